@@ -1,0 +1,101 @@
+"""The command line. Each command has a module, imported only when it runs."""
+
+import contextlib
+import gc
+import importlib
+import logging
+import os
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from pcfgtool import __version__
+from pcfgtool.errors import PcfgError, log
+
+_COMMANDS = {
+    "train": "Estimate a grammar from a treebank.",
+    "parse": "Parse sentences, one a line.",
+    "eval": "Score parses against gold trees.",
+    "em": "Re-estimate a grammar from raw text with inside-outside.",
+    "score": "Give probabilities, perplexity and surprisal.",
+    "sample": "Draw sentences or trees from a grammar.",
+    "chart": "Show the table that a parsing algorithm fills.",
+    "trees": "Clean, transform and draw trees.",
+    "grammar": "Check a grammar, or rewrite it in normal form or another format.",
+    "crossval": "Train, parse and score in k folds.",
+    "ngram": "Estimate an n-gram model, as an ARPA file.",
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        return importlib.import_module(f"pcfgtool.cli.{cmd_name}").command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="pcfgtool")
+def _pcfgtool() -> None:
+    """Probabilistic context-free grammars: train, parse, evaluate, re-estimate.
+
+    \b
+    Try:  echo "The dog chased the cat ." | pcfgtool parse
+    """
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    handler = logging.StreamHandler(sys.stderr)
+    log.addHandler(handler)
+    log.setLevel(logging.WARNING)
+    try:
+        with _pcfgtool.make_context(
+            "pcfgtool", sys.argv[1:] if arguments is None else list(arguments)
+        ) as context:
+            _pcfgtool.invoke(context)
+        return 0
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except PcfgError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("out of memory; try a lower --max-length or fewer --jobs", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    finally:
+        log.removeHandler(handler)
+
+
+def run() -> NoReturn:
+    """The `pcfgtool` program."""
+    # Work is spread by --jobs. A BLAS with threads of its own would make results depend on them.
+    for library in ("OPENBLAS", "MKL", "OMP"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # Grammars and treebanks are many small objects without cycles: collecting them is wasted time.
+    gc.set_threshold(1_000_000, 50, 100)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if hasattr(sys.stderr, "reconfigure"):
+        sys.stderr.reconfigure(encoding="utf-8", errors="backslashreplace")
+    status = main()
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, ValueError, AttributeError):
+            stream.flush()
+    # Leave without waiting for a kernel that is still running, or for the heap to be taken apart.
+    os._exit(status)

@@ -1,0 +1,109 @@
+"""The options and habits that commands share."""
+
+from __future__ import annotations
+
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from pcfgtool.errors import log, notice
+
+if TYPE_CHECKING:
+    from pcfgtool.grammar.model import Grammar
+
+Item = TypeVar("Item")
+Decorator = Callable[[Any], Any]
+
+
+def _silence(context: click.Context, parameter: click.Parameter, quiet: bool) -> None:
+    if quiet:
+        log.setLevel(logging.ERROR)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    """Several options as one, in the order that `--help` lists them."""
+
+    def decorate(function: Any) -> Any:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+output = click.option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
+encoding = click.option(
+    "--encoding", metavar="NAME", help="The input's encoding, if it cannot be detected."
+)
+quiet = click.option(
+    "-q",
+    "--quiet",
+    is_flag=True,
+    expose_value=False,
+    callback=_silence,
+    help="Print no notices or progress.",
+)
+common = together(output, encoding, quiet)
+skip_bad = click.option("--skip-bad", is_flag=True, help="Leave out malformed trees.")
+grammar = click.option(
+    "-g",
+    "--grammar",
+    "grammar_path",
+    metavar="FILE",
+    envvar="PCFGTOOL_GRAMMAR",
+    help="The grammar.  [default: $PCFGTOOL_GRAMMAR, else the bundled English one]",
+)
+jobs = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Cores to use.  [default: all]",
+)
+seed = click.option(
+    "--seed",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    show_default=True,
+    help="Seed for random choices.",
+)
+
+
+def load_grammar(path: str | None) -> Grammar:
+    """The grammar that `-g` names. `--encoding` is about a command's text, not about this file."""
+    from pcfgtool.grammar.model import Grammar
+
+    if not path:
+        notice("using the bundled English grammar; name another with -g FILE")
+    return Grammar.load(path or None)
+
+
+def inputs_or_usage(paths: Sequence[str]) -> Sequence[str]:
+    """The named inputs, else standard input, unless that would mean waiting on a terminal."""
+    if not paths and sys.stdin is not None and sys.stdin.isatty():
+        raise click.UsageError("name a file or folder, or pipe the input in")
+    return paths or ["-"]
+
+
+def progress(
+    items: Iterable[Item],
+    unit: str,
+    total: int | None = None,
+    size: Callable[[Item], int] = lambda item: 1,
+) -> Iterator[Item]:
+    """Pass items through, with a progress bar if standard error is a terminal."""
+    if not (sys.stderr.isatty() and log.isEnabledFor(logging.WARNING)):
+        yield from items
+        return
+    from tqdm import tqdm
+    from tqdm.contrib.logging import logging_redirect_tqdm
+
+    bar = tqdm(total=total, unit=f" {unit}", leave=False, delay=1)
+    with bar, logging_redirect_tqdm([log]):
+        for item in items:
+            yield item
+            bar.update(size(item))

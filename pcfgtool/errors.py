@@ -1,0 +1,43 @@
+"""How the library reports trouble: one error for what stops a job, notices for what does not."""
+
+import logging
+
+log = logging.getLogger("pcfgtool")
+
+
+def _locate(message: str, source: str | None, line: int | None) -> str:
+    if source is None:
+        return message if line is None else f"line {line}: {message}"
+    return f"{source}: {message}" if line is None else f"{source}:{line}: {message}"
+
+
+class PcfgError(Exception):
+    """Bad input, or a job that cannot be done. Prints as `file:line: cause`."""
+
+    def __init__(self, message: str, source: str | None = None, line: int | None = None) -> None:
+        super().__init__(message, source, line)
+        self.message = message
+        self.source = source
+        self.line = line
+
+    def __str__(self) -> str:
+        return _locate(self.message, self.source, self.line)
+
+
+def notice(message: str, source: str | None = None, line: int | None = None) -> None:
+    """Tell the user something that does not stop the job, through the `pcfgtool` logger."""
+    log.warning("%s", _locate(message, source, line))
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, for messages.
+
+    >>> counted(1, "tree"), counted(1200, "tree")
+    ('1 tree', '1,200 trees')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def excerpt(text: str, width: int = 40) -> str:
+    """A piece of the user's text, quoted and short enough for a one-line message."""
+    return repr(text if len(text) <= width else text[:width] + "...")

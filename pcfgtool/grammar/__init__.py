@@ -1,0 +1,1 @@
+"""Grammars: the file, the lexicon, normal form, checks and other tools' formats."""

@@ -1,0 +1,1 @@
+"""Grammars and n-grams as language models: scoring and sampling."""

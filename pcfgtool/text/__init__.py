@@ -1,0 +1,1 @@
+"""Opening and decoding files, sentences, tokenizing."""

@@ -1,0 +1,142 @@
+"""Bytes to lines: the one place that settles encodings, line ends and accents."""
+
+import codecs
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, notice
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Western text has an accented letter here and there; other scripts have them in runs.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}|[\x80-\xff]{6}")
+_ASK = "name its encoding with --encoding"
+
+
+def decode_blocks(
+    chunks: Iterable[bytes], source: str, encoding: str | None = None
+) -> Iterator[list[str]]:
+    """The lines that each chunk completes, without their ends. Only LF, CRLF and CR end a line."""
+    chunks = iter(chunks)
+    head = b""
+    for chunk in chunks:
+        head += chunk
+        if len(head) >= 4 or b"\n" in head:
+            break
+    chunks = itertools.chain([head], chunks)
+    encoding = encoding or _wide_encoding(head)
+    # Latin-1 maps bytes to characters one to one, which lets each line be judged on its own.
+    blocks = _split_lines(chunks, encoding or "latin-1", source)
+    guesser = None if encoding else _Guesser(source)
+    number = 1
+    for lines in blocks:
+        text = "\n".join(lines)
+        if "\0" in text:
+            at = number + text.count("\n", 0, text.index("\0"))
+            raise PcfgError(f"this looks like a binary file; if it is text, {_ASK}", source, at)
+        if not text.isascii():
+            if guesser:
+                lines = [guesser.decode(line, at) for at, line in enumerate(lines, number)]
+            # Files that were joined with `cat` have a byte-order mark on more than the first line.
+            lines = [_compose(line.lstrip("\ufeff")) for line in lines]
+        number += len(lines)
+        yield lines
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    sample = head[:2048]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if odd > len(sample) / 16 and even <= odd / 8:
+        return "utf-16-le"
+    if even > len(sample) / 16 and odd <= even / 8:
+        return "utf-16-be"
+    return None
+
+
+def _split_lines(chunks: Iterable[bytes], encoding: str, source: str) -> Iterator[list[str]]:
+    try:
+        b"".decode(encoding) + "a".encode(encoding).decode(encoding)
+        decoder = codecs.getincrementaldecoder(encoding)()
+    except (LookupError, ValueError):
+        raise PcfgError(f"there is no text encoding called {encoding!r}", source) from None
+    number, pieces, length, after_return = 1, [], 0, False
+    for chunk in itertools.chain(filter(None, chunks), [b""]):
+        try:
+            text = decoder.decode(chunk, final=not chunk)
+        except UnicodeError as error:
+            before = chunk[: getattr(error, "start", 0)].decode(encoding, "ignore")
+            at = number + before.count("\n")
+            raise PcfgError(f"this is not valid {encoding}; {_ASK}", source, at) from None
+        if not text:
+            continue
+        skip, after_return = after_return and text[0] == "\n", text[-1] == "\r"
+        *lines, rest = text[skip:].replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        if lines:
+            lines[0] = "".join([*pieces, lines[0]])
+            pieces, length = [], 0
+            number += len(lines)
+            yield lines
+        pieces.append(rest)
+        length += len(rest)
+        if length > limits.LINE_CHARACTERS:
+            problem = f"the line is longer than {limits.LINE_CHARACTERS:,} characters; break it up"
+            raise PcfgError(problem, source, number)
+    if length:
+        yield ["".join(pieces)]
+
+
+class _Guesser:
+    """Reads a file as UTF-8 or as Windows-1252, whichever its first accented line shows."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.encoding: str | None = None
+
+    def decode(self, line: str, number: int) -> str:
+        if line.isascii():
+            return line
+        data = line.encode("latin-1")
+        try:
+            text, encoding = data.decode("utf-8"), "UTF-8"
+        except UnicodeDecodeError:
+            if _NOT_WESTERN.search(data) or _has_utf8(data):
+                raise PcfgError(f"the file is not UTF-8; {_ASK}", self.source, number) from None
+            text, encoding = data.decode("cp1252"), "Windows-1252"
+        if self.encoding is None:
+            self.encoding = encoding
+            if encoding != "UTF-8":
+                hint = f"not UTF-8, so read as {encoding}; if that is wrong, {_ASK}"
+                notice(hint, self.source, number)
+        elif encoding != self.encoding:
+            problem = f"this line looks like {encoding}, but earlier ones like {self.encoding}"
+            raise PcfgError(f"{problem}; repair the file, or {_ASK}", self.source, number)
+        return text
+
+
+def _has_utf8(data: bytes) -> bool:
+    """Whether a line that is not valid UTF-8 is a damaged one, rather than another encoding."""
+    return data.startswith(codecs.BOM_UTF8) or bool(re.search(rb"\xc3[\xa0-\xbf]|\xe2\x80", data))
+
+
+def _compose(line: str) -> str:
+    """Join letters to their accents (NFC), but keep signs such as U+2126 OHM as typed."""
+    if unicodedata.is_normalized("NFC", line):
+        return line
+    signs = "".join(
+        sign
+        for sign in set(line)
+        if not unicodedata.is_normalized("NFC", sign) and not unicodedata.combining(sign)
+    )
+    parts = re.split(f"([{signs}])", line) if signs else [line]
+    parts[::2] = [unicodedata.normalize("NFC", part) for part in parts[::2]]
+    return "".join(parts)

@@ -1,0 +1,1 @@
+"""Estimating grammars from trees and from raw text."""

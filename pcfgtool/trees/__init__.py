@@ -1,0 +1,1 @@
+"""Trees: reading, cleaning, binarization, heads and drawing."""

@@ -1,0 +1,220 @@
+"""The bracket notation: lines of text to trees."""
+
+import functools
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.text.sentences import SPACE
+from pcfgtool.trees.tree import ROOT_LABELS, Tree
+
+_ATOM = r"[^\s()]++"
+# A whole part of speech, an opening bracket with its label, a closing bracket, a word, a line end.
+_TOKENS = re.compile(rf"\({_ATOM} {_ATOM}\)|\(\s*+[^\s()]*+|\)|{_ATOM}|\n", re.ASCII).findall
+_OPENS_ROOT = re.compile(r"\((?:ROOT|TOP|S1|VROOT)?\s*\(|\((?:ROOT|TOP|VROOT)\s*$", re.ASCII).match
+_OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
+_FAILED_PARSE = re.compile(r"\(\s*(\(\s*\)\s*)?\)\s*", re.ASCII).fullmatch
+_COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
+
+
+class Located(NamedTuple):
+    """A tree and where it starts."""
+
+    tree: Tree
+    source: str
+    line: int
+
+
+class NotATreebank(PcfgError):
+    """A file with text in it, but no trees."""
+
+
+def parse_tree(text: str) -> Tree:
+    found = list(read_brackets(re.split("\r\n?|\n", text), "<string>", childless=True))
+    if len(found) != 1:
+        raise PcfgError(f"expected one tree, but the text holds {len(found)}")
+    return found[0].tree
+
+
+def read_brackets(
+    lines: Iterable[str],
+    source: str,
+    *,
+    on_bad: Callable[[PcfgError], None] | None = None,
+    childless: bool = False,
+) -> Iterator[Located]:
+    """The trees in some lines, as written. `(())`, a parser's mark of failure, is `Tree("")`.
+
+    A malformed tree is an error, unless `on_bad` is there to be told of it. `childless` admits
+    `(A )`, which is a fault in a treebank but stands for an empty rule in a grammar's own trees.
+    """
+    records = _Records(lines, source)
+    trees = 0
+    for line, text in records:
+        try:
+            found = records.trees_of(line, text, childless)
+        except PcfgError as error:
+            if not trees and len(records.stray) > 1:
+                raise _not_a_treebank(records.stray, source) from None
+            if on_bad is None:
+                hint = "; use --skip-bad to leave it out" * (source != "<string>")
+                raise PcfgError(error.message + hint, source, error.line) from None
+            on_bad(error)
+            continue
+        trees += len(found)
+        yield from found
+    if records.stray and not trees:
+        raise _not_a_treebank(records.stray, source)
+    if records.stray:
+        notice("text outside the trees is skipped, here first", source, records.stray[0][0])
+
+
+class _Records:
+    """Groups lines by bracket depth, so that a fault spoils one tree and not its neighbours."""
+
+    def __init__(self, lines: Iterable[str], source: str) -> None:
+        self.source = source
+        self.stray: list[tuple[int, str]] = []
+        self._lines = enumerate(lines, 1)
+        self._returned: deque[tuple[int, str]] = deque()
+        self._trust_indentation = False
+
+    def _next_line(self) -> tuple[int, str] | None:
+        return self._returned.popleft() if self._returned else next(self._lines, None)
+
+    def _note_stray(self, number: int, text: str) -> None:
+        if len(self.stray) < 20:
+            self.stray.append((number, text))
+
+    def __iter__(self) -> Iterator[tuple[int, str]]:
+        while item := self._next_line():
+            number, line = item
+            body = line.lstrip(SPACE)
+            if not body.strip() or body.startswith(_COMMENT_MARKS):
+                continue
+            if body[0] not in "()":
+                self._note_stray(number, body)
+                # A tree behind an identifier is still a tree, and a title is still a title.
+                if not _OPENS_PHRASE(body) and not (body[-1] == ")" and _depth(body) < 0):
+                    continue
+            yield number, "\n".join(self._lines_of_record(number, line))
+
+    def _lines_of_record(self, first: int, line: str) -> list[str]:
+        lines, depth, margin = [line], _depth(line), _indent(line)
+        escaped = line.count("\\)")
+        while item := self._next_line():
+            line = item[1]
+            indent = _indent(line)
+            if depth <= 0 and (indent <= margin or depth + escaped <= 0):
+                # An indented line after the last bracket shows that the tree was closed too soon.
+                ends = indent <= margin or _OPENS_ROOT(line, indent) or line[indent:][:1] != "("
+                ends = ends and line[indent:][:1] != ")"
+            else:
+                ends = indent <= margin and self._opens_tree(line, indent, len(lines), lines[0])
+            if ends:
+                self._returned.appendleft(item)
+                return lines
+            lines.append(line)
+            depth += _depth(line)
+            escaped += line.count("\\)")
+        if depth > 0 and not self._trust_indentation:
+            # The tree has swallowed the rest of the file. Read it again, a tree to each margin.
+            self._trust_indentation = True
+            self._returned.extend(enumerate(lines[1:], first + 1))
+            return self._lines_of_record(first, lines[0])
+        return lines
+
+    def _opens_tree(self, line: str, indent: int, lines_so_far: int, first_line: str) -> bool:
+        if self._trust_indentation:
+            return line.startswith("(", indent)
+        return bool(_OPENS_ROOT(line, indent)) and (lines_so_far > 1 or ")" in first_line)
+
+    def trees_of(self, line: int, text: str, childless: bool) -> list[Located]:
+        if len(text) < 20 and _FAILED_PARSE(text):
+            return [Located(Tree(""), self.source, line)]
+        if "\\" in text:
+            # `\)` is a bracket inside a word, unless only a word that ends in `\` makes sense.
+            try:
+                return self._build(line, _unescape(text), childless)
+            except PcfgError:
+                pass
+        return self._build(line, text, childless)
+
+    def _build(self, line: int, text: str, childless: bool) -> list[Located]:
+        found = []
+        stack: list[tuple[str, list[Tree | str]]] = []
+        top: list[Tree | str] = []
+        label, children, first = "", top, line
+        for token in _TOKENS(text):
+            if token == ")":
+                if not stack:
+                    raise PcfgError("this ')' closes no bracket", self.source, line)
+                if not children and not (childless and label):
+                    raise PcfgError(f"the bracket ({label} ) has no word", self.source, line)
+                node = Tree(label, children)
+                label, children = stack.pop()
+                if not node.label and stack and label not in ROOT_LABELS:
+                    raise PcfgError(f"a bracket inside {label} has no label", self.source, line)
+                children.append(node)
+            elif token[0] == "(":
+                if not stack:
+                    first = line
+                if token[-1] == ")":
+                    children.append(_tag(token))
+                else:
+                    stack.append((label, children))
+                    label, children = token[1:], []
+                    if label[:1] in SPACE:
+                        line += label.count("\n")
+                        label = label.lstrip(SPACE)
+            elif token == "\n":
+                line += 1
+            elif stack:
+                children.append(token)
+            else:
+                self._note_stray(line, token)
+            if top:
+                found.append(Located(top.pop(), self.source, first))  # type: ignore[arg-type]
+        if stack:
+            last = line - (len(text) - len(text.rstrip("\n")))
+            still_open = f"{counted(len(stack), 'bracket')} still open at line {last}"
+            problem = f"the tree that starts here is never closed ({still_open})"
+            raise PcfgError(problem, self.source, first)
+        return found
+
+
+@functools.lru_cache(1 << 16)
+def _tag(token: str) -> Tree:
+    """Shared nodes for words that recur halve the time and memory that a treebank takes."""
+    label, word = token[1:-1].split(" ")
+    return Tree(label, (word,))
+
+
+def _unescape(text: str) -> str:
+    return text.replace("\\(", "-LRB-").replace("\\)", "-RRB-")
+
+
+def _depth(line: str) -> int:
+    return line.count("(") - line.count(")") - line.count("\\(")
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip(SPACE))
+
+
+def _not_a_treebank(stray: list[tuple[int, str]], source: str) -> NotATreebank:
+    lines = [text for _, text in stray]
+    if lines[0].startswith("<"):
+        kind = "XML or HTML"
+    elif lines[0].startswith(("{", "[")):
+        kind = "JSON"
+    elif any(" -> " in line for line in lines):
+        kind = "a grammar"
+    elif all("\t" in line or re.match(r"\d+ +\S+ +\S+ +\S+ +\S", line) for line in lines):
+        kind = "CoNLL columns"
+    else:
+        kind = "plain sentences"
+    problem = f"this looks like {kind}; a treebank holds trees such as (S (NP (PRP I)) ...)"
+    return NotATreebank(problem, source, stray[0][0])

@@ -1,0 +1,167 @@
+"""The tree type. Nothing here recurses, so a tree may be of any depth."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+ROOT = "ROOT"
+ROOT_LABELS = frozenset({"", ROOT, "TOP", "S1", "VROOT"})
+NOPARSE = "NOPARSE"
+
+
+class Tree:
+    """A label over children, each a tree or a word. Treat it as immutable: subtrees are shared.
+
+    >>> tree = Tree("NP", [Tree("DT", ["the"]), Tree("NN", ["dog"])])
+    >>> print(tree)
+    (NP (DT the) (NN dog))
+    >>> tree.words()
+    ['the', 'dog']
+    """
+
+    __slots__ = ("children", "label")
+
+    def __init__(self, label: str, children: Iterable[Tree | str] = ()) -> None:
+        self.label = label
+        self.children = tuple(children)
+
+    @staticmethod
+    def parse(text: str) -> Tree:
+        """The one tree that `text` holds in brackets, uncleaned."""
+        from pcfgtool.trees.brackets import parse_tree
+
+        return parse_tree(text)
+
+    @staticmethod
+    def from_nltk(tree: Any) -> Tree:
+        """A copy of an `nltk.Tree`."""
+        stack: list[tuple[Any, Iterator[Any], list[Tree | str]]] = [(tree, iter(tree), [])]
+        while True:
+            node, rest, children = stack[-1]
+            for child in rest:
+                if isinstance(child, list):
+                    stack.append((child, iter(child), []))
+                    break
+                children.append(str(child))
+            else:
+                stack.pop()
+                copy = Tree(str(node.label()), children)
+                if not stack:
+                    return copy
+                stack[-1][2].append(copy)
+
+    def to_nltk(self) -> Any:
+        """A copy as an `nltk.Tree`."""
+        import nltk
+
+        return fold(self, lambda node, children: nltk.Tree(node.label, children))
+
+    @property
+    def is_tag(self) -> bool:
+        """Whether this node is a part of speech: a label over exactly one word."""
+        return len(self.children) == 1 and isinstance(self.children[0], str)
+
+    def subtrees(self) -> Iterator[Tree]:
+        """This tree and every tree inside it, parents first, from left to right."""
+        stack: list[Tree | str] = [self]
+        while stack:
+            node = stack.pop()
+            if not isinstance(node, str):
+                yield node
+                stack.extend(node.children[::-1])
+
+    def tagged(self) -> list[tuple[str, str]]:
+        """Each word with the label directly above it."""
+        pairs = []
+        stack: list[tuple[Tree | str, str]] = [(self, "")]
+        while stack:
+            node, above = stack.pop()
+            if isinstance(node, str):
+                pairs.append((node, above))
+            else:
+                stack.extend([(child, node.label) for child in node.children[::-1]])
+        return pairs
+
+    def words(self) -> list[str]:
+        return [word for word, _ in self.tagged()]
+
+    def __str__(self) -> str:
+        parts = []
+        stack: list[Tree | str | None] = [self]
+        while stack:
+            node = stack.pop()
+            if node is None:
+                parts.append(")")
+            elif isinstance(node, str):
+                parts.append(" " + escape(node))
+            else:
+                parts.append(" (" + escape(node.label) + ("" if node.children else " "))
+                stack.append(None)
+                stack.extend(node.children[::-1])
+        # The space keeps a word's last backslash from escaping the bracket after it.
+        return "".join(parts)[1:].replace("\\)", "\\ )")
+
+    def __repr__(self) -> str:
+        return f"Tree.parse({str(self)!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tree) and self._flat() == other._flat()
+
+    def __hash__(self) -> int:
+        return hash(self._flat())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unflatten, (self._flat(),)
+
+    def _flat(self) -> tuple[tuple[str | None, ...], ...]:
+        """Each node as its label and its words, with None where a child is a tree."""
+        return tuple(
+            (node.label, *[child if isinstance(child, str) else None for child in node.children])
+            for node in self.subtrees()
+        )
+
+
+def _unflatten(nodes: tuple[tuple[Any, ...], ...]) -> Tree:
+    stack: list[Tree] = []
+    for label, *children in reversed(nodes):
+        stack.append(Tree(label, [stack.pop() if child is None else child for child in children]))
+    return stack[0]
+
+
+def escape(token: str) -> str:
+    """A token as it is written between brackets.
+
+    >>> escape("file(s)")
+    'file-LRB-s-RRB-'
+    """
+    if "(" in token or ")" in token:
+        return token.replace("(", "-LRB-").replace(")", "-RRB-")
+    return token
+
+
+def fold(tree: Tree, combine: Callable[[Tree, list[Any]], Value]) -> Value:
+    """Work up from the words: `combine(node, values)` gets each child's value, or the word itself.
+
+    >>> fold(Tree.parse("(S (A a) b)"), lambda node, values: "[" + " ".join(values) + "]")
+    '[[a] b]'
+    """
+    stack = []
+    node, rest = tree, iter(tree.children)
+    values: list[Any] = []
+    while True:
+        for child in rest:
+            if isinstance(child, str):
+                values.append(child)
+            else:
+                stack.append((node, rest, values))
+                node, rest, values = child, iter(child.children), []
+                break
+        else:
+            value = combine(node, values)
+            if not stack:
+                return value
+            node, rest, values = stack.pop()
+            values.append(value)

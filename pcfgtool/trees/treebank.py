@@ -1,0 +1,83 @@
+"""Treebanks: the trees of files and folders."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+
+from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.text.files import Path, list_files, read_lines, source_name
+from pcfgtool.trees.brackets import Located, NotATreebank, read_brackets
+from pcfgtool.trees.cleaning import clean
+from pcfgtool.trees.tree import Tree
+
+
+def read_trees(
+    *paths: Path,
+    raw: bool = False,
+    keep_functions: bool = False,
+    skip_bad: bool = False,
+    encoding: str | None = None,
+) -> Iterator[Tree]:
+    """The trees of files and folders (`-` is standard input), cleaned unless `raw`.
+
+    Trees that cleaning leaves without a word are left out, and counted in a notice.
+    """
+    wordless = _Tally("with no words")
+    for tree, source, line in read_located(paths, skip_bad=skip_bad, encoding=encoding):
+        cleaned = tree if raw else clean(tree, keep_functions=keep_functions)
+        if cleaned is None:
+            wordless.add(PcfgError("", source, line))
+        else:
+            yield cleaned
+    wordless.report()
+
+
+def read_located(
+    paths: Iterable[Path],
+    *,
+    skip_bad: bool = False,
+    encoding: str | None = None,
+    childless: bool = False,
+) -> Iterator[Located]:
+    """Every tree as it was written, with its file and line."""
+    malformed = _Tally("as malformed")
+
+    def read(path: Path) -> Iterator[Located]:
+        on_bad = malformed.add if skip_bad else None
+        lines = read_lines(path, encoding)
+        return read_brackets(lines, source_name(path), on_bad=on_bad, childless=childless)
+
+    for path in paths:
+        yield from _read_folder(path, read) if path != "-" and os.path.isdir(path) else read(path)
+    malformed.report()
+
+
+def _read_folder(folder: Path, read: Callable[[Path], Iterator[Located]]) -> Iterator[Located]:
+    found = False
+    for path in list_files(folder):
+        try:
+            for located in read(path):
+                found = True
+                yield located
+        except NotATreebank:
+            notice("skipped, since it holds no trees", path)
+    if not found:
+        raise PcfgError("there are no trees in this folder", source_name(folder))
+
+
+class _Tally:
+    """Counts the trees left out for one reason, to report them in one notice."""
+
+    def __init__(self, reason: str) -> None:
+        self.reason = reason
+        self.count = 0
+        self.first: PcfgError | None = None
+
+    def add(self, fault: PcfgError) -> None:
+        self.count += 1
+        self.first = self.first or fault
+
+    def report(self) -> None:
+        if first := self.first:
+            cause = f": {first.message}" if first.message else ""
+            message = f"left out {counted(self.count, 'tree')} {self.reason}, the first here{cause}"
+            notice(message, first.source, first.line)

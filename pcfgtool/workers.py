@@ -1,0 +1,74 @@
+"""One ordered map, with bounded work in flight, for every command that runs in parallel."""
+
+import os
+import queue
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_IN_FLIGHT_PER_WORKER = 4
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def ordered_map(
+    function: Callable[[Item], Result], items: Iterable[Item], jobs: int | None = None
+) -> Iterator[Result]:
+    """`map` on `jobs` threads, which run side by side while a kernel has released the GIL.
+
+    Items are drawn on a thread of their own, so a finished result never waits for input that has
+    not arrived. The caller's thread only waits, so Ctrl-C reaches it in the middle of a kernel.
+
+    >>> list(ordered_map(abs, [-3, 1, -2], jobs=2))
+    [3, 1, 2]
+    """
+    workers = jobs or usable_cores()
+    tasks: queue.SimpleQueue[tuple[Future[Result], Item] | None] = queue.SimpleQueue()
+    results: queue.SimpleQueue[Future[Result] | None] = queue.SimpleQueue()
+    room = threading.Semaphore(workers * _IN_FLIGHT_PER_WORKER)
+    stopped = threading.Event()
+
+    def work() -> None:
+        while (task := tasks.get()) is not None and not stopped.is_set():
+            future, item = task
+            try:
+                future.set_result(function(item))
+            except BaseException as error:
+                future.set_exception(error)
+
+    def feed() -> None:
+        try:
+            for number, item in enumerate(items):
+                room.acquire()
+                if stopped.is_set():
+                    return
+                if number < workers:
+                    threading.Thread(target=work, daemon=True).start()
+                future: Future[Result] = Future()
+                tasks.put((future, item))
+                results.put(future)
+        except BaseException as error:
+            failed: Future[Result] = Future()
+            failed.set_exception(error)
+            results.put(failed)
+        finally:
+            results.put(None)
+
+    threading.Thread(target=feed, daemon=True).start()
+    try:
+        while (finished := results.get()) is not None:
+            yield finished.result()
+            room.release()
+    finally:
+        stopped.set()
+        room.release()
+        for _ in range(workers):
+            tasks.put(None)
