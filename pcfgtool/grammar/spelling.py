@@ -1,0 +1,149 @@
+"""What a word's spelling says about its tag. Nothing here knows any one language."""
+
+import dataclasses
+import functools
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from pcfgtool.errors import PcfgError
+
+_RUNS = re.compile(r"(.)\1+")
+_ASCII_SHAPES = {
+    code: "X" if chr(code).isupper() else "x" if chr(code).islower() else "d"
+    for code in range(128)
+    if chr(code).isalnum()
+}
+
+
+def shape(word: str) -> str:
+    """The kinds of character in a word, with runs of one kind shortened.
+
+    >>> [shape(word) for word in ("Dogs", "BMP-2", "3.14", "犬")]
+    ['Xxx', 'XX-d', 'd.dd', 'c']
+    """
+    kinds = word.translate(_ASCII_SHAPES) if word.isascii() else "".join(map(_kind, word))
+    return _RUNS.sub(r"\1\1", kinds)[:8]
+
+
+def _kind(character: str) -> str:
+    if character.isupper():
+        return "X"
+    if character.islower():
+        return "x"
+    return "d" if character.isdigit() else "c" if character.isalpha() else character
+
+
+def outline(word: str) -> str:
+    """A coarse shape: capitals, digits, hyphens.
+
+    >>> [outline(word) for word in ("dogs", "Dogs", "BMP2", "3.14", "e-mail", "%")]
+    ['x', 'Xx', 'Xd', 'd', 'x-', '.']
+    """
+    digits = any(map(str.isdigit, word))
+    if not any(map(str.isalpha, word)):
+        return "d" if digits else "."
+    case = "x" if word == word.lower() else "Xx" if word[1:] == word[1:].lower() else "X"
+    return case + ("d" if digits else "-" if "-" in word else "")
+
+
+def classes(word: str) -> list[str]:
+    """The nested classes that a word belongs to, narrowest first. The last holds every word.
+
+    >>> classes("Running")
+    ['Xx:ning', 'Xx:ing', 'Xx:ng', 'Xx:g', 'Xx', '*']
+    """
+    kind = outline(word)
+    endings = [word[-size:].lower() for size in (4, 3, 2, 1) if len(word) > size + 1]
+    return [*[f"{kind}:{ending}" for ending in endings if ending.isalpha()], kind, "*"]
+
+
+def features(word: str, usual: Mapping[str, str]) -> list[str]:
+    """The clues in a word. `usual` has the commonest tag of known words, for its relatives."""
+    lower, kind = word.lower(), outline(word)
+    clues = ["bias", f"shape:{shape(word)}", f"size:{kind}:{min(len(word), 8)}"]
+    clues += [f"end:{lower[-size:]}" for size in range(1, min(len(lower), 6))]
+    clues += [f"begin:{lower[:size]}" for size in range(1, min(len(lower), 5))]
+    clues += [f"ends:{kind}:{word[-size:]}" for size in (1, 2)]
+    for other in (lower, word.capitalize()):
+        if other != word and other in usual:
+            clues.append(f"case:{kind}:{usual[other]}")
+            break
+    if "-" in word[1:] and (tag := usual.get(lower.rpartition("-")[2])):
+        clues.append(f"tail:{tag}")
+    for size in (1, 2, 3):
+        if len(lower) > size + 2 and (tag := usual.get(lower[:-size])):
+            clues.append(f"stem:{lower[-size:]}:{tag}")
+    for size in (2, 3, 4, 5):
+        if len(lower) > size + 3 and (tag := usual.get(lower[size:])):
+            clues.append(f"root:{tag}")
+            break
+    return clues
+
+
+@dataclasses.dataclass(frozen=True)
+class Speller:
+    """A log-linear model of an unknown word's tag."""
+
+    weights: Mapping[str, Mapping[str, float]]
+    """By feature, then tag. The tags that can have unknown words are those of `bias`."""
+    usual: Mapping[str, str]
+    """The commonest tag of each known word."""
+    unknown: Mapping[str, float]
+    """For each word pool, how many words its rule for `<unk>` stands for."""
+
+    def guess(self, word: str) -> dict[str, float]:
+        """P(tag | spelling)."""
+        scores = dict.fromkeys(self.weights["bias"], 0.0)
+        for feature in features(word, self.usual):
+            if weights := self.weights.get(feature):
+                for tag, weight in weights.items():
+                    scores[tag] += weight
+        best = max(scores.values())
+        odds = {tag: math.exp(score - best) for tag, score in scores.items()}
+        total = sum(odds.values())
+        return {tag: value / total for tag, value in odds.items()}
+
+    def directives(self) -> Iterator[list[str]]:
+        for pool, count in self.unknown.items():
+            yield ["%unknown", pool, repr(count)]
+        for feature, weights in self.weights.items():
+            yield ["%feature", feature, *[f for t, w in weights.items() for f in (t, repr(w))]]
+        words: dict[str, list[str]] = {}
+        for word, tag in self.usual.items():
+            words.setdefault(tag, []).append(word)
+        for tag in sorted(words):
+            for first in range(0, len(words[tag]), 12):
+                yield ["%usual", tag, *words[tag][first : first + 12]]
+
+
+def read_speller(
+    directives: Mapping[str, Sequence[tuple[int, list[str]]]], source: str
+) -> Speller | None:
+    """The model that some numbered `%feature`, `%usual` and `%unknown` lines describe, if any."""
+    weights: dict[str, dict[str, float]] = {}
+    usual: dict[str, str] = {}
+    unknown = {}
+    line = None
+    try:
+        for line, (feature, *pairs) in directives["%feature"]:  # noqa: B007
+            weights[feature] = dict(zip(pairs[::2], map(_finite, pairs[1::2]), strict=True))
+            if not pairs or not weights[feature].keys() <= weights["bias"].keys():
+                raise ValueError
+        for line, (tag, *words) in directives["%usual"]:  # noqa: B007
+            usual.update(dict.fromkeys(words, tag))
+        for line, (pool, count) in directives["%unknown"]:  # noqa: B007
+            unknown[pool] = _finite(count)
+            if unknown[pool] <= 0:
+                raise ValueError
+    except (ValueError, KeyError):
+        problem = "this line of the unknown-word model is damaged; train the grammar again"
+        raise PcfgError(problem, source, line) from None
+    return Speller(weights, usual, unknown) if weights else None
+
+
+@functools.lru_cache(1 << 12)
+def _finite(text: str) -> float:
+    if not abs(value := float(text)) < 1e100:
+        raise ValueError
+    return value
