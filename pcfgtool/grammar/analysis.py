@@ -1,0 +1,222 @@
+"""What follows from a set of rules alone. Throughout, a rule of weight zero counts as absent."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
+
+from pcfgtool.grammar.model import Rule
+
+Node = TypeVar("Node", bound=Hashable)
+
+
+def children(rule: Rule) -> list[str]:
+    """The nonterminals on a rule's right side."""
+    return [item for item in rule.rhs if isinstance(item, str)]
+
+
+def productive(rules: Sequence[Rule]) -> set[str]:
+    """The symbols that head a finite tree."""
+    return _derivable([(rule.lhs, children(rule)) for rule in rules if rule.weight])
+
+
+def nullable(rules: Sequence[Rule]) -> set[str]:
+    """The symbols that can derive nothing."""
+    if all(rhs for _, rhs, _ in rules):
+        return set()
+    # No rule derives a word, so those that hold one never fire.
+    return _derivable([(lhs, rhs) for lhs, rhs, weight in rules if weight])
+
+
+def _derivable(clauses: Sequence[tuple[str, Sequence[Hashable]]]) -> set[str]:
+    """The heads that follow from some clauses, each a head and all that it needs."""
+    missing = [len(needs) for _, needs in clauses]
+    waiting: dict[Hashable, list[int]] = defaultdict(list)
+    for index, (_, needs) in enumerate(clauses):
+        for need in needs:
+            waiting[need].append(index)
+    found = {head for head, needs in clauses if not needs}
+    agenda = list(found)
+    while agenda:
+        for index in waiting.get(agenda.pop(), ()):
+            missing[index] -= 1
+            if not missing[index] and (head := clauses[index][0]) not in found:
+                found.add(head)
+                agenda.append(head)
+    return found
+
+
+def reachable(rules: Sequence[Rule], start: str) -> set[str]:
+    """The symbols that occur in some derivation from `start`, which is one of them."""
+    return _reach(_child_rates(rules), [start])
+
+
+def _child_rates(rules: Sequence[Rule]) -> dict[str, dict[str, float]]:
+    """For each symbol, how many of each other symbol one of its rules is expected to hold."""
+    rates: dict[str, dict[str, float]] = defaultdict(dict)
+    for lhs, rhs, weight in rules:
+        for item in rhs:
+            if weight and isinstance(item, str):
+                row = rates[lhs]
+                row[item] = row.get(item, 0.0) + weight
+    return rates
+
+
+def _reach(graph: Mapping[str, Iterable[str]], roots: Iterable[str]) -> set[str]:
+    reached = frontier = set(roots)
+    while frontier := {child for node in frontier for child in graph.get(node, ())} - reached:
+        reached |= frontier
+    return reached
+
+
+def useful(rules: Sequence[Rule], start: str) -> list[Rule]:
+    """The rules that occur in some finite tree under `start`."""
+    alive = productive(rules)
+    rules = [rule for rule in rules if rule.weight and alive.issuperset(children(rule))]
+    reached = reachable(rules, start)
+    return [rule for rule in rules if rule.lhs in reached]
+
+
+def components(graph: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
+    """Strongly connected components (Tarjan, 1972), children before parents.
+
+    A node that is only ever a child has a component too.
+
+    >>> components({"S": ["A"], "A": ["S", "B"]})
+    [['B'], ['S', 'A']]
+    """
+    found: list[list[Node]] = []
+    stack: list[Node] = []
+    low: dict[Node, float] = {}  # The lowest place on the stack that a node leads to.
+    path: list[tuple[Node, int, Iterator[Node]]] = []
+
+    def enter(node: Node) -> None:
+        low[node] = len(stack)
+        path.append((node, len(stack), iter(graph.get(node, ()))))
+        stack.append(node)
+
+    for root in graph:
+        if root not in low:
+            enter(root)
+        while path:
+            node, place, rest = path[-1]
+            for child in rest:
+                if child not in low:
+                    enter(child)
+                    break
+                low[node] = min(low[node], low[child])
+            else:
+                path.pop()
+                if low[node] == place:
+                    found.append(stack[place:])
+                    low.update(dict.fromkeys(found[-1], math.inf))
+                    del stack[place:]
+                else:
+                    parent = path[-1][0]
+                    low[parent] = min(low[parent], low[node])
+    return found
+
+
+def empty_probabilities(rules: Sequence[Rule]) -> dict[str, float]:
+    """The total probability that each nullable symbol derives nothing.
+
+    It can be infinite only where weights sum to more than one.
+    """
+    if not (symbols := nullable(rules)):
+        return {}
+    return _masses([rule for rule in rules if rule.weight and symbols.issuperset(rule.rhs)])
+
+
+def best_empty(rules: Sequence[Rule]) -> dict[str, tuple[float, int]]:
+    """For each nullable symbol, its best empty derivation's log probability and top rule's index.
+
+    Following the top rules always ends (Knuth, 1977), and children are listed before parents.
+    """
+    if not (symbols := nullable(rules)):
+        return {}
+    waiting = defaultdict(list)
+    missing, agenda = {}, []
+    for index, rule in enumerate(rules):
+        if rule.weight and symbols.issuperset(rule.rhs):
+            missing[index] = len(rule.rhs)
+            for child in children(rule):
+                waiting[child].append(index)
+            if not rule.rhs:
+                agenda.append((-math.log(rule.weight), index))
+    heapq.heapify(agenda)
+    best: dict[str, tuple[float, int]] = {}
+    while agenda:
+        cost, top = heapq.heappop(agenda)
+        if (symbol := rules[top].lhs) in best:
+            continue
+        best[symbol] = (0.0 - cost, top)
+        for index in waiting[symbol]:
+            missing[index] -= 1
+            if not missing[index]:
+                below = sum(best[child][0] for child in children(rules[index]))
+                heapq.heappush(agenda, (-math.log(rules[index].weight) - below, index))
+    return best
+
+
+def finite_mass(rules: Sequence[Rule]) -> dict[str, float]:
+    """The total probability of each symbol's finite trees: 1 in a consistent grammar.
+
+    Every symbol that the rules name has a value. It can be infinite only where weights sum to more
+    than one.
+    """
+    alive = productive(rules)
+    nothing = {symbol: 0.0 for rule in rules for symbol in (rule.lhs, *children(rule))}
+    return nothing | _masses([r for r in rules if r.weight and alive.issuperset(children(r))])
+
+
+def _masses(rules: Sequence[Rule]) -> dict[str, float]:
+    """The least solution of mass[A] = sum of weight * product of mass[child], where none is 0."""
+    terms = defaultdict(list)
+    for rule in rules:
+        terms[rule.lhs].append((rule.weight, children(rule)))
+    graph = {lhs: [child for _, below in row for child in below] for lhs, row in terms.items()}
+    mass: dict[str, float] = {}
+    for group in components(graph):
+        place = {symbol: at for at, symbol in enumerate(group)}
+        system = [
+            (
+                place[lhs],
+                math.prod([mass[child] for child in below if child not in place], start=weight),
+                [place[child] for child in below if child in place],
+            )
+            for lhs in group
+            for weight, below in terms[lhs]
+        ]
+        if any(unknowns for _, _, unknowns in system):
+            from pcfgtool.grammar.equations import least_fixed_point
+
+            mass.update(zip(group, least_fixed_point(len(group), system), strict=True))
+        else:
+            mass[group[0]] = math.fsum(weight for _, weight, _ in system)
+    return mass
+
+
+def expected_counts(rules: Sequence[Rule], roots: Mapping[str, float]) -> dict[str, float]:
+    """How often each symbol is expected to occur in derivations from some weighted roots.
+
+    Every symbol that the rules name has a value: 0 if it cannot be reached, and infinite in and
+    below a recursion that is not expected to end.
+    """
+    rates = _child_rates(rules)
+    counts = {symbol: 0.0 for rule in rules for symbol in (rule.lhs, *children(rule))}
+    counts.update(roots)
+    for group in reversed(components(rates)):
+        if not any(counts[symbol] for symbol in group):
+            continue
+        place = {symbol: at for at, symbol in enumerate(group)}
+        edges = [(lhs, *edge) for lhs in group for edge in rates.get(lhs, {}).items()]
+        if inner := [(place[c], place[lhs], rate) for lhs, c, rate in edges if c in place]:
+            from pcfgtool.grammar.equations import series
+
+            totals = series(inner, [counts[symbol] for symbol in group])
+            counts.update(zip(group, totals, strict=True))
+        for lhs, child, rate in edges:
+            if child not in place and counts[lhs]:
+                counts[child] += counts[lhs] * rate
+    return counts

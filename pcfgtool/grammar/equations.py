@@ -1,0 +1,127 @@
+"""Least solutions of the equations that recursive rules give. Each system is strongly connected."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+Term = tuple[int, float, Sequence[int]]
+"""The equation that a product belongs to, its coefficient, and the unknowns that it multiplies."""
+
+_DENSE = 600  # Up to this many unknowns, a dense solver is done before SciPy is imported.
+_ROUNDING = 1e-12
+_NEWTON_STEPS = 200
+
+
+class _Matrix(NamedTuple):
+    """A sparse square matrix without negative entries. Entries in the same place add up."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+
+def series(entries: Sequence[tuple[int, int, float]], constant: Sequence[float]) -> list[float]:
+    """b + Mb + MMb + ..., for the entries (row, column, value) of M; infinite if it diverges."""
+    matrix = _Matrix(*map(np.array, zip(*entries, strict=True)))
+    total = _series(matrix, np.array(constant, float))
+    return [math.inf] * len(constant) if total is None else np.maximum(total, 0).tolist()
+
+
+def _series(matrix: _Matrix, constant: np.ndarray) -> np.ndarray | None:
+    if not (np.isfinite(constant).all() and np.isfinite(matrix.values).all()):
+        return None
+    size = len(constant)
+    # The series converges just if (I - M) x = 1 has a positive solution.
+    sides = np.column_stack([constant, np.ones(size)])
+    try:
+        if size <= _DENSE:
+            dense = np.zeros((size, size))
+            np.add.at(dense, (matrix.rows, matrix.columns), matrix.values)
+            total, probe = np.linalg.solve(np.eye(size) - dense, sides).T
+        else:
+            from scipy.sparse import csc_array, eye_array
+            from scipy.sparse.linalg import splu
+
+            sparse = csc_array((matrix.values, (matrix.rows, matrix.columns)), (size, size))
+            system = eye_array(size, format="csc") - sparse
+            total, probe = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(sides).T
+    except (np.linalg.LinAlgError, RuntimeError):
+        return None
+    return total if 0 < probe.min() < 1e14 else None
+
+
+class _Polynomials:
+    """A polynomial for each unknown, with the terms of each degree in one array."""
+
+    def __init__(self, size: int, terms: Sequence[Term]) -> None:
+        self.size = size
+        by_degree = defaultdict(list)
+        for term in terms:
+            by_degree[len(term[2])].append(term)
+        self.groups = [
+            (np.array(rows), np.array(weights), np.array(unknowns, int))
+            for rows, weights, unknowns in (zip(*same, strict=True) for same in by_degree.values())
+        ]
+
+    def values(self, point: np.ndarray) -> np.ndarray:
+        total = np.zeros(self.size)
+        for rows, weights, unknowns in self.groups:
+            total += np.bincount(rows, weights * point[unknowns].prod(axis=1), self.size)
+        return total
+
+    def slopes(self, point: np.ndarray) -> _Matrix:
+        parts = []
+        for rows, weights, unknowns in self.groups:
+            if degree := unknowns.shape[1]:
+                factors = point[unknowns]
+                others = np.ones_like(factors)
+                others[:, 1:] *= factors[:, :-1].cumprod(axis=1)
+                others[:, :-1] *= factors[:, :0:-1].cumprod(axis=1)[:, ::-1]
+                slopes = weights[:, None] * others
+                parts.append((rows.repeat(degree), unknowns.ravel(), slopes.ravel()))
+        return _Matrix(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def least_fixed_point(size: int, terms: Sequence[Term]) -> list[float]:
+    """The least x >= 0 with x = f(x), by Newton's method (Etessami and Yannakakis, 2009).
+
+    >>> least_fixed_point(1, [(0, 0.5, [0, 0]), (0, 0.5, [])])
+    [1.0]
+    """
+    system = _Polynomials(size, terms)
+    with np.errstate(all="ignore"):
+        return [1.0] * size if _is_one(system) else _newton(system).tolist()
+
+
+def _is_one(system: _Polynomials) -> bool:
+    """Whether the solution is 1, which Newton's method gets to only half the digits if critical.
+
+    It is if 1 is a fixed point and the spectral radius of the slopes there is at most 1.
+    """
+    ones = np.ones(system.size)
+    if not np.abs(system.values(ones) - 1).max() <= _ROUNDING:
+        return False
+    # Without a constant of some size, 1 is a fixed point only because the constant was rounded off.
+    if system.values(0 * ones).max() < 1e-9:
+        return False
+    rows, columns, values = system.slopes(ones)
+    return _series(_Matrix(rows, columns, values * (1 - 10 * _ROUNDING)), ones) is not None
+
+
+def _newton(system: _Polynomials) -> np.ndarray:
+    point = np.zeros(system.size)
+    for _ in range(_NEWTON_STEPS):
+        values = system.values(point)
+        gap = values - point
+        if (np.abs(gap) <= 1e-15 * point).all():
+            return values
+        step = _series(system.slopes(point), gap)
+        if step is None:
+            break
+        point = np.maximum(point + step, values)
+        if (np.abs(step) <= 1e-14 * point).all():
+            return point
+    return point if (gap <= 1e-9 * point).all() else np.full(system.size, math.inf)
