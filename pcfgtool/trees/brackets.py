@@ -15,8 +15,11 @@ _ATOM = r"[^\s()]++"
 _TOKENS = re.compile(rf"\({_ATOM} {_ATOM}\)|\(\s*+[^\s()]*+|\)|{_ATOM}|\n", re.ASCII).findall
 _OPENS_ROOT = re.compile(r"\((?:ROOT|TOP|S1|VROOT)?\s*\(|\((?:ROOT|TOP|VROOT)\s*$", re.ASCII).match
 _OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
-_FAILED_PARSE = re.compile(r"\(\s*(\(\s*\)\s*)?\)\s*", re.ASCII).fullmatch
+_FAILED_PARSE = re.compile(r"\((ROOT|TOP|S1|VROOT|NOPARSE)?(\((NOPARSE)?\))?\)").fullmatch
 _COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
+
+BLANK = Tree("")
+"""Stands for a blank line, for those who ask to be told of them. Compare it by identity."""
 
 
 class Located(NamedTuple):
@@ -44,15 +47,22 @@ def read_brackets(
     *,
     on_bad: Callable[[PcfgError], None] | None = None,
     childless: bool = False,
+    blanks: bool = False,
 ) -> Iterator[Located]:
     """The trees in some lines, as written. `(())`, a parser's mark of failure, is `Tree("")`.
 
     A malformed tree is an error, unless `on_bad` is there to be told of it. `childless` admits
     `(A )`, which is a fault in a treebank but stands for an empty rule in a grammar's own trees.
+    With `blanks`, a blank line gives `BLANK`, for as long as the trees have come one to a line.
     """
     records = _Records(lines, source)
     trees = 0
     for line, text in records:
+        if not text:
+            if blanks:
+                yield Located(BLANK, source, line)
+            continue
+        blanks = blanks and "\n" not in text
         try:
             found = records.trees_of(line, text, childless)
         except PcfgError as error:
@@ -92,7 +102,10 @@ class _Records:
         while item := self._next_line():
             number, line = item
             body = line.lstrip(SPACE)
-            if not body.strip() or body.startswith(_COMMENT_MARKS):
+            if not body or body.isspace():
+                yield number, ""
+                continue
+            if body.startswith(_COMMENT_MARKS):
                 continue
             if body[0] not in "()":
                 self._note_stray(number, body)
@@ -132,7 +145,8 @@ class _Records:
         return bool(_OPENS_ROOT(line, indent)) and (lines_so_far > 1 or ")" in first_line)
 
     def trees_of(self, line: int, text: str, childless: bool) -> list[Located]:
-        if len(text) < 20 and _FAILED_PARSE(text):
+        failed = len(text) < 30 and _FAILED_PARSE("".join(text.split()))
+        if failed and not (childless and (failed[1] or failed[3]) and failed[2] != "()"):
             return [Located(Tree(""), self.source, line)]
         if "\\" in text:
             # `\)` is a bracket inside a word, unless only a word that ends in `\` makes sense.

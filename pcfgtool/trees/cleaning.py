@@ -7,7 +7,7 @@ from pcfgtool.trees.tree import ROOT, ROOT_LABELS, Tree, fold
 
 _BARE_LABEL = re.compile(r"-.*|.[^-=]*", re.DOTALL)
 _INDICES = re.compile(r"(?<=.)([-=]\d+)+$")
-_NOT_WORDS = frozenset({"-NONE-", "CODE"})
+NOT_WORDS = frozenset({"-NONE-", "CODE"})
 _METADATA = frozenset({"ID", "METADATA"})
 # The Penn historical corpora put an empty category straight under its phrase, with no -NONE-.
 _TRACE = re.compile(r"\*(T|ICH|CL|RNR|EXP|PRO|pro|con|exp|arb|OP)\*(-\d+)?|\*-\d+")
@@ -28,7 +28,7 @@ def bare_label(label: str) -> str:
 
 def is_empty(tag: str, word: str, historical: bool = False) -> bool:
     """Whether a leaf is an empty element or an editor's note rather than a word."""
-    if tag in _NOT_WORDS:
+    if tag in NOT_WORDS:
         return True
     if word in ("0", "*"):
         return bool(
@@ -37,28 +37,34 @@ def is_empty(tag: str, word: str, historical: bool = False) -> bool:
     return word.startswith("*") and bool(_TRACE.fullmatch(word))
 
 
+def without_metadata(tree: Tree) -> tuple[Tree, bool]:
+    """A tree with its root named, and whether it bore the metadata of a Penn historical corpus."""
+    if tree.label not in ROOT_LABELS or tree.is_tag:
+        return tree, False
+    while not tree.label and len(tree.children) == 1:
+        inner = tree.children[0]
+        if isinstance(inner, str) or inner.label not in ROOT_LABELS or inner.is_tag:
+            break
+        tree = inner
+    if tree.label:
+        return tree, False
+    said = [c for c in tree.children if isinstance(c, str) or c.label not in _METADATA]
+    return Tree(ROOT, said), len(said) < len(tree.children)
+
+
 def clean(tree: Tree, *, keep_functions: bool = False) -> Tree | None:
     """Drop empty elements, metadata, function tags and indices. None if no word is left.
 
     >>> print(clean(Tree.parse("( (S (NP-SBJ (-NONE- *)) (VP-1 (VB go))) )")))
     (ROOT (S (VP (VB go))))
     """
-    historical = False
-    if tree.label in ROOT_LABELS and not tree.is_tag:
-        while not tree.label and len(tree.children) == 1:
-            inner = tree.children[0]
-            if isinstance(inner, str) or inner.label not in ROOT_LABELS or inner.is_tag:
-                break
-            tree = inner
-        said = [c for c in tree.children if isinstance(c, str) or c.label not in _METADATA]
-        historical = not tree.label and len(said) < len(tree.children)
-        tree = Tree(tree.label or ROOT, said if historical else tree.children)
+    tree, historical = without_metadata(tree)
 
     def rebuild(node: Tree, children: list[Tree | str | None]) -> Tree | None:
         if len(children) == 1 and isinstance(word := children[0], str):
             return None if is_empty(node.label, word, historical) else node
         kept = [child for child in children if child is not None]
-        if not kept or node.label in _NOT_WORDS:
+        if not kept or node.label in NOT_WORDS:
             return None
         label = _INDICES.sub("", node.label) if keep_functions else bare_label(node.label)
         return Tree(label or ROOT, kept)

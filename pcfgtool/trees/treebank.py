@@ -37,14 +37,15 @@ def read_located(
     skip_bad: bool = False,
     encoding: str | None = None,
     childless: bool = False,
+    blanks: bool = False,
 ) -> Iterator[Located]:
-    """Every tree as it was written, with its file and line."""
+    """Every tree as it was written, with its file and line. See `read_brackets` for the flags."""
     malformed = _Tally("as malformed")
 
     def read(path: Path) -> Iterator[Located]:
         on_bad = malformed.add if skip_bad else None
-        lines = read_lines(path, encoding)
-        return read_brackets(lines, source_name(path), on_bad=on_bad, childless=childless)
+        lines, source = read_lines(path, encoding), source_name(path)
+        return read_brackets(lines, source, on_bad=on_bad, childless=childless, blanks=blanks)
 
     for path in paths:
         yield from _read_folder(path, read) if path != "-" and os.path.isdir(path) else read(path)

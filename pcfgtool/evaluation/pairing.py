@@ -1,0 +1,78 @@
+"""Lining up the trees of a gold file with a parser's output."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pcfgtool.errors import PcfgError, counted, excerpt, notice
+from pcfgtool.evaluation.spans import bracketing
+from pcfgtool.text.files import Path, source_name
+from pcfgtool.trees.brackets import BLANK, Located
+from pcfgtool.trees.treebank import read_located
+
+
+class Side(NamedTuple):
+    """The gold trees or the predicted ones, with what messages call them."""
+
+    trees: Sequence[Located]
+    source: str
+
+
+def read_gold(path: Path, encoding: str | None = None) -> Side:
+    try:
+        trees = list(read_located([path], encoding=encoding))
+    except PcfgError as error:
+        raise _without_hint(error) from None
+    if not trees:
+        raise PcfgError("there are no trees here", source_name(path))
+    return Side(trees, source_name(path))
+
+
+def read_predicted(path: Path, gold: Side, encoding: str | None = None) -> Side:
+    """A parser's output. Its blank lines are failed parses where the gold trees call for them."""
+    try:
+        lines = list(read_located([path], encoding=encoding, blanks=True))
+    except PcfgError as error:
+        raise _without_hint(error) from None
+    wanted = len(gold.trees)
+    while len(lines) > wanted and lines[-1].tree is BLANK:
+        lines.pop()
+    trees = [located for located in lines if located.tree is not BLANK]
+    return Side(min(trees, lines, key=lambda some: abs(len(some) - wanted)), source_name(path))
+
+
+def _without_hint(error: PcfgError) -> PcfgError:
+    """Leaving out a malformed tree would put the two files out of step, so it is not offered."""
+    return PcfgError(error.message.partition("; use --skip-bad")[0], error.source, error.line)
+
+
+def without_wordless(gold: Side, predicted: Side) -> Side:
+    """The gold trees, less those without words if the parser was never shown them."""
+    if len(gold.trees) <= len(predicted.trees):
+        return gold
+    kept = []
+    for located in gold.trees:
+        if bracketing(located.tree).words:
+            kept.append(located)
+        else:
+            notice_wordless(located)
+    return Side(kept, gold.source)
+
+
+def notice_wordless(gold: Located) -> None:
+    notice("this tree has no words, so it is not scored", gold.source, gold.line)
+
+
+def check_lengths(gold: Side, predicted: Side) -> None:
+    """Refuse files of different lengths, showing the first sentence that has no partner."""
+    if len(gold.trees) == len(predicted.trees):
+        return
+    short, long = sorted([gold, predicted], key=lambda side: len(side.trees))
+    tree, source, line = long.trees[len(short.trees)]
+    words = excerpt(" ".join(bracketing(tree).words))
+    problem = f"sentence {len(short.trees) + 1}, {words}, has no partner"
+    raise PcfgError(f"{problem}: {describe_lengths(gold, predicted)}", source, line)
+
+
+def describe_lengths(gold: Side, predicted: Side) -> str:
+    sizes = [f"{side.source} has {counted(len(side.trees), 'tree')}" for side in (gold, predicted)]
+    return " and ".join(sizes)

@@ -1,0 +1,223 @@
+"""PARSEVAL scores in which every sentence counts."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, compress
+from operator import eq
+from typing import NamedTuple
+
+from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.evaluation import pairing
+from pcfgtool.evaluation.pairing import Side
+from pcfgtool.evaluation.settings import COLLINS, Settings
+from pcfgtool.evaluation.spans import (
+    Bracketing,
+    Span,
+    bracketing,
+    count_crossing,
+    under_root,
+    unmatched,
+)
+from pcfgtool.trees.brackets import BLANK, Located
+from pcfgtool.trees.tree import NOPARSE, Tree, escape
+
+
+@dataclass(frozen=True)
+class Scores:
+    """Percentages, the counts of brackets and sentences behind them, and the settings used.
+
+    `average_crossing` is the number of crossing brackets in a parsed sentence.
+    """
+
+    precision: float
+    recall: float
+    f1: float
+    exact_match: float
+    tagging_accuracy: float
+    average_crossing: float
+    no_crossing: float
+    matched: int
+    gold: int
+    predicted: int
+    sentences: int
+    failed: int
+    signature: str
+
+
+def evaluate(
+    gold: Iterable[Tree], predicted: Iterable[Tree | None], *, labeled: bool = True
+) -> Scores:
+    """Score parses under Collins's conventions. None, like a `NOPARSE` tree, is a failed parse.
+
+    Both sides are cleaned first. If they differ in number or in words, `PcfgError` says where.
+
+    >>> gold = Tree.parse("(S (NP (DT the) (NN dog)) (VP (VBD ran)) (. .))")
+    >>> scores = evaluate([gold, gold], [gold, None])
+    >>> scores.precision, scores.recall, scores.failed
+    (100.0, 50.0, 1)
+    """
+    settings = replace(COLLINS, labeled=labeled)
+    pairs = pair_up(_numbered(gold, "<gold>"), _numbered(predicted, "<predicted>"), settings)
+    return total([count(pair) for pair in pairs], settings)
+
+
+def _numbered(trees: Iterable[Tree | None], source: str) -> Side:
+    located = []
+    for number, tree in enumerate(trees, 1):
+        if tree is not None and not isinstance(tree, Tree):
+            raise TypeError(f"expected a Tree, not {type(tree).__name__}; see Tree.parse/from_nltk")
+        located.append(Located(tree or BLANK, source, number))
+    return Side(located, source)
+
+
+class Pair(NamedTuple):
+    """A gold tree and its parse (None if that failed), and what is scored of each.
+
+    Punctuation is gone from the tags and spans; `positions` says where each word boundary went.
+    """
+
+    number: int
+    length: int
+    gold_tree: Tree
+    predicted_tree: Tree | None
+    positions: list[int]
+    gold_tags: list[str]
+    predicted_tags: list[str]
+    gold: list[Span]
+    predicted: list[Span]
+
+
+def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
+    """Each gold sentence with its parse. Sides that part ways are an error."""
+    gold = pairing.without_wordless(gold, predicted)
+    for number, (wanted, found) in enumerate(zip(gold.trees, predicted.trees, strict=False), 1):
+        truth = bracketing(wanted.tree)
+        guess = _parse_of(truth.words, found.tree, settings)
+        if guess and not _same_words(truth.words, guess.words, settings):
+            problem = _difference(truth.words, guess.words, settings)
+            problem = f"sentence {number} {problem} in {wanted.source}:{wanted.line}"
+            if len(gold.trees) != len(predicted.trees):
+                problem += f"; {pairing.describe_lengths(gold, predicted)}"
+            raise PcfgError(problem, found.source, found.line)
+        if not truth.words:
+            pairing.notice_wordless(wanted)
+            continue
+        kept = [tag not in settings.deleted for tag in truth.tags]
+        positions = list(accumulate(kept, initial=0))
+        yield Pair(
+            number,
+            len(kept) - sum(map(truth.tags.count, settings.deleted_for_length)),
+            wanted.tree,
+            found.tree if guess else None,
+            positions,
+            _scored_tags(truth.tags, kept, settings),
+            _scored_tags(guess.tags, kept, settings) if guess else [],
+            scored_spans(truth.spans, positions, settings),
+            scored_spans(guess.spans, positions, settings) if guess else [],
+        )
+    pairing.check_lengths(gold, predicted)
+
+
+def _parse_of(words: list[str], tree: Tree, settings: Settings) -> Bracketing | None:
+    """What a parser made of some words, or None if its tree is a mark of failure."""
+    top = under_root(tree)
+    if len(top) == 1 and isinstance(top[0], Tree) and top[0].label == NOPARSE:
+        return None
+    guess = bracketing(tree)
+    if len(guess.words) < len(words):
+        # The parser may have tagged a real `0` or `*` so that it passes for an empty category.
+        literal = bracketing(tree, traces=False)
+        guess = literal if _same_words(words, literal.words, settings) else guess
+    return guess if guess.words else None
+
+
+def _spellings(words: list[str], settings: Settings) -> list[str]:
+    equal = settings.word_classes
+    return [unicodedata.normalize("NFC", escape(equal.get(word, word))) for word in words]
+
+
+def _same_words(gold: list[str], predicted: list[str], settings: Settings) -> bool:
+    return gold == predicted or _spellings(gold, settings) == _spellings(predicted, settings)
+
+
+def _difference(gold: list[str], predicted: list[str], settings: Settings) -> str:
+    same = [*map(eq, _spellings(gold, settings), _spellings(predicted, settings)), False]
+    at = same.index(False)
+    found, wanted = (
+        excerpt(" ".join(words[at:])) if words[at:] else "nothing" for words in (predicted, gold)
+    )
+    return f"differs from word {at + 1} on: {found} here, but {wanted}"
+
+
+def _scored_tags(tags: list[str], kept: list[bool], settings: Settings) -> list[str]:
+    equal = settings.label_classes
+    scored = list(compress(tags, kept))
+    return scored if equal.keys().isdisjoint(scored) else [equal.get(tag, tag) for tag in scored]
+
+
+def scored_spans(spans: Iterable[Span], positions: list[int], settings: Settings) -> list[Span]:
+    """The spans that count, in the form in which they are compared."""
+    equal, deleted = settings.label_classes, settings.deleted
+    scored = [
+        (equal.get(label, label), positions[start], positions[end])
+        for label, start, end in spans
+        if positions[start] < positions[end] and label not in deleted
+    ]
+    return scored if settings.labeled else [("", start, end) for _, start, end in scored]
+
+
+class Counts(NamedTuple):
+    """What one sentence adds to the scores. `length` includes punctuation, `words` does not."""
+
+    length: int
+    matched: int
+    gold: int
+    predicted: int
+    crossing: int
+    words: int
+    right_tags: int
+    failed: bool
+
+
+def count(pair: Pair) -> Counts:
+    wrong = unmatched(pair.predicted, pair.gold)
+    words = len(pair.gold_tags)
+    return Counts(
+        pair.length,
+        len(pair.predicted) - len(wrong),
+        len(pair.gold),
+        len(pair.predicted),
+        count_crossing(wrong, pair.gold, words) if wrong else 0,
+        words,
+        sum(map(eq, pair.gold_tags, pair.predicted_tags)),
+        pair.predicted_tree is None,
+    )
+
+
+def percent(part: float, whole: float) -> float:
+    return 100 * part / whole if whole else 0.0
+
+
+def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
+    parsed = [one for one in sentences if not one.failed]
+    matched = sum(one.matched for one in parsed)
+    gold = sum(one.gold for one in sentences)
+    predicted = sum(one.predicted for one in parsed)
+    exact = sum(one.matched == one.gold == one.predicted for one in parsed)
+    words = sum(one.words for one in sentences)
+    return Scores(
+        precision=percent(matched, predicted),
+        recall=percent(matched, gold),
+        f1=percent(2 * matched, gold + predicted),
+        exact_match=percent(exact, len(sentences)),
+        tagging_accuracy=percent(sum(one.right_tags for one in parsed), words),
+        average_crossing=sum(one.crossing for one in parsed) / max(len(parsed), 1),
+        no_crossing=percent(sum(not one.crossing for one in parsed), len(sentences)),
+        matched=matched,
+        gold=gold,
+        predicted=predicted,
+        sentences=len(sentences),
+        failed=len(sentences) - len(parsed),
+        signature=settings.signature(),
+    )

@@ -1,0 +1,96 @@
+"""Trees as the words, tags and spans that scores are counted over."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from pcfgtool.trees.cleaning import NOT_WORDS, bare_label, is_empty, without_metadata
+from pcfgtool.trees.tree import ROOT_LABELS, Tree
+
+Span = tuple[str, int, int]
+"""A label over the words from a start up to, but not including, an end."""
+
+
+class Bracketing(NamedTuple):
+    """A word that is not alone under its label has the tag "". Spans come children first."""
+
+    words: list[str]
+    tags: list[str]
+    spans: list[Span]
+
+
+def under_root(tree: Tree) -> tuple[Tree | str, ...]:
+    """What is left of a tree without the brackets that only mark its root."""
+    nodes: tuple[Tree | str, ...] = (tree,)
+    while len(nodes) == 1 and isinstance(top := nodes[0], Tree):
+        if top.label not in ROOT_LABELS or top.is_tag:
+            break
+        nodes = top.children
+    return nodes
+
+
+def bracketing(tree: Tree, *, traces: bool = True) -> Bracketing:
+    """A tree as `clean` would leave it, without its root, in one pass that builds no nodes.
+
+    Without `traces`, a word that only looks like an empty category, such as `(NP *)`, is kept.
+
+    >>> bracketing(Tree.parse("( (S (NP-SBJ (-NONE- *)) (VP-1 (VB go))) )"))
+    Bracketing(words=['go'], tags=['VB'], spans=[('VP', 0, 1), ('S', 0, 1)])
+    """
+    tree, historical = without_metadata(tree)
+    words: list[str] = []
+    tags: list[str] = []
+    spans: list[Span] = []
+    stack = []
+    rest = iter(under_root(tree))
+    while True:
+        for node in rest:
+            if isinstance(node, str):
+                words.append(node)
+                tags.append("")
+            elif (label := node.label) in NOT_WORDS:
+                continue
+            elif len(children := node.children) == 1 and isinstance(word := children[0], str):
+                if not (word[:1] in "*0" and traces and is_empty(label, word, historical)):
+                    words.append(word)
+                    tags.append(label)
+            else:
+                stack.append((rest, label, len(words)))
+                rest = iter(children)
+                break
+        else:
+            if not stack:
+                return Bracketing(words, tags, spans)
+            rest, label, start = stack.pop()
+            if start < len(words):
+                spans.append((bare_label(label), start, len(words)))
+
+
+def unmatched(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
+    """The spans left over once each of `others` has cancelled one that is equal to it."""
+    distinct = set(spans)
+    if len(distinct) == len(spans):
+        return list(distinct.difference(others))
+    return list((Counter(spans) - Counter(others)).elements())
+
+
+def count_crossing(spans: Iterable[Span], gold: Iterable[Span], length: int) -> int:
+    """How many spans overlap a gold span without either holding the other, in linear time.
+
+    The gold spans must come children first.
+
+    >>> count_crossing([("X", 1, 3), ("S", 0, 3)], [("NP", 0, 2), ("S", 0, 3)], 3)
+    1
+    """
+    # A span crosses if one of its edges lies inside a gold span that stops short of the other.
+    # The innermost gold span around each gap between words is the only one that need be asked.
+    starts, ends = [0] * (length + 1), [length] * (length + 1)
+    open_gaps, reached = [0], 1
+    for _, start, end in gold:
+        if end > reached:
+            open_gaps += range(reached, end)
+            reached = end
+        while open_gaps[-1] > start:
+            gap = open_gaps.pop()
+            starts[gap], ends[gap] = start, end
+    return sum([ends[start] < end or starts[end] > start for _, start, end in spans])
