@@ -1,0 +1,93 @@
+"""Where each label and word of a tree goes on a grid of character cells."""
+
+import unicodedata
+from dataclasses import dataclass, field
+
+from pcfgtool.trees.tree import Tree
+
+_GAP = 2
+
+
+@dataclass(slots=True, eq=False)
+class Box:
+    """A label or a word, over the words from `start` up to `end`."""
+
+    text: str
+    row: int
+    start: int
+    is_word: bool = False
+    is_tag: bool = False
+    end: int = 0
+    centre: int = 0
+    children: list["Box"] = field(default_factory=list, repr=False)
+
+    @property
+    def left(self) -> int:
+        return self.centre - (columns(self.text) - 1) // 2 if self.text else self.centre
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Boxes come parents first, from left to right. No two overlap, and no two edges cross."""
+
+    boxes: list[Box]
+    width: int
+    height: int
+
+
+def columns(text: str) -> int:
+    """How many cells some text takes in a terminal.
+
+    >>> columns("dog"), columns("犬")
+    (3, 2)
+    """
+    return len(text) if text.isascii() else sum(map(_cells, text))
+
+
+def _cells(character: str) -> int:
+    if unicodedata.category(character) in ("Mn", "Me", "Cf"):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
+
+
+def lay_out(tree: Tree) -> Layout:
+    """Give each subtree a band of columns to itself, and line up the words on the last row."""
+    boxes = _boxes(tree)
+    own = {box: max(columns(box.text), 1) for box in boxes}
+    below: dict[Box, int] = {}
+    band: dict[Box, int] = {}
+    for box in reversed(boxes):
+        below[box] = sum(band[child] + _GAP for child in box.children) - _GAP
+        band[box] = max(own[box], below[box])
+    left = {boxes[0]: 0}
+    for box in boxes:
+        column = left[box] + (band[box] - 1) // 2 - (below[box] - 1) // 2
+        for child in box.children:
+            left[child] = column
+            column += band[child] + _GAP
+    height = max(box.row for box in boxes) + 1
+    for box in reversed(boxes):
+        lowest = left[box] + (own[box] - 1) // 2
+        middle = (box.children[0].centre + box.children[-1].centre) // 2 if box.children else 0
+        box.centre = min(max(middle, lowest), lowest + band[box] - own[box])
+        box.end = box.children[-1].end if box.children else box.start + box.is_word
+        if box.is_word or box.is_tag:
+            box.row = height - 1 - box.is_tag
+    return Layout(boxes, band[boxes[0]], height)
+
+
+def _boxes(tree: Tree) -> list[Box]:
+    boxes = []
+    words = 0
+    stack: list[tuple[Tree | str, Box]] = [(tree, Box("", -1, 0))]
+    while stack:
+        node, parent = stack.pop()
+        if isinstance(node, str):
+            box = Box(node, parent.row + 1, words, is_word=True)
+            words += 1
+        else:
+            box = Box(node.label, parent.row + 1, words, is_tag=node.is_tag)
+            stack.extend([(child, box) for child in node.children[::-1]])
+        parent.children.append(box)
+        boxes.append(box)
+    return boxes
