@@ -1,0 +1,183 @@
+"""English prose to tokens and sentences, by the Penn Treebank's conventions.
+
+Text is only ever cut, never rewritten. Every repeat in the patterns is possessive or bounded,
+which keeps the time linear in the length of a line.
+"""
+
+import re
+from collections.abc import Sequence
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Abbreviations that lead into what follows, and so never end a sentence.
+_LEADING = _words(
+    "Mr Mrs Ms Mx Messrs Mme Mlle Dr Drs Prof Rev Fr Hon Pres Gov Sen Rep Gen Col Maj Capt Lt Sgt "
+    "Cpl Adm Mt Ft vs v cf Cf viz approx ca e.g E.g i.e I.e"
+)
+_ABBREVIATIONS = _LEADING | _words(
+    "Jr Sr Esq St Ave Blvd Rd Inc Corp Co Ltd Bros Dept dept Univ Assn Jan Feb Apr Aug Sep Sept "
+    "Oct Nov Dec Mon Tue Tues Thu Thur Thurs Fri Calif Fla Conn etc al ibid eds Ed Eds pp resp "
+    "incl esp misc sp spp Ph.D M.Sc B.Sc Figs Eq Eqs Vol vol"
+)
+# These are ordinary words too, unless a number follows.
+_BEFORE_NUMBER = _words("No no Nos nos Fig fig figs Art Sec sec Ch ch Ref ref ed est Mar Jun Jul")
+_SENTENCE_OPENERS = _words(
+    "The This That These Those There It He She They We I You His Her Their Our My Its An But And "
+    "However Then In On At If When While After As For So Yet What Why How Who"
+)
+# These stay with their hyphen where a treebank splits other compounds.
+_PREFIXES = _words(
+    "a anti bi co counter cross de e ex extra hyper hypo inter intra macro micro mid mini multi "
+    "neo non over post pre pro pseudo quasi re semi sub super trans tri ultra un uni vice"
+)
+_FUSED = {"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "gimme": 3, "lemme": 3}
+
+_CURRENCY = "$¢£¤¥\u20a0-\u20cf"
+_EMOJI = "\u2600-\u27bf\U0001f000-\U0001faff"
+_SIGNS = (
+    r"!-/:-@\[-^`{-~¡-©«¬®°±´¶»¿×÷،؛؟।\u2010-\u2027\u2030-\u205e\u20a0-\u20cf™\u2190-\u2bff"
+    rf"\u3001-\u3003\u3008-\u3011！（），：；？{_EMOJI}"
+)
+# Defined by what it is not, since `\w` leaves out the vowel signs and accents of many scripts.
+_LETTER = f"[^{_SIGNS}]"
+_CLITIC = "(?i:n['’]t|['’](?:s|m|d|re|ve|ll))"
+_OPENERS = "\"'`“‘„«‹([{¿¡*_"
+_CLOSERS = "\"'”’»›)]}*_"
+_URL_PART = r"""[^<>"“”‘’«»()\[\]{}.,;:!?'…—]"""
+_URL_REST = rf"(?:[.,;:!?']*+(?:{_URL_PART}++|\([\w%.,'-]{{1,80}}+\)))*+"
+
+_TOKEN = re.compile(
+    rf"""
+      (?i:[a-z]{{2,8}}+://|mailto:|www\.(?=\w)|doi:(?=\d)){_URL_REST}
+    | \w[\w.+%'-]{{0,63}}+@\w[\w-]{{0,62}}+(?:\.\w[\w-]{{0,62}}+)++        # e-mail
+    | (?:\w[\w-]{{0,62}}+\.){{1,4}}(?:com|org|net|edu|gov|io)\b(?:/{_URL_REST})?
+    | -[LR][RSC]B- | `` | ''                                              # Penn's own spellings
+    | ^[:;]-?[()DP]$                                                      # a smiley
+    | (?:{_CLITIC}|(?<!\w)['’](?:\d0s|em|til|n['’]))(?!{_LETTER})
+    | [A-Z]{{1,3}}[{_CURRENCY}] | [A-Z]\+\+ | [A-Z]\#(?!\w)
+    | (?P<word>
+        (?:(?<![\w.)\]%'’”-])(?:[-+−]?\.|[-+−])(?=\d) | (?<!\w)[@\#](?=[^\W\d]))?
+        {_LETTER}++
+        (?:
+          (?: [-‐‑'’]
+            | (?<=\d)[:/](?=\d)
+            | (?<=\d),(?=\d{{2,3}}(?!\d))
+            | (?<=[A-Z])&(?=[A-Z])
+            | \.(?!(?<=[a-z]{{2}}\.)[A-Z][a-z])                           # not "end.Next"
+          ) {_LETTER}++
+        )*+
+      ) (?P<period>\.(?!\.))?
+    | \.{{2,}}+ | -{{2,}}+ | [?!]++ | [<>!]= | \*++ | =++
+    | [\U0001f1e6-\U0001f1ff]{{2}}                                        # a flag
+    | .(?:[\ufe0f\U0001f3fb-\U0001f3ff]|\u200d[{_EMOJI}])*+
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_ENDS_IN_CLITIC = re.compile(f"(?<=.){_CLITIC}$")
+_INITIALS = re.compile(r"[^\W\d_](?:\.[^\W\d_])*+")
+_MEASURE = re.compile(r"([\d.,:]++)([kcm]?m|[km]g|ml|lbs?|oz|ft|mph|[ap]m|[KMGT]B|[kMG]?Hz)")
+_HYPHEN = re.compile("(?<=.)([-‐‑])")
+_PHONE = re.compile(r"(?:\d{3}-){1,2}\d{4}")
+_GLUED = re.compile(r"[A-Za-z][a-z]++(?:[,;?!]|n['’]t)")
+
+
+def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
+    """The tokens of a sentence, each spelled as it was typed.
+
+    `split_hyphens` is for treebanks that have the tag HYPH, such as GUM and CRAFT.
+
+    >>> tokenize("“Dr. Li won’t pay $4.50 (really).”")
+    ['“', 'Dr.', 'Li', 'wo', 'n’t', 'pay', '$', '4.50', '(', 'really', ')', '.', '”']
+    >>> tokenize("a well-known co-author", split_hyphens=True)
+    ['a', 'well', '-', 'known', 'co-author']
+    """
+    chunks = line.replace("\u200b", " ").split()
+    last = max((at for at, chunk in enumerate(chunks) if chunk.strip(_CLOSERS)), default=0)
+    tokens = []
+    for at, chunk in enumerate(chunks):
+        if chunk.isalpha() and chunk.lower() not in _FUSED:
+            tokens.append(chunk)
+            continue
+        for match in _TOKEN.finditer(chunk):
+            if not (word := match["word"]):
+                tokens.append(match[0])
+                continue
+            rest = chunk[match.end() : match.end() + 8].strip(_CLOSERS)
+            following = rest or (chunks[at + 1] if at < last else "")
+            if match["period"] and _owns_period(word, following):
+                tokens.append(match[0])
+                continue
+            tokens += _split_word(word, split_hyphens)
+            if match["period"]:
+                tokens.append(".")
+    return tokens
+
+
+def _owns_period(word: str, following: str) -> bool:
+    """Whether the period after a word marks an abbreviation. A sentence's last mostly does not."""
+    if word in _BEFORE_NUMBER:
+        return following[:1].isdigit()
+    known = word in _ABBREVIATIONS or bool(_INITIALS.fullmatch(word))
+    if following in _SENTENCE_OPENERS and len(word) == 1:
+        return False
+    return known and (bool(following) or "." in word)
+
+
+def _split_word(word: str, split_hyphens: bool) -> list[str]:
+    clitics: list[str] = []
+    while len(clitics) < 3 and (clitic := _ENDS_IN_CLITIC.search(word, max(len(word) - 3, 0))):
+        word = word[: clitic.start()]
+        clitics.insert(0, clitic[0])
+    if cut := _FUSED.get(word.lower()):
+        return [word[:cut], word[cut:], *clitics]
+    if measure := _MEASURE.fullmatch(word):
+        return [*measure.groups(), *clitics]
+    if split_hyphens and not _PHONE.fullmatch(word):
+        return [*_split_compound(word), *clitics]
+    return [word, *clitics]
+
+
+def _split_compound(word: str) -> list[str]:
+    pieces = _HYPHEN.split(word)
+    tokens, first = [], 0
+    for at in range(1, len(pieces), 2):
+        # "a" is a prefix in "a-going", but not in "once-a-day".
+        part = pieces[at - 1].lower()
+        if part not in _PREFIXES or (at > 1 and len(part) == 1):
+            tokens += ["".join(pieces[first:at]), pieces[at]]
+            first = at + 1
+    return [*tokens, "".join(pieces[first:])]
+
+
+def ends_sentence(chunk: str, following: str) -> bool:
+    """Whether a sentence ends between two stretches of text that a space parts.
+
+    >>> ends_sentence("left.”", "Then"), ends_sentence("Mr.", "Li"), ends_sentence("Why?”", "he")
+    (True, False, False)
+    """
+    chunk, start = chunk.rstrip(_CLOSERS), following.lstrip(_OPENERS)
+    if not chunk.endswith((".", "?", "!", "…", "。", "？", "！", "।", "؟")):
+        return False
+    if start.startswith(tuple(".,;:?!)]}”’»")) or following == "''":
+        return False
+    # Names such as "p53" and "mRNA" open sentences without a capital.
+    if start[:1].islower() and start.islower() and not any(map(str.isdigit, start)):
+        return False
+    if chunk.endswith(("..", "…")):
+        return start in _SENTENCE_OPENERS and start != "I"
+    word = chunk[:-1].lstrip(_OPENERS)
+    if chunk.endswith(".") and _owns_period(word, following):
+        return word not in _LEADING and start.rstrip(",") in _SENTENCE_OPENERS
+    return True
+
+
+def untokenized_word(words: Sequence[str]) -> str | None:
+    """A word that plainly still has punctuation or a contraction attached, if there is one."""
+    last = words[-1] if words else ""
+    stem = last.rstrip(_CLOSERS).removesuffix(".")
+    if "." in last and len(stem) > 2 and stem.isalpha() and stem not in _ABBREVIATIONS:
+        return last
+    return next(filter(_GLUED.fullmatch, words), None)
