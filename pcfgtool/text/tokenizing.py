@@ -76,12 +76,12 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-_ENDS_IN_CLITIC = re.compile(f"(?<=.){_CLITIC}$")
+_ENDS_IN_CLITIC = re.compile(f"(?<=[^-‐‑]){_CLITIC}$")
 _INITIALS = re.compile(r"[^\W\d_](?:\.[^\W\d_])*+")
 _MEASURE = re.compile(r"([\d.,:]++)([kcm]?m|[km]g|ml|lbs?|oz|ft|mph|[ap]m|[KMGT]B|[kMG]?Hz)")
 _HYPHEN = re.compile("(?<=.)([-‐‑])")
 _PHONE = re.compile(r"(?:\d{3}-){1,2}\d{4}")
-_GLUED = re.compile(r"[A-Za-z][a-z]++(?:[,;?!]|n['’]t)")
+_GLUED = re.compile(r"[A-Za-z][a-z]++(?:[,;?!]|(?<=n)['’]t)")
 
 
 def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
