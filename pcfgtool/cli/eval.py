@@ -1,26 +1,90 @@
 """`pcfgtool eval`."""
 
-import dataclasses
 import json
+from dataclasses import replace
 
 import click
 
 from pcfgtool.cli import options
+from pcfgtool.errors import notice
 from pcfgtool.evaluation.pairing import read_gold, read_predicted
-from pcfgtool.evaluation.parseval import count, pair_up, total
-from pcfgtool.evaluation.settings import COLLINS
+from pcfgtool.evaluation.results import Results
+from pcfgtool.evaluation.settings import COLLINS, Settings, read_settings
 from pcfgtool.text.files import write_lines
 
 
 @click.command("eval")
 @click.argument("gold")
 @click.argument("pred")
-@click.option("--format", "form", type=click.Choice(["text", "json"]), default="text")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "evalb"]),
+    default="text",
+    show_default=True,
+    help="evalb gives that program's report, under its rules for error and skipped sentences.",
+)
+@click.option(
+    "-p", "--params", metavar="FILE.prm", help="An evalb parameter file.  [default: Collins's]"
+)
+@click.option("--unlabeled", is_flag=True, help="Compare brackets without their labels.")
+@click.option("--by-label", is_flag=True, help="Add scores and confusions for each label and tag.")
+@click.option("--compare", "other", metavar="OTHER", help="Test the difference from other parses.")
+@click.option("--html", metavar="FILE", help="Also write a page with the worst sentences drawn.")
+@options.seed
 @options.common
-def command(gold: str, pred: str, form: str, output: str | None, encoding: str | None) -> None:
-    """Score the parses in PRED against the trees in GOLD."""
+def command(
+    gold: str,
+    pred: str,
+    form: str,
+    params: str | None,
+    unlabeled: bool,
+    by_label: bool,
+    other: str | None,
+    html: str | None,
+    seed: int,
+    output: str | None,
+    encoding: str | None,
+) -> None:
+    """Score the parses in PRED against the trees in GOLD. Either may be - for standard input.
+
+    Every sentence counts: a failed parse (a blank line, (()) or NOPARSE) costs recall, and the
+    gold tags decide what is punctuation.
+    """
+    if [gold, pred, other, params].count("-") > 1:
+        raise click.UsageError("only one of the inputs can be standard input")
+    if form == "evalb" and (by_label or other or html):
+        raise click.UsageError("--by-label, --compare and --html need --format text or json")
+    settings = read_settings(params, encoding) if params else COLLINS
+    if unlabeled:
+        settings = replace(settings, labeled=False)
+    if form == "evalb":
+        _write_evalb(gold, pred, settings, output, encoding)
+        return
+
     truth = read_gold(gold, encoding)
-    pairs = pair_up(truth, read_predicted(pred, truth, encoding), COLLINS)
-    scores = dataclasses.asdict(total([count(pair) for pair in pairs], COLLINS))
-    lines = [f"{k:18}{v:.2f}" if isinstance(v, float) else f"{k:18}{v}" for k, v in scores.items()]
-    write_lines(output, [json.dumps(scores)] if form == "json" else lines)
+    results = Results(truth, read_predicted(pred, truth, encoding), settings)
+    if not params:
+        results.notice_other_punctuation()
+    if other:
+        results.compare_with(read_predicted(other, truth, encoding), seed)
+    if html:
+        from pcfgtool.evaluation.page import page
+
+        write_lines(html, page(results))
+    if form == "json":
+        write_lines(output, [json.dumps(results.as_json(by_label), ensure_ascii=False)])
+    else:
+        write_lines(output, results.as_text(by_label))
+
+
+def _write_evalb(
+    gold: str, pred: str, settings: Settings, output: str | None, encoding: str | None
+) -> None:
+    from pcfgtool.evaluation.evalb import report
+
+    if settings.debug > 1:
+        notice("DEBUG above 1 traces evalb's own variables, so this prints what DEBUG 1 does")
+    write_lines(output, report(gold, pred, settings, encoding))
+    # On standard output, one more line would upset the scripts that read evalb's report.
+    notice(f"Signature: {settings.signature('evalb')}")

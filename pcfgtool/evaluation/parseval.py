@@ -59,7 +59,7 @@ def evaluate(
     """
     settings = replace(COLLINS, labeled=labeled)
     pairs = pair_up(_numbered(gold, "<gold>"), _numbered(predicted, "<predicted>"), settings)
-    return total([count(pair) for pair in pairs], settings)
+    return total([count(pair, settings) for pair in pairs], settings)
 
 
 def _numbered(trees: Iterable[Tree | None], source: str) -> Side:
@@ -157,14 +157,17 @@ def _scored_tags(tags: list[str], kept: list[bool], settings: Settings) -> list[
 
 
 def scored_spans(spans: Iterable[Span], positions: list[int], settings: Settings) -> list[Span]:
-    """The spans that count, in the form in which they are compared."""
+    """The spans that count, over the words that count, with equal labels spelled alike."""
     equal, deleted = settings.label_classes, settings.deleted
-    scored = [
+    return [
         (equal.get(label, label), positions[start], positions[end])
         for label, start, end in spans
         if positions[start] < positions[end] and label not in deleted
     ]
-    return scored if settings.labeled else [("", start, end) for _, start, end in scored]
+
+
+def as_compared(spans: list[Span], settings: Settings) -> list[Span]:
+    return spans if settings.labeled else [("", start, end) for _, start, end in spans]
 
 
 class Counts(NamedTuple):
@@ -180,8 +183,8 @@ class Counts(NamedTuple):
     failed: bool
 
 
-def count(pair: Pair) -> Counts:
-    wrong = unmatched(pair.predicted, pair.gold)
+def count(pair: Pair, settings: Settings) -> Counts:
+    wrong = unmatched(as_compared(pair.predicted, settings), as_compared(pair.gold, settings))
     words = len(pair.gold_tags)
     return Counts(
         pair.length,

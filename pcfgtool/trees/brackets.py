@@ -48,6 +48,7 @@ def read_brackets(
     on_bad: Callable[[PcfgError], None] | None = None,
     childless: bool = False,
     blanks: bool = False,
+    first_line: int = 1,
 ) -> Iterator[Located]:
     """The trees in some lines, as written. `(())`, a parser's mark of failure, is `Tree("")`.
 
@@ -55,7 +56,7 @@ def read_brackets(
     `(A )`, which is a fault in a treebank but stands for an empty rule in a grammar's own trees.
     With `blanks`, a blank line gives `BLANK`, for as long as the trees have come one to a line.
     """
-    records = _Records(lines, source)
+    records = _Records(lines, source, first_line)
     trees = 0
     for line, text in records:
         if not text:
@@ -84,10 +85,10 @@ def read_brackets(
 class _Records:
     """Groups lines by bracket depth, so that a fault spoils one tree and not its neighbours."""
 
-    def __init__(self, lines: Iterable[str], source: str) -> None:
+    def __init__(self, lines: Iterable[str], source: str, first_line: int) -> None:
         self.source = source
         self.stray: list[tuple[int, str]] = []
-        self._lines = enumerate(lines, 1)
+        self._lines = enumerate(lines, first_line)
         self._returned: deque[tuple[int, str]] = deque()
         self._trust_indentation = False
 

@@ -1,0 +1,95 @@
+"""Where the errors are: scores for each label and each sentence length, and confusions."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pcfgtool.evaluation.parseval import Counts, Pair, Scores, percent, total
+from pcfgtool.evaluation.settings import Settings
+from pcfgtool.evaluation.spans import unmatched
+
+_BAND = 10
+_LONGEST_BAND = 10
+
+
+class LabelScores(NamedTuple):
+    label: str
+    precision: float
+    recall: float
+    f1: float
+    matched: int
+    gold: int
+    predicted: int
+
+
+class Confusion(NamedTuple):
+    gold: str
+    predicted: str
+    times: int
+
+
+class Tally:
+    """How often each label was wanted, given and right, and what was given in its place."""
+
+    def __init__(self) -> None:
+        self.gold: Counter[str] = Counter()
+        self.predicted: Counter[str] = Counter()
+        self.wrong: Counter[str] = Counter()
+        self.confused: Counter[tuple[str, str]] = Counter()
+
+    def scores(self) -> list[LabelScores]:
+        """The commonest label first."""
+        rows = []
+        for label in self.gold | self.predicted:
+            gold, predicted = self.gold[label], self.predicted[label]
+            matched = predicted - self.wrong[label]
+            shares = percent(matched, predicted), percent(matched, gold)
+            f1 = percent(2 * matched, gold + predicted)
+            rows.append(LabelScores(label, *shares, f1, matched, gold, predicted))
+        return sorted(rows, key=lambda row: (-row.gold, -row.predicted, row.label))
+
+    def confusions(self) -> list[Confusion]:
+        """The commonest first."""
+        rows = [Confusion(*labels, times) for labels, times in self.confused.items()]
+        return sorted(rows, key=lambda row: (-row.times, row))
+
+
+def tally_phrases(pairs: Sequence[Pair]) -> Tally:
+    """A confusion is a missed bracket and a wrong one over the same words."""
+    tally = Tally()
+    for pair in pairs:
+        tally.gold.update([label for label, _, _ in pair.gold])
+        tally.predicted.update([label for label, _, _ in pair.predicted])
+        missed = defaultdict(list)
+        for label, start, end in sorted(unmatched(pair.gold, pair.predicted), reverse=True):
+            missed[start, end].append(label)
+        for label, start, end in sorted(unmatched(pair.predicted, pair.gold)):
+            tally.wrong[label] += 1
+            if missed[start, end]:
+                tally.confused[missed[start, end].pop(), label] += 1
+    return tally
+
+
+def tally_tags(pairs: Sequence[Pair]) -> Tally:
+    tally = Tally()
+    for pair in pairs:
+        tally.gold.update(pair.gold_tags)
+        tally.predicted.update(pair.predicted_tags)
+        for wanted, given in zip(pair.gold_tags, pair.predicted_tags, strict=False):
+            if wanted != given:
+                tally.wrong[given] += 1
+                tally.confused[wanted, given] += 1
+    return tally
+
+
+def by_length(sentences: Sequence[Counts], settings: Settings) -> dict[str, Scores]:
+    """The scores of sentences of 1-10 words, 11-20 words and so on."""
+    bands = defaultdict(list)
+    for one in sentences:
+        bands[min(max(one.length - 1, 0) // _BAND, _LONGEST_BAND)].append(one)
+    return {_band_name(band): total(bands[band], settings) for band in sorted(bands)}
+
+
+def _band_name(band: int) -> str:
+    first = band * _BAND + 1
+    return f"{first}+" if band == _LONGEST_BAND else f"{first}-{first + _BAND - 1}"

@@ -1,0 +1,154 @@
+"""A parser's results on some gold trees, as data and as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pcfgtool.errors import PcfgError, notice
+from pcfgtool.evaluation.breakdown import Tally, by_length, tally_phrases, tally_tags
+from pcfgtool.evaluation.pairing import Side
+from pcfgtool.evaluation.parseval import count, pair_up, total
+from pcfgtool.evaluation.settings import Settings
+from pcfgtool.trees.layout import columns
+
+if TYPE_CHECKING:
+    from pcfgtool.evaluation.significance import Comparison
+
+_CONFUSIONS_SHOWN = 10
+_OTHER_PUNCTUATION = frozenset({"PU", "PUNC", "PUNCT", "PONCT", "$,", "$."})
+_SCORE_NAMES = {
+    "sentences": "Sentences",
+    "failed": "Failed parses",
+    "precision": "Precision",
+    "recall": "Recall",
+    "f1": "F1",
+    "exact_match": "Exact match",
+    "tagging_accuracy": "Tagging accuracy",
+    "average_crossing": "Average crossing",
+    "no_crossing": "No crossing",
+    "matched": "Matched brackets",
+    "gold": "Gold brackets",
+    "predicted": "Predicted brackets",
+}
+
+
+class Table(NamedTuple):
+    """The first `names` columns hold text, and the others figures."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | float]]
+    names: int = 1
+
+    def lines(self) -> Iterator[str]:
+        cells = [[cell_text(cell) for cell in row] for row in [self.header, *self.rows]]
+        widths = [max(map(columns, column)) for column in zip(*cells, strict=True)]
+        for row in cells:
+            padded = []
+            for index, (text, width) in enumerate(zip(row, widths, strict=True)):
+                padding = " " * (width - columns(text))
+                padded.append(text + padding if index < self.names else padding + text)
+            yield "  ".join(padded).rstrip()
+
+
+def cell_text(cell: str | float) -> str:
+    return f"{cell:.2f}" if isinstance(cell, float) else str(cell)
+
+
+class Results:
+    """Scores over all sentences and the short ones, and breakdowns when they are asked for."""
+
+    def __init__(self, gold: Side, predicted: Side, settings: Settings) -> None:
+        self.gold, self.predicted, self.settings = gold, predicted, settings
+        self.pairs = list(pair_up(gold, predicted, settings))
+        if not self.pairs:
+            raise PcfgError("there are no sentences to score", gold.source)
+        self.counts = [count(pair, settings) for pair in self.pairs]
+        self.scores = total(self.counts, settings)
+        self.short = total([one for one in self.counts if one.length <= settings.cutoff], settings)
+        self.comparison: Comparison | None = None
+        self.other_source = ""
+
+    def compare_with(self, other: Side, seed: int) -> None:
+        from pcfgtool.evaluation.significance import compare
+
+        counts = [count(pair, self.settings) for pair in pair_up(self.gold, other, self.settings)]
+        self.comparison = compare(self.counts, counts, seed)
+        self.other_source = other.source
+
+    def notice_other_punctuation(self) -> None:
+        """Say so when a treebank has tags for punctuation that Collins's list leaves in."""
+        tags = {tag for pair in self.pairs[:200] for tag in pair.gold_tags}
+        if found := sorted(tags & _OTHER_PUNCTUATION):
+            advice = "to ignore it, list its tags as DELETE_LABEL in a --params file"
+            notice(f"punctuation tagged {' '.join(found)} is scored; {advice}", self.gold.source)
+
+    @cached_property
+    def tallies(self) -> dict[str, Tally]:
+        return {"phrase": tally_phrases(self.pairs), "tag": tally_tags(self.pairs)}
+
+    def as_json(self, by_label: bool) -> dict[str, Any]:
+        short = asdict(self.short)
+        del short["signature"]
+        data = asdict(self.scores) | {"cutoff": {"max_length": self.settings.cutoff, **short}}
+        for kind, tally in self.tallies.items() if by_label else ():
+            data[f"{kind}s"] = [row._asdict() for row in tally.scores()]
+            data[f"{kind}_confusions"] = [row._asdict() for row in tally.confusions()]
+        if self.comparison:
+            data["comparison"] = asdict(self.comparison)
+        return data
+
+    def as_text(self, by_label: bool) -> Iterator[str]:
+        tables = [self.score_table()]
+        for kind in self.tallies if by_label else ():
+            tables += [self.label_table(kind), self.confusion_table(kind)]
+        for table in tables:
+            if table.rows:
+                yield from [*table.lines(), ""]
+        if self.comparison:
+            yield from self.comparison_table(self.comparison).lines()
+            yield from [describe_test(self.comparison), ""]
+        yield f"Signature: {self.scores.signature}"
+
+    def score_table(self) -> Table:
+        rows = [
+            (name, getattr(self.scores, field), getattr(self.short, field))
+            for field, name in _SCORE_NAMES.items()
+        ]
+        return Table(["", "All", f"<={self.settings.cutoff} words"], rows)
+
+    def label_table(self, kind: str) -> Table:
+        header = [kind.capitalize(), "Precision", "Recall", "F1", "Matched", "Gold", "Predicted"]
+        return Table(header, [(_shown(row.label), *row[1:]) for row in self.tallies[kind].scores()])
+
+    def confusion_table(self, kind: str) -> Table:
+        commonest = self.tallies[kind].confusions()[:_CONFUSIONS_SHOWN]
+        rows = [(_shown(gold), _shown(predicted), times) for gold, predicted, times in commonest]
+        return Table([f"Gold {kind}", "Taken for", "Times"], rows, names=2)
+
+    def length_table(self) -> Table:
+        rows = [
+            (band, scores.sentences, scores.precision, scores.recall, scores.f1)
+            for band, scores in by_length(self.counts, self.settings).items()
+        ]
+        return Table(["Words", "Sentences", "Precision", "Recall", "F1"], rows)
+
+    def comparison_table(self, test: Comparison) -> Table:
+        figures = [
+            (self.predicted.source, test.f1, test.f1_interval),
+            (self.other_source, test.other_f1, test.other_f1_interval),
+            ("Difference", test.difference, test.difference_interval),
+        ]
+        rows = [(name, f1, f"{low:.2f} to {high:.2f}") for name, f1, (low, high) in figures]
+        return Table(["System", "F1", "95% confidence interval"], rows)
+
+
+def describe_test(test: Comparison) -> str:
+    how = f"paired randomization, two-sided, {test.resamples:,} resamples, seed {test.seed}"
+    return f"p = {test.p_value:.4f} ({how})"
+
+
+def _shown(label: str) -> str:
+    return label or "(none)"

@@ -1,0 +1,97 @@
+"""Whether two parsers' F1 on the same sentences differ by more than chance."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pcfgtool.evaluation.parseval import Counts
+
+Array = NDArray[np.float64]
+Interval = tuple[float, float]
+
+RESAMPLES = 10_000
+_CELLS_AT_ONCE = 1 << 18
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """F1 of two systems and the first less the second, each with a 95% confidence interval."""
+
+    f1: float
+    f1_interval: Interval
+    other_f1: float
+    other_f1_interval: Interval
+    difference: float
+    difference_interval: Interval
+    p_value: float
+    resamples: int
+    seed: int
+
+
+def compare(
+    first: Sequence[Counts], second: Sequence[Counts], seed: int = 0, resamples: int = RESAMPLES
+) -> Comparison:
+    """Intervals from a paired bootstrap, and a two-sided p from approximate randomization."""
+    # [sentence, system, (matched, gold + predicted)]. Sums of whole numbers are exact in float64.
+    table = np.array(
+        [
+            [(one.matched, one.gold + one.predicted) for one in both]
+            for both in zip(first, second, strict=True)
+        ],
+        dtype=np.float64,
+    )
+    random = np.random.default_rng(seed)
+    f1, other_f1 = _f1(table.sum(axis=0)).tolist()
+    drawn = _f1(_bootstrap(table, random, resamples))
+    shuffled = _f1(_shuffle(table, random, resamples))
+    # Ties count, so that identical systems get p = 1; the observed split counts too.
+    as_large = np.abs(shuffled[:, 0] - shuffled[:, 1]) >= abs(f1 - other_f1) - _ROUNDING
+    return Comparison(
+        f1=f1,
+        f1_interval=_interval(drawn[:, 0]),
+        other_f1=other_f1,
+        other_f1_interval=_interval(drawn[:, 1]),
+        difference=f1 - other_f1,
+        difference_interval=_interval(drawn[:, 0] - drawn[:, 1]),
+        p_value=(int(as_large.sum()) + 1) / (resamples + 1),
+        resamples=resamples,
+        seed=seed,
+    )
+
+
+def _f1(sums: Array) -> Array:
+    return 200 * sums[..., 0] / np.maximum(sums[..., 1], 1)
+
+
+def _interval(values: Array) -> Interval:
+    low, high = np.percentile(values, [2.5, 97.5]).tolist()
+    return low, high
+
+
+def _bootstrap(table: Array, random: np.random.Generator, resamples: int) -> Array:
+    """The sums over sentences drawn with replacement, the same ones for both systems."""
+    size, rows = len(table), table.reshape(-1, 4)
+    sums = [
+        np.bincount(random.integers(size, size=size), minlength=size).astype(np.float64) @ rows
+        for _ in range(resamples)
+    ]
+    return np.array(sums).reshape(-1, 2, 2)
+
+
+def _shuffle(table: Array, random: np.random.Generator, resamples: int) -> Array:
+    """The sums after each sentence's two parses have changed places on the toss of a coin."""
+    changes = (table[:, ::-1] - table).reshape(-1, 4)
+    changes = changes[changes.any(axis=1)]
+    moved = [
+        random.integers(2, size=(batch, len(changes)), dtype=bool).astype(np.float64) @ changes
+        for batch in _batches(resamples, len(changes))
+    ]
+    return table.sum(axis=0) + np.concatenate(moved).reshape(-1, 2, 2)
+
+
+def _batches(resamples: int, width: int) -> Iterator[int]:
+    step = max(_CELLS_AT_ONCE // max(width, 1), 1)
+    return (min(step, resamples - done) for done in range(0, resamples, step))
