@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from pcfgtool.errors import log, notice
+from pcfgtool.text.files import check_output
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.model import Grammar
@@ -23,6 +24,11 @@ def _silence(context: click.Context, parameter: click.Parameter, quiet: bool) ->
         log.setLevel(logging.ERROR)
 
 
+def _writable(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
+    check_output(path)
+    return path
+
+
 def together(*decorators: Decorator) -> Decorator:
     """Several options as one, in the order that `--help` lists them."""
 
@@ -34,7 +40,9 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
-output = click.option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
+output = click.option(
+    "-o", "--output", metavar="FILE", callback=_writable, help="Write here, not to standard output."
+)
 encoding = click.option(
     "--encoding", metavar="NAME", help="The input's encoding, if it cannot be detected."
 )
@@ -107,3 +115,16 @@ def progress(
         for item in items:
             yield item
             bar.update(size(item))
+
+
+class Order(click.ParamType):
+    """A Markov order: a whole number, or `inf`, which becomes None."""
+
+    name = "N|inf"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> int | None:
+        if str(value).lower() == "inf":
+            return None
+        if not str(value).isdecimal():
+            self.fail(f"{value!r} is neither a whole number nor inf", param, ctx)
+        return int(value)
