@@ -1,27 +1,70 @@
 """`pcfgtool trees`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 import click
 
 from pcfgtool.cli import options
 from pcfgtool.text.files import write_lines
 from pcfgtool.trees.binarization import binarize, unbinarize
+from pcfgtool.trees.drawing import ascii_art, latex, pretty
+from pcfgtool.trees.svg import svg
 from pcfgtool.trees.tree import Tree
 from pcfgtool.trees.treebank import read_trees
 
-_FORMS: dict[str, Callable[[Tree], str]] = {
-    "bracket": str,
-    "words": lambda tree: " ".join(tree.words()),
-    "tagged": lambda tree: " ".join(f"{word}/{tag}" for word, tag in tree.tagged()),
+Form = Callable[[Iterable[Tree]], Iterable[str]]
+
+
+def _apart(draw: Callable[[Tree], str]) -> Form:
+    """A form that takes several lines a tree, with a blank line between trees."""
+
+    def form(trees: Iterable[Tree]) -> Iterator[str]:
+        for index, tree in enumerate(trees):
+            yield "\n" * (index > 0) + draw(tree)
+
+    return form
+
+
+def _tagged(tree: Tree) -> str:
+    return " ".join(f"{word}/{tag}" for word, tag in tree.tagged())
+
+
+_FORMS: dict[str, Form] = {
+    "bracket": lambda trees: map(str, trees),
+    "pretty": _apart(pretty),
+    "words": lambda trees: (" ".join(tree.words()) for tree in trees),
+    "tagged": lambda trees: map(_tagged, trees),
+    "ascii": _apart(ascii_art),
+    "svg": lambda trees: [svg(trees)],
+    "latex": _apart(latex),
 }
 
 
 @click.command("trees")
 @click.argument("treebanks", metavar="[TREEBANK]...", nargs=-1)
-@click.option("--to", "form", type=click.Choice(list(_FORMS)), default="bracket", show_default=True)
+@click.option(
+    "--to",
+    "form",
+    type=click.Choice(list(_FORMS)),
+    default="bracket",
+    show_default=True,
+    help="svg is one picture of all the trees; latex needs the forest package.",
+)
 @click.option("--raw", is_flag=True, help="Keep empty elements, function tags and indices.")
+@click.option("--keep-functions", is_flag=True, help="Keep function tags, as in NP-SBJ.")
 @click.option("--binarize", "binary", is_flag=True, help="Give each node at most two children.")
+@click.option(
+    "--vertical",
+    type=click.IntRange(1),
+    metavar="N",
+    help="With --binarize, mark a phrase with N-1 ancestors.  [default: 1]",
+)
+@click.option(
+    "--horizontal",
+    type=options.Order(),
+    metavar="N|inf",
+    help="With --binarize, mark an added node with the N children before it.  [default: inf]",
+)
 @click.option("--unbinarize", "unbinary", is_flag=True, help="Undo --binarize.")
 @click.option("--max-length", type=click.IntRange(0), metavar="N", help="Drop longer sentences.")
 @options.skip_bad
@@ -30,21 +73,33 @@ def command(
     treebanks: tuple[str, ...],
     form: str,
     raw: bool,
+    keep_functions: bool,
     binary: bool,
+    vertical: int | None,
+    horizontal: int | None,
     unbinary: bool,
     max_length: int | None,
     skip_bad: bool,
     output: str | None,
     encoding: str | None,
 ) -> None:
-    """Clean the trees of files and folders, and print them one a line."""
+    """Clean the trees of files and folders, and print them one a line, or draw them."""
     if binary and unbinary:
         raise click.UsageError("choose one of --binarize and --unbinarize")
-    paths = options.inputs_or_usage(treebanks)
-    # Cleaning would cut marked symbols short, and binarized trees have been through it already.
-    trees = read_trees(*paths, raw=raw or unbinary, skip_bad=skip_bad, encoding=encoding)
+    if not binary and (vertical, horizontal) != (None, None):
+        raise click.UsageError("--vertical and --horizontal need --binarize")
+    trees = read_trees(
+        *options.inputs_or_usage(treebanks),
+        # Cleaning would cut marked symbols short, and binarized trees have been through it already.
+        raw=raw or unbinary,
+        keep_functions=keep_functions,
+        skip_bad=skip_bad,
+        encoding=encoding,
+    )
     if max_length is not None:
         trees = (tree for tree in trees if len(tree.words()) <= max_length)
-    if binary or unbinary:
-        trees = map(binarize if binary else unbinarize, trees)
-    write_lines(output, map(_FORMS[form], trees))
+    if binary:
+        trees = (binarize(tree, vertical or 1, horizontal) for tree in trees)
+    if unbinary:
+        trees = map(unbinarize, trees)
+    write_lines(output, _FORMS[form](trees))
