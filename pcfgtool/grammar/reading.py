@@ -3,24 +3,32 @@
 import math
 import os
 import re
+import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt, notice
-from pcfgtool.grammar.model import MODELS, Grammar, Rule, Word, normalized, totals
+from pcfgtool.grammar.analysis import reachable
+from pcfgtool.grammar.model import MODELS, Grammar, Rule, normalized, totals
 from pcfgtool.grammar.spelling import read_speller
-from pcfgtool.grammar.syntax import FORMAT, read_fields, read_rules, write_rule, write_symbol
+from pcfgtool.grammar.syntax import (
+    FORMAT,
+    has_comment,
+    read_fields,
+    read_rules,
+    write_rule,
+    write_symbol,
+    write_symbols,
+)
 from pcfgtool.text.files import Path, read_lines, source_name
 
 BUNDLED = os.path.join(os.path.dirname(__file__), "english.pcfg.gz")
 
-_TOLERANCE = 0.0100001  # NLTK's, so that its grammars load: 0.33 three times is close enough.
-_NUMBER = r"\d[\d.e-]*+"
-# What the program writes most. Reading it in one match makes a large file load five times faster.
-_SIMPLE_RULE = re.compile(
-    rf"([\w@][^\s'\"`|\\#\[{{→⟶:>]*+) -> (?:'([^'\\]++)'|([\w@][^'\"`|\\#\[{{→⟶>‘“ε]*+)(?<= ))"
-    rf" ?\[({_NUMBER})\]((?: \{{.*)?)"
-).fullmatch
+TOLERANCE = 0.0100001
+"""How far from one a symbol's weights may sum. It is NLTK's: 0.33 three times is close enough."""
+
+_CUT_OFF = "the file is cut off (it has no %end line); write or copy it again"
+_RULE_FOR_HASH = re.compile(r"#\s*->\s*['\"]#").match
 
 
 def read_grammar(
@@ -39,30 +47,35 @@ def parse_grammar(
     leaves that, and the notices about odd symbols, to a caller that reports on them itself.
     """
     file = _File(source)
-    for number, line in _statements(lines):
+    statements = _statements(lines, source)
+    for number, line in statements:
         try:
             file.add(number, line)
         except PcfgError as error:
-            raise PcfgError(error.message, source, number) from None
+            cut = file.stamped and not file.ended and next(statements, None) is None
+            raise PcfgError(_CUT_OFF if cut else error.message, source, number) from None
     return file.grammar(normalize, lenient)
 
 
-def _statements(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """Lines, each joined to its continuations: after a backslash, or beginning with a bar."""
-    first, parts, continued = 0, [], False
+def _statements(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
+    """Numbered lines that are not blank or comments. A backslash joins a line to the next."""
+    first, parts = 0, []
     for number, line in enumerate(lines, 1):
         line = line.strip()
-        if not line or line[0] == "#":
-            continue
-        if parts and not continued and line[0] != "|":
-            yield first, "\n".join(parts)
+        if line.startswith("#"):
+            if _RULE_FOR_HASH(line):
+                notice("this line is a comment; as a label, write `#`", source, number)
+        elif line.endswith("\\") and not has_comment(line):
+            first = first if parts else number
+            parts.append(line[:-1])
+        elif parts:
+            if joined := "\n".join([*parts, line]).strip():
+                yield first, joined
             parts = []
-        if not parts:
-            first = number
-        continued = line[-1] == "\\" and " # " not in line
-        parts.append(line[:-1] if continued else line)
+        elif line:
+            yield number, line
     if parts:
-        yield first, "\n".join(parts)
+        raise PcfgError("the file ends after a backslash; is it cut off?", source, number)
 
 
 class _File:
@@ -85,16 +98,11 @@ class _File:
         if self.ended:
             raise PcfgError("there is more after %end; move it above that line")
         self.last_line = number
-        if simple := _SIMPLE_RULE(line):
-            lhs, word, symbols, weight, tables = simple.groups()
-            try:
-                rules = [Rule(lhs, (Word(word),) if word else (*symbols.split(),), float(weight))]
-            except ValueError:
-                rules, tables = read_rules(line)
-        elif line[0] == "%":
+        if line[0] == "%":
             return self._directive(number, *read_fields(line))
-        else:
-            rules, tables = read_rules(line)
+        if line[0] == "|" and self.rules:
+            line = f"{write_symbol(self.rules[-1].lhs)} -> {line[1:]}"
+        rules, tables = read_rules(line)
         if tables:
             self.tables[len(self.rules)] = tables
         self.rules += rules
@@ -133,8 +141,7 @@ class _File:
 
     def grammar(self, normalize: bool, lenient: bool) -> Grammar:
         if self.stamped and not self.ended:
-            problem = "the file is cut off (it has no %end line); write or copy it again"
-            raise PcfgError(problem, self.source, self.last_line)
+            raise PcfgError(_CUT_OFF, self.source, self.last_line)
         if not self.rules:
             raise PcfgError("there are no rules, such as S -> NP VP [1.0]", self.source)
         self._check_duplicates()
@@ -142,21 +149,24 @@ class _File:
         rules = self.rules if weighted else [Rule(lhs, rhs, 1.0) for lhs, rhs, _ in self.rules]
         if normalize or not weighted:
             rules = list(normalized(rules))
-        elif not lenient:
-            self._check_sums()
+        if weighted and not lenient:
+            self._check_sums(rules)
         start = self.start or rules[0].lhs
         if all(rule.lhs != start for rule in rules):
             problem = f"the start symbol {write_symbol(start)} has no rules"
             raise PcfgError(problem, self.source, self.start_line)
         if not self.stamped and not lenient:
-            self._note_oddities(start)
+            self._note_oddities(rules, start)
         refinements: Sequence = ()
-        if self.tables or self.details["%split"] or self.model == "latent":
+        if self.details["%split"] or self.model == "latent":
             from pcfgtool.grammar.latent import read_refinements
 
             refinements = read_refinements(
                 rules, self.lines, self.tables, self.details["%split"], self.source
             )
+        elif self.tables:
+            problem = "braces follow a weight, but only a latent grammar has tables; remove them"
+            raise self._fault(min(self.tables), problem)
         return Grammar(
             start,
             tuple(rules),
@@ -187,39 +197,31 @@ class _File:
         if missing and len(missing) < len(self.rules):
             text = write_rule(self.rules[missing[0]], weighted=False)
             raise self._fault(missing[0], f"{text} has no weight, but other rules do; give it one")
-        for index, rule in enumerate(self.rules):
-            if rule.weight > 1e100:
-                raise self._fault(index, f"the weight {rule.weight:g} is too large")
         return not missing
 
-    def _check_sums(self) -> None:
-        for lhs, total in totals(self.rules).items():
-            if abs(total - 1) > _TOLERANCE:
-                index = next(at for at, rule in enumerate(self.rules) if rule.lhs == lhs)
-                problem = f"the rules for {write_symbol(lhs)} sum to {total:.6g}, not 1"
-                remedy = f"fix them, or run: pcfgtool grammar convert --normalize {self.source}"
-                raise self._fault(index, f"{problem}; {remedy}")
+    def _first_rule(self, lhs: str) -> int:
+        return next(index for index, rule in enumerate(self.rules) if rule.lhs == lhs)
 
-    def _note_oddities(self, start: str) -> None:
-        children: dict[str, list[str]] = defaultdict(list)
-        used_at: dict[str, int] = {}
-        for line, (lhs, rhs, _) in zip(self.lines, self.rules, strict=True):
-            symbols = [item for item in rhs if isinstance(item, str)]
-            children[lhs] += symbols
-            for symbol in symbols:
-                used_at.setdefault(symbol, line)
-        if undefined := [symbol for symbol in used_at if symbol not in children]:
-            message = f"no rules for {_some(undefined)}; a word needs quotes, as in 'dog'"
-            notice(message, self.source, used_at[undefined[0]])
-        reached, frontier = {start}, {start}
-        while frontier := {c for symbol in frontier for c in children.get(symbol, ())} - reached:
-            reached |= frontier
-        if self.start is None and (lost := [lhs for lhs in children if lhs not in reached]):
-            line = next(n for n, r in zip(self.lines, self.rules, strict=True) if r.lhs == lost[0])
-            message = f"{_some(lost)} cannot be reached from the start, {write_symbol(start)}"
-            notice(f"{message}; name another start with %start", self.source, line)
+    def _check_sums(self, rules: Sequence[Rule]) -> None:
+        for lhs, total in totals(rules).items():
+            if abs(total - 1) > TOLERANCE:
+                problem = f"the rules for {write_symbol(lhs)} sum to {total:.6g}, not 1; fix them"
+                if total:
+                    path = "-" if self.source == "<stdin>" else shlex.quote(self.source)
+                    problem += f", or run: pcfgtool grammar convert --normalize {path}"
+                raise self._fault(self._first_rule(lhs), problem)
 
-
-def _some(symbols: list[str]) -> str:
-    more = f" and {len(symbols) - 3:,} more" if len(symbols) > 3 else ""
-    return ", ".join(map(write_symbol, symbols[:3])) + more
+    def _note_oddities(self, rules: Sequence[Rule], start: str) -> None:
+        defined = dict.fromkeys(rule.lhs for rule in rules)
+        used = dict.fromkeys(item for rule in rules for item in rule.rhs)
+        if undefined := [item for item in used if isinstance(item, str) and item not in defined]:
+            index = next(index for index, rule in enumerate(rules) if undefined[0] in rule.rhs)
+            message = f"no rules for {write_symbols(undefined)}; a word needs quotes, as in 'dog'"
+            notice(message, self.source, self.lines[index])
+        if self.start is not None:
+            return
+        reached = reachable(rules, start)
+        if lost := [lhs for lhs in defined if lhs not in reached]:
+            problem = f"{write_symbols(lost)} cannot be reached from the start"
+            message = f"{problem}, {write_symbol(start)}; name another start with %start"
+            notice(message, self.source, self.lines[self._first_rule(lost[0])])

@@ -3,6 +3,8 @@
 import functools
 import math
 import re
+import unicodedata
+from collections.abc import Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.model import Rule, Word
@@ -12,24 +14,29 @@ FORMAT = 1
 # A symbol that would read as something else, such as '' or ->, is written between backticks.
 _PLAIN_SYMBOL = re.compile(r"(?![%'\"`‘’“”])(?:(?!->|::=)[^\s|\[\]{}#\\→⟶'\"])+")
 _UNSAFE = re.compile(r"[\\\x00-\x1f\x7f\x85\u2028\u2029\ufeff\ud800-\udfff]")
-_ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|.)", re.DOTALL)
-_COMBINING = re.compile("[\u0300-\u036f\u1160-\u11ff\u3099\u309a]")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}|.)", re.DOTALL)
 
 
 def _quote(text: str, mark: str) -> str:
     if not text.isalnum() or not text.isascii():
         text = _UNSAFE.sub(lambda m: "\\\\" if m[0] == "\\" else _code(m), text)
+        # Before a space, a backslash and a quote end a word, as they do for NLTK.
+        text = re.sub(rf"{mark}(?=\s)", _code, text) if mark in text else text
+        text = text.replace(mark, "\\" + mark)
         # Readers compose accents, so those that the text holds apart are written as codes.
-        text = _COMBINING.sub(_code, text).replace(mark, "\\" + mark)
+        if not unicodedata.is_normalized("NFC", text):
+            text = _NOT_ASCII.sub(_code, text)
     return mark + text + mark
 
 
 def _code(match: re.Match[str]) -> str:
-    return f"\\u{ord(match[0]):04x}"
+    code = ord(match[0])
+    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
 
 
 def unquote(token: str) -> str:
-    r"""The text between quotes. A backslash escapes a quote, itself, or `uXXXX`; others stay.
+    r"""The text between quotes. A backslash escapes a quote, itself, or a code; others stay.
 
     >>> unquote(r"'it\'s 1\/2'")
     "it's 1\\/2"
@@ -51,20 +58,32 @@ def write_symbol(symbol: str) -> str:
     PRP$ `''` `->`
     """
     plain = _PLAIN_SYMBOL.fullmatch(symbol) and symbol.isprintable() and symbol != "ε"
-    return symbol if plain and not _COMBINING.search(symbol) else _quote(symbol, "`")
+    return symbol if plain and unicodedata.is_normalized("NFC", symbol) else _quote(symbol, "`")
 
 
 def write_word(text: str) -> str:
     return _quote(text, '"' if "'" in text and '"' not in text else "'")
 
 
+def write_symbols(symbols: Sequence[str], most: int = 3) -> str:
+    """The first few symbols of a list, for a message.
+
+    >>> write_symbols("ABCDE")
+    'A, B, C and 2 more'
+    """
+    more = f" and {len(symbols) - most:,} more" if len(symbols) > most else ""
+    return ", ".join(map(write_symbol, symbols[:most])) + more
+
+
 def write_item(item: str | Word) -> str:
+    if not (item if isinstance(item, str) else item.text):
+        raise PcfgError("a grammar file cannot hold a label or a word of no characters")
     return write_symbol(item) if isinstance(item, str) else write_word(item.text)
 
 
 def write_rule(rule: Rule, weighted: bool = True) -> str:
     """A rule's line. The weight has as many digits as reading it back exactly takes."""
-    parts = [write_symbol(rule.lhs), "->", *map(write_item, rule.rhs)]
+    parts = [write_item(rule.lhs), "->", *map(write_item, rule.rhs)]
     return " ".join([*parts, f"[{float(rule.weight)!r}]"] if weighted else parts)
 
 
@@ -83,18 +102,27 @@ _END = r"(?=[\s|\[#'\"‘“]|->|$)"
 _TOKEN = re.compile(
     rf"""\s*+(?:
       (?P<comment>\#.*)
-    | (?P<arrow>-+>|→|⟶|::=)
+    | (?P<arrow>-++>|→|⟶|::=)
     | (?P<bar>\|)
     | \[(?P<weight>[^\]\n]*+)\]
     | (?P<tables>\{{[^\n\#]*+)
-    | (?P<word>'(?:[^'\\\n]|\\.)*+'{_END} | "(?:[^"\\\n]|\\.)*+"{_END}
-             | '[^'\n]*+'{_END} | "[^"\n]*+"{_END} | [‘’].+?’{_END} | [“”].+?”{_END})
+    | (?P<word>'(?:[^'\\\n]|\\(?!'\s).)*+'{_END} | "(?:[^"\\\n]|\\(?!"\s).)*+"{_END}
+             | '[^'\n]*+'{_END} | "[^"\n]*+"{_END}
+             | [‘’](?:[^’\n]|’(?!{_END}))*+’ | [“”](?:[^”\n]|”(?!{_END}))*+”)
     | (?P<quoted>`(?:[^`\\\n]|\\.)++`)
-    | (?P<symbol>(?![\'"‘’“”])(?:(?!-+>|::=)[^\s|\[\]\#→⟶"])++)
+    | (?P<symbol>(?![\'"‘’“”])(?:[^-:\s|\[\]\#→⟶"]++|-++(?!>)|:(?!:=))++)
     | (?P<stray>\S+)
     )""",
     re.VERBOSE | re.MULTILINE,
 )
+
+
+# The commonest lines, which are read several times faster in one match than a token at a time.
+_NAME = r"(?!ε)[\w@,.$][^\s'\"|\[\]#→⟶>=]*+"
+_ITEM = rf"""(?:{_NAME}|'[^\s'\\]++'|"[^\s"\\]++")"""
+_SIMPLE_RULE = re.compile(
+    rf"({_NAME}) ->((?: {_ITEM})++)(?: \[([^\]\n]++)\](?: (\{{[^#\n]*+))?+)?+"
+).fullmatch
 
 
 def read_rules(line: str) -> tuple[list[Rule], str]:
@@ -103,11 +131,23 @@ def read_rules(line: str) -> tuple[list[Rule], str]:
     >>> [str(rule) for rule in read_rules("S→NP VP [.9] | ‘hi’ [1e-1]  # greeting")[0]]
     ['S -> NP VP [0.9]', "S -> 'hi' [0.1]"]
     """
-    tokens = [(m.lastgroup, m[m.lastgroup or 0]) for m in _TOKEN.finditer(line)]
+    if simple := _SIMPLE_RULE(line):
+        lhs, items, weight, tables = simple.groups("")
+        rhs = tuple([Word(item[1:-1]) if item[0] in "'\"" else item for item in items.split()])
+        return [Rule(lhs, rhs, read_weight(weight) if weight else math.nan)], tables
+    return read_tokens(line)
+
+
+def has_comment(line: str) -> bool:
+    return "#" in line and any(token["comment"] for token in _TOKEN.finditer(line))
+
+
+def read_tokens(line: str) -> tuple[list[Rule], str]:
+    """What `read_rules` gives, for a line of any shape."""
+    tokens = [(m.lastgroup, m[m.lastgroup or 0]) for m in _TOKEN.finditer(line.rstrip())]
     tokens = [(kind, text) for kind, text in tokens if kind != "comment"]
     if len(tokens) < 2 or tokens[0][0] not in ("symbol", "quoted") or tokens[1][0] != "arrow":
-        kind = "a tree, and `pcfgtool train` makes a grammar of trees" if line[0] == "(" else ""
-        raise PcfgError(f"{excerpt(line)} is {kind or 'not a rule such as S -> NP VP [1.0]'}")
+        raise PcfgError(f"{excerpt(line)} {_what_it_is(line)}")
     lhs = tokens[0][1] if tokens[0][0] == "symbol" else unquote(tokens[0][1])
     rules: list[Rule] = []
     rhs: list[str | Word] = []
@@ -116,25 +156,46 @@ def read_rules(line: str) -> tuple[list[Rule], str]:
         if kind == "bar":
             rules.append(Rule(lhs, tuple(rhs), weight))
             rhs, weight = [], math.nan
-        elif kind == "tables" and not rules:
+        elif kind == "symbol" and math.isnan(weight) and text != "ε":
+            rhs.append(text)
+        elif kind == "tables" and not rules and not tables and not math.isnan(weight):
             tables = text
         elif not math.isnan(weight):
             raise PcfgError(f"{excerpt(text)} follows a weight; part alternatives with |")
         elif kind == "weight":
-            weight = _read_weight(text)
+            weight = read_weight(text)
         else:
             rhs += _read_item(kind, text)
     return rules, tables
 
 
-def _read_weight(text: str) -> float:
+_OTHER_FORMATS = {
+    r"\(": "is a tree, and `pcfgtool train` makes a grammar of trees",
+    r"\d[\d.e\s+-]*\s\S+\s+-->": "is in Johnson's format; use grammar convert --from johnson",
+    r"\d[\d.e+-]*\s+\S+\s+\S[^>]*$": "may be in BitPar's format; use grammar convert --from bitpar",
+    r"\S+?\[[^\]]*=": "has features, which a context-free grammar cannot hold",
+}
+
+
+def _what_it_is(line: str) -> str:
+    guesses = (guess for pattern, guess in _OTHER_FORMATS.items() if re.match(pattern, line[:200]))
+    return next(guesses, "is not a rule such as S -> NP VP [1.0]")
+
+
+def read_weight(text: str) -> float:
     try:
-        weight = float(text)
+        weight = math.nan if "_" in text else float(text)
     except ValueError:
         weight = math.nan
-    if not 0 <= weight < math.inf:
+    if 0 < weight <= 1e100:
+        return weight
+    if weight > 0:
+        raise PcfgError(f"the weight {excerpt(text)} is too large")
+    if weight != 0:
         raise PcfgError(f"the weight {excerpt(text)} is not a number of 0 or more, such as 0.25")
-    return weight
+    if float(text.lower().partition("e")[0]):
+        raise PcfgError(f"the weight {excerpt(text)} is too small to tell from 0")
+    return 0.0
 
 
 def _read_item(kind: str | None, text: str) -> list[str | Word]:
@@ -143,8 +204,10 @@ def _read_item(kind: str | None, text: str) -> list[str | Word]:
         return [Word(unquote(text))] if len(text) > 2 else []
     if kind == "quoted":
         return [unquote(text)]
-    if kind == "symbol":
-        return [] if text == "ε" else [text]
+    if text == "ε":
+        return []
     if kind == "arrow":
         raise PcfgError("there is a second arrow; write one left side to a line")
+    if kind == "tables":
+        raise PcfgError(f"cannot read {excerpt(text)}; a brace needs quotes, as in '{{'")
     raise PcfgError(f"cannot read {excerpt(text)}; is a quote or a bracket left open?")
