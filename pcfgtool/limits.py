@@ -8,3 +8,12 @@ CHART_BYTES = 4 << 30
 
 LINE_CHARACTERS = 64 << 20
 """The length of one line of any input."""
+
+NORMAL_FORM_RULES = 5_000_000
+"""The rules of a grammar in Chomsky normal form, which can be the square of the original's."""
+
+SAMPLE_WORDS = 10_000
+"""The default of `sample --max-length`."""
+
+SAMPLE_STEPS = 5_000_000
+"""The rules applied in search of one sampled sentence, beyond ten for each word allowed."""
