@@ -1,0 +1,126 @@
+"""A grammar as the arrays that the chart kernels read."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.analysis import productive
+from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.closure import Diverges, Step, closure_steps
+from pcfgtool.parsing.vectors import Best, Semiring, Total
+
+
+class Pairs(NamedTuple):
+    """The binary edges, grouped by their pair of children, and the pairs by their left child.
+
+    Split points are searched once for a pair, however many parents it has.
+    """
+
+    lefts: np.ndarray  # [groups] the left child
+    group_ends: np.ndarray  # [groups + 1] where its pairs lie
+    rights: np.ndarray  # [pairs] the right child
+    pair_ends: np.ndarray  # [pairs + 1] where its edges lie
+    parents: np.ndarray  # [binary edges]
+    edges: np.ndarray  # [binary edges] the index in `BinaryForm.edges`
+    hidden: np.ndarray  # [symbols] 1 if it does not show in trees
+    wide: np.ndarray  # [symbols] 1 if it can cover more than one word
+
+
+class Weighted(NamedTuple):
+    """Triples of parent, child and weight."""
+
+    parents: np.ndarray
+    children: np.ndarray
+    weights: np.ndarray
+
+
+class Weights(NamedTuple):
+    """A grammar's weights in one semiring."""
+
+    ring: Semiring
+    binary: np.ndarray  # in the order of `Pairs.parents`
+    unaries: Weighted  # in the order of `BinaryForm.unaries`
+    closure: Weighted  # the steps of `closure_steps`
+    first_wide_step: int  # steps before this one matter only over a single word
+
+
+def indices(values: Any) -> np.ndarray:
+    """Unsigned, which spares each use in a kernel Numba's check for an index from the end."""
+    return np.ascontiguousarray(values, np.uint32)
+
+
+def bounds(keys: np.ndarray, size: int) -> np.ndarray:
+    """Where each key's run lies in the sorted `keys`: from `bounds[k]` to `bounds[k + 1]`."""
+    return indices(np.searchsorted(keys, np.arange(size + 1)))
+
+
+def pair_arrays(form: BinaryForm) -> Pairs:
+    edges = np.flatnonzero(form.table[:, 2] != NONE)
+    wide = _wide_symbols(form, form.table[edges, 0])
+    parent, left, right, _ = form.table[edges].T
+    # Pairs that are alike lie together, so that the processor can predict their loops.
+    order = np.lexsort((parent, right, wide[right], left, wide[left]))
+    parent, left, right = parent[order], left[order], right[order]
+    pairs = np.flatnonzero(np.diff(left, prepend=-1) | np.diff(right, prepend=-1))
+    groups = np.flatnonzero(np.diff(left[pairs], prepend=-1))
+    return Pairs(
+        indices(left[pairs][groups]),
+        indices(np.append(groups, len(pairs))),
+        indices(right[pairs]),
+        indices(np.append(pairs, len(edges))),
+        indices(parent),
+        indices(edges[order]),
+        np.array([label is None for label in form.labels], np.uint8),
+        wide,
+    )
+
+
+def _wide_symbols(form: BinaryForm, binary_parents: np.ndarray) -> np.ndarray:
+    wide = np.zeros(len(form.names), np.uint8)
+    wide[binary_parents] = 1
+    parents = indices([unary.parent for unary in form.unaries])
+    children = indices([unary.child for unary in form.unaries])
+    while len(gained := parents[wide[children] > wide[parents]]):
+        wide[gained] = 1
+    return wide
+
+
+def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
+    def convert(probabilities: Any) -> np.ndarray:
+        values = np.asarray(probabilities, float)
+        with np.errstate(divide="ignore"):
+            return (values if isinstance(ring, Total) else np.log(values)).astype(type(ring.unit))
+
+    def weighted(steps: list[Step]) -> Weighted:
+        parents, children, weights = zip(*steps, strict=True) if steps else ((), (), ())
+        return Weighted(indices(parents), indices(children), convert(weights))
+
+    best = isinstance(ring, Best)
+    weights = form.unary_weights(best=best).tolist()
+    unaries = [(u.parent, u.child, w) for u, w in zip(form.unaries, weights, strict=True)]
+    steps = _closure(form, pairs, unaries, best)
+    wide = pairs.wide.tolist()
+    steps.sort(key=lambda step: (wide[step[0]], wide[step[1]]))
+    narrow = sum(not wide[child] for _, child, _ in steps)
+    binary = convert(form.edge_weights[pairs.edges])
+    return Weights(ring, binary, weighted(unaries), weighted(steps), narrow)
+
+
+def _closure(form: BinaryForm, pairs: Pairs, unaries: list[Step], best: bool) -> list[Step]:
+    def steps(usable: list[Step]) -> list[Step]:
+        # With hidden symbols first, no step to one passes through a symbol that a bracket forbids.
+        return closure_steps(usable, best=best, rank=lambda symbol: -int(pairs.hidden[symbol]))
+
+    try:
+        return steps(unaries)
+    except Diverges:
+        # A cycle that never reaches a word does no harm.
+        alive = productive(form.as_rules())
+    try:
+        return steps([unary for unary in unaries if str(unary[1]) in alive])
+    except Diverges as cycle:
+        name = form.names[cycle.args[0]]
+        through = f" through {name}" if isinstance(name, str) else ""
+        problem = f"the unary cycles{through} have a total weight of 1 or more, so sums diverge"
+        raise PcfgError(f"{problem}; lower their weights") from None

@@ -1,0 +1,120 @@
+"""Any grammar as numbered symbols and edges of one or two children, which is what a chart needs.
+
+Long rules are split through hidden symbols for their prefixes, and a word inside a rule gets a
+hidden symbol. Where one child of an edge can be empty, a unary edge stands for that case. Every edge
+remembers its rule, so derivations map one to one onto the user's own trees.
+"""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.grammar.analysis import best_empty, empty_probabilities
+from pcfgtool.grammar.lexicon import Lexicon
+from pcfgtool.grammar.model import Grammar, Rule, Word
+
+NONE = -1
+
+
+class Edge(NamedTuple):
+    """`parent -> left right`, from rule number `rule`, or from none and with weight one.
+
+    `right` is NONE in a unary rule, and `left` too in an empty one.
+    """
+
+    parent: int
+    left: int
+    right: int
+    rule: int
+
+
+class Unary(NamedTuple):
+    """A way for `parent` to cover just what `child` does: by `edge`, with its other child empty."""
+
+    parent: int
+    child: int
+    edge: int
+    empty: int
+    empty_first: bool
+
+
+class BinaryForm:
+    """A grammar's symbols and edges. The start symbol is number 0."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar = grammar
+        self.lexicon = Lexicon(grammar)
+        self.numbers: dict[Hashable, int] = {grammar.start: 0}
+        """Each symbol, lifted `Word` and prefix (a pair of numbers), with its number."""
+        self.edges: list[Edge] = []
+        for index in self.lexicon.phrasal:
+            self._add_rule(index)
+        self.leaf_symbols = np.array([self._number(s) for s, _ in self.lexicon.leaves], np.int32)
+        self.names = list(self.numbers)
+        self.labels = [grammar.label(s) if isinstance(s, str) else None for s in self.names]
+        """What each symbol shows in a tree; None if its children take its place."""
+        # Rule -1 reads the one at the end.
+        self.rule_weights = np.array([*[rule.weight for rule in grammar.rules], 1.0])
+        self.leaf_rules = np.array([rule for _, rule in self.lexicon.leaves], np.int32)
+        self.leaf_weights = self.rule_weights[self.leaf_rules]
+        self.table = np.array(self.edges, np.int32).reshape(-1, 4)
+        """The edges as an array."""
+        self.edge_weights = self.rule_weights[self.table[:, 3]]
+        self.empty_total: dict[int, float] = {}
+        """The probability that a symbol derives nothing, for those that can."""
+        self.empty_best: dict[int, tuple[float, int]] = {}
+        """The log probability and top edge of their best derivations of nothing."""
+        if (self.table[:, 1] == NONE).any():
+            rules = self.as_rules()
+            self.empty_total = {int(s): p for s, p in empty_probabilities(rules).items()}
+            self.empty_best = {int(s): best for s, best in best_empty(rules).items()}
+        self.unaries = self._find_unaries()
+
+    def _number(self, symbol: Hashable) -> int:
+        return self.numbers.setdefault(symbol, len(self.numbers))
+
+    def _add_rule(self, index: int) -> None:
+        lhs, rhs, _ = self.grammar.rules[index]
+        numbers = self.numbers
+        parent = numbers.setdefault(lhs, len(numbers))
+        children = [numbers.setdefault(item, len(numbers)) for item in rhs]
+        if len(children) < 2:
+            self.edges.append(Edge(parent, children[0] if children else NONE, NONE, index))
+            return
+        left = children[0]
+        for right in children[1:-1]:
+            prefix = numbers.get((left, right))
+            if prefix is None:
+                prefix = numbers[left, right] = len(numbers)
+                self.edges.append(Edge(prefix, left, right, NONE))
+            left = prefix
+        self.edges.append(Edge(parent, left, children[-1], index))
+
+    def as_rules(self) -> list[Rule]:
+        """The edges in order, then a word for each symbol that has any, for `grammar.analysis`."""
+        rules = [
+            Rule(str(parent), tuple(str(c) for c in (left, right) if c != NONE), weight)
+            for (parent, left, right, _), weight in zip(
+                self.edges, self.edge_weights.tolist(), strict=True
+            )
+        ]
+        return rules + [Rule(str(s), (Word("w"),), 1.0) for s in np.unique(self.leaf_symbols)]
+
+    def _find_unaries(self) -> list[Unary]:
+        found = []
+        empty = self.empty_best
+        for index, (parent, left, right, _) in enumerate(self.edges):
+            if left != NONE and (right == NONE or right in empty):
+                found.append(Unary(parent, left, index, right, False))
+            if right != NONE and left in empty:
+                found.append(Unary(parent, right, index, left, True))
+        return found
+
+    def unary_weights(self, *, best: bool) -> np.ndarray:
+        """The probability of each of `unaries`, with the best or with every empty derivation."""
+        empty = (
+            {s: np.exp(p) for s, (p, _) in self.empty_best.items()} if best else self.empty_total
+        )
+        factors = [1.0 if u.empty == NONE else empty.get(u.empty, 0.0) for u in self.unaries]
+        return self.edge_weights[[unary.edge for unary in self.unaries]] * factors

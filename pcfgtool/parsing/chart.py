@@ -1,0 +1,212 @@
+"""Filled charts, and the choice of semiring that fills them."""
+
+import contextlib
+import functools
+import math
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from pcfgtool.grammar.model import Grammar
+from pcfgtool.parsing.arrays import Weights, pair_arrays, weight_arrays
+from pcfgtool.parsing.binary import BinaryForm
+from pcfgtool.parsing.kernels import Cells, inside_pass, outside_pass
+from pcfgtool.parsing.leaves import emissions, look_up
+from pcfgtool.parsing.memory import Arena, borrow
+from pcfgtool.parsing.vectors import VECTOR_BYTES, Best, LogTotal, Semiring, Total
+
+BEST = Best(np.float32(0))
+SINGLE = Total(np.float32(1))
+DOUBLE = Total(np.float64(1))
+LOGARITHMIC = LogTotal(np.float64(0))
+
+_NOTHING = np.zeros(0)
+_ANYWHERE = np.zeros(0, np.uint8)
+_PADDING = 2 * VECTOR_BYTES // 4
+
+
+class Cky:
+    """Fills charts for one grammar. Threads may share it."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self.form = BinaryForm(grammar)
+        self.pairs = pair_arrays(self.form)
+        self._wide_before = np.cumsum(self.pairs.wide, dtype=np.int64) - self.pairs.wide
+        self._weights: dict[tuple[type, type], Weights] = {}
+        self._lock = threading.Lock()
+        self._layout = functools.lru_cache(1 + (1 << 20) // len(self.form.names))(self._lay_out)
+
+    def weights(self, ring: Semiring) -> Weights:
+        key = type(ring), type(ring.unit)
+        with self._lock:
+            if key not in self._weights:
+                self._weights[key] = weight_arrays(self.form, self.pairs, ring)
+            return self._weights[key]
+
+    def best(
+        self, words: Sequence[str], tags: Sequence[str] | None = None
+    ) -> contextlib.AbstractContextManager["Chart"]:
+        """The Viterbi chart of one or more words. Its memory is lent, for the `with` block."""
+        return self._fill(BEST, words, tags, None, False)
+
+    @contextlib.contextmanager
+    def total(
+        self,
+        words: Sequence[str],
+        tags: Sequence[str] | None = None,
+        brackets: Iterable[tuple[int, int]] = (),
+        *,
+        outside: bool = False,
+    ) -> Iterator["Chart"]:
+        """The inside chart over the parses that cross no bracket, with room for `outside`.
+
+        A cell has one scale for all its symbols, so a grammar can be written whose useful symbols
+        underflow beside useless ones. A total below the best parse shows that, and wider numbers
+        are tried. Trained grammars start with single precision, which is twice as fast.
+        """
+        forbidden = _crossing(len(words), brackets)
+        rings = (DOUBLE, LOGARITHMIC) if not self.form.grammar.marked else (SINGLE, DOUBLE)
+        best = None
+        for ring in rings:
+            with self._fill(ring, words, tags, forbidden, outside) as chart:
+                reach = -150 if ring is SINGLE else -500
+                if ring is not rings[-1] and not chart.logprob - chart.word_scales.sum() > reach:
+                    with self._fill(BEST, words, tags, forbidden, False) as viterbi:
+                        best = viterbi.logprob
+                    if not chart.logprob >= best * (1 + 1e-5) - 1e-5:
+                        continue
+                yield chart
+                return
+
+    def _lay_out(self, length: int) -> tuple[np.ndarray, np.ndarray, int]:
+        """Where each symbol and each width starts, and the size of the whole."""
+        rows = np.append(0, np.cumsum(np.append(0, np.arange(length, 0, -1))))
+        narrow, extra = length + _PADDING, int(rows[-1]) - length
+        bases = np.arange(len(self._wide_before)) * narrow + self._wide_before * extra
+        return bases, rows, int(bases[-1]) + narrow + extra
+
+    @contextlib.contextmanager
+    def _fill(
+        self,
+        ring: Semiring,
+        words: Sequence[str],
+        tags: Sequence[str] | None,
+        forbidden: np.ndarray | None,
+        outside: bool,
+    ) -> Iterator["Chart"]:
+        length, symbols = len(words), len(self.form.names)
+        bases, rows, size = self._layout(length)
+        scratch = (symbols + length) * (VECTOR_BYTES + 9) + 4 * int(rows[-1])
+        with borrow(size * ring.unit.itemsize * (1 + outside) + scratch) as arena:
+            cells = _cut_cells(arena, ring, bases, rows, size, forbidden, outside)
+            yield Chart(self, self.weights(ring), cells, words, tags)
+
+
+def _cut_cells(
+    arena: Arena,
+    ring: Semiring,
+    bases: np.ndarray,
+    rows: np.ndarray,
+    size: int,
+    forbidden: np.ndarray | None,
+    outside: bool,
+) -> Cells:
+    number, lanes = type(ring.unit), VECTOR_BYTES // ring.unit.itemsize
+    length, symbols = len(rows) - 2, len(bases)
+    return Cells(
+        length,
+        bases,
+        rows,
+        inside=arena.array(size, number),
+        outside=arena.array(size * outside, number),
+        first=arena.array(symbols, np.int32),
+        last=arena.array(symbols, np.int32),
+        exponents=arena.array(rows[-1], np.int32),
+        forbidden=_ANYWHERE if forbidden is None else forbidden,
+        block=arena.array(symbols * lanes, number),
+        touched=arena.array(symbols, np.uint8),
+        factors=arena.array(length * lanes, number),
+        masks=arena.array(2 * lanes, number),
+    )
+
+
+def _crossing(length: int, brackets: Iterable[tuple[int, int]]) -> np.ndarray | None:
+    """For each cell, whether its span crosses one of the brackets."""
+    crosses = None
+    for start, end in brackets:
+        if crosses is None:
+            crosses = np.zeros((length + 1, length + 1), np.uint8)
+        crosses[:start, start + 1 : end] = crosses[start + 1 : end, end + 1 :] = 1
+    if crosses is None:
+        return None
+    return np.concatenate([crosses.diagonal(width) for width in range(1, length + 1)])
+
+
+class Chart:
+    """The values of every symbol over every span of a sentence. Spans are `start <= word < end`."""
+
+    def __init__(
+        self,
+        cky: Cky,
+        weights: Weights,
+        cells: Cells,
+        words: Sequence[str],
+        tags: Sequence[str] | None,
+    ) -> None:
+        self.form, self.pairs, self.weights, self.cells = cky.form, cky.pairs, weights, cells
+        self.words = words
+        self.leaves = look_up(self.form.lexicon, words, tags)
+        self.emissions, self.word_scales = emissions(self.form, self.leaves)
+        inside_pass(self.pairs, weights, self.emissions, cells)
+
+    @functools.cached_property
+    def logprob(self) -> float:
+        """The start symbol's value over the whole sentence: -inf if there is no parse."""
+        return float(self.inside(0, self.cells.length, np.zeros(1, np.intp))[0])
+
+    def _stored(self, values: np.ndarray, start: int, end: int, symbols: np.ndarray) -> np.ndarray:
+        """Logarithms of what the kernels keep, which is without the scales of cell and words."""
+        cells, width = self.cells, end - start
+        found = (cells.first[symbols] <= width) & (width <= cells.last[symbols])
+        kept = values[cells.bases[symbols[found]] + cells.rows[width] + start].astype(float)
+        result = np.full(len(symbols), -np.inf)
+        with np.errstate(divide="ignore"):
+            result[found] = np.log(kept) if isinstance(self.weights.ring, Total) else kept
+        return result
+
+    def _log_scale(self, start: int, end: int) -> float:
+        scale = float(self.word_scales[start:end].sum())
+        if isinstance(self.weights.ring, Total):
+            scale += math.log(2) * int(self.cells.exponents[self.cells.rows[end - start] + start])
+        return scale
+
+    def inside(self, start: int, end: int, symbols: np.ndarray | None = None) -> np.ndarray:
+        """The log probability, best or total, of each symbol over a span."""
+        symbols = np.arange(len(self.form.names)) if symbols is None else symbols
+        return self._stored(self.cells.inside, start, end, symbols) + self._log_scale(start, end)
+
+    def emission(self, position: int) -> dict[int, float]:
+        """The log probability with which each symbol produces one of the words directly."""
+        weights = self.emissions.weights[position :: self.cells.length].tolist()
+        scale = float(self.word_scales[position])
+        pairs = zip(self.emissions.symbols.tolist(), weights, strict=True)
+        return {symbol: math.log(weight) + scale for symbol, weight in pairs if weight}
+
+    def fill_outside(self, binary: np.ndarray = _NOTHING, unary: np.ndarray = _NOTHING) -> None:
+        """Run the outside pass over a sentence that has a parse.
+
+        Expected counts are added to `binary`, in the order of `pairs.edges`, and to `unary`, in
+        that of `form.unaries`.
+        """
+        assert len(self.cells.outside) and self.logprob > -math.inf
+        outside_pass(self.pairs, self.weights, self.cells, binary, unary)
+
+    def outside(self, start: int, end: int) -> np.ndarray:
+        """The log outside probability of each symbol that can cover a span; -inf for the others."""
+        stored = self._stored(self.cells.outside, start, end, np.arange(len(self.form.names)))
+        return stored + self.logprob - self._log_scale(start, end)
+
+    def posteriors(self, start: int, end: int) -> np.ndarray:
+        """How often each symbol is expected over a span. Only a unary cycle takes that past 1."""
+        return np.exp(self.inside(start, end) + self.outside(start, end) - self.logprob)

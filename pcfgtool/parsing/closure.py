@@ -1,0 +1,70 @@
+"""Unary chains and cycles in closed form.
+
+A cell's values x must satisfy x = b + U x, where b is what binary rules and words gave and U holds
+the unary weights. Gaussian elimination solves that in any semiring, and doing it once for the
+grammar leaves a list of steps that each cell runs in place.
+"""
+
+import operator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+
+from pcfgtool.grammar.analysis import components
+
+Step = tuple[int, int, float]
+"""`x[parent] += weight * x[child]`; where parent and child are the same, `x[parent] *= weight`."""
+
+
+class Diverges(Exception):
+    """The weights of the cycles through a symbol sum to one or more."""
+
+
+def closure_steps(
+    unaries: Iterable[Step], *, best: bool, rank: Callable[[int], int] = lambda symbol: 0
+) -> list[Step]:
+    """The steps that apply every chain of `unaries`: the best one, or all of them summed.
+
+    Within a cycle, symbols of lower `rank` are eliminated first.
+
+    >>> closure_steps([(0, 1, 0.5), (1, 1, 0.75)], best=False)
+    [(1, 1, 4.0), (0, 1, 0.5)]
+    """
+    plus = max if best else operator.add
+    rows: dict[int, dict[int, float]] = defaultdict(dict)
+    for parent, child, weight in unaries:
+        rows[parent][child] = plus(rows[parent].get(child, 0.0), weight)
+        rows.setdefault(child, {})
+    steps: list[Step] = []
+    for members in components(rows):
+        inner = set(members)
+        for parent in members:
+            row = rows[parent]
+            steps += [(parent, child, row.pop(child)) for child in list(row) if child not in inner]
+        order = sorted(members, key=lambda symbol: (rank(symbol), len(rows[symbol]), symbol))
+        steps += _eliminate(order, rows, plus, best)
+    return steps
+
+
+def _eliminate(
+    order: list[int],
+    rows: dict[int, dict[int, float]],
+    plus: Callable[[float, float], float],
+    best: bool,
+) -> Iterator[Step]:
+    for done, pivot in enumerate(order, 1):
+        row = rows[pivot]
+        # Going round a cycle never improves the best chain; in a sum it is a geometric series.
+        if (loop := row.pop(pivot, 0.0)) and not best:
+            if loop >= 1 - 1e-12:
+                raise Diverges(pivot)
+            yield pivot, pivot, 1 / (1 - loop)
+            for child in row:
+                row[child] /= 1 - loop
+        for parent in order[done:]:
+            if weight := rows[parent].pop(pivot, 0.0):
+                yield parent, pivot, weight
+                for child, onward in row.items():
+                    rows[parent][child] = plus(rows[parent].get(child, 0.0), weight * onward)
+    for pivot in reversed(order):
+        for child, weight in rows[pivot].items():
+            yield pivot, child, weight

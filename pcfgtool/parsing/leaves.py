@@ -1,0 +1,69 @@
+"""A sentence's words as the weights at the bottom of a chart."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.grammar.lexicon import Lexicon
+from pcfgtool.parsing.binary import BinaryForm
+from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.kernels import Emissions
+
+
+class Leaves(NamedTuple):
+    """The lexicon's `Entries` for the words of a sentence, end to end."""
+
+    leaves: np.ndarray
+    factors: np.ndarray
+    onward: np.ndarray
+    sizes: np.ndarray  # [words] how many entries each has
+
+
+def look_up(lexicon: Lexicon, words: Sequence[str], tags: Sequence[str] | None) -> Leaves:
+    entries = list(map(lexicon.entries, words, tags) if tags else map(lexicon.entries, words))
+    leaves, factors, onward = zip(*entries, strict=True)
+    sizes = np.fromiter(map(len, leaves), np.int32, len(entries))
+    return Leaves(np.concatenate(leaves), np.concatenate(factors), np.concatenate(onward), sizes)
+
+
+def emissions(form: BinaryForm, found: Leaves) -> tuple[Emissions, np.ndarray]:
+    """Each tag's weight for each word, and the log of what each word's weights were divided by."""
+    length = len(found.sizes)
+    most = min(len(found.leaves), len(form.names))
+    words = Emissions(np.empty(most, np.uint32), np.empty(most * length))
+    scales, places = np.empty(length), np.zeros(len(form.names), np.int32)
+    tags = _gather(found, form.leaf_symbols, form.leaf_weights, places, words, scales)
+    return Emissions(words.symbols[:tags], words.weights[: tags * length]), scales
+
+
+@kernel
+def _gather(
+    found: Leaves,
+    symbols: np.ndarray,
+    weights: np.ndarray,
+    places: np.ndarray,
+    words: Emissions,
+    scales: np.ndarray,
+) -> int:
+    length, tags, entry = len(found.sizes), 0, 0
+    for position, size in enumerate(found.sizes):
+        largest = 0.0
+        for _ in range(size):
+            leaf = found.leaves[entry]
+            if not places[symbols[leaf]]:
+                words.symbols[tags] = symbols[leaf]
+                for at in range(tags * length, (tags + 1) * length):
+                    words.weights[at] = 0
+                tags += 1
+                places[symbols[leaf]] = tags
+            at = (places[symbols[leaf]] - 1) * length + position
+            words.weights[at] += weights[leaf] * found.factors[entry]
+            largest = max(largest, words.weights[at])
+            entry += 1
+        largest = largest or 1.0
+        scales[position] = math.log(largest)
+        for tag in range(tags):
+            words.weights[tag * length + position] /= largest
+    return tags
