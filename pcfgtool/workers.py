@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from typing import TypeVar
 
+from pcfgtool.errors import PcfgError
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -51,7 +53,7 @@ def ordered_map(
                 if stopped.is_set():
                     return
                 if number < workers:
-                    threading.Thread(target=work, daemon=True).start()
+                    _start(work, needed=number == 0)
                 future: Future[Result] = Future()
                 tasks.put((future, item))
                 results.put(future)
@@ -62,7 +64,7 @@ def ordered_map(
         finally:
             results.put(None)
 
-    threading.Thread(target=feed, daemon=True).start()
+    _start(feed, needed=True)
     try:
         while (finished := results.get()) is not None:
             yield finished.result()
@@ -72,3 +74,12 @@ def ordered_map(
         room.release()
         for _ in range(workers):
             tasks.put(None)
+
+
+def _start(target: Callable[[], None], *, needed: bool) -> None:
+    """Run on a new thread. Under a cap on memory or processes, fewer workers will do."""
+    try:
+        threading.Thread(target=target, daemon=True).start()
+    except RuntimeError:
+        if needed:
+            raise PcfgError("cannot start a thread; allow more memory or processes") from None

@@ -10,13 +10,16 @@ from pcfgtool import limits
 from pcfgtool.errors import PcfgError, notice
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 # Western text has an accented letter here and there; other scripts have them in runs.
-_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}|[\x80-\xff]{6}")
+_NOT_WESTERN = re.compile(
+    rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}|[\x80-\xff]{6}"
+    rb"|(?:\x82[\x9f-\xf1]|\x83[\x40-\x96]){2}"  # kana in Shift JIS
+)
 _ASK = "name its encoding with --encoding"
 
 
@@ -31,7 +34,7 @@ def decode_blocks(
         if len(head) >= 4 or b"\n" in head:
             break
     chunks = itertools.chain([head], chunks)
-    encoding = encoding or _wide_encoding(head)
+    encoding = _named_encoding(encoding, head, source) if encoding else _wide_encoding(head)
     # Latin-1 maps bytes to characters one to one, which lets each line be judged on its own.
     blocks = _split_lines(chunks, encoding or "latin-1", source)
     guesser = None if encoding else _Guesser(source)
@@ -50,6 +53,20 @@ def decode_blocks(
         yield lines
 
 
+def _named_encoding(name: str, head: bytes, source: str) -> str:
+    try:
+        # This also refuses codecs such as base64, which are not about text.
+        "a".encode(name).decode(name)
+        codec = codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise PcfgError(f"there is no text encoding called {name!r}", source) from None
+    if codec not in ("utf-16", "utf-32"):
+        return name
+    # Python insists on a byte-order mark for these two, and users do not.
+    detected = _wide_encoding(head) or ""
+    return detected if detected.startswith(codec) else f"{codec}-le"
+
+
 def _wide_encoding(head: bytes) -> str | None:
     for mark, name in _MARKS:
         if head.startswith(mark):
@@ -64,18 +81,14 @@ def _wide_encoding(head: bytes) -> str | None:
 
 
 def _split_lines(chunks: Iterable[bytes], encoding: str, source: str) -> Iterator[list[str]]:
-    try:
-        b"".decode(encoding) + "a".encode(encoding).decode(encoding)
-        decoder = codecs.getincrementaldecoder(encoding)()
-    except (LookupError, ValueError):
-        raise PcfgError(f"there is no text encoding called {encoding!r}", source) from None
-    number, pieces, length, after_return = 1, [], 0, False
+    decoder = codecs.getincrementaldecoder(encoding)()
+    pieces: list[str] = []
+    number, length, after_return = 1, 0, False
     for chunk in itertools.chain(filter(None, chunks), [b""]):
         try:
             text = decoder.decode(chunk, final=not chunk)
         except UnicodeError as error:
-            before = chunk[: getattr(error, "start", 0)].decode(encoding, "ignore")
-            at = number + before.count("\n")
+            at = number + _lines_before(error, encoding, after_return)
             raise PcfgError(f"this is not valid {encoding}; {_ASK}", source, at) from None
         if not text:
             continue
@@ -91,8 +104,16 @@ def _split_lines(chunks: Iterable[bytes], encoding: str, source: str) -> Iterato
         if length > limits.LINE_CHARACTERS:
             problem = f"the line is longer than {limits.LINE_CHARACTERS:,} characters; break it up"
             raise PcfgError(problem, source, number)
-    if length:
+    # An empty file may still have a byte-order mark.
+    if "".join(pieces) not in ("", "\ufeff", codecs.BOM_UTF8.decode("latin-1")):
         yield ["".join(pieces)]
+
+
+def _lines_before(error: UnicodeError, encoding: str, after_return: bool) -> int:
+    if not isinstance(error, UnicodeDecodeError):
+        return 0
+    text = error.object[: error.start].decode(encoding, "ignore")
+    return len(re.findall("\r\n?|\n", text.removeprefix("\n" if after_return else "")))
 
 
 class _Guesser:

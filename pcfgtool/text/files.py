@@ -2,12 +2,14 @@
 
 import bz2
 import contextlib
+import errno
 import gzip
 import io
 import itertools
 import lzma
 import os
 import re
+import select
 import stat
 import sys
 import zlib
@@ -25,6 +27,7 @@ _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
+_UNFINISHED_MAGIC = re.compile(rb"\x1f|BZh[^\r\n]{0,6}|BZ?|\xfd[7zXZ]{0,3}")
 _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
     # No name or time in the header, so that the same text gives the same bytes.
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
@@ -43,9 +46,7 @@ def read_blocks(path: Path, encoding: str | None = None) -> Iterator[list[str]]:
     source = source_name(path)
     try:
         with _open_input(path) as file:
-            yield from decode_blocks(_chunks(file), source, encoding)
-    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile):
-        raise PcfgError("the compressed file is damaged or cut off", source) from None
+            yield from decode_blocks(_decompressed(_chunks(file), source), source, encoding)
     except OSError as error:
         raise PcfgError(f"cannot be read: {_cause(error)}", source) from None
 
@@ -69,13 +70,26 @@ def _open_input(path: Path) -> contextlib.AbstractContextManager[Any]:
 
 
 def _chunks(file: BinaryIO) -> Iterator[bytes]:
-    head = file.read(_CHUNK)
-    chunks = itertools.chain([head], iter(lambda: file.read(_CHUNK), b"") if head else [])
-    for magic, decompressor in _DECOMPRESSORS.items():
-        if re.match(magic, head):
-            stream = decompressor(io.BufferedReader(_Rejoined(chunks)))
-            return iter(lambda: stream.read(_CHUNK), b"")  # noqa: B023
-    return chunks
+    while (chunk := file.read(_CHUNK)) != b"":
+        if chunk is None:  # the program at the other end has made the pipe non-blocking
+            select.select([file], [], [])
+        else:
+            yield chunk
+
+
+def _decompressed(chunks: Iterator[bytes], source: str) -> Iterator[bytes]:
+    head = next(chunks, b"")
+    while _UNFINISHED_MAGIC.fullmatch(head) and (more := next(chunks, b"")):
+        head += more
+    chunks = itertools.chain([head], chunks)
+    opener = next((one for magic, one in _DECOMPRESSORS.items() if re.match(magic, head)), None)
+    if opener is None:
+        yield from chunks
+        return
+    try:
+        yield from _chunks(opener(io.BufferedReader(_Rejoined(chunks))))
+    except (EOFError, OSError, zlib.error, lzma.LZMAError):
+        raise PcfgError("the compressed file is damaged or cut off", source) from None
 
 
 class _Rejoined(io.RawIOBase):
@@ -97,22 +111,28 @@ class _Rejoined(io.RawIOBase):
 
 def list_files(folder: Path) -> Iterator[str]:
     """The files below a folder in sorted order, without hidden ones, backups and documentation."""
+    return _walk(folder, set())
+
+
+def _walk(folder: Path, visited: set[str]) -> Iterator[str]:
+    visited.add(os.path.realpath(folder))
     try:
-        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+        names = sorted(os.listdir(folder))
     except OSError as error:
         raise PcfgError(f"cannot be read: {_cause(error)}", source_name(folder)) from None
-    for entry in entries:
-        if _NOT_DATA.fullmatch(entry.name):
-            continue
-        if not entry.is_dir():
-            yield entry.path
-        elif not _contains(entry.path, folder):
-            yield from list_files(entry.path)
+    for name in itertools.filterfalse(_NOT_DATA.fullmatch, names):
+        path = os.path.join(folder, name)
+        if os.path.isdir(path):
+            if os.path.realpath(path) not in visited and not _contains(path, folder):
+                yield from _walk(path, visited)
+        # A broken link is listed, so that reading it fails aloud. A named pipe would hang.
+        elif os.path.isfile(path) or not os.path.exists(path):
+            yield path
 
 
 _NOT_DATA = re.compile(
-    r"\..*|.*~|#.*#|__MACOSX|thumbs\.db|desktop\.ini|.*\.(md|rst|pdf|bak)"
-    r"|(readme|licen[cs]e|copying|changelog)([._-].*)?",
+    r"\..*|.*~|#.*#|__MACOSX|thumbs\.db|desktop\.ini|.*\.(md|rst|pdf|docx?|xlsx?|png|jpe?g|bak)"
+    r"|(?!.*\.(mrg|ptb|psd|penn|trees?)\b)(readme|licen[cs]e|copying|changelog)([._-].*)?",
     re.IGNORECASE,
 )
 
@@ -128,18 +148,60 @@ def open_output(path: Path | None) -> Iterator[TextIO]:
 
     The file's extension chooses its compression.
     """
-    name = "<stdout>" if path is None or path == "-" else os.fspath(path)
+    name = _file_name(path)
+    with _writing(name or "<stdout>"), contextlib.ExitStack() as stack:
+        if name is None:
+            file = _standard_output()
+        else:
+            check_output(name)
+            # Opening a descriptor's file afresh must not empty it.
+            opened = open(name, "ab") if _is_stream(name) else _replacing(name)  # noqa: SIM115
+            file = stack.enter_context(opened)
+            if compressor := _COMPRESSORS.get(os.path.splitext(name)[1].lower()):
+                file = stack.enter_context(compressor(file))
+        text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="\n")
+        stack.callback(text.detach)
+        yield text
+
+
+def check_output(path: Path | None) -> None:
+    """Refuse a path that plainly cannot be written, before a long job is done in vain."""
+    if (name := _file_name(path)) is None:
+        return
+    folder = os.path.dirname(os.path.realpath(name))
+    with _writing(name):
+        if os.path.isdir(name) or not os.path.basename(name):
+            raise OSError("it names a folder, not a file")
+        if _is_stream(name):
+            return
+        if not os.path.isdir(folder):
+            raise OSError("its folder does not exist")
+        if not all(os.access(one, os.W_OK) for one in (folder, name) if os.path.exists(one)):
+            raise OSError(os.strerror(errno.EACCES))
+
+
+def _file_name(path: Path | None) -> str | None:
+    name = "-" if path is None else os.fspath(path)
+    return None if name in ("-", "/dev/stdout") else name
+
+
+def _is_stream(path: str) -> bool:
+    """Whether a path is a device, a pipe or an open descriptor, none of which can be replaced."""
+    descriptor = path.startswith(("/dev/stderr", "/dev/fd/", "/proc/self/fd/"))
+    return descriptor or (os.path.exists(path) and not os.path.isfile(path))
+
+
+def _standard_output() -> BinaryIO:
+    if sys.stdout is None:
+        raise OSError("standard output is closed")
+    sys.stdout.flush()
+    return sys.stdout.buffer
+
+
+@contextlib.contextmanager
+def _writing(name: str) -> Iterator[None]:
     try:
-        with contextlib.ExitStack() as stack:
-            if path is None or path == "-":
-                file = sys.stdout.buffer
-            else:
-                file = stack.enter_context(_replacing(name))
-                if compressor := _COMPRESSORS.get(os.path.splitext(name)[1].lower()):
-                    file = stack.enter_context(compressor(file))
-            text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="\n")
-            stack.callback(text.detach)
-            yield text
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -153,21 +215,18 @@ def write_lines(path: Path | None, lines: Iterable[str]) -> None:
 
 @contextlib.contextmanager
 def _replacing(path: str) -> Iterator[BinaryIO]:
-    mode = os.stat(path).st_mode if os.path.exists(path) else None
-    if mode is not None and (not stat.S_ISREG(mode) or path.startswith("/dev/std")):
-        with open(path, "wb") as device:
-            yield device
-        return
-    folder, name = os.path.split(os.path.realpath(path))
-    partial = os.path.join(folder, f".{name[:100]}.{os.urandom(4).hex()}.partial")
+    target = os.path.realpath(path)
+    folder, name = os.path.split(target)
+    partial = os.path.join(folder, f".{name[:50]}.{os.urandom(4).hex()}.partial")
     try:
         with open(partial, "xb") as file:
+            # There may be no earlier file, and not every file system has permissions.
+            with contextlib.suppress(OSError):
+                os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if mode is not None:
-            os.chmod(partial, stat.S_IMODE(mode))
-        os.replace(partial, os.path.join(folder, name))
+        os.replace(partial, target)
     finally:
         with contextlib.suppress(OSError):
             os.remove(partial)

@@ -1,0 +1,73 @@
+import itertools
+import threading
+
+import pytest
+
+from pcfgtool.workers import ordered_map
+
+PATIENCE = 30
+
+
+@pytest.mark.parametrize("jobs", [None, 1, 7])
+@pytest.mark.parametrize("size", [0, 1, 200])
+def test_results_are_those_of_map(jobs, size):
+    assert list(ordered_map(str, range(size), jobs)) == list(map(str, range(size)))
+
+
+def test_order_holds_when_the_last_item_finishes_first():
+    done = [threading.Event() for _ in range(4)]
+    done[3].set()
+
+    def after_the_next(number):
+        assert done[number + 1].wait(PATIENCE)
+        done[number].set()
+        return number
+
+    assert list(ordered_map(after_the_next, range(3), jobs=3)) == [0, 1, 2]
+
+
+def test_a_result_does_not_wait_for_further_input():
+    answered = threading.Event()
+
+    def conversation():
+        yield -1
+        assert answered.wait(PATIENCE)
+        yield -2
+
+    results = ordered_map(abs, conversation(), jobs=2)
+    assert next(results) == 1
+    answered.set()
+    assert list(results) == [2]
+
+
+@pytest.mark.parametrize("in_input", [False, True])
+def test_an_error_comes_after_the_results_before_it(in_input):
+    texts = ["1", "2", "x", "4"]
+    results = ordered_map(int, map(int, texts) if in_input else texts, jobs=3)
+    assert [next(results), next(results)] == [1, 2]
+    with pytest.raises(ValueError, match="'x'"):
+        next(results)
+
+
+def test_endless_input_is_drawn_sparingly_and_threads_end_with_the_map():
+    before = set(threading.enumerate())
+    numbers = itertools.count()
+    results = ordered_map(abs, numbers, jobs=2)
+    assert list(itertools.islice(results, 50)) == list(range(50))
+    results.close()
+    for thread in set(threading.enumerate()) - before:
+        thread.join(PATIENCE)
+        assert not thread.is_alive()
+    assert next(numbers) < 70
+
+
+def test_the_work_is_done_when_the_system_allows_fewer_threads(monkeypatch):
+    start, started = threading.Thread.start, itertools.count()
+
+    def start_two(thread):
+        if next(started) >= 2:
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_two)
+    assert list(ordered_map(abs, range(30), jobs=8)) == list(range(30))
