@@ -17,3 +17,6 @@ SAMPLE_WORDS = 10_000
 
 SAMPLE_STEPS = 5_000_000
 """The rules applied in search of one sampled sentence, beyond ten for each word allowed."""
+
+NGRAM_ORDER = 20
+"""The largest `--order` of an n-gram model."""
