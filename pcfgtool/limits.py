@@ -15,7 +15,7 @@ NORMAL_FORM_RULES = 5_000_000
 SAMPLE_WORDS = 10_000
 """The default of `sample --max-length`."""
 
-SAMPLE_STEPS = 5_000_000
+SAMPLE_STEPS = 2_000_000
 """The rules applied in search of one sampled sentence, beyond ten for each word allowed."""
 
 NGRAM_ORDER = 20

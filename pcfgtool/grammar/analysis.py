@@ -10,6 +10,9 @@ from pcfgtool.grammar.model import Rule
 
 Node = TypeVar("Node", bound=Hashable)
 
+CONSISTENT = 1 - 1e-6
+"""The least total probability of finite trees that counts as 1."""
+
 
 def children(rule: Rule) -> list[str]:
     """The nonterminals on a rule's right side."""
@@ -195,6 +198,29 @@ def _masses(rules: Sequence[Rule]) -> dict[str, float]:
         else:
             mass[group[0]] = math.fsum(weight for _, weight, _ in system)
     return mass
+
+
+def given_finite(rules: Sequence[Rule], mass: Mapping[str, float]) -> list[Rule]:
+    """The rules of a grammar whose trees are the finite ones, each with its share of their mass.
+
+    `mass` is the rules' `finite_mass`.
+    """
+    return [
+        rule._replace(weight=rule.weight * math.prod([mass[x] for x in children(rule)]) / total)
+        for rule in rules
+        if (total := mass[rule.lhs])
+    ]
+
+
+def cycles(rules: Sequence[Rule]) -> list[list[str]]:
+    """Groups of symbols that derive one another, and so themselves, with nothing beside them."""
+    vanishing = nullable(rules)
+    graph: dict[str, list[str]] = defaultdict(list)
+    for rule in rules:
+        solid = [item for item in rule.rhs if item not in vanishing]
+        if rule.weight and len(solid) <= 1:
+            graph[rule.lhs] += [item for item in solid or rule.rhs if isinstance(item, str)]
+    return [group for group in components(graph) if group[1:] or group[0] in graph[group[0]]]
 
 
 def expected_counts(rules: Sequence[Rule], roots: Mapping[str, float]) -> dict[str, float]:

@@ -30,6 +30,12 @@ def series(entries: Sequence[tuple[int, int, float]], constant: Sequence[float])
     return [math.inf] * len(constant) if total is None else np.maximum(total, 0).tolist()
 
 
+def closure(entries: Sequence[tuple[int, int, float]], size: int) -> np.ndarray | None:
+    """I + M + MM + ..., for the entries (row, column, value) of M; None if it diverges."""
+    total = _series(_Matrix(*map(np.array, zip(*entries, strict=True))), np.eye(size))
+    return None if total is None else np.maximum(total, 0)
+
+
 def _series(matrix: _Matrix, constant: np.ndarray) -> np.ndarray | None:
     if not (np.isfinite(constant).all() and np.isfinite(matrix.values).all()):
         return None
@@ -40,17 +46,17 @@ def _series(matrix: _Matrix, constant: np.ndarray) -> np.ndarray | None:
         if size <= _DENSE:
             dense = np.zeros((size, size))
             np.add.at(dense, (matrix.rows, matrix.columns), matrix.values)
-            total, probe = np.linalg.solve(np.eye(size) - dense, sides).T
+            solution = np.linalg.solve(np.eye(size) - dense, sides)
         else:
             from scipy.sparse import csc_array, eye_array
             from scipy.sparse.linalg import splu
 
             sparse = csc_array((matrix.values, (matrix.rows, matrix.columns)), (size, size))
             system = eye_array(size, format="csc") - sparse
-            total, probe = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(sides).T
+            solution = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(sides)
     except (np.linalg.LinAlgError, RuntimeError):
         return None
-    return total if 0 < probe.min() < 1e14 else None
+    return solution[:, :-1].reshape(constant.shape) if 0 < solution[:, -1].min() < 1e14 else None
 
 
 class _Polynomials:

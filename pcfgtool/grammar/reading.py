@@ -59,7 +59,8 @@ def parse_grammar(
 
 def _statements(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
     """Numbered lines that are not blank or comments. A backslash joins a line to the next."""
-    first, parts = 0, []
+    first = 0
+    parts: list[str] = []
     for number, line in enumerate(lines, 1):
         line = line.strip()
         if line.startswith("#"):

@@ -1,0 +1,50 @@
+"""`pcfgtool sample`."""
+
+import click
+
+from pcfgtool import limits
+from pcfgtool.cli import options
+from pcfgtool.errors import counted, notice
+from pcfgtool.language.sampling import Sampler
+from pcfgtool.text.files import write_lines
+
+
+@click.command("sample")
+@options.grammar
+@click.option(
+    "-n",
+    "count",
+    type=click.IntRange(0),
+    default=10,
+    metavar="N",
+    show_default=True,
+    help="How many to draw.",
+)
+@click.option("--trees", is_flag=True, help="Print trees, not sentences.")
+@click.option(
+    "--max-length",
+    type=click.IntRange(0),
+    default=limits.SAMPLE_WORDS,
+    metavar="N",
+    show_default=True,
+    help="Draw again if a sentence has more words.",
+)
+@options.seed
+@options.output
+@options.quiet
+def command(
+    grammar_path: str | None,
+    count: int,
+    trees: bool,
+    max_length: int,
+    seed: int,
+    output: str | None,
+) -> None:
+    """Draw sentences or trees from a grammar, one a line."""
+    sampler = Sampler(options.load_grammar(grammar_path), seed, max_length)
+    draws = map(str, sampler.trees()) if trees else map(" ".join, sampler.sentences())
+    lines = (next(draws) for _ in range(count))
+    write_lines(output, options.progress(lines, "sentences", count))
+    if sampler.redrawn:
+        longer = f"longer than {counted(max_length, 'word')}"
+        notice(f"left out {counted(sampler.redrawn, 'draw')} {longer}; see --max-length")

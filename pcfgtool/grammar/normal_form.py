@@ -1,0 +1,226 @@
+"""Chomsky normal form, with every sentence's probability kept."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, notice
+from pcfgtool.grammar import analysis
+from pcfgtool.grammar.model import Grammar, Rule, Word, totals
+from pcfgtool.grammar.reading import TOLERANCE
+from pcfgtool.grammar.syntax import write_symbol
+from pcfgtool.trees.symbols import HIDDEN, MARK, symbol_for
+
+_Sides = dict[tuple[str | Word, ...], float]
+
+
+class Names:
+    """Hands out names that are not yet taken."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(taken)
+        self._numbers: dict[str, int] = {}
+
+    def fresh(self, wish: str) -> str:
+        name = wish
+        while name in self._taken:
+            self._numbers[wish] = self._numbers.get(wish, 1) + 1
+            name = f"{wish}_{self._numbers[wish]}"
+        self._taken.add(name)
+        return name
+
+
+def renamed(rules: Iterable[Rule], name: Callable[[str], str]) -> list[Rule]:
+    return [
+        Rule(name(lhs), tuple([name(x) if isinstance(x, str) else x for x in rhs]), weight)
+        for lhs, rhs, weight in rules
+    ]
+
+
+def rules_alone(grammar: Grammar) -> Grammar:
+    """The grammar without what a model keeps beside its rules, and a notice of what that is."""
+    parts = {
+        "the spelling model (<unk> becomes an ordinary word)": grammar.speller,
+        "the latent tables": grammar.refinements,
+        f"the {grammar.model} model's own tables": grammar.records,
+    }
+    if lost := [name for name, part in parts.items() if part]:
+        notice(f"only the rules are kept, without {' or '.join(lost)}")
+    return Grammar(grammar.start, grammar.rules, weighted=grammar.weighted, marked=grammar.marked)
+
+
+def normal_form(grammar: Grammar) -> Grammar:
+    """A grammar of rules `A -> B C` and `A -> 'word'` that gives each sentence its old probability.
+
+    If the empty sentence has some, the start has an empty rule, and is on no right side. The added
+    symbols are hidden ones.
+
+    >>> for rule in normal_form(Grammar.parse("S -> 'a' S [0.5] | [0.5]")).rules: print(rule)
+    S^0 -> @a S [0.25]
+    S^0 -> 'a' [0.25]
+    S^0 -> [0.5]
+    S -> @a S [0.5]
+    S -> 'a' [0.5]
+    @a -> 'a' [1.0]
+    """
+    grammar = rules_alone(grammar)
+    start, rules = grammar.start, analysis.useful(grammar.rules, grammar.start)
+    if not rules:
+        raise PcfgError(f"{write_symbol(start)} derives no sentence; see pcfgtool grammar check")
+    if not grammar.marked:
+        start, rules = symbol_for(start), renamed(rules, symbol_for)
+    names = Names(rule.lhs for rule in rules)
+    # Splitting comes first: a rule of n symbols that may vanish would otherwise become 2^n rules.
+    rules = _split_long_rules(lift_words(rules, names), names)
+    empty = analysis.empty_probabilities(rules)
+    if math.inf in empty.values():
+        raise _too_heavy(max(empty, key=empty.__getitem__))
+    merged = any(
+        math.log(empty[s] or 1) > p + 1e-9 for s, (p, _) in analysis.best_empty(rules).items()
+    )
+    rules, shared = _without_unary_rules(analysis.useful(_without_empty_rules(rules, empty), start))
+    if merged or shared:
+        notice(
+            "the normal form merges some parses, so its best parse may not be the original's; "
+            "to rank parses, give `parse` the original"
+        )
+    rules = analysis.useful(rules, start)
+    if start in empty:
+        start, rules = _with_empty_sentence(start, rules, empty[start], names)
+    # Fifteen digits spare the reader 0.13999999999999999.
+    rules = [Rule(lhs, rhs, float(f"{w:.15g}")) for lhs, rhs, w in _summing_to_one(rules, names)]
+    marked = grammar.marked or any(symbol_for(rule.lhs) != rule.lhs for rule in rules)
+    return Grammar(start, tuple(rules), marked=marked)
+
+
+def lift_words(rules: Sequence[Rule], names: Names, *, also: str | None = None) -> list[Rule]:
+    """Put a hidden symbol over each word that is not alone in its rule, and those of `also`."""
+    tags: dict[Word, str] = {}
+
+    def lift(item: str | Word) -> str:
+        if isinstance(item, str):
+            return item
+        if item not in tags:
+            tags[item] = names.fresh(HIDDEN + symbol_for(item.text))
+        return tags[item]
+
+    lifted = [
+        Rule(lhs, tuple(map(lift, rhs)) if len(rhs) > 1 or lhs == also else rhs, weight)
+        for lhs, rhs, weight in rules
+    ]
+    return lifted + [Rule(tag, (word,), 1.0) for word, tag in tags.items()]
+
+
+def _split_long_rules(rules: Sequence[Rule], names: Names) -> list[Rule]:
+    """A -> B C D becomes A -> B @C_D and @C_D -> C D. Rules that end alike share their ends."""
+    ends: dict[tuple[str | Word, ...], str] = {}
+    short = []
+    for lhs, rhs, weight in rules:
+        pair = rhs[-2:]
+        for at in range(len(rhs) - 2, 0, -1):
+            if pair not in ends:
+                parts = [str(item).lstrip(HIDDEN) for item in rhs[at : at + 3]]
+                ends[pair] = names.fresh(HIDDEN + "_".join(parts) + "_etc" * (at + 3 < len(rhs)))
+            pair = (rhs[at - 1], ends[pair])
+        short.append(Rule(lhs, pair, weight))
+    return short + [Rule(name, pair, 1.0) for pair, name in ends.items()]
+
+
+def _rest(empty: float) -> float:
+    """The probability of not being empty. Any positive value would keep the sentences' right."""
+    return 1 - empty if empty < 1 else 1.0
+
+
+def _without_empty_rules(rules: Sequence[Rule], empty: dict[str, float]) -> list[Rule]:
+    """Each symbol's rules given that it is not empty. The same rule may come more than once."""
+    kept = []
+    for lhs, rhs, weight in rules:
+        fates = [
+            [((item,), _rest(empty[item])), ((), empty[item])]
+            if isinstance(item, str) and item in empty
+            else [((item,), 1.0)]
+            for item in rhs
+        ]
+        for fate in itertools.product(*fates):
+            if side := tuple(item for items, _ in fate for item in items):
+                chance = math.prod([share for _, share in fate], start=weight)
+                kept.append(Rule(lhs, side, chance / _rest(empty.get(lhs, 0.0))))
+    return kept
+
+
+def _without_unary_rules(rules: Sequence[Rule]) -> tuple[list[Rule], bool]:
+    """Give each symbol the rules that its unary chains end in; and whether any were merged."""
+    own: dict[str, list[Rule]] = defaultdict(list)
+    unary: dict[str, list[str]] = {}
+    for rule in rules:
+        own[rule.lhs].append(rule)
+        unary.setdefault(rule.lhs, []).extend(analysis.children(rule) if len(rule.rhs) == 1 else [])
+    done: dict[str, _Sides] = {}
+    merged, size = False, 0
+    for group in analysis.components(unary):
+        place = {symbol: at for at, symbol in enumerate(group)}
+        loops, exits = [], []
+        for at, lhs in enumerate(group):
+            sides: _Sides = defaultdict(float)
+            for _, rhs, weight in own[lhs]:
+                child = rhs[0] if len(rhs) == 1 and isinstance(rhs[0], str) else None
+                if child in place:
+                    loops.append((at, place[child], weight))
+                    continue
+                for side, chance in ({rhs: 1.0} if child is None else done[child]).items():
+                    merged = merged or side in sides
+                    sides[side] += weight * chance
+            exits.append(sides)
+        size += len(group) * len(set().union(*exits))
+        if max(size, len(group) ** 2) > limits.NORMAL_FORM_RULES:
+            problem = f"the normal form would take more than {limits.NORMAL_FORM_RULES:,} rules"
+            raise PcfgError(f"{problem}; every command takes the grammar as it is")
+        merged = merged or bool(loops)
+        done.update(zip(group, _round_cycles(group, loops, exits) if loops else exits, strict=True))
+    return [Rule(lhs, rhs, weight) for lhs in unary for rhs, weight in done[lhs].items()], merged
+
+
+def _round_cycles(
+    group: list[str], loops: list[tuple[int, int, float]], exits: list[_Sides]
+) -> list[_Sides]:
+    """For each symbol of a cycle, the sum over all paths round it and then out by some rule."""
+    import numpy as np
+
+    from pcfgtool.grammar.equations import closure
+
+    if (paths := closure(loops, len(group))) is None:
+        raise _too_heavy(group[0])
+    sides = list(dict.fromkeys(itertools.chain(*exits)))
+    weights = paths @ np.array([[row.get(side, 0.0) for side in sides] for row in exits])
+    return [dict(zip(sides, row, strict=True)) for row in weights.tolist()]
+
+
+def _with_empty_sentence(
+    start: str, rules: list[Rule], empty: float, names: Names
+) -> tuple[str, list[Rule]]:
+    recursive = any(start in rule.rhs for rule in rules)
+    top = names.fresh(f"{start}{MARK}0") if recursive else start
+    first = [Rule(top, rhs, weight * _rest(empty)) for lhs, rhs, weight in rules if lhs == start]
+    return top, [*first, Rule(top, (), empty), *[rule for rule in rules if rule.lhs != top]]
+
+
+def _summing_to_one(rules: list[Rule], names: Names) -> list[Rule]:
+    """Send the weight of dropped rules to a symbol without trees, so that the file will load."""
+    dead = names.fresh(f"{HIDDEN}DEAD")
+    leaks = []
+    for lhs, total in totals(rules).items():
+        if total - 1 > TOLERANCE:
+            raise _too_heavy(lhs)
+        if 1 - total > TOLERANCE / 2:
+            leaks.append(Rule(lhs, (dead, dead), 1 - total))
+    if not leaks:
+        return rules
+    notice(f"{dead} takes the probability of the derivations that lead to no sentence")
+    return [*rules, *leaks, Rule(dead, (dead, dead), 1.0)]
+
+
+def _too_heavy(symbol: str) -> PcfgError:
+    problem = f"the weights under {write_symbol(symbol)} add up to more than 1"
+    return PcfgError(f"{problem}; fix them, or use --normalize")

@@ -1,0 +1,150 @@
+"""Other tools' grammar files."""
+
+import nltk
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.exporting import bitpar_lines, johnson_lines, nltk_lines
+from pcfgtool.grammar.importing import read_bitpar, read_johnson, read_nltk
+from pcfgtool.grammar.model import Grammar, Rule, Word
+from tests import oracle
+
+PIECES = [*"'\"`\\|#[]%@$,-^<>_ \t\nε²aS1", "->", "-->", "COMMA", "%22", "\u00a0", "犬"]
+names = st.lists(st.sampled_from(PIECES), min_size=1, max_size=3).map("".join)
+
+
+def round_trip(grammar, form, folder):
+    def saved(name, lines):
+        (folder / name).write_text("\n".join(lines), "utf-8")
+        return folder / name
+
+    if form == "bitpar":
+        return read_bitpar(*map(saved, ["g.gram", "g.lex"], bitpar_lines(grammar)))
+    if form == "johnson":
+        return read_johnson(saved("g.lt", johnson_lines(grammar)))
+    return read_nltk(saved("g.pcfg", nltk_lines(grammar)))
+
+
+def rules_of(theirs):
+    return tuple(
+        (str(r.lhs()), tuple(Word(x) if isinstance(x, str) else str(x) for x in r.rhs()), r.prob())
+        for r in theirs.productions()
+    )
+
+
+def shape(grammar):
+    """The rules with each symbol and word replaced by the order of its first use."""
+    numbers = {}
+    return [
+        ([(type(x), numbers.setdefault(x, len(numbers))) for x in (lhs, *rhs)], weight)
+        for lhs, rhs, weight in grammar.rules
+    ]
+
+
+@pytest.mark.parametrize("form", ["nltk", "bitpar", "johnson"])
+@settings(derandomize=True, deadline=None, database=None, max_examples=60)
+@given(labels=st.lists(names, min_size=3, max_size=3, unique=True), word=names, other=names)
+def test_any_names_stay_readable_and_distinct(tmp_path_factory, form, labels, word, other):
+    top, left, right = labels
+    rules = [Rule(top, (left, right), 1 - 1e-07), Rule(top, (left,), 1e-07)]
+    rules += [Rule(left, (Word(word),), 1.0), Rule(right, (Word(other),), 1.0)]
+    grammar = Grammar(top, tuple(rules))
+    back = round_trip(grammar, form, tmp_path_factory.getbasetemp())
+    assert shape(back) == shape(grammar)
+    if form == "nltk":
+        assert rules_of(nltk.PCFG.fromstring(nltk_lines(grammar))) == back.rules
+
+
+@pytest.mark.parametrize("form", ["nltk", "bitpar", "johnson"])
+@pytest.mark.parametrize("seed", range(8))
+def test_sentences_keep_their_probabilities(tmp_path, form, seed):
+    grammar = oracle.random_grammar(seed, empty=seed % 2, cycles=seed % 4 > 1)
+    back = round_trip(grammar, form, tmp_path)
+    rest = 1 if form == "nltk" else 1 - oracle.total_probability(grammar, [])
+    for words in oracle.sentences(3, shortest=1):
+        expected = oracle.total_probability(grammar, words) / rest
+        assert oracle.total_probability(back, words) == pytest.approx(expected, 1e-9, 0)
+
+
+def test_nltk_parses_with_the_export(data):
+    theirs = nltk.PCFG.fromstring(nltk_lines(Grammar.load(data / "flights.pcfg")))
+    (tree,) = nltk.ViterbiParser(theirs).parse(["book", "the", "flight", "through", "Houston"])
+    assert tree.prob() == pytest.approx(2.16e-5)
+
+
+def test_an_unweighted_grammar_stays_unweighted_for_nltk():
+    theirs = nltk.CFG.fromstring(nltk_lines(Grammar.parse("%start S\nA -> 'a' |\nS -> A A")))
+    assert (str(theirs.start()), len(theirs.productions())) == ("S", 3)
+
+
+@pytest.mark.parametrize("text", ["S -> 'a' [1.005]", "S -> 'a' [0.49] | 'b' [0.5]"])
+def test_nltk_loads_weights_at_the_edge_of_the_tolerance(text):
+    theirs = nltk.PCFG.fromstring(nltk_lines(Grammar.parse(text)))
+    assert sum(rule.prob() for rule in theirs.productions()) == pytest.approx(1)
+
+
+def test_nltks_own_reading_of_backslashes_and_epsilon(write):
+    text = "# it's here\nS -> 'a\\\\b''\\'ε [0.5] | \"\\u0041\"S [0.5]\nε -> 'ε' [1.0]"
+    assert read_nltk(write("g", text)).rules == rules_of(nltk.PCFG.fromstring(text))
+
+
+def test_bitpar_frequencies_become_probabilities(write):
+    rules = write("g.gram", "3 S N V\n1\tS\tV\n")
+    lexicon = write("g.lex", "New York\tN 1\nfish\tN 3\tV\t2\n")
+    assert list(map(str, read_bitpar(rules, lexicon).rules)) == [
+        "S -> N V [0.75]",
+        "S -> V [0.25]",
+        "N -> 'New York' [0.25]",
+        "N -> 'fish' [0.75]",
+        "V -> 'fish' [1.0]",
+    ]
+
+
+def test_bitpar_gets_the_start_first_and_one_entry_a_word():
+    grammar = Grammar.parse("%start S\nN -> 'a' | N N\nS -> 'a'")
+    assert bitpar_lines(grammar) == (["1.0 S @a", "0.5 N N N"], ["a\tN 0.5\t@a 1.0"])
+
+
+def test_johnsons_weights_and_biases_are_optional(write, caplog):
+    grammar = read_johnson(write("g.lt", "3 0.1 S --> # S\nS --> a\n\n# note\n# --> pound\n"))
+    assert list(map(str, grammar.rules)) == [
+        "S -> `#` S [0.75]",
+        "S -> 'a' [0.25]",
+        "`#` -> 'pound' [1.0]",
+    ]
+    assert "g.lt:1: the rules' biases are left out" in caplog.text
+
+
+def test_johnson_is_given_no_symbol_that_reads_as_a_word_or_a_number():
+    grammar = Grammar.parse("S -> , -LRB- X\n, -> ','\n-LRB- -> '('")
+    assert johnson_lines(grammar) == [
+        "1.0\tS --> ,_2 _-LRB- X",
+        "1.0\t,_2 --> ,",
+        "1.0\t_-LRB- --> (",
+        "1.0\tX --> X X",
+    ]
+
+
+@pytest.mark.parametrize("line", ["S NP VP", "-1 S --> a", "1 S -->", "1 2 3 S --> a", "S --> b"])
+def test_a_bad_line_of_johnsons_is_named(write, line):
+    with pytest.raises(PcfgError, match=r"g\.lt:2: "):
+        read_johnson(write("g.lt", f"1 S --> b\n{line}\n"))
+
+
+@pytest.mark.parametrize(
+    ("rule", "entry", "place"),
+    [
+        ("S N N", "", "g.gram:2"),
+        ("1 S", "", "g.gram:2"),
+        ("2 S N", "", "g.gram:2"),
+        ("1 S --> N N", "", "g.gram:2"),
+        ("", "b N 1", "g.lex:2"),
+        ("", "b\tN", "g.lex:2"),
+        ("", "b\tN nan", "g.lex:2"),
+    ],
+)
+def test_a_bad_line_of_bitpars_is_named(write, rule, entry, place):
+    with pytest.raises(PcfgError, match=place):
+        read_bitpar(write("g.gram", f"1 S N\n{rule}"), write("g.lex", f"a\tN 1\n{entry}"))
