@@ -1,3 +1,56 @@
-"""Probabilistic context-free grammars: train, parse, evaluate, re-estimate."""
+"""Probabilistic context-free grammars: train, parse, evaluate, re-estimate.
+
+The names in `__all__` are the public API (see docs/api.md). Every module below is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pcfgtool.errors import PcfgError
+    from pcfgtool.evaluation.parseval import Scores, evaluate
+    from pcfgtool.grammar.model import Grammar, Rule, Word
+    from pcfgtool.parsing.engine import Parse
+    from pcfgtool.parsing.parser import Parser
+    from pcfgtool.training import train
+    from pcfgtool.trees.tree import Tree
+    from pcfgtool.trees.treebank import read_trees
 
 __version__ = "1.0.0"
+
+__all__ = [
+    "Grammar",
+    "Parse",
+    "Parser",
+    "PcfgError",
+    "Rule",
+    "Scores",
+    "Tree",
+    "Word",
+    "evaluate",
+    "read_trees",
+    "train",
+]
+
+# A name is imported when first used, so that a command that needs no kernels never loads Numba.
+_HOMES = {
+    "errors": ["PcfgError"],
+    "trees.tree": ["Tree"],
+    "trees.treebank": ["read_trees"],
+    "grammar.model": ["Grammar", "Rule", "Word"],
+    "parsing.engine": ["Parse"],
+    "parsing.parser": ["Parser"],
+    "training": ["train"],
+    "evaluation.parseval": ["Scores", "evaluate"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"pcfgtool.{module}"), name)
+    raise AttributeError(f"module 'pcfgtool' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

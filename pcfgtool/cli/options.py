@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -81,6 +82,10 @@ seed = click.option(
 )
 
 
+def checkpoint(purpose: str) -> Decorator:
+    return click.option("--checkpoint", metavar="FILE", callback=_writable, help=purpose)
+
+
 def load_grammar(path: str | None) -> Grammar:
     """The grammar that `-g` names. `--encoding` is about a command's text, not about this file."""
     from pcfgtool.grammar.model import Grammar
@@ -118,13 +123,13 @@ def progress(
 
 
 class Order(click.ParamType):
-    """A Markov order: a whole number, or `inf`, which becomes None."""
+    """A Markov order: a whole number, or `inf`."""
 
     name = "N|inf"
 
-    def convert(self, value: Any, param: Any, ctx: Any) -> int | None:
+    def convert(self, value: Any, param: Any, ctx: Any) -> float:
         if str(value).lower() == "inf":
-            return None
+            return math.inf
         if not str(value).isdecimal():
             self.fail(f"{value!r} is neither a whole number nor inf", param, ctx)
         return int(value)

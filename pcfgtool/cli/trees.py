@@ -1,5 +1,6 @@
 """`pcfgtool trees`."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 
 import click
@@ -76,7 +77,7 @@ def command(
     keep_functions: bool,
     binary: bool,
     vertical: int | None,
-    horizontal: int | None,
+    horizontal: float | None,
     unbinary: bool,
     max_length: int | None,
     skip_bad: bool,
@@ -99,7 +100,8 @@ def command(
     if max_length is not None:
         trees = (tree for tree in trees if len(tree.words()) <= max_length)
     if binary:
-        trees = (binarize(tree, vertical or 1, horizontal) for tree in trees)
+        siblings = math.inf if horizontal is None else horizontal
+        trees = (binarize(tree, vertical or 1, siblings) for tree in trees)
     if unbinary:
         trees = map(unbinarize, trees)
     write_lines(output, _FORMS[form](trees))

@@ -119,3 +119,8 @@ def normalized(rules: Iterable[Rule]) -> tuple[Rule, ...]:
     rules = tuple(rules)
     total = totals(rules)
     return tuple(Rule(lhs, rhs, weight and weight / total[lhs]) for lhs, rhs, weight in rules)
+
+
+def rounded(rules: Iterable[Rule]) -> tuple[Rule, ...]:
+    """The same rules with nine digits to a weight: more than estimates deserve, in a smaller file."""
+    return tuple(Rule(lhs, rhs, float(f"{weight:.9g}")) for lhs, rhs, weight in rules)

@@ -1,14 +1,16 @@
 """Binarization with Markovization, and its exact inverse."""
 
+import math
+
 from pcfgtool.trees.symbols import HIDDEN, MARK, label_of, symbol_for
 from pcfgtool.trees.tree import Tree, fold
 
 
-def binarize(tree: Tree, vertical: int = 1, horizontal: int | None = None) -> Tree:
+def binarize(tree: Tree, vertical: int = 1, horizontal: float = math.inf) -> Tree:
     """Give every node at most two children.
 
     A phrase is marked with its `vertical - 1` nearest ancestors, and an added node with the
-    `horizontal` children before it (None: all of them).
+    `horizontal` children before it.
 
     >>> print(binarize(Tree.parse("(VP (V put) (NP (N it)) (PP there))"), 2, 1))
     (VP (V put) (@VP^<V (NP^VP (N it)) (PP there)))
@@ -47,14 +49,14 @@ def mark_ancestors(tree: Tree, vertical: int, *, tags: bool = False) -> Tree:
             children.append(node)
 
 
-def split_node(symbol: str, children: list[Tree | str], horizontal: int | None) -> Tree:
+def split_node(symbol: str, children: list[Tree | str], horizontal: float) -> Tree:
     """One node as a right-branching chain of nodes with two children."""
     if len(children) <= 2:
         return Tree(symbol, children)
     names = [_name(child) for child in children]
     right = children[-1]
     for index in range(len(children) - 2, 0, -1):
-        before = names[0 if horizontal is None else max(0, index - horizontal) : index]
+        before = names[int(max(0, index - horizontal)) : index]
         hidden = "".join([HIDDEN, symbol, *[f"{MARK}<{name}" for name in before]])
         right = Tree(hidden, (children[index], right))
     return Tree(symbol, (children[0], right))

@@ -1,0 +1,98 @@
+"""The default grammar: relative frequencies of marked, Markovized rules, and a smoothed lexicon."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from pcfgtool.grammar.lexicon import pool_symbol
+from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, rounded
+from pcfgtool.training.annotation import Marked, RuleCounts, count_rules
+from pcfgtool.training.words import WordModel
+from pcfgtool.trees.symbols import HIDDEN, MARK
+from pcfgtool.trees.tree import Tree
+
+_LEAST_MARKED = 20  # a symbol seen less often loses its last mark
+_LEAST_HISTORY = 30  # by default, a second sibling is remembered only where it was seen this often
+
+
+def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float | None) -> Grammar:
+    counts = _without_rare_marks(count_rules(trees, vertical))
+    rules = [*_phrase_rules(counts.phrases, horizontal)]
+    tagged: Counter[tuple[str, str]] = Counter()
+    for (tag, word), count in counts.words.items():
+        tagged[tag[0], word] += count
+    model = WordModel(tagged, pooling=1.0, pool_words=1 << 30)
+    words = {(tag[0], MARK.join(tag), word): count for (tag, word), count in counts.words.items()}
+    rules += [*word_rules(model, words), *model.pool_rules()]
+    start = MARK.join(counts.start)
+    return Grammar(start, rounded(normalized(rules)), "counts", marked=True, speller=model.speller)
+
+
+def _without_rare_marks(counts: RuleCounts) -> RuleCounts:
+    frequency: Counter[Marked] = Counter()
+    for table in (counts.phrases, counts.words):
+        for (symbol, _), count in table.items():
+            frequency[symbol] += count
+    short = {symbol: symbol for symbol in frequency}
+    for size in range(max(map(len, frequency)), 1, -1):
+        merged: Counter[Marked] = Counter()
+        for symbol, count in frequency.items():
+            merged[short[symbol]] += count
+        for symbol, name in short.items():
+            if len(name) == size and merged[name] < _LEAST_MARKED:
+                short[symbol] = name[:-1]
+    fewer = RuleCounts(counts.start, Counter(), Counter())
+    for (lhs, rhs), count in counts.phrases.items():
+        fewer.phrases[short[lhs], tuple(short[child] for child in rhs)] += count
+    for (tag, word), count in counts.words.items():
+        fewer.words[short[tag], word] += count
+    return fewer
+
+
+def _phrase_rules(
+    phrases: Mapping[tuple[Marked, tuple[Marked, ...]], int], horizontal: float | None
+) -> Iterator[Rule]:
+    """Counts of binary rules that give a phrase's children from last to first."""
+
+    def rest_of(lhs: Marked, rhs: tuple[Marked, ...], end: int, order: float) -> str:
+        after = rhs[end : int(min(end + order, len(rhs)))]
+        return HIDDEN + MARK.join([*lhs, *[f">{child[0]}" for child in after]])
+
+    seen: Counter[str] = Counter()
+    for (lhs, rhs), count in phrases.items() if horizontal is None else ():
+        for end in range(2, len(rhs)):
+            seen[rest_of(lhs, rhs, end, 2)] += count
+    binary: Counter[tuple[str, tuple[str, ...]]] = Counter()
+    for (lhs, rhs), count in phrases.items():
+        parent = MARK.join(lhs)
+        for end in range(len(rhs) - 1, 1, -1):
+            order = horizontal
+            if order is None:
+                order = 2 if seen[rest_of(lhs, rhs, end, 2)] >= _LEAST_HISTORY else 1
+            rest = rest_of(lhs, rhs, end, order)
+            binary[parent, (rest, MARK.join(rhs[end]))] += count
+            parent = rest
+        binary[parent, tuple(MARK.join(child) for child in rhs[:2])] += count
+    return (Rule(lhs, rhs, count) for (lhs, rhs), count in sorted(binary.items()))
+
+
+def word_rules(model: WordModel, counts: Mapping[tuple[str, str, str], float]) -> Iterator[Rule]:
+    """Smoothed counts of the rules from the variants of tags, given by tag, variant and word."""
+    by_tag = defaultdict(list)
+    for (tag, variant, word), count in counts.items():
+        by_tag[tag].append((variant, word, count))
+    for tag, words in model.tags.items():
+        variants = sorted({variant for variant, _, _ in by_tag[tag]})
+        columns = {variant: column for column, variant in enumerate(variants)}
+        rows = {word: row for row, word in enumerate(words.words)}
+        table = np.zeros((len(words.kept), len(variants)))
+        for variant, word, count in by_tag[tag]:
+            table[rows[word], columns[variant]] += count
+        direct, to_pool = (part * table.sum(0) for part in model.estimate(tag, table))
+        for variant, column in columns.items():
+            for pool, weight in zip(words.pools, to_pool[:, column].tolist(), strict=True):
+                yield Rule(variant, (pool_symbol(tag, pool),), weight)
+            used = np.flatnonzero(direct[:, column])
+            for row, weight in zip(used.tolist(), direct[used, column].tolist(), strict=True):
+                yield Rule(variant, (Word(words.words[row]),), weight)

@@ -1,0 +1,28 @@
+"""The textbook estimate: the relative frequency of each rule in the trees."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+from pcfgtool.grammar.model import Grammar, Rule, Word, normalized
+from pcfgtool.trees.binarization import binarize, mark_ancestors
+from pcfgtool.trees.tree import Tree
+
+
+def train_plain(trees: Iterable[Tree], vertical: int, horizontal: float) -> Grammar:
+    """The rules stay whole, unless `horizontal` asks for Markovization, which binarizes them."""
+    markovized = horizontal < math.inf
+    counts: Counter[tuple[str, tuple[str | Word, ...]]] = Counter()
+    for tree in trees:
+        if markovized:
+            tree = binarize(tree, vertical, horizontal)
+        elif vertical > 1:
+            tree = mark_ancestors(tree, vertical)
+        counts.update(
+            (node.label, tuple([Word(c) if isinstance(c, str) else c.label for c in node.children]))
+            for node in tree.subtrees()
+        )
+    order = {lhs: place for place, lhs in enumerate(dict.fromkeys(lhs for lhs, _ in counts))}
+    ranked = sorted(counts.items(), key=lambda item: (order[item[0][0]], -item[1]))
+    rules = normalized(Rule(lhs, rhs, count) for (lhs, rhs), count in ranked)
+    return Grammar(rules[0].lhs, rules, "plain", marked=markovized or vertical > 1)
