@@ -122,5 +122,5 @@ def normalized(rules: Iterable[Rule]) -> tuple[Rule, ...]:
 
 
 def rounded(rules: Iterable[Rule]) -> tuple[Rule, ...]:
-    """The same rules with nine digits to a weight: more than estimates deserve, in a smaller file."""
+    """The same rules with nine digits to a weight: plenty for an estimate, in a smaller file."""
     return tuple(Rule(lhs, rhs, float(f"{weight:.9g}")) for lhs, rhs, weight in rules)

@@ -10,18 +10,22 @@ from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.closure import Diverges, Step, closure_steps
 from pcfgtool.parsing.vectors import Best, Semiring, Total
 
+TILE = 96
+"""The pairs that are worked on together: few enough for their totals to stay in the L1 cache."""
+
 
 class Pairs(NamedTuple):
-    """The binary edges, grouped by their pair of children, and the pairs by their left child.
+    """The binary edges, grouped by their pair of children, and the pairs cut into tiles.
 
     Split points are searched once for a pair, however many parents it has.
     """
 
-    lefts: np.ndarray  # [groups] the left child
-    group_ends: np.ndarray  # [groups + 1] where its pairs lie
+    lefts: np.ndarray  # [pairs] the left child
     rights: np.ndarray  # [pairs] the right child
-    pair_ends: np.ndarray  # [pairs + 1] where its edges lie
+    pair_ends: np.ndarray  # [tiles + 1] where a tile's pairs lie
+    edge_ends: np.ndarray  # [tiles + 1] where its edges lie
     parents: np.ndarray  # [binary edges]
+    slots: np.ndarray  # [binary edges] which pair of its tile
     edges: np.ndarray  # [binary edges] the index in `BinaryForm.edges`
     hidden: np.ndarray  # [symbols] 1 if it does not show in trees
     wide: np.ndarray  # [symbols] 1 if it can cover more than one word
@@ -59,17 +63,22 @@ def pair_arrays(form: BinaryForm) -> Pairs:
     edges = np.flatnonzero(form.table[:, 2] != NONE)
     wide = _wide_symbols(form, form.table[edges, 0])
     parent, left, right, _ = form.table[edges].T
-    # Pairs that are alike lie together, so that the processor can predict their loops.
-    order = np.lexsort((parent, right, wide[right], left, wide[left]))
-    parent, left, right = parent[order], left[order], right[order]
-    pairs = np.flatnonzero(np.diff(left, prepend=-1) | np.diff(right, prepend=-1))
-    groups = np.flatnonzero(np.diff(left[pairs], prepend=-1))
+    # The pairs of a tile have the same split points, so that the processor can predict its loops.
+    kind = 2 * wide[left] + wide[right]
+    first = np.where(kind == 2, right, left)
+    order = np.lexsort((parent, right, left, first, kind))
+    parent, left, right, kind = parent[order], left[order], right[order], kind[order]
+    is_new = (np.diff(left, prepend=-1) | np.diff(right, prepend=-1)) != 0
+    pairs, pair_of = np.flatnonzero(is_new), np.cumsum(is_new) - 1
+    slots = (pair_of - pair_of[np.searchsorted(kind, kind)]) % TILE
+    tiles = np.flatnonzero(is_new & (slots == 0))
     return Pairs(
-        indices(left[pairs][groups]),
-        indices(np.append(groups, len(pairs))),
+        indices(left[pairs]),
         indices(right[pairs]),
-        indices(np.append(pairs, len(edges))),
+        indices(np.append(pair_of[tiles], len(pairs))),
+        indices(np.append(tiles, len(edges))),
         indices(parent),
+        indices(slots),
         indices(edges[order]),
         np.array([label is None for label in form.labels], np.uint8),
         wide,

@@ -1,7 +1,7 @@
 """Any grammar as numbered symbols and edges of one or two children, which is what a chart needs.
 
 Long rules are split through hidden symbols for their prefixes, and a word inside a rule gets a
-hidden symbol. Where one child of an edge can be empty, a unary edge stands for that case. Every edge
+hidden symbol. Where one child of an edge can be empty, a unary edge stands for that case. An edge
 remembers its rule, so derivations map one to one onto the user's own trees.
 """
 

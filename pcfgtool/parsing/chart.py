@@ -9,11 +9,13 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from pcfgtool.grammar.model import Grammar
-from pcfgtool.parsing.arrays import Weights, pair_arrays, weight_arrays
+from pcfgtool.parsing.arrays import TILE, Weights, pair_arrays, weight_arrays
 from pcfgtool.parsing.binary import BinaryForm
-from pcfgtool.parsing.kernels import Cells, inside_pass, outside_pass
+from pcfgtool.parsing.cells import Cells
+from pcfgtool.parsing.inside import inside_pass
 from pcfgtool.parsing.leaves import emissions, look_up
 from pcfgtool.parsing.memory import Arena, borrow
+from pcfgtool.parsing.outside import outside_pass
 from pcfgtool.parsing.vectors import VECTOR_BYTES, Best, LogTotal, Semiring, Total
 
 BEST = Best(np.float32(0))
@@ -97,7 +99,7 @@ class Cky:
     ) -> Iterator["Chart"]:
         length, symbols = len(words), len(self.form.names)
         bases, rows, size = self._layout(length)
-        scratch = (symbols + length) * (VECTOR_BYTES + 9) + 4 * int(rows[-1])
+        scratch = (symbols + length + TILE) * (VECTOR_BYTES + 9) + 4 * int(rows[-1])
         with borrow(size * ring.unit.itemsize * (1 + outside) + scratch) as arena:
             cells = _cut_cells(arena, ring, bases, rows, size, forbidden, outside)
             yield Chart(self, self.weights(ring), cells, words, tags)
@@ -127,6 +129,7 @@ def _cut_cells(
         block=arena.array(symbols * lanes, number),
         touched=arena.array(symbols, np.uint8),
         factors=arena.array(length * lanes, number),
+        totals=arena.array(TILE * lanes, number),
         masks=arena.array(2 * lanes, number),
     )
 

@@ -1,15 +1,28 @@
 """The engine that searches the whole chart."""
 
 import functools
+import importlib
 import math
+import threading
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.parsing.chart import Chart, Cky
-from pcfgtool.parsing.engine import Engine, Parse, Tags, Words, flat
-from pcfgtool.parsing.viterbi import Viterbi, empty_trees
-from pcfgtool.trees.tree import ROOT, ROOT_LABELS, Tree
+from pcfgtool.parsing.engine import (
+    Bracketed,
+    Brackets,
+    Engine,
+    Expectation,
+    Parse,
+    Tags,
+    Words,
+    flat,
+)
+from pcfgtool.parsing.viterbi import Viterbi, empty_trees, rooted
+from pcfgtool.trees.tree import ROOT_LABELS, Tree
 
 
 class ExactEngine(Engine):
@@ -19,6 +32,8 @@ class ExactEngine(Engine):
         self.cky = Cky(grammar)
         self.form = self.cky.form
         super().__init__(grammar, self.form.lexicon)
+        self._jobs: dict[str, Any] = {}
+        self._lock = threading.Lock()
 
     @functools.cached_property
     def viterbi(self) -> Viterbi:
@@ -75,7 +90,27 @@ class ExactEngine(Engine):
         with self.cky.total(words) as chart:
             return chart.logprob
 
+    def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
+        return self._job("kbest", "Ranker").ranked(words, tags)
 
-def rooted(shown: list[Tree | str]) -> Tree:
-    """The tree that a whole derivation shows. A hidden start symbol may leave several."""
-    return shown[0] if len(shown) == 1 and isinstance(shown[0], Tree) else Tree(ROOT, shown)
+    def count(self, words: Words, tags: Tags = None) -> int | float:
+        return self._job("counting", "ParseCounter").count(words, tags)
+
+    def brackets(self, words: Words, tags: Tags = None) -> Brackets | None:
+        return self._job("posteriors", "BracketFinder").brackets(words, tags)
+
+    def tree_logprob(self, tree: Tree) -> float:
+        return self._job("derivations", "TreeScorer").tree_logprob(tree)
+
+    def word_logprobs(self, words: Words) -> list[float]:
+        return self._job("prefixes", "PrefixScorer").word_logprobs(words)
+
+    def expect(self, sentences: Sequence[Bracketed]) -> Expectation:
+        return self._job("expectation", "RuleCounter").expect(sentences)
+
+    def _job(self, module: str, name: str) -> Any:
+        with self._lock:
+            if name not in self._jobs:
+                job = getattr(importlib.import_module(f"pcfgtool.parsing.{module}"), name)
+                self._jobs[name] = job(self.cky)
+            return self._jobs[name]

@@ -9,7 +9,7 @@ import numpy as np
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.parsing.binary import BinaryForm
 from pcfgtool.parsing.compiling import kernel
-from pcfgtool.parsing.kernels import Emissions
+from pcfgtool.parsing.inside import Emissions
 
 
 class Leaves(NamedTuple):

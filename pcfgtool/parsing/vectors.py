@@ -85,20 +85,22 @@ def _splat(builder: Any, vector: _Vector, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.Constant(lanes, None))
 
 
-def _larger(builder: Any, one: Any, other: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", one, other), one, other)
-
-
-def _call(builder: Any, name: str, vector: _Vector, value: Any) -> Any:
+def _call(builder: Any, name: str, vector: _Vector, *values: Any, **flags: Any) -> Any:
     name = f"llvm.{name}.v{vector.lanes}f{vector.number.bitwidth}"
-    signature = ir.FunctionType(vector.ir, [vector.ir])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [value])
+    signature = ir.FunctionType(vector.ir, [vector.ir] * len(values))
+    function = cgutils.get_or_insert_function(builder.module, signature, name)
+    return builder.call(function, values, **flags)
+
+
+def _larger(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
+    # Written as a choice, this would merge with a store into a masked one, which can be very slow.
+    return _call(builder, "maxnum", vector, one, other, fastmath=("nnan", "nsz"))
 
 
 def _plus(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
     if vector.kind is Total:
         return builder.fadd(one, other, flags=["contract"])
-    high = _larger(builder, one, other)
+    high = _larger(builder, vector, one, other)
     if vector.kind is Best:
         return high
     ratio = _call(builder, "exp", vector, builder.fsub(one, other))
@@ -207,7 +209,7 @@ def above(_: Any, vector: Any, floor: Any) -> Any:
 
 @intrinsic
 def larger(_: Any, one: Any, other: Any) -> Any:
-    return _emitting(one, (one, other), lambda _, builder, a, b: _larger(builder, a, b))
+    return _emitting(one, (one, other), lambda _, builder, a, b: _larger(builder, one, a, b))
 
 
 @intrinsic

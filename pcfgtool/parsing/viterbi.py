@@ -12,10 +12,11 @@ import numpy as np
 
 from pcfgtool.parsing.arrays import bounds, indices
 from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.cells import Cells
 from pcfgtool.parsing.chart import BEST, Chart, Cky
 from pcfgtool.parsing.compiling import kernel, step
-from pcfgtool.parsing.kernels import Cells, Emissions
-from pcfgtool.trees.tree import Tree
+from pcfgtool.parsing.inside import Emissions
+from pcfgtool.trees.tree import ROOT, Tree
 
 WORD = -1
 """The last step of a derivation, from a symbol to a word."""
@@ -98,6 +99,11 @@ def build(
         label = labels[symbol]
         stack.append(children if label is None else [Tree(label, children)])
     return stack[0]
+
+
+def rooted(shown: list[Tree | str]) -> Tree:
+    """The tree that a whole derivation shows. A hidden start symbol may leave several."""
+    return shown[0] if len(shown) == 1 and isinstance(shown[0], Tree) else Tree(ROOT, shown)
 
 
 def empty_trees(form: BinaryForm, symbol: int) -> list[Tree | str]:
@@ -187,7 +193,7 @@ def _best_unary(
         for node in range(chain, size if fresh else chain):
             fresh &= nodes[node, 0] != unary.lefts[index]
         if fresh:
-            best, choice = score, index
+            best, choice = score, index  # type: ignore[assignment]
     return best, choice  # type: ignore[return-value]
 
 

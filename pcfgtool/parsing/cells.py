@@ -1,0 +1,94 @@
+"""How a chart lies in memory, and the steps that the inside and outside passes share.
+
+A symbol's values lie together: a row for each width, holding one number for each start. A vector
+takes neighbouring starts, so every rule is applied to 8 or 16 cells at once.
+
+With probabilities, each cell has a power of two of its own taken out, so that no length underflows.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pcfgtool.parsing.arrays import Pairs
+from pcfgtool.parsing.compiling import step
+from pcfgtool.parsing.vectors import is_scaled, lanes, load, store, where, zeros
+
+NEVER = 1 << 24
+"""The `first` width of a symbol that has not been found; negated, the exponent of an empty cell."""
+
+_POWERS = np.append(0.0, 2.0 ** np.arange(-1021, 1023))
+
+
+class Cells(NamedTuple):
+    """A chart. The value of a symbol over a span is at `bases[symbol] + rows[width] + start`."""
+
+    length: int
+    bases: np.ndarray  # [symbols]
+    rows: np.ndarray  # [length + 2]
+    inside: np.ndarray  # written only for symbols that have been found
+    outside: np.ndarray
+    first: np.ndarray  # [symbols] the least width at which a symbol was found
+    last: np.ndarray  # [symbols] the greatest
+    exponents: np.ndarray  # [cells] the power of two taken out of each cell
+    forbidden: np.ndarray  # [cells] 1 where only hidden symbols may stand; empty if nowhere
+    # Scratch space for one block of neighbouring cells:
+    block: np.ndarray  # [symbols x lanes]
+    touched: np.ndarray  # [symbols] 1 if `block` has anything for it
+    factors: np.ndarray  # [length x lanes] brings each split point to the cell's scale
+    totals: np.ndarray  # [TILE x lanes]
+    masks: np.ndarray  # [2 x lanes] possible where a visible, and a hidden, symbol may stand
+
+
+@step
+def power_of_two(exponent: int) -> float:
+    return _POWERS[np.uint64(min(max(exponent + 1022, 0), len(_POWERS) - 1))]
+
+
+@step
+def set_masks(ring: Any, cells: Cells, start: int, width: int) -> None:
+    no, yes = (0.0, 1.0) if is_scaled(ring) else (-np.inf, 0.0)
+    for lane in range(lanes(ring)):
+        real = start + lane + width <= cells.length
+        free = real and not (
+            len(cells.forbidden) and cells.forbidden[cells.rows[width] + start + lane]
+        )
+        cells.masks[lane] = yes if free else no
+        cells.masks[lanes(ring) + lane] = yes if real else no
+
+
+@step
+def split_exponent(cells: Cells, start: int, split: int, width: int) -> int:
+    left = cells.exponents[np.uint64(cells.rows[split] + start)]
+    return left + cells.exponents[np.uint64(cells.rows[width - split] + start + split)]
+
+
+@step
+def set_factors(ring: Any, cells: Cells, start: int, width: int) -> None:
+    for split in range(1, width):
+        store(cells.factors, split * lanes(ring), zeros(ring))
+    for lane in range(min(lanes(ring), cells.length - width + 1 - start)):
+        own = cells.exponents[cells.rows[width] + start + lane]
+        for split in range(1, width if own > -NEVER else 0):
+            factor = power_of_two(split_exponent(cells, start + lane, split, width) - own)
+            cells.factors[np.uint64(split * lanes(ring) + lane)] = factor
+
+
+@step
+def split_range(pairs: Pairs, tile: int, width: int) -> tuple[int, int]:
+    """The first and last width that the left children of a tile can have."""
+    pair = pairs.pair_ends[tile]
+    low = 1 if pairs.wide[pairs.rights[pair]] else width - 1
+    return low, width - 1 if pairs.wide[pairs.lefts[pair]] else 1
+
+
+@step
+def add_to(ring: Any, cells: Cells, symbol: int, value: Any) -> None:
+    at = symbol * lanes(ring)
+    store(cells.block, at, load(ring, cells.block, at) + value)
+    cells.touched[symbol] = 1
+
+
+@step
+def allowed(ring: Any, pairs: Pairs, cells: Cells, symbol: int, value: Any) -> Any:
+    return where(load(ring, cells.masks, pairs.hidden[symbol] * lanes(ring)), value, zeros(ring))

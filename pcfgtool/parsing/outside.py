@@ -1,0 +1,180 @@
+"""The outside pass over a chart, with the expected count of each edge."""
+
+from typing import Any
+
+import numpy as np
+
+from pcfgtool.parsing.arrays import Pairs, Weights
+from pcfgtool.parsing.cells import (
+    NEVER,
+    Cells,
+    add_to,
+    allowed,
+    set_factors,
+    set_masks,
+    split_range,
+)
+from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.vectors import (
+    FLUSH_DENORMALS,
+    is_scaled,
+    lanes,
+    larger,
+    load,
+    possible,
+    store,
+    summed,
+    swap_float_mode,
+    where,
+    zeros,
+)
+
+
+@kernel
+def outside_pass(
+    pairs: Pairs, weights: Weights, cells: Cells, binary: np.ndarray, unary: np.ndarray
+) -> None:
+    """Fill `cells.outside`, scaled so that inside times outside is a symbol's expected count.
+
+    The expected counts of edges are added to `binary` and `unary`, unless those are empty.
+    """
+    # outside[B, start, split] = sum over end and A -> B C of
+    #     weight(A -> B C) * outside[A, start, end] * inside[C, split, end], and likewise for C
+    mode = swap_float_mode(FLUSH_DENORMALS)
+    ring = weights.ring
+    _clear_outside(ring, pairs, cells)
+    root = cells.bases[0] + cells.rows[cells.length]
+    cells.outside[root] = 1 / cells.inside[root] if is_scaled(ring) else -cells.inside[root]
+    for width in range(cells.length, 0, -1):
+        for start in range(0, cells.length - width + 1, lanes(ring)):
+            set_masks(ring, cells, start, width)
+            _open(pairs, weights, cells, start, width)
+            if len(unary):
+                _count_unaries(weights, cells, start, width, unary)
+            if width > 1:
+                if is_scaled(ring):
+                    set_factors(ring, cells, start, width)
+                _divide(pairs, weights, cells, start, width, binary)
+    swap_float_mode(mode)
+
+
+@step
+def _clear_outside(ring: Any, pairs: Pairs, cells: Cells) -> None:
+    for symbol, first in enumerate(cells.first):
+        if first != NEVER:
+            base = cells.bases[symbol]
+            end = base + cells.rows[cells.length + 1 if pairs.wide[symbol] else 2]
+            # Vectors reach past the last cell, and must find numbers there.
+            store(cells.inside, end, zeros(ring))
+            for at in range(base, end + lanes(ring), lanes(ring)):
+                store(cells.outside, at, zeros(ring))
+
+
+@step
+def _is_found(cells: Cells, symbol: int, width: int) -> bool:
+    return cells.first[symbol] <= width and width <= cells.last[symbol]
+
+
+@step
+def _open(pairs: Pairs, weights: Weights, cells: Cells, start: int, width: int) -> None:
+    """Bring a block's outside values down through the unary chains: `_close`, backwards."""
+    ring, steps = weights.ring, weights.closure
+    real = load(ring, cells.masks, lanes(ring))
+    cell = cells.rows[width] + start
+    for symbol in range(len(cells.first)):
+        value = zeros(ring)
+        if _is_found(cells, symbol, width):
+            value = load(ring, cells.outside, cells.bases[symbol] + cell)
+        store(cells.block, symbol * lanes(ring), allowed(ring, pairs, cells, symbol, value))
+    for index in range(
+        len(steps.parents) - 1, -1 if width == 1 else weights.first_wide_step - 1, -1
+    ):
+        parent, child = steps.parents[index], steps.children[index]
+        value = load(ring, cells.block, parent * lanes(ring)) * steps.weights[index]
+        if parent == child:
+            store(cells.block, child * lanes(ring), value)
+        else:
+            add_to(ring, cells, child, allowed(ring, pairs, cells, child, value))
+    for symbol in range(len(cells.first)):
+        value = zeros(ring)
+        if _is_found(cells, symbol, width):
+            at = cells.bases[symbol] + cell
+            value = load(ring, cells.block, symbol * lanes(ring))
+            value = where(load(ring, cells.inside, at), value, zeros(ring))
+            store(cells.outside, at, where(real, value, load(ring, cells.outside, at)))
+        store(cells.block, symbol * lanes(ring), value)
+
+
+@step
+def _count_unaries(
+    weights: Weights, cells: Cells, start: int, width: int, counts: np.ndarray
+) -> None:
+    ring, unaries = weights.ring, weights.unaries
+    for index, child in enumerate(unaries.children):
+        if _is_found(cells, child, width):
+            outside = load(ring, cells.block, unaries.parents[index] * lanes(ring))
+            inside = load(ring, cells.inside, cells.bases[child] + cells.rows[width] + start)
+            counts[index] += summed(outside * unaries.weights[index] * inside)
+
+
+@step
+def _divide(
+    pairs: Pairs, weights: Weights, cells: Cells, start: int, width: int, counts: np.ndarray
+) -> None:
+    """Hand a block's outside values to the children of its binary edges."""
+    ring, totals = weights.ring, cells.totals
+    for tile in range(len(pairs.pair_ends) - 1):
+        low, high = split_range(pairs, tile, width)
+        if low > high:
+            continue
+        for slot in range(pairs.pair_ends[tile + 1] - pairs.pair_ends[tile]):
+            store(totals, slot * lanes(ring), zeros(ring))
+        for edge in range(pairs.edge_ends[tile], pairs.edge_ends[tile + 1]):
+            parent = load(ring, cells.block, pairs.parents[edge] * lanes(ring))
+            at = pairs.slots[edge] * lanes(ring)
+            store(totals, at, load(ring, totals, at) + parent * weights.binary[edge])
+        # Each slot now holds what lies around a pair, and is given what lies inside it.
+        slot, anything = 0, zeros(ring)
+        for pair in range(pairs.pair_ends[tile], pairs.pair_ends[tile + 1]):
+            left, right = pairs.lefts[pair], pairs.rights[pair]
+            around, total = load(ring, totals, slot), zeros(ring)
+            if cells.first[left] + cells.first[right] <= width and possible(around):
+                total = _share(ring, cells, left, right, start, width, low, high, around)
+                anything = larger(anything, total)
+            store(totals, slot, total)
+            slot += lanes(ring)
+        if len(counts) and possible(anything):
+            for edge in range(pairs.edge_ends[tile], pairs.edge_ends[tile + 1]):
+                parent = load(ring, cells.block, pairs.parents[edge] * lanes(ring))
+                total = load(ring, totals, pairs.slots[edge] * lanes(ring))
+                counts[edge] += summed(parent * weights.binary[edge] * total)
+
+
+@step
+def _share(
+    ring: Any,
+    cells: Cells,
+    left: int,
+    right: int,
+    start: int,
+    width: int,
+    low: int,
+    high: int,
+    around: Any,
+) -> Any:
+    """Add to the outside values of a pair at each split point, and return its inside total."""
+    inside, outside, rows = cells.inside, cells.outside, cells.rows
+    left_base, right_base = cells.bases[left] + start, cells.bases[right] + start
+    total = zeros(ring)
+    for split in range(low, high + 1):
+        left_at = left_base + rows[np.uint64(split)]
+        right_at = right_base + rows[np.uint64(width - split)] + split
+        lefts, rights = load(ring, inside, left_at), load(ring, inside, right_at)
+        scaled = rights
+        if is_scaled(ring):
+            factor = load(ring, cells.factors, split * lanes(ring))
+            lefts, scaled = lefts * factor, rights * factor
+        total += lefts * rights
+        store(outside, left_at, load(ring, outside, left_at) + around * scaled)
+        store(outside, right_at, load(ring, outside, right_at) + around * lefts)
+    return total
