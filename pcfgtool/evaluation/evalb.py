@@ -125,9 +125,9 @@ def _read(path: Path, encoding: str | None) -> list[Tree | PcfgError]:
 
 def _has_indented_trees(lines: list[str]) -> bool:
     return any(
-        line[:1].isspace() and line.strip() and before.count("(") > before.count(")")
+        line.find("(") > before.find("(") and before.count("(") > before.count(")")
         for before, line in pairwise(lines)
-        if line.count("(") < line.count(")")
+        if line[:1].isspace()
     )
 
 
@@ -145,6 +145,9 @@ def _entries(lines: list[str], source: str, first: int) -> list[Tree | PcfgError
 def _sentence(tree: Tree | PcfgError, settings: Settings) -> _Sentence:
     if isinstance(tree, PcfgError):
         return _Sentence(fault=str(tree))
+    if not tree.label and not tree.children:
+        # The two brackets of `(())` show only in the DEBUG listing.
+        return _Sentence(brackets=[] if tree is BLANK else [_Bracket("", 0), _Bracket("", 0)])
     sentence = _Sentence()
     words, brackets = sentence.words, sentence.brackets
     stack: list[tuple[Iterator[Tree | str], _Bracket]] = []

@@ -66,7 +66,7 @@ def _numbered(trees: Iterable[Tree | None], source: str) -> Side:
     located = []
     for number, tree in enumerate(trees, 1):
         if tree is not None and not isinstance(tree, Tree):
-            raise TypeError(f"expected a Tree, not {type(tree).__name__}; see Tree.parse/from_nltk")
+            raise TypeError("make each tree a pcfgtool.Tree, with Tree.parse or Tree.from_nltk")
         located.append(Located(tree or BLANK, source, number))
     return Side(located, source)
 

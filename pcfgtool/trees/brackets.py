@@ -16,7 +16,11 @@ _TOKENS = re.compile(rf"\({_ATOM} {_ATOM}\)|\(\s*+[^\s()]*+|\)|{_ATOM}|\n", re.A
 _OPENS_ROOT = re.compile(r"\((?:ROOT|TOP|S1|VROOT)?\s*\(|\((?:ROOT|TOP|VROOT)\s*$", re.ASCII).match
 _OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
 _FAILED_PARSE = re.compile(r"\((ROOT|TOP|S1|VROOT|NOPARSE)?(\((NOPARSE)?\))?\)").fullmatch
+_OPENS_PROSE = re.compile(r"\([^()]*\)\s*[^\s()#;/%]+\s+[^\s()]", re.ASCII).match
+_OPENS_COLUMNS = re.compile(r"\d+\t[^\t]+\t[^\t]+\t|([^\s()]+\s+){4}", re.ASCII).match
 _COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
+_STRAY_LINES_KEPT = 20
+_MOST_LINES_AT_THE_MARGIN = 10_000
 
 BLANK = Tree("")
 """Stands for a blank line, for those who ask to be told of them. Compare it by identity."""
@@ -57,7 +61,7 @@ def read_brackets(
     With `blanks`, a blank line gives `BLANK`, for as long as the trees have come one to a line.
     """
     records = _Records(lines, source, first_line)
-    trees = 0
+    trees, phrases = 0, False
     for line, text in records:
         if not text:
             if blanks:
@@ -67,19 +71,21 @@ def read_brackets(
         try:
             found = records.trees_of(line, text, childless)
         except PcfgError as error:
-            if not trees and len(records.stray) > 1:
-                raise _not_a_treebank(records.stray, source) from None
+            if not phrases and records.stray_lines > trees + 1:
+                raise records.not_a_treebank(trees) from None
             if on_bad is None:
                 hint = "; use --skip-bad to leave it out" * (source != "<string>")
                 raise PcfgError(error.message + hint, source, error.line) from None
             on_bad(error)
             continue
         trees += len(found)
+        phrases = phrases or bool(_OPENS_PHRASE(text))
         yield from found
-    if records.stray and not trees:
-        raise _not_a_treebank(records.stray, source)
-    if records.stray:
-        notice("text outside the trees is skipped, here first", source, records.stray[0][0])
+    # A remark in brackets may pass for a tree, but seldom for one with a phrase inside it.
+    if not phrases and records.stray_lines > 2 * trees:
+        raise records.not_a_treebank(trees)
+    if records.first_stray:
+        notice("text outside the trees is skipped, here first", source, records.first_stray)
 
 
 class _Records:
@@ -87,7 +93,9 @@ class _Records:
 
     def __init__(self, lines: Iterable[str], source: str, first_line: int) -> None:
         self.source = source
-        self.stray: list[tuple[int, str]] = []
+        self.first_stray = 0
+        self.stray_lines = 0
+        self._stray_sample: list[str] = []
         self._lines = enumerate(lines, first_line)
         self._returned: deque[tuple[int, str]] = deque()
         self._trust_indentation = False
@@ -96,8 +104,16 @@ class _Records:
         return self._returned.popleft() if self._returned else next(self._lines, None)
 
     def _note_stray(self, number: int, text: str) -> None:
-        if len(self.stray) < 20:
-            self.stray.append((number, text))
+        self.first_stray = self.first_stray or number
+        self.stray_lines += 1
+        if self.stray_lines <= _STRAY_LINES_KEPT:
+            self._stray_sample.append(text)
+
+    def not_a_treebank(self, trees: int) -> PcfgError:
+        """Only a file that has given no tree at all can be passed over in a folder."""
+        kind = _kind_of_text(self._stray_sample)
+        problem = f"this looks like {kind}; a treebank holds trees such as (S (NP (PRP I)) ...)"
+        return (PcfgError if trees else NotATreebank)(problem, self.source, self.first_stray)
 
     def __iter__(self) -> Iterator[tuple[int, str]]:
         while item := self._next_line():
@@ -108,17 +124,17 @@ class _Records:
                 continue
             if body.startswith(_COMMENT_MARKS):
                 continue
-            if body[0] not in "()":
+            if body[0] not in "()" or _OPENS_PROSE(body):
                 self._note_stray(number, body)
-                # A tree behind an identifier is still a tree, and a title is still a title.
-                if not _OPENS_PHRASE(body) and not (body[-1] == ")" and _depth(body) < 0):
+                if not _holds_tree(body):
                     continue
             yield number, "\n".join(self._lines_of_record(number, line))
 
     def _lines_of_record(self, first: int, line: str) -> list[str]:
         lines, depth, margin = [line], _depth(line), _indent(line)
         escaped = line.count("\\)")
-        while item := self._next_line():
+        at_margin = 0
+        while at_margin < _MOST_LINES_AT_THE_MARGIN and (item := self._next_line()):
             line = item[1]
             indent = _indent(line)
             if depth <= 0 and (indent <= margin or depth + escaped <= 0):
@@ -131,12 +147,13 @@ class _Records:
                 self._returned.appendleft(item)
                 return lines
             lines.append(line)
+            at_margin += indent <= margin and line.startswith("(", indent)
             depth += _depth(line)
             escaped += line.count("\\)")
         if depth > 0 and not self._trust_indentation:
-            # The tree has swallowed the rest of the file. Read it again, a tree to each margin.
+            # The tree has swallowed what follows it. Read that again, a tree to each margin.
             self._trust_indentation = True
-            self._returned.extend(enumerate(lines[1:], first + 1))
+            self._returned.extendleft(reversed(list(enumerate(lines[1:], first + 1))))
             return self._lines_of_record(first, lines[0])
         return lines
 
@@ -189,7 +206,7 @@ class _Records:
             elif stack:
                 children.append(token)
             else:
-                self._note_stray(line, token)
+                self.first_stray = self.first_stray or line
             if top:
                 found.append(Located(top.pop(), self.source, first))  # type: ignore[arg-type]
         if stack:
@@ -219,17 +236,21 @@ def _indent(line: str) -> int:
     return len(line) - len(line.lstrip(SPACE))
 
 
-def _not_a_treebank(stray: list[tuple[int, str]], source: str) -> NotATreebank:
-    lines = [text for _, text in stray]
+def _holds_tree(line: str) -> bool:
+    """A tree behind an identifier is still a tree, and a title is still a title."""
+    closes = line.rstrip(SPACE).endswith(")")
+    if _OPENS_COLUMNS(line) and not (closes and _depth(line) == 0):
+        return False
+    return bool(_OPENS_PHRASE(line)) or (closes and _depth(line) < 0)
+
+
+def _kind_of_text(lines: list[str]) -> str:
     if lines[0].startswith("<"):
-        kind = "XML or HTML"
-    elif lines[0].startswith(("{", "[")):
-        kind = "JSON"
-    elif any(" -> " in line for line in lines):
-        kind = "a grammar"
-    elif all("\t" in line or re.match(r"\d+ +\S+ +\S+ +\S+ +\S", line) for line in lines):
-        kind = "CoNLL columns"
-    else:
-        kind = "plain sentences"
-    problem = f"this looks like {kind}; a treebank holds trees such as (S (NP (PRP I)) ...)"
-    return NotATreebank(problem, source, stray[0][0])
+        return "XML or HTML"
+    if lines[0].startswith(("{", "[")):
+        return "JSON"
+    if any(" -> " in line for line in lines):
+        return "a grammar"
+    if all("\t" in line or re.match(r"(\S+ +)?\d+ +\S+ +\S+ +\S+ +\S", line) for line in lines):
+        return "CoNLL columns"
+    return "plain sentences"

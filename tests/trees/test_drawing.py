@@ -1,0 +1,68 @@
+import itertools
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given
+
+from pcfgtool.trees.drawing import ascii_art, latex, pretty
+from pcfgtool.trees.layout import columns, lay_out
+from pcfgtool.trees.svg import svg
+from pcfgtool.trees.tree import Tree
+from tests.trees.strategies import quick, trees
+
+
+def svg_texts(*drawn):
+    picture = ElementTree.fromstring(svg(drawn))
+    return [text.text for text in picture.iter("{http://www.w3.org/2000/svg}text")]
+
+
+@quick
+@given(trees)
+def test_indented_brackets_read_back(tree):
+    assert Tree.parse(pretty(tree)) == tree
+
+
+@quick
+@given(trees)
+def test_boxes_on_a_row_stay_apart_and_inside_the_picture(tree):
+    layout = lay_out(tree)
+    for row in range(layout.height):
+        boxes = [box for box in layout.boxes if box.row == row]
+        assert boxes[0].left >= 0
+        assert boxes[-1].left + columns(boxes[-1].text) <= layout.width
+        for one, following in itertools.pairwise(boxes):
+            assert one.left + columns(one.text) < following.left
+
+
+@quick
+@given(trees)
+def test_the_last_line_of_a_drawing_is_the_sentence(tree):
+    assert list(filter(None, ascii_art(tree).split("\n")[-1].split(" "))) == tree.words()
+
+
+def test_wide_characters_take_two_columns():
+    drawing = ascii_art(Tree.parse("(S (名詞 犬です) (V a))"))
+    assert drawing.split("\n") == ["     S", "  +--+--+", " 名詞   V", "  |     |", "犬です  a"]
+
+
+def test_a_childless_node_is_drawn_without_a_branch():
+    assert ascii_art(Tree.parse("(S a (E ))")).split("\n") == [" S", "++-+", "a  E"]
+    assert ascii_art(Tree("S")) == "S"
+
+
+@pytest.mark.parametrize("draw", [pretty, ascii_art, latex, lambda tree: svg([tree])])
+def test_deep_and_wide_trees_are_drawn_whole(draw):
+    assert draw(Tree.parse("(Q " * 2000 + "a" + ")" * 2000)).count("Q") == 2000
+    assert draw(Tree.parse("(X" + " (Q a)" * 500 + ")")).count("Q") == 500
+
+
+def test_svg_keeps_markup_as_text_and_holds_every_tree():
+    first, second = Tree("<b>", ["<script>&amp;\"'"]), Tree("A", ["\x01"])
+    assert svg_texts(first, second) == ["<b>", "<script>&amp;\"'", "A", "\ufffd"]
+
+
+def test_latex_keeps_commands_as_text():
+    line = latex(Tree("PRP$", [r"\input{x}_#&%^~[,=]"])).split("\n")[1]
+    assert line == (
+        r"[{PRP\$} [{\textbackslash{}input\{x\}\_\#\&\%\textasciicircum{}\textasciitilde{}[,=]}]]"
+    )
