@@ -1,0 +1,42 @@
+"""`pcfgtool ngram`."""
+
+import itertools
+
+import click
+
+from pcfgtool import limits
+from pcfgtool.cli import options
+from pcfgtool.text.files import source_name
+from pcfgtool.text.sentences import read_sentences
+
+
+@click.command("ngram")
+@click.argument("text", required=False)
+@click.option(
+    "--order",
+    type=click.IntRange(1, limits.NGRAM_ORDER),
+    default=3,
+    metavar="N",
+    show_default=True,
+    help="The length of the longest n-grams.",
+)
+@click.option(
+    "--smoothing",
+    type=click.Choice(["add-one", "witten-bell", "good-turing", "kneser-ney"]),
+    default="kneser-ney",
+    show_default=True,
+    help="How unseen n-grams get their share.",
+)
+@options.common
+def command(
+    text: str | None, order: int, smoothing: str, output: str | None, encoding: str | None
+) -> None:
+    """Estimate an n-gram model from tokenized sentences, one a line, as an ARPA file."""
+    from pcfgtool.language.arpa import write_arpa
+    from pcfgtool.language.ngram_counts import count_ngrams
+    from pcfgtool.language.ngram_smoothing import smooth
+
+    (path,) = options.inputs_or_usage([text] if text else [])
+    sentences = itertools.chain.from_iterable(read_sentences(path, encoding))
+    counts = count_ngrams(options.progress(sentences, "sentences"), order, source_name(path))
+    write_arpa(output, counts, smooth(counts, smoothing))
