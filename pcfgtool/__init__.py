@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from pcfgtool.errors import PcfgError
     from pcfgtool.evaluation.parseval import Scores, evaluate
     from pcfgtool.grammar.model import Grammar, Rule, Word
-    from pcfgtool.parsing.engine import Parse
     from pcfgtool.parsing.parser import Parser
+    from pcfgtool.parsing.results import Parse
     from pcfgtool.training import train
     from pcfgtool.trees.tree import Tree
     from pcfgtool.trees.treebank import read_trees
@@ -38,7 +38,7 @@ _HOMES = {
     "trees.tree": ["Tree"],
     "trees.treebank": ["read_trees"],
     "grammar.model": ["Grammar", "Rule", "Word"],
-    "parsing.engine": ["Parse"],
+    "parsing.results": ["Parse"],
     "parsing.parser": ["Parser"],
     "training": ["train"],
     "evaluation.parseval": ["Scores", "evaluate"],

@@ -24,6 +24,10 @@ class PcfgError(Exception):
         return _locate(self.message, self.source, self.line)
 
 
+class TooLarge(PcfgError):
+    """A sentence past a limit, or whose chart the machine has no room for."""
+
+
 def notice(message: str, source: str | None = None, line: int | None = None) -> None:
     """Tell the user something that does not stop the job, through the `pcfgtool` logger."""
     log.warning("%s", _locate(message, source, line))

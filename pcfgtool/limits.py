@@ -3,6 +3,9 @@
 SENTENCE_WORDS = 500
 """The default of `--max-length` for grammars that need a cubic chart."""
 
+LINEAR_SENTENCE_WORDS = 100_000
+"""The same for right-linear grammars, such as an HMM's."""
+
 CHART_BYTES = 4 << 30
 """Chart memory, over all the workers of a process."""
 
@@ -20,3 +23,9 @@ SAMPLE_STEPS = 2_000_000
 
 NGRAM_ORDER = 20
 """The largest `--order` of an n-gram model."""
+
+KBEST = 1_000_000
+"""The largest `--kbest`."""
+
+RANDOM_RULES = 20_000_000
+"""The rules of the random grammar that `em` starts from."""

@@ -1,11 +1,14 @@
 """One ordered map, with bounded work in flight, for every command that runs in parallel."""
 
+import contextlib
+import functools
+import itertools
 import os
 import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
-from typing import TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from pcfgtool.errors import PcfgError
 
@@ -13,6 +16,30 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _IN_FLIGHT_PER_WORKER = 4
+
+
+Spread: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+"""`map`, on whichever workers the user chose."""
+
+
+@contextlib.contextmanager
+def spreading(jobs: int | None, scheduler: str | None = None) -> Iterator[Spread]:
+    """On `jobs` threads; or on a Dask cluster, where functions and items must pickle."""
+    if scheduler is None:
+        yield functools.partial(ordered_map, jobs=jobs)
+        return
+    from pcfgtool.cluster import Cluster
+
+    with contextlib.closing(Cluster(scheduler)) as cluster:
+        # Each thread only waits for one remote call. Two to a core keep the cluster busy.
+        yield lambda function, items: ordered_map(
+            cluster.remote(function), items, jobs or min(2 * cluster.threads(), 1024)
+        )
+
+
+def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+    rest = iter(items)
+    return iter(lambda: list(itertools.islice(rest, size)), [])
 
 
 def usable_cores() -> int:

@@ -1,27 +1,25 @@
 """A latent grammar small enough to work out on paper, in which subject and verb agree."""
 
-from types import SimpleNamespace
+from pcfgtool import Grammar
 
-import numpy as np
-
-from pcfgtool.grammar.model import Grammar, Rule, Word
-
-_RULES = [
-    (Rule("S", ("N", "V"), 1.0), [[[0.75, 0, 0], [0, 0, 0.25]]]),
-    (Rule("N", (Word("dog"),), 0.6), [0.8, 0]),
-    (Rule("N", ("@@N",), 0.4), [[0.2], [1]]),
-    (Rule("@@N", (Word("dog"),), 0.5), [0.5]),
-    (Rule("@@N", (Word("sheep"),), 0.5), [0.5]),
-    (Rule("V", (Word("barks"),), 0.75), [1, 0.5, 0]),
-    (Rule("V", (Word("bark"),), 0.25), [0, 0.5, 1]),
-]
+_SPLITS = ["S --=1", "N 0-=0.75 1-=0.25", "V 00=0.5 01=0.25 1-=0.25"]
+_RULES = {
+    "S -> N V [1]": "{0 0: 0.75; 1 2: 0.25}",
+    "N -> 'dog' [0.6]": "{0.8 0}",
+    "N -> @@N [0.4]": "{0.2 1}",
+    "V -> 'barks' [0.75]": "{1 0.5 0}",
+    "V -> 'bark' [0.25]": "{0 0.5 1}",
+}
 
 SENTENCES = {"dog barks": 0.675, "sheep barks": 0.075, "dog bark": 0.125, "sheep bark": 0.125}
 
 
+def latent_text(grammars=1):
+    splits = [f"%split {number + 1} {split}" for number in range(grammars) for split in _SPLITS]
+    rules = [" ".join([rule, *[table] * grammars]) for rule, table in _RULES.items()]
+    pool = "@@N -> 'dog' [0.5] | 'sheep' [0.5]"
+    return "\n".join(["%model latent", "%marked", *splits, *rules, pool])
+
+
 def latent_example(grammars=1):
-    refinement = SimpleNamespace(
-        sizes={"S": 1, "N": 2, "@@N": 1, "V": 3}, table=lambda index: np.array(_RULES[index][1])
-    )
-    rules = tuple(rule for rule, _ in _RULES)
-    return Grammar("S", rules, "latent", marked=True, refinements=(refinement,) * grammars)
+    return Grammar.parse(latent_text(grammars))

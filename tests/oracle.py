@@ -7,6 +7,8 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
+import nltk
+
 from pcfgtool.grammar.model import Grammar, Rule, Word
 from pcfgtool.trees.tree import Tree
 
@@ -15,6 +17,52 @@ class Parse(NamedTuple):
     tree: Tree
     probability: float
     counts: Counter  # How often the tree uses each `Rule`.
+
+
+KINDS = [{}, {"empty": True}, {"cycles": True}, {"empty": True, "cycles": True}]
+"""Arguments for `random_grammar`."""
+
+
+def tree_probability(grammar, tree):
+    weights = {(lhs, rhs): weight for lhs, rhs, weight in grammar.rules}
+    return math.prod(
+        weights.get(
+            (node.label, tuple(Word(c) if isinstance(c, str) else c.label for c in node.children)),
+            0,
+        )
+        for node in tree.subtrees()
+    )
+
+
+def nltk_grammar(grammar):
+    productions = [
+        nltk.ProbabilisticProduction(
+            nltk.Nonterminal(lhs),
+            [item.text if isinstance(item, Word) else nltk.Nonterminal(item) for item in rhs],
+            prob=weight,
+        )
+        for lhs, rhs, weight in grammar.rules
+    ]
+    return nltk.PCFG(nltk.Nonterminal(grammar.start), productions)
+
+
+def vocabulary(grammar):
+    return sorted({i.text for rule in grammar.rules for i in rule.rhs if isinstance(i, Word)})
+
+
+def spans(tree):
+    """Each node, with its start and end."""
+    found = []
+
+    def walk(node, start):
+        end = start
+        for child in node.children:
+            end = end + 1 if isinstance(child, str) else walk(child, end)
+        found.append((node, start, end))
+        return end
+
+    walk(tree, 0)
+    return found
 
 
 def random_grammar(seed, *, empty=False, cycles=False, symbols=3, words="ab", longest=4):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from pcfgtool import limits
 from pcfgtool.errors import log, notice
 from pcfgtool.text.files import check_output
 
@@ -72,6 +73,16 @@ jobs = click.option(
     metavar="N",
     help="Cores to use.  [default: all]",
 )
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler."
+)
+exact = click.option("--exact", is_flag=True, help="Prune nothing.")
+max_length = click.option(
+    "--max-length",
+    type=click.IntRange(1),
+    metavar="N",
+    help=f"Treat longer sentences as having no parse.  [default: {limits.SENTENCE_WORDS}]",
+)
 seed = click.option(
     "--seed",
     type=click.IntRange(0),
@@ -82,14 +93,22 @@ seed = click.option(
 )
 
 
-def checkpoint(purpose: str) -> Decorator:
-    return click.option("--checkpoint", metavar="FILE", callback=_writable, help=purpose)
+def written_file(name: str, purpose: str) -> Decorator:
+    return click.option(name, metavar="FILE", callback=_writable, help=purpose)
 
 
-def load_grammar(path: str | None) -> Grammar:
+def is_given(parameter: str) -> bool:
+    """Whether a parameter is on the command line, as opposed to in the environment."""
+    source = click.get_current_context().get_parameter_source(parameter)
+    return source is click.core.ParameterSource.COMMANDLINE
+
+
+def load_grammar(path: str | None, text: str | None = None) -> Grammar:
     """The grammar that `-g` names. `--encoding` is about a command's text, not about this file."""
     from pcfgtool.grammar.model import Grammar
 
+    if path == text == "-":
+        raise click.UsageError("the grammar and the text cannot both be standard input")
     if not path:
         notice("using the bundled English grammar; name another with -g FILE")
     return Grammar.load(path or None)
@@ -120,6 +139,15 @@ def progress(
         for item in items:
             yield item
             bar.update(size(item))
+
+
+class Number(click.FloatRange):
+    """Unlike its parent, it refuses NaN."""
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> float:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail(f"{value!r} is not a number", param, ctx)
+        return number
 
 
 class Order(click.ParamType):

@@ -1,81 +1,48 @@
 """`pcfgtool parse`."""
 
-from __future__ import annotations
-
 import functools
-import json
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+import math
+from collections.abc import Iterable
 
 import click
 
+from pcfgtool import limits
 from pcfgtool.cli import options
+from pcfgtool.cli.answers import FORMS, Answer, Answerer
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.text.files import open_output, source_name
-from pcfgtool.text.sentences import Sentence, read_sentences
+from pcfgtool.text.sentences import read_sentences
 from pcfgtool.text.tokenizing import tokenize as split_prose
-from pcfgtool.trees.drawing import ascii_art, pretty
-from pcfgtool.trees.tree import Tree
-from pcfgtool.workers import ordered_map
-
-if TYPE_CHECKING:
-    from pcfgtool.parsing.parser import Parser
-
-_FORMS: dict[str, Callable[[Tree], str]] = {
-    "bracket": str,
-    "pretty": lambda tree: pretty(tree) + "\n",
-    "ascii": lambda tree: ascii_art(tree) + "\n",
-}
-
-
-class _Answer(NamedTuple):
-    line: int
-    text: str
-    failure: str | None
-
-
-def _answer(parser: Parser, form: str, sentence: Sentence) -> _Answer:
-    line, words, tags = sentence
-    if not words and form != "json":
-        return _Answer(line, "", None)
-    parse = parser.parse(words, tags)
-    failure = parse.failure if words else None
-    if form != "json":
-        return _Answer(line, _FORMS[form](parse.tree), failure)
-    found = [] if parse.failure else [{"tree": str(parse.tree), "logprob": parse.logprob}]
-    fields = {"line": line, "tokens": words, "parses": found}
-    if failure:
-        fields["fallback"] = str(parse.tree)
-    return _Answer(line, _one_line(json.dumps(fields, ensure_ascii=False)), failure)
-
-
-def _one_line(text: str) -> str:
-    """JSON without the characters that some readers take for the end of a line."""
-    return text.replace("\u2028", "\\u2028").replace("\u2029", "\\u2029").replace("\x85", "\\u0085")
-
-
-def _answer_batch(parser: Parser, form: str, batch: list[Sentence]) -> list[_Answer]:
-    return [_answer(parser, form, sentence) for sentence in batch]
+from pcfgtool.workers import spreading
 
 
 @click.command("parse")
 @click.argument("text", default="-", metavar="[TEXT]")
 @options.grammar
 @click.option(
-    "--format", "form", type=click.Choice([*_FORMS, "json"]), default="bracket", show_default=True
+    "--format", "form", type=click.Choice([*FORMS, "json"]), default="bracket", show_default=True
 )
 @click.option("--tokenize", is_flag=True, help="Split ordinary prose into tokens.")
 @click.option("--split-sentences", is_flag=True, help="Read paragraphs; implies --tokenize.")
 @click.option("--tagged", is_flag=True, help="Read word/TAG tokens, and keep their tags.")
-@click.option("--exact", is_flag=True, help="Prune nothing.")
 @click.option(
-    "--max-length",
-    type=click.IntRange(1),
-    metavar="N",
-    help="Give longer sentences NOPARSE.  [default: 500]",
+    "--kbest", type=click.IntRange(1, limits.KBEST), metavar="K", help="List the K best parses."
 )
+@click.option("--all", "every", is_flag=True, help="List every parse, best first, as it is found.")
+@click.option("--count", is_flag=True, help="Print the number of parses.")
+@click.option(
+    "--decode",
+    type=click.Choice(["viterbi", "mbr"]),
+    default="viterbi",
+    show_default=True,
+    help="The best tree, or the one with the most expected correct brackets.",
+)
+@click.option("--algorithm", type=click.Choice(["cky", "earley"]), default="cky", show_default=True)
+@options.exact
+@options.max_length
 @click.option("--strict", is_flag=True, help="Exit with 1 if any sentence has no parse.")
 @options.jobs
+@options.scheduler
 @options.common
 def command(
     text: str,
@@ -84,20 +51,33 @@ def command(
     tokenize: bool,
     split_sentences: bool,
     tagged: bool,
+    kbest: int | None,
+    every: bool,
+    count: bool,
+    decode: str,
+    algorithm: str,
     exact: bool,
     max_length: int | None,
     strict: bool,
     jobs: int | None,
+    scheduler: str | None,
     output: str | None,
     encoding: str | None,
 ) -> None:
     """Parse sentences: a line of tokens in, a line with its tree out."""
     if tagged and (tokenize or split_sentences):
         raise click.UsageError("--tagged input is tokenized already")
-    grammar = options.load_grammar(grammar_path)
+    if bool(kbest) + every + count + (decode == "mbr") > 1:
+        raise click.UsageError("choose one of --kbest, --all, --count and --decode mbr")
+    if decode == "mbr" and algorithm == "earley":
+        raise click.UsageError("--decode mbr needs --algorithm cky")
+    if every and scheduler:
+        raise click.UsageError("--all prints each parse as it is found; on a cluster, use --kbest")
+    grammar = options.load_grammar(grammar_path, text)
     from pcfgtool.parsing.parser import Parser
 
-    parser = Parser(grammar, exact=exact, max_length=max_length)
+    parser = Parser(grammar, exact=exact, max_length=max_length, algorithm=algorithm)
+    answerer = Answerer(parser, form, decode, count, math.inf if every else kbest)
     tokenizer = None
     if tokenize or split_sentences:
         hyphens = any(grammar.label(symbol) == "HYPH" for symbol in grammar.symbols)
@@ -110,15 +90,22 @@ def command(
         split_sentences=split_sentences,
         hint=True,
     )
-    answers = ordered_map(functools.partial(_answer_batch, parser, form), batches, jobs)
+    with spreading(jobs, scheduler) as spread:
+        one_by_one = ([answerer.answer(sentence)] for batch in batches for sentence in batch)
+        failures = _write(one_by_one if every else spread(answerer, batches), output, text)
+    if strict and failures:
+        raise PcfgError(f"no parse for {counted(failures, 'sentence')}", source_name(text))
+
+
+def _write(batches: Iterable[list[Answer]], output: str | None, text: str) -> int:
+    """Returns how many sentences had no parse."""
     failures = 0
     with open_output(output) as stream:
-        for batch in options.progress(answers, "sentences", size=len):
+        for batch in options.progress(batches, "sentences", size=len):
             for line, answer, failure in batch:
-                stream.write(answer + "\n")
+                stream.writelines(answer)
                 if failure:
                     failures += 1
                     notice(f"no parse: {failure}", source_name(text), line)
             stream.flush()
-    if strict and failures:
-        raise PcfgError(f"no parse for {counted(failures, 'sentence')}", source_name(text))
+    return failures

@@ -1,5 +1,6 @@
 """`pcfgtool train`."""
 
+import dataclasses
 from typing import Any
 
 import click
@@ -60,11 +61,14 @@ def sorted_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any
 @click.command("train")
 @click.argument("treebanks", metavar="[TREEBANK]...", nargs=-1)
 @training_options
-@options.checkpoint("Latent: save here after each cycle, and resume from here.")
+@options.written_file("--checkpoint", "Latent: save here after each cycle, and resume from here.")
 @options.common
 def command(treebanks: tuple[str, ...], output: str | None, **given: Any) -> None:
     """Estimate a grammar from the trees of files and folders."""
     paths = options.inputs_or_usage(treebanks)
     reading, training = sorted_options(given)
     trees = options.progress(read_trees(*paths, **reading), "trees")
-    write_lines(output, grammar_lines(train(trees, **training)))
+    grammar = train(trees, **training)
+    if reading["keep_functions"]:
+        grammar = dataclasses.replace(grammar, settings={**grammar.settings, "functions": "kept"})
+    write_lines(output, grammar_lines(grammar))

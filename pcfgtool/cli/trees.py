@@ -9,6 +9,7 @@ from pcfgtool.cli import options
 from pcfgtool.text.files import write_lines
 from pcfgtool.trees.binarization import binarize, unbinarize
 from pcfgtool.trees.drawing import ascii_art, latex, pretty
+from pcfgtool.trees.heads import HeadRules, with_heads
 from pcfgtool.trees.svg import svg
 from pcfgtool.trees.tree import Tree
 from pcfgtool.trees.treebank import read_trees
@@ -53,6 +54,8 @@ _FORMS: dict[str, Form] = {
 )
 @click.option("--raw", is_flag=True, help="Keep empty elements, function tags and indices.")
 @click.option("--keep-functions", is_flag=True, help="Keep function tags, as in NP-SBJ.")
+@click.option("--heads", is_flag=True, help="Show each phrase's head word, as in NP[dog].")
+@click.option("--head-rules", metavar="FILE", help="Rules for --heads.  [default: Penn's]")
 @click.option("--binarize", "binary", is_flag=True, help="Give each node at most two children.")
 @click.option(
     "--vertical",
@@ -75,6 +78,8 @@ def command(
     form: str,
     raw: bool,
     keep_functions: bool,
+    heads: bool,
+    head_rules: str | None,
     binary: bool,
     vertical: int | None,
     horizontal: float | None,
@@ -87,6 +92,8 @@ def command(
     """Clean the trees of files and folders, and print them one a line, or draw them."""
     if binary and unbinary:
         raise click.UsageError("choose one of --binarize and --unbinarize")
+    if unbinary and (heads or head_rules):
+        raise click.UsageError("find the heads in a second run, after --unbinarize")
     if not binary and (vertical, horizontal) != (None, None):
         raise click.UsageError("--vertical and --horizontal need --binarize")
     trees = read_trees(
@@ -99,9 +106,14 @@ def command(
     )
     if max_length is not None:
         trees = (tree for tree in trees if len(tree.words()) <= max_length)
+    rules = HeadRules.load(head_rules) if heads or head_rules else None
+    if rules:
+        trees = (with_heads(tree, rules) for tree in trees)
     if binary:
         siblings = math.inf if horizontal is None else horizontal
         trees = (binarize(tree, vertical or 1, siblings) for tree in trees)
     if unbinary:
         trees = map(unbinarize, trees)
     write_lines(output, _FORMS[form](trees))
+    if rules:
+        rules.notice_missing()

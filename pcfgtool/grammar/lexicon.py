@@ -116,7 +116,7 @@ class Lexicon:
         return tag in self._given
 
     def spellings(self, word: str) -> list[str]:
-        """The vocabulary's spelling of a word: none, one, or for `"` an opening and a closing one."""
+        """A word as the vocabulary spells it: none, one, or for `"` an opening and a closing."""
         if word in self._direct or word in self._pooled:
             return [word]
         straight = word.translate(_STRAIGHT)
@@ -150,6 +150,21 @@ class Lexicon:
             factors += [factor] * len(some)
             onward += [rule] * len(some)
         return Entries(np.array(leaves, np.int32), np.array(factors), np.array(onward, np.int32))
+
+    def weights(self, word: str, tag: str | None = None) -> dict[str | Word, float]:
+        """The probability with which each symbol produces a word, by all the ways together."""
+        leaves, factors, _ = self.entries(word, tag)
+        found: dict[str | Word, float] = defaultdict(float)
+        for leaf, factor in zip(leaves.tolist(), factors.tolist(), strict=True):
+            symbol, rule = self.leaves[leaf]
+            found[symbol] += factor * (self._grammar.rules[rule].weight if rule >= 0 else 1)
+        return {symbol: weight for symbol, weight in found.items() if weight}
+
+    def pooled(self, word: str) -> dict[str, float]:
+        """The probability with which each pool produces a word."""
+        _, factors, onward = self.entries(word)
+        pairs = zip(onward.tolist(), factors.tolist(), strict=True)
+        return {self._grammar.rules[rule].lhs: factor for rule, factor in pairs if rule >= 0}
 
     def _known(self, word: str) -> list[_Way]:
         pooled = [self._through_pool(index) for index in self._pooled.get(word, ())]

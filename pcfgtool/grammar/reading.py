@@ -160,7 +160,7 @@ class _File:
             self._note_oddities(rules, start)
         refinements: Sequence = ()
         if self.details["%split"] or self.model == "latent":
-            from pcfgtool.grammar.latent import read_refinements
+            from pcfgtool.grammar.tables import read_refinements
 
             refinements = read_refinements(
                 rules, self.lines, self.tables, self.details["%split"], self.source

@@ -1,6 +1,6 @@
 """Writing a grammar file (see docs/formats.md)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.grammar.syntax import FORMAT, write_rule, write_symbol
@@ -14,12 +14,13 @@ def grammar_lines(grammar: Grammar) -> Iterator[str]:
     if grammar.marked:
         yield "%marked"
     yield _directive("%start", grammar.start)
-    for refinement in grammar.refinements:
-        for fields in refinement.split_fields():
-            yield _directive("%split", *fields)
-    for index, rule in enumerate(grammar.rules):
-        tables = [refinement.table_text(index) for refinement in grammar.refinements]
-        yield " ".join([write_rule(rule, grammar.weighted), *tables])
+    columns: list[Iterable[str]] = [(write_rule(rule, grammar.weighted) for rule in grammar.rules)]
+    if grammar.refinements:
+        from pcfgtool.grammar.tables import split_fields, table_texts
+
+        yield from (_directive("%split", *fields) for fields in split_fields(grammar.refinements))
+        columns += map(table_texts, grammar.refinements)
+    yield from map("".join, zip(*columns, strict=True))
     if grammar.speller:
         for fields in grammar.speller.directives():
             yield _directive(*fields)

@@ -5,12 +5,15 @@ hidden symbol. Where one child of an edge can be empty, a unary edge stands for 
 remembers its rule, so derivations map one to one onto the user's own trees.
 """
 
+import functools
+import math
 from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.grammar.analysis import best_empty, empty_probabilities
+from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.analysis import best_empty, empty_probabilities, finite_mass
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.model import Grammar, Rule, Word
 
@@ -71,6 +74,11 @@ class BinaryForm:
             self.empty_best = {int(s): best for s, best in best_empty(rules).items()}
         self.unaries = self._find_unaries()
 
+    @property
+    def empty_logprob(self) -> float:
+        """The total probability of the sentence of no words."""
+        return math.log(total) if (total := self.empty_total.get(0)) else -math.inf
+
     def _number(self, symbol: Hashable) -> int:
         return self.numbers.setdefault(symbol, len(self.numbers))
 
@@ -92,14 +100,29 @@ class BinaryForm:
         self.edges.append(Edge(parent, left, children[-1], index))
 
     def as_rules(self) -> list[Rule]:
-        """The edges in order, then a word for each symbol that has any, for `grammar.analysis`."""
+        """The edges in order, then a word for all those of each symbol, for `grammar.analysis`."""
         rules = [
-            Rule(str(parent), tuple(str(c) for c in (left, right) if c != NONE), weight)
+            Rule(str(parent), tuple([str(c) for c in (left, right) if c != NONE]), weight)
             for (parent, left, right, _), weight in zip(
                 self.edges, self.edge_weights.tolist(), strict=True
             )
         ]
-        return rules + [Rule(str(s), (Word("w"),), 1.0) for s in np.unique(self.leaf_symbols)]
+        totals = np.bincount(self.leaf_symbols, self.leaf_weights * (self.leaf_rules != NONE))
+        for symbol in np.unique(self.leaf_symbols).tolist():
+            weight = 1.0 if isinstance(self.names[symbol], Word) else totals.item(symbol)
+            rules.append(Rule(str(symbol), (Word("w"),), weight))
+        return rules
+
+    @functools.cached_property
+    def masses(self) -> np.ndarray:
+        """The total probability of each symbol's finite trees; and last, for NONE, one."""
+        masses = finite_mass(self.as_rules())
+        found = np.array([*[masses.get(str(symbol), 0.0) for symbol in range(len(self.names))], 1])
+        if not np.isfinite(found).all():
+            raise PcfgError(
+                "the weights sum to more than 1, and diverge; use grammar convert --normalize"
+            )
+        return found
 
     def _find_unaries(self) -> list[Unary]:
         found = []

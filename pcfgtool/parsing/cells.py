@@ -46,6 +46,13 @@ def power_of_two(exponent: int) -> float:
 
 
 @step
+def value_at(cells: Cells, symbol: int, start: int, width: int, nothing: float) -> float:
+    if cells.first[symbol] <= width and width <= cells.last[symbol]:
+        return cells.inside[np.uint64(cells.bases[symbol] + cells.rows[np.uint64(width)] + start)]
+    return nothing
+
+
+@step
 def set_masks(ring: Any, cells: Cells, start: int, width: int) -> None:
     no, yes = (0.0, 1.0) if is_scaled(ring) else (-np.inf, 0.0)
     for lane in range(lanes(ring)):

@@ -39,6 +39,9 @@ class Cky:
         self._lock = threading.Lock()
         self._layout = functools.lru_cache(1 + (1 << 20) // len(self.form.names))(self._lay_out)
 
+    def __reduce__(self) -> tuple[type, tuple[Grammar]]:
+        return Cky, (self.form.grammar,)
+
     def weights(self, ring: Semiring) -> Weights:
         key = type(ring), type(ring.unit)
         with self._lock:
@@ -67,7 +70,7 @@ class Cky:
         underflow beside useless ones. A total below the best parse shows that, and wider numbers
         are tried. Trained grammars start with single precision, which is twice as fast.
         """
-        forbidden = _crossing(len(words), brackets)
+        forbidden = crossing(len(words), brackets)
         rings = (DOUBLE, LOGARITHMIC) if not self.form.grammar.marked else (SINGLE, DOUBLE)
         best = None
         for ring in rings:
@@ -134,7 +137,7 @@ def _cut_cells(
     )
 
 
-def _crossing(length: int, brackets: Iterable[tuple[int, int]]) -> np.ndarray | None:
+def crossing(length: int, brackets: Iterable[tuple[int, int]]) -> np.ndarray | None:
     """For each cell, whether its span crosses one of the brackets."""
     crosses = None
     for start, end in brackets:
@@ -195,6 +198,12 @@ class Chart:
         scale = float(self.word_scales[position])
         pairs = zip(self.emissions.symbols.tolist(), weights, strict=True)
         return {symbol: math.log(weight) + scale for symbol, weight in pairs if weight}
+
+    def is_tag(self) -> np.ndarray:
+        """[words x symbols] Whether a symbol produces a word directly."""
+        found = np.zeros((self.cells.length, len(self.form.names)), bool)
+        found[:, self.emissions.symbols] = self.emissions.weights.reshape(-1, len(found)).T
+        return found
 
     def fill_outside(self, binary: np.ndarray = _NOTHING, unary: np.ndarray = _NOTHING) -> None:
         """Run the outside pass over a sentence that has a parse.

@@ -1,125 +1,194 @@
-"""What commands ask of a model, so that they need not know which one they have."""
+"""What commands ask of a grammar, answered by CKY and inside-outside with nothing pruned.
 
+Other models and algorithms override what they do differently, so that commands need not know which
+they have.
+"""
+
+import contextlib
 import dataclasses
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+import functools
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.lexicon import Lexicon
-from pcfgtool.grammar.model import Grammar, Rule
+from pcfgtool.errors import PcfgError, TooLarge
+from pcfgtool.grammar.model import Rule
+from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.derivations import TreeScorer
+from pcfgtool.parsing.expectation import RuleCounts
+from pcfgtool.parsing.fragments import best_fragments
+from pcfgtool.parsing.hypergraph import Hypergraph, Ranking, count_derivations
+from pcfgtool.parsing.mbr import Decoder
+from pcfgtool.parsing.posteriors import BracketFinder
+from pcfgtool.parsing.rejection import Explainer, unknown_word
+from pcfgtool.parsing.results import (
+    Bracketed,
+    Brackets,
+    Expectation,
+    Parameters,
+    Parse,
+    Tags,
+    Words,
+    flat,
+)
+from pcfgtool.parsing.viterbi import Viterbi, empty_trees, rooted
+from pcfgtool.parsing.ways import ChartGraph
 from pcfgtool.trees.tree import Tree
 
-Words: TypeAlias = Sequence[str]
-Tags: TypeAlias = Sequence[str] | None
-
-
-@dataclasses.dataclass(frozen=True)
-class Parse:
-    """A tree with its log probability."""
-
-    tree: Tree
-    logprob: float
-    failure: str | None = None
-    """If there is no parse, why. The tree is then `(NOPARSE ...)` and `logprob` is -inf."""
-    posteriors: tuple[tuple[str, int, int, float], ...] = ()
-    """With `decode="mbr"`, each bracket's label, start, end and posterior, parents first."""
-
-
-class Brackets(NamedTuple):
-    """Labelled spans with their posteriors, the root's among them. Unlikely ones may be missing."""
-
-    labels: Sequence[str]
-    phrases: np.ndarray  # [brackets x 3] start, end, index in `labels`; no row occurs twice
-    phrase_posteriors: np.ndarray  # [brackets] how often each is expected
-    tags: np.ndarray  # [words x labels] the chance that a label stands over just this bare word
-
-
-class Bracketed(NamedTuple):
-    """A sentence, with the spans that its parses may not cross."""
-
-    words: Words
-    spans: Sequence[tuple[int, int]] = ()
-
-
-class Parameters(NamedTuple):
-    weights: np.ndarray
-    groups: np.ndarray  # the weights that have the same number here sum to one
-
-
-class Expectation(NamedTuple):
-    counts: np.ndarray  # in the order of `Parameters.weights`
-    logprobs: list[float]  # of each sentence; -inf for one that has no parse and adds no counts
+if TYPE_CHECKING:
+    from pcfgtool.parsing.prefixes import PrefixScorer
 
 
 class Engine:
     """The algorithms for one grammar. Threads may share it.
 
-    A model overrides what it can do. A sentence may be empty; one whose chart is past the limit
-    raises `memory.TooLarge`.
+    A sentence may be empty. One whose chart is past the limit raises `memory.TooLarge`.
     """
 
     max_length = limits.SENTENCE_WORDS
     """The default of `--max-length`."""
 
-    def __init__(self, grammar: Grammar, lexicon: Lexicon) -> None:
-        self.grammar = grammar
-        self.lexicon = lexicon
+    def __init__(self, cky: Cky, *, exact: bool = True) -> None:
+        self.cky, self.form, self.exact = cky, cky.form, exact
+        self.grammar, self.lexicon = cky.form.grammar, cky.form.lexicon
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(type(self), exact=self.exact), (self.cky,)
 
     def cannot(self, job: str) -> PcfgError:
         return PcfgError(f"a {self.grammar.model} grammar cannot {job}")
 
+    viterbi = cached_property(lambda self: Viterbi(self.cky))
+    bracket_finder = cached_property(lambda self: BracketFinder(self.form))
+    _decoder = cached_property(lambda self: Decoder(self.form))
+    _tree_scorer = cached_property(lambda self: TreeScorer(self.form))
+    _explainer = cached_property(lambda self: Explainer(self.form))
+
+    @cached_property
+    def _prefix_scorer(self) -> "PrefixScorer":
+        from pcfgtool.parsing.prefixes import PrefixScorer  # SciPy is slow to import
+
+        return PrefixScorer(self.form)
+
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         """The tree that the model's usual decoder picks."""
-        raise self.cannot("parse")
+        if not words:
+            if 0 not in self.form.empty_best:
+                return None
+            return Parse(rooted(empty_trees(self.form, 0)), self.form.empty_best[0][0])
+        with self.cky.best(words, tags) as chart:
+            if chart.logprob == -math.inf:
+                return None
+            shown, logprob = self.viterbi.best(chart)
+        return Parse(rooted(shown), logprob)
 
-    def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
-        """Every distinct tree, best first, each found only when it is asked for."""
-        raise self.cannot("list several parses")
-
-    def count(self, words: Words, tags: Tags = None) -> int | float:
-        """The number of parses: an exact integer, or `math.inf`."""
-        raise self.cannot("count parses")
+    def safest(self, words: Words, tags: Tags = None) -> Parse | None:
+        """The tree of `mbr.Decoder`. The grammar may have no derivation for it."""
+        if not words:
+            return self.best(words, tags)
+        if (brackets := self.brackets(words, tags)) is None:
+            return None
+        tree, posteriors = self._decoder.decode(brackets, words)
+        return Parse(tree, self.tree_logprob(tree), None, posteriors)
 
     def brackets(self, words: Words, tags: Tags = None) -> Brackets | None:
         """The posteriors of the phrases and tags over one or more words, if they have a parse."""
-        raise self.cannot("give the posteriors of brackets")
+        with self.cky.total(words, tags, outside=True) as chart:
+            if chart.logprob == -math.inf:
+                return None
+            chart.fill_outside()
+            return self.bracket_finder.of_chart(chart)
+
+    @contextlib.contextmanager
+    def graph(self, words: Words, tags: Tags) -> Iterator[tuple[Hypergraph, Hashable] | None]:
+        """All the parses, and the node at their top; None if there are none."""
+        with self.cky.best(words, tags) if words else contextlib.nullcontext() as chart:
+            parsed = chart.logprob > -math.inf if chart else 0 in self.form.empty_best
+            yield (ChartGraph(self.viterbi, chart), (0, 0, len(words))) if parsed else None
+
+    def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
+        """Every distinct tree, best first, each found only when it is asked for."""
+        with self.graph(words, tags) as found:
+            for logprob, shown in Ranking(found[0]).derivations(found[1]) if found else ():
+                yield Parse(rooted(shown), logprob)
+
+    def count(self, words: Words, tags: Tags = None) -> int | float:
+        """The number of derivations: an exact integer, or `math.inf`."""
+        with self.graph(words, tags) as found:
+            return count_derivations(*found) if found else 0
 
     def fragments(self, words: Words, tags: Tags = None) -> list[Tree | str]:
         """Trees that together cover a sentence that has no parse."""
-        return flat(words, tags)
+        if len(words) > limits.SENTENCE_WORDS:
+            return flat(words, tags)
+        with self.cky.best(words, tags) as chart:
+            return best_fragments(self.viterbi, chart, tags)
+
+    def rejection(self, words: Words, tags: Tags = None) -> str:
+        """Why a sentence has no parse."""
+        if cause := unknown_word(self.lexicon, words, tags):
+            return cause
+        if self.grammar.model != "written" or len(words) > limits.SENTENCE_WORDS:
+            return "the grammar has no tree for these words"
+        with self.cky.best(words, tags) as chart:
+            return self._explainer.explain(chart)
 
     def logprob(self, words: Words) -> float:
         """The total probability of a sentence."""
-        raise self.cannot("give the probability of a sentence")
+        if not words:
+            return self.form.empty_logprob
+        with self.cky.total(words) as chart:
+            return chart.logprob
 
     def tree_logprob(self, tree: Tree) -> float:
         """The total probability of the derivations that show a tree."""
-        raise self.cannot("give the probability of a tree")
+        logprob = self._tree_scorer.value(tree)
+        return -math.inf if logprob is None else logprob
 
-    def word_logprobs(self, words: Words) -> list[float]:
-        """The probability of each word given those before it, and last, of the end."""
-        raise self.cannot("give the surprisal of words")
+    def prefix_logprobs(self, words: Words) -> list[float]:
+        """That a sentence begins with the first word, the first two, and so on; and ends there."""
+        if not words:
+            return [self.logprob(words)]
+        with self.cky.total(words) as chart:
+            return [*self._prefix_scorer.logprobs(chart).tolist(), chart.logprob]
 
     def parameters(self) -> Parameters:
-        """The weights that EM re-estimates."""
         rules, numbers = self.grammar.rules, {s: n for n, s in enumerate(self.grammar.symbols)}
         groups = np.array([numbers[rule.lhs] for rule in rules])
         return Parameters(np.array([rule.weight for rule in rules]), groups)
 
-    def reweighted(self, weights: np.ndarray) -> Grammar:
-        """The grammar with other values for `parameters().weights`."""
+    def reweighted(self, weights: np.ndarray) -> "Engine":
         pairs = zip(self.grammar.rules, weights.tolist(), strict=True)
         rules = tuple([Rule(rule.lhs, rule.rhs, weight) for rule, weight in pairs])
-        return dataclasses.replace(self.grammar, rules=rules, weighted=True)
+        grammar = dataclasses.replace(self.grammar, rules=rules, weighted=True)
+        return type(self)(Cky(grammar), exact=self.exact)
 
-    def expect(self, sentences: Sequence[Bracketed]) -> Expectation:
-        """The E-step. A sentence whose chart is too large counts as having no parse."""
-        raise self.cannot("be re-estimated")
+    def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
+        tally = self.new_tally()
+        logprobs = []
+        for sentence in sentences:
+            try:
+                logprobs.append(self.observe(sentence, tally if counting else None))
+            except TooLarge:
+                logprobs.append(-math.inf)
+        return Expectation(tally.totals() if counting else np.zeros(0), logprobs)
 
+    def new_tally(self) -> Any:
+        """What `observe` adds to. Its `totals()` are in the order of `parameters()`."""
+        return RuleCounts(self.cky)
 
-def flat(words: Words, tags: Tags) -> list[Tree | str]:
-    """Each word under the tag that it came with, or under X."""
-    return [Tree(tag, [word]) for word, tag in zip(words, tags or ["X"] * len(words), strict=True)]
+    def observe(self, sentence: Bracketed, tally: Any) -> float:
+        """A sentence's log probability. Its expected counts go to `tally`, unless that is None."""
+        words, spans = sentence
+        if not words:
+            if tally and self.form.empty_logprob > -math.inf:
+                tally.empties[0] += 1
+            return self.form.empty_logprob
+        with self.cky.total(words, None, spans, outside=bool(tally)) as chart:
+            if tally and chart.logprob > -math.inf:
+                tally.add(chart)
+            return chart.logprob

@@ -38,6 +38,21 @@ def emissions(form: BinaryForm, found: Leaves) -> tuple[Emissions, np.ndarray]:
     return Emissions(words.symbols[:tags], words.weights[: tags * length]), scales
 
 
+def add_word_counts(
+    form: BinaryForm, found: Leaves, words: Emissions, posteriors: np.ndarray, counts: np.ndarray
+) -> None:
+    """Share out the posterior of each tag, laid out like `words.weights`, among the rules."""
+    length = len(found.sizes)
+    rows = np.zeros(len(form.names), np.intp)
+    rows[words.symbols] = np.arange(len(words.symbols)) * length
+    cells = rows[form.leaf_symbols[found.leaves]] + np.repeat(np.arange(length), found.sizes)
+    weights = form.leaf_weights[found.leaves] * found.factors
+    shares = posteriors[cells] * weights / np.maximum(np.bincount(cells, weights)[cells], 1e-308)
+    # Rule -1, which is no rule, has the last place.
+    np.add.at(counts, form.leaf_rules[found.leaves], shares)
+    np.add.at(counts, found.onward, shares)
+
+
 @kernel
 def _gather(
     found: Leaves,

@@ -7,14 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError
+from pcfgtool.errors import TooLarge
 from pcfgtool.parsing.vectors import VECTOR_BYTES, aligned
 
 _KEPT_BYTES = 64 << 20
-
-
-class TooLarge(PcfgError):
-    """A sentence whose chart would pass the limit, or that the machine has no room for."""
 
 
 class Arena:
@@ -24,8 +20,8 @@ class Arena:
         self._memory = memory
         self._used = 0
 
-    def array(self, size: int, dtype: type) -> np.ndarray:
-        array = np.frombuffer(self._memory, dtype, size, self._used)  # type: ignore[var-annotated]
+    def array(self, size: int, dtype: type | np.dtype) -> np.ndarray:
+        array: np.ndarray = np.frombuffer(self._memory, dtype, size, self._used)
         self._used += array.nbytes + -array.nbytes % VECTOR_BYTES
         return array
 

@@ -1,65 +1,81 @@
 """Parsing for programs: words in, a tree out, whatever happens."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from pcfgtool.errors import PcfgError, counted, excerpt
+from pcfgtool.errors import PcfgError, TooLarge, counted
 from pcfgtool.grammar.model import Grammar
-from pcfgtool.parsing.engine import Parse, Tags, Words, flat
 from pcfgtool.parsing.engines import engine_for
-from pcfgtool.parsing.memory import TooLarge
-from pcfgtool.text.sentences import split_tokens
+from pcfgtool.parsing.results import Parse, Tags, Words, flat
+from pcfgtool.text.sentences import split_tokens, within
 from pcfgtool.trees.tree import NOPARSE, Tree
 
 
 class Parser:
     """Parses sentences with a grammar, or with the bundled English one. Threads may share it.
 
-    >>> parser = Parser(Grammar.parse("S -> S 'x' [0.5] | 'x' [0.5]"))
+    A sentence is some tokens, or a string of them. Its `tags`, if given, are kept.
+
+    >>> parser = Parser(Grammar.parse("S -> S S [0.5] | 'x' [0.5]"))
     >>> print(parser.parse("x x").tree)
-    (S (S x) x)
+    (S (S x) (S x))
     >>> print(parser.parse(["x", "y"]).tree)
     (NOPARSE (S x) (X y))
+    >>> parser.count("x x x x"), round(math.exp(parser.logprob("x x")), 6)
+    (5, 0.125)
     """
 
     def __init__(
-        self, grammar: Grammar | None = None, *, exact: bool = False, max_length: int | None = None
+        self,
+        grammar: Grammar | None = None,
+        *,
+        exact: bool = False,
+        max_length: int | None = None,
+        algorithm: str = "cky",
     ) -> None:
         self.grammar = Grammar.load() if grammar is None else grammar
-        self._engine = engine_for(self.grammar, exact=exact)
+        self._engine = engine_for(self.grammar, exact=exact, algorithm=algorithm)
         self._max_length = self._engine.max_length if max_length is None else max_length
 
-    def parse(self, words: str | Sequence[str], tags: Sequence[str] | None = None) -> Parse:
-        """The best tree for some tokens, or for a string of them, under their `tags` if given."""
+    def parse(
+        self,
+        words: str | Sequence[str],
+        tags: Sequence[str] | None = None,
+        *,
+        decode: str = "viterbi",
+    ) -> Parse:
+        """The best tree; or with `decode="mbr"`, that with the most expected correct brackets."""
+        if decode not in ("viterbi", "mbr"):
+            raise PcfgError(f"there is no decoder {decode!r}; choose viterbi or mbr")
+        find = self._engine.safest if decode == "mbr" else self._engine.best
         words = _tokens(words, tags)
-        if len(words) > self._max_length:
-            too_long = (
-                f"{counted(len(words), 'word')} are more than --max-length {self._max_length}"
-            )
-            return _failed(flat(words, tags), too_long)
         try:
-            return self._engine.best(words, tags) or self._explain(words, tags)
+            return find(self._short(words), tags) or self._explain(words, tags)
         except TooLarge as error:
             return _failed(flat(words, tags), error.message)
+
+    def parses(
+        self, words: str | Sequence[str], tags: Sequence[str] | None = None
+    ) -> Iterator[Parse]:
+        """Every parse, best first, each found only when it is asked for. There may be no end."""
+        return self._engine.ranked(self._short(_tokens(words, tags)), tags)
+
+    def count(self, words: str | Sequence[str], tags: Sequence[str] | None = None) -> int | float:
+        """The number of parses: an exact integer, or `math.inf`."""
+        return self._engine.count(self._short(_tokens(words, tags)), tags)
+
+    def logprob(self, words: str | Sequence[str]) -> float:
+        """The total probability of all the parses."""
+        return self._engine.logprob(self._short(_tokens(words, None)))
+
+    def _short(self, words: Words) -> Words:
+        return within(words, self._max_length)
 
     def _explain(self, words: Words, tags: Tags) -> Parse:
         if not words:
             return _failed([], "the sentence is empty")
-        cause = self._unknown_word(words, tags) or "the grammar has no tree for these words"
+        cause = self._engine.rejection(words, tags)
         return _failed(self._engine.fragments(words, tags), cause)
-
-    def _unknown_word(self, words: Words, tags: Tags) -> str | None:
-        lexicon = self._engine.lexicon
-        for position, word in enumerate(words):
-            tag = tags[position] if tags else None
-            if len(lexicon.entries(word, tag).leaves):
-                continue
-            if tag is None:
-                return f"the grammar does not have the word {excerpt(word)}"
-            if lexicon.has_tag(tag):
-                return f"the grammar does not have the word {excerpt(word)} as {excerpt(tag)}"
-            return f"the grammar does not have the tag {excerpt(tag)}"
-        return None
 
 
 def _tokens(words: str | Sequence[str], tags: Tags) -> Words:

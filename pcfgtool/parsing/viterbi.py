@@ -12,7 +12,7 @@ import numpy as np
 
 from pcfgtool.parsing.arrays import bounds, indices
 from pcfgtool.parsing.binary import NONE, BinaryForm
-from pcfgtool.parsing.cells import Cells
+from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import BEST, Chart, Cky
 from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.inside import Emissions
@@ -22,7 +22,7 @@ WORD = -1
 """The last step of a derivation, from a symbol to a word."""
 
 
-class _Choices(NamedTuple):
+class Choices(NamedTuple):
     """The edges or the unaries of each parent, likeliest first."""
 
     ends: np.ndarray
@@ -41,18 +41,18 @@ class Viterbi:
         weights, edges = cky.weights(BEST), cky.pairs.edges
         parent, left, right, _ = form.table[edges].T
         exact = np.log(form.edge_weights[edges])
-        self._binary = self._choices(parent, edges, left, right, weights.binary, exact)
+        self.binary = self._choices(parent, edges, left, right, weights.binary, exact)
         parent, child, weight = weights.unaries
         names = len(form.edges) + np.arange(len(parent))
         with np.errstate(divide="ignore"):
             exact = np.log(form.unary_weights(best=True))
-        self._unary = self._choices(parent, names, child, child, weight, exact)
+        self.unary = self._choices(parent, names, child, child, weight, exact)
 
-    def _choices(self, parents: np.ndarray, *columns: np.ndarray) -> _Choices:
+    def _choices(self, parents: np.ndarray, *columns: np.ndarray) -> Choices:
         order = np.lexsort((-columns[-1], parents))
         names, lefts, rights, weights, exact = (column[order] for column in columns)
         ends = bounds(parents[order], len(self.form.names))
-        return _Choices(ends, indices(names), indices(lefts), indices(rights), weights, exact)
+        return Choices(ends, indices(names), indices(lefts), indices(rights), weights, exact)
 
     def best(
         self, chart: Chart, symbol: int = 0, start: int = 0, end: int | None = None
@@ -64,7 +64,7 @@ class Viterbi:
             nodes, stack = np.empty((room, 2), np.int32), np.empty((end - start + 1, 3), np.int32)
             stack[0] = symbol, start, end - start
             size, logprob = _trace(
-                self._binary, self._unary, chart.emissions, chart.cells, stack, nodes
+                self.binary, self.unary, chart.emissions, chart.cells, stack, nodes
             )
             if size < room:
                 break
@@ -84,24 +84,25 @@ def build(
     labels, edges = form.labels, len(form.edges)
     position = len(words)
     stack: list[list[Tree | str]] = []
+    # Children are held last first, so that a long chain of hidden symbols is joined in linear time.
     for symbol, name in reversed(nodes):
         if name == WORD:
             position -= 1
             children: list[Tree | str] = [words[position]]
         elif name < edges:
-            children = stack.pop()
-            children += stack.pop()
+            left, children = stack.pop(), stack.pop()
+            children += left
         else:
             children, unary = stack.pop(), form.unaries[name - edges]
             if unary.empty != NONE:
-                empty = empty_trees(form, unary.empty)
-                children = empty + children if unary.empty_first else children + empty
+                empty = empty_trees(form, unary.empty)[::-1]
+                children = children + empty if unary.empty_first else empty + children
         label = labels[symbol]
-        stack.append(children if label is None else [Tree(label, children)])
-    return stack[0]
+        stack.append(children if label is None else [Tree(label, children[::-1])])
+    return stack[0][::-1]
 
 
-def rooted(shown: list[Tree | str]) -> Tree:
+def rooted(shown: Sequence[Tree | str]) -> Tree:
     """The tree that a whole derivation shows. A hidden start symbol may leave several."""
     return shown[0] if len(shown) == 1 and isinstance(shown[0], Tree) else Tree(ROOT, shown)
 
@@ -124,15 +125,13 @@ def empty_trees(form: BinaryForm, symbol: int) -> list[Tree | str]:
 
 @step
 def _value(cells: Cells, symbol: int, start: int, width: int) -> float:
-    if cells.first[symbol] <= width and width <= cells.last[symbol]:
-        return cells.inside[cells.bases[symbol] + cells.rows[width] + start]
-    return np.float32(-np.inf)  # type: ignore[return-value]
+    return value_at(cells, symbol, start, width, np.float32(-np.inf))
 
 
 @kernel
 def _trace(
-    binary: _Choices,
-    unary: _Choices,
+    binary: Choices,
+    unary: Choices,
     words: Emissions,
     cells: Cells,
     stack: np.ndarray,
@@ -183,7 +182,7 @@ def _emission(words: Emissions, cells: Cells, symbol: int, position: int) -> flo
 
 @step
 def _best_unary(
-    unary: _Choices, cells: Cells, nodes: np.ndarray, chain: int, size: int, start: int, width: int
+    unary: Choices, cells: Cells, nodes: np.ndarray, chain: int, size: int, start: int, width: int
 ) -> tuple[float, int]:
     """The best child for the last node. Rounding must not lead back to a node of its chain."""
     best, choice, symbol = np.float32(-np.inf), np.uint64(0), nodes[size - 1, 0]
@@ -199,7 +198,7 @@ def _best_unary(
 
 @step
 def _best_binary(
-    binary: _Choices, cells: Cells, symbol: int, start: int, width: int, goal: float
+    binary: Choices, cells: Cells, symbol: int, start: int, width: int, goal: float
 ) -> tuple[float, int, int]:
     best, choice, best_split = np.float32(-np.inf), np.uint64(0), 0
     for edge in range(binary.ends[symbol], binary.ends[symbol + 1]):

@@ -1,10 +1,10 @@
 """Lines to sentences of tokens."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from pcfgtool.errors import PcfgError, excerpt, notice
+from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
 from pcfgtool.text.files import Path, read_blocks, source_name
 from pcfgtool.text.tokenizing import ends_sentence, untokenized_word
 
@@ -60,6 +60,12 @@ def read_sentences(
                 batch, size = [], 0
         if batch:
             yield batch
+
+
+def within(words: Sequence[str], max_length: int) -> Sequence[str]:
+    if len(words) > max_length:
+        raise TooLarge(f"{counted(len(words), 'word')} are more than --max-length {max_length}")
+    return words
 
 
 def _numbered(blocks: Iterable[list[str]]) -> Iterator[_Block]:

@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from pcfgtool.trees.symbols import HIDDEN, symbol_for
+from pcfgtool.grammar.dependencies import VERBS, tag_of
+from pcfgtool.trees.symbols import symbol_for
 from pcfgtool.trees.tree import Tree
 
 Marked: TypeAlias = tuple[str, ...]
@@ -18,20 +19,12 @@ _VERB_FORMS = {
     **dict.fromkeys(["VBD", "VBP", "VBZ", "MD"], "+finite"),
     **{"VB": "+base", "VBG": "+ing", "VBN": "+ed", "TO": "+to"},
 }
-_VERBS = _VERB_FORMS.keys() - {"TO"}
 
 
 class RuleCounts(NamedTuple):
     start: Marked
     phrases: Counter[tuple[Marked, tuple[Marked, ...]]]
     words: Counter[tuple[Marked, str]]
-
-
-def tag_of(leaf: Tree | str) -> tuple[str, str]:
-    """A leaf's tag, as a symbol, and its word. A word without a tag gets a hidden one."""
-    if isinstance(leaf, str):
-        return f"{HIDDEN}'{symbol_for(leaf)}", leaf
-    return symbol_for(leaf.label), str(leaf.children[0])
 
 
 def count_rules(trees: Iterable[Tree], vertical: int) -> RuleCounts:
@@ -57,9 +50,9 @@ def _marked_rules(
         for child in rest:
             if isinstance(child, str) or child.is_tag:
                 tag, word = tag_of(child)
-                children.append(_mark_tag(tag, word, path if vertical > 1 else []))
+                children.append((tag, *path[-1:]) if vertical > 1 else (tag,))
                 leaves.append((children[-1], word))
-                has_verb = has_verb or tag in _VERBS
+                has_verb = has_verb or tag in VERBS
             else:
                 stack.append((rest, children, has_verb))
                 path.append(symbol_for(child.label))
@@ -76,10 +69,6 @@ def _marked_rules(
             has_verb, has_phrase = has_verb or verb_before, True
 
 
-def _mark_tag(tag: str, word: str, path: list[str]) -> Marked:
-    return tag, *path[-1:]
-
-
 def _mark_phrase(
     path: list[str], vertical: int, children: list[Marked], has_verb: bool, has_phrase: bool
 ) -> Marked:
@@ -94,7 +83,7 @@ def _mark_phrase(
         marks.append("+1")
     if label == "NP" and children[-1][0] == "POS":
         marks.append("+pos")
-    elif label == "NP" and not has_phrase:
+    if label == "NP" and not has_phrase:
         marks.append("+base")
     if has_verb and label != "VP":
         marks.append("+v")

@@ -17,8 +17,12 @@ _LEAST_HISTORY = 30  # by default, a second sibling is remembered only where it 
 
 
 def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float | None) -> Grammar:
-    counts = _without_rare_marks(count_rules(trees, vertical))
-    rules = [*_phrase_rules(counts.phrases, horizontal)]
+    counts = without_rare_marks(count_rules(trees, vertical))
+    return counts_grammar(counts, _phrase_rules(counts.phrases, horizontal))
+
+
+def counts_grammar(counts: RuleCounts, phrase_rules: Iterable[Rule]) -> Grammar:
+    rules = list(phrase_rules)
     tagged: Counter[tuple[str, str]] = Counter()
     for (tag, word), count in counts.words.items():
         tagged[tag[0], word] += count
@@ -29,7 +33,7 @@ def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float | None)
     return Grammar(start, rounded(normalized(rules)), "counts", marked=True, speller=model.speller)
 
 
-def _without_rare_marks(counts: RuleCounts) -> RuleCounts:
+def without_rare_marks(counts: RuleCounts) -> RuleCounts:
     frequency: Counter[Marked] = Counter()
     for table in (counts.phrases, counts.words):
         for (symbol, _), count in table.items():

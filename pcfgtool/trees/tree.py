@@ -165,3 +165,22 @@ def fold(tree: Tree, combine: Callable[[Tree, list[Any]], Value]) -> Value:
                 return value
             node, rest, values = stack.pop()
             values.append(value)
+
+
+def spans_of(tree: Tree) -> list[tuple[Tree, int, int]]:
+    """Each node with the start and end of its words, children first.
+
+    >>> [(node.label, start, end) for node, start, end in spans_of(Tree.parse("(S a (B b))"))]
+    [('B', 1, 2), ('S', 0, 2)]
+    """
+    found, position = [], 0
+    stack: list[Tree | str | tuple[Tree, int]] = [tree]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, str):
+            position += 1
+        elif isinstance(node, tuple):
+            found.append((*node, position))
+        else:
+            stack += [(node, position), *node.children[::-1]]
+    return found

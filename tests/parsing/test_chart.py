@@ -1,61 +1,14 @@
 import math
 
-import nltk
 import numpy as np
 import pytest
 
-from pcfgtool import Grammar, Parser, PcfgError, Word
+from pcfgtool import Grammar, Parser, PcfgError
 from pcfgtool.parsing.chart import Cky
 from tests import oracle
 
-KINDS = [{}, {"empty": True}, {"cycles": True}, {"empty": True, "cycles": True}]
 
-
-def tree_probability(grammar, tree):
-    weights = {(lhs, rhs): weight for lhs, rhs, weight in grammar.rules}
-    return math.prod(
-        weights[
-            node.label, tuple(Word(c) if isinstance(c, str) else c.label for c in node.children)
-        ]
-        for node in tree.subtrees()
-    )
-
-
-@pytest.mark.parametrize("kind", KINDS, ids=str)
-@pytest.mark.parametrize("seed", range(12))
-def test_the_best_parse_is_the_enumerators(seed, kind):
-    grammar = oracle.random_grammar(seed, **kind)
-    parser = Parser(grammar)
-    for words in oracle.sentences(4):
-        expected, parse = oracle.best_probability(grammar, words), parser.parse(words)
-        assert math.exp(parse.logprob) == pytest.approx(expected, rel=1e-5)
-        assert parse.tree.words() == list(words)
-        if expected:
-            assert tree_probability(grammar, parse.tree) == pytest.approx(expected, rel=1e-5)
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_best_probability_is_nltks(seed):
-    grammar = oracle.random_grammar(seed)
-    productions = [
-        nltk.ProbabilisticProduction(
-            nltk.Nonterminal(lhs),
-            [item.text if isinstance(item, Word) else nltk.Nonterminal(item) for item in rhs],
-            prob=weight,
-        )
-        for lhs, rhs, weight in grammar.rules
-    ]
-    peer, parser = (
-        nltk.ViterbiParser(nltk.PCFG(nltk.Nonterminal("S"), productions)),
-        Parser(grammar),
-    )
-    known = {item.text for rule in grammar.rules for item in rule.rhs if isinstance(item, Word)}
-    for words in oracle.sentences(5, sorted(known), shortest=1):
-        expected = max((tree.prob() for tree in peer.parse(list(words))), default=0)
-        assert math.exp(parser.parse(words).logprob) == pytest.approx(expected, rel=1e-5)
-
-
-@pytest.mark.parametrize("kind", KINDS, ids=str)
+@pytest.mark.parametrize("kind", oracle.KINDS, ids=str)
 @pytest.mark.parametrize("seed", range(8))
 def test_every_inside_value_is_the_enumerators(seed, kind):
     grammar = oracle.random_grammar(seed, **kind)

@@ -1,0 +1,121 @@
+"""What `pcfgtool parse` prints for a sentence."""
+
+from __future__ import annotations
+
+import dataclasses
+import decimal
+import itertools
+import json
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pcfgtool.errors import TooLarge
+from pcfgtool.text.sentences import Sentence
+from pcfgtool.trees.drawing import ascii_art, pretty
+from pcfgtool.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from pcfgtool.parsing.parser import Parser
+    from pcfgtool.parsing.results import Parse
+
+FORMS: dict[str, Callable[[Tree], str]] = {
+    "bracket": str,
+    "pretty": lambda tree: pretty(tree) + "\n",
+    "ascii": lambda tree: ascii_art(tree) + "\n",
+}
+
+
+class Answer(NamedTuple):
+    line: int
+    text: Iterable[str]
+    failure: str | None
+
+
+@dataclasses.dataclass(frozen=True)
+class Answerer:
+    parser: Parser
+    form: str
+    decode: str
+    count: bool
+    most: float | None
+    """How many parses to list, with their probabilities; None for just the best tree."""
+
+    def __call__(self, batch: list[Sentence]) -> list[Answer]:
+        return [self.answer(sentence) for sentence in batch]
+
+    def answer(self, sentence: Sentence) -> Answer:
+        """Where `most` is infinite, the text is made only as it is read."""
+        line, words, tags = sentence
+        if self.count:
+            return self._count(sentence)
+        parses = self._parses(sentence) if words else iter(())
+        first = next(parses, None)
+        if words and not first:
+            first = self.parser.parse(words, tags, decode=self.decode)
+        failure = first.failure if first else None
+        parses = itertools.chain([first] if first else [], parses)
+        text = self._json(sentence, parses, failure) if self.form == "json" else self._text(parses)
+        return Answer(line, text if self.most == math.inf else ["".join(text)], failure)
+
+    def _parses(self, sentence: Sentence) -> Iterator[Parse]:
+        try:
+            if self.most == math.inf:
+                yield from self.parser.parses(sentence.words, sentence.tags)
+            elif self.most:
+                some = itertools.islice(self.parser.parses(*sentence[1:]), int(self.most))
+                yield from sorted(some, key=lambda parse: -parse.logprob)
+        except TooLarge:
+            return
+
+    def _text(self, parses: Iterator[Parse]) -> Iterator[str]:
+        draw, gap = FORMS[self.form], "\t" if self.form == "bracket" else "\n"
+        if self.most is None:
+            yield "".join([draw(parse.tree) for parse in parses]) + "\n"
+            return
+        yield from (f"{parse.logprob:.10g}{gap}{draw(parse.tree)}\n" for parse in parses)
+        yield "\n"
+
+    def _json(
+        self, sentence: Sentence, parses: Iterator[Parse], failure: str | None
+    ) -> Iterator[str]:
+        yield f'{_opening(sentence)}, "parses": ['
+        if failure:
+            yield f'], "fallback": {_dumps(str(next(parses).tree))}}}\n'
+            return
+        for rank, parse in enumerate(parses):
+            fields: dict[str, Any] = {"tree": str(parse.tree)}
+            fields["logprob"] = parse.logprob if parse.logprob > -math.inf else None
+            if self.decode == "mbr":
+                names = "label", "start", "end", "posterior"
+                fields["brackets"] = [
+                    dict(zip(names, one, strict=True)) for one in parse.posteriors
+                ]
+            yield ", " * (rank > 0) + _dumps(fields)
+        yield "]}\n"
+
+    def _count(self, sentence: Sentence) -> Answer:
+        line, words, tags = sentence
+        count: int | float = 0
+        failure = None
+        try:
+            count = self.parser.count(words, tags)
+            failure = None if count or not words else self.parser.parse(words, tags).failure
+        except TooLarge as error:
+            failure = error.message
+        # Unlike `str`, this takes an integer of any length.
+        number = "inf" if count == math.inf else str(decimal.Decimal(count))
+        if self.form == "json":
+            number = '"inf"' if count == math.inf else number
+            return Answer(line, [f'{_opening(sentence)}, "count": {number}}}\n'], failure)
+        return Answer(line, [f"{number}\n" if words else "\n"], failure)
+
+
+def _opening(sentence: Sentence) -> str:
+    return f'{{"line": {sentence.line}, "tokens": {_dumps(sentence.words)}'
+
+
+def _dumps(value: object) -> str:
+    """JSON without the characters that some readers take for the end of a line."""
+    text = json.dumps(value, ensure_ascii=False)
+    return text.replace("\u2028", "\\u2028").replace("\u2029", "\\u2029").replace("\x85", "\\u0085")

@@ -1,0 +1,84 @@
+"""`pcfgtool crossval`."""
+
+import dataclasses
+import json
+import statistics
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import click
+
+from pcfgtool.cli import options
+from pcfgtool.cli.train import sorted_options, training_options
+from pcfgtool.errors import PcfgError, counted
+from pcfgtool.evaluation.parseval import Scores, evaluate
+from pcfgtool.text.files import write_lines
+from pcfgtool.training import train
+from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.treebank import read_trees
+from pcfgtool.workers import ordered_map
+
+_COLUMNS = {
+    "sentences": "sentences",
+    "failed": "failed",
+    "precision": "precision",
+    "recall": "recall",
+    "f1": "F1",
+    "exact_match": "exact",
+    "tagging_accuracy": "tags",
+}
+
+
+@click.command("crossval")
+@click.argument("treebanks", metavar="[TREEBANK]...", nargs=-1)
+@click.option("--folds", type=click.IntRange(2), default=5, metavar="K", show_default=True)
+@click.option(
+    "--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True
+)
+@training_options
+@options.common
+def command(
+    treebanks: tuple[str, ...], folds: int, form: str, output: str | None, **given: Any
+) -> None:
+    """Cut a treebank into K runs of trees, and score each with a grammar trained on the others.
+
+    Neighbouring trees stay together, since those of one document share words.
+    """
+    paths = options.inputs_or_usage(treebanks)
+    reading, training = sorted_options(given)
+    trees = list(read_trees(*paths, **reading))
+    if len(trees) < folds:
+        raise PcfgError(f"{counted(len(trees), 'tree')} cannot make {folds} folds")
+    cuts = [(len(trees) * k // folds, len(trees) * (k + 1) // folds) for k in range(folds)]
+    scores = [
+        _score(trees[:low] + trees[high:], trees[low:high], training)
+        for low, high in options.progress(cuts, "folds", folds)
+    ]
+    summary = {
+        name: {field: measure([getattr(fold, field) for fold in scores]) for field in _COLUMNS}
+        for name, measure in (("mean", statistics.fmean), ("sd", statistics.stdev))
+    }
+    if form == "json":
+        fields = {"folds": [dataclasses.asdict(fold) for fold in scores], **summary}
+        write_lines(output, [json.dumps(fields, ensure_ascii=False)])
+    else:
+        write_lines(output, _table(scores, summary))
+
+
+def _score(seen: list[Tree], unseen: list[Tree], training: dict[str, Any]) -> Scores:
+    from pcfgtool.parsing.parser import Parser
+
+    parser = Parser(train(seen, **training))
+    parses = ordered_map(lambda tree: parser.parse(tree.words()).tree, unseen, training["jobs"])
+    return evaluate(unseen, parses)
+
+
+def _table(scores: Sequence[Scores], summary: dict[str, dict[str, float]]) -> Iterator[str]:
+    folds = {str(number): dataclasses.asdict(fold) for number, fold in enumerate(scores, 1)}
+    yield "fold" + "".join(f"{title:>11}" for title in _COLUMNS.values())
+    for name, row in (folds | summary).items():
+        values = [row[field] for field in _COLUMNS]
+        yield f"{name:<4}" + "".join(
+            f"{v:>11{'d' if isinstance(v, int) else '.2f'}}" for v in values
+        )
+    yield f"\nSignature: {scores[0].signature}"

@@ -1,0 +1,154 @@
+"""`pcfgtool em`."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pcfgtool import limits
+from pcfgtool.cli import options
+from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.grammar.model import Grammar
+from pcfgtool.grammar.writing import grammar_lines
+from pcfgtool.text.files import source_name, write_lines
+from pcfgtool.workers import spreading
+
+if TYPE_CHECKING:
+    from pcfgtool.parsing.results import Bracketed, Model
+
+
+def _count(name: str, purpose: str, least: int = 1, **more: Any) -> options.Decorator:
+    return click.option(name, type=click.IntRange(least), metavar="N", help=purpose, **more)
+
+
+@click.command("em")
+@click.argument("text", required=False)
+@options.grammar
+@_count("--nonterminals", "Start from a random grammar with N phrase symbols.")
+@_count("--preterminals", "The tags of that grammar.")
+@_count("--restarts", "Keep the best of N random starts.", default=1)
+@_count("--iterations", "Take at most N steps.", 0, default=20, show_default=True)
+@click.option(
+    "--tolerance",
+    type=options.Number(0, math.inf),
+    default=1e-7,
+    metavar="X",
+    show_default=True,
+    help="Stop once a step gains less than this share of the log-likelihood.",
+)
+@click.option(
+    "--prior",
+    type=options.Number(0, 1e100),
+    metavar="X",
+    help="Count each symbol's starting weights as X observations.",
+)
+@click.option(
+    "--variational", is_flag=True, help="Variational Bayes, with a flat prior or that of --prior."
+)
+@click.option("--brackets", is_flag=True, help="TEXT has brackets that parses may not cross.")
+@click.option("--dev", metavar="TEXT", help="Stop before the likelihood of this text falls.")
+@options.written_file("--log", "Write each iteration's log-likelihood here, as TSV.")
+@options.written_file("--checkpoint", "Save here after each iteration, and resume from here.")
+@options.exact
+@options.max_length
+@options.seed
+@options.jobs
+@options.scheduler
+@options.common
+def command(
+    text: str | None,
+    grammar_path: str | None,
+    nonterminals: int | None,
+    preterminals: int | None,
+    brackets: bool,
+    dev: str | None,
+    log: str | None,
+    checkpoint: str | None,
+    exact: bool,
+    max_length: int | None,
+    seed: int,
+    jobs: int | None,
+    scheduler: str | None,
+    output: str | None,
+    encoding: str | None,
+    **steps: Any,
+) -> None:
+    """Re-estimate a grammar's weights from sentences, one a line, with inside-outside."""
+    if bool(nonterminals) != bool(preterminals):
+        raise click.UsageError("--nonterminals and --preterminals go together")
+    if nonterminals and options.is_given("grammar_path"):
+        raise click.UsageError("start from either -g or --nonterminals")
+    if steps["restarts"] > 1 and not nonterminals:
+        raise click.UsageError("--restarts needs a random start: --nonterminals and --preterminals")
+    (path,) = options.inputs_or_usage([text] if text else [])
+    from pcfgtool.parsing.engines import engine_for
+    from pcfgtool.training.checkpoints import Checkpoint
+    from pcfgtool.training.corpus import read_corpus
+    from pcfgtool.training.em import Estimation, Options, Row
+
+    engine = (
+        None if nonterminals else engine_for(options.load_grammar(grammar_path, path), exact=exact)
+    )
+    longest = max_length or (engine.max_length if engine else limits.SENTENCE_WORDS)
+    shortest = 0 if engine and engine.form.empty_logprob > -math.inf else 1
+
+    def read(name: str) -> list["Bracketed"]:
+        return _usable(read_corpus(name, encoding, brackets=brackets), shortest, longest, name)
+
+    corpus, held_out = read(path), read(dev) if dev else []
+    if engine:
+        engine.parameters()  # a model that EM cannot serve says so at once
+        models = (lambda _: engine), (lambda grammar: engine_for(grammar, exact=exact))
+    else:
+        models = _random_models(nonterminals or 1, preterminals or 1, corpus, seed)
+    # A single run can be taken further by asking for more iterations.
+    facts = {**steps, "iterations": steps["iterations"] * (steps["restarts"] > 1), "seed": seed}
+    start = grammar_lines(engine.grammar) if engine else [nonterminals, preterminals]
+    saved = Checkpoint(
+        checkpoint, itertools.chain(sorted(facts.items()), [exact], start, corpus, held_out)
+    )
+    with spreading(jobs, scheduler) as spread:
+        estimation = Estimation(*models, Options(**steps), saved, spread)
+        grammar, rows = estimation.run(corpus, held_out, source_name(path))
+    if log:
+        lines = ["\t".join(f"{value:.12g}" for value in row) for row in rows]
+        write_lines(log, ["\t".join(Row._fields), *lines])
+    write_lines(output, grammar_lines(grammar))
+
+
+def _usable(
+    sentences: Iterable["Bracketed"], shortest: int, longest: int, path: str
+) -> list["Bracketed"]:
+    kept, too_long = [], 0
+    for sentence in sentences:
+        too_long += len(sentence.words) > longest
+        if shortest <= len(sentence.words) <= longest:
+            kept.append(sentence)
+    if too_long:
+        notice(
+            f"left out {counted(too_long, 'sentence')} past --max-length {longest}",
+            source_name(path),
+        )
+    if not kept:
+        raise PcfgError("there are no sentences here", source_name(path))
+    return kept
+
+
+def _random_models(
+    phrases: int, tags: int, corpus: list["Bracketed"], seed: int
+) -> tuple[Callable[[int], "Model"], Callable[[Grammar], "Model"]]:
+    import numpy as np
+
+    from pcfgtool.training.dense import DenseModel
+
+    words = sorted({word for sentence in corpus for word in sentence.words})
+
+    def start(restart: int) -> DenseModel:
+        return DenseModel.random(phrases, tags, words, np.random.default_rng([seed, restart]))
+
+    def restore(grammar: Grammar) -> DenseModel:
+        return DenseModel(phrases, tags, words, np.array([rule.weight for rule in grammar.rules]))
+
+    return start, restore

@@ -1,0 +1,119 @@
+"""`pcfgtool score`."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import click
+
+from pcfgtool.cli import options
+from pcfgtool.errors import counted, notice
+from pcfgtool.language.scoring import Scored, Scorer
+from pcfgtool.text.files import open_output, source_name
+from pcfgtool.text.sentences import read_sentences
+from pcfgtool.trees.treebank import read_trees
+from pcfgtool.workers import batched, spreading
+
+
+@click.command("score")
+@click.argument("text", required=False)
+@options.grammar
+@click.option("--trees", is_flag=True, help="TEXT is a treebank: give each tree's probability.")
+@click.option("--words", is_flag=True, help="Give each word's surprisal, in bits.")
+@click.option("--ngram", metavar="FILE", help="Score with this ARPA file.")
+@click.option(
+    "--mix",
+    type=options.Number(0, 1),
+    metavar="X",
+    help="Give each word X of the grammar's probability and 1-X of the n-gram's.",
+)
+@options.exact
+@options.max_length
+@options.jobs
+@options.scheduler
+@options.skip_bad
+@options.common
+def command(
+    text: str | None,
+    grammar_path: str | None,
+    trees: bool,
+    words: bool,
+    ngram: str | None,
+    mix: float | None,
+    exact: bool,
+    max_length: int | None,
+    jobs: int | None,
+    scheduler: str | None,
+    skip_bad: bool,
+    output: str | None,
+    encoding: str | None,
+) -> None:
+    """Give the log probability of each sentence, as TSV, and the perplexity of them all."""
+    if trees and (words or ngram):
+        raise click.UsageError("--trees goes with neither --words nor --ngram")
+    if mix is not None and not ngram:
+        raise click.UsageError("--mix needs --ngram FILE")
+    if ngram and mix is None and options.is_given("grammar_path"):
+        raise click.UsageError("-g and --ngram together need --mix X")
+    path = options.inputs_or_usage([text] if text else [])[0] if trees else text or "-"
+    engine = model = None
+    if ngram:
+        from pcfgtool.language.arpa import read_arpa
+
+        model = read_arpa(ngram)
+    if not ngram or mix is not None:
+        from pcfgtool.parsing.engines import engine_for
+
+        engine = engine_for(options.load_grammar(grammar_path, path), exact=exact)
+        if words or ngram:
+            engine.prefix_logprobs([])  # a model that cannot do this says so before any output
+    scorer = Scorer(engine, model, mix or 0.0, words, max_length)
+    with spreading(jobs, scheduler) as spread:
+        if trees:
+            keep = bool(engine and engine.grammar.settings.get("functions"))
+            read = read_trees(path, skip_bad=skip_bad, encoding=encoding, keep_functions=keep)
+            scores = spread(scorer.trees, batched(enumerate(read, 1), 50))
+        else:
+            scores = spread(scorer.sentences, read_sentences(path, encoding, hint=True))
+        _write(scores, words, "tree" if trees else "sentence", source_name(path), output)
+
+
+def _write(
+    batches: Iterable[list[Scored]], by_word: bool, noun: str, source: str, output: str | None
+) -> None:
+    total, sentences, tokens, impossible = 0.0, 0, 0, 0
+    header = "sentence_id\t" + ("token_id\ttoken\tsurprisal\n" if by_word else "tokens\tlogprob\n")
+    with open_output(output) as stream:
+        for batch in options.progress(batches, f"{noun}s", size=len):
+            stream.write(header)
+            header = ""
+            for scored in batch:
+                stream.writelines(_rows(scored, by_word))
+                if not scored.trouble:
+                    total += scored.logprob
+                    sentences, tokens = sentences + 1, tokens + len(scored.words) + 1
+                    continue
+                impossible += 1
+                if noun == "tree":
+                    notice(f"tree {scored.number} has probability zero: {scored.trouble}", source)
+                else:
+                    notice(f"probability zero: {scored.trouble}", source, scored.number)
+            stream.flush()
+        stream.write(header)
+    if tokens:
+        extent = f"{counted(sentences, noun)}, {tokens:,} tokens with </s>"
+        notice(
+            f"perplexity {math.exp(min(-total / tokens, 709)):.6g} ({extent}; logprob {total:.10g})"
+        )
+    if impossible:
+        notice(f"{counted(impossible, noun)} of probability zero, left out of the perplexity")
+
+
+def _rows(scored: Scored, by_word: bool) -> Iterator[str]:
+    if not by_word:
+        yield f"{scored.number}\t{len(scored.words)}\t{scored.logprob:.10g}\n"
+        return
+    pairs = zip([*scored.words, "</s>"], scored.word_logprobs, strict=True)
+    for place, (word, logprob) in enumerate(pairs, 1):
+        # Spreadsheets and CSV readers take an opening quote to run on until the next.
+        token = '"' + word.replace('"', '""') + '"' if '"' in word else word
+        yield f"{scored.number}\t{place}\t{token}\t{0.0 - round(logprob / math.log(2), 12):.10g}\n"

@@ -1,0 +1,83 @@
+"""The events by which a head-driven model generates a tree (Collins, 1997; Bikel, 2004).
+
+A phrase comes with its head word. It picks its head child, and then its modifiers: outward to the
+right until STOP, and likewise to the left. In a base NP, each modifier depends on the one before it
+as if that were the head. A grammar file has the count of each event, as `%record event` lines.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from pcfgtool.trees.heads import HeadRules
+from pcfgtool.trees.symbols import HIDDEN, MARK, symbol_for
+from pcfgtool.trees.tree import Tree, fold
+
+NONE, STOP, LEFT, RIGHT = "%", "%stop", "<", ">"
+"""No label is spelled like the first two, since `symbol_for` escapes a percent sign."""
+
+BASE = f"{MARK}+base"
+VERBS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ", "MD"})
+
+
+class Event(NamedTuple):
+    """Picking a head child, where `side` is NONE; or else a modifier, or STOP."""
+
+    parent: str
+    head: str
+    tag: str
+    word: str
+    side: str = NONE
+    previous: str = NONE  # the modifier before this one, on this side
+    distance: str = NONE  # 0 beside the head; 2 if a verb lies between; else 1
+    modifier: str = NONE
+    modifier_tag: str = NONE
+    modifier_word: str = NONE
+
+
+class _Child(NamedTuple):
+    label: str
+    tag: str
+    word: str
+    has_verb: bool
+
+
+def tag_label(tag: str) -> str:
+    """A tag as a label, which must differ from a phrase of the same name."""
+    return tag + MARK
+
+
+def tag_of(leaf: Tree | str) -> tuple[str, str]:
+    """A leaf's tag, as a symbol, and its word. A word without a tag gets a hidden one."""
+    if isinstance(leaf, str):
+        return f"{HIDDEN}'{symbol_for(leaf)}", leaf
+    return symbol_for(leaf.label), str(leaf.children[0])
+
+
+def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -> list[Event]:
+    """The whole tree counts as the one modifier of nothing."""
+    events: list[Event] = []
+
+    def leaf(node: Tree | str) -> _Child:
+        tag, word = tag_of(node)
+        return _Child(tag_label(tag), tag, spell(word), tag in VERBS)
+
+    def phrase(node: Tree, below: list[_Child | str]) -> _Child:
+        if node.is_tag:
+            return leaf(node)
+        children = [leaf(child) if isinstance(child, str) else child for child in below]
+        labels = ["" if isinstance(child, str) else child.label for child in node.children]
+        head = children[place := rules.head(node.label, labels)]
+        is_base = node.label == "NP" and all(child.label[-1] == MARK for child in children)
+        parent = symbol_for(node.label) + BASE * (is_base := is_base and node is not tree)
+        events.append(Event(parent, *head[:3]))
+        for side, modifiers in ((RIGHT, children[place + 1 :]), (LEFT, children[:place][::-1])):
+            anchor, previous, distance = head, NONE, "0"
+            for modifier in modifiers:
+                events.append(Event(parent, *anchor[:3], side, previous, distance, *modifier[:3]))
+                anchor, previous = modifier if is_base else head, modifier.label
+                distance = "2" if modifier.has_verb or distance == "2" else "1"
+            events.append(Event(parent, *anchor[:3], side, previous, distance, STOP))
+        return _Child(parent, head.tag, head.word, any(child.has_verb for child in children))
+
+    events.append(Event(NONE, NONE, NONE, NONE, RIGHT, NONE, "0", *fold(tree, phrase)[:3]))
+    return events

@@ -1,0 +1,151 @@
+"""A latent grammar: each symbol of a binary grammar split into subsymbols, and a table a rule.
+
+Most combinations of children's subsymbols never occur, so a table is a list of rows: a subsymbol
+for each child, and a weight for each subsymbol of the parent. The grammar's own weights are the
+tables with all subsymbols merged again. Word pools are never split, and their rules have no table.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.grammar.lexicon import POOL
+from pcfgtool.grammar.model import Rule, normalized, rounded
+
+MOST_SUBSYMBOLS = 256
+
+
+class Frame(NamedTuple):
+    """The rules that latent grammars refine."""
+
+    rules: Sequence[Rule]
+    symbols: Sequence[str]  # those that are not pools
+    sides: np.ndarray  # [rules x 3] the parent and two children; -1 for a word, a pool or nothing
+
+    @staticmethod
+    def of(rules: Sequence[Rule]) -> Frame:
+        parents = dict.fromkeys([rule.lhs for rule in rules])
+        symbols = [symbol for symbol in parents if not symbol.startswith(POOL)]
+        numbers: dict[object, int] = {symbol: number for number, symbol in enumerate(symbols)}
+        number = numbers.get
+        sides = np.full((len(rules), 3), -1, np.int32)
+        sides[:, 0] = [number(rule.lhs, -1) for rule in rules]
+        own = np.flatnonzero(sides[:, 0] >= 0)
+        rights = [rules[index].rhs for index in own.tolist()]
+        sides[own, 1] = [number(rhs[0], -1) if rhs else -1 for rhs in rights]
+        sides[own, 2] = [number(rhs[1], -1) if len(rhs) > 1 else -1 for rhs in rights]
+        return Frame(rules, symbols, sides)
+
+
+class Block(NamedTuple):
+    """A symbol's subsymbols, and the rows of the tables of its rules, in the order of the rules."""
+
+    paths: tuple[str, ...]  # in each cycle, the side of the split, 0 or 1; or - if merged back
+    shares: np.ndarray  # [subsymbols] how often each occurs, out of 1
+    rules: np.ndarray  # [rows]
+    children: np.ndarray  # [rows x 2] the subsymbol of each child; 0 where there is none
+    weights: np.ndarray  # [rows x subsymbols] in single precision; each column sums to 1
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Refinement:
+    frame: Frame
+    blocks: Sequence[Block]
+    """One for each of `frame.symbols`."""
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """The subsymbols of each symbol; and last, for index -1, one."""
+        return np.array([*[len(block.paths) for block in self.blocks], 1])
+
+    @cached_property
+    def firsts(self) -> np.ndarray:
+        """Where each symbol's subsymbols begin, when all are numbered in one row."""
+        return np.cumsum(self.sizes) - self.sizes
+
+    @property
+    def cycles(self) -> int:
+        return len(self.blocks[0].paths[0])
+
+    def numbered_children(self, block: Block) -> np.ndarray:
+        """[rows x 2] The children as `firsts` numbers them."""
+        return self.firsts[self.frame.sides[block.rules, 1:]] + block.children
+
+    def table(self, index: int) -> np.ndarray:
+        """A rule's weights, with an axis for its parent and for each nonterminal child."""
+        _, rhs, weight = self.frame.rules[index]
+        sides = self.frame.sides[index]
+        dense = np.zeros(self.sizes[sides])
+        if sides[0] < 0:
+            dense += weight
+        else:
+            block = self.blocks[sides[0]]
+            rows = slice(*np.searchsorted(block.rules, [index, index + 1]))
+            dense[:, block.children[rows, 0], block.children[rows, 1]] = block.weights[rows].T
+        return dense.reshape(dense.shape[: 1 + sum(isinstance(item, str) for item in rhs)])
+
+    def renamed(self, paths: Sequence[Sequence[str]]) -> Refinement:
+        """The grammar in which subsymbols that are given the same path have become one."""
+        names = [tuple(dict.fromkeys(some)) for some in paths]
+        places = [[new.index(path) for path in old] for new, old in zip(names, paths, strict=True)]
+        moves = np.concatenate([*places, [0]])
+        blocks = []
+        for block, new, place in zip(self.blocks, names, places, strict=True):
+            mixing = np.zeros((len(place), len(new)), np.float32)
+            mixing[np.arange(len(place)), place] = np.maximum(block.shares, 1e-30)
+            shares = mixing.sum(0, dtype=float)
+            weights = block.weights @ (mixing / mixing.sum(0))
+            left, right = moves[self.numbered_children(block)].T
+            keys = (block.rules.astype(np.int64) << 16) + (left << 8) + right
+            order = np.argsort(keys, kind="stable")
+            firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+            kept = order[firsts]
+            children = np.column_stack([left[kept], right[kept]]).astype(np.uint8)
+            weights = np.add.reduceat(weights[order], firsts) if len(order) else weights
+            blocks.append(Block(new, shares, block.rules[kept], children, weights))
+        return Refinement(self.frame, blocks)
+
+    def projected(self, cycles: int) -> Refinement:
+        """The grammar with only the splits of its first cycles (Petrov and Klein, 2007)."""
+        return self.renamed([[path[:cycles] for path in block.paths] for block in self.blocks])
+
+    def with_shares(self, start: str) -> Refinement:
+        """The same tables, with the shares that follow from them."""
+        size = int(self.sizes.sum())
+        rates = np.zeros((size, size))
+        for block, first in zip(self.blocks, self.firsts, strict=False):
+            for children in self.numbered_children(block).T:
+                np.add.at(rates[:, first : first + len(block.paths)], children, block.weights)
+        level = np.zeros(size)
+        level[self.firsts[self.frame.symbols.index(start)]] = 1
+        counts = level + 1e-30
+        for _ in range(100):  # levels of a tree
+            counts += (level := rates @ level)
+        parts = np.split(counts, self.firsts[1:])
+        pairs = zip(self.blocks, parts, strict=False)
+        return Refinement(self.frame, [b._replace(shares=shortened(c / c.sum())) for b, c in pairs])
+
+
+def shortened(values: np.ndarray) -> np.ndarray:
+    """Each to three digits: plenty for an estimate, in a much smaller file."""
+    values = np.where(values > 1e-20, values, 0).astype(float)
+    scale = 10 ** (2 - np.floor(np.log10(values + 1e-30)))
+    return np.round(values * scale) / scale
+
+
+def merged_rules(refinements: Sequence[Refinement]) -> tuple[Rule, ...]:
+    """The rules of the frame, with the mean weight that the tables give each."""
+    rules, _, sides = refinements[0].frame
+    weights = np.zeros(len(rules))
+    for refinement in refinements:
+        for block in refinement.blocks:
+            weights += np.bincount(block.rules, block.weights @ block.shares, len(rules))
+    pairs = zip(rules, weights.tolist(), strict=True)
+    merged = rounded(normalized(Rule(rule.lhs, rule.rhs, weight) for rule, weight in pairs))
+    triples = zip(rules, merged, sides[:, 0].tolist(), strict=True)
+    return tuple([rule if parent < 0 else new for rule, new, parent in triples])

@@ -1,0 +1,157 @@
+"""How a grammar file spells latent grammars (see docs/formats.md).
+
+%split 1 NP 0=0.7 1=0.3
+NP -> DT NN [0.2] {0 0: 0.25 0.01; 0 1: 0.03 0.004}
+NN -> 'dog' [0.01] {0.02 0}
+"""
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.latent import MOST_SUBSYMBOLS, Block, Frame, Refinement
+from pcfgtool.grammar.model import Rule
+from pcfgtool.grammar.syntax import write_symbol
+
+_SUBSYMBOL = re.compile(r"([01-]*)=(\d+\.?\d*(?:e-\d+)?)")
+_COLON, _CLOSE = -1, -2  # what punctuation becomes, so that all tables are one list of numbers
+_TOLERANCE = 0.02
+
+
+def split_fields(refinements: Sequence[Refinement]) -> Iterator[list[str]]:
+    for number, refinement in enumerate(refinements, 1):
+        for symbol, block in zip(refinement.frame.symbols, refinement.blocks, strict=True):
+            pairs = zip(block.paths, block.shares.tolist(), strict=True)
+            yield [str(number), symbol, *[f"{path}={share:.4g}" for path, share in pairs]]
+
+
+def table_texts(refinement: Refinement) -> list[str]:
+    """The table of each rule, with a space before it; nothing for a pool's rule."""
+    sides = refinement.frame.sides
+    rows: dict[int, list[str]] = {index: [] for index in np.flatnonzero(sides[:, 0] >= 0).tolist()}
+    arities = (sides[:, 1:] >= 0).sum(1).tolist()
+    for block in refinement.blocks:
+        values, places = np.unique(block.weights, return_inverse=True)
+        texts = np.array([_shortest(value) for value in values], object)[places]
+        for index, children, weights in zip(
+            block.rules.tolist(), block.children.tolist(), texts.tolist(), strict=True
+        ):
+            head = " ".join(map(str, children[: arities[index]]))
+            rows[index].append(f"{head}{': ' if head else ''}{' '.join(weights)}")
+    return [f" {{{'; '.join(rows[i])}}}" if i in rows else "" for i in range(len(sides))]
+
+
+def _shortest(value: np.float32) -> str:
+    if value >= 1e-3 or not value:
+        return np.format_float_positional(value, trim="-")
+    return np.format_float_scientific(value, trim="-", exp_digits=1)
+
+
+def read_refinements(
+    rules: Sequence[Rule],
+    lines: Sequence[int],
+    tables: Mapping[int, str],
+    splits: Sequence[tuple[int, list[str]]],
+    source: str,
+) -> list[Refinement]:
+    """The latent grammars of a file, from the text after each rule and its `%split` lines."""
+    frame = Frame.of(rules)
+    subsymbols = _read_splits(splits, frame.symbols, source)
+    own = np.flatnonzero(frame.sides[:, 0] >= 0)
+    try:
+        _check_shapes(frame, own, tables)
+        pieces = [tables.get(index, "").split("{") for index in own.tolist()]
+        for index, parts in zip(own, pieces, strict=True):
+            if len(parts) != len(subsymbols) + 1:
+                raise _Fault(index, "this rule needs one table in braces for each latent grammar")
+        return [
+            _read_refinement(frame, own, [parts[number] for parts in pieces], parts)
+            for number, parts in enumerate(subsymbols, 1)
+        ]
+    except _Fault as fault:
+        raise PcfgError(fault.args[1], source, lines[fault.args[0]]) from None
+
+
+class _Fault(Exception):
+    """The index of a rule, and what is wrong with it."""
+
+
+def _check_shapes(frame: Frame, own: np.ndarray, tables: Mapping[int, str]) -> None:
+    lengths = np.array([len(rule.rhs) for rule in frame.rules])
+    _, left, right = frame.sides.T
+    if len(odd := np.flatnonzero(lengths != 1 + ((left >= 0) & (right >= 0)))):
+        raise _Fault(odd[0], "a latent rule has one word, or one or two symbols that have rules")
+    if len(tables) > len(own):
+        raise _Fault(min(tables.keys() - set(own.tolist())), "a pool's rule takes no table")
+
+
+def _read_splits(
+    splits: Sequence[tuple[int, list[str]]], symbols: Sequence[str], source: str
+) -> list[list[dict[str, float]]]:
+    """For each grammar and symbol, the share of each path."""
+    found: dict[str, dict[str, dict[str, float]]] = {}
+    for line, fields in splits:
+        matches = [_SUBSYMBOL.fullmatch(field) for field in fields[2:]]
+        parts = {match[1]: min(float(match[2]), 1) for match in matches if match}
+        if not 0 < len(parts) == len(matches) <= MOST_SUBSYMBOLS or fields[1] not in symbols:
+            raise PcfgError("expected a line such as %split 1 NP 0=0.7 1=0.3", source, line)
+        found.setdefault(fields[0], {})[fields[1]] = parts
+    for grammar in found.values() or [{}]:
+        if missing := [symbol for symbol in symbols if symbol not in grammar]:
+            raise PcfgError(f"a %split line for {write_symbol(missing[0])} is missing", source)
+    if not found or not symbols:
+        raise PcfgError("a latent grammar needs %split lines", source)
+    return [[grammar[symbol] for symbol in symbols] for grammar in found.values()]
+
+
+def _numbers(text: str) -> np.ndarray:
+    """The numbers of some tables, with their punctuation; none, if there is anything else."""
+    text = text.replace(":", f" {_COLON} ").replace("}", f" {_CLOSE} ").replace(";", " ")
+    with warnings.catch_warnings(action="error"):
+        try:
+            return np.fromstring(text, sep=" ") if text.strip() else np.zeros(0)
+        except (ValueError, DeprecationWarning):
+            return np.zeros(0)
+
+
+def _read_refinement(
+    frame: Frame, own: np.ndarray, texts: list[str], subsymbols: list[dict[str, float]]
+) -> Refinement:
+    sizes = np.array([*map(len, subsymbols), 1])
+    sides = frame.sides[own]
+    arities = (sides[:, 1:] >= 0).sum(1)
+    heads = arities + (arities > 0)
+    rows = np.array([text.count(";") + (text[:1] != "}") for text in texts])
+    widths = heads + sizes[sides[:, 0]]
+    ends = np.cumsum(rows * widths + 1)
+    numbers = _numbers(" ".join(texts))
+    misfit = "the table does not fit the %split lines; train the grammar again"
+    if len(numbers) != ends[-1] or (numbers[ends - 1] != _CLOSE).any():
+        for index, text, size in zip(own, texts, rows * widths + 1, strict=True):
+            if len(some := _numbers(text)) != size or some[-1] != _CLOSE:
+                raise _Fault(index, misfit)
+    tables = np.repeat(np.arange(len(own)), rows)
+    starts = ends[tables] - 1 - (np.cumsum(rows)[tables] - np.arange(len(tables))) * widths[tables]
+    order = np.argsort(sides[tables, 0], kind="stable")
+    groups = np.split(order, np.searchsorted(sides[tables[order], 0], range(1, len(subsymbols))))
+    blocks = []
+    for symbol, (parts, group) in enumerate(zip(subsymbols, groups, strict=True)):
+        table, start = tables[group], starts[group]
+        children = np.where(sides[table, 1:] >= 0, numbers[start[:, None] + [0, 1]], 0)
+        weights = numbers[(start + heads[table])[:, None] + np.arange(len(parts))]
+        fits = (children >= 0) & (children < sizes[sides[table, 1:]])
+        fits = (fits & (children == np.floor(children))).all(1)
+        fits &= (heads[table] == 0) | (numbers[start + arities[table]] == _COLON)
+        if not (fits := fits & ((weights >= 0) & (weights < 2)).all(1)).all():
+            raise _Fault(own[table[fits.argmin()]], misfit)
+        if (np.abs(weights.sum(0) - 1) > _TOLERANCE).any():
+            name = write_symbol(frame.symbols[symbol])
+            first = own[(sides[:, 0] == symbol).argmax()]
+            raise _Fault(first, f"the tables of {name} do not sum to 1 for each of its subsymbols")
+        shares = np.array(list(parts.values()))
+        rules, children = own[table].astype(np.int32), children.astype(np.uint8)
+        blocks.append(Block(tuple(parts), shares, rules, children, weights.astype(np.float32)))
+    return Refinement(frame, blocks)

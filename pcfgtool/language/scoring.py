@@ -1,0 +1,94 @@
+"""The probability of sentences and words under a grammar, an n-gram model, or both mixed."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from pcfgtool.errors import TooLarge, excerpt
+from pcfgtool.grammar.model import UNKNOWN
+from pcfgtool.language.ngram import NgramModel
+from pcfgtool.text.sentences import Sentence, within
+from pcfgtool.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from pcfgtool.parsing.engine import Engine
+
+
+class Scored(NamedTuple):
+    number: int
+    words: Sequence[str]
+    logprob: float
+    word_logprobs: Sequence[float] = ()  # of each word given those before it, then of the end
+    trouble: str | None = None
+
+
+@dataclasses.dataclass(frozen=True)
+class Scorer:
+    engine: "Engine | None"
+    ngram: NgramModel | None
+    mix: float
+    """The grammar's share, where there are two models."""
+    by_word: bool
+    max_length: int | None
+
+    def trees(self, batch: Sequence[tuple[int, Tree]]) -> list[Scored]:
+        assert self.engine
+        scores = [Scored(n, tree.words(), self.engine.tree_logprob(tree)) for n, tree in batch]
+        trouble = "the grammar cannot make this tree"
+        return [s if s.logprob > -math.inf else s._replace(trouble=trouble) for s in scores]
+
+    def sentences(self, batch: Sequence[Sentence]) -> list[Scored]:
+        """A blank line is the empty sentence if the grammar has that, and otherwise no sentence."""
+        has_empty = self.engine and self.engine.form.empty_logprob > -math.inf
+        return [self._sentence(line, words) for line, words, _ in batch if words or has_empty]
+
+    def _sentence(self, line: int, words: Sequence[str]) -> Scored:
+        try:
+            if self.engine and not self.ngram and not self.by_word:
+                logprobs, logprob = [], self.engine.logprob(self._short(words))
+            else:
+                logprob = math.fsum(logprobs := self._word_logprobs(words))
+        except TooLarge as error:
+            return Scored(line, words, -math.inf, [-math.inf] * (len(words) + 1), error.message)
+        trouble = self._trouble(words, logprobs) if logprob == -math.inf else None
+        return Scored(line, words, logprob, logprobs, trouble)
+
+    def _short(self, words: Sequence[str]) -> Sequence[str]:
+        assert self.engine
+        return within(words, self.max_length or self.engine.max_length)
+
+    def _word_logprobs(self, words: Sequence[str]) -> list[float]:
+        if not self.engine:
+            assert self.ngram
+            return self.ngram.logprobs(words)
+        if not self.ngram:
+            return _steps(self.engine.prefix_logprobs(self._short(words)))
+        # Like the n-gram model, the grammar then predicts that a new word comes, but not which.
+        known = [word if word in self.engine.lexicon else UNKNOWN for word in self._short(words)]
+        pairs = zip(
+            _steps(self.engine.prefix_logprobs(known)), self.ngram.logprobs(words), strict=True
+        )
+        return [_mixed(one, other, self.mix) for one, other in pairs]
+
+    def _trouble(self, words: Sequence[str], logprobs: Sequence[float]) -> str:
+        if logprobs:
+            at = logprobs.index(-math.inf)
+            if at == len(words):
+                return "the sentence cannot end here"
+            return f"word {at + 1}, {excerpt(words[at])}, has probability zero"
+        assert self.engine
+        return self.engine.rejection(words)
+
+
+def _steps(prefixes: Sequence[float]) -> list[float]:
+    """After a word of probability zero, every word has probability zero."""
+    pairs = itertools.pairwise([0.0, *prefixes])
+    return [min(now - before, 0.0) if before > -math.inf else -math.inf for before, now in pairs]
+
+
+def _mixed(one: float, other: float, share: float) -> float:
+    terms = [p + math.log(weight) for p, weight in ((one, share), (other, 1 - share)) if weight]
+    top = max(terms)
+    return top if top == -math.inf else top + math.log(sum(math.exp(p - top) for p in terms))

@@ -1,0 +1,141 @@
+"""The probabilities of a lexicalized model's events, by Witten-Bell back-off, for kernels.
+
+An event is a row of numbers, one for each field of `Event`. Counts lie in a hash table, under a
+64-bit digest of the fields that matter to them.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.grammar.dependencies import Event
+from pcfgtool.parsing.compiling import kernel, step
+
+PARENT, HEAD, TAG, WORD, SIDE, PREVIOUS, DISTANCE, MODIFIER, MODIFIER_TAG, MODIFIER_WORD = range(10)
+NONE, STOP, LEFT, RIGHT, BESIDE, APART, PAST_VERB = range(7)
+"""The numbers of the names that every model has."""
+
+HEAD_CHOICE, MODIFIER_CHOICE, WORD_CHOICE = range(3)
+
+# For each choice: its outcome, then the fields that each level adds to the context, and how much
+# more than Witten and Bell it leaves to the levels before it.
+_CHOICES = [
+    ("head", [("parent", 1), ("tag", 3), ("word", 5)]),
+    (
+        "modifier modifier_tag",
+        [("parent side", 1), ("head distance", 1), ("previous", 3), ("tag", 5), ("word", 5)],
+    ),
+    (
+        "modifier_word",
+        [
+            ("modifier_tag", 1),
+            ("modifier parent", 3),
+            ("head tag side", 5),
+            ("previous", 8),
+            ("word", 5),
+        ],
+    ),
+]
+_LEVEL = np.dtype([("context", "u4"), ("outcome", "u4"), ("caution", "f8")])
+_ENTRY = np.dtype([("key", "u8"), ("count", "f4"), ("kinds", "f4")])
+
+
+class Counts(NamedTuple):
+    ends: np.ndarray  # [choices + 1] where the levels of each lie
+    levels: np.ndarray  # `context` and `outcome` have a bit for each field
+    table: np.ndarray  # a power of two long
+    uniform: np.ndarray  # [choices] what the lowest level backs off to; a word brings its own
+
+
+def count_events(events: np.ndarray, counts: np.ndarray, labels: int, tags: int) -> Counts:
+    def bits(fields: str) -> int:
+        return sum(1 << Event._fields.index(field) for field in fields.split())
+
+    levels = [
+        (bits(fields), bits(outcome), caution)
+        for outcome, own in _CHOICES
+        for fields, caution in own
+    ]
+    ends = np.cumsum([0, *[len(own) for _, own in _CHOICES]])
+    uniform = np.array([1 / labels, 1 / (labels * tags + 1), 0])
+    size = 1 << (6 * len(events)).bit_length()
+    while True:
+        found = Counts(ends, np.array(levels, _LEVEL), np.zeros(size, _ENTRY), uniform)
+        if _learn(found, events, counts):
+            return found
+        size *= 2
+
+
+@step
+def _digest(key: np.uint64, event: np.ndarray, fields: int) -> np.uint64:
+    for field in range(len(event)):
+        if fields >> field & 1:
+            key = (key + np.uint64(event[field] * 16 + field)) * np.uint64(0x9E3779B97F4A7C15)
+            key ^= key >> np.uint64(29)
+    return key | np.uint64(1)
+
+
+@step
+def _entry(table: np.ndarray, key: np.uint64) -> np.record:
+    """The entry that has a key, or the empty one where it would go."""
+    last = np.uint64(len(table) - 1)
+    at = key >> np.uint64(24) & last
+    while table[at].key and table[at].key != key:
+        at = at + np.uint64(1) & last
+    return table[at]
+
+
+@step
+def _choices(event: np.ndarray) -> range:
+    if event[SIDE] == NONE:
+        return range(HEAD_CHOICE, HEAD_CHOICE + 1)
+    return range(MODIFIER_CHOICE, (MODIFIER_CHOICE if event[MODIFIER] == STOP else WORD_CHOICE) + 1)
+
+
+@kernel
+def _learn(counts: Counts, events: np.ndarray, numbers: np.ndarray) -> bool:
+    """Returns False if the table is too small."""
+    used = 0
+    for row in range(len(events)):
+        if used + 2 * len(counts.levels) > 0.7 * len(counts.table):
+            return False
+        for choice in _choices(events[row]):
+            key = np.uint64(choice + 1 << 40)
+            for level in counts.levels[counts.ends[choice] : counts.ends[choice + 1]]:
+                key = _digest(key, events[row], level.context)
+                context = _entry(counts.table, key)
+                used += not context.key
+                context.key, context.count = key, context.count + numbers[row]
+                full = _digest(key, events[row], level.outcome)
+                outcome = _entry(counts.table, full)
+                used += not outcome.key
+                context.kinds += not outcome.key
+                outcome.key, outcome.count = full, outcome.count + numbers[row]
+    return True
+
+
+@kernel
+def probability(counts: Counts, choice: int, event: np.ndarray, base: float) -> float:
+    # P(outcome | context) = (count(context, outcome) + spare * P(outcome | less context))
+    #     / (count(context) + spare), where spare = caution * the kinds of outcome in the context
+    key, seen = np.uint64(choice + 1 << 40), True
+    for level in counts.levels[counts.ends[choice] : counts.ends[choice + 1]]:
+        key = _digest(key, event, level.context)
+        context = _entry(counts.table, key)
+        if not context.key:
+            break
+        count = _entry(counts.table, _digest(key, event, level.outcome)).count if seen else 0.0
+        spare, seen = level.caution * context.kinds, count > 0
+        base = (count + spare * base) / (context.count + spare)
+    return base
+
+
+@kernel
+def logprob(counts: Counts, event: np.ndarray, word_base: float) -> float:
+    """`word_base` is the probability of a modifier's word in the pool of its tag."""
+    total = 1.0
+    for choice in _choices(event):
+        base = word_base if choice == WORD_CHOICE else counts.uniform[choice]
+        total *= probability(counts, choice, event, base)
+    return math.log(total)

@@ -1,0 +1,196 @@
+"""The derivations that show a given tree.
+
+Marks and hidden symbols can give a tree several. Each node is parsed as a small sentence whose
+words are its children, with only hidden symbols between them and it.
+"""
+
+import functools
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.closure import closure_steps
+from pcfgtool.parsing.forest import EDGE, NODE, Forest
+from pcfgtool.parsing.viterbi import WORD
+from pcfgtool.trees.tree import ROOT_LABELS, Tree, fold
+
+_Cell = dict[int, Any]
+
+
+class _Plan(NamedTuple):
+    """The edges that can lie between one label and its children. A top symbol s is written ~s."""
+
+    tops: frozenset[int]
+    binary: dict[int, dict[int, list[tuple[int, int]]]]  # by left and right: parent and step
+    closure: list[tuple[int, int, float]]  # of the unary edges from hidden symbols
+    unary: dict[int, list[tuple[int, int]]]  # from the tops, by child: parent and step
+    empty: list[tuple[int, int]]
+    inner_starts: set[int]  # the hidden symbols that can begin after the first child
+    inner_ends: set[int]  # those that can end before the last
+
+
+def under_start(tree: Tree, label: str | None) -> Tree:
+    """The tree with the kind of root that a grammar has: its start symbol's label, or none."""
+    if tree.label == label:
+        return tree
+    if tree.label not in ROOT_LABELS or tree.is_tag:
+        return Tree(label, [tree]) if label in ROOT_LABELS else tree
+    if label in ROOT_LABELS:
+        return Tree(label, tree.children)
+    only = tree.children[0] if len(tree.children) == 1 else tree
+    return only if isinstance(only, Tree) else tree
+
+
+class TreeScorer:
+    """Sums the derivations, as log probabilities."""
+
+    def __init__(self, form: BinaryForm) -> None:
+        self.form = form
+        steps = [*range(len(form.edges)), *[unary.edge for unary in form.unaries]]
+        self._weights = np.log(form.edge_weights[steps]).tolist()
+        self._edges: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+        plain = {
+            u.edge: len(form.edges) + at for at, u in enumerate(form.unaries) if u.empty == NONE
+        }
+        for index, (parent, left, right, _) in enumerate(form.edges):
+            self._edges[parent].append((left, right, plain.get(index, index)))
+        self._plan = functools.cache(self._make_plan)
+        self._word = functools.lru_cache(1 << 16)(self._look_up)
+
+    def times(self, parent: int, step: int, *children: Any) -> Any:
+        return self._weights[step] + sum(children)
+
+    def plus(self, one: Any, other: Any) -> Any:
+        return max(one, other) + math.log1p(math.exp(-abs(one - other)))
+
+    def leaf(self, symbol: int, weight: float) -> Any:
+        return math.log(weight)
+
+    def value(self, tree: Tree) -> Any | None:
+        """None if the tree has no derivation."""
+        label = self.form.labels[0]
+        tree = under_start(tree, label)
+        if label is not None:
+            return fold(tree, lambda node, below: self._node(node.label, below)).get(0)
+        # Under a hidden start symbol, a root may be the grammar's own, or only hold its children.
+        for shown in [[tree], tree.children][: 1 + (tree.label in ROOT_LABELS)]:
+            top = Tree("", shown)
+            found = fold(
+                top, lambda n, below, top=top: self._node(None if n is top else n.label, below)
+            )  # type: ignore[misc]
+            if 0 in found:
+                return found[0]
+        return None
+
+    def _look_up(self, word: str) -> _Cell:
+        weights, numbers = self.form.lexicon.weights(word), self.form.numbers
+        return {numbers[s]: self.leaf(numbers[s], weight) for s, weight in weights.items()}
+
+    def _make_plan(self, label: str | None) -> _Plan:
+        labels = self.form.labels
+        tops = [0] if label is None else [s for s, own in enumerate(labels) if own == label]
+        plan = _Plan(frozenset(tops), {}, [], {}, [], set(), set())
+        parents, unaries, links = [~top for top in tops], [], []
+        seen = set(parents)
+        for parent in parents:
+            for left, right, step in self._edges.get(max(parent, ~parent), ()):
+                for child in (left, right):
+                    if child != NONE and labels[child] is None:
+                        links.append(
+                            (parent, child, child == right, right != NONE and child == left)
+                        )
+                        parents += {child} - seen
+                        seen.add(child)
+                if right != NONE:
+                    plan.binary.setdefault(left, {}).setdefault(right, []).append((parent, step))
+                elif left == NONE:
+                    plan.empty.extend([(parent, step)] * (parent < 0))
+                elif parent < 0:
+                    plan.unary.setdefault(left, []).append((parent, step))
+                else:
+                    unaries.append((parent, left, math.exp(self._weights[step])))
+        plan.closure.extend(closure_steps(unaries, best=False))
+        for side, found in ((2, plan.inner_starts), (3, plan.inner_ends)):
+            while more := {link[1] for link in links if link[side] or link[0] in found} - found:
+                found |= more
+        return plan
+
+    def _add(self, cell: _Cell, symbol: int, value: Any) -> None:
+        cell[symbol] = self.plus(cell[symbol], value) if symbol in cell else value
+
+    def _close(self, plan: _Plan, cell: _Cell) -> _Cell:
+        for parent, child, weight in plan.closure:
+            if child in cell:
+                value = math.log(weight) + (cell.pop(child) if parent == child else cell[child])
+                self._add(cell, parent, value)
+        return cell
+
+    def _node(self, label: str | None, children: list[_Cell | str]) -> _Cell:
+        plan, size, labels = self._plan(label), len(children), self.form.labels
+        top: _Cell = {}
+        # By start, then end; only the cells that hold something.
+        cells: list[dict[int, _Cell]] = [{} for _ in range(size + 1)]
+        for start in reversed(range(size)):
+            if isinstance(child := children[start], str):
+                readings = self._word(child).items()
+                top = {~s: value for s, value in readings if s in plan.tops and size == 1}
+                child = {s: value for s, value in readings if labels[s] is None}
+            pending = {start + 1: child}
+            while pending:
+                middle = min(pending)
+                cells[start][middle] = left = self._close(plan, pending.pop(middle))
+                for end, right in cells[middle].items():
+                    for parent, value in self._combined(plan, left, right, start > 0, end < size):
+                        self._add(top if parent < 0 else pending.setdefault(end, {}), parent, value)
+        for symbol, value in cells[0].get(size, {}).items():
+            for parent, step in plan.unary.get(symbol, ()):
+                self._add(top, parent, self.times(~parent, step, value))
+        for parent, step in () if size else plan.empty:
+            self._add(top, parent, self.times(~parent, step))
+        return {~symbol: value for symbol, value in top.items()}
+
+    def _combined(
+        self, plan: _Plan, left: _Cell, right: _Cell, starts_late: bool, ends_early: bool
+    ) -> Iterable[tuple[int, Any]]:
+        for one in left.keys() & plan.binary.keys():
+            for other in right.keys() & plan.binary[one].keys():
+                for parent, step in plan.binary[one][other]:
+                    if (not starts_late or parent in plan.inner_starts) and (
+                        not ends_early or parent in plan.inner_ends
+                    ):
+                        yield (
+                            parent,
+                            self.times(max(parent, ~parent), step, left[one], right[other]),
+                        )
+
+
+class ForestMaker(TreeScorer):
+    """Finds the derivation itself, in a grammar that has only one for each tree."""
+
+    def times(self, parent: int, step: int, *children: Any) -> Any:
+        return parent, step, children
+
+    def plus(self, one: Any, other: Any) -> Any:
+        return one
+
+    def leaf(self, symbol: int, weight: float) -> Any:
+        return symbol, WORD, ()
+
+    def forest(self, tree: Tree) -> Forest | None:
+        if (derivation := self.value(tree)) is None:
+            return None
+        nodes, edges, positions = [], [], itertools.count()
+        stack = [(derivation, [0, 0, 0], 1)]
+        while stack:
+            (symbol, step, children), above, side = stack.pop()
+            above[side] = len(nodes)
+            nodes.append((symbol, 0 if children else next(positions), 0, len(nodes)))
+            edges.append([step, 0, 0])
+            stack += [(child, edges[-1], at) for at, child in enumerate(children, 1)][::-1]
+        nodes.append((0, 0, 0, len(nodes)))
+        return Forest(np.array(nodes, NODE), np.array([*map(tuple, edges)], EDGE))

@@ -1,0 +1,153 @@
+"""Earley's algorithm on the rules as written, with the best probability of each state.
+
+States wait in a priority queue, narrowest first and then likeliest, so each is settled once, even
+with cycles (Knuth, 1977). A dot passes over a symbol that can be empty as soon as it reaches it
+(Aycock and Horspool, 2002). It is plain Python, made to be read: CKY is the fast one.
+"""
+
+import contextlib
+import heapq
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+from pcfgtool.grammar.analysis import best_empty
+from pcfgtool.grammar.model import Word
+from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.hypergraph import Hypergraph, Way
+from pcfgtool.parsing.results import Parse, Tags, Words
+
+
+class State(NamedTuple):
+    """A dotted rule, and the position at which it began."""
+
+    rule: int
+    dot: int
+    origin: int
+
+
+class Column:
+    """What is known at one position."""
+
+    def __init__(self) -> None:
+        self.states: dict[State, tuple[float, str]] = {}
+        """Each with its best log probability, and the operation that gave that."""
+        self.waiting: dict[str | Word, list[State]] = defaultdict(list)
+        """The states by the symbol after their dot."""
+        self.scanned: dict[str | Word, float] = {}
+        """The expected symbols that produce the word before this position."""
+        self.complete: dict[str | Word, dict[int, float]] = defaultdict(dict)
+        """By symbol and origin, the best log probability of what ends here."""
+
+
+class EarleyEngine(Engine):
+    def __init__(self, cky: Cky, *, exact: bool = True) -> None:
+        super().__init__(cky)
+        if (grammar := self.grammar).model in ("latent", "lexicalized"):
+            raise self.cannot("be parsed with Earley's algorithm")
+        self.rules_of: dict[str | Word, list[int]] = defaultdict(list)
+        for index in self.lexicon.phrasal:
+            self.rules_of[grammar.rules[index].lhs].append(index)
+        self.empty: dict[str | Word, float] = {
+            symbol: logprob for symbol, (logprob, _) in best_empty(grammar.rules).items()
+        }
+
+    def best(self, words: Words, tags: Tags = None) -> Parse | None:
+        return next(self.ranked(words, tags), None)
+
+    @contextlib.contextmanager
+    def graph(self, words: Words, tags: Tags) -> Iterator[tuple[Hypergraph, Hashable] | None]:
+        chart = EarleyChart(self, words, tags)
+        accepted = 0 in chart.columns[-1].complete[self.grammar.start]
+        yield (chart, (self.grammar.start, 0, len(words))) if accepted else None
+
+
+class EarleyChart:
+    """As a hypergraph, its nodes are (symbol, start, end) and (state, end)."""
+
+    def __init__(self, engine: EarleyEngine, words: Words, tags: Tags = None) -> None:
+        self._engine, self._rules, self._words = engine, engine.grammar.rules, words
+        self._agenda: list[tuple[int, float, int, State, str]] = []
+        self._tickets = itertools.count()
+        self.columns: list[Column] = []
+        for position in range(len(words) + 1):
+            self.columns.append(Column())
+            if position:
+                self._scan(words[position - 1], tags[position - 1] if tags else None)
+            else:
+                self._predict(engine.grammar.start)
+            while self._agenda:
+                self._settle(*heapq.heappop(self._agenda))
+
+    def _propose(self, state: State, logprob: float, operation: str) -> None:
+        if state not in self.columns[-1].states:
+            entry = (-state.origin, -logprob, next(self._tickets), state, operation)
+            heapq.heappush(self._agenda, entry)
+
+    def _settle(self, _: int, cost: float, __: int, state: State, operation: str) -> None:
+        column, (lhs, rhs, _weight) = self.columns[-1], self._rules[state.rule]
+        if state in column.states:
+            return
+        column.states[state] = -cost, operation
+        if state.dot == len(rhs):
+            self._complete(lhs, state.origin, -cost)
+            return
+        self._predict(rhs[state.dot])
+        column.waiting[rhs[state.dot]].append(state)
+        if (empty := self._engine.empty.get(rhs[state.dot])) is not None:
+            self._propose(state._replace(dot=state.dot + 1), empty - cost, "completer")
+
+    def _predict(self, symbol: str | Word) -> None:
+        # A -> ... . B ...  gives  B -> . ...
+        if symbol not in self.columns[-1].waiting:
+            self.columns[-1].waiting[symbol] = []
+            for rule in self._engine.rules_of.get(symbol, ()):
+                state = State(rule, 0, len(self.columns) - 1)
+                self._propose(state, math.log(self._rules[rule].weight), "predictor")
+
+    def _scan(self, word: str, tag: str | None) -> None:
+        # A -> ... . T ...  and the word w  give  T -> w .
+        before, column = self.columns[-2:]
+        for symbol, weight in self._engine.lexicon.weights(word, tag).items():
+            if symbol in before.waiting:
+                column.scanned[symbol] = math.log(weight)
+                self._complete(symbol, len(self.columns) - 2, math.log(weight))
+
+    def _complete(self, symbol: str | Word, origin: int, logprob: float) -> None:
+        # A -> ... . B ...  and  B -> ... .  give  A -> ... B . ...
+        ending, earlier = self.columns[-1].complete[symbol], self.columns[origin]
+        if logprob > ending.get(origin, -math.inf):
+            ending[origin] = logprob
+            operation = "scanner" if isinstance(symbol, Word) else "completer"
+            for state in () if earlier is self.columns[-1] else earlier.waiting.get(symbol, ()):
+                moved = State(state.rule, state.dot + 1, state.origin)
+                self._propose(moved, earlier.states[state][0] + logprob, operation)
+
+    def label(self, node: tuple) -> str | None:
+        return self._engine.grammar.label(node[0]) if isinstance(node[0], str) else None
+
+    def ways(self, node: tuple) -> Iterator[Way]:
+        ways = self._state_ways(*node) if len(node) == 2 else self._symbol_ways(*node)
+        return iter(sorted(ways, key=lambda way: -way.best))
+
+    def _symbol_ways(self, symbol: str | Word, start: int, end: int) -> Iterator[Way]:
+        column = self.columns[end]
+        if end - start == 1 and (weight := column.scanned.get(symbol)) is not None:
+            yield Way(weight, weight, (), self._words[start])
+        for rule in self._engine.rules_of.get(symbol, ()):
+            if (state := State(rule, len(self._rules[rule].rhs), start)) in column.states:
+                yield Way(column.states[state][0], 0.0, ((state, end),))
+
+    def _state_ways(self, state: State, end: int) -> Iterator[Way]:
+        if not state.dot:
+            weight = math.log(self._rules[state.rule].weight)
+            yield Way(weight, weight, ())
+            return
+        before = state._replace(dot=state.dot - 1)
+        symbol = self._rules[state.rule].rhs[before.dot]
+        for middle, logprob in self.columns[end].complete[symbol].items():
+            if known := self.columns[middle].states.get(before):
+                yield Way(known[0] + logprob, 0.0, ((before, middle), (symbol, middle, end)))

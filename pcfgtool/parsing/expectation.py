@@ -1,0 +1,55 @@
+"""The expected count of each rule of a grammar as it was written, from counts over its edges."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from pcfgtool.grammar.analysis import children, expected_counts, given_finite
+from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.chart import Chart, Cky
+from pcfgtool.parsing.leaves import add_word_counts
+from pcfgtool.parsing.posteriors import tag_posteriors
+
+
+class RuleCounts:
+    def __init__(self, cky: Cky) -> None:
+        self._cky = cky
+        self.rules = np.zeros(len(cky.form.rule_weights))
+        """Those that are counted by rule, with a last place for NONE."""
+        self.empties: dict[int, float] = defaultdict(float)
+        """How often each symbol derived nothing."""
+        self._binary, self._unary = np.zeros(len(cky.pairs.edges)), np.zeros(len(cky.form.unaries))
+
+    def add(self, chart: Chart) -> None:
+        chart.fill_outside(self._binary, self._unary)
+        add_word_counts(
+            chart.form, chart.leaves, chart.emissions, tag_posteriors(chart), self.rules
+        )
+
+    def totals(self) -> np.ndarray:
+        form, empties = self._cky.form, self.empties.copy()
+        edges = np.zeros(len(form.edges))
+        edges[self._cky.pairs.edges] = self._binary
+        for way, count in zip(form.unaries, self._unary.tolist(), strict=True):
+            edges[way.edge] += count
+            if way.empty != NONE and count:
+                empties[way.empty] += count
+        if empties:
+            _add_empty_derivations(form, empties, edges)
+        counts = self.rules.copy()
+        np.add.at(counts, form.table[:, 3], edges)
+        return counts[:-1]
+
+
+def _add_empty_derivations(form: BinaryForm, uses: dict[int, float], edges: np.ndarray) -> None:
+    """Given that a symbol derives nothing, its derivations are those of a grammar of their own."""
+    mass = {str(symbol): total for symbol, total in form.empty_total.items()}
+    rules = form.as_rules()[: len(form.edges)]
+    chosen = [
+        index
+        for index, rule in enumerate(rules)
+        if mass.get(rule.lhs) and all(child in mass for child in children(rule))
+    ]
+    given_empty = given_finite([rules[index] for index in chosen], mass)
+    visits = expected_counts(given_empty, {str(symbol): count for symbol, count in uses.items()})
+    edges[chosen] += [visits[rule.lhs] * rule.weight for rule in given_empty]

@@ -1,0 +1,108 @@
+"""A packed forest: the part of a chart that pruning left, for a finer model to search.
+
+Nodes come parents first, and the edges of a node lie together. There is no cycle, since a symbol
+has a node for each depth in a chain of unary rules, which a SAME edge leads from to its other
+edges. Node 0 is the root, so 0 also stands for "no child".
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.parsing.binary import BinaryForm
+from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.viterbi import WORD, build, rooted
+from pcfgtool.trees.tree import Tree
+
+SAME = -2
+"""The step of an edge whose one child is its parent's symbol again, by no rule."""
+
+NODE = np.dtype([("symbol", "u4"), ("start", "u4"), ("end", "u4"), ("edges", "u4")])
+EDGE = np.dtype([("step", "i4"), ("left", "u4"), ("right", "u4")])
+
+
+class Forest(NamedTuple):
+    nodes: np.ndarray  # [nodes + 1] `edges` is where a node's edges begin; the last marks the end
+    edges: np.ndarray  # `step` is SAME, or as `viterbi.build` has it
+
+    @property
+    def parents(self) -> np.ndarray:
+        """The node of each edge."""
+        return np.repeat(self.nodes[:-1], np.diff(self.nodes["edges"]))
+
+    def keeping(self, kept: np.ndarray) -> "Forest | None":
+        """The trees that use only the edges where `kept` is true; None if there are none."""
+        smaller = Forest(np.empty_like(self.nodes), np.empty_like(self.edges))
+        work = np.zeros((2, len(self.nodes)), np.int32)
+        nodes, edges = _compact(self, kept, work[0], work[1], smaller)
+        return Forest(smaller.nodes[: nodes + 1], smaller.edges[:edges]) if nodes else None
+
+    def best(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The highest sum of `scores` below each node; and for each edge, whether it gives that."""
+        best, chosen = np.zeros(len(self.nodes)), np.zeros(len(self.edges), bool)
+        _choose(self, scores, best, chosen)
+        return best, chosen
+
+    def tree(self, form: BinaryForm, words: Sequence[str]) -> Tree:
+        """What a forest of one tree shows."""
+        nodes, edges = self.nodes["symbol"].tolist(), self.edges.tolist()
+        steps, stack = [], [0]
+        while stack:
+            step, left, right = edges[node := stack.pop()]
+            steps.append((nodes[node], step))
+            if step != WORD:
+                stack += (right, left) if right else (left,)
+        return rooted(build(form, steps, words))
+
+
+@kernel
+def _compact(
+    forest: Forest, kept: np.ndarray, stand_ins: np.ndarray, numbers: np.ndarray, smaller: Forest
+) -> tuple[int, int]:
+    nodes, edges = forest
+    # A node stands for itself; or its child does, if SAME is its only edge; or, if dead, -1.
+    for node in range(len(nodes) - 2, -1, -1):
+        stand_in = -1
+        for index in range(nodes[node].edges, nodes[node + 1].edges):
+            edge = edges[index]
+            if kept[index] and stand_ins[edge.left] >= 0 and stand_ins[edge.right] >= 0:
+                only = edge.step == SAME and stand_in < 0
+                stand_in = stand_ins[edge.left] if only else node
+        stand_ins[node] = stand_in
+    root = stand_ins[0]
+    if root < 0:
+        return 0, 0
+    stand_ins[0], numbers[root] = 0, 1
+    size, count = 0, 0
+    for node in range(root, len(nodes) - 1):
+        if not numbers[node]:
+            continue
+        numbers[node], smaller.nodes[size] = size, nodes[node]
+        smaller.nodes[size].edges = count
+        size += 1
+        for index in range(nodes[node].edges, nodes[node + 1].edges):
+            left, right = stand_ins[edges[index].left], stand_ins[edges[index].right]
+            if kept[index] and left >= 0 and right >= 0:
+                new = smaller.edges[count]
+                new.step, new.left, new.right = edges[index].step, left, right
+                numbers[left], numbers[right] = left > 0, right > 0
+                count += 1
+    smaller.nodes[size].edges = count
+    for edge in smaller.edges[:count]:
+        edge.left, edge.right = numbers[edge.left], numbers[edge.right]
+    return size, count
+
+
+@kernel
+def _choose(forest: Forest, scores: np.ndarray, best: np.ndarray, chosen: np.ndarray) -> None:
+    nodes, edges = forest
+    for node in range(len(nodes) - 2, -1, -1):
+        top, choice = -np.inf, np.uint64(0)
+        for index in range(nodes[node].edges, nodes[node + 1].edges):
+            score = scores[index] + best[edges[index].left] + best[edges[index].right]
+            if score > top:
+                top, choice = score, index  # type: ignore[assignment]
+        best[node] = top
+        if top > -np.inf:
+            chosen[choice] = True

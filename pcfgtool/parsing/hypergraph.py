@@ -1,0 +1,155 @@
+"""All the parses of a sentence, listed best first or counted, whichever algorithm found them."""
+
+import dataclasses
+import heapq
+import itertools
+import math
+from collections.abc import Generator, Hashable, Iterator
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+from pcfgtool.trees.tree import Tree
+
+Shown: TypeAlias = tuple[Tree | str, ...]
+
+
+class Way(NamedTuple):
+    """One way to make a node: of other nodes, and then perhaps a word."""
+
+    best: float  # the log probability of its best derivation; it only sets the order of trying
+    weight: float  # its own share of that
+    parts: tuple[Any, ...]
+    word: str | None = None
+
+
+class Hypergraph(Protocol):
+    """Every node has at least one derivation. There may be cycles."""
+
+    def ways(self, node: Any) -> Iterator[Way]:
+        """Best first."""
+
+    def label(self, node: Any) -> str | None:
+        """None if the node's children take its place in trees."""
+
+
+def count_derivations(graph: Hypergraph, root: Hashable) -> int | float:
+    """An exact integer, or `math.inf` if a derivation can go round a cycle."""
+    counts: dict[Hashable, int] = {}
+    unfinished: dict[Hashable, list[tuple[Hashable, ...]]] = {}
+    stack = [root]
+    while stack:
+        if (node := stack[-1]) in unfinished:
+            counts[node] = sum(math.prod([counts[p] for p in way]) for way in unfinished.pop(node))
+        if node in counts:
+            stack.pop()
+            continue
+        unfinished[node] = [way.parts for way in graph.ways(node)]
+        below = {part for way in unfinished[node] for part in way if part not in counts}
+        if any(part in unfinished for part in below):
+            return math.inf
+        stack += below
+    return counts[root]
+
+
+@dataclasses.dataclass
+class _Progress:
+    """How far the listing of one node's derivations has got."""
+
+    untried: Iterator[Way]
+    found: list[tuple[float, Shown]] = dataclasses.field(default_factory=list)
+    seen: set[tuple[int | str, ...]] = dataclasses.field(default_factory=set)
+    candidates: list[tuple[float, int, Way, tuple[int, ...]]] = dataclasses.field(
+        default_factory=list
+    )
+    last: tuple[Way, tuple[int, ...]] | None = None
+    busy: bool = False
+
+
+class Ranking:
+    """Lazy k-best (Huang and Chiang, 2005), without recursion.
+
+    Where marks let several derivations show one tree, only the best of them is listed.
+    """
+
+    def __init__(self, graph: Hypergraph) -> None:
+        self._graph = graph
+        self._progress: dict[Hashable, _Progress] = {}
+        self._trees: dict[tuple[int | str, ...], Tree] = {}  # one object for each distinct tree
+        self._tickets = itertools.count()
+
+    def derivations(self, root: Hashable) -> Iterator[tuple[float, Shown]]:
+        """The log probability of each, and what it shows."""
+        for rank in itertools.count():
+            stack = [self._find_next(root)]
+            while stack:
+                if (wanted := next(stack[-1], None)) is None:
+                    stack.pop()
+                else:
+                    stack.append(self._find_next(wanted))
+            if rank == len(self._progress[root].found):
+                return
+            yield self._progress[root].found[rank]
+
+    def _of(self, node: Hashable) -> _Progress:
+        if (progress := self._progress.get(node)) is None:
+            progress = self._progress[node] = _Progress(self._graph.ways(node))
+            self._admit(progress)
+        return progress
+
+    def _admit(self, progress: _Progress) -> None:
+        if way := next(progress.untried, None):
+            candidate = (-way.best, next(self._tickets), way, (0,) * len(way.parts))
+            heapq.heappush(progress.candidates, candidate)
+
+    def _fetch(self, way: Way, ranks: tuple[int, ...]) -> Generator[Hashable, None, list | None]:
+        """The derivations of a way's parts. It yields each node that has to find one more."""
+        derivations = []
+        for part, rank in zip(way.parts, ranks, strict=True):
+            progress = self._of(part)
+            if rank == len(progress.found) and not progress.busy:
+                yield part
+            if rank == len(progress.found):
+                return None
+            derivations.append(progress.found[rank])
+        return derivations
+
+    def _find_next(self, node: Hashable) -> Iterator[Hashable]:
+        own = self._of(node)
+        own.busy, size = True, len(own.found)
+        circular = []  # rounding can put a way first that leads back to a busy node
+        while len(own.found) == size:
+            if own.last:
+                yield from self._add_successors(own, *own.last)
+                own.last = None
+            if not own.candidates:
+                break
+            _, _, way, ranks = candidate = heapq.heappop(own.candidates)
+            if not any(ranks):
+                self._admit(own)
+            if (parts := (yield from self._fetch(way, ranks))) is None:
+                circular.append(candidate)
+            else:
+                own.last = way, ranks
+                self._record(own, self._graph.label(node), way, parts)
+        for candidate in circular:
+            heapq.heappush(own.candidates, candidate)
+        own.busy = False
+
+    def _add_successors(self, own: _Progress, way: Way, ranks: tuple[int, ...]) -> Iterator[Any]:
+        for at, rank in enumerate(ranks):
+            higher = (*ranks[:at], rank + 1, *ranks[at + 1 :])
+            if parts := (yield from self._fetch(way, higher)):
+                score = way.weight + sum(logprob for logprob, _ in parts)
+                heapq.heappush(own.candidates, (-score, next(self._tickets), way, higher))
+            if rank:  # so that each combination has one predecessor
+                break
+
+    def _record(
+        self, own: _Progress, label: str | None, way: Way, parts: list[tuple[float, Shown]]
+    ) -> None:
+        shown = sum([some for _, some in parts], ()) + (() if way.word is None else (way.word,))
+        key = tuple([child if isinstance(child, str) else id(child) for child in shown])
+        if key not in own.seen:
+            own.seen.add(key)
+            if label is not None:
+                shown = (self._trees.setdefault((label, *key), Tree(label, shown)),)
+            own.found.append((way.weight + sum(logprob for logprob, _ in parts), shown))

@@ -1,0 +1,214 @@
+"""The engine for latent grammars: coarse-to-fine pruning and max-rule-product decoding.
+
+The grammar without its splits fills a chart, a projection onto the first splits prunes that chart's
+forest further, and the full grammars give the posterior of each edge that is left (Petrov and
+Klein, 2007). The tree with the highest product of posteriors, over all grammars, wins (Petrov,
+2010). As a distribution over sentences, several grammars count as their even mixture.
+"""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.grammar.latent import Refinement, merged_rules
+from pcfgtool.grammar.model import Rule
+from pcfgtool.parsing.arrays import indices
+from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.derivations import ForestMaker
+from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.forest import Forest
+from pcfgtool.parsing.hypergraph import Ranking
+from pcfgtool.parsing.leaves import Leaves, look_up
+from pcfgtool.parsing.pruning import Pruner
+from pcfgtool.parsing.results import Bracketed, Brackets, Parameters, Parse, Tags, Words
+from pcfgtool.parsing.sweeps import NOTHING, Readings, Tally, Values, inside_sweep, outside_sweep
+from pcfgtool.parsing.tiles import Tables, Tiling
+from pcfgtool.parsing.viterbi import rooted
+from pcfgtool.parsing.ways import ForestGraph
+from pcfgtool.trees.tree import Tree
+
+_THRESHOLDS = (1e-5, 1e-9, 1e-15, 0.0)  # each is tried if the one before left no parse
+_MIDDLE_CYCLES = 2
+_MIDDLE_FACTOR = 10  # the projection knows more, so its threshold can be this much higher
+
+
+class _Search(NamedTuple):
+    forest: Forest
+    leaves: Leaves
+    readings: Readings
+    logprobs: np.ndarray  # [grammars] of the forest
+    posteriors: np.ndarray  # [grammars x edges]
+
+    @property
+    def scores(self) -> np.ndarray:
+        return np.log(self.posteriors + np.float32(1e-30)).sum(0, dtype=float)
+
+
+class LatentEngine(Engine):
+    def __init__(self, cky: Cky, *, exact: bool) -> None:
+        super().__init__(cky, exact=exact)
+        self._pruner = Pruner(cky)
+        first = self.grammar.refinements[0]
+        self._fine = [self._tiling(refinement) for refinement in self.grammar.refinements]
+        self._middle = None
+        if first.cycles > _MIDDLE_CYCLES and not exact:
+            self._middle = self._tiling(first.projected(_MIDDLE_CYCLES)).tables
+
+    _forest_maker = cached_property(lambda self: ForestMaker(self.form))
+
+    def _tiling(self, refinement: Refinement) -> Tiling:
+        form = self.form
+        numbers = {symbol: number for number, symbol in enumerate(refinement.frame.symbols)}
+        symbols = np.array([numbers.get(str(name), -1) for name in form.names])
+        steps = form.table[[*range(len(form.edges)), *[unary.edge for unary in form.unaries]], 3]
+        return Tiling(refinement, symbols, steps, form.leaf_rules)
+
+    def _readings(self, leaves: Leaves) -> Readings:
+        ends = np.zeros(len(leaves.sizes) + 1, np.uint32)
+        np.cumsum(leaves.sizes, out=ends[1:])
+        symbols = self.form.leaf_symbols[leaves.leaves]
+        return Readings(ends, indices(symbols), indices(leaves.leaves), leaves.factors)
+
+    def _search(
+        self, words: Words, tags: Tags = None, spans: Sequence[tuple[int, int]] = ()
+    ) -> _Search | None:
+        if not words:
+            return None
+        with self.cky.total(words, tags, spans) as chart:
+            readings = self._readings(chart.leaves)
+            for threshold in [0.0] if self.exact else _THRESHOLDS:
+                forest = self._pruner.forest(chart, threshold)
+                if forest and self._middle and threshold:
+                    posteriors = _posteriors(self._middle, forest, readings)[1]
+                    forest = forest.keeping(posteriors > _MIDDLE_FACTOR * threshold)
+                if forest:
+                    found = [_posteriors(tiling.tables, forest, readings) for tiling in self._fine]
+                    logprobs, posteriors = map(np.array, zip(*found, strict=True))
+                    if logprobs.max() > -math.inf:
+                        return _Search(forest, chart.leaves, readings, logprobs, posteriors)
+        return None
+
+    def _forest_logprob(self, forest: Forest, readings: Readings) -> float:
+        return _mean([_inside(tiling.tables, forest, readings)[0] for tiling in self._fine])
+
+    def best(self, words: Words, tags: Tags = None) -> Parse | None:
+        if not (search := self._search(words, tags)):
+            return None
+        one = search.forest.keeping(search.forest.best(search.scores)[1])
+        assert one
+        return Parse(one.tree(self.form, words), self._forest_logprob(one, search.readings))
+
+    def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
+        """In the decoder's order, which is close to that of their probabilities."""
+        if search := self._search(words, tags):
+            graph = ForestGraph(self.form, search.forest, search.scores, words)
+            for _, shown in Ranking(graph).derivations((0, True)):
+                yield Parse(tree := rooted(shown), self.tree_logprob(tree))
+
+    def brackets(self, words: Words, tags: Tags = None) -> Brackets | None:
+        if not (search := self._search(words, tags)):
+            return None
+        parsed = search.posteriors[search.logprobs > -math.inf]
+        return self.bracket_finder.of_forest(search.forest, parsed.mean(0))
+
+    def logprob(self, words: Words) -> float:
+        return self.observe(Bracketed(words), None)
+
+    def tree_logprob(self, tree: Tree) -> float:
+        if not (forest := self._forest_maker.forest(tree)):
+            return -math.inf
+        leaves = look_up(self.lexicon, tree.words(), None)
+        return self._forest_logprob(forest, self._readings(leaves))
+
+    def prefix_logprobs(self, words: Words) -> list[float]:
+        raise self.cannot("give the surprisal of words; use one from train --model counts")
+
+    def parameters(self) -> Parameters:
+        """The weights of the pools' rules, then those of each block of each grammar."""
+        own, frame = super().parameters(), self.grammar.refinements[0].frame
+        weights, groups = [own.weights[frame.sides[:, 0] < 0]], [own.groups[frame.sides[:, 0] < 0]]
+        first = own.groups.max() + 1
+        for refinement in self.grammar.refinements:
+            for block in refinement.blocks:
+                weights.append(block.weights.ravel())
+                groups.append(np.tile(first + np.arange(len(block.paths)), len(block.rules)))
+                first += len(block.paths)
+        return Parameters(np.concatenate(weights), np.concatenate(groups))
+
+    def reweighted(self, weights: np.ndarray) -> Engine:
+        frame = self.grammar.refinements[0].frame
+        pools, rules = np.flatnonzero(frame.sides[:, 0] < 0).tolist(), list(frame.rules)
+        for index, weight in zip(pools, weights[: len(pools)].tolist(), strict=True):
+            rules[index] = Rule(rules[index].lhs, rules[index].rhs, weight)
+        frame, rest = frame._replace(rules=rules), weights[len(pools) :].astype(np.float32)
+        refinements = []
+        for refinement in self.grammar.refinements:
+            blocks = []
+            for block in refinement.blocks:
+                own, rest = np.split(rest, [block.weights.size])
+                blocks.append(block._replace(weights=own.reshape(block.weights.shape)))
+            refinements.append(Refinement(frame, blocks).with_shares(self.grammar.start))
+        changes = {"rules": merged_rules(refinements), "refinements": tuple(refinements)}
+        grammar = dataclasses.replace(self.grammar, **changes)  # type: ignore[arg-type]
+        return LatentEngine(Cky(grammar), exact=self.exact)
+
+    def new_tally(self) -> "_Counts":
+        return _Counts(self._fine, self.grammar.refinements[0].frame.sides[:, 0] < 0)
+
+    def observe(self, sentence: Bracketed, tally: "_Counts | None") -> float:
+        if not (search := self._search(sentence.words, None, sentence.spans)):
+            return -math.inf
+        if tally:
+            tally.add(search)
+        return _mean(search.logprobs.tolist())
+
+
+class _Counts:
+    def __init__(self, tilings: Sequence[Tiling], is_pool: np.ndarray) -> None:
+        self._tilings, self._is_pool = tilings, is_pool
+        self._tables = [tiling.empty_counts() for tiling in tilings]
+        self._rules = np.zeros(len(is_pool) + 1)
+
+    def add(self, search: _Search) -> None:
+        forest, words, size = search.forest, search.readings, len(search.forest.nodes) - 1
+        shares = np.exp(search.logprobs - np.logaddexp.reduce(search.logprobs)).tolist()
+        readings = np.zeros(len(words.leaves), np.float32)
+        for tiling, counts, share in zip(self._tilings, self._tables, shares, strict=True):
+            if share > 1e-9:
+                values, tally = (
+                    _inside(tiling.tables, forest, words)[1],
+                    Tally(NOTHING, readings, counts),
+                )
+                outside_sweep(tiling.tables, forest, words, values, 0, size, share, tally)
+        np.add.at(self._rules, search.leaves.onward, readings)
+
+    def totals(self) -> np.ndarray:
+        pairs = zip(self._tilings, self._tables, strict=True)
+        blocks = [
+            block.ravel() for tiling, counts in pairs for block in tiling.block_counts(counts)
+        ]
+        return np.concatenate([self._rules[:-1][self._is_pool], *blocks])
+
+
+def _inside(tables: Tables, forest: Forest, readings: Readings) -> tuple[float, Values]:
+    size = len(forest.nodes) - 1
+    values = Values.sized(size, tables)
+    return inside_sweep(tables, forest, readings, values, 0, size), values
+
+
+def _posteriors(tables: Tables, forest: Forest, readings: Readings) -> tuple[float, np.ndarray]:
+    """The log probability of a forest, and the posterior of each edge."""
+    logprob, values = _inside(tables, forest, readings)
+    posteriors, size = np.zeros(len(forest.edges), np.float32), len(forest.nodes) - 1
+    if logprob > -math.inf:
+        tally = Tally(posteriors, NOTHING, NOTHING)
+        outside_sweep(tables, forest, readings, values, 0, size, 1.0, tally)
+    return logprob, posteriors
+
+
+def _mean(logprobs: Sequence[float]) -> float:
+    return float(np.logaddexp.reduce(logprobs)) - math.log(len(logprobs))

@@ -1,0 +1,151 @@
+"""The engine for lexicalized grammars: it searches the forest that their plain rules leave."""
+
+import functools
+import math
+from collections import defaultdict
+from typing import NoReturn
+
+import numpy as np
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.grammar import dependencies
+from pcfgtool.grammar.dependencies import BASE, VERBS, Event, events_of, tag_label
+from pcfgtool.grammar.lexicon import pool_symbol
+from pcfgtool.parsing import backoff, head_search
+from pcfgtool.parsing.binary import NONE
+from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.derivations import under_start
+from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.forest import Forest
+from pcfgtool.parsing.memory import borrow
+from pcfgtool.parsing.pruning import Pruner
+from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.parsing.viterbi import WORD
+from pcfgtool.trees.heads import HeadRules, misfit
+from pcfgtool.trees.symbols import HIDDEN, MARK, label_of
+from pcfgtool.trees.tree import Tree
+
+_THRESHOLD = 1e-3
+_UNSEEN_TAG = 1e-12  # the base of a word that has a tag only because the user gave it
+_DAMAGED = "the %record lines of this lexicalized grammar are damaged; train it again"
+
+
+class LexicalizedEngine(Engine):
+    def __init__(self, cky: Cky, *, exact: bool) -> None:
+        super().__init__(cky, exact=exact)
+        self._pruner = Pruner(cky)
+        rows = self.grammar.records.get("heads", ())
+        if any(map(misfit, rows)) or self.form.empty_best:
+            raise PcfgError(_DAMAGED)
+        self.heads = HeadRules(rows)
+        fixed = dependencies.NONE, dependencies.STOP, dependencies.LEFT, dependencies.RIGHT, *"012"
+        self.numbers = {name: number for number, name in enumerate(fixed)}
+        self.counts = self._read_events()
+        symbols = [self._symbol(str(name)) for name in self.form.names]
+        steps = [*map(self._heads_right, self.form.edges), *[False] * len(self.form.unaries)]
+        self._model = head_search.Model(
+            self.counts, np.array(symbols, head_search.SYMBOL), np.array(steps)
+        )
+        self._tags = [str(name).partition(MARK)[0] for name in self.form.names]
+        self._pooled = functools.lru_cache(1 << 16)(self.lexicon.pooled)
+
+    def _read_events(self) -> backoff.Counts:
+        rows = self.grammar.records.get("event", ())
+        if {len(row) for row in rows} != {1 + len(Event._fields)}:
+            raise PcfgError(_DAMAGED)
+        counts, *columns = zip(*rows, strict=True)
+        if not all(count.isascii() and count.isdecimal() and float(count) for count in set(counts)):
+            raise PcfgError(_DAMAGED)
+        numbers = defaultdict(None, self.numbers)
+        numbers.default_factory = numbers.__len__
+        events = np.column_stack(
+            [np.fromiter(map(numbers.__getitem__, c), np.int32) for c in columns]
+        )
+        self.numbers = dict(numbers)
+        self.labels = {*columns[backoff.HEAD], *columns[backoff.MODIFIER]}
+        self.labels -= {dependencies.NONE, dependencies.STOP}
+        self.tags = set(columns[backoff.MODIFIER_TAG]) - {dependencies.NONE}
+        return backoff.count_events(
+            events, np.array(counts, float), len(self.labels) or 1, len(self.tags)
+        )
+
+    def _number(self, name: str) -> int:
+        return self.numbers.get(name, len(self.numbers))
+
+    def _symbol(self, name: str) -> tuple[int, int, int, bool, bool, bool]:
+        is_part = name.startswith(HIDDEN) and not name.startswith(f"{HIDDEN}'")
+        bare, *marks = name[is_part:].split(MARK)
+        is_base = marks[:1] == [BASE[1:]]
+        names = bare + BASE * is_base, bare, tag_label(bare)
+        return *map(self._number, names), is_part, is_base, bare in VERBS  # type: ignore[return-value]
+
+    def _heads_right(self, edge: tuple[int, int, int, int]) -> bool:
+        if edge[2] == NONE:
+            return False
+        parent, left, right = (str(self.form.names[symbol]) for symbol in edge[:3])
+        parts = [self._symbol(name)[3] for name in (parent, left, right)]
+        if parts[0]:
+            return parent.rpartition(MARK)[2].startswith(dependencies.LEFT)
+        if any(parts):
+            return parts[2]
+        labels = [label_of(name) or "" for name in (parent, left, right)]
+        return self.heads.head(labels[0], labels[1:]) == 1
+
+    def _spelled(self, word: str) -> str:
+        return next(iter(self.lexicon.spellings(word)), word)
+
+    def word_base(self, tag: str, word: str) -> float:
+        return self._pooled(word).get(pool_symbol(tag, "*"), _UNSEEN_TAG)
+
+    def event_logprob(self, event: Event) -> float:
+        base = self.word_base(event.modifier_tag, event.modifier_word)
+        return backoff.logprob(self.counts, np.array([*map(self._number, event)], np.int32), base)
+
+    def tree_logprob(self, tree: Tree) -> float:
+        events = events_of(under_start(tree, self.form.labels[0]), self.heads, self._spelled)
+        used = {label for event in events for label in (event.head, event.modifier)}
+        if not used - {dependencies.NONE, dependencies.STOP} <= self.labels:
+            return -math.inf
+        return math.fsum(map(self.event_logprob, events))
+
+    def best(self, words: Words, tags: Tags = None) -> Parse | None:
+        if not words:
+            return None
+        with self.cky.total(words, tags) as chart:
+            forest = self._pruner.forest(chart, 0.0 if self.exact else _THRESHOLD)
+        if forest and (forest := forest.keeping(self._search(forest, words))):
+            tree = forest.tree(self.form, words)
+        elif plain := super().best(words, tags):
+            tree = plain.tree
+        else:
+            return None
+        return Parse(tree, self.tree_logprob(tree))
+
+    def _search(self, forest: Forest, words: Words) -> np.ndarray:
+        spelled, size = list(map(self._spelled, words)), len(forest.nodes)
+        sentence = head_search.Sentence(np.array([*map(self._number, spelled)]), np.zeros(size))
+        leaves = (
+            np.searchsorted(
+                forest.nodes["edges"], np.flatnonzero(forest.edges["step"] == WORD), "right"
+            )
+            - 1
+        )
+        sentence.bases[leaves] = [
+            self.word_base(self._tags[symbol], spelled[start])
+            for symbol, start, _, _ in forest.nodes[leaves].tolist()
+        ]
+        room, chosen = 32 * size, np.zeros(len(forest.edges), bool)
+        while True:
+            with borrow(room * head_search.ITEM.itemsize) as arena:
+                items = arena.array(room, head_search.ITEM)
+                work = head_search.Work(
+                    items, np.empty(size, int), np.empty(len(Event._fields), np.int32)
+                )
+                if head_search.search(self._model, forest, sentence, work, chosen):
+                    return chosen
+            room *= 4
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise self.cannot("sum or list parses; it serves parse and score --trees")
+
+    brackets = graph = logprob = prefix_logprobs = parameters = _refuse

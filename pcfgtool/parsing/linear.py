@@ -1,0 +1,238 @@
+"""Right-linear grammars, such as an HMM's, in time linear in the length of a sentence.
+
+Such a grammar is an automaton: its symbols are states, and `A -> T B` is an arc that reads a word
+of the tag T. Best parses are then Viterbi paths, and sums the forward and backward algorithms.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool import limits
+from pcfgtool.parsing.arrays import bounds, indices
+from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.expectation import RuleCounts
+from pcfgtool.parsing.inside import Emissions
+from pcfgtool.parsing.leaves import Leaves, add_word_counts, emissions, look_up
+from pcfgtool.parsing.memory import borrow
+from pcfgtool.parsing.results import Bracketed, Parse, Tags, Words
+from pcfgtool.parsing.viterbi import rooted
+from pcfgtool.trees.tree import Tree
+
+
+class _Arcs(NamedTuple):
+    """By tag. One state more than there are symbols stands for having finished."""
+
+    ends: np.ndarray
+    sources: np.ndarray
+    targets: np.ndarray
+    weights: np.ndarray  # logarithms, like all that follow
+    first: np.ndarray  # [states] from the start symbol's unary rules
+    last: np.ndarray  # [states] from empty rules
+
+
+class _Trellis(NamedTuple):
+    leaves: Leaves
+    words: Emissions
+    scales: np.ndarray
+    forward: np.ndarray  # [words + 1 x states]
+    logprob: float
+
+
+def is_right_linear(form: BinaryForm) -> bool:
+    """Whether all edges are `A -> T B`, `A -> T` or `A ->`, where T has only words; or `S -> A`."""
+    parent, left, right, _ = form.table.T
+    leads_on = np.isin(left, parent)
+    opens = (parent == 0) & (right == NONE) & (0 not in left and 0 not in right)
+    return not (leads_on & ~opens).any()
+
+
+class LinearEngine(Engine):
+    max_length = limits.LINEAR_SENTENCE_WORDS
+
+    def __init__(self, cky: Cky, *, exact: bool = True) -> None:
+        super().__init__(cky)
+        form, finished = self.form, len(self.form.names)
+        parent, left, right, rule = form.table.T
+        weights = np.log(form.edge_weights)
+        opens, closes = np.isin(left, parent), left == NONE
+        first, last = np.full((2, finished + 1), -np.inf)
+        first[0], first[left[opens]] = 0, weights[opens]
+        last[finished], last[parent[closes]] = 0, weights[closes]
+        # The rule behind each of `first` and `last`.
+        self._outer_rules = np.full((2, finished + 1), NONE)
+        self._outer_rules[0, left[opens]] = rule[opens]
+        self._outer_rules[1, parent[closes]] = rule[closes]
+        # A state's own word is an arc by no rule, on which the state is the tag.
+        own, reads = np.unique(form.leaf_symbols), ~opens & ~closes
+        tags = np.append(left[reads], own)
+        order = np.argsort(tags, kind="stable")
+
+        def column(values: np.ndarray, rest: object) -> np.ndarray:
+            return np.append(values[reads], np.broadcast_to(rest, own.shape))[order]  # type: ignore[arg-type]
+
+        self._rules, self._tags = column(rule, NONE), tags[order]
+        sources, targets = column(parent, own), column(right % (finished + 1), finished)
+        ends = bounds(tags[order], finished)
+        self._arcs = _Arcs(
+            ends, indices(sources), indices(targets), column(weights, 0), first, last
+        )
+
+    @contextlib.contextmanager
+    def _trellis(self, words: Words, tags: Tags, best: bool) -> Iterator[_Trellis]:
+        size = (len(words) + 1) * len(self._arcs.first)
+        with borrow(16 * size) as arena:
+            leaves = look_up(self.lexicon, words, tags)
+            emitted, scales = emissions(self.form, leaves)
+            forward = arena.array(size, np.float64).reshape(len(words) + 1, -1)
+            logprob = _forward(self._arcs, emitted, forward, best) + float(scales.sum())
+            yield _Trellis(leaves, emitted, scales, forward, logprob)
+
+    def best(self, words: Words, tags: Tags = None) -> Parse | None:
+        if not words:
+            return super().best(words, tags)
+        path = np.empty(len(words), np.int64)
+        with self._trellis(words, tags, True) as trellis:
+            if trellis.logprob == -math.inf:
+                return None
+            _trace(self._arcs, trellis.words, trellis.forward, path)
+        return Parse(self._tree(path, words), trellis.logprob)
+
+    def _tree(self, path: np.ndarray, words: Words) -> Tree:
+        labels = [*self.form.labels, None]
+        sources, tags = self._arcs.sources[path].tolist(), self._tags[path].tolist()
+        later: list[Tree | str] = []  # last first
+
+        def close(state: int) -> None:
+            if (label := labels[state]) is not None:
+                later[:] = [Tree(label, later[::-1])]
+
+        close(self._arcs.targets[path[-1]])
+        for source, tag, word in zip(sources[::-1], tags[::-1], words[::-1], strict=True):
+            label = None if tag == source else labels[tag]
+            later.append(word if label is None else Tree(label, [word]))
+            close(source)
+        if sources[0]:
+            close(0)
+        return rooted(later[::-1])
+
+    def logprob(self, words: Words) -> float:
+        if not words:
+            return super().logprob(words)
+        with self._trellis(words, None, False) as trellis:
+            return trellis.logprob
+
+    def prefix_logprobs(self, words: Words) -> list[float]:
+        if not words:
+            return super().prefix_logprobs(words)
+        with np.errstate(divide="ignore"):
+            masses = np.log(self.form.masses)
+        with self._trellis(words, None, False) as trellis:
+            prefixes = np.logaddexp.reduce(trellis.forward[1:] + masses, axis=1)
+            return [*(prefixes + np.cumsum(trellis.scales)).tolist(), trellis.logprob]
+
+    def observe(self, sentence: Bracketed, tally: RuleCounts | None) -> float:
+        if sentence.spans or not sentence.words:
+            return super().observe(sentence, tally)
+        with self._trellis(sentence.words, None, False) as trellis:
+            if tally and trellis.logprob > -math.inf:
+                tags, rules = np.zeros(len(trellis.words.weights)), (self._rules, self._outer_rules)
+                backward = np.empty(self._outer_rules.shape)
+                _count(
+                    self._arcs, trellis.words, trellis.forward, backward, rules, tally.rules, tags
+                )
+                add_word_counts(self.form, trellis.leaves, trellis.words, tags, tally.rules)
+            return trellis.logprob
+
+
+@step
+def _plus(one: float, other: float, best: bool) -> float:
+    high, low = max(one, other), min(one, other)
+    return high if best or not low - high > -40 else high + math.log1p(math.exp(low - high))
+
+
+@step
+def _total(one: np.ndarray, other: np.ndarray, best: bool) -> float:
+    total = -np.inf
+    for state in range(len(one)):
+        total = _plus(total, one[state] + other[state], best)
+    return total
+
+
+@kernel
+def _forward(arcs: _Arcs, words: Emissions, forward: np.ndarray, best: bool) -> float:
+    # forward[i + 1, B] = sum over A -> T B of forward[i, A] * weight(A -> T B) * P(word i | T)
+    length = len(forward) - 1
+    for state, weight in enumerate(arcs.first):
+        forward[0, state] = weight
+    for position in range(length):
+        before, after = forward[position], forward[position + 1]
+        after[:] = -np.inf
+        for row, tag in enumerate(words.symbols):
+            emitted = words.weights[row * length + position]
+            if emitted:
+                emitted = math.log(emitted)
+                for arc in range(arcs.ends[tag], arcs.ends[tag + 1]):
+                    value = before[arcs.sources[arc]] + arcs.weights[arc] + emitted
+                    after[arcs.targets[arc]] = _plus(after[arcs.targets[arc]], value, best)
+    return _total(forward[length], arcs.last, best)
+
+
+@kernel
+def _trace(arcs: _Arcs, words: Emissions, forward: np.ndarray, path: np.ndarray) -> None:
+    length, state = len(path), 0
+    for other in range(len(arcs.last)):
+        if forward[length, other] + arcs.last[other] > forward[length, state] + arcs.last[state]:
+            state = other
+    for position in range(length - 1, -1, -1):
+        best = -np.inf
+        for row, tag in enumerate(words.symbols):
+            emitted = words.weights[row * length + position]
+            if emitted:
+                for arc in range(arcs.ends[tag], arcs.ends[tag + 1]):
+                    if arcs.targets[arc] == state:
+                        value = forward[position, arcs.sources[arc]] + arcs.weights[arc]
+                        if value + math.log(emitted) > best:
+                            best, path[position] = value + math.log(emitted), arc
+        state = arcs.sources[path[position]]
+
+
+@kernel
+def _count(
+    arcs: _Arcs,
+    words: Emissions,
+    forward: np.ndarray,
+    backward: np.ndarray,
+    rules: tuple[np.ndarray, np.ndarray],
+    counts: np.ndarray,
+    tags: np.ndarray,
+) -> None:
+    """Add to the counts of rules, and to the posteriors of each word's tags."""
+    length, (inner, outer) = len(forward) - 1, rules
+    total, after, before = _total(forward[length], arcs.last, False), backward[0], backward[1]
+    for state, weight in enumerate(arcs.last):
+        after[state] = weight - total
+        counts[outer[1, state]] += math.exp(forward[length, state] + after[state])
+    for position in range(length - 1, -1, -1):
+        before[:] = -np.inf
+        for row, tag in enumerate(words.symbols):
+            emitted = words.weights[row * length + position]
+            if emitted:
+                emitted = math.log(emitted)
+                for arc in range(arcs.ends[tag], arcs.ends[tag + 1]):
+                    source = arcs.sources[arc]
+                    value = emitted + arcs.weights[arc] + after[arcs.targets[arc]]
+                    if forward[position, source] + value > -np.inf:
+                        before[source] = _plus(before[source], value, False)
+                        posterior = math.exp(forward[position, source] + value)
+                        counts[inner[arc]] += posterior
+                        tags[row * length + position] += posterior
+        after, before = before, after
+    for state, weight in enumerate(arcs.first):
+        counts[outer[0, state]] += math.exp(weight + after[state])

@@ -1,0 +1,114 @@
+"""The posteriors of tags and labelled spans, read off a chart after its outside pass."""
+
+import math
+
+import numpy as np
+
+from pcfgtool.parsing.arrays import bounds, indices
+from pcfgtool.parsing.binary import BinaryForm
+from pcfgtool.parsing.cells import Cells, power_of_two
+from pcfgtool.parsing.chart import Chart
+from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.forest import SAME, Forest
+from pcfgtool.parsing.inside import Emissions
+from pcfgtool.parsing.results import Brackets
+from pcfgtool.parsing.vectors import Total
+from pcfgtool.parsing.viterbi import WORD
+
+_LEAST = 0.01
+
+
+def tag_posteriors(chart: Chart) -> np.ndarray:
+    """The chance that each tag produces each word, laid out like `chart.emissions.weights`."""
+    found = np.zeros(len(chart.emissions.weights))
+    _read_tags(chart.cells, chart.emissions, isinstance(chart.weights.ring, Total), found)
+    return found
+
+
+@kernel
+def _read_tags(cells: Cells, words: Emissions, scaled: bool, found: np.ndarray) -> None:
+    for tag, symbol in enumerate(words.symbols):
+        for position in range(cells.length if cells.first[symbol] == 1 else 0):
+            weight = words.weights[tag * cells.length + position]
+            if weight:
+                outside = np.float64(cells.outside[cells.bases[symbol] + position])
+                if scaled:
+                    posterior = weight * outside * power_of_two(-cells.exponents[position])
+                else:
+                    posterior = math.exp(math.log(weight) + outside)
+                found[tag * cells.length + position] = posterior
+
+
+class BracketFinder:
+    """Adds up the posteriors of the symbols that show the same label."""
+
+    def __init__(self, form: BinaryForm) -> None:
+        self._labels = sorted({label for label in form.labels if label is not None})
+        numbers: dict[str | None, int] = {label: at for at, label in enumerate(self._labels)}
+        self._label_of = np.array([numbers.get(label, len(numbers)) for label in form.labels])
+        self._symbols = indices(np.argsort(self._label_of, kind="stable"))
+        self._ends = bounds(self._label_of[self._symbols], len(numbers))
+
+    def of_chart(self, chart: Chart) -> Brackets:
+        cells, scaled = chart.cells, isinstance(chart.weights.ring, Total)
+        tags = np.zeros((len(self._labels) + 1, cells.length))
+        posteriors = tag_posteriors(chart).reshape(-1, cells.length)
+        np.add.at(tags, self._label_of[chart.emissions.symbols], posteriors)
+        sums, found = np.empty(cells.rows[-1]), np.empty((0, 4))
+        size = 20 * cells.length
+        while size > len(found):
+            found = np.empty((size, 4))
+            size = _read_spans(cells, self._ends, self._symbols, scaled, tags, sums, found)
+        return Brackets(self._labels, found[:size, :3].astype(int), found[:size, 3], tags[:-1].T)
+
+    def of_forest(self, forest: Forest, posteriors: np.ndarray) -> Brackets:
+        nodes, steps = forest.parents, forest.edges["step"]
+        labels = self._label_of[nodes["symbol"]]
+        tags = np.zeros((forest.nodes[0]["end"], len(self._labels) + 1))
+        np.add.at(tags, (nodes["start"], labels), posteriors * (steps == WORD))
+        shows = (steps != WORD) & (steps != SAME) & (labels < len(self._labels))
+        shape = len(tags), len(tags) + 1, len(self._labels)
+        keys = np.ravel_multi_index(
+            (nodes["start"][shows], nodes["end"][shows], labels[shows]), shape
+        )
+        keys, places = np.unique(keys, return_inverse=True)
+        spans = np.column_stack(np.unravel_index(keys, shape))
+        return Brackets(self._labels, spans, np.bincount(places, posteriors[shows]), tags[:, :-1])
+
+
+@kernel
+def _read_spans(
+    cells: Cells,
+    ends: np.ndarray,
+    symbols: np.ndarray,
+    scaled: bool,
+    tags: np.ndarray,
+    sums: np.ndarray,
+    found: np.ndarray,
+) -> int:
+    """Returns how many rows `found` needs, which may be more than it has."""
+    size = 0
+    for label in range(len(ends) - 1):
+        sums[:], widest = 0, 0
+        for symbol in symbols[ends[label] : ends[label + 1]]:
+            last = cells.last[symbol]
+            if last:
+                widest = max(widest, last)
+                inside, outside = (
+                    cells.inside[cells.bases[symbol] :],
+                    cells.outside[cells.bases[symbol] :],
+                )
+                for cell in range(
+                    np.uint64(cells.rows[cells.first[symbol]]), np.uint64(cells.rows[last + 1])
+                ):
+                    both = inside[cell], outside[cell]
+                    sums[cell] += both[0] * both[1] if scaled else math.exp(both[0] + both[1])
+        for width in range(1, widest + 1):
+            for start in range(cells.length - width + 1):
+                posterior = sums[cells.rows[width] + start] - (width == 1) * tags[label, start]
+                if posterior > _LEAST:
+                    if size < len(found):
+                        row = found[size]
+                        row[0], row[1], row[2], row[3] = start, start + width, label, posterior
+                    size += 1
+    return size

@@ -1,0 +1,173 @@
+"""The probability of the beginning of a sentence (Jelinek and Lafferty, 1991; Stolcke, 1995).
+
+`forward[A, j]` is the total probability of the leftmost derivations that have made the first j
+words and have A next, with everything after A summed out. It follows from the inside chart, by one
+pass over the edges for each word.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.parsing.arrays import Weighted, bounds, indices
+from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.cells import Cells, value_at
+from pcfgtool.parsing.chart import DOUBLE, Chart
+from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.inside import Emissions
+from pcfgtool.parsing.vectors import Total, aligned, lanes, load, summed, zeros
+
+
+class _Edges(NamedTuple):
+    """The binary edges, by their right child."""
+
+    ends: np.ndarray
+    parents: np.ndarray
+    lefts: np.ndarray
+    weights: np.ndarray
+
+
+class _Work(NamedTuple):
+    forward: np.ndarray  # [symbols x stride] each position scaled so that its largest is 1
+    scales: np.ndarray  # [positions] the log of what each was divided by
+    ending: np.ndarray  # [symbols x stride] inside values of the spans that end here, by start
+    found: np.ndarray  # [symbols] whether `ending` has any
+    column: np.ndarray  # [symbols] the position at hand
+
+
+class PrefixScorer:
+    def __init__(self, form: BinaryForm) -> None:
+        mass, size = form.masses, len(form.names)
+        empty = np.array([*[form.empty_total.get(symbol, 0.0) for symbol in range(size)], 0.0])
+        parent, left, right, _ = form.table.T
+        weights = form.edge_weights * (mass[left] * mass[right] > 0)
+        # From each parent to the child that holds its first word.
+        corners = np.concatenate([weights * mass[right], weights * empty[left]])
+        below, above = np.concatenate([left, right]), np.concatenate([parent, parent])
+        real = (below != NONE) & (corners > 0)
+        matrix = sparse.csc_array((corners[real], (below[real], above[real])), (size, size))
+        self._corners = _series_steps(matrix)
+        order = np.flatnonzero(right != NONE)
+        order = order[np.argsort(right[order], kind="stable")]
+        ends = bounds(right[order], size)
+        self._edges = _Edges(ends, indices(parent[order]), indices(left[order]), weights[order])
+
+    def logprobs(self, chart: Chart) -> np.ndarray:
+        """The log probability of each prefix of one or more words."""
+        length, symbols = chart.cells.length, len(chart.form.names)
+        size = symbols * (length + -length % 8)
+        forward, ending = aligned(size, np.float64), aligned(size, np.float64)
+        work = _Work(forward, np.zeros(length), ending, np.zeros(symbols, bool), np.zeros(symbols))
+        found, scaled = np.full(length, -np.inf), isinstance(chart.weights.ring, Total)
+        _forward(self._edges, self._corners, chart.cells, chart.emissions, scaled, work, found)
+        return found + np.cumsum(chart.word_scales)
+
+
+def _series_steps(matrix: sparse.csc_array) -> Weighted:
+    """Steps like those of `closure_steps`, which turn x into x + Mx + MMx + ...
+
+    Left corners have cycles of thousands of symbols, too many for that function. Without pivoting,
+    the triangular factors of I - M keep their signs, so no step subtracts.
+    """
+    problem = "left recursion never ends in this grammar, so prefix probabilities diverge"
+    try:
+        factors = splu(
+            sparse.eye_array(matrix.shape[0], format="csc") - matrix,
+            "MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
+        )
+    except RuntimeError:
+        raise PcfgError(problem) from None
+    lower, upper = factors.L.tocoo(), factors.U.tocoo()
+    if (factors.perm_r != factors.perm_c).any() or not (factors.U.diagonal() > 0).all():
+        raise PcfgError(problem)
+    down = np.lexsort((lower.row, lower.col))
+    down = down[(lower.row != lower.col)[down] & (lower.data != 0)[down]]
+    up = np.lexsort((upper.row, upper.col))[::-1]
+    up = up[upper.data[up] != (upper.row == upper.col)[up]]
+    rows, columns = (
+        np.append(lower.row[down], upper.row[up]),
+        np.append(lower.col[down], upper.col[up]),
+    )
+    values = np.append(lower.data[down], upper.data[up])
+    symbols = np.argsort(factors.perm_c)
+    weights = np.where(rows == columns, 1 / values, -values)
+    return Weighted(indices(symbols[rows]), indices(symbols[columns]), weights)
+
+
+@kernel
+def _forward(
+    edges: _Edges,
+    corners: Weighted,
+    cells: Cells,
+    words: Emissions,
+    scaled: bool,
+    work: _Work,
+    logprobs: np.ndarray,
+) -> None:
+    # forward[C, j] = sum over i and A -> B C of forward[A, i] * weight(A -> B C) * inside[B, i, j],
+    #     and then the same for each left corner of C
+    column, stride = work.column, len(work.forward) // len(work.column)
+    column[0], scale = 1, 0.0
+    for end in range(cells.length):
+        if end:
+            scale = _line_up(cells, scaled, work, end)
+            _advance(edges, work, end)
+        for index, child in enumerate(corners.children):
+            value, parent = corners.weights[index] * column[child], corners.parents[index]
+            column[parent] = value if parent == child else column[parent] + value
+        largest, prefix = 0.0, 0.0
+        for value in column:
+            largest = max(largest, value)
+        for tag, symbol in enumerate(words.symbols):
+            prefix += column[symbol] * words.weights[tag * cells.length + end]
+        if not prefix > 0:
+            return
+        logprobs[end], work.scales[end] = scale + math.log(prefix), scale + math.log(largest)
+        for symbol in range(len(column)):
+            work.forward[symbol * stride + end] = column[symbol] / largest
+
+
+@step
+def _line_up(cells: Cells, scaled: bool, work: _Work, end: int) -> float:
+    """Fill `ending`, scaled so that its products with `forward` share the scale returned."""
+    stride, top = len(work.forward) // len(work.column), -np.inf
+    for start in range(end):
+        exponent = cells.exponents[cells.rows[end - start] + start]
+        for symbol in range(1 if scaled else len(work.column)):
+            if scaled:
+                top = max(top, work.scales[start] + exponent * math.log(2))
+            elif work.forward[symbol * stride + start]:
+                value = value_at(cells, symbol, start, end - start, -np.inf)
+                top = max(top, work.scales[start] + value)
+    work.found[:] = False
+    for start in range(end):
+        shift = work.scales[start] - top
+        factor = math.exp(shift + cells.exponents[cells.rows[end - start] + start] * math.log(2))
+        for symbol in range(len(work.column)):
+            at, value = np.uint64(symbol * stride + start), 0.0
+            if work.forward[at]:
+                value = value_at(cells, symbol, start, end - start, 0.0 if scaled else -np.inf)
+                value = value * factor if scaled else math.exp(value + shift)
+                work.found[symbol] |= value > 0
+            work.ending[at] = value
+    return top
+
+
+@step
+def _advance(edges: _Edges, work: _Work, end: int) -> None:
+    stride = len(work.forward) // len(work.column)
+    for right in range(len(work.column)):
+        total = zeros(DOUBLE)
+        for edge in range(edges.ends[right], edges.ends[right + 1]):
+            if work.found[edges.lefts[edge]]:
+                parent, left = edges.parents[edge] * stride, edges.lefts[edge] * stride
+                for start in range(0, end, lanes(DOUBLE)):
+                    inside = load(DOUBLE, work.ending, left + start) * edges.weights[edge]
+                    total += load(DOUBLE, work.forward, parent + start) * inside
+        work.column[right] = summed(total)

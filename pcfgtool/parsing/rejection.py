@@ -1,0 +1,108 @@
+"""Why a grammar rejects a sentence: the first word that no sentence has there, and what could."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.errors import excerpt
+from pcfgtool.grammar.analysis import productive
+from pcfgtool.grammar.lexicon import Lexicon
+from pcfgtool.grammar.model import Word
+from pcfgtool.grammar.syntax import write_symbols
+from pcfgtool.parsing.arrays import bounds, indices
+from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.cells import Cells, value_at
+from pcfgtool.parsing.chart import Chart
+from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.results import Tags, Words
+
+_LISTED = 6
+
+
+def unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
+    for position, word in enumerate(words):
+        tag = tags[position] if tags else None
+        if len(lexicon.entries(word, tag).leaves):
+            continue
+        if tag is None:
+            return f"the grammar does not have the word {excerpt(word)}"
+        if lexicon.has_tag(tag):
+            return f"the grammar does not have the word {excerpt(word)} as {excerpt(tag)}"
+        return f"the grammar does not have the tag {excerpt(tag)}"
+    return None
+
+
+class _Edges(NamedTuple):
+    """Those that occur in finite trees, by parent."""
+
+    ends: np.ndarray
+    lefts: np.ndarray
+    rights: np.ndarray  # NONE in a unary edge
+    nullable: np.ndarray  # [symbols]
+
+
+class Explainer:
+    def __init__(self, form: BinaryForm) -> None:
+        self._form, size = form, len(form.names)
+        alive = np.zeros(size + 1, bool)
+        alive[[NONE, *map(int, productive(form.as_rules()))]] = True
+        table = form.table[alive[form.table[:, 1:3]].all(1) & (form.table[:, 1] != NONE)]
+        parents, lefts, rights, _ = table[np.argsort(table[:, 0], kind="stable")].T
+        nullable = np.isin(np.arange(size), list(form.empty_best))
+        self._edges = _Edges(bounds(parents, size), indices(lefts), rights.copy(), nullable)
+
+    def explain(self, chart: Chart) -> str:
+        """For the Viterbi chart of a sentence without a parse."""
+        words, size = chart.words, len(self._form.names)
+        expected, stack = np.zeros((len(words) + 1, size), bool), np.empty(size, np.uint32)
+        at = _predict(self._edges, chart.cells, chart.is_tag(), expected, stack)
+        options = self._options(expected[at])
+        could_end = chart.inside(0, at)[0] > -np.inf if at else 0 in self._form.empty_best
+        wanted = " or ".join(filter(None, [options, "the end" * int(could_end)])) or "nothing"
+        if at == len(words):
+            return f"the sentence ends too soon; after {excerpt(words[-1])} should come {wanted}"
+        return f"word {at + 1}, {excerpt(words[at])}, cannot stand there; expected {wanted}"
+
+    def _options(self, expected: np.ndarray) -> str:
+        form = self._form
+        by_symbol: dict[str | Word, list[str]] = {}
+        for leaf in np.flatnonzero(expected[form.leaf_symbols]).tolist():
+            symbol, rule = form.lexicon.leaves[leaf]
+            items = form.grammar.rules[rule].rhs if rule >= 0 else [symbol]
+            by_symbol.setdefault(symbol, []).extend(i.text for i in items if isinstance(i, Word))
+        options = []
+        for symbol, words in list(by_symbol.items())[:_LISTED]:
+            examples = ", ".join(map(excerpt, words[:2])) + ", ..." * (len(words) > 2)
+            is_named = isinstance(symbol, str) and form.grammar.label(symbol) is not None
+            options.append(f"{write_symbols([str(symbol)])} ({examples})" if is_named else examples)
+        more = len(by_symbol) - _LISTED
+        return ", ".join(options) + f" and {more:,} more" * (more > 0)
+
+
+@kernel
+def _predict(
+    edges: _Edges, cells: Cells, is_tag: np.ndarray, expected: np.ndarray, stack: np.ndarray
+) -> int:
+    """Mark the symbols that can begin at each position. Returns the first word that none has."""
+    expected[0, 0] = True
+    for start in range(cells.length + 1):
+        here, size, fits = expected[start], 0, False
+        for symbol in range(len(here)):
+            if here[symbol]:
+                stack[size], size = symbol, size + 1
+        while size:
+            size -= 1
+            parent = stack[size]
+            fits |= start < cells.length and is_tag[start, parent]
+            for edge in range(edges.ends[parent], edges.ends[parent + 1]):
+                left, right = edges.lefts[edge], edges.rights[edge]
+                for child in (np.int64(left), np.int64(right if edges.nullable[left] else NONE)):
+                    if child != NONE and not here[child]:
+                        here[child], stack[size], size = True, child, size + 1
+                last = min(cells.last[left], cells.length - start) if right != NONE else 0
+                for width in range(cells.first[left], last + 1):
+                    if value_at(cells, left, start, width, -np.inf) > -np.inf:
+                        expected[start + width, right] = True
+        if not fits:
+            break
+    return start

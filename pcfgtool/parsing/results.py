@@ -1,0 +1,74 @@
+"""What goes into the engines and comes out of them, whichever model they serve."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+
+from pcfgtool.grammar.model import Grammar
+from pcfgtool.trees.tree import Tree
+
+Words: TypeAlias = Sequence[str]
+Tags: TypeAlias = Sequence[str] | None
+
+
+@dataclasses.dataclass(frozen=True)
+class Parse:
+    """A tree with its log probability."""
+
+    tree: Tree
+    logprob: float
+    failure: str | None = None
+    """If there is no parse, why. The tree is then `(NOPARSE ...)` and `logprob` is -inf."""
+    posteriors: tuple[tuple[str, int, int, float], ...] = ()
+    """With `decode="mbr"`, each bracket's label, start, end and posterior, parents first."""
+
+
+class Brackets(NamedTuple):
+    """Labelled spans with their posteriors, the root's among them. Unlikely ones may be missing."""
+
+    labels: Sequence[str]
+    phrases: np.ndarray  # [brackets x 3] start, end, index in `labels`; no row occurs twice
+    phrase_posteriors: np.ndarray  # [brackets] how often each is expected
+    tags: np.ndarray  # [words x labels] the chance that a label stands over just this bare word
+
+
+class Bracketed(NamedTuple):
+    """A sentence, with the spans that its parses may not cross."""
+
+    words: Words
+    spans: Sequence[tuple[int, int]] = ()
+
+
+class Parameters(NamedTuple):
+    weights: np.ndarray
+    groups: np.ndarray  # the weights that have the same number here sum to one
+
+
+class Expectation(NamedTuple):
+    counts: np.ndarray  # in the order of `Parameters.weights`
+    logprobs: list[float]  # of each sentence; -inf for one that has no parse and adds no counts
+
+
+class Model(Protocol):
+    """What EM asks of the thing that it re-estimates."""
+
+    @property
+    def grammar(self) -> Grammar: ...
+
+    def parameters(self) -> Parameters: ...
+
+    def reweighted(self, weights: np.ndarray) -> "Model":
+        """The model with other values for `parameters().weights`."""
+
+    def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
+        """The E-step; without `counting`, only the log probabilities need be there.
+
+        A sentence whose chart is too large counts as having no parse.
+        """
+
+
+def flat(words: Words, tags: Tags) -> list[Tree | str]:
+    """Each word under the tag that it came with, or under X."""
+    return [Tree(tag, [word]) for word, tag in zip(words, tags or ["X"] * len(words), strict=True)]

@@ -1,0 +1,281 @@
+"""Inside and outside over the subsymbols of a forest: a pruned chart's, or a treebank's trees."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.parsing.cells import NEVER, power_of_two
+from pcfgtool.parsing.chart import SINGLE
+from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.forest import SAME, Forest
+from pcfgtool.parsing.tiles import ROWS, Tables
+from pcfgtool.parsing.vectors import (
+    FLUSH_DENORMALS,
+    aligned,
+    load,
+    store,
+    summed,
+    swap_float_mode,
+    zeros,
+)
+from pcfgtool.parsing.viterbi import WORD
+
+# Within these bounds no product of an outside value and a scale overflows single precision.
+_LEAST_SHARE, _LEAST_NODE = 1e-15, 1e-22
+_LEAST_POSTERIOR = 1e-9
+
+
+class Readings(NamedTuple):
+    """The lexicon's entries for each word."""
+
+    ends: np.ndarray  # [words + 1]
+    symbols: np.ndarray
+    leaves: np.ndarray
+    factors: np.ndarray
+
+
+class Values(NamedTuple):
+    """The values of the nodes of one sentence. A last row of `inside` stands for "no child"."""
+
+    inside: np.ndarray  # [nodes + 1 x subsymbols] the largest of a row is near 1
+    outside: np.ndarray  # scaled so that inside times outside is a posterior
+    exponents: np.ndarray  # [nodes + 1] the power of two taken out of each row
+    sums: np.ndarray  # scratch: a vector for each subsymbol, and two more
+    live: np.ndarray  # scratch: the subsymbols that matter
+
+    @staticmethod
+    def sized(nodes: int, tables: Tables) -> "Values":
+        size = int(tables.sizes.max())
+        inside, outside = np.empty((2, nodes + 1, size), np.float32)
+        sums = aligned((size + 2) * ROWS, np.float32)
+        return Values(inside, outside, np.empty(nodes + 1, np.int64), sums, np.empty(size, "u4"))
+
+
+class Tally(NamedTuple):
+    """What an outside sweep records. It passes over any of these that is empty."""
+
+    edges: np.ndarray  # the posterior of each
+    readings: np.ndarray  # the posterior of each
+    counts: np.ndarray  # laid out like the weights, which they must be multiplied by
+
+
+NOTHING = np.zeros(0, np.float32)
+
+
+@kernel
+def inside_sweep(
+    tables: Tables, forest: Forest, words: Readings, values: Values, root: int, end: int
+) -> float:
+    """The log probability of the sentence whose nodes run from `root` to `end`."""
+    # inside[A, a] = sum over A -> B C and rows (b, c) of
+    #     weight[b, c, a] * inside[B, b] * inside[C, c]
+    mode = swap_float_mode(FLUSH_DENORMALS)
+    values.inside[-1, 0], values.exponents[-1] = 1, 0
+    for node in range(end - 1, root - 1, -1):
+        _gather(tables, forest, words, values, root, node)
+    swap_float_mode(mode)
+    if values.exponents[0] == -NEVER:
+        return -np.inf
+    return math.log(np.float64(values.inside[0, 0])) + math.log(2) * values.exponents[0]
+
+
+@kernel
+def outside_sweep(
+    tables: Tables,
+    forest: Forest,
+    words: Readings,
+    values: Values,
+    root: int,
+    end: int,
+    weight: float,
+    tally: Tally,
+) -> None:
+    """Follows `inside_sweep` on a sentence that has a parse, which counts as `weight` sentences."""
+    mode = swap_float_mode(FLUSH_DENORMALS)
+    values.outside[: end - root] = 0
+    values.outside[0, 0] = weight / values.inside[0, 0]
+    for node in range(root, end):
+        _scatter(tables, forest, words, values, root, node, _LEAST_POSTERIOR * weight, tally)
+    swap_float_mode(mode)
+
+
+@step
+def _row(values: Values, root: int, child: int) -> int:
+    return np.uint64(child - root if child else len(values.inside) - 1)  # type: ignore[return-value]
+
+
+@step
+def _word_exponent(words: Readings, symbol: int, position: int) -> int:
+    largest = 1e-300
+    for entry in range(words.ends[position], words.ends[position + 1]):
+        if words.symbols[entry] == symbol:
+            largest = max(largest, words.factors[entry])
+    return int(math.log2(largest))
+
+
+@step
+def _edge_exponent(
+    forest: Forest, words: Readings, values: Values, root: int, node: int, index: int
+) -> int:
+    edge = forest.edges[index]
+    if edge.step == WORD:
+        return _word_exponent(words, forest.nodes[node].symbol, forest.nodes[node].start)
+    left, right = _row(values, root, edge.left), _row(values, root, edge.right)
+    return values.exponents[left] + values.exponents[right]
+
+
+@step
+def _products(tables: Tables, values: Values, tile: int, left: int, right: int) -> object:
+    """The vector of a tile's products of inside values."""
+    for lane in range(ROWS):
+        one, other = tables.children[tile, 0, lane], tables.children[tile, 1, lane]
+        values.sums[lane] = values.inside[left, one] * values.inside[right, other]
+    return load(SINGLE, values.sums, 0)
+
+
+@step
+def _gather(
+    tables: Tables, forest: Forest, words: Readings, values: Values, root: int, node: int
+) -> None:
+    parent, sums, own = forest.nodes[node], values.sums, values.inside[node - root]
+    size, last = np.int64(tables.sizes[parent.symbol]), forest.nodes[node + 1].edges
+    exponent = -NEVER
+    for index in range(parent.edges, last):
+        exponent = max(exponent, _edge_exponent(forest, words, values, root, node, index))
+    for part in range(size):
+        own[part] = 0
+        store(sums, (part + 2) * ROWS, zeros(SINGLE))
+    for index in range(parent.edges, last):
+        edge = forest.edges[index]
+        if edge.step == WORD:
+            for entry in range(words.ends[parent.start], words.ends[parent.start + 1]):
+                if words.symbols[entry] == parent.symbol:
+                    scale = np.float32(words.factors[entry] * power_of_two(-exponent))
+                    row = tables.weights[tables.leaves[words.leaves[entry]] :]
+                    for part in range(size):
+                        own[part] += scale * row[part]
+            continue
+        left, right = _row(values, root, edge.left), _row(values, root, edge.right)
+        scale = np.float32(
+            power_of_two(values.exponents[left] + values.exponents[right] - exponent)
+        )
+        if edge.step == SAME:
+            for part in range(size):
+                own[part] += scale * values.inside[left, part]
+            continue
+        at = np.int64(tables.steps[edge.step, 0])
+        for tile in range(tables.steps[edge.step, 1], tables.steps[edge.step, 2]):
+            products = _products(tables, values, tile, left, right) * scale
+            for slot in range(2 * ROWS, (size + 2) * ROWS, ROWS):
+                weights = load(SINGLE, tables.weights, at)
+                store(sums, slot, load(SINGLE, sums, slot) + weights * products)
+                at += ROWS
+    largest = np.float32(0)
+    for part in range(size):
+        own[part] += summed(load(SINGLE, sums, (part + 2) * ROWS))
+        largest = max(largest, own[part])
+    alive = largest > _LEAST_NODE and exponent > -NEVER // 2
+    shift = int(math.log2(largest)) if alive else 0
+    values.exponents[node - root] = exponent + shift if alive else -NEVER
+    scale = np.float32(power_of_two(-shift) * alive)
+    for part in range(size):
+        own[part] = own[part] * scale if own[part] * scale > _LEAST_SHARE else 0
+
+
+@step
+def _scatter(
+    tables: Tables,
+    forest: Forest,
+    words: Readings,
+    values: Values,
+    root: int,
+    node: int,
+    least: float,
+    tally: Tally,
+) -> None:
+    parent = forest.nodes[node]
+    around, count = values.outside[node - root, : tables.sizes[parent.symbol]], 0
+    for part in range(len(around)):
+        values.live[count] = part
+        count += around[part] * values.inside[node - root, part] > least
+    live, exponent = values.live[:count], values.exponents[node - root]
+    for index in range(parent.edges, forest.nodes[node + 1].edges):
+        edge, posterior = forest.edges[index], np.float32(0)
+        left, right = _row(values, root, edge.left), _row(values, root, edge.right)
+        scale = np.float32(
+            power_of_two(values.exponents[left] + values.exponents[right] - exponent)
+        )
+        if not count:
+            pass
+        elif edge.step == WORD:
+            posterior = _read(tables, words, parent, around, live, exponent, tally)
+        elif edge.step == SAME:
+            for part in live:
+                values.outside[left, part] += scale * around[part]
+                posterior += scale * around[part] * values.inside[left, part]
+        else:
+            posterior = _divide(tables, values, edge, left, right, around, live, scale, tally)
+        if len(tally.edges):
+            tally.edges[index] = posterior
+
+
+@step
+def _read(
+    tables: Tables,
+    words: Readings,
+    parent: np.record,
+    around: np.ndarray,
+    live: np.ndarray,
+    exponent: int,
+    tally: Tally,
+) -> np.float32:
+    total = np.float32(0)
+    for entry in range(words.ends[parent.start], words.ends[parent.start + 1]):
+        if words.symbols[entry] == parent.symbol:
+            scale = np.float32(words.factors[entry] * power_of_two(-exponent))
+            at, posterior = tables.leaves[words.leaves[entry]], np.float32(0)
+            for part in live:
+                posterior += around[part] * scale * tables.weights[at + part]
+                if len(tally.counts):
+                    tally.counts[at + part] += around[part] * scale
+            if len(tally.readings):
+                tally.readings[entry] += posterior
+            total += posterior
+    return total
+
+
+@step
+def _divide(
+    tables: Tables,
+    values: Values,
+    edge: np.record,
+    left: int,
+    right: int,
+    around: np.ndarray,
+    live: np.ndarray,
+    scale: np.float32,
+    tally: Tally,
+) -> np.float32:
+    """Hand a node's outside values to the children of one edge, and return its posterior."""
+    at, total = np.int64(tables.steps[edge.step, 0]), zeros(SINGLE)
+    first, last = tables.steps[edge.step, 1], tables.steps[edge.step, 2]
+    for tile in range(first, last):
+        products, shares = _products(tables, values, tile, left, right), zeros(SINGLE)
+        for part in live:
+            shares += load(SINGLE, tables.weights, at + part * ROWS) * around[part]
+        if len(tally.counts):
+            scaled = products * scale
+            for part in live:
+                slot = at + part * ROWS
+                store(tally.counts, slot, load(SINGLE, tally.counts, slot) + scaled * around[part])
+        shares *= scale
+        total += shares * products
+        store(values.sums, ROWS, shares)
+        for lane in range(ROWS):
+            one, other = tables.children[tile, 0, lane], tables.children[tile, 1, lane]
+            share = values.sums[ROWS + lane]
+            values.outside[left, one] += share * values.inside[right, other]
+            values.outside[right, other] += share * values.inside[left, one]
+        at += len(around) * ROWS
+    return summed(total)

@@ -1,0 +1,129 @@
+"""A Viterbi chart and a pruned forest, each seen as a hypergraph."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.cells import Cells, value_at
+from pcfgtool.parsing.chart import Chart
+from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.forest import SAME, Forest
+from pcfgtool.parsing.hypergraph import Way
+from pcfgtool.parsing.viterbi import WORD, Choices, Viterbi
+
+Item = tuple[int, int, int]
+"""A symbol, a start and an end."""
+
+
+class ChartGraph:
+    """Its nodes are items. The sentence of no words has no chart."""
+
+    def __init__(self, viterbi: Viterbi, chart: Chart | None) -> None:
+        self._viterbi, self._form, self._chart = viterbi, viterbi.form, chart
+        self._scales = np.cumsum([0, *chart.word_scales] if chart else [0]).tolist()
+
+    def label(self, node: Item) -> str | None:
+        return self._form.labels[node[0]]
+
+    def ways(self, node: Item) -> Iterator[Way]:
+        symbol, start, end = node
+        if start == end:
+            return iter(sorted(self._empty_ways(symbol, start), key=lambda way: -way.best))
+        assert self._chart
+        binary, unary = self._viterbi.binary, self._viterbi.unary
+        room = int(binary.ends[symbol + 1] - binary.ends[symbol]) * (end - start - 1)
+        found = np.empty((room + int(unary.ends[symbol + 1] - unary.ends[symbol]) + 1, 3))
+        size = _list_ways(binary, unary, self._chart.cells, symbol, start, end - start, found)
+        found[:size, 0] += self._scales[end] - self._scales[start]
+        if end - start == 1 and (word := self._chart.emission(start).get(symbol)) is not None:
+            found[size], size = (word, WORD, 0), size + 1
+        return (
+            self._way(node, *row.tolist())
+            for row in found[np.argsort(-found[:size, 0], stable=True)]
+        )
+
+    def _way(self, node: Item, best: float, choice: float, split: float) -> Way:
+        _, start, end = node
+        if choice == WORD:
+            assert self._chart
+            return Way(best, best, (), self._chart.words[start])
+        index, middle = int(choice), start + int(split)
+        if split:
+            binary = self._viterbi.binary
+            left, right = binary.lefts.item(index), binary.rights.item(index)
+            parts = (left, start, middle), (right, middle, end)
+            return Way(best, binary.exact_weights.item(index), parts)
+        unary = self._form.unaries[self._viterbi.unary.names.item(index) - len(self._form.edges)]
+        weight, child = math.log(self._form.edge_weights[unary.edge]), (unary.child, start, end)
+        if unary.empty == NONE:
+            return Way(best, weight, (child,))
+        if unary.empty_first:
+            return Way(best, weight, ((unary.empty, start, start), child))
+        return Way(best, weight, (child, (unary.empty, end, end)))
+
+    def _empty_ways(self, symbol: int, position: int) -> Iterator[Way]:
+        form = self._form
+        for index in np.flatnonzero(form.table[:, 0] == symbol).tolist():
+            children = [child for child in form.edges[index][1:3] if child != NONE]
+            if all(child in form.empty_best for child in children):
+                weight = math.log(form.edge_weights[index])
+                best = weight + sum(form.empty_best[child][0] for child in children)
+                yield Way(best, weight, tuple((child, position, position) for child in children))
+
+
+@kernel
+def _list_ways(
+    binary: Choices,
+    unary: Choices,
+    cells: Cells,
+    symbol: int,
+    start: int,
+    width: int,
+    found: np.ndarray,
+) -> int:
+    """Each row of `found` gets a score, a choice, and the width of a binary edge's left child."""
+    size = 0
+    for edge in range(binary.ends[symbol], binary.ends[symbol + 1]):
+        left, right = binary.lefts[edge], binary.rights[edge]
+        low = max(cells.first[left], width - cells.last[right])
+        for split in range(low, min(cells.last[left], width - cells.first[right]) + 1):
+            score = binary.exact_weights[edge] + value_at(cells, left, start, split, -np.inf)
+            score += value_at(cells, right, start + split, width - split, -np.inf)
+            found[size, 0], found[size, 1], found[size, 2] = score, edge, split
+            size += score > -np.inf
+    for edge in range(unary.ends[symbol], unary.ends[symbol + 1]):
+        score = unary.exact_weights[edge] + value_at(
+            cells, unary.lefts[edge], start, width, -np.inf
+        )
+        found[size, 0], found[size, 1], found[size, 2] = score, edge, 0
+        size += score > -np.inf
+    return size
+
+
+class ForestGraph:
+    """Its nodes are the forest's, and `scores` stand for the log probabilities of edges.
+
+    A node shows no label when it is reached by a SAME edge, so each has a flag for that.
+    """
+
+    def __init__(
+        self, form: BinaryForm, forest: Forest, scores: np.ndarray, words: Sequence[str]
+    ) -> None:
+        self._labels, self._forest, self._scores, self._words = form.labels, forest, scores, words
+        self._best = np.append(0, forest.best(scores)[0][1:])
+
+    def label(self, node: tuple[int, bool]) -> str | None:
+        return self._labels[self._forest.nodes[node[0]]["symbol"]] if node[1] else None
+
+    def ways(self, node: tuple[int, bool]) -> Iterator[Way]:
+        own, following = self._forest.nodes[node[0] : node[0] + 2]
+        edges = self._forest.edges[own["edges"] : following["edges"]]
+        scores = self._scores[own["edges"] : following["edges"]]
+        best = scores + self._best[edges["left"]] + self._best[edges["right"]]
+        for index in np.argsort(-best, stable=True).tolist():
+            step, *children = edges[index].item()
+            parts = tuple([(child, step != SAME) for child in children if child])
+            word = self._words[own["start"]] if step == WORD else None
+            yield Way(best.item(index), scores.item(index), parts, word)

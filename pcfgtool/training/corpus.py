@@ -1,0 +1,79 @@
+"""The sentences that EM learns from: bare, partly bracketed, or whole trees."""
+
+import itertools
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.parsing.results import Bracketed
+from pcfgtool.text.files import Path, read_lines, source_name
+from pcfgtool.text.sentences import SPACE, read_sentences
+from pcfgtool.trees.brackets import read_brackets
+from pcfgtool.trees.cleaning import clean
+from pcfgtool.trees.tree import Tree, spans_of
+from pcfgtool.trees.treebank import read_trees
+
+_TOKENS = re.compile(f"[()]|[^(){SPACE}]+").findall
+_LOOK_AHEAD = 200
+
+
+def read_corpus(path: Path, encoding: str | None, *, brackets: bool) -> Iterator[Bracketed]:
+    """Each word is kept once, however often it occurs."""
+    sentences: Iterable[Bracketed]
+    if not brackets:
+        batches = read_sentences(path, encoding, hint=True)
+        sentences = (Bracketed(sentence.words) for batch in batches for sentence in batch)
+    elif path != "-" and os.path.isdir(path):
+        sentences = map(_of_tree, read_trees(path, encoding=encoding))
+    else:
+        sentences = _bracketed(read_lines(path, encoding), source_name(path))
+    return (Bracketed(tuple(map(sys.intern, words)), spans) for words, spans in sentences)
+
+
+def _bracketed(lines: Iterator[str], source: str) -> Iterator[Bracketed]:
+    first = list(itertools.islice(lines, _LOOK_AHEAD))
+    lines = itertools.chain(first, lines)
+    if _are_trees(first):
+        trees = (clean(located.tree) for located in read_brackets(lines, source))
+        return (_of_tree(tree) for tree in trees if tree)
+    return (_of_line(line, source, number) for number, line in enumerate(lines, 1))
+
+
+def _are_trees(lines: list[str]) -> bool:
+    """Whether brackets have labels, as in `(NP (DT the) (NN dog))`, unlike `(the dog) barks`.
+
+    They do if nothing stands outside brackets, and either every word is alone under a tag, or the
+    first item of every bracket is in capitals while some others are not.
+    """
+    tokens = _TOKENS(" ".join(line for line in lines if not line.startswith(("#", ";;", "*x*"))))
+    depths = itertools.accumulate((token == "(") - (token == ")") for token in tokens)
+    if any(not depth and token != ")" for token, depth in zip(tokens, depths, strict=True)):
+        return False
+    shape = "".join(token if token in "()" else "w" for token in tokens)
+    if "(w(w" in shape and not re.search(r"\)w|www|\(w\)|ww\(", shape):
+        return True
+    firsts = [token for before, token in itertools.pairwise(tokens) if before == "(" != token]
+    return bool(firsts) and all(map(str.isupper, firsts)) and any(map(str.islower, tokens))
+
+
+def _of_tree(tree: Tree) -> Bracketed:
+    spans = {(start, end) for _, start, end in spans_of(tree) if end - start > 1}
+    return Bracketed(tree.words(), tuple(sorted(spans)))
+
+
+def _of_line(line: str, source: str, number: int) -> Bracketed:
+    words, spans, starts = [], [], []
+    for token in _TOKENS(line):
+        if token == "(":
+            starts.append(len(words))
+        elif token != ")":
+            words.append(token)
+        elif starts:
+            spans.append((starts.pop(), len(words)))
+        else:
+            raise PcfgError("a ) closes nothing; as a word, write it -RRB-", source, number)
+    if starts:
+        raise PcfgError("a ( is never closed; as a word, write it -LRB-", source, number)
+    return Bracketed(words, tuple(span for span in spans if span[1] - span[0] > 1))

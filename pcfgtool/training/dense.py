@@ -1,0 +1,190 @@
+"""The grammar that induction starts from, which has every possible rule, and its E-step.
+
+    ROOT -> N or T        N -> (N or T) (N or T)        T -> any word
+
+With every rule present, applying them to all the cells of one width is a matrix product.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.model import Grammar, Rule, Word
+from pcfgtool.parsing.chart import crossing
+from pcfgtool.parsing.results import Bracketed, Expectation, Parameters
+from pcfgtool.trees.tree import ROOT
+
+_BATCH_NUMBERS = 1 << 19
+
+
+class DenseModel:
+    """Its weights are the root's, then [phrases x symbols x symbols], then [tags x words]."""
+
+    def __init__(self, phrases: int, tags: int, words: Sequence[str], weights: np.ndarray) -> None:
+        self._phrases, self._tags, self._words, self._weights = phrases, tags, words, weights
+
+    @staticmethod
+    def random(
+        phrases: int, tags: int, words: Sequence[str], chance: np.random.Generator
+    ) -> "DenseModel":
+        size = (phrases + tags) * (1 + phrases * (phrases + tags)) + tags * len(words)
+        if size > limits.RANDOM_RULES:
+            problem = f"this random grammar would have {size:,} rules, and the limit is"
+            raise PcfgError(f"{problem} {limits.RANDOM_RULES:,}; ask for fewer symbols")
+        model = DenseModel(phrases, tags, words, np.exp(chance.normal(0, 1, size)))
+        weights, groups = model.parameters()
+        return model.reweighted(weights / np.bincount(groups, weights)[groups])
+
+    def parameters(self) -> Parameters:
+        symbols = self._phrases + self._tags
+        sizes = [symbols, *[symbols**2] * self._phrases, *[len(self._words)] * self._tags]
+        return Parameters(self._weights, np.repeat(np.arange(len(sizes)), sizes))
+
+    def reweighted(self, weights: np.ndarray) -> "DenseModel":
+        return DenseModel(self._phrases, self._tags, self._words, weights)
+
+    @cached_property
+    def grammar(self) -> Grammar:
+        phrases = [f"N{number + 1}" for number in range(self._phrases)]
+        tags = [f"T{number + 1}" for number in range(self._tags)]
+        sides = itertools.chain(
+            itertools.product([ROOT], [(symbol,) for symbol in phrases + tags]),
+            itertools.product(phrases, itertools.product(phrases + tags, repeat=2)),
+            itertools.product(tags, [(Word(word),) for word in self._words]),
+        )
+        pairs = zip(sides, self._weights.tolist(), strict=True)
+        return Grammar(ROOT, tuple([Rule(lhs, rhs, weight) for (lhs, rhs), weight in pairs]))  # type: ignore[arg-type]
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {word: number for number, word in enumerate(self._words)}
+
+    def _parts(self, flat: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        symbols = self._phrases + self._tags
+        root, binary, lexical = np.split(flat, [symbols, symbols + self._phrases * symbols**2])
+        return root, binary.reshape(-1, symbols, symbols), lexical.reshape(self._tags, -1)
+
+    def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
+        counts = np.zeros(len(self._weights) * counting)
+        logprobs = np.full(len(sentences), -np.inf)
+        for places in self._batches(sentences):
+            words = np.array([[self._numbers[w] for w in sentences[at].words] for at in places])
+            chart = _Charts(
+                self._parts(self._weights), words, [sentences[at].spans for at in places]
+            )
+            logprobs[places] = chart.logprobs
+            if counting:
+                chart.add_counts(*self._parts(counts))
+        return Expectation(counts, logprobs.tolist())
+
+    def _batches(self, sentences: Sequence[Bracketed]) -> Iterator[list[int]]:
+        """The places of sentences of one length, few enough for their pairs to fit the cache."""
+        known = [
+            at for at, (words, _) in enumerate(sentences) if set(words) <= self._numbers.keys()
+        ]
+        for length, group in itertools.groupby(known, lambda at: len(sentences[at].words)):
+            numbers = length * max((self._phrases + self._tags) ** 2, length * self._phrases)
+            places, size = list(group) if length else [], 1 + _BATCH_NUMBERS // (numbers + 1)
+            yield from (places[first : first + size] for first in range(0, len(places), size))
+
+
+class _Charts:
+    """Inside and outside for sentences of one length. Arrays are [sentence, start, symbol].
+
+    Width 1 holds the tags, and other widths the phrases. A cell is scaled to at most 1.
+    """
+
+    def __init__(
+        self,
+        weights: tuple[np.ndarray, np.ndarray, np.ndarray],
+        words: np.ndarray,
+        brackets: Sequence[Sequence[tuple[int, int]]],
+    ) -> None:
+        self._root, self._binary, lexical = weights
+        self._words, self._length = words, words.shape[1]
+        self._inside: dict[int, np.ndarray] = {}
+        self._scales: dict[int, np.ndarray] = {}  # logarithms
+        self._keep(1, lexical.T[words], np.zeros(words.shape))
+        masks = [crossing(self._length, spans) for spans in brackets]
+        first = self._length
+        for width in range(2, self._length + 1):
+            scale = np.max([self._split_scale(width, split) for split in range(1, width)], axis=0)
+            cells = 0
+            for kinds, _, lefts, rights, _ in self._splits(width, scale):
+                pairs = lefts.swapaxes(2, 3) @ rights
+                cells += pairs.reshape(scale.size, -1) @ self._matrix(kinds).T
+            values = np.reshape(cells, (*scale.shape, -1))
+            for row, mask in zip(values, masks, strict=True):
+                if mask is not None:
+                    row[mask[first : first + len(row)] > 0] = 0
+            first += scale.shape[1]
+            self._keep(width, values, scale)
+        self._totals = self._inside[self._length][:, 0] @ self._root[self._kind(self._length)]
+        with np.errstate(divide="ignore"):
+            self.logprobs = np.log(self._totals) + self._scales[self._length][:, 0]
+
+    def _kind(self, width: int) -> slice:
+        return slice(len(self._binary), None) if width == 1 else slice(len(self._binary))
+
+    def _matrix(self, kinds: tuple[slice, slice]) -> np.ndarray:
+        return self._binary[:, *kinds].reshape(len(self._binary), -1)
+
+    def _keep(self, width: int, values: np.ndarray, scale: np.ndarray) -> None:
+        largest = values.max(2)
+        alive = largest > 1e-200
+        largest[~alive] = 1
+        values = values / largest[..., None]
+        values[(values < 1e-100) | ~alive[..., None]] = 0
+        self._inside[width], self._scales[width] = (
+            values,
+            np.where(alive, scale + np.log(largest), -1e9),
+        )
+
+    def _split_scale(self, width: int, split: int) -> np.ndarray:
+        return (
+            self._scales[split][:, : self._length - width + 1]
+            + self._scales[width - split][:, split:]
+        )
+
+    def _splits(
+        self, width: int, scale: np.ndarray
+    ) -> Iterator[tuple[tuple[slice, slice], list[int], np.ndarray, np.ndarray, np.ndarray]]:
+        """Split points by the kinds of their children; with left and right values, and factors.
+
+        Those are [sentence, start, split, symbol]. The left values have their factors in them.
+        """
+        for kinds, group in itertools.groupby(
+            range(1, width), lambda split: (self._kind(split), self._kind(width - split))
+        ):
+            splits, starts = list(group), scale.shape[1]
+            logs = np.stack([self._split_scale(width, split) - scale for split in splits], 2)
+            factors = np.exp(np.where(logs > 470, -np.inf, logs))[..., None]
+            lefts = np.stack([self._inside[split][:, :starts] for split in splits], 2)
+            rights = np.stack([self._inside[width - split][:, split:] for split in splits], 2)
+            yield kinds, splits, lefts * factors, rights, factors
+
+    def add_counts(self, root: np.ndarray, binary: np.ndarray, lexical: np.ndarray) -> None:
+        length = self._length
+        outside = {width: np.zeros_like(values) for width, values in self._inside.items()}
+        shares = np.divide(
+            1, self._totals, np.zeros(len(self._totals)), where=self._totals > 1e-200
+        )
+        outside[length][:, 0] = shares[:, None] * self._root[self._kind(length)]
+        root[self._kind(length)] += (outside[length] * self._inside[length]).sum((0, 1))
+        for width in range(length, 1, -1):
+            scale = self._scales[width]
+            parents = (outside[width] * (self._inside[width] > 0)).reshape(scale.size, -1)
+            for kinds, splits, lefts, rights, factors in self._splits(width, scale):
+                pairs, matrix = lefts.swapaxes(2, 3) @ rights, self._matrix(kinds)
+                used = parents.T @ pairs.reshape(scale.size, -1) * matrix
+                binary[:, *kinds] += used.reshape(-1, *pairs.shape[2:])
+                around = (parents @ matrix).reshape(pairs.shape)
+                to_left, to_right = rights @ around.swapaxes(2, 3) * factors, lefts @ around
+                for at, split in enumerate(splits):
+                    outside[split][:, : scale.shape[1]] += to_left[:, :, at]
+                    outside[width - split][:, split:] += to_right[:, :, at]
+        np.add.at(lexical.T, self._words, outside[1] * self._inside[1])

@@ -1,0 +1,205 @@
+"""Inside-outside re-estimation: when to take another step, when to stop, and what to save."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.grammar.model import Grammar
+from pcfgtool.parsing.results import Bracketed, Model
+from pcfgtool.training.checkpoints import Checkpoint
+from pcfgtool.training.updates import Updater
+from pcfgtool.workers import Spread
+
+_BATCH_WORK = 20_000  # squared lengths; batches must not depend on the workers, or sums would
+
+
+class Options(NamedTuple):
+    iterations: int
+    tolerance: float
+    prior: float | None
+    variational: bool
+    restarts: int
+
+
+class Row(NamedTuple):
+    """How the grammar stood after some iterations: a line of the log."""
+
+    iteration: int
+    logprob: float  # of the sentences that have a parse
+    objective: float  # what the steps raise: with the log prior, or the variational bound
+    unparsed: int
+    dev_logprob: float
+    restart: int
+
+
+@dataclasses.dataclass
+class _State:
+    """All that a checkpoint holds. The last row is that of the step before `model`."""
+
+    restart: int
+    model: Model
+    scales: np.ndarray
+    penalty: float
+    rows: list[Row]
+    best: np.ndarray  # the weights of the best finished restart
+
+
+class Estimation:
+    """`start(n)` gives the model that restart n begins with, and `restore` a saved one's."""
+
+    def __init__(
+        self,
+        start: Callable[[int], Model],
+        restore: Callable[[Grammar], Model],
+        options: Options,
+        checkpoint: Checkpoint,
+        spread: Spread,
+    ) -> None:
+        self._start, self._restore, self._options = start, restore, options
+        self._checkpoint, self._spread = checkpoint, spread
+
+    def run(
+        self, text: Sequence[Bracketed], dev: Sequence[Bracketed], source: str
+    ) -> tuple[Grammar, list[Row]]:
+        self._text, self._dev, self._source = list(_batches(text)), list(_batches(dev)), source
+        self._sentences = len(text)
+        state = self._resumed() or self._begin(1, [], np.zeros(0))
+        while True:
+            self._climb(state)
+            last = {row.restart: row for row in state.rows}.values()
+            winner = max(last, key=lambda row: row.dev_logprob if dev else row.objective)
+            if winner.restart == state.restart:
+                state.best = state.model.parameters().weights
+            if state.restart == self._options.restarts:
+                break
+            state = self._begin(state.restart + 1, state.rows, state.best)
+        if self._options.restarts > 1:
+            notice(f"keeping restart {winner.restart}")
+        first = self._start(winner.restart).parameters().weights
+        lost = int(((first > 0) & (state.best == 0)).sum())
+        unparsed = f"{winner.unparsed:,} of {counted(len(text), 'sentence')} had no parse"
+        notice(f"{unparsed}; {counted(lost, 'rule')} fell to zero")
+        model = (
+            state.model if winner.restart == state.restart else state.model.reweighted(state.best)
+        )
+        settings = {**model.grammar.settings, "em-iterations": str(winner.iteration)}
+        return dataclasses.replace(model.grammar, settings=settings, weighted=True), state.rows
+
+    def _updater(self, restart: int) -> Updater:
+        return Updater(
+            self._start(restart).parameters(), self._options.prior, self._options.variational
+        )
+
+    def _begin(self, restart: int, rows: list[Row], best: np.ndarray) -> _State:
+        model = self._start(restart)
+        penalty = self._updater(restart).penalty(model.parameters().weights)
+        return _State(restart, model, np.zeros(0), penalty, rows, best)
+
+    def _climb(self, state: _State) -> None:
+        """Step until it is time to stop. The last row is then that of `state.model`."""
+        updater, options = self._updater(state.restart), self._options
+        dev = self._expect(state.model, self._dev, False)
+        while True:
+            earlier = [row for row in state.rows if row.restart == state.restart]
+            weights, groups = state.model.parameters()
+            scaled = (
+                state.model.reweighted(weights * state.scales[groups])
+                if len(state.scales)
+                else state.model
+            )
+            found = self._expect(scaled, self._text, len(earlier) < options.iterations)
+            if found.unparsed == self._sentences:
+                problem = "the grammar has a parse for none of the sentences, so there is nothing"
+                raise PcfgError(
+                    f"{problem} to learn from; see why with pcfgtool parse", self._source
+                )
+            logprob = (
+                found.logprob
+                if scaled is state.model
+                else self._expect(state.model, self._text, False).logprob
+            )
+            objective = found.logprob + state.penalty
+            row = Row(len(earlier), logprob, objective, found.unparsed, dev.logprob, state.restart)
+            state.rows.append(row)
+            self._report(row)
+            gain = objective - earlier[-1].objective if earlier else math.inf
+            if row.iteration >= options.iterations:
+                return
+            if options.tolerance and gain <= options.tolerance * abs(logprob):
+                return notice("stopping, since the gain is within --tolerance")
+            update = updater.update(weights, found.counts)
+            model = state.model.reweighted(update.weights)
+            before, dev = dev, self._expect(model, self._dev, False)
+            if dev.unparsed > before.unparsed:
+                lost = counted(dev.unparsed - before.unparsed, "dev sentence")
+                return notice(
+                    f"stopping, since a step would leave {lost} without a parse; try --prior"
+                )
+            if dev.logprob < before.logprob:
+                return notice(
+                    f"stopping, since a step would lower the dev logprob to {dev.logprob:.10g}"
+                )
+            state.model, state.scales, state.penalty = model, update.scales, update.penalty
+            self._save(state)
+
+    def _expect(self, model: Model, batches: list[list[Bracketed]], counting: bool) -> "_Sums":
+        logprob, unparsed, counts = 0.0, 0, np.zeros(0)
+        if batches:
+            for found in self._spread(functools.partial(model.expect, counting=counting), batches):
+                logprob += math.fsum(value for value in found.logprobs if value > -math.inf)
+                unparsed += found.logprobs.count(-math.inf)
+                counts = counts + found.counts if len(counts) else found.counts
+        return _Sums(logprob, unparsed, counts)
+
+    def _report(self, row: Row) -> None:
+        text = f"restart {row.restart}, " * (self._options.restarts > 1)
+        text += f"iteration {row.iteration}: logprob {row.logprob:.10g}"
+        notice(text + f", dev logprob {row.dev_logprob:.10g}" * bool(self._dev))
+
+    def _save(self, state: _State) -> None:
+        if self._checkpoint.path:
+            parts = [[state.restart, state.penalty], state.scales.tolist(), state.best.tolist()]
+            lines = tuple([tuple(map(repr, part)) for part in [*parts, *state.rows]])
+            grammar = state.model.grammar
+            self._checkpoint.save(
+                dataclasses.replace(grammar, records={**grammar.records, "em": lines})
+            )
+
+    def _resumed(self) -> _State | None:
+        if not (grammar := self._checkpoint.load()):
+            return None
+        records, path = dict(grammar.records), str(self._checkpoint.path)
+        try:
+            (restart, penalty), scales, best, *lines = [[*map(float, r)] for r in records.pop("em")]
+            rows = [Row(int(n), a, b, int(c), d, int(r)) for n, a, b, c, d, r in lines]
+            done = rows[-1].iteration + 1
+        except (KeyError, ValueError, IndexError, OverflowError):
+            raise PcfgError("this checkpoint is damaged; remove it", path) from None
+        if done > self._options.iterations:
+            raise PcfgError(f"this checkpoint is past --iterations already, at {done}", path)
+        notice(f"resuming after iteration {done}", path)
+        model = self._restore(dataclasses.replace(grammar, records=records))
+        return _State(int(restart), model, np.array(scales), penalty, rows, np.array(best))
+
+
+class _Sums(NamedTuple):
+    logprob: float
+    unparsed: int
+    counts: np.ndarray
+
+
+def _batches(sentences: Sequence[Bracketed]) -> Iterator[list[Bracketed]]:
+    """Longest first, so that workers finish together."""
+    batch, work = [], 0
+    for sentence in sorted(sentences, key=lambda sentence: -len(sentence.words)):
+        batch.append(sentence)
+        if (work := work + (len(sentence.words) + 2) ** 2) >= _BATCH_WORK:
+            yield batch
+            batch, work = [], 0
+    if batch:
+        yield batch

@@ -1,0 +1,146 @@
+"""EM for the tables of a latent grammar, over trees that are known but for their subsymbols."""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pcfgtool.grammar.latent import Block, Refinement
+from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.forest import Forest
+from pcfgtool.parsing.sweeps import NOTHING, Readings, Tally, Values, inside_sweep, outside_sweep
+from pcfgtool.parsing.tiles import Tables, Tiling
+from pcfgtool.training.splitting import smoothing
+from pcfgtool.training.xbar import XBar
+from pcfgtool.workers import ordered_map
+
+_SMOOTHING = 0.01
+_SMOOTHING_COUNT = 1.0
+_WORD_SMOOTHING = 0.1
+_DECAY = 0.5
+_LEAST_ROW = 0.02  # the expected count that earns a row its place in a table
+_SHARD_NODES = 250_000
+
+
+class Fitter:
+    """Runs EM on tables of one shape."""
+
+    def __init__(self, xbar: XBar, grammar: Refinement, jobs: int | None) -> None:
+        self._xbar, self._jobs = xbar, jobs
+        self.grammar = grammar
+        self.logprob = -math.inf
+        """That of all the trees, before the last step."""
+        symbols, rules = np.arange(len(grammar.blocks)), np.arange(len(xbar.frame.rules))
+        self._tiling = Tiling(grammar, symbols, rules, rules)
+        self._counts: list[np.ndarray] = []
+        # Sums must not depend on the number of workers, so neither do the shards.
+        shards = 2 * min(8, 1 + int(xbar.roots[-1]) // (2 * _SHARD_NODES))
+        self._shards = np.array_split(np.column_stack([xbar.roots[:-1], xbar.roots[1:]]), shards)
+
+    def expect(self, losses: bool = False) -> tuple[list[np.ndarray], np.ndarray]:
+        """The expected counts of each block, and with `losses`, what `splitting.merge` needs."""
+        pairs = zip(self._xbar.frame.symbols, self.grammar.blocks, strict=True)
+        self._tiling.load([self._folded(symbol, block.weights) for symbol, block in pairs])
+        results = ordered_map(functools.partial(self._sweep, losses), self._shards, self._jobs)
+        self.logprob, counts, lost = next(results)
+        for logprob, more, also_lost in results:
+            self.logprob += logprob
+            counts += more
+            lost += also_lost
+        return self._tiling.block_counts(counts), lost
+
+    def _folded(self, symbol: str, weights: np.ndarray) -> np.ndarray:
+        """For a tag, the ways to a word through its pool are added to the word's own rule."""
+        if (words := self._xbar.words.tags.get(symbol)) is None:
+            return weights
+        seen = len(words.kept)
+        pools = words.pool_of[:seen]
+        shares = (words.pooled[:seen] / words.pool_sizes[pools]).astype(np.float32)
+        return np.vstack([weights[:seen] + weights[seen + pools] * shares[:, None], weights[seen:]])
+
+    def _sweep(self, losses: bool, trees: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        tables, counts = self._tiling.tables, self._tiling.empty_counts()
+        values = Values.sized(int(np.diff(trees).max(initial=0)), tables)
+        shares = np.concatenate([block.shares for block in self.grammar.blocks])
+        lost = np.zeros(len(shares) * losses)
+        logprob = _sweep_trees(
+            tables,
+            self._xbar.forest,
+            self._xbar.readings,
+            values,
+            trees,
+            Tally(NOTHING, NOTHING, counts),
+            (self.grammar.firsts, shares, lost),
+        )
+        return logprob, counts, lost
+
+    def step(self, smooth: float = 1.0) -> None:
+        self._counts, _ = self.expect()
+        triples = zip(self._xbar.frame.symbols, self.grammar.blocks, self._counts, strict=True)
+        blocks = [self._estimate(*triple, smooth) for triple in triples]
+        self.grammar = Refinement(self.grammar.frame, blocks)
+
+    def _estimate(self, symbol: str, block: Block, counts: np.ndarray, smooth: float) -> Block:
+        totals = counts.sum(0, dtype=float) + 1e-20
+        if words := self._xbar.words.tags.get(symbol):
+            weights = np.vstack(self._xbar.words.estimate(symbol, counts[: len(words.kept)]))
+            amount = _WORD_SMOOTHING
+        else:
+            weights, amount = counts / totals.astype(np.float32), _SMOOTHING
+        amounts = smooth * (amount + (1 - amount) * _SMOOTHING_COUNT / (totals + _SMOOTHING_COUNT))
+        weights = weights.astype(np.float32) @ smoothing(block.paths, amounts, _DECAY)
+        weights /= np.maximum(weights.sum(0, dtype=float), 1e-30).astype(np.float32)
+        return block._replace(shares=totals / totals.sum(), weights=weights)
+
+    def trimmed(self, strictness: float = 1.0) -> Refinement:
+        """The grammar without the rows that the last step hardly used."""
+        blocks: Sequence[Block] = [
+            block if symbol in self._xbar.words.tags else _trimmed(block, counts, strictness)
+            for symbol, block, counts in zip(
+                self._xbar.frame.symbols, self.grammar.blocks, self._counts, strict=True
+            )
+        ]
+        return Refinement(self.grammar.frame, blocks)
+
+
+def _trimmed(block: Block, counts: np.ndarray, strictness: float) -> Block:
+    uses = counts.sum(1)
+    most = np.zeros(block.rules.max() + 1, np.float32)
+    np.maximum.at(most, block.rules, uses)
+    kept = uses >= strictness * _LEAST_ROW * np.minimum(most[block.rules], 1)
+    weights = block.weights[kept]
+    weights /= np.maximum(weights.sum(0, dtype=float), 1e-30).astype(np.float32)
+    return Block(block.paths, block.shares, block.rules[kept], block.children[kept], weights)
+
+
+@kernel
+def _sweep_trees(
+    tables: Tables,
+    forest: Forest,
+    words: Readings,
+    values: Values,
+    trees: np.ndarray,
+    tally: Tally,
+    merging: tuple[np.ndarray, np.ndarray, np.ndarray],
+) -> float:
+    total = 0.0
+    firsts, shares, losses = merging
+    for tree in range(len(trees)):
+        root, end = trees[tree, 0], trees[tree, 1]
+        logprob = inside_sweep(tables, forest, words, values, root, end)
+        if logprob == -np.inf:
+            continue
+        total += logprob
+        outside_sweep(tables, forest, words, values, root, end, 1.0, tally)
+        # What the tree would keep of its probability if one node alone lost a split.
+        for node in range(root + 1, end if len(losses) else 0):
+            symbol = forest.nodes[node].symbol
+            inside, outside = values.inside[node - root], values.outside[node - root]
+            for one in range(0, tables.sizes[symbol] - 1, 2):
+                first, other = firsts[symbol] + one, one + 1
+                mean = shares[first] * inside[one] + shares[first + 1] * inside[other]
+                mean /= shares[first] + shares[first + 1]
+                gain = outside[one] * (mean - inside[one]) + outside[other] * (mean - inside[other])
+                losses[first] -= math.log(max(1 + gain, 1e-9))
+    return total

@@ -1,0 +1,55 @@
+"""A bigram HMM tagger, written as a right-linear grammar.
+
+The hidden symbol `@T` says that the next word has the tag T:
+
+    ROOT -> @DT [P(DT first)]
+    @DT -> DT @NN [P(NN after DT)] | DT [P(end after DT)]
+"""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, rounded
+from pcfgtool.training.counts import word_rules
+from pcfgtool.training.words import WordModel
+from pcfgtool.trees.symbols import HIDDEN, MARK, symbol_for
+from pcfgtool.trees.tree import ROOT, Tree
+
+_EDGE = ""  # the tag before the first word and after the last
+
+
+def train_hmm(trees: Sequence[Tree], plain: bool) -> Grammar:
+    """`plain` gives relative frequencies. Otherwise transitions are Witten-Bell estimates."""
+    words: Counter[tuple[str, str]] = Counter()
+    bigrams: Counter[tuple[str, str]] = Counter()
+    for tree in trees:
+        tagged = [(symbol_for(tag), word) for word, tag in tree.tagged()]
+        words.update(tagged)
+        bigrams.update(itertools.pairwise([_EDGE, *[tag for tag, _ in tagged], _EDGE]))
+    start = ROOT + f"{MARK}+top" * any(tag == ROOT for tag, _ in words)
+
+    def transition(tag: str, after: str, count: float) -> Rule:
+        rhs = [tag] * (tag != _EDGE) + [HIDDEN + after] * (after != _EDGE)
+        return Rule(start if tag == _EDGE else HIDDEN + tag, tuple(rhs), count)
+
+    counts = sorted(bigrams.items()) if plain else _smoothed(bigrams)
+    rules = [transition(tag, after, count) for (tag, after), count in counts]
+    if plain:
+        rules += [Rule(tag, (Word(word),), count) for (tag, word), count in sorted(words.items())]
+        return Grammar(start, normalized(rules), "hmm", marked=True)
+    model = WordModel(words, pooling=1.0, pool_words=1 << 30)
+    rules += word_rules(model, {(tag, tag, word): count for (tag, word), count in words.items()})
+    rules += model.pool_rules()
+    return Grammar(start, rounded(normalized(rules)), "hmm", marked=True, speller=model.speller)
+
+
+def _smoothed(bigrams: Counter[tuple[str, str]]) -> Iterator[tuple[tuple[str, str], float]]:
+    kinds = Counter(tag for tag, _ in bigrams)
+    unigrams: Counter[str] = Counter()
+    for (_, after), count in bigrams.items():
+        unigrams[after] += count
+    total = unigrams.total()
+    for tag, after in itertools.product(sorted(unigrams), repeat=2):
+        if (tag, after) != (_EDGE, _EDGE):
+            yield (tag, after), bigrams[tag, after] + kinds[tag] * unigrams[after] / total

@@ -1,0 +1,132 @@
+"""Latent grammars by split, EM, merge and smooth (Petrov, Barrett, Thibaux and Klein, 2006)."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from pcfgtool.errors import notice
+from pcfgtool.grammar.latent import Refinement, merged_rules, shortened
+from pcfgtool.grammar.model import Grammar
+from pcfgtool.parsing.parser import Parser
+from pcfgtool.text.files import Path
+from pcfgtool.training.checkpoints import Checkpoint
+from pcfgtool.training.fitting import Fitter
+from pcfgtool.training.splitting import merge, split
+from pcfgtool.training.xbar import XBar
+from pcfgtool.trees.tree import Tree, spans_of
+from pcfgtool.workers import ordered_map
+
+_NOISE = 0.1
+_SPLIT_STEPS = (10, 10, 10)  # rows are trimmed after each run of steps
+_MERGE_STEPS = (10,)
+_MERGED = 0.5
+_EARLY = 1.0
+_DEV_WORDS = 40
+
+
+def train_latent(
+    trees: Sequence[Tree],
+    cycles: int | None,
+    grammars: int,
+    dev: Iterable[Tree] | None,
+    checkpoint: Path | None,
+    seed: int,
+    jobs: int | None,
+) -> Grammar:
+    xbar = XBar(trees)
+    held_out = [tree for tree in dev or () if len(tree.words()) <= _DEV_WORDS]
+    saved = Checkpoint(checkpoint, itertools.chain([cycles, seed], trees, [None], held_out))
+    if cycles is None:
+        cycles = _suitable_cycles(len(xbar.readings.leaves)) + bool(held_out)
+    resumed = saved.load()
+    done = [Refinement(xbar.frame, r.blocks) for r in resumed.refinements] if resumed else []
+    del done[grammars:]
+    for number in range(max(len(done) - 1, 0), grammars):
+        if number == len(done):
+            done.append(_rounded(_fit(xbar, xbar.unsplit(), (2,), jobs).grammar))
+        # The first grammar of a product settles the number of cycles.
+        judged = held_out if number == 0 else []
+        score = _dev_score(_assembled(xbar, done), judged, jobs) if judged else 0
+        for cycle in range(done[-1].cycles + 1, (done[0].cycles if number else cycles) + 1):
+            chance = np.random.default_rng([seed, number, cycle])
+            finer, logprob = _cycle(xbar, done[-1], chance, jobs)
+            report = f"grammar {number + 1} of {grammars}, " * (grammars > 1)
+            report += f"cycle {cycle}: {finer.sizes.sum() - 1:,} subsymbols, logprob {logprob:.0f}"
+            if judged:
+                before, score = score, _dev_score(_assembled(xbar, [finer]), judged, jobs)
+                if score <= before:
+                    notice(f"{report}; dev F1 {score:.2f} is no better, so the cycle is undone")
+                    break
+            notice(report + f", dev F1 {score:.2f}" * bool(judged))
+            done[-1] = finer
+            if checkpoint:
+                saved.save(_assembled(xbar, done))
+    return _assembled(xbar, done)
+
+
+def _suitable_cycles(words: int) -> int:
+    """One more for each fourfold growth of the treebank: 4 for 3,000 sentences, 6 for 40,000."""
+    return min(max(round(math.log(words / 250, 4)), 1), 6)
+
+
+def _cycle(
+    xbar: XBar, grammar: Refinement, chance: np.random.Generator, jobs: int | None
+) -> tuple[Refinement, float]:
+    fitter = _fit(xbar, split(grammar, xbar.start, _NOISE, chance), _SPLIT_STEPS, jobs, _EARLY)
+    _, losses = fitter.expect(losses=True)
+    fitter = _fit(xbar, merge(fitter.trimmed(0.1), losses, _MERGED), _MERGE_STEPS, jobs)
+    return _rounded(fitter.trimmed()), fitter.logprob
+
+
+def _fit(
+    xbar: XBar, grammar: Refinement, runs: Sequence[int], jobs: int | None, smooth: float = 1.0
+) -> Fitter:
+    fitter = None
+    for steps in runs:
+        fitter = Fitter(xbar, fitter.trimmed(0.1) if fitter else grammar, jobs)
+        for _ in range(steps):
+            fitter.step(smooth)
+    assert fitter
+    return fitter
+
+
+def _rounded(grammar: Refinement) -> Refinement:
+    """The grammar as its file will have it, so that a resumed run goes on from the same numbers."""
+    blocks = [
+        block._replace(
+            shares=shortened(block.shares), weights=shortened(block.weights).astype("f4")
+        )
+        for block in grammar.blocks
+    ]
+    return Refinement(grammar.frame, blocks)
+
+
+def _assembled(xbar: XBar, refinements: Sequence[Refinement]) -> Grammar:
+    return Grammar(
+        xbar.start,
+        merged_rules(refinements),
+        "latent",
+        marked=True,
+        settings={"cycles": str(refinements[0].cycles)},
+        speller=xbar.words.speller,
+        refinements=tuple(refinements),
+    )
+
+
+def _dev_score(grammar: Grammar, trees: Sequence[Tree], jobs: int | None) -> float:
+    """F1 over all labelled phrases. Unlike `eval`, it needs to know nothing of punctuation."""
+    parser = Parser(grammar)
+    parses = ordered_map(lambda tree: parser.parse(tree.words()).tree, trees, jobs)
+    matched = total = 0
+    for gold, found in zip(map(_phrases, trees), map(_phrases, parses), strict=True):
+        matched += 2 * (gold & found).total()
+        total += gold.total() + found.total()
+    return 100 * matched / max(total, 1)
+
+
+def _phrases(tree: Tree) -> Counter[tuple[str, int, int]]:
+    below_root = spans_of(tree)[:-1]
+    return Counter((node.label, start, end) for node, start, end in below_root if not node.is_tag)

@@ -1,0 +1,53 @@
+"""Splitting every subsymbol in two, and merging back the splits that did least."""
+
+import itertools
+
+import numpy as np
+
+from pcfgtool.grammar.latent import Block, Refinement
+
+
+def split(grammar: Refinement, start: str, noise: float, chance: np.random.Generator) -> Refinement:
+    """Without noise, every tree keeps its probability."""
+    frame = grammar.frame
+    splits = np.array([*[symbol != start for symbol in frame.symbols], False])
+    blocks = []
+    for block, is_split in zip(grammar.blocks, splits, strict=False):
+        rules, children, weights = block.rules, block.children, block.weights
+        for side in (0, 1):
+            copies = 1 + splits[frame.sides[rules, 1 + side]]
+            rows = np.repeat(np.arange(len(rules)), copies)
+            rules, children = rules[rows], children[rows]
+            children[:, side] = children[:, side] * copies[rows] + (np.diff(rows, prepend=-1) == 0)
+            weights = weights[rows] / copies[rows, None].astype(np.float32)
+        sides = "01" if is_split else "-"
+        weights = np.repeat(weights, len(sides), axis=1)
+        weights *= 1 + noise * (2 * chance.random(weights.shape, np.float32) - 1)
+        paths = tuple(path + side for path in block.paths for side in sides)
+        shares = np.repeat(block.shares, len(sides)) / len(sides)
+        weights /= weights.sum(0, dtype=float)
+        blocks.append(Block(paths, shares, rules, children, weights))
+    return Refinement(frame, blocks)
+
+
+def merge(grammar: Refinement, losses: np.ndarray, share: float) -> Refinement:
+    """Undo a share of the latest splits.
+
+    `losses` has what undoing each would cost, at the number that `firsts` gives its first half.
+    """
+    paths = [path for block in grammar.blocks for path in block.paths]
+    pairs = np.flatnonzero([path.endswith("0") for path in paths])
+    for first in pairs[np.argsort(losses[pairs], kind="stable")[: int(share * len(pairs))]]:
+        paths[first] = paths[first + 1] = paths[first][:-1] + "-"
+    return grammar.renamed([paths[low:high] for low, high in itertools.pairwise(grammar.firsts)])
+
+
+def smoothing(paths: tuple[str, ...], amounts: np.ndarray, decay: float) -> np.ndarray:
+    """[subsymbols x subsymbols] Column a is the mixture of subsymbols that replaces subsymbol a.
+
+    Each gives one of `amounts` to the others, and most to those that it parted from last.
+    """
+    steps = np.array([list(path) for path in paths], "U1").reshape(len(paths), -1)
+    apart = np.logical_or.accumulate(steps[:, None] != steps[None], axis=2).sum(2)
+    kinship = decay**apart
+    return (np.diag(1 - amounts) + amounts * kinship / kinship.sum(0)).astype(np.float32)

@@ -1,0 +1,119 @@
+"""A treebank as latent training sees it: binary trees over bare labels, and one forest of them."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from pcfgtool.grammar.dependencies import tag_of
+from pcfgtool.grammar.latent import Block, Frame, Refinement
+from pcfgtool.grammar.lexicon import pool_symbol
+from pcfgtool.grammar.model import Rule, Word, rounded
+from pcfgtool.parsing.arrays import indices
+from pcfgtool.parsing.forest import EDGE, NODE, Forest
+from pcfgtool.parsing.sweeps import Readings
+from pcfgtool.parsing.viterbi import WORD
+from pcfgtool.training.words import WordModel
+from pcfgtool.trees.symbols import HIDDEN, MARK, symbol_for
+from pcfgtool.trees.tree import Tree
+
+_POOLING = 2.0
+_POOL_WORDS = 25
+_LEFT = True
+
+_Children = Sequence[Tree | str]
+
+
+class XBar:
+    """The rules of some trees, and the trees themselves over those rules.
+
+    A tag's rules are one for each word that it was seen with, then one for each of its pools.
+    """
+
+    def __init__(self, trees: Sequence[Tree]) -> None:
+        self.start, symbols, edges, leaves, roots = _binarized(trees)
+        self.words = WordModel(Counter(leaves), pooling=_POOLING, pool_words=_POOL_WORDS)
+        sides = [
+            (symbol, (symbols[left], symbols[right]) if right else (symbols[left],))
+            for symbol, (left, right) in zip(symbols, edges, strict=True)
+            if left
+        ]
+        rules = [Rule(lhs, rhs, 1.0) for lhs, rhs in sorted(set(sides))]
+        for tag, words in self.words.tags.items():
+            rules += [Rule(tag, (Word(word),), 1.0) for word in words.words[: len(words.kept)]]
+            rules += [Rule(tag, (pool_symbol(tag, pool),), 1.0) for pool in words.pools]
+        numbers = {rule[:2]: number for number, rule in enumerate(rules)}
+        self.frame = Frame.of([*rules, *rounded(self.words.pool_rules())])
+        self.roots = np.array([*roots, len(symbols)])
+        """Where each tree's nodes begin."""
+
+        places = {symbol: place for place, symbol in enumerate(self.frame.symbols)}
+        self.forest = Forest(np.zeros(len(symbols) + 1, NODE), np.zeros(len(symbols), EDGE))
+        self.forest.edges["left"], self.forest.edges["right"] = np.array(edges).T
+        is_word = self.forest.edges["left"] == 0
+        self.forest.edges["step"] = WORD
+        self.forest.edges["step"][~is_word] = [numbers[side] for side in sides]
+        self.forest.nodes["symbol"][:-1] = [places[symbol] for symbol in symbols]
+        self.forest.nodes["start"][1:] = np.cumsum(is_word)
+        self.forest.nodes["edges"] = np.arange(len(symbols) + 1)
+        self.readings = Readings(
+            indices(np.arange(len(leaves) + 1)),
+            indices([places[tag] for tag, _ in leaves]),
+            indices([numbers[tag, (Word(word),)] for tag, word in leaves]),
+            np.ones(len(leaves)),
+        )
+
+    def unsplit(self) -> Refinement:
+        """Each symbol as its only subsymbol, with equally likely rules."""
+        blocks = []
+        for number in range(len(self.frame.symbols)):
+            rules = np.flatnonzero(self.frame.sides[:, 0] == number).astype(np.int32)
+            weights = np.full((len(rules), 1), 1 / len(rules), np.float32)
+            blocks.append(Block(("",), np.ones(1), rules, np.zeros((len(rules), 2), "u1"), weights))
+        return Refinement(self.frame, blocks)
+
+
+def _binarized(
+    trees: Sequence[Tree],
+) -> tuple[str, list[str], list[tuple[int, int]], list[tuple[str, str]], list[int]]:
+    """The start symbol; each node's symbol and children; each tag and word; each tree's root."""
+    tags, phrases = set(), set()
+    for tree in trees:
+        for node in tree.subtrees():
+            if node.is_tag:
+                tags.add(node.label)
+            elif node is not tree:
+                phrases.add(node.label)
+    # The start symbol is never split, so it must stand nowhere but at the top.
+    top = trees[0].label
+    wrapped = top in tags or top in phrases
+    start = HIDDEN if wrapped else symbol_for(top)
+    names = {label: symbol_for(label) + f"{MARK}+phrase" * (label in tags) for label in phrases}
+    if top not in names:
+        names[top] = symbol_for(top) + f"{MARK}+phrase"
+    symbols: list[str] = []
+    edges: list[tuple[int, int]] = []
+    leaves: list[tuple[str, str]] = []
+    roots: list[int] = []
+    for tree in trees:
+        roots.append(len(symbols))
+        queue: list[tuple[str, _Children | str]] = [(start, [tree] if wrapped else tree.children)]
+        for symbol, below in queue:
+            symbols.append(symbol)
+            if isinstance(below, str):
+                edges.append((0, 0))
+                leaves.append((symbol, below))
+                continue
+            first = roots[-1] + len(queue)
+            edges.append((first, first + 1 if len(below) > 1 else 0))
+            rest = symbol if symbol[0] == HIDDEN and symbol != start else HIDDEN + symbol
+            if len(below) > 2 and _LEFT:
+                queue.append((rest, below[:-1]))
+            for child in (below[-1:] if _LEFT else below[:1]) if len(below) > 2 else below:
+                if isinstance(child, str) or child.is_tag:
+                    queue.append(tag_of(child))
+                else:
+                    queue.append((names[child.label], child.children))
+            if len(below) > 2 and not _LEFT:
+                queue.append((rest, below[1:]))
+    return start, symbols, edges, leaves, roots

@@ -1,0 +1,99 @@
+import csv
+import io
+import math
+
+import pytest
+
+from pcfgtool import Grammar
+from tests import oracle
+
+
+def rows(run):
+    assert run.status == 0, run.err
+    return list(csv.DictReader(io.StringIO(run.out), delimiter="\t"))
+
+
+def bits(run):
+    return [float(row["surprisal"]) for row in rows(run)]
+
+
+def test_totals_perplexity_and_impossible_sentences(cli, data):
+    run = cli("score", "-g", data / "baaba.pcfg", stdin="b a a b a\n\nb c\n")
+    assert run.out.startswith("sentence_id\ttokens\tlogprob\n")
+    found = [(row["sentence_id"], row["tokens"], float(row["logprob"])) for row in rows(run)]
+    assert found == [("1", "5", pytest.approx(math.log(0.0060912))), ("3", "2", -math.inf)]
+    assert f"perplexity {0.0060912 ** (-1 / 6):.6g} (1 sentence, 6 tokens" in run.err
+    assert "<stdin>:3: probability zero: the grammar does not have the word 'c'" in run.err
+    assert "1 sentence of probability zero" in run.err
+
+
+def test_a_blank_line_is_the_empty_sentence_of_a_grammar_that_has_it(cli, write):
+    run = cli("score", "-g", write("g", "S -> 'a' S [0.5] | [0.5]"), "--words", stdin="\na\n")
+    assert [(row["token"], row["surprisal"]) for row in rows(run)] == [
+        ("</s>", "1"),
+        ("a", "1"),
+        ("</s>", "1"),
+    ]
+
+
+def test_each_trees_probability(cli, data):
+    grammar, sentence = data / "gunman.pcfg", "the gunman sprayed the building with bullets"
+    listed = cli("parse", "-g", grammar, "--all", stdin=sentence).out.split("\n")[:2]
+    trees = "\n".join([*[line.split("\t")[1] for line in listed], "(S (NN the))"])
+    run = cli("score", "-g", grammar, "--trees", stdin=trees)
+    assert [math.exp(float(row["logprob"])) for row in rows(run)] == pytest.approx(
+        [0.0045, 0.0015, 0]
+    )
+    assert "tree 3 has probability zero" in run.err
+
+
+def test_surprisals_and_a_word_of_probability_zero(cli, write):
+    grammar = write("g", "S -> S '\"' [0.25] | 'x' [0.75]")
+    run = cli("score", "-g", grammar, "--words", stdin='x "\nx x "\nx\n')
+    assert run.out.startswith("sentence_id\ttoken_id\ttoken\tsurprisal\n1\t1\tx\t0\n")
+    end = math.log2(4 / 3)
+    assert bits(run) == pytest.approx([0, 2, end, 0, *[math.inf] * 3, 0, end], abs=1e-9)
+    assert rows(run)[1]["token"] == '"'
+    assert "<stdin>:2: probability zero: word 2, 'x'" in run.err
+
+
+@pytest.fixture
+def models(cli, data, tmp_path):
+    grammar, ngram = tmp_path / "g.pcfg", tmp_path / "n.arpa"
+    cli("train", data / "sample-train.mrg", "-o", grammar)
+    cli("ngram", "-o", ngram, stdin=cli("trees", data / "sample-train.mrg", "--to", "words").out)
+    return grammar, ngram
+
+
+def test_a_trained_grammars_surprisals_sum_to_the_sentences(cli, data, models):
+    arguments = "score", data / "sample-test.txt", "-g", models[0]
+    total = sum(float(row["logprob"]) for row in rows(cli(*arguments)))
+    assert sum(bits(cli(*arguments, "--words"))) * math.log(2) == pytest.approx(-total)
+
+
+@pytest.mark.parametrize("mixed", [False, True])
+def test_next_word_probabilities_sum_to_one(cli, models, mixed):
+    text = "".join(
+        f"The dog {word}\n" for word in ["", *oracle.vocabulary(Grammar.load(models[0]))]
+    )
+    mix = ["--ngram", models[1], "--mix", 0.3] * mixed
+    found = rows(cli("score", "-g", models[0], "--words", *mix, stdin=text))
+    total = sum(2 ** -float(row["surprisal"]) for row in found if row["token_id"] == "3")
+    assert total == pytest.approx(1, abs=1e-4)
+
+
+def test_a_mixture_is_taken_word_by_word(cli, models):
+    grammar = bits(cli("score", "-g", models[0], "--words", stdin="The <unk> slept ."))
+    ngram = bits(cli("score", "--ngram", models[1], "--words", stdin="The zork slept ."))
+    flags = "-g", models[0], "--ngram", models[1], "--mix", 0.25, "--words"
+    expected = [
+        -math.log2(0.25 * 2**-g + 0.75 * 2**-n) for g, n in zip(grammar, ngram, strict=True)
+    ]
+    assert bits(cli("score", *flags, stdin="The zork slept .")) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "flags", [["--mix", 0.5], ["--trees", "--words"], ["--ngram", "n", "-g", "g"], ["--mix", "nan"]]
+)
+def test_flags_that_do_not_fit_are_bad_usage(cli, flags):
+    assert cli("score", *flags).status == 2

@@ -1,0 +1,178 @@
+"""Posteriors, expected counts and prefix probabilities, for CKY and for right-linear grammars."""
+
+import dataclasses
+import math
+import random
+from collections import Counter
+
+import pytest
+
+from pcfgtool import Grammar, Parser, Rule, Tree, Word
+from pcfgtool.grammar.model import normalized
+from pcfgtool.parsing.engines import engine_for
+from pcfgtool.parsing.linear import LinearEngine
+from pcfgtool.parsing.results import Bracketed
+from tests import oracle
+
+seeds = pytest.mark.parametrize("seed", range(6))
+
+
+def right_linear(seed):
+    chance, rules = random.Random(seed), [Rule("S", ("A",), 1), Rule("S", ("T", "B"), 1)]
+    sides = [("T", "A"), ("U", "B"), (Word("a"), "B"), ("T", "B"), ("U",), (Word("b"),), ()]
+    rules += [Rule(lhs, rhs, chance.random()) for lhs in "AB" for rhs in chance.sample(sides, 5)]
+    rules += [Rule(tag, (Word(word),), chance.random()) for tag in "TU" for word in "ab"]
+    return Grammar("S", normalized(rules))
+
+
+def any_grammar(seed, kind):
+    return right_linear(seed) if kind == "linear" else oracle.random_grammar(seed, **kind)
+
+
+@seeds
+def test_a_right_linear_grammar_is_recognized_and_gives_the_enumerators_parses(seed):
+    engine = engine_for(grammar := right_linear(seed))
+    assert isinstance(engine, LinearEngine)
+    for words in oracle.sentences(4, shortest=1):
+        best, parse = oracle.enumerate_parses(grammar, words)[0], engine.best(words)
+        assert math.exp(parse.logprob) == pytest.approx(best.probability)
+        assert oracle.tree_probability(grammar, parse.tree) == pytest.approx(best.probability)
+        assert parse.tree.words() == words
+
+
+@pytest.mark.parametrize("kind", [*oracle.KINDS, "linear"], ids=str)
+@seeds
+def test_an_expected_count_is_the_slope_of_the_log_total(seed, kind):
+    grammar = any_grammar(seed, kind)
+
+    def total(index, factor, words):
+        rules = list(grammar.rules)
+        rules[index] = rules[index]._replace(weight=rules[index].weight * factor)
+        return oracle.total_probability(dataclasses.replace(grammar, rules=tuple(rules)), words)
+
+    for words in ([], ["b"], ["a", "b", "a"]):
+        counts, (logprob,) = engine_for(grammar).expect([Bracketed(words)])
+        assert math.exp(logprob) == pytest.approx(whole := oracle.total_probability(grammar, words))
+        slopes = [
+            whole and (total(i, 1 + 1e-5, words) - total(i, 1 - 1e-5, words)) / whole / 2e-5
+            for i in range(len(grammar.rules))
+        ]
+        assert counts.tolist() == pytest.approx(slopes, abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", [{}, "linear"], ids=str)
+@pytest.mark.parametrize("bracket", [(0, 2), (1, 3), (1, 4)])
+@seeds
+def test_brackets_leave_only_the_parses_that_do_not_cross_them(seed, bracket, kind):
+    grammar, (low, high) = any_grammar(seed, kind), bracket
+    engine = engine_for(grammar)
+    for words in oracle.sentences(4, shortest=4)[::3]:
+        parses = [
+            parse
+            for parse in oracle.enumerate_parses(grammar, words)
+            if not any(
+                s < low < e < high or low < s < high < e for _, s, e in oracle.spans(parse.tree)
+            )
+        ]
+        total = sum(parse.probability for parse in parses)
+        counts, (logprob,) = engine.expect([Bracketed(words, [bracket])])
+        assert math.exp(logprob) == pytest.approx(total)
+        expected = [
+            sum(p.counts[rule] * p.probability / total for p in parses) for rule in grammar.rules
+        ]
+        assert counts.tolist() == pytest.approx(expected, abs=1e-9)
+
+
+@seeds
+def test_posteriors_and_tree_probabilities_are_the_enumerators(seed):
+    engine = engine_for(grammar := oracle.random_grammar(seed))
+    for words in oracle.sentences(4, shortest=3):
+        parses = oracle.enumerate_parses(grammar, words)
+        total, phrases, tags = sum(parse.probability for parse in parses), Counter(), Counter()
+        for tree, probability, _ in parses:
+            for node, start, end in oracle.spans(tree):
+                (tags if node.is_tag else phrases)[node.label, start, end] += probability / total
+        for tree, probability, _ in parses[:5]:
+            assert math.exp(engine.tree_logprob(tree)) == pytest.approx(probability)
+        if (found := engine.brackets(words)) is None:
+            assert not parses
+            continue
+        pairs = zip(found.phrases.tolist(), found.phrase_posteriors, strict=True)
+        assert {(found.labels[label], s, e): p for (s, e, label), p in pairs} == pytest.approx(
+            {span: posterior for span, posterior in phrases.items() if posterior > 0.01}
+        )
+        for (label, start, _), posterior in tags.items():
+            assert found.tags[start, found.labels.index(label)] == pytest.approx(posterior)
+
+
+def test_a_trees_probability_sums_its_derivations_and_ignores_the_kind_of_root():
+    text = (
+        "%marked\nTOP -> A^1 @x [0.5] | @y B [0.3] | 'a' [0.2]\n@x -> 'b' B [1]\n@y -> A^2 'b' [1]"
+    )
+    engine = engine_for(
+        Grammar.parse(f"{text}\nA^1 -> 'a' [1]\nA^2 -> 'a' [1]\nB -> [0.5] | 'c' [0.5]")
+    )
+    for tree, expected in [
+        ("(TOP (A a) b (B c))", 0.4),
+        ("(ROOT (A a) b (B c))", 0.4),
+        ("(TOP (B c) b (A a))", 0),
+        ("(TOP (C a))", 0),
+    ]:
+        assert math.exp(engine.tree_logprob(Tree.parse(tree))) == pytest.approx(expected)
+    with_empty = Tree("TOP", [Tree("A", ["a"]), "b", Tree("B")])
+    assert math.exp(engine.tree_logprob(with_empty)) == pytest.approx(0.4)
+
+
+def test_mbr_takes_the_brackets_that_most_parses_share():
+    rules = ["S -> X 'c' [0.4] | 'a' Y [0.3] | A Y [0.3]", "X -> 'a' 'b' [1]", "Y -> 'b' 'c' [1]"]
+    parser = Parser(Grammar.parse("\n".join([*rules, "A -> 'a' [1]"])))
+    assert str(parser.parse("a b c").tree) == "(S (X a b) c)"
+    parse = parser.parse("a b c", decode="mbr")
+    assert (str(parse.tree), math.exp(parse.logprob)) == ("(S a (Y b c))", pytest.approx(0.3))
+    assert parse.posteriors == (("S", 0, 3, pytest.approx(1)), ("Y", 1, 3, pytest.approx(0.6)))
+
+
+def test_mbr_keeps_the_order_of_a_unary_chain():
+    parser = Parser(Grammar.parse("S -> B 'x'\nB -> C\nC -> A\nA -> T T\nT -> 't'"))
+    assert str(parser.parse("t t x", decode="mbr").tree) == "(S (B (C (A (T t) (T t)))) x)"
+
+
+@pytest.mark.parametrize("kind", [*oracle.KINDS, "linear"], ids=str)
+@seeds
+def test_a_prefix_is_a_whole_sentence_or_goes_on_with_some_word(seed, kind):
+    # With the total mass, this recurrence leaves no choice for any prefix probability.
+    engine = engine_for(grammar := any_grammar(seed, kind))
+    mass = dict.fromkeys(grammar.symbols, 0.0)
+    for _ in range(3000):
+        below, mass = mass, dict.fromkeys(mass, 0.0)
+        for lhs, rhs, weight in grammar.rules:
+            mass[lhs] += weight * math.prod(below.get(item, 1) for item in rhs)
+    for words in oracle.sentences(3):
+        prefix = math.exp(engine.prefix_logprobs(words)[-2]) if words else mass["S"]
+        onward = sum(math.exp(engine.prefix_logprobs([*words, word])[-2]) for word in "ab")
+        assert prefix == pytest.approx(oracle.total_probability(grammar, words) + onward, rel=1e-5)
+
+
+@seeds
+def test_prefix_probabilities_of_a_finite_language_are_sums_over_its_sentences(seed):
+    chance, items = random.Random(seed), ["A", "B", Word("a"), Word("b")]
+    rules = {
+        (lhs, tuple(chance.choices(items[level:], k=chance.randint(0, 2)))): chance.random()
+        for level, lhs in enumerate("SAB")
+        for _ in range(5)
+    }
+    grammar = Grammar("S", normalized(Rule(*sides, weight) for sides, weight in rules.items()))
+    totals = {"".join(w): oracle.total_probability(grammar, w) for w in oracle.sentences(6)}
+    assert sum(totals.values()) == pytest.approx(1)
+    for words in oracle.sentences(3, shortest=1):
+        expected = sum(p for text, p in totals.items() if text.startswith("".join(words)))
+        assert math.exp(engine_for(grammar).prefix_logprobs(words)[-2]) == pytest.approx(expected)
+
+
+def test_prefix_probabilities_with_left_recursion_do_not_underflow():
+    found = engine_for(Grammar.parse("S -> S 'x' [0.5] | 'x' [0.5]")).prefix_logprobs(["x", "x"])
+    assert [math.exp(value) for value in found] == pytest.approx([1, 0.5, 0.25])
+    found = engine_for(Grammar.parse("S -> S 'x' [1e-3] | 'x' [0.999]")).prefix_logprobs(
+        ["x"] * 150
+    )
+    assert found[:-1] == pytest.approx([size * math.log(1e-3) for size in range(150)], abs=1e-9)

@@ -1,0 +1,210 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from pcfgtool import Grammar, Parser, PcfgError, Tree, Word, evaluate, read_trees, train
+from pcfgtool.grammar.latent import Refinement, merged_rules
+from pcfgtool.parsing.engines import engine_for
+from pcfgtool.parsing.results import Bracketed
+from pcfgtool.training.fitting import Fitter
+from pcfgtool.training.splitting import merge, split
+from pcfgtool.training.xbar import XBar
+from tests import oracle
+from tests.latent_example import SENTENCES, latent_example, latent_text
+
+TREES = [
+    Tree.parse(text)
+    for text in [
+        "(ROOT (S (A a) (S (A b) (B b))))",
+        "(ROOT (S (S (B a)) (B b)))",
+        "(ROOT (S (A a) (B b) (A a)))",
+    ]
+]
+
+
+def noisy(xbar, cycles):
+    grammar = xbar.unsplit()
+    for cycle in range(cycles):
+        grammar = split(grammar, xbar.start, 0.9, np.random.default_rng(cycle))
+    return grammar
+
+
+def spelled_out(xbar, refinement):
+    """An ordinary grammar with a symbol for each subsymbol, and where each of its rules came from."""
+    rules, origins = [], []
+    for index, (lhs, rhs, _) in enumerate(refinement.frame.rules):
+        table = refinement.table(index)
+        for parts in np.ndindex(table.shape):
+            numbers = iter(parts)
+            parent, *below = [
+                s if isinstance(s, Word) else f"{s}^{next(numbers)}" for s in (lhs, *rhs)
+            ]
+            rules.append(oracle.Rule(parent, tuple(below), float(table[parts])))
+            origins.append((index, parts))
+    return Grammar(f"{xbar.start}^0", tuple(rules)), origins
+
+
+def as_grammar(xbar, refinement):
+    rules = merged_rules([refinement])
+    return Grammar(xbar.start, rules, "latent", marked=True, refinements=(refinement,))
+
+
+def brute_force(xbar, refinement):
+    """The log-likelihood of the trees and the counts of phrasal rules, over all subsymbols."""
+    frame, total, counts = xbar.frame, 0.0, {}
+    tables = [refinement.table(index) for index in range(len(frame.rules))]
+    numbers = {rule[:2]: index for index, rule in enumerate(frame.rules)}
+    for root, end in itertools.pairwise(xbar.roots):
+        nodes = range(root, end)
+        sizes = [refinement.sizes[xbar.forest.nodes[node]["symbol"]] for node in nodes]
+        weighted = []
+        for choice in itertools.product(*map(range, sizes)):
+            part, weight, used = dict(zip(nodes, choice, strict=True)), 1.0, []
+            for node in nodes:
+                step, *children = xbar.forest.edges[node].item()
+                if step >= 0:
+                    used.append((step, (part[node], *[part[c] for c in children if c])))
+                    weight *= tables[step][used[-1][1]]
+                    continue
+                leaf = xbar.readings.leaves[xbar.forest.nodes[node]["start"]]
+                tag, word, _ = frame.rules[leaf]
+                pooled = tables[numbers[tag, (f"@@{tag}^*",)]][part[node], 0]
+                weight *= tables[leaf][part[node]] + pooled * tables[numbers[f"@@{tag}^*", word]][0]
+            weighted.append((weight, used))
+        whole = sum(weight for weight, _ in weighted)
+        total += math.log(whole)
+        for weight, used in weighted:
+            for key in used:
+                counts[key] = counts.get(key, 0) + weight / whole
+    return total, counts
+
+
+@pytest.mark.parametrize("cycles", [1, 2])
+def test_likelihood_and_counts_are_sums_over_all_subsymbols(cycles):
+    xbar = XBar(TREES)
+    grammar = noisy(xbar, cycles)
+    logprob, expected = brute_force(xbar, grammar)
+    fitter = Fitter(xbar, grammar, 1)
+    counts, _ = fitter.expect()
+    assert fitter.logprob == pytest.approx(logprob, rel=1e-5)
+    pairs = zip(grammar.blocks, counts, strict=True)
+    found = Refinement(xbar.frame, [block._replace(weights=rows) for block, rows in pairs])
+    for (rule, parts), count in expected.items():
+        assert found.table(rule)[parts] == pytest.approx(count, rel=1e-4, abs=1e-7)
+    engine = engine_for(as_grammar(xbar, grammar))
+    assert sum(map(engine.tree_logprob, TREES)) == pytest.approx(logprob, rel=1e-5)
+
+
+def test_a_split_without_noise_and_its_undoing_change_no_probability():
+    xbar = XBar(TREES)
+    before = noisy(xbar, 1)
+    after = split(before, xbar.start, 0.0, np.random.default_rng(0))
+    merged = merge(after, np.zeros(after.sizes.sum()), 1.0)
+    assert after.sizes.max() == 4 and merged.sizes.tolist() == before.sizes.tolist()
+    engines = [engine_for(as_grammar(xbar, grammar)) for grammar in (before, after, merged)]
+    for tree in TREES:
+        first, *others = [engine.tree_logprob(tree) for engine in engines]
+        assert others == pytest.approx([first, first], rel=1e-5)
+
+
+def test_exact_totals_and_expected_counts_are_those_of_the_grammar_spelled_out():
+    xbar = XBar([TREES[0], TREES[2]])
+    refinement = noisy(xbar, 1)
+    engine = engine_for(as_grammar(xbar, refinement), exact=True)
+    plain, origins = spelled_out(xbar, refinement)
+    for words in (["a", "b"], ["a", "b", "a", "b"]):
+        assert math.exp(engine.logprob(words)) == pytest.approx(
+            oracle.total_probability(plain, words), rel=1e-4
+        )
+        expected = engine_for(plain).expect([Bracketed(words)]).counts
+        counts = engine.reweighted(engine.expect([Bracketed(words)]).counts).grammar.refinements[0]
+        found = [counts.table(index)[parts] for index, parts in origins]
+        assert found == pytest.approx(expected.tolist(), abs=1e-4)
+
+
+@pytest.mark.parametrize("grammars", [1, 2])
+def test_a_grammar_worked_out_on_paper(grammars):
+    parser = Parser(latent_example(grammars))
+    for sentence, probability in SENTENCES.items():
+        assert math.exp(parser.logprob(sentence)) == pytest.approx(probability, rel=1e-5)
+        assert math.exp(parser.parse(sentence).logprob) == pytest.approx(probability, rel=1e-5)
+    assert parser.parse("barks dog").failure
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "cause"),
+    [
+        ("{0.8 0}", "{0.8}", 7, "does not fit"),
+        ("{0.8 0}", "{0.8 x}", 7, "does not fit"),
+        ("{0.8 0}", "{0.8 nan}", 7, "does not fit"),
+        ("{0.8 0}", "{0.8 0.5}", 7, "do not sum to 1"),
+        (" {0.8 0}", "", 7, "needs one table"),
+        ("1 2: 0.25", "1 3: 0.25", 6, "does not fit"),
+        ("1 2: 0.25", "1: 2 0.25", 6, "does not fit"),
+        ("S -> N V", "S -> N V V", 6, "one or two symbols"),
+        ("1-=0.25\n%split 1 V", "1-=x\n%split 1 V", 4, "expected a line"),
+    ],
+)
+def test_a_damaged_table_gets_its_line_and_cause(old, new, line, cause):
+    with pytest.raises(PcfgError, match=cause) as error:
+        Grammar.parse(latent_text().replace(old, new))
+    assert error.value.line == line
+
+
+@pytest.fixture(scope="module")
+def sample(data):
+    return list(read_trees(data / "sample-train.mrg")), list(read_trees(data / "sample-test.mrg"))
+
+
+@pytest.fixture(scope="module")
+def product(sample):
+    return train(sample[0], model="latent", cycles=3, grammars=2, jobs=2)
+
+
+def test_the_file_keeps_every_weight(product):
+    again = Grammar.parse(str(product))
+    assert str(again) == str(product)
+    for one, other in zip(product.refinements, again.refinements, strict=True):
+        for ours, read in zip(one.blocks, other.blocks, strict=True):
+            assert ours.paths == read.paths and (ours.weights == read.weights).all()
+
+
+def test_splitting_parses_better_than_not_and_pruning_changes_little(sample, product):
+    def f1(grammar, trees, **options):
+        parser = Parser(grammar, **options)
+        return evaluate(trees, [parser.parse(tree.words()).tree for tree in trees]).f1
+
+    assert f1(product, sample[0]) > f1(train(sample[0], model="latent", cycles=0), sample[0]) + 3
+    assert f1(product, sample[1]) == pytest.approx(f1(product, sample[1], exact=True), abs=2)
+
+
+def test_listed_parses_are_distinct_and_share_out_the_total(sample, product):
+    parser, words = Parser(product), sample[1][0].words()
+    parses = list(itertools.islice(parser.parses(words), 200))
+    assert len({parse.tree for parse in parses}) == len(parses) > 1
+    assert parses[0] == parser.parse(words) or parses[0].tree == parser.parse(words).tree
+    assert sum(math.exp(p.logprob - parser.logprob(words)) for p in parses) == pytest.approx(
+        1, abs=0.02
+    )
+
+
+def test_given_tags_are_kept(product):
+    tagged = [("the", "DT"), ("the", "NN"), ("zorked", "VBD"), (".", ".")]
+    assert Parser(product).parse(*zip(*tagged, strict=True)).tree.tagged() == tagged
+
+
+def test_a_resumed_run_and_one_on_one_core_give_the_same_bytes(sample, product, tmp_path, caplog):
+    options = {"model": "latent", "cycles": 3, "jobs": 1, "checkpoint": tmp_path / "saved"}
+    train(sample[0], grammars=1, **options)
+    caplog.clear()
+    assert str(train(sample[0], grammars=2, **options)) == str(product)
+    assert "grammar 2 of 2" in caplog.text and "grammar 1 of 2" not in caplog.text
+    with pytest.raises(PcfgError, match="not a checkpoint of a run with the same"):
+        train(sample[0][1:], **options)
+
+
+def test_dev_trees_stop_the_splitting(sample, caplog):
+    grammar = train(sample[0], model="latent", cycles=6, dev=sample[1])
+    assert int(grammar.settings["cycles"]) < 6 and "so the cycle is undone" in caplog.text
