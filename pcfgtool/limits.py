@@ -29,3 +29,6 @@ KBEST = 1_000_000
 
 RANDOM_RULES = 20_000_000
 """The rules of the random grammar that `em` starts from."""
+
+CHART_WORDS = 100
+"""The sentence that `chart` shows."""

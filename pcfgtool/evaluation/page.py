@@ -3,37 +3,26 @@
 import heapq
 from collections import Counter
 from collections.abc import Iterator
-from importlib import resources
 
 from pcfgtool.errors import counted
 from pcfgtool.evaluation.parseval import Counts, Pair, as_compared, scored_spans
 from pcfgtool.evaluation.results import Results, Table, cell_text, describe_test
 from pcfgtool.evaluation.settings import Settings
 from pcfgtool.evaluation.spans import Span, unmatched
+from pcfgtool.text.markup import markup_text, page_head, resource
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.layout import Box, Layout, lay_out
-from pcfgtool.trees.svg import draw, markup_text
+from pcfgtool.trees.svg import draw
 from pcfgtool.trees.tree import ROOT_LABELS, Tree
 
 _WORST_SHOWN = 20
-_HEAD = """<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{title}</title>
-<link rel="icon" href="data:,">
-<style>
-{style}</style>
-</head>
-<body>"""
 
 
 def page(results: Results) -> Iterator[str]:
     """The lines of the page."""
-    style = resources.files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     predicted, gold = markup_text(results.predicted.source), markup_text(results.gold.source)
-    yield _HEAD.format(title=f"F1 {results.scores.f1:.2f}: {predicted}", style=style)
+    title = f"F1 {results.scores.f1:.2f}: {results.predicted.source}"
+    yield page_head(title, resource(__package__, "page.css"))
     yield f"<h1>F1 {results.scores.f1:.2f}</h1>"
     yield f"<p><code>{predicted}</code> against <code>{gold}</code></p>"
     yield f'<p class="note"><code>{markup_text(results.scores.signature)}</code></p>'

@@ -172,6 +172,8 @@ def _expander(grammar: Grammar) -> _Rules:
         which = "the grammar" if grammar.weighted else "with equally likely rules, the grammar"
         problem = f"{which} is inconsistent: its finite trees have total probability {finite:.7g}"
         notice(f"{problem}; drawing from those alone")
+    if grammar.model == "lexicalized":
+        notice("drawing from the unlexicalized rules of this grammar")
     if len(grammar.refinements) > 1:
         notice(f"drawing from the first of the {len(grammar.refinements)} latent grammars")
     if grammar.refinements:

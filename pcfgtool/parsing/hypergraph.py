@@ -79,7 +79,7 @@ class Ranking:
     def derivations(self, root: Hashable) -> Iterator[tuple[float, Shown]]:
         """The log probability of each, and what it shows."""
         for rank in itertools.count():
-            stack = [self._find_next(root)]
+            stack = [self._find_next(root)] if rank == len(self._of(root).found) else []
             while stack:
                 if (wanted := next(stack[-1], None)) is None:
                     stack.pop()

@@ -1,11 +1,12 @@
 """Lines to sentences of tokens."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
-from pcfgtool.text.files import Path, read_blocks, source_name
+from pcfgtool.text.files import Path, read_blocks, read_lines, source_name
 from pcfgtool.text.tokenizing import ends_sentence, untokenized_word
 
 SPACE = " \t\n\r\f\v"
@@ -60,6 +61,13 @@ def read_sentences(
                 batch, size = [], 0
         if batch:
             yield batch
+
+
+def argument_tokens(text: str) -> list[str]:
+    """The tokens of a sentence on the command line, read as a file's would be; `-` is piped."""
+    if text == "-":
+        return split_tokens(" ".join(read_lines(text)))
+    return split_tokens(unicodedata.normalize("NFC", text))
 
 
 def within(words: Sequence[str], max_length: int) -> Sequence[str]:

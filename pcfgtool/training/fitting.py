@@ -15,11 +15,10 @@ from pcfgtool.training.splitting import smoothing
 from pcfgtool.training.xbar import XBar
 from pcfgtool.workers import ordered_map
 
-_SMOOTHING = 0.01
-_SMOOTHING_COUNT = 1.0
-_WORD_SMOOTHING = 0.1
-_DECAY = 0.5
-_LEAST_ROW = 0.02  # the expected count that earns a row its place in a table
+_SMOOTHING = 0.01  # the share of its weights that a subsymbol takes from its relatives
+_WORD_SMOOTHING = 0.2
+_DECAY = 0.5  # how much less it takes from one for each cycle that they have been apart
+_LEAST_ROW = 0.005  # the expected count that earns a row its place in a table
 _SHARD_NODES = 250_000
 
 
@@ -75,20 +74,20 @@ class Fitter:
         )
         return logprob, counts, lost
 
-    def step(self, smooth: float = 1.0) -> None:
+    def step(self) -> None:
         self._counts, _ = self.expect()
         triples = zip(self._xbar.frame.symbols, self.grammar.blocks, self._counts, strict=True)
-        blocks = [self._estimate(*triple, smooth) for triple in triples]
+        blocks = [self._estimate(*triple) for triple in triples]
         self.grammar = Refinement(self.grammar.frame, blocks)
 
-    def _estimate(self, symbol: str, block: Block, counts: np.ndarray, smooth: float) -> Block:
+    def _estimate(self, symbol: str, block: Block, counts: np.ndarray) -> Block:
         totals = counts.sum(0, dtype=float) + 1e-20
         if words := self._xbar.words.tags.get(symbol):
             weights = np.vstack(self._xbar.words.estimate(symbol, counts[: len(words.kept)]))
             amount = _WORD_SMOOTHING
         else:
             weights, amount = counts / totals.astype(np.float32), _SMOOTHING
-        amounts = smooth * (amount + (1 - amount) * _SMOOTHING_COUNT / (totals + _SMOOTHING_COUNT))
+        amounts = amount + (1 - amount) / (totals + 1)
         weights = weights.astype(np.float32) @ smoothing(block.paths, amounts, _DECAY)
         weights /= np.maximum(weights.sum(0, dtype=float), 1e-30).astype(np.float32)
         return block._replace(shares=totals / totals.sum(), weights=weights)

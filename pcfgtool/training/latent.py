@@ -22,8 +22,7 @@ from pcfgtool.workers import ordered_map
 _NOISE = 0.1
 _SPLIT_STEPS = (10, 10, 10)  # rows are trimmed after each run of steps
 _MERGE_STEPS = (10,)
-_MERGED = 0.5
-_EARLY = 1.0
+_MERGED = 0.35
 _DEV_WORDS = 40
 
 
@@ -75,20 +74,18 @@ def _suitable_cycles(words: int) -> int:
 def _cycle(
     xbar: XBar, grammar: Refinement, chance: np.random.Generator, jobs: int | None
 ) -> tuple[Refinement, float]:
-    fitter = _fit(xbar, split(grammar, xbar.start, _NOISE, chance), _SPLIT_STEPS, jobs, _EARLY)
+    fitter = _fit(xbar, split(grammar, xbar.start, _NOISE, chance), _SPLIT_STEPS, jobs)
     _, losses = fitter.expect(losses=True)
     fitter = _fit(xbar, merge(fitter.trimmed(0.1), losses, _MERGED), _MERGE_STEPS, jobs)
     return _rounded(fitter.trimmed()), fitter.logprob
 
 
-def _fit(
-    xbar: XBar, grammar: Refinement, runs: Sequence[int], jobs: int | None, smooth: float = 1.0
-) -> Fitter:
+def _fit(xbar: XBar, grammar: Refinement, runs: Sequence[int], jobs: int | None) -> Fitter:
     fitter = None
     for steps in runs:
         fitter = Fitter(xbar, fitter.trimmed(0.1) if fitter else grammar, jobs)
         for _ in range(steps):
-            fitter.step(smooth)
+            fitter.step()
     assert fitter
     return fitter
 

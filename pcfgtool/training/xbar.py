@@ -17,9 +17,8 @@ from pcfgtool.training.words import WordModel
 from pcfgtool.trees.symbols import HIDDEN, MARK, symbol_for
 from pcfgtool.trees.tree import Tree
 
-_POOLING = 2.0
-_POOL_WORDS = 25
-_LEFT = True
+_POOLING = 5.0
+_POOL_WORDS = 15
 
 _Children = Sequence[Tree | str]
 
@@ -106,14 +105,11 @@ def _binarized(
                 continue
             first = roots[-1] + len(queue)
             edges.append((first, first + 1 if len(below) > 1 else 0))
-            rest = symbol if symbol[0] == HIDDEN and symbol != start else HIDDEN + symbol
-            if len(below) > 2 and _LEFT:
-                queue.append((rest, below[:-1]))
-            for child in (below[-1:] if _LEFT else below[:1]) if len(below) > 2 else below:
+            if len(below) > 2:
+                queue.append((HIDDEN + symbol.removeprefix(HIDDEN), below[:-1]))
+            for child in below[-1:] if len(below) > 2 else below:
                 if isinstance(child, str) or child.is_tag:
                     queue.append(tag_of(child))
                 else:
                     queue.append((names[child.label], child.children))
-            if len(below) > 2 and not _LEFT:
-                queue.append((rest, below[1:]))
     return start, symbols, edges, leaves, roots

@@ -1,24 +1,13 @@
 """Trees as SVG."""
 
-import html
-import re
 from collections.abc import Container, Iterable
 
+from pcfgtool.text.markup import markup_text
 from pcfgtool.trees.layout import Box, Layout, columns, lay_out
 from pcfgtool.trees.tree import Tree
 
 # In pixels. A cell of a 15-pixel monospaced font is 9 wide.
 _FONT, _CELL, _ROW, _MARGIN = 15, 9, 40, 12
-_NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def markup_text(text: str) -> str:
-    """A user's text, made safe for HTML and XML.
-
-    >>> markup_text("<script>")
-    '&lt;script&gt;'
-    """
-    return html.escape(_NOT_IN_XML.sub("\ufffd", text))
 
 
 def svg(trees: Iterable[Tree]) -> str:

@@ -1,0 +1,77 @@
+"""`pcfgtool chart`."""
+
+import math
+
+import click
+
+from pcfgtool import limits
+from pcfgtool.cli import options
+from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.text.files import write_lines
+from pcfgtool.text.sentences import argument_tokens
+
+_TITLES = {
+    "viterbi": "Best probabilities",
+    "inside": "Inside probabilities",
+    "outside": "Outside probabilities",
+    "posterior": "Posteriors",
+    "earley": "Earley's states",
+    "derivation": "Best derivation",
+}
+
+
+@click.command("chart")
+@click.argument("sentence", nargs=-1, required=True)
+@options.grammar
+@click.option("--show", type=click.Choice(list(_TITLES)), default="viterbi", show_default=True)
+@options.written_file("--html", "Also write a page that shows how each cell was built.")
+@options.output
+@options.quiet
+def command(
+    sentence: tuple[str, ...],
+    grammar_path: str | None,
+    show: str,
+    html: str | None,
+    output: str | None,
+) -> None:
+    """Show the table that an algorithm fills for one SENTENCE of tokens (- is standard input).
+
+    Positions lie between the words: [0,2] is the first two.
+    """
+    words = argument_tokens(" ".join(sentence))
+    if not 0 < len(words) <= limits.CHART_WORDS:
+        problem = f"a chart shows 1 to {limits.CHART_WORDS} words, and this has"
+        raise PcfgError(f"{problem} {counted(len(words), 'word')}")
+    grammar = options.load_grammar(grammar_path, sentence[0])
+    if grammar.model in ("latent", "lexicalized"):
+        notice(
+            f"showing the rules that this {grammar.model} grammar refines, which parse less well"
+        )
+    from pcfgtool.parsing.chart import Cky
+    from pcfgtool.parsing.earley import EarleyEngine
+    from pcfgtool.parsing.engine import Engine
+    from pcfgtool.teaching import page, steps, terminal
+    from pcfgtool.teaching.triangle import number, triangle
+
+    engine = Engine(Cky(grammar))
+    if show in ("earley", "derivation"):
+        if show == "earley":
+            tables, logprob = steps.earley_sets(EarleyEngine(engine.cky), words)
+        else:
+            tables, logprob = steps.leftmost_derivation(engine, words)
+        lines, body = [*terminal.table_lines(tables)], page.tables_html(tables)
+    else:
+        cells, logprob = triangle(engine, words, show)
+        lines, body = [*terminal.triangle_lines(cells, words)], page.triangle_html(cells, words)
+        lines += terminal.pointer_lines(cells) if show == "viterbi" else ()
+    if logprob == -math.inf:
+        verdict = f"No parse: {engine.rejection(words)}"
+    else:
+        summed = show in ("inside", "outside", "posterior")
+        verdict = (
+            f"Probability of {'all parses' if summed else 'the best parse'}: {number(logprob)}"
+        )
+    title = f"{_TITLES[show]}: {' '.join(words)}"
+    if html:
+        write_lines(html, page.page(title, verdict, body))
+    write_lines(output, [title, "", *lines, verdict])

@@ -1,0 +1,1 @@
+"""What a parsing algorithm did, laid out for people to read."""

@@ -1,0 +1,48 @@
+"""Charts as plain text."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from pcfgtool.teaching.steps import Table
+from pcfgtool.teaching.triangle import Cell, Span, number
+from pcfgtool.trees.layout import columns
+
+
+def _aligned(rows: Sequence[Sequence[str]], gap: str) -> list[str]:
+    widths = [max(map(columns, column)) for column in zip(*rows, strict=True)]
+    padded = [[t + " " * (w - columns(t)) for t, w in zip(r, widths, strict=True)] for r in rows]
+    return [gap.join(row).rstrip() for row in padded]
+
+
+def table_lines(tables: Sequence[Table]) -> Iterator[str]:
+    for title, header, rows in tables:
+        yield title
+        yield from _aligned([header, *[[row.name, *row.cells] for row in rows]], "  ")
+        yield ""
+
+
+def triangle_lines(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator[str]:
+    """A row for each start, and a column for each end."""
+    rows = [["", *[f"{end} {word}" for end, word in enumerate(words, 1)]]]
+    for start in range(len(words)):
+        texts = [[str(start)]]
+        for end in range(1, len(words) + 1):
+            entries, more = cells.get((start, end), Cell([], 0))
+            texts.append([f"{entry.symbol} {number(entry.logprob)}" for entry in entries])
+            texts[-1] += [f"and {more} more"] * (more > 0)
+        rows.append([""] * len(texts))
+        for line in range(max(map(len, texts))):
+            rows.append([text[line] if line < len(text) else "" for text in texts])
+    lines = _aligned(rows, " | ")
+    rule = "-" * max(map(columns, lines))
+    yield from (line if any(row) else rule for row, line in zip(rows, lines, strict=True))
+    yield ""
+
+
+def pointer_lines(cells: Mapping[Span, Cell]) -> Iterator[str]:
+    rows = [
+        [f"[{start},{end}]", entry.makings[0].rule, entry.makings[0].product]
+        for start, end in sorted(cells, key=lambda span: (span[1] - span[0], span))
+        for entry in cells[start, end].entries
+    ]
+    if rows:
+        yield from ["Back-pointers", *_aligned(rows, "  "), ""]

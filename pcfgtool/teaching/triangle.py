@@ -1,0 +1,140 @@
+"""The CKY triangle in the user's own symbols and rules: each cell's values, and how they came."""
+
+import contextlib
+import decimal
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.grammar.model import Word
+from pcfgtool.grammar.syntax import write_item
+from pcfgtool.parsing.chart import Chart
+from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.hypergraph import Ranking, Way
+from pcfgtool.parsing.results import Words
+from pcfgtool.parsing.ways import ChartGraph, Item
+
+SYMBOLS_SHOWN = 12
+_WAYS_SHOWN = 6
+
+Span = tuple[int, int]
+
+
+class Making(NamedTuple):
+    """A rule over particular spans, and the product that it contributes."""
+
+    rule: str
+    product: str
+    logprob: float
+    spans: list[Span]
+
+
+class Entry(NamedTuple):
+    symbol: str
+    logprob: float
+    makings: list[Making]
+    note: str
+
+
+class Cell(NamedTuple):
+    entries: list[Entry]  # highest first
+    more: int  # how many are left out
+
+
+def number(logprob: float) -> str:
+    """A probability to seven digits, however small.
+
+    >>> number(math.log(0.21)), number(-1000 * math.log(10))
+    ('0.21', '1e-1000')
+    """
+    if logprob == -math.inf or logprob > -700:
+        return f"{math.exp(logprob):.7g}"
+    context = decimal.Context(prec=7)
+    return f"{context.exp(decimal.Decimal(logprob)).normalize(context):g}"
+
+
+def triangle(engine: Engine, words: Words, show: str) -> tuple[dict[Span, Cell], float]:
+    """The cells for `viterbi`, `inside`, `outside` or `posterior`, and the sentence's own value."""
+    with contextlib.ExitStack() as stack:
+        best = stack.enter_context(engine.cky.best(words))
+        total = None
+        if show != "viterbi":
+            total = stack.enter_context(engine.cky.total(words, outside=True))
+        reader = _Reader(engine, best, total, show)
+        spans = itertools.combinations(range(len(words) + 1), 2)
+        whole = reader.value((0, 0, len(words))) if best.logprob > -math.inf else -math.inf
+        return {span: reader.cell(*span) for span in spans}, whole
+
+
+class _Reader:
+    def __init__(self, engine: Engine, best: Chart, total: Chart | None, show: str) -> None:
+        self._form, self._best, self._total, self._show = engine.form, best, total, show
+        self._graph = ChartGraph(engine.viterbi, best)
+        self._ranking = Ranking(self._graph)
+        self._is_named = np.array([isinstance(name, str) for name in engine.form.names])
+        if total and total.logprob > -math.inf:
+            total.fill_outside()
+
+    def value(self, item: Item) -> float:
+        symbol, start, end = item
+        if not self._total:
+            return next(self._ranking.derivations(item))[0]  # the chart has fewer digits
+        if start == end:
+            return math.log(self._form.empty_total[symbol])
+        return float(self._total.inside(start, end, np.array([symbol]))[0])
+
+    def cell(self, start: int, end: int) -> Cell:
+        inside = (self._total or self._best).inside(start, end)
+        outside = np.full(len(inside), -np.inf)
+        if self._total and self._total.logprob > -math.inf:
+            outside = self._total.outside(start, end)
+            posterior = inside + outside - self._total.logprob
+        else:
+            posterior = outside
+        values = {"outside": outside, "posterior": posterior}.get(self._show, inside)
+        found = np.flatnonzero(self._is_named & (values > -np.inf))
+        entries = []
+        for symbol in found[np.argsort(-values[found], stable=True)][:SYMBOLS_SHOWN].tolist():
+            item, note = (symbol, start, end), ""
+            if self._total:
+                columns = {"inside": inside, "outside": outside, "posterior": posterior}
+                note = ", ".join(f"{name} {number(c[symbol])}" for name, c in columns.items())
+            value = values[symbol] if self._total else self.value(item)
+            entries.append(Entry(self._name(item), value, self._makings(item), note))
+        return Cell(entries, len(found) - len(entries))
+
+    def _name(self, item: Item) -> str:
+        name = self._form.names[item[0]]
+        assert isinstance(name, str | Word)
+        return write_item(name)
+
+    def _makings(self, item: Item) -> list[Making]:
+        found = (
+            self._making(item, way, parts)
+            for way in self._graph.ways(item)
+            for parts in self._whole_rules(way.parts)
+        )
+        return sorted(itertools.islice(found, _WAYS_SHOWN), key=lambda making: -making.logprob)
+
+    def _whole_rules(self, parts: tuple[Item, ...]) -> Iterator[tuple[Item, ...]]:
+        """The parts with a long rule's prefix spelled out again, in each way, the best first."""
+        stack = [iter([parts])]
+        while stack:
+            if (found := next(stack[-1], None)) is None:
+                stack.pop()
+            elif found and not isinstance(self._form.names[found[0][0]], str | Word):
+                stack.append(iter([way.parts + found[1:] for way in self._graph.ways(found[0])]))
+            else:
+                yield found
+
+    def _making(self, item: Item, way: Way, parts: tuple[Item, ...]) -> Making:
+        phrases = [part for part in parts if self._is_named[part[0]]]
+        right = [self._name(p) + f"[{p[1]},{p[2]}]" * (p in phrases) for p in parts]
+        right += [] if way.word is None else [write_item(Word(way.word))]
+        factors = [way.weight, *map(self.value, phrases)]
+        product = " × ".join(map(number, factors)) + f" = {number(sum(factors))}" * bool(phrases)
+        spans = [(start, end) for _, start, end in parts]
+        return Making(" ".join([self._name(item), "->", *right]), product, sum(factors), spans)

@@ -1,0 +1,45 @@
+"""What HTML pages and SVG pictures have in common."""
+
+import html
+import re
+
+_NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_HEAD = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<link rel="icon" href="data:,">
+<style>
+{style}</style>
+</head>
+<body>"""
+_STYLE = """\
+body { margin: 1.5rem 2rem 4rem; color: #1c1c1c; background: white; }
+body { font: 15px/1.45 system-ui, sans-serif; }
+h1 { margin: 0; }
+h3 { margin: 0; font-size: 1rem; }
+p { margin: .4rem 0; overflow-wrap: anywhere; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+.note { color: #5c5c5c; font-size: .9rem; font-weight: normal; }
+"""
+
+
+def markup_text(text: str) -> str:
+    """A user's text, made safe for HTML and XML.
+
+    >>> markup_text("<script>")
+    '&lt;script&gt;'
+    """
+    return html.escape(_NOT_IN_XML.sub("\ufffd", text))
+
+
+def resource(package: str, name: str) -> str:
+    from importlib import resources
+
+    return resources.files(package).joinpath(name).read_text(encoding="utf-8")
+
+
+def page_head(title: str, style: str) -> str:
+    return _HEAD.format(title=markup_text(title), style=_STYLE + style)
