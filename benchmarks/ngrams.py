@@ -8,12 +8,10 @@ for a score; our time includes smoothing and writing the file.
 
 import argparse
 import math
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
+from benchmarks.running import pcfgtool, python
 from pcfgtool.language.arpa import read_arpa
 from pcfgtool.text.files import write_lines
 from pcfgtool.trees.treebank import read_trees
@@ -32,16 +30,6 @@ name, order, path = sys.argv[1:]
 text = [line.rstrip("\\n").split(" ") for line in open(path, encoding="utf-8")]
 getattr(nltk.lm, name)(int(order)).fit(*padded_everygram_pipeline(int(order), text))
 """
-
-
-def seconds(repeats: int, *arguments: object) -> float:
-    """The best wall time of a Python process."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        subprocess.run([sys.executable, *map(str, arguments)], check=True)
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def perplexity(path: Path, sentences: list[list[str]]) -> float:
@@ -64,10 +52,12 @@ def main() -> None:
         print("smoothing\tperplexity\tseconds\tnltk.lm seconds\ttimes as fast")
         for method, name in _NLTK_MODELS.items():
             flags = ["--order", options.order, "--smoothing", method, "-o", model]
-            ours = seconds(options.repeats, "-m", "pcfgtool", "ngram", text, *flags)
+            ours = pcfgtool("ngram", text, *flags, repeats=options.repeats).seconds
             row = f"{method}\t{perplexity(model, dev):.1f}\t{ours:.2f}"
             if name:
-                theirs = seconds(options.repeats, "-c", _NLTK_PROGRAM, name, options.order, text)
+                theirs = python(
+                    _NLTK_PROGRAM, name, options.order, text, repeats=options.repeats
+                ).seconds
                 row += f"\t{theirs:.2f}\t{theirs / ours:.1f}"
             print(row, flush=True)
 

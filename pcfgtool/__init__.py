@@ -6,6 +6,8 @@ The names in `__all__` are the public API (see docs/api.md). Every module below 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from pcfgtool.version import VERSION
+
 if TYPE_CHECKING:
     from pcfgtool.errors import PcfgError
     from pcfgtool.evaluation.parseval import Scores, evaluate
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
     from pcfgtool.trees.tree import Tree
     from pcfgtool.trees.treebank import read_trees
 
-__version__ = "1.0.0"
+__version__ = VERSION
 
 __all__ = [
     "Grammar",

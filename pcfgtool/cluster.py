@@ -10,8 +10,8 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
 
-from pcfgtool import __version__
 from pcfgtool.errors import PcfgError, notice
+from pcfgtool.version import VERSION
 
 _CONNECT_SECONDS = 5
 
@@ -49,7 +49,7 @@ class Cluster:
 
         def call(item: Any) -> Any:
             try:
-                arguments = __version__, f"{key}-function", sent, pickle.dumps(item)
+                arguments = VERSION, f"{key}-function", sent, pickle.dumps(item)
                 return self._client.submit(_call, *arguments, pure=False).result()
             except PcfgError:
                 raise
@@ -72,11 +72,12 @@ _lock = threading.Lock()
 _functions: dict[str, Callable[[Any], Any]] = {}  # the latest few, on a worker
 
 
-def _call(version: str, key: str, payload: bytes, item: bytes) -> Any:
-    if version != __version__:
-        raise PcfgError(f"a worker has pcfgtool {__version__}; install {version} there")
+def _call(release: str, key: str, payload: bytes, item: bytes) -> Any:
+    if release != VERSION:
+        raise PcfgError(f"a worker has pcfgtool {VERSION}; install {release} there")
     with _lock:
-        function = _functions[key] = _functions.pop(key, None) or pickle.loads(payload)
+        function = _functions.pop(key) if key in _functions else pickle.loads(payload)
+        _functions[key] = function
         while len(_functions) > 2:
             del _functions[next(iter(_functions))]
     return function(pickle.loads(item))

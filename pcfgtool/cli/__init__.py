@@ -11,8 +11,8 @@ from typing import NoReturn
 
 import click
 
-from pcfgtool import __version__
 from pcfgtool.errors import PcfgError, log
+from pcfgtool.version import VERSION
 
 _COMMANDS = {
     "train": "Estimate a grammar from a treebank.",
@@ -44,7 +44,7 @@ class _LazyGroup(click.Group):
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="pcfgtool")
+@click.version_option(VERSION, prog_name="pcfgtool")
 def _pcfgtool() -> None:
     """Probabilistic context-free grammars: train, parse, evaluate, re-estimate.
 

@@ -18,6 +18,9 @@ from pcfgtool.workers import spreading
 if TYPE_CHECKING:
     from pcfgtool.parsing.results import Bracketed, Model
 
+_Models = tuple[Callable[[int], "Model"], Callable[[Grammar], "Model"]]
+"""The `start` and `restore` of an `Estimation`."""
+
 
 def _count(name: str, purpose: str, least: int = 1, **more: Any) -> options.Decorator:
     return click.option(name, type=click.IntRange(least), metavar="N", help=purpose, **more)
@@ -100,7 +103,7 @@ def command(
     corpus, held_out = read(path), read(dev) if dev else []
     if engine:
         engine.parameters()  # a model that EM cannot serve says so at once
-        models = (lambda _: engine), (lambda grammar: engine_for(grammar, exact=exact))
+        models: _Models = (lambda _: engine), (lambda grammar: engine_for(grammar, exact=exact))
     else:
         models = _random_models(nonterminals or 1, preterminals or 1, corpus, seed)
     # A single run can be taken further by asking for more iterations.
@@ -136,9 +139,7 @@ def _usable(
     return kept
 
 
-def _random_models(
-    phrases: int, tags: int, corpus: list["Bracketed"], seed: int
-) -> tuple[Callable[[int], "Model"], Callable[[Grammar], "Model"]]:
+def _random_models(phrases: int, tags: int, corpus: list["Bracketed"], seed: int) -> _Models:
     import numpy as np
 
     from pcfgtool.training.dense import DenseModel

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from pcfgtool import __version__
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name
 from pcfgtool.text.sentences import split_tokens
+from pcfgtool.version import VERSION
 
 Pairs = frozenset[tuple[str, str]]
 
@@ -40,7 +40,7 @@ class Settings:
     def signature(self, rules: str = "all-sentences") -> str:
         """One line with everything that decides the scores."""
         fields = {
-            "pcfgtool": __version__,
+            "pcfgtool": VERSION,
             "rules": rules,
             "labeled": "yes" if self.labeled else "no",
             "delete": " ".join(sorted(self.deleted)),

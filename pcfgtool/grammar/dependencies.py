@@ -2,7 +2,10 @@
 
 A phrase comes with its head word. It picks its head child, and then its modifiers: outward to the
 right until STOP, and likewise to the left. In a base NP, each modifier depends on the one before it
-as if that were the head. A grammar file has the count of each event, as `%record event` lines.
+as if that were the head. Beyond Collins, the word of a preposition's object also depends on the
+word that the PP modifies, or "with a fork" would attach like "with olives".
+
+A grammar file has the count of each event, as `%record event` lines.
 """
 
 from collections.abc import Callable
@@ -15,6 +18,7 @@ from pcfgtool.trees.tree import Tree, fold
 NONE, STOP, LEFT, RIGHT = "%", "%stop", "<", ">"
 """No label is spelled like the first two, since `symbol_for` escapes a percent sign."""
 
+PP = "PP"
 BASE = f"{MARK}+base"
 VERBS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ", "MD"})
 
@@ -32,6 +36,7 @@ class Event(NamedTuple):
     modifier: str = NONE
     modifier_tag: str = NONE
     modifier_word: str = NONE
+    governor: str = NONE  # for the object of a PP, the word that the PP modifies
 
 
 class _Child(NamedTuple):
@@ -39,6 +44,7 @@ class _Child(NamedTuple):
     tag: str
     word: str
     has_verb: bool
+    inner: int = 0  # for a PP, the place of the event that generates its object
 
 
 def tag_label(tag: str) -> str:
@@ -70,14 +76,17 @@ def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -
         is_base = node.label == "NP" and all(child.label[-1] == MARK for child in children)
         parent = symbol_for(node.label) + BASE * (is_base := is_base and node is not tree)
         events.append(Event(parent, *head[:3]))
+        inner = len(events) if parent == PP and place + 1 < len(children) else 0
         for side, modifiers in ((RIGHT, children[place + 1 :]), (LEFT, children[:place][::-1])):
             anchor, previous, distance = head, NONE, "0"
             for modifier in modifiers:
                 events.append(Event(parent, *anchor[:3], side, previous, distance, *modifier[:3]))
+                if modifier.inner:
+                    events[modifier.inner] = events[modifier.inner]._replace(governor=anchor.word)
                 anchor, previous = modifier if is_base else head, modifier.label
                 distance = "2" if modifier.has_verb or distance == "2" else "1"
             events.append(Event(parent, *anchor[:3], side, previous, distance, STOP))
-        return _Child(parent, head.tag, head.word, any(child.has_verb for child in children))
+        return _Child(parent, head.tag, head.word, any(child.has_verb for child in children), inner)
 
     events.append(Event(NONE, NONE, NONE, NONE, RIGHT, NONE, "0", *fold(tree, phrase)[:3]))
     return events

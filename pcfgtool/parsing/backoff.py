@@ -12,7 +12,8 @@ import numpy as np
 from pcfgtool.grammar.dependencies import Event
 from pcfgtool.parsing.compiling import kernel, step
 
-PARENT, HEAD, TAG, WORD, SIDE, PREVIOUS, DISTANCE, MODIFIER, MODIFIER_TAG, MODIFIER_WORD = range(10)
+PARENT, HEAD, TAG, WORD, SIDE, PREVIOUS, DISTANCE = range(7)
+MODIFIER, MODIFIER_TAG, MODIFIER_WORD, GOVERNOR = range(7, 11)
 NONE, STOP, LEFT, RIGHT, BESIDE, APART, PAST_VERB = range(7)
 """The numbers of the names that every model has."""
 
@@ -21,19 +22,20 @@ HEAD_CHOICE, MODIFIER_CHOICE, WORD_CHOICE = range(3)
 # For each choice: its outcome, then the fields that each level adds to the context, and how much
 # more than Witten and Bell it leaves to the levels before it.
 _CHOICES = [
-    ("head", [("parent", 1), ("tag", 3), ("word", 5)]),
+    ("head", [("parent", 1), ("tag", 3), ("word", 10)]),
     (
         "modifier modifier_tag",
-        [("parent side", 1), ("head distance", 1), ("previous", 3), ("tag", 5), ("word", 5)],
+        [("parent side", 1), ("head distance", 1), ("previous", 3), ("tag", 5), ("word", 10)],
     ),
     (
         "modifier_word",
         [
             ("modifier_tag", 1),
-            ("modifier parent", 3),
-            ("head tag side", 5),
-            ("previous", 8),
+            ("modifier parent", 10),
+            ("head tag side", 15),
+            ("previous", 20),
             ("word", 5),
+            ("governor", 5),
         ],
     ),
 ]
@@ -93,6 +95,11 @@ def _choices(event: np.ndarray) -> range:
     return range(MODIFIER_CHOICE, (MODIFIER_CHOICE if event[MODIFIER] == STOP else WORD_CHOICE) + 1)
 
 
+@step
+def _last_level(counts: Counts, choice: int, event: np.ndarray) -> int:
+    return counts.ends[choice + 1] - (choice == WORD_CHOICE and event[GOVERNOR] == NONE)
+
+
 @kernel
 def _learn(counts: Counts, events: np.ndarray, numbers: np.ndarray) -> bool:
     """Returns False if the table is too small."""
@@ -102,7 +109,9 @@ def _learn(counts: Counts, events: np.ndarray, numbers: np.ndarray) -> bool:
             return False
         for choice in _choices(events[row]):
             key = np.uint64(choice + 1 << 40)
-            for level in counts.levels[counts.ends[choice] : counts.ends[choice + 1]]:
+            for level in counts.levels[
+                counts.ends[choice] : _last_level(counts, choice, events[row])
+            ]:
                 key = _digest(key, events[row], level.context)
                 context = _entry(counts.table, key)
                 used += not context.key
@@ -120,7 +129,7 @@ def probability(counts: Counts, choice: int, event: np.ndarray, base: float) -> 
     # P(outcome | context) = (count(context, outcome) + spare * P(outcome | less context))
     #     / (count(context) + spare), where spare = caution * the kinds of outcome in the context
     key, seen = np.uint64(choice + 1 << 40), True
-    for level in counts.levels[counts.ends[choice] : counts.ends[choice + 1]]:
+    for level in counts.levels[counts.ends[choice] : _last_level(counts, choice, event)]:
         key = _digest(key, event, level.context)
         context = _entry(counts.table, key)
         if not context.key:

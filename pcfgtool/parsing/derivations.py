@@ -76,16 +76,16 @@ class TreeScorer:
         label = self.form.labels[0]
         tree = under_start(tree, label)
         if label is not None:
-            return fold(tree, lambda node, below: self._node(node.label, below)).get(0)
+            return self._cell(tree).get(0)
         # Under a hidden start symbol, a root may be the grammar's own, or only hold its children.
         for shown in [[tree], tree.children][: 1 + (tree.label in ROOT_LABELS)]:
-            top = Tree("", shown)
-            found = fold(
-                top, lambda n, below, top=top: self._node(None if n is top else n.label, below)
-            )  # type: ignore[misc]
-            if 0 in found:
-                return found[0]
+            top = self._node(None, [c if isinstance(c, str) else self._cell(c) for c in shown])
+            if 0 in top:
+                return top[0]
         return None
+
+    def _cell(self, tree: Tree) -> _Cell:
+        return fold(tree, lambda node, below: self._node(node.label, below))
 
     def _look_up(self, word: str) -> _Cell:
         weights, numbers = self.form.lexicon.weights(word), self.form.numbers
@@ -184,7 +184,8 @@ class ForestMaker(TreeScorer):
     def forest(self, tree: Tree) -> Forest | None:
         if (derivation := self.value(tree)) is None:
             return None
-        nodes, edges, positions = [], [], itertools.count()
+        nodes: list[tuple[int, int, int, int]] = []
+        edges, positions = [], itertools.count()
         stack = [(derivation, [0, 0, 0], 1)]
         while stack:
             (symbol, step, children), above, side = stack.pop()

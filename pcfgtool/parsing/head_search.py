@@ -16,7 +16,7 @@ from pcfgtool.parsing.viterbi import WORD
 
 SYMBOL = np.dtype(
     [("label", "i4"), ("tag", "i4"), ("tag_label", "i4")]
-    + [(flag, "?") for flag in ("is_part", "is_base", "is_verb")]
+    + [(flag, "?") for flag in ("is_part", "is_base", "is_verb", "is_pp")]
 )
 """A hidden part of a phrase has the phrase's label."""
 
@@ -28,6 +28,8 @@ ITEM = np.dtype(
         (name, "i4")
         for name in ("side", "previous", "distance", "anchor", "anchor_tag", "anchor_word")
     ]
+    # In a PP, the item of its object, and the label of its head child:
+    + [(name, "i4") for name in ("inner", "inner_head")]
     + [(name, "i4") for name in ("edge", "left", "right")],
     align=True,
 )
@@ -88,7 +90,7 @@ def _follow(
     symbol, opened, new = model.symbols[forest.nodes[node].symbol], items[0], items[1]
     if edge.step == WORD:
         new.score, new.base, new.has_verb = 0, sentence.bases[node], symbol.is_verb
-        new.label, new.tag = symbol.tag_label, symbol.tag
+        new.label, new.tag, new.inner, new.inner_head = symbol.tag_label, symbol.tag, 0, 0
         new.word = sentence.words[forest.nodes[node].start]
         _turn(new, NONE)
         return _keep(work, node, index, 0, 0)
@@ -99,13 +101,14 @@ def _follow(
         if edge.step != SAME and opened.side == NONE:
             _set_event(work.event, symbol.label, opened)
             opened.score += backoff.logprob(model.counts, work.event, 0.0)
+            opened.inner = opened.inner_head = 0
             _turn(opened, RIGHT)
         if from_right and opened.side == RIGHT:
             _stop(model, work, symbol.label, opened)
         for second in range(ends[other + 1], ends[other]) if other else range(1):
             items[1] = items[0]
             if other:
-                _attach(model, work, symbol, new, items[second])
+                _attach(model, work, symbol, new, second)
             if edge.step != SAME and not symbol.is_part:
                 while new.side != NONE:
                     _stop(model, work, symbol.label, new)
@@ -127,7 +130,7 @@ def _set_event(event: np.ndarray, parent: int, item: np.record) -> None:
     event[backoff.TAG], event[backoff.WORD] = item.anchor_tag, item.anchor_word
     event[backoff.SIDE], event[backoff.PREVIOUS] = item.side, item.previous
     event[backoff.DISTANCE], event[backoff.MODIFIER] = item.distance, STOP
-    event[backoff.MODIFIER_TAG] = event[backoff.MODIFIER_WORD] = NONE
+    event[backoff.MODIFIER_TAG] = event[backoff.MODIFIER_WORD] = event[backoff.GOVERNOR] = NONE
 
 
 @step
@@ -147,10 +150,27 @@ def _modify(model: Model, work: Work, parent: int, item: np.record, modifier: np
 
 
 @step
-def _attach(
-    model: Model, work: Work, symbol: np.record, item: np.record, modifier: np.record
-) -> None:
+def _govern(model: Model, work: Work, governor: int, phrase: np.record) -> float:
+    """What a PP's score gains, now that it is known which word it modifies."""
+    event, inner = work.event, work.items[phrase.inner]
+    event[backoff.PARENT], event[backoff.HEAD] = phrase.label, phrase.inner_head
+    event[backoff.TAG], event[backoff.WORD] = phrase.tag, phrase.word
+    event[backoff.SIDE], event[backoff.PREVIOUS], event[backoff.DISTANCE] = RIGHT, NONE, BESIDE
+    event[backoff.MODIFIER], event[backoff.MODIFIER_TAG] = inner.label, inner.tag
+    event[backoff.MODIFIER_WORD], event[backoff.GOVERNOR] = inner.word, NONE
+    before = backoff.logprob(model.counts, event, inner.base)
+    event[backoff.GOVERNOR] = governor
+    return backoff.logprob(model.counts, event, inner.base) - before
+
+
+@step
+def _attach(model: Model, work: Work, symbol: np.record, item: np.record, child: int) -> None:
+    modifier = work.items[child]
     item.score += modifier.score + _modify(model, work, symbol.label, item, modifier)
+    if modifier.inner:
+        item.score += _govern(model, work, item.anchor_word, modifier)
+    if symbol.is_pp and item.side == RIGHT and item.previous == NONE:
+        item.inner, item.inner_head = child, item.anchor
     item.previous, item.has_verb = modifier.label, item.has_verb | modifier.has_verb
     item.distance = PAST_VERB if modifier.has_verb or item.distance == PAST_VERB else APART
     if symbol.is_base:
@@ -159,7 +179,7 @@ def _attach(
 
 @step
 def _state(item: np.record) -> tuple[int, ...]:
-    head = item.word, item.tag, item.label, item.has_verb
+    head = item.word, item.tag, item.label, item.has_verb, item.inner, item.inner_head
     return head + (item.side, item.previous, item.distance, item.anchor, item.anchor_word)  # noqa: RUF005
 
 

@@ -3,13 +3,13 @@
 import functools
 import math
 from collections import defaultdict
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar import dependencies
-from pcfgtool.grammar.dependencies import BASE, VERBS, Event, events_of, tag_label
+from pcfgtool.grammar.dependencies import BASE, PP, VERBS, Event, events_of, tag_label
 from pcfgtool.grammar.lexicon import pool_symbol
 from pcfgtool.parsing import backoff, head_search
 from pcfgtool.parsing.binary import NONE
@@ -25,7 +25,7 @@ from pcfgtool.trees.heads import HeadRules, misfit
 from pcfgtool.trees.symbols import HIDDEN, MARK, label_of
 from pcfgtool.trees.tree import Tree
 
-_THRESHOLD = 1e-3
+_THRESHOLDS = (0.015, 0.001)  # the second is tried if the first left no parse
 _UNSEEN_TAG = 1e-12  # the base of a word that has a tag only because the user gave it
 _DAMAGED = "the %record lines of this lexicalized grammar are damaged; train it again"
 
@@ -72,12 +72,12 @@ class LexicalizedEngine(Engine):
     def _number(self, name: str) -> int:
         return self.numbers.get(name, len(self.numbers))
 
-    def _symbol(self, name: str) -> tuple[int, int, int, bool, bool, bool]:
+    def _symbol(self, name: str) -> tuple[int, ...]:
         is_part = name.startswith(HIDDEN) and not name.startswith(f"{HIDDEN}'")
         bare, *marks = name[is_part:].split(MARK)
         is_base = marks[:1] == [BASE[1:]]
         names = bare + BASE * is_base, bare, tag_label(bare)
-        return *map(self._number, names), is_part, is_base, bare in VERBS  # type: ignore[return-value]
+        return *map(self._number, names), is_part, is_base, bare in VERBS, bare == PP
 
     def _heads_right(self, edge: tuple[int, int, int, int]) -> bool:
         if edge[2] == NONE:
@@ -87,7 +87,7 @@ class LexicalizedEngine(Engine):
         if parts[0]:
             return parent.rpartition(MARK)[2].startswith(dependencies.LEFT)
         if any(parts):
-            return parts[2]
+            return bool(parts[2])
         labels = [label_of(name) or "" for name in (parent, left, right)]
         return self.heads.head(labels[0], labels[1:]) == 1
 
@@ -112,7 +112,10 @@ class LexicalizedEngine(Engine):
         if not words:
             return None
         with self.cky.total(words, tags) as chart:
-            forest = self._pruner.forest(chart, 0.0 if self.exact else _THRESHOLD)
+            forests = (
+                self._pruner.forest(chart, t) for t in ([0.0] if self.exact else _THRESHOLDS)
+            )
+            forest = next(filter(None, forests), None)
         if forest and (forest := forest.keeping(self._search(forest, words))):
             tree = forest.tree(self.form, words)
         elif plain := super().best(words, tags):
@@ -145,7 +148,7 @@ class LexicalizedEngine(Engine):
                     return chosen
             room *= 4
 
-    def _refuse(self, *_: object) -> NoReturn:
+    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
         raise self.cannot("sum or list parses; it serves parse and score --trees")
 
     brackets = graph = logprob = prefix_logprobs = parameters = _refuse

@@ -74,8 +74,8 @@ class LinearEngine(Engine):
         tags = np.append(left[reads], own)
         order = np.argsort(tags, kind="stable")
 
-        def column(values: np.ndarray, rest: object) -> np.ndarray:
-            return np.append(values[reads], np.broadcast_to(rest, own.shape))[order]  # type: ignore[arg-type]
+        def column(values: np.ndarray, rest: np.ndarray | int) -> np.ndarray:
+            return np.append(values[reads], np.broadcast_to(rest, own.shape))[order]
 
         self._rules, self._tags = column(rule, NONE), tags[order]
         sources, targets = column(parent, own), column(right % (finished + 1), finished)

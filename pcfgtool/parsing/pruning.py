@@ -79,7 +79,9 @@ class Pruner:
                 forest = Forest(arena.array(room, NODE), arena.array(room, EDGE))
                 work = _Work(
                     arena.array(room, _ITEM),
-                    *[arena.array(size, np.uint32) for size in (room, len(cells.inside), spans)],
+                    arena.array(room, np.uint32),
+                    arena.array(len(cells.inside), np.uint32),
+                    arena.array(spans, np.uint32),
                     arena.array(room, np.float64),
                     arena.array(symbols, np.uint32),
                     np.zeros(3, np.int64),

@@ -36,7 +36,7 @@ def earley_sets(engine: EarleyEngine, words: Words) -> tuple[list[Table], float]
     """The sets as textbooks have them, with a dummy start state; and the best parse's value."""
     chart, grammar = EarleyChart(engine, words), engine.grammar
     names: dict[tuple, str] = {}
-    tables = []
+    tables: list[Table] = []
 
     def add(node: tuple, rule: str, origin: int, best: float, how: str, *made_of: tuple) -> None:
         names[node] = f"S{len(names)}"

@@ -1,5 +1,7 @@
 """Lines to sentences of tokens."""
 
+import contextlib
+import os
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -67,6 +69,8 @@ def argument_tokens(text: str) -> list[str]:
     """The tokens of a sentence on the command line, read as a file's would be; `-` is piped."""
     if text == "-":
         return split_tokens(" ".join(read_lines(text)))
+    with contextlib.suppress(UnicodeError):
+        text = os.fsencode(text).decode()  # UTF-8, whatever the locale made of it
     return split_tokens(unicodedata.normalize("NFC", text))
 
 

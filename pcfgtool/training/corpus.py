@@ -64,7 +64,8 @@ def _of_tree(tree: Tree) -> Bracketed:
 
 
 def _of_line(line: str, source: str, number: int) -> Bracketed:
-    words, spans, starts = [], [], []
+    words: list[str] = []
+    spans, starts = [], []
     for token in _TOKENS(line):
         if token == "(":
             starts.append(len(words))

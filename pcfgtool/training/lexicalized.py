@@ -13,8 +13,6 @@ from pcfgtool.trees.heads import HeadRules
 from pcfgtool.trees.symbols import HIDDEN, MARK, label_of
 from pcfgtool.trees.tree import Tree
 
-_WITH_HEAD = True
-
 
 def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Grammar:
     rules = HeadRules.load(heads)
@@ -58,10 +56,8 @@ def _outward_rules(
         for at, (side, child) in enumerate(outer_first, 1):
             rest = head
             if at < len(outer_first):
-                marks = [*lhs, *[rhs[place][0].partition(MARK)[0]] * _WITH_HEAD]
-                rest = HIDDEN + MARK.join(
-                    [*marks, outer_first[at][0] + child[0].partition(MARK)[0]]
-                )
+                mark = outer_first[at][0] + child[0].partition(MARK)[0]
+                rest = HIDDEN + MARK.join([*lhs, mark])
             pair = MARK.join(child), rest
             binary[parent, pair if side == LEFT else pair[::-1]] += count
             parent = rest

@@ -52,7 +52,8 @@ def test_an_expected_count_is_the_slope_of_the_log_total(seed, kind):
 
     for words in ([], ["b"], ["a", "b", "a"]):
         counts, (logprob,) = engine_for(grammar).expect([Bracketed(words)])
-        assert math.exp(logprob) == pytest.approx(whole := oracle.total_probability(grammar, words))
+        whole = oracle.total_probability(grammar, words)
+        assert math.exp(logprob) == pytest.approx(whole)
         slopes = [
             whole and (total(i, 1 + 1e-5, words) - total(i, 1 - 1e-5, words)) / whole / 2e-5
             for i in range(len(grammar.rules))

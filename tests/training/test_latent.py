@@ -32,7 +32,7 @@ def noisy(xbar, cycles):
 
 
 def spelled_out(xbar, refinement):
-    """An ordinary grammar with a symbol for each subsymbol, and where each of its rules came from."""
+    """An ordinary grammar with a symbol for each subsymbol, and the origin of each of its rules."""
     rules, origins = [], []
     for index, (lhs, rhs, _) in enumerate(refinement.frame.rules):
         table = refinement.table(index)

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+# A folder with craft/ and gum/, for `english` and `bench`.
+TREEBANKS ?= ../shared/treebanks
+# For `bench`: BerkeleyParser-1.7.jar, and a grammar that it trained on craft/train.
+BERKELEY ?=
+BERKELEY_GRAMMAR ?= $(TREEBANKS)/../peer-output/berkeley-craft.gr
+
+.PHONY: demo test lint bench english
+
+demo: $(VENV)/installed
+	mkdir -p build
+	$(BIN)/pcfgtool train data/sample-train.mrg -o build/sample.pcfg
+	$(BIN)/pcfgtool parse -g build/sample.pcfg data/sample-test.txt -o build/parsed.mrg
+	$(BIN)/pcfgtool eval data/sample-test.mrg build/parsed.mrg
+	echo "The dog chased the cat ." | $(BIN)/pcfgtool parse --format ascii
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -q
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks.parsing $(TREEBANKS)/craft \
+	    $(if $(BERKELEY),--berkeley $(BERKELEY) --berkeley-grammar $(BERKELEY_GRAMMAR))
+
+english: $(VENV)/installed
+	$(BIN)/python tools/english.py $(TREEBANKS) pcfgtool/grammar/english.pcfg.gz
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(BIN)/pip install -q -e '.[dev,bench]'
+	touch $@

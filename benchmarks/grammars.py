@@ -1,0 +1,79 @@
+"""Hand-written grammars: a large one beside NLTK's chart parsers, counting, and k-best lists.
+
+python -m benchmarks.grammars GRAMMAR
+
+GRAMMAR is a treebank grammar, for the k-best list. The large grammar is drawn at random, in the
+shape of one compiled from a feature grammar: many symbols in layers, and long rules. NLTK is timed
+on filling its chart, without reading trees off it.
+"""
+
+import argparse
+import random
+
+from benchmarks.running import pcfgtool, python, row, scratch
+
+LOAD = "import sys, pcfgtool; pcfgtool.Grammar.load(sys.argv[1])"
+NLTK = """
+import sys, nltk
+parser = getattr(nltk.parse, sys.argv[1])(nltk.CFG.fromstring(open(sys.argv[2]).read()))
+for line in open(sys.argv[3]):
+    parser.chart_parse(line.split())
+"""
+NLTK_PARSERS = ["LeftCornerChartParser", "IncrementalLeftCornerChartParser"]
+THIRTY_WORDS = (
+    "In the absence of the protein , the cells that line the inner surface of the lung fail to"
+    " mature , and the mice die within hours of birth ."
+)
+
+
+def large_grammar(chance: random.Random) -> tuple[list[str], list[str]]:
+    """30,000 rules over 600 phrases and 300 tags, and 200 sentences of 5 to 25 words."""
+    tags = [f"T{number}" for number in range(300)]
+    rules = {tag: {(f"'w{chance.randrange(1200)}'",) for _ in range(6)} for tag in tags}
+    phrases = [f"P{number}" for number in range(600)]
+    for at, phrase in enumerate(phrases):
+        rules[phrase] = {(chance.choice(tags),)}
+        while len(rules[phrase]) < 48:
+            length = min(10, 2 + int(chance.expovariate(0.6)))
+            pools = [phrases[at:]] * 4 + [tags] * 6
+            rules[phrase].add(tuple(chance.choice(chance.choice(pools)) for _ in range(length)))
+        rules[phrase] = {*sorted(rules[phrase])[1:], (f"Undefined{at % 20}", phrase)}
+    sides = {lhs: sorted(rhs) for lhs, rhs in rules.items()}
+    sentences: list[str] = []
+    while len(sentences) < 200:
+        words, stack = [], ["P0"]
+        while stack and len(words) + len(stack) <= 25 and not stack[-1].startswith("U"):
+            if (item := stack.pop()) in sides:
+                stack += chance.choice(sides[item])[::-1]
+            else:
+                words.append(item.strip("'"))
+        sentences += [" ".join(words)] * (not stack and len(words) >= 5)
+    return [f"{lhs} -> {' '.join(rhs)}" for lhs in phrases + tags for rhs in sides[lhs]], sentences
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("grammar")
+    treebank_grammar = parser.parse_args().grammar
+    with scratch() as folder:
+        grammar, text = folder / "grammar", folder / "text"
+        rules, sentences = large_grammar(random.Random(0))
+        grammar.write_text("\n".join(rules)), text.write_text("\n".join(sentences))
+        row(f"{len(rules):,} rules, {len(sentences)} sentences", "seconds", "x ours")
+        row("loading", python(LOAD, grammar, repeats=3).seconds)
+        row("parse", ours := pcfgtool("parse", text, "-g", grammar, "--strict", repeats=3).seconds)
+        for name in NLTK_PARSERS:
+            row(name, theirs := python(NLTK, name, grammar, text).seconds, theirs / ours)
+        grammar.write_text("S -> S S | 'a'"), text.write_text("a " * 60)
+        row(
+            "--count, 60 words",
+            pcfgtool("parse", text, "-g", grammar, "--count", repeats=3).seconds,
+        )
+        text.write_text(THIRTY_WORDS)
+        for size in (1, 1000):
+            flags = "-g", treebank_grammar, "--kbest", size
+            row(f"--kbest {size}, 30 words", pcfgtool("parse", text, *flags, repeats=3).seconds)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,76 @@
+"""Running a whole process on some cores, for its time, memory and output."""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    out: str
+    err: str
+
+
+def run(*command: object, stdin: Path | None = None, cores: int = 1, repeats: int = 1) -> Run:
+    """The quickest of some runs."""
+    chosen = sorted(os.sched_getaffinity(0))[:cores]
+    runs = []
+    for _ in range(repeats):
+        with (
+            open(stdin or os.devnull) as source,
+            tempfile.TemporaryFile("w+") as out,
+            tempfile.TemporaryFile("w+") as err,
+        ):
+            start = time.perf_counter()
+            process = subprocess.Popen(
+                list(map(str, command)),
+                stdin=source,
+                stdout=out,
+                stderr=err,
+                preexec_fn=lambda: os.sched_setaffinity(0, chosen),
+            )
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - start
+            out.seek(0), err.seek(0)
+            runs.append(Run(seconds, usage.ru_maxrss / 1024, out.read(), err.read()))
+        if status:
+            sys.exit(f"{command} failed:\n{runs[-1].err}")
+    return min(runs)
+
+
+def pcfgtool(*arguments: object, **options) -> Run:
+    return run(sys.executable, "-m", "pcfgtool", *arguments, **options)
+
+
+def python(program: str, *arguments: object, **options) -> Run:
+    return run(sys.executable, "-c", program, *arguments, **options)
+
+
+def scores(gold: Path, parses: str, *flags: str) -> dict:
+    with tempfile.NamedTemporaryFile("w") as file:
+        print(parses, end="", file=file, flush=True)
+        return json.loads(pcfgtool("eval", gold, file.name, "--format", "json", *flags).out)
+
+
+@contextlib.contextmanager
+def scratch(kept: Path | None = None) -> Iterator[Path]:
+    """A folder for files; `kept`, if the user named one."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(kept or folder).mkdir(parents=True, exist_ok=True)
+        yield Path(kept or folder)
+
+
+def row(*cells: object) -> None:
+    print(
+        *[f"{cell:.2f}" if isinstance(cell, float) else cell for cell in cells],
+        sep="\t",
+        flush=True,
+    )

@@ -1,0 +1,101 @@
+"""How time and memory grow with cores, with the treebank, the sentence and the corpus.
+
+python -m benchmarks.scaling CRAFT GRAMMARS [--parts cores ...]
+
+GRAMMARS is the folder that `benchmarks.parsing --keep` filled.
+"""
+
+import argparse
+import itertools
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from benchmarks.running import pcfgtool, row, scratch
+from pcfgtool import read_trees
+from pcfgtool.text.files import write_lines
+
+
+def cores(craft: Path, grammars: Path, folder: Path) -> None:
+    row("on dev40", "one core, s", "two cores, s", "ratio")
+    for model, command in [
+        ("counts", ["parse", "--exact"]),
+        ("latent", ["parse"]),
+        ("counts", ["score"]),
+        ("counts", ["em", "--iterations", 1]),
+    ]:
+        arguments = *command, craft / "dev40.txt", "-g", grammars / f"{model}.pcfg"
+        one, two = (pcfgtool(*arguments, cores=count, repeats=2).seconds for count in (1, 2))
+        row(f"{command[0]}, {model}", one, two, one / two)
+
+
+def treebank(craft: Path, grammars: Path, folder: Path) -> None:
+    row("train", "seconds", "peak MB", "ten copies, seconds", "peak MB")
+    for flags in (["counts"], ["hmm"], ["lexicalized"], ["latent", "--cycles", 1]):
+        rest = "--model", *flags, "-o", folder / "grammar"
+        small, large = (pcfgtool("train", *[craft / "train"] * n, *rest, cores=2) for n in (1, 10))
+        row(" ".join(map(str, flags)), *small[:2], *large[:2])
+
+
+def sentence(craft: Path, grammars: Path, folder: Path) -> None:
+    longest = sorted((tree.words() for tree in read_trees(craft / "train")), key=len)[-3:]
+    write_lines(folder / "text", map(" ".join, longest))
+    row(f"sentences of {[*map(len, longest)]} words", "seconds", "peak MB")
+    for grammar in sorted(grammars.glob("*.pcfg")):
+        row(grammar.stem, *pcfgtool("parse", folder / "text", "-g", grammar, "--strict")[:2])
+
+
+def corpus(craft: Path, grammars: Path, folder: Path) -> None:
+    """Short sentences, each with a word never seen before, so that no cache can settle."""
+    lines = [
+        line for line in (craft / "dev40.txt").read_text().split("\n") if 0 < line.count(" ") < 5
+    ]
+    row("sentences", "seconds", "peak MB")
+    for size in (10**4, 10**5, 10**6):
+        numbered = zip(range(size), itertools.cycle(lines), strict=False)
+        write_lines(folder / "text", (f"x{number} {line}" for number, line in numbered))
+        flags = "-g", grammars / "counts.pcfg", "-q", "-o", folder / "out"
+        row(size, *pcfgtool("parse", folder / "text", *flags, cores=2)[:2])
+
+
+def cluster(craft: Path, grammars: Path, folder: Path) -> None:
+    """Two workers of one thread each, on this machine."""
+    dask = [sys.executable, "-m", "dask"]
+    shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    shared += ["--scheduler-file", str(file := folder / "scheduler.json")]
+    roles = [["scheduler", "--port", "0"], *[["worker", "--no-nanny", "--nthreads", "1"]] * 2]
+    processes = [subprocess.Popen(dask + r + shared, stderr=subprocess.DEVNULL) for r in roles]
+    try:
+        time.sleep(5)
+        address = json.loads(file.read_text())["address"]
+        (text := folder / "text").write_text((craft / "dev40.txt").read_text() * 5)
+        words = len(text.read_text().split())
+        row("dev40 five times", "threads, words/s", "cluster, words/s")
+        for model in ("counts", "latent"):
+            arguments = "parse", text, "-g", grammars / f"{model}.pcfg"
+            runs = [
+                pcfgtool(*arguments, *where, cores=2) for where in ([], ["--scheduler", address])
+            ]
+            assert runs[0].out == runs[1].out
+            row(model, *[round(words / run.seconds) for run in runs])
+    finally:
+        for process in processes:
+            process.kill()
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (cores, treebank, sentence, corpus, cluster)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("craft", type=Path)
+    parser.add_argument("grammars", type=Path)
+    parser.add_argument("--parts", nargs="*", choices=parts, default=list(parts))
+    options = parser.parse_args()
+    with scratch() as folder:
+        for name in options.parts:
+            parts[name](options.craft, options.grammars, folder)
+
+
+if __name__ == "__main__":
+    main()

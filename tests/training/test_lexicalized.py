@@ -1,0 +1,117 @@
+import itertools
+import math
+
+import pytest
+
+from pcfgtool import Grammar, Parser, PcfgError, Tree, read_trees, train
+from pcfgtool.grammar.dependencies import NONE, STOP, Event, events_of
+from pcfgtool.parsing.engines import engine_for
+from pcfgtool.trees.binarization import unbinarize
+from pcfgtool.trees.heads import HeadRules
+from tests import oracle
+
+
+def eating(food, thing, with_verb):
+    eaten, pp = f"(NP (NN {food}))", f"(PP (IN with) (NP (NN {thing})))"
+    rest = f"{eaten} {pp}" if with_verb else f"(NP {eaten} {pp})"
+    return Tree.parse(f"(ROOT (S (NP (PRP we)) (VP (VBD ate) {rest})))")
+
+
+MEALS = [eating(food, "forks", True) for food in ("pizza", "rice", "cake")] * 2
+MEALS += [eating(food, "olives", False) for food in ("pizza", "rice")] * 2
+
+
+def test_the_attachment_follows_the_words_where_the_plain_grammars_does_not():
+    wanted = [eating("pizza", "forks", True), eating("pizza", "olives", False)]
+    for options, right in [({"model": "lexicalized"}, 2), ({}, 1), ({"plain": True}, 1)]:
+        parser = Parser(train(MEALS, **options))
+        assert sum(parser.parse(tree.words()).tree == tree for tree in wanted) == right
+
+
+def test_the_unpruned_search_finds_the_best_of_the_enumerated_trees():
+    big, forks = "(NP (JJ big) (NN tax) (NN rice))", "(PP (IN with) (NP (NN forks)))"
+    texts = [
+        f"(S {big} (VP (VBD ate) (NP (NN rice)) (PP (IN with) (NP (NN tax)))))",
+        f"(S (NP (NN rice)) (VP (VBD tax) (NP {big} {forks}) {forks}))",
+        f"(S (NP (PRP we)) (VP (VBD ate) (NP (NN tax)) (PP (IN with) (NP {big} {forks}))))",
+        f"(S {forks} (NP (PRP we)) (VP (VBD ate) (NP (NN rice)) {forks} {forks}))",
+    ]
+    grammar = train(MEALS + [Tree.parse(f"(ROOT {text})") for text in texts], model="lexicalized")
+    engine, ambiguous = engine_for(grammar, exact=True), 0
+    for nouns in itertools.product(["rice", "tax", "forks"], repeat=3):
+        words = "we ate {} with {} with {}".format(*nouns).split()
+        trees = {unbinarize(parse.tree) for parse in oracle.enumerate_parses(grammar, words)}
+        ambiguous += len(trees) > 1
+        assert engine.best(words).logprob == pytest.approx(max(map(engine.tree_logprob, trees)))
+    assert ambiguous > 20
+
+
+def test_a_head_then_modifiers_outward_until_stop():
+    tree = Tree.parse("(VP (RB then) (VBD ran) (S (VB go)) (NP (DT a) (JJ b) (NN c)))")
+    events = events_of(tree, HeadRules.load())
+    assert [(e.side, e.previous, e.distance, e.modifier) for e in events if e.parent == "VP"] == [
+        (NONE, NONE, NONE, NONE),
+        (">", NONE, "0", "S"),
+        (">", "S", "2", "NP^+base"),
+        (">", "NP^+base", "2", STOP),
+        ("<", NONE, "0", "RB^"),
+        ("<", "RB^", "1", STOP),
+    ]
+    in_base = [(e.word, e.modifier_word) for e in events if (e.parent, e.side) == ("NP^+base", "<")]
+    assert in_base == [("c", "b"), ("b", "a"), ("a", NONE)]
+
+
+def test_each_distribution_sums_to_one_in_seen_and_unseen_contexts(data):
+    grammar = train(read_trees(data / "sample-test.mrg"), model="lexicalized")
+    engine, words = engine_for(grammar), oracle.vocabulary(grammar)
+    seen = [Event(*row[1:]) for row in grammar.records["event"]]
+    seen = [*seen[::150], next(event for event in seen if event.governor != NONE)]
+    for event in [*seen, *[e._replace(word="zork") for e in seen], seen[-1]._replace(parent="Z")]:
+        if event.side == NONE:
+            outcomes = [event._replace(head=label) for label in engine.labels]
+        else:
+            outcomes = [Event(*event[:7], STOP)]
+            outcomes += [
+                Event(*event[:7], label, tag, word, event.governor)
+                for tag in engine.tags
+                for word in words
+                if engine.lexicon.pooled(word).get(f"@@{tag}^*")
+                for label in engine.labels
+            ]
+        assert math.fsum(math.exp(engine.event_logprob(e)) for e in outcomes) == pytest.approx(
+            1, abs=1e-6
+        )
+
+
+def test_a_search_that_finds_nothing_falls_back_to_the_plain_tree(monkeypatch):
+    monkeypatch.setattr("pcfgtool.parsing.lexicalized._THRESHOLDS", [2.0])
+    parse = Parser(train(MEALS, model="lexicalized")).parse("we ate pizza with olives")
+    assert parse.tree == eating("pizza", "olives", True) and parse.logprob > -math.inf
+
+
+def test_score_gives_a_parses_probability_and_other_jobs_are_refused(cli, write):
+    grammar = write("g", str(train(MEALS, model="lexicalized")))
+    parse = Parser(Grammar.load(grammar)).parse("we ate cake with spoons")
+    row = cli("score", "-g", grammar, "--trees", stdin=str(parse.tree)).out.splitlines()[1]
+    assert float(row.split("\t")[2]) == pytest.approx(parse.logprob)
+    for command in (["score"], ["em"], ["parse", "--kbest", 2], ["parse", "--algorithm", "earley"]):
+        run = cli(*command, "-g", grammar, stdin="we ate rice")
+        assert (run.status, run.out, run.err.count("\n")) == (1, "", 1)
+
+
+def test_damaged_records_are_our_own_error():
+    text = str(train(MEALS, model="lexicalized")).replace("%record event 2", "%record event x")
+    with pytest.raises(PcfgError, match="damaged"):
+        Parser(Grammar.parse(text))
+
+
+def test_trees_shows_heads_and_notes_a_label_without_a_rule_once(cli, write):
+    text = "(S (NP (NML (NN cell) (NN line)) (NNS genes)) (ZP (, ,) (A a) (B b)) (VP (VBD ran)))\n"
+    run = cli("trees", "--heads", stdin=text * 2)
+    assert run.out.startswith(
+        "(S[ran] (NP[genes] (NML[line] (NN cell) (NN line)) (NNS genes)) (ZP[a]"
+    )
+    assert run.err.count("\n") == 1 and "no head rule for ZP" in run.err
+    assert "(ZP[b]" in cli("trees", "--head-rules", write("h", "ZP right"), stdin=text).out
+    run = cli("train", "--model", "lexicalized", "--heads", write("h", "# x\nZP up"), stdin=text)
+    assert run.status == 1 and "h:2: expected a label and then one of left" in run.err
