@@ -24,7 +24,7 @@ training_options = options.together(
         "--horizontal",
         type=options.Order(),
         metavar="N|inf",
-        help="Remember N siblings.  [default: 1 or 2, as the data allow; with --plain, inf]",
+        help="Remember N siblings.  [default: 1; with --plain, inf]",
     ),
     click.option("--keep-functions", is_flag=True, help="Keep function tags, as in NP-SBJ."),
     click.option(

@@ -8,8 +8,10 @@ tables with all subsymbols merged again. Word pools are never split, and their r
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from collections.abc import Sequence
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -29,12 +31,12 @@ class Frame(NamedTuple):
 
     @staticmethod
     def of(rules: Sequence[Rule]) -> Frame:
-        parents = dict.fromkeys([rule.lhs for rule in rules])
-        symbols = [symbol for symbol in parents if not symbol.startswith(POOL)]
+        parents = list(map(itemgetter(0), rules))
+        symbols = [symbol for symbol in dict.fromkeys(parents) if not symbol.startswith(POOL)]
         numbers: dict[object, int] = {symbol: number for number, symbol in enumerate(symbols)}
         number = numbers.get
         sides = np.full((len(rules), 3), -1, np.int32)
-        sides[:, 0] = [number(rule.lhs, -1) for rule in rules]
+        sides[:, 0] = list(map(number, parents, itertools.repeat(-1)))
         own = np.flatnonzero(sides[:, 0] >= 0)
         rights = [rules[index].rhs for index in own.tolist()]
         sides[own, 1] = [number(rhs[0], -1) if rhs else -1 for rhs in rights]

@@ -23,7 +23,7 @@ from pcfgtool.trees.tree import escape
 
 POOL = "@@"
 
-_LEAST_GUESS = 1e-5
+_LEAST_GUESS = 3e-4
 _CACHED_WORDS = 1 << 16
 _STRAIGHT = str.maketrans("‘’“”", "''\"\"")
 # Each group is the ways in which treebanks and people write one thing.
@@ -82,17 +82,22 @@ class Lexicon:
 
     def _sort_rules(self) -> None:
         marked, leaves = self._grammar.marked, self.leaves
+        direct, pooled = self._direct, self._pooled
         lifted: dict[Word, None] = {}
+        tags: dict[str, None] = {}
+        previous, is_pool = None, False
         for index, (lhs, rhs, weight) in enumerate(self._grammar.rules):
             if not weight:
                 continue
+            if lhs != previous:
+                previous, is_pool = lhs, marked and lhs.startswith(POOL)
             only = rhs[0] if len(rhs) == 1 else ""
             if not isinstance(only, str):
-                if marked and lhs.startswith(POOL):
-                    self._pooled[only.text].append(index)
+                if is_pool:
+                    pooled[only[0]].append(index)
                     continue
-                self._direct[only.text].append(len(leaves))
-            elif marked and only.startswith(POOL):
+                direct[only[0]].append(len(leaves))
+            elif marked and only and only.startswith(POOL):
                 self._pool_leaves[only].append(len(leaves))
             else:
                 self.phrasal.append(index)
@@ -100,10 +105,13 @@ class Lexicon:
                     if not isinstance(item, str):
                         lifted[item] = None
                 continue
+            tags[lhs] = None
             leaves.append((lhs, index))
-        for symbol in dict.fromkeys([symbol for symbol, _ in leaves]):
-            self._given[self._grammar.label(str(symbol))].append(len(leaves))
+        for symbol in tags:
+            self._given[self._grammar.label(symbol)].append(len(leaves))
             leaves.append((symbol, -1))
+        self.symbols: list[str | Word] = [*tags, *lifted]
+        """Those that have leaves."""
         for word in lifted:
             self._direct[word.text].append(len(leaves))
             leaves.append((word, -1))
@@ -180,12 +188,12 @@ class Lexicon:
         if speller is None:
             return self._known(UNKNOWN)
         ways, narrowest_first = [], classes(word)
-        for tag, guess in speller.guess(word).items():
-            if guess >= _LEAST_GUESS and (rules := self._unknown_rules.get(tag)):
-                index = next((rules[name] for name in narrowest_first if name in rules), None)
-                if index is not None:
-                    words = speller.unknown.get(self._grammar.rules[index].lhs, 1.0)
-                    ways.append(self._through_pool(index, min(1.0, guess / words)))
+        for tag, guess in speller.guess(word, _LEAST_GUESS).items():
+            rules = self._unknown_rules.get(tag, {})
+            for name in filter(rules.__contains__, narrowest_first):
+                words = speller.unknown.get(self._grammar.rules[rules[name]].lhs, 1.0)
+                ways.append(self._through_pool(rules[name], min(1.0, guess / words)))
+                break
         return ways
 
     def _with_tag(self, ways: list[_Way], tag: str) -> list[_Way]:

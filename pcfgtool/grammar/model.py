@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from pcfgtool.text.files import Path
@@ -108,9 +110,9 @@ class Grammar:
 
 def totals(rules: Iterable[Rule]) -> dict[str, float]:
     """The sum of each symbol's weights."""
-    weights = defaultdict(list)
-    for lhs, _, weight in rules:
-        weights[lhs].append(weight)
+    weights: dict[str, list[float]] = defaultdict(list)
+    for lhs, run in itertools.groupby(rules, itemgetter(0)):
+        weights[lhs] += map(itemgetter(2), run)
     return {lhs: math.fsum(values) for lhs, values in weights.items()}
 
 

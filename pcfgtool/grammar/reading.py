@@ -1,11 +1,13 @@
 """Reading a grammar file: NLTK's syntax, and what `writing` adds to it (see docs/formats.md)."""
 
+import itertools
 import math
 import os
 import re
 import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.grammar.analysis import reachable
@@ -16,6 +18,8 @@ from pcfgtool.grammar.syntax import (
     has_comment,
     read_fields,
     read_rules,
+    read_simple,
+    simple_rule,
     write_rule,
     write_symbol,
     write_symbols,
@@ -47,13 +51,21 @@ def parse_grammar(
     leaves that, and the notices about odd symbols, to a caller that reports on them itself.
     """
     file = _File(source)
-    statements = _statements(lines, source)
-    for number, line in statements:
-        try:
-            file.add(number, line)
-        except PcfgError as error:
-            cut = file.stamped and not file.ended and next(statements, None) is None
-            raise PcfgError(_CUT_OFF if cut else error.message, source, number) from None
+    statements = list(_statements(lines, source))
+    matches = list(map(simple_rule, map(itemgetter(1), statements)))
+    done = 0
+    for is_simple, run in itertools.groupby(matches, bool):
+        found = list(run)
+        own, done = statements[done : done + len(found)], done + len(found)
+        if is_simple and not file.ended:
+            file.add_simple(list(map(itemgetter(0), own)), found)  # type: ignore[arg-type]
+            continue
+        for number, line in own:
+            try:
+                file.add(number, line)
+            except PcfgError as error:
+                cut = file.stamped and not file.ended and number == statements[-1][0]
+                raise PcfgError(_CUT_OFF if cut else error.message, source, number) from None
     return file.grammar(normalize, lenient)
 
 
@@ -63,7 +75,9 @@ def _statements(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
     parts: list[str] = []
     for number, line in enumerate(lines, 1):
         line = line.strip()
-        if line.startswith("#"):
+        if line and line[0] != "#" and line[-1] != "\\" and not parts:
+            yield number, line
+        elif line.startswith("#"):
             if _RULE_FOR_HASH(line):
                 notice("this line is a comment; as a label, write `#`", source, number)
         elif line.endswith("\\") and not has_comment(line):
@@ -108,6 +122,14 @@ class _File:
             self.tables[len(self.rules)] = tables
         self.rules += rules
         self.lines += [number] * len(rules)
+
+    def add_simple(self, numbers: list[int], matches: list[re.Match[str]]) -> None:
+        for index, match in enumerate(matches, len(self.rules)):
+            if match.end() < match.endpos:
+                self.tables[index] = match.string[match.end() + 1 :].partition("#")[0]
+        self.rules += read_simple(matches)
+        self.lines += numbers
+        self.last_line = numbers[-1]
 
     def _directive(self, number: int, name: str, *rest: str) -> None:
         if name == "%record" and rest:
@@ -184,7 +206,7 @@ class _File:
         return PcfgError(problem, self.source, self.lines[index])
 
     def _check_duplicates(self) -> None:
-        if len({rule[:2] for rule in self.rules}) == len(self.rules):
+        if len(set(map(itemgetter(0, 1), self.rules))) == len(self.rules):
             return
         seen: dict[object, int] = {}
         for index, rule in enumerate(self.rules):
@@ -194,7 +216,8 @@ class _File:
 
     def _check_weights(self) -> bool:
         """Whether the rules have weights, which all of them must or none. A missing one is NaN."""
-        missing = [index for index, rule in enumerate(self.rules) if math.isnan(rule.weight)]
+        is_missing = map(math.isnan, map(itemgetter(2), self.rules))
+        missing = list(itertools.compress(itertools.count(), is_missing))
         if missing and len(missing) < len(self.rules):
             text = write_rule(self.rules[missing[0]], weighted=False)
             raise self._fault(missing[0], f"{text} has no weight, but other rules do; give it one")

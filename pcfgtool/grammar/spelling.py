@@ -92,15 +92,16 @@ class Speller:
     unknown: Mapping[str, float]
     """For each word pool, how many words its rule for `<unk>` stands for."""
 
-    def guess(self, word: str) -> dict[str, float]:
-        """P(tag | spelling)."""
+    def guess(self, word: str, least: float) -> dict[str, float]:
+        """P(tag | spelling), for the tags that are at least `least` times as likely as the best."""
         scores = dict.fromkeys(self.weights["bias"], 0.0)
         for feature in features(word, self.usual):
             if weights := self.weights.get(feature):
                 for tag, weight in weights.items():
                     scores[tag] += weight
         best = max(scores.values())
-        odds = {tag: math.exp(score - best) for tag, score in scores.items()}
+        floor = best + math.log(least)
+        odds = {tag: math.exp(score - best) for tag, score in scores.items() if score >= floor}
         total = sum(odds.values())
         return {tag: value / total for tag, value in odds.items()}
 

@@ -1,8 +1,10 @@
 """How symbols, words and rules are spelled in a grammar file."""
 
 import functools
+import itertools
 import math
 import re
+import sys
 import unicodedata
 from collections.abc import Sequence
 
@@ -117,12 +119,32 @@ _TOKEN = re.compile(
 )
 
 
-# The commonest lines, which are read several times faster in one match than a token at a time.
-_NAME = r"(?!ε)[\w@,.$][^\s'\"|\[\]#→⟶>=]*+"
-_ITEM = rf"""(?:{_NAME}|'[^\s'\\]++'|"[^\s"\\]++")"""
-_SIMPLE_RULE = re.compile(
-    rf"({_NAME}) ->((?: {_ITEM})++)(?: \[([^\]\n]++)\](?: (\{{[^#\n]*+))?+)?+"
-).fullmatch
+_NAME = r"(?!ε)[\w@,.$](?:[^\s'\"|\[\]#→⟶>=]++|(?<=\^)>)*+"
+_ITEM = rf"""(?:'[^\s'\\]++'|{_NAME}|"[^\s"\\]++")"""
+_WEIGHT = r"[0-9]\.[0-9]{1,30}+(?:e-[0-9][0-9]?+)?+|[0-9]e-[0-9][0-9]?+"
+simple_rule = re.compile(rf"({_NAME}) ->((?: {_ITEM})++)(?: \[({_WEIGHT})\](?=$| \{{)|$)").match
+"""Matches the commonest lines up to their tables. `read_simple` reads them many times faster."""
+
+
+def read_simple(matches: Sequence[re.Match[str]]) -> list[Rule]:
+    lefts, rights, weights = zip(
+        *map(re.Match.groups, matches, itertools.repeat("nan")), strict=True
+    )
+    new = tuple.__new__  # skips the named tuples' own constructors, which are written in Python
+    sides = {
+        text: tuple([new(Word, (i[1:-1],)) if i[0] in "'\"" else i for i in text.split()])
+        if " " in text[1:] or text[1] not in "'\""
+        else (new(Word, (text[2:-1],)),)
+        for text in set(rights)
+    }
+    rows = zip(
+        map(sys.intern, lefts), map(sides.__getitem__, rights), map(float, weights), strict=True
+    )
+    return list(map(new, itertools.repeat(Rule), rows))
+
+
+def has_comment(line: str) -> bool:
+    return "#" in line and any(token["comment"] for token in _TOKEN.finditer(line))
 
 
 def read_rules(line: str) -> tuple[list[Rule], str]:
@@ -131,19 +153,6 @@ def read_rules(line: str) -> tuple[list[Rule], str]:
     >>> [str(rule) for rule in read_rules("S→NP VP [.9] | ‘hi’ [1e-1]  # greeting")[0]]
     ['S -> NP VP [0.9]', "S -> 'hi' [0.1]"]
     """
-    if simple := _SIMPLE_RULE(line):
-        lhs, items, weight, tables = simple.groups("")
-        rhs = tuple([Word(item[1:-1]) if item[0] in "'\"" else item for item in items.split()])
-        return [Rule(lhs, rhs, read_weight(weight) if weight else math.nan)], tables
-    return read_tokens(line)
-
-
-def has_comment(line: str) -> bool:
-    return "#" in line and any(token["comment"] for token in _TOKEN.finditer(line))
-
-
-def read_tokens(line: str) -> tuple[list[Rule], str]:
-    """What `read_rules` gives, for a line of any shape."""
     tokens = [(m.lastgroup, m[m.lastgroup or 0]) for m in _TOKEN.finditer(line.rstrip())]
     tokens = [(kind, text) for kind, text in tokens if kind != "comment"]
     if len(tokens) < 2 or tokens[0][0] not in ("symbol", "quoted") or tokens[1][0] != "arrow":

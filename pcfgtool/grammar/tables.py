@@ -6,8 +6,8 @@ NN -> 'dog' [0.01] {0.02 0}
 """
 
 import re
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from operator import itemgetter
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from pcfgtool.grammar.syntax import write_symbol
 _SUBSYMBOL = re.compile(r"([01-]*)=(\d+\.?\d*(?:e-\d+)?)")
 _COLON, _CLOSE = -1, -2  # what punctuation becomes, so that all tables are one list of numbers
 _TOLERANCE = 0.02
+_TABLES_AT_ONCE = 200  # few enough for their fields to stay in the cache
 
 
 def split_fields(refinements: Sequence[Refinement]) -> Iterator[list[str]]:
@@ -80,7 +81,7 @@ class _Fault(Exception):
 
 
 def _check_shapes(frame: Frame, own: np.ndarray, tables: Mapping[int, str]) -> None:
-    lengths = np.array([len(rule.rhs) for rule in frame.rules])
+    lengths = np.fromiter(map(len, map(itemgetter(1), frame.rules)), int)
     _, left, right = frame.sides.T
     if len(odd := np.flatnonzero(lengths != 1 + ((left >= 0) & (right >= 0)))):
         raise _Fault(odd[0], "a latent rule has one word, or one or two symbols that have rules")
@@ -107,14 +108,22 @@ def _read_splits(
     return [[grammar[symbol] for symbol in symbols] for grammar in found.values()]
 
 
-def _numbers(text: str) -> np.ndarray:
+class _Numbers(dict[str, float]):
+    """Tables have few distinct numbers, so each is converted once."""
+
+    def __missing__(self, text: str) -> float:
+        self[text] = value = float(text)
+        return value
+
+
+def _numbers(text: str, known: _Numbers) -> np.ndarray:
     """The numbers of some tables, with their punctuation; none, if there is anything else."""
-    text = text.replace(":", f" {_COLON} ").replace("}", f" {_CLOSE} ").replace(";", " ")
-    with warnings.catch_warnings(action="error"):
-        try:
-            return np.fromstring(text, sep=" ") if text.strip() else np.zeros(0)
-        except (ValueError, DeprecationWarning):
-            return np.zeros(0)
+    fields = text.replace(":", " : ").replace("}", " }").replace(";", " ").split()
+    try:
+        with np.errstate(over="ignore"):
+            return np.fromiter(map(known.__getitem__, fields), np.float32, len(fields))
+    except ValueError:
+        return np.zeros(0)
 
 
 def _read_refinement(
@@ -127,11 +136,15 @@ def _read_refinement(
     rows = np.array([text.count(";") + (text[:1] != "}") for text in texts])
     widths = heads + sizes[sides[:, 0]]
     ends = np.cumsum(rows * widths + 1)
-    numbers = _numbers(" ".join(texts))
+    known = _Numbers({":": _COLON, "}": _CLOSE})
+    batches = range(0, len(texts), _TABLES_AT_ONCE)
+    numbers = np.concatenate(
+        [_numbers(" ".join(texts[at : at + _TABLES_AT_ONCE]), known) for at in batches]
+    )
     misfit = "the table does not fit the %split lines; train the grammar again"
     if len(numbers) != ends[-1] or (numbers[ends - 1] != _CLOSE).any():
         for index, text, size in zip(own, texts, rows * widths + 1, strict=True):
-            if len(some := _numbers(text)) != size or some[-1] != _CLOSE:
+            if len(some := _numbers(text, known)) != size or some[-1] != _CLOSE:
                 raise _Fault(index, misfit)
     tables = np.repeat(np.arange(len(own)), rows)
     starts = ends[tables] - 1 - (np.cumsum(rows)[tables] - np.arange(len(tables))) * widths[tables]
@@ -153,5 +166,5 @@ def _read_refinement(
             raise _Fault(first, f"the tables of {name} do not sum to 1 for each of its subsymbols")
         shares = np.array(list(parts.values()))
         rules, children = own[table].astype(np.int32), children.astype(np.uint8)
-        blocks.append(Block(tuple(parts), shares, rules, children, weights.astype(np.float32)))
+        blocks.append(Block(tuple(parts), shares, rules, children, weights))
     return Refinement(frame, blocks)

@@ -59,6 +59,13 @@ def bounds(keys: np.ndarray, size: int) -> np.ndarray:
     return indices(np.searchsorted(keys, np.arange(size + 1)))
 
 
+def records(dtype: np.dtype, *columns: Any) -> np.ndarray:
+    found = np.zeros(len(columns[0]), dtype)
+    for name, column in zip(dtype.names or (), columns, strict=True):
+        found[name] = column
+    return found
+
+
 def pair_arrays(form: BinaryForm) -> Pairs:
     edges = np.flatnonzero(form.table[:, 2] != NONE)
     wide = _wide_symbols(form, form.table[edges, 0])

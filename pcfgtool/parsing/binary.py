@@ -8,6 +8,8 @@ remembers its rule, so derivations map one to one onto the user's own trees.
 import functools
 import math
 from collections.abc import Hashable
+from itertools import chain
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -53,15 +55,18 @@ class BinaryForm:
         self.edges: list[Edge] = []
         for index in self.lexicon.phrasal:
             self._add_rule(index)
-        self.leaf_symbols = np.array([self._number(s) for s, _ in self.lexicon.leaves], np.int32)
+        for symbol in self.lexicon.symbols:
+            self.numbers.setdefault(symbol, len(self.numbers))
+        symbols, own_rules = (map(itemgetter(at), self.lexicon.leaves) for at in (0, 1))
+        self.leaf_symbols = np.fromiter(map(self.numbers.__getitem__, symbols), np.int32)
         self.names = list(self.numbers)
         self.labels = [grammar.label(s) if isinstance(s, str) else None for s in self.names]
         """What each symbol shows in a tree; None if its children take its place."""
         # Rule -1 reads the one at the end.
-        self.rule_weights = np.array([*[rule.weight for rule in grammar.rules], 1.0])
-        self.leaf_rules = np.array([rule for _, rule in self.lexicon.leaves], np.int32)
+        self.rule_weights = np.append(np.fromiter(map(itemgetter(2), grammar.rules), float), 1)
+        self.leaf_rules = np.fromiter(own_rules, np.int32)
         self.leaf_weights = self.rule_weights[self.leaf_rules]
-        self.table = np.array(self.edges, np.int32).reshape(-1, 4)
+        self.table = np.fromiter(chain.from_iterable(self.edges), np.int32).reshape(-1, 4)
         """The edges as an array."""
         self.edge_weights = self.rule_weights[self.table[:, 3]]
         self.empty_total: dict[int, float] = {}
@@ -78,9 +83,6 @@ class BinaryForm:
     def empty_logprob(self) -> float:
         """The total probability of the sentence of no words."""
         return math.log(total) if (total := self.empty_total.get(0)) else -math.inf
-
-    def _number(self, symbol: Hashable) -> int:
-        return self.numbers.setdefault(symbol, len(self.numbers))
 
     def _add_rule(self, index: int) -> None:
         lhs, rhs, _ = self.grammar.rules[index]

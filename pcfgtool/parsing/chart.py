@@ -165,11 +165,16 @@ class Chart:
         self.leaves = look_up(self.form.lexicon, words, tags)
         self.emissions, self.word_scales = emissions(self.form, self.leaves)
         inside_pass(self.pairs, weights, self.emissions, cells)
-
-    @functools.cached_property
-    def logprob(self) -> float:
+        self.logprob = self._whole()
         """The start symbol's value over the whole sentence: -inf if there is no parse."""
-        return float(self.inside(0, self.cells.length, np.zeros(1, np.intp))[0])
+
+    def _whole(self) -> float:
+        cells = self.cells
+        if cells.last[0] < cells.length:
+            return -math.inf
+        value = cells.inside.item(cells.rows[cells.length])
+        is_scaled = isinstance(self.weights.ring, Total)
+        return (math.log(value) if is_scaled else value) + self._log_scale(0, cells.length)
 
     def _stored(self, values: np.ndarray, start: int, end: int, symbols: np.ndarray) -> np.ndarray:
         """Logarithms of what the kernels keep, which is without the scales of cell and words."""

@@ -63,7 +63,7 @@ class TreeScorer:
         self._word = functools.lru_cache(1 << 16)(self._look_up)
 
     def times(self, parent: int, step: int, *children: Any) -> Any:
-        return self._weights[step] + sum(children)
+        return sum(children, self._weights[step])
 
     def plus(self, one: Any, other: Any) -> Any:
         return max(one, other) + math.log1p(math.exp(-abs(one - other)))

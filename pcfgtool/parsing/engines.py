@@ -2,10 +2,13 @@
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.model import Grammar
+from pcfgtool.parsing.beam import BeamEngine
 from pcfgtool.parsing.chart import Cky
 from pcfgtool.parsing.earley import EarleyEngine
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.linear import LinearEngine, is_right_linear
+
+_PRUNED_RULES = 10_000
 
 
 def engine_for(grammar: Grammar, *, exact: bool = False, algorithm: str = "cky") -> Engine:
@@ -23,4 +26,11 @@ def engine_for(grammar: Grammar, *, exact: bool = False, algorithm: str = "cky")
         from pcfgtool.parsing.lexicalized import LexicalizedEngine
 
         return LexicalizedEngine(cky, exact=exact)
-    return LinearEngine(cky) if is_right_linear(cky.form) else Engine(cky)
+    if is_right_linear(cky.form):
+        return LinearEngine(cky)
+    return BeamEngine(cky, exact=False) if _is_pruned(grammar) and not exact else Engine(cky)
+
+
+def _is_pruned(grammar: Grammar) -> bool:
+    """A small grammar is quick enough without, and its sparse statistics would guide badly."""
+    return grammar.model == "counts" and len(grammar.rules) > _PRUNED_RULES

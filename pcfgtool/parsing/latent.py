@@ -33,7 +33,7 @@ from pcfgtool.trees.tree import Tree
 
 _THRESHOLDS = (1e-5, 1e-9, 1e-15, 0.0)  # each is tried if the one before left no parse
 _MIDDLE_CYCLES = 2
-_MIDDLE_FACTOR = 10  # the projection knows more, so its threshold can be this much higher
+_MIDDLE_FACTOR = 30  # the projection knows more, so its threshold can be this much higher
 
 
 class _Search(NamedTuple):

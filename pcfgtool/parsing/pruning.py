@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.parsing.arrays import bounds, indices
+from pcfgtool.parsing.arrays import bounds, indices, records
 from pcfgtool.parsing.cells import Cells, power_of_two, split_exponent, value_at
 from pcfgtool.parsing.chart import Chart, Cky
 from pcfgtool.parsing.compiling import kernel, step
@@ -19,17 +19,25 @@ from pcfgtool.parsing.viterbi import WORD
 LONGEST_CHAIN = 12
 """The most unary rules that a forest puts over one span."""
 
+_SLACK = 2.0  # a node this close to the threshold seldom has an edge above it
+
 _CHOICE = np.dtype([("weight", "f8"), ("step", "i4"), ("child", "u4")])
-_GROUP = np.dtype([("child", "u4"), ("is_right", "u4"), ("choices", "u4")])
+_GROUP = np.dtype([("weight", "f8"), ("child", "u4"), ("first", "u4"), ("last", "u4")], align=True)
 _ITEM = np.dtype([("outside", "f8"), ("at", "i8"), ("symbol", "u4"), ("next", "u4")])
 
 
 class _Rules(NamedTuple):
-    """A parent's binary edges are grouped by one child, and the likeliest of a group is first."""
+    """A parent's binary edges are grouped by one child: a tag, if they have one; else the left.
 
-    group_ends: np.ndarray  # [symbols + 1]
-    groups: np.ndarray
+    The likeliest edge of a group is first, and so is a parent's likeliest group.
+    """
+
+    group_ends: np.ndarray  # [symbols + 1] the groups by phrase
+    tag_groups: np.ndarray  # [symbols x tags x 2] the group for a tag on the left and the right
+    tag_numbers: np.ndarray  # [symbols] its place there; 0, which has no groups, for a phrase
+    groups: np.ndarray  # the last one is empty
     binary: np.ndarray
+    most_edges: int  # of one parent
     unary_ends: np.ndarray  # [symbols + 1]
     unary: np.ndarray
 
@@ -43,6 +51,7 @@ class _Work(NamedTuple):
     heads: np.ndarray  # [cells] the last item of each
     outside: np.ndarray  # [nodes]
     latest: np.ndarray  # [symbols] the last node made for each
+    tags: np.ndarray  # [words x tags] for each word, how many tags it has, and then those
     sizes: np.ndarray  # the items, nodes and edges so far
 
 
@@ -51,22 +60,36 @@ class Pruner:
         form, wide, symbols = cky.form, cky.pairs.wide, len(cky.form.names)
         edges = cky.pairs.edges
         parent, left, right, _ = form.table[edges].T
-        # A tag rules out most of its groups at a glance.
         is_right = wide[left] > wide[right]
         child, other = np.where(is_right, right, left), np.where(is_right, left, right)
         weight = form.edge_weights[edges]
-        order = np.lexsort((-weight, child, is_right, parent))
         keys = (2 * parent.astype(np.int64) + is_right) * symbols + child
-        firsts = np.flatnonzero(np.diff(keys[order], prepend=-1, append=-2))
-        heads = order[firsts[:-1]]
-        groups = _records(_GROUP, [*child[heads], 0], [*is_right[heads], 0], firsts)
-        binary = _records(_CHOICE, weight[order], edges[order], other[order])
+        order = np.lexsort((-weight, keys))
+        binary = records(_CHOICE, weight[order], edges[order], other[order])
+        cuts = np.flatnonzero(np.diff(keys[order], prepend=-1, append=-2))
+        heads = order[cuts[:-1]]
+        ranked = np.lexsort((-weight[heads], parent[heads], wide[child[heads]] == 0))
+        heads, phrases = heads[ranked], int(wide[child[heads]].sum())
+        groups = records(_GROUP, weight[heads], child[heads], cuts[ranked], cuts[ranked + 1])
+        groups = np.append(groups, np.zeros(1, _GROUP))
+        tag_numbers, tagged = np.cumsum(wide == 0) * (wide == 0), heads[phrases:]
+        tag_groups = np.full((symbols, tag_numbers.max() + 1, 2), len(heads), np.uint32)
+        places = parent[tagged], tag_numbers[child[tagged]], is_right[tagged].astype(int)
+        tag_groups[places] = np.arange(phrases, len(heads))
         above, weight = indices([u.parent for u in form.unaries]), form.unary_weights(best=False)
         order = np.argsort(above, kind="stable")
         below = [form.unaries[index].child for index in order]
-        unary = _records(_CHOICE, weight[order], len(form.edges) + order, below)
-        ends = bounds(parent[heads], symbols), bounds(above[order], symbols)
-        self._rules = _Rules(ends[0], groups, binary, ends[1], unary)
+        unary = records(_CHOICE, weight[order], len(form.edges) + order, below)
+        self._rules = _Rules(
+            bounds(parent[heads[:phrases]], symbols),
+            tag_groups,
+            indices(tag_numbers),
+            groups,
+            binary,
+            int(np.bincount(parent, minlength=1).max()),
+            bounds(above[order], symbols),
+            unary,
+        )
 
     def forest(self, chart: Chart, threshold: float) -> Forest | None:
         """The trees of a total chart whose every edge has a posterior over `threshold`."""
@@ -84,6 +107,7 @@ class Pruner:
                     arena.array(spans, np.uint32),
                     arena.array(room, np.float64),
                     arena.array(symbols, np.uint32),
+                    np.zeros((cells.length, self._rules.tag_groups.shape[1]), np.uint32),
                     np.zeros(3, np.int64),
                 )
                 if _descend(self._rules, cells, chart.is_tag(), threshold, work, forest):
@@ -91,13 +115,6 @@ class Pruner:
                     forest = Forest(forest.nodes[: nodes + 1], forest.edges[:edges])
                     return forest.keeping(np.ones(edges, bool))
             room *= 4
-
-
-def _records(dtype: np.dtype, *columns: object) -> np.ndarray:
-    records = np.zeros(len(columns[0]), dtype)  # type: ignore[arg-type]
-    for name, column in zip(dtype.names or (), columns, strict=True):
-        records[name] = column
-    return records
 
 
 @kernel
@@ -108,6 +125,7 @@ def _descend(
     work.heads[:] = 0
     work.latest[:] = 0
     work.sizes[0] = 1
+    _list_tags(rules, cells, work)
     _add_node(work, forest, 0, 0, 0, cells.length, 1 / value_at(cells, 0, 0, cells.length, 0.0))
     most = (LONGEST_CHAIN + 2) * (len(rules.unary) + len(cells.first))
     for width in range(cells.length, 0, -1):
@@ -123,10 +141,7 @@ def _descend(
             bottom = _add_chains(rules, cells, threshold, work, forest, first)
             for node in range(bottom, work.sizes[1]):
                 symbol = forest.nodes[node].symbol
-                low, high = rules.group_ends[symbol], rules.group_ends[symbol + 1]
-                if _room(work) < 2 * width * (
-                    rules.groups[high].choices - rules.groups[low].choices
-                ):
+                if _room(work) < 2 * width * rules.most_edges:
                     return False
                 forest.nodes[node].edges = work.sizes[2]
                 if width > 1:
@@ -138,6 +153,15 @@ def _descend(
         if edge.right:
             edge.left, edge.right = work.item_nodes[edge.left], work.item_nodes[edge.right]
     return True
+
+
+@step
+def _list_tags(rules: _Rules, cells: Cells, work: _Work) -> None:
+    for symbol, number in enumerate(rules.tag_numbers):
+        for position in range(cells.length if number and cells.first[symbol] == 1 else 0):
+            if cells.inside[cells.bases[symbol] + position] > 0:
+                work.tags[position, 0] += 1
+                work.tags[position, work.tags[position, 0]] = symbol
 
 
 @step
@@ -214,28 +238,55 @@ def _add_splits(
 ) -> None:
     symbol, start = forest.nodes[node].symbol, np.int64(forest.nodes[node].start)
     width = forest.nodes[node].end - start
-    exponent = cells.exponents[cells.rows[width] + start]
+    exponent, outside, highest = cells.exponents[cells.rows[width] + start], work.outside[node], 0.0
+    if outside * value_at(cells, symbol, start, width, 0.0) < _SLACK * threshold:
+        return
     for split in range(1, width):
         scale = power_of_two(split_exponent(cells, start, split, width) - exponent)
-        cells.factors[split] = scale
+        cells.factors[split], highest = scale, max(highest, scale)
+    for side in range(2):
+        position = start + side * (width - 1)
+        around = outside * cells.factors[width - 1 if side else 1]
+        for tag in work.tags[position, 1 : 1 + work.tags[position, 0]]:
+            group = rules.groups[rules.tag_groups[symbol, rules.tag_numbers[tag], side]]
+            other = start + 1 - side, width - 1
+            _add_group(rules, cells, threshold, work, forest, group, around, position, other, side)
     for index in range(rules.group_ends[symbol], rules.group_ends[symbol + 1]):
         group = rules.groups[index]
-        last = rules.groups[index + np.uint64(1)].choices
-        for size in range(cells.first[group.child], min(cells.last[group.child], width - 1) + 1):
-            split, rest = width - size if group.is_right else size, width - size
-            cell = cells.rows[np.uint64(size)] + start + (rest if group.is_right else 0)
-            around = work.outside[node] * cells.factors[np.uint64(split)]
-            inside = cells.inside[np.uint64(cells.bases[group.child] + cell)]
-            other_start = start if group.is_right else start + size
-            for at in range(group.choices, last):
-                choice = rules.binary[at]
-                outside = around * choice.weight * inside
-                if 2 * outside <= threshold:  # no value in a cell reaches 2
-                    break
-                other = value_at(cells, choice.child, other_start, rest, 0.0)
-                if outside * other > threshold:
-                    one = _add_item(work, cells, group.child, cell, around * choice.weight * other)
-                    other_cell = cells.rows[rest] + other_start
-                    two = _add_item(work, cells, choice.child, other_cell, outside)
-                    left, right = (two, one) if group.is_right else (one, two)
-                    _add_edge(work, forest, choice.step, left, right)
+        if 4 * outside * highest * group.weight <= threshold:
+            break
+        for split in range(cells.first[group.child], min(cells.last[group.child], width - 1) + 1):
+            around, cell = (
+                outside * cells.factors[np.uint64(split)],
+                cells.rows[np.uint64(split)] + start,
+            )
+            other = start + split, width - split
+            _add_group(rules, cells, threshold, work, forest, group, around, cell, other, 0)
+
+
+@step
+def _add_group(
+    rules: _Rules,
+    cells: Cells,
+    threshold: float,
+    work: _Work,
+    forest: Forest,
+    group: np.record,
+    around: float,
+    cell: int,
+    other: tuple[int, int],
+    is_right: int,
+) -> None:
+    """The edges that have a group's child in `cell`, and their other at a start and width."""
+    inside = cells.inside[np.uint64(cells.bases[group.child] + cell)] if group.last else 0
+    for at in range(group.first, group.last):
+        choice = rules.binary[at]
+        outside = around * choice.weight * inside
+        if 2 * outside <= threshold:  # no value in a cell reaches 2
+            break
+        value = value_at(cells, choice.child, other[0], other[1], 0.0)
+        if outside * value > threshold:
+            one = _add_item(work, cells, group.child, cell, around * choice.weight * value)
+            two = _add_item(work, cells, choice.child, cells.rows[other[1]] + other[0], outside)
+            left, right = (two, one) if is_right else (one, two)
+            _add_edge(work, forest, choice.step, left, right)

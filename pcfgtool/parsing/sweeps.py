@@ -1,7 +1,7 @@
 """Inside and outside over the subsymbols of a forest: a pruned chart's, or a treebank's trees."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.tiles import ROWS, Tables
 from pcfgtool.parsing.vectors import (
     FLUSH_DENORMALS,
-    aligned,
     load,
     store,
     summed,
@@ -46,10 +45,10 @@ class Values(NamedTuple):
 
     @staticmethod
     def sized(nodes: int, tables: Tables) -> "Values":
-        size = int(tables.sizes.max())
-        inside, outside = np.empty((2, nodes + 1, size), np.float32)
-        sums = aligned((size + 2) * ROWS, np.float32)
-        return Values(inside, outside, np.empty(nodes + 1, np.int64), sums, np.empty(size, "u4"))
+        size = tables.largest
+        both = np.empty((2, nodes + 1, size), np.float32)
+        sums, live = np.zeros((size + 2) * ROWS, np.float32), np.empty(size, np.uint32)
+        return Values(both[0], both[1], np.empty(nodes + 1, np.int64), sums, live)
 
 
 class Tally(NamedTuple):
@@ -126,9 +125,9 @@ def _edge_exponent(
 
 
 @step
-def _products(tables: Tables, values: Values, tile: int, left: int, right: int) -> object:
-    """The vector of a tile's products of inside values."""
-    for lane in range(ROWS):
+def _products(tables: Tables, values: Values, tile: int, rows: int, left: int, right: int) -> Any:
+    """The vector of a tile's products of inside values. Past `rows`, the weights are 0."""
+    for lane in range(np.uint64(rows)):
         one, other = tables.children[tile, 0, lane], tables.children[tile, 1, lane]
         values.sums[lane] = values.inside[left, one] * values.inside[right, other]
     return load(SINGLE, values.sums, 0)
@@ -152,9 +151,9 @@ def _gather(
             for entry in range(words.ends[parent.start], words.ends[parent.start + 1]):
                 if words.symbols[entry] == parent.symbol:
                     scale = np.float32(words.factors[entry] * power_of_two(-exponent))
-                    row = tables.weights[tables.leaves[words.leaves[entry]] :]
+                    table = tables.weights[tables.leaves[words.leaves[entry]] :]
                     for part in range(size):
-                        own[part] += scale * row[part]
+                        own[part] += scale * table[part]
             continue
         left, right = _row(values, root, edge.left), _row(values, root, edge.right)
         scale = np.float32(
@@ -165,8 +164,10 @@ def _gather(
                 own[part] += scale * values.inside[left, part]
             continue
         at = np.int64(tables.steps[edge.step, 0])
-        for tile in range(tables.steps[edge.step, 1], tables.steps[edge.step, 2]):
-            products = _products(tables, values, tile, left, right) * scale
+        first, rows = np.int64(tables.steps[edge.step, 1]), np.int64(tables.steps[edge.step, 2])
+        for row in range(0, rows, ROWS):
+            tile = np.uint64(first + row // ROWS)
+            products = _products(tables, values, tile, min(ROWS, rows - row), left, right) * scale
             for slot in range(2 * ROWS, (size + 2) * ROWS, ROWS):
                 weights = load(SINGLE, tables.weights, at)
                 store(sums, slot, load(SINGLE, sums, slot) + weights * products)
@@ -259,9 +260,10 @@ def _divide(
 ) -> np.float32:
     """Hand a node's outside values to the children of one edge, and return its posterior."""
     at, total = np.int64(tables.steps[edge.step, 0]), zeros(SINGLE)
-    first, last = tables.steps[edge.step, 1], tables.steps[edge.step, 2]
-    for tile in range(first, last):
-        products, shares = _products(tables, values, tile, left, right), zeros(SINGLE)
+    first, rows = np.int64(tables.steps[edge.step, 1]), np.int64(tables.steps[edge.step, 2])
+    for row in range(0, rows, ROWS):
+        tile, used = np.uint64(first + row // ROWS), min(ROWS, int(rows - row))
+        products, shares = _products(tables, values, tile, used, left, right), zeros(SINGLE)
         for part in live:
             shares += load(SINGLE, tables.weights, at + part * ROWS) * around[part]
         if len(tally.counts):
@@ -272,9 +274,9 @@ def _divide(
         shares *= scale
         total += shares * products
         store(values.sums, ROWS, shares)
-        for lane in range(ROWS):
+        for lane in range(np.uint64(used)):
             one, other = tables.children[tile, 0, lane], tables.children[tile, 1, lane]
-            share = values.sums[ROWS + lane]
+            share = values.sums[np.uint64(ROWS) + lane]
             values.outside[left, one] += share * values.inside[right, other]
             values.outside[right, other] += share * values.inside[left, one]
         at += len(around) * ROWS

@@ -16,10 +16,11 @@ ROWS = VECTOR_BYTES // 4
 
 class Tables(NamedTuple):
     sizes: np.ndarray  # [symbols] the subsymbols of each
-    steps: np.ndarray  # [steps x 3] a rule's place in `weights`, first tile and last tile + 1
+    steps: np.ndarray  # [steps x 3] a rule's place in `weights`, its first tile, and its rows
     leaves: np.ndarray  # [leaves] the place in `weights` of a word's one row
     children: np.ndarray  # [tiles x 2 x ROWS] the subsymbols of each row's children
     weights: np.ndarray
+    largest: int  # of `sizes`
 
 
 class Tiling:
@@ -59,10 +60,11 @@ class Tiling:
             self._places.append((indices(first), indices(np.where(phrasal, ROWS, 1))))
         self.tables = Tables(
             indices(refinement.sizes[symbols]),
-            indices(np.column_stack([places, tile_starts, tile_starts + tiles])[steps]),
+            indices(np.column_stack([places, tile_starts, rows])[steps]),
             indices(np.append(places, ones)[leaves]),
             children,
             aligned(ones + 2 * MOST_SUBSYMBOLS, np.float32),
+            int(refinement.sizes.max()),
         )
         self.tables.weights[ones : ones + MOST_SUBSYMBOLS] = 1
         self._shapes = [block.weights.shape for block in blocks]

@@ -69,7 +69,7 @@ def train(
     else:
         from pcfgtool.training.counts import train_counts
 
-        grammar = train_counts(trees, vertical or 2, horizontal)
+        grammar = train_counts(trees, vertical or 2, 1 if horizontal is None else horizontal)
     settings = {name: str(value) for name, value in numbers.items() if value is not None}
     settings = {"trees": str(len(trees)), **settings, **grammar.settings}
     return dataclasses.replace(grammar, settings=settings)

@@ -50,7 +50,7 @@ def _marked_rules(
         for child in rest:
             if isinstance(child, str) or child.is_tag:
                 tag, word = tag_of(child)
-                children.append((tag, *path[-1:]) if vertical > 1 else (tag,))
+                children.append(_mark_tag(tag, word, path if vertical > 1 else []))
                 leaves.append((children[-1], word))
                 has_verb = has_verb or tag in VERBS
             else:
@@ -69,6 +69,12 @@ def _marked_rules(
             has_verb, has_phrase = has_verb or verb_before, True
 
 
+def _mark_tag(tag: str, word: str, path: list[str]) -> Marked:
+    if tag != "IN":
+        return tag, *path[-1:]
+    return tag, *["+of"] * (word.lower() == "of"), *path[:-3:-1]
+
+
 def _mark_phrase(
     path: list[str], vertical: int, children: list[Marked], has_verb: bool, has_phrase: bool
 ) -> Marked:
@@ -78,6 +84,8 @@ def _mark_phrase(
     marks = [label]
     if label == "VP":
         marks += _verb_form(children)
+    if label == "PP" and "+of" in children[0]:
+        marks.append("+of")
     marks += path[-2 : -vertical - 1 : -1]
     if len(children) == 1:
         marks.append("+1")

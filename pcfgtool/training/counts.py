@@ -13,10 +13,9 @@ from pcfgtool.trees.symbols import HIDDEN, MARK
 from pcfgtool.trees.tree import Tree
 
 _LEAST_MARKED = 20  # a symbol seen less often loses its last mark
-_LEAST_HISTORY = 30  # by default, a second sibling is remembered only where it was seen this often
 
 
-def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float | None) -> Grammar:
+def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Grammar:
     counts = without_rare_marks(count_rules(trees, vertical))
     return counts_grammar(counts, _phrase_rules(counts.phrases, horizontal))
 
@@ -26,7 +25,7 @@ def counts_grammar(counts: RuleCounts, phrase_rules: Iterable[Rule]) -> Grammar:
     tagged: Counter[tuple[str, str]] = Counter()
     for (tag, word), count in counts.words.items():
         tagged[tag[0], word] += count
-    model = WordModel(tagged, pooling=1.0, pool_words=1 << 30)
+    model = WordModel(tagged, pooling=3.0, pool_words=1 << 30)
     words = {(tag[0], MARK.join(tag), word): count for (tag, word), count in counts.words.items()}
     rules += [*word_rules(model, words), *model.pool_rules()]
     start = MARK.join(counts.start)
@@ -55,26 +54,15 @@ def without_rare_marks(counts: RuleCounts) -> RuleCounts:
 
 
 def _phrase_rules(
-    phrases: Mapping[tuple[Marked, tuple[Marked, ...]], int], horizontal: float | None
+    phrases: Mapping[tuple[Marked, tuple[Marked, ...]], int], horizontal: float
 ) -> Iterator[Rule]:
     """Counts of binary rules that give a phrase's children from last to first."""
-
-    def rest_of(lhs: Marked, rhs: tuple[Marked, ...], end: int, order: float) -> str:
-        after = rhs[end : int(min(end + order, len(rhs)))]
-        return HIDDEN + MARK.join([*lhs, *[f">{child[0]}" for child in after]])
-
-    seen: Counter[str] = Counter()
-    for (lhs, rhs), count in phrases.items() if horizontal is None else ():
-        for end in range(2, len(rhs)):
-            seen[rest_of(lhs, rhs, end, 2)] += count
     binary: Counter[tuple[str, tuple[str, ...]]] = Counter()
     for (lhs, rhs), count in phrases.items():
         parent = MARK.join(lhs)
         for end in range(len(rhs) - 1, 1, -1):
-            order = horizontal
-            if order is None:
-                order = 2 if seen[rest_of(lhs, rhs, end, 2)] >= _LEAST_HISTORY else 1
-            rest = rest_of(lhs, rhs, end, order)
+            after = rhs[end : int(min(end + horizontal, len(rhs)))]
+            rest = HIDDEN + MARK.join([*lhs, *[f">{child[0]}" for child in after]])
             binary[parent, (rest, MARK.join(rhs[end]))] += count
             parent = rest
         binary[parent, tuple(MARK.join(child) for child in rhs[:2])] += count

@@ -22,7 +22,7 @@ from pcfgtool.trees.symbols import HIDDEN
 
 _RARE = 20  # words up to this count teach the speller, and may take tags they were not seen with
 _NEW_TAG = 0.6  # the count that such a word sets aside for those tags
-_LEAST_NEW_TAG = 0.004  # the least share of a word's count that is worth a rule
+_LEAST_NEW_TAG = 0.01  # the least share of a word's count that is worth a rule
 _CLASS_PRIOR = 8.0  # how many words' worth a pool takes from the wider class around it
 
 

@@ -89,18 +89,27 @@ class Tree:
         return [word for word, _ in self.tagged()]
 
     def __str__(self) -> str:
-        parts = []
-        stack: list[Tree | str | None] = [self]
-        while stack:
-            node = stack.pop()
-            if node is None:
-                parts.append(")")
-            elif isinstance(node, str):
-                parts.append(" " + escape(node))
+        parts, stack = [], []
+        rest: Iterator[Tree | str] = iter([self])
+        while True:
+            for node in rest:
+                if isinstance(node, str):
+                    parts.append(" " + escape(node))
+                    continue
+                label, children = node.label, node.children
+                label = label if label.isalnum() else escape(label)
+                if len(children) == 1 and isinstance(word := children[0], str):
+                    parts.append(f" ({label} {word if word.isalnum() else escape(word)})")
+                    continue
+                parts.append(f" ({label}" if children else f" ({label} ")
+                stack.append(rest)
+                rest = iter(children)
+                break
             else:
-                parts.append(" (" + escape(node.label) + ("" if node.children else " "))
-                stack.append(None)
-                stack.extend(node.children[::-1])
+                if not stack:
+                    break
+                parts.append(")")
+                rest = stack.pop()
         # The space keeps a word's last backslash from escaping the bracket after it.
         return "".join(parts)[1:].replace("\\)", "\\ )")
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.model import Grammar, Rule, Word
 from pcfgtool.grammar.reading import parse_grammar
-from pcfgtool.grammar.syntax import read_rules, read_tokens
+from pcfgtool.grammar.syntax import read_rules, read_simple, simple_rule
 from pcfgtool.text.decoding import decode_blocks
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
@@ -77,16 +77,11 @@ def random_lines(count):
         yield "".join(line).strip()
 
 
-def outcome(reader, line):
-    try:
-        return repr(reader(line))
-    except PcfgError as error:
-        return error.message
-
-
 def test_the_quick_reader_agrees_with_the_general_one():
-    for line in random_lines(20_000):
-        assert outcome(read_rules, line) == outcome(read_tokens, line), line
+    matches = list(filter(None, map(simple_rule, random_lines(20_000))))
+    assert len(matches) > 1000
+    for match, rule in zip(matches, read_simple(matches), strict=True):
+        assert repr([rule]) == repr(read_rules(match[0])[0]), match.string
 
 
 def test_a_damaged_file_is_refused_or_survives_another_round():

@@ -76,8 +76,9 @@ def test_deep_and_wide_trees_train(options):
 
 def test_the_default_grammar_reaches_its_f1_on_craft(shared):
     craft = shared / "treebanks" / "craft"
-    parser, gold = Parser(train(read_trees(craft / "train"))), list(read_trees(craft / "dev40.mrg"))
+    trees, gold = list(read_trees(craft / "train")), list(read_trees(craft / "dev40.mrg"))
+    parser = Parser(train(trees))
     scores = evaluate(gold, [parser.parse(tree.words()).tree for tree in gold])
     assert scores.f1 >= 81 and scores.failed == 0
-    longest = max((tree.words() for tree in read_trees(craft / "train")), key=len)
+    longest = max(map(Tree.words, trees), key=len)
     assert len(longest) == 376 and parser.parse(longest).logprob > -math.inf

@@ -1,0 +1,183 @@
+"""How likely each symbol is between two neighbouring tags: a cheap guess at outside probabilities.
+
+This is the boundary figure of merit of Caraballo and Charniak (1998). Its statistics follow from
+the rules alone, so they are in no file, and stay right when EM changes the weights.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.parsing.arrays import indices
+from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.inside import Emissions
+
+_SWEEPS = 12
+_LEAST_TAG = 1e-4  # a neighbouring tag that is this much less likely than the best is passed over
+
+
+class Boundaries(NamedTuple):
+    """Tags are counted by their labels, and label 0 is the edge of the sentence."""
+
+    labels: np.ndarray  # [symbols] for those that have words
+    shares: np.ndarray  # [symbols] of a label's uses
+    bigrams: np.ndarray  # [labels x labels] P(next | previous)
+    after: np.ndarray  # [labels x symbols] how often a symbol is expected to begin after a tag
+    before: np.ndarray  # [labels x symbols] P(the tag that follows | symbol)
+
+
+class Guides(NamedTuple):
+    """For one sentence. A symbol's merit over a span is inside * left[start] * right[end]."""
+
+    left: np.ndarray  # [words + 1 x symbols]
+    right: np.ndarray
+    scales: np.ndarray  # [words] what each word's weights are to be multiplied by
+    tags: np.ndarray  # [3 x words + 2 x labels] scratch: emission, forward and backward
+
+
+def boundaries(form: BinaryForm) -> Boundaries:
+    symbols = len(form.names)
+    own = np.bincount(form.leaf_symbols, form.leaf_weights * (form.leaf_rules != NONE), symbols)
+    tags, labels = np.flatnonzero(own), np.zeros(symbols, np.intp)
+    labels[tags] = 1 + np.unique([form.labels[tag] or "" for tag in tags], return_inverse=True)[1]
+    parent, left, right, _ = form.table.T
+    is_binary, weights = right != NONE, form.edge_weights
+    last_child = np.where(is_binary, right, left)
+
+    counts = level = np.eye(1, symbols)[0]
+    for _ in range(5 * _SWEEPS):  # levels of a tree
+        uses = level[parent] * weights
+        level = np.bincount(left, uses, symbols) + np.bincount(
+            last_child, uses * is_binary, symbols
+        )
+        counts = counts + level
+    counts += 1e-30
+    uses = counts[parent] * weights
+
+    def spread(
+        seed: np.ndarray, to: np.ndarray, of: np.ndarray, by: np.ndarray, sweeps: int
+    ) -> np.ndarray:
+        order, found = np.argsort(to, kind="stable"), seed.copy()
+        _iterate(
+            seed, indices(to[order]), indices(of[order]), by[order].astype("f4"), sweeps, found
+        )
+        return found
+
+    words, edge = np.zeros((2, symbols, labels.max() + 1), np.float32)
+    words[tags, labels[tags]], edge[0, 0] = own[tags], 1
+    neighbours = []
+    for near, far in ((left, last_child), (last_child, left)):
+        # The tag at one end of each symbol; and from it, the tag next to the other end.
+        ends = spread(words, parent, near, weights, _SWEEPS)
+        ends /= np.maximum(ends.sum(1, keepdims=True), 1e-30)
+        beside = edge.copy()
+        _add_rows(
+            indices(far),
+            indices(near),
+            (uses * is_binary / counts[near]).astype("f4"),
+            ends,
+            beside,
+        )
+        found = spread(beside, far, parent, uses / counts[far], _SWEEPS)
+        neighbours.append((found + 1e-4) / (found + 1e-4).sum(1, keepdims=True))
+    following, preceding = neighbours
+    tag_counts = np.bincount(labels, counts * own)
+    tag_counts[0] = 1
+    after = (preceding * counts[:, None] / tag_counts).T
+    bigrams = after @ words + 1e-6
+    bigrams[:, 0] = (following[:, 0] * counts) @ words / tag_counts + 1e-6
+    tables = [np.ascontiguousarray(table, np.float32) for table in (bigrams, after, following.T)]
+    return Boundaries(indices(labels), counts / tag_counts[labels], *tables)
+
+
+@kernel
+def _add_rows(
+    sources: np.ndarray, targets: np.ndarray, weights: np.ndarray, old: np.ndarray, new: np.ndarray
+) -> None:
+    for at, weight in enumerate(weights):
+        _add(new[targets[at]], old[sources[at]], weight)
+
+
+@kernel
+def _iterate(
+    seed: np.ndarray,
+    targets: np.ndarray,
+    sources: np.ndarray,
+    weights: np.ndarray,
+    sweeps: int,
+    found: np.ndarray,
+) -> None:
+    """Solve found[target] = seed[target] + the sum of weight * found[source], by target."""
+    for _ in range(sweeps):
+        first = 0
+        while first < len(targets):
+            target, last, own = targets[first], first, np.float32(0)
+            row = found[target]
+            for column in range(len(row)):
+                row[column] = seed[target, column]
+            while last < len(targets) and targets[last] == target:
+                if sources[last] == target:
+                    own += weights[last]
+                else:
+                    _add(row, found[sources[last]], weights[last])
+                last += 1
+            for column in range(len(row)):
+                row[column] /= max(1 - own, 1e-6)
+            first = last
+
+
+@step
+def _add(total: np.ndarray, values: np.ndarray, weight: np.float32) -> None:
+    for at in range(len(total)):
+        total[at] += weight * values[at]
+
+
+@kernel
+def set_guides(model: Boundaries, words: Emissions, guides: Guides) -> bool:
+    """Forward and backward over the tags, scaled so that merits are like posteriors."""
+    length, size = len(guides.scales), len(model.bigrams)
+    emitted, forward, backward = guides.tags[0], guides.tags[1], guides.tags[2]
+    guides.tags[:] = 0
+    for row, symbol in enumerate(words.symbols):
+        for position in range(length):
+            weight = words.weights[row * length + position] * model.shares[symbol]
+            emitted[position + 1, model.labels[symbol]] += weight
+    forward[0, 0] = emitted[length + 1, 0] = 1
+    for position in range(1, length + 2):
+        for tag in range(size):
+            if forward[position - 1, tag]:
+                _add(forward[position], model.bigrams[tag], forward[position - 1, tag])
+        total = 0.0
+        for tag in range(size):
+            total += forward[position, tag] * emitted[position, tag]
+        if not total > 1e-30:
+            return False
+        for tag in range(size):
+            emitted[position, tag] /= total
+            forward[position, tag] *= emitted[position, tag]
+        if position <= length:
+            guides.scales[position - 1] = 1 / total
+    backward[length + 1, 0] = emitted[length + 1, 0]
+    for position in range(length, 0, -1):
+        for tag in range(size):
+            if emitted[position, tag]:
+                total = 0.0
+                for later in range(size):
+                    total += model.bigrams[tag, later] * backward[position + 1, later]
+                backward[position, tag] = total * emitted[position, tag]
+    for position in range(length + 1):
+        _mix(forward[position], model.after, guides.left[position])
+        _mix(backward[position + 1], model.before, guides.right[position])
+    return True
+
+
+@step
+def _mix(weights: np.ndarray, table: np.ndarray, mixed: np.ndarray) -> None:
+    best = np.float32(0)
+    for weight in weights:
+        best = max(best, weight)
+    mixed[:] = 0
+    for tag, weight in enumerate(weights):
+        if weight > _LEAST_TAG * best:
+            _add(mixed, table[tag], weight)
