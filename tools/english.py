@@ -4,6 +4,8 @@ python tools/english.py TREEBANKS OUTPUT
 
 TREEBANKS is a folder with `gum/train`, `gum/dev`, `craft/train` and `craft/dev`. The grammar will
 meet everyday text, so where the two treebanks disagree GUM has its way, and GUM is weighted up.
+That is done by thinning CRAFT: copies of GUM would leave it no rare words to learn spelling from.
+The project's own few model-labelled trees add questions, requests and speech.
 """
 
 import argparse
@@ -14,13 +16,18 @@ from pcfgtool.trees.tree import fold
 
 # CRAFT wraps the parts of an article, and has a level inside noun phrases that GUM's trees lack.
 SPLICED = {"TITLE", "HEADING", "CAPTION", "NML", "NX"}
-QUOTES = {"``": {'"': "``", "“": "``", "'": "`", "‘": "`"}, "''": {'"': "''", "”": "''", "’": "'"}}
+QUOTES = {
+    "``": {'"': "``", "“": "``", "'": "`", "‘": "`"},
+    "''": {'"': "''", "”": "''", "“": "''", "’": "'"},
+}
+OWN_TREES = [Path(__file__).parent / name for name in ("everyday.mrg", "../data/sample-train.mrg")]
 
 
 def reconciled(tree: Tree) -> Tree:
     def rebuild(node: Tree, below: list) -> list[Tree]:
         if node.is_tag:
             tag, word = node.label, below[0]
+            tag = "''" if word in ('"', "“", "”") and tag not in QUOTES else tag
             word = QUOTES.get(tag, {}).get(word, word).replace("’", "'")
             return [Tree("SYM" if tag == "HYPH" and word != "-" else tag, [word])]
         children = [child for some in below for child in some]
@@ -41,13 +48,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("treebanks", type=Path)
     parser.add_argument("output")
-    parser.add_argument("--gum", type=int, default=1, help="count each GUM tree this often")
-    parser.add_argument("--craft", type=int, default=1, help="keep one CRAFT tree in this many")
-    parser.add_argument("--cycles", type=int, default=5)
-    parser.add_argument("--grammars", type=int, default=1)
+    parser.add_argument("--craft", type=int, default=4, help="keep one CRAFT tree in this many")
+    parser.add_argument("--cycles", type=int, default=4)
+    parser.add_argument("--grammars", type=int, default=2)
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
-    trees = read(options.treebanks / "gum/train") * options.gum
+    trees = read(options.treebanks / "gum/train") + [
+        tree for path in OWN_TREES for tree in read(path)
+    ]
     trees += read(options.treebanks / "craft/train")[:: options.craft]
     settings = {name: getattr(options, name) for name in ("cycles", "grammars", "jobs")}
     grammar = train(trees, model="latent", **settings)
