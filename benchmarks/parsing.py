@@ -43,7 +43,17 @@ def main() -> None:
         row("bundled", "", "", "", pcfgtool("parse", one, repeats=3).seconds)
         row("--help", "", "", "", pcfgtool("--help", repeats=5).seconds)
 
-        row("\nparsing", "F1", "tags", "failed", "sentences/s", "x Berkeley", "peak MB")
+        row(
+            "\nparsing",
+            "F1",
+            "tags",
+            "with punctuation",
+            "failed",
+            "sentences/s",
+            "x Berkeley",
+            "peak MB",
+        )
+        (nothing_deleted := folder / "all.prm").write_text("LABELED 1\n")
         peer = None
         if options.berkeley:
             peer = run(
@@ -52,7 +62,8 @@ def main() -> None:
 
         def report(name: str, result) -> None:
             found = scores(gold, result.out)
-            quality = [found[field] for field in ("f1", "tagging_accuracy", "failed")]
+            every_tag = scores(gold, result.out, "-p", nothing_deleted)["tagging_accuracy"]
+            quality = [found["f1"], found["tagging_accuracy"], every_tag, found["failed"]]
             ratio = peer.seconds / result.seconds if peer else ""
             row(name, *quality, sentences / result.seconds, ratio, result.megabytes)
 

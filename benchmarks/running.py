@@ -54,7 +54,7 @@ def python(program: str, *arguments: object, **options) -> Run:
     return run(sys.executable, "-c", program, *arguments, **options)
 
 
-def scores(gold: Path, parses: str, *flags: str) -> dict:
+def scores(gold: Path, parses: str, *flags: object) -> dict:
     with tempfile.NamedTemporaryFile("w") as file:
         print(parses, end="", file=file, flush=True)
         return json.loads(pcfgtool("eval", gold, file.name, "--format", "json", *flags).out)

@@ -19,16 +19,18 @@ from pcfgtool.text.files import write_lines
 
 
 def cores(craft: Path, grammars: Path, folder: Path) -> None:
-    row("on dev40", "one core, s", "two cores, s", "ratio")
+    row("on dev40", "one core, s", "two cores, s", "ratio", "without a one-line run's time")
+    (line := folder / "line").write_text("The mice died .")
     for model, command in [
         ("counts", ["parse", "--exact"]),
         ("latent", ["parse"]),
         ("counts", ["score"]),
         ("counts", ["em", "--iterations", 1]),
     ]:
-        arguments = *command, craft / "dev40.txt", "-g", grammars / f"{model}.pcfg"
-        one, two = (pcfgtool(*arguments, cores=count, repeats=2).seconds for count in (1, 2))
-        row(f"{command[0]}, {model}", one, two, one / two)
+        arguments = *command, "-g", grammars / f"{model}.pcfg"
+        idle = pcfgtool(*arguments, line, repeats=2).seconds
+        one, two = (pcfgtool(*arguments, craft / "dev40.txt", cores=n).seconds for n in (1, 2))
+        row(f"{command[0]}, {model}", one, two, one / two, (one - idle) / (two - idle))
 
 
 def treebank(craft: Path, grammars: Path, folder: Path) -> None:

@@ -3,7 +3,7 @@
 SENTENCE_WORDS = 500
 """The default of `--max-length` for grammars that need a cubic chart."""
 
-LINEAR_SENTENCE_WORDS = 100_000
+LINEAR_SENTENCE_WORDS = 50_000
 """The same for right-linear grammars, such as an HMM's."""
 
 CHART_BYTES = 4 << 30

@@ -2,8 +2,9 @@
 
 A phrase comes with its head word. It picks its head child, and then its modifiers: outward to the
 right until STOP, and likewise to the left. In a base NP, each modifier depends on the one before it
-as if that were the head. Beyond Collins, the word of a preposition's object also depends on the
-word that the PP modifies, or "with a fork" would attach like "with olives".
+as if that were the head. Beyond Collins, labels also depend on the phrase's own parent (Charniak,
+2000), and a preposition's object on the word that the PP modifies, or "with a fork" would attach
+like "with olives".
 
 A grammar file has the count of each event, as `%record event` lines.
 """
@@ -37,6 +38,7 @@ class Event(NamedTuple):
     modifier_tag: str = NONE
     modifier_word: str = NONE
     governor: str = NONE  # for the object of a PP, the word that the PP modifies
+    grandparent: str = NONE
 
 
 class _Child(NamedTuple):
@@ -45,6 +47,7 @@ class _Child(NamedTuple):
     word: str
     has_verb: bool
     inner: int = 0  # for a PP, the place of the event that generates its object
+    own: range = range(0)  # the places of its events
 
 
 def tag_label(tag: str) -> str:
@@ -75,6 +78,9 @@ def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -
         head = children[place := rules.head(node.label, labels)]
         is_base = node.label == "NP" and all(child.label[-1] == MARK for child in children)
         parent = symbol_for(node.label) + BASE * (is_base := is_base and node is not tree)
+        for at in (at for child in children for at in child.own):
+            events[at] = Event(*events[at][:-1], symbol_for(node.label))
+        first = len(events)
         events.append(Event(parent, *head[:3]))
         inner = len(events) if parent == PP and place + 1 < len(children) else 0
         for side, modifiers in ((RIGHT, children[place + 1 :]), (LEFT, children[:place][::-1])):
@@ -86,7 +92,8 @@ def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -
                 anchor, previous = modifier if is_base else head, modifier.label
                 distance = "2" if modifier.has_verb or distance == "2" else "1"
             events.append(Event(parent, *anchor[:3], side, previous, distance, STOP))
-        return _Child(parent, head.tag, head.word, any(child.has_verb for child in children), inner)
+        has_verb = any(child.has_verb for child in children)
+        return _Child(parent, head.tag, head.word, has_verb, inner, range(first, len(events)))
 
     events.append(Event(NONE, NONE, NONE, NONE, RIGHT, NONE, "0", *fold(tree, phrase)[:3]))
     return events

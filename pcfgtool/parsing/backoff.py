@@ -13,7 +13,7 @@ from pcfgtool.grammar.dependencies import Event
 from pcfgtool.parsing.compiling import kernel, step
 
 PARENT, HEAD, TAG, WORD, SIDE, PREVIOUS, DISTANCE = range(7)
-MODIFIER, MODIFIER_TAG, MODIFIER_WORD, GOVERNOR = range(7, 11)
+MODIFIER, MODIFIER_TAG, MODIFIER_WORD, GOVERNOR, GRANDPARENT = range(7, 12)
 NONE, STOP, LEFT, RIGHT, BESIDE, APART, PAST_VERB = range(7)
 """The numbers of the names that every model has."""
 
@@ -22,10 +22,17 @@ HEAD_CHOICE, MODIFIER_CHOICE, WORD_CHOICE = range(3)
 # For each choice: its outcome, then the fields that each level adds to the context, and how much
 # more than Witten and Bell it leaves to the levels before it.
 _CHOICES = [
-    ("head", [("parent", 1), ("tag", 3), ("word", 10)]),
+    ("head", [("parent", 1), ("grandparent", 3), ("tag", 3), ("word", 10)]),
     (
         "modifier modifier_tag",
-        [("parent side", 1), ("head distance", 1), ("previous", 3), ("tag", 5), ("word", 10)],
+        [
+            ("parent side", 1),
+            ("head distance", 1),
+            ("previous", 3),
+            ("grandparent", 3),
+            ("tag", 5),
+            ("word", 10),
+        ],
     ),
     (
         "modifier_word",

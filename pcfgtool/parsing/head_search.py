@@ -15,7 +15,7 @@ from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.viterbi import WORD
 
 SYMBOL = np.dtype(
-    [("label", "i4"), ("tag", "i4"), ("tag_label", "i4")]
+    [("label", "i4"), ("tag", "i4"), ("tag_label", "i4"), ("parent", "i4")]
     + [(flag, "?") for flag in ("is_part", "is_base", "is_verb", "is_pp")]
 )
 """A hidden part of a phrase has the phrase's label."""
@@ -64,7 +64,7 @@ def search(
         for index in range(nodes[node].edges, nodes[node + 1].edges):
             if not _follow(model, forest, sentence, work, node, np.int64(index)):
                 return False
-    best, top = -np.inf, 0
+    best, top, work.event[backoff.GRANDPARENT] = -np.inf, 0, NONE
     for item in range(ends[1], ends[0]):
         nothing = items[0]
         nothing.label = nothing.tag = nothing.word = NONE
@@ -88,6 +88,7 @@ def _follow(
 ) -> bool:
     items, ends, edge = work.items, work.ends, forest.edges[index]
     symbol, opened, new = model.symbols[forest.nodes[node].symbol], items[0], items[1]
+    work.event[backoff.GRANDPARENT] = symbol.parent
     if edge.step == WORD:
         new.score, new.base, new.has_verb = 0, sentence.bases[node], symbol.is_verb
         new.label, new.tag, new.inner, new.inner_head = symbol.tag_label, symbol.tag, 0, 0

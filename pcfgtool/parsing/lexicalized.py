@@ -25,7 +25,7 @@ from pcfgtool.trees.heads import HeadRules, misfit
 from pcfgtool.trees.symbols import HIDDEN, MARK, label_of
 from pcfgtool.trees.tree import Tree
 
-_THRESHOLDS = (0.015, 0.001)  # the second is tried if the first left no parse
+_THRESHOLDS = (0.005, 1e-4)  # the second is tried if the first left no parse
 _UNSEEN_TAG = 1e-12  # the base of a word that has a tag only because the user gave it
 _DAMAGED = "the %record lines of this lexicalized grammar are damaged; train it again"
 
@@ -76,14 +76,15 @@ class LexicalizedEngine(Engine):
         is_part = name.startswith(HIDDEN) and not name.startswith(f"{HIDDEN}'")
         bare, *marks = name[is_part:].split(MARK)
         is_base = marks[:1] == [BASE[1:]]
-        names = bare + BASE * is_base, bare, tag_label(bare)
+        parent = [*marks[is_base : len(marks) - is_part], dependencies.NONE][0]
+        names = bare + BASE * is_base, bare, tag_label(bare), parent
         return *map(self._number, names), is_part, is_base, bare in VERBS, bare == PP
 
     def _heads_right(self, edge: tuple[int, int, int, int]) -> bool:
         if edge[2] == NONE:
             return False
         parent, left, right = (str(self.form.names[symbol]) for symbol in edge[:3])
-        parts = [self._symbol(name)[3] for name in (parent, left, right)]
+        parts = [self._symbol(name)[4] for name in (parent, left, right)]
         if parts[0]:
             return parent.rpartition(MARK)[2].startswith(dependencies.LEFT)
         if any(parts):

@@ -24,19 +24,30 @@ def counts_grammar(counts: RuleCounts, phrase_rules: Iterable[Rule]) -> Grammar:
     rules = list(phrase_rules)
     tagged: Counter[tuple[str, str]] = Counter()
     for (tag, word), count in counts.words.items():
-        tagged[tag[0], word] += count
+        tagged[_bare(tag), word] += count
     model = WordModel(tagged, pooling=3.0, pool_words=1 << 30)
-    words = {(tag[0], MARK.join(tag), word): count for (tag, word), count in counts.words.items()}
+    words = {
+        (_bare(tag), MARK.join(tag), word): count for (tag, word), count in counts.words.items()
+    }
     rules += [*word_rules(model, words), *model.pool_rules()]
     start = MARK.join(counts.start)
     return Grammar(start, rounded(normalized(rules)), "counts", marked=True, speller=model.speller)
 
 
-def without_rare_marks(counts: RuleCounts) -> RuleCounts:
+def _bare(symbol: Marked) -> str:
+    return symbol[0].partition(MARK)[0]
+
+
+def frequencies(counts: RuleCounts) -> Counter[Marked]:
     frequency: Counter[Marked] = Counter()
     for table in (counts.phrases, counts.words):
         for (symbol, _), count in table.items():
             frequency[symbol] += count
+    return frequency
+
+
+def without_rare_marks(counts: RuleCounts) -> RuleCounts:
+    frequency = frequencies(counts)
     short = {symbol: symbol for symbol in frequency}
     for size in range(max(map(len, frequency)), 1, -1):
         merged: Counter[Marked] = Counter()
@@ -45,12 +56,16 @@ def without_rare_marks(counts: RuleCounts) -> RuleCounts:
         for symbol, name in short.items():
             if len(name) == size and merged[name] < _LEAST_MARKED:
                 short[symbol] = name[:-1]
-    fewer = RuleCounts(counts.start, Counter(), Counter())
+    return renamed(counts, short)
+
+
+def renamed(counts: RuleCounts, names: Mapping[Marked, Marked]) -> RuleCounts:
+    new = RuleCounts(counts.start, Counter(), Counter())
     for (lhs, rhs), count in counts.phrases.items():
-        fewer.phrases[short[lhs], tuple(short[child] for child in rhs)] += count
+        new.phrases[names[lhs], tuple(names[child] for child in rhs)] += count
     for (tag, word), count in counts.words.items():
-        fewer.words[short[tag], word] += count
-    return fewer
+        new.words[names[tag], word] += count
+    return new
 
 
 def _phrase_rules(

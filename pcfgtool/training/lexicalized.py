@@ -8,7 +8,7 @@ from pcfgtool.grammar.dependencies import BASE, LEFT, RIGHT, events_of
 from pcfgtool.grammar.model import Grammar, Rule
 from pcfgtool.text.files import Path
 from pcfgtool.training.annotation import Marked, count_rules
-from pcfgtool.training.counts import counts_grammar, without_rare_marks
+from pcfgtool.training.counts import counts_grammar, frequencies, renamed, without_rare_marks
 from pcfgtool.trees.heads import HeadRules
 from pcfgtool.trees.symbols import HIDDEN, MARK, label_of
 from pcfgtool.trees.tree import Tree
@@ -19,10 +19,7 @@ def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Grammar:
     events = Counter(event for tree in trees for event in events_of(tree, rules))
     rules.notice_missing()
     counts = count_rules(trees, 2)
-    phrases: Counter[tuple[Marked, tuple[Marked, ...]]] = Counter()
-    for (lhs, rhs), count in counts.phrases.items():
-        phrases[_base_first(lhs), tuple(map(_base_first, rhs))] += count
-    counts = without_rare_marks(counts._replace(phrases=phrases))
+    counts = without_rare_marks(renamed(counts, {s: _needed_first(s) for s in frequencies(counts)}))
     grammar = counts_grammar(counts, _outward_rules(counts.phrases, rules))
     records = {
         "heads": rules.rows,
@@ -31,11 +28,11 @@ def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Grammar:
     return dataclasses.replace(grammar, model="lexicalized", records=records)
 
 
-def _base_first(symbol: Marked) -> Marked:
-    """With the mark of a base NP made part of the label, since the model must always see it."""
-    if BASE[1:] not in symbol:
-        return symbol
-    return symbol[0] + BASE, *[mark for mark in symbol[1:] if mark != BASE[1:]]
+def _needed_first(symbol: Marked) -> Marked:
+    """With the marks that the model reads made part of the label, where they are never dropped."""
+    label, *marks = symbol
+    needed = [BASE[1:]] * (BASE[1:] in marks) + [mark for mark in marks if mark[:1] != "+"][:1]
+    return MARK.join([label, *needed]), *[mark for mark in marks if mark not in needed]
 
 
 def _outward_rules(

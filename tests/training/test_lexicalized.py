@@ -70,9 +70,9 @@ def test_each_distribution_sums_to_one_in_seen_and_unseen_contexts(data):
         if event.side == NONE:
             outcomes = [event._replace(head=label) for label in engine.labels]
         else:
-            outcomes = [Event(*event[:7], STOP)]
+            outcomes = [Event(*event[:7], STOP, grandparent=event.grandparent)]
             outcomes += [
-                Event(*event[:7], label, tag, word, event.governor)
+                Event(*event[:7], label, tag, word, *event[-2:])
                 for tag in engine.tags
                 for word in words
                 if engine.lexicon.pooled(word).get(f"@@{tag}^*")
