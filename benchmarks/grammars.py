@@ -27,7 +27,7 @@ THIRTY_WORDS = (
 
 
 def large_grammar(chance: random.Random) -> tuple[list[str], list[str]]:
-    """30,000 rules over 600 phrases and 300 tags, and 200 sentences of 5 to 25 words."""
+    """30,000 rules over 600 phrases and 300 tags, and 1,000 sentences of 5 to 25 words."""
     tags = [f"T{number}" for number in range(300)]
     rules = {tag: {(f"'w{chance.randrange(1200)}'",) for _ in range(6)} for tag in tags}
     phrases = [f"P{number}" for number in range(600)]
@@ -40,7 +40,7 @@ def large_grammar(chance: random.Random) -> tuple[list[str], list[str]]:
         rules[phrase] = {*sorted(rules[phrase])[1:], (f"Undefined{at % 20}", phrase)}
     sides = {lhs: sorted(rhs) for lhs, rhs in rules.items()}
     sentences: list[str] = []
-    while len(sentences) < 200:
+    while len(sentences) < 1000:
         words, stack = [], ["P0"]
         while stack and len(words) + len(stack) <= 25 and not stack[-1].startswith("U"):
             if (item := stack.pop()) in sides:

@@ -10,7 +10,7 @@ from pcfgtool.errors import counted, notice
 from pcfgtool.language.scoring import Scored, Scorer
 from pcfgtool.text.files import open_output, source_name
 from pcfgtool.text.sentences import read_sentences
-from pcfgtool.trees.treebank import read_trees
+from pcfgtool.trees.treebank import read_located
 from pcfgtool.workers import batched, spreading
 
 
@@ -69,9 +69,9 @@ def command(
     scorer = Scorer(engine, model, mix or 0.0, words, max_length)
     with spreading(jobs, scheduler) as spread:
         if trees:
-            keep = bool(engine and engine.grammar.settings.get("functions"))
-            read = read_trees(path, skip_bad=skip_bad, encoding=encoding, keep_functions=keep)
-            scores = spread(scorer.trees, batched(enumerate(read, 1), 50))
+            read = read_located([path], skip_bad=skip_bad, encoding=encoding, childless=True)
+            numbered = enumerate((located.tree for located in read), 1)
+            scores = spread(scorer.trees, batched(numbered, 50))
         else:
             scores = spread(scorer.sentences, read_sentences(path, encoding, hint=True))
         _write(scores, words, "tree" if trees else "sentence", source_name(path), output)

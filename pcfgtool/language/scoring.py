@@ -10,7 +10,8 @@ from pcfgtool.errors import TooLarge, excerpt
 from pcfgtool.grammar.model import UNKNOWN
 from pcfgtool.language.ngram import NgramModel
 from pcfgtool.text.sentences import Sentence, within
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.cleaning import clean
+from pcfgtool.trees.tree import ROOT_LABELS, Tree
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.engine import Engine
@@ -34,8 +35,16 @@ class Scorer:
     max_length: int | None
 
     def trees(self, batch: Sequence[tuple[int, Tree]]) -> list[Scored]:
+        """Trees are cleaned, unless a hand-written grammar has their labels as they are."""
         assert self.engine
-        scores = [Scored(n, tree.words(), self.engine.tree_logprob(tree)) for n, tree in batch]
+        known = {*self.engine.form.labels, *ROOT_LABELS}
+        keep = "functions" in self.engine.grammar.settings
+        scores = []
+        for number, raw in batch:
+            is_written = self.engine.grammar.model == "written"
+            as_written = is_written and all(node.label in known for node in raw.subtrees())
+            if tree := raw if as_written else clean(raw, keep_functions=keep):
+                scores.append(Scored(number, tree.words(), self.engine.tree_logprob(tree)))
         trouble = "the grammar cannot make this tree"
         return [s if s.logprob > -math.inf else s._replace(trouble=trouble) for s in scores]
 

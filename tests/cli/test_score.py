@@ -47,6 +47,18 @@ def test_each_trees_probability(cli, data):
     assert "tree 3 has probability zero" in run.err
 
 
+def test_a_written_grammars_trees_are_taken_as_they_are_and_a_treebanks_are_cleaned(cli, write):
+    grammar = write("g", "S -> V-bar E [1]\nV-bar -> V [1]\nV -> 'go' [1]\nE -> [0.5] | 'e' [0.5]")
+    trees = cli("parse", "-g", grammar, stdin="go").out
+    assert (
+        rows(cli("score", "-g", grammar, "--trees", stdin=trees))[0]["logprob"] == "-0.6931471806"
+    )
+    treebank = write("t", "( (S (NP-SBJ (-NONE- *)) (VP-PRD-1 (VB go))) )")
+    for flags in ([], ["--keep-functions"]):
+        grammar = write("g", cli("train", "--plain", *flags, treebank).out)
+        assert rows(cli("score", "-g", grammar, "--trees", treebank))[0]["logprob"] == "0"
+
+
 def test_surprisals_and_a_word_of_probability_zero(cli, write):
     grammar = write("g", "S -> S '\"' [0.25] | 'x' [0.75]")
     run = cli("score", "-g", grammar, "--words", stdin='x "\nx x "\nx\n')
