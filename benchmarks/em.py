@@ -60,7 +60,7 @@ def pereira_schabes(craft: Path, folder: Path) -> None:
         ("raw", [folder / "tags"]),
         ("--brackets", [folder / "trees", "--brackets"]),
     ]:
-        flags = "--nonterminals", 15, "--preterminals", 30, "--iterations", 60
+        flags = "--nonterminals", 15, "--preterminals", 30, "--iterations", 40
         seconds = pcfgtool("em", *source, *flags, "-o", folder / "induced", cores=2).seconds
         lines = pcfgtool(
             "parse", folder / "dev", "-g", folder / "induced", cores=2
@@ -68,7 +68,8 @@ def pereira_schabes(craft: Path, folder: Path) -> None:
         row(name, bracketing_accuracy(unseen, list(map(Tree.parse, lines))), seconds)
 
 
-def adaptation(gum: Path, folder: Path) -> None:
+def adaptation(craft: Path, gum: Path, folder: Path) -> None:
+    pcfgtool("train", craft / "train", "-o", folder / "counts")
     pcfgtool("trees", gum / "train", "--to", "words", "--max-length", 40, "-o", folder / "text")
     pcfgtool("trees", gum / "dev", "--max-length", 40, "-o", gold := folder / "gold")
     pcfgtool("trees", gold, "--to", "words", "-o", folder / "dev")
@@ -83,11 +84,14 @@ def adaptation(gum: Path, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("treebanks", type=Path)
-    treebanks = parser.parse_args().treebanks
+    parser.add_argument("--untimed", action="store_true", help="leave out the cost of an iteration")
+    options = parser.parse_args()
+    treebanks = options.treebanks
     with scratch() as folder:
-        cost(treebanks / "craft", folder)
+        if not options.untimed:
+            cost(treebanks / "craft", folder)
         pereira_schabes(treebanks / "craft", folder)
-        adaptation(treebanks / "gum", folder)
+        adaptation(treebanks / "craft", treebanks / "gum", folder)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from pcfgtool.grammar.model import Grammar
-from pcfgtool.parsing.arrays import TILE, Weights, pair_arrays, weight_arrays
+from pcfgtool.parsing.arrays import TILE, Pairs, Weights, pair_arrays, weight_arrays
 from pcfgtool.parsing.binary import BinaryForm
 from pcfgtool.parsing.cells import Cells
 from pcfgtool.parsing.inside import inside_pass
@@ -33,11 +33,13 @@ class Cky:
 
     def __init__(self, grammar: Grammar) -> None:
         self.form = BinaryForm(grammar)
-        self.pairs = pair_arrays(self.form)
-        self._wide_before = np.cumsum(self.pairs.wide, dtype=np.int64) - self.pairs.wide
         self._weights: dict[tuple[type, type], Weights] = {}
         self._lock = threading.Lock()
         self._layout = functools.lru_cache(1 + (1 << 20) // len(self.form.names))(self._lay_out)
+
+    @functools.cached_property
+    def pairs(self) -> Pairs:
+        return pair_arrays(self.form)
 
     def __reduce__(self) -> tuple[type, tuple[Grammar]]:
         return Cky, (self.form.grammar,)
@@ -88,7 +90,8 @@ class Cky:
         """Where each symbol and each width starts, and the size of the whole."""
         rows = np.append(0, np.cumsum(np.append(0, np.arange(length, 0, -1))))
         narrow, extra = length + _PADDING, int(rows[-1]) - length
-        bases = np.arange(len(self._wide_before)) * narrow + self._wide_before * extra
+        wide_before = np.cumsum(self.pairs.wide, dtype=np.int64) - self.pairs.wide
+        bases = np.arange(len(wide_before)) * narrow + wide_before * extra
         return bases, rows, int(bases[-1]) + narrow + extra
 
     @contextlib.contextmanager

@@ -87,9 +87,16 @@ class DenseModel:
             at for at, (words, _) in enumerate(sentences) if set(words) <= self._numbers.keys()
         ]
         for length, group in itertools.groupby(known, lambda at: len(sentences[at].words)):
-            numbers = length * max((self._phrases + self._tags) ** 2, length * self._phrases)
+            numbers = length * max(self._phrases, self._tags, length) * self._phrases
             places, size = list(group) if length else [], 1 + _BATCH_NUMBERS // (numbers + 1)
             yield from (places[first : first + size] for first in range(0, len(places), size))
+
+
+def _pairs(lefts: np.ndarray, rights: np.ndarray) -> np.ndarray:
+    """[sentence, start, left symbol, right symbol], summed over the split points."""
+    if lefts.shape[2] == 1:
+        return np.einsum("sal,sar->salr", lefts[:, :, 0], rights[:, :, 0])
+    return lefts.swapaxes(2, 3) @ rights
 
 
 class _Charts:
@@ -106,6 +113,7 @@ class _Charts:
     ) -> None:
         self._root, self._binary, lexical = weights
         self._words, self._length = words, words.shape[1]
+        self._matrices: dict[tuple[int | None, int | None], np.ndarray] = {}
         self._inside: dict[int, np.ndarray] = {}
         self._scales: dict[int, np.ndarray] = {}  # logarithms
         self._keep(1, lexical.T[words], np.zeros(words.shape))
@@ -115,7 +123,7 @@ class _Charts:
             scale = np.max([self._split_scale(width, split) for split in range(1, width)], axis=0)
             cells = 0
             for kinds, _, lefts, rights, _ in self._splits(width, scale):
-                pairs = lefts.swapaxes(2, 3) @ rights
+                pairs = _pairs(lefts, rights)
                 cells += pairs.reshape(scale.size, -1) @ self._matrix(kinds).T
             values = np.reshape(cells, (*scale.shape, -1))
             for row, mask in zip(values, masks, strict=True):
@@ -131,7 +139,10 @@ class _Charts:
         return slice(len(self._binary), None) if width == 1 else slice(len(self._binary))
 
     def _matrix(self, kinds: tuple[slice, slice]) -> np.ndarray:
-        return self._binary[:, *kinds].reshape(len(self._binary), -1)
+        key = kinds[0].start, kinds[1].start
+        if key not in self._matrices:
+            self._matrices[key] = self._binary[:, *kinds].reshape(len(self._binary), -1)
+        return self._matrices[key]
 
     def _keep(self, width: int, values: np.ndarray, scale: np.ndarray) -> None:
         largest = values.max(2)
@@ -179,7 +190,7 @@ class _Charts:
             scale = self._scales[width]
             parents = (outside[width] * (self._inside[width] > 0)).reshape(scale.size, -1)
             for kinds, splits, lefts, rights, factors in self._splits(width, scale):
-                pairs, matrix = lefts.swapaxes(2, 3) @ rights, self._matrix(kinds)
+                pairs, matrix = _pairs(lefts, rights), self._matrix(kinds)
                 used = parents.T @ pairs.reshape(scale.size, -1) * matrix
                 binary[:, *kinds] += used.reshape(-1, *pairs.shape[2:])
                 around = (parents @ matrix).reshape(pairs.shape)
