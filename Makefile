@@ -17,7 +17,7 @@ demo: $(VENV)/installed
 	echo "The dog chased the cat ." | $(BIN)/pcfgtool parse --format ascii
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -2,7 +2,7 @@
 
 python -m benchmarks.kernels GRAMMAR TEXT
 
-A step is two 64-byte loads, an add and a max: one split point of a pair, or one edge, over 16 cells.
+A step is two 64-byte loads, an add and a max: a split point of a pair, or an edge, over 16 cells.
 The limit is the rate of such steps in a bare loop, over data of the size of a cache or of a chart.
 """
 

@@ -114,7 +114,10 @@ class _File:
             raise PcfgError("there is more after %end; move it above that line")
         self.last_line = number
         if line[0] == "%":
-            return self._directive(number, *read_fields(line))
+            fields = read_fields(line)
+            if fields[0] == "%record" and len(fields) > 1:
+                return self.records[fields[1]].append(tuple(fields[2:]))
+            return self._directive(number, *fields)
         if line[0] == "|" and self.rules:
             line = f"{write_symbol(self.rules[-1].lhs)} -> {line[1:]}"
         rules, tables = read_rules(line)
@@ -132,9 +135,6 @@ class _File:
         self.last_line = numbers[-1]
 
     def _directive(self, number: int, name: str, *rest: str) -> None:
-        if name == "%record" and rest:
-            self.records[rest[0]].append(rest[1:])
-            return
         if name in ("%feature", "%usual", "%unknown", "%split"):
             self.details[name].append((number, list(rest)))
             return

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.grammar.dependencies import Event
-from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.compiling import brief_kernel, kernel, step
 
 PARENT, HEAD, TAG, WORD, SIDE, PREVIOUS, DISTANCE = range(7)
 MODIFIER, MODIFIER_TAG, MODIFIER_WORD, GOVERNOR, GRANDPARENT = range(7, 12)
@@ -68,7 +68,7 @@ def count_events(events: np.ndarray, counts: np.ndarray, labels: int, tags: int)
     ]
     ends = np.cumsum([0, *[len(own) for _, own in _CHOICES]])
     uniform = np.array([1 / labels, 1 / (labels * tags + 1), 0])
-    size = 1 << (6 * len(events)).bit_length()
+    size = 1 << (10 * len(events)).bit_length()
     while True:
         found = Counts(ends, np.array(levels, _LEVEL), np.zeros(size, _ENTRY), uniform)
         if _learn(found, events, counts):
@@ -115,10 +115,8 @@ def _learn(counts: Counts, events: np.ndarray, numbers: np.ndarray) -> bool:
         if used + 2 * len(counts.levels) > 0.7 * len(counts.table):
             return False
         for choice in _choices(events[row]):
-            key = np.uint64(choice + 1 << 40)
-            for level in counts.levels[
-                counts.ends[choice] : _last_level(counts, choice, events[row])
-            ]:
+            key, last = np.uint64(choice + 1 << 40), _last_level(counts, choice, events[row])
+            for level in counts.levels[counts.ends[choice] : last]:
                 key = _digest(key, events[row], level.context)
                 context = _entry(counts.table, key)
                 used += not context.key
@@ -131,8 +129,8 @@ def _learn(counts: Counts, events: np.ndarray, numbers: np.ndarray) -> bool:
     return True
 
 
-@kernel
-def probability(counts: Counts, choice: int, event: np.ndarray, base: float) -> float:
+@step
+def _probability(counts: Counts, choice: int, event: np.ndarray, base: float) -> float:
     # P(outcome | context) = (count(context, outcome) + spare * P(outcome | less context))
     #     / (count(context) + spare), where spare = caution * the kinds of outcome in the context
     key, seen = np.uint64(choice + 1 << 40), True
@@ -147,11 +145,11 @@ def probability(counts: Counts, choice: int, event: np.ndarray, base: float) -> 
     return base
 
 
-@kernel
+@brief_kernel
 def logprob(counts: Counts, event: np.ndarray, word_base: float) -> float:
     """`word_base` is the probability of a modifier's word in the pool of its tag."""
     total = 1.0
     for choice in _choices(event):
         base = word_base if choice == WORD_CHOICE else counts.uniform[choice]
-        total *= probability(counts, choice, event, base)
+        total *= _probability(counts, choice, event, base)
     return math.log(total)

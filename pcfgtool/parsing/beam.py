@@ -4,7 +4,9 @@ Cells then hold a few items each, so children are paired off directly, and most 
 is never looked at. Trained grammars are parsed this way unless `--exact` says otherwise.
 """
 
+import contextlib
 import math
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -66,37 +68,41 @@ class BeamEngine(Engine):
 
     def _search(self, words: Words, tags: Tags) -> Parse | None:
         assert self._guided
-        (rules, model), length, symbols = self._guided, len(words), len(self.form.names)
+        rules, model = self._guided
         emitted, scales = emissions(self.form, look_up(self.lexicon, words, tags))
-        room = 4 * symbols + _ROOM * length * length // 2 + 200 * length
-        spans, tags_room = (length + 1) ** 2, 3 * (length + 2) * len(model.bigrams)
-        size = 56 * room + (8 * length + 40) * symbols + 4 * tags_room + 12 * spans
-        with borrow(size) as arena:
-            guides = Guides(
-                arena.array((length + 1) * symbols, np.float32).reshape(-1, symbols),
-                arena.array((length + 1) * symbols, np.float32).reshape(-1, symbols),
-                np.empty(length),
-                arena.array(tags_room, np.float32).reshape(3, length + 2, -1),
-            )
-            if not set_guides(model, emitted, guides):
-                return None
-            work = _Work(
-                arena.array(room, _ITEM),
-                arena.array(2 * room, _CHILD),
-                arena.array(3 * spans, np.uint32).reshape(length + 1, -1, 3),
-                arena.array(symbols, _ITEM),
-                arena.array(symbols + 1, np.uint32),
-                arena.array(symbols, np.uint32),
-                np.empty((12 * length, 2), np.int32),
-            )
-            for in_cell, in_width in _BEAMS:
-                size, inside = _fill(rules, emitted, guides, work, in_cell, in_width)
+        with _memory(len(words), len(self.form.names), len(model.bigrams)) as (guides, work):
+            for beam in _BEAMS if set_guides(model, emitted, guides) else ():
+                size, inside = _fill(rules, emitted, guides, work, *beam)
                 if size:
-                    logprob = math.log(inside) + float((scales - np.log(guides.scales)).sum())
+                    tree = rooted(build(self.form, work.nodes[:size].tolist(), words))
                     return Parse(
-                        rooted(build(self.form, work.nodes[:size].tolist(), words)), logprob
+                        tree, math.log(inside) + (scales - np.log(guides.scales)).sum().item()
                     )
         return None
+
+
+@contextlib.contextmanager
+def _memory(length: int, symbols: int, labels: int) -> Iterator[tuple[Guides, _Work]]:
+    room = 4 * symbols + _ROOM * length * length // 2 + 200 * length
+    sides, spans, tags = (length + 1) * symbols, 3 * (length + 1) ** 2, 3 * (length + 2) * labels
+    size = (room + symbols) * (_ITEM.itemsize + 2 * _CHILD.itemsize)
+    with borrow(size + 4 * (2 * sides + spans + tags)) as arena:
+        guides = Guides(
+            arena.array(sides, np.float32).reshape(-1, symbols),
+            arena.array(sides, np.float32).reshape(-1, symbols),
+            np.empty(length),
+            arena.array(tags, np.float32).reshape(3, -1, labels),
+        )
+        work = _Work(
+            arena.array(room, _ITEM),
+            arena.array(2 * room, _CHILD),
+            arena.array(spans, np.uint32).reshape(length + 1, -1, 3),
+            arena.array(symbols, _ITEM),
+            arena.array(symbols + 1, np.uint32),
+            arena.array(symbols, np.uint32),
+            np.empty((12 * length, 2), np.int32),
+        )
+        yield guides, work
 
 
 def _arrange(form: BinaryForm) -> _Rules | None:

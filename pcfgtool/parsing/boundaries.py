@@ -48,28 +48,18 @@ def boundaries(form: BinaryForm) -> Boundaries:
     counts = level = np.eye(1, symbols)[0]
     for _ in range(5 * _SWEEPS):  # levels of a tree
         uses = level[parent] * weights
-        level = np.bincount(left, uses, symbols) + np.bincount(
-            last_child, uses * is_binary, symbols
-        )
+        level = np.bincount(left, uses, symbols)
+        level += np.bincount(last_child, uses * is_binary, symbols)
         counts = counts + level
     counts += 1e-30
     uses = counts[parent] * weights
-
-    def spread(
-        seed: np.ndarray, to: np.ndarray, of: np.ndarray, by: np.ndarray, sweeps: int
-    ) -> np.ndarray:
-        order, found = np.argsort(to, kind="stable"), seed.copy()
-        _iterate(
-            seed, indices(to[order]), indices(of[order]), by[order].astype("f4"), sweeps, found
-        )
-        return found
 
     words, edge = np.zeros((2, symbols, labels.max() + 1), np.float32)
     words[tags, labels[tags]], edge[0, 0] = own[tags], 1
     neighbours = []
     for near, far in ((left, last_child), (last_child, left)):
         # The tag at one end of each symbol; and from it, the tag next to the other end.
-        ends = spread(words, parent, near, weights, _SWEEPS)
+        ends = _solved(words, parent, near, weights)
         ends /= np.maximum(ends.sum(1, keepdims=True), 1e-30)
         beside = edge.copy()
         _add_rows(
@@ -79,7 +69,7 @@ def boundaries(form: BinaryForm) -> Boundaries:
             ends,
             beside,
         )
-        found = spread(beside, far, parent, uses / counts[far], _SWEEPS)
+        found = _solved(beside, far, parent, uses / counts[far])
         neighbours.append((found + 1e-4) / (found + 1e-4).sum(1, keepdims=True))
     following, preceding = neighbours
     tag_counts = np.bincount(labels, counts * own)
@@ -89,6 +79,16 @@ def boundaries(form: BinaryForm) -> Boundaries:
     bigrams[:, 0] = (following[:, 0] * counts) @ words / tag_counts + 1e-6
     tables = [np.ascontiguousarray(table, np.float32) for table in (bigrams, after, following.T)]
     return Boundaries(indices(labels), counts / tag_counts[labels], *tables)
+
+
+def _solved(
+    seed: np.ndarray, targets: np.ndarray, sources: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """Nearly, found[target] = seed[target] + the sum of weight * found[source]."""
+    order, found = np.argsort(targets, kind="stable"), seed.copy()
+    terms = indices(targets[order]), indices(sources[order]), weights[order].astype(np.float32)
+    _iterate(seed, *terms, found)
+    return found
 
 
 @kernel
@@ -105,11 +105,9 @@ def _iterate(
     targets: np.ndarray,
     sources: np.ndarray,
     weights: np.ndarray,
-    sweeps: int,
     found: np.ndarray,
 ) -> None:
-    """Solve found[target] = seed[target] + the sum of weight * found[source], by target."""
-    for _ in range(sweeps):
+    for _ in range(_SWEEPS):
         first = 0
         while first < len(targets):
             target, last, own = targets[first], first, np.float32(0)

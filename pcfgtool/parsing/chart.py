@@ -65,19 +65,21 @@ class Cky:
         brackets: Iterable[tuple[int, int]] = (),
         *,
         outside: bool = False,
+        rough: bool = False,
     ) -> Iterator["Chart"]:
         """The inside chart over the parses that cross no bracket, with room for `outside`.
 
         A cell has one scale for all its symbols, so a grammar can be written whose useful symbols
         underflow beside useless ones. A total below the best parse shows that, and wider numbers
-        are tried. Trained grammars start with single precision, which is twice as fast.
+        are tried. Trained grammars start with single precision, which is twice as fast. A `rough`
+        chart, which is good enough to prune by, is checked only if it has no parse at all.
         """
         forbidden = crossing(len(words), brackets)
         rings = (DOUBLE, LOGARITHMIC) if not self.form.grammar.marked else (SINGLE, DOUBLE)
         best = None
         for ring in rings:
             with self._fill(ring, words, tags, forbidden, outside) as chart:
-                reach = -150 if ring is SINGLE else -500
+                reach = -math.inf if rough else -150 if ring is SINGLE else -500
                 if ring is not rings[-1] and not chart.logprob - chart.word_scales.sum() > reach:
                     with self._fill(BEST, words, tags, forbidden, False) as viterbi:
                         best = viterbi.logprob

@@ -22,14 +22,19 @@ from pcfgtool.errors import notice
 
 # Without Numba's runtime a kernel cannot allocate, so its caller hands it every array. In return
 # it counts no references in its loops, and loads from the cache in a few milliseconds.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], *, nogil: bool = True) -> Any:
     """Compile a function that Python calls. It releases the GIL, and cannot make arrays."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(**_OPTIONS, nogil=nogil)(function)
     dispatcher._cache = _Cache(function)
     return dispatcher
+
+
+def brief_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that keeps the GIL, since winning it back would take longer than the work."""
+    return kernel(function, nogil=False)
 
 
 def step(function: Callable[..., Any]) -> Any:

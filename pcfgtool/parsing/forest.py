@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.parsing.binary import BinaryForm
-from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.compiling import brief_kernel, kernel
 from pcfgtool.parsing.viterbi import WORD, build, rooted
 from pcfgtool.trees.tree import Tree
 
@@ -94,7 +94,7 @@ def _compact(
     return size, count
 
 
-@kernel
+@brief_kernel
 def _choose(forest: Forest, scores: np.ndarray, best: np.ndarray, chosen: np.ndarray) -> None:
     nodes, edges = forest
     for node in range(len(nodes) - 2, -1, -1):

@@ -14,23 +14,25 @@ from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.viterbi import WORD
 
+
+def _fields(kind: str, names: str) -> list[tuple[str, str]]:
+    return [(name, kind) for name in names.split()]
+
+
 SYMBOL = np.dtype(
-    [("label", "i4"), ("tag", "i4"), ("tag_label", "i4"), ("parent", "i4")]
-    + [(flag, "?") for flag in ("is_part", "is_base", "is_verb", "is_pp")]
+    _fields("i4", "label tag tag_label parent") + _fields("?", "is_part is_base is_verb is_pp")
 )
 """A hidden part of a phrase has the phrase's label."""
 
 ITEM = np.dtype(
-    [("score", "f8"), ("base", "f8")]  # `base` is that of `backoff.logprob`, for its head word
-    + [(name, "i4") for name in ("label", "tag", "word", "has_verb")]
+    _fields("f8", "score base")  # `base` is that of `backoff.logprob`, for its head word
+    + _fields("i4", "label tag word has_verb")
     # In an unfinished phrase, `label` is the head child's, and these are the next event's:
-    + [
-        (name, "i4")
-        for name in ("side", "previous", "distance", "anchor", "anchor_tag", "anchor_word")
-    ]
+    + _fields("i4", "side previous distance anchor anchor_tag anchor_word")
     # In a PP, the item of its object, and the label of its head child:
-    + [(name, "i4") for name in ("inner", "inner_head")]
-    + [(name, "i4") for name in ("edge", "left", "right")],
+    + _fields("i4", "inner inner_head")
+    # How it was made, and whether it is in the best derivation:
+    + _fields("i4", "edge left right is_used"),
     align=True,
 )
 
@@ -74,11 +76,11 @@ def search(
             best, top = score, item
     # Children were made before their parents, so one pass backward finds them all.
     for item in range(top + 1):
-        items[item].has_verb = item == top
+        items[item].is_used = item == top
     for item in range(top, 1, -1):
-        if items[item].has_verb:
+        if items[item].is_used:
             chosen[items[item].edge] = True
-            items[items[item].left].has_verb = items[items[item].right].has_verb = True
+            items[items[item].left].is_used = items[items[item].right].is_used = True
     return True
 
 

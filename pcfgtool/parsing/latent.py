@@ -78,7 +78,7 @@ class LatentEngine(Engine):
     ) -> _Search | None:
         if not words:
             return None
-        with self.cky.total(words, tags, spans) as chart:
+        with self.cky.total(words, tags, spans, rough=not self.exact) as chart:
             readings = self._readings(chart.leaves)
             for threshold in [0.0] if self.exact else _THRESHOLDS:
                 forest = self._pruner.forest(chart, threshold)

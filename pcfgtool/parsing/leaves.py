@@ -8,7 +8,7 @@ import numpy as np
 
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.parsing.binary import BinaryForm
-from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.compiling import brief_kernel
 from pcfgtool.parsing.inside import Emissions
 
 
@@ -53,7 +53,7 @@ def add_word_counts(
     np.add.at(counts, found.onward, shares)
 
 
-@kernel
+@brief_kernel
 def _gather(
     found: Leaves,
     symbols: np.ndarray,

@@ -1,6 +1,7 @@
 """The engine for lexicalized grammars: it searches the forest that their plain rules leave."""
 
 import functools
+import itertools
 import math
 from collections import defaultdict
 from typing import Any, NoReturn
@@ -53,21 +54,21 @@ class LexicalizedEngine(Engine):
         rows = self.grammar.records.get("event", ())
         if {len(row) for row in rows} != {1 + len(Event._fields)}:
             raise PcfgError(_DAMAGED)
-        counts, *columns = zip(*rows, strict=True)
-        if not all(count.isascii() and count.isdecimal() and float(count) for count in set(counts)):
-            raise PcfgError(_DAMAGED)
         numbers = defaultdict(None, self.numbers)
         numbers.default_factory = numbers.__len__
-        events = np.column_stack(
-            [np.fromiter(map(numbers.__getitem__, c), np.int32) for c in columns]
-        )
-        self.numbers = dict(numbers)
-        self.labels = {*columns[backoff.HEAD], *columns[backoff.MODIFIER]}
-        self.labels -= {dependencies.NONE, dependencies.STOP}
-        self.tags = set(columns[backoff.MODIFIER_TAG]) - {dependencies.NONE}
-        return backoff.count_events(
-            events, np.array(counts, float), len(self.labels) or 1, len(self.tags)
-        )
+        fields = map(numbers.__getitem__, itertools.chain.from_iterable(rows))
+        table = np.fromiter(fields, np.int32).reshape(len(rows), -1)
+        self.numbers, names = dict(numbers), list(numbers)
+        counts, events = [row[0] for row in rows], np.ascontiguousarray(table[:, 1:])
+        if not all(count.isascii() and count.isdecimal() and float(count) for count in set(counts)):
+            raise PcfgError(_DAMAGED)
+
+        def used(*columns: int) -> set[str]:
+            return {names[n] for n in np.unique(events[:, columns]).tolist() if n > backoff.STOP}
+
+        self.labels, self.tags = used(backoff.HEAD, backoff.MODIFIER), used(backoff.MODIFIER_TAG)
+        sizes = len(self.labels) or 1, len(self.tags)
+        return backoff.count_events(events, np.array(counts, float), *sizes)
 
     def _number(self, name: str) -> int:
         return self.numbers.get(name, len(self.numbers))
@@ -112,11 +113,9 @@ class LexicalizedEngine(Engine):
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         if not words:
             return None
-        with self.cky.total(words, tags) as chart:
-            forests = (
-                self._pruner.forest(chart, t) for t in ([0.0] if self.exact else _THRESHOLDS)
-            )
-            forest = next(filter(None, forests), None)
+        thresholds = [0.0] if self.exact else _THRESHOLDS
+        with self.cky.total(words, tags, rough=not self.exact) as chart:
+            forest = next(filter(None, (self._pruner.forest(chart, t) for t in thresholds)), None)
         if forest and (forest := forest.keeping(self._search(forest, words))):
             tree = forest.tree(self.form, words)
         elif plain := super().best(words, tags):
@@ -128,12 +127,8 @@ class LexicalizedEngine(Engine):
     def _search(self, forest: Forest, words: Words) -> np.ndarray:
         spelled, size = list(map(self._spelled, words)), len(forest.nodes)
         sentence = head_search.Sentence(np.array([*map(self._number, spelled)]), np.zeros(size))
-        leaves = (
-            np.searchsorted(
-                forest.nodes["edges"], np.flatnonzero(forest.edges["step"] == WORD), "right"
-            )
-            - 1
-        )
+        owners = np.repeat(np.arange(size - 1), np.diff(forest.nodes["edges"]))
+        leaves = owners[forest.edges["step"] == WORD]
         sentence.bases[leaves] = [
             self.word_base(self._tags[symbol], spelled[start])
             for symbol, start, _, _ in forest.nodes[leaves].tolist()

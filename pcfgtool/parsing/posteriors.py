@@ -8,7 +8,7 @@ from pcfgtool.parsing.arrays import bounds, indices
 from pcfgtool.parsing.binary import BinaryForm
 from pcfgtool.parsing.cells import Cells, power_of_two
 from pcfgtool.parsing.chart import Chart
-from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.compiling import brief_kernel, kernel
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.inside import Emissions
 from pcfgtool.parsing.results import Brackets
@@ -25,7 +25,7 @@ def tag_posteriors(chart: Chart) -> np.ndarray:
     return found
 
 
-@kernel
+@brief_kernel
 def _read_tags(cells: Cells, words: Emissions, scaled: bool, found: np.ndarray) -> None:
     for tag, symbol in enumerate(words.symbols):
         for position in range(cells.length if cells.first[symbol] == 1 else 0):

@@ -14,7 +14,7 @@ from pcfgtool.parsing.arrays import bounds, indices
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import BEST, Chart, Cky
-from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.compiling import brief_kernel, step
 from pcfgtool.parsing.inside import Emissions
 from pcfgtool.trees.tree import ROOT, Tree
 
@@ -128,7 +128,7 @@ def _value(cells: Cells, symbol: int, start: int, width: int) -> float:
     return value_at(cells, symbol, start, width, np.float32(-np.inf))
 
 
-@kernel
+@brief_kernel
 def _trace(
     binary: Choices,
     unary: Choices,

@@ -8,7 +8,7 @@ import numpy as np
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import Chart
-from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.compiling import brief_kernel
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.hypergraph import Way
 from pcfgtool.parsing.viterbi import WORD, Choices, Viterbi
@@ -73,7 +73,7 @@ class ChartGraph:
                 yield Way(best, weight, tuple((child, position, position) for child in children))
 
 
-@kernel
+@brief_kernel
 def _list_ways(
     binary: Choices,
     unary: Choices,

@@ -84,9 +84,8 @@ class Estimation:
         lost = int(((first > 0) & (state.best == 0)).sum())
         unparsed = f"{winner.unparsed:,} of {counted(len(text), 'sentence')} had no parse"
         notice(f"{unparsed}; {counted(lost, 'rule')} fell to zero")
-        model = (
-            state.model if winner.restart == state.restart else state.model.reweighted(state.best)
-        )
+        is_latest = winner.restart == state.restart
+        model = state.model if is_latest else state.model.reweighted(state.best)
         settings = {**model.grammar.settings, "em-iterations": str(winner.iteration)}
         return dataclasses.replace(model.grammar, settings=settings, weighted=True), state.rows
 
@@ -106,46 +105,39 @@ class Estimation:
         dev = self._expect(state.model, self._dev, False)
         while True:
             earlier = [row for row in state.rows if row.restart == state.restart]
-            weights, groups = state.model.parameters()
-            scaled = (
-                state.model.reweighted(weights * state.scales[groups])
-                if len(state.scales)
-                else state.model
-            )
-            found = self._expect(scaled, self._text, len(earlier) < options.iterations)
-            if found.unparsed == self._sentences:
-                problem = "the grammar has a parse for none of the sentences, so there is nothing"
-                raise PcfgError(
-                    f"{problem} to learn from; see why with pcfgtool parse", self._source
-                )
-            logprob = (
-                found.logprob
-                if scaled is state.model
-                else self._expect(state.model, self._text, False).logprob
-            )
-            objective = found.logprob + state.penalty
-            row = Row(len(earlier), logprob, objective, found.unparsed, dev.logprob, state.restart)
+            row, counts = self._measure(state, len(earlier), dev.logprob)
             state.rows.append(row)
             self._report(row)
-            gain = objective - earlier[-1].objective if earlier else math.inf
             if row.iteration >= options.iterations:
                 return
-            if options.tolerance and gain <= options.tolerance * abs(logprob):
+            gain = row.objective - earlier[-1].objective if earlier else math.inf
+            if options.tolerance and gain <= options.tolerance * abs(row.logprob):
                 return notice("stopping, since the gain is within --tolerance")
-            update = updater.update(weights, found.counts)
+            update = updater.update(state.model.parameters().weights, counts)
             model = state.model.reweighted(update.weights)
             before, dev = dev, self._expect(model, self._dev, False)
-            if dev.unparsed > before.unparsed:
-                lost = counted(dev.unparsed - before.unparsed, "dev sentence")
-                return notice(
-                    f"stopping, since a step would leave {lost} without a parse; try --prior"
-                )
-            if dev.logprob < before.logprob:
-                return notice(
-                    f"stopping, since a step would lower the dev logprob to {dev.logprob:.10g}"
-                )
+            if harm := _harm(before, dev):
+                return notice(f"stopping, since a step would {harm}")
             state.model, state.scales, state.penalty = model, update.scales, update.penalty
             self._save(state)
+
+    def _measure(self, state: _State, iteration: int, dev: float) -> tuple[Row, np.ndarray]:
+        """The E-step. Variational Bayes takes it under scaled weights, not the grammar's own."""
+        counting = iteration < self._options.iterations
+        if len(state.scales):
+            weights, groups = state.model.parameters()
+            scaled = state.model.reweighted(weights * state.scales[groups])
+            found = self._expect(scaled, self._text, counting)
+            own = self._expect(state.model, self._text, False)
+        else:
+            found = own = self._expect(state.model, self._text, counting)
+        if own.unparsed == self._sentences:
+            problem = "the grammar has a parse for none of the sentences"
+            raise PcfgError(f"{problem}; see why with pcfgtool parse", self._source)
+        objective = found.logprob + state.penalty
+        return Row(
+            iteration, own.logprob, objective, own.unparsed, dev, state.restart
+        ), found.counts
 
     def _expect(self, model: Model, batches: list[list[Bracketed]], counting: bool) -> "_Sums":
         logprob, unparsed, counts = 0.0, 0, np.zeros(0)
@@ -191,6 +183,15 @@ class _Sums(NamedTuple):
     logprob: float
     unparsed: int
     counts: np.ndarray
+
+
+def _harm(before: _Sums, after: _Sums) -> str | None:
+    """What a step does to the dev text, if that is bad."""
+    if (lost := after.unparsed - before.unparsed) > 0:
+        return f"leave {counted(lost, 'dev sentence')} without a parse; try --prior"
+    if after.logprob < before.logprob:
+        return f"lower the dev logprob to {after.logprob:.10g}"
+    return None
 
 
 def _batches(sentences: Sequence[Bracketed]) -> Iterator[list[Bracketed]]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pcfgtool.errors import notice
+from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar.latent import Refinement, merged_rules, shortened
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.parsing.parser import Parser
@@ -22,6 +22,7 @@ from pcfgtool.workers import ordered_map
 _NOISE = 0.1
 _SPLIT_STEPS = (10, 10, 10)  # rows are trimmed after each run of steps
 _MERGE_STEPS = (10,)
+_EARLY_STRICTNESS = 0.1  # before the end of a cycle, a row may yet come into use
 _MERGED = 0.35
 _DEV_WORDS = 40
 
@@ -37,12 +38,10 @@ def train_latent(
 ) -> Grammar:
     xbar = XBar(trees)
     held_out = [tree for tree in dev or () if len(tree.words()) <= _DEV_WORDS]
-    saved = Checkpoint(checkpoint, itertools.chain([cycles, seed], trees, [None], held_out))
+    saved = Checkpoint(checkpoint, itertools.chain([seed], trees, [None], held_out))
     if cycles is None:
         cycles = _suitable_cycles(len(xbar.readings.leaves)) + bool(held_out)
-    resumed = saved.load()
-    done = [Refinement(xbar.frame, r.blocks) for r in resumed.refinements] if resumed else []
-    del done[grammars:]
+    done = _resumed(saved, xbar, cycles, bool(held_out))[:grammars]
     for number in range(max(len(done) - 1, 0), grammars):
         if number == len(done):
             done.append(_rounded(_fit(xbar, xbar.unsplit(), (2,), jobs).grammar))
@@ -66,6 +65,19 @@ def train_latent(
     return _assembled(xbar, done)
 
 
+def _resumed(saved: Checkpoint, xbar: XBar, cycles: int, has_dev: bool) -> list[Refinement]:
+    """A run can be taken further than it was first meant to go, but not back."""
+    if not (grammar := saved.load()):
+        return []
+    found = [Refinement(xbar.frame, refinement.blocks) for refinement in grammar.refinements]
+    if found and (
+        found[0].cycles > cycles or (found[1:] and found[0].cycles < cycles and not has_dev)
+    ):
+        problem = f"this checkpoint's grammars have {found[0].cycles} cycles"
+        raise PcfgError(f"{problem}; ask for that many, or name another file", str(saved.path))
+    return found
+
+
 def _suitable_cycles(words: int) -> int:
     """One more for each fourfold growth of the treebank: 4 for 3,000 sentences, 6 for 40,000."""
     return min(max(round(math.log(words / 250, 4)), 1), 6)
@@ -76,17 +88,19 @@ def _cycle(
 ) -> tuple[Refinement, float]:
     fitter = _fit(xbar, split(grammar, xbar.start, _NOISE, chance), _SPLIT_STEPS, jobs)
     _, losses = fitter.expect(losses=True)
-    fitter = _fit(xbar, merge(fitter.trimmed(0.1), losses, _MERGED), _MERGE_STEPS, jobs)
+    fitter = _fit(
+        xbar, merge(fitter.trimmed(_EARLY_STRICTNESS), losses, _MERGED), _MERGE_STEPS, jobs
+    )
     return _rounded(fitter.trimmed()), fitter.logprob
 
 
 def _fit(xbar: XBar, grammar: Refinement, runs: Sequence[int], jobs: int | None) -> Fitter:
-    fitter = None
-    for steps in runs:
-        fitter = Fitter(xbar, fitter.trimmed(0.1) if fitter else grammar, jobs)
+    fitter = Fitter(xbar, grammar, jobs)
+    for run, steps in enumerate(runs):
+        if run:
+            fitter = Fitter(xbar, fitter.trimmed(_EARLY_STRICTNESS), jobs)
         for _ in range(steps):
             fitter.step()
-    assert fitter
     return fitter
 
 

@@ -197,12 +197,15 @@ def test_given_tags_are_kept(product):
 
 def test_a_resumed_run_and_one_on_one_core_give_the_same_bytes(sample, product, tmp_path, caplog):
     options = {"model": "latent", "cycles": 3, "jobs": 1, "checkpoint": tmp_path / "saved"}
-    train(sample[0], grammars=1, **options)
+    train(sample[0], **{**options, "cycles": 2})
+    train(sample[0], **options)
     caplog.clear()
     assert str(train(sample[0], grammars=2, **options)) == str(product)
     assert "grammar 2 of 2" in caplog.text and "grammar 1 of 2" not in caplog.text
     with pytest.raises(PcfgError, match="not a checkpoint of a run with the same"):
         train(sample[0][1:], **options)
+    with pytest.raises(PcfgError, match="have 3 cycles"):
+        train(sample[0], **{**options, "cycles": 2})
 
 
 def test_dev_trees_stop_the_splitting(sample, caplog):
