@@ -37,7 +37,11 @@ def perplexities(craft: Path, folder: Path, latent: Path | None) -> None:
 
     def report(name: str, *flags: object, cores: int = 2) -> float:
         result = pcfgtool("score", folder / "dev", *flags, cores=cores)
-        row(name, re.findall(r"perplexity (\S+)", result.err)[0], result.err.count("probability zero:"))
+        row(
+            name,
+            re.findall(r"perplexity (\S+)", result.err)[0],
+            result.err.count("probability zero:"),
+        )
         return result.seconds
 
     row("model", "perplexity", "of probability zero")

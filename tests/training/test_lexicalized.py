@@ -115,3 +115,4 @@ def test_trees_shows_heads_and_notes_a_label_without_a_rule_once(cli, write):
     assert "(ZP[b]" in cli("trees", "--head-rules", write("h", "ZP right"), stdin=text).out
     run = cli("train", "--model", "lexicalized", "--heads", write("h", "# x\nZP up"), stdin=text)
     assert run.status == 1 and "h:2: expected a label and then one of left" in run.err
+    assert "no head rules" in cli("trees", "--head-rules", write("h", ""), stdin=text).err
