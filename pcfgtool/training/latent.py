@@ -1,7 +1,7 @@
 """Latent grammars by split, EM, merge and smooth (Petrov, Barrett, Thibaux and Klein, 2006)."""
 
+import bisect
 import itertools
-import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -25,6 +25,7 @@ _MERGE_STEPS = (10,)
 _EARLY_STRICTNESS = 0.1  # before the end of a cycle, a row may yet come into use
 _MERGED = 0.35
 _DEV_WORDS = 40
+_WORDS_FOR_CYCLES = (0, 500, 4_000, 15_000, 50_000, 700_000)  # each earns one more, by default
 
 
 def train_latent(
@@ -40,7 +41,7 @@ def train_latent(
     held_out = [tree for tree in dev or () if len(tree.words()) <= _DEV_WORDS]
     saved = Checkpoint(checkpoint, itertools.chain([seed], trees, [None], held_out))
     if cycles is None:
-        cycles = _suitable_cycles(len(xbar.readings.leaves)) + bool(held_out)
+        cycles = bisect.bisect(_WORDS_FOR_CYCLES, len(xbar.readings.leaves)) + bool(held_out)
     done = _resumed(saved, xbar, cycles, bool(held_out))[:grammars]
     for number in range(max(len(done) - 1, 0), grammars):
         if number == len(done):
@@ -76,11 +77,6 @@ def _resumed(saved: Checkpoint, xbar: XBar, cycles: int, has_dev: bool) -> list[
         problem = f"this checkpoint's grammars have {found[0].cycles} cycles"
         raise PcfgError(f"{problem}; ask for that many, or name another file", str(saved.path))
     return found
-
-
-def _suitable_cycles(words: int) -> int:
-    """One more for each fourfold growth of the treebank: 4 for 3,000 sentences, 6 for 40,000."""
-    return min(max(round(math.log(words / 250, 4)), 1), 6)
 
 
 def _cycle(
