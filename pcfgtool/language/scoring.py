@@ -39,9 +39,9 @@ class Scorer:
         assert self.engine
         known = {*self.engine.form.labels, *ROOT_LABELS}
         keep = "functions" in self.engine.grammar.settings
+        is_written = self.engine.grammar.model == "written"
         scores = []
         for number, raw in batch:
-            is_written = self.engine.grammar.model == "written"
             as_written = is_written and all(node.label in known for node in raw.subtrees())
             if tree := raw if as_written else clean(raw, keep_functions=keep):
                 scores.append(Scored(number, tree.words(), self.engine.tree_logprob(tree)))

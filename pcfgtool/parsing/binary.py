@@ -101,6 +101,11 @@ class BinaryForm:
             left = prefix
         self.edges.append(Edge(parent, left, children[-1], index))
 
+    @property
+    def step_edges(self) -> list[int]:
+        """The edge behind each step of a derivation: the edges themselves, then the unaries'."""
+        return [*range(len(self.edges)), *[unary.edge for unary in self.unaries]]
+
     def as_rules(self) -> list[Rule]:
         """The edges in order, then a word for all those of each symbol, for `grammar.analysis`."""
         rules = [

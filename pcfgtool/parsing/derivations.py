@@ -51,8 +51,7 @@ class TreeScorer:
 
     def __init__(self, form: BinaryForm) -> None:
         self.form = form
-        steps = [*range(len(form.edges)), *[unary.edge for unary in form.unaries]]
-        self._weights = np.log(form.edge_weights[steps]).tolist()
+        self._weights = np.log(form.edge_weights[form.step_edges]).tolist()
         self._edges: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
         plain = {
             u.edge: len(form.edges) + at for at, u in enumerate(form.unaries) if u.empty == NONE

@@ -46,7 +46,7 @@ if TYPE_CHECKING:
 class Engine:
     """The algorithms for one grammar. Threads may share it.
 
-    A sentence may be empty. One whose chart is past the limit raises `memory.TooLarge`.
+    A sentence may be empty. One whose chart is past the limit raises `TooLarge`.
     """
 
     max_length = limits.SENTENCE_WORDS
@@ -139,10 +139,7 @@ class Engine:
 
     def logprob(self, words: Words) -> float:
         """The total probability of a sentence."""
-        if not words:
-            return self.form.empty_logprob
-        with self.cky.total(words) as chart:
-            return chart.logprob
+        return self.observe(Bracketed(words), None)
 
     def tree_logprob(self, tree: Tree) -> float:
         """The total probability of the derivations that show a tree."""

@@ -29,7 +29,7 @@ class Forest(NamedTuple):
     @property
     def parents(self) -> np.ndarray:
         """The node of each edge."""
-        return np.repeat(self.nodes[:-1], np.diff(self.nodes["edges"]))
+        return np.repeat(np.arange(len(self.nodes) - 1), np.diff(self.nodes["edges"]))
 
     def keeping(self, kept: np.ndarray) -> "Forest | None":
         """The trees that use only the edges where `kept` is true; None if there are none."""

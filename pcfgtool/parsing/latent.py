@@ -64,8 +64,7 @@ class LatentEngine(Engine):
         form = self.form
         numbers = {symbol: number for number, symbol in enumerate(refinement.frame.symbols)}
         symbols = np.array([numbers.get(str(name), -1) for name in form.names])
-        steps = form.table[[*range(len(form.edges)), *[unary.edge for unary in form.unaries]], 3]
-        return Tiling(refinement, symbols, steps, form.leaf_rules)
+        return Tiling(refinement, symbols, form.table[form.step_edges, 3], form.leaf_rules)
 
     def _readings(self, leaves: Leaves) -> Readings:
         ends = np.zeros(len(leaves.sizes) + 1, np.uint32)
@@ -114,9 +113,6 @@ class LatentEngine(Engine):
             return None
         parsed = search.posteriors[search.logprobs > -math.inf]
         return self.bracket_finder.of_forest(search.forest, parsed.mean(0))
-
-    def logprob(self, words: Words) -> float:
-        return self.observe(Bracketed(words), None)
 
     def tree_logprob(self, tree: Tree) -> float:
         if not (forest := self._forest_maker.forest(tree)):

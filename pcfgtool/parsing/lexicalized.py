@@ -127,8 +127,7 @@ class LexicalizedEngine(Engine):
     def _search(self, forest: Forest, words: Words) -> np.ndarray:
         spelled, size = list(map(self._spelled, words)), len(forest.nodes)
         sentence = head_search.Sentence(np.array([*map(self._number, spelled)]), np.zeros(size))
-        owners = np.repeat(np.arange(size - 1), np.diff(forest.nodes["edges"]))
-        leaves = owners[forest.edges["step"] == WORD]
+        leaves = forest.parents[forest.edges["step"] == WORD]
         sentence.bases[leaves] = [
             self.word_base(self._tags[symbol], spelled[start])
             for symbol, start, _, _ in forest.nodes[leaves].tolist()

@@ -122,12 +122,6 @@ class LinearEngine(Engine):
             close(0)
         return rooted(later[::-1])
 
-    def logprob(self, words: Words) -> float:
-        if not words:
-            return super().logprob(words)
-        with self._trellis(words, None, False) as trellis:
-            return trellis.logprob
-
     def prefix_logprobs(self, words: Words) -> list[float]:
         if not words:
             return super().prefix_logprobs(words)

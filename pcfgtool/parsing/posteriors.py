@@ -62,7 +62,7 @@ class BracketFinder:
         return Brackets(self._labels, found[:size, :3].astype(int), found[:size, 3], tags[:-1].T)
 
     def of_forest(self, forest: Forest, posteriors: np.ndarray) -> Brackets:
-        nodes, steps = forest.parents, forest.edges["step"]
+        nodes, steps = forest.nodes[forest.parents], forest.edges["step"]
         labels = self._label_of[nodes["symbol"]]
         tags = np.zeros((forest.nodes[0]["end"], len(self._labels) + 1))
         np.add.at(tags, (nodes["start"], labels), posteriors * (steps == WORD))
