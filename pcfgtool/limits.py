@@ -32,3 +32,6 @@ RANDOM_RULES = 20_000_000
 
 CHART_WORDS = 100
 """The sentence that `chart` shows."""
+
+CACHE_BYTES = 1 << 30
+"""The cache of kernels and prepared grammars."""

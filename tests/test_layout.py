@@ -15,6 +15,7 @@ LAYERS = [
         "version",
         "errors",
         "limits",
+        "cache",
         "cluster",
         "workers",
         "text",

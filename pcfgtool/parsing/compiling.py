@@ -1,79 +1,143 @@
-"""Compiling kernels with Numba, and keeping them on disk between runs.
+"""Kernels: Python functions that run as machine code, which is kept on disk between runs.
 
-Numba's own cache has one index for a function, which two first runs at once can leave pointing at
-each other's code; it also misses changes in the files that a kernel calls into. This one keeps each
-kernel in a file of its own, named by a digest of all that the machine code depends on.
+Numba takes longer to import than most inputs take to parse. So only `generating` knows it, and only
+a kernel that is not in the cache imports that. Stored code needs nothing but LLVM's loader.
 """
 
-import contextlib
+import ctypes
 import functools
-import hashlib
 import os
 import pickle
 import sys
-import tempfile
-from collections.abc import Callable
-from typing import Any
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
-import numba
-from numba.core import compiler, serialize
+import numpy as np
 
+from pcfgtool import cache
 from pcfgtool.errors import notice
 
-# Without Numba's runtime a kernel cannot allocate, so its caller hands it every array. In return
-# it counts no references in its loops, and loads from the cache in a few milliseconds.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+ENTRY = "pcfgtool_entry"
+_GENERATORS = ("compiling", "generating", "instructions", "vectors")
+_lock = threading.RLock()
 
 
-def kernel(function: Callable[..., Any], *, nogil: bool = True) -> Any:
+class MachineCode(NamedTuple):
+    """Object files that define `ENTRY(arguments, kinds)`, where `kinds` is from `kinds_of`.
+
+    It calls the kernel if the arguments are of those kinds, and otherwise returns `kinds`.
+    """
+
+    objects: list[bytes]
+    needs_numba: bool  # for helpers that it calls
+
+
+class Step:
+    """A function that only kernels call."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        """What Numba asks of a global that it meets."""
+        from pcfgtool.parsing.generating import callable_type
+
+        return callable_type(self)
+
+
+class Primitive(Step):
+    """A step whose code is the function of the same name in `instructions`."""
+
+
+class Kernel(Step):
+    def __init__(self, function: Callable[..., Any], *, releases_gil: bool) -> None:
+        super().__init__(function)
+        self.releases_gil = releases_gil
+        self._versions: list[tuple[Callable[..., Any], tuple[Any, ...]]] = []
+
+    def __call__(self, *arguments: Any) -> Any:
+        for entry, kinds in self._versions:
+            if (result := entry(arguments, kinds)) is not kinds:
+                return result
+        with _lock:
+            entry, kinds = _load(self._code(arguments)), tuple(kinds_of(arguments))
+            self._versions.append((entry, kinds))
+        return entry(arguments, kinds)
+
+    def _code(self, arguments: tuple[Any, ...]) -> MachineCode:
+        paths = {*_sources(self.function.__module__), *[f"parsing/{m}.py" for m in _GENERATORS]}
+        facts = [*map(cache.source_text, sorted(paths)), _machine(), _shape(arguments).encode()]
+        name = cache.entry_name(self.function.__name__, facts)
+        if stored := cache.fetch(name):
+            return MachineCode(*pickle.loads(stored))
+        _announce()
+        from pcfgtool.parsing.generating import generate
+
+        code = generate(self, arguments)
+        cache.keep(name, [pickle.dumps(tuple(code))])
+        return code
+
+
+def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It releases the GIL, and cannot make arrays."""
-    dispatcher = numba.njit(**_OPTIONS, nogil=nogil)(function)
-    dispatcher._cache = _Cache(function)
-    return dispatcher
+    return Kernel(function, releases_gil=True)
 
 
 def brief_kernel(function: Callable[..., Any]) -> Any:
     """A kernel that keeps the GIL, since winning it back would take longer than the work."""
-    return kernel(function, nogil=False)
+    return Kernel(function, releases_gil=False)
 
 
 def step(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    return numba.njit(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
+    return Step(function)
 
 
-@functools.cache
-def _folder() -> str | None:
-    """The first place for the cache that is there or can be made, and is the user's own."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(os.path.join("~", ".cache"))
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    places = [(os.environ.get("NUMBA_CACHE_DIR"), "pcfgtool"), (home, "pcfgtool")]
-    for parent, name in [*places, (tempfile.gettempdir, f"pcfgtool-{user}")]:
-        with contextlib.suppress(OSError):
-            if parent:
-                folder = os.path.join(parent() if callable(parent) else parent, name)
-                os.makedirs(folder, mode=0o700, exist_ok=True)
-                if os.stat(folder).st_uid == user and os.access(folder, os.W_OK):
-                    return folder
-    return None
+def primitive(function: Callable[..., Any]) -> Any:
+    return Primitive(function)
+
+
+def kinds_of(value: Any) -> Iterator[Any]:
+    """The class of a value, and then its dtype or the kinds of its items."""
+    yield type(value)
+    if isinstance(value, np.ndarray):
+        yield value.dtype
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from kinds_of(item)
+
+
+def _shape(value: Any) -> str:
+    """All about a value that machine code depends on."""
+    if isinstance(value, np.ndarray):
+        return repr((value.dtype.descr, value.ndim, value.flags.c_contiguous))
+    items = map(_shape, value) if isinstance(value, tuple) else ()
+    return f"{type(value).__name__}{getattr(value, '_fields', '')}({','.join(items)})"
 
 
 @functools.cache
 def _sources(module: str) -> frozenset[str]:
-    """A module, and those that it takes compiled functions from, directly or not."""
-    values = vars(sys.modules[module]).values()
-    compiled = [v for v in values if type(v).__module__.startswith("numba.")]
-    others = {v.__module__ for v in compiled if v.__module__.startswith("pcfgtool.")} - {module}
-    return frozenset({module, __name__}.union(*map(_sources, others)))
+    """The file of a module, and of those that it takes steps from, directly or not."""
+    steps = [value for value in vars(sys.modules[module]).values() if isinstance(value, Step)]
+    others = {one.function.__module__ for one in steps} - {module}
+    own = os.path.relpath(sys.modules[module].__file__ or "", os.path.dirname(cache.__file__))
+    return frozenset({own}.union(*map(_sources, others)))
 
 
 @functools.cache
-def _source_digest(module: str) -> bytes:
-    digest = hashlib.sha256()
-    for name in sorted(_sources(module)):
-        with open(sys.modules[name].__file__ or "", "rb") as file:
-            digest.update(file.read())
-    return digest.digest()
+def _machine() -> bytes:
+    import llvmlite
+    from llvmlite import binding
+
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:
+        features = ""
+    settings = [item for item in sorted(os.environ.items()) if item[0].startswith("NUMBA_")]
+    host = binding.get_process_triple(), binding.get_host_cpu_name(), features
+    return repr((host, settings, llvmlite.__version__, sys.version)).encode()
 
 
 @functools.cache
@@ -81,36 +145,21 @@ def _announce() -> None:
     notice("compiling kernels for this machine; that takes some seconds, the first time only")
 
 
-class _Cache:
-    """What a Numba dispatcher asks of its cache."""
+def _load(code: MachineCode) -> Callable[..., Any]:
+    from llvmlite import binding
 
-    cache_path = None
+    if code.needs_numba:
+        from pcfgtool.parsing.generating import install_helpers
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-
-    def _path(self, signature: Any, codegen: Any) -> str:
-        fields = [getattr(argument, "fields", None) for argument in signature]
-        facts = (str(signature), fields, codegen.magic_tuple(), numba.__version__, sys.version)
-        digest = hashlib.sha256(_source_digest(self._function.__module__) + repr(facts).encode())
-        if (folder := _folder()) is None:
-            raise FileNotFoundError
-        return os.path.join(folder, f"{self._function.__name__}-{digest.hexdigest()[:24]}")
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with contextlib.suppress(OSError):
-            with open(self._path(signature, context.codegen()), "rb") as file:
-                checksum, payload = file.read(32), file.read()
-            if hashlib.sha256(payload).digest() == checksum:
-                return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
-        _announce()
-        return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        payload = serialize.dumps(result._reduce())
-        with contextlib.suppress(OSError):
-            path = self._path(result.signature.args, result.codegen)
-            partial = f"{path}.{os.urandom(4).hex()}.partial"
-            with open(partial, "wb") as file:
-                file.write(hashlib.sha256(payload).digest() + payload)
-            os.replace(partial, path)
+        install_helpers()
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine()
+    # A loader of its own, since names that one run of Numba made can clash with another's.
+    loader = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+    for data in code.objects:
+        loader.add_object_file(binding.ObjectFileRef.from_data(data))
+    loader.finalize_object()
+    address = loader.get_function_address(ENTRY)
+    loader.detach()  # the code must outlive every thread, so it is never freed
+    return ctypes.PYFUNCTYPE(*[ctypes.py_object] * 3)(address)

@@ -4,16 +4,11 @@ A kernel takes the semiring as an argument, so one source serves best parses and
 each operation into one AVX-512 instruction, or into two or four narrower ones on other processors.
 """
 
-import operator
-import platform
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+
+from pcfgtool.parsing.compiling import primitive
 
 VECTOR_BYTES = 64
 
@@ -46,199 +41,54 @@ def aligned(size: int, dtype: Any) -> np.ndarray:
     return raw[first : first + len(raw) - VECTOR_BYTES].view(dtype)
 
 
-class _Vector(types.Type):
-    def __init__(self, ring: Any) -> None:
-        self.kind, self.number = ring.instance_class, ring[0]
-        self.lanes = VECTOR_BYTES * 8 // self.number.bitwidth
-        element = ir.FloatType() if self.number.bitwidth == 32 else ir.DoubleType()
-        self.ir = ir.VectorType(element, self.lanes)
-        self.zero = self.constant(0.0 if self.kind is Total else -np.inf)
-        super().__init__(f"Vector({self.kind.__name__}, {self.number})")
-
-    def constant(self, value: float) -> Any:
-        return ir.Constant(self.ir, [value] * self.lanes)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Vector, (types.NamedUniTuple(self.number, 1, self.kind),)
-
-
-@register_model(_Vector)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: _Vector) -> None:
-        super().__init__(manager, vector, vector.ir)
-
-
-def _emitting(result: Any, arguments: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
-    """The signature and code generator that Numba wants of an intrinsic."""
-    return result(*arguments), lambda context, builder, _, values: emit(context, builder, *values)
-
-
-def _address(context: Any, builder: Any, vector: _Vector, kind: Any, array: Any, at: Any) -> Any:
-    assert kind.dtype == vector.number and kind.layout == "C"
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [at]), vector.ir.as_pointer())
-
-
-def _splat(builder: Any, vector: _Vector, value: Any) -> Any:
-    first = builder.insert_element(vector.zero, value, ir.IntType(32)(0))
-    lanes = ir.VectorType(ir.IntType(32), vector.lanes)
-    return builder.shuffle_vector(first, first, ir.Constant(lanes, None))
-
-
-def _call(builder: Any, name: str, vector: _Vector, *values: Any, **flags: Any) -> Any:
-    name = f"llvm.{name}.v{vector.lanes}f{vector.number.bitwidth}"
-    signature = ir.FunctionType(vector.ir, [vector.ir] * len(values))
-    function = cgutils.get_or_insert_function(builder.module, signature, name)
-    return builder.call(function, values, **flags)
-
-
-def _larger(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
-    # Written as a choice, this would merge with a store into a masked one, which can be very slow.
-    return _call(builder, "maxnum", vector, one, other, fastmath=("nnan", "nsz"))
-
-
-def _plus(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
-    if vector.kind is Total:
-        return builder.fadd(one, other, flags=["contract"])
-    high = _larger(builder, vector, one, other)
-    if vector.kind is Best:
-        return high
-    ratio = _call(builder, "exp", vector, builder.fsub(one, other))
-    inverse = builder.fdiv(vector.constant(1.0), ratio)
-    ratio = builder.select(builder.fcmp_ordered("<", ratio, inverse), ratio, inverse)
-    gain = _call(builder, "log", vector, builder.fadd(vector.constant(1.0), ratio))
-    alive = builder.fcmp_ordered(">", high, vector.zero)
-    return builder.select(alive, builder.fadd(high, gain), high)
-
-
-@intrinsic
-def _add(_: Any, one: Any, other: Any) -> Any:
-    return _emitting(one, (one, other), lambda _, builder, a, b: _plus(builder, one, a, b))
-
-
-@intrinsic
-def _multiply(_: Any, one: Any, other: Any) -> Any:
-    def emit(context: Any, builder: Any, left: Any, right: Any) -> Any:
-        if not isinstance(other, _Vector):
-            right = _splat(builder, one, context.cast(builder, right, other, one.number))
-        if one.kind is Total:
-            return builder.fmul(left, right, flags=["contract"])
-        return builder.fadd(left, right)
-
-    return _emitting(one, (one, other), emit)
-
-
-@overload(operator.add)
-@overload(operator.iadd)
-def _add_vectors(one: Any, other: Any) -> Any:
-    def add(one: Any, other: Any) -> Any:
-        return _add(one, other)
-
-    return add if isinstance(one, _Vector) else None
-
-
-@overload(operator.mul)
-@overload(operator.imul)
-def _multiply_vectors(one: Any, other: Any) -> Any:
-    def multiply(one: Any, other: Any) -> Any:
-        return _multiply(one, other)
-
-    return multiply if isinstance(one, _Vector) else None
-
-
-@intrinsic
-def lanes(_: Any, ring: Any) -> Any:
+@primitive
+def lanes(ring: Any) -> Any:
     """How many numbers a vector holds."""
-    count = _Vector(ring).lanes
-    return _emitting(types.intp, (ring,), lambda c, *_: c.get_constant(types.intp, count))
 
 
-@intrinsic
-def is_scaled(_: Any, ring: Any) -> Any:
+@primitive
+def is_scaled(ring: Any) -> Any:
     """Whether numbers are probabilities rather than logarithms: a constant, once compiled."""
-    scaled = ring.instance_class is Total
-    return _emitting(types.boolean, (ring,), lambda c, *_: c.get_constant(types.boolean, scaled))
 
 
-@intrinsic
-def zeros(_: Any, ring: Any) -> Any:
+@primitive
+def zeros(ring: Any) -> Any:
     """The vector of impossible events."""
-    vector = _Vector(ring)
-    return _emitting(vector, (ring,), lambda *_: vector.zero)
 
 
-@intrinsic
-def load(_: Any, ring: Any, array: Any, at: Any) -> Any:
-    vector = _Vector(ring)
-
-    def emit(context: Any, builder: Any, _: Any, data: Any, index: Any) -> Any:
-        return builder.load(_address(context, builder, vector, array, data, index), align=4)
-
-    return _emitting(vector, (ring, array, types.intp), emit)
+@primitive
+def load(ring: Any, array: Any, at: Any) -> Any:
+    """The vector that starts at an index."""
 
 
-@intrinsic
-def store(_: Any, array: Any, at: Any, vector: Any) -> Any:
-    def emit(context: Any, builder: Any, data: Any, index: Any, value: Any) -> Any:
-        builder.store(value, _address(context, builder, vector, array, data, index), align=4)
-        return context.get_dummy_value()
-
-    return _emitting(types.none, (array, types.intp, vector), emit)
+@primitive
+def store(array: Any, at: Any, vector: Any) -> Any:
+    """Write a vector from an index on."""
 
 
-@intrinsic
-def where(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
+@primitive
+def where(test: Any, then: Any, otherwise: Any) -> Any:
     """`then` in the lanes where `test` is possible, `otherwise` in the rest."""
 
-    def emit(context: Any, builder: Any, value: Any, yes: Any, no: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", value, test.zero), yes, no)
 
-    return _emitting(then, (test, then, otherwise), emit)
-
-
-@intrinsic
-def above(_: Any, vector: Any, floor: Any) -> Any:
+@primitive
+def above(vector: Any, floor: Any) -> Any:
     """The vector with the numbers at or below `floor` made impossible."""
 
-    def emit(context: Any, builder: Any, value: Any, least: Any) -> Any:
-        high = builder.fcmp_ordered(">", value, _splat(builder, vector, least))
-        return builder.select(high, value, vector.zero)
 
-    return _emitting(vector, (vector, vector.number), emit)
-
-
-@intrinsic
-def larger(_: Any, one: Any, other: Any) -> Any:
-    return _emitting(one, (one, other), lambda _, builder, a, b: _larger(builder, one, a, b))
+@primitive
+def larger(one: Any, other: Any) -> Any:
+    """The larger number in each lane, whatever the semiring."""
 
 
-@intrinsic
-def possible(_: Any, vector: Any) -> Any:
+@primitive
+def possible(vector: Any) -> Any:
     """A bit for each lane that holds a possible event."""
 
-    def emit(context: Any, builder: Any, value: Any) -> Any:
-        alive = builder.fcmp_ordered(">", value, vector.zero)
-        return builder.zext(builder.bitcast(alive, ir.IntType(vector.lanes)), ir.IntType(64))
 
-    return _emitting(types.int64, (vector,), emit)
-
-
-@intrinsic
-def summed(_: Any, vector: Any) -> Any:
+@primitive
+def summed(vector: Any) -> Any:
     """The lanes' sum as a probability, taken in an order that no processor changes."""
-
-    def emit(context: Any, builder: Any, value: Any) -> Any:
-        if vector.kind is not Total:
-            value = _call(builder, "exp", vector, value)
-        size = vector.lanes
-        while size := size // 2:
-            half = ir.VectorType(ir.IntType(32), size)
-            low = builder.shuffle_vector(value, value, half([*range(size)]))
-            high = builder.shuffle_vector(value, value, half([*range(size, 2 * size)]))
-            value = builder.fadd(low, high)
-        return builder.extract_element(value, ir.IntType(32)(0))
-
-    return _emitting(vector.number, (vector,), emit)
 
 
 FLUSH_DENORMALS = 0x9FC0
@@ -246,24 +96,6 @@ FLUSH_DENORMALS = 0x9FC0
 spend a hundred cycles on each one otherwise."""
 
 
-@intrinsic
-def swap_float_mode(_: Any, mode: Any) -> Any:
+@primitive
+def swap_float_mode(mode: Any) -> Any:
     """Set this thread's floating-point mode, and return the one it had. Only x86 needs it."""
-
-    def emit(context: Any, builder: Any, new: Any) -> Any:
-        if platform.machine().lower() not in ("x86_64", "amd64"):
-            return new
-        slot = cgutils.alloca_once(builder, ir.IntType(32))
-        pointer = builder.bitcast(slot, cgutils.voidptr_t)
-        signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
-        read, write = (
-            cgutils.get_or_insert_function(builder.module, signature, f"llvm.x86.sse.{name}")
-            for name in ("stmxcsr", "ldmxcsr")
-        )
-        builder.call(read, [pointer])
-        old = builder.load(slot)
-        builder.store(new, slot)
-        builder.call(write, [pointer])
-        return old
-
-    return _emitting(types.int32, (types.int32,), emit)

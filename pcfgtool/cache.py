@@ -1,0 +1,99 @@
+"""The user's own folder of things that are slow to make, and can always be made again.
+
+An entry is a file, named by a digest of all that it depends on, so none is ever out of date. It is
+put in place whole, so two runs may make it at once, and one that is damaged counts as missing.
+"""
+
+import contextlib
+import functools
+import hashlib
+import mmap
+import os
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+
+from pcfgtool import limits
+
+
+def entry_name(kind: str, facts: Iterable[bytes]) -> str:
+    digest = hashlib.sha256()
+    for fact in facts:
+        digest.update(b"%d:" % len(fact))
+        digest.update(fact)
+    return f"{kind}-{digest.hexdigest()[:32]}"
+
+
+@functools.cache
+def source_text(path: str) -> bytes:
+    """One of the package's files, which must be among the facts of whatever it shapes."""
+    with open(os.path.join(os.path.dirname(__file__), path), "rb") as file:
+        return file.read()
+
+
+def fetch(name: str) -> memoryview | None:
+    """An entry, in memory that starts on a page."""
+    if folder := _folder():
+        with contextlib.suppress(OSError), open(os.path.join(folder, name), "rb") as file:
+            content = mmap.mmap(-1, os.fstat(file.fileno()).st_size or 1, access=mmap.ACCESS_COPY)
+            file.readinto(content)
+            payload = memoryview(content)[:-4]
+            if payload and _checksum([payload]) == content[-4:]:
+                with contextlib.suppress(OSError):
+                    os.utime(file.name)
+                return payload
+    return None
+
+
+def keep(name: str, parts: Sequence[bytes | memoryview]) -> None:
+    """Store the parts end to end, if there is a place for them."""
+    if not (folder := _folder()) or sum(map(len, parts)) > limits.CACHE_BYTES // 2:
+        return
+    partial = os.path.join(folder, f"{name}.{os.urandom(4).hex()}.partial")
+    try:
+        with contextlib.suppress(OSError):
+            with open(partial, "xb") as file:
+                file.writelines([*parts, _checksum(parts)])
+            os.replace(partial, os.path.join(folder, name))
+            _trim(folder)
+    finally:
+        with contextlib.suppress(OSError):
+            os.remove(partial)
+
+
+def _checksum(parts: Iterable[bytes | memoryview]) -> bytes:
+    return functools.reduce(lambda so_far, part: zlib.crc32(part, so_far), parts, 0).to_bytes(4)
+
+
+def _trim(folder: str) -> None:
+    """Past the limit, large entries go before small ones, and of those the longest unused."""
+    files = [(entry.stat(), entry.path) for entry in os.scandir(folder) if entry.is_file()]
+    excess = sum(status.st_size for status, _ in files) - limits.CACHE_BYTES
+    for status, path in sorted(files, key=lambda f: (f[0].st_size < 1 << 18, f[0].st_mtime)):
+        if excess <= 0:
+            return
+        os.remove(path)
+        excess -= status.st_size
+
+
+def _places(user: int) -> Iterator[str]:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(os.path.join("~", ".cache"))
+    for parent in filter(None, [os.environ.get("NUMBA_CACHE_DIR"), home]):
+        yield os.path.join(parent, "pcfgtool")
+    import tempfile
+
+    with contextlib.suppress(OSError):
+        yield os.path.join(tempfile.gettempdir(), f"pcfgtool-{user}")
+
+
+@functools.cache
+def _folder() -> str | None:
+    """The first place that is there or can be made, and that nobody else can write to."""
+    user, others = (os.getuid(), 0o022) if hasattr(os, "getuid") else (0, 0)
+    for folder in _places(user):
+        with contextlib.suppress(OSError):
+            os.makedirs(folder, mode=0o700, exist_ok=True)
+            status = os.stat(folder)
+            is_own = status.st_uid == user and not status.st_mode & others
+            if is_own and os.access(folder, os.W_OK):
+                return folder
+    return None

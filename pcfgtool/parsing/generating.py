@@ -1,0 +1,163 @@
+"""Making a kernel's machine code with Numba, and the entry through which Python calls it."""
+
+import ctypes
+import re
+import sys
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import binding, ir
+from numba import types
+from numba.core import cgutils, config
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+
+from pcfgtool.parsing import instructions
+from pcfgtool.parsing.compiling import ENTRY, Kernel, MachineCode, Primitive, Step
+
+# Without Numba's runtime a kernel cannot allocate, so its caller hands it every array. In return
+# it counts no references in its loops, and its code stands alone.
+_OPTIONS = {
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "no_cpython_wrapper": True,
+}
+_HELPER = re.compile(r'^declare .*@"?(numba|NRT)', re.MULTILINE)
+_C_CONTIGUOUS, _PY_EQ = 1, 2
+
+
+class _Array(ctypes.Structure):
+    """How an array begins, in NumPy's C interface."""
+
+    _fields_ = (
+        ("head", ctypes.c_byte * object.__basicsize__),
+        ("data", ctypes.c_void_p),
+        ("ndim", ctypes.c_int),
+        ("shape", ctypes.c_void_p),
+        ("strides", ctypes.c_void_p),
+        ("base", ctypes.c_void_p),
+        ("dtype", ctypes.c_void_p),
+        ("flags", ctypes.c_int),
+    )
+
+
+def callable_type(step: Step) -> Any:
+    if isinstance(step, Primitive):
+        cpu_target.typing_context.refresh()
+        compiled = getattr(instructions, step.function.__name__)
+        return cpu_target.typing_context.resolve_value_type(compiled)
+    inlined = not isinstance(step, Kernel)
+    # Its type does not keep a dispatcher alive.
+    vars(step)["dispatcher"] = numba.njit(**_OPTIONS, forceinline=inlined)(step.function)
+    return numba.typeof(vars(step)["dispatcher"])
+
+
+def install_helpers() -> None:
+    cpu_target.target_context.refresh()
+
+
+def compiled(kernel: Kernel, arguments: tuple[Any, ...]) -> Any:
+    """Numba's record of a kernel, for arguments like these."""
+    dispatcher, signature = kernel._numba_type_.dispatcher, tuple(map(_type, arguments))
+    dispatcher.compile(signature)
+    return dispatcher.overloads[signature]
+
+
+@global_compiler_lock
+def generate(kernel: Kernel, arguments: tuple[Any, ...]) -> MachineCode:
+    result = compiled(kernel, arguments)
+    module = result.library.codegen.create_library(ENTRY).create_ir_module(ENTRY)
+    _Entry(result.target_context, module).call(result, kernel.releases_gil)
+    entry = result.library.codegen._tm.emit_object(binding.parse_assembly(str(module)))
+    has_helpers = bool(_HELPER.search(result.library.get_llvm_str()))
+    needs_numba = has_helpers or config.USING_SVML or sys.platform == "win32"
+    return MachineCode([result.library._get_compiled_object(), entry], needs_numba)
+
+
+def _type(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        layout = "C" if value.flags.c_contiguous else "A"
+        return types.Array(numba.from_dtype(value.dtype), value.ndim, layout)
+    if isinstance(value, tuple):
+        return types.BaseTuple.from_types(list(map(_type, value)), type(value))
+    return numba.typeof(value)
+
+
+class _Entry:
+    """Writes the function that `MachineCode` describes."""
+
+    def __init__(self, context: Any, module: Any) -> None:
+        pointer = cgutils.voidptr_t
+        function = ir.Function(module, ir.FunctionType(pointer, [pointer, pointer]), ENTRY)
+        self.context, self.builder = context, ir.IRBuilder(function.append_basic_block())
+        self.python = context.get_python_api(self.builder)
+        self.arguments, self.kinds = function.args
+        self.kinds_used = 0
+
+    def call(self, result: Any, releases_gil: bool) -> None:
+        builder, python, signature = self.builder, self.python, result.signature
+        whole = self._unpack(types.BaseTuple.from_types(signature.args), self.arguments)
+        values = cgutils.unpack_tuple(builder, whole)
+        callee = self.context.declare_function(builder.module, result.fndesc)
+        thread = python.save_thread() if releases_gil else None
+        status, value = self.context.call_conv.call_function(
+            builder, callee, signature.return_type, signature.args, values
+        )
+        if thread:
+            python.restore_thread(thread)
+        with builder.if_then(status.is_error):
+            python.err_set_string("PyExc_RuntimeError", f"{result.fndesc.qualname} failed")
+            builder.ret(python.get_null_object())
+        builder.ret(python.from_native_value(signature.return_type, value))
+
+    def _require(self, found: Any, wanted: Any) -> None:
+        wanted = found.type(wanted) if isinstance(wanted, int) else wanted
+        with self.builder.if_then(self.builder.icmp_signed("!=", found, wanted)):
+            self.python.incref(self.kinds)
+            self.builder.ret(self.kinds)
+
+    def _next_kind(self) -> Any:
+        self.kinds_used += 1
+        return self.python.tuple_getitem(self.kinds, self.kinds_used - 1)
+
+    def _unpack(self, kind: Any, value: Any) -> Any:
+        python = self.python
+        python.decref(own_class := python.object_type(value))
+        self._require(own_class, self._next_kind())
+        if isinstance(kind, types.Array):
+            return self._unpack_array(kind, value)
+        if not isinstance(kind, types.BaseTuple):
+            return python.to_native_value(kind, value).value
+        self._require(python.tuple_size(value), len(kind))
+        items = [self._unpack(one, python.tuple_getitem(value, at)) for at, one in enumerate(kind)]
+        return self.context.make_tuple(self.builder, kind, items)
+
+    def _unpack_array(self, kind: Any, value: Any) -> Any:
+        builder, pointer, number = self.builder, cgutils.voidptr_t, cgutils.int32_t
+
+        def field(name: str, of: Any) -> Any:
+            at = cgutils.pointer_add(builder, value, getattr(_Array, name).offset, of.as_pointer())
+            return builder.load(at)
+
+        def sizes(name: str) -> list[Any]:
+            first = field(name, cgutils.intp_t.as_pointer())
+            return [builder.load(cgutils.gep(builder, first, axis)) for axis in range(kind.ndim)]
+
+        compare = ir.FunctionType(number, [pointer, pointer, number])
+        compare = cgutils.get_or_insert_function(
+            builder.module, compare, "PyObject_RichCompareBool"
+        )
+        equal = builder.call(compare, [field("dtype", pointer), self._next_kind(), number(_PY_EQ)])
+        self._require(equal, 1)
+        self._require(field("ndim", number), kind.ndim)
+        contiguous = builder.and_(field("flags", number), number(_C_CONTIGUOUS))
+        self._require(contiguous, _C_CONTIGUOUS if kind.layout == "C" else 0)
+        array = self.context.make_array(kind)(self.context, builder)
+        itemsize = self.context.get_abi_sizeof(self.context.get_data_type(kind.dtype))
+        layout = {"shape": sizes("shape"), "strides": sizes("strides"), "itemsize": itemsize}
+        self.context.populate_array(
+            array, data=field("data", array.data.type), meminfo=None, **layout
+        )
+        return array._getvalue()

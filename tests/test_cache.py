@@ -1,0 +1,44 @@
+import os
+
+import pytest
+
+from pcfgtool import cache, limits
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_folder", lambda: str(tmp_path))
+    return tmp_path
+
+
+def test_an_entry_comes_back_unless_it_is_damaged(folder):
+    assert cache.fetch("entry") is None
+    cache.keep("entry", [b"one", b"two"])
+    assert cache.fetch("entry") == b"onetwo"
+    whole = (folder / "entry").read_bytes()
+    for damaged in (b"", whole[:3], whole[:-1], b"x" + whole[1:], bytes(len(whole))):
+        (folder / "entry").write_bytes(damaged)
+        assert cache.fetch("entry") is None
+
+
+def test_names_tell_where_one_fact_ends():
+    assert cache.entry_name("k", [b"ab", b"c"]) != cache.entry_name("k", [b"a", b"bc"])
+
+
+def test_past_the_limit_the_large_entry_that_was_used_longest_ago_goes(folder, monkeypatch):
+    monkeypatch.setattr(limits, "CACHE_BYTES", 2_500_000)
+    for age, (name, size) in enumerate([("small", 10), ("used", 10**6), ("idle", 10**6)]):
+        cache.keep(name, [bytes(size)])
+        os.utime(folder / name, (age, age))
+    assert cache.fetch("used")
+    cache.keep("new", [bytes(10**6)])
+    cache.keep("too large", [bytes(2 * 10**6)])
+    assert sorted(os.listdir(folder)) == ["new", "small", "used"]
+
+
+def test_a_folder_that_others_can_write_to_is_passed_over(tmp_path, monkeypatch):
+    (open_folder := tmp_path / "open" / "pcfgtool").mkdir(parents=True)
+    open_folder.chmod(0o777)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(open_folder.parent))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    assert cache._folder.__wrapped__() == str(tmp_path / "pcfgtool")
