@@ -3,6 +3,7 @@
 import logging
 
 log = logging.getLogger("pcfgtool")
+_notices = 0
 
 
 def _locate(message: str, source: str | None, line: int | None) -> str:
@@ -30,7 +31,14 @@ class TooLarge(PcfgError):
 
 def notice(message: str, source: str | None = None, line: int | None = None) -> None:
     """Tell the user something that does not stop the job, through the `pcfgtool` logger."""
+    global _notices
+    _notices += 1
     log.warning("%s", _locate(message, source, line))
+
+
+def notices_given() -> int:
+    """How many there have been, silenced or not."""
+    return _notices
 
 
 def counted(number: int, noun: str) -> str:

@@ -16,6 +16,7 @@ LAYERS = [
         "errors",
         "limits",
         "cache",
+        "pickling",
         "cluster",
         "workers",
         "text",

@@ -16,6 +16,7 @@ from pcfgtool.text.files import check_output
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.model import Grammar
+    from pcfgtool.parsing.engine import Engine
 
 Item = TypeVar("Item")
 Decorator = Callable[[Any], Any]
@@ -107,11 +108,22 @@ def load_grammar(path: str | None, text: str | None = None) -> Grammar:
     """The grammar that `-g` names. `--encoding` is about a command's text, not about this file."""
     from pcfgtool.grammar.model import Grammar
 
+    return Grammar.load(_grammar_file(path, text))
+
+
+def load_engine(path: str | None, text: str | None, exact: bool, algorithm: str = "cky") -> Engine:
+    """Likewise, for a command that does not need the rules themselves."""
+    from pcfgtool.parsing import prepared
+
+    return prepared.load_engine(_grammar_file(path, text), exact=exact, algorithm=algorithm)
+
+
+def _grammar_file(path: str | None, text: str | None) -> str | None:
     if path == text == "-":
         raise click.UsageError("the grammar and the text cannot both be standard input")
     if not path:
         notice("using the bundled English grammar; name another with -g FILE")
-    return Grammar.load(path or None)
+    return path or None
 
 
 def inputs_or_usage(paths: Sequence[str]) -> Sequence[str]:

@@ -73,14 +73,14 @@ def command(
         raise click.UsageError("--decode mbr needs --algorithm cky")
     if every and scheduler:
         raise click.UsageError("--all prints each parse as it is found; on a cluster, use --kbest")
-    grammar = options.load_grammar(grammar_path, text)
-    from pcfgtool.parsing.parser import Parser
+    engine = options.load_engine(grammar_path, text, exact, algorithm)
+    from pcfgtool.parsing.parser import parser_with
 
-    parser = Parser(grammar, exact=exact, max_length=max_length, algorithm=algorithm)
+    parser = parser_with(engine, max_length)
     answerer = Answerer(parser, form, decode, count, math.inf if every else kbest)
     tokenizer = None
     if tokenize or split_sentences:
-        hyphens = any(grammar.label(symbol) == "HYPH" for symbol in grammar.symbols)
+        hyphens = "HYPH" in engine.form.labels
         tokenizer = functools.partial(split_prose, split_hyphens=hyphens)
     batches = read_sentences(
         text,

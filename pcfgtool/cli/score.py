@@ -61,9 +61,7 @@ def command(
 
         model = read_arpa(ngram)
     if not ngram or mix is not None:
-        from pcfgtool.parsing.engines import engine_for
-
-        engine = engine_for(options.load_grammar(grammar_path, path), exact=exact)
+        engine = options.load_engine(grammar_path, path, exact)
         if words or ngram:
             engine.prefix_logprobs([])  # a model that cannot do this says so before any output
     scorer = Scorer(engine, model, mix or 0.0, words, max_length)

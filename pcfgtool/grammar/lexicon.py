@@ -10,14 +10,18 @@ Both ways to `dog` give the same tree, so the lexicon adds them up and no chart 
 """
 
 import functools
+import itertools
+import struct
 import unicodedata
 from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Callable
+from operator import itemgetter
 
 import numpy as np
 
 from pcfgtool.grammar.model import UNKNOWN, Grammar, Word
 from pcfgtool.grammar.spelling import classes
+from pcfgtool.pickling import lasting_state, transient
 from pcfgtool.trees.symbols import MARK, label_of, symbol_for
 from pcfgtool.trees.tree import escape
 
@@ -47,74 +51,68 @@ def pool_symbol(tag: str, word_class: str) -> str:
     return f"{POOL}{tag}{MARK}{symbol_for(word_class)}"
 
 
-class Entries(NamedTuple):
-    """The ways to a word. Each is a *leaf* (an index into `Lexicon.leaves`) with a factor on its
-    weight. For a leaf that leads to a pool, `onward` has the pool's rule; for others, -1."""
+WAY = np.dtype([("first", "i4"), ("last", "i4"), ("factor", "f8"), ("onward", "i8")])
+"""Some leaves that lead to a word, from `first` to before `last`, and a factor on their weights.
+Where they lead through a pool, `onward` is the pool's rule for the word; elsewhere, -1."""
 
-    leaves: np.ndarray
-    factors: np.ndarray
-    onward: np.ndarray
-
-
-_Way = tuple[list[int], float, int]
+_Way = tuple[int, int, float, int]
+_PACKED = struct.Struct("=iidq")
 
 
 class Lexicon:
-    """The rules of a grammar that lead from one symbol to one word."""
+    """The rules of a grammar that lead from one symbol to one word, or to a pool: its *leaves*.
+
+    The leaves of a word lie together, and so do those of a pool. Rule -1 has weight one: it gives a
+    word inside a longer rule a symbol of its own, or gives a word the tag that the user named.
+    """
+
+    __getstate__ = lasting_state
 
     def __init__(self, grammar: Grammar) -> None:
-        self._grammar = grammar
-        self.leaves: list[tuple[str | Word, int]] = []
-        """The symbol and rule of each leaf. Rule -1 has weight one: it gives a word inside a longer
-        rule a symbol of its own, or gives a word the tag that the user named."""
-        self.phrasal: list[int] = []
+        self._grammar, self._speller = grammar, grammar.speller
+        self.rule_weights = np.append(np.fromiter(map(itemgetter(2), grammar.rules), float), 1)
+        """With a last place, for rule -1."""
+        sort = _Sorting(grammar)
+        self.phrasal = sort.phrasal
         """The rules that are not the lexicon's. Rules of weight zero belong to neither."""
-        self._direct: dict[str, list[int]] = defaultdict(list)
-        self._pooled: dict[str, list[int]] = defaultdict(list)
-        self._pool_leaves: dict[str, list[int]] = defaultdict(list)
-        self._given: dict[str | None, list[int]] = defaultdict(list)
-        self._sort_rules()
-        self._unknown_rules: dict[str | None, dict[str, int]] = defaultdict(dict)
-        for index in self._pooled.get(UNKNOWN, ()):
-            tag, _, word_class = grammar.rules[index].lhs[len(POOL) :].partition(MARK)
-            self._unknown_rules[tag][label_of(word_class) or ""] = index
-        self.entries = functools.lru_cache(_CACHED_WORDS)(self._entries)
-
-    def _sort_rules(self) -> None:
-        marked, leaves = self._grammar.marked, self.leaves
-        direct, pooled = self._direct, self._pooled
-        lifted: dict[Word, None] = {}
-        tags: dict[str, None] = {}
-        previous, is_pool = None, False
-        for index, (lhs, rhs, weight) in enumerate(self._grammar.rules):
-            if not weight:
-                continue
-            if lhs != previous:
-                previous, is_pool = lhs, marked and lhs.startswith(POOL)
-            only = rhs[0] if len(rhs) == 1 else ""
-            if not isinstance(only, str):
-                if is_pool:
-                    pooled[only[0]].append(index)
-                    continue
-                direct[only[0]].append(len(leaves))
-            elif marked and only and only.startswith(POOL):
-                self._pool_leaves[only].append(len(leaves))
-            else:
-                self.phrasal.append(index)
-                for item in rhs:
-                    if not isinstance(item, str):
-                        lifted[item] = None
-                continue
-            tags[lhs] = None
-            leaves.append((lhs, index))
-        for symbol in tags:
-            self._given[self._grammar.label(symbol)].append(len(leaves))
-            leaves.append((symbol, -1))
-        self.symbols: list[str | Word] = [*tags, *lifted]
+        self.symbols = list(sort.symbols)
         """Those that have leaves."""
-        for word in lifted:
-            self._direct[word.text].append(len(leaves))
-            leaves.append((word, -1))
+        symbols, rules, runs = np.array(sort.leaves, np.int32).reshape(-1, 3).T
+        order = np.argsort(runs, kind="stable")
+        self.leaf_symbols, self.leaf_rules = symbols[order], rules[order]
+        ends = np.searchsorted(runs[order], np.arange(sort.runs + 1))
+        self._gather_ways(sort, ends)
+        spans = list(itertools.pairwise(ends.tolist()))
+        self._given = {label: spans[run] for label, run in sort.labels.items()}
+        self._pools = {
+            spans[run][0]: pool for pool, run in sort.pools.items() if ends[run + 1] > ends[run]
+        }
+        self._unknown_ways: dict[str, dict[str, tuple[_Way, float]]] = defaultdict(dict)
+        for index in sort.unknown if self._speller else ():
+            pool, _, weight = grammar.rules[index]
+            tag, _, word_class = pool[len(POOL) :].partition(MARK)
+            way = *spans[sort.pools[pool]], weight, index
+            words = self._speller.unknown.get(pool, 1.0) if self._speller else 1.0
+            self._unknown_ways[tag][label_of(word_class) or ""] = way, words
+
+    def _gather_ways(self, sort: "_Sorting", ends: np.ndarray) -> None:
+        """Lay the ways to each word end to end, the direct one first."""
+        self._words = {word: number for number, word in enumerate(sort.words)}
+        own = np.fromiter(sort.words.values(), np.int32)
+        direct = np.column_stack([own, own, np.full(len(own), -1)])
+        words, runs, rules = np.append(direct, np.array(sort.pooled, int).reshape(-1, 3), 0).T
+        order = np.argsort(words, kind="stable")
+        order = order[ends[runs[order] + 1] > ends[runs[order]]]
+        ways, runs, rules = np.zeros(len(order), WAY), runs[order], rules[order]
+        ways["first"], ways["last"] = ends[runs], ends[runs + 1]
+        ways["factor"], ways["onward"] = self.rule_weights[rules], rules
+        self._ways = ways.tobytes()
+        self._way_ends = np.searchsorted(words[order], np.append(own, len(ends))) * WAY.itemsize
+
+    @transient
+    def ways(self) -> Callable[..., bytes]:
+        """For a word, and perhaps its tag, the bytes of an array of `WAY`."""
+        return functools.lru_cache(_CACHED_WORDS)(self._find_ways)
 
     def __contains__(self, word: str) -> bool:
         """Whether a word is in the vocabulary, in this or another spelling."""
@@ -125,7 +123,7 @@ class Lexicon:
 
     def spellings(self, word: str) -> list[str]:
         """A word as the vocabulary spells it: none, one, or for `"` an opening and a closing."""
-        if word in self._direct or word in self._pooled:
+        if word in self._words:
             return [word]
         straight = word.translate(_STRAIGHT)
         groups = [group for group in _SPELLINGS if word in group[:3]] or [
@@ -138,68 +136,106 @@ class Lexicon:
                 unicodedata.normalize("NFC", word),
             )
         ]
-        known = [[w for w in group if w in self._direct or w in self._pooled] for group in groups]
+        known = [[w for w in group if w in self._words] for group in groups]
         return list(dict.fromkeys(words[0] for words in known if words))
-
-    def _entries(self, word: str, tag: str | None = None) -> Entries:
-        ways = [way for spelling in self.spellings(word) for way in self._known(spelling)]
-        known = bool(ways)
-        ways = ways or self._unknown(word)
-        if tag is not None:
-            ways = self._with_tag(ways, tag)
-            # A tag is taken on trust, unless it contradicts what a grammar's author wrote.
-            if not ways and not (known and self._grammar.model == "written"):
-                ways = [(self._given.get(tag, []), 1.0, -1)]
-        leaves: list[int] = []
-        factors: list[float] = []
-        onward: list[int] = []
-        for some, factor, rule in ways:
-            leaves += some
-            factors += [factor] * len(some)
-            onward += [rule] * len(some)
-        return Entries(np.array(leaves, np.int32), np.array(factors), np.array(onward, np.int32))
 
     def weights(self, word: str, tag: str | None = None) -> dict[str | Word, float]:
         """The probability with which each symbol produces a word, by all the ways together."""
-        leaves, factors, _ = self.entries(word, tag)
         found: dict[str | Word, float] = defaultdict(float)
-        for leaf, factor in zip(leaves.tolist(), factors.tolist(), strict=True):
-            symbol, rule = self.leaves[leaf]
-            found[symbol] += factor * (self._grammar.rules[rule].weight if rule >= 0 else 1)
+        for first, last, factor, _ in _PACKED.iter_unpack(self.ways(word, tag)):
+            weights = self.rule_weights[self.leaf_rules[first:last]].tolist()
+            for symbol, weight in zip(self.leaf_symbols[first:last].tolist(), weights, strict=True):
+                found[self.symbols[symbol]] += factor * weight
         return {symbol: weight for symbol, weight in found.items() if weight}
 
     def pooled(self, word: str) -> dict[str, float]:
         """The probability with which each pool produces a word."""
-        _, factors, onward = self.entries(word)
-        pairs = zip(onward.tolist(), factors.tolist(), strict=True)
-        return {self._grammar.rules[rule].lhs: factor for rule, factor in pairs if rule >= 0}
+        ways = _PACKED.iter_unpack(self.ways(word))
+        return {self._pools[first]: factor for first, _, factor, rule in ways if rule >= 0}
 
-    def _known(self, word: str) -> list[_Way]:
-        pooled = [self._through_pool(index) for index in self._pooled.get(word, ())]
-        return [(self._direct.get(word, []), 1.0, -1), *pooled]
+    def _find_ways(self, word: str, tag: str | None = None) -> bytes:
+        spellings = self.spellings(word)
+        found = b"".join(map(self._known, spellings)) if spellings else self._unknown(word)
+        if tag is None:
+            return found
+        ways = [
+            (leaf, leaf + 1, factor, rule)
+            for first, last, factor, rule in _PACKED.iter_unpack(found)
+            for leaf in range(first, last)
+            if self._fits(leaf, tag)
+        ]
+        # A tag is taken on trust, unless it contradicts what a grammar's author wrote.
+        if not ways and tag in self._given and not (spellings and self._grammar.model == "written"):
+            ways = [(*self._given[tag], 1.0, -1)]
+        return _packed(ways)
 
-    def _through_pool(self, index: int, share: float = 1.0) -> _Way:
-        pool, _, weight = self._grammar.rules[index]
-        return self._pool_leaves.get(pool, []), weight * share, index
+    def _known(self, word: str) -> bytes:
+        number, end = self._words[word], self._way_ends.item
+        return self._ways[end(number) : end(number + 1)]
 
-    def _unknown(self, word: str) -> list[_Way]:
+    def _unknown(self, word: str) -> bytes:
         """An unknown word weighs what one seen once would, shared out as its spelling suggests."""
-        speller = self._grammar.speller
-        if speller is None:
-            return self._known(UNKNOWN)
+        if self._speller is None:
+            return self._known(UNKNOWN) if UNKNOWN in self._words else b""
         ways, narrowest_first = [], classes(word)
-        for tag, guess in speller.guess(word, _LEAST_GUESS).items():
-            rules = self._unknown_rules.get(tag, {})
-            for name in filter(rules.__contains__, narrowest_first):
-                words = speller.unknown.get(self._grammar.rules[rules[name]].lhs, 1.0)
-                ways.append(self._through_pool(rules[name], min(1.0, guess / words)))
+        for tag, guess in self._speller.guess(word, _LEAST_GUESS).items():
+            pools = self._unknown_ways.get(tag, {})
+            for name in filter(pools.__contains__, narrowest_first):
+                (first, last, weight, rule), words = pools[name]
+                ways.append((first, last, weight * min(1.0, guess / words), rule))
                 break
-        return ways
+        return _packed(ways)
 
-    def _with_tag(self, ways: list[_Way], tag: str) -> list[_Way]:
-        def fits(leaf: int) -> bool:
-            symbol = self.leaves[leaf][0]
-            return isinstance(symbol, Word) or self._grammar.label(symbol) in (tag, None)
+    def _fits(self, leaf: int, tag: str) -> bool:
+        symbol = self.symbols[self.leaf_symbols.item(leaf)]
+        return isinstance(symbol, Word) or self._grammar.label(symbol) in (tag, None)
 
-        fitting = [(list(filter(fits, leaves)), factor, rule) for leaves, factor, rule in ways]
-        return [way for way in fitting if way[0]]
+
+def _packed(ways: list[_Way]) -> bytes:
+    return b"".join([_PACKED.pack(*way) for way in ways if way[0] < way[1]])
+
+
+class _Sorting:
+    """A grammar's rules by kind. Each word, pool and label has the number of a *run* of leaves."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        new_run = itertools.count().__next__
+        self.words: dict[str, int] = defaultdict(new_run)
+        self.pools: dict[str, int] = defaultdict(new_run)
+        self.labels: dict[str | None, int] = defaultdict(new_run)
+        self.symbols: dict[str | Word, int] = defaultdict(itertools.count().__next__)
+        self.leaves: list[int] = []  # the symbol, rule and run of each
+        self.pooled: list[int] = []  # for each rule of a pool: the word's run, the pool's, the rule
+        self.unknown: list[int] = []  # those of these rules that are for UNKNOWN
+        self.phrasal: list[int] = []
+        lifted = self._add_rules(grammar)
+        for symbol, number in self.symbols.items():
+            self.leaves += number, -1, self.labels[grammar.label(str(symbol))]
+        for word in lifted:
+            self.leaves += self.symbols[word], -1, self.words[word.text]
+        self.runs = new_run()
+
+    def _add_rules(self, grammar: Grammar) -> dict[Word, None]:
+        """Returns the words that stand inside longer rules."""
+        marked, words, pools, symbols = grammar.marked, self.words, self.pools, self.symbols
+        lifted: dict[Word, None] = {}
+        previous, is_pool = None, False
+        for index, (lhs, rhs, weight) in enumerate(grammar.rules):
+            if not weight:
+                continue
+            if lhs != previous:
+                previous, is_pool = lhs, marked and lhs.startswith(POOL)
+            only = rhs[0] if len(rhs) == 1 else ""
+            if isinstance(only, str):
+                if marked and only.startswith(POOL):
+                    self.leaves += symbols[lhs], index, pools[only]
+                else:
+                    self.phrasal.append(index)
+                    lifted.update([(item, None) for item in rhs if not isinstance(item, str)])
+            elif is_pool:
+                self.pooled += words[only[0]], pools[lhs], index
+                if only[0] == UNKNOWN:
+                    self.unknown.append(index)
+            else:
+                self.leaves += symbols[lhs], index, words[only[0]]
+        return lifted

@@ -62,6 +62,10 @@ class BeamEngine(Engine):
         rules = _arrange(self.form)
         return rules and (rules, boundaries(self.form))
 
+    def prepare(self) -> None:
+        super().prepare()
+        _ = self._guided
+
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         found = self._search(words, tags) if words and self._guided else None
         return found or super().best(words, tags)
@@ -126,7 +130,7 @@ def _arrange(form: BinaryForm) -> _Rules | None:
     below = indices([unary.child for unary in form.unaries])
     rising = np.argsort(below, kind="stable")
     above = [form.unaries[index].parent for index in rising]
-    unary = records(_RULE, form.unary_weights(best=True)[rising], above, len(form.edges) + rising)
+    unary = records(_RULE, form.unary_weights(best=True)[rising], above, len(form.table) + rising)
     ends = bounds(pair[order] + 1, len(places) + 1), bounds(below[rising], len(keys))
     return _Rules(keys, pairs, ends[0], binary, ends[1], unary)
 

@@ -9,7 +9,6 @@ import functools
 import math
 from collections.abc import Hashable
 from itertools import chain
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.analysis import best_empty, empty_probabilities, finite_mass
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.model import Grammar, Rule, Word
+from pcfgtool.pickling import lasting_state, transient
 
 NONE = -1
 
@@ -47,24 +47,24 @@ class Unary(NamedTuple):
 class BinaryForm:
     """A grammar's symbols and edges. The start symbol is number 0."""
 
+    __getstate__ = lasting_state
+
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
         self.lexicon = Lexicon(grammar)
         self.numbers: dict[Hashable, int] = {grammar.start: 0}
         """Each symbol, lifted `Word` and prefix (a pair of numbers), with its number."""
-        self.edges: list[Edge] = []
+        self.edges = []
         for index in self.lexicon.phrasal:
             self._add_rule(index)
         for symbol in self.lexicon.symbols:
             self.numbers.setdefault(symbol, len(self.numbers))
-        symbols, own_rules = (map(itemgetter(at), self.lexicon.leaves) for at in (0, 1))
-        self.leaf_symbols = np.fromiter(map(self.numbers.__getitem__, symbols), np.int32)
+        own = np.array([self.numbers[symbol] for symbol in self.lexicon.symbols], np.int32)
+        self.leaf_symbols = own[self.lexicon.leaf_symbols]
         self.names = list(self.numbers)
         self.labels = [grammar.label(s) if isinstance(s, str) else None for s in self.names]
         """What each symbol shows in a tree; None if its children take its place."""
-        # Rule -1 reads the one at the end.
-        self.rule_weights = np.append(np.fromiter(map(itemgetter(2), grammar.rules), float), 1)
-        self.leaf_rules = np.fromiter(own_rules, np.int32)
+        self.rule_weights, self.leaf_rules = self.lexicon.rule_weights, self.lexicon.leaf_rules
         self.leaf_weights = self.rule_weights[self.leaf_rules]
         self.table = np.fromiter(chain.from_iterable(self.edges), np.int32).reshape(-1, 4)
         """The edges as an array."""
@@ -78,6 +78,10 @@ class BinaryForm:
             self.empty_total = {int(s): p for s, p in empty_probabilities(rules).items()}
             self.empty_best = {int(s): best for s, best in best_empty(rules).items()}
         self.unaries = self._find_unaries()
+
+    @transient
+    def edges(self) -> list[Edge]:
+        return list(map(Edge._make, self.table.tolist()))
 
     @property
     def empty_logprob(self) -> float:
@@ -104,7 +108,7 @@ class BinaryForm:
     @property
     def step_edges(self) -> list[int]:
         """The edge behind each step of a derivation: the edges themselves, then the unaries'."""
-        return [*range(len(self.edges)), *[unary.edge for unary in self.unaries]]
+        return [*range(len(self.table)), *[unary.edge for unary in self.unaries]]
 
     def as_rules(self) -> list[Rule]:
         """The edges in order, then a word for all those of each symbol, for `grammar.analysis`."""

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import math
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from pcfgtool.parsing.leaves import emissions, look_up
 from pcfgtool.parsing.memory import Arena, borrow
 from pcfgtool.parsing.outside import outside_pass
 from pcfgtool.parsing.vectors import VECTOR_BYTES, Best, LogTotal, Semiring, Total
+from pcfgtool.pickling import lasting_state, transient
 
 BEST = Best(np.float32(0))
 SINGLE = Total(np.float32(1))
@@ -26,30 +27,32 @@ LOGARITHMIC = LogTotal(np.float64(0))
 _NOTHING = np.zeros(0)
 _ANYWHERE = np.zeros(0, np.uint8)
 _PADDING = 2 * VECTOR_BYTES // 4
+_weighing = threading.Lock()
 
 
 class Cky:
     """Fills charts for one grammar. Threads may share it."""
 
+    __getstate__ = lasting_state
+
     def __init__(self, grammar: Grammar) -> None:
         self.form = BinaryForm(grammar)
         self._weights: dict[tuple[type, type], Weights] = {}
-        self._lock = threading.Lock()
-        self._layout = functools.lru_cache(1 + (1 << 20) // len(self.form.names))(self._lay_out)
 
     @functools.cached_property
     def pairs(self) -> Pairs:
         return pair_arrays(self.form)
 
-    def __reduce__(self) -> tuple[type, tuple[Grammar]]:
-        return Cky, (self.form.grammar,)
+    @transient
+    def _layout(self) -> Callable[[int], tuple[np.ndarray, np.ndarray, int]]:
+        return functools.lru_cache(1 + (1 << 20) // len(self.form.names))(self._lay_out)
 
     def weights(self, ring: Semiring) -> Weights:
-        key = type(ring), type(ring.unit)
-        with self._lock:
-            if key not in self._weights:
-                self._weights[key] = weight_arrays(self.form, self.pairs, ring)
-            return self._weights[key]
+        if (key := (type(ring), type(ring.unit))) not in self._weights:
+            with _weighing:
+                if key not in self._weights:
+                    self._weights[key] = weight_arrays(self.form, self.pairs, ring)
+        return self._weights[key]
 
     def best(
         self, words: Sequence[str], tags: Sequence[str] | None = None

@@ -24,9 +24,10 @@ _lock = threading.RLock()
 
 
 class MachineCode(NamedTuple):
-    """Object files that define `ENTRY(arguments, kinds)`, where `kinds` is from `kinds_of`.
+    """Object files that define `ENTRY(arguments, kinds)`.
 
-    It calls the kernel if the arguments are of those kinds, and otherwise returns `kinds`.
+    It calls the kernel if the arguments are of those `_kinds`, and otherwise returns `kinds`. One
+    more kind, at the end, is what it raises if the kernel fails.
     """
 
     objects: list[bytes]
@@ -62,7 +63,7 @@ class Kernel(Step):
             if (result := entry(arguments, kinds)) is not kinds:
                 return result
         with _lock:
-            entry, kinds = _load(self._code(arguments)), tuple(kinds_of(arguments))
+            entry, kinds = _load(self._code(arguments)), (*_kinds(arguments), RuntimeError)
             self._versions.append((entry, kinds))
         return entry(arguments, kinds)
 
@@ -99,14 +100,14 @@ def primitive(function: Callable[..., Any]) -> Any:
     return Primitive(function)
 
 
-def kinds_of(value: Any) -> Iterator[Any]:
+def _kinds(value: Any) -> Iterator[Any]:
     """The class of a value, and then its dtype or the kinds of its items."""
     yield type(value)
     if isinstance(value, np.ndarray):
         yield value.dtype
     elif isinstance(value, tuple):
         for item in value:
-            yield from kinds_of(item)
+            yield from _kinds(item)
 
 
 def _shape(value: Any) -> str:

@@ -54,7 +54,7 @@ class TreeScorer:
         self._weights = np.log(form.edge_weights[form.step_edges]).tolist()
         self._edges: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
         plain = {
-            u.edge: len(form.edges) + at for at, u in enumerate(form.unaries) if u.empty == NONE
+            u.edge: len(form.table) + at for at, u in enumerate(form.unaries) if u.empty == NONE
         }
         for index, (parent, left, right, _) in enumerate(form.edges):
             self._edges[parent].append((left, right, plain.get(index, index)))

@@ -6,7 +6,6 @@ they have.
 
 import contextlib
 import dataclasses
-import functools
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
@@ -17,7 +16,7 @@ import numpy as np
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.grammar.model import Rule
-from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.chart import BEST, SINGLE, Cky
 from pcfgtool.parsing.derivations import TreeScorer
 from pcfgtool.parsing.expectation import RuleCounts
 from pcfgtool.parsing.fragments import best_fragments
@@ -56,8 +55,13 @@ class Engine:
         self.cky, self.form, self.exact = cky, cky.form, exact
         self.grammar, self.lexicon = cky.form.grammar, cky.form.lexicon
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return functools.partial(type(self), exact=self.exact), (self.cky,)
+    def prepare(self) -> None:
+        """Work out now what parsing and scoring would when they first needed it."""
+        self.cky.weights(BEST)
+        if self.grammar.marked:
+            with contextlib.suppress(PcfgError):
+                self.cky.weights(SINGLE)
+        _ = self.viterbi
 
     def cannot(self, job: str) -> PcfgError:
         return PcfgError(f"a {self.grammar.model} grammar cannot {job}")

@@ -28,7 +28,7 @@ class RuleCounts:
 
     def totals(self) -> np.ndarray:
         form, empties = self._cky.form, self.empties.copy()
-        edges = np.zeros(len(form.edges))
+        edges = np.zeros(len(form.table))
         edges[self._cky.pairs.edges] = self._binary
         for way, count in zip(form.unaries, self._unary.tolist(), strict=True):
             edges[way.edge] += count
@@ -44,7 +44,7 @@ class RuleCounts:
 def _add_empty_derivations(form: BinaryForm, uses: dict[int, float], edges: np.ndarray) -> None:
     """Given that a symbol derives nothing, its derivations are those of a grammar of their own."""
     mass = {str(symbol): total for symbol, total in form.empty_total.items()}
-    rules = form.as_rules()[: len(form.edges)]
+    rules = form.as_rules()[: len(form.table)]
     chosen = [
         index
         for index, rule in enumerate(rules)

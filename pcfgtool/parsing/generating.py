@@ -108,7 +108,7 @@ class _Entry:
         if thread:
             python.restore_thread(thread)
         with builder.if_then(status.is_error):
-            python.err_set_string("PyExc_RuntimeError", f"{result.fndesc.qualname} failed")
+            python.err_set_string(self._next_kind(), f"{result.fndesc.qualname} failed")
             builder.ret(python.get_null_object())
         builder.ret(python.from_native_value(signature.return_type, value))
 

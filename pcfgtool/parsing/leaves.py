@@ -6,26 +6,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.grammar.lexicon import Lexicon
+from pcfgtool.grammar.lexicon import WAY, Lexicon
 from pcfgtool.parsing.binary import BinaryForm
 from pcfgtool.parsing.compiling import brief_kernel
 from pcfgtool.parsing.inside import Emissions
 
 
 class Leaves(NamedTuple):
-    """The lexicon's `Entries` for the words of a sentence, end to end."""
+    """The leaves of the lexicon's ways to the words of a sentence, end to end."""
 
     leaves: np.ndarray
     factors: np.ndarray
     onward: np.ndarray
-    sizes: np.ndarray  # [words] how many entries each has
+    sizes: np.ndarray  # [words] how many leaves each has
 
 
 def look_up(lexicon: Lexicon, words: Sequence[str], tags: Sequence[str] | None) -> Leaves:
-    entries = list(map(lexicon.entries, words, tags) if tags else map(lexicon.entries, words))
-    leaves, factors, onward = zip(*entries, strict=True)
-    sizes = np.fromiter(map(len, leaves), np.int32, len(entries))
-    return Leaves(np.concatenate(leaves), np.concatenate(factors), np.concatenate(onward), sizes)
+    packed = list(map(lexicon.ways, words, tags) if tags else map(lexicon.ways, words))
+    ways, sizes = np.frombuffer(b"".join(packed), WAY), np.fromiter(map(len, packed), np.int32)
+    count = _count_leaves(ways)
+    found = Leaves(np.empty(count, np.int32), np.empty(count), np.empty(count, np.int32), sizes)
+    _list_leaves(ways, found)
+    return found
 
 
 def emissions(form: BinaryForm, found: Leaves) -> tuple[Emissions, np.ndarray]:
@@ -51,6 +53,28 @@ def add_word_counts(
     # Rule -1, which is no rule, has the last place.
     np.add.at(counts, form.leaf_rules[found.leaves], shares)
     np.add.at(counts, found.onward, shares)
+
+
+@brief_kernel
+def _count_leaves(ways: np.ndarray) -> int:
+    count = 0
+    for way in ways:
+        count += way.last - way.first
+    return count
+
+
+@brief_kernel
+def _list_leaves(ways: np.ndarray, found: Leaves) -> None:
+    """`found.sizes` comes with the bytes of each word's ways."""
+    first, entry = 0, 0
+    for position, size in enumerate(found.sizes):
+        last, before = first + size // ways.itemsize, entry
+        for way in ways[first:last]:
+            for leaf in range(way.first, way.last):
+                found.leaves[entry], found.factors[entry] = leaf, way.factor
+                found.onward[entry] = way.onward
+                entry += 1
+        first, found.sizes[position] = last, entry - before
 
 
 @brief_kernel

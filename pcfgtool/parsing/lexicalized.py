@@ -22,6 +22,7 @@ from pcfgtool.parsing.memory import borrow
 from pcfgtool.parsing.pruning import Pruner
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.viterbi import WORD
+from pcfgtool.pickling import lasting_state, transient
 from pcfgtool.trees.heads import HeadRules, misfit
 from pcfgtool.trees.symbols import HIDDEN, MARK, label_of
 from pcfgtool.trees.tree import Tree
@@ -48,7 +49,9 @@ class LexicalizedEngine(Engine):
             self.counts, np.array(symbols, head_search.SYMBOL), np.array(steps)
         )
         self._tags = [str(name).partition(MARK)[0] for name in self.form.names]
-        self._pooled = functools.lru_cache(1 << 16)(self.lexicon.pooled)
+
+    __getstate__ = lasting_state
+    _pooled = transient(lambda self: functools.lru_cache(1 << 16)(self.lexicon.pooled))
 
     def _read_events(self) -> backoff.Counts:
         rows = self.grammar.records.get("event", ())

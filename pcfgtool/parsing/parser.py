@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, TooLarge, counted
 from pcfgtool.grammar.model import Grammar
+from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.engines import engine_for
+from pcfgtool.parsing.prepared import load_engine
 from pcfgtool.parsing.results import Parse, Tags, Words, flat
 from pcfgtool.text.sentences import split_tokens, within
 from pcfgtool.trees.tree import NOPARSE, Tree
@@ -33,9 +35,14 @@ class Parser:
         max_length: int | None = None,
         algorithm: str = "cky",
     ) -> None:
-        self.grammar = Grammar.load() if grammar is None else grammar
-        self._engine = engine_for(self.grammar, exact=exact, algorithm=algorithm)
-        self._max_length = self._engine.max_length if max_length is None else max_length
+        if grammar is None:
+            self._use(load_engine(None, exact=exact, algorithm=algorithm), max_length)
+        else:
+            self._use(engine_for(grammar, exact=exact, algorithm=algorithm), max_length)
+
+    def _use(self, engine: Engine, max_length: int | None) -> None:
+        self.grammar, self._engine = engine.grammar, engine
+        self._max_length = engine.max_length if max_length is None else max_length
 
     def parse(
         self,
@@ -76,6 +83,12 @@ class Parser:
             return _failed([], "the sentence is empty")
         cause = self._engine.rejection(words, tags)
         return _failed(self._engine.fragments(words, tags), cause)
+
+
+def parser_with(engine: Engine, max_length: int | None) -> Parser:
+    parser = object.__new__(Parser)
+    parser._use(engine, max_length)
+    return parser
 
 
 def _tokens(words: str | Sequence[str], tags: Tags) -> Words:

@@ -79,7 +79,7 @@ class Pruner:
         above, weight = indices([u.parent for u in form.unaries]), form.unary_weights(best=False)
         order = np.argsort(above, kind="stable")
         below = [form.unaries[index].child for index in order]
-        unary = records(_CHOICE, weight[order], len(form.edges) + order, below)
+        unary = records(_CHOICE, weight[order], len(form.table) + order, below)
         self._rules = _Rules(
             bounds(parent[heads[:phrases]], symbols),
             tag_groups,

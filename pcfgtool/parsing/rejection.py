@@ -22,7 +22,7 @@ _LISTED = 6
 def unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
     for position, word in enumerate(words):
         tag = tags[position] if tags else None
-        if len(lexicon.entries(word, tag).leaves):
+        if lexicon.ways(word, tag):
             continue
         if tag is None:
             return f"the grammar does not have the word {excerpt(word)}"
@@ -66,8 +66,12 @@ class Explainer:
     def _options(self, expected: np.ndarray) -> str:
         form = self._form
         by_symbol: dict[str | Word, list[str]] = {}
-        for leaf in np.flatnonzero(expected[form.leaf_symbols]).tolist():
-            symbol, rule = form.lexicon.leaves[leaf]
+        leaves = np.flatnonzero(expected[form.leaf_symbols])
+        # In the order of the file; leaves of no rule come last.
+        order = np.lexsort((form.lexicon.leaf_symbols[leaves], indices(form.leaf_rules[leaves])))
+        for leaf in leaves[order].tolist():
+            symbol = form.lexicon.symbols[form.lexicon.leaf_symbols[leaf]]
+            rule = form.leaf_rules.item(leaf)
             items = form.grammar.rules[rule].rhs if rule >= 0 else [symbol]
             by_symbol.setdefault(symbol, []).extend(i.text for i in items if isinstance(i, Word))
         options = []

@@ -43,7 +43,7 @@ class Viterbi:
         exact = np.log(form.edge_weights[edges])
         self.binary = self._choices(parent, edges, left, right, weights.binary, exact)
         parent, child, weight = weights.unaries
-        names = len(form.edges) + np.arange(len(parent))
+        names = len(form.table) + np.arange(len(parent))
         with np.errstate(divide="ignore"):
             exact = np.log(form.unary_weights(best=True))
         self.unary = self._choices(parent, names, child, child, weight, exact)
@@ -81,7 +81,7 @@ def build(
     `nodes` has a symbol and a step for each node, parents first. A step is WORD, the index of a
     binary edge, or the number of edges plus the index of a unary.
     """
-    labels, edges = form.labels, len(form.edges)
+    labels, edges = form.labels, len(form.table)
     position = len(words)
     stack: list[list[Tree | str]] = []
     # Children are held last first, so that a long chain of hidden symbols is joined in linear time.

@@ -55,7 +55,7 @@ class ChartGraph:
             left, right = binary.lefts.item(index), binary.rights.item(index)
             parts = (left, start, middle), (right, middle, end)
             return Way(best, binary.exact_weights.item(index), parts)
-        unary = self._form.unaries[self._viterbi.unary.names.item(index) - len(self._form.edges)]
+        unary = self._form.unaries[self._viterbi.unary.names.item(index) - len(self._form.table)]
         weight, child = math.log(self._form.edge_weights[unary.edge]), (unary.child, start, end)
         if unary.empty == NONE:
             return Way(best, weight, (child,))

@@ -56,6 +56,12 @@ def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
     return itertools.chain.from_iterable(read_blocks(path, encoding))
 
 
+def lines_of(data: bytes, source: str) -> Iterator[str]:
+    """`read_lines`, for a file that is in memory."""
+    chunks = _decompressed(_chunks(io.BytesIO(data)), source)
+    return itertools.chain.from_iterable(decode_blocks(chunks, source, None))
+
+
 def _cause(error: OSError) -> str:
     return (error.strerror or str(error)).lower()
 

@@ -1,0 +1,16 @@
+"""Leaving out of a pickle, for the cache or for a worker, what is better made again."""
+
+import functools
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+
+class transient(functools.cached_property[Value]):
+    """A cached property that a class with `lasting_state` does not pickle."""
+
+
+def lasting_state(self: object) -> dict[str, Any]:
+    """For use as `__getstate__`."""
+    items = vars(self).items()
+    return {k: v for k, v in items if not isinstance(getattr(type(self), k, None), transient)}

@@ -1,0 +1,73 @@
+"""A grammar from the cache must behave as the one that was read from its file."""
+
+import math
+import pickle
+
+import pytest
+
+from pcfgtool import Grammar, cache, read_trees, train
+from pcfgtool.parsing import prepared
+
+TEXT = "The dog chased the zebra .\nA cat slept .\n\n"
+
+
+@pytest.fixture
+def readings(monkeypatch):
+    """The grammars that have been read from text. Any grammar goes in a cache of the test's own."""
+    entries, read, found = {}, prepared._read, []
+    fetch, keep = cache.fetch, cache.keep
+
+    def fetch_own(name):
+        return entries.get(name) if name.startswith("grammar") else fetch(name)
+
+    def keep_own(name, parts):
+        if not name.startswith("grammar"):
+            return keep(name, parts)
+        entries[name] = memoryview(bytearray(b"".join(parts)))
+
+    monkeypatch.setattr(prepared, "_LEAST_BYTES", 1)
+    monkeypatch.setattr(cache, "fetch", fetch_own)
+    monkeypatch.setattr(cache, "keep", keep_own)
+    monkeypatch.setattr(prepared, "_read", lambda *a: found.append(a[1]) or read(*a))
+    return found
+
+
+@pytest.mark.parametrize("model", ["counts", "latent", "lexicalized", "hmm"])
+def test_a_second_run_gives_the_same_without_reading_the_rules(
+    cli, data, tmp_path, readings, model
+):
+    options = {"cycles": 1} if model == "latent" else {}
+    train(read_trees(data / "sample-train.mrg"), model=model, **options).save(tmp_path / "g.gz")
+    jobs = [["parse", "--format", "json"], ["parse", "--tokenize"]]
+    jobs += [] if model == "lexicalized" else [["score"], ["parse", "--kbest", 2]]
+    for job in jobs:
+        cached = [cli(*job, "-g", tmp_path / "g.gz", "-q", stdin=TEXT) for _ in range(2)]
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(prepared, "_LEAST_BYTES", 1 << 40)
+            direct = cli(*job, "-g", tmp_path / "g.gz", "-q", stdin=TEXT)
+        assert cached == [direct, direct] and direct.status == 0
+    assert len(readings) == 1
+
+
+def test_a_changed_file_is_read_again_even_at_the_same_size(cli, write, readings):
+    for label in "ABA":
+        grammar = write("g", f"S -> {label} {label}\n{label} -> 'a'")
+        assert cli("parse", "-g", grammar, stdin="a a").out == f"(S ({label} a) ({label} a))\n"
+    assert len(readings) == 2
+
+
+def test_the_rules_are_those_of_the_file_as_it_was(write, readings):
+    path = write("g", text := "S -> S S [0.25] | 'a' [0.75]")
+    prepared.load_engine(path)
+    engine = prepared.load_engine(path)
+    path.unlink()
+    assert len(readings) == 1
+    for one in (pickle.loads(pickle.dumps(engine)), engine):
+        assert one.grammar.rules == Grammar.parse(text).rules
+        assert one.logprob(["a", "a"]) == pytest.approx(math.log(0.25 * 0.75**2))
+
+
+def test_a_notice_about_the_file_is_given_every_time(cli, write, readings):
+    grammar = write("g", "S -> 'a' | dog")
+    cli("parse", "-g", grammar, "-q", stdin="a")
+    assert "no rules for dog" in cli("parse", "-g", grammar, stdin="a").err
