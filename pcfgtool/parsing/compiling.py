@@ -21,13 +21,15 @@ from pcfgtool.errors import notice
 ENTRY = "pcfgtool_entry"
 _GENERATORS = ("compiling", "generating", "instructions", "vectors")
 _lock = threading.RLock()
+_BATON = np.zeros(1, np.int32)
+"""1 while a thread that came back from a kernel has the GIL. See `generating._Entry._await`."""
 
 
 class MachineCode(NamedTuple):
     """Object files that define `ENTRY(arguments, kinds)`.
 
-    It calls the kernel if the arguments are of those `_kinds`, and otherwise returns `kinds`. One
-    more kind, at the end, is what it raises if the kernel fails.
+    It calls the kernel if the arguments are of those `_kinds`, and otherwise returns `kinds`. That
+    ends with the baton, and the exception to raise if the kernel fails.
     """
 
     objects: list[bytes]
@@ -63,7 +65,7 @@ class Kernel(Step):
             if (result := entry(arguments, kinds)) is not kinds:
                 return result
         with _lock:
-            entry, kinds = _load(self._code(arguments)), (*_kinds(arguments), RuntimeError)
+            entry, kinds = _load(self._code(arguments)), (*_kinds(arguments), _BATON, RuntimeError)
             self._versions.append((entry, kinds))
         return entry(arguments, kinds)
 

@@ -1,6 +1,7 @@
 """Making a kernel's machine code with Numba, and the entry through which Python calls it."""
 
 import ctypes
+import functools
 import re
 import sys
 from typing import Any
@@ -26,6 +27,7 @@ _OPTIONS = {
 }
 _HELPER = re.compile(r'^declare .*@"?(numba|NRT)', re.MULTILINE)
 _C_CONTIGUOUS, _PY_EQ = 1, 2
+_SPIN_CYCLES = 600_000
 
 
 class _Array(ctypes.Structure):
@@ -101,16 +103,51 @@ class _Entry:
         whole = self._unpack(types.BaseTuple.from_types(signature.args), self.arguments)
         values = cgutils.unpack_tuple(builder, whole)
         callee = self.context.declare_function(builder.module, result.fndesc)
-        thread = python.save_thread() if releases_gil else None
+        baton = self._field(self._next_kind(), "data", cgutils.int32_t.as_pointer())
+        if releases_gil:
+            thread = python.save_thread()
+            builder.store_atomic(cgutils.int32_t(0), baton, "release", 4)
         status, value = self.context.call_conv.call_function(
             builder, callee, signature.return_type, signature.args, values
         )
-        if thread:
+        if releases_gil:
+            self._await(baton)
             python.restore_thread(thread)
         with builder.if_then(status.is_error):
             python.err_set_string(self._next_kind(), f"{result.fndesc.qualname} failed")
             builder.ret(python.get_null_object())
         builder.ret(python.from_native_value(signature.return_type, value))
+
+    def _await(self, baton: Any) -> None:
+        """Spin for a moment, until the thread that has the GIL enters its next kernel.
+
+        That is seldom far off, and sooner than a thread that slept on the GIL could be woken.
+        """
+        if not instructions.IS_X86:
+            return
+        builder, number = self.builder, cgutils.int32_t
+
+        def call(name: str, result: Any) -> Any:
+            signature = ir.FunctionType(result, [])
+            return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [])
+
+        began = call("llvm.readcyclecounter", ir.IntType(64))
+        trying, waiting, done = (builder.append_basic_block() for _ in range(3))
+        builder.branch(trying)
+        builder.position_at_end(trying)
+        is_taken = builder.atomic_rmw("xchg", baton, number(1), "acquire")
+        builder.cbranch(cgutils.is_not_null(builder, is_taken), waiting, done)
+        builder.position_at_end(waiting)
+        call("llvm.x86.sse2.pause", ir.VoidType())
+        spent = builder.sub(call("llvm.readcyclecounter", began.type), began)
+        builder.cbranch(builder.icmp_unsigned("<", spent, began.type(_SPIN_CYCLES)), trying, done)
+        builder.position_at_end(done)
+
+    def _field(self, array: Any, name: str, kind: Any) -> Any:
+        offset = getattr(_Array, name).offset
+        return self.builder.load(
+            cgutils.pointer_add(self.builder, array, offset, kind.as_pointer())
+        )
 
     def _require(self, found: Any, wanted: Any) -> None:
         wanted = found.type(wanted) if isinstance(wanted, int) else wanted
@@ -137,9 +174,7 @@ class _Entry:
     def _unpack_array(self, kind: Any, value: Any) -> Any:
         builder, pointer, number = self.builder, cgutils.voidptr_t, cgutils.int32_t
 
-        def field(name: str, of: Any) -> Any:
-            at = cgutils.pointer_add(builder, value, getattr(_Array, name).offset, of.as_pointer())
-            return builder.load(at)
+        field = functools.partial(self._field, value)
 
         def sizes(name: str) -> list[Any]:
             first = field(name, cgutils.intp_t.as_pointer())

@@ -13,6 +13,8 @@ from numba.extending import intrinsic, models, overload, register_model
 
 from pcfgtool.parsing.vectors import VECTOR_BYTES, Best, Total
 
+IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
+
 
 class _Vector(types.Type):
     def __init__(self, ring: Any) -> None:
@@ -206,7 +208,7 @@ def summed(_: Any, vector: Any) -> Any:
 def swap_float_mode(_: Any, mode: Any) -> Any:
 
     def emit(context: Any, builder: Any, new: Any) -> Any:
-        if platform.machine().lower() not in ("x86_64", "amd64"):
+        if not IS_X86:
             return new
         slot = cgutils.alloca_once(builder, ir.IntType(32))
         pointer = builder.bitcast(slot, cgutils.voidptr_t)
