@@ -15,13 +15,13 @@ import numpy as np
 from pcfgtool.parsing.arrays import bounds, indices, records
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.boundaries import Boundaries, Guides, boundaries, set_guides
+from pcfgtool.parsing.bounded import BoundedEngine
 from pcfgtool.parsing.compiling import kernel, step
-from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.inside import Emissions
 from pcfgtool.parsing.leaves import emissions, look_up
 from pcfgtool.parsing.memory import borrow
 from pcfgtool.parsing.results import Parse, Tags, Words
-from pcfgtool.parsing.viterbi import WORD, build, rooted
+from pcfgtool.parsing.viterbi import WORD, build, list_nodes, rooted
 
 _BEAMS = ((1e-3, 5e-7), (1e-5, 1e-9))
 """The least merit of an item, as a share of the best in its cell and of the best of its width.
@@ -56,7 +56,7 @@ class _Work(NamedTuple):
     nodes: np.ndarray  # for `viterbi.build`
 
 
-class BeamEngine(Engine):
+class BeamEngine(BoundedEngine):
     @cached_property
     def _guided(self) -> "tuple[_Rules, Boundaries] | None":
         rules = _arrange(self.form)
@@ -165,7 +165,7 @@ def _fill(
     root = work.placed[0]
     if not first <= root < items or work.items[root].symbol != 0:
         return 0, 0.0
-    return _trace(work, root), work.items[root].inside
+    return list_nodes(work.items, root, work.nodes), work.items[root].inside
 
 
 @step
@@ -262,21 +262,4 @@ def _index(
                 )
                 size += 1
     work.spans[start, end, 2] = work.spans[end, start, 2] = size
-    return size
-
-
-@step
-def _trace(work: _Work, root: int) -> int:
-    stack, depth, size = work.children, 1, 0
-    stack[0].item = root
-    while depth:
-        if size == len(work.nodes):
-            return 0
-        depth -= 1
-        item = work.items[stack[depth].item]
-        work.nodes[size, 0], work.nodes[size, 1] = item.symbol, item.step
-        size += 1
-        for child in (item.right, item.left):
-            stack[depth].item = child
-            depth += child > 0
     return size

@@ -20,6 +20,12 @@ NEVER = 1 << 24
 _POWERS = np.append(0.0, 2.0 ** np.arange(-1021, 1023))
 
 
+class Layout(NamedTuple):
+    bases: np.ndarray  # where each symbol starts
+    rows: np.ndarray  # where each width starts, within a symbol
+    size: int
+
+
 class Cells(NamedTuple):
     """A chart. The value of a symbol over a span is at `bases[symbol] + rows[width] + start`."""
 

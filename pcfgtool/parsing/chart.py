@@ -11,7 +11,7 @@ import numpy as np
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.parsing.arrays import TILE, Pairs, Weights, pair_arrays, weight_arrays
 from pcfgtool.parsing.binary import BinaryForm
-from pcfgtool.parsing.cells import Cells
+from pcfgtool.parsing.cells import Cells, Layout
 from pcfgtool.parsing.inside import inside_pass
 from pcfgtool.parsing.leaves import emissions, look_up
 from pcfgtool.parsing.memory import Arena, borrow
@@ -44,7 +44,7 @@ class Cky:
         return pair_arrays(self.form)
 
     @transient
-    def _layout(self) -> Callable[[int], tuple[np.ndarray, np.ndarray, int]]:
+    def layout(self) -> Callable[[int], Layout]:
         return functools.lru_cache(1 + (1 << 20) // len(self.form.names))(self._lay_out)
 
     def weights(self, ring: Semiring) -> Weights:
@@ -91,13 +91,12 @@ class Cky:
                 yield chart
                 return
 
-    def _lay_out(self, length: int) -> tuple[np.ndarray, np.ndarray, int]:
-        """Where each symbol and each width starts, and the size of the whole."""
+    def _lay_out(self, length: int) -> Layout:
         rows = np.append(0, np.cumsum(np.append(0, np.arange(length, 0, -1))))
         narrow, extra = length + _PADDING, int(rows[-1]) - length
         wide_before = np.cumsum(self.pairs.wide, dtype=np.int64) - self.pairs.wide
         bases = np.arange(len(wide_before)) * narrow + wide_before * extra
-        return bases, rows, int(bases[-1]) + narrow + extra
+        return Layout(bases, rows, int(bases[-1]) + narrow + extra)
 
     @contextlib.contextmanager
     def _fill(
@@ -109,7 +108,7 @@ class Cky:
         outside: bool,
     ) -> Iterator["Chart"]:
         length, symbols = len(words), len(self.form.names)
-        bases, rows, size = self._layout(length)
+        bases, rows, size = self.layout(length)
         scratch = (symbols + length + TILE) * (VECTOR_BYTES + 9) + 4 * int(rows[-1])
         with borrow(size * ring.unit.itemsize * (1 + outside) + scratch) as arena:
             cells = _cut_cells(arena, ring, bases, rows, size, forbidden, outside)

@@ -3,12 +3,13 @@
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.parsing.beam import BeamEngine
+from pcfgtool.parsing.bounded import BoundedEngine
 from pcfgtool.parsing.chart import Cky
 from pcfgtool.parsing.earley import EarleyEngine
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.linear import LinearEngine, is_right_linear
 
-_PRUNED_RULES = 10_000
+_LARGE_RULES = 10_000
 
 
 def engine_for(grammar: Grammar, *, exact: bool = False, algorithm: str = "cky") -> Engine:
@@ -28,9 +29,11 @@ def engine_for(grammar: Grammar, *, exact: bool = False, algorithm: str = "cky")
         return LexicalizedEngine(cky, exact=exact)
     if is_right_linear(cky.form):
         return LinearEngine(cky)
-    return BeamEngine(cky, exact=False) if _is_pruned(grammar) and not exact else Engine(cky)
+    if not _is_large(grammar):
+        return Engine(cky)
+    return BoundedEngine(cky) if exact else BeamEngine(cky, exact=False)
 
 
-def _is_pruned(grammar: Grammar) -> bool:
-    """A small grammar is quick enough without, and its sparse statistics would guide badly."""
-    return grammar.model == "counts" and len(grammar.rules) > _PRUNED_RULES
+def _is_large(grammar: Grammar) -> bool:
+    """A small grammar is quick enough as it is, and its sparse statistics would guide badly."""
+    return grammar.model == "counts" and len(grammar.rules) > _LARGE_RULES

@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from pcfgtool.parsing.vectors import VECTOR_BYTES, Best, Total
+from pcfgtool.parsing.vectors import TOO_DEAR, VECTOR_BYTES, Best, Cheapest, Total
 
 IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 
@@ -19,10 +19,10 @@ IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 class _Vector(types.Type):
     def __init__(self, ring: Any) -> None:
         self.kind, self.number = ring.instance_class, ring[0]
-        self.lanes = VECTOR_BYTES * 8 // self.number.bitwidth
-        element = ir.FloatType() if self.number.bitwidth == 32 else ir.DoubleType()
-        self.ir = ir.VectorType(element, self.lanes)
-        self.zero = self.constant(0.0 if self.kind is Total else -np.inf)
+        self.lanes = min(16, VECTOR_BYTES * 8 // self.number.bitwidth)
+        elements = {16: ir.IntType(16), 32: ir.FloatType(), 64: ir.DoubleType()}
+        self.ir = ir.VectorType(elements[self.number.bitwidth], self.lanes)
+        self.zero = self.constant({Total: 0.0, Cheapest: TOO_DEAR}.get(self.kind, -np.inf))
         super().__init__(f"Vector({self.kind.__name__}, {self.number})")
 
     def constant(self, value: float) -> Any:
@@ -56,7 +56,8 @@ def _splat(builder: Any, vector: _Vector, value: Any) -> Any:
 
 
 def _call(builder: Any, name: str, vector: _Vector, *values: Any, **flags: Any) -> Any:
-    name = f"llvm.{name}.v{vector.lanes}f{vector.number.bitwidth}"
+    letter = "i" if vector.kind is Cheapest else "f"
+    name = f"llvm.{name}.v{vector.lanes}{letter}{vector.number.bitwidth}"
     signature = ir.FunctionType(vector.ir, [vector.ir] * len(values))
     function = cgutils.get_or_insert_function(builder.module, signature, name)
     return builder.call(function, values, **flags)
@@ -70,6 +71,8 @@ def _larger(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
 def _plus(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
     if vector.kind is Total:
         return builder.fadd(one, other, flags=["contract"])
+    if vector.kind is Cheapest:
+        return _call(builder, "umin", vector, one, other)
     high = _larger(builder, vector, one, other)
     if vector.kind is Best:
         return high
@@ -93,6 +96,8 @@ def _multiply(_: Any, one: Any, other: Any) -> Any:
             right = _splat(builder, one, context.cast(builder, right, other, one.number))
         if one.kind is Total:
             return builder.fmul(left, right, flags=["contract"])
+        if one.kind is Cheapest:
+            return _call(builder, "uadd.sat", one, left, right)
         return builder.fadd(left, right)
 
     return _emitting(one, (one, other), emit)
@@ -139,7 +144,7 @@ def load(_: Any, ring: Any, array: Any, at: Any) -> Any:
     vector = _Vector(ring)
 
     def emit(context: Any, builder: Any, _: Any, data: Any, index: Any) -> Any:
-        return builder.load(_address(context, builder, vector, array, data, index), align=4)
+        return builder.load(_address(context, builder, vector, array, data, index), align=2)
 
     return _emitting(vector, (ring, array, types.intp), emit)
 
@@ -147,7 +152,7 @@ def load(_: Any, ring: Any, array: Any, at: Any) -> Any:
 @intrinsic
 def store(_: Any, array: Any, at: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, data: Any, index: Any, value: Any) -> Any:
-        builder.store(value, _address(context, builder, vector, array, data, index), align=4)
+        builder.store(value, _address(context, builder, vector, array, data, index), align=2)
         return context.get_dummy_value()
 
     return _emitting(types.none, (array, types.intp, vector), emit)

@@ -31,6 +31,17 @@ class LogTotal(NamedTuple):
     unit: Any
 
 
+class Cheapest(NamedTuple):
+    """Costs of 16 bits, where `+` keeps the smaller, and `*` adds but stops at `TOO_DEAR`.
+
+    A vector has 16 of these, and so half the usual size.
+    """
+
+    unit: Any
+
+
+TOO_DEAR = 0xFFFF
+
 Semiring = Best | Total | LogTotal
 
 

@@ -124,6 +124,26 @@ def empty_trees(form: BinaryForm, symbol: int) -> list[Tree | str]:
 
 
 @step
+def list_nodes(items: np.ndarray, root: int, nodes: np.ndarray) -> int:
+    """Write out for `build` a tree of records that have `symbol`, `step`, `left` and `right`.
+
+    Item 0 is no child. Returns the number of nodes; or 0, if `nodes` is too short.
+    """
+    size, top = 0, len(nodes) - 1  # the stack of items grows down from the end
+    nodes[top, 0] = root
+    while top < len(nodes):
+        if top < size + 3:
+            return 0
+        item = items[nodes[top, 0]]
+        nodes[size, 0], nodes[size, 1] = item.symbol, item.step
+        size, top = size + 1, top + 1
+        for child in (item.right, item.left):
+            nodes[top - 1, 0] = child
+            top -= child > 0
+    return size
+
+
+@step
 def _value(cells: Cells, symbol: int, start: int, width: int) -> float:
     return value_at(cells, symbol, start, width, np.float32(-np.inf))
 
@@ -147,7 +167,7 @@ def _trace(
         size += 1
         score, choice = _best_unary(unary, cells, nodes, chain, size, start, width)
         if score != goal and width == 1:
-            weight = _emission(words, cells, symbol, start)
+            weight = emission(words, cells.length, symbol, start)
             if np.float32(weight) >= score:
                 nodes[size - 1, 1], logprob, chain = WORD, logprob + weight, size
                 continue
@@ -173,10 +193,10 @@ def _push(stack: np.ndarray, depth: int, symbol: int, start: int, width: int) ->
 
 
 @step
-def _emission(words: Emissions, cells: Cells, symbol: int, position: int) -> float:
+def emission(words: Emissions, length: int, symbol: int, position: int) -> float:
     for tag, other in enumerate(words.symbols):
         if other == symbol:
-            return math.log(words.weights[tag * cells.length + position])
+            return math.log(words.weights[tag * length + position])
     return -np.inf
 
 

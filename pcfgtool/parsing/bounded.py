@@ -1,0 +1,190 @@
+"""The exact best parse of a large grammar, by branch and bound over a chart of rounded costs.
+
+From the root down, each node gets a budget: the most it may cost in a tree of at most some total.
+Since `costs` never overstates, an edge that is over budget by the chart is in no such tree. The few
+edges left are scored in double precision; and if the best of them is within the total, it is the
+best of all.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.parsing.cells import Layout
+from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.costs import (
+    SCALE,
+    Costs,
+    Table,
+    cost_arrays,
+    cost_at,
+    cut_table,
+    fill,
+    table_bytes,
+)
+from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.inside import Emissions
+from pcfgtool.parsing.leaves import emissions, look_up
+from pcfgtool.parsing.memory import borrow
+from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.parsing.vectors import TOO_DEAR
+from pcfgtool.parsing.viterbi import WORD, Choices, build, emission, list_nodes, rooted
+
+_MOST_WORDS = 120  # the costs of a longer sentence seldom fit
+_ROOM = 400  # nodes, and edges, for each word
+
+_NODE = np.dtype(
+    [
+        *[("budget", "f8"), ("logprob", "f8"), ("symbol", "u4"), ("next", "u4")],
+        *[("step", "i4"), ("left", "u4"), ("right", "u4")],
+    ],
+    align=True,
+)
+_EDGE = np.dtype(
+    [("weight", "f8"), ("parent", "u4"), ("step", "i4"), ("left", "u4"), ("right", "u4")]
+)
+
+
+class _Work(NamedTuple):
+    nodes: np.ndarray  # node 0 stands for no child, and 1 is the root
+    edges: np.ndarray  # each comes before those of its children
+    waiting: np.ndarray  # [cells] the first node that has yet to get edges; `next` leads on
+    sizes: np.ndarray  # the nodes and the edges so far
+    derivation: np.ndarray  # for `viterbi.build`
+
+
+class BoundedEngine(Engine):
+    """Where costs do not fit, or too many trees tie, it fills the ordinary chart."""
+
+    _costs = cached_property(lambda self: cost_arrays(self.cky))
+
+    def prepare(self) -> None:
+        super().prepare()
+        _ = self._costs
+
+    def best(self, words: Words, tags: Tags = None) -> Parse | None:
+        return self._cheapest(words, tags) or super().best(words, tags)
+
+    def _cheapest(self, words: Words, tags: Tags) -> Parse | None:
+        if not (0 < len(words) <= _MOST_WORDS and self._costs):
+            return None
+        emitted, scales = emissions(self.form, look_up(self.lexicon, words, tags))
+        with _memory(self._costs, self.cky.layout(len(words))) as (table, work):
+            fill(self._costs, emitted, table)
+            size = _search(self.viterbi.binary, self.viterbi.unary, emitted, table, work)
+            if not size:
+                return None
+            tree = rooted(build(self.form, work.derivation[:size].tolist(), words))
+            return Parse(tree, work.nodes["logprob"].item(1) + scales.sum().item())
+
+
+@contextlib.contextmanager
+def _memory(costs: Costs, layout: Layout) -> Iterator[tuple[Table, _Work]]:
+    length, cells = len(layout.rows) - 2, layout.rows.item(-1)
+    room = _ROOM * length
+    size = room * (_NODE.itemsize + _EDGE.itemsize) + 4 * cells
+    with borrow(table_bytes(costs, layout) + size) as arena:
+        work = _Work(
+            arena.array(room, _NODE),
+            arena.array(room, _EDGE),
+            arena.array(cells, np.uint32),
+            np.empty(2, np.int64),
+            np.empty((12 * length, 2), np.int32),
+        )
+        yield cut_table(arena, costs, layout), work
+
+
+@kernel
+def _search(binary: Choices, unary: Choices, words: Emissions, table: Table, work: _Work) -> int:
+    """The size of the best derivation; or 0, if it cannot be found this way."""
+    least = cost_at(table, 0, 0, table.length)
+    total = least + 1.2 * table.length + 4  # what rounding usually takes off
+    while total < TOO_DEAR and _descend(binary, unary, words, table, work, total):
+        _score(work)
+        cost = -SCALE * work.nodes[1].logprob
+        if cost <= total - 0.01:
+            return list_nodes(work.nodes, 1, work.derivation)
+        total = min(cost + 0.02, 2 * total - least)
+    return 0
+
+
+@step
+def _descend(
+    binary: Choices, unary: Choices, words: Emissions, table: Table, work: _Work, total: float
+) -> bool:
+    """Gather the edges that may be in a tree of at most `total`; or return False, if too many."""
+    work.waiting[:] = 0
+    work.sizes[0], work.sizes[1], work.nodes[0].logprob = 1, 0, 0
+    _node(work, 0, table.rows[table.length], total)
+    for width in range(table.length, 0, -1):
+        for start in range(table.length - width + 1):
+            cell = table.rows[width] + start
+            while work.waiting[cell]:
+                node = work.waiting[cell]
+                symbol, budget = work.nodes[node].symbol, work.nodes[node].budget
+                work.waiting[cell] = work.nodes[node].next
+                for at in range(unary.ends[symbol], unary.ends[symbol + 1]):
+                    rest = budget + SCALE * unary.exact_weights[at]
+                    if cost_at(table, unary.lefts[at], start, width) <= rest:
+                        child = _node(work, unary.lefts[at], cell, rest)
+                        _edge(work, node, unary.names[at], unary.exact_weights[at], child, 0)
+                if width == 1:
+                    _edge(work, node, WORD, emission(words, table.length, symbol, start), 0, 0)
+                else:
+                    _split(binary, table, work, node, start, width)
+                if max(work.sizes[0], work.sizes[1]) == len(work.nodes) - 1:
+                    return False
+    return True
+
+
+@step
+def _split(binary: Choices, table: Table, work: _Work, node: int, start: int, width: int) -> None:
+    symbol, budget = work.nodes[node].symbol, work.nodes[node].budget
+    for at in range(binary.ends[symbol], binary.ends[symbol + 1]):
+        left, right, weight = binary.lefts[at], binary.rights[at], binary.exact_weights[at]
+        rest, low = budget + SCALE * weight, 1 if table.wide[right] else width - 1
+        for split in range(low, width if table.wide[left] else 2):
+            left_cell = table.rows[np.uint64(split)] + start
+            right_cell = table.rows[np.uint64(width - split)] + start + split
+            left_cost = table.values[np.uint64(table.bases[left] + left_cell)]
+            right_cost = table.values[np.uint64(table.bases[right] + right_cell)]
+            if left_cost + right_cost <= rest:
+                one = _node(work, left, left_cell, rest - right_cost)
+                other = _node(work, right, right_cell, rest - left_cost)
+                _edge(work, node, binary.names[at], weight, one, other)
+
+
+@step
+def _node(work: _Work, symbol: int, cell: int, budget: float) -> int:
+    """A symbol's waiting node, with at least this budget; or 0, if there is no room for it."""
+    node = np.int64(work.waiting[cell])
+    while node and work.nodes[node].symbol != symbol:
+        node = np.int64(work.nodes[node].next)
+    if not node and work.sizes[0] < len(work.nodes) - 1:
+        node, new = work.sizes[0], work.nodes[work.sizes[0]]
+        new.symbol, new.budget, new.logprob, new.next = symbol, 0, -math.inf, work.waiting[cell]
+        work.waiting[cell] = node
+        work.sizes[0] += 1
+    work.nodes[node].budget = max(work.nodes[node].budget, budget)
+    return node  # type: ignore[return-value]
+
+
+@step
+def _edge(work: _Work, parent: int, name: int, weight: float, left: int, right: int) -> None:
+    edge = work.edges[work.sizes[1]]
+    edge.parent, edge.step, edge.weight, edge.left, edge.right = parent, name, weight, left, right
+    work.sizes[1] = min(work.sizes[1] + 1, len(work.edges) - 1)
+
+
+@step
+def _score(work: _Work) -> None:
+    for edge in work.edges[: work.sizes[1]][::-1]:
+        logprob = edge.weight + work.nodes[edge.left].logprob + work.nodes[edge.right].logprob
+        parent = work.nodes[edge.parent]
+        if logprob >= parent.logprob:
+            parent.logprob, parent.step = logprob, edge.step
+            parent.left, parent.right = edge.left, edge.right

@@ -1,0 +1,225 @@
+"""A chart of costs in 16 bits, each a little below the truth: the first half of `bounded`.
+
+A cost is -SCALE times a log probability. Rules' costs are rounded down, so no derivation costs less
+than its cell says. With half the bytes of a float, far more of the work stays in the cache; and
+with no brackets or scales to mind, the loops have no branch to mispredict.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pcfgtool.parsing.arrays import Weighted, indices
+from pcfgtool.parsing.cells import Layout
+from pcfgtool.parsing.chart import BEST, Cky
+from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.inside import Emissions
+from pcfgtool.parsing.memory import Arena
+from pcfgtool.parsing.vectors import TOO_DEAR, Cheapest, load, store, zeros
+
+SCALE = 128
+LANES = 16
+GROUP = 4
+"""Pairs, and parents, are taken this many at a time, which shares the cost of their loops."""
+
+_MOST_PAIRS = (1 << 16) - 4 * GROUP
+_COST = Cheapest(np.uint16(0))
+_TERM = np.dtype([("total", "u2"), ("cost", "u2")])
+
+
+class Sums(NamedTuple):
+    """For each parent, the pairs of children that it can have."""
+
+    parents: np.ndarray  # [groups x GROUP]
+    ends: np.ndarray  # [groups + 1] where a group's terms lie
+    terms: np.ndarray  # [terms x GROUP] a pair, and the cost of the rule
+
+
+class Costs(NamedTuple):
+    children: np.ndarray  # [pairs x 2]
+    kind_ends: np.ndarray  # [5] where each kind of pair lies
+    short: Sums  # over two words
+    long: Sums
+    closure: Weighted
+    first_wide_step: int
+    wide: np.ndarray  # [symbols] as in `Pairs`
+    phrases: np.ndarray  # the symbols that are wide
+
+
+class Table(NamedTuple):
+    """Laid out like `Cells`, but every symbol has all its values."""
+
+    length: int
+    bases: np.ndarray
+    rows: np.ndarray
+    wide: np.ndarray
+    values: np.ndarray
+    # Scratch space:
+    block: np.ndarray  # [symbols + 1 x LANES] the last pads a group
+    totals: np.ndarray  # [pairs x LANES]
+    places: np.ndarray  # [pairs x 2] the base of each child
+
+
+def table_bytes(costs: Costs, layout: Layout) -> int:
+    return 2 * layout.size + (2 * LANES + 8) * (len(costs.wide) + 1 + len(costs.children))
+
+
+def cut_table(arena: Arena, costs: Costs, layout: Layout) -> Table:
+    return Table(
+        len(layout.rows) - 2,
+        layout.bases,
+        layout.rows,
+        costs.wide,
+        values=arena.array(layout.size, np.uint16),
+        block=arena.array((len(costs.wide) + 1) * LANES, np.uint16),
+        totals=arena.array(len(costs.children) * LANES, np.uint16),
+        places=arena.array(costs.children.size, np.uint32).reshape(-1, 2),
+    )
+
+
+def _rounded_down(logprobs: np.ndarray) -> np.ndarray:
+    return np.clip(np.floor(-SCALE * logprobs.astype(float) - 1e-3), 0, TOO_DEAR).astype(np.uint16)
+
+
+def cost_arrays(cky: Cky) -> Costs | None:
+    """None if the grammar does not suit this chart."""
+    pairs, weights = cky.pairs, cky.weights(BEST)
+    if cky.form.empty_best or cky.form.rule_weights.max() > 1:
+        return None
+    if not 0 < len(pairs.lefts) < _MOST_PAIRS or len(pairs.wide) > _MOST_PAIRS:
+        return None
+    kinds = 2 * pairs.wide[pairs.lefts] + pairs.wide[pairs.rights]
+    counts = np.bincount(kinds, minlength=4)
+    ends = np.append(0, np.cumsum(counts + -counts % GROUP))
+    places = ends[kinds] + np.arange(len(kinds)) - np.searchsorted(kinds, kinds)
+    children = np.zeros((ends[-1], 2), np.uint32)
+    children[places] = np.column_stack([pairs.lefts, pairs.rights])
+    pair = np.repeat(pairs.pair_ends[:-1], np.diff(pairs.edge_ends)) + pairs.slots
+    costs, is_long = _rounded_down(weights.binary), kinds[pair] > 0
+    edges = pairs.parents, places[pair], costs
+    return Costs(
+        children,
+        ends,
+        _sums(pairs.wide, *edges),
+        _sums(pairs.wide, *[column[is_long] for column in edges]),
+        weights.closure._replace(weights=_rounded_down(weights.closure.weights)),
+        weights.first_wide_step,
+        pairs.wide,
+        indices(np.flatnonzero(pairs.wide)),
+    )
+
+
+def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.ndarray) -> Sums:
+    counts = np.bincount(parents, minlength=len(wide) + 1)
+    ranked = np.flatnonzero(wide)
+    ranked = ranked[np.argsort(-counts[ranked], kind="stable")]
+    ranked = np.append(ranked, np.full(-len(ranked) % GROUP, len(wide)))
+    ranks = np.zeros(len(counts), int)
+    ranks[ranked] = np.arange(len(ranked))
+    ends = np.append(0, np.cumsum(counts[ranked[::GROUP]]))
+    order = np.argsort(parents, kind="stable")
+    parents, terms = parents[order], np.zeros((ends[-1], GROUP), _TERM)
+    group, lane = np.divmod(ranks[parents], GROUP)
+    at = ends[group] + np.arange(len(order)) - np.searchsorted(parents, parents), lane
+    terms["cost"] = TOO_DEAR
+    terms["total"][at], terms["cost"][at] = pairs[order], costs[order]
+    return Sums(indices(ranked).reshape(-1, GROUP), indices(ends), terms)
+
+
+@step
+def cost_at(table: Table, symbol: int, start: int, width: int) -> int:
+    if width > 1 and not table.wide[symbol]:
+        return TOO_DEAR
+    return table.values[table.bases[symbol] + table.rows[width] + start]
+
+
+@kernel
+def fill(costs: Costs, words: Emissions, table: Table) -> None:
+    # cost[A, start, end] = min over split and A -> B C of
+    #     cost(A -> B C) + cost[B, start, split] + cost[C, split, end]
+    for pair in range(len(costs.children)):
+        for side in range(2):
+            table.places[pair, side] = table.bases[costs.children[pair, side]]
+    for start in range(0, table.length, LANES):
+        _emit(words, table, start)
+        _close(costs.closure, 0, table)
+        for symbol in range(len(table.bases)):
+            _keep(table, symbol, start)
+    for width in range(2, table.length + 1):
+        for start in range(0, table.length - width + 1, LANES):
+            for kind in range(0 if width == 2 else 1, 4):
+                _join(costs, table, kind, start, width)
+            _apply(costs.short if width == 2 else costs.long, table)
+            _close(costs.closure, costs.first_wide_step, table)
+            for symbol in costs.phrases:
+                _keep(table, symbol, table.rows[width] + start)
+
+
+@step
+def _emit(words: Emissions, table: Table, start: int) -> None:
+    table.block[:] = TOO_DEAR
+    for tag, symbol in enumerate(words.symbols):
+        for lane in range(min(LANES, table.length - start)):
+            weight = words.weights[tag * table.length + start + lane]
+            if weight > 0:
+                table.block[symbol * LANES + lane] = min(-SCALE * math.log(weight), TOO_DEAR)
+
+
+@step
+def _join(costs: Costs, table: Table, kind: int, start: int, width: int) -> None:
+    low, high = 1 if kind & 1 else width - 1, width - 1 if kind & 2 else 1
+    for first in range(costs.kind_ends[kind], costs.kind_ends[kind + 1], GROUP):
+        pair = np.uint64(first)
+        a = b = c = d = zeros(_COST)
+        for split in range(low, high + 1):
+            left = table.rows[np.uint64(split)] + start
+            right = table.rows[np.uint64(width - split)] + start + split
+            a += _both(table, pair, 0, left, right)
+            b += _both(table, pair, 1, left, right)
+            c += _both(table, pair, 2, left, right)
+            d += _both(table, pair, 3, left, right)
+        store(table.totals, first * LANES, a)
+        store(table.totals, (first + 1) * LANES, b)
+        store(table.totals, (first + 2) * LANES, c)
+        store(table.totals, (first + 3) * LANES, d)
+
+
+@step
+def _both(table: Table, first: int, member: int, left: int, right: int) -> Any:
+    pair = first + np.uint64(member)
+    value = load(_COST, table.values, table.places[pair, 0] + left)
+    return value * load(_COST, table.values, table.places[pair, 1] + right)
+
+
+@step
+def _apply(sums: Sums, table: Table) -> None:
+    for group in range(np.uint64(len(sums.parents))):
+        a = b = c = d = zeros(_COST)
+        for at in range(sums.ends[group], sums.ends[group + np.uint64(1)]):
+            a += _term(table, sums.terms[at, 0])
+            b += _term(table, sums.terms[at, 1])
+            c += _term(table, sums.terms[at, 2])
+            d += _term(table, sums.terms[at, 3])
+        store(table.block, sums.parents[group, 0] * LANES, a)
+        store(table.block, sums.parents[group, 1] * LANES, b)
+        store(table.block, sums.parents[group, 2] * LANES, c)
+        store(table.block, sums.parents[group, 3] * LANES, d)
+
+
+@step
+def _term(table: Table, term: np.record) -> Any:
+    return load(_COST, table.totals, term.total * LANES) * term.cost
+
+
+@step
+def _close(steps: Weighted, first: int, table: Table) -> None:
+    for at in range(np.uint64(first), np.uint64(len(steps.parents))):
+        value = load(_COST, table.block, steps.children[at] * LANES) * steps.weights[at]
+        parent = steps.parents[at] * LANES
+        store(table.block, parent, load(_COST, table.block, parent) + value)
+
+
+@step
+def _keep(table: Table, symbol: int, cell: int) -> None:
+    store(table.values, table.bases[symbol] + cell, load(_COST, table.block, symbol * LANES))
