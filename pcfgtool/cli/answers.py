@@ -42,9 +42,12 @@ class Answerer:
     """How many parses to list, with their probabilities; None for just the best tree."""
 
     def __call__(self, batch: list[Sentence]) -> list[Answer]:
-        return [self.answer(sentence) for sentence in batch]
+        if self.count or self.most or self.decode != "viterbi":
+            return list(map(self.answer, batch))
+        found = self.parser._quick_parses([sentence[1:] for sentence in batch])
+        return list(map(self.answer, batch, found))
 
-    def answer(self, sentence: Sentence) -> Answer:
+    def answer(self, sentence: Sentence, best: Parse | None = None) -> Answer:
         """Where `most` is infinite, the text is made only as it is read."""
         line, words, tags = sentence
         if self.count:
@@ -52,7 +55,7 @@ class Answerer:
         parses = self._parses(sentence) if words else iter(())
         first = next(parses, None)
         if words and not first:
-            first = self.parser.parse(words, tags, decode=self.decode)
+            first = best or self.parser.parse(words, tags, decode=self.decode)
         failure = first.failure if first else None
         parses = itertools.chain([first] if first else [], parses)
         text = self._json(sentence, parses, failure) if self.form == "json" else self._text(parses)

@@ -6,7 +6,7 @@ is never looked at. Trained grammars are parsed this way unless `--exact` says o
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from pcfgtool.parsing.boundaries import Boundaries, Guides, boundaries, set_guid
 from pcfgtool.parsing.bounded import BoundedEngine
 from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.inside import Emissions
-from pcfgtool.parsing.leaves import emissions, look_up
+from pcfgtool.parsing.leaves import Emitter, Leaves, emitter_for, gather, look_up_all
 from pcfgtool.parsing.memory import borrow
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.viterbi import WORD, build, list_nodes, rooted
@@ -28,6 +28,7 @@ _BEAMS = ((1e-3, 5e-7), (1e-5, 1e-9))
 The second pair is tried if the first leaves no parse, and after that the whole chart."""
 
 _ROOM = 48  # items for each cell, on average
+_NODES = 12  # of a derivation, for each word
 _MOST_PAIRS = 1 << 26
 
 _RULE = np.dtype([("weight", "f8"), ("parent", "u4"), ("step", "i4")])
@@ -53,7 +54,16 @@ class _Work(NamedTuple):
     best: np.ndarray  # [symbols] an item for each, in the cell at hand
     touched: np.ndarray  # [symbols + 1] those that `best` has
     placed: np.ndarray  # [symbols] the last item that was kept for each
-    nodes: np.ndarray  # for `viterbi.build`
+
+
+class _Answers(NamedTuple):
+    """For each sentence of a batch."""
+
+    lengths: np.ndarray
+    rooms: np.ndarray  # the items that it may use, which must not depend on the other sentences
+    sizes: np.ndarray  # of its derivation; 0 if it has none
+    logprobs: np.ndarray
+    nodes: np.ndarray  # the derivations end to end, for `viterbi.build`
 
 
 class BeamEngine(BoundedEngine):
@@ -67,27 +77,31 @@ class BeamEngine(BoundedEngine):
         _ = self._guided
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
-        found = self._search(words, tags) if words and self._guided else None
+        found = self.quick_parses([(words, tags)])[0] if words else None
         return found or super().best(words, tags)
 
-    def _search(self, words: Words, tags: Tags) -> Parse | None:
-        assert self._guided
-        rules, model = self._guided
-        emitted, scales = emissions(self.form, look_up(self.lexicon, words, tags))
-        with _memory(len(words), len(self.form.names), len(model.bigrams)) as (guides, work):
-            for beam in _BEAMS if set_guides(model, emitted, guides) else ():
-                size, inside = _fill(rules, emitted, guides, work, *beam)
-                if size:
-                    tree = rooted(build(self.form, work.nodes[:size].tolist(), words))
-                    return Parse(
-                        tree, math.log(inside) + (scales - np.log(guides.scales)).sum().item()
-                    )
-        return None
+    def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
+        if not (batch and self._guided):
+            return super().quick_parses(batch)
+        (rules, model), symbols = self._guided, len(self.form.names)
+        lengths = np.array([len(words) for words, _ in batch])
+        rooms = 4 * symbols + _ROOM * lengths * lengths // 2 + 200 * lengths
+        nodes = np.empty((_NODES * lengths.sum(), 2), np.int32)
+        answers = _Answers(lengths, rooms, np.zeros_like(lengths), np.empty(len(batch)), nodes)
+        longest, leaves = lengths.max().item(), look_up_all(self.lexicon, batch)
+        emitter = emitter_for(self.form, len(self.lexicon.symbols), longest)
+        with _memory(longest, rooms.max().item(), symbols, len(model.bigrams)) as (guides, work):
+            _search(rules, model, leaves, emitter, guides, work, answers, _BEAMS)
+        found: list[Parse | None] = []
+        first, logprobs = 0, answers.logprobs.tolist()
+        for (words, _), size, logprob in zip(batch, answers.sizes.tolist(), logprobs, strict=True):
+            own, first = nodes[first : first + size].tolist(), first + size
+            found.append(Parse(rooted(build(self.form, own, words)), logprob) if size else None)
+        return found
 
 
 @contextlib.contextmanager
-def _memory(length: int, symbols: int, labels: int) -> Iterator[tuple[Guides, _Work]]:
-    room = 4 * symbols + _ROOM * length * length // 2 + 200 * length
+def _memory(length: int, room: int, symbols: int, labels: int) -> Iterator[tuple[Guides, _Work]]:
     sides, spans, tags = (length + 1) * symbols, 3 * (length + 1) ** 2, 3 * (length + 2) * labels
     size = (room + symbols) * (_ITEM.itemsize + 2 * _CHILD.itemsize)
     with borrow(size + 4 * (2 * sides + spans + tags)) as arena:
@@ -104,7 +118,6 @@ def _memory(length: int, symbols: int, labels: int) -> Iterator[tuple[Guides, _W
             arena.array(symbols, _ITEM),
             arena.array(symbols + 1, np.uint32),
             arena.array(symbols, np.uint32),
-            np.empty((12 * length, 2), np.int32),
         )
         yield guides, work
 
@@ -136,10 +149,43 @@ def _arrange(form: BinaryForm) -> _Rules | None:
 
 
 @kernel
+def _search(
+    rules: _Rules,
+    model: Boundaries,
+    leaves: Leaves,
+    emitter: Emitter,
+    spare: Guides,
+    whole: _Work,
+    answers: _Answers,
+    beams: tuple[tuple[float, float], ...],
+) -> None:
+    """A whole batch in one call, so that threads seldom meet over the GIL."""
+    word, entry, used = 0, 0, 0
+    for sentence, length in enumerate(answers.lengths):
+        tags, entry = gather(leaves, entry, leaves.sizes[word : word + length], emitter)
+        word += length
+        words = Emissions(emitter.words.symbols[:tags], emitter.words.weights)
+        guides = Guides(spare.left, spare.right, spare.scales[:length], spare.tags)
+        work = _Work(whole.items[: answers.rooms[sentence]], *whole[1:])
+        if not set_guides(model, words, guides):
+            continue
+        for in_cell, in_width in beams:
+            root = _fill(rules, words, guides, work, in_cell, in_width)
+            if root:
+                size = list_nodes(work.items, root, answers.nodes[used : used + _NODES * length])
+                logprob = math.log(work.items[root].inside)
+                for position in range(length):
+                    logprob += emitter.scales[position] - math.log(guides.scales[position])
+                answers.sizes[sentence], answers.logprobs[sentence] = size, logprob
+                used += size
+                break
+
+
+@step
 def _fill(
     rules: _Rules, words: Emissions, guides: Guides, work: _Work, in_cell: float, in_width: float
-) -> tuple[int, float]:
-    """The number of `work.nodes` in the best parse, or 0; and its scaled probability."""
+) -> int:
+    """The item at the root of the best parse, or 0."""
     length, items, children, floor = len(guides.scales), 1, 0, 0.0
     for symbol in range(len(work.best)):
         work.best[symbol].inside = work.placed[symbol] = 0
@@ -159,13 +205,11 @@ def _fill(
             least = max(top * in_cell, floor * in_width) if width < length else 0.0
             first, items = items, _select(rules, work, left, right, count, least, items)
             if not items:
-                return 0, 0.0
+                return 0
             children = _index(rules, work, start, end, first, items, children)
         floor = highest if width > 1 and highest > 0 else floor
     root = work.placed[0]
-    if not first <= root < items or work.items[root].symbol != 0:
-        return 0, 0.0
-    return list_nodes(work.items, root, work.nodes), work.items[root].inside
+    return np.int64(root) if first <= root < items and work.items[root].symbol == 0 else 0  # type: ignore[return-value]
 
 
 @step

@@ -131,12 +131,12 @@ def _add(total: np.ndarray, values: np.ndarray, weight: np.float32) -> None:
         total[at] += weight * values[at]
 
 
-@kernel
+@step
 def set_guides(model: Boundaries, words: Emissions, guides: Guides) -> bool:
     """Forward and backward over the tags, scaled so that merits are like posteriors."""
     length, size = len(guides.scales), len(model.bigrams)
     emitted, forward, backward = guides.tags[0], guides.tags[1], guides.tags[2]
-    guides.tags[:] = 0
+    emitted[: length + 2] = forward[: length + 2] = backward[: length + 2] = 0
     for row, symbol in enumerate(words.symbols):
         for position in range(length):
             weight = words.weights[row * length + position] * model.shares[symbol]

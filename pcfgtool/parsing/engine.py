@@ -90,6 +90,11 @@ class Engine:
             shown, logprob = self.viterbi.best(chart)
         return Parse(rooted(shown), logprob)
 
+    def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
+        """What `best` gives for sentences of one or more words, where doing them together is
+        quicker. None leaves a sentence to `best`."""
+        return [None] * len(batch)
+
     def safest(self, words: Words, tags: Tags = None) -> Parse | None:
         """The tree of `mbr.Decoder`. The grammar may have no derivation for it."""
         if not words:

@@ -1,7 +1,7 @@
 """A sentence's words as the weights at the bottom of a chart."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from pcfgtool.grammar.lexicon import WAY, Lexicon
 from pcfgtool.parsing.binary import BinaryForm
 from pcfgtool.parsing.compiling import brief_kernel
 from pcfgtool.parsing.inside import Emissions
+from pcfgtool.parsing.results import Tags, Words
 
 
 class Leaves(NamedTuple):
@@ -21,8 +22,24 @@ class Leaves(NamedTuple):
     sizes: np.ndarray  # [words] how many leaves each has
 
 
-def look_up(lexicon: Lexicon, words: Sequence[str], tags: Sequence[str] | None) -> Leaves:
-    packed = list(map(lexicon.ways, words, tags) if tags else map(lexicon.ways, words))
+class Emitter(NamedTuple):
+    """What `gather` needs of a grammar, and room for what it finds."""
+
+    symbols: np.ndarray  # [leaves]
+    weights: np.ndarray  # [leaves]
+    places: np.ndarray  # [symbols] scratch, which is all 0 between calls
+    words: Emissions
+    scales: np.ndarray
+
+
+def look_up(lexicon: Lexicon, words: Words, tags: Tags) -> Leaves:
+    return look_up_all(lexicon, [(words, tags)])
+
+
+def look_up_all(lexicon: Lexicon, sentences: Iterable[tuple[Words, Tags]]) -> Leaves:
+    packed: list[bytes] = []
+    for words, tags in sentences:
+        packed += map(lexicon.ways, words, tags) if tags else map(lexicon.ways, words)
     ways, sizes = np.frombuffer(b"".join(packed), WAY), np.fromiter(map(len, packed), np.int32)
     count = _count_leaves(ways)
     found = Leaves(np.empty(count, np.int32), np.empty(count), np.empty(count, np.int32), sizes)
@@ -33,11 +50,16 @@ def look_up(lexicon: Lexicon, words: Sequence[str], tags: Sequence[str] | None) 
 def emissions(form: BinaryForm, found: Leaves) -> tuple[Emissions, np.ndarray]:
     """Each tag's weight for each word, and the log of what each word's weights were divided by."""
     length = len(found.sizes)
-    most = min(len(found.leaves), len(form.names))
-    words = Emissions(np.empty(most, np.uint32), np.empty(most * length))
-    scales, places = np.empty(length), np.zeros(len(form.names), np.int32)
-    tags = _gather(found, form.leaf_symbols, form.leaf_weights, places, words, scales)
-    return Emissions(words.symbols[:tags], words.weights[: tags * length]), scales
+    emitter = emitter_for(form, min(len(found.leaves), len(form.names)), length)
+    tags, _ = gather(found, 0, found.sizes, emitter)
+    symbols, weights = emitter.words
+    return Emissions(symbols[:tags], weights[: tags * length]), emitter.scales
+
+
+def emitter_for(form: BinaryForm, tags: int, length: int) -> Emitter:
+    words = Emissions(np.empty(tags, np.uint32), np.empty(tags * length))
+    places = np.zeros(len(form.names), np.int32)
+    return Emitter(form.leaf_symbols, form.leaf_weights, places, words, np.empty(length))
 
 
 def add_word_counts(
@@ -78,16 +100,11 @@ def _list_leaves(ways: np.ndarray, found: Leaves) -> None:
 
 
 @brief_kernel
-def _gather(
-    found: Leaves,
-    symbols: np.ndarray,
-    weights: np.ndarray,
-    places: np.ndarray,
-    words: Emissions,
-    scales: np.ndarray,
-) -> int:
-    length, tags, entry = len(found.sizes), 0, 0
-    for position, size in enumerate(found.sizes):
+def gather(found: Leaves, entry: int, sizes: np.ndarray, emitter: Emitter) -> tuple[int, int]:
+    """The emissions of words with `sizes` leaves from `entry` on. Returns the tags and the end."""
+    symbols, weights, places, words, scales = emitter
+    length, tags = len(sizes), 0
+    for position, size in enumerate(sizes):
         largest = 0.0
         for _ in range(size):
             leaf = found.leaves[entry]
@@ -105,4 +122,6 @@ def _gather(
         scales[position] = math.log(largest)
         for tag in range(tags):
             words.weights[tag * length + position] /= largest
-    return tags
+    for symbol in words.symbols[:tags]:
+        places[symbol] = 0
+    return tags, entry

@@ -1,5 +1,6 @@
 """Parsing for programs: words in, a tree out, whatever happens."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -74,6 +75,15 @@ class Parser:
     def logprob(self, words: str | Sequence[str]) -> float:
         """The total probability of all the parses."""
         return self._engine.logprob(self._short(_tokens(words, None)))
+
+    def _quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
+        """What `parse` would give, for those sentences that the engine can do together."""
+        fits = [0 < len(words) <= self._max_length for words, _ in batch]
+        try:
+            found = iter(self._engine.quick_parses(list(itertools.compress(batch, fits))))
+        except TooLarge:
+            return [None] * len(batch)
+        return [next(found) if one else None for one in fits]
 
     def _short(self, words: Words) -> Words:
         return within(words, self._max_length)

@@ -13,10 +13,10 @@ from tests import oracle
 @pytest.mark.parametrize("cycles", [False, True])
 @pytest.mark.parametrize("seed", range(8))
 def test_a_beam_that_drops_nothing_finds_the_enumerators_best(monkeypatch, seed, cycles):
-    monkeypatch.setattr("pcfgtool.parsing.beam._BEAMS", [(0.0, 0.0)])
+    monkeypatch.setattr("pcfgtool.parsing.beam._BEAMS", ((0.0, 0.0),) * 2)
     engine = BeamEngine(Cky(grammar := oracle.random_grammar(seed, cycles=cycles)))
     for words in oracle.sentences(4, shortest=1):
-        parse = engine._search(words, None)
+        parse = engine.quick_parses([(words, None)])[0]
         found = (
             (math.exp(parse.logprob), oracle.tree_probability(grammar, parse.tree))
             if parse
@@ -35,7 +35,9 @@ def test_the_neighbours_of_a_symbol_follow_from_the_rules():
     assert model.bigrams[2] == pytest.approx([0.125, 0, 0.5, 0.375], abs=1e-3)
 
 
-@pytest.mark.parametrize("beams", [None, [(2.0, 0.0)]], ids=["usual", "one that keeps nothing"])
+@pytest.mark.parametrize(
+    "beams", [None, ((2.0, 0.0),) * 2], ids=["usual", "one that keeps nothing"]
+)
 def test_pruning_seldom_costs_the_best_parse_and_never_every_parse(monkeypatch, data, beams):
     if beams:
         monkeypatch.setattr("pcfgtool.parsing.beam._BEAMS", beams)
@@ -43,3 +45,16 @@ def test_pruning_seldom_costs_the_best_parse_and_never_every_parse(monkeypatch, 
     exact, pruned = Engine(cky := Cky(train(trees))), BeamEngine(cky)
     losses = [exact.best(t.words()).logprob - pruned.best(t.words()).logprob for t in trees[:50]]
     assert min(losses) > -1e-4 and sum(loss > 1e-4 for loss in losses) <= 1
+
+
+def test_a_parse_does_not_depend_on_the_rest_of_its_batch(data):
+    trees = list(read_trees(data / "sample-train.mrg"))
+    engine = BeamEngine(Cky(train(trees)))
+    batch = [(tree.words(), None) for tree in trees[:30]]
+    batch[3], batch[7] = (
+        (["the"] * 3, ["no such tag"] * 3),
+        tuple(zip(*trees[7].tagged(), strict=True)),
+    )
+    together = engine.quick_parses(batch)
+    assert together == [engine.quick_parses([sentence])[0] for sentence in batch]
+    assert [at for at, parse in enumerate(together) if parse is None] == [3]
