@@ -82,10 +82,14 @@ def test_the_public_names_are_these():
         ["trees", "T"],
         ["eval", "T", "T"],
         ["train", "--plain", "T"],
+        ["parse", "S"],
     ],
 )
-def test_light_commands_import_nothing_heavy(data, arguments):
-    arguments = [str(data / "sample-test.mrg") if word == "T" else word for word in arguments]
+def test_light_commands_import_nothing_heavy(cli, data, arguments):
+    """Nor does parsing, once a first run has filled the cache."""
+    files = {"T": str(data / "sample-test.mrg"), "S": str(data / "sample-test.txt")}
+    arguments = [files.get(word, word) for word in arguments]
+    cli(*arguments)
     program = f"import sys, pcfgtool.cli as c; assert not c.main({arguments}); print(*sys.modules)"
     run = subprocess.run(
         [sys.executable, "-c", program], capture_output=True, text=True, check=True

@@ -1,4 +1,7 @@
 import math
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -61,3 +64,10 @@ def test_it_agrees_with_the_ordinary_chart_on_a_trained_grammar(data):
     sentences += [[*one[:-1], "and", *two[:-1], "because", *one] for one, two in [sentences[:2]]]
     for words in sentences:
         assert bounded._cheapest(words, None).logprob == pytest.approx(plain.best(words).logprob)
+
+
+def test_a_processor_without_wide_vectors_finds_the_enumerators_best_too(data):
+    program = f"import runpy; runpy.run_path({__file__!r})['test_it_finds_the_enumerators_best']"
+    environment = {**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    command = [sys.executable, "-c", f"{program}(seed=1, cycles=True)"]
+    assert subprocess.run(command, env=environment, cwd=data.parent).returncode == 0
