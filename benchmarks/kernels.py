@@ -1,9 +1,9 @@
-"""Whether the exact Viterbi kernel is vectorized, and how close it comes to what the core can do.
+"""Whether the exact kernels are vectorized, and how close they come to what the core can do.
 
 python -m benchmarks.kernels GRAMMAR TEXT
 
-A step is two 64-byte loads, an add and a max: a split point of a pair, or an edge, over 16 cells.
-The limit is the rate of such steps in a bare loop, over data of the size of a cache or of a chart.
+A step is two loads of 16 cells, a product and a sum: a split point of a pair, or a rule. The limit
+is the rate of such steps in a bare loop, over data of the size of the L1 cache or of a chart.
 """
 
 import argparse
@@ -11,77 +11,112 @@ import re
 import time
 from collections import Counter
 
-import numba
 import numpy as np
 
 from benchmarks.running import row
 from pcfgtool import Grammar
-from pcfgtool.parsing.chart import BEST, Chart, Cky
+from pcfgtool.parsing import costs
+from pcfgtool.parsing.chart import SINGLE, Cky
+from pcfgtool.parsing.compiling import kernel
+from pcfgtool.parsing.generating import compiled
 from pcfgtool.parsing.inside import inside_pass
-from pcfgtool.parsing.vectors import aligned, load, store, zeros
+from pcfgtool.parsing.leaves import emissions, look_up
+from pcfgtool.parsing.memory import borrow
+from pcfgtool.parsing.vectors import Cheapest, aligned, load, store, zeros
+
+ARITHMETIC = re.compile(r"\b(v?(?:(?:add|mul|fmadd\d+)[ps]s|paddusw|pminuw))\s.*%([xyz]mm)")
 
 
-@numba.njit
-def bare_loop(values: np.ndarray, rounds: int) -> None:
+@kernel
+def bare_loop(ring, values: np.ndarray, rounds: int) -> None:
     half = len(values) // 2
-    one = other = zeros(BEST)
     for _ in range(rounds):
-        for at in range(0, half - 32, 32):
-            one += load(BEST, values, at) * load(BEST, values, half + at)
-            other += load(BEST, values, at + 16) * load(BEST, values, half + at + 16)
-        store(values, 0, one + other)
+        a = b = c = d = zeros(ring)
+        for at in range(0, half - 63, 64):
+            a += load(ring, values, at) * load(ring, values, half + at)
+            b += load(ring, values, at + 16) * load(ring, values, half + at + 16)
+            c += load(ring, values, at + 32) * load(ring, values, half + at + 32)
+            d += load(ring, values, at + 48) * load(ring, values, half + at + 48)
+        store(values, 0, a + b + c + d)
 
 
-def limit(size: int) -> float:
-    values, rounds = aligned(size // 4, np.float32), 10**10 // size
-    bare_loop(values, 1)
+def limit(ring, size: int) -> float:
+    values = aligned(size // ring.unit.itemsize, type(ring.unit))
+    values[:] = 0  # or else every page would be the same page of zeros
+    rounds = 10**10 // size
+    return rounds * len(values) / 32 / min(timed(bare_loop, ring, values, rounds) for _ in range(3))
+
+
+def timed(function, *arguments) -> float:
     start = time.perf_counter()
-    bare_loop(values, rounds)
-    return rounds * size / 128 / (time.perf_counter() - start)
+    function(*arguments)
+    return time.perf_counter() - start
 
 
-def steps(chart: Chart) -> int:
-    """Those for split points exactly, and one for each edge of a pair that was searched."""
-    pairs, first, length = chart.pairs, chart.cells.first, chart.cells.length
+def blocks(length: int, width: int) -> int:
+    return -(-(length - width + 1) // 16)
+
+
+def cost_charts(cky: Cky, sentences: list[list[str]]):
+    """For each sentence: the kernel's arguments, its steps, and the chart's bytes."""
+    arrays = costs.cost_arrays(cky)
+    both_narrow, *one_wide, both_wide = np.diff(arrays.kind_ends).tolist()
+    for words in sentences:
+        steps = 0
+        for width in range(2, len(words) + 1):
+            rules = (arrays.short if width == 2 else arrays.long).terms.size
+            splits = both_narrow * (width == 2) + sum(one_wide) + both_wide * (width - 1)
+            steps += (rules + splits) * blocks(len(words), width)
+        emitted, _ = emissions(cky.form, look_up(cky.form.lexicon, words, None))
+        with borrow(costs.table_bytes(arrays, layout := cky.layout(len(words)))) as arena:
+            table = costs.cut_table(arena, arrays, layout)
+            yield (arrays, emitted, table), steps, table.values.nbytes
+
+
+def sum_charts(cky: Cky, sentences: list[list[str]]):
+    """Likewise. Only the pairs whose children were both found are searched."""
+    pairs = cky.pairs
     left, right = pairs.wide[pairs.lefts] > 0, pairs.wide[pairs.rights] > 0
-    tiles = np.repeat(pairs.pair_ends[:-1], np.diff(pairs.edge_ends))
-    edges = np.bincount(tiles + pairs.slots)
-    total = 0
-    for width in range(2, length + 1):
-        searched = (first[pairs.lefts] + first[pairs.rights] <= width) & (
-            left | right | (width == 2)
-        )
-        work = np.where(left & right, width - 1, 1) + edges
-        total += int(work[searched].sum()) * -(-(length - width + 1) // 16)
-    return total
+    rules = np.bincount(np.repeat(pairs.pair_ends[:-1], np.diff(pairs.edge_ends)) + pairs.slots)
+    for words in sentences:
+        with cky.total(words) as chart:
+            steps, least = 0, chart.cells.first[pairs.lefts] + chart.cells.first[pairs.rights]
+            for width in range(2, len(words) + 1):
+                searched = (least <= width) & (left | right | (width == 2))
+                work = np.where(left & right, width - 1, 1) + rules
+                steps += int(work[searched].sum()) * blocks(len(words), width)
+            if chart.weights.ring is SINGLE:
+                arguments = pairs, chart.weights, chart.emissions, chart.cells
+                yield arguments, steps, chart.cells.inside.nbytes
+
+
+def report(name: str, function, ring, charts) -> None:
+    measured = []
+    for arguments, steps, size in charts:
+        if not measured:
+            code = compiled(function, arguments).library.get_asm_str()
+            function(*arguments)
+        measured.append((timed(function, *arguments), steps, size))
+    seconds, steps, sizes = np.array(measured).T
+    row(f"\n{name}", dict(Counter(map(" ".join, ARITHMETIC.findall(code)))))
+    row("", "million steps/s", "the kernel's share")
+    rate, usual = steps.sum() / seconds.sum(), int(np.average(sizes, weights=steps))
+    row(f"the kernel, at {len(seconds) / seconds.sum():.0f} sentences/s", rate / 1e6)
+    for place, size in [("16 kB", 1 << 14), (f"{usual / 1e6:.1f} MB", usual)]:
+        row(f"a bare loop over {place}", (most := limit(ring, size)) / 1e6, rate / most)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("grammar")
+    parser.add_argument("grammar", help="a `counts` grammar")
     parser.add_argument("text", type=argparse.FileType(encoding="utf-8"))
     options = parser.parse_args()
-    cky, fresh = Cky(Grammar.load(options.grammar)), numba.njit(_nrt=False)(inside_pass.py_func)
-    seconds, count, sizes, cells, lanes = 0.0, 0, [], 0, 0
-    for line in options.text:
-        with cky.best(line.split()) as chart:
-            arguments = chart.pairs, chart.weights, chart.emissions, chart.cells
-            start = time.perf_counter()
-            inside_pass(*arguments)
-            seconds += time.perf_counter() - start
-            count += steps(chart)
-            sizes.append(chart.cells.inside.nbytes)
-            cells += sum(range(chart.cells.length))
-            lanes += sum(starts + -starts % 16 for starts in range(chart.cells.length))
-    fresh.compile(tuple(map(numba.typeof, arguments)))
-    code = fresh.inspect_asm(fresh.signatures[0])
-    row("instructions", dict(Counter(re.findall(r"\b(v?(?:max|add)[ps]s)\s.*%([xyz]mm)", code))))
-    row("kernel, sentences/s", len(sizes) / seconds)
-    row("share of lanes that hold a cell", cells / lanes)
-    row("", "million steps/s", "kernel's share")
-    row("kernel", count / seconds / 1e6)
-    for name, size in [("16 kB", 1 << 14), (f"{np.mean(sizes) / 1e6:.1f} MB", int(np.mean(sizes)))]:
-        row(f"bare loop over {name}", (most := limit(size)) / 1e6, count / seconds / most)
+    cky, sentences = Cky(Grammar.load(options.grammar)), [line.split() for line in options.text]
+    spans = [(len(words), width) for words in sentences for width in range(2, len(words) + 1)]
+    cells = sum(length - width + 1 for length, width in spans)
+    row("share of lanes that hold a cell", cells / sum(16 * blocks(*span) for span in spans))
+    report("parse --exact", costs.fill, Cheapest(np.uint16(0)), cost_charts(cky, sentences))
+    report("score", inside_pass, SINGLE, sum_charts(cky, sentences))
 
 
 if __name__ == "__main__":

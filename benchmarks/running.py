@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ class Run(NamedTuple):
 
 
 def run(*command: object, stdin: Path | None = None, cores: int = 1, repeats: int = 1) -> Run:
-    """The quickest of some runs."""
+    """The `middle` of some runs."""
     chosen = sorted(os.sched_getaffinity(0))[:cores]
     runs = []
     for _ in range(repeats):
@@ -43,7 +43,13 @@ def run(*command: object, stdin: Path | None = None, cores: int = 1, repeats: in
             runs.append(Run(seconds, usage.ru_maxrss / 1024, out.read(), err.read()))
         if status:
             sys.exit(f"{command} failed:\n{runs[-1].err}")
-    return min(runs)
+    return middle(runs)
+
+
+def middle(runs: Iterable[Run]) -> Run:
+    """The run of median time; of two, the slower."""
+    runs = sorted(runs)
+    return runs[len(runs) // 2]
 
 
 def pcfgtool(*arguments: object, **options) -> Run:
