@@ -1,0 +1,267 @@
+"""Viterbi CKY that keeps only the most promising symbols of each cell (Bodenstab et al., 2011).
+
+Cells then hold a few items each, so children are paired off directly, and most of a large grammar
+is never looked at.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.parsing.arrays import bounds, indices, records
+from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.boundaries import Boundaries, Guides, set_guides
+from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.inside import Emissions
+from pcfgtool.parsing.leaves import Emitter, Leaves, gather
+from pcfgtool.parsing.memory import borrow
+from pcfgtool.parsing.viterbi import WORD, list_nodes
+
+NODES = 12  # of a derivation, for each word
+_MOST_PAIRS = 1 << 26
+
+_RULE = np.dtype([("weight", "f8"), ("parent", "u4"), ("step", "i4")])
+_ITEM = np.dtype(
+    [("inside", "f8"), ("symbol", "u4"), ("step", "i4"), ("left", "u4"), ("right", "u4")]
+)
+_CHILD = np.dtype([("inside", "f8"), ("key", "u4"), ("item", "u4")])
+
+
+class Rules(NamedTuple):
+    keys: np.ndarray  # [symbols x 2] as left and right child; they add up to a place in `pairs`
+    pairs: np.ndarray  # the number of a pair of children; 0 if it has no rules
+    pair_ends: np.ndarray
+    binary: np.ndarray
+    unary_ends: np.ndarray  # by child
+    unary: np.ndarray
+
+
+class _Work(NamedTuple):
+    items: np.ndarray  # from 1 on
+    children: np.ndarray  # for each cell, the items that can be left children, and then right ones
+    spans: np.ndarray  # [starts x ends x 3] where those two lists begin and end
+    best: np.ndarray  # [symbols] an item for each, in the cell at hand
+    touched: np.ndarray  # [symbols + 1] those that `best` has
+    placed: np.ndarray  # [symbols] the last item that was kept for each
+
+
+class Answers(NamedTuple):
+    """For each sentence of a batch."""
+
+    lengths: np.ndarray
+    rooms: np.ndarray  # the items that it may use, which must not depend on the other sentences
+    sizes: np.ndarray  # of its derivation; 0 if it has none
+    logprobs: np.ndarray
+    nodes: np.ndarray  # the derivations end to end, for `viterbi.build`
+
+
+@contextlib.contextmanager
+def workspace(length: int, room: int, symbols: int, labels: int) -> Iterator[tuple[Guides, _Work]]:
+    sides, spans, tags = (length + 1) * symbols, 3 * (length + 1) ** 2, 3 * (length + 2) * labels
+    size = (room + symbols) * (_ITEM.itemsize + 2 * _CHILD.itemsize)
+    with borrow(size + 4 * (2 * sides + spans + tags)) as arena:
+        guides = Guides(
+            arena.array(sides, np.float32).reshape(-1, symbols),
+            arena.array(sides, np.float32).reshape(-1, symbols),
+            np.empty(length),
+            arena.array(tags, np.float32).reshape(3, -1, labels),
+        )
+        work = _Work(
+            arena.array(room, _ITEM),
+            arena.array(2 * room, _CHILD),
+            arena.array(spans, np.uint32).reshape(length + 1, -1, 3),
+            arena.array(symbols, _ITEM),
+            arena.array(symbols + 1, np.uint32),
+            arena.array(symbols, np.uint32),
+        )
+        yield guides, work
+
+
+def arrange(form: BinaryForm) -> Rules | None:
+    """None if the grammar does not suit this search."""
+    edges = np.flatnonzero(form.table[:, 2] != NONE)
+    parent, left, right, _ = form.table[edges].T
+    lefts, rights = np.unique(left), np.unique(right)
+    size = (len(lefts) + 1) * (len(rights) + 1)
+    if size > _MOST_PAIRS or form.empty_best:
+        return None
+    keys = np.zeros((len(form.names), 2), np.uint32)
+    keys[lefts, 0] = (1 + np.arange(len(lefts))) * (len(rights) + 1)
+    keys[rights, 1] = 1 + np.arange(len(rights))
+    places, pair = np.unique(keys[left, 0] + keys[right, 1], return_inverse=True)
+    if len(places) >= 1 << 16:
+        return None
+    pairs = np.zeros(size, np.uint16)
+    pairs[places] = 1 + np.arange(len(places))
+    order = np.argsort(pair, kind="stable")
+    binary = records(_RULE, form.edge_weights[edges[order]], parent[order], edges[order])
+    below = indices([unary.child for unary in form.unaries])
+    rising = np.argsort(below, kind="stable")
+    above = [form.unaries[index].parent for index in rising]
+    unary = records(_RULE, form.unary_weights(best=True)[rising], above, len(form.table) + rising)
+    ends = bounds(pair[order] + 1, len(places) + 1), bounds(below[rising], len(keys))
+    return Rules(keys, pairs, ends[0], binary, ends[1], unary)
+
+
+@kernel
+def search(
+    rules: Rules,
+    model: Boundaries,
+    leaves: Leaves,
+    emitter: Emitter,
+    spare: Guides,
+    whole: _Work,
+    answers: Answers,
+    beams: tuple[tuple[float, float], ...],
+) -> None:
+    """A whole batch in one call, so that threads seldom meet over the GIL."""
+    word, entry, used = 0, 0, 0
+    for sentence, length in enumerate(answers.lengths):
+        tags, entry = gather(leaves, entry, leaves.sizes[word : word + length], emitter)
+        word += length
+        words = Emissions(emitter.words.symbols[:tags], emitter.words.weights)
+        guides = Guides(spare.left, spare.right, spare.scales[:length], spare.tags)
+        work = _Work(whole.items[: answers.rooms[sentence]], *whole[1:])
+        if not set_guides(model, words, guides):
+            continue
+        for in_cell, in_width in beams:
+            root = _fill(rules, words, guides, work, in_cell, in_width)
+            if root:
+                size = list_nodes(work.items, root, answers.nodes[used : used + NODES * length])
+                logprob = math.log(work.items[root].inside)
+                for position in range(length):
+                    logprob += emitter.scales[position] - math.log(guides.scales[position])
+                answers.sizes[sentence], answers.logprobs[sentence] = size, logprob
+                used += size
+                break
+
+
+@step
+def _fill(
+    rules: Rules, words: Emissions, guides: Guides, work: _Work, in_cell: float, in_width: float
+) -> int:
+    """The item at the root of the best parse, or 0."""
+    length, items, children, floor = len(guides.scales), 1, 0, 0.0
+    for symbol in range(len(work.best)):
+        work.best[symbol].inside = work.placed[symbol] = 0
+    for width in range(1, length + 1):
+        highest = 0.0
+        for start in range(length - width + 1):
+            end = start + width
+            count = (
+                _emit(words, guides, work, start)
+                if width == 1
+                else _combine(rules, work, start, end)
+            )
+            left, right, top = guides.left[start], guides.right[end], 0.0
+            for symbol in work.touched[:count]:
+                top = max(top, work.best[symbol].inside * left[symbol] * right[symbol])
+            highest = max(highest, top)
+            least = max(top * in_cell, floor * in_width) if width < length else 0.0
+            first, items = items, _select(rules, work, left, right, count, least, items)
+            if not items:
+                return 0
+            children = _index(rules, work, start, end, first, items, children)
+        floor = highest if width > 1 and highest > 0 else floor
+    root = work.placed[0]
+    return np.int64(root) if first <= root < items and work.items[root].symbol == 0 else 0  # type: ignore[return-value]
+
+
+@step
+def _emit(words: Emissions, guides: Guides, work: _Work, position: int) -> int:
+    count = 0
+    for row, symbol in enumerate(words.symbols):
+        weight = words.weights[row * len(guides.scales) + position] * guides.scales[position]
+        if weight:
+            item = work.best[symbol]
+            item.inside, item.step, item.left, item.right = weight, WORD, 0, 0
+            work.touched[count], count = symbol, count + 1
+    return count
+
+
+@step
+def _combine(rules: Rules, work: _Work, start: int, end: int) -> int:
+    # best[A] = max over split, items B and C, and A -> B C of weight * inside[B] * inside[C]
+    count, children, spans = np.uint64(0), work.children, work.spans
+    for split in range(start + 1, end):
+        low, high = spans[end, split, 1], spans[end, split, 2]
+        if low == high:
+            continue
+        for one in range(spans[start, split, 0], spans[start, split, 1]):
+            left = children[one]
+            for other in range(low, high):
+                pair = rules.pairs[left.key + children[other].key]
+                if not pair:
+                    continue
+                inside = left.inside * children[other].inside
+                for at in range(rules.pair_ends[pair], rules.pair_ends[pair + np.uint16(1)]):
+                    rule = rules.binary[at]
+                    item, value = work.best[rule.parent], inside * rule.weight
+                    if value > item.inside:
+                        work.touched[count] = rule.parent
+                        count += np.uint64(item.inside == 0)
+                        item.inside, item.step = value, rule.step
+                        item.left, item.right = left.item, children[other].item
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@step
+def _select(
+    rules: Rules,
+    work: _Work,
+    left: np.ndarray,
+    right: np.ndarray,
+    count: int,
+    least: float,
+    first: int,
+) -> int:
+    """Keep the items of enough merit, and what unary rules make of them; or return 0, if full."""
+    items, size, has_room = work.items, first, first + count < len(work.items)
+    for symbol in work.touched[:count]:
+        if has_room and work.best[symbol].inside * left[symbol] * right[symbol] > least:
+            items[size] = work.best[symbol]
+            items[size].symbol, work.placed[symbol] = symbol, size
+            size += 1
+        work.best[symbol].inside = 0
+    child = first
+    while child < size:
+        symbol = items[child].symbol
+        for at in range(rules.unary_ends[symbol], rules.unary_ends[symbol + np.uint32(1)]):
+            parent, value = rules.unary[at].parent, items[child].inside * rules.unary[at].weight
+            old = work.placed[parent]
+            is_beaten = (
+                first <= old < size and items[old].symbol == parent and items[old].inside >= value
+            )
+            if value * left[parent] * right[parent] > least and not is_beaten:
+                if size == len(items):
+                    return 0
+                item = items[size]
+                item.inside, item.symbol, item.step = value, parent, rules.unary[at].step
+                item.left, item.right, work.placed[parent] = child, 0, size
+                size += 1
+        child += 1
+    return size if has_room else 0
+
+
+@step
+def _index(
+    rules: Rules, work: _Work, start: int, end: int, first: int, last: int, size: int
+) -> int:
+    """List a cell's items as children. Its bounds are kept by start and by end, for locality."""
+    for side in range(2):
+        work.spans[start, end, side] = work.spans[end, start, side] = size
+        for item in range(first, last):
+            symbol = work.items[item].symbol
+            if rules.keys[symbol, side] and work.placed[symbol] == item:
+                child = work.children[size]
+                child.inside, child.key, child.item = (
+                    work.items[item].inside,
+                    rules.keys[symbol, side],
+                    item,
+                )
+                size += 1
+    work.spans[start, end, 2] = work.spans[end, start, 2] = size
+    return size
