@@ -13,24 +13,35 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.running import pcfgtool, row, scratch
 from pcfgtool import read_trees
 from pcfgtool.text.files import write_lines
 
+_ROUNDS = 5
+
 
 def cores(craft: Path, grammars: Path, folder: Path) -> None:
-    row("on dev40", "one core, s", "two cores, s", "ratio", "without a one-line run's time")
-    (line := folder / "line").write_text("The mice died .")
-    for model, command in [
-        ("counts", ["parse", "--exact"]),
-        ("latent", ["parse"]),
-        ("counts", ["score"]),
-        ("counts", ["em", "--iterations", 1]),
+    """Runs on one core and on two take turns, so that a machine's drift falls on both."""
+    text, longer = craft / "dev40.txt", folder / "text"
+    longer.write_text(text.read_text() * 10)
+    row("dev40", "one core, s", "two cores, s", "median ratio", "least", "most")
+    for name, model, command in [
+        ("parse", "counts", ["parse", text]),
+        ("parse, ten copies", "counts", ["parse", longer]),
+        ("parse --exact", "counts", ["parse", text, "--exact"]),
+        ("parse", "latent", ["parse", text]),
+        ("score", "counts", ["score", text]),
+        ("em --iterations 1", "counts", ["em", text, "--iterations", 1]),
     ]:
         arguments = *command, "-g", grammars / f"{model}.pcfg"
-        idle = pcfgtool(*arguments, line, repeats=2).seconds
-        one, two = (pcfgtool(*arguments, craft / "dev40.txt", cores=n).seconds for n in (1, 2))
-        row(f"{command[0]}, {model}", one, two, one / two, (one - idle) / (two - idle))
+        pcfgtool(*arguments, cores=2)
+        times = np.array(
+            [[pcfgtool(*arguments, cores=n).seconds for n in (1, 2)] for _ in range(_ROUNDS)]
+        )
+        ratios = times[:, 0] / times[:, 1]
+        row(f"{name}, {model}", *np.median(times, 0), np.median(ratios), min(ratios), max(ratios))
 
 
 def treebank(craft: Path, grammars: Path, folder: Path) -> None:
