@@ -193,6 +193,14 @@ def possible(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def first_lane(_: Any, bits: Any) -> Any:
+    def emit(context: Any, builder: Any, value: Any) -> Any:
+        return builder.cttz(value, cgutils.true_bit)
+
+    return _emitting(types.int64, (types.int64,), emit)
+
+
+@intrinsic
 def summed(_: Any, vector: Any) -> Any:
 
     def emit(context: Any, builder: Any, value: Any) -> Any:

@@ -98,6 +98,11 @@ def possible(vector: Any) -> Any:
 
 
 @primitive
+def first_lane(bits: Any) -> Any:
+    """The lowest of the lanes that `possible` found."""
+
+
+@primitive
 def summed(vector: Any) -> Any:
     """The lanes' sum as a probability, taken in an order that no processor changes."""
 

@@ -1,0 +1,295 @@
+"""The outside pass of `pruning`, which follows only the edges whose posterior reaches a threshold.
+
+It runs from the root down. So it never visits most of the chart, and what it visits is the forest.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pcfgtool.parsing.cells import Cells, power_of_two, split_exponent, value_at
+from pcfgtool.parsing.compiling import kernel, step
+from pcfgtool.parsing.forest import SAME, Forest
+from pcfgtool.parsing.vectors import (
+    FLUSH_DENORMALS,
+    above,
+    first_lane,
+    lanes,
+    load,
+    possible,
+    store,
+    swap_float_mode,
+    zeros,
+)
+from pcfgtool.parsing.viterbi import WORD
+
+LONGEST_CHAIN = 12
+"""The most unary rules that a forest puts over one span."""
+
+_SLACK = 2.0  # a node this close to the threshold seldom has an edge above it
+
+CHOICE = np.dtype([("weight", "f8"), ("step", "i4"), ("child", "u4")])
+JOIN = np.dtype([("weight", "f8"), ("step", "i4"), ("left", "u4"), ("right", "u4")], align=True)
+ITEM = np.dtype([("outside", "f8"), ("at", "i8"), ("symbol", "u4"), ("next", "u4")])
+
+
+class Rules(NamedTuple):
+    """Binary edges that have a tag as a child are grouped by it; the others join two phrases.
+
+    The likeliest edge of a group is first, and so is a parent's likeliest join.
+    """
+
+    join_ends: np.ndarray  # [symbols + 1]
+    joins: np.ndarray
+    tags: int
+    tag_numbers: np.ndarray  # [symbols] its place in `group_ends`; 0 for a phrase
+    group_ends: np.ndarray  # [symbols x tags x 2 + 1] for a tag on the left, and on the right
+    tagged: np.ndarray
+    most_edges: int  # of one parent
+    unary_ends: np.ndarray  # [symbols + 1]
+    unary: np.ndarray
+
+
+class Work(NamedTuple):
+    """An item is a symbol over a span that some edge has as a child. Item 0 is the root."""
+
+    items: np.ndarray  # those of a cell are linked by `next`
+    item_nodes: np.ndarray
+    item_at: np.ndarray  # laid out like the chart; trusted only where the item's `at` agrees
+    heads: np.ndarray  # [cells] the last item of each
+    outside: np.ndarray  # [nodes]
+    latest: np.ndarray  # [symbols] the last node made for each
+    tags: np.ndarray  # [words x tags] for each word, how many tags it has, and then those
+    strips: np.ndarray  # a phrase's values from one start, or to one end, by their other bound
+    strip_at: np.ndarray  # [words + 1 x 2 x symbols] where bound 0 would be; 0 if not yet made
+    sizes: np.ndarray  # the items, nodes, edges and values of strips so far
+
+
+@kernel
+def descend(
+    ring: Any,
+    rules: Rules,
+    cells: Cells,
+    is_tag: np.ndarray,
+    threshold: float,
+    work: Work,
+    forest: Forest,
+) -> bool:
+    """Fill `forest`; or return False, if it is too small."""
+    mode = swap_float_mode(FLUSH_DENORMALS)
+    has_room = _fill(ring, rules, cells, is_tag, threshold, work, forest)
+    swap_float_mode(mode)
+    return has_room
+
+
+@step
+def _fill(
+    ring: Any,
+    rules: Rules,
+    cells: Cells,
+    is_tag: np.ndarray,
+    threshold: float,
+    work: Work,
+    forest: Forest,
+) -> bool:
+    work.heads[:] = 0
+    work.latest[:] = 0
+    work.strip_at[:] = 0
+    work.sizes[0], work.sizes[3] = 1, cells.length + 1
+    _list_tags(rules, cells, work)
+    _add_node(work, forest, 0, 0, 0, cells.length, 1 / value_at(cells, 0, 0, cells.length, 0.0))
+    most = (LONGEST_CHAIN + 2) * (len(rules.unary) + len(cells.first))
+    for width in range(cells.length, 0, -1):
+        for start in range(cells.length - width + 1):
+            first = work.sizes[1] if width < cells.length else 0
+            if _room(work) < most:
+                return False
+            item = work.heads[cells.rows[width] + start]
+            while item:
+                symbol, outside = work.items[item].symbol, work.items[item].outside
+                node = _add_node(work, forest, first, symbol, start, start + width, outside)
+                work.item_nodes[item], item = node, work.items[item].next
+            bottom = _add_chains(rules, cells, threshold, work, forest, first)
+            highest = _set_factors(ring, cells, start, width) if bottom < work.sizes[1] else 0.0
+            for node in range(bottom, work.sizes[1]):
+                symbol = forest.nodes[node].symbol
+                if _room(work) < 2 * width * rules.most_edges:
+                    return False
+                forest.nodes[node].edges = work.sizes[2]
+                posterior = work.outside[node] * value_at(cells, symbol, start, width, 0.0)
+                if width == 1 and is_tag[start, symbol]:
+                    _add_edge(work, forest, WORD, 0, 0)
+                elif width > 1 and posterior >= _SLACK * threshold:
+                    _add_tagged(rules, cells, threshold, work, forest, node)
+                    _add_joins(ring, rules, cells, threshold, work, forest, node, highest)
+    forest.nodes[work.sizes[1]].edges = work.sizes[2]
+    for edge in forest.edges[: work.sizes[2]]:
+        if edge.right:
+            edge.left, edge.right = work.item_nodes[edge.left], work.item_nodes[edge.right]
+    return True
+
+
+@step
+def _list_tags(rules: Rules, cells: Cells, work: Work) -> None:
+    for symbol, number in enumerate(rules.tag_numbers):
+        for position in range(cells.length if number and cells.first[symbol] == 1 else 0):
+            if cells.inside[cells.bases[symbol] + position] > 0:
+                work.tags[position, 0] += 1
+                work.tags[position, work.tags[position, 0]] = symbol
+
+
+@step
+def _room(work: Work) -> int:
+    return len(work.items) - 16 - max(work.sizes[0], work.sizes[1], work.sizes[2], work.sizes[3])
+
+
+@step
+def _add_node(
+    work: Work, forest: Forest, first: int, symbol: int, start: int, end: int, outside: float
+) -> int:
+    """Add to the outside value of a symbol's node from `first` on, making it if there is none."""
+    node = np.int64(work.latest[symbol])
+    if not (first <= node < work.sizes[1] and forest.nodes[node].symbol == symbol):
+        node = work.latest[symbol] = work.sizes[1]
+        work.sizes[1] += 1
+        new = forest.nodes[node]
+        new.symbol, new.start, new.end, work.outside[node] = symbol, start, end, 0
+    work.outside[node] += outside
+    return node  # type: ignore[return-value]
+
+
+@step
+def _add_edge(work: Work, forest: Forest, name: int, left: int, right: int) -> None:
+    edge = forest.edges[work.sizes[2]]
+    edge.step, edge.left, edge.right = name, left, right
+    work.sizes[2] += 1
+
+
+@step
+def _add_chains(
+    rules: Rules, cells: Cells, threshold: float, work: Work, forest: Forest, first: int
+) -> int:
+    """Give a cell's nodes their unary edges, a depth at a time. Returns its first bottom node."""
+    low = first
+    for depth in range(LONGEST_CHAIN + 1):
+        high = work.sizes[1]
+        for node in range(low, high):
+            parent = forest.nodes[node]
+            parent.edges = work.sizes[2]
+            start, end, symbol = np.int64(parent.start), np.int64(parent.end), parent.symbol
+            _add_edge(work, forest, SAME, 0, 0)
+            for unary in rules.unary[rules.unary_ends[symbol] : rules.unary_ends[symbol + 1]]:
+                outside = work.outside[node] * unary.weight
+                posterior = outside * value_at(cells, unary.child, start, end - start, 0.0)
+                if posterior > threshold and depth < LONGEST_CHAIN:
+                    child = _add_node(work, forest, high, unary.child, start, end, outside)
+                    _add_edge(work, forest, unary.step, child, 0)
+        low = high
+    for node in range(first, low):
+        top = forest.nodes[node]
+        bottom = _add_node(work, forest, low, top.symbol, top.start, top.end, work.outside[node])
+        forest.edges[top.edges].left = bottom
+    return low
+
+
+@step
+def _add_item(work: Work, cells: Cells, symbol: int, cell: int, outside: float) -> int:
+    at = cells.bases[symbol] + cell
+    item = np.int64(work.item_at[at])
+    if not (0 < item < work.sizes[0] and work.items[item].at == at):
+        item = work.item_at[at] = work.sizes[0]
+        work.sizes[0] += 1
+        new = work.items[item]
+        new.outside, new.at, new.symbol, new.next = 0, at, symbol, work.heads[cell]
+        work.heads[cell] = item
+    work.items[item].outside += outside
+    return item  # type: ignore[return-value]
+
+
+@step
+def _set_factors(ring: Any, cells: Cells, start: int, width: int) -> float:
+    """What brings each split point to the scale of a cell. Returns the highest."""
+    exponent, highest = cells.exponents[cells.rows[width] + start], 0.0
+    for split in range(1, width):
+        scale = power_of_two(split_exponent(cells, start, split, width) - exponent)
+        cells.factors[split], highest = scale, max(highest, scale)
+    if width > 1:
+        store(cells.factors, width, zeros(ring))
+    return highest
+
+
+@step
+def _add_tagged(
+    rules: Rules, cells: Cells, threshold: float, work: Work, forest: Forest, node: int
+) -> None:
+    symbol, start = forest.nodes[node].symbol, np.int64(forest.nodes[node].start)
+    width = forest.nodes[node].end - start
+    for side in range(2):
+        position, rest = start + side * (width - 1), start + 1 - side
+        around = work.outside[node] * cells.factors[width - 1 if side else 1]
+        for tag in work.tags[position, 1 : 1 + work.tags[position, 0]]:
+            group = 2 * (symbol * rules.tags + rules.tag_numbers[tag]) + side
+            inside = cells.inside[cells.bases[tag] + position]
+            for at in range(rules.group_ends[group], rules.group_ends[group + 1]):
+                choice = rules.tagged[at]
+                outside = around * choice.weight * inside
+                if 2 * outside <= threshold:  # no value in a cell reaches 2
+                    break
+                value = value_at(cells, choice.child, rest, width - 1, 0.0)
+                if outside * value > threshold:
+                    one = _add_item(work, cells, tag, position, around * choice.weight * value)
+                    two = _add_item(
+                        work, cells, choice.child, cells.rows[width - 1] + rest, outside
+                    )
+                    _add_edge(work, forest, choice.step, two if side else one, one if side else two)
+
+
+@step
+def _add_joins(
+    ring: Any,
+    rules: Rules,
+    cells: Cells,
+    threshold: float,
+    work: Work,
+    forest: Forest,
+    node: int,
+    highest: float,
+) -> None:
+    """A vector tries an edge at neighbouring split points."""
+    symbol, start = forest.nodes[node].symbol, np.int64(forest.nodes[node].start)
+    end = np.int64(forest.nodes[node].end)
+    for at in range(rules.join_ends[symbol], rules.join_ends[symbol + 1]):
+        join = rules.joins[at]
+        outside = work.outside[node] * join.weight
+        if 4 * outside * highest <= threshold:
+            break
+        lefts = _strip(cells, work, join.left, start, end, 0)
+        rights = _strip(cells, work, join.right, start, end, 1)
+        for low in range(start + 1, end, lanes(ring)):
+            values = load(ring, work.strips, lefts + low) * load(ring, cells.factors, low - start)
+            values *= load(ring, work.strips, rights + low)
+            found = possible(above(values, threshold / outside))
+            while found:
+                middle, found = low + first_lane(found), found & (found - 1)
+                around = outside * cells.factors[middle - start]
+                left, right = cells.rows[middle - start] + start, cells.rows[end - middle] + middle
+                left = _add_item(
+                    work, cells, join.left, left, around * work.strips[rights + middle]
+                )
+                right = _add_item(
+                    work, cells, join.right, right, around * work.strips[lefts + middle]
+                )
+                _add_edge(work, forest, join.step, left, right)
+
+
+@step
+def _strip(cells: Cells, work: Work, symbol: int, start: int, end: int, side: int) -> int:
+    """A child's values by split point. Wide cells come first, so it serves those that follow."""
+    bound = np.uint64(end if side else start)
+    if not work.strip_at[bound, side, symbol]:
+        at = work.strip_at[bound, side, symbol] = work.sizes[3] - start - 1
+        work.sizes[3] += end - start - 1
+        for middle in range(start + 1, end):
+            first, last = (middle, end) if side else (start, middle)
+            work.strips[np.uint64(at + middle)] = value_at(cells, symbol, first, last - first, 0.0)
+    return np.int64(work.strip_at[bound, side, symbol])  # type: ignore[return-value]
