@@ -31,7 +31,7 @@ _TERM = np.dtype([("total", "u2"), ("cost", "u2")])
 class Sums(NamedTuple):
     """For each parent, the pairs of children that it can have."""
 
-    parents: np.ndarray  # [groups x GROUP]
+    parents: np.ndarray  # [groups x GROUP] the last one is repeated to fill its group
     ends: np.ndarray  # [groups + 1] where a group's terms lie
     terms: np.ndarray  # [terms x GROUP] a pair, and the cost of the rule
 
@@ -44,7 +44,6 @@ class Costs(NamedTuple):
     closure: Weighted
     first_wide_step: int
     wide: np.ndarray  # [symbols] as in `Pairs`
-    phrases: np.ndarray  # the symbols that are wide
 
 
 class Table(NamedTuple):
@@ -56,13 +55,12 @@ class Table(NamedTuple):
     wide: np.ndarray
     values: np.ndarray
     # Scratch space:
-    block: np.ndarray  # [symbols + 1 x LANES] the last pads a group
     totals: np.ndarray  # [pairs x LANES]
     places: np.ndarray  # [pairs x 2] the base of each child
 
 
 def table_bytes(costs: Costs, layout: Layout) -> int:
-    return 2 * layout.size + (2 * LANES + 8) * (len(costs.wide) + 1 + len(costs.children))
+    return 2 * layout.size + (2 * LANES + 8) * len(costs.children)
 
 
 def cut_table(arena: Arena, costs: Costs, layout: Layout) -> Table:
@@ -72,7 +70,6 @@ def cut_table(arena: Arena, costs: Costs, layout: Layout) -> Table:
         layout.rows,
         costs.wide,
         values=arena.array(layout.size, np.uint16),
-        block=arena.array((len(costs.wide) + 1) * LANES, np.uint16),
         totals=arena.array(len(costs.children) * LANES, np.uint16),
         places=arena.array(costs.children.size, np.uint32).reshape(-1, 2),
     )
@@ -106,17 +103,15 @@ def cost_arrays(cky: Cky) -> Costs | None:
         weights.closure._replace(weights=_rounded_down(weights.closure.weights)),
         weights.first_wide_step,
         pairs.wide,
-        indices(np.flatnonzero(pairs.wide)),
     )
 
 
 def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.ndarray) -> Sums:
-    counts = np.bincount(parents, minlength=len(wide) + 1)
-    ranked = np.flatnonzero(wide)
+    counts, ranked = np.bincount(parents, minlength=len(wide)), np.flatnonzero(wide)
     ranked = ranked[np.argsort(-counts[ranked], kind="stable")]
-    ranked = np.append(ranked, np.full(-len(ranked) % GROUP, len(wide)))
     ranks = np.zeros(len(counts), int)
     ranks[ranked] = np.arange(len(ranked))
+    ranked = np.pad(ranked, (0, -len(ranked) % GROUP), "edge")
     ends = np.append(0, np.cumsum(counts[ranked[::GROUP]]))
     order = np.argsort(parents, kind="stable")
     parents, terms = parents[order], np.zeros((ends[-1], GROUP), _TERM)
@@ -143,36 +138,43 @@ def fill(costs: Costs, words: Emissions, table: Table) -> None:
             table.places[pair, side] = table.bases[costs.children[pair, side]]
     for start in range(0, table.length, LANES):
         _emit(words, table, start)
-        _close(costs.closure, 0, table)
-        for symbol in range(len(table.bases)):
-            _keep(table, symbol, start)
+        _close(costs.closure, 0, table, start)
     for width in range(2, table.length + 1):
         for start in range(0, table.length - width + 1, LANES):
-            for kind in range(0 if width == 2 else 1, 4):
-                _join(costs, table, kind, start, width)
-            _apply(costs.short if width == 2 else costs.long, table)
-            _close(costs.closure, costs.first_wide_step, table)
-            for symbol in costs.phrases:
-                _keep(table, symbol, table.rows[width] + start)
+            for kind in range(0 if width == 2 else 1, 3):
+                _join_at(costs, table, kind, start, width, width - 1 if kind == 2 else 1)
+            _join_phrases(costs, table, start, width)
+            cell = table.rows[width] + start
+            _apply(costs.short if width == 2 else costs.long, table, cell)
+            _close(costs.closure, costs.first_wide_step, table, cell)
 
 
 @step
 def _emit(words: Emissions, table: Table, start: int) -> None:
-    table.block[:] = TOO_DEAR
+    for base in table.bases:
+        store(table.values, base + start, zeros(_COST))
     for tag, symbol in enumerate(words.symbols):
         for lane in range(min(LANES, table.length - start)):
             weight = words.weights[tag * table.length + start + lane]
             if weight > 0:
-                table.block[symbol * LANES + lane] = min(-SCALE * math.log(weight), TOO_DEAR)
+                cost = min(-SCALE * math.log(weight), TOO_DEAR)
+                table.values[table.bases[symbol] + start + lane] = cost
 
 
 @step
-def _join(costs: Costs, table: Table, kind: int, start: int, width: int) -> None:
-    low, high = 1 if kind & 1 else width - 1, width - 1 if kind & 2 else 1
-    for first in range(costs.kind_ends[kind], costs.kind_ends[kind + 1], GROUP):
+def _join_at(costs: Costs, table: Table, kind: int, start: int, width: int, split: int) -> None:
+    """The pairs with a tag in them have only one split point."""
+    left, right = table.rows[split] + start, table.rows[width - split] + start + split
+    for pair in range(np.uint64(costs.kind_ends[kind]), np.uint64(costs.kind_ends[kind + 1])):
+        store(table.totals, pair * LANES, _both(table, pair, 0, left, right))
+
+
+@step
+def _join_phrases(costs: Costs, table: Table, start: int, width: int) -> None:
+    for first in range(costs.kind_ends[3], costs.kind_ends[4], GROUP):
         pair = np.uint64(first)
         a = b = c = d = zeros(_COST)
-        for split in range(low, high + 1):
+        for split in range(1, width):
             left = table.rows[np.uint64(split)] + start
             right = table.rows[np.uint64(width - split)] + start + split
             a += _both(table, pair, 0, left, right)
@@ -193,7 +195,7 @@ def _both(table: Table, first: int, member: int, left: int, right: int) -> Any:
 
 
 @step
-def _apply(sums: Sums, table: Table) -> None:
+def _apply(sums: Sums, table: Table, cell: int) -> None:
     for group in range(np.uint64(len(sums.parents))):
         a = b = c = d = zeros(_COST)
         for at in range(sums.ends[group], sums.ends[group + np.uint64(1)]):
@@ -201,10 +203,11 @@ def _apply(sums: Sums, table: Table) -> None:
             b += _term(table, sums.terms[at, 1])
             c += _term(table, sums.terms[at, 2])
             d += _term(table, sums.terms[at, 3])
-        store(table.block, sums.parents[group, 0] * LANES, a)
-        store(table.block, sums.parents[group, 1] * LANES, b)
-        store(table.block, sums.parents[group, 2] * LANES, c)
-        store(table.block, sums.parents[group, 3] * LANES, d)
+        # Last first, so that a parent's own value replaces that of its repeats.
+        store(table.values, table.bases[sums.parents[group, 3]] + cell, d)
+        store(table.values, table.bases[sums.parents[group, 2]] + cell, c)
+        store(table.values, table.bases[sums.parents[group, 1]] + cell, b)
+        store(table.values, table.bases[sums.parents[group, 0]] + cell, a)
 
 
 @step
@@ -213,13 +216,8 @@ def _term(table: Table, term: np.record) -> Any:
 
 
 @step
-def _close(steps: Weighted, first: int, table: Table) -> None:
+def _close(steps: Weighted, first: int, table: Table, cell: int) -> None:
     for at in range(np.uint64(first), np.uint64(len(steps.parents))):
-        value = load(_COST, table.block, steps.children[at] * LANES) * steps.weights[at]
-        parent = steps.parents[at] * LANES
-        store(table.block, parent, load(_COST, table.block, parent) + value)
-
-
-@step
-def _keep(table: Table, symbol: int, cell: int) -> None:
-    store(table.values, table.bases[symbol] + cell, load(_COST, table.block, symbol * LANES))
+        child, parent = table.bases[steps.children[at]], table.bases[steps.parents[at]]
+        value = load(_COST, table.values, child + cell) * steps.weights[at]
+        store(table.values, parent + cell, load(_COST, table.values, parent + cell) + value)
