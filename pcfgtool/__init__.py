@@ -34,7 +34,7 @@ __all__ = [
     "train",
 ]
 
-# A name is imported when first used, so that a command that needs no kernels never loads Numba.
+# A name is imported when first used, so that a command loads only what it needs.
 _HOMES = {
     "errors": ["PcfgError"],
     "trees.tree": ["Tree"],

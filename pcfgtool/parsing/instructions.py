@@ -160,7 +160,6 @@ def store(_: Any, array: Any, at: Any, vector: Any) -> Any:
 
 @intrinsic
 def where(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
-
     def emit(context: Any, builder: Any, value: Any, yes: Any, no: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", value, test.zero), yes, no)
 
@@ -169,7 +168,6 @@ def where(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
 
 @intrinsic
 def above(_: Any, vector: Any, floor: Any) -> Any:
-
     def emit(context: Any, builder: Any, value: Any, least: Any) -> Any:
         high = builder.fcmp_ordered(">", value, _splat(builder, vector, least))
         return builder.select(high, value, vector.zero)
@@ -184,7 +182,6 @@ def larger(_: Any, one: Any, other: Any) -> Any:
 
 @intrinsic
 def possible(_: Any, vector: Any) -> Any:
-
     def emit(context: Any, builder: Any, value: Any) -> Any:
         alive = builder.fcmp_ordered(">", value, vector.zero)
         return builder.zext(builder.bitcast(alive, ir.IntType(vector.lanes)), ir.IntType(64))
@@ -202,7 +199,6 @@ def first_lane(_: Any, bits: Any) -> Any:
 
 @intrinsic
 def summed(_: Any, vector: Any) -> Any:
-
     def emit(context: Any, builder: Any, value: Any) -> Any:
         if vector.kind is not Total:
             value = _call(builder, "exp", vector, value)
@@ -219,7 +215,6 @@ def summed(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def swap_float_mode(_: Any, mode: Any) -> Any:
-
     def emit(context: Any, builder: Any, new: Any) -> Any:
         if not IS_X86:
             return new
