@@ -25,8 +25,9 @@ def cost(craft: Path, folder: Path) -> None:
             lines = pcfgtool("trees", craft / "train", "--to", "words", "--max-length", 40).out
             write_lines(text := folder / "seen", lines.splitlines()[:sentences])
         em = "em", text, "-g", grammar, "--prior", 1, "--iterations"
-        one, two = (pcfgtool(*em, count, repeats=2 - (count > 1)).seconds for count in (1, 2))
-        viterbi = pcfgtool("parse", text, "-g", grammar, "--exact", repeats=2).seconds
+        pcfgtool(*em, 1, cores=2)  # compiles the kernels
+        one, two = (pcfgtool(*em, count).seconds for count in (1, 2))
+        viterbi = pcfgtool("parse", text, "-g", grammar, "--exact", repeats=3).seconds
         row(name, two - one, sentences / (two - one), viterbi, (two - one) / viterbi)
 
 
