@@ -89,7 +89,7 @@ def write_rule(rule: Rule, weighted: bool = True) -> str:
     return " ".join([*parts, f"[{float(rule.weight)!r}]"] if weighted else parts)
 
 
-_FIELDS = re.compile(r"`(?:[^`\\]|\\.)*+`(?!\S)|#.*|\S+").findall
+_FIELDS = re.compile(r"`(?>[^`\\]|\\.)*+`(?!\S)|#.*|\S+").findall
 
 
 def read_fields(line: str) -> list[str]:
@@ -108,21 +108,21 @@ _TOKEN = re.compile(
     | (?P<bar>\|)
     | \[(?P<weight>[^\]\n]*+)\]
     | (?P<tables>\{{[^\n\#]*+)
-    | (?P<word>'(?:[^'\\\n]|\\(?!'\s).)*+'{_END} | "(?:[^"\\\n]|\\(?!"\s).)*+"{_END}
+    | (?P<word>'(?>[^'\\\n]|\\(?!'\s).)*+'{_END} | "(?>[^"\\\n]|\\(?!"\s).)*+"{_END}
              | '[^'\n]*+'{_END} | "[^"\n]*+"{_END}
-             | [‘’](?:[^’\n]|’(?!{_END}))*+’ | [“”](?:[^”\n]|”(?!{_END}))*+”)
-    | (?P<quoted>`(?:[^`\\\n]|\\.)++`)
-    | (?P<symbol>(?![\'"‘’“”])(?:[^-:\s|\[\]\#→⟶"]++|-++(?!>)|:(?!:=))++)
+             | [‘’](?>[^’\n]|’(?!{_END}))*+’ | [“”](?>[^”\n]|”(?!{_END}))*+”)
+    | (?P<quoted>`(?>[^`\\\n]|\\.)++`)
+    | (?P<symbol>(?![\'"‘’“”])(?>[^-:\s|\[\]\#→⟶"]++|-++(?!>)|:(?!:=))++)
     | (?P<stray>\S+)
     )""",
     re.VERBOSE | re.MULTILINE,
 )
 
 
-_NAME = r"(?!ε)[\w@,.$](?:[^\s'\"|\[\]#→⟶>=]++|(?<=\^)>)*+"
+_NAME = r"(?!ε)[\w@,.$](?>[^\s'\"|\[\]#→⟶>=]++|(?<=\^)>)*+"
 _ITEM = rf"""(?:'[^\s'\\]++'|{_NAME}|"[^\s"\\]++")"""
-_WEIGHT = r"[0-9]\.[0-9]{1,30}+(?:e-[0-9][0-9]?+)?+|[0-9]e-[0-9][0-9]?+"
-simple_rule = re.compile(rf"({_NAME}) ->((?: {_ITEM})++)(?: \[({_WEIGHT})\](?=$| \{{)|$)").match
+_WEIGHT = r"[0-9]\.[0-9]{1,30}+(?>e-[0-9][0-9]?+)?+|[0-9]e-[0-9][0-9]?+"
+simple_rule = re.compile(rf"({_NAME}) ->((?> {_ITEM})++)(?: \[({_WEIGHT})\](?=$| \{{)|$)").match
 """Matches the commonest lines up to their tables. `read_simple` reads them many times faster."""
 
 

@@ -47,12 +47,12 @@ _CLITIC = "(?i:n['’]t|['’](?:s|m|d|re|ve|ll))"
 _OPENERS = "\"'`“‘„«‹([{¿¡*_"
 _CLOSERS = "\"'”’»›)]}*_"
 _URL_PART = r"""[^<>"“”‘’«»()\[\]{}.,;:!?'…—]"""
-_URL_REST = rf"(?:[.,;:!?']*+(?:{_URL_PART}++|\([\w%.,'-]{{1,80}}+\)))*+"
+_URL_REST = rf"(?>[.,;:!?']*+(?:{_URL_PART}++|\([\w%.,'-]{{1,80}}+\)))*+"
 
 _TOKEN = re.compile(
     rf"""
       (?i:[a-z]{{2,8}}+://|mailto:|www\.(?=\w)|doi:(?=\d)){_URL_REST}
-    | \w[\w.+%'-]{{0,63}}+@\w[\w-]{{0,62}}+(?:\.\w[\w-]{{0,62}}+)++        # e-mail
+    | \w[\w.+%'-]{{0,63}}+@\w[\w-]{{0,62}}+(?>\.\w[\w-]{{0,62}}+)++        # e-mail
     | (?:\w[\w-]{{0,62}}+\.){{1,4}}(?:com|org|net|edu|gov|io)\b(?:/{_URL_REST})?
     | -[LR][RSC]B- | `` | ''                                              # Penn's own spellings
     | ^[:;]-?[()DP]$                                                      # a smiley
@@ -61,7 +61,7 @@ _TOKEN = re.compile(
     | (?P<word>
         (?:(?<![\w.)\]%'’”-])(?:[-+−]?\.|[-+−])(?=\d) | (?<!\w)[@\#](?=[^\W\d]))?
         {_LETTER}++
-        (?:
+        (?>
           (?: [-‐‑'’]
             | (?<=\d)[:/](?=\d)
             | (?<=\d),(?=\d{{2,3}}(?!\d))
@@ -72,12 +72,12 @@ _TOKEN = re.compile(
       ) (?P<period>\.(?!\.))?
     | \.{{2,}}+ | -{{2,}}+ | [?!]++ | [<>!]= | \*++ | =++
     | [\U0001f1e6-\U0001f1ff]{{2}}                                        # a flag
-    | .(?:[\ufe0f\U0001f3fb-\U0001f3ff]|\u200d[{_EMOJI}])*+
+    | .(?>[\ufe0f\U0001f3fb-\U0001f3ff]|\u200d[{_EMOJI}])*+
     """,
     re.VERBOSE | re.DOTALL,
 )
 _ENDS_IN_CLITIC = re.compile(f"(?<=[^-‐‑]){_CLITIC}$")
-_INITIALS = re.compile(r"[^\W\d_](?:\.[^\W\d_])*+")
+_INITIALS = re.compile(r"[^\W\d_](?>\.[^\W\d_])*+")
 _MEASURE = re.compile(r"([\d.,:]++)([kcm]?m|[km]g|ml|lbs?|oz|ft|mph|[ap]m|[KMGT]B|[kMG]?Hz)")
 _HYPHEN = re.compile("(?<=.)([-‐‑])")
 _PHONE = re.compile(r"(?:\d{3}-){1,2}\d{4}")
