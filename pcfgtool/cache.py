@@ -23,13 +23,6 @@ def entry_name(kind: str, facts: Iterable[bytes]) -> str:
     return f"{kind}-{digest.hexdigest()[:32]}"
 
 
-@functools.cache
-def source_text(path: str) -> bytes:
-    """One of the package's files, which must be among the facts of whatever it shapes."""
-    with open(os.path.join(os.path.dirname(__file__), path), "rb") as file:
-        return file.read()
-
-
 def fetch(name: str) -> memoryview | None:
     """An entry, in memory that starts on a page."""
     if folder := _folder():

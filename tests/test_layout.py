@@ -16,6 +16,7 @@ LAYERS = [
         "errors",
         "limits",
         "cache",
+        "sources",
         "pickling",
         "cluster",
         "workers",

@@ -17,9 +17,9 @@ import numpy as np
 
 from pcfgtool import cache
 from pcfgtool.errors import notice
+from pcfgtool.sources import source_digest
 
 ENTRY = "pcfgtool_entry"
-_GENERATORS = ("compiling", "generating", "instructions", "vectors")
 _lock = threading.RLock()
 _BATON = np.zeros(1, np.int32)
 """1 while a thread that came back from a kernel has the GIL. See `generating._Entry._await`."""
@@ -70,8 +70,8 @@ class Kernel(Step):
         return entry(arguments, kinds)
 
     def _code(self, arguments: tuple[Any, ...]) -> MachineCode:
-        paths = {*_sources(self.function.__module__), *[f"parsing/{m}.py" for m in _GENERATORS]}
-        facts = [*map(cache.source_text, sorted(paths)), _machine(), _shape(arguments).encode()]
+        module, shape = self.function.__module__, _shape(arguments).encode()
+        facts = [module.encode(), source_digest(module), _machine(), shape]
         name = cache.entry_name(self.function.__name__, facts)
         if stored := cache.fetch(name):
             return MachineCode(*pickle.loads(stored))
@@ -118,15 +118,6 @@ def _shape(value: Any) -> str:
         return repr((value.dtype.descr, value.ndim, value.flags.c_contiguous))
     items = map(_shape, value) if isinstance(value, tuple) else ()
     return f"{type(value).__name__}{getattr(value, '_fields', '')}({','.join(items)})"
-
-
-@functools.cache
-def _sources(module: str) -> frozenset[str]:
-    """The file of a module, and of those that it takes steps from, directly or not."""
-    steps = [value for value in vars(sys.modules[module]).values() if isinstance(value, Step)]
-    others = {one.function.__module__ for one in steps} - {module}
-    own = os.path.relpath(sys.modules[module].__file__ or "", os.path.dirname(cache.__file__))
-    return frozenset({own}.union(*map(_sources, others)))
 
 
 @functools.cache

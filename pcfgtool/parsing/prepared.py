@@ -21,10 +21,10 @@ from pcfgtool.grammar.reading import BUNDLED, parse_grammar, read_grammar
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.engines import engine_for
 from pcfgtool.parsing.vectors import VECTOR_BYTES
+from pcfgtool.sources import source_digest
 from pcfgtool.text.files import Path, lines_of, source_name
 
 _LEAST_BYTES = 200_000  # a smaller file is read in a moment
-_LAYERS = ("text", "trees", "grammar", "parsing")
 _BULKY = ("rules", "speller", "refinements", "records")
 
 
@@ -33,7 +33,8 @@ def load_engine(path: Path | None, *, exact: bool = False, algorithm: str = "cky
     path = path or BUNDLED
     if algorithm != "cky" or (data := _large_file(path)) is None:
         return engine_for(read_grammar(path), exact=exact, algorithm=algorithm)
-    name = cache.entry_name("grammar", [data, bytes([exact]), *_release()])
+    release = source_digest(__name__), sys.version.encode(), np.__version__.encode()
+    name = cache.entry_name("grammar", [data, bytes([exact]), *release])
     if stored := cache.fetch(name):
         return _unpack(stored, data, source_name(path))
     notices = errors.notices_given()
@@ -56,14 +57,6 @@ def _large_file(path: Path) -> bytes | None:
 
 def _read(data: bytes, source: str) -> Grammar:
     return parse_grammar(lines_of(data, source), source)
-
-
-def _release() -> list[bytes]:
-    """All the code that shapes an engine."""
-    folder = os.path.dirname(cache.__file__)
-    paths = [f"{layer}/{name}" for layer in _LAYERS for name in os.listdir(f"{folder}/{layer}")]
-    sources = [cache.source_text(path) for path in sorted(paths) if path.endswith(".py")]
-    return [*sources, sys.version.encode(), np.__version__.encode()]
 
 
 class _Unread(Grammar):

@@ -10,14 +10,7 @@ from pcfgtool.parsing.chart import SINGLE
 from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.tiles import ROWS, Tables
-from pcfgtool.parsing.vectors import (
-    FLUSH_DENORMALS,
-    load,
-    store,
-    summed,
-    swap_float_mode,
-    zeros,
-)
+from pcfgtool.parsing.vectors import FLUSH_DENORMALS, load, store, summed, swap_float_mode, zeros
 from pcfgtool.parsing.viterbi import WORD
 
 # Within these bounds no product of an outside value and a scale overflows single precision.

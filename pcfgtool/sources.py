@@ -1,0 +1,40 @@
+"""Digests of the code that shapes a cached thing, so that no change to it goes unnoticed."""
+
+import functools
+import hashlib
+import os
+import re
+import sys
+
+_ROOT = os.path.dirname(os.path.dirname(__file__))
+# The package imports its own modules in this form only, as tests/test_layout.py checks.
+_IMPORTS = re.compile(r"from (pcfgtool[\w.]*) import (\([^)]*|.*)").findall
+
+
+@functools.cache
+def source_digest(module: str) -> bytes:
+    """A digest of a loaded module and of all that it can import from the package."""
+    paths = sorted(source_files(sys.modules[module].__file__ or ""))
+    return hashlib.sha256(b"".join([_read(path)[0] for path in paths])).digest()
+
+
+def source_files(path: str) -> set[str]:
+    """A file, and those that it imports: directly or not, at its top or inside a function."""
+    found = frontier = {path}
+    while frontier := {other for one in frontier for other in _read(one)[1]} - found:
+        found |= frontier
+    return found
+
+
+@functools.cache
+def _read(path: str) -> tuple[bytes, list[str]]:
+    with open(path, "rb") as file:
+        data = file.read()
+    stems = []
+    for module, names in _IMPORTS(data.decode()):
+        stem = os.path.join(_ROOT, *module.split("."))
+        is_package = os.path.isdir(stem)
+        stems += (
+            [os.path.join(stem, n) for n in re.findall(r"\w+", names)] if is_package else [stem]
+        )
+    return hashlib.sha256(data).digest(), [f"{s}.py" for s in stems if os.path.exists(f"{s}.py")]
