@@ -12,11 +12,11 @@ from pcfgtool.cli import options
 from pcfgtool.cli.train import sorted_options, training_options
 from pcfgtool.errors import PcfgError, counted
 from pcfgtool.evaluation.parseval import Scores, evaluate
+from pcfgtool.runtime.threads import ordered_map
 from pcfgtool.text.files import write_lines
 from pcfgtool.training import train
 from pcfgtool.trees.tree import Tree
 from pcfgtool.trees.treebank import read_trees
-from pcfgtool.workers import ordered_map
 
 _COLUMNS = {
     "sentences": "sentences",

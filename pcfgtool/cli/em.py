@@ -12,8 +12,8 @@ from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.grammar.writing import grammar_lines
+from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.files import source_name, write_lines
-from pcfgtool.workers import spreading
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.results import Bracketed, Model

@@ -10,10 +10,10 @@ from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.cli.answers import FORMS, Answer, Answerer
 from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.files import open_output, source_name
 from pcfgtool.text.sentences import read_sentences
 from pcfgtool.text.tokenizing import tokenize as split_prose
-from pcfgtool.workers import spreading
 
 
 @click.command("parse")

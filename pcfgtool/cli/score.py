@@ -8,10 +8,10 @@ import click
 from pcfgtool.cli import options
 from pcfgtool.errors import counted, notice
 from pcfgtool.language.scoring import Scored, Scorer
+from pcfgtool.runtime.threads import batched, spreading
 from pcfgtool.text.files import open_output, source_name
 from pcfgtool.text.sentences import read_sentences
 from pcfgtool.trees.treebank import read_located
-from pcfgtool.workers import batched, spreading
 
 
 @click.command("score")

@@ -17,7 +17,7 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.analysis import best_empty, empty_probabilities, finite_mass
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.model import Grammar, Rule, Word
-from pcfgtool.pickling import lasting_state, transient
+from pcfgtool.runtime.pickling import lasting_state, transient
 
 NONE = -1
 

@@ -17,7 +17,7 @@ from pcfgtool.parsing.leaves import emissions, look_up
 from pcfgtool.parsing.memory import Arena, borrow
 from pcfgtool.parsing.outside import outside_pass
 from pcfgtool.parsing.vectors import VECTOR_BYTES, Best, LogTotal, Semiring, Total
-from pcfgtool.pickling import lasting_state, transient
+from pcfgtool.runtime.pickling import lasting_state, transient
 
 BEST = Best(np.float32(0))
 SINGLE = Total(np.float32(1))

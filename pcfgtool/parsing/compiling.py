@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool import cache
 from pcfgtool.errors import notice
-from pcfgtool.sources import source_digest
+from pcfgtool.runtime import cache
+from pcfgtool.runtime.sources import source_digest
 
 ENTRY = "pcfgtool_entry"
 _lock = threading.RLock()

@@ -22,7 +22,7 @@ from pcfgtool.parsing.memory import borrow
 from pcfgtool.parsing.pruning import Pruner
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.viterbi import WORD
-from pcfgtool.pickling import lasting_state, transient
+from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.heads import HeadRules, misfit
 from pcfgtool.trees.symbols import HIDDEN, MARK, label_of
 from pcfgtool.trees.tree import Tree

@@ -15,13 +15,14 @@ from typing import Any
 
 import numpy as np
 
-from pcfgtool import cache, errors, limits
+from pcfgtool import errors, limits
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.grammar.reading import BUNDLED, parse_grammar, read_grammar
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.engines import engine_for
 from pcfgtool.parsing.vectors import VECTOR_BYTES
-from pcfgtool.sources import source_digest
+from pcfgtool.runtime import cache
+from pcfgtool.runtime.sources import source_digest
 from pcfgtool.text.files import Path, lines_of, source_name
 
 _LEAST_BYTES = 200_000  # a smaller file is read in a moment

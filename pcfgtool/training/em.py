@@ -11,9 +11,9 @@ import numpy as np
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.parsing.results import Bracketed, Model
+from pcfgtool.runtime.threads import Spread
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.training.updates import Updater
-from pcfgtool.workers import Spread
 
 _BATCH_WORK = 20_000  # squared lengths; batches must not depend on the workers, or sums would
 

@@ -11,9 +11,9 @@ from pcfgtool.parsing.compiling import kernel
 from pcfgtool.parsing.forest import Forest
 from pcfgtool.parsing.sweeps import NOTHING, Readings, Tally, Values, inside_sweep, outside_sweep
 from pcfgtool.parsing.tiles import Tables, Tiling
+from pcfgtool.runtime.threads import ordered_map
 from pcfgtool.training.splitting import smoothing
 from pcfgtool.training.xbar import XBar
-from pcfgtool.workers import ordered_map
 
 _SMOOTHING = 0.01  # the share of its weights that a subsymbol takes from its relatives
 _WORD_SMOOTHING = 0.2

@@ -11,13 +11,13 @@ from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar.latent import Refinement, merged_rules, shortened
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.parsing.parser import Parser
+from pcfgtool.runtime.threads import ordered_map
 from pcfgtool.text.files import Path
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.training.fitting import Fitter
 from pcfgtool.training.splitting import merge, split
 from pcfgtool.training.xbar import XBar
 from pcfgtool.trees.tree import Tree, spans_of
-from pcfgtool.workers import ordered_map
 
 _NOISE = 0.1
 _SPLIT_STEPS = (10, 10, 10)  # rows are trimmed after each run of steps

@@ -5,8 +5,9 @@ import pickle
 
 import pytest
 
-from pcfgtool import Grammar, cache, read_trees, train
+from pcfgtool import Grammar, read_trees, train
 from pcfgtool.parsing import prepared
+from pcfgtool.runtime import cache
 
 TEXT = "The dog chased the zebra .\nA cat slept .\n\n"
 

@@ -2,7 +2,8 @@ import os
 
 import pytest
 
-from pcfgtool import cache, limits
+from pcfgtool import limits
+from pcfgtool.runtime import cache
 
 
 @pytest.fixture

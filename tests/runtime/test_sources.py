@@ -10,7 +10,7 @@ import pytest
 from tests.conftest import PROJECT
 
 KERNEL = """
-from pcfgtool.parsing.compiling import kernel
+from pcfgtool.jit.kernels import kernel
 from pcfgtool.added import middle
 
 SCALE = middle.scale()

@@ -1,4 +1,4 @@
-"""Calling a function on a Dask cluster, which `workers` does in place of calling it here."""
+"""Calling a function on a Dask cluster, in place of calling it here."""
 
 import contextlib
 import hashlib

@@ -28,7 +28,7 @@ def spreading(jobs: int | None, scheduler: str | None = None) -> Iterator[Spread
     if scheduler is None:
         yield functools.partial(ordered_map, jobs=jobs)
         return
-    from pcfgtool.cluster import Cluster
+    from pcfgtool.runtime.cluster import Cluster
 
     with contextlib.closing(Cluster(scheduler)) as cluster:
         # Each thread only waits for one remote call. Two to a core keep the cluster busy.

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from pcfgtool.workers import ordered_map
+from pcfgtool.runtime.threads import ordered_map
 
 PATIENCE = 30
 

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 
-_ROOT = os.path.dirname(os.path.dirname(__file__))
+_ROOT = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
 # The package imports its own modules in this form only, as tests/test_layout.py checks.
 _IMPORTS = re.compile(r"from (pcfgtool[\w.]*) import (\([^)]*|.*)").findall
 

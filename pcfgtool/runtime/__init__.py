@@ -1,0 +1,5 @@
+"""How work gets done, whatever it is: on threads or a cluster, and with a cache on disk.
+
+Begin with `threads.ordered_map`, which every parallel command goes through. `cache` keeps what is
+slow to make, under names that `sources` ties to the code that made it.
+"""
