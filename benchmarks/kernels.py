@@ -15,14 +15,14 @@ import numpy as np
 
 from benchmarks.running import row
 from pcfgtool import Grammar
+from pcfgtool.jit.compiler import compiled
+from pcfgtool.jit.kernels import kernel
+from pcfgtool.jit.memory import borrow
+from pcfgtool.jit.vectors import Cheapest, aligned, load, store, zeros
 from pcfgtool.parsing import costs
 from pcfgtool.parsing.chart import SINGLE, Cky
-from pcfgtool.parsing.compiling import kernel
-from pcfgtool.parsing.generating import compiled
 from pcfgtool.parsing.inside import inside_pass
 from pcfgtool.parsing.leaves import emissions, look_up
-from pcfgtool.parsing.memory import borrow
-from pcfgtool.parsing.vectors import Cheapest, aligned, load, store, zeros
 
 ARITHMETIC = re.compile(r"\b(v?(?:(?:add|mul|fmadd\d+)[ps]s|paddusw|pminuw))\s.*%([xyz]mm)")
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.analysis import productive
+from pcfgtool.jit.vectors import Best, Semiring, Total
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.closure import Diverges, Step, closure_steps
-from pcfgtool.parsing.vectors import Best, Semiring, Total
 
 TILE = 96
 """The pairs that are worked on together: few enough for their totals to stay in the L1 cache."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.grammar.dependencies import Event
-from pcfgtool.parsing.compiling import brief_kernel, kernel, step
+from pcfgtool.jit.kernels import brief_kernel, kernel, step
 
 PARENT, HEAD, TAG, WORD, SIDE, PREVIOUS, DISTANCE = range(7)
 MODIFIER, MODIFIER_TAG, MODIFIER_WORD, GOVERNOR, GRANDPARENT = range(7, 12)

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing.arrays import bounds, indices, records
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.boundaries import Boundaries, Guides, set_guides
-from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.inside import Emissions
 from pcfgtool.parsing.leaves import Emitter, Leaves, gather
-from pcfgtool.parsing.memory import borrow
 from pcfgtool.parsing.viterbi import WORD, list_nodes
 
 NODES = 12  # of a derivation, for each word

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.parsing.arrays import indices
 from pcfgtool.parsing.binary import NONE, BinaryForm
-from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.inside import Emissions
 
 _SWEEPS = 12

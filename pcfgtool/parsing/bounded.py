@@ -14,8 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.memory import borrow
+from pcfgtool.jit.vectors import TOO_DEAR
 from pcfgtool.parsing.cells import Layout
-from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.costs import (
     SCALE,
     Costs,
@@ -29,9 +31,7 @@ from pcfgtool.parsing.costs import (
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.inside import Emissions
 from pcfgtool.parsing.leaves import emissions, look_up
-from pcfgtool.parsing.memory import borrow
 from pcfgtool.parsing.results import Parse, Tags, Words
-from pcfgtool.parsing.vectors import TOO_DEAR
 from pcfgtool.parsing.viterbi import WORD, Choices, build, emission, list_nodes, rooted
 
 _MOST_WORDS = 120  # the costs of a longer sentence seldom fit

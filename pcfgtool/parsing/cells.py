@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pcfgtool.jit.kernels import step
+from pcfgtool.jit.vectors import is_scaled, lanes, load, store, where, zeros
 from pcfgtool.parsing.arrays import Pairs
-from pcfgtool.parsing.compiling import step
-from pcfgtool.parsing.vectors import is_scaled, lanes, load, store, where, zeros
 
 NEVER = 1 << 24
 """The `first` width of a symbol that has not been found; negated, the exponent of an empty cell."""

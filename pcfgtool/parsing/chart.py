@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 
 from pcfgtool.grammar.model import Grammar
+from pcfgtool.jit.memory import Arena, borrow
+from pcfgtool.jit.vectors import VECTOR_BYTES, Best, LogTotal, Semiring, Total
 from pcfgtool.parsing.arrays import TILE, Pairs, Weights, pair_arrays, weight_arrays
 from pcfgtool.parsing.binary import BinaryForm
 from pcfgtool.parsing.cells import Cells, Layout
 from pcfgtool.parsing.inside import inside_pass
 from pcfgtool.parsing.leaves import emissions, look_up
-from pcfgtool.parsing.memory import Arena, borrow
 from pcfgtool.parsing.outside import outside_pass
-from pcfgtool.parsing.vectors import VECTOR_BYTES, Best, LogTotal, Semiring, Total
 from pcfgtool.runtime.pickling import lasting_state, transient
 
 BEST = Best(np.float32(0))

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.memory import Arena
+from pcfgtool.jit.vectors import TOO_DEAR, Cheapest, load, store, zeros
 from pcfgtool.parsing.arrays import Weighted, indices
 from pcfgtool.parsing.cells import Layout
 from pcfgtool.parsing.chart import BEST, Cky
-from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.inside import Emissions
-from pcfgtool.parsing.memory import Arena
-from pcfgtool.parsing.vectors import TOO_DEAR, Cheapest, load, store, zeros
 
 SCALE = 128
 LANES = 16

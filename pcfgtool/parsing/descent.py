@@ -7,10 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.parsing.cells import Cells, power_of_two, split_exponent, value_at
-from pcfgtool.parsing.compiling import kernel, step
-from pcfgtool.parsing.forest import SAME, Forest
-from pcfgtool.parsing.vectors import (
+from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.vectors import (
     FLUSH_DENORMALS,
     above,
     first_lane,
@@ -21,6 +19,8 @@ from pcfgtool.parsing.vectors import (
     swap_float_mode,
     zeros,
 )
+from pcfgtool.parsing.cells import Cells, power_of_two, split_exponent, value_at
+from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.viterbi import WORD
 
 LONGEST_CHAIN = 12

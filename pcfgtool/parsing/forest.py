@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcfgtool.jit.kernels import brief_kernel, kernel
 from pcfgtool.parsing.binary import BinaryForm
-from pcfgtool.parsing.compiling import brief_kernel, kernel
 from pcfgtool.parsing.viterbi import WORD, build, rooted
 from pcfgtool.trees.tree import Tree
 

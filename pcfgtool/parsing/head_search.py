@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.parsing import backoff
 from pcfgtool.parsing.backoff import APART, BESIDE, LEFT, NONE, PAST_VERB, RIGHT, STOP, Counts
-from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.viterbi import WORD
 

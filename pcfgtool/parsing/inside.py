@@ -5,20 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.parsing.arrays import Pairs, Weights
-from pcfgtool.parsing.cells import (
-    NEVER,
-    Cells,
-    add_to,
-    allowed,
-    power_of_two,
-    set_factors,
-    set_masks,
-    split_exponent,
-    split_range,
-)
-from pcfgtool.parsing.compiling import kernel, step
-from pcfgtool.parsing.vectors import (
+from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.vectors import (
     FLUSH_DENORMALS,
     above,
     is_scaled,
@@ -30,6 +18,18 @@ from pcfgtool.parsing.vectors import (
     swap_float_mode,
     where,
     zeros,
+)
+from pcfgtool.parsing.arrays import Pairs, Weights
+from pcfgtool.parsing.cells import (
+    NEVER,
+    Cells,
+    add_to,
+    allowed,
+    power_of_two,
+    set_factors,
+    set_masks,
+    split_exponent,
+    split_range,
 )
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.grammar.lexicon import WAY, Lexicon
+from pcfgtool.jit.kernels import brief_kernel
 from pcfgtool.parsing.binary import BinaryForm
-from pcfgtool.parsing.compiling import brief_kernel
 from pcfgtool.parsing.inside import Emissions
 from pcfgtool.parsing.results import Tags, Words
 

@@ -12,13 +12,13 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.grammar import dependencies
 from pcfgtool.grammar.dependencies import BASE, PP, VERBS, Event, events_of, tag_label
 from pcfgtool.grammar.lexicon import pool_symbol
+from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing import backoff, head_search
 from pcfgtool.parsing.binary import NONE
 from pcfgtool.parsing.chart import Cky
 from pcfgtool.parsing.derivations import under_start
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.forest import Forest
-from pcfgtool.parsing.memory import borrow
 from pcfgtool.parsing.pruning import Pruner
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.viterbi import WORD

@@ -4,18 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pcfgtool.parsing.arrays import Pairs, Weights
-from pcfgtool.parsing.cells import (
-    NEVER,
-    Cells,
-    add_to,
-    allowed,
-    set_factors,
-    set_masks,
-    split_range,
-)
-from pcfgtool.parsing.compiling import kernel, step
-from pcfgtool.parsing.vectors import (
+from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.vectors import (
     FLUSH_DENORMALS,
     is_scaled,
     lanes,
@@ -27,6 +17,16 @@ from pcfgtool.parsing.vectors import (
     swap_float_mode,
     where,
     zeros,
+)
+from pcfgtool.parsing.arrays import Pairs, Weights
+from pcfgtool.parsing.cells import (
+    NEVER,
+    Cells,
+    add_to,
+    allowed,
+    set_factors,
+    set_masks,
+    split_range,
 )
 
 

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
+from pcfgtool.jit.kernels import brief_kernel, kernel
+from pcfgtool.jit.vectors import Total
 from pcfgtool.parsing.arrays import bounds, indices
 from pcfgtool.parsing.binary import BinaryForm
 from pcfgtool.parsing.cells import Cells, power_of_two
 from pcfgtool.parsing.chart import Chart
-from pcfgtool.parsing.compiling import brief_kernel, kernel
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.inside import Emissions
 from pcfgtool.parsing.results import Brackets
-from pcfgtool.parsing.vectors import Total
 from pcfgtool.parsing.viterbi import WORD
 
 _LEAST = 0.01

@@ -13,13 +13,13 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from pcfgtool.errors import PcfgError
+from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.vectors import Total, aligned, lanes, load, summed, zeros
 from pcfgtool.parsing.arrays import Weighted, bounds, indices
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import DOUBLE, Chart
-from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.inside import Emissions
-from pcfgtool.parsing.vectors import Total, aligned, lanes, load, summed, zeros
 
 
 class _Edges(NamedTuple):

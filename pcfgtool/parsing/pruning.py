@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing.arrays import bounds, indices, records
 from pcfgtool.parsing.cells import Cells
 from pcfgtool.parsing.chart import Chart, Cky
 from pcfgtool.parsing.descent import CHOICE, ITEM, JOIN, Rules, Work, descend
 from pcfgtool.parsing.forest import EDGE, NODE, Forest
-from pcfgtool.parsing.memory import borrow
 
 
 class Pruner:

@@ -9,11 +9,11 @@ from pcfgtool.grammar.analysis import productive
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.model import Word
 from pcfgtool.grammar.syntax import write_symbols
+from pcfgtool.jit.kernels import kernel
 from pcfgtool.parsing.arrays import bounds, indices
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import Chart
-from pcfgtool.parsing.compiling import kernel
 from pcfgtool.parsing.results import Tags, Words
 
 _LISTED = 6

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.vectors import FLUSH_DENORMALS, load, store, summed, swap_float_mode, zeros
 from pcfgtool.parsing.cells import NEVER, power_of_two
 from pcfgtool.parsing.chart import SINGLE
-from pcfgtool.parsing.compiling import kernel, step
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.tiles import ROWS, Tables
-from pcfgtool.parsing.vectors import FLUSH_DENORMALS, load, store, summed, swap_float_mode, zeros
 from pcfgtool.parsing.viterbi import WORD
 
 # Within these bounds no product of an outside value and a scale overflows single precision.

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcfgtool.jit.kernels import brief_kernel, step
 from pcfgtool.parsing.arrays import bounds, indices
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import BEST, Chart, Cky
-from pcfgtool.parsing.compiling import brief_kernel, step
 from pcfgtool.parsing.inside import Emissions
 from pcfgtool.trees.tree import ROOT, Tree
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from pcfgtool.jit.kernels import brief_kernel
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import Chart
-from pcfgtool.parsing.compiling import brief_kernel
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.hypergraph import Way
 from pcfgtool.parsing.viterbi import WORD, Choices, Viterbi

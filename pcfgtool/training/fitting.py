@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcfgtool.grammar.latent import Block, Refinement
-from pcfgtool.parsing.compiling import kernel
+from pcfgtool.jit.kernels import kernel
 from pcfgtool.parsing.forest import Forest
 from pcfgtool.parsing.sweeps import NOTHING, Readings, Tally, Values, inside_sweep, outside_sweep
 from pcfgtool.parsing.tiles import Tables, Tiling

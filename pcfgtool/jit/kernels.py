@@ -45,7 +45,7 @@ class Step:
     @functools.cached_property
     def _numba_type_(self) -> Any:
         """What Numba asks of a global that it meets."""
-        from pcfgtool.parsing.generating import callable_type
+        from pcfgtool.jit.compiler import callable_type
 
         return callable_type(self)
 
@@ -76,7 +76,7 @@ class Kernel(Step):
         if stored := cache.fetch(name):
             return MachineCode(*pickle.loads(stored))
         _announce()
-        from pcfgtool.parsing.generating import generate
+        from pcfgtool.jit.compiler import generate
 
         code = generate(self, arguments)
         cache.keep(name, [pickle.dumps(tuple(code))])
@@ -143,7 +143,7 @@ def _load(code: MachineCode) -> Callable[..., Any]:
     from llvmlite import binding
 
     if code.needs_numba:
-        from pcfgtool.parsing.generating import install_helpers
+        from pcfgtool.jit.compiler import install_helpers
 
         install_helpers()
     binding.initialize_native_target()

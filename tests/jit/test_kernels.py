@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from pcfgtool.parsing.compiling import brief_kernel, kernel
+from pcfgtool.jit.kernels import brief_kernel, kernel
 
 
 class Terms(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.parsing.compiling import primitive
+from pcfgtool.jit.kernels import primitive
 
 VECTOR_BYTES = 64
 

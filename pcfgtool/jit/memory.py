@@ -8,7 +8,7 @@ import numpy as np
 
 from pcfgtool import limits
 from pcfgtool.errors import TooLarge
-from pcfgtool.parsing.vectors import VECTOR_BYTES, aligned
+from pcfgtool.jit.vectors import VECTOR_BYTES, aligned
 
 _KEPT_BYTES = 64 << 20
 

@@ -14,8 +14,8 @@ from numba.core import cgutils, config
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
-from pcfgtool.parsing import instructions
-from pcfgtool.parsing.compiling import ENTRY, Kernel, MachineCode, Primitive, Step
+from pcfgtool.jit import instructions
+from pcfgtool.jit.kernels import ENTRY, Kernel, MachineCode, Primitive, Step
 
 # Without Numba's runtime a kernel cannot allocate, so its caller hands it every array. In return
 # it counts no references in its loops, and its code stands alone.

@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from pcfgtool.parsing.vectors import TOO_DEAR, VECTOR_BYTES, Best, Cheapest, Total
+from pcfgtool.jit.vectors import TOO_DEAR, VECTOR_BYTES, Best, Cheapest, Total
 
 IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 
