@@ -18,9 +18,10 @@ from pcfgtool import Grammar
 from pcfgtool.jit.compiler import compiled
 from pcfgtool.jit.kernels import kernel
 from pcfgtool.jit.memory import borrow
-from pcfgtool.jit.vectors import Cheapest, aligned, load, store, zeros
+from pcfgtool.jit.semirings import MIN_PLUS, REAL32
+from pcfgtool.jit.vectors import aligned, load, store, zeros
 from pcfgtool.parsing import costs
-from pcfgtool.parsing.chart import SINGLE, Cky
+from pcfgtool.parsing.chart import Cky
 from pcfgtool.parsing.inside import inside_pass
 from pcfgtool.parsing.leaves import emissions, look_up
 
@@ -85,7 +86,7 @@ def sum_charts(cky: Cky, sentences: list[list[str]]):
                 searched = (least <= width) & (left | right | (width == 2))
                 work = np.where(left & right, width - 1, 1) + rules
                 steps += int(work[searched].sum()) * blocks(len(words), width)
-            if chart.weights.ring is SINGLE:
+            if chart.weights.ring is REAL32:
                 arguments = pairs, chart.weights, chart.emissions, chart.cells
                 yield arguments, steps, chart.cells.inside.nbytes
 
@@ -115,8 +116,8 @@ def main() -> None:
     spans = [(len(words), width) for words in sentences for width in range(2, len(words) + 1)]
     cells = sum(length - width + 1 for length, width in spans)
     row("share of lanes that hold a cell", cells / sum(16 * blocks(*span) for span in spans))
-    report("parse --exact", costs.fill, Cheapest(np.uint16(0)), cost_charts(cky, sentences))
-    report("score", inside_pass, SINGLE, sum_charts(cky, sentences))
+    report("parse --exact", costs.fill, MIN_PLUS, cost_charts(cky, sentences))
+    report("score", inside_pass, REAL32, sum_charts(cky, sentences))
 
 
 if __name__ == "__main__":

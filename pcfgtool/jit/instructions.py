@@ -11,7 +11,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from pcfgtool.jit.vectors import TOO_DEAR, VECTOR_BYTES, Best, Cheapest, Total
+from pcfgtool.jit.semirings import MAX_COST, MaxPlus, MinPlus, Real
+from pcfgtool.jit.vectors import VECTOR_BYTES
 
 IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 
@@ -22,7 +23,7 @@ class _Vector(types.Type):
         self.lanes = min(16, VECTOR_BYTES * 8 // self.number.bitwidth)
         elements = {16: ir.IntType(16), 32: ir.FloatType(), 64: ir.DoubleType()}
         self.ir = ir.VectorType(elements[self.number.bitwidth], self.lanes)
-        self.zero = self.constant({Total: 0.0, Cheapest: TOO_DEAR}.get(self.kind, -np.inf))
+        self.zero = self.constant({Real: 0.0, MinPlus: MAX_COST}.get(self.kind, -np.inf))
         super().__init__(f"Vector({self.kind.__name__}, {self.number})")
 
     def constant(self, value: float) -> Any:
@@ -56,7 +57,7 @@ def _splat(builder: Any, vector: _Vector, value: Any) -> Any:
 
 
 def _call(builder: Any, name: str, vector: _Vector, *values: Any, **flags: Any) -> Any:
-    letter = "i" if vector.kind is Cheapest else "f"
+    letter = "i" if vector.kind is MinPlus else "f"
     name = f"llvm.{name}.v{vector.lanes}{letter}{vector.number.bitwidth}"
     signature = ir.FunctionType(vector.ir, [vector.ir] * len(values))
     function = cgutils.get_or_insert_function(builder.module, signature, name)
@@ -69,12 +70,12 @@ def _larger(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
 
 
 def _plus(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
-    if vector.kind is Total:
+    if vector.kind is Real:
         return builder.fadd(one, other, flags=["contract"])
-    if vector.kind is Cheapest:
+    if vector.kind is MinPlus:
         return _call(builder, "umin", vector, one, other)
     high = _larger(builder, vector, one, other)
-    if vector.kind is Best:
+    if vector.kind is MaxPlus:
         return high
     ratio = _call(builder, "exp", vector, builder.fsub(one, other))
     inverse = builder.fdiv(vector.constant(1.0), ratio)
@@ -94,9 +95,9 @@ def _multiply(_: Any, one: Any, other: Any) -> Any:
     def emit(context: Any, builder: Any, left: Any, right: Any) -> Any:
         if not isinstance(other, _Vector):
             right = _splat(builder, one, context.cast(builder, right, other, one.number))
-        if one.kind is Total:
+        if one.kind is Real:
             return builder.fmul(left, right, flags=["contract"])
-        if one.kind is Cheapest:
+        if one.kind is MinPlus:
             return _call(builder, "uadd.sat", one, left, right)
         return builder.fadd(left, right)
 
@@ -129,7 +130,7 @@ def lanes(_: Any, ring: Any) -> Any:
 
 @intrinsic
 def is_scaled(_: Any, ring: Any) -> Any:
-    scaled = ring.instance_class is Total
+    scaled = ring.instance_class is Real
     return _emitting(types.boolean, (ring,), lambda c, *_: c.get_constant(types.boolean, scaled))
 
 
@@ -200,7 +201,7 @@ def first_lane(_: Any, bits: Any) -> Any:
 @intrinsic
 def summed(_: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, value: Any) -> Any:
-        if vector.kind is not Total:
+        if vector.kind is not Real:
             value = _call(builder, "exp", vector, value)
         size = vector.lanes
         while size := size // 2:

@@ -1,48 +1,17 @@
-"""Vectors of 64 bytes for kernels, with `+` and `*` as a semiring defines them.
+"""Vectors of 64 bytes for kernels, with `+` and `*` as one of the `semirings` defines them.
 
-A kernel takes the semiring as an argument, so one source serves best parses and sums. LLVM turns
-each operation into one AVX-512 instruction, or into two or four narrower ones on other processors.
+LLVM turns each operation into one AVX-512 instruction, or into two or four narrower ones on other
+processors. Only kernels can call the primitives, whose code is in `instructions`. In all of them,
+`ring` is a semiring.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from pcfgtool.jit.kernels import primitive
 
 VECTOR_BYTES = 64
-
-
-class Best(NamedTuple):
-    """Log probabilities, where `+` keeps the larger. `unit` gives the type of number."""
-
-    unit: Any
-
-
-class Total(NamedTuple):
-    """Probabilities, with ordinary arithmetic."""
-
-    unit: Any
-
-
-class LogTotal(NamedTuple):
-    """Log probabilities, where `+` sums the probabilities. Slow, but its range has no end."""
-
-    unit: Any
-
-
-class Cheapest(NamedTuple):
-    """Costs of 16 bits, where `+` keeps the smaller, and `*` adds but stops at `TOO_DEAR`.
-
-    A vector has 16 of these, and so half the usual size.
-    """
-
-    unit: Any
-
-
-TOO_DEAR = 0xFFFF
-
-Semiring = Best | Total | LogTotal
 
 
 def aligned(size: int, dtype: Any) -> np.ndarray:

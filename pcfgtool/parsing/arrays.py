@@ -6,7 +6,7 @@ import numpy as np
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.analysis import productive
-from pcfgtool.jit.vectors import Best, Semiring, Total
+from pcfgtool.jit.semirings import MaxPlus, Real, Semiring
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.closure import Diverges, Step, closure_steps
 
@@ -106,13 +106,13 @@ def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
     def convert(probabilities: Any) -> np.ndarray:
         values = np.asarray(probabilities, float)
         with np.errstate(divide="ignore"):
-            return (values if isinstance(ring, Total) else np.log(values)).astype(type(ring.unit))
+            return (values if isinstance(ring, Real) else np.log(values)).astype(type(ring.unit))
 
     def weighted(steps: list[Step]) -> Weighted:
         parents, children, weights = zip(*steps, strict=True) if steps else ((), (), ())
         return Weighted(indices(parents), indices(children), convert(weights))
 
-    best = isinstance(ring, Best)
+    best = isinstance(ring, MaxPlus)
     weights = form.unary_weights(best=best).tolist()
     unaries = [(u.parent, u.child, w) for u, w in zip(form.unaries, weights, strict=True)]
     steps = _closure(form, pairs, unaries, best)

@@ -16,7 +16,7 @@ import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import borrow
-from pcfgtool.jit.vectors import TOO_DEAR
+from pcfgtool.jit.semirings import MAX_COST
 from pcfgtool.parsing.cells import Layout
 from pcfgtool.parsing.costs import (
     SCALE,
@@ -103,7 +103,7 @@ def _search(binary: Choices, unary: Choices, words: Emissions, table: Table, wor
     """The size of the best derivation; or 0, if it cannot be found this way."""
     least = cost_at(table, 0, 0, table.length)
     total = least + 1.2 * table.length + 4  # what rounding usually takes off
-    while total < TOO_DEAR and _descend(binary, unary, words, table, work, total):
+    while total < MAX_COST and _descend(binary, unary, words, table, work, total):
         _score(work)
         cost = -SCALE * work.nodes[1].logprob
         if cost <= total - 0.01:

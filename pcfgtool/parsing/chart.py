@@ -10,7 +10,8 @@ import numpy as np
 
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.jit.memory import Arena, borrow
-from pcfgtool.jit.vectors import VECTOR_BYTES, Best, LogTotal, Semiring, Total
+from pcfgtool.jit.semirings import LOG_SUM, MAX_PLUS, REAL32, REAL64, Real, Semiring
+from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.parsing.arrays import TILE, Pairs, Weights, pair_arrays, weight_arrays
 from pcfgtool.parsing.binary import BinaryForm
 from pcfgtool.parsing.cells import Cells, Layout
@@ -18,11 +19,6 @@ from pcfgtool.parsing.inside import inside_pass
 from pcfgtool.parsing.leaves import emissions, look_up
 from pcfgtool.parsing.outside import outside_pass
 from pcfgtool.runtime.pickling import lasting_state, transient
-
-BEST = Best(np.float32(0))
-SINGLE = Total(np.float32(1))
-DOUBLE = Total(np.float64(1))
-LOGARITHMIC = LogTotal(np.float64(0))
 
 _NOTHING = np.zeros(0)
 _ANYWHERE = np.zeros(0, np.uint8)
@@ -58,7 +54,7 @@ class Cky:
         self, words: Sequence[str], tags: Sequence[str] | None = None
     ) -> contextlib.AbstractContextManager["Chart"]:
         """The Viterbi chart of one or more words. Its memory is lent, for the `with` block."""
-        return self._fill(BEST, words, tags, None, False)
+        return self._fill(MAX_PLUS, words, tags, None, False)
 
     @contextlib.contextmanager
     def total(
@@ -78,13 +74,13 @@ class Cky:
         chart, which is good enough to prune by, is checked only if it has no parse at all.
         """
         forbidden = crossing(len(words), brackets)
-        rings = (DOUBLE, LOGARITHMIC) if not self.form.grammar.marked else (SINGLE, DOUBLE)
+        rings = (REAL64, LOG_SUM) if not self.form.grammar.marked else (REAL32, REAL64)
         best = None
         for ring in rings:
             with self._fill(ring, words, tags, forbidden, outside) as chart:
-                reach = -math.inf if rough else -150 if ring is SINGLE else -500
+                reach = -math.inf if rough else -150 if ring is REAL32 else -500
                 if ring is not rings[-1] and not chart.logprob - chart.word_scales.sum() > reach:
-                    with self._fill(BEST, words, tags, forbidden, False) as viterbi:
+                    with self._fill(MAX_PLUS, words, tags, forbidden, False) as viterbi:
                         best = viterbi.logprob
                     if not chart.logprob >= best * (1 + 1e-5) - 1e-5:
                         continue
@@ -180,7 +176,7 @@ class Chart:
         if cells.last[0] < cells.length:
             return -math.inf
         value = cells.inside.item(cells.rows[cells.length])
-        is_scaled = isinstance(self.weights.ring, Total)
+        is_scaled = isinstance(self.weights.ring, Real)
         return (math.log(value) if is_scaled else value) + self._log_scale(0, cells.length)
 
     def _stored(self, values: np.ndarray, start: int, end: int, symbols: np.ndarray) -> np.ndarray:
@@ -190,12 +186,12 @@ class Chart:
         kept = values[cells.bases[symbols[found]] + cells.rows[width] + start].astype(float)
         result = np.full(len(symbols), -np.inf)
         with np.errstate(divide="ignore"):
-            result[found] = np.log(kept) if isinstance(self.weights.ring, Total) else kept
+            result[found] = np.log(kept) if isinstance(self.weights.ring, Real) else kept
         return result
 
     def _log_scale(self, start: int, end: int) -> float:
         scale = float(self.word_scales[start:end].sum())
-        if isinstance(self.weights.ring, Total):
+        if isinstance(self.weights.ring, Real):
             scale += math.log(2) * int(self.cells.exponents[self.cells.rows[end - start] + start])
         return scale
 

@@ -12,10 +12,11 @@ import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import Arena
-from pcfgtool.jit.vectors import TOO_DEAR, Cheapest, load, store, zeros
+from pcfgtool.jit.semirings import MAX_COST, MAX_PLUS, MIN_PLUS
+from pcfgtool.jit.vectors import load, store, zeros
 from pcfgtool.parsing.arrays import Weighted, indices
 from pcfgtool.parsing.cells import Layout
-from pcfgtool.parsing.chart import BEST, Cky
+from pcfgtool.parsing.chart import Cky
 from pcfgtool.parsing.inside import Emissions
 
 SCALE = 128
@@ -24,7 +25,6 @@ GROUP = 4
 """Pairs, and parents, are taken this many at a time, which shares the cost of their loops."""
 
 _MOST_PAIRS = (1 << 16) - 4 * GROUP
-_COST = Cheapest(np.uint16(0))
 _TERM = np.dtype([("total", "u2"), ("cost", "u2")])
 
 
@@ -76,12 +76,12 @@ def cut_table(arena: Arena, costs: Costs, layout: Layout) -> Table:
 
 
 def _rounded_down(logprobs: np.ndarray) -> np.ndarray:
-    return np.clip(np.floor(-SCALE * logprobs.astype(float) - 1e-3), 0, TOO_DEAR).astype(np.uint16)
+    return np.clip(np.floor(-SCALE * logprobs.astype(float) - 1e-3), 0, MAX_COST).astype(np.uint16)
 
 
 def cost_arrays(cky: Cky) -> Costs | None:
     """None if the grammar does not suit this chart."""
-    pairs, weights = cky.pairs, cky.weights(BEST)
+    pairs, weights = cky.pairs, cky.weights(MAX_PLUS)
     if cky.form.empty_best or cky.form.rule_weights.max() > 1:
         return None
     if not 0 < len(pairs.lefts) < _MOST_PAIRS or len(pairs.wide) > _MOST_PAIRS:
@@ -117,7 +117,7 @@ def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.nd
     parents, terms = parents[order], np.zeros((ends[-1], GROUP), _TERM)
     group, lane = np.divmod(ranks[parents], GROUP)
     at = ends[group] + np.arange(len(order)) - np.searchsorted(parents, parents), lane
-    terms["cost"] = TOO_DEAR
+    terms["cost"] = MAX_COST
     terms["total"][at], terms["cost"][at] = pairs[order], costs[order]
     return Sums(indices(ranked).reshape(-1, GROUP), indices(ends), terms)
 
@@ -125,7 +125,7 @@ def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.nd
 @step
 def cost_at(table: Table, symbol: int, start: int, width: int) -> int:
     if width > 1 and not table.wide[symbol]:
-        return TOO_DEAR
+        return MAX_COST
     return table.values[table.bases[symbol] + table.rows[width] + start]
 
 
@@ -152,12 +152,12 @@ def fill(costs: Costs, words: Emissions, table: Table) -> None:
 @step
 def _emit(words: Emissions, table: Table, start: int) -> None:
     for base in table.bases:
-        store(table.values, base + start, zeros(_COST))
+        store(table.values, base + start, zeros(MIN_PLUS))
     for tag, symbol in enumerate(words.symbols):
         for lane in range(min(LANES, table.length - start)):
             weight = words.weights[tag * table.length + start + lane]
             if weight > 0:
-                cost = min(-SCALE * math.log(weight), TOO_DEAR)
+                cost = min(-SCALE * math.log(weight), MAX_COST)
                 table.values[table.bases[symbol] + start + lane] = cost
 
 
@@ -173,7 +173,7 @@ def _join_at(costs: Costs, table: Table, kind: int, start: int, width: int, spli
 def _join_phrases(costs: Costs, table: Table, start: int, width: int) -> None:
     for first in range(costs.kind_ends[3], costs.kind_ends[4], GROUP):
         pair = np.uint64(first)
-        a = b = c = d = zeros(_COST)
+        a = b = c = d = zeros(MIN_PLUS)
         for split in range(1, width):
             left = table.rows[np.uint64(split)] + start
             right = table.rows[np.uint64(width - split)] + start + split
@@ -190,14 +190,14 @@ def _join_phrases(costs: Costs, table: Table, start: int, width: int) -> None:
 @step
 def _both(table: Table, first: int, member: int, left: int, right: int) -> Any:
     pair = first + np.uint64(member)
-    value = load(_COST, table.values, table.places[pair, 0] + left)
-    return value * load(_COST, table.values, table.places[pair, 1] + right)
+    value = load(MIN_PLUS, table.values, table.places[pair, 0] + left)
+    return value * load(MIN_PLUS, table.values, table.places[pair, 1] + right)
 
 
 @step
 def _apply(sums: Sums, table: Table, cell: int) -> None:
     for group in range(np.uint64(len(sums.parents))):
-        a = b = c = d = zeros(_COST)
+        a = b = c = d = zeros(MIN_PLUS)
         for at in range(sums.ends[group], sums.ends[group + np.uint64(1)]):
             a += _term(table, sums.terms[at, 0])
             b += _term(table, sums.terms[at, 1])
@@ -212,12 +212,12 @@ def _apply(sums: Sums, table: Table, cell: int) -> None:
 
 @step
 def _term(table: Table, term: np.record) -> Any:
-    return load(_COST, table.totals, term.total * LANES) * term.cost
+    return load(MIN_PLUS, table.totals, term.total * LANES) * term.cost
 
 
 @step
 def _close(steps: Weighted, first: int, table: Table, cell: int) -> None:
     for at in range(np.uint64(first), np.uint64(len(steps.parents))):
         child, parent = table.bases[steps.children[at]], table.bases[steps.parents[at]]
-        value = load(_COST, table.values, child + cell) * steps.weights[at]
-        store(table.values, parent + cell, load(_COST, table.values, parent + cell) + value)
+        value = load(MIN_PLUS, table.values, child + cell) * steps.weights[at]
+        store(table.values, parent + cell, load(MIN_PLUS, table.values, parent + cell) + value)

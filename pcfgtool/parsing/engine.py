@@ -16,7 +16,8 @@ import numpy as np
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.grammar.model import Rule
-from pcfgtool.parsing.chart import BEST, SINGLE, Cky
+from pcfgtool.jit.semirings import MAX_PLUS, REAL32
+from pcfgtool.parsing.chart import Cky
 from pcfgtool.parsing.derivations import TreeScorer
 from pcfgtool.parsing.expectation import RuleCounts
 from pcfgtool.parsing.fragments import best_fragments
@@ -57,10 +58,10 @@ class Engine:
 
     def prepare(self) -> None:
         """Work out now what parsing and scoring would when they first needed it."""
-        self.cky.weights(BEST)
+        self.cky.weights(MAX_PLUS)
         if self.grammar.marked:
             with contextlib.suppress(PcfgError):
-                self.cky.weights(SINGLE)
+                self.cky.weights(REAL32)
         _ = self.viterbi
 
     def cannot(self, job: str) -> PcfgError:

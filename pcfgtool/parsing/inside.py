@@ -1,4 +1,4 @@
-"""The inside pass over a chart, in any semiring. With `Best` it is Viterbi CKY."""
+"""The inside pass over a chart, in any semiring. With `MaxPlus` it is Viterbi CKY."""
 
 import math
 from typing import Any, NamedTuple

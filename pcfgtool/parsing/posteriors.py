@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel, kernel
-from pcfgtool.jit.vectors import Total
+from pcfgtool.jit.semirings import Real
 from pcfgtool.parsing.arrays import bounds, indices
 from pcfgtool.parsing.binary import BinaryForm
 from pcfgtool.parsing.cells import Cells, power_of_two
@@ -21,7 +21,7 @@ _LEAST = 0.01
 def tag_posteriors(chart: Chart) -> np.ndarray:
     """The chance that each tag produces each word, laid out like `chart.emissions.weights`."""
     found = np.zeros(len(chart.emissions.weights))
-    _read_tags(chart.cells, chart.emissions, isinstance(chart.weights.ring, Total), found)
+    _read_tags(chart.cells, chart.emissions, isinstance(chart.weights.ring, Real), found)
     return found
 
 
@@ -50,7 +50,7 @@ class BracketFinder:
         self._ends = bounds(self._label_of[self._symbols], len(numbers))
 
     def of_chart(self, chart: Chart) -> Brackets:
-        cells, scaled = chart.cells, isinstance(chart.weights.ring, Total)
+        cells, scaled = chart.cells, isinstance(chart.weights.ring, Real)
         tags = np.zeros((len(self._labels) + 1, cells.length))
         posteriors = tag_posteriors(chart).reshape(-1, cells.length)
         np.add.at(tags, self._label_of[chart.emissions.symbols], posteriors)

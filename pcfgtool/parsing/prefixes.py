@@ -14,11 +14,12 @@ from scipy.sparse.linalg import splu
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.jit.kernels import kernel, step
-from pcfgtool.jit.vectors import Total, aligned, lanes, load, summed, zeros
+from pcfgtool.jit.semirings import REAL64, Real
+from pcfgtool.jit.vectors import aligned, lanes, load, summed, zeros
 from pcfgtool.parsing.arrays import Weighted, bounds, indices
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.cells import Cells, value_at
-from pcfgtool.parsing.chart import DOUBLE, Chart
+from pcfgtool.parsing.chart import Chart
 from pcfgtool.parsing.inside import Emissions
 
 
@@ -62,7 +63,7 @@ class PrefixScorer:
         size = symbols * (length + -length % 8)
         forward, ending = aligned(size, np.float64), aligned(size, np.float64)
         work = _Work(forward, np.zeros(length), ending, np.zeros(symbols, bool), np.zeros(symbols))
-        found, scaled = np.full(length, -np.inf), isinstance(chart.weights.ring, Total)
+        found, scaled = np.full(length, -np.inf), isinstance(chart.weights.ring, Real)
         _forward(self._edges, self._corners, chart.cells, chart.emissions, scaled, work, found)
         return found + np.cumsum(chart.word_scales)
 
@@ -163,11 +164,11 @@ def _line_up(cells: Cells, scaled: bool, work: _Work, end: int) -> float:
 def _advance(edges: _Edges, work: _Work, end: int) -> None:
     stride = len(work.forward) // len(work.column)
     for right in range(len(work.column)):
-        total = zeros(DOUBLE)
+        total = zeros(REAL64)
         for edge in range(edges.ends[right], edges.ends[right + 1]):
             if work.found[edges.lefts[edge]]:
                 parent, left = edges.parents[edge] * stride, edges.lefts[edge] * stride
-                for start in range(0, end, lanes(DOUBLE)):
-                    inside = load(DOUBLE, work.ending, left + start) * edges.weights[edge]
-                    total += load(DOUBLE, work.forward, parent + start) * inside
+                for start in range(0, end, lanes(REAL64)):
+                    inside = load(REAL64, work.ending, left + start) * edges.weights[edge]
+                    total += load(REAL64, work.forward, parent + start) * inside
         work.column[right] = summed(total)

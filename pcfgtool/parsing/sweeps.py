@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.semirings import REAL32
 from pcfgtool.jit.vectors import FLUSH_DENORMALS, load, store, summed, swap_float_mode, zeros
 from pcfgtool.parsing.cells import NEVER, power_of_two
-from pcfgtool.parsing.chart import SINGLE
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.tiles import ROWS, Tables
 from pcfgtool.parsing.viterbi import WORD
@@ -123,7 +123,7 @@ def _products(tables: Tables, values: Values, tile: int, rows: int, left: int, r
     for lane in range(np.uint64(rows)):
         one, other = tables.children[tile, 0, lane], tables.children[tile, 1, lane]
         values.sums[lane] = values.inside[left, one] * values.inside[right, other]
-    return load(SINGLE, values.sums, 0)
+    return load(REAL32, values.sums, 0)
 
 
 @step
@@ -137,7 +137,7 @@ def _gather(
         exponent = max(exponent, _edge_exponent(forest, words, values, root, node, index))
     for part in range(size):
         own[part] = 0
-        store(sums, (part + 2) * ROWS, zeros(SINGLE))
+        store(sums, (part + 2) * ROWS, zeros(REAL32))
     for index in range(parent.edges, last):
         edge = forest.edges[index]
         if edge.step == WORD:
@@ -162,12 +162,12 @@ def _gather(
             tile = np.uint64(first + row // ROWS)
             products = _products(tables, values, tile, min(ROWS, rows - row), left, right) * scale
             for slot in range(2 * ROWS, (size + 2) * ROWS, ROWS):
-                weights = load(SINGLE, tables.weights, at)
-                store(sums, slot, load(SINGLE, sums, slot) + weights * products)
+                weights = load(REAL32, tables.weights, at)
+                store(sums, slot, load(REAL32, sums, slot) + weights * products)
                 at += ROWS
     largest = np.float32(0)
     for part in range(size):
-        own[part] += summed(load(SINGLE, sums, (part + 2) * ROWS))
+        own[part] += summed(load(REAL32, sums, (part + 2) * ROWS))
         largest = max(largest, own[part])
     alive = largest > _LEAST_NODE and exponent > -NEVER // 2
     shift = int(math.log2(largest)) if alive else 0
@@ -252,18 +252,18 @@ def _divide(
     tally: Tally,
 ) -> np.float32:
     """Hand a node's outside values to the children of one edge, and return its posterior."""
-    at, total = np.int64(tables.steps[edge.step, 0]), zeros(SINGLE)
+    at, total = np.int64(tables.steps[edge.step, 0]), zeros(REAL32)
     first, rows = np.int64(tables.steps[edge.step, 1]), np.int64(tables.steps[edge.step, 2])
     for row in range(0, rows, ROWS):
         tile, used = np.uint64(first + row // ROWS), min(ROWS, int(rows - row))
-        products, shares = _products(tables, values, tile, used, left, right), zeros(SINGLE)
+        products, shares = _products(tables, values, tile, used, left, right), zeros(REAL32)
         for part in live:
-            shares += load(SINGLE, tables.weights, at + part * ROWS) * around[part]
+            shares += load(REAL32, tables.weights, at + part * ROWS) * around[part]
         if len(tally.counts):
             scaled = products * scale
             for part in live:
                 slot = at + part * ROWS
-                store(tally.counts, slot, load(SINGLE, tally.counts, slot) + scaled * around[part])
+                store(tally.counts, slot, load(REAL32, tally.counts, slot) + scaled * around[part])
         shares *= scale
         total += shares * products
         store(values.sums, ROWS, shares)

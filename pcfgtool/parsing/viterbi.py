@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel, step
+from pcfgtool.jit.semirings import MAX_PLUS
 from pcfgtool.parsing.arrays import bounds, indices
 from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.cells import Cells, value_at
-from pcfgtool.parsing.chart import BEST, Chart, Cky
+from pcfgtool.parsing.chart import Chart, Cky
 from pcfgtool.parsing.inside import Emissions
 from pcfgtool.trees.tree import ROOT, Tree
 
@@ -38,7 +39,7 @@ class Viterbi:
 
     def __init__(self, cky: Cky) -> None:
         self.form = form = cky.form
-        weights, edges = cky.weights(BEST), cky.pairs.edges
+        weights, edges = cky.weights(MAX_PLUS), cky.pairs.edges
         parent, left, right, _ = form.table[edges].T
         exact = np.log(form.edge_weights[edges])
         self.binary = self._choices(parent, edges, left, right, weights.binary, exact)
