@@ -1,4 +1,7 @@
-"""Making a kernel's machine code with Numba, and the entry through which Python calls it."""
+"""Making a kernel's machine code with Numba, and the entry through which Python calls it.
+
+This is where Numba's private names are used, and why `pyproject.toml` bounds its release.
+"""
 
 import ctypes
 import functools
@@ -12,19 +15,15 @@ from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils, config
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
 
 from pcfgtool.jit import instructions
-from pcfgtool.jit.kernels import ENTRY, Kernel, MachineCode, Primitive, Step
+from pcfgtool.jit.dispatchers import dispatcher
+from pcfgtool.jit.loader import ENTRY, MachineCode
+from pcfgtool.jit.steps import Step
 
 # Without Numba's runtime a kernel cannot allocate, so its caller hands it every array. In return
 # it counts no references in its loops, and its code stands alone.
-_OPTIONS = {
-    "error_model": "numpy",
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
-    "no_cpython_wrapper": True,
-}
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
 _HELPER = re.compile(r'^declare .*@"?(numba|NRT)', re.MULTILINE)
 _C_CONTIGUOUS, _PY_EQ = 1, 2
 _SPIN_CYCLES = 600_000
@@ -45,33 +44,19 @@ class _Array(ctypes.Structure):
     )
 
 
-def callable_type(step: Step) -> Any:
-    if isinstance(step, Primitive):
-        cpu_target.typing_context.refresh()
-        compiled = getattr(instructions, step.function.__name__)
-        return cpu_target.typing_context.resolve_value_type(compiled)
-    inlined = not isinstance(step, Kernel)
-    # Its type does not keep a dispatcher alive.
-    vars(step)["dispatcher"] = numba.njit(**_OPTIONS, forceinline=inlined)(step.function)
-    return numba.typeof(vars(step)["dispatcher"])
-
-
-def install_helpers() -> None:
-    cpu_target.target_context.refresh()
-
-
-def compiled(kernel: Kernel, arguments: tuple[Any, ...]) -> Any:
+def compiled(kernel: Step, arguments: tuple[Any, ...]) -> Any:
     """Numba's record of a kernel, for arguments like these."""
-    dispatcher, signature = kernel._numba_type_.dispatcher, tuple(map(_type, arguments))
-    dispatcher.compile(signature)
-    return dispatcher.overloads[signature]
+    function, signature = dispatcher(kernel, **_OPTIONS), tuple(map(_type, arguments))
+    function.compile(signature)
+    return function.overloads[signature]
 
 
 @global_compiler_lock
-def generate(kernel: Kernel, arguments: tuple[Any, ...]) -> MachineCode:
+def generate(kernel: Step, arguments: tuple[Any, ...], releases_gil: bool) -> MachineCode:
+    """The code of a kernel and of its entry, for arguments like these."""
     result = compiled(kernel, arguments)
     module = result.library.codegen.create_library(ENTRY).create_ir_module(ENTRY)
-    _Entry(result.target_context, module).call(result, kernel.releases_gil)
+    _Entry(result.target_context, module).call(result, releases_gil)
     entry = result.library.codegen._tm.emit_object(binding.parse_assembly(str(module)))
     has_helpers = bool(_HELPER.search(result.library.get_llvm_str()))
     needs_numba = has_helpers or config.USING_SVML or sys.platform == "win32"

@@ -46,8 +46,10 @@ def _emitting(result: Any, arguments: tuple[Any, ...], emit: Callable[..., Any])
 
 def _address(context: Any, builder: Any, vector: _Vector, kind: Any, array: Any, at: Any) -> Any:
     assert kind.dtype == vector.number and kind.layout == "C"
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [at]), vector.ir.as_pointer())
+    fields = context.make_array(kind)(context, builder, array)
+    for lane in (0, vector.lanes - 1) if context.enable_boundscheck else ():
+        cgutils.do_boundscheck(context, builder, builder.add(at, at.type(lane)), fields.nitems)
+    return builder.bitcast(builder.gep(fields.data, [at]), vector.ir.as_pointer())
 
 
 def _splat(builder: Any, vector: _Vector, value: Any) -> Any:

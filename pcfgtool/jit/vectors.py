@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pcfgtool.jit.kernels import primitive
+from pcfgtool.jit.steps import primitive
 
 VECTOR_BYTES = 64
 

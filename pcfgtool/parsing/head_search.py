@@ -10,7 +10,17 @@ import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.parsing import backoff
-from pcfgtool.parsing.backoff import APART, BESIDE, LEFT, NONE, PAST_VERB, RIGHT, STOP, Counts
+from pcfgtool.parsing.backoff import (
+    APART,
+    BESIDE,
+    LEFT,
+    NONE,
+    PAST_VERB,
+    RIGHT,
+    STOP,
+    Counts,
+    event_logprob,
+)
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.viterbi import WORD
 
@@ -25,7 +35,7 @@ SYMBOL = np.dtype(
 """A hidden part of a phrase has the phrase's label."""
 
 ITEM = np.dtype(
-    _fields("f8", "score base")  # `base` is that of `backoff.logprob`, for its head word
+    _fields("f8", "score base")  # `base` is that of `event_logprob`, for its head word
     + _fields("i4", "label tag word has_verb")
     # In an unfinished phrase, `label` is the head child's, and these are the next event's:
     + _fields("i4", "side previous distance anchor anchor_tag anchor_word")
@@ -103,7 +113,7 @@ def _follow(
         items[0] = items[item]
         if edge.step != SAME and opened.side == NONE:
             _set_event(work.event, symbol.label, opened)
-            opened.score += backoff.logprob(model.counts, work.event, 0.0)
+            opened.score += event_logprob(model.counts, work.event, 0.0)
             opened.inner = opened.inner_head = 0
             _turn(opened, RIGHT)
         if from_right and opened.side == RIGHT:
@@ -139,7 +149,7 @@ def _set_event(event: np.ndarray, parent: int, item: np.record) -> None:
 @step
 def _stop(model: Model, work: Work, parent: int, item: np.record) -> None:
     _set_event(work.event, parent, item)
-    item.score += backoff.logprob(model.counts, work.event, 0.0)
+    item.score += event_logprob(model.counts, work.event, 0.0)
     _turn(item, LEFT if item.side == RIGHT else NONE)
 
 
@@ -149,7 +159,7 @@ def _modify(model: Model, work: Work, parent: int, item: np.record, modifier: np
     _set_event(event, parent, item)
     event[backoff.MODIFIER], event[backoff.MODIFIER_TAG] = modifier.label, modifier.tag
     event[backoff.MODIFIER_WORD] = modifier.word
-    return backoff.logprob(model.counts, event, modifier.base)
+    return event_logprob(model.counts, event, modifier.base)
 
 
 @step
@@ -161,9 +171,9 @@ def _govern(model: Model, work: Work, governor: int, phrase: np.record) -> float
     event[backoff.SIDE], event[backoff.PREVIOUS], event[backoff.DISTANCE] = RIGHT, NONE, BESIDE
     event[backoff.MODIFIER], event[backoff.MODIFIER_TAG] = inner.label, inner.tag
     event[backoff.MODIFIER_WORD], event[backoff.GOVERNOR] = inner.word, NONE
-    before = backoff.logprob(model.counts, event, inner.base)
+    before = event_logprob(model.counts, event, inner.base)
     event[backoff.GOVERNOR] = governor
-    return backoff.logprob(model.counts, event, inner.base) - before
+    return event_logprob(model.counts, event, inner.base) - before
 
 
 @step

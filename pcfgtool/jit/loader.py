@@ -1,0 +1,99 @@
+"""Running stored machine code, with nothing but LLVM's loader.
+
+Numba takes longer to import than most inputs take to parse: leaving it out saves a run about 0.7 s
+and 80 MB.
+"""
+
+import ctypes
+import functools
+import glob
+import os
+import sys
+from collections.abc import Callable, Iterator
+from importlib.util import find_spec
+from typing import Any, NamedTuple
+
+import numpy as np
+
+ENTRY = "pcfgtool_entry"
+"""The name of the function through which Python calls a kernel."""
+
+# The variables of Numba's that change the code it makes.
+_SETTINGS = """CPU_NAME CPU_FEATURES ENABLE_AVX OPT LOOP_VECTORIZE SLP_VECTORIZE DISABLE_INTEL_SVML
+    BOUNDSCHECK DEBUGINFO EXTEND_VARIABLE_LIFETIMES"""
+_BATON = np.zeros(1, np.int32)
+"""1 while a thread that came back from a kernel has the GIL. See `compiler._Entry._await`."""
+
+
+class MachineCode(NamedTuple):
+    """Object files that define `ENTRY(arguments, kinds)`.
+
+    It calls the kernel if the arguments are of those `_kinds`, and otherwise returns `kinds`. That
+    ends with the baton, and the exception to raise if the kernel fails.
+    """
+
+    objects: list[bytes]
+    needs_numba: bool  # for helpers that it calls
+
+
+def load_code(code: MachineCode) -> Callable[..., Any]:
+    """The code's entry, as a function of `arguments` and `kinds`."""
+    from llvmlite import binding
+
+    if code.needs_numba:
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine()
+    # A loader of its own, since names that one run of Numba made can clash with another's.
+    loader = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+    for data in code.objects:
+        loader.add_object_file(binding.ObjectFileRef.from_data(data))
+    loader.finalize_object()
+    if not (address := loader.get_function_address(ENTRY)):
+        raise LookupError(ENTRY)
+    loader.detach()  # the code must outlive every thread, so it is never freed
+    return ctypes.PYFUNCTYPE(*[ctypes.py_object] * 3)(address)
+
+
+def kinds_of(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The `kinds` with which an entry accepts arguments like these."""
+    return *_kinds(arguments), _BATON, RuntimeError
+
+
+def _kinds(value: Any) -> Iterator[Any]:
+    """The class of a value, and then its dtype or the kinds of its items."""
+    yield type(value)
+    if isinstance(value, np.ndarray):
+        yield value.dtype
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from _kinds(item)
+
+
+def layout_of(value: Any) -> str:
+    """All about a value that machine code depends on."""
+    if isinstance(value, np.ndarray):
+        return repr((value.dtype.descr, value.ndim, value.flags.c_contiguous))
+    items = map(layout_of, value) if isinstance(value, tuple) else ()
+    return f"{type(value).__name__}{getattr(value, '_fields', '')}({','.join(items)})"
+
+
+@functools.cache
+def toolchain() -> bytes:
+    """All about this processor, the compiler and its settings that machine code depends on."""
+    import llvmlite
+    from llvmlite import binding
+
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:
+        features = ""
+    settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS.split()]
+    # Numba's release is in the name of its metadata, so it need not be imported.
+    folder = os.path.dirname(os.path.dirname(getattr(find_spec("numba"), "origin", "") or ""))
+    releases = glob.glob("numba-*", root_dir=folder), llvmlite.__version__, np.__version__
+    host = binding.get_process_triple(), binding.get_host_cpu_name(), features
+    return repr((host, settings, releases, sys.version)).encode()

@@ -1,0 +1,81 @@
+"""The ways from a kernel to machine code, each tried in a process and a cache of its own."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.conftest import PROJECT
+
+KERNELS = """
+import numpy as np
+from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.semirings import REAL64
+from pcfgtool.jit.vectors import load, summed
+
+@step
+def eight_from(values, first):
+    return summed(load(REAL64, values, first))
+
+@kernel
+def total(values, first, extra):
+    return eight_from(values, first) + values[extra]
+
+NUMBERS = np.arange(32.0)[:10]
+"""
+RIGHT = "print(total(NUMBERS, 1, 9))"  # 1 + ... + 8 + 9
+
+
+@pytest.fixture
+def run(write, tmp_path):
+    write("own.py", KERNELS)
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA_", "PCFGTOOL_"))}
+    inherited |= {"XDG_CACHE_HOME": str(tmp_path), "PYTHONPATH": str(PROJECT)}
+
+    def start(program, **variables):
+        command = [sys.executable, "-c", f"from own import *\n{program}"]
+        environment = inherited | variables
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+
+    return start
+
+
+def stored(folder):
+    return len(list(folder.glob("pcfgtool/total-*")))
+
+
+def test_only_the_variables_that_change_the_code_compile_it_again(run, tmp_path):
+    unrelated = {"NUMBA_NUM_THREADS": "1", "NUMBA_THREADING_LAYER": "workqueue"}
+    runs = [run(RIGHT, **variables) for variables in ({}, unrelated, {"NUMBA_OPT": "1"})]
+    assert [one.stdout for one in runs] == ["45.0\n"] * 3
+    assert ["compiling" in one.stderr for one in runs] == [True, False, True]
+    assert stored(tmp_path) == 2
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "import sys; sys.modules['numba.core.compiler_lock'] = None",
+        "import numba.core.codegen as module; del module.CodeLibrary._get_compiled_object",
+        "import llvmlite.binding as module; module.ObjectFileRef.from_data = None",
+    ],
+    ids=["a name to import", "a private method", "code that does not load"],
+)
+def test_a_changed_numba_gives_the_result_with_one_notice_and_stores_nothing(run, tmp_path, change):
+    prepare = "import numba; numba.njit(lambda: 0)()"  # so that Numba itself has the old names
+    found = run(f"{prepare}\n{change}\n{RIGHT}\nprint(total(NUMBERS, 2, np.int32(0)))")
+    assert found.stdout == "45.0\n44.0\n"
+    assert found.stderr.count("kernels cannot be stored") == 1 and stored(tmp_path) == 0
+
+
+@pytest.mark.parametrize("arguments", ["0, 10", "3, 0"], ids=["an item", "a vector"])
+def test_debugging_catches_a_read_past_the_end(run, tmp_path, arguments):
+    found = run(f"{RIGHT}\nprint(total(NUMBERS, {arguments}))", PCFGTOOL_DEBUG_KERNELS="1")
+    assert found.stdout == "45.0\n" and "IndexError" in found.stderr and stored(tmp_path) == 0
+
+
+def test_turning_numba_off_is_a_clear_error(run):
+    assert run(RIGHT, NUMBA_DISABLE_JIT="1").stderr.endswith("unset NUMBA_DISABLE_JIT\n")
