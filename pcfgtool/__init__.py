@@ -4,8 +4,10 @@ The names in `__all__` are the public API (see docs/api.md). Every module below 
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
+from pcfgtool.legacy import Importer
 from pcfgtool.version import VERSION
 
 if TYPE_CHECKING:
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from pcfgtool.trees.treebank import read_trees
 
 __version__ = VERSION
+sys.meta_path.append(Importer())
 
 __all__ = [
     "Grammar",

@@ -1,3 +1,3 @@
 """The release, which signatures record and a cluster's workers must share."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"

@@ -81,3 +81,7 @@ def _call(release: str, key: str, payload: bytes, item: bytes) -> Any:
         while len(_functions) > 2:
             del _functions[next(iter(_functions))]
     return function(pickle.loads(item))
+
+
+# Every release knows the function by this name, so that a worker with another can say so.
+_call.__module__ = "pcfgtool.cluster"
