@@ -14,7 +14,7 @@ from pathlib import Path
 from benchmarks.running import pcfgtool, python
 from pcfgtool.language.arpa import read_arpa
 from pcfgtool.text.files import write_lines
-from pcfgtool.trees.treebank import read_trees
+from pcfgtool.trees.formats.treebank import read_trees
 
 _NLTK_MODELS = {
     "add-one": "Laplace",

@@ -17,7 +17,7 @@ from nltk.tokenize import NLTKWordTokenizer
 
 from pcfgtool.text.sentences import read_sentences
 from pcfgtool.text.tokenizing import tokenize
-from pcfgtool.trees.treebank import read_trees
+from pcfgtool.trees.formats.treebank import read_trees
 
 _NO_SPACE_BEFORE = {",", ".", "''", "-RRB-", "POS", "HYPH"}
 _NO_SPACE_AFTER = {"``", "-LRB-", "$", "HYPH"}

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from pcfgtool.parsing.parser import Parser
     from pcfgtool.parsing.results import Parse
     from pcfgtool.training import train
+    from pcfgtool.trees.formats.treebank import read_trees
     from pcfgtool.trees.tree import Tree
-    from pcfgtool.trees.treebank import read_trees
 
 __version__ = VERSION
 sys.meta_path.append(Importer())
@@ -41,7 +41,7 @@ __all__ = [
 _HOMES = {
     "errors": ["PcfgError"],
     "trees.tree": ["Tree"],
-    "trees.treebank": ["read_trees"],
+    "trees.formats.treebank": ["read_trees"],
     "grammar.model": ["Grammar", "Rule", "Word"],
     "parsing.results": ["Parse"],
     "parsing.parser": ["Parser"],

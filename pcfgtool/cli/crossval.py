@@ -15,8 +15,8 @@ from pcfgtool.evaluation.parseval import Scores, evaluate
 from pcfgtool.runtime.threads import ordered_map
 from pcfgtool.text.files import write_lines
 from pcfgtool.training import train
+from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.tree import Tree
-from pcfgtool.trees.treebank import read_trees
 
 _COLUMNS = {
     "sentences": "sentences",

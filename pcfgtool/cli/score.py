@@ -11,7 +11,7 @@ from pcfgtool.language.scoring import Scored, Scorer
 from pcfgtool.runtime.threads import batched, spreading
 from pcfgtool.text.files import open_output, source_name
 from pcfgtool.text.sentences import read_sentences
-from pcfgtool.trees.treebank import read_located
+from pcfgtool.trees.formats.treebank import read_located
 
 
 @click.command("score")

@@ -9,7 +9,7 @@ from pcfgtool.cli import options
 from pcfgtool.grammar.writing import grammar_lines
 from pcfgtool.text.files import write_lines
 from pcfgtool.training import TRAINED_MODELS, misfit, train
-from pcfgtool.trees.treebank import read_trees
+from pcfgtool.trees.formats.treebank import read_trees
 
 training_options = options.together(
     click.option("--model", type=click.Choice(TRAINED_MODELS), default="counts", show_default=True),

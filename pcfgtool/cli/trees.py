@@ -9,10 +9,10 @@ from pcfgtool.cli import options
 from pcfgtool.text.files import write_lines
 from pcfgtool.trees.binarization import binarize, unbinarize
 from pcfgtool.trees.drawing import ascii_art, latex, pretty
+from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.heads import HeadRules, with_heads
 from pcfgtool.trees.svg import svg
 from pcfgtool.trees.tree import Tree
-from pcfgtool.trees.treebank import read_trees
 
 Form = Callable[[Iterable[Tree]], Iterable[str]]
 

@@ -17,8 +17,9 @@ from pcfgtool.evaluation.parseval import Counts, percent
 from pcfgtool.evaluation.settings import Pairs, Settings
 from pcfgtool.evaluation.spans import count_crossing
 from pcfgtool.text.files import Path, read_lines, source_name
-from pcfgtool.trees.brackets import BLANK, NotATreebank, read_brackets
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.brackets import NotATreebank
+from pcfgtool.trees.formats.penn import read_brackets
+from pcfgtool.trees.tree import BLANK, Tree
 
 VALID, ERROR, SKIPPED = 0, 1, 2
 

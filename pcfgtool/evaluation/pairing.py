@@ -6,8 +6,8 @@ from typing import NamedTuple
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.evaluation.spans import bracketing
 from pcfgtool.text.files import Path, source_name
-from pcfgtool.trees.brackets import BLANK, Located
-from pcfgtool.trees.treebank import read_located
+from pcfgtool.trees.formats.treebank import read_located
+from pcfgtool.trees.tree import BLANK, Located
 
 
 class Side(NamedTuple):

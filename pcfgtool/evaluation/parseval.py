@@ -19,8 +19,8 @@ from pcfgtool.evaluation.spans import (
     under_root,
     unmatched,
 )
-from pcfgtool.trees.brackets import BLANK, Located
-from pcfgtool.trees.tree import NOPARSE, Tree, escape
+from pcfgtool.trees.labels import NOPARSE, escape
+from pcfgtool.trees.tree import BLANK, Located, Tree
 
 
 @dataclass(frozen=True)

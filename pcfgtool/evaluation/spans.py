@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from pcfgtool.trees.cleaning import NOT_WORDS, bare_label, is_empty, without_metadata
-from pcfgtool.trees.tree import ROOT_LABELS, Tree
+from pcfgtool.trees.labels import ROOT_LABELS
+from pcfgtool.trees.tree import Tree
 
 Span = tuple[str, int, int]
 """A label over the words from a start up to, but not including, an end."""

@@ -13,15 +13,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pcfgtool.trees.heads import HeadRules
-from pcfgtool.trees.symbols import HIDDEN, MARK, symbol_for
-from pcfgtool.trees.tree import Tree, fold
+from pcfgtool.trees.labels import MARK, VERBS, symbol_for
+from pcfgtool.trees.tree import Tree, fold, tag_of
 
 NONE, STOP, LEFT, RIGHT = "%", "%stop", "<", ">"
 """No label is spelled like the first two, since `symbol_for` escapes a percent sign."""
 
 PP = "PP"
 BASE = f"{MARK}+base"
-VERBS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ", "MD"})
 
 
 class Event(NamedTuple):
@@ -53,13 +52,6 @@ class _Child(NamedTuple):
 def tag_label(tag: str) -> str:
     """A tag as a label, which must differ from a phrase of the same name."""
     return tag + MARK
-
-
-def tag_of(leaf: Tree | str) -> tuple[str, str]:
-    """A leaf's tag, as a symbol, and its word. A word without a tag gets a hidden one."""
-    if isinstance(leaf, str):
-        return f"{HIDDEN}'{symbol_for(leaf)}", leaf
-    return symbol_for(leaf.label), str(leaf.children[0])
 
 
 def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -> list[Event]:

@@ -22,8 +22,7 @@ import numpy as np
 from pcfgtool.grammar.model import UNKNOWN, Grammar, Word
 from pcfgtool.grammar.spelling import classes
 from pcfgtool.runtime.pickling import lasting_state, transient
-from pcfgtool.trees.symbols import MARK, label_of, symbol_for
-from pcfgtool.trees.tree import escape
+from pcfgtool.trees.labels import MARK, escape, label_of, symbol_for
 
 POOL = "@@"
 

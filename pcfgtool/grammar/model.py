@@ -12,7 +12,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from pcfgtool.text.files import Path
-from pcfgtool.trees.symbols import label_of
+from pcfgtool.trees.labels import label_of
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.latent import Refinement

@@ -11,7 +11,7 @@ from pcfgtool.grammar import analysis
 from pcfgtool.grammar.model import Grammar, Rule, Word, totals
 from pcfgtool.grammar.reading import TOLERANCE
 from pcfgtool.grammar.syntax import write_symbol
-from pcfgtool.trees.symbols import HIDDEN, MARK, symbol_for
+from pcfgtool.trees.labels import HIDDEN, MARK, symbol_for
 
 _Sides = dict[tuple[str | Word, ...], float]
 

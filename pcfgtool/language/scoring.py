@@ -11,7 +11,8 @@ from pcfgtool.grammar.model import UNKNOWN
 from pcfgtool.language.ngram import NgramModel
 from pcfgtool.text.sentences import Sentence, within
 from pcfgtool.trees.cleaning import clean
-from pcfgtool.trees.tree import ROOT_LABELS, Tree
+from pcfgtool.trees.labels import ROOT_LABELS
+from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.engine import Engine

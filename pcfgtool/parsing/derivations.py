@@ -17,7 +17,8 @@ from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.closure import closure_steps
 from pcfgtool.parsing.forest import EDGE, NODE, Forest
 from pcfgtool.parsing.viterbi import WORD
-from pcfgtool.trees.tree import ROOT_LABELS, Tree, fold
+from pcfgtool.trees.labels import ROOT_LABELS
+from pcfgtool.trees.tree import Tree, fold
 
 _Cell = dict[int, Any]
 

@@ -5,7 +5,8 @@ import numpy as np
 from pcfgtool.parsing.chart import Chart
 from pcfgtool.parsing.results import Tags, flat
 from pcfgtool.parsing.viterbi import Viterbi
-from pcfgtool.trees.tree import ROOT_LABELS, Tree
+from pcfgtool.trees.labels import ROOT_LABELS
+from pcfgtool.trees.tree import Tree
 
 
 def best_fragments(viterbi: Viterbi, chart: Chart, tags: Tags) -> list[Tree | str]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar import dependencies
-from pcfgtool.grammar.dependencies import BASE, PP, VERBS, Event, events_of, tag_label
+from pcfgtool.grammar.dependencies import BASE, PP, Event, events_of, tag_label
 from pcfgtool.grammar.lexicon import pool_symbol
 from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing import backoff, head_search
@@ -24,7 +24,7 @@ from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.viterbi import WORD
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.heads import HeadRules, misfit
-from pcfgtool.trees.symbols import HIDDEN, MARK, label_of
+from pcfgtool.trees.labels import HIDDEN, MARK, VERBS, label_of
 from pcfgtool.trees.tree import Tree
 
 _THRESHOLDS = (0.005, 1e-4)  # the second is tried if the first left no parse

@@ -11,7 +11,8 @@ from pcfgtool.parsing.engines import engine_for
 from pcfgtool.parsing.prepared import load_engine
 from pcfgtool.parsing.results import Parse, Tags, Words, flat
 from pcfgtool.text.sentences import split_tokens, within
-from pcfgtool.trees.tree import NOPARSE, Tree
+from pcfgtool.trees.labels import NOPARSE
+from pcfgtool.trees.tree import Tree
 
 
 class Parser:

@@ -17,7 +17,8 @@ from pcfgtool.parsing.binary import NONE, BinaryForm
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import Chart, Cky
 from pcfgtool.parsing.inside import Emissions
-from pcfgtool.trees.tree import ROOT, Tree
+from pcfgtool.trees.labels import ROOT
+from pcfgtool.trees.tree import Tree
 
 WORD = -1
 """The last step of a derivation, from a symbol to a word."""

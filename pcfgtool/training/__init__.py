@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.text.files import Path
-from pcfgtool.trees.tree import ROOT, ROOT_LABELS, Tree
+from pcfgtool.trees.labels import ROOT, ROOT_LABELS
+from pcfgtool.trees.tree import Tree
 
 _OPTIONS = {
     "counts": {"plain", "vertical", "horizontal"},

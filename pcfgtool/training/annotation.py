@@ -8,9 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from pcfgtool.grammar.dependencies import VERBS, tag_of
-from pcfgtool.trees.symbols import symbol_for
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.labels import VERBS, symbol_for
+from pcfgtool.trees.tree import Tree, tag_of
 
 Marked: TypeAlias = tuple[str, ...]
 """A label, then its marks, with those that are best kept first."""

@@ -10,10 +10,10 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.parsing.results import Bracketed
 from pcfgtool.text.files import Path, read_lines, source_name
 from pcfgtool.text.sentences import SPACE, read_sentences
-from pcfgtool.trees.brackets import read_brackets
 from pcfgtool.trees.cleaning import clean
+from pcfgtool.trees.formats.penn import read_brackets
+from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.tree import Tree, spans_of
-from pcfgtool.trees.treebank import read_trees
 
 _TOKENS = re.compile(f"[()]|[^(){SPACE}]+").findall
 _LOOK_AHEAD = 200

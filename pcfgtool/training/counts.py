@@ -9,7 +9,7 @@ from pcfgtool.grammar.lexicon import pool_symbol
 from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, rounded
 from pcfgtool.training.annotation import Marked, RuleCounts, count_rules
 from pcfgtool.training.words import WordModel
-from pcfgtool.trees.symbols import HIDDEN, MARK
+from pcfgtool.trees.labels import HIDDEN, MARK
 from pcfgtool.trees.tree import Tree
 
 _LEAST_MARKED = 20  # a symbol seen less often loses its last mark

@@ -16,7 +16,7 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.model import Grammar, Rule, Word
 from pcfgtool.parsing.chart import crossing
 from pcfgtool.parsing.results import Bracketed, Expectation, Parameters
-from pcfgtool.trees.tree import ROOT
+from pcfgtool.trees.labels import ROOT
 
 _BATCH_NUMBERS = 1 << 19
 

@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, rounded
 from pcfgtool.training.counts import word_rules
 from pcfgtool.training.words import WordModel
-from pcfgtool.trees.symbols import HIDDEN, MARK, symbol_for
-from pcfgtool.trees.tree import ROOT, Tree
+from pcfgtool.trees.labels import HIDDEN, MARK, ROOT, symbol_for
+from pcfgtool.trees.tree import Tree
 
 _EDGE = ""  # the tag before the first word and after the last
 

@@ -10,7 +10,7 @@ from pcfgtool.text.files import Path
 from pcfgtool.training.annotation import Marked, count_rules
 from pcfgtool.training.counts import counts_grammar, frequencies, renamed, without_rare_marks
 from pcfgtool.trees.heads import HeadRules
-from pcfgtool.trees.symbols import HIDDEN, MARK, label_of
+from pcfgtool.trees.labels import HIDDEN, MARK, label_of
 from pcfgtool.trees.tree import Tree
 
 

@@ -18,7 +18,7 @@ from pcfgtool.grammar.lexicon import pool_symbol
 from pcfgtool.grammar.model import UNKNOWN, Rule, Word
 from pcfgtool.grammar.spelling import Speller, classes
 from pcfgtool.training.spelling import fit_spelling
-from pcfgtool.trees.symbols import HIDDEN
+from pcfgtool.trees.labels import HIDDEN
 
 _RARE = 20  # words up to this count teach the speller, and may take tags they were not seen with
 _NEW_TAG = 0.6  # the count that such a word sets aside for those tags

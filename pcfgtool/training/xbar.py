@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pcfgtool.grammar.dependencies import tag_of
 from pcfgtool.grammar.latent import Block, Frame, Refinement
 from pcfgtool.grammar.lexicon import pool_symbol
 from pcfgtool.grammar.model import Rule, Word, rounded
@@ -14,8 +13,8 @@ from pcfgtool.parsing.forest import EDGE, NODE, Forest
 from pcfgtool.parsing.sweeps import Readings
 from pcfgtool.parsing.viterbi import WORD
 from pcfgtool.training.words import WordModel
-from pcfgtool.trees.symbols import HIDDEN, MARK, symbol_for
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.labels import HIDDEN, MARK, symbol_for
+from pcfgtool.trees.tree import Tree, tag_of
 
 _POOLING = 5.0
 _POOL_WORDS = 15

@@ -2,7 +2,7 @@
 
 import math
 
-from pcfgtool.trees.symbols import HIDDEN, MARK, label_of, symbol_for
+from pcfgtool.trees.labels import HIDDEN, MARK, label_of, symbol_for
 from pcfgtool.trees.tree import Tree, fold
 
 

@@ -1,14 +1,17 @@
-"""The bracket notation: lines of text to trees."""
+"""The bracket notation: lines of text to trees.
+
+`Tree.parse` is built on this, so the caller says how a node is made.
+"""
 
 import functools
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.text.sentences import SPACE
-from pcfgtool.trees.tree import ROOT_LABELS, Tree
+from pcfgtool.trees.labels import ROOT_LABELS
 
 _ATOM = r"[^\s()]++"
 # A whole part of speech, an opening bracket with its label, a closing bracket, a word, a line end.
@@ -22,50 +25,37 @@ _COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
 _STRAY_LINES_KEPT = 20
 _MOST_LINES_AT_THE_MARGIN = 10_000
 
-BLANK = Tree("")
-"""Stands for a blank line, for those who ask to be told of them. Compare it by identity."""
 
-
-class Located(NamedTuple):
-    """A tree and where it starts."""
-
-    tree: Tree
-    source: str
-    line: int
+MakeNode = Callable[[str, Sequence[Any]], Any]
+"""From a label and children to a node, which has that `label`."""
 
 
 class NotATreebank(PcfgError):
     """A file with text in it, but no trees."""
 
 
-def parse_tree(text: str) -> Tree:
-    found = list(read_brackets(re.split("\r\n?|\n", text), "<string>", childless=True))
-    if len(found) != 1:
-        raise PcfgError(f"expected one tree, but the text holds {len(found)}")
-    return found[0].tree
-
-
-def read_brackets(
+def scan_trees(
     lines: Iterable[str],
     source: str,
+    node: MakeNode,
     *,
     on_bad: Callable[[PcfgError], None] | None = None,
     childless: bool = False,
     blanks: bool = False,
     first_line: int = 1,
-) -> Iterator[Located]:
-    """The trees in some lines, as written. `(())`, a parser's mark of failure, is `Tree("")`.
+) -> Iterator[tuple[Any, int]]:
+    """Each tree as written, and its line. `(())`, a parser's sign of failure, is an empty node.
 
     A malformed tree is an error, unless `on_bad` is there to be told of it. `childless` admits
     `(A )`, which is a fault in a treebank but stands for an empty rule in a grammar's own trees.
-    With `blanks`, a blank line gives `BLANK`, for as long as the trees have come one to a line.
+    With `blanks`, a blank line gives None, for as long as the trees have come one to a line.
     """
-    records = _Records(lines, source, first_line)
+    records = _Records(lines, source, node, first_line)
     trees, phrases = 0, False
     for line, text in records:
         if not text:
             if blanks:
-                yield Located(BLANK, source, line)
+                yield None, line
             continue
         blanks = blanks and "\n" not in text
         try:
@@ -91,8 +81,8 @@ def read_brackets(
 class _Records:
     """Groups lines by bracket depth, so that a fault spoils one tree and not its neighbours."""
 
-    def __init__(self, lines: Iterable[str], source: str, first_line: int) -> None:
-        self.source = source
+    def __init__(self, lines: Iterable[str], source: str, node: MakeNode, first_line: int) -> None:
+        self.source, self._node = source, node
         self.first_stray = 0
         self.stray_lines = 0
         self._stray_sample: list[str] = []
@@ -162,10 +152,10 @@ class _Records:
             return line.startswith("(", indent)
         return bool(_OPENS_ROOT(line, indent)) and (lines_so_far > 1 or ")" in first_line)
 
-    def trees_of(self, line: int, text: str, childless: bool) -> list[Located]:
+    def trees_of(self, line: int, text: str, childless: bool) -> list[tuple[Any, int]]:
         failed = len(text) < 30 and _FAILED_PARSE("".join(text.split()))
         if failed and not (childless and (failed[1] or failed[3]) and failed[2] != "()"):
-            return [Located(Tree(""), self.source, line)]
+            return [(self._node("", ()), line)]
         if "\\" in text:
             # `\)` is a bracket inside a word, unless only a word that ends in `\` makes sense.
             try:
@@ -174,10 +164,10 @@ class _Records:
                 pass
         return self._build(line, text, childless)
 
-    def _build(self, line: int, text: str, childless: bool) -> list[Located]:
-        found = []
-        stack: list[tuple[str, list[Tree | str]]] = []
-        top: list[Tree | str] = []
+    def _build(self, line: int, text: str, childless: bool) -> list[tuple[Any, int]]:
+        found, make, tag = [], self._node, _tag_maker(self._node)
+        stack: list[tuple[str, list[Any]]] = []
+        top: list[Any] = []
         label, children, first = "", top, line
         for token in _TOKENS(text):
             if token == ")":
@@ -185,7 +175,7 @@ class _Records:
                     raise PcfgError("this ')' closes no bracket", self.source, line)
                 if not children and not (childless and label):
                     raise PcfgError(f"the bracket ({label} ) has no word", self.source, line)
-                node = Tree(label, children)
+                node = make(label, children)
                 label, children = stack.pop()
                 if not node.label and stack and label not in ROOT_LABELS:
                     raise PcfgError(f"a bracket inside {label} has no label", self.source, line)
@@ -194,7 +184,7 @@ class _Records:
                 if not stack:
                     first = line
                 if token[-1] == ")":
-                    children.append(_tag(token))
+                    children.append(tag(token))
                 else:
                     stack.append((label, children))
                     label, children = token[1:], []
@@ -208,7 +198,7 @@ class _Records:
             else:
                 self.first_stray = self.first_stray or line
             if top:
-                found.append(Located(top.pop(), self.source, first))  # type: ignore[arg-type]
+                found.append((top.pop(), first))
         if stack:
             last = line - (len(text) - len(text.rstrip("\n")))
             still_open = f"{counted(len(stack), 'bracket')} still open at line {last}"
@@ -217,11 +207,10 @@ class _Records:
         return found
 
 
-@functools.lru_cache(1 << 16)
-def _tag(token: str) -> Tree:
+@functools.cache
+def _tag_maker(node: MakeNode) -> Callable[[str], Any]:
     """Shared nodes for words that recur halve the time and memory that a treebank takes."""
-    label, word = token[1:-1].split(" ")
-    return Tree(label, (word,))
+    return functools.lru_cache(1 << 16)(lambda t: node((parts := t[1:-1].split(" "))[0], parts[1:]))
 
 
 def _unescape(text: str) -> str:

@@ -3,7 +3,8 @@
 import functools
 import re
 
-from pcfgtool.trees.tree import ROOT, ROOT_LABELS, Tree, fold
+from pcfgtool.trees.labels import ROOT, ROOT_LABELS
+from pcfgtool.trees.tree import Tree, fold
 
 _BARE_LABEL = re.compile(r"-.*|.[^-=]*", re.DOTALL)
 _INDICES = re.compile(r"(?<=.)([-=]\d+)+$")

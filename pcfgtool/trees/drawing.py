@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
+from pcfgtool.trees.labels import escape
 from pcfgtool.trees.layout import Box, columns, lay_out
-from pcfgtool.trees.tree import Tree, escape
+from pcfgtool.trees.tree import Tree
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "#$%&_{}"}

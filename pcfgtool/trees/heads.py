@@ -7,7 +7,8 @@ from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name
 from pcfgtool.text.sentences import split_tokens
 from pcfgtool.trees.cleaning import bare_label
-from pcfgtool.trees.tree import ROOT_LABELS, Tree, fold
+from pcfgtool.trees.labels import ROOT_LABELS
+from pcfgtool.trees.tree import Tree, fold
 
 _PENN = os.path.join(os.path.dirname(__file__), "penn.heads")
 _DIRECTIONS = ("left", "right", "left-any", "right-any")

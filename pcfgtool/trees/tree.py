@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.trees.brackets import scan_trees
+from pcfgtool.trees.labels import HIDDEN, escape, symbol_for
 
 Value = TypeVar("Value")
-
-ROOT = "ROOT"
-ROOT_LABELS = frozenset({"", ROOT, "TOP", "S1", "VROOT"})
-NOPARSE = "NOPARSE"
 
 
 class Tree:
@@ -31,9 +32,10 @@ class Tree:
     @staticmethod
     def parse(text: str) -> Tree:
         """The one tree that `text` holds in brackets, uncleaned."""
-        from pcfgtool.trees.brackets import parse_tree
-
-        return parse_tree(text)
+        found = list(scan_trees(re.split("\r\n?|\n", text), "<string>", Tree, childless=True))
+        if len(found) != 1:
+            raise PcfgError(f"expected one tree, but the text holds {len(found)}")
+        return found[0][0]
 
     @staticmethod
     def from_nltk(tree: Any) -> Tree:
@@ -86,6 +88,7 @@ class Tree:
         return pairs
 
     def words(self) -> list[str]:
+        """The yield: the words from left to right."""
         return [word for word, _ in self.tagged()]
 
     def __str__(self) -> str:
@@ -133,22 +136,23 @@ class Tree:
         )
 
 
+class Located(NamedTuple):
+    """A tree and where it starts."""
+
+    tree: Tree
+    source: str
+    line: int
+
+
+BLANK = Tree("")
+"""Stands for a blank line, for those who ask to be told of them. Compare it by identity."""
+
+
 def _unflatten(nodes: tuple[tuple[Any, ...], ...]) -> Tree:
     stack: list[Tree] = []
     for label, *children in reversed(nodes):
         stack.append(Tree(label, [stack.pop() if child is None else child for child in children]))
     return stack[0]
-
-
-def escape(token: str) -> str:
-    """A token as it is written between brackets.
-
-    >>> escape("file(s)")
-    'file-LRB-s-RRB-'
-    """
-    if "(" in token or ")" in token:
-        return token.replace("(", "-LRB-").replace(")", "-RRB-")
-    return token
 
 
 def fold(tree: Tree, combine: Callable[[Tree, list[Any]], Value]) -> Value:
@@ -193,3 +197,10 @@ def spans_of(tree: Tree) -> list[tuple[Tree, int, int]]:
         else:
             stack += [(node, position), *node.children[::-1]]
     return found
+
+
+def tag_of(leaf: Tree | str) -> tuple[str, str]:
+    """A leaf's tag, as a symbol, and its word. A word without a tag gets a hidden one."""
+    if isinstance(leaf, str):
+        return f"{HIDDEN}'{symbol_for(leaf)}", leaf
+    return symbol_for(leaf.label), str(leaf.children[0])

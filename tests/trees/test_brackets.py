@@ -4,9 +4,9 @@ import nltk
 import pytest
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.trees.brackets import read_brackets
+from pcfgtool.trees.formats.penn import read_brackets
+from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.tree import Tree
-from pcfgtool.trees.treebank import read_trees
 
 GOOD = "(S (NP (PRP I)) (VP (VBD ran)))"
 ROOTED = f"(ROOT {GOOD})"

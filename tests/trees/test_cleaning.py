@@ -2,8 +2,8 @@ import pytest
 
 from pcfgtool.evaluation.spans import bracketing
 from pcfgtool.trees.cleaning import clean
+from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.tree import Tree
-from pcfgtool.trees.treebank import read_trees
 
 CLEANED = {
     "( (S (NP-SBJ-1 (NP (-NONE- *))) (VP=2 (VB go))) )": "(ROOT (S (VP (VB go))))",

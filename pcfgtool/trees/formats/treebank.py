@@ -1,13 +1,27 @@
 """Treebanks: the trees of files and folders."""
 
+import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, counted, notice
-from pcfgtool.text.files import Path, list_files, read_lines, source_name
-from pcfgtool.trees.brackets import Located, NotATreebank, read_brackets
+from pcfgtool.text.files import Path, list_files, read_blocks, source_name
+from pcfgtool.trees.brackets import NotATreebank
 from pcfgtool.trees.cleaning import clean
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.formats.penn import read_brackets
+from pcfgtool.trees.tree import Located, Tree
+
+
+class Format(NamedTuple):
+    """A way of writing trees in a file."""
+
+    recognizes: Callable[[list[str]], bool]  # a file, by its first block of lines
+    read: Callable[..., Iterator[Located]]  # from lines, their source and `read_brackets`' options
+
+
+FORMATS = [Format(lambda lines: True, read_brackets)]
+"""The first that recognizes a file reads it. Brackets are last, and say what else it may be."""
 
 
 def read_trees(
@@ -44,8 +58,10 @@ def read_located(
 
     def read(path: Path) -> Iterator[Located]:
         on_bad = malformed.add if skip_bad else None
-        lines, source = read_lines(path, encoding), source_name(path)
-        return read_brackets(lines, source, on_bad=on_bad, childless=childless, blanks=blanks)
+        first = next(blocks := read_blocks(path, encoding), [])
+        lines = itertools.chain(first, itertools.chain.from_iterable(blocks))
+        reader = next(one.read for one in FORMATS if one.recognizes(first))
+        return reader(lines, source_name(path), on_bad=on_bad, childless=childless, blanks=blanks)
 
     for path in paths:
         yield from _read_folder(path, read) if path != "-" and os.path.isdir(path) else read(path)

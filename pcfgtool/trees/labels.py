@@ -1,0 +1,58 @@
+"""The labels that mean something to the program, and how a grammar's symbols hold labels.
+
+`NP^S` is an NP with the annotation S, and `@NP` is a part of an NP that does not show in trees. A
+label's own `@`, `^` and `%` are written `%40`, `%5E` and `%25`, so they are never taken for those
+signs.
+"""
+
+import re
+
+ROOT = "ROOT"
+ROOT_LABELS = frozenset({"", ROOT, "TOP", "S1", "VROOT"})
+NOPARSE = "NOPARSE"
+"""The label at the top of what a failed parse leaves."""
+
+
+VERBS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ", "MD"})
+"""Penn's tags for verbs."""
+
+
+HIDDEN = "@"
+MARK = "^"
+
+_RESERVED = re.compile(r"[@^%]")
+_CODE = re.compile(r"%(40|5E|25)")
+
+
+def symbol_for(label: str) -> str:
+    """The symbol that shows a label, with the reserved signs escaped.
+
+    >>> symbol_for("NP"), symbol_for("@x^2")
+    ('NP', '%40x%5E2')
+    """
+    if label.isalnum():
+        return label
+    return _RESERVED.sub(lambda match: f"%{ord(match[0]):X}", label)
+
+
+def label_of(symbol: str) -> str | None:
+    """The label that a symbol shows in trees, or None for a hidden one.
+
+    >>> label_of("NP^S"), label_of("%40x%5E2^S"), label_of("@NP")
+    ('NP', '@x^2', None)
+    """
+    if symbol.startswith(HIDDEN):
+        return None
+    label = symbol.partition(MARK)[0] or symbol
+    return _CODE.sub(lambda match: chr(int(match[1], 16)), label) if "%" in label else label
+
+
+def escape(token: str) -> str:
+    """A token as it is written between brackets.
+
+    >>> escape("file(s)")
+    'file-LRB-s-RRB-'
+    """
+    if "(" in token or ")" in token:
+        return token.replace("(", "-LRB-").replace(")", "-RRB-")
+    return token
