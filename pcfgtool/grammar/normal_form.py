@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, notice
@@ -11,6 +12,7 @@ from pcfgtool.grammar import analysis
 from pcfgtool.grammar.model import Grammar, Rule, Word, totals
 from pcfgtool.grammar.reading import TOLERANCE
 from pcfgtool.grammar.syntax import write_symbol
+from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import HIDDEN, MARK, symbol_for
 
 _Sides = dict[tuple[str | Word, ...], float]
@@ -116,15 +118,14 @@ def lift_words(rules: Sequence[Rule], names: Names, *, also: str | None = None) 
 def _split_long_rules(rules: Sequence[Rule], names: Names) -> list[Rule]:
     """A -> B C D becomes A -> B @C_D and @C_D -> C D. Rules that end alike share their ends."""
     ends: dict[tuple[str | Word, ...], str] = {}
-    short = []
-    for lhs, rhs, weight in rules:
-        pair = rhs[-2:]
-        for at in range(len(rhs) - 2, 0, -1):
-            if pair not in ends:
-                parts = [str(item).lstrip(HIDDEN) for item in rhs[at : at + 3]]
-                ends[pair] = names.fresh(HIDDEN + "_".join(parts) + "_etc" * (at + 3 < len(rhs)))
-            pair = (rhs[at - 1], ends[pair])
-        short.append(Rule(lhs, pair, weight))
+
+    def join(rhs: tuple[str | Word, ...], pair: tuple[str | Word, ...], at: int, _: int) -> str:
+        if pair not in ends:
+            parts = [str(item).lstrip(HIDDEN) for item in rhs[at : at + 3]]
+            ends[pair] = names.fresh(HIDDEN + "_".join(parts) + "_etc" * (at + 3 < len(rhs)))
+        return ends[pair]
+
+    short = [Rule(a, binarized(rhs, len(rhs) - 1, partial(join, rhs)), w) for a, rhs, w in rules]
     return short + [Rule(name, pair, 1.0) for pair, name in ends.items()]
 
 

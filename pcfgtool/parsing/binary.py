@@ -18,6 +18,7 @@ from pcfgtool.grammar.analysis import best_empty, empty_probabilities, finite_ma
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.model import Grammar, Rule, Word
 from pcfgtool.runtime.pickling import lasting_state, transient
+from pcfgtool.trees.binarization import binarized
 
 NONE = -1
 
@@ -93,17 +94,14 @@ class BinaryForm:
         numbers = self.numbers
         parent = numbers.setdefault(lhs, len(numbers))
         children = [numbers.setdefault(item, len(numbers)) for item in rhs]
-        if len(children) < 2:
-            self.edges.append(Edge(parent, children[0] if children else NONE, NONE, index))
-            return
-        left = children[0]
-        for right in children[1:-1]:
-            prefix = numbers.get((left, right))
-            if prefix is None:
-                prefix = numbers[left, right] = len(numbers)
-                self.edges.append(Edge(prefix, left, right, NONE))
-            left = prefix
-        self.edges.append(Edge(parent, left, children[-1], index))
+        left, right, *_ = *binarized(children, 0, self._prefix), NONE, NONE
+        self.edges.append(Edge(parent, left, right, index))
+
+    def _prefix(self, pair: tuple[int, ...], start: int, end: int) -> int:
+        if pair not in self.numbers:
+            self.numbers[pair] = len(self.numbers)
+            self.edges.append(Edge(self.numbers[pair], pair[0], pair[1], NONE))
+        return self.numbers[pair]
 
     @property
     def step_edges(self) -> list[int]:

@@ -1,7 +1,7 @@
 """The default grammar: relative frequencies of marked, Markovized rules, and a smoothed lexicon."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from pcfgtool.grammar.lexicon import pool_symbol
 from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, rounded
 from pcfgtool.training.annotation import Marked, RuleCounts, count_rules
 from pcfgtool.training.words import WordModel
+from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import HIDDEN, MARK
 from pcfgtool.trees.tree import Tree
 
@@ -16,12 +17,17 @@ _LEAST_MARKED = 20  # a symbol seen less often loses its last mark
 
 
 def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Grammar:
+    """Phrases grow from their first child, and remember the `horizontal` children to come."""
+
+    def history(rhs: tuple[Marked, ...], head: int, start: int, end: int) -> list[str]:
+        return [f">{child[0]}" for child in rhs[end : int(min(end + horizontal, len(rhs)))]]
+
     counts = without_rare_marks(count_rules(trees, vertical))
-    return counts_grammar(counts, _phrase_rules(counts.phrases, horizontal))
+    return counts_grammar(counts, markovized(counts.phrases, lambda lhs, rhs: 0, history))
 
 
-def counts_grammar(counts: RuleCounts, phrase_rules: Iterable[Rule]) -> Grammar:
-    rules = list(phrase_rules)
+def counts_grammar(counts: RuleCounts, rules: list[Rule]) -> Grammar:
+    """The grammar of some counts of phrasal rules, with a smoothed lexicon added."""
     tagged: Counter[tuple[str, str]] = Counter()
     for (tag, word), count in counts.words.items():
         tagged[_bare(tag), word] += count
@@ -29,7 +35,7 @@ def counts_grammar(counts: RuleCounts, phrase_rules: Iterable[Rule]) -> Grammar:
     words = {
         (_bare(tag), MARK.join(tag), word): count for (tag, word), count in counts.words.items()
     }
-    rules += [*word_rules(model, words), *model.pool_rules()]
+    rules = [*rules, *word_rules(model, words), *model.pool_rules()]
     start = MARK.join(counts.start)
     return Grammar(start, rounded(normalized(rules)), "counts", marked=True, speller=model.speller)
 
@@ -68,20 +74,26 @@ def renamed(counts: RuleCounts, names: Mapping[Marked, Marked]) -> RuleCounts:
     return new
 
 
-def _phrase_rules(
-    phrases: Mapping[tuple[Marked, tuple[Marked, ...]], int], horizontal: float
-) -> Iterator[Rule]:
-    """Counts of binary rules that give a phrase's children from last to first."""
+def markovized(
+    phrases: Mapping[tuple[Marked, tuple[Marked, ...]], int],
+    head_of: Callable[[Marked, tuple[Marked, ...]], int],
+    history: Callable[[tuple[Marked, ...], int, int, int], list[str]],
+) -> list[Rule]:
+    """Counts of the binary rules that grow each phrase from its head.
+
+    `history(rhs, head, start, end)` is what the hidden symbol over `rhs[start:end]` remembers.
+    """
     binary: Counter[tuple[str, tuple[str, ...]]] = Counter()
+
+    def join(pair: tuple[str, ...], start: int, end: int) -> str:
+        hidden = HIDDEN + MARK.join([*lhs, *history(rhs, head, start, end)])
+        binary[hidden, pair] += count
+        return hidden
+
     for (lhs, rhs), count in phrases.items():
-        parent = MARK.join(lhs)
-        for end in range(len(rhs) - 1, 1, -1):
-            after = rhs[end : int(min(end + horizontal, len(rhs)))]
-            rest = HIDDEN + MARK.join([*lhs, *[f">{child[0]}" for child in after]])
-            binary[parent, (rest, MARK.join(rhs[end]))] += count
-            parent = rest
-        binary[parent, tuple(MARK.join(child) for child in rhs[:2])] += count
-    return (Rule(lhs, rhs, count) for (lhs, rhs), count in sorted(binary.items()))
+        head = head_of(lhs, rhs)
+        binary[MARK.join(lhs), binarized([*map(MARK.join, rhs)], head, join)] += count
+    return [Rule(lhs, rhs, count) for (lhs, rhs), count in sorted(binary.items())]
 
 
 def word_rules(model: WordModel, counts: Mapping[tuple[str, str, str], float]) -> Iterator[Rule]:

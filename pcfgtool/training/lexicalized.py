@@ -2,25 +2,36 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 
 from pcfgtool.grammar.dependencies import BASE, LEFT, RIGHT, events_of
-from pcfgtool.grammar.model import Grammar, Rule
+from pcfgtool.grammar.model import Grammar
 from pcfgtool.text.files import Path
 from pcfgtool.training.annotation import Marked, count_rules
-from pcfgtool.training.counts import counts_grammar, frequencies, renamed, without_rare_marks
+from pcfgtool.training.counts import (
+    counts_grammar,
+    frequencies,
+    markovized,
+    renamed,
+    without_rare_marks,
+)
 from pcfgtool.trees.heads import HeadRules
-from pcfgtool.trees.labels import HIDDEN, MARK, label_of
+from pcfgtool.trees.labels import MARK, label_of
 from pcfgtool.trees.tree import Tree
 
 
 def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Grammar:
+    """`heads` is a file of head rules; None for Penn's."""
     rules = HeadRules.load(heads)
+
+    def head_of(lhs: Marked, rhs: tuple[Marked, ...]) -> int:
+        return rules.head(label_of(lhs[0]) or "", [label_of(child[0]) or "" for child in rhs])
+
     events = Counter(event for tree in trees for event in events_of(tree, rules))
     rules.notice_missing()
     counts = count_rules(trees, 2)
     counts = without_rare_marks(renamed(counts, {s: _needed_first(s) for s in frequencies(counts)}))
-    grammar = counts_grammar(counts, _outward_rules(counts.phrases, rules))
+    grammar = counts_grammar(counts, markovized(counts.phrases, head_of, _history))
     records = {
         "heads": rules.rows,
         "event": tuple([(str(count), *event) for event, count in sorted(events.items())]),
@@ -35,27 +46,7 @@ def _needed_first(symbol: Marked) -> Marked:
     return MARK.join([label, *needed]), *[mark for mark in marks if mark not in needed]
 
 
-def _outward_rules(
-    phrases: Mapping[tuple[Marked, tuple[Marked, ...]], int], rules: HeadRules
-) -> Iterator[Rule]:
-    """Counts of binary rules that each add one modifier to a head, those on its right first.
-
-    A hidden symbol's last mark says on which side its rules do so, and what lies beyond it.
-    """
-    binary: Counter[tuple[str, tuple[str, ...]]] = Counter()
-    for (lhs, rhs), count in phrases.items():
-        place = rules.head(label_of(lhs[0]) or "", [label_of(child[0]) or "" for child in rhs])
-        outer_first = [(LEFT, child) for child in rhs[:place]]
-        outer_first += [(RIGHT, child) for child in rhs[:place:-1]]
-        parent, head = MARK.join(lhs), MARK.join(rhs[place])
-        if not outer_first:
-            binary[parent, (head,)] += count
-        for at, (side, child) in enumerate(outer_first, 1):
-            rest = head
-            if at < len(outer_first):
-                mark = outer_first[at][0] + child[0].partition(MARK)[0]
-                rest = HIDDEN + MARK.join([*lhs, mark])
-            pair = MARK.join(child), rest
-            binary[parent, pair if side == LEFT else pair[::-1]] += count
-            parent = rest
-    return (Rule(lhs, rhs, count) for (lhs, rhs), count in sorted(binary.items()))
+def _history(rhs: tuple[Marked, ...], head: int, start: int, end: int) -> list[str]:
+    """On which side a hidden symbol's rules add a modifier, and the next one to be added."""
+    beyond = rhs[end if end < len(rhs) else start - 1]
+    return [(LEFT if start < head else RIGHT) + beyond[0].partition(MARK)[0]]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +14,12 @@ from pcfgtool.parsing.forest import EDGE, NODE, Forest
 from pcfgtool.parsing.sweeps import Readings
 from pcfgtool.parsing.viterbi import WORD
 from pcfgtool.training.words import WordModel
+from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import HIDDEN, MARK, symbol_for
-from pcfgtool.trees.tree import Tree, tag_of
+from pcfgtool.trees.tree import Tree, fold, tag_of
 
 _POOLING = 5.0
 _POOL_WORDS = 15
-
-_Children = Sequence[Tree | str]
 
 
 class XBar:
@@ -93,22 +93,25 @@ def _binarized(
     edges: list[tuple[int, int]] = []
     leaves: list[tuple[str, str]] = []
     roots: list[int] = []
+
+    def binary(node: Tree, below: list[Any]) -> tuple[str, Any]:
+        """A symbol, and its word or its one or two children."""
+        if node.is_tag:
+            return tag_of(node)
+        symbol = start if node is tree and not wrapped else names[node.label]
+        children = [tag_of(child) if isinstance(child, str) else child for child in below]
+        return symbol, binarized(children, 0, lambda pair, *_: (HIDDEN + symbol, pair))
+
     for tree in trees:
         roots.append(len(symbols))
-        queue: list[tuple[str, _Children | str]] = [(start, [tree] if wrapped else tree.children)]
+        queue = [(start, [fold(tree, binary)]) if wrapped else fold(tree, binary)]
         for symbol, below in queue:
             symbols.append(symbol)
             if isinstance(below, str):
                 edges.append((0, 0))
                 leaves.append((symbol, below))
-                continue
-            first = roots[-1] + len(queue)
-            edges.append((first, first + 1 if len(below) > 1 else 0))
-            if len(below) > 2:
-                queue.append((HIDDEN + symbol.removeprefix(HIDDEN), below[:-1]))
-            for child in below[-1:] if len(below) > 2 else below:
-                if isinstance(child, str) or child.is_tag:
-                    queue.append(tag_of(child))
-                else:
-                    queue.append((names[child.label], child.children))
+            else:
+                first = roots[-1] + len(queue)
+                edges.append((first, first + 1 if len(below) > 1 else 0))
+                queue += below
     return start, symbols, edges, leaves, roots

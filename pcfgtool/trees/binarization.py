@@ -1,15 +1,43 @@
 """Binarization with Markovization, and its exact inverse."""
 
 import math
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from pcfgtool.trees.labels import HIDDEN, MARK, label_of, symbol_for
 from pcfgtool.trees.tree import Tree, fold
+
+Node = TypeVar("Node")
+
+
+def binarized(
+    children: Sequence[Node], head: int, join: Callable[[tuple[Node, ...], int, int], Node]
+) -> tuple[Node, ...]:
+    """At most two nodes that stand for some children. Every binarization in the package is this.
+
+    A phrase grows outward from child number `head`, first to the right and then to the left.
+    `join(pair, start, end)` makes the node over a pair that covers `children[start:end]`.
+
+    >>> [binarized("abcd", head, lambda pair, *_: "[%s%s]" % pair) for head in (0, 1, 3)]
+    [('[[ab]c]', 'd'), ('a', '[[bc]d]'), ('a', '[b[cd]]')]
+    """
+    if len(children) <= 2:
+        return tuple(children)
+    node, start, end = children[head], head, head + 1
+    while True:
+        if end < len(children):
+            pair, end = (node, children[end]), end + 1
+        else:
+            pair, start = (children[start - 1], node), start - 1
+        if end - start == len(children):
+            return pair
+        node = join(pair, start, end)
 
 
 def binarize(tree: Tree, vertical: int = 1, horizontal: float = math.inf) -> Tree:
     """Give every node at most two children.
 
-    A phrase is marked with its `vertical - 1` nearest ancestors, and an added node with the
+    A phrase is annotated with its `vertical - 1` nearest ancestors, and an added node with the
     `horizontal` children before it.
 
     >>> print(binarize(Tree.parse("(VP (V put) (NP (N it)) (PP there))"), 2, 1))
@@ -17,13 +45,17 @@ def binarize(tree: Tree, vertical: int = 1, horizontal: float = math.inf) -> Tre
     """
 
     def split(node: Tree, children: list[Tree | str]) -> Tree:
-        return split_node(node.label, children, horizontal)
+        def join(pair: tuple[Tree | str, ...], start: int, end: int) -> Tree:
+            before = [f"<{_name(c)}" for c in children[int(max(0, start - horizontal)) : start]]
+            return Tree(HIDDEN + MARK.join([node.label, *before]), pair)
+
+        return Tree(node.label, binarized(children, len(children) - 1, join))
 
     return fold(mark_ancestors(tree, vertical), split)
 
 
-def mark_ancestors(tree: Tree, vertical: int, *, tags: bool = False) -> Tree:
-    """Turn labels into symbols that name their ancestors; with `tags`, tags name their parent."""
+def mark_ancestors(tree: Tree, vertical: int) -> Tree:
+    """Turn labels into symbols that name their ancestors: parent annotation (Johnson, 1998)."""
     stack = []
     path = [symbol_for(tree.label)]
     rest = iter(tree.children)
@@ -33,8 +65,7 @@ def mark_ancestors(tree: Tree, vertical: int, *, tags: bool = False) -> Tree:
             if isinstance(child, str):
                 children.append(child)
             elif child.is_tag:
-                mark = MARK + path[-1] if tags and vertical > 1 else ""
-                children.append(Tree(symbol_for(child.label) + mark, child.children))
+                children.append(Tree(symbol_for(child.label), child.children))
             else:
                 stack.append((rest, children))
                 path.append(symbol_for(child.label))
@@ -47,19 +78,6 @@ def mark_ancestors(tree: Tree, vertical: int, *, tags: bool = False) -> Tree:
             path.pop()
             rest, children = stack.pop()
             children.append(node)
-
-
-def split_node(symbol: str, children: list[Tree | str], horizontal: float) -> Tree:
-    """One node as a right-branching chain of nodes with two children."""
-    if len(children) <= 2:
-        return Tree(symbol, children)
-    names = [_name(child) for child in children]
-    right = children[-1]
-    for index in range(len(children) - 2, 0, -1):
-        before = names[int(max(0, index - horizontal)) : index]
-        hidden = "".join([HIDDEN, symbol, *[f"{MARK}<{name}" for name in before]])
-        right = Tree(hidden, (children[index], right))
-    return Tree(symbol, (children[0], right))
 
 
 def _name(child: Tree | str) -> str:
