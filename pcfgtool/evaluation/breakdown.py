@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pcfgtool.evaluation.parseval import Counts, Pair, Scores, percent, total
+from pcfgtool.evaluation.parseval import Counts, Pair, Scores, f1_score, percent, total
 from pcfgtool.evaluation.settings import Settings
 from pcfgtool.evaluation.spans import unmatched
 
@@ -44,7 +44,7 @@ class Tally:
             gold, predicted = self.gold[label], self.predicted[label]
             matched = predicted - self.wrong[label]
             shares = percent(matched, predicted), percent(matched, gold)
-            f1 = percent(2 * matched, gold + predicted)
+            f1 = f1_score(matched, gold + predicted)
             rows.append(LabelScores(label, *shares, f1, matched, gold, predicted))
         return sorted(rows, key=lambda row: (-row.gold, -row.predicted, row.label))
 

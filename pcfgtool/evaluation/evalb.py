@@ -309,6 +309,7 @@ def _summary(title: str, rows: list[_Row]) -> Iterator[str]:
         "Number of Valid sentence": len(valid),
         "Bracketing Recall": recall,
         "Bracketing Precision": precision,
+        # Not `f1_score`: the last digit must round as evalb's does.
         "Bracketing FMeasure": 2 * precision * recall / (precision + recall) if matched else 0.0,
         "Complete match": percent(complete, len(valid)),
         "Average crossing": crossing / max(len(valid), 1),

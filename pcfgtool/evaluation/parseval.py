@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, compress
 from operator import eq
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.evaluation import pairing
@@ -202,6 +202,12 @@ def percent(part: float, whole: float) -> float:
     return 100 * part / whole if whole else 0.0
 
 
+def f1_score(matched: Any, brackets: Any) -> Any:
+    """F1 in percent, of numbers or arrays. `brackets` counts the gold and the predicted together.
+    """
+    return 200 * matched / (brackets + (brackets == 0))
+
+
 def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
     parsed = [one for one in sentences if not one.failed]
     matched = sum(one.matched for one in parsed)
@@ -212,7 +218,7 @@ def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
     return Scores(
         precision=percent(matched, predicted),
         recall=percent(matched, gold),
-        f1=percent(2 * matched, gold + predicted),
+        f1=f1_score(matched, gold + predicted),
         exact_match=percent(exact, len(sentences)),
         tagging_accuracy=percent(sum(one.right_tags for one in parsed), words),
         average_crossing=sum(one.crossing for one in parsed) / max(len(parsed), 1),

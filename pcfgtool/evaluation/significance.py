@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pcfgtool.evaluation.parseval import Counts
+from pcfgtool.evaluation.parseval import Counts, f1_score
 
 Array = NDArray[np.float64]
 Interval = tuple[float, float]
@@ -44,26 +44,22 @@ def compare(
         dtype=np.float64,
     )
     random = np.random.default_rng(seed)
-    f1, other_f1 = _f1(table.sum(axis=0)).tolist()
-    drawn = _f1(_bootstrap(table, random, resamples))
-    shuffled = _f1(_shuffle(table, random, resamples))
+    f1, other_f1 = f1_score(*table.sum(axis=0).T).tolist()
+    drawn = f1_score(*_bootstrap(table, random, resamples).T)
+    shuffled = f1_score(*_shuffle(table, random, resamples).T)
     # Ties count, so that identical systems get p = 1; the observed split counts too.
-    as_large = np.abs(shuffled[:, 0] - shuffled[:, 1]) >= abs(f1 - other_f1) - _ROUNDING
+    as_large = np.abs(shuffled[0] - shuffled[1]) >= abs(f1 - other_f1) - _ROUNDING
     return Comparison(
         f1=f1,
-        f1_interval=_interval(drawn[:, 0]),
+        f1_interval=_interval(drawn[0]),
         other_f1=other_f1,
-        other_f1_interval=_interval(drawn[:, 1]),
+        other_f1_interval=_interval(drawn[1]),
         difference=f1 - other_f1,
-        difference_interval=_interval(drawn[:, 0] - drawn[:, 1]),
+        difference_interval=_interval(drawn[0] - drawn[1]),
         p_value=(int(as_large.sum()) + 1) / (resamples + 1),
         resamples=resamples,
         seed=seed,
     )
-
-
-def _f1(sums: Array) -> Array:
-    return 200 * sums[..., 0] / np.maximum(sums[..., 1], 1)
 
 
 def _interval(values: Array) -> Interval:

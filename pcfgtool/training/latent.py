@@ -2,12 +2,13 @@
 
 import bisect
 import itertools
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from pcfgtool.errors import PcfgError, notice
+from pcfgtool.evaluation.parseval import f1_score
+from pcfgtool.evaluation.spans import unmatched
 from pcfgtool.grammar.latent import Refinement, merged_rules, shortened
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.parsing.parser import Parser
@@ -127,13 +128,10 @@ def _dev_score(grammar: Grammar, trees: Sequence[Tree], jobs: int | None) -> flo
     """F1 over all labelled phrases. Unlike `eval`, it needs to know nothing of punctuation."""
     parser = Parser(grammar)
     parses = ordered_map(lambda tree: parser.parse(tree.words()).tree, trees, jobs)
-    matched = total = 0
-    for gold, found in zip(map(_phrases, trees), map(_phrases, parses), strict=True):
-        matched += 2 * (gold & found).total()
-        total += gold.total() + found.total()
-    return 100 * matched / max(total, 1)
+    pairs = list(zip(map(_phrases, trees), map(_phrases, parses), strict=True))
+    matched = sum(len(gold) - len(unmatched(gold, found)) for gold, found in pairs)
+    return f1_score(matched, sum(len(gold) + len(found) for gold, found in pairs))
 
 
-def _phrases(tree: Tree) -> Counter[tuple[str, int, int]]:
-    below_root = spans_of(tree)[:-1]
-    return Counter((node.label, start, end) for node, start, end in below_root if not node.is_tag)
+def _phrases(tree: Tree) -> list[tuple[str, int, int]]:
+    return [(node.label, start, end) for node, start, end in spans_of(tree)[:-1] if not node.is_tag]
