@@ -21,9 +21,9 @@ from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.semirings import MIN_PLUS, REAL32
 from pcfgtool.jit.vectors import aligned, load, store, zeros
 from pcfgtool.parsing import costs
+from pcfgtool.parsing.binarized.emissions import emissions, look_up
 from pcfgtool.parsing.chart import Cky
 from pcfgtool.parsing.inside import inside_pass
-from pcfgtool.parsing.leaves import emissions, look_up
 
 ARITHMETIC = re.compile(r"\b(v?(?:(?:add|mul|fmadd\d+)[ps]s|paddusw|pminuw))\s.*%([xyz]mm)")
 

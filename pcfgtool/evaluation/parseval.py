@@ -203,8 +203,7 @@ def percent(part: float, whole: float) -> float:
 
 
 def f1_score(matched: Any, brackets: Any) -> Any:
-    """F1 in percent, of numbers or arrays. `brackets` counts the gold and the predicted together.
-    """
+    """F1 in percent, of numbers or arrays. `brackets` is the gold plus the predicted."""
     return 200 * matched / (brackets + (brackets == 0))
 
 

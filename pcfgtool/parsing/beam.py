@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from pcfgtool.parsing.beam_search import NODES, Answers, Rules, arrange, search, workspace
+from pcfgtool.parsing.binarized.derivations import build, rooted
+from pcfgtool.parsing.binarized.emissions import emitter_for, look_up_all
 from pcfgtool.parsing.boundaries import Boundaries, boundaries
 from pcfgtool.parsing.bounded import BoundedEngine
-from pcfgtool.parsing.leaves import emitter_for, look_up_all
 from pcfgtool.parsing.results import Parse, Tags, Words
-from pcfgtool.parsing.viterbi import build, rooted
 
 _BEAMS = ((1e-3, 5e-7), (1e-5, 1e-9))
 """The least merit of an item, as a share of the best in its cell and of the best of its width.

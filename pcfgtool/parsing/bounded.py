@@ -17,6 +17,8 @@ import numpy as np
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.semirings import MAX_COST
+from pcfgtool.parsing.binarized.derivations import WORD, build, list_nodes, rooted
+from pcfgtool.parsing.binarized.emissions import Emissions, emission, emissions, look_up
 from pcfgtool.parsing.cells import Layout
 from pcfgtool.parsing.costs import (
     SCALE,
@@ -29,10 +31,8 @@ from pcfgtool.parsing.costs import (
     table_bytes,
 )
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.inside import Emissions
-from pcfgtool.parsing.leaves import emissions, look_up
 from pcfgtool.parsing.results import Parse, Tags, Words
-from pcfgtool.parsing.viterbi import WORD, Choices, build, emission, list_nodes, rooted
+from pcfgtool.parsing.viterbi import Choices
 
 _MOST_WORDS = 120  # the costs of a longer sentence seldom fit
 _ROOM = 400  # nodes, and edges, for each word

@@ -12,7 +12,7 @@ import numpy as np
 
 from pcfgtool.jit.kernels import step
 from pcfgtool.jit.vectors import is_scaled, lanes, load, store, where, zeros
-from pcfgtool.parsing.arrays import Pairs
+from pcfgtool.parsing.binarized.pairs import Pairs
 
 NEVER = 1 << 24
 """The `first` width of a symbol that has not been found; negated, the exponent of an empty cell."""

@@ -12,11 +12,11 @@ from pcfgtool.grammar.model import Grammar
 from pcfgtool.jit.memory import Arena, borrow
 from pcfgtool.jit.semirings import LOG_SUM, MAX_PLUS, REAL32, REAL64, Real, Semiring
 from pcfgtool.jit.vectors import VECTOR_BYTES
-from pcfgtool.parsing.arrays import TILE, Pairs, Weights, pair_arrays, weight_arrays
-from pcfgtool.parsing.binary import BinaryForm
+from pcfgtool.parsing.binarized.emissions import emissions, look_up
+from pcfgtool.parsing.binarized.form import BinaryForm
+from pcfgtool.parsing.binarized.pairs import TILE, Pairs, Weights, pair_arrays, weight_arrays
 from pcfgtool.parsing.cells import Cells, Layout
 from pcfgtool.parsing.inside import inside_pass
-from pcfgtool.parsing.leaves import emissions, look_up
 from pcfgtool.parsing.outside import outside_pass
 from pcfgtool.runtime.pickling import lasting_state, transient
 

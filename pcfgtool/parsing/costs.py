@@ -14,10 +14,11 @@ from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import Arena
 from pcfgtool.jit.semirings import MAX_COST, MAX_PLUS, MIN_PLUS
 from pcfgtool.jit.vectors import load, store, zeros
-from pcfgtool.parsing.arrays import Weighted, indices
+from pcfgtool.parsing.binarized.emissions import Emissions
+from pcfgtool.parsing.binarized.pairs import Weighted
+from pcfgtool.parsing.binarized.rule_index import indices
 from pcfgtool.parsing.cells import Layout
 from pcfgtool.parsing.chart import Cky
-from pcfgtool.parsing.inside import Emissions
 
 SCALE = 128
 LANES = 16

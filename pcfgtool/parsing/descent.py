@@ -19,9 +19,9 @@ from pcfgtool.jit.vectors import (
     swap_float_mode,
     zeros,
 )
+from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.cells import Cells, power_of_two, split_exponent, value_at
 from pcfgtool.parsing.forest import SAME, Forest
-from pcfgtool.parsing.viterbi import WORD
 
 LONGEST_CHAIN = 12
 """The most unary rules that a forest puts over one span."""

@@ -17,8 +17,8 @@ from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.grammar.model import Rule
 from pcfgtool.jit.semirings import MAX_PLUS, REAL32
+from pcfgtool.parsing.binarized.derivations import empty_trees, rooted
 from pcfgtool.parsing.chart import Cky
-from pcfgtool.parsing.derivations import TreeScorer
 from pcfgtool.parsing.expectation import RuleCounts
 from pcfgtool.parsing.fragments import best_fragments
 from pcfgtool.parsing.hypergraph import Hypergraph, Ranking, count_derivations
@@ -35,7 +35,8 @@ from pcfgtool.parsing.results import (
     Words,
     flat,
 )
-from pcfgtool.parsing.viterbi import Viterbi, empty_trees, rooted
+from pcfgtool.parsing.tree_scoring import TreeScorer
+from pcfgtool.parsing.viterbi import Viterbi
 from pcfgtool.parsing.ways import ChartGraph
 from pcfgtool.trees.tree import Tree
 

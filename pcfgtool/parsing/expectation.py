@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from pcfgtool.grammar.analysis import children, expected_counts, given_finite
-from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.binarized.emissions import add_word_counts
+from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.chart import Chart, Cky
-from pcfgtool.parsing.leaves import add_word_counts
 from pcfgtool.parsing.posteriors import tag_posteriors
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel, kernel
-from pcfgtool.parsing.binary import BinaryForm
-from pcfgtool.parsing.viterbi import WORD, build, rooted
+from pcfgtool.parsing.binarized.derivations import WORD, build, rooted
+from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.trees.tree import Tree
 
 SAME = -2

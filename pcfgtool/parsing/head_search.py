@@ -21,8 +21,8 @@ from pcfgtool.parsing.backoff import (
     Counts,
     event_logprob,
 )
+from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.forest import SAME, Forest
-from pcfgtool.parsing.viterbi import WORD
 
 
 def _fields(kind: str, names: str) -> list[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """The inside pass over a chart, in any semiring. With `MaxPlus` it is Viterbi CKY."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from pcfgtool.jit.vectors import (
     where,
     zeros,
 )
-from pcfgtool.parsing.arrays import Pairs, Weights
+from pcfgtool.parsing.binarized.emissions import Emissions
+from pcfgtool.parsing.binarized.pairs import Pairs, Weights
 from pcfgtool.parsing.cells import (
     NEVER,
     Cells,
@@ -31,13 +32,6 @@ from pcfgtool.parsing.cells import (
     split_exponent,
     split_range,
 )
-
-
-class Emissions(NamedTuple):
-    """What the lexicon says of a sentence, with each word's best weight scaled to 1."""
-
-    symbols: np.ndarray  # [tags] the symbols that have a word of the sentence
-    weights: np.ndarray  # [tags x length]
 
 
 @kernel

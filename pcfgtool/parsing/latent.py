@@ -16,18 +16,18 @@ import numpy as np
 
 from pcfgtool.grammar.latent import Refinement, merged_rules
 from pcfgtool.grammar.model import Rule
-from pcfgtool.parsing.arrays import indices
+from pcfgtool.parsing.binarized.derivations import rooted
+from pcfgtool.parsing.binarized.emissions import Leaves, look_up
+from pcfgtool.parsing.binarized.rule_index import indices
 from pcfgtool.parsing.chart import Cky
-from pcfgtool.parsing.derivations import ForestMaker
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.forest import Forest
 from pcfgtool.parsing.hypergraph import Ranking
-from pcfgtool.parsing.leaves import Leaves, look_up
 from pcfgtool.parsing.pruning import Pruner
 from pcfgtool.parsing.results import Bracketed, Brackets, Parameters, Parse, Tags, Words
 from pcfgtool.parsing.sweeps import NOTHING, Readings, Tally, Values, inside_sweep, outside_sweep
 from pcfgtool.parsing.tiles import Tables, Tiling
-from pcfgtool.parsing.viterbi import rooted
+from pcfgtool.parsing.tree_scoring import ForestMaker
 from pcfgtool.parsing.ways import ForestGraph
 from pcfgtool.trees.tree import Tree
 

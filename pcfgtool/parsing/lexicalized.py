@@ -14,14 +14,14 @@ from pcfgtool.grammar.dependencies import BASE, PP, Event, events_of, tag_label
 from pcfgtool.grammar.lexicon import pool_symbol
 from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing import backoff, head_search
-from pcfgtool.parsing.binary import NONE
+from pcfgtool.parsing.binarized.derivations import WORD
+from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.chart import Cky
-from pcfgtool.parsing.derivations import under_start
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.forest import Forest
 from pcfgtool.parsing.pruning import Pruner
 from pcfgtool.parsing.results import Parse, Tags, Words
-from pcfgtool.parsing.viterbi import WORD
+from pcfgtool.parsing.tree_scoring import under_start
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.heads import HeadRules, misfit
 from pcfgtool.trees.labels import HIDDEN, MARK, VERBS, label_of

@@ -14,15 +14,20 @@ import numpy as np
 from pcfgtool import limits
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import borrow
-from pcfgtool.parsing.arrays import bounds, indices
-from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.binarized.derivations import rooted
+from pcfgtool.parsing.binarized.emissions import (
+    Emissions,
+    Leaves,
+    add_word_counts,
+    emissions,
+    look_up,
+)
+from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+from pcfgtool.parsing.binarized.rule_index import bounds, indices
 from pcfgtool.parsing.chart import Cky
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.expectation import RuleCounts
-from pcfgtool.parsing.inside import Emissions
-from pcfgtool.parsing.leaves import Leaves, add_word_counts, emissions, look_up
 from pcfgtool.parsing.results import Bracketed, Parse, Tags, Words
-from pcfgtool.parsing.viterbi import rooted
 from pcfgtool.trees.tree import Tree
 
 

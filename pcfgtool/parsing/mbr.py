@@ -7,9 +7,9 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from pcfgtool.parsing.binary import BinaryForm
+from pcfgtool.parsing.binarized.derivations import rooted
+from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.results import Brackets
-from pcfgtool.parsing.viterbi import rooted
 from pcfgtool.trees.tree import Tree
 
 PRICE = 0.4

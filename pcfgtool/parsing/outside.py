@@ -18,7 +18,7 @@ from pcfgtool.jit.vectors import (
     where,
     zeros,
 )
-from pcfgtool.parsing.arrays import Pairs, Weights
+from pcfgtool.parsing.binarized.pairs import Pairs, Weights
 from pcfgtool.parsing.cells import (
     NEVER,
     Cells,

@@ -6,14 +6,14 @@ import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel, kernel
 from pcfgtool.jit.semirings import Real
-from pcfgtool.parsing.arrays import bounds, indices
-from pcfgtool.parsing.binary import BinaryForm
+from pcfgtool.parsing.binarized.derivations import WORD
+from pcfgtool.parsing.binarized.emissions import Emissions
+from pcfgtool.parsing.binarized.form import BinaryForm
+from pcfgtool.parsing.binarized.rule_index import bounds, indices
 from pcfgtool.parsing.cells import Cells, power_of_two
 from pcfgtool.parsing.chart import Chart
 from pcfgtool.parsing.forest import SAME, Forest
-from pcfgtool.parsing.inside import Emissions
 from pcfgtool.parsing.results import Brackets
-from pcfgtool.parsing.viterbi import WORD
 
 _LEAST = 0.01
 

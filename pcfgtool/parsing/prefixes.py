@@ -16,11 +16,12 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.semirings import REAL64, Real
 from pcfgtool.jit.vectors import aligned, lanes, load, summed, zeros
-from pcfgtool.parsing.arrays import Weighted, bounds, indices
-from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.binarized.emissions import Emissions
+from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+from pcfgtool.parsing.binarized.pairs import Weighted
+from pcfgtool.parsing.binarized.rule_index import bounds, indices
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import Chart
-from pcfgtool.parsing.inside import Emissions
 
 
 class _Edges(NamedTuple):

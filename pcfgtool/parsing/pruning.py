@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pcfgtool.jit.memory import borrow
-from pcfgtool.parsing.arrays import bounds, indices, records
+from pcfgtool.parsing.binarized.rule_index import bounds, indices, records
 from pcfgtool.parsing.cells import Cells
 from pcfgtool.parsing.chart import Chart, Cky
 from pcfgtool.parsing.descent import CHOICE, ITEM, JOIN, Rules, Work, descend

@@ -10,8 +10,8 @@ from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.model import Word
 from pcfgtool.grammar.syntax import write_symbols
 from pcfgtool.jit.kernels import kernel
-from pcfgtool.parsing.arrays import bounds, indices
-from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+from pcfgtool.parsing.binarized.rule_index import bounds, indices
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import Chart
 from pcfgtool.parsing.results import Tags, Words

@@ -8,7 +8,7 @@ import numpy as np
 from pcfgtool.grammar.latent import MOST_SUBSYMBOLS, Refinement
 from pcfgtool.jit.kernels import kernel
 from pcfgtool.jit.vectors import VECTOR_BYTES, aligned
-from pcfgtool.parsing.arrays import indices
+from pcfgtool.parsing.binarized.rule_index import indices
 
 ROWS = VECTOR_BYTES // 4
 """A tile is this many rows of a table: one vector for each subsymbol of the parent."""

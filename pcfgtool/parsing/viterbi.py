@@ -4,24 +4,18 @@ The chart keeps no back-pointers. The few cells on the best tree are worked out 
 far less than remembering how every cell was made.
 """
 
-import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel, step
 from pcfgtool.jit.semirings import MAX_PLUS
-from pcfgtool.parsing.arrays import bounds, indices
-from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.binarized.derivations import WORD, build
+from pcfgtool.parsing.binarized.emissions import Emissions, emission
+from pcfgtool.parsing.binarized.rule_index import bounds, indices
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import Chart, Cky
-from pcfgtool.parsing.inside import Emissions
-from pcfgtool.trees.labels import ROOT
 from pcfgtool.trees.tree import Tree
-
-WORD = -1
-"""The last step of a derivation, from a symbol to a word."""
 
 
 class Choices(NamedTuple):
@@ -75,76 +69,6 @@ class Viterbi:
         return shown, logprob + float(chart.word_scales[start:end].sum())
 
 
-def build(
-    form: BinaryForm, nodes: Sequence[Sequence[int]], words: Sequence[str]
-) -> list[Tree | str]:
-    """What a derivation shows: one tree, or the children of a hidden symbol.
-
-    `nodes` has a symbol and a step for each node, parents first. A step is WORD, the index of a
-    binary edge, or the number of edges plus the index of a unary.
-    """
-    labels, edges = form.labels, len(form.table)
-    position = len(words)
-    stack: list[list[Tree | str]] = []
-    # Children are held last first, so that a long chain of hidden symbols is joined in linear time.
-    for symbol, name in reversed(nodes):
-        if name == WORD:
-            position -= 1
-            children: list[Tree | str] = [words[position]]
-        elif name < edges:
-            left, children = stack.pop(), stack.pop()
-            children += left
-        else:
-            children, unary = stack.pop(), form.unaries[name - edges]
-            if unary.empty != NONE:
-                empty = empty_trees(form, unary.empty)[::-1]
-                children = children + empty if unary.empty_first else empty + children
-        label = labels[symbol]
-        stack.append(children if label is None else [Tree(label, children[::-1])])
-    return stack[0][::-1]
-
-
-def rooted(shown: Sequence[Tree | str]) -> Tree:
-    """The tree that a whole derivation shows. A hidden start symbol may leave several."""
-    return shown[0] if len(shown) == 1 and isinstance(shown[0], Tree) else Tree(ROOT, shown)
-
-
-def empty_trees(form: BinaryForm, symbol: int) -> list[Tree | str]:
-    """What the best derivation of no words from a symbol shows."""
-    shown: dict[int, list[Tree | str]] = {}
-    stack = [symbol]
-    while stack:
-        parent, left, right, _ = form.edges[form.empty_best[stack[-1]][1]]
-        below = [child for child in (left, right) if child != NONE]
-        if missing := [child for child in below if child not in shown]:
-            stack += missing
-            continue
-        children = [tree for child in below for tree in shown[child]]
-        label = form.labels[stack.pop()]
-        shown[parent] = children if label is None else [Tree(label, children)]
-    return shown[symbol]
-
-
-@step
-def list_nodes(items: np.ndarray, root: int, nodes: np.ndarray) -> int:
-    """Write out for `build` a tree of records that have `symbol`, `step`, `left` and `right`.
-
-    Item 0 is no child. Returns the number of nodes; or 0, if `nodes` is too short.
-    """
-    size, top = 0, len(nodes) - 1  # the stack of items grows down from the end
-    nodes[top, 0] = root
-    while top < len(nodes):
-        if top < size + 3:
-            return 0
-        item = items[nodes[top, 0]]
-        nodes[size, 0], nodes[size, 1] = item.symbol, item.step
-        size, top = size + 1, top + 1
-        for child in (item.right, item.left):
-            nodes[top - 1, 0] = child
-            top -= child > 0
-    return size
-
-
 @step
 def _value(cells: Cells, symbol: int, start: int, width: int) -> float:
     return value_at(cells, symbol, start, width, np.float32(-np.inf))
@@ -192,14 +116,6 @@ def _trace(
 @step
 def _push(stack: np.ndarray, depth: int, symbol: int, start: int, width: int) -> None:
     stack[depth, 0], stack[depth, 1], stack[depth, 2] = symbol, start, width
-
-
-@step
-def emission(words: Emissions, length: int, symbol: int, position: int) -> float:
-    for tag, other in enumerate(words.symbols):
-        if other == symbol:
-            return math.log(words.weights[tag * length + position])
-    return -np.inf
 
 
 @step

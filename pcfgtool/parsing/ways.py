@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel
-from pcfgtool.parsing.binary import NONE, BinaryForm
+from pcfgtool.parsing.binarized.derivations import WORD
+from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.cells import Cells, value_at
 from pcfgtool.parsing.chart import Chart
 from pcfgtool.parsing.forest import SAME, Forest
 from pcfgtool.parsing.hypergraph import Way
-from pcfgtool.parsing.viterbi import WORD, Choices, Viterbi
+from pcfgtool.parsing.viterbi import Choices, Viterbi
 
 Item = tuple[int, int, int]
 """A symbol, a start and an end."""

@@ -9,10 +9,10 @@ import numpy as np
 from pcfgtool.grammar.latent import Block, Frame, Refinement
 from pcfgtool.grammar.lexicon import pool_symbol
 from pcfgtool.grammar.model import Rule, Word, rounded
-from pcfgtool.parsing.arrays import indices
+from pcfgtool.parsing.binarized.derivations import WORD
+from pcfgtool.parsing.binarized.rule_index import indices
 from pcfgtool.parsing.forest import EDGE, NODE, Forest
 from pcfgtool.parsing.sweeps import Readings
-from pcfgtool.parsing.viterbi import WORD
 from pcfgtool.training.words import WordModel
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import HIDDEN, MARK, symbol_for

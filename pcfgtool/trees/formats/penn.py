@@ -10,4 +10,4 @@ from pcfgtool.trees.tree import BLANK, Located, Tree
 def read_brackets(lines: Iterable[str], source: str, **options: Any) -> Iterator[Located]:
     """The trees in some lines, with `BLANK` for a blank one. See `scan_trees` for the options."""
     for tree, line in scan_trees(lines, source, Tree, **options):
-        yield Located(tree or BLANK, source, line)
+        yield Located(BLANK if tree is None else tree, source, line)

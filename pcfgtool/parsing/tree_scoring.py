@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.parsing.binary import NONE, BinaryForm
-from pcfgtool.parsing.closure import closure_steps
+from pcfgtool.parsing.binarized.derivations import WORD
+from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+from pcfgtool.parsing.binarized.unary_closure import closure_steps
 from pcfgtool.parsing.forest import EDGE, NODE, Forest
-from pcfgtool.parsing.viterbi import WORD
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree, fold
 

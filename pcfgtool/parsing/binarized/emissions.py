@@ -7,10 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.grammar.lexicon import WAY, Lexicon
-from pcfgtool.jit.kernels import brief_kernel
-from pcfgtool.parsing.binary import BinaryForm
-from pcfgtool.parsing.inside import Emissions
+from pcfgtool.jit.kernels import brief_kernel, step
+from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.results import Tags, Words
+
+
+class Emissions(NamedTuple):
+    """What the lexicon says of a sentence, with each word's best weight scaled to 1."""
+
+    symbols: np.ndarray  # [tags] the symbols that have a word of the sentence
+    weights: np.ndarray  # [tags x length]
 
 
 class Leaves(NamedTuple):
@@ -125,3 +131,12 @@ def gather(found: Leaves, entry: int, sizes: np.ndarray, emitter: Emitter) -> tu
     for symbol in words.symbols[:tags]:
         places[symbol] = 0
     return tags, entry
+
+
+@step
+def emission(words: Emissions, length: int, symbol: int, position: int) -> float:
+    """The log weight with which a symbol produces the word at a position."""
+    for tag, other in enumerate(words.symbols):
+        if other == symbol:
+            return math.log(words.weights[tag * length + position])
+    return -np.inf

@@ -1,4 +1,4 @@
-"""A grammar as the arrays that the chart kernels read."""
+"""A grammar as the arrays that the vectorized chart reads: its pairs of children, and weights."""
 
 from typing import Any, NamedTuple
 
@@ -7,8 +7,9 @@ import numpy as np
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.analysis import productive
 from pcfgtool.jit.semirings import MaxPlus, Real, Semiring
-from pcfgtool.parsing.binary import NONE, BinaryForm
-from pcfgtool.parsing.closure import Diverges, Step, closure_steps
+from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+from pcfgtool.parsing.binarized.rule_index import indices
+from pcfgtool.parsing.binarized.unary_closure import Diverges, Step, closure_steps
 
 TILE = 96
 """The pairs that are worked on together: few enough for their totals to stay in the L1 cache."""
@@ -47,23 +48,6 @@ class Weights(NamedTuple):
     unaries: Weighted  # in the order of `BinaryForm.unaries`
     closure: Weighted  # the steps of `closure_steps`
     first_wide_step: int  # steps before this one matter only over a single word
-
-
-def indices(values: Any) -> np.ndarray:
-    """Unsigned, which spares each use in a kernel Numba's check for an index from the end."""
-    return np.ascontiguousarray(values, np.uint32)
-
-
-def bounds(keys: np.ndarray, size: int) -> np.ndarray:
-    """Where each key's run lies in the sorted `keys`: from `bounds[k]` to `bounds[k + 1]`."""
-    return indices(np.searchsorted(keys, np.arange(size + 1)))
-
-
-def records(dtype: np.dtype, *columns: Any) -> np.ndarray:
-    found = np.zeros(len(columns[0]), dtype)
-    for name, column in zip(dtype.names or (), columns, strict=True):
-        found[name] = column
-    return found
 
 
 def pair_arrays(form: BinaryForm) -> Pairs:
