@@ -20,10 +20,10 @@ from pcfgtool.jit.kernels import kernel
 from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.semirings import MIN_PLUS, REAL32
 from pcfgtool.jit.vectors import aligned, load, store, zeros
-from pcfgtool.parsing import costs
 from pcfgtool.parsing.binarized.emissions import emissions, look_up
-from pcfgtool.parsing.chart import Cky
-from pcfgtool.parsing.inside import inside_pass
+from pcfgtool.parsing.branch_and_bound import lower_bounds
+from pcfgtool.parsing.cky.chart import Cky
+from pcfgtool.parsing.cky.inside import inside_pass
 
 ARITHMETIC = re.compile(r"\b(v?(?:(?:add|mul|fmadd\d+)[ps]s|paddusw|pminuw))\s.*%([xyz]mm)")
 
@@ -60,7 +60,7 @@ def blocks(length: int, width: int) -> int:
 
 def cost_charts(cky: Cky, sentences: list[list[str]]):
     """For each sentence: the kernel's arguments, its steps, and the chart's bytes."""
-    arrays = costs.cost_arrays(cky)
+    arrays = lower_bounds.cost_arrays(cky)
     both_narrow, *one_wide, both_wide = np.diff(arrays.kind_ends).tolist()
     for words in sentences:
         steps = 0
@@ -69,8 +69,8 @@ def cost_charts(cky: Cky, sentences: list[list[str]]):
             splits = both_narrow * (width == 2) + sum(one_wide) + both_wide * (width - 1)
             steps += (rules + splits) * blocks(len(words), width)
         emitted, _ = emissions(cky.form, look_up(cky.form.lexicon, words, None))
-        with borrow(costs.table_bytes(arrays, layout := cky.layout(len(words)))) as arena:
-            table = costs.cut_table(arena, arrays, layout)
+        with borrow(lower_bounds.table_bytes(arrays, layout := cky.layout(len(words)))) as arena:
+            table = lower_bounds.cut_table(arena, arrays, layout)
             yield (arrays, emitted, table), steps, table.values.nbytes
 
 
@@ -116,7 +116,7 @@ def main() -> None:
     spans = [(len(words), width) for words in sentences for width in range(2, len(words) + 1)]
     cells = sum(length - width + 1 for length, width in spans)
     row("share of lanes that hold a cell", cells / sum(16 * blocks(*span) for span in spans))
-    report("parse --exact", costs.fill, MIN_PLUS, cost_charts(cky, sentences))
+    report("parse --exact", lower_bounds.fill, MIN_PLUS, cost_charts(cky, sentences))
     report("score", inside_pass, REAL32, sum_charts(cky, sentences))
 
 

@@ -47,7 +47,7 @@ def command(
         notice(
             f"showing the rules that this {grammar.model} grammar refines, which parse less well"
         )
-    from pcfgtool.parsing.chart import Cky
+    from pcfgtool.parsing.cky.chart import Cky
     from pcfgtool.parsing.earley import EarleyEngine
     from pcfgtool.parsing.engine import Engine
     from pcfgtool.teaching import page, steps, terminal

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 from pcfgtool.grammar.analysis import best_empty
 from pcfgtool.grammar.model import Word
-from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.hypergraph import Hypergraph, Way
+from pcfgtool.parsing.kbest.hypergraph import Hypergraph, Way
 from pcfgtool.parsing.results import Parse, Tags, Words
 
 

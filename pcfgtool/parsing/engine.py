@@ -18,13 +18,13 @@ from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.grammar.model import Rule
 from pcfgtool.jit.semirings import MAX_PLUS, REAL32
 from pcfgtool.parsing.binarized.derivations import empty_trees, rooted
-from pcfgtool.parsing.chart import Cky
-from pcfgtool.parsing.expectation import RuleCounts
-from pcfgtool.parsing.fragments import best_fragments
-from pcfgtool.parsing.hypergraph import Hypergraph, Ranking, count_derivations
+from pcfgtool.parsing.cky.chart import Cky
+from pcfgtool.parsing.cky.expected_counts import RuleCounts
+from pcfgtool.parsing.cky.viterbi import Viterbi
+from pcfgtool.parsing.failures import Explainer, best_fragments, unknown_word
+from pcfgtool.parsing.kbest.graphs import ChartGraph
+from pcfgtool.parsing.kbest.hypergraph import Hypergraph, Ranking, count_derivations
 from pcfgtool.parsing.mbr import Decoder
-from pcfgtool.parsing.posteriors import BracketFinder
-from pcfgtool.parsing.rejection import Explainer, unknown_word
 from pcfgtool.parsing.results import (
     Bracketed,
     Brackets,
@@ -35,13 +35,12 @@ from pcfgtool.parsing.results import (
     Words,
     flat,
 )
+from pcfgtool.parsing.span_posteriors import BracketFinder
 from pcfgtool.parsing.tree_scoring import TreeScorer
-from pcfgtool.parsing.viterbi import Viterbi
-from pcfgtool.parsing.ways import ChartGraph
 from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
-    from pcfgtool.parsing.prefixes import PrefixScorer
+    from pcfgtool.parsing.cky.prefixes import PrefixScorer
 
 
 class Engine:
@@ -76,7 +75,7 @@ class Engine:
 
     @cached_property
     def _prefix_scorer(self) -> "PrefixScorer":
-        from pcfgtool.parsing.prefixes import PrefixScorer  # SciPy is slow to import
+        from pcfgtool.parsing.cky.prefixes import PrefixScorer  # SciPy is slow to import
 
         return PrefixScorer(self.form)
 

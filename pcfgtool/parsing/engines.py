@@ -2,12 +2,12 @@
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.model import Grammar
-from pcfgtool.parsing.beam import BeamEngine
-from pcfgtool.parsing.bounded import BoundedEngine
-from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.beam_cky.engine import BeamEngine
+from pcfgtool.parsing.branch_and_bound.engine import BoundedEngine
+from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.earley import EarleyEngine
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.linear import LinearEngine, is_right_linear
+from pcfgtool.parsing.right_linear import LinearEngine, is_right_linear
 
 _LARGE_RULES = 10_000
 

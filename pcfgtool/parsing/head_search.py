@@ -22,7 +22,7 @@ from pcfgtool.parsing.backoff import (
     event_logprob,
 )
 from pcfgtool.parsing.binarized.derivations import WORD
-from pcfgtool.parsing.forest import SAME, Forest
+from pcfgtool.parsing.forest.packed import SAME, Forest
 
 
 def _fields(kind: str, names: str) -> list[tuple[str, str]]:

@@ -19,16 +19,16 @@ from pcfgtool.grammar.model import Rule
 from pcfgtool.parsing.binarized.derivations import rooted
 from pcfgtool.parsing.binarized.emissions import Leaves, look_up
 from pcfgtool.parsing.binarized.rule_index import indices
-from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.forest import Forest
-from pcfgtool.parsing.hypergraph import Ranking
-from pcfgtool.parsing.pruning import Pruner
+from pcfgtool.parsing.forest.packed import Forest
+from pcfgtool.parsing.forest.pruning import Pruner
+from pcfgtool.parsing.kbest.graphs import ForestGraph
+from pcfgtool.parsing.kbest.hypergraph import Ranking
 from pcfgtool.parsing.results import Bracketed, Brackets, Parameters, Parse, Tags, Words
 from pcfgtool.parsing.sweeps import NOTHING, Readings, Tally, Values, inside_sweep, outside_sweep
 from pcfgtool.parsing.tiles import Tables, Tiling
 from pcfgtool.parsing.tree_scoring import ForestMaker
-from pcfgtool.parsing.ways import ForestGraph
 from pcfgtool.trees.tree import Tree
 
 _THRESHOLDS = (1e-5, 1e-9, 1e-15, 0.0)  # each is tried if the one before left no parse

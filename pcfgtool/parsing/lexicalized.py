@@ -16,10 +16,10 @@ from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing import backoff, head_search
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE
-from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.forest import Forest
-from pcfgtool.parsing.pruning import Pruner
+from pcfgtool.parsing.forest.packed import Forest
+from pcfgtool.parsing.forest.pruning import Pruner
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.tree_scoring import under_start
 from pcfgtool.runtime.pickling import lasting_state, transient

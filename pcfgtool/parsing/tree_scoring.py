@@ -16,7 +16,7 @@ import numpy as np
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.unary_closure import closure_steps
-from pcfgtool.parsing.forest import EDGE, NODE, Forest
+from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree, fold
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from pcfgtool.grammar.model import Word
 from pcfgtool.grammar.syntax import write_item
-from pcfgtool.parsing.chart import Chart
+from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.hypergraph import Ranking, Way
+from pcfgtool.parsing.kbest.graphs import ChartGraph, Item
+from pcfgtool.parsing.kbest.hypergraph import Ranking, Way
 from pcfgtool.parsing.results import Words
-from pcfgtool.parsing.ways import ChartGraph, Item
 
 SYMBOLS_SHOWN = 12
 _WAYS_SHOWN = 6

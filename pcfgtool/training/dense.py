@@ -14,7 +14,7 @@ import numpy as np
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.model import Grammar, Rule, Word
-from pcfgtool.parsing.chart import crossing
+from pcfgtool.parsing.cky.chart import crossing
 from pcfgtool.parsing.results import Bracketed, Expectation, Parameters
 from pcfgtool.trees.labels import ROOT
 

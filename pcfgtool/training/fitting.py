@@ -8,7 +8,7 @@ import numpy as np
 
 from pcfgtool.grammar.latent import Block, Refinement
 from pcfgtool.jit.kernels import kernel
-from pcfgtool.parsing.forest import Forest
+from pcfgtool.parsing.forest.packed import Forest
 from pcfgtool.parsing.sweeps import NOTHING, Readings, Tally, Values, inside_sweep, outside_sweep
 from pcfgtool.parsing.tiles import Tables, Tiling
 from pcfgtool.runtime.threads import ordered_map

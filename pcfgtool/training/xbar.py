@@ -11,7 +11,7 @@ from pcfgtool.grammar.lexicon import pool_symbol
 from pcfgtool.grammar.model import Rule, Word, rounded
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.rule_index import indices
-from pcfgtool.parsing.forest import EDGE, NODE, Forest
+from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 from pcfgtool.parsing.sweeps import Readings
 from pcfgtool.training.words import WordModel
 from pcfgtool.trees.binarization import binarized

@@ -3,9 +3,9 @@ import math
 import pytest
 
 from pcfgtool import Grammar, read_trees, train
-from pcfgtool.parsing.beam import BeamEngine
-from pcfgtool.parsing.boundaries import boundaries
-from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.beam_cky.engine import BeamEngine
+from pcfgtool.parsing.beam_cky.figure_of_merit import boundaries
+from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine
 from tests import oracle
 
@@ -13,7 +13,7 @@ from tests import oracle
 @pytest.mark.parametrize("cycles", [False, True])
 @pytest.mark.parametrize("seed", range(8))
 def test_a_beam_that_drops_nothing_finds_the_enumerators_best(monkeypatch, seed, cycles):
-    monkeypatch.setattr("pcfgtool.parsing.beam._BEAMS", ((0.0, 0.0),) * 2)
+    monkeypatch.setattr("pcfgtool.parsing.beam_cky.engine._BEAMS", ((0.0, 0.0),) * 2)
     engine = BeamEngine(Cky(grammar := oracle.random_grammar(seed, cycles=cycles)))
     for words in oracle.sentences(4, shortest=1):
         parse = engine.quick_parses([(words, None)])[0]
@@ -40,7 +40,7 @@ def test_the_neighbours_of_a_symbol_follow_from_the_rules():
 )
 def test_pruning_seldom_costs_the_best_parse_and_never_every_parse(monkeypatch, data, beams):
     if beams:
-        monkeypatch.setattr("pcfgtool.parsing.beam._BEAMS", beams)
+        monkeypatch.setattr("pcfgtool.parsing.beam_cky.engine._BEAMS", beams)
     trees = list(read_trees(data / "sample-train.mrg"))
     exact, pruned = Engine(cky := Cky(train(trees))), BeamEngine(cky)
     losses = [exact.best(t.words()).logprob - pruned.best(t.words()).logprob for t in trees[:50]]

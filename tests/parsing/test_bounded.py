@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from pcfgtool import Grammar, read_trees, train
-from pcfgtool.parsing.bounded import BoundedEngine
-from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.branch_and_bound.engine import BoundedEngine
+from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine
 from tests import oracle
 

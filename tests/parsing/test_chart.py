@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pcfgtool import Grammar, Parser, PcfgError
-from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.cky.chart import Cky
 from tests import oracle
 
 

@@ -10,8 +10,8 @@ import pytest
 from pcfgtool import Grammar, Parser, Rule, Tree, Word
 from pcfgtool.grammar.model import normalized
 from pcfgtool.parsing.engines import engine_for
-from pcfgtool.parsing.linear import LinearEngine
 from pcfgtool.parsing.results import Bracketed
+from pcfgtool.parsing.right_linear import LinearEngine
 from tests import oracle
 
 seeds = pytest.mark.parametrize("seed", range(6))

@@ -20,8 +20,8 @@ from pcfgtool.jit.vectors import (
     zeros,
 )
 from pcfgtool.parsing.binarized.derivations import WORD
-from pcfgtool.parsing.cells import Cells, power_of_two, split_exponent, value_at
-from pcfgtool.parsing.forest import SAME, Forest
+from pcfgtool.parsing.cky.cells import Cells, power_of_two, split_exponent, value_at
+from pcfgtool.parsing.forest.packed import SAME, Forest
 
 LONGEST_CHAIN = 12
 """The most unary rules that a forest puts over one span."""
@@ -66,7 +66,7 @@ class Work(NamedTuple):
 
 
 @kernel
-def descend(
+def pruned_outside(
     ring: Any,
     rules: Rules,
     cells: Cells,

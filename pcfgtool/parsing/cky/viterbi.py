@@ -13,8 +13,8 @@ from pcfgtool.jit.semirings import MAX_PLUS
 from pcfgtool.parsing.binarized.derivations import WORD, build
 from pcfgtool.parsing.binarized.emissions import Emissions, emission
 from pcfgtool.parsing.binarized.rule_index import bounds, indices
-from pcfgtool.parsing.cells import Cells, value_at
-from pcfgtool.parsing.chart import Chart, Cky
+from pcfgtool.parsing.cky.cells import Cells, value_at
+from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.trees.tree import Tree
 
 

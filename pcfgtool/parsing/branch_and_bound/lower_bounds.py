@@ -17,8 +17,8 @@ from pcfgtool.jit.vectors import load, store, zeros
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.pairs import Weighted
 from pcfgtool.parsing.binarized.rule_index import indices
-from pcfgtool.parsing.cells import Layout
-from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.cky.cells import Layout
+from pcfgtool.parsing.cky.chart import Cky
 
 SCALE = 128
 LANES = 16

@@ -13,11 +13,11 @@ import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import borrow
+from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, Guides, set_guides
 from pcfgtool.parsing.binarized.derivations import WORD, list_nodes
 from pcfgtool.parsing.binarized.emissions import Emissions, Emitter, Leaves, gather
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.rule_index import bounds, indices, records
-from pcfgtool.parsing.boundaries import Boundaries, Guides, set_guides
 
 NODES = 12  # of a derivation, for each word
 _MOST_PAIRS = 1 << 26

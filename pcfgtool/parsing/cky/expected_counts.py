@@ -1,14 +1,17 @@
 """The expected count of each rule of a grammar as it was written, from counts over its edges."""
 
+import math
 from collections import defaultdict
 
 import numpy as np
 
 from pcfgtool.grammar.analysis import children, expected_counts, given_finite
-from pcfgtool.parsing.binarized.emissions import add_word_counts
+from pcfgtool.jit.kernels import brief_kernel
+from pcfgtool.jit.semirings import Real
+from pcfgtool.parsing.binarized.emissions import Emissions, add_word_counts
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.chart import Chart, Cky
-from pcfgtool.parsing.posteriors import tag_posteriors
+from pcfgtool.parsing.cky.cells import Cells, power_of_two
+from pcfgtool.parsing.cky.chart import Chart, Cky
 
 
 class RuleCounts:
@@ -53,3 +56,24 @@ def _add_empty_derivations(form: BinaryForm, uses: dict[int, float], edges: np.n
     given_empty = given_finite([rules[index] for index in chosen], mass)
     visits = expected_counts(given_empty, {str(symbol): count for symbol, count in uses.items()})
     edges[chosen] += [visits[rule.lhs] * rule.weight for rule in given_empty]
+
+
+def tag_posteriors(chart: Chart) -> np.ndarray:
+    """The chance that each tag produces each word, laid out like `chart.emissions.weights`."""
+    found = np.zeros(len(chart.emissions.weights))
+    _read_tags(chart.cells, chart.emissions, isinstance(chart.weights.ring, Real), found)
+    return found
+
+
+@brief_kernel
+def _read_tags(cells: Cells, words: Emissions, scaled: bool, found: np.ndarray) -> None:
+    for tag, symbol in enumerate(words.symbols):
+        for position in range(cells.length if cells.first[symbol] == 1 else 0):
+            weight = words.weights[tag * cells.length + position]
+            if weight:
+                outside = np.float64(cells.outside[cells.bases[symbol] + position])
+                if scaled:
+                    posterior = weight * outside * power_of_two(-cells.exponents[position])
+                else:
+                    posterior = math.exp(math.log(weight) + outside)
+                found[tag * cells.length + position] = posterior

@@ -19,7 +19,7 @@ from pcfgtool.jit.vectors import (
     zeros,
 )
 from pcfgtool.parsing.binarized.pairs import Pairs, Weights
-from pcfgtool.parsing.cells import (
+from pcfgtool.parsing.cky.cells import (
     NEVER,
     Cells,
     add_to,

@@ -1,15 +1,15 @@
-"""The engine for large `counts` grammars without `--exact`: `beam_search`, a batch at a time."""
+"""The engine for large `counts` grammars without `--exact`: beam search, a batch at a time."""
 
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from pcfgtool.parsing.beam_search import NODES, Answers, Rules, arrange, search, workspace
+from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, boundaries
+from pcfgtool.parsing.beam_cky.search import NODES, Answers, Rules, arrange, search, workspace
 from pcfgtool.parsing.binarized.derivations import build, rooted
 from pcfgtool.parsing.binarized.emissions import emitter_for, look_up_all
-from pcfgtool.parsing.boundaries import Boundaries, boundaries
-from pcfgtool.parsing.bounded import BoundedEngine
+from pcfgtool.parsing.branch_and_bound.engine import BoundedEngine
 from pcfgtool.parsing.results import Parse, Tags, Words
 
 _BEAMS = ((1e-3, 5e-7), (1e-5, 1e-9))

@@ -8,10 +8,10 @@ import numpy as np
 
 from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing.binarized.rule_index import bounds, indices, records
-from pcfgtool.parsing.cells import Cells
-from pcfgtool.parsing.chart import Chart, Cky
-from pcfgtool.parsing.descent import CHOICE, ITEM, JOIN, Rules, Work, descend
-from pcfgtool.parsing.forest import EDGE, NODE, Forest
+from pcfgtool.parsing.cky.cells import Cells
+from pcfgtool.parsing.cky.chart import Chart, Cky
+from pcfgtool.parsing.forest.outside import CHOICE, ITEM, JOIN, Rules, Work, pruned_outside
+from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 
 
 class Pruner:
@@ -25,7 +25,9 @@ class Pruner:
         ring, cells, room = chart.weights.ring, chart.cells, 1 << 17
         while True:
             with _memory(self._rules, cells, room) as (work, forest):
-                if descend(ring, self._rules, cells, chart.is_tag(), threshold, work, forest):
+                if pruned_outside(
+                    ring, self._rules, cells, chart.is_tag(), threshold, work, forest
+                ):
                     _, nodes, edges, _ = work.sizes.tolist()
                     forest = Forest(forest.nodes[: nodes + 1], forest.edges[:edges])
                     return forest.keeping(np.ones(edges, bool))

@@ -20,8 +20,8 @@ from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.pairs import Weighted
 from pcfgtool.parsing.binarized.rule_index import bounds, indices
-from pcfgtool.parsing.cells import Cells, value_at
-from pcfgtool.parsing.chart import Chart
+from pcfgtool.parsing.cky.cells import Cells, value_at
+from pcfgtool.parsing.cky.chart import Chart
 
 
 class _Edges(NamedTuple):

@@ -1,42 +1,21 @@
-"""The posteriors of tags and labelled spans, read off a chart after its outside pass."""
+"""The posteriors of labelled spans, from a chart or a forest after its outside pass."""
 
 import math
 
 import numpy as np
 
-from pcfgtool.jit.kernels import brief_kernel, kernel
+from pcfgtool.jit.kernels import kernel
 from pcfgtool.jit.semirings import Real
 from pcfgtool.parsing.binarized.derivations import WORD
-from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.binarized.rule_index import bounds, indices
-from pcfgtool.parsing.cells import Cells, power_of_two
-from pcfgtool.parsing.chart import Chart
-from pcfgtool.parsing.forest import SAME, Forest
+from pcfgtool.parsing.cky.cells import Cells
+from pcfgtool.parsing.cky.chart import Chart
+from pcfgtool.parsing.cky.expected_counts import tag_posteriors
+from pcfgtool.parsing.forest.packed import SAME, Forest
 from pcfgtool.parsing.results import Brackets
 
 _LEAST = 0.01
-
-
-def tag_posteriors(chart: Chart) -> np.ndarray:
-    """The chance that each tag produces each word, laid out like `chart.emissions.weights`."""
-    found = np.zeros(len(chart.emissions.weights))
-    _read_tags(chart.cells, chart.emissions, isinstance(chart.weights.ring, Real), found)
-    return found
-
-
-@brief_kernel
-def _read_tags(cells: Cells, words: Emissions, scaled: bool, found: np.ndarray) -> None:
-    for tag, symbol in enumerate(words.symbols):
-        for position in range(cells.length if cells.first[symbol] == 1 else 0):
-            weight = words.weights[tag * cells.length + position]
-            if weight:
-                outside = np.float64(cells.outside[cells.bases[symbol] + position])
-                if scaled:
-                    posterior = weight * outside * power_of_two(-cells.exponents[position])
-                else:
-                    posterior = math.exp(math.log(weight) + outside)
-                found[tag * cells.length + position] = posterior
 
 
 class BracketFinder:

@@ -15,9 +15,9 @@ from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.parsing.binarized.emissions import emissions, look_up
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.binarized.pairs import TILE, Pairs, Weights, pair_arrays, weight_arrays
-from pcfgtool.parsing.cells import Cells, Layout
-from pcfgtool.parsing.inside import inside_pass
-from pcfgtool.parsing.outside import outside_pass
+from pcfgtool.parsing.cky.cells import Cells, Layout
+from pcfgtool.parsing.cky.inside import inside_pass
+from pcfgtool.parsing.cky.outside import outside_pass
 from pcfgtool.runtime.pickling import lasting_state, transient
 
 _NOTHING = np.zeros(0)

@@ -1,4 +1,4 @@
-"""Why a grammar rejects a sentence: the first word that no sentence has there, and what could."""
+"""A sentence without a parse: why the grammar rejects it, and what is left to show of it."""
 
 from typing import NamedTuple
 
@@ -12,9 +12,12 @@ from pcfgtool.grammar.syntax import write_symbols
 from pcfgtool.jit.kernels import kernel
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.rule_index import bounds, indices
-from pcfgtool.parsing.cells import Cells, value_at
-from pcfgtool.parsing.chart import Chart
-from pcfgtool.parsing.results import Tags, Words
+from pcfgtool.parsing.cky.cells import Cells, value_at
+from pcfgtool.parsing.cky.chart import Chart
+from pcfgtool.parsing.cky.viterbi import Viterbi
+from pcfgtool.parsing.results import Tags, Words, flat
+from pcfgtool.trees.labels import ROOT_LABELS
+from pcfgtool.trees.tree import Tree
 
 _LISTED = 6
 
@@ -110,3 +113,31 @@ def _predict(
         if not fits:
             break
     return start
+
+
+def best_fragments(viterbi: Viterbi, chart: Chart, tags: Tags) -> list[Tree | str]:
+    """The fewest phrases that cover a sentence, and of those the likeliest."""
+    shows = [label is not None and label not in ROOT_LABELS for label in chart.form.labels]
+    symbols = np.flatnonzero(shows & (chart.cells.last > 0))
+    costs, last = [(0, 0.0)], [(0, -1)]
+    for end in range(1, len(chart.words) + 1):
+        options = []
+        for start in range(end):
+            scores = np.append(chart.inside(start, end, symbols), -np.inf)
+            pieces, cost = costs[start]
+            if scores[best := scores.argmax()] > -np.inf:
+                options.append(((pieces + 1, cost - scores[best]), start, int(symbols[best])))
+            elif start == end - 1:
+                options.append(((pieces + 1, cost), start, -1))
+        total, start, symbol = min(options)
+        costs.append(total)
+        last.append((start, symbol))
+    cover: list[Tree | str] = []
+    while end:
+        start, symbol = last[end]
+        if symbol < 0:
+            cover[:0] = flat(chart.words[start:end], tags and tags[start:end])
+        else:
+            cover[:0] = viterbi.best(chart, symbol, start, end)[0]
+        end = start
+    return cover

@@ -24,9 +24,9 @@ from pcfgtool.parsing.binarized.emissions import (
 )
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.rule_index import bounds, indices
-from pcfgtool.parsing.chart import Cky
+from pcfgtool.parsing.cky.chart import Cky
+from pcfgtool.parsing.cky.expected_counts import RuleCounts
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.expectation import RuleCounts
 from pcfgtool.parsing.results import Bracketed, Parse, Tags, Words
 from pcfgtool.trees.tree import Tree
 

@@ -21,7 +21,7 @@ from pcfgtool.jit.vectors import (
 )
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.pairs import Pairs, Weights
-from pcfgtool.parsing.cells import (
+from pcfgtool.parsing.cky.cells import (
     NEVER,
     Cells,
     add_to,

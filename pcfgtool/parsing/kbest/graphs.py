@@ -8,11 +8,11 @@ import numpy as np
 from pcfgtool.jit.kernels import brief_kernel
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.cells import Cells, value_at
-from pcfgtool.parsing.chart import Chart
-from pcfgtool.parsing.forest import SAME, Forest
-from pcfgtool.parsing.hypergraph import Way
-from pcfgtool.parsing.viterbi import Choices, Viterbi
+from pcfgtool.parsing.cky.cells import Cells, value_at
+from pcfgtool.parsing.cky.chart import Chart
+from pcfgtool.parsing.cky.viterbi import Choices, Viterbi
+from pcfgtool.parsing.forest.packed import SAME, Forest
+from pcfgtool.parsing.kbest.hypergraph import Way
 
 Item = tuple[int, int, int]
 """A symbol, a start and an end."""

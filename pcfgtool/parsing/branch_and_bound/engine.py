@@ -19,8 +19,7 @@ from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.semirings import MAX_COST
 from pcfgtool.parsing.binarized.derivations import WORD, build, list_nodes, rooted
 from pcfgtool.parsing.binarized.emissions import Emissions, emission, emissions, look_up
-from pcfgtool.parsing.cells import Layout
-from pcfgtool.parsing.costs import (
+from pcfgtool.parsing.branch_and_bound.lower_bounds import (
     SCALE,
     Costs,
     Table,
@@ -30,9 +29,10 @@ from pcfgtool.parsing.costs import (
     fill,
     table_bytes,
 )
+from pcfgtool.parsing.cky.cells import Layout
+from pcfgtool.parsing.cky.viterbi import Choices
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.results import Parse, Tags, Words
-from pcfgtool.parsing.viterbi import Choices
 
 _MOST_WORDS = 120  # the costs of a longer sentence seldom fit
 _ROOM = 400  # nodes, and edges, for each word
