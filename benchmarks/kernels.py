@@ -69,8 +69,8 @@ def cost_charts(cky: Cky, sentences: list[list[str]]):
             splits = both_narrow * (width == 2) + sum(one_wide) + both_wide * (width - 1)
             steps += (rules + splits) * blocks(len(words), width)
         emitted, _ = emissions(cky.form, look_up(cky.form.lexicon, words, None))
-        with borrow(lower_bounds.table_bytes(arrays, layout := cky.layout(len(words)))) as arena:
-            table = lower_bounds.cut_table(arena, arrays, layout)
+        with borrow(lower_bounds.bounds_bytes(arrays, layout := cky.layout(len(words)))) as arena:
+            table = lower_bounds.cut_bounds(arena, arrays, layout)
             yield (arrays, emitted, table), steps, table.values.nbytes
 
 

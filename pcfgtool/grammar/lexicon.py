@@ -50,11 +50,11 @@ def pool_symbol(tag: str, word_class: str) -> str:
     return f"{POOL}{tag}{MARK}{symbol_for(word_class)}"
 
 
-WAY = np.dtype([("first", "i4"), ("last", "i4"), ("factor", "f8"), ("onward", "i8")])
+ENTRY = np.dtype([("first", "i4"), ("last", "i4"), ("factor", "f8"), ("onward", "i8")])
 """Some leaves that lead to a word, from `first` to before `last`, and a factor on their weights.
 Where they lead through a pool, `onward` is the pool's rule for the word; elsewhere, -1."""
 
-_Way = tuple[int, int, float, int]
+_Entry = tuple[int, int, float, int]
 _PACKED = struct.Struct("=iidq")
 
 
@@ -80,38 +80,38 @@ class Lexicon:
         order = np.argsort(runs, kind="stable")
         self.leaf_symbols, self.leaf_rules = symbols[order], rules[order]
         ends = np.searchsorted(runs[order], np.arange(sort.runs + 1))
-        self._gather_ways(sort, ends)
+        self._gather_entries(sort, ends)
         spans = list(itertools.pairwise(ends.tolist()))
         self._given = {label: spans[run] for label, run in sort.labels.items()}
         self._pools = {
             spans[run][0]: pool for pool, run in sort.pools.items() if ends[run + 1] > ends[run]
         }
-        self._unknown_ways: dict[str, dict[str, tuple[_Way, float]]] = defaultdict(dict)
+        self._unknown_entries: dict[str, dict[str, tuple[_Entry, float]]] = defaultdict(dict)
         for index in sort.unknown if self._speller else ():
             pool, _, weight = grammar.rules[index]
             tag, _, word_class = pool[len(POOL) :].partition(MARK)
-            way = *spans[sort.pools[pool]], weight, index
+            entry = *spans[sort.pools[pool]], weight, index
             words = self._speller.unknown.get(pool, 1.0) if self._speller else 1.0
-            self._unknown_ways[tag][label_of(word_class) or ""] = way, words
+            self._unknown_entries[tag][label_of(word_class) or ""] = entry, words
 
-    def _gather_ways(self, sort: "_Sorting", ends: np.ndarray) -> None:
-        """Lay the ways to each word end to end, the direct one first."""
+    def _gather_entries(self, sort: "_Sorting", ends: np.ndarray) -> None:
+        """Lay the entries of each word end to end, the direct one first."""
         self._words = {word: number for number, word in enumerate(sort.words)}
         own = np.fromiter(sort.words.values(), np.int32)
         direct = np.column_stack([own, own, np.full(len(own), -1)])
         words, runs, rules = np.append(direct, np.array(sort.pooled, int).reshape(-1, 3), 0).T
         order = np.argsort(words, kind="stable")
         order = order[ends[runs[order] + 1] > ends[runs[order]]]
-        ways, runs, rules = np.zeros(len(order), WAY), runs[order], rules[order]
-        ways["first"], ways["last"] = ends[runs], ends[runs + 1]
-        ways["factor"], ways["onward"] = self.rule_weights[rules], rules
-        self._ways = ways.tobytes()
-        self._way_ends = np.searchsorted(words[order], np.append(own, len(ends))) * WAY.itemsize
+        entries, runs, rules = np.zeros(len(order), ENTRY), runs[order], rules[order]
+        entries["first"], entries["last"] = ends[runs], ends[runs + 1]
+        entries["factor"], entries["onward"] = self.rule_weights[rules], rules
+        self._entries = entries.tobytes()
+        self._entry_ends = np.searchsorted(words[order], np.append(own, len(ends))) * ENTRY.itemsize
 
     @transient
-    def ways(self) -> Callable[..., bytes]:
-        """For a word, and perhaps its tag, the bytes of an array of `WAY`."""
-        return functools.lru_cache(_CACHED_WORDS)(self._find_ways)
+    def entries(self) -> Callable[..., bytes]:
+        """For a word, and perhaps its tag, the bytes of an array of `ENTRY`."""
+        return functools.lru_cache(_CACHED_WORDS)(self._find_entries)
 
     def __contains__(self, word: str) -> bool:
         """Whether a word is in the vocabulary, in this or another spelling."""
@@ -139,9 +139,9 @@ class Lexicon:
         return list(dict.fromkeys(words[0] for words in known if words))
 
     def weights(self, word: str, tag: str | None = None) -> dict[str | Word, float]:
-        """The probability with which each symbol produces a word, by all the ways together."""
+        """The probability with which each symbol produces a word, by all its entries."""
         found: dict[str | Word, float] = defaultdict(float)
-        for first, last, factor, _ in _PACKED.iter_unpack(self.ways(word, tag)):
+        for first, last, factor, _ in _PACKED.iter_unpack(self.entries(word, tag)):
             weights = self.rule_weights[self.leaf_rules[first:last]].tolist()
             for symbol, weight in zip(self.leaf_symbols[first:last].tolist(), weights, strict=True):
                 found[self.symbols[symbol]] += factor * weight
@@ -149,49 +149,53 @@ class Lexicon:
 
     def pooled(self, word: str) -> dict[str, float]:
         """The probability with which each pool produces a word."""
-        ways = _PACKED.iter_unpack(self.ways(word))
-        return {self._pools[first]: factor for first, _, factor, rule in ways if rule >= 0}
+        entries = _PACKED.iter_unpack(self.entries(word))
+        return {self._pools[first]: factor for first, _, factor, rule in entries if rule >= 0}
 
-    def _find_ways(self, word: str, tag: str | None = None) -> bytes:
+    def _find_entries(self, word: str, tag: str | None = None) -> bytes:
         spellings = self.spellings(word)
         found = b"".join(map(self._known, spellings)) if spellings else self._unknown(word)
         if tag is None:
             return found
-        ways = [
+        entries = [
             (leaf, leaf + 1, factor, rule)
             for first, last, factor, rule in _PACKED.iter_unpack(found)
             for leaf in range(first, last)
             if self._fits(leaf, tag)
         ]
         # A tag is taken on trust, unless it contradicts what a grammar's author wrote.
-        if not ways and tag in self._given and not (spellings and self._grammar.model == "written"):
-            ways = [(*self._given[tag], 1.0, -1)]
-        return _packed(ways)
+        if (
+            not entries
+            and tag in self._given
+            and not (spellings and self._grammar.model == "written")
+        ):
+            entries = [(*self._given[tag], 1.0, -1)]
+        return _packed(entries)
 
     def _known(self, word: str) -> bytes:
-        number, end = self._words[word], self._way_ends.item
-        return self._ways[end(number) : end(number + 1)]
+        number, end = self._words[word], self._entry_ends.item
+        return self._entries[end(number) : end(number + 1)]
 
     def _unknown(self, word: str) -> bytes:
         """An unknown word weighs what one seen once would, shared out as its spelling suggests."""
         if self._speller is None:
             return self._known(UNKNOWN) if UNKNOWN in self._words else b""
-        ways, narrowest_first = [], classes(word)
+        entries, narrowest_first = [], classes(word)
         for tag, guess in self._speller.guess(word, _LEAST_GUESS).items():
-            pools = self._unknown_ways.get(tag, {})
+            pools = self._unknown_entries.get(tag, {})
             for name in filter(pools.__contains__, narrowest_first):
                 (first, last, weight, rule), words = pools[name]
-                ways.append((first, last, weight * min(1.0, guess / words), rule))
+                entries.append((first, last, weight * min(1.0, guess / words), rule))
                 break
-        return _packed(ways)
+        return _packed(entries)
 
     def _fits(self, leaf: int, tag: str) -> bool:
         symbol = self.symbols[self.leaf_symbols.item(leaf)]
         return isinstance(symbol, Word) or self._grammar.label(symbol) in (tag, None)
 
 
-def _packed(ways: list[_Way]) -> bytes:
-    return b"".join([_PACKED.pack(*way) for way in ways if way[0] < way[1]])
+def _packed(entries: list[_Entry]) -> bytes:
+    return b"".join([_PACKED.pack(*entry) for entry in entries if entry[0] < entry[1]])
 
 
 class _Sorting:

@@ -1,4 +1,4 @@
-"""Making a kernel's machine code with Numba, and the entry through which Python calls it.
+"""Application a kernel's machine code with Numba, and the entry through which Python calls it.
 
 This is where Numba's private names are used, and why `pyproject.toml` bounds its release.
 """

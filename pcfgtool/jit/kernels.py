@@ -1,7 +1,8 @@
 """Kernels: Python functions that run as machine code, which is kept on disk between runs.
 
-Only a kernel that is not in the cache imports Numba. Making that code takes private parts of Numba;
-if they have changed, or `PCFGTOOL_DEBUG_KERNELS` is set, kernels run under plain `numba.njit`.
+Only a kernel that is not in the cache imports Numba. Application that code takes private parts of
+Numba; if they have changed, or `PCFGTOOL_DEBUG_KERNELS` is set, kernels run under plain
+`numba.njit`.
 """
 
 import functools

@@ -17,7 +17,7 @@ from pcfgtool.grammar.analysis import best_empty
 from pcfgtool.grammar.model import Word
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.kbest.hypergraph import Hypergraph, Way
+from pcfgtool.parsing.kbest.hypergraph import Hyperedge, Hypergraph
 from pcfgtool.parsing.results import Parse, Tags, Words
 
 
@@ -129,25 +129,25 @@ class EarleyChart:
     def label(self, node: tuple) -> str | None:
         return self._engine.grammar.label(node[0]) if isinstance(node[0], str) else None
 
-    def ways(self, node: tuple) -> Iterator[Way]:
-        ways = self._state_ways(*node) if len(node) == 2 else self._symbol_ways(*node)
-        return iter(sorted(ways, key=lambda way: -way.best))
+    def hyperedges(self, node: tuple) -> Iterator[Hyperedge]:
+        hyperedges = self._into_state(*node) if len(node) == 2 else self._into_symbol(*node)
+        return iter(sorted(hyperedges, key=lambda edge: -edge.best))
 
-    def _symbol_ways(self, symbol: str | Word, start: int, end: int) -> Iterator[Way]:
+    def _into_symbol(self, symbol: str | Word, start: int, end: int) -> Iterator[Hyperedge]:
         column = self.columns[end]
         if end - start == 1 and (weight := column.scanned.get(symbol)) is not None:
-            yield Way(weight, weight, (), self._words[start])
+            yield Hyperedge(weight, weight, (), self._words[start])
         for rule in self._engine.rules_of.get(symbol, ()):
             if (state := State(rule, len(self._rules[rule].rhs), start)) in column.states:
-                yield Way(column.states[state][0], 0.0, ((state, end),))
+                yield Hyperedge(column.states[state][0], 0.0, ((state, end),))
 
-    def _state_ways(self, state: State, end: int) -> Iterator[Way]:
+    def _into_state(self, state: State, end: int) -> Iterator[Hyperedge]:
         if not state.dot:
             weight = math.log(self._rules[state.rule].weight)
-            yield Way(weight, weight, ())
+            yield Hyperedge(weight, weight, ())
             return
         before = state._replace(dot=state.dot - 1)
         symbol = self._rules[state.rule].rhs[before.dot]
         for middle, logprob in self.columns[end].complete[symbol].items():
             if known := self.columns[middle].states.get(before):
-                yield Way(known[0] + logprob, 0.0, ((before, middle), (symbol, middle, end)))
+                yield Hyperedge(known[0] + logprob, 0.0, ((before, middle), (symbol, middle, end)))

@@ -23,7 +23,7 @@ from pcfgtool.parsing.cky.expected_counts import RuleCounts
 from pcfgtool.parsing.cky.viterbi import Viterbi
 from pcfgtool.parsing.failures import Explainer, best_fragments, unknown_word
 from pcfgtool.parsing.kbest.graphs import ChartGraph
-from pcfgtool.parsing.kbest.hypergraph import Hypergraph, Ranking, count_derivations
+from pcfgtool.parsing.kbest.hypergraph import Hypergraph, KBest, count_derivations
 from pcfgtool.parsing.mbr import Decoder
 from pcfgtool.parsing.results import (
     Bracketed,
@@ -96,7 +96,7 @@ class Engine:
         quicker. None leaves a sentence to `best`."""
         return [None] * len(batch)
 
-    def safest(self, words: Words, tags: Tags = None) -> Parse | None:
+    def min_bayes_risk(self, words: Words, tags: Tags = None) -> Parse | None:
         """The tree of `mbr.Decoder`. The grammar may have no derivation for it."""
         if not words:
             return self.best(words, tags)
@@ -123,7 +123,7 @@ class Engine:
     def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
         """Every distinct tree, best first, each found only when it is asked for."""
         with self.graph(words, tags) as found:
-            for logprob, shown in Ranking(found[0]).derivations(found[1]) if found else ():
+            for logprob, shown in KBest(found[0]).derivations(found[1]) if found else ():
                 yield Parse(rooted(shown), logprob)
 
     def count(self, words: Words, tags: Tags = None) -> int | float:

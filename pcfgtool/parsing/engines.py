@@ -3,11 +3,11 @@
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.parsing.beam_cky.engine import BeamEngine
-from pcfgtool.parsing.branch_and_bound.engine import BoundedEngine
+from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.earley import EarleyEngine
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.right_linear import LinearEngine, is_right_linear
+from pcfgtool.parsing.right_linear import RightLinearEngine, is_right_linear
 
 _LARGE_RULES = 10_000
 
@@ -28,10 +28,10 @@ def engine_for(grammar: Grammar, *, exact: bool = False, algorithm: str = "cky")
 
         return LexicalizedEngine(cky, exact=exact)
     if is_right_linear(cky.form):
-        return LinearEngine(cky)
+        return RightLinearEngine(cky)
     if not _is_large(grammar):
         return Engine(cky)
-    return BoundedEngine(cky) if exact else BeamEngine(cky, exact=False)
+    return BranchAndBoundEngine(cky) if exact else BeamEngine(cky, exact=False)
 
 
 def _is_large(grammar: Grammar) -> bool:

@@ -25,7 +25,7 @@ _LISTED = 6
 def unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
     for position, word in enumerate(words):
         tag = tags[position] if tags else None
-        if lexicon.ways(word, tag):
+        if lexicon.entries(word, tag):
             continue
         if tag is None:
             return f"the grammar does not have the word {excerpt(word)}"

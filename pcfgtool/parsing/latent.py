@@ -24,7 +24,7 @@ from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.forest.packed import Forest
 from pcfgtool.parsing.forest.pruning import Pruner
 from pcfgtool.parsing.kbest.graphs import ForestGraph
-from pcfgtool.parsing.kbest.hypergraph import Ranking
+from pcfgtool.parsing.kbest.hypergraph import KBest
 from pcfgtool.parsing.results import Bracketed, Brackets, Parameters, Parse, Tags, Words
 from pcfgtool.parsing.sweeps import NOTHING, Readings, Tally, Values, inside_sweep, outside_sweep
 from pcfgtool.parsing.tiles import Tables, Tiling
@@ -105,7 +105,7 @@ class LatentEngine(Engine):
         """In the decoder's order, which is close to that of their probabilities."""
         if search := self._search(words, tags):
             graph = ForestGraph(self.form, search.forest, search.scores, words)
-            for _, shown in Ranking(graph).derivations((0, True)):
+            for _, shown in KBest(graph).derivations((0, True)):
                 yield Parse(tree := rooted(shown), self.tree_logprob(tree))
 
     def brackets(self, words: Words, tags: Tags = None) -> Brackets | None:

@@ -56,7 +56,7 @@ class Parser:
         """The best tree; or with `decode="mbr"`, that with the most expected correct brackets."""
         if decode not in ("viterbi", "mbr"):
             raise PcfgError(f"there is no decoder {decode!r}; choose viterbi or mbr")
-        find = self._engine.safest if decode == "mbr" else self._engine.best
+        find = self._engine.min_bayes_risk if decode == "mbr" else self._engine.best
         words = _tokens(words, tags)
         try:
             return find(self._short(words), tags) or self._explain(words, tags)

@@ -58,7 +58,7 @@ def is_right_linear(form: BinaryForm) -> bool:
     return not (leads_on & ~opens).any()
 
 
-class LinearEngine(Engine):
+class RightLinearEngine(Engine):
     max_length = limits.LINEAR_SENTENCE_WORDS
 
     def __init__(self, cky: Cky, *, exact: bool = True) -> None:

@@ -32,7 +32,7 @@ def triangle_html(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator[
             entries, more = cells[start, end]
             lines = [f"<b>{markup_text(e.symbol)}</b> {number(e.logprob)}" for e in entries]
             lines += [f"and {more} more"] * (more > 0)
-            parts = entries[0].makings[0].spans if entries and entries[0].makings else []
+            parts = entries[0].applications[0].spans if entries and entries[0].applications else []
             attributes = f'id="{_name((start, end))}" tabindex="0" {_sources(parts)}'
             yield f"<td {attributes}>{'<br>'.join(lines)}</td>"
         yield "</tr>"
@@ -46,13 +46,13 @@ def triangle_html(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator[
 
 
 def _entry(entry: Entry) -> str:
-    makings = [
-        f'<li tabindex="0" {_sources(making.spans)}><code>{markup_text(making.rule)}</code>'
-        f' <span class="note">{making.product}</span></li>'
-        for making in entry.makings
+    applications = [
+        f'<li tabindex="0" {_sources(step.spans)}><code>{markup_text(step.rule)}</code>'
+        f' <span class="note">{step.product}</span></li>'
+        for step in entry.applications
     ]
     head = f"<h3>{markup_text(entry.symbol)} {number(entry.logprob)}</h3>"
-    return f'{head}<p class="note">{entry.note}</p><ul>{"".join(makings)}</ul>'
+    return f'{head}<p class="note">{entry.note}</p><ul>{"".join(applications)}</ul>'
 
 
 def tables_html(tables: Sequence[Table]) -> Iterator[str]:

@@ -45,8 +45,8 @@ def earley_sets(engine: EarleyEngine, words: Words) -> tuple[list[Table], float]
         tables[-1].rows.append(Row(names[node], cells, sources))
 
     def complete(symbol: str | Word, start: int, end: int) -> tuple:
-        way = next(chart.ways((symbol, start, end)))
-        return way.parts[0] if way.parts else (symbol, start, end)
+        edge = next(chart.hyperedges((symbol, start, end)))
+        return edge.tails[0] if edge.tails else (symbol, start, end)
 
     def predictor(symbol: str | Word, position: int) -> tuple:
         is_start = position == 0 and symbol == grammar.start
@@ -64,7 +64,7 @@ def earley_sets(engine: EarleyEngine, words: Words) -> tuple[list[Table], float]
         for state, (best, operation) in column.states.items():
             lhs, rhs, _ = grammar.rules[state.rule]
             if state.dot:
-                before, passed = next(chart.ways((state, end))).parts
+                before, passed = next(chart.hyperedges((state, end))).tails
                 sources = [before, complete(*passed)]
             else:
                 sources = [predictor(lhs, end)]

@@ -40,7 +40,7 @@ def triangle_lines(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator
 
 def pointer_lines(cells: Mapping[Span, Cell]) -> Iterator[str]:
     rows = [
-        [f"[{start},{end}]", entry.makings[0].rule, entry.makings[0].product]
+        [f"[{start},{end}]", entry.applications[0].rule, entry.applications[0].product]
         for start, end in sorted(cells, key=lambda span: (span[1] - span[0], span))
         for entry in cells[start, end].entries
     ]

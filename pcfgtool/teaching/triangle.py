@@ -14,16 +14,16 @@ from pcfgtool.grammar.syntax import write_item
 from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.kbest.graphs import ChartGraph, Item
-from pcfgtool.parsing.kbest.hypergraph import Ranking, Way
+from pcfgtool.parsing.kbest.hypergraph import Hyperedge, KBest
 from pcfgtool.parsing.results import Words
 
 SYMBOLS_SHOWN = 12
-_WAYS_SHOWN = 6
+_APPLICATIONS_SHOWN = 6
 
 Span = tuple[int, int]
 
 
-class Making(NamedTuple):
+class Application(NamedTuple):
     """A rule over particular spans, and the product that it contributes."""
 
     rule: str
@@ -35,7 +35,7 @@ class Making(NamedTuple):
 class Entry(NamedTuple):
     symbol: str
     logprob: float
-    makings: list[Making]
+    applications: list[Application]
     note: str
 
 
@@ -73,7 +73,7 @@ class _Reader:
     def __init__(self, engine: Engine, best: Chart, total: Chart | None, show: str) -> None:
         self._form, self._best, self._total, self._show = engine.form, best, total, show
         self._graph = ChartGraph(engine.viterbi, best)
-        self._ranking = Ranking(self._graph)
+        self._kbest = KBest(self._graph)
         self._is_named = np.array([isinstance(name, str) for name in engine.form.names])
         if total and total.logprob > -math.inf:
             total.fill_outside()
@@ -81,7 +81,7 @@ class _Reader:
     def value(self, item: Item) -> float:
         symbol, start, end = item
         if not self._total:
-            return next(self._ranking.derivations(item))[0]  # the chart has fewer digits
+            return next(self._kbest.derivations(item))[0]  # the chart has fewer digits
         if start == end:
             return math.log(self._form.empty_total[symbol])
         return float(self._total.inside(start, end, np.array([symbol]))[0])
@@ -103,7 +103,7 @@ class _Reader:
                 columns = {"inside": inside, "outside": outside, "posterior": posterior}
                 note = ", ".join(f"{name} {number(c[symbol])}" for name, c in columns.items())
             value = values[symbol] if self._total else self.value(item)
-            entries.append(Entry(self._name(item), value, self._makings(item), note))
+            entries.append(Entry(self._name(item), value, self._applications(item), note))
         return Cell(entries, len(found) - len(entries))
 
     def _name(self, item: Item) -> str:
@@ -111,13 +111,13 @@ class _Reader:
         assert isinstance(name, str | Word)
         return write_item(name)
 
-    def _makings(self, item: Item) -> list[Making]:
+    def _applications(self, item: Item) -> list[Application]:
         found = (
-            self._making(item, way, parts)
-            for way in self._graph.ways(item)
-            for parts in self._whole_rules(way.parts)
+            self._application(item, edge, parts)
+            for edge in self._graph.hyperedges(item)
+            for parts in self._whole_rules(edge.tails)
         )
-        return sorted(itertools.islice(found, _WAYS_SHOWN), key=lambda making: -making.logprob)
+        return sorted(itertools.islice(found, _APPLICATIONS_SHOWN), key=lambda one: -one.logprob)
 
     def _whole_rules(self, parts: tuple[Item, ...]) -> Iterator[tuple[Item, ...]]:
         """The parts with a long rule's prefix spelled out again, in each way, the best first."""
@@ -126,15 +126,17 @@ class _Reader:
             if (found := next(stack[-1], None)) is None:
                 stack.pop()
             elif found and not isinstance(self._form.names[found[0][0]], str | Word):
-                stack.append(iter([way.parts + found[1:] for way in self._graph.ways(found[0])]))
+                stack.append(
+                    iter([edge.tails + found[1:] for edge in self._graph.hyperedges(found[0])])
+                )
             else:
                 yield found
 
-    def _making(self, item: Item, way: Way, parts: tuple[Item, ...]) -> Making:
+    def _application(self, item: Item, edge: Hyperedge, parts: tuple[Item, ...]) -> Application:
         phrases = [part for part in parts if self._is_named[part[0]]]
         right = [self._name(p) + f"[{p[1]},{p[2]}]" * (p in phrases) for p in parts]
-        right += [] if way.word is None else [write_item(Word(way.word))]
-        factors = [way.weight, *map(self.value, phrases)]
+        right += [] if edge.word is None else [write_item(Word(edge.word))]
+        factors = [edge.weight, *map(self.value, phrases)]
         product = " × ".join(map(number, factors)) + f" = {number(sum(factors))}" * bool(phrases)
         spans = [(start, end) for _, start, end in parts]
-        return Making(" ".join([self._name(item), "->", *right]), product, sum(factors), spans)
+        return Application(" ".join([self._name(item), "->", *right]), product, sum(factors), spans)

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from pcfgtool import Grammar, read_trees, train
-from pcfgtool.parsing.branch_and_bound.engine import BoundedEngine
+from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine
 from tests import oracle
@@ -15,9 +15,9 @@ from tests import oracle
 @pytest.mark.parametrize("cycles", [False, True])
 @pytest.mark.parametrize("seed", range(12))
 def test_it_finds_the_enumerators_best(seed, cycles):
-    engine = BoundedEngine(Cky(grammar := oracle.random_grammar(seed, cycles=cycles)))
+    engine = BranchAndBoundEngine(Cky(grammar := oracle.random_grammar(seed, cycles=cycles)))
     for words in oracle.sentences(4, shortest=1):
-        parse = engine._cheapest(words, None)
+        parse = engine._within_bounds(words, None)
         found = (
             (parse.logprob, math.log(oracle.tree_probability(grammar, parse.tree))) if parse else ()
         )
@@ -37,7 +37,7 @@ def test_rounding_does_not_pick_the_tree(length):
         W -> 'w' [1]"""
     expected = math.log(0.5 * b ** (length - 1) * 0.25)
     assert expected > math.log(top / 2 * a ** (length - 1) * 0.25)
-    parse = BoundedEngine(Cky(Grammar.parse(text)))._cheapest(words, None)
+    parse = BranchAndBoundEngine(Cky(Grammar.parse(text)))._within_bounds(words, None)
     assert (parse.tree.children[0].label, parse.logprob) == ("B", pytest.approx(expected, abs=1e-9))
 
 
@@ -52,18 +52,20 @@ def test_rounding_does_not_pick_the_tree(length):
     ids=["every tree ties", "past 16 bits", "an empty rule", "a cycle that costs nothing"],
 )
 def test_what_it_cannot_do_goes_to_the_ordinary_chart(text, length, logprob):
-    engine = BoundedEngine(Cky(Grammar.parse(text)))
-    assert engine._cheapest(["a"] * length, None) is None
+    engine = BranchAndBoundEngine(Cky(Grammar.parse(text)))
+    assert engine._within_bounds(["a"] * length, None) is None
     assert engine.best(["a"] * length).logprob == pytest.approx(logprob)
 
 
 def test_it_agrees_with_the_ordinary_chart_on_a_trained_grammar(data):
     trees = list(read_trees(data / "sample-train.mrg"))
-    plain, bounded = Engine(cky := Cky(train(trees))), BoundedEngine(cky)
+    plain, bounded = Engine(cky := Cky(train(trees))), BranchAndBoundEngine(cky)
     sentences = [tree.words() for tree in trees[:40]]
     sentences += [[*one[:-1], "and", *two[:-1], "because", *one] for one, two in [sentences[:2]]]
     for words in sentences:
-        assert bounded._cheapest(words, None).logprob == pytest.approx(plain.best(words).logprob)
+        assert bounded._within_bounds(words, None).logprob == pytest.approx(
+            plain.best(words).logprob
+        )
 
 
 def test_a_processor_without_wide_vectors_finds_the_enumerators_best_too(data):

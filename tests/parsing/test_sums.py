@@ -11,7 +11,7 @@ from pcfgtool import Grammar, Parser, Rule, Tree, Word
 from pcfgtool.grammar.model import normalized
 from pcfgtool.parsing.engines import engine_for
 from pcfgtool.parsing.results import Bracketed
-from pcfgtool.parsing.right_linear import LinearEngine
+from pcfgtool.parsing.right_linear import RightLinearEngine
 from tests import oracle
 
 seeds = pytest.mark.parametrize("seed", range(6))
@@ -32,7 +32,7 @@ def any_grammar(seed, kind):
 @seeds
 def test_a_right_linear_grammar_is_recognized_and_gives_the_enumerators_parses(seed):
     engine = engine_for(grammar := right_linear(seed))
-    assert isinstance(engine, LinearEngine)
+    assert isinstance(engine, RightLinearEngine)
     for words in oracle.sentences(4, shortest=1):
         best, parse = oracle.enumerate_parses(grammar, words)[0], engine.best(words)
         assert math.exp(parse.logprob) == pytest.approx(best.probability)

@@ -9,7 +9,7 @@ from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, boundaries
 from pcfgtool.parsing.beam_cky.search import NODES, Answers, Rules, arrange, search, workspace
 from pcfgtool.parsing.binarized.derivations import build, rooted
 from pcfgtool.parsing.binarized.emissions import emitter_for, look_up_all
-from pcfgtool.parsing.branch_and_bound.engine import BoundedEngine
+from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
 from pcfgtool.parsing.results import Parse, Tags, Words
 
 _BEAMS = ((1e-3, 5e-7), (1e-5, 1e-9))
@@ -19,7 +19,7 @@ The second pair is tried if the first leaves no parse, and after that the whole 
 _ROOM = 48  # items for each cell, on average
 
 
-class BeamEngine(BoundedEngine):
+class BeamEngine(BranchAndBoundEngine):
     @cached_property
     def _guided(self) -> "tuple[Rules, Boundaries] | None":
         rules = arrange(self.form)

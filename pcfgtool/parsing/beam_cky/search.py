@@ -54,7 +54,7 @@ class Answers(NamedTuple):
     rooms: np.ndarray  # the items that it may use, which must not depend on the other sentences
     sizes: np.ndarray  # of its derivation; 0 if it has none
     logprobs: np.ndarray
-    nodes: np.ndarray  # the derivations end to end, for `viterbi.build`
+    nodes: np.ndarray  # the derivations end to end, for `derivations.build`
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.grammar.lexicon import WAY, Lexicon
+from pcfgtool.grammar.lexicon import ENTRY, Lexicon
 from pcfgtool.jit.kernels import brief_kernel, step
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.results import Tags, Words
@@ -20,7 +20,7 @@ class Emissions(NamedTuple):
 
 
 class Leaves(NamedTuple):
-    """The leaves of the lexicon's ways to the words of a sentence, end to end."""
+    """The leaves of the lexicon's entries for the words of a sentence, end to end."""
 
     leaves: np.ndarray
     factors: np.ndarray
@@ -45,11 +45,11 @@ def look_up(lexicon: Lexicon, words: Words, tags: Tags) -> Leaves:
 def look_up_all(lexicon: Lexicon, sentences: Iterable[tuple[Words, Tags]]) -> Leaves:
     packed: list[bytes] = []
     for words, tags in sentences:
-        packed += map(lexicon.ways, words, tags) if tags else map(lexicon.ways, words)
-    ways, sizes = np.frombuffer(b"".join(packed), WAY), np.fromiter(map(len, packed), np.int32)
-    count = _count_leaves(ways)
+        packed += map(lexicon.entries, words, tags) if tags else map(lexicon.entries, words)
+    entries, sizes = np.frombuffer(b"".join(packed), ENTRY), np.fromiter(map(len, packed), np.int32)
+    count = _count_leaves(entries)
     found = Leaves(np.empty(count, np.int32), np.empty(count), np.empty(count, np.int32), sizes)
-    _list_leaves(ways, found)
+    _list_leaves(entries, found)
     return found
 
 
@@ -84,25 +84,25 @@ def add_word_counts(
 
 
 @brief_kernel
-def _count_leaves(ways: np.ndarray) -> int:
+def _count_leaves(entries: np.ndarray) -> int:
     count = 0
-    for way in ways:
-        count += way.last - way.first
+    for entry in entries:
+        count += entry.last - entry.first
     return count
 
 
 @brief_kernel
-def _list_leaves(ways: np.ndarray, found: Leaves) -> None:
-    """`found.sizes` comes with the bytes of each word's ways."""
-    first, entry = 0, 0
+def _list_leaves(entries: np.ndarray, found: Leaves) -> None:
+    """`found.sizes` comes with the bytes of each word's entries."""
+    first, at = 0, 0
     for position, size in enumerate(found.sizes):
-        last, before = first + size // ways.itemsize, entry
-        for way in ways[first:last]:
-            for leaf in range(way.first, way.last):
-                found.leaves[entry], found.factors[entry] = leaf, way.factor
-                found.onward[entry] = way.onward
-                entry += 1
-        first, found.sizes[position] = last, entry - before
+        last, before = first + size // entries.itemsize, at
+        for entry in entries[first:last]:
+            for leaf in range(entry.first, entry.last):
+                found.leaves[at], found.factors[at] = leaf, entry.factor
+                found.onward[at] = entry.onward
+                at += 1
+        first, found.sizes[position] = last, at - before
 
 
 @brief_kernel

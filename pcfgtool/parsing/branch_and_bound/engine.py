@@ -1,9 +1,9 @@
 """The exact best parse of a large grammar, by branch and bound over a chart of rounded costs.
 
 From the root down, each node gets a budget: the most it may cost in a tree of at most some total.
-Since `costs` never overstates, an edge that is over budget by the chart is in no such tree. The few
-edges left are scored in double precision; and if the best of them is within the total, it is the
-best of all.
+Since `lower_bounds` never overstates, an edge that is over budget by the chart is in no such tree.
+The few edges left are scored in double precision; and if the best of them is within the total, it
+is the best of all.
 """
 
 import contextlib
@@ -21,13 +21,13 @@ from pcfgtool.parsing.binarized.derivations import WORD, build, list_nodes, root
 from pcfgtool.parsing.binarized.emissions import Emissions, emission, emissions, look_up
 from pcfgtool.parsing.branch_and_bound.lower_bounds import (
     SCALE,
+    Bounds,
     Costs,
-    Table,
+    bounds_bytes,
     cost_arrays,
-    cost_at,
-    cut_table,
+    cut_bounds,
     fill,
-    table_bytes,
+    lower_bound,
 )
 from pcfgtool.parsing.cky.cells import Layout
 from pcfgtool.parsing.cky.viterbi import Choices
@@ -54,10 +54,10 @@ class _Work(NamedTuple):
     edges: np.ndarray  # each comes before those of its children
     waiting: np.ndarray  # [cells] the first node that has yet to get edges; `next` leads on
     sizes: np.ndarray  # the nodes and the edges so far
-    derivation: np.ndarray  # for `viterbi.build`
+    derivation: np.ndarray  # for `derivations.build`
 
 
-class BoundedEngine(Engine):
+class BranchAndBoundEngine(Engine):
     """Where costs do not fit, or too many trees tie, it fills the ordinary chart."""
 
     _costs = cached_property(lambda self: cost_arrays(self.cky))
@@ -67,15 +67,15 @@ class BoundedEngine(Engine):
         _ = self._costs
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
-        return self._cheapest(words, tags) or super().best(words, tags)
+        return self._within_bounds(words, tags) or super().best(words, tags)
 
-    def _cheapest(self, words: Words, tags: Tags) -> Parse | None:
+    def _within_bounds(self, words: Words, tags: Tags) -> Parse | None:
         if not (0 < len(words) <= _MOST_WORDS and self._costs):
             return None
         emitted, scales = emissions(self.form, look_up(self.lexicon, words, tags))
-        with _memory(self._costs, self.cky.layout(len(words))) as (table, work):
-            fill(self._costs, emitted, table)
-            size = _search(self.viterbi.binary, self.viterbi.unary, emitted, table, work)
+        with _memory(self._costs, self.cky.layout(len(words))) as (bounds, work):
+            fill(self._costs, emitted, bounds)
+            size = _search(self.viterbi.binary, self.viterbi.unary, emitted, bounds, work)
             if not size:
                 return None
             tree = rooted(build(self.form, work.derivation[:size].tolist(), words))
@@ -83,11 +83,11 @@ class BoundedEngine(Engine):
 
 
 @contextlib.contextmanager
-def _memory(costs: Costs, layout: Layout) -> Iterator[tuple[Table, _Work]]:
+def _memory(costs: Costs, layout: Layout) -> Iterator[tuple[Bounds, _Work]]:
     length, cells = len(layout.rows) - 2, layout.rows.item(-1)
     room = _ROOM * length
     size = room * (_NODE.itemsize + _EDGE.itemsize) + 4 * cells
-    with borrow(table_bytes(costs, layout) + size) as arena:
+    with borrow(bounds_bytes(costs, layout) + size) as arena:
         work = _Work(
             arena.array(room, _NODE),
             arena.array(room, _EDGE),
@@ -95,15 +95,15 @@ def _memory(costs: Costs, layout: Layout) -> Iterator[tuple[Table, _Work]]:
             np.empty(2, np.int64),
             np.empty((12 * length, 2), np.int32),
         )
-        yield cut_table(arena, costs, layout), work
+        yield cut_bounds(arena, costs, layout), work
 
 
 @kernel
-def _search(binary: Choices, unary: Choices, words: Emissions, table: Table, work: _Work) -> int:
+def _search(binary: Choices, unary: Choices, words: Emissions, bounds: Bounds, work: _Work) -> int:
     """The size of the best derivation; or 0, if it cannot be found this way."""
-    least = cost_at(table, 0, 0, table.length)
-    total = least + 1.2 * table.length + 4  # what rounding usually takes off
-    while total < MAX_COST and _descend(binary, unary, words, table, work, total):
+    least = lower_bound(bounds, 0, 0, bounds.length)
+    total = least + 1.2 * bounds.length + 4  # what rounding usually takes off
+    while total < MAX_COST and _branch(binary, unary, words, bounds, work, total):
         _score(work)
         cost = -SCALE * work.nodes[1].logprob
         if cost <= total - 0.01:
@@ -113,45 +113,45 @@ def _search(binary: Choices, unary: Choices, words: Emissions, table: Table, wor
 
 
 @step
-def _descend(
-    binary: Choices, unary: Choices, words: Emissions, table: Table, work: _Work, total: float
+def _branch(
+    binary: Choices, unary: Choices, words: Emissions, bounds: Bounds, work: _Work, total: float
 ) -> bool:
     """Gather the edges that may be in a tree of at most `total`; or return False, if too many."""
     work.waiting[:] = 0
     work.sizes[0], work.sizes[1], work.nodes[0].logprob = 1, 0, 0
-    _node(work, 0, table.rows[table.length], total)
-    for width in range(table.length, 0, -1):
-        for start in range(table.length - width + 1):
-            cell = table.rows[width] + start
+    _node(work, 0, bounds.rows[bounds.length], total)
+    for width in range(bounds.length, 0, -1):
+        for start in range(bounds.length - width + 1):
+            cell = bounds.rows[width] + start
             while work.waiting[cell]:
                 node = work.waiting[cell]
                 symbol, budget = work.nodes[node].symbol, work.nodes[node].budget
                 work.waiting[cell] = work.nodes[node].next
                 for at in range(unary.ends[symbol], unary.ends[symbol + 1]):
                     rest = budget + SCALE * unary.exact_weights[at]
-                    if cost_at(table, unary.lefts[at], start, width) <= rest:
+                    if lower_bound(bounds, unary.lefts[at], start, width) <= rest:
                         child = _node(work, unary.lefts[at], cell, rest)
                         _edge(work, node, unary.names[at], unary.exact_weights[at], child, 0)
                 if width == 1:
-                    _edge(work, node, WORD, emission(words, table.length, symbol, start), 0, 0)
+                    _edge(work, node, WORD, emission(words, bounds.length, symbol, start), 0, 0)
                 else:
-                    _split(binary, table, work, node, start, width)
+                    _split(binary, bounds, work, node, start, width)
                 if max(work.sizes[0], work.sizes[1]) == len(work.nodes) - 1:
                     return False
     return True
 
 
 @step
-def _split(binary: Choices, table: Table, work: _Work, node: int, start: int, width: int) -> None:
+def _split(binary: Choices, bounds: Bounds, work: _Work, node: int, start: int, width: int) -> None:
     symbol, budget = work.nodes[node].symbol, work.nodes[node].budget
     for at in range(binary.ends[symbol], binary.ends[symbol + 1]):
         left, right, weight = binary.lefts[at], binary.rights[at], binary.exact_weights[at]
-        rest, low = budget + SCALE * weight, 1 if table.wide[right] else width - 1
-        for split in range(low, width if table.wide[left] else 2):
-            left_cell = table.rows[np.uint64(split)] + start
-            right_cell = table.rows[np.uint64(width - split)] + start + split
-            left_cost = table.values[np.uint64(table.bases[left] + left_cell)]
-            right_cost = table.values[np.uint64(table.bases[right] + right_cell)]
+        rest, low = budget + SCALE * weight, 1 if bounds.wide[right] else width - 1
+        for split in range(low, width if bounds.wide[left] else 2):
+            left_cell = bounds.rows[np.uint64(split)] + start
+            right_cell = bounds.rows[np.uint64(width - split)] + start + split
+            left_cost = bounds.values[np.uint64(bounds.bases[left] + left_cell)]
+            right_cost = bounds.values[np.uint64(bounds.bases[right] + right_cell)]
             if left_cost + right_cost <= rest:
                 one = _node(work, left, left_cell, rest - right_cost)
                 other = _node(work, right, right_cell, rest - left_cost)

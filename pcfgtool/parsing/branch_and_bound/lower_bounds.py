@@ -1,4 +1,4 @@
-"""A chart of costs in 16 bits, each a little below the truth: the first half of `bounded`.
+"""A chart of costs in 16 bits, each a little below the truth.
 
 A cost is -SCALE times a log probability. Rules' costs are rounded down, so no derivation costs less
 than its cell says. With half the bytes of a float, far more of the work stays in the cache; and
@@ -47,7 +47,7 @@ class Costs(NamedTuple):
     wide: np.ndarray  # [symbols] as in `Pairs`
 
 
-class Table(NamedTuple):
+class Bounds(NamedTuple):
     """Laid out like `Cells`, but every symbol has all its values."""
 
     length: int
@@ -60,12 +60,12 @@ class Table(NamedTuple):
     places: np.ndarray  # [pairs x 2] the base of each child
 
 
-def table_bytes(costs: Costs, layout: Layout) -> int:
+def bounds_bytes(costs: Costs, layout: Layout) -> int:
     return 2 * layout.size + (2 * LANES + 8) * len(costs.children)
 
 
-def cut_table(arena: Arena, costs: Costs, layout: Layout) -> Table:
-    return Table(
+def cut_bounds(arena: Arena, costs: Costs, layout: Layout) -> Bounds:
+    return Bounds(
         len(layout.rows) - 2,
         layout.bases,
         layout.rows,
@@ -124,101 +124,101 @@ def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.nd
 
 
 @step
-def cost_at(table: Table, symbol: int, start: int, width: int) -> int:
-    if width > 1 and not table.wide[symbol]:
+def lower_bound(bounds: Bounds, symbol: int, start: int, width: int) -> int:
+    if width > 1 and not bounds.wide[symbol]:
         return MAX_COST
-    return table.values[table.bases[symbol] + table.rows[width] + start]
+    return bounds.values[bounds.bases[symbol] + bounds.rows[width] + start]
 
 
 @kernel
-def fill(costs: Costs, words: Emissions, table: Table) -> None:
+def fill(costs: Costs, words: Emissions, bounds: Bounds) -> None:
     # cost[A, start, end] = min over split and A -> B C of
     #     cost(A -> B C) + cost[B, start, split] + cost[C, split, end]
     for pair in range(len(costs.children)):
         for side in range(2):
-            table.places[pair, side] = table.bases[costs.children[pair, side]]
-    for start in range(0, table.length, LANES):
-        _emit(words, table, start)
-        _close(costs.closure, 0, table, start)
-    for width in range(2, table.length + 1):
-        for start in range(0, table.length - width + 1, LANES):
+            bounds.places[pair, side] = bounds.bases[costs.children[pair, side]]
+    for start in range(0, bounds.length, LANES):
+        _emit(words, bounds, start)
+        _close(costs.closure, 0, bounds, start)
+    for width in range(2, bounds.length + 1):
+        for start in range(0, bounds.length - width + 1, LANES):
             for kind in range(0 if width == 2 else 1, 3):
-                _join_at(costs, table, kind, start, width, width - 1 if kind == 2 else 1)
-            _join_phrases(costs, table, start, width)
-            cell = table.rows[width] + start
-            _apply(costs.short if width == 2 else costs.long, table, cell)
-            _close(costs.closure, costs.first_wide_step, table, cell)
+                _join_at(costs, bounds, kind, start, width, width - 1 if kind == 2 else 1)
+            _join_phrases(costs, bounds, start, width)
+            cell = bounds.rows[width] + start
+            _apply(costs.short if width == 2 else costs.long, bounds, cell)
+            _close(costs.closure, costs.first_wide_step, bounds, cell)
 
 
 @step
-def _emit(words: Emissions, table: Table, start: int) -> None:
-    for base in table.bases:
-        store(table.values, base + start, zeros(MIN_PLUS))
+def _emit(words: Emissions, bounds: Bounds, start: int) -> None:
+    for base in bounds.bases:
+        store(bounds.values, base + start, zeros(MIN_PLUS))
     for tag, symbol in enumerate(words.symbols):
-        for lane in range(min(LANES, table.length - start)):
-            weight = words.weights[tag * table.length + start + lane]
+        for lane in range(min(LANES, bounds.length - start)):
+            weight = words.weights[tag * bounds.length + start + lane]
             if weight > 0:
                 cost = min(-SCALE * math.log(weight), MAX_COST)
-                table.values[table.bases[symbol] + start + lane] = cost
+                bounds.values[bounds.bases[symbol] + start + lane] = cost
 
 
 @step
-def _join_at(costs: Costs, table: Table, kind: int, start: int, width: int, split: int) -> None:
+def _join_at(costs: Costs, bounds: Bounds, kind: int, start: int, width: int, split: int) -> None:
     """The pairs with a tag in them have only one split point."""
-    left, right = table.rows[split] + start, table.rows[width - split] + start + split
+    left, right = bounds.rows[split] + start, bounds.rows[width - split] + start + split
     for pair in range(np.uint64(costs.kind_ends[kind]), np.uint64(costs.kind_ends[kind + 1])):
-        store(table.totals, pair * LANES, _both(table, pair, 0, left, right))
+        store(bounds.totals, pair * LANES, _both(bounds, pair, 0, left, right))
 
 
 @step
-def _join_phrases(costs: Costs, table: Table, start: int, width: int) -> None:
+def _join_phrases(costs: Costs, bounds: Bounds, start: int, width: int) -> None:
     for first in range(costs.kind_ends[3], costs.kind_ends[4], GROUP):
         pair = np.uint64(first)
         a = b = c = d = zeros(MIN_PLUS)
         for split in range(1, width):
-            left = table.rows[np.uint64(split)] + start
-            right = table.rows[np.uint64(width - split)] + start + split
-            a += _both(table, pair, 0, left, right)
-            b += _both(table, pair, 1, left, right)
-            c += _both(table, pair, 2, left, right)
-            d += _both(table, pair, 3, left, right)
-        store(table.totals, first * LANES, a)
-        store(table.totals, (first + 1) * LANES, b)
-        store(table.totals, (first + 2) * LANES, c)
-        store(table.totals, (first + 3) * LANES, d)
+            left = bounds.rows[np.uint64(split)] + start
+            right = bounds.rows[np.uint64(width - split)] + start + split
+            a += _both(bounds, pair, 0, left, right)
+            b += _both(bounds, pair, 1, left, right)
+            c += _both(bounds, pair, 2, left, right)
+            d += _both(bounds, pair, 3, left, right)
+        store(bounds.totals, first * LANES, a)
+        store(bounds.totals, (first + 1) * LANES, b)
+        store(bounds.totals, (first + 2) * LANES, c)
+        store(bounds.totals, (first + 3) * LANES, d)
 
 
 @step
-def _both(table: Table, first: int, member: int, left: int, right: int) -> Any:
+def _both(bounds: Bounds, first: int, member: int, left: int, right: int) -> Any:
     pair = first + np.uint64(member)
-    value = load(MIN_PLUS, table.values, table.places[pair, 0] + left)
-    return value * load(MIN_PLUS, table.values, table.places[pair, 1] + right)
+    value = load(MIN_PLUS, bounds.values, bounds.places[pair, 0] + left)
+    return value * load(MIN_PLUS, bounds.values, bounds.places[pair, 1] + right)
 
 
 @step
-def _apply(sums: Sums, table: Table, cell: int) -> None:
+def _apply(sums: Sums, bounds: Bounds, cell: int) -> None:
     for group in range(np.uint64(len(sums.parents))):
         a = b = c = d = zeros(MIN_PLUS)
         for at in range(sums.ends[group], sums.ends[group + np.uint64(1)]):
-            a += _term(table, sums.terms[at, 0])
-            b += _term(table, sums.terms[at, 1])
-            c += _term(table, sums.terms[at, 2])
-            d += _term(table, sums.terms[at, 3])
+            a += _term(bounds, sums.terms[at, 0])
+            b += _term(bounds, sums.terms[at, 1])
+            c += _term(bounds, sums.terms[at, 2])
+            d += _term(bounds, sums.terms[at, 3])
         # Last first, so that a parent's own value replaces that of its repeats.
-        store(table.values, table.bases[sums.parents[group, 3]] + cell, d)
-        store(table.values, table.bases[sums.parents[group, 2]] + cell, c)
-        store(table.values, table.bases[sums.parents[group, 1]] + cell, b)
-        store(table.values, table.bases[sums.parents[group, 0]] + cell, a)
+        store(bounds.values, bounds.bases[sums.parents[group, 3]] + cell, d)
+        store(bounds.values, bounds.bases[sums.parents[group, 2]] + cell, c)
+        store(bounds.values, bounds.bases[sums.parents[group, 1]] + cell, b)
+        store(bounds.values, bounds.bases[sums.parents[group, 0]] + cell, a)
 
 
 @step
-def _term(table: Table, term: np.record) -> Any:
-    return load(MIN_PLUS, table.totals, term.total * LANES) * term.cost
+def _term(bounds: Bounds, term: np.record) -> Any:
+    return load(MIN_PLUS, bounds.totals, term.total * LANES) * term.cost
 
 
 @step
-def _close(steps: Weighted, first: int, table: Table, cell: int) -> None:
+def _close(steps: Weighted, first: int, bounds: Bounds, cell: int) -> None:
     for at in range(np.uint64(first), np.uint64(len(steps.parents))):
-        child, parent = table.bases[steps.children[at]], table.bases[steps.parents[at]]
-        value = load(MIN_PLUS, table.values, child + cell) * steps.weights[at]
-        store(table.values, parent + cell, load(MIN_PLUS, table.values, parent + cell) + value)
+        child, parent = bounds.bases[steps.children[at]], bounds.bases[steps.parents[at]]
+        value = load(MIN_PLUS, bounds.values, child + cell) * steps.weights[at]
+        store(bounds.values, parent + cell, load(MIN_PLUS, bounds.values, parent + cell) + value)

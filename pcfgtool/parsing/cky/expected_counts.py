@@ -33,10 +33,10 @@ class RuleCounts:
         form, empties = self._cky.form, self.empties.copy()
         edges = np.zeros(len(form.table))
         edges[self._cky.pairs.edges] = self._binary
-        for way, count in zip(form.unaries, self._unary.tolist(), strict=True):
-            edges[way.edge] += count
-            if way.empty != NONE and count:
-                empties[way.empty] += count
+        for unary, count in zip(form.unaries, self._unary.tolist(), strict=True):
+            edges[unary.edge] += count
+            if unary.empty != NONE and count:
+                empties[unary.empty] += count
         if empties:
             _add_empty_derivations(form, empties, edges)
         counts = self.rules.copy()

@@ -24,7 +24,7 @@ EDGE = np.dtype([("step", "i4"), ("left", "u4"), ("right", "u4")])
 
 class Forest(NamedTuple):
     nodes: np.ndarray  # [nodes + 1] `edges` is where a node's edges begin; the last marks the end
-    edges: np.ndarray  # `step` is SAME, or as `viterbi.build` has it
+    edges: np.ndarray  # `step` is SAME, or as `derivations.build` has it
 
     @property
     def parents(self) -> np.ndarray:

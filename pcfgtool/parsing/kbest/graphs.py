@@ -12,7 +12,7 @@ from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.cky.viterbi import Choices, Viterbi
 from pcfgtool.parsing.forest.packed import SAME, Forest
-from pcfgtool.parsing.kbest.hypergraph import Way
+from pcfgtool.parsing.kbest.hypergraph import Hyperedge
 
 Item = tuple[int, int, int]
 """A symbol, a start and an end."""
@@ -28,54 +28,56 @@ class ChartGraph:
     def label(self, node: Item) -> str | None:
         return self._form.labels[node[0]]
 
-    def ways(self, node: Item) -> Iterator[Way]:
+    def hyperedges(self, node: Item) -> Iterator[Hyperedge]:
         symbol, start, end = node
         if start == end:
-            return iter(sorted(self._empty_ways(symbol, start), key=lambda way: -way.best))
+            return iter(sorted(self._empty_hyperedges(symbol, start), key=lambda edge: -edge.best))
         assert self._chart
         binary, unary = self._viterbi.binary, self._viterbi.unary
         room = int(binary.ends[symbol + 1] - binary.ends[symbol]) * (end - start - 1)
         found = np.empty((room + int(unary.ends[symbol + 1] - unary.ends[symbol]) + 1, 3))
-        size = _list_ways(binary, unary, self._chart.cells, symbol, start, end - start, found)
+        size = _list_hyperedges(binary, unary, self._chart.cells, symbol, start, end - start, found)
         found[:size, 0] += self._scales[end] - self._scales[start]
         if end - start == 1 and (word := self._chart.emission(start).get(symbol)) is not None:
             found[size], size = (word, WORD, 0), size + 1
         return (
-            self._way(node, *row.tolist())
+            self._hyperedge(node, *row.tolist())
             for row in found[np.argsort(-found[:size, 0], stable=True)]
         )
 
-    def _way(self, node: Item, best: float, choice: float, split: float) -> Way:
+    def _hyperedge(self, node: Item, best: float, choice: float, split: float) -> Hyperedge:
         _, start, end = node
         if choice == WORD:
             assert self._chart
-            return Way(best, best, (), self._chart.words[start])
+            return Hyperedge(best, best, (), self._chart.words[start])
         index, middle = int(choice), start + int(split)
         if split:
             binary = self._viterbi.binary
             left, right = binary.lefts.item(index), binary.rights.item(index)
             parts = (left, start, middle), (right, middle, end)
-            return Way(best, binary.exact_weights.item(index), parts)
+            return Hyperedge(best, binary.exact_weights.item(index), parts)
         unary = self._form.unaries[self._viterbi.unary.names.item(index) - len(self._form.table)]
         weight, child = math.log(self._form.edge_weights[unary.edge]), (unary.child, start, end)
         if unary.empty == NONE:
-            return Way(best, weight, (child,))
+            return Hyperedge(best, weight, (child,))
         if unary.empty_first:
-            return Way(best, weight, ((unary.empty, start, start), child))
-        return Way(best, weight, (child, (unary.empty, end, end)))
+            return Hyperedge(best, weight, ((unary.empty, start, start), child))
+        return Hyperedge(best, weight, (child, (unary.empty, end, end)))
 
-    def _empty_ways(self, symbol: int, position: int) -> Iterator[Way]:
+    def _empty_hyperedges(self, symbol: int, position: int) -> Iterator[Hyperedge]:
         form = self._form
         for index in np.flatnonzero(form.table[:, 0] == symbol).tolist():
             children = [child for child in form.edges[index][1:3] if child != NONE]
             if all(child in form.empty_best for child in children):
                 weight = math.log(form.edge_weights[index])
                 best = weight + sum(form.empty_best[child][0] for child in children)
-                yield Way(best, weight, tuple((child, position, position) for child in children))
+                yield Hyperedge(
+                    best, weight, tuple((child, position, position) for child in children)
+                )
 
 
 @brief_kernel
-def _list_ways(
+def _list_hyperedges(
     binary: Choices,
     unary: Choices,
     cells: Cells,
@@ -118,7 +120,7 @@ class ForestGraph:
     def label(self, node: tuple[int, bool]) -> str | None:
         return self._labels[self._forest.nodes[node[0]]["symbol"]] if node[1] else None
 
-    def ways(self, node: tuple[int, bool]) -> Iterator[Way]:
+    def hyperedges(self, node: tuple[int, bool]) -> Iterator[Hyperedge]:
         own, following = self._forest.nodes[node[0] : node[0] + 2]
         edges = self._forest.edges[own["edges"] : following["edges"]]
         scores = self._scores[own["edges"] : following["edges"]]
@@ -127,4 +129,4 @@ class ForestGraph:
             step, *children = edges[index].item()
             parts = tuple([(child, step != SAME) for child in children if child])
             word = self._words[own["start"]] if step == WORD else None
-            yield Way(best.item(index), scores.item(index), parts, word)
+            yield Hyperedge(best.item(index), scores.item(index), parts, word)

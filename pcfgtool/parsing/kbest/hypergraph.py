@@ -12,20 +12,20 @@ from pcfgtool.trees.tree import Tree
 Shown: TypeAlias = tuple[Tree | str, ...]
 
 
-class Way(NamedTuple):
-    """One way to make a node: of other nodes, and then perhaps a word."""
+class Hyperedge(NamedTuple):
+    """One way to make a node: of other nodes, its tails, and then perhaps a word."""
 
     best: float  # the log probability of its best derivation; it only sets the order of trying
     weight: float  # its own share of that
-    parts: tuple[Any, ...]
+    tails: tuple[Any, ...]
     word: str | None = None
 
 
 class Hypergraph(Protocol):
     """Every node has at least one derivation. There may be cycles."""
 
-    def ways(self, node: Any) -> Iterator[Way]:
-        """Best first."""
+    def hyperedges(self, node: Any) -> Iterator[Hyperedge]:
+        """Those into a node, best first."""
 
     def label(self, node: Any) -> str | None:
         """None if the node's children take its place in trees."""
@@ -38,13 +38,15 @@ def count_derivations(graph: Hypergraph, root: Hashable) -> int | float:
     stack = [root]
     while stack:
         if (node := stack[-1]) in unfinished:
-            counts[node] = sum(math.prod([counts[p] for p in way]) for way in unfinished.pop(node))
+            counts[node] = sum(
+                math.prod([counts[p] for p in edge]) for edge in unfinished.pop(node)
+            )
         if node in counts:
             stack.pop()
             continue
-        unfinished[node] = [way.parts for way in graph.ways(node)]
-        below = {part for way in unfinished[node] for part in way if part not in counts}
-        if any(part in unfinished for part in below):
+        unfinished[node] = [edge.tails for edge in graph.hyperedges(node)]
+        below = {tail for edge in unfinished[node] for tail in edge if tail not in counts}
+        if any(tail in unfinished for tail in below):
             return math.inf
         stack += below
     return counts[root]
@@ -54,17 +56,17 @@ def count_derivations(graph: Hypergraph, root: Hashable) -> int | float:
 class _Progress:
     """How far the listing of one node's derivations has got."""
 
-    untried: Iterator[Way]
+    untried: Iterator[Hyperedge]
     found: list[tuple[float, Shown]] = dataclasses.field(default_factory=list)
     seen: set[tuple[int | str, ...]] = dataclasses.field(default_factory=set)
-    candidates: list[tuple[float, int, Way, tuple[int, ...]]] = dataclasses.field(
+    candidates: list[tuple[float, int, Hyperedge, tuple[int, ...]]] = dataclasses.field(
         default_factory=list
     )
-    last: tuple[Way, tuple[int, ...]] | None = None
+    last: tuple[Hyperedge, tuple[int, ...]] | None = None
     busy: bool = False
 
 
-class Ranking:
+class KBest:
     """Lazy k-best (Huang and Chiang, 2005), without recursion.
 
     Where marks let several derivations show one tree, only the best of them is listed.
@@ -91,22 +93,24 @@ class Ranking:
 
     def _of(self, node: Hashable) -> _Progress:
         if (progress := self._progress.get(node)) is None:
-            progress = self._progress[node] = _Progress(self._graph.ways(node))
+            progress = self._progress[node] = _Progress(self._graph.hyperedges(node))
             self._admit(progress)
         return progress
 
     def _admit(self, progress: _Progress) -> None:
-        if way := next(progress.untried, None):
-            candidate = (-way.best, next(self._tickets), way, (0,) * len(way.parts))
+        if edge := next(progress.untried, None):
+            candidate = (-edge.best, next(self._tickets), edge, (0,) * len(edge.tails))
             heapq.heappush(progress.candidates, candidate)
 
-    def _fetch(self, way: Way, ranks: tuple[int, ...]) -> Generator[Hashable, None, list | None]:
-        """The derivations of a way's parts. It yields each node that has to find one more."""
+    def _fetch(
+        self, edge: Hyperedge, ranks: tuple[int, ...]
+    ) -> Generator[Hashable, None, list | None]:
+        """The derivations of an edge's tails. It yields each node that has to find one more."""
         derivations = []
-        for part, rank in zip(way.parts, ranks, strict=True):
-            progress = self._of(part)
+        for tail, rank in zip(edge.tails, ranks, strict=True):
+            progress = self._of(tail)
             if rank == len(progress.found) and not progress.busy:
-                yield part
+                yield tail
             if rank == len(progress.found):
                 return None
             derivations.append(progress.found[rank])
@@ -115,41 +119,43 @@ class Ranking:
     def _find_next(self, node: Hashable) -> Iterator[Hashable]:
         own = self._of(node)
         own.busy, size = True, len(own.found)
-        circular = []  # rounding can put a way first that leads back to a busy node
+        circular = []  # rounding can put an edge first that leads back to a busy node
         while len(own.found) == size:
             if own.last:
                 yield from self._add_successors(own, *own.last)
                 own.last = None
             if not own.candidates:
                 break
-            _, _, way, ranks = candidate = heapq.heappop(own.candidates)
+            _, _, edge, ranks = candidate = heapq.heappop(own.candidates)
             if not any(ranks):
                 self._admit(own)
-            if (parts := (yield from self._fetch(way, ranks))) is None:
+            if (tails := (yield from self._fetch(edge, ranks))) is None:
                 circular.append(candidate)
             else:
-                own.last = way, ranks
-                self._record(own, self._graph.label(node), way, parts)
+                own.last = edge, ranks
+                self._record(own, self._graph.label(node), edge, tails)
         for candidate in circular:
             heapq.heappush(own.candidates, candidate)
         own.busy = False
 
-    def _add_successors(self, own: _Progress, way: Way, ranks: tuple[int, ...]) -> Iterator[Any]:
+    def _add_successors(
+        self, own: _Progress, edge: Hyperedge, ranks: tuple[int, ...]
+    ) -> Iterator[Any]:
         for at, rank in enumerate(ranks):
             higher = (*ranks[:at], rank + 1, *ranks[at + 1 :])
-            if parts := (yield from self._fetch(way, higher)):
-                score = way.weight + sum(logprob for logprob, _ in parts)
-                heapq.heappush(own.candidates, (-score, next(self._tickets), way, higher))
+            if tails := (yield from self._fetch(edge, higher)):
+                score = edge.weight + sum(logprob for logprob, _ in tails)
+                heapq.heappush(own.candidates, (-score, next(self._tickets), edge, higher))
             if rank:  # so that each combination has one predecessor
                 break
 
     def _record(
-        self, own: _Progress, label: str | None, way: Way, parts: list[tuple[float, Shown]]
+        self, own: _Progress, label: str | None, edge: Hyperedge, tails: list[tuple[float, Shown]]
     ) -> None:
-        shown = sum([some for _, some in parts], ()) + (() if way.word is None else (way.word,))
+        shown = sum([some for _, some in tails], ()) + (() if edge.word is None else (edge.word,))
         key = tuple([child if isinstance(child, str) else id(child) for child in shown])
         if key not in own.seen:
             own.seen.add(key)
             if label is not None:
                 shown = (self._trees.setdefault((label, *key), Tree(label, shown)),)
-            own.found.append((way.weight + sum(logprob for logprob, _ in parts), shown))
+            own.found.append((edge.weight + sum(logprob for logprob, _ in tails), shown))
