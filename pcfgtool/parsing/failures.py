@@ -1,7 +1,5 @@
 """A sentence without a parse: why the grammar rejects it, and what is left to show of it."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pcfgtool.errors import excerpt
@@ -10,8 +8,14 @@ from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.model import Word
 from pcfgtool.grammar.syntax import write_symbols
 from pcfgtool.jit.kernels import kernel
-from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.rule_index import bounds, indices
+from pcfgtool.parsing.binarized.form import BinaryForm
+from pcfgtool.parsing.binarized.rule_index import (
+    RuleIndex,
+    binary_rules,
+    indices,
+    rule_index,
+    unary_rules,
+)
 from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.cky.viterbi import Viterbi
@@ -35,30 +39,22 @@ def unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
     return None
 
 
-class _Edges(NamedTuple):
-    """Those that occur in finite trees, by parent."""
-
-    ends: np.ndarray
-    lefts: np.ndarray
-    rights: np.ndarray  # NONE in a unary edge
-    nullable: np.ndarray  # [symbols]
-
-
 class Explainer:
+    """Finds the first word that no sentence has in its place, and says what could stand there."""
+
     def __init__(self, form: BinaryForm) -> None:
         self._form, size = form, len(form.names)
-        alive = np.zeros(size + 1, bool)
-        alive[[NONE, *map(int, productive(form.as_rules()))]] = True
-        table = form.table[alive[form.table[:, 1:3]].all(1) & (form.table[:, 1] != NONE)]
-        parents, lefts, rights, _ = table[np.argsort(table[:, 0], kind="stable")].T
-        nullable = np.isin(np.arange(size), list(form.empty_best))
-        self._edges = _Edges(bounds(parents, size), indices(lefts), rights.copy(), nullable)
+        alive = list(map(int, productive(form.as_rules())))
+        rules = np.append(binary_rules(form), unary_rules(form, best=True))
+        rules = rules[np.isin(rules["left"], alive) & np.isin(rules["right"], alive)]
+        self._by_parent = rule_index(rules, rules["parent"], size)
 
     def explain(self, chart: Chart) -> str:
         """For the Viterbi chart of a sentence without a parse."""
         words, size = chart.words, len(self._form.names)
         expected, stack = np.zeros((len(words) + 1, size), bool), np.empty(size, np.uint32)
-        at = _predict(self._edges, chart.cells, chart.is_tag(), expected, stack)
+        edges = len(self._form.table)
+        at = _predict(self._by_parent, edges, chart.cells, chart.is_tag(), expected, stack)
         options = self._options(expected[at])
         could_end = chart.inside(0, at)[0] > -np.inf if at else 0 in self._form.empty_best
         wanted = " or ".join(filter(None, [options, "the end" * int(could_end)])) or "nothing"
@@ -88,7 +84,12 @@ class Explainer:
 
 @kernel
 def _predict(
-    edges: _Edges, cells: Cells, is_tag: np.ndarray, expected: np.ndarray, stack: np.ndarray
+    by_parent: RuleIndex,
+    edges: int,
+    cells: Cells,
+    is_tag: np.ndarray,
+    expected: np.ndarray,
+    stack: np.ndarray,
 ) -> int:
     """Mark the symbols that can begin at each position. Returns the first word that none has."""
     expected[0, 0] = True
@@ -101,12 +102,11 @@ def _predict(
             size -= 1
             parent = stack[size]
             fits |= start < cells.length and is_tag[start, parent]
-            for edge in range(edges.ends[parent], edges.ends[parent + 1]):
-                left, right = edges.lefts[edge], edges.rights[edge]
-                for child in (np.int64(left), np.int64(right if edges.nullable[left] else NONE)):
-                    if child != NONE and not here[child]:
-                        here[child], stack[size], size = True, child, size + 1
-                last = min(cells.last[left], cells.length - start) if right != NONE else 0
+            for rule in by_parent.rules[by_parent.ends[parent] : by_parent.ends[parent + 1]]:
+                left, right = rule.left, rule.right
+                if not here[left]:
+                    here[left], stack[size], size = True, left, size + 1
+                last = min(cells.last[left], cells.length - start) if rule.step < edges else 0
                 for width in range(cells.first[left], last + 1):
                     if value_at(cells, left, start, width, -np.inf) > -np.inf:
                         expected[start + width, right] = True

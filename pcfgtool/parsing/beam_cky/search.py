@@ -16,26 +16,23 @@ from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, Guides, set_guides
 from pcfgtool.parsing.binarized.derivations import WORD, list_nodes
 from pcfgtool.parsing.binarized.emissions import Emissions, Emitter, Leaves, gather
-from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.rule_index import bounds, indices, records
+from pcfgtool.parsing.binarized.form import BinaryForm
+from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, rule_index, unary_rules
 
 NODES = 12  # of a derivation, for each word
 _MOST_PAIRS = 1 << 26
 
-_RULE = np.dtype([("weight", "f8"), ("parent", "u4"), ("step", "i4")])
 _ITEM = np.dtype(
     [("inside", "f8"), ("symbol", "u4"), ("step", "i4"), ("left", "u4"), ("right", "u4")]
 )
 _CHILD = np.dtype([("inside", "f8"), ("key", "u4"), ("item", "u4")])
 
 
-class Rules(NamedTuple):
+class BeamGrammar(NamedTuple):
     keys: np.ndarray  # [symbols x 2] as left and right child; they add up to a place in `pairs`
     pairs: np.ndarray  # the number of a pair of children; 0 if it has no rules
-    pair_ends: np.ndarray
-    binary: np.ndarray
-    unary_ends: np.ndarray  # by child
-    unary: np.ndarray
+    binary: RuleIndex  # by that number
+    unary: RuleIndex  # by child
 
 
 class _Work(NamedTuple):
@@ -79,10 +76,10 @@ def workspace(length: int, room: int, symbols: int, labels: int) -> Iterator[tup
         yield guides, work
 
 
-def arrange(form: BinaryForm) -> Rules | None:
+def arrange(form: BinaryForm) -> BeamGrammar | None:
     """None if the grammar does not suit this search."""
-    edges = np.flatnonzero(form.table[:, 2] != NONE)
-    parent, left, right, _ = form.table[edges].T
+    binary, unary = binary_rules(form), unary_rules(form, best=True)
+    left, right = binary["left"], binary["right"]
     lefts, rights = np.unique(left), np.unique(right)
     size = (len(lefts) + 1) * (len(rights) + 1)
     if size > _MOST_PAIRS or form.empty_best:
@@ -95,19 +92,13 @@ def arrange(form: BinaryForm) -> Rules | None:
         return None
     pairs = np.zeros(size, np.uint16)
     pairs[places] = 1 + np.arange(len(places))
-    order = np.argsort(pair, kind="stable")
-    binary = records(_RULE, form.edge_weights[edges[order]], parent[order], edges[order])
-    below = indices([unary.child for unary in form.unaries])
-    rising = np.argsort(below, kind="stable")
-    above = [form.unaries[index].parent for index in rising]
-    unary = records(_RULE, form.unary_weights(best=True)[rising], above, len(form.table) + rising)
-    ends = bounds(pair[order] + 1, len(places) + 1), bounds(below[rising], len(keys))
-    return Rules(keys, pairs, ends[0], binary, ends[1], unary)
+    by_pair = rule_index(binary, pair + 1, len(places) + 1)
+    return BeamGrammar(keys, pairs, by_pair, rule_index(unary, unary["left"], len(keys)))
 
 
 @kernel
 def search(
-    rules: Rules,
+    grammar: BeamGrammar,
     model: Boundaries,
     leaves: Leaves,
     emitter: Emitter,
@@ -127,7 +118,7 @@ def search(
         if not set_guides(model, words, guides):
             continue
         for in_cell, in_width in beams:
-            root = _fill(rules, words, guides, work, in_cell, in_width)
+            root = _fill(grammar, words, guides, work, in_cell, in_width)
             if root:
                 size = list_nodes(work.items, root, answers.nodes[used : used + NODES * length])
                 logprob = math.log(work.items[root].inside)
@@ -140,7 +131,12 @@ def search(
 
 @step
 def _fill(
-    rules: Rules, words: Emissions, guides: Guides, work: _Work, in_cell: float, in_width: float
+    grammar: BeamGrammar,
+    words: Emissions,
+    guides: Guides,
+    work: _Work,
+    in_cell: float,
+    in_width: float,
 ) -> int:
     """The item at the root of the best parse, or 0."""
     length, items, children, floor = len(guides.scales), 1, 0, 0.0
@@ -153,17 +149,17 @@ def _fill(
             count = (
                 _emit(words, guides, work, start)
                 if width == 1
-                else _combine(rules, work, start, end)
+                else _combine(grammar, work, start, end)
             )
             left, right, top = guides.left[start], guides.right[end], 0.0
             for symbol in work.touched[:count]:
                 top = max(top, work.best[symbol].inside * left[symbol] * right[symbol])
             highest = max(highest, top)
             least = max(top * in_cell, floor * in_width) if width < length else 0.0
-            first, items = items, _select(rules, work, left, right, count, least, items)
+            first, items = items, _select(grammar, work, left, right, count, least, items)
             if not items:
                 return 0
-            children = _index(rules, work, start, end, first, items, children)
+            children = _index(grammar, work, start, end, first, items, children)
         floor = highest if width > 1 and highest > 0 else floor
     root = work.placed[0]
     return np.int64(root) if first <= root < items and work.items[root].symbol == 0 else 0  # type: ignore[return-value]
@@ -182,7 +178,7 @@ def _emit(words: Emissions, guides: Guides, work: _Work, position: int) -> int:
 
 
 @step
-def _combine(rules: Rules, work: _Work, start: int, end: int) -> int:
+def _combine(grammar: BeamGrammar, work: _Work, start: int, end: int) -> int:
     # best[A] = max over split, items B and C, and A -> B C of weight * inside[B] * inside[C]
     count, children, spans = np.uint64(0), work.children, work.spans
     for split in range(start + 1, end):
@@ -192,12 +188,14 @@ def _combine(rules: Rules, work: _Work, start: int, end: int) -> int:
         for one in range(spans[start, split, 0], spans[start, split, 1]):
             left = children[one]
             for other in range(low, high):
-                pair = rules.pairs[left.key + children[other].key]
+                pair = grammar.pairs[left.key + children[other].key]
                 if not pair:
                     continue
                 inside = left.inside * children[other].inside
-                for at in range(rules.pair_ends[pair], rules.pair_ends[pair + np.uint16(1)]):
-                    rule = rules.binary[at]
+                for at in range(
+                    grammar.binary.ends[pair], grammar.binary.ends[pair + np.uint16(1)]
+                ):
+                    rule = grammar.binary.rules[at]
                     item, value = work.best[rule.parent], inside * rule.weight
                     if value > item.inside:
                         work.touched[count] = rule.parent
@@ -209,7 +207,7 @@ def _combine(rules: Rules, work: _Work, start: int, end: int) -> int:
 
 @step
 def _select(
-    rules: Rules,
+    grammar: BeamGrammar,
     work: _Work,
     left: np.ndarray,
     right: np.ndarray,
@@ -228,8 +226,9 @@ def _select(
     child = first
     while child < size:
         symbol = items[child].symbol
-        for at in range(rules.unary_ends[symbol], rules.unary_ends[symbol + np.uint32(1)]):
-            parent, value = rules.unary[at].parent, items[child].inside * rules.unary[at].weight
+        for at in range(grammar.unary.ends[symbol], grammar.unary.ends[symbol + np.uint32(1)]):
+            rule = grammar.unary.rules[at]
+            parent, value = rule.parent, items[child].inside * rule.weight
             old = work.placed[parent]
             is_beaten = (
                 first <= old < size and items[old].symbol == parent and items[old].inside >= value
@@ -238,7 +237,7 @@ def _select(
                 if size == len(items):
                     return 0
                 item = items[size]
-                item.inside, item.symbol, item.step = value, parent, rules.unary[at].step
+                item.inside, item.symbol, item.step = value, parent, rule.step
                 item.left, item.right, work.placed[parent] = child, 0, size
                 size += 1
         child += 1
@@ -247,20 +246,17 @@ def _select(
 
 @step
 def _index(
-    rules: Rules, work: _Work, start: int, end: int, first: int, last: int, size: int
+    grammar: BeamGrammar, work: _Work, start: int, end: int, first: int, last: int, size: int
 ) -> int:
     """List a cell's items as children. Its bounds are kept by start and by end, for locality."""
     for side in range(2):
         work.spans[start, end, side] = work.spans[end, start, side] = size
         for item in range(first, last):
             symbol = work.items[item].symbol
-            if rules.keys[symbol, side] and work.placed[symbol] == item:
+            if grammar.keys[symbol, side] and work.placed[symbol] == item:
                 child = work.children[size]
-                child.inside, child.key, child.item = (
-                    work.items[item].inside,
-                    rules.keys[symbol, side],
-                    item,
-                )
+                child.inside, child.item = work.items[item].inside, item
+                child.key = grammar.keys[symbol, side]
                 size += 1
     work.spans[start, end, 2] = work.spans[end, start, 2] = size
     return size

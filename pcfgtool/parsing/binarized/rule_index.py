@@ -1,8 +1,48 @@
 """Rules grouped by their parent, a child or any other key, for a kernel to look up."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+
+from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+
+RULE = np.dtype(
+    [("weight", "f8"), ("step", "i4"), ("parent", "u4"), ("left", "u4"), ("right", "u4")]
+)
+"""`step` is what a derivation calls the rule. A unary rule has its child on both sides."""
+
+
+class RuleIndex(NamedTuple):
+    """The rules that have the key k are `rules[ends[k] : ends[k + 1]]`."""
+
+    ends: np.ndarray
+    rules: np.ndarray
+
+
+def rule_index(rules: np.ndarray, keys: np.ndarray, size: int, ranked: bool = False) -> RuleIndex:
+    """Keys are below `size`. Rules that share one keep their order, or are `ranked` best first."""
+    order = np.lexsort((-rules["weight"], keys) if ranked else (keys,))
+    return RuleIndex(bounds(keys[order], size), rules[order])
+
+
+def binary_rules(form: BinaryForm, edges: np.ndarray | None = None) -> np.ndarray:
+    """Some edges of two children, or all of them, as an array of `RULE`."""
+    edges = np.flatnonzero(form.table[:, 2] != NONE) if edges is None else edges
+    return _rules(form.edge_weights[edges], edges, *form.table[edges, :3].T)
+
+
+def unary_rules(form: BinaryForm, *, best: bool) -> np.ndarray:
+    """`form.unaries` as an array of `RULE`, weighted as `unary_weights` says."""
+    parents, children = ([unary[side] for unary in form.unaries] for side in (0, 1))
+    steps = len(form.table) + np.arange(len(parents))
+    return _rules(form.unary_weights(best=best), steps, parents, children, children)
+
+
+def _rules(*columns: Any) -> np.ndarray:
+    rules = np.zeros(len(columns[0]), RULE)
+    for name, column in zip(RULE.names or (), columns, strict=True):
+        rules[name] = column
+    return rules
 
 
 def indices(values: Any) -> np.ndarray:
@@ -13,10 +53,3 @@ def indices(values: Any) -> np.ndarray:
 def bounds(keys: np.ndarray, size: int) -> np.ndarray:
     """Where each key's run lies in the sorted `keys`: from `bounds[k]` to `bounds[k + 1]`."""
     return indices(np.searchsorted(keys, np.arange(size + 1)))
-
-
-def records(dtype: np.dtype, *columns: Any) -> np.ndarray:
-    found = np.zeros(len(columns[0]), dtype)
-    for name, column in zip(dtype.names or (), columns, strict=True):
-        found[name] = column
-    return found

@@ -19,6 +19,7 @@ from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.semirings import MAX_COST
 from pcfgtool.parsing.binarized.derivations import WORD, build, list_nodes, rooted
 from pcfgtool.parsing.binarized.emissions import Emissions, emission, emissions, look_up
+from pcfgtool.parsing.binarized.rule_index import RuleIndex
 from pcfgtool.parsing.branch_and_bound.lower_bounds import (
     SCALE,
     Bounds,
@@ -30,7 +31,6 @@ from pcfgtool.parsing.branch_and_bound.lower_bounds import (
     lower_bound,
 )
 from pcfgtool.parsing.cky.cells import Layout
-from pcfgtool.parsing.cky.viterbi import Choices
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.results import Parse, Tags, Words
 
@@ -99,7 +99,9 @@ def _memory(costs: Costs, layout: Layout) -> Iterator[tuple[Bounds, _Work]]:
 
 
 @kernel
-def _search(binary: Choices, unary: Choices, words: Emissions, bounds: Bounds, work: _Work) -> int:
+def _search(
+    binary: RuleIndex, unary: RuleIndex, words: Emissions, bounds: Bounds, work: _Work
+) -> int:
     """The size of the best derivation; or 0, if it cannot be found this way."""
     least = lower_bound(bounds, 0, 0, bounds.length)
     total = least + 1.2 * bounds.length + 4  # what rounding usually takes off
@@ -114,7 +116,7 @@ def _search(binary: Choices, unary: Choices, words: Emissions, bounds: Bounds, w
 
 @step
 def _branch(
-    binary: Choices, unary: Choices, words: Emissions, bounds: Bounds, work: _Work, total: float
+    binary: RuleIndex, unary: RuleIndex, words: Emissions, bounds: Bounds, work: _Work, total: float
 ) -> bool:
     """Gather the edges that may be in a tree of at most `total`; or return False, if too many."""
     work.waiting[:] = 0
@@ -127,11 +129,11 @@ def _branch(
                 node = work.waiting[cell]
                 symbol, budget = work.nodes[node].symbol, work.nodes[node].budget
                 work.waiting[cell] = work.nodes[node].next
-                for at in range(unary.ends[symbol], unary.ends[symbol + 1]):
-                    rest = budget + SCALE * unary.exact_weights[at]
-                    if lower_bound(bounds, unary.lefts[at], start, width) <= rest:
-                        child = _node(work, unary.lefts[at], cell, rest)
-                        _edge(work, node, unary.names[at], unary.exact_weights[at], child, 0)
+                for rule in unary.rules[unary.ends[symbol] : unary.ends[symbol + 1]]:
+                    rest = budget + SCALE * rule.weight
+                    if lower_bound(bounds, rule.left, start, width) <= rest:
+                        child = _node(work, rule.left, cell, rest)
+                        _edge(work, node, rule.step, rule.weight, child, 0)
                 if width == 1:
                     _edge(work, node, WORD, emission(words, bounds.length, symbol, start), 0, 0)
                 else:
@@ -142,10 +144,13 @@ def _branch(
 
 
 @step
-def _split(binary: Choices, bounds: Bounds, work: _Work, node: int, start: int, width: int) -> None:
+def _split(
+    binary: RuleIndex, bounds: Bounds, work: _Work, node: int, start: int, width: int
+) -> None:
     symbol, budget = work.nodes[node].symbol, work.nodes[node].budget
     for at in range(binary.ends[symbol], binary.ends[symbol + 1]):
-        left, right, weight = binary.lefts[at], binary.rights[at], binary.exact_weights[at]
+        rule = binary.rules[at]
+        left, right, weight = rule.left, rule.right, rule.weight
         rest, low = budget + SCALE * weight, 1 if bounds.wide[right] else width - 1
         for split in range(low, width if bounds.wide[left] else 2):
             left_cell = bounds.rows[np.uint64(split)] + start
@@ -155,7 +160,7 @@ def _split(binary: Choices, bounds: Bounds, work: _Work, node: int, start: int, 
             if left_cost + right_cost <= rest:
                 one = _node(work, left, left_cell, rest - right_cost)
                 other = _node(work, right, right_cell, rest - left_cost)
-                _edge(work, node, binary.names[at], weight, one, other)
+                _edge(work, node, rule.step, weight, one, other)
 
 
 @step

@@ -19,18 +19,9 @@ from pcfgtool.jit.vectors import aligned, lanes, load, summed, zeros
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.pairs import Weighted
-from pcfgtool.parsing.binarized.rule_index import bounds, indices
+from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, indices, rule_index
 from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
-
-
-class _Edges(NamedTuple):
-    """The binary edges, by their right child."""
-
-    ends: np.ndarray
-    parents: np.ndarray
-    lefts: np.ndarray
-    weights: np.ndarray
 
 
 class _Work(NamedTuple):
@@ -53,10 +44,9 @@ class PrefixScorer:
         real = (below != NONE) & (corners > 0)
         matrix = sparse.csc_array((corners[real], (below[real], above[real])), (size, size))
         self._corners = _series_steps(matrix)
-        order = np.flatnonzero(right != NONE)
-        order = order[np.argsort(right[order], kind="stable")]
-        ends = bounds(right[order], size)
-        self._edges = _Edges(ends, indices(parent[order]), indices(left[order]), weights[order])
+        rules = binary_rules(form)
+        rules["weight"] = weights[rules["step"]]
+        self._by_right = rule_index(rules, rules["right"], size)
 
     def logprobs(self, chart: Chart) -> np.ndarray:
         """The log probability of each prefix of one or more words."""
@@ -65,7 +55,7 @@ class PrefixScorer:
         forward, ending = aligned(size, np.float64), aligned(size, np.float64)
         work = _Work(forward, np.zeros(length), ending, np.zeros(symbols, bool), np.zeros(symbols))
         found, scaled = np.full(length, -np.inf), isinstance(chart.weights.ring, Real)
-        _forward(self._edges, self._corners, chart.cells, chart.emissions, scaled, work, found)
+        _forward(self._by_right, self._corners, chart.cells, chart.emissions, scaled, work, found)
         return found + np.cumsum(chart.word_scales)
 
 
@@ -104,7 +94,7 @@ def _series_steps(matrix: sparse.csc_array) -> Weighted:
 
 @kernel
 def _forward(
-    edges: _Edges,
+    by_right: RuleIndex,
     corners: Weighted,
     cells: Cells,
     words: Emissions,
@@ -119,7 +109,7 @@ def _forward(
     for end in range(cells.length):
         if end:
             scale = _line_up(cells, scaled, work, end)
-            _advance(edges, work, end)
+            _advance(by_right, work, end)
         for index, child in enumerate(corners.children):
             value, parent = corners.weights[index] * column[child], corners.parents[index]
             column[parent] = value if parent == child else column[parent] + value
@@ -162,14 +152,14 @@ def _line_up(cells: Cells, scaled: bool, work: _Work, end: int) -> float:
 
 
 @step
-def _advance(edges: _Edges, work: _Work, end: int) -> None:
+def _advance(by_right: RuleIndex, work: _Work, end: int) -> None:
     stride = len(work.forward) // len(work.column)
     for right in range(len(work.column)):
         total = zeros(REAL64)
-        for edge in range(edges.ends[right], edges.ends[right + 1]):
-            if work.found[edges.lefts[edge]]:
-                parent, left = edges.parents[edge] * stride, edges.lefts[edge] * stride
+        for rule in by_right.rules[by_right.ends[right] : by_right.ends[right + 1]]:
+            if work.found[rule.left]:
+                parent, left = rule.parent * stride, rule.left * stride
                 for start in range(0, end, lanes(REAL64)):
-                    inside = load(REAL64, work.ending, left + start) * edges.weights[edge]
+                    inside = load(REAL64, work.ending, left + start) * rule.weight
                     total += load(REAL64, work.forward, parent + start) * inside
         work.column[right] = summed(total)

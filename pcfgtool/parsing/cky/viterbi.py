@@ -4,29 +4,15 @@ The chart keeps no back-pointers. The few cells on the best tree are worked out 
 far less than remembering how every cell was made.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel, step
-from pcfgtool.jit.semirings import MAX_PLUS
 from pcfgtool.parsing.binarized.derivations import WORD, build
 from pcfgtool.parsing.binarized.emissions import Emissions, emission
-from pcfgtool.parsing.binarized.rule_index import bounds, indices
+from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, rule_index, unary_rules
 from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.trees.tree import Tree
-
-
-class Choices(NamedTuple):
-    """The edges or the unaries of each parent, likeliest first."""
-
-    ends: np.ndarray
-    names: np.ndarray  # what a derivation calls each
-    lefts: np.ndarray
-    rights: np.ndarray
-    weights: np.ndarray
-    exact_weights: np.ndarray  # in double precision
 
 
 class Viterbi:
@@ -34,21 +20,8 @@ class Viterbi:
 
     def __init__(self, cky: Cky) -> None:
         self.form = form = cky.form
-        weights, edges = cky.weights(MAX_PLUS), cky.pairs.edges
-        parent, left, right, _ = form.table[edges].T
-        exact = np.log(form.edge_weights[edges])
-        self.binary = self._choices(parent, edges, left, right, weights.binary, exact)
-        parent, child, weight = weights.unaries
-        names = len(form.table) + np.arange(len(parent))
-        with np.errstate(divide="ignore"):
-            exact = np.log(form.unary_weights(best=True))
-        self.unary = self._choices(parent, names, child, child, weight, exact)
-
-    def _choices(self, parents: np.ndarray, *columns: np.ndarray) -> Choices:
-        order = np.lexsort((-columns[-1], parents))
-        names, lefts, rights, weights, exact = (column[order] for column in columns)
-        ends = bounds(parents[order], len(self.form.names))
-        return Choices(ends, indices(names), indices(lefts), indices(rights), weights, exact)
+        self.binary = _by_parent(binary_rules(form, cky.pairs.edges), len(form.names))
+        self.unary = _by_parent(unary_rules(form, best=True), len(form.names))
 
     def best(
         self, chart: Chart, symbol: int = 0, start: int = 0, end: int | None = None
@@ -69,6 +42,13 @@ class Viterbi:
         return shown, logprob + float(chart.word_scales[start:end].sum())
 
 
+def _by_parent(rules: np.ndarray, symbols: int) -> RuleIndex:
+    """With logarithms for weights."""
+    with np.errstate(divide="ignore"):
+        rules["weight"] = np.log(rules["weight"])
+    return rule_index(rules, rules["parent"], symbols, ranked=True)
+
+
 @step
 def _value(cells: Cells, symbol: int, start: int, width: int) -> float:
     return value_at(cells, symbol, start, width, np.float32(-np.inf))
@@ -76,8 +56,8 @@ def _value(cells: Cells, symbol: int, start: int, width: int) -> float:
 
 @brief_kernel
 def _trace(
-    binary: Choices,
-    unary: Choices,
+    binary: RuleIndex,
+    unary: RuleIndex,
     words: Emissions,
     cells: Cells,
     stack: np.ndarray,
@@ -100,15 +80,15 @@ def _trace(
         elif score != goal:
             other, edge, split = _best_binary(binary, cells, symbol, start, width, goal)
             if other >= score:
-                nodes[size - 1, 1], chain = binary.names[edge], size
-                logprob += binary.exact_weights[edge]
-                _push(stack, depth, binary.rights[edge], start + split, width - split)
-                _push(stack, depth + 1, binary.lefts[edge], start, split)
+                nodes[size - 1, 1], chain = binary.rules[edge].step, size
+                logprob += binary.rules[edge].weight
+                _push(stack, depth, binary.rules[edge].right, start + split, width - split)
+                _push(stack, depth + 1, binary.rules[edge].left, start, split)
                 depth += 2
                 continue
-        nodes[size - 1, 1] = unary.names[choice]
-        logprob += unary.exact_weights[choice]
-        _push(stack, depth, unary.lefts[choice], start, width)
+        nodes[size - 1, 1] = unary.rules[choice].step
+        logprob += unary.rules[choice].weight
+        _push(stack, depth, unary.rules[choice].left, start, width)
         depth += 1
     return size, logprob
 
@@ -120,15 +100,17 @@ def _push(stack: np.ndarray, depth: int, symbol: int, start: int, width: int) ->
 
 @step
 def _best_unary(
-    unary: Choices, cells: Cells, nodes: np.ndarray, chain: int, size: int, start: int, width: int
+    unary: RuleIndex, cells: Cells, nodes: np.ndarray, chain: int, size: int, start: int, width: int
 ) -> tuple[float, int]:
     """The best child for the last node. Rounding must not lead back to a node of its chain."""
     best, choice, symbol = np.float32(-np.inf), np.uint64(0), nodes[size - 1, 0]
     for index in range(unary.ends[symbol], unary.ends[symbol + 1]):
-        score = _value(cells, unary.lefts[index], start, width) + unary.weights[index]
+        score = _value(cells, unary.rules[index].left, start, width) + np.float32(
+            unary.rules[index].weight
+        )
         fresh = score > best
         for node in range(chain, size if fresh else chain):
-            fresh &= nodes[node, 0] != unary.lefts[index]
+            fresh &= nodes[node, 0] != unary.rules[index].left
         if fresh:
             best, choice = score, index  # type: ignore[assignment]
     return best, choice  # type: ignore[return-value]
@@ -136,16 +118,16 @@ def _best_unary(
 
 @step
 def _best_binary(
-    binary: Choices, cells: Cells, symbol: int, start: int, width: int, goal: float
+    binary: RuleIndex, cells: Cells, symbol: int, start: int, width: int, goal: float
 ) -> tuple[float, int, int]:
     best, choice, best_split = np.float32(-np.inf), np.uint64(0), 0
     for edge in range(binary.ends[symbol], binary.ends[symbol + 1]):
-        left, right = binary.lefts[edge], binary.rights[edge]
+        left, right = binary.rules[edge].left, binary.rules[edge].right
         low = max(cells.first[left], width - cells.last[right])
         for split in range(low, min(cells.last[left], width - cells.first[right]) + 1):
             score = _value(cells, left, start, split)
             score += _value(cells, right, start + split, width - split)
-            score += binary.weights[edge]
+            score += np.float32(binary.rules[edge].weight)
             if score > best:
                 best, choice, best_split = score, edge, split  # type: ignore[assignment]
         if best >= goal:

@@ -20,6 +20,7 @@ from pcfgtool.jit.vectors import (
     zeros,
 )
 from pcfgtool.parsing.binarized.derivations import WORD
+from pcfgtool.parsing.binarized.rule_index import RuleIndex
 from pcfgtool.parsing.cky.cells import Cells, power_of_two, split_exponent, value_at
 from pcfgtool.parsing.forest.packed import SAME, Forest
 
@@ -28,26 +29,21 @@ LONGEST_CHAIN = 12
 
 _SLACK = 2.0  # a node this close to the threshold seldom has an edge above it
 
-CHOICE = np.dtype([("weight", "f8"), ("step", "i4"), ("child", "u4")])
-JOIN = np.dtype([("weight", "f8"), ("step", "i4"), ("left", "u4"), ("right", "u4")], align=True)
 ITEM = np.dtype([("outside", "f8"), ("at", "i8"), ("symbol", "u4"), ("next", "u4")])
 
 
-class Rules(NamedTuple):
+class PruningGrammar(NamedTuple):
     """Binary edges that have a tag as a child are grouped by it; the others join two phrases.
 
     The likeliest edge of a group is first, and so is a parent's likeliest join.
     """
 
-    join_ends: np.ndarray  # [symbols + 1]
-    joins: np.ndarray
+    joins: RuleIndex  # by parent
     tags: int
-    tag_numbers: np.ndarray  # [symbols] its place in `group_ends`; 0 for a phrase
-    group_ends: np.ndarray  # [symbols x tags x 2 + 1] for a tag on the left, and on the right
-    tagged: np.ndarray
+    tag_numbers: np.ndarray  # [symbols] 0 for a phrase
+    tagged: RuleIndex  # by parent, the tag's number, and whether it is on the right
     most_edges: int  # of one parent
-    unary_ends: np.ndarray  # [symbols + 1]
-    unary: np.ndarray
+    unary: RuleIndex  # by parent
 
 
 class Work(NamedTuple):
@@ -68,7 +64,7 @@ class Work(NamedTuple):
 @kernel
 def pruned_outside(
     ring: Any,
-    rules: Rules,
+    grammar: PruningGrammar,
     cells: Cells,
     is_tag: np.ndarray,
     threshold: float,
@@ -77,7 +73,7 @@ def pruned_outside(
 ) -> bool:
     """Fill `forest`; or return False, if it is too small."""
     mode = swap_float_mode(FLUSH_DENORMALS)
-    has_room = _fill(ring, rules, cells, is_tag, threshold, work, forest)
+    has_room = _fill(ring, grammar, cells, is_tag, threshold, work, forest)
     swap_float_mode(mode)
     return has_room
 
@@ -85,7 +81,7 @@ def pruned_outside(
 @step
 def _fill(
     ring: Any,
-    rules: Rules,
+    grammar: PruningGrammar,
     cells: Cells,
     is_tag: np.ndarray,
     threshold: float,
@@ -96,9 +92,9 @@ def _fill(
     work.latest[:] = 0
     work.strip_at[:] = 0
     work.sizes[0], work.sizes[3] = 1, cells.length + 1
-    _list_tags(rules, cells, work)
+    _list_tags(grammar, cells, work)
     _add_node(work, forest, 0, 0, 0, cells.length, 1 / value_at(cells, 0, 0, cells.length, 0.0))
-    most = (LONGEST_CHAIN + 2) * (len(rules.unary) + len(cells.first))
+    most = (LONGEST_CHAIN + 2) * (len(grammar.unary.rules) + len(cells.first))
     for width in range(cells.length, 0, -1):
         for start in range(cells.length - width + 1):
             first = work.sizes[1] if width < cells.length else 0
@@ -109,19 +105,19 @@ def _fill(
                 symbol, outside = work.items[item].symbol, work.items[item].outside
                 node = _add_node(work, forest, first, symbol, start, start + width, outside)
                 work.item_nodes[item], item = node, work.items[item].next
-            bottom = _add_chains(rules, cells, threshold, work, forest, first)
+            bottom = _add_chains(grammar, cells, threshold, work, forest, first)
             highest = _set_factors(ring, cells, start, width) if bottom < work.sizes[1] else 0.0
             for node in range(bottom, work.sizes[1]):
                 symbol = forest.nodes[node].symbol
-                if _room(work) < 2 * width * rules.most_edges:
+                if _room(work) < 2 * width * grammar.most_edges:
                     return False
                 forest.nodes[node].edges = work.sizes[2]
                 posterior = work.outside[node] * value_at(cells, symbol, start, width, 0.0)
                 if width == 1 and is_tag[start, symbol]:
                     _add_edge(work, forest, WORD, 0, 0)
                 elif width > 1 and posterior >= _SLACK * threshold:
-                    _add_tagged(rules, cells, threshold, work, forest, node)
-                    _add_joins(ring, rules, cells, threshold, work, forest, node, highest)
+                    _add_tagged(grammar, cells, threshold, work, forest, node)
+                    _add_joins(ring, grammar, cells, threshold, work, forest, node, highest)
     forest.nodes[work.sizes[1]].edges = work.sizes[2]
     for edge in forest.edges[: work.sizes[2]]:
         if edge.right:
@@ -130,8 +126,8 @@ def _fill(
 
 
 @step
-def _list_tags(rules: Rules, cells: Cells, work: Work) -> None:
-    for symbol, number in enumerate(rules.tag_numbers):
+def _list_tags(grammar: PruningGrammar, cells: Cells, work: Work) -> None:
+    for symbol, number in enumerate(grammar.tag_numbers):
         for position in range(cells.length if number and cells.first[symbol] == 1 else 0):
             if cells.inside[cells.bases[symbol] + position] > 0:
                 work.tags[position, 0] += 1
@@ -167,7 +163,7 @@ def _add_edge(work: Work, forest: Forest, name: int, left: int, right: int) -> N
 
 @step
 def _add_chains(
-    rules: Rules, cells: Cells, threshold: float, work: Work, forest: Forest, first: int
+    grammar: PruningGrammar, cells: Cells, threshold: float, work: Work, forest: Forest, first: int
 ) -> int:
     """Give a cell's nodes their unary edges, a depth at a time. Returns its first bottom node."""
     low = first
@@ -178,11 +174,13 @@ def _add_chains(
             parent.edges = work.sizes[2]
             start, end, symbol = np.int64(parent.start), np.int64(parent.end), parent.symbol
             _add_edge(work, forest, SAME, 0, 0)
-            for unary in rules.unary[rules.unary_ends[symbol] : rules.unary_ends[symbol + 1]]:
+            for unary in grammar.unary.rules[
+                grammar.unary.ends[symbol] : grammar.unary.ends[symbol + 1]
+            ]:
                 outside = work.outside[node] * unary.weight
-                posterior = outside * value_at(cells, unary.child, start, end - start, 0.0)
+                posterior = outside * value_at(cells, unary.left, start, end - start, 0.0)
                 if posterior > threshold and depth < LONGEST_CHAIN:
-                    child = _add_node(work, forest, high, unary.child, start, end, outside)
+                    child = _add_node(work, forest, high, unary.left, start, end, outside)
                     _add_edge(work, forest, unary.step, child, 0)
         low = high
     for node in range(first, low):
@@ -220,7 +218,7 @@ def _set_factors(ring: Any, cells: Cells, start: int, width: int) -> float:
 
 @step
 def _add_tagged(
-    rules: Rules, cells: Cells, threshold: float, work: Work, forest: Forest, node: int
+    grammar: PruningGrammar, cells: Cells, threshold: float, work: Work, forest: Forest, node: int
 ) -> None:
     symbol, start = forest.nodes[node].symbol, np.int64(forest.nodes[node].start)
     width = forest.nodes[node].end - start
@@ -228,26 +226,25 @@ def _add_tagged(
         position, rest = start + side * (width - 1), start + 1 - side
         around = work.outside[node] * cells.factors[width - 1 if side else 1]
         for tag in work.tags[position, 1 : 1 + work.tags[position, 0]]:
-            group = 2 * (symbol * rules.tags + rules.tag_numbers[tag]) + side
+            group = 2 * (symbol * grammar.tags + grammar.tag_numbers[tag]) + side
             inside = cells.inside[cells.bases[tag] + position]
-            for at in range(rules.group_ends[group], rules.group_ends[group + 1]):
-                choice = rules.tagged[at]
-                outside = around * choice.weight * inside
+            for at in range(grammar.tagged.ends[group], grammar.tagged.ends[group + 1]):
+                rule = grammar.tagged.rules[at]
+                phrase = rule.left if side else rule.right
+                outside = around * rule.weight * inside
                 if 2 * outside <= threshold:  # no value in a cell reaches 2
                     break
-                value = value_at(cells, choice.child, rest, width - 1, 0.0)
+                value = value_at(cells, phrase, rest, width - 1, 0.0)
                 if outside * value > threshold:
-                    one = _add_item(work, cells, tag, position, around * choice.weight * value)
-                    two = _add_item(
-                        work, cells, choice.child, cells.rows[width - 1] + rest, outside
-                    )
-                    _add_edge(work, forest, choice.step, two if side else one, one if side else two)
+                    one = _add_item(work, cells, tag, position, around * rule.weight * value)
+                    two = _add_item(work, cells, phrase, cells.rows[width - 1] + rest, outside)
+                    _add_edge(work, forest, rule.step, two if side else one, one if side else two)
 
 
 @step
 def _add_joins(
     ring: Any,
-    rules: Rules,
+    grammar: PruningGrammar,
     cells: Cells,
     threshold: float,
     work: Work,
@@ -258,8 +255,8 @@ def _add_joins(
     """A vector tries an edge at neighbouring split points."""
     symbol, start = forest.nodes[node].symbol, np.int64(forest.nodes[node].start)
     end = np.int64(forest.nodes[node].end)
-    for at in range(rules.join_ends[symbol], rules.join_ends[symbol + 1]):
-        join = rules.joins[at]
+    for at in range(grammar.joins.ends[symbol], grammar.joins.ends[symbol + 1]):
+        join = grammar.joins.rules[at]
         outside = work.outside[node] * join.weight
         if 4 * outside * highest <= threshold:
             break

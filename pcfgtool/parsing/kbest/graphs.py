@@ -8,9 +8,10 @@ import numpy as np
 from pcfgtool.jit.kernels import brief_kernel
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+from pcfgtool.parsing.binarized.rule_index import RuleIndex
 from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
-from pcfgtool.parsing.cky.viterbi import Choices, Viterbi
+from pcfgtool.parsing.cky.viterbi import Viterbi
 from pcfgtool.parsing.forest.packed import SAME, Forest
 from pcfgtool.parsing.kbest.hypergraph import Hyperedge
 
@@ -52,11 +53,10 @@ class ChartGraph:
             return Hyperedge(best, best, (), self._chart.words[start])
         index, middle = int(choice), start + int(split)
         if split:
-            binary = self._viterbi.binary
-            left, right = binary.lefts.item(index), binary.rights.item(index)
-            parts = (left, start, middle), (right, middle, end)
-            return Hyperedge(best, binary.exact_weights.item(index), parts)
-        unary = self._form.unaries[self._viterbi.unary.names.item(index) - len(self._form.table)]
+            weight, _, _, left, right = self._viterbi.binary.rules.item(index)
+            return Hyperedge(best, weight, ((left, start, middle), (right, middle, end)))
+        step = self._viterbi.unary.rules["step"].item(index)
+        unary = self._form.unaries[step - len(self._form.table)]
         weight, child = math.log(self._form.edge_weights[unary.edge]), (unary.child, start, end)
         if unary.empty == NONE:
             return Hyperedge(best, weight, (child,))
@@ -78,8 +78,8 @@ class ChartGraph:
 
 @brief_kernel
 def _list_hyperedges(
-    binary: Choices,
-    unary: Choices,
+    binary: RuleIndex,
+    unary: RuleIndex,
     cells: Cells,
     symbol: int,
     start: int,
@@ -89,17 +89,16 @@ def _list_hyperedges(
     """Each row of `found` gets a score, a choice, and the width of a binary edge's left child."""
     size = 0
     for edge in range(binary.ends[symbol], binary.ends[symbol + 1]):
-        left, right = binary.lefts[edge], binary.rights[edge]
+        left, right = binary.rules[edge].left, binary.rules[edge].right
         low = max(cells.first[left], width - cells.last[right])
         for split in range(low, min(cells.last[left], width - cells.first[right]) + 1):
-            score = binary.exact_weights[edge] + value_at(cells, left, start, split, -np.inf)
+            score = binary.rules[edge].weight + value_at(cells, left, start, split, -np.inf)
             score += value_at(cells, right, start + split, width - split, -np.inf)
             found[size, 0], found[size, 1], found[size, 2] = score, edge, split
             size += score > -np.inf
     for edge in range(unary.ends[symbol], unary.ends[symbol + 1]):
-        score = unary.exact_weights[edge] + value_at(
-            cells, unary.lefts[edge], start, width, -np.inf
-        )
+        rule = unary.rules[edge]
+        score = rule.weight + value_at(cells, rule.left, start, width, -np.inf)
         found[size, 0], found[size, 1], found[size, 2] = score, edge, 0
         size += score > -np.inf
     return size
