@@ -13,6 +13,7 @@ from pcfgtool.parsing.binarized.rule_index import (
     RuleIndex,
     binary_rules,
     indices,
+    places,
     rule_index,
     unary_rules,
 )
@@ -102,7 +103,8 @@ def _predict(
             size -= 1
             parent = stack[size]
             fits |= start < cells.length and is_tag[start, parent]
-            for rule in by_parent.rules[by_parent.ends[parent] : by_parent.ends[parent + 1]]:
+            for at in places(by_parent, parent):
+                rule = by_parent.rules[at]
                 left, right = rule.left, rule.right
                 if not here[left]:
                     here[left], stack[size], size = True, left, size + 1

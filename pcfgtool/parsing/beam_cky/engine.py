@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, boundaries
-from pcfgtool.parsing.beam_cky.search import NODES, Answers, BeamGrammar, arrange, search, workspace
+from pcfgtool.parsing.beam_cky.search import NODES, Answers, BeamRules, arrange, search, workspace
 from pcfgtool.parsing.binarized.derivations import build, rooted
 from pcfgtool.parsing.binarized.emissions import emitter_for, look_up_all
 from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
@@ -21,9 +21,9 @@ _ROOM = 48  # items for each cell, on average
 
 class BeamEngine(BranchAndBoundEngine):
     @cached_property
-    def _guided(self) -> "tuple[BeamGrammar, Boundaries] | None":
-        grammar = arrange(self.form)
-        return grammar and (grammar, boundaries(self.form))
+    def _guided(self) -> "tuple[BeamRules, Boundaries] | None":
+        rules = arrange(self.form)
+        return rules and (rules, boundaries(self.form))
 
     def prepare(self) -> None:
         super().prepare()
@@ -36,7 +36,7 @@ class BeamEngine(BranchAndBoundEngine):
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         if not (batch and self._guided):
             return super().quick_parses(batch)
-        (grammar, model), symbols = self._guided, len(self.form.names)
+        (rules, model), symbols = self._guided, len(self.form.names)
         lengths = np.array([len(words) for words, _ in batch])
         rooms = 4 * symbols + _ROOM * lengths * lengths // 2 + 200 * lengths
         nodes = np.empty((NODES * lengths.sum(), 2), np.int32)
@@ -44,7 +44,7 @@ class BeamEngine(BranchAndBoundEngine):
         longest, leaves = lengths.max().item(), look_up_all(self.lexicon, batch)
         emitter = emitter_for(self.form, len(self.lexicon.symbols), longest)
         with workspace(longest, rooms.max().item(), symbols, len(model.bigrams)) as (guides, work):
-            search(grammar, model, leaves, emitter, guides, work, answers, _BEAMS)
+            search(rules, model, leaves, emitter, guides, work, answers, _BEAMS)
         found: list[Parse | None] = []
         first, logprobs = 0, answers.logprobs.tolist()
         for (words, _), size, logprob in zip(batch, answers.sizes.tolist(), logprobs, strict=True):

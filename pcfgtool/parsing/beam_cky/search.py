@@ -17,7 +17,13 @@ from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, Guides, set_gu
 from pcfgtool.parsing.binarized.derivations import WORD, list_nodes
 from pcfgtool.parsing.binarized.emissions import Emissions, Emitter, Leaves, gather
 from pcfgtool.parsing.binarized.form import BinaryForm
-from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, rule_index, unary_rules
+from pcfgtool.parsing.binarized.rule_index import (
+    RuleIndex,
+    binary_rules,
+    places,
+    rule_index,
+    unary_rules,
+)
 
 NODES = 12  # of a derivation, for each word
 _MOST_PAIRS = 1 << 26
@@ -28,7 +34,7 @@ _ITEM = np.dtype(
 _CHILD = np.dtype([("inside", "f8"), ("key", "u4"), ("item", "u4")])
 
 
-class BeamGrammar(NamedTuple):
+class BeamRules(NamedTuple):
     keys: np.ndarray  # [symbols x 2] as left and right child; they add up to a place in `pairs`
     pairs: np.ndarray  # the number of a pair of children; 0 if it has no rules
     binary: RuleIndex  # by that number
@@ -76,7 +82,7 @@ def workspace(length: int, room: int, symbols: int, labels: int) -> Iterator[tup
         yield guides, work
 
 
-def arrange(form: BinaryForm) -> BeamGrammar | None:
+def arrange(form: BinaryForm) -> BeamRules | None:
     """None if the grammar does not suit this search."""
     binary, unary = binary_rules(form), unary_rules(form, best=True)
     left, right = binary["left"], binary["right"]
@@ -87,18 +93,18 @@ def arrange(form: BinaryForm) -> BeamGrammar | None:
     keys = np.zeros((len(form.names), 2), np.uint32)
     keys[lefts, 0] = (1 + np.arange(len(lefts))) * (len(rights) + 1)
     keys[rights, 1] = 1 + np.arange(len(rights))
-    places, pair = np.unique(keys[left, 0] + keys[right, 1], return_inverse=True)
-    if len(places) >= 1 << 16:
+    used, pair = np.unique(keys[left, 0] + keys[right, 1], return_inverse=True)
+    if len(used) >= 1 << 16:
         return None
     pairs = np.zeros(size, np.uint16)
-    pairs[places] = 1 + np.arange(len(places))
-    by_pair = rule_index(binary, pair + 1, len(places) + 1)
-    return BeamGrammar(keys, pairs, by_pair, rule_index(unary, unary["left"], len(keys)))
+    pairs[used] = 1 + np.arange(len(used))
+    by_pair = rule_index(binary, pair + 1, len(used) + 1)
+    return BeamRules(keys, pairs, by_pair, rule_index(unary, unary["left"], len(keys)))
 
 
 @kernel
 def search(
-    grammar: BeamGrammar,
+    rules: BeamRules,
     model: Boundaries,
     leaves: Leaves,
     emitter: Emitter,
@@ -118,7 +124,7 @@ def search(
         if not set_guides(model, words, guides):
             continue
         for in_cell, in_width in beams:
-            root = _fill(grammar, words, guides, work, in_cell, in_width)
+            root = _fill(rules, words, guides, work, in_cell, in_width)
             if root:
                 size = list_nodes(work.items, root, answers.nodes[used : used + NODES * length])
                 logprob = math.log(work.items[root].inside)
@@ -131,12 +137,7 @@ def search(
 
 @step
 def _fill(
-    grammar: BeamGrammar,
-    words: Emissions,
-    guides: Guides,
-    work: _Work,
-    in_cell: float,
-    in_width: float,
+    rules: BeamRules, words: Emissions, guides: Guides, work: _Work, in_cell: float, in_width: float
 ) -> int:
     """The item at the root of the best parse, or 0."""
     length, items, children, floor = len(guides.scales), 1, 0, 0.0
@@ -149,17 +150,17 @@ def _fill(
             count = (
                 _emit(words, guides, work, start)
                 if width == 1
-                else _combine(grammar, work, start, end)
+                else _combine(rules, work, start, end)
             )
             left, right, top = guides.left[start], guides.right[end], 0.0
             for symbol in work.touched[:count]:
                 top = max(top, work.best[symbol].inside * left[symbol] * right[symbol])
             highest = max(highest, top)
             least = max(top * in_cell, floor * in_width) if width < length else 0.0
-            first, items = items, _select(grammar, work, left, right, count, least, items)
+            first, items = items, _select(rules, work, left, right, count, least, items)
             if not items:
                 return 0
-            children = _index(grammar, work, start, end, first, items, children)
+            children = _index(rules, work, start, end, first, items, children)
         floor = highest if width > 1 and highest > 0 else floor
     root = work.placed[0]
     return np.int64(root) if first <= root < items and work.items[root].symbol == 0 else 0  # type: ignore[return-value]
@@ -178,7 +179,7 @@ def _emit(words: Emissions, guides: Guides, work: _Work, position: int) -> int:
 
 
 @step
-def _combine(grammar: BeamGrammar, work: _Work, start: int, end: int) -> int:
+def _combine(rules: BeamRules, work: _Work, start: int, end: int) -> int:
     # best[A] = max over split, items B and C, and A -> B C of weight * inside[B] * inside[C]
     count, children, spans = np.uint64(0), work.children, work.spans
     for split in range(start + 1, end):
@@ -188,14 +189,12 @@ def _combine(grammar: BeamGrammar, work: _Work, start: int, end: int) -> int:
         for one in range(spans[start, split, 0], spans[start, split, 1]):
             left = children[one]
             for other in range(low, high):
-                pair = grammar.pairs[left.key + children[other].key]
+                pair = rules.pairs[left.key + children[other].key]
                 if not pair:
                     continue
                 inside = left.inside * children[other].inside
-                for at in range(
-                    grammar.binary.ends[pair], grammar.binary.ends[pair + np.uint16(1)]
-                ):
-                    rule = grammar.binary.rules[at]
+                for at in places(rules.binary, pair):
+                    rule = rules.binary.rules[at]
                     item, value = work.best[rule.parent], inside * rule.weight
                     if value > item.inside:
                         work.touched[count] = rule.parent
@@ -207,7 +206,7 @@ def _combine(grammar: BeamGrammar, work: _Work, start: int, end: int) -> int:
 
 @step
 def _select(
-    grammar: BeamGrammar,
+    rules: BeamRules,
     work: _Work,
     left: np.ndarray,
     right: np.ndarray,
@@ -226,8 +225,8 @@ def _select(
     child = first
     while child < size:
         symbol = items[child].symbol
-        for at in range(grammar.unary.ends[symbol], grammar.unary.ends[symbol + np.uint32(1)]):
-            rule = grammar.unary.rules[at]
+        for at in places(rules.unary, symbol):
+            rule = rules.unary.rules[at]
             parent, value = rule.parent, items[child].inside * rule.weight
             old = work.placed[parent]
             is_beaten = (
@@ -246,17 +245,17 @@ def _select(
 
 @step
 def _index(
-    grammar: BeamGrammar, work: _Work, start: int, end: int, first: int, last: int, size: int
+    rules: BeamRules, work: _Work, start: int, end: int, first: int, last: int, size: int
 ) -> int:
     """List a cell's items as children. Its bounds are kept by start and by end, for locality."""
     for side in range(2):
         work.spans[start, end, side] = work.spans[end, start, side] = size
         for item in range(first, last):
             symbol = work.items[item].symbol
-            if grammar.keys[symbol, side] and work.placed[symbol] == item:
+            if rules.keys[symbol, side] and work.placed[symbol] == item:
                 child = work.children[size]
                 child.inside, child.item = work.items[item].inside, item
-                child.key = grammar.keys[symbol, side]
+                child.key = rules.keys[symbol, side]
                 size += 1
     work.spans[start, end, 2] = work.spans[end, start, 2] = size
     return size

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pcfgtool.jit.kernels import step
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 
 RULE = np.dtype(
@@ -23,6 +24,12 @@ def rule_index(rules: np.ndarray, keys: np.ndarray, size: int, ranked: bool = Fa
     """Keys are below `size`. Rules that share one keep their order, or are `ranked` best first."""
     order = np.lexsort((-rules["weight"], keys) if ranked else (keys,))
     return RuleIndex(bounds(keys[order], size), rules[order])
+
+
+@step
+def places(index: RuleIndex, key: int) -> range:
+    """Where in `index.rules` those with a key lie."""
+    return range(index.ends[np.uint64(key)], index.ends[np.uint64(key) + np.uint64(1)])
 
 
 def binary_rules(form: BinaryForm, edges: np.ndarray | None = None) -> np.ndarray:

@@ -19,7 +19,7 @@ from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.semirings import MAX_COST
 from pcfgtool.parsing.binarized.derivations import WORD, build, list_nodes, rooted
 from pcfgtool.parsing.binarized.emissions import Emissions, emission, emissions, look_up
-from pcfgtool.parsing.binarized.rule_index import RuleIndex
+from pcfgtool.parsing.binarized.rule_index import RuleIndex, places
 from pcfgtool.parsing.branch_and_bound.lower_bounds import (
     SCALE,
     Bounds,
@@ -129,7 +129,8 @@ def _branch(
                 node = work.waiting[cell]
                 symbol, budget = work.nodes[node].symbol, work.nodes[node].budget
                 work.waiting[cell] = work.nodes[node].next
-                for rule in unary.rules[unary.ends[symbol] : unary.ends[symbol + 1]]:
+                for at in places(unary, symbol):
+                    rule = unary.rules[at]
                     rest = budget + SCALE * rule.weight
                     if lower_bound(bounds, rule.left, start, width) <= rest:
                         child = _node(work, rule.left, cell, rest)
@@ -148,7 +149,7 @@ def _split(
     binary: RuleIndex, bounds: Bounds, work: _Work, node: int, start: int, width: int
 ) -> None:
     symbol, budget = work.nodes[node].symbol, work.nodes[node].budget
-    for at in range(binary.ends[symbol], binary.ends[symbol + 1]):
+    for at in places(binary, symbol):
         rule = binary.rules[at]
         left, right, weight = rule.left, rule.right, rule.weight
         rest, low = budget + SCALE * weight, 1 if bounds.wide[right] else width - 1

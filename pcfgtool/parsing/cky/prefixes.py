@@ -19,7 +19,13 @@ from pcfgtool.jit.vectors import aligned, lanes, load, summed, zeros
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.pairs import Weighted
-from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, indices, rule_index
+from pcfgtool.parsing.binarized.rule_index import (
+    RuleIndex,
+    binary_rules,
+    indices,
+    places,
+    rule_index,
+)
 from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
 
@@ -156,7 +162,8 @@ def _advance(by_right: RuleIndex, work: _Work, end: int) -> None:
     stride = len(work.forward) // len(work.column)
     for right in range(len(work.column)):
         total = zeros(REAL64)
-        for rule in by_right.rules[by_right.ends[right] : by_right.ends[right + 1]]:
+        for at in places(by_right, right):
+            rule = by_right.rules[at]
             if work.found[rule.left]:
                 parent, left = rule.parent * stride, rule.left * stride
                 for start in range(0, end, lanes(REAL64)):

@@ -9,7 +9,13 @@ import numpy as np
 from pcfgtool.jit.kernels import brief_kernel, step
 from pcfgtool.parsing.binarized.derivations import WORD, build
 from pcfgtool.parsing.binarized.emissions import Emissions, emission
-from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, rule_index, unary_rules
+from pcfgtool.parsing.binarized.rule_index import (
+    RuleIndex,
+    binary_rules,
+    places,
+    rule_index,
+    unary_rules,
+)
 from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.trees.tree import Tree
@@ -104,7 +110,7 @@ def _best_unary(
 ) -> tuple[float, int]:
     """The best child for the last node. Rounding must not lead back to a node of its chain."""
     best, choice, symbol = np.float32(-np.inf), np.uint64(0), nodes[size - 1, 0]
-    for index in range(unary.ends[symbol], unary.ends[symbol + 1]):
+    for index in places(unary, symbol):
         score = _value(cells, unary.rules[index].left, start, width) + np.float32(
             unary.rules[index].weight
         )
@@ -112,7 +118,7 @@ def _best_unary(
         for node in range(chain, size if fresh else chain):
             fresh &= nodes[node, 0] != unary.rules[index].left
         if fresh:
-            best, choice = score, index  # type: ignore[assignment]
+            best, choice = score, index
     return best, choice  # type: ignore[return-value]
 
 
@@ -121,7 +127,7 @@ def _best_binary(
     binary: RuleIndex, cells: Cells, symbol: int, start: int, width: int, goal: float
 ) -> tuple[float, int, int]:
     best, choice, best_split = np.float32(-np.inf), np.uint64(0), 0
-    for edge in range(binary.ends[symbol], binary.ends[symbol + 1]):
+    for edge in places(binary, symbol):
         left, right = binary.rules[edge].left, binary.rules[edge].right
         low = max(cells.first[left], width - cells.last[right])
         for split in range(low, min(cells.last[left], width - cells.first[right]) + 1):
@@ -129,7 +135,7 @@ def _best_binary(
             score += _value(cells, right, start + split, width - split)
             score += np.float32(binary.rules[edge].weight)
             if score > best:
-                best, choice, best_split = score, edge, split  # type: ignore[assignment]
+                best, choice, best_split = score, edge, split
         if best >= goal:
             break
     return best, choice, best_split  # type: ignore[return-value]

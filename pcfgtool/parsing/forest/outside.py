@@ -20,7 +20,7 @@ from pcfgtool.jit.vectors import (
     zeros,
 )
 from pcfgtool.parsing.binarized.derivations import WORD
-from pcfgtool.parsing.binarized.rule_index import RuleIndex
+from pcfgtool.parsing.binarized.rule_index import RuleIndex, places
 from pcfgtool.parsing.cky.cells import Cells, power_of_two, split_exponent, value_at
 from pcfgtool.parsing.forest.packed import SAME, Forest
 
@@ -32,7 +32,7 @@ _SLACK = 2.0  # a node this close to the threshold seldom has an edge above it
 ITEM = np.dtype([("outside", "f8"), ("at", "i8"), ("symbol", "u4"), ("next", "u4")])
 
 
-class PruningGrammar(NamedTuple):
+class PruningRules(NamedTuple):
     """Binary edges that have a tag as a child are grouped by it; the others join two phrases.
 
     The likeliest edge of a group is first, and so is a parent's likeliest join.
@@ -64,7 +64,7 @@ class Work(NamedTuple):
 @kernel
 def pruned_outside(
     ring: Any,
-    grammar: PruningGrammar,
+    rules: PruningRules,
     cells: Cells,
     is_tag: np.ndarray,
     threshold: float,
@@ -73,7 +73,7 @@ def pruned_outside(
 ) -> bool:
     """Fill `forest`; or return False, if it is too small."""
     mode = swap_float_mode(FLUSH_DENORMALS)
-    has_room = _fill(ring, grammar, cells, is_tag, threshold, work, forest)
+    has_room = _fill(ring, rules, cells, is_tag, threshold, work, forest)
     swap_float_mode(mode)
     return has_room
 
@@ -81,7 +81,7 @@ def pruned_outside(
 @step
 def _fill(
     ring: Any,
-    grammar: PruningGrammar,
+    rules: PruningRules,
     cells: Cells,
     is_tag: np.ndarray,
     threshold: float,
@@ -92,9 +92,9 @@ def _fill(
     work.latest[:] = 0
     work.strip_at[:] = 0
     work.sizes[0], work.sizes[3] = 1, cells.length + 1
-    _list_tags(grammar, cells, work)
+    _list_tags(rules, cells, work)
     _add_node(work, forest, 0, 0, 0, cells.length, 1 / value_at(cells, 0, 0, cells.length, 0.0))
-    most = (LONGEST_CHAIN + 2) * (len(grammar.unary.rules) + len(cells.first))
+    most = (LONGEST_CHAIN + 2) * (len(rules.unary.rules) + len(cells.first))
     for width in range(cells.length, 0, -1):
         for start in range(cells.length - width + 1):
             first = work.sizes[1] if width < cells.length else 0
@@ -105,19 +105,19 @@ def _fill(
                 symbol, outside = work.items[item].symbol, work.items[item].outside
                 node = _add_node(work, forest, first, symbol, start, start + width, outside)
                 work.item_nodes[item], item = node, work.items[item].next
-            bottom = _add_chains(grammar, cells, threshold, work, forest, first)
+            bottom = _add_chains(rules, cells, threshold, work, forest, first)
             highest = _set_factors(ring, cells, start, width) if bottom < work.sizes[1] else 0.0
             for node in range(bottom, work.sizes[1]):
                 symbol = forest.nodes[node].symbol
-                if _room(work) < 2 * width * grammar.most_edges:
+                if _room(work) < 2 * width * rules.most_edges:
                     return False
                 forest.nodes[node].edges = work.sizes[2]
                 posterior = work.outside[node] * value_at(cells, symbol, start, width, 0.0)
                 if width == 1 and is_tag[start, symbol]:
                     _add_edge(work, forest, WORD, 0, 0)
                 elif width > 1 and posterior >= _SLACK * threshold:
-                    _add_tagged(grammar, cells, threshold, work, forest, node)
-                    _add_joins(ring, grammar, cells, threshold, work, forest, node, highest)
+                    _add_tagged(rules, cells, threshold, work, forest, node)
+                    _add_joins(ring, rules, cells, threshold, work, forest, node, highest)
     forest.nodes[work.sizes[1]].edges = work.sizes[2]
     for edge in forest.edges[: work.sizes[2]]:
         if edge.right:
@@ -126,8 +126,8 @@ def _fill(
 
 
 @step
-def _list_tags(grammar: PruningGrammar, cells: Cells, work: Work) -> None:
-    for symbol, number in enumerate(grammar.tag_numbers):
+def _list_tags(rules: PruningRules, cells: Cells, work: Work) -> None:
+    for symbol, number in enumerate(rules.tag_numbers):
         for position in range(cells.length if number and cells.first[symbol] == 1 else 0):
             if cells.inside[cells.bases[symbol] + position] > 0:
                 work.tags[position, 0] += 1
@@ -163,7 +163,7 @@ def _add_edge(work: Work, forest: Forest, name: int, left: int, right: int) -> N
 
 @step
 def _add_chains(
-    grammar: PruningGrammar, cells: Cells, threshold: float, work: Work, forest: Forest, first: int
+    rules: PruningRules, cells: Cells, threshold: float, work: Work, forest: Forest, first: int
 ) -> int:
     """Give a cell's nodes their unary edges, a depth at a time. Returns its first bottom node."""
     low = first
@@ -174,9 +174,8 @@ def _add_chains(
             parent.edges = work.sizes[2]
             start, end, symbol = np.int64(parent.start), np.int64(parent.end), parent.symbol
             _add_edge(work, forest, SAME, 0, 0)
-            for unary in grammar.unary.rules[
-                grammar.unary.ends[symbol] : grammar.unary.ends[symbol + 1]
-            ]:
+            for at in places(rules.unary, symbol):
+                unary = rules.unary.rules[at]
                 outside = work.outside[node] * unary.weight
                 posterior = outside * value_at(cells, unary.left, start, end - start, 0.0)
                 if posterior > threshold and depth < LONGEST_CHAIN:
@@ -218,7 +217,7 @@ def _set_factors(ring: Any, cells: Cells, start: int, width: int) -> float:
 
 @step
 def _add_tagged(
-    grammar: PruningGrammar, cells: Cells, threshold: float, work: Work, forest: Forest, node: int
+    rules: PruningRules, cells: Cells, threshold: float, work: Work, forest: Forest, node: int
 ) -> None:
     symbol, start = forest.nodes[node].symbol, np.int64(forest.nodes[node].start)
     width = forest.nodes[node].end - start
@@ -226,10 +225,10 @@ def _add_tagged(
         position, rest = start + side * (width - 1), start + 1 - side
         around = work.outside[node] * cells.factors[width - 1 if side else 1]
         for tag in work.tags[position, 1 : 1 + work.tags[position, 0]]:
-            group = 2 * (symbol * grammar.tags + grammar.tag_numbers[tag]) + side
+            group = 2 * (symbol * rules.tags + rules.tag_numbers[tag]) + side
             inside = cells.inside[cells.bases[tag] + position]
-            for at in range(grammar.tagged.ends[group], grammar.tagged.ends[group + 1]):
-                rule = grammar.tagged.rules[at]
+            for at in places(rules.tagged, group):
+                rule = rules.tagged.rules[at]
                 phrase = rule.left if side else rule.right
                 outside = around * rule.weight * inside
                 if 2 * outside <= threshold:  # no value in a cell reaches 2
@@ -244,7 +243,7 @@ def _add_tagged(
 @step
 def _add_joins(
     ring: Any,
-    grammar: PruningGrammar,
+    rules: PruningRules,
     cells: Cells,
     threshold: float,
     work: Work,
@@ -255,8 +254,8 @@ def _add_joins(
     """A vector tries an edge at neighbouring split points."""
     symbol, start = forest.nodes[node].symbol, np.int64(forest.nodes[node].start)
     end = np.int64(forest.nodes[node].end)
-    for at in range(grammar.joins.ends[symbol], grammar.joins.ends[symbol + 1]):
-        join = grammar.joins.rules[at]
+    for at in places(rules.joins, symbol):
+        join = rules.joins.rules[at]
         outside = work.outside[node] * join.weight
         if 4 * outside * highest <= threshold:
             break

@@ -8,7 +8,7 @@ import numpy as np
 from pcfgtool.jit.kernels import brief_kernel
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.rule_index import RuleIndex
+from pcfgtool.parsing.binarized.rule_index import RuleIndex, places
 from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.cky.viterbi import Viterbi
@@ -88,7 +88,7 @@ def _list_hyperedges(
 ) -> int:
     """Each row of `found` gets a score, a choice, and the width of a binary edge's left child."""
     size = 0
-    for edge in range(binary.ends[symbol], binary.ends[symbol + 1]):
+    for edge in places(binary, symbol):
         left, right = binary.rules[edge].left, binary.rules[edge].right
         low = max(cells.first[left], width - cells.last[right])
         for split in range(low, min(cells.last[left], width - cells.first[right]) + 1):
@@ -96,7 +96,7 @@ def _list_hyperedges(
             score += value_at(cells, right, start + split, width - split, -np.inf)
             found[size, 0], found[size, 1], found[size, 2] = score, edge, split
             size += score > -np.inf
-    for edge in range(unary.ends[symbol], unary.ends[symbol + 1]):
+    for edge in places(unary, symbol):
         rule = unary.rules[edge]
         score = rule.weight + value_at(cells, rule.left, start, width, -np.inf)
         found[size, 0], found[size, 1], found[size, 2] = score, edge, 0
