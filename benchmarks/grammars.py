@@ -35,8 +35,8 @@ def large_grammar(chance: random.Random) -> tuple[list[str], list[str]]:
         rules[phrase] = {(chance.choice(tags),)}
         while len(rules[phrase]) < 48:
             length = min(10, 2 + int(chance.expovariate(0.6)))
-            pools = [phrases[at:]] * 4 + [tags] * 6
-            rules[phrase].add(tuple(chance.choice(chance.choice(pools)) for _ in range(length)))
+            classes = [phrases[at:]] * 4 + [tags] * 6
+            rules[phrase].add(tuple(chance.choice(chance.choice(classes)) for _ in range(length)))
         rules[phrase] = {*sorted(rules[phrase])[1:], (f"Undefined{at % 20}", phrase)}
     sides = {lhs: sorted(rhs) for lhs, rhs in rules.items()}
     sentences: list[str] = []

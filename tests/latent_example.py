@@ -17,8 +17,8 @@ SENTENCES = {"dog barks": 0.675, "sheep barks": 0.075, "dog bark": 0.125, "sheep
 def latent_text(grammars=1):
     splits = [f"%split {number + 1} {split}" for number in range(grammars) for split in _SPLITS]
     rules = [" ".join([rule, *[table] * grammars]) for rule, table in _RULES.items()]
-    pool = "@@N -> 'dog' [0.5] | 'sheep' [0.5]"
-    return "\n".join(["%model latent", "%marked", *splits, *rules, pool])
+    word_class = "@@N -> 'dog' [0.5] | 'sheep' [0.5]"
+    return "\n".join(["%model latent", "%marked", *splits, *rules, word_class])
 
 
 def latent_example(grammars=1):

@@ -98,7 +98,7 @@ def command(
         raise click.UsageError("--vertical and --horizontal need --binarize")
     trees = read_trees(
         *options.inputs_or_usage(treebanks),
-        # Cleaning would cut marked symbols short, and binarized trees have been through it already.
+        # Cleaning would cut annotations off, and binarized trees have been through it already.
         raw=raw or unbinary,
         keep_functions=keep_functions,
         skip_bad=skip_bad,

@@ -108,27 +108,27 @@ def report(findings: Findings) -> Iterator[str]:
 def likeliest_words(grammar: Grammar) -> dict[tuple[str, int], list[tuple[str, float]]]:
     """The likeliest words of each subsymbol of each tag, in a latent grammar's first refinement.
 
-    A tag has words of its own, and those of the hidden word pools that its unary rules lead to.
+    A tag has words of its own, and those of the hidden word classes that its unary rules lead to.
     """
     import numpy as np
 
     table = grammar.refinements[0].table
     own: dict[str, dict[str, int]] = defaultdict(dict)
-    pools: dict[str, dict[str, int]] = defaultdict(dict)
+    classes: dict[str, dict[str, int]] = defaultdict(dict)
     for index, (lhs, rhs, _) in enumerate(grammar.rules):
         match rhs:
             case (Word(text),):
                 own[lhs][text] = index
-            case (str(pool),) if grammar.label(pool) is None:
-                pools[lhs][pool] = index
+            case (str(word_class),) if grammar.label(word_class) is None:
+                classes[lhs][word_class] = index
     # For each symbol, its words, and an array [word, subsymbol] of their probabilities.
     found: dict[str, tuple[list[str], np.ndarray]] = {}
-    graph = {symbol: pools.get(symbol, ()) for symbol in grammar.symbols}
+    graph = {symbol: classes.get(symbol, ()) for symbol in grammar.symbols}
     for symbol in (symbol for group in analysis.components(graph) for symbol in group):
         parts = [
-            (found[pool][0], found[pool][1] @ table(index).T)
-            for pool, index in pools[symbol].items()
-            if pool in found
+            (found[word_class][0], found[word_class][1] @ table(index).T)
+            for word_class, index in classes[symbol].items()
+            if word_class in found
         ]
         if own[symbol]:
             parts.append((list(own[symbol]), np.array([table(i) for i in own[symbol].values()])))

@@ -13,14 +13,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pcfgtool.trees.heads import HeadRules
-from pcfgtool.trees.labels import MARK, VERBS, symbol_for
+from pcfgtool.trees.labels import CARET, VERBS, symbol_for
 from pcfgtool.trees.tree import Tree, fold, tag_of
 
 NONE, STOP, LEFT, RIGHT = "%", "%stop", "<", ">"
 """No label is spelled like the first two, since `symbol_for` escapes a percent sign."""
 
 PP = "PP"
-BASE = f"{MARK}+base"
+BASE = f"{CARET}+base"
 
 
 class Event(NamedTuple):
@@ -51,7 +51,7 @@ class _Child(NamedTuple):
 
 def tag_label(tag: str) -> str:
     """A tag as a label, which must differ from a phrase of the same name."""
-    return tag + MARK
+    return tag + CARET
 
 
 def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -> list[Event]:
@@ -68,7 +68,7 @@ def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -
         children = [leaf(child) if isinstance(child, str) else child for child in below]
         labels = ["" if isinstance(child, str) else child.label for child in node.children]
         head = children[place := rules.head(node.label, labels)]
-        is_base = node.label == "NP" and all(child.label[-1] == MARK for child in children)
+        is_base = node.label == "NP" and all(child.label[-1] == CARET for child in children)
         parent = symbol_for(node.label) + BASE * (is_base := is_base and node is not tree)
         for at in (at for child in children for at in child.own):
             events[at] = Event(*events[at][:-1], symbol_for(node.label))

@@ -108,7 +108,7 @@ def johnson_lines(grammar: Grammar) -> list[str]:
 
 
 def _for_export(grammar: Grammar) -> Grammar:
-    if grammar.marked:
+    if grammar.annotated:
         notice("marks and hidden symbols will show in other tools' trees")
     return rules_alone(grammar)
 

@@ -2,7 +2,8 @@
 
 Most combinations of children's subsymbols never occur, so a table is a list of rows: a subsymbol
 for each child, and a weight for each subsymbol of the parent. The grammar's own weights are the
-tables with all subsymbols merged again. Word pools are never split, and their rules have no table.
+tables with all subsymbols merged again. Word classes are never split, and their rules have no
+table.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.grammar.lexicon import POOL
+from pcfgtool.grammar.lexicon import WORD_CLASS
 from pcfgtool.grammar.model import Rule, normalized, rounded
 
 MOST_SUBSYMBOLS = 256
@@ -26,13 +27,13 @@ class Frame(NamedTuple):
     """The rules that latent grammars refine."""
 
     rules: Sequence[Rule]
-    symbols: Sequence[str]  # those that are not pools
-    sides: np.ndarray  # [rules x 3] the parent and two children; -1 for a word, a pool or nothing
+    symbols: Sequence[str]  # those that are not classes
+    sides: np.ndarray  # [rules x 3] the parent and two children; -1 for a word, a class or nothing
 
     @staticmethod
     def of(rules: Sequence[Rule]) -> Frame:
         parents = list(map(itemgetter(0), rules))
-        symbols = [symbol for symbol in dict.fromkeys(parents) if not symbol.startswith(POOL)]
+        symbols = [symbol for symbol in dict.fromkeys(parents) if not symbol.startswith(WORD_CLASS)]
         numbers: dict[object, int] = {symbol: number for number, symbol in enumerate(symbols)}
         number = numbers.get
         sides = np.full((len(rules), 3), -1, np.int32)

@@ -1,12 +1,12 @@
 """From a word to the rules that can produce it.
 
-A trained grammar is smoothed by rules of its own. A *pool* is a hidden symbol for the words that
-the variants of one tag share, `<unk>` among them:
+A trained grammar is smoothed by rules of its own. A *word class* is a hidden symbol for the words
+that the variants of one tag share, `<unk>` among them:
 
     NN^NP -> 'dog' [0.01] | @@NN^* [0.2] | ...
     @@NN^* -> 'dog' [0.0003] | '<unk>' [0.4] | ...
 
-Both ways to `dog` give the same tree, so the lexicon adds them up and no chart ever holds a pool.
+Both ways to `dog` give the same tree, so the lexicon adds them up and no chart ever holds a class.
 """
 
 import functools
@@ -20,11 +20,11 @@ from operator import itemgetter
 import numpy as np
 
 from pcfgtool.grammar.model import UNKNOWN, Grammar, Word
-from pcfgtool.grammar.spelling import classes
+from pcfgtool.grammar.spelling import signatures
 from pcfgtool.runtime.pickling import lasting_state, transient
-from pcfgtool.trees.labels import MARK, escape, label_of, symbol_for
+from pcfgtool.trees.labels import CARET, escape, label_of, symbol_for
 
-POOL = "@@"
+WORD_CLASS = "@@"
 
 _LEAST_GUESS = 3e-4
 _CACHED_WORDS = 1 << 16
@@ -46,29 +46,29 @@ _SPELLINGS = [
 ]
 
 
-def pool_symbol(tag: str, word_class: str) -> str:
-    return f"{POOL}{tag}{MARK}{symbol_for(word_class)}"
+def class_symbol(tag: str, signature: str) -> str:
+    return f"{WORD_CLASS}{tag}{CARET}{symbol_for(signature)}"
 
 
 ENTRY = np.dtype([("first", "i4"), ("last", "i4"), ("factor", "f8"), ("onward", "i8")])
 """Some leaves that lead to a word, from `first` to before `last`, and a factor on their weights.
-Where they lead through a pool, `onward` is the pool's rule for the word; elsewhere, -1."""
+Where they lead through a class, `onward` is the class's rule for the word; elsewhere, -1."""
 
 _Entry = tuple[int, int, float, int]
 _PACKED = struct.Struct("=iidq")
 
 
 class Lexicon:
-    """The rules of a grammar that lead from one symbol to one word, or to a pool: its *leaves*.
+    """The rules of a grammar that lead from one symbol to one word, or to a class: its *leaves*.
 
-    The leaves of a word lie together, and so do those of a pool. Rule -1 has weight one: it gives a
-    word inside a longer rule a symbol of its own, or gives a word the tag that the user named.
+    The leaves of a word lie together, and so do those of a class. Rule -1 has weight one: it gives
+    a word inside a longer rule a symbol of its own, or gives a word the tag that the user named.
     """
 
     __getstate__ = lasting_state
 
     def __init__(self, grammar: Grammar) -> None:
-        self._grammar, self._speller = grammar, grammar.speller
+        self._grammar, self._unknown_words = grammar, grammar.unknown_words
         self.rule_weights = np.append(np.fromiter(map(itemgetter(2), grammar.rules), float), 1)
         """With a last place, for rule -1."""
         sort = _Sorting(grammar)
@@ -83,23 +83,25 @@ class Lexicon:
         self._gather_entries(sort, ends)
         spans = list(itertools.pairwise(ends.tolist()))
         self._given = {label: spans[run] for label, run in sort.labels.items()}
-        self._pools = {
-            spans[run][0]: pool for pool, run in sort.pools.items() if ends[run + 1] > ends[run]
+        self._classes = {
+            spans[run][0]: word_class
+            for word_class, run in sort.classes.items()
+            if ends[run + 1] > ends[run]
         }
         self._unknown_entries: dict[str, dict[str, tuple[_Entry, float]]] = defaultdict(dict)
-        for index in sort.unknown if self._speller else ():
-            pool, _, weight = grammar.rules[index]
-            tag, _, word_class = pool[len(POOL) :].partition(MARK)
-            entry = *spans[sort.pools[pool]], weight, index
-            words = self._speller.unknown.get(pool, 1.0) if self._speller else 1.0
-            self._unknown_entries[tag][label_of(word_class) or ""] = entry, words
+        for index in sort.unknown if self._unknown_words else ():
+            word_class, _, weight = grammar.rules[index]
+            tag, _, signature = word_class[len(WORD_CLASS) :].partition(CARET)
+            entry = *spans[sort.classes[word_class]], weight, index
+            words = self._unknown_words.unknown.get(word_class, 1.0) if self._unknown_words else 1.0
+            self._unknown_entries[tag][label_of(signature) or ""] = entry, words
 
     def _gather_entries(self, sort: "_Sorting", ends: np.ndarray) -> None:
         """Lay the entries of each word end to end, the direct one first."""
         self._words = {word: number for number, word in enumerate(sort.words)}
         own = np.fromiter(sort.words.values(), np.int32)
         direct = np.column_stack([own, own, np.full(len(own), -1)])
-        words, runs, rules = np.append(direct, np.array(sort.pooled, int).reshape(-1, 3), 0).T
+        words, runs, rules = np.append(direct, np.array(sort.in_class, int).reshape(-1, 3), 0).T
         order = np.argsort(words, kind="stable")
         order = order[ends[runs[order] + 1] > ends[runs[order]]]
         entries, runs, rules = np.zeros(len(order), ENTRY), runs[order], rules[order]
@@ -147,10 +149,10 @@ class Lexicon:
                 found[self.symbols[symbol]] += factor * weight
         return {symbol: weight for symbol, weight in found.items() if weight}
 
-    def pooled(self, word: str) -> dict[str, float]:
-        """The probability with which each pool produces a word."""
+    def in_class(self, word: str) -> dict[str, float]:
+        """The probability with which each class produces a word."""
         entries = _PACKED.iter_unpack(self.entries(word))
-        return {self._pools[first]: factor for first, _, factor, rule in entries if rule >= 0}
+        return {self._classes[first]: factor for first, _, factor, rule in entries if rule >= 0}
 
     def _find_entries(self, word: str, tag: str | None = None) -> bytes:
         spellings = self.spellings(word)
@@ -178,13 +180,13 @@ class Lexicon:
 
     def _unknown(self, word: str) -> bytes:
         """An unknown word weighs what one seen once would, shared out as its spelling suggests."""
-        if self._speller is None:
+        if self._unknown_words is None:
             return self._known(UNKNOWN) if UNKNOWN in self._words else b""
-        entries, narrowest_first = [], classes(word)
-        for tag, guess in self._speller.guess(word, _LEAST_GUESS).items():
-            pools = self._unknown_entries.get(tag, {})
-            for name in filter(pools.__contains__, narrowest_first):
-                (first, last, weight, rule), words = pools[name]
+        entries, narrowest_first = [], signatures(word)
+        for tag, guess in self._unknown_words.guess(word, _LEAST_GUESS).items():
+            classes = self._unknown_entries.get(tag, {})
+            for name in filter(classes.__contains__, narrowest_first):
+                (first, last, weight, rule), words = classes[name]
                 entries.append((first, last, weight * min(1.0, guess / words), rule))
                 break
         return _packed(entries)
@@ -199,16 +201,18 @@ def _packed(entries: list[_Entry]) -> bytes:
 
 
 class _Sorting:
-    """A grammar's rules by kind. Each word, pool and label has the number of a *run* of leaves."""
+    """A grammar's rules by kind. Each word, class and label has the number of a *run* of leaves."""
 
     def __init__(self, grammar: Grammar) -> None:
         new_run = itertools.count().__next__
         self.words: dict[str, int] = defaultdict(new_run)
-        self.pools: dict[str, int] = defaultdict(new_run)
+        self.classes: dict[str, int] = defaultdict(new_run)
         self.labels: dict[str | None, int] = defaultdict(new_run)
         self.symbols: dict[str | Word, int] = defaultdict(itertools.count().__next__)
         self.leaves: list[int] = []  # the symbol, rule and run of each
-        self.pooled: list[int] = []  # for each rule of a pool: the word's run, the pool's, the rule
+        self.in_class: list[
+            int
+        ] = []  # for each rule of a class: the word's run, the class's, the rule
         self.unknown: list[int] = []  # those of these rules that are for UNKNOWN
         self.phrasal: list[int] = []
         lifted = self._add_rules(grammar)
@@ -220,23 +224,28 @@ class _Sorting:
 
     def _add_rules(self, grammar: Grammar) -> dict[Word, None]:
         """Returns the words that stand inside longer rules."""
-        marked, words, pools, symbols = grammar.marked, self.words, self.pools, self.symbols
+        annotated, words, classes, symbols = (
+            grammar.annotated,
+            self.words,
+            self.classes,
+            self.symbols,
+        )
         lifted: dict[Word, None] = {}
-        previous, is_pool = None, False
+        previous, is_class = None, False
         for index, (lhs, rhs, weight) in enumerate(grammar.rules):
             if not weight:
                 continue
             if lhs != previous:
-                previous, is_pool = lhs, marked and lhs.startswith(POOL)
+                previous, is_class = lhs, annotated and lhs.startswith(WORD_CLASS)
             only = rhs[0] if len(rhs) == 1 else ""
             if isinstance(only, str):
-                if marked and only.startswith(POOL):
-                    self.leaves += symbols[lhs], index, pools[only]
+                if annotated and only.startswith(WORD_CLASS):
+                    self.leaves += symbols[lhs], index, classes[only]
                 else:
                     self.phrasal.append(index)
                     lifted.update([(item, None) for item in rhs if not isinstance(item, str)])
-            elif is_pool:
-                self.pooled += words[only[0]], pools[lhs], index
+            elif is_class:
+                self.in_class += words[only[0]], classes[lhs], index
                 if only[0] == UNKNOWN:
                     self.unknown.append(index)
             else:

@@ -16,7 +16,7 @@ from pcfgtool.trees.labels import label_of
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.latent import Refinement
-    from pcfgtool.grammar.spelling import Speller
+    from pcfgtool.grammar.spelling import UnknownWordModel
 
 MODELS = ("written", "plain", "counts", "latent", "lexicalized", "hmm")
 
@@ -56,11 +56,11 @@ class Grammar:
     """What made it: one of `MODELS`."""
     weighted: bool = True
     """False if the file gave no weights, in which case each symbol's rules are equally likely."""
-    marked: bool = False
-    """Whether symbols carry the marks of `trees.symbols`, which parses must shed."""
+    annotated: bool = False
+    """Whether symbols carry the annotations of `trees.labels`, which parses must shed."""
     settings: Mapping[str, str] = dataclasses.field(default_factory=dict)
     """How it was trained."""
-    speller: Speller | None = None
+    unknown_words: UnknownWordModel | None = None
     """The model of unknown words."""
     refinements: tuple[Refinement, ...] = ()
     """The latent grammars over these rules."""
@@ -98,7 +98,7 @@ class Grammar:
 
     def label(self, symbol: str) -> str | None:
         """The label that a symbol shows in trees; None if its children take its place."""
-        return label_of(symbol) if self.marked else symbol
+        return label_of(symbol) if self.annotated else symbol
 
     @cached_property
     def symbols(self) -> tuple[str, ...]:

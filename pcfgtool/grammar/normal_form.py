@@ -13,7 +13,7 @@ from pcfgtool.grammar.model import Grammar, Rule, Word, totals
 from pcfgtool.grammar.reading import TOLERANCE
 from pcfgtool.grammar.syntax import write_symbol
 from pcfgtool.trees.binarization import binarized
-from pcfgtool.trees.labels import HIDDEN, MARK, symbol_for
+from pcfgtool.trees.labels import CARET, HIDDEN, symbol_for
 
 _Sides = dict[tuple[str | Word, ...], float]
 
@@ -44,13 +44,15 @@ def renamed(rules: Iterable[Rule], name: Callable[[str], str]) -> list[Rule]:
 def rules_alone(grammar: Grammar) -> Grammar:
     """The grammar without what a model keeps beside its rules, and a notice of what that is."""
     parts = {
-        "the spelling model (<unk> becomes an ordinary word)": grammar.speller,
+        "the spelling model (<unk> becomes an ordinary word)": grammar.unknown_words,
         "the latent tables": grammar.refinements,
         f"the {grammar.model} model's own tables": grammar.records,
     }
     if lost := [name for name, part in parts.items() if part]:
         notice(f"only the rules are kept, without {' or '.join(lost)}")
-    return Grammar(grammar.start, grammar.rules, weighted=grammar.weighted, marked=grammar.marked)
+    return Grammar(
+        grammar.start, grammar.rules, weighted=grammar.weighted, annotated=grammar.annotated
+    )
 
 
 def normal_form(grammar: Grammar) -> Grammar:
@@ -71,7 +73,7 @@ def normal_form(grammar: Grammar) -> Grammar:
     start, rules = grammar.start, analysis.useful(grammar.rules, grammar.start)
     if not rules:
         raise PcfgError(f"{write_symbol(start)} derives no sentence; see pcfgtool grammar check")
-    if not grammar.marked:
+    if not grammar.annotated:
         start, rules = symbol_for(start), renamed(rules, symbol_for)
     names = Names(rule.lhs for rule in rules)
     # Splitting comes first: a rule of n symbols that may vanish would otherwise become 2^n rules.
@@ -93,8 +95,8 @@ def normal_form(grammar: Grammar) -> Grammar:
         start, rules = _with_empty_sentence(start, rules, empty[start], names)
     # Fifteen digits spare the reader 0.13999999999999999.
     rules = [Rule(lhs, rhs, float(f"{w:.15g}")) for lhs, rhs, w in _summing_to_one(rules, names)]
-    marked = grammar.marked or any(symbol_for(rule.lhs) != rule.lhs for rule in rules)
-    return Grammar(start, tuple(rules), marked=marked)
+    annotated = grammar.annotated or any(symbol_for(rule.lhs) != rule.lhs for rule in rules)
+    return Grammar(start, tuple(rules), annotated=annotated)
 
 
 def lift_words(rules: Sequence[Rule], names: Names, *, also: str | None = None) -> list[Rule]:
@@ -202,7 +204,7 @@ def _with_empty_sentence(
     start: str, rules: list[Rule], empty: float, names: Names
 ) -> tuple[str, list[Rule]]:
     recursive = any(start in rule.rhs for rule in rules)
-    top = names.fresh(f"{start}{MARK}0") if recursive else start
+    top = names.fresh(f"{start}{CARET}0") if recursive else start
     first = [Rule(top, rhs, weight * _rest(empty)) for lhs, rhs, weight in rules if lhs == start]
     return top, [*first, Rule(top, (), empty), *[rule for rule in rules if rule.lhs != top]]
 

@@ -12,7 +12,7 @@ from operator import itemgetter
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.grammar.analysis import reachable
 from pcfgtool.grammar.model import MODELS, Grammar, Rule, normalized, totals
-from pcfgtool.grammar.spelling import read_speller
+from pcfgtool.grammar.spelling import read_unknown_words
 from pcfgtool.grammar.syntax import (
     FORMAT,
     has_comment,
@@ -104,7 +104,7 @@ class _File:
         self.start: str | None = None
         self.start_line = self.last_line = 0
         self.model = "written"
-        self.marked = self.stamped = self.ended = False
+        self.annotated = self.stamped = self.ended = False
         self.settings: dict[str, str] = {}
         self.records: dict[str, list[tuple[str, ...]]] = defaultdict(list)
         self.details: dict[str, list[tuple[int, list[str]]]] = defaultdict(list)
@@ -153,7 +153,7 @@ class _File:
             case "%model", [model]:
                 raise PcfgError(f"this release has no model {model!r}; upgrade pcfgtool")
             case "%marked", []:
-                self.marked = True
+                self.annotated = True
             case "%setting", [key, value]:
                 self.settings[key] = value
             case "%end", []:
@@ -195,9 +195,9 @@ class _File:
             tuple(rules),
             self.model,
             weighted,
-            self.marked,
+            self.annotated,
             self.settings,
-            read_speller(self.details, self.source),
+            read_unknown_words(self.details, self.source),
             tuple(refinements),
             {name: tuple(rows) for name, rows in self.records.items()},
         )

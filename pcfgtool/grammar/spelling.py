@@ -47,10 +47,10 @@ def outline(word: str) -> str:
     return case + ("d" if digits else "-" if "-" in word else "")
 
 
-def classes(word: str) -> list[str]:
-    """The nested classes that a word belongs to, narrowest first. The last holds every word.
+def signatures(word: str) -> list[str]:
+    """The nested classes of spelling that a word is in, narrowest first. The last has every word.
 
-    >>> classes("Running")
+    >>> signatures("Running")
     ['Xx:ning', 'Xx:ing', 'Xx:ng', 'Xx:g', 'Xx', '*']
     """
     kind = outline(word)
@@ -82,7 +82,7 @@ def features(word: str, usual: Mapping[str, str]) -> list[str]:
 
 
 @dataclasses.dataclass(frozen=True)
-class Speller:
+class UnknownWordModel:
     """A log-linear model of an unknown word's tag."""
 
     weights: Mapping[str, Mapping[str, float]]
@@ -90,7 +90,7 @@ class Speller:
     usual: Mapping[str, str]
     """The commonest tag of each known word."""
     unknown: Mapping[str, float]
-    """For each word pool, how many words its rule for `<unk>` stands for."""
+    """For each word class, how many words its rule for `<unk>` stands for."""
 
     def guess(self, word: str, least: float) -> dict[str, float]:
         """P(tag | spelling), for the tags that are at least `least` times as likely as the best."""
@@ -106,8 +106,8 @@ class Speller:
         return {tag: value / total for tag, value in odds.items()}
 
     def directives(self) -> Iterator[list[str]]:
-        for pool, count in self.unknown.items():
-            yield ["%unknown", pool, repr(count)]
+        for word_class, count in self.unknown.items():
+            yield ["%unknown", word_class, repr(count)]
         for feature, weights in self.weights.items():
             yield ["%feature", feature, *[f for t, w in weights.items() for f in (t, repr(w))]]
         words: dict[str, list[str]] = {}
@@ -118,9 +118,9 @@ class Speller:
                 yield ["%usual", tag, *words[tag][first : first + 12]]
 
 
-def read_speller(
+def read_unknown_words(
     directives: Mapping[str, Sequence[tuple[int, list[str]]]], source: str
-) -> Speller | None:
+) -> UnknownWordModel | None:
     """The model that some numbered `%feature`, `%usual` and `%unknown` lines describe, if any."""
     weights: dict[str, dict[str, float]] = {}
     usual: dict[str, str] = {}
@@ -133,14 +133,14 @@ def read_speller(
                 raise ValueError
         for line, (tag, *words) in directives["%usual"]:  # noqa: B007
             usual.update(dict.fromkeys(words, tag))
-        for line, (pool, count) in directives["%unknown"]:  # noqa: B007
-            unknown[pool] = _finite(count)
-            if unknown[pool] <= 0:
+        for line, (word_class, count) in directives["%unknown"]:  # noqa: B007
+            unknown[word_class] = _finite(count)
+            if unknown[word_class] <= 0:
                 raise ValueError
     except (ValueError, KeyError):
         problem = "this line of the unknown-word model is damaged; train the grammar again"
         raise PcfgError(problem, source, line) from None
-    return Speller(weights, usual, unknown) if weights else None
+    return UnknownWordModel(weights, usual, unknown) if weights else None
 
 
 @functools.lru_cache(1 << 12)

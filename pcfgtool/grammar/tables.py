@@ -30,7 +30,7 @@ def split_fields(refinements: Sequence[Refinement]) -> Iterator[list[str]]:
 
 
 def table_texts(refinement: Refinement) -> list[str]:
-    """The table of each rule, with a space before it; nothing for a pool's rule."""
+    """The table of each rule, with a space before it; nothing for a class's rule."""
     sides = refinement.frame.sides
     rows: dict[int, list[str]] = {index: [] for index in np.flatnonzero(sides[:, 0] >= 0).tolist()}
     arities = (sides[:, 1:] >= 0).sum(1).tolist()
@@ -86,7 +86,7 @@ def _check_shapes(frame: Frame, own: np.ndarray, tables: Mapping[int, str]) -> N
     if len(odd := np.flatnonzero(lengths != 1 + ((left >= 0) & (right >= 0)))):
         raise _Fault(odd[0], "a latent rule has one word, or one or two symbols that have rules")
     if len(tables) > len(own):
-        raise _Fault(min(tables.keys() - set(own.tolist())), "a pool's rule takes no table")
+        raise _Fault(min(tables.keys() - set(own.tolist())), "a word class's rule takes no table")
 
 
 def _read_splits(

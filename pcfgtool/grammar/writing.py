@@ -11,7 +11,7 @@ def grammar_lines(grammar: Grammar) -> Iterator[str]:
     yield f"%model {grammar.model}"
     for key, value in grammar.settings.items():
         yield _directive("%setting", key, value)
-    if grammar.marked:
+    if grammar.annotated:
         yield "%marked"
     yield _directive("%start", grammar.start)
     columns: list[Iterable[str]] = [(write_rule(rule, grammar.weighted) for rule in grammar.rules)]
@@ -21,8 +21,8 @@ def grammar_lines(grammar: Grammar) -> Iterator[str]:
         yield from (_directive("%split", *fields) for fields in split_fields(grammar.refinements))
         columns += map(table_texts, grammar.refinements)
     yield from map("".join, zip(*columns, strict=True))
-    if grammar.speller:
-        for fields in grammar.speller.directives():
+    if grammar.unknown_words:
+        for fields in grammar.unknown_words.directives():
             yield _directive(*fields)
     for name, rows in grammar.records.items():
         for row in rows:

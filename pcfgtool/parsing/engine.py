@@ -59,7 +59,7 @@ class Engine:
     def prepare(self) -> None:
         """Work out now what parsing and scoring would when they first needed it."""
         self.cky.weights(MAX_PLUS)
-        if self.grammar.marked:
+        if self.grammar.annotated:
             with contextlib.suppress(PcfgError):
                 self.cky.weights(REAL32)
         _ = self.viterbi

@@ -26,7 +26,14 @@ from pcfgtool.parsing.forest.pruning import Pruner
 from pcfgtool.parsing.kbest.graphs import ForestGraph
 from pcfgtool.parsing.kbest.hypergraph import KBest
 from pcfgtool.parsing.results import Bracketed, Brackets, Parameters, Parse, Tags, Words
-from pcfgtool.parsing.sweeps import NOTHING, Readings, Tally, Values, inside_sweep, outside_sweep
+from pcfgtool.parsing.sweeps import (
+    NOTHING,
+    LexicalRules,
+    Tally,
+    Values,
+    latent_inside,
+    latent_outside,
+)
 from pcfgtool.parsing.tiles import Tables, Tiling
 from pcfgtool.parsing.tree_scoring import ForestMaker
 from pcfgtool.trees.tree import Tree
@@ -39,7 +46,7 @@ _MIDDLE_FACTOR = 30  # the projection knows more, so its threshold can be this m
 class _Search(NamedTuple):
     forest: Forest
     leaves: Leaves
-    readings: Readings
+    lexical: LexicalRules
     logprobs: np.ndarray  # [grammars] of the forest
     posteriors: np.ndarray  # [grammars x edges]
 
@@ -66,11 +73,11 @@ class LatentEngine(Engine):
         symbols = np.array([numbers.get(str(name), -1) for name in form.names])
         return Tiling(refinement, symbols, form.table[form.step_edges, 3], form.leaf_rules)
 
-    def _readings(self, leaves: Leaves) -> Readings:
+    def _lexical_rules(self, leaves: Leaves) -> LexicalRules:
         ends = np.zeros(len(leaves.sizes) + 1, np.uint32)
         np.cumsum(leaves.sizes, out=ends[1:])
         symbols = self.form.leaf_symbols[leaves.leaves]
-        return Readings(ends, indices(symbols), indices(leaves.leaves), leaves.factors)
+        return LexicalRules(ends, indices(symbols), indices(leaves.leaves), leaves.factors)
 
     def _search(
         self, words: Words, tags: Tags = None, spans: Sequence[tuple[int, int]] = ()
@@ -78,28 +85,28 @@ class LatentEngine(Engine):
         if not words:
             return None
         with self.cky.total(words, tags, spans, rough=not self.exact) as chart:
-            readings = self._readings(chart.leaves)
+            lexical = self._lexical_rules(chart.leaves)
             for threshold in [0.0] if self.exact else _THRESHOLDS:
                 forest = self._pruner.forest(chart, threshold)
                 if forest and self._middle and threshold:
-                    posteriors = _posteriors(self._middle, forest, readings)[1]
+                    posteriors = _posteriors(self._middle, forest, lexical)[1]
                     forest = forest.keeping(posteriors > _MIDDLE_FACTOR * threshold)
                 if forest:
-                    found = [_posteriors(tiling.tables, forest, readings) for tiling in self._fine]
+                    found = [_posteriors(tiling.tables, forest, lexical) for tiling in self._fine]
                     logprobs, posteriors = map(np.array, zip(*found, strict=True))
                     if logprobs.max() > -math.inf:
-                        return _Search(forest, chart.leaves, readings, logprobs, posteriors)
+                        return _Search(forest, chart.leaves, lexical, logprobs, posteriors)
         return None
 
-    def _forest_logprob(self, forest: Forest, readings: Readings) -> float:
-        return _mean([_inside(tiling.tables, forest, readings)[0] for tiling in self._fine])
+    def _forest_logprob(self, forest: Forest, lexical: LexicalRules) -> float:
+        return _mean([_inside(tiling.tables, forest, lexical)[0] for tiling in self._fine])
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         if not (search := self._search(words, tags)):
             return None
         one = search.forest.keeping(search.forest.best(search.scores)[1])
         assert one
-        return Parse(one.tree(self.form, words), self._forest_logprob(one, search.readings))
+        return Parse(one.tree(self.form, words), self._forest_logprob(one, search.lexical))
 
     def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
         """In the decoder's order, which is close to that of their probabilities."""
@@ -118,13 +125,13 @@ class LatentEngine(Engine):
         if not (forest := self._forest_maker.forest(tree)):
             return -math.inf
         leaves = look_up(self.lexicon, tree.words(), None)
-        return self._forest_logprob(forest, self._readings(leaves))
+        return self._forest_logprob(forest, self._lexical_rules(leaves))
 
     def prefix_logprobs(self, words: Words) -> list[float]:
         raise self.cannot("give the surprisal of words; use one from train --model counts")
 
     def parameters(self) -> Parameters:
-        """The weights of the pools' rules, then those of each block of each grammar."""
+        """The weights of the classes' rules, then those of each block of each grammar."""
         own, frame = super().parameters(), self.grammar.refinements[0].frame
         weights, groups = [own.weights[frame.sides[:, 0] < 0]], [own.groups[frame.sides[:, 0] < 0]]
         first = own.groups.max() + 1
@@ -137,10 +144,10 @@ class LatentEngine(Engine):
 
     def reweighted(self, weights: np.ndarray) -> Engine:
         frame = self.grammar.refinements[0].frame
-        pools, rules = np.flatnonzero(frame.sides[:, 0] < 0).tolist(), list(frame.rules)
-        for index, weight in zip(pools, weights[: len(pools)].tolist(), strict=True):
+        classes, rules = np.flatnonzero(frame.sides[:, 0] < 0).tolist(), list(frame.rules)
+        for index, weight in zip(classes, weights[: len(classes)].tolist(), strict=True):
             rules[index] = Rule(rules[index].lhs, rules[index].rhs, weight)
-        frame, rest = frame._replace(rules=rules), weights[len(pools) :].astype(np.float32)
+        frame, rest = frame._replace(rules=rules), weights[len(classes) :].astype(np.float32)
         refinements = []
         for refinement in self.grammar.refinements:
             blocks = []
@@ -164,45 +171,45 @@ class LatentEngine(Engine):
 
 
 class _Counts:
-    def __init__(self, tilings: Sequence[Tiling], is_pool: np.ndarray) -> None:
-        self._tilings, self._is_pool = tilings, is_pool
+    def __init__(self, tilings: Sequence[Tiling], is_class: np.ndarray) -> None:
+        self._tilings, self._is_class = tilings, is_class
         self._tables = [tiling.empty_counts() for tiling in tilings]
-        self._rules = np.zeros(len(is_pool) + 1)
+        self._rules = np.zeros(len(is_class) + 1)
 
     def add(self, search: _Search) -> None:
-        forest, words, size = search.forest, search.readings, len(search.forest.nodes) - 1
+        forest, words, size = search.forest, search.lexical, len(search.forest.nodes) - 1
         shares = np.exp(search.logprobs - np.logaddexp.reduce(search.logprobs)).tolist()
-        readings = np.zeros(len(words.leaves), np.float32)
+        lexical = np.zeros(len(words.leaves), np.float32)
         for tiling, counts, share in zip(self._tilings, self._tables, shares, strict=True):
             if share > 1e-9:
                 values, tally = (
                     _inside(tiling.tables, forest, words)[1],
-                    Tally(NOTHING, readings, counts),
+                    Tally(NOTHING, lexical, counts),
                 )
-                outside_sweep(tiling.tables, forest, words, values, 0, size, share, tally)
-        np.add.at(self._rules, search.leaves.onward, readings)
+                latent_outside(tiling.tables, forest, words, values, 0, size, share, tally)
+        np.add.at(self._rules, search.leaves.onward, lexical)
 
     def totals(self) -> np.ndarray:
         pairs = zip(self._tilings, self._tables, strict=True)
         blocks = [
             block.ravel() for tiling, counts in pairs for block in tiling.block_counts(counts)
         ]
-        return np.concatenate([self._rules[:-1][self._is_pool], *blocks])
+        return np.concatenate([self._rules[:-1][self._is_class], *blocks])
 
 
-def _inside(tables: Tables, forest: Forest, readings: Readings) -> tuple[float, Values]:
+def _inside(tables: Tables, forest: Forest, lexical: LexicalRules) -> tuple[float, Values]:
     size = len(forest.nodes) - 1
     values = Values.sized(size, tables)
-    return inside_sweep(tables, forest, readings, values, 0, size), values
+    return latent_inside(tables, forest, lexical, values, 0, size), values
 
 
-def _posteriors(tables: Tables, forest: Forest, readings: Readings) -> tuple[float, np.ndarray]:
+def _posteriors(tables: Tables, forest: Forest, lexical: LexicalRules) -> tuple[float, np.ndarray]:
     """The log probability of a forest, and the posterior of each edge."""
-    logprob, values = _inside(tables, forest, readings)
+    logprob, values = _inside(tables, forest, lexical)
     posteriors, size = np.zeros(len(forest.edges), np.float32), len(forest.nodes) - 1
     if logprob > -math.inf:
         tally = Tally(posteriors, NOTHING, NOTHING)
-        outside_sweep(tables, forest, readings, values, 0, size, 1.0, tally)
+        latent_outside(tables, forest, lexical, values, 0, size, 1.0, tally)
     return logprob, posteriors
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar import dependencies
 from pcfgtool.grammar.dependencies import BASE, PP, Event, events_of, tag_label
-from pcfgtool.grammar.lexicon import pool_symbol
+from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing import backoff, head_search
 from pcfgtool.parsing.binarized.derivations import WORD
@@ -24,7 +24,7 @@ from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.tree_scoring import under_start
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.heads import HeadRules, misfit
-from pcfgtool.trees.labels import HIDDEN, MARK, VERBS, label_of
+from pcfgtool.trees.labels import CARET, HIDDEN, VERBS, label_of
 from pcfgtool.trees.tree import Tree
 
 _THRESHOLDS = (0.005, 1e-4)  # the second is tried if the first left no parse
@@ -48,10 +48,10 @@ class LexicalizedEngine(Engine):
         self._model = head_search.Model(
             self.counts, np.array(symbols, head_search.SYMBOL), np.array(steps)
         )
-        self._tags = [str(name).partition(MARK)[0] for name in self.form.names]
+        self._tags = [str(name).partition(CARET)[0] for name in self.form.names]
 
     __getstate__ = lasting_state
-    _pooled = transient(lambda self: functools.lru_cache(1 << 16)(self.lexicon.pooled))
+    _in_class = transient(lambda self: functools.lru_cache(1 << 16)(self.lexicon.in_class))
 
     def _read_events(self) -> backoff.Counts:
         rows = self.grammar.records.get("event", ())
@@ -78,9 +78,9 @@ class LexicalizedEngine(Engine):
 
     def _symbol(self, name: str) -> tuple[int, ...]:
         is_part = name.startswith(HIDDEN) and not name.startswith(f"{HIDDEN}'")
-        bare, *marks = name[is_part:].split(MARK)
-        is_base = marks[:1] == [BASE[1:]]
-        parent = [*marks[is_base : len(marks) - is_part], dependencies.NONE][0]
+        bare, *annotations = name[is_part:].split(CARET)
+        is_base = annotations[:1] == [BASE[1:]]
+        parent = [*annotations[is_base : len(annotations) - is_part], dependencies.NONE][0]
         names = bare + BASE * is_base, bare, tag_label(bare), parent
         return *map(self._number, names), is_part, is_base, bare in VERBS, bare == PP
 
@@ -90,7 +90,7 @@ class LexicalizedEngine(Engine):
         parent, left, right = (str(self.form.names[symbol]) for symbol in edge[:3])
         parts = [self._symbol(name)[4] for name in (parent, left, right)]
         if parts[0]:
-            return parent.rpartition(MARK)[2].startswith(dependencies.LEFT)
+            return parent.rpartition(CARET)[2].startswith(dependencies.LEFT)
         if any(parts):
             return bool(parts[2])
         labels = [label_of(name) or "" for name in (parent, left, right)]
@@ -100,7 +100,7 @@ class LexicalizedEngine(Engine):
         return next(iter(self.lexicon.spellings(word)), word)
 
     def word_base(self, tag: str, word: str) -> float:
-        return self._pooled(word).get(pool_symbol(tag, "*"), _UNSEEN_TAG)
+        return self._in_class(word).get(class_symbol(tag, "*"), _UNSEEN_TAG)
 
     def event_logprob(self, event: Event) -> float:
         base = self.word_base(event.modifier_tag, event.modifier_word)

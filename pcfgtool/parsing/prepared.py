@@ -68,7 +68,7 @@ class _Unread(Grammar):
         return _read(*vars(self)["_file"])
 
     rules: Any = cached_property(lambda self: self._whole.rules)
-    speller: Any = cached_property(lambda self: self._whole.speller)
+    unknown_words: Any = cached_property(lambda self: self._whole.unknown_words)
     refinements: Any = cached_property(lambda self: self._whole.refinements)
     records: Any = cached_property(lambda self: self._whole.records)
 

@@ -18,7 +18,7 @@ _LEAST_SHARE, _LEAST_NODE = 1e-15, 1e-22
 _LEAST_POSTERIOR = 1e-9
 
 
-class Readings(NamedTuple):
+class LexicalRules(NamedTuple):
     """The lexicon's entries for each word."""
 
     ends: np.ndarray  # [words + 1]
@@ -45,10 +45,10 @@ class Values(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """What an outside sweep records. It passes over any of these that is empty."""
+    """What an outside pass records. It passes over any of these that is empty."""
 
     edges: np.ndarray  # the posterior of each
-    readings: np.ndarray  # the posterior of each
+    lexical: np.ndarray  # the posterior of each
     counts: np.ndarray  # laid out like the weights, which they must be multiplied by
 
 
@@ -56,8 +56,8 @@ NOTHING = np.zeros(0, np.float32)
 
 
 @kernel
-def inside_sweep(
-    tables: Tables, forest: Forest, words: Readings, values: Values, root: int, end: int
+def latent_inside(
+    tables: Tables, forest: Forest, words: LexicalRules, values: Values, root: int, end: int
 ) -> float:
     """The log probability of the sentence whose nodes run from `root` to `end`."""
     # inside[A, a] = sum over A -> B C and rows (b, c) of
@@ -73,17 +73,17 @@ def inside_sweep(
 
 
 @kernel
-def outside_sweep(
+def latent_outside(
     tables: Tables,
     forest: Forest,
-    words: Readings,
+    words: LexicalRules,
     values: Values,
     root: int,
     end: int,
     weight: float,
     tally: Tally,
 ) -> None:
-    """Follows `inside_sweep` on a sentence that has a parse, which counts as `weight` sentences."""
+    """Follows `latent_inside` on a sentence that has a parse. It counts as `weight` sentences."""
     mode = swap_float_mode(FLUSH_DENORMALS)
     values.outside[: end - root] = 0
     values.outside[0, 0] = weight / values.inside[0, 0]
@@ -98,7 +98,7 @@ def _row(values: Values, root: int, child: int) -> int:
 
 
 @step
-def _word_exponent(words: Readings, symbol: int, position: int) -> int:
+def _word_exponent(words: LexicalRules, symbol: int, position: int) -> int:
     largest = 1e-300
     for entry in range(words.ends[position], words.ends[position + 1]):
         if words.symbols[entry] == symbol:
@@ -108,7 +108,7 @@ def _word_exponent(words: Readings, symbol: int, position: int) -> int:
 
 @step
 def _edge_exponent(
-    forest: Forest, words: Readings, values: Values, root: int, node: int, index: int
+    forest: Forest, words: LexicalRules, values: Values, root: int, node: int, index: int
 ) -> int:
     edge = forest.edges[index]
     if edge.step == WORD:
@@ -128,7 +128,7 @@ def _products(tables: Tables, values: Values, tile: int, rows: int, left: int, r
 
 @step
 def _gather(
-    tables: Tables, forest: Forest, words: Readings, values: Values, root: int, node: int
+    tables: Tables, forest: Forest, words: LexicalRules, values: Values, root: int, node: int
 ) -> None:
     parent, sums, own = forest.nodes[node], values.sums, values.inside[node - root]
     size, last = np.int64(tables.sizes[parent.symbol]), forest.nodes[node + 1].edges
@@ -181,7 +181,7 @@ def _gather(
 def _scatter(
     tables: Tables,
     forest: Forest,
-    words: Readings,
+    words: LexicalRules,
     values: Values,
     root: int,
     node: int,
@@ -217,7 +217,7 @@ def _scatter(
 @step
 def _read(
     tables: Tables,
-    words: Readings,
+    words: LexicalRules,
     parent: np.record,
     around: np.ndarray,
     live: np.ndarray,
@@ -233,8 +233,8 @@ def _read(
                 posterior += around[part] * scale * tables.weights[at + part]
                 if len(tally.counts):
                     tally.counts[at + part] += around[part] * scale
-            if len(tally.readings):
-                tally.readings[entry] += posterior
+            if len(tally.lexical):
+                tally.lexical[entry] += posterior
             total += posterior
     return total
 

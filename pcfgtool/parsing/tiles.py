@@ -80,7 +80,7 @@ class Tiling:
         return aligned(len(self.tables.weights), np.float32)
 
     def block_counts(self, counts: np.ndarray) -> list[np.ndarray]:
-        """What `sweeps` added up in `empty_counts`, as expected counts shaped like the blocks."""
+        """What the outside pass added to `empty_counts`, as counts shaped like the blocks."""
         counts = counts * self.tables.weights
         found = [np.empty(shape, np.float32) for shape in self._shapes]
         for (firsts, strides), rows in zip(self._places, found, strict=True):

@@ -1,7 +1,7 @@
 """The derivations that show a given tree.
 
-Marks and hidden symbols can give a tree several. Each node is parsed as a small sentence whose
-words are its children, with only hidden symbols between them and it.
+Annotations and hidden symbols can give a tree several. Each node is parsed as a small sentence
+whose words are its children, with only hidden symbols between them and it.
 """
 
 import functools

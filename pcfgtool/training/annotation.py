@@ -1,7 +1,7 @@
-"""The marks that the default grammar puts on labels, so that its rules see more context.
+"""The annotations that the default grammar puts on labels, so that its rules see more context.
 
-The ancestors' labels and the mark on a phrase with one child suit any language. The others follow
-Klein and Manning (2003), and take effect only where Penn labels occur.
+The ancestors' labels and the annotation on a phrase with one child suit any language. The others
+follow Klein and Manning (2003), and take effect only where Penn labels occur.
 """
 
 from collections import Counter
@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeAlias
 from pcfgtool.trees.labels import VERBS, symbol_for
 from pcfgtool.trees.tree import Tree, tag_of
 
-Marked: TypeAlias = tuple[str, ...]
-"""A label, then its marks, with those that are best kept first."""
+AnnotatedLabel: TypeAlias = tuple[str, ...]
+"""A label, then its annotations, with those that are best kept first."""
 
 _VERB_FORMS = {
     **dict.fromkeys(["VBD", "VBP", "VBZ", "MD"], "+finite"),
@@ -21,35 +21,35 @@ _VERB_FORMS = {
 
 
 class RuleCounts(NamedTuple):
-    start: Marked
-    phrases: Counter[tuple[Marked, tuple[Marked, ...]]]
-    words: Counter[tuple[Marked, str]]
+    start: AnnotatedLabel
+    phrases: Counter[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]]
+    words: Counter[tuple[AnnotatedLabel, str]]
 
 
 def count_rules(trees: Iterable[Tree], vertical: int) -> RuleCounts:
-    """Count the rules of trees that share their top label, with marks on the labels below it."""
-    phrases: Counter[tuple[Marked, tuple[Marked, ...]]] = Counter()
-    words: Counter[tuple[Marked, str]] = Counter()
+    """Count the rules of trees that share their top label, with the labels below it annotated."""
+    phrases: Counter[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]] = Counter()
+    words: Counter[tuple[AnnotatedLabel, str]] = Counter()
     for tree in trees:
-        leaves: list[tuple[Marked, str]] = []
-        phrases.update(_marked_rules(tree, vertical, leaves))
+        leaves: list[tuple[AnnotatedLabel, str]] = []
+        phrases.update(_annotated_rules(tree, vertical, leaves))
         words.update(leaves)
     return RuleCounts((symbol_for(tree.label),), phrases, words)
 
 
-def _marked_rules(
-    tree: Tree, vertical: int, leaves: list[tuple[Marked, str]]
-) -> Iterator[tuple[Marked, tuple[Marked, ...]]]:
+def _annotated_rules(
+    tree: Tree, vertical: int, leaves: list[tuple[AnnotatedLabel, str]]
+) -> Iterator[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]]:
     stack = []
     path: list[str] = []
     rest: Iterator[Tree | str] = iter([tree])
-    children: list[Marked] = []
+    children: list[AnnotatedLabel] = []
     has_verb, has_phrase = False, False
     while True:
         for child in rest:
             if isinstance(child, str) or child.is_tag:
                 tag, word = tag_of(child)
-                children.append(_mark_tag(tag, word, path if vertical > 1 else []))
+                children.append(_annotate_tag(tag, word, path if vertical > 1 else []))
                 leaves.append((children[-1], word))
                 has_verb = has_verb or tag in VERBS
             else:
@@ -60,47 +60,47 @@ def _marked_rules(
         else:
             if not stack:
                 return
-            marked = _mark_phrase(path, vertical, children, has_verb, has_phrase)
-            yield marked, tuple(children)
+            annotated = _annotate_phrase(path, vertical, children, has_verb, has_phrase)
+            yield annotated, tuple(children)
             path.pop()
             rest, children, verb_before = stack.pop()
-            children.append(marked)
+            children.append(annotated)
             has_verb, has_phrase = has_verb or verb_before, True
 
 
-def _mark_tag(tag: str, word: str, path: list[str]) -> Marked:
+def _annotate_tag(tag: str, word: str, path: list[str]) -> AnnotatedLabel:
     if tag != "IN":
         return tag, *path[-1:]
     return tag, *["+of"] * (word.lower() == "of"), *path[:-3:-1]
 
 
-def _mark_phrase(
-    path: list[str], vertical: int, children: list[Marked], has_verb: bool, has_phrase: bool
-) -> Marked:
+def _annotate_phrase(
+    path: list[str], vertical: int, children: list[AnnotatedLabel], has_verb: bool, has_phrase: bool
+) -> AnnotatedLabel:
     label = path[-1]
     if len(path) == 1:
         return (label,)
-    marks = [label]
+    annotations = [label]
     if label == "VP":
-        marks += _verb_form(children)
+        annotations += _verb_form(children)
     if label == "PP" and "+of" in children[0]:
-        marks.append("+of")
-    marks += path[-2 : -vertical - 1 : -1]
+        annotations.append("+of")
+    annotations += path[-2 : -vertical - 1 : -1]
     if len(children) == 1:
-        marks.append("+1")
+        annotations.append("+1")
     if label == "NP" and children[-1][0] == "POS":
-        marks.append("+pos")
+        annotations.append("+pos")
     if label == "NP" and not has_phrase:
-        marks.append("+base")
+        annotations.append("+base")
     if has_verb and label != "VP":
-        marks.append("+v")
-    return tuple(marks)
+        annotations.append("+v")
+    return tuple(annotations)
 
 
-def _verb_form(children: list[Marked]) -> list[str]:
-    for label, *marks in children:
+def _verb_form(children: list[AnnotatedLabel]) -> list[str]:
+    for label, *annotations in children:
         if label in _VERB_FORMS:
             return [_VERB_FORMS[label]]
-        if label == "VP" and marks and marks[0] in _VERB_FORMS.values():
-            return marks[:1]
+        if label == "VP" and annotations and annotations[0] in _VERB_FORMS.values():
+            return annotations[:1]
     return []

@@ -1,28 +1,28 @@
-"""The default grammar: relative frequencies of marked, Markovized rules, and a smoothed lexicon."""
+"""The default grammar: relative frequencies of annotated, Markovized rules, and a lexicon."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
-from pcfgtool.grammar.lexicon import pool_symbol
+from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, rounded
-from pcfgtool.training.annotation import Marked, RuleCounts, count_rules
-from pcfgtool.training.words import WordModel
+from pcfgtool.training.annotation import AnnotatedLabel, RuleCounts, count_rules
+from pcfgtool.training.words import SmoothedLexicon
 from pcfgtool.trees.binarization import binarized
-from pcfgtool.trees.labels import HIDDEN, MARK
+from pcfgtool.trees.labels import CARET, HIDDEN
 from pcfgtool.trees.tree import Tree
 
-_LEAST_MARKED = 20  # a symbol seen less often loses its last mark
+_LEAST_ANNOTATED = 20  # a symbol seen less often loses its last annotation
 
 
 def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Grammar:
     """Phrases grow from their first child, and remember the `horizontal` children to come."""
 
-    def history(rhs: tuple[Marked, ...], head: int, start: int, end: int) -> list[str]:
+    def history(rhs: tuple[AnnotatedLabel, ...], head: int, start: int, end: int) -> list[str]:
         return [f">{child[0]}" for child in rhs[end : int(min(end + horizontal, len(rhs)))]]
 
-    counts = without_rare_marks(count_rules(trees, vertical))
+    counts = without_rare_annotations(count_rules(trees, vertical))
     return counts_grammar(counts, markovized(counts.phrases, lambda lhs, rhs: 0, history))
 
 
@@ -31,41 +31,47 @@ def counts_grammar(counts: RuleCounts, rules: list[Rule]) -> Grammar:
     tagged: Counter[tuple[str, str]] = Counter()
     for (tag, word), count in counts.words.items():
         tagged[_bare(tag), word] += count
-    model = WordModel(tagged, pooling=3.0, pool_words=1 << 30)
+    model = SmoothedLexicon(tagged, backoff=3.0, class_words=1 << 30)
     words = {
-        (_bare(tag), MARK.join(tag), word): count for (tag, word), count in counts.words.items()
+        (_bare(tag), CARET.join(tag), word): count for (tag, word), count in counts.words.items()
     }
-    rules = [*rules, *word_rules(model, words), *model.pool_rules()]
-    start = MARK.join(counts.start)
-    return Grammar(start, rounded(normalized(rules)), "counts", marked=True, speller=model.speller)
+    rules = [*rules, *word_rules(model, words), *model.class_rules()]
+    start = CARET.join(counts.start)
+    return Grammar(
+        start,
+        rounded(normalized(rules)),
+        "counts",
+        annotated=True,
+        unknown_words=model.unknown_words,
+    )
 
 
-def _bare(symbol: Marked) -> str:
-    return symbol[0].partition(MARK)[0]
+def _bare(symbol: AnnotatedLabel) -> str:
+    return symbol[0].partition(CARET)[0]
 
 
-def frequencies(counts: RuleCounts) -> Counter[Marked]:
-    frequency: Counter[Marked] = Counter()
+def frequencies(counts: RuleCounts) -> Counter[AnnotatedLabel]:
+    frequency: Counter[AnnotatedLabel] = Counter()
     for table in (counts.phrases, counts.words):
         for (symbol, _), count in table.items():
             frequency[symbol] += count
     return frequency
 
 
-def without_rare_marks(counts: RuleCounts) -> RuleCounts:
+def without_rare_annotations(counts: RuleCounts) -> RuleCounts:
     frequency = frequencies(counts)
     short = {symbol: symbol for symbol in frequency}
     for size in range(max(map(len, frequency)), 1, -1):
-        merged: Counter[Marked] = Counter()
+        merged: Counter[AnnotatedLabel] = Counter()
         for symbol, count in frequency.items():
             merged[short[symbol]] += count
         for symbol, name in short.items():
-            if len(name) == size and merged[name] < _LEAST_MARKED:
+            if len(name) == size and merged[name] < _LEAST_ANNOTATED:
                 short[symbol] = name[:-1]
     return renamed(counts, short)
 
 
-def renamed(counts: RuleCounts, names: Mapping[Marked, Marked]) -> RuleCounts:
+def renamed(counts: RuleCounts, names: Mapping[AnnotatedLabel, AnnotatedLabel]) -> RuleCounts:
     new = RuleCounts(counts.start, Counter(), Counter())
     for (lhs, rhs), count in counts.phrases.items():
         new.phrases[names[lhs], tuple(names[child] for child in rhs)] += count
@@ -75,9 +81,9 @@ def renamed(counts: RuleCounts, names: Mapping[Marked, Marked]) -> RuleCounts:
 
 
 def markovized(
-    phrases: Mapping[tuple[Marked, tuple[Marked, ...]], int],
-    head_of: Callable[[Marked, tuple[Marked, ...]], int],
-    history: Callable[[tuple[Marked, ...], int, int, int], list[str]],
+    phrases: Mapping[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]], int],
+    head_of: Callable[[AnnotatedLabel, tuple[AnnotatedLabel, ...]], int],
+    history: Callable[[tuple[AnnotatedLabel, ...], int, int, int], list[str]],
 ) -> list[Rule]:
     """Counts of the binary rules that grow each phrase from its head.
 
@@ -86,17 +92,19 @@ def markovized(
     binary: Counter[tuple[str, tuple[str, ...]]] = Counter()
 
     def join(pair: tuple[str, ...], start: int, end: int) -> str:
-        hidden = HIDDEN + MARK.join([*lhs, *history(rhs, head, start, end)])
+        hidden = HIDDEN + CARET.join([*lhs, *history(rhs, head, start, end)])
         binary[hidden, pair] += count
         return hidden
 
     for (lhs, rhs), count in phrases.items():
         head = head_of(lhs, rhs)
-        binary[MARK.join(lhs), binarized([*map(MARK.join, rhs)], head, join)] += count
+        binary[CARET.join(lhs), binarized([*map(CARET.join, rhs)], head, join)] += count
     return [Rule(lhs, rhs, count) for (lhs, rhs), count in sorted(binary.items())]
 
 
-def word_rules(model: WordModel, counts: Mapping[tuple[str, str, str], float]) -> Iterator[Rule]:
+def word_rules(
+    model: SmoothedLexicon, counts: Mapping[tuple[str, str, str], float]
+) -> Iterator[Rule]:
     """Smoothed counts of the rules from the variants of tags, given by tag, variant and word."""
     by_tag = defaultdict(list)
     for (tag, variant, word), count in counts.items():
@@ -108,10 +116,10 @@ def word_rules(model: WordModel, counts: Mapping[tuple[str, str, str], float]) -
         table = np.zeros((len(words.kept), len(variants)))
         for variant, word, count in by_tag[tag]:
             table[rows[word], columns[variant]] += count
-        direct, to_pool = (part * table.sum(0) for part in model.estimate(tag, table))
+        direct, to_class = (part * table.sum(0) for part in model.estimate(tag, table))
         for variant, column in columns.items():
-            for pool, weight in zip(words.pools, to_pool[:, column].tolist(), strict=True):
-                yield Rule(variant, (pool_symbol(tag, pool),), weight)
+            for word_class, weight in zip(words.classes, to_class[:, column].tolist(), strict=True):
+                yield Rule(variant, (class_symbol(tag, word_class),), weight)
             used = np.flatnonzero(direct[:, column])
             for row, weight in zip(used.tolist(), direct[used, column].tolist(), strict=True):
                 yield Rule(variant, (Word(words.words[row]),), weight)

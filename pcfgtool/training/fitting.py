@@ -9,7 +9,14 @@ import numpy as np
 from pcfgtool.grammar.latent import Block, Refinement
 from pcfgtool.jit.kernels import kernel
 from pcfgtool.parsing.forest.packed import Forest
-from pcfgtool.parsing.sweeps import NOTHING, Readings, Tally, Values, inside_sweep, outside_sweep
+from pcfgtool.parsing.sweeps import (
+    NOTHING,
+    LexicalRules,
+    Tally,
+    Values,
+    latent_inside,
+    latent_outside,
+)
 from pcfgtool.parsing.tiles import Tables, Tiling
 from pcfgtool.runtime.threads import ordered_map
 from pcfgtool.training.splitting import smoothing
@@ -41,7 +48,9 @@ class Fitter:
         """The expected counts of each block, and with `losses`, what `splitting.merge` needs."""
         pairs = zip(self._xbar.frame.symbols, self.grammar.blocks, strict=True)
         self._tiling.load([self._folded(symbol, block.weights) for symbol, block in pairs])
-        results = ordered_map(functools.partial(self._sweep, losses), self._shards, self._jobs)
+        results = ordered_map(
+            functools.partial(self._expect_shard, losses), self._shards, self._jobs
+        )
         self.logprob, counts, lost = next(results)
         for logprob, more, also_lost in results:
             self.logprob += logprob
@@ -50,23 +59,27 @@ class Fitter:
         return self._tiling.block_counts(counts), lost
 
     def _folded(self, symbol: str, weights: np.ndarray) -> np.ndarray:
-        """For a tag, the ways to a word through its pool are added to the word's own rule."""
+        """For a tag, the ways to a word through its class are added to the word's own rule."""
         if (words := self._xbar.words.tags.get(symbol)) is None:
             return weights
         seen = len(words.kept)
-        pools = words.pool_of[:seen]
-        shares = (words.pooled[:seen] / words.pool_sizes[pools]).astype(np.float32)
-        return np.vstack([weights[:seen] + weights[seen + pools] * shares[:, None], weights[seen:]])
+        classes = words.class_of[:seen]
+        shares = (words.in_class[:seen] / words.class_sizes[classes]).astype(np.float32)
+        return np.vstack(
+            [weights[:seen] + weights[seen + classes] * shares[:, None], weights[seen:]]
+        )
 
-    def _sweep(self, losses: bool, trees: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+    def _expect_shard(
+        self, losses: bool, trees: np.ndarray
+    ) -> tuple[float, np.ndarray, np.ndarray]:
         tables, counts = self._tiling.tables, self._tiling.empty_counts()
         values = Values.sized(int(np.diff(trees).max(initial=0)), tables)
         shares = np.concatenate([block.shares for block in self.grammar.blocks])
         lost = np.zeros(len(shares) * losses)
-        logprob = _sweep_trees(
+        logprob = _expect_trees(
             tables,
             self._xbar.forest,
-            self._xbar.readings,
+            self._xbar.lexical,
             values,
             trees,
             Tally(NOTHING, NOTHING, counts),
@@ -114,10 +127,10 @@ def _trimmed(block: Block, counts: np.ndarray, strictness: float) -> Block:
 
 
 @kernel
-def _sweep_trees(
+def _expect_trees(
     tables: Tables,
     forest: Forest,
-    words: Readings,
+    words: LexicalRules,
     values: Values,
     trees: np.ndarray,
     tally: Tally,
@@ -127,11 +140,11 @@ def _sweep_trees(
     firsts, shares, losses = merging
     for tree in range(len(trees)):
         root, end = trees[tree, 0], trees[tree, 1]
-        logprob = inside_sweep(tables, forest, words, values, root, end)
+        logprob = latent_inside(tables, forest, words, values, root, end)
         if logprob == -np.inf:
             continue
         total += logprob
-        outside_sweep(tables, forest, words, values, root, end, 1.0, tally)
+        latent_outside(tables, forest, words, values, root, end, 1.0, tally)
         # What the tree would keep of its probability if one node alone lost a split.
         for node in range(root + 1, end if len(losses) else 0):
             symbol = forest.nodes[node].symbol

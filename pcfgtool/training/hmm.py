@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 
 from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, rounded
 from pcfgtool.training.counts import word_rules
-from pcfgtool.training.words import WordModel
-from pcfgtool.trees.labels import HIDDEN, MARK, ROOT, symbol_for
+from pcfgtool.training.words import SmoothedLexicon
+from pcfgtool.trees.labels import CARET, HIDDEN, ROOT, symbol_for
 from pcfgtool.trees.tree import Tree
 
 _EDGE = ""  # the tag before the first word and after the last
@@ -27,7 +27,7 @@ def train_hmm(trees: Sequence[Tree], plain: bool) -> Grammar:
         tagged = [(symbol_for(tag), word) for word, tag in tree.tagged()]
         words.update(tagged)
         bigrams.update(itertools.pairwise([_EDGE, *[tag for tag, _ in tagged], _EDGE]))
-    start = ROOT + f"{MARK}+top" * any(tag == ROOT for tag, _ in words)
+    start = ROOT + f"{CARET}+top" * any(tag == ROOT for tag, _ in words)
 
     def transition(tag: str, after: str, count: float) -> Rule:
         rhs = [tag] * (tag != _EDGE) + [HIDDEN + after] * (after != _EDGE)
@@ -37,11 +37,13 @@ def train_hmm(trees: Sequence[Tree], plain: bool) -> Grammar:
     rules = [transition(tag, after, count) for (tag, after), count in counts]
     if plain:
         rules += [Rule(tag, (Word(word),), count) for (tag, word), count in sorted(words.items())]
-        return Grammar(start, normalized(rules), "hmm", marked=True)
-    model = WordModel(words, pooling=1.0, pool_words=1 << 30)
+        return Grammar(start, normalized(rules), "hmm", annotated=True)
+    model = SmoothedLexicon(words, backoff=1.0, class_words=1 << 30)
     rules += word_rules(model, {(tag, tag, word): count for (tag, word), count in words.items()})
-    rules += model.pool_rules()
-    return Grammar(start, rounded(normalized(rules)), "hmm", marked=True, speller=model.speller)
+    rules += model.class_rules()
+    return Grammar(
+        start, rounded(normalized(rules)), "hmm", annotated=True, unknown_words=model.unknown_words
+    )
 
 
 def _smoothed(bigrams: Counter[tuple[str, str]]) -> Iterator[tuple[tuple[str, str], float]]:

@@ -42,7 +42,7 @@ def train_latent(
     held_out = [tree for tree in dev or () if len(tree.words()) <= _DEV_WORDS]
     saved = Checkpoint(checkpoint, itertools.chain([seed], trees, [None], held_out))
     if cycles is None:
-        cycles = bisect.bisect(_WORDS_FOR_CYCLES, len(xbar.readings.leaves)) + bool(held_out)
+        cycles = bisect.bisect(_WORDS_FOR_CYCLES, len(xbar.lexical.leaves)) + bool(held_out)
     done = _resumed(saved, xbar, cycles, bool(held_out))[:grammars]
     for number in range(max(len(done) - 1, 0), grammars):
         if number == len(done):
@@ -117,9 +117,9 @@ def _assembled(xbar: XBar, refinements: Sequence[Refinement]) -> Grammar:
         xbar.start,
         merged_rules(refinements),
         "latent",
-        marked=True,
+        annotated=True,
         settings={"cycles": str(refinements[0].cycles)},
-        speller=xbar.words.speller,
+        unknown_words=xbar.words.unknown_words,
         refinements=tuple(refinements),
     )
 

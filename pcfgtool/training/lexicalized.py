@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from pcfgtool.grammar.dependencies import BASE, LEFT, RIGHT, events_of
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.text.files import Path
-from pcfgtool.training.annotation import Marked, count_rules
+from pcfgtool.training.annotation import AnnotatedLabel, count_rules
 from pcfgtool.training.counts import (
     counts_grammar,
     frequencies,
     markovized,
     renamed,
-    without_rare_marks,
+    without_rare_annotations,
 )
 from pcfgtool.trees.heads import HeadRules
-from pcfgtool.trees.labels import MARK, label_of
+from pcfgtool.trees.labels import CARET, label_of
 from pcfgtool.trees.tree import Tree
 
 
@@ -24,13 +24,15 @@ def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Grammar:
     """`heads` is a file of head rules; None for Penn's."""
     rules = HeadRules.load(heads)
 
-    def head_of(lhs: Marked, rhs: tuple[Marked, ...]) -> int:
+    def head_of(lhs: AnnotatedLabel, rhs: tuple[AnnotatedLabel, ...]) -> int:
         return rules.head(label_of(lhs[0]) or "", [label_of(child[0]) or "" for child in rhs])
 
     events = Counter(event for tree in trees for event in events_of(tree, rules))
     rules.notice_missing()
     counts = count_rules(trees, 2)
-    counts = without_rare_marks(renamed(counts, {s: _needed_first(s) for s in frequencies(counts)}))
+    counts = without_rare_annotations(
+        renamed(counts, {s: _needed_first(s) for s in frequencies(counts)})
+    )
     grammar = counts_grammar(counts, markovized(counts.phrases, head_of, _history))
     records = {
         "heads": rules.rows,
@@ -39,14 +41,18 @@ def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Grammar:
     return dataclasses.replace(grammar, model="lexicalized", records=records)
 
 
-def _needed_first(symbol: Marked) -> Marked:
-    """With the marks that the model reads made part of the label, where they are never dropped."""
-    label, *marks = symbol
-    needed = [BASE[1:]] * (BASE[1:] in marks) + [mark for mark in marks if mark[:1] != "+"][:1]
-    return MARK.join([label, *needed]), *[mark for mark in marks if mark not in needed]
+def _needed_first(symbol: AnnotatedLabel) -> AnnotatedLabel:
+    """With the annotations that the model reads made part of the label, so never dropped."""
+    label, *annotations = symbol
+    needed = [BASE[1:]] * (BASE[1:] in annotations) + [
+        annotation for annotation in annotations if annotation[:1] != "+"
+    ][:1]
+    return CARET.join([label, *needed]), *[
+        annotation for annotation in annotations if annotation not in needed
+    ]
 
 
-def _history(rhs: tuple[Marked, ...], head: int, start: int, end: int) -> list[str]:
+def _history(rhs: tuple[AnnotatedLabel, ...], head: int, start: int, end: int) -> list[str]:
     """On which side a hidden symbol's rules add a modifier, and the next one to be added."""
     beyond = rhs[end if end < len(rhs) else start - 1]
-    return [(LEFT if start < head else RIGHT) + beyond[0].partition(MARK)[0]]
+    return [(LEFT if start < head else RIGHT) + beyond[0].partition(CARET)[0]]

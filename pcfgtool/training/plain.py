@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from pcfgtool.grammar.model import Grammar, Rule, Word, normalized
-from pcfgtool.trees.binarization import binarize, mark_ancestors
+from pcfgtool.trees.binarization import annotate_ancestors, binarize
 from pcfgtool.trees.tree import Tree
 
 
@@ -17,7 +17,7 @@ def train_plain(trees: Iterable[Tree], vertical: int, horizontal: float) -> Gram
         if markovized:
             tree = binarize(tree, vertical, horizontal)
         elif vertical > 1:
-            tree = mark_ancestors(tree, vertical)
+            tree = annotate_ancestors(tree, vertical)
         counts.update(
             (node.label, tuple([Word(c) if isinstance(c, str) else c.label for c in node.children]))
             for node in tree.subtrees()
@@ -25,4 +25,4 @@ def train_plain(trees: Iterable[Tree], vertical: int, horizontal: float) -> Gram
     order = {lhs: place for place, lhs in enumerate(dict.fromkeys(lhs for lhs, _ in counts))}
     ranked = sorted(counts.items(), key=lambda item: (order[item[0][0]], -item[1]))
     rules = normalized(Rule(lhs, rhs, count) for (lhs, rhs), count in ranked)
-    return Grammar(rules[0].lhs, rules, "plain", marked=markovized or vertical > 1)
+    return Grammar(rules[0].lhs, rules, "plain", annotated=markovized or vertical > 1)

@@ -15,7 +15,7 @@ _RATE = 0.35
 _LEAST_WEIGHT = 0.06
 
 
-def fit_spelling(
+def fit_unknown_words(
     words: Sequence[str],
     tags: Sequence[str],
     shares: np.ndarray,

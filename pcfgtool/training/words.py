@@ -1,7 +1,7 @@
 """The smoothed lexicon that every trained model shares.
 
 A model splits each tag into *variants*: by annotation, by latent state, by context. A word keeps
-part of its count for the variants that it was seen with, and gives the rest to a pool of the words
+part of its count for the variants that it was seen with, and gives the rest to a class of the words
 that are spelled like it, which all variants draw on (see `grammar.lexicon`). A rare word also gives
 some to the tags that its spelling suggests.
 """
@@ -14,16 +14,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from pcfgtool.grammar.lexicon import pool_symbol
+from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.grammar.model import UNKNOWN, Rule, Word
-from pcfgtool.grammar.spelling import Speller, classes
-from pcfgtool.training.spelling import fit_spelling
+from pcfgtool.grammar.spelling import UnknownWordModel, signatures
+from pcfgtool.training.spelling import fit_unknown_words
 from pcfgtool.trees.labels import HIDDEN
 
-_RARE = 20  # words up to this count teach the speller, and may take tags they were not seen with
+_RARE = 20  # words up to this count stand in for unknown ones, and may take new tags
 _NEW_TAG = 0.6  # the count that such a word sets aside for those tags
 _LEAST_NEW_TAG = 0.01  # the least share of a word's count that is worth a rule
-_CLASS_PRIOR = 8.0  # how many words' worth a pool takes from the wider class around it
+_CLASS_PRIOR = 8.0  # how many words' worth a class takes from the wider one around it
 
 
 @dataclasses.dataclass
@@ -34,40 +34,40 @@ class TagWords:
     """Those seen with the tag, then those only guessed."""
     kept: np.ndarray
     """[seen words] The share of its count that each keeps for its own variants."""
-    pooled: np.ndarray
-    """[words] The count that each gives to its pool."""
-    pool_of: np.ndarray
+    in_class: np.ndarray
+    """[words] The count that each gives to its class."""
+    class_of: np.ndarray
     """[words]"""
-    pools: list[str]
-    """The classes that have a pool, wider ones first."""
+    classes: list[str]
+    """The signatures that have a class, wider ones first."""
     wider: list[int]
-    """[pools] The next wider pool; -1 for the first."""
+    """[classes] The next wider class; -1 for the first."""
     members: sparse.csr_array
-    """[pools x seen words] 1 where a word is in a pool's class."""
+    """[classes x seen words] 1 where a word has a class's signature."""
     unknown: np.ndarray
-    """[pools] The count for words never seen."""
+    """[classes] The count for words never seen."""
 
     @property
-    def pool_sizes(self) -> np.ndarray:
-        return np.bincount(self.pool_of, self.pooled, len(self.pools)) + self.unknown
+    def class_sizes(self) -> np.ndarray:
+        return np.bincount(self.class_of, self.in_class, len(self.classes)) + self.unknown
 
 
 class Estimate(NamedTuple):
     """The rules of a tag's variants."""
 
-    direct: np.ndarray  # [seen words x variants] P(word | variant), leaving pools aside
-    to_pool: np.ndarray  # [pools x variants] P(pool | variant)
+    direct: np.ndarray  # [seen words x variants] P(word | variant), leaving classes aside
+    to_class: np.ndarray  # [classes x variants] P(class | variant)
 
 
-class WordModel:
+class SmoothedLexicon:
     """What the counts of tags and words settle, before any tag is split.
 
-    `pooling` is the count that a word gives to the pool of each tag it was seen with. A class of
-    words has a pool of its own if a tag has `pool_words` words in it.
+    `backoff` is the count that a word gives to the class of each tag it was seen with. A signature
+    has a class of its own if a tag has `class_words` words in it.
     """
 
     def __init__(
-        self, counts: Mapping[tuple[str, str], float], *, pooling: float, pool_words: int
+        self, counts: Mapping[tuple[str, str], float], *, backoff: float, class_words: int
     ) -> None:
         by_word: dict[str, dict[str, float]] = defaultdict(dict)
         for (tag, word), count in sorted(counts.items()):
@@ -80,23 +80,23 @@ class WordModel:
             total, guess = sum(tags.values()), guesses.get(word, {})
             scale = total / (total + _NEW_TAG * bool(guess))
             for tag, count in tags.items():
-                kept = count / (count + pooling)
-                pooled = (1 - kept) * count + _NEW_TAG * guess.get(tag, 0.0)
-                seen[tag][word] = scale * kept, scale * pooled
+                kept = count / (count + backoff)
+                in_class = (1 - kept) * count + _NEW_TAG * guess.get(tag, 0.0)
+                seen[tag][word] = scale * kept, scale * in_class
             for tag, share in guess.items():
                 if tag not in tags and _NEW_TAG * share >= _LEAST_NEW_TAG * total:
                     guessed[tag][word] = scale * _NEW_TAG * share
         self.tags = {
-            tag: _pool_words(seen[tag], guessed[tag], unknown.get(tag, {}), pool_words)
+            tag: _group_words(seen[tag], guessed[tag], unknown.get(tag, {}), class_words)
             for tag in sorted(seen)
         }
         sizes = {
-            pool_symbol(tag, pool): float(f"{count:.6g}")
+            class_symbol(tag, word_class): float(f"{count:.6g}")
             for tag, words in self.tags.items()
-            for pool, count in zip(words.pools, words.unknown.tolist(), strict=True)
+            for word_class, count in zip(words.classes, words.unknown.tolist(), strict=True)
             if count
         }
-        self.speller = Speller(weights, usual, sizes) if weights else None
+        self.unknown_words = UnknownWordModel(weights, usual, sizes) if weights else None
 
     def estimate(self, tag: str, counts: np.ndarray) -> Estimate:
         """The rules for `counts`, which is [seen words x variants]."""
@@ -105,31 +105,33 @@ class WordModel:
         # Each word counts once, since a new word is more like the many rare than the few common.
         variants = words.members @ shares
         overall = counts.sum(0) / counts.sum()
-        for pool, wider in enumerate(words.wider):
-            variants[pool] += _CLASS_PRIOR * variants[wider] if wider >= 0 else overall
-            variants[pool] /= variants[pool].sum()
-        direct, to_pool = counts * words.kept[:, None], variants * words.pool_sizes[:, None]
-        total = np.maximum(direct.sum(0) + to_pool.sum(0), 1e-300)
-        return Estimate(direct / total, to_pool / total)
+        for word_class, wider in enumerate(words.wider):
+            variants[word_class] += _CLASS_PRIOR * variants[wider] if wider >= 0 else overall
+            variants[word_class] /= variants[word_class].sum()
+        direct, to_class = counts * words.kept[:, None], variants * words.class_sizes[:, None]
+        total = np.maximum(direct.sum(0) + to_class.sum(0), 1e-300)
+        return Estimate(direct / total, to_class / total)
 
-    def pool_rules(self) -> Iterator[Rule]:
-        """The rules that lead from each pool to its words."""
+    def class_rules(self) -> Iterator[Rule]:
+        """The rules that lead from each class to its words."""
         for tag, words in self.tags.items():
-            counts: list[dict[str, float]] = [{} for _ in words.pools]
-            rows = zip(words.words, words.pool_of.tolist(), words.pooled.tolist(), strict=True)
-            for word, pool, count in rows:
-                counts[pool][word] = count
-            for name, pool, unknown in zip(words.pools, counts, words.unknown, strict=True):
+            counts: list[dict[str, float]] = [{} for _ in words.classes]
+            rows = zip(words.words, words.class_of.tolist(), words.in_class.tolist(), strict=True)
+            for word, word_class, count in rows:
+                counts[word_class][word] = count
+            for name, word_class, unknown in zip(words.classes, counts, words.unknown, strict=True):
                 if unknown:
-                    pool[UNKNOWN] = pool.get(UNKNOWN, 0.0) + float(unknown)
-                symbol, total = pool_symbol(tag, name), sum(pool.values())
-                yield from (Rule(symbol, (Word(w),), count / total) for w, count in pool.items())
+                    word_class[UNKNOWN] = word_class.get(UNKNOWN, 0.0) + float(unknown)
+                symbol, total = class_symbol(tag, name), sum(word_class.values())
+                yield from (
+                    Rule(symbol, (Word(w),), count / total) for w, count in word_class.items()
+                )
 
 
 def _guess_tags(
     by_word: Mapping[str, Mapping[str, float]], usual: Mapping[str, str]
 ) -> tuple[dict[str, dict[str, float]], dict[str, dict[str, float]], dict[str, dict[str, float]]]:
-    """The speller's weights, its guess for each rare word, and each tag's stand-ins for new words.
+    """The spelling weights, their guess for each rare word, and each tag's stand-ins for new words.
 
     Words seen once stand in for the words not yet seen (Good and Turing).
     """
@@ -149,7 +151,7 @@ def _guess_tags(
         for tag, count in by_word[word].items():
             shares[row, numbers[tag]] = count / totals[word]
     counts = np.array([totals[word] for word in rare])
-    weights, guesses = fit_spelling(rare, tags, shares, (fewest / counts) ** 0.25, usual)
+    weights, guesses = fit_unknown_words(rare, tags, shares, (fewest / counts) ** 0.25, usual)
     by_rare_word: dict[str, dict[str, float]] = defaultdict(dict)
     rows, columns = np.nonzero(guesses >= _LEAST_NEW_TAG)
     for row, column, guess in zip(
@@ -164,42 +166,44 @@ def _guess_tags(
     return weights, by_rare_word, unknown
 
 
-def _pool_words(
+def _group_words(
     seen: Mapping[str, tuple[float, float]],
     guessed: Mapping[str, float],
     unknown: Mapping[str, float],
-    pool_words: int,
+    class_words: int,
 ) -> TagWords:
     words = [*seen, *guessed]
-    chains = {word: classes(word) if len(seen) >= pool_words else ["*"] for word in [*words, ""]}
-    # The narrowest classes choose first, and a word counts only toward the pool that it ends up in.
+    chains = {
+        word: signatures(word) if len(seen) >= class_words else ["*"] for word in [*words, ""]
+    }
+    # The narrowest signatures choose first; a word counts only toward the class that it ends up in.
     places = dict.fromkeys(seen, 0)
     for length in range(4, -1, -1):
         waiting = [w for w in seen if _ending_length(chains[w][places[w]]) == length]
         sizes = Counter(chains[word][places[word]] for word in waiting)
         for word in waiting:
-            places[word] += sizes[chains[word][places[word]]] < pool_words
+            places[word] += sizes[chains[word][places[word]]] < class_words
     chosen = {"*", *[chains[word][place] for word, place in places.items()]}
-    pools = sorted(chosen, key=lambda name: (_ending_length(name), name))
-    numbers = {name: number for number, name in enumerate(pools)}
+    classes = sorted(chosen, key=lambda name: (_ending_length(name), name))
+    numbers = {name: number for number, name in enumerate(classes)}
     paths = {w: [numbers[name] for name in chain if name in numbers] for w, chain in chains.items()}
     wider = dict(p for w in seen for p in zip(paths[w], [*paths[w][1:], -1], strict=True))
-    rows = [pool for word in seen for pool in paths[word]]
+    rows = [word_class for word in seen for word_class in paths[word]]
     columns = [column for column, word in enumerate(seen) for _ in paths[word]]
-    unknown_counts = np.full(len(pools), 0.1 * bool(unknown))
+    unknown_counts = np.full(len(classes), 0.1 * bool(unknown))
     for word, count in unknown.items():
         unknown_counts[paths[word][0]] += count
     return TagWords(
         words,
         kept=np.array([kept for kept, _ in seen.values()]),
-        pooled=np.array([*[pooled for _, pooled in seen.values()], *guessed.values()]),
-        pool_of=np.array([paths[word][0] for word in words]),
-        pools=pools,
-        wider=[wider[pool] for pool in range(len(pools))],
+        in_class=np.array([*[in_class for _, in_class in seen.values()], *guessed.values()]),
+        class_of=np.array([paths[word][0] for word in words]),
+        classes=classes,
+        wider=[wider[word_class] for word_class in range(len(classes))],
         members=sparse.csr_array((np.ones(len(rows)), (rows, columns))),
         unknown=unknown_counts,
     )
 
 
-def _ending_length(word_class: str) -> int:
-    return -1 if word_class == "*" else len(word_class.partition(":")[2])
+def _ending_length(signature: str) -> int:
+    return -1 if signature == "*" else len(signature.partition(":")[2])

@@ -7,30 +7,30 @@ from typing import Any
 import numpy as np
 
 from pcfgtool.grammar.latent import Block, Frame, Refinement
-from pcfgtool.grammar.lexicon import pool_symbol
+from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.grammar.model import Rule, Word, rounded
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.rule_index import indices
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
-from pcfgtool.parsing.sweeps import Readings
-from pcfgtool.training.words import WordModel
+from pcfgtool.parsing.sweeps import LexicalRules
+from pcfgtool.training.words import SmoothedLexicon
 from pcfgtool.trees.binarization import binarized
-from pcfgtool.trees.labels import HIDDEN, MARK, symbol_for
+from pcfgtool.trees.labels import CARET, HIDDEN, symbol_for
 from pcfgtool.trees.tree import Tree, fold, tag_of
 
-_POOLING = 5.0
-_POOL_WORDS = 15
+_BACKOFF = 5.0
+_CLASS_WORDS = 15
 
 
 class XBar:
     """The rules of some trees, and the trees themselves over those rules.
 
-    A tag's rules are one for each word that it was seen with, then one for each of its pools.
+    A tag's rules are one for each word that it was seen with, then one for each of its classes.
     """
 
     def __init__(self, trees: Sequence[Tree]) -> None:
         self.start, symbols, edges, leaves, roots = _binarized(trees)
-        self.words = WordModel(Counter(leaves), pooling=_POOLING, pool_words=_POOL_WORDS)
+        self.words = SmoothedLexicon(Counter(leaves), backoff=_BACKOFF, class_words=_CLASS_WORDS)
         sides = [
             (symbol, (symbols[left], symbols[right]) if right else (symbols[left],))
             for symbol, (left, right) in zip(symbols, edges, strict=True)
@@ -39,9 +39,11 @@ class XBar:
         rules = [Rule(lhs, rhs, 1.0) for lhs, rhs in sorted(set(sides))]
         for tag, words in self.words.tags.items():
             rules += [Rule(tag, (Word(word),), 1.0) for word in words.words[: len(words.kept)]]
-            rules += [Rule(tag, (pool_symbol(tag, pool),), 1.0) for pool in words.pools]
+            rules += [
+                Rule(tag, (class_symbol(tag, word_class),), 1.0) for word_class in words.classes
+            ]
         numbers = {rule[:2]: number for number, rule in enumerate(rules)}
-        self.frame = Frame.of([*rules, *rounded(self.words.pool_rules())])
+        self.frame = Frame.of([*rules, *rounded(self.words.class_rules())])
         self.roots = np.array([*roots, len(symbols)])
         """Where each tree's nodes begin."""
 
@@ -54,7 +56,7 @@ class XBar:
         self.forest.nodes["symbol"][:-1] = [places[symbol] for symbol in symbols]
         self.forest.nodes["start"][1:] = np.cumsum(is_word)
         self.forest.nodes["edges"] = np.arange(len(symbols) + 1)
-        self.readings = Readings(
+        self.lexical = LexicalRules(
             indices(np.arange(len(leaves) + 1)),
             indices([places[tag] for tag, _ in leaves]),
             indices([numbers[tag, (Word(word),)] for tag, word in leaves]),
@@ -86,9 +88,9 @@ def _binarized(
     top = trees[0].label
     wrapped = top in tags or top in phrases
     start = HIDDEN if wrapped else symbol_for(top)
-    names = {label: symbol_for(label) + f"{MARK}+phrase" * (label in tags) for label in phrases}
+    names = {label: symbol_for(label) + f"{CARET}+phrase" * (label in tags) for label in phrases}
     if top not in names:
-        names[top] = symbol_for(top) + f"{MARK}+phrase"
+        names[top] = symbol_for(top) + f"{CARET}+phrase"
     symbols: list[str] = []
     edges: list[tuple[int, int]] = []
     leaves: list[tuple[str, str]] = []

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from pcfgtool.trees.labels import HIDDEN, MARK, label_of, symbol_for
+from pcfgtool.trees.labels import CARET, HIDDEN, label_of, symbol_for
 from pcfgtool.trees.tree import Tree, fold
 
 Node = TypeVar("Node")
@@ -47,14 +47,14 @@ def binarize(tree: Tree, vertical: int = 1, horizontal: float = math.inf) -> Tre
     def split(node: Tree, children: list[Tree | str]) -> Tree:
         def join(pair: tuple[Tree | str, ...], start: int, end: int) -> Tree:
             before = [f"<{_name(c)}" for c in children[int(max(0, start - horizontal)) : start]]
-            return Tree(HIDDEN + MARK.join([node.label, *before]), pair)
+            return Tree(HIDDEN + CARET.join([node.label, *before]), pair)
 
         return Tree(node.label, binarized(children, len(children) - 1, join))
 
-    return fold(mark_ancestors(tree, vertical), split)
+    return fold(annotate_ancestors(tree, vertical), split)
 
 
-def mark_ancestors(tree: Tree, vertical: int) -> Tree:
+def annotate_ancestors(tree: Tree, vertical: int) -> Tree:
     """Turn labels into symbols that name their ancestors: parent annotation (Johnson, 1998)."""
     stack = []
     path = [symbol_for(tree.label)]
@@ -72,7 +72,7 @@ def mark_ancestors(tree: Tree, vertical: int) -> Tree:
                 rest, children = iter(child.children), []
                 break
         else:
-            node = Tree(MARK.join(path[: -vertical - 1 : -1]), children)
+            node = Tree(CARET.join(path[: -vertical - 1 : -1]), children)
             if not stack:
                 return node
             path.pop()
@@ -81,11 +81,11 @@ def mark_ancestors(tree: Tree, vertical: int) -> Tree:
 
 
 def _name(child: Tree | str) -> str:
-    return f"%'{symbol_for(child)}" if isinstance(child, str) else child.label.partition(MARK)[0]
+    return f"%'{symbol_for(child)}" if isinstance(child, str) else child.label.partition(CARET)[0]
 
 
 def unbinarize(tree: Tree) -> Tree:
-    """Splice out the nodes that `binarize` added, and take the marks off the others.
+    """Splice out the nodes that `binarize` added, and take the annotations off the others.
 
     >>> print(unbinarize(Tree.parse("(VP^S (V put) (@VP (NP it) (PP there)))")))
     (VP (V put) (NP it) (PP there))

@@ -18,7 +18,7 @@ VERBS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ", "MD"})
 
 
 HIDDEN = "@"
-MARK = "^"
+CARET = "^"
 
 _RESERVED = re.compile(r"[@^%]")
 _CODE = re.compile(r"%(40|5E|25)")
@@ -43,7 +43,7 @@ def label_of(symbol: str) -> str | None:
     """
     if symbol.startswith(HIDDEN):
         return None
-    label = symbol.partition(MARK)[0] or symbol
+    label = symbol.partition(CARET)[0] or symbol
     return _CODE.sub(lambda match: chr(int(match[1], 16)), label) if "%" in label else label
 
 

@@ -45,7 +45,7 @@ def test_a_unary_rule_hands_on_its_probability():
 def test_a_grammar_in_normal_form_is_left_as_it_is(data, caplog):
     grammar = Grammar.load(data / "baaba.pcfg")
     result = converted(grammar)
-    assert (result.rules, result.marked, caplog.messages) == (grammar.rules, False, [])
+    assert (result.rules, result.annotated, caplog.messages) == (grammar.rules, False, [])
 
 
 def test_a_cycle_is_summed_with_a_notice_about_best_parses(caplog):

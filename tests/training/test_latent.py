@@ -48,7 +48,7 @@ def spelled_out(xbar, refinement):
 
 def as_grammar(xbar, refinement):
     rules = merged_rules([refinement])
-    return Grammar(xbar.start, rules, "latent", marked=True, refinements=(refinement,))
+    return Grammar(xbar.start, rules, "latent", annotated=True, refinements=(refinement,))
 
 
 def brute_force(xbar, refinement):
@@ -68,10 +68,12 @@ def brute_force(xbar, refinement):
                     used.append((step, (part[node], *[part[c] for c in children if c])))
                     weight *= tables[step][used[-1][1]]
                     continue
-                leaf = xbar.readings.leaves[xbar.forest.nodes[node]["start"]]
+                leaf = xbar.lexical.leaves[xbar.forest.nodes[node]["start"]]
                 tag, word, _ = frame.rules[leaf]
-                pooled = tables[numbers[tag, (f"@@{tag}^*",)]][part[node], 0]
-                weight *= tables[leaf][part[node]] + pooled * tables[numbers[f"@@{tag}^*", word]][0]
+                in_class = tables[numbers[tag, (f"@@{tag}^*",)]][part[node], 0]
+                weight *= (
+                    tables[leaf][part[node]] + in_class * tables[numbers[f"@@{tag}^*", word]][0]
+                )
             weighted.append((weight, used))
         whole = sum(weight for weight, _ in weighted)
         total += math.log(whole)

@@ -75,7 +75,7 @@ def test_each_distribution_sums_to_one_in_seen_and_unseen_contexts(data):
                 Event(*event[:7], label, tag, word, *event[-2:])
                 for tag in engine.tags
                 for word in words
-                if engine.lexicon.pooled(word).get(f"@@{tag}^*")
+                if engine.lexicon.in_class(word).get(f"@@{tag}^*")
                 for label in engine.labels
             ]
         assert math.fsum(math.exp(engine.event_logprob(e)) for e in outcomes) == pytest.approx(

@@ -74,7 +74,7 @@ class Cky:
         chart, which is good enough to prune by, is checked only if it has no parse at all.
         """
         forbidden = crossing(len(words), brackets)
-        rings = (REAL64, LOG_SUM) if not self.form.grammar.marked else (REAL32, REAL64)
+        rings = (REAL64, LOG_SUM) if not self.form.grammar.annotated else (REAL32, REAL64)
         best = None
         for ring in rings:
             with self._fill(ring, words, tags, forbidden, outside) as chart:

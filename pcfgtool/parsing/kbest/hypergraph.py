@@ -69,7 +69,7 @@ class _Progress:
 class KBest:
     """Lazy k-best (Huang and Chiang, 2005), without recursion.
 
-    Where marks let several derivations show one tree, only the best of them is listed.
+    Where annotations let several derivations show one tree, only the best of them is listed.
     """
 
     def __init__(self, graph: Hypergraph) -> None:
