@@ -16,9 +16,10 @@ from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.files import source_name, write_lines
 
 if TYPE_CHECKING:
-    from pcfgtool.parsing.results import Bracketed, Model
+    from pcfgtool.parsing.results import Bracketed
+    from pcfgtool.training.em.estimation import Estimable
 
-_Models = tuple[Callable[[int], "Model"], Callable[[Grammar], "Model"]]
+_Models = tuple[Callable[[int], "Estimable"], Callable[[Grammar], "Estimable"]]
 """The `start` and `restore` of an `Estimation`."""
 
 
@@ -86,10 +87,10 @@ def command(
     if steps["restarts"] > 1 and not nonterminals:
         raise click.UsageError("--restarts needs a random start: --nonterminals and --preterminals")
     (path,) = options.inputs_or_usage([text] if text else [])
-    from pcfgtool.parsing.engines import engine_for
+    from pcfgtool.models.registry import engine_for
     from pcfgtool.training.checkpoints import Checkpoint
-    from pcfgtool.training.corpus import read_corpus
-    from pcfgtool.training.em import Estimation, Options, Row
+    from pcfgtool.training.em.corpus import read_corpus
+    from pcfgtool.training.em.estimation import Estimation, Options, Row
 
     engine = (
         None if nonterminals else engine_for(options.load_grammar(grammar_path, path), exact=exact)
@@ -142,7 +143,7 @@ def _usable(
 def _random_models(phrases: int, tags: int, corpus: list["Bracketed"], seed: int) -> _Models:
     import numpy as np
 
-    from pcfgtool.training.dense import DenseModel
+    from pcfgtool.training.em.dense import DenseModel
 
     words = sorted({word for sentence in corpus for word in sentence.words})
 

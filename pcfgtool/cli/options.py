@@ -113,7 +113,7 @@ def load_grammar(path: str | None, text: str | None = None) -> Grammar:
 
 def load_engine(path: str | None, text: str | None, exact: bool, algorithm: str = "cky") -> Engine:
     """Likewise, for a command that does not need the rules themselves."""
-    from pcfgtool.parsing import prepared
+    from pcfgtool.models import prepared
 
     return prepared.load_engine(_grammar_file(path, text), exact=exact, algorithm=algorithm)
 

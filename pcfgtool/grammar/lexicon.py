@@ -20,7 +20,7 @@ from operator import itemgetter
 import numpy as np
 
 from pcfgtool.grammar.model import UNKNOWN, Grammar, Word
-from pcfgtool.grammar.spelling import signatures
+from pcfgtool.grammar.unknown_words import signatures
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.labels import CARET, escape, label_of, symbol_for
 
@@ -210,9 +210,7 @@ class _Sorting:
         self.labels: dict[str | None, int] = defaultdict(new_run)
         self.symbols: dict[str | Word, int] = defaultdict(itertools.count().__next__)
         self.leaves: list[int] = []  # the symbol, rule and run of each
-        self.in_class: list[
-            int
-        ] = []  # for each rule of a class: the word's run, the class's, the rule
+        self.in_class: list[int] = []  # for a class's rules: the word's run, the class's, the rule
         self.unknown: list[int] = []  # those of these rules that are for UNKNOWN
         self.phrasal: list[int] = []
         lifted = self._add_rules(grammar)
@@ -224,12 +222,8 @@ class _Sorting:
 
     def _add_rules(self, grammar: Grammar) -> dict[Word, None]:
         """Returns the words that stand inside longer rules."""
-        annotated, words, classes, symbols = (
-            grammar.annotated,
-            self.words,
-            self.classes,
-            self.symbols,
-        )
+        words, classes, symbols = self.words, self.classes, self.symbols
+        annotated = grammar.annotated
         lifted: dict[Word, None] = {}
         previous, is_class = None, False
         for index, (lhs, rhs, weight) in enumerate(grammar.rules):

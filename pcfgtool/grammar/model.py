@@ -15,8 +15,8 @@ from pcfgtool.text.files import Path
 from pcfgtool.trees.labels import label_of
 
 if TYPE_CHECKING:
-    from pcfgtool.grammar.latent import Refinement
-    from pcfgtool.grammar.spelling import UnknownWordModel
+    from pcfgtool.grammar.unknown_words import UnknownWordModel
+    from pcfgtool.models.latent.refinement import Refinement
 
 MODELS = ("written", "plain", "counts", "latent", "lexicalized", "hmm")
 

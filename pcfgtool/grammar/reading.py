@@ -12,7 +12,6 @@ from operator import itemgetter
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.grammar.analysis import reachable
 from pcfgtool.grammar.model import MODELS, Grammar, Rule, normalized, totals
-from pcfgtool.grammar.spelling import read_unknown_words
 from pcfgtool.grammar.syntax import (
     FORMAT,
     has_comment,
@@ -24,6 +23,7 @@ from pcfgtool.grammar.syntax import (
     write_symbol,
     write_symbols,
 )
+from pcfgtool.grammar.unknown_words import read_unknown_words
 from pcfgtool.text.files import Path, read_lines, source_name
 
 BUNDLED = os.path.join(os.path.dirname(__file__), "english.pcfg.gz")
@@ -182,7 +182,7 @@ class _File:
             self._note_oddities(rules, start)
         refinements: Sequence = ()
         if self.details["%split"] or self.model == "latent":
-            from pcfgtool.grammar.tables import read_refinements
+            from pcfgtool.models.latent.tables import read_refinements
 
             refinements = read_refinements(
                 rules, self.lines, self.tables, self.details["%split"], self.source

@@ -16,7 +16,7 @@ def grammar_lines(grammar: Grammar) -> Iterator[str]:
     yield _directive("%start", grammar.start)
     columns: list[Iterable[str]] = [(write_rule(rule, grammar.weighted) for rule in grammar.rules)]
     if grammar.refinements:
-        from pcfgtool.grammar.tables import split_fields, table_texts
+        from pcfgtool.models.latent.tables import split_fields, table_texts
 
         yield from (_directive("%split", *fields) for fields in split_fields(grammar.refinements))
         columns += map(table_texts, grammar.refinements)

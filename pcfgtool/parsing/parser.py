@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, TooLarge, counted
 from pcfgtool.grammar.model import Grammar
+from pcfgtool.models.prepared import load_engine
+from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.engines import engine_for
-from pcfgtool.parsing.prepared import load_engine
 from pcfgtool.parsing.results import Parse, Tags, Words, flat
 from pcfgtool.text.sentences import split_tokens, within
 from pcfgtool.trees.labels import NOPARSE

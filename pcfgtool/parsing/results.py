@@ -2,11 +2,10 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from pcfgtool.grammar.model import Grammar
 from pcfgtool.trees.tree import Tree
 
 Words: TypeAlias = Sequence[str]
@@ -49,24 +48,6 @@ class Parameters(NamedTuple):
 class Expectation(NamedTuple):
     counts: np.ndarray  # in the order of `Parameters.weights`
     logprobs: list[float]  # of each sentence; -inf for one that has no parse and adds no counts
-
-
-class Model(Protocol):
-    """What EM asks of the thing that it re-estimates."""
-
-    @property
-    def grammar(self) -> Grammar: ...
-
-    def parameters(self) -> Parameters: ...
-
-    def reweighted(self, weights: np.ndarray) -> "Model":
-        """The model with other values for `parameters().weights`."""
-
-    def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
-        """The E-step; without `counting`, only the log probabilities need be there.
-
-        A sentence whose chart is too large counts as having no parse.
-        """
 
 
 def flat(words: Words, tags: Tags) -> list[Tree | str]:

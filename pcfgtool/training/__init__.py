@@ -52,23 +52,23 @@ def train(
         raise PcfgError(problem)
     trees = _with_one_root(trees)
     if model == "latent":
-        from pcfgtool.training.latent import train_latent
+        from pcfgtool.models.latent.training import train_latent
 
         grammar = train_latent(trees, cycles, grammars or 1, dev, checkpoint, seed, jobs)
     elif model == "lexicalized":
-        from pcfgtool.training.lexicalized import train_lexicalized
+        from pcfgtool.models.lexicalized.training import train_lexicalized
 
         grammar = train_lexicalized(trees, heads)
     elif model == "hmm":
-        from pcfgtool.training.hmm import train_hmm
+        from pcfgtool.models.hmm import train_hmm
 
         grammar = train_hmm(trees, plain)
     elif plain:
-        from pcfgtool.training.plain import train_plain
+        from pcfgtool.models.plain import train_plain
 
         grammar = train_plain(trees, vertical or 1, math.inf if horizontal is None else horizontal)
     else:
-        from pcfgtool.training.counts import train_counts
+        from pcfgtool.models.counts.training import train_counts
 
         grammar = train_counts(trees, vertical or 2, 1 if horizontal is None else horizontal)
     settings = {name: str(value) for name, value in numbers.items() if value is not None}

@@ -6,7 +6,7 @@ import pickle
 import pytest
 
 from pcfgtool import Grammar, read_trees, train
-from pcfgtool.parsing import prepared
+from pcfgtool.models import prepared
 from pcfgtool.runtime import cache
 
 TEXT = "The dog chased the zebra .\nA cat slept .\n\n"

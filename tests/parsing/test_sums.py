@@ -9,7 +9,7 @@ import pytest
 
 from pcfgtool import Grammar, Parser, Rule, Tree, Word
 from pcfgtool.grammar.model import normalized
-from pcfgtool.parsing.engines import engine_for
+from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.results import Bracketed
 from pcfgtool.parsing.right_linear import RightLinearEngine
 from tests import oracle

@@ -51,6 +51,6 @@ def test_an_engine_is_prepared_again_just_if_its_code_has_changed(run_in_copy, w
     entries = []
     for changed in ["added/deep/constants.py", "added/unused.py", "added/deep/constants.py"]:
         write(f"pcfgtool/{changed}", f"SCALE = {len(entries)}")
-        run_in_copy("from pcfgtool.parsing.prepared import load_engine; load_engine('g')")
+        run_in_copy("from pcfgtool.models.prepared import load_engine; load_engine('g')")
         entries.append(len(list(tmp_path.glob("cache/pcfgtool/grammar-*"))))
     assert entries == [1, 1, 2]

@@ -5,7 +5,7 @@ import pytest
 
 from pcfgtool import Grammar, Parser, Tree, Word, evaluate, read_trees, train
 from pcfgtool.grammar.model import totals
-from pcfgtool.parsing.engines import engine_for
+from pcfgtool.models.registry import engine_for
 
 MODELS = [{}, {"plain": True}, {"model": "latent"}, {"model": "lexicalized"}]
 

@@ -7,7 +7,7 @@ import pytest
 from nltk.tag.hmm import HiddenMarkovModelTrainer
 
 from pcfgtool import Parser, Word, read_trees, train
-from pcfgtool.parsing.engines import engine_for
+from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.results import Bracketed
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from pcfgtool import Grammar, Parser, PcfgError, Tree, Word, evaluate, read_trees, train
-from pcfgtool.grammar.latent import Refinement, merged_rules
-from pcfgtool.parsing.engines import engine_for
+from pcfgtool.models.latent.fitting import Fitter
+from pcfgtool.models.latent.refinement import Refinement, merged_rules
+from pcfgtool.models.latent.splitting import merge, split
+from pcfgtool.models.latent.xbar import XBar
+from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.results import Bracketed
-from pcfgtool.training.fitting import Fitter
-from pcfgtool.training.splitting import merge, split
-from pcfgtool.training.xbar import XBar
 from tests import oracle
 from tests.latent_example import SENTENCES, latent_example, latent_text
 

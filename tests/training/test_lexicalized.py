@@ -4,8 +4,8 @@ import math
 import pytest
 
 from pcfgtool import Grammar, Parser, PcfgError, Tree, read_trees, train
-from pcfgtool.grammar.dependencies import NONE, STOP, Event, events_of
-from pcfgtool.parsing.engines import engine_for
+from pcfgtool.models.lexicalized.events import NO_NAME, STOP, Event, events_of
+from pcfgtool.models.registry import engine_for
 from pcfgtool.trees.binarization import unbinarize
 from pcfgtool.trees.heads import HeadRules
 from tests import oracle
@@ -50,24 +50,24 @@ def test_a_head_then_modifiers_outward_until_stop():
     tree = Tree.parse("(VP (RB then) (VBD ran) (S (VB go)) (NP (DT a) (JJ b) (NN c)))")
     events = events_of(tree, HeadRules.load())
     assert [(e.side, e.previous, e.distance, e.modifier) for e in events if e.parent == "VP"] == [
-        (NONE, NONE, NONE, NONE),
-        (">", NONE, "0", "S"),
+        (NO_NAME, NO_NAME, NO_NAME, NO_NAME),
+        (">", NO_NAME, "0", "S"),
         (">", "S", "2", "NP^+base"),
         (">", "NP^+base", "2", STOP),
-        ("<", NONE, "0", "RB^"),
+        ("<", NO_NAME, "0", "RB^"),
         ("<", "RB^", "1", STOP),
     ]
     in_base = [(e.word, e.modifier_word) for e in events if (e.parent, e.side) == ("NP^+base", "<")]
-    assert in_base == [("c", "b"), ("b", "a"), ("a", NONE)]
+    assert in_base == [("c", "b"), ("b", "a"), ("a", NO_NAME)]
 
 
 def test_each_distribution_sums_to_one_in_seen_and_unseen_contexts(data):
     grammar = train(read_trees(data / "sample-test.mrg"), model="lexicalized")
     engine, words = engine_for(grammar), oracle.vocabulary(grammar)
     seen = [Event(*row[1:]) for row in grammar.records["event"]]
-    seen = [*seen[::150], next(event for event in seen if event.governor != NONE)]
+    seen = [*seen[::150], next(event for event in seen if event.governor != NO_NAME)]
     for event in [*seen, *[e._replace(word="zork") for e in seen], seen[-1]._replace(parent="Z")]:
-        if event.side == NONE:
+        if event.side == NO_NAME:
             outcomes = [event._replace(head=label) for label in engine.labels]
         else:
             outcomes = [Event(*event[:7], STOP, grandparent=event.grandparent)]
@@ -84,7 +84,7 @@ def test_each_distribution_sums_to_one_in_seen_and_unseen_contexts(data):
 
 
 def test_a_search_that_finds_nothing_falls_back_to_the_plain_tree(monkeypatch):
-    monkeypatch.setattr("pcfgtool.parsing.lexicalized._THRESHOLDS", [2.0])
+    monkeypatch.setattr("pcfgtool.models.lexicalized.engine._THRESHOLDS", [2.0])
     parse = Parser(train(MEALS, model="lexicalized")).parse("we ate pizza with olives")
     assert parse.tree == eating("pizza", "olives", True) and parse.logprob > -math.inf
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
-from pcfgtool.parsing import backoff
-from pcfgtool.parsing.backoff import (
+from pcfgtool.models.lexicalized import backoff
+from pcfgtool.models.lexicalized.backoff import (
     APART,
     BESIDE,
     LEFT,

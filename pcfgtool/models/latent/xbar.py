@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from pcfgtool.grammar.latent import Block, Frame, Refinement
 from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.grammar.model import Rule, Word, rounded
+from pcfgtool.models.latent.inside_outside import LexicalRules
+from pcfgtool.models.latent.refinement import Block, Frame, Refinement
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.rule_index import indices
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
-from pcfgtool.parsing.sweeps import LexicalRules
-from pcfgtool.training.words import SmoothedLexicon
+from pcfgtool.training.lexicon import SmoothedLexicon
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN, symbol_for
 from pcfgtool.trees.tree import Tree, fold, tag_of

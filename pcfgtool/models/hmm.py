@@ -11,8 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, rounded
-from pcfgtool.training.counts import word_rules
-from pcfgtool.training.words import SmoothedLexicon
+from pcfgtool.training.lexicon import SmoothedLexicon, word_rules
 from pcfgtool.trees.labels import CARET, HIDDEN, ROOT, symbol_for
 from pcfgtool.trees.tree import Tree
 

@@ -9,15 +9,15 @@ import numpy as np
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.evaluation.parseval import f1_score
 from pcfgtool.evaluation.spans import unmatched
-from pcfgtool.grammar.latent import Refinement, merged_rules, shortened
 from pcfgtool.grammar.model import Grammar
+from pcfgtool.models.latent.fitting import Fitter
+from pcfgtool.models.latent.refinement import Refinement, merged_rules, shortened
+from pcfgtool.models.latent.splitting import merge, split
+from pcfgtool.models.latent.xbar import XBar
 from pcfgtool.parsing.parser import Parser
 from pcfgtool.runtime.threads import ordered_map
 from pcfgtool.text.files import Path
 from pcfgtool.training.checkpoints import Checkpoint
-from pcfgtool.training.fitting import Fitter
-from pcfgtool.training.splitting import merge, split
-from pcfgtool.training.xbar import XBar
 from pcfgtool.trees.tree import Tree, spans_of
 
 _NOISE = 0.1

@@ -6,10 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pcfgtool.grammar.latent import Block, Refinement
 from pcfgtool.jit.kernels import kernel
-from pcfgtool.parsing.forest.packed import Forest
-from pcfgtool.parsing.sweeps import (
+from pcfgtool.models.latent.inside_outside import (
     NOTHING,
     LexicalRules,
     Tally,
@@ -17,10 +15,12 @@ from pcfgtool.parsing.sweeps import (
     latent_inside,
     latent_outside,
 )
-from pcfgtool.parsing.tiles import Tables, Tiling
+from pcfgtool.models.latent.refinement import Block, Refinement
+from pcfgtool.models.latent.splitting import smoothing
+from pcfgtool.models.latent.tiles import Tables, Tiling
+from pcfgtool.models.latent.xbar import XBar
+from pcfgtool.parsing.forest.packed import Forest
 from pcfgtool.runtime.threads import ordered_map
-from pcfgtool.training.splitting import smoothing
-from pcfgtool.training.xbar import XBar
 
 _SMOOTHING = 0.01  # the share of its weights that a subsymbol takes from its relatives
 _WORD_SMOOTHING = 0.2

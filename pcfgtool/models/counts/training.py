@@ -1,14 +1,11 @@
 """The default grammar: relative frequencies of annotated, Markovized rules, and a lexicon."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 
-import numpy as np
-
-from pcfgtool.grammar.lexicon import class_symbol
-from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, rounded
-from pcfgtool.training.annotation import AnnotatedLabel, RuleCounts, count_rules
-from pcfgtool.training.words import SmoothedLexicon
+from pcfgtool.grammar.model import Grammar, Rule, normalized, rounded
+from pcfgtool.models.counts.annotation import AnnotatedLabel, RuleCounts, count_rules
+from pcfgtool.training.lexicon import SmoothedLexicon, word_rules
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN
 from pcfgtool.trees.tree import Tree
@@ -100,26 +97,3 @@ def markovized(
         head = head_of(lhs, rhs)
         binary[CARET.join(lhs), binarized([*map(CARET.join, rhs)], head, join)] += count
     return [Rule(lhs, rhs, count) for (lhs, rhs), count in sorted(binary.items())]
-
-
-def word_rules(
-    model: SmoothedLexicon, counts: Mapping[tuple[str, str, str], float]
-) -> Iterator[Rule]:
-    """Smoothed counts of the rules from the variants of tags, given by tag, variant and word."""
-    by_tag = defaultdict(list)
-    for (tag, variant, word), count in counts.items():
-        by_tag[tag].append((variant, word, count))
-    for tag, words in model.tags.items():
-        variants = sorted({variant for variant, _, _ in by_tag[tag]})
-        columns = {variant: column for column, variant in enumerate(variants)}
-        rows = {word: row for row, word in enumerate(words.words)}
-        table = np.zeros((len(words.kept), len(variants)))
-        for variant, word, count in by_tag[tag]:
-            table[rows[word], columns[variant]] += count
-        direct, to_class = (part * table.sum(0) for part in model.estimate(tag, table))
-        for variant, column in columns.items():
-            for word_class, weight in zip(words.classes, to_class[:, column].tolist(), strict=True):
-                yield Rule(variant, (class_symbol(tag, word_class),), weight)
-            used = np.flatnonzero(direct[:, column])
-            for row, weight in zip(used.tolist(), direct[used, column].tolist(), strict=True):
-                yield Rule(variant, (Word(words.words[row]),), weight)

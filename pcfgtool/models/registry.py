@@ -20,11 +20,11 @@ def engine_for(grammar: Grammar, *, exact: bool = False, algorithm: str = "cky")
     if algorithm == "earley":
         return EarleyEngine(cky)
     if grammar.refinements:
-        from pcfgtool.parsing.latent import LatentEngine
+        from pcfgtool.models.latent.engine import LatentEngine
 
         return LatentEngine(cky, exact=exact)
     if grammar.model == "lexicalized":
-        from pcfgtool.parsing.lexicalized import LexicalizedEngine
+        from pcfgtool.models.lexicalized.engine import LexicalizedEngine
 
         return LexicalizedEngine(cky, exact=exact)
     if is_right_linear(cky.form):

@@ -4,18 +4,36 @@ import dataclasses
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar.model import Grammar
-from pcfgtool.parsing.results import Bracketed, Model
+from pcfgtool.parsing.results import Bracketed, Expectation, Parameters
 from pcfgtool.runtime.threads import Spread
 from pcfgtool.training.checkpoints import Checkpoint
-from pcfgtool.training.updates import Updater
+from pcfgtool.training.em.updates import Updater
 
 _BATCH_WORK = 20_000  # squared lengths; batches must not depend on the workers, or sums would
+
+
+class Estimable(Protocol):
+    """What EM asks of the thing that it re-estimates."""
+
+    @property
+    def grammar(self) -> Grammar: ...
+
+    def parameters(self) -> Parameters: ...
+
+    def reweighted(self, weights: np.ndarray) -> "Estimable":
+        """The model with other values for `parameters().weights`."""
+
+    def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
+        """The E-step; without `counting`, only the log probabilities need be there.
+
+        A sentence whose chart is too large counts as having no parse.
+        """
 
 
 class Options(NamedTuple):
@@ -42,7 +60,7 @@ class _State:
     """All that a checkpoint holds. The last row is that of the step before `model`."""
 
     restart: int
-    model: Model
+    model: Estimable
     scales: np.ndarray
     penalty: float
     rows: list[Row]
@@ -54,8 +72,8 @@ class Estimation:
 
     def __init__(
         self,
-        start: Callable[[int], Model],
-        restore: Callable[[Grammar], Model],
+        start: Callable[[int], Estimable],
+        restore: Callable[[Grammar], Estimable],
         options: Options,
         checkpoint: Checkpoint,
         spread: Spread,
@@ -139,7 +157,7 @@ class Estimation:
             iteration, own.logprob, objective, own.unparsed, dev, state.restart
         ), found.counts
 
-    def _expect(self, model: Model, batches: list[list[Bracketed]], counting: bool) -> "_Sums":
+    def _expect(self, model: Estimable, batches: list[list[Bracketed]], counting: bool) -> "_Sums":
         logprob, unparsed, counts = 0.0, 0, np.zeros(0)
         if batches:
             for found in self._spread(functools.partial(model.expect, counting=counting), batches):

@@ -19,8 +19,8 @@ from pcfgtool import errors, limits
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.grammar.reading import BUNDLED, parse_grammar, read_grammar
 from pcfgtool.jit.vectors import VECTOR_BYTES
+from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.engines import engine_for
 from pcfgtool.runtime import cache
 from pcfgtool.runtime.sources import source_digest
 from pcfgtool.text.files import Path, lines_of, source_name

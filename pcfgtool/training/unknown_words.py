@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import sparse
 
-from pcfgtool.grammar.spelling import features
+from pcfgtool.grammar.unknown_words import features
 
 _LEAST_WORDS = 2  # a feature of one word says nothing about others
 _PENALTY = 0.6

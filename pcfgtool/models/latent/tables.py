@@ -12,9 +12,9 @@ from operator import itemgetter
 import numpy as np
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.latent import MOST_SUBSYMBOLS, Block, Frame, Refinement
 from pcfgtool.grammar.model import Rule
 from pcfgtool.grammar.syntax import write_symbol
+from pcfgtool.models.latent.refinement import MOST_SUBSYMBOLS, Block, Frame, Refinement
 
 _SUBSYMBOL = re.compile(r"([01-]*)=(\d+\.?\d*(?:e-\d+)?)")
 _COLON, _CLOSE = -1, -2  # what punctuation becomes, so that all tables are one list of numbers

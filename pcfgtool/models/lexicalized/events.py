@@ -16,7 +16,7 @@ from pcfgtool.trees.heads import HeadRules
 from pcfgtool.trees.labels import CARET, VERBS, symbol_for
 from pcfgtool.trees.tree import Tree, fold, tag_of
 
-NONE, STOP, LEFT, RIGHT = "%", "%stop", "<", ">"
+NO_NAME, STOP, LEFT, RIGHT = "%", "%stop", "<", ">"
 """No label is spelled like the first two, since `symbol_for` escapes a percent sign."""
 
 PP = "PP"
@@ -24,20 +24,20 @@ BASE = f"{CARET}+base"
 
 
 class Event(NamedTuple):
-    """Picking a head child, where `side` is NONE; or else a modifier, or STOP."""
+    """Picking a head child, where `side` is NO_NAME; or else a modifier, or STOP."""
 
     parent: str
     head: str
     tag: str
     word: str
-    side: str = NONE
-    previous: str = NONE  # the modifier before this one, on this side
-    distance: str = NONE  # 0 beside the head; 2 if a verb lies between; else 1
-    modifier: str = NONE
-    modifier_tag: str = NONE
-    modifier_word: str = NONE
-    governor: str = NONE  # for the object of a PP, the word that the PP modifies
-    grandparent: str = NONE
+    side: str = NO_NAME
+    previous: str = NO_NAME  # the modifier before this one, on this side
+    distance: str = NO_NAME  # 0 beside the head; 2 if a verb lies between; else 1
+    modifier: str = NO_NAME
+    modifier_tag: str = NO_NAME
+    modifier_word: str = NO_NAME
+    governor: str = NO_NAME  # for the object of a PP, the word that the PP modifies
+    grandparent: str = NO_NAME
 
 
 class _Child(NamedTuple):
@@ -76,7 +76,7 @@ def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -
         events.append(Event(parent, *head[:3]))
         inner = len(events) if parent == PP and place + 1 < len(children) else 0
         for side, modifiers in ((RIGHT, children[place + 1 :]), (LEFT, children[:place][::-1])):
-            anchor, previous, distance = head, NONE, "0"
+            anchor, previous, distance = head, NO_NAME, "0"
             for modifier in modifiers:
                 events.append(Event(parent, *anchor[:3], side, previous, distance, *modifier[:3]))
                 if modifier.inner:
@@ -87,5 +87,7 @@ def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -
         has_verb = any(child.has_verb for child in children)
         return _Child(parent, head.tag, head.word, has_verb, inner, range(first, len(events)))
 
-    events.append(Event(NONE, NONE, NONE, NONE, RIGHT, NONE, "0", *fold(tree, phrase)[:3]))
+    events.append(
+        Event(NO_NAME, NO_NAME, NO_NAME, NO_NAME, RIGHT, NO_NAME, "0", *fold(tree, phrase)[:3])
+    )
     return events

@@ -16,8 +16,8 @@ from scipy import sparse
 
 from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.grammar.model import UNKNOWN, Rule, Word
-from pcfgtool.grammar.spelling import UnknownWordModel, signatures
-from pcfgtool.training.spelling import fit_unknown_words
+from pcfgtool.grammar.unknown_words import UnknownWordModel, signatures
+from pcfgtool.training.unknown_words import fit_unknown_words
 from pcfgtool.trees.labels import HIDDEN
 
 _RARE = 20  # words up to this count stand in for unknown ones, and may take new tags
@@ -207,3 +207,26 @@ def _group_words(
 
 def _ending_length(signature: str) -> int:
     return -1 if signature == "*" else len(signature.partition(":")[2])
+
+
+def word_rules(
+    model: SmoothedLexicon, counts: Mapping[tuple[str, str, str], float]
+) -> Iterator[Rule]:
+    """Smoothed counts of the rules from the variants of tags, given by tag, variant and word."""
+    by_tag = defaultdict(list)
+    for (tag, variant, word), count in counts.items():
+        by_tag[tag].append((variant, word, count))
+    for tag, words in model.tags.items():
+        variants = sorted({variant for variant, _, _ in by_tag[tag]})
+        columns = {variant: column for column, variant in enumerate(variants)}
+        rows = {word: row for row, word in enumerate(words.words)}
+        table = np.zeros((len(words.kept), len(variants)))
+        for variant, word, count in by_tag[tag]:
+            table[rows[word], columns[variant]] += count
+        direct, to_class = (part * table.sum(0) for part in model.estimate(tag, table))
+        for variant, column in columns.items():
+            for word_class, weight in zip(words.classes, to_class[:, column].tolist(), strict=True):
+                yield Rule(variant, (class_symbol(tag, word_class),), weight)
+            used = np.flatnonzero(direct[:, column])
+            for row, weight in zip(used.tolist(), direct[used, column].tolist(), strict=True):
+                yield Rule(variant, (Word(words.words[row]),), weight)

@@ -48,7 +48,7 @@ def outline(word: str) -> str:
 
 
 def signatures(word: str) -> list[str]:
-    """The nested classes of spelling that a word is in, narrowest first. The last has every word.
+    """The nested classes of spelling that a word is in, narrowest first. `*` has every word.
 
     >>> signatures("Running")
     ['Xx:ning', 'Xx:ing', 'Xx:ng', 'Xx:g', 'Xx', '*']

@@ -4,17 +4,17 @@ import dataclasses
 from collections import Counter
 from collections.abc import Sequence
 
-from pcfgtool.grammar.dependencies import BASE, LEFT, RIGHT, events_of
 from pcfgtool.grammar.model import Grammar
-from pcfgtool.text.files import Path
-from pcfgtool.training.annotation import AnnotatedLabel, count_rules
-from pcfgtool.training.counts import (
+from pcfgtool.models.counts.annotation import AnnotatedLabel, count_rules
+from pcfgtool.models.counts.training import (
     counts_grammar,
     frequencies,
     markovized,
     renamed,
     without_rare_annotations,
 )
+from pcfgtool.models.lexicalized.events import BASE, LEFT, RIGHT, events_of
+from pcfgtool.text.files import Path
 from pcfgtool.trees.heads import HeadRules
 from pcfgtool.trees.labels import CARET, label_of
 from pcfgtool.trees.tree import Tree

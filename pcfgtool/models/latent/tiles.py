@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.grammar.latent import MOST_SUBSYMBOLS, Refinement
 from pcfgtool.jit.kernels import kernel
 from pcfgtool.jit.vectors import VECTOR_BYTES, aligned
+from pcfgtool.models.latent.refinement import MOST_SUBSYMBOLS, Refinement
 from pcfgtool.parsing.binarized.rule_index import indices
 
 ROWS = VECTOR_BYTES // 4

@@ -9,11 +9,20 @@ from typing import Any, NoReturn
 import numpy as np
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar import dependencies
-from pcfgtool.grammar.dependencies import BASE, PP, Event, events_of, tag_label
 from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.jit.memory import borrow
-from pcfgtool.parsing import backoff, head_search
+from pcfgtool.models.lexicalized import backoff, search
+from pcfgtool.models.lexicalized.events import (
+    BASE,
+    LEFT,
+    NO_NAME,
+    PP,
+    RIGHT,
+    STOP,
+    Event,
+    events_of,
+    tag_label,
+)
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.cky.chart import Cky
@@ -40,14 +49,12 @@ class LexicalizedEngine(Engine):
         if any(map(misfit, rows)) or self.form.empty_best:
             raise PcfgError(_DAMAGED)
         self.heads = HeadRules(rows)
-        fixed = dependencies.NONE, dependencies.STOP, dependencies.LEFT, dependencies.RIGHT, *"012"
+        fixed = NO_NAME, STOP, LEFT, RIGHT, *"012"
         self.numbers = {name: number for number, name in enumerate(fixed)}
         self.counts = self._read_events()
         symbols = [self._symbol(str(name)) for name in self.form.names]
         steps = [*map(self._heads_right, self.form.edges), *[False] * len(self.form.unaries)]
-        self._model = head_search.Model(
-            self.counts, np.array(symbols, head_search.SYMBOL), np.array(steps)
-        )
+        self._model = search.Model(self.counts, np.array(symbols, search.SYMBOL), np.array(steps))
         self._tags = [str(name).partition(CARET)[0] for name in self.form.names]
 
     __getstate__ = lasting_state
@@ -80,7 +87,7 @@ class LexicalizedEngine(Engine):
         is_part = name.startswith(HIDDEN) and not name.startswith(f"{HIDDEN}'")
         bare, *annotations = name[is_part:].split(CARET)
         is_base = annotations[:1] == [BASE[1:]]
-        parent = [*annotations[is_base : len(annotations) - is_part], dependencies.NONE][0]
+        parent = [*annotations[is_base : len(annotations) - is_part], NO_NAME][0]
         names = bare + BASE * is_base, bare, tag_label(bare), parent
         return *map(self._number, names), is_part, is_base, bare in VERBS, bare == PP
 
@@ -90,7 +97,7 @@ class LexicalizedEngine(Engine):
         parent, left, right = (str(self.form.names[symbol]) for symbol in edge[:3])
         parts = [self._symbol(name)[4] for name in (parent, left, right)]
         if parts[0]:
-            return parent.rpartition(CARET)[2].startswith(dependencies.LEFT)
+            return parent.rpartition(CARET)[2].startswith(LEFT)
         if any(parts):
             return bool(parts[2])
         labels = [label_of(name) or "" for name in (parent, left, right)]
@@ -111,7 +118,7 @@ class LexicalizedEngine(Engine):
     def tree_logprob(self, tree: Tree) -> float:
         events = events_of(under_start(tree, self.form.labels[0]), self.heads, self._spelled)
         used = {label for event in events for label in (event.head, event.modifier)}
-        if not used - {dependencies.NONE, dependencies.STOP} <= self.labels:
+        if not used - {NO_NAME, STOP} <= self.labels:
             return -math.inf
         return math.fsum(map(self.event_logprob, events))
 
@@ -131,7 +138,7 @@ class LexicalizedEngine(Engine):
 
     def _search(self, forest: Forest, words: Words) -> np.ndarray:
         spelled, size = list(map(self._spelled, words)), len(forest.nodes)
-        sentence = head_search.Sentence(np.array([*map(self._number, spelled)]), np.zeros(size))
+        sentence = search.Sentence(np.array([*map(self._number, spelled)]), np.zeros(size))
         leaves = forest.parents[forest.edges["step"] == WORD]
         sentence.bases[leaves] = [
             self.word_base(self._tags[symbol], spelled[start])
@@ -139,12 +146,12 @@ class LexicalizedEngine(Engine):
         ]
         room, chosen = 32 * size, np.zeros(len(forest.edges), bool)
         while True:
-            with borrow(room * head_search.ITEM.itemsize) as arena:
-                items = arena.array(room, head_search.ITEM)
-                work = head_search.Work(
+            with borrow(room * search.ITEM.itemsize) as arena:
+                items = arena.array(room, search.ITEM)
+                work = search.Work(
                     items, np.empty(size, int), np.empty(len(Event._fields), np.int32)
                 )
-                if head_search.search(self._model, forest, sentence, work, chosen):
+                if search.search(self._model, forest, sentence, work, chosen):
                     return chosen
             room *= 4
 

@@ -8,10 +8,10 @@ import numpy as np
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.semirings import REAL32
 from pcfgtool.jit.vectors import FLUSH_DENORMALS, load, store, summed, swap_float_mode, zeros
+from pcfgtool.models.latent.tiles import ROWS, Tables
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.cky.cells import NEVER, power_of_two
 from pcfgtool.parsing.forest.packed import SAME, Forest
-from pcfgtool.parsing.tiles import ROWS, Tables
 
 # Within these bounds no product of an outside value and a scale overflows single precision.
 _LEAST_SHARE, _LEAST_NODE = 1e-15, 1e-22

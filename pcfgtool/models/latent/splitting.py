@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from pcfgtool.grammar.latent import Block, Refinement
+from pcfgtool.models.latent.refinement import Block, Refinement
 
 
 def split(grammar: Refinement, start: str, noise: float, chance: np.random.Generator) -> Refinement:

@@ -14,8 +14,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.grammar.latent import Refinement, merged_rules
 from pcfgtool.grammar.model import Rule
+from pcfgtool.models.latent.inside_outside import (
+    NOTHING,
+    LexicalRules,
+    Tally,
+    Values,
+    latent_inside,
+    latent_outside,
+)
+from pcfgtool.models.latent.refinement import Refinement, merged_rules
+from pcfgtool.models.latent.tiles import Tables, Tiling
 from pcfgtool.parsing.binarized.derivations import rooted
 from pcfgtool.parsing.binarized.emissions import Leaves, look_up
 from pcfgtool.parsing.binarized.rule_index import indices
@@ -26,15 +35,6 @@ from pcfgtool.parsing.forest.pruning import Pruner
 from pcfgtool.parsing.kbest.graphs import ForestGraph
 from pcfgtool.parsing.kbest.hypergraph import KBest
 from pcfgtool.parsing.results import Bracketed, Brackets, Parameters, Parse, Tags, Words
-from pcfgtool.parsing.sweeps import (
-    NOTHING,
-    LexicalRules,
-    Tally,
-    Values,
-    latent_inside,
-    latent_outside,
-)
-from pcfgtool.parsing.tiles import Tables, Tiling
 from pcfgtool.parsing.tree_scoring import ForestMaker
 from pcfgtool.trees.tree import Tree
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.grammar.dependencies import Event
 from pcfgtool.jit.kernels import brief_kernel, kernel, step
+from pcfgtool.models.lexicalized.events import Event
 
 PARENT, HEAD, TAG, WORD, SIDE, PREVIOUS, DISTANCE = range(7)
 MODIFIER, MODIFIER_TAG, MODIFIER_WORD, GOVERNOR, GRANDPARENT = range(7, 12)
