@@ -80,8 +80,8 @@ def random_grammar(seed, *, empty=False, cycles=False, symbols=3, words="ab", lo
         for name in names:
             for _ in range(chance.randint(2, 3)):
                 length = min(longest, chance.choice([1, 2, 2, 2, 3, longest]))
-                classes = [names if chance.random() < 0.75 else terminals for _ in range(length)]
-                sides[name].append(tuple(map(chance.choice, classes)))
+                pools = [names if chance.random() < 0.75 else terminals for _ in range(length)]
+                sides[name].append(tuple(map(chance.choice, pools)))
         if empty:
             for name in chance.sample(names, chance.randint(1, min(2, symbols))):
                 sides[name].append(())

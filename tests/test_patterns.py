@@ -27,5 +27,5 @@ def is_unsafe(part):
 def test_a_group_that_repeats_possessively_is_atomic():
     """Before Python 3.11.5, as in Debian 12, `(?:ab+)*+` keeps the text of a last, failed turn."""
     found = {name: _parser.parse(pattern.pattern, pattern.flags) for name, pattern in patterns()}
-    assert "pcfgtool.grammar.syntax.simple_rule" in found
+    assert "pcfgtool.grammar.formats.syntax.simple_rule" in found
     assert [name for name, parts in found.items() if is_unsafe(parts)] == []

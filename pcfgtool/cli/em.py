@@ -10,8 +10,8 @@ import click
 from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.model import Grammar
-from pcfgtool.grammar.writing import grammar_lines
 from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.files import source_name, write_lines
 

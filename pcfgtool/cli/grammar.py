@@ -2,21 +2,22 @@
 
 import os
 import re
+from typing import Any
 
 import click
 
 from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, notice
-from pcfgtool.grammar import checking, exporting, importing
+from pcfgtool.grammar import checking
+from pcfgtool.grammar.formats.reading import Source
+from pcfgtool.grammar.formats.registry import FORMATS
 from pcfgtool.grammar.model import Grammar
 from pcfgtool.grammar.normal_form import normal_form
-from pcfgtool.grammar.reading import read_grammar
-from pcfgtool.grammar.writing import grammar_lines
 from pcfgtool.text.files import open_output, source_name, write_lines
 
 
 def _format_option(flag: str, name: str, help: str) -> options.Decorator:
-    formats = click.Choice(["pcfgtool", "nltk", "bitpar", "johnson"])
+    formats = click.Choice(list(FORMATS))
     return click.option(flag, name, type=formats, default="pcfgtool", show_default=True, help=help)
 
 
@@ -41,103 +42,66 @@ def command() -> None:
 @command.command()
 @_input
 @options.common
-def check(
-    path: str | None,
-    source: str,
-    normalize: bool,
-    lexicon: str | None,
-    output: str | None,
-    encoding: str | None,
-) -> None:
+def check(output: str | None, **given: Any) -> None:
     """Report sums, useless symbols, cycles, consistency and expected length.
 
     The exit status is 1 if some symbol's weights do not sum to one, if there is no sentence, or if
     a weighted grammar is inconsistent.
     """
-    path = _path(path, lexicon, source)
-    findings = checking.check(_read(path, source, lexicon, encoding, normalize, lenient=True))
+    grammar, name = _read(lenient=True, **given)
+    findings = checking.check(grammar)
     write_lines(output, checking.report(findings))
     if findings.faults:
-        raise PcfgError(f"the grammar fails: {', and '.join(findings.faults)}", source_name(path))
+        raise PcfgError(f"the grammar fails: {', and '.join(findings.faults)}", name)
 
 
 @command.command()
 @_input
 @_target
 @options.common
-def cnf(
-    path: str | None,
-    source: str,
-    normalize: bool,
-    lexicon: str | None,
-    target: str,
-    output: str | None,
-    encoding: str | None,
-) -> None:
+def cnf(output: str | None, **given: Any) -> None:
     """Rewrite in Chomsky normal form, keeping every sentence's probability."""
-    path = _path(path, lexicon, source, target)
-    grammar = _read(path, source, lexicon, encoding, normalize)
+    grammar, name = _read(**given)
     try:
         grammar = normal_form(grammar)
     except PcfgError as error:
-        raise PcfgError(error.message, source_name(path)) from None
-    _write(grammar, output, target, None if source == "bitpar" else lexicon)
+        raise PcfgError(error.message, name) from None
+    _write(grammar, output, given["source"], given["target"], given["lexicon"])
 
 
 @command.command()
 @_input
 @_target
 @options.common
-def convert(
-    path: str | None,
-    source: str,
-    normalize: bool,
-    lexicon: str | None,
-    target: str,
-    output: str | None,
-    encoding: str | None,
-) -> None:
+def convert(output: str | None, **given: Any) -> None:
     """Rewrite in the format of NLTK, BitPar or Johnson's inside-outside, or back."""
-    path = _path(path, lexicon, source, target)
-    grammar = _read(path, source, lexicon, encoding, normalize)
-    _write(grammar, output, target, None if source == "bitpar" else lexicon)
-
-
-def _path(path: str | None, lexicon: str | None, *formats: str) -> str:
-    if lexicon is not None and "bitpar" not in formats:
-        raise click.UsageError("--lexicon goes with the format bitpar")
-    return options.inputs_or_usage([] if path is None else [path])[0]
+    _write(_read(**given)[0], output, given["source"], given["target"], given["lexicon"])
 
 
 def _read(
-    path: str,
-    form: str,
-    lexicon: str | None,
-    encoding: str | None,
-    normalize: bool,
-    lenient: bool = False,
-) -> Grammar:
-    if form == "bitpar":
-        return importing.read_bitpar(path, _lexicon(path, lexicon), encoding)
-    if form == "johnson":
-        return importing.read_johnson(path, encoding)
-    reader = importing.read_nltk if form == "nltk" else read_grammar
-    return reader(path, encoding, normalize=normalize, lenient=lenient)
+    path: str | None, source: str, lexicon: str | None, target: str = "pcfgtool", **how: Any
+) -> tuple[Grammar, str]:
+    """The grammar, and what messages call its file."""
+    if lexicon is not None and not (FORMATS[source].has_lexicon or FORMATS[target].has_lexicon):
+        raise click.UsageError("--lexicon goes with the format bitpar")
+    (path,) = options.inputs_or_usage([] if path is None else [path])
+    lexicon = _lexicon(path, lexicon) if FORMATS[source].has_lexicon else ""
+    return FORMATS[source].read(Source(path, lexicon=lexicon, **how)), source_name(path)
 
 
-def _write(grammar: Grammar, path: str | None, form: str, lexicon: str | None) -> None:
-    if form != "bitpar":
-        writers = {"nltk": exporting.nltk_lines, "johnson": exporting.johnson_lines}
-        write_lines(path, writers[form](grammar) if form in writers else grammar_lines(grammar))
-        return
-    lexicon_path = _lexicon(path or "-", lexicon)
-    rules, words = exporting.bitpar_lines(grammar)
+def _write(grammar: Grammar, path: str | None, source: str, target: str, given: str | None) -> None:
+    """`given` is `--lexicon`, which names the file to read if there is one."""
+    if not FORMATS[target].has_lexicon:
+        return write_lines(path, FORMATS[target].write(grammar))
+    given = None if FORMATS[source].has_lexicon else given
+    lexicon = _lexicon(path or "-", given)
+    rules, words = FORMATS[target].write(grammar)
     # Neither file is replaced unless both can be opened.
     with open_output(path) as output:
-        write_lines(lexicon_path, words)
+        write_lines(lexicon, words)
         output.writelines(f"{line}\n" for line in rules)
-    if lexicon is None:
-        notice(f"the lexicon is in {lexicon_path}")
+    if given is None:
+        notice(f"the lexicon is in {lexicon}")
 
 
 def _lexicon(path: str, lexicon: str | None) -> str:

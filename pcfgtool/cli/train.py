@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from pcfgtool.cli import options
-from pcfgtool.grammar.writing import grammar_lines
+from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.text.files import write_lines
 from pcfgtool.training import TRAINED_MODELS, misfit, train
 from pcfgtool.trees.formats.treebank import read_trees

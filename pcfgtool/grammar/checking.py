@@ -8,9 +8,8 @@ from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import counted
 from pcfgtool.grammar import analysis
-from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, totals
-from pcfgtool.grammar.reading import TOLERANCE
-from pcfgtool.grammar.syntax import write_symbol, write_word
+from pcfgtool.grammar.model import TOLERANCE, Grammar, Rule, Word, normalized, totals
+from pcfgtool.grammar.quoting import write_symbol, write_word
 
 _LISTED_WORDS = 5
 

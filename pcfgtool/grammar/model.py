@@ -11,6 +11,8 @@ from functools import cached_property
 from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
 
+from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.quoting import write_symbol, write_word
 from pcfgtool.text.files import Path
 from pcfgtool.trees.labels import label_of
 
@@ -22,6 +24,10 @@ MODELS = ("written", "plain", "counts", "latent", "lexicalized", "hmm")
 
 UNKNOWN = "<unk>"
 """The word that stands for every word outside a trained grammar's vocabulary."""
+
+
+TOLERANCE = 0.0100001
+"""How far from one a symbol's weights may sum. It is NLTK's: 0.33 three times is close enough."""
 
 
 class Word(NamedTuple):
@@ -38,7 +44,6 @@ class Rule(NamedTuple):
     weight: float
 
     def __str__(self) -> str:
-        from pcfgtool.grammar.syntax import write_rule
 
         return write_rule(self)
 
@@ -70,26 +75,27 @@ class Grammar:
     @staticmethod
     def load(path: Path | None = None, *, encoding: str | None = None) -> Grammar:
         """Read a grammar file; without a path, the bundled English grammar."""
-        from pcfgtool.grammar.reading import BUNDLED, read_grammar
+        from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
 
-        return read_grammar(BUNDLED if path is None else path, encoding)
+        return read_grammar(Source(BUNDLED if path is None else path, encoding))
 
     @staticmethod
     def parse(text: str) -> Grammar:
         """Read a grammar from the text of a grammar file."""
-        from pcfgtool.grammar.reading import parse_grammar
 
-        return parse_grammar(text.replace("\r\n", "\n").split("\n"), "<string>")
+        from pcfgtool.grammar.formats.reading import Source, read_grammar
+
+        return read_grammar(Source("<string>"), text.replace("\r\n", "\n").split("\n"))
 
     def save(self, path: Path) -> None:
         """Write a grammar file, compressed if the name ends in `.gz`, `.bz2` or `.xz`."""
-        from pcfgtool.grammar.writing import grammar_lines
+        from pcfgtool.grammar.formats.writing import grammar_lines
         from pcfgtool.text.files import write_lines
 
         write_lines(path, grammar_lines(self))
 
     def __str__(self) -> str:
-        from pcfgtool.grammar.writing import grammar_lines
+        from pcfgtool.grammar.formats.writing import grammar_lines
 
         return "\n".join(grammar_lines(self))
 
@@ -126,3 +132,15 @@ def normalized(rules: Iterable[Rule]) -> tuple[Rule, ...]:
 def rounded(rules: Iterable[Rule]) -> tuple[Rule, ...]:
     """The same rules with nine digits to a weight: plenty for an estimate, in a smaller file."""
     return tuple(Rule(lhs, rhs, float(f"{weight:.9g}")) for lhs, rhs, weight in rules)
+
+
+def write_item(item: str | Word) -> str:
+    if not (item if isinstance(item, str) else item.text):
+        raise PcfgError("a grammar file cannot hold a label or a word of no characters")
+    return write_symbol(item) if isinstance(item, str) else write_word(item.text)
+
+
+def write_rule(rule: Rule, weighted: bool = True) -> str:
+    """A rule's line. The weight has as many digits as reading it back exactly takes."""
+    parts = [write_item(rule.lhs), "->", *map(write_item, rule.rhs)]
+    return " ".join([*parts, f"[{float(rule.weight)!r}]"] if weighted else parts)

@@ -9,9 +9,8 @@ from functools import partial
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar import analysis
-from pcfgtool.grammar.model import Grammar, Rule, Word, totals
-from pcfgtool.grammar.reading import TOLERANCE
-from pcfgtool.grammar.syntax import write_symbol
+from pcfgtool.grammar.model import TOLERANCE, Grammar, Rule, Word, totals
+from pcfgtool.grammar.quoting import write_symbol
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN, symbol_for
 

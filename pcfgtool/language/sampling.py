@@ -11,7 +11,7 @@ from pcfgtool import limits
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar import analysis
 from pcfgtool.grammar.model import Grammar, Rule, Word, normalized
-from pcfgtool.grammar.syntax import write_symbol
+from pcfgtool.grammar.quoting import write_symbol
 from pcfgtool.trees.tree import Tree
 
 _Node: TypeAlias = tuple[str, int]

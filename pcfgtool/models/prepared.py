@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from pcfgtool import errors, limits
+from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
 from pcfgtool.grammar.model import Grammar
-from pcfgtool.grammar.reading import BUNDLED, parse_grammar, read_grammar
 from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.engine import Engine
@@ -33,7 +33,7 @@ def load_engine(path: Path | None, *, exact: bool = False, algorithm: str = "cky
     """`engine_for` the grammar in a file, or for the bundled one."""
     path = path or BUNDLED
     if algorithm != "cky" or (data := _large_file(path)) is None:
-        return engine_for(read_grammar(path), exact=exact, algorithm=algorithm)
+        return engine_for(read_grammar(Source(path)), exact=exact, algorithm=algorithm)
     release = source_digest(__name__), sys.version.encode(), np.__version__.encode()
     name = cache.entry_name("grammar", [data, bytes([exact]), *release])
     if stored := cache.fetch(name):
@@ -57,7 +57,7 @@ def _large_file(path: Path) -> bytes | None:
 
 
 def _read(data: bytes, source: str) -> Grammar:
-    return parse_grammar(lines_of(data, source), source)
+    return read_grammar(Source(source), lines_of(data, source))
 
 
 class _Unread(Grammar):

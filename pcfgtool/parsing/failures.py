@@ -6,7 +6,7 @@ from pcfgtool.errors import excerpt
 from pcfgtool.grammar.analysis import productive
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.model import Word
-from pcfgtool.grammar.syntax import write_symbols
+from pcfgtool.grammar.quoting import write_symbols
 from pcfgtool.jit.kernels import kernel
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.binarized.rule_index import (

@@ -4,8 +4,7 @@ import copy
 import math
 from typing import NamedTuple
 
-from pcfgtool.grammar.model import Word
-from pcfgtool.grammar.syntax import write_item
+from pcfgtool.grammar.model import Word, write_item
 from pcfgtool.parsing.earley import EarleyChart, EarleyEngine
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.results import Words

@@ -7,13 +7,13 @@ import sys
 import pytest
 
 from pcfgtool.grammar import analysis
+from pcfgtool.grammar.formats.reading import Source, read_grammar
 from pcfgtool.grammar.model import Rule, Word
-from pcfgtool.grammar.reading import parse_grammar
 from tests import oracle
 
 
 def rules(*lines):
-    return parse_grammar(lines, "test", lenient=True).rules
+    return read_grammar(Source("test", lenient=True), lines).rules
 
 
 def test_rules_of_weight_zero_are_absent():

@@ -3,12 +3,12 @@ import math
 import pytest
 
 from pcfgtool.grammar.checking import check, report
-from pcfgtool.grammar.reading import parse_grammar
+from pcfgtool.grammar.formats.reading import Source, read_grammar
 from tests.latent_example import latent_example
 
 
 def findings(*lines):
-    return check(parse_grammar(lines, "test", lenient=True))
+    return check(read_grammar(Source("test", lenient=True), lines))
 
 
 def test_each_kind_of_useless_symbol_is_told_apart():

@@ -9,9 +9,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.formats.reading import Source, read_grammar
+from pcfgtool.grammar.formats.syntax import read_rules, read_simple, simple_rule
 from pcfgtool.grammar.model import Grammar, Rule, Word
-from pcfgtool.grammar.reading import parse_grammar
-from pcfgtool.grammar.syntax import read_rules, read_simple, simple_rule
 from pcfgtool.text.decoding import decode_blocks
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
@@ -23,7 +23,7 @@ names = st.lists(st.sampled_from(PIECES) | st.characters(), min_size=1, max_size
 
 def through_bytes(grammar):
     blocks = decode_blocks([str(grammar).encode()], "test")
-    return parse_grammar([line for block in blocks for line in block], "test", lenient=True)
+    return read_grammar(Source("test", lenient=True), [line for block in blocks for line in block])
 
 
 def failure(text):
@@ -90,7 +90,9 @@ def test_a_damaged_file_is_refused_or_survives_another_round():
     loaded = 0
     for number, line in enumerate(lines):
         try:
-            grammar = parse_grammar([heads[number % len(heads)], line], "test", normalize=True)
+            grammar = read_grammar(
+                Source("test", normalize=True), [heads[number % len(heads)], line]
+            )
         except PcfgError as error:
             assert error.source == "test"
         else:

@@ -6,13 +6,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.exporting import bitpar_lines, johnson_lines, nltk_lines
-from pcfgtool.grammar.importing import read_bitpar, read_johnson, read_nltk
+from pcfgtool.grammar.formats.bitpar import bitpar_lines, read_bitpar
+from pcfgtool.grammar.formats.johnson import johnson_lines, read_johnson
+from pcfgtool.grammar.formats.nltk import nltk_lines, read_nltk
+from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.model import Grammar, Rule, Word
 from tests import oracle
 
 PIECES = [*"'\"`\\|#[]%@$,-^<>_ \t\nε²aS1", "->", "-->", "COMMA", "%22", "\u00a0", "犬"]
 names = st.lists(st.sampled_from(PIECES), min_size=1, max_size=3).map("".join)
+
+
+def bitpar(rules, lexicon):
+    return read_bitpar(Source(rules, lexicon=lexicon))
 
 
 def round_trip(grammar, form, folder):
@@ -21,10 +27,10 @@ def round_trip(grammar, form, folder):
         return folder / name
 
     if form == "bitpar":
-        return read_bitpar(*map(saved, ["g.gram", "g.lex"], bitpar_lines(grammar)))
+        return bitpar(*map(saved, ["g.gram", "g.lex"], bitpar_lines(grammar)))
     if form == "johnson":
-        return read_johnson(saved("g.lt", johnson_lines(grammar)))
-    return read_nltk(saved("g.pcfg", nltk_lines(grammar)))
+        return read_johnson(Source(saved("g.lt", johnson_lines(grammar))))
+    return read_nltk(Source(saved("g.pcfg", nltk_lines(grammar))))
 
 
 def rules_of(theirs):
@@ -87,13 +93,13 @@ def test_nltk_loads_weights_at_the_edge_of_the_tolerance(text):
 
 def test_nltks_own_reading_of_backslashes_and_epsilon(write):
     text = "# it's here\nS -> 'a\\\\b''\\'ε [0.5] | \"\\u0041\"S [0.5]\nε -> 'ε' [1.0]"
-    assert read_nltk(write("g", text)).rules == rules_of(nltk.PCFG.fromstring(text))
+    assert read_nltk(Source(write("g", text))).rules == rules_of(nltk.PCFG.fromstring(text))
 
 
 def test_bitpar_frequencies_become_probabilities(write):
     rules = write("g.gram", "3 S N V\n1\tS\tV\n")
     lexicon = write("g.lex", "New York\tN 1\nfish\tN 3\tV\t2\n")
-    assert list(map(str, read_bitpar(rules, lexicon).rules)) == [
+    assert list(map(str, bitpar(rules, lexicon).rules)) == [
         "S -> N V [0.75]",
         "S -> V [0.25]",
         "N -> 'New York' [0.25]",
@@ -108,7 +114,9 @@ def test_bitpar_gets_the_start_first_and_one_entry_a_word():
 
 
 def test_johnsons_weights_and_biases_are_optional(write, caplog):
-    grammar = read_johnson(write("g.lt", "3 0.1 S --> # S\nS --> a\n\n# note\n# --> pound\n"))
+    grammar = read_johnson(
+        Source(write("g.lt", "3 0.1 S --> # S\nS --> a\n\n# note\n# --> pound\n"))
+    )
     assert list(map(str, grammar.rules)) == [
         "S -> `#` S [0.75]",
         "S -> 'a' [0.25]",
@@ -130,7 +138,7 @@ def test_johnson_is_given_no_symbol_that_reads_as_a_word_or_a_number():
 @pytest.mark.parametrize("line", ["S NP VP", "-1 S --> a", "1 S -->", "1 2 3 S --> a", "S --> b"])
 def test_a_bad_line_of_johnsons_is_named(write, line):
     with pytest.raises(PcfgError, match=r"g\.lt:2: "):
-        read_johnson(write("g.lt", f"1 S --> b\n{line}\n"))
+        read_johnson(Source(write("g.lt", f"1 S --> b\n{line}\n")))
 
 
 @pytest.mark.parametrize(
@@ -147,4 +155,4 @@ def test_a_bad_line_of_johnsons_is_named(write, line):
 )
 def test_a_bad_line_of_bitpars_is_named(write, rule, entry, place):
     with pytest.raises(PcfgError, match=place):
-        read_bitpar(write("g.gram", f"1 S N\n{rule}"), write("g.lex", f"a\tN 1\n{entry}"))
+        bitpar(write("g.gram", f"1 S N\n{rule}"), write("g.lex", f"a\tN 1\n{entry}"))

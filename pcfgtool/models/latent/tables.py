@@ -13,7 +13,7 @@ import numpy as np
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.model import Rule
-from pcfgtool.grammar.syntax import write_symbol
+from pcfgtool.grammar.quoting import write_symbol
 from pcfgtool.models.latent.refinement import MOST_SUBSYMBOLS, Block, Frame, Refinement
 
 _SUBSYMBOL = re.compile(r"([01-]*)=(\d+\.?\d*(?:e-\d+)?)")

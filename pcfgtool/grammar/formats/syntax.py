@@ -1,92 +1,16 @@
-"""How symbols, words and rules are spelled in a grammar file."""
+"""One line of a grammar file, read into rules or fields."""
 
-import functools
 import itertools
 import math
 import re
 import sys
-import unicodedata
 from collections.abc import Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.model import Rule, Word
+from pcfgtool.grammar.quoting import unquote
 
 FORMAT = 1
-
-# A symbol that would read as something else, such as '' or ->, is written between backticks.
-_PLAIN_SYMBOL = re.compile(r"(?![%'\"`‘’“”])(?:(?!->|::=)[^\s|\[\]{}#\\→⟶'\"])+")
-_UNSAFE = re.compile(r"[\\\x00-\x1f\x7f\x85\u2028\u2029\ufeff\ud800-\udfff]")
-_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
-_ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}|.)", re.DOTALL)
-
-
-def _quote(text: str, mark: str) -> str:
-    if not text.isalnum() or not text.isascii():
-        text = _UNSAFE.sub(lambda m: "\\\\" if m[0] == "\\" else _code(m), text)
-        # Before a space, a backslash and a quote end a word, as they do for NLTK.
-        text = re.sub(rf"{mark}(?=\s)", _code, text) if mark in text else text
-        text = text.replace(mark, "\\" + mark)
-        # Readers compose accents, so those that the text holds apart are written as codes.
-        if not unicodedata.is_normalized("NFC", text):
-            text = _NOT_ASCII.sub(_code, text)
-    return mark + text + mark
-
-
-def _code(match: re.Match[str]) -> str:
-    code = ord(match[0])
-    return f"\\u{code:04x}" if code <= 0xFFFF else f"\\U{code:08x}"
-
-
-def unquote(token: str) -> str:
-    r"""The text between quotes. A backslash escapes a quote, itself, or a code; others stay.
-
-    >>> unquote(r"'it\'s 1\/2'")
-    "it's 1\\/2"
-    """
-    text = token[1:-1]
-    return _ESCAPE.sub(_unescape, text) if "\\" in text else text
-
-
-def _unescape(match: re.Match[str]) -> str:
-    if len(match[1]) > 1:
-        return chr(int(match[1][1:], 16))
-    return match[1] if match[1] in "\\'\"`" else match[0]
-
-
-@functools.lru_cache(1 << 16)
-def write_symbol(symbol: str) -> str:
-    """
-    >>> print(write_symbol("PRP$"), write_symbol("''"), write_symbol("->"))
-    PRP$ `''` `->`
-    """
-    plain = _PLAIN_SYMBOL.fullmatch(symbol) and symbol.isprintable() and symbol != "ε"
-    return symbol if plain and unicodedata.is_normalized("NFC", symbol) else _quote(symbol, "`")
-
-
-def write_word(text: str) -> str:
-    return _quote(text, '"' if "'" in text and '"' not in text else "'")
-
-
-def write_symbols(symbols: Sequence[str], most: int = 3) -> str:
-    """The first few symbols of a list, for a message.
-
-    >>> write_symbols("ABCDE")
-    'A, B, C and 2 more'
-    """
-    more = f" and {len(symbols) - most:,} more" if len(symbols) > most else ""
-    return ", ".join(map(write_symbol, symbols[:most])) + more
-
-
-def write_item(item: str | Word) -> str:
-    if not (item if isinstance(item, str) else item.text):
-        raise PcfgError("a grammar file cannot hold a label or a word of no characters")
-    return write_symbol(item) if isinstance(item, str) else write_word(item.text)
-
-
-def write_rule(rule: Rule, weighted: bool = True) -> str:
-    """A rule's line. The weight has as many digits as reading it back exactly takes."""
-    parts = [write_item(rule.lhs), "->", *map(write_item, rule.rhs)]
-    return " ".join([*parts, f"[{float(rule.weight)!r}]"] if weighted else parts)
 
 
 _FIELDS = re.compile(r"`(?>[^`\\]|\\.)*+`(?!\S)|#.*|\S+").findall

@@ -8,50 +8,45 @@ import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
+from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.grammar.analysis import reachable
-from pcfgtool.grammar.model import MODELS, Grammar, Rule, normalized, totals
-from pcfgtool.grammar.syntax import (
+from pcfgtool.grammar.formats.syntax import (
     FORMAT,
     has_comment,
     read_fields,
     read_rules,
     read_simple,
     simple_rule,
-    write_rule,
-    write_symbol,
-    write_symbols,
 )
+from pcfgtool.grammar.model import MODELS, TOLERANCE, Grammar, Rule, normalized, totals, write_rule
+from pcfgtool.grammar.quoting import write_symbol, write_symbols
 from pcfgtool.grammar.unknown_words import read_unknown_words
 from pcfgtool.text.files import Path, read_lines, source_name
 
-BUNDLED = os.path.join(os.path.dirname(__file__), "english.pcfg.gz")
+BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "english.pcfg.gz")
 
-TOLERANCE = 0.0100001
-"""How far from one a symbol's weights may sum. It is NLTK's: 0.33 three times is close enough."""
 
 _CUT_OFF = "the file is cut off (it has no %end line); write or copy it again"
 _RULE_FOR_HASH = re.compile(r"#\s*->\s*['\"]#").match
 
 
-def read_grammar(
-    path: Path, encoding: str | None = None, *, normalize: bool = False, lenient: bool = False
-) -> Grammar:
-    lines = read_lines(path, encoding)
-    return parse_grammar(lines, source_name(path), normalize=normalize, lenient=lenient)
+class Source(NamedTuple):
+    """A grammar file, in any format, and how to take it."""
+
+    path: Path
+    encoding: str | None = None
+    normalize: bool = False  # scale each symbol's weights, which must otherwise sum to one
+    lenient: bool = False  # leave sums and odd symbols to a caller that reports on them itself
+    lexicon: Path = ""  # for a format that keeps its words in a second file
 
 
-def parse_grammar(
-    lines: Iterable[str], source: str, *, normalize: bool = False, lenient: bool = False
-) -> Grammar:
-    """The grammar in some lines.
-
-    Each symbol's weights must sum to one, unless `normalize` is there to scale them. `lenient`
-    leaves that, and the notices about odd symbols, to a caller that reports on them itself.
-    """
-    file = _File(source)
-    statements = list(_statements(lines, source))
+def read_grammar(source: Source, lines: Iterable[str] | None = None) -> Grammar:
+    """The grammar in a file, or in `lines` that stand for it."""
+    file, name = _File(source), source_name(source.path)
+    lines = read_lines(source.path, source.encoding) if lines is None else lines
+    statements = list(_statements(lines, name))
     matches = list(map(simple_rule, map(itemgetter(1), statements)))
     done = 0
     for is_simple, run in itertools.groupby(matches, bool):
@@ -65,8 +60,8 @@ def parse_grammar(
                 file.add(number, line)
             except PcfgError as error:
                 cut = file.stamped and not file.ended and number == statements[-1][0]
-                raise PcfgError(_CUT_OFF if cut else error.message, source, number) from None
-    return file.grammar(normalize, lenient)
+                raise PcfgError(_CUT_OFF if cut else error.message, name, number) from None
+    return file.grammar(source.normalize, source.lenient)
 
 
 def _statements(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
@@ -96,8 +91,8 @@ def _statements(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
 class _File:
     """Gathers the statements of a file, and checks them against each other at its end."""
 
-    def __init__(self, source: str) -> None:
-        self.source = source
+    def __init__(self, source: Source) -> None:
+        self.source = source_name(source.path)
         self.rules: list[Rule] = []
         self.lines: list[int] = []
         self.tables: dict[int, str] = {}

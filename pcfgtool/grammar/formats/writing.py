@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from pcfgtool.grammar.model import Grammar
-from pcfgtool.grammar.syntax import FORMAT, write_rule, write_symbol
+from pcfgtool.grammar.formats.syntax import FORMAT
+from pcfgtool.grammar.model import Grammar, write_rule
+from pcfgtool.grammar.quoting import write_symbol
 
 
 def grammar_lines(grammar: Grammar) -> Iterator[str]:

@@ -1,0 +1,51 @@
+"""BitPar's two files: rules, and a lexicon."""
+
+import re
+from collections import defaultdict
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.formats.exporting import percent_code, respelled, unbroken, with_tags
+from pcfgtool.grammar.formats.importing import lines_in, of_frequencies
+from pcfgtool.grammar.formats.reading import Source
+from pcfgtool.grammar.model import Grammar, Rule, Word
+from pcfgtool.text.files import source_name
+from pcfgtool.text.sentences import split_tokens
+
+
+def read_bitpar(source: Source) -> Grammar:
+    """Lines of `frequency parent child...`, and a lexicon of `word<TAB>tag frequency...`."""
+    rules = []
+    for line in lines_in(source.path, source.encoding):
+        frequency, *symbols = split_tokens(line.text)
+        if len(symbols) < 2 or symbols[1] in ("->", "-->"):
+            raise line.unlike("a BitPar rule, such as: 12 S NP VP")
+        rules.append((line, Rule(symbols[0], tuple(symbols[1:]), line.weight(frequency))))
+    if not rules:
+        raise PcfgError("there are no rules, such as: 12 S NP VP", source_name(source.path))
+    for line in lines_in(source.lexicon, source.encoding):
+        word, _, rest = line.text.partition("\t")
+        fields = split_tokens(rest)
+        if not fields or len(fields) % 2:
+            raise line.unlike("a word, a tab, and pairs of tag and frequency")
+        for tag, frequency in zip(fields[::2], fields[1::2], strict=True):
+            rules.append((line, Rule(tag, (Word(word.rstrip(" ")),), line.weight(frequency))))
+    return of_frequencies(rules)
+
+
+def bitpar_lines(grammar: Grammar) -> tuple[list[str], list[str]]:
+    """BitPar's grammar file and its lexicon, with probabilities for frequencies."""
+
+    def symbol(name: str) -> str:
+        return f"_{name}" if name in ("->", "-->") else unbroken(name)
+
+    def word(text: str) -> str:
+        return re.sub(r"[\t\n\r\f\v]|^ | \Z", percent_code, text)
+
+    grammar = respelled(with_tags(grammar, "BitPar", lift_start=True), "BitPar", symbol, word)
+    lines, entries = [], defaultdict(list)
+    for lhs, rhs, weight in grammar.rules:
+        if isinstance(rhs[0], Word):
+            entries[rhs[0].text].append(f"{lhs} {float(weight)!r}")
+        else:
+            lines.append(" ".join([repr(float(weight)), lhs, *map(str, rhs)]))
+    return lines, ["\t".join([text, *tags]) for text, tags in entries.items()]

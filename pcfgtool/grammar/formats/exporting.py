@@ -1,0 +1,86 @@
+"""What the writers of other tools' files share: fitting a grammar to their limits."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+from pcfgtool.errors import PcfgError, counted, excerpt, notice
+from pcfgtool.grammar.model import Grammar, Rule, Word, normalized
+from pcfgtool.grammar.normal_form import Names, lift_words, normal_form, rules_alone
+from pcfgtool.text.sentences import SPACE
+
+_BLANK = re.compile(f"[{SPACE}]")
+
+
+def percent_code(match: re.Match[str]) -> str:
+    return f"%{ord(match[0]):02X}"
+
+
+def unbroken(name: str) -> str:
+    return _BLANK.sub(percent_code, name)
+
+
+def for_export(grammar: Grammar) -> Grammar:
+    if grammar.annotated:
+        notice("marks and hidden symbols will show in other tools' trees")
+    return rules_alone(grammar)
+
+
+def with_tags(grammar: Grammar, tool: str, *, lift_start: bool = False) -> Grammar:
+    """The grammar with the start's rules first, words alone in their rules, and no empty rule."""
+    grammar = for_export(grammar)
+    if any(weight and rhs in ((), (lhs,)) for lhs, rhs, weight in grammar.rules):
+        notice(f"{tool} has no empty rules, nor A -> A, so this is the grammar's normal form")
+        grammar = normal_form(grammar)
+    start = grammar.start
+    rules: Sequence[Rule] = [rule for rule in grammar.rules if rule.weight]
+    if empty := sum(rule.weight for rule in rules if not rule.rhs):
+        rules = normalized(rule for rule in rules if rule.rhs)
+        if not any(rule.lhs == start for rule in rules):
+            raise PcfgError(f"the only sentence is the empty one, which {tool} cannot hold")
+        notice(f"the empty sentence is lost; the others share its probability of {empty:.6g}")
+    # BitPar finds the start in the grammar file, so it needs a rule that is not in the lexicon.
+    phrasal = any(lhs == start and (rhs[1:] or isinstance(rhs[0], str)) for lhs, rhs, _ in rules)
+    also = start if lift_start and not phrasal else None
+    lifted = lift_words(rules, Names(grammar.symbols), also=also)
+    if added := len(lifted) - len(rules):
+        symbols = f"{counted(added, 'symbol')}, such as {lifted[-1].lhs}"
+        notice(f"{tool} needs a tag over each word: added {symbols}")
+    return Grammar(start, tuple(sorted(lifted, key=lambda rule: rule.lhs != start)))
+
+
+def respelled(
+    grammar: Grammar,
+    tool: str,
+    symbol: Callable[[str], str],
+    word: Callable[[str], str],
+    *,
+    apart: bool = False,
+) -> Grammar:
+    """The grammar in names that a tool can read; with `apart`, no symbol is spelled like a word."""
+    used = [item.text for rule in grammar.rules for item in rule.rhs if isinstance(item, Word)]
+    words = _spellings(dict.fromkeys(used), word, (), tool, "word")
+    symbols = _spellings(grammar.symbols, symbol, words.values() if apart else (), tool, "symbol")
+    rules = [
+        Rule(
+            symbols[lhs],
+            tuple([symbols[x] if isinstance(x, str) else Word(words[x.text]) for x in rhs]),
+            weight,
+        )
+        for lhs, rhs, weight in grammar.rules
+    ]
+    return Grammar(symbols[grammar.start], tuple(rules), weighted=grammar.weighted)
+
+
+def _spellings(
+    names: Iterable[str], spell: Callable[[str], str], taken: Iterable[str], tool: str, noun: str
+) -> dict[str, str]:
+    """A spelling of its own for each name. Those that need no change are served first."""
+    wishes = {name: spell(name) for name in names}
+    fresh = Names(taken).fresh
+    order = sorted(wishes, key=lambda name: wishes[name] != name)
+    spellings = {name: fresh(wishes[name]) for name in order}
+    if changes := [(old, new) for old, new in spellings.items() if old != new]:
+        some = ", ".join(f"{excerpt(old)} as {excerpt(new)}" for old, new in changes[:3])
+        more = ", ..." if len(changes) > 3 else ""
+        notice(f"respelled {counted(len(changes), noun)} for {tool}: {some}{more}")
+    return spellings

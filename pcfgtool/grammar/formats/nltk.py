@@ -1,0 +1,73 @@
+"""NLTK's grammar files, where they differ from ours."""
+
+import re
+from decimal import Decimal
+
+from pcfgtool.errors import notice
+from pcfgtool.grammar.formats.exporting import for_export, percent_code, respelled
+from pcfgtool.grammar.formats.reading import Source, read_grammar
+from pcfgtool.grammar.model import Grammar, normalized, totals
+from pcfgtool.grammar.quoting import write_word
+from pcfgtool.text.files import read_lines
+
+_NLTK_WORD = re.compile(r"""('[^']*'|"[^"]*")|#.*|(?<![^\s|>'"])ε(?![^\s|\['"])""")
+
+
+_SIGNS = {
+    **{"$": "DOLLAR", ",": "COMMA", ".": "PERIOD", ":": "COLON", ";": "SEMICOLON", "#": "HASH"},
+    **{"'": "QUOTE", "`": "BACKQUOTE", '"': "QUOTES", "|": "BAR", "+": "PLUS", "*": "STAR"},
+    **{"=": "EQUALS", "%": "PERCENT", "(": "LRB", ")": "RRB", "@": "AT", " ": ""},
+}
+
+
+def read_nltk(source: Source) -> Grammar:
+    """A file as NLTK reads it: a backslash escapes nothing, and ε is a symbol like any other."""
+
+    def respell(match: re.Match[str]) -> str:
+        if match[1]:
+            return f" {write_word(match[1][1:-1])} "
+        return "`ε`" if match[0] == "ε" else match[0]
+
+    lines = read_lines(source.path, source.encoding)
+    return read_grammar(source, (_NLTK_WORD.sub(respell, line) for line in lines))
+
+
+def nltk_lines(grammar: Grammar) -> list[str]:
+    """A file for `nltk.PCFG.fromstring`, or for `nltk.CFG.fromstring` if it has no weights."""
+    grammar = respelled(for_export(grammar), "NLTK", _nltk_symbol, _nltk_word)
+    rules = grammar.rules
+    # NLTK's tolerance leaves out its own bounds, and it takes no weight above one.
+    if any(abs(total - 1) > 0.00999 for total in totals(rules).values()) or any(
+        rule.weight > 1 + 1e-9 for rule in rules
+    ):
+        notice("the weights are scaled to sum to 1, or NLTK would refuse them")
+        rules = normalized(rules)
+    lines = [f"%start {grammar.start}"]
+    for lhs, rhs, weight in rules:
+        items = [item if isinstance(item, str) else _nltk_quoted(item.text) for item in rhs]
+        weights = [f"[{Decimal(repr(min(float(weight), 1.0))):f}]"] if grammar.weighted else []
+        lines.append(" ".join([lhs, "->", *items, *weights]))
+    return lines
+
+
+def _nltk_symbol(symbol: str) -> str:
+    """
+    >>> [_nltk_symbol(symbol) for symbol in ("NP^S", "PRP$", "-LRB-", "''", "@NP", "->")]
+    ['NP^S', 'PRP_DOLLAR', '_-LRB-', 'QUOTE_QUOTE', 'AT_NP', '_-_>']
+    """
+    signs = {
+        ord(sign): f"\0{_SIGNS.get(sign, f'U{ord(sign):04X}')}\0"
+        for sign in symbol
+        if not (sign.isalpha() or sign.isdecimal() or sign in "_/^<>-")
+    }
+    name = "_".join(filter(None, symbol.translate(signs).split("\0"))).replace("->", "-_>")
+    return f"_{name}" if name[:1] in "^<>-" or name == "ε" else name
+
+
+def _nltk_word(word: str) -> str:
+    word = re.sub("[\n\r]", percent_code, word)
+    return word.replace('"', "%22") if "'" in word else word
+
+
+def _nltk_quoted(word: str) -> str:
+    return f'"{word}"' if "'" in word else f"'{word}'"

@@ -1,0 +1,27 @@
+"""The formats of grammar files, by the names that `--from` and `--to` take."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pcfgtool.grammar.formats.bitpar import bitpar_lines, read_bitpar
+from pcfgtool.grammar.formats.johnson import johnson_lines, read_johnson
+from pcfgtool.grammar.formats.nltk import nltk_lines, read_nltk
+from pcfgtool.grammar.formats.reading import Source, read_grammar
+from pcfgtool.grammar.formats.writing import grammar_lines
+from pcfgtool.grammar.model import Grammar
+
+
+class Format(NamedTuple):
+    """How a format is read, and written as lines: two lists of them, if it `has_lexicon`."""
+
+    read: Callable[[Source], Grammar]
+    write: Callable[[Grammar], Any]
+    has_lexicon: bool = False
+
+
+FORMATS = {
+    "pcfgtool": Format(read_grammar, grammar_lines),
+    "nltk": Format(read_nltk, nltk_lines),
+    "bitpar": Format(read_bitpar, bitpar_lines, has_lexicon=True),
+    "johnson": Format(read_johnson, johnson_lines),
+}
