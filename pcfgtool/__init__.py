@@ -11,12 +11,13 @@ from pcfgtool.legacy import Importer
 from pcfgtool.version import VERSION
 
 if TYPE_CHECKING:
+    from pcfgtool.api.grammar import Grammar
+    from pcfgtool.api.parser import Parser
+    from pcfgtool.api.training import train
     from pcfgtool.errors import PcfgError
     from pcfgtool.evaluation.parseval import Scores, evaluate
-    from pcfgtool.grammar.model import Grammar, Rule, Word
-    from pcfgtool.parsing.parser import Parser
+    from pcfgtool.grammar.pcfg import Rule, Word
     from pcfgtool.parsing.results import Parse
-    from pcfgtool.training import train
     from pcfgtool.trees.formats.treebank import read_trees
     from pcfgtool.trees.tree import Tree
 
@@ -42,10 +43,11 @@ _HOMES = {
     "errors": ["PcfgError"],
     "trees.tree": ["Tree"],
     "trees.formats.treebank": ["read_trees"],
-    "grammar.model": ["Grammar", "Rule", "Word"],
+    "grammar.pcfg": ["Rule", "Word"],
     "parsing.results": ["Parse"],
-    "parsing.parser": ["Parser"],
-    "training": ["train"],
+    "api.grammar": ["Grammar"],
+    "api.parser": ["Parser"],
+    "api.training": ["train"],
     "evaluation.parseval": ["Scores", "evaluate"],
 }
 

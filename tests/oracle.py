@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import nltk
 
-from pcfgtool.grammar.model import Grammar, Rule, Word
+from pcfgtool import Grammar
+from pcfgtool.grammar.pcfg import Rule, Word
 from pcfgtool.trees.tree import Tree
 
 

@@ -50,8 +50,8 @@ def test_a_frozen_latent_checkpoint_resumes(cli, tmp_path):
     flags = "--model", "latent", "--cycles", 3, "--grammars", 2, "--checkpoint", saved
     run = cli("train", FROZEN / "trees.mrg", *flags)
     assert "grammar 2 of 2" in run.err and "grammar 1 of 2" not in run.err
-    first, old = Grammar.parse(run.out).refinements[0], Grammar.load(FROZEN / Path(saved).name)
-    assert first.table(0).tolist() == old.refinements[0].table(0).tolist()
+    first, old = Grammar.parse(run.out).tables[0], Grammar.load(FROZEN / Path(saved).name)
+    assert first.table(0).tolist() == old.tables[0].table(0).tolist()
 
 
 @pytest.mark.parametrize("name", RUNS)
@@ -102,7 +102,7 @@ def test_a_pickled_parser_keeps_its_options_and_a_grammar_that_came_from_the_cac
 
 
 def engine_of(parser):
-    return parser._engine
+    return parser._parser.engine
 
 
 def test_a_pickle_loads_in_a_program_that_has_imported_nothing():

@@ -16,8 +16,8 @@ from pcfgtool.trees.drawing import ascii_art, pretty
 from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
-    from pcfgtool.parsing.parser import Parser
     from pcfgtool.parsing.results import Parse
+    from pcfgtool.parsing.robust import RobustParser
 
 FORMS: dict[str, Callable[[Tree], str]] = {
     "bracket": str,
@@ -34,7 +34,7 @@ class Answer(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Answerer:
-    parser: Parser
+    parser: RobustParser
     form: str
     decode: str
     count: bool
@@ -44,7 +44,7 @@ class Answerer:
     def __call__(self, batch: list[Sentence]) -> list[Answer]:
         if self.count or self.most or self.decode != "viterbi":
             return list(map(self.answer, batch))
-        found = self.parser._quick_parses([sentence[1:] for sentence in batch])
+        found = self.parser.quick_parses([sentence[1:] for sentence in batch])
         return list(map(self.answer, batch, found))
 
     def answer(self, sentence: Sentence, best: Parse | None = None) -> Answer:
@@ -52,10 +52,10 @@ class Answerer:
         line, words, tags = sentence
         if self.count:
             return self._count(sentence)
-        parses = self._parses(sentence) if words else iter(())
+        parses = self._parses(sentence) if words and self.most else iter(())
         first = next(parses, None)
         if words and not first:
-            first = best or self.parser.parse(words, tags, decode=self.decode)
+            first = best or self.parser.parse(words, tags, self.decode)
         failure = first.failure if first else None
         parses = itertools.chain([first] if first else [], parses)
         text = self._json(sentence, parses, failure) if self.form == "json" else self._text(parses)
@@ -63,10 +63,11 @@ class Answerer:
 
     def _parses(self, sentence: Sentence) -> Iterator[Parse]:
         try:
+            ranked = self.parser.engine.ranked(self.parser.short(sentence.words), sentence.tags)
             if self.most == math.inf:
-                yield from self.parser.parses(sentence.words, sentence.tags)
+                yield from ranked
             elif self.most:
-                some = itertools.islice(self.parser.parses(*sentence[1:]), int(self.most))
+                some = itertools.islice(ranked, int(self.most))
                 yield from sorted(some, key=lambda parse: -parse.logprob)
         except TooLarge:
             return
@@ -102,7 +103,7 @@ class Answerer:
         count: int | float = 0
         failure = None
         try:
-            count = self.parser.count(words, tags)
+            count = self.parser.engine.count(self.parser.short(words), tags)
             failure = None if count or not words else self.parser.parse(words, tags).failure
         except TooLarge as error:
             failure = error.message

@@ -6,7 +6,7 @@ import click
 
 from pcfgtool import limits
 from pcfgtool.cli import options
-from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.errors import PcfgError, counted
 from pcfgtool.text.files import write_lines
 from pcfgtool.text.sentences import argument_tokens
 
@@ -43,22 +43,14 @@ def command(
         problem = f"a chart shows 1 to {limits.CHART_WORDS} words, and this has"
         raise PcfgError(f"{problem} {counted(len(words), 'word')}")
     grammar = options.load_grammar(grammar_path, sentence[0])
-    if grammar.model in ("latent", "lexicalized"):
-        notice(
-            f"showing the rules that this {grammar.model} grammar refines, which parse less well"
-        )
-    from pcfgtool.parsing.cky.chart import Cky
-    from pcfgtool.parsing.earley import EarleyEngine
-    from pcfgtool.parsing.engine import Engine
+    from pcfgtool.models.registry import textbook_engine
     from pcfgtool.teaching import page, steps, terminal
     from pcfgtool.teaching.triangle import number, triangle
 
-    engine = Engine(Cky(grammar))
+    engine = textbook_engine(grammar, "earley" if show == "earley" else "cky")
     if show in ("earley", "derivation"):
-        if show == "earley":
-            tables, logprob = steps.earley_sets(EarleyEngine(engine.cky), words)
-        else:
-            tables, logprob = steps.leftmost_derivation(engine, words)
+        lay_out = steps.earley_sets if show == "earley" else steps.leftmost_derivation
+        tables, logprob = lay_out(engine, words)
         lines, body = [*terminal.table_lines(tables)], page.tables_html(tables)
     else:
         cells, logprob = triangle(engine, words, show)

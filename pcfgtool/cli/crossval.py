@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
+from pcfgtool.api.training import train
 from pcfgtool.cli import options
 from pcfgtool.cli.train import sorted_options, training_options
 from pcfgtool.errors import PcfgError, counted
 from pcfgtool.evaluation.parseval import Scores, evaluate
 from pcfgtool.runtime.threads import ordered_map
 from pcfgtool.text.files import write_lines
-from pcfgtool.training import train
 from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.tree import Tree
 
@@ -66,7 +66,7 @@ def command(
 
 
 def _score(seen: list[Tree], unseen: list[Tree], training: dict[str, Any]) -> Scores:
-    from pcfgtool.parsing.parser import Parser
+    from pcfgtool.api.parser import Parser
 
     parser = Parser(train(seen, **training))
     parses = ordered_map(lambda tree: parser.parse(tree.words()).tree, unseen, training["jobs"])

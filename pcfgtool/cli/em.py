@@ -11,7 +11,8 @@ from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar.formats.writing import grammar_lines
-from pcfgtool.grammar.model import Grammar
+from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.models.registry import MODELS
 from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.files import source_name, write_lines
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from pcfgtool.parsing.results import Bracketed
     from pcfgtool.training.em.estimation import Estimable
 
-_Models = tuple[Callable[[int], "Estimable"], Callable[[Grammar], "Estimable"]]
+_Models = tuple[Callable[[int], "Estimable"], Callable[[Pcfg], "Estimable"]]
 """The `start` and `restore` of an `Estimation`."""
 
 
@@ -111,7 +112,7 @@ def command(
     facts = {**steps, "iterations": steps["iterations"] * (steps["restarts"] > 1), "seed": seed}
     start = grammar_lines(engine.grammar) if engine else [nonterminals, preterminals]
     saved = Checkpoint(
-        checkpoint, itertools.chain(sorted(facts.items()), [exact], start, corpus, held_out)
+        checkpoint, MODELS, itertools.chain(sorted(facts.items()), [exact], start, corpus, held_out)
     )
     with spreading(jobs, scheduler) as spread:
         estimation = Estimation(*models, Options(**steps), saved, spread)
@@ -150,7 +151,7 @@ def _random_models(phrases: int, tags: int, corpus: list["Bracketed"], seed: int
     def start(restart: int) -> DenseModel:
         return DenseModel.random(phrases, tags, words, np.random.default_rng([seed, restart]))
 
-    def restore(grammar: Grammar) -> DenseModel:
+    def restore(grammar: Pcfg) -> DenseModel:
         return DenseModel(phrases, tags, words, np.array([rule.weight for rule in grammar.rules]))
 
     return start, restore

@@ -11,8 +11,9 @@ from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar import checking
 from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.formats.registry import FORMATS
-from pcfgtool.grammar.model import Grammar
 from pcfgtool.grammar.normal_form import normal_form
+from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.models.registry import MODELS, model_of
 from pcfgtool.text.files import open_output, source_name, write_lines
 
 
@@ -50,7 +51,7 @@ def check(output: str | None, **given: Any) -> None:
     """
     grammar, name = _read(lenient=True, **given)
     findings = checking.check(grammar)
-    write_lines(output, checking.report(findings))
+    write_lines(output, [*checking.report(findings), *model_of(grammar).describe(grammar)])
     if findings.faults:
         raise PcfgError(f"the grammar fails: {', and '.join(findings.faults)}", name)
 
@@ -80,16 +81,16 @@ def convert(output: str | None, **given: Any) -> None:
 
 def _read(
     path: str | None, source: str, lexicon: str | None, target: str = "pcfgtool", **how: Any
-) -> tuple[Grammar, str]:
+) -> tuple[Pcfg, str]:
     """The grammar, and what messages call its file."""
     if lexicon is not None and not (FORMATS[source].has_lexicon or FORMATS[target].has_lexicon):
         raise click.UsageError("--lexicon goes with the format bitpar")
     (path,) = options.inputs_or_usage([] if path is None else [path])
     lexicon = _lexicon(path, lexicon) if FORMATS[source].has_lexicon else ""
-    return FORMATS[source].read(Source(path, lexicon=lexicon, **how)), source_name(path)
+    return FORMATS[source].read(Source(path, MODELS, lexicon=lexicon, **how)), source_name(path)
 
 
-def _write(grammar: Grammar, path: str | None, source: str, target: str, given: str | None) -> None:
+def _write(grammar: Pcfg, path: str | None, source: str, target: str, given: str | None) -> None:
     """`given` is `--lexicon`, which names the file to read if there is one."""
     if not FORMATS[target].has_lexicon:
         return write_lines(path, FORMATS[target].write(grammar))

@@ -15,7 +15,7 @@ from pcfgtool.errors import log, notice
 from pcfgtool.text.files import check_output
 
 if TYPE_CHECKING:
-    from pcfgtool.grammar.model import Grammar
+    from pcfgtool.grammar.pcfg import Pcfg
     from pcfgtool.parsing.engine import Engine
 
 Item = TypeVar("Item")
@@ -104,9 +104,9 @@ def is_given(parameter: str) -> bool:
     return source is click.core.ParameterSource.COMMANDLINE
 
 
-def load_grammar(path: str | None, text: str | None = None) -> Grammar:
+def load_grammar(path: str | None, text: str | None = None) -> Pcfg:
     """The grammar that `-g` names. `--encoding` is about a command's text, not about this file."""
-    from pcfgtool.grammar.model import Grammar
+    from pcfgtool.api.grammar import Grammar
 
     return Grammar.load(_grammar_file(path, text))
 

@@ -74,9 +74,9 @@ def command(
     if every and scheduler:
         raise click.UsageError("--all prints each parse as it is found; on a cluster, use --kbest")
     engine = options.load_engine(grammar_path, text, exact, algorithm)
-    from pcfgtool.parsing.parser import parser_with
+    from pcfgtool.parsing.robust import RobustParser
 
-    parser = parser_with(engine, max_length)
+    parser = RobustParser(engine, max_length)
     answerer = Answerer(parser, form, decode, count, math.inf if every else kbest)
     tokenizer = None
     if tokenize or split_sentences:

@@ -5,20 +5,24 @@ from typing import Any
 
 import click
 
+from pcfgtool.api.training import TRAINED_MODELS, misfit, train
 from pcfgtool.cli import options
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.text.files import write_lines
-from pcfgtool.training import TRAINED_MODELS, misfit, train
 from pcfgtool.trees.formats.treebank import read_trees
 
 training_options = options.together(
-    click.option("--model", type=click.Choice(TRAINED_MODELS), default="counts", show_default=True),
-    click.option("--plain", is_flag=True, help="The textbook estimate: no marks, no smoothing."),
+    click.option(
+        "--model", type=click.Choice(list(TRAINED_MODELS)), default="counts", show_default=True
+    ),
+    click.option(
+        "--plain", is_flag=True, help="The textbook estimate: no annotation, no smoothing."
+    ),
     click.option(
         "--vertical",
         type=click.IntRange(1),
         metavar="N",
-        help="Mark a label with N-1 ancestors.  [default: 2; with --plain, 1]",
+        help="Annotate a label with N-1 ancestors.  [default: 2; with --plain, 1]",
     ),
     click.option(
         "--horizontal",

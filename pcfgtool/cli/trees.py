@@ -61,13 +61,13 @@ _FORMS: dict[str, Form] = {
     "--vertical",
     type=click.IntRange(1),
     metavar="N",
-    help="With --binarize, mark a phrase with N-1 ancestors.  [default: 1]",
+    help="With --binarize, annotate a phrase with N-1 ancestors.  [default: 1]",
 )
 @click.option(
     "--horizontal",
     type=options.Order(),
     metavar="N|inf",
-    help="With --binarize, mark an added node with the N children before it.  [default: inf]",
+    help="With --binarize, annotate an added node with the N children before it.  [default: inf]",
 )
 @click.option("--unbinarize", "unbinary", is_flag=True, help="Undo --binarize.")
 @click.option("--max-length", type=click.IntRange(0), metavar="N", help="Drop longer sentences.")

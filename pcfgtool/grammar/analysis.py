@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
-from pcfgtool.grammar.model import Rule
+from pcfgtool.grammar.pcfg import Rule
 
 Node = TypeVar("Node", bound=Hashable)
 

@@ -1,24 +1,20 @@
 """What `grammar check` finds out about a grammar."""
 
 import dataclasses
-import heapq
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import counted
 from pcfgtool.grammar import analysis
-from pcfgtool.grammar.model import TOLERANCE, Grammar, Rule, Word, normalized, totals
-from pcfgtool.grammar.quoting import write_symbol, write_word
-
-_LISTED_WORDS = 5
+from pcfgtool.grammar.pcfg import TOLERANCE, Pcfg, Rule, Word, normalized, totals
+from pcfgtool.grammar.quoting import write_symbol
 
 
 @dataclasses.dataclass(frozen=True)
 class Findings:
     """`mass` and `length` are those of the rules scaled to sum to one."""
 
-    grammar: Grammar
+    grammar: Pcfg
     sums: dict[str, float]
     """The symbols whose weights do not sum to one, even allowing for rounding."""
     undefined: list[str]
@@ -44,7 +40,7 @@ class Findings:
         return faults
 
 
-def check(grammar: Grammar) -> Findings:
+def check(grammar: Pcfg) -> Findings:
     rules, start, symbols = normalized(grammar.rules), grammar.start, grammar.symbols
     sums = totals(grammar.rules)
     alive, reached = analysis.productive(rules), analysis.reachable(rules, start)
@@ -96,54 +92,3 @@ def report(findings: Findings) -> Iterator[str]:
     yield f"cycles: {' '.join(cycles) or 'none'}"
     yield f"probability of finite trees: {findings.mass:.7g} ({verdict})"
     yield f"expected sentence length: {length}"
-    if grammar.refinements:
-        several = len(grammar.refinements) > 1
-        yield f"likeliest words of each subsymbol{', in the first grammar' if several else ''}:"
-        for (symbol, part), best in likeliest_words(grammar).items():
-            listed = " ".join(f"{write_word(word)} {chance:.3g}" for word, chance in best)
-            yield f"  {write_symbol(symbol)}[{part}]: {listed}"
-
-
-def likeliest_words(grammar: Grammar) -> dict[tuple[str, int], list[tuple[str, float]]]:
-    """The likeliest words of each subsymbol of each tag, in a latent grammar's first refinement.
-
-    A tag has words of its own, and those of the hidden word classes that its unary rules lead to.
-    """
-    import numpy as np
-
-    table = grammar.refinements[0].table
-    own: dict[str, dict[str, int]] = defaultdict(dict)
-    classes: dict[str, dict[str, int]] = defaultdict(dict)
-    for index, (lhs, rhs, _) in enumerate(grammar.rules):
-        match rhs:
-            case (Word(text),):
-                own[lhs][text] = index
-            case (str(word_class),) if grammar.label(word_class) is None:
-                classes[lhs][word_class] = index
-    # For each symbol, its words, and an array [word, subsymbol] of their probabilities.
-    found: dict[str, tuple[list[str], np.ndarray]] = {}
-    graph = {symbol: classes.get(symbol, ()) for symbol in grammar.symbols}
-    for symbol in (symbol for group in analysis.components(graph) for symbol in group):
-        parts = [
-            (found[word_class][0], found[word_class][1] @ table(index).T)
-            for word_class, index in classes[symbol].items()
-            if word_class in found
-        ]
-        if own[symbol]:
-            parts.append((list(own[symbol]), np.array([table(i) for i in own[symbol].values()])))
-        if parts:
-            place: dict[str, int] = {}
-            rows = [place.setdefault(word, len(place)) for words, _ in parts for word in words]
-            chances = np.zeros((len(place), parts[0][1].shape[1]))
-            np.add.at(chances, rows, np.concatenate([values for _, values in parts]))
-            found[symbol] = (list(place), chances)
-    return {
-        (symbol, part): heapq.nlargest(
-            _LISTED_WORDS,
-            [pair for pair in zip(found[symbol][0], column, strict=True) if pair[1]],
-            key=lambda pair: pair[1],
-        )
-        for symbol in sorted(found)
-        if grammar.label(symbol) is not None
-        for part, column in enumerate(found[symbol][1].T.tolist())
-    }

@@ -19,7 +19,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from pcfgtool.grammar.model import UNKNOWN, Grammar, Word
+from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg, Word
 from pcfgtool.grammar.unknown_words import signatures
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.labels import CARET, escape, label_of, symbol_for
@@ -67,7 +67,7 @@ class Lexicon:
 
     __getstate__ = lasting_state
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Pcfg) -> None:
         self._grammar, self._unknown_words = grammar, grammar.unknown_words
         self.rule_weights = np.append(np.fromiter(map(itemgetter(2), grammar.rules), float), 1)
         """With a last place, for rule -1."""
@@ -166,11 +166,7 @@ class Lexicon:
             if self._fits(leaf, tag)
         ]
         # A tag is taken on trust, unless it contradicts what a grammar's author wrote.
-        if (
-            not entries
-            and tag in self._given
-            and not (spellings and self._grammar.model == "written")
-        ):
+        if not entries and tag in self._given and not (spellings and self._grammar.is_written):
             entries = [(*self._given[tag], 1.0, -1)]
         return _packed(entries)
 
@@ -203,7 +199,7 @@ def _packed(entries: list[_Entry]) -> bytes:
 class _Sorting:
     """A grammar's rules by kind. Each word, class and label has the number of a *run* of leaves."""
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Pcfg) -> None:
         new_run = itertools.count().__next__
         self.words: dict[str, int] = defaultdict(new_run)
         self.classes: dict[str, int] = defaultdict(new_run)
@@ -220,7 +216,7 @@ class _Sorting:
             self.leaves += self.symbols[word], -1, self.words[word.text]
         self.runs = new_run()
 
-    def _add_rules(self, grammar: Grammar) -> dict[Word, None]:
+    def _add_rules(self, grammar: Pcfg) -> dict[Word, None]:
         """Returns the words that stand inside longer rules."""
         words, classes, symbols = self.words, self.classes, self.symbols
         annotated = grammar.annotated

@@ -9,7 +9,7 @@ from functools import partial
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar import analysis
-from pcfgtool.grammar.model import TOLERANCE, Grammar, Rule, Word, totals
+from pcfgtool.grammar.pcfg import TOLERANCE, Pcfg, Rule, Word, totals
 from pcfgtool.grammar.quoting import write_symbol
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN, symbol_for
@@ -40,26 +40,27 @@ def renamed(rules: Iterable[Rule], name: Callable[[str], str]) -> list[Rule]:
     ]
 
 
-def rules_alone(grammar: Grammar) -> Grammar:
+def rules_alone(grammar: Pcfg) -> Pcfg:
     """The grammar without what a model keeps beside its rules, and a notice of what that is."""
     parts = {
         "the spelling model (<unk> becomes an ordinary word)": grammar.unknown_words,
-        "the latent tables": grammar.refinements,
+        f"the {grammar.model} tables": grammar.tables,
         f"the {grammar.model} model's own tables": grammar.records,
     }
     if lost := [name for name, part in parts.items() if part]:
         notice(f"only the rules are kept, without {' or '.join(lost)}")
-    return Grammar(
+    return Pcfg(
         grammar.start, grammar.rules, weighted=grammar.weighted, annotated=grammar.annotated
     )
 
 
-def normal_form(grammar: Grammar) -> Grammar:
+def normal_form(grammar: Pcfg) -> Pcfg:
     """A grammar of rules `A -> B C` and `A -> 'word'` that gives each sentence its old probability.
 
     If the empty sentence has some, the start has an empty rule, and is on no right side. The added
     symbols are hidden ones.
 
+    >>> from pcfgtool import Grammar
     >>> for rule in normal_form(Grammar.parse("S -> 'a' S [0.5] | [0.5]")).rules: print(rule)
     S^0 -> @a S [0.25]
     S^0 -> 'a' [0.25]
@@ -95,7 +96,7 @@ def normal_form(grammar: Grammar) -> Grammar:
     # Fifteen digits spare the reader 0.13999999999999999.
     rules = [Rule(lhs, rhs, float(f"{w:.15g}")) for lhs, rhs, w in _summing_to_one(rules, names)]
     annotated = grammar.annotated or any(symbol_for(rule.lhs) != rule.lhs for rule in rules)
-    return Grammar(start, tuple(rules), annotated=annotated)
+    return Pcfg(start, tuple(rules), annotated=annotated)
 
 
 def lift_words(rules: Sequence[Rule], names: Names, *, also: str | None = None) -> list[Rule]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from pcfgtool.errors import TooLarge, excerpt
-from pcfgtool.grammar.model import UNKNOWN
+from pcfgtool.grammar.pcfg import UNKNOWN
 from pcfgtool.language.ngram import NgramModel
 from pcfgtool.text.sentences import Sentence, within
 from pcfgtool.trees.cleaning import clean
@@ -40,7 +40,7 @@ class Scorer:
         assert self.engine
         known = {*self.engine.form.labels, *ROOT_LABELS}
         keep = "functions" in self.engine.grammar.settings
-        is_written = self.engine.grammar.model == "written"
+        is_written = self.engine.grammar.is_written
         scores = []
         for number, raw in batch:
             as_written = is_written and all(node.label in known for node in raw.subtrees())

@@ -10,15 +10,24 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from pcfgtool.grammar.model import Grammar, Rule, Word, normalized, rounded
-from pcfgtool.training.lexicon import SmoothedLexicon, word_rules
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized, rounded
+from pcfgtool.models.base import Model, Options
 from pcfgtool.trees.labels import CARET, HIDDEN, ROOT, symbol_for
 from pcfgtool.trees.tree import Tree
 
 _EDGE = ""  # the tag before the first word and after the last
 
 
-def train_hmm(trees: Sequence[Tree], plain: bool) -> Grammar:
+class HmmModel(Model):
+    """It needs no engine of its own, since any right-linear grammar is parsed in linear time."""
+
+    options = ("plain",)
+
+    def train(self, trees: Sequence[Tree], options: Options) -> Pcfg:
+        return _estimate(trees, options.plain)
+
+
+def _estimate(trees: Sequence[Tree], plain: bool) -> Pcfg:
     """`plain` gives relative frequencies. Otherwise transitions are Witten-Bell estimates."""
     words: Counter[tuple[str, str]] = Counter()
     bigrams: Counter[tuple[str, str]] = Counter()
@@ -36,11 +45,13 @@ def train_hmm(trees: Sequence[Tree], plain: bool) -> Grammar:
     rules = [transition(tag, after, count) for (tag, after), count in counts]
     if plain:
         rules += [Rule(tag, (Word(word),), count) for (tag, word), count in sorted(words.items())]
-        return Grammar(start, normalized(rules), "hmm", annotated=True)
+        return Pcfg(start, normalized(rules), "hmm", annotated=True)
+    from pcfgtool.training.lexicon import SmoothedLexicon, word_rules
+
     model = SmoothedLexicon(words, backoff=1.0, class_words=1 << 30)
     rules += word_rules(model, {(tag, tag, word): count for (tag, word), count in words.items()})
     rules += model.class_rules()
-    return Grammar(
+    return Pcfg(
         start, rounded(normalized(rules)), "hmm", annotated=True, unknown_words=model.unknown_words
     )
 

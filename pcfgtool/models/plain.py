@@ -4,12 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-from pcfgtool.grammar.model import Grammar, Rule, Word, normalized
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
 from pcfgtool.trees.binarization import annotate_ancestors, binarize
 from pcfgtool.trees.tree import Tree
 
 
-def train_plain(trees: Iterable[Tree], vertical: int, horizontal: float) -> Grammar:
+def train_plain(trees: Iterable[Tree], vertical: int, horizontal: float) -> Pcfg:
     """The rules stay whole, unless `horizontal` asks for Markovization, which binarizes them."""
     markovized = horizontal < math.inf
     counts: Counter[tuple[str, tuple[str | Word, ...]]] = Counter()
@@ -25,4 +25,4 @@ def train_plain(trees: Iterable[Tree], vertical: int, horizontal: float) -> Gram
     order = {lhs: place for place, lhs in enumerate(dict.fromkeys(lhs for lhs, _ in counts))}
     ranked = sorted(counts.items(), key=lambda item: (order[item[0][0]], -item[1]))
     rules = normalized(Rule(lhs, rhs, count) for (lhs, rhs), count in ranked)
-    return Grammar(rules[0].lhs, rules, "plain", annotated=markovized or vertical > 1)
+    return Pcfg(rules[0].lhs, rules, "plain", annotated=markovized or vertical > 1)

@@ -17,23 +17,23 @@ import numpy as np
 
 from pcfgtool import errors, limits
 from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
-from pcfgtool.grammar.model import Grammar
+from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.jit.vectors import VECTOR_BYTES
-from pcfgtool.models.registry import engine_for
+from pcfgtool.models.registry import MODELS, engine_for
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.runtime import cache
 from pcfgtool.runtime.sources import source_digest
 from pcfgtool.text.files import Path, lines_of, source_name
 
 _LEAST_BYTES = 200_000  # a smaller file is read in a moment
-_BULKY = ("rules", "speller", "refinements", "records")
+_BULKY: dict[str, Any] = {"rules": (), "unknown_words": None, "tables": (), "records": {}}
 
 
 def load_engine(path: Path | None, *, exact: bool = False, algorithm: str = "cky") -> Engine:
     """`engine_for` the grammar in a file, or for the bundled one."""
     path = path or BUNDLED
     if algorithm != "cky" or (data := _large_file(path)) is None:
-        return engine_for(read_grammar(Source(path)), exact=exact, algorithm=algorithm)
+        return engine_for(read_grammar(Source(path, MODELS)), exact=exact, algorithm=algorithm)
     release = source_digest(__name__), sys.version.encode(), np.__version__.encode()
     name = cache.entry_name("grammar", [data, bytes([exact]), *release])
     if stored := cache.fetch(name):
@@ -56,38 +56,40 @@ def _large_file(path: Path) -> bytes | None:
     return None
 
 
-def _read(data: bytes, source: str) -> Grammar:
-    return read_grammar(Source(source), lines_of(data, source))
+def _read(data: bytes, source: str) -> Pcfg:
+    return read_grammar(Source(source, MODELS), lines_of(data, source))
 
 
-class _Unread(Grammar):
-    """A grammar whose bulky fields are still in the bytes of its file."""
+class _Deferred:
+    """Stands for a `Pcfg` whose bulky fields are still in the bytes of its file."""
 
-    @cached_property
-    def _whole(self) -> Grammar:
-        return _read(*vars(self)["_file"])
+    def __init__(self, header: Pcfg, data: bytes, source: str) -> None:
+        self._header, self._file = header, (data, source)
 
-    rules: Any = cached_property(lambda self: self._whole.rules)
-    unknown_words: Any = cached_property(lambda self: self._whole.unknown_words)
-    refinements: Any = cached_property(lambda self: self._whole.refinements)
-    records: Any = cached_property(lambda self: self._whole.records)
+    _whole = cached_property(lambda self: _read(*self._file))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._whole if name in (*_BULKY, "symbols") else self._header, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Deferred, (self._header, *self._file)
 
 
 class _Pickler(pickle.Pickler):
     def persistent_id(self, value: object) -> str | None:
-        return "grammar" if type(value) is Grammar else None
+        return "grammar" if isinstance(value, Pcfg) else None
 
 
 class _Unpickler(pickle.Unpickler):
-    grammar: Grammar
+    grammar: _Deferred
 
-    def persistent_load(self, name: str) -> Grammar:
+    def persistent_load(self, name: str) -> _Deferred:
         return self.grammar
 
 
 def _pack(engine: Engine) -> list[Any]:
     """The arrays, each aligned for vectors; the pickle; a table of contents; and its size."""
-    grammar, stream = engine.grammar, io.BytesIO()
+    stream = io.BytesIO()
     arrays: list[pickle.PickleBuffer] = []
     _Pickler(stream, 5, buffer_callback=arrays.append).dump(engine)
     parts, spans, at = [], [], 0
@@ -95,17 +97,14 @@ def _pack(engine: Engine) -> list[Any]:
         parts += [part, bytes(-len(part) % VECTOR_BYTES)]
         spans.append((at, at + len(part)))
         at += len(part) + len(parts[-1])
-    names = [field.name for field in dataclasses.fields(Grammar) if field.name not in _BULKY]
-    contents = pickle.dumps((spans, {name: getattr(grammar, name) for name in names}))
+    contents = pickle.dumps((spans, dataclasses.replace(engine.grammar, **_BULKY)))
     return [*parts, contents, len(contents).to_bytes(8)]
 
 
 def _unpack(stored: memoryview, data: bytes, source: str) -> Engine:
-    spans, fields = pickle.loads(stored[-8 - int.from_bytes(stored[-8:]) : -8])
-    grammar = object.__new__(_Unread)
-    vars(grammar).update(fields, _file=(data, source))
+    spans, header = pickle.loads(stored[-8 - int.from_bytes(stored[-8:]) : -8])
     *arrays, rest = (stored[start:end] for start, end in spans)
     unpickler = _Unpickler(io.BytesIO(rest), buffers=arrays)
-    unpickler.grammar = grammar
+    unpickler.grammar = _Deferred(header, data, source)
     engine: Engine = unpickler.load()
     return engine

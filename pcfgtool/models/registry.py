@@ -1,39 +1,56 @@
-"""Which engine serves which grammar."""
+"""The one table of models, and the way from a grammar to its model's engine."""
 
-from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.model import Grammar
-from pcfgtool.parsing.beam_cky.engine import BeamEngine
-from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
-from pcfgtool.parsing.cky.chart import Cky
-from pcfgtool.parsing.earley import EarleyEngine
-from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.right_linear import RightLinearEngine, is_right_linear
+from __future__ import annotations
 
-_LARGE_RULES = 10_000
+from typing import TYPE_CHECKING
+
+from pcfgtool.errors import PcfgError, notice
+from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.models.base import Model
+from pcfgtool.models.counts.model import CountsModel
+from pcfgtool.models.hmm import HmmModel
+from pcfgtool.models.latent.model import LatentModel
+from pcfgtool.models.lexicalized.model import LexicalizedModel
+
+if TYPE_CHECKING:
+    from pcfgtool.parsing.engine import Engine
+
+MODELS = {
+    "written": Model(),
+    "plain": Model(),
+    "counts": CountsModel(),
+    "latent": LatentModel(),
+    "lexicalized": LexicalizedModel(),
+    "hmm": HmmModel(),
+}
+"""By the name in `Pcfg.model`, in a file's `%model` line, and after `train --model`."""
 
 
-def engine_for(grammar: Grammar, *, exact: bool = False, algorithm: str = "cky") -> Engine:
-    """With `exact`, one that prunes nothing."""
-    if algorithm not in ("cky", "earley"):
+def model_of(grammar: Pcfg) -> Model:
+    """A grammar that a program built under some other name is taken as its rules."""
+    return MODELS.get(grammar.model, MODELS["written"])
+
+
+def engine_for(grammar: Pcfg, *, exact: bool = False, algorithm: str = "cky") -> Engine:
+    """What parses and scores with a grammar; if `exact`, with nothing pruned."""
+    from pcfgtool.parsing.cky.chart import Cky
+    from pcfgtool.parsing.earley import EarleyEngine
+
+    if algorithm == "cky":
+        return model_of(grammar).engine(Cky(grammar), exact)
+    if algorithm != "earley":
         raise PcfgError(f"there is no algorithm {algorithm!r}; choose cky or earley")
-    cky = Cky(grammar)
-    if algorithm == "earley":
-        return EarleyEngine(cky)
-    if grammar.refinements:
-        from pcfgtool.models.latent.engine import LatentEngine
-
-        return LatentEngine(cky, exact=exact)
-    if grammar.model == "lexicalized":
-        from pcfgtool.models.lexicalized.engine import LexicalizedEngine
-
-        return LexicalizedEngine(cky, exact=exact)
-    if is_right_linear(cky.form):
-        return RightLinearEngine(cky)
-    if not _is_large(grammar):
-        return Engine(cky)
-    return BranchAndBoundEngine(cky) if exact else BeamEngine(cky, exact=False)
+    if model_of(grammar).refines_rules:
+        raise PcfgError(f"a {grammar.model} grammar cannot be parsed with Earley's algorithm")
+    return EarleyEngine(Cky(grammar))
 
 
-def _is_large(grammar: Grammar) -> bool:
-    """A small grammar is quick enough as it is, and its sparse statistics would guide badly."""
-    return grammar.model == "counts" and len(grammar.rules) > _LARGE_RULES
+def textbook_engine(grammar: Pcfg, algorithm: str) -> Engine:
+    """One that fills the whole table over the rules alone, for people to look at."""
+    from pcfgtool.parsing.cky.chart import Cky
+    from pcfgtool.parsing.engine import Engine
+
+    if model_of(grammar).refines_rules:
+        rules = f"the rules that this {grammar.model} grammar refines"
+        notice(f"showing {rules}, which parse less well")
+    return Engine(Cky(grammar)) if algorithm == "cky" else engine_for(grammar, algorithm=algorithm)

@@ -14,7 +14,7 @@ from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from pcfgtool.grammar.analysis import best_empty
-from pcfgtool.grammar.model import Word
+from pcfgtool.grammar.pcfg import Word
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.kbest.hypergraph import Hyperedge, Hypergraph
@@ -46,8 +46,7 @@ class Column:
 class EarleyEngine(Engine):
     def __init__(self, cky: Cky, *, exact: bool = True) -> None:
         super().__init__(cky)
-        if (grammar := self.grammar).model in ("latent", "lexicalized"):
-            raise self.cannot("be parsed with Earley's algorithm")
+        grammar = self.grammar
         self.rules_of: dict[str | Word, list[int]] = defaultdict(list)
         for index in self.lexicon.phrasal:
             self.rules_of[grammar.rules[index].lhs].append(index)

@@ -15,7 +15,7 @@ import numpy as np
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge
-from pcfgtool.grammar.model import Rule
+from pcfgtool.grammar.pcfg import Rule
 from pcfgtool.jit.semirings import MAX_PLUS, REAL32
 from pcfgtool.parsing.binarized.derivations import empty_trees, rooted
 from pcfgtool.parsing.cky.chart import Cky
@@ -84,7 +84,9 @@ class Engine:
         if not words:
             if 0 not in self.form.empty_best:
                 return None
-            return Parse(rooted(empty_trees(self.form, 0)), self.form.empty_best[0][0])
+            return Parse(
+                rooted(empty_trees(self.form, 0, self.form.labels)), self.form.empty_best[0][0]
+            )
         with self.cky.best(words, tags) as chart:
             if chart.logprob == -math.inf:
                 return None
@@ -142,7 +144,7 @@ class Engine:
         """Why a sentence has no parse."""
         if cause := unknown_word(self.lexicon, words, tags):
             return cause
-        if self.grammar.model != "written" or len(words) > limits.SENTENCE_WORDS:
+        if not self.grammar.is_written or len(words) > limits.SENTENCE_WORDS:
             return "the grammar has no tree for these words"
         with self.cky.best(words, tags) as chart:
             return self._explainer.explain(chart)

@@ -5,7 +5,7 @@ import numpy as np
 from pcfgtool.errors import excerpt
 from pcfgtool.grammar.analysis import productive
 from pcfgtool.grammar.lexicon import Lexicon
-from pcfgtool.grammar.model import Word
+from pcfgtool.grammar.pcfg import Word
 from pcfgtool.grammar.quoting import write_symbols
 from pcfgtool.jit.kernels import kernel
 from pcfgtool.parsing.binarized.form import BinaryForm

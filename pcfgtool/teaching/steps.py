@@ -1,10 +1,9 @@
 """Earley's state sets and the leftmost derivation, as tables."""
 
-import copy
 import math
 from typing import NamedTuple
 
-from pcfgtool.grammar.model import Word, write_item
+from pcfgtool.grammar.pcfg import Word, write_item
 from pcfgtool.parsing.earley import EarleyChart, EarleyEngine
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.results import Words
@@ -31,8 +30,9 @@ def _dotted(lhs: str, rhs: tuple[str | Word, ...], dot: int) -> str:
     return " ".join([write_item(lhs), "->", *items[:dot], "•", *items[dot:]])
 
 
-def earley_sets(engine: EarleyEngine, words: Words) -> tuple[list[Table], float]:
+def earley_sets(engine: Engine, words: Words) -> tuple[list[Table], float]:
     """The sets as textbooks have them, with a dummy start state; and the best parse's value."""
+    assert isinstance(engine, EarleyEngine)
     chart, grammar = EarleyChart(engine, words), engine.grammar
     names: dict[tuple, str] = {}
     tables: list[Table] = []
@@ -73,13 +73,11 @@ def earley_sets(engine: EarleyEngine, words: Words) -> tuple[list[Table], float]
 
 def leftmost_derivation(engine: Engine, words: Words) -> tuple[list[Table], float]:
     """That of the best parse, with each symbol under its full name."""
-    viterbi = copy.copy(engine.viterbi)
-    viterbi.form = copy.copy(engine.form)
-    viterbi.form.labels = [name if isinstance(name, str) else None for name in engine.form.names]
+    labels = [name if isinstance(name, str) else None for name in engine.form.names]
     with engine.cky.best(words) as chart:
         if chart.logprob == -math.inf:
             return [], -math.inf
-        pending: list[Tree | str] = viterbi.best(chart)[0]
+        pending: list[Tree | str] = engine.viterbi.best(chart, labels=labels)[0]
     weights = {rule[:2]: rule.weight for rule in engine.grammar.rules}
 
     def item(node: Tree | str) -> str | Word:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.grammar.model import Word, write_item
+from pcfgtool.grammar.pcfg import Word, write_item
 from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.kbest.graphs import ChartGraph, Item

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from pcfgtool.grammar.lexicon import class_symbol
-from pcfgtool.grammar.model import UNKNOWN, Rule, Word
+from pcfgtool.grammar.pcfg import UNKNOWN, Rule, Word
 from pcfgtool.grammar.unknown_words import UnknownWordModel, signatures
 from pcfgtool.training.unknown_words import fit_unknown_words
 from pcfgtool.trees.labels import HIDDEN

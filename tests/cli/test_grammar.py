@@ -1,7 +1,7 @@
 import nltk
 import pytest
 
-from pcfgtool.grammar.model import Grammar
+from pcfgtool import Grammar
 
 
 def test_check_reports_on_a_sound_grammar(cli, data):

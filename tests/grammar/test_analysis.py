@@ -8,12 +8,13 @@ import pytest
 
 from pcfgtool.grammar import analysis
 from pcfgtool.grammar.formats.reading import Source, read_grammar
-from pcfgtool.grammar.model import Rule, Word
+from pcfgtool.grammar.pcfg import Rule, Word
+from pcfgtool.models.registry import MODELS
 from tests import oracle
 
 
 def rules(*lines):
-    return read_grammar(Source("test", lenient=True), lines).rules
+    return read_grammar(Source("test", MODELS, lenient=True), lines).rules
 
 
 def test_rules_of_weight_zero_are_absent():
@@ -91,7 +92,7 @@ def test_a_ring_of_thousands_of_symbols_is_solved_without_recursion():
 
 def test_a_grammar_without_empty_rules_needs_no_numerical_library():
     code = (
-        "import sys; from pcfgtool.grammar import analysis as a, model as m;"
+        "import sys; from pcfgtool.grammar import analysis as a, pcfg as m;"
         "r = [m.Rule('S', ('S', 'S'), 0.5), m.Rule('S', (m.Word('a'),), 0.5)];"
         "print(a.empty_probabilities(r), a.best_empty(r), 'scipy' in sys.modules)"
     )

@@ -2,13 +2,14 @@ import math
 
 import pytest
 
-from pcfgtool.grammar.checking import check, report
+from pcfgtool.grammar.checking import check
 from pcfgtool.grammar.formats.reading import Source, read_grammar
+from pcfgtool.models.registry import MODELS
 from tests.latent_example import latent_example
 
 
 def findings(*lines):
-    return check(read_grammar(Source("test", lenient=True), lines))
+    return check(read_grammar(Source("test", MODELS, lenient=True), lines))
 
 
 def test_each_kind_of_useless_symbol_is_told_apart():
@@ -43,7 +44,7 @@ def test_an_unweighted_grammar_fails_only_without_sentences():
 
 
 def test_subsymbols_list_their_own_words_together_with_their_pools():
-    assert list(report(check(latent_example())))[-6:] == [
+    assert list(MODELS["latent"].describe(latent_example()))[-6:] == [
         "likeliest words of each subsymbol:",
         "  N[0]: 'dog' 0.9 'sheep' 0.1",
         "  N[1]: 'dog' 0.5 'sheep' 0.5",

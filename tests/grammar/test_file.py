@@ -8,10 +8,12 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from pcfgtool import Grammar
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.formats.reading import Source, read_grammar
 from pcfgtool.grammar.formats.syntax import read_rules, read_simple, simple_rule
-from pcfgtool.grammar.model import Grammar, Rule, Word
+from pcfgtool.grammar.pcfg import Rule, Word
+from pcfgtool.models.registry import MODELS
 from pcfgtool.text.decoding import decode_blocks
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
@@ -23,7 +25,9 @@ names = st.lists(st.sampled_from(PIECES) | st.characters(), min_size=1, max_size
 
 def through_bytes(grammar):
     blocks = decode_blocks([str(grammar).encode()], "test")
-    return read_grammar(Source("test", lenient=True), [line for block in blocks for line in block])
+    return read_grammar(
+        Source("test", MODELS, lenient=True), [line for block in blocks for line in block]
+    )
 
 
 def failure(text):
@@ -91,7 +95,7 @@ def test_a_damaged_file_is_refused_or_survives_another_round():
     for number, line in enumerate(lines):
         try:
             grammar = read_grammar(
-                Source("test", normalize=True), [heads[number % len(heads)], line]
+                Source("test", MODELS, normalize=True), [heads[number % len(heads)], line]
             )
         except PcfgError as error:
             assert error.source == "test"

@@ -5,12 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pcfgtool import Grammar
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.formats.bitpar import bitpar_lines, read_bitpar
 from pcfgtool.grammar.formats.johnson import johnson_lines, read_johnson
 from pcfgtool.grammar.formats.nltk import nltk_lines, read_nltk
 from pcfgtool.grammar.formats.reading import Source
-from pcfgtool.grammar.model import Grammar, Rule, Word
+from pcfgtool.grammar.pcfg import Rule, Word
+from pcfgtool.models.registry import MODELS
 from tests import oracle
 
 PIECES = [*"'\"`\\|#[]%@$,-^<>_ \t\nε²aS1", "->", "-->", "COMMA", "%22", "\u00a0", "犬"]
@@ -18,7 +20,7 @@ names = st.lists(st.sampled_from(PIECES), min_size=1, max_size=3).map("".join)
 
 
 def bitpar(rules, lexicon):
-    return read_bitpar(Source(rules, lexicon=lexicon))
+    return read_bitpar(Source(rules, MODELS, lexicon=lexicon))
 
 
 def round_trip(grammar, form, folder):
@@ -29,8 +31,8 @@ def round_trip(grammar, form, folder):
     if form == "bitpar":
         return bitpar(*map(saved, ["g.gram", "g.lex"], bitpar_lines(grammar)))
     if form == "johnson":
-        return read_johnson(Source(saved("g.lt", johnson_lines(grammar))))
-    return read_nltk(Source(saved("g.pcfg", nltk_lines(grammar))))
+        return read_johnson(Source(saved("g.lt", johnson_lines(grammar)), MODELS))
+    return read_nltk(Source(saved("g.pcfg", nltk_lines(grammar)), MODELS))
 
 
 def rules_of(theirs):
@@ -93,7 +95,7 @@ def test_nltk_loads_weights_at_the_edge_of_the_tolerance(text):
 
 def test_nltks_own_reading_of_backslashes_and_epsilon(write):
     text = "# it's here\nS -> 'a\\\\b''\\'ε [0.5] | \"\\u0041\"S [0.5]\nε -> 'ε' [1.0]"
-    assert read_nltk(Source(write("g", text))).rules == rules_of(nltk.PCFG.fromstring(text))
+    assert read_nltk(Source(write("g", text), MODELS)).rules == rules_of(nltk.PCFG.fromstring(text))
 
 
 def test_bitpar_frequencies_become_probabilities(write):
@@ -138,7 +140,7 @@ def test_johnson_is_given_no_symbol_that_reads_as_a_word_or_a_number():
 @pytest.mark.parametrize("line", ["S NP VP", "-1 S --> a", "1 S -->", "1 2 3 S --> a", "S --> b"])
 def test_a_bad_line_of_johnsons_is_named(write, line):
     with pytest.raises(PcfgError, match=r"g\.lt:2: "):
-        read_johnson(Source(write("g.lt", f"1 S --> b\n{line}\n")))
+        read_johnson(Source(write("g.lt", f"1 S --> b\n{line}\n"), MODELS))
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from pcfgtool import limits
+from pcfgtool import Grammar, limits
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.model import Grammar, Word, totals
 from pcfgtool.grammar.normal_form import normal_form
+from pcfgtool.grammar.pcfg import Word, totals
 from pcfgtool.trees.binarization import unbinarize
 from tests import oracle
 

@@ -5,7 +5,7 @@ import math
 import nltk
 import pytest
 
-from pcfgtool.grammar.model import Grammar
+from pcfgtool import Grammar
 from tests import oracle
 
 

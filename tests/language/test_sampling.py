@@ -5,9 +5,8 @@ from itertools import islice
 
 import pytest
 
-from pcfgtool import limits
+from pcfgtool import Grammar, limits
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.model import Grammar
 from pcfgtool.language.sampling import Sampler
 from tests import oracle
 from tests.latent_example import SENTENCES, latent_example

@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 
 from pcfgtool import Grammar, Parser, Rule, Tree, Word
-from pcfgtool.grammar.model import normalized
+from pcfgtool.grammar.pcfg import normalized
 from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.results import Bracketed
 from pcfgtool.parsing.right_linear import RightLinearEngine

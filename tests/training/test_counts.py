@@ -4,7 +4,7 @@ import nltk
 import pytest
 
 from pcfgtool import Grammar, Parser, Tree, Word, evaluate, read_trees, train
-from pcfgtool.grammar.model import totals
+from pcfgtool.grammar.pcfg import totals
 from pcfgtool.models.registry import engine_for
 
 MODELS = [{}, {"plain": True}, {"model": "latent"}, {"model": "lexicalized"}]
@@ -64,7 +64,7 @@ def test_odd_trees_are_learned_and_come_back(texts, options):
     for tree in trees:
         parse = parser.parse(tree.words())
         assert parse.tree == tree
-        assert -math.inf < parse.logprob <= parser._engine.tree_logprob(tree) + 1e-4
+        assert -math.inf < parse.logprob <= engine_for(parser.grammar).tree_logprob(tree) + 1e-4
 
 
 @pytest.mark.parametrize("options", MODELS, ids=str)

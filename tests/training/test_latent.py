@@ -48,7 +48,7 @@ def spelled_out(xbar, refinement):
 
 def as_grammar(xbar, refinement):
     rules = merged_rules([refinement])
-    return Grammar(xbar.start, rules, "latent", annotated=True, refinements=(refinement,))
+    return Grammar(xbar.start, rules, "latent", annotated=True, tables=(refinement,))
 
 
 def brute_force(xbar, refinement):
@@ -121,7 +121,7 @@ def test_exact_totals_and_expected_counts_are_those_of_the_grammar_spelled_out()
             oracle.total_probability(plain, words), rel=1e-4
         )
         expected = engine_for(plain).expect([Bracketed(words)]).counts
-        counts = engine.reweighted(engine.expect([Bracketed(words)]).counts).grammar.refinements[0]
+        counts = engine.reweighted(engine.expect([Bracketed(words)]).counts).grammar.tables[0]
         found = [counts.table(index)[parts] for index, parts in origins]
         assert found == pytest.approx(expected.tolist(), abs=1e-4)
 
@@ -168,7 +168,7 @@ def product(sample):
 def test_the_file_keeps_every_weight(product):
     again = Grammar.parse(str(product))
     assert str(again) == str(product)
-    for one, other in zip(product.refinements, again.refinements, strict=True):
+    for one, other in zip(product.tables, again.tables, strict=True):
         for ours, read in zip(one.blocks, other.blocks, strict=True):
             assert ours.paths == read.paths and (ours.weights == read.weights).all()
 

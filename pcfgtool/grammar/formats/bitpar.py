@@ -7,12 +7,12 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.formats.exporting import percent_code, respelled, unbroken, with_tags
 from pcfgtool.grammar.formats.importing import lines_in, of_frequencies
 from pcfgtool.grammar.formats.reading import Source
-from pcfgtool.grammar.model import Grammar, Rule, Word
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.text.files import source_name
 from pcfgtool.text.sentences import split_tokens
 
 
-def read_bitpar(source: Source) -> Grammar:
+def read_bitpar(source: Source) -> Pcfg:
     """Lines of `frequency parent child...`, and a lexicon of `word<TAB>tag frequency...`."""
     rules = []
     for line in lines_in(source.path, source.encoding):
@@ -32,7 +32,7 @@ def read_bitpar(source: Source) -> Grammar:
     return of_frequencies(rules)
 
 
-def bitpar_lines(grammar: Grammar) -> tuple[list[str], list[str]]:
+def bitpar_lines(grammar: Pcfg) -> tuple[list[str], list[str]]:
     """BitPar's grammar file and its lexicon, with probabilities for frequencies."""
 
     def symbol(name: str) -> str:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
-from pcfgtool.grammar.model import Grammar, Rule, Word, normalized
 from pcfgtool.grammar.normal_form import Names, lift_words, normal_form, rules_alone
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
 from pcfgtool.text.sentences import SPACE
 
 _BLANK = re.compile(f"[{SPACE}]")
@@ -19,13 +19,13 @@ def unbroken(name: str) -> str:
     return _BLANK.sub(percent_code, name)
 
 
-def for_export(grammar: Grammar) -> Grammar:
+def for_export(grammar: Pcfg) -> Pcfg:
     if grammar.annotated:
         notice("marks and hidden symbols will show in other tools' trees")
     return rules_alone(grammar)
 
 
-def with_tags(grammar: Grammar, tool: str, *, lift_start: bool = False) -> Grammar:
+def with_tags(grammar: Pcfg, tool: str, *, lift_start: bool = False) -> Pcfg:
     """The grammar with the start's rules first, words alone in their rules, and no empty rule."""
     grammar = for_export(grammar)
     if any(weight and rhs in ((), (lhs,)) for lhs, rhs, weight in grammar.rules):
@@ -45,17 +45,17 @@ def with_tags(grammar: Grammar, tool: str, *, lift_start: bool = False) -> Gramm
     if added := len(lifted) - len(rules):
         symbols = f"{counted(added, 'symbol')}, such as {lifted[-1].lhs}"
         notice(f"{tool} needs a tag over each word: added {symbols}")
-    return Grammar(start, tuple(sorted(lifted, key=lambda rule: rule.lhs != start)))
+    return Pcfg(start, tuple(sorted(lifted, key=lambda rule: rule.lhs != start)))
 
 
 def respelled(
-    grammar: Grammar,
+    grammar: Pcfg,
     tool: str,
     symbol: Callable[[str], str],
     word: Callable[[str], str],
     *,
     apart: bool = False,
-) -> Grammar:
+) -> Pcfg:
     """The grammar in names that a tool can read; with `apart`, no symbol is spelled like a word."""
     used = [item.text for rule in grammar.rules for item in rule.rhs if isinstance(item, Word)]
     words = _spellings(dict.fromkeys(used), word, (), tool, "word")
@@ -68,7 +68,7 @@ def respelled(
         )
         for lhs, rhs, weight in grammar.rules
     ]
-    return Grammar(symbols[grammar.start], tuple(rules), weighted=grammar.weighted)
+    return Pcfg(symbols[grammar.start], tuple(rules), weighted=grammar.weighted)
 
 
 def _spellings(

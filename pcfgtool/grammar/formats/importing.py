@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.formats.syntax import read_weight
-from pcfgtool.grammar.model import Grammar, Rule, normalized, totals, write_rule
+from pcfgtool.grammar.pcfg import Pcfg, Rule, normalized, totals, write_rule
 from pcfgtool.text.files import Path, read_lines, source_name
 from pcfgtool.text.sentences import SPACE
 
@@ -35,7 +35,7 @@ def lines_in(path: Path, encoding: str | None) -> Iterator[Line]:
             yield Line(source, number, text)
 
 
-def of_frequencies(located: Sequence[tuple[Line, Rule]], weighted: bool = True) -> Grammar:
+def of_frequencies(located: Sequence[tuple[Line, Rule]], weighted: bool = True) -> Pcfg:
     """A grammar from rules with frequencies. The first rule names the start."""
     rules = tuple(rule for _, rule in located)
     sums = totals(rules)
@@ -52,4 +52,4 @@ def of_frequencies(located: Sequence[tuple[Line, Rule]], weighted: bool = True) 
         raise line.fault("the start symbol's rules all have weight 0; give one of them more")
     if any(abs(total - 1) > 1e-12 for total in sums.values()):
         rules = normalized(rules)
-    return Grammar(top.lhs, rules, weighted=weighted)
+    return Pcfg(top.lhs, rules, weighted=weighted)

@@ -4,12 +4,12 @@ from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar.formats.exporting import respelled, unbroken, with_tags
 from pcfgtool.grammar.formats.importing import lines_in, of_frequencies
 from pcfgtool.grammar.formats.reading import Source
-from pcfgtool.grammar.model import Grammar, Rule, Word
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.text.files import source_name
 from pcfgtool.text.sentences import split_tokens
 
 
-def read_johnson(source: Source) -> Grammar:
+def read_johnson(source: Source) -> Pcfg:
     """Lines of `[weight [bias]] parent --> child...`. A child without rules is a word."""
     rows = []
     for line in lines_in(source.path, source.encoding):
@@ -33,13 +33,13 @@ def read_johnson(source: Source) -> Grammar:
     return of_frequencies(rules, weighted=any(numbers for _, numbers, _, _ in rows))
 
 
-def johnson_lines(grammar: Grammar) -> list[str]:
+def johnson_lines(grammar: Pcfg) -> list[str]:
     """A file for Johnson's `io`, which takes a name for a word if it has no rules."""
     grammar = with_tags(grammar, "Johnson's format")
     defined = {rule.lhs for rule in grammar.rules}
     # An endless rule keeps an undefined symbol from turning into a word.
     endless = [Rule(name, (name, name), 1.0) for name in grammar.symbols if name not in defined]
-    grammar = Grammar(grammar.start, (*grammar.rules, *endless))
+    grammar = Pcfg(grammar.start, (*grammar.rules, *endless))
 
     def symbol(name: str) -> str:
         # A parent that begins like a number would be read as the rule's bias.

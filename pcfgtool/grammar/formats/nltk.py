@@ -6,7 +6,7 @@ from decimal import Decimal
 from pcfgtool.errors import notice
 from pcfgtool.grammar.formats.exporting import for_export, percent_code, respelled
 from pcfgtool.grammar.formats.reading import Source, read_grammar
-from pcfgtool.grammar.model import Grammar, normalized, totals
+from pcfgtool.grammar.pcfg import Pcfg, normalized, totals
 from pcfgtool.grammar.quoting import write_word
 from pcfgtool.text.files import read_lines
 
@@ -20,7 +20,7 @@ _SIGNS = {
 }
 
 
-def read_nltk(source: Source) -> Grammar:
+def read_nltk(source: Source) -> Pcfg:
     """A file as NLTK reads it: a backslash escapes nothing, and ε is a symbol like any other."""
 
     def respell(match: re.Match[str]) -> str:
@@ -32,7 +32,7 @@ def read_nltk(source: Source) -> Grammar:
     return read_grammar(source, (_NLTK_WORD.sub(respell, line) for line in lines))
 
 
-def nltk_lines(grammar: Grammar) -> list[str]:
+def nltk_lines(grammar: Pcfg) -> list[str]:
     """A file for `nltk.PCFG.fromstring`, or for `nltk.CFG.fromstring` if it has no weights."""
     grammar = respelled(for_export(grammar), "NLTK", _nltk_symbol, _nltk_word)
     rules = grammar.rules

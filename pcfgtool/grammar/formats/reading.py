@@ -6,9 +6,9 @@ import os
 import re
 import shlex
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.grammar.analysis import reachable
@@ -20,7 +20,7 @@ from pcfgtool.grammar.formats.syntax import (
     read_simple,
     simple_rule,
 )
-from pcfgtool.grammar.model import MODELS, TOLERANCE, Grammar, Rule, normalized, totals, write_rule
+from pcfgtool.grammar.pcfg import TOLERANCE, Pcfg, Rule, normalized, totals, write_rule
 from pcfgtool.grammar.quoting import write_symbol, write_symbols
 from pcfgtool.grammar.unknown_words import read_unknown_words
 from pcfgtool.text.files import Path, read_lines, source_name
@@ -32,19 +32,29 @@ _CUT_OFF = "the file is cut off (it has no %end line); write or copy it again"
 _RULE_FOR_HASH = re.compile(r"#\s*->\s*['\"]#").match
 
 
+class Notation(Protocol):
+    """What a model adds to the file: lines of its own, and tables in braces after the rules."""
+
+    directives: Sequence[str]
+
+    def read_tables(self, file: "Statements") -> Sequence[Any]:
+        """The grammar's `tables`."""
+
+
 class Source(NamedTuple):
     """A grammar file, in any format, and how to take it."""
 
     path: Path
+    models: Mapping[str, Notation]  # those that it may name
     encoding: str | None = None
     normalize: bool = False  # scale each symbol's weights, which must otherwise sum to one
     lenient: bool = False  # leave sums and odd symbols to a caller that reports on them itself
     lexicon: Path = ""  # for a format that keeps its words in a second file
 
 
-def read_grammar(source: Source, lines: Iterable[str] | None = None) -> Grammar:
+def read_grammar(source: Source, lines: Iterable[str] | None = None) -> Pcfg:
     """The grammar in a file, or in `lines` that stand for it."""
-    file, name = _File(source), source_name(source.path)
+    file, name = Statements(source), source_name(source.path)
     lines = read_lines(source.path, source.encoding) if lines is None else lines
     statements = list(_statements(lines, name))
     matches = list(map(simple_rule, map(itemgetter(1), statements)))
@@ -88,14 +98,15 @@ def _statements(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
         raise PcfgError("the file ends after a backslash; is it cut off?", source, number)
 
 
-class _File:
+class Statements:
     """Gathers the statements of a file, and checks them against each other at its end."""
 
     def __init__(self, source: Source) -> None:
-        self.source = source_name(source.path)
+        self.source, self._models = source_name(source.path), source.models
+        self._owners = {d: name for name, model in source.models.items() for d in model.directives}
         self.rules: list[Rule] = []
         self.lines: list[int] = []
-        self.tables: dict[int, str] = {}
+        self.tables: dict[int, str] = {}  # the text in braces, by rule
         self.start: str | None = None
         self.start_line = self.last_line = 0
         self.model = "written"
@@ -130,7 +141,7 @@ class _File:
         self.last_line = numbers[-1]
 
     def _directive(self, number: int, name: str, *rest: str) -> None:
-        if name in ("%feature", "%usual", "%unknown", "%split"):
+        if name in ("%feature", "%usual", "%unknown") or name in self._owners:
             self.details[name].append((number, list(rest)))
             return
         match name, rest:
@@ -143,7 +154,7 @@ class _File:
                 self.start, self.start_line = symbol, number
             case "%", ["start", symbol]:
                 self.start, self.start_line = symbol, number
-            case "%model", [model] if model in MODELS:
+            case "%model", [model] if model in self._models:
                 self.model = model
             case "%model", [model]:
                 raise PcfgError(f"this release has no model {model!r}; upgrade pcfgtool")
@@ -157,47 +168,40 @@ class _File:
                 text = excerpt(" ".join([name, *rest]))
                 raise PcfgError(f"cannot read the directive {text}; a comment begins with #")
 
-    def grammar(self, normalize: bool, lenient: bool) -> Grammar:
+    def grammar(self, normalize: bool, lenient: bool) -> Pcfg:
         if self.stamped and not self.ended:
             raise PcfgError(_CUT_OFF, self.source, self.last_line)
         if not self.rules:
             raise PcfgError("there are no rules, such as S -> NP VP [1.0]", self.source)
         self._check_duplicates()
         weighted = self._check_weights()
-        rules = self.rules if weighted else [Rule(lhs, rhs, 1.0) for lhs, rhs, _ in self.rules]
+        if not weighted:
+            self.rules = [Rule(lhs, rhs, 1.0) for lhs, rhs, _ in self.rules]
         if normalize or not weighted:
-            rules = list(normalized(rules))
+            self.rules = list(normalized(self.rules))
         if weighted and not lenient:
-            self._check_sums(rules)
-        start = self.start or rules[0].lhs
-        if all(rule.lhs != start for rule in rules):
+            self._check_sums(self.rules)
+        start = self.start or self.rules[0].lhs
+        if all(rule.lhs != start for rule in self.rules):
             problem = f"the start symbol {write_symbol(start)} has no rules"
             raise PcfgError(problem, self.source, self.start_line)
         if not self.stamped and not lenient:
-            self._note_oddities(rules, start)
-        refinements: Sequence = ()
-        if self.details["%split"] or self.model == "latent":
-            from pcfgtool.models.latent.tables import read_refinements
-
-            refinements = read_refinements(
-                rules, self.lines, self.tables, self.details["%split"], self.source
-            )
-        elif self.tables:
-            problem = "braces follow a weight, but only a latent grammar has tables; remove them"
-            raise self._fault(min(self.tables), problem)
-        return Grammar(
+            self._note_oddities(self.rules, start)
+        # A model's own lines show that a file is that model's, whatever it says.
+        model = next((name for d, name in self._owners.items() if self.details[d]), self.model)
+        return Pcfg(
             start,
-            tuple(rules),
-            self.model,
+            tuple(self.rules),
+            model,
             weighted,
             self.annotated,
             self.settings,
-            read_unknown_words(self.details, self.source),
-            tuple(refinements),
-            {name: tuple(rows) for name, rows in self.records.items()},
+            tables=tuple(self._models[model].read_tables(self)),
+            unknown_words=read_unknown_words(self.details, self.source),
+            records={name: tuple(rows) for name, rows in self.records.items()},
         )
 
-    def _fault(self, index: int, problem: str) -> PcfgError:
+    def fault(self, index: int, problem: str) -> PcfgError:
         return PcfgError(problem, self.source, self.lines[index])
 
     def _check_duplicates(self) -> None:
@@ -207,7 +211,7 @@ class _File:
         for index, rule in enumerate(self.rules):
             if (first := seen.setdefault(rule[:2], index)) != index:
                 text = write_rule(rule, weighted=False)
-                raise self._fault(index, f"{text} is already on line {self.lines[first]}; keep one")
+                raise self.fault(index, f"{text} is already on line {self.lines[first]}; keep one")
 
     def _check_weights(self) -> bool:
         """Whether the rules have weights, which all of them must or none. A missing one is NaN."""
@@ -215,7 +219,7 @@ class _File:
         missing = list(itertools.compress(itertools.count(), is_missing))
         if missing and len(missing) < len(self.rules):
             text = write_rule(self.rules[missing[0]], weighted=False)
-            raise self._fault(missing[0], f"{text} has no weight, but other rules do; give it one")
+            raise self.fault(missing[0], f"{text} has no weight, but other rules do; give it one")
         return not missing
 
     def _first_rule(self, lhs: str) -> int:
@@ -228,7 +232,7 @@ class _File:
                 if total:
                     path = "-" if self.source == "<stdin>" else shlex.quote(self.source)
                     problem += f", or run: pcfgtool grammar convert --normalize {path}"
-                raise self._fault(self._first_rule(lhs), problem)
+                raise self.fault(self._first_rule(lhs), problem)
 
     def _note_oddities(self, rules: Sequence[Rule], start: str) -> None:
         defined = dict.fromkeys(rule.lhs for rule in rules)

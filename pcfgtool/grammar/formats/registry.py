@@ -8,14 +8,14 @@ from pcfgtool.grammar.formats.johnson import johnson_lines, read_johnson
 from pcfgtool.grammar.formats.nltk import nltk_lines, read_nltk
 from pcfgtool.grammar.formats.reading import Source, read_grammar
 from pcfgtool.grammar.formats.writing import grammar_lines
-from pcfgtool.grammar.model import Grammar
+from pcfgtool.grammar.pcfg import Pcfg
 
 
 class Format(NamedTuple):
     """How a format is read, and written as lines: two lists of them, if it `has_lexicon`."""
 
-    read: Callable[[Source], Grammar]
-    write: Callable[[Grammar], Any]
+    read: Callable[[Source], Pcfg]
+    write: Callable[[Pcfg], Any]
     has_lexicon: bool = False
 
 

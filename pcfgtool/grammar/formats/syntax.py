@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.grammar.model import Rule, Word
+from pcfgtool.grammar.pcfg import Rule, Word
 from pcfgtool.grammar.quoting import unquote
 
 FORMAT = 1
@@ -54,17 +54,14 @@ def read_simple(matches: Sequence[re.Match[str]]) -> list[Rule]:
     lefts, rights, weights = zip(
         *map(re.Match.groups, matches, itertools.repeat("nan")), strict=True
     )
-    new = tuple.__new__  # skips the named tuples' own constructors, which are written in Python
     sides = {
-        text: tuple([new(Word, (i[1:-1],)) if i[0] in "'\"" else i for i in text.split()])
+        text: tuple([Word(i[1:-1]) if i[0] in "'\"" else i for i in text.split()])
         if " " in text[1:] or text[1] not in "'\""
-        else (new(Word, (text[2:-1],)),)
+        else (Word(text[2:-1]),)
         for text in set(rights)
     }
-    rows = zip(
-        map(sys.intern, lefts), map(sides.__getitem__, rights), map(float, weights), strict=True
-    )
-    return list(map(new, itertools.repeat(Rule), rows))
+    columns = map(sys.intern, lefts), map(sides.__getitem__, rights), map(float, weights)
+    return list(map(Rule, *columns))
 
 
 def has_comment(line: str) -> bool:

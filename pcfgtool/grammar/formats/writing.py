@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 
 from pcfgtool.grammar.formats.syntax import FORMAT
-from pcfgtool.grammar.model import Grammar, write_rule
+from pcfgtool.grammar.pcfg import Pcfg, write_rule
 from pcfgtool.grammar.quoting import write_symbol
 
 
-def grammar_lines(grammar: Grammar) -> Iterator[str]:
+def grammar_lines(grammar: Pcfg) -> Iterator[str]:
     yield f"%format pcfgtool {FORMAT}"
     yield f"%model {grammar.model}"
     for key, value in grammar.settings.items():
@@ -16,11 +16,9 @@ def grammar_lines(grammar: Grammar) -> Iterator[str]:
         yield "%marked"
     yield _directive("%start", grammar.start)
     columns: list[Iterable[str]] = [(write_rule(rule, grammar.weighted) for rule in grammar.rules)]
-    if grammar.refinements:
-        from pcfgtool.models.latent.tables import split_fields, table_texts
-
-        yield from (_directive("%split", *fields) for fields in split_fields(grammar.refinements))
-        columns += map(table_texts, grammar.refinements)
+    for number, table in enumerate(grammar.tables, 1):
+        yield from (_directive(*fields) for fields in table.directives(number))
+        columns.append(table.rule_texts())
     yield from map("".join, zip(*columns, strict=True))
     if grammar.unknown_words:
         for fields in grammar.unknown_words.directives():

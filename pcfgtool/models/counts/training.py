@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 
-from pcfgtool.grammar.model import Grammar, Rule, normalized, rounded
+from pcfgtool.grammar.pcfg import Pcfg, Rule, normalized, rounded
 from pcfgtool.models.counts.annotation import AnnotatedLabel, RuleCounts, count_rules
 from pcfgtool.training.lexicon import SmoothedLexicon, word_rules
 from pcfgtool.trees.binarization import binarized
@@ -13,7 +13,7 @@ from pcfgtool.trees.tree import Tree
 _LEAST_ANNOTATED = 20  # a symbol seen less often loses its last annotation
 
 
-def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Grammar:
+def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Pcfg:
     """Phrases grow from their first child, and remember the `horizontal` children to come."""
 
     def history(rhs: tuple[AnnotatedLabel, ...], head: int, start: int, end: int) -> list[str]:
@@ -23,7 +23,7 @@ def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Gra
     return counts_grammar(counts, markovized(counts.phrases, lambda lhs, rhs: 0, history))
 
 
-def counts_grammar(counts: RuleCounts, rules: list[Rule]) -> Grammar:
+def counts_grammar(counts: RuleCounts, rules: list[Rule]) -> Pcfg:
     """The grammar of some counts of phrasal rules, with a smoothed lexicon added."""
     tagged: Counter[tuple[str, str]] = Counter()
     for (tag, word), count in counts.words.items():
@@ -34,7 +34,7 @@ def counts_grammar(counts: RuleCounts, rules: list[Rule]) -> Grammar:
     }
     rules = [*rules, *word_rules(model, words), *model.class_rules()]
     start = CARET.join(counts.start)
-    return Grammar(
+    return Pcfg(
         start,
         rounded(normalized(rules)),
         "counts",

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.grammar.model import Rule
+from pcfgtool.grammar.pcfg import Rule
 from pcfgtool.models.latent.inside_outside import (
     NOTHING,
     LexicalRules,
@@ -59,8 +59,8 @@ class LatentEngine(Engine):
     def __init__(self, cky: Cky, *, exact: bool) -> None:
         super().__init__(cky, exact=exact)
         self._pruner = Pruner(cky)
-        first = self.grammar.refinements[0]
-        self._fine = [self._tiling(refinement) for refinement in self.grammar.refinements]
+        first = self.grammar.tables[0]
+        self._fine = [self._tiling(refinement) for refinement in self.grammar.tables]
         self._middle = None
         if first.cycles > _MIDDLE_CYCLES and not exact:
             self._middle = self._tiling(first.projected(_MIDDLE_CYCLES)).tables
@@ -132,10 +132,10 @@ class LatentEngine(Engine):
 
     def parameters(self) -> Parameters:
         """The weights of the classes' rules, then those of each block of each grammar."""
-        own, frame = super().parameters(), self.grammar.refinements[0].frame
+        own, frame = super().parameters(), self.grammar.tables[0].frame
         weights, groups = [own.weights[frame.sides[:, 0] < 0]], [own.groups[frame.sides[:, 0] < 0]]
         first = own.groups.max() + 1
-        for refinement in self.grammar.refinements:
+        for refinement in self.grammar.tables:
             for block in refinement.blocks:
                 weights.append(block.weights.ravel())
                 groups.append(np.tile(first + np.arange(len(block.paths)), len(block.rules)))
@@ -143,24 +143,24 @@ class LatentEngine(Engine):
         return Parameters(np.concatenate(weights), np.concatenate(groups))
 
     def reweighted(self, weights: np.ndarray) -> Engine:
-        frame = self.grammar.refinements[0].frame
+        frame = self.grammar.tables[0].frame
         classes, rules = np.flatnonzero(frame.sides[:, 0] < 0).tolist(), list(frame.rules)
         for index, weight in zip(classes, weights[: len(classes)].tolist(), strict=True):
             rules[index] = Rule(rules[index].lhs, rules[index].rhs, weight)
         frame, rest = frame._replace(rules=rules), weights[len(classes) :].astype(np.float32)
         refinements = []
-        for refinement in self.grammar.refinements:
+        for refinement in self.grammar.tables:
             blocks = []
             for block in refinement.blocks:
                 own, rest = np.split(rest, [block.weights.size])
                 blocks.append(block._replace(weights=own.reshape(block.weights.shape)))
             refinements.append(Refinement(frame, blocks).with_shares(self.grammar.start))
-        changes = {"rules": merged_rules(refinements), "refinements": tuple(refinements)}
+        changes = {"rules": merged_rules(refinements), "tables": tuple(refinements)}
         grammar = dataclasses.replace(self.grammar, **changes)  # type: ignore[arg-type]
         return LatentEngine(Cky(grammar), exact=self.exact)
 
     def new_tally(self) -> "_Counts":
-        return _Counts(self._fine, self.grammar.refinements[0].frame.sides[:, 0] < 0)
+        return _Counts(self._fine, self.grammar.tables[0].frame.sides[:, 0] < 0)
 
     def observe(self, sentence: Bracketed, tally: "_Counts | None") -> float:
         if not (search := self._search(sentence.words, None, sentence.spans)):

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from operator import itemgetter
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.grammar.lexicon import WORD_CLASS
-from pcfgtool.grammar.model import Rule, normalized, rounded
+from pcfgtool.grammar.pcfg import Rule, normalized, rounded
 
 MOST_SUBSYMBOLS = 256
 
@@ -133,6 +133,27 @@ class Refinement:
         pairs = zip(self.blocks, parts, strict=False)
         return Refinement(self.frame, [b._replace(shares=shortened(c / c.sum())) for b, c in pairs])
 
+    def directives(self, number: int) -> Iterator[list[str]]:
+        """The fields of its `%split` lines, as grammar `number` of a file."""
+        for symbol, block in zip(self.frame.symbols, self.blocks, strict=True):
+            pairs = zip(block.paths, block.shares.tolist(), strict=True)
+            yield ["%split", str(number), symbol, *[f"{path}={share:.4g}" for path, share in pairs]]
+
+    def rule_texts(self) -> list[str]:
+        """The table of each rule, with a space before it; nothing for a class's rule."""
+        sides = self.frame.sides
+        rows: dict[int, list[str]] = {i: [] for i in np.flatnonzero(sides[:, 0] >= 0).tolist()}
+        arities = (sides[:, 1:] >= 0).sum(1).tolist()
+        for block in self.blocks:
+            values, places = np.unique(block.weights, return_inverse=True)
+            texts = np.array([_shortest(value) for value in values], object)[places]
+            for index, children, weights in zip(
+                block.rules.tolist(), block.children.tolist(), texts.tolist(), strict=True
+            ):
+                head = " ".join(map(str, children[: arities[index]]))
+                rows[index].append(f"{head}{': ' if head else ''}{' '.join(weights)}")
+        return [f" {{{'; '.join(rows[i])}}}" if i in rows else "" for i in range(len(sides))]
+
 
 def shortened(values: np.ndarray) -> np.ndarray:
     """Each to three digits: plenty for an estimate, in a much smaller file."""
@@ -152,3 +173,9 @@ def merged_rules(refinements: Sequence[Refinement]) -> tuple[Rule, ...]:
     merged = rounded(normalized(Rule(rule.lhs, rule.rhs, weight) for rule, weight in pairs))
     triples = zip(rules, merged, sides[:, 0].tolist(), strict=True)
     return tuple([rule if parent < 0 else new for rule, new, parent in triples])
+
+
+def _shortest(value: np.float32) -> str:
+    if value >= 1e-3 or not value:
+        return np.format_float_positional(value, trim="-")
+    return np.format_float_scientific(value, trim="-", exp_digits=1)

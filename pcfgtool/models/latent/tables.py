@@ -1,4 +1,4 @@
-"""How a grammar file spells latent grammars (see docs/formats.md).
+"""Reading the tables of a latent grammar from its file (see docs/formats.md).
 
 %split 1 NP 0=0.7 1=0.3
 NP -> DT NN [0.2] {0 0: 0.25 0.01; 0 1: 0.03 0.004}
@@ -6,13 +6,13 @@ NN -> 'dog' [0.01] {0.02 0}
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from operator import itemgetter
 
 import numpy as np
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.model import Rule
+from pcfgtool.grammar.formats.reading import Statements
 from pcfgtool.grammar.quoting import write_symbol
 from pcfgtool.models.latent.refinement import MOST_SUBSYMBOLS, Block, Frame, Refinement
 
@@ -22,45 +22,10 @@ _TOLERANCE = 0.02
 _TABLES_AT_ONCE = 200  # few enough for their fields to stay in the cache
 
 
-def split_fields(refinements: Sequence[Refinement]) -> Iterator[list[str]]:
-    for number, refinement in enumerate(refinements, 1):
-        for symbol, block in zip(refinement.frame.symbols, refinement.blocks, strict=True):
-            pairs = zip(block.paths, block.shares.tolist(), strict=True)
-            yield [str(number), symbol, *[f"{path}={share:.4g}" for path, share in pairs]]
-
-
-def table_texts(refinement: Refinement) -> list[str]:
-    """The table of each rule, with a space before it; nothing for a class's rule."""
-    sides = refinement.frame.sides
-    rows: dict[int, list[str]] = {index: [] for index in np.flatnonzero(sides[:, 0] >= 0).tolist()}
-    arities = (sides[:, 1:] >= 0).sum(1).tolist()
-    for block in refinement.blocks:
-        values, places = np.unique(block.weights, return_inverse=True)
-        texts = np.array([_shortest(value) for value in values], object)[places]
-        for index, children, weights in zip(
-            block.rules.tolist(), block.children.tolist(), texts.tolist(), strict=True
-        ):
-            head = " ".join(map(str, children[: arities[index]]))
-            rows[index].append(f"{head}{': ' if head else ''}{' '.join(weights)}")
-    return [f" {{{'; '.join(rows[i])}}}" if i in rows else "" for i in range(len(sides))]
-
-
-def _shortest(value: np.float32) -> str:
-    if value >= 1e-3 or not value:
-        return np.format_float_positional(value, trim="-")
-    return np.format_float_scientific(value, trim="-", exp_digits=1)
-
-
-def read_refinements(
-    rules: Sequence[Rule],
-    lines: Sequence[int],
-    tables: Mapping[int, str],
-    splits: Sequence[tuple[int, list[str]]],
-    source: str,
-) -> list[Refinement]:
+def read_refinements(file: Statements) -> list[Refinement]:
     """The latent grammars of a file, from the text after each rule and its `%split` lines."""
-    frame = Frame.of(rules)
-    subsymbols = _read_splits(splits, frame.symbols, source)
+    frame, tables = Frame.of(file.rules), file.tables
+    subsymbols = _read_splits(file.details["%split"], frame.symbols, file.source)
     own = np.flatnonzero(frame.sides[:, 0] >= 0)
     try:
         _check_shapes(frame, own, tables)
@@ -73,7 +38,7 @@ def read_refinements(
             for number, parts in enumerate(subsymbols, 1)
         ]
     except _Fault as fault:
-        raise PcfgError(fault.args[1], source, lines[fault.args[0]]) from None
+        raise file.fault(*fault.args) from None
 
 
 class _Fault(Exception):

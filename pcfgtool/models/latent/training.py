@@ -2,21 +2,23 @@
 
 import bisect
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.evaluation.parseval import f1_score
 from pcfgtool.evaluation.spans import unmatched
-from pcfgtool.grammar.model import Grammar
+from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.models.base import Options
+from pcfgtool.models.latent.engine import LatentEngine
 from pcfgtool.models.latent.fitting import Fitter
 from pcfgtool.models.latent.refinement import Refinement, merged_rules, shortened
 from pcfgtool.models.latent.splitting import merge, split
 from pcfgtool.models.latent.xbar import XBar
-from pcfgtool.parsing.parser import Parser
+from pcfgtool.parsing.cky.chart import Cky
+from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.runtime.threads import ordered_map
-from pcfgtool.text.files import Path
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.trees.tree import Tree, spans_of
 
@@ -29,18 +31,12 @@ _DEV_WORDS = 40
 _WORDS_FOR_CYCLES = (0, 500, 4_000, 15_000, 50_000, 700_000)  # each earns one more, by default
 
 
-def train_latent(
-    trees: Sequence[Tree],
-    cycles: int | None,
-    grammars: int,
-    dev: Iterable[Tree] | None,
-    checkpoint: Path | None,
-    seed: int,
-    jobs: int | None,
-) -> Grammar:
+def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
+    """With `options.dev`, cycles go on only while they raise F1 on those trees."""
+    cycles, grammars, seed, jobs = options.cycles, options.grammars or 1, options.seed, options.jobs
     xbar = XBar(trees)
-    held_out = [tree for tree in dev or () if len(tree.words()) <= _DEV_WORDS]
-    saved = Checkpoint(checkpoint, itertools.chain([seed], trees, [None], held_out))
+    held_out = [tree for tree in options.dev or () if len(tree.words()) <= _DEV_WORDS]
+    saved = options.checkpoint(itertools.chain([seed], trees, [None], held_out))
     if cycles is None:
         cycles = bisect.bisect(_WORDS_FOR_CYCLES, len(xbar.lexical.leaves)) + bool(held_out)
     done = _resumed(saved, xbar, cycles, bool(held_out))[:grammars]
@@ -62,7 +58,7 @@ def train_latent(
                     break
             notice(report + f", dev F1 {score:.2f}" * bool(judged))
             done[-1] = finer
-            if checkpoint:
+            if saved.path:
                 saved.save(_assembled(xbar, done))
     return _assembled(xbar, done)
 
@@ -71,7 +67,7 @@ def _resumed(saved: Checkpoint, xbar: XBar, cycles: int, has_dev: bool) -> list[
     """A run can be taken further than it was first meant to go, but not back."""
     if not (grammar := saved.load()):
         return []
-    found = [Refinement(xbar.frame, refinement.blocks) for refinement in grammar.refinements]
+    found = [Refinement(xbar.frame, refinement.blocks) for refinement in grammar.tables]
     if found and (
         found[0].cycles > cycles or (found[1:] and found[0].cycles < cycles and not has_dev)
     ):
@@ -112,21 +108,21 @@ def _rounded(grammar: Refinement) -> Refinement:
     return Refinement(grammar.frame, blocks)
 
 
-def _assembled(xbar: XBar, refinements: Sequence[Refinement]) -> Grammar:
-    return Grammar(
+def _assembled(xbar: XBar, refinements: Sequence[Refinement]) -> Pcfg:
+    return Pcfg(
         xbar.start,
         merged_rules(refinements),
         "latent",
         annotated=True,
         settings={"cycles": str(refinements[0].cycles)},
         unknown_words=xbar.words.unknown_words,
-        refinements=tuple(refinements),
+        tables=tuple(refinements),
     )
 
 
-def _dev_score(grammar: Grammar, trees: Sequence[Tree], jobs: int | None) -> float:
+def _dev_score(grammar: Pcfg, trees: Sequence[Tree], jobs: int | None) -> float:
     """F1 over all labelled phrases. Unlike `eval`, it needs to know nothing of punctuation."""
-    parser = Parser(grammar)
+    parser = RobustParser(LatentEngine(Cky(grammar), exact=False))
     parses = ordered_map(lambda tree: parser.parse(tree.words()).tree, trees, jobs)
     pairs = list(zip(map(_phrases, trees), map(_phrases, parses), strict=True))
     matched = sum(len(gold) - len(unmatched(gold, found)) for gold, found in pairs)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pcfgtool.grammar.lexicon import class_symbol
-from pcfgtool.grammar.model import Rule, Word, rounded
+from pcfgtool.grammar.pcfg import Rule, Word, rounded
 from pcfgtool.models.latent.inside_outside import LexicalRules
 from pcfgtool.models.latent.refinement import Block, Frame, Refinement
 from pcfgtool.parsing.binarized.derivations import WORD

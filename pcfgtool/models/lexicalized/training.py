@@ -4,7 +4,7 @@ import dataclasses
 from collections import Counter
 from collections.abc import Sequence
 
-from pcfgtool.grammar.model import Grammar
+from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.counts.annotation import AnnotatedLabel, count_rules
 from pcfgtool.models.counts.training import (
     counts_grammar,
@@ -20,7 +20,7 @@ from pcfgtool.trees.labels import CARET, label_of
 from pcfgtool.trees.tree import Tree
 
 
-def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Grammar:
+def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Pcfg:
     """`heads` is a file of head rules; None for Penn's."""
     rules = HeadRules.load(heads)
 

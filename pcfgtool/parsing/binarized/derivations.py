@@ -1,6 +1,7 @@
 """From a derivation, as a list of symbols and steps, to the tree that it shows."""
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,19 +10,23 @@ from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.trees.labels import ROOT
 from pcfgtool.trees.tree import Tree
 
+Labels: TypeAlias = Sequence[str | None]
+"""What each symbol shows in trees, if that is to be other than `BinaryForm.labels`."""
+
+
 WORD = -1
 """The last step of a derivation, from a symbol to a word."""
 
 
 def build(
-    form: BinaryForm, nodes: Sequence[Sequence[int]], words: Sequence[str]
+    form: BinaryForm, nodes: Sequence[Sequence[int]], words: Sequence[str], labels: Labels = ()
 ) -> list[Tree | str]:
     """What a derivation shows: one tree, or the children of a hidden symbol.
 
     `nodes` has a symbol and a step for each node, parents first. A step is WORD, the index of a
     binary edge, or the number of edges plus the index of a unary.
     """
-    labels, edges = form.labels, len(form.table)
+    labels, edges = labels or form.labels, len(form.table)
     position = len(words)
     stack: list[list[Tree | str]] = []
     # Children are held last first, so that a long chain of hidden symbols is joined in linear time.
@@ -35,7 +40,7 @@ def build(
         else:
             children, unary = stack.pop(), form.unaries[name - edges]
             if unary.empty != NONE:
-                empty = empty_trees(form, unary.empty)[::-1]
+                empty = empty_trees(form, unary.empty, labels)[::-1]
                 children = children + empty if unary.empty_first else empty + children
         label = labels[symbol]
         stack.append(children if label is None else [Tree(label, children[::-1])])
@@ -47,7 +52,7 @@ def rooted(shown: Sequence[Tree | str]) -> Tree:
     return shown[0] if len(shown) == 1 and isinstance(shown[0], Tree) else Tree(ROOT, shown)
 
 
-def empty_trees(form: BinaryForm, symbol: int) -> list[Tree | str]:
+def empty_trees(form: BinaryForm, symbol: int, labels: Labels) -> list[Tree | str]:
     """What the best derivation of no words from a symbol shows."""
     shown: dict[int, list[Tree | str]] = {}
     stack = [symbol]
@@ -58,7 +63,7 @@ def empty_trees(form: BinaryForm, symbol: int) -> list[Tree | str]:
             stack += missing
             continue
         children = [tree for child in below for tree in shown[child]]
-        label = form.labels[stack.pop()]
+        label = labels[stack.pop()]
         shown[parent] = children if label is None else [Tree(label, children)]
     return shown[symbol]
 

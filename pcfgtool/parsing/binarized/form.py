@@ -16,7 +16,7 @@ import numpy as np
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.analysis import best_empty, empty_probabilities, finite_mass
 from pcfgtool.grammar.lexicon import Lexicon
-from pcfgtool.grammar.model import Grammar, Rule, Word
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.binarization import binarized
 
@@ -50,7 +50,7 @@ class BinaryForm:
 
     __getstate__ = lasting_state
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Pcfg) -> None:
         self.grammar = grammar
         self.lexicon = Lexicon(grammar)
         self.numbers: dict[Hashable, int] = {grammar.start: 0}

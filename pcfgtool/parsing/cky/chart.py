@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from pcfgtool.grammar.model import Grammar
+from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.jit.memory import Arena, borrow
 from pcfgtool.jit.semirings import LOG_SUM, MAX_PLUS, REAL32, REAL64, Real, Semiring
 from pcfgtool.jit.vectors import VECTOR_BYTES
@@ -31,7 +31,7 @@ class Cky:
 
     __getstate__ = lasting_state
 
-    def __init__(self, grammar: Grammar) -> None:
+    def __init__(self, grammar: Pcfg) -> None:
         self.form = BinaryForm(grammar)
         self._weights: dict[tuple[type, type], Weights] = {}
 

@@ -7,7 +7,7 @@ far less than remembering how every cell was made.
 import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel, step
-from pcfgtool.parsing.binarized.derivations import WORD, build
+from pcfgtool.parsing.binarized.derivations import WORD, Labels, build
 from pcfgtool.parsing.binarized.emissions import Emissions, emission
 from pcfgtool.parsing.binarized.rule_index import (
     RuleIndex,
@@ -30,7 +30,12 @@ class Viterbi:
         self.unary = _by_parent(unary_rules(form, best=True), len(form.names))
 
     def best(
-        self, chart: Chart, symbol: int = 0, start: int = 0, end: int | None = None
+        self,
+        chart: Chart,
+        symbol: int = 0,
+        start: int = 0,
+        end: int | None = None,
+        labels: Labels = (),
     ) -> tuple[list[Tree | str], float]:
         """What the best derivation of a symbol over a span shows, and its log probability."""
         end = len(chart.words) if end is None else end
@@ -44,7 +49,7 @@ class Viterbi:
             if size < room:
                 break
             room *= 4
-        shown = build(self.form, nodes[:size].tolist(), chart.words[start:end])
+        shown = build(self.form, nodes[:size].tolist(), chart.words[start:end], labels)
         return shown, logprob + float(chart.word_scales[start:end].sum())
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.model import Grammar, Rule, Word
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.parsing.cky.chart import crossing
 from pcfgtool.parsing.results import Bracketed, Expectation, Parameters
 from pcfgtool.trees.labels import ROOT
@@ -48,7 +48,7 @@ class DenseModel:
         return DenseModel(self._phrases, self._tags, self._words, weights)
 
     @cached_property
-    def grammar(self) -> Grammar:
+    def grammar(self) -> Pcfg:
         phrases = [f"N{number + 1}" for number in range(self._phrases)]
         tags = [f"T{number + 1}" for number in range(self._tags)]
         sides = itertools.chain(
@@ -57,7 +57,7 @@ class DenseModel:
             itertools.product(tags, [(Word(word),) for word in self._words]),
         )
         pairs = zip(sides, self._weights.tolist(), strict=True)
-        return Grammar(ROOT, tuple([Rule(lhs, rhs, weight) for (lhs, rhs), weight in pairs]))  # type: ignore[arg-type]
+        return Pcfg(ROOT, tuple([Rule(lhs, rhs, weight) for (lhs, rhs), weight in pairs]))  # type: ignore[arg-type]
 
     @cached_property
     def _numbers(self) -> dict[str, int]:

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from pcfgtool.errors import PcfgError, counted, notice
-from pcfgtool.grammar.model import Grammar
+from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.parsing.results import Bracketed, Expectation, Parameters
 from pcfgtool.runtime.threads import Spread
 from pcfgtool.training.checkpoints import Checkpoint
@@ -22,7 +22,7 @@ class Estimable(Protocol):
     """What EM asks of the thing that it re-estimates."""
 
     @property
-    def grammar(self) -> Grammar: ...
+    def grammar(self) -> Pcfg: ...
 
     def parameters(self) -> Parameters: ...
 
@@ -73,7 +73,7 @@ class Estimation:
     def __init__(
         self,
         start: Callable[[int], Estimable],
-        restore: Callable[[Grammar], Estimable],
+        restore: Callable[[Pcfg], Estimable],
         options: Options,
         checkpoint: Checkpoint,
         spread: Spread,
@@ -83,7 +83,7 @@ class Estimation:
 
     def run(
         self, text: Sequence[Bracketed], dev: Sequence[Bracketed], source: str
-    ) -> tuple[Grammar, list[Row]]:
+    ) -> tuple[Pcfg, list[Row]]:
         self._text, self._dev, self._source = list(_batches(text)), list(_batches(dev)), source
         self._sentences = len(text)
         state = self._resumed() or self._begin(1, [], np.zeros(0))

@@ -1,6 +1,4 @@
-"""What a grammar is."""
-
-from __future__ import annotations
+"""What a grammar is, as plain data."""
 
 import dataclasses
 import itertools
@@ -9,18 +7,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from operator import itemgetter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.quoting import write_symbol, write_word
-from pcfgtool.text.files import Path
+from pcfgtool.grammar.unknown_words import UnknownWordModel
 from pcfgtool.trees.labels import label_of
-
-if TYPE_CHECKING:
-    from pcfgtool.grammar.unknown_words import UnknownWordModel
-    from pcfgtool.models.latent.refinement import Refinement
-
-MODELS = ("written", "plain", "counts", "latent", "lexicalized", "hmm")
 
 UNKNOWN = "<unk>"
 """The word that stands for every word outside a trained grammar's vocabulary."""
@@ -49,16 +41,13 @@ class Rule(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Grammar:
-    """A probabilistic context-free grammar. Every model is one, with more detail beside its rules.
-
-    `start`, `rules` and `model` are public; the other fields are the models' own business.
-    """
+class Pcfg:
+    """A probabilistic context-free grammar. Every model is one, with more beside its rules."""
 
     start: str
     rules: tuple[Rule, ...]
     model: str = "written"
-    """What made it: one of `MODELS`."""
+    """The name of the model that made it, or `written` if a person did."""
     weighted: bool = True
     """False if the file gave no weights, in which case each symbol's rules are equally likely."""
     annotated: bool = False
@@ -67,40 +56,18 @@ class Grammar:
     """How it was trained."""
     unknown_words: UnknownWordModel | None = None
     """The model of unknown words."""
-    refinements: tuple[Refinement, ...] = ()
-    """The latent grammars over these rules."""
+    tables: tuple[Any, ...] = ()
+    """A model's own weights for the rules. Each writes itself, by `directives` and `rule_texts`."""
     records: Mapping[str, tuple[tuple[str, ...], ...]] = dataclasses.field(default_factory=dict)
     """Further tables of a model, by name: each row is one `%record NAME field...` line."""
 
-    @staticmethod
-    def load(path: Path | None = None, *, encoding: str | None = None) -> Grammar:
-        """Read a grammar file; without a path, the bundled English grammar."""
-        from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
-
-        return read_grammar(Source(BUNDLED if path is None else path, encoding))
-
-    @staticmethod
-    def parse(text: str) -> Grammar:
-        """Read a grammar from the text of a grammar file."""
-
-        from pcfgtool.grammar.formats.reading import Source, read_grammar
-
-        return read_grammar(Source("<string>"), text.replace("\r\n", "\n").split("\n"))
-
-    def save(self, path: Path) -> None:
-        """Write a grammar file, compressed if the name ends in `.gz`, `.bz2` or `.xz`."""
-        from pcfgtool.grammar.formats.writing import grammar_lines
-        from pcfgtool.text.files import write_lines
-
-        write_lines(path, grammar_lines(self))
-
-    def __str__(self) -> str:
-        from pcfgtool.grammar.formats.writing import grammar_lines
-
-        return "\n".join(grammar_lines(self))
-
     def __repr__(self) -> str:
         return f"<Grammar: {self.model}, {len(self.rules):,} rules, start {self.start}>"
+
+    @property
+    def is_written(self) -> bool:
+        """Whether a person chose its symbols and words, so that they mean just what they say."""
+        return self.model == "written"
 
     def label(self, symbol: str) -> str | None:
         """The label that a symbol shows in trees; None if its children take its place."""

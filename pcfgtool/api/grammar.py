@@ -1,0 +1,52 @@
+"""A grammar for programs: one that can be loaded and saved."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
+from pcfgtool.grammar.formats.writing import grammar_lines
+from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.models.registry import MODELS
+from pcfgtool.text.files import Path, lines_of, write_lines
+
+_RENAMED = {"marked": "annotated", "speller": "unknown_words", "refinements": "tables"}
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Grammar(Pcfg):
+    """A probabilistic context-free grammar, of any model.
+
+    `start`, `rules` and `model` are public; the other fields are the models' own business.
+    """
+
+    @staticmethod
+    def load(path: Path | None = None, *, encoding: str | None = None) -> Grammar:
+        """Read a grammar file; without a path, the bundled English grammar."""
+        return as_grammar(read_grammar(Source(BUNDLED if path is None else path, MODELS, encoding)))
+
+    @staticmethod
+    def parse(text: str) -> Grammar:
+        """Read a grammar from the text of a grammar file."""
+        lines = text.replace("\r\n", "\n").split("\n")
+        return as_grammar(read_grammar(Source("<string>", MODELS), lines))
+
+    def save(self, path: Path) -> None:
+        """Write a grammar file, compressed if the name ends in `.gz`, `.bz2` or `.xz`."""
+        write_lines(path, grammar_lines(self))
+
+    def __str__(self) -> str:
+        return "\n".join(grammar_lines(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 1.0.0 had other names for some fields, and kept a cached grammar as its file."""
+        if file := state.get("_file"):
+            state = vars(read_grammar(Source(file[1], MODELS), lines_of(*file)))
+        state |= {"model": "latent"} if state.get("refinements") else {}
+        vars(self).update({_RENAMED.get(name, name): value for name, value in state.items()})
+
+
+def as_grammar(pcfg: Pcfg) -> Grammar:
+    """The same data, in the class that users are given."""
+    return Grammar(*[getattr(pcfg, field.name) for field in dataclasses.fields(Pcfg)])

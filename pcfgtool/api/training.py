@@ -1,0 +1,86 @@
+"""Estimating a grammar from trees, with any model."""
+
+import dataclasses
+import functools
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from pcfgtool.api.grammar import Grammar, as_grammar
+from pcfgtool.errors import PcfgError
+from pcfgtool.models.base import Options
+from pcfgtool.models.registry import MODELS
+from pcfgtool.text.files import Path
+from pcfgtool.training.checkpoints import Checkpoint
+from pcfgtool.trees.labels import ROOT, ROOT_LABELS
+from pcfgtool.trees.tree import Tree
+
+_LEAST = {"vertical": 1, "horizontal": 0, "cycles": 0, "grammars": 1}
+
+TRAINED_MODELS = {
+    name: model.options for name, model in MODELS.items() if model.options is not None
+}
+"""The choices of `--model`, with the options that apply to each."""
+
+
+def train(
+    trees: Iterable[Tree],
+    *,
+    model: str = "counts",
+    plain: bool = False,
+    vertical: int | None = None,
+    horizontal: float | None = None,
+    cycles: int | None = None,
+    grammars: int | None = None,
+    dev: Iterable[Tree] | None = None,
+    checkpoint: Path | None = None,
+    heads: Path | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+) -> Grammar:
+    """Estimate a grammar from cleaned trees. The options are those of `pcfgtool train`.
+
+    >>> grammar = train([Tree.parse("(S (S a) (S a))")], plain=True)
+    >>> [str(rule) for rule in grammar.rules]
+    ["S -> 'a' [0.6666666666666666]", 'S -> S S [0.3333333333333333]']
+    """
+    numbers = {"vertical": vertical, "horizontal": horizontal, "cycles": cycles}
+    numbers["grammars"] = grammars
+    others = {"plain": plain, "dev": dev, "checkpoint": checkpoint, "heads": heads}
+    if problem := misfit(model, {**numbers, **others}):
+        raise PcfgError(problem)
+    trees = _with_one_root(trees)
+    saved = functools.partial(Checkpoint, checkpoint, MODELS)
+    options = Options(plain, vertical, horizontal, cycles, grammars, dev, saved, heads, seed, jobs)
+    grammar = MODELS[model].train(trees, options)
+    settings = {name: str(value) for name, value in numbers.items() if value is not None}
+    settings = {"trees": str(len(trees)), **settings, **grammar.settings}
+    return as_grammar(dataclasses.replace(grammar, settings=settings))
+
+
+def misfit(model: str, options: Mapping[str, object]) -> str | None:
+    """What is wrong with asking for a model with some options. None and False are not asking."""
+    if model not in TRAINED_MODELS:
+        return f"there is no model {model!r}; choose from {', '.join(TRAINED_MODELS)}"
+    particular = set().union(*TRAINED_MODELS.values()).difference(TRAINED_MODELS[model])
+    for name, value in options.items():
+        if name in particular and value is not None and value is not False:
+            return f"--{name} does not apply to --model {model}"
+    for name, least in _LEAST.items():
+        if isinstance(value := options.get(name), int | float) and not value >= least:
+            return f"--{name} must be {least} or more"
+    return None
+
+
+def _with_one_root(trees: Iterable[Tree]) -> list[Tree]:
+    """The trees with the same label at the top: their own if they agree, else a root's."""
+    trees = list(trees)
+    if not trees:
+        raise PcfgError("there are no trees to train on")
+    tops = Counter(tree.label for tree in trees)
+    if len(tops) == 1 and "" not in tops:
+        return trees
+    root = next((label for label, _ in tops.most_common() if label in ROOT_LABELS), "") or ROOT
+    return [
+        Tree(root, tree.children if tree.label in ROOT_LABELS and not tree.is_tag else [tree])
+        for tree in trees
+    ]

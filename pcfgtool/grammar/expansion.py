@@ -1,0 +1,67 @@
+"""Expanding a symbol by a rule drawn at random, which is what sampling asks of a model."""
+
+import itertools
+import random
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+from pcfgtool.errors import PcfgError, notice
+from pcfgtool.grammar import analysis
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
+from pcfgtool.grammar.quoting import write_symbol
+
+Subsymbol: TypeAlias = tuple[str, int]
+"""A symbol and its subsymbol, which is 0 unless the grammar is latent."""
+
+
+class Choice:
+    """Draws an index in proportion to its weight; None if there is no weight at all."""
+
+    def __init__(self, weights: Iterable[float]) -> None:
+        self._bounds = list(itertools.accumulate(weights))
+
+    def draw(self, chance: random.Random) -> int | None:
+        bounds = self._bounds
+        at = bisect(bounds, chance.random() * bounds[-1]) if bounds else 0
+        return at if at < len(bounds) else None
+
+
+class Expander:
+    """Expands the nodes of an ordinary grammar."""
+
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self.rules = rules
+        self.indices: dict[str, list[int]] = defaultdict(list)
+        for index, rule in enumerate(rules):
+            self.indices[rule.lhs].append(index)
+        self._choices: dict[Subsymbol, Choice] = {}
+
+    def choose(self, node: Subsymbol, chance: random.Random) -> int | None:
+        """The index of a rule for a node, if it has any."""
+        if node not in self._choices:
+            self._choices[node] = Choice(self.weights(*node))
+        at = self._choices[node].draw(chance)
+        return None if at is None else self.indices[node[0]][at]
+
+    def weights(self, symbol: str, part: int) -> Iterable[float]:
+        return [self.rules[index].weight for index in self.indices[symbol]]
+
+    def below(self, index: int, part: int, chance: random.Random) -> list[Subsymbol | Word]:
+        """A rule's right side, from right to left."""
+        return [x if isinstance(x, Word) else (x, 0) for x in self.rules[index].rhs[::-1]]
+
+
+def finite_rules(grammar: Pcfg) -> list[Rule]:
+    """The rules to draw by, so that every draw ends; with a notice if that changes them."""
+    rules = normalized(grammar.rules)
+    mass = analysis.finite_mass(rules)
+    if not (finite := mass[grammar.start]):
+        start = write_symbol(grammar.start)
+        raise PcfgError(f"{start} derives no sentence; see pcfgtool grammar check")
+    if finite < analysis.CONSISTENT:
+        which = "the grammar" if grammar.weighted else "with equally likely rules, the grammar"
+        problem = f"{which} is inconsistent: its finite trees have total probability {finite:.7g}"
+        notice(f"{problem}; drawing from those alone")
+    return analysis.given_finite(rules, mass)

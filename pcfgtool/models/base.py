@@ -1,0 +1,72 @@
+"""What the package asks of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pcfgtool.grammar.expansion import Expander, finite_rules
+from pcfgtool.grammar.formats.reading import Statements
+from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.text.files import Path
+from pcfgtool.training.checkpoints import Checkpoint
+from pcfgtool.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from pcfgtool.parsing.cky.chart import Cky
+    from pcfgtool.parsing.engine import Engine
+
+
+class Options(NamedTuple):
+    """The arguments of `pcfgtool.train`. None leaves the choice to the model."""
+
+    plain: bool
+    vertical: int | None
+    horizontal: float | None
+    cycles: int | None
+    grammars: int | None
+    dev: Iterable[Tree] | None
+    checkpoint: Callable[[Iterable[object]], Checkpoint]  # from the facts that identify a run
+    heads: Path | None
+    seed: int
+    jobs: int | None
+
+
+class Model:
+    """A kind of grammar. As it stands, this serves rules with nothing beside them.
+
+    Every command imports every model, so a method imports for itself whatever is slow to load.
+    """
+
+    options: Sequence[str] | None = None
+    """The `Options` that apply, besides `seed` and `jobs`; None if `--model` cannot name it."""
+    directives: Sequence[str] = ()
+    """The `%` lines that are its own in a grammar file."""
+    refines_rules = False
+    """Whether the rules alone are only a coarse form of the model."""
+
+    def train(self, trees: Sequence[Tree], options: Options) -> Pcfg:
+        """The grammar of some cleaned trees, which share their top label."""
+        raise NotImplementedError
+
+    def read_tables(self, file: Statements) -> Sequence[Any]:
+        """The grammar's `tables`, from its `directives` and the braces after its rules."""
+        if file.tables:
+            problem = "braces follow a weight, but only a latent grammar has tables; remove them"
+            raise file.fault(min(file.tables), problem)
+        return ()
+
+    def engine(self, cky: Cky, exact: bool) -> Engine:
+        """What parses and scores with a grammar; if `exact`, with nothing pruned."""
+        from pcfgtool.parsing.engine import Engine
+        from pcfgtool.parsing.right_linear import RightLinearEngine, is_right_linear
+
+        return RightLinearEngine(cky) if is_right_linear(cky.form) else Engine(cky)
+
+    def expander(self, grammar: Pcfg) -> Expander:
+        """What `sample` draws rules from."""
+        return Expander(finite_rules(grammar))
+
+    def describe(self, grammar: Pcfg) -> Iterable[str]:
+        """Further lines for `grammar check`."""
+        return ()

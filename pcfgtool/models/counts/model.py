@@ -1,0 +1,42 @@
+"""What sets the `counts` model apart: its estimator, and the searches that a large one needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.models.base import Model, Options
+from pcfgtool.models.plain import train_plain
+from pcfgtool.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from pcfgtool.parsing.cky.chart import Cky
+    from pcfgtool.parsing.engine import Engine
+
+# A smaller grammar is quick enough as it is, and its sparse statistics would guide a beam badly.
+_LARGE_RULES = 10_000
+
+
+class CountsModel(Model):
+    """With `--plain`, it leaves the training to `models.plain`."""
+
+    options = ("plain", "vertical", "horizontal")
+
+    def train(self, trees: Sequence[Tree], options: Options) -> Pcfg:
+        vertical, horizontal = options.vertical, options.horizontal
+        if options.plain:
+            return train_plain(trees, vertical or 1, math.inf if horizontal is None else horizontal)
+        from pcfgtool.models.counts.training import train_counts
+
+        return train_counts(trees, vertical or 2, 1 if horizontal is None else horizontal)
+
+    def engine(self, cky: Cky, exact: bool) -> Engine:
+        from pcfgtool.parsing.beam_cky.engine import BeamEngine
+        from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
+        from pcfgtool.parsing.right_linear import is_right_linear
+
+        if len(cky.form.grammar.rules) <= _LARGE_RULES or is_right_linear(cky.form):
+            return super().engine(cky, exact)
+        return BranchAndBoundEngine(cky) if exact else BeamEngine(cky, exact=False)

@@ -1,0 +1,105 @@
+"""What sets the latent model apart, and what its subsymbols have learned."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from pcfgtool.errors import notice
+from pcfgtool.grammar import analysis
+from pcfgtool.grammar.expansion import Expander, finite_rules
+from pcfgtool.grammar.formats.reading import Statements
+from pcfgtool.grammar.pcfg import Pcfg, Word
+from pcfgtool.grammar.quoting import write_symbol, write_word
+from pcfgtool.models.base import Model, Options
+from pcfgtool.models.latent.sampling import LatentExpander
+from pcfgtool.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from pcfgtool.parsing.cky.chart import Cky
+    from pcfgtool.parsing.engine import Engine
+
+_LISTED_WORDS = 5
+
+
+class LatentModel(Model):
+    """Its grammars' `tables` are `Refinement`s: one, or several to parse with their product."""
+
+    options = ("cycles", "grammars", "dev", "checkpoint")
+    directives = ("%split",)
+    refines_rules = True
+
+    def train(self, trees: Sequence[Tree], options: Options) -> Pcfg:
+        from pcfgtool.models.latent.training import train_latent
+
+        return train_latent(trees, options)
+
+    def read_tables(self, file: Statements) -> Sequence[Any]:
+        from pcfgtool.models.latent.tables import read_refinements
+
+        return read_refinements(file)
+
+    def engine(self, cky: Cky, exact: bool) -> Engine:
+        from pcfgtool.models.latent.engine import LatentEngine
+
+        return LatentEngine(cky, exact=exact)
+
+    def expander(self, grammar: Pcfg) -> Expander:
+        finite_rules(grammar)  # for its checks
+        if len(grammar.tables) > 1:
+            notice(f"drawing from the first of the {len(grammar.tables)} latent grammars")
+        return LatentExpander(grammar)
+
+    def describe(self, grammar: Pcfg) -> Iterator[str]:
+        which = ", in the first grammar" * (len(grammar.tables) > 1)
+        yield f"likeliest words of each subsymbol{which}:"
+        for (symbol, part), best in _likeliest_words(grammar).items():
+            listed = " ".join(f"{write_word(word)} {chance:.3g}" for word, chance in best)
+            yield f"  {write_symbol(symbol)}[{part}]: {listed}"
+
+
+def _likeliest_words(grammar: Pcfg) -> dict[tuple[str, int], list[tuple[str, float]]]:
+    """The likeliest words of each subsymbol of each tag, in a latent grammar's first refinement.
+
+    A tag has words of its own, and those of the hidden word classes that its unary rules lead to.
+    """
+    import numpy as np
+
+    table = grammar.tables[0].table
+    own: dict[str, dict[str, int]] = defaultdict(dict)
+    classes: dict[str, dict[str, int]] = defaultdict(dict)
+    for index, (lhs, rhs, _) in enumerate(grammar.rules):
+        match rhs:
+            case (Word(text),):
+                own[lhs][text] = index
+            case (str(word_class),) if grammar.label(word_class) is None:
+                classes[lhs][word_class] = index
+    # For each symbol, its words, and an array [word, subsymbol] of their probabilities.
+    found: dict[str, tuple[list[str], np.ndarray]] = {}
+    graph = {symbol: classes.get(symbol, ()) for symbol in grammar.symbols}
+    for symbol in (symbol for group in analysis.components(graph) for symbol in group):
+        parts = [
+            (found[word_class][0], found[word_class][1] @ table(index).T)
+            for word_class, index in classes[symbol].items()
+            if word_class in found
+        ]
+        if own[symbol]:
+            parts.append((list(own[symbol]), np.array([table(i) for i in own[symbol].values()])))
+        if parts:
+            place: dict[str, int] = {}
+            rows = [place.setdefault(word, len(place)) for words, _ in parts for word in words]
+            chances = np.zeros((len(place), parts[0][1].shape[1]))
+            np.add.at(chances, rows, np.concatenate([values for _, values in parts]))
+            found[symbol] = (list(place), chances)
+    return {
+        (symbol, part): heapq.nlargest(
+            _LISTED_WORDS,
+            [pair for pair in zip(found[symbol][0], column, strict=True) if pair[1]],
+            key=lambda pair: pair[1],
+        )
+        for symbol in sorted(found)
+        if grammar.label(symbol) is not None
+        for part, column in enumerate(found[symbol][1].T.tolist())
+    }
