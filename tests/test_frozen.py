@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from pcfgtool import Grammar, Parse, Parser, PcfgError, Rule, Scores, Tree, Word
+from pcfgtool.parsing.earley import EarleyEngine
 
 FROZEN = Path(__file__).parent / "frozen" / "format-1"
 RECORDED = json.loads((FROZEN / "parses.json").read_text())
@@ -95,14 +96,10 @@ def test_a_pickled_parser_keeps_its_options_and_a_grammar_that_came_from_the_cac
     parsers = unpickled("special-parsers")
     assert_parses_as_recorded(parsers["cached"], "counts.pcfg.gz")
     assert_parses_as_recorded(parsers["exact"], "latent.pcfg.gz")
-    assert [engine_of(parsers[name]).exact for name in ("cached", "exact")] == [False, True]
+    assert [parsers[name]._options[0] for name in ("cached", "exact")] == [False, True]
     earley = parsers["earley"]
-    assert type(engine_of(earley)).__name__ == "EarleyEngine"
+    assert isinstance(earley._parser.engine, EarleyEngine)
     assert earley.count("a a a") == 2 and "--max-length 3" in earley.parse("a a a a").failure
-
-
-def engine_of(parser):
-    return parser._parser.engine
 
 
 def test_a_pickle_loads_in_a_program_that_has_imported_nothing():

@@ -19,6 +19,7 @@ class Parser:
 
     A sentence is some tokens, or a string of them. Its `tags`, if given, are kept.
 
+    >>> import math
     >>> parser = Parser(Grammar.parse("S -> S S [0.5] | 'x' [0.5]"))
     >>> print(parser.parse("x x").tree)
     (S (S x) (S x))

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from pcfgtool import Grammar, limits
+from pcfgtool.api.grammar import as_grammar
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.normal_form import normal_form
 from pcfgtool.grammar.pcfg import Word, totals
@@ -13,7 +14,7 @@ from tests import oracle
 def converted(grammar):
     """The normal form, by way of its file, once it is seen to be strict."""
     grammar = Grammar.parse(grammar) if isinstance(grammar, str) else grammar
-    result = Grammar.parse(str(normal_form(grammar)))
+    result = Grammar.parse(str(as_grammar(normal_form(grammar))))
     for lhs, rhs, _ in result.rules:
         assert [type(item) for item in rhs] in ([str, str], [Word], [])
         if not rhs:

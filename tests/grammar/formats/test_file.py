@@ -12,6 +12,7 @@ from pcfgtool import Grammar
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.formats.reading import Source, read_grammar
 from pcfgtool.grammar.formats.syntax import read_rules, read_simple, simple_rule
+from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Rule, Word
 from pcfgtool.models.registry import MODELS
 from pcfgtool.text.decoding import decode_blocks
@@ -24,7 +25,7 @@ names = st.lists(st.sampled_from(PIECES) | st.characters(), min_size=1, max_size
 
 
 def through_bytes(grammar):
-    blocks = decode_blocks([str(grammar).encode()], "test")
+    blocks = decode_blocks(["\n".join(grammar_lines(grammar)).encode()], "test")
     return read_grammar(
         Source("test", MODELS, lenient=True), [line for block in blocks for line in block]
     )
@@ -58,7 +59,7 @@ def test_any_rule_comes_back_unchanged(lhs, rhs, weight, weighted):
 @seeded
 @given(names, st.lists(names | st.just(""), max_size=3))
 def test_any_setting_and_record_comes_back_unchanged(name, row):
-    fields = {"settings": {name: "".join(row)}, "records": {name: (tuple(row),)}, "marked": True}
+    fields = {"settings": {name: "".join(row)}, "records": {name: (tuple(row),)}, "annotated": True}
     back = through_bytes(Grammar("S", (Rule("S", (), 1.0),), **fields))
     assert {field: getattr(back, field) for field in fields} == fields
 

@@ -117,7 +117,7 @@ def test_bitpar_gets_the_start_first_and_one_entry_a_word():
 
 def test_johnsons_weights_and_biases_are_optional(write, caplog):
     grammar = read_johnson(
-        Source(write("g.lt", "3 0.1 S --> # S\nS --> a\n\n# note\n# --> pound\n"))
+        Source(write("g.lt", "3 0.1 S --> # S\nS --> a\n\n# note\n# --> pound\n"), MODELS)
     )
     assert list(map(str, grammar.rules)) == [
         "S -> `#` S [0.75]",
