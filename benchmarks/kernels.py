@@ -17,7 +17,6 @@ from benchmarks.running import row
 from pcfgtool import Grammar
 from pcfgtool.jit.compiler import compiled
 from pcfgtool.jit.kernels import kernel
-from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.semirings import MIN_PLUS, REAL32
 from pcfgtool.jit.vectors import aligned, load, store, zeros
 from pcfgtool.parsing.binarized.emissions import emissions, look_up
@@ -69,8 +68,7 @@ def cost_charts(cky: Cky, sentences: list[list[str]]):
             splits = both_narrow * (width == 2) + sum(one_wide) + both_wide * (width - 1)
             steps += (rules + splits) * blocks(len(words), width)
         emitted, _ = emissions(cky.form, look_up(cky.form.lexicon, words, None))
-        with borrow(lower_bounds.bounds_bytes(arrays, layout := cky.layout(len(words)))) as arena:
-            table = lower_bounds.cut_bounds(arena, arrays, layout)
+        with lower_bounds.lend_bounds(arrays, cky.layout(len(words))) as table:
             yield (arrays, emitted, table), steps, table.values.nbytes
 
 

@@ -1,8 +1,12 @@
-"""Memory for charts: used again from sentence to sentence, and limited over all threads."""
+"""The arrays that kernels work in: used again from sentence to sentence, and limited over all
+threads.
+"""
 
 import contextlib
+import math
 import threading
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -13,31 +17,35 @@ from pcfgtool.jit.vectors import VECTOR_BYTES, aligned
 _KEPT_BYTES = 64 << 20
 
 
-class Arena:
-    """A stretch of memory that arrays are cut from. They hold whatever was there before."""
-
-    def __init__(self, memory: np.ndarray) -> None:
-        self._memory = memory
-        self._used = 0
-
-    def array(self, size: int, dtype: type | np.dtype) -> np.ndarray:
-        array: np.ndarray = np.frombuffer(self._memory, dtype, size, self._used)
-        self._used += array.nbytes + -array.nbytes % VECTOR_BYTES
-        return array
-
-
 _changed = threading.Condition()
 _spare: list[np.ndarray] = []
 _lent: dict[int, int] = {}  # bytes, by thread
 
 
+def record(*fields: str) -> np.dtype:
+    """The type of a record, from strings that each have a type and the fields of that type.
+
+    >>> record("f8 weight", "u4 left right").names
+    ('weight', 'left', 'right')
+    """
+    rows = map(str.split, fields)
+    return np.dtype([(name, kind) for kind, *names in rows for name in names], align=True)
+
+
 @contextlib.contextmanager
-def borrow(size: int) -> Iterator[Arena]:
-    """At least `size` bytes, as soon as other threads leave room for them."""
+def borrow(**wanted: tuple[Any, ...]) -> Iterator[dict[str, np.ndarray]]:
+    """An array for each `name=(dtype, *shape)`, as soon as other threads leave room for them.
+
+    They start on cache lines, and hold whatever was there before.
+    """
+    starts, size = [], 0
+    for dtype, *shape in wanted.values():
+        starts.append(size)
+        size += -(-np.dtype(dtype).itemsize * math.prod(shape) // VECTOR_BYTES) * VECTOR_BYTES
     if size > limits.CHART_BYTES:
         limit = f"the limit is {limits.CHART_BYTES / 2**30:g} GB"
         raise TooLarge(f"its chart would take {size / 2**30:.1f} GB, and {limit}")
-    size += 64 * VECTOR_BYTES
+    size += 64 * VECTOR_BYTES  # a vector may reach past the end of its array
     thread = threading.get_ident()
     with _changed:
         # A thread that holds memory already never waits, or two could wait for each other.
@@ -51,7 +59,8 @@ def borrow(size: int) -> Iterator[Arena]:
                 memory = aligned(max(size, _KEPT_BYTES), np.uint8)
             except MemoryError:
                 raise TooLarge(f"there is no room for its chart of {size >> 20:,} MB") from None
-        yield Arena(memory)
+        pairs = zip(wanted.items(), starts, strict=True)
+        yield {name: np.ndarray(spec[1:], spec[0], memory, at) for (name, spec), at in pairs}
     finally:
         with _changed:
             _lent[thread] -= size

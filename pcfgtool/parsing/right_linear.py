@@ -91,11 +91,9 @@ class RightLinearEngine(Engine):
 
     @contextlib.contextmanager
     def _trellis(self, words: Words, tags: Tags, best: bool) -> Iterator[_Trellis]:
-        size = (len(words) + 1) * len(self._arcs.first)
-        with borrow(16 * size) as arena:
-            leaves = look_up(self.lexicon, words, tags)
+        with borrow(forward=(np.float64, len(words) + 1, len(self._arcs.first))) as arrays:
+            forward, leaves = arrays["forward"], look_up(self.lexicon, words, tags)
             emitted, scales = emissions(self.form, leaves)
-            forward = arena.array(size, np.float64).reshape(len(words) + 1, -1)
             logprob = _forward(self._arcs, emitted, forward, best) + float(scales.sum())
             yield _Trellis(leaves, emitted, scales, forward, logprob)
 

@@ -54,7 +54,9 @@ class LexicalizedEngine(Engine):
         self.counts = self._read_events()
         symbols = [self._symbol(str(name)) for name in self.form.names]
         steps = [*map(self._heads_right, self.form.edges), *[False] * len(self.form.unaries)]
-        self._model = search.Model(self.counts, np.array(symbols, search.SYMBOL), np.array(steps))
+        self._model = search.HeadModel(
+            self.counts, np.array(symbols, search.SYMBOL), np.array(steps)
+        )
         self._tags = [str(name).partition(CARET)[0] for name in self.form.names]
 
     __getstate__ = lasting_state
@@ -146,11 +148,8 @@ class LexicalizedEngine(Engine):
         ]
         room, chosen = 32 * size, np.zeros(len(forest.edges), bool)
         while True:
-            with borrow(room * search.ITEM.itemsize) as arena:
-                items = arena.array(room, search.ITEM)
-                work = search.Work(
-                    items, np.empty(size, int), np.empty(len(Event._fields), np.int32)
-                )
+            with borrow(items=(search.ITEM, room), ends=(int, size)) as arrays:
+                work = search.Work(event=np.empty(len(Event._fields), np.int32), **arrays)
                 if search.search(self._model, forest, sentence, work, chosen):
                     return chosen
             room *= 4

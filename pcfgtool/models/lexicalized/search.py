@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.memory import record
 from pcfgtool.models.lexicalized import backoff
 from pcfgtool.models.lexicalized.backoff import (
     APART,
@@ -24,30 +25,20 @@ from pcfgtool.models.lexicalized.backoff import (
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.forest.packed import SAME, Forest
 
-
-def _fields(kind: str, names: str) -> list[tuple[str, str]]:
-    return [(name, kind) for name in names.split()]
-
-
-SYMBOL = np.dtype(
-    _fields("i4", "label tag tag_label parent") + _fields("?", "is_part is_base is_verb is_pp")
-)
+SYMBOL = record("i4 label tag tag_label parent", "? is_part is_base is_verb is_pp")
 """A hidden part of a phrase has the phrase's label."""
 
-ITEM = np.dtype(
-    _fields("f8", "score base")  # `base` is that of `event_logprob`, for its head word
-    + _fields("i4", "label tag word has_verb")
+ITEM = record(
+    "f8 score base",  # `base` is that of `event_logprob`, for its head word
+    "i4 label tag word has_verb",
     # In an unfinished phrase, `label` is the head child's, and these are the next event's:
-    + _fields("i4", "side previous distance anchor anchor_tag anchor_word")
-    # In a PP, the item of its object, and the label of its head child:
-    + _fields("i4", "inner inner_head")
-    # How it was made, and whether it is in the best derivation:
-    + _fields("i4", "edge left right is_used"),
-    align=True,
+    "i4 side previous distance anchor anchor_tag anchor_word",
+    "i4 inner inner_head",  # in a PP, the item of its object, and the label of its head child
+    "i4 edge left right is_used",  # how it was made, and whether it is in the best derivation
 )
 
 
-class Model(NamedTuple):
+class HeadModel(NamedTuple):
     counts: Counts
     symbols: np.ndarray
     heads_right: np.ndarray  # [steps] whether the head is the right child
@@ -66,7 +57,7 @@ class Work(NamedTuple):
 
 @kernel
 def search(
-    model: Model, forest: Forest, sentence: Sentence, work: Work, chosen: np.ndarray
+    model: HeadModel, forest: Forest, sentence: Sentence, work: Work, chosen: np.ndarray
 ) -> bool:
     """Mark the edges of the best derivation. Returns False if there is no room for the items."""
     items, ends, nodes = work.items, work.ends, forest.nodes
@@ -96,7 +87,7 @@ def search(
 
 @step
 def _follow(
-    model: Model, forest: Forest, sentence: Sentence, work: Work, node: int, index: int
+    model: HeadModel, forest: Forest, sentence: Sentence, work: Work, node: int, index: int
 ) -> bool:
     items, ends, edge = work.items, work.ends, forest.edges[index]
     symbol, opened, new = model.symbols[forest.nodes[node].symbol], items[0], items[1]
@@ -147,14 +138,16 @@ def _set_event(event: np.ndarray, parent: int, item: np.record) -> None:
 
 
 @step
-def _stop(model: Model, work: Work, parent: int, item: np.record) -> None:
+def _stop(model: HeadModel, work: Work, parent: int, item: np.record) -> None:
     _set_event(work.event, parent, item)
     item.score += event_logprob(model.counts, work.event, 0.0)
     _turn(item, LEFT if item.side == RIGHT else NONE)
 
 
 @step
-def _modify(model: Model, work: Work, parent: int, item: np.record, modifier: np.record) -> float:
+def _modify(
+    model: HeadModel, work: Work, parent: int, item: np.record, modifier: np.record
+) -> float:
     event = work.event
     _set_event(event, parent, item)
     event[backoff.MODIFIER], event[backoff.MODIFIER_TAG] = modifier.label, modifier.tag
@@ -163,7 +156,7 @@ def _modify(model: Model, work: Work, parent: int, item: np.record, modifier: np
 
 
 @step
-def _govern(model: Model, work: Work, governor: int, phrase: np.record) -> float:
+def _govern(model: HeadModel, work: Work, governor: int, phrase: np.record) -> float:
     """What a PP's score gains, now that it is known which word it modifies."""
     event, inner = work.event, work.items[phrase.inner]
     event[backoff.PARENT], event[backoff.HEAD] = phrase.label, phrase.inner_head
@@ -177,7 +170,7 @@ def _govern(model: Model, work: Work, governor: int, phrase: np.record) -> float
 
 
 @step
-def _attach(model: Model, work: Work, symbol: np.record, item: np.record, child: int) -> None:
+def _attach(model: HeadModel, work: Work, symbol: np.record, item: np.record, child: int) -> None:
     modifier = work.items[child]
     item.score += modifier.score + _modify(model, work, symbol.label, item, modifier)
     if modifier.inner:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
-from pcfgtool.jit.memory import borrow
+from pcfgtool.jit.memory import borrow, record
 from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, Guides, set_guides
 from pcfgtool.parsing.binarized.derivations import WORD, list_nodes
 from pcfgtool.parsing.binarized.emissions import Emissions, Emitter, Leaves, gather
@@ -28,10 +28,8 @@ from pcfgtool.parsing.binarized.rule_index import (
 NODES = 12  # of a derivation, for each word
 _MOST_PAIRS = 1 << 26
 
-_ITEM = np.dtype(
-    [("inside", "f8"), ("symbol", "u4"), ("step", "i4"), ("left", "u4"), ("right", "u4")]
-)
-_CHILD = np.dtype([("inside", "f8"), ("key", "u4"), ("item", "u4")])
+_ITEM = record("f8 inside", "u4 symbol", "i4 step", "u4 left right")
+_CHILD = record("f8 inside", "u4 key item")
 
 
 class BeamRules(NamedTuple):
@@ -62,24 +60,20 @@ class Answers(NamedTuple):
 
 @contextlib.contextmanager
 def workspace(length: int, room: int, symbols: int, labels: int) -> Iterator[tuple[Guides, _Work]]:
-    sides, spans, tags = (length + 1) * symbols, 3 * (length + 1) ** 2, 3 * (length + 2) * labels
-    size = (room + symbols) * (_ITEM.itemsize + 2 * _CHILD.itemsize)
-    with borrow(size + 4 * (2 * sides + spans + tags)) as arena:
-        guides = Guides(
-            arena.array(sides, np.float32).reshape(-1, symbols),
-            arena.array(sides, np.float32).reshape(-1, symbols),
-            np.empty(length),
-            arena.array(tags, np.float32).reshape(3, -1, labels),
-        )
-        work = _Work(
-            arena.array(room, _ITEM),
-            arena.array(2 * room, _CHILD),
-            arena.array(spans, np.uint32).reshape(length + 1, -1, 3),
-            arena.array(symbols, _ITEM),
-            arena.array(symbols + 1, np.uint32),
-            arena.array(symbols, np.uint32),
-        )
-        yield guides, work
+    """For sentences of up to `length` words and `room` items."""
+    side = np.float32, length + 1, symbols
+    with (
+        borrow(left=side, right=side, tags=(np.float32, 3, length + 2, labels)) as guides,
+        borrow(
+            items=(_ITEM, room),
+            children=(_CHILD, 2 * room),
+            spans=(np.uint32, length + 1, length + 1, 3),
+            best=(_ITEM, symbols),
+            touched=(np.uint32, symbols + 1),
+            placed=(np.uint32, symbols),
+        ) as work,
+    ):
+        yield Guides(scales=np.empty(length), **guides), _Work(**work)
 
 
 def arrange(form: BinaryForm) -> BeamRules | None:

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import step
+from pcfgtool.jit.memory import record
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 
-RULE = np.dtype(
-    [("weight", "f8"), ("step", "i4"), ("parent", "u4"), ("left", "u4"), ("right", "u4")]
-)
+RULE = record("f8 weight", "i4 step", "u4 parent left right")
 """`step` is what a derivation calls the rule. A unary rule has its child on both sides."""
 
 

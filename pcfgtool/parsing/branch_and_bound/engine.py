@@ -6,52 +6,38 @@ The few edges left are scored in double precision; and if the best of them is wi
 is the best of all.
 """
 
-import contextlib
 import math
-from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
-from pcfgtool.jit.memory import borrow
+from pcfgtool.jit.memory import borrow, record
 from pcfgtool.jit.semirings import MAX_COST
 from pcfgtool.parsing.binarized.derivations import WORD, build, list_nodes, rooted
 from pcfgtool.parsing.binarized.emissions import Emissions, emission, emissions, look_up
-from pcfgtool.parsing.binarized.rule_index import RuleIndex, places
+from pcfgtool.parsing.binarized.rule_index import RULE, RuleIndex, places
 from pcfgtool.parsing.branch_and_bound.lower_bounds import (
     SCALE,
     Bounds,
-    Costs,
-    bounds_bytes,
     cost_arrays,
-    cut_bounds,
     fill,
+    lend_bounds,
     lower_bound,
 )
-from pcfgtool.parsing.cky.cells import Layout
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.results import Parse, Tags, Words
 
 _MOST_WORDS = 120  # the costs of a longer sentence seldom fit
 _ROOM = 400  # nodes, and edges, for each word
 
-_NODE = np.dtype(
-    [
-        *[("budget", "f8"), ("logprob", "f8"), ("symbol", "u4"), ("next", "u4")],
-        *[("step", "i4"), ("left", "u4"), ("right", "u4")],
-    ],
-    align=True,
-)
-_EDGE = np.dtype(
-    [("weight", "f8"), ("parent", "u4"), ("step", "i4"), ("left", "u4"), ("right", "u4")]
-)
+_NODE = record("f8 budget logprob", "u4 symbol next", "i4 step", "u4 left right")
 
 
 class _Work(NamedTuple):
     nodes: np.ndarray  # node 0 stands for no child, and 1 is the root
-    edges: np.ndarray  # each comes before those of its children
+    edges: np.ndarray  # over nodes, not symbols; each comes before those of its children
     waiting: np.ndarray  # [cells] the first node that has yet to get edges; `next` leads on
     sizes: np.ndarray  # the nodes and the edges so far
     derivation: np.ndarray  # for `derivations.build`
@@ -73,29 +59,17 @@ class BranchAndBoundEngine(Engine):
         if not (0 < len(words) <= _MOST_WORDS and self._costs):
             return None
         emitted, scales = emissions(self.form, look_up(self.lexicon, words, tags))
-        with _memory(self._costs, self.cky.layout(len(words))) as (bounds, work):
+        layout, room = self.cky.layout(len(words)), _ROOM * len(words)
+        wanted = {"nodes": (_NODE, room), "edges": (RULE, room), "waiting": ("u4", layout.rows[-1])}
+        sizes, derivation = np.empty(2, np.int64), np.empty((12 * len(words), 2), np.int32)
+        with lend_bounds(self._costs, layout) as bounds, borrow(**wanted) as arrays:
+            work = _Work(sizes=sizes, derivation=derivation, **arrays)
             fill(self._costs, emitted, bounds)
             size = _search(self.viterbi.binary, self.viterbi.unary, emitted, bounds, work)
             if not size:
                 return None
             tree = rooted(build(self.form, work.derivation[:size].tolist(), words))
             return Parse(tree, work.nodes["logprob"].item(1) + scales.sum().item())
-
-
-@contextlib.contextmanager
-def _memory(costs: Costs, layout: Layout) -> Iterator[tuple[Bounds, _Work]]:
-    length, cells = len(layout.rows) - 2, layout.rows.item(-1)
-    room = _ROOM * length
-    size = room * (_NODE.itemsize + _EDGE.itemsize) + 4 * cells
-    with borrow(bounds_bytes(costs, layout) + size) as arena:
-        work = _Work(
-            arena.array(room, _NODE),
-            arena.array(room, _EDGE),
-            arena.array(cells, np.uint32),
-            np.empty(2, np.int64),
-            np.empty((12 * length, 2), np.int32),
-        )
-        yield cut_bounds(arena, costs, layout), work
 
 
 @kernel

@@ -5,13 +5,15 @@ than its cell says. With half the bytes of a float, far more of the work stays i
 with no brackets or scales to mind, the loops have no branch to mispredict.
 """
 
+import contextlib
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
-from pcfgtool.jit.memory import Arena
+from pcfgtool.jit.memory import borrow, record
 from pcfgtool.jit.semirings import MAX_COST, MAX_PLUS, MIN_PLUS
 from pcfgtool.jit.vectors import load, store, zeros
 from pcfgtool.parsing.binarized.emissions import Emissions
@@ -26,7 +28,7 @@ GROUP = 4
 """Pairs, and parents, are taken this many at a time, which shares the cost of their loops."""
 
 _MOST_PAIRS = (1 << 16) - 4 * GROUP
-_TERM = np.dtype([("total", "u2"), ("cost", "u2")])
+_TERM = record("u2 total cost")
 
 
 class Sums(NamedTuple):
@@ -60,20 +62,13 @@ class Bounds(NamedTuple):
     places: np.ndarray  # [pairs x 2] the base of each child
 
 
-def bounds_bytes(costs: Costs, layout: Layout) -> int:
-    return 2 * layout.size + (2 * LANES + 8) * len(costs.children)
-
-
-def cut_bounds(arena: Arena, costs: Costs, layout: Layout) -> Bounds:
-    return Bounds(
-        len(layout.rows) - 2,
-        layout.bases,
-        layout.rows,
-        costs.wide,
-        values=arena.array(layout.size, np.uint16),
-        totals=arena.array(len(costs.children) * LANES, np.uint16),
-        places=arena.array(costs.children.size, np.uint32).reshape(-1, 2),
-    )
+@contextlib.contextmanager
+def lend_bounds(costs: Costs, layout: Layout) -> Iterator[Bounds]:
+    """The memory for a sentence's chart, for `fill`."""
+    pairs, cost = len(costs.children), np.uint16
+    scratch = {"totals": (cost, pairs * LANES), "places": (np.uint32, pairs, 2)}
+    with borrow(values=(cost, layout.size), **scratch) as arrays:
+        yield Bounds(len(layout.rows) - 2, layout.bases, layout.rows, costs.wide, **arrays)
 
 
 def _rounded_down(logprobs: np.ndarray) -> np.ndarray:

@@ -4,12 +4,12 @@ import contextlib
 import functools
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from pcfgtool.grammar.pcfg import Pcfg
-from pcfgtool.jit.memory import Arena, borrow
+from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.semirings import LOG_SUM, MAX_PLUS, REAL32, REAL64, Real, Semiring
 from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.parsing.binarized.emissions import emissions, look_up
@@ -18,6 +18,7 @@ from pcfgtool.parsing.binarized.pairs import TILE, Pairs, Weights, pair_arrays, 
 from pcfgtool.parsing.cky.cells import Cells, Layout
 from pcfgtool.parsing.cky.inside import inside_pass
 from pcfgtool.parsing.cky.outside import outside_pass
+from pcfgtool.parsing.results import Tags, Words
 from pcfgtool.runtime.pickling import lasting_state, transient
 
 _NOTHING = np.zeros(0)
@@ -50,17 +51,15 @@ class Cky:
                     self._weights[key] = weight_arrays(self.form, self.pairs, ring)
         return self._weights[key]
 
-    def best(
-        self, words: Sequence[str], tags: Sequence[str] | None = None
-    ) -> contextlib.AbstractContextManager["Chart"]:
+    def best(self, words: Words, tags: Tags = None) -> contextlib.AbstractContextManager["Chart"]:
         """The Viterbi chart of one or more words. Its memory is lent, for the `with` block."""
         return self._fill(MAX_PLUS, words, tags, None, False)
 
     @contextlib.contextmanager
     def total(
         self,
-        words: Sequence[str],
-        tags: Sequence[str] | None = None,
+        words: Words,
+        tags: Tags = None,
         brackets: Iterable[tuple[int, int]] = (),
         *,
         outside: bool = False,
@@ -96,48 +95,26 @@ class Cky:
 
     @contextlib.contextmanager
     def _fill(
-        self,
-        ring: Semiring,
-        words: Sequence[str],
-        tags: Sequence[str] | None,
-        forbidden: np.ndarray | None,
-        outside: bool,
+        self, ring: Semiring, words: Words, tags: Tags, forbidden: np.ndarray | None, outside: bool
     ) -> Iterator["Chart"]:
         length, symbols = len(words), len(self.form.names)
         bases, rows, size = self.layout(length)
-        scratch = (symbols + length + TILE) * (VECTOR_BYTES + 9) + 4 * int(rows[-1])
-        with borrow(size * ring.unit.itemsize * (1 + outside) + scratch) as arena:
-            cells = _cut_cells(arena, ring, bases, rows, size, forbidden, outside)
+        number, lanes = type(ring.unit), VECTOR_BYTES // ring.unit.itemsize
+        with borrow(
+            inside=(number, size),
+            outside=(number, size * outside),
+            first=(np.int32, symbols),
+            last=(np.int32, symbols),
+            exponents=(np.int32, rows.item(-1)),
+            block=(number, symbols * lanes),
+            touched=(np.uint8, symbols),
+            factors=(number, length * lanes),
+            totals=(number, TILE * lanes),
+            masks=(number, 2 * lanes),
+        ) as arrays:
+            forbidden = _ANYWHERE if forbidden is None else forbidden
+            cells = Cells(length, bases, rows, forbidden=forbidden, **arrays)
             yield Chart(self, self.weights(ring), cells, words, tags)
-
-
-def _cut_cells(
-    arena: Arena,
-    ring: Semiring,
-    bases: np.ndarray,
-    rows: np.ndarray,
-    size: int,
-    forbidden: np.ndarray | None,
-    outside: bool,
-) -> Cells:
-    number, lanes = type(ring.unit), VECTOR_BYTES // ring.unit.itemsize
-    length, symbols = len(rows) - 2, len(bases)
-    return Cells(
-        length,
-        bases,
-        rows,
-        inside=arena.array(size, number),
-        outside=arena.array(size * outside, number),
-        first=arena.array(symbols, np.int32),
-        last=arena.array(symbols, np.int32),
-        exponents=arena.array(rows[-1], np.int32),
-        forbidden=_ANYWHERE if forbidden is None else forbidden,
-        block=arena.array(symbols * lanes, number),
-        touched=arena.array(symbols, np.uint8),
-        factors=arena.array(length * lanes, number),
-        totals=arena.array(TILE * lanes, number),
-        masks=arena.array(2 * lanes, number),
-    )
 
 
 def crossing(length: int, brackets: Iterable[tuple[int, int]]) -> np.ndarray | None:
@@ -155,14 +132,7 @@ def crossing(length: int, brackets: Iterable[tuple[int, int]]) -> np.ndarray | N
 class Chart:
     """The values of every symbol over every span of a sentence. Spans are `start <= word < end`."""
 
-    def __init__(
-        self,
-        cky: Cky,
-        weights: Weights,
-        cells: Cells,
-        words: Sequence[str],
-        tags: Sequence[str] | None,
-    ) -> None:
+    def __init__(self, cky: Cky, weights: Weights, cells: Cells, words: Words, tags: Tags) -> None:
         self.form, self.pairs, self.weights, self.cells = cky.form, cky.pairs, weights, cells
         self.words = words
         self.leaves = look_up(self.form.lexicon, words, tags)

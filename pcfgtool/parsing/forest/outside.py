@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.memory import record
 from pcfgtool.jit.vectors import (
     FLUSH_DENORMALS,
     above,
@@ -29,7 +30,7 @@ LONGEST_CHAIN = 12
 
 _SLACK = 2.0  # a node this close to the threshold seldom has an edge above it
 
-ITEM = np.dtype([("outside", "f8"), ("at", "i8"), ("symbol", "u4"), ("next", "u4")])
+ITEM = record("f8 outside", "i8 at", "u4 symbol next")
 
 
 class PruningRules(NamedTuple):
@@ -49,6 +50,9 @@ class PruningRules(NamedTuple):
 class Work(NamedTuple):
     """An item is a symbol over a span that some edge has as a child. Item 0 is the root."""
 
+    forest: Forest
+    threshold: float
+    is_tag: np.ndarray  # [words x symbols]
     items: np.ndarray  # those of a cell are linked by `next`
     item_nodes: np.ndarray
     item_at: np.ndarray  # laid out like the chart; trusted only where the item's `at` agrees
@@ -62,38 +66,22 @@ class Work(NamedTuple):
 
 
 @kernel
-def pruned_outside(
-    ring: Any,
-    rules: PruningRules,
-    cells: Cells,
-    is_tag: np.ndarray,
-    threshold: float,
-    work: Work,
-    forest: Forest,
-) -> bool:
-    """Fill `forest`; or return False, if it is too small."""
+def pruned_outside(ring: Any, rules: PruningRules, cells: Cells, work: Work) -> bool:
+    """Fill `work.forest`; or return False, if it is too small."""
     mode = swap_float_mode(FLUSH_DENORMALS)
-    has_room = _fill(ring, rules, cells, is_tag, threshold, work, forest)
+    has_room = _fill(ring, rules, cells, work)
     swap_float_mode(mode)
     return has_room
 
 
 @step
-def _fill(
-    ring: Any,
-    rules: PruningRules,
-    cells: Cells,
-    is_tag: np.ndarray,
-    threshold: float,
-    work: Work,
-    forest: Forest,
-) -> bool:
+def _fill(ring: Any, rules: PruningRules, cells: Cells, work: Work) -> bool:
     work.heads[:] = 0
     work.latest[:] = 0
     work.strip_at[:] = 0
     work.sizes[0], work.sizes[3] = 1, cells.length + 1
     _list_tags(rules, cells, work)
-    _add_node(work, forest, 0, 0, 0, cells.length, 1 / value_at(cells, 0, 0, cells.length, 0.0))
+    _add_node(work, 0, 0, 0, cells.length, 1 / value_at(cells, 0, 0, cells.length, 0.0))
     most = (LONGEST_CHAIN + 2) * (len(rules.unary.rules) + len(cells.first))
     for width in range(cells.length, 0, -1):
         for start in range(cells.length - width + 1):
@@ -103,23 +91,23 @@ def _fill(
             item = work.heads[cells.rows[width] + start]
             while item:
                 symbol, outside = work.items[item].symbol, work.items[item].outside
-                node = _add_node(work, forest, first, symbol, start, start + width, outside)
+                node = _add_node(work, first, symbol, start, start + width, outside)
                 work.item_nodes[item], item = node, work.items[item].next
-            bottom = _add_chains(rules, cells, threshold, work, forest, first)
+            bottom = _add_chains(rules, cells, work, first)
             highest = _set_factors(ring, cells, start, width) if bottom < work.sizes[1] else 0.0
             for node in range(bottom, work.sizes[1]):
-                symbol = forest.nodes[node].symbol
+                symbol = work.forest.nodes[node].symbol
                 if _room(work) < 2 * width * rules.most_edges:
                     return False
-                forest.nodes[node].edges = work.sizes[2]
+                work.forest.nodes[node].edges = work.sizes[2]
                 posterior = work.outside[node] * value_at(cells, symbol, start, width, 0.0)
-                if width == 1 and is_tag[start, symbol]:
-                    _add_edge(work, forest, WORD, 0, 0)
-                elif width > 1 and posterior >= _SLACK * threshold:
-                    _add_tagged(rules, cells, threshold, work, forest, node)
-                    _add_joins(ring, rules, cells, threshold, work, forest, node, highest)
-    forest.nodes[work.sizes[1]].edges = work.sizes[2]
-    for edge in forest.edges[: work.sizes[2]]:
+                if width == 1 and work.is_tag[start, symbol]:
+                    _add_edge(work, WORD, 0, 0)
+                elif width > 1 and posterior >= _SLACK * work.threshold:
+                    _add_tagged(rules, cells, work, node)
+                    _add_joins(ring, rules, cells, work, node, highest)
+    work.forest.nodes[work.sizes[1]].edges = work.sizes[2]
+    for edge in work.forest.edges[: work.sizes[2]]:
         if edge.right:
             edge.left, edge.right = work.item_nodes[edge.left], work.item_nodes[edge.right]
     return True
@@ -140,52 +128,48 @@ def _room(work: Work) -> int:
 
 
 @step
-def _add_node(
-    work: Work, forest: Forest, first: int, symbol: int, start: int, end: int, outside: float
-) -> int:
+def _add_node(work: Work, first: int, symbol: int, start: int, end: int, outside: float) -> int:
     """Add to the outside value of a symbol's node from `first` on, making it if there is none."""
     node = np.int64(work.latest[symbol])
-    if not (first <= node < work.sizes[1] and forest.nodes[node].symbol == symbol):
+    if not (first <= node < work.sizes[1] and work.forest.nodes[node].symbol == symbol):
         node = work.latest[symbol] = work.sizes[1]
         work.sizes[1] += 1
-        new = forest.nodes[node]
+        new = work.forest.nodes[node]
         new.symbol, new.start, new.end, work.outside[node] = symbol, start, end, 0
     work.outside[node] += outside
     return node  # type: ignore[return-value]
 
 
 @step
-def _add_edge(work: Work, forest: Forest, name: int, left: int, right: int) -> None:
-    edge = forest.edges[work.sizes[2]]
+def _add_edge(work: Work, name: int, left: int, right: int) -> None:
+    edge = work.forest.edges[work.sizes[2]]
     edge.step, edge.left, edge.right = name, left, right
     work.sizes[2] += 1
 
 
 @step
-def _add_chains(
-    rules: PruningRules, cells: Cells, threshold: float, work: Work, forest: Forest, first: int
-) -> int:
+def _add_chains(rules: PruningRules, cells: Cells, work: Work, first: int) -> int:
     """Give a cell's nodes their unary edges, a depth at a time. Returns its first bottom node."""
     low = first
     for depth in range(LONGEST_CHAIN + 1):
         high = work.sizes[1]
         for node in range(low, high):
-            parent = forest.nodes[node]
+            parent = work.forest.nodes[node]
             parent.edges = work.sizes[2]
             start, end, symbol = np.int64(parent.start), np.int64(parent.end), parent.symbol
-            _add_edge(work, forest, SAME, 0, 0)
+            _add_edge(work, SAME, 0, 0)
             for at in places(rules.unary, symbol):
                 unary = rules.unary.rules[at]
                 outside = work.outside[node] * unary.weight
                 posterior = outside * value_at(cells, unary.left, start, end - start, 0.0)
-                if posterior > threshold and depth < LONGEST_CHAIN:
-                    child = _add_node(work, forest, high, unary.left, start, end, outside)
-                    _add_edge(work, forest, unary.step, child, 0)
+                if posterior > work.threshold and depth < LONGEST_CHAIN:
+                    child = _add_node(work, high, unary.left, start, end, outside)
+                    _add_edge(work, unary.step, child, 0)
         low = high
     for node in range(first, low):
-        top = forest.nodes[node]
-        bottom = _add_node(work, forest, low, top.symbol, top.start, top.end, work.outside[node])
-        forest.edges[top.edges].left = bottom
+        top = work.forest.nodes[node]
+        bottom = _add_node(work, low, top.symbol, top.start, top.end, work.outside[node])
+        work.forest.edges[top.edges].left = bottom
     return low
 
 
@@ -216,11 +200,9 @@ def _set_factors(ring: Any, cells: Cells, start: int, width: int) -> float:
 
 
 @step
-def _add_tagged(
-    rules: PruningRules, cells: Cells, threshold: float, work: Work, forest: Forest, node: int
-) -> None:
-    symbol, start = forest.nodes[node].symbol, np.int64(forest.nodes[node].start)
-    width = forest.nodes[node].end - start
+def _add_tagged(rules: PruningRules, cells: Cells, work: Work, node: int) -> None:
+    symbol, start = work.forest.nodes[node].symbol, np.int64(work.forest.nodes[node].start)
+    width = work.forest.nodes[node].end - start
     for side in range(2):
         position, rest = start + side * (width - 1), start + 1 - side
         around = work.outside[node] * cells.factors[width - 1 if side else 1]
@@ -231,51 +213,41 @@ def _add_tagged(
                 rule = rules.tagged.rules[at]
                 phrase = rule.left if side else rule.right
                 outside = around * rule.weight * inside
-                if 2 * outside <= threshold:  # no value in a cell reaches 2
+                if 2 * outside <= work.threshold:  # no value in a cell reaches 2
                     break
                 value = value_at(cells, phrase, rest, width - 1, 0.0)
-                if outside * value > threshold:
+                if outside * value > work.threshold:
                     one = _add_item(work, cells, tag, position, around * rule.weight * value)
                     two = _add_item(work, cells, phrase, cells.rows[width - 1] + rest, outside)
-                    _add_edge(work, forest, rule.step, two if side else one, one if side else two)
+                    _add_edge(work, rule.step, two if side else one, one if side else two)
 
 
 @step
 def _add_joins(
-    ring: Any,
-    rules: PruningRules,
-    cells: Cells,
-    threshold: float,
-    work: Work,
-    forest: Forest,
-    node: int,
-    highest: float,
+    ring: Any, rules: PruningRules, cells: Cells, work: Work, node: int, highest: float
 ) -> None:
     """A vector tries an edge at neighbouring split points."""
-    symbol, start = forest.nodes[node].symbol, np.int64(forest.nodes[node].start)
-    end = np.int64(forest.nodes[node].end)
+    symbol, start = work.forest.nodes[node].symbol, np.int64(work.forest.nodes[node].start)
+    end = np.int64(work.forest.nodes[node].end)
     for at in places(rules.joins, symbol):
         join = rules.joins.rules[at]
         outside = work.outside[node] * join.weight
-        if 4 * outside * highest <= threshold:
+        if 4 * outside * highest <= work.threshold:
             break
         lefts = _strip(cells, work, join.left, start, end, 0)
         rights = _strip(cells, work, join.right, start, end, 1)
         for low in range(start + 1, end, lanes(ring)):
             values = load(ring, work.strips, lefts + low) * load(ring, cells.factors, low - start)
             values *= load(ring, work.strips, rights + low)
-            found = possible(above(values, threshold / outside))
+            found = possible(above(values, work.threshold / outside))
             while found:
                 middle, found = low + first_lane(found), found & (found - 1)
                 around = outside * cells.factors[middle - start]
                 left, right = cells.rows[middle - start] + start, cells.rows[end - middle] + middle
-                left = _add_item(
-                    work, cells, join.left, left, around * work.strips[rights + middle]
-                )
-                right = _add_item(
-                    work, cells, join.right, right, around * work.strips[lefts + middle]
-                )
-                _add_edge(work, forest, join.step, left, right)
+                to_left, to_right = work.strips[rights + middle], work.strips[lefts + middle]
+                left = _add_item(work, cells, join.left, left, around * to_left)
+                right = _add_item(work, cells, join.right, right, around * to_right)
+                _add_edge(work, join.step, left, right)
 
 
 @step

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel, kernel
+from pcfgtool.jit.memory import record
 from pcfgtool.parsing.binarized.derivations import WORD, build, rooted
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.trees.tree import Tree
@@ -18,8 +19,8 @@ from pcfgtool.trees.tree import Tree
 SAME = -2
 """The step of an edge whose one child is its parent's symbol again, by no rule."""
 
-NODE = np.dtype([("symbol", "u4"), ("start", "u4"), ("end", "u4"), ("edges", "u4")])
-EDGE = np.dtype([("step", "i4"), ("left", "u4"), ("right", "u4")])
+NODE = record("u4 symbol start end edges")
+EDGE = record("i4 step", "u4 left right")
 
 
 class Forest(NamedTuple):

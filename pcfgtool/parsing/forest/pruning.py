@@ -8,7 +8,6 @@ import numpy as np
 
 from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing.binarized.rule_index import binary_rules, indices, rule_index, unary_rules
-from pcfgtool.parsing.cky.cells import Cells
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.forest.outside import ITEM, PruningRules, Work, pruned_outside
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
@@ -22,36 +21,33 @@ class Pruner:
         """The trees of a total chart whose every edge has a posterior over `threshold`."""
         if chart.logprob == -np.inf:
             return None
-        ring, cells, room = chart.weights.ring, chart.cells, 1 << 17
+        room = 1 << 17
         while True:
-            with _memory(self._rules, cells, room) as (work, forest):
-                if pruned_outside(
-                    ring, self._rules, cells, chart.is_tag(), threshold, work, forest
-                ):
+            with self._work(chart, threshold, room) as work:
+                if pruned_outside(chart.weights.ring, self._rules, chart.cells, work):
                     _, nodes, edges, _ = work.sizes.tolist()
-                    forest = Forest(forest.nodes[: nodes + 1], forest.edges[:edges])
+                    forest = Forest(work.forest.nodes[: nodes + 1], work.forest.edges[:edges])
                     return forest.keeping(np.ones(edges, bool))
             room *= 4
 
-
-@contextlib.contextmanager
-def _memory(rules: PruningRules, cells: Cells, room: int) -> Iterator[tuple[Work, Forest]]:
-    spans, symbols = int(cells.rows[-1]), len(cells.first)
-    strips = 2 * (cells.length + 1) * symbols
-    with borrow(4 * (len(cells.inside) + spans + symbols + strips) + 80 * room) as arena:
-        work = Work(
-            items=arena.array(room, ITEM),
-            item_nodes=arena.array(room, np.uint32),
-            item_at=arena.array(len(cells.inside), np.uint32),
-            heads=arena.array(spans, np.uint32),
-            outside=arena.array(room, np.float64),
-            latest=arena.array(symbols, np.uint32),
-            tags=np.zeros((cells.length, rules.tags), np.uint32),
-            strips=arena.array(room, cells.inside.dtype),
-            strip_at=arena.array(strips, np.uint32).reshape(-1, 2, symbols),
-            sizes=np.zeros(4, np.int64),
-        )
-        yield work, Forest(arena.array(room, NODE), arena.array(room, EDGE))
+    @contextlib.contextmanager
+    def _work(self, chart: Chart, threshold: float, room: int) -> Iterator[Work]:
+        cells, symbols = chart.cells, len(chart.cells.first)
+        tags, sizes = np.zeros((cells.length, self._rules.tags), np.uint32), np.zeros(4, np.int64)
+        with borrow(
+            nodes=(NODE, room),
+            edges=(EDGE, room),
+            items=(ITEM, room),
+            item_nodes=(np.uint32, room),
+            item_at=(np.uint32, len(cells.inside)),
+            heads=(np.uint32, cells.rows.item(-1)),
+            outside=(np.float64, room),
+            latest=(np.uint32, symbols),
+            strips=(cells.inside.dtype, room),
+            strip_at=(np.uint32, cells.length + 1, 2, symbols),
+        ) as arrays:
+            forest = Forest(arrays.pop("nodes"), arrays.pop("edges"))
+            yield Work(forest, threshold, chart.is_tag(), tags=tags, sizes=sizes, **arrays)
 
 
 def _arrange(cky: Cky) -> PruningRules:
