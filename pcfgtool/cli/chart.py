@@ -23,7 +23,7 @@ _TITLES = {
 @click.command("chart")
 @click.argument("sentence", nargs=-1, required=True)
 @options.grammar
-@click.option("--show", type=click.Choice(list(_TITLES)), default="viterbi", show_default=True)
+@options.choice("--show", _TITLES)
 @options.written_file("--html", "Also write a page that shows how each cell was built.")
 @options.output
 @options.quiet
@@ -60,9 +60,8 @@ def command(
         verdict = f"No parse: {engine.rejection(words)}"
     else:
         summed = show in ("inside", "outside", "posterior")
-        verdict = (
-            f"Probability of {'all parses' if summed else 'the best parse'}: {number(logprob)}"
-        )
+        parses = "all parses" if summed else "the best parse"
+        verdict = f"Probability of {parses}: {number(logprob)}"
     title = f"{_TITLES[show]}: {' '.join(words)}"
     if html:
         write_lines(html, page.page(title, verdict, body))

@@ -31,10 +31,8 @@ _COLUMNS = {
 
 @click.command("crossval")
 @click.argument("treebanks", metavar="[TREEBANK]...", nargs=-1)
-@click.option("--folds", type=click.IntRange(2), default=5, metavar="K", show_default=True)
-@click.option(
-    "--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True
-)
+@options.count("--folds", "", 2, default=5, metavar="K")
+@options.choice("--format form", ["text", "json"])
 @training_options
 @options.common
 def command(

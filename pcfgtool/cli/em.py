@@ -24,17 +24,13 @@ _Models = tuple[Callable[[int], "Estimable"], Callable[[Pcfg], "Estimable"]]
 """The `start` and `restore` of an `Estimation`."""
 
 
-def _count(name: str, purpose: str, least: int = 1, **more: Any) -> options.Decorator:
-    return click.option(name, type=click.IntRange(least), metavar="N", help=purpose, **more)
-
-
 @click.command("em")
 @click.argument("text", required=False)
 @options.grammar
-@_count("--nonterminals", "Start from a random grammar with N phrase symbols.")
-@_count("--preterminals", "The tags of that grammar.")
-@_count("--restarts", "Keep the best of N random starts.", default=1)
-@_count("--iterations", "Take at most N steps.", 0, default=20, show_default=True)
+@options.count("--nonterminals", "Start from a random grammar with N phrase symbols.")
+@options.count("--preterminals", "The tags of that grammar.")
+@options.count("--restarts", "Keep the best of N random starts.", default=1, show_default=False)
+@options.count("--iterations", "Take at most N steps.", 0, default=20)
 @click.option(
     "--tolerance",
     type=options.Number(0, math.inf),
@@ -49,10 +45,8 @@ def _count(name: str, purpose: str, least: int = 1, **more: Any) -> options.Deco
     metavar="X",
     help="Count each symbol's starting weights as X observations.",
 )
-@click.option(
-    "--variational", is_flag=True, help="Variational Bayes, with a flat prior or that of --prior."
-)
-@click.option("--brackets", is_flag=True, help="TEXT has brackets that parses may not cross.")
+@options.flag("--variational", "Variational Bayes, with a flat prior or that of --prior.")
+@options.flag("--brackets", "TEXT has brackets that parses may not cross.")
 @click.option("--dev", metavar="TEXT", help="Stop before the likelihood of this text falls.")
 @options.written_file("--log", "Write each iteration's log-likelihood here, as TSV.")
 @options.written_file("--checkpoint", "Save here after each iteration, and resume from here.")
@@ -93,9 +87,8 @@ def command(
     from pcfgtool.training.em.corpus import read_corpus
     from pcfgtool.training.em.estimation import Estimation, Options, Row
 
-    engine = (
-        None if nonterminals else engine_for(options.load_grammar(grammar_path, path), exact=exact)
-    )
+    given = None if nonterminals else options.load_grammar(grammar_path, path)
+    engine = given and engine_for(given, exact=exact)
     longest = max_length or (engine.max_length if engine else limits.SENTENCE_WORDS)
     shortest = 0 if engine and engine.form.empty_logprob > -math.inf else 1
 
@@ -111,9 +104,8 @@ def command(
     # A single run can be taken further by asking for more iterations.
     facts = {**steps, "iterations": steps["iterations"] * (steps["restarts"] > 1), "seed": seed}
     start = grammar_lines(engine.grammar) if engine else [nonterminals, preterminals]
-    saved = Checkpoint(
-        checkpoint, MODELS, itertools.chain(sorted(facts.items()), [exact], start, corpus, held_out)
-    )
+    run = itertools.chain(sorted(facts.items()), [exact], start, corpus, held_out)
+    saved = Checkpoint(checkpoint, MODELS, run)
     with spreading(jobs, scheduler) as spread:
         estimation = Estimation(*models, Options(**steps), saved, spread)
         grammar, rows = estimation.run(corpus, held_out, source_name(path))
@@ -132,10 +124,8 @@ def _usable(
         if shortest <= len(sentence.words) <= longest:
             kept.append(sentence)
     if too_long:
-        notice(
-            f"left out {counted(too_long, 'sentence')} past --max-length {longest}",
-            source_name(path),
-        )
+        problem = f"left out {counted(too_long, 'sentence')} past --max-length {longest}"
+        notice(problem, source_name(path))
     if not kept:
         raise PcfgError("there are no sentences here", source_name(path))
     return kept

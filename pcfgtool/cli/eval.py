@@ -16,19 +16,16 @@ from pcfgtool.text.files import write_lines
 @click.command("eval")
 @click.argument("gold")
 @click.argument("pred")
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "json", "evalb"]),
-    default="text",
-    show_default=True,
-    help="evalb gives that program's report, under its rules for error and skipped sentences.",
+@options.choice(
+    "--format form",
+    ["text", "json", "evalb"],
+    "evalb gives that program's report, under its rules for error and skipped sentences.",
 )
 @click.option(
     "-p", "--params", metavar="FILE.prm", help="An evalb parameter file.  [default: Collins's]"
 )
-@click.option("--unlabeled", is_flag=True, help="Compare brackets without their labels.")
-@click.option("--by-label", is_flag=True, help="Add scores and confusions for each label and tag.")
+@options.flag("--unlabeled", "Compare brackets without their labels.")
+@options.flag("--by-label", "Add scores and confusions for each label and tag.")
 @click.option("--compare", "other", metavar="OTHER", help="Test the difference from other parses.")
 @click.option("--html", metavar="FILE", help="Also write a page with the worst sentences drawn.")
 @options.seed

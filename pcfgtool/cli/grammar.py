@@ -16,23 +16,17 @@ from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS, model_of
 from pcfgtool.text.files import open_output, source_name, write_lines
 
-
-def _format_option(flag: str, name: str, help: str) -> options.Decorator:
-    formats = click.Choice(list(FORMATS))
-    return click.option(flag, name, type=formats, default="pcfgtool", show_default=True, help=help)
-
-
 _input = options.together(
     click.argument("path", metavar="FILE", required=False),
-    _format_option("--from", "source", "The format to read."),
-    click.option("--normalize", is_flag=True, help="Scale each symbol's weights to sum to one."),
+    options.choice("--from source", FORMATS, "The format to read."),
+    options.flag("--normalize", "Scale each symbol's weights to sum to one."),
     click.option(
         "--lexicon",
         metavar="FILE",
         help="BitPar's lexicon.  [default: the grammar file's name, ending in .lex]",
     ),
 )
-_target = _format_option("--to", "target", "The format to write.")
+_target = options.choice("--to target", FORMATS, "The format to write.")
 
 
 @click.group("grammar")

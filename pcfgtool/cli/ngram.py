@@ -12,20 +12,12 @@ from pcfgtool.text.sentences import read_sentences
 
 @click.command("ngram")
 @click.argument("text", required=False)
-@click.option(
-    "--order",
-    type=click.IntRange(1, limits.NGRAM_ORDER),
-    default=3,
-    metavar="N",
-    show_default=True,
-    help="The length of the longest n-grams.",
-)
-@click.option(
+@options.count("--order", "The length of the longest n-grams.", 1, limits.NGRAM_ORDER, default=3)
+@options.choice(
     "--smoothing",
-    type=click.Choice(["add-one", "witten-bell", "good-turing", "kneser-ney"]),
+    ["add-one", "witten-bell", "good-turing", "kneser-ney"],
+    "How unseen n-grams get their share.",
     default="kneser-ney",
-    show_default=True,
-    help="How unseen n-grams get their share.",
 )
 @options.common
 def command(

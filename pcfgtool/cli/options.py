@@ -43,22 +43,43 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
-output = click.option(
-    "-o", "--output", metavar="FILE", callback=_writable, help="Write here, not to standard output."
-)
+def count(
+    name: str, purpose: str, least: int = 1, most: int | None = None, **more: Any
+) -> Decorator:
+    """An option that takes a whole number. `name` may be several, as in `-j --jobs`."""
+    more = {"metavar": "N", "show_default": "default" in more, **more}
+    return click.option(*name.split(), type=click.IntRange(least, most), help=purpose, **more)
+
+
+def choice(name: str, choices: Iterable[str], purpose: str = "", default: str = "") -> Decorator:
+    """An option that takes one of some words: by default, the first."""
+    kind = click.Choice(words := list(choices))
+    more: dict[str, Any] = {"default": default or words[0], "show_default": True, "help": purpose}
+    return click.option(*name.split(), type=kind, **more)
+
+
+def flag(name: str, purpose: str, **more: Any) -> Decorator:
+    """An option that takes no value."""
+    return click.option(*name.split(), is_flag=True, help=purpose, **more)
+
+
+def order(purpose: str) -> Decorator:
+    """`--horizontal`, which takes a Markov order."""
+    return click.option("--horizontal", type=_Order(), metavar="N|inf", help=purpose)
+
+
+def written_file(name: str, purpose: str) -> Decorator:
+    """An option that names a file to write, which is checked before any work is done."""
+    return click.option(*name.split(), metavar="FILE", callback=_writable, help=purpose)
+
+
+output = written_file("-o --output", "Write here, not to standard output.")
 encoding = click.option(
     "--encoding", metavar="NAME", help="The input's encoding, if it cannot be detected."
 )
-quiet = click.option(
-    "-q",
-    "--quiet",
-    is_flag=True,
-    expose_value=False,
-    callback=_silence,
-    help="Print no notices or progress.",
-)
+quiet = flag("-q --quiet", "Print no notices or progress.", expose_value=False, callback=_silence)
 common = together(output, encoding, quiet)
-skip_bad = click.option("--skip-bad", is_flag=True, help="Leave out malformed trees.")
+skip_bad = flag("--skip-bad", "Leave out malformed trees.")
 grammar = click.option(
     "-g",
     "--grammar",
@@ -67,35 +88,16 @@ grammar = click.option(
     envvar="PCFGTOOL_GRAMMAR",
     help="The grammar.  [default: $PCFGTOOL_GRAMMAR, else the bundled English one]",
 )
-jobs = click.option(
-    "-j",
-    "--jobs",
-    type=click.IntRange(1, 1024),
-    metavar="N",
-    help="Cores to use.  [default: all]",
-)
+jobs = count("-j --jobs", "Cores to use.  [default: all]", 1, 1024)
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler."
 )
-exact = click.option("--exact", is_flag=True, help="Prune nothing.")
-max_length = click.option(
+exact = flag("--exact", "Prune nothing.")
+max_length = count(
     "--max-length",
-    type=click.IntRange(1),
-    metavar="N",
-    help=f"Treat longer sentences as having no parse.  [default: {limits.SENTENCE_WORDS}]",
+    f"Treat longer sentences as having no parse.  [default: {limits.SENTENCE_WORDS}]",
 )
-seed = click.option(
-    "--seed",
-    type=click.IntRange(0),
-    default=0,
-    metavar="N",
-    show_default=True,
-    help="Seed for random choices.",
-)
-
-
-def written_file(name: str, purpose: str) -> Decorator:
-    return click.option(name, metavar="FILE", callback=_writable, help=purpose)
+seed = count("--seed", "Seed for random choices.", 0, default=0)
 
 
 def is_given(parameter: str) -> bool:
@@ -162,7 +164,7 @@ class Number(click.FloatRange):
         return number
 
 
-class Order(click.ParamType):
+class _Order(click.ParamType):
     """A Markov order: a whole number, or `inf`."""
 
     name = "N|inf"

@@ -19,28 +19,22 @@ from pcfgtool.text.tokenizing import tokenize as split_prose
 @click.command("parse")
 @click.argument("text", default="-", metavar="[TEXT]")
 @options.grammar
-@click.option(
-    "--format", "form", type=click.Choice([*FORMS, "json"]), default="bracket", show_default=True
-)
-@click.option("--tokenize", is_flag=True, help="Split ordinary prose into tokens.")
-@click.option("--split-sentences", is_flag=True, help="Read paragraphs; implies --tokenize.")
-@click.option("--tagged", is_flag=True, help="Read word/TAG tokens, and keep their tags.")
-@click.option(
-    "--kbest", type=click.IntRange(1, limits.KBEST), metavar="K", help="List the K best parses."
-)
-@click.option("--all", "every", is_flag=True, help="List every parse, best first, as it is found.")
-@click.option("--count", is_flag=True, help="Print the number of parses.")
-@click.option(
+@options.choice("--format form", [*FORMS, "json"])
+@options.flag("--tokenize", "Split ordinary prose into tokens.")
+@options.flag("--split-sentences", "Read paragraphs; implies --tokenize.")
+@options.flag("--tagged", "Read word/TAG tokens, and keep their tags.")
+@options.count("--kbest", "List the K best parses.", 1, limits.KBEST, metavar="K")
+@options.flag("--all every", "List every parse, best first, as it is found.")
+@options.flag("--count", "Print the number of parses.")
+@options.choice(
     "--decode",
-    type=click.Choice(["viterbi", "mbr"]),
-    default="viterbi",
-    show_default=True,
-    help="The best tree, or the one with the most expected correct brackets.",
+    ["viterbi", "mbr"],
+    "The best tree, or the one with the most expected correct brackets.",
 )
-@click.option("--algorithm", type=click.Choice(["cky", "earley"]), default="cky", show_default=True)
+@options.choice("--algorithm", ["cky", "earley"])
 @options.exact
 @options.max_length
-@click.option("--strict", is_flag=True, help="Exit with 1 if any sentence has no parse.")
+@options.flag("--strict", "Exit with 1 if any sentence has no parse.")
 @options.jobs
 @options.scheduler
 @options.common
@@ -82,14 +76,8 @@ def command(
     if tokenize or split_sentences:
         hyphens = "HYPH" in engine.form.labels
         tokenizer = functools.partial(split_prose, split_hyphens=hyphens)
-    batches = read_sentences(
-        text,
-        encoding,
-        tagged=tagged,
-        tokenizer=tokenizer,
-        split_sentences=split_sentences,
-        hint=True,
-    )
+    how = {"tagged": tagged, "split_sentences": split_sentences, "hint": True}
+    batches = read_sentences(text, encoding, tokenizer=tokenizer, **how)
     with spreading(jobs, scheduler) as spread:
         one_by_one = ([answerer.answer(sentence)] for batch in batches for sentence in batch)
         failures = _write(one_by_one if every else spread(answerer, batches), output, text)

@@ -11,23 +11,10 @@ from pcfgtool.text.files import write_lines
 
 @click.command("sample")
 @options.grammar
-@click.option(
-    "-n",
-    "count",
-    type=click.IntRange(0),
-    default=10,
-    metavar="N",
-    show_default=True,
-    help="How many to draw.",
-)
-@click.option("--trees", is_flag=True, help="Print trees, not sentences.")
-@click.option(
-    "--max-length",
-    type=click.IntRange(0),
-    default=limits.SAMPLE_WORDS,
-    metavar="N",
-    show_default=True,
-    help="Draw again if a sentence has more words.",
+@options.count("-n count", "How many to draw.", 0, default=10)
+@options.flag("--trees", "Print trees, not sentences.")
+@options.count(
+    "--max-length", "Draw again if a sentence has more words.", 0, default=limits.SAMPLE_WORDS
 )
 @options.seed
 @options.output

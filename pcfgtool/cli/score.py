@@ -17,8 +17,8 @@ from pcfgtool.trees.formats.treebank import read_located
 @click.command("score")
 @click.argument("text", required=False)
 @options.grammar
-@click.option("--trees", is_flag=True, help="TEXT is a treebank: give each tree's probability.")
-@click.option("--words", is_flag=True, help="Give each word's surprisal, in bits.")
+@options.flag("--trees", "TEXT is a treebank: give each tree's probability.")
+@options.flag("--words", "Give each word's surprisal, in bits.")
 @click.option("--ngram", metavar="FILE", help="Score with this ARPA file.")
 @click.option(
     "--mix",

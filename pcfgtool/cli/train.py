@@ -12,36 +12,21 @@ from pcfgtool.text.files import write_lines
 from pcfgtool.trees.formats.treebank import read_trees
 
 training_options = options.together(
-    click.option(
-        "--model", type=click.Choice(list(TRAINED_MODELS)), default="counts", show_default=True
+    options.choice("--model", TRAINED_MODELS),
+    options.flag("--plain", "The textbook estimate: no annotation, no smoothing."),
+    options.count(
+        "--vertical", "Annotate a label with N-1 ancestors.  [default: 2; with --plain, 1]"
     ),
-    click.option(
-        "--plain", is_flag=True, help="The textbook estimate: no annotation, no smoothing."
-    ),
-    click.option(
-        "--vertical",
-        type=click.IntRange(1),
-        metavar="N",
-        help="Annotate a label with N-1 ancestors.  [default: 2; with --plain, 1]",
-    ),
-    click.option(
-        "--horizontal",
-        type=options.Order(),
-        metavar="N|inf",
-        help="Remember N siblings.  [default: 1; with --plain, inf]",
-    ),
-    click.option("--keep-functions", is_flag=True, help="Keep function tags, as in NP-SBJ."),
-    click.option(
+    options.order("Remember N siblings.  [default: 1; with --plain, inf]"),
+    options.flag("--keep-functions", "Keep function tags, as in NP-SBJ."),
+    options.count(
         "--cycles",
-        type=click.IntRange(0, 8),
-        metavar="N",
-        help="Latent: rounds of splitting and merging.  [default: by the treebank's size]",
+        "Latent: rounds of splitting and merging.  [default: by the treebank's size]",
+        0,
+        8,
     ),
-    click.option(
-        "--grammars",
-        type=click.IntRange(1, 64),
-        metavar="N",
-        help="Latent: train N grammars, to parse with their product.  [default: 1]",
+    options.count(
+        "--grammars", "Latent: train N grammars, to parse with their product.  [default: 1]", 1, 64
     ),
     click.option("--dev", metavar="TREEBANK", help="Latent: keep the cycle that parses this best."),
     click.option("--heads", metavar="FILE", help="Lexicalized: head rules.  [default: Penn's]"),

@@ -44,33 +44,20 @@ _FORMS: dict[str, Form] = {
 
 @click.command("trees")
 @click.argument("treebanks", metavar="[TREEBANK]...", nargs=-1)
-@click.option(
-    "--to",
-    "form",
-    type=click.Choice(list(_FORMS)),
-    default="bracket",
-    show_default=True,
-    help="svg is one picture of all the trees; latex needs the forest package.",
+@options.choice(
+    "--to form", _FORMS, "svg is one picture of all the trees; latex needs the forest package."
 )
-@click.option("--raw", is_flag=True, help="Keep empty elements, function tags and indices.")
-@click.option("--keep-functions", is_flag=True, help="Keep function tags, as in NP-SBJ.")
-@click.option("--heads", is_flag=True, help="Show each phrase's head word, as in NP[dog].")
+@options.flag("--raw", "Keep empty elements, function tags and indices.")
+@options.flag("--keep-functions", "Keep function tags, as in NP-SBJ.")
+@options.flag("--heads", "Show each phrase's head word, as in NP[dog].")
 @click.option("--head-rules", metavar="FILE", help="Rules for --heads.  [default: Penn's]")
-@click.option("--binarize", "binary", is_flag=True, help="Give each node at most two children.")
-@click.option(
-    "--vertical",
-    type=click.IntRange(1),
-    metavar="N",
-    help="With --binarize, annotate a phrase with N-1 ancestors.  [default: 1]",
+@options.flag("--binarize binary", "Give each node at most two children.")
+@options.count("--vertical", "With --binarize, annotate a phrase with N-1 ancestors.  [default: 1]")
+@options.order(
+    "With --binarize, annotate an added node with the N children before it.  [default: inf]"
 )
-@click.option(
-    "--horizontal",
-    type=options.Order(),
-    metavar="N|inf",
-    help="With --binarize, annotate an added node with the N children before it.  [default: inf]",
-)
-@click.option("--unbinarize", "unbinary", is_flag=True, help="Undo --binarize.")
-@click.option("--max-length", type=click.IntRange(0), metavar="N", help="Drop longer sentences.")
+@options.flag("--unbinarize unbinary", "Undo --binarize.")
+@options.count("--max-length", "Drop longer sentences.", 0)
 @options.skip_bad
 @options.common
 def command(
@@ -96,14 +83,10 @@ def command(
         raise click.UsageError("find the heads in a second run, after --unbinarize")
     if not binary and (vertical, horizontal) != (None, None):
         raise click.UsageError("--vertical and --horizontal need --binarize")
-    trees = read_trees(
-        *options.inputs_or_usage(treebanks),
-        # Cleaning would cut annotations off, and binarized trees have been through it already.
-        raw=raw or unbinary,
-        keep_functions=keep_functions,
-        skip_bad=skip_bad,
-        encoding=encoding,
-    )
+    paths = options.inputs_or_usage(treebanks)
+    # Cleaning would cut annotations off, and binarized trees have been through it already.
+    how = {"raw": raw or unbinary, "keep_functions": keep_functions, "skip_bad": skip_bad}
+    trees = read_trees(*paths, encoding=encoding, **how)
     if max_length is not None:
         trees = (tree for tree in trees if len(tree.words()) <= max_length)
     rules = HeadRules.load(head_rules) if heads or head_rules else None
