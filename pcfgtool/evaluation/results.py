@@ -12,7 +12,7 @@ from pcfgtool.evaluation.breakdown import Tally, by_length, tally_phrases, tally
 from pcfgtool.evaluation.pairing import Side
 from pcfgtool.evaluation.parseval import count, pair_up, total
 from pcfgtool.evaluation.settings import Settings
-from pcfgtool.trees.layout import columns
+from pcfgtool.trees.layout import aligned_lines
 
 if TYPE_CHECKING:
     from pcfgtool.evaluation.significance import Comparison
@@ -42,15 +42,9 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str | float]]
     names: int = 1
 
-    def lines(self) -> Iterator[str]:
+    def lines(self) -> list[str]:
         cells = [[cell_text(cell) for cell in row] for row in [self.header, *self.rows]]
-        widths = [max(map(columns, column)) for column in zip(*cells, strict=True)]
-        for row in cells:
-            padded = []
-            for index, (text, width) in enumerate(zip(row, widths, strict=True)):
-                padding = " " * (width - columns(text))
-                padded.append(text + padding if index < self.names else padding + text)
-            yield "  ".join(padded).rstrip()
+        return aligned_lines(cells, "  ", self.names)
 
 
 def cell_text(cell: str | float) -> str:

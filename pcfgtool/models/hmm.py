@@ -10,7 +10,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized, rounded
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
 from pcfgtool.models.base import Model, Options
 from pcfgtool.trees.labels import CARET, HIDDEN, ROOT, symbol_for
 from pcfgtool.trees.tree import Tree
@@ -46,14 +46,10 @@ def _estimate(trees: Sequence[Tree], plain: bool) -> Pcfg:
     if plain:
         rules += [Rule(tag, (Word(word),), count) for (tag, word), count in sorted(words.items())]
         return Pcfg(start, normalized(rules), "hmm", annotated=True)
-    from pcfgtool.training.lexicon import SmoothedLexicon, word_rules
+    from pcfgtool.training.lexicon import SmoothedLexicon
 
-    model = SmoothedLexicon(words, backoff=1.0, class_words=1 << 30)
-    rules += word_rules(model, {(tag, tag, word): count for (tag, word), count in words.items()})
-    rules += model.class_rules()
-    return Pcfg(
-        start, rounded(normalized(rules)), "hmm", annotated=True, unknown_words=model.unknown_words
-    )
+    variants = {(tag, tag, word): count for (tag, word), count in words.items()}
+    return SmoothedLexicon(words, backoff=1.0).grammar("hmm", start, rules, variants)
 
 
 def _smoothed(bigrams: Counter[tuple[str, str]]) -> Iterator[tuple[tuple[str, str], float]]:

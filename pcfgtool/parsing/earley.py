@@ -46,13 +46,11 @@ class Column:
 class EarleyEngine(Engine):
     def __init__(self, cky: Cky, *, exact: bool = True) -> None:
         super().__init__(cky)
-        grammar = self.grammar
+        rules = self.grammar.rules
         self.rules_of: dict[str | Word, list[int]] = defaultdict(list)
         for index in self.lexicon.phrasal:
-            self.rules_of[grammar.rules[index].lhs].append(index)
-        self.empty: dict[str | Word, float] = {
-            symbol: logprob for symbol, (logprob, _) in best_empty(grammar.rules).items()
-        }
+            self.rules_of[rules[index].lhs].append(index)
+        self.empty: dict[str | Word, float] = {s: p for s, (p, _) in best_empty(rules).items()}
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         return next(self.ranked(words, tags), None)

@@ -4,19 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from pcfgtool.teaching.steps import Table
 from pcfgtool.teaching.triangle import Cell, Span, number
-from pcfgtool.trees.layout import columns
-
-
-def _aligned(rows: Sequence[Sequence[str]], gap: str) -> list[str]:
-    widths = [max(map(columns, column)) for column in zip(*rows, strict=True)]
-    padded = [[t + " " * (w - columns(t)) for t, w in zip(r, widths, strict=True)] for r in rows]
-    return [gap.join(row).rstrip() for row in padded]
+from pcfgtool.trees.layout import aligned_lines, columns
 
 
 def table_lines(tables: Sequence[Table]) -> Iterator[str]:
     for title, header, rows in tables:
         yield title
-        yield from _aligned([header, *[[row.name, *row.cells] for row in rows]], "  ")
+        yield from aligned_lines([header, *[[row.name, *row.cells] for row in rows]], "  ")
         yield ""
 
 
@@ -32,7 +26,7 @@ def triangle_lines(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator
         rows.append([""] * len(texts))
         for line in range(max(map(len, texts))):
             rows.append([text[line] if line < len(text) else "" for text in texts])
-    lines = _aligned(rows, " | ")
+    lines = aligned_lines(rows, " | ")
     rule = "-" * max(map(columns, lines))
     yield from (line if any(row) else rule for row, line in zip(rows, lines, strict=True))
     yield ""
@@ -45,4 +39,4 @@ def pointer_lines(cells: Mapping[Span, Cell]) -> Iterator[str]:
         for entry in cells[start, end].entries
     ]
     if rows:
-        yield from ["Back-pointers", *_aligned(rows, "  "), ""]
+        yield from ["Back-pointers", *aligned_lines(rows, "  "), ""]

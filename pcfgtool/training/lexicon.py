@@ -8,14 +8,14 @@ some to the tags that its spelling suggests.
 
 import dataclasses
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from pcfgtool.grammar.lexicon import class_symbol
-from pcfgtool.grammar.pcfg import UNKNOWN, Rule, Word
+from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg, Rule, Word, normalized, rounded
 from pcfgtool.grammar.unknown_words import UnknownWordModel, signatures
 from pcfgtool.training.unknown_words import fit_unknown_words
 from pcfgtool.trees.labels import HIDDEN
@@ -24,6 +24,9 @@ _RARE = 20  # words up to this count stand in for unknown ones, and may take new
 _NEW_TAG = 0.6  # the count that such a word sets aside for those tags
 _LEAST_NEW_TAG = 0.01  # the least share of a word's count that is worth a rule
 _CLASS_PRIOR = 8.0  # how many words' worth a class takes from the wider one around it
+
+
+_VariantCounts = Mapping[tuple[str, str, str], float]  # by tag, variant and word
 
 
 @dataclasses.dataclass
@@ -67,7 +70,7 @@ class SmoothedLexicon:
     """
 
     def __init__(
-        self, counts: Mapping[tuple[str, str], float], *, backoff: float, class_words: int
+        self, counts: Mapping[tuple[str, str], float], *, backoff: float, class_words: int = 1 << 30
     ) -> None:
         by_word: dict[str, dict[str, float]] = defaultdict(dict)
         for (tag, word), count in sorted(counts.items()):
@@ -126,6 +129,33 @@ class SmoothedLexicon:
                 yield from (
                     Rule(symbol, (Word(w),), count / total) for w, count in word_class.items()
                 )
+
+    def grammar(self, model: str, start: str, rules: Iterable[Rule], words: _VariantCounts) -> Pcfg:
+        """The whole grammar, from counts of its phrasal rules and of its words."""
+        rules = rounded(normalized([*rules, *self._word_rules(words), *self.class_rules()]))
+        return Pcfg(start, rules, model, annotated=True, unknown_words=self.unknown_words)
+
+    def _word_rules(self, counts: _VariantCounts) -> Iterator[Rule]:
+        """Smoothed counts of the rules from the variants of tags."""
+        by_tag = defaultdict(list)
+        for (tag, variant, word), count in counts.items():
+            by_tag[tag].append((variant, word, count))
+        for tag, words in self.tags.items():
+            variants = sorted({variant for variant, _, _ in by_tag[tag]})
+            columns = {variant: column for column, variant in enumerate(variants)}
+            rows = {word: row for row, word in enumerate(words.words)}
+            table = np.zeros((len(words.kept), len(variants)))
+            for variant, word, count in by_tag[tag]:
+                table[rows[word], columns[variant]] += count
+            direct, to_class = (part * table.sum(0) for part in self.estimate(tag, table))
+            for variant, column in columns.items():
+                for word_class, weight in zip(
+                    words.classes, to_class[:, column].tolist(), strict=True
+                ):
+                    yield Rule(variant, (class_symbol(tag, word_class),), weight)
+                used = np.flatnonzero(direct[:, column])
+                for row, weight in zip(used.tolist(), direct[used, column].tolist(), strict=True):
+                    yield Rule(variant, (Word(words.words[row]),), weight)
 
 
 def _guess_tags(
@@ -207,26 +237,3 @@ def _group_words(
 
 def _ending_length(signature: str) -> int:
     return -1 if signature == "*" else len(signature.partition(":")[2])
-
-
-def word_rules(
-    model: SmoothedLexicon, counts: Mapping[tuple[str, str, str], float]
-) -> Iterator[Rule]:
-    """Smoothed counts of the rules from the variants of tags, given by tag, variant and word."""
-    by_tag = defaultdict(list)
-    for (tag, variant, word), count in counts.items():
-        by_tag[tag].append((variant, word, count))
-    for tag, words in model.tags.items():
-        variants = sorted({variant for variant, _, _ in by_tag[tag]})
-        columns = {variant: column for column, variant in enumerate(variants)}
-        rows = {word: row for row, word in enumerate(words.words)}
-        table = np.zeros((len(words.kept), len(variants)))
-        for variant, word, count in by_tag[tag]:
-            table[rows[word], columns[variant]] += count
-        direct, to_class = (part * table.sum(0) for part in model.estimate(tag, table))
-        for variant, column in columns.items():
-            for word_class, weight in zip(words.classes, to_class[:, column].tolist(), strict=True):
-                yield Rule(variant, (class_symbol(tag, word_class),), weight)
-            used = np.flatnonzero(direct[:, column])
-            for row, weight in zip(used.tolist(), direct[used, column].tolist(), strict=True):
-                yield Rule(variant, (Word(words.words[row]),), weight)

@@ -1,6 +1,9 @@
 """Where each label and word of a tree goes on a grid of character cells."""
 
+import itertools
+import math
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from pcfgtool.trees.tree import Tree
@@ -91,3 +94,16 @@ def _boxes(tree: Tree) -> list[Box]:
         parent.children.append(box)
         boxes.append(box)
     return boxes
+
+
+def aligned_lines(
+    rows: Sequence[Sequence[str]], gap: str, flush_left: float = math.inf
+) -> list[str]:
+    """Rows in columns, of which those past the first `flush_left` are flush right."""
+    widths = [max(map(columns, column)) for column in zip(*rows, strict=True)]
+
+    def padded(index: int, text: str) -> str:
+        padding = " " * (widths[index] - columns(text))
+        return text + padding if index < flush_left else padding + text
+
+    return [gap.join(itertools.starmap(padded, enumerate(row))).rstrip() for row in rows]

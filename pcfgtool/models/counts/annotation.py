@@ -20,13 +20,13 @@ _VERB_FORMS = {
 }
 
 
-class RuleCounts(NamedTuple):
+class TreebankCounts(NamedTuple):
     start: AnnotatedLabel
     phrases: Counter[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]]
     words: Counter[tuple[AnnotatedLabel, str]]
 
 
-def count_rules(trees: Iterable[Tree], vertical: int) -> RuleCounts:
+def count_rules(trees: Iterable[Tree], vertical: int) -> TreebankCounts:
     """Count the rules of trees that share their top label, with the labels below it annotated."""
     phrases: Counter[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]] = Counter()
     words: Counter[tuple[AnnotatedLabel, str]] = Counter()
@@ -34,7 +34,7 @@ def count_rules(trees: Iterable[Tree], vertical: int) -> RuleCounts:
         leaves: list[tuple[AnnotatedLabel, str]] = []
         phrases.update(_annotated_rules(tree, vertical, leaves))
         words.update(leaves)
-    return RuleCounts((symbol_for(tree.label),), phrases, words)
+    return TreebankCounts((symbol_for(tree.label),), phrases, words)
 
 
 def _annotated_rules(

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 
-from pcfgtool.grammar.pcfg import Pcfg, Rule, normalized, rounded
-from pcfgtool.models.counts.annotation import AnnotatedLabel, RuleCounts, count_rules
-from pcfgtool.training.lexicon import SmoothedLexicon, word_rules
+from pcfgtool.grammar.pcfg import Pcfg, Rule
+from pcfgtool.models.counts.annotation import AnnotatedLabel, TreebankCounts, count_rules
+from pcfgtool.training.lexicon import SmoothedLexicon
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN
 from pcfgtool.trees.tree import Tree
@@ -23,31 +23,21 @@ def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Pcf
     return counts_grammar(counts, markovized(counts.phrases, lambda lhs, rhs: 0, history))
 
 
-def counts_grammar(counts: RuleCounts, rules: list[Rule]) -> Pcfg:
+def counts_grammar(counts: TreebankCounts, rules: list[Rule]) -> Pcfg:
     """The grammar of some counts of phrasal rules, with a smoothed lexicon added."""
+    words = {(_bare(tag), CARET.join(tag), w): count for (tag, w), count in counts.words.items()}
     tagged: Counter[tuple[str, str]] = Counter()
     for (tag, word), count in counts.words.items():
         tagged[_bare(tag), word] += count
-    model = SmoothedLexicon(tagged, backoff=3.0, class_words=1 << 30)
-    words = {
-        (_bare(tag), CARET.join(tag), word): count for (tag, word), count in counts.words.items()
-    }
-    rules = [*rules, *word_rules(model, words), *model.class_rules()]
-    start = CARET.join(counts.start)
-    return Pcfg(
-        start,
-        rounded(normalized(rules)),
-        "counts",
-        annotated=True,
-        unknown_words=model.unknown_words,
-    )
+    lexicon = SmoothedLexicon(tagged, backoff=3.0)
+    return lexicon.grammar("counts", CARET.join(counts.start), rules, words)
 
 
 def _bare(symbol: AnnotatedLabel) -> str:
     return symbol[0].partition(CARET)[0]
 
 
-def frequencies(counts: RuleCounts) -> Counter[AnnotatedLabel]:
+def frequencies(counts: TreebankCounts) -> Counter[AnnotatedLabel]:
     frequency: Counter[AnnotatedLabel] = Counter()
     for table in (counts.phrases, counts.words):
         for (symbol, _), count in table.items():
@@ -55,7 +45,7 @@ def frequencies(counts: RuleCounts) -> Counter[AnnotatedLabel]:
     return frequency
 
 
-def without_rare_annotations(counts: RuleCounts) -> RuleCounts:
+def without_rare_annotations(counts: TreebankCounts) -> TreebankCounts:
     frequency = frequencies(counts)
     short = {symbol: symbol for symbol in frequency}
     for size in range(max(map(len, frequency)), 1, -1):
@@ -68,8 +58,10 @@ def without_rare_annotations(counts: RuleCounts) -> RuleCounts:
     return renamed(counts, short)
 
 
-def renamed(counts: RuleCounts, names: Mapping[AnnotatedLabel, AnnotatedLabel]) -> RuleCounts:
-    new = RuleCounts(counts.start, Counter(), Counter())
+def renamed(
+    counts: TreebankCounts, names: Mapping[AnnotatedLabel, AnnotatedLabel]
+) -> TreebankCounts:
+    new = TreebankCounts(counts.start, Counter(), Counter())
     for (lhs, rhs), count in counts.phrases.items():
         new.phrases[names[lhs], tuple(names[child] for child in rhs)] += count
     for (tag, word), count in counts.words.items():

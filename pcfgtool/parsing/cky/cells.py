@@ -59,6 +59,13 @@ def value_at(cells: Cells, symbol: int, start: int, width: int, nothing: float) 
 
 
 @step
+def splits(cells: Cells, left: int, right: int, width: int) -> range:
+    """The widths that a left child may have, going by those at which both children were found."""
+    low = max(cells.first[left], width - cells.last[right])
+    return range(low, min(cells.last[left], width - cells.first[right]) + 1)
+
+
+@step
 def set_masks(ring: Any, cells: Cells, start: int, width: int) -> None:
     no, yes = (0.0, 1.0) if is_scaled(ring) else (-np.inf, 0.0)
     for lane in range(lanes(ring)):

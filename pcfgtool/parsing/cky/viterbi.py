@@ -16,7 +16,7 @@ from pcfgtool.parsing.binarized.rule_index import (
     rule_index,
     unary_rules,
 )
-from pcfgtool.parsing.cky.cells import Cells, value_at
+from pcfgtool.parsing.cky.cells import Cells, splits, value_at
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.trees.tree import Tree
 
@@ -134,8 +134,7 @@ def _best_binary(
     best, choice, best_split = np.float32(-np.inf), np.uint64(0), 0
     for edge in places(binary, symbol):
         left, right = binary.rules[edge].left, binary.rules[edge].right
-        low = max(cells.first[left], width - cells.last[right])
-        for split in range(low, min(cells.last[left], width - cells.first[right]) + 1):
+        for split in splits(cells, left, right, width):
             score = _value(cells, left, start, split)
             score += _value(cells, right, start + split, width - split)
             score += np.float32(binary.rules[edge].weight)

@@ -9,7 +9,7 @@ from pcfgtool.jit.kernels import brief_kernel
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.rule_index import RuleIndex, places
-from pcfgtool.parsing.cky.cells import Cells, value_at
+from pcfgtool.parsing.cky.cells import Cells, splits, value_at
 from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.cky.viterbi import Viterbi
 from pcfgtool.parsing.forest.packed import SAME, Forest
@@ -90,8 +90,7 @@ def _list_hyperedges(
     size = 0
     for edge in places(binary, symbol):
         left, right = binary.rules[edge].left, binary.rules[edge].right
-        low = max(cells.first[left], width - cells.last[right])
-        for split in range(low, min(cells.last[left], width - cells.first[right]) + 1):
+        for split in splits(cells, left, right, width):
             score = binary.rules[edge].weight + value_at(cells, left, start, split, -np.inf)
             score += value_at(cells, right, start + split, width - split, -np.inf)
             found[size, 0], found[size, 1], found[size, 2] = score, edge, split
