@@ -16,9 +16,7 @@ from pcfgtool.trees.tree import Tree
 
 _LEAST = {"vertical": 1, "horizontal": 0, "cycles": 0, "grammars": 1}
 
-TRAINED_MODELS = {
-    name: model.options for name, model in MODELS.items() if model.options is not None
-}
+TRAINED_MODELS = {name: one.options for name, one in MODELS.items() if one.options is not None}
 """The choices of `--model`, with the options that apply to each."""
 
 

@@ -233,9 +233,8 @@ def _scored(sentence: _Sentence, settings: Settings) -> list[_Bracket]:
     for bracket in sentence.brackets:
         gone = bracket.start == bracket.end
         if not gone:
-            bracket.label, gone = _scored_label(
-                bracket.label, settings.deleted, settings.equal_labels
-            )
+            scored = _scored_label(bracket.label, settings.deleted, settings.equal_labels)
+            bracket.label, gone = scored
         bracket.result = _DELETED if gone else _UNMATCHED
     return [bracket for bracket in sentence.brackets if bracket.result != _DELETED]
 
@@ -255,9 +254,7 @@ def _count(gold: _Sentence, predicted: _Sentence, settings: Settings) -> Counts:
                 bracket.result = candidates.pop(index).result = _MATCHED
                 break
     wrong = [("", one.start, one.end) for one in found if one.result != _MATCHED]
-    nested = sorted(
-        [("", one.start, one.end) for one in wanted], key=lambda span: (span[2], -span[1])
-    )
+    nested = sorted([("", one.start, one.end) for one in wanted], key=lambda s: (s[2], -s[1]))
     gold.right_tags = predicted.right_tags = list(map(same, gold.tags, predicted.tags))
     return Counts(
         length=gold.length,

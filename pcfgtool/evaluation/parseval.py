@@ -144,9 +144,7 @@ def _same_words(gold: list[str], predicted: list[str], settings: Settings) -> bo
 def _difference(gold: list[str], predicted: list[str], settings: Settings) -> str:
     same = [*map(eq, _spellings(gold, settings), _spellings(predicted, settings)), False]
     at = same.index(False)
-    found, wanted = (
-        excerpt(" ".join(words[at:])) if words[at:] else "nothing" for words in (predicted, gold)
-    )
+    found, wanted = (excerpt(" ".join(s[at:])) if s[at:] else "nothing" for s in (predicted, gold))
     return f"differs from word {at + 1} on: {found} here, but {wanted}"
 
 

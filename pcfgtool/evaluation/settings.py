@@ -107,9 +107,8 @@ def read_settings(path: Path, encoding: str | None = None) -> Settings:
             wanted = "one value" if key in _LABELS else "two values"
             notice(f"{key} takes {wanted}, so this line is ignored", source, line)
         elif key.startswith("("):
-            raise PcfgError(
-                "this holds trees; --params takes an evalb parameter file", source, line
-            )
+            problem = "this holds trees; --params takes an evalb parameter file"
+            raise PcfgError(problem, source, line)
         else:
             notice(f"{excerpt(key)} is not a key of evalb's, so it is ignored", source, line)
     if not fields:

@@ -36,13 +36,8 @@ def compare(
 ) -> Comparison:
     """Intervals from a paired bootstrap, and a two-sided p from approximate randomization."""
     # [sentence, system, (matched, gold + predicted)]. Sums of whole numbers are exact in float64.
-    table = np.array(
-        [
-            [(one.matched, one.gold + one.predicted) for one in both]
-            for both in zip(first, second, strict=True)
-        ],
-        dtype=np.float64,
-    )
+    pairs = zip(first, second, strict=True)
+    table = np.array([[(c.matched, c.gold + c.predicted) for c in both] for both in pairs], float)
     random = np.random.default_rng(seed)
     f1, other_f1 = f1_score(*table.sum(axis=0).T).tolist()
     drawn = f1_score(*_bootstrap(table, random, resamples).T)

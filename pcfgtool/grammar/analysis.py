@@ -182,15 +182,11 @@ def _masses(rules: Sequence[Rule]) -> dict[str, float]:
     mass: dict[str, float] = {}
     for group in components(graph):
         place = {symbol: at for at, symbol in enumerate(group)}
-        system = [
-            (
-                place[lhs],
-                math.prod([mass[child] for child in below if child not in place], start=weight),
-                [place[child] for child in below if child in place],
-            )
-            for lhs in group
-            for weight, below in terms[lhs]
-        ]
+        system = []
+        for lhs in group:
+            for weight, below in terms[lhs]:
+                known = math.prod([mass[x] for x in below if x not in place], start=weight)
+                system.append((place[lhs], known, [place[x] for x in below if x in place]))
         if any(unknowns for _, _, unknowns in system):
             from pcfgtool.grammar.equations import least_fixed_point
 

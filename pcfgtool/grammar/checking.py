@@ -61,12 +61,8 @@ def check(grammar: Pcfg) -> Findings:
 
 def _length(rules: Sequence[Rule], start: str) -> float:
     counts = analysis.expected_counts(rules, {start: 1.0})
-    return math.fsum(
-        counts[lhs] * weight
-        for lhs, rhs, weight in rules
-        for item in rhs
-        if weight and isinstance(item, Word)
-    )
+    uses = [(counts[lhs] * weight, rhs) for lhs, rhs, weight in rules if weight]
+    return math.fsum(count for count, rhs in uses for item in rhs if isinstance(item, Word))
 
 
 def report(findings: Findings) -> Iterator[str]:

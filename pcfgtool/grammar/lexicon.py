@@ -83,11 +83,7 @@ class Lexicon:
         self._gather_entries(sort, ends)
         spans = list(itertools.pairwise(ends.tolist()))
         self._given = {label: spans[run] for label, run in sort.labels.items()}
-        self._classes = {
-            spans[run][0]: word_class
-            for word_class, run in sort.classes.items()
-            if ends[run + 1] > ends[run]
-        }
+        self._classes = {spans[r][0]: c for c, r in sort.classes.items() if ends[r + 1] > ends[r]}
         self._unknown_entries: dict[str, dict[str, tuple[_Entry, float]]] = defaultdict(dict)
         for index in sort.unknown if self._unknown_words else ():
             word_class, _, weight = grammar.rules[index]
@@ -127,16 +123,12 @@ class Lexicon:
         if word in self._words:
             return [word]
         straight = word.translate(_STRAIGHT)
-        groups = [group for group in _SPELLINGS if word in group[:3]] or [
-            (
-                escape(word),
-                straight,
-                straight.replace("'", "’"),
-                word.replace("/", "\\/"),
-                word.replace("-LRB-", "(").replace("-RRB-", ")"),
-                unicodedata.normalize("NFC", word),
-            )
-        ]
+        others = [escape(word), straight, straight.replace("'", "’"), word.replace("/", "\\/")]
+        others += (
+            word.replace("-LRB-", "(").replace("-RRB-", ")"),
+            unicodedata.normalize("NFC", word),
+        )
+        groups = [group for group in _SPELLINGS if word in group[:3]] or [tuple(others)]
         known = [[w for w in group if w in self._words] for group in groups]
         return list(dict.fromkeys(words[0] for words in known if words))
 

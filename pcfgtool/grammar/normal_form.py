@@ -49,9 +49,7 @@ def rules_alone(grammar: Pcfg) -> Pcfg:
     }
     if lost := [name for name, part in parts.items() if part]:
         notice(f"only the rules are kept, without {' or '.join(lost)}")
-    return Pcfg(
-        grammar.start, grammar.rules, weighted=grammar.weighted, annotated=grammar.annotated
-    )
+    return Pcfg(grammar.start, grammar.rules, "written", grammar.weighted, grammar.annotated)
 
 
 def normal_form(grammar: Pcfg) -> Pcfg:
@@ -81,9 +79,8 @@ def normal_form(grammar: Pcfg) -> Pcfg:
     empty = analysis.empty_probabilities(rules)
     if math.inf in empty.values():
         raise _too_heavy(max(empty, key=empty.__getitem__))
-    merged = any(
-        math.log(empty[s] or 1) > p + 1e-9 for s, (p, _) in analysis.best_empty(rules).items()
-    )
+    best = analysis.best_empty(rules)
+    merged = any(math.log(empty[symbol] or 1) > p + 1e-9 for symbol, (p, _) in best.items())
     rules, shared = _without_unary_rules(analysis.useful(_without_empty_rules(rules, empty), start))
     if merged or shared:
         notice(

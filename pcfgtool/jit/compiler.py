@@ -130,9 +130,8 @@ class _Entry:
 
     def _field(self, array: Any, name: str, kind: Any) -> Any:
         offset = getattr(_Array, name).offset
-        return self.builder.load(
-            cgutils.pointer_add(self.builder, array, offset, kind.as_pointer())
-        )
+        address = cgutils.pointer_add(self.builder, array, offset, kind.as_pointer())
+        return self.builder.load(address)
 
     def _require(self, found: Any, wanted: Any) -> None:
         wanted = found.type(wanted) if isinstance(wanted, int) else wanted
@@ -165,10 +164,8 @@ class _Entry:
             first = field(name, cgutils.intp_t.as_pointer())
             return [builder.load(cgutils.gep(builder, first, axis)) for axis in range(kind.ndim)]
 
-        compare = ir.FunctionType(number, [pointer, pointer, number])
-        compare = cgutils.get_or_insert_function(
-            builder.module, compare, "PyObject_RichCompareBool"
-        )
+        shape = ir.FunctionType(number, [pointer, pointer, number])
+        compare = cgutils.get_or_insert_function(builder.module, shape, "PyObject_RichCompareBool")
         equal = builder.call(compare, [field("dtype", pointer), self._next_kind(), number(_PY_EQ)])
         self._require(equal, 1)
         self._require(field("ndim", number), kind.ndim)
@@ -177,7 +174,6 @@ class _Entry:
         array = self.context.make_array(kind)(self.context, builder)
         itemsize = self.context.get_abi_sizeof(self.context.get_data_type(kind.dtype))
         layout = {"shape": sizes("shape"), "strides": sizes("strides"), "itemsize": itemsize}
-        self.context.populate_array(
-            array, data=field("data", array.data.type), meminfo=None, **layout
-        )
+        data = field("data", array.data.type)
+        self.context.populate_array(array, data=data, meminfo=None, **layout)
         return array._getvalue()

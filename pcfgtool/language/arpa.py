@@ -69,9 +69,8 @@ class _Pieces:
         thousandths, rest = np.divmod(np.abs(fixed), 10_000)
         heads = 2 * thousandths + (fixed < 0)
         used = np.bincount(heads) > 0
-        first = self.add(
-            [f"{'-' * (head % 2)}{head // 2 / 1000:.3f}" for head in np.flatnonzero(used).tolist()]
-        )
+        texts = [f"{'-' * (h % 2)}{h // 2 / 1000:.3f}" for h in np.flatnonzero(used).tolist()]
+        first = self.add(texts)
         return [(first - 1 + np.cumsum(used))[heads], self._last_digits + rest]
 
     def join(self, columns: list[Any]) -> Iterator[str]:

@@ -77,9 +77,8 @@ class Scorer:
             return _steps(self.engine.prefix_logprobs(self._short(words)))
         # Like the n-gram model, the grammar then predicts that a new word comes, but not which.
         known = [word if word in self.engine.lexicon else UNKNOWN for word in self._short(words)]
-        pairs = zip(
-            _steps(self.engine.prefix_logprobs(known)), self.ngram.logprobs(words), strict=True
-        )
+        own = _steps(self.engine.prefix_logprobs(known))
+        pairs = zip(own, self.ngram.logprobs(words), strict=True)
         return [_mixed(one, other, self.mix) for one, other in pairs]
 
     def _trouble(self, words: Sequence[str], logprobs: Sequence[float]) -> str:

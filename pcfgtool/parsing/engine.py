@@ -84,9 +84,8 @@ class Engine:
         if not words:
             if 0 not in self.form.empty_best:
                 return None
-            return Parse(
-                rooted(empty_trees(self.form, 0, self.form.labels)), self.form.empty_best[0][0]
-            )
+            empty = empty_trees(self.form, 0, self.form.labels)
+            return Parse(rooted(empty), self.form.empty_best[0][0])
         with self.cky.best(words, tags) as chart:
             if chart.logprob == -math.inf:
                 return None

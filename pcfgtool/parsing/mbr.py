@@ -23,9 +23,8 @@ class Decoder:
     def __init__(self, form: BinaryForm) -> None:
         self._root = form.labels[0]
         self._above: dict[tuple[str | None, str | None], float] = defaultdict(float)
-        for unary, weight in zip(
-            form.unaries, form.unary_weights(best=False).tolist(), strict=True
-        ):
+        weights = form.unary_weights(best=False).tolist()
+        for unary, weight in zip(form.unaries, weights, strict=True):
             self._above[form.labels[unary.parent], form.labels[unary.child]] += weight
 
     def decode(
@@ -34,23 +33,18 @@ class Decoder:
         """The tree, and its phrases with their posteriors."""
         chains: dict[_Span, _Chain] = defaultdict(list)
         likely = brackets.phrase_posteriors > PRICE
-        for (start, end, label), count in zip(
-            brackets.phrases[likely].tolist(),
-            brackets.phrase_posteriors[likely].tolist(),
-            strict=True,
-        ):
+        spans_found, counts = brackets.phrases[likely], brackets.phrase_posteriors[likely]
+        for (start, end, label), count in zip(spans_found.tolist(), counts.tolist(), strict=True):
             # A unary cycle can put one label over a span several times.
             for copy in range(min(math.ceil(count - PRICE), 10)):
                 chains[start, end].append((brackets.labels[label], min(count - copy, 1.0)))
         whole = 0, len(words)
         gains = {span: sum(p - PRICE for _, p in chain) for span, chain in chains.items()}
         inner = _best_nesting({whole: 0.0} | gains)
-        leaves: list[Tree | str] = [
-            Tree(brackets.labels[row.argmax()], [word])
-            if row.max(initial=0) > 1 - row.sum()
-            else word
-            for word, row in zip(words, brackets.tags, strict=True)
-        ]
+        leaves: list[Tree | str] = list(words)
+        for position, row in enumerate(brackets.tags):
+            if row.max(initial=0) > 1 - row.sum():
+                leaves[position] = Tree(brackets.labels[row.argmax()], [words[position]])
         spans = [whole]
         for span in spans:
             spans += inner[span]
@@ -87,9 +81,7 @@ def _best_nesting(gains: dict[_Span, float]) -> dict[_Span, list[_Span]]:
     for start, end in sorted(gains, key=lambda span: span[1] - span[0]):
         best = {start: (0.0, start, False)}
         for high in range(start + 1, end + 1):
-            options = [
-                (best[low][0] + gain, low, True) for low, gain in ending[high] if low >= start
-            ]
+            options = [(best[low][0] + g, low, True) for low, g in ending[high] if low >= start]
             best[high] = max([(best[high - 1][0], high - 1, False), *options])
         chosen, high = [], end
         while high > start:

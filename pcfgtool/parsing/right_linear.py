@@ -85,9 +85,8 @@ class RightLinearEngine(Engine):
         self._rules, self._tags = column(rule, NONE), tags[order]
         sources, targets = column(parent, own), column(right % (finished + 1), finished)
         ends = bounds(tags[order], finished)
-        self._arcs = _Arcs(
-            ends, indices(sources), indices(targets), column(weights, 0), first, last
-        )
+        weights = column(weights, 0)
+        self._arcs = _Arcs(ends, indices(sources), indices(targets), weights, first, last)
 
     @contextlib.contextmanager
     def _trellis(self, words: Words, tags: Tags, best: bool) -> Iterator[_Trellis]:
@@ -141,9 +140,8 @@ class RightLinearEngine(Engine):
             if tally and trellis.logprob > -math.inf:
                 tags, rules = np.zeros(len(trellis.words.weights)), (self._rules, self._outer_rules)
                 backward = np.empty(self._outer_rules.shape)
-                _count(
-                    self._arcs, trellis.words, trellis.forward, backward, rules, tally.rules, tags
-                )
+                words, forward = trellis.words, trellis.forward
+                _count(self._arcs, words, forward, backward, rules, tally.rules, tags)
                 add_word_counts(self.form, trellis.leaves, trellis.words, tags, tally.rules)
             return trellis.logprob
 

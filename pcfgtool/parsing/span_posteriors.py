@@ -47,10 +47,8 @@ class BracketFinder:
         np.add.at(tags, (nodes["start"], labels), posteriors * (steps == WORD))
         shows = (steps != WORD) & (steps != SAME) & (labels < len(self._labels))
         shape = len(tags), len(tags) + 1, len(self._labels)
-        keys = np.ravel_multi_index(
-            (nodes["start"][shows], nodes["end"][shows], labels[shows]), shape
-        )
-        keys, places = np.unique(keys, return_inverse=True)
+        columns = nodes["start"][shows], nodes["end"][shows], labels[shows]
+        keys, places = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
         spans = np.column_stack(np.unravel_index(keys, shape))
         return Brackets(self._labels, spans, np.bincount(places, posteriors[shows]), tags[:, :-1])
 
@@ -73,13 +71,10 @@ def _read_spans(
             last = cells.last[symbol]
             if last:
                 widest = max(widest, last)
-                inside, outside = (
-                    cells.inside[cells.bases[symbol] :],
-                    cells.outside[cells.bases[symbol] :],
-                )
-                for cell in range(
-                    np.uint64(cells.rows[cells.first[symbol]]), np.uint64(cells.rows[last + 1])
-                ):
+                base = cells.bases[symbol]
+                inside, outside = cells.inside[base:], cells.outside[base:]
+                low, high = cells.rows[cells.first[symbol]], cells.rows[last + 1]
+                for cell in range(np.uint64(low), np.uint64(high)):
                     both = inside[cell], outside[cell]
                     sums[cell] += both[0] * both[1] if scaled else math.exp(both[0] + both[1])
         for width in range(1, widest + 1):

@@ -54,9 +54,8 @@ class TreeScorer:
         self.form = form
         self._weights = np.log(form.edge_weights[form.step_edges]).tolist()
         self._edges: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
-        plain = {
-            u.edge: len(form.table) + at for at, u in enumerate(form.unaries) if u.empty == NONE
-        }
+        unaries = enumerate(form.unaries, len(form.table))
+        plain = {unary.edge: step for step, unary in unaries if unary.empty == NONE}
         for index, (parent, left, right, _) in enumerate(form.edges):
             self._edges[parent].append((left, right, plain.get(index, index)))
         self._plan = functools.cache(self._make_plan)
@@ -101,9 +100,8 @@ class TreeScorer:
             for left, right, step in self._edges.get(max(parent, ~parent), ()):
                 for child in (left, right):
                     if child != NONE and labels[child] is None:
-                        links.append(
-                            (parent, child, child == right, right != NONE and child == left)
-                        )
+                        is_first = right != NONE and child == left
+                        links.append((parent, child, child == right, is_first))
                         parents += {child} - seen
                         seen.add(child)
                 if right != NONE:
@@ -160,13 +158,10 @@ class TreeScorer:
         for one in left.keys() & plan.binary.keys():
             for other in right.keys() & plan.binary[one].keys():
                 for parent, step in plan.binary[one][other]:
-                    if (not starts_late or parent in plan.inner_starts) and (
-                        not ends_early or parent in plan.inner_ends
-                    ):
-                        yield (
-                            parent,
-                            self.times(max(parent, ~parent), step, left[one], right[other]),
-                        )
+                    may_start = not starts_late or parent in plan.inner_starts
+                    if may_start and (not ends_early or parent in plan.inner_ends):
+                        symbol = max(parent, ~parent)
+                        yield parent, self.times(symbol, step, left[one], right[other])
 
 
 class ForestMaker(TreeScorer):

@@ -13,7 +13,7 @@ from typing import Any
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.version import VERSION
 
-_CONNECT_SECONDS = 5
+_WAIT_SECONDS = 5
 
 
 class Cluster:
@@ -26,9 +26,7 @@ class Cluster:
         warnings.filterwarnings("ignore", "Sending large graph")
         self._address, self._killed = address, distributed.KilledWorker
         try:
-            self._client = distributed.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
+            self._client = distributed.Client(address, timeout=_WAIT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError):
             problem = "no Dask scheduler answers here; start one with `dask scheduler`"
             raise PcfgError(f"{problem}, or leave out --scheduler", address) from None
@@ -54,9 +52,8 @@ class Cluster:
             except PcfgError:
                 raise
             except self._killed:
-                raise PcfgError(
-                    "workers keep dying; give them more memory", self._address
-                ) from None
+                problem = "workers keep dying; give them more memory"
+                raise PcfgError(problem, self._address) from None
             except (Exception, CancelledError) as error:
                 problem = f"the cluster failed ({type(error).__name__}); is the scheduler running,"
                 raise PcfgError(f"{problem} and pcfgtool on every worker?", self._address) from None

@@ -33,8 +33,6 @@ def _read(path: str) -> tuple[bytes, list[str]]:
     stems = []
     for module, names in _IMPORTS(data.decode()):
         stem = os.path.join(_ROOT, *module.split("."))
-        is_package = os.path.isdir(stem)
-        stems += (
-            [os.path.join(stem, n) for n in re.findall(r"\w+", names)] if is_package else [stem]
-        )
+        inner = [os.path.join(stem, name) for name in re.findall(r"\w+", names)]
+        stems += inner if os.path.isdir(stem) else [stem]
     return hashlib.sha256(data).digest(), [f"{s}.py" for s in stems if os.path.exists(f"{s}.py")]

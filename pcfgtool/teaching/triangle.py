@@ -125,9 +125,7 @@ class _Reader:
             if (found := next(stack[-1], None)) is None:
                 stack.pop()
             elif found and not isinstance(self._form.names[found[0][0]], str | Word):
-                stack.append(
-                    iter([edge.tails + found[1:] for edge in self._graph.hyperedges(found[0])])
-                )
+                stack.append(iter([e.tails + found[1:] for e in self._graph.hyperedges(found[0])]))
             else:
                 yield found
 

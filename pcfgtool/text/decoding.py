@@ -153,11 +153,8 @@ def _compose(line: str) -> str:
     """Join letters to their accents (NFC), but keep signs such as U+2126 OHM as typed."""
     if unicodedata.is_normalized("NFC", line):
         return line
-    signs = "".join(
-        sign
-        for sign in set(line)
-        if not unicodedata.is_normalized("NFC", sign) and not unicodedata.combining(sign)
-    )
+    apart = [sign for sign in set(line) if not unicodedata.is_normalized("NFC", sign)]
+    signs = "".join(sign for sign in apart if not unicodedata.combining(sign))
     parts = re.split(f"([{signs}])", line) if signs else [line]
     parts[::2] = [unicodedata.normalize("NFC", part) for part in parts[::2]]
     return "".join(parts)

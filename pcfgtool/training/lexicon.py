@@ -126,9 +126,7 @@ class SmoothedLexicon:
                 if unknown:
                     word_class[UNKNOWN] = word_class.get(UNKNOWN, 0.0) + float(unknown)
                 symbol, total = class_symbol(tag, name), sum(word_class.values())
-                yield from (
-                    Rule(symbol, (Word(w),), count / total) for w, count in word_class.items()
-                )
+                yield from (Rule(symbol, (Word(w),), n / total) for w, n in word_class.items())
 
     def grammar(self, model: str, start: str, rules: Iterable[Rule], words: _VariantCounts) -> Pcfg:
         """The whole grammar, from counts of its phrasal rules and of its words."""
@@ -184,9 +182,8 @@ def _guess_tags(
     weights, guesses = fit_unknown_words(rare, tags, shares, (fewest / counts) ** 0.25, usual)
     by_rare_word: dict[str, dict[str, float]] = defaultdict(dict)
     rows, columns = np.nonzero(guesses >= _LEAST_NEW_TAG)
-    for row, column, guess in zip(
-        rows.tolist(), columns.tolist(), guesses[rows, columns].tolist(), strict=True
-    ):
+    chances = guesses[rows, columns].tolist()
+    for row, column, guess in zip(rows.tolist(), columns.tolist(), chances, strict=True):
         by_rare_word[rare[row]][tags[column]] = guess
     unknown: dict[str, dict[str, float]] = {tag: {"": 0.5} for tag in tags}
     for word in rare:
@@ -203,9 +200,7 @@ def _group_words(
     class_words: int,
 ) -> TagWords:
     words = [*seen, *guessed]
-    chains = {
-        word: signatures(word) if len(seen) >= class_words else ["*"] for word in [*words, ""]
-    }
+    chains = {w: signatures(w) if len(seen) >= class_words else ["*"] for w in [*words, ""]}
     # The narrowest signatures choose first; a word counts only toward the class that it ends up in.
     places = dict.fromkeys(seen, 0)
     for length in range(4, -1, -1):

@@ -32,9 +32,8 @@ def is_empty(tag: str, word: str, historical: bool = False) -> bool:
     if tag in NOT_WORDS:
         return True
     if word in ("0", "*"):
-        return bool(
-            _CAN_BE_SILENT.fullmatch(tag) or (historical and not _NUMBER_OR_SIGN.match(tag))
-        )
+        is_silent = historical and not _NUMBER_OR_SIGN.match(tag)
+        return bool(is_silent or _CAN_BE_SILENT.fullmatch(tag))
     return word.startswith("*") and bool(_TRACE.fullmatch(word))
 
 

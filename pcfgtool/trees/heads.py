@@ -37,9 +37,8 @@ class HeadRules:
                     raise PcfgError(problem, source_name(path or _PENN), number)
                 rows.append(row)
         if not rows:
-            raise PcfgError(
-                "there are no head rules, such as: VP left VBD", source_name(path or "")
-            )
+            problem = "there are no head rules, such as: VP left VBD"
+            raise PcfgError(problem, source_name(path or ""))
         return HeadRules(rows)
 
     def head(self, label: str, children: Sequence[str]) -> int:

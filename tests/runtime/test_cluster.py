@@ -83,7 +83,7 @@ def test_killing_a_worker_loses_and_repeats_no_sentence(cli, spawn, cluster, wri
 
 
 def test_an_unreachable_scheduler_or_a_missing_extra_is_a_clear_error(cli, data, monkeypatch):
-    monkeypatch.setattr("pcfgtool.runtime.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("pcfgtool.runtime.cluster._WAIT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.grammar.normal_form import Names, lift_words, normal_form, rules_alone
@@ -60,14 +61,8 @@ def respelled(
     used = [item.text for rule in grammar.rules for item in rule.rhs if isinstance(item, Word)]
     words = _spellings(dict.fromkeys(used), word, (), tool, "word")
     symbols = _spellings(grammar.symbols, symbol, words.values() if apart else (), tool, "symbol")
-    rules = [
-        Rule(
-            symbols[lhs],
-            tuple([symbols[x] if isinstance(x, str) else Word(words[x.text]) for x in rhs]),
-            weight,
-        )
-        for lhs, rhs, weight in grammar.rules
-    ]
+    names: dict[Any, Any] = symbols | {Word(old): Word(new) for old, new in words.items()}
+    rules = [Rule(symbols[a], tuple([names[x] for x in rhs]), w) for a, rhs, w in grammar.rules]
     return Pcfg(symbols[grammar.start], tuple(rules), weighted=grammar.weighted)
 
 

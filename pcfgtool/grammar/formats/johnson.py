@@ -47,8 +47,6 @@ def johnson_lines(grammar: Pcfg) -> list[str]:
 
     grammar = respelled(grammar, "Johnson's format", symbol, unbroken, apart=True)
     return [
-        " ".join(
-            [f"{float(weight)!r}\t{lhs} -->", *[x if isinstance(x, str) else x.text for x in rhs]]
-        )
-        for lhs, rhs, weight in grammar.rules
+        f"{float(weight)!r}\t{a} --> " + " ".join(x if isinstance(x, str) else x.text for x in rhs)
+        for a, rhs, weight in grammar.rules
     ]

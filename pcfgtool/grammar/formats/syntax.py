@@ -1,6 +1,5 @@
 """One line of a grammar file, read into rules or fields."""
 
-import itertools
 import math
 import re
 import sys
@@ -51,9 +50,7 @@ simple_rule = re.compile(rf"({_NAME}) ->((?> {_ITEM})++)(?: \[({_WEIGHT})\](?=$|
 
 
 def read_simple(matches: Sequence[re.Match[str]]) -> list[Rule]:
-    lefts, rights, weights = zip(
-        *map(re.Match.groups, matches, itertools.repeat("nan")), strict=True
-    )
+    lefts, rights, weights = zip(*[match.groups("nan") for match in matches], strict=True)
     sides = {
         text: tuple([Word(i[1:-1]) if i[0] in "'\"" else i for i in text.split()])
         if " " in text[1:] or text[1] not in "'\""

@@ -182,18 +182,14 @@ class _Counts:
         lexical = np.zeros(len(words.leaves), np.float32)
         for tiling, counts, share in zip(self._tilings, self._tables, shares, strict=True):
             if share > 1e-9:
-                values, tally = (
-                    _inside(tiling.tables, forest, words)[1],
-                    Tally(NOTHING, lexical, counts),
-                )
+                values = _inside(tiling.tables, forest, words)[1]
+                tally = Tally(NOTHING, lexical, counts)
                 latent_outside(tiling.tables, forest, words, values, 0, size, share, tally)
         np.add.at(self._rules, search.leaves.onward, lexical)
 
     def totals(self) -> np.ndarray:
         pairs = zip(self._tilings, self._tables, strict=True)
-        blocks = [
-            block.ravel() for tiling, counts in pairs for block in tiling.block_counts(counts)
-        ]
+        blocks = [b.ravel() for tiling, counts in pairs for b in tiling.block_counts(counts)]
         return np.concatenate([self._rules[:-1][self._is_class], *blocks])
 
 

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -48,9 +47,8 @@ class Fitter:
         """The expected counts of each block, and with `losses`, what `splitting.merge` needs."""
         pairs = zip(self._xbar.frame.symbols, self.grammar.blocks, strict=True)
         self._tiling.load([self._folded(symbol, block.weights) for symbol, block in pairs])
-        results = ordered_map(
-            functools.partial(self._expect_shard, losses), self._shards, self._jobs
-        )
+        expect = functools.partial(self._expect_shard, losses)
+        results = ordered_map(expect, self._shards, self._jobs)
         self.logprob, counts, lost = next(results)
         for logprob, more, also_lost in results:
             self.logprob += logprob
@@ -65,9 +63,8 @@ class Fitter:
         seen = len(words.kept)
         classes = words.class_of[:seen]
         shares = (words.in_class[:seen] / words.class_sizes[classes]).astype(np.float32)
-        return np.vstack(
-            [weights[:seen] + weights[seen + classes] * shares[:, None], weights[seen:]]
-        )
+        folded = weights[:seen] + weights[seen + classes] * shares[:, None]
+        return np.vstack([folded, weights[seen:]])
 
     def _expect_shard(
         self, losses: bool, trees: np.ndarray
@@ -76,15 +73,9 @@ class Fitter:
         values = Values.sized(int(np.diff(trees).max(initial=0)), tables)
         shares = np.concatenate([block.shares for block in self.grammar.blocks])
         lost = np.zeros(len(shares) * losses)
-        logprob = _expect_trees(
-            tables,
-            self._xbar.forest,
-            self._xbar.lexical,
-            values,
-            trees,
-            Tally(NOTHING, NOTHING, counts),
-            (self.grammar.firsts, shares, lost),
-        )
+        xbar, tally = self._xbar, Tally(NOTHING, NOTHING, counts)
+        merging = self.grammar.firsts, shares, lost
+        logprob = _expect_trees(tables, xbar.forest, xbar.lexical, values, trees, tally, merging)
         return logprob, counts, lost
 
     def step(self) -> None:
@@ -107,12 +98,9 @@ class Fitter:
 
     def trimmed(self, strictness: float = 1.0) -> Refinement:
         """The grammar without the rows that the last step hardly used."""
-        blocks: Sequence[Block] = [
-            block if symbol in self._xbar.words.tags else _trimmed(block, counts, strictness)
-            for symbol, block, counts in zip(
-                self._xbar.frame.symbols, self.grammar.blocks, self._counts, strict=True
-            )
-        ]
+        triples = zip(self._xbar.frame.symbols, self.grammar.blocks, self._counts, strict=True)
+        tags = self._xbar.words.tags
+        blocks = [b if s in tags else _trimmed(b, counts, strictness) for s, b, counts in triples]
         return Refinement(self.grammar.frame, blocks)
 
 

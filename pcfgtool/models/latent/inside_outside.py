@@ -149,9 +149,8 @@ def _gather(
                         own[part] += scale * table[part]
             continue
         left, right = _row(values, root, edge.left), _row(values, root, edge.right)
-        scale = np.float32(
-            power_of_two(values.exponents[left] + values.exponents[right] - exponent)
-        )
+        shift = values.exponents[left] + values.exponents[right] - exponent
+        scale = np.float32(power_of_two(shift))
         if edge.step == SAME:
             for part in range(size):
                 own[part] += scale * values.inside[left, part]
@@ -197,9 +196,8 @@ def _scatter(
     for index in range(parent.edges, forest.nodes[node + 1].edges):
         edge, posterior = forest.edges[index], np.float32(0)
         left, right = _row(values, root, edge.left), _row(values, root, edge.right)
-        scale = np.float32(
-            power_of_two(values.exponents[left] + values.exponents[right] - exponent)
-        )
+        shift = values.exponents[left] + values.exponents[right] - exponent
+        scale = np.float32(power_of_two(shift))
         if not count:
             pass
         elif edge.step == WORD:

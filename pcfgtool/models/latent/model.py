@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from pcfgtool.errors import notice
@@ -80,11 +81,8 @@ def _likeliest_words(grammar: Pcfg) -> dict[tuple[str, int], list[tuple[str, flo
     found: dict[str, tuple[list[str], np.ndarray]] = {}
     graph = {symbol: classes.get(symbol, ()) for symbol in grammar.symbols}
     for symbol in (symbol for group in analysis.components(graph) for symbol in group):
-        parts = [
-            (found[word_class][0], found[word_class][1] @ table(index).T)
-            for word_class, index in classes[symbol].items()
-            if word_class in found
-        ]
+        below = [(*found[c], index) for c, index in classes[symbol].items() if c in found]
+        parts = [(words, chances @ table(index).T) for words, chances, index in below]
         if own[symbol]:
             parts.append((list(own[symbol]), np.array([table(i) for i in own[symbol].values()])))
         if parts:
@@ -93,13 +91,9 @@ def _likeliest_words(grammar: Pcfg) -> dict[tuple[str, int], list[tuple[str, flo
             chances = np.zeros((len(place), parts[0][1].shape[1]))
             np.add.at(chances, rows, np.concatenate([values for _, values in parts]))
             found[symbol] = (list(place), chances)
-    return {
-        (symbol, part): heapq.nlargest(
-            _LISTED_WORDS,
-            [pair for pair in zip(found[symbol][0], column, strict=True) if pair[1]],
-            key=lambda pair: pair[1],
-        )
-        for symbol in sorted(found)
-        if grammar.label(symbol) is not None
-        for part, column in enumerate(found[symbol][1].T.tolist())
-    }
+    best = {}
+    for symbol in sorted(s for s in found if grammar.label(s) is not None):
+        for part, column in enumerate(found[symbol][1].T.tolist()):
+            pairs = filter(itemgetter(1), zip(found[symbol][0], column, strict=True))
+            best[symbol, part] = heapq.nlargest(_LISTED_WORDS, pairs, key=itemgetter(1))
+    return best

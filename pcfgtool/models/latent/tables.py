@@ -103,9 +103,8 @@ def _read_refinement(
     ends = np.cumsum(rows * widths + 1)
     known = _Numbers({":": _COLON, "}": _CLOSE})
     batches = range(0, len(texts), _TABLES_AT_ONCE)
-    numbers = np.concatenate(
-        [_numbers(" ".join(texts[at : at + _TABLES_AT_ONCE]), known) for at in batches]
-    )
+    joined = (" ".join(texts[at : at + _TABLES_AT_ONCE]) for at in batches)
+    numbers = np.concatenate([_numbers(text, known) for text in joined])
     misfit = "the table does not fit the %split lines; train the grammar again"
     if len(numbers) != ends[-1] or (numbers[ends - 1] != _CLOSE).any():
         for index, text, size in zip(own, texts, rows * widths + 1, strict=True):

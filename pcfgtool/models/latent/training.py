@@ -81,9 +81,8 @@ def _cycle(
 ) -> tuple[Refinement, float]:
     fitter = _fit(xbar, split(grammar, xbar.start, _NOISE, chance), _SPLIT_STEPS, jobs)
     _, losses = fitter.expect(losses=True)
-    fitter = _fit(
-        xbar, merge(fitter.trimmed(_EARLY_STRICTNESS), losses, _MERGED), _MERGE_STEPS, jobs
-    )
+    merged = merge(fitter.trimmed(_EARLY_STRICTNESS), losses, _MERGED)
+    fitter = _fit(xbar, merged, _MERGE_STEPS, jobs)
     return _rounded(fitter.trimmed()), fitter.logprob
 
 
@@ -100,10 +99,8 @@ def _fit(xbar: XBar, grammar: Refinement, runs: Sequence[int], jobs: int | None)
 def _rounded(grammar: Refinement) -> Refinement:
     """The grammar as its file will have it, so that a resumed run goes on from the same numbers."""
     blocks = [
-        block._replace(
-            shares=shortened(block.shares), weights=shortened(block.weights).astype("f4")
-        )
-        for block in grammar.blocks
+        b._replace(shares=shortened(b.shares), weights=shortened(b.weights).astype("f4"))
+        for b in grammar.blocks
     ]
     return Refinement(grammar.frame, blocks)
 

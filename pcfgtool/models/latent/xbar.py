@@ -39,9 +39,7 @@ class XBar:
         rules = [Rule(lhs, rhs, 1.0) for lhs, rhs in sorted(set(sides))]
         for tag, words in self.words.tags.items():
             rules += [Rule(tag, (Word(word),), 1.0) for word in words.words[: len(words.kept)]]
-            rules += [
-                Rule(tag, (class_symbol(tag, word_class),), 1.0) for word_class in words.classes
-            ]
+            rules += [Rule(tag, (class_symbol(tag, name),), 1.0) for name in words.classes]
         numbers = {rule[:2]: number for number, rule in enumerate(rules)}
         self.frame = Frame.of([*rules, *rounded(self.words.class_rules())])
         self.roots = np.array([*roots, len(symbols)])

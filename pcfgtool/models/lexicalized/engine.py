@@ -113,9 +113,8 @@ class LexicalizedEngine(Engine):
 
     def event_logprob(self, event: Event) -> float:
         base = self.word_base(event.modifier_tag, event.modifier_word)
-        return backoff.event_logprob(
-            self.counts, np.array([*map(self._number, event)], np.int32), base
-        )
+        numbers = np.array([*map(self._number, event)], np.int32)
+        return backoff.event_logprob(self.counts, numbers, base)
 
     def tree_logprob(self, tree: Tree) -> float:
         events = events_of(under_start(tree, self.form.labels[0]), self.heads, self._spelled)

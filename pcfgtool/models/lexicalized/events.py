@@ -87,7 +87,5 @@ def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -
         has_verb = any(child.has_verb for child in children)
         return _Child(parent, head.tag, head.word, has_verb, inner, range(first, len(events)))
 
-    events.append(
-        Event(NO_NAME, NO_NAME, NO_NAME, NO_NAME, RIGHT, NO_NAME, "0", *fold(tree, phrase)[:3])
-    )
-    return events
+    top = Event(NO_NAME, NO_NAME, NO_NAME, NO_NAME, RIGHT, NO_NAME, "0", *fold(tree, phrase)[:3])
+    return [*events, top]

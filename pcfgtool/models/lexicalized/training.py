@@ -30,26 +30,19 @@ def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Pcfg:
     events = Counter(event for tree in trees for event in events_of(tree, rules))
     rules.notice_missing()
     counts = count_rules(trees, 2)
-    counts = without_rare_annotations(
-        renamed(counts, {s: _needed_first(s) for s in frequencies(counts)})
-    )
+    names = {symbol: _needed_first(symbol) for symbol in frequencies(counts)}
+    counts = without_rare_annotations(renamed(counts, names))
     grammar = counts_grammar(counts, markovized(counts.phrases, head_of, _history))
-    records = {
-        "heads": rules.rows,
-        "event": tuple([(str(count), *event) for event, count in sorted(events.items())]),
-    }
+    rows = tuple([(str(count), *event) for event, count in sorted(events.items())])
+    records = {"heads": rules.rows, "event": rows}
     return dataclasses.replace(grammar, model="lexicalized", records=records)
 
 
 def _needed_first(symbol: AnnotatedLabel) -> AnnotatedLabel:
     """With the annotations that the model reads made part of the label, so never dropped."""
     label, *annotations = symbol
-    needed = [BASE[1:]] * (BASE[1:] in annotations) + [
-        annotation for annotation in annotations if annotation[:1] != "+"
-    ][:1]
-    return CARET.join([label, *needed]), *[
-        annotation for annotation in annotations if annotation not in needed
-    ]
+    needed = [BASE[1:]] * (BASE[1:] in annotations) + [a for a in annotations if a[:1] != "+"][:1]
+    return CARET.join([label, *needed]), *[one for one in annotations if one not in needed]
 
 
 def _history(rhs: tuple[AnnotatedLabel, ...], head: int, start: int, end: int) -> list[str]:

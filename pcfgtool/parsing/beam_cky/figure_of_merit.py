@@ -62,13 +62,8 @@ def boundaries(form: BinaryForm) -> Boundaries:
         ends = _solved(words, parent, near, weights)
         ends /= np.maximum(ends.sum(1, keepdims=True), 1e-30)
         beside = edge.copy()
-        _add_rows(
-            indices(far),
-            indices(near),
-            (uses * is_binary / counts[near]).astype("f4"),
-            ends,
-            beside,
-        )
+        shares = (uses * is_binary / counts[near]).astype("f4")
+        _add_rows(indices(far), indices(near), shares, ends, beside)
         found = _solved(beside, far, parent, uses / counts[far])
         neighbours.append((found + 1e-4) / (found + 1e-4).sum(1, keepdims=True))
     following, preceding = neighbours

@@ -141,11 +141,10 @@ def _fill(
         highest = 0.0
         for start in range(length - width + 1):
             end = start + width
-            count = (
-                _emit(words, guides, work, start)
-                if width == 1
-                else _combine(rules, work, start, end)
-            )
+            if width == 1:
+                count = _emit(words, guides, work, start)
+            else:
+                count = _combine(rules, work, start, end)
             left, right, top = guides.left[start], guides.right[end], 0.0
             for symbol in work.touched[:count]:
                 top = max(top, work.best[symbol].inside * left[symbol] * right[symbol])
@@ -223,9 +222,8 @@ def _select(
             rule = rules.unary.rules[at]
             parent, value = rule.parent, items[child].inside * rule.weight
             old = work.placed[parent]
-            is_beaten = (
-                first <= old < size and items[old].symbol == parent and items[old].inside >= value
-            )
+            is_there = first <= old < size and items[old].symbol == parent
+            is_beaten = is_there and items[old].inside >= value
             if value * left[parent] * right[parent] > least and not is_beaten:
                 if size == len(items):
                     return 0

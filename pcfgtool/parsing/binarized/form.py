@@ -110,12 +110,8 @@ class BinaryForm:
 
     def as_rules(self) -> list[Rule]:
         """The edges in order, then a word for all those of each symbol, for `grammar.analysis`."""
-        rules = [
-            Rule(str(parent), tuple([str(c) for c in (left, right) if c != NONE]), weight)
-            for (parent, left, right, _), weight in zip(
-                self.edges, self.edge_weights.tolist(), strict=True
-            )
-        ]
+        pairs = zip(self.edges, self.edge_weights.tolist(), strict=True)
+        rules = [Rule(str(e[0]), tuple([str(c) for c in e[1:3] if c != NONE]), w) for e, w in pairs]
         totals = np.bincount(self.leaf_symbols, self.leaf_weights * (self.leaf_rules != NONE))
         for symbol in np.unique(self.leaf_symbols).tolist():
             weight = 1.0 if isinstance(self.names[symbol], Word) else totals.item(symbol)
@@ -128,9 +124,8 @@ class BinaryForm:
         masses = finite_mass(self.as_rules())
         found = np.array([*[masses.get(str(symbol), 0.0) for symbol in range(len(self.names))], 1])
         if not np.isfinite(found).all():
-            raise PcfgError(
-                "the weights sum to more than 1, and diverge; use grammar convert --normalize"
-            )
+            problem = "the weights sum to more than 1, and diverge"
+            raise PcfgError(f"{problem}; use grammar convert --normalize")
         return found
 
     def _find_unaries(self) -> list[Unary]:
@@ -145,8 +140,7 @@ class BinaryForm:
 
     def unary_weights(self, *, best: bool) -> np.ndarray:
         """The probability of each of `unaries`, with the best or with every empty derivation."""
-        empty = (
-            {s: np.exp(p) for s, (p, _) in self.empty_best.items()} if best else self.empty_total
-        )
+        likeliest = {symbol: np.exp(logprob) for symbol, (logprob, _) in self.empty_best.items()}
+        empty = likeliest if best else self.empty_total
         factors = [1.0 if u.empty == NONE else empty.get(u.empty, 0.0) for u in self.unaries]
         return self.edge_weights[[unary.edge for unary in self.unaries]] * factors

@@ -70,9 +70,8 @@ def set_masks(ring: Any, cells: Cells, start: int, width: int) -> None:
     no, yes = (0.0, 1.0) if is_scaled(ring) else (-np.inf, 0.0)
     for lane in range(lanes(ring)):
         real = start + lane + width <= cells.length
-        free = real and not (
-            len(cells.forbidden) and cells.forbidden[cells.rows[width] + start + lane]
-        )
+        cell = cells.rows[width] + start + lane
+        free = real and not (len(cells.forbidden) and cells.forbidden[cell])
         cells.masks[lane] = yes if free else no
         cells.masks[lanes(ring) + lane] = yes if real else no
 

@@ -25,9 +25,8 @@ class RuleCounts:
 
     def add(self, chart: Chart) -> None:
         chart.fill_outside(self._binary, self._unary)
-        add_word_counts(
-            chart.form, chart.leaves, chart.emissions, tag_posteriors(chart), self.rules
-        )
+        posteriors = tag_posteriors(chart)
+        add_word_counts(chart.form, chart.leaves, chart.emissions, posteriors, self.rules)
 
     def totals(self) -> np.ndarray:
         form, empties = self._cky.form, self.empties.copy()

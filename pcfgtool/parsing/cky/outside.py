@@ -86,9 +86,8 @@ def _open(pairs: Pairs, weights: Weights, cells: Cells, start: int, width: int) 
         if _is_found(cells, symbol, width):
             value = load(ring, cells.outside, cells.bases[symbol] + cell)
         store(cells.block, symbol * lanes(ring), allowed(ring, pairs, cells, symbol, value))
-    for index in range(
-        len(steps.parents) - 1, -1 if width == 1 else weights.first_wide_step - 1, -1
-    ):
+    lowest = 0 if width == 1 else weights.first_wide_step
+    for index in range(len(steps.parents) - 1, lowest - 1, -1):
         parent, child = steps.parents[index], steps.children[index]
         value = load(ring, cells.block, parent * lanes(ring)) * steps.weights[index]
         if parent == child:

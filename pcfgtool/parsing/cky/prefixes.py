@@ -73,12 +73,9 @@ def _series_steps(matrix: sparse.csc_array) -> Weighted:
     """
     problem = "left recursion never ends in this grammar, so prefix probabilities diverge"
     try:
-        factors = splu(
-            sparse.eye_array(matrix.shape[0], format="csc") - matrix,
-            "MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
+        system = sparse.eye_array(matrix.shape[0], format="csc") - matrix
+        symmetric = {"SymmetricMode": True}
+        factors = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=symmetric)
     except RuntimeError:
         raise PcfgError(problem) from None
     lower, upper = factors.L.tocoo(), factors.U.tocoo()
@@ -88,10 +85,8 @@ def _series_steps(matrix: sparse.csc_array) -> Weighted:
     down = down[(lower.row != lower.col)[down] & (lower.data != 0)[down]]
     up = np.lexsort((upper.row, upper.col))[::-1]
     up = up[upper.data[up] != (upper.row == upper.col)[up]]
-    rows, columns = (
-        np.append(lower.row[down], upper.row[up]),
-        np.append(lower.col[down], upper.col[up]),
-    )
+    rows = np.append(lower.row[down], upper.row[up])
+    columns = np.append(lower.col[down], upper.col[up])
     values = np.append(lower.data[down], upper.data[up])
     symbols = np.argsort(factors.perm_c)
     weights = np.where(rows == columns, 1 / values, -values)

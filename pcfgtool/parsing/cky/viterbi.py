@@ -43,9 +43,8 @@ class Viterbi:
         while True:
             nodes, stack = np.empty((room, 2), np.int32), np.empty((end - start + 1, 3), np.int32)
             stack[0] = symbol, start, end - start
-            size, logprob = _trace(
-                self.binary, self.unary, chart.emissions, chart.cells, stack, nodes
-            )
+            emitted = chart.emissions
+            size, logprob = _trace(self.binary, self.unary, emitted, chart.cells, stack, nodes)
             if size < room:
                 break
             room *= 4
@@ -116,12 +115,11 @@ def _best_unary(
     """The best child for the last node. Rounding must not lead back to a node of its chain."""
     best, choice, symbol = np.float32(-np.inf), np.uint64(0), nodes[size - 1, 0]
     for index in places(unary, symbol):
-        score = _value(cells, unary.rules[index].left, start, width) + np.float32(
-            unary.rules[index].weight
-        )
+        rule = unary.rules[index]
+        score = _value(cells, rule.left, start, width) + np.float32(rule.weight)
         fresh = score > best
         for node in range(chain, size if fresh else chain):
-            fresh &= nodes[node, 0] != unary.rules[index].left
+            fresh &= nodes[node, 0] != rule.left
         if fresh:
             best, choice = score, index
     return best, choice  # type: ignore[return-value]

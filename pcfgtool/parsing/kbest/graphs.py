@@ -41,10 +41,8 @@ class ChartGraph:
         found[:size, 0] += self._scales[end] - self._scales[start]
         if end - start == 1 and (word := self._chart.emission(start).get(symbol)) is not None:
             found[size], size = (word, WORD, 0), size + 1
-        return (
-            self._hyperedge(node, *row.tolist())
-            for row in found[np.argsort(-found[:size, 0], stable=True)]
-        )
+        ranked = found[np.argsort(-found[:size, 0], stable=True)]
+        return (self._hyperedge(node, *row.tolist()) for row in ranked)
 
     def _hyperedge(self, node: Item, best: float, choice: float, split: float) -> Hyperedge:
         _, start, end = node
@@ -71,9 +69,7 @@ class ChartGraph:
             if all(child in form.empty_best for child in children):
                 weight = math.log(form.edge_weights[index])
                 best = weight + sum(form.empty_best[child][0] for child in children)
-                yield Hyperedge(
-                    best, weight, tuple((child, position, position) for child in children)
-                )
+                yield Hyperedge(best, weight, tuple((c, position, position) for c in children))
 
 
 @brief_kernel

@@ -1,10 +1,10 @@
 """All the parses of a sentence, listed best first or counted, whichever algorithm found them."""
 
-import dataclasses
 import heapq
 import itertools
 import math
 from collections.abc import Generator, Hashable, Iterator
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from pcfgtool.trees.tree import Tree
@@ -38,9 +38,7 @@ def count_derivations(graph: Hypergraph, root: Hashable) -> int | float:
     stack = [root]
     while stack:
         if (node := stack[-1]) in unfinished:
-            counts[node] = sum(
-                math.prod([counts[p] for p in edge]) for edge in unfinished.pop(node)
-            )
+            counts[node] = sum(math.prod([counts[t] for t in e]) for e in unfinished.pop(node))
         if node in counts:
             stack.pop()
             continue
@@ -52,16 +50,14 @@ def count_derivations(graph: Hypergraph, root: Hashable) -> int | float:
     return counts[root]
 
 
-@dataclasses.dataclass
+@dataclass
 class _Progress:
     """How far the listing of one node's derivations has got."""
 
     untried: Iterator[Hyperedge]
-    found: list[tuple[float, Shown]] = dataclasses.field(default_factory=list)
-    seen: set[tuple[int | str, ...]] = dataclasses.field(default_factory=set)
-    candidates: list[tuple[float, int, Hyperedge, tuple[int, ...]]] = dataclasses.field(
-        default_factory=list
-    )
+    found: list[tuple[float, Shown]] = field(default_factory=list)
+    seen: set[tuple[int | str, ...]] = field(default_factory=set)
+    candidates: list[tuple[float, int, Hyperedge, tuple[int, ...]]] = field(default_factory=list)
     last: tuple[Hyperedge, tuple[int, ...]] | None = None
     busy: bool = False
 

@@ -73,9 +73,8 @@ class DenseModel:
         logprobs = np.full(len(sentences), -np.inf)
         for places in self._batches(sentences):
             words = np.array([[self._numbers[w] for w in sentences[at].words] for at in places])
-            chart = _Charts(
-                self._parts(self._weights), words, [sentences[at].spans for at in places]
-            )
+            spans = [sentences[at].spans for at in places]
+            chart = _Charts(self._parts(self._weights), words, spans)
             logprobs[places] = chart.logprobs
             if counting:
                 chart.add_counts(*self._parts(counts))
@@ -83,9 +82,7 @@ class DenseModel:
 
     def _batches(self, sentences: Sequence[Bracketed]) -> Iterator[list[int]]:
         """The places of sentences of one length, few enough for their pairs to fit the cache."""
-        known = [
-            at for at, (words, _) in enumerate(sentences) if set(words) <= self._numbers.keys()
-        ]
+        known = [at for at, one in enumerate(sentences) if set(one.words) <= self._numbers.keys()]
         for length, group in itertools.groupby(known, lambda at: len(sentences[at].words)):
             numbers = length * max(self._phrases, self._tags, length) * self._phrases
             places, size = list(group) if length else [], 1 + _BATCH_NUMBERS // (numbers + 1)
@@ -150,16 +147,12 @@ class _Charts:
         largest[~alive] = 1
         values = values / largest[..., None]
         values[(values < 1e-100) | ~alive[..., None]] = 0
-        self._inside[width], self._scales[width] = (
-            values,
-            np.where(alive, scale + np.log(largest), -1e9),
-        )
+        self._inside[width] = values
+        self._scales[width] = np.where(alive, scale + np.log(largest), -1e9)
 
     def _split_scale(self, width: int, split: int) -> np.ndarray:
-        return (
-            self._scales[split][:, : self._length - width + 1]
-            + self._scales[width - split][:, split:]
-        )
+        left = self._scales[split][:, : self._length - width + 1]
+        return left + self._scales[width - split][:, split:]
 
     def _splits(
         self, width: int, scale: np.ndarray
@@ -181,9 +174,8 @@ class _Charts:
     def add_counts(self, root: np.ndarray, binary: np.ndarray, lexical: np.ndarray) -> None:
         length = self._length
         outside = {width: np.zeros_like(values) for width, values in self._inside.items()}
-        shares = np.divide(
-            1, self._totals, np.zeros(len(self._totals)), where=self._totals > 1e-200
-        )
+        totals = self._totals
+        shares = np.divide(1, totals, np.zeros(len(totals)), where=totals > 1e-200)
         outside[length][:, 0] = shares[:, None] * self._root[self._kind(length)]
         root[self._kind(length)] += (outside[length] * self._inside[length]).sum((0, 1))
         for width in range(length, 1, -1):

@@ -108,9 +108,8 @@ class Estimation:
         return dataclasses.replace(model.grammar, settings=settings, weighted=True), state.rows
 
     def _updater(self, restart: int) -> Updater:
-        return Updater(
-            self._start(restart).parameters(), self._options.prior, self._options.variational
-        )
+        options = self._options
+        return Updater(self._start(restart).parameters(), options.prior, options.variational)
 
     def _begin(self, restart: int, rows: list[Row], best: np.ndarray) -> _State:
         model = self._start(restart)
@@ -153,9 +152,8 @@ class Estimation:
             problem = "the grammar has a parse for none of the sentences"
             raise PcfgError(f"{problem}; see why with pcfgtool parse", self._source)
         objective = found.logprob + state.penalty
-        return Row(
-            iteration, own.logprob, objective, own.unparsed, dev, state.restart
-        ), found.counts
+        row = Row(iteration, own.logprob, objective, own.unparsed, dev, state.restart)
+        return row, found.counts
 
     def _expect(self, model: Estimable, batches: list[list[Bracketed]], counting: bool) -> "_Sums":
         logprob, unparsed, counts = 0.0, 0, np.zeros(0)
@@ -176,9 +174,8 @@ class Estimation:
             parts = [[state.restart, state.penalty], state.scales.tolist(), state.best.tolist()]
             lines = tuple([tuple(map(repr, part)) for part in [*parts, *state.rows]])
             grammar = state.model.grammar
-            self._checkpoint.save(
-                dataclasses.replace(grammar, records={**grammar.records, "em": lines})
-            )
+            records = {**grammar.records, "em": lines}
+            self._checkpoint.save(dataclasses.replace(grammar, records=records))
 
     def _resumed(self) -> _State | None:
         if not (grammar := self._checkpoint.load()):
