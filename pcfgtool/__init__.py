@@ -1,6 +1,7 @@
 """Probabilistic context-free grammars: train, parse, evaluate, re-estimate.
 
-The names in `__all__` are the public API (see docs/api.md). Every module below is private.
+The names in `__all__` are the public API (see docs/api.md). Every module below is private; to read
+them, begin with docs/architecture.md.
 """
 
 import importlib

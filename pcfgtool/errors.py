@@ -3,6 +3,7 @@
 import logging
 
 log = logging.getLogger("pcfgtool")
+"""Where notices go."""
 _notices = 0
 
 

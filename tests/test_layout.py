@@ -1,69 +1,126 @@
-"""The shape of the package: which way imports point, and what is public."""
+"""The shape of the package: which way imports point, what is documented, and what is public."""
 
 import ast
+import graphlib
 import subprocess
 import sys
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import pytest
 
 import pcfgtool
+from pcfgtool.models.registry import MODELS
 
 PACKAGE = Path(pcfgtool.__file__).parent
-LAYERS = [
-    *[
-        "version",
-        "errors",
-        "limits",
-        "runtime",
-        "jit",
-        "text",
-        "trees",
-        "grammar",
-        "parsing",
-        "teaching",
-    ],
-    *["training", "language", "evaluation", "__init__", "cli", "__main__"],
-]
+LAYERS = """version errors limits legacy runtime jit text trees grammar parsing evaluation training
+    models language teaching api cli __init__ __main__""".split()  # noqa: SIM905
+MODULES = {
+    path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_bytes())
+    for path in sorted(PACKAGE.rglob("*.py"))
+}
 
 
-def modules():
-    for path in sorted(PACKAGE.rglob("*.py")):
-        yield (
-            path,
-            path.relative_to(PACKAGE).parts[0].removesuffix(".py"),
-            ast.parse(path.read_bytes()),
-        )
+def nodes(*kinds):
+    """Wherever they stand: at the top of a module, in a function, or only for the type checker."""
+    for module, tree in MODULES.items():
+        yield from ((module, node) for node in ast.walk(tree) if isinstance(node, kinds))
 
 
-def imported_layers(node):
-    if isinstance(node, ast.ImportFrom):
-        names = [f"{node.module}.{alias.name}" for alias in node.names]
-    else:
-        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-    parts = [[*name.split("."), "__init__"] for name in names if name.startswith("pcfgtool")]
-    return [layer if layer in LAYERS else "__init__" for _, layer, *_ in parts]
+def imports():
+    """A module, one of ours that it imports, and the name that it takes from that, if any."""
+    for module, node in nodes(ast.ImportFrom):
+        first, *path = (node.module or "").split(".")
+        for name in [alias.name for alias in node.names] * (first == "pcfgtool"):
+            if (*path, name) in MODULES:
+                yield module, (*path, name), None
+            else:
+                yield module, tuple(path) if tuple(path) in MODULES else (*path, "__init__"), name
 
 
 def test_imports_point_up_the_list_of_layers():
-    wrong = [
-        f"{path.relative_to(PACKAGE)} imports {other}"
-        for path, layer, tree in modules()
-        for node in ast.walk(tree)
-        for other in imported_layers(node)
-        if LAYERS.index(other) > LAYERS.index(layer)
+    pairs = {(module[0], other[0]) for module, other, _ in imports()}
+    assert ("cli", "api") in pairs
+    assert [pair for pair in pairs if LAYERS.index(pair[1]) > LAYERS.index(pair[0])] == []
+
+
+def test_no_imports_form_a_circle_among_modules_or_among_folders():
+    graph = defaultdict(set)
+    for module, other, _ in imports():
+        # An import joins the two entries, files or folders, of the folder that holds both modules.
+        depth = next(n for n in range(1, 9) if module[:n] != other[:n])
+        graph[module[:depth]].add(other[:depth])
+    assert ("parsing", "cky") in graph["parsing", "engine"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_every_import_is_one_that_these_tests_and_the_caches_digests_can_see():
+    plain = [m for m, node in nodes(ast.Import) for a in node.names if "pcfgtool" in a.name]
+    relative = [module for module, node in nodes(ast.ImportFrom) if node.level]
+    assert plain == relative == []
+    by_name = {m for m, node in nodes(ast.Attribute) if node.attr == "import_module"}
+    assert by_name == {("__init__",), ("cli", "__init__"), ("legacy",)}
+
+
+def test_a_folder_says_where_to_begin_and_stays_small():
+    sizes = Counter(module[:-1] for module in MODULES if module[-1] != "__init__")
+    # The command line has a file for each command.
+    assert [folder for folder, size in sizes.items() if size > 12 + (folder == ("cli",))] == []
+    for folder in filter(None, sizes):
+        tree = MODULES[*folder, "__init__"]
+        assert "Begin with" in ast.get_docstring(tree), folder
+        assert len(tree.body) == 1 or folder == ("cli",), folder
+
+
+def test_what_another_module_uses_has_a_docstring():
+    used = {(other, name) for _, other, name in imports()}
+    # A module that is imported whole is used as `module.name`.
+    whole = {(module, other[-1]): other for module, other, name in imports() if name is None}
+    for module, node in nodes(ast.Attribute):
+        used.add((whole.get((module, getattr(node.value, "id", ""))), node.attr))
+    bare = [
+        ".".join([*module, node.name])
+        for module, tree in MODULES.items()
+        for node in tree.body
+        if isinstance(node, ast.FunctionDef | ast.ClassDef) and (module, node.name) in used
+        if not (ast.get_docstring(node) or ">>>").partition(">>>")[0]
     ]
-    assert wrong == []
+    assert not bare, " ".join(bare)
+    assert [name for module, name in used if module and name and name[0] == "_"] == []
+
+
+def test_only_a_model_and_its_file_know_its_name():
+    """Everything else asks `Model`, so a new one is a folder and a line in the registry."""
+    tests = [
+        (module, ast.unparse(node))
+        for module, node in nodes(ast.Compare)
+        for part in ast.walk(node)
+        if isinstance(part, ast.Constant) and part.value in MODELS
+    ]
+    assert tests == [(("grammar", "pcfg"), "self.model == 'written'")]
+    outsiders = {
+        module
+        for module, other, _ in imports()
+        if other[0] == "models" != module[0] and other[1] in MODELS
+    }
+    assert outsiders == set()
+
+
+def test_objects_are_made_by_their_constructors():
+    shortcuts = [module for module, node in nodes(ast.Attribute) if node.attr == "__new__"]
+    copiers = [m for m, node in nodes(ast.Import) for a in node.names if a.name == "copy"]
+    assert shortcuts == copiers == []
 
 
 def test_only_the_command_line_prints_or_exits():
-    calls = [
-        (path.name, ast.unparse(node.func))
-        for path, layer, tree in modules()
-        for node in ast.walk(tree)
-        if layer != "cli" and isinstance(node, ast.Call)
-    ]
+    calls = [(m, ast.unparse(node.func)) for m, node in nodes(ast.Call) if m[0] != "cli"]
     assert [call for call in calls if call[1] in ("print", "sys.exit", "os._exit")] == []
+
+
+def test_tests_lie_in_folders_like_the_packages():
+    tests = Path(__file__).parent
+    folders = {path.parent.relative_to(tests) for path in tests.rglob("test_*.py")}
+    assert [folder for folder in folders if not (PACKAGE / folder).is_dir()] == []
 
 
 def test_the_public_names_are_these():

@@ -1,4 +1,8 @@
-"""The command line. Each command has a module, imported only when it runs."""
+"""The command line: options in, a call to the library, output out.
+
+Begin with `main`, below. Each command has a module, imported only when it runs, and `options` has
+what they share.
+"""
 
 import contextlib
 import gc

@@ -24,9 +24,12 @@ FORMS: dict[str, Callable[[Tree], str]] = {
     "pretty": lambda tree: pretty(tree) + "\n",
     "ascii": lambda tree: ascii_art(tree) + "\n",
 }
+"""How each `--format` but JSON writes a tree."""
 
 
 class Answer(NamedTuple):
+    """What is printed for the sentence on a line, and why it has no parse, if so."""
+
     line: int
     text: Iterable[str]
     failure: str | None
@@ -34,6 +37,8 @@ class Answer(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Answerer:
+    """Turns a batch of sentences into answers. It is what workers are sent."""
+
     parser: RobustParser
     form: str
     decode: str

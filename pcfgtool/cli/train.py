@@ -34,6 +34,7 @@ training_options = options.together(
     options.jobs,
     options.skip_bad,
 )
+"""Those that `train` and `crossval` share."""
 
 
 def sorted_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -71,6 +71,7 @@ def tally_phrases(pairs: Sequence[Pair]) -> Tally:
 
 
 def tally_tags(pairs: Sequence[Pair]) -> Tally:
+    """A confusion is a word with another tag than its gold one."""
     tally = Tally()
     for pair in pairs:
         tally.gold.update(pair.gold_tags)

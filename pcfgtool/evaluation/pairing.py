@@ -18,6 +18,7 @@ class Side(NamedTuple):
 
 
 def read_gold(path: Path, encoding: str | None = None) -> Side:
+    """The trees of a file or folder, uncleaned. There must be some, and none malformed."""
     try:
         trees = list(read_located([path], encoding=encoding))
     except PcfgError as error:
@@ -59,6 +60,7 @@ def without_wordless(gold: Side, predicted: Side) -> Side:
 
 
 def notice_wordless(gold: Located) -> None:
+    """Say that a tree of nothing but empty elements is passed over."""
     notice("this tree has no words, so it is not scored", gold.source, gold.line)
 
 
@@ -74,5 +76,6 @@ def check_lengths(gold: Side, predicted: Side) -> None:
 
 
 def describe_lengths(gold: Side, predicted: Side) -> str:
+    """How many trees each side has, as a clause for a message."""
     sizes = [f"{side.source} has {counted(len(side.trees), 'tree')}" for side in (gold, predicted)]
     return " and ".join(sizes)

@@ -165,6 +165,7 @@ def scored_spans(spans: Iterable[Span], positions: list[int], settings: Settings
 
 
 def as_compared(spans: list[Span], settings: Settings) -> list[Span]:
+    """The spans as they are matched: without labels, under `--unlabeled`."""
     return spans if settings.labeled else [("", start, end) for _, start, end in spans]
 
 
@@ -182,6 +183,7 @@ class Counts(NamedTuple):
 
 
 def count(pair: Pair, settings: Settings) -> Counts:
+    """Match a parse's brackets and tags against the gold ones."""
     wrong = unmatched(as_compared(pair.predicted, settings), as_compared(pair.gold, settings))
     words = len(pair.gold_tags)
     return Counts(
@@ -197,6 +199,7 @@ def count(pair: Pair, settings: Settings) -> Counts:
 
 
 def percent(part: float, whole: float) -> float:
+    """A share of nothing is 0."""
     return 100 * part / whole if whole else 0.0
 
 
@@ -206,6 +209,7 @@ def f1_score(matched: Any, brackets: Any) -> Any:
 
 
 def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
+    """Micro-averages: counts are summed over the sentences before any is divided."""
     parsed = [one for one in sentences if not one.failed]
     matched = sum(one.matched for one in parsed)
     gold = sum(one.gold for one in sentences)

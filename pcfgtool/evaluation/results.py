@@ -48,6 +48,7 @@ class Table(NamedTuple):
 
 
 def cell_text(cell: str | float) -> str:
+    """A table's cell as it is shown: a score has two decimals."""
     return f"{cell:.2f}" if isinstance(cell, float) else str(cell)
 
 
@@ -66,6 +67,7 @@ class Results:
         self.other_source = ""
 
     def compare_with(self, other: Side, seed: int) -> None:
+        """Test the difference from another parser's trees, for the reports that follow."""
         from pcfgtool.evaluation.significance import compare
 
         counts = [count(pair, self.settings) for pair in pair_up(self.gold, other, self.settings)]
@@ -81,9 +83,11 @@ class Results:
 
     @cached_property
     def tallies(self) -> dict[str, Tally]:
+        """The errors by label, for `phrase` and for `tag`."""
         return {"phrase": tally_phrases(self.pairs), "tag": tally_tags(self.pairs)}
 
     def as_json(self, by_label: bool) -> dict[str, Any]:
+        """The fields that docs/evaluation.md lists."""
         short = asdict(self.short)
         del short["signature"]
         data = asdict(self.scores) | {"cutoff": {"max_length": self.settings.cutoff, **short}}
@@ -95,6 +99,7 @@ class Results:
         return data
 
     def as_text(self, by_label: bool) -> Iterator[str]:
+        """The lines of the report for a terminal."""
         tables = [self.score_table()]
         for kind in self.tallies if by_label else ():
             tables += [self.label_table(kind), self.confusion_table(kind)]
@@ -107,6 +112,7 @@ class Results:
         yield f"Signature: {self.scores.signature}"
 
     def score_table(self) -> Table:
+        """Each score, over all sentences and over those within the cutoff."""
         rows = [
             (name, getattr(self.scores, field), getattr(self.short, field))
             for field, name in _SCORE_NAMES.items()
@@ -114,15 +120,18 @@ class Results:
         return Table(["", "All", f"<={self.settings.cutoff} words"], rows)
 
     def label_table(self, kind: str) -> Table:
+        """A row for each label of a kind: `phrase` or `tag`."""
         header = [kind.capitalize(), "Precision", "Recall", "F1", "Matched", "Gold", "Predicted"]
         return Table(header, [(_shown(row.label), *row[1:]) for row in self.tallies[kind].scores()])
 
     def confusion_table(self, kind: str) -> Table:
+        """The commonest mistakes of a kind: `phrase` or `tag`."""
         commonest = self.tallies[kind].confusions()[:_CONFUSIONS_SHOWN]
         rows = [(_shown(gold), _shown(predicted), times) for gold, predicted, times in commonest]
         return Table([f"Gold {kind}", "Taken for", "Times"], rows, names=2)
 
     def length_table(self) -> Table:
+        """A row for each band of ten lengths."""
         rows = [
             (band, scores.sentences, scores.precision, scores.recall, scores.f1)
             for band, scores in by_length(self.counts, self.settings).items()
@@ -130,6 +139,7 @@ class Results:
         return Table(["Words", "Sentences", "Precision", "Recall", "F1"], rows)
 
     def comparison_table(self, test: Comparison) -> Table:
+        """Both parsers' F1 and their difference, with intervals."""
         figures = [
             (self.predicted.source, test.f1, test.f1_interval),
             (self.other_source, test.other_f1, test.other_f1_interval),
@@ -140,6 +150,7 @@ class Results:
 
 
 def describe_test(test: Comparison) -> str:
+    """The p-value with its method, fit to quote in a paper."""
     how = f"paired randomization, two-sided, {test.resamples:,} resamples, seed {test.seed}"
     return f"p = {test.p_value:.4f} ({how})"
 

@@ -12,6 +12,7 @@ from pcfgtool.text.sentences import split_tokens
 from pcfgtool.version import VERSION
 
 Pairs = frozenset[tuple[str, str]]
+"""Labels or words that count as equal."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Settings:
 
     @cached_property
     def word_classes(self) -> dict[str, str]:
+        """For each word that has equals, the one that stands for them all."""
         return _classes(self.equal_words)
 
     def signature(self, rules: str = "all-sentences") -> str:
@@ -59,6 +61,7 @@ COLLINS = Settings(
     equal_labels=frozenset({("ADVP", "PRT")}),
     max_errors=None,
 )
+"""The usual conventions, as in evalb's COLLINS.prm."""
 
 
 def _classes(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:

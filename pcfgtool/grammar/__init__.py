@@ -1,1 +1,6 @@
-"""Grammars: the file, the lexicon, normal form, checks and other tools' formats."""
+"""What a grammar is, and what follows from its rules without a sentence or a chart.
+
+Begin with `pcfg`, which is the data. `lexicon` leads from words to rules, with `unknown_words` for
+those never seen. `analysis` (over `equations`) serves `checking`, `normal_form` and `expansion`.
+`formats` has the files, which spell names as `quoting` does.
+"""

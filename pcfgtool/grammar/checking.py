@@ -41,6 +41,7 @@ class Findings:
 
 
 def check(grammar: Pcfg) -> Findings:
+    """Analyse a grammar, however faulty. Its faults are findings, not errors."""
     rules, start, symbols = normalized(grammar.rules), grammar.start, grammar.symbols
     sums = totals(grammar.rules)
     alive, reached = analysis.productive(rules), analysis.reachable(rules, start)

@@ -46,6 +46,7 @@ class Expander:
         return None if at is None else self.indices[node[0]][at]
 
     def weights(self, symbol: str, part: int) -> Iterable[float]:
+        """Those of a subsymbol's rules, in the order of `indices`."""
         return [self.rules[index].weight for index in self.indices[symbol]]
 
     def below(self, index: int, part: int, chance: random.Random) -> list[Subsymbol | Word]:

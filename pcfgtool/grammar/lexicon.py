@@ -25,6 +25,7 @@ from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.labels import CARET, escape, label_of, symbol_for
 
 WORD_CLASS = "@@"
+"""How the symbol of a word class begins."""
 
 _LEAST_GUESS = 3e-4
 _CACHED_WORDS = 1 << 16
@@ -47,6 +48,7 @@ _SPELLINGS = [
 
 
 def class_symbol(tag: str, signature: str) -> str:
+    """The hidden symbol for a tag's words of one signature, such as `@@NN^*`."""
     return f"{WORD_CLASS}{tag}{CARET}{symbol_for(signature)}"
 
 
@@ -116,6 +118,7 @@ class Lexicon:
         return bool(self.spellings(word))
 
     def has_tag(self, tag: str) -> bool:
+        """Whether any symbol with this label produces words."""
         return tag in self._given
 
     def spellings(self, word: str) -> list[str]:

@@ -25,6 +25,7 @@ class Names:
         self._numbers: dict[str, int] = {}
 
     def fresh(self, wish: str) -> str:
+        """The wished-for name, with a number after it if it is taken. It then is."""
         name = wish
         while name in self._taken:
             self._numbers[wish] = self._numbers.get(wish, 1) + 1

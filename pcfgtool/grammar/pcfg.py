@@ -102,6 +102,7 @@ def rounded(rules: Iterable[Rule]) -> tuple[Rule, ...]:
 
 
 def write_item(item: str | Word) -> str:
+    """A symbol or a word, as it stands in a rule."""
     if not (item if isinstance(item, str) else item.text):
         raise PcfgError("a grammar file cannot hold a label or a word of no characters")
     return write_symbol(item) if isinstance(item, str) else write_word(item.text)

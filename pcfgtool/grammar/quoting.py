@@ -47,7 +47,8 @@ def _unescape(match: re.Match[str]) -> str:
 
 @functools.lru_cache(1 << 16)
 def write_symbol(symbol: str) -> str:
-    """
+    """A symbol as it is; or in backticks, if it would read as something else.
+
     >>> print(write_symbol("PRP$"), write_symbol("''"), write_symbol("->"))
     PRP$ `''` `->`
     """
@@ -56,6 +57,7 @@ def write_symbol(symbol: str) -> str:
 
 
 def write_word(text: str) -> str:
+    """A word in whichever quotes need no escape."""
     return _quote(text, '"' if "'" in text and '"' not in text else "'")
 
 

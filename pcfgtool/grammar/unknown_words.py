@@ -106,6 +106,7 @@ class UnknownWordModel:
         return {tag: value / total for tag, value in odds.items()}
 
     def directives(self) -> Iterator[list[str]]:
+        """The fields of its lines in a grammar file, which `read_unknown_words` reads."""
         for word_class, count in self.unknown.items():
             yield ["%unknown", word_class, repr(count)]
         for feature, weights in self.weights.items():

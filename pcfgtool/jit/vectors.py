@@ -12,6 +12,7 @@ import numpy as np
 from pcfgtool.jit.steps import primitive
 
 VECTOR_BYTES = 64
+"""Also the size of a cache line."""
 
 
 def aligned(size: int, dtype: Any) -> np.ndarray:

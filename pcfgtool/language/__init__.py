@@ -1,1 +1,5 @@
-"""Grammars and n-grams as language models: scoring and sampling."""
+"""Grammars and n-grams as language models.
+
+Begin with `scoring`, or `sampling` for the other direction. An n-gram model goes from
+`ngram_counts` through `ngram_smoothing` to an `arpa` file, and from there to `ngram`.
+"""

@@ -23,6 +23,7 @@ _SIZE = re.compile(r"ngram ([0-9]{1,4}) ?= ?([0-9]{1,18})")
 
 
 def write_arpa(path: Path | None, counts: Counts, estimates: list[Estimate]) -> None:
+    """Write a smoothed model, with seven decimals; without a path, to standard output."""
     with open_output(path) as output:
         output.write("\\data\\\n")
         for order, level in enumerate(counts.levels, 1):

@@ -32,6 +32,8 @@ class Level(NamedTuple):
 
 
 class Counts(NamedTuple):
+    """The trie of a text's n-grams, over words numbered by their place in `vocabulary`."""
+
     vocabulary: list[str]
     levels: list[Level]
     """From unigrams up. It stops short of the order if no sentence is that long."""

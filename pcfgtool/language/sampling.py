@@ -41,10 +41,12 @@ class Sampler:
         ]
 
     def sentences(self) -> Iterator[list[str]]:
+        """The words of each draw, without the cost of building its tree."""
         while True:
             yield [item.text for item in self._draw() if isinstance(item, Word)]
 
     def trees(self) -> Iterator[Tree]:
+        """Each draw as a tree, in the labels that a parse would show."""
         while True:
             labels: list[str] = []
             levels: list[list[Tree | str]] = [[]]

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 class Scored(NamedTuple):
+    """A sentence or a tree with its log probability; if that is -inf, `trouble` says why."""
+
     number: int
     words: Sequence[str]
     logprob: float
@@ -28,6 +30,8 @@ class Scored(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Scorer:
+    """Scores batches with either model or both. It is what workers are sent."""
+
     engine: "Engine | None"
     ngram: NgramModel | None
     mix: float

@@ -44,6 +44,8 @@ class Column:
 
 
 class EarleyEngine(Engine):
+    """Finds, lists and counts parses from Earley's sets. Sums are still CKY's."""
+
     def __init__(self, cky: Cky, *, exact: bool = True) -> None:
         super().__init__(cky)
         rules = self.grammar.rules

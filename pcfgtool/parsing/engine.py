@@ -65,6 +65,7 @@ class Engine:
         _ = self.viterbi
 
     def cannot(self, job: str) -> PcfgError:
+        """The error to raise for a job that this model does not do."""
         return PcfgError(f"a {self.grammar.model} grammar cannot {job}")
 
     viterbi = cached_property(lambda self: Viterbi(self.cky))
@@ -165,17 +166,20 @@ class Engine:
             return [*self._prefix_scorer.logprobs(chart).tolist(), chart.logprob]
 
     def parameters(self) -> Parameters:
+        """The weights that EM re-estimates: here, one for each rule."""
         rules, numbers = self.grammar.rules, {s: n for n, s in enumerate(self.grammar.symbols)}
         groups = np.array([numbers[rule.lhs] for rule in rules])
         return Parameters(np.array([rule.weight for rule in rules]), groups)
 
     def reweighted(self, weights: np.ndarray) -> "Engine":
+        """The engine of a grammar with other values for `parameters().weights`."""
         pairs = zip(self.grammar.rules, weights.tolist(), strict=True)
         rules = tuple([Rule(rule.lhs, rule.rhs, weight) for rule, weight in pairs])
         grammar = dataclasses.replace(self.grammar, rules=rules, weighted=True)
         return type(self)(Cky(grammar), exact=self.exact)
 
     def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
+        """The E-step, as `Estimable` describes it."""
         tally = self.new_tally()
         logprobs = []
         for sentence in sentences:

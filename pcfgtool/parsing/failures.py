@@ -28,6 +28,7 @@ _LISTED = 6
 
 
 def unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
+    """If the lexicon lacks a word or a tag of the sentence, the message that says so."""
     for position, word in enumerate(words):
         tag = tags[position] if tags else None
         if lexicon.entries(word, tag):

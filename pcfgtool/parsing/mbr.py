@@ -20,6 +20,8 @@ _Chain = list[tuple[str, float]]
 
 
 class Decoder:
+    """Builds a tree from posteriors. The grammar only orders the labels over one span."""
+
     def __init__(self, form: BinaryForm) -> None:
         self._root = form.labels[0]
         self._above: dict[tuple[str | None, str | None], float] = defaultdict(float)

@@ -10,6 +10,7 @@ from pcfgtool.trees.tree import Tree
 
 Words: TypeAlias = Sequence[str]
 Tags: TypeAlias = Sequence[str] | None
+"""One for each word, if the user gave them."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -41,11 +42,15 @@ class Bracketed(NamedTuple):
 
 
 class Parameters(NamedTuple):
+    """A model's weights in one row, which is all that the M-step knows of it."""
+
     weights: np.ndarray
     groups: np.ndarray  # the weights that have the same number here sum to one
 
 
 class Expectation(NamedTuple):
+    """What the E-step finds for some sentences."""
+
     counts: np.ndarray  # in the order of `Parameters.weights`
     logprobs: list[float]  # of each sentence; -inf for one that has no parse and adds no counts
 

@@ -59,6 +59,8 @@ def is_right_linear(form: BinaryForm) -> bool:
 
 
 class RightLinearEngine(Engine):
+    """Fills a trellis in place of a chart. Other jobs, and brackets, are left to CKY."""
+
     max_length = limits.LINEAR_SENTENCE_WORDS
 
     def __init__(self, cky: Cky, *, exact: bool = True) -> None:

@@ -29,6 +29,7 @@ class BracketFinder:
         self._ends = bounds(self._label_of[self._symbols], len(numbers))
 
     def of_chart(self, chart: Chart) -> Brackets:
+        """For a chart that has had its outside pass."""
         cells, scaled = chart.cells, isinstance(chart.weights.ring, Real)
         tags = np.zeros((len(self._labels) + 1, cells.length))
         posteriors = tag_posteriors(chart).reshape(-1, cells.length)
@@ -41,6 +42,7 @@ class BracketFinder:
         return Brackets(self._labels, found[:size, :3].astype(int), found[:size, 3], tags[:-1].T)
 
     def of_forest(self, forest: Forest, posteriors: np.ndarray) -> Brackets:
+        """For a forest, given the posterior of each of its edges."""
         nodes, steps = forest.nodes[forest.parents], forest.edges["step"]
         labels = self._label_of[nodes["symbol"]]
         tags = np.zeros((forest.nodes[0]["end"], len(self._labels) + 1))

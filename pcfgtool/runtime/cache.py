@@ -16,6 +16,7 @@ from pcfgtool import limits
 
 
 def entry_name(kind: str, facts: Iterable[bytes]) -> str:
+    """The file name for a thing that these facts, in this order, settle completely."""
     digest = hashlib.sha256()
     for fact in facts:
         digest.update(b"%d:" % len(fact))

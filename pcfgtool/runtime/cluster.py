@@ -17,6 +17,8 @@ _WAIT_SECONDS = 5
 
 
 class Cluster:
+    """A connection to a Dask scheduler, whose failures become our own errors."""
+
     def __init__(self, address: str) -> None:
         try:
             import distributed

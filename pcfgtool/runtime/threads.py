@@ -38,6 +38,7 @@ def spreading(jobs: int | None, scheduler: str | None = None) -> Iterator[Spread
 
 
 def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+    """Lists of `size` items, the last perhaps shorter, drawn lazily."""
     rest = iter(items)
     return iter(lambda: list(itertools.islice(rest, size)), [])
 

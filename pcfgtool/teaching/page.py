@@ -8,6 +8,7 @@ from pcfgtool.text.markup import markup_text, page_head, resource
 
 
 def page(title: str, verdict: str, body: Iterable[str]) -> Iterator[str]:
+    """The lines of a whole document. `body` is HTML, and the rest is text."""
     yield page_head(title, resource(__package__, "page.css"))
     yield f"<h1>{markup_text(title)}</h1><p>{markup_text(verdict)}</p>"
     yield from body
@@ -23,6 +24,7 @@ def _sources(spans: Iterable[Span]) -> str:
 
 
 def triangle_html(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator[str]:
+    """The CKY table, with a hidden panel for each cell."""
     yield '<p class="note">Choose a cell to see how it was built, and a rule to see its parts.</p>'
     heads = [f"<th><small>{end}</small> {markup_text(w)}</th>" for end, w in enumerate(words, 1)]
     yield f'<main><div class="scroll"><table class="triangle"><tr><th></th>{"".join(heads)}</tr>'
@@ -56,6 +58,7 @@ def _entry(entry: Entry) -> str:
 
 
 def tables_html(tables: Sequence[Table]) -> Iterator[str]:
+    """Tables of steps, in which each row names those that it came from."""
     yield '<p class="note">Choose a row to see those that it was made from.</p><div class="sets">'
     for title, columns, rows in tables:
         yield f'<section class="scroll"><h2>{markup_text(title)}</h2><table class="steps">'

@@ -20,6 +20,8 @@ class Row(NamedTuple):
 
 
 class Table(NamedTuple):
+    """An Earley set or a derivation. The first column has the rows' names."""
+
     title: str
     columns: list[str]
     rows: list[Row]

@@ -8,6 +8,7 @@ from pcfgtool.trees.layout import aligned_lines, columns
 
 
 def table_lines(tables: Sequence[Table]) -> Iterator[str]:
+    """Each table under its title, with a blank line after it."""
     for title, header, rows in tables:
         yield title
         yield from aligned_lines([header, *[[row.name, *row.cells] for row in rows]], "  ")
@@ -33,6 +34,7 @@ def triangle_lines(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator
 
 
 def pointer_lines(cells: Mapping[Span, Cell]) -> Iterator[str]:
+    """The best rule for each entry of the triangle, narrowest spans first."""
     rows = [
         [f"[{start},{end}]", entry.applications[0].rule, entry.applications[0].product]
         for start, end in sorted(cells, key=lambda span: (span[1] - span[0], span))

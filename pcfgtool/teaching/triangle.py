@@ -32,6 +32,8 @@ class Application(NamedTuple):
 
 
 class Entry(NamedTuple):
+    """A symbol over a span: its value, and the rules that give that, best first."""
+
     symbol: str
     logprob: float
     applications: list[Application]
@@ -39,6 +41,8 @@ class Entry(NamedTuple):
 
 
 class Cell(NamedTuple):
+    """What is shown over one span."""
+
     entries: list[Entry]  # highest first
     more: int  # how many are left out
 

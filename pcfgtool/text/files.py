@@ -215,6 +215,7 @@ def _writing(name: str) -> Iterator[None]:
 
 
 def write_lines(path: Path | None, lines: Iterable[str]) -> None:
+    """Write lines, adding their ends, to wherever `open_output` leads."""
     with open_output(path) as output:
         output.writelines(f"{line}\n" for line in lines)
 

@@ -36,10 +36,12 @@ def markup_text(text: str) -> str:
 
 
 def resource(package: str, name: str) -> str:
+    """The text of a style sheet or script that lies in one of our packages."""
     from importlib import resources
 
     return resources.files(package).joinpath(name).read_text(encoding="utf-8")
 
 
 def page_head(title: str, style: str) -> str:
+    """An HTML document up to its `<body>`, with `style` after the shared one."""
     return _HEAD.format(title=markup_text(title), style=_STYLE + style)

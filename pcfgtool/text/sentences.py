@@ -15,6 +15,7 @@ SPACE = " \t\n\r\f\v"
 """Only ASCII white space parts tokens: real treebanks have no-break spaces inside words."""
 
 split_tokens = re.compile(f"[^{SPACE}]+").findall
+"""The tokens of a line that is tokenized already."""
 
 _BATCH_TOKENS = 500
 _LIST_NUMBER = re.compile(r"\d{1,2}\.")
@@ -75,6 +76,7 @@ def argument_tokens(text: str) -> list[str]:
 
 
 def within(words: Sequence[str], max_length: int) -> Sequence[str]:
+    """The words, if there are at most `max_length`. Otherwise it raises `TooLarge`."""
     if len(words) > max_length:
         raise TooLarge(f"{counted(len(words), 'word')} are more than --max-length {max_length}")
     return words

@@ -27,6 +27,7 @@ class Checkpoint:
         self._run = digest.hexdigest()[:32]
 
     def load(self) -> Pcfg | None:
+        """What was last saved; None if nothing was. Another run's file is an error."""
         if not self.path or not os.path.exists(self.path) or not os.path.getsize(self.path):
             return None
         grammar = read_grammar(Source(self.path, self._models))
@@ -37,6 +38,7 @@ class Checkpoint:
         return dataclasses.replace(grammar, settings=settings)
 
     def save(self, grammar: Pcfg) -> None:
+        """Replace the file whole, so that a run may be stopped at any moment."""
         if self.path:
             settings = {**grammar.settings, _RUN: self._run}
             write_lines(self.path, grammar_lines(dataclasses.replace(grammar, settings=settings)))

@@ -52,6 +52,7 @@ class TagWords:
 
     @property
     def class_sizes(self) -> np.ndarray:
+        """[classes] The count that each has, from known words and unknown ones."""
         return np.bincount(self.class_of, self.in_class, len(self.classes)) + self.unknown
 
 

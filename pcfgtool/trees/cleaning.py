@@ -9,6 +9,7 @@ from pcfgtool.trees.tree import Tree, fold
 _BARE_LABEL = re.compile(r"-.*|.[^-=]*", re.DOTALL)
 _INDICES = re.compile(r"(?<=.)([-=]\d+)+$")
 NOT_WORDS = frozenset({"-NONE-", "CODE"})
+"""The labels of empty elements, and of editors' notes."""
 _METADATA = frozenset({"ID", "METADATA"})
 # The Penn historical corpora put an empty category straight under its phrase, with no -NONE-.
 _TRACE = re.compile(r"\*(T|ICH|CL|RNR|EXP|PRO|pro|con|exp|arb|OP)\*(-\d+)?|\*-\d+")

@@ -63,12 +63,14 @@ class HeadRules:
         return next((place for place in order if not _is_punctuation(children[place])), order[0])
 
     def notice_missing(self) -> None:
+        """Name the labels that `head` has met and had no rule for."""
         if labels := sorted(self._missing - ROOT_LABELS):
             named = ", ".join(labels[:8]) + f" and {len(labels) - 8} more" * (len(labels) > 8)
             notice(f"no head rule for {named}; taking the first child that is not punctuation")
 
 
 def misfit(row: Sequence[str]) -> str | None:
+    """What is wrong with the fields of a head rule, if anything."""
     if len(row) < 2 or row[1] not in _DIRECTIONS:
         found = excerpt(" ".join(row))
         return f"expected a label and then one of {', '.join(_DIRECTIONS)}, but found {found}"

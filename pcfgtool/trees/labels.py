@@ -9,6 +9,7 @@ import re
 
 ROOT = "ROOT"
 ROOT_LABELS = frozenset({"", ROOT, "TOP", "S1", "VROOT"})
+"""What treebanks call the bracket around a whole sentence."""
 NOPARSE = "NOPARSE"
 """The label at the top of what a failed parse leaves."""
 
@@ -18,7 +19,9 @@ VERBS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ", "MD"})
 
 
 HIDDEN = "@"
+"""How a symbol begins if its children take its place in trees."""
 CARET = "^"
+"""What stands before each annotation."""
 
 _RESERVED = re.compile(r"[@^%]")
 _CODE = re.compile(r"%(40|5E|25)")

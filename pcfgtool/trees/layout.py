@@ -26,6 +26,7 @@ class Box:
 
     @property
     def left(self) -> int:
+        """The column at which its text starts."""
         return self.centre - (columns(self.text) - 1) // 2 if self.text else self.centre
 
 

@@ -13,14 +13,17 @@ _BLANK = re.compile(f"[{SPACE}]")
 
 
 def percent_code(match: re.Match[str]) -> str:
+    """A character that a format cannot hold, as a URL would have it."""
     return f"%{ord(match[0]):02X}"
 
 
 def unbroken(name: str) -> str:
+    """A name as one field, with its white space in codes."""
     return _BLANK.sub(percent_code, name)
 
 
 def for_export(grammar: Pcfg) -> Pcfg:
+    """The rules alone, with notices of what other tools will lose or show."""
     if grammar.annotated:
         notice("marks and hidden symbols will show in other tools' trees")
     return rules_alone(grammar)

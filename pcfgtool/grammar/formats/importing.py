@@ -11,17 +11,22 @@ from pcfgtool.text.sentences import SPACE
 
 
 class Line(NamedTuple):
+    """A line of a file, which can word the errors about itself."""
+
     source: str
     number: int
     text: str
 
     def fault(self, problem: str) -> PcfgError:
+        """The error to raise, with this file and line."""
         return PcfgError(problem, self.source, self.number)
 
     def unlike(self, shape: str) -> PcfgError:
+        """The error for a line that is not of the expected shape."""
         return self.fault(f"{excerpt(self.text)} is not {shape}")
 
     def weight(self, field: str) -> float:
+        """One of its fields, as a number of 0 or more."""
         try:
             return read_weight(field)
         except PcfgError as error:
@@ -29,6 +34,7 @@ class Line(NamedTuple):
 
 
 def lines_in(path: Path, encoding: str | None) -> Iterator[Line]:
+    """Those that are not blank, stripped and numbered."""
     source = source_name(path)
     for number, text in enumerate(read_lines(path, encoding), 1):
         if text := text.strip(SPACE):

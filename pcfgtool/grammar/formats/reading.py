@@ -26,6 +26,7 @@ from pcfgtool.grammar.unknown_words import read_unknown_words
 from pcfgtool.text.files import Path, read_lines, source_name
 
 BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "english.pcfg.gz")
+"""The path of the English grammar that comes with the package."""
 
 
 _CUT_OFF = "the file is cut off (it has no %end line); write or copy it again"
@@ -202,6 +203,7 @@ class Statements:
         )
 
     def fault(self, index: int, problem: str) -> PcfgError:
+        """The error to raise, at the line of rule number `index`."""
         return PcfgError(problem, self.source, self.lines[index])
 
     def _check_duplicates(self) -> None:

@@ -25,3 +25,4 @@ FORMATS = {
     "bitpar": Format(read_bitpar, bitpar_lines, has_lexicon=True),
     "johnson": Format(read_johnson, johnson_lines),
 }
+"""Ours is first, as the default."""

@@ -10,6 +10,7 @@ from pcfgtool.grammar.pcfg import Rule, Word
 from pcfgtool.grammar.quoting import unquote
 
 FORMAT = 1
+"""The version in a file's `%format` line."""
 
 
 _FIELDS = re.compile(r"`(?>[^`\\]|\\.)*+`(?!\S)|#.*|\S+").findall
@@ -50,6 +51,7 @@ simple_rule = re.compile(rf"({_NAME}) ->((?> {_ITEM})++)(?: \[({_WEIGHT})\](?=$|
 
 
 def read_simple(matches: Sequence[re.Match[str]]) -> list[Rule]:
+    """The rules of some matches of `simple_rule`. A missing weight is NaN."""
     lefts, rights, weights = zip(*[match.groups("nan") for match in matches], strict=True)
     sides = {
         text: tuple([Word(i[1:-1]) if i[0] in "'\"" else i for i in text.split()])
@@ -62,6 +64,7 @@ def read_simple(matches: Sequence[re.Match[str]]) -> list[Rule]:
 
 
 def has_comment(line: str) -> bool:
+    """Whether a `#` stands outside all quotes."""
     return "#" in line and any(token["comment"] for token in _TOKEN.finditer(line))
 
 
@@ -110,6 +113,7 @@ def _what_it_is(line: str) -> str:
 
 
 def read_weight(text: str) -> float:
+    """A number from 0 to 1e100 that a float can hold; anything else is an error."""
     try:
         weight = math.nan if "_" in text else float(text)
     except ValueError:

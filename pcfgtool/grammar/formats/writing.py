@@ -8,6 +8,7 @@ from pcfgtool.grammar.quoting import write_symbol
 
 
 def grammar_lines(grammar: Pcfg) -> Iterator[str]:
+    """The whole file, from `%format` to `%end`. Reading it back loses nothing."""
     yield f"%format pcfgtool {FORMAT}"
     yield f"%model {grammar.model}"
     for key, value in grammar.settings.items():

@@ -21,6 +21,8 @@ _VERB_FORMS = {
 
 
 class TreebankCounts(NamedTuple):
+    """How often each annotated rule occurs, before it is binarized."""
+
     start: AnnotatedLabel
     phrases: Counter[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]]
     words: Counter[tuple[AnnotatedLabel, str]]

@@ -38,6 +38,7 @@ def _bare(symbol: AnnotatedLabel) -> str:
 
 
 def frequencies(counts: TreebankCounts) -> Counter[AnnotatedLabel]:
+    """How often each annotated label occurs, as a phrase or as a tag."""
     frequency: Counter[AnnotatedLabel] = Counter()
     for table in (counts.phrases, counts.words):
         for (symbol, _), count in table.items():
@@ -46,6 +47,7 @@ def frequencies(counts: TreebankCounts) -> Counter[AnnotatedLabel]:
 
 
 def without_rare_annotations(counts: TreebankCounts) -> TreebankCounts:
+    """The counts after rare labels have lost annotations, last first, until they are common."""
     frequency = frequencies(counts)
     short = {symbol: symbol for symbol in frequency}
     for size in range(max(map(len, frequency)), 1, -1):
@@ -61,6 +63,7 @@ def without_rare_annotations(counts: TreebankCounts) -> TreebankCounts:
 def renamed(
     counts: TreebankCounts, names: Mapping[AnnotatedLabel, AnnotatedLabel]
 ) -> TreebankCounts:
+    """The counts under other labels. Those that come to share one are added up."""
     new = TreebankCounts(counts.start, Counter(), Counter())
     for (lhs, rhs), count in counts.phrases.items():
         new.phrases[names[lhs], tuple(names[child] for child in rhs)] += count

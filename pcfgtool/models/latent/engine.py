@@ -56,6 +56,8 @@ class _Search(NamedTuple):
 
 
 class LatentEngine(Engine):
+    """Searches pruned forests with each of a grammar's refinements."""
+
     def __init__(self, cky: Cky, *, exact: bool) -> None:
         super().__init__(cky, exact=exact)
         self._pruner = Pruner(cky)

@@ -79,6 +79,7 @@ class Fitter:
         return logprob, counts, lost
 
     def step(self) -> None:
+        """One iteration of EM, with smoothing, which replaces `grammar`."""
         self._counts, _ = self.expect()
         triples = zip(self._xbar.frame.symbols, self.grammar.blocks, self._counts, strict=True)
         blocks = [self._estimate(*triple) for triple in triples]

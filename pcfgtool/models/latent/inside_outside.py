@@ -38,6 +38,7 @@ class Values(NamedTuple):
 
     @staticmethod
     def sized(nodes: int, tables: Tables) -> "Values":
+        """Room for a sentence of up to this many nodes."""
         size = tables.largest
         both = np.empty((2, nodes + 1, size), np.float32)
         sums, live = np.zeros((size + 2) * ROWS, np.float32), np.empty(size, np.uint32)
@@ -53,6 +54,7 @@ class Tally(NamedTuple):
 
 
 NOTHING = np.zeros(0, np.float32)
+"""For a field of `Tally` that is not wanted."""
 
 
 @kernel

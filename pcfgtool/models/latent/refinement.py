@@ -21,6 +21,7 @@ from pcfgtool.grammar.lexicon import WORD_CLASS
 from pcfgtool.grammar.pcfg import Rule, normalized, rounded
 
 MOST_SUBSYMBOLS = 256
+"""Of one symbol, so that a byte can number them."""
 
 
 class Frame(NamedTuple):
@@ -32,6 +33,7 @@ class Frame(NamedTuple):
 
     @staticmethod
     def of(rules: Sequence[Rule]) -> Frame:
+        """Number the symbols of some rules, in the order in which they get rules."""
         parents = list(map(itemgetter(0), rules))
         symbols = [symbol for symbol in dict.fromkeys(parents) if not symbol.startswith(WORD_CLASS)]
         numbers: dict[object, int] = {symbol: number for number, symbol in enumerate(symbols)}
@@ -57,6 +59,8 @@ class Block(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Refinement:
+    """One latent grammar: the subsymbols of a frame's symbols, and the tables of its rules."""
+
     frame: Frame
     blocks: Sequence[Block]
     """One for each of `frame.symbols`."""
@@ -73,6 +77,7 @@ class Refinement:
 
     @property
     def cycles(self) -> int:
+        """How many rounds of splitting made it."""
         return len(self.blocks[0].paths[0])
 
     def numbered_children(self, block: Block) -> np.ndarray:

@@ -15,6 +15,8 @@ ROWS = VECTOR_BYTES // 4
 
 
 class Tables(NamedTuple):
+    """A refinement's weights in tiles, under the numbers that a forest uses."""
+
     sizes: np.ndarray  # [symbols] the subsymbols of each
     steps: np.ndarray  # [steps x 3] a rule's place in `weights`, its first tile, and its rows
     leaves: np.ndarray  # [leaves] the place in `weights` of a word's one row
@@ -77,6 +79,7 @@ class Tiling:
             _copy(self.tables.weights, firsts, strides, rows, True)
 
     def empty_counts(self) -> np.ndarray:
+        """Zeros laid out like the weights, for `Tally.counts`."""
         return aligned(len(self.tables.weights), np.float32)
 
     def block_counts(self, counts: np.ndarray) -> list[np.ndarray]:

@@ -34,6 +34,8 @@ _ENTRY = record("u8 key", "f4 count kinds")
 
 
 class Counts(NamedTuple):
+    """How often each context, and each outcome in it, was seen at each level of back-off."""
+
     ends: np.ndarray  # [choices + 1] where the levels of each lie
     levels: np.ndarray  # `context` and `outcome` have a bit for each field
     table: np.ndarray  # a power of two long
@@ -41,6 +43,8 @@ class Counts(NamedTuple):
 
 
 def count_events(events: np.ndarray, counts: np.ndarray, labels: int, tags: int) -> Counts:
+    """The table for distinct `events`, each seen `counts` times, over so many labels and tags."""
+
     def bits(fields: str) -> int:
         return sum(1 << Event._fields.index(field) for field in fields.split())
 

@@ -42,6 +42,8 @@ _DAMAGED = "the %record lines of this lexicalized grammar are damaged; train it 
 
 
 class LexicalizedEngine(Engine):
+    """Finds the best tree under the head-driven model, and scores a given one."""
+
     def __init__(self, cky: Cky, *, exact: bool) -> None:
         super().__init__(cky, exact=exact)
         self._pruner = Pruner(cky)

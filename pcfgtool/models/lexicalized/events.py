@@ -21,6 +21,7 @@ NO_NAME, STOP, LEFT, RIGHT = "%", "%stop", "<", ">"
 
 PP = "PP"
 BASE = f"{CARET}+base"
+"""The annotation on a noun phrase that has no phrase inside it."""
 
 
 class Event(NamedTuple):

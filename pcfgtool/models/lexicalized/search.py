@@ -39,17 +39,23 @@ ITEM = record(
 
 
 class HeadModel(NamedTuple):
+    """The counts of events, and what the grammar's symbols and edges mean to them."""
+
     counts: Counts
     symbols: np.ndarray
     heads_right: np.ndarray  # [steps] whether the head is the right child
 
 
 class Sentence(NamedTuple):
+    """What the search needs of the words under a forest."""
+
     words: np.ndarray  # their numbers
     bases: np.ndarray  # [nodes] `word_base`, for those with a word
 
 
 class Work(NamedTuple):
+    """The search's memory, with `event` for the one being scored."""
+
     items: np.ndarray  # the first two are scratch space
     ends: np.ndarray  # [nodes + 1] a node's items run from `ends[node + 1]` to `ends[node]`
     event: np.ndarray

@@ -20,6 +20,8 @@ _ROOM = 48  # items for each cell, on average
 
 
 class BeamEngine(BranchAndBoundEngine):
+    """Tries ever wider beams, and then the exact search, so it misses no sentence."""
+
     @cached_property
     def _guided(self) -> "tuple[BeamRules, Boundaries] | None":
         rules = arrange(self.form)

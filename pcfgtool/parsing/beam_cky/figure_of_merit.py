@@ -37,6 +37,7 @@ class Guides(NamedTuple):
 
 
 def boundaries(form: BinaryForm) -> Boundaries:
+    """Which tags stand next to each symbol, in expectation over the grammar's trees."""
     symbols = len(form.names)
     own = np.bincount(form.leaf_symbols, form.leaf_weights * (form.leaf_rules != NONE), symbols)
     tags, labels = np.flatnonzero(own), np.zeros(symbols, np.intp)

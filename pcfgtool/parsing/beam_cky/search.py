@@ -25,7 +25,8 @@ from pcfgtool.parsing.binarized.rule_index import (
     unary_rules,
 )
 
-NODES = 12  # of a derivation, for each word
+NODES = 12
+"""Room for the nodes of a derivation, for each word."""
 _MOST_PAIRS = 1 << 26
 
 _ITEM = record("f8 inside", "u4 symbol", "i4 step", "u4 left right")
@@ -33,6 +34,8 @@ _CHILD = record("f8 inside", "u4 key item")
 
 
 class BeamRules(NamedTuple):
+    """A grammar's rules by their children, for building a chart upward."""
+
     keys: np.ndarray  # [symbols x 2] as left and right child; they add up to a place in `pairs`
     pairs: np.ndarray  # the number of a pair of children; 0 if it has no rules
     binary: RuleIndex  # by that number

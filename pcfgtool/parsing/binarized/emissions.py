@@ -39,10 +39,12 @@ class Emitter(NamedTuple):
 
 
 def look_up(lexicon: Lexicon, words: Words, tags: Tags) -> Leaves:
+    """The lexicon's entries for a sentence; with `tags`, only those that fit."""
     return look_up_all(lexicon, [(words, tags)])
 
 
 def look_up_all(lexicon: Lexicon, sentences: Iterable[tuple[Words, Tags]]) -> Leaves:
+    """The same for several sentences, as if they were one."""
     packed: list[bytes] = []
     for words, tags in sentences:
         packed += map(lexicon.entries, words, tags) if tags else map(lexicon.entries, words)
@@ -63,6 +65,7 @@ def emissions(form: BinaryForm, found: Leaves) -> tuple[Emissions, np.ndarray]:
 
 
 def emitter_for(form: BinaryForm, tags: int, length: int) -> Emitter:
+    """With room for this many distinct tags over this many words."""
     words = Emissions(np.empty(tags, np.uint32), np.empty(tags * length))
     places = np.zeros(len(form.names), np.int32)
     return Emitter(form.leaf_symbols, form.leaf_weights, places, words, np.empty(length))

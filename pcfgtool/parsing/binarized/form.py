@@ -21,6 +21,7 @@ from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.binarization import binarized
 
 NONE = -1
+"""No symbol, or no rule. As an index, it is the last place, which arrays keep for it."""
 
 
 class Edge(NamedTuple):

@@ -51,6 +51,7 @@ class Weights(NamedTuple):
 
 
 def pair_arrays(form: BinaryForm) -> Pairs:
+    """Sort a grammar's binary edges into pairs and tiles. Weights play no part."""
     edges = np.flatnonzero(form.table[:, 2] != NONE)
     wide = _wide_symbols(form, form.table[edges, 0])
     parent, left, right, _ = form.table[edges].T
@@ -87,6 +88,8 @@ def _wide_symbols(form: BinaryForm, binary_parents: np.ndarray) -> np.ndarray:
 
 
 def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
+    """The weights of those edges, and the unary closure, in one semiring."""
+
     def convert(probabilities: Any) -> np.ndarray:
         values = np.asarray(probabilities, float)
         with np.errstate(divide="ignore"):

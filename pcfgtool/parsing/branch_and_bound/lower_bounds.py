@@ -23,6 +23,7 @@ from pcfgtool.parsing.cky.cells import Layout
 from pcfgtool.parsing.cky.chart import Cky
 
 SCALE = 128
+"""The units of cost in one nat."""
 LANES = 16
 GROUP = 4
 """Pairs, and parents, are taken this many at a time, which shares the cost of their loops."""
@@ -120,6 +121,7 @@ def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.nd
 
 @step
 def lower_bound(bounds: Bounds, symbol: int, start: int, width: int) -> int:
+    """No derivation of a symbol over a span costs less than this."""
     if width > 1 and not bounds.wide[symbol]:
         return MAX_COST
     return bounds.values[bounds.bases[symbol] + bounds.rows[width] + start]
@@ -127,6 +129,7 @@ def lower_bound(bounds: Bounds, symbol: int, start: int, width: int) -> int:
 
 @kernel
 def fill(costs: Costs, words: Emissions, bounds: Bounds) -> None:
+    """CKY in the tropical semiring."""
     # cost[A, start, end] = min over split and A -> B C of
     #     cost(A -> B C) + cost[B, start, split] + cost[C, split, end]
     for pair in range(len(costs.children)):

@@ -21,6 +21,8 @@ _POWERS = np.append(0.0, 2.0 ** np.arange(-1021, 1023))
 
 
 class Layout(NamedTuple):
+    """Where things lie in the chart of a sentence of one length."""
+
     bases: np.ndarray  # where each symbol starts
     rows: np.ndarray  # where each width starts, within a symbol
     size: int
@@ -48,11 +50,13 @@ class Cells(NamedTuple):
 
 @step
 def power_of_two(exponent: int) -> float:
+    """From a table; 0 below the range of a double."""
     return _POWERS[np.uint64(min(max(exponent + 1022, 0), len(_POWERS) - 1))]
 
 
 @step
 def value_at(cells: Cells, symbol: int, start: int, width: int, nothing: float) -> float:
+    """A symbol's inside value over a span as it is stored; `nothing` where none is."""
     if cells.first[symbol] <= width and width <= cells.last[symbol]:
         return cells.inside[np.uint64(cells.bases[symbol] + cells.rows[np.uint64(width)] + start)]
     return nothing
@@ -67,6 +71,7 @@ def splits(cells: Cells, left: int, right: int, width: int) -> range:
 
 @step
 def set_masks(ring: Any, cells: Cells, start: int, width: int) -> None:
+    """Mark the lanes of a block that lie past the sentence, or that cross a bracket."""
     no, yes = (0.0, 1.0) if is_scaled(ring) else (-np.inf, 0.0)
     for lane in range(lanes(ring)):
         real = start + lane + width <= cells.length
@@ -78,12 +83,14 @@ def set_masks(ring: Any, cells: Cells, start: int, width: int) -> None:
 
 @step
 def split_exponent(cells: Cells, start: int, split: int, width: int) -> int:
+    """The power of two taken out of both children's cells together."""
     left = cells.exponents[np.uint64(cells.rows[split] + start)]
     return left + cells.exponents[np.uint64(cells.rows[width - split] + start + split)]
 
 
 @step
 def set_factors(ring: Any, cells: Cells, start: int, width: int) -> None:
+    """Fill `cells.factors` for a block whose own exponents have been chosen."""
     for split in range(1, width):
         store(cells.factors, split * lanes(ring), zeros(ring))
     for lane in range(min(lanes(ring), cells.length - width + 1 - start)):
@@ -103,6 +110,7 @@ def split_range(pairs: Pairs, tile: int, width: int) -> tuple[int, int]:
 
 @step
 def add_to(ring: Any, cells: Cells, symbol: int, value: Any) -> None:
+    """Add a vector to a symbol's values in the block at hand."""
     at = symbol * lanes(ring)
     store(cells.block, at, load(ring, cells.block, at) + value)
     cells.touched[symbol] = 1
@@ -110,4 +118,5 @@ def add_to(ring: Any, cells: Cells, symbol: int, value: Any) -> None:
 
 @step
 def allowed(ring: Any, pairs: Pairs, cells: Cells, symbol: int, value: Any) -> Any:
+    """A vector of a symbol's values, without the lanes where it may not stand."""
     return where(load(ring, cells.masks, pairs.hidden[symbol] * lanes(ring)), value, zeros(ring))

@@ -38,13 +38,16 @@ class Cky:
 
     @functools.cached_property
     def pairs(self) -> Pairs:
+        """The binary edges in tiles, made when a chart first needs them."""
         return pair_arrays(self.form)
 
     @transient
     def layout(self) -> Callable[[int], Layout]:
+        """A function from a sentence's length to its chart's layout."""
         return functools.lru_cache(1 + (1 << 20) // len(self.form.names))(self._lay_out)
 
     def weights(self, ring: Semiring) -> Weights:
+        """The grammar's weights in a semiring, worked out once."""
         if (key := (type(ring), type(ring.unit))) not in self._weights:
             with _weighing:
                 if key not in self._weights:

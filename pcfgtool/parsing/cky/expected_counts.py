@@ -15,6 +15,8 @@ from pcfgtool.parsing.cky.chart import Chart, Cky
 
 
 class RuleCounts:
+    """Adds up the E-step over some sentences."""
+
     def __init__(self, cky: Cky) -> None:
         self._cky = cky
         self.rules = np.zeros(len(cky.form.rule_weights))
@@ -24,11 +26,13 @@ class RuleCounts:
         self._binary, self._unary = np.zeros(len(cky.pairs.edges)), np.zeros(len(cky.form.unaries))
 
     def add(self, chart: Chart) -> None:
+        """Run the outside pass over an inside chart, and count its sentence."""
         chart.fill_outside(self._binary, self._unary)
         posteriors = tag_posteriors(chart)
         add_word_counts(chart.form, chart.leaves, chart.emissions, posteriors, self.rules)
 
     def totals(self) -> np.ndarray:
+        """The expected count of each of the grammar's rules so far."""
         form, empties = self._cky.form, self.empties.copy()
         edges = np.zeros(len(form.table))
         edges[self._cky.pairs.edges] = self._binary

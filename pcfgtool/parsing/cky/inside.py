@@ -36,6 +36,7 @@ from pcfgtool.parsing.cky.cells import (
 
 @kernel
 def inside_pass(pairs: Pairs, weights: Weights, words: Emissions, cells: Cells) -> None:
+    """Fill `cells.inside`, from the narrowest spans up."""
     # inside[A, start, end] = sum over split and A -> B C of
     #     weight(A -> B C) * inside[B, start, split] * inside[C, split, end]
     mode = swap_float_mode(FLUSH_DENORMALS)

@@ -39,6 +39,8 @@ class _Work(NamedTuple):
 
 
 class PrefixScorer:
+    """Holds a grammar's left-corner closure, which takes a while to work out."""
+
     def __init__(self, form: BinaryForm) -> None:
         mass, size = form.masses, len(form.names)
         empty = np.array([*[form.empty_total.get(symbol, 0.0) for symbol in range(size)], 0.0])

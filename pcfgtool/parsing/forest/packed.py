@@ -24,6 +24,8 @@ EDGE = record("i4 step", "u4 left right")
 
 
 class Forest(NamedTuple):
+    """Arrays of `NODE` and `EDGE`, laid out as above."""
+
     nodes: np.ndarray  # [nodes + 1] `edges` is where a node's edges begin; the last marks the end
     edges: np.ndarray  # `step` is SAME, or as `derivations.build` has it
 

@@ -14,6 +14,8 @@ from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 
 
 class Pruner:
+    """Prunes the charts of one grammar by posterior (Charniak and Johnson, 2005)."""
+
     def __init__(self, cky: Cky) -> None:
         self._rules = _arrange(cky)
 

@@ -31,6 +31,7 @@ class DenseModel:
     def random(
         phrases: int, tags: int, words: Sequence[str], chance: np.random.Generator
     ) -> "DenseModel":
+        """With log-normal weights, which break the symmetry between symbols."""
         size = (phrases + tags) * (1 + phrases * (phrases + tags)) + tags * len(words)
         if size > limits.RANDOM_RULES:
             problem = f"this random grammar would have {size:,} rules, and the limit is"

@@ -37,6 +37,8 @@ class Estimable(Protocol):
 
 
 class Options(NamedTuple):
+    """Those of `pcfgtool em`. A checkpoint's digest holds their names, so they must stay."""
+
     iterations: int
     tolerance: float
     prior: float | None
@@ -84,6 +86,7 @@ class Estimation:
     def run(
         self, text: Sequence[Bracketed], dev: Sequence[Bracketed], source: str
     ) -> tuple[Pcfg, list[Row]]:
+        """The best restart's grammar, and the log of them all. `source` names the text."""
         self._text, self._dev, self._source = list(_batches(text)), list(_batches(dev)), source
         self._sentences = len(text)
         state = self._resumed() or self._begin(1, [], np.zeros(0))
