@@ -17,8 +17,9 @@ from benchmarks.running import row
 from pcfgtool import Grammar
 from pcfgtool.jit.compiler import compiled
 from pcfgtool.jit.kernels import kernel
+from pcfgtool.jit.memory import aligned
 from pcfgtool.jit.semirings import MIN_PLUS, REAL32
-from pcfgtool.jit.vectors import aligned, load, store, zeros
+from pcfgtool.jit.vectors import load, store, zeros
 from pcfgtool.parsing.binarized.emissions import emissions, look_up
 from pcfgtool.parsing.branch_and_bound import lower_bounds
 from pcfgtool.parsing.cky.chart import Cky

@@ -1,6 +1,4 @@
-"""The arrays that kernels work in: used again from sentence to sentence, and limited over all
-threads.
-"""
+"""The arrays that kernels work in. Large ones are used again, and limited over all threads."""
 
 import contextlib
 import math
@@ -12,7 +10,7 @@ import numpy as np
 
 from pcfgtool import limits
 from pcfgtool.errors import TooLarge
-from pcfgtool.jit.vectors import VECTOR_BYTES, aligned
+from pcfgtool.jit.vectors import VECTOR_BYTES
 
 _KEPT_BYTES = 64 << 20
 
@@ -20,6 +18,23 @@ _KEPT_BYTES = 64 << 20
 _changed = threading.Condition()
 _spare: list[np.ndarray] = []
 _lent: dict[int, int] = {}  # bytes, by thread
+
+
+def aligned(size: int, dtype: Any) -> np.ndarray:
+    """An array of zeros that starts on a cache line."""
+    raw = np.zeros(size * np.dtype(dtype).itemsize + VECTOR_BYTES, np.uint8)
+    first = -raw.ctypes.data % VECTOR_BYTES
+    return raw[first : first + len(raw) - VECTOR_BYTES].view(dtype)
+
+
+def indices(values: Any) -> np.ndarray:
+    """Unsigned, which spares each use in a kernel Numba's check for an index from the end."""
+    return np.ascontiguousarray(values, np.uint32)
+
+
+def bounds(keys: np.ndarray, size: int) -> np.ndarray:
+    """Where each key's run lies in the sorted `keys`: from `bounds[k]` to `bounds[k + 1]`."""
+    return indices(np.searchsorted(keys, np.arange(size + 1)))
 
 
 def record(*fields: str) -> np.dtype:

@@ -7,19 +7,10 @@ processors. Only kernels can call the primitives, whose code is in `instructions
 
 from typing import Any
 
-import numpy as np
-
 from pcfgtool.jit.steps import primitive
 
 VECTOR_BYTES = 64
 """Also the size of a cache line."""
-
-
-def aligned(size: int, dtype: Any) -> np.ndarray:
-    """An array of zeros that starts on a cache line."""
-    raw = np.zeros(size * np.dtype(dtype).itemsize + VECTOR_BYTES, np.uint8)
-    first = -raw.ctypes.data % VECTOR_BYTES
-    return raw[first : first + len(raw) - VECTOR_BYTES].view(dtype)
 
 
 @primitive

@@ -8,11 +8,11 @@ from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.pcfg import Word
 from pcfgtool.grammar.quoting import write_symbols
 from pcfgtool.jit.kernels import kernel
+from pcfgtool.jit.memory import indices
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.binarized.rule_index import (
     RuleIndex,
     binary_rules,
-    indices,
     places,
     rule_index,
     unary_rules,

@@ -13,7 +13,7 @@ import numpy as np
 
 from pcfgtool import limits
 from pcfgtool.jit.kernels import kernel, step
-from pcfgtool.jit.memory import borrow
+from pcfgtool.jit.memory import borrow, bounds, indices
 from pcfgtool.parsing.binarized.derivations import rooted
 from pcfgtool.parsing.binarized.emissions import (
     Emissions,
@@ -23,7 +23,6 @@ from pcfgtool.parsing.binarized.emissions import (
     look_up,
 )
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.rule_index import bounds, indices
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.expected_counts import RuleCounts
 from pcfgtool.parsing.engine import Engine

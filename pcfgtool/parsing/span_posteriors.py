@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel
+from pcfgtool.jit.memory import bounds, indices
 from pcfgtool.jit.semirings import Real
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import BinaryForm
-from pcfgtool.parsing.binarized.rule_index import bounds, indices
 from pcfgtool.parsing.cky.cells import Cells
 from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.cky.expected_counts import tag_posteriors

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.grammar.pcfg import Rule
+from pcfgtool.jit.memory import indices
 from pcfgtool.models.latent.inside_outside import (
     NOTHING,
     LexicalRules,
@@ -27,7 +28,6 @@ from pcfgtool.models.latent.refinement import Refinement, merged_rules
 from pcfgtool.models.latent.tiles import Tables, Tiling
 from pcfgtool.parsing.binarized.derivations import rooted
 from pcfgtool.parsing.binarized.emissions import Leaves, look_up
-from pcfgtool.parsing.binarized.rule_index import indices
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.forest.packed import Forest

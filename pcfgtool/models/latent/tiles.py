@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel
-from pcfgtool.jit.vectors import VECTOR_BYTES, aligned
+from pcfgtool.jit.memory import aligned, indices
+from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.models.latent.refinement import MOST_SUBSYMBOLS, Refinement
-from pcfgtool.parsing.binarized.rule_index import indices
 
 ROWS = VECTOR_BYTES // 4
 """A tile is this many rows of a table: one vector for each subsymbol of the parent."""

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.memory import indices
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.rule_index import indices
 
 _SWEEPS = 12
 _LEAST_TAG = 1e-4  # a neighbouring tag that is this much less likely than the best is passed over

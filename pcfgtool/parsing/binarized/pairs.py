@@ -6,9 +6,9 @@ import numpy as np
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.analysis import productive
+from pcfgtool.jit.memory import indices
 from pcfgtool.jit.semirings import MaxPlus, Real, Semiring
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.rule_index import indices
 from pcfgtool.parsing.binarized.unary_closure import Diverges, Step, closure_steps
 
 TILE = 96

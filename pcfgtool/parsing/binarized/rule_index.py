@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import step
-from pcfgtool.jit.memory import record
+from pcfgtool.jit.memory import bounds, record
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 
 RULE = record("f8 weight", "i4 step", "u4 parent left right")
@@ -49,13 +49,3 @@ def _rules(*columns: Any) -> np.ndarray:
     for name, column in zip(RULE.names or (), columns, strict=True):
         rules[name] = column
     return rules
-
-
-def indices(values: Any) -> np.ndarray:
-    """Unsigned, which spares each use in a kernel Numba's check for an index from the end."""
-    return np.ascontiguousarray(values, np.uint32)
-
-
-def bounds(keys: np.ndarray, size: int) -> np.ndarray:
-    """Where each key's run lies in the sorted `keys`: from `bounds[k]` to `bounds[k + 1]`."""
-    return indices(np.searchsorted(keys, np.arange(size + 1)))

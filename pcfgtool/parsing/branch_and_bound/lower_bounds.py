@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
-from pcfgtool.jit.memory import borrow, record
+from pcfgtool.jit.memory import borrow, indices, record
 from pcfgtool.jit.semirings import MAX_COST, MAX_PLUS, MIN_PLUS
 from pcfgtool.jit.vectors import load, store, zeros
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.pairs import Weighted
-from pcfgtool.parsing.binarized.rule_index import indices, places
+from pcfgtool.parsing.binarized.rule_index import places
 from pcfgtool.parsing.cky.cells import Layout
 from pcfgtool.parsing.cky.chart import Cky
 

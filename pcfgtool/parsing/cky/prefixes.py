@@ -14,18 +14,13 @@ from scipy.sparse.linalg import splu
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.memory import aligned, indices
 from pcfgtool.jit.semirings import REAL64, Real
-from pcfgtool.jit.vectors import aligned, lanes, load, summed, zeros
+from pcfgtool.jit.vectors import lanes, load, summed, zeros
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.pairs import Weighted
-from pcfgtool.parsing.binarized.rule_index import (
-    RuleIndex,
-    binary_rules,
-    indices,
-    places,
-    rule_index,
-)
+from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, places, rule_index
 from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pcfgtool.jit.memory import borrow
-from pcfgtool.parsing.binarized.rule_index import binary_rules, indices, rule_index, unary_rules
+from pcfgtool.jit.memory import borrow, indices
+from pcfgtool.parsing.binarized.rule_index import binary_rules, rule_index, unary_rules
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.forest.outside import ITEM, PruningRules, Work, pruned_outside
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
