@@ -17,7 +17,7 @@ import numpy as np
 from pcfgtool.grammar.pcfg import Rule
 from pcfgtool.jit.memory import indices
 from pcfgtool.models.latent.inside_outside import (
-    NOTHING,
+    LatentForest,
     LexicalRules,
     Tally,
     Values,
@@ -25,7 +25,7 @@ from pcfgtool.models.latent.inside_outside import (
     latent_outside,
 )
 from pcfgtool.models.latent.refinement import Refinement, merged_rules
-from pcfgtool.models.latent.tiles import Tables, Tiling
+from pcfgtool.models.latent.tiles import Tiling
 from pcfgtool.parsing.binarized.derivations import rooted
 from pcfgtool.parsing.binarized.emissions import Leaves, look_up
 from pcfgtool.parsing.cky.chart import Cky
@@ -91,17 +91,19 @@ class LatentEngine(Engine):
             for threshold in [0.0] if self.exact else _THRESHOLDS:
                 forest = self._pruner.forest(chart, threshold)
                 if forest and self._middle and threshold:
-                    posteriors = _posteriors(self._middle, forest, lexical)[1]
+                    posteriors = _posteriors(LatentForest(self._middle, forest, lexical))[1]
                     forest = forest.keeping(posteriors > _MIDDLE_FACTOR * threshold)
                 if forest:
-                    found = [_posteriors(tiling.tables, forest, lexical) for tiling in self._fine]
+                    found = [
+                        _posteriors(LatentForest(one.tables, forest, lexical)) for one in self._fine
+                    ]
                     logprobs, posteriors = map(np.array, zip(*found, strict=True))
                     if logprobs.max() > -math.inf:
                         return _Search(forest, chart.leaves, lexical, logprobs, posteriors)
         return None
 
     def _forest_logprob(self, forest: Forest, lexical: LexicalRules) -> float:
-        return _mean([_inside(tiling.tables, forest, lexical)[0] for tiling in self._fine])
+        return _mean([_inside(LatentForest(one.tables, forest, lexical))[0] for one in self._fine])
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         if not (search := self._search(words, tags)):
@@ -184,9 +186,9 @@ class _Counts:
         lexical = np.zeros(len(words.leaves), np.float32)
         for tiling, counts, share in zip(self._tilings, self._tables, shares, strict=True):
             if share > 1e-9:
-                values = _inside(tiling.tables, forest, words)[1]
-                tally = Tally(NOTHING, lexical, counts)
-                latent_outside(tiling.tables, forest, words, values, 0, size, share, tally)
+                latent = LatentForest(tiling.tables, forest, words)
+                tally = Tally(lexical=lexical, counts=counts)
+                latent_outside(latent, _inside(latent)[1], 0, size, share, tally)
         np.add.at(self._rules, search.leaves.onward, lexical)
 
     def totals(self) -> np.ndarray:
@@ -195,20 +197,18 @@ class _Counts:
         return np.concatenate([self._rules[:-1][self._is_class], *blocks])
 
 
-def _inside(tables: Tables, forest: Forest, lexical: LexicalRules) -> tuple[float, Values]:
-    size = len(forest.nodes) - 1
-    values = Values.sized(size, tables)
-    return latent_inside(tables, forest, lexical, values, 0, size), values
+def _inside(latent: LatentForest) -> tuple[float, Values]:
+    values = Values.sized(size := len(latent.forest.nodes) - 1, latent.tables)
+    return latent_inside(latent, values, 0, size), values
 
 
-def _posteriors(tables: Tables, forest: Forest, lexical: LexicalRules) -> tuple[float, np.ndarray]:
+def _posteriors(latent: LatentForest) -> tuple[float, np.ndarray]:
     """The log probability of a forest, and the posterior of each edge."""
-    logprob, values = _inside(tables, forest, lexical)
-    posteriors, size = np.zeros(len(forest.edges), np.float32), len(forest.nodes) - 1
+    logprob, values = _inside(latent)
+    tally = Tally(edges=np.zeros(len(latent.forest.edges), np.float32))
     if logprob > -math.inf:
-        tally = Tally(posteriors, NOTHING, NOTHING)
-        latent_outside(tables, forest, lexical, values, 0, size, 1.0, tally)
-    return logprob, posteriors
+        latent_outside(latent, values, 0, len(latent.forest.nodes) - 1, 1.0, tally)
+    return logprob, tally.edges
 
 
 def _mean(logprobs: Sequence[float]) -> float:

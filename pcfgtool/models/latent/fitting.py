@@ -7,8 +7,7 @@ import numpy as np
 
 from pcfgtool.jit.kernels import kernel
 from pcfgtool.models.latent.inside_outside import (
-    NOTHING,
-    LexicalRules,
+    LatentForest,
     Tally,
     Values,
     latent_inside,
@@ -16,9 +15,8 @@ from pcfgtool.models.latent.inside_outside import (
 )
 from pcfgtool.models.latent.refinement import Block, Refinement
 from pcfgtool.models.latent.splitting import smoothing
-from pcfgtool.models.latent.tiles import Tables, Tiling
+from pcfgtool.models.latent.tiles import Tiling
 from pcfgtool.models.latent.xbar import XBar
-from pcfgtool.parsing.forest.packed import Forest
 from pcfgtool.runtime.threads import ordered_map
 
 _SMOOTHING = 0.01  # the share of its weights that a subsymbol takes from its relatives
@@ -73,9 +71,9 @@ class Fitter:
         values = Values.sized(int(np.diff(trees).max(initial=0)), tables)
         shares = np.concatenate([block.shares for block in self.grammar.blocks])
         lost = np.zeros(len(shares) * losses)
-        xbar, tally = self._xbar, Tally(NOTHING, NOTHING, counts)
+        latent = LatentForest(tables, self._xbar.forest, self._xbar.lexical)
         merging = self.grammar.firsts, shares, lost
-        logprob = _expect_trees(tables, xbar.forest, xbar.lexical, values, trees, tally, merging)
+        logprob = _expect_trees(latent, values, trees, Tally(counts=counts), merging)
         return logprob, counts, lost
 
     def step(self) -> None:
@@ -117,9 +115,7 @@ def _trimmed(block: Block, counts: np.ndarray, strictness: float) -> Block:
 
 @kernel
 def _expect_trees(
-    tables: Tables,
-    forest: Forest,
-    words: LexicalRules,
+    latent: LatentForest,
     values: Values,
     trees: np.ndarray,
     tally: Tally,
@@ -129,16 +125,16 @@ def _expect_trees(
     firsts, shares, losses = merging
     for tree in range(len(trees)):
         root, end = trees[tree, 0], trees[tree, 1]
-        logprob = latent_inside(tables, forest, words, values, root, end)
+        logprob = latent_inside(latent, values, root, end)
         if logprob == -np.inf:
             continue
         total += logprob
-        latent_outside(tables, forest, words, values, root, end, 1.0, tally)
+        latent_outside(latent, values, root, end, 1.0, tally)
         # What the tree would keep of its probability if one node alone lost a split.
         for node in range(root + 1, end if len(losses) else 0):
-            symbol = forest.nodes[node].symbol
+            symbol = latent.forest.nodes[node].symbol
             inside, outside = values.inside[node - root], values.outside[node - root]
-            for one in range(0, tables.sizes[symbol] - 1, 2):
+            for one in range(0, latent.tables.sizes[symbol] - 1, 2):
                 first, other = firsts[symbol] + one, one + 1
                 mean = shares[first] * inside[one] + shares[first + 1] * inside[other]
                 mean /= shares[first] + shares[first + 1]

@@ -18,6 +18,9 @@ _LEAST_SHARE, _LEAST_NODE = 1e-15, 1e-22
 _LEAST_POSTERIOR = 1e-9
 
 
+_NOTHING = np.zeros(0, np.float32)
+
+
 class LexicalRules(NamedTuple):
     """The lexicon's entries for each word."""
 
@@ -25,6 +28,14 @@ class LexicalRules(NamedTuple):
     symbols: np.ndarray
     leaves: np.ndarray
     factors: np.ndarray
+
+
+class LatentForest(NamedTuple):
+    """A forest, with the tables and the lexical rules that weigh its subsymbols."""
+
+    tables: Tables
+    forest: Forest
+    words: LexicalRules
 
 
 class Values(NamedTuple):
@@ -48,26 +59,20 @@ class Values(NamedTuple):
 class Tally(NamedTuple):
     """What an outside pass records. It passes over any of these that is empty."""
 
-    edges: np.ndarray  # the posterior of each
-    lexical: np.ndarray  # the posterior of each
-    counts: np.ndarray  # laid out like the weights, which they must be multiplied by
-
-
-NOTHING = np.zeros(0, np.float32)
-"""For a field of `Tally` that is not wanted."""
+    edges: np.ndarray = _NOTHING  # the posterior of each
+    lexical: np.ndarray = _NOTHING  # the posterior of each
+    counts: np.ndarray = _NOTHING  # laid out like the weights, which they must be multiplied by
 
 
 @kernel
-def latent_inside(
-    tables: Tables, forest: Forest, words: LexicalRules, values: Values, root: int, end: int
-) -> float:
+def latent_inside(latent: LatentForest, values: Values, root: int, end: int) -> float:
     """The log probability of the sentence whose nodes run from `root` to `end`."""
     # inside[A, a] = sum over A -> B C and rows (b, c) of
     #     weight[b, c, a] * inside[B, b] * inside[C, c]
     mode = swap_float_mode(FLUSH_DENORMALS)
     values.inside[-1, 0], values.exponents[-1] = 1, 0
     for node in range(end - 1, root - 1, -1):
-        _gather(tables, forest, words, values, root, node)
+        _gather(latent, values, root, node)
     swap_float_mode(mode)
     if values.exponents[0] == -NEVER:
         return -np.inf
@@ -76,21 +81,14 @@ def latent_inside(
 
 @kernel
 def latent_outside(
-    tables: Tables,
-    forest: Forest,
-    words: LexicalRules,
-    values: Values,
-    root: int,
-    end: int,
-    weight: float,
-    tally: Tally,
+    latent: LatentForest, values: Values, root: int, end: int, weight: float, tally: Tally
 ) -> None:
     """Follows `latent_inside` on a sentence that has a parse. It counts as `weight` sentences."""
     mode = swap_float_mode(FLUSH_DENORMALS)
     values.outside[: end - root] = 0
     values.outside[0, 0] = weight / values.inside[0, 0]
     for node in range(root, end):
-        _scatter(tables, forest, words, values, root, node, _LEAST_POSTERIOR * weight, tally)
+        _scatter(latent, values, root, node, _LEAST_POSTERIOR * weight, tally)
     swap_float_mode(mode)
 
 
@@ -109,12 +107,10 @@ def _word_exponent(words: LexicalRules, symbol: int, position: int) -> int:
 
 
 @step
-def _edge_exponent(
-    forest: Forest, words: LexicalRules, values: Values, root: int, node: int, index: int
-) -> int:
-    edge = forest.edges[index]
+def _edge_exponent(latent: LatentForest, values: Values, root: int, node: int, index: int) -> int:
+    edge, parent = latent.forest.edges[index], latent.forest.nodes[node]
     if edge.step == WORD:
-        return _word_exponent(words, forest.nodes[node].symbol, forest.nodes[node].start)
+        return _word_exponent(latent.words, parent.symbol, parent.start)
     left, right = _row(values, root, edge.left), _row(values, root, edge.right)
     return values.exponents[left] + values.exponents[right]
 
@@ -129,14 +125,13 @@ def _products(tables: Tables, values: Values, tile: int, rows: int, left: int, r
 
 
 @step
-def _gather(
-    tables: Tables, forest: Forest, words: LexicalRules, values: Values, root: int, node: int
-) -> None:
+def _gather(latent: LatentForest, values: Values, root: int, node: int) -> None:
+    tables, forest, words = latent
     parent, sums, own = forest.nodes[node], values.sums, values.inside[node - root]
     size, last = np.int64(tables.sizes[parent.symbol]), forest.nodes[node + 1].edges
     exponent = -NEVER
     for index in range(parent.edges, last):
-        exponent = max(exponent, _edge_exponent(forest, words, values, root, node, index))
+        exponent = max(exponent, _edge_exponent(latent, values, root, node, index))
     for part in range(size):
         own[part] = 0
         store(sums, (part + 2) * ROWS, zeros(REAL32))
@@ -180,16 +175,9 @@ def _gather(
 
 @step
 def _scatter(
-    tables: Tables,
-    forest: Forest,
-    words: LexicalRules,
-    values: Values,
-    root: int,
-    node: int,
-    least: float,
-    tally: Tally,
+    latent: LatentForest, values: Values, root: int, node: int, least: float, tally: Tally
 ) -> None:
-    parent = forest.nodes[node]
+    tables, forest, parent = latent.tables, latent.forest, latent.forest.nodes[node]
     around, count = values.outside[node - root, : tables.sizes[parent.symbol]], 0
     for part in range(len(around)):
         values.live[count] = part
@@ -203,7 +191,7 @@ def _scatter(
         if not count:
             pass
         elif edge.step == WORD:
-            posterior = _read(tables, words, parent, around, live, exponent, tally)
+            posterior = _read(latent, parent, around, live, exponent, tally)
         elif edge.step == SAME:
             for part in live:
                 values.outside[left, part] += scale * around[part]
@@ -216,15 +204,14 @@ def _scatter(
 
 @step
 def _read(
-    tables: Tables,
-    words: LexicalRules,
+    latent: LatentForest,
     parent: np.record,
     around: np.ndarray,
     live: np.ndarray,
     exponent: int,
     tally: Tally,
 ) -> np.float32:
-    total = np.float32(0)
+    tables, words, total = latent.tables, latent.words, np.float32(0)
     for entry in range(words.ends[parent.start], words.ends[parent.start + 1]):
         if words.symbols[entry] == parent.symbol:
             scale = np.float32(words.factors[entry] * power_of_two(-exponent))

@@ -26,6 +26,7 @@ from pcfgtool.parsing.branch_and_bound.lower_bounds import (
     lend_bounds,
     lower_bound,
 )
+from pcfgtool.parsing.cky.viterbi import RulesByParent
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.results import Parse, Tags, Words
 
@@ -65,7 +66,7 @@ class BranchAndBoundEngine(Engine):
         with lend_bounds(self._costs, layout) as bounds, borrow(**wanted) as arrays:
             work = _Work(sizes=sizes, derivation=derivation, **arrays)
             fill(self._costs, emitted, bounds)
-            size = _search(self.viterbi.binary, self.viterbi.unary, emitted, bounds, work)
+            size = _search(self.viterbi.rules, emitted, bounds, work)
             if not size:
                 return None
             tree = rooted(build(self.form, work.derivation[:size].tolist(), words))
@@ -73,13 +74,11 @@ class BranchAndBoundEngine(Engine):
 
 
 @kernel
-def _search(
-    binary: RuleIndex, unary: RuleIndex, words: Emissions, bounds: Bounds, work: _Work
-) -> int:
+def _search(rules: RulesByParent, words: Emissions, bounds: Bounds, work: _Work) -> int:
     """The size of the best derivation; or 0, if it cannot be found this way."""
     least = lower_bound(bounds, 0, 0, bounds.length)
     total = least + 1.2 * bounds.length + 4  # what rounding usually takes off
-    while total < MAX_COST and _branch(binary, unary, words, bounds, work, total):
+    while total < MAX_COST and _branch(rules, words, bounds, work, total):
         _score(work)
         cost = -SCALE * work.nodes[1].logprob
         if cost <= total - 0.01:
@@ -90,7 +89,7 @@ def _search(
 
 @step
 def _branch(
-    binary: RuleIndex, unary: RuleIndex, words: Emissions, bounds: Bounds, work: _Work, total: float
+    rules: RulesByParent, words: Emissions, bounds: Bounds, work: _Work, total: float
 ) -> bool:
     """Gather the edges that may be in a tree of at most `total`; or return False, if too many."""
     work.waiting[:] = 0
@@ -103,8 +102,8 @@ def _branch(
                 node = work.waiting[cell]
                 symbol, budget = work.nodes[node].symbol, work.nodes[node].budget
                 work.waiting[cell] = work.nodes[node].next
-                for at in places(unary, symbol):
-                    rule = unary.rules[at]
+                for at in places(rules.unary, symbol):
+                    rule = rules.unary.rules[at]
                     rest = budget + SCALE * rule.weight
                     if lower_bound(bounds, rule.left, start, width) <= rest:
                         child = _node(work, rule.left, cell, rest)
@@ -112,7 +111,7 @@ def _branch(
                 if width == 1:
                     _edge(work, node, WORD, emission(words, bounds.length, symbol, start), 0, 0)
                 else:
-                    _split(binary, bounds, work, node, start, width)
+                    _split(rules.binary, bounds, work, node, start, width)
                 if max(work.sizes[0], work.sizes[1]) == len(work.nodes) - 1:
                     return False
     return True

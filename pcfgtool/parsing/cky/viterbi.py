@@ -4,6 +4,8 @@ The chart keeps no back-pointers. The few cells on the best tree are worked out 
 far less than remembering how every cell was made.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel, step
@@ -21,13 +23,20 @@ from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.trees.tree import Tree
 
 
+class RulesByParent(NamedTuple):
+    """For searching a chart from the root down: likeliest first, with logarithms for weights."""
+
+    binary: RuleIndex
+    unary: RuleIndex
+
+
 class Viterbi:
     """Reads derivations off the charts of one grammar."""
 
     def __init__(self, cky: Cky) -> None:
         self.form = form = cky.form
-        self.binary = _by_parent(binary_rules(form, cky.pairs.edges), len(form.names))
-        self.unary = _by_parent(unary_rules(form, best=True), len(form.names))
+        both = binary_rules(form, cky.pairs.edges), unary_rules(form, best=True)
+        self.rules = RulesByParent(*[_by_parent(rules, len(form.names)) for rules in both])
 
     def best(
         self,
@@ -43,8 +52,7 @@ class Viterbi:
         while True:
             nodes, stack = np.empty((room, 2), np.int32), np.empty((end - start + 1, 3), np.int32)
             stack[0] = symbol, start, end - start
-            emitted = chart.emissions
-            size, logprob = _trace(self.binary, self.unary, emitted, chart.cells, stack, nodes)
+            size, logprob = _trace(self.rules, chart.emissions, chart.cells, stack, nodes)
             if size < room:
                 break
             room *= 4
@@ -53,7 +61,6 @@ class Viterbi:
 
 
 def _by_parent(rules: np.ndarray, symbols: int) -> RuleIndex:
-    """With logarithms for weights."""
     with np.errstate(divide="ignore"):
         rules["weight"] = np.log(rules["weight"])
     return rule_index(rules, rules["parent"], symbols, ranked=True)
@@ -66,14 +73,9 @@ def _value(cells: Cells, symbol: int, start: int, width: int) -> float:
 
 @brief_kernel
 def _trace(
-    binary: RuleIndex,
-    unary: RuleIndex,
-    words: Emissions,
-    cells: Cells,
-    stack: np.ndarray,
-    nodes: np.ndarray,
+    rules: RulesByParent, words: Emissions, cells: Cells, stack: np.ndarray, nodes: np.ndarray
 ) -> tuple[int, float]:
-    size, depth, logprob = 0, 1, 0.0
+    (binary, unary), size, depth, logprob = rules, 0, 1, 0.0
     chain = 0  # where the nodes over the present span begin
     while depth and size < len(nodes):
         depth -= 1

@@ -8,10 +8,10 @@ import numpy as np
 from pcfgtool.jit.kernels import brief_kernel
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.rule_index import RuleIndex, places
+from pcfgtool.parsing.binarized.rule_index import places
 from pcfgtool.parsing.cky.cells import Cells, splits, value_at
 from pcfgtool.parsing.cky.chart import Chart
-from pcfgtool.parsing.cky.viterbi import Viterbi
+from pcfgtool.parsing.cky.viterbi import RulesByParent, Viterbi
 from pcfgtool.parsing.forest.packed import SAME, Forest
 from pcfgtool.parsing.kbest.hypergraph import Hyperedge
 
@@ -23,7 +23,7 @@ class ChartGraph:
     """Its nodes are items. The sentence of no words has no chart."""
 
     def __init__(self, viterbi: Viterbi, chart: Chart | None) -> None:
-        self._viterbi, self._form, self._chart = viterbi, viterbi.form, chart
+        self._rules, self._form, self._chart = viterbi.rules, viterbi.form, chart
         self._scales = np.cumsum([0, *chart.word_scales] if chart else [0]).tolist()
 
     def label(self, node: Item) -> str | None:
@@ -34,10 +34,10 @@ class ChartGraph:
         if start == end:
             return iter(sorted(self._empty_hyperedges(symbol, start), key=lambda edge: -edge.best))
         assert self._chart
-        binary, unary = self._viterbi.binary, self._viterbi.unary
+        binary, unary = rules = self._rules
         room = int(binary.ends[symbol + 1] - binary.ends[symbol]) * (end - start - 1)
         found = np.empty((room + int(unary.ends[symbol + 1] - unary.ends[symbol]) + 1, 3))
-        size = _list_hyperedges(binary, unary, self._chart.cells, symbol, start, end - start, found)
+        size = _list_hyperedges(rules, self._chart.cells, symbol, start, end - start, found)
         found[:size, 0] += self._scales[end] - self._scales[start]
         if end - start == 1 and (word := self._chart.emission(start).get(symbol)) is not None:
             found[size], size = (word, WORD, 0), size + 1
@@ -51,9 +51,9 @@ class ChartGraph:
             return Hyperedge(best, best, (), self._chart.words[start])
         index, middle = int(choice), start + int(split)
         if split:
-            weight, _, _, left, right = self._viterbi.binary.rules.item(index)
+            weight, _, _, left, right = self._rules.binary.rules.item(index)
             return Hyperedge(best, weight, ((left, start, middle), (right, middle, end)))
-        step = self._viterbi.unary.rules["step"].item(index)
+        step = self._rules.unary.rules["step"].item(index)
         unary = self._form.unaries[step - len(self._form.table)]
         weight, child = math.log(self._form.edge_weights[unary.edge]), (unary.child, start, end)
         if unary.empty == NONE:
@@ -74,16 +74,10 @@ class ChartGraph:
 
 @brief_kernel
 def _list_hyperedges(
-    binary: RuleIndex,
-    unary: RuleIndex,
-    cells: Cells,
-    symbol: int,
-    start: int,
-    width: int,
-    found: np.ndarray,
+    rules: RulesByParent, cells: Cells, symbol: int, start: int, width: int, found: np.ndarray
 ) -> int:
     """Each row of `found` gets a score, a choice, and the width of a binary edge's left child."""
-    size = 0
+    (binary, unary), size = rules, 0
     for edge in places(binary, symbol):
         left, right = binary.rules[edge].left, binary.rules[edge].right
         for split in splits(cells, left, right, width):
