@@ -12,9 +12,10 @@ from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
-from pcfgtool.models.registry import MODELS
+from pcfgtool.models.registry import MODELS, engine_for
 from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.files import source_name, write_lines
+from pcfgtool.training.checkpoints import Checkpoint
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.results import Bracketed
@@ -31,20 +32,13 @@ _Models = tuple[Callable[[int], "Estimable"], Callable[[Pcfg], "Estimable"]]
 @options.count("--preterminals", "The tags of that grammar.")
 @options.count("--restarts", "Keep the best of N random starts.", default=1, show_default=False)
 @options.count("--iterations", "Take at most N steps.", 0, default=20)
-@click.option(
+@options.number(
     "--tolerance",
-    type=options.Number(0, math.inf),
+    "Stop once a step gains less than this share of the log-likelihood.",
+    math.inf,
     default=1e-7,
-    metavar="X",
-    show_default=True,
-    help="Stop once a step gains less than this share of the log-likelihood.",
 )
-@click.option(
-    "--prior",
-    type=options.Number(0, 1e100),
-    metavar="X",
-    help="Count each symbol's starting weights as X observations.",
-)
+@options.number("--prior", "Count each symbol's starting weights as X observations.", 1e100)
 @options.flag("--variational", "Variational Bayes, with a flat prior or that of --prior.")
 @options.flag("--brackets", "TEXT has brackets that parses may not cross.")
 @click.option("--dev", metavar="TEXT", help="Stop before the likelihood of this text falls.")
@@ -82,8 +76,6 @@ def command(
     if steps["restarts"] > 1 and not nonterminals:
         raise click.UsageError("--restarts needs a random start: --nonterminals and --preterminals")
     (path,) = options.inputs_or_usage([text] if text else [])
-    from pcfgtool.models.registry import engine_for
-    from pcfgtool.training.checkpoints import Checkpoint
     from pcfgtool.training.em.corpus import read_corpus
     from pcfgtool.training.em.estimation import Estimation, Options, Row
 

@@ -51,6 +51,12 @@ def count(
     return click.option(*name.split(), type=click.IntRange(least, most), help=purpose, **more)
 
 
+def number(name: str, purpose: str, most: float, **more: Any) -> Decorator:
+    """An option that takes a real number, from 0 on."""
+    more |= {"metavar": "X", "show_default": "default" in more}
+    return click.option(name, type=_Number(0, most), help=purpose, **more)
+
+
 def choice(name: str, choices: Iterable[str], purpose: str = "", default: str = "") -> Decorator:
     """An option that takes one of some words: by default, the first."""
     kind = click.Choice(words := list(choices))
@@ -155,7 +161,7 @@ def progress(
             bar.update(size(item))
 
 
-class Number(click.FloatRange):
+class _Number(click.FloatRange):
     """Unlike its parent, it refuses NaN."""
 
     def convert(self, value: Any, param: Any, ctx: Any) -> float:

@@ -20,11 +20,8 @@ from pcfgtool.trees.formats.treebank import read_located
 @options.flag("--trees", "TEXT is a treebank: give each tree's probability.")
 @options.flag("--words", "Give each word's surprisal, in bits.")
 @click.option("--ngram", metavar="FILE", help="Score with this ARPA file.")
-@click.option(
-    "--mix",
-    type=options.Number(0, 1),
-    metavar="X",
-    help="Give each word X of the grammar's probability and 1-X of the n-gram's.",
+@options.number(
+    "--mix", "Give each word X of the grammar's probability and 1-X of the n-gram's.", 1
 )
 @options.exact
 @options.max_length

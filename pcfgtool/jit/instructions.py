@@ -106,22 +106,19 @@ def _multiply(_: Any, one: Any, other: Any) -> Any:
     return _emitting(one, (one, other), emit)
 
 
-@overload(operator.add)
-@overload(operator.iadd)
-def _add_vectors(one: Any, other: Any) -> Any:
-    def add(one: Any, other: Any) -> Any:
-        return _add(one, other)
+def _define(operation: Any, *operators: Any) -> None:
+    def for_vectors(one: Any, other: Any) -> Any:
+        def apply(one: Any, other: Any) -> Any:
+            return operation(one, other)
 
-    return add if isinstance(one, _Vector) else None
+        return apply if isinstance(one, _Vector) else None
+
+    for sign in operators:
+        overload(sign)(for_vectors)
 
 
-@overload(operator.mul)
-@overload(operator.imul)
-def _multiply_vectors(one: Any, other: Any) -> Any:
-    def multiply(one: Any, other: Any) -> Any:
-        return _multiply(one, other)
-
-    return multiply if isinstance(one, _Vector) else None
+_define(_add, operator.add, operator.iadd)
+_define(_multiply, operator.mul, operator.imul)
 
 
 @intrinsic

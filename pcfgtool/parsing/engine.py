@@ -21,7 +21,7 @@ from pcfgtool.parsing.binarized.derivations import empty_trees, rooted
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.expected_counts import RuleCounts
 from pcfgtool.parsing.cky.viterbi import Viterbi
-from pcfgtool.parsing.failures import Explainer, best_fragments, unknown_word
+from pcfgtool.parsing.failures import Explainer, best_fragments, flat, unknown_word
 from pcfgtool.parsing.kbest.graphs import ChartGraph
 from pcfgtool.parsing.kbest.hypergraph import Hypergraph, KBest, count_derivations
 from pcfgtool.parsing.mbr import Decoder
@@ -33,7 +33,6 @@ from pcfgtool.parsing.results import (
     Parse,
     Tags,
     Words,
-    flat,
 )
 from pcfgtool.parsing.span_posteriors import BracketFinder
 from pcfgtool.parsing.tree_scoring import TreeScorer

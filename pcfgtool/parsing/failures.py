@@ -20,7 +20,7 @@ from pcfgtool.parsing.binarized.rule_index import (
 from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.cky.viterbi import Viterbi
-from pcfgtool.parsing.results import Tags, Words, flat
+from pcfgtool.parsing.results import Tags, Words
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree
 
@@ -141,6 +141,11 @@ def best_fragments(viterbi: Viterbi, chart: Chart, tags: Tags) -> list[Tree | st
         if symbol < 0:
             cover[:0] = flat(chart.words[start:end], tags and tags[start:end])
         else:
-            cover[:0] = viterbi.best(chart, symbol, start, end)[0]
+            cover[:0] = viterbi.best(chart, (symbol, start, end))[0]
         end = start
     return cover
+
+
+def flat(words: Words, tags: Tags) -> list[Tree | str]:
+    """Each word under the tag that it came with, or under X."""
+    return [Tree(tag, [word]) for word, tag in zip(words, tags or ["X"] * len(words), strict=True)]

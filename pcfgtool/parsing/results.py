@@ -53,8 +53,3 @@ class Expectation(NamedTuple):
 
     counts: np.ndarray  # in the order of `Parameters.weights`
     logprobs: list[float]  # of each sentence; -inf for one that has no parse and adds no counts
-
-
-def flat(words: Words, tags: Tags) -> list[Tree | str]:
-    """Each word under the tag that it came with, or under X."""
-    return [Tree(tag, [word]) for word, tag in zip(words, tags or ["X"] * len(words), strict=True)]

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from pcfgtool.errors import TooLarge
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.results import Parse, Tags, Words, flat
+from pcfgtool.parsing.failures import flat
+from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.text.sentences import within
 from pcfgtool.trees.labels import NOPARSE
 from pcfgtool.trees.tree import Tree

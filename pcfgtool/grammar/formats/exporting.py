@@ -9,6 +9,7 @@ from pcfgtool.grammar.normal_form import Names, lift_words, normal_form, rules_a
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
 from pcfgtool.text.sentences import SPACE
 
+_Spell = Callable[[str], str]
 _BLANK = re.compile(f"[{SPACE}]")
 
 
@@ -53,12 +54,7 @@ def with_tags(grammar: Pcfg, tool: str, *, lift_start: bool = False) -> Pcfg:
 
 
 def respelled(
-    grammar: Pcfg,
-    tool: str,
-    symbol: Callable[[str], str],
-    word: Callable[[str], str],
-    *,
-    apart: bool = False,
+    grammar: Pcfg, tool: str, symbol: _Spell, word: _Spell, *, apart: bool = False
 ) -> Pcfg:
     """The grammar in names that a tool can read; with `apart`, no symbol is spelled like a word."""
     used = [item.text for rule in grammar.rules for item in rule.rhs if isinstance(item, Word)]
@@ -70,7 +66,7 @@ def respelled(
 
 
 def _spellings(
-    names: Iterable[str], spell: Callable[[str], str], taken: Iterable[str], tool: str, noun: str
+    names: Iterable[str], spell: _Spell, taken: Iterable[str], tool: str, noun: str
 ) -> dict[str, str]:
     """A spelling of its own for each name. Those that need no change are served first."""
     wishes = {name: spell(name) for name in names}

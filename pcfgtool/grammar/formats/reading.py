@@ -12,14 +12,7 @@ from typing import Any, NamedTuple, Protocol
 
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.grammar.analysis import reachable
-from pcfgtool.grammar.formats.syntax import (
-    FORMAT,
-    has_comment,
-    read_fields,
-    read_rules,
-    read_simple,
-    simple_rule,
-)
+from pcfgtool.grammar.formats import syntax
 from pcfgtool.grammar.pcfg import TOLERANCE, Pcfg, Rule, normalized, totals, write_rule
 from pcfgtool.grammar.quoting import write_symbol, write_symbols
 from pcfgtool.grammar.unknown_words import read_unknown_words
@@ -58,7 +51,7 @@ def read_grammar(source: Source, lines: Iterable[str] | None = None) -> Pcfg:
     file, name = Statements(source), source_name(source.path)
     lines = read_lines(source.path, source.encoding) if lines is None else lines
     statements = list(_statements(lines, name))
-    matches = list(map(simple_rule, map(itemgetter(1), statements)))
+    matches = list(map(syntax.simple_rule, map(itemgetter(1), statements)))
     done = 0
     for is_simple, run in itertools.groupby(matches, bool):
         found = list(run)
@@ -86,7 +79,7 @@ def _statements(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
         elif line.startswith("#"):
             if _RULE_FOR_HASH(line):
                 notice("this line is a comment; as a label, write `#`", source, number)
-        elif line.endswith("\\") and not has_comment(line):
+        elif line.endswith("\\") and not syntax.has_comment(line):
             first = first if parts else number
             parts.append(line[:-1])
         elif parts:
@@ -121,13 +114,13 @@ class Statements:
             raise PcfgError("there is more after %end; move it above that line")
         self.last_line = number
         if line[0] == "%":
-            fields = read_fields(line)
+            fields = syntax.read_fields(line)
             if fields[0] == "%record" and len(fields) > 1:
                 return self.records[fields[1]].append(tuple(fields[2:]))
             return self._directive(number, *fields)
         if line[0] == "|" and self.rules:
             line = f"{write_symbol(self.rules[-1].lhs)} -> {line[1:]}"
-        rules, tables = read_rules(line)
+        rules, tables = syntax.read_rules(line)
         if tables:
             self.tables[len(self.rules)] = tables
         self.rules += rules
@@ -137,7 +130,7 @@ class Statements:
         for index, match in enumerate(matches, len(self.rules)):
             if match.end() < match.endpos:
                 self.tables[index] = match.string[match.end() + 1 :].partition("#")[0]
-        self.rules += read_simple(matches)
+        self.rules += syntax.read_simple(matches)
         self.lines += numbers
         self.last_line = numbers[-1]
 
@@ -147,9 +140,9 @@ class Statements:
             return
         match name, rest:
             case "%format", ["pcfgtool", version]:
-                if version != str(FORMAT):
+                if version != str(syntax.FORMAT):
                     problem = f"the file has format pcfgtool {version}, but this release reads"
-                    raise PcfgError(f"{problem} format {FORMAT}; upgrade pcfgtool")
+                    raise PcfgError(f"{problem} format {syntax.FORMAT}; upgrade pcfgtool")
                 self.stamped = True
             case "%start", [symbol]:
                 self.start, self.start_line = symbol, number

@@ -11,17 +11,7 @@ import numpy as np
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import record
 from pcfgtool.models.lexicalized import backoff
-from pcfgtool.models.lexicalized.backoff import (
-    APART,
-    BESIDE,
-    LEFT,
-    NONE,
-    PAST_VERB,
-    RIGHT,
-    STOP,
-    Counts,
-    event_logprob,
-)
+from pcfgtool.models.lexicalized.backoff import LEFT, NONE, RIGHT, STOP, Counts, event_logprob
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.forest.packed import SAME, Forest
 
@@ -130,7 +120,8 @@ def _follow(
 
 @step
 def _turn(item: np.record, side: int) -> None:
-    item.side, item.previous, item.distance = side, NONE, BESIDE if side != NONE else NONE
+    item.side, item.previous = side, NONE
+    item.distance = backoff.BESIDE if side != NONE else NONE
     item.anchor, item.anchor_tag, item.anchor_word = item.label, item.tag, item.word
 
 
@@ -167,7 +158,8 @@ def _govern(model: HeadModel, work: Work, governor: int, phrase: np.record) -> f
     event, inner = work.event, work.items[phrase.inner]
     event[backoff.PARENT], event[backoff.HEAD] = phrase.label, phrase.inner_head
     event[backoff.TAG], event[backoff.WORD] = phrase.tag, phrase.word
-    event[backoff.SIDE], event[backoff.PREVIOUS], event[backoff.DISTANCE] = RIGHT, NONE, BESIDE
+    event[backoff.SIDE], event[backoff.PREVIOUS] = RIGHT, NONE
+    event[backoff.DISTANCE] = backoff.BESIDE
     event[backoff.MODIFIER], event[backoff.MODIFIER_TAG] = inner.label, inner.tag
     event[backoff.MODIFIER_WORD], event[backoff.GOVERNOR] = inner.word, NONE
     before = event_logprob(model.counts, event, inner.base)
@@ -184,7 +176,8 @@ def _attach(model: HeadModel, work: Work, symbol: np.record, item: np.record, ch
     if symbol.is_pp and item.side == RIGHT and item.previous == NONE:
         item.inner, item.inner_head = child, item.anchor
     item.previous, item.has_verb = modifier.label, item.has_verb | modifier.has_verb
-    item.distance = PAST_VERB if modifier.has_verb or item.distance == PAST_VERB else APART
+    is_past_verb = modifier.has_verb or item.distance == backoff.PAST_VERB
+    item.distance = backoff.PAST_VERB if is_past_verb else backoff.APART
     if symbol.is_base:
         item.anchor, item.anchor_tag, item.anchor_word = modifier.label, modifier.tag, modifier.word
 

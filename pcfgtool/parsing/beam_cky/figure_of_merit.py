@@ -83,7 +83,7 @@ def _solved(
     """Nearly, found[target] = seed[target] + the sum of weight * found[source]."""
     order, found = np.argsort(targets, kind="stable"), seed.copy()
     terms = indices(targets[order]), indices(sources[order]), weights[order].astype(np.float32)
-    _iterate(seed, *terms, found)
+    _iterate(seed, terms, found)
     return found
 
 
@@ -96,13 +96,8 @@ def _add_rows(
 
 
 @kernel
-def _iterate(
-    seed: np.ndarray,
-    targets: np.ndarray,
-    sources: np.ndarray,
-    weights: np.ndarray,
-    found: np.ndarray,
-) -> None:
+def _iterate(seed: np.ndarray, terms: tuple[np.ndarray, ...], found: np.ndarray) -> None:
+    targets, sources, weights = terms
     for _ in range(_SWEEPS):
         first = 0
         while first < len(targets):

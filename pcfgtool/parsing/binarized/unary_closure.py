@@ -41,16 +41,12 @@ def closure_steps(
             row = rows[parent]
             steps += [(parent, child, row.pop(child)) for child in list(row) if child not in inner]
         order = sorted(members, key=lambda symbol: (rank(symbol), len(rows[symbol]), symbol))
-        steps += _eliminate(order, rows, plus, best)
+        steps += _eliminate(order, rows, best)
     return steps
 
 
-def _eliminate(
-    order: list[int],
-    rows: dict[int, dict[int, float]],
-    plus: Callable[[float, float], float],
-    best: bool,
-) -> Iterator[Step]:
+def _eliminate(order: list[int], rows: dict[int, dict[int, float]], best: bool) -> Iterator[Step]:
+    plus = max if best else operator.add
     for done, pivot in enumerate(order, 1):
         row = rows[pivot]
         # Going round a cycle never improves the best chain; in a sum it is a geometric series.

@@ -39,15 +39,13 @@ class Viterbi:
         self.rules = RulesByParent(*[_by_parent(rules, len(form.names)) for rules in both])
 
     def best(
-        self,
-        chart: Chart,
-        symbol: int = 0,
-        start: int = 0,
-        end: int | None = None,
-        labels: Labels = (),
+        self, chart: Chart, item: tuple[int, int, int] | None = None, labels: Labels = ()
     ) -> tuple[list[Tree | str], float]:
-        """What the best derivation of a symbol over a span shows, and its log probability."""
-        end = len(chart.words) if end is None else end
+        """What the best derivation shows, and its log probability.
+
+        It is that of a symbol from a start to an end; by default, of the whole sentence.
+        """
+        symbol, start, end = item or (0, 0, len(chart.words))
         room = 8 * (end - start)
         while True:
             nodes, stack = np.empty((room, 2), np.int32), np.empty((end - start + 1, 3), np.int32)
