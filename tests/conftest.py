@@ -1,4 +1,6 @@
 import io
+import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -7,7 +9,11 @@ from typing import NamedTuple
 
 import pytest
 
+from pcfgtool import Tree, read_trees, train
 from pcfgtool.cli import main
+from pcfgtool.models.prepared import load_engine
+from pcfgtool.parsing.beam_cky.engine import BeamEngine
+from pcfgtool.trees.tree import fold
 
 PROJECT = Path(__file__).parent.parent
 
@@ -77,3 +83,28 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the treebanks and peers' output in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def large_grammar(tmp_path_factory, data):
+    """The file of a `counts` grammar that is large as a real treebank's is: by its many words."""
+    trees = list(read_trees(data / "sample-train.mrg"))
+
+    def respelled(tree, ending):
+        return fold(
+            tree,
+            lambda node, below: Tree(node.label, [below[0] + ending] if node.is_tag else below),
+        )
+
+    trees += [respelled(tree, f"-{copy}") for copy in range(25) for tree in trees]
+    train(trees).save(path := tmp_path_factory.mktemp("large") / "large.pcfg")
+    assert type(load_engine(path)) is BeamEngine
+    return path
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The browser's path. CI installs it, and there its absence is a failure."""
+    if not (path := shutil.which("chromium") or shutil.which("google-chrome")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
+    return path

@@ -7,7 +7,7 @@ import pickle
 import nltk
 import pytest
 
-from pcfgtool import Grammar, Parser, PcfgError, Tree
+from pcfgtool import Grammar, Parser, PcfgError
 from tests import oracle
 
 kinds = pytest.mark.parametrize("kind", oracle.KINDS, ids=str)
@@ -174,14 +174,29 @@ def test_a_parser_survives_pickling(parser_of, data):
     assert math.exp(parser.parse("b a a b a").logprob) == pytest.approx(0.004536)
 
 
-def test_wrong_arguments_are_our_own_error():
-    grammar = Grammar.parse("S -> 'a'")
-    for call in (
-        lambda: Parser(grammar, algorithm="lr"),
-        lambda: Parser(grammar).parse("a", decode="beam"),
-        lambda: Parser(grammar).parse("a", ["X", "Y"]),
-        lambda: Parser(grammar, max_length=1).count("a a"),
-    ):
-        with pytest.raises(PcfgError):
-            call()
-    assert Parser(grammar).parse("a").tree == Tree("S", ["a"])
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda grammar: Parser(grammar, algorithm="lr"), "no algorithm 'lr'"),
+        (lambda grammar: Parser(grammar).parse("a a", decode="beam"), "no decoder 'beam'"),
+        (lambda grammar: Parser(grammar).parse("a a", ["S"] * 3), "3 tags for 2 words"),
+        (lambda grammar: Parser(grammar, max_length=1).count("a a"), "more than --max-length 1"),
+        (lambda grammar: Parser(grammar, max_length=1).logprob("a a"), "more than --max-length 1"),
+    ],
+)
+def test_a_wrong_argument_is_our_own_error_and_names_its_cause(call, cause):
+    grammar = Grammar.parse("S -> S S | 'a'")
+    with pytest.raises(PcfgError, match=cause):
+        call(grammar)
+    assert Parser(grammar, max_length=2).count("a a", ["S"] * 2) == 1
+
+
+def test_a_pickled_parser_keeps_its_options_and_the_bundled_grammar_stays_out_of_it():
+    stored = pickle.dumps(Parser(max_length=2))
+    parser = pickle.loads(stored)
+    assert len(stored) < 1000 and (type(parser.grammar), parser.grammar.model) == (
+        Grammar,
+        "latent",
+    )
+    assert parser.parse("Dogs bark").failure is None
+    assert "--max-length 2" in parser.parse("Dogs bark .").failure

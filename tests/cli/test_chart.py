@@ -1,6 +1,5 @@
 import os
 import re
-import shutil
 import subprocess
 
 import pytest
@@ -76,14 +75,18 @@ def test_words_stay_text_in_the_page(page):
     assert page.read_text().count("<script>") == 1 and "&lt;script&gt;" in page.read_text()
 
 
-def test_choosing_a_cell_shows_how_it_was_built(page, tmp_path):
-    if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("needs Chromium on the PATH")
+def test_choosing_a_cell_shows_how_it_was_built(page, tmp_path, chromium):
     focus = "document.getElementById('c1-3').dispatchEvent(new Event('focusin', {bubbles: true}))"
     page.write_text(page.read_text().replace("</body>", f"<script>{focus}</script></body>"))
     flags = ["--headless", "--disable-gpu", "--disable-background-networking", "--no-first-run"]
     flags += ["--no-sandbox"] * (os.geteuid() == 0)
-    command = [browser, *flags, f"--user-data-dir={tmp_path / 'user'}", "--dump-dom", page.as_uri()]
+    command = [
+        chromium,
+        *flags,
+        f"--user-data-dir={tmp_path / 'user'}",
+        "--dump-dom",
+        page.as_uri(),
+    ]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     assert re.findall(r'<section id="about-([^"]*)">', dom) == ["c1-3"]
     assert re.findall(r'id="([^"]*)"[^>]*class="source"', dom) == ["c1-2", "c2-3"]

@@ -4,6 +4,7 @@ import math
 import pytest
 
 from pcfgtool import Tree
+from pcfgtool.parsing.beam_cky import engine as beam
 
 GUNMAN = "the gunman sprayed the building with bullets"
 
@@ -157,3 +158,25 @@ def test_prose_is_tokenized_on_request_and_gets_a_hint_otherwise(cli, trained):
 )
 def test_flags_that_do_not_fit_are_bad_usage(cli, flags):
     assert cli("parse", *flags).status == 2
+
+
+def test_a_large_grammar_is_parsed_by_beam_unless_exact(cli, data, large_grammar, monkeypatch):
+    sizes, search = [], beam.search
+
+    def watched(*arguments):
+        search(*arguments)
+        sizes.extend(arguments[-2].sizes.tolist())
+
+    monkeypatch.setattr(beam, "search", watched)
+    text = (data / "sample-test.txt").read_text() + "\n" + "dog " * 31
+    arguments = "parse", "-g", large_grammar, "--max-length", 30
+    exact = cli(*arguments, "--exact", stdin=text)
+    assert sizes == [] and exact.out.count("(ROOT") == 20 and exact.out.count("NOPARSE") == 1
+    for jobs in (1, 2):
+        assert cli(*arguments, "--jobs", jobs, stdin=text).out == exact.out
+    assert len(sizes) == 40 and all(sizes)
+
+
+def test_the_beam_keeps_given_tags(cli, large_grammar):
+    run = cli("parse", "-g", large_grammar, "--tagged", stdin="The/DT slept/NN dog/VBD ./.")
+    assert run.out == "(ROOT (S (NP (DT The) (NN slept)) (VP (VBD dog)) (. .)))\n"

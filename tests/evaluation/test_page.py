@@ -1,8 +1,8 @@
 import itertools
 import re
-import shutil
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 WORDS = " ".join(f"(NN word{number})" for number in range(100))
 HOSTILE = "(NN <script>document.title='ran'</script>) (<b> </text></svg>&amp;)"
@@ -21,11 +21,8 @@ def make_page(cli, write, tmp_path):
 
 
 @pytest.fixture(scope="module")
-def tab():
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("needs Chromium")
-    with playwright.sync_playwright() as driver:
+def tab(chromium):
+    with sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=chromium).new_page()
 
 

@@ -7,6 +7,8 @@ import pytest
 
 from pcfgtool import Grammar, read_trees, train
 from pcfgtool.models import prepared
+from pcfgtool.parsing.beam_cky.engine import BeamEngine
+from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
 from pcfgtool.runtime import cache
 
 TEXT = "The dog chased the zebra .\nA cat slept .\n\n"
@@ -72,3 +74,16 @@ def test_a_notice_about_the_file_is_given_every_time(cli, write, readings):
     grammar = write("g", "S -> 'a' | dog")
     cli("parse", "-g", grammar, "-q", stdin="a")
     assert "no rules for dog" in cli("parse", "-g", grammar, stdin="a").err
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_a_large_grammars_searches_come_from_the_cache_ready_made(
+    cli, data, large_grammar, readings, monkeypatch, exact
+):
+    arguments = ["parse", data / "sample-test.txt", "-g", large_grammar, "--format", "json", "-q"]
+    first = cli(*arguments, *["--exact"] * exact)
+    for builder in ("beam_cky.engine.boundaries", "branch_and_bound.engine.cost_arrays"):
+        monkeypatch.setattr(f"pcfgtool.parsing.{builder}", None)
+    assert cli(*arguments, *["--exact"] * exact) == first and first.out.count("(ROOT") == 20
+    engine = prepared.load_engine(large_grammar, exact=exact)
+    assert type(engine) is (BranchAndBoundEngine if exact else BeamEngine) and len(readings) == 1

@@ -64,6 +64,16 @@ def test_a_cluster_gives_the_bytes_of_a_local_run(cli, cluster, data, write, com
     assert cli(*arguments, "--scheduler", cluster.address)[:2] == (0, local.out)
 
 
+@pytest.mark.parametrize("flags", [[], ["--exact"], ["--kbest", 2]], ids=str)
+def test_a_large_grammar_from_the_cache_works_on_a_cluster(
+    cli, cluster, data, large_grammar, flags
+):
+    arguments = ["parse", data / "sample-test.txt", "-g", large_grammar, "--format", "json", *flags]
+    local = cli(*arguments)
+    assert local.out.count("(ROOT") >= 20
+    assert cli(*arguments, "--scheduler", cluster.address)[:2] == (0, local.out)
+
+
 def test_a_workers_error_is_the_users_error(cli, cluster, write):
     grammar = write("g", "S -> S [1] | 'a' [0.005]")
     run = cli("score", "-g", grammar, "--scheduler", cluster.address, stdin="a")

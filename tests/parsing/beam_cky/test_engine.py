@@ -1,4 +1,5 @@
 import math
+import random
 
 import pytest
 
@@ -35,16 +36,48 @@ def test_the_neighbours_of_a_symbol_follow_from_the_rules():
     assert model.bigrams[2] == pytest.approx([0.125, 0, 0.5, 0.375], abs=1e-3)
 
 
-@pytest.mark.parametrize(
-    "beams", [None, ((2.0, 0.0),) * 2], ids=["usual", "one that keeps nothing"]
-)
-def test_pruning_seldom_costs_the_best_parse_and_never_every_parse(monkeypatch, data, beams):
-    if beams:
-        monkeypatch.setattr("pcfgtool.parsing.beam_cky.engine._BEAMS", beams)
-    trees = list(read_trees(data / "sample-train.mrg"))
-    exact, pruned = Engine(cky := Cky(train(trees))), BeamEngine(cky)
-    losses = [exact.best(t.words()).logprob - pruned.best(t.words()).logprob for t in trees[:50]]
-    assert min(losses) > -1e-4 and sum(loss > 1e-4 for loss in losses) <= 1
+NOTHING_KEPT, ONLY_THE_BEST = (2.0, 0.0), (0.99, 0.0)
+
+
+@pytest.fixture(scope="module")
+def unseen(data):
+    """An engine, and sentences that it was not trained on, each with its best log probability."""
+    exact = Engine(cky := Cky(train(read_trees(data / "sample-train.mrg"))))
+    lines = (data / "sample-test.txt").read_text().splitlines()
+    chance = random.Random(0)
+    # Scrambled sentences have close rivals to their best parse, for a beam to go wrong on.
+    sentences = [chance.sample(words, len(words)) for words in map(str.split, lines)]
+    best = [(words, exact.best(words)) for words in [*map(str.split, lines), *sentences]]
+    return BeamEngine(cky), [(words, parse.logprob) for words, parse in best if parse]
+
+
+def losses(engine, sentences):
+    """What the beam alone loses on each, with no exact search to fall back on."""
+    parses = engine.quick_parses([(words, None) for words, _ in sentences])
+    pairs = zip(sentences, parses, strict=True)
+    return [best - parse.logprob if parse else math.inf for (_, best), parse in pairs]
+
+
+def test_the_usual_beam_keeps_best_parses_that_a_narrow_one_loses(monkeypatch, unseen):
+    usual = losses(*unseen)
+    monkeypatch.setattr("pcfgtool.parsing.beam_cky.engine._BEAMS", (ONLY_THE_BEST,) * 2)
+    narrow = losses(*unseen)
+    assert sum(loss > 1e-4 for loss in usual[:20]) <= 1
+    assert min(usual + narrow) > -1e-4
+    assert sum(loss > 1e-4 for loss in narrow) > 5 + sum(loss > 1e-4 for loss in usual)
+
+
+def test_a_wider_beam_is_tried_after_one_that_leaves_no_parse(monkeypatch, unseen):
+    monkeypatch.setattr("pcfgtool.parsing.beam_cky.engine._BEAMS", (NOTHING_KEPT, (0.0, 0.0)))
+    assert losses(*unseen)[:20] == pytest.approx([0] * 20, abs=1e-4)
+
+
+def test_the_exact_search_takes_over_when_no_beam_leaves_a_parse(monkeypatch, unseen):
+    monkeypatch.setattr("pcfgtool.parsing.beam_cky.engine._BEAMS", (NOTHING_KEPT,) * 2)
+    engine, sentences = unseen
+    assert set(losses(engine, sentences)) == {math.inf}
+    found = [engine.best(words).logprob for words, _ in sentences]
+    assert found == pytest.approx([best for _, best in sentences])
 
 
 def test_a_parse_does_not_depend_on_the_rest_of_its_batch(data):
