@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+PIP_FLAGS ?=
 BIN = $(VENV)/bin
 # A folder with craft/ and gum/, for `english` and `bench`.
 TREEBANKS ?= ../shared/treebanks
@@ -33,9 +34,9 @@ english: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install -q -e .
+	$(BIN)/pip install -q $(PIP_FLAGS) -e .
 	touch $@
 
 $(VENV)/installed-dev: $(VENV)/installed
-	$(BIN)/pip install -q -e '.[dev,bench]'
+	$(BIN)/pip install -q $(PIP_FLAGS) -e '.[dev,bench]'
 	touch $@

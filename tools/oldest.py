@@ -1,0 +1,10 @@
+"""Print the oldest releases that `pyproject.toml` allows, as constraints for pip."""
+
+import re
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
+for requirement in [*project["dependencies"], *project["optional-dependencies"]["cluster"]]:
+    name, least = re.match(r"([\w-]+)(?:\[.*\])?>=([\d.]+)", requirement).groups()
+    print(f"{name}=={least}")
