@@ -102,6 +102,13 @@ def large_grammar(tmp_path_factory, data):
     return path
 
 
+@pytest.fixture
+def seen_text(write, data):
+    """A file of 20 sentences that `large_grammar` was trained on, and so has parses for."""
+    trees = list(read_trees(data / "sample-train.mrg"))[:20]
+    return write("seen.txt", "".join(" ".join(tree.words()) + "\n" for tree in trees))
+
+
 @pytest.fixture(scope="session")
 def chromium():
     """The browser's path. CI installs it, and there its absence is a failure."""

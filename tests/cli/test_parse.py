@@ -160,7 +160,7 @@ def test_flags_that_do_not_fit_are_bad_usage(cli, flags):
     assert cli("parse", *flags).status == 2
 
 
-def test_a_large_grammar_is_parsed_by_beam_unless_exact(cli, data, large_grammar, monkeypatch):
+def test_a_large_grammar_is_parsed_by_beam_unless_exact(cli, seen_text, large_grammar, monkeypatch):
     sizes, search = [], beam.search
 
     def watched(*arguments):
@@ -168,7 +168,7 @@ def test_a_large_grammar_is_parsed_by_beam_unless_exact(cli, data, large_grammar
         sizes.extend(arguments[-2].sizes.tolist())
 
     monkeypatch.setattr(beam, "search", watched)
-    text = (data / "sample-test.txt").read_text() + "\n" + "dog " * 31
+    text = seen_text.read_text() + "\n" + "dog " * 31
     arguments = "parse", "-g", large_grammar, "--max-length", 30
     exact = cli(*arguments, "--exact", stdin=text)
     assert sizes == [] and exact.out.count("(ROOT") == 20 and exact.out.count("NOPARSE") == 1

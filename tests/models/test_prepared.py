@@ -78,9 +78,9 @@ def test_a_notice_about_the_file_is_given_every_time(cli, write, readings):
 
 @pytest.mark.parametrize("exact", [False, True])
 def test_a_large_grammars_searches_come_from_the_cache_ready_made(
-    cli, data, large_grammar, readings, monkeypatch, exact
+    cli, seen_text, large_grammar, readings, monkeypatch, exact
 ):
-    arguments = ["parse", data / "sample-test.txt", "-g", large_grammar, "--format", "json", "-q"]
+    arguments = ["parse", seen_text, "-g", large_grammar, "--format", "json", "-q"]
     first = cli(*arguments, *["--exact"] * exact)
     for builder in ("beam_cky.engine.boundaries", "branch_and_bound.engine.cost_arrays"):
         monkeypatch.setattr(f"pcfgtool.parsing.{builder}", None)

@@ -66,9 +66,9 @@ def test_a_cluster_gives_the_bytes_of_a_local_run(cli, cluster, data, write, com
 
 @pytest.mark.parametrize("flags", [[], ["--exact"], ["--kbest", 2]], ids=str)
 def test_a_large_grammar_from_the_cache_works_on_a_cluster(
-    cli, cluster, data, large_grammar, flags
+    cli, cluster, seen_text, large_grammar, flags
 ):
-    arguments = ["parse", data / "sample-test.txt", "-g", large_grammar, "--format", "json", *flags]
+    arguments = ["parse", seen_text, "-g", large_grammar, "--format", "json", *flags]
     local = cli(*arguments)
     assert local.out.count("(ROOT") >= 20
     assert cli(*arguments, "--scheduler", cluster.address)[:2] == (0, local.out)
