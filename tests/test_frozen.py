@@ -102,6 +102,15 @@ def test_a_pickled_parser_keeps_its_options_and_a_grammar_that_came_from_the_cac
     assert earley.count("a a a") == 2 and "--max-length 3" in earley.parse("a a a a").failure
 
 
+def test_a_parser_pickled_in_the_oldest_protocol_works():
+    assert_parses_as_recorded(unpickled("protocol-0"), "latent.pcfg.gz")
+
+
+def test_a_module_that_is_gone_has_only_what_pickles_name():
+    with pytest.raises(ImportError):
+        from pcfgtool.grammar.model import normalized  # noqa: F401
+
+
 def test_a_pickle_loads_in_a_program_that_has_imported_nothing():
     program = "import gzip, pickle, sys; print(pickle.load(gzip.open(sys.argv[1]))['rule'])"
     command = [sys.executable, "-c", program, RELEASE / "values.pickle.gz"]
