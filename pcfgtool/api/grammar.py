@@ -43,7 +43,6 @@ class Grammar(Pcfg):
         """Release 1.0.0 had other names for some fields, and kept a cached grammar as its file."""
         if file := state.get("_file"):
             state = vars(read_grammar(Source(file[1], MODELS), lines_of(*file)))
-        state |= {"model": "latent"} if state.get("refinements") else {}
         vars(self).update({_RENAMED.get(name, name): value for name, value in state.items()})
 
 

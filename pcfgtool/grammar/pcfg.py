@@ -36,7 +36,6 @@ class Rule(NamedTuple):
     weight: float
 
     def __str__(self) -> str:
-
         return write_rule(self)
 
 
@@ -57,7 +56,7 @@ class Pcfg:
     unknown_words: UnknownWordModel | None = None
     """The model of unknown words."""
     tables: tuple[Any, ...] = ()
-    """A model's own weights for the rules. Each writes itself, by `directives` and `rule_texts`."""
+    """A model's own weights for the rules. Each has its `model`, `directives` and `rule_texts`."""
     records: Mapping[str, tuple[tuple[str, ...], ...]] = dataclasses.field(default_factory=dict)
     """Further tables of a model, by name: each row is one `%record NAME field...` line."""
 

@@ -23,12 +23,16 @@ MODELS = {
     "lexicalized": LexicalizedModel(),
     "hmm": HmmModel(),
 }
-"""By the name in `Pcfg.model`, in a file's `%model` line, and after `train --model`."""
+"""By the name in `Pcfg.model`, which is also that in a file's `%model` line."""
 
 
 def model_of(grammar: Pcfg) -> Model:
-    """A grammar that a program built under some other name is taken as its rules."""
-    return MODELS.get(grammar.model, MODELS["written"])
+    """The one that a grammar names; but tables go with the model that made them, by any name."""
+    return _named(grammar.tables[0].model if grammar.tables else grammar.model)
+
+
+def _named(name: str) -> Model:
+    return MODELS.get(name, MODELS["written"])  # a program may build a grammar under any name
 
 
 def engine_for(grammar: Pcfg, *, exact: bool = False, algorithm: str = "cky") -> Engine:
@@ -40,7 +44,7 @@ def engine_for(grammar: Pcfg, *, exact: bool = False, algorithm: str = "cky") ->
         return model_of(grammar).engine(Cky(grammar), exact)
     if algorithm != "earley":
         raise PcfgError(f"there is no algorithm {algorithm!r}; choose cky or earley")
-    if model_of(grammar).refines_rules:
+    if _named(grammar.model).refines_rules:
         raise PcfgError(f"a {grammar.model} grammar cannot be parsed with Earley's algorithm")
     return EarleyEngine(Cky(grammar))
 
@@ -50,7 +54,7 @@ def textbook_engine(grammar: Pcfg, algorithm: str) -> Engine:
     from pcfgtool.parsing.cky.chart import Cky
     from pcfgtool.parsing.engine import Engine
 
-    if model_of(grammar).refines_rules:
+    if _named(grammar.model).refines_rules:
         rules = f"the rules that this {grammar.model} grammar refines"
         notice(f"showing {rules}, which parse less well")
     return Engine(Cky(grammar)) if algorithm == "cky" else engine_for(grammar, algorithm=algorithm)

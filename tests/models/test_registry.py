@@ -47,7 +47,10 @@ def test_a_registered_model_is_trained_stored_and_served_by_its_own_parts(
     assert cli("grammar", "check", path).out.endswith("a toy\n")
 
 
-def test_a_models_own_lines_show_whose_a_file_is():
-    grammar = Grammar.parse(latent_text().replace("%model latent\n", ""))
-    assert grammar.model == "latent"
-    assert math.exp(Parser(grammar).logprob("sheep bark")) == pytest.approx(SENTENCES["sheep bark"])
+def test_tables_count_whatever_a_grammar_is_called_and_rules_serve_without_them():
+    unnamed = Grammar.parse(latent_text().replace("%model latent\n", ""))
+    renamed = dataclasses.replace(unnamed, model="mine")
+    bare = dataclasses.replace(unnamed, model="latent", tables=())
+    found = [math.exp(Parser(one).logprob("sheep bark")) for one in (unnamed, renamed, bare)]
+    assert unnamed.model == "written"
+    assert found == pytest.approx([SENTENCES["sheep bark"]] * 2 + [0.4 * 0.5 * 0.25])

@@ -181,16 +181,16 @@ class Statements:
             raise PcfgError(problem, self.source, self.start_line)
         if not self.stamped and not lenient:
             self._note_oddities(self.rules, start)
-        # A model's own lines show that a file is that model's, whatever it says.
-        model = next((name for d, name in self._owners.items() if self.details[d]), self.model)
+        # A model's own lines are for it to read, whichever model the file names.
+        owner = next((name for d, name in self._owners.items() if self.details[d]), self.model)
         return Pcfg(
             start,
             tuple(self.rules),
-            model,
+            self.model,
             weighted,
             self.annotated,
             self.settings,
-            tables=tuple(self._models[model].read_tables(self)),
+            tables=tuple(self._models[owner].read_tables(self)),
             unknown_words=read_unknown_words(self.details, self.source),
             records={name: tuple(rows) for name, rows in self.records.items()},
         )

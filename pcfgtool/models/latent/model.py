@@ -45,7 +45,8 @@ class LatentModel(Model):
     def engine(self, cky: Cky, exact: bool) -> Engine:
         from pcfgtool.models.latent.engine import LatentEngine
 
-        return LatentEngine(cky, exact=exact)
+        has_tables = bool(cky.form.grammar.tables)
+        return LatentEngine(cky, exact=exact) if has_tables else super().engine(cky, exact)
 
     def expander(self, grammar: Pcfg) -> Expander:
         finite_rules(grammar)  # for its checks

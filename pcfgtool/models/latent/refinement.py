@@ -64,6 +64,7 @@ class Refinement:
     frame: Frame
     blocks: Sequence[Block]
     """One for each of `frame.symbols`."""
+    model = "latent"
 
     @cached_property
     def sizes(self) -> np.ndarray:
