@@ -1,6 +1,6 @@
 """Kernels: Python functions that run as machine code, which is kept on disk between runs.
 
-Only a kernel that is not in the cache imports Numba. Application that code takes private parts of
+Only a kernel that is not in the cache imports Numba. Making that code takes private parts of
 Numba; if they have changed, or `PCFGTOOL_DEBUG_KERNELS` is set, kernels run under plain
 `numba.njit`.
 """
@@ -50,6 +50,10 @@ class Kernel(Step):
         except (PcfgError, MemoryError):
             raise
         except Exception as error:
+            import numba
+
+            if isinstance(error, numba.TypingError):  # the kernel's fault, and not Numba's
+                raise
             problem = f"kernels cannot be stored with this Numba ({type(error).__name__})"
             _notice_once(f"{problem}, so every run compiles them; upgrade pcfgtool to mend that")
         from pcfgtool.jit.dispatchers import dispatcher

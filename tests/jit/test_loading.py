@@ -79,3 +79,9 @@ def test_debugging_catches_a_read_past_the_end(run, tmp_path, arguments):
 
 def test_turning_numba_off_is_a_clear_error(run):
     assert run(RIGHT, NUMBA_DISABLE_JIT="1").stderr.endswith("unset NUMBA_DISABLE_JIT\n")
+
+
+def test_a_fault_in_a_kernel_is_not_blamed_on_numba(run, write):
+    write("own.py", KERNELS + "@kernel\ndef allocating(size):\n    return np.zeros(size).sum()")
+    found = run("print(allocating(3))")
+    assert found.stdout == "" and "allocat" in found.stderr and "be stored" not in found.stderr
