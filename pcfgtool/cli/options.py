@@ -86,13 +86,9 @@ encoding = click.option(
 quiet = flag("-q --quiet", "Print no notices or progress.", expose_value=False, callback=_silence)
 common = together(output, encoding, quiet)
 skip_bad = flag("--skip-bad", "Leave out malformed trees.")
+_GRAMMAR_HELP = "The grammar.  [default: $PCFGTOOL_GRAMMAR, else the bundled English one]"
 grammar = click.option(
-    "-g",
-    "--grammar",
-    "grammar_path",
-    metavar="FILE",
-    envvar="PCFGTOOL_GRAMMAR",
-    help="The grammar.  [default: $PCFGTOOL_GRAMMAR, else the bundled English one]",
+    "-g", "--grammar", "grammar_path", metavar="FILE", envvar="PCFGTOOL_GRAMMAR", help=_GRAMMAR_HELP
 )
 jobs = count("-j --jobs", "Cores to use.  [default: all]", 1, 1024)
 scheduler = click.option(

@@ -23,6 +23,7 @@ class Choice:
         self._bounds = list(itertools.accumulate(weights))
 
     def draw(self, chance: random.Random) -> int | None:
+        """It takes one number from `chance`, unless there is nothing to choose from."""
         bounds = self._bounds
         at = bisect(bounds, chance.random() * bounds[-1]) if bounds else 0
         return at if at < len(bounds) else None

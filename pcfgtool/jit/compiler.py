@@ -1,6 +1,7 @@
-"""Application a kernel's machine code with Numba, and the entry through which Python calls it.
+"""Making a kernel's machine code with Numba, and the entry through which Python calls it.
 
-This is where Numba's private names are used, and why `pyproject.toml` bounds its release.
+This takes many of Numba's private names, and is why `pyproject.toml` bounds its release. The
+fallback needs none of them, but for `cgutils`, which Numba's guide to extensions uses too.
 """
 
 import ctypes

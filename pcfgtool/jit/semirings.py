@@ -43,7 +43,12 @@ Semiring = MaxPlus | Real | LogSum
 
 
 MAX_PLUS = MaxPlus(np.float32(0))
+"""For best parses."""
 REAL32 = Real(np.float32(1))
+"""For trained grammars' sums."""
 REAL64 = Real(np.float64(1))
+"""For other sums, and those that underflow in single precision."""
 LOG_SUM = LogSum(np.float64(0))
+"""For sums that underflow even in double precision."""
 MIN_PLUS = MinPlus(np.uint16(0))
+"""For lower bounds."""

@@ -35,7 +35,7 @@ class Options(NamedTuple):
 class Model:
     """A kind of grammar. As it stands, this serves rules with nothing beside them.
 
-    Every command imports every model, so a method imports for itself whatever is slow to load.
+    Reading any grammar imports every model, so a method imports for itself what is slow to load.
     """
 
     options: Sequence[str] | None = None

@@ -135,9 +135,9 @@ class TreeScorer:
         cells: list[dict[int, _Cell]] = [{} for _ in range(size + 1)]
         for start in reversed(range(size)):
             if isinstance(child := children[start], str):
-                readings = self._word(child).items()
-                top = {~s: value for s, value in readings if s in plan.tops and size == 1}
-                child = {s: value for s, value in readings if labels[s] is None}
+                tags = self._word(child).items()
+                top = {~s: value for s, value in tags if s in plan.tops and size == 1}
+                child = {s: value for s, value in tags if labels[s] is None}
             pending = {start + 1: child}
             while pending:
                 middle = min(pending)

@@ -95,9 +95,9 @@ class SmoothedLexicon:
             for tag in sorted(seen)
         }
         sizes = {
-            class_symbol(tag, word_class): float(f"{count:.6g}")
+            class_symbol(tag, signature): float(f"{count:.6g}")
             for tag, words in self.tags.items()
-            for word_class, count in zip(words.classes, words.unknown.tolist(), strict=True)
+            for signature, count in zip(words.classes, words.unknown.tolist(), strict=True)
             if count
         }
         self.unknown_words = UnknownWordModel(weights, usual, sizes) if weights else None
@@ -109,9 +109,9 @@ class SmoothedLexicon:
         # Each word counts once, since a new word is more like the many rare than the few common.
         variants = words.members @ shares
         overall = counts.sum(0) / counts.sum()
-        for word_class, wider in enumerate(words.wider):
-            variants[word_class] += _CLASS_PRIOR * variants[wider] if wider >= 0 else overall
-            variants[word_class] /= variants[word_class].sum()
+        for number, wider in enumerate(words.wider):
+            variants[number] += _CLASS_PRIOR * variants[wider] if wider >= 0 else overall
+            variants[number] /= variants[number].sum()
         direct, to_class = counts * words.kept[:, None], variants * words.class_sizes[:, None]
         total = np.maximum(direct.sum(0) + to_class.sum(0), 1e-300)
         return Estimate(direct / total, to_class / total)
@@ -121,13 +121,13 @@ class SmoothedLexicon:
         for tag, words in self.tags.items():
             counts: list[dict[str, float]] = [{} for _ in words.classes]
             rows = zip(words.words, words.class_of.tolist(), words.in_class.tolist(), strict=True)
-            for word, word_class, count in rows:
-                counts[word_class][word] = count
-            for name, word_class, unknown in zip(words.classes, counts, words.unknown, strict=True):
+            for word, number, count in rows:
+                counts[number][word] = count
+            for name, members, unknown in zip(words.classes, counts, words.unknown, strict=True):
                 if unknown:
-                    word_class[UNKNOWN] = word_class.get(UNKNOWN, 0.0) + float(unknown)
-                symbol, total = class_symbol(tag, name), sum(word_class.values())
-                yield from (Rule(symbol, (Word(w),), n / total) for w, n in word_class.items())
+                    members[UNKNOWN] = members.get(UNKNOWN, 0.0) + float(unknown)
+                symbol, total = class_symbol(tag, name), sum(members.values())
+                yield from (Rule(symbol, (Word(w),), n / total) for w, n in members.items())
 
     def grammar(self, model: str, start: str, rules: Iterable[Rule], words: _VariantCounts) -> Pcfg:
         """The whole grammar, from counts of its phrasal rules and of its words."""
@@ -148,10 +148,9 @@ class SmoothedLexicon:
                 table[rows[word], columns[variant]] += count
             direct, to_class = (part * table.sum(0) for part in self.estimate(tag, table))
             for variant, column in columns.items():
-                for word_class, weight in zip(
-                    words.classes, to_class[:, column].tolist(), strict=True
-                ):
-                    yield Rule(variant, (class_symbol(tag, word_class),), weight)
+                weights = to_class[:, column].tolist()
+                for signature, weight in zip(words.classes, weights, strict=True):
+                    yield Rule(variant, (class_symbol(tag, signature),), weight)
                 used = np.flatnonzero(direct[:, column])
                 for row, weight in zip(used.tolist(), direct[used, column].tolist(), strict=True):
                     yield Rule(variant, (Word(words.words[row]),), weight)
@@ -214,7 +213,7 @@ def _group_words(
     numbers = {name: number for number, name in enumerate(classes)}
     paths = {w: [numbers[name] for name in chain if name in numbers] for w, chain in chains.items()}
     wider = dict(p for w in seen for p in zip(paths[w], [*paths[w][1:], -1], strict=True))
-    rows = [word_class for word in seen for word_class in paths[word]]
+    rows = [number for word in seen for number in paths[word]]
     columns = [column for column, word in enumerate(seen) for _ in paths[word]]
     unknown_counts = np.full(len(classes), 0.1 * bool(unknown))
     for word, count in unknown.items():
@@ -225,7 +224,7 @@ def _group_words(
         in_class=np.array([*[in_class for _, in_class in seen.values()], *guessed.values()]),
         class_of=np.array([paths[word][0] for word in words]),
         classes=classes,
-        wider=[wider[word_class] for word_class in range(len(classes))],
+        wider=[wider[number] for number in range(len(classes))],
         members=sparse.csr_array((np.ones(len(rows)), (rows, columns))),
         unknown=unknown_counts,
     )

@@ -76,4 +76,4 @@ def test_an_export_says_what_it_loses(cli):
     text = "%marked\n%feature bias N 0.5\nS -> N^S\nN^S -> '<unk>'"
     err = cli("grammar", "convert", "--to", "nltk", stdin=text).err
     assert "without the spelling model" in err
-    assert "marks and hidden symbols will show" in err
+    assert "annotations and hidden symbols will show" in err

@@ -43,7 +43,7 @@ def test_an_unweighted_grammar_fails_only_without_sentences():
     assert findings("S -> S 'a'").faults == ["it derives no sentence"]
 
 
-def test_subsymbols_list_their_own_words_together_with_their_pools():
+def test_subsymbols_list_their_own_words_together_with_their_classes():
     assert list(MODELS["latent"].describe(latent_example()))[-6:] == [
         "likeliest words of each subsymbol:",
         "  N[0]: 'dog' 0.9 'sheep' 0.1",

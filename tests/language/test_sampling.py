@@ -44,7 +44,7 @@ def test_an_inconsistent_grammar_gives_its_finite_trees_and_says_so(caplog):
     assert "inconsistent: its finite trees have total probability 0.6666667" in caplog.text
 
 
-def test_trees_shed_marks_and_hidden_symbols():
+def test_trees_shed_annotations_and_hidden_symbols():
     grammar = Grammar.parse("%marked\nS -> N^S @S\n@S -> 'b' E\nE ->\nN^S -> @@N\n@@N -> '('")
     assert str(next(Sampler(grammar).trees())) == "(S (N -LRB-) b (E ))"
 

@@ -82,7 +82,7 @@ def test_a_large_grammars_searches_come_from_the_cache_ready_made(
 ):
     arguments = ["parse", seen_text, "-g", large_grammar, "--format", "json", "-q"]
     first = cli(*arguments, *["--exact"] * exact)
-    for builder in ("beam_cky.engine.boundaries", "branch_and_bound.engine.cost_arrays"):
+    for builder in ("beam_cky.engine.boundaries", "branch_and_bound.lower_bounds.cost_arrays"):
         monkeypatch.setattr(f"pcfgtool.parsing.{builder}", None)
     assert cli(*arguments, *["--exact"] * exact) == first and first.out.count("(ROOT") == 20
     engine = prepared.load_engine(large_grammar, exact=exact)

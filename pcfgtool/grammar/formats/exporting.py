@@ -26,7 +26,7 @@ def unbroken(name: str) -> str:
 def for_export(grammar: Pcfg) -> Pcfg:
     """The rules alone, with notices of what other tools will lose or show."""
     if grammar.annotated:
-        notice("marks and hidden symbols will show in other tools' trees")
+        notice("annotations and hidden symbols will show in other tools' trees")
     return rules_alone(grammar)
 
 

@@ -135,7 +135,7 @@ class LatentEngine(Engine):
         raise self.cannot("give the surprisal of words; use one from train --model counts")
 
     def parameters(self) -> Parameters:
-        """The weights of the classes' rules, then those of each block of each grammar."""
+        """The weights of the word classes' rules, then those of each block of each grammar."""
         own, frame = super().parameters(), self.grammar.tables[0].frame
         weights, groups = [own.weights[frame.sides[:, 0] < 0]], [own.groups[frame.sides[:, 0] < 0]]
         first = own.groups.max() + 1

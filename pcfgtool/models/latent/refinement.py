@@ -28,8 +28,8 @@ class Frame(NamedTuple):
     """The rules that latent grammars refine."""
 
     rules: Sequence[Rule]
-    symbols: Sequence[str]  # those that are not classes
-    sides: np.ndarray  # [rules x 3] the parent and two children; -1 for a word, a class or nothing
+    symbols: Sequence[str]  # those that are not word classes
+    sides: np.ndarray  # [rules x 3] parent and children; -1 for a word, a word class or nothing
 
     @staticmethod
     def of(rules: Sequence[Rule]) -> Frame:
@@ -146,7 +146,7 @@ class Refinement:
             yield ["%split", str(number), symbol, *[f"{path}={share:.4g}" for path, share in pairs]]
 
     def rule_texts(self) -> list[str]:
-        """The table of each rule, with a space before it; nothing for a class's rule."""
+        """The table of each rule, with a space before it; nothing for a word class's rule."""
         sides = self.frame.sides
         rows: dict[int, list[str]] = {i: [] for i in np.flatnonzero(sides[:, 0] >= 0).tolist()}
         arities = (sides[:, 1:] >= 0).sum(1).tolist()

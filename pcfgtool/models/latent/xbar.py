@@ -25,7 +25,7 @@ _CLASS_WORDS = 15
 class XBar:
     """The rules of some trees, and the trees themselves over those rules.
 
-    A tag's rules are one for each word that it was seen with, then one for each of its classes.
+    A tag's rules are one for each word that it was seen with, then one for each word class.
     """
 
     def __init__(self, trees: Sequence[Tree]) -> None:

@@ -131,7 +131,7 @@ def _probability(counts: Counts, choice: int, event: np.ndarray, base: float) ->
 
 @brief_kernel
 def event_logprob(counts: Counts, event: np.ndarray, word_base: float) -> float:
-    """`word_base` is the probability of a modifier's word in the class of its tag."""
+    """`word_base` is the probability of a modifier's word in the word class of its tag."""
     total = 1.0
     for choice in _choices(event):
         base = word_base if choice == WORD_CHOICE else counts.uniform[choice]

@@ -11,18 +11,8 @@ import numpy as np
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.jit.memory import borrow
-from pcfgtool.models.lexicalized import backoff, search
-from pcfgtool.models.lexicalized.events import (
-    BASE,
-    LEFT,
-    NO_NAME,
-    PP,
-    RIGHT,
-    STOP,
-    Event,
-    events_of,
-    tag_label,
-)
+from pcfgtool.models.lexicalized import backoff, events, search
+from pcfgtool.models.lexicalized.events import BASE, NO_NAME, STOP, Event, events_of, tag_label
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.cky.chart import Cky
@@ -51,7 +41,7 @@ class LexicalizedEngine(Engine):
         if any(map(misfit, rows)) or self.form.empty_best:
             raise PcfgError(_DAMAGED)
         self.heads = HeadRules(rows)
-        fixed = NO_NAME, STOP, LEFT, RIGHT, *"012"
+        fixed = NO_NAME, STOP, events.LEFT, events.RIGHT, *"012"
         self.numbers = {name: number for number, name in enumerate(fixed)}
         self.counts = self._read_events()
         symbols = [self._symbol(str(name)) for name in self.form.names]
@@ -73,16 +63,16 @@ class LexicalizedEngine(Engine):
         fields = map(numbers.__getitem__, itertools.chain.from_iterable(rows))
         table = np.fromiter(fields, np.int32).reshape(len(rows), -1)
         self.numbers, names = dict(numbers), list(numbers)
-        counts, events = [row[0] for row in rows], np.ascontiguousarray(table[:, 1:])
+        counts, coded = [row[0] for row in rows], np.ascontiguousarray(table[:, 1:])
         if not all(count.isascii() and count.isdecimal() and float(count) for count in set(counts)):
             raise PcfgError(_DAMAGED)
 
         def used(*columns: int) -> set[str]:
-            return {names[n] for n in np.unique(events[:, columns]).tolist() if n > backoff.STOP}
+            return {names[n] for n in np.unique(coded[:, columns]).tolist() if n > backoff.STOP}
 
         self.labels, self.tags = used(backoff.HEAD, backoff.MODIFIER), used(backoff.MODIFIER_TAG)
         sizes = len(self.labels) or 1, len(self.tags)
-        return backoff.count_events(events, np.array(counts, float), *sizes)
+        return backoff.count_events(coded, np.array(counts, float), *sizes)
 
     def _number(self, name: str) -> int:
         return self.numbers.get(name, len(self.numbers))
@@ -93,7 +83,7 @@ class LexicalizedEngine(Engine):
         is_base = annotations[:1] == [BASE[1:]]
         parent = [*annotations[is_base : len(annotations) - is_part], NO_NAME][0]
         names = bare + BASE * is_base, bare, tag_label(bare), parent
-        return *map(self._number, names), is_part, is_base, bare in VERBS, bare == PP
+        return *map(self._number, names), is_part, is_base, bare in VERBS, bare == events.PP
 
     def _heads_right(self, edge: tuple[int, int, int, int]) -> bool:
         if edge[2] == NONE:
@@ -101,7 +91,7 @@ class LexicalizedEngine(Engine):
         parent, left, right = (str(self.form.names[symbol]) for symbol in edge[:3])
         parts = [self._symbol(name)[4] for name in (parent, left, right)]
         if parts[0]:
-            return parent.rpartition(CARET)[2].startswith(LEFT)
+            return parent.rpartition(CARET)[2].startswith(events.LEFT)
         if any(parts):
             return bool(parts[2])
         labels = [label_of(name) or "" for name in (parent, left, right)]
@@ -119,11 +109,11 @@ class LexicalizedEngine(Engine):
         return backoff.event_logprob(self.counts, numbers, base)
 
     def tree_logprob(self, tree: Tree) -> float:
-        events = events_of(under_start(tree, self.form.labels[0]), self.heads, self._spelled)
-        used = {label for event in events for label in (event.head, event.modifier)}
+        made = events_of(under_start(tree, self.form.labels[0]), self.heads, self._spelled)
+        used = {label for event in made for label in (event.head, event.modifier)}
         if not used - {NO_NAME, STOP} <= self.labels:
             return -math.inf
-        return math.fsum(map(self.event_logprob, events))
+        return math.fsum(map(self.event_logprob, made))
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         if not words:

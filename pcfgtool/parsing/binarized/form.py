@@ -83,6 +83,7 @@ class BinaryForm:
 
     @transient
     def edges(self) -> list[Edge]:
+        """The rows of `table`, for Python to read."""
         return list(map(Edge._make, self.table.tolist()))
 
     @property

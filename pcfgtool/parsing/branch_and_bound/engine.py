@@ -18,14 +18,8 @@ from pcfgtool.jit.semirings import MAX_COST
 from pcfgtool.parsing.binarized.derivations import WORD, build, list_nodes, rooted
 from pcfgtool.parsing.binarized.emissions import Emissions, emission, emissions, look_up
 from pcfgtool.parsing.binarized.rule_index import RULE, RuleIndex, places
-from pcfgtool.parsing.branch_and_bound.lower_bounds import (
-    SCALE,
-    Bounds,
-    cost_arrays,
-    fill,
-    lend_bounds,
-    lower_bound,
-)
+from pcfgtool.parsing.branch_and_bound import lower_bounds
+from pcfgtool.parsing.branch_and_bound.lower_bounds import SCALE, Bounds, lower_bound
 from pcfgtool.parsing.cky.viterbi import RulesByParent
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.results import Parse, Tags, Words
@@ -47,7 +41,7 @@ class _Work(NamedTuple):
 class BranchAndBoundEngine(Engine):
     """Where costs do not fit, or too many trees tie, it fills the ordinary chart."""
 
-    _costs = cached_property(lambda self: cost_arrays(self.cky))
+    _costs = cached_property(lambda self: lower_bounds.cost_arrays(self.cky))
 
     def prepare(self) -> None:
         super().prepare()
@@ -63,9 +57,9 @@ class BranchAndBoundEngine(Engine):
         layout, room = self.cky.layout(len(words)), _ROOM * len(words)
         wanted = {"nodes": (_NODE, room), "edges": (RULE, room), "waiting": ("u4", layout.rows[-1])}
         sizes, derivation = np.empty(2, np.int64), np.empty((12 * len(words), 2), np.int32)
-        with lend_bounds(self._costs, layout) as bounds, borrow(**wanted) as arrays:
+        with lower_bounds.lend_bounds(self._costs, layout) as bounds, borrow(**wanted) as arrays:
             work = _Work(sizes=sizes, derivation=derivation, **arrays)
-            fill(self._costs, emitted, bounds)
+            lower_bounds.fill(self._costs, emitted, bounds)
             size = _search(self.viterbi.rules, emitted, bounds, work)
             if not size:
                 return None

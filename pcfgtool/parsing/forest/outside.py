@@ -31,6 +31,7 @@ LONGEST_CHAIN = 12
 _SLACK = 2.0  # a node this close to the threshold seldom has an edge above it
 
 ITEM = record("f8 outside", "i8 at", "u4 symbol next")
+"""`at` is its place in the chart."""
 
 
 class PruningRules(NamedTuple):

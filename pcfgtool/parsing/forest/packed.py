@@ -20,7 +20,9 @@ SAME = -2
 """The step of an edge whose one child is its parent's symbol again, by no rule."""
 
 NODE = record("u4 symbol start end edges")
+"""A symbol over a span."""
 EDGE = record("i4 step", "u4 left right")
+"""A step of a derivation, and the nodes below it."""
 
 
 class Forest(NamedTuple):
