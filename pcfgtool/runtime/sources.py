@@ -30,9 +30,14 @@ def source_files(path: str) -> set[str]:
 def _read(path: str) -> tuple[bytes, list[str]]:
     with open(path, "rb") as file:
         data = file.read()
-    stems = []
+    found: list[str] = []
     for module, names in _IMPORTS(data.decode()):
-        stem = os.path.join(_ROOT, *module.split("."))
-        inner = [os.path.join(stem, name) for name in re.findall(r"\w+", names)]
-        stems += inner if os.path.isdir(stem) else [stem]
-    return hashlib.sha256(data).digest(), [f"{s}.py" for s in stems if os.path.exists(f"{s}.py")]
+        inner = (_file_of(f"{module}.{name}") for name in re.findall(r"\w+", names))
+        found += [own] if (own := _file_of(module)) else filter(None, inner)
+    return hashlib.sha256(data).digest(), found
+
+
+@functools.cache
+def _file_of(module: str) -> str | None:
+    path = os.path.join(_ROOT, *module.split(".")) + ".py"
+    return path if os.path.exists(path) else None
