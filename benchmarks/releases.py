@@ -2,17 +2,19 @@
 
 python -m benchmarks.releases CRAFT OTHER
 
-OTHER is the `pcfgtool` program of another installation. The two take turns on one core, each with
-a cache of its own. The exit status is 1 if any output differs.
+OTHER is the `pcfgtool` program of another installation. The two run at once on the same core, so
+that a machine's changes of speed fall on both, and their processor times are compared. Each has a
+cache of its own. The exit status is 1 if any output differs.
 """
 
 import argparse
-import os
 import re
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import median
 
-from benchmarks.running import middle, row, run, scratch
+from benchmarks.running import Run, row, run, scratch
 
 MODELS = {"counts": [], "lexicalized": [], "hmm": [], "latent": ["--cycles", 3]}
 
@@ -22,32 +24,33 @@ def main() -> None:
     parser.add_argument("craft", type=Path, help="a folder with train/, dev40.txt and dev40.mrg")
     parser.add_argument("other")
     parser.add_argument("--own", default=Path(sys.executable).with_name("pcfgtool"))
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     text, gold, differing = options.craft / "dev40.txt", options.craft / "dev40.mrg", []
 
-    def compare(name: str, *arguments: object, repeats: int = options.repeats) -> str:
-        """A first turn fills the caches, and is not timed."""
-        runs: dict[str, list] = {"own": [], "other": []}
-        for _ in range(1 + repeats):
-            for side, found in runs.items():
-                os.environ["XDG_CACHE_HOME"] = str(folder / side)
-                found.append(run(getattr(options, side), *arguments))
+    def compare(name: str, *arguments: object) -> str:
+        def on(side: str) -> Run:
+            return run("env", f"XDG_CACHE_HOME={folder / side}", getattr(options, side), *arguments)
+
+        with ThreadPoolExecutor(2) as pool:
+            rounds = [list(pool.map(on, ["own", "other"])) for _ in range(1 + options.repeats)]
         # A score's signature names the release.
-        outputs = {re.sub(r"pcfgtool:[^|]*", "", one.out) for r in runs.values() for one in r}
+        outputs = {re.sub(r"pcfgtool:[\d.]+\|", "", one.out) for both in rounds for one in both}
         differing.extend([name] * (len(outputs) > 1))
-        own, other = (middle(found[1:]) for found in runs.values())
-        ratios = own.seconds / other.seconds, own.megabytes / other.megabytes
-        row(name, "differs" if name in differing else "same", own.seconds, other.seconds, *ratios)
+        # The first round fills the caches.
+        ratios = [own.cpu_seconds / other.cpu_seconds for own, other in rounds]
+        own, other = rounds[-1]
+        figures = own.cpu_seconds, median(ratios[1:]), ratios[0], own.megabytes / other.megabytes
+        row(name, "differs" if name in differing else "same", *figures)
         return own.out
 
-    row("job", "output", "seconds", "the other's", "time ratio", "memory ratio")
+    row("job", "output", "seconds", "time ratio", "in the first round", "memory ratio")
     with scratch() as folder:
         grammar, parses = folder / "grammar", folder / "parses"
         compare("parse, bundled", "parse", text)
         for model, flags in MODELS.items():
             training = "train", options.craft / "train", "--model", model, *flags
-            grammar.write_text(compare(f"train, {model}", *training, repeats=3))
+            grammar.write_text(compare(f"train, {model}", *training))
             compare(f"parse, {model}", "parse", "-g", grammar, text, "--format", "json")
             if model == "counts":
                 compare("parse --exact, counts", "parse", "-g", grammar, text, "--exact")

@@ -17,6 +17,7 @@ class Run(NamedTuple):
     megabytes: float
     out: str
     err: str
+    cpu_seconds: float
 
 
 def run(*command: object, stdin: Path | None = None, cores: int = 1, repeats: int = 1) -> Run:
@@ -40,7 +41,8 @@ def run(*command: object, stdin: Path | None = None, cores: int = 1, repeats: in
             _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - start
             out.seek(0), err.seek(0)
-            runs.append(Run(seconds, usage.ru_maxrss / 1024, out.read(), err.read()))
+            cpu = usage.ru_utime + usage.ru_stime
+            runs.append(Run(seconds, usage.ru_maxrss / 1024, out.read(), err.read(), cpu))
         if status:
             sys.exit(f"{command} failed:\n{runs[-1].err}")
     return middle(runs)
