@@ -76,8 +76,14 @@ def command(
     if tokenize or split_sentences:
         hyphens = "HYPH" in engine.form.labels
         tokenizer = functools.partial(split_prose, split_hyphens=hyphens)
-    how = {"tagged": tagged, "split_sentences": split_sentences, "hint": True}
-    batches = read_sentences(text, encoding, tokenizer=tokenizer, **how)
+    batches = read_sentences(
+        text,
+        encoding,
+        tagged=tagged,
+        tokenizer=tokenizer,
+        split_sentences=split_sentences,
+        hint=True,
+    )
     with spreading(jobs, scheduler) as spread:
         one_by_one = ([answerer.answer(sentence)] for batch in batches for sentence in batch)
         failures = _write(one_by_one if every else spread(answerer, batches), output, text)

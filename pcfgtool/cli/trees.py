@@ -85,8 +85,10 @@ def command(
         raise click.UsageError("--vertical and --horizontal need --binarize")
     paths = options.inputs_or_usage(treebanks)
     # Cleaning would cut annotations off, and binarized trees have been through it already.
-    how = {"raw": raw or unbinary, "keep_functions": keep_functions, "skip_bad": skip_bad}
-    trees = read_trees(*paths, encoding=encoding, **how)
+    raw = raw or unbinary
+    trees = read_trees(
+        *paths, raw=raw, keep_functions=keep_functions, skip_bad=skip_bad, encoding=encoding
+    )
     if max_length is not None:
         trees = (tree for tree in trees if len(tree.words()) <= max_length)
     rules = HeadRules.load(head_rules) if heads or head_rules else None

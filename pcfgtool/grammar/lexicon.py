@@ -12,10 +12,10 @@ Both ways to `dog` give the same tree, so the lexicon adds them up and no chart 
 import functools
 import itertools
 import struct
-import unicodedata
 from collections import defaultdict
 from collections.abc import Callable
 from operator import itemgetter
+from unicodedata import normalize
 
 import numpy as np
 
@@ -126,12 +126,10 @@ class Lexicon:
         if word in self._words:
             return [word]
         straight = word.translate(_STRAIGHT)
-        others = [escape(word), straight, straight.replace("'", "’"), word.replace("/", "\\/")]
-        others += (
-            word.replace("-LRB-", "(").replace("-RRB-", ")"),
-            unicodedata.normalize("NFC", word),
-        )
-        groups = [group for group in _SPELLINGS if word in group[:3]] or [tuple(others)]
+        curly, slashed = straight.replace("'", "’"), word.replace("/", "\\/")
+        unescaped = word.replace("-LRB-", "(").replace("-RRB-", ")")
+        others = escape(word), straight, curly, slashed, unescaped, normalize("NFC", word)
+        groups = [group for group in _SPELLINGS if word in group[:3]] or [others]
         known = [[w for w in group if w in self._words] for group in groups]
         return list(dict.fromkeys(words[0] for words in known if words))
 

@@ -23,11 +23,23 @@ HEAD_CHOICE, MODIFIER_CHOICE, WORD_CHOICE = range(3)
 # For each choice: its outcome, then the fields that each level adds to the context, and how much
 # more than Witten and Bell it leaves to the levels before it.
 _CHOICES = {
-    "head": "parent 1, grandparent 3, tag 3, word 10",
-    "modifier modifier_tag": "parent side 1, head distance 1, previous 3, grandparent 3,"
-    " tag 5, word 10",
-    "modifier_word": "modifier_tag 1, modifier parent 10, head tag side 15, previous 20,"
-    " word 5, governor 5",
+    "head": {"parent": 1, "grandparent": 3, "tag": 3, "word": 10},
+    "modifier modifier_tag": {
+        "parent side": 1,
+        "head distance": 1,
+        "previous": 3,
+        "grandparent": 3,
+        "tag": 5,
+        "word": 10,
+    },
+    "modifier_word": {
+        "modifier_tag": 1,
+        "modifier parent": 10,
+        "head tag side": 15,
+        "previous": 20,
+        "word": 5,
+        "governor": 5,
+    },
 }
 _LEVEL = record("u4 context outcome", "f8 caution")
 _ENTRY = record("u8 key", "f4 count kinds")
@@ -48,9 +60,12 @@ def count_events(events: np.ndarray, counts: np.ndarray, labels: int, tags: int)
     def bits(fields: str) -> int:
         return sum(1 << Event._fields.index(field) for field in fields.split())
 
-    rows = [(key, own.rsplit(" ", 1)) for key, text in _CHOICES.items() for own in text.split(",")]
-    levels = [(bits(fields), bits(outcome), float(caution)) for outcome, (fields, caution) in rows]
-    ends = np.cumsum([0, *[len(text.split(",")) for text in _CHOICES.values()]])
+    levels = [
+        (bits(fields), bits(outcome), caution)
+        for outcome, own in _CHOICES.items()
+        for fields, caution in own.items()
+    ]
+    ends = np.cumsum([0, *map(len, _CHOICES.values())])
     uniform = np.array([1 / labels, 1 / (labels * tags + 1), 0])
     size = 1 << (10 * len(events)).bit_length()
     while True:

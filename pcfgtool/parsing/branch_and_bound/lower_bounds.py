@@ -18,7 +18,6 @@ from pcfgtool.jit.semirings import MAX_COST, MAX_PLUS, MIN_PLUS
 from pcfgtool.jit.vectors import load, store, zeros
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.pairs import Weighted
-from pcfgtool.parsing.binarized.rule_index import places
 from pcfgtool.parsing.cky.cells import Layout
 from pcfgtool.parsing.cky.chart import Cky
 
@@ -197,7 +196,7 @@ def _both(bounds: Bounds, first: int, member: int, left: int, right: int) -> Any
 def _apply(sums: Sums, bounds: Bounds, cell: int) -> None:
     for group in range(np.uint64(len(sums.parents))):
         a = b = c = d = zeros(MIN_PLUS)
-        for at in places(sums, group):
+        for at in range(sums.ends[group], sums.ends[group + np.uint64(1)]):
             a += _term(bounds, sums.terms[at, 0])
             b += _term(bounds, sums.terms[at, 1])
             c += _term(bounds, sums.terms[at, 2])
