@@ -6,7 +6,7 @@ NN -> 'dog' [0.01] {0.02 0}
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from operator import itemgetter
 
 import numpy as np
@@ -24,34 +24,30 @@ _TABLES_AT_ONCE = 200  # few enough for their fields to stay in the cache
 
 def read_refinements(file: Statements) -> list[Refinement]:
     """The latent grammars of a file, from the text after each rule and its `%split` lines."""
-    frame, tables = Frame.of(file.rules), file.tables
+    frame = Frame.of(file.rules)
     subsymbols = _read_splits(file.details["%split"], frame.symbols, file.source)
     own = np.flatnonzero(frame.sides[:, 0] >= 0)
-    try:
-        _check_shapes(frame, own, tables)
-        pieces = [tables.get(index, "").split("{") for index in own.tolist()]
-        for index, parts in zip(own, pieces, strict=True):
-            if len(parts) != len(subsymbols) + 1:
-                raise _Fault(index, "this rule needs one table in braces for each latent grammar")
-        return [
-            _read_refinement(frame, own, [parts[number] for parts in pieces], parts)
-            for number, parts in enumerate(subsymbols, 1)
-        ]
-    except _Fault as fault:
-        raise file.fault(*fault.args) from None
+    _check_shapes(file, frame, own)
+    pieces = [file.tables.get(index, "").split("{") for index in own.tolist()]
+    for index, parts in zip(own.tolist(), pieces, strict=True):
+        if len(parts) != len(subsymbols) + 1:
+            raise file.fault(index, "this rule needs one table in braces for each latent grammar")
+    return [
+        _read_refinement(file, frame, own, [parts[number] for parts in pieces], parts)
+        for number, parts in enumerate(subsymbols, 1)
+    ]
 
 
-class _Fault(Exception):
-    """The index of a rule, and what is wrong with it."""
-
-
-def _check_shapes(frame: Frame, own: np.ndarray, tables: Mapping[int, str]) -> None:
+def _check_shapes(file: Statements, frame: Frame, own: np.ndarray) -> None:
     lengths = np.fromiter(map(len, map(itemgetter(1), frame.rules)), int)
     _, left, right = frame.sides.T
     if len(odd := np.flatnonzero(lengths != 1 + ((left >= 0) & (right >= 0)))):
-        raise _Fault(odd[0], "a latent rule has one word, or one or two symbols that have rules")
-    if len(tables) > len(own):
-        raise _Fault(min(tables.keys() - set(own.tolist())), "a word class's rule takes no table")
+        raise file.fault(
+            odd[0], "a latent rule has one word, or one or two symbols that have rules"
+        )
+    if len(file.tables) > len(own):
+        stray = min(file.tables.keys() - set(own.tolist()))
+        raise file.fault(stray, "a word class's rule takes no table")
 
 
 def _read_splits(
@@ -92,7 +88,11 @@ def _numbers(text: str, known: _Numbers) -> np.ndarray:
 
 
 def _read_refinement(
-    frame: Frame, own: np.ndarray, texts: list[str], subsymbols: list[dict[str, float]]
+    file: Statements,
+    frame: Frame,
+    own: np.ndarray,
+    texts: list[str],
+    subsymbols: list[dict[str, float]],
 ) -> Refinement:
     sizes = np.array([*map(len, subsymbols), 1])
     sides = frame.sides[own]
@@ -109,7 +109,7 @@ def _read_refinement(
     if len(numbers) != ends[-1] or (numbers[ends - 1] != _CLOSE).any():
         for index, text, size in zip(own, texts, rows * widths + 1, strict=True):
             if len(some := _numbers(text, known)) != size or some[-1] != _CLOSE:
-                raise _Fault(index, misfit)
+                raise file.fault(index, misfit)
     tables = np.repeat(np.arange(len(own)), rows)
     starts = ends[tables] - 1 - (np.cumsum(rows)[tables] - np.arange(len(tables))) * widths[tables]
     order = np.argsort(sides[tables, 0], kind="stable")
@@ -123,11 +123,13 @@ def _read_refinement(
         fits = (fits & (children == np.floor(children))).all(1)
         fits &= (heads[table] == 0) | (numbers[start + arities[table]] == _COLON)
         if not (fits := fits & ((weights >= 0) & (weights < 2)).all(1)).all():
-            raise _Fault(own[table[fits.argmin()]], misfit)
+            raise file.fault(own[table[fits.argmin()]], misfit)
         if (np.abs(weights.sum(0) - 1) > _TOLERANCE).any():
             name = write_symbol(frame.symbols[symbol])
             first = own[(sides[:, 0] == symbol).argmax()]
-            raise _Fault(first, f"the tables of {name} do not sum to 1 for each of its subsymbols")
+            raise file.fault(
+                first, f"the tables of {name} do not sum to 1 for each of its subsymbols"
+            )
         shares = np.array(list(parts.values()))
         rules, children = own[table].astype(np.int32), children.astype(np.uint8)
         blocks.append(Block(tuple(parts), shares, rules, children, weights))
