@@ -57,7 +57,7 @@ class Answerer:
         line, words, tags = sentence
         if self.count:
             return self._count(sentence)
-        parses = self._parses(sentence) if words and self.most else iter(())
+        parses = self._parses(sentence, self.most) if words and self.most else iter(())
         first = next(parses, None)
         if words and not first:
             first = best or self.parser.parse(words, tags, self.decode)
@@ -66,13 +66,13 @@ class Answerer:
         text = self._json(sentence, parses, failure) if self.form == "json" else self._text(parses)
         return Answer(line, text if self.most == math.inf else ["".join(text)], failure)
 
-    def _parses(self, sentence: Sentence) -> Iterator[Parse]:
+    def _parses(self, sentence: Sentence, most: float) -> Iterator[Parse]:
         try:
             ranked = self.parser.engine.ranked(self.parser.short(sentence.words), sentence.tags)
-            if self.most == math.inf:
+            if most == math.inf:
                 yield from ranked
-            elif self.most:
-                some = itertools.islice(ranked, int(self.most))
+            else:
+                some = itertools.islice(ranked, int(most))
                 yield from sorted(some, key=lambda parse: -parse.logprob)
         except TooLarge:
             return

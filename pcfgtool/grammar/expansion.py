@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar import analysis
-from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.grammar.quoting import write_symbol
 
 Subsymbol: TypeAlias = tuple[str, int]
@@ -55,9 +55,8 @@ class Expander:
         return [x if isinstance(x, Word) else (x, 0) for x in self.rules[index].rhs[::-1]]
 
 
-def finite_rules(grammar: Pcfg) -> list[Rule]:
-    """The rules to draw by, so that every draw ends; with a notice if that changes them."""
-    rules = normalized(grammar.rules)
+def checked_mass(grammar: Pcfg, rules: Sequence[Rule]) -> dict[str, float]:
+    """The `finite_mass` of a grammar's normalized rules. Under 1 is a notice, and 0 an error."""
     mass = analysis.finite_mass(rules)
     if not (finite := mass[grammar.start]):
         start = write_symbol(grammar.start)
@@ -66,4 +65,4 @@ def finite_rules(grammar: Pcfg) -> list[Rule]:
         which = "the grammar" if grammar.weighted else "with equally likely rules, the grammar"
         problem = f"{which} is inconsistent: its finite trees have total probability {finite:.7g}"
         notice(f"{problem}; drawing from those alone")
-    return analysis.given_finite(rules, mass)
+    return mass

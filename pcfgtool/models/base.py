@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pcfgtool.grammar.expansion import Expander, finite_rules
+from pcfgtool.grammar.analysis import given_finite
+from pcfgtool.grammar.expansion import Expander, checked_mass
 from pcfgtool.grammar.formats.reading import Statements
-from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.grammar.pcfg import Pcfg, normalized
 from pcfgtool.text.files import Path
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.trees.tree import Tree
@@ -65,7 +66,8 @@ class Model:
 
     def expander(self, grammar: Pcfg) -> Expander:
         """What `sample` draws rules from."""
-        return Expander(finite_rules(grammar))
+        rules = normalized(grammar.rules)
+        return Expander(given_finite(rules, checked_mass(grammar, rules)))
 
     def describe(self, grammar: Pcfg) -> Iterable[str]:
         """Further lines for `grammar check`."""

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from pcfgtool.errors import notice
 from pcfgtool.grammar import analysis
-from pcfgtool.grammar.expansion import Expander, finite_rules
+from pcfgtool.grammar.expansion import Expander, checked_mass
 from pcfgtool.grammar.formats.reading import Statements
-from pcfgtool.grammar.pcfg import Pcfg, Word
+from pcfgtool.grammar.pcfg import Pcfg, Word, normalized
 from pcfgtool.grammar.quoting import write_symbol, write_word
 from pcfgtool.models.base import Model, Options
 from pcfgtool.models.latent.sampling import LatentExpander
@@ -49,7 +49,7 @@ class LatentModel(Model):
         return LatentEngine(cky, exact=exact) if has_tables else super().engine(cky, exact)
 
     def expander(self, grammar: Pcfg) -> Expander:
-        finite_rules(grammar)  # for its checks
+        checked_mass(grammar, normalized(grammar.rules))
         if len(grammar.tables) > 1:
             notice(f"drawing from the first of the {len(grammar.tables)} latent grammars")
         return LatentExpander(grammar)

@@ -142,7 +142,8 @@ class BinaryForm:
 
     def unary_weights(self, *, best: bool) -> np.ndarray:
         """The probability of each of `unaries`, with the best or with every empty derivation."""
-        likeliest = {symbol: np.exp(logprob) for symbol, (logprob, _) in self.empty_best.items()}
-        empty = likeliest if best else self.empty_total
+        empty = self.empty_total
+        if best:
+            empty = {symbol: np.exp(logprob) for symbol, (logprob, _) in self.empty_best.items()}
         factors = [1.0 if u.empty == NONE else empty.get(u.empty, 0.0) for u in self.unaries]
         return self.edge_weights[[unary.edge for unary in self.unaries]] * factors
