@@ -15,7 +15,7 @@ from pathlib import Path
 
 from nltk.tokenize import NLTKWordTokenizer
 
-from pcfgtool.text.sentences import read_sentences
+from pcfgtool.text.sentences import Text
 from pcfgtool.text.tokenizing import tokenize
 from pcfgtool.trees.formats.treebank import read_trees
 
@@ -70,7 +70,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "prose.txt")
         path.write_text("".join(map(str.__add__, prose, ends)), encoding="utf-8")
-        split = itertools.chain(*read_sentences(path, split_sentences=True))
+        split = Text([path], tokenizer=str.split, split_sentences=True)
         print(f"sentence F1\t{f1(prose, (''.join(sentence.words) for sentence in split)):.2f}")
 
 

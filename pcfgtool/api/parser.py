@@ -11,7 +11,7 @@ from pcfgtool.parsing.earley import EarleyEngine
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.runtime.pickling import lasting_state, transient
-from pcfgtool.text.sentences import split_tokens
+from pcfgtool.text.tokenizing import split_tokens
 
 
 class Parser:
@@ -78,11 +78,11 @@ class Parser:
         self, words: str | Sequence[str], tags: Sequence[str] | None = None
     ) -> Iterator[Parse]:
         """Every parse, best first, each found only when it is asked for. There may be no end."""
-        return self._parser.engine.ranked(self._parser.short(_tokens(words, tags)), tags)
+        return self._parser.ranked(_tokens(words, tags), tags)
 
     def count(self, words: str | Sequence[str], tags: Sequence[str] | None = None) -> int | float:
         """The number of parses: an exact integer, or `math.inf`."""
-        return self._parser.engine.count(self._parser.short(_tokens(words, tags)), tags)
+        return self._parser.count(_tokens(words, tags), tags)
 
     def logprob(self, words: str | Sequence[str]) -> float:
         """The total probability of all the parses."""

@@ -28,9 +28,9 @@ FORMS: dict[str, Callable[[Tree], str]] = {
 
 
 class Answer(NamedTuple):
-    """What is printed for the sentence on a line, and why it has no parse, if so."""
+    """What is printed for a sentence, and why it has no parse, if so."""
 
-    line: int
+    sentence: Sentence
     text: Iterable[str]
     failure: str | None
 
@@ -45,16 +45,17 @@ class Answerer:
     count: bool
     most: float | None
     """How many parses to list, with their probabilities; None for just the best tree."""
+    names_files: bool
 
     def __call__(self, batch: list[Sentence]) -> list[Answer]:
         if self.count or self.most or self.decode != "viterbi":
             return list(map(self.answer, batch))
-        found = self.parser.quick_parses([sentence[1:] for sentence in batch])
+        found = self.parser.quick_parses([sentence[:2] for sentence in batch])
         return list(map(self.answer, batch, found))
 
     def answer(self, sentence: Sentence, best: Parse | None = None) -> Answer:
         """Where `most` is infinite, the text is made only as it is read."""
-        line, words, tags = sentence
+        words, tags = sentence[:2]
         if self.count:
             return self._count(sentence)
         parses = self._parses(sentence, self.most) if words and self.most else iter(())
@@ -64,11 +65,11 @@ class Answerer:
         failure = first.failure if first else None
         parses = itertools.chain([first] if first else [], parses)
         text = self._json(sentence, parses, failure) if self.form == "json" else self._text(parses)
-        return Answer(line, text if self.most == math.inf else ["".join(text)], failure)
+        return Answer(sentence, text if self.most == math.inf else ["".join(text)], failure)
 
     def _parses(self, sentence: Sentence, most: float) -> Iterator[Parse]:
         try:
-            ranked = self.parser.engine.ranked(self.parser.short(sentence.words), sentence.tags)
+            ranked = self.parser.ranked(sentence.words, sentence.tags)
             if most == math.inf:
                 yield from ranked
             else:
@@ -88,7 +89,7 @@ class Answerer:
     def _json(
         self, sentence: Sentence, parses: Iterator[Parse], failure: str | None
     ) -> Iterator[str]:
-        yield f'{_opening(sentence)}, "parses": ['
+        yield f'{self._opening(sentence)}, "parses": ['
         if failure:
             yield f'], "fallback": {_dumps(str(next(parses).tree))}}}\n'
             return
@@ -104,11 +105,11 @@ class Answerer:
         yield "]}\n"
 
     def _count(self, sentence: Sentence) -> Answer:
-        line, words, tags = sentence
+        words, tags = sentence[:2]
         count: int | float = 0
         failure = None
         try:
-            count = self.parser.engine.count(self.parser.short(words), tags)
+            count = self.parser.count(words, tags)
             failure = None if count or not words else self.parser.parse(words, tags).failure
         except TooLarge as error:
             failure = error.message
@@ -116,12 +117,12 @@ class Answerer:
         number = "inf" if count == math.inf else str(decimal.Decimal(count))
         if self.form == "json":
             number = '"inf"' if count == math.inf else number
-            return Answer(line, [f'{_opening(sentence)}, "count": {number}}}\n'], failure)
-        return Answer(line, [f"{number}\n" if words else "\n"], failure)
+            return Answer(sentence, [f'{self._opening(sentence)}, "count": {number}}}\n'], failure)
+        return Answer(sentence, [f"{number}\n" if words else "\n"], failure)
 
-
-def _opening(sentence: Sentence) -> str:
-    return f'{{"line": {sentence.line}, "tokens": {_dumps(sentence.words)}'
+    def _opening(self, sentence: Sentence) -> str:
+        file = f'"file": {_dumps(sentence.source)}, ' if self.names_files else ""
+        return f'{{{file}"line": {sentence.line}, "tokens": {_dumps(sentence.words)}'
 
 
 def _dumps(value: object) -> str:

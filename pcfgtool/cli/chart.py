@@ -7,8 +7,9 @@ import click
 from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, counted
-from pcfgtool.text.files import write_lines
-from pcfgtool.text.sentences import argument_tokens
+from pcfgtool.text.files import read_lines, write_lines
+from pcfgtool.text.sentences import argument_text
+from pcfgtool.text.tokenizing import split_tokens
 
 _TITLES = {
     "viterbi": "Best probabilities",
@@ -23,6 +24,7 @@ _TITLES = {
 @click.command("chart")
 @click.argument("sentence", nargs=-1, required=True)
 @options.grammar
+@options.tokenize
 @options.choice("--show", _TITLES)
 @options.written_file("--html", "Also write a page that shows how each cell was built.")
 @options.output
@@ -30,6 +32,7 @@ _TITLES = {
 def command(
     sentence: tuple[str, ...],
     grammar_path: str | None,
+    tokenize: bool,
     show: str,
     html: str | None,
     output: str | None,
@@ -38,16 +41,17 @@ def command(
 
     Positions lie between the words: [0,2] is the first two.
     """
-    words = argument_tokens(" ".join(sentence))
-    if not 0 < len(words) <= limits.CHART_WORDS:
-        problem = f"a chart shows 1 to {limits.CHART_WORDS} words, and this has"
-        raise PcfgError(f"{problem} {counted(len(words), 'word')}")
-    grammar = options.load_grammar(grammar_path, sentence[0])
+    grammar = options.load_grammar(grammar_path, sentence[:1])
     from pcfgtool.models.registry import textbook_engine
     from pcfgtool.teaching import page, steps, terminal
     from pcfgtool.teaching.triangle import number, triangle
 
     engine = textbook_engine(grammar, "earley" if show == "earley" else "cky")
+    text = " ".join(read_lines("-") if sentence == ("-",) else map(argument_text, sentence))
+    words = (options.tokenizer(engine, tokenize) or split_tokens)(text)
+    if not 0 < len(words) <= limits.CHART_WORDS:
+        problem = f"a chart shows 1 to {limits.CHART_WORDS} words, and this has"
+        raise PcfgError(f"{problem} {counted(len(words), 'word')}")
     if show in ("earley", "derivation"):
         lay_out = steps.earley_sets if show == "earley" else steps.leftmost_derivation
         tables, logprob = lay_out(engine, words)

@@ -1,5 +1,6 @@
 """`pcfgtool em`."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Callable, Iterable
@@ -14,7 +15,8 @@ from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS, engine_for
 from pcfgtool.runtime.threads import spreading
-from pcfgtool.text.files import source_name, write_lines
+from pcfgtool.text.files import write_lines
+from pcfgtool.text.sentences import Text
 from pcfgtool.training.checkpoints import Checkpoint
 
 if TYPE_CHECKING:
@@ -26,8 +28,9 @@ _Models = tuple[Callable[[int], "Estimable"], Callable[[Pcfg], "Estimable"]]
 
 
 @click.command("em")
-@click.argument("text", required=False)
+@options.texts
 @options.grammar
+@options.prose
 @options.count("--nonterminals", "Start from a random grammar with N phrase symbols.")
 @options.count("--preterminals", "The tags of that grammar.")
 @options.count("--restarts", "Keep the best of N random starts.", default=1, show_default=False)
@@ -51,8 +54,10 @@ _Models = tuple[Callable[[int], "Estimable"], Callable[[Pcfg], "Estimable"]]
 @options.scheduler
 @options.common
 def command(
-    text: str | None,
+    texts: tuple[str, ...],
     grammar_path: str | None,
+    tokenize: bool,
+    split_sentences: bool,
     nonterminals: int | None,
     preterminals: int | None,
     brackets: bool,
@@ -75,19 +80,24 @@ def command(
         raise click.UsageError("start from either -g or --nonterminals")
     if steps["restarts"] > 1 and not nonterminals:
         raise click.UsageError("--restarts needs a random start: --nonterminals and --preterminals")
-    (path,) = options.inputs_or_usage([text] if text else [])
+    if brackets and (tokenize or split_sentences):
+        raise click.UsageError("--brackets input is tokenized already")
+    paths = options.inputs_or_usage(texts)
     from pcfgtool.training.em.corpus import read_corpus
     from pcfgtool.training.em.estimation import Estimation, Options, Row
 
-    given = None if nonterminals else options.load_grammar(grammar_path, path)
-    engine = given and engine_for(given, exact=exact)
+    given = None if nonterminals else options.load_grammar(grammar_path, paths)
+    engine = engine_for(given, exact=exact) if given else None
     longest = max_length or (engine.max_length if engine else limits.SENTENCE_WORDS)
     shortest = 0 if engine and engine.form.empty_logprob > -math.inf else 1
 
-    def read(name: str) -> list["Bracketed"]:
-        return _usable(read_corpus(name, encoding, brackets=brackets), shortest, longest, name)
+    tokenizer = options.tokenizer(engine, tokenize or split_sentences)
+    text = Text(paths, (), encoding, False, tokenizer, split_sentences)
 
-    corpus, held_out = read(path), read(dev) if dev else []
+    def read(text: Text) -> list["Bracketed"]:
+        return _usable(read_corpus(text, brackets=brackets), shortest, longest, text.name)
+
+    corpus, held_out = read(text), read(dataclasses.replace(text, paths=[dev])) if dev else []
     if engine:
         engine.parameters()  # a model that EM cannot serve says so at once
         models: _Models = (lambda _: engine), (lambda grammar: engine_for(grammar, exact=exact))
@@ -100,7 +110,7 @@ def command(
     saved = Checkpoint(checkpoint, MODELS, run)
     with spreading(jobs, scheduler) as spread:
         estimation = Estimation(*models, Options(**steps), saved, spread)
-        grammar, rows = estimation.run(corpus, held_out, source_name(path))
+        grammar, rows = estimation.run(corpus, held_out, text.name)
     if log:
         lines = ["\t".join(f"{value:.12g}" for value in row) for row in rows]
         write_lines(log, ["\t".join(Row._fields), *lines])
@@ -108,7 +118,7 @@ def command(
 
 
 def _usable(
-    sentences: Iterable["Bracketed"], shortest: int, longest: int, path: str
+    sentences: Iterable["Bracketed"], shortest: int, longest: int, source: str | None
 ) -> list["Bracketed"]:
     kept, too_long = [], 0
     for sentence in sentences:
@@ -117,9 +127,9 @@ def _usable(
             kept.append(sentence)
     if too_long:
         problem = f"left out {counted(too_long, 'sentence')} past --max-length {longest}"
-        notice(problem, source_name(path))
+        notice(problem, source)
     if not kept:
-        raise PcfgError("there are no sentences here", source_name(path))
+        raise PcfgError("there are no sentences here", source)
     return kept
 
 

@@ -1,17 +1,15 @@
 """`pcfgtool ngram`."""
 
-import itertools
-
 import click
 
 from pcfgtool import limits
 from pcfgtool.cli import options
-from pcfgtool.text.files import source_name
-from pcfgtool.text.sentences import read_sentences
+from pcfgtool.text.sentences import Text
 
 
 @click.command("ngram")
-@click.argument("text", required=False)
+@options.texts
+@options.prose
 @options.count("--order", "The length of the longest n-grams.", 1, limits.NGRAM_ORDER, default=3)
 @options.choice(
     "--smoothing",
@@ -21,14 +19,20 @@ from pcfgtool.text.sentences import read_sentences
 )
 @options.common
 def command(
-    text: str | None, order: int, smoothing: str, output: str | None, encoding: str | None
+    texts: tuple[str, ...],
+    tokenize: bool,
+    split_sentences: bool,
+    order: int,
+    smoothing: str,
+    output: str | None,
+    encoding: str | None,
 ) -> None:
-    """Estimate an n-gram model from tokenized sentences, one a line, as an ARPA file."""
+    """Estimate an n-gram model from sentences, one a line, as an ARPA file."""
     from pcfgtool.language.arpa import write_arpa
     from pcfgtool.language.ngram_counts import count_ngrams
     from pcfgtool.language.ngram_smoothing import smooth
 
-    (path,) = options.inputs_or_usage([text] if text else [])
-    sentences = itertools.chain.from_iterable(read_sentences(path, encoding))
-    counts = count_ngrams(options.progress(sentences, "sentences"), order, source_name(path))
+    tokenizer = options.tokenizer(None, tokenize or split_sentences)
+    text = Text(options.inputs_or_usage(texts), (), encoding, False, tokenizer, split_sentences)
+    counts = count_ngrams(options.progress(text, "sentences"), order, text.name)
     write_arpa(output, counts, smooth(counts, smoothing))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import logging
 import math
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -11,7 +13,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from pcfgtool import limits
-from pcfgtool.errors import log, notice
+from pcfgtool.errors import PcfgError, excerpt, log, notice
+from pcfgtool.text import tokenizing
 from pcfgtool.text.files import check_output
 
 if TYPE_CHECKING:
@@ -99,6 +102,17 @@ max_length = count(
     "--max-length",
     f"Treat longer sentences as having no parse.  [default: {limits.SENTENCE_WORDS}]",
 )
+texts = click.argument("texts", nargs=-1, metavar="[TEXT]...")
+sentences = click.option(
+    "-s",
+    "--sentence",
+    "sentences",
+    multiple=True,
+    metavar="PROSE",
+    help="Read this sentence, and no file. May be repeated.",
+)
+tokenize = flag("--tokenize", "Split ordinary prose into tokens.")
+prose = together(tokenize, flag("--split-sentences", "Read paragraphs; implies --tokenize."))
 seed = count("--seed", "Seed for random choices.", 0, default=0)
 
 
@@ -108,22 +122,24 @@ def is_given(parameter: str) -> bool:
     return source is click.core.ParameterSource.COMMANDLINE
 
 
-def load_grammar(path: str | None, text: str | None = None) -> Pcfg:
+def load_grammar(path: str | None, texts: Sequence[str] = ()) -> Pcfg:
     """The grammar that `-g` names. `--encoding` is about a command's text, not about this file."""
     from pcfgtool.api.grammar import Grammar
 
-    return Grammar.load(_grammar_file(path, text))
+    return Grammar.load(_grammar_file(path, texts))
 
 
-def load_engine(path: str | None, text: str | None, exact: bool, algorithm: str = "cky") -> Engine:
+def load_engine(
+    path: str | None, texts: Sequence[str], exact: bool, algorithm: str = "cky"
+) -> Engine:
     """Likewise, for a command that does not need the rules themselves."""
     from pcfgtool.models import prepared
 
-    return prepared.load_engine(_grammar_file(path, text), exact=exact, algorithm=algorithm)
+    return prepared.load_engine(_grammar_file(path, texts), exact=exact, algorithm=algorithm)
 
 
-def _grammar_file(path: str | None, text: str | None) -> str | None:
-    if path == text == "-":
+def _grammar_file(path: str | None, texts: Sequence[str]) -> str | None:
+    if path == "-" and "-" in texts:
         raise click.UsageError("the grammar and the text cannot both be standard input")
     if not path:
         notice("using the bundled English grammar; name another with -g FILE")
@@ -135,6 +151,32 @@ def inputs_or_usage(paths: Sequence[str]) -> Sequence[str]:
     if not paths and sys.stdin is not None and sys.stdin.isatty():
         raise click.UsageError("name a file or folder, or pipe the input in")
     return paths or ["-"]
+
+
+def text_paths(paths: Sequence[str], sentences: Sequence[str]) -> Sequence[str]:
+    """What a command with `-s` reads: nothing if that is given, and by default standard input."""
+    if paths and sentences:
+        problem = f"{excerpt(paths[0])} is not a sentence of -s, and files cannot go with it"
+        raise click.UsageError(f"{problem}; put the whole sentence in quotes")
+    for path in paths:
+        if " " in path and os.sep not in path and not os.path.lexists(path):
+            problem = "cannot be read: no such file or directory"
+            raise PcfgError(f"{problem}; to give a sentence, put -s before it", path)
+    return paths or ["-"] * (not sentences)
+
+
+def tokenizer(
+    engine: Engine | None, asked: bool, given: bool = False
+) -> Callable[[str], list[str]] | None:
+    """What cuts prose as the grammar's treebank was cut, if a flag has `asked` for that.
+
+    Sentences `given` with `-s` are prose too, unless the grammar's author chose its tokens.
+    """
+    if not (asked or (given and not (engine and engine.grammar.is_written))):
+        return None
+    is_whole = not engine or engine.grammar.settings.get("hyphens") == "whole"
+    splits = bool(engine and not is_whole and "HYPH" in engine.form.labels)
+    return functools.partial(tokenizing.tokenize, split_hyphens=splits)
 
 
 def progress(

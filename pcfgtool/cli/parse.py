@@ -1,6 +1,5 @@
 """`pcfgtool parse`."""
 
-import functools
 import math
 from collections.abc import Iterable
 
@@ -11,17 +10,16 @@ from pcfgtool.cli import options
 from pcfgtool.cli.answers import FORMS, Answer, Answerer
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.runtime.threads import spreading
-from pcfgtool.text.files import open_output, source_name
-from pcfgtool.text.sentences import read_sentences
-from pcfgtool.text.tokenizing import tokenize as split_prose
+from pcfgtool.text.files import open_output
+from pcfgtool.text.sentences import Text
 
 
 @click.command("parse")
-@click.argument("text", default="-", metavar="[TEXT]")
+@options.texts
+@options.sentences
 @options.grammar
 @options.choice("--format form", [*FORMS, "json"])
-@options.flag("--tokenize", "Split ordinary prose into tokens.")
-@options.flag("--split-sentences", "Read paragraphs; implies --tokenize.")
+@options.prose
 @options.flag("--tagged", "Read word/TAG tokens, and keep their tags.")
 @options.count("--kbest", "List the K best parses.", 1, limits.KBEST, metavar="K")
 @options.flag("--all every", "List every parse, best first, as it is found.")
@@ -39,7 +37,8 @@ from pcfgtool.text.tokenizing import tokenize as split_prose
 @options.scheduler
 @options.common
 def command(
-    text: str,
+    texts: tuple[str, ...],
+    sentences: tuple[str, ...],
     grammar_path: str | None,
     form: str,
     tokenize: bool,
@@ -58,7 +57,10 @@ def command(
     output: str | None,
     encoding: str | None,
 ) -> None:
-    """Parse sentences: a line of tokens in, a line with its tree out."""
+    """Parse sentences: a line of tokens in, a line with its tree out.
+
+    TEXT is a file or a folder. For ordinary prose, use -s, --tokenize or --split-sentences.
+    """
     if tagged and (tokenize or split_sentences):
         raise click.UsageError("--tagged input is tokenized already")
     if bool(kbest) + every + count + (decode == "mbr") > 1:
@@ -67,39 +69,30 @@ def command(
         raise click.UsageError("--decode mbr needs --algorithm cky")
     if every and scheduler:
         raise click.UsageError("--all prints each parse as it is found; on a cluster, use --kbest")
-    engine = options.load_engine(grammar_path, text, exact, algorithm)
+    paths = options.text_paths(texts, sentences)
+    engine = options.load_engine(grammar_path, paths, exact, algorithm)
     from pcfgtool.parsing.robust import RobustParser
 
-    parser = RobustParser(engine, max_length)
-    answerer = Answerer(parser, form, decode, count, math.inf if every else kbest)
-    tokenizer = None
-    if tokenize or split_sentences:
-        hyphens = "HYPH" in engine.form.labels
-        tokenizer = functools.partial(split_prose, split_hyphens=hyphens)
-    batches = read_sentences(
-        text,
-        encoding,
-        tagged=tagged,
-        tokenizer=tokenizer,
-        split_sentences=split_sentences,
-        hint=True,
-    )
+    tokenizer = options.tokenizer(engine, tokenize or split_sentences, not (paths or tagged))
+    text = Text(paths, sentences, encoding, tagged, tokenizer, split_sentences)
+    parser, most = RobustParser(engine, max_length), math.inf if every else kbest
+    answerer = Answerer(parser, form, decode, count, most, text.has_several_files)
     with spreading(jobs, scheduler) as spread:
-        one_by_one = ([answerer.answer(sentence)] for batch in batches for sentence in batch)
-        failures = _write(one_by_one if every else spread(answerer, batches), output, text)
+        one_by_one = ([answerer.answer(sentence)] for sentence in text)
+        failures = _write(one_by_one if every else spread(answerer, text.batches()), output)
     if strict and failures:
-        raise PcfgError(f"no parse for {counted(failures, 'sentence')}", source_name(text))
+        raise PcfgError(f"no parse for {counted(failures, 'sentence')}", text.name)
 
 
-def _write(batches: Iterable[list[Answer]], output: str | None, text: str) -> int:
+def _write(batches: Iterable[list[Answer]], output: str | None) -> int:
     """Returns how many sentences had no parse."""
     failures = 0
     with open_output(output) as stream:
         for batch in options.progress(batches, "sentences", size=len):
-            for line, answer, failure in batch:
+            for sentence, answer, failure in batch:
                 stream.writelines(answer)
                 if failure:
                     failures += 1
-                    notice(f"no parse: {failure}", source_name(text), line)
+                    notice(f"no parse: {failure}", sentence.source, sentence.line)
             stream.flush()
     return failures

@@ -9,14 +9,16 @@ from pcfgtool.cli import options
 from pcfgtool.errors import counted, notice
 from pcfgtool.language.scoring import Scored, Scorer
 from pcfgtool.runtime.threads import batched, spreading
-from pcfgtool.text.files import open_output, source_name
-from pcfgtool.text.sentences import read_sentences
+from pcfgtool.text.files import open_output
+from pcfgtool.text.sentences import Text
 from pcfgtool.trees.formats.treebank import read_located
 
 
 @click.command("score")
-@click.argument("text", required=False)
+@options.texts
+@options.sentences
 @options.grammar
+@options.prose
 @options.flag("--trees", "TEXT is a treebank: give each tree's probability.")
 @options.flag("--words", "Give each word's surprisal, in bits.")
 @click.option("--ngram", metavar="FILE", help="Score with this ARPA file.")
@@ -30,8 +32,11 @@ from pcfgtool.trees.formats.treebank import read_located
 @options.skip_bad
 @options.common
 def command(
-    text: str | None,
+    texts: tuple[str, ...],
+    sentences: tuple[str, ...],
     grammar_path: str | None,
+    tokenize: bool,
+    split_sentences: bool,
     trees: bool,
     words: bool,
     ngram: str | None,
@@ -47,34 +52,35 @@ def command(
     """Give the log probability of each sentence, as TSV, and the perplexity of them all."""
     if trees and (words or ngram):
         raise click.UsageError("--trees goes with neither --words nor --ngram")
+    if trees and (sentences or tokenize or split_sentences):
+        raise click.UsageError("-s, --tokenize and --split-sentences are not for --trees")
     if mix is not None and not ngram:
         raise click.UsageError("--mix needs --ngram FILE")
     if ngram and mix is None and options.is_given("grammar_path"):
         raise click.UsageError("-g and --ngram together need --mix X")
-    path = options.inputs_or_usage([text] if text else [])[0] if trees else text or "-"
+    paths = options.inputs_or_usage(texts) if trees else options.text_paths(texts, sentences)
     engine = model = None
     if ngram:
         from pcfgtool.language.arpa import read_arpa
 
         model = read_arpa(ngram)
     if not ngram or mix is not None:
-        engine = options.load_engine(grammar_path, path, exact)
+        engine = options.load_engine(grammar_path, paths, exact)
         if words or ngram:
             engine.prefix_logprobs([])  # a model that cannot do this says so before any output
     scorer = Scorer(engine, model, mix or 0.0, words, max_length)
     with spreading(jobs, scheduler) as spread:
         if trees:
-            read = read_located([path], skip_bad=skip_bad, encoding=encoding, childless=True)
-            numbered = enumerate((located.tree for located in read), 1)
-            scores = spread(scorer.trees, batched(numbered, 50))
+            read = read_located(paths, skip_bad=skip_bad, encoding=encoding, childless=True)
+            scores = spread(scorer.trees, batched(enumerate(read, 1), 50))
         else:
-            scores = spread(scorer.sentences, read_sentences(path, encoding, hint=True))
-        _write(scores, words, "tree" if trees else "sentence", source_name(path), output)
+            tokenizer = options.tokenizer(engine, tokenize or split_sentences, not paths)
+            text = Text(paths, sentences, encoding, False, tokenizer, split_sentences)
+            scores = spread(scorer.sentences, text.batches())
+        _write(scores, words, "tree" if trees else "sentence", output)
 
 
-def _write(
-    batches: Iterable[list[Scored]], by_word: bool, noun: str, source: str, output: str | None
-) -> None:
+def _write(batches: Iterable[list[Scored]], by_word: bool, noun: str, output: str | None) -> None:
     total, sentences, tokens, impossible = 0.0, 0, 0, 0
     header = "sentence_id\t" + ("token_id\ttoken\tsurprisal\n" if by_word else "tokens\tlogprob\n")
     with open_output(output) as stream:
@@ -85,13 +91,12 @@ def _write(
                 stream.writelines(_rows(scored, by_word))
                 if not scored.trouble:
                     total += scored.logprob
-                    sentences, tokens = sentences + 1, tokens + len(scored.words) + 1
+                    sentences, tokens = sentences + 1, tokens + len(scored.sentence.words) + 1
                     continue
                 impossible += 1
-                if noun == "tree":
-                    notice(f"tree {scored.number} has probability zero: {scored.trouble}", source)
-                else:
-                    notice(f"probability zero: {scored.trouble}", source, scored.number)
+                which = f"tree {scored.sentence.number} has " * (noun == "tree")
+                problem = f"{which}probability zero: {scored.trouble}"
+                notice(problem, scored.sentence.source, scored.sentence.line)
             stream.flush()
         stream.write(header)
     if tokens:
@@ -104,11 +109,12 @@ def _write(
 
 
 def _rows(scored: Scored, by_word: bool) -> Iterator[str]:
+    number, words = scored.sentence.number, scored.sentence.words
     if not by_word:
-        yield f"{scored.number}\t{len(scored.words)}\t{scored.logprob:.10g}\n"
+        yield f"{number}\t{len(words)}\t{scored.logprob:.10g}\n"
         return
-    pairs = zip([*scored.words, "</s>"], scored.word_logprobs, strict=True)
+    pairs = zip([*words, "</s>"], scored.word_logprobs, strict=True)
     for place, (word, logprob) in enumerate(pairs, 1):
         # Spreadsheets and CSV readers take an opening quote to run on until the next.
         token = '"' + word.replace('"', '""') + '"' if '"' in word else word
-        yield f"{scored.number}\t{place}\t{token}\t{0.0 - round(logprob / math.log(2), 12):.10g}\n"
+        yield f"{number}\t{place}\t{token}\t{0.0 - round(logprob / math.log(2), 12):.10g}\n"

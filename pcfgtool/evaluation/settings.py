@@ -8,7 +8,7 @@ from typing import Any
 
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name
-from pcfgtool.text.sentences import split_tokens
+from pcfgtool.text.tokenizing import split_tokens
 from pcfgtool.version import VERSION
 
 Pairs = frozenset[tuple[str, str]]

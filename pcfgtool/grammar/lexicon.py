@@ -15,36 +15,26 @@ import struct
 from collections import defaultdict
 from collections.abc import Callable
 from operator import itemgetter
-from unicodedata import normalize
 
 import numpy as np
 
 from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg, Word
+from pcfgtool.grammar.spelling import caseless, other_spellings, visible
 from pcfgtool.grammar.unknown_words import signatures
 from pcfgtool.runtime.pickling import lasting_state, transient
-from pcfgtool.trees.labels import CARET, escape, label_of, symbol_for
+from pcfgtool.trees.labels import CARET, label_of, symbol_for
 
 WORD_CLASS = "@@"
 """How the symbol of a word class begins."""
 
+EITHER = "\n"
+"""Joins words that a token may stand for, into one whose entries are all of theirs."""
+ANY_TAG = ""
+"""As one of those words, it lets the token take any tag, at a tiny weight."""
+
+_ANY_TAG_WEIGHT = 1e-12
 _LEAST_GUESS = 3e-4
 _CACHED_WORDS = 1 << 16
-_STRAIGHT = str.maketrans("‘’“”", "''\"\"")
-# Each group is the ways in which treebanks and people write one thing.
-_SPELLINGS = [
-    ("(", "-LRB-"),
-    (")", "-RRB-"),
-    ("[", "-LSB-", "-LRB-"),
-    ("]", "-RSB-", "-RRB-"),
-    ("{", "-LCB-", "-LRB-"),
-    ("}", "-RCB-", "-RRB-"),
-    ("“", "``", '"', "„", "«"),
-    ("”", "''", '"', "»"),
-    ("‘", "`", "'"),
-    ("’", "'"),
-    ("—", "--", "–"),
-    ("…", "..."),
-]
 
 
 def class_symbol(tag: str, signature: str) -> str:
@@ -117,6 +107,11 @@ class Lexicon:
         """Whether a word is in the vocabulary, in this or another spelling."""
         return bool(self.spellings(word))
 
+    @property
+    def is_smoothed(self) -> bool:
+        """Whether it has word classes, and so a tag for words that it has never seen."""
+        return bool(self._classes)
+
     def has_tag(self, tag: str) -> bool:
         """Whether any symbol with this label produces words."""
         return tag in self._given
@@ -125,13 +120,19 @@ class Lexicon:
         """A word as the vocabulary spells it: none, one, or for `"` an opening and a closing."""
         if word in self._words:
             return [word]
-        straight = word.translate(_STRAIGHT)
-        curly, slashed = straight.replace("'", "’"), word.replace("/", "\\/")
-        unescaped = word.replace("-LRB-", "(").replace("-RRB-", ")")
-        others = escape(word), straight, curly, slashed, unescaped, normalize("NFC", word)
-        groups = [group for group in _SPELLINGS if word in group[:3]] or [others]
-        known = [[w for w in group if w in self._words] for group in groups]
+        known = [[w for w in group if w in self._words] for group in other_spellings(word)]
         return list(dict.fromkeys(words[0] for words in known if words))
+
+    @transient
+    def _by_letters(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for word in self._words:
+            found[caseless(word)].append(word)
+        return dict(found)
+
+    def in_any_case(self, word: str) -> list[str]:
+        """The words of the vocabulary that differ from this one only in their capitals."""
+        return self._by_letters.get(caseless(word), [])
 
     def weights(self, word: str, tag: str | None = None) -> dict[str | Word, float]:
         """The probability with which each symbol produces a word, by all its entries."""
@@ -145,11 +146,20 @@ class Lexicon:
     def in_class(self, word: str) -> dict[str, float]:
         """The probability with which each class produces a word."""
         entries = _PACKED.iter_unpack(self.entries(word))
-        return {self._classes[first]: factor for first, _, factor, rule in entries if rule >= 0}
+        found: dict[str, float] = defaultdict(float)
+        for first, _, factor, rule in entries:
+            if rule >= 0:
+                found[self._classes[first]] += factor
+        return dict(found)
 
     def _find_entries(self, word: str, tag: str | None = None) -> bytes:
         spellings = self.spellings(word)
-        found = b"".join(map(self._known, spellings)) if spellings else self._unknown(word)
+        if spellings:
+            found = b"".join(map(self._known, spellings))
+        elif EITHER in word:
+            found = b"".join(map(self._alternative, word.split(EITHER)))
+        else:
+            found = self._unknown(visible(word))
         if tag is None:
             return found
         entries = [
@@ -162,6 +172,11 @@ class Lexicon:
         if not entries and tag in self._given and not (spellings and self._grammar.is_written):
             entries = [(*self._given[tag], 1.0, -1)]
         return _packed(entries)
+
+    def _alternative(self, word: str) -> bytes:
+        if word != ANY_TAG:
+            return self.entries(word)
+        return _packed([(*run, _ANY_TAG_WEIGHT, -1) for tag, run in self._given.items() if tag])
 
     def _known(self, word: str) -> bytes:
         number, end = self._words[word], self._entry_ends.item

@@ -13,7 +13,7 @@ from pcfgtool.language.ngram import END, NgramModel
 from pcfgtool.language.ngram_counts import Counts
 from pcfgtool.language.ngram_smoothing import Estimate, Floats
 from pcfgtool.text.files import Path, open_output, read_lines, source_name
-from pcfgtool.text.sentences import split_tokens
+from pcfgtool.text.tokenizing import split_tokens
 
 _LOG_ZERO = -99
 """The format's way to write the logarithm of zero."""

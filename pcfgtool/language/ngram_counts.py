@@ -63,19 +63,19 @@ def count_ngrams(sentences: Iterable[Sentence], order: int, source: str | None =
 def _number_words(sentences: Iterable[Sentence], source: str | None) -> tuple[list[str], Integers]:
     marks = {UNKNOWN: UNKNOWN_ID, START: START_ID, END: END_ID}
     numbers = collections.defaultdict(itertools.count(len(marks)).__next__, marks)
-    tokens = itertools.chain.from_iterable(_marked(sentence, source) for sentence in sentences)
+    tokens = itertools.chain.from_iterable(map(_marked, sentences))
     text = np.fromiter(map(numbers.__getitem__, tokens), np.int64)
     if not len(text):
         raise PcfgError("there are no sentences to count", source)
     return list(numbers), text
 
 
-def _marked(sentence: Sentence, source: str | None) -> list[str]:
+def _marked(sentence: Sentence) -> list[str]:
     """A sentence between its marks, which text prepared for other tools may have already."""
     words = sentence.words
     if START in words or END in words:
         words = words[words[0] == START : len(words) - (words[-1] == END)]
         if START in words or END in words:
             problem = f"{START} and {END} may only open and close a line; put one sentence on each"
-            raise PcfgError(problem, source, sentence.line)
+            raise PcfgError(problem, sentence.source, sentence.line)
     return [START, *words, END] if words else []

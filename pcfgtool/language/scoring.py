@@ -12,7 +12,7 @@ from pcfgtool.language.ngram import NgramModel
 from pcfgtool.text.sentences import Sentence, within
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.labels import ROOT_LABELS
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.tree import Located
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.engine import Engine
@@ -21,8 +21,7 @@ if TYPE_CHECKING:
 class Scored(NamedTuple):
     """A sentence or a tree with its log probability; if that is -inf, `trouble` says why."""
 
-    number: int
-    words: Sequence[str]
+    sentence: Sentence
     logprob: float
     word_logprobs: Sequence[float] = ()  # of each word given those before it, then of the end
     trouble: str | None = None
@@ -39,35 +38,37 @@ class Scorer:
     by_word: bool
     max_length: int | None
 
-    def trees(self, batch: Sequence[tuple[int, Tree]]) -> list[Scored]:
+    def trees(self, batch: Sequence[tuple[int, Located]]) -> list[Scored]:
         """Trees are cleaned, unless a hand-written grammar has their labels as they are."""
         assert self.engine
         known = {*self.engine.form.labels, *ROOT_LABELS}
         keep = "functions" in self.engine.grammar.settings
         is_written = self.engine.grammar.is_written
         scores = []
-        for number, raw in batch:
+        for number, (raw, source, line) in batch:
             as_written = is_written and all(node.label in known for node in raw.subtrees())
             if tree := raw if as_written else clean(raw, keep_functions=keep):
-                scores.append(Scored(number, tree.words(), self.engine.tree_logprob(tree)))
+                sentence = Sentence(tree.words(), None, number, source, line)
+                scores.append(Scored(sentence, self.engine.tree_logprob(tree)))
         trouble = "the grammar cannot make this tree"
         return [s if s.logprob > -math.inf else s._replace(trouble=trouble) for s in scores]
 
     def sentences(self, batch: Sequence[Sentence]) -> list[Scored]:
         """A blank line is the empty sentence if the grammar has that, and otherwise no sentence."""
         has_empty = self.engine and self.engine.form.empty_logprob > -math.inf
-        return [self._sentence(line, words) for line, words, _ in batch if words or has_empty]
+        return [self._sentence(sentence) for sentence in batch if sentence.words or has_empty]
 
-    def _sentence(self, line: int, words: Sequence[str]) -> Scored:
+    def _sentence(self, sentence: Sentence) -> Scored:
+        words = sentence.words
         try:
             if self.engine and not self.ngram and not self.by_word:
                 logprobs, logprob = [], self.engine.logprob(self._short(words))
             else:
                 logprob = math.fsum(logprobs := self._word_logprobs(words))
         except TooLarge as error:
-            return Scored(line, words, -math.inf, [-math.inf] * (len(words) + 1), error.message)
+            return Scored(sentence, -math.inf, [-math.inf] * (len(words) + 1), error.message)
         trouble = self._trouble(words, logprobs) if logprob == -math.inf else None
-        return Scored(line, words, logprob, logprobs, trouble)
+        return Scored(sentence, logprob, logprobs, trouble)
 
     def _short(self, words: Sequence[str]) -> Sequence[str]:
         assert self.engine

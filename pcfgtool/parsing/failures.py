@@ -21,7 +21,7 @@ from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.cky.viterbi import Viterbi
 from pcfgtool.parsing.results import Tags, Words
-from pcfgtool.trees.labels import ROOT_LABELS
+from pcfgtool.trees.labels import ROOT, ROOT_LABELS
 from pcfgtool.trees.tree import Tree
 
 _LISTED = 6
@@ -149,3 +149,12 @@ def best_fragments(viterbi: Viterbi, chart: Chart, tags: Tags) -> list[Tree | st
 def flat(words: Words, tags: Tags) -> list[Tree | str]:
     """Each word under the tag that it came with, or under X."""
     return [Tree(tag, [word]) for word, tag in zip(words, tags or ["X"] * len(words), strict=True)]
+
+
+def glued(form: BinaryForm, fragments: list[Tree | str]) -> Tree:
+    """Fragments side by side, under the phrase that most often makes a whole sentence."""
+    start, grammar = form.labels[0] or ROOT, form.grammar
+    tops = [rule for rule in grammar.rules if rule.lhs == grammar.start and len(rule.rhs) == 1]
+    top = max(tops, key=lambda rule: rule.weight).rhs[0] if tops else None
+    label = grammar.label(top) if isinstance(top, str) and start in ROOT_LABELS else None
+    return Tree(start, [Tree(label, fragments)] if label else fragments)

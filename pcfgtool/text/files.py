@@ -115,6 +115,11 @@ class _Rejoined(io.RawIOBase):
         return size
 
 
+def is_folder(path: Path) -> bool:
+    """`-` is standard input, even beside a folder of that name."""
+    return path != "-" and os.path.isdir(path)
+
+
 def list_files(folder: Path) -> Iterator[str]:
     """The files below a folder in sorted order, without hidden ones, backups and documentation."""
     return _walk(folder, set())

@@ -1,78 +1,99 @@
-"""Lines to sentences of tokens."""
+"""Files, folders and arguments to sentences of tokens."""
 
 import contextlib
+import dataclasses
 import os
-import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
-from pcfgtool.text.files import Path, read_blocks, read_lines, source_name
-from pcfgtool.text.tokenizing import ends_sentence, untokenized_word
-
-SPACE = " \t\n\r\f\v"
-"""Only ASCII white space parts tokens: real treebanks have no-break spaces inside words."""
-
-split_tokens = re.compile(f"[^{SPACE}]+").findall
-"""The tokens of a line that is tokenized already."""
+from pcfgtool.text.files import Path, is_folder, list_files, read_blocks, source_name
+from pcfgtool.text.paragraphs import Block, sentences_of_paragraphs
+from pcfgtool.text.tokenizing import split_tokens, untokenized_word
 
 _BATCH_TOKENS = 500
-_LIST_NUMBER = re.compile(r"\d{1,2}\.")
-
-_Block: TypeAlias = Iterable[tuple[int, str]]
 
 
 class Sentence(NamedTuple):
-    """The tokens of an input line, with the tags that came with them, if any."""
+    """The tokens of a sentence, with the tags that came with them, if any."""
 
-    line: int
     words: list[str]
-    tags: list[str] | None = None
+    tags: list[str] | None
+    number: int  # from 1, over all the input; a blank line counts
+    source: str
+    line: int  # where it starts
 
 
-def read_sentences(
-    path: Path,
-    encoding: str | None = None,
-    *,
-    tagged: bool = False,
-    tokenizer: Callable[[str], list[str]] | None = None,
-    split_sentences: bool = False,
-    hint: bool = False,
-) -> Iterator[list[Sentence]]:
-    """A sentence for each line, in small batches. A batch never waits for input to fill it.
+@dataclasses.dataclass(frozen=True)
+class Text:
+    """Where a command's sentences are, and how to cut them."""
 
-    Lines are split at white space, or by `tokenizer`. With `split_sentences` the input is
-    paragraphs parted by blank lines, and each sentence has the line that it starts on. With
-    `hint`, text that plainly needs a tokenizer and has none gets one notice.
-    """
-    source = source_name(path)
-    hint = hint and not (tagged or tokenizer)
-    blocks = _numbered(read_blocks(path, encoding))
-    for block in _sentences_of_paragraphs(blocks) if split_sentences else blocks:
-        batch, size = [], 0
-        for line, text in block:
-            words = (tokenizer or split_tokens)(text)
-            if hint and (word := untokenized_word(words)):
-                advice = "for ordinary prose, use --tokenize"
-                notice(f"{excerpt(word)} is read as one word; {advice}", source, line)
-                hint = False
-            batch.append(_untag(words, source, line) if tagged else Sentence(line, words))
-            size += len(words) + 1
-            if size >= _BATCH_TOKENS:
+    paths: Sequence[Path] = ()
+    """Files and folders; `-` is standard input."""
+    given: Sequence[str] = ()
+    """Sentences from the command line."""
+    encoding: str | None = None
+    tagged: bool = False
+    tokenizer: Callable[[str], list[str]] | None = None
+    """Without one, lines are split at white space, and text that needs one gets a notice."""
+    split_sentences: bool = False
+    """Whether the input is paragraphs parted by blank lines, rather than a sentence a line."""
+
+    @property
+    def name(self) -> str | None:
+        """What messages about the whole of it call it, if it is one file or folder."""
+        return source_name(self.paths[0]) if len(self.paths) == 1 else None
+
+    @property
+    def has_several_files(self) -> bool:
+        """Whether a line's number alone leaves open where it is."""
+        return len(self.paths) > 1 or any(map(is_folder, self.paths))
+
+    def batches(self) -> Iterator[list[Sentence]]:
+        """The sentences, a few at a time. A batch never waits for input to fill it."""
+        number, hint = 0, not (self.tagged or self.tokenizer)
+        for source, block in self._blocks():
+            batch, size = [], 0
+            for line, text in block:
+                number += 1
+                words, tags = (self.tokenizer or split_tokens)(text), None
+                if hint and (word := untokenized_word(words)):
+                    advice = "for ordinary prose, use --tokenize"
+                    notice(f"{excerpt(word)} is read as one word; {advice}", source, line)
+                    hint = False
+                if self.tagged:
+                    words, tags = _untagged(words, source, line)
+                batch.append(Sentence(words, tags, number, source, line))
+                size += len(words) + 1
+                if size >= _BATCH_TOKENS:
+                    yield batch
+                    batch, size = [], 0
+            if batch:
                 yield batch
-                batch, size = [], 0
-        if batch:
-            yield batch
+
+    def __iter__(self) -> Iterator[Sentence]:
+        return (sentence for batch in self.batches() for sentence in batch)
+
+    def _blocks(self) -> Iterator[tuple[str, Block]]:
+        for source, blocks in self._sources():
+            for block in sentences_of_paragraphs(blocks) if self.split_sentences else blocks:
+                yield source, block
+
+    def _sources(self) -> Iterator[tuple[str, Iterable[Block]]]:
+        for number, text in enumerate(self.given, 1):
+            lines = text.splitlines() if self.split_sentences else [text]
+            yield "<sentence>", [[(number, argument_text(line)) for line in lines]]
+        files = [file for path in self.paths for file in _files(path)]
+        for file in files:
+            yield source_name(file), _numbered(read_blocks(file, self.encoding))
 
 
-def argument_tokens(text: str) -> list[str]:
-    """The tokens of a sentence on the command line, read as a file's would be; `-` is piped."""
-    if text == "-":
-        return split_tokens(" ".join(read_lines(text)))
+def argument_text(text: str) -> str:
+    """Text from the command line, read as a file's would be."""
     with contextlib.suppress(UnicodeError):
         text = os.fsencode(text).decode()  # UTF-8, whatever the locale made of it
-    return split_tokens(unicodedata.normalize("NFC", text))
+    return unicodedata.normalize("NFC", text)
 
 
 def within(words: Sequence[str], max_length: int) -> Sequence[str]:
@@ -82,41 +103,22 @@ def within(words: Sequence[str], max_length: int) -> Sequence[str]:
     return words
 
 
-def _numbered(blocks: Iterable[list[str]]) -> Iterator[_Block]:
+def _files(path: Path) -> Sequence[Path]:
+    if not is_folder(path):
+        return [path]
+    if not (files := list(list_files(path))):
+        raise PcfgError("there is no text in this folder", source_name(path))
+    return files
+
+
+def _numbered(blocks: Iterable[list[str]]) -> Iterator[Block]:
     number = 1
     for lines in blocks:
         yield enumerate(lines, number)
         number += len(lines)
 
 
-def _sentences_of_paragraphs(blocks: Iterable[_Block]) -> Iterator[_Block]:
-    """Each sentence comes out once the next word, a blank line or the end has shown it whole."""
-    start = 0
-    pending: list[str] = []
-    for block in blocks:
-        whole = []
-        for line, text in block:
-            for chunk in split_tokens(text) if text.strip() else [""]:
-                if pending and (not chunk or _ends(pending, chunk)):
-                    whole.append((start, " ".join(pending)))
-                    pending = []
-                if chunk:
-                    start = start if pending else line
-                    pending.append(chunk)
-        yield whole
-    if pending:
-        yield [(start, " ".join(pending))]
-
-
-def _ends(pending: list[str], following: str) -> bool:
-    if len(pending) == 1 and _LIST_NUMBER.fullmatch(pending[0]):
-        return False
-    # In text that is already tokenized, a closing quote or bracket stands apart from its period.
-    apart = pending[-1] in ("''", "”", "’", ")")
-    return ends_sentence("".join(pending[-2:]) if apart else pending[-1], following)
-
-
-def _untag(tokens: list[str], source: str, line: int) -> Sentence:
+def _untagged(tokens: list[str], source: str, line: int) -> tuple[list[str], list[str]]:
     words, tags = [], []
     for token in tokens:
         word, _, tag = token.rpartition("/")
@@ -125,4 +127,4 @@ def _untag(tokens: list[str], source: str, line: int) -> Sentence:
             raise PcfgError(problem, source, line)
         words.append(word)
         tags.append(tag)
-    return Sentence(line, words, tags)
+    return words, tags

@@ -1,4 +1,4 @@
-"""English prose to tokens and sentences, by the Penn Treebank's conventions.
+"""English prose to tokens, by the Penn Treebank's conventions.
 
 Text is only ever cut, never rewritten. Every repeat in the patterns is possessive or bounded,
 which keeps the time linear in the length of a line.
@@ -7,33 +7,23 @@ which keeps the time linear in the length of a line.
 import re
 from collections.abc import Sequence
 
+from pcfgtool.text.abbreviations import ABBREVIATIONS, owns_period, word_set
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-# Abbreviations that lead into what follows, and so never end a sentence.
-_LEADING = _words(
-    "Mr Mrs Ms Mx Messrs Mme Mlle Dr Drs Prof Rev Fr Hon Pres Gov Sen Rep Gen Col Maj Capt Lt Sgt "
-    "Cpl Adm Mt Ft vs v cf Cf viz approx ca e.g E.g i.e I.e"
-)
-_ABBREVIATIONS = _LEADING | _words(
-    "Jr Sr Esq St Ave Blvd Rd Inc Corp Co Ltd Bros Dept dept Univ Assn Jan Feb Apr Aug Sep Sept "
-    "Oct Nov Dec Mon Tue Tues Thu Thur Thurs Fri Calif Fla Conn etc al ibid eds Ed Eds pp resp "
-    "incl esp misc sp spp Ph.D M.Sc B.Sc Figs Eq Eqs Vol vol"
-)
-# These are ordinary words too, unless a number follows.
-_BEFORE_NUMBER = _words("No no Nos nos Fig fig figs Art Sec sec Ch ch Ref ref ed est Mar Jun Jul")
-_SENTENCE_OPENERS = _words(
-    "The This That These Those There It He She They We I You His Her Their Our My Its An But And "
-    "However Then In On At If When While After As For So Yet What Why How Who"
-)
 # These stay with their hyphen where a treebank splits other compounds.
-_PREFIXES = _words(
+_PREFIXES = word_set(
     "a anti bi co counter cross de e ex extra hyper hypo inter intra macro micro mid mini multi "
     "neo non over post pre pro pseudo quasi re semi sub super trans tri ultra un uni vice"
 )
 _FUSED = {"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "gimme": 3, "lemme": 3}
+
+SPACE = " \t\n\r\f\v"
+"""Only ASCII white space parts tokens: real treebanks have no-break spaces inside words."""
+
+split_tokens = re.compile(f"[^{SPACE}]+").findall
+"""The tokens of a line that is tokenized already."""
+
+INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
+"""Characters that only steer how text is set: the soft hyphen, the zero-width space and others."""
 
 _CURRENCY = "$¢£¤¥\u20a0-\u20cf"
 _EMOJI = "\u2600-\u27bf\U0001f000-\U0001faff"
@@ -44,8 +34,9 @@ _SIGNS = (
 # Defined by what it is not, since `\w` leaves out the vowel signs and accents of many scripts.
 _LETTER = f"[^{_SIGNS}]"
 _CLITIC = "(?i:n['’]t|['’](?:s|m|d|re|ve|ll))"
-_OPENERS = "\"'`“‘„«‹([{¿¡*_"
-_CLOSERS = "\"'”’»›)]}*_"
+OPENERS = "\"'`“‘„«‹([{¿¡*_"
+CLOSERS = "\"'”’»›)]}*_"
+"""What can stand before a sentence's first word, and after its final stop."""
 _URL_PART = r"""[^<>"“”‘’«»()\[\]{}.,;:!?'…—]"""
 _URL_REST = rf"(?>[.,;:!?']*+(?:{_URL_PART}++|\([\w%.,'-]{{1,80}}+\)))*+"
 
@@ -77,10 +68,16 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _ENDS_IN_CLITIC = re.compile(f"(?<=[^-‐‑]){_CLITIC}$")
-_INITIALS = re.compile(r"[^\W\d_](?>\.[^\W\d_])*+")
 _MEASURE = re.compile(r"([\d.,:]++)([kcm]?m|[km]g|ml|lbs?|oz|ft|mph|[ap]m|[KMGT]B|[kMG]?Hz)")
 _HYPHEN = re.compile("(?<=.)([-‐‑])")
 _PHONE = re.compile(r"(?:\d{3}-){1,2}\d{4}")
+# A joiner is left alone, since it also ties emoji together.
+_STRAY = re.compile("(?<!\\w)[{0}]++|[{0}](?![\\w{0}])".format(INVISIBLE.replace("\u200d", "")))
+_STUCK = re.compile(
+    rf"""[{re.escape(OPENERS)}]*+(?P<word>\w(?:[\w{INVISIBLE}]|[-'’](?=\w))*+)
+    (?P<period>\.(?!\.))?[.,;:?!…{re.escape(CLOSERS)}]*+""",
+    re.VERBOSE,
+)
 _GLUED = re.compile(r"[A-Za-z][a-z]++(?:[,;?!]|(?<=n)['’]t)")
 
 
@@ -94,8 +91,8 @@ def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
     >>> tokenize("a well-known co-author", split_hyphens=True)
     ['a', 'well', '-', 'known', 'co-author']
     """
-    chunks = line.replace("\u200b", " ").split()
-    last = max((at for at, chunk in enumerate(chunks) if chunk.strip(_CLOSERS)), default=0)
+    chunks = (line if line.isascii() else _STRAY.sub(" ", line)).split()
+    last = max((at for at, chunk in enumerate(chunks) if chunk.strip(CLOSERS)), default=0)
     tokens = []
     for at, chunk in enumerate(chunks):
         if chunk.isalpha() and chunk.lower() not in _FUSED:
@@ -105,25 +102,15 @@ def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
             if not (word := match["word"]):
                 tokens.append(match[0])
                 continue
-            rest = chunk[match.end() : match.end() + 8].strip(_CLOSERS)
+            rest = chunk[match.end() : match.end() + 8].strip(CLOSERS)
             following = rest or (chunks[at + 1] if at < last else "")
-            if match["period"] and _owns_period(word, following):
+            if match["period"] and owns_period(word, following):
                 tokens.append(match[0])
                 continue
             tokens += _split_word(word, split_hyphens)
             if match["period"]:
                 tokens.append(".")
     return tokens
-
-
-def _owns_period(word: str, following: str) -> bool:
-    """Whether the period after a word marks an abbreviation. A sentence's last mostly does not."""
-    if word in _BEFORE_NUMBER:
-        return following[:1].isdigit()
-    known = word in _ABBREVIATIONS or bool(_INITIALS.fullmatch(word))
-    if following in _SENTENCE_OPENERS and len(word) == 1:
-        return False
-    return known and (bool(following) or "." in word)
 
 
 def _split_word(word: str, split_hyphens: bool) -> list[str]:
@@ -152,32 +139,24 @@ def _split_compound(word: str) -> list[str]:
     return [*tokens, "".join(pieces[first:])]
 
 
-def ends_sentence(chunk: str, following: str) -> bool:
-    """Whether a sentence ends between two stretches of text that a space parts.
-
-    >>> ends_sentence("left.”", "Then"), ends_sentence("Mr.", "Li"), ends_sentence("Why?”", "he")
-    (True, False, False)
-    """
-    chunk, start = chunk.rstrip(_CLOSERS), following.lstrip(_OPENERS)
-    if not chunk.endswith((".", "?", "!", "…", "。", "？", "！", "।", "؟")):
-        return False
-    if start.startswith(tuple(".,;:?!)]}”’»")) or following == "''":
-        return False
-    # Names such as "p53" and "mRNA" open sentences without a capital.
-    if start[:1].islower() and start.islower() and not any(map(str.isdigit, start)):
-        return False
-    if chunk.endswith(("..", "…")):
-        return start in _SENTENCE_OPENERS and start != "I"
-    word = chunk[:-1].lstrip(_OPENERS)
-    if chunk.endswith(".") and _owns_period(word, following):
-        return word not in _LEADING and start.rstrip(",") in _SENTENCE_OPENERS
-    return True
-
-
 def untokenized_word(words: Sequence[str]) -> str | None:
     """A word that plainly still has punctuation or a contraction attached, if there is one."""
     last = words[-1] if words else ""
-    stem = last.rstrip(_CLOSERS).removesuffix(".")
-    if "." in last and len(stem) > 2 and stem.isalpha() and stem not in _ABBREVIATIONS:
+    stem = last.rstrip(CLOSERS).removesuffix(".")
+    if "." in last and len(stem) > 2 and stem.isalpha() and stem not in ABBREVIATIONS:
         return last
     return next(filter(_GLUED.fullmatch, words), None)
+
+
+def without_punctuation(chunk: str, is_last: bool) -> str:
+    """The word in a token that still has its punctuation, or its `n't`. Else the token itself.
+
+    >>> [without_punctuation(chunk, False) for chunk in ("“Well,", "don't", "Inc.", "f(x)")]
+    ['Well', 'do', 'Inc.', 'f(x)']
+    """
+    if not (match := _STUCK.fullmatch(chunk)):
+        return chunk
+    word = match["word"]
+    if match["period"] and owns_period(word, "" if is_last else "next"):
+        return word + "."
+    return word[:-3] if len(word) > 4 and word[-3:].lower() in ("n't", "n’t") else word

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from pcfgtool.errors import PcfgError, counted, notice
-from pcfgtool.text.sentences import SPACE
+from pcfgtool.text.tokenizing import SPACE
 from pcfgtool.trees.labels import ROOT_LABELS
 
 _ATOM = r"[^\s()]++"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name
-from pcfgtool.text.sentences import split_tokens
+from pcfgtool.text.tokenizing import split_tokens
 from pcfgtool.trees.cleaning import bare_label
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree, fold

@@ -155,8 +155,10 @@ def _unflatten(nodes: tuple[tuple[Any, ...], ...]) -> Tree:
     return stack[0]
 
 
-def fold(tree: Tree, combine: Callable[[Tree, list[Any]], Value]) -> Value:
-    """Work up from the words: `combine(node, values)` gets each child's value, or the word itself.
+def fold(
+    tree: Tree, combine: Callable[[Tree, list[Any]], Value], leaf: Callable[[str], Any] = str
+) -> Value:
+    """Work up from the words: `combine(node, values)` gets each child's value, or `leaf(word)`.
 
     >>> fold(Tree.parse("(S (A a) b)"), lambda node, values: "[" + " ".join(values) + "]")
     '[[a] b]'
@@ -167,7 +169,7 @@ def fold(tree: Tree, combine: Callable[[Tree, list[Any]], Value]) -> Value:
     while True:
         for child in rest:
             if isinstance(child, str):
-                values.append(child)
+                values.append(leaf(child))
             else:
                 stack.append((node, rest, values))
                 node, rest, values = child, iter(child.children), []
@@ -178,6 +180,16 @@ def fold(tree: Tree, combine: Callable[[Tree, list[Any]], Value]) -> Value:
                 return value
             node, rest, values = stack.pop()
             values.append(value)
+
+
+def with_words(tree: Tree, words: Iterable[str]) -> Tree:
+    """The same tree over other words.
+
+    >>> print(with_words(Tree.parse("(S a (B b) c)"), "xyz"))
+    (S x (B y) z)
+    """
+    rest = iter(words)
+    return fold(tree, lambda node, children: Tree(node.label, children), lambda _: next(rest))
 
 
 def spans_of(tree: Tree) -> list[tuple[Tree, int, int]]:

@@ -3,24 +3,24 @@ import os
 import pytest
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.text.sentences import Sentence, read_sentences
+from pcfgtool.text.sentences import Text
 from pcfgtool.text.tokenizing import tokenize
 
 
 @pytest.fixture
 def read(write):
     def sentences(text, **options):
-        return [one for batch in read_sentences(write("in.txt", text), **options) for one in batch]
+        return list(Text([write("in.txt", text)], **options))
 
     return sentences
 
 
 def test_sentences_stay_aligned_with_lines(read):
-    assert read("a \t b\n\nc\u2028d\fe\n3\u00a01/4") == [
-        Sentence(1, ["a", "b"]),
-        Sentence(2, []),
-        Sentence(3, ["c\u2028d", "e"]),
-        Sentence(4, ["3\u00a01/4"]),
+    assert [(one.line, one.words) for one in read("a \t b\n\nc\u2028d\fe\n3\u00a01/4")] == [
+        (1, ["a", "b"]),
+        (2, []),
+        (3, ["c\u2028d", "e"]),
+        (4, ["3\u00a01/4"]),
     ]
 
 
@@ -29,7 +29,7 @@ def test_lines_are_numbered_across_blocks(read):
 
 
 def test_the_last_slash_parts_word_from_tag(read):
-    assert read("1/2/CD //SYM", tagged=True) == [Sentence(1, ["1/2", "/"], ["CD", "SYM"])]
+    assert read("1/2/CD //SYM", tagged=True)[0][:2] == (["1/2", "/"], ["CD", "SYM"])
 
 
 def test_a_word_without_a_tag_is_named_with_its_line(read):
@@ -59,11 +59,37 @@ def test_wrapped_paragraphs_become_sentences_with_their_first_lines(read):
         "Well... I think so...|But no!",
         "1. Boil water.|2. Add salt.",
         "`` Go . ''|He went .",
+        "He left.[1]|She stayed.[2][13]|“Why?”²|Nobody knows.",
+        "It costs 5 dollars.|no way.|really?|yes!|it was 1990.|so what",
+        "The U.S. Senate met at No. 10 with pens etc. and ink.",
+        "Add 2 lbs. of flour, 5 min. later.|it is 3 in. long.|i said no.|come in.|sit",
+        "Yahoo! is in Boston, Mass. and E. coli is not.",
+        "MR. LI OF ACME INC. PAID AT NO. 10.|HE LEFT.",
+        "mr. li met dr. lee.|they talked.",
+        "Call java.lang.String or Amazon.Com or a.org/b.Then or Mr.Li now.",
     ],
 )
 def test_sentences_end_where_a_reader_would_end_them(read, text):
     found = read(text.replace("|", " "), split_sentences=True)
     assert "|".join(" ".join(one.words) for one in found) == text
+
+
+@pytest.mark.parametrize("text", ["This is it.|Then we left.", "Who?|I did!|Don't go.", "(So.)|We"])
+def test_sentences_that_lack_the_space_between_them_are_parted(read, text):
+    found = read(text.replace("|", ""), split_sentences=True)
+    assert "|".join(" ".join(one.words) for one in found) == text
+
+
+def test_files_and_folders_are_read_in_order_and_no_sentence_runs_from_one_to_the_next(write):
+    names = ["z.txt", "texts/b/c.txt", "texts/a.txt", "texts/README.md"]
+    z, c, a, _ = (write(name, "No stop\nhere") for name in names)
+    found = list(Text([z, a.parent], split_sentences=True, tokenizer=tokenize))
+    assert [(one.number, one.source) for one in found] == [(1, str(z)), (2, str(a)), (3, str(c))]
+
+
+def test_a_folder_without_text_is_an_error(tmp_path):
+    with pytest.raises(PcfgError, match="no text in this folder"):
+        list(Text([tmp_path]))
 
 
 @pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs /dev/fd")
@@ -74,25 +100,24 @@ def test_a_sentence_comes_out_while_the_pipe_is_still_open(typed, split):
     reader, writer = os.pipe()
     with open(reader), open(writer, "wb", buffering=0) as pipe:
         pipe.write(typed)
-        batches = read_sentences(f"/dev/fd/{reader}", tokenizer=tokenize, split_sentences=split)
-        assert next(batches)[0].words[0] == "Go"
+        text = Text([f"/dev/fd/{reader}"], tokenizer=tokenize, split_sentences=split)
+        assert next(text.batches())[0].words[0] == "Go"
 
 
 @pytest.mark.parametrize("line", ["The dog barked.", "Yes, sir", "I don’t know .", "Who is it?"])
 def test_untokenized_text_gets_one_hint(read, caplog, line):
-    read(f"fine .\n{line}\n{line}\n", hint=True)
+    read(f"fine .\n{line}\n{line}\n")
     (message,) = caplog.messages
     assert "in.txt:2:" in message
     assert "--tokenize" in message
 
 
 def test_tokenized_text_gets_no_hint(read, caplog):
-    read("I do n't know Mr. Li of Acme Inc.\n\n1,200 in the U.S.\nsee file(s) :)", hint=True)
-    read("The dog barked.", hint=True, tokenizer=tokenize)
-    read("The dog barked.")
+    read("I do n't know Mr. Li of Acme Inc.\n\n1,200 in the U.S.\nsee file(s) :)")
+    read("The dog barked.", tokenizer=tokenize)
     assert not caplog.messages
 
 
 def test_a_real_tokenized_corpus_gets_no_hint(shared, caplog):
-    assert sum(map(len, read_sentences(shared / "treebanks/craft/dev40.txt", hint=True))) == 2401
+    assert len(list(Text([shared / "treebanks/craft/dev40.txt"]))) == 2401
     assert not caplog.messages

@@ -27,6 +27,8 @@ CASES = {
     "It ended.Then 10\u00a0km more": "It ended . Then 10 km more",
     "café, हिन्दी। 👍🏽ok": "café , हिन्दी । 👍🏽 ok",
     "`` do n't -LRB- it 's -RRB- ''": "`` do n't -LRB- it 's -RRB- ''",
+    "use\u200bful infor\u00admation.\u200b \u200e": "use\u200bful infor\u00admation .",
+    "MR. LI CAN'T PAY ACME INC. TODAY.": "MR. LI CA N'T PAY ACME INC. TODAY .",
     " \t": "",
 }
 

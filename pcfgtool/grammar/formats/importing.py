@@ -7,7 +7,7 @@ from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.formats.syntax import read_weight
 from pcfgtool.grammar.pcfg import Pcfg, Rule, normalized, totals, write_rule
 from pcfgtool.text.files import Path, read_lines, source_name
-from pcfgtool.text.sentences import SPACE
+from pcfgtool.text.tokenizing import SPACE
 
 
 class Line(NamedTuple):

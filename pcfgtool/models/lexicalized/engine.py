@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.lexicon import class_symbol
+from pcfgtool.grammar.lexicon import EITHER, class_symbol
 from pcfgtool.jit.memory import borrow
 from pcfgtool.models.lexicalized import backoff, events, search
 from pcfgtool.models.lexicalized.events import BASE, NO_NAME, STOP, Event, events_of, tag_label
@@ -98,7 +98,8 @@ class LexicalizedEngine(Engine):
         return self.heads.head(labels[0], labels[1:]) == 1
 
     def _spelled(self, word: str) -> str:
-        return next(iter(self.lexicon.spellings(word)), word)
+        known = (one for other in word.split(EITHER) for one in self.lexicon.spellings(other))
+        return next(known, word)
 
     def word_base(self, tag: str, word: str) -> float:
         return self._in_class(word).get(class_symbol(tag, "*"), _UNSEEN_TAG)

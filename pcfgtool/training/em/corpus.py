@@ -1,15 +1,15 @@
 """The sentences that EM learns from: bare, partly bracketed, or whole trees."""
 
 import itertools
-import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.parsing.results import Bracketed
-from pcfgtool.text.files import Path, read_lines, source_name
-from pcfgtool.text.sentences import SPACE, read_sentences
+from pcfgtool.text.files import Path, is_folder, read_lines, source_name
+from pcfgtool.text.sentences import Text
+from pcfgtool.text.tokenizing import SPACE
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.formats.penn import read_brackets
 from pcfgtool.trees.formats.treebank import read_trees
@@ -19,20 +19,18 @@ _TOKENS = re.compile(f"[()]|[^(){SPACE}]+").findall
 _LOOK_AHEAD = 200
 
 
-def read_corpus(path: Path, encoding: str | None, *, brackets: bool) -> Iterator[Bracketed]:
+def read_corpus(text: Text, *, brackets: bool) -> Iterator[Bracketed]:
     """Each word is kept once, however often it occurs."""
-    sentences: Iterable[Bracketed]
-    if not brackets:
-        batches = read_sentences(path, encoding, hint=True)
-        sentences = (Bracketed(sentence.words) for batch in batches for sentence in batch)
-    elif path != "-" and os.path.isdir(path):
-        sentences = map(_of_tree, read_trees(path, encoding=encoding))
-    else:
-        sentences = _bracketed(read_lines(path, encoding), source_name(path))
+    sentences: Iterable[Bracketed] = (Bracketed(sentence.words) for sentence in text)
+    if brackets:
+        sentences = (one for path in text.paths for one in _bracketed(path, text.encoding))
     return (Bracketed(tuple(map(sys.intern, words)), spans) for words, spans in sentences)
 
 
-def _bracketed(lines: Iterator[str], source: str) -> Iterator[Bracketed]:
+def _bracketed(path: Path, encoding: str | None) -> Iterator[Bracketed]:
+    if is_folder(path):
+        return map(_of_tree, read_trees(path, encoding=encoding))
+    lines, source = read_lines(path, encoding), source_name(path)
     first = list(itertools.islice(lines, _LOOK_AHEAD))
     lines = itertools.chain(first, lines)
     if _are_trees(first):

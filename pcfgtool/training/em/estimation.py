@@ -84,7 +84,7 @@ class Estimation:
         self._checkpoint, self._spread = checkpoint, spread
 
     def run(
-        self, text: Sequence[Bracketed], dev: Sequence[Bracketed], source: str
+        self, text: Sequence[Bracketed], dev: Sequence[Bracketed], source: str | None
     ) -> tuple[Pcfg, list[Row]]:
         """The best restart's grammar, and the log of them all. `source` names the text."""
         self._text, self._dev, self._source = list(_batches(text)), list(_batches(dev)), source

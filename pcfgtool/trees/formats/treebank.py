@@ -1,12 +1,11 @@
 """Treebanks: the trees of files and folders."""
 
 import itertools
-import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, counted, notice
-from pcfgtool.text.files import Path, list_files, read_blocks, source_name
+from pcfgtool.text.files import Path, is_folder, list_files, read_blocks, source_name
 from pcfgtool.trees.brackets import NotATreebank
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.formats.penn import read_brackets
@@ -64,7 +63,7 @@ def read_located(
         return reader(lines, source_name(path), on_bad=on_bad, childless=childless, blanks=blanks)
 
     for path in paths:
-        yield from _read_folder(path, read) if path != "-" and os.path.isdir(path) else read(path)
+        yield from _read_folder(path, read) if is_folder(path) else read(path)
     malformed.report()
 
 

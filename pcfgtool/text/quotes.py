@@ -1,0 +1,54 @@
+"""Which way a quotation mark faces, told from its place among the tokens."""
+
+from collections.abc import Sequence
+
+OPENING, CLOSING = "``", "''"
+"""Penn's spellings of a double quote, which are also its tags for any quote."""
+
+_SHAPED = frozenset([OPENING, CLOSING, *"“”"])
+_OPENING_SHAPES = frozenset([OPENING, "“"])
+_QUOTES = _SHAPED | {'"'}
+_AFTER_CLOSING = frozenset([*".,;:?!)]", "-RRB-", "-RSB-"])
+_BEFORE_OPENING = frozenset([*":([", "-LRB-", "-LSB-"])
+
+
+def opens(words: Sequence[str]) -> list[bool]:
+    """For each token, whether it is a double quote that opens, whatever its shape.
+
+    Quotes take turns. A quotation may run over several sentences, so the first can be a closing.
+
+    >>> opens("” Go , ” I said".split())
+    [True, False, False, False, False, False]
+    >>> opens('Go ! " I said'.split())
+    [False, False, False, False, False]
+    """
+    places = [at for at, word in enumerate(words) if word in _QUOTES]
+    found, is_open = [False] * len(words), False
+    for number, at in enumerate(places):
+        if at == 0 or (words[at - 1] in _BEFORE_OPENING and at + 1 < len(words)):
+            is_open = True
+        elif at + 1 == len(words) or words[at + 1] in _AFTER_CLOSING:
+            is_open = False
+        elif number == 0:
+            is_spoken = words[at - 1] == "," and words[at + 1][:1].islower() and len(places) % 2
+            is_open = not (words[at - 1] in ("?", "!", ".") or is_spoken)
+        else:
+            is_open = not is_open
+        found[at] = is_open
+    return found
+
+
+def directed(words: Sequence[str]) -> Sequence[str]:
+    """The tokens, with double quotes turned the way of their place if their shapes are no guide.
+
+    >>> directed("” Go , ” I said".split())
+    ['``', 'Go', ',', "''", 'I', 'said']
+    """
+    if _SHAPED.isdisjoint(words) or "„" in words:  # German closes with English's opening quote
+        return words
+    ways = [word in _OPENING_SHAPES for word in words if word in _SHAPED]
+    is_backward = words[0] in _SHAPED - _OPENING_SHAPES or words[-1] in _OPENING_SHAPES
+    if not is_backward and (len(ways) == 1 or len(set(ways)) == 2):
+        return words
+    marks = [OPENING if one else CLOSING for one in opens(words)]
+    return [mark if word in _SHAPED else word for word, mark in zip(words, marks, strict=True)]
