@@ -16,13 +16,15 @@ from scipy import sparse
 
 from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg, Rule, Word, normalized, rounded
-from pcfgtool.grammar.unknown_words import UnknownWordModel, signatures
-from pcfgtool.training.unknown_words import fit_unknown_words
+from pcfgtool.grammar.unknown_words import UnknownWordModel, features, signatures
+from pcfgtool.training.unknown_words import Example, Regression, TagCounts, next_tags
 from pcfgtool.trees.labels import HIDDEN
 
 _RARE = 20  # words up to this count stand in for unknown ones, and may take new tags
 _NEW_TAG = 0.6  # the count that such a word sets aside for those tags
 _LEAST_NEW_TAG = 0.01  # the least share of a word's count that is worth a rule
+_NEXT_TAG = 0.3  # the count that an open word sets aside for its `next_tags`
+_LEAST_NEXT_TAG = 0.03  # the least count that is worth a rule
 _CLASS_PRIOR = 8.0  # how many words' worth a class takes from the wider one around it
 
 
@@ -67,29 +69,38 @@ class SmoothedLexicon:
     """What the counts of tags and words settle, before any tag is split.
 
     `backoff` is the count that a word gives to the class of each tag it was seen with. A signature
-    has a class of its own if a tag has `class_words` words in it.
+    has a class of its own if a tag has `class_words` words in it. Words seen at most `open_count`
+    times are *open*: they may take the tags that words like them go on to take.
     """
 
     def __init__(
-        self, counts: Mapping[tuple[str, str], float], *, backoff: float, class_words: int = 1 << 30
+        self,
+        counts: Mapping[tuple[str, str], float],
+        *,
+        backoff: float,
+        class_words: int = 1 << 30,
+        open_count: int = 0,
     ) -> None:
         by_word: dict[str, dict[str, float]] = defaultdict(dict)
         for (tag, word), count in sorted(counts.items()):
             by_word[word][tag] = count
         usual = {w: max(tags, key=tags.__getitem__) for w, tags in sorted(by_word.items())}
         weights, guesses, unknown = _guess_tags(by_word, usual)
+        further = next_tags({word: by_word[word] for word in _tagged(by_word)}, usual, open_count)
         seen: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
         guessed: dict[str, dict[str, float]] = defaultdict(dict)
         for word, tags in by_word.items():
             total, guess = sum(tags.values()), guesses.get(word, {})
-            scale = total / (total + _NEW_TAG * bool(guess))
+            more = {tag: _NEXT_TAG * share for tag, share in further.get(word, {}).items()}
+            spare = Counter({tag: _NEW_TAG * share for tag, share in guess.items()}) + Counter(more)
+            scale = total / (total + _NEW_TAG * bool(guess) + sum(more.values()))
             for tag, count in tags.items():
                 kept = count / (count + backoff)
-                in_class = (1 - kept) * count + _NEW_TAG * guess.get(tag, 0.0)
-                seen[tag][word] = scale * kept, scale * in_class
-            for tag, share in guess.items():
-                if tag not in tags and _NEW_TAG * share >= _LEAST_NEW_TAG * total:
-                    guessed[tag][word] = scale * _NEW_TAG * share
+                seen[tag][word] = scale * kept, scale * ((1 - kept) * count + spare[tag])
+            for tag, count in spare.items():
+                is_likely = count >= _LEAST_NEW_TAG * total or more.get(tag, 0) >= _LEAST_NEXT_TAG
+                if is_likely and tag not in tags:
+                    guessed[tag][word] = scale * count
         self.tags = {
             tag: _group_words(seen[tag], guessed[tag], unknown.get(tag, {}), class_words)
             for tag in sorted(seen)
@@ -156,41 +167,30 @@ class SmoothedLexicon:
                     yield Rule(variant, (Word(words.words[row]),), weight)
 
 
-def _guess_tags(
-    by_word: Mapping[str, Mapping[str, float]], usual: Mapping[str, str]
-) -> tuple[dict[str, dict[str, float]], dict[str, dict[str, float]], dict[str, dict[str, float]]]:
+def _tagged(by_word: TagCounts) -> list[str]:
+    """The words that always have a tag. One that stands beside phrases has a hidden one."""
+    return [w for w, tags in by_word.items() if not any(tag.startswith(HIDDEN) for tag in tags)]
+
+
+def _guess_tags(by_word: TagCounts, usual: Mapping[str, str]) -> tuple[TagCounts, ...]:
     """The spelling weights, their guess for each rare word, and each tag's stand-ins for new words.
 
     Words seen once stand in for the words not yet seen (Good and Turing).
     """
-    totals = {
-        word: sum(tags.values())
-        for word, tags in by_word.items()
-        if not any(tag.startswith(HIDDEN) for tag in tags)
-    }
+    totals = {word: sum(by_word[word].values()) for word in _tagged(by_word)}
     if not totals:
         return {}, {}, {}
     fewest = min(totals.values())
-    rare = sorted(word for word, total in totals.items() if total <= max(_RARE, fewest))
-    tags = sorted({tag for word in rare for tag in by_word[word]})
-    numbers = {tag: number for number, tag in enumerate(tags)}
-    shares = np.zeros((len(rare), len(tags)))
-    for row, word in enumerate(rare):
-        for tag, count in by_word[word].items():
-            shares[row, numbers[tag]] = count / totals[word]
-    counts = np.array([totals[word] for word in rare])
-    weights, guesses = fit_unknown_words(rare, tags, shares, (fewest / counts) ** 0.25, usual)
-    by_rare_word: dict[str, dict[str, float]] = defaultdict(dict)
-    rows, columns = np.nonzero(guesses >= _LEAST_NEW_TAG)
-    chances = guesses[rows, columns].tolist()
-    for row, column, guess in zip(rows.tolist(), columns.tolist(), chances, strict=True):
-        by_rare_word[rare[row]][tags[column]] = guess
-    unknown: dict[str, dict[str, float]] = {tag: {"": 0.5} for tag in tags}
+    rare = {w: features(w, usual) for w in sorted(totals) if totals[w] <= max(_RARE, fewest)}
+    examples = [Example(rare[w], by_word[w], (fewest / totals[w]) ** 0.25) for w in rare]
+    spelling = Regression(examples)
+    weights = spelling.weights()
+    unknown: dict[str, dict[str, float]] = {tag: {"": 0.5} for tag in weights["bias"]}
     for word in rare:
         if totals[word] == fewest:
             for tag, count in by_word[word].items():
                 unknown[tag][word] = count / fewest
-    return weights, by_rare_word, unknown
+    return weights, spelling.guesses(rare), unknown
 
 
 def _group_words(

@@ -1,47 +1,106 @@
-"""Fitting the model of unknown words to the rare words of a treebank, which resemble them most."""
+"""Guessing the tags that a treebank does not show: of unknown words, and more for known ones."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
-from pcfgtool.grammar.unknown_words import features
+from pcfgtool.grammar.unknown_words import features, outline
 
 _LEAST_WORDS = 2  # a feature of one word says nothing about others
 _PENALTY = 0.6
 _STEPS = 50
 _RATE = 0.35
 _LEAST_WEIGHT = 0.06
+_LEAST_GUESS = 0.01
+_LEAST_EXAMPLES = 200  # words with a second tag, to learn from
+
+TagCounts: TypeAlias = Mapping[str, Mapping[str, float]]
+"""By word, then tag."""
 
 
-def fit_unknown_words(
-    words: Sequence[str],
-    tags: Sequence[str],
-    shares: np.ndarray,
-    importance: np.ndarray,
-    usual: Mapping[str, str],
-) -> tuple[dict[str, dict[str, float]], np.ndarray]:
-    """Logistic regression from spelling to `shares`, which is [words x tags].
+class Example(NamedTuple):
+    """What a regression learns from."""
 
-    Returns the weights by feature and tag, and the [words x tags] guesses that they make.
+    clues: list[str]
+    tags: Mapping[str, float]  # their counts
+    importance: float
+
+
+class Regression:
+    """Logistic regression from a word's clues to its tag."""
+
+    def __init__(self, examples: Sequence[Example]) -> None:
+        self._tags = sorted({tag for example in examples for tag in example.tags})
+        frequency = Counter(clue for example in examples for clue in example.clues)
+        common = sorted(c for c, n in frequency.items() if n >= _LEAST_WORDS and c != "bias")
+        self._clues = {clue: number for number, clue in enumerate(["bias", *common])}
+        shares = np.zeros((len(examples), len(self._tags)), np.float32)
+        for row, example in zip(shares, examples, strict=True):
+            row[list(map(self._tags.index, example.tags))] = list(example.tags.values())
+        shares /= shares.sum(1, keepdims=True)
+        importance = np.array([[example.importance] for example in examples], np.float32)
+        weights = _descend(self._present([one.clues for one in examples]), shares, importance)
+        weights[1:][np.abs(weights[1:]) < _LEAST_WEIGHT] = 0
+        self._weights = weights.astype(float).round(2)
+
+    def _present(self, clues: Sequence[list[str]]) -> sparse.csr_array:
+        """[words x clues]"""
+        rows = [[self._clues[clue] for clue in some if clue in self._clues] for some in clues]
+        columns = np.array([number for row in rows for number in row])
+        ends, shape = np.cumsum([0, *map(len, rows)]), (len(rows), len(self._clues))
+        return sparse.csr_array((np.ones(len(columns), np.float32), columns, ends), shape)
+
+    def weights(self) -> dict[str, dict[str, float]]:
+        """By clue, then tag."""
+        table = {"bias": dict(zip(self._tags, self._weights[0].tolist(), strict=True))}
+        return table | self._named(list(self._clues)[1:], self._weights[1:])
+
+    def guesses(self, clues: Mapping[str, list[str]]) -> dict[str, dict[str, float]]:
+        """For each word, the chances of its likelier tags."""
+        chances = _softmax(self._present(list(clues.values())) @ self._weights)
+        return self._named(list(clues), chances * (chances >= _LEAST_GUESS))
+
+    def _named(self, rows: Sequence[str], values: np.ndarray) -> dict[str, dict[str, float]]:
+        named: dict[str, dict[str, float]] = {}
+        places = np.nonzero(values)
+        for row, column, value in zip(*places, values[places].tolist(), strict=True):
+            named.setdefault(rows[row], {})[self._tags[column]] = value
+        return named
+
+
+def next_tags(counts: TagCounts, usual: Mapping[str, str], most: float) -> TagCounts:
+    """For each word seen at most `most` times, which tag it would have if it came with a new one.
+
+    A noun may well turn out to be a verb, above all if its relatives are. The examples are the tags
+    that a word has only once, each as if it had not been seen yet.
     """
-    clues = [features(word, usual) for word in words]
-    frequency = Counter(clue for some in clues for clue in some)
-    names = ["bias", *sorted(c for c, n in frequency.items() if n >= _LEAST_WORDS and c != "bias")]
-    numbers = {name: number for number, name in enumerate(names)}
-    rows = [[numbers[clue] for clue in some if clue in numbers] for some in clues]
-    columns = np.array([number for row in rows for number in row])
-    ends = np.cumsum([0, *map(len, rows)])
-    present = sparse.csr_array((np.ones(len(columns), np.float32), columns, ends))
-    present.resize(len(words), len(names))
-    weights = _descend(present, shares.astype(np.float32), importance.astype(np.float32)[:, None])
-    weights[1:][np.abs(weights[1:]) < _LEAST_WEIGHT] = 0
-    weights = weights.astype(float).round(2)
-    table = {"bias": dict(zip(tags, weights[0].tolist(), strict=True))}
-    for feature, tag in zip(*np.nonzero(weights), strict=True):
-        table.setdefault(names[feature], {})[tags[tag]] = float(weights[feature, tag])
-    return table, _softmax(present @ weights)
+    longer = defaultdict(list)
+    for word, tag in usual.items():
+        for size in (1, 2, 3):
+            if len(word) > size + 2 and word.islower():
+                longer[word[:-size]].append(f"longer:{word[-size:]}:{tag}")
+
+    def clues(word: str, tags: Mapping[str, float]) -> Iterator[str]:
+        lower, kind = word.lower(), outline(word)
+        yield from (c for c in features(word, usual) if not c.startswith(("begin", "size")))
+        yield from (f"has:{kind}:{tag}" for tag in tags)
+        yield from (f"has:{tag}" for tag in tags)
+        yield from longer.get(lower, ())
+        yield from (f"lower:{tag}" for tag in counts.get(lower, ()) if lower != word)
+
+    open_words = {word: tags for word, tags in counts.items() if sum(tags.values()) <= most}
+    examples = [
+        Example([*clues(word, {t: n for t, n in tags.items() if t != tag})], {tag: 1}, 1)
+        for word, tags in open_words.items()
+        for tag, count in tags.items()
+        if count <= 1 < len(tags)
+    ]
+    if len(examples) < _LEAST_EXAMPLES:
+        return {}
+    return Regression(examples).guesses({w: [*clues(w, tags)] for w, tags in open_words.items()})
 
 
 def _descend(present: sparse.csr_array, shares: np.ndarray, importance: np.ndarray) -> np.ndarray:

@@ -2,5 +2,6 @@
 
 Begin with `model`, and then `refinement`, which is the data; `tables` reads it from a file.
 `engine` parses, and `training` runs the cycles of `splitting` and `fitting` over the trees of
-`xbar`. Both use the kernels of `inside_outside`, on weights that `tiles` lays out.
+`xbar`, each ended by `compacting`. Both use the kernels of `inside_outside`, on weights that
+`tiles` lays out.
 """

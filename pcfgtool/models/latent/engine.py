@@ -30,7 +30,7 @@ from pcfgtool.parsing.binarized.derivations import rooted
 from pcfgtool.parsing.binarized.emissions import Leaves, look_up
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.forest.packed import Forest
+from pcfgtool.parsing.forest.packed import SAME, Forest
 from pcfgtool.parsing.forest.pruning import Pruner
 from pcfgtool.parsing.kbest.graphs import ForestGraph
 from pcfgtool.parsing.kbest.hypergraph import KBest
@@ -38,7 +38,7 @@ from pcfgtool.parsing.results import Bracketed, Brackets, Parameters, Parse, Tag
 from pcfgtool.parsing.tree_scoring import ForestMaker
 from pcfgtool.trees.tree import Tree
 
-_THRESHOLDS = (1e-5, 1e-9, 1e-15, 0.0)  # each is tried if the one before left no parse
+_THRESHOLDS = (3e-6, 1e-9, 1e-15, 0.0)  # each is tried if the one before left no parse
 _MIDDLE_CYCLES = 2
 _MIDDLE_FACTOR = 30  # the projection knows more, so its threshold can be this much higher
 
@@ -52,7 +52,9 @@ class _Search(NamedTuple):
 
     @property
     def scores(self) -> np.ndarray:
-        return np.log(self.posteriors + np.float32(1e-30)).sum(0, dtype=float)
+        """The log product of each edge's posteriors. A SAME edge is no rule, so it is free."""
+        logs = np.log(self.posteriors + np.float32(1e-30)).sum(0, dtype=float)
+        return np.where(self.forest.edges["step"] == SAME, 0, logs)
 
 
 class LatentEngine(Engine):

@@ -2,10 +2,12 @@
 
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel
+from pcfgtool.models.latent import compacting
 from pcfgtool.models.latent.inside_outside import (
     LatentForest,
     Tally,
@@ -14,7 +16,7 @@ from pcfgtool.models.latent.inside_outside import (
     latent_outside,
 )
 from pcfgtool.models.latent.refinement import Block, Refinement
-from pcfgtool.models.latent.splitting import smoothing
+from pcfgtool.models.latent.splitting import shared_out, smoothing
 from pcfgtool.models.latent.tiles import Tiling
 from pcfgtool.models.latent.xbar import XBar
 from pcfgtool.runtime.threads import ordered_map
@@ -22,7 +24,10 @@ from pcfgtool.runtime.threads import ordered_map
 _SMOOTHING = 0.01  # the share of its weights that a subsymbol takes from its relatives
 _WORD_SMOOTHING = 0.2
 _DECAY = 0.5  # how much less it takes from one for each cycle that they have been apart
-_LEAST_ROW = 0.005  # the expected count that earns a row its place in a table
+# EM needs sharp weights to find its subsymbols, so only its result is smoothed this much.
+_LAST_WORD_SMOOTHING = 0.4
+_ROW_PRIOR = 30  # how many uses' worth a row takes from the subsymbols that are like its own
+_EARLY_STRICTNESS = 0.1  # before the end of a cycle, a row may yet come into use
 _SHARD_NODES = 250_000
 
 
@@ -56,13 +61,18 @@ class Fitter:
 
     def _folded(self, symbol: str, weights: np.ndarray) -> np.ndarray:
         """For a tag, the ways to a word through its class are added to the word's own rule."""
-        if (words := self._xbar.words.tags.get(symbol)) is None:
+        if symbol not in self._xbar.words.tags:
             return weights
+        through = self._through_class(symbol, weights)
+        return np.vstack([weights[: len(through)] + through, weights[len(through) :]])
+
+    def _through_class(self, tag: str, weights: np.ndarray) -> np.ndarray:
+        """[seen words x subsymbols] The weight of the way to each word through its class."""
+        words = self._xbar.words.tags[tag]
         seen = len(words.kept)
         classes = words.class_of[:seen]
         shares = (words.in_class[:seen] / words.class_sizes[classes]).astype(np.float32)
-        folded = weights[:seen] + weights[seen + classes] * shares[:, None]
-        return np.vstack([folded, weights[seen:]])
+        return weights[seen + classes] * shares[:, None]
 
     def _expect_shard(
         self, losses: bool, trees: np.ndarray
@@ -79,15 +89,20 @@ class Fitter:
     def step(self) -> None:
         """One iteration of EM, with smoothing, which replaces `grammar`."""
         self._counts, _ = self.expect()
-        triples = zip(self._xbar.frame.symbols, self.grammar.blocks, self._counts, strict=True)
-        blocks = [self._estimate(*triple) for triple in triples]
-        self.grammar = Refinement(self.grammar.frame, blocks)
+        self.grammar = self._remade(self._estimate)
 
-    def _estimate(self, symbol: str, block: Block, counts: np.ndarray) -> Block:
+    def _remade(self, remake: Callable[[str, Block, np.ndarray], Block]) -> Refinement:
+        """`remake` takes a symbol, its block and the counts of the last step."""
+        symbols, blocks = self._xbar.frame.symbols, self.grammar.blocks
+        return Refinement(self.grammar.frame, list(map(remake, symbols, blocks, self._counts)))
+
+    def _estimate(
+        self, symbol: str, block: Block, counts: np.ndarray, for_words: float = _WORD_SMOOTHING
+    ) -> Block:
         totals = counts.sum(0, dtype=float) + 1e-20
         if words := self._xbar.words.tags.get(symbol):
             weights = np.vstack(self._xbar.words.estimate(symbol, counts[: len(words.kept)]))
-            amount = _WORD_SMOOTHING
+            amount = for_words
         else:
             weights, amount = counts / totals.astype(np.float32), _SMOOTHING
         amounts = amount + (1 - amount) / (totals + 1)
@@ -95,22 +110,30 @@ class Fitter:
         weights /= np.maximum(weights.sum(0, dtype=float), 1e-30).astype(np.float32)
         return block._replace(shares=totals / totals.sum(), weights=weights)
 
-    def trimmed(self, strictness: float = 1.0) -> Refinement:
-        """The grammar without the rows that the last step hardly used."""
-        triples = zip(self._xbar.frame.symbols, self.grammar.blocks, self._counts, strict=True)
-        tags = self._xbar.words.tags
-        blocks = [b if s in tags else _trimmed(b, counts, strictness) for s, b, counts in triples]
-        return Refinement(self.grammar.frame, blocks)
+    def trimmed(self) -> Refinement:
+        """The grammar without the rows that the last step all but never used."""
 
+        def trim(symbol: str, block: Block, counts: np.ndarray) -> Block:
+            if symbol in self._xbar.words.tags:
+                return block
+            return compacting.without_unused_rows(block, counts, _EARLY_STRICTNESS)
 
-def _trimmed(block: Block, counts: np.ndarray, strictness: float) -> Block:
-    uses = counts.sum(1)
-    most = np.zeros(block.rules.max() + 1, np.float32)
-    np.maximum.at(most, block.rules, uses)
-    kept = uses >= strictness * _LEAST_ROW * np.minimum(most[block.rules], 1)
-    weights = block.weights[kept]
-    weights /= np.maximum(weights.sum(0, dtype=float), 1e-30).astype(np.float32)
-    return Block(block.paths, block.shares, block.rules[kept], block.children[kept], weights)
+        return self._remade(trim)
+
+    def finished(self) -> Refinement:
+        """The grammar as its file will have it: smoothed for new text, and small."""
+
+        def finish(symbol: str, block: Block, counts: np.ndarray) -> Block:
+            if symbol in self._xbar.words.tags:
+                block = self._estimate(symbol, block, counts, _LAST_WORD_SMOOTHING)
+                through = self._through_class(symbol, block.weights)
+                block = compacting.without_slight_words(block, through)
+            else:
+                block = self._estimate(symbol, block, shared_out(counts, _ROW_PRIOR))
+                block = compacting.without_unused_rows(block, counts)
+            return compacting.with_few_digits(block, counts.sum(0, dtype=float))
+
+        return self._remade(finish)
 
 
 @kernel

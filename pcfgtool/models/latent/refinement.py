@@ -161,10 +161,10 @@ class Refinement:
         return [f" {{{'; '.join(rows[i])}}}" if i in rows else "" for i in range(len(sides))]
 
 
-def shortened(values: np.ndarray) -> np.ndarray:
-    """Each to three digits: plenty for an estimate, in a much smaller file."""
+def shortened(values: np.ndarray, digits: int | np.ndarray = 3) -> np.ndarray:
+    """Each to so many significant digits."""
     values = np.where(values > 1e-20, values, 0).astype(float)
-    scale = 10 ** (2 - np.floor(np.log10(values + 1e-30)))
+    scale = 10 ** (digits - 1 - np.floor(np.log10(values + 1e-30)))
     return np.round(values * scale) / scale
 
 

@@ -1,4 +1,4 @@
-"""Splitting every subsymbol in two, and merging back the splits that did least."""
+"""Splitting every subsymbol in two, merging back the splits that did least, and smoothing."""
 
 import itertools
 
@@ -51,3 +51,14 @@ def smoothing(paths: tuple[str, ...], amounts: np.ndarray, decay: float) -> np.n
     apart = np.logical_or.accumulate(steps[:, None] != steps[None], axis=2).sum(2)
     kinship = decay**apart
     return (np.diag(1 - amounts) + amounts * kinship / kinship.sum(0)).astype(np.float32)
+
+
+def shared_out(counts: np.ndarray, prior: float) -> np.ndarray:
+    """[rows x subsymbols] Counts in which a rare row's go to the subsymbols that are like its own.
+
+    Two subsymbols are alike as far as they use the same rows (after Essen and Steinbiss, 1992).
+    """
+    uses = counts.sum(1, keepdims=True, dtype=float) + 1e-9
+    alike = counts.T @ (counts / uses) + 1e-6 * np.eye(counts.shape[1])
+    given = prior / (prior + uses)
+    return (1 - given) * counts + given * (counts @ (alike / alike.sum(1, keepdims=True)))

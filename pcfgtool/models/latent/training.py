@@ -13,7 +13,7 @@ from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.base import Options
 from pcfgtool.models.latent.engine import LatentEngine
 from pcfgtool.models.latent.fitting import Fitter
-from pcfgtool.models.latent.refinement import Refinement, merged_rules, shortened
+from pcfgtool.models.latent.refinement import Refinement, merged_rules
 from pcfgtool.models.latent.splitting import merge, split
 from pcfgtool.models.latent.xbar import XBar
 from pcfgtool.parsing.cky.chart import Cky
@@ -25,10 +25,10 @@ from pcfgtool.trees.tree import Tree, spans_of
 _NOISE = 0.1
 _SPLIT_STEPS = (10, 10, 10)  # rows are trimmed after each run of steps
 _MERGE_STEPS = (10,)
-_EARLY_STRICTNESS = 0.1  # before the end of a cycle, a row may yet come into use
-_MERGED = 0.35
+_MERGED = 0.45
+_TOPIC_WORDS = 200
 _DEV_WORDS = 40
-_WORDS_FOR_CYCLES = (0, 500, 4_000, 15_000, 50_000, 700_000)  # each earns one more, by default
+_WORDS_FOR_CYCLES = (0, 500, 4_000, 15_000, 50_000, 200_000)  # each earns one more, by default
 
 
 def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
@@ -37,12 +37,13 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
     xbar = XBar(trees)
     held_out = [tree for tree in options.dev or () if len(tree.words()) <= _DEV_WORDS]
     saved = options.checkpoint(itertools.chain([seed], trees, [None], held_out))
+    done = _resumed(saved, xbar, cycles, bool(held_out))[:grammars]
     if cycles is None:
         cycles = bisect.bisect(_WORDS_FOR_CYCLES, len(xbar.lexical.leaves)) + bool(held_out)
-    done = _resumed(saved, xbar, cycles, bool(held_out))[:grammars]
+        cycles = done[0].cycles if done[1:] else cycles
     for number in range(max(len(done) - 1, 0), grammars):
         if number == len(done):
-            done.append(_rounded(_fit(xbar, xbar.unsplit(), (2,), jobs).grammar))
+            done.append(_fit(xbar, xbar.unsplit(), (2,), jobs).finished())
         # The first grammar of a product settles the number of cycles.
         judged = held_out if number == 0 else []
         score = _dev_score(_assembled(xbar, done), judged, jobs) if judged else 0
@@ -63,13 +64,15 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
     return _assembled(xbar, done)
 
 
-def _resumed(saved: Checkpoint, xbar: XBar, cycles: int, has_dev: bool) -> list[Refinement]:
+def _resumed(saved: Checkpoint, xbar: XBar, cycles: int | None, has_dev: bool) -> list[Refinement]:
     """A run can be taken further than it was first meant to go, but not back."""
     if not (grammar := saved.load()):
         return []
     found = [Refinement(xbar.frame, refinement.blocks) for refinement in grammar.tables]
-    if found and (
-        found[0].cycles > cycles or (found[1:] and found[0].cycles < cycles and not has_dev)
+    if (
+        found
+        and cycles is not None
+        and (found[0].cycles > cycles or (found[1:] and found[0].cycles < cycles and not has_dev))
     ):
         problem = f"this checkpoint's grammars have {found[0].cycles} cycles"
         raise PcfgError(f"{problem}; ask for that many, or name another file", str(saved.path))
@@ -81,28 +84,29 @@ def _cycle(
 ) -> tuple[Refinement, float]:
     fitter = _fit(xbar, split(grammar, xbar.start, _NOISE, chance), _SPLIT_STEPS, jobs)
     _, losses = fitter.expect(losses=True)
-    merged = merge(fitter.trimmed(_EARLY_STRICTNESS), losses, _MERGED)
+    merged = merge(fitter.trimmed(), losses * _worth(xbar, fitter.grammar), _MERGED)
     fitter = _fit(xbar, merged, _MERGE_STEPS, jobs)
-    return _rounded(fitter.trimmed()), fitter.logprob
+    return fitter.finished(), fitter.logprob
+
+
+def _worth(xbar: XBar, grammar: Refinement) -> np.ndarray:
+    """[subsymbols] How much a split's likelihood counts.
+
+    A tag of many words gains much by sorting them into topics, which does little for parsing.
+    """
+    tags = xbar.words.tags
+    words = np.array([len(tags[s].kept) if s in tags else 0 for s in xbar.frame.symbols])
+    return np.repeat(_TOPIC_WORDS / (_TOPIC_WORDS + words), grammar.sizes[:-1])
 
 
 def _fit(xbar: XBar, grammar: Refinement, runs: Sequence[int], jobs: int | None) -> Fitter:
     fitter = Fitter(xbar, grammar, jobs)
     for run, steps in enumerate(runs):
         if run:
-            fitter = Fitter(xbar, fitter.trimmed(_EARLY_STRICTNESS), jobs)
+            fitter = Fitter(xbar, fitter.trimmed(), jobs)
         for _ in range(steps):
             fitter.step()
     return fitter
-
-
-def _rounded(grammar: Refinement) -> Refinement:
-    """The grammar as its file will have it, so that a resumed run goes on from the same numbers."""
-    blocks = [
-        b._replace(shares=shortened(b.shares), weights=shortened(b.weights).astype("f4"))
-        for b in grammar.blocks
-    ]
-    return Refinement(grammar.frame, blocks)
 
 
 def _assembled(xbar: XBar, refinements: Sequence[Refinement]) -> Pcfg:

@@ -20,6 +20,7 @@ from pcfgtool.trees.tree import Tree, fold, tag_of
 
 _BACKOFF = 5.0
 _CLASS_WORDS = 15
+_OPEN_COUNT = 200
 
 
 class XBar:
@@ -30,7 +31,9 @@ class XBar:
 
     def __init__(self, trees: Sequence[Tree]) -> None:
         self.start, symbols, edges, leaves, roots = _binarized(trees)
-        self.words = SmoothedLexicon(Counter(leaves), backoff=_BACKOFF, class_words=_CLASS_WORDS)
+        self.words = SmoothedLexicon(
+            Counter(leaves), backoff=_BACKOFF, class_words=_CLASS_WORDS, open_count=_OPEN_COUNT
+        )
         sides = [
             (symbol, (symbols[left], symbols[right]) if right else (symbols[left],))
             for symbol, (left, right) in zip(symbols, edges, strict=True)

@@ -1,16 +1,20 @@
 import itertools
 import math
+import zlib
 
 import numpy as np
 import pytest
 
 from pcfgtool import Grammar, Parser, PcfgError, Tree, Word, evaluate, read_trees, train
+from pcfgtool.models.latent import compacting
+from pcfgtool.models.latent.compacting import with_few_digits
 from pcfgtool.models.latent.fitting import Fitter
-from pcfgtool.models.latent.refinement import Refinement, merged_rules
-from pcfgtool.models.latent.splitting import merge, split
+from pcfgtool.models.latent.refinement import Block, Refinement, merged_rules, shortened
+from pcfgtool.models.latent.splitting import merge, shared_out, split
 from pcfgtool.models.latent.xbar import XBar
 from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.results import Bracketed
+from pcfgtool.training.unknown_words import next_tags
 from tests import oracle
 from tests.latent_example import SENTENCES, latent_example, latent_text
 
@@ -204,6 +208,7 @@ def test_a_resumed_run_and_one_on_one_core_give_the_same_bytes(sample, product, 
     caplog.clear()
     assert str(train(sample[0], grammars=2, **options)) == str(product)
     assert "grammar 2 of 2" in caplog.text and "grammar 1 of 2" not in caplog.text
+    assert str(train(sample[0], grammars=2, **{**options, "cycles": None})) == str(product)
     with pytest.raises(PcfgError, match="not a checkpoint of a run with the same"):
         train(sample[0][1:], **options)
     with pytest.raises(PcfgError, match="have 3 cycles"):
@@ -213,3 +218,43 @@ def test_a_resumed_run_and_one_on_one_core_give_the_same_bytes(sample, product, 
 def test_dev_trees_stop_the_splitting(sample, caplog):
     grammar = train(sample[0], model="latent", cycles=6, dev=sample[1])
     assert int(grammar.settings["cycles"]) < 6 and "so the cycle is undone" in caplog.text
+
+
+def test_rare_rows_are_shared_among_subsymbols_that_are_alike():
+    # The first two subsymbols have a common row, and the third has nothing in common with them.
+    counts = np.array([[500.0, 500, 0], [0, 0, 1000], [1, 0, 0]])
+    shared = shared_out(counts, prior=1)
+    assert shared.sum(1) == pytest.approx(counts.sum(1))
+    assert shared[:2] == pytest.approx(counts[:2], abs=0.01)
+    assert shared[2] == pytest.approx([0.75, 0.25, 0], abs=0.001)
+
+
+def test_weights_keep_the_digits_that_their_counts_earn():
+    column = np.array([0.987654, 0.0087654, 0.0032154, 0.000365, 1.87e-7])
+    block = Block(("",), np.ones(1), np.arange(5), np.zeros((5, 2), "u1"), column[:, None])
+    weights = with_few_digits(block, np.array([2000.0])).weights[:, 0]
+    assert weights.tolist() == pytest.approx([0.988, 0.0088, 0.003, 0.0004, 1e-7])
+
+
+def test_compacting_halves_the_tables_and_keeps_the_likelihood(sample, product, monkeypatch):
+    monkeypatch.setattr(compacting, "without_slight_words", lambda block, _: block)
+    monkeypatch.setattr(compacting, "shortened", lambda values, *_: shortened(values))
+    monkeypatch.setattr(compacting, "_SMALL", 0)
+    full = train(sample[0], model="latent", cycles=3, grammars=2)
+    sizes = [
+        len(zlib.compress("".join(g.tables[0].rule_texts()).encode())) for g in (product, full)
+    ]
+    assert sizes[0] < sizes[1] / 2
+    totals = [sum(Parser(g).logprob(tree.words()) for tree in sample[0]) for g in (product, full)]
+    assert totals[0] == pytest.approx(totals[1], rel=0.02)
+    for block in product.tables[0].blocks:
+        assert block.weights.sum(0) == pytest.approx(1, abs=0.005)
+
+
+def test_a_noun_may_be_a_verb_if_words_like_it_are():
+    stems = ["".join(letters) for letters in itertools.product("bdfgklm", "aeiou", "bdfgklm")]
+    counts = {stem + "o": {"N": 5, "V": 1} for stem in stems}
+    counts |= {stem + "u": {"A": 5, "R": 1} for stem in stems}
+    counts |= {"zzz": {"N": 50}, "yyy": {"A": 50}, "the": {"D": 500}}
+    guesses = next_tags(counts, {}, most=100)
+    assert guesses["zzz"]["V"] > 0.9 < guesses["yyy"]["R"] and "the" not in guesses

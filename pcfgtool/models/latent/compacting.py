@@ -1,0 +1,46 @@
+"""Keeping only the weights and digits of a table that matter, which makes its file far smaller.
+
+A weight that was estimated from a count of n is known to about one part in the root of n.
+"""
+
+import numpy as np
+
+from pcfgtool.models.latent.refinement import Block, shortened
+
+_LEAST_ROW = 0.005  # the expected count that earns a row its place in a table
+_LEAST_OWN = 0.3  # a word's own weight, against what it gets through its class
+_TWO_DIGITS, _ONE_DIGIT = 10, 0.3  # the counts that earn them; below that, a power of ten will do
+_LARGE, _SMALL = 0.01, 0.001  # whatever its count, such a weight gets three digits, or one
+
+
+def without_unused_rows(block: Block, counts: np.ndarray, strictness: float = 1.0) -> Block:
+    """A phrase's block without the rows that the treebank hardly used. Every rule keeps some."""
+    uses = counts.sum(1)
+    most = np.zeros(block.rules.max() + 1, np.float32)
+    np.maximum.at(most, block.rules, uses)
+    kept = uses >= strictness * _LEAST_ROW * np.minimum(most[block.rules], 1)
+    weights = block.weights[kept]
+    weights /= np.maximum(weights.sum(0, dtype=float), 1e-30).astype(np.float32)
+    return Block(block.paths, block.shares, block.rules[kept], block.children[kept], weights)
+
+
+def without_slight_words(block: Block, through_class: np.ndarray) -> Block:
+    """A tag's block with zeros where a word's own weight adds little to that of its class."""
+    weights = block.weights.copy()
+    own = weights[: len(through_class)]
+    own *= own >= np.minimum(_LEAST_OWN * through_class, own.max(1, keepdims=True))
+    return block._replace(weights=weights / weights.sum(0))
+
+
+def with_few_digits(block: Block, totals: np.ndarray) -> Block:
+    """`totals` has how often each subsymbol occurs. Its large weights make its sum one again."""
+    weights = block.weights.astype(float)
+    counts = weights * totals
+    is_large = (counts >= _TWO_DIGITS) | (weights >= np.minimum(_LARGE, weights.max(0)))
+    powers = 10 ** np.round(np.log10(weights + 1e-30))
+    is_tiny = (counts < _ONE_DIGIT) & (weights < _SMALL)
+    small = shortened(np.where(is_tiny, powers, weights), 1) * ~is_large
+    large = weights * is_large
+    large *= (1 - small.sum(0)) / large.sum(0)
+    weights = small + shortened(large, np.where(large >= _LARGE, 3, 2))
+    return block._replace(shares=shortened(block.shares), weights=weights.astype(np.float32))
