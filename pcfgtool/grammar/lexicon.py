@@ -19,7 +19,7 @@ from operator import itemgetter
 import numpy as np
 
 from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg, Word
-from pcfgtool.grammar.spelling import caseless, other_spellings, visible
+from pcfgtool.grammar.respelling import caseless, other_spellings, visible
 from pcfgtool.grammar.unknown_words import signatures
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.labels import CARET, label_of, symbol_for
@@ -109,8 +109,8 @@ class Lexicon:
 
     @property
     def is_smoothed(self) -> bool:
-        """Whether it has word classes, and so a tag for words that it has never seen."""
-        return bool(self._classes)
+        """Whether it guesses the tags of words that it has never seen."""
+        return self._unknown_words is not None
 
     def has_tag(self, tag: str) -> bool:
         """Whether any symbol with this label produces words."""

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 
 from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon
-from pcfgtool.grammar.spelling import visible
+from pcfgtool.grammar.respelling import visible
 from pcfgtool.parsing.results import Words
 from pcfgtool.text.quotes import directed
 from pcfgtool.text.tokenizing import without_punctuation

@@ -74,7 +74,7 @@ _PHONE = re.compile(r"(?:\d{3}-){1,2}\d{4}")
 # A joiner is left alone, since it also ties emoji together.
 _STRAY = re.compile("(?<!\\w)[{0}]++|[{0}](?![\\w{0}])".format(INVISIBLE.replace("\u200d", "")))
 _STUCK = re.compile(
-    rf"""[{re.escape(OPENERS)}]*+(?P<word>\w(?:[\w{INVISIBLE}]|[-'’](?=\w))*+)
+    rf"""[{re.escape(OPENERS)}]*+(?P<word>\w(?>[\w{INVISIBLE}]|[-'’](?=\w))*+)
     (?P<period>\.(?!\.))?[.,;:?!…{re.escape(CLOSERS)}]*+""",
     re.VERBOSE,
 )
