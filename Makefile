@@ -2,8 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 PIP_FLAGS ?=
 BIN = $(VENV)/bin
-# A folder with craft/ and gum/, for `english` and `bench`.
+# A folder with craft/, gum/ and masc/, for `english` and `bench`; and one of prose, for `english`.
 TREEBANKS ?= ../shared/treebanks
+TEXT ?= ../shared/text
 # For `bench`: BerkeleyParser-1.7.jar, and a grammar that it trained on craft/train.
 BERKELEY ?=
 BERKELEY_GRAMMAR ?= $(TREEBANKS)/../peer-output/berkeley-craft.gr
@@ -30,7 +31,7 @@ bench: $(VENV)/installed-dev
 	    $(if $(BERKELEY),--berkeley $(BERKELEY) --berkeley-grammar $(BERKELEY_GRAMMAR))
 
 english: $(VENV)/installed
-	$(BIN)/python tools/english.py $(TREEBANKS) pcfgtool/grammar/english.pcfg.gz
+	$(BIN)/python -m tools.english $(TREEBANKS) $(TEXT) pcfgtool/grammar/english.pcfg.gz
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,76 @@
+"""The recipe of the bundled grammar."""
+
+import gzip
+import subprocess
+import sys
+
+import pytest
+
+from pcfgtool import Grammar, Parser, Tree
+from tests.conftest import PROJECT
+from tools import conventions
+from tools.derived import derived
+
+
+@pytest.mark.parametrize(
+    ("masc", "penn"),
+    [
+        (
+            "(NP (DT a) (NML (JJ long) (HYPH -) (NN term)) (NML (NN tax) (NN cut)) (NN plan))",
+            "(NP (DT a) (JJ long-term) (NN tax) (NN cut) (NN plan))",
+        ),
+        (
+            "(VP (VBZ is) (ADJP-PRD (RB ill) (HYPH -) (VBN made)))",
+            "(VP (VBZ is) (ADJP (JJ ill-made)))",
+        ),
+        (
+            "(S (NP (NP (NN cod)) (CODE -LRB-) (NP (NN fish))) (CODE -RRB-) (VP (VBZ sells)))",
+            "(S (NP (NP (NN cod)) (PRN (-LRB- -LRB-) (NP (NN fish)) (-RRB- -RRB-)))"
+            " (VP (VBZ sells)))",
+        ),
+        (
+            '(S (NP (" ") (PRP I)) (VP (VBP do) (RB n?t) (, ;)) (. !) (" ") (CODE {COM:x}))',
+            "(S (`` ``) (NP (PRP I)) (VP (VBP do) (RB n't)) (: ;) (. !) ('' ''))",
+        ),
+        (
+            "(S (REF (NP (NNP JO))) (NP (NP (NNP Al) (POS RSQUOs)) (CD 1$$2)) (VP (VBD won)))",
+            "(S (NP (NP (NNP Al) (POS 's)) (CD 1/2)) (VP (VBD won)))",
+        ),
+        ("(S (NP (PRP I)) (XX th-))", None),
+        ("(NP (NN IL-1?))", None),
+    ],
+)
+def test_mascs_conventions_become_penns(write, masc, penn):
+    (tree,) = conventions.read(write("masc.mrg", f"( {masc} )"))
+    assert conventions.reconciled(tree) == (penn and Tree.parse(f"(ROOT {penn})"))
+
+
+def test_prose_is_spelled_as_the_trees_are():
+    words = conventions.respelled(['"', "It", "’s", "(", "so", ")", '"', ",", "“", "Go", "”"])
+    assert " ".join(words) == "`` It 's -LRB- so -RRB- '' , `` Go ''"
+
+
+def test_a_clause_gives_a_command_a_statement_and_a_question():
+    clause = "(S (NP (NNS clerks)) (VP (VBD listed) (NP (DT the) (NN list))))"
+    tree = Tree.parse(f"(ROOT (S (NP (PRP We)) (VP (VBD knew) (SBAR {clause}))))")
+    command, statement, question = (str(one) for one in derived([tree]))
+    assert command.startswith("(ROOT (S (VP (VB List) (NP (DT the) (NN list)))")
+    assert statement.startswith("(ROOT (S (NP (NNS Clerks)) (VP (VBD listed) (NP")
+    assert "(VBD did) (NP (NNS clerks)) (VP (VB list)" in question.replace("Did", "did")
+
+
+def test_the_recipe_learns_words_from_text_and_resumes_to_the_same_bytes(write, data, tmp_path):
+    for name in ("masc", "gum", "craft"):
+        write(f"treebanks/{name}/train/trees.mrg", (data / "sample-test.mrg").read_text())
+    write("text/prose.txt.gz", gzip.compress(b"The wombat slept. We saw it."))
+    folders = [tmp_path / name for name in ("treebanks", "text", "english.pcfg.gz")]
+    command = [sys.executable, "-m", "tools.english", *folders, "--work", tmp_path / "work"]
+    command += ["--cycles", "1", "--grammars", "1"]
+    runs = []
+    for _ in range(2):
+        run = subprocess.run(command, cwd=PROJECT, capture_output=True, text=True, check=True)
+        runs.append((run.stderr.count("cycle 1:"), folders[2].read_bytes()))
+    assert runs == [(2, runs[0][1]), (0, runs[0][1])]
+    grammar = Grammar.load(folders[2])
+    assert "'wombat'" in str(grammar) and "%setting hyphens whole" in str(grammar)
+    assert ("wombat", "NN") in Parser(grammar).parse("The wombat slept .").tree.tagged()
