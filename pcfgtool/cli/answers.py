@@ -110,7 +110,8 @@ class Answerer:
         failure = None
         try:
             count = self.parser.count(words, tags)
-            failure = None if count or not words else self.parser.parse(words, tags).failure
+            if words and not count:
+                failure = self.parser.parse(words, tags).failure or "the grammar has no derivation"
         except TooLarge as error:
             failure = error.message
         # Unlike `str`, this takes an integer of any length.

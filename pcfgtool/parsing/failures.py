@@ -4,7 +4,7 @@ import numpy as np
 
 from pcfgtool.errors import excerpt
 from pcfgtool.grammar.analysis import productive
-from pcfgtool.grammar.lexicon import Lexicon
+from pcfgtool.grammar.lexicon import EITHER, Lexicon
 from pcfgtool.grammar.pcfg import Word
 from pcfgtool.grammar.quoting import write_symbols
 from pcfgtool.jit.kernels import kernel
@@ -33,6 +33,7 @@ def unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
         tag = tags[position] if tags else None
         if lexicon.entries(word, tag):
             continue
+        word = word.rpartition(EITHER)[2]
         if tag is None:
             return f"the grammar does not have the word {excerpt(word)}"
         if lexicon.has_tag(tag):

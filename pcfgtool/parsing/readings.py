@@ -1,98 +1,84 @@
 """What a sentence's tokens stand for, where they are not written as a treebank would have them.
 
-A *reading* has a word for each token, or several joined by `lexicon.EITHER`, of which the parse
-takes whichever fits. Ordinary text is its own reading.
+Ordinary text is its own reading.
 """
 
+import dataclasses
 import itertools
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon
-from pcfgtool.grammar.respelling import visible
-from pcfgtool.parsing.results import Words
+from pcfgtool.parsing.capitals import in_any_case, recased
+from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.text.quotes import directed
-from pcfgtool.text.tokenizing import without_punctuation
+from pcfgtool.text.tokenizing import stuck_pieces
+from pcfgtool.trees.labels import VERBS
+from pcfgtool.trees.tree import Tree, fold, with_words
 
-_BRACKET = re.compile("-[LR][RSC]B-", re.IGNORECASE).fullmatch
-_SMALL_WORD = re.compile(r".{1,4}|[^\w].*|\d.*").fullmatch  # a headline may leave it in lower case
+
+class Reading(NamedTuple):
+    """The words that an engine is given in place of some tokens."""
+
+    words: Words  # each may be several joined by `EITHER`, of which a parse takes any that fits
+    typed: Words
+    sizes: Sequence[int] = ()  # how many words each token became, unless all became one
+
+    def loosened(self) -> "Reading":
+        """The reading in which any word may take any tag, as a last resort."""
+        return self._replace(words=[word + EITHER + ANY_TAG for word in self.words])
+
+    def restored(self, parse: Parse) -> Parse:
+        """A parse of the words, as one of the tokens."""
+        if self.words == self.typed:
+            return parse
+        tree, posteriors = parse.tree, parse.posteriors
+        if self.sizes:
+            kept = self._main_pieces(tree)
+            tree, before = _keeping(tree, kept), [0, *itertools.accumulate(kept)]
+            spans = ((label, before[start], before[end], p) for label, start, end, p in posteriors)
+            posteriors = tuple([span for span in spans if span[1] < span[2]])
+        return dataclasses.replace(parse, tree=with_words(tree, self.typed), posteriors=posteriors)
+
+    def _main_pieces(self, tree: Tree) -> list[bool]:
+        """Of the words of each token, one gives it its place: a verb, or else the first word."""
+        ranks = [(tag in VERBS, any(map(str.isalnum, word))) for word, tag in tree.tagged()]
+        edges = itertools.pairwise(itertools.accumulate(self.sizes, initial=0))
+        main = {max(range(start, end), key=ranks.__getitem__) for start, end in edges}
+        return [at in main for at in range(len(ranks))]
 
 
-def readings(words: Words, lexicon: Lexicon) -> Iterator[Words]:
+def _keeping(tree: Tree, kept: Sequence[bool]) -> Tree:
+    def rebuild(node: Tree, children: list[Tree | str | None]) -> Tree | None:
+        left = [child for child in children if child is not None]
+        return Tree(node.label, left) if left else None
+
+    flags = iter(kept)
+    return fold(tree, rebuild, lambda word: word if next(flags) else None) or tree
+
+
+def readings(typed: Words, tags: Tags, lexicon: Lexicon) -> Iterator[Reading]:
     """Those to try with a trained grammar, in order. An unsmoothed one is first taken literally."""
     if not lexicon.is_smoothed:
-        yield words
-    reading = _recased(_unstuck(directed(words), lexicon), lexicon)
-    if lexicon.is_smoothed or reading != list(words):
-        yield reading
+        yield Reading(typed, typed)
+    words, sizes = (directed(typed), ()) if tags else _unstuck(directed(typed), lexicon)
+    if lexicon.is_smoothed:
+        yield Reading(recased(words, lexicon), typed, sizes)
+        return
+    for other in (recased(words, lexicon), [in_any_case(word, lexicon) for word in words]):
+        if other != list(typed):
+            yield Reading(other, typed, sizes)
 
 
-def loosened(reading: Words) -> Words:
-    """The reading in which any word may take any tag, as a last resort."""
-    return [word + EITHER + ANY_TAG for word in reading]
-
-
-def _unstuck(words: Words, lexicon: Lexicon) -> list[str]:
-    """`Mary.` is read as `Mary`, unless the grammar has it with its period."""
-    last = len(words) - 1
-    return [
-        word if word.isalnum() or word in lexicon else without_punctuation(word, at == last)
-        for at, word in enumerate(words)
-    ]
-
-
-def _recased(words: list[str], lexicon: Lexicon) -> list[str]:
-    """Where capitals say nothing, as in a headline, a word stands for itself in every case."""
-    cased = [at for at, word in enumerate(words) if _has_case(word)]
-    reading = [word.upper() if _BRACKET(word) else word for word in words]
-    if all(words[at].islower() for at in cased):
-        return [word if word in lexicon else _also_known(word, lexicon) for word in reading]
-    signs = _signs_of_heading([words[at] for at in cased], lexicon)
-    for at in cased if signs else _shouted(words, cased, lexicon):
-        reading[at] = _in_any_case(words[at], lexicon, is_sure=signs != 1 or words[at].isupper())
-    return reading
-
-
-def _has_case(word: str) -> bool:
-    return word.lower() != word.upper() and not _BRACKET(word)
-
-
-def _signs_of_heading(words: list[str], lexicon: Lexicon) -> int:
-    """If some words are in capitals or title case, how many are ordinary ones with a capital.
-
-    Names look the same, so a single one counts only if the grammar has never seen it so.
-    """
-    lower = [word for word in words if word.islower() and not _SMALL_WORD(word)]
-    if lower or sum(map(str.islower, words)) > 0.7 * len(words):
-        return 0
-    raised = [word for word in words[1:] if not word.islower() and _is_ordinary(word, lexicon)]
-    if all(map(str.isupper, words)) and len(words[0]) > 1:
-        raised += [words[0]] * _is_ordinary(words[0], lexicon)
-    return 0 if len(raised) == 1 and raised[0] in lexicon else len(raised)
-
-
-def _is_ordinary(word: str, lexicon: Lexicon) -> bool:
-    """Whether a word is known in lower case, and is no initial or code."""
-    is_plain = len(word) > 1 and not any(map(str.isdigit, word))
-    return is_plain and any(map(str.islower, lexicon.in_any_case(word)))
-
-
-def _shouted(words: list[str], cased: list[int], lexicon: Lexicon) -> Iterator[int]:
-    """The places of runs of capitals in which two or more words are ordinary ones."""
-    for is_upper, group in itertools.groupby(cased, lambda at: words[at].isupper()):
-        run = list(group) if is_upper else []
-        if len(run) > 1 and sum(_is_ordinary(words[at], lexicon) for at in run) > 1:
-            yield from run
-
-
-def _also_known(word: str, lexicon: Lexicon) -> str:
-    return EITHER.join([*lexicon.in_any_case(word), word])
-
-
-def _in_any_case(word: str, lexicon: Lexicon, is_sure: bool) -> str:
-    """Unless it surely is an ordinary word, it may also be a new one: a name, for instance."""
-    word = visible(word)
-    known = sorted(lexicon.in_any_case(word), key=lambda one: not one.islower())
-    if is_sure and any(map(str.islower, known)):
-        return EITHER.join(known)
-    return EITHER.join(dict.fromkeys([*known, word.lower(), word.capitalize(), word]))
+def _unstuck(words: Words, lexicon: Lexicon) -> tuple[Words, Sequence[int]]:
+    """`Mary.` is read as `Mary .`, unless the grammar has it with its period."""
+    pieces = {}
+    for at, word in enumerate(words):
+        if word.isalnum() or word in lexicon:
+            continue
+        if (some := stuck_pieces(word, at + 1 == len(words))) and not lexicon.in_any_case(word):
+            pieces[at] = [one for one in some if one in lexicon or any(map(str.isalnum, one))]
+    if not pieces:
+        return words, ()
+    groups = [pieces.get(at) or [word] for at, word in enumerate(words)]
+    return directed([word for group in groups for word in group]), list(map(len, groups))

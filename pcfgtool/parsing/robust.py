@@ -1,18 +1,17 @@
 """Parsing that has an answer for every sentence: a tree, or else its fragments and the cause."""
 
-import dataclasses
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import TooLarge
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.failures import flat, glued
-from pcfgtool.parsing.readings import loosened, readings
+from pcfgtool.parsing.readings import Reading, readings
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.text.sentences import within
 from pcfgtool.trees.labels import NOPARSE
-from pcfgtool.trees.tree import Tree, with_words
+from pcfgtool.trees.tree import Tree
 
 
 class RobustParser:
@@ -26,62 +25,76 @@ class RobustParser:
         """The words, if they are within the limit. Otherwise it raises `TooLarge`."""
         return within(words, self._max_length)
 
-    def _readings(self, words: Words) -> Iterable[Words]:
+    def _readings(self, words: Words, tags: Tags) -> Iterator[Reading]:
         words = self.short(words)
-        return [words] if self.engine.grammar.is_written else readings(words, self.engine.lexicon)
+        if self.engine.grammar.is_written:
+            return iter([Reading(words, words)])
+        return readings(words, tags, self.engine.lexicon)
 
     def parse(self, words: Words, tags: Tags = None, decode: str = "viterbi") -> Parse:
         """`decode` is `viterbi`, for the model's usual decoder, or `mbr`."""
-        engine = self.engine
-        find = engine.min_bayes_risk if decode == "mbr" else engine.best
+        find = self.engine.min_bayes_risk if decode == "mbr" else self.engine.best
         try:
-            for reading in self._readings(words):
-                if found := find(reading, tags):
-                    return _as_typed(found, reading, words)
-            if words and not tags and engine.lexicon.is_smoothed:
-                found = find(loosened(reading), None) or self._glued(reading)
-                return _as_typed(found, (), words)
-            cause = engine.rejection(words, tags) if words else "the sentence is empty"
-            fragments = engine.fragments(words, tags) if words else []
+            for reading in self._readings(words, tags):
+                if found := find(reading.words, tags):
+                    return reading.restored(found)
+            if self._never_fails(words, tags):
+                found = find(reading.loosened().words, None) or self._glued(reading.words)
+                return reading.loosened().restored(found)
+            return reading.restored(self._failure(reading.words, tags))
         except TooLarge as error:
-            cause, fragments = error.message, flat(words, tags)
-        return Parse(Tree(NOPARSE, fragments), -math.inf, cause)
+            return Parse(Tree(NOPARSE, flat(words, tags)), -math.inf, error.message)
 
-    def _glued(self, reading: Words) -> Parse:
+    def _never_fails(self, words: Words, tags: Tags) -> bool:
+        return bool(words) and not tags and self.engine.lexicon.is_smoothed
+
+    def _glued(self, words: Words) -> Parse:
         """For a grammar so small that it has no tree of this length."""
-        return Parse(glued(self.engine.form, self.engine.fragments(reading)), -math.inf)
+        return Parse(glued(self.engine.form, self.engine.fragments(words)), -math.inf)
+
+    def _failure(self, words: Words, tags: Tags) -> Parse:
+        if not words:
+            return Parse(Tree(NOPARSE), -math.inf, "the sentence is empty")
+        fragments = self.engine.fragments(words, tags)
+        return Parse(Tree(NOPARSE, fragments), -math.inf, self.engine.rejection(words, tags))
 
     def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
         """Every parse, best first. A sentence past the limit raises `TooLarge` at once."""
-        return self._ranked(self._readings(words), words, tags)
+        return self._ranked(self._readings(words, tags), words, tags)
 
-    def _ranked(self, some: Iterable[Words], words: Words, tags: Tags) -> Iterator[Parse]:
+    def _ranked(self, some: Iterator[Reading], words: Words, tags: Tags) -> Iterator[Parse]:
         for reading in some:
-            found = None
-            for found in self.engine.ranked(reading, tags):
-                yield _as_typed(found, reading, words)
-            if found:
+            parses = map(reading.restored, self.engine.ranked(reading.words, tags))
+            if first := next(parses, None):
+                every = itertools.chain([first], parses)
+                yield from _distinct(every) if reading.sizes else every
                 return
+        if self._never_fails(words, tags):
+            yield self.parse(words)
 
     def count(self, words: Words, tags: Tags = None) -> int | float:
         """The number of derivations: an exact integer, or `math.inf`."""
-        counts = (self.engine.count(reading, tags) for reading in self._readings(words))
+        counts = (self.engine.count(one.words, tags) for one in self._readings(words, tags))
         return next(filter(None, counts), 0)
 
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         """What `parse` would give, for those sentences that the engine can do together."""
         fits = [0 < len(words) <= self._max_length for words, _ in batch]
-        typed = list(itertools.compress(batch, fits))
-        read = [(next(iter(self._readings(words))), tags) for words, tags in typed]
+        read = [(next(self._readings(*one)), one[1]) for one in itertools.compress(batch, fits)]
         try:
-            parses = zip(self.engine.quick_parses(read), read, typed, strict=True)
+            parses = self.engine.quick_parses([(reading.words, tags) for reading, tags in read])
         except TooLarge:
             return [None] * len(batch)
-        found = (one and _as_typed(one, reading, words) for one, (reading, _), (words, _) in parses)
+        found = (
+            one and reading.restored(one) for one, (reading, _) in zip(parses, read, strict=True)
+        )
         return [next(found) if one else None for one in fits]
 
 
-def _as_typed(parse: Parse, reading: Words, words: Words) -> Parse:
-    if reading == words:
-        return parse
-    return dataclasses.replace(parse, tree=with_words(parse.tree, words))
+def _distinct(parses: Iterator[Parse]) -> Iterator[Parse]:
+    """Trees that differed only in the pieces of a token are the same once it is whole again."""
+    seen = set()
+    for parse in parses:
+        if parse.tree not in seen:
+            seen.add(parse.tree)
+            yield parse

@@ -13,9 +13,10 @@ def _in_any_case(text: str) -> frozenset[str]:
     return words | {other for word in words for other in (word.upper(), word.lower())}
 
 
-LEADING = word_set("Ms v ca Cf E.g I.e") | _in_any_case(
-    "Mr Mrs Mx Messrs Mme Mlle Dr Drs Prof Rev Fr Hon Pres Gov Sen Rep Gen Col Maj Capt Lt Sgt "
-    "Cpl Adm Mt Ft vs cf viz approx e.g i.e"
+_TITLES = "Fr Hon Pres Gov Sen Rep Rev Gen Col Maj Capt Lt Sgt Cpl Adm Mt Ft"
+
+LEADING = word_set(f"{_TITLES} Ms v ca Cf E.g I.e") | _in_any_case(
+    "Mr Mrs Mx Messrs Mme Mlle Dr Drs Prof vs cf viz approx e.g i.e"
 )
 """Abbreviations that lead into what follows, and so never end a sentence."""
 
@@ -23,8 +24,9 @@ ABBREVIATIONS = (
     LEADING
     | word_set("al eds Ed Eds sp spp")
     | _in_any_case(
-        "Jr Sr Esq St Ave Blvd Rd Inc Corp Co Ltd Bros Dept Univ Assn Jan Feb Apr Aug Sep Sept "
-        "Oct Nov Dec Mon Tue Tues Thu Thur Thurs Fri Calif Fla Conn etc ibid pp resp "
+        f"{_TITLES} Jr Sr Esq St Ave Blvd Rd Inc Corp Co Ltd Bros Dept Univ Assn Jan Feb Apr "
+        "Aug Sep Sept Oct Nov Dec Mon Tue Tues Thu Thur Thurs Fri Calif Fla Conn etc "
+        "ibid pp resp "
         "incl esp misc Ph.D M.Sc B.Sc Figs Eq Eqs Vol"
     )
 )

@@ -8,24 +8,30 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from pcfgtool.text.abbreviations import LEADING, SENTENCE_OPENERS, owns_period, word_set
-from pcfgtool.text.tokenizing import CLOSERS, OPENERS, split_tokens
+from pcfgtool.text.tokenizing import CLOSERS, OPENERS, SPACE
 
 Block: TypeAlias = Iterable[tuple[int, str]]
 """Some lines that came together, with their numbers."""
 
 _STOPS = (".", "?", "!", "…", "。", "？", "！", "।", "؟")
 _LIST_NUMBER = re.compile(r"\d{1,2}\.")
-_FOOTNOTES = re.compile(r"(?<=[.?!\"'”’)])(?:\[[\w,–-]{1,12}\]|[⁰¹²³⁴-⁹†‡]){1,8}$")
+_FOOTNOTE = r"(?>\[[\w ,–-]{1,24}\]|[⁰¹²³⁴-⁹†‡])"
+_FOOTNOTES = re.compile(rf"(?<=[.?!\"'”’)]){_FOOTNOTE}{{1,8}}$")
+_CHUNKS = re.compile(rf"(?>(?<=[.?!\"'”’)\]]){_FOOTNOTE}|[^{SPACE}])++").findall
 _RUN_TOGETHER = re.compile(
-    r"""([("“]?[^\W_][\w'’-]*+(?<=[a-z\d])(?:\.|[?!]++)[”’)]?)
-    (?!Com|Org|Net)([(“]?(?:[A-Z][a-z]++|[IA])(?:['’][a-z]++)?[,;:.?!]*+[”")]?)""",
+    rf"""(?P<first>[("“]?(?P<last>[^\W_][\w'’-]*+)(?P<stop>\.|[?!]++)["”’)]?{_FOOTNOTE}*+)
+    (?P<second>[(“]?(?P<next>[A-Z][a-z]++|[IA])(?:['’][a-z]++)?[,;:.?!]*+[”")]?)""",
     re.VERBOSE,
+)
+_NAMES = word_set(
+    "Yahoo! Jeopardy! Ala. Ariz. Ark. Colo. Del. Ga. Ill. Ind. Kan. Ky. La. Mass. Mich. Minn. "
+    "Miss. Mo. Mont. Neb. Nev. Okla. Ore. Pa. Tenn. Tex. Va. Wash. Wis. Wyo. Sat. Sun. Wed. Mar."
 )
 # With a word in lower case after them, these are more likely abbreviations than a sentence's end.
 _SHORTENED = word_set(
     "min mins max sec secs oz doz gal mi mo mos sq cu yd avg ca cent chap con cont dia diam ed "
     "est ex ext fig gen illus int lat lit orig para pop pub ref reg sect seq soc subsp suppl syn "
-    "temp trans var viz acct adj adv amt apt assoc asst attn dep div elem equiv eval excl exp "
+    "temp trans var acct adj admin adv amt apt assoc asst attn dep div elem equiv eval excl exp "
     "prev prof req ver abbr appt aux comp corp dist govt intl natl num obj op cit loc pos subj"
 )
 _NO_VOWEL = re.compile("[b-df-hj-np-tv-xz]{1,5}", re.IGNORECASE)
@@ -52,10 +58,18 @@ def sentences_of_paragraphs(blocks: Iterable[Block]) -> Iterator[Block]:
 
 def _chunks(text: str) -> Iterator[str]:
     """As if the space were not missing in `it.Then`."""
-    for chunk in split_tokens(text):
+    for chunk in _CHUNKS(text):
         match = not chunk.isalpha() and _RUN_TOGETHER.fullmatch(chunk)
-        is_two = match and not owns_period(match[1].strip(OPENERS + "."), match[2])
-        yield from match.groups() if match and is_two else [chunk]
+        yield from match.group("first", "second") if match and _is_two(match) else [chunk]
+
+
+def _is_two(match: re.Match[str]) -> bool:
+    """Names in programs and addresses have periods too, as in `System.Out`."""
+    last, stop, following = match.group("last", "stop", "next")
+    if stop != "." or not match["first"].endswith("."):
+        return True
+    is_prose = last.islower() and len(last) > 2 and following not in ("Com", "Org", "Net")
+    return (is_prose or following in SENTENCE_OPENERS) and not owns_period(last, following)
 
 
 def _ends(pending: list[str], following: str) -> bool:
@@ -94,6 +108,5 @@ def ends_sentence(chunk: str, following: str) -> bool:
 
 def _goes_on(word: str, stop: str) -> bool:
     """Before a word in lower case: `Yahoo! is`, `10 lbs. of`, `Mass. and`."""
-    is_short_name = word.istitle() and (stop == "!" or (stop == "." and len(word) <= 4))
     is_short = word.lower() in _SHORTENED or _NO_VOWEL.fullmatch(word.lstrip("0123456789"))
-    return is_short_name or (stop == "." and bool(is_short))
+    return word + stop in _NAMES or (stop == "." and bool(is_short))

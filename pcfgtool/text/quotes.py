@@ -8,6 +8,7 @@ OPENING, CLOSING = "``", "''"
 _SHAPED = frozenset([OPENING, CLOSING, *"“”"])
 _OPENING_SHAPES = frozenset([OPENING, "“"])
 _QUOTES = _SHAPED | {'"'}
+_SINGLE = frozenset("'’")
 _AFTER_CLOSING = frozenset([*".,;:?!)]", "-RRB-", "-RSB-"])
 _BEFORE_OPENING = frozenset([*":([", "-LRB-", "-LSB-"])
 
@@ -39,16 +40,26 @@ def opens(words: Sequence[str]) -> list[bool]:
 
 
 def directed(words: Sequence[str]) -> Sequence[str]:
-    """The tokens, with double quotes turned the way of their place if their shapes are no guide.
+    """The tokens, with quotes turned the way of their place if their shapes are no guide.
 
     >>> directed("” Go , ” I said".split())
     ['``', 'Go', ',', "''", 'I', 'said']
     """
+    if words and words[0] in _SINGLE and not _SINGLE.isdisjoint(words[2:]):
+        words = ["‘", *words[1:]]
     if _SHAPED.isdisjoint(words) or "„" in words:  # German closes with English's opening quote
         return words
-    ways = [word in _OPENING_SHAPES for word in words if word in _SHAPED]
-    is_backward = words[0] in _SHAPED - _OPENING_SHAPES or words[-1] in _OPENING_SHAPES
-    if not is_backward and (len(ways) == 1 or len(set(ways)) == 2):
+    places = [at for at, word in enumerate(words) if word in _SHAPED]
+    ways = [words[at] in _OPENING_SHAPES for at in places]
+    first = places[0]
+    if words[-1] in _OPENING_SHAPES or (first == 0 and not ways[0]):
+        is_wrong = True
+    elif ways[:2] == [False, True]:
+        is_wrong = words[first - 1].isalpha() and words[places[1] - 1].isalpha()
+    else:
+        is_inches = not ways[0] and words[first - 1][-1:].isdigit()
+        is_wrong = len(ways) > 1 and len(set(ways)) == 1 and not is_inches
+    if not is_wrong:
         return words
     marks = [OPENING if one else CLOSING for one in opens(words)]
     return [mark if word in _SHAPED else word for word, mark in zip(words, marks, strict=True)]

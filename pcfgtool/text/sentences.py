@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
-from pcfgtool.text.files import Path, is_folder, list_files, read_blocks, source_name
+from pcfgtool.text.files import Path, is_folder, lines_of, list_files, read_blocks, source_name
 from pcfgtool.text.paragraphs import Block, sentences_of_paragraphs
 from pcfgtool.text.tokenizing import split_tokens, untokenized_word
 
 _BATCH_TOKENS = 500
+_ARGUMENT = "<sentence>"
 
 
 class Sentence(NamedTuple):
@@ -83,7 +84,7 @@ class Text:
     def _sources(self) -> Iterator[tuple[str, Iterable[Block]]]:
         for number, text in enumerate(self.given, 1):
             lines = text.splitlines() if self.split_sentences else [text]
-            yield "<sentence>", [[(number, argument_text(line)) for line in lines]]
+            yield _ARGUMENT, [[(number, argument_text(line)) for line in lines]]
         files = [file for path in self.paths for file in _files(path)]
         for file in files:
             yield source_name(file), _numbered(read_blocks(file, self.encoding))
@@ -93,6 +94,8 @@ def argument_text(text: str) -> str:
     """Text from the command line, read as a file's would be."""
     with contextlib.suppress(UnicodeError):
         text = os.fsencode(text).decode()  # UTF-8, whatever the locale made of it
+    if any("\udc80" <= character <= "\udcff" for character in text):  # bytes that it could not read
+        return " ".join(lines_of(os.fsencode(text), _ARGUMENT))
     return unicodedata.normalize("NFC", text)
 
 

@@ -72,11 +72,10 @@ _MEASURE = re.compile(r"([\d.,:]++)([kcm]?m|[km]g|ml|lbs?|oz|ft|mph|[ap]m|[KMGT]
 _HYPHEN = re.compile("(?<=.)([-‐‑])")
 _PHONE = re.compile(r"(?:\d{3}-){1,2}\d{4}")
 # A joiner is left alone, since it also ties emoji together.
-_STRAY = re.compile("(?<!\\w)[{0}]++|[{0}](?![\\w{0}])".format(INVISIBLE.replace("\u200d", "")))
+_LOOSE = INVISIBLE.replace("\u200d", "")
+_STRAY = re.compile(rf"(?<=[\w'’-])([{_LOOSE}]++)(?=[\w'’-])|[{_LOOSE}]++")
 _STUCK = re.compile(
-    rf"""[{re.escape(OPENERS)}]*+(?P<word>\w(?>[\w{INVISIBLE}]|[-'’](?=\w))*+)
-    (?P<period>\.(?!\.))?[.,;:?!…{re.escape(CLOSERS)}]*+""",
-    re.VERBOSE,
+    rf"[{re.escape(OPENERS)}]*+\w(?>[\w{INVISIBLE}]|[-'’.,](?=\w))*+[.,;:?!…{re.escape(CLOSERS)}]*+"
 )
 _GLUED = re.compile(r"[A-Za-z][a-z]++(?:[,;?!]|(?<=n)['’]t)")
 
@@ -91,7 +90,7 @@ def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
     >>> tokenize("a well-known co-author", split_hyphens=True)
     ['a', 'well', '-', 'known', 'co-author']
     """
-    chunks = (line if line.isascii() else _STRAY.sub(" ", line)).split()
+    chunks = (line if line.isascii() else _without_strays(line)).split()
     last = max((at for at, chunk in enumerate(chunks) if chunk.strip(CLOSERS)), default=0)
     tokens = []
     for at, chunk in enumerate(chunks):
@@ -111,6 +110,11 @@ def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
             if match["period"]:
                 tokens.append(".")
     return tokens
+
+
+def _without_strays(line: str) -> str:
+    """An invisible character is a space, unless it is inside a word."""
+    return _STRAY.sub(lambda match: match[1] or " ", line)
 
 
 def _split_word(word: str, split_hyphens: bool) -> list[str]:
@@ -148,15 +152,13 @@ def untokenized_word(words: Sequence[str]) -> str | None:
     return next(filter(_GLUED.fullmatch, words), None)
 
 
-def without_punctuation(chunk: str, is_last: bool) -> str:
-    """The word in a token that still has its punctuation, or its `n't`. Else the token itself.
+def stuck_pieces(chunk: str, is_last: bool) -> list[str]:
+    """The tokens of one word that still has its punctuation or a contraction; else none.
 
-    >>> [without_punctuation(chunk, False) for chunk in ("“Well,", "don't", "Inc.", "f(x)")]
-    ['Well', 'do', 'Inc.', 'f(x)']
+    >>> [stuck_pieces(chunk, False) for chunk in ("“Well,", "don't", "Inc.", "f(x)", "'S")]
+    [['“', 'Well', ','], ['do', "n't"], [], [], []]
     """
-    if not (match := _STUCK.fullmatch(chunk)):
-        return chunk
-    word = match["word"]
-    if match["period"] and owns_period(word, "" if is_last else "next"):
-        return word + "."
-    return word[:-3] if len(word) > 4 and word[-3:].lower() in ("n't", "n’t") else word
+    if not _STUCK.fullmatch(chunk):
+        return []
+    pieces = tokenize(chunk) if is_last else tokenize(f"{chunk} and")[:-1]
+    return pieces if len(pieces) > 1 else []

@@ -47,6 +47,11 @@ def test_sentences_on_the_command_line_are_prose(cli, grammar, command):
     assert cli(command, "-g", grammar, "--split-sentences", "-s", PROSE)[:2] == wanted
 
 
+def test_a_sentence_is_decoded_as_a_file_would_be(cli, write):
+    grammar = write("g", "S -> 'café'")
+    assert cli("parse", "-g", grammar, "-s", "caf\udce9").out == "(S café)\n"
+
+
 def test_a_written_grammars_tokens_and_given_tags_are_left_alone(cli, write, grammar):
     written = write("w", "S -> \"don't\" 'go!' | 'do' \"n't\" 'go' '!'")
     assert cli("parse", "-g", written, "-s", "don't go!").out == "(S don't go!)\n"

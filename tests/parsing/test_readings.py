@@ -1,5 +1,6 @@
 """Text as people type it gets the tree of the same text as a treebank would have it."""
 
+import itertools
 import json
 import math
 import random
@@ -7,7 +8,8 @@ import random
 import pytest
 
 from pcfgtool import Grammar, Parser, Tree, evaluate, read_trees, train
-from pcfgtool.trees.tree import with_words
+from pcfgtool.text.quotes import directed
+from pcfgtool.trees.tree import spans_of, with_words
 
 GERMAN = [
     "(ROOT (S (NP (ART Der) (NN Bär)) (VV überquert) (NP (ART die) (NN Straße)) ($ .)))",
@@ -32,7 +34,8 @@ SMOOTHED = [name for name in MODELS if name != "plain"]
 
 @pytest.fixture(scope="module")
 def trees(data):
-    return [*read_trees(data / "sample-train.mrg"), Tree.parse(QUOTED)]
+    its = "(ROOT (S (NP (PRP It)) (VP (VBZ 's) (ADJP (JJ late))) (. .)))"
+    return [*read_trees(data / "sample-train.mrg"), *map(Tree.parse, [QUOTED, its] * 2)]
 
 
 @pytest.fixture(scope="module")
@@ -92,12 +95,12 @@ def test_capitals_cost_little_on_a_real_treebank(shared):
         ("“ We are late , “ she said .", "`` We are late , '' she said ."),
         ("” We are late , “ she said .", "`` We are late , '' she said ."),
         ("The do\u00adg cha\u200bsed the \ufeffcat .", "The dog chased the cat ."),
+        ("The Dog Chased The Cat .", "The dog chased the cat ."),
         ("The dog CHASED THE cat .", "The dog chased the cat ."),
-        ("The (dog) chased, the cat. .", "The dog chased the cat ."),
     ],
 )
 @pytest.mark.parametrize("model", MODELS)
-def test_quotes_invisible_characters_and_stuck_punctuation_hide_no_word(
+def test_quotes_invisible_characters_and_runs_of_capitals_hide_no_word(
     parsers, model, typed, usual
 ):
     assert_read_as(parsers[model], typed, usual)
@@ -105,7 +108,60 @@ def test_quotes_invisible_characters_and_stuck_punctuation_hide_no_word(
 
 @pytest.mark.parametrize("model", SMOOTHED)
 def test_an_unknown_word_is_guessed_without_what_hides_it(parsers, model):
-    assert_read_as(parsers[model], "The dog glim\u00adped the wugs!", "The dog glimped the wugs")
+    assert_read_as(parsers[model], "The dog glim\u00adped wugs .", "The dog glimped wugs .")
+
+
+@pytest.mark.parametrize(
+    ("typed", "tree"),
+    [
+        (
+            "The dog chased the cat.",
+            "(S (NP (DT The) (NN dog)) (VP (VBD chased) (NP (DT the) (NN cat.))))",
+        ),
+        ("It's late.", "(S (VP (VBZ It's) (ADJP (JJ late.))))"),
+        ("IT 'S LATE .", "(S (NP (PRP IT)) (VP (VBZ 'S) (ADJP (JJ LATE))) (. .))"),
+        (
+            "“We are late,” she said.",
+            "(S (S (NP (PRP “We)) (VP (VBP are) (ADJP (JJ late,”))))"
+            " (NP (PRP she)) (VP (VBD said.)))",
+        ),
+    ],
+)
+@pytest.mark.parametrize("model", ["counts", "plain", "latent", "lexicalized"])
+def test_a_token_with_punctuation_stuck_to_it_stands_where_its_word_would(
+    parsers, model, typed, tree
+):
+    assert str(parsers[model].parse(typed).tree) == f"(ROOT {tree})"
+
+
+def test_such_a_token_is_one_word_in_lists_of_parses_and_of_brackets(parsers):
+    parser, typed = parsers["counts"], "Well, the dog didn't chase the cat."
+    trees = [parse.tree for parse in itertools.islice(parser.parses(typed), 50)]
+    assert len(set(trees)) == 50 and all(tree.words() == typed.split() for tree in trees)
+    parse = parser.parse(typed, decode="mbr")
+    spans = {(node.label, start, end) for node, start, end in spans_of(parse.tree)}
+    assert len(parse.posteriors) > 3 and {one[:3] for one in parse.posteriors} <= spans
+
+
+@pytest.mark.parametrize(
+    ("typed", "read"),
+    [
+        ("He said ” hello “ to me", "He said `` hello '' to me"),
+        ("’ Go , ’ I said", "‘ Go , ’ I said"),
+        ("Hi , ” he said , “ bye", None),
+        ("a 12 '' pipe and a 6 '' one", None),
+        ("„ Ja “ , sagte er", None),
+    ],
+)
+def test_quotes_are_turned_only_if_their_place_says_so(typed, read):
+    assert " ".join(directed(typed.split())) == (read or typed)
+
+
+def test_a_plain_grammar_reads_names_in_capitals_and_blames_the_word_that_it_lacks():
+    parser = Parser(train([Tree.parse("(S (N Ann) (V walks) (P through) (N Rome))")], plain=True))
+    for typed in ("ANN WALKS THROUGH ROME", "Ann Walks through Rome"):
+        assert parser.parse(typed).tree.words() == typed.split() and not parser.parse(typed).failure
+    assert "the word 'OSLO'" in parser.parse("ANN WALKS THROUGH OSLO").failure
 
 
 @pytest.mark.parametrize("flags", [["--kbest", 3], ["--decode", "mbr"], ["--algorithm", "earley"]])
@@ -160,6 +216,16 @@ def test_a_grammar_with_no_tree_of_a_length_joins_its_fragments(cli, write, mode
     joined = "(ROOT (S (S (NP (D the) (N dog)) (V ran)) (NP (D the) (N dog))))\n"
     assert run[:2] == (0, joined) and "no parse" not in run.err
     assert Parser(Grammar.load(grammar)).parse("ran").logprob == -math.inf
+
+
+def test_a_last_resort_is_listed_but_not_counted(cli, write):
+    grammar = train([Tree.parse("(S (N dogs) (V ran))")])
+    parser, run = (
+        Parser(grammar),
+        cli("parse", "-g", write("g", str(grammar)), "--count", stdin="a"),
+    )
+    assert list(parser.parses("a")) == [parser.parse("a")]
+    assert run.out == "0\n" and "no derivation" in run.err
 
 
 def test_plain_grammars_given_tags_and_limits_still_refuse(parsers):

@@ -66,6 +66,9 @@ def test_wrapped_paragraphs_become_sentences_with_their_first_lines(read):
         "Yahoo! is in Boston, Mass. and E. coli is not.",
         "MR. LI OF ACME INC. PAID AT NO. 10.|HE LEFT.",
         "mr. li met dr. lee.|they talked.",
+        "He left.[citation needed]|She stayed.[1, 2]|Hello!|how are you?|I called Mary.|she came.",
+        "We want the rep.|He met Rep. Li and the admin. staff.",
+        "We use System.Out and os.Path in Node.Js, as in Fig.A here.",
         "Call java.lang.String or Amazon.Com or a.org/b.Then or Mr.Li now.",
     ],
 )
@@ -74,7 +77,17 @@ def test_sentences_end_where_a_reader_would_end_them(read, text):
     assert "|".join(" ".join(one.words) for one in found) == text
 
 
-@pytest.mark.parametrize("text", ["This is it.|Then we left.", "Who?|I did!|Don't go.", "(So.)|We"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "This is it.|Then we left.",
+        "Who?|I did!|Don't go.",
+        "(So.)|We",
+        "He left.[1]|She stayed.",
+        'Say "go."|We did.',
+        "In the USA.|Then at home.|Jo came.",
+    ],
+)
 def test_sentences_that_lack_the_space_between_them_are_parted(read, text):
     found = read(text.replace("|", ""), split_sentences=True)
     assert "|".join(" ".join(one.words) for one in found) == text

@@ -29,6 +29,7 @@ CASES = {
     "`` do n't -LRB- it 's -RRB- ''": "`` do n't -LRB- it 's -RRB- ''",
     "use\u200bful infor\u00admation.\u200b \u200e": "use\u200bful infor\u00admation .",
     "MR. LI CAN'T PAY ACME INC. TODAY.": "MR. LI CA N'T PAY ACME INC. TODAY .",
+    "rock\u00ad'n'roll": "rock\u00ad'n'roll",
     " \t": "",
 }
 

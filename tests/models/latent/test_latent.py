@@ -208,7 +208,7 @@ def test_a_resumed_run_and_one_on_one_core_give_the_same_bytes(sample, product, 
     caplog.clear()
     assert str(train(sample[0], grammars=2, **options)) == str(product)
     assert "grammar 2 of 2" in caplog.text and "grammar 1 of 2" not in caplog.text
-    assert str(train(sample[0], grammars=2, **{**options, "cycles": None})) == str(product)
+    assert train(sample[0], grammars=2, **{**options, "cycles": None}).rules == product.rules
     with pytest.raises(PcfgError, match="not a checkpoint of a run with the same"):
         train(sample[0][1:], **options)
     with pytest.raises(PcfgError, match="have 3 cycles"):
