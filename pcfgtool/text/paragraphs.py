@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from pcfgtool.text.abbreviations import LEADING, SENTENCE_OPENERS, owns_period, word_set
-from pcfgtool.text.tokenizing import CLOSERS, OPENERS, SPACE
+from pcfgtool.text.tokenizing import CLOSERS, OPENERS, without_strays
 
 Block: TypeAlias = Iterable[tuple[int, str]]
 """Some lines that came together, with their numbers."""
@@ -17,7 +17,7 @@ _STOPS = (".", "?", "!", "…", "。", "？", "！", "।", "؟")
 _LIST_NUMBER = re.compile(r"\d{1,2}\.")
 _FOOTNOTE = r"(?>\[[\w ,–-]{1,24}\]|[⁰¹²³⁴-⁹†‡])"
 _FOOTNOTES = re.compile(rf"(?<=[.?!\"'”’)]){_FOOTNOTE}{{1,8}}$")
-_CHUNKS = re.compile(rf"(?>(?<=[.?!\"'”’)\]]){_FOOTNOTE}|[^{SPACE}])++").findall
+_CHUNKS = re.compile(rf"(?>(?<=[.?!\"'”’)\]]){_FOOTNOTE}|\S)++").findall
 _RUN_TOGETHER = re.compile(
     rf"""(?P<first>[("“]?(?P<last>[^\W_][\w'’-]*+)(?P<stop>\.|[?!]++)["”’)]?{_FOOTNOTE}*+)
     (?P<second>[(“]?(?P<next>[A-Z][a-z]++|[IA])(?:['’][a-z]++)?[,;:.?!]*+[”")]?)""",
@@ -58,7 +58,7 @@ def sentences_of_paragraphs(blocks: Iterable[Block]) -> Iterator[Block]:
 
 def _chunks(text: str) -> Iterator[str]:
     """As if the space were not missing in `it.Then`."""
-    for chunk in _CHUNKS(text):
+    for chunk in _CHUNKS(without_strays(text)):
         match = not chunk.isalpha() and _RUN_TOGETHER.fullmatch(chunk)
         yield from match.group("first", "second") if match and _is_two(match) else [chunk]
 

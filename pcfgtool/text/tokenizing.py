@@ -90,7 +90,7 @@ def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
     >>> tokenize("a well-known co-author", split_hyphens=True)
     ['a', 'well', '-', 'known', 'co-author']
     """
-    chunks = (line if line.isascii() else _without_strays(line)).split()
+    chunks = without_strays(line).split()
     last = max((at for at, chunk in enumerate(chunks) if chunk.strip(CLOSERS)), default=0)
     tokens = []
     for at, chunk in enumerate(chunks):
@@ -112,9 +112,9 @@ def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
     return tokens
 
 
-def _without_strays(line: str) -> str:
+def without_strays(line: str) -> str:
     """An invisible character is a space, unless it is inside a word."""
-    return _STRAY.sub(lambda match: match[1] or " ", line)
+    return line if line.isascii() else _STRAY.sub(lambda match: match[1] or " ", line)
 
 
 def _split_word(word: str, split_hyphens: bool) -> list[str]:

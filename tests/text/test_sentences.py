@@ -93,6 +93,12 @@ def test_sentences_that_lack_the_space_between_them_are_parted(read, text):
     assert "|".join(" ".join(one.words) for one in found) == text
 
 
+@pytest.mark.parametrize("space", ["\u00a0", "\u00a0 ", "\u2009", "\u3000", "\u200b "])
+def test_any_space_that_parts_tokens_parts_sentences(read, space):
+    found = read("Mr. Li left. We stayed.".replace(" ", space), split_sentences=True)
+    assert [one.words for one in found] == [["Mr.", "Li", "left."], ["We", "stayed."]]
+
+
 def test_files_and_folders_are_read_in_order_and_no_sentence_runs_from_one_to_the_next(write):
     names = ["z.txt", "texts/b/c.txt", "texts/a.txt", "texts/README.md"]
     z, c, a, _ = (write(name, "No stop\nhere") for name in names)
