@@ -11,7 +11,7 @@ from typing import NamedTuple
 from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon
 from pcfgtool.parsing.capitals import in_any_case, recased
 from pcfgtool.parsing.results import Parse, Tags, Words
-from pcfgtool.text.quotes import directed
+from pcfgtool.text.quotes import directed, shaped
 from pcfgtool.text.tokenizing import stuck_pieces
 from pcfgtool.trees.labels import VERBS
 from pcfgtool.trees.tree import Tree, fold, with_words
@@ -62,6 +62,8 @@ def readings(typed: Words, tags: Tags, lexicon: Lexicon) -> Iterator[Reading]:
     if not lexicon.is_smoothed:
         yield Reading(typed, typed)
     words, sizes = (directed(typed), ()) if tags else _unstuck(directed(typed), lexicon)
+    if '"' in words and len(lexicon.spellings('"')) > 1:  # it has an opening and a closing instead
+        words = shaped(words)
     if lexicon.is_smoothed:
         yield Reading(recased(words, lexicon), typed, sizes)
         return

@@ -63,3 +63,16 @@ def directed(words: Sequence[str]) -> Sequence[str]:
         return words
     marks = [OPENING if one else CLOSING for one in opens(words)]
     return [mark if word in _SHAPED else word for word, mark in zip(words, marks, strict=True)]
+
+
+def shaped(words: Sequence[str]) -> list[str]:
+    """The tokens, with straight quotes facing the way of their place, unless they may be inches.
+
+    >>> shaped('" Go , " I said'.split()), shaped('a 12 " pipe'.split())
+    (['``', 'Go', ',', "''", 'I', 'said'], ['a', '12', '"', 'pipe'])
+    """
+    found = list(words)
+    for at, is_opening in enumerate(opens(words)):
+        if words[at] == '"' and not (is_opening and at and words[at - 1][-1:].isdigit()):
+            found[at] = OPENING if is_opening else CLOSING
+    return found

@@ -92,6 +92,7 @@ def test_capitals_cost_little_on_a_real_treebank(shared):
     [
         ("'' We are late , '' she said .", "`` We are late , '' she said ."),
         ("” We are late , ” she said .", "`` We are late , '' she said ."),
+        ('" We are late , " she said .', "`` We are late , '' she said ."),
         ("“ We are late , “ she said .", "`` We are late , '' she said ."),
         ("” We are late , “ she said .", "`` We are late , '' she said ."),
         ("The do\u00adg cha\u200bsed the \ufeffcat .", "The dog chased the cat ."),
