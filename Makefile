@@ -16,7 +16,7 @@ demo: $(VENV)/installed
 	$(BIN)/pcfgtool train data/sample-train.mrg -o build/sample.pcfg
 	$(BIN)/pcfgtool parse -g build/sample.pcfg data/sample-test.txt -o build/parsed.mrg
 	$(BIN)/pcfgtool eval data/sample-test.mrg build/parsed.mrg
-	echo "The dog chased the cat ." | $(BIN)/pcfgtool parse --format ascii
+	$(BIN)/pcfgtool parse --format ascii -s "The dog didn't chase the cat."
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadfile

@@ -42,13 +42,6 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-def test_the_bundled_grammar_parses_the_readmes_sentence(cli):
-    run = cli("parse", stdin="The dog chased the cat .")
-    assert run.out.strip() in (PROJECT / "README.md").read_text(encoding="utf-8")
-    assert "(VP (VBD chased) (NP (DT the) (NN cat)))" in run.out and "bundled" in run.err
-    assert (PROJECT / "pcfgtool" / "grammar" / "english.pcfg.gz").stat().st_size < 10**7
-
-
 def test_the_architecture_page_names_files_that_exist():
     text = (PROJECT / "docs" / "architecture.md").read_text(encoding="utf-8")
     paths = re.findall(r"`(\w+/[\w/.]+)`", text)

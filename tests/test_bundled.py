@@ -1,0 +1,73 @@
+"""The bundled grammar on what a new user types. The trees follow Penn's bracketing guidelines."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from benchmarks.english import gold_trees, parses
+from pcfgtool import Parser, Tree, evaluate
+from pcfgtool.grammar.formats.reading import BUNDLED
+from pcfgtool.trees.tree import with_words
+from tests.conftest import PROJECT
+
+TREES = [
+    "(SBARQ (WHADVP (WRB Why)) (SQ (VBZ is) (NP (DT the) (NN sky)) (ADJP (JJ blue))) (. ?))",
+    "(S (NP (DT The) (NN bell)) (VP (VBD rang)) (. .))",
+    "(S (VP (VB List) (NP (PDT all) (DT the) (NNS files))))",
+    "(SQ (MD Can) (NP (PRP you)) (VP (VB open) (NP (DT the) (NN window))) (. ?))",
+    "(S (NP (NNP John)) (VP (VBZ loves) (NP (NNP Mary.))))",
+    "(S (NP (PRP I)) (VP (VBP need) (NP (JJ use\u200bful) (NN infor\u00admation))) (. .))",
+    "(S (NP (DT The) (NN stock) (NN market) (NN report)) (VP (VBD arrived)) (. .))",
+    *(
+        f"(S (`` {quote}) (S (NP (PRP We)) (VP (VBP are) (ADJP (JJ late)))) (, ,) ('' {quote})"
+        " (NP (PRP she)) (VP (VBD said)) (. .))"
+        for quote in ("''", "”", '"')
+    ),
+]
+
+
+@pytest.fixture(scope="module")
+def parser():
+    return Parser()
+
+
+def test_the_readmes_first_example_is_what_the_command_prints(cli):
+    readme = (PROJECT / "README.md").read_text(encoding="utf-8")
+    sentence, tree = re.search(r'^\$ pcfgtool parse -s "(.*)"\n(.*\n)', readme, re.M).groups()
+    run = cli("parse", "-s", sentence)
+    assert run.out == tree and "bundled" in run.err
+
+
+def test_the_file_leaves_room_in_a_wheel_of_25_mb():
+    assert Path(BUNDLED).stat().st_size < 24e6
+
+
+@pytest.mark.parametrize("tree", TREES)
+def test_questions_commands_and_short_sentences(parser, tree):
+    wanted = Tree.parse(f"(ROOT {tree})")
+    assert parser.parse(wanted.words()).tree == wanted
+
+
+@pytest.mark.parametrize("recase", [str.upper, str.title, str.lower])
+def test_capitals_leave_the_tree_as_it_is(parser, recase):
+    usual = "The tenant shall pay the rent on the first day of each month ."
+    tree = parser.parse(usual).tree
+    assert "(VP (MD shall) (VP (VB pay) (NP (DT the) (NN rent))" in str(tree)
+    assert parser.parse(recase(usual)).tree == with_words(tree, recase(usual).split())
+
+
+def test_the_tokenizer_agrees_with_the_grammar(cli):
+    run = cli("parse", "--format", "json", "-s", 'A well-known poet (my aunt) didn\'t say "no".')
+    tree = Tree.parse(json.loads(run.out)["parses"][0]["tree"])
+    assert " ".join(tag for _, tag in tree.tagged()) == (
+        "DT JJ NN -LRB- PRP$ NN -RRB- VBD RB VB `` UH '' ."
+    )
+    assert "(PRN (-LRB- -LRB-) (NP (PRP$ my) (NN aunt)) (-RRB- -RRB-))" in str(tree)
+
+
+def test_everyday_text_is_parsed_as_well_as_the_manual_says(parser, shared):
+    gold = gold_trees(shared / "treebanks/masc/dev")
+    scores = evaluate(gold, parses(parser, gold))
+    assert scores.f1 > 85 and not scores.failed
