@@ -40,8 +40,8 @@ def test_the_readmes_first_example_is_what_the_command_prints(cli):
     assert run.out == tree and "bundled" in run.err
 
 
-def test_the_file_leaves_room_in_a_wheel_of_25_mb():
-    assert Path(BUNDLED).stat().st_size < 24e6
+def test_the_file_stays_small():
+    assert Path(BUNDLED).stat().st_size < 10**7
 
 
 @pytest.mark.parametrize("tree", TREES)
