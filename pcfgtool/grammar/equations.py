@@ -1,9 +1,9 @@
-"""Least solutions of the equations that recursive rules give. Each system is strongly connected."""
+"""Least solutions of the equations that recursive rules give."""
 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -30,13 +30,29 @@ def series(entries: Sequence[tuple[int, int, float]], constant: Sequence[float])
     return [math.inf] * len(constant) if total is None else np.maximum(total, 0).tolist()
 
 
-def closure(entries: Sequence[tuple[int, int, float]], size: int) -> np.ndarray | None:
-    """I + M + MM + ..., for the entries (row, column, value) of M; None if it diverges."""
-    total = _series(_Matrix(*map(np.array, zip(*entries, strict=True))), np.eye(size))
-    return None if total is None else np.maximum(total, 0)
+def star(matrix: np.ndarray) -> np.ndarray | None:
+    """I + M + MM + ..., for a dense M without negative entries; None if it diverges.
+
+    It goes by halves, and only adds and multiplies. So a zero is exact, and so is a tiny entry.
+
+    >>> star(np.array([[0.5, 0.25], [0, 0]])).tolist()
+    [[2.0, 0.5], [0.0, 1.0]]
+    """
+    if len(matrix) == 1:
+        return 1 / (1 - matrix) if matrix.item() < 1 - 1e-14 else None
+    half = len(matrix) // 2
+    if (second := star(matrix[half:, half:])) is None:
+        return None
+    there, back = matrix[:half, half:] @ second, matrix[half:, :half]
+    if (first := star(matrix[:half, :half] + there @ back)) is None:
+        return None
+    from_second = second @ back @ first
+    return np.block([[first, first @ there], [from_second, second + from_second @ there]])
 
 
-def _series(matrix: _Matrix, constant: np.ndarray) -> np.ndarray | None:
+def _series(matrix: _Matrix | np.ndarray, constant: np.ndarray) -> np.ndarray | None:
+    if isinstance(matrix, np.ndarray):
+        return None if (total := star(matrix)) is None else total @ constant
     if not (np.isfinite(constant).all() and np.isfinite(matrix.values).all()):
         return None
     size = len(constant)
@@ -56,11 +72,19 @@ def _series(matrix: _Matrix, constant: np.ndarray) -> np.ndarray | None:
             solution = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(sides)
     except (np.linalg.LinAlgError, RuntimeError):
         return None
-    return solution[:, :-1].reshape(constant.shape) if 0 < solution[:, -1].min() < 1e14 else None
+    return solution[:, 0] if 0 < solution[:, -1].min() < 1e14 else None
+
+
+class System(Protocol):
+    """A polynomial without negative coefficients for each unknown."""
+
+    def values(self, point: np.ndarray) -> np.ndarray: ...
+
+    def slopes(self, point: np.ndarray) -> _Matrix | np.ndarray: ...
 
 
 class _Polynomials:
-    """A polynomial for each unknown, with the terms of each degree in one array."""
+    """A `System` with the terms of each degree in one array."""
 
     def __init__(self, size: int, terms: Sequence[Term]) -> None:
         self.size = size
@@ -94,12 +118,14 @@ class _Polynomials:
 def least_fixed_point(size: int, terms: Sequence[Term]) -> list[float]:
     """The least x >= 0 with x = f(x), by Newton's method (Etessami and Yannakakis, 2009).
 
+    The system is strongly connected.
+
     >>> least_fixed_point(1, [(0, 0.5, [0, 0]), (0, 0.5, [])])
     [1.0]
     """
     system = _Polynomials(size, terms)
     with np.errstate(all="ignore"):
-        return [1.0] * size if _is_one(system) else _newton(system).tolist()
+        return [1.0] * size if _is_one(system) else newton(system, np.zeros(size)).tolist()
 
 
 def _is_one(system: _Polynomials) -> bool:
@@ -117,8 +143,8 @@ def _is_one(system: _Polynomials) -> bool:
     return _series(_Matrix(rows, columns, values * (1 - 10 * _ROUNDING)), ones) is not None
 
 
-def _newton(system: _Polynomials) -> np.ndarray:
-    point = np.zeros(system.size)
+def newton(system: System, point: np.ndarray) -> np.ndarray:
+    """The least fixed point, from a point on the way up to it; infinite if there is none."""
     for _ in range(_NEWTON_STEPS):
         values = system.values(point)
         gap = values - point
@@ -130,4 +156,4 @@ def _newton(system: _Polynomials) -> np.ndarray:
         point = np.maximum(point + step, values)
         if (np.abs(step) <= 1e-14 * point).all():
             return point
-    return point if (gap <= 1e-9 * point).all() else np.full(system.size, math.inf)
+    return point if (gap <= 1e-9 * point).all() else np.full(len(point), math.inf)

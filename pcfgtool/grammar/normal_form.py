@@ -189,9 +189,12 @@ def _round_cycles(
     """For each symbol of a cycle, the sum over all paths round it and then out by some rule."""
     import numpy as np
 
-    from pcfgtool.grammar.equations import closure
+    from pcfgtool.grammar.equations import star
 
-    if (paths := closure(loops, len(group))) is None:
+    matrix = np.zeros((len(group), len(group)))
+    for parent, child, weight in loops:
+        matrix[parent, child] += weight
+    if (paths := star(matrix)) is None:
         raise _too_heavy(group[0])
     sides = list(dict.fromkeys(itertools.chain(*exits)))
     weights = paths @ np.array([[row.get(side, 0.0) for side in sides] for row in exits])
