@@ -130,12 +130,18 @@ def load_grammar(path: str | None, texts: Sequence[str] = ()) -> Pcfg:
 
 
 def load_engine(
-    path: str | None, texts: Sequence[str], exact: bool, algorithm: str = "cky"
+    path: str | None,
+    texts: Sequence[str],
+    exact: bool,
+    algorithm: str = "cky",
+    forecasts: bool = False,
 ) -> Engine:
     """Likewise, for a command that does not need the rules themselves."""
     from pcfgtool.models import prepared
 
-    return prepared.load_engine(_grammar_file(path, texts), exact=exact, algorithm=algorithm)
+    return prepared.load_engine(
+        _grammar_file(path, texts), exact=exact, algorithm=algorithm, forecasts=forecasts
+    )
 
 
 def _grammar_file(path: str | None, texts: Sequence[str]) -> str | None:

@@ -65,9 +65,7 @@ def command(
 
         model = read_arpa(ngram)
     if not ngram or mix is not None:
-        engine = options.load_engine(grammar_path, paths, exact)
-        if words or ngram:
-            engine.prefix_logprobs([])  # a model that cannot do this says so before any output
+        engine = options.load_engine(grammar_path, paths, exact, forecasts=bool(words or ngram))
     scorer = Scorer(engine, model, mix or 0.0, words, max_length)
     with spreading(jobs, scheduler) as spread:
         if trees:

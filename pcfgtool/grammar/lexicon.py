@@ -108,6 +108,11 @@ class Lexicon:
         return bool(self.spellings(word))
 
     @property
+    def vocabulary(self) -> list[str]:
+        """Every word that has a rule, `UNKNOWN` among them."""
+        return list(self._words)
+
+    @property
     def is_smoothed(self) -> bool:
         """Whether it guesses the tags of words that it has never seen."""
         return self._unknown_words is not None

@@ -79,10 +79,16 @@ class Scorer:
             assert self.ngram
             return self.ngram.logprobs(words)
         if not self.ngram:
-            return _steps(self.engine.prefix_logprobs(self._short(words)))
+            return _steps(
+                self.engine.forecast(self._short(words)).logprobs
+                if words
+                else [self.engine.logprob(words)]
+            )
         # Like the n-gram model, the grammar then predicts that a new word comes, but not which.
         known = [word if word in self.engine.lexicon else UNKNOWN for word in self._short(words)]
-        own = _steps(self.engine.prefix_logprobs(known))
+        own = _steps(
+            self.engine.forecast(known).logprobs if words else [self.engine.logprob(words)]
+        )
         pairs = zip(own, self.ngram.logprobs(words), strict=True)
         return [_mixed(one, other, self.mix) for one, other in pairs]
 

@@ -29,22 +29,42 @@ _LEAST_BYTES = 200_000  # a smaller file is read in a moment
 _BULKY: dict[str, Any] = {"rules": (), "unknown_words": None, "tables": (), "records": {}}
 
 
-def load_engine(path: Path | None, *, exact: bool = False, algorithm: str = "cky") -> Engine:
-    """`engine_for` the grammar in a file, or for the bundled one."""
+def load_engine(
+    path: Path | None, *, exact: bool = False, algorithm: str = "cky", forecasts: bool = False
+) -> Engine:
+    """`engine_for` the grammar in a file, or for the bundled one.
+
+    With `forecasts` its `prefix_scorer` is made too, which has an entry of its own.
+    """
     path = path or BUNDLED
     if algorithm != "cky" or (data := _large_file(path)) is None:
-        return engine_for(read_grammar(Source(path, MODELS)), exact=exact, algorithm=algorithm)
+        engine = engine_for(read_grammar(Source(path, MODELS)), exact=exact, algorithm=algorithm)
+        _ = forecasts and engine.prefix_scorer
+        return engine
     release = source_digest(__name__), sys.version.encode(), np.__version__.encode()
-    name = cache.entry_name("grammar", [data, bytes([exact]), *release])
+    facts, file = [data, bytes([exact]), *release], (data, source_name(path))
+    engine = _kept_engine(cache.entry_name("grammar", facts), file, exact)
+    if forecasts:
+        import scipy
+
+        name = cache.entry_name("prefixes", [*facts, scipy.__version__.encode()])
+        if stored := cache.fetch(name):
+            engine.prefix_scorer = _unpack(stored, *file)
+        else:
+            cache.keep(name, _pack(engine.prefix_scorer, None))
+    return engine
+
+
+def _kept_engine(name: str, file: tuple[bytes, str], exact: bool) -> Engine:
     if stored := cache.fetch(name):
-        return _unpack(stored, data, source_name(path))
+        return _unpack(stored, *file)
     notices = errors.notices_given()
-    grammar = _read(data, source_name(path))
+    grammar = _read(*file)
     is_clean = errors.notices_given() == notices  # or else the next run must say the same
     engine = engine_for(grammar, exact=exact)
     if is_clean:
         engine.prepare()
-        cache.keep(name, _pack(engine))
+        cache.keep(name, _pack(engine, dataclasses.replace(grammar, **_BULKY)))
     return engine
 
 
@@ -87,24 +107,23 @@ class _Unpickler(pickle.Unpickler):
         return self.grammar
 
 
-def _pack(engine: Engine) -> list[Any]:
+def _pack(value: object, header: Pcfg | None) -> list[Any]:
     """The arrays, each aligned for vectors; the pickle; a table of contents; and its size."""
     stream = io.BytesIO()
     arrays: list[pickle.PickleBuffer] = []
-    _Pickler(stream, 5, buffer_callback=arrays.append).dump(engine)
+    _Pickler(stream, 5, buffer_callback=arrays.append).dump(value)
     parts, spans, at = [], [], 0
     for part in [*map(pickle.PickleBuffer.raw, arrays), stream.getbuffer()]:
         parts += [part, bytes(-len(part) % VECTOR_BYTES)]
         spans.append((at, at + len(part)))
         at += len(part) + len(parts[-1])
-    contents = pickle.dumps((spans, dataclasses.replace(engine.grammar, **_BULKY)))
+    contents = pickle.dumps((spans, header))
     return [*parts, contents, len(contents).to_bytes(8)]
 
 
-def _unpack(stored: memoryview, data: bytes, source: str) -> Engine:
+def _unpack(stored: memoryview, data: bytes, source: str) -> Any:
     spans, header = pickle.loads(stored[-8 - int.from_bytes(stored[-8:]) : -8])
     *arrays, rest = (stored[start:end] for start, end in spans)
     unpickler = _Unpickler(io.BytesIO(rest), buffers=arrays)
     unpickler.grammar = _Deferred(header, data, source)
-    engine: Engine = unpickler.load()
-    return engine
+    return unpickler.load()

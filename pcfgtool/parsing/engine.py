@@ -29,6 +29,7 @@ from pcfgtool.parsing.results import (
     Bracketed,
     Brackets,
     Expectation,
+    Forecast,
     Parameters,
     Parse,
     Tags,
@@ -36,10 +37,11 @@ from pcfgtool.parsing.results import (
 )
 from pcfgtool.parsing.span_posteriors import BracketFinder
 from pcfgtool.parsing.tree_scoring import TreeScorer
+from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
-    from pcfgtool.parsing.cky.prefixes import PrefixScorer
+    from pcfgtool.parsing.preterminals import Preterminals
 
 
 class Engine:
@@ -47,6 +49,8 @@ class Engine:
 
     A sentence may be empty. One whose chart is past the limit raises `TooLarge`.
     """
+
+    __getstate__ = lasting_state
 
     max_length = limits.SENTENCE_WORDS
     """The default of `--max-length`."""
@@ -74,10 +78,18 @@ class Engine:
     _explainer = cached_property(lambda self: Explainer(self.form))
 
     @cached_property
-    def _prefix_scorer(self) -> "PrefixScorer":
+    def prefix_scorer(self) -> Any:
+        """What `forecast` needs of the grammar. It is slow to make, and few jobs want it."""
         from pcfgtool.parsing.cky.prefixes import PrefixScorer  # SciPy is slow to import
 
         return PrefixScorer(self.form)
+
+    @transient
+    def preterminals(self) -> "Preterminals":
+        """The columns of a `Forecast`, with their words."""
+        from pcfgtool.parsing.preterminals import Preterminals, leaf_table
+
+        return Preterminals(self.lexicon, leaf_table(self.form))
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         """The tree that the model's usual decoder picks."""
@@ -157,12 +169,10 @@ class Engine:
         logprob = self._tree_scorer.value(tree)
         return -math.inf if logprob is None else logprob
 
-    def prefix_logprobs(self, words: Words) -> list[float]:
-        """That a sentence begins with the first word, the first two, and so on; and ends there."""
-        if not words:
-            return [self.logprob(words)]
+    def forecast(self, words: Words) -> Forecast:
+        """The prefix probabilities of one or more words, and what is expected around each."""
         with self.cky.total(words) as chart:
-            return [*self._prefix_scorer.logprobs(chart).tolist(), chart.logprob]
+            return self.prefix_scorer.forecast(chart)
 
     def parameters(self) -> Parameters:
         """The weights that EM re-estimates: here, one for each rule."""

@@ -34,6 +34,19 @@ class Brackets(NamedTuple):
     tags: np.ndarray  # [words x labels] the chance that a label stands over just this bare word
 
 
+class Forecast(NamedTuple):
+    """What a grammar expects as it reads a sentence. Nothing depends on a later word.
+
+    A preterminal's value is how often it is expected to begin at a position, given the words
+    before. Times its weight for a word, that is the probability that it produces the word there.
+    """
+
+    logprobs: list[float]  # that a sentence begins with one word, two, and so on; and ends there
+    before: np.ndarray  # [words x preterminals] at the start of each word
+    after: np.ndarray  # at the end of each; unlike the next `before`, pruned without the next word
+    ends: np.ndarray  # [words] the probability that the sentence ends after each
+
+
 class Bracketed(NamedTuple):
     """A sentence, with the spans that its parses may not cross."""
 

@@ -7,7 +7,8 @@ of the tag T. Best parses are then Viterbi paths, and sums the forward and backw
 import contextlib
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.expected_counts import RuleCounts
 from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.results import Bracketed, Parse, Tags, Words
+from pcfgtool.parsing.results import Bracketed, Forecast, Parse, Tags, Words
 from pcfgtool.trees.tree import Tree
 
 
@@ -125,14 +126,29 @@ class RightLinearEngine(Engine):
             close(0)
         return rooted(later[::-1])
 
-    def prefix_logprobs(self, words: Words) -> list[float]:
-        if not words:
-            return super().prefix_logprobs(words)
+    @cached_property
+    def prefix_scorer(self) -> Any:
+        """[states x preterminals] The weight of the arcs that read each, over the state's mass."""
+        from scipy import sparse
+
+        masses, arcs, tags = self.form.masses, self._arcs, np.unique(self.form.leaf_symbols)
+        shares = np.exp(arcs.weights) * masses[arcs.targets]
+        shares /= np.where(masses > 0, masses, 1)[arcs.sources]
+        size = len(masses)
+        return sparse.csr_array((shares, (arcs.sources, self._tags)), (size, size))[:, tags]
+
+    def forecast(self, words: Words) -> Forecast:
+        from pcfgtool.parsing.preterminals import ratio
+
         with np.errstate(divide="ignore"):
             masses = np.log(self.form.masses)
         with self._trellis(words, None, False) as trellis:
-            prefixes = np.logaddexp.reduce(trellis.forward[1:] + masses, axis=1)
-            return [*(prefixes + np.cumsum(trellis.scales)).tolist(), trellis.logprob]
+            states = trellis.forward + masses
+            finished = np.logaddexp.reduce(trellis.forward[1:] + self._arcs.last, axis=1)
+        prefixes = np.logaddexp.reduce(states[1:], axis=1)
+        expected = ratio(states, np.append(0, prefixes)[:, None]) @ self.prefix_scorer
+        logprobs = [*(prefixes + np.cumsum(trellis.scales)).tolist(), trellis.logprob]
+        return Forecast(logprobs, expected[:-1], expected[1:], ratio(finished, prefixes))
 
     def observe(self, sentence: Bracketed, tally: RuleCounts | None) -> float:
         if sentence.spans or not sentence.words:

@@ -149,8 +149,8 @@ def test_a_prefix_is_a_whole_sentence_or_goes_on_with_some_word(seed, kind):
         for lhs, rhs, weight in grammar.rules:
             mass[lhs] += weight * math.prod(below.get(item, 1) for item in rhs)
     for words in oracle.sentences(3):
-        prefix = math.exp(engine.prefix_logprobs(words)[-2]) if words else mass["S"]
-        onward = sum(math.exp(engine.prefix_logprobs([*words, word])[-2]) for word in "ab")
+        prefix = math.exp(engine.forecast(words).logprobs[-2]) if words else mass["S"]
+        onward = sum(math.exp(engine.forecast([*words, word]).logprobs[-2]) for word in "ab")
         assert prefix == pytest.approx(oracle.total_probability(grammar, words) + onward, rel=1e-5)
 
 
@@ -167,13 +167,13 @@ def test_prefix_probabilities_of_a_finite_language_are_sums_over_its_sentences(s
     assert sum(totals.values()) == pytest.approx(1)
     for words in oracle.sentences(3, shortest=1):
         expected = sum(p for text, p in totals.items() if text.startswith("".join(words)))
-        assert math.exp(engine_for(grammar).prefix_logprobs(words)[-2]) == pytest.approx(expected)
+        assert math.exp(engine_for(grammar).forecast(words).logprobs[-2]) == pytest.approx(expected)
 
 
 def test_prefix_probabilities_with_left_recursion_do_not_underflow():
-    found = engine_for(Grammar.parse("S -> S 'x' [0.5] | 'x' [0.5]")).prefix_logprobs(["x", "x"])
+    found = engine_for(Grammar.parse("S -> S 'x' [0.5] | 'x' [0.5]")).forecast(["x", "x"]).logprobs
     assert [math.exp(value) for value in found] == pytest.approx([1, 0.5, 0.25])
-    found = engine_for(Grammar.parse("S -> S 'x' [1e-3] | 'x' [0.999]")).prefix_logprobs(
-        ["x"] * 150
+    found = engine_for(Grammar.parse("S -> S 'x' [1e-3] | 'x' [0.999]")).forecast(["x"] * 150)
+    assert found.logprobs[:-1] == pytest.approx(
+        [size * math.log(1e-3) for size in range(150)], abs=1e-9
     )
-    assert found[:-1] == pytest.approx([size * math.log(1e-3) for size in range(150)], abs=1e-9)

@@ -10,7 +10,7 @@ import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -34,9 +34,14 @@ from pcfgtool.parsing.forest.packed import SAME, Forest
 from pcfgtool.parsing.forest.pruning import Pruner
 from pcfgtool.parsing.kbest.graphs import ForestGraph
 from pcfgtool.parsing.kbest.hypergraph import KBest
-from pcfgtool.parsing.results import Bracketed, Brackets, Parameters, Parse, Tags, Words
+from pcfgtool.parsing.results import Bracketed, Brackets, Forecast, Parameters, Parse, Tags, Words
 from pcfgtool.parsing.tree_scoring import ForestMaker
+from pcfgtool.runtime.pickling import transient
 from pcfgtool.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from pcfgtool.models.latent.prefixes.mixture import Mixture
+    from pcfgtool.parsing.preterminals import Preterminals
 
 _THRESHOLDS = (3e-6, 1e-9, 1e-15, 0.0)  # each is tried if the one before left no parse
 _MIDDLE_CYCLES = 2
@@ -133,8 +138,20 @@ class LatentEngine(Engine):
         leaves = look_up(self.lexicon, tree.words(), None)
         return self._forest_logprob(forest, self._lexical_rules(leaves))
 
-    def prefix_logprobs(self, words: Words) -> list[float]:
-        raise self.cannot("give the surprisal of words; use one from train --model counts")
+    @cached_property
+    def prefix_scorer(self) -> "Mixture":
+        from pcfgtool.models.latent.prefixes.mixture import Mixture  # SciPy is slow to import
+
+        return Mixture(self.grammar, self.lexicon, exact=self.exact)
+
+    @transient
+    def preterminals(self) -> "Preterminals":
+        from pcfgtool.parsing.preterminals import Preterminals
+
+        return Preterminals(self.lexicon, self.prefix_scorer.leaves)
+
+    def forecast(self, words: Words) -> Forecast:
+        return self.prefix_scorer.forecast(self.preterminals.weights(words))
 
     def parameters(self) -> Parameters:
         """The weights of the word classes' rules, then those of each block of each grammar."""

@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 from collections import defaultdict
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
@@ -149,4 +150,5 @@ class LexicalizedEngine(Engine):
     def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
         raise self.cannot("sum or list parses; it serves parse and score --trees")
 
-    brackets = graph = logprob = prefix_logprobs = parameters = _refuse
+    brackets = graph = logprob = forecast = parameters = _refuse
+    prefix_scorer = cached_property(_refuse)

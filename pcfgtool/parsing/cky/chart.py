@@ -141,16 +141,18 @@ class Chart:
         self.leaves = look_up(self.form.lexicon, words, tags)
         self.emissions, self.word_scales = emissions(self.form, self.leaves)
         inside_pass(self.pairs, weights, self.emissions, cells)
-        self.logprob = self._whole()
+        self.logprob = self.whole(cells.length)
         """The start symbol's value over the whole sentence: -inf if there is no parse."""
 
-    def _whole(self) -> float:
+    def whole(self, end: int) -> float:
+        """The start symbol's value over the words up to an end, as if they were all."""
         cells = self.cells
-        if cells.last[0] < cells.length:
+        if not cells.first[0] <= end <= cells.last[0]:
             return -math.inf
-        value = cells.inside.item(cells.rows[cells.length])
-        is_scaled = isinstance(self.weights.ring, Real)
-        return (math.log(value) if is_scaled else value) + self._log_scale(0, cells.length)
+        value = cells.inside.item(cells.rows[end])
+        if isinstance(self.weights.ring, Real):
+            value = math.log(value) if value else -math.inf
+        return value + self._log_scale(0, end)
 
     def _stored(self, values: np.ndarray, start: int, end: int, symbols: np.ndarray) -> np.ndarray:
         """Logarithms of what the kernels keep, which is without the scales of cell and words."""

@@ -23,6 +23,10 @@ from pcfgtool.parsing.binarized.pairs import Weighted
 from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, places, rule_index
 from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
+from pcfgtool.parsing.preterminals import ratio
+from pcfgtool.parsing.results import Forecast
+
+ENDLESS = "left recursion never ends in this grammar, so prefix probabilities diverge"
 
 
 class _Work(NamedTuple):
@@ -50,16 +54,22 @@ class PrefixScorer:
         rules = binary_rules(form)
         rules["weight"] = weights[rules["step"]]
         self._by_right = rule_index(rules, rules["right"], size)
+        self._preterminals = np.unique(form.leaf_symbols)
 
-    def logprobs(self, chart: Chart) -> np.ndarray:
-        """The log probability of each prefix of one or more words."""
+    def forecast(self, chart: Chart) -> Forecast:
+        """From the inside chart of a sentence, which need not have a parse."""
         length, symbols = chart.cells.length, len(chart.form.names)
-        size = symbols * (length + -length % 8)
+        size = symbols * (length + 8 - length % 8)
         forward, ending = aligned(size, np.float64), aligned(size, np.float64)
-        work = _Work(forward, np.zeros(length), ending, np.zeros(symbols, bool), np.zeros(symbols))
+        scales, column = np.full(length + 1, -np.inf), np.zeros(symbols)
+        work = _Work(forward, scales, ending, np.zeros(symbols, bool), column)
         found, scaled = np.full(length, -np.inf), isinstance(chart.weights.ring, Real)
         _forward(self._by_right, self._corners, chart.cells, chart.emissions, scaled, work, found)
-        return found + np.cumsum(chart.word_scales)
+        logprobs = found + np.cumsum(chart.word_scales)
+        rows = forward.reshape(symbols, -1)[self._preterminals, : length + 1].T
+        expected = rows * ratio(scales, np.append(0, found))[:, None]
+        ends = ratio(np.array([chart.whole(end) for end in range(1, length + 1)]), logprobs)
+        return Forecast([*logprobs.tolist(), chart.logprob], expected[:-1], expected[1:], ends)
 
 
 def _series_steps(matrix: sparse.csc_array) -> Weighted:
@@ -68,16 +78,15 @@ def _series_steps(matrix: sparse.csc_array) -> Weighted:
     Left corners have cycles of thousands of symbols, too many for that function. Without pivoting,
     the triangular factors of I - M keep their signs, so no step subtracts.
     """
-    problem = "left recursion never ends in this grammar, so prefix probabilities diverge"
     try:
         system = sparse.eye_array(matrix.shape[0], format="csc") - matrix
         symmetric = {"SymmetricMode": True}
         factors = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=symmetric)
     except RuntimeError:
-        raise PcfgError(problem) from None
+        raise PcfgError(ENDLESS) from None
     lower, upper = factors.L.tocoo(), factors.U.tocoo()
     if (factors.perm_r != factors.perm_c).any() or not (factors.U.diagonal() > 0).all():
-        raise PcfgError(problem)
+        raise PcfgError(ENDLESS)
     down = np.lexsort((lower.row, lower.col))
     down = down[(lower.row != lower.col)[down] & (lower.data != 0)[down]]
     up = np.lexsort((upper.row, upper.col))[::-1]
@@ -104,7 +113,7 @@ def _forward(
     #     and then the same for each left corner of C
     column, stride = work.column, len(work.forward) // len(work.column)
     column[0], scale = 1, 0.0
-    for end in range(cells.length):
+    for end in range(cells.length + 1):
         if end:
             scale = _line_up(cells, scaled, work, end)
             _advance(by_right, work, end)
@@ -114,13 +123,18 @@ def _forward(
         largest, prefix = 0.0, 0.0
         for value in column:
             largest = max(largest, value)
+        if not largest > 0:
+            return
+        work.scales[end] = scale + math.log(largest)
+        for symbol in range(len(column)):
+            work.forward[symbol * stride + end] = column[symbol] / largest
+        if end == cells.length:
+            return
         for tag, symbol in enumerate(words.symbols):
             prefix += column[symbol] * words.weights[tag * cells.length + end]
         if not prefix > 0:
             return
-        logprobs[end], work.scales[end] = scale + math.log(prefix), scale + math.log(largest)
-        for symbol in range(len(column)):
-            work.forward[symbol * stride + end] = column[symbol] / largest
+        logprobs[end] = scale + math.log(prefix)
 
 
 @step

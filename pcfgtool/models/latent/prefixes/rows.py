@@ -1,0 +1,150 @@
+"""One latent grammar as the arrays that the forward pass reads, with all subsymbols in one range.
+
+The grammar is conditioned on its trees being finite, so whatever stands to the right of the words
+that have been read sums to one, and can be left out.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.equations import newton, star
+from pcfgtool.jit.memory import aligned, bounds, indices, record
+from pcfgtool.jit.semirings import Real
+from pcfgtool.jit.vectors import VECTOR_BYTES
+from pcfgtool.models.latent.refinement import Refinement
+from pcfgtool.parsing.cky.prefixes import ENDLESS
+
+ROW = record("u4 place first width")
+"""The weights from `place` on belong to the subsymbols from `first` on. Zeros fill up `width` to a
+whole number of vectors."""
+
+_PLAIN_STEPS = 60  # toward the masses, after which Newton's method needs only a few
+
+
+class Rows(NamedTuple):
+    """A *rule* here is a pair of children under one symbol, whose row weighs each parent."""
+
+    weights: np.ndarray
+    rules: np.ndarray  # [rules] of `ROW`, in the order of their right children
+    by_right: np.ndarray  # [subsymbols + 1] where the rules of each right child begin
+    lefts: np.ndarray  # [rules] the left child of each
+    left_order: np.ndarray  # [rules] their numbers, in the order of those
+    ranks: np.ndarray  # [rules] the place of each in that order
+    by_left: np.ndarray  # [subsymbols + 1] where each left child's places begin
+    unary: np.ndarray  # [subsymbols] of `ROW`: the chains of unary rules that lead down to each
+    corners: np.ndarray  # [subsymbols] of `ROW`: the chains of first children that begin at each
+    start: int
+
+
+class _Part(NamedTuple):
+    """The rules of one symbol that have symbols for children."""
+
+    parents: slice
+    left: np.ndarray
+    right: np.ndarray  # in a unary rule, the place after the last subsymbol
+    weights: np.ndarray  # [rules x parents]
+
+
+class _Masses:
+    """mass[A] = words[A] + the sum over A -> B C of weight * mass[B] * mass[C]"""
+
+    def __init__(self, parts: Sequence[_Part], words: np.ndarray) -> None:
+        self.parts, self.words, self.size = parts, words, len(words)
+
+    def values(self, point: np.ndarray) -> np.ndarray:
+        mass = np.append(point, 1)
+        sums = [(mass[part.left] * mass[part.right]) @ part.weights for part in self.parts]
+        return self.words + np.concatenate(sums)
+
+    def slopes(self, point: np.ndarray) -> np.ndarray:
+        mass = np.append(point, 1)
+        lefts = _matrix(self.parts, [(p.left, mass[p.right]) for p in self.parts])
+        return lefts + _matrix(self.parts, [(p.right, mass[p.left]) for p in self.parts])
+
+    def solved(self) -> np.ndarray:
+        point = np.zeros(self.size)
+        with np.errstate(all="ignore"):
+            for _ in range(_PLAIN_STEPS):
+                point = self.values(point)
+            point = newton(self, point)
+        # Weights of few digits can sum to a little over one, which is enough to diverge.
+        return point if np.isfinite(point).all() else np.ones(self.size)
+
+
+def lay_out(
+    refinement: Refinement, start: str, words: np.ndarray, ring: Real
+) -> tuple[Rows, np.ndarray]:
+    """The rows, and each subsymbol's mass. `words` has the weight of all the words of each."""
+    parts, size = _parts(refinement), len(words)
+    mass = np.append(_Masses(parts, words).solved(), 1)
+    for parents, left, right, weights in parts:
+        weights *= (mass[left] * mass[right])[:, None]
+        weights /= np.where(mass[parents] > 0, mass[parents], 1)
+    unary = star(_matrix(parts, [(p.left, p.right == size) for p in parts]))
+    corners = star(_matrix(parts, [(p.left, np.ones(len(p.left))) for p in parts]))
+    if unary is None or corners is None:
+        raise PcfgError(ENDLESS)
+    is_binary = np.concatenate([part.right for part in parts]) < size
+    left = np.concatenate([part.left for part in parts])[is_binary]
+    right = np.concatenate([part.right for part in parts])[is_binary]
+    order = np.lexsort((left, right))
+    left, right = left[order], right[order]
+    left_order = np.argsort(left, kind="stable")
+    binary = [(p.parents.start, row) for p in parts for row in p.weights[p.right < size]]
+    corners -= np.eye(size)
+    # Only the start and right children are ever awaited, and so begin a chain.
+    top = int(refinement.firsts[refinement.frame.symbols.index(start)])
+    corners[~np.isin(np.arange(size), np.append(right, top))] = 0
+    chains = map(_trimmed, [*(unary - np.eye(size)).T, *corners])
+    weights, rows = _packed([*map(binary.__getitem__, order.tolist()), *chains], ring)
+    rules, unary_rows, corner_rows = np.split(rows, [len(order), len(order) + size])
+    by_left = (
+        indices(left),
+        indices(left_order),
+        indices(np.argsort(left_order)),
+        bounds(left[left_order], size),
+    )
+    return Rows(weights, rules, bounds(right, size), *by_left, unary_rows, corner_rows, top), mass[
+        :-1
+    ]
+
+
+def _parts(refinement: Refinement) -> list[_Part]:
+    parts = []
+    for block, first in zip(refinement.blocks, refinement.firsts.tolist(), strict=False):
+        phrasal = refinement.frame.sides[block.rules, 1] >= 0
+        left, right = refinement.numbered_children(block)[phrasal].T
+        parents = slice(first, first + len(block.paths))
+        parts.append(_Part(parents, left, right, block.weights[phrasal].astype(float)))
+    return parts
+
+
+def _matrix(parts: Sequence[_Part], sides: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """[parents x children] The sum of the weights, with a child and a factor for each rule."""
+    size = parts[-1].parents.stop
+    rows = [
+        np.bincount(children, weights * factors, size + 1)[:size]
+        for part, (children, factors) in zip(parts, sides, strict=True)
+        for weights in part.weights.T
+    ]
+    return np.array(rows, float)
+
+
+def _trimmed(weights: np.ndarray) -> tuple[int, np.ndarray]:
+    used = np.flatnonzero(weights > 0)
+    return (int(used[0]), weights[used[0] : used[-1] + 1]) if len(used) else (0, weights[:0])
+
+
+def _packed(rows: Sequence[tuple[int, np.ndarray]], ring: Real) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's first subsymbol and weights, as one array of weights and one of `ROW`."""
+    packed, lanes = np.zeros(len(rows), ROW), VECTOR_BYTES // ring.unit.itemsize
+    packed["first"] = [first for first, _ in rows]
+    packed["width"] = [len(row) + -len(row) % lanes for _, row in rows]
+    packed["place"] = np.cumsum(packed["width"]) - packed["width"]
+    weights = aligned(int(packed["width"].sum()), type(ring.unit))
+    for place, (_, row) in zip(packed["place"].tolist(), rows, strict=True):
+        weights[place : place + len(row)] = row
+    return weights, packed

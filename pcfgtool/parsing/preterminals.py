@@ -1,0 +1,51 @@
+"""The symbols that produce words, as a matrix: what turns a `Forecast` into one about words."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from pcfgtool.grammar.lexicon import Lexicon
+from pcfgtool.parsing.binarized.emissions import look_up
+from pcfgtool.parsing.binarized.form import BinaryForm
+from pcfgtool.parsing.results import Words
+
+
+class Preterminals:
+    """`leaves` is [the lexicon's leaves x preterminals], with each leaf's weight for each."""
+
+    def __init__(self, lexicon: Lexicon, leaves: sparse.csr_array) -> None:
+        self._lexicon, self._leaves = lexicon, leaves
+
+    def _entries(self, words: Words) -> sparse.csr_array:
+        """[words x leaves]"""
+        found = look_up(self._lexicon, words, None)
+        ends, shape = np.append(0, np.cumsum(found.sizes)), (len(words), self._leaves.shape[0])
+        return sparse.csr_array((found.factors, found.leaves, ends), shape)
+
+    _vocabulary = cached_property(lambda self: self._entries(self._lexicon.vocabulary))
+
+    def weights(self, words: Words) -> np.ndarray:
+        """[words x preterminals] The weight with which each produces each word."""
+        return (self._entries(words) @ self._leaves).toarray()
+
+    @cached_property
+    def totals(self) -> np.ndarray:
+        """The weight of all the words of each."""
+        return self._vocabulary.sum(0) @ self._leaves
+
+    def next_words(self, expected: np.ndarray) -> np.ndarray:
+        """[vocabulary x positions] The probability of each word, from rows of a `Forecast`."""
+        return self._vocabulary @ (self._leaves @ expected.T)
+
+
+def leaf_table(form: BinaryForm) -> sparse.csr_array:
+    """The leaves of an ordinary grammar, whose preterminals are in the order of its symbols."""
+    symbols, columns = np.unique(form.leaf_symbols, return_inverse=True)
+    places = np.arange(len(columns)), columns
+    return sparse.csr_array((form.leaf_weights, places), (len(columns), len(symbols)))
+
+
+def ratio(logprobs: np.ndarray, given: np.ndarray) -> np.ndarray:
+    """Conditional probabilities from logarithms; zero where the condition is impossible."""
+    return np.exp(np.minimum(logprobs - np.where(given > -np.inf, given, np.inf), 700))
