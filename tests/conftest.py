@@ -1,3 +1,4 @@
+import csv
 import io
 import os
 import shutil
@@ -22,6 +23,14 @@ class Run(NamedTuple):
     status: int
     out: str
     err: str
+
+    def rows(self):
+        """The TSV that a run which went well has printed."""
+        assert self.status == 0, self.err
+        return list(csv.DictReader(io.StringIO(self.out), delimiter="\t"))
+
+    def column(self, name):
+        return [float(row[name]) for row in self.rows()]
 
 
 @pytest.fixture
@@ -115,3 +124,11 @@ def chromium():
     if not (path := shutil.which("chromium") or shutil.which("google-chrome")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
     return path
+
+
+@pytest.fixture(scope="module")
+def tab(chromium):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium).new_page()

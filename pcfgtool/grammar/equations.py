@@ -38,6 +38,8 @@ def star(matrix: np.ndarray) -> np.ndarray | None:
     >>> star(np.array([[0.5, 0.25], [0, 0]])).tolist()
     [[2.0, 0.5], [0.0, 1.0]]
     """
+    if not matrix.any():
+        return np.eye(len(matrix))
     if len(matrix) == 1:
         return 1 / (1 - matrix) if matrix.item() < 1 - 1e-14 else None
     half = len(matrix) // 2
@@ -46,8 +48,10 @@ def star(matrix: np.ndarray) -> np.ndarray | None:
     there, back = matrix[:half, half:] @ second, matrix[half:, :half]
     if (first := star(matrix[:half, :half] + there @ back)) is None:
         return None
-    from_second = second @ back @ first
-    return np.block([[first, first @ there], [from_second, second + from_second @ there]])
+    left = np.concatenate([first, second @ back @ first])
+    right = left @ there
+    right[half:] += second
+    return np.concatenate([left, right], axis=1)
 
 
 def _series(matrix: _Matrix | np.ndarray, constant: np.ndarray) -> np.ndarray | None:

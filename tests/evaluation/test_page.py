@@ -2,7 +2,6 @@ import itertools
 import re
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 WORDS = " ".join(f"(NN word{number})" for number in range(100))
 HOSTILE = "(NN <script>document.title='ran'</script>) (<b> </text></svg>&amp;)"
@@ -18,12 +17,6 @@ def make_page(cli, write, tmp_path):
         return tmp_path / "page.html"
 
     return make
-
-
-@pytest.fixture(scope="module")
-def tab(chromium):
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium).new_page()
 
 
 def marked(path):

@@ -21,7 +21,7 @@ ROW = record("u4 place first width")
 """The weights from `place` on belong to the subsymbols from `first` on. Zeros fill up `width` to a
 whole number of vectors."""
 
-_PLAIN_STEPS = 60  # toward the masses, after which Newton's method needs only a few
+_PLAIN_STEPS = 200  # toward the masses, after which Newton's dearer steps are few
 
 
 class Rows(NamedTuple):
