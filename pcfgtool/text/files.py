@@ -125,6 +125,16 @@ def list_files(folder: Path) -> Iterator[str]:
     return _walk(folder, set())
 
 
+def text_files(paths: Iterable[Path]) -> list[Path]:
+    """The files that some paths name, with those in any folder among them."""
+    found: list[Path] = []
+    for path in paths:
+        if not (files := list(list_files(path)) if is_folder(path) else [path]):
+            raise PcfgError("there is no text in this folder", source_name(path))
+        found += files
+    return found
+
+
 def _walk(folder: Path, visited: set[str]) -> Iterator[str]:
     visited.add(os.path.realpath(folder))
     try:

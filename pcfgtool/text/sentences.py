@@ -4,12 +4,13 @@ import contextlib
 import dataclasses
 import os
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
-from pcfgtool.text.files import Path, is_folder, lines_of, list_files, read_blocks, source_name
+from pcfgtool.text.files import Path, is_folder, lines_of, read_blocks, source_name, text_files
 from pcfgtool.text.paragraphs import Block, sentences_of_paragraphs
+from pcfgtool.text.tables import Row, Table
 from pcfgtool.text.tokenizing import split_tokens, untokenized_word
 
 _BATCH_TOKENS = 500
@@ -24,6 +25,7 @@ class Sentence(NamedTuple):
     number: int  # from 1, over all the input; a blank line counts
     source: str
     line: int  # where it starts
+    text: str = ""  # before it was cut
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Text:
     """Without one, lines are split at white space, and text that needs one gets a notice."""
     split_sentences: bool = False
     """Whether the input is paragraphs parted by blank lines, rather than a sentence a line."""
+    table: Table | None = None
+    """Sentences from a column of a table."""
 
     @property
     def name(self) -> str | None:
@@ -65,7 +69,7 @@ class Text:
                     hint = False
                 if self.tagged:
                     words, tags = _untagged(words, source, line)
-                batch.append(Sentence(words, tags, number, source, line))
+                batch.append(Sentence(words, tags, number, source, line, text))
                 size += len(words) + 1
                 if size >= _BATCH_TOKENS:
                     yield batch
@@ -85,9 +89,16 @@ class Text:
         for number, text in enumerate(self.given, 1):
             lines = text.splitlines() if self.split_sentences else [text]
             yield _ARGUMENT, [[(number, argument_text(line)) for line in lines]]
-        files = [file for path in self.paths for file in _files(path)]
-        for file in files:
+        for source, rows in self.table.rows.items() if self.table else ():
+            yield source, [self._cells(rows)]
+        for file in text_files(self.paths):
             yield source_name(file), _numbered(read_blocks(file, self.encoding))
+
+    def _cells(self, rows: Mapping[int, Row]) -> Block:
+        """No sentence runs on from one row into the next."""
+        for line, (text, _) in rows.items():
+            for part in [*text.splitlines(), ""] if self.split_sentences else [text]:
+                yield line, part
 
 
 def argument_text(text: str) -> str:
@@ -104,14 +115,6 @@ def within(words: Sequence[str], max_length: int) -> Sequence[str]:
     if len(words) > max_length:
         raise TooLarge(f"{counted(len(words), 'word')} are more than --max-length {max_length}")
     return words
-
-
-def _files(path: Path) -> Sequence[Path]:
-    if not is_folder(path):
-        return [path]
-    if not (files := list(list_files(path))):
-        raise PcfgError("there is no text in this folder", source_name(path))
-    return files
 
 
 def _numbered(blocks: Iterable[list[str]]) -> Iterator[Block]:

@@ -112,6 +112,23 @@ def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
     return tokens
 
 
+def typed_words(line: str, tokens: Sequence[str]) -> list[tuple[str, int]]:
+    """The words between a line's spaces, each with how many of the line's tokens it has.
+
+    >>> typed_words("It didn't fall.", ["It", "did", "n't", "fall", "."])
+    [('It', 1), ("didn't", 2), ('fall.', 2)]
+    """
+    spans: list[list[int]] = []
+    end = 0
+    for token in tokens:
+        start = line.index(token, end)
+        if not spans or any(map(str.isspace, line[end:start])):
+            spans.append([start, start, 0])
+        end = start + len(token)
+        spans[-1][1:] = end, spans[-1][2] + 1
+    return [(line[start:end], size) for start, end, size in spans]
+
+
 def without_strays(line: str) -> str:
     """An invisible character is a space, unless it is inside a word."""
     return line if line.isascii() else _STRAY.sub(lambda match: match[1] or " ", line)

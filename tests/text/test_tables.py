@@ -1,0 +1,109 @@
+import csv
+import io
+import random
+
+import pytest
+
+from pcfgtool import PcfgError
+from pcfgtool.text.tables import read_table, tsv_line
+
+SAID = 'He said "no, thanks"; she left.'
+ROWS = [(SAID, "1", "a"), ("Café closed.", "2", "b")]
+
+
+def read(path, column="text"):
+    table = read_table([path], column)
+    rows = table.rows[str(path)]
+    return table.columns, [(row.text, *row.cells.values()) for row in rows.values()]
+
+
+def saved(separator, **options):
+    stream = io.StringIO()
+    rows = [["item", "text", "list"], *[[item, text, name] for text, item, name in ROWS]]
+    csv.writer(stream, delimiter=separator, **options).writerows(rows)
+    return stream.getvalue()
+
+
+FILES = {
+    "Excel, UTF-8": saved(",").encode("utf-8-sig"),
+    "Excel, in Europe": saved(";").encode("cp1252"),
+    "Excel, Unicode text": saved("\t").encode("utf-16"),
+    "Excel, on an old Mac": saved(",", lineterminator="\r"),
+    "Excel, with touched cells": ",,,,\n" + saved(",", lineterminator=",,\n") + ",,,,\n\n,,,,",
+    "Excel, with a hint": "sep=;\n" + saved(";"),
+    "R, write.csv2": saved(";", quoting=csv.QUOTE_ALL),
+    "R, write.table": saved("\t", quoting=csv.QUOTE_ALL, doublequote=False, escapechar="\\"),
+    "without quotes": saved("\t", quoting=csv.QUOTE_NONE, quotechar=None),
+    "by hand": 'item , text, list\n\n1, "He said ""no, thanks""; she left." ,a\n2,Café closed.,b',
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_tables_as_programs_save_them(write, name):
+    assert read(write("t", FILES[name])) == (["item", "list"], ROWS)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"","text"\n"1","a, b"\n"7",NA\n"9","NA"\n',
+        '"text"\n"1","a, b"\n"7",NA\n"9","NA"\n',
+        '"text"\n"1"\t"a, b"\n"7"\tNA\n"9"\t"NA"\n',
+    ],
+)
+def test_the_row_names_and_missing_values_of_r(write, text):
+    assert read(write("t", text)) == (["column_1"], [("a, b", "1"), ("", "7"), ("NA", "9")])
+
+
+def test_a_table_of_one_column_keeps_its_commas_and_quotes(write):
+    text = 'text\nYes, he did; no.\n"Well," she said.\n"One, ""two"""\n;\n'
+    expected = ["Yes, he did; no.", '"Well," she said.', 'One, "two"', ";"]
+    assert read(write("t", text)) == ([], [(sentence,) for sentence in expected])
+
+
+def test_other_separators_in_the_header_short_rows_and_names_that_repeat(write):
+    text = 'RT (ms, mean, raw);text;x;x\n1,5;"Hi;\nthere"\n'
+    assert read(write("t", text)) == (
+        ["RT (ms, mean, raw)", "x", "x.1"],
+        [("Hi;\nthere", "1,5", "", "")],
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        (
+            "\nitem;Text;list\n1;a;b",
+            2,
+            "no column is called 'text'; there are 'item', 'Text', 'list'",
+        ),
+        ("text,text\na,b", 1, "more than one column"),
+        ('item,text\n1,"a\nb"\n2,Hello, world', 4, "3 fields, and the header 2"),
+        ("item,text\n1,Hello, world", 2, "3 fields, and the header 2"),
+        ('item,text\n1,"never closed\n2,"b"', 2, "do not enclose"),
+        ('item,text\n1,"Hi" she said', 2, "do not enclose"),
+        ('"item,text\n1,a', 1, "no column"),
+        ("\n \n", None, "no header"),
+    ],
+)
+def test_a_bad_table_gets_its_line_and_cause(write, text, line, cause):
+    with pytest.raises(PcfgError, match=cause) as error:
+        read(write("t", text))
+    assert error.value.line == line
+
+
+def test_a_workbook_is_refused_with_advice(write):
+    with pytest.raises(PcfgError, match="save its sheet as CSV"):
+        read(write("t.xlsx", b"PK\3\4\0\0"))
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_random_cells_survive_reading_and_writing(write, separator):
+    chance = random.Random(0)
+    for _ in range(200):
+        cells = ["".join(chance.choices(',;\t\n" a\\', k=chance.randrange(5))) for _ in range(9)]
+        rows = [(f"{cells[at]}x", *cells[at + 1 : at + 3]) for at in (0, 3, 6)]
+        csv.writer(stream := io.StringIO(), delimiter=separator).writerows([["text", *"ab"], *rows])
+        assert read(write("t", stream.getvalue())) == (["a", "b"], rows)
+        written = io.StringIO("".join(map(tsv_line, rows)))
+        assert list(map(tuple, csv.reader(written, delimiter="\t"))) == rows
