@@ -234,6 +234,53 @@ def total_probability(grammar, words):
     return span_probabilities(grammar, words).get((grammar.start, 0, len(words)), 0.0)
 
 
+def finite_language(grammar):
+    """Each derivation of a grammar without recursion: its probability, and (word, preterminal)s.
+
+    A word inside a longer rule is its own preterminal.
+    """
+
+    @functools.cache
+    def below(item):
+        if isinstance(item, Word):
+            return [(1.0, ((item.text, item),))]
+        found = []
+        for lhs, rhs, weight in grammar.rules:
+            if lhs == item and len(rhs) == 1 and isinstance(rhs[0], Word):
+                found.append((weight, ((rhs[0].text, lhs),)))
+            elif lhs == item:
+                for parts in itertools.product(*map(below, rhs)):
+                    leaves = sum((leaves for _, leaves in parts), ())
+                    found.append((weight * math.prod(p for p, _ in parts), leaves))
+        return [derivation for derivation in found if derivation[0]]
+
+    return below(grammar.start)
+
+
+def word_measures(grammars, words):
+    """The surprisal, syntactic surprisal and entropy of each word of a sentence and of its end,
+    under the even mixture of grammars with finite languages."""
+    alive = [
+        (p / len(grammars), grammar, (*leaves, ("</s>", None)))
+        for grammar in grammars
+        for p, leaves in finite_language(grammar)
+    ]
+    rows, before = [], 1.0
+    for at, word in enumerate([*words, "</s>"]):
+        tags = {
+            id(g): {lhs for lhs, rhs, w in g.rules if w and rhs == (Word(word),)} for g in grammars
+        }
+        reached = sum(p for p, g, row in alive if row[at][0] == word or row[at][1] in tags[id(g)])
+        alive = [(p, g, row) for p, g, row in alive if row[at][0] == word]
+        now, following = sum(p for p, _, _ in alive), Counter()
+        for p, _, row in alive:
+            following[tuple(word for word, _ in row[at + 1 : at + 2])] += p / now
+        entropy = -sum(p * math.log2(p) for p in following.values())
+        rows.append((math.log2(before / now), math.log2(before / reached), entropy))
+        before = now
+    return rows
+
+
 def best_probability(grammar, words):
     """The probability of the best parse; 0 without one."""
     return span_probabilities(grammar, words, max).get((grammar.start, 0, len(words)), 0.0)

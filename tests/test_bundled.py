@@ -1,6 +1,7 @@
 """The bundled grammar on what a new user types. The trees follow Penn's bracketing guidelines."""
 
 import json
+import math
 import re
 from pathlib import Path
 
@@ -71,3 +72,27 @@ def test_everyday_text_is_parsed_as_well_as_the_manual_says(parser, shared):
     gold = gold_trees(shared / "treebanks/masc/dev")
     scores = evaluate(gold, parses(parser, gold))
     assert scores.f1 > 85 and not scores.failed
+
+
+@pytest.mark.parametrize(
+    ("ambiguous", "control", "word"),
+    [
+        ("The horse raced past the barn fell.", "The horse that was raced past the barn fell.", -3),
+        ("While the man hunted the deer ran.", "While the man hunted, the deer ran.", -3),
+    ],
+)
+def test_a_garden_path_is_surprising_where_it_ends(cli, ambiguous, control, word):
+    one, other = (
+        cli("score", "--words", "-s", s).column("surprisal") for s in (ambiguous, control)
+    )
+    assert one[word] > other[word] + 2
+
+
+def test_surprisals_never_depend_on_later_words_and_sum_to_the_score(cli):
+    words = "The old man the boats that the young people left on the beach after the storm of May ."
+    text = "\n".join(" ".join(words.split()[:size]) for size in (19, 17, 4))
+    rows = cli("score", "--words", "--measures", "syntactic,entropy", stdin=text).rows()
+    values = [[*row.values()][1:] for row in rows]
+    assert values[:17] == values[20:37] and values[:4] == values[38:42]
+    total = -math.log(2) * sum(float(row["surprisal"]) for row in rows[:20])
+    assert total == pytest.approx(cli("score", stdin=words).column("logprob")[0], abs=0.2)

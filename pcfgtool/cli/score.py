@@ -1,17 +1,27 @@
 """`pcfgtool score`."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import click
 
 from pcfgtool.cli import options
-from pcfgtool.errors import counted, notice
+from pcfgtool.errors import counted, excerpt, notice
+from pcfgtool.language.measures import MEASURES, Profile, profile
 from pcfgtool.language.scoring import Scored, Scorer
 from pcfgtool.runtime.threads import batched, spreading
-from pcfgtool.text.files import open_output
+from pcfgtool.text.files import open_output, write_lines
 from pcfgtool.text.sentences import Text
+from pcfgtool.text.tables import Table, distinct, read_table, tsv_line
 from pcfgtool.trees.formats.treebank import read_located
+
+
+def _measures(context: click.Context, parameter: click.Parameter, text: str | None) -> list[str]:
+    names = [] if text is None else text.replace(",", " ").split() or [text]
+    for name in names:
+        if name not in MEASURES:
+            raise click.BadParameter(f"{excerpt(name)} is not one of {', '.join(MEASURES)}")
+    return list(dict.fromkeys(names))
 
 
 @click.command("score")
@@ -21,6 +31,19 @@ from pcfgtool.trees.formats.treebank import read_located
 @options.prose
 @options.flag("--trees", "TEXT is a treebank: give each tree's probability.")
 @options.flag("--words", "Give each word's surprisal, in bits.")
+@options.choice(
+    "--by", ["token", "word"], "With --words: a row for each token, or each word as typed."
+)
+@click.option(
+    "--measures",
+    metavar="LIST",
+    callback=_measures,
+    help=f"With --words: further columns, out of {','.join(MEASURES)}.",
+)
+@options.written_file("--html", "With --words: also write a page that draws each sentence.")
+@click.option(
+    "--column", metavar="NAME", help="TEXT is CSV or TSV: score this column, and repeat the others."
+)
 @click.option("--ngram", metavar="FILE", help="Score with this ARPA file.")
 @options.number(
     "--mix", "Give each word X of the grammar's probability and 1-X of the n-gram's.", 1
@@ -39,6 +62,10 @@ def command(
     split_sentences: bool,
     trees: bool,
     words: bool,
+    by: str,
+    measures: list[str],
+    html: str | None,
+    column: str | None,
     ngram: str | None,
     mix: float | None,
     exact: bool,
@@ -54,11 +81,19 @@ def command(
         raise click.UsageError("--trees goes with neither --words nor --ngram")
     if trees and (sentences or tokenize or split_sentences):
         raise click.UsageError("-s, --tokenize and --split-sentences are not for --trees")
+    if column is not None and (trees or sentences):
+        raise click.UsageError("--column reads a table, so it goes with neither --trees nor -s")
+    for name in ("by", "measures", "html"):
+        if options.is_given(name) and not words:
+            raise click.UsageError(f"--{name} needs --words")
+    if ngram and {*measures} - {"unknown"}:
+        raise click.UsageError("of the --measures, only unknown goes with --ngram")
     if mix is not None and not ngram:
         raise click.UsageError("--mix needs --ngram FILE")
     if ngram and mix is None and options.is_given("grammar_path"):
         raise click.UsageError("-g and --ngram together need --mix X")
     paths = options.inputs_or_usage(texts) if trees else options.text_paths(texts, sentences)
+    table = None if column is None else read_table(paths, column, encoding)
     engine = model = None
     if ngram:
         from pcfgtool.language.arpa import read_arpa
@@ -66,27 +101,70 @@ def command(
         model = read_arpa(ngram)
     if not ngram or mix is not None:
         engine = options.load_engine(grammar_path, paths, exact, forecasts=bool(words or ngram))
-    scorer = Scorer(engine, model, mix or 0.0, words, max_length)
+    # A page always marks unknown words, and draws both parts of a surprisal or neither.
+    parts = ["syntactic", "lexical"] * bool({"syntactic", "lexical"} & {*measures})
+    computed = [*measures, "unknown", *parts] if html else measures
+    scorer = Scorer(engine, model, mix or 0.0, words, max_length, computed)
     with spreading(jobs, scheduler) as spread:
         if trees:
             read = read_located(paths, skip_bad=skip_bad, encoding=encoding, childless=True)
             scores = spread(scorer.trees, batched(enumerate(read, 1), 50))
         else:
             tokenizer = options.tokenizer(engine, tokenize or split_sentences, not paths)
-            text = Text(paths, sentences, encoding, False, tokenizer, split_sentences)
+            files = () if table else paths
+            text = Text(files, sentences, encoding, False, tokenizer, split_sentences, table)
             scores = spread(scorer.sentences, text.batches())
-        _write(scores, words, "tree" if trees else "sentence", output)
+        sheet = _Sheet(["surprisal", *measures] * words, by == "word", table, bool(html))
+        _write(scores, sheet, "tree" if trees else "sentence", output)
+    if html:
+        from pcfgtool.language.page import page
+
+        write_lines(html, page(sheet.profiles))
 
 
-def _write(batches: Iterable[list[Scored]], by_word: bool, noun: str, output: str | None) -> None:
+class _Sheet:
+    """Makes the lines of the TSV. Without `values`, a sentence has one; with them, each word."""
+
+    def __init__(self, values: Sequence[str], typed: bool, table: Table | None, keep: bool) -> None:
+        self._values, self._typed, self._table, self._keep = values, typed, table, keep
+        self.profiles: list[tuple[int, dict[str, str], Profile]] = []
+        """If they are to be kept: each sentence's id, the rest of its row, and its words."""
+
+    def header(self) -> str:
+        own = ["token_id", "token", *self._values] if self._values else ["tokens", "logprob"]
+        wanted = ["sentence_id", *own, *(self._table.columns if self._table else ())]
+        for old, new in zip(wanted, names := distinct(wanted), strict=True):
+            if old != new:
+                notice(f"the output has a column {excerpt(old)}, so the table's is {excerpt(new)}")
+        return tsv_line(names)
+
+    def lines(self, scored: Scored) -> Iterator[str]:
+        words, _, number, source, line, text = scored.sentence
+        cells = self._table.cells(source, line) if self._table else {}
+        if not scored.columns:
+            yield tsv_line([str(number), str(len(words)), _text(scored.logprob), *cells.values()])
+            return
+        rows = profile(words, scored.columns, text if self._typed else None)
+        if self._keep:
+            self.profiles.append((number, cells, rows))
+        for at, word in enumerate(rows.words):
+            values = [_text(rows.columns[name][at]) for name in self._values]
+            yield tsv_line([str(number), str(at + 1), word, *values, *cells.values()])
+
+
+def _text(value: float) -> str:
+    return "NaN" if math.isnan(value) else f"{value:.10g}"
+
+
+def _write(batches: Iterable[list[Scored]], sheet: _Sheet, noun: str, output: str | None) -> None:
     total, sentences, tokens, impossible = 0.0, 0, 0, 0
-    header = "sentence_id\t" + ("token_id\ttoken\tsurprisal\n" if by_word else "tokens\tlogprob\n")
+    header = sheet.header()
     with open_output(output) as stream:
         for batch in options.progress(batches, f"{noun}s", size=len):
             stream.write(header)
             header = ""
             for scored in batch:
-                stream.writelines(_rows(scored, by_word))
+                stream.writelines(sheet.lines(scored))
                 if not scored.trouble:
                     total += scored.logprob
                     sentences, tokens = sentences + 1, tokens + len(scored.sentence.words) + 1
@@ -104,15 +182,3 @@ def _write(batches: Iterable[list[Scored]], by_word: bool, noun: str, output: st
         )
     if impossible:
         notice(f"{counted(impossible, noun)} of probability zero, left out of the perplexity")
-
-
-def _rows(scored: Scored, by_word: bool) -> Iterator[str]:
-    number, words = scored.sentence.number, scored.sentence.words
-    if not by_word:
-        yield f"{number}\t{len(words)}\t{scored.logprob:.10g}\n"
-        return
-    pairs = zip([*words, "</s>"], scored.word_logprobs, strict=True)
-    for place, (word, logprob) in enumerate(pairs, 1):
-        # Spreadsheets and CSV readers take an opening quote to run on until the next.
-        token = '"' + word.replace('"', '""') + '"' if '"' in word else word
-        yield f"{number}\t{place}\t{token}\t{0.0 - round(logprob / math.log(2), 12):.10g}\n"

@@ -3,11 +3,12 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from pcfgtool.errors import TooLarge, excerpt
 from pcfgtool.grammar.pcfg import UNKNOWN
+from pcfgtool.language.measures import Columns, bits, entropies, split_surprisals
 from pcfgtool.language.ngram import NgramModel
 from pcfgtool.text.sentences import Sentence, within
 from pcfgtool.trees.cleaning import clean
@@ -16,6 +17,7 @@ from pcfgtool.trees.tree import Located
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.engine import Engine
+    from pcfgtool.parsing.results import Forecast
 
 
 class Scored(NamedTuple):
@@ -23,7 +25,7 @@ class Scored(NamedTuple):
 
     sentence: Sentence
     logprob: float
-    word_logprobs: Sequence[float] = ()  # of each word given those before it, then of the end
+    columns: Columns | None = None  # `surprisal` and the measures, if it was scored word by word
     trouble: str | None = None
 
 
@@ -37,6 +39,8 @@ class Scorer:
     """The grammar's share, where there are two models."""
     by_word: bool
     max_length: int | None
+    measures: Collection[str] = ()
+    """All but `unknown` need the grammar alone."""
 
     def trees(self, batch: Sequence[tuple[int, Located]]) -> list[Scored]:
         """Trees are cleaned, unless a hand-written grammar has their labels as they are."""
@@ -59,38 +63,61 @@ class Scorer:
         return [self._sentence(sentence) for sentence in batch if sentence.words or has_empty]
 
     def _sentence(self, sentence: Sentence) -> Scored:
-        words = sentence.words
+        words, forecast = sentence.words, None
+        logprobs: list[float] = []
         try:
             if self.engine and not self.ngram and not self.by_word:
-                logprobs, logprob = [], self.engine.logprob(self._short(words))
+                logprob = self.engine.logprob(self._short(words))
             else:
-                logprob = math.fsum(logprobs := self._word_logprobs(words))
+                logprobs, forecast = self._word_logprobs(words)
+                logprob = math.fsum(logprobs)
+            trouble = self._trouble(words, logprobs) if logprob == -math.inf else None
         except TooLarge as error:
-            return Scored(sentence, -math.inf, [-math.inf] * (len(words) + 1), error.message)
-        trouble = self._trouble(words, logprobs) if logprob == -math.inf else None
-        return Scored(sentence, logprob, logprobs, trouble)
+            logprobs, logprob, trouble = [-math.inf] * (len(words) + 1), -math.inf, error.message
+        columns = self._columns(words, logprobs, forecast) if self.by_word else None
+        return Scored(sentence, logprob, columns, trouble)
 
     def _short(self, words: Sequence[str]) -> Sequence[str]:
         assert self.engine
         return within(words, self.max_length or self.engine.max_length)
 
-    def _word_logprobs(self, words: Sequence[str]) -> list[float]:
+    def _word_logprobs(self, words: Sequence[str]) -> tuple[list[float], "Forecast | None"]:
+        """Of each word given those before it, then of the end."""
         if not self.engine:
             assert self.ngram
-            return self.ngram.logprobs(words)
-        if not self.ngram:
-            return _steps(
-                self.engine.forecast(self._short(words)).logprobs
-                if words
-                else [self.engine.logprob(words)]
-            )
-        # Like the n-gram model, the grammar then predicts that a new word comes, but not which.
-        known = [word if word in self.engine.lexicon else UNKNOWN for word in self._short(words)]
-        own = _steps(
-            self.engine.forecast(known).logprobs if words else [self.engine.logprob(words)]
-        )
-        pairs = zip(own, self.ngram.logprobs(words), strict=True)
-        return [_mixed(one, other, self.mix) for one, other in pairs]
+            return self.ngram.logprobs(words), None
+        known = self._short(words)
+        if self.ngram:
+            # Like the n-gram model, the grammar then predicts that a new word comes, but not which.
+            known = [word if word in self.engine.lexicon else UNKNOWN for word in words]
+        forecast = self.engine.forecast(known) if words else None
+        own = _steps(forecast.logprobs if forecast else [self.engine.logprob(words)])
+        if self.ngram:
+            pairs = zip(own, self.ngram.logprobs(words), strict=True)
+            own = [_mixed(one, other, self.mix) for one, other in pairs]
+        return own, forecast
+
+    def _columns(
+        self, words: Sequence[str], logprobs: Sequence[float], forecast: "Forecast | None"
+    ) -> Columns:
+        surprisals = list(map(bits, logprobs))
+        found: dict[str, Sequence[float]] = {"surprisal": surprisals}
+        if "unknown" in self.measures:
+            found["unknown"] = [*[int(self._is_unknown(word)) for word in words], 0]
+        if not (self.engine and forecast):  # the sentence is empty, or too long
+            rest = [0.0 if total < math.inf else math.nan for total in surprisals]
+            lexical = [0.0 if total < math.inf else total for total in surprisals]
+            found |= {"syntactic": surprisals, "lexical": lexical, "entropy": rest}
+        else:
+            if {"syntactic", "lexical"} & {*self.measures}:
+                found |= split_surprisals(self.engine.preterminals, forecast, words, surprisals)
+            if "entropy" in self.measures:
+                found["entropy"] = entropies(self.engine.preterminals, forecast)
+        return {name: found[name] for name in ["surprisal", *self.measures]}
+
+    def _is_unknown(self, word: str) -> bool:
+        known = [self.engine.lexicon if self.engine else None, self.ngram]
+        return word == UNKNOWN or any(word not in model for model in known if model is not None)
 
     def _trouble(self, words: Sequence[str], logprobs: Sequence[float]) -> str:
         if logprobs:

@@ -1,20 +1,16 @@
-import csv
-import io
 import math
 
 import pytest
 
-from pcfgtool import Grammar
+from pcfgtool import Grammar, read_trees, train
 from tests import oracle
+from tests.conftest import Run
 
-
-def rows(run):
-    assert run.status == 0, run.err
-    return list(csv.DictReader(io.StringIO(run.out), delimiter="\t"))
+rows = Run.rows
 
 
 def bits(run):
-    return [float(row["surprisal"]) for row in rows(run)]
+    return run.column("surprisal")
 
 
 def test_totals_perplexity_and_impossible_sentences(cli, data):
@@ -69,16 +65,23 @@ def test_surprisals_and_a_word_of_probability_zero(cli, write):
     assert "<stdin>:2: probability zero: word 2, 'x'" in run.err
 
 
+@pytest.fixture(scope="module", params=["counts", "latent"])
+def grammar_file(data, tmp_path_factory, request):
+    options = {"cycles": 2, "grammars": 2} if request.param == "latent" else {}
+    path = tmp_path_factory.mktemp("score") / "g.pcfg"
+    train(read_trees(data / "sample-train.mrg"), model=request.param, **options).save(path)
+    return path
+
+
 @pytest.fixture
-def models(cli, data, tmp_path):
-    grammar, ngram = tmp_path / "g.pcfg", tmp_path / "n.arpa"
-    cli("train", data / "sample-train.mrg", "-o", grammar)
+def models(cli, data, tmp_path, grammar_file):
+    ngram = tmp_path / "n.arpa"
     cli("ngram", "-o", ngram, stdin=cli("trees", data / "sample-train.mrg", "--to", "words").out)
-    return grammar, ngram
+    return grammar_file, ngram
 
 
 def test_a_trained_grammars_surprisals_sum_to_the_sentences(cli, data, models):
-    arguments = "score", data / "sample-test.txt", "-g", models[0]
+    arguments = "score", data / "sample-test.txt", "-g", models[0], "--exact"
     total = sum(float(row["logprob"]) for row in rows(cli(*arguments)))
     assert sum(bits(cli(*arguments, "--words"))) * math.log(2) == pytest.approx(-total)
 
@@ -105,7 +108,72 @@ def test_a_mixture_is_taken_word_by_word(cli, models):
 
 
 @pytest.mark.parametrize(
-    "flags", [["--mix", 0.5], ["--trees", "--words"], ["--ngram", "n", "-g", "g"], ["--mix", "nan"]]
+    "flags",
+    [
+        "--mix 0.5",
+        "--trees --words",
+        "--ngram n -g g",
+        "--mix nan",
+        "--by word",
+        "--html page",
+        "--measures unknown",
+        "--words --measures lexical,length",
+        "--words --measures ,",
+        "--words --measures entropy --ngram n",
+        "--column text --trees",
+        "--column text -s a",
+    ],
 )
 def test_flags_that_do_not_fit_are_bad_usage(cli, flags):
-    assert cli("score", *flags).status == 2
+    assert cli("score", *flags.split()).status == 2
+
+
+def test_rows_by_word_are_the_sums_of_their_tokens(cli, models):
+    flags = "-g", models[0], "--words", "--tokenize", "--measures", "entropy,unknown,lexical"
+    text = "The  zork\u00a0didn't \u200b fall."
+    tokens, words = (cli("score", *flags, "--by", by, stdin=text) for by in ("token", "word"))
+    assert [*words.rows()[0]][2:] == ["token", "surprisal", "entropy", "unknown", "lexical"]
+    assert [(row["token_id"], row["token"]) for row in rows(words)] == [
+        *zip("12345", ["The", "zork", "didn't", "fall.", "</s>"], strict=True)
+    ]
+    spans = [slice(0, 1), slice(1, 2), slice(2, 4), slice(4, 6), slice(6, 7)]
+    for name, join in {"surprisal": sum, "lexical": sum, "unknown": max}.items():
+        assert words.column(name) == pytest.approx([join(tokens.column(name)[s]) for s in spans])
+    assert words.column("entropy") == [tokens.column("entropy")[s.stop - 1] for s in spans]
+    assert words.err == tokens.err
+
+
+def test_a_word_is_unknown_if_either_model_lacks_it(cli, write, tmp_path):
+    grammar = write("g", "S -> W S | W\nW -> 'a' | 'b' | '<unk>'")
+    cli("ngram", "-o", ngram := tmp_path / "n", stdin="a c")
+    for flags, expected in [
+        (["-g", grammar], [0, 0, 1, 1, 0]),
+        (["--ngram", ngram], [0, 1, 0, 1, 0]),
+        (["-g", grammar, "--ngram", ngram, "--mix", 0.5], [0, 1, 1, 1, 0]),
+    ]:
+        run = cli("score", *flags, "--words", "--measures", "unknown", stdin="a b c <unk>")
+        assert run.column("unknown") == expected
+
+
+def test_a_tables_other_columns_follow_ours_on_every_row(cli, write):
+    grammar = write("g", "S -> 'a' S [0.5] | 'a' [0.5]")
+    table = write("t.csv", 'token,text,note\nx,a a,"1\t""2""\n3"\n,,\ny,,\nz,b,\n')
+    run = cli("score", "-g", grammar, table, "--column", "text", "--words")
+    assert [list(row.values()) for row in rows(run)] == [
+        ["1", "1", "a", "0", "x", '1\t"2"\n3'],
+        ["1", "2", "a", "1", "x", '1\t"2"\n3'],
+        ["1", "3", "</s>", "1", "x", '1\t"2"\n3'],
+        ["3", "1", "b", "inf", "z", ""],
+        ["3", "2", "</s>", "inf", "z", ""],
+    ]
+    assert run.out.startswith("sentence_id\ttoken_id\ttoken\tsurprisal\ttoken.1\tnote\n")
+    assert "t.csv:5: the row has nothing under 'text'" in run.err
+    assert "t.csv:6: probability zero" in run.err and "the table's is 'token.1'" in run.err
+
+
+def test_tables_of_paragraphs_with_different_columns(cli, write):
+    grammar = write("g", "S -> 'Go' '.' | 'Go'")
+    tables = write("1.csv", "item,text\n1,Go. Go\n2,Go.\n"), write("2.tsv", "text\tlist\nGo\tB")
+    run = cli("score", "-g", grammar, *tables, "--column", "text", "--split-sentences")
+    found = [[row[name] for name in ("sentence_id", "tokens", "item", "list")] for row in rows(run)]
+    assert found == [[*"121", ""], [*"211", ""], [*"322", ""], [*"41", "", "B"]]

@@ -12,6 +12,7 @@ from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
 from pcfgtool.runtime import cache
 
 TEXT = "The dog chased the zebra .\nA cat slept .\n\n"
+_KINDS = "grammar", "prefixes"
 
 
 @pytest.fixture
@@ -21,10 +22,10 @@ def readings(monkeypatch):
     fetch, keep = cache.fetch, cache.keep
 
     def fetch_own(name):
-        return entries.get(name) if name.startswith("grammar") else fetch(name)
+        return entries.get(name) if name.startswith(_KINDS) else fetch(name)
 
     def keep_own(name, parts):
-        if not name.startswith("grammar"):
+        if not name.startswith(_KINDS):
             return keep(name, parts)
         entries[name] = memoryview(bytearray(b"".join(parts)))
 
@@ -43,6 +44,7 @@ def test_a_second_run_gives_the_same_without_reading_the_rules(
     train(read_trees(data / "sample-train.mrg"), model=model, **options).save(tmp_path / "g.gz")
     jobs = [["parse", "--format", "json"], ["parse", "--tokenize"]]
     jobs += [] if model == "lexicalized" else [["score"], ["parse", "--kbest", 2]]
+    jobs[:0] = [] if model == "lexicalized" else [["score", "--words", "--measures", "entropy"]]
     for job in jobs:
         cached = [cli(*job, "-g", tmp_path / "g.gz", "-q", stdin=TEXT) for _ in range(2)]
         with pytest.MonkeyPatch.context() as patch:

@@ -94,7 +94,13 @@ def test_score_gives_a_parses_probability_and_other_jobs_are_refused(cli, write)
     parse = Parser(Grammar.load(grammar)).parse("we ate cake with spoons")
     row = cli("score", "-g", grammar, "--trees", stdin=str(parse.tree)).out.splitlines()[1]
     assert float(row.split("\t")[2]) == pytest.approx(parse.logprob)
-    for command in (["score"], ["em"], ["parse", "--kbest", 2], ["parse", "--algorithm", "earley"]):
+    for command in (
+        ["score"],
+        ["score", "--words"],
+        ["em"],
+        ["parse", "--kbest", 2],
+        ["parse", "--algorithm", "earley"],
+    ):
         run = cli(*command, "-g", grammar, stdin="we ate rice")
         assert (run.status, run.out, run.err.count("\n")) == (1, "", 1)
 

@@ -1,0 +1,88 @@
+"""What is said of each word besides its surprisal, and its rows for tokens or for typed words."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from pcfgtool.language.ngram import END
+from pcfgtool.text.tokenizing import typed_words
+
+if TYPE_CHECKING:
+    from pcfgtool.parsing.preterminals import Preterminals
+    from pcfgtool.parsing.results import Forecast, Words
+
+MEASURES: dict[str, Callable[[Sequence[float]], Any]] = {
+    "unknown": max,
+    "syntactic": sum,
+    "lexical": sum,
+    "entropy": lambda values: values[-1],
+}
+"""For each, how the values of its tokens give that of a word."""
+
+Columns: TypeAlias = Mapping[str, Sequence[float]]
+"""Values by name, with one for each word and one for the end."""
+
+_POSITIONS_AT_ONCE = 32
+
+
+class Profile(NamedTuple):
+    """The rows of one sentence."""
+
+    words: list[str]  # and last, the end
+    columns: Columns
+
+
+def bits(logprob: float) -> float:
+    """A surprisal, without the noise of rounding where it is zero."""
+    return 0.0 - round(logprob / math.log(2), 12)
+
+
+def split_surprisals(
+    preterminals: Preterminals, forecast: Forecast, words: Words, surprisals: Sequence[float]
+) -> Columns:
+    """The syntactic and the lexical part of each (Roark, Bachrach, Cardenas and Pallier, 2009).
+
+    The first is the surprisal of coming to a preterminal that has the word, and of its taking a
+    word rather than a phrase. The second is what that word then adds.
+    """
+    reached = (forecast.before * (preterminals.weights(words) > 0) * preterminals.totals).sum(1)
+    syntactic, lexical = [], []
+    for chance, total in zip([*reached.tolist(), 0.0], surprisals, strict=True):
+        syntactic.append(min(bits(math.log(min(chance, 1))), total) if chance else total)
+        lexical.append(round(total - syntactic[-1], 11) if total < math.inf else total)
+    return {"syntactic": syntactic, "lexical": lexical}
+
+
+def entropies(preterminals: Preterminals, forecast: Forecast) -> list[float]:
+    """Of what follows each word: a word of the vocabulary, or the end. NaN if nothing can."""
+    found = []
+    for first in range(0, len(forecast.ends), _POSITIONS_AT_ONCE):
+        some = slice(first, first + _POSITIONS_AT_ONCE)
+        words = np.ascontiguousarray(preterminals.next_words(forecast.after[some]).T)
+        for row, end in zip(words, forecast.ends[some].tolist(), strict=True):
+            chances = np.append(row[row > 0], [end] * (end > 0))
+            chances /= chances.sum()
+            found.append(bits((chances * np.log(chances)).sum()) if len(chances) else math.nan)
+    return [*found, 0.0 if forecast.logprobs[-1] > -math.inf else math.nan]
+
+
+def profile(tokens: Words, columns: Columns, typed: str | None = None) -> Profile:
+    """A row for each token; or for each word of the text from which they were cut, if given.
+
+    >>> profile(["ca", "n't"], {"surprisal": [3, 1, 2], "entropy": [1, 5, 0]}, "can't")
+    Profile(words=["can't", '</s>'], columns={'surprisal': [4, 2], 'entropy': [5, 0]})
+    """
+    if typed is None:
+        return Profile([*tokens, END], columns)
+    words, sizes = zip(*typed_words(typed, tokens), (END, 1), strict=True)
+    spans = list(itertools.pairwise([0, *itertools.accumulate(sizes)]))
+    joined = {
+        name: [MEASURES.get(name, sum)(values[first:last]) for first, last in spans]
+        for name, values in columns.items()
+    }
+    return Profile(list(words), joined)

@@ -1,0 +1,155 @@
+"""Surprisal profiles as one self-contained HTML page, with a picture for each sentence."""
+
+import math
+import statistics
+from collections.abc import Iterator, Mapping, Sequence
+
+from pcfgtool.language.measures import Profile
+from pcfgtool.text.markup import markup_text, page_head, resource
+from pcfgtool.trees.layout import columns
+
+# In pixels. A long sentence goes on in further strips, each with an axis of its own.
+_WIDTH, _AXIS, _PLOT, _ABOVE, _BELOW, _KEY = 900, 46, 130, 24, 32, 24
+_BAR, _LEAST_SLOT, _LEAST_TICK, _LONGEST_WORD = 26, 48, 22, 30
+# These stay apart in grey, and for readers who are colour-blind.
+_DARK, _LIGHT, _ENTROPY, _INK = "#17508c", "#9cc3e6", "#c2570c", "#1c1c1c"
+
+
+def page(sentences: Sequence[tuple[int, Mapping[str, str], Profile]]) -> Iterator[str]:
+    """The lines of the page, from each sentence's id, the rest of its row and its profile."""
+    scale = _scale([_highest(profile) for *_, profile in sentences] or [1])
+    yield page_head("Surprisal", resource(__package__, "page.css"))
+    yield '<h1>Surprisal</h1><p class="note">Bits of each word, given those before it.'
+    yield "All the sentences have the same scale.</p>"
+    for number, cells, profile in sentences:
+        total = sum(profile.columns["surprisal"])
+        facts = [f"{name}: <b>{text}</b>" for name, text in _shown(cells)]
+        facts.append(f"{total:.1f} bits in all" if total < math.inf else "probability zero")
+        yield f'<figure id="sentence-{number}"><figcaption><b>Sentence {number}</b>'
+        yield from (f"<span>{fact}</span>" for fact in facts)
+        yield f'<button type="button">Save as SVG</button></figcaption><div>{draw(profile, scale)}'
+        yield "</div></figure>"
+    yield f"<script>\n{resource(__package__, 'page.js')}</script>\n</body>\n</html>"
+
+
+def _shown(cells: Mapping[str, str]) -> list[tuple[str, str]]:
+    return [(markup_text(name), markup_text(text)) for name, text in cells.items() if text.strip()]
+
+
+def _highest(profile: Profile) -> float:
+    drawn = [*profile.columns["surprisal"], *profile.columns.get("entropy", ())]
+    return max([1, *filter(math.isfinite, drawn)])
+
+
+def _scale(heights: Sequence[float]) -> float:
+    """Pixels for a bit. One very surprising word does not flatten all the other sentences."""
+    return min(_PLOT / statistics.median(heights), 3 * _PLOT / max(heights))
+
+
+def _ticks(highest: float, scale: float) -> range:
+    """Round numbers from zero to at least the highest."""
+    sizes = (size * 10**power for power in range(9) for size in (1, 2, 5))
+    step = next(size for size in sizes if size * scale >= _LEAST_TICK)
+    return range(0, step * math.ceil(highest / step) + 1, step)
+
+
+def draw(profile: Profile, scale: float) -> str:
+    """An `svg` element that needs no style sheet."""
+    unknown = profile.columns["unknown"]
+    labels = [_label(word, mark) for word, mark in zip(profile.words, unknown, strict=True)]
+    strips: list[list[tuple[int, float]]] = [[]]  # each word's place, and its middle
+    ends = [_AXIS]
+    for at, label in enumerate(labels):
+        slot = max(_text_width(label) + 12, _LEAST_SLOT)
+        if ends[-1] + slot > _WIDTH:
+            strips.append([])
+            ends.append(_AXIS)
+        strips[-1].append((at, ends[-1] + slot / 2))
+        ends[-1] += slot
+    ticks = _ticks(_highest(profile), scale)
+    parts, height, plot = [], 0, round(ticks[-1] * scale)
+    for strip, end in zip(strips, ends, strict=True):
+        parts.append(
+            f'<g transform="translate(0 {height + _ABOVE + plot})">{_axis(ticks, scale, end)}'
+        )
+        parts += [_word(profile, at, labels[at], middle, scale, plot) for at, middle in strip]
+        parts.append("</g>")
+        height += _ABOVE + plot + _BELOW
+    key, key_end = _key(profile, height + 10)
+    width, height = max(*ends, key_end) + 4, height + _KEY * bool(key)
+    opening = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}" font-family="Helvetica, Arial, sans-serif" '
+        f'font-size="12" text-anchor="middle" fill="{_INK}">'
+    )
+    paper = f'<rect width="{width}" height="{height}" fill="white"/>'
+    return "\n".join([opening, paper, *parts, key, "</svg>"])
+
+
+def _label(word: str, is_unknown: float) -> str:
+    shown = word if len(word) <= _LONGEST_WORD else word[: _LONGEST_WORD - 1] + "…"
+    return shown + "†" * bool(is_unknown)
+
+
+def _text_width(text: str) -> int:
+    """A generous guess at a word's width, since the font is the reader's."""
+    return sum(
+        15 if sign in "mwMW@%—…" else 11 if sign.isupper() else 9 * columns(sign) for sign in text
+    )
+
+
+def _axis(ticks: range, scale: float, end: int) -> str:
+    parts = [f'<text transform="translate(12 {-ticks[-1] * scale // 2}) rotate(-90)">bits</text>']
+    for tick in ticks:
+        y, colour = -tick * scale, "#e2e2e2" if tick else "#777"
+        parts.append(f'<path d="M{_AXIS} {y:.1f}H{end}" stroke="{colour}"/>')
+        parts.append(f'<text x="{_AXIS - 6}" y="{y + 4:.1f}" text-anchor="end">{tick}</text>')
+    return "".join(parts)
+
+
+def _word(profile: Profile, at: int, label: str, middle: float, scale: float, plot: int) -> str:
+    values = {name: column[at] for name, column in profile.columns.items() if name != "unknown"}
+    total = values["surprisal"]
+    facts = [profile.words[at], *[f"{name} {value:.2f}" for name, value in values.items()]]
+    parts = [f'<g class="word"><title>{markup_text(chr(10).join(facts))}</title>']
+    if total == math.inf:
+        parts.append(_bar(middle, plot, 'fill="none" stroke="#777" stroke-dasharray="3"'))
+    elif "syntactic" in values:
+        parts.append(_bar(middle, total * scale, f'fill="{_LIGHT}"'))
+        parts.append(_bar(middle, values["syntactic"] * scale, f'fill="{_DARK}"'))
+    else:
+        parts.append(_bar(middle, total * scale, f'fill="{_DARK}"'))
+    if math.isfinite(entropy := values.get("entropy", math.nan)) and at + 1 < len(profile.words):
+        # It stands after the word, since it is about the next one.
+        parts.append(_dot(middle + _BAR / 2 + 7, -entropy * scale))
+    shown = "∞" if total == math.inf else f"{total:.1f}"
+    parts.append(f'<text x="{middle}" y="{-min(total * scale, plot) - 5:.1f}">{shown}</text>')
+    parts.append(f'<text x="{middle}" y="20" font-size="15">{markup_text(label)}</text></g>')
+    return "".join(parts)
+
+
+def _bar(middle: float, height: float, paint: str) -> str:
+    size = f'width="{_BAR}" height="{height:.1f}"'
+    return f'<rect x="{middle - _BAR / 2}" y="{-height:.1f}" {size} {paint}/>'
+
+
+def _dot(x: float, y: float) -> str:
+    return f'<circle cx="{x}" cy="{y:.1f}" r="3.5" fill="{_ENTROPY}"/>'
+
+
+def _key(profile: Profile, y: int) -> tuple[str, int]:
+    """What the colours and marks mean, and where that ends."""
+    entries = []
+    if "syntactic" in profile.columns:
+        square = '<rect y="-10" width="11" height="11" fill="{}"/>'.format
+        entries += [(square(_DARK), "syntactic"), (square(_LIGHT), "lexical")]
+    if "entropy" in profile.columns:
+        entries.append((_dot(6, -4), "entropy of the next word"))
+    if any(profile.columns["unknown"]):
+        entries.append(('<text x="6">†</text>', "unknown word"))
+    parts, x = [], _AXIS
+    for mark, meaning in entries:
+        text = f'<text x="16" text-anchor="start">{meaning}</text>'
+        parts.append(f'<g transform="translate({x} {y})">{mark}{text}</g>')
+        x += 30 + 6 * len(meaning)
+    return "".join(parts), x
