@@ -11,7 +11,7 @@ from pcfgtool.language.measures import MEASURES, Profile, profile
 from pcfgtool.language.scoring import Scored, Scorer
 from pcfgtool.runtime.threads import batched, spreading
 from pcfgtool.text.files import open_output, write_lines
-from pcfgtool.text.sentences import Text
+from pcfgtool.text.sentences import Text, argument_text
 from pcfgtool.text.tables import Table, distinct, read_table, tsv_line
 from pcfgtool.trees.formats.treebank import read_located
 
@@ -93,7 +93,10 @@ def command(
     if ngram and mix is None and options.is_given("grammar_path"):
         raise click.UsageError("-g and --ngram together need --mix X")
     paths = options.inputs_or_usage(texts) if trees else options.text_paths(texts, sentences)
-    table = None if column is None else read_table(paths, column, encoding)
+    table = None if column is None else read_table(paths, argument_text(column).strip(), encoding)
+    for path in () if table else paths:
+        if path.lower().endswith((".csv", ".tsv")):
+            notice("each whole line is read as a sentence; for a table, use --column NAME", path)
     engine = model = None
     if ngram:
         from pcfgtool.language.arpa import read_arpa

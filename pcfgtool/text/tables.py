@@ -71,8 +71,8 @@ def _read(path: Path, column: str, encoding: str | None) -> tuple[list[str], dic
         fields += [""] * (len(names) - len(fields))
     own = names.index(column)
     # A spreadsheet saves the empty columns that were ever touched.
-    kept = [at for at, name in enumerate(names) if name or any(row[at] for _, row in body)]
-    kept.remove(own)
+    used = [at for at, name in enumerate(names) if name or any(row[at] for _, row in body)]
+    kept = [at for at in used if at != own]
     others = distinct([names[at] or f"column_{at + 1}" for at in kept])
     rows = {}
     for line, fields in body:

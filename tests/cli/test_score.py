@@ -169,6 +169,7 @@ def test_a_tables_other_columns_follow_ours_on_every_row(cli, write):
     assert run.out.startswith("sentence_id\ttoken_id\ttoken\tsurprisal\ttoken.1\tnote\n")
     assert "t.csv:5: the row has nothing under 'text'" in run.err
     assert "t.csv:6: probability zero" in run.err and "the table's is 'token.1'" in run.err
+    assert "--column" not in run.err and "--column" in cli("score", "-g", grammar, table).err
 
 
 def test_tables_of_paragraphs_with_different_columns(cli, write):

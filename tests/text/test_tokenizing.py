@@ -3,7 +3,7 @@ import random
 import pytest
 from nltk.tokenize import NLTKWordTokenizer
 
-from pcfgtool.text.tokenizing import tokenize
+from pcfgtool.text.tokenizing import tokenize, typed_words
 
 CASES = {
     "I can't, won’t and cannot.": "I ca n't , wo n’t and can not .",
@@ -70,3 +70,30 @@ def test_no_character_is_lost_or_rewritten():
 def test_a_long_run_of_one_pattern_comes_through(unit):
     line = unit * (30_000 // len(unit))
     assert "".join(tokenize(line, split_hyphens=True)) == line.replace(" ", "")
+
+
+def test_tokens_go_back_into_the_words_that_were_typed():
+    chance = random.Random(0)
+    pieces = [
+        "don",
+        "'t",
+        "’s",
+        ".",
+        "-",
+        '"',
+        "a",
+        "1",
+        ",",
+        "\u00ad",
+        "\u200d",
+        "😀",
+        " ",
+        "\u00a0",
+    ]
+    for _ in range(2000):
+        line = "".join(chance.choices(pieces, k=8))
+        tokens = tokenize(line, split_hyphens=chance.random() < 0.5)
+        words = typed_words(line, tokens)
+        typed = [word.strip("\u00ad") for word in line.split()]
+        assert [word.strip("\u00ad") for word, _ in words] == [word for word in typed if word]
+        assert sum(size for _, size in words) == len(tokens)

@@ -4,7 +4,7 @@ import random
 import numpy as np
 import pytest
 
-from pcfgtool import Grammar, read_trees, train
+from pcfgtool import Grammar, Tree, read_trees, train
 from pcfgtool.models.latent.prefixes import mixture
 from pcfgtool.models.registry import engine_for
 from tests import oracle
@@ -87,3 +87,9 @@ def test_however_much_is_pruned_no_later_word_matters_and_next_words_sum_to_one(
         for size in range(1, len(words)):
             part = engine.forecast([*words[:size], "the"])
             assert all(np.array_equal(a[:size], b[:size]) for a, b in zip(part, whole, strict=True))
+
+
+def test_a_grammar_without_a_binary_rule():
+    engine = engine_for(train([Tree.parse("(UH hi)")], model="latent", cycles=1))
+    word, whole = prefixes(engine, ["hi"])
+    assert word == whole == pytest.approx(math.exp(engine.logprob(["hi"])), rel=1e-5)
