@@ -76,10 +76,10 @@ class _Member:
         `Pass`, for the weights as they are written."""
         forward, ends = forward_pass(ring, self._rows, words * self._scales, threshold)
         forward *= self._scales
-        # What pruning has left is shared out again, so that the next words still sum to one.
-        kept = (forward * self._totals).sum(1) + ends
-        kept[kept == 0] = 1
-        forward, ends = forward / kept[:, None], ends / kept
+        if threshold:  # what is left is scaled up, so that the next words still sum to one
+            kept = (forward * self._totals).sum(1) + ends
+            kept[kept == 0] = 1
+            forward, ends = forward / kept[:, None], ends / kept
         with np.errstate(divide="ignore"):
             steps = np.log([self._mass, *(forward[:-1] * words).sum(1), ends[-1]])
         return np.cumsum(steps), forward, ends

@@ -78,38 +78,50 @@ def lay_out(
     refinement: Refinement, start: str, words: np.ndarray, ring: Real
 ) -> tuple[Rows, np.ndarray]:
     """The rows, and each subsymbol's mass. `words` has the weight of all the words of each."""
-    parts, size = _parts(refinement), len(words)
+    parts = _parts(refinement)
     mass = np.append(_Masses(parts, words).solved(), 1)
     for parents, left, right, weights in parts:
         weights *= (mass[left] * mass[right])[:, None]
         weights /= np.where(mass[parents] > 0, mass[parents], 1)
-    unary = star(_matrix(parts, [(p.left, p.right == size) for p in parts]))
-    corners = star(_matrix(parts, [(p.left, np.ones(len(p.left))) for p in parts]))
-    if unary is None or corners is None:
-        raise PcfgError(ENDLESS)
-    is_binary = np.concatenate([part.right for part in parts]) < size
-    left = np.concatenate([part.left for part in parts])[is_binary]
-    right = np.concatenate([part.right for part in parts])[is_binary]
+    top = int(refinement.firsts[refinement.frame.symbols.index(start)])
+    return _rows(parts, top, ring), mass[:-1]
+
+
+def _rows(parts: Sequence[_Part], start: int, ring: Real) -> Rows:
+    size = parts[-1].parents.stop
+    left = np.concatenate([part.left[part.right < size] for part in parts])
+    right = np.concatenate([part.right[part.right < size] for part in parts])
+    binary = [
+        (part.parents.start, row) for part in parts for row in part.weights[part.right < size]
+    ]
     order = np.lexsort((left, right))
     left, right = left[order], right[order]
-    left_order = np.argsort(left, kind="stable")
-    binary = [(p.parents.start, row) for p in parts for row in p.weights[p.right < size]]
-    corners -= np.eye(size)
+    unary = _chains(_matrix(parts, [(part.left, part.right == size) for part in parts])).T
+    corners = _chains(_matrix(parts, [(part.left, np.ones(len(part.left))) for part in parts]))
     # Only the start and right children are ever awaited, and so begin a chain.
-    top = int(refinement.firsts[refinement.frame.symbols.index(start)])
-    corners[~np.isin(np.arange(size), np.append(right, top))] = 0
-    chains = map(_trimmed, [*(unary - np.eye(size)).T, *corners])
-    weights, rows = _packed([*map(binary.__getitem__, order.tolist()), *chains], ring)
-    rules, unary_rows, corner_rows = np.split(rows, [len(order), len(order) + size])
-    by_left = (
-        indices(left),
-        indices(left_order),
-        indices(np.argsort(left_order)),
-        bounds(left[left_order], size),
+    corners[~np.isin(np.arange(size), np.append(right, start))] = 0
+    every = [*[binary[rule] for rule in order], *map(_trimmed, unary), *map(_trimmed, corners)]
+    weights, rows = _packed(every, ring)
+    left_order = np.argsort(left, kind="stable")
+    return Rows(
+        weights,
+        rules=rows[: len(order)],
+        by_right=bounds(right, size),
+        lefts=indices(left),
+        left_order=indices(left_order),
+        ranks=indices(np.argsort(left_order)),
+        by_left=bounds(left[left_order], size),
+        unary=rows[len(order) : -size],
+        corners=rows[-size:],
+        start=start,
     )
-    return Rows(weights, rules, bounds(right, size), *by_left, unary_rows, corner_rows, top), mass[
-        :-1
-    ]
+
+
+def _chains(steps: np.ndarray) -> np.ndarray:
+    """The total weight of one or more steps from each subsymbol to each."""
+    if (series := star(steps)) is None:
+        raise PcfgError(ENDLESS)
+    return series - np.eye(len(steps))
 
 
 def _parts(refinement: Refinement) -> list[_Part]:

@@ -70,8 +70,8 @@ def test_a_pruned_analysis_is_found_again_by_the_word_that_needs_it(chance):
 def test_weights_that_rounding_has_made_diverge_still_give_the_sentences_weight():
     splits = "%model latent\n%marked\n%split 1 S 0=1\n%split 1 A 0=1\n"
     rules = "S -> A [1] {0: 1}\nA -> A A [0.5] {0 0: 0.501}\nA -> 'a' [0.5] {0.501}"
-    found = prefixes(engine_for(Grammar.parse(splits + rules)), ["a"] * 3)
-    assert found[-1] == pytest.approx(2 * 0.501**5, rel=0.02)
+    found = prefixes(engine_for(Grammar.parse(splits + rules), exact=True), ["a"] * 3)
+    assert found[-1] == pytest.approx(2 * 0.501**5, rel=1e-5)
 
 
 def test_however_much_is_pruned_no_later_word_matters_and_next_words_sum_to_one(data, monkeypatch):
