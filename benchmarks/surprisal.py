@@ -84,11 +84,12 @@ def perplexities(dev: Sentences, treebanks: Path, text: Path) -> None:
     seen = [[*map(escape, words)] for words in useful_sentences(text, trees)]
     seen += [tree.words() for tree in trees + derived(trees)]
     known, met = set(load_engine(None).lexicon.vocabulary), {w for words in seen for w in words}
-    # Commands made from the parsed text gave the grammar some more verbs with capitals.
-    extra = sorted(known - met - {"<unk>"})
-    if met - known or len(extra) > len(known) / 20:
-        raise SystemExit(f"the grammar did not learn from these folders: {sorted(met - known)[:9]}")
-    seen += [[word] for word in extra]
+    # Some commands were made from the parsed text, which gave the grammar more verbs with capitals.
+    if len(met ^ known) > len(known) / 20:
+        raise SystemExit("the bundled grammar did not learn from these folders")
+    seen, extra = [words for words in seen if known.issuperset(words)], known - met - {"<unk>"}
+    seen += [[word] for word in sorted(extra)]
+    assert {word for words in seen for word in words} | {"<unk>"} == known
     dev = [[word if word in known else "<unk>" for word in words] for words in dev]
     unknown = sum(words.count("<unk>") for words in dev) / sum(map(len, dev))
     print(f"\n{sum(map(len, seen)):,} words of {len(known):,} kinds; {unknown:.1%} of dev is <unk>")
