@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Iterator, Mapping, Sequence
 
 from pcfgtool.language.measures import Profile
-from pcfgtool.text.markup import markup_text, page_head, resource
+from pcfgtool.text.markup import markup_text, page_head, picture, resource
 from pcfgtool.trees.layout import columns
 
 # In pixels. A long sentence goes on in further strips, each with an axis of its own.
@@ -77,13 +77,8 @@ def draw(profile: Profile, scale: float) -> str:
         height += _ABOVE + plot + _BELOW
     key, key_end = _key(profile, height + 10)
     width, height = max(*ends, key_end) + 4, height + _KEY * bool(key)
-    opening = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-        f'viewBox="0 0 {width} {height}" font-family="Helvetica, Arial, sans-serif" '
-        f'font-size="12" text-anchor="middle" fill="{_INK}">'
-    )
-    paper = f'<rect width="{width}" height="{height}" fill="white"/>'
-    return "\n".join([opening, paper, *parts, key, "</svg>"])
+    font = 'font-family="Helvetica, Arial, sans-serif" font-size="12"'
+    return picture(width, height, f'{font} text-anchor="middle" fill="{_INK}"', [*parts, key])
 
 
 def _label(word: str, is_unknown: float) -> str:

@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Iterable
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _HEAD = """<!DOCTYPE html>
@@ -45,3 +46,10 @@ def resource(package: str, name: str) -> str:
 def page_head(title: str, style: str) -> str:
     """An HTML document up to its `<body>`, with `style` after the shared one."""
     return _HEAD.format(title=markup_text(title), style=_STYLE + style)
+
+
+def picture(width: int, height: int, attributes: str, parts: Iterable[str]) -> str:
+    """An `svg` element on white paper. The attributes and the parts are markup."""
+    size = f'width="{width}" height="{height}"'
+    opening = f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}"'
+    return "\n".join([f"{opening} {attributes}>", f'<rect {size} fill="white"/>', *parts, "</svg>"])

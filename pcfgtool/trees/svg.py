@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable
 
-from pcfgtool.text.markup import markup_text
+from pcfgtool.text.markup import markup_text, picture
 from pcfgtool.trees.layout import Box, Layout, columns, lay_out
 from pcfgtool.trees.tree import Tree
 
@@ -27,14 +27,8 @@ def draw(layouts: Iterable[Layout], marked: Container[Box] = ()) -> str:
         parts.append("</g>")
         width = max(width, layout.width * _CELL)
         top += layout.height * _ROW
-    width, height = width + 2 * _MARGIN, top
-    opening = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-        f'viewBox="0 0 {width} {height}" font-family="DejaVu Sans Mono, Menlo, monospace" '
-        f'font-size="{_FONT}" text-anchor="middle">'
-    )
-    paper = f'<rect width="{width}" height="{height}" fill="white"/>'
-    return "\n".join([opening, paper, *parts, "</svg>"])
+    font = f'font-family="DejaVu Sans Mono, Menlo, monospace" font-size="{_FONT}"'
+    return picture(width + 2 * _MARGIN, top, f'{font} text-anchor="middle"', parts)
 
 
 def _middle(box: Box) -> int:
