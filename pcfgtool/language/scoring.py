@@ -104,15 +104,15 @@ class Scorer:
         found: dict[str, Sequence[float]] = {"surprisal": surprisals}
         if "unknown" in self.measures:
             found["unknown"] = [*[int(self._is_unknown(word)) for word in words], 0]
-        if not (self.engine and forecast):  # the sentence is empty, or too long
-            rest = [0.0 if total < math.inf else math.nan for total in surprisals]
-            lexical = [0.0 if total < math.inf else total for total in surprisals]
-            found |= {"syntactic": surprisals, "lexical": lexical, "entropy": rest}
-        else:
+        if self.engine and forecast:
             if {"syntactic", "lexical"} & {*self.measures}:
                 found |= split_surprisals(self.engine.preterminals, forecast, words, surprisals)
             if "entropy" in self.measures:
                 found["entropy"] = entropies(self.engine.preterminals, forecast)
+        elif self.engine:  # the sentence is empty, or too long
+            rest = [0.0 if total < math.inf else math.nan for total in surprisals]
+            lexical = [0.0 if total < math.inf else total for total in surprisals]
+            found |= {"syntactic": surprisals, "lexical": lexical, "entropy": rest}
         return {name: found[name] for name in ["surprisal", *self.measures]}
 
     def _is_unknown(self, word: str) -> bool:

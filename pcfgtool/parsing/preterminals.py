@@ -40,10 +40,10 @@ class Preterminals:
 
 
 def leaf_table(form: BinaryForm) -> sparse.csr_array:
-    """The leaves of an ordinary grammar, whose preterminals are in the order of its symbols."""
-    symbols, columns = np.unique(form.leaf_symbols, return_inverse=True)
+    """The leaves of an ordinary grammar, for `form.preterminals`."""
+    columns = np.searchsorted(form.preterminals, form.leaf_symbols)
     places = np.arange(len(columns)), columns
-    return sparse.csr_array((form.leaf_weights, places), (len(columns), len(symbols)))
+    return sparse.csr_array((form.leaf_weights, places), (len(columns), len(form.preterminals)))
 
 
 def ratio(logprobs: np.ndarray, given: np.ndarray) -> np.ndarray:

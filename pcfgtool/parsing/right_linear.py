@@ -77,7 +77,7 @@ class RightLinearEngine(Engine):
         self._outer_rules[0, left[opens]] = rule[opens]
         self._outer_rules[1, parent[closes]] = rule[closes]
         # A state's own word is an arc by no rule, on which the state is the tag.
-        own, reads = np.unique(form.leaf_symbols), ~opens & ~closes
+        own, reads = form.preterminals, ~opens & ~closes
         tags = np.append(left[reads], own)
         order = np.argsort(tags, kind="stable")
 
@@ -131,7 +131,7 @@ class RightLinearEngine(Engine):
         """[states x preterminals] The weight of the arcs that read each, over the state's mass."""
         from scipy import sparse
 
-        masses, arcs, tags = self.form.masses, self._arcs, np.unique(self.form.leaf_symbols)
+        masses, arcs, tags = self.form.masses, self._arcs, self.form.preterminals
         shares = np.exp(arcs.weights) * masses[arcs.targets]
         shares /= np.where(masses > 0, masses, 1)[arcs.sources]
         size = len(masses)

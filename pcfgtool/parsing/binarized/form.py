@@ -86,6 +86,11 @@ class BinaryForm:
         """The rows of `table`, for Python to read."""
         return list(map(Edge._make, self.table.tolist()))
 
+    @transient
+    def preterminals(self) -> np.ndarray:
+        """The symbols that have leaves, in order."""
+        return np.unique(self.leaf_symbols)
+
     @property
     def empty_logprob(self) -> float:
         """The total probability of the sentence of no words."""
@@ -115,7 +120,7 @@ class BinaryForm:
         pairs = zip(self.edges, self.edge_weights.tolist(), strict=True)
         rules = [Rule(str(e[0]), tuple([str(c) for c in e[1:3] if c != NONE]), w) for e, w in pairs]
         totals = np.bincount(self.leaf_symbols, self.leaf_weights * (self.leaf_rules != NONE))
-        for symbol in np.unique(self.leaf_symbols).tolist():
+        for symbol in self.preterminals.tolist():
             weight = 1.0 if isinstance(self.names[symbol], Word) else totals.item(symbol)
             rules.append(Rule(str(symbol), (Word("w"),), weight))
         return rules

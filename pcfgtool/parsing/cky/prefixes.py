@@ -54,7 +54,6 @@ class PrefixScorer:
         rules = binary_rules(form)
         rules["weight"] = weights[rules["step"]]
         self._by_right = rule_index(rules, rules["right"], size)
-        self._preterminals = np.unique(form.leaf_symbols)
 
     def forecast(self, chart: Chart) -> Forecast:
         """From the inside chart of a sentence, which need not have a parse."""
@@ -66,7 +65,7 @@ class PrefixScorer:
         found, scaled = np.full(length, -np.inf), isinstance(chart.weights.ring, Real)
         _forward(self._by_right, self._corners, chart.cells, chart.emissions, scaled, work, found)
         logprobs = found + np.cumsum(chart.word_scales)
-        rows = forward.reshape(symbols, -1)[self._preterminals, : length + 1].T
+        rows = forward.reshape(symbols, -1)[chart.form.preterminals, : length + 1].T
         expected = rows * ratio(scales, np.append(0, found))[:, None]
         ends = ratio(np.array([chart.whole(end) for end in range(1, length + 1)]), logprobs)
         return Forecast([*logprobs.tolist(), chart.logprob], expected[:-1], expected[1:], ends)
