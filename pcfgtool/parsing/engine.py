@@ -16,7 +16,7 @@ import numpy as np
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.grammar.pcfg import Rule
-from pcfgtool.jit.semirings import MAX_PLUS, REAL32
+from pcfgtool.jit.semirings import MAX_PLUS, REAL32, REAL64
 from pcfgtool.parsing.binarized.derivations import empty_trees, rooted
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.expected_counts import RuleCounts
@@ -82,7 +82,11 @@ class Engine:
         """What `forecast` needs of the grammar. It is slow to make, and few jobs want it."""
         from pcfgtool.parsing.cky.prefixes import PrefixScorer  # SciPy is slow to import
 
-        return PrefixScorer(self.form)
+        try:
+            return PrefixScorer(self.form)
+        except PcfgError:
+            self.cky.weights(REAL64)  # if a unary cycle is the cause, this names its symbol
+            raise
 
     @transient
     def preterminals(self) -> "Preterminals":

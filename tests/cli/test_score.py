@@ -178,3 +178,8 @@ def test_tables_of_paragraphs_with_different_columns(cli, write):
     run = cli("score", "-g", grammar, *tables, "--column", "text", "--split-sentences")
     found = [[row[name] for name in ("sentence_id", "tokens", "item", "list")] for row in rows(run)]
     assert found == [[*"121", ""], [*"211", ""], [*"322", ""], [*"41", "", "B"]]
+
+
+def test_a_unary_cycle_that_diverges_is_named(cli, write):
+    run = cli("score", "-g", write("g", "S -> S S [0.5] | [0.5]"), "--words", stdin="a")
+    assert run.status == 1 and "the unary cycles through S" in run.err
