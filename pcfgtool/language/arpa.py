@@ -12,12 +12,14 @@ from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.language.ngram import END, NgramModel
 from pcfgtool.language.ngram_counts import Counts
 from pcfgtool.language.ngram_smoothing import Estimate, Floats
+from pcfgtool.text.decoding import compose
 from pcfgtool.text.files import Path, open_output, read_lines, source_name
-from pcfgtool.text.tokenizing import split_tokens
 
 _LOG_ZERO = -99
 """The format's way to write the logarithm of zero."""
 
+_MOST_ABOVE_ZERO = 0.5  # a higher log probability is no slip, but some other kind of number
+_FIELDS = re.compile(r"[^ \t]+").findall  # as for KenLM, a vertical tab is part of a word
 _ROWS_AT_ONCE = 1 << 13
 _SIZE = re.compile(r"ngram ([0-9]{1,4}) ?= ?([0-9]{1,18})")
 
@@ -91,12 +93,13 @@ class _Reader:
 
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.source = source_name(path)
-        self.lines = enumerate(map(split_tokens, read_lines(path, encoding)), 1)
+        self.lines = enumerate(map(_FIELDS, read_lines(path, encoding, composed=False)), 1)
         self.line = 0
         self.fields: list[str] = []
         self.vocabulary: set[str] = set()
         self.probabilities: dict[str, float] = {}
         self.backoffs: dict[str, float] = {}
+        self.above_zero: list[int] = []  # the lines of log probabilities that are
 
     def read(self) -> NgramModel:
         self._skip_preamble()
@@ -106,7 +109,30 @@ class _Reader:
         self._expect("\\end\\")
         if extra := next((line for line, fields in self.lines if fields), None):
             notice("the text after \\end\\ is ignored", self.source, extra)
+        if self.above_zero:
+            lines = f"{counted(len(self.above_zero), 'line')}, this first"
+            notice(
+                f"a log probability above 0 is read as 0 ({lines})", self.source, self.above_zero[0]
+            )
+        self._compose_accents()
         return NgramModel(len(sizes), self.probabilities, self.backoffs)
+
+    def _compose_accents(self) -> None:
+        """Text is read with its accents composed, so words must be too, unless that merges two."""
+        spellings: dict[str, str] = {}
+        taken, twins = set(self.vocabulary), []
+        for word in sorted(word for word in self.vocabulary if compose(word) != word):
+            if compose(word) in taken:
+                twins.append(compose(word))
+            else:
+                taken.add(spellings.setdefault(word, compose(word)))
+        if twins:
+            problem = f"there are two Unicode spellings of {counted(len(twins), 'word')}"
+            fate = "they are kept apart, and text matches the composed one"
+            notice(f"{problem}, such as {excerpt(twins[0])}; {fate}", self.source)
+        for table in (self.probabilities, self.backoffs) if spellings else ():
+            for gram in [gram for gram in table if not gram.isascii()]:
+                table[" ".join(spellings.get(w, w) for w in gram.split(" "))] = table.pop(gram)
 
     def _skip_preamble(self) -> None:
         for line, fields in self.lines:
@@ -150,8 +176,9 @@ class _Reader:
             self._fail(f"{excerpt(stranger)} is not among the 1-grams")
         if gram in self.probabilities:
             self._fail(f"{excerpt(gram)} is listed twice")
-        # Rounding in other tools can leave a certain event a hair above probability one.
-        self.probabilities[gram] = min(self._logarithm(fields[0], "probability", 1e-4), 0.0)
+        if (logarithm := self._logarithm(fields[0], "probability", _MOST_ABOVE_ZERO)) > 0:
+            self.above_zero.append(self.line)  # IRSTLM writes them, and KenLM can take them for 0
+        self.probabilities[gram] = min(logarithm, 0.0)
         if len(fields) > order + 1:
             self.backoffs[gram] = self._logarithm(fields[-1], "back-off weight", 100)
 

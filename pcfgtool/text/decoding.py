@@ -1,6 +1,7 @@
 """Bytes to lines: the one place that settles encodings, line ends and accents."""
 
 import codecs
+import contextlib
 import itertools
 import re
 import unicodedata
@@ -24,7 +25,7 @@ _ASK = "name its encoding with --encoding"
 
 
 def decode_blocks(
-    chunks: Iterable[bytes], source: str, encoding: str | None = None
+    chunks: Iterable[bytes], source: str, encoding: str | None = None, composed: bool = True
 ) -> Iterator[list[str]]:
     """The lines that each chunk completes, without their ends. Only LF, CRLF and CR end a line."""
     chunks = iter(chunks)
@@ -37,7 +38,7 @@ def decode_blocks(
     encoding = _named_encoding(encoding, head, source) if encoding else _wide_encoding(head)
     # Latin-1 maps bytes to characters one to one, which lets each line be judged on its own.
     blocks = _split_lines(chunks, encoding or "latin-1", source)
-    guesser = None if encoding else _Guesser(source)
+    guesser = None if encoding else _Guesser(source, _declared_encoding(head))
     number = 1
     for lines in blocks:
         text = "\n".join(lines)
@@ -48,7 +49,8 @@ def decode_blocks(
             if guesser:
                 lines = [guesser.decode(line, at) for at, line in enumerate(lines, number)]
             # Files that were joined with `cat` have a byte-order mark on more than the first line.
-            lines = [_compose(line.lstrip("\ufeff")) for line in lines]
+            lines = [line.lstrip("\ufeff") for line in lines]
+            lines = list(map(compose, lines)) if composed else lines
         number += len(lines)
         yield lines
 
@@ -77,6 +79,15 @@ def _wide_encoding(head: bytes) -> str | None:
         return "utf-16-le"
     if even > len(sample) / 16 and odd <= even / 8:
         return "utf-16-be"
+    return None
+
+
+def _declared_encoding(head: bytes) -> str | None:
+    """That which an XML file names, if it is one that keeps ASCII as it is."""
+    match = re.match(rb"""<\?xml[^>]*?encoding=["']([-\w]{1,40})""", head)
+    with contextlib.suppress(LookupError, ValueError):
+        if match and match[0].decode(name := match[1].decode()) == match[0].decode():
+            return name
     return None
 
 
@@ -117,10 +128,13 @@ def _lines_before(error: UnicodeError, encoding: str, after_return: bool) -> int
 
 
 class _Guesser:
-    """Reads a file as UTF-8 or as Windows-1252, whichever its first accented line shows."""
+    """Reads a file as UTF-8 or as Windows-1252, whichever its first accented line shows.
 
-    def __init__(self, source: str) -> None:
-        self.source = source
+    An encoding that the file declares takes the place of the second.
+    """
+
+    def __init__(self, source: str, declared: str | None = None) -> None:
+        self.source, self._declared = source, declared
         self.encoding: str | None = None
 
     def decode(self, line: str, number: int) -> str:
@@ -130,12 +144,10 @@ class _Guesser:
         try:
             text, encoding = data.decode("utf-8"), "UTF-8"
         except UnicodeDecodeError:
-            if _NOT_WESTERN.search(data) or _has_utf8(data):
-                raise PcfgError(f"the file is not UTF-8; {_ASK}", self.source, number) from None
-            text, encoding = data.decode("cp1252"), "Windows-1252"
+            text, encoding = self._decode_otherwise(data, number)
         if self.encoding is None:
             self.encoding = encoding
-            if encoding != "UTF-8":
+            if encoding not in ("UTF-8", self._declared):
                 hint = f"not UTF-8, so read as {encoding}; if that is wrong, {_ASK}"
                 notice(hint, self.source, number)
         elif encoding != self.encoding:
@@ -143,13 +155,21 @@ class _Guesser:
             raise PcfgError(f"{problem}; repair the file, or {_ASK}", self.source, number)
         return text
 
+    def _decode_otherwise(self, data: bytes, number: int) -> tuple[str, str]:
+        with contextlib.suppress(UnicodeError):
+            if self._declared:
+                return data.decode(self._declared), self._declared
+        if _NOT_WESTERN.search(data) or _has_utf8(data):
+            raise PcfgError(f"the file is not UTF-8; {_ASK}", self.source, number) from None
+        return data.decode("cp1252"), "Windows-1252"
+
 
 def _has_utf8(data: bytes) -> bool:
     """Whether a line that is not valid UTF-8 is a damaged one, rather than another encoding."""
     return data.startswith(codecs.BOM_UTF8) or bool(re.search(rb"\xc3[\xa0-\xbf]|\xe2\x80", data))
 
 
-def _compose(line: str) -> str:
+def compose(line: str) -> str:
     """Join letters to their accents (NFC), but keep signs such as U+2126 OHM as typed."""
     if unicodedata.is_normalized("NFC", line):
         return line

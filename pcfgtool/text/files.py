@@ -41,19 +41,23 @@ def source_name(path: Path) -> str:
     return "<stdin>" if path == "-" else os.fspath(path)
 
 
-def read_blocks(path: Path, encoding: str | None = None) -> Iterator[list[str]]:
+def read_blocks(
+    path: Path, encoding: str | None = None, composed: bool = True
+) -> Iterator[list[str]]:
     """The lines of a file (`-` is standard input), in blocks that end where input pauses."""
     source = source_name(path)
     try:
         with _open_input(path) as file:
-            yield from decode_blocks(_decompressed(_chunks(file), source), source, encoding)
+            yield from decode_blocks(
+                _decompressed(_chunks(file), source), source, encoding, composed
+            )
     except OSError as error:
         raise PcfgError(f"cannot be read: {_cause(error)}", source) from None
 
 
-def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
-    """The lines of a file, decoded and without their ends."""
-    return itertools.chain.from_iterable(read_blocks(path, encoding))
+def read_lines(path: Path, encoding: str | None = None, composed: bool = True) -> Iterator[str]:
+    """The lines of a file, decoded and without their ends. Accents are `composed` with letters."""
+    return itertools.chain.from_iterable(read_blocks(path, encoding, composed))
 
 
 def lines_of(data: bytes, source: str) -> Iterator[str]:

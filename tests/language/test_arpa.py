@@ -128,3 +128,26 @@ def test_any_damage_gives_a_usable_model_or_our_own_error(read):
             models += 1
             assert all(logprob < math.inf for logprob in model.logprobs(["a", "b", "a", "new"]))
     assert models
+
+
+def test_a_small_positive_log_probability_is_zero_with_a_notice(read, caplog):
+    assert log10s(read(MODEL.replace("-0.1\t", "0.02\t")), "a b") == pytest.approx([0, -0.01, -1])
+    assert "lm.arpa:14: a log probability above 0 is read as 0" in caplog.text
+
+
+@pytest.mark.parametrize("word", ["x\vy", "x\fy", "x\v-3"])
+def test_only_tabs_and_spaces_part_the_fields(read, word):
+    model = read(MODEL.replace("b\n", f"{word}\n"))
+    expected = [math.log(10) * value for value in SCORES["a b"]]
+    assert model.logprobs(["a", word]) == pytest.approx(expected)
+
+
+def test_two_spellings_of_a_word_stay_two_words(read, caplog):
+    text = re.sub(r"\bb\b", "e\u0301", re.sub(r"\ba\b", "é", MODEL))
+    assert log10s(read(text), "é é") == pytest.approx(SCORES["a a"])
+    assert "two Unicode spellings of 1 word" in caplog.text
+
+
+def test_a_word_with_its_accents_apart_still_matches_text(read, caplog):
+    assert log10s(read(re.sub(r"\bb\b", "e\u0301", MODEL)), "a é") == pytest.approx(SCORES["a b"])
+    assert not caplog.text
