@@ -1,13 +1,16 @@
 """Binarization with Markovization, and its exact inverse."""
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from pcfgtool.trees.labels import CARET, HIDDEN, label_of, symbol_for
+from pcfgtool.trees.labels import CARET, HIDDEN, is_from_nltk, label_of, symbol_for
 from pcfgtool.trees.tree import Tree, fold
 
 Node = TypeVar("Node")
+
+_TREES_LOOKED_AT = 100
 
 
 def binarized(
@@ -84,8 +87,10 @@ def _name(child: Tree | str) -> str:
     return f"%'{symbol_for(child)}" if isinstance(child, str) else child.label.partition(CARET)[0]
 
 
-def unbinarize(tree: Tree) -> Tree:
-    """Splice out the nodes that `binarize` added, and take the annotations off the others.
+def unbinarize(tree: Tree, chains: bool = False) -> Tree:
+    """Splice out the nodes that `binarize` or NLTK added, and take the annotations off the others.
+
+    With `chains`, a phrase `S+VP` is a unary chain that NLTK has collapsed.
 
     >>> print(unbinarize(Tree.parse("(VP^S (V put) (@VP (NP it) (PP there)))")))
     (VP (V put) (NP it) (PP there))
@@ -94,7 +99,20 @@ def unbinarize(tree: Tree) -> Tree:
     def splice(node: Tree, values: list[str | list[Tree | str]]) -> list[Tree | str]:
         children = [c for value in values for c in ([value] if isinstance(value, str) else value)]
         label = label_of(node.label)
-        return children if label is None else [Tree(label, children)]
+        if label is None or ("|<" in node.label and is_from_nltk(node.label) and not node.is_tag):
+            return children
+        parts = label.split("+") if chains and not node.is_tag else [label]
+        for part in reversed(parts if all(parts) else [label]):
+            children = [Tree(part, children)]
+        return children
 
     top = fold(tree, splice)
     return top[0] if len(top) == 1 and isinstance(top[0], Tree) else Tree(tree.label, top)
+
+
+def unbinarize_all(trees: Iterable[Tree]) -> Iterator[Tree]:
+    """`unbinarize` each. Treebanks have `+` in labels too, so only NLTK's marks show a chain."""
+    trees = iter(trees)
+    first = list(itertools.islice(trees, _TREES_LOOKED_AT))
+    chains = any(is_from_nltk(node.label) for tree in first for node in tree.subtrees())
+    return (unbinarize(tree, chains) for tree in itertools.chain(first, trees))

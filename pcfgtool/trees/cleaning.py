@@ -3,16 +3,18 @@
 import functools
 import re
 
-from pcfgtool.trees.labels import ROOT, ROOT_LABELS
+from pcfgtool.trees.labels import ROOT, ROOT_LABELS, is_from_nltk
 from pcfgtool.trees.tree import Tree, fold
 
-_BARE_LABEL = re.compile(r"-.*|.[^-=]*", re.DOTALL)
+# A category such as S/(S\NP) or NP[case=nom] has no function tags inside it.
+_BARE_LABEL = re.compile(r"-.*|.(?>-[LR]RB-|\[[^\[\]]*+\]|[^-=])*+", re.DOTALL)
 _INDICES = re.compile(r"(?<=.)([-=]\d+)+$")
 NOT_WORDS = frozenset({"-NONE-", "CODE"})
 """The labels of empty elements, and of editors' notes."""
 _METADATA = frozenset({"ID", "METADATA"})
 # The Penn historical corpora put an empty category straight under its phrase, with no -NONE-.
-_TRACE = re.compile(r"\*(T|ICH|CL|RNR|EXP|PRO|pro|con|exp|arb|OP)\*(-\d+)?|\*-\d+")
+# It may have an index and a case, as in *con*-A. AnCora's is *0*.
+_TRACE = re.compile(r"\*(T|ICH|CL|RNR|EXP|PRO|pro|con|exp|arb|OP|0)\*(-\d+|-[A-Z]{1,3})*|\*-\d+")
 _CAN_BE_SILENT = re.compile(r"(C|W?(NP|PP|ADVP|ADJP|QP)|WXP|IP|CP)([-=].*)?")
 _NUMBER_OR_SIGN = re.compile(r"CD|NUM|SYM|LS|FW|PUNC|\W")
 
@@ -21,11 +23,16 @@ _NUMBER_OR_SIGN = re.compile(r"CD|NUM|SYM|LS|FW|PUNC|\W")
 def bare_label(label: str) -> str:
     """A phrase label without function tags and indices.
 
-    >>> [bare_label(label) for label in ("NP-SBJ-1", "NP=2", "ADVP|PRT", "-LRB-")]
-    ['NP', 'NP', 'ADVP|PRT', '-LRB-']
+    >>> [bare_label(label) for label in ("NP-SBJ-1", "NP=2", "ADVP|PRT", "-LRB-", "NP|<JJ-NN>")]
+    ['NP', 'NP', 'ADVP|PRT', '-LRB-', 'NP|<JJ-NN>']
     """
-    match = _BARE_LABEL.match(label)
+    match = None if is_from_nltk(label) else _BARE_LABEL.match(label)
     return match[0] if match else label
+
+
+def phrase_label(label: str, keep_functions: bool) -> str:
+    """A phrase label as cleaning leaves it."""
+    return _INDICES.sub("", label) if keep_functions else bare_label(label)
 
 
 def is_empty(tag: str, word: str, historical: bool = False) -> bool:
@@ -67,7 +74,6 @@ def clean(tree: Tree, *, keep_functions: bool = False) -> Tree | None:
         kept = [child for child in children if child is not None]
         if not kept or node.label in NOT_WORDS:
             return None
-        label = _INDICES.sub("", node.label) if keep_functions else bare_label(node.label)
-        return Tree(label or ROOT, kept)
+        return Tree(phrase_label(node.label, keep_functions) or ROOT, kept)
 
     return fold(tree, rebuild)

@@ -7,8 +7,9 @@ from pcfgtool.trees.layout import Box, columns, lay_out
 from pcfgtool.trees.tree import Tree
 
 _SIGNS = {"\\": "backslash", "^": "asciicircum", "~": "asciitilde", "<": "less", ">": "greater"}
-_LATEX = {ord(sign): rf"\text{name}{{}}" for sign, name in (_SIGNS | {"|": "bar"}).items()}
-_LATEX |= {ord(sign): "\\" + sign for sign in "#$%&_{}"} | dict.fromkeys([*range(32), 127], " ")
+LATEX = {ord(sign): rf"\text{name}{{}}" for sign, name in (_SIGNS | {"|": "bar"}).items()}
+LATEX |= {ord(sign): "\\" + sign for sign in "#$%&_{}"} | dict.fromkeys([*range(32), 127], " ")
+"""How LaTeX spells the characters that mean something to it."""
 
 
 def pretty(tree: Tree) -> str:
@@ -109,4 +110,4 @@ def latex(tree: Tree) -> str:
 
 def _latex_text(text: str) -> str:
     """Braces keep a comma, an equals sign or a square bracket from `forest`'s own parser."""
-    return "{" + text.translate(_LATEX) + "}"
+    return "{" + text.translate(LATEX) + "}"

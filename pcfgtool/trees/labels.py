@@ -16,6 +16,14 @@ NOPARSE = "NOPARSE"
 
 VERBS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ", "MD"})
 """Penn's tags for verbs."""
+_TAGS = """CC CD DT EX FW IN JJ JJR JJS LS NN NNS NNP NNPS PDT POS PRP PRP$ RB RBR RBS RP SYM TO UH
+    WDT WP WP$ WRB . , : `` '' $ # -LRB- -RRB-"""
+TAGS = VERBS | frozenset(_TAGS.split())
+"""All of Penn's tags."""
+_PHRASES = """S SBAR SBARQ SINV SQ ADJP ADVP ADVP|PRT CONJP FRAG INTJ LST NAC NML NP NX PP PRN PRT
+    QP RRC UCP VP WHADJP WHADVP WHNP WHPP X EDITED"""
+PHRASES = frozenset(_PHRASES.split())
+"""Penn's labels for phrases."""
 
 
 HIDDEN = "@"
@@ -48,6 +56,11 @@ def label_of(symbol: str) -> str | None:
         return None
     label = symbol.partition(CARET)[0] or symbol
     return _CODE.sub(lambda match: chr(int(match[1], 16)), label) if "%" in label else label
+
+
+def is_from_nltk(label: str) -> bool:
+    """Whether NLTK's binarization made a label: `NP|<JJ-NN>` is an added node, `NP^<S>` in an S."""
+    return label.endswith(">") and ("|<" in label[1:] or "^<" in label[1:])
 
 
 def escape(token: str) -> str:
