@@ -15,6 +15,9 @@ LINE_CHARACTERS = 64 << 20
 NORMAL_FORM_RULES = 5_000_000
 """The rules of a grammar in Chomsky normal form, which can be the square of the original's."""
 
+OPTIONAL_PARTS = 12
+"""Those of one rule, which stands for two to that power."""
+
 SAMPLE_WORDS = 10_000
 """The default of `sample --max-length`."""
 

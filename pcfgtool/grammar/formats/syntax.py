@@ -77,7 +77,7 @@ def read_rules(line: str) -> tuple[list[Rule], str]:
     tokens = [(m.lastgroup, m[m.lastgroup or 0]) for m in _TOKEN.finditer(line.rstrip())]
     tokens = [(kind, text) for kind, text in tokens if kind != "comment"]
     if len(tokens) < 2 or tokens[0][0] not in ("symbol", "quoted") or tokens[1][0] != "arrow":
-        raise PcfgError(f"{excerpt(line)} {_what_it_is(line)}")
+        raise not_a_rule(line)
     lhs = tokens[0][1] if tokens[0][0] == "symbol" else unquote(tokens[0][1])
     rules: list[Rule] = []
     rhs: list[str | Word] = []
@@ -99,17 +99,31 @@ def read_rules(line: str) -> tuple[list[Rule], str]:
     return rules, tables
 
 
-_OTHER_FORMATS = {
-    r"\(": "is a tree, and `pcfgtool train` makes a grammar of trees",
-    r"\d[\d.e\s+-]*\s\S+\s+-->": "is in Johnson's format; use grammar convert --from johnson",
-    r"\d[\d.e+-]*\s+\S+\s+\S[^>]*$": "may be in BitPar's format; use grammar convert --from bitpar",
-    r"\S+?\[[^\]]*=": "has features, which a context-free grammar cannot hold",
-}
+FEATURE_GRAMMAR = "this is a feature grammar, which is not read; write NP[NUM=sg] as a symbol NP_sg"
+_FEATURES = re.compile(
+    r"[\w)]\[\s*+[-+?]?(?![pP]\s?=)[^\W\d]|\[(?![pP]\s?=)[^\[\]=]*+=(?!\])"
+).search
 
 
-def _what_it_is(line: str) -> str:
-    guesses = (guess for pattern, guess in _OTHER_FORMATS.items() if re.match(pattern, line[:200]))
-    return next(guesses, "is not a rule such as S -> NP VP [1.0]")
+def has_features(line: str) -> bool:
+    """Whether a symbol on a line has features, as `NP[NUM=?n]` and `V[+AUX]` do."""
+    if "[" not in line:
+        return False
+    tokens = _TOKEN.finditer(line.rstrip())
+    kept = ("'" if m["word"] or m["quoted"] or m["comment"] else m[0] for m in tokens)
+    return bool(_FEATURES("".join(kept)))
+
+
+def not_a_rule(line: str) -> PcfgError:
+    """The error for a line that has no left side and arrow."""
+    if re.match(r"\(\s*+[^\s()]*+\s*+\(|\([^\s()]++ [^\s()]++\)", line):
+        return PcfgError(
+            f"{excerpt(line)} is a tree, and `pcfgtool train` makes a grammar of trees"
+        )
+    if re.match(r"\d[\d.e+-]*+\s++[-.\d][\d.e+-]*+\s++\S++\s++-->", line):
+        return PcfgError(f"{excerpt(line)} is in Johnson's format; use --from johnson")
+    problem = "is not a rule such as S -> NP VP [1.0]; a file has one notation"
+    return PcfgError(f"{excerpt(line)} {problem}, and a comment begins with #")
 
 
 def read_weight(text: str) -> float:

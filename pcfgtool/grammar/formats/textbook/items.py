@@ -1,0 +1,178 @@
+"""The items of a right side: words, symbols, and parts that may be left out."""
+
+import functools
+import re
+from collections.abc import Iterator, Sequence
+
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.grammar.formats.syntax import read_rules
+from pcfgtool.grammar.formats.textbook.quotes import CLITIC, MARK, Quotes
+from pcfgtool.grammar.formats.textbook.weights import Draft
+from pcfgtool.grammar.pcfg import Word
+
+Side = tuple[str | Word, ...]
+
+_EMPTY = frozenset({"ε", "ϵ", "λ", "Λ", "∅", "epsilon", "EPSILON", "eps", "<eps>", "<epsilon>"})
+_OPENS, _CLOSES = "\0(", "\0)"
+_PIECES = re.compile(rf"{MARK}|[()]|[^()\0]++").findall
+_BESIDE_MARKS = re.compile(rf"{MARK}|[^\0]++").findall
+_HAS_SIGNS_OF_ITS_OWN = re.compile(rf"{CLITIC}|['\"‘’“”`\[\]]{{1,2}}|[-=]*+>").fullmatch
+
+
+class Items:
+    """Reads the right sides of one file. In columns, no sign has a meaning of its own."""
+
+    def __init__(self, drafts: Sequence[Draft], quotes: Quotes, in_columns: bool) -> None:
+        self._quotes, self._in_columns = quotes, in_columns
+        names = {draft.lhs for draft in drafts}
+        self._symbols = {quotes.item(name) if re.fullmatch(MARK, name) else name for name in names}
+        self._have_others = {d.lhs for d in drafts if d.side != d.lhs}
+        self._has_penn_quotes = any("``" in draft.side.split() for draft in drafts)
+        self.has_options = False
+        self.unquoted: dict[str, int] = {}
+        """The words that had no quotes, each with its first line."""
+
+    def lhs(self, draft: Draft) -> str:
+        if "\0" not in draft.lhs:
+            return draft.lhs if self._in_columns else _checked(draft.lhs, False)
+        if re.fullmatch(MARK, draft.lhs) and isinstance(item := self._quotes.item(draft.lhs), str):
+            return item
+        problem = f"the left side, {self._quotes.shown(draft.lhs)}, must be a symbol"
+        raise PcfgError(f"{problem}; take its quotes off, or put it between backticks")
+
+    def sides(self, draft: Draft) -> list[Side]:
+        """The right sides that a draft stands for: several, if it has optional parts."""
+        if self._is_empty(draft.side):
+            return [()]
+        if draft.side == draft.lhs and self._is_own_word(draft.lhs):
+            self.unquoted.setdefault(draft.lhs, draft.line)
+            return [(Word(draft.lhs),)]
+        pieces = list(self._pieces(draft.side))
+        if _OPENS in pieces:
+            self._check_options(draft, pieces)
+        levels: list[list[Side]] = [[()]]
+        for is_run, run in _runs(pieces):
+            if is_run:
+                more = [tuple(self._item(piece, draft.line) for piece in run if piece != "ε")]
+            elif run == [_OPENS]:
+                levels.append([()])
+                continue
+            else:
+                more = [*levels.pop(), ()]
+            levels[-1] = [side + end for side in levels[-1] for end in more]
+        return list(dict.fromkeys(levels[0]))
+
+    def _is_empty(self, side: str) -> bool:
+        if self._quotes.in_use or side in self._symbols:
+            return side == "ε"
+        return side in _EMPTY or (side in ("''", '""', "‘’") and not self._has_penn_quotes)
+
+    def _is_own_word(self, name: str) -> bool:
+        """`. -> .` gives a word, while `S -> S` beside other rules is a cycle."""
+        if self._quotes.in_use or "\0" in name:
+            return False
+        return name not in self._have_others or not any(map(str.isalnum, name))
+
+    def _pieces(self, side: str) -> Iterator[str]:
+        """Names and marks, and the brackets round optional parts. Those touch what they hold."""
+        depth = 0
+        for token in side.split():
+            pieces = _PIECES(token)
+            is_grouped = (
+                (token[0] == "(" != token)
+                or (depth > 0 and ")" in token)
+                or ("(" in token[1:] and self._symbols.issuperset({*pieces} - {"(", ")"}))
+            )
+            if self._in_columns or token in self._symbols or not is_grouped:
+                yield from _BESIDE_MARKS(token)
+                continue
+            if re.search(r"\)[*+]", token):
+                raise _repetition(self._quotes.shown(token))
+            for piece in pieces:
+                depth += (piece == "(") - (piece == ")")
+                if depth < 0:
+                    raise PcfgError(
+                        f"a bracket of {excerpt(self._quotes.shown(token))} closes nothing"
+                    )
+                yield {"(": _OPENS, ")": _CLOSES}.get(piece, piece)
+        if depth:
+            problem = "a bracket is left open; | cannot stand inside one, so write each rule out"
+            raise PcfgError(problem)
+
+    def _check_options(self, draft: Draft, pieces: Sequence[str]) -> None:
+        text = self._quotes.shown(draft.side)
+        as_words = "quote them" if self._quotes.in_use else "put spaces round them"
+        # `F -> (E)` and `S -> (S) S` are how grammars of arithmetic and of brackets are written.
+        is_whole = pieces.count(_OPENS) == 1 and (pieces[0], pieces[-1]) == (_OPENS, _CLOSES)
+        is_symbolic = self._quotes.in_use or not self._symbols.isdisjoint(pieces)
+        is_own = f"({draft.lhs})" in draft.side
+        if draft.weight is not None:
+            problem = f"{excerpt(text)} has an optional part, which cannot share a weight"
+        elif is_symbolic and (is_whole or is_own):
+            problem = f"in {excerpt(text)}, the brackets may be words or mark an optional part"
+        elif (count := pieces.count(_OPENS)) > limits.OPTIONAL_PARTS:
+            limit = f"the limit is {limits.OPTIONAL_PARTS}"
+            raise PcfgError(f"this rule has {count:,} optional parts, and {limit}; split it up")
+        else:
+            self.has_options = True
+            return
+        remedy = "write both rules, with the part and without"
+        raise PcfgError(f"{problem}; {remedy} (or if the brackets are words, {as_words})")
+
+    def _item(self, name: str, line: int) -> str | Word:
+        if name[0] == "\0":
+            return self._quotes.item(name)
+        if name in self._symbols:
+            return name
+        if not self._in_columns:
+            self._check_name(name)
+        if self._quotes.in_use:
+            return name
+        self.unquoted.setdefault(name, line)
+        return Word(name)
+
+    def _check_name(self, name: str) -> None:
+        """Refuse a name without rules that looks like a slip, or a notation that is not read."""
+        _checked(name, self._quotes.in_use)
+        stem, last = name[:-1], name[-1]
+        if last in "*+?" and stem in self._symbols:
+            raise _repetition(name)
+        if last == "," and any(map(str.isalnum, stem)):
+            problem = f"{excerpt(name)} ends in a comma"
+            raise PcfgError(f"{problem}; part alternatives with |, and other items with spaces")
+        if last in ".;:" and stem in self._symbols and stem.isalnum():
+            problem = f"{excerpt(name)} has no rules, but {stem} has"
+            raise PcfgError(
+                f"{problem}; end every rule with {last} or none, or put a space before it"
+            )
+
+
+def _runs(pieces: Sequence[str]) -> Iterator[tuple[bool, list[str]]]:
+    """Each bracket by itself, and between them the runs of other pieces."""
+    run: list[str] = []
+    for piece in pieces:
+        if piece in (_OPENS, _CLOSES):
+            yield from [(True, run), (False, [piece])]
+            run = []
+        else:
+            run.append(piece)
+    yield True, run
+
+
+@functools.lru_cache(1 << 12)
+def _checked(name: str, quotes_are_in_use: bool) -> str:
+    """A name, if our own notation has nothing against it."""
+    if quotes_are_in_use or not _HAS_SIGNS_OF_ITS_OWN(name):
+        if re.match(r"[^\[]*+\[[^\]]*+\]", name):
+            read_rules(f"A -> {name}")  # for its word on a weight that is no number
+            raise PcfgError(
+                f"something follows a weight, {excerpt(name)}; part alternatives with |"
+            )
+        read_rules(f"A -> {name}")
+    return name
+
+
+def _repetition(text: str) -> PcfgError:
+    problem = f"{excerpt(text)} repeats a part or marks it, which is not read"
+    return PcfgError(f"{problem}; write rules such as NP -> NP PP and NP -> Det (Adj) N")

@@ -1,0 +1,186 @@
+"""Where the rules stand on a file's lines: round arrows, or in columns."""
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.grammar.formats.syntax import not_a_rule
+from pcfgtool.grammar.formats.textbook.quotes import Quotes
+from pcfgtool.grammar.formats.textbook.weights import FRAMED, NUMBER, Draft
+
+Lines = Sequence[tuple[int, str]]
+"""Each with its number, and with its quoted items hidden."""
+
+# U+F0AE and U+F0E0 are the arrows of the Symbol and Wingdings fonts, as copied from a slide.
+ARROW = re.compile(
+    r"(?<![-–—−=])[-–—−]++>|(?<!=)=++>|::=|[→⟶⇒⟹➔➜➝➞⇾🡪\uf0ae\uf0e0]|\$?\\(?:rightarrow|to)\b\$?"
+)
+_LESSER_ARROW = re.compile(rf"(?:{NUMBER}\s++)?[^\s:=]++\s*+(:=|=|:)(?=\s|$)").match
+_NUMBERING = re.compile(r"[•◦▪‣]\s*+|\(?([0-9]{1,9})[.)]\s++").match
+_HEAD = re.compile(rf"(?:({FRAMED}|{NUMBER})(?:\s*+[:;])?\s++)?([^\s|\[\]]++)").fullmatch
+_ENDS_IN_WEIGHT = re.compile(rf"(?:{FRAMED}|(?<![^\s;:]){NUMBER})$").search
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
+
+
+def has_arrows(lines: Lines) -> bool:
+    """Whether a file's rules have arrows. One among columns is a word."""
+    parts = (ARROW.split(line, 1) for _, line in lines)
+    found = [len(sides) > 1 and len(sides[0].split()) <= 3 for sides in parts]
+    return found[0] or 2 * sum(found) >= len(found) or _has_lesser_arrows(lines)
+
+
+def _has_lesser_arrows(lines: Lines) -> bool:
+    return not ARROW.search(lines[0][1]) and all(
+        _LESSER_ARROW(line) or (at and line[0] in "|;") for at, (_, line) in enumerate(lines)
+    )
+
+
+class Layout:
+    """The alternatives of a file with arrows, and the `habits` by which they were found."""
+
+    def __init__(self, lines: Lines, quotes: Quotes) -> None:
+        self.habits: list[str] = []
+        self._quotes = quotes
+        if _has_lesser_arrows(lines):
+            lines = [(number, self._with_arrow(line)) for number, line in lines]
+        lines = self._without_numbering(lines)
+        rules = [rule for number, line in _joined(lines) for rule in self._rules_on(number, line)]
+        self.drafts: list[Draft] = []
+        before = None
+        for rule in self._without_stops(rules):
+            if not rule.head and before is None:
+                raise _at(rule.line, not_a_rule(quotes.shown(lines[0][1])))
+            if rule.head:
+                before = _HEAD(rule.head)
+            assert before
+            for at, side in enumerate(rule.body.split("|")):
+                weight = before[1] if rule.head and not at else None
+                self.drafts.append(Draft(rule.line, before[2], side.strip(), weight))
+
+    def _note(self, habit: str) -> None:
+        self.habits += [habit] * (habit not in self.habits)
+
+    def _with_arrow(self, line: str) -> str:
+        if not (match := _LESSER_ARROW(line)):
+            return line
+        self._note(f"{match[1]} for the arrow")
+        return f"{line[: match.start(1)]} -> {line[match.end() :]}"
+
+    def _without_numbering(self, lines: Lines) -> Lines:
+        """`1.` and `(1)` could be weights, unless they count upward."""
+        found = [_NUMBERING(line) for _, line in lines]
+        numbers = [int(match[1]) for match in found if match and match[1]]
+        counts_up = len(numbers) > 1 and all(a < b for a, b in itertools.pairwise(numbers))
+        if counts_up:
+            self._note("numbered rules")
+        return [
+            (number, line[match.end() :] if match and (counts_up or not match[1]) else line)
+            for (number, line), match in zip(lines, found, strict=True)
+        ]
+
+    def _rules_on(self, number: int, line: str) -> Iterator["_Rule"]:
+        if line[:1] == "|":
+            if ARROW.search(line):
+                raise PcfgError("a line that goes on with | cannot hold a new rule", line=number)
+            yield _Rule(number, "", line[1:], False)
+            return
+        head, *rest = ARROW.split(line)
+        if not rest or not (_HEAD(head := head.strip()) or not head):
+            raise _at(number, not_a_rule(self._quotes.shown(line)))
+        if (arrow := ARROW.findall(line)[0]).strip("-") not in (">", "→", "⟶", "::="):
+            self._note(f"{arrow if arrow.isprintable() else 'a sign'} for the arrow")
+        fields = len(head.split())
+        for text in rest[:-1]:
+            body, following = _parted(text, fields)
+            is_apart = body.endswith((";", ",", ".")) or _ENDS_IN_WEIGHT(body)
+            if not (body and _HEAD(following) and (is_apart or _has_gap(text, body))):
+                raise PcfgError("there is a second arrow; part two rules with ;", line=number)
+            self._note("several rules on a line")
+            yield _Rule(number, head, body, True)
+            head = following
+        yield _Rule(number, head, rest[-1].strip(), False)
+
+    def _without_stops(self, rules: list["_Rule"]) -> Iterator["_Rule"]:
+        """A last sign is a word, unless every rule has one or it stands between two rules."""
+        pairs = itertools.zip_longest(rules, rules[1:])
+        ends = [rule.body for rule, after in pairs if not after or after.head]
+        is_habit = all(body.endswith((".", ";", ",")) for body in ends) and (
+            len(ends) > 1 or not ends[0][-2:-1].isspace()
+        )
+        is_habit = is_habit and not all(_ENDS_IN_WEIGHT(body) for body in ends if body[-1] == ".")
+        is_habit = is_habit or all(body.endswith((";", ",")) for body in ends)
+        after_another = False
+        for rule in rules:
+            body, stop = rule.body[:-1], rule.body[-1:]
+            is_attached = body[-1:].strip() != ""
+            if stop in (".", ";", ",") and (
+                is_habit
+                or (rule.is_followed and (stop != "." or is_attached))
+                or (after_another and is_attached)
+                or (
+                    _ENDS_IN_WEIGHT(body.rstrip())
+                    and not _ENDS_IN_WEIGHT(rule.body)
+                    and is_attached
+                )
+            ):
+                if not rule.is_followed:
+                    self._note(
+                        "a full stop after a rule" if stop == "." else f"{stop} after a rule"
+                    )
+                rule = rule._replace(body=body)
+            after_another = rule.is_followed
+            yield rule
+
+
+class _Rule(NamedTuple):
+    line: int
+    head: str  # the left side, and any weight before it; empty if that is the last rule's
+    body: str
+    is_followed: bool  # by another on its line
+
+
+def _joined(lines: Lines) -> Iterator[tuple[int, str]]:
+    """A line goes on after a final `|` or `,`, and before a `;`, unless the next has an arrow."""
+    parts: list[str] = []
+    first = 0
+    for number, line in lines:
+        goes_on = parts and line[:1] != "|" and not ARROW.search(line)
+        if parts and not (goes_on and (parts[-1][-1:] in "|,;" or line[:1] == ";")):
+            yield first, " ".join(parts)
+            parts = []
+        first = first if parts else number
+        parts.append(line)
+    yield first, " ".join(parts)
+
+
+def _parted(text: str, fields: int) -> tuple[str, str]:
+    """The text between two arrows, as one rule's body and the next one's head of some fields."""
+    starts = [match.start() for match in re.finditer(r"[^\s;,]++|[;,]", text)][-max(fields, 1) :]
+    return (text[: starts[0]].strip(), text[starts[0] :].strip()) if starts else ("", "")
+
+
+def _has_gap(text: str, body: str) -> bool:
+    return bool(_WIDE_GAP.match(text.lstrip(), len(body)))
+
+
+def _at(line: int, error: PcfgError) -> PcfgError:
+    return PcfgError(error.message, line=line)
+
+
+def columns(lines: Lines, weight_first: bool, quotes: Quotes) -> list[Draft]:
+    """The rules of lines that have a left side, a right side and a weight, and no arrow."""
+    drafts: list[Draft] = []
+    for number, line in lines:
+        fields = line.split()
+        weight = fields.pop(0 if weight_first else -1)
+        if not fields or not re.fullmatch(f"{FRAMED}|{NUMBER}", weight):
+            shown = quotes.shown(line)
+            if not drafts:
+                raise _at(number, not_a_rule(shown))
+            shape = "0.8 NP Det N" if weight_first else "NP Det N 0.8"
+            problem = f"{excerpt(shown)} is not a rule like those above it, such as {shape}"
+            raise PcfgError(problem, line=number)
+        drafts.append(Draft(number, fields[0], " ".join(fields[1:]), weight))
+    return drafts

@@ -1,0 +1,66 @@
+"""Setting quoted words and comments aside, so that what they hold is not taken for notation."""
+
+import re
+from collections.abc import Sequence
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.pcfg import Word, write_item
+from pcfgtool.grammar.quoting import unquote
+
+MARK = "\0[0-9]+\0"
+"""The pattern of what stands in a line for an item that is set aside."""
+CLITIC = r"['’](?i:s|ll|re|ve|d|m|em|t|n|til|tis|twas|cause|\d0s)(?![\w'’])"
+"""The pattern of a word that begins with an apostrophe, which opens no quotation."""
+
+_BEFORE, _AFTER = r"(?<![^\s>→⟶⇒=|(\[,;:])", r"(?=[\s|\[\]#().,;:]|$)"
+_WORD = rf"""{_BEFORE}(?:'(?>[^'\\]|\\(?!'\s).)*+' | "(?>[^"\\]|\\(?!"\s).)*+" | '[^']*+' | "[^"]*+"
+    | [‘’](?>[^’‘]|’(?!{_AFTER}))*+’ | [“”„](?>[^”“„]|”(?!{_AFTER}))*+[”“]){_AFTER}"""
+_OTHER = r"(?P<comment>\#.*|(?<!\S)//.*|(?<=\.)\s++%.*) | (?P<symbol>`(?>[^`\\\s]|\\.)++`)"
+_WITH_WORDS = re.compile(rf"{_OTHER} | (?P<word>{_WORD})", re.VERBOSE)
+_WITHOUT_WORDS = re.compile(_OTHER, re.VERBOSE)
+_IS_SURELY_QUOTED = re.compile(rf"(?!{CLITIC}\s).(?:\||[^\s|](?:[^|]*[^\s|])?).").fullmatch
+_PROLOG_LIST = re.compile(r"(?<=[\s>,;|])\[([^\[\]]*+)\]")
+
+
+class Quotes:
+    """The items that are set aside. Either a file quotes its words, or its quotes are letters."""
+
+    def __init__(self, lines: Sequence[str]) -> None:
+        found = (match["word"] for line in lines for match in _WITH_WORDS.finditer(line))
+        self.in_use = any(word and _IS_SURELY_QUOTED(word) for word in found)
+        self._items: list[str | Word] = []
+
+    def hide(self, line: str) -> str:
+        """A line with marks for its quoted items, and no comment."""
+        if "\0" in line:
+            raise PcfgError("this looks like a binary file")
+        return (_WITH_WORDS if self.in_use else _WITHOUT_WORDS).sub(self._replace, line).strip()
+
+    def _replace(self, match: re.Match[str]) -> str:
+        if match["comment"]:
+            return ""
+        if match["symbol"]:
+            return self._mark(unquote(match[0]))
+        return self._mark(Word(unquote(match[0]))) if len(match[0]) > 2 else "ε"
+
+    def _mark(self, item: str | Word) -> str:
+        self._items.append(item)
+        return f"\0{len(self._items) - 1}\0"
+
+    def hide_lists(self, line: str) -> str:
+        """A line with marks for the words of its Prolog lists, such as `[the, dog]`."""
+
+        def replace(match: re.Match[str]) -> str:
+            words = match[1].replace(",", " ").split()
+            return ", ".join(w if w[0] == "\0" else self._mark(Word(w)) for w in words) or "ε"
+
+        self.in_use = True
+        return _PROLOG_LIST.sub(replace, line)
+
+    def item(self, mark: str) -> str | Word:
+        """What a mark stands for."""
+        return self._items[int(mark[1:-1])]
+
+    def shown(self, text: str) -> str:
+        """Some text with its marks spelled out again, for a message."""
+        return re.sub(MARK, lambda match: write_item(self.item(match[0])), text)

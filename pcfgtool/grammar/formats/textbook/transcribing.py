@@ -1,0 +1,189 @@
+"""A file in a textbook's notation, as rules. An error has its line, but not yet its file."""
+
+import dataclasses
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.grammar.formats import syntax
+from pcfgtool.grammar.formats.textbook import weights
+from pcfgtool.grammar.formats.textbook.items import Items
+from pcfgtool.grammar.formats.textbook.layout import ARROW, Layout, Lines, columns, has_arrows
+from pcfgtool.grammar.formats.textbook.quotes import Quotes
+from pcfgtool.grammar.formats.textbook.weights import NUMBER, Ambiguous, Draft
+from pcfgtool.grammar.pcfg import Rule, Word, write_rule
+
+_START = re.compile(r"%\s*+start\s++(\S++)\s*+(?:#.*)?").fullmatch
+_START_WITH_WEIGHT = re.compile(r"([^\s;]++)\s*+;\s*+1(?:\.0*+)?").fullmatch
+_PROLOG_WORDS = re.compile(rf"(?:-->|[,;|])\s*+\[(?!\s*+{NUMBER}\s*+\])[^\[\]=]*+\]").search
+_PROLOG_VARIABLE = re.compile(r"[a-z]\w*+\([^()]*?\b[A-Z_][^()]*+\)\s*+-->").match
+
+
+@dataclasses.dataclass
+class Transcript:
+    """The rules of a file, each with its line, and what is to be said of how they were read."""
+
+    rules: list[Rule] = dataclasses.field(default_factory=list)
+    lines: list[int] = dataclasses.field(default_factory=list)
+    start: tuple[str, int] | None = None
+    habits: list[str] = dataclasses.field(default_factory=list)
+    """The ways in which its notation is not ours."""
+    has_options: bool = False
+    suspect: tuple[str, int] | None = None
+    """A word that looks like a symbol, or like several."""
+
+    @property
+    def example(self) -> str:
+        """A rule that shows how it was read, in our notation: the first that has a word."""
+        worded = (rule for rule in self.rules if any(isinstance(x, Word) for x in rule.rhs))
+        rule = next(worded, self.rules[0])
+        text = write_rule(rule, not math.isnan(rule.weight))
+        return text if len(text) < 80 else f"{text[:70]}..."
+
+
+def transcribe(statements: Lines, format: str | None, may_count: bool) -> Transcript:
+    """`format` says where the weights are, and `may_count` that they need not sum to one."""
+    transcript = Transcript()
+    statements = list(_without_directives(statements, transcript))
+    quotes = Quotes([line for _, line in statements])
+    lines = list(_hidden(statements, quotes))
+    if not lines:
+        return transcript
+    try:
+        if in_columns := not has_arrows(lines):
+            drafts = _in_columns(lines, format, quotes, transcript)
+        else:
+            drafts = _round_arrows(lines, format, may_count, quotes, transcript)
+    except Ambiguous as error:
+        raise _both_readings(error, quotes) from None
+    _add_rules(drafts, Items(drafts, quotes, in_columns), transcript)
+    if in_columns and not transcript.start and drafts[0].lhs != "ROOT":
+        # In Eisner's files the start is ROOT, wherever its rules are.
+        transcript.start = next((("ROOT", d.line) for d in drafts if d.lhs == "ROOT"), None)
+    return transcript
+
+
+def _without_directives(statements: Lines, transcript: Transcript) -> Iterator[tuple[int, str]]:
+    for number, line in statements:
+        if match := _START(line) or (not ARROW.search(line) and _START_WITH_WEIGHT(line)):
+            transcript.start = syntax.read_fields(match[1] + " ")[0], number
+        elif re.fullmatch(r"%\s*+(?:start\b.*)?", line) and line[1:]:
+            raise PcfgError("%start needs one symbol after it", line=number)
+        elif line.startswith(("%", "//")):
+            habit = f"comments after {'%' if line[0] == '%' else '//'}"
+            transcript.habits += [habit] * (habit not in transcript.habits)
+        else:
+            yield number, line.replace("\n", " ")
+
+
+def _hidden(statements: Lines, quotes: Quotes) -> Iterator[tuple[int, str]]:
+    for number, line in statements:
+        try:
+            if syntax.has_features(line) or _PROLOG_VARIABLE(line):
+                raise PcfgError(syntax.FEATURE_GRAMMAR)
+            if hidden := quotes.hide(line):
+                yield number, hidden
+        except PcfgError as error:
+            raise PcfgError(error.message, line=number) from None
+
+
+def _in_columns(lines: Lines, format: str | None, quotes: Quotes, found: Transcript) -> list[Draft]:
+    fields = [line.split() for _, line in lines]
+    first, last = (sum(bool(re.fullmatch(NUMBER, f[at])) for f in fields) for at in (0, -1))
+    is_first = format == "weight-first" if format else first >= last and first > 0
+    if format == "unweighted":
+        found.habits.append("columns")
+        return [Draft(n, f[0], " ".join(f[1:])) for (n, _), f in zip(lines, fields, strict=True)]
+    if not format and first == last == len(lines):
+        one, other = columns(lines, True, quotes), columns(lines, False, quotes)
+        is_first = not weights.sums_to_one(other)
+        if not is_first and weights.sums_to_one(one):
+            raise Ambiguous(weight_first=one, weight_last=other)
+    found.habits += ["columns", "the weight first" if is_first else "the weight last"]
+    return columns(lines, is_first, quotes)
+
+
+def _round_arrows(
+    lines: Lines, format: str | None, may_count: bool, quotes: Quotes, found: Transcript
+) -> list[Draft]:
+    is_prolog = "-->" in lines[0][1] and lines[-1][1].endswith(".")
+    if is_prolog and any(_PROLOG_WORDS(line) for _, line in lines):
+        lines = [(number, quotes.hide_lists(line)) for number, line in lines]
+        found.habits.append("words in square brackets")
+    layout = Layout(lines, quotes)
+    found.habits += layout.habits
+    drafts = layout.drafts
+    if firsts := [draft for draft in drafts if draft.weight]:
+        if format not in (None, "weight-first") or not drafts[0].weight:
+            clash = (
+                f"so the file is not {format}" if drafts[0].weight else "but not before the first"
+            )
+            problem = f"a weight stands before this rule, {clash}; a file has one notation"
+            raise PcfgError(problem, line=firsts[0].line)
+        found.habits.append("the weight first")
+    elif format == "weight-first":
+        raise PcfgError("no weight stands before this rule", line=drafts[0].line)
+    elif format != "unweighted":
+        drafts, habit = weights.take_last(drafts, format is not None, may_count)
+        found.habits += [habit] * bool(habit)
+    if any(draft.weight and re.search("[/%]|[^ -~]", draft.weight) for draft in drafts):
+        found.habits.append("fractions or percentages")
+    elif any(draft.weight and "," in draft.weight for draft in drafts):
+        found.habits.append("decimal commas")
+    if is_prolog and _has_commas_between_items(drafts):
+        found.habits.append("commas between items")
+        drafts = [
+            draft._replace(side=side.replace(",", " ").strip())
+            for draft in drafts
+            for side in draft.side.split(";")
+        ]
+    return drafts
+
+
+def _has_commas_between_items(drafts: Sequence[Draft]) -> bool:
+    """Whether a comma or a semicolon stands between every two items, as in Prolog."""
+    items = [item for draft in drafts for item in re.split("[,;]", draft.side)]
+    return len(items) > len(drafts) and all(len(item.split()) == 1 for item in items)
+
+
+def _both_readings(error: Ambiguous, quotes: Quotes) -> PcfgError:
+    shown = []
+    for name, drafts in error.readings.items():
+        draft = drafts[0]
+        weight = f" with the weight {draft.weight}" if draft.weight else " with no weight"
+        rule = excerpt(quotes.shown(f"{draft.lhs} -> {draft.side}".strip()))
+        shown.append(f"{rule}{weight} (--from {name})")
+    problem = f"the file can be read in two ways: this is either {' or '.join(shown)}"
+    return PcfgError(problem, line=draft.line)
+
+
+def _add_rules(drafts: Sequence[Draft], items: Items, transcript: Transcript) -> None:
+    seen: set[object] = set()
+    optional: set[object] = set()  # an optional part may well give a rule that another line has
+    for draft in drafts:
+        try:
+            lhs, sides, weight = items.lhs(draft), items.sides(draft), weights.value(draft)
+        except PcfgError as error:
+            raise PcfgError(error.message, line=draft.line) from None
+        for rule in [(lhs, side) for side in sides]:
+            optional.update([rule] * (len(sides) > 1))
+            if rule not in seen or rule not in optional:
+                seen.add(rule)
+                transcript.rules.append(Rule(*rule, weight))
+                transcript.lines.append(draft.line)
+    transcript.has_options = items.has_options
+    transcript.habits += ["optional parts in brackets"] * items.has_options
+    transcript.habits += ["words without quotes"] * bool(items.unquoted)
+    transcript.suspect = _suspect(items.unquoted, {rule.lhs for rule in transcript.rules})
+
+
+def _suspect(words: dict[str, int], symbols: set[str]) -> tuple[str, int] | None:
+    """`PP` among words in lower case, or `aSb` where symbols are single letters."""
+    are_letters, has_lower = all(len(s) == 1 for s in symbols), any(map(str.islower, words))
+    for word, line in words.items():
+        if (are_letters and not symbols.isdisjoint(word[1:])) or (
+            has_lower and len(word) > 1 and (word.isupper() or word[0] + word[-1] == "<>")
+        ):
+            return word, line
+    return None
