@@ -6,6 +6,7 @@ import dataclasses
 from typing import Any
 
 from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
+from pcfgtool.grammar.formats.registry import read_source
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS
@@ -22,15 +23,29 @@ class Grammar(Pcfg):
     """
 
     @staticmethod
-    def load(path: Path | None = None, *, encoding: str | None = None) -> Grammar:
-        """Read a grammar file; without a path, the bundled English grammar."""
-        return as_grammar(read_grammar(Source(BUNDLED if path is None else path, MODELS, encoding)))
+    def load(
+        path: Path | None = None,
+        *,
+        encoding: str | None = None,
+        format: str | None = None,
+        as_written: bool = False,
+        normalize: bool = False,
+    ) -> Grammar:
+        """Read a grammar file; without a path, the bundled English grammar.
+
+        `format` is the commands' `--from`, and the last two are their flags of the same names.
+        """
+        source = Source(BUNDLED if path is None else path, MODELS, encoding, normalize)
+        return as_grammar(read_source(source._replace(format=format, as_written=as_written)))
 
     @staticmethod
-    def parse(text: str) -> Grammar:
+    def parse(
+        text: str, *, format: str | None = None, as_written: bool = False, normalize: bool = False
+    ) -> Grammar:
         """Read a grammar from the text of a grammar file."""
         lines = text.replace("\r\n", "\n").split("\n")
-        return as_grammar(read_grammar(Source("<string>", MODELS), lines))
+        source = Source("<string>", MODELS, normalize=normalize, text=lines)
+        return as_grammar(read_source(source._replace(format=format, as_written=as_written)))
 
     def save(self, path: Path) -> None:
         """Write a grammar file, compressed if the name ends in `.gz`, `.bz2` or `.xz`."""

@@ -86,7 +86,7 @@ class Parser:
 
     def logprob(self, words: str | Sequence[str]) -> float:
         """The total probability of all the parses."""
-        return self._parser.engine.logprob(self._parser.short(_tokens(words, None)))
+        return self._parser.logprob(_tokens(words, None))
 
 
 def _tokens(words: str | Sequence[str], tags: Tags) -> Words:

@@ -23,7 +23,7 @@ _TITLES = {
 
 @click.command("chart")
 @click.argument("sentence", nargs=-1, required=True)
-@options.grammar
+@options.grammar()
 @options.tokenize
 @options.choice("--show", _TITLES)
 @options.written_file("--html", "Also write a page that shows how each cell was built.")
@@ -31,7 +31,7 @@ _TITLES = {
 @options.quiet
 def command(
     sentence: tuple[str, ...],
-    grammar_path: str | None,
+    grammar: options.GrammarFile,
     tokenize: bool,
     show: str,
     html: str | None,
@@ -41,12 +41,12 @@ def command(
 
     Positions lie between the words: [0,2] is the first two.
     """
-    grammar = options.load_grammar(grammar_path, sentence[:1])
+    rules = grammar.load(sentence[:1])
     from pcfgtool.models.registry import textbook_engine
     from pcfgtool.teaching import page, steps, terminal
     from pcfgtool.teaching.triangle import number, triangle
 
-    engine = textbook_engine(grammar, "earley" if show == "earley" else "cky")
+    engine = textbook_engine(rules, "earley" if show == "earley" else "cky")
     text = " ".join(read_lines("-") if sentence == ("-",) else map(argument_text, sentence))
     words = (options.tokenizer(engine, tokenize) or split_tokens)(text)
     if not 0 < len(words) <= limits.CHART_WORDS:

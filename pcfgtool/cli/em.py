@@ -29,7 +29,7 @@ _Models = tuple[Callable[[int], "Estimable"], Callable[[Pcfg], "Estimable"]]
 
 @click.command("em")
 @options.texts
-@options.grammar
+@options.grammar(reads_trees=True)
 @options.prose
 @options.count("--nonterminals", "Start from a random grammar with N phrase symbols.")
 @options.count("--preterminals", "The tags of that grammar.")
@@ -55,7 +55,8 @@ _Models = tuple[Callable[[int], "Estimable"], Callable[[Pcfg], "Estimable"]]
 @options.common
 def command(
     texts: tuple[str, ...],
-    grammar_path: str | None,
+    grammar: options.GrammarFile,
+    tree_format: str | None,
     tokenize: bool,
     split_sentences: bool,
     nonterminals: int | None,
@@ -82,11 +83,13 @@ def command(
         raise click.UsageError("--restarts needs a random start: --nonterminals and --preterminals")
     if brackets and (tokenize or split_sentences):
         raise click.UsageError("--brackets input is tokenized already")
+    if tree_format and not brackets:
+        raise click.UsageError(f"--from {tree_format} is for a treebank, so it needs --brackets")
     paths = options.inputs_or_usage(texts)
     from pcfgtool.training.em.corpus import read_corpus
     from pcfgtool.training.em.estimation import Estimation, Options, Row
 
-    given = None if nonterminals else options.load_grammar(grammar_path, paths)
+    given = None if nonterminals else grammar.load(paths)
     engine = engine_for(given, exact=exact) if given else None
     longest = max_length or (engine.max_length if engine else limits.SENTENCE_WORDS)
     shortest = 0 if engine and engine.form.empty_logprob > -math.inf else 1
@@ -95,12 +98,13 @@ def command(
     text = Text(paths, (), encoding, False, tokenizer, split_sentences)
 
     def read(text: Text) -> list["Bracketed"]:
-        return _usable(read_corpus(text, brackets=brackets), shortest, longest, text.name)
+        found = read_corpus(text, brackets=brackets, format=tree_format)
+        return _usable(found, shortest, longest, text.name)
 
     corpus, held_out = read(text), read(dataclasses.replace(text, paths=[dev])) if dev else []
     if engine:
         engine.parameters()  # a model that EM cannot serve says so at once
-        models: _Models = (lambda _: engine), (lambda grammar: engine_for(grammar, exact=exact))
+        models: _Models = (lambda _: engine), (lambda saved: engine_for(saved, exact=exact))
     else:
         models = _random_models(nonterminals or 1, preterminals or 1, corpus, seed)
     # A single run can be taken further by asking for more iterations.
@@ -110,11 +114,11 @@ def command(
     saved = Checkpoint(checkpoint, MODELS, run)
     with spreading(jobs, scheduler) as spread:
         estimation = Estimation(*models, Options(**steps), saved, spread)
-        grammar, rows = estimation.run(corpus, held_out, text.name)
+        result, rows = estimation.run(corpus, held_out, text.name)
     if log:
         lines = ["\t".join(f"{value:.12g}" for value in row) for row in rows]
         write_lines(log, ["\t".join(Row._fields), *lines])
-    write_lines(output, grammar_lines(grammar))
+    write_lines(output, grammar_lines(result))
 
 
 def _usable(

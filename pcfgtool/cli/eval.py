@@ -11,6 +11,7 @@ from pcfgtool.evaluation.pairing import read_gold, read_predicted
 from pcfgtool.evaluation.results import Results
 from pcfgtool.evaluation.settings import COLLINS, Settings, read_settings
 from pcfgtool.text.files import write_lines
+from pcfgtool.trees.formats.base import Options
 
 
 @click.command("eval")
@@ -28,6 +29,7 @@ from pcfgtool.text.files import write_lines
 @options.flag("--by-label", "Add scores and confusions for each label and tag.")
 @click.option("--compare", "other", metavar="OTHER", help="Test the difference from other parses.")
 @click.option("--html", metavar="FILE", help="Also write a page with the worst sentences drawn.")
+@options.tree_format("The format of GOLD, and of the parses if they fit it")
 @options.seed
 @options.common
 def command(
@@ -39,6 +41,7 @@ def command(
     by_label: bool,
     other: str | None,
     html: str | None,
+    format: str | None,
     seed: int,
     output: str | None,
     encoding: str | None,
@@ -55,16 +58,17 @@ def command(
     settings = read_settings(params, encoding) if params else COLLINS
     if unlabeled:
         settings = replace(settings, labeled=False)
+    reading = Options(format, encoding)
     if form == "evalb":
-        _write_evalb(gold, pred, settings, output, encoding)
+        _write_evalb(gold, pred, settings, output, reading)
         return
 
-    truth = read_gold(gold, encoding)
-    results = Results(truth, read_predicted(pred, truth, encoding), settings)
+    truth = read_gold(gold, reading)
+    results = Results(truth, read_predicted(pred, truth, reading), settings)
     if not params:
         results.notice_other_punctuation()
     if other:
-        results.compare_with(read_predicted(other, truth, encoding), seed)
+        results.compare_with(read_predicted(other, truth, reading), seed)
     if html:
         from pcfgtool.evaluation.page import page
 
@@ -76,12 +80,12 @@ def command(
 
 
 def _write_evalb(
-    gold: str, pred: str, settings: Settings, output: str | None, encoding: str | None
+    gold: str, pred: str, settings: Settings, output: str | None, reading: Options
 ) -> None:
     from pcfgtool.evaluation.evalb import report
 
     if settings.debug > 1:
         notice("DEBUG above 1 traces evalb's own variables, so this prints what DEBUG 1 does")
-    write_lines(output, report(gold, pred, settings, encoding))
+    write_lines(output, report(gold, pred, settings, reading))
     # On standard output, one more line would upset the scripts that read evalb's report.
     notice(f"Signature: {settings.signature('evalb')}")

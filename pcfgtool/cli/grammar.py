@@ -1,7 +1,6 @@
 """`pcfgtool grammar`."""
 
 import os
-import re
 from typing import Any
 
 import click
@@ -9,8 +8,9 @@ import click
 from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar import checking
-from pcfgtool.grammar.formats.reading import Source
-from pcfgtool.grammar.formats.registry import FORMATS
+from pcfgtool.grammar.formats.bitpar import lexicon_beside
+from pcfgtool.grammar.formats.reading import SUM_REMEDY, Source
+from pcfgtool.grammar.formats.registry import FORMATS, read_source
 from pcfgtool.grammar.normal_form import normal_form
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS, model_of
@@ -18,15 +18,16 @@ from pcfgtool.text.files import open_output, source_name, write_lines
 
 _input = options.together(
     click.argument("path", metavar="FILE", required=False),
-    options.choice("--from source", FORMATS, "The format to read."),
-    options.flag("--normalize", "Scale each symbol's weights to sum to one."),
+    options.format_option("source", FORMATS, "The grammar's format"),
+    options.weights,
     click.option(
         "--lexicon",
         metavar="FILE",
         help="BitPar's lexicon.  [default: the grammar file's name, ending in .lex]",
     ),
 )
-_target = options.choice("--to target", FORMATS, "The format to write.")
+_WRITERS = {name: one.write for name, one in FORMATS.items() if one.write}
+_target = options.choice("--to target", _WRITERS, "The format to write.")
 
 
 @click.group("grammar")
@@ -40,14 +41,16 @@ def command() -> None:
 def check(output: str | None, **given: Any) -> None:
     """Report sums, useless symbols, cycles, consistency and expected length.
 
-    The exit status is 1 if some symbol's weights do not sum to one, if there is no sentence, or if
-    a weighted grammar is inconsistent.
+    The exit status is 1 if some symbol's weights do not sum to one (unless --as-written), if there
+    is no sentence, or if a weighted grammar is inconsistent.
     """
     grammar, name = _read(lenient=True, **given)
     findings = checking.check(grammar)
     write_lines(output, [*checking.report(findings), *model_of(grammar).describe(grammar)])
     if findings.faults:
-        raise PcfgError(f"the grammar fails: {', and '.join(findings.faults)}", name)
+        remedy = f"; fix the weights, or {SUM_REMEDY}"
+        remedy *= bool(findings.wrong_sums) and not grammar.is_as_written
+        raise PcfgError(f"the grammar fails: {', and '.join(findings.faults)}{remedy}", name)
 
 
 @command.command()
@@ -69,28 +72,36 @@ def cnf(output: str | None, **given: Any) -> None:
 @_target
 @options.common
 def convert(output: str | None, **given: Any) -> None:
-    """Rewrite in the format of NLTK, BitPar or Johnson's inside-outside, or back."""
+    """Rewrite in our format, or in that of NLTK, BitPar or Johnson's inside-outside."""
     _write(_read(**given)[0], output, given["source"], given["target"], given["lexicon"])
 
 
 def _read(
-    path: str | None, source: str, lexicon: str | None, target: str = "pcfgtool", **how: Any
+    path: str | None, source: str | None, lexicon: str | None, target: str = "pcfgtool", **how: Any
 ) -> tuple[Pcfg, str]:
     """The grammar, and what messages call its file."""
-    if lexicon is not None and not (FORMATS[source].has_lexicon or FORMATS[target].has_lexicon):
+    options.check_weights(how["as_written"], how["normalize"])
+    if lexicon is not None and not (_has_lexicon(source) or FORMATS[target].has_lexicon):
         raise click.UsageError("--lexicon goes with the format bitpar")
     (path,) = options.inputs_or_usage([] if path is None else [path])
-    lexicon = _lexicon(path, lexicon) if FORMATS[source].has_lexicon else ""
-    return FORMATS[source].read(Source(path, MODELS, lexicon=lexicon, **how)), source_name(path)
+    lexicon = _lexicon(path, lexicon) if _has_lexicon(source) else ""
+    grammar = read_source(Source(path, MODELS, lexicon=lexicon, format=source, **how))
+    return grammar, source_name(path)
 
 
-def _write(grammar: Pcfg, path: str | None, source: str, target: str, given: str | None) -> None:
+def _has_lexicon(name: str | None) -> bool:
+    return name is not None and FORMATS[name].has_lexicon
+
+
+def _write(
+    grammar: Pcfg, path: str | None, source: str | None, target: str, given: str | None
+) -> None:
     """`given` is `--lexicon`, which names the file to read if there is one."""
     if not FORMATS[target].has_lexicon:
-        return write_lines(path, FORMATS[target].write(grammar))
-    given = None if FORMATS[source].has_lexicon else given
+        return write_lines(path, _WRITERS[target](grammar))
+    given = None if _has_lexicon(source) else given
     lexicon = _lexicon(path or "-", given)
-    rules, words = FORMATS[target].write(grammar)
+    rules, words = _WRITERS[target](grammar)
     # Neither file is replaced unless both can be opened.
     with open_output(path) as output:
         write_lines(lexicon, words)
@@ -100,10 +111,7 @@ def _write(grammar: Pcfg, path: str | None, source: str, target: str, given: str
 
 
 def _lexicon(path: str, lexicon: str | None) -> str:
-    """The lexicon that goes with a BitPar grammar: `toy.lex.gz` for `toy.gram.gz`."""
-    if lexicon is None and path != "-":
-        name, *packed = re.split(r"(\.(?:gz|bz2|xz))$", path)
-        lexicon = "".join([os.path.splitext(name)[0], ".lex", *packed])
+    lexicon = lexicon_beside(path) if lexicon is None else lexicon
     if lexicon is None or os.path.realpath(lexicon) == os.path.realpath(path):
         raise click.UsageError("BitPar keeps words in a second file; name it with --lexicon")
     return lexicon

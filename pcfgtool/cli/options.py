@@ -8,7 +8,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import click
 
@@ -89,9 +89,9 @@ encoding = click.option(
 quiet = flag("-q --quiet", "Print no notices or progress.", expose_value=False, callback=_silence)
 common = together(output, encoding, quiet)
 skip_bad = flag("--skip-bad", "Leave out malformed trees.")
-_GRAMMAR_HELP = "The grammar.  [default: $PCFGTOOL_GRAMMAR, else the bundled English one]"
-grammar = click.option(
-    "-g", "--grammar", "grammar_path", metavar="FILE", envvar="PCFGTOOL_GRAMMAR", help=_GRAMMAR_HELP
+weights = together(
+    flag("--as-written", "Take weights that do not sum to 1 as they stand."),
+    flag("--normalize", "Scale each symbol's weights to sum to 1."),
 )
 jobs = count("-j --jobs", "Cores to use.  [default: all]", 1, 1024)
 scheduler = click.option(
@@ -122,34 +122,79 @@ def is_given(parameter: str) -> bool:
     return source is click.core.ParameterSource.COMMANDLINE
 
 
-def load_grammar(path: str | None, texts: Sequence[str] = ()) -> Pcfg:
-    """The grammar that `-g` names. `--encoding` is about a command's text, not about this file."""
-    from pcfgtool.api.grammar import Grammar
+def tree_format(purpose: str = "The treebank's format") -> Decorator:
+    """`--from`, for a command that reads trees and no grammar."""
+    from pcfgtool.trees.formats.registry import FORMATS
 
-    return Grammar.load(_grammar_file(path, texts))
-
-
-def load_engine(
-    path: str | None,
-    texts: Sequence[str],
-    exact: bool,
-    algorithm: str = "cky",
-    forecasts: bool = False,
-) -> Engine:
-    """Likewise, for a command that does not need the rules themselves."""
-    from pcfgtool.models import prepared
-
-    return prepared.load_engine(
-        _grammar_file(path, texts), exact=exact, algorithm=algorithm, forecasts=forecasts
-    )
+    return format_option("format", FORMATS, purpose)
 
 
-def _grammar_file(path: str | None, texts: Sequence[str]) -> str | None:
-    if path == "-" and "-" in texts:
-        raise click.UsageError("the grammar and the text cannot both be standard input")
-    if not path:
-        notice("using the bundled English grammar; name another with -g FILE")
-    return path or None
+def format_option(name: str, formats: Iterable[str], purpose: str, **more: Any) -> Decorator:
+    """`--from`. Its choices are many, so they are listed in the help, where lines can break."""
+    names = list(formats)
+    more["help"] = f"{purpose}, if it cannot be told: {', '.join(names)}."
+    return click.option("--from", name, type=click.Choice(names), metavar="FORMAT", **more)
+
+
+def check_weights(as_written: bool, normalize: bool) -> None:
+    """Refuse the two flags of `weights` together."""
+    if as_written and normalize:
+        raise click.UsageError("choose one of --as-written and --normalize")
+
+
+def grammar(reads_trees: bool = False) -> Decorator:
+    """`-g` and the flags for reading it, which the command gets as one `GrammarFile`, `grammar`.
+
+    If it `reads_trees` too, `--from` takes either kind of format, and it also gets `tree_format`.
+    """
+    from pcfgtool.grammar.formats.registry import FORMATS
+    from pcfgtool.trees.formats import registry
+
+    def bundle(command: Any) -> Any:
+        @functools.wraps(command)
+        def run(grammar_path: str | None, formats: Sequence[str], **rest: Any) -> None:
+            how = {name: rest.pop(name) for name in ("as_written", "normalize")}
+            check_weights(**how)
+            own, others = ({f for f in formats if (f in FORMATS) == kind} for kind in (True, False))
+            if len(own) > 1 or len(others) > 1:
+                raise click.UsageError("--from names two formats for the same input")
+            rest |= {"tree_format": min(others, default=None)} if reads_trees else {}
+            how["format"] = min(own, default=None)
+            command(grammar=GrammarFile(grammar_path, how), **rest)
+
+        return run
+
+    names = [*FORMATS, *(registry.FORMATS if reads_trees else ())]
+    whose = "The format of the grammar or the trees" if reads_trees else "The grammar's format"
+    purpose = "The grammar.  [default: $PCFGTOOL_GRAMMAR, else the bundled English one]"
+    more: dict[str, Any] = {"metavar": "FILE", "envvar": "PCFGTOOL_GRAMMAR", "help": purpose}
+    path = click.option("-g", "--grammar", "grammar_path", **more)
+    return together(path, format_option("formats", names, whose, multiple=True), weights, bundle)
+
+
+class GrammarFile(NamedTuple):
+    """What `-g` names, and how to read it. `--encoding` is about a command's text, not this."""
+
+    path: str | None
+    how: dict[str, Any]
+
+    def load(self, texts: Sequence[str] = ()) -> Pcfg:
+        from pcfgtool.api.grammar import Grammar
+
+        return Grammar.load(self._checked(texts), **self.how)
+
+    def engine(self, texts: Sequence[str], **choices: Any) -> Engine:
+        """For a command that does not need the rules themselves."""
+        from pcfgtool.models import prepared
+
+        return prepared.load_engine(self._checked(texts), **choices, **self.how)
+
+    def _checked(self, texts: Sequence[str]) -> str | None:
+        if self.path == "-" and "-" in texts:
+            raise click.UsageError("the grammar and the text cannot both be standard input")
+        if not self.path:
+            notice("using the bundled English grammar; name another with -g FILE")
+        return self.path or None
 
 
 def inputs_or_usage(paths: Sequence[str]) -> Sequence[str]:

@@ -17,7 +17,7 @@ from pcfgtool.text.sentences import Text
 @click.command("parse")
 @options.texts
 @options.sentences
-@options.grammar
+@options.grammar()
 @options.choice("--format form", [*FORMS, "json"])
 @options.prose
 @options.flag("--tagged", "Read word/TAG tokens, and keep their tags.")
@@ -39,7 +39,7 @@ from pcfgtool.text.sentences import Text
 def command(
     texts: tuple[str, ...],
     sentences: tuple[str, ...],
-    grammar_path: str | None,
+    grammar: options.GrammarFile,
     form: str,
     tokenize: bool,
     split_sentences: bool,
@@ -70,7 +70,7 @@ def command(
     if every and scheduler:
         raise click.UsageError("--all prints each parse as it is found; on a cluster, use --kbest")
     paths = options.text_paths(texts, sentences)
-    engine = options.load_engine(grammar_path, paths, exact, algorithm)
+    engine = grammar.engine(paths, exact=exact, algorithm=algorithm)
     from pcfgtool.parsing.robust import RobustParser
 
     tokenizer = options.tokenizer(engine, tokenize or split_sentences, not (paths or tagged))

@@ -10,7 +10,7 @@ from pcfgtool.text.files import write_lines
 
 
 @click.command("sample")
-@options.grammar
+@options.grammar()
 @options.count("-n count", "How many to draw.", 0, default=10)
 @options.flag("--trees", "Print trees, not sentences.")
 @options.count(
@@ -20,7 +20,7 @@ from pcfgtool.text.files import write_lines
 @options.output
 @options.quiet
 def command(
-    grammar_path: str | None,
+    grammar: options.GrammarFile,
     count: int,
     trees: bool,
     max_length: int,
@@ -28,7 +28,7 @@ def command(
     output: str | None,
 ) -> None:
     """Draw sentences or trees from a grammar, one a line."""
-    sampler = Sampler(options.load_grammar(grammar_path), seed, max_length)
+    sampler = Sampler(grammar.load(), seed, max_length)
     draws = map(str, sampler.trees()) if trees else map(" ".join, sampler.sentences())
     lines = (next(draws) for _ in range(count))
     write_lines(output, options.progress(lines, "sentences", count))

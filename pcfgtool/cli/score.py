@@ -13,6 +13,7 @@ from pcfgtool.runtime.threads import batched, spreading
 from pcfgtool.text.files import open_output, write_lines
 from pcfgtool.text.sentences import Text, argument_text
 from pcfgtool.text.tables import Table, distinct, read_table, tsv_line
+from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.treebank import read_located
 
 
@@ -27,7 +28,7 @@ def _measures(context: click.Context, parameter: click.Parameter, text: str | No
 @click.command("score")
 @options.texts
 @options.sentences
-@options.grammar
+@options.grammar(reads_trees=True)
 @options.prose
 @options.flag("--trees", "TEXT is a treebank: give each tree's probability.")
 @options.flag("--words", "Give each word's surprisal, in bits.")
@@ -57,7 +58,8 @@ def _measures(context: click.Context, parameter: click.Parameter, text: str | No
 def command(
     texts: tuple[str, ...],
     sentences: tuple[str, ...],
-    grammar_path: str | None,
+    grammar: options.GrammarFile,
+    tree_format: str | None,
     tokenize: bool,
     split_sentences: bool,
     trees: bool,
@@ -81,6 +83,8 @@ def command(
         raise click.UsageError("--trees goes with neither --words nor --ngram")
     if trees and (sentences or tokenize or split_sentences):
         raise click.UsageError("-s, --tokenize and --split-sentences are not for --trees")
+    if tree_format and not trees:
+        raise click.UsageError(f"--from {tree_format} is for a treebank, so it needs --trees")
     if column is not None and (trees or sentences):
         raise click.UsageError("--column reads a table, so it goes with neither --trees nor -s")
     for name in ("by", "measures", "html"):
@@ -103,14 +107,17 @@ def command(
 
         model = read_arpa(ngram)
     if not ngram or mix is not None:
-        engine = options.load_engine(grammar_path, paths, exact, forecasts=bool(words or ngram))
+        engine = grammar.engine(paths, exact=exact, forecasts=bool(words or ngram))
     # A page always marks unknown words, and draws both parts of a surprisal or neither.
     parts = ["syntactic", "lexical"] * bool({"syntactic", "lexical"} & {*measures})
     computed = [*measures, "unknown", *parts] if html else measures
     scorer = Scorer(engine, model, mix or 0.0, words, max_length, computed)
     with spreading(jobs, scheduler) as spread:
         if trees:
-            read = read_located(paths, skip_bad=skip_bad, encoding=encoding, childless=True)
+            assert engine
+            keep = "functions" in engine.grammar.settings
+            how = Options(tree_format, encoding, skip_bad, childless=True, keep_functions=keep)
+            read = read_located(paths, how)
             scores = spread(scorer.trees, batched(enumerate(read, 1), 50))
         else:
             tokenizer = options.tokenizer(engine, tokenize or split_sentences, not paths)

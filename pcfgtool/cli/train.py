@@ -32,6 +32,7 @@ training_options = options.together(
     click.option("--heads", metavar="FILE", help="Lexicalized: head rules.  [default: Penn's]"),
     options.seed,
     options.jobs,
+    options.tree_format(),
     options.skip_bad,
 )
 """Those that `train` and `crossval` share."""
@@ -40,7 +41,8 @@ training_options = options.together(
 def sorted_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The arguments for `read_trees` and for `train`, from `training_options` and `--encoding`."""
     training = dict(given)
-    reading = {name: training.pop(name) for name in ("keep_functions", "skip_bad", "encoding")}
+    names = "keep_functions", "skip_bad", "encoding", "format"
+    reading = {name: training.pop(name) for name in names}
     if problem := misfit(training["model"], training):
         raise click.UsageError(problem)
     if training["dev"] is not None:

@@ -7,7 +7,7 @@ import click
 
 from pcfgtool.cli import options
 from pcfgtool.text.files import write_lines
-from pcfgtool.trees.binarization import binarize, unbinarize
+from pcfgtool.trees.binarization import binarize, unbinarize_all
 from pcfgtool.trees.drawing import ascii_art, latex, pretty
 from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.heads import HeadRules, with_heads
@@ -56,8 +56,9 @@ _FORMS: dict[str, Form] = {
 @options.order(
     "With --binarize, annotate an added node with the N children before it.  [default: inf]"
 )
-@options.flag("--unbinarize unbinary", "Undo --binarize.")
+@options.flag("--unbinarize unbinary", "Undo --binarize, or NLTK's binarization.")
 @options.count("--max-length", "Drop longer sentences.", 0)
+@options.tree_format()
 @options.skip_bad
 @options.common
 def command(
@@ -72,6 +73,7 @@ def command(
     horizontal: float | None,
     unbinary: bool,
     max_length: int | None,
+    format: str | None,
     skip_bad: bool,
     output: str | None,
     encoding: str | None,
@@ -87,7 +89,12 @@ def command(
     # Cleaning would cut annotations off, and binarized trees have been through it already.
     raw = raw or unbinary
     trees = read_trees(
-        *paths, raw=raw, keep_functions=keep_functions, skip_bad=skip_bad, encoding=encoding
+        *paths,
+        raw=raw,
+        keep_functions=keep_functions,
+        skip_bad=skip_bad,
+        encoding=encoding,
+        format=format,
     )
     if max_length is not None:
         trees = (tree for tree in trees if len(tree.words()) <= max_length)
@@ -98,7 +105,7 @@ def command(
         siblings = math.inf if horizontal is None else horizontal
         trees = (binarize(tree, vertical or 1, siblings) for tree in trees)
     if unbinary:
-        trees = map(unbinarize, trees)
+        trees = unbinarize_all(trees)
     write_lines(output, _FORMS[form](trees))
     if rules:
         rules.notice_missing()

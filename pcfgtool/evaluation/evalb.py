@@ -18,7 +18,10 @@ from pcfgtool.evaluation.settings import Pairs, Settings
 from pcfgtool.evaluation.spans import count_crossing
 from pcfgtool.text.files import Path, read_lines, source_name
 from pcfgtool.trees.brackets import NotATreebank
+from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.penn import read_brackets
+from pcfgtool.trees.formats.registry import format_of, read_file
+from pcfgtool.trees.formats.treebank import Reader
 from pcfgtool.trees.tree import BLANK, Tree
 
 VALID, ERROR, SKIPPED = 0, 1, 2
@@ -71,11 +74,9 @@ class _Row(NamedTuple):
     counts: Counts
 
 
-def report(
-    gold: Path, predicted: Path, settings: Settings, encoding: str | None = None
-) -> Iterator[str]:
+def report(gold: Path, predicted: Path, settings: Settings, options: Options) -> Iterator[str]:
     """The lines that evalb prints. Its complaints about sentences become notices."""
-    wanted, found = _read(gold, encoding), _read(predicted, encoding)
+    wanted, found = _read(gold, options), _read(predicted, options._replace(format_is_hint=True))
     yield from _HEADER
     rows = []
     errors = 0
@@ -107,12 +108,17 @@ def _check_errors(errors: int, settings: Settings, source: str, line: int) -> No
         raise PcfgError(problem, source, line)
 
 
-def _read(path: Path, encoding: str | None) -> list[Tree | PcfgError]:
+def _read(path: Path, options: Options) -> list[Tree | PcfgError]:
     """A tree, or what is wrong with it, for each line; or for each tree, if they are indented."""
-    lines, source = list(read_lines(path, encoding)), source_name(path)
+    lines, source = list(read_lines(path, options.encoding)), source_name(path)
+    entries: list[Tree | PcfgError] = []
+    file = Reader(options).opened(lines, source)._replace(on_bad=entries.append)
+    if format_of(file)[0] != "penn":  # evalb itself would make nothing of it
+        for located in read_file(file):
+            entries.append(located.tree)
+        return entries
     if _has_indented_trees(lines):
         return _entries(lines, source, 1)
-    entries: list[Tree | PcfgError] = []
     for number, line in enumerate(lines, 1):
         found = _entries([line], source, number)
         faults = [entry for entry in found if isinstance(entry, PcfgError)]

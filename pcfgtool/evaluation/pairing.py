@@ -6,6 +6,8 @@ from typing import NamedTuple
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.evaluation.spans import bracketing
 from pcfgtool.text.files import Path, source_name
+from pcfgtool.trees.brackets import SKIP_HINT
+from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.treebank import read_located
 from pcfgtool.trees.tree import BLANK, Located
 
@@ -17,21 +19,19 @@ class Side(NamedTuple):
     source: str
 
 
-def read_gold(path: Path, encoding: str | None = None) -> Side:
+def read_gold(path: Path, options: Options) -> Side:
     """The trees of a file or folder, uncleaned. There must be some, and none malformed."""
     try:
-        trees = list(read_located([path], encoding=encoding))
+        trees = list(read_located([path], options))
     except PcfgError as error:
         raise _without_hint(error) from None
-    if not trees:
-        raise PcfgError("there are no trees here", source_name(path))
     return Side(trees, source_name(path))
 
 
-def read_predicted(path: Path, gold: Side, encoding: str | None = None) -> Side:
+def read_predicted(path: Path, gold: Side, options: Options) -> Side:
     """A parser's output. Its blank lines are failed parses where the gold trees call for them."""
     try:
-        lines = list(read_located([path], encoding=encoding, blanks=True))
+        lines = list(read_located([path], options._replace(blanks=True, format_is_hint=True)))
     except PcfgError as error:
         raise _without_hint(error) from None
     wanted = len(gold.trees)
@@ -43,7 +43,7 @@ def read_predicted(path: Path, gold: Side, encoding: str | None = None) -> Side:
 
 def _without_hint(error: PcfgError) -> PcfgError:
     """Leaving out a malformed tree would put the two files out of step, so it is not offered."""
-    return PcfgError(error.message.partition("; use --skip-bad")[0], error.source, error.line)
+    return PcfgError(error.message.partition(SKIP_HINT)[0], error.source, error.line)
 
 
 def without_wordless(gold: Side, predicted: Side) -> Side:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
-from pcfgtool.grammar.pcfg import Rule
+from pcfgtool.grammar.pcfg import Rule, Word
 
 Node = TypeVar("Node", bound=Hashable)
 
@@ -138,27 +138,31 @@ def best_empty(rules: Sequence[Rule]) -> dict[str, tuple[float, int]]:
     """
     if not (symbols := nullable(rules)):
         return {}
+    silent = {n: r for n, r in enumerate(rules) if r.weight and symbols.issuperset(r.rhs)}
+    # A weight above one makes a parent likelier than its child, so lower components go first.
+    groups = components(_child_rates(list(silent.values())))
+    ranks = defaultdict(int, {lhs: rank for rank, group in enumerate(groups) for lhs in group})
     waiting = defaultdict(list)
     missing, agenda = {}, []
-    for index, rule in enumerate(rules):
-        if rule.weight and symbols.issuperset(rule.rhs):
-            missing[index] = len(rule.rhs)
-            for child in children(rule):
-                waiting[child].append(index)
-            if not rule.rhs:
-                agenda.append((-math.log(rule.weight), index))
+    for index, rule in silent.items():
+        missing[index] = len(rule.rhs)
+        for child in children(rule):
+            waiting[child].append(index)
+        if not rule.rhs:
+            agenda.append((ranks[rule.lhs], -math.log(rule.weight), index))
     heapq.heapify(agenda)
     best: dict[str, tuple[float, int]] = {}
     while agenda:
-        cost, top = heapq.heappop(agenda)
+        _, cost, top = heapq.heappop(agenda)
         if (symbol := rules[top].lhs) in best:
             continue
         best[symbol] = (0.0 - cost, top)
         for index in waiting[symbol]:
             missing[index] -= 1
             if not missing[index]:
-                below = sum(best[child][0] for child in children(rules[index]))
-                heapq.heappush(agenda, (-math.log(rules[index].weight) - below, index))
+                rule = rules[index]
+                below = sum(best[child][0] for child in children(rule))
+                heapq.heappush(agenda, (ranks[rule.lhs], -math.log(rule.weight) - below, index))
     return best
 
 
@@ -199,12 +203,13 @@ def _masses(rules: Sequence[Rule]) -> dict[str, float]:
 def given_finite(rules: Sequence[Rule], mass: Mapping[str, float]) -> list[Rule]:
     """The rules of a grammar whose trees are the finite ones, each with its share of their mass.
 
-    `mass` is the rules' `finite_mass`.
+    `mass` is the rules' `finite_mass`. Rules that have to do with an infinite one are left out.
     """
     return [
         rule._replace(weight=rule.weight * math.prod([mass[x] for x in children(rule)]) / total)
         for rule in rules
-        if (total := mass[rule.lhs])
+        if 0 < (total := mass[rule.lhs]) < math.inf
+        and all(mass[child] < math.inf for child in children(rule))
     ]
 
 
@@ -217,6 +222,21 @@ def cycles(rules: Sequence[Rule]) -> list[list[str]]:
         if rule.weight and len(solid) <= 1:
             graph[rule.lhs] += [item for item in solid or rule.rhs if isinstance(item, str)]
     return [group for group in components(graph) if group[1:] or group[0] in graph[group[0]]]
+
+
+def gaining_cycle(rules: Sequence[Rule]) -> str | None:
+    """A symbol on one of the `cycles` whose step round it weighs more than one, if there is any."""
+    groups = {symbol: at for at, group in enumerate(cycles(rules)) for symbol in group}
+    empty: dict[str | Word, float] = {s: logprob for s, (logprob, _) in best_empty(rules).items()}
+    for lhs, rhs, weight in rules:
+        solid = [item for item in rhs if item not in empty]
+        if weight and lhs in groups and len(solid) <= 1:
+            total = math.log(weight) + sum(empty.get(item, 0) for item in rhs)
+            for item in solid or rhs:
+                is_round = isinstance(item, str) and groups.get(item) == groups[lhs]
+                if is_round and total - empty.get(item, 0) > 1e-12:
+                    return lhs
+    return None
 
 
 def expected_counts(rules: Sequence[Rule], roots: Mapping[str, float]) -> dict[str, float]:

@@ -12,7 +12,7 @@ from pcfgtool.grammar.quoting import write_symbol
 
 @dataclasses.dataclass(frozen=True)
 class Findings:
-    """`mass` and `length` are those of the rules scaled to sum to one."""
+    """`mass` and `length` are those of the weights as they stand."""
 
     grammar: Pcfg
     sums: dict[str, float]
@@ -26,41 +26,55 @@ class Findings:
     """The total probability of finite trees."""
     length: float
     """The expected number of words in a finite tree; NaN if there is no such tree."""
+    is_consistent: bool
+    """Whether derivations end, once each symbol's weights are scaled to sum to one."""
+
+    @property
+    def wrong_sums(self) -> int:
+        """How many of `sums` are too far from one for other commands to load the grammar."""
+        return sum(abs(total - 1) > TOLERANCE for total in self.sums.values())
 
     @property
     def faults(self) -> list[str]:
         """What makes the grammar unfit for use, as opposed to untidy."""
         faults = []
-        if wrong := sum(abs(total - 1) > TOLERANCE for total in self.sums.values()):
-            faults.append(f"the rules of {counted(wrong, 'symbol')} do not sum to 1")
+        if self.wrong_sums and not self.grammar.is_as_written:
+            faults.append(f"the rules of {counted(self.wrong_sums, 'symbol')} do not sum to 1")
         if self.grammar.start in self.unproductive:
             faults.append("it derives no sentence")
-        elif self.grammar.weighted and self.mass < analysis.CONSISTENT:
+        elif self.grammar.weighted and not self.wrong_sums and not self.is_consistent:
             faults.append("it is inconsistent")
         return faults
 
 
 def check(grammar: Pcfg) -> Findings:
     """Analyse a grammar, however faulty. Its faults are findings, not errors."""
-    rules, start, symbols = normalized(grammar.rules), grammar.start, grammar.symbols
+    rules, start, symbols = normalized(grammar.token_rules), grammar.start, grammar.symbols
     sums = totals(grammar.rules)
     alive, reached = analysis.productive(rules), analysis.reachable(rules, start)
     vanishing = analysis.nullable(rules)
     mass = analysis.finite_mass(rules)
+    is_consistent = mass[start] >= analysis.CONSISTENT
+    if uneven := {lhs: total for lhs, total in sums.items() if abs(total - 1) > 1e-5}:
+        mass = analysis.finite_mass(rules := grammar.token_rules)
     return Findings(
         grammar,
-        sums={lhs: total for lhs, total in sums.items() if abs(total - 1) > 1e-5},
+        sums=uneven,
         undefined=[symbol for symbol in symbols if symbol not in sums],
         unproductive=[symbol for symbol in sums if symbol not in alive],
         unreachable=[symbol for symbol in sums if symbol not in reached],
         nullable=[symbol for symbol in symbols if symbol in vanishing],
         cycles=analysis.cycles(rules),
         mass=mass[start],
-        length=_length(analysis.given_finite(rules, mass), start) if mass[start] else math.nan,
+        length=_length(rules, mass, start),
+        is_consistent=is_consistent,
     )
 
 
-def _length(rules: Sequence[Rule], start: str) -> float:
+def _length(rules: Sequence[Rule], mass: dict[str, float], start: str) -> float:
+    if not 0 < mass[start] < math.inf:
+        return mass[start] or math.nan
+    rules = analysis.given_finite(rules, mass)
     counts = analysis.expected_counts(rules, {start: 1.0})
     uses = [(counts[lhs] * weight, rhs) for lhs, rhs, weight in rules if weight]
     return math.fsum(count for count, rhs in uses for item in rhs if isinstance(item, Word))
@@ -74,10 +88,11 @@ def report(findings: Findings) -> Iterator[str]:
     weights = "" if grammar.weighted else ", unweighted (a symbol's rules are equally likely)"
     sums = [f"{write_symbol(lhs)} ({total:.6g})" for lhs, total in findings.sums.items()]
     cycles = ["{" + " ".join(map(write_symbol, group)) + "}" for group in findings.cycles]
-    consistent = findings.mass >= analysis.CONSISTENT
-    verdict = "consistent" if consistent else "inconsistent"
+    verdict = "consistent" if findings.is_consistent else "inconsistent"
+    if findings.sums:
+        verdict = "by the weights as they stand" if findings.wrong_sums else f"{verdict} if scaled"
     length = "infinite" if findings.length == math.inf else f"{findings.length:.6g}"
-    if not consistent:
+    if findings.wrong_sums or not findings.is_consistent:
         length = f"{length}, over the finite trees" if findings.mass else "none"
 
     yield f"model: {grammar.model}{weights}"

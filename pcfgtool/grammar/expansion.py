@@ -1,6 +1,7 @@
 """Expanding a symbol by a rule drawn at random, which is what sampling asks of a model."""
 
 import itertools
+import math
 import random
 from bisect import bisect
 from collections import defaultdict
@@ -56,12 +57,16 @@ class Expander:
 
 
 def checked_mass(grammar: Pcfg, rules: Sequence[Rule]) -> dict[str, float]:
-    """The `finite_mass` of a grammar's normalized rules. Under 1 is a notice, and 0 an error."""
+    """The `finite_mass` of a grammar's rules. Other than 1 is a notice, and 0 an error."""
     mass = analysis.finite_mass(rules)
     if not (finite := mass[grammar.start]):
         start = write_symbol(grammar.start)
         raise PcfgError(f"{start} derives no sentence; see pcfgtool grammar check")
-    if finite < analysis.CONSISTENT:
+    if finite == math.inf:
+        raise PcfgError("the trees' weights add up to infinity, so none is likely; use --normalize")
+    if grammar.is_as_written:
+        notice(f"drawing trees in proportion to their weights, which add up to {finite:.7g}")
+    elif finite < analysis.CONSISTENT:
         which = "the grammar" if grammar.weighted else "with equally likely rules, the grammar"
         problem = f"{which} is inconsistent: its finite trees have total probability {finite:.7g}"
         notice(f"{problem}; drawing from those alone")

@@ -235,7 +235,7 @@ class _Sorting:
         annotated = grammar.annotated
         lifted: dict[Word, None] = {}
         previous, is_class = None, False
-        for index, (lhs, rhs, weight) in enumerate(grammar.rules):
+        for index, (lhs, rhs, weight) in enumerate(grammar.token_rules):
             if not weight:
                 continue
             if lhs != previous:

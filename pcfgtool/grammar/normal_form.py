@@ -9,7 +9,7 @@ from functools import partial
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar import analysis
-from pcfgtool.grammar.pcfg import TOLERANCE, Pcfg, Rule, Word, totals
+from pcfgtool.grammar.pcfg import AS_WRITTEN, TOLERANCE, Pcfg, Rule, Word, totals
 from pcfgtool.grammar.quoting import write_symbol
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN, symbol_for
@@ -50,7 +50,8 @@ def rules_alone(grammar: Pcfg) -> Pcfg:
     }
     if lost := [name for name, part in parts.items() if part]:
         notice(f"only the rules are kept, without {' or '.join(lost)}")
-    return Pcfg(grammar.start, grammar.rules, "written", grammar.weighted, grammar.annotated)
+    kinds = grammar.weighted, grammar.annotated, AS_WRITTEN if grammar.is_as_written else {}
+    return Pcfg(grammar.start, grammar.rules, "written", *kinds)
 
 
 def normal_form(grammar: Pcfg) -> Pcfg:
@@ -69,7 +70,7 @@ def normal_form(grammar: Pcfg) -> Pcfg:
     @a -> 'a' [1.0]
     """
     grammar = rules_alone(grammar)
-    start, rules = grammar.start, analysis.useful(grammar.rules, grammar.start)
+    start, rules = grammar.start, analysis.useful(grammar.token_rules, grammar.start)
     if not rules:
         raise PcfgError(f"{write_symbol(start)} derives no sentence; see pcfgtool grammar check")
     if not grammar.annotated:
@@ -91,10 +92,12 @@ def normal_form(grammar: Pcfg) -> Pcfg:
     rules = analysis.useful(rules, start)
     if start in empty:
         start, rules = _with_empty_sentence(start, rules, empty[start], names)
+    if not grammar.is_as_written:
+        rules = _summing_to_one(rules, names)
     # Fifteen digits spare the reader 0.13999999999999999.
-    rules = [Rule(lhs, rhs, float(f"{w:.15g}")) for lhs, rhs, w in _summing_to_one(rules, names)]
+    rules = [Rule(lhs, rhs, float(f"{weight:.15g}")) for lhs, rhs, weight in rules]
     annotated = grammar.annotated or any(symbol_for(rule.lhs) != rule.lhs for rule in rules)
-    return Pcfg(start, tuple(rules), annotated=annotated)
+    return Pcfg(start, tuple(rules), annotated=annotated, settings=grammar.settings)
 
 
 def lift_words(rules: Sequence[Rule], names: Names, *, also: str | None = None) -> list[Rule]:

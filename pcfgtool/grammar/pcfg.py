@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.quoting import write_symbol, write_word
 from pcfgtool.grammar.unknown_words import UnknownWordModel
+from pcfgtool.text.tokenizing import split_tokens
 from pcfgtool.trees.labels import label_of
 
 UNKNOWN = "<unk>"
@@ -20,6 +21,9 @@ UNKNOWN = "<unk>"
 
 TOLERANCE = 0.0100001
 """How far from one a symbol's weights may sum. It is NLTK's: 0.33 three times is close enough."""
+
+AS_WRITTEN = {"weights": "as-written"}
+"""The setting of a grammar whose weights are meant not to sum to one."""
 
 
 class Word(NamedTuple):
@@ -68,6 +72,11 @@ class Pcfg:
         """Whether a person chose its symbols and words, so that they mean just what they say."""
         return self.model == "written"
 
+    @property
+    def is_as_written(self) -> bool:
+        """Whether its weights stand as they are, though they do not sum to one."""
+        return AS_WRITTEN.items() <= self.settings.items()
+
     def label(self, symbol: str) -> str | None:
         """The label that a symbol shows in trees; None if its children take its place."""
         return label_of(symbol) if self.annotated else symbol
@@ -79,6 +88,24 @@ class Pcfg:
         used = [item for rule in self.rules for item in rule.rhs if isinstance(item, str)]
         return tuple(dict.fromkeys([self.start, *defined, *used]))
 
+    @cached_property
+    def token_rules(self) -> tuple[Rule, ...]:
+        """The rules as sentences meet them: a person's `'New York'` stands for two tokens."""
+        if not self.is_written:
+            return self.rules
+        words = {item for _, rhs, _ in self.rules for item in rhs if isinstance(item, Word)}
+        several: dict[str | Word, list[Word]] = {
+            word: list(map(Word, tokens))
+            for word in words
+            if len(tokens := split_tokens(word.text)) > 1
+        }
+        if not several:
+            return self.rules
+        return tuple(
+            Rule(lhs, tuple([part for item in rhs for part in several.get(item, [item])]), weight)
+            for lhs, rhs, weight in self.rules
+        )
+
 
 def totals(rules: Iterable[Rule]) -> dict[str, float]:
     """The sum of each symbol's weights."""
@@ -86,6 +113,16 @@ def totals(rules: Iterable[Rule]) -> dict[str, float]:
     for lhs, run in itertools.groupby(rules, itemgetter(0)):
         weights[lhs] += map(itemgetter(2), run)
     return {lhs: math.fsum(values) for lhs, values in weights.items()}
+
+
+def wrong_totals(rules: Iterable[Rule]) -> dict[str, float]:
+    """The `totals` that are further from one than rounding explains."""
+    return {lhs: total for lhs, total in totals(rules).items() if abs(total - 1) > TOLERANCE}
+
+
+def without_as_written(settings: Mapping[str, str]) -> dict[str, str]:
+    """The settings of a grammar whose weights have come to sum to one."""
+    return dict(pair for pair in settings.items() if pair not in AS_WRITTEN.items())
 
 
 def normalized(rules: Iterable[Rule]) -> tuple[Rule, ...]:

@@ -91,7 +91,10 @@ class Scorer:
             # Like the n-gram model, the grammar then predicts that a new word comes, but not which.
             known = [word if word in self.engine.lexicon else UNKNOWN for word in words]
         forecast = self.engine.forecast(known) if words else None
-        own = _steps(forecast.logprobs if forecast else [self.engine.logprob(words)])
+        prefixes = forecast.logprobs if forecast else [self.engine.logprob(words)]
+        own = _steps(prefixes)
+        if self.engine.grammar.is_as_written:  # its sentences may weigh more than one in all
+            own[0] = prefixes[0]
         if self.ngram:
             pairs = zip(own, self.ngram.logprobs(words), strict=True)
             own = [_mixed(one, other, self.mix) for one, other in pairs]

@@ -66,7 +66,7 @@ class Model:
 
     def expander(self, grammar: Pcfg) -> Expander:
         """What `sample` draws rules from."""
-        rules = normalized(grammar.rules)
+        rules = grammar.token_rules if grammar.is_as_written else normalized(grammar.token_rules)
         return Expander(given_finite(rules, checked_mass(grammar, rules)))
 
     def describe(self, grammar: Pcfg) -> Iterable[str]:

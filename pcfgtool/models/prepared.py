@@ -11,12 +11,13 @@ import os
 import pickle
 import sys
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pcfgtool import errors, limits
-from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
+from pcfgtool.grammar.formats.reading import BUNDLED, Source
+from pcfgtool.grammar.formats.registry import read_source
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.models.registry import MODELS, engine_for
@@ -29,37 +30,49 @@ _LEAST_BYTES = 200_000  # a smaller file is read in a moment
 _BULKY: dict[str, Any] = {"rules": (), "unknown_words": None, "tables": (), "records": {}}
 
 
+class _File(NamedTuple):
+    data: bytes
+    name: str
+    weights: tuple[bool, bool]  # whether to normalize them, and to take them as written
+
+
 def load_engine(
-    path: Path | None, *, exact: bool = False, algorithm: str = "cky", forecasts: bool = False
+    path: Path | None,
+    *,
+    exact: bool = False,
+    algorithm: str = "cky",
+    forecasts: bool = False,
+    **how: Any,
 ) -> Engine:
-    """`engine_for` the grammar in a file, or for the bundled one.
+    """`engine_for` the grammar in a file, or for the bundled one. `how` has fields of `Source`.
 
     With `forecasts` its `prefix_scorer` is made too, which has an entry of its own.
     """
-    path = path or BUNDLED
-    if algorithm != "cky" or (data := _large_file(path)) is None:
-        engine = engine_for(read_grammar(Source(path, MODELS)), exact=exact, algorithm=algorithm)
+    source = Source(path or BUNDLED, MODELS, **how)
+    if algorithm != "cky" or source.format or (data := _large_file(source.path)) is None:
+        engine = engine_for(read_source(source), exact=exact, algorithm=algorithm)
         _ = forecasts and engine.prefix_scorer
         return engine
     release = source_digest(__name__), sys.version.encode(), np.__version__.encode()
-    facts, file = [data, bytes([exact]), *release], (data, source_name(path))
+    file = _File(data, source_name(source.path), (source.normalize, source.as_written))
+    facts = [data, bytes([exact, *file.weights]), *release]
     engine = _kept_engine(cache.entry_name("grammar", facts), file, exact)
     if forecasts:
         import scipy
 
         name = cache.entry_name("prefixes", [*facts, scipy.__version__.encode()])
         if stored := cache.fetch(name):
-            engine.prefix_scorer = _unpack(stored, *file)
+            engine.prefix_scorer = _unpack(stored, file)
         else:
             cache.keep(name, _pack(engine.prefix_scorer, None))
     return engine
 
 
-def _kept_engine(name: str, file: tuple[bytes, str], exact: bool) -> Engine:
+def _kept_engine(name: str, file: _File, exact: bool) -> Engine:
     if stored := cache.fetch(name):
-        return _unpack(stored, *file)
+        return _unpack(stored, file)
     notices = errors.notices_given()
-    grammar = _read(*file)
+    grammar = _read(file)
     is_clean = errors.notices_given() == notices  # or else the next run must say the same
     engine = engine_for(grammar, exact=exact)
     if is_clean:
@@ -76,20 +89,26 @@ def _large_file(path: Path) -> bytes | None:
     return None
 
 
-def _read(data: bytes, source: str) -> Pcfg:
-    return read_grammar(Source(source, MODELS), lines_of(data, source))
+def _read(file: _File) -> Pcfg:
+    (normalize, as_written), lines = file.weights, lines_of(file.data, file.name)
+    return read_source(
+        Source(file.name, MODELS, None, normalize, as_written=as_written, text=lines)
+    )
 
 
 class _Deferred:
     """Stands for a `Pcfg` whose bulky fields are still in the bytes of its file."""
 
-    def __init__(self, header: Pcfg, data: bytes, source: str) -> None:
-        self._header, self._file = header, (data, source)
+    def __init__(
+        self, header: Pcfg, data: bytes, source: str, weights: Any = (False, False)
+    ) -> None:
+        self._header, self._file = header, _File(data, source, weights)
 
-    _whole = cached_property(lambda self: _read(*self._file))
+    _whole = cached_property(lambda self: _read(self._file))
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._whole if name in (*_BULKY, "symbols") else self._header, name)
+        is_bulky = name in (*_BULKY, "symbols", "token_rules")
+        return getattr(self._whole if is_bulky else self._header, name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Deferred, (self._header, *self._file)
@@ -121,9 +140,9 @@ def _pack(value: object, header: Pcfg | None) -> list[Any]:
     return [*parts, contents, len(contents).to_bytes(8)]
 
 
-def _unpack(stored: memoryview, data: bytes, source: str) -> Any:
+def _unpack(stored: memoryview, file: _File) -> Any:
     spans, header = pickle.loads(stored[-8 - int.from_bytes(stored[-8:]) : -8])
     *arrays, rest = (stored[start:end] for start, end in spans)
     unpickler = _Unpickler(io.BytesIO(rest), buffers=arrays)
-    unpickler.grammar = _Deferred(header, data, source)
+    unpickler.grammar = _Deferred(header, *file)
     return unpickler.load()

@@ -1,8 +1,9 @@
 """Earley's algorithm on the rules as written, with the best probability of each state.
 
 States wait in a priority queue, narrowest first and then likeliest, so each is settled once, even
-with cycles (Knuth, 1977). A dot passes over a symbol that can be empty as soon as it reaches it
-(Aycock and Horspool, 2002). It is plain Python, made to be read: CKY is the fast one.
+with cycles (Knuth, 1977), unless a weight is above one. A dot passes over a symbol that can be
+empty as soon as it reaches it (Aycock and Horspool, 2002). It is plain Python, made to be read: CKY
+is the fast one.
 """
 
 import contextlib
@@ -48,7 +49,7 @@ class EarleyEngine(Engine):
 
     def __init__(self, cky: Cky, *, exact: bool = True) -> None:
         super().__init__(cky)
-        rules = self.grammar.rules
+        rules = self.grammar.token_rules
         self.rules_of: dict[str | Word, list[int]] = defaultdict(list)
         for index in self.lexicon.phrasal:
             self.rules_of[rules[index].lhs].append(index)
@@ -68,7 +69,7 @@ class EarleyChart:
     """As a hypergraph, its nodes are (symbol, start, end) and (state, end)."""
 
     def __init__(self, engine: EarleyEngine, words: Words, tags: Tags = None) -> None:
-        self._engine, self._rules, self._words = engine, engine.grammar.rules, words
+        self._engine, self._rules, self._words = engine, engine.grammar.token_rules, words
         self._agenda: list[tuple[int, float, int, State, str]] = []
         self._tickets = itertools.count()
         self.columns: list[Column] = []
@@ -82,20 +83,27 @@ class EarleyChart:
                 self._settle(*heapq.heappop(self._agenda))
 
     def _propose(self, state: State, logprob: float, operation: str) -> None:
-        if state not in self.columns[-1].states:
+        if self._is_new(state, logprob):
             entry = (-state.origin, -logprob, next(self._tickets), state, operation)
             heapq.heappush(self._agenda, entry)
 
+    def _is_new(self, state: State, logprob: float) -> bool:
+        """Weights taken as written may be above one, and can then better a settled state."""
+        if known := self.columns[-1].states.get(state):
+            return self._engine.grammar.is_as_written and logprob > known[0] + 1e-9
+        return True
+
     def _settle(self, _: int, cost: float, __: int, state: State, operation: str) -> None:
         column, (lhs, rhs, _weight) = self.columns[-1], self._rules[state.rule]
-        if state in column.states:
+        if not self._is_new(state, -cost):
             return
+        is_first = state not in column.states
         column.states[state] = -cost, operation
         if state.dot == len(rhs):
             self._complete(lhs, state.origin, -cost)
             return
         self._predict(rhs[state.dot])
-        column.waiting[rhs[state.dot]].append(state)
+        column.waiting[rhs[state.dot]] += [state] * is_first
         if (empty := self._engine.empty.get(rhs[state.dot])) is not None:
             self._propose(state._replace(dot=state.dot + 1), empty - cost, "completer")
 

@@ -12,7 +12,7 @@ from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon
 from pcfgtool.parsing.capitals import in_any_case, recased
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.text.quotes import directed, shaped
-from pcfgtool.text.tokenizing import stuck_pieces
+from pcfgtool.text.tokenizing import split_tokens, stuck_pieces
 from pcfgtool.trees.labels import VERBS
 from pcfgtool.trees.tree import Tree, fold, with_words
 
@@ -27,6 +27,12 @@ class Reading(NamedTuple):
     def loosened(self) -> "Reading":
         """The reading in which any word may take any tag, as a last resort."""
         return self._replace(words=[word + EITHER + ANY_TAG for word in self.words])
+
+    def tags_for(self, tags: Tags) -> Tags:
+        """The tags of the tokens, as those of the words."""
+        if not (tags and self.sizes):
+            return tags
+        return [tag for tag, size in zip(tags, self.sizes, strict=True) for _ in range(size)]
 
     def restored(self, parse: Parse) -> Parse:
         """A parse of the words, as one of the tokens."""
@@ -55,6 +61,14 @@ def _keeping(tree: Tree, kept: Sequence[bool]) -> Tree:
 
     flags = iter(kept)
     return fold(tree, rebuild, lambda word: word if next(flags) else None) or tree
+
+
+def literal(typed: Words) -> Reading:
+    """That for a hand-written grammar. A program's token `New York` is two, as it is in a rule."""
+    groups = [some if len(some := split_tokens(word)) > 1 else [word] for word in typed]
+    if len(words := [word for group in groups for word in group]) == len(typed):
+        return Reading(typed, typed)
+    return Reading(words, typed, list(map(len, groups)))
 
 
 def readings(typed: Words, tags: Tags, lexicon: Lexicon) -> Iterator[Reading]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pcfgtool.errors import TooLarge
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.failures import flat, glued
-from pcfgtool.parsing.readings import Reading, readings
+from pcfgtool.parsing.readings import Reading, literal, readings
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.text.sentences import within
 from pcfgtool.trees.labels import NOPARSE
@@ -28,7 +28,7 @@ class RobustParser:
     def _readings(self, words: Words, tags: Tags) -> Iterator[Reading]:
         words = self.short(words)
         if self.engine.grammar.is_written:
-            return iter([Reading(words, words)])
+            return iter([literal(words)])
         return readings(words, tags, self.engine.lexicon)
 
     def parse(self, words: Words, tags: Tags = None, decode: str = "viterbi") -> Parse:
@@ -36,12 +36,12 @@ class RobustParser:
         find = self.engine.min_bayes_risk if decode == "mbr" else self.engine.best
         try:
             for reading in self._readings(words, tags):
-                if found := find(reading.words, tags):
+                if found := find(reading.words, reading.tags_for(tags)):
                     return reading.restored(found)
             if self._never_fails(words, tags):
                 found = find(reading.loosened().words, None) or self._glued(reading.words)
                 return reading.loosened().restored(found)
-            return reading.restored(self._failure(reading.words, tags))
+            return reading.restored(self._failure(reading.words, reading.tags_for(tags)))
         except TooLarge as error:
             return Parse(Tree(NOPARSE, flat(words, tags)), -math.inf, error.message)
 
@@ -64,7 +64,9 @@ class RobustParser:
 
     def _ranked(self, some: Iterator[Reading], words: Words, tags: Tags) -> Iterator[Parse]:
         for reading in some:
-            parses = map(reading.restored, self.engine.ranked(reading.words, tags))
+            parses = map(
+                reading.restored, self.engine.ranked(reading.words, reading.tags_for(tags))
+            )
             if first := next(parses, None):
                 every = itertools.chain([first], parses)
                 yield from _distinct(every) if reading.sizes else every
@@ -74,15 +76,22 @@ class RobustParser:
 
     def count(self, words: Words, tags: Tags = None) -> int | float:
         """The number of derivations: an exact integer, or `math.inf`."""
-        counts = (self.engine.count(one.words, tags) for one in self._readings(words, tags))
+        counts = (
+            self.engine.count(one.words, one.tags_for(tags)) for one in self._readings(words, tags)
+        )
         return next(filter(None, counts), 0)
+
+    def logprob(self, words: Words) -> float:
+        """The total probability of the words as they are typed."""
+        is_written = self.engine.grammar.is_written
+        return self.engine.logprob(self.short(literal(words).words if is_written else words))
 
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         """What `parse` would give, for those sentences that the engine can do together."""
         fits = [0 < len(words) <= self._max_length for words, _ in batch]
         read = [(next(self._readings(*one)), one[1]) for one in itertools.compress(batch, fits)]
         try:
-            parses = self.engine.quick_parses([(reading.words, tags) for reading, tags in read])
+            parses = self.engine.quick_parses([(r.words, r.tags_for(tags)) for r, tags in read])
         except TooLarge:
             return [None] * len(batch)
         found = (

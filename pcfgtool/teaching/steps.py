@@ -63,7 +63,7 @@ def earley_sets(engine: Engine, words: Words) -> tuple[list[Table], float]:
                 rule = _dotted(tag, (Word(words[end - 1]),), 1)
                 add((tag, end - 1, end), rule, end - 1, weight, "scanner", predictor(tag, end - 1))
         for state, (best, operation) in column.states.items():
-            lhs, rhs, _ = grammar.rules[state.rule]
+            lhs, rhs, _ = grammar.token_rules[state.rule]
             if state.dot:
                 before, passed = next(chart.hyperedges((state, end))).tails
                 sources = [before, complete(*passed)]
@@ -80,7 +80,7 @@ def leftmost_derivation(engine: Engine, words: Words) -> tuple[list[Table], floa
         if chart.logprob == -math.inf:
             return [], -math.inf
         pending: list[Tree | str] = engine.viterbi.best(chart, labels=labels)[0]
-    weights = {rule[:2]: rule.weight for rule in engine.grammar.rules}
+    weights = {rule[:2]: rule.weight for rule in engine.grammar.token_rules}
 
     def item(node: Tree | str) -> str | Word:
         return Word(node) if isinstance(node, str) else node.label

@@ -3,6 +3,7 @@
 `Tree.parse` is built on this, so the caller says how a node is made.
 """
 
+import contextlib
 import functools
 import re
 from collections import deque
@@ -25,6 +26,8 @@ _COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
 _STRAY_LINES_KEPT = 20
 _MOST_LINES_AT_THE_MARGIN = 10_000
 
+SKIP_HINT = "; use --skip-bad to leave it out"
+"""What follows the error for a malformed tree in a file."""
 
 MakeNode = Callable[[str, Sequence[Any]], Any]
 """From a label and children to a node, which has that `label`."""
@@ -43,12 +46,14 @@ def scan_trees(
     childless: bool = False,
     blanks: bool = False,
     first_line: int = 1,
+    on_odd: Callable[[str, list[Any], int], None] | None = None,
 ) -> Iterator[tuple[Any, int]]:
     """Each tree as written, and its line. `(())`, a parser's sign of failure, is an empty node.
 
     A malformed tree is an error, unless `on_bad` is there to be told of it. `childless` admits
     `(A )`, which is a fault in a treebank but stands for an empty rule in a grammar's own trees.
     With `blanks`, a blank line gives None, for as long as the trees have come one to a line.
+    `on_odd` is given the text, trees and line of a record that may be in a dialect of its own.
     """
     records = _Records(lines, source, node, first_line)
     trees, phrases = 0, False
@@ -64,10 +69,12 @@ def scan_trees(
             if not phrases and records.stray_lines > trees + 1:
                 raise records.not_a_treebank(trees) from None
             if on_bad is None:
-                hint = "; use --skip-bad to leave it out" * (source != "<string>")
+                hint = SKIP_HINT * (source != "<string>")
                 raise PcfgError(error.message + hint, source, error.line) from None
             on_bad(error)
             continue
+        if on_odd and (records.has_bare_words or "##" in text or "0=" in text):
+            on_odd(text, [tree for tree, _ in found], line)
         trees += len(found)
         phrases = phrases or bool(_OPENS_PHRASE(text))
         yield from found
@@ -78,6 +85,17 @@ def scan_trees(
         notice("text outside the trees is skipped, here first", source, records.first_stray)
 
 
+def first_trees(lines: Iterable[str], node: MakeNode, most: int) -> list[Any]:
+    """The first that are well formed, with any childless brackets. Nothing is said of the rest."""
+    records, found = _Records(lines, "", node, 1), []
+    for line, text in records:
+        with contextlib.suppress(PcfgError):
+            found += [tree for tree, _ in records.trees_of(line, text, True)]
+        if len(found) >= most:
+            break
+    return found[:most]
+
+
 class _Records:
     """Groups lines by bracket depth, so that a fault spoils one tree and not its neighbours."""
 
@@ -85,6 +103,8 @@ class _Records:
         self.source, self._node = source, node
         self.first_stray = 0
         self.stray_lines = 0
+        self.has_bare_words = False
+        """Whether the last record had a word that was not alone with its tag."""
         self._stray_sample: list[str] = []
         self._lines = enumerate(lines, first_line)
         self._returned: deque[tuple[int, str]] = deque()
@@ -121,12 +141,12 @@ class _Records:
             yield number, "\n".join(self._lines_of_record(number, line))
 
     def _lines_of_record(self, first: int, line: str) -> list[str]:
-        lines, depth, margin = [line], _depth(line), _indent(line)
+        lines, depth, margin = [line], _depth(line), len(line) - len(line.lstrip(SPACE))
         escaped = line.count("\\)")
         at_margin = 0
         while at_margin < _MOST_LINES_AT_THE_MARGIN and (item := self._next_line()):
             line = item[1]
-            indent = _indent(line)
+            indent = len(line) - len(line.lstrip(SPACE))
             if depth <= 0 and (indent <= margin or depth + escaped <= 0):
                 # An indented line after the last bracket shows that the tree was closed too soon.
                 ends = indent <= margin or _OPENS_ROOT(line, indent) or line[indent:][:1] != "("
@@ -138,8 +158,9 @@ class _Records:
                 return lines
             lines.append(line)
             at_margin += indent <= margin and line.startswith("(", indent)
-            depth += _depth(line)
-            escaped += line.count("\\)")
+            depth += line.count("(") - line.count(")")
+            if "\\" in line:
+                depth, escaped = depth - line.count("\\("), escaped + line.count("\\)")
         if depth > 0 and not self._trust_indentation:
             # The tree has swallowed what follows it. Read that again, a tree to each margin.
             self._trust_indentation = True
@@ -169,6 +190,7 @@ class _Records:
         stack: list[tuple[str, list[Any]]] = []
         top: list[Any] = []
         label, children, first = "", top, line
+        self.has_bare_words = False
         for token in _TOKENS(text):
             if token == ")":
                 if not stack:
@@ -195,6 +217,7 @@ class _Records:
                 line += 1
             elif stack:
                 children.append(token)
+                self.has_bare_words = True
             else:
                 self.first_stray = self.first_stray or line
             if top:
@@ -221,10 +244,6 @@ def _depth(line: str) -> int:
     return line.count("(") - line.count(")") - line.count("\\(")
 
 
-def _indent(line: str) -> int:
-    return len(line) - len(line.lstrip(SPACE))
-
-
 def _holds_tree(line: str) -> bool:
     """A tree behind an identifier is still a tree, and a title is still a title."""
     closes = line.rstrip(SPACE).endswith(")")
@@ -235,11 +254,11 @@ def _holds_tree(line: str) -> bool:
 
 def _kind_of_text(lines: list[str]) -> str:
     if lines[0].startswith("<"):
-        return "XML or HTML"
+        return "XML or HTML, and not TIGER-XML (--from tiger)"
     if lines[0].startswith(("{", "[")):
-        return "JSON"
+        return "JSON, and not trees as nested lists (--from json)"
     if any(" -> " in line for line in lines):
         return "a grammar"
     if all("\t" in line or re.match(r"(\S+ +)?\d+ +\S+ +\S+ +\S+ +\S", line) for line in lines):
-        return "CoNLL columns"
+        return "CoNLL columns, and none with phrases (--from conll)"
     return "plain sentences"

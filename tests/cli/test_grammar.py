@@ -29,7 +29,7 @@ def test_check_reports_on_a_sound_grammar(cli, data):
         ("S -> A [3] | 'b' [1]\nA -> 'a' [1.1]", "rules that do not sum to 1: S (4) A (1.1)"),
         ("S -> 'a' [0]", "rules that do not sum to 1: S (0)"),
         ("S -> S S [0.6] | 'a' [0.4]", "probability of finite trees: 0.6666667 (inconsistent)"),
-        ("S -> dog", "expected sentence length: none"),
+        ("S -> 'a' dog", "expected sentence length: none"),
     ],
 )
 def test_check_reports_in_full_and_then_fails(cli, text, line):
@@ -39,13 +39,15 @@ def test_check_reports_in_full_and_then_fails(cli, text, line):
     assert err.startswith("<stdin>: the grammar fails: ")
 
 
-def test_counts_are_refused_with_a_command_that_normalizes_them(cli, write):
+def test_counts_are_refused_with_the_two_flags_that_take_them(cli, write):
     path = write("counts.pcfg", "S -> 'a' [3] | 'b' [1]")
     status, _, err = cli("grammar", "convert", path)
     assert status == 1
     assert err.startswith(f"{path}:1: the rules for S sum to 4, not 1")
-    advised = cli(*err.partition("run: pcfgtool ")[2].split())
-    assert [rule.weight for rule in Grammar.parse(advised.out).rules] == [0.75, 0.25]
+    for flag, weights in ("--normalize", [0.75, 0.25]), ("--as-written", [3, 1]):
+        assert flag in err
+        written = cli("grammar", "convert", path, flag).out
+        assert [rule.weight for rule in Grammar.parse(written).rules] == weights
 
 
 def test_nltk_agrees_that_the_normal_form_is_one_and_finds_the_same_total(cli, data):

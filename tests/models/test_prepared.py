@@ -32,7 +32,7 @@ def readings(monkeypatch):
     monkeypatch.setattr(prepared, "_LEAST_BYTES", 1)
     monkeypatch.setattr(cache, "fetch", fetch_own)
     monkeypatch.setattr(cache, "keep", keep_own)
-    monkeypatch.setattr(prepared, "_read", lambda *a: found.append(a[1]) or read(*a))
+    monkeypatch.setattr(prepared, "_read", lambda file: found.append(file.name) or read(file))
     return found
 
 

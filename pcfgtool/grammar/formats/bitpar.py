@@ -1,5 +1,6 @@
 """BitPar's two files: rules, and a lexicon."""
 
+import os
 import re
 from collections import defaultdict
 
@@ -8,28 +9,37 @@ from pcfgtool.grammar.formats.exporting import percent_code, respelled, unbroken
 from pcfgtool.grammar.formats.importing import lines_in, of_frequencies
 from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
-from pcfgtool.text.files import source_name
+from pcfgtool.text.files import Path, source_name
 from pcfgtool.text.tokenizing import split_tokens
 
 
 def read_bitpar(source: Source) -> Pcfg:
     """Lines of `frequency parent child...`, and a lexicon of `word<TAB>tag frequency...`."""
     rules = []
-    for line in lines_in(source.path, source.encoding):
+    for line in lines_in(source):
         frequency, *symbols = split_tokens(line.text)
         if len(symbols) < 2 or symbols[1] in ("->", "-->"):
             raise line.unlike("a BitPar rule, such as: 12 S NP VP")
         rules.append((line, Rule(symbols[0], tuple(symbols[1:]), line.weight(frequency))))
     if not rules:
         raise PcfgError("there are no rules, such as: 12 S NP VP", source_name(source.path))
-    for line in lines_in(source.lexicon, source.encoding):
+    if not (lexicon := source.lexicon or (source.text is None and lexicon_beside(source.path))):
+        problem = "BitPar keeps words in a second file; name it with grammar convert --lexicon"
+        raise PcfgError(problem, source_name(source.path))
+    for line in lines_in(source._replace(path=lexicon, text=None)):
         word, _, rest = line.text.partition("\t")
         fields = split_tokens(rest)
         if not fields or len(fields) % 2:
             raise line.unlike("a word, a tab, and pairs of tag and frequency")
         for tag, frequency in zip(fields[::2], fields[1::2], strict=True):
             rules.append((line, Rule(tag, (Word(word.rstrip(" ")),), line.weight(frequency))))
-    return of_frequencies(rules)
+    return of_frequencies(rules, source)
+
+
+def lexicon_beside(path: Path) -> str | None:
+    """The lexicon that goes with a grammar file: `toy.lex.gz` for `toy.gram.gz`."""
+    name, *packed = re.split(r"(\.(?:gz|bz2|xz))$", os.fspath(path))
+    return None if path == "-" else "".join([os.path.splitext(name)[0], ".lex", *packed])
 
 
 def bitpar_lines(grammar: Pcfg) -> tuple[list[str], list[str]]:

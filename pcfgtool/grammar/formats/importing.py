@@ -1,12 +1,21 @@
 """What the readers of other tools' files share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.errors import PcfgError, counted, excerpt, notice
+from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.formats.syntax import read_weight
-from pcfgtool.grammar.pcfg import Pcfg, Rule, normalized, totals, write_rule
-from pcfgtool.text.files import Path, read_lines, source_name
+from pcfgtool.grammar.pcfg import (
+    AS_WRITTEN,
+    Pcfg,
+    Rule,
+    normalized,
+    totals,
+    write_rule,
+    wrong_totals,
+)
+from pcfgtool.text.files import source_name
 from pcfgtool.text.tokenizing import SPACE
 
 
@@ -33,29 +42,48 @@ class Line(NamedTuple):
             raise self.fault(error.message) from None
 
 
-def lines_in(path: Path, encoding: str | None) -> Iterator[Line]:
+def lines_in(source: Source) -> Iterator[Line]:
     """Those that are not blank, stripped and numbered."""
-    source = source_name(path)
-    for number, text in enumerate(read_lines(path, encoding), 1):
+    name = source_name(source.path)
+    for number, text in enumerate(source.lines(), 1):
         if text := text.strip(SPACE):
-            yield Line(source, number, text)
+            yield Line(name, number, text)
 
 
-def of_frequencies(located: Sequence[tuple[Line, Rule]], weighted: bool = True) -> Pcfg:
-    """A grammar from rules with frequencies. The first rule names the start."""
-    rules = tuple(rule for _, rule in located)
-    sums = totals(rules)
-    seen: dict[object, Line] = {}
+def merged(located: Iterable[tuple[Line, Rule]], weighted: bool) -> list[tuple[Line, Rule]]:
+    """Each rule once, with all the weight that it was given. Other tools let a rule come twice."""
+    found: dict[object, tuple[Line, Rule]] = {}
+    repeats = []
     for line, rule in located:
-        if first := seen.get(rule[:2]):
-            text = write_rule(rule, weighted=False)
-            raise line.fault(f"{text} is already on line {first.number}; keep one")
-        seen[rule[:2]] = line
+        if earlier := found.get(rule[:2]):
+            repeats.append((line, rule, earlier[0].number))
+            line, rule = (
+                earlier[0],
+                rule._replace(weight=earlier[1].weight + rule.weight * weighted),
+            )
+        found[rule[:2]] = line, rule
+    if repeats:
+        line, rule, first = repeats[0]
+        fate = "have their weights added up" if weighted else "count once"
+        text = f"{write_rule(rule, weighted=False)} is on line {first} too"
+        message = f"{text}; repeated rules {fate} ({counted(len(repeats), 'repeat')})"
+        notice(message, line.source, line.number)
+    return list(found.values())
+
+
+def of_frequencies(
+    located: Sequence[tuple[Line, Rule]], source: Source, weighted: bool = True
+) -> Pcfg:
+    """A grammar from rules with frequencies. The first rule names the start."""
+    rules = tuple(rule for _, rule in merged(located, weighted))
+    sums = totals(rules)
     # A symbol that was never seen has no probabilities to give.
     rules = tuple(rule for rule in rules if sums[rule.lhs])
     line, top = located[0]
     if not sums[top.lhs]:
         raise line.fault("the start symbol's rules all have weight 0; give one of them more")
+    if source.as_written and weighted:
+        return Pcfg(top.lhs, rules, settings=AS_WRITTEN if wrong_totals(rules) else {})
     if any(abs(total - 1) > 1e-12 for total in sums.values()):
         rules = normalized(rules)
     return Pcfg(top.lhs, rules, weighted=weighted)

@@ -12,13 +12,15 @@ from pcfgtool.text.tokenizing import split_tokens
 def read_johnson(source: Source) -> Pcfg:
     """Lines of `[weight [bias]] parent --> child...`. A child without rules is a word."""
     rows = []
-    for line in lines_in(source.path, source.encoding):
+    for line in lines_in(source):
         fields = split_tokens(line.text)
         arrow = fields.index("-->") if "-->" in fields else 0
         if not arrow and line.text.startswith("#"):
             continue
         if not 1 <= arrow <= 3 or not fields[arrow + 1 :]:
             raise line.unlike("a rule in Johnson's format, such as: 0.5 S --> NP VP")
+        if arrow == 3:  # a bias may be negative
+            fields[1] = fields[1].removeprefix("-")
         numbers = [line.weight(field) for field in fields[: arrow - 1]]
         rows.append((line, numbers, fields[arrow - 1], fields[arrow + 1 :]))
     if not rows:
@@ -30,7 +32,7 @@ def read_johnson(source: Source) -> Pcfg:
         (line, Rule(lhs, tuple(x if x in parents else Word(x) for x in rhs), [*numbers, 1.0][0]))
         for line, numbers, lhs, rhs in rows
     ]
-    return of_frequencies(rules, weighted=any(numbers for _, numbers, _, _ in rows))
+    return of_frequencies(rules, source, weighted=any(numbers for _, numbers, _, _ in rows))
 
 
 def johnson_lines(grammar: Pcfg) -> list[str]:

@@ -1,14 +1,15 @@
 """NLTK's grammar files, where they differ from ours."""
 
+import math
 import re
 from decimal import Decimal
 
 from pcfgtool.errors import notice
 from pcfgtool.grammar.formats.exporting import for_export, percent_code, respelled
-from pcfgtool.grammar.formats.reading import Source, read_grammar
+from pcfgtool.grammar.formats.importing import Line, merged
+from pcfgtool.grammar.formats.reading import Source, gather, statements_in
 from pcfgtool.grammar.pcfg import Pcfg, normalized, totals
 from pcfgtool.grammar.quoting import write_word
-from pcfgtool.text.files import read_lines
 
 _NLTK_WORD = re.compile(r"""('[^']*'|"[^"]*")|#.*|(?<![^\s|>'"])ε(?![^\s|\['"])""")
 
@@ -21,15 +22,21 @@ _SIGNS = {
 
 
 def read_nltk(source: Source) -> Pcfg:
-    """A file as NLTK reads it: a backslash escapes nothing, and ε is a symbol like any other."""
+    """A file as NLTK reads it: a backslash escapes nothing, ε is a symbol, and rules may repeat."""
 
     def respell(match: re.Match[str]) -> str:
         if match[1]:
             return f" {write_word(match[1][1:-1])} "
         return "`ε`" if match[0] == "ε" else match[0]
 
-    lines = read_lines(source.path, source.encoding)
-    return read_grammar(source, (_NLTK_WORD.sub(respell, line) for line in lines))
+    lines = (_NLTK_WORD.sub(respell, line) for line in source.lines())
+    file = gather(source, statements_in(source, lines))
+    weighted = not all(math.isnan(rule.weight) for rule in file.rules)
+    if not file.tables:
+        places = (Line(file.source, number, "") for number in file.lines)
+        located = merged(zip(places, file.rules, strict=True), weighted)
+        file.lines, file.rules = [at.number for at, _ in located], [rule for _, rule in located]
+    return file.grammar()
 
 
 def nltk_lines(grammar: Pcfg) -> list[str]:

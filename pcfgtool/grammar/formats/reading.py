@@ -4,7 +4,6 @@ import itertools
 import math
 import os
 import re
-import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import itemgetter
@@ -13,7 +12,15 @@ from typing import Any, NamedTuple, Protocol
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.grammar.analysis import reachable
 from pcfgtool.grammar.formats import syntax
-from pcfgtool.grammar.pcfg import TOLERANCE, Pcfg, Rule, normalized, totals, write_rule
+from pcfgtool.grammar.pcfg import (
+    AS_WRITTEN,
+    Pcfg,
+    Rule,
+    normalized,
+    without_as_written,
+    write_rule,
+    wrong_totals,
+)
 from pcfgtool.grammar.quoting import write_symbol, write_symbols
 from pcfgtool.grammar.unknown_words import read_unknown_words
 from pcfgtool.text.files import Path, read_lines, source_name
@@ -21,6 +28,8 @@ from pcfgtool.text.files import Path, read_lines, source_name
 BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "english.pcfg.gz")
 """The path of the English grammar that comes with the package."""
 
+SUM_REMEDY = "use --as-written to take them as they stand, or --normalize to scale them"
+"""What to do about weights that do not sum to one."""
 
 _CUT_OFF = "the file is cut off (it has no %end line); write or copy it again"
 _RULE_FOR_HASH = re.compile(r"#\s*->\s*['\"]#").match
@@ -44,13 +53,28 @@ class Source(NamedTuple):
     normalize: bool = False  # scale each symbol's weights, which must otherwise sum to one
     lenient: bool = False  # leave sums and odd symbols to a caller that reports on them itself
     lexicon: Path = ""  # for a format that keeps its words in a second file
+    as_written: bool = False  # take the weights as they stand, whatever they sum to
+    format: str | None = None  # None leaves it to be told from the file
+    text: Iterable[str] | None = None  # the lines that stand for the file, if `path` is only a name
+
+    def lines(self) -> Iterable[str]:
+        """They can be asked for only once, since the file may be a pipe."""
+        return read_lines(self.path, self.encoding) if self.text is None else self.text
 
 
 def read_grammar(source: Source, lines: Iterable[str] | None = None) -> Pcfg:
     """The grammar in a file, or in `lines` that stand for it."""
-    file, name = Statements(source), source_name(source.path)
-    lines = read_lines(source.path, source.encoding) if lines is None else lines
-    statements = list(_statements(lines, name))
+    return gather(source, statements_in(source, lines)).grammar()
+
+
+def statements_in(source: Source, lines: Iterable[str] | None = None) -> list[tuple[int, str]]:
+    """Numbered lines that are not blank or comments. A backslash joins a line to the next."""
+    return list(_statements(source.lines() if lines is None else lines, source_name(source.path)))
+
+
+def gather(source: Source, statements: Sequence[tuple[int, str]]) -> "Statements":
+    """Each statement read by itself. They are not yet checked against each other."""
+    file = Statements(source)
     matches = list(map(syntax.simple_rule, map(itemgetter(1), statements)))
     done = 0
     for is_simple, run in itertools.groupby(matches, bool):
@@ -63,13 +87,13 @@ def read_grammar(source: Source, lines: Iterable[str] | None = None) -> Pcfg:
             try:
                 file.add(number, line)
             except PcfgError as error:
+                cause = syntax.FEATURE_GRAMMAR if syntax.has_features(line) else error.message
                 cut = file.stamped and not file.ended and number == statements[-1][0]
-                raise PcfgError(_CUT_OFF if cut else error.message, name, number) from None
-    return file.grammar(source.normalize, source.lenient)
+                raise PcfgError(_CUT_OFF if cut else cause, file.source, number) from None
+    return file
 
 
 def _statements(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
-    """Numbered lines that are not blank or comments. A backslash joins a line to the next."""
     first = 0
     parts: list[str] = []
     for number, line in enumerate(lines, 1):
@@ -96,7 +120,7 @@ class Statements:
     """Gathers the statements of a file, and checks them against each other at its end."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self._models = source_name(source.path), source.models
+        self.source, self._how = source_name(source.path), source
         self._owners = {d: name for name, model in source.models.items() for d in model.directives}
         self.rules: list[Rule] = []
         self.lines: list[int] = []
@@ -148,7 +172,7 @@ class Statements:
                 self.start, self.start_line = symbol, number
             case "%", ["start", symbol]:
                 self.start, self.start_line = symbol, number
-            case "%model", [model] if model in self._models:
+            case "%model", [model] if model in self._how.models:
                 self.model = model
             case "%model", [model]:
                 raise PcfgError(f"this release has no model {model!r}; upgrade pcfgtool")
@@ -162,7 +186,8 @@ class Statements:
                 text = excerpt(" ".join([name, *rest]))
                 raise PcfgError(f"cannot read the directive {text}; a comment begins with #")
 
-    def grammar(self, normalize: bool, lenient: bool) -> Pcfg:
+    def grammar(self) -> Pcfg:
+        """The grammar that they make, if they agree."""
         if self.stamped and not self.ended:
             raise PcfgError(_CUT_OFF, self.source, self.last_line)
         if not self.rules:
@@ -171,15 +196,15 @@ class Statements:
         weighted = self._check_weights()
         if not weighted:
             self.rules = [Rule(lhs, rhs, 1.0) for lhs, rhs, _ in self.rules]
-        if normalize or not weighted:
+        if self._how.normalize or not weighted:
             self.rules = list(normalized(self.rules))
-        if weighted and not lenient:
-            self._check_sums(self.rules)
+        if weighted:
+            self._check_sums()
         start = self.start or self.rules[0].lhs
         if all(rule.lhs != start for rule in self.rules):
             problem = f"the start symbol {write_symbol(start)} has no rules"
             raise PcfgError(problem, self.source, self.start_line)
-        if not self.stamped and not lenient:
+        if not self.stamped and not self._how.lenient:
             self._note_oddities(self.rules, start)
         # A model's own lines are for it to read, whichever model the file names.
         owner = next((name for d, name in self._owners.items() if self.details[d]), self.model)
@@ -190,7 +215,7 @@ class Statements:
             weighted,
             self.annotated,
             self.settings,
-            tables=tuple(self._models[owner].read_tables(self)),
+            tables=tuple(self._how.models[owner].read_tables(self)),
             unknown_words=read_unknown_words(self.details, self.source),
             records={name: tuple(rows) for name, rows in self.records.items()},
         )
@@ -220,14 +245,19 @@ class Statements:
     def _first_rule(self, lhs: str) -> int:
         return next(index for index, rule in enumerate(self.rules) if rule.lhs == lhs)
 
-    def _check_sums(self, rules: Sequence[Rule]) -> None:
-        for lhs, total in totals(rules).items():
-            if abs(total - 1) > TOLERANCE:
-                problem = f"the rules for {write_symbol(lhs)} sum to {total:.6g}, not 1; fix them"
-                if total:
-                    path = "-" if self.source == "<stdin>" else shlex.quote(self.source)
-                    problem += f", or run: pcfgtool grammar convert --normalize {path}"
-                raise self.fault(self._first_rule(lhs), problem)
+    def _check_sums(self) -> None:
+        """Weights taken as written leave a setting, so that a copy of the grammar loads too."""
+        is_meant = AS_WRITTEN.items() <= self.settings.items() or self._how.as_written
+        self.settings = without_as_written(self.settings)
+        if not (wrong := wrong_totals(self.rules)):
+            return
+        if is_meant:
+            self.settings |= AS_WRITTEN
+        elif not self._how.lenient:
+            lhs, total = next(iter(wrong.items()))
+            problem = f"the rules for {write_symbol(lhs)} sum to {total:.6g}, not 1; fix them"
+            remedy = SUM_REMEDY if total else "use --as-written"
+            raise self.fault(self._first_rule(lhs), f"{problem}, or {remedy}")
 
     def _note_oddities(self, rules: Sequence[Rule], start: str) -> None:
         defined = dict.fromkeys(rule.lhs for rule in rules)

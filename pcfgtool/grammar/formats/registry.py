@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.formats.bitpar import bitpar_lines, read_bitpar
+from pcfgtool.grammar.formats.detection import read_any, read_textbook
 from pcfgtool.grammar.formats.johnson import johnson_lines, read_johnson
 from pcfgtool.grammar.formats.nltk import nltk_lines, read_nltk
 from pcfgtool.grammar.formats.reading import Source, read_grammar
@@ -15,7 +17,7 @@ class Format(NamedTuple):
     """How a format is read, and written as lines: two lists of them, if it `has_lexicon`."""
 
     read: Callable[[Source], Pcfg]
-    write: Callable[[Pcfg], Any]
+    write: Callable[[Pcfg], Any] | None = None
     has_lexicon: bool = False
 
 
@@ -24,5 +26,21 @@ FORMATS = {
     "nltk": Format(read_nltk, nltk_lines),
     "bitpar": Format(read_bitpar, bitpar_lines, has_lexicon=True),
     "johnson": Format(read_johnson, johnson_lines),
+    "weight-last": Format(read_textbook),
+    "weight-first": Format(read_textbook),
+    "unweighted": Format(read_textbook),
 }
-"""Ours is first, as the default."""
+"""Ours is first, as the default of `--to`."""
+
+
+def read_source(source: Source) -> Pcfg:
+    """The grammar in a file: in the format that `source` names, or else in that which it shows."""
+    if source.normalize and source.as_written:
+        raise PcfgError("choose one of normalize and as_written")
+    if source.format is None:
+        return read_any(source)
+    if source.format not in FORMATS:
+        raise PcfgError(
+            f"there is no grammar format {source.format!r}; choose {', '.join(FORMATS)}"
+        )
+    return FORMATS[source.format].read(source)

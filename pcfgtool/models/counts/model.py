@@ -37,6 +37,8 @@ class CountsModel(Model):
         from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
         from pcfgtool.parsing.right_linear import is_right_linear
 
-        if len(cky.form.grammar.rules) <= _LARGE_RULES or is_right_linear(cky.form):
+        grammar = cky.form.grammar
+        # The searches count on no weight's being above one.
+        if len(grammar.rules) <= _LARGE_RULES or grammar.is_as_written or is_right_linear(cky.form):
             return super().engine(cky, exact)
         return BranchAndBoundEngine(cky) if exact else BeamEngine(cky, exact=False)

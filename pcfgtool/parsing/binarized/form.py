@@ -14,9 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.analysis import best_empty, empty_probabilities, finite_mass
+from pcfgtool.grammar.analysis import best_empty, empty_probabilities, finite_mass, gaining_cycle
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
+from pcfgtool.grammar.quoting import write_symbol
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.binarization import binarized
 
@@ -52,6 +53,9 @@ class BinaryForm:
     __getstate__ = lasting_state
 
     def __init__(self, grammar: Pcfg) -> None:
+        if grammar.is_as_written and (gainer := gaining_cycle(grammar.rules)):
+            problem = f"{write_symbol(gainer)} derives itself by a step that weighs more than 1"
+            raise PcfgError(f"{problem}, so there may be no best parse; use --normalize")
         self.grammar = grammar
         self.lexicon = Lexicon(grammar)
         self.numbers: dict[Hashable, int] = {grammar.start: 0}
@@ -97,7 +101,7 @@ class BinaryForm:
         return math.log(total) if (total := self.empty_total.get(0)) else -math.inf
 
     def _add_rule(self, index: int) -> None:
-        lhs, rhs, _ = self.grammar.rules[index]
+        lhs, rhs, _ = self.grammar.token_rules[index]
         numbers = self.numbers
         parent = numbers.setdefault(lhs, len(numbers))
         children = [numbers.setdefault(item, len(numbers)) for item in rhs]
@@ -132,7 +136,7 @@ class BinaryForm:
         found = np.array([*[masses.get(str(symbol), 0.0) for symbol in range(len(self.names))], 1])
         if not np.isfinite(found).all():
             problem = "the weights sum to more than 1, and diverge"
-            raise PcfgError(f"{problem}; use grammar convert --normalize")
+            raise PcfgError(f"{problem}; use --normalize")
         return found
 
     def _find_unaries(self) -> list[Unary]:

@@ -10,33 +10,34 @@ from pcfgtool.parsing.results import Bracketed
 from pcfgtool.text.files import Path, is_folder, read_lines, source_name
 from pcfgtool.text.sentences import Text
 from pcfgtool.text.tokenizing import SPACE
-from pcfgtool.trees.cleaning import clean
-from pcfgtool.trees.formats.penn import read_brackets
-from pcfgtool.trees.formats.treebank import read_trees
+from pcfgtool.trees.formats.base import Options
+from pcfgtool.trees.formats.registry import format_of, read_file
+from pcfgtool.trees.formats.treebank import Reader, cleaned
 from pcfgtool.trees.tree import Tree, spans_of
 
 _TOKENS = re.compile(f"[()]|[^(){SPACE}]+").findall
 _LOOK_AHEAD = 200
 
 
-def read_corpus(text: Text, *, brackets: bool) -> Iterator[Bracketed]:
+def read_corpus(text: Text, *, brackets: bool, format: str | None = None) -> Iterator[Bracketed]:
     """Each word is kept once, however often it occurs."""
     sentences: Iterable[Bracketed] = (Bracketed(sentence.words) for sentence in text)
     if brackets:
-        sentences = (one for path in text.paths for one in _bracketed(path, text.encoding))
+        reader = Reader(Options(format, text.encoding))
+        sentences = (one for path in text.paths for one in _bracketed(path, reader))
     return (Bracketed(tuple(map(sys.intern, words)), spans) for words, spans in sentences)
 
 
-def _bracketed(path: Path, encoding: str | None) -> Iterator[Bracketed]:
+def _bracketed(path: Path, reader: Reader) -> Iterator[Bracketed]:
+    options, source = reader.options, source_name(path)
     if is_folder(path):
-        return map(_of_tree, read_trees(path, encoding=encoding))
-    lines, source = read_lines(path, encoding), source_name(path)
+        return map(_of_tree, cleaned(reader.folder(path), options))
+    lines = read_lines(path, options.encoding)
     first = list(itertools.islice(lines, _LOOK_AHEAD))
-    lines = itertools.chain(first, lines)
-    if _are_trees(first):
-        trees = (clean(located.tree) for located in read_brackets(lines, source))
-        return (_of_tree(tree) for tree in trees if tree)
-    return (_of_line(line, source, number) for number, line in enumerate(lines, 1))
+    file = reader.opened(itertools.chain(first, lines), source)
+    if options.format or _are_trees(first) or format_of(file)[0] != "penn":
+        return map(_of_tree, cleaned(read_file(file), options))
+    return (_of_line(line, source, number) for number, line in enumerate(file.lines, 1))
 
 
 def _are_trees(lines: list[str]) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from pcfgtool.errors import PcfgError, counted, notice
-from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.grammar.pcfg import Pcfg, without_as_written, wrong_totals
 from pcfgtool.parsing.results import Bracketed, Expectation, Parameters
 from pcfgtool.runtime.threads import Spread
 from pcfgtool.training.checkpoints import Checkpoint
@@ -108,6 +108,8 @@ class Estimation:
         is_latest = winner.restart == state.restart
         model = state.model if is_latest else state.model.reweighted(state.best)
         settings = {**model.grammar.settings, "em-iterations": str(winner.iteration)}
+        if model.grammar.is_as_written and not wrong_totals(model.grammar.rules):
+            settings = without_as_written(settings)
         return dataclasses.replace(model.grammar, settings=settings, weighted=True), state.rows
 
     def _updater(self, restart: int) -> Updater:
@@ -130,12 +132,15 @@ class Estimation:
             self._report(row)
             if row.iteration >= options.iterations:
                 return
-            gain = row.objective - earlier[-1].objective if earlier else math.inf
+            measured = earlier[updater.starts_heavy :]
+            gain = row.objective - measured[-1].objective if measured else math.inf
             if options.tolerance and gain <= options.tolerance * abs(row.logprob):
                 return notice("stopping, since the gain is within --tolerance")
             update = updater.update(state.model.parameters().weights, counts)
             model = state.model.reweighted(update.weights)
             before, dev = dev, self._expect(model, self._dev, False)
+            if updater.starts_heavy and not earlier:
+                before = before._replace(logprob=-math.inf)
             if harm := _harm(before, dev):
                 return notice(f"stopping, since a step would {harm}")
             state.model, state.scales, state.penalty = model, update.scales, update.penalty

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcfgtool.grammar.pcfg import TOLERANCE
 from pcfgtool.parsing.results import Parameters
 
 
@@ -19,7 +20,11 @@ class Updater:
     def __init__(self, first: Parameters, prior: float | None, variational: bool) -> None:
         self._groups, self._variational = first.groups, variational
         flat = variational and not prior
-        self._prior = (first.weights > 0) * 1.0 if flat else (prior or 0.0) * first.weights
+        sums = self._sums(first.weights)[self._groups]
+        self.starts_heavy = bool((sums > 1 + TOLERANCE).any())
+        """Whether the first weights give no likelihood that a step could be measured against."""
+        shares = first.weights / np.where((abs(sums - 1) > TOLERANCE) & (sums > 0), sums, 1)
+        self._prior = (first.weights > 0) * 1.0 if flat else (prior or 0.0) * shares
 
     def _sums(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self._groups, values)

@@ -1,5 +1,6 @@
 """Treebank files, in whichever format.
 
-Begin with `treebank.read_trees`, which walks files and folders, and has the table of formats. Each
-format is a module beside it.
+Begin with `treebank.read_trees`, which walks files and folders. `registry` has the table of formats
+and tells them apart, and `base` has what they share. Each format is a module: beside these, or in
+`dialects` if it has Penn's round brackets.
 """

@@ -1,26 +1,15 @@
 """Treebanks: the trees of files and folders."""
 
-import itertools
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+import contextlib
+from collections.abc import Iterable, Iterator
 
 from pcfgtool.errors import PcfgError, counted, notice
-from pcfgtool.text.files import Path, is_folder, list_files, read_blocks, source_name
+from pcfgtool.text.files import Path, is_folder, list_files, read_lines, source_name
 from pcfgtool.trees.brackets import NotATreebank
 from pcfgtool.trees.cleaning import clean
-from pcfgtool.trees.formats.penn import read_brackets
+from pcfgtool.trees.formats.base import File, Options
+from pcfgtool.trees.formats.registry import head_of, read_file
 from pcfgtool.trees.tree import Located, Tree
-
-
-class Format(NamedTuple):
-    """A way of writing trees in a file."""
-
-    recognizes: Callable[[list[str]], bool]  # a file, by its first block of lines
-    read: Callable[..., Iterator[Located]]  # from lines, their source and `read_brackets`' options
-
-
-FORMATS = [Format(lambda lines: True, read_brackets)]
-"""The first that recognizes a file reads it. Brackets are last, and say what else it may be."""
 
 
 def read_trees(
@@ -29,55 +18,78 @@ def read_trees(
     keep_functions: bool = False,
     skip_bad: bool = False,
     encoding: str | None = None,
+    format: str | None = None,
 ) -> Iterator[Tree]:
     """The trees of files and folders (`-` is standard input), cleaned unless `raw`.
 
-    Trees that cleaning leaves without a word are left out, and counted in a notice.
+    Each file's format is told from its content, unless `format` names it as `--from` does. Trees
+    that cleaning leaves without a word are left out, and counted in a notice.
     """
+    options = Options(format, encoding, skip_bad, raw=raw, keep_functions=keep_functions)
+    return cleaned(read_located(paths, options), options)
+
+
+def cleaned(found: Iterable[Located], options: Options) -> Iterator[Tree]:
+    """The trees as `read_trees` gives them."""
     wordless = _Tally("with no words")
-    for tree, source, line in read_located(paths, skip_bad=skip_bad, encoding=encoding):
-        cleaned = tree if raw else clean(tree, keep_functions=keep_functions)
-        if cleaned is None:
+    for tree, source, line in found:
+        kept = tree if options.raw else clean(tree, keep_functions=options.keep_functions)
+        if kept is None:
             wordless.add(PcfgError("", source, line))
         else:
-            yield cleaned
+            yield kept
     wordless.report()
 
 
-def read_located(
-    paths: Iterable[Path],
-    *,
-    skip_bad: bool = False,
-    encoding: str | None = None,
-    childless: bool = False,
-    blanks: bool = False,
-) -> Iterator[Located]:
-    """Every tree as it was written, with its file and line. See `read_brackets` for the flags."""
-    malformed = _Tally("as malformed")
-
-    def read(path: Path) -> Iterator[Located]:
-        on_bad = malformed.add if skip_bad else None
-        first = next(blocks := read_blocks(path, encoding), [])
-        lines = itertools.chain(first, itertools.chain.from_iterable(blocks))
-        reader = next(one.read for one in FORMATS if one.recognizes(first))
-        return reader(lines, source_name(path), on_bad=on_bad, childless=childless, blanks=blanks)
-
+def read_located(paths: Iterable[Path], options: Options) -> Iterator[Located]:
+    """Every tree, uncleaned, with its file and line. Input that has none at all is an error."""
+    reader = Reader(options)
+    empty, found = [], False
     for path in paths:
-        yield from _read_folder(path, read) if is_folder(path) else read(path)
-    malformed.report()
+        located = None
+        for located in reader.folder(path) if is_folder(path) else reader.file(path):
+            yield located
+        found = found or located is not None
+        empty += [source_name(path)] * (located is None)
+    reader.malformed.report()
+    if empty and not found:
+        raise PcfgError("there are no trees here", empty[0])
+    for source in empty:
+        notice("there are no trees here", source)
 
 
-def _read_folder(folder: Path, read: Callable[[Path], Iterator[Located]]) -> Iterator[Located]:
-    found = False
-    for path in list_files(folder):
-        try:
-            for located in read(path):
-                found = True
-                yield located
-        except NotATreebank:
-            notice("skipped, since it holds no trees", path)
-    if not found:
-        raise PcfgError("there are no trees in this folder", source_name(folder))
+class Reader:
+    """Reads the files of one run, and says each thing about them once."""
+
+    def __init__(self, options: Options) -> None:
+        self.options, self.malformed = options, _Tally("as malformed")
+        self._said: set[str] = set()
+
+    def opened(self, lines: Iterable[str], source: str) -> File:
+        """A file, with its head read."""
+        on_bad = self.malformed.add if self.options.skip_bad else None
+        return File(*head_of(lines), source, self.options, on_bad, self._remark)
+
+    def file(self, path: Path) -> Iterator[Located]:
+        return read_file(self.opened(read_lines(path, self.options.encoding), source_name(path)))
+
+    def folder(self, folder: Path) -> Iterator[Located]:
+        found = False
+        for path in list_files(folder):
+            located, spoiled = None, self.malformed.count
+            with contextlib.suppress(NotATreebank):
+                for located in self.file(path):
+                    yield located
+            found = found or located is not None
+            if located is None and self.malformed.count == spoiled:
+                notice("skipped, since it holds no trees", path)
+        if not found:
+            raise PcfgError("there are no trees in this folder", source_name(folder))
+
+    def _remark(self, message: str, source: str, line: int) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            notice(message, source, line or None)
 
 
 class _Tally:

@@ -151,7 +151,7 @@ def test_a_grammar_in_the_style_of_the_published_ones_reads_as_in_nltk(write):
 
 
 def test_undefined_symbols_load_with_one_notice(caplog):
-    assert len(Grammar.parse("S -> N\nN -> dog | cat").rules) == 3
+    assert len(Grammar.parse("S -> N | 'it'\nN -> dog | cat").rules) == 4
     assert caplog.messages == [
         "<string>:2: no rules for dog, cat; a word needs quotes, as in 'dog'"
     ]
@@ -176,13 +176,13 @@ def test_a_rule_for_an_unquoted_hash_gets_a_notice(caplog):
         ("A -> 'a' [0]", "rules for A sum to 0, not 1"),
         ("A -> 'a' [-1]", "'-1' is not a number of 0 or more"),
         ("A -> 'a' [nan]", "'nan' is not a number"),
-        ("A -> 'a' [0,5]", "'0,5' is not a number"),
+        ("A -> 'a' [1,000]", "'1,000' is not a number"),
         ("A -> 'a' [1_0]", "'1_0' is not a number"),
         ("A -> 'a' [1e999]", "too large"),
         ("A -> 'a' [1] | 'b' [1e-999]", "too small"),
         ("A -> 'a'", "A -> 'a' has no weight"),
         ("  | 'b' [x]", "'x' is not a number"),
-        ("S -> A [1]", "S -> A is already on line 1"),
+        ("S -> A [1] | 'a' [0]", "S -> A is already on line 1"),
         ("A -> 'a [1]", "left open"),
         ("A -> 'a' [1", "left open"),
         ("A -> 'a' [1] 'b'", "follows a weight"),
@@ -192,9 +192,10 @@ def test_a_rule_for_an_unquoted_hash_gets_a_notice(caplog):
         ("%start T", "the start symbol T has no rules"),
         ("%format pcfgtool 2", "format pcfgtool 2"),
         ("(S (A a))", "is a tree"),
-        ("0.5 A --> a", "--from johnson"),
-        ("12 A B C", "--from bitpar"),
-        ("A[NUM=sg] -> 'a'", "has features"),
+        ("0.5 A --> a", "a file has one notation"),
+        ("0.5 1 A --> a", "--from johnson"),
+        ("12 A B C", "a file has one notation"),
+        ("A[NUM=sg] -> 'a'", "feature grammar"),
     ],
 )
 def test_a_fault_is_named_with_its_line(last, cause):

@@ -137,7 +137,7 @@ def test_johnson_is_given_no_symbol_that_reads_as_a_word_or_a_number():
     ]
 
 
-@pytest.mark.parametrize("line", ["S NP VP", "-1 S --> a", "1 S -->", "1 2 3 S --> a", "S --> b"])
+@pytest.mark.parametrize("line", ["S NP VP", "-1 S --> a", "1 S -->", "1 2 3 S --> a"])
 def test_a_bad_line_of_johnsons_is_named(write, line):
     with pytest.raises(PcfgError, match=r"g\.lt:2: "):
         read_johnson(Source(write("g.lt", f"1 S --> b\n{line}\n"), MODELS))
@@ -148,7 +148,6 @@ def test_a_bad_line_of_johnsons_is_named(write, line):
     [
         ("S N N", "", "g.gram:2"),
         ("1 S", "", "g.gram:2"),
-        ("2 S N", "", "g.gram:2"),
         ("1 S --> N N", "", "g.gram:2"),
         ("", "b N 1", "g.lex:2"),
         ("", "b\tN", "g.lex:2"),
@@ -158,3 +157,32 @@ def test_a_bad_line_of_johnsons_is_named(write, line):
 def test_a_bad_line_of_bitpars_is_named(write, rule, entry, place):
     with pytest.raises(PcfgError, match=place):
         bitpar(write("g.gram", f"1 S N\n{rule}"), write("g.lex", f"a\tN 1\n{entry}"))
+
+
+def test_a_rule_that_nltk_takes_twice_keeps_both_weights(write, caplog):
+    text = "S -> 'a' [0.25] | 'b' [0.25]\nS -> 'a' [0.5]"
+    one, other, again = rules_of(nltk.PCFG.fromstring(text))
+    rules = read_nltk(Source(write("g", text), MODELS)).rules
+    assert rules == ((*one[:2], one[2] + again[2]), other)
+    assert "g:2: S -> 'a' is on line 1 too" in caplog.text
+
+
+def test_without_weights_a_repeated_rule_counts_once(write):
+    rules = read_nltk(Source(write("g", "S -> 'a' | 'b' | 'a'"), MODELS)).rules
+    assert [rule.weight for rule in rules] == [0.5, 0.5]
+
+
+def test_a_word_may_have_two_lines_of_a_bitpar_lexicon(write):
+    grammar = bitpar(write("g.gram", "1 S N V"), write("g.lex", "a\tN 1\nb\tN 1\na\tV 5\tN 2"))
+    assert [rule.weight for rule in grammar.rules] == [1, 0.75, 0.25, 1]
+
+
+def test_johnsons_bias_may_be_negative(write):
+    grammar = read_johnson(Source(write("g.lt", "3 -0.5 S --> a\n1 -1e-2 S --> b"), MODELS))
+    assert [rule.weight for rule in grammar.rules] == [0.75, 0.25]
+
+
+def test_parse_takes_another_tools_file_and_hints_at_bitpars(cli, write):
+    path, _ = write("g.gram", "1 S N N"), write("g.lex", "a\tN 1\nb\tN 3")
+    assert cli("parse", "-g", path, "--from", "bitpar", "-s", "a b").out == "(S (N a) (N b))\n"
+    assert "--from bitpar" in cli("parse", "-g", path, "-s", "a b").err

@@ -136,7 +136,7 @@ def test_stray_text_gets_one_notice(read, caplog):
         ("(See below) for more .\nThe dog ran .\n", "plain sentences"),
         ("1\tThe\tthe\tDET\n2\t(\t(\tPUNCT\n3\tdog\tdog\tNOUN\n\n", "CoNLL"),
         ("( A ) The dog ran .\n(See below.)\nIt sat .\nIt slept .\n", "plain sentences"),
-        ("doc 0 0 I PRP (TOP(S(NP*) -\ndoc 0 1 ran VBD (VP*))) -\n", "CoNLL"),
+        ('{"tree": "S"}\n', "JSON"),
         ("S -> NP VP [1.0]\n", "a grammar"),
         ('<?xml version="1.0"?>\n<corpus/>\n', "XML"),
         (bytes(range(256)) * 4, "binary"),

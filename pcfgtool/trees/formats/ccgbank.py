@@ -1,0 +1,41 @@
+r"""CCGbank's derivations (Hockenmaier and Steedman, 2005), with the categories as labels.
+
+(<T S[dcl] 1 2> (<L NP NNP NNP Kim NP>) (<L S[dcl]\NP VBZ VBZ runs S[dcl]\NP>) )
+"""
+
+import re
+from collections.abc import Iterator
+
+from pcfgtool.trees.formats.base import File, Format, Head
+from pcfgtool.trees.formats.penn import read_rewritten, unreadable
+from pcfgtool.trees.labels import escape
+from pcfgtool.trees.tree import Located
+
+_PART = (
+    r"(?a)\(<T\s++(?P<phrase>\S++)\s++\d++\s++\d++>"
+    r"|\(<L\s++(?P<tag>\S++)\s++\S++\s++\S++\s++(?P<word>\S++)\s++[^\s>]++>\s*+\)"
+    r"|(?P<opens>\()?(?P<stray>[^\s()]++)"
+)
+
+
+def _fits(head: Head) -> bool:
+    return "(<" in head.text and head.search(r"^\s*+\(<[TL]\s++\S++\s++\S++\s++\S")
+
+
+def _rounded(match: re.Match[str]) -> str:
+    if match["phrase"]:
+        return f"({escape(match['phrase'])} "
+    if match["tag"]:
+        return f"({escape(match['tag'])} {escape(match['word'])} )"
+    text = match.string[match.start() :][:50]
+    why = "expected <T category head children> or <L category tag tag word category>"
+    return (match["opens"] or "") + unreadable(text, why)
+
+
+def _read(file: File) -> Iterator[Located]:
+    skipped = ("ID=", "#")
+    lines = ("#" if one.startswith(skipped) else re.sub(_PART, _rounded, one) for one in file.lines)
+    return read_rewritten(file, lines)
+
+
+FORMAT = Format("CCGbank's derivations", _fits, _read)

@@ -1,0 +1,86 @@
+"""The columns of the CoNLL-2012 shared task (OntoNotes), and of CoNLL-2005.
+
+A word's line has its piece of the tree, with `*` for the word and tag in the two columns before.
+
+    doc 0 0 I   PRP (TOP(S(NP*) -
+    doc 0 1 ran VBD (VP*)))     -
+"""
+
+import functools
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+
+from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
+from pcfgtool.trees.tree import Located, Tree
+
+_PIECE = re.compile(r"((?>\([^()*]++)*+)\*(\)*+)").fullmatch
+_COLUMN_IN_2012 = 5
+
+_Row = tuple[int, list[str]]
+
+
+def _column(fields: Sequence[str]) -> int | None:
+    """Where the tree is, by the fields of a sentence's first word."""
+    found = [at for at in range(2, len(fields)) if fields[at][0] == "(" and _PIECE(fields[at])]
+    return (
+        _COLUMN_IN_2012
+        if _COLUMN_IN_2012 in found and fields[2] == "0"
+        else min(found, default=None)
+    )
+
+
+def _is_word(fields: Sequence[str]) -> bool:
+    """Whether a line is neither blank nor a comment."""
+    return bool(fields) and (fields[0][0] != "#" or any(map(_PIECE, fields[2:])))
+
+
+def _fits(head: Head) -> bool:
+    fields = next(filter(_is_word, map(split_tokens, head.lines)), [])
+    column = _column(fields)
+    # Penn's own lines, such as `( (S (X*)`, have brackets before that column.
+    return column is not None and not any(re.match(r"\([^/]", f) for f in fields[:column])
+
+
+def _read(file: File) -> Iterator[Located]:
+    rows = enumerate(map(split_tokens, file.lines), 1)
+    for has_words, run in itertools.groupby(rows, lambda row: _is_word(row[1])):
+        if has_words:
+            sentence = list(run)
+            yield from file.located(functools.partial(_tree, sentence), sentence[0][0])
+
+
+def _tree(rows: Sequence[_Row]) -> Tree:
+    if (column := _column(rows[0][1])) is None:
+        raise PcfgError("no column of this word opens a tree, as (TOP(S(NP* does")
+    stack: list[tuple[str, list[Tree]]] = [("", [])]
+    for position, (line, fields) in enumerate(rows):
+        if not (piece := _PIECE(fields[column]) if column < len(fields) else None):
+            problem = f"column {column + 1} of {excerpt(' '.join(fields))} is not a piece of a tree"
+            raise PcfgError(problem, line=line)
+        if stack[0][1]:
+            raise PcfgError(
+                "the tree is closed above this word; is a blank line missing?", line=line
+            )
+        if column == _COLUMN_IN_2012 and rows[0][1][2] == "0" and fields[2] != str(position):
+            raise PcfgError(
+                f"this is word {position}, but it has the number {fields[2]}", line=line
+            )
+        word, tag = fields[column - 2 : column]
+        if word == "[WORD]":
+            raise PcfgError("the words are masked; fill them in from OntoNotes first", line=line)
+        stack += [(label, []) for label in piece[1].split("(")[1:]]
+        stack[-1][1].append(Tree(label_in(tag), words_in(word)))
+        if len(piece[2]) >= len(stack):
+            raise PcfgError("this ')' closes no bracket", line=line)
+        for _ in piece[2]:
+            phrase = Tree(*stack.pop())
+            stack[-1][1].append(phrase)
+    if len(stack) > 1:
+        raise PcfgError("the tree that starts here is never closed")
+    return stack[0][1][0]
+
+
+FORMAT = Format("CoNLL columns", _fits, _read)

@@ -1,0 +1,76 @@
+"""Brackets whose words are numbered, so that phrases may cross: `(VP (VB 0=wake) (RP 2=up))`.
+
+An older form has only the numbers in the tree, and the sentence after a tab.
+"""
+
+import re
+from collections.abc import Iterator
+
+from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.trees.crossing import Node
+from pcfgtool.trees.formats.base import File, Format, Head, share
+from pcfgtool.trees.formats.penn import read_rewritten, unreadable
+from pcfgtool.trees.labels import escape
+from pcfgtool.trees.tree import Located, Tree
+
+_NUMBERED = r"(?s)([0-9]{1,9})=(.+)"
+
+
+def _fits(head: Head) -> bool:
+    if ")\t" in head.text and head.search(r"\s0\).*\t[^\s(#]"):
+        return share(map(str.isdecimal, head.words)) > 0.9
+    if not any(f"{space}{first}=" in head.text for space in " \t" for first in "01"):
+        return False
+    return share(re.match(_NUMBERED, word) for word in head.words) > 0.75
+
+
+def _with_words(line: str) -> str:
+    """A line of the older form in the newer. After a tree of the newer, a tab opens a comment."""
+    text, tab, rest = line.partition(")\t")
+    if not tab or text.count("(") != text.count(")") + 1 or rest.lstrip().startswith("("):
+        return line
+    words = split_tokens(escape(rest))
+    numbers = r"(?<=\s)[0-9]{1,9}(?=[\s)]|$)"
+    if re.findall(numbers, text) and len(re.findall(numbers, text)) != len(words):
+        return f"(X{unreadable(rest, 'the tree has another number of words')})"
+    found = dict(enumerate(words))
+    return re.sub(numbers, lambda m: f"{m[0]}={found.get(int(m[0]), '')} ", text) + ")"
+
+
+def _read(file: File) -> Iterator[Located]:
+    def rewrite(tree: Tree, line: int) -> Tree:
+        nodes = _graph(tree)
+        places = sorted(node.position for node in nodes if node.position is not None)
+        if not places or places not in (
+            list(range(first, first + len(places))) for first in (0, 1)
+        ):
+            raise PcfgError(
+                "the words' numbers must run from 0 or 1, with none left out or repeated"
+            )
+        if tree.is_tag:
+            return Tree(tree.label, [nodes[1].content])
+        return file.tree_of(nodes, line)
+
+    return read_rewritten(file, map(_with_words, file.lines), rewrite)
+
+
+def _graph(tree: Tree) -> list[Node]:
+    nodes = [Node(tree.label, 0)]
+    stack = [(child, 0) for child in tree.children]
+    while stack:
+        node, parent = stack.pop()
+        is_head = isinstance(node, Tree) and "HD" in re.split("[-/]", node.label)[1:]
+        if isinstance(node, Tree) and not node.is_tag:
+            stack += [(child, len(nodes)) for child in node.children]
+            nodes.append(Node(node.label, parent, None, is_head))
+            continue
+        text = node if isinstance(node, str) else str(node.children[0])
+        if not (match := re.fullmatch(_NUMBERED, text)):
+            raise PcfgError(f"the word {excerpt(text)} has no number, as 0=wake has")
+        leaf = match[2] if isinstance(node, str) else Tree(node.label, [match[2]])
+        nodes.append(Node(leaf, parent, int(match[1]), is_head))
+    return nodes
+
+
+FORMAT = Format("discontinuous brackets, with numbered words", _fits, _read)

@@ -1,0 +1,28 @@
+"""Floresta's trees, in which punctuation has no tag: `(STA+fcl (P+v-fin chove) (.))`.
+
+A sign becomes its own tag, as in Penn's trees.
+"""
+
+import re
+from collections.abc import Iterator
+
+from pcfgtool.trees.formats.base import File, Format, Head
+from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.tree import Located
+
+_SIGN = r"(?:[^\s()\w\\]++|-[LR][RSC]B-)"
+
+
+def _fits(head: Head) -> bool:
+    """One such bracket among tagged punctuation is a tag that has lost its word."""
+    if head.is_regular or not re.search(rf"\({_SIGN}\)", head.text) or head.has_loose_words:
+        return False
+    signs = [leaf for leaf in head.leaves if re.fullmatch(_SIGN, leaf.label)]
+    return bool(signs) and not any(sign.children for sign in signs) and len(head.words) > 0
+
+
+def _read(file: File) -> Iterator[Located]:
+    return read_rewritten(file, (re.sub(rf"\(({_SIGN})\)", r"(\1 \1)", x) for x in file.lines))
+
+
+FORMAT = Format("Floresta's, whose punctuation has no tags", _fits, _read)

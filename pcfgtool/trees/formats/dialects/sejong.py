@@ -1,0 +1,58 @@
+"""The Sejong Treebank's trees, whose leaves are tagged morphemes: `(NP_SBJ 비/NNG + 가/JKS)`.
+
+Each morpheme goes under its tag. So does each word of `(NP the/DT dog/NN)`.
+"""
+
+import re
+from collections.abc import Iterator
+
+from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.trees.cleaning import bare_label
+from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
+from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.labels import PHRASES, TAGS, escape
+from pcfgtool.trees.tree import Located, Tree, fold
+
+_TAG = r"[A-Z][A-Z$]*+|[-,.:$#`']++[A-Z]*+-?"
+
+
+def _fits(head: Head) -> int:
+    if "/" not in head.text or not head.search(r"/[A-Z]++(?:\)|\s*+\+|\s++\S+/)"):
+        return Fit.NO
+    head = Head(list(map(_line, head.lines)))
+    words = [word for word in head.words if word != "+"]
+    if share(re.fullmatch(f".+/(?:{_TAG})", word) for word in words) < 0.9:
+        return Fit.NO
+    # A parser that was given word/TAG as words has put tags of its own over them.
+    labels = [leaf.label for leaf in head.leaves]
+    is_phrase = (bare_label(label.partition("_")[0]) in PHRASES for label in labels)
+    is_sure = share(is_phrase) > 0.5 or not (head.is_regular or TAGS.issuperset(labels))
+    return Fit.YES if is_sure else Fit.MAYBE
+
+
+def _line(line: str) -> str:
+    """The sentence stands after `;`, and a bracket that is a morpheme is written as it is."""
+    if line.startswith(";"):
+        return "#"
+    return re.sub(r"(?<=[\s+])[()](?=/[A-Z])", lambda match: escape(match[0]), line)
+
+
+def _morphemes(text: str) -> Iterator[Tree]:
+    for part in re.sub(r"(/[A-Z]++)\+(?=.)", "\\1 ", text).split(" "):
+        if not (match := re.fullmatch(rf"(.+)/({_TAG})\+?", part)):
+            raise PcfgError(f"{excerpt(part)} has no tag, as 비/NNG and dog/NN have")
+        yield Tree(match[2], [match[1]])
+
+
+def _tagged(node: Tree, children: list[Tree | str]) -> Tree:
+    parts = ([c] if isinstance(c, Tree) else _morphemes(c) for c in children if c != "+")
+    if not (found := [tree for part in parts for tree in part]) and children:
+        raise PcfgError(f"the bracket ({node.label} +) has no word")
+    return Tree(node.label, found)
+
+
+def _read(file: File) -> Iterator[Located]:
+    return read_rewritten(file, map(_line, file.lines), lambda tree, _: fold(tree, _tagged))
+
+
+FORMAT = Format("Sejong's, with leaves of word/TAG", _fits, _read)

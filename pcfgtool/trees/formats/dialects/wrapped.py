@@ -1,0 +1,57 @@
+"""Trees whose words have brackets of their own, as in the Indonesian Treebank: `(PRP (Dia))`."""
+
+from collections.abc import Iterator
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.trees.cleaning import bare_label
+from pcfgtool.trees.formats.base import File, Format, Head, share
+from pcfgtool.trees.formats.dialects.untagged import is_null, with_nulls
+from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.labels import PHRASES, TAGS
+from pcfgtool.trees.tree import Located, Tree, fold
+
+
+def _fits(head: Head) -> bool:
+    """`(NN (nasi goreng))` has the shape of `(NP (NN rice))`, so only labels tell them apart."""
+    if head.is_regular and not head.search(r"\((?:NN|VB|JJ|PRP)[A-Z]?\s*+\("):
+        return False
+    above = {id(n.children[0]): n.label for n in head.nodes if len(n.children) == 1}
+    leaves = [leaf for leaf in head.leaves if leaf.label != "0" and not is_null(leaf.label)]
+    if head.has_loose_words or share(id(leaf) in above for leaf in leaves) < 0.9:
+        return False
+    worded = [leaf for leaf in leaves if leaf.children]
+    tags = [above.get(id(leaf), "") for leaf in worded]
+    if share(leaf.label.isupper() for leaf in worded) > 0.5 and not TAGS.issuperset(tags):
+        return False
+    if len(worded) == len(leaves):
+        return TAGS.issuperset(tags) and share(leaf.label in TAGS for leaf in worded) < 0.5
+    # We write a phrase that is empty as `(B )`.
+    has_words = head.search(r"\([^\s()]++\)")
+    return has_words and share(bare_label(tag) in PHRASES for tag in tags) < 0.5
+
+
+def unwrapped(tree: Tree) -> Tree:
+    """A tree in which all that an innermost bracket holds is words.
+
+    >>> print(unwrapped(Tree.parse("(NP (NN (nasi goreng)) (PRP (Dia)))")))
+    (NP (NN nasi goreng) (PRP Dia))
+    """
+
+    def lifted(node: Tree, below: list[str | list[Tree | str]]) -> list[Tree | str]:
+        if all(isinstance(child, str) for child in node.children):
+            if not node.label:
+                raise PcfgError("a bracket has no word")
+            return [node.label, *node.children]
+        parts = ([part] if isinstance(part, str) else part for part in below)
+        return [Tree(node.label, [child for part in parts for child in part])]
+
+    if not isinstance(top := fold(tree, lifted)[0], Tree):
+        raise PcfgError("these words have no label over them")
+    return top
+
+
+def _read(file: File) -> Iterator[Located]:
+    return read_rewritten(file, None, lambda tree, _: with_nulls(unwrapped(tree)), childless=True)
+
+
+FORMAT = Format("trees whose words have brackets of their own", _fits, _read)

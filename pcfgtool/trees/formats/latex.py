@@ -1,0 +1,100 @@
+"""Lines of square brackets, perhaps in a LaTeX document, as lines of round ones."""
+
+import re
+
+from pcfgtool.trees.drawing import LATEX
+from pcfgtool.trees.formats.penn import unreadable
+from pcfgtool.trees.labels import escape
+
+OPENS_FOREST = r"\\begin\{forest\}|\\Forest\*?\s*+\{"
+OPENS_QTREE = r"\\Tree\b"
+
+_SIGNS = {code: chr(sign) for sign, code in LATEX.items() if code != " "}
+_SIGNS |= {r"\0": "0", r"\1": "'", r"\2": "''", "\\ ": " "}  # qtree has these for bar levels
+_STYLE = r"\\(?:text(?:it|bf|sc|rm|sf|tt|sl|subscript|superscript)|emph|math(?:it|rm)|underline)\b"
+_OPTION = r"\s*+(?:roof|triangle|tier|name|draw|phantom|baseline)\b"
+_TOKEN = "|".join(
+    [
+        rf"(?P<opener>{OPENS_FOREST}|{OPENS_QTREE})",
+        r"(?P<roof>\\qroof\s*+\{(?P<under>[^{}\\]*+)\}\.(?P<over>[^\s\]]++))",
+        rf"(?P<sign>{'|'.join(map(re.escape, sorted(_SIGNS, key=len, reverse=True)))})",
+        rf"(?P<style>{_STYLE}|\\edge\s*+\[[^\]]*+\]\s*+;)",
+        r"(?P<command>\\(?:[A-Za-z]++|.?))",
+        r"(?P<open>\[(?P<dot>[._](?![\s\].]*+(?:\]|$))|\.(?=\.\s))?)",
+        r"(?P<close>\](?P<label>\.[^\s\[\]]++)?)",
+        r"\s++|[^\s\\\[\]{}$%,~]++|.",
+    ]
+)
+
+
+class Rounder:
+    r"""Rewrites the lines of one file in turn. In LaTeX, only what follows `\Tree` or the like."""
+
+    def __init__(self, is_forest: bool, is_latex: bool) -> None:
+        self._is_forest, self._is_latex = is_forest, is_latex
+        self._tokens = re.compile(_TOKEN, re.ASCII).finditer
+        self._is_open = not is_latex  # whether a bracket counts
+        self._depth = self._braces = 0
+        self._has_dots = self._in_label = self._in_options = False
+
+    def __call__(self, line: str) -> str:
+        if not self._is_latex:
+            return self._plain(line)
+        parts = []
+        for token in self._tokens(line):
+            if token[0] == "%":
+                break
+            if token["opener"]:
+                self._is_open, self._depth, self._braces = True, 0, 0
+            elif self._is_open:
+                parts.append(self._of_latex(token))
+        text = "".join(parts)
+        return text if self._depth or text.strip() else "#"
+
+    def _plain(self, line: str) -> str:
+        """Braces and backslashes are letters here, and only the commonest options are known."""
+        if self._is_forest:
+            line = re.sub(rf",{_OPTION}[^\[\]]*+", "", line)
+        line = re.sub(r"\[_\{([^{}]*+)\}", r"[\1", line)
+        tokens = self._tokens(line.replace("\\", "\0"))
+        parts = [self._bracket(t) if t["open"] or t["close"] else escape(t[0]) for t in tokens]
+        return "".join(parts).replace("\0", "\\") if "\\" in line else "".join(parts)
+
+    def _bracket(self, token: re.Match[str]) -> str:
+        self._in_label, self._in_options = bool(token["open"]), False
+        if token["close"]:
+            self._depth = max(self._depth - 1, 0)
+            self._is_open = self._depth > 0 or not self._is_latex
+            return " )" + (token["label"] or "") * (not self._has_dots)
+        if not self._depth:
+            self._has_dots = token["dot"] == "." and not self._is_forest
+        self._depth += 1
+        if self._has_dots and not token["dot"]:
+            return "(" + unreadable(
+                token.string[token.start() :], "put the label first, as in [.NP"
+            )
+        is_mark = self._has_dots or (token["dot"] == "_" and not self._is_forest)
+        return "(" + (token["dot"] or "") * (not is_mark)
+
+    def _of_latex(self, token: re.Match[str]) -> str:
+        text = token[0]
+        if text in "{}":
+            self._braces = max(self._braces + (1 if text == "{" else -1), 0)
+            return ""
+        if (token["open"] or token["close"]) and not self._braces:
+            return self._bracket(token)
+        self._in_options |= text == "," and self._is_forest and not self._braces
+        if not self._depth or self._in_options or token["style"] or text == "$":
+            return ""
+        if token["roof"]:
+            return f"({escape(token['over'])} {escape(token['under'])} )"
+        if token["sign"]:
+            return escape(_SIGNS[text])
+        if text.isspace() or text == "~" or (text == r"\\" and self._in_label and self._has_dots):
+            if self._in_label and self._braces and self._has_dots and text.isspace():
+                return "_"
+            self._in_label = False
+            return " "
+        if token["command"]:
+            return unreadable(text, "this LaTeX command has no text that is known here")
+        return escape(text)

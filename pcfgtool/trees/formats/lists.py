@@ -1,0 +1,114 @@
+"""Trees as nested JSON lists, `["S", ["NP", "she"], ["VP", "ran"]]`, one by one or in a list.
+
+The `json` module would recurse, and hold the whole file, so it reads only the strings.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+
+from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
+from pcfgtool.trees.tree import Located, Tree
+
+_TOKEN = r'"(?>[^"\\]|\\.)*+"|[\[\],]|[^\s\[\],]++'
+
+
+def _fits(head: Head) -> bool:
+    return bool(re.match(r'\s*+\[\s*+(?:\[\s*+)?"', head.text)) and head.search(
+        r'"\s*+,\s*+\[\s*+"'
+    )
+
+
+class _Parser:
+    """Takes tokens one by one. A list that has no label, and is in no tree, only holds trees."""
+
+    def __init__(self, childless: bool) -> None:
+        self._childless = childless
+        self.stack: list[tuple[str | None, list[Tree | str]]] = []
+        self.in_list = False
+        self.last = ","
+
+    def take(self, token: str) -> Tree | None:
+        """The tree that a token completes, if any."""
+        last, self.last = self.last, token
+        wants_item, is_item = last in "[,", token not in ",]"
+        is_free = token == "[" and not (self.stack or self.in_list)
+        if wants_item != is_item and not is_free and last + token != "[]":
+            wanted = "a string or a list" if wants_item else "a comma or ]"
+            raise PcfgError(f"expected {wanted}, but found {excerpt(token)}")
+        if token == "[":
+            self._open()
+        elif token == "]":
+            return self._close()
+        elif token != ",":
+            self._add(token)
+        return None
+
+    def _open(self) -> None:
+        if self.stack and self.stack[-1][0] is None:
+            if len(self.stack) > 1 or self.in_list:
+                raise PcfgError("a list must begin with its label")
+            self.stack, self.in_list = [], True
+        self.stack.append((None, []))
+
+    def _close(self) -> Tree | None:
+        if not self.stack:
+            if not self.in_list:
+                raise PcfgError("this ] closes no list")
+            self.in_list = False
+            return None
+        label, children = self.stack.pop()
+        if label is None or not (children or self._childless):
+            raise PcfgError(f"the list {json.dumps([label] if label else [])} has no word")
+        if not self.stack:
+            return Tree(label, children)
+        self.stack[-1][1].append(Tree(label, children))
+        return None
+
+    def _add(self, token: str) -> None:
+        try:
+            text = json.loads(token) if token[0] == '"' else None
+        except ValueError:
+            text = None
+        if text is None or not self.stack:
+            raise PcfgError(f"{excerpt(token)} is not a JSON string inside a tree")
+        if self.stack[-1][0] is not None:
+            self.stack[-1][1].extend(words_in(text))
+        else:
+            self.stack[-1] = label_in(text) if text or len(self.stack) > 1 else "", []
+
+
+def _read(file: File) -> Iterator[Located]:
+    parser, tokens = _Parser(file.options.childless), re.compile(_TOKEN).finditer
+    first, margin, is_lost, number = 0, "", False, 0
+    for number, line in enumerate(file.lines, 1):
+        starts_tree = line.startswith(margin + "[")
+        if starts_tree and parser.stack and parser.last not in "[,":
+            file.fault("the tree that starts here is never closed", first)
+            parser.stack, parser.last = [], ","
+        elif (
+            is_lost and not starts_tree and not (parser.in_list and line.rstrip() == "]" and margin)
+        ):
+            continue
+        parser.last = "]" if is_lost and not starts_tree else parser.last
+        is_lost = False
+        try:
+            for token in tokens(line):
+                tree = parser.take(token[0])
+                if token[0] == "[" and len(parser.stack) == 1:
+                    first, margin = number, line[: min(token.start(), 100)]
+                if tree:
+                    yield Located(tree, file.source, first)
+        except PcfgError as error:
+            if margin.strip():  # there is no telling where the next tree begins
+                raise PcfgError(error.message, file.source, number) from None
+            file.fault(error.message, number)
+            parser.stack, parser.last, is_lost = [], ",", True
+    if parser.in_list:
+        raise PcfgError("the list of trees is never closed; is it cut off?", file.source, number)
+    if parser.stack:
+        file.fault("the tree that starts here is never closed", first)
+
+
+FORMAT = Format("nested JSON lists", _fits, _read)

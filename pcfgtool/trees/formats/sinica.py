@@ -1,0 +1,54 @@
+"""The Sinica Treebank (Huang and others, 2000): a tree a line, with a role before each label.
+
+    #1:1.[0] S(agent:NP(Head:Nhaa:我)|Head:VA4:跑)#。(PERIODCATEGORY)
+
+A phrase's role becomes its function tag. The punctuation after the last `#` is outside the tree.
+"""
+
+import functools
+import re
+from collections.abc import Iterator
+
+from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
+from pcfgtool.trees.tree import Located, Tree
+
+_NUMBER = r"(?:#\S*+[ \t]++)?"
+
+
+def _fits(head: Head) -> bool:
+    return (
+        not head.has_round_trees
+        and head.search(rf"^{_NUMBER}[^\s()#]++\([A-Za-z]\w*+[^\s:(]*+:\S++")
+        and head.search(r":[^\s:()|]++:[^\s()|]++[|)]")
+    )
+
+
+def _read(file: File) -> Iterator[Located]:
+    for number, line in enumerate(file.lines, 1):
+        if line.strip() and not (line.startswith("#") and "(" not in line):
+            yield from file.located(functools.partial(_tree, line.strip()), number)
+
+
+def _tree(line: str) -> Tree:
+    text = re.sub(rf"^{_NUMBER}|(?<=\))\s*+#.*", "", line)
+    stack: list[tuple[str, list[Tree]]] = [("", [])]
+    for token in re.findall(r"[^()|]*+\(|\)|[^()|]++", text):
+        if stack[0][1]:
+            raise PcfgError(f"{excerpt(token)} stands after the end of the tree")
+        *roles, name = token.strip().removesuffix("(").split(":")
+        if token.endswith("("):
+            stack.append((label_in(name, roles[0] if roles else ""), []))
+        elif token == ")" and stack[1:] and stack[-1][1]:
+            phrase = Tree(*stack.pop())
+            stack[-1][1].append(phrase)
+        elif len(roles) > 1 and stack[1:]:
+            stack[-1][1].append(Tree(label_in(roles[-1]), words_in(name)))
+        else:
+            raise PcfgError(f"expected role:tag:word or role:phrase(, but found {excerpt(token)}")
+    if not stack[0][1]:
+        raise PcfgError("the tree on this line is never closed")
+    return stack[0][1][0]
+
+
+FORMAT = Format("the Sinica Treebank's, without the punctuation after each tree", _fits, _read)
