@@ -8,6 +8,8 @@ import sys
 
 import pytest
 
+from pcfgtool import Grammar, read_trees
+from pcfgtool.trees.formats.registry import FORMATS
 from tests.conftest import PROJECT
 
 TUTORIAL = (PROJECT / "docs" / "tutorial.md").read_text(encoding="utf-8")
@@ -34,6 +36,32 @@ def test_the_api_page(monkeypatch):
     monkeypatch.chdir(PROJECT)
     failed, tried = doctest.testfile("docs/api.md", module_relative=False, encoding="utf-8")
     assert tried and not failed
+
+
+def table_after(heading):
+    """The rows of a table of docs/formats.md, each cell as the examples in it."""
+    text = (PROJECT / "docs" / "formats.md").read_text(encoding="utf-8").split(heading)[1]
+    for row in re.search(r"\|---.*\n((?:\|.*\n)+)", text)[1].splitlines():
+        cells = row.replace("`<br>`", "\n").split(" | ")
+        yield [re.findall("`([^`]+)`", cell.replace("\\|", "|")) for cell in cells]
+
+
+def test_each_treebank_format_is_shown_as_it_is_read(write, caplog):
+    rows = list(table_after("### Other treebank formats"))
+    assert sorted(name for (name,), *_ in rows) == sorted(FORMATS)
+    for (name,), _, (text,), expected in rows:
+        assert list(map(str, read_trees(write("in", text)))) == expected
+        assert name == "penn" or f"(--from {name})" in caplog.text
+
+
+def test_each_grammar_notation_that_is_shown_is_read():
+    examples = [text for _, texts in table_after("### Lectures and textbooks") for text in texts]
+    assert len(examples) > 20
+    for text in examples:
+        lhs, rhs, weight = Grammar.parse(text, as_written=True).rules[0]
+        words = " ".join(item if isinstance(item, str) else item.text for item in rhs)
+        assert (lhs, words) in [("NP", "Det N"), ("NP", "she"), ("np", "the n"), ("Det", "")]
+        assert (weight in (0.8, 0.2)) == bool(re.search(r"8|4/5|\.2", text))
 
 
 def test_links_lead_somewhere():

@@ -1,6 +1,6 @@
 """From a graph whose phrases may cross, as German treebanks have them, to a tree.
 
-The method is node raising (Kübler, 2005; Levy, 2005): a phrase with a gap keeps the part that has
+The method is node raising (Kübler, 2005): a phrase with a gap keeps the part that has
 its head, and its other parts move up to the lowest phrase that they fit in. Before that,
 punctuation that hangs from the root moves down to the lowest phrase that has both its neighbours.
 """

@@ -30,6 +30,8 @@ class Items:
         self._have_others = {d.lhs for d in drafts if d.side != d.lhs}
         self._has_penn_quotes = any("``" in draft.side.split() for draft in drafts)
         self.has_options = False
+        self.empties: set[str] = set()
+        """The names for an empty right side that our own notation lacks."""
         self.unquoted: dict[str, int] = {}
         """The words that had no quotes, each with its first line."""
 
@@ -44,6 +46,7 @@ class Items:
     def sides(self, draft: Draft) -> list[Side]:
         """The right sides that a draft stands for: several, if it has optional parts."""
         if self._is_empty(draft.side):
+            self.empties |= {draft.side} - {"ε", "''", '""', "‘’"}
             return [()]
         if draft.side == draft.lhs and self._is_own_word(draft.lhs):
             self.unquoted.setdefault(draft.lhs, draft.line)

@@ -174,6 +174,7 @@ def _add_rules(drafts: Sequence[Draft], items: Items, transcript: Transcript) ->
                 transcript.lines.append(draft.line)
     transcript.has_options = items.has_options
     transcript.habits += ["optional parts in brackets"] * items.has_options
+    transcript.habits += [f"{name} for nothing" for name in sorted(items.empties)]
     transcript.habits += ["words without quotes"] * bool(items.unquoted)
     transcript.suspect = _suspect(items.unquoted, {rule.lhs for rule in transcript.rules})
 

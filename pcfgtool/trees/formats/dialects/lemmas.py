@@ -67,8 +67,7 @@ def _fits_hyphenated(head: Head) -> bool:
     if not head.search(r" ([.,]|[a-z]++)-\1\)"):
         return False
     halves = [_halves(str(leaf.children[0])) for leaf in _said(head)]
-    is_alike = (_are_alike(*pair) for pair in halves if pair)
-    return len(halves) > 2 and share(halves) > 0.9 and share(is_alike) > 0.5
+    return len(halves) > 2 and share(halves) > 0.9
 
 
 def _without_second_half(node: Tree, children: list[Tree | str]) -> Tree:
