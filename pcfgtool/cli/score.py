@@ -117,6 +117,8 @@ def command(
             assert engine
             keep = "functions" in engine.grammar.settings
             how = Options(tree_format, encoding, skip_bad, childless=True, keep_functions=keep)
+            if engine.grammar.is_written:
+                how = how._replace(own_labels=frozenset(engine.form.labels))
             read = read_located(paths, how)
             scores = spread(scorer.trees, batched(enumerate(read, 1), 50))
         else:

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.text.tokenizing import SPACE
 from pcfgtool.trees.labels import ROOT_LABELS
 
@@ -22,6 +22,7 @@ _OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
 _FAILED_PARSE = re.compile(r"\((ROOT|TOP|S1|VROOT|NOPARSE)?(\((NOPARSE)?\))?\)").fullmatch
 _OPENS_PROSE = re.compile(r"\([^()]*\)\s*[^\s()#;/%]+\s+[^\s()]", re.ASCII).match
 _OPENS_COLUMNS = re.compile(r"\d+\t[^\t]+\t[^\t]+\t|([^\s()]+\s+){4}", re.ASCII).match
+_FAULT = re.compile(r"\0fault((?>[0-9a-f]{2})++)").search
 _COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
 _STRAY_LINES_KEPT = 20
 _MOST_LINES_AT_THE_MARGIN = 10_000
@@ -73,7 +74,7 @@ def scan_trees(
                 raise PcfgError(error.message + hint, source, error.line) from None
             on_bad(error)
             continue
-        if on_odd and (records.has_bare_words or "##" in text or "0=" in text):
+        if on_odd and (records.has_bare_words or "##" in text or "0=" in text or "-.)" in text):
             on_odd(text, [tree for tree, _ in found], line)
         trees += len(found)
         phrases = phrases or bool(_OPENS_PHRASE(text))
@@ -83,6 +84,12 @@ def scan_trees(
         raise records.not_a_treebank(trees)
     if records.first_stray:
         notice("text outside the trees is skipped, here first", source, records.first_stray)
+
+
+def unreadable(text: str, why: str) -> str:
+    """Stands for a fault in a line rewritten from another notation, and spoils just its tree."""
+    problem = f"cannot read {excerpt(text)}: {why}"
+    return f" \0fault{problem.encode().hex()} "
 
 
 def first_trees(lines: Iterable[str], node: MakeNode, most: int) -> list[Any]:
@@ -174,6 +181,9 @@ class _Records:
         return bool(_OPENS_ROOT(line, indent)) and (lines_so_far > 1 or ")" in first_line)
 
     def trees_of(self, line: int, text: str, childless: bool) -> list[tuple[Any, int]]:
+        if "\0" in text and (fault := _FAULT(text)):
+            problem = bytes.fromhex(fault[1]).decode(errors="replace")
+            raise PcfgError(problem, self.source, line + text.count("\n", 0, fault.start()))
         failed = len(text) < 30 and _FAILED_PARSE("".join(text.split()))
         if failed and not (childless and (failed[1] or failed[3]) and failed[2] != "()"):
             return [(self._node("", ()), line)]
@@ -256,7 +266,7 @@ def _kind_of_text(lines: list[str]) -> str:
     if lines[0].startswith("<"):
         return "XML or HTML, and not TIGER-XML (--from tiger)"
     if lines[0].startswith(("{", "[")):
-        return "JSON, and not trees as nested lists (--from json)"
+        return "JSON or the like, and not trees in lists (--from json) or brackets (--from qtree)"
     if any(" -> " in line for line in lines):
         return "a grammar"
     if all("\t" in line or re.match(r"(\S+ +)?\d+ +\S+ +\S+ +\S+ +\S", line) for line in lines):

@@ -6,8 +6,8 @@ import re
 from pcfgtool.trees.labels import ROOT, ROOT_LABELS, is_from_nltk
 from pcfgtool.trees.tree import Tree, fold
 
-# A category such as S/(S\NP) or NP[case=nom] has no function tags inside it.
-_BARE_LABEL = re.compile(r"-.*|.(?>-[LR]RB-|\[[^\[\]]*+\]|[^-=])*+", re.DOTALL)
+# No function tag hides in CCG's S/(S\NP) and NP[case=nom], or in TüBa's R-SIMPX.
+_BARE_LABEL = re.compile(r"-.*|[RP]-SIMPX|EN-ADD|.(?>-[LR]RB-|\[[^\[\]]*+\]|[^-=])*+", re.DOTALL)
 _INDICES = re.compile(r"(?<=.)([-=]\d+)+$")
 NOT_WORDS = frozenset({"-NONE-", "CODE"})
 """The labels of empty elements, and of editors' notes."""

@@ -11,7 +11,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from pcfgtool.errors import PcfgError, excerpt, notice
+from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar.analysis import children, useful
 from pcfgtool.grammar.formats.bitpar import lexicon_beside
 from pcfgtool.grammar.formats.reading import Source, Statements, gather, statements_in
@@ -37,7 +37,8 @@ def read_any(source: Source) -> Pcfg:
     defined = {rule.lhs for rule in ours.rules}
     undefined = {child for rule in ours.rules for child in children(rule)} - defined
     if undefined and not _has_sentence(ours):
-        if (transcript := _transcribe(source, lines)).habits:
+        transcript = _transcribe(source, lines)
+        if [rule[:2] for rule in transcript.rules] != [rule[:2] for rule in ours.rules]:
             return _grammar(source, transcript)
     elif any(name[0] == "(" != name for name in undefined):
         try:
@@ -82,7 +83,5 @@ def _grammar(source: Source, transcript: Transcript) -> Pcfg:
     if how:
         notice(f"read with {how}; for example, {transcript.example}", file.source)
     if transcript.suspect:
-        word, line = transcript.suspect
-        problem = f"{excerpt(word)} has no rules, so it is a word"
-        notice(f"{problem}; a symbol needs rules, and spaces round it", file.source, line)
+        notice(transcript.suspect[0], file.source, transcript.suspect[1])
     return grammar

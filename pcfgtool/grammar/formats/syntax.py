@@ -3,7 +3,7 @@
 import math
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.pcfg import Rule, Word
@@ -63,9 +63,17 @@ def read_simple(matches: Sequence[re.Match[str]]) -> list[Rule]:
     return list(map(Rule, *columns))
 
 
+def _tokens(line: str) -> Iterator[re.Match[str]]:
+    """Up to the first that cannot be read: each further one might search the line to its end."""
+    for token in _TOKEN.finditer(line.rstrip()):
+        yield token
+        if token["stray"]:
+            return
+
+
 def has_comment(line: str) -> bool:
     """Whether a `#` stands outside all quotes."""
-    return "#" in line and any(token["comment"] for token in _TOKEN.finditer(line))
+    return "#" in line and any(token["comment"] for token in _tokens(line))
 
 
 def read_rules(line: str) -> tuple[list[Rule], str]:
@@ -74,7 +82,7 @@ def read_rules(line: str) -> tuple[list[Rule], str]:
     >>> [str(rule) for rule in read_rules("S→NP VP [.9] | ‘hi’ [1e-1]  # greeting")[0]]
     ['S -> NP VP [0.9]', "S -> 'hi' [0.1]"]
     """
-    tokens = [(m.lastgroup, m[m.lastgroup or 0]) for m in _TOKEN.finditer(line.rstrip())]
+    tokens = [(m.lastgroup, m[m.lastgroup or 0]) for m in _tokens(line)]
     tokens = [(kind, text) for kind, text in tokens if kind != "comment"]
     if len(tokens) < 2 or tokens[0][0] not in ("symbol", "quoted") or tokens[1][0] != "arrow":
         raise not_a_rule(line)
@@ -109,7 +117,7 @@ def has_features(line: str) -> bool:
     """Whether a symbol on a line has features, as `NP[NUM=?n]` and `V[+AUX]` do."""
     if "[" not in line:
         return False
-    tokens = _TOKEN.finditer(line.rstrip())
+    tokens = _tokens(line)
     kept = ("'" if m["word"] or m["quoted"] or m["comment"] else m[0] for m in tokens)
     return bool(_FEATURES("".join(kept)))
 
@@ -154,5 +162,6 @@ def _read_item(kind: str | None, text: str) -> list[str | Word]:
     if kind == "arrow":
         raise PcfgError("there is a second arrow; write one left side to a line")
     if kind == "tables":
-        raise PcfgError(f"cannot read {excerpt(text)}; a brace needs quotes, as in '{{'")
+        remedy = "write out the rules that braces stand for; as a word, a brace needs quotes"
+        raise PcfgError(f"cannot read {excerpt(text)}; {remedy}")
     raise PcfgError(f"cannot read {excerpt(text)}; is a quote or a bracket left open?")

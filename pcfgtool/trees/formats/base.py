@@ -15,6 +15,9 @@ from pcfgtool.trees.crossing import RAISED, Node, without_crossing
 from pcfgtool.trees.labels import escape
 from pcfgtool.trees.tree import Located, Tree
 
+HEAD_CHARACTERS = 10_000
+"""A head ends with the line that takes it past this length."""
+
 _SAMPLED_TREES = 60
 # A bracket without a word, or a word that is followed by more; a word that follows a bracket.
 _IRREGULAR = (r"\([^\s()]*+(?:\)|\s++[^\s()]++\s*+[^\s)])", r"\)\s*+[^\s()]")
@@ -31,6 +34,9 @@ class Options(NamedTuple):
     raw: bool = False
     keep_functions: bool = False
     format_is_hint: bool = False  # it is passed over for a file that is plainly in another
+    own_labels: frozenset[str | None] = (
+        frozenset()
+    )  # a hand-written grammar's; its trees are Penn's
 
 
 class File(NamedTuple):
@@ -74,7 +80,9 @@ class Head:
     """The first lines of a file, from which its format is told."""
 
     def __init__(self, lines: Sequence[str], trees: Sequence[Tree] | None = None) -> None:
-        self.lines, self.text = lines, "\n".join(lines)
+        self.lines = lines
+        self.text = "\n".join(lines)[: HEAD_CHARACTERS + 500]
+        """Cut short, since a search may be slow on one long line."""
         if trees is not None:
             self.trees = trees
 

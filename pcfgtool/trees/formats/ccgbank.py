@@ -6,14 +6,16 @@ r"""CCGbank's derivations (Hockenmaier and Steedman, 2005), with the categories 
 import re
 from collections.abc import Iterator
 
+from pcfgtool.trees.brackets import unreadable
+from pcfgtool.trees.cleaning import is_empty
 from pcfgtool.trees.formats.base import File, Format, Head
-from pcfgtool.trees.formats.penn import read_rewritten, unreadable
+from pcfgtool.trees.formats.penn import read_rewritten
 from pcfgtool.trees.labels import escape
 from pcfgtool.trees.tree import Located
 
 _PART = (
     r"(?a)\(<T\s++(?P<phrase>\S++)\s++\d++\s++\d++>"
-    r"|\(<L\s++(?P<tag>\S++)\s++\S++\s++\S++\s++(?P<word>\S++)\s++[^\s>]++>\s*+\)"
+    r"|\(<L\s++(?P<tag>\S++)\s++(?P<pos>\S++)\s++\S++\s++(?P<word>\S++)\s++[^\s>]++>\s*+\)"
     r"|(?P<opens>\()?(?P<stray>[^\s()]++)"
 )
 
@@ -26,7 +28,9 @@ def _rounded(match: re.Match[str]) -> str:
     if match["phrase"]:
         return f"({escape(match['phrase'])} "
     if match["tag"]:
-        return f"({escape(match['tag'])} {escape(match['word'])} )"
+        tag, pos, word = map(escape, match.group("tag", "pos", "word"))
+        # Cleaning would take (NP 0) for an empty category, and CCGbank has none.
+        return f"({tag} ({pos} {word} ))" if is_empty(tag, word) else f"({tag} {word} )"
     text = match.string[match.start() :][:50]
     why = "expected <T category head children> or <L category tag tag word category>"
     return (match["opens"] or "") + unreadable(text, why)

@@ -1,4 +1,4 @@
-"""The columns of the CoNLL-2012 shared task (OntoNotes), and of CoNLL-2005.
+"""The columns of the CoNLL-2012 shared task (OntoNotes), or just the word, tag and tree.
 
 A word's line has its piece of the tree, with `*` for the word and tag in the two columns before.
 
@@ -23,13 +23,16 @@ _Row = tuple[int, list[str]]
 
 
 def _column(fields: Sequence[str]) -> int | None:
-    """Where the tree is, by the fields of a sentence's first word."""
-    found = [at for at in range(2, len(fields)) if fields[at][0] == "(" and _PIECE(fields[at])]
-    return (
-        _COLUMN_IN_2012
-        if _COLUMN_IN_2012 in found and fields[2] == "0"
-        else min(found, default=None)
-    )
+    """Where the tree is, by a sentence's first word. In other layouts, word and tag are a guess."""
+    if len(fields) > _COLUMN_IN_2012 and fields[1].isdecimal() and fields[2].isdecimal():
+        at = _COLUMN_IN_2012
+    else:
+        at = 3 if fields[0] in ("0", "1") and not _opens_tree(fields[2:3]) else 2
+    return at if _opens_tree(fields[at : at + 1]) else None
+
+
+def _opens_tree(fields: Sequence[str]) -> bool:
+    return any(field[0] == "(" and _PIECE(field) for field in fields)
 
 
 def _is_word(fields: Sequence[str]) -> bool:
@@ -39,9 +42,9 @@ def _is_word(fields: Sequence[str]) -> bool:
 
 def _fits(head: Head) -> bool:
     fields = next(filter(_is_word, map(split_tokens, head.lines)), [])
-    column = _column(fields)
-    # Penn's own lines, such as `( (S (X*)`, have brackets before that column.
-    return column is not None and not any(re.match(r"\([^/]", f) for f in fields[:column])
+    # Penn's own lines, such as `( (S (X*)`, have brackets before any such field.
+    before = itertools.takewhile(lambda field: not _opens_tree([field]), fields)
+    return _opens_tree(fields[2:]) and not any(re.match(r"\([^/]", field) for field in before)
 
 
 def _read(file: File) -> Iterator[Located]:
@@ -54,7 +57,8 @@ def _read(file: File) -> Iterator[Located]:
 
 def _tree(rows: Sequence[_Row]) -> Tree:
     if (column := _column(rows[0][1])) is None:
-        raise PcfgError("no column of this word opens a tree, as (TOP(S(NP* does")
+        layouts = "document, part, number, word and tag, or after just word and tag"
+        raise PcfgError(f"expected the start of a tree, such as (TOP(S(NP*, after {layouts}")
     stack: list[tuple[str, list[Tree]]] = [("", [])]
     for position, (line, fields) in enumerate(rows):
         if not (piece := _PIECE(fields[column]) if column < len(fields) else None):
@@ -64,10 +68,8 @@ def _tree(rows: Sequence[_Row]) -> Tree:
             raise PcfgError(
                 "the tree is closed above this word; is a blank line missing?", line=line
             )
-        if column == _COLUMN_IN_2012 and rows[0][1][2] == "0" and fields[2] != str(position):
-            raise PcfgError(
-                f"this is word {position}, but it has the number {fields[2]}", line=line
-            )
+        if column == _COLUMN_IN_2012 and fields[2] != str(position + (rows[0][1][2] == "1")):
+            raise PcfgError(f"the word number {fields[2]} is out of sequence", line=line)
         word, tag = fields[column - 2 : column]
         if word == "[WORD]":
             raise PcfgError("the words are masked; fill them in from OntoNotes first", line=line)

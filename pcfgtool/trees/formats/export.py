@@ -25,6 +25,7 @@ class _Row(NamedTuple):
     label: str
     function: str
     parent: str
+    has_lemma: bool
 
 
 def _fits(head: Head) -> bool:
@@ -73,11 +74,14 @@ def _row(number: int, line: str) -> _Row:
     if len(own) < 5 or not all(parent.isdecimal() for parent in own[4::2]):
         shape = "a word, its tag, morphology, function and parent"
         raise PcfgError(f"{excerpt(line)} is not {shape}", line=number)
-    return _Row(number, own[0], own[1], own[3], f"#{own[4]}")
+    return _Row(number, own[0], own[1], own[3], f"#{own[4]}", len(own) < len(fields))
 
 
 def _tree(file: File, lines: Sequence[tuple[int, str]], first: int) -> Tree:
     rows = [_row(*line) for line in lines]
+    usual = 2 * sum(row.has_lemma for row in rows) > len(rows)
+    if odd := next((row for row in rows if row.has_lemma != usual), None):
+        raise PcfgError("this line has a field more or fewer than the others", line=odd.line)
     parents = {row.parent for row in rows}
     phrases = {"#0": 0}
     for at, row in enumerate(rows, 1):

@@ -2,8 +2,8 @@
 
 import re
 
+from pcfgtool.trees.brackets import unreadable
 from pcfgtool.trees.drawing import LATEX
-from pcfgtool.trees.formats.penn import unreadable
 from pcfgtool.trees.labels import escape
 
 OPENS_FOREST = r"\\begin\{forest\}|\\Forest\*?\s*+\{"
@@ -12,7 +12,12 @@ OPENS_QTREE = r"\\Tree\b"
 _SIGNS = {code: chr(sign) for sign, code in LATEX.items() if code != " "}
 _SIGNS |= {r"\0": "0", r"\1": "'", r"\2": "''", "\\ ": " "}  # qtree has these for bar levels
 _STYLE = r"\\(?:text(?:it|bf|sc|rm|sf|tt|sl|subscript|superscript)|emph|math(?:it|rm)|underline)\b"
-_OPTION = r"\s*+(?:roof|triangle|tier|name|draw|phantom|baseline)\b"
+_OPTION = r"\s*+(?:(?:roof|triangle|draw|phantom|baseline)\b|[a-z][a-z ]*+=)"
+# The dot of `[.NP` is qtree's mark, while those of `[.]` and `[...]` are a word.
+_BRACKET = (
+    r"(?P<open>\[(?P<dot>[._](?![\s\].]*+(?:\]|$))|\.(?=\.\s))?)"
+    r"|(?P<close>\](?P<label>\.[^\s\[\]]++)?)"
+)
 _TOKEN = "|".join(
     [
         rf"(?P<opener>{OPENS_FOREST}|{OPENS_QTREE})",
@@ -20,20 +25,20 @@ _TOKEN = "|".join(
         rf"(?P<sign>{'|'.join(map(re.escape, sorted(_SIGNS, key=len, reverse=True)))})",
         rf"(?P<style>{_STYLE}|\\edge\s*+\[[^\]]*+\]\s*+;)",
         r"(?P<command>\\(?:[A-Za-z]++|.?))",
-        r"(?P<open>\[(?P<dot>[._](?![\s\].]*+(?:\]|$))|\.(?=\.\s))?)",
-        r"(?P<close>\](?P<label>\.[^\s\[\]]++)?)",
+        _BRACKET,
         r"\s++|[^\s\\\[\]{}$%,~]++|.",
     ]
 )
 
 
 class Rounder:
-    r"""Rewrites the lines of one file in turn. In LaTeX, only what follows `\Tree` or the like."""
+    r"""Rewrites the lines of one file in turn. If it `has_openers`, trees follow those."""
 
-    def __init__(self, is_forest: bool, is_latex: bool) -> None:
-        self._is_forest, self._is_latex = is_forest, is_latex
+    def __init__(self, is_forest: bool, is_latex: bool, has_openers: bool = False) -> None:
+        self._is_forest, self._is_latex, self._has_openers = is_forest, is_latex, has_openers
         self._tokens = re.compile(_TOKEN, re.ASCII).finditer
-        self._is_open = not is_latex  # whether a bracket counts
+        self._plain_tokens = re.compile(rf"{_BRACKET}|[^\[\]]++", re.ASCII).finditer
+        self._is_open = not has_openers  # whether a bracket counts
         self._depth = self._braces = 0
         self._has_dots = self._in_label = self._in_options = False
 
@@ -46,6 +51,9 @@ class Rounder:
                 break
             if token["opener"]:
                 self._is_open, self._depth, self._braces = True, 0, 0
+                if ("Tree" in token[0]) == self._is_forest:
+                    self._is_open = False
+                    parts.append(f"(X{unreadable(token[0], 'keep qtree and forest in two files')})")
             elif self._is_open:
                 parts.append(self._of_latex(token))
         text = "".join(parts)
@@ -56,15 +64,16 @@ class Rounder:
         if self._is_forest:
             line = re.sub(rf",{_OPTION}[^\[\]]*+", "", line)
         line = re.sub(r"\[_\{([^{}]*+)\}", r"[\1", line)
-        tokens = self._tokens(line.replace("\\", "\0"))
-        parts = [self._bracket(t) if t["open"] or t["close"] else escape(t[0]) for t in tokens]
-        return "".join(parts).replace("\0", "\\") if "\\" in line else "".join(parts)
+        tokens = self._plain_tokens(line)
+        return "".join(
+            self._bracket(t) if t["open"] or t["close"] else escape(t[0]) for t in tokens
+        )
 
     def _bracket(self, token: re.Match[str]) -> str:
         self._in_label, self._in_options = bool(token["open"]), False
         if token["close"]:
             self._depth = max(self._depth - 1, 0)
-            self._is_open = self._depth > 0 or not self._is_latex
+            self._is_open = self._depth > 0 or not self._has_openers
             return " )" + (token["label"] or "") * (not self._has_dots)
         if not self._depth:
             self._has_dots = token["dot"] == "." and not self._is_forest
@@ -95,6 +104,8 @@ class Rounder:
                 return "_"
             self._in_label = False
             return " "
+        if text == r"\\":
+            return unreadable(text, "give each line of this node brackets of its own")
         if token["command"]:
             return unreadable(text, "this LaTeX command has no text that is known here")
         return escape(text)

@@ -1,23 +1,49 @@
 """Trees as nested JSON lists, `["S", ["NP", "she"], ["VP", "ran"]]`, one by one or in a list.
 
+Python's lists and tuples are read too, and NLTK's `Tree('S', [...])`.
 The `json` module would recurse, and hold the whole file, so it reads only the strings.
 """
 
+import ast
+import contextlib
 import json
 import re
+import warnings
 from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
 from pcfgtool.trees.tree import Located, Tree
 
-_TOKEN = r'"(?>[^"\\]|\\.)*+"|[\[\],]|[^\s\[\],]++'
+_STRING = r"""(?:"(?>[^"\\]|\\.)*+"|'(?>[^'\\]|\\.)*+')"""
+_TOKEN = rf"{_STRING}|Tree\(|[\[\](),]|[^\s\[\](),]++"
+_OPENER = r"(?:[\[(]|Tree\()\s*+"
+_AS_JSON = {"Tree(": "[", "(": "[", ")": "]"}
 
 
 def _fits(head: Head) -> bool:
-    return bool(re.match(r'\s*+\[\s*+(?:\[\s*+)?"', head.text)) and head.search(
-        r'"\s*+,\s*+\[\s*+"'
-    )
+    if not re.match(rf"\s*+{_OPENER}(?:{_OPENER})?{_STRING}\s*+,", head.text):
+        return False
+    return head.search(rf"""["']\s*+,\s*+(?:{_OPENER}){{1,2}}["']""")
+
+
+def _tokens(line: str) -> Iterator[tuple[str, int]]:
+    """Each as JSON has it, with its place. NLTK has a list round the children of each `Tree`."""
+    is_nltk = line.lstrip().startswith("Tree(")
+    for match in re.finditer(_TOKEN, line):
+        if not (is_nltk and match[0] in "[]"):
+            yield _AS_JSON.get(match[0], match[0]), match.start()
+
+
+def _string(token: str) -> str | None:
+    """The text of a token that is a well-formed string."""
+    with contextlib.suppress(ValueError, SyntaxError):
+        if token[0] == '"':
+            return json.loads(token)
+        if re.fullmatch(_STRING, token):
+            with warnings.catch_warnings(action="error"):
+                return ast.literal_eval(token)
+    return None
 
 
 class _Parser:
@@ -67,12 +93,9 @@ class _Parser:
         return None
 
     def _add(self, token: str) -> None:
-        try:
-            text = json.loads(token) if token[0] == '"' else None
-        except ValueError:
-            text = None
+        text = _string(token)
         if text is None or not self.stack:
-            raise PcfgError(f"{excerpt(token)} is not a JSON string inside a tree")
+            raise PcfgError(f"{excerpt(token)} is not a string inside a tree")
         if self.stack[-1][0] is not None:
             self.stack[-1][1].extend(words_in(text))
         else:
@@ -80,10 +103,10 @@ class _Parser:
 
 
 def _read(file: File) -> Iterator[Located]:
-    parser, tokens = _Parser(file.options.childless), re.compile(_TOKEN).finditer
+    parser = _Parser(file.options.childless)
     first, margin, is_lost, number = 0, "", False, 0
     for number, line in enumerate(file.lines, 1):
-        starts_tree = line.startswith(margin + "[")
+        starts_tree = line.startswith(tuple(margin + opener for opener in ("[", "(", "Tree(")))
         if starts_tree and parser.stack and parser.last not in "[,":
             file.fault("the tree that starts here is never closed", first)
             parser.stack, parser.last = [], ","
@@ -94,10 +117,10 @@ def _read(file: File) -> Iterator[Located]:
         parser.last = "]" if is_lost and not starts_tree else parser.last
         is_lost = False
         try:
-            for token in tokens(line):
-                tree = parser.take(token[0])
-                if token[0] == "[" and len(parser.stack) == 1:
-                    first, margin = number, line[: min(token.start(), 100)]
+            for token, place in _tokens(line):
+                tree = parser.take(token)
+                if token == "[" and len(parser.stack) == 1:
+                    first, margin = number, line[: min(place, 100)]
                 if tree:
                     yield Located(tree, file.source, first)
         except PcfgError as error:
@@ -111,4 +134,4 @@ def _read(file: File) -> Iterator[Located]:
         file.fault("the tree that starts here is never closed", first)
 
 
-FORMAT = Format("nested JSON lists", _fits, _read)
+FORMAT = Format("nested lists", _fits, _read)

@@ -7,7 +7,6 @@ import functools
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.trees.brackets import scan_trees
 from pcfgtool.trees.formats.base import File, Format
 from pcfgtool.trees.tree import BLANK, Located, Tree
@@ -38,19 +37,9 @@ def read_rewritten(
     `rewrite` gets each tree and its line, and may raise an error for a malformed one.
     """
 
-    def build(tree: Tree, line: int) -> Tree:
-        for node in tree.subtrees() if lines else ():
-            for text in (node.label, *node.children):
-                if isinstance(text, str) and "\0" in text:
-                    raise PcfgError(bytes.fromhex(text.split("\0")[1]).decode())
-        return rewrite(tree, line) if rewrite and tree.children else tree
-
     options = file.options._replace(childless=file.options.childless or childless)
     for found in _read(file._replace(lines=lines or file.lines, options=options)):
-        yield from file.located(functools.partial(build, found.tree, found.line), found.line)
-
-
-def unreadable(text: str, why: str) -> str:
-    """What a rewritten line has in place of a fault, which then spoils just the tree around it."""
-    problem = f"cannot read {excerpt(text)}: {why}"
-    return f" \0{problem.encode().hex()}\0 "
+        if rewrite and found.tree.children:
+            yield from file.located(functools.partial(rewrite, found.tree, found.line), found.line)
+        else:
+            yield found

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.trees.formats import ccgbank, conll, export, lists, penn, sinica, square, tiger
-from pcfgtool.trees.formats.base import File, Fit, Head
+from pcfgtool.trees.formats.base import HEAD_CHARACTERS, File, Fit, Head
 from pcfgtool.trees.formats.dialects import (
     discontinuous,
     floresta,
@@ -38,8 +38,6 @@ FORMATS = {
 }
 """By the names that `--from` takes. The first that fits a file reads it, and the last fits all."""
 
-_HEAD_CHARACTERS = 10_000
-
 
 def head_of(lines: Iterable[str]) -> tuple[Head, Iterator[str]]:
     """A file's head, and all its lines. The head is the same however the lines arrive."""
@@ -47,7 +45,7 @@ def head_of(lines: Iterable[str]) -> tuple[Head, Iterator[str]]:
     first, size = [], 0
     for line in lines:
         first.append(line)
-        if (size := size + len(line) + 1) > _HEAD_CHARACTERS:
+        if (size := size + len(line) + 1) > HEAD_CHARACTERS:
             break
     return Head(first), itertools.chain(first, lines)
 
@@ -69,6 +67,9 @@ def format_of(file: File) -> tuple[str, list[str] | None]:
     try:
         if name and (not file.options.format_is_hint or FORMATS[name].fits(file.head)):
             return name, None
+        own = file.options.own_labels
+        if own and file.head.has_round_trees and {node.label for node in file.head.nodes} <= own:
+            return "penn", None
         return _detect(file.head)
     except PcfgError as error:
         raise PcfgError(error.message, file.source, error.line) from None

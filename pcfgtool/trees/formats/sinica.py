@@ -13,6 +13,7 @@ from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
 from pcfgtool.trees.tree import Located, Tree
 
+_ROLE = r"[a-z]\w*|Head|DUMMY\d?"
 _NUMBER = r"(?:#\S*+[ \t]++)?"
 
 
@@ -43,7 +44,10 @@ def _tree(line: str) -> Tree:
             phrase = Tree(*stack.pop())
             stack[-1][1].append(phrase)
         elif len(roles) > 1 and stack[1:]:
-            stack[-1][1].append(Tree(label_in(roles[-1]), words_in(name)))
+            # There may be several roles, and a word may have colons.
+            at = next((n for n in range(1, len(roles)) if not re.fullmatch(_ROLE, roles[n])), -1)
+            parts = [*roles[at:], name]
+            stack[-1][1].append(Tree(label_in(parts[0]), words_in(":".join(parts[1:]))))
         else:
             raise PcfgError(f"expected role:tag:word or role:phrase(, but found {excerpt(token)}")
     if not stack[0][1]:

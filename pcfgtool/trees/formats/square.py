@@ -18,7 +18,7 @@ from pcfgtool.trees.tree import Located, Tree, fold
 
 _TEXTBOOK_TAGS = frozenset({"N", "V", "P", "D", "T", "C", "Det", "Adj", "Adv", "Aux", "Pro"})
 _NESTED = r'^[ \t]*+(?:\(?\w{1,3}[.)][ \t]++)?\[[ \t]*+[._]?[^\s\[\]",]++[^\[\]]*+\['
-_FLAT = r"(?:\s*+\[\.?[A-Z][A-Z$'-]*+[ \t][^\[\]\n]++\])++\s*+".replace("(?:", "(?>")
+_FLAT = r"(?>\s*+\[\.?[A-Z][A-Z$'-]*+[ \t][^\[\]\n]++\])++\s*+"
 
 
 @functools.lru_cache(1)
@@ -35,8 +35,7 @@ def _kind(head: Head) -> str | None:
         return "qtree"
     seen = Head(list(map(Rounder(is_forest=False, is_latex=False), head.lines)))
     phrases = {node.label for node in seen.nodes if not all(map(_is_word, node.children))}
-    labels = phrases | PHRASES | TAGS | _TEXTBOOK_TAGS
-    is_label = [leaf.label in labels and leaf.label[:1].isalpha() for leaf in seen.leaves]
+    is_label = [leaf.label in phrases or _is_label(leaf.label) for leaf in seen.leaves]
     pairs = list(zip(seen.leaves, is_label, strict=True))
     tagged = sum(known and bool(leaf.children) for leaf, known in pairs) + seen.has_loose_words
     bare = sum(not known and not leaf.children for leaf, known in pairs)
@@ -50,27 +49,46 @@ def _kind(head: Head) -> str | None:
     raise PcfgError(f"{problem} or a label and a word (--from qtree); choose one", line=1)
 
 
+def _is_label(text: str) -> bool:
+    return text[:1].isalpha() and any(text in labels for labels in (PHRASES, TAGS, _TEXTBOOK_TAGS))
+
+
 def _is_word(child: Tree | str) -> bool:
     return isinstance(child, str)
 
 
 def _read(file: File, is_forest: bool) -> Iterator[Located]:
-    is_latex = file.head.search(f"{OPENS_FOREST}|{OPENS_QTREE}")
-    lines = map(Rounder(is_forest, is_latex), file.lines)
-    return read_rewritten(file, lines, _of_forest if is_forest else None, childless=is_forest)
+    has_openers = file.head.search(f"{OPENS_FOREST}|{OPENS_QTREE}")
+    is_latex = has_openers or file.head.search(
+        r"\\(?:qroof|text[a-z]++|emph)\{|\s\{[^{}\s][^{}]*+\}"
+    )
+    is_sure = has_openers or file.options.format is not None
+
+    def of_qtree(tree: Tree, line: int) -> Tree:
+        for node in tree.subtrees():
+            if not node.children and not (_is_label(node.label) or file.options.childless):
+                raise PcfgError(f"[{node.label}] has no word; if it is one, take its brackets off")
+        return tree
+
+    def of_forest(tree: Tree, line: int) -> Tree:
+        for node in () if is_sure else tree.subtrees():
+            if node.is_tag and node.label in PHRASES:
+                problem = f"[{node.label} {node.children[0]}] is unlike the other leaves"
+                raise PcfgError(f"{problem}; give the word brackets, or use --from forest")
+        return unwrapped(fold(tree, _with_whole_label))
+
+    lines = map(Rounder(is_forest, is_latex, has_openers), file.lines)
+    return read_rewritten(file, lines, of_forest if is_forest else of_qtree, childless=True)
 
 
-def _of_forest(tree: Tree, line: int) -> Tree:
-    def with_whole_label(node: Tree, children: list[Tree | str]) -> Tree:
-        """All the text before a node's first child is its label."""
-        words = [child for child in children if isinstance(child, str)]
-        if len(words) == len(children):
-            return node
-        if not all(map(_is_word, children[: len(words)])):
-            raise PcfgError(f"in {node.label}, a word after a bracket needs brackets of its own")
-        return Tree("_".join([node.label, *words]), children[len(words) :])
-
-    return unwrapped(fold(tree, with_whole_label))
+def _with_whole_label(node: Tree, children: list[Tree | str]) -> Tree:
+    """In `forest`, all the text before a node's first child is its label."""
+    words = [child for child in children if isinstance(child, str)]
+    if len(words) == len(children):
+        return node
+    if not all(map(_is_word, children[: len(words)])):
+        raise PcfgError(f"in {node.label}, a word after a bracket needs brackets of its own")
+    return Tree("_".join([node.label, *words]), children[len(words) :])
 
 
 QTREE = Format(

@@ -123,7 +123,7 @@ def test_any_damage_gives_trees_that_read_back_or_one_error_line(write, name):
         try:
             trees = list(read_trees(path, format=flag, skip_bad=chance.random() < 0.5))
         except PcfgError as error:
-            assert error.source == str(path) and "\n" not in str(error)
+            assert error.source == str(path) and not {"\n", "\0"} & {*str(error)}
         else:
             for tree in trees:
                 assert Tree.parse(str(tree)) == tree and "\0" not in str(tree), "".join(signs)

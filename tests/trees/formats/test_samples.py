@@ -77,6 +77,15 @@ SAMPLES = {
     "The DT (S(NP* O\ndog NN *) O\n# # *) O": "(S (NP (DT The) (NN dog)) (# #))",
     '["S", ["NP", "New York"], ["X", "("]]': "(S (NP New York) (X -LRB-))",
     "[S [NP a dog] [VP ran]]": "(S (NP a dog) (VP ran))",
+    "['S', ['NP', \"it's\"], ('VP', 'ran')]": "(S (NP it's) (VP ran))",
+    "('S', ('NP', 'it'), 'ran')": "(S (NP it) ran)",
+    "Tree('S', [Tree('NP', ['it']), 'ran'])": "(S (NP it) ran)",
+    "(<T NP 0 2> (<L NP CD CD 0 NP>) (<L N NN NN a N>) )": "(NP (NP (CD 0)) (N a))",
+    "(S (sn.e-SUJ *) (v (vmis3s0 fue ir)) (Fp . .))": "(S (v (vmis3s0 fue)) (Fp .))",
+    "(R-SIMPX-OA (EN-ADD (NE Kim)))": "(R-SIMPX (EN-ADD (NE Kim)))",
+    "S(time:Nd:10:30|head:Head:VA4:x)": "(S (Nd 10:30) (VA4 x))",
+    "[T' [T] [VP [V left]]]": "(T' (VP (V left)))",
+    r"[.S \qroof{a dog}.NP [.VP {ran off} ] ]": "(S (NP a dog) (VP ran off))",
     "[NP a dog]": "(NP a dog)",
     "(1) [_S [_{NP} it] [_VP ran (fast)]]": "(S (NP it) (VP ran -LRB-fast-RRB-))",
     "[.S [.NP a dog ] [.VP ran ].VP ]": "(S (NP a dog) (VP ran))",
@@ -128,6 +137,11 @@ def test_a_tag_that_has_lost_its_word_is_still_an_error(read, text):
     ("text", "name", "other"),
     [
         ("(S (N casa casa) (V es ser))", "lemmas", "(S (N casa) (V es))"),
+        ("(NP (NN hot house))", "lemmas", "(NP (NN hot))"),
+        ("(S (NN (Sg dog)))", "wrapped", "(S (NN Sg dog))"),
+        ("(S (NP AC/DC))", "sejong", "(S (NP (DC AC)))"),
+        ("(S (E 1=2) (E 2=3))", "discbracket", "(S (E 2) (E 3))"),
+        ("(S (UH bye-bye) (JJ so-so))", "icepahc", "(S (UH bye) (JJ so))"),
         ("(Satz (Subjekt wir) sagten *T*-1)", "prd", "(Satz (Subjekt wir) sagten)"),
         ("(S (NN dog/NN) (NN ran/VBD))", "sejong", "(S (NN (NN dog)) (NN (VBD ran)))"),
     ],
@@ -146,6 +160,36 @@ def test_square_brackets_that_could_be_either_are_refused(read):
         read(text)
     assert read(text, format="forest") == ["(S (NP a dog) (VP ran home))"]
     assert read(text, format="qtree") == ["(S (NP (a dog)) (VP (ran home)))"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("The DT B-NP (S(NP*\ndog NN I-NP *))", "after just word and tag"),
+        ("d 0 0 I PRP * - - (PERSON*) -", "after just word and tag"),
+        (EXPORT.replace("muss ", "New York"), "in:4: .* a field more or fewer"),
+        ("[S [NP [it]] [VP [ran]]]\n" * 9 + "[S [NP it] [VP ran]]", "in:10: .* unlike the other"),
+        ("\\Forest{[S [a]]}\n\\Tree [.S a ]", "in:2: .* two files"),
+    ],
+)
+def test_what_would_be_a_guess_is_refused(read, text, cause):
+    with pytest.raises(PcfgError, match=cause):
+        read(text)
+
+
+def test_score_takes_a_hand_written_grammars_own_trees_as_they_are(cli, write):
+    grammar = ["-g", write("g", "S -> NP-SBJ VP\nNP-SBJ -> 'she'\nVP -> 'ran'")]
+    tree = cli("parse", *grammar, stdin="she ran").out
+    assert cli("score", *grammar, "--trees", stdin=tree).column("logprob") == [0]
+
+
+@pytest.mark.parametrize(
+    ("opening", "piece"),
+    [("(A", "#"), ("S(", "a:"), ("", "<feature "), ("(S ", "(NP-x"), ("[", "'")],
+)
+def test_one_long_line_of_nonsense_is_refused(read, opening, piece):
+    with pytest.raises(PcfgError):
+        read(opening + piece * 30_000)
 
 
 def test_functions_are_kept_on_request(read):

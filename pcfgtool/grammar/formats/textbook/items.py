@@ -13,7 +13,7 @@ from pcfgtool.grammar.pcfg import Word
 
 Side = tuple[str | Word, ...]
 
-_EMPTY = frozenset({"ε", "ϵ", "λ", "Λ", "∅", "epsilon", "EPSILON", "eps", "<eps>", "<epsilon>"})
+_IS_EMPTY = re.compile(r"[εϵɛ𝜖𝜀λΛ∅Ø]|[$<]?(?i:\\?(?:var)?epsilon|eps|\\lambda)[$>]?").fullmatch
 _OPENS, _CLOSES = "\0(", "\0)"
 _PIECES = re.compile(rf"{MARK}|[()]|[^()\0]++").findall
 _BESIDE_MARKS = re.compile(rf"{MARK}|[^\0]++").findall
@@ -52,6 +52,8 @@ class Items:
             self.unquoted.setdefault(draft.lhs, draft.line)
             return [(Word(draft.lhs),)]
         pieces = list(self._pieces(draft.side))
+        if not self._in_columns and {*pieces[1::2]} == {"/"} and self._symbols.isdisjoint(pieces):
+            raise PcfgError("part alternatives with |; if / is a word here, quote the words")
         if _OPENS in pieces:
             self._check_options(draft, pieces)
         levels: list[list[Side]] = [[()]]
@@ -69,7 +71,7 @@ class Items:
     def _is_empty(self, side: str) -> bool:
         if self._quotes.in_use or side in self._symbols:
             return side == "ε"
-        return side in _EMPTY or (side in ("''", '""', "‘’") and not self._has_penn_quotes)
+        return bool(_IS_EMPTY(side)) or (side in ("''", '""', "‘’") and not self._has_penn_quotes)
 
     def _is_own_word(self, name: str) -> bool:
         """`. -> .` gives a word, while `S -> S` beside other rules is a cycle."""
@@ -100,7 +102,9 @@ class Items:
                     )
                 yield {"(": _OPENS, ")": _CLOSES}.get(piece, piece)
         if depth:
-            problem = "a bracket is left open; | cannot stand inside one, so write each rule out"
+            problem = (
+                "a bracket is left open; alternatives inside one are not read, so write each rule"
+            )
             raise PcfgError(problem)
 
     def _check_options(self, draft: Draft, pieces: Sequence[str]) -> None:
@@ -141,8 +145,8 @@ class Items:
         stem, last = name[:-1], name[-1]
         if last in "*+?" and stem in self._symbols:
             raise _repetition(name)
-        if last == "," and any(map(str.isalnum, stem)):
-            problem = f"{excerpt(name)} ends in a comma"
+        if re.search(r"[^\W\d][,;]|[0-9],$", name) and not (last == ";" and stem in self._symbols):
+            problem = f"{excerpt(name)} has a comma or semicolon in it"
             raise PcfgError(f"{problem}; part alternatives with |, and other items with spaces")
         if last in ".;:" and stem in self._symbols and stem.isalnum():
             problem = f"{excerpt(name)} has no rules, but {stem} has"

@@ -1,5 +1,7 @@
 """Where the rules stand on a file's lines: round arrows, or in columns."""
 
+import contextlib
+import csv
 import itertools
 import re
 from collections.abc import Iterator, Sequence
@@ -18,9 +20,16 @@ ARROW = re.compile(
     r"(?<![-–—−=])[-–—−]++>|(?<!=)=++>|::=|[→⟶⇒⟹➔➜➝➞⇾🡪\uf0ae\uf0e0]|\$?\\(?:rightarrow|to)\b\$?"
 )
 _LESSER_ARROW = re.compile(rf"(?:{NUMBER}\s++)?[^\s:=]++\s*+(:=|=|:)(?=\s|$)").match
-_NUMBERING = re.compile(r"[•◦▪‣]\s*+|\(?([0-9]{1,9})[.)]\s++").match
+_NUMBERING = re.compile(
+    r"[•◦▪‣]\s*+|(?:\(?[a-z][.)]|R[0-9]++[.:)]?)\s++(?=[\w<])|\(?([0-9]{1,9})[.)]\s++"
+).match
+_LONE_NUMBERS = [re.compile(p).search for p in (r"^([0-9]{1,9}):?\s", r"\s\(([0-9]{1,9})\)$")]
+_AS_FUNCTION = re.compile(rf"[A-Za-z]{{1,4}}\((.*)\)\s*+=\s*+({NUMBER})").fullmatch
+_BARS = re.compile(r"[∣│｜]|\$?\\mid\b\$?")
 _HEAD = re.compile(rf"(?:({FRAMED}|{NUMBER})(?:\s*+[:;])?\s++)?([^\s|\[\]]++)").fullmatch
 _ENDS_IN_WEIGHT = re.compile(rf"(?:{FRAMED}|(?<![^\s;:]){NUMBER})$").search
+_HEADER = re.compile(r"(?i)(?!.*[0-9]).*\b(?:prob|probability|weight|count|frequency)\b").match
+_OPEN_ENDS = ("|", ",", ";", "->", "→", "::=")
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -40,12 +49,12 @@ def _has_lesser_arrows(lines: Lines) -> bool:
 class Layout:
     """The alternatives of a file with arrows, and the `habits` by which they were found."""
 
-    def __init__(self, lines: Lines, quotes: Quotes) -> None:
+    def __init__(self, lines: Lines, quotes: Quotes, may_count: bool) -> None:
         self.habits: list[str] = []
         self._quotes = quotes
         if _has_lesser_arrows(lines):
             lines = [(number, self._with_arrow(line)) for number, line in lines]
-        lines = self._without_numbering(lines)
+        lines = self._without_numbering([(n, self._plain(line)) for n, line in lines], may_count)
         rules = [rule for number, line in _joined(lines) for rule in self._rules_on(number, line)]
         self.drafts: list[Draft] = []
         before = None
@@ -68,8 +77,25 @@ class Layout:
         self._note(f"{match[1]} for the arrow")
         return f"{line[: match.start(1)]} -> {line[match.end() :]}"
 
-    def _without_numbering(self, lines: Lines) -> Lines:
-        """`1.` and `(1)` could be weights, unless they count upward."""
+    def _plain(self, line: str) -> str:
+        """A line with the usual bar, and with `q(S -> NP VP) = 1.0` as a rule and its weight."""
+        if match := _AS_FUNCTION(line):
+            self._note("q(rule) = weight")
+            line = f"{match[1]} [{match[2]}]"
+        if _BARS.search(line):
+            self._note("another sign for |")
+        return _BARS.sub("|", line)
+
+    def _without_numbering(self, lines: Lines, may_count: bool) -> Lines:
+        """Numbers that count upward are no weights. A bare or final one must count by ones."""
+        for search in _LONE_NUMBERS if len(lines) > 2 and not may_count else ():
+            lone = [search(line) for _, line in lines]
+            if [match and int(match[1]) for match in lone] == [*range(1, len(lines) + 1)]:
+                self._note("numbered rules")
+                pairs = zip(lines, filter(None, lone), strict=True)
+                return [
+                    (n, (line[: m.start()] + line[m.end() :]).strip()) for (n, line), m in pairs
+                ]
         found = [_NUMBERING(line) for _, line in lines]
         numbers = [int(match[1]) for match in found if match and match[1]]
         counts_up = len(numbers) > 1 and all(a < b for a, b in itertools.pairwise(numbers))
@@ -103,26 +129,19 @@ class Layout:
         yield _Rule(number, head, rest[-1].strip(), False)
 
     def _without_stops(self, rules: list["_Rule"]) -> Iterator["_Rule"]:
-        """A last sign is a word, unless every rule has one or it stands between two rules."""
+        """A last sign is a word, unless all rules have one, or it follows a weight or parts two."""
         pairs = itertools.zip_longest(rules, rules[1:])
         ends = [rule.body for rule, after in pairs if not after or after.head]
-        is_habit = all(body.endswith((".", ";", ",")) for body in ends) and (
-            len(ends) > 1 or not ends[0][-2:-1].isspace()
-        )
-        is_habit = is_habit and not all(_ENDS_IN_WEIGHT(body) for body in ends if body[-1] == ".")
-        is_habit = is_habit or all(body.endswith((";", ",")) for body in ends)
-        after_another = False
-        for rule in rules:
+        is_habit = all(map(_has_stop, ends)) and (len(ends) > 1 or not ends[0].endswith(" ."))
+        for before, rule in itertools.pairwise([rules[0]._replace(is_followed=False), *rules]):
             body, stop = rule.body[:-1], rule.body[-1:]
-            is_attached = body[-1:].strip() != ""
-            if stop in (".", ";", ",") and (
+            is_attached = not body[-1:].isspace()
+            if _has_stop(rule.body) and (
                 is_habit
-                or (rule.is_followed and (stop != "." or is_attached))
-                or (after_another and is_attached)
+                or (rule.is_followed and stop != ".")
                 or (
-                    _ENDS_IN_WEIGHT(body.rstrip())
-                    and not _ENDS_IN_WEIGHT(rule.body)
-                    and is_attached
+                    is_attached
+                    and (rule.is_followed or before.is_followed or _ENDS_IN_WEIGHT(body))
                 )
             ):
                 if not rule.is_followed:
@@ -130,8 +149,11 @@ class Layout:
                         "a full stop after a rule" if stop == "." else f"{stop} after a rule"
                     )
                 rule = rule._replace(body=body)
-            after_another = rule.is_followed
             yield rule
+
+
+def _has_stop(body: str) -> bool:
+    return body.endswith((".", ";", ",")) and not body.endswith(" ...")
 
 
 class _Rule(NamedTuple):
@@ -142,12 +164,12 @@ class _Rule(NamedTuple):
 
 
 def _joined(lines: Lines) -> Iterator[tuple[int, str]]:
-    """A line goes on after a final `|` or `,`, and before a `;`, unless the next has an arrow."""
+    """A line with no arrow goes on from one that ends in `|`, `,` or an arrow. So does a `;`."""
     parts: list[str] = []
     first = 0
     for number, line in lines:
         goes_on = parts and line[:1] != "|" and not ARROW.search(line)
-        if parts and not (goes_on and (parts[-1][-1:] in "|,;" or line[:1] == ";")):
+        if parts and not (goes_on and (parts[-1].endswith(_OPEN_ENDS) or line[:1] == ";")):
             yield first, " ".join(parts)
             parts = []
         first = first if parts else number
@@ -167,6 +189,30 @@ def _has_gap(text: str, body: str) -> bool:
 
 def _at(line: int, error: PcfgError) -> PcfgError:
     return PcfgError(error.message, line=line)
+
+
+def of_spreadsheet(lines: Lines, habits: list[str]) -> Lines:
+    """Rows of CSV or TSV as plain columns, without their header. Other lines stay as they are."""
+
+    def has_weight(fields: Sequence[str]) -> bool:
+        return len(fields) > 1 and any(re.fullmatch(NUMBER, fields[at].strip()) for at in (0, -1))
+
+    if any(ARROW.search(line) for _, line in lines[:2]):
+        return lines
+    body = lines[1:] if lines[1:] and _HEADER(lines[0][1]) else lines
+    if not all(has_weight(line.split("#")[0].split()) for _, line in body):
+        for sign in "\t;,":
+            with contextlib.suppress(csv.Error):
+                rows = [
+                    (n, next(csv.reader([line], delimiter=sign, strict=True))) for n, line in body
+                ]
+                if all(has_weight(fields) for _, fields in rows):
+                    body = [(n, " ".join(fields)) for n, fields in rows]
+                    break
+        else:
+            return lines
+    habits += ["a header"] * (len(body) < len(lines))
+    return body
 
 
 def columns(lines: Lines, weight_first: bool, quotes: Quotes) -> list[Draft]:

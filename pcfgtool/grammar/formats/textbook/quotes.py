@@ -14,12 +14,14 @@ CLITIC = r"['’](?i:s|ll|re|ve|d|m|em|t|n|til|tis|twas|cause|\d0s)(?![\w'’])"
 
 _BEFORE, _AFTER = r"(?<![^\s>→⟶⇒=|(\[,;:])", r"(?=[\s|\[\]#().,;:]|$)"
 _WORD = rf"""{_BEFORE}(?:'(?>[^'\\]|\\(?!'\s).)*+' | "(?>[^"\\]|\\(?!"\s).)*+" | '[^']*+' | "[^"]*+"
-    | [‘’](?>[^’‘]|’(?!{_AFTER}))*+’ | [“”„](?>[^”“„]|”(?!{_AFTER}))*+[”“]){_AFTER}"""
+    | `[^`'\s]++' | [‘’](?>[^’‘]|’(?!{_AFTER}))*+’ | [“”„](?>[^”“„]|”(?!{_AFTER}))*+[”“]){_AFTER}"""
 _OTHER = r"(?P<comment>\#.*|(?<!\S)//.*|(?<=\.)\s++%.*) | (?P<symbol>`(?>[^`\\\s]|\\.)++`)"
+# As in `B -> #` and `N -> C# | Java`, where a comment would make no sense.
+_HASH_AS_WORD = r"[>→⟶⇒|]\s*+\#(?=\s*+(?:$|[|\[]|[\d.]++\s*+(?:$|\|))) | (?<=[^\W\d])\#(?![^\s|])"
 _WITH_WORDS = re.compile(rf"{_OTHER} | (?P<word>{_WORD})", re.VERBOSE)
-_WITHOUT_WORDS = re.compile(_OTHER, re.VERBOSE)
+_WITHOUT_WORDS = re.compile(rf"(?P<kept>{_HASH_AS_WORD}) | {_OTHER}", re.VERBOSE)
 _IS_SURELY_QUOTED = re.compile(rf"(?!{CLITIC}\s).(?:\||[^\s|](?:[^|]*[^\s|])?).").fullmatch
-_PROLOG_LIST = re.compile(r"(?<=[\s>,;|])\[([^\[\]]*+)\]")
+_PROLOG_LIST = re.compile(r"(?<![^\s>,;|])\[([^\[\]]*+)\]")
 
 
 class Quotes:
@@ -37,6 +39,8 @@ class Quotes:
         return (_WITH_WORDS if self.in_use else _WITHOUT_WORDS).sub(self._replace, line).strip()
 
     def _replace(self, match: re.Match[str]) -> str:
+        if match.lastgroup == "kept":
+            return match[0]
         if match["comment"]:
             return ""
         if match["symbol"]:

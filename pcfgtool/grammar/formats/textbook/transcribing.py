@@ -1,6 +1,7 @@
 """A file in a textbook's notation, as rules. An error has its line, but not yet its file."""
 
 import dataclasses
+import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -8,15 +9,25 @@ from collections.abc import Iterator, Sequence
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.formats import syntax
 from pcfgtool.grammar.formats.textbook import weights
+from pcfgtool.grammar.formats.textbook.doubts import refuse_stray_weights, suspects
 from pcfgtool.grammar.formats.textbook.items import Items
-from pcfgtool.grammar.formats.textbook.layout import ARROW, Layout, Lines, columns, has_arrows
+from pcfgtool.grammar.formats.textbook.layout import (
+    ARROW,
+    Layout,
+    Lines,
+    columns,
+    has_arrows,
+    of_spreadsheet,
+)
 from pcfgtool.grammar.formats.textbook.quotes import Quotes
 from pcfgtool.grammar.formats.textbook.weights import NUMBER, Ambiguous, Draft
 from pcfgtool.grammar.pcfg import Rule, Word, write_rule
 
 _START = re.compile(r"%\s*+start\s++(\S++)\s*+(?:#.*)?").fullmatch
 _START_WITH_WEIGHT = re.compile(r"([^\s;]++)\s*+;\s*+1(?:\.0*+)?").fullmatch
-_PROLOG_WORDS = re.compile(rf"(?:-->|[,;|])\s*+\[(?!\s*+{NUMBER}\s*+\])[^\[\]=]*+\]").search
+_BNF_NAME = re.compile(r"<[^\W\d][\w -]*+>")
+_QUOTED_OR_BNF = rf"""("[^"]*+"|'[^']*+')|{_BNF_NAME.pattern}"""
+_PROLOG_WORDS = re.compile(rf"(?:^|-->|[,;|])\s*+\[(?!\s*+{NUMBER}\s*+\])[^\[\]=]*+\]").search
 _PROLOG_VARIABLE = re.compile(r"[a-z]\w*+\([^()]*?\b[A-Z_][^()]*+\)\s*+-->").match
 
 
@@ -31,7 +42,7 @@ class Transcript:
     """The ways in which its notation is not ours."""
     has_options: bool = False
     suspect: tuple[str, int] | None = None
-    """A word that looks like a symbol, or like several."""
+    """What may have been meant otherwise than it is read, and its line."""
 
     @property
     def example(self) -> str:
@@ -45,7 +56,9 @@ class Transcript:
 def transcribe(statements: Lines, format: str | None, may_count: bool) -> Transcript:
     """`format` says where the weights are, and `may_count` that they need not sum to one."""
     transcript = Transcript()
-    statements = list(_without_directives(statements, transcript))
+    statements = of_spreadsheet(
+        list(_without_directives(statements, transcript)), transcript.habits
+    )
     quotes = Quotes([line for _, line in statements])
     lines = list(_hidden(statements, quotes))
     if not lines:
@@ -57,7 +70,11 @@ def transcribe(statements: Lines, format: str | None, may_count: bool) -> Transc
             drafts = _round_arrows(lines, format, may_count, quotes, transcript)
     except Ambiguous as error:
         raise _both_readings(error, quotes) from None
-    _add_rules(drafts, Items(drafts, quotes, in_columns), transcript)
+    items = Items(drafts, quotes, in_columns)
+    _add_rules(drafts, items, transcript)
+    if not in_columns and not format:
+        refuse_stray_weights(drafts)
+    transcript.suspect = next(suspects(drafts, items.unquoted, in_columns), None)
     if in_columns and not transcript.start and drafts[0].lhs != "ROOT":
         # In Eisner's files the start is ROOT, wherever its rules are.
         transcript.start = next((("ROOT", d.line) for d in drafts if d.lhs == "ROOT"), None)
@@ -74,13 +91,15 @@ def _without_directives(statements: Lines, transcript: Transcript) -> Iterator[t
             habit = f"comments after {'%' if line[0] == '%' else '//'}"
             transcript.habits += [habit] * (habit not in transcript.habits)
         else:
-            yield number, line.replace("\n", " ")
+            if _BNF_NAME.match(line):  # it may have spaces inside, and none around it
+                line = re.sub(_QUOTED_OR_BNF, lambda m: m[1] or f" {'_'.join(m[0].split())} ", line)
+            yield number, line.replace("\n", " ").strip()
 
 
 def _hidden(statements: Lines, quotes: Quotes) -> Iterator[tuple[int, str]]:
     for number, line in statements:
         try:
-            if syntax.has_features(line) or _PROLOG_VARIABLE(line):
+            if syntax.has_features(line) or _PROLOG_VARIABLE(line[:200]):
                 raise PcfgError(syntax.FEATURE_GRAMMAR)
             if hidden := quotes.hide(line):
                 yield number, hidden
@@ -111,9 +130,12 @@ def _round_arrows(
     if is_prolog and any(_PROLOG_WORDS(line) for _, line in lines):
         lines = [(number, quotes.hide_lists(line)) for number, line in lines]
         found.habits.append("words in square brackets")
-    layout = Layout(lines, quotes)
+    layout = Layout(lines, quotes, may_count or format in ("weight-first", "weight-last"))
     found.habits += layout.habits
-    drafts = layout.drafts
+    # A list on a slide may trail off, as in `N -> dog | cat | ...`.
+    pairs = itertools.pairwise([None, *layout.drafts])
+    drafts = [one for before, one in pairs if one and not _trails_off(before, one)]
+    found.habits += ["... left out"] * (len(drafts) < len(layout.drafts))
     if firsts := [draft for draft in drafts if draft.weight]:
         if format not in (None, "weight-first") or not drafts[0].weight:
             clash = (
@@ -139,6 +161,13 @@ def _round_arrows(
             for side in draft.side.split(";")
         ]
     return drafts
+
+
+def _trails_off(before: Draft | None, draft: Draft) -> bool:
+    is_listed = (
+        before is not None and before[:2] == draft[:2] and any(map(str.isalnum, before.side))
+    )
+    return is_listed and draft.side in ("...", "…", ". . .", "etc.")
 
 
 def _has_commas_between_items(drafts: Sequence[Draft]) -> bool:
@@ -176,15 +205,3 @@ def _add_rules(drafts: Sequence[Draft], items: Items, transcript: Transcript) ->
     transcript.habits += ["optional parts in brackets"] * items.has_options
     transcript.habits += [f"{name} for nothing" for name in sorted(items.empties)]
     transcript.habits += ["words without quotes"] * bool(items.unquoted)
-    transcript.suspect = _suspect(items.unquoted, {rule.lhs for rule in transcript.rules})
-
-
-def _suspect(words: dict[str, int], symbols: set[str]) -> tuple[str, int] | None:
-    """`PP` among words in lower case, or `aSb` where symbols are single letters."""
-    are_letters, has_lower = all(len(s) == 1 for s in symbols), any(map(str.islower, words))
-    for word, line in words.items():
-        if (are_letters and not symbols.isdisjoint(word[1:])) or (
-            has_lower and len(word) > 1 and (word.isupper() or word[0] + word[-1] == "<>")
-        ):
-            return word, line
-    return None

@@ -12,21 +12,18 @@ from pcfgtool.grammar.formats.syntax import read_weight
 from pcfgtool.grammar.pcfg import TOLERANCE
 
 _DECIMAL = r"(?:0,[0-9]++|1,00?+(?![0-9])|[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
-NUMBER = rf"(?:[-+]?{_DECIMAL}(?:/{_DECIMAL}| ?%)?|[¼-¾⅐-⅞])"
+NUMBER = rf"(?:[-+]?{_DECIMAL}(?:(?:/| / ){_DECIMAL}| ?%)?|[¼-¾⅐-⅞])"
 """The pattern of a weight: 0.8, .8, 0,8, 8e-1, 4/5, ⅘ or 80%."""
 _INSIDE = rf"\s*+(?:[pP]\s?=\s?)?{NUMBER}\s*+"
 FRAMED = rf"(?:\[{_INSIDE}\]|\({_INSIDE}\)|\{{{_INSIDE}\}}|<{_INSIDE}>)"
 """The pattern of a weight in brackets of any kind."""
 
+_SIGN = r"[;:@&]|(?:\b[pP]\s?)?=|,\s|(?<![0-9]),|(?<![0-9]) / "
 # Each takes a weight off the end of a right side. With the share of a file's rules that prove it.
 _STYLES = [
     ("", re.compile(r"(\[[^\[\]]*+\])$").search, 0.0),
     ("the weight in brackets after the rule", re.compile(f"({FRAMED})$").search, 0.0),
-    (
-        "the weight after ; or :",
-        re.compile(rf"(?:[;:]|,\s|(?<![0-9]),)\s*+({NUMBER})$").search,
-        0.5,
-    ),
+    ("the weight after a sign", re.compile(rf"(?:{_SIGN})\s*+({NUMBER})$").search, 0.5),
 ]
 _BARE = re.compile(rf"(?<!\S)({NUMBER})$").search
 
@@ -60,7 +57,7 @@ def value(draft: Draft) -> float:
 
 
 def _number(text: str) -> float:
-    if not re.fullmatch(NUMBER, text := re.sub(r"(?<=\S) / (?=\S)", "/", text)):
+    if not re.fullmatch(NUMBER, text := text.replace(" / ", "/")):
         return read_weight(text)
     if not text.isascii():
         return unicodedata.numeric(text)

@@ -8,21 +8,24 @@ from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.trees.brackets import unreadable
 from pcfgtool.trees.crossing import Node
-from pcfgtool.trees.formats.base import File, Format, Head, share
-from pcfgtool.trees.formats.penn import read_rewritten, unreadable
+from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
+from pcfgtool.trees.formats.penn import read_rewritten
 from pcfgtool.trees.labels import escape
 from pcfgtool.trees.tree import Located, Tree
 
 _NUMBERED = r"(?s)([0-9]{1,9})=(.+)"
 
 
-def _fits(head: Head) -> bool:
+def _fits(head: Head) -> int:
     if ")\t" in head.text and head.search(r"\s0\).*\t[^\s(#]"):
         return share(map(str.isdecimal, head.words)) > 0.9
     if not any(f"{space}{first}=" in head.text for space in " \t" for first in "01"):
         return False
-    return share(re.match(_NUMBERED, word) for word in head.words) > 0.75
+    if share(re.match(_NUMBERED, word) for word in head.words) <= 0.75:
+        return Fit.NO
+    return Fit.MAYBE if all(word.replace("=", "").isdecimal() for word in head.words) else Fit.YES
 
 
 def _with_words(line: str) -> str:

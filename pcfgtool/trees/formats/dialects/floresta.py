@@ -17,8 +17,11 @@ def _fits(head: Head) -> bool:
     """One such bracket among tagged punctuation is a tag that has lost its word."""
     if head.is_regular or not re.search(rf"\({_SIGN}\)", head.text) or head.has_loose_words:
         return False
-    signs = [leaf for leaf in head.leaves if re.fullmatch(_SIGN, leaf.label)]
-    return bool(signs) and not any(sign.children for sign in signs) and len(head.words) > 0
+    roots = set(map(id, head.trees))
+    signs = [
+        leaf for leaf in head.leaves if re.fullmatch(_SIGN, leaf.label) and id(leaf) not in roots
+    ]
+    return bool(signs) and not any(sign.children for sign in signs) and bool(head.words)
 
 
 def _read(file: File) -> Iterator[Located]:

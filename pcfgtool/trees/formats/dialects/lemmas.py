@@ -23,7 +23,7 @@ def _are_alike(word: Tree | str, lemma: Tree | str) -> bool:
 
 def _said(head: Head) -> list[Tree]:
     """The leaves that hold a sentence's words."""
-    leaves = [leaf for leaf in head.leaves if leaf.children and leaf.label != "ID"]
+    leaves = [x for x in head.leaves if x.children not in ((), ("*",)) and x.label != "ID"]
     return [leaf for leaf in leaves if not is_empty(leaf.label, str(leaf.children[0]))]
 
 
@@ -33,24 +33,33 @@ def _fits(head: Head) -> int:
         return Fit.NO
     leaves = _said(head)
     pairs = [leaf for leaf in leaves if len(leaf.children) == 2]
-    if not pairs or share(bare_label(leaf.label) in PHRASES for leaf in pairs) > 0.5:
+    if len(pairs) <= 0.4 * len(leaves) or share(map(_is_phrase, pairs)) > 0.5:
         return Fit.NO
-    alike = share(_are_alike(*leaf.children) for leaf in pairs)
-    if len(pairs) < 0.9 * len(leaves):
-        return Fit.MAYBE if alike > 0.5 and len(pairs) > 0.4 * len(leaves) else Fit.NO
-    # The EAGLES tags of those corpora have a digit for each feature that does not apply.
+    # The EAGLES tags of those corpora have a 0 for each feature that does not apply.
     if any(re.fullmatch("[a-z]{2}[a-z0-9]{3,}", x.label) and "0" in x.label for x in pairs):
         return Fit.YES
-    inflected = sum(_are_alike(*x.children) and x.children[0] != x.children[1] for x in pairs)
-    if alike > 0.5 and (inflected > 1 or TAGS.issuperset(leaf.label for leaf in pairs)):
+    alike = sum(_are_alike(*leaf.children) for leaf in pairs)
+    if len(pairs) < 0.9 * len(leaves):
+        return Fit.MAYBE if 2 * alike > len(pairs) else Fit.NO
+    same = sum(len({str(word).casefold() for word in leaf.children}) == 1 for leaf in pairs)
+    has_tags = len(pairs) > 1 and TAGS.issuperset(leaf.label for leaf in pairs)
+    if same and 2 * alike > len(pairs) and (alike > same + 1 or has_tags):
         return Fit.YES
     return Fit.MAYBE if alike or len(pairs) > 3 else Fit.NO
 
 
+def _is_phrase(node: Tree) -> bool:
+    return bare_label(node.label) in PHRASES
+
+
 def _without_lemma(node: Tree, children: list[Tree | str]) -> Tree:
     words = [child for child in children if isinstance(child, str)]
+    if words == ["*"] and node.label != "-NONE-":  # a real star would have a lemma
+        return Tree(node.label, [Tree("-NONE-", words)])
     if len(words) > 2 or 0 < len(words) < len(children):
         raise PcfgError(f"expected a word and its lemma, but found {excerpt(' '.join(words))}")
+    if len(words) == 2 and _is_phrase(node) and not _are_alike(*words):
+        return node
     return Tree(node.label, words[:1] or children)
 
 
@@ -63,11 +72,14 @@ def _halves(text: str) -> tuple[str, str] | None:
     return text[:at], text[at + 1 :]
 
 
-def _fits_hyphenated(head: Head) -> bool:
-    if not head.search(r" ([.,]|[a-z]++)-\1\)"):
-        return False
+def _fits_hyphenated(head: Head) -> int:
+    is_marked = ".-.)" in head.text or "(ID " in head.text
+    if not is_marked and not head.search(r" ([,a-z]++)-\1\)"):
+        return Fit.NO
     halves = [_halves(str(leaf.children[0])) for leaf in _said(head)]
-    return len(halves) > 2 and share(halves) > 0.9
+    if len(halves) < 2 or share(halves) < 0.9:
+        return Fit.NO
+    return Fit.YES if is_marked or len(halves) > 10 else Fit.MAYBE
 
 
 def _without_second_half(node: Tree, children: list[Tree | str]) -> Tree:

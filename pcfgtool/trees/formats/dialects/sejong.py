@@ -27,7 +27,8 @@ def _fits(head: Head) -> int:
     labels = [leaf.label for leaf in head.leaves]
     is_phrase = (bare_label(label.partition("_")[0]) in PHRASES for label in labels)
     is_sure = share(is_phrase) > 0.5 or not (head.is_regular or TAGS.issuperset(labels))
-    return Fit.YES if is_sure else Fit.MAYBE
+    has_tags = len(words) > 3 or all(w.rpartition("/")[2] in TAGS or not w.isascii() for w in words)
+    return Fit.YES if is_sure and has_tags else Fit.MAYBE
 
 
 def _line(line: str) -> str:

@@ -8,7 +8,7 @@ from pcfgtool.trees.tree import Located, Tree, fold
 
 
 def _fits(head: Head) -> bool:
-    return "##" in head.text and head.search(r"\([^\s()]+?##[^\s()]*##[^\s()]*+\s")
+    return "##" in head.text and head.search(r"\((?:#|[^\s()#]++)##[^\s()]++\s")
 
 
 def _read(file: File) -> Iterator[Located]:

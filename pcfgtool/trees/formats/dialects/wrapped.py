@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.trees.cleaning import bare_label
-from pcfgtool.trees.formats.base import File, Format, Head, share
+from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
 from pcfgtool.trees.formats.dialects.untagged import is_null, with_nulls
 from pcfgtool.trees.formats.penn import read_rewritten
 from pcfgtool.trees.labels import PHRASES, TAGS
 from pcfgtool.trees.tree import Located, Tree, fold
 
 
-def _fits(head: Head) -> bool:
+def _fits(head: Head) -> int:
     """`(NN (nasi goreng))` has the shape of `(NP (NN rice))`, so only labels tell them apart."""
     if head.is_regular and not head.search(r"\((?:NN|VB|JJ|PRP)[A-Z]?\s*+\("):
         return False
@@ -24,7 +24,10 @@ def _fits(head: Head) -> bool:
     if share(leaf.label.isupper() for leaf in worded) > 0.5 and not TAGS.issuperset(tags):
         return False
     if len(worded) == len(leaves):
-        return TAGS.issuperset(tags) and share(leaf.label in TAGS for leaf in worded) < 0.5
+        if not TAGS.issuperset(tags) or share(leaf.label in TAGS for leaf in worded) >= 0.5:
+            return False
+        pairs = zip(worded, tags, strict=True)
+        return Fit.YES if any(x.label.islower() or tag == "NNP" for x, tag in pairs) else Fit.MAYBE
     # We write a phrase that is empty as `(B )`.
     has_words = head.search(r"\([^\s()]++\)")
     return has_words and share(bare_label(tag) in PHRASES for tag in tags) < 0.5

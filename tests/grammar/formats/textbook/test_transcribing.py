@@ -56,6 +56,11 @@ SHAPES = [
     "{p} {a} {b}  # it's a 'comment'",
     "{a} {b} {p}",
     "{a}\t{b}\t{p}",
+    "{a} -> {b} = {p}",
+    "{a} -> {b} p={p}",
+    "q({a} → {b}) = {p}",
+    "{n} {a} -> {b} {p}",
+    "R{n}: {a} -> {b} {p}",
 ]
 
 
@@ -176,6 +181,16 @@ def test_commands_take_it_with_no_flag(cli, write, shape):
         ("E -> ( E ) | E * E | x", ["E -> '(' E ')'", "E -> E '*' E", "E -> 'x'"]),
         ("<s> ::= <n> runs\n<n> ::= it", ["<s> -> <n> 'runs'", "<n> -> 'it'"]),
         ("S -> a\n  -> b\n  | c |\n  d", ["S -> 'a'", "S -> 'b'", "S -> 'c'", "S -> 'd'"]),
+        ('LHS,RHS,Probability\nS,a b,0.5\n"S",",","0.5"', ["S -> 'a' 'b'", "S -> ','"]),
+        ("S;a;0,5\nS;b;0,5", ["S -> 'a'", "S -> 'b'"]),
+        ("S -> a S ∣ Ø", ["S -> 'a' S", "S ->"]),
+        ("S -> C# | #\nS -> a # b", ["S -> 'C#'", "S -> '#'", "S -> 'a'"]),
+        ("S -> a | b | ...", ["S -> 'a'", "S -> 'b'"]),
+        ("S -> a 1 / 3 | b 2 / 3", ["S -> 'a'", "S -> 'b'"]),
+        ("S -> a (1)\nS -> b (2)\nS -> c (3)", ["S -> 'a'", "S -> 'b'", "S -> 'c'"]),
+        ("S -> `a'", ["S -> 'a'"]),
+        ("s -->\n  [a],\n  s.\ns --> [].", ["s -> 'a' s", "s ->"]),
+        ('<a b> ::= <a b>"<c>" | ""', ["<a_b> -> <a_b> '<c>'", "<a_b> ->"]),
         ("S -> a // the first", ["S -> 'a'"]),
         ("1\tS\t| ( 's ->\n0\tS\t[", ["S -> '|' '(' \"'s\" '->'", "S -> '['"]),
         ("S -> 'a;' '0.5' 1.0", ["S -> 'a;' '0.5'"]),
@@ -244,11 +259,15 @@ def test_counts_are_taken_for_weights_only_with_a_flag_that_allows_them():
         ("S -> N 1.0\nN -> a (N) 1.0", 2, "write both rules"),
         ("S -> N [1]\nN -> 'a' (N) [1]", 2, "write both rules"),
         ("S -> E\nE -> (E) | x", 2, "may be words or mark an optional part"),
-        ("S -> N\nN -> a (N | b)", 2, "| cannot stand inside"),
+        ("S -> N\nN -> a (N | b)", 2, "alternatives inside one"),
         ("S -> N\nN -> a N*", 2, "repeats a part"),
         ("S -> N\nN -> a (N)+", 2, "repeats a part"),
         ("S -> N\nN -> a" + " (b)" * 13, 2, "13 optional parts"),
-        ("S -> N\nN -> dog, cat", 2, "ends in a comma"),
+        ("S -> N\nN -> dog, cat", 2, "has a comma"),
+        ("S -> N\nN -> dog,cat", 2, "has a comma"),
+        ("S -> N\nN -> dog / cat", 2, "part alternatives with |"),
+        ("S -> 1.0 N\nN -> 1.0 a", 1, "--from unweighted"),
+        ("S -> N | 1.0\nN -> a | 1.0", 1, "--from unweighted"),
         ("S -> N.\nN -> dog", 1, "end every rule with . or none"),
         ("S -> N\nN -> a V -> b", 2, "second arrow"),
         ("S -> N\nLexicon\nN -> a", 2, "is not a rule"),
@@ -266,10 +285,16 @@ def test_what_cannot_be_read_is_named_with_its_line(text, line, cause):
     assert (error.line, cause in error.message) == (line, True), error
 
 
-@pytest.mark.parametrize("word", ["PP", "aSb"])
+@pytest.mark.parametrize("word", ["PP", "aSb", "Sa"])
 def test_a_word_that_looks_like_a_symbol_gets_a_notice(caplog, word):
     Grammar.parse(f"S -> a\nS -> {word}")
     assert f"<string>:2: '{word}' has no rules, so it is a word" in caplog.text
+
+
+@pytest.mark.parametrize("side", ["V ( N )", "V N % a verb", "V + N", "V N\tsaw the dog"])
+def test_so_does_notation_that_is_taken_for_words(caplog, side):
+    Grammar.parse(f"VP -> {side}\nV -> saw\nN -> dog | cat")
+    assert len(caplog.messages) == 2 and caplog.messages[1].startswith("<string>:1: ")
 
 
 @pytest.mark.parametrize(
@@ -313,3 +338,16 @@ def test_any_damage_gives_a_grammar_that_can_be_written_or_one_error_line():
             loaded += 1
             assert Grammar.parse(str(grammar)).rules == grammar.rules
     assert loaded > rounds / 20
+
+
+@pytest.mark.parametrize(
+    "piece", ["‘a ", "[ ", "[a, ", "(a ", "1 ", "a -> ", "'a", "-", "; ", "<a "]
+)
+def test_a_long_line_is_read_or_refused_like_a_short_one(piece):
+    def outcome(size):
+        try:
+            return bool(Grammar.parse(f"s --> {piece * size}."))
+        except PcfgError:
+            return False
+
+    assert outcome(20_000) == outcome(20)
