@@ -47,6 +47,7 @@ def main() -> None:
     row("job", "output", "seconds", "time ratio", "in the first round", "memory ratio")
     with scratch() as folder:
         grammar, parses = folder / "grammar", folder / "parses"
+        compare("trees", "trees", options.craft / "train")
         compare("parse, bundled", "parse", text)
         for model, flags in MODELS.items():
             training = "train", options.craft / "train", "--model", model, *flags

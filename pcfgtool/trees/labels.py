@@ -58,6 +58,12 @@ def label_of(symbol: str) -> str | None:
     return _CODE.sub(lambda match: chr(int(match[1], 16)), label) if "%" in label else label
 
 
+def is_usual_label(text: str) -> bool:
+    """Whether Penn or the textbooks have this label, and it is no sign."""
+    textbook = "N", "V", "P", "D", "T", "C", "Det", "Adj", "Adv", "Aux", "Pro"
+    return text[:1].isalpha() and (text in PHRASES or text in TAGS or text in textbook)
+
+
 def is_from_nltk(label: str) -> bool:
     """Whether NLTK's binarization made a label: `NP|<JJ-NN>` is an added node, `NP^<S>` in an S."""
     return label.endswith(">") and ("|<" in label[1:] or "^<" in label[1:])

@@ -72,13 +72,13 @@ def _grammar(source: Source, transcript: Transcript) -> Pcfg:
     file = Statements(source)
     file.lines, file.rules = transcript.lines, transcript.rules
     file.start, file.start_line = transcript.start or (None, 0)
-    how = ", ".join(transcript.habits)
+    how = ", ".join(transcript.habits) or "a looser notation than ours" * (not source.format)
     if "columns" in transcript.habits and os.path.isfile(lexicon_beside(source.path) or ""):
         how += ", and not the .lex file beside it (--from bitpar)"
     try:
         grammar = file.grammar()
     except PcfgError as error:
-        aside = f" (the file is read with {how})" * bool(how)
+        aside = f" (the file is read with {how})" * bool(transcript.habits)
         raise PcfgError(error.message + aside, error.source, error.line) from None
     if how:
         notice(f"read with {how}; for example, {transcript.example}", file.source)

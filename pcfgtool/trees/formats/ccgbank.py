@@ -31,7 +31,7 @@ def _rounded(match: re.Match[str]) -> str:
         tag, pos, word = map(escape, match.group("tag", "pos", "word"))
         # Cleaning would take (NP 0) for an empty category, and CCGbank has none.
         return f"({tag} ({pos} {word} ))" if is_empty(tag, word) else f"({tag} {word} )"
-    text = match.string[match.start() :][:50]
+    text = match.string[match.start() : match.start() + 50]
     why = "expected <T category head children> or <L category tag tag word category>"
     return (match["opens"] or "") + unreadable(text, why)
 

@@ -45,6 +45,11 @@ class Rounder:
     def __call__(self, line: str) -> str:
         if not self._is_latex:
             return self._plain(line)
+        # A leaf of two lines, such as N\\dog, is a tag over a word.
+        if self._is_forest:
+            line = re.sub(r"\[([\w']++)\\\\([^\[\]\\]++)\]", r"[\1 [\2]]", line)
+        else:
+            line = re.sub(r"(?<=\s)([\w']++)\\\\([^\s\[\]\\]++)", r"[.\1 \2 ]", line)
         parts = []
         for token in self._tokens(line):
             if token[0] == "%":
@@ -80,7 +85,7 @@ class Rounder:
         self._depth += 1
         if self._has_dots and not token["dot"]:
             return "(" + unreadable(
-                token.string[token.start() :], "put the label first, as in [.NP"
+                token.string[token.start() : token.start() + 50], "put the label first, as in [.NP"
             )
         is_mark = self._has_dots or (token["dot"] == "_" and not self._is_forest)
         return "(" + (token["dot"] or "") * (not is_mark)

@@ -13,10 +13,9 @@ from pcfgtool.trees.formats.base import File, Format, Head
 from pcfgtool.trees.formats.dialects.wrapped import unwrapped
 from pcfgtool.trees.formats.latex import OPENS_FOREST, OPENS_QTREE, Rounder
 from pcfgtool.trees.formats.penn import read_rewritten
-from pcfgtool.trees.labels import PHRASES, TAGS
+from pcfgtool.trees.labels import PHRASES, is_usual_label
 from pcfgtool.trees.tree import Located, Tree, fold
 
-_TEXTBOOK_TAGS = frozenset({"N", "V", "P", "D", "T", "C", "Det", "Adj", "Adv", "Aux", "Pro"})
 _NESTED = r'^[ \t]*+(?:\(?\w{1,3}[.)][ \t]++)?\[[ \t]*+[._]?[^\s\[\]",]++[^\[\]]*+\['
 _FLAT = r"(?>\s*+\[\.?[A-Z][A-Z$'-]*+[ \t][^\[\]\n]++\])++\s*+"
 
@@ -35,7 +34,7 @@ def _kind(head: Head) -> str | None:
         return "qtree"
     seen = Head(list(map(Rounder(is_forest=False, is_latex=False), head.lines)))
     phrases = {node.label for node in seen.nodes if not all(map(_is_word, node.children))}
-    is_label = [leaf.label in phrases or _is_label(leaf.label) for leaf in seen.leaves]
+    is_label = [leaf.label in phrases or is_usual_label(leaf.label) for leaf in seen.leaves]
     pairs = list(zip(seen.leaves, is_label, strict=True))
     tagged = sum(known and bool(leaf.children) for leaf, known in pairs) + seen.has_loose_words
     bare = sum(not known and not leaf.children for leaf, known in pairs)
@@ -47,10 +46,6 @@ def _kind(head: Head) -> str | None:
         return "qtree"
     problem = "in these brackets, [a dog] may be two words (--from forest)"
     raise PcfgError(f"{problem} or a label and a word (--from qtree); choose one", line=1)
-
-
-def _is_label(text: str) -> bool:
-    return text[:1].isalpha() and any(text in labels for labels in (PHRASES, TAGS, _TEXTBOOK_TAGS))
 
 
 def _is_word(child: Tree | str) -> bool:
@@ -66,7 +61,7 @@ def _read(file: File, is_forest: bool) -> Iterator[Located]:
 
     def of_qtree(tree: Tree, line: int) -> Tree:
         for node in tree.subtrees():
-            if not node.children and not (_is_label(node.label) or file.options.childless):
+            if not node.children and not (is_usual_label(node.label) or file.options.childless):
                 raise PcfgError(f"[{node.label}] has no word; if it is one, take its brackets off")
         return tree
 

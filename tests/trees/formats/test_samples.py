@@ -86,6 +86,8 @@ SAMPLES = {
     "S(time:Nd:10:30|head:Head:VA4:x)": "(S (Nd 10:30) (VA4 x))",
     "[T' [T] [VP [V left]]]": "(T' (VP (V left)))",
     r"[.S \qroof{a dog}.NP [.VP {ran off} ] ]": "(S (NP a dog) (VP ran off))",
+    r"\Tree [.VP V\\saw N\\it ]": "(VP (V saw) (N it))",
+    r"\Forest{[VP [V\\saw] [N\\it]]}": "(VP (V saw) (N it))",
     "[NP a dog]": "(NP a dog)",
     "(1) [_S [_{NP} it] [_VP ran (fast)]]": "(S (NP it) (VP ran -LRB-fast-RRB-))",
     "[.S [.NP a dog ] [.VP ran ].VP ]": "(S (NP a dog) (VP ran))",

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.formats.textbook.weights import Draft
+from pcfgtool.trees.labels import is_usual_label
 
 _HAS_DECIMAL = re.compile(r"(?<![\w.,])[0-9]*+[.,][0-9]++(?![\w.,])").search
 
@@ -28,8 +29,10 @@ def suspects(
     is_prose = sum(word.isalpha() and len(word) > 2 for word in words) > 2
     for word, line in words.items():
         is_run = are_letters and not symbols.isdisjoint(word if len(word) == 2 else word[1:])
-        if is_run or (
-            has_lower and len(word) > 1 and (word.isupper() or word[0] + word[-1] == "<>")
+        if (
+            is_run
+            or is_usual_label(word)
+            or (has_lower and len(word) > 1 and (word.isupper() or word[0] + word[-1] == "<>"))
         ):
             problem = f"{excerpt(word)} has no rules, so it is a word"
             yield f"{problem}; a symbol needs rules, and spaces round it", line

@@ -55,7 +55,9 @@ class Layout:
         if _has_lesser_arrows(lines):
             lines = [(number, self._with_arrow(line)) for number, line in lines]
         lines = self._without_numbering([(n, self._plain(line)) for n, line in lines], may_count)
-        rules = [rule for number, line in _joined(lines) for rule in self._rules_on(number, line)]
+        if len(joined := list(_joined(lines))) < len(lines):
+            self._note("rules that go on in the next line")
+        rules = [rule for number, line in joined for rule in self._rules_on(number, line)]
         self.drafts: list[Draft] = []
         before = None
         for rule in self._without_stops(rules):

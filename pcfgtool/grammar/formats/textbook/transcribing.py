@@ -25,7 +25,7 @@ from pcfgtool.grammar.pcfg import Rule, Word, write_rule
 
 _START = re.compile(r"%\s*+start\s++(\S++)\s*+(?:#.*)?").fullmatch
 _START_WITH_WEIGHT = re.compile(r"([^\s;]++)\s*+;\s*+1(?:\.0*+)?").fullmatch
-_BNF_NAME = re.compile(r"<[^\W\d][\w -]*+>")
+_BNF_NAME = re.compile(r"[<⟨][^\W\d][\w -]*+[>⟩]")
 _QUOTED_OR_BNF = rf"""("[^"]*+"|'[^']*+')|{_BNF_NAME.pattern}"""
 _PROLOG_WORDS = re.compile(rf"(?:^|-->|[,;|])\s*+\[(?!\s*+{NUMBER}\s*+\])[^\[\]=]*+\]").search
 _PROLOG_VARIABLE = re.compile(r"[a-z]\w*+\([^()]*?\b[A-Z_][^()]*+\)\s*+-->").match
@@ -101,7 +101,16 @@ def _hidden(statements: Lines, quotes: Quotes) -> Iterator[tuple[int, str]]:
         try:
             if syntax.has_features(line) or _PROLOG_VARIABLE(line[:200]):
                 raise PcfgError(syntax.FEATURE_GRAMMAR)
-            if hidden := quotes.hide(line):
+            hidden = quotes.hide(line)
+            if (
+                "#" in line[len(hidden) :]
+                and hidden.endswith(("->", "→", "|"))
+                and not quotes.in_use
+            ):
+                raise PcfgError(
+                    "# may open a comment here, or be a word; write ε, or quote the words"
+                )
+            if hidden:
                 yield number, hidden
         except PcfgError as error:
             raise PcfgError(error.message, line=number) from None

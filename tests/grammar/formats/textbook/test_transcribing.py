@@ -264,6 +264,7 @@ def test_counts_are_taken_for_weights_only_with_a_flag_that_allows_them():
         ("S -> N\nN -> a (N)+", 2, "repeats a part"),
         ("S -> N\nN -> a" + " (b)" * 13, 2, "13 optional parts"),
         ("S -> N\nN -> dog, cat", 2, "has a comma"),
+        ("S -> N b\nN -> # S | a", 2, "may open a comment"),
         ("S -> N\nN -> dog,cat", 2, "has a comma"),
         ("S -> N\nN -> dog / cat", 2, "part alternatives with |"),
         ("S -> 1.0 N\nN -> 1.0 a", 1, "--from unweighted"),
@@ -285,7 +286,7 @@ def test_what_cannot_be_read_is_named_with_its_line(text, line, cause):
     assert (error.line, cause in error.message) == (line, True), error
 
 
-@pytest.mark.parametrize("word", ["PP", "aSb", "Sa"])
+@pytest.mark.parametrize("word", ["PP", "aSb", "Sa", "Det"])
 def test_a_word_that_looks_like_a_symbol_gets_a_notice(caplog, word):
     Grammar.parse(f"S -> a\nS -> {word}")
     assert f"<string>:2: '{word}' has no rules, so it is a word" in caplog.text
