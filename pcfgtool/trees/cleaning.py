@@ -30,6 +30,7 @@ def bare_label(label: str) -> str:
     return match[0] if match else label
 
 
+@functools.lru_cache(1 << 12)
 def phrase_label(label: str, keep_functions: bool) -> str:
     """A phrase label as cleaning leaves it."""
     return _INDICES.sub("", label) if keep_functions else bare_label(label)
@@ -70,7 +71,8 @@ def clean(tree: Tree, *, keep_functions: bool = False) -> Tree | None:
 
     def rebuild(node: Tree, children: list[Tree | str | None]) -> Tree | None:
         if len(children) == 1 and isinstance(word := children[0], str):
-            return None if is_empty(node.label, word, historical) else node
+            may_be_empty = word[:1] in "*0" or node.label in NOT_WORDS
+            return None if may_be_empty and is_empty(node.label, word, historical) else node
         kept = [child for child in children if child is not None]
         if not kept or node.label in NOT_WORDS:
             return None
