@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import math
 import pickle
 import shutil
 import subprocess
@@ -34,6 +35,14 @@ def assert_parses_as_recorded(parser, name):
 @pytest.mark.parametrize("name", RECORDED)
 def test_a_frozen_grammar_loses_no_line_and_parses_as_it_did(name):
     assert_parses_as_recorded(Parser(Grammar.load(FROZEN / name)), name)
+
+
+def test_a_frozen_grammar_with_its_weights_as_written_needs_no_flag():
+    parser = Parser(Grammar.load(FROZEN / "as-written.pcfg.gz"))
+    assert f"{parser.grammar}\n" == text_of(FROZEN / "as-written.pcfg.gz")
+    assert math.exp(parser.logprob("the flight includes a meal")) == pytest.approx(
+        2.304e-8, 1e-9, 0
+    )
 
 
 def test_a_frozen_em_checkpoint_resumes(cli, tmp_path):

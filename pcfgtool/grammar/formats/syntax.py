@@ -122,16 +122,16 @@ def has_features(line: str) -> bool:
     return bool(_FEATURES("".join(kept)))
 
 
-def not_a_rule(line: str) -> PcfgError:
+def not_a_rule(text: str, line: int | None = None) -> PcfgError:
     """The error for a line that has no left side and arrow."""
-    if re.match(r"\(\s*+[^\s()]*+\s*+\(|\([^\s()]++ [^\s()]++\)", line):
-        return PcfgError(
-            f"{excerpt(line)} is a tree, and `pcfgtool train` makes a grammar of trees"
-        )
-    if re.match(r"\d[\d.e+-]*+\s++[-.\d][\d.e+-]*+\s++\S++\s++-->", line):
-        return PcfgError(f"{excerpt(line)} is in Johnson's format; use --from johnson")
-    problem = "is not a rule such as S -> NP VP [1.0]; a file has one notation"
-    return PcfgError(f"{excerpt(line)} {problem}, and a comment begins with #")
+    if re.match(r"\(\s*+[^\s()]*+\s*+\(|\([^\s()]++ [^\s()]++\)", text):
+        problem = "is a tree, and `pcfgtool train` makes a grammar of trees"
+    elif re.match(r"\d[\d.e+-]*+\s++[-.\d][\d.e+-]*+\s++\S++\s++-->", text):
+        problem = "is in Johnson's format; use --from johnson"
+    else:
+        problem = "is not a rule such as S -> NP VP [1.0]"
+        problem += "; a file has one notation, and a comment begins with #"
+    return PcfgError(f"{excerpt(text)} {problem}", line=line)
 
 
 def read_weight(text: str) -> float:

@@ -68,6 +68,7 @@ SAMPLES = {
         "(STA+fcl (SUBJ+np (H+n chuva)) (P+v-fin cai) (. .))"
     ),
     "(NP (NN (nasi goreng)))": "(NP (NN nasi goreng))",
+    "(S (H+n a) (,) (: --) (.))": "(S (H+n a) (, ,) (: --) (. .))",
     "(PRP (Dia))": "(PRP Dia)",
     "(S (NP-SBJ (*)) (VP (VB (makan)) (NP (NNP (DKI Jakarta)) (NN (kue)))) (Z (.)))": (
         "(S (VP (VB makan) (NP (NNP DKI Jakarta) (NN kue))) (Z .))"

@@ -1,13 +1,11 @@
-"""Where the rules stand on a file's lines: round arrows, or in columns."""
+"""Where the rules stand on the lines of a file that has arrows."""
 
-import contextlib
-import csv
 import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.formats.syntax import not_a_rule
 from pcfgtool.grammar.formats.textbook.quotes import Quotes
 from pcfgtool.grammar.formats.textbook.weights import FRAMED, NUMBER, Draft
@@ -28,7 +26,6 @@ _AS_FUNCTION = re.compile(rf"[A-Za-z]{{1,4}}\((.*)\)\s*+=\s*+({NUMBER})").fullma
 _BARS = re.compile(r"[∣│｜]|\$?\\mid\b\$?")
 _HEAD = re.compile(rf"(?:({FRAMED}|{NUMBER})(?:\s*+[:;])?\s++)?([^\s|\[\]]++)").fullmatch
 _ENDS_IN_WEIGHT = re.compile(rf"(?:{FRAMED}|(?<![^\s;:]){NUMBER})$").search
-_HEADER = re.compile(r"(?i)(?!.*[0-9]).*\b(?:prob|probability|weight|count|frequency)\b").match
 _OPEN_ENDS = ("|", ",", ";", "->", "→", "::=")
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 
@@ -62,7 +59,7 @@ class Layout:
         before = None
         for rule in self._without_stops(rules):
             if not rule.head and before is None:
-                raise _at(rule.line, not_a_rule(quotes.shown(lines[0][1])))
+                raise not_a_rule(quotes.shown(lines[0][1]), rule.line)
             if rule.head:
                 before = _HEAD(rule.head)
             assert before
@@ -116,7 +113,7 @@ class Layout:
             return
         head, *rest = ARROW.split(line)
         if not rest or not (_HEAD(head := head.strip()) or not head):
-            raise _at(number, not_a_rule(self._quotes.shown(line)))
+            raise not_a_rule(self._quotes.shown(line), number)
         if (arrow := ARROW.findall(line)[0]).strip("-") not in (">", "→", "⟶", "::="):
             self._note(f"{arrow if arrow.isprintable() else 'a sign'} for the arrow")
         fields = len(head.split())
@@ -137,19 +134,12 @@ class Layout:
         is_habit = all(map(_has_stop, ends)) and (len(ends) > 1 or not ends[0].endswith(" ."))
         for before, rule in itertools.pairwise([rules[0]._replace(is_followed=False), *rules]):
             body, stop = rule.body[:-1], rule.body[-1:]
-            is_attached = not body[-1:].isspace()
-            if _has_stop(rule.body) and (
-                is_habit
-                or (rule.is_followed and stop != ".")
-                or (
-                    is_attached
-                    and (rule.is_followed or before.is_followed or _ENDS_IN_WEIGHT(body))
-                )
-            ):
+            is_shared = rule.is_followed or before.is_followed
+            is_close = not body[-1:].isspace() and (is_shared or _ENDS_IN_WEIGHT(body))
+            is_parting = rule.is_followed and stop != "."
+            if _has_stop(rule.body) and (is_habit or is_close or is_parting):
                 if not rule.is_followed:
-                    self._note(
-                        "a full stop after a rule" if stop == "." else f"{stop} after a rule"
-                    )
+                    self._note(f"{'a full stop' if stop == '.' else stop} after a rule")
                 rule = rule._replace(body=body)
             yield rule
 
@@ -187,48 +177,3 @@ def _parted(text: str, fields: int) -> tuple[str, str]:
 
 def _has_gap(text: str, body: str) -> bool:
     return bool(_WIDE_GAP.match(text.lstrip(), len(body)))
-
-
-def _at(line: int, error: PcfgError) -> PcfgError:
-    return PcfgError(error.message, line=line)
-
-
-def of_spreadsheet(lines: Lines, habits: list[str]) -> Lines:
-    """Rows of CSV or TSV as plain columns, without their header. Other lines stay as they are."""
-
-    def has_weight(fields: Sequence[str]) -> bool:
-        return len(fields) > 1 and any(re.fullmatch(NUMBER, fields[at].strip()) for at in (0, -1))
-
-    if any(ARROW.search(line) for _, line in lines[:2]):
-        return lines
-    body = lines[1:] if lines[1:] and _HEADER(lines[0][1]) else lines
-    if not all(has_weight(line.split("#")[0].split()) for _, line in body):
-        for sign in "\t;,":
-            with contextlib.suppress(csv.Error):
-                rows = [
-                    (n, next(csv.reader([line], delimiter=sign, strict=True))) for n, line in body
-                ]
-                if all(has_weight(fields) for _, fields in rows):
-                    body = [(n, " ".join(fields)) for n, fields in rows]
-                    break
-        else:
-            return lines
-    habits += ["a header"] * (len(body) < len(lines))
-    return body
-
-
-def columns(lines: Lines, weight_first: bool, quotes: Quotes) -> list[Draft]:
-    """The rules of lines that have a left side, a right side and a weight, and no arrow."""
-    drafts: list[Draft] = []
-    for number, line in lines:
-        fields = line.split()
-        weight = fields.pop(0 if weight_first else -1)
-        if not fields or not re.fullmatch(f"{FRAMED}|{NUMBER}", weight):
-            shown = quotes.shown(line)
-            if not drafts:
-                raise _at(number, not_a_rule(shown))
-            shape = "0.8 NP Det N" if weight_first else "NP Det N 0.8"
-            problem = f"{excerpt(shown)} is not a rule like those above it, such as {shape}"
-            raise PcfgError(problem, line=number)
-        drafts.append(Draft(number, fields[0], " ".join(fields[1:]), weight))
-    return drafts

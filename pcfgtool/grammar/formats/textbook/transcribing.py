@@ -9,16 +9,10 @@ from collections.abc import Iterator, Sequence
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.formats import syntax
 from pcfgtool.grammar.formats.textbook import weights
+from pcfgtool.grammar.formats.textbook.columns import in_columns, of_spreadsheet
 from pcfgtool.grammar.formats.textbook.doubts import refuse_stray_weights, suspects
 from pcfgtool.grammar.formats.textbook.items import Items
-from pcfgtool.grammar.formats.textbook.layout import (
-    ARROW,
-    Layout,
-    Lines,
-    columns,
-    has_arrows,
-    of_spreadsheet,
-)
+from pcfgtool.grammar.formats.textbook.layout import ARROW, Layout, Lines, has_arrows
 from pcfgtool.grammar.formats.textbook.quotes import Quotes
 from pcfgtool.grammar.formats.textbook.weights import NUMBER, Ambiguous, Draft
 from pcfgtool.grammar.pcfg import Rule, Word, write_rule
@@ -64,18 +58,18 @@ def transcribe(statements: Lines, format: str | None, may_count: bool) -> Transc
     if not lines:
         return transcript
     try:
-        if in_columns := not has_arrows(lines):
-            drafts = _in_columns(lines, format, quotes, transcript)
+        if is_table := not has_arrows(lines):
+            drafts = in_columns(lines, format, quotes, transcript.habits)
         else:
             drafts = _round_arrows(lines, format, may_count, quotes, transcript)
     except Ambiguous as error:
         raise _both_readings(error, quotes) from None
-    items = Items(drafts, quotes, in_columns)
+    items = Items(drafts, quotes, is_table)
     _add_rules(drafts, items, transcript)
-    if not in_columns and not format:
+    if not is_table and not format:
         refuse_stray_weights(drafts)
-    transcript.suspect = next(suspects(drafts, items.unquoted, in_columns), None)
-    if in_columns and not transcript.start and drafts[0].lhs != "ROOT":
+    transcript.suspect = next(suspects(drafts, items.unquoted, is_table), None)
+    if is_table and not transcript.start and drafts[0].lhs != "ROOT":
         # In Eisner's files the start is ROOT, wherever its rules are.
         transcript.start = next((("ROOT", d.line) for d in drafts if d.lhs == "ROOT"), None)
     return transcript
@@ -114,22 +108,6 @@ def _hidden(statements: Lines, quotes: Quotes) -> Iterator[tuple[int, str]]:
                 yield number, hidden
         except PcfgError as error:
             raise PcfgError(error.message, line=number) from None
-
-
-def _in_columns(lines: Lines, format: str | None, quotes: Quotes, found: Transcript) -> list[Draft]:
-    fields = [line.split() for _, line in lines]
-    first, last = (sum(bool(re.fullmatch(NUMBER, f[at])) for f in fields) for at in (0, -1))
-    is_first = format == "weight-first" if format else first >= last and first > 0
-    if format == "unweighted":
-        found.habits.append("columns")
-        return [Draft(n, f[0], " ".join(f[1:])) for (n, _), f in zip(lines, fields, strict=True)]
-    if not format and first == last == len(lines):
-        one, other = columns(lines, True, quotes), columns(lines, False, quotes)
-        is_first = not weights.sums_to_one(other)
-        if not is_first and weights.sums_to_one(one):
-            raise Ambiguous(weight_first=one, weight_last=other)
-    found.habits += ["columns", "the weight first" if is_first else "the weight last"]
-    return columns(lines, is_first, quotes)
 
 
 def _round_arrows(

@@ -6,7 +6,7 @@ A sign becomes its own tag, as in Penn's trees.
 import re
 from collections.abc import Iterator
 
-from pcfgtool.trees.formats.base import File, Format, Head
+from pcfgtool.trees.formats.base import File, Format, Head, share
 from pcfgtool.trees.formats.penn import read_rewritten
 from pcfgtool.trees.tree import Located
 
@@ -14,14 +14,14 @@ _SIGN = r"(?:[^\s()\w\\]++|-[LR][RSC]B-)"
 
 
 def _fits(head: Head) -> bool:
-    """One such bracket among tagged punctuation is a tag that has lost its word."""
+    """A few such brackets among tagged punctuation are tags that have lost their words."""
     if head.is_regular or not re.search(rf"\({_SIGN}\)", head.text) or head.has_loose_words:
         return False
     roots = set(map(id, head.trees))
     signs = [
         leaf for leaf in head.leaves if re.fullmatch(_SIGN, leaf.label) and id(leaf) not in roots
     ]
-    return bool(signs) and not any(sign.children for sign in signs) and bool(head.words)
+    return share(not sign.children for sign in signs) > 0.5 and bool(head.words)
 
 
 def _read(file: File) -> Iterator[Located]:
