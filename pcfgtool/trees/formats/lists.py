@@ -96,6 +96,8 @@ class _Parser:
         text = _string(token)
         if text is None or not self.stack:
             raise PcfgError(f"{excerpt(token)} is not a string inside a tree")
+        if self.stack[-1] == ("", []):
+            raise PcfgError(f"the word {excerpt(text)} has no label over it")
         if self.stack[-1][0] is not None:
             self.stack[-1][1].extend(words_in(text))
         else:
