@@ -124,9 +124,13 @@ def is_given(parameter: str) -> bool:
 
 def tree_format(purpose: str = "The treebank's format") -> Decorator:
     """`--from`, for a command that reads trees and no grammar."""
-    from pcfgtool.trees.formats.registry import FORMATS
+    return format_option("format", _tree_formats(), purpose)
 
-    return format_option("format", FORMATS, purpose)
+
+def _tree_formats() -> list[str]:
+    from pcfgtool.trees.formats.registry import FORMATS  # `parse` starts sooner without them
+
+    return list(FORMATS)
 
 
 def format_option(name: str, formats: Iterable[str], purpose: str, **more: Any) -> Decorator:
@@ -148,7 +152,6 @@ def grammar(reads_trees: bool = False) -> Decorator:
     If it `reads_trees` too, `--from` takes either kind of format, and it also gets `tree_format`.
     """
     from pcfgtool.grammar.formats.registry import FORMATS
-    from pcfgtool.trees.formats import registry
 
     def bundle(command: Any) -> Any:
         @functools.wraps(command)
@@ -164,7 +167,7 @@ def grammar(reads_trees: bool = False) -> Decorator:
 
         return run
 
-    names = [*FORMATS, *(registry.FORMATS if reads_trees else ())]
+    names = [*FORMATS, *(_tree_formats() if reads_trees else ())]
     whose = "The format of the grammar or the trees" if reads_trees else "The grammar's format"
     purpose = "The grammar.  [default: $PCFGTOOL_GRAMMAR, else the bundled English one]"
     more: dict[str, Any] = {"metavar": "FILE", "envvar": "PCFGTOOL_GRAMMAR", "help": purpose}
