@@ -35,8 +35,9 @@ class Grammar(Pcfg):
 
         `format` is the commands' `--from`, and the last two are their flags of the same names.
         """
-        source = Source(BUNDLED if path is None else path, MODELS, encoding, normalize)
-        return as_grammar(read_source(source._replace(format=format, as_written=as_written)))
+        path = BUNDLED if path is None else path
+        source = Source(path, MODELS, encoding, normalize, as_written=as_written, format=format)
+        return as_grammar(read_source(source))
 
     @staticmethod
     def parse(
@@ -44,8 +45,15 @@ class Grammar(Pcfg):
     ) -> Grammar:
         """Read a grammar from the text of a grammar file."""
         lines = text.replace("\r\n", "\n").split("\n")
-        source = Source("<string>", MODELS, normalize=normalize, text=lines)
-        return as_grammar(read_source(source._replace(format=format, as_written=as_written)))
+        source = Source(
+            "<string>",
+            MODELS,
+            normalize=normalize,
+            as_written=as_written,
+            format=format,
+            text=lines,
+        )
+        return as_grammar(read_source(source))
 
     def save(self, path: Path) -> None:
         """Write a grammar file, compressed if the name ends in `.gz`, `.bz2` or `.xz`."""
@@ -57,7 +65,7 @@ class Grammar(Pcfg):
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Release 1.0.0 had other names for some fields, and kept a cached grammar as its file."""
         if file := state.get("_file"):
-            state = vars(read_grammar(Source(file[1], MODELS), lines_of(*file)))
+            state = vars(read_grammar(Source(file[1], MODELS, text=lines_of(*file))))
         vars(self).update({_RENAMED.get(name, name): value for name, value in state.items()})
 
 

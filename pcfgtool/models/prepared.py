@@ -33,7 +33,8 @@ _BULKY: dict[str, Any] = {"rules": (), "unknown_words": None, "tables": (), "rec
 class _File(NamedTuple):
     data: bytes
     name: str
-    weights: tuple[bool, bool]  # whether to normalize them, and to take them as written
+    normalize: bool
+    as_written: bool
 
 
 def load_engine(
@@ -54,8 +55,8 @@ def load_engine(
         _ = forecasts and engine.prefix_scorer
         return engine
     release = source_digest(__name__), sys.version.encode(), np.__version__.encode()
-    file = _File(data, source_name(source.path), (source.normalize, source.as_written))
-    facts = [data, bytes([exact, *file.weights]), *release]
+    file = _File(data, source_name(source.path), source.normalize, source.as_written)
+    facts = [data, bytes([exact, file.normalize, file.as_written]), *release]
     engine = _kept_engine(cache.entry_name("grammar", facts), file, exact)
     if forecasts:
         import scipy
@@ -90,19 +91,15 @@ def _large_file(path: Path) -> bytes | None:
 
 
 def _read(file: _File) -> Pcfg:
-    (normalize, as_written), lines = file.weights, lines_of(file.data, file.name)
-    return read_source(
-        Source(file.name, MODELS, None, normalize, as_written=as_written, text=lines)
-    )
+    source = Source(file.name, MODELS, normalize=file.normalize, as_written=file.as_written)
+    return read_source(source._replace(text=lines_of(file.data, file.name)))
 
 
 class _Deferred:
     """Stands for a `Pcfg` whose bulky fields are still in the bytes of its file."""
 
-    def __init__(
-        self, header: Pcfg, data: bytes, source: str, weights: Any = (False, False)
-    ) -> None:
-        self._header, self._file = header, _File(data, source, weights)
+    def __init__(self, header: Pcfg, file: _File) -> None:
+        self._header, self._file = header, file
 
     _whole = cached_property(lambda self: _read(self._file))
 
@@ -111,7 +108,7 @@ class _Deferred:
         return getattr(self._whole if is_bulky else self._header, name)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Deferred, (self._header, *self._file)
+        return _Deferred, (self._header, self._file)
 
 
 class _Pickler(pickle.Pickler):
@@ -144,5 +141,5 @@ def _unpack(stored: memoryview, file: _File) -> Any:
     spans, header = pickle.loads(stored[-8 - int.from_bytes(stored[-8:]) : -8])
     *arrays, rest = (stored[start:end] for start, end in spans)
     unpickler = _Unpickler(io.BytesIO(rest), buffers=arrays)
-    unpickler.grammar = _Deferred(header, *file)
+    unpickler.grammar = _Deferred(header, file)
     return unpickler.load()

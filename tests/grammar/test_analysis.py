@@ -14,7 +14,7 @@ from tests import oracle
 
 
 def rules(*lines):
-    return read_grammar(Source("test", MODELS, lenient=True), lines).rules
+    return read_grammar(Source("test", MODELS, lenient=True, text=lines)).rules
 
 
 def test_rules_of_weight_zero_are_absent():

@@ -9,7 +9,7 @@ from tests.latent_example import latent_example
 
 
 def findings(*lines):
-    return check(read_grammar(Source("test", MODELS, lenient=True), lines))
+    return check(read_grammar(Source("test", MODELS, lenient=True, text=lines)))
 
 
 def test_each_kind_of_useless_symbol_is_told_apart():

@@ -30,7 +30,7 @@ def read_nltk(source: Source) -> Pcfg:
         return "`ε`" if match[0] == "ε" else match[0]
 
     lines = (_NLTK_WORD.sub(respell, line) for line in source.lines())
-    file = gather(source, statements_in(source, lines))
+    file = gather(source, statements_in(source._replace(text=lines)))
     weighted = not all(math.isnan(rule.weight) for rule in file.rules)
     if not file.tables:
         places = (Line(file.source, number, "") for number in file.lines)

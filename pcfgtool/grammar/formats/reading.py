@@ -62,14 +62,14 @@ class Source(NamedTuple):
         return read_lines(self.path, self.encoding) if self.text is None else self.text
 
 
-def read_grammar(source: Source, lines: Iterable[str] | None = None) -> Pcfg:
-    """The grammar in a file, or in `lines` that stand for it."""
-    return gather(source, statements_in(source, lines)).grammar()
+def read_grammar(source: Source) -> Pcfg:
+    """The grammar in a file of our own notation."""
+    return gather(source, statements_in(source)).grammar()
 
 
-def statements_in(source: Source, lines: Iterable[str] | None = None) -> list[tuple[int, str]]:
+def statements_in(source: Source) -> list[tuple[int, str]]:
     """Numbered lines that are not blank or comments. A backslash joins a line to the next."""
-    return list(_statements(source.lines() if lines is None else lines, source_name(source.path)))
+    return list(_statements(source.lines(), source_name(source.path)))
 
 
 def gather(source: Source, statements: Sequence[tuple[int, str]]) -> "Statements":

@@ -27,7 +27,7 @@ names = st.lists(st.sampled_from(PIECES) | st.characters(), min_size=1, max_size
 def through_bytes(grammar):
     blocks = decode_blocks(["\n".join(grammar_lines(grammar)).encode()], "test")
     return read_grammar(
-        Source("test", MODELS, lenient=True), [line for block in blocks for line in block]
+        Source("test", MODELS, lenient=True, text=[line for block in blocks for line in block])
     )
 
 
@@ -96,7 +96,7 @@ def test_a_damaged_file_is_refused_or_survives_another_round():
     for number, line in enumerate(lines):
         try:
             grammar = read_grammar(
-                Source("test", MODELS, normalize=True), [heads[number % len(heads)], line]
+                Source("test", MODELS, normalize=True, text=[heads[number % len(heads)], line])
             )
         except PcfgError as error:
             assert error.source == "test"
