@@ -22,17 +22,12 @@ class Reading(NamedTuple):
 
     words: Words  # each may be several joined by `EITHER`, of which a parse takes any that fits
     typed: Words
+    tags: Tags  # those that were given, for the words
     sizes: Sequence[int] = ()  # how many words each token became, unless all became one
 
     def loosened(self) -> "Reading":
         """The reading in which any word may take any tag, as a last resort."""
         return self._replace(words=[word + EITHER + ANY_TAG for word in self.words])
-
-    def tags_for(self, tags: Tags) -> Tags:
-        """The tags of the tokens, as those of the words."""
-        if not (tags and self.sizes):
-            return tags
-        return [tag for tag, size in zip(tags, self.sizes, strict=True) for _ in range(size)]
 
     def restored(self, parse: Parse) -> Parse:
         """A parse of the words, as one of the tokens."""
@@ -63,27 +58,29 @@ def _keeping(tree: Tree, kept: Sequence[bool]) -> Tree:
     return fold(tree, rebuild, lambda word: word if next(flags) else None) or tree
 
 
-def literal(typed: Words) -> Reading:
+def literal(typed: Words, tags: Tags = None) -> Reading:
     """That for a hand-written grammar. A program's token `New York` is two, as it is in a rule."""
     groups = [some if len(some := split_tokens(word)) > 1 else [word] for word in typed]
     if len(words := [word for group in groups for word in group]) == len(typed):
-        return Reading(typed, typed)
-    return Reading(words, typed, list(map(len, groups)))
+        return Reading(typed, typed, tags)
+    if tags:
+        tags = [tag for tag, group in zip(tags, groups, strict=True) for _ in group]
+    return Reading(words, typed, tags, list(map(len, groups)))
 
 
 def readings(typed: Words, tags: Tags, lexicon: Lexicon) -> Iterator[Reading]:
     """Those to try with a trained grammar, in order. An unsmoothed one is first taken literally."""
     if not lexicon.is_smoothed:
-        yield Reading(typed, typed)
+        yield Reading(typed, typed, tags)
     words, sizes = (directed(typed), ()) if tags else _unstuck(directed(typed), lexicon)
     if '"' in words and len(lexicon.spellings('"')) > 1:  # it has an opening and a closing instead
         words = shaped(words)
     if lexicon.is_smoothed:
-        yield Reading(recased(words, lexicon), typed, sizes)
+        yield Reading(recased(words, lexicon), typed, tags, sizes)
         return
     for other in (recased(words, lexicon), [in_any_case(word, lexicon) for word in words]):
         if other != list(typed):
-            yield Reading(other, typed, sizes)
+            yield Reading(other, typed, tags, sizes)
 
 
 def _unstuck(words: Words, lexicon: Lexicon) -> tuple[Words, Sequence[int]]:

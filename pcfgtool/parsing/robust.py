@@ -28,7 +28,7 @@ class RobustParser:
     def _readings(self, words: Words, tags: Tags) -> Iterator[Reading]:
         words = self.short(words)
         if self.engine.grammar.is_written:
-            return iter([literal(words)])
+            return iter([literal(words, tags)])
         return readings(words, tags, self.engine.lexicon)
 
     def parse(self, words: Words, tags: Tags = None, decode: str = "viterbi") -> Parse:
@@ -36,12 +36,12 @@ class RobustParser:
         find = self.engine.min_bayes_risk if decode == "mbr" else self.engine.best
         try:
             for reading in self._readings(words, tags):
-                if found := find(reading.words, reading.tags_for(tags)):
+                if found := find(reading.words, reading.tags):
                     return reading.restored(found)
             if self._never_fails(words, tags):
                 found = find(reading.loosened().words, None) or self._glued(reading.words)
                 return reading.loosened().restored(found)
-            return reading.restored(self._failure(reading.words, reading.tags_for(tags)))
+            return reading.restored(self._failure(reading.words, reading.tags))
         except TooLarge as error:
             return Parse(Tree(NOPARSE, flat(words, tags)), -math.inf, error.message)
 
@@ -64,9 +64,7 @@ class RobustParser:
 
     def _ranked(self, some: Iterator[Reading], words: Words, tags: Tags) -> Iterator[Parse]:
         for reading in some:
-            parses = map(
-                reading.restored, self.engine.ranked(reading.words, reading.tags_for(tags))
-            )
+            parses = map(reading.restored, self.engine.ranked(reading.words, reading.tags))
             if first := next(parses, None):
                 every = itertools.chain([first], parses)
                 yield from _distinct(every) if reading.sizes else every
@@ -76,9 +74,7 @@ class RobustParser:
 
     def count(self, words: Words, tags: Tags = None) -> int | float:
         """The number of derivations: an exact integer, or `math.inf`."""
-        counts = (
-            self.engine.count(one.words, one.tags_for(tags)) for one in self._readings(words, tags)
-        )
+        counts = (self.engine.count(one.words, one.tags) for one in self._readings(words, tags))
         return next(filter(None, counts), 0)
 
     def logprob(self, words: Words) -> float:
@@ -89,14 +85,12 @@ class RobustParser:
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         """What `parse` would give, for those sentences that the engine can do together."""
         fits = [0 < len(words) <= self._max_length for words, _ in batch]
-        read = [(next(self._readings(*one)), one[1]) for one in itertools.compress(batch, fits)]
+        read = [next(self._readings(*one)) for one in itertools.compress(batch, fits)]
         try:
-            parses = self.engine.quick_parses([(r.words, r.tags_for(tags)) for r, tags in read])
+            parses = self.engine.quick_parses([(reading.words, reading.tags) for reading in read])
         except TooLarge:
             return [None] * len(batch)
-        found = (
-            one and reading.restored(one) for one, (reading, _) in zip(parses, read, strict=True)
-        )
+        found = (one and reading.restored(one) for one, reading in zip(parses, read, strict=True))
         return [next(found) if one else None for one in fits]
 
 
