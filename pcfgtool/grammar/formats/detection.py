@@ -72,7 +72,8 @@ def _grammar(source: Source, transcript: Transcript) -> Pcfg:
     file = Statements(source)
     file.lines, file.rules = transcript.lines, transcript.rules
     file.start, file.start_line = transcript.start or (None, 0)
-    how = ", ".join(transcript.habits) or "a looser notation than ours" * (not source.format)
+    how = ", ".join(dict.fromkeys(transcript.habits))
+    how = how or "a looser notation than ours" * (not source.format)
     if "columns" in transcript.habits and os.path.isfile(lexicon_beside(source.path) or ""):
         how += ", and not the .lex file beside it (--from bitpar)"
     try:

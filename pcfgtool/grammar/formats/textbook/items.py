@@ -1,6 +1,7 @@
 """The items of a right side: words, symbols, and parts that may be left out."""
 
 import functools
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 
@@ -57,15 +58,18 @@ class Items:
         if _OPENS in pieces:
             self._check_options(draft, pieces)
         levels: list[list[Side]] = [[()]]
-        for is_run, run in _runs(pieces):
-            if is_run:
-                more = [tuple(self._item(piece, draft.line) for piece in run if piece != "ε")]
-            elif run == [_OPENS]:
-                levels.append([()])
-                continue
+        for bracket, run in itertools.groupby(
+            pieces, lambda p: p if p in (_OPENS, _CLOSES) else ""
+        ):
+            if bracket == _OPENS:
+                levels += [[()] for _ in run]
+            elif bracket == _CLOSES:
+                for _ in run:
+                    ends = [*levels.pop(), ()]
+                    levels[-1] = [side + end for side in levels[-1] for end in ends]
             else:
-                more = [*levels.pop(), ()]
-            levels[-1] = [side + end for side in levels[-1] for end in more]
+                items = tuple(self._item(piece, draft.line) for piece in run if piece != "ε")
+                levels[-1] = [side + items for side in levels[-1]]
         return list(dict.fromkeys(levels[0]))
 
     def _is_empty(self, side: str) -> bool:
@@ -153,18 +157,6 @@ class Items:
             raise PcfgError(
                 f"{problem}; end every rule with {last} or none, or put a space before it"
             )
-
-
-def _runs(pieces: Sequence[str]) -> Iterator[tuple[bool, list[str]]]:
-    """Each bracket by itself, and between them the runs of other pieces."""
-    run: list[str] = []
-    for piece in pieces:
-        if piece in (_OPENS, _CLOSES):
-            yield from [(True, run), (False, [piece])]
-            run = []
-        else:
-            run.append(piece)
-    yield True, run
 
 
 @functools.lru_cache(1 << 12)

@@ -53,7 +53,7 @@ class Layout:
             lines = [(number, self._with_arrow(line)) for number, line in lines]
         lines = self._without_numbering([(n, self._plain(line)) for n, line in lines], may_count)
         if len(joined := list(_joined(lines))) < len(lines):
-            self._note("rules that go on in the next line")
+            self.habits.append("rules that go on in the next line")
         rules = [rule for number, line in joined for rule in self._rules_on(number, line)]
         self.drafts: list[Draft] = []
         before = None
@@ -67,22 +67,19 @@ class Layout:
                 weight = before[1] if rule.head and not at else None
                 self.drafts.append(Draft(rule.line, before[2], side.strip(), weight))
 
-    def _note(self, habit: str) -> None:
-        self.habits += [habit] * (habit not in self.habits)
-
     def _with_arrow(self, line: str) -> str:
         if not (match := _LESSER_ARROW(line)):
             return line
-        self._note(f"{match[1]} for the arrow")
+        self.habits.append(f"{match[1]} for the arrow")
         return f"{line[: match.start(1)]} -> {line[match.end() :]}"
 
     def _plain(self, line: str) -> str:
         """A line with the usual bar, and with `q(S -> NP VP) = 1.0` as a rule and its weight."""
         if match := _AS_FUNCTION(line):
-            self._note("q(rule) = weight")
+            self.habits.append("q(rule) = weight")
             line = f"{match[1]} [{match[2]}]"
         if _BARS.search(line):
-            self._note("another sign for |")
+            self.habits.append("another sign for |")
         return _BARS.sub("|", line)
 
     def _without_numbering(self, lines: Lines, may_count: bool) -> Lines:
@@ -90,7 +87,7 @@ class Layout:
         for search in _LONE_NUMBERS if len(lines) > 2 and not may_count else ():
             lone = [search(line) for _, line in lines]
             if [match and int(match[1]) for match in lone] == [*range(1, len(lines) + 1)]:
-                self._note("numbered rules")
+                self.habits.append("numbered rules")
                 pairs = zip(lines, filter(None, lone), strict=True)
                 return [
                     (n, (line[: m.start()] + line[m.end() :]).strip()) for (n, line), m in pairs
@@ -99,7 +96,7 @@ class Layout:
         numbers = [int(match[1]) for match in found if match and match[1]]
         counts_up = len(numbers) > 1 and all(a < b for a, b in itertools.pairwise(numbers))
         if counts_up:
-            self._note("numbered rules")
+            self.habits.append("numbered rules")
         return [
             (number, line[match.end() :] if match and (counts_up or not match[1]) else line)
             for (number, line), match in zip(lines, found, strict=True)
@@ -115,14 +112,14 @@ class Layout:
         if not rest or not (_HEAD(head := head.strip()) or not head):
             raise not_a_rule(self._quotes.shown(line), number)
         if (arrow := ARROW.findall(line)[0]).strip("-") not in (">", "→", "⟶", "::="):
-            self._note(f"{arrow if arrow.isprintable() else 'a sign'} for the arrow")
+            self.habits.append(f"{arrow if arrow.isprintable() else 'a sign'} for the arrow")
         fields = len(head.split())
         for text in rest[:-1]:
             body, following = _parted(text, fields)
             is_apart = body.endswith((";", ",", ".")) or _ENDS_IN_WEIGHT(body)
             if not (body and _HEAD(following) and (is_apart or _has_gap(text, body))):
                 raise PcfgError("there is a second arrow; part two rules with ;", line=number)
-            self._note("several rules on a line")
+            self.habits.append("several rules on a line")
             yield _Rule(number, head, body, True)
             head = following
         yield _Rule(number, head, rest[-1].strip(), False)
@@ -139,7 +136,7 @@ class Layout:
             is_parting = rule.is_followed and stop != "."
             if _has_stop(rule.body) and (is_habit or is_close or is_parting):
                 if not rule.is_followed:
-                    self._note(f"{'a full stop' if stop == '.' else stop} after a rule")
+                    self.habits.append(f"{'a full stop' if stop == '.' else stop} after a rule")
                 rule = rule._replace(body=body)
             yield rule
 

@@ -33,7 +33,7 @@ class Transcript:
     lines: list[int] = dataclasses.field(default_factory=list)
     start: tuple[str, int] | None = None
     habits: list[str] = dataclasses.field(default_factory=list)
-    """The ways in which its notation is not ours."""
+    """The ways in which its notation is not ours, each as often as it was met."""
     has_options: bool = False
     suspect: tuple[str, int] | None = None
     """What may have been meant otherwise than it is read, and its line."""
@@ -82,8 +82,7 @@ def _without_directives(statements: Lines, transcript: Transcript) -> Iterator[t
         elif re.fullmatch(r"%\s*+(?:start\b.*)?", line) and line[1:]:
             raise PcfgError("%start needs one symbol after it", line=number)
         elif line.startswith(("%", "//")):
-            habit = f"comments after {'%' if line[0] == '%' else '//'}"
-            transcript.habits += [habit] * (habit not in transcript.habits)
+            transcript.habits.append(f"comments after {'%' if line[0] == '%' else '//'}")
         else:
             if _BNF_NAME.match(line):  # it may have spaces inside, and none around it
                 line = re.sub(_QUOTED_OR_BNF, lambda m: m[1] or f" {'_'.join(m[0].split())} ", line)

@@ -3,13 +3,12 @@
 import math
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.formats.syntax import read_weight
-from pcfgtool.grammar.pcfg import TOLERANCE
+from pcfgtool.grammar.pcfg import Rule, wrong_totals
 
 _DECIMAL = r"(?:0,[0-9]++|1,00?+(?![0-9])|[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 NUMBER = rf"(?:[-+]?{_DECIMAL}(?:(?:/| / ){_DECIMAL}| ?%)?|[¼-¾⅐-⅞])"
@@ -50,10 +49,7 @@ def value(draft: Draft) -> float:
     if draft.weight is None:
         return math.nan
     text = draft.weight[1:-1] if draft.weight[0] in "[({<" else draft.weight
-    try:
-        return _number(re.sub(r"^\s*+[pP]\s?=", "", text).strip())
-    except PcfgError as error:
-        raise PcfgError(error.message, line=draft.line) from None
+    return _number(re.sub(r"^\s*+[pP]\s?=", "", text).strip())
 
 
 def _number(text: str) -> float:
@@ -72,14 +68,11 @@ def _number(text: str) -> float:
 
 
 def sums_to_one(drafts: Sequence[Draft]) -> bool:
-    """Whether every symbol's weights do."""
-    sums: dict[str, float] = defaultdict(float)
+    """Whether every symbol's weights do. Each draft has one."""
     try:
-        for draft in drafts:
-            sums[draft.lhs] += value(draft)
+        return not wrong_totals(Rule(draft.lhs, (), value(draft)) for draft in drafts)
     except PcfgError:
         return False
-    return all(abs(total - 1) <= TOLERANCE for total in sums.values())
 
 
 def take_last(drafts: Sequence[Draft], is_sure: bool, may_count: bool) -> tuple[list[Draft], str]:
