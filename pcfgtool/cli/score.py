@@ -115,7 +115,7 @@ def command(
     with spreading(jobs, scheduler) as spread:
         if trees:
             assert engine
-            keep = "functions" in engine.grammar.settings
+            keep = engine.grammar.keeps_functions
             how = Options(tree_format, encoding, skip_bad, childless=True, keep_functions=keep)
             if engine.grammar.is_written:
                 how = how._replace(own_labels=frozenset(engine.form.labels))

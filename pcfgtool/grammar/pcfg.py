@@ -77,6 +77,11 @@ class Pcfg:
         """Whether its weights stand as they are, though they do not sum to one."""
         return AS_WRITTEN.items() <= self.settings.items()
 
+    @property
+    def keeps_functions(self) -> bool:
+        """Whether its labels have the function tags of the trees that it was trained on."""
+        return "functions" in self.settings
+
     def label(self, symbol: str) -> str | None:
         """The label that a symbol shows in trees; None if its children take its place."""
         return label_of(symbol) if self.annotated else symbol

@@ -99,7 +99,7 @@ class _Reader:
         self.vocabulary: set[str] = set()
         self.probabilities: dict[str, float] = {}
         self.backoffs: dict[str, float] = {}
-        self.above_zero: list[int] = []  # the lines of log probabilities that are
+        self.above_zero: list[int] = []  # the lines that have a positive log probability
 
     def read(self) -> NgramModel:
         self._skip_preamble()

@@ -46,7 +46,7 @@ class Scorer:
         """Trees are cleaned, unless a hand-written grammar has their labels as they are."""
         assert self.engine
         known = {*self.engine.form.labels, *ROOT_LABELS}
-        keep = "functions" in self.engine.grammar.settings
+        keep = self.engine.grammar.keeps_functions
         is_written = self.engine.grammar.is_written
         scores = []
         for number, (raw, source, line) in batch:

@@ -3,7 +3,7 @@
 import functools
 import re
 
-from pcfgtool.trees.labels import ROOT, ROOT_LABELS, is_from_nltk
+from pcfgtool.trees.labels import PHRASES, ROOT, ROOT_LABELS, is_from_nltk
 from pcfgtool.trees.tree import Tree, fold
 
 # No function tag hides in CCG's S/(S\NP) and NP[case=nom], or in TüBa's R-SIMPX.
@@ -28,6 +28,11 @@ def bare_label(label: str) -> str:
     """
     match = None if is_from_nltk(label) else _BARE_LABEL.match(label)
     return match[0] if match else label
+
+
+def is_phrase(label: str) -> bool:
+    """Whether a label is one of Penn's for phrases, with any function tags."""
+    return bare_label(label) in PHRASES
 
 
 @functools.lru_cache(1 << 12)

@@ -3,7 +3,7 @@
 import enum
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt
@@ -22,6 +22,8 @@ _SAMPLED_TREES = 60
 # A bracket without a word, or a word that is followed by more; a word that follows a bracket.
 _IRREGULAR = (r"\([^\s()]*+(?:\)|\s++[^\s()]++\s*+[^\s)])", r"\)\s*+[^\s()]")
 
+_compiled = cache(partial(re.compile, flags=re.MULTILINE | re.ASCII))
+
 
 class Options(NamedTuple):
     """How trees are to be read. See `scan_trees` for `childless` and `blanks`."""
@@ -34,9 +36,8 @@ class Options(NamedTuple):
     raw: bool = False
     keep_functions: bool = False
     format_is_hint: bool = False  # it is passed over for a file that is plainly in another
-    own_labels: frozenset[str | None] = (
-        frozenset()
-    )  # a hand-written grammar's; its trees are Penn's
+    # A hand-written grammar's. Trees that have no others are its own, whatever they look like.
+    own_labels: frozenset[str | None] = frozenset()
 
 
 class File(NamedTuple):
@@ -88,7 +89,7 @@ class Head:
 
     def search(self, pattern: str) -> bool:
         """Whether a pattern occurs. `^` and `$` are the ends of lines."""
-        return bool(re.search(pattern, self.text, re.MULTILINE | re.ASCII))
+        return bool(_compiled(pattern).search(self.text))
 
     @cached_property
     def has_round_trees(self) -> bool:

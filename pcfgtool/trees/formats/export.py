@@ -1,10 +1,12 @@
 """NEGRA's export format, versions 3 and 4 (Brants, 1997): a line for each word, then each phrase.
 
-#BOS 1
-Sie    PPER   --  SB  500
-kommt  VVFIN  --  HD  500
-#500   S      --  --  0
-#EOS 1
+For example:
+
+    #BOS 1
+    Sie    PPER   --  SB  500
+    kommt  VVFIN  --  HD  500
+    #500   S      --  --  0
+    #EOS 1
 """
 
 import functools

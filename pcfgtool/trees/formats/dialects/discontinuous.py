@@ -35,7 +35,7 @@ def _with_words(line: str) -> str:
         return line
     words = split_tokens(escape(rest))
     numbers = r"(?<=\s)[0-9]{1,9}(?=[\s)]|$)"
-    if re.findall(numbers, text) and len(re.findall(numbers, text)) != len(words):
+    if len(re.findall(numbers, text)) not in (0, len(words)):
         return f"(X{unreadable(rest, 'the tree has another number of words')})"
     found = dict(enumerate(words))
     return re.sub(numbers, lambda m: f"{m[0]}={found.get(int(m[0]), '')} ", text) + ")"

@@ -8,10 +8,10 @@ import unicodedata
 from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.trees.cleaning import bare_label, is_empty
+from pcfgtool.trees.cleaning import is_empty, is_phrase
 from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
 from pcfgtool.trees.formats.penn import read_rewritten
-from pcfgtool.trees.labels import PHRASES, TAGS
+from pcfgtool.trees.labels import TAGS
 from pcfgtool.trees.tree import Located, Tree, fold
 
 
@@ -33,7 +33,7 @@ def _fits(head: Head) -> int:
         return Fit.NO
     leaves = _said(head)
     pairs = [leaf for leaf in leaves if len(leaf.children) == 2]
-    if len(pairs) <= 0.4 * len(leaves) or share(map(_is_phrase, pairs)) > 0.5:
+    if len(pairs) <= 0.4 * len(leaves) or share(is_phrase(x.label) for x in pairs) > 0.5:
         return Fit.NO
     # The EAGLES tags of those corpora have a 0 for each feature that does not apply.
     if any(re.fullmatch("[a-z]{2}[a-z0-9]{3,}", x.label) and "0" in x.label for x in pairs):
@@ -48,17 +48,13 @@ def _fits(head: Head) -> int:
     return Fit.MAYBE if alike or len(pairs) > 3 else Fit.NO
 
 
-def _is_phrase(node: Tree) -> bool:
-    return bare_label(node.label) in PHRASES
-
-
 def _without_lemma(node: Tree, children: list[Tree | str]) -> Tree:
     words = [child for child in children if isinstance(child, str)]
     if words == ["*"] and node.label != "-NONE-":  # a real star would have a lemma
         return Tree(node.label, [Tree("-NONE-", words)])
     if len(words) > 2 or 0 < len(words) < len(children):
         raise PcfgError(f"expected a word and its lemma, but found {excerpt(' '.join(words))}")
-    if len(words) == 2 and _is_phrase(node) and not _are_alike(*words):
+    if len(words) == 2 and is_phrase(node.label) and not _are_alike(*words):
         return node
     return Tree(node.label, words[:1] or children)
 

@@ -7,10 +7,10 @@ import re
 from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.trees.cleaning import bare_label
+from pcfgtool.trees.cleaning import is_phrase
 from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
 from pcfgtool.trees.formats.penn import read_rewritten
-from pcfgtool.trees.labels import PHRASES, TAGS, escape
+from pcfgtool.trees.labels import TAGS, escape
 from pcfgtool.trees.tree import Located, Tree, fold
 
 _TAG = r"[A-Z][A-Z$]*+|[-,.:$#`']++[A-Z]*+-?"
@@ -25,8 +25,8 @@ def _fits(head: Head) -> int:
         return Fit.NO
     # A parser that was given word/TAG as words has put tags of its own over them.
     labels = [leaf.label for leaf in head.leaves]
-    is_phrase = (bare_label(label.partition("_")[0]) in PHRASES for label in labels)
-    is_sure = share(is_phrase) > 0.5 or not (head.is_regular or TAGS.issuperset(labels))
+    phrases = (is_phrase(label.partition("_")[0]) for label in labels)
+    is_sure = share(phrases) > 0.5 or not (head.is_regular or TAGS.issuperset(labels))
     has_tags = len(words) > 3 or all(w.rpartition("/")[2] in TAGS or not w.isascii() for w in words)
     return Fit.YES if is_sure and has_tags else Fit.MAYBE
 

@@ -7,7 +7,7 @@ one word is a phrase's.
 import re
 from collections.abc import Callable, Iterator
 
-from pcfgtool.trees.cleaning import bare_label, is_empty
+from pcfgtool.trees.cleaning import bare_label, is_empty, is_phrase
 from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
 from pcfgtool.trees.formats.penn import read_rewritten
 from pcfgtool.trees.labels import PHRASES, ROOT_LABELS
@@ -42,7 +42,7 @@ def _fits(head: Head) -> int:
     if head.is_regular and not head.search(r"\((?:NP|VP|ADVP|ADJP)[-=]\S++\s++[^\s(]"):
         return Fit.NO
     phrases = [node for node in head.nodes if node.label not in ROOT_LABELS]
-    if share(bare_label(node.label) in PHRASES for node in phrases) > 0.9:
+    if share(is_phrase(node.label) for node in phrases) > 0.9:
         functions = (node.is_tag and bare_label(node.label) != node.label for node in phrases)
         return any(functions) or any(map(_has_nulls, phrases))
     is_odd = any(not node.is_tag and _has_nulls(node) for node in phrases)

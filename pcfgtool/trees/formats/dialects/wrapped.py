@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.trees.cleaning import bare_label
+from pcfgtool.trees.cleaning import is_phrase
 from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
 from pcfgtool.trees.formats.dialects.untagged import is_null, with_nulls
 from pcfgtool.trees.formats.penn import read_rewritten
-from pcfgtool.trees.labels import PHRASES, TAGS
+from pcfgtool.trees.labels import TAGS
 from pcfgtool.trees.tree import Located, Tree, fold
 
 
@@ -30,7 +30,7 @@ def _fits(head: Head) -> int:
         return Fit.YES if any(x.label.islower() or tag == "NNP" for x, tag in pairs) else Fit.MAYBE
     # We write a phrase that is empty as `(B )`.
     has_words = head.search(r"\([^\s()]++\)")
-    return has_words and share(bare_label(tag) in PHRASES for tag in tags) < 0.5
+    return has_words and share(map(is_phrase, tags)) < 0.5
 
 
 def unwrapped(tree: Tree) -> Tree:
