@@ -2,19 +2,31 @@
 
 import itertools
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, notice
+from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar import analysis
-from pcfgtool.grammar.pcfg import AS_WRITTEN, TOLERANCE, Pcfg, Rule, Word, totals
+from pcfgtool.grammar.pcfg import (
+    AS_WRITTEN,
+    MOST_WEIGHT,
+    TOLERANCE,
+    Pcfg,
+    Rule,
+    Word,
+    totals,
+    write_rule,
+)
 from pcfgtool.grammar.quoting import write_symbol
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN, symbol_for
 
 _Sides = dict[tuple[str | Word, ...], float]
+_LEAST = sys.float_info.min
+_TINY = math.ulp(0)  # stands for any weight that underflows, so that its rule is not lost unseen
 
 
 class Names:
@@ -78,11 +90,11 @@ def normal_form(grammar: Pcfg) -> Pcfg:
     names = Names(rule.lhs for rule in rules)
     # Splitting comes first: a rule of n symbols that may vanish would otherwise become 2^n rules.
     rules = _split_long_rules(lift_words(rules, names), names)
-    empty = analysis.empty_probabilities(rules)
+    empty = {s: max(p, _TINY) for s, p in analysis.empty_probabilities(rules).items()}
     if math.inf in empty.values():
         raise _too_heavy(max(empty, key=empty.__getitem__))
     best = analysis.best_empty(rules)
-    merged = any(math.log(empty[symbol] or 1) > p + 1e-9 for symbol, (p, _) in best.items())
+    merged = any(empty[s] > max(math.exp(min(p, 700) + 1e-9), _TINY) for s, (p, _) in best.items())
     rules, shared = _without_unary_rules(analysis.useful(_without_empty_rules(rules, empty), start))
     if merged or shared:
         notice(
@@ -92,12 +104,20 @@ def normal_form(grammar: Pcfg) -> Pcfg:
     rules = analysis.useful(rules, start)
     if start in empty:
         start, rules = _with_empty_sentence(start, rules, empty[start], names)
-    if not grammar.is_as_written:
+    settings = grammar.settings
+    if not grammar.is_as_written and _heavy(rules):
+        rules = _evened(rules, start)
+        if symbol := _heavy(rules):
+            problem = f"the weights under {write_symbol(symbol)} add up to more than 1"
+            notice(f"{problem}, so the file says that they are to be taken as written")
+            settings = {**settings, **AS_WRITTEN}
+    rules = _representable(rules, start)
+    if not AS_WRITTEN.items() <= settings.items():
         rules = _summing_to_one(rules, names)
     # Fifteen digits spare the reader 0.13999999999999999.
     rules = [Rule(lhs, rhs, float(f"{weight:.15g}")) for lhs, rhs, weight in rules]
     annotated = grammar.annotated or any(symbol_for(rule.lhs) != rule.lhs for rule in rules)
-    return Pcfg(start, tuple(rules), annotated=annotated, settings=grammar.settings)
+    return Pcfg(start, tuple(rules), annotated=annotated, settings=settings)
 
 
 def lift_words(rules: Sequence[Rule], names: Names, *, also: str | None = None) -> list[Rule]:
@@ -150,7 +170,7 @@ def _without_empty_rules(rules: Sequence[Rule], empty: dict[str, float]) -> list
         for fate in itertools.product(*fates):
             if side := tuple(item for items, _ in fate for item in items):
                 chance = math.prod([share for _, share in fate], start=weight)
-                kept.append(Rule(lhs, side, chance / _rest(empty.get(lhs, 0.0))))
+                kept.append(Rule(lhs, side, max(chance / _rest(empty.get(lhs, 0.0)), _TINY)))
     return kept
 
 
@@ -175,7 +195,7 @@ def _without_unary_rules(rules: Sequence[Rule]) -> tuple[list[Rule], bool]:
                     continue
                 for side, chance in ({rhs: 1.0} if child is None else done[child]).items():
                     merged = merged or side in sides
-                    sides[side] += weight * chance
+                    sides[side] += max(weight * chance, _TINY)
             exits.append(sides)
         size += len(group) * len(set().union(*exits))
         if max(size, len(group) ** 2) > limits.NORMAL_FORM_RULES:
@@ -201,7 +221,7 @@ def _round_cycles(
         raise _too_heavy(group[0])
     sides = list(dict.fromkeys(itertools.chain(*exits)))
     weights = paths @ np.array([[row.get(side, 0.0) for side in sides] for row in exits])
-    return [dict(zip(sides, row, strict=True)) for row in weights.tolist()]
+    return [dict(zip(sides, row, strict=True)) for row in np.maximum(weights, _TINY).tolist()]
 
 
 def _with_empty_sentence(
@@ -209,19 +229,43 @@ def _with_empty_sentence(
 ) -> tuple[str, list[Rule]]:
     recursive = any(start in rule.rhs for rule in rules)
     top = names.fresh(f"{start}{CARET}0") if recursive else start
-    first = [Rule(top, rhs, weight * _rest(empty)) for lhs, rhs, weight in rules if lhs == start]
+    first = [Rule(top, rhs, max(w * _rest(empty), _TINY)) for lhs, rhs, w in rules if lhs == start]
     return top, [*first, Rule(top, (), empty), *[rule for rule in rules if rule.lhs != top]]
+
+
+def _heavy(rules: list[Rule]) -> str | None:
+    """A symbol whose weights sum to more than a file may have, if there is any."""
+    return next((lhs for lhs, total in totals(rules).items() if total - 1 > TOLERANCE), None)
+
+
+def _evened(rules: list[Rule], start: str) -> list[Rule]:
+    """Move each symbol's excess into the rules that use it, which changes no tree's probability."""
+    mass = analysis.log_mass(rules)
+    scales = {s: value for s, value in mass.items() if s != start and -600 < value < 600}
+    pairs = zip(rules, analysis.rescaled(rules, scales), strict=True)
+    return [new if old.weight >= _LEAST else old._replace(weight=_TINY) for old, new in pairs]
+
+
+def _representable(rules: list[Rule], start: str) -> list[Rule]:
+    """Without the rules that weigh too little for a double, and with a notice of those."""
+    if any(not rule.weight <= MOST_WEIGHT for rule in rules):
+        raise _too_heavy(max(rules, key=lambda rule: rule.weight).lhs)
+    if not (lost := [rule for rule in rules if rule.weight < _LEAST]):
+        return rules
+    problem = f"{counted(len(lost), 'rule')} of the normal form would weigh less than 1e-308"
+    remedy = "every command takes the grammar as it is"
+    if not (kept := analysis.useful([r for r in rules if r.weight >= _LEAST], start)):
+        raise PcfgError(f"{problem}, and no sentence is left without; {remedy}")
+    example = write_rule(lost[0], weighted=False)
+    notice(f"{problem}, such as {example}; sentences lose the parses that need one, but {remedy}")
+    return kept
 
 
 def _summing_to_one(rules: list[Rule], names: Names) -> list[Rule]:
     """Send the weight of dropped rules to a symbol without trees, so that the file will load."""
     dead = names.fresh(f"{HIDDEN}DEAD")
-    leaks = []
-    for lhs, total in totals(rules).items():
-        if total - 1 > TOLERANCE:
-            raise _too_heavy(lhs)
-        if 1 - total > TOLERANCE / 2:
-            leaks.append(Rule(lhs, (dead, dead), 1 - total))
+    short = {lhs: 1 - total for lhs, total in totals(rules).items()}
+    leaks = [Rule(lhs, (dead, dead), rest) for lhs, rest in short.items() if rest > TOLERANCE / 2]
     if not leaks:
         return rules
     notice(f"{dead} takes the probability of the derivations that lead to no sentence")

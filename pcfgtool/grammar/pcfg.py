@@ -22,6 +22,9 @@ UNKNOWN = "<unk>"
 TOLERANCE = 0.0100001
 """How far from one a symbol's weights may sum. It is NLTK's: 0.33 three times is close enough."""
 
+MOST_WEIGHT = 1e100
+"""The largest that a file may have."""
+
 AS_WRITTEN = {"weights": "as-written"}
 """The setting of a grammar whose weights are meant not to sum to one."""
 

@@ -85,13 +85,17 @@ def test_a_chain_of_thousands_of_unary_rules():
     [
         ("S -> S 'a'", "derives no sentence"),
         ("S -> S [1] | 'a' [0.005]", "more than 1"),
-        ("S -> S [0.9] | 'a' [0.105]", "more than 1"),
         ("S -> S S [0.505] | [0.5]", "more than 1"),
     ],
 )
 def test_a_grammar_without_a_normal_form_is_refused(text, cause):
     with pytest.raises(PcfgError, match=cause):
         converted(text)
+
+
+def test_a_normal_form_that_cannot_sum_to_one_is_marked_as_written():
+    grammar = converted("S -> S [0.9] | 'a' [0.105]")
+    assert grammar.is_as_written and [rule.weight for rule in grammar.rules] == [1.05]
 
 
 def test_a_normal_form_past_the_limit_is_refused(data, monkeypatch):

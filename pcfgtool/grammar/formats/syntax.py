@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.grammar.pcfg import Rule, Word
+from pcfgtool.grammar.pcfg import MOST_WEIGHT, Rule, Word
 from pcfgtool.grammar.quoting import unquote
 
 FORMAT = 1
@@ -140,7 +140,7 @@ def read_weight(text: str) -> float:
         weight = math.nan if "_" in text else float(text)
     except ValueError:
         weight = math.nan
-    if 0 < weight <= 1e100:
+    if 0 < weight <= MOST_WEIGHT:
         return weight
     if weight > 0:
         raise PcfgError(f"the weight {excerpt(text)} is too large")
