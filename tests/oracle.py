@@ -215,7 +215,7 @@ def span_probabilities(grammar, words, combine=math.fsum):
         by_width.setdefault(node[2] - node[1], {})[node] = terms
     values = {}
     for _, nodes in sorted(by_width.items()):
-        values.update(dict.fromkeys(nodes, 0.0))
+        values.update(dict.fromkeys(nodes, 0))
         for _ in range(100_000):
             new = {
                 node: combine([w * math.prod(map(values.get, below)) for w, below in terms])

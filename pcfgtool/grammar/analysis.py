@@ -13,6 +13,8 @@ Node = TypeVar("Node", bound=Hashable)
 CONSISTENT = 1 - 1e-6
 """The least total probability of finite trees that counts as 1."""
 
+_SMALL_MASS = 1e-12
+
 
 def children(rule: Rule) -> list[str]:
     """The nonterminals on a rule's right side."""
@@ -126,9 +128,18 @@ def empty_probabilities(rules: Sequence[Rule]) -> dict[str, float]:
 
     It can be infinite only where weights sum to more than one.
     """
-    if not (symbols := nullable(rules)):
-        return {}
-    return _masses([rule for rule in rules if rule.weight and symbols.issuperset(rule.rhs)])
+    return _masses(_silent(rules))
+
+
+def empty_logprobs(rules: Sequence[Rule]) -> dict[str, float]:
+    """The logarithms of `empty_probabilities`, even of those that are too small for a double."""
+    return log_mass(_silent(rules))
+
+
+def _silent(rules: Sequence[Rule]) -> list[Rule]:
+    """The rules that can derive nothing."""
+    symbols = nullable(rules)
+    return [rule for rule in rules if rule.weight and symbols.issuperset(rule.rhs)]
 
 
 def best_empty(rules: Sequence[Rule]) -> dict[str, tuple[float, int]]:
@@ -177,6 +188,31 @@ def finite_mass(rules: Sequence[Rule]) -> dict[str, float]:
     return nothing | _masses([r for r in rules if r.weight and alive.issuperset(children(r))])
 
 
+def log_mass(rules: Sequence[Rule]) -> dict[str, float]:
+    """The logarithm of each productive symbol's `finite_mass`, however small that is."""
+    alive = productive(rules)
+    rules = [rule for rule in rules if rule.weight and alive.issuperset(children(rule))]
+    mass, scales = _masses(rules), {}
+    if small := {symbol for symbol, total in mass.items() if not total >= _SMALL_MASS}:
+        # These are worked out again, each as a multiple of the probability of its best tree.
+        best = best_empty([Rule(rule.lhs, tuple(children(rule)), rule.weight) for rule in rules])
+        scales = {symbol: best[symbol][0] for symbol in small}
+        mass = _masses(rescaled(rules, scales))
+    return {symbol: math.log(total) + scales.get(symbol, 0.0) for symbol, total in mass.items()}
+
+
+def rescaled(rules: Iterable[Rule], scales: Mapping[str, float]) -> list[Rule]:
+    """Rules under which each tree of a symbol weighs less by its scale, which is a logarithm."""
+
+    def weight(rule: Rule) -> float:
+        shift = sum([scales.get(child, 0.0) for child in children(rule)]) - scales.get(rule.lhs, 0)
+        if not (shift and rule.weight):
+            return rule.weight
+        return math.exp(value) if (value := math.log(rule.weight) + shift) < 709 else math.inf
+
+    return [Rule(rule.lhs, rule.rhs, weight(rule)) for rule in rules]
+
+
 def _masses(rules: Sequence[Rule]) -> dict[str, float]:
     """The least solution of mass[A] = sum of weight * product of mass[child], where none is 0."""
     terms = defaultdict(list)
@@ -205,12 +241,9 @@ def given_finite(rules: Sequence[Rule], mass: Mapping[str, float]) -> list[Rule]
 
     `mass` is the rules' `finite_mass`. Rules that have to do with an infinite one are left out.
     """
-    return [
-        rule._replace(weight=rule.weight * math.prod([mass[x] for x in children(rule)]) / total)
-        for rule in rules
-        if 0 < (total := mass[rule.lhs]) < math.inf
-        and all(mass[child] < math.inf for child in children(rule))
-    ]
+    scales = {symbol: math.log(m) if m else -math.inf for symbol, m in mass.items() if m < math.inf}
+    kept = [r for r in rules if mass[r.lhs] and all(x in scales for x in (r.lhs, *children(r)))]
+    return rescaled(kept, scales)
 
 
 def cycles(rules: Sequence[Rule]) -> list[list[str]]:

@@ -79,12 +79,18 @@ def _plus(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
     high = _larger(builder, vector, one, other)
     if vector.kind is MaxPlus:
         return high
-    ratio = _call(builder, "exp", vector, builder.fsub(one, other))
-    inverse = builder.fdiv(vector.constant(1.0), ratio)
-    ratio = builder.select(builder.fcmp_ordered("<", ratio, inverse), ratio, inverse)
-    gain = _call(builder, "log", vector, builder.fadd(vector.constant(1.0), ratio))
-    alive = builder.fcmp_ordered(">", high, vector.zero)
-    return builder.select(alive, builder.fadd(high, gain), high)
+    # `exp` and `log` take a call for each lane, and most sums have a term too small to matter.
+    gap = _call(builder, "fabs", vector, builder.fsub(one, other))
+    is_near = builder.fcmp_ordered("<", gap, vector.constant(40.0))
+    total = cgutils.alloca_once(builder, vector.ir)
+    builder.store(high, total)
+    any_near = cgutils.is_not_null(builder, builder.bitcast(is_near, ir.IntType(vector.lanes)))
+    with builder.if_then(any_near):
+        gap = builder.select(is_near, gap, vector.constant(40.0))
+        ratio = _call(builder, "exp", vector, builder.fneg(gap))
+        gain = _call(builder, "log", vector, builder.fadd(vector.constant(1.0), ratio))
+        builder.store(builder.fadd(high, gain), total)
+    return builder.load(total)
 
 
 @intrinsic

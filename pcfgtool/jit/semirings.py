@@ -44,11 +44,13 @@ Semiring = MaxPlus | Real | LogSum
 
 MAX_PLUS = MaxPlus(np.float32(0))
 """For best parses."""
+MAX_PLUS64 = MaxPlus(np.float64(0))
+"""For those so unlikely that single precision would not tell them from the next best."""
 REAL32 = Real(np.float32(1))
-"""For trained grammars' sums."""
+"""For the sums of large trained grammars, where pruning is allowed."""
 REAL64 = Real(np.float64(1))
-"""For other sums, and those that underflow in single precision."""
+"""For other sums."""
 LOG_SUM = LogSum(np.float64(0))
-"""For sums that underflow even in double precision."""
+"""For sums that lose something to underflow even in double precision."""
 MIN_PLUS = MinPlus(np.uint16(0))
 """For lower bounds."""

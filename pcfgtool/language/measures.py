@@ -52,8 +52,12 @@ def split_surprisals(
     """
     reached = (forecast.before * (preterminals.weights(words) > 0) * preterminals.totals).sum(1)
     syntactic, lexical = [], []
-    for chance, total in zip([*reached.tolist(), 0.0], surprisals, strict=True):
-        syntactic.append(min(bits(math.log(min(chance, 1))), total) if chance else total)
+    for chance, total in zip([*reached.tolist(), None], surprisals, strict=True):
+        if chance is None or (total == math.inf and not chance):
+            syntactic.append(total)
+        else:  # too small a chance has underflowed
+            part = bits(math.log(min(chance, 1))) if chance > 1e-280 else math.nan
+            syntactic.append(min(part, total))
         lexical.append(round(total - syntactic[-1], 11) if total < math.inf else total)
     return {"syntactic": syntactic, "lexical": lexical}
 

@@ -93,7 +93,7 @@ class Scorer:
         forecast = self.engine.forecast(known) if words else None
         prefixes = forecast.logprobs if forecast else [self.engine.logprob(words)]
         own = _steps(prefixes)
-        if self.engine.grammar.is_as_written:  # its sentences may weigh more than one in all
+        if prefixes[0] > 1e-6 or self.engine.grammar.is_written:  # its sums may be above one
             own[0] = prefixes[0]
         if self.ngram:
             pairs = zip(own, self.ngram.logprobs(words), strict=True)

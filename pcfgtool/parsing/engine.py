@@ -67,6 +67,11 @@ class Engine:
                 self.cky.weights(REAL32)
         _ = self.viterbi
 
+    @cached_property
+    def _single(self) -> bool:
+        """Whether sums may be in single precision, which prunes what is far behind."""
+        return not self.exact and self.lexicon.is_smoothed and self.cky.is_large
+
     def cannot(self, job: str) -> PcfgError:
         """The error to raise for a job that this model does not do."""
         return PcfgError(f"a {self.grammar.model} grammar cannot {job}")
@@ -124,7 +129,7 @@ class Engine:
 
     def brackets(self, words: Words, tags: Tags = None) -> Brackets | None:
         """The posteriors of the phrases and tags over one or more words, if they have a parse."""
-        with self.cky.total(words, tags, outside=True) as chart:
+        with self.cky.total(words, tags, outside=True, single=self._single) as chart:
             if chart.logprob == -math.inf:
                 return None
             chart.fill_outside()
@@ -175,8 +180,7 @@ class Engine:
 
     def forecast(self, words: Words) -> Forecast:
         """The prefix probabilities of one or more words, and what is expected around each."""
-        with self.cky.total(words) as chart:
-            return self.prefix_scorer.forecast(chart)
+        return self.prefix_scorer.forecast(self.cky, words, self._single)
 
     def parameters(self) -> Parameters:
         """The weights that EM re-estimates: here, one for each rule."""
@@ -213,7 +217,7 @@ class Engine:
             if tally and self.form.empty_logprob > -math.inf:
                 tally.empties[0] += 1
             return self.form.empty_logprob
-        with self.cky.total(words, None, spans, outside=bool(tally)) as chart:
+        with self.cky.total(words, None, spans, outside=bool(tally), single=self._single) as chart:
             if tally and chart.logprob > -math.inf:
                 tally.add(chart)
             return chart.logprob

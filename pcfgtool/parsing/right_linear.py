@@ -24,6 +24,7 @@ from pcfgtool.parsing.binarized.emissions import (
     look_up,
 )
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+from pcfgtool.parsing.cky.cells import log_sum
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.expected_counts import RuleCounts
 from pcfgtool.parsing.engine import Engine
@@ -131,19 +132,18 @@ class RightLinearEngine(Engine):
         """[states x preterminals] The weight of the arcs that read each, over the state's mass."""
         from scipy import sparse
 
-        masses, arcs, tags = self.form.masses, self._arcs, self.form.preterminals
-        shares = np.exp(arcs.weights) * masses[arcs.targets]
-        shares /= np.where(masses > 0, masses, 1)[arcs.sources]
+        from pcfgtool.parsing.preterminals import ratio
+
+        masses, arcs, tags = self.form.log_masses, self._arcs, self.form.preterminals
+        shares = ratio(arcs.weights + masses[arcs.targets], masses[arcs.sources])
         size = len(masses)
         return sparse.csr_array((shares, (arcs.sources, self._tags)), (size, size))[:, tags]
 
     def forecast(self, words: Words) -> Forecast:
         from pcfgtool.parsing.preterminals import ratio
 
-        with np.errstate(divide="ignore"):
-            masses = np.log(self.form.masses)
         with self._trellis(words, None, False) as trellis:
-            states = trellis.forward + masses
+            states = trellis.forward + self.form.log_masses
             finished = np.logaddexp.reduce(trellis.forward[1:] + self._arcs.last, axis=1)
         prefixes = np.logaddexp.reduce(states[1:], axis=1)
         expected = ratio(states, np.append(0, prefixes)[:, None]) @ self.prefix_scorer
@@ -165,8 +165,7 @@ class RightLinearEngine(Engine):
 
 @step
 def _plus(one: float, other: float, best: bool) -> float:
-    high, low = max(one, other), min(one, other)
-    return high if best or not low - high > -40 else high + math.log1p(math.exp(low - high))
+    return max(one, other) if best else log_sum(one, other)
 
 
 @step

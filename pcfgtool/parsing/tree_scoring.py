@@ -15,7 +15,7 @@ import numpy as np
 
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.unary_closure import closure_steps
+from pcfgtool.parsing.binarized.unary_closure import closure_steps, log_add
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree, fold
@@ -65,7 +65,7 @@ class TreeScorer:
         return sum(children, self._weights[step])
 
     def plus(self, one: Any, other: Any) -> Any:
-        return max(one, other) + math.log1p(math.exp(-abs(one - other)))
+        return log_add(one, other)
 
     def leaf(self, symbol: int, weight: float) -> Any:
         return math.log(weight)
@@ -111,7 +111,7 @@ class TreeScorer:
                 elif parent < 0:
                     plan.unary.setdefault(left, []).append((parent, step))
                 else:
-                    unaries.append((parent, left, math.exp(self._weights[step])))
+                    unaries.append((parent, left, self._weights[step]))
         plan.closure.extend(closure_steps(unaries, best=False))
         for side, found in ((2, plan.inner_starts), (3, plan.inner_ends)):
             while more := {link[1] for link in links if link[side] or link[0] in found} - found:
@@ -124,7 +124,7 @@ class TreeScorer:
     def _close(self, plan: _Plan, cell: _Cell) -> _Cell:
         for parent, child, weight in plan.closure:
             if child in cell:
-                value = math.log(weight) + (cell.pop(child) if parent == child else cell[child])
+                value = weight + (cell.pop(child) if parent == child else cell[child])
                 self._add(cell, parent, value)
         return cell
 

@@ -65,7 +65,7 @@ def triangle(engine: Engine, words: Words, show: str) -> tuple[dict[Span, Cell],
         best = stack.enter_context(engine.cky.best(words))
         total = None
         if show != "viterbi":
-            total = stack.enter_context(engine.cky.total(words, outside=True))
+            total = stack.enter_context(engine.cky.every_total(words))
         reader = _Reader(engine, best, total, show)
         spans = itertools.combinations(range(len(words) + 1), 2)
         whole = reader.value((0, 0, len(words))) if best.logprob > -math.inf else -math.inf
@@ -86,7 +86,7 @@ class _Reader:
         if not self._total:
             return next(self._kbest.derivations(item))[0]  # the chart has fewer digits
         if start == end:
-            return math.log(self._form.empty_total[symbol])
+            return self._form.empty_total[symbol]
         return float(self._total.inside(start, end, np.array([symbol]))[0])
 
     def cell(self, start: int, end: int) -> Cell:

@@ -93,7 +93,7 @@ class LatentEngine(Engine):
     ) -> _Search | None:
         if not words:
             return None
-        with self.cky.total(words, tags, spans, rough=not self.exact) as chart:
+        with self.cky.coarse(words, tags, spans, exact=self.exact) as chart:
             lexical = self._lexical_rules(chart.leaves)
             for threshold in [0.0] if self.exact else _THRESHOLDS:
                 forest = self._pruner.forest(chart, threshold)

@@ -121,7 +121,7 @@ class LexicalizedEngine(Engine):
         if not words:
             return None
         thresholds = [0.0] if self.exact else _THRESHOLDS
-        with self.cky.total(words, tags, rough=not self.exact) as chart:
+        with self.cky.coarse(words, tags, exact=self.exact) as chart:
             forest = next(filter(None, (self._pruner.forest(chart, t) for t in thresholds)), None)
         if forest and (forest := forest.keeping(self._search(forest, words))):
             tree = forest.tree(self.form, words)

@@ -80,7 +80,7 @@ def add_word_counts(
     rows[words.symbols] = np.arange(len(words.symbols)) * length
     cells = rows[form.leaf_symbols[found.leaves]] + np.repeat(np.arange(length), found.sizes)
     weights = form.leaf_weights[found.leaves] * found.factors
-    shares = posteriors[cells] * weights / np.maximum(np.bincount(cells, weights)[cells], 1e-308)
+    shares = posteriors[cells] * (weights / np.maximum(np.bincount(cells, weights)[cells], 1e-308))
     # Rule -1, which is no rule, has the last place.
     np.add.at(counts, form.leaf_rules[found.leaves], shares)
     np.add.at(counts, found.onward, shares)

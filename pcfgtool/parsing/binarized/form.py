@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.analysis import best_empty, empty_probabilities, finite_mass, gaining_cycle
+from pcfgtool.grammar.analysis import best_empty, empty_logprobs, gaining_cycle, log_mass
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.grammar.quoting import write_symbol
@@ -76,12 +76,12 @@ class BinaryForm:
         """The edges as an array."""
         self.edge_weights = self.rule_weights[self.table[:, 3]]
         self.empty_total: dict[int, float] = {}
-        """The probability that a symbol derives nothing, for those that can."""
+        """The log probability that a symbol derives nothing, for those that can."""
         self.empty_best: dict[int, tuple[float, int]] = {}
         """The log probability and top edge of their best derivations of nothing."""
         if (self.table[:, 1] == NONE).any():
             rules = self.as_rules()
-            self.empty_total = {int(s): p for s, p in empty_probabilities(rules).items()}
+            self.empty_total = {int(s): p for s, p in empty_logprobs(rules).items()}
             self.empty_best = {int(s): best for s, best in best_empty(rules).items()}
         self.unaries = self._find_unaries()
 
@@ -97,8 +97,8 @@ class BinaryForm:
 
     @property
     def empty_logprob(self) -> float:
-        """The total probability of the sentence of no words."""
-        return math.log(total) if (total := self.empty_total.get(0)) else -math.inf
+        """The total log probability of the sentence of no words."""
+        return self.empty_total.get(0, -math.inf)
 
     def _add_rule(self, index: int) -> None:
         lhs, rhs, _ = self.grammar.token_rules[index]
@@ -130,11 +130,11 @@ class BinaryForm:
         return rules
 
     @functools.cached_property
-    def masses(self) -> np.ndarray:
-        """The total probability of each symbol's finite trees; and last, for NONE, one."""
-        masses = finite_mass(self.as_rules())
-        found = np.array([*[masses.get(str(symbol), 0.0) for symbol in range(len(self.names))], 1])
-        if not np.isfinite(found).all():
+    def log_masses(self) -> np.ndarray:
+        """The total log probability of each symbol's finite trees; and last, for NONE, zero."""
+        masses, size = log_mass(self.as_rules()), len(self.names)
+        found = np.array([*[masses.get(str(symbol), -math.inf) for symbol in range(size)], 0.0])
+        if not (found < math.inf).all():
             problem = "the weights sum to more than 1, and diverge"
             raise PcfgError(f"{problem}; use --normalize")
         return found
@@ -149,10 +149,8 @@ class BinaryForm:
                 found.append(Unary(parent, right, index, left, True))
         return found
 
-    def unary_weights(self, *, best: bool) -> np.ndarray:
-        """The probability of each of `unaries`, with the best or with every empty derivation."""
-        empty = self.empty_total
-        if best:
-            empty = {symbol: np.exp(logprob) for symbol, (logprob, _) in self.empty_best.items()}
-        factors = [1.0 if u.empty == NONE else empty.get(u.empty, 0.0) for u in self.unaries]
-        return self.edge_weights[[unary.edge for unary in self.unaries]] * factors
+    def unary_logprobs(self, *, best: bool) -> np.ndarray:
+        """The log probability of each of `unaries`, with the best or every empty derivation."""
+        empty = {s: top[0] for s, top in self.empty_best.items()} if best else self.empty_total
+        beside = [0.0 if unary.empty == NONE else empty[unary.empty] for unary in self.unaries]
+        return np.log(self.edge_weights[[unary.edge for unary in self.unaries]]) + beside

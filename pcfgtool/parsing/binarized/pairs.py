@@ -1,6 +1,6 @@
 """A grammar as the arrays that the vectorized chart reads: its pairs of children, and weights."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -87,26 +87,32 @@ def _wide_symbols(form: BinaryForm, binary_parents: np.ndarray) -> np.ndarray:
     return wide
 
 
+def weighted_steps(steps: list[Step]) -> Weighted:
+    """The steps of a closure, as arrays."""
+    parents, children, weights = zip(*steps, strict=True) if steps else ((), (), ())
+    return Weighted(indices(parents), indices(children), np.array(weights, float))
+
+
 def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
     """The weights of those edges, and the unary closure, in one semiring."""
 
-    def convert(probabilities: Any) -> np.ndarray:
-        values = np.asarray(probabilities, float)
-        with np.errstate(divide="ignore"):
-            return (values if isinstance(ring, Real) else np.log(values)).astype(type(ring.unit))
+    def convert(logs: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            values = np.exp(logs) if isinstance(ring, Real) else logs
+            return values.astype(type(ring.unit))
 
     def weighted(steps: list[Step]) -> Weighted:
-        parents, children, weights = zip(*steps, strict=True) if steps else ((), (), ())
-        return Weighted(indices(parents), indices(children), convert(weights))
+        found = weighted_steps(steps)
+        return found._replace(weights=convert(found.weights))
 
     best = isinstance(ring, MaxPlus)
-    weights = form.unary_weights(best=best).tolist()
+    weights = form.unary_logprobs(best=best).tolist()
     unaries = [(u.parent, u.child, w) for u, w in zip(form.unaries, weights, strict=True)]
     steps = _closure(form, pairs, unaries, best)
     wide = pairs.wide.tolist()
     steps.sort(key=lambda step: (wide[step[0]], wide[step[1]]))
     narrow = sum(not wide[child] for _, child, _ in steps)
-    binary = convert(form.edge_weights[pairs.edges])
+    binary = convert(np.log(form.edge_weights[pairs.edges]))
     return Weights(ring, binary, weighted(unaries), weighted(steps), narrow)
 
 

@@ -2,10 +2,11 @@
 
 A cell's values x must satisfy x = b + U x, where b is what binary rules and words gave and U holds
 the unary weights. Gaussian elimination solves that in any semiring, and doing it once for the
-grammar leaves a list of steps that each cell runs in place.
+grammar leaves a list of steps that each cell runs in place. Weights are logarithms here, since a
+chain can weigh less than any double.
 """
 
-import operator
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
@@ -19,6 +20,12 @@ class Diverges(Exception):
     """The weights of the cycles through a symbol sum to one or more."""
 
 
+def log_add(one: float, other: float) -> float:
+    """The logarithm of a sum, from those of its terms."""
+    high, low = (one, other) if one > other else (other, one)
+    return high + math.log1p(math.exp(low - high)) if -math.inf < low <= high < math.inf else high
+
+
 def closure_steps(
     unaries: Iterable[Step], *, best: bool, rank: Callable[[int], int] = lambda symbol: 0
 ) -> list[Step]:
@@ -26,13 +33,14 @@ def closure_steps(
 
     Within a cycle, symbols of lower `rank` are eliminated first.
 
-    >>> closure_steps([(0, 1, 0.5), (1, 1, 0.75)], best=False)
+    >>> steps = closure_steps([(0, 1, math.log(0.5)), (1, 1, math.log(0.75))], best=False)
+    >>> [(parent, child, round(math.exp(weight), 9)) for parent, child, weight in steps]
     [(1, 1, 4.0), (0, 1, 0.5)]
     """
-    plus = max if best else operator.add
+    plus = max if best else log_add
     rows: dict[int, dict[int, float]] = defaultdict(dict)
     for parent, child, weight in unaries:
-        rows[parent][child] = plus(rows[parent].get(child, 0.0), weight)
+        rows[parent][child] = plus(rows[parent].get(child, -math.inf), weight)
         rows.setdefault(child, {})
     steps: list[Step] = []
     for members in components(rows):
@@ -46,21 +54,21 @@ def closure_steps(
 
 
 def _eliminate(order: list[int], rows: dict[int, dict[int, float]], best: bool) -> Iterator[Step]:
-    plus = max if best else operator.add
+    plus = max if best else log_add
     for done, pivot in enumerate(order, 1):
         row = rows[pivot]
         # Going round a cycle never improves the best chain; in a sum it is a geometric series.
-        if (loop := row.pop(pivot, 0.0)) and not best:
-            if loop >= 1 - 1e-12:
+        if (loop := row.pop(pivot, None)) is not None and not best:
+            if loop >= -1e-12:
                 raise Diverges(pivot)
-            yield pivot, pivot, 1 / (1 - loop)
+            yield pivot, pivot, (series := -math.log(-math.expm1(loop)))
             for child in row:
-                row[child] /= 1 - loop
+                row[child] += series
         for parent in order[done:]:
-            if weight := rows[parent].pop(pivot, 0.0):
+            if (weight := rows[parent].pop(pivot, None)) is not None:
                 yield parent, pivot, weight
                 for child, onward in row.items():
-                    rows[parent][child] = plus(rows[parent].get(child, 0.0), weight * onward)
+                    rows[parent][child] = plus(rows[parent].get(child, -math.inf), weight + onward)
     for pivot in reversed(order):
         for child, weight in rows[pivot].items():
             yield pivot, child, weight

@@ -4,8 +4,10 @@ A symbol's values lie together: a row for each width, holding one number for eac
 takes neighbouring starts, so every rule is applied to 8 or 16 cells at once.
 
 With probabilities, each cell has a power of two of its own taken out, so that no length underflows.
+A symbol that is far behind the best of its cell still can: see `underflow`.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +42,7 @@ class Cells(NamedTuple):
     last: np.ndarray  # [symbols] the greatest
     exponents: np.ndarray  # [cells] the power of two taken out of each cell
     forbidden: np.ndarray  # [cells] 1 where only hidden symbols may stand; empty if nowhere
+    slack: float  # added to every value, in its cell's scale, to give an upper bound; or 0
     # Scratch space for one block of neighbouring cells:
     block: np.ndarray  # [symbols x lanes]
     touched: np.ndarray  # [symbols] 1 if `block` has anything for it
@@ -52,6 +55,13 @@ class Cells(NamedTuple):
 def power_of_two(exponent: int) -> float:
     """From a table; 0 below the range of a double."""
     return _POWERS[np.uint64(min(max(exponent + 1022, 0), len(_POWERS) - 1))]
+
+
+@step
+def log_sum(one: float, other: float) -> float:
+    """The logarithm of a sum, from those of its terms."""
+    high, low = max(one, other), min(one, other)
+    return high + math.log1p(math.exp(low - high)) if low - high > -40 else high
 
 
 @step

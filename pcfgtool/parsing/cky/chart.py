@@ -10,11 +10,12 @@ import numpy as np
 
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.jit.memory import borrow
-from pcfgtool.jit.semirings import LOG_SUM, MAX_PLUS, REAL32, REAL64, Real, Semiring
+from pcfgtool.jit.semirings import LOG_SUM, MAX_PLUS, MAX_PLUS64, REAL32, REAL64, Real, Semiring
 from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.parsing.binarized.emissions import emissions, look_up
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.binarized.pairs import TILE, Pairs, Weights, pair_arrays, weight_arrays
+from pcfgtool.parsing.cky import underflow
 from pcfgtool.parsing.cky.cells import Cells, Layout
 from pcfgtool.parsing.cky.inside import inside_pass
 from pcfgtool.parsing.cky.outside import outside_pass
@@ -24,7 +25,10 @@ from pcfgtool.runtime.pickling import lasting_state, transient
 _NOTHING = np.zeros(0)
 _ANYWHERE = np.zeros(0, np.uint8)
 _PADDING = 2 * VECTOR_BYTES // 4
+_LARGE = 2000  # binary edges, past which single precision saves much time
 _weighing = threading.Lock()
+
+_Fill = Callable[..., contextlib.AbstractContextManager["Chart"]]
 
 
 class Cky:
@@ -41,6 +45,16 @@ class Cky:
         """The binary edges in tiles, made when a chart first needs them."""
         return pair_arrays(self.form)
 
+    @property
+    def is_large(self) -> bool:
+        """Whether it has the edges of a real treebank's grammar."""
+        return len(self.pairs.edges) > _LARGE
+
+    @functools.cached_property
+    def growth(self) -> float:
+        """See `underflow.growth`."""
+        return underflow.growth(self.pairs, self.weights(REAL64))
+
     @transient
     def layout(self) -> Callable[[int], Layout]:
         """A function from a sentence's length to its chart's layout."""
@@ -54,9 +68,19 @@ class Cky:
                     self._weights[key] = weight_arrays(self.form, self.pairs, ring)
         return self._weights[key]
 
-    def best(self, words: Words, tags: Tags = None) -> contextlib.AbstractContextManager["Chart"]:
-        """The Viterbi chart of one or more words. Its memory is lent, for the `with` block."""
-        return self._fill(MAX_PLUS, words, tags, None, False)
+    @contextlib.contextmanager
+    def best(self, words: Words, tags: Tags = None) -> Iterator["Chart"]:
+        """The Viterbi chart of one or more words.
+
+        The lower its values are, the more single precision blurs them, so those of a very unlikely
+        sentence are worked out again in double.
+        """
+        with self.fill(MAX_PLUS, words, tags) as chart:
+            if not -math.inf < chart.scaled_logprob < (-1000 if self.is_large else -50):
+                yield chart
+                return
+        with self.fill(MAX_PLUS64, words, tags) as chart:
+            yield chart
 
     @contextlib.contextmanager
     def total(
@@ -66,28 +90,55 @@ class Cky:
         brackets: Iterable[tuple[int, int]] = (),
         *,
         outside: bool = False,
-        rough: bool = False,
+        single: bool = False,
     ) -> Iterator["Chart"]:
         """The inside chart over the parses that cross no bracket, with room for `outside`.
 
-        A cell has one scale for all its symbols, so a grammar can be written whose useful symbols
-        underflow beside useless ones. A total below the best parse shows that, and wider numbers
-        are tried. Trained grammars start with single precision, which is twice as fast. A `rough`
-        chart, which is good enough to prune by, is checked only if it has no parse at all.
+        Its total is exact, as `underflow` explains, unless it may be in `single` precision. That is
+        twice as fast, but drops a symbol that is 1e-30 behind the best of its cell.
         """
         forbidden = crossing(len(words), brackets)
-        rings = (REAL64, LOG_SUM) if not self.form.grammar.annotated else (REAL32, REAL64)
-        best = None
-        for ring in rings:
-            with self._fill(ring, words, tags, forbidden, outside) as chart:
-                reach = -math.inf if rough else -150 if ring is REAL32 else -500
-                if ring is not rings[-1] and not chart.logprob - chart.word_scales.sum() > reach:
-                    with self._fill(MAX_PLUS, words, tags, forbidden, False) as viterbi:
-                        best = viterbi.logprob
-                    if not chart.logprob >= best * (1 + 1e-5) - 1e-5:
-                        continue
+        fill = functools.partial(self.fill, words=words, tags=tags, forbidden=forbidden)
+        if single:
+            with fill(REAL32, outside=outside) as chart:
+                if _is_plausible(chart, fill):
+                    yield chart
+                    return
+        if underflow.suits_doubles(self.growth):
+            with fill(REAL64, outside=outside) as chart:
+                if self._is_exact(chart, fill, outside):
+                    yield chart
+                    return
+        with fill(LOG_SUM, outside=outside) as chart:
+            yield chart
+
+    def _is_exact(self, chart: "Chart", fill: _Fill, counts: bool) -> bool:
+        if underflow.is_in_reach(chart.scaled_logprob, len(chart.words), self.growth, counts):
+            return True
+        if chart.logprob == -math.inf:
+            return _is_plausible(chart, fill)
+        with fill(REAL64, slack=underflow.SLACK) as upper:
+            return underflow.agree(chart.logprob, upper.logprob)
+
+    @contextlib.contextmanager
+    def coarse(
+        self, words: Words, tags: Tags, brackets: Iterable[tuple[int, int]] = (), *, exact: bool
+    ) -> Iterator["Chart"]:
+        """An inside chart to prune by, which is never in logarithms."""
+        forbidden = crossing(len(words), brackets)
+        fill = functools.partial(self.fill, words=words, tags=tags, forbidden=forbidden)
+        with fill(REAL32) as chart:
+            if (not exact and chart.logprob > -math.inf) or _is_plausible(chart, fill):
                 yield chart
                 return
+        with fill(REAL64) as chart:
+            yield chart
+
+    def every_total(self, words: Words) -> contextlib.AbstractContextManager["Chart"]:
+        """`total`, for people to read: of a small grammar, it has even what does not matter."""
+        if self.is_large:
+            return self.total(words, outside=True)
+        return self.fill(LOG_SUM, words, outside=True)
 
     def _lay_out(self, length: int) -> Layout:
         rows = np.append(0, np.cumsum(np.append(0, np.arange(length, 0, -1))))
@@ -97,9 +148,16 @@ class Cky:
         return Layout(bases, rows, int(bases[-1]) + narrow + extra)
 
     @contextlib.contextmanager
-    def _fill(
-        self, ring: Semiring, words: Words, tags: Tags, forbidden: np.ndarray | None, outside: bool
+    def fill(
+        self,
+        ring: Semiring,
+        words: Words,
+        tags: Tags = None,
+        forbidden: np.ndarray | None = None,
+        outside: bool = False,
+        slack: float = 0.0,
     ) -> Iterator["Chart"]:
+        """A chart in one semiring, unchecked. Its memory is lent, for the `with` block."""
         length, symbols = len(words), len(self.form.names)
         bases, rows, size = self.layout(length)
         number, lanes = type(ring.unit), VECTOR_BYTES // ring.unit.itemsize
@@ -116,8 +174,16 @@ class Cky:
             masks=(number, 2 * lanes),
         ) as arrays:
             forbidden = _ANYWHERE if forbidden is None else forbidden
-            cells = Cells(length, bases, rows, forbidden=forbidden, **arrays)
+            cells = Cells(length, bases, rows, forbidden=forbidden, slack=slack, **arrays)
             yield Chart(self, self.weights(ring), cells, words, tags)
+
+
+def _is_plausible(chart: "Chart", fill: _Fill) -> bool:
+    """Whether a total is too high for much to have underflowed, or at least the best parse's."""
+    if chart.scaled_logprob > -150 or chart.known < len(chart.words):
+        return True
+    with fill(MAX_PLUS) as viterbi:
+        return chart.logprob >= viterbi.logprob - 1e-5 * (abs(viterbi.logprob) + 1)
 
 
 def crossing(length: int, brackets: Iterable[tuple[int, int]]) -> np.ndarray | None:
@@ -143,6 +209,17 @@ class Chart:
         inside_pass(self.pairs, weights, self.emissions, cells)
         self.logprob = self.whole(cells.length)
         """The start symbol's value over the whole sentence: -inf if there is no parse."""
+
+    @property
+    def scaled_logprob(self) -> float:
+        """`logprob`, with each word's best weight taken as 1."""
+        return self.logprob - float(self.word_scales.sum())
+
+    @property
+    def known(self) -> int:
+        """How many words come before the first that no symbol produces."""
+        sizes = self.leaves.sizes
+        return len(sizes) if sizes.all() else int(sizes.argmin())
 
     def whole(self, end: int) -> float:
         """The start symbol's value over the words up to an end, as if they were all."""

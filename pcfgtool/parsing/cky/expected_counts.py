@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from pcfgtool.grammar.analysis import children, expected_counts, given_finite
+from pcfgtool.grammar.analysis import children, expected_counts, rescaled
 from pcfgtool.jit.kernels import brief_kernel
 from pcfgtool.jit.semirings import Real
 from pcfgtool.parsing.binarized.emissions import Emissions, add_word_counts
@@ -54,9 +54,9 @@ def _add_empty_derivations(form: BinaryForm, uses: dict[int, float], edges: np.n
     chosen = [
         index
         for index, rule in enumerate(rules)
-        if mass.get(rule.lhs) and all(child in mass for child in children(rule))
+        if all(mass.get(symbol, math.inf) < math.inf for symbol in (rule.lhs, *children(rule)))
     ]
-    given_empty = given_finite([rules[index] for index in chosen], mass)
+    given_empty = rescaled([rules[index] for index in chosen], mass)
     visits = expected_counts(given_empty, {str(symbol): count for symbol, count in uses.items()})
     edges[chosen] += [visits[rule.lhs] * rule.weight for rule in given_empty]
 

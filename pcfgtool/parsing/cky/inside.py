@@ -54,6 +54,8 @@ def inside_pass(pairs: Pairs, weights: Weights, words: Emissions, cells: Cells) 
                 _emit(ring, words, cells, start)
             else:
                 _combine(pairs, weights, cells, start, width)
+            if cells.slack:
+                _add_slack(ring, pairs, cells, width)
             _close(pairs, weights, cells, width)
             _keep(ring, pairs, cells, start, width)
     swap_float_mode(mode)
@@ -107,6 +109,14 @@ def _combine(pairs: Pairs, weights: Weights, cells: Cells, start: int, width: in
             for edge in range(pairs.edge_ends[tile], pairs.edge_ends[tile + 1]):
                 total = load(ring, cells.totals, pairs.slots[edge] * lanes(ring))
                 add_to(ring, cells, pairs.parents[edge], total * weights.binary[edge])
+
+
+@step
+def _add_slack(ring: Any, pairs: Pairs, cells: Cells, width: int) -> None:
+    slack = load(ring, cells.masks, lanes(ring)) * cells.slack
+    for symbol in range(len(cells.touched)):
+        if width == 1 or pairs.wide[symbol]:
+            add_to(ring, cells, symbol, slack)
 
 
 @step

@@ -15,18 +15,22 @@ from scipy.sparse.linalg import splu
 from pcfgtool.errors import PcfgError
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import aligned, indices
-from pcfgtool.jit.semirings import REAL64, Real
+from pcfgtool.jit.semirings import LOG_SUM, REAL64, Real
 from pcfgtool.jit.vectors import lanes, load, summed, zeros
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.pairs import Weighted
+from pcfgtool.parsing.binarized.pairs import Weighted, weighted_steps
 from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, places, rule_index
-from pcfgtool.parsing.cky.cells import Cells, value_at
-from pcfgtool.parsing.cky.chart import Chart
+from pcfgtool.parsing.binarized.unary_closure import Diverges, closure_steps
+from pcfgtool.parsing.cky import underflow
+from pcfgtool.parsing.cky.cells import Cells, log_sum, value_at
+from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.preterminals import ratio
-from pcfgtool.parsing.results import Forecast
+from pcfgtool.parsing.results import Forecast, Words
+from pcfgtool.runtime.pickling import lasting_state, transient
 
 ENDLESS = "left recursion never ends in this grammar, so prefix probabilities diverge"
+_MOST_MASS = 50  # the log of a symbol's mass, past which the checks of `underflow` do not hold
 
 
 class _Work(NamedTuple):
@@ -40,33 +44,76 @@ class _Work(NamedTuple):
 class PrefixScorer:
     """Holds a grammar's left-corner closure, which takes a while to work out."""
 
+    __getstate__ = lasting_state
+
     def __init__(self, form: BinaryForm) -> None:
-        mass, size = form.masses, len(form.names)
-        empty = np.array([*[form.empty_total.get(symbol, 0.0) for symbol in range(size)], 0.0])
+        mass, size = form.log_masses, len(form.names)
+        empty = np.array([form.empty_total.get(symbol, -np.inf) for symbol in [*range(size), NONE]])
         parent, left, right, _ = form.table.T
-        weights = form.edge_weights * (mass[left] * mass[right] > 0)
+        weights = form.edge_weights * (mass[left] + mass[right] > -np.inf)
         # From each parent to the child that holds its first word.
-        corners = np.concatenate([weights * mass[right], weights * empty[left]])
-        below, above = np.concatenate([left, right]), np.concatenate([parent, parent])
-        real = (below != NONE) & (corners > 0)
-        matrix = sparse.csc_array((corners[real], (below[real], above[real])), (size, size))
-        self._corners = _series_steps(matrix)
+        with np.errstate(divide="ignore"):
+            corners = np.tile(np.log(weights), 2) + np.append(mass[right], empty[left])
+        below, above = np.append(left, right), np.tile(parent, 2)
+        real = (below != NONE) & (corners > -np.inf)
+        self._links = Weighted(below[real], above[real], corners[real])
+        entries = np.exp(np.minimum(corners[real], 700)), (below[real], above[real])
+        self._corners = _series_steps(sparse.csc_array(entries, (size, size)))
         rules = binary_rules(form)
         rules["weight"] = weights[rules["step"]]
         self._by_right = rule_index(rules, rules["right"], size)
+        self._most_mass = mass.max()
 
-    def forecast(self, chart: Chart) -> Forecast:
-        """From the inside chart of a sentence, which need not have a parse."""
+    @transient
+    def _log_corners(self) -> Weighted:
+        steps, links = self._corners, self._links
+        if steps.weights.min(initial=1) > 1e-140 and abs(links.weights).max(initial=0) < 320:
+            return steps._replace(weights=np.log(steps.weights))  # so no product underflowed
+        try:
+            triples = zip(*[column.tolist() for column in links], strict=True)
+            return weighted_steps(closure_steps(triples, best=False))
+        except Diverges:
+            raise PcfgError(ENDLESS) from None
+
+    def forecast(self, cky: Cky, words: Words, single: bool) -> Forecast:
+        """For a sentence that need not have a parse. As in `Cky.total`, it is exact or `single`."""
+        with cky.total(words, single=single) as chart:
+            found = self._read(chart)
+            is_scaled = isinstance(chart.weights.ring, Real)
+            if single or not is_scaled or self._is_exact(cky, chart, found):
+                return found
+        with cky.fill(LOG_SUM, words) as chart:
+            return self._read(chart)
+
+    def _is_exact(self, cky: Cky, chart: Chart, found: Forecast) -> bool:
+        """The checks of `underflow`, for every prefix."""
+        logprobs = found.logprobs[: chart.known]
+        if not (self._most_mass < _MOST_MASS and all(value < math.inf for value in logprobs)):
+            return False
+        if -math.inf in logprobs:
+            words = chart.words[: logprobs.index(-math.inf) + 1]
+            with cky.fill(LOG_SUM, words) as short:
+                return all(map(underflow.agree, logprobs, self._read(short).logprobs[:-1]))
+        scaled = (logprobs - np.cumsum(chart.word_scales[: chart.known])).min(initial=0)
+        if self._most_mass < 1e-3 and underflow.is_in_reach(scaled, len(logprobs), cky.growth):
+            return True
+        with cky.fill(REAL64, chart.words, slack=underflow.SLACK) as upper:
+            return all(map(underflow.agree, logprobs, self._read(upper).logprobs))
+
+    def _read(self, chart: Chart) -> Forecast:
         length, symbols = chart.cells.length, len(chart.form.names)
-        size = symbols * (length + 8 - length % 8)
-        forward, ending = aligned(size, np.float64), aligned(size, np.float64)
-        scales, column = np.full(length + 1, -np.inf), np.zeros(symbols)
-        work = _Work(forward, scales, ending, np.zeros(symbols, bool), column)
-        found, scaled = np.full(length, -np.inf), isinstance(chart.weights.ring, Real)
-        _forward(self._by_right, self._corners, chart.cells, chart.emissions, scaled, work, found)
-        logprobs = found + np.cumsum(chart.word_scales)
+        size, found = symbols * (length + 8 - length % 8), np.full(length, -np.inf)
+        forward, column = aligned(size, np.float64), np.zeros(symbols)
+        if is_scaled := isinstance(chart.weights.ring, Real):
+            ending, scales = aligned(size, np.float64), np.full(length + 1, -np.inf)
+            work = _Work(forward, scales, ending, np.zeros(symbols, bool), column)
+            _forward(self._by_right, self._corners, chart.cells, chart.emissions, work, found)
+        else:
+            corners, table = self._log_corners, forward.reshape(symbols, -1)
+            _log_forward(self._by_right, corners, chart.cells, chart.emissions, table, found)
+        logprobs, given = found + np.cumsum(chart.word_scales), np.append(0, found)[:, None]
         rows = forward.reshape(symbols, -1)[chart.form.preterminals, : length + 1].T
-        expected = rows * ratio(scales, np.append(0, found))[:, None]
+        expected = rows * ratio(scales[:, None], given) if is_scaled else ratio(rows, given)
         ends = ratio(np.array([chart.whole(end) for end in range(1, length + 1)]), logprobs)
         return Forecast([*logprobs.tolist(), chart.logprob], expected[:-1], expected[1:], ends)
 
@@ -94,7 +141,7 @@ def _series_steps(matrix: sparse.csc_array) -> Weighted:
     columns = np.append(lower.col[down], upper.col[up])
     values = np.append(lower.data[down], upper.data[up])
     symbols = np.argsort(factors.perm_c)
-    weights = np.where(rows == columns, 1 / values, -values)
+    weights = np.divide(1, values, out=-values, where=rows == columns)
     return Weighted(indices(symbols[rows]), indices(symbols[columns]), weights)
 
 
@@ -104,7 +151,6 @@ def _forward(
     corners: Weighted,
     cells: Cells,
     words: Emissions,
-    scaled: bool,
     work: _Work,
     logprobs: np.ndarray,
 ) -> None:
@@ -114,12 +160,14 @@ def _forward(
     column[0], scale = 1, 0.0
     for end in range(cells.length + 1):
         if end:
-            scale = _line_up(cells, scaled, work, end)
+            scale = _line_up(cells, work, end)
             _advance(by_right, work, end)
+        for symbol in range(len(column) if cells.slack else 0):
+            column[symbol] += cells.slack
         for index, child in enumerate(corners.children):
             value, parent = corners.weights[index] * column[child], corners.parents[index]
             column[parent] = value if parent == child else column[parent] + value
-        largest, prefix = 0.0, 0.0
+        largest, prefix = 0.0, cells.slack
         for value in column:
             largest = max(largest, value)
         if not largest > 0:
@@ -137,17 +185,12 @@ def _forward(
 
 
 @step
-def _line_up(cells: Cells, scaled: bool, work: _Work, end: int) -> float:
+def _line_up(cells: Cells, work: _Work, end: int) -> float:
     """Fill `ending`, scaled so that its products with `forward` share the scale returned."""
     stride, top = len(work.forward) // len(work.column), -np.inf
     for start in range(end):
         exponent = cells.exponents[cells.rows[end - start] + start]
-        for symbol in range(1 if scaled else len(work.column)):
-            if scaled:
-                top = max(top, work.scales[start] + exponent * math.log(2))
-            elif work.forward[symbol * stride + start]:
-                value = value_at(cells, symbol, start, end - start, -np.inf)
-                top = max(top, work.scales[start] + value)
+        top = max(top, work.scales[start] + exponent * math.log(2))
     work.found[:] = False
     for start in range(end):
         shift = work.scales[start] - top
@@ -155,8 +198,7 @@ def _line_up(cells: Cells, scaled: bool, work: _Work, end: int) -> float:
         for symbol in range(len(work.column)):
             at, value = np.uint64(symbol * stride + start), 0.0
             if work.forward[at]:
-                value = value_at(cells, symbol, start, end - start, 0.0 if scaled else -np.inf)
-                value = value * factor if scaled else math.exp(value + shift)
+                value = value_at(cells, symbol, start, end - start, 0.0) * factor
                 work.found[symbol] |= value > 0
             work.ending[at] = value
     return top
@@ -175,3 +217,33 @@ def _advance(by_right: RuleIndex, work: _Work, end: int) -> None:
                     inside = load(REAL64, work.ending, left + start) * rule.weight
                     total += load(REAL64, work.forward, parent + start) * inside
         work.column[right] = summed(total)
+
+
+@kernel
+def _log_forward(
+    by_right: RuleIndex,
+    corners: Weighted,
+    cells: Cells,
+    words: Emissions,
+    forward: np.ndarray,
+    logprobs: np.ndarray,
+) -> None:
+    """`_forward` in logarithms, from a chart of those. `forward` is [symbols x positions]."""
+    forward[:] = -np.inf
+    forward[0, 0] = 0
+    for end in range(cells.length + 1):
+        column = forward[:, end]
+        for rule in by_right.rules:
+            weight = math.log(rule.weight)
+            for start in range(end):
+                value = value_at(cells, rule.left, start, end - start, -np.inf) + weight
+                value += forward[rule.parent, start]
+                column[rule.right] = log_sum(column[rule.right], value)
+        for index, child in enumerate(corners.children):
+            value, parent = corners.weights[index] + column[child], corners.parents[index]
+            column[parent] = value if parent == child else log_sum(column[parent], value)
+        if end == cells.length:
+            return
+        for tag, symbol in enumerate(words.symbols):
+            value = column[symbol] + math.log(words.weights[tag * cells.length + end])
+            logprobs[end] = log_sum(logprobs[end], value)

@@ -35,8 +35,12 @@ class Viterbi:
 
     def __init__(self, cky: Cky) -> None:
         self.form = form = cky.form
-        both = binary_rules(form, cky.pairs.edges), unary_rules(form, best=True)
-        self.rules = RulesByParent(*[_by_parent(rules, len(form.names)) for rules in both])
+        binary, unary = binary_rules(form, cky.pairs.edges), unary_rules(form, best=True)
+        binary["weight"], unary["weight"] = np.log(binary["weight"]), form.unary_logprobs(best=True)
+        size = len(form.names)
+        self.rules = RulesByParent(
+            *[rule_index(rules, rules["parent"], size, ranked=True) for rules in (binary, unary)]
+        )
 
     def best(
         self, chart: Chart, item: tuple[int, int, int] | None = None, labels: Labels = ()
@@ -58,15 +62,15 @@ class Viterbi:
         return shown, logprob + float(chart.word_scales[start:end].sum())
 
 
-def _by_parent(rules: np.ndarray, symbols: int) -> RuleIndex:
-    with np.errstate(divide="ignore"):
-        rules["weight"] = np.log(rules["weight"])
-    return rule_index(rules, rules["parent"], symbols, ranked=True)
+@step
+def _rounded(cells: Cells, value: float) -> float:
+    """To the precision of the chart, so that sums come out as they did there."""
+    return cells.inside.dtype.type(value)
 
 
 @step
 def _value(cells: Cells, symbol: int, start: int, width: int) -> float:
-    return value_at(cells, symbol, start, width, np.float32(-np.inf))
+    return value_at(cells, symbol, start, width, _rounded(cells, -np.inf))
 
 
 @brief_kernel
@@ -84,7 +88,7 @@ def _trace(
         score, choice = _best_unary(unary, cells, nodes, chain, size, start, width)
         if score != goal and width == 1:
             weight = emission(words, cells.length, symbol, start)
-            if np.float32(weight) >= score:
+            if _rounded(cells, weight) >= score:
                 nodes[size - 1, 1], logprob, chain = WORD, logprob + weight, size
                 continue
         elif score != goal:
@@ -113,10 +117,10 @@ def _best_unary(
     unary: RuleIndex, cells: Cells, nodes: np.ndarray, chain: int, size: int, start: int, width: int
 ) -> tuple[float, int]:
     """The best child for the last node. Rounding must not lead back to a node of its chain."""
-    best, choice, symbol = np.float32(-np.inf), np.uint64(0), nodes[size - 1, 0]
+    best, choice, symbol = _rounded(cells, -np.inf), np.uint64(0), nodes[size - 1, 0]
     for index in places(unary, symbol):
         rule = unary.rules[index]
-        score = _value(cells, rule.left, start, width) + np.float32(rule.weight)
+        score = _value(cells, rule.left, start, width) + _rounded(cells, rule.weight)
         fresh = score > best
         for node in range(chain, size if fresh else chain):
             fresh &= nodes[node, 0] != rule.left
@@ -129,13 +133,13 @@ def _best_unary(
 def _best_binary(
     binary: RuleIndex, cells: Cells, symbol: int, start: int, width: int, goal: float
 ) -> tuple[float, int, int]:
-    best, choice, best_split = np.float32(-np.inf), np.uint64(0), 0
+    best, choice, best_split = _rounded(cells, -np.inf), np.uint64(0), 0
     for edge in places(binary, symbol):
         left, right = binary.rules[edge].left, binary.rules[edge].right
         for split in splits(cells, left, right, width):
             score = _value(cells, left, start, split)
             score += _value(cells, right, start + split, width - split)
-            score += np.float32(binary.rules[edge].weight)
+            score += _rounded(cells, binary.rules[edge].weight)
             if score > best:
                 best, choice, best_split = score, edge, split
         if best >= goal:

@@ -6,6 +6,7 @@ With every rule present, applying them to all the cells of one width is a matrix
 """
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -14,15 +15,21 @@ import numpy as np
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
-from pcfgtool.parsing.cky.chart import crossing
+from pcfgtool.parsing.cky import underflow
+from pcfgtool.parsing.cky.chart import Cky, crossing
+from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.results import Bracketed, Expectation, Parameters
+from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.labels import ROOT
 
 _BATCH_NUMBERS = 1 << 19
+_FLOOR = 1e-100  # as a share of the best in a cell; products of smaller values would be slow
 
 
 class DenseModel:
     """Its weights are the root's, then [phrases x symbols x symbols], then [tags x words]."""
+
+    __getstate__ = lasting_state
 
     def __init__(self, phrases: int, tags: int, words: Sequence[str], weights: np.ndarray) -> None:
         self._phrases, self._tags, self._words, self._weights = phrases, tags, words, weights
@@ -76,10 +83,19 @@ class DenseModel:
             words = np.array([[self._numbers[w] for w in sentences[at].words] for at in places])
             spans = [sentences[at].spans for at in places]
             chart = _Charts(self._parts(self._weights), words, spans)
+            if not chart.is_exact():
+                found = self._engine.expect([sentences[at] for at in places], counting)
+                counts, logprobs[places] = counts + found.counts, found.logprobs
+                continue
             logprobs[places] = chart.logprobs
             if counting:
                 chart.add_counts(*self._parts(counts))
         return Expectation(counts, logprobs.tolist())
+
+    @transient
+    def _engine(self) -> Engine:
+        """Slower, but nothing underflows there."""
+        return Engine(Cky(self.grammar))
 
     def _batches(self, sentences: Sequence[Bracketed]) -> Iterator[list[int]]:
         """The places of sentences of one length, few enough for their pairs to fit the cache."""
@@ -108,13 +124,16 @@ class _Charts:
         weights: tuple[np.ndarray, np.ndarray, np.ndarray],
         words: np.ndarray,
         brackets: Sequence[Sequence[tuple[int, int]]],
+        slack: float = 0.0,
     ) -> None:
+        self._given, self._may_have_lost = (weights, words, brackets), False
         self._root, self._binary, lexical = weights
         self._words, self._length = words, words.shape[1]
         self._matrices: dict[tuple[int | None, int | None], np.ndarray] = {}
         self._inside: dict[int, np.ndarray] = {}
         self._scales: dict[int, np.ndarray] = {}  # logarithms
-        self._keep(1, lexical.T[words], np.zeros(words.shape))
+        tags = lexical.T[words]
+        self._keep(1, tags + slack * tags.max(2, keepdims=True), np.zeros(words.shape))
         masks = [crossing(self._length, spans) for spans in brackets]
         first = self._length
         for width in range(2, self._length + 1):
@@ -123,7 +142,7 @@ class _Charts:
             for kinds, _, lefts, rights, _ in self._splits(width, scale):
                 pairs = _pairs(lefts, rights)
                 cells += pairs.reshape(scale.size, -1) @ self._matrix(kinds).T
-            values = np.reshape(cells, (*scale.shape, -1))
+            values = np.reshape(cells, (*scale.shape, -1)) + slack
             for row, mask in zip(values, masks, strict=True):
                 if mask is not None:
                     row[mask[first : first + len(row)] > 0] = 0
@@ -132,6 +151,16 @@ class _Charts:
         self._totals = self._inside[self._length][:, 0] @ self._root[self._kind(self._length)]
         with np.errstate(divide="ignore"):
             self.logprobs = np.log(self._totals) + self._scales[self._length][:, 0]
+
+    def is_exact(self) -> bool:
+        """Whether nothing that matters has underflowed, by the checks of `underflow`."""
+        scaled = self.logprobs - self._scales[1].sum(1)
+        if self._totals.min() < 1e-200 or not self._scales[1].min() > -1e9:
+            return False
+        if scaled.min() > math.log(_FLOOR) + 40 or not self._may_have_lost:
+            return True
+        upper = _Charts(*self._given, slack=_FLOOR * 1e9).logprobs
+        return all(map(underflow.agree, self.logprobs.tolist(), upper.tolist()))
 
     def _kind(self, width: int) -> slice:
         return slice(len(self._binary), None) if width == 1 else slice(len(self._binary))
@@ -147,7 +176,8 @@ class _Charts:
         alive = largest > 1e-200
         largest[~alive] = 1
         values = values / largest[..., None]
-        values[(values < 1e-100) | ~alive[..., None]] = 0
+        values[lost := (values < _FLOOR) | ~alive[..., None]] = 0
+        self._may_have_lost |= bool(lost.any() or largest.min() < _FLOOR)
         self._inside[width] = values
         self._scales[width] = np.where(alive, scale + np.log(largest), -1e9)
 

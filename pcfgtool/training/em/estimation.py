@@ -212,7 +212,7 @@ def _harm(before: _Sums, after: _Sums) -> str | None:
     """What a step does to the dev text, if that is bad."""
     if (lost := after.unparsed - before.unparsed) > 0:
         return f"leave {counted(lost, 'dev sentence')} without a parse; try --prior"
-    if after.logprob < before.logprob:
+    if after.logprob < before.logprob - 1e-13 * abs(before.logprob):  # by more than rounding
         return f"lower the dev logprob to {after.logprob:.10g}"
     return None
 

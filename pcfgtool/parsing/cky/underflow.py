@@ -1,0 +1,56 @@
+"""Whether a chart of scaled doubles has lost anything that matters to underflow.
+
+A cell has one scale for all its symbols, so one that is 1e-290 behind the best is dropped, though
+the rest of the sentence might have made it the winner. Two checks rule that out:
+
+1. What a dropped value could have added is bounded by how much a word can multiply a value. If the
+   total is far above that bound, as in all but very long or unlikely sentences, all is well.
+2. Otherwise the chart is filled again, with `SLACK` added to every value. That is more than any of
+   them can lose, so the true total lies between the two; and if those agree, all is well.
+
+If neither holds, the work is done again in logarithms.
+"""
+
+import math
+
+import numpy as np
+
+from pcfgtool.parsing.binarized.pairs import Pairs, Weights
+
+SLACK = 1e-200
+"""So much more than is dropped that, where it makes no difference, counts are right to 1e-100."""
+
+_REACH, _COUNTS_REACH = -600, -400  # logarithms, which leave a wide margin to that of 1e-290
+_MOST_GROWTH = 100  # past this, weights could lift what underflows above the slack
+
+
+def growth(pairs: Pairs, weights: Weights) -> float:
+    """The log of the most that one more word multiplies a value by, in the scale of the words.
+
+    A word adds a leaf and a binary node, each under a unary chain, and at most quadruples the
+    shapes that a tree can have.
+    """
+    size = len(pairs.wide)
+    starts = np.ones(size), np.bincount(pairs.parents, weights.binary, size)
+    steps = list(zip(*[column.tolist() for column in weights.closure], strict=True))
+    found = math.log(4)
+    for values in [start.tolist() for start in starts]:
+        for parent, child, weight in steps:
+            values[parent] = weight * values[child] + (parent != child and values[parent])
+        found += math.log(max(1.0, *values)) if math.isfinite(sum(values)) else math.inf
+    return found
+
+
+def suits_doubles(growth: float) -> bool:
+    """Whether the checks hold. They do not for weights far above one, which may also overflow."""
+    return growth < _MOST_GROWTH
+
+
+def is_in_reach(scaled: float, length: int, growth: float, counts: bool = False) -> bool:
+    """The first check, of a log probability in the scale of the words."""
+    return scaled - length * growth > (_COUNTS_REACH if counts else _REACH)
+
+
+def agree(lower: float, upper: float) -> bool:
+    """The second check, of log probabilities without and with the slack."""
+    return math.isclose(lower, upper, rel_tol=1e-14, abs_tol=1e-10)
