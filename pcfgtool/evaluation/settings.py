@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokenizing import SPACE, split_tokens
 from pcfgtool.version import VERSION
 
 Pairs = frozenset[tuple[str, str]]
@@ -88,32 +88,69 @@ _LABELS = {
     "QUOTE_LABEL": "quote_labels",
 }
 _PAIRS = {"EQ_LABEL": "equal_labels", "EQ_WORD": "equal_words"}
+_NUMBER = re.compile("[-+]?[0-9]{1,100}")
+
+
+class OddLine(NamedTuple):
+    """A line of a parameter file that may not do what it seems to."""
+
+    number: int
+    problem: str
+    complaint: str = ""  # what evalb says of it, if anything
 
 
 def read_settings(path: Path, encoding: str | None = None) -> Settings:
-    """The settings of an evalb parameter file. A line that evalb ignores gets a notice."""
-    source = source_name(path)
-    fields: dict[str, Any] = {}
-    for line, text in enumerate(read_lines(path, encoding), 1):
-        key, *values = split_tokens(text) or ["#"]
-        if key.startswith("#"):
-            continue
-        if key in _NUMBERS:
-            if not values or not re.fullmatch(r"[-+]?[0-9]{1,18}", values[0]):
-                raise PcfgError(f"{key} needs a whole number", source, line)
-            fields[_NUMBERS[key]] = int(values[0]) != 0 if key == "LABELED" else int(values[0])
-        elif key in _LABELS and len(values) == 1:
-            fields[_LABELS[key]] = fields.get(_LABELS[key], frozenset()) | {values[0]}
-        elif key in _PAIRS and len(values) == 2:
-            fields[_PAIRS[key]] = fields.get(_PAIRS[key], frozenset()) | {tuple(sorted(values))}
-        elif key in _LABELS or key in _PAIRS:
-            wanted = "one value" if key in _LABELS else "two values"
-            notice(f"{key} takes {wanted}, so this line is ignored", source, line)
-        elif key.startswith("("):
+    """The settings that evalb takes from a parameter file. An odd line gets a notice."""
+    lines, source = list(read_lines(path, encoding)), source_name(path)
+    for number, line in enumerate(lines, 1):
+        if line.lstrip(SPACE).startswith("("):
             problem = "this holds trees; --params takes an evalb parameter file"
-            raise PcfgError(problem, source, line)
+            raise PcfgError(problem, source, number)
+    settings, odd_lines = with_parameters(Settings(), lines)
+    for odd in odd_lines:
+        if not lines[odd.number - 1].lstrip(SPACE).startswith("#"):
+            notice(odd.problem, source, odd.number)
+    return settings
+
+
+def with_parameters(settings: Settings, lines: Iterable[str]) -> tuple[Settings, list[OddLine]]:
+    """Settings after the lines of a parameter file: numbers are replaced, and lists grow."""
+    odd = []
+    for number, line in enumerate(lines, 1):
+        line = line.rstrip(SPACE)
+        if line.startswith("#") or len(line.encode(errors="surrogateescape")) < 3:
+            continue
+        key, *values = split_tokens(line)
+        change: dict[str, Any] = {}
+        if not line.startswith(key) or key not in _NUMBERS | _LABELS | _PAIRS:
+            problem = f"{excerpt(line)} does not start with a key of evalb's, so it is ignored"
+            odd.append(OddLine(number, problem, f"Unknown keyword ({line}) in parameter file"))
+        elif not values:
+            problem = f"{key} has no value, so this line is ignored"
+            odd.append(OddLine(number, problem, f"Empty value in parameter file ({number})"))
+        elif key in _NUMBERS:
+            value = leading_number(values[0])
+            change[_NUMBERS[key]] = value != 0 if key == "LABELED" else value
+            if not _NUMBER.fullmatch(values[0]):
+                odd.append(OddLine(number, f"{key} takes a whole number; this counts as {value}"))
+        elif key in _LABELS and len(values) == 1:
+            change[_LABELS[key]] = getattr(settings, _LABELS[key]) | {values[0]}
+        elif key in _LABELS:
+            odd.append(OddLine(number, f"{key} takes one value, so this line is ignored"))
+        elif len(values) == 2:
+            change[_PAIRS[key]] = getattr(settings, _PAIRS[key]) | {tuple(sorted(values))}
         else:
-            notice(f"{excerpt(key)} is not a key of evalb's, so it is ignored", source, line)
-    if not fields:
-        raise PcfgError("there are no parameters here, such as: DELETE_LABEL TOP", source)
-    return Settings(**fields)
+            problem = f"{key} takes two values, so this line is ignored"
+            odd.append(OddLine(number, problem, f"{key} requires two values"))
+        settings = replace(settings, **change)
+    return settings, odd
+
+
+def leading_number(text: str) -> int:
+    """The whole number that a text starts with, or else 0, which is how evalb reads one.
+
+    >>> leading_number("40"), leading_number("1e6"), leading_number("yes")
+    (40, 1, 0)
+    """
+    found = _NUMBER.match(text.lstrip(SPACE))
+    return int(found[0]) if found else 0
