@@ -22,6 +22,7 @@ _COMMANDS = {
     "train": "Estimate a grammar from a treebank.",
     "parse": "Parse sentences, one a line.",
     "eval": "Score parses against gold trees.",
+    "evalb": "Score parses with evalb's own arguments and report.",
     "em": "Re-estimate a grammar from raw text with inside-outside.",
     "score": "Give probabilities, perplexity and surprisal.",
     "sample": "Draw sentences or trees from a grammar.",

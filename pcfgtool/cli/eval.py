@@ -6,11 +6,11 @@ from dataclasses import replace
 import click
 
 from pcfgtool.cli import options
-from pcfgtool.errors import notice
+from pcfgtool.errors import PcfgError, notice
 from pcfgtool.evaluation.pairing import read_gold, read_predicted
 from pcfgtool.evaluation.results import Results
 from pcfgtool.evaluation.settings import COLLINS, Settings, read_settings
-from pcfgtool.text.files import write_lines
+from pcfgtool.text.files import source_name, write_lines
 from pcfgtool.trees.formats.base import Options
 
 
@@ -82,10 +82,14 @@ def command(
 def _write_evalb(
     gold: str, pred: str, settings: Settings, output: str | None, reading: Options
 ) -> None:
-    from pcfgtool.evaluation.evalb import report
+    from pcfgtool.evaluation.evalb.inputs import read_treebank
+    from pcfgtool.evaluation.evalb.report import TooManyErrors, report
 
-    if settings.debug > 1:
-        notice("DEBUG above 1 traces evalb's own variables, so this prints what DEBUG 1 does")
-    write_lines(output, report(gold, pred, settings, reading))
+    wanted = read_treebank(gold, settings, reading)
+    found = read_treebank(pred, settings, reading._replace(format_is_hint=True))
+    try:
+        write_lines(output, report(wanted, found, settings, notice))
+    except TooManyErrors as error:
+        raise PcfgError(error.message, source_name(pred), error.line) from None
     # On standard output, one more line would upset the scripts that read evalb's report.
     notice(f"Signature: {settings.signature('evalb')}")

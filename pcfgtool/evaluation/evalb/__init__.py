@@ -1,0 +1,8 @@
+"""evalb's own rules and report, for numbers and scripts that must agree with that program.
+
+Unlike `parseval`, each side's own tags decide what is deleted, a sentence whose words then differ
+is left out of the scores, and an unlabelled root is a bracket like any other.
+
+Begin with `report`, which takes the `sentences` of two `inputs` through `matching`. `debugging`
+has what the DEBUG key adds.
+"""

@@ -1,0 +1,107 @@
+"""What evalb adds to its report: a `listing` under DEBUG 1, and the rest under DEBUG 2."""
+
+from collections.abc import Iterator
+from itertools import chain, zip_longest
+
+from pcfgtool.evaluation.evalb.inputs import raw_bytes
+from pcfgtool.evaluation.evalb.sentences import (
+    DELETED,
+    MATCHED,
+    UNJUDGED,
+    UNMATCHED,
+    Bracket,
+    Sentence,
+)
+
+
+def listing(gold: Sentence, predicted: Sentence) -> Iterator[str]:
+    """The words and brackets of both sides, and what became of each."""
+    yield (" " * 11).join(
+        f"-<{side}>---(wn{side}={len(one.words):3}, bn{side}={len(one.brackets):3})-"
+        for side, one in enumerate([gold, predicted], 1)
+    )
+    for listed, width in ((_listed_words, 40), (_listed_brackets, 32)):
+        for left, right in zip_longest(listed(gold), listed(predicted), fillvalue=""):
+            yield (left + " " * 6 if left else " " * width) + right
+        yield ""
+    yield "========"
+
+
+def _listed_words(sentence: Sentence) -> Iterator[str]:
+    for index, (tag, word) in enumerate(zip(sentence.tags, sentence.words, strict=True)):
+        result = int(sentence.right_tags[index]) if sentence.right_tags else UNJUDGED
+        yield f"{index:3} : {result} : {_padded(tag, 6)}  {_padded(word, 16)}" if word else ""
+
+
+def _listed_brackets(sentence: Sentence) -> Iterator[str]:
+    for index, one in enumerate(sentence.brackets):
+        yield f"{index:3} : {one.result} : {one.start:3}  {one.end:3}  {_padded(one.label, 6)}"
+
+
+def _padded(text: str, size: int) -> str:
+    """Padded to a number of bytes, as C does it."""
+    return text + " " * (size - len(raw_bytes(text)))
+
+
+def quotes(gold: Sentence, predicted: Sentence) -> Iterator[str]:
+    """The quotes of the two sides, in turns."""
+    for quote in filter(None, chain(*zip_longest(gold.quotes, predicted.quotes))):
+        yield f"{quote.position}: {quote.tag} - {quote.word}"
+
+
+def restoring(sentence: Sentence, index: int) -> Iterator[str]:
+    """A sentence's brackets before one of its quotes is put back."""
+    quote = sentence.quotes[index]
+    yield f"bra={quote.brackets_before}, ind={quote.position}"
+    for number, one in enumerate(sentence.brackets):
+        yield f"bracket[{number}]={{{one.start},{one.end}}}"
+    yield f"endslen={len(quote.inside)}"
+
+
+def comparisons(gold: Sentence, predicted: Sentence) -> Iterator[str]:
+    """The steps of evalb's search for each bracket's match, and the mistakes that it finds."""
+    results = {one: DELETED if one.result == DELETED else UNMATCHED for one in predicted.brackets}
+    mislabelled = set()
+    for wanted in gold.brackets:
+        result = DELETED if wanted.result == DELETED else UNMATCHED
+        is_missing = result != DELETED
+        for found in predicted.brackets:
+            yield (
+                f"1.res={result}, 2.res={results[found]}, 1.start={wanted.start}, "
+                f"2.start={found.start}, 1.end={wanted.end}, 2.end={found.end}"
+            )
+            same_span = (wanted.start, wanted.end) == (found.start, found.end)
+            if same_span and result == results[found] == UNMATCHED:
+                is_missing = False
+                if found is wanted.partner:
+                    results[found] = MATCHED
+                    break
+                mislabelled.add(found)
+                yield _mistake("LABEL", wanted, gold)
+        if is_missing:
+            yield _mistake("BRACKET", wanted, gold)
+    for found in predicted.brackets:
+        if found.result == UNMATCHED and found not in mislabelled:
+            yield _mistake("EXTRA", found, predicted)
+    yield from _crossings(gold, predicted)
+
+
+def _crossings(gold: Sentence, predicted: Sentence) -> Iterator[str]:
+    last = None
+    for found in predicted.brackets:
+        crossed = next((one for one in gold.brackets if _cross(one, found)), last)
+        if crossed and crossed is not last:
+            yield _mistake("CROSSING", crossed, gold)
+        last = crossed
+
+
+def _cross(one: Bracket, other: Bracket) -> bool:
+    return DELETED not in (one.result, other.result) and (
+        one.start < other.start < one.end < other.end
+        or other.start < one.start < other.end < one.end
+    )
+
+
+def _mistake(kind: str, bracket: Bracket, sentence: Sentence) -> str:
+    children = sentence.text[bracket.text_start : bracket.text_end]
+    return f"  {kind}[{bracket.start}-{bracket.end - 1}]: {children}"

@@ -1,0 +1,115 @@
+"""Files to sentences: byte for byte as evalb reads them, or with our own reader's help."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import os
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.evaluation.evalb.sentences import Sentence, read_sentence, unreadable
+from pcfgtool.evaluation.settings import Settings
+from pcfgtool.text.files import Path, read_lines, source_name
+from pcfgtool.trees.brackets import NotATreebank
+from pcfgtool.trees.formats.base import Options
+from pcfgtool.trees.formats.penn import read_brackets
+from pcfgtool.trees.formats.registry import format_of, read_file
+from pcfgtool.trees.formats.treebank import Reader
+from pcfgtool.trees.tree import Tree
+
+_DECOMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
+    ".gz": gzip.decompress,
+    ".bz2": bz2.decompress,
+    ".xz": lzma.decompress,
+}
+
+
+def raw_lines(path: str, role: str) -> list[str]:
+    """Lines that only a line feed ends. `raw_bytes` gives back their bytes, in any encoding."""
+    try:
+        data = _read_bytes(path)
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError):
+        raise PcfgError(f"Can't open {role} file ({path})") from None
+    if role != "parameter":  # there evalb takes the mark for part of a key, and goes on
+        data = data.removeprefix(codecs.BOM_UTF8)
+    lines = data.decode(errors="surrogateescape").split("\n")
+    return [line.partition("\0")[0] for line in (lines if lines[-1] else lines[:-1])]
+
+
+def _read_bytes(path: str) -> bytes:
+    if path == "-" and sys.stdin:
+        return sys.stdin.buffer.read()
+    with open(path, "rb") as file:
+        return _DECOMPRESSORS.get(os.path.splitext(path)[1].lower(), bytes)(file.read())
+
+
+def raw_bytes(text: str) -> bytes:
+    """The bytes that a piece of `raw_lines` was read from."""
+    return text.encode(errors="surrogateescape")
+
+
+def read_treebank(path: Path, settings: Settings, options: Options) -> Iterator[Sentence]:
+    """A sentence for each line; or for each tree, if they are indented or in another format."""
+    lines, source = list(read_lines(path, options.encoding)), source_name(path)
+    entries: list[Tree | PcfgError] = []
+    file = Reader(options).opened(lines, source)._replace(on_bad=entries.append)
+    if format_of(file)[0] != "penn":
+        for located in read_file(file):
+            entries.append(located.tree)
+    elif _has_indented_trees(lines):
+        entries = _entries(lines, source, 1)
+    else:
+        _refuse_other_text(lines, source)
+        return (_of_line(line, source, number, settings) for number, line in enumerate(lines, 1))
+    return (_of_entries([entry], settings) for entry in entries)
+
+
+def _has_indented_trees(lines: list[str]) -> bool:
+    return any(
+        line.find("(") > before.find("(") and before.count("(") > before.count(")")
+        for before, line in pairwise(lines)
+        if line[:1].isspace()
+    )
+
+
+def _refuse_other_text(lines: list[str], source: str) -> None:
+    first = None
+    for number, line in enumerate(lines, 1):
+        entries = _entries([line], source, number)
+        if not (entries and isinstance(entries[0], NotATreebank)):
+            return
+        first = first or entries[0]
+    if first:
+        raise first
+
+
+def _entries(lines: list[str], source: str, first: int) -> list[Tree | PcfgError]:
+    entries: list[Tree | PcfgError] = []
+    trees = read_brackets(lines, source, on_bad=entries.append, childless=True, first_line=first)
+    try:
+        for located in trees:
+            entries.append(located.tree)
+    except NotATreebank as error:
+        entries.append(error)
+    return entries
+
+
+def _of_line(line: str, source: str, number: int, settings: Settings) -> Sentence:
+    """A line that evalb faults may be one that we can read, such as a tree behind a number."""
+    sentence = read_sentence(line, settings)
+    if sentence.is_readable and not (sentence.is_faulty and "\\" in line):
+        return sentence
+    ours = _of_entries(_entries([line], source, number), settings)
+    return sentence if sentence.is_readable and ours.is_faulty else ours
+
+
+def _of_entries(entries: list[Tree | PcfgError], settings: Settings) -> Sentence:
+    for entry in entries:
+        if isinstance(entry, PcfgError):
+            return unreadable(str(entry))
+    # A tree is printed with a space after an empty phrase's label, and after a backslash.
+    return read_sentence(" ".join(map(str, entries)).replace(" )", ")"), settings)

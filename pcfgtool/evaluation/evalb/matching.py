@@ -1,0 +1,119 @@
+"""Comparing the two sides of a pair, by evalb's rules."""
+
+import functools
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from pcfgtool.evaluation.evalb import debugging
+from pcfgtool.evaluation.evalb.sentences import (
+    DELETED,
+    MATCHED,
+    UNMATCHED,
+    Bracket,
+    Complaint,
+    Sentence,
+)
+from pcfgtool.evaluation.parseval import Counts
+from pcfgtool.evaluation.settings import Pairs, Settings
+from pcfgtool.evaluation.spans import count_crossing
+
+
+def align(gold: Sentence, predicted: Sentence, settings: Settings) -> Iterator[str]:
+    """Make the words agree, or end with a `Complaint`. Any other lines are those of DEBUG 2."""
+    if len(gold.words) != len(predicted.words):
+        trace = [*debugging.quotes(gold, predicted)]
+        for sentence, index in _lost_quotes(gold, predicted, settings.deleted):
+            trace += debugging.restoring(sentence, index)
+            _restore(sentence, index)
+        yield from trace * (settings.debug > 1)
+    if len(gold.words) != len(predicted.words):
+        yield Complaint(f"Length unmatch ({len(gold.words)}|{len(predicted.words)})")
+        return
+    for wanted, found in zip(gold.words, predicted.words, strict=True):
+        if wanted != found and not _paired(wanted, found, settings.equal_words):
+            yield Complaint(f"Words unmatch ({wanted}|{found})")
+            return
+
+
+def _paired(one: str, other: str, pairs: Pairs) -> bool:
+    """For evalb, two things that equal a third do not thereby equal each other."""
+    return (one, other) in pairs or (other, one) in pairs
+
+
+def _lost_quotes(
+    gold: Sentence, predicted: Sentence, deleted: frozenset[str]
+) -> Iterator[tuple[Sentence, int]]:
+    """Each quote that one side deleted where the other kept one. Restoring it moves the rest."""
+    for found_index, found in enumerate(predicted.quotes):
+        position = found.position
+        for wanted_index, wanted in enumerate(gold.quotes):
+            if wanted.position == position and (wanted.tag in deleted) != (found.tag in deleted):
+                yield (gold, wanted_index) if wanted.tag in deleted else (predicted, found_index)
+
+
+def _restore(sentence: Sentence, index: int) -> None:
+    quote = sentence.quotes[index]
+    sentence.words.insert(quote.position, quote.word)
+    sentence.tags.insert(quote.position, quote.tag)
+    for bracket in quote.inside:
+        bracket.end += 1
+    for bracket in sentence.brackets[quote.brackets_before :]:
+        bracket.start += 1
+        bracket.end += 1
+    for later in sentence.quotes[index:]:
+        later.position += 1
+
+
+@functools.lru_cache(1 << 12)
+def _scored_label(label: str, deleted: frozenset[str], equal: Pairs) -> tuple[str, bool]:
+    """A phrase label up to its first `-` or `=`, and whether that is one to delete."""
+    label = re.split("[-=]", label)[0]
+    return label, label in deleted or any(_paired(label, other, equal) for other in deleted)
+
+
+def _scored(sentence: Sentence, settings: Settings) -> list[Bracket]:
+    for bracket in sentence.brackets:
+        gone = bracket.start == bracket.end
+        if not gone:
+            scored = _scored_label(bracket.label, settings.deleted, settings.equal_labels)
+            bracket.label, gone = scored
+        bracket.result = DELETED if gone else UNMATCHED
+    return [bracket for bracket in sentence.brackets if bracket.result != DELETED]
+
+
+def count(gold: Sentence, predicted: Sentence, settings: Settings) -> Counts:
+    """Judge the brackets and tags of a pair whose words agree."""
+
+    def same(one: str, other: str) -> bool:
+        return one == other or _paired(one, other, settings.equal_labels)
+
+    wanted, found = _scored(gold, settings), _scored(predicted, settings)
+    free = defaultdict(list)
+    for bracket in found:
+        free[bracket.start, bracket.end].append(bracket)
+    for bracket in wanted:
+        candidates = free[bracket.start, bracket.end]
+        for index, candidate in enumerate(candidates):
+            if not settings.labeled or same(bracket.label, candidate.label):
+                bracket.partner = candidates.pop(index)
+                bracket.result = candidate.result = MATCHED
+                break
+    wrong = [one for one in found if one.result != MATCHED]
+    nested = sorted(_spans(wanted), key=lambda span: (span[2], -span[1]))
+    gold.right_tags = predicted.right_tags = list(map(same, gold.tags, predicted.tags))
+    return Counts(
+        length=gold.length,
+        matched=len(found) - len(wrong),
+        gold=len(wanted),
+        predicted=len(found),
+        crossing=count_crossing(_spans(wrong), nested, len(gold.words)),
+        words=len(gold.words),
+        right_tags=sum(gold.right_tags),
+        failed=False,
+    )
+
+
+def _spans(brackets: list[Bracket]) -> list[tuple[str, int, int]]:
+    """A bracket that is never closed crosses nothing."""
+    return [("", one.start, one.end) for one in brackets if one.start < one.end]
