@@ -1,5 +1,7 @@
 """Random gold trees, and parses made from them by the mistakes that parsers make."""
 
+import re
+
 from pcfgtool.trees.tree import Tree
 
 PHRASES = ["S", "NP", "NP", "VP", "PP", "ADVP", "PRT", "NP-SBJ-1", "VP=2", "X"]
@@ -56,3 +58,42 @@ def _damaged_leaf(leaf, random, words):
     if word in "'/" and luck < 0.3:
         return [Tree(random.choice(["POS", "''", ":", "NN"]), [word])]
     return [Tree(random.choice(TAGS), [word]) if luck > 0.95 else leaf]
+
+
+SCRAPS = [
+    "(B )",
+    "(B)",
+    "(())",
+    "()",
+    "( )",
+    "( b)",
+    "(NN x)",
+    "(. .)",
+    "(",
+    ")",
+    "(X ",
+    "\t",
+    "\r",
+]
+SPELLINGS = ["cafe\u0301", "caf\udce9", "ca\u00a0fé", "ca\x1cfé", "caf\\", "c##a=f|é"]
+
+
+def garbled(line, random):
+    """A tree's line with its text damaged. Surrogates stand for bytes that are not UTF-8."""
+    gap = random.choice([found.end() for found in re.finditer(r"^|\)", line)])
+    at = random.randrange(len(line) + 1)
+    return random.choice(
+        [
+            *[line[:gap] + random.choice(SCRAPS) + line[gap:] for _ in range(4)],
+            re.sub(r"^\(\S* (.*)\)$", r"\1", line),
+            re.sub(r"^\(\S* \(\S* (\(.*\))\)\)$", r"\1", line),
+            " ".join(re.findall(r"\([^()]*\)", line)),
+            line.replace("café", random.choice(SPELLINGS)),
+            line.replace(" (", random.choice(["(", " \t("])),
+            line[:at] + line[at + 1 :],
+            line[:at] + random.choice("() x\0") + line[at:],
+            line[:gap],
+            line + random.choice([")", "))", " ", "\r", "\n", line]),
+            random.choice(["", " ", "(())", "(TOP (. .))"]),
+        ]
+    )

@@ -167,6 +167,13 @@ def test_indented_gold_trees_give_the_same_report(report):
     assert report(indented, f"{GOLD}\n\n").out == report(f"{GOLD}\n" * 2, f"{GOLD}\n\n").out
 
 
+@pytest.mark.parametrize(
+    "line", ["s1 (S (A a) (B -RRB-))", "(S (A a ) (B -RRB-))", r"(S (A a) (B \)))"]
+)
+def test_lines_that_only_our_reader_takes_are_scored(report, line):
+    assert summary(report("(S (A a) (B -RRB-))", line))["Complete match"] == 100
+
+
 def test_there_are_no_size_limits(report):
     leaf = f"(NP ({'T' * 50} {'w' * 200}))"
     tree = "(S " * 2000 + leaf * 3000 + ")" * 2000
