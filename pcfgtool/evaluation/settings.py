@@ -100,16 +100,18 @@ class OddLine(NamedTuple):
 
 
 def read_settings(path: Path, encoding: str | None = None) -> Settings:
-    """The settings that evalb takes from a parameter file. An odd line gets a notice."""
-    lines, source = list(read_lines(path, encoding)), source_name(path)
+    """Those of a parameter file. An odd line gets a notice. Unlike evalb, it takes indented keys."""
+    lines, source = [line.lstrip(SPACE) for line in read_lines(path, encoding)], source_name(path)
     for number, line in enumerate(lines, 1):
-        if line.lstrip(SPACE).startswith("("):
+        key, value, *_ = *split_tokens(line), "", ""
+        if key in _NUMBERS and not _NUMBER.match(value):
+            raise PcfgError(f"{key} needs a whole number", source, number)
+        if key.startswith("("):
             problem = "this holds trees; --params takes an evalb parameter file"
             raise PcfgError(problem, source, number)
     settings, odd_lines = with_parameters(Settings(), lines)
     for odd in odd_lines:
-        if not lines[odd.number - 1].lstrip(SPACE).startswith("#"):
-            notice(odd.problem, source, odd.number)
+        notice(odd.problem, source, odd.number)
     return settings
 
 

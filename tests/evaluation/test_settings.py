@@ -25,19 +25,17 @@ def test_every_key_is_read(write):
     )
 
 
-@pytest.mark.parametrize(
-    "line", ["COLOUR 1", "EQ_LABEL A", "DELETE_LABEL A B", "CUTOFF_LEN", " LABELED 0"]
-)
+@pytest.mark.parametrize("line", ["COLOUR 1", "EQ_LABEL A", "DELETE_LABEL A B"])
 def test_a_line_that_evalb_ignores_gets_a_notice(write, caplog, line):
     assert read_settings(write("a.prm", f"LABELED 1\n{line}")) == Settings()
     assert "a.prm:2: " in caplog.text
 
 
 def test_a_number_is_what_a_value_starts_with(write, caplog):
-    text = "LABELED yes\nCUTOFF_LEN 12.5\nMAX_ERROR 3 # few"
+    text = "  LABELED 0\nCUTOFF_LEN 12.5\nMAX_ERROR 3 # few"
     assert read_settings(write("a.prm", text)) == Settings(labeled=False, cutoff=12, max_errors=3)
-    assert len(caplog.messages) == 2
-    assert "a.prm:1: LABELED takes a whole number; this counts as 0" in caplog.text
+    assert len(caplog.messages) == 1
+    assert "a.prm:2: CUTOFF_LEN takes a whole number; this counts as 12" in caplog.text
 
 
 @pytest.mark.parametrize("text", ["", "# nothing\n\n  # at all\n"])
@@ -46,9 +44,10 @@ def test_a_file_without_keys_gives_evalbs_defaults(write, caplog, text):
     assert not caplog.text
 
 
-def test_trees_are_not_taken_for_parameters(write):
-    with pytest.raises(PcfgError, match=r"a\.prm:1: this holds trees"):
-        read_settings(write("a.prm", "(S (NN a))"))
+@pytest.mark.parametrize("text", ["LABELED yes", "CUTOFF_LEN", "(S (NN a))"])
+def test_what_cannot_be_a_parameter_file_is_refused(write, text):
+    with pytest.raises(PcfgError, match=r"a\.prm:1: "):
+        read_settings(write("a.prm", text))
 
 
 def test_each_setting_that_changes_a_score_changes_the_signature():
