@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.running import pcfgtool, row, scores, scratch
 from pcfgtool import Tree, read_trees
-from pcfgtool.text.files import write_lines
+from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.tree import fold, spans_of
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks.running import pcfgtool, python, row, scratch
 from pcfgtool import Tree, read_trees
-from pcfgtool.text.files import write_lines
+from pcfgtool.text.writing import write_lines
 
 NLTK_TAGGER = """
 import sys, time

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks.running import pcfgtool, python
 from pcfgtool.language.arpa import read_arpa
-from pcfgtool.text.files import write_lines
+from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.formats.treebank import read_trees
 
 _NLTK_MODELS = {

@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks.running import pcfgtool, row, scratch
 from pcfgtool import read_trees
-from pcfgtool.text.files import write_lines
+from pcfgtool.text.writing import write_lines
 
 _ROUNDS = 5
 

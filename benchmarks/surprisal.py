@@ -20,7 +20,7 @@ import numpy as np
 from benchmarks.english import gold_trees
 from benchmarks.running import Run, pcfgtool, row, scratch
 from pcfgtool.models.prepared import load_engine
-from pcfgtool.text.files import write_lines
+from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.labels import escape
 from tools.derived import derived
 from tools.english import labelled_trees, useful_sentences

@@ -10,7 +10,8 @@ from pcfgtool.grammar.formats.registry import read_source
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS
-from pcfgtool.text.files import Path, lines_of, write_lines
+from pcfgtool.text.files import Path, lines_of
+from pcfgtool.text.writing import write_lines
 
 _RENAMED = {"marked": "annotated", "speller": "unknown_words", "refinements": "tables"}
 

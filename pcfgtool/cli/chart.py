@@ -7,9 +7,10 @@ import click
 from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, counted
-from pcfgtool.text.files import read_lines, write_lines
+from pcfgtool.text.files import read_lines
 from pcfgtool.text.sentences import argument_text
 from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.writing import write_lines
 
 _TITLES = {
     "viterbi": "Best probabilities",

@@ -14,7 +14,7 @@ from pcfgtool.cli.train import sorted_options, training_options
 from pcfgtool.errors import PcfgError, counted
 from pcfgtool.evaluation.parseval import Scores, evaluate
 from pcfgtool.runtime.threads import ordered_map
-from pcfgtool.text.files import write_lines
+from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.tree import Tree
 

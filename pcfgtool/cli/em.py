@@ -15,8 +15,8 @@ from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS, engine_for
 from pcfgtool.runtime.threads import spreading
-from pcfgtool.text.files import write_lines
 from pcfgtool.text.sentences import Text
+from pcfgtool.text.writing import write_lines
 from pcfgtool.training.checkpoints import Checkpoint
 
 if TYPE_CHECKING:

@@ -10,7 +10,8 @@ from pcfgtool.errors import PcfgError, notice
 from pcfgtool.evaluation.pairing import read_gold, read_predicted
 from pcfgtool.evaluation.results import Results
 from pcfgtool.evaluation.settings import COLLINS, Settings, read_settings
-from pcfgtool.text.files import source_name, write_lines
+from pcfgtool.text.files import source_name
+from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.formats.base import Options
 
 

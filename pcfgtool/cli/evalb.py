@@ -10,7 +10,7 @@ from pcfgtool.evaluation.evalb.inputs import raw_bytes, raw_lines
 from pcfgtool.evaluation.evalb.report import TooManyErrors, report
 from pcfgtool.evaluation.evalb.sentences import read_sentence
 from pcfgtool.evaluation.settings import Settings, leading_number, with_parameters
-from pcfgtool.text.files import open_output
+from pcfgtool.text.writing import open_output
 
 
 class _Command(click.Command):

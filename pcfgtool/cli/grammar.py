@@ -14,7 +14,8 @@ from pcfgtool.grammar.formats.registry import FORMATS, read_source
 from pcfgtool.grammar.normal_form import normal_form
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS, model_of
-from pcfgtool.text.files import open_output, source_name, write_lines
+from pcfgtool.text.files import source_name
+from pcfgtool.text.writing import open_output, write_lines
 
 _input = options.together(
     click.argument("path", metavar="FILE", required=False),

@@ -15,7 +15,7 @@ import click
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, excerpt, log, notice
 from pcfgtool.text import tokenizing
-from pcfgtool.text.files import check_output
+from pcfgtool.text.writing import check_output
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.pcfg import Pcfg

@@ -10,8 +10,8 @@ from pcfgtool.cli import options
 from pcfgtool.cli.answers import FORMS, Answer, Answerer
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.runtime.threads import spreading
-from pcfgtool.text.files import open_output
 from pcfgtool.text.sentences import Text
+from pcfgtool.text.writing import open_output
 
 
 @click.command("parse")

@@ -6,7 +6,7 @@ from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.errors import counted, notice
 from pcfgtool.language.sampling import Sampler
-from pcfgtool.text.files import write_lines
+from pcfgtool.text.writing import write_lines
 
 
 @click.command("sample")

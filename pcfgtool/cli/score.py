@@ -10,9 +10,9 @@ from pcfgtool.errors import counted, excerpt, notice
 from pcfgtool.language.measures import MEASURES, Profile, profile
 from pcfgtool.language.scoring import Scored, Scorer
 from pcfgtool.runtime.threads import batched, spreading
-from pcfgtool.text.files import open_output, write_lines
 from pcfgtool.text.sentences import Text, argument_text
 from pcfgtool.text.tables import Table, distinct, read_table, tsv_line
+from pcfgtool.text.writing import open_output, write_lines
 from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.treebank import read_located
 

@@ -8,7 +8,7 @@ import click
 from pcfgtool.api.training import TRAINED_MODELS, misfit, train
 from pcfgtool.cli import options
 from pcfgtool.grammar.formats.writing import grammar_lines
-from pcfgtool.text.files import write_lines
+from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.formats.treebank import read_trees
 
 training_options = options.together(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 import click
 
 from pcfgtool.cli import options
-from pcfgtool.text.files import write_lines
+from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.binarization import binarize, unbinarize_all
 from pcfgtool.trees.drawing import ascii_art, latex, pretty
 from pcfgtool.trees.formats.treebank import read_trees

@@ -13,7 +13,8 @@ from pcfgtool.language.ngram import END, NgramModel
 from pcfgtool.language.ngram_counts import Counts
 from pcfgtool.language.ngram_smoothing import Estimate, Floats
 from pcfgtool.text.decoding import compose
-from pcfgtool.text.files import Path, open_output, read_lines, source_name
+from pcfgtool.text.files import Path, read_lines, source_name
+from pcfgtool.text.writing import open_output
 
 _LOG_ZERO = -99
 """The format's way to write the logarithm of zero."""

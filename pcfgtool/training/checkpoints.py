@@ -9,7 +9,8 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.formats.reading import Notation, Source, read_grammar
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
-from pcfgtool.text.files import Path, source_name, write_lines
+from pcfgtool.text.files import Path, source_name
+from pcfgtool.text.writing import write_lines
 
 _RUN = "checkpoint"
 

@@ -11,7 +11,8 @@ from types import SimpleNamespace
 import pytest
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.text.files import list_files, open_output, read_lines, write_lines
+from pcfgtool.text.files import list_files, read_lines
+from pcfgtool.text.writing import open_output, write_lines
 
 TREE = "(S (NN café))\n".encode()
 PACKERS = {"gz": gzip, "bz2": bz2, "xz": lzma}
