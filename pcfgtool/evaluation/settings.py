@@ -100,7 +100,7 @@ class OddLine(NamedTuple):
 
 
 def read_settings(path: Path, encoding: str | None = None) -> Settings:
-    """Those of a parameter file. An odd line gets a notice. Unlike evalb, it takes indented keys."""
+    """Those of a parameter file, whose keys may be indented. An odd line gets a notice."""
     lines, source = [line.lstrip(SPACE) for line in read_lines(path, encoding)], source_name(path)
     for number, line in enumerate(lines, 1):
         key, value, *_ = *split_tokens(line), "", ""

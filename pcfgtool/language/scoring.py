@@ -12,8 +12,8 @@ from pcfgtool.language.measures import Columns, bits, entropies, split_surprisal
 from pcfgtool.language.ngram import NgramModel
 from pcfgtool.text.sentences import Sentence, within
 from pcfgtool.trees.cleaning import clean
-from pcfgtool.trees.labels import ROOT_LABELS
-from pcfgtool.trees.tree import Located
+from pcfgtool.trees.labels import ROOT_LABELS, escape
+from pcfgtool.trees.tree import Located, Tree, fold
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.engine import Engine
@@ -46,10 +46,12 @@ class Scorer:
         """Trees are cleaned, unless a hand-written grammar has their labels as they are."""
         assert self.engine
         known = {*self.engine.form.labels, *ROOT_LABELS}
+        spellings = {escape(name): name for name in known if name and escape(name) not in known}
         keep = self.engine.grammar.keeps_functions
         is_written = self.engine.grammar.is_written
         scores = []
         for number, (raw, source, line) in batch:
+            raw = _relabelled(raw, spellings) if spellings else raw
             as_written = is_written and all(node.label in known for node in raw.subtrees())
             if tree := raw if as_written else clean(raw, keep_functions=keep):
                 sentence = Sentence(tree.words(), None, number, source, line)
@@ -130,6 +132,11 @@ class Scorer:
             return f"word {at + 1}, {excerpt(words[at])}, has probability zero"
         assert self.engine
         return self.engine.rejection(words)
+
+
+def _relabelled(tree: Tree, labels: dict[str, str]) -> Tree:
+    """A bracket in a grammar's label, as in `(S/NP)/NP`, is written another way in a tree."""
+    return fold(tree, lambda node, children: Tree(labels.get(node.label, node.label), children))
 
 
 def _steps(prefixes: Sequence[float]) -> list[float]:

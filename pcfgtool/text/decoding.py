@@ -5,7 +5,8 @@ import contextlib
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, notice
@@ -23,11 +24,25 @@ _NOT_WESTERN = re.compile(
 )
 _ASK = "name its encoding with --encoding"
 
+OnBad: TypeAlias = Callable[[PcfgError, str], str]
+"""Is given the fault of a line and what can be read of it, and returns the line to take instead."""
+
+UNREADABLE = "\ud800"
+"""Stands for bytes that cannot be decoded. No text has it."""
+codecs.register_error("pcfgtool", lambda error: (UNREADABLE, getattr(error, "end", 0)))
+
 
 def decode_blocks(
-    chunks: Iterable[bytes], source: str, encoding: str | None = None, composed: bool = True
+    chunks: Iterable[bytes],
+    source: str,
+    encoding: str | None = None,
+    composed: bool = True,
+    on_bad: OnBad | None = None,
 ) -> Iterator[list[str]]:
-    """The lines that each chunk completes, without their ends. Only LF, CRLF and CR end a line."""
+    """The lines that each chunk completes, without their ends. Only LF, CRLF and CR end a line.
+
+    Without `on_bad`, a line that cannot be decoded is an error, once those before it are given.
+    """
     chunks = iter(chunks)
     head = b""
     for chunk in chunks:
@@ -38,20 +53,29 @@ def decode_blocks(
     encoding = _named_encoding(encoding, head, source) if encoding else _wide_encoding(head)
     # Latin-1 maps bytes to characters one to one, which lets each line be judged on its own.
     blocks = _split_lines(chunks, encoding or "latin-1", source)
-    guesser = None if encoding else _Guesser(source, _declared_encoding(head))
-    number = 1
+    guesser = None if encoding else _Guesser(source, _declared_encoding(head), bool(on_bad))
+
+    def decoded(line: str, number: int) -> str:
+        if "\0" in line:
+            raise PcfgError(f"this looks like a binary file; if it is text, {_ASK}", source, number)
+        if UNREADABLE in line:
+            raise PcfgError(f"this is not valid {encoding}; {_ASK}", source, number)
+        # Files that were joined with `cat` have a byte-order mark on more than the first line.
+        line = (guesser.decode(line, number) if guesser else line).lstrip("\ufeff")
+        return compose(line) if composed else line
+
+    first = 1
     for lines in blocks:
-        text = "\n".join(lines)
-        if "\0" in text:
-            at = number + text.count("\n", 0, text.index("\0"))
-            raise PcfgError(f"this looks like a binary file; if it is text, {_ASK}", source, at)
-        if not text.isascii():
-            if guesser:
-                lines = [guesser.decode(line, at) for at, line in enumerate(lines, number)]
-            # Files that were joined with `cat` have a byte-order mark on more than the first line.
-            lines = [line.lstrip("\ufeff") for line in lines]
-            lines = list(map(compose, lines)) if composed else lines
-        number += len(lines)
+        is_plain = (text := "".join(lines)).isascii() and "\0" not in text
+        for at, line in () if is_plain else enumerate(lines):
+            try:
+                lines[at] = decoded(line, first + at)
+            except PcfgError as error:
+                if not on_bad or ("\0" in line and first + at == 1):
+                    yield lines[:at]
+                    raise
+                lines[at] = on_bad(error, re.sub("[^\0-\x7f]+", UNREADABLE, line))
+        first += len(lines)
         yield lines
 
 
@@ -92,15 +116,14 @@ def _declared_encoding(head: bytes) -> str | None:
 
 
 def _split_lines(chunks: Iterable[bytes], encoding: str, source: str) -> Iterator[list[str]]:
-    decoder = codecs.getincrementaldecoder(encoding)()
+    decoder = codecs.getincrementaldecoder(encoding)("pcfgtool")
     pieces: list[str] = []
     number, length, after_return = 1, 0, False
     for chunk in itertools.chain(filter(None, chunks), [b""]):
         try:
             text = decoder.decode(chunk, final=not chunk)
-        except UnicodeError as error:
-            at = number + _lines_before(error, encoding, after_return)
-            raise PcfgError(f"this is not valid {encoding}; {_ASK}", source, at) from None
+        except UnicodeError:
+            raise PcfgError(f"this is not valid {encoding}; {_ASK}", source, number) from None
         if not text:
             continue
         skip, after_return = after_return and text[0] == "\n", text[-1] == "\r"
@@ -120,21 +143,15 @@ def _split_lines(chunks: Iterable[bytes], encoding: str, source: str) -> Iterato
         yield ["".join(pieces)]
 
 
-def _lines_before(error: UnicodeError, encoding: str, after_return: bool) -> int:
-    if not isinstance(error, UnicodeDecodeError):
-        return 0
-    text = error.object[: error.start].decode(encoding, "ignore")
-    return len(re.findall("\r\n?|\n", text.removeprefix("\n" if after_return else "")))
-
-
 class _Guesser:
     """Reads a file as UTF-8 or as Windows-1252, whichever its first accented line shows.
 
-    An encoding that the file declares takes the place of the second.
+    An encoding that the file declares takes the place of the second. If it `relents`, a line of
+    UTF-8 shows that those before it were only damaged, so that it is not left out in their place.
     """
 
-    def __init__(self, source: str, declared: str | None = None) -> None:
-        self.source, self._declared = source, declared
+    def __init__(self, source: str, declared: str | None, relents: bool) -> None:
+        self.source, self._declared, self._relents = source, declared, relents
         self.encoding: str | None = None
 
     def decode(self, line: str, number: int) -> str:
@@ -145,7 +162,7 @@ class _Guesser:
             text, encoding = data.decode("utf-8"), "UTF-8"
         except UnicodeDecodeError:
             text, encoding = self._decode_otherwise(data, number)
-        if self.encoding is None:
+        if self.encoding is None or (self._relents and encoding == "UTF-8"):
             self.encoding = encoding
             if encoding not in ("UTF-8", self._declared):
                 hint = f"not UTF-8, so read as {encoding}; if that is wrong, {_ASK}"

@@ -2,6 +2,7 @@
 
 import bz2
 import contextlib
+import errno
 import gzip
 import io
 import itertools
@@ -9,13 +10,14 @@ import lzma
 import os
 import re
 import select
+import stat
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, BinaryIO, TypeAlias
+from typing import IO, Any, BinaryIO, TypeAlias
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.text.decoding import decode_blocks
+from pcfgtool.text.decoding import OnBad, decode_blocks
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -34,22 +36,45 @@ def source_name(path: Path) -> str:
 
 
 def read_blocks(
-    path: Path, encoding: str | None = None, composed: bool = True
+    path: Path, encoding: str | None = None, composed: bool = True, on_bad: OnBad | None = None
 ) -> Iterator[list[str]]:
-    """The lines of a file (`-` is standard input), in blocks that end where input pauses."""
+    """The lines of a file (`-` is standard input), in blocks that end where input pauses.
+
+    Every line before a fault is given. See `decode_blocks` for `on_bad`.
+    """
     source = source_name(path)
-    try:
-        with _open_input(path) as file:
-            yield from decode_blocks(
-                _decompressed(_chunks(file), source), source, encoding, composed
-            )
-    except OSError as error:
-        raise PcfgError(f"cannot be read: {cause_of(error)}", source) from None
+    with _reading(path), _open_input(path) as file:
+        chunks = _decompressed(_chunks(file), source)
+        yield from decode_blocks(chunks, source, encoding, composed, on_bad)
 
 
-def read_lines(path: Path, encoding: str | None = None, composed: bool = True) -> Iterator[str]:
+def read_lines(
+    path: Path, encoding: str | None = None, composed: bool = True, on_bad: OnBad | None = None
+) -> Iterator[str]:
     """The lines of a file, decoded and without their ends. Accents are `composed` with letters."""
-    return itertools.chain.from_iterable(read_blocks(path, encoding, composed))
+    return itertools.chain.from_iterable(read_blocks(path, encoding, composed, on_bad))
+
+
+def read_bytes(path: Path) -> bytes:
+    """All of a file, decompressed but not decoded."""
+    with _reading(path), _open_input(path) as file:
+        return b"".join(_decompressed(_chunks(file), source_name(path)))
+
+
+def check_inputs(paths: Iterable[Path]) -> None:
+    """Refuse a file that plainly cannot be read, before those ahead of it are worked on in vain."""
+    for path in paths:
+        with _reading(path):
+            if path != "-" and os.stat(path) and not os.access(path, os.R_OK):
+                raise OSError(os.strerror(errno.EACCES))
+
+
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise PcfgError(f"cannot be read: {cause_of(error)}", source_name(path)) from None
 
 
 def lines_of(data: bytes, source: str) -> Iterator[str]:
@@ -90,7 +115,9 @@ def _decompressed(chunks: Iterator[bytes], source: str) -> Iterator[bytes]:
         yield from chunks
         return
     try:
-        yield from _chunks(opener(io.BufferedReader(_Rejoined(chunks))))
+        # Unlike `read`, this gives what it has before it meets any damage.
+        file = opener(io.BufferedReader(_Rejoined(chunks)))
+        yield from iter(lambda: file.read1(_CHUNK), b"")
     except (EOFError, OSError, zlib.error, lzma.LZMAError):
         raise PcfgError("the compressed file is damaged or cut off", source) from None
 
@@ -118,6 +145,12 @@ def is_folder(path: Path) -> bool:
 
 
 def list_files(folder: Path) -> Iterator[str]:
+    """`all_files`, but for one that standard output goes to: a command must not read itself."""
+    output = identity(sys.stdout)
+    return (path for path in all_files(folder) if not output or identity(path) != output)
+
+
+def all_files(folder: Path) -> Iterator[str]:
     """The files below a folder in sorted order, without hidden ones, backups and documentation."""
     return _walk(folder, set())
 
@@ -129,19 +162,18 @@ def text_files(paths: Iterable[Path]) -> list[Path]:
         if not (files := list(list_files(path)) if is_folder(path) else [path]):
             raise PcfgError("there is no text in this folder", source_name(path))
         found += files
+    check_inputs(found)
     return found
 
 
 def _walk(folder: Path, visited: set[str]) -> Iterator[str]:
     visited.add(os.path.realpath(folder))
-    try:
+    with _reading(folder):
         names = sorted(os.listdir(folder))
-    except OSError as error:
-        raise PcfgError(f"cannot be read: {cause_of(error)}", source_name(folder)) from None
-    for name in itertools.filterfalse(_NOT_DATA.fullmatch, names):
+    for name in filter(is_data, names):
         path = os.path.join(folder, name)
         if os.path.isdir(path):
-            if os.path.realpath(path) not in visited and not _contains(path, folder):
+            if os.path.realpath(path) not in visited and not contains(path, folder):
                 yield from _walk(path, visited)
         # A broken link is listed, so that reading it fails aloud. A named pipe would hang.
         elif os.path.isfile(path) or not os.path.exists(path):
@@ -155,6 +187,20 @@ _NOT_DATA = re.compile(
 )
 
 
-def _contains(folder: Path, other: Path) -> bool:
+def is_data(name: str) -> bool:
+    """Whether a file or folder of this name is read when the folder that holds it is."""
+    return not _NOT_DATA.fullmatch(name)
+
+
+def identity(file: Path | IO[Any] | None) -> tuple[int, int] | None:
+    """What a regular file has in common under all its names and links; None for anything else."""
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        found = os.stat(file if isinstance(file, str | os.PathLike) else file.fileno())  # type: ignore[union-attr]
+        if stat.S_ISREG(found.st_mode) and found.st_ino:
+            return found.st_dev, found.st_ino
+    return None
+
+
+def contains(folder: Path, other: Path) -> bool:
     """Whether `other` lies in `folder`, as it does when `folder` is a link that leads back up."""
     return (os.path.realpath(other) + os.sep).startswith(os.path.realpath(folder) + os.sep)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
+from pcfgtool.errors import PcfgError
 from pcfgtool.text.abbreviations import LEADING, SENTENCE_OPENERS, owns_period, word_set
 from pcfgtool.text.tokenizing import CLOSERS, OPENERS, without_strays
 
@@ -41,17 +42,21 @@ def sentences_of_paragraphs(blocks: Iterable[Block]) -> Iterator[Block]:
     """Each sentence, with its first line, once the next word or a blank line has shown it whole."""
     start = 0
     pending: list[str] = []
-    for block in blocks:
-        whole = []
-        for line, text in block:
-            for chunk in _chunks(text) if text.strip() else [""]:
-                if pending and (not chunk or _ends(pending, chunk)):
-                    whole.append((start, " ".join(pending)))
-                    pending = []
-                if chunk:
-                    start = start if pending else line
-                    pending.append(chunk)
-        yield whole
+    try:
+        for block in blocks:
+            whole = []
+            for line, text in block:
+                for chunk in _chunks(text) if text.strip() else [""]:
+                    if pending and (not chunk or _ends(pending, chunk)):
+                        whole.append((start, " ".join(pending)))
+                        pending = []
+                    if chunk:
+                        start = start if pending else line
+                        pending.append(chunk)
+            yield whole
+    except PcfgError:  # what was read before the fault is still to be answered
+        yield [(start, " ".join(pending))] * bool(pending)
+        raise
     if pending:
         yield [(start, " ".join(pending))]
 

@@ -22,6 +22,7 @@ _OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
 _FAILED_PARSE = re.compile(r"\((ROOT|TOP|S1|VROOT|NOPARSE)?(\((NOPARSE)?\))?\)").fullmatch
 _OPENS_PROSE = re.compile(r"\([^()]*\)\s*[^\s()#;/%]+\s+[^\s()]", re.ASCII).match
 _OPENS_COLUMNS = re.compile(r"\d+\t[^\t]+\t[^\t]+\t|([^\s()]+\s+){4}", re.ASCII).match
+_RANKED = re.compile(r"(?:-inf|-?\d[-+.e\d]*+)\t(?=\()", re.ASCII).match
 _FAULT = re.compile(r"\0fault((?>[0-9a-f]{2})++)").search
 _COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
 _STRAY_LINES_KEPT = 20
@@ -44,15 +45,15 @@ def scan_trees(
     node: MakeNode,
     *,
     on_bad: Callable[[PcfgError], None] | None = None,
-    childless: bool = False,
+    on_empty: Callable[[list[int]], None] | None = None,
     blanks: bool = False,
     first_line: int = 1,
     on_odd: Callable[[str, list[Any], int], None] | None = None,
 ) -> Iterator[tuple[Any, int]]:
     """Each tree as written, and its line. `(())`, a parser's sign of failure, is an empty node.
 
-    A malformed tree is an error, unless `on_bad` is there to be told of it. `childless` admits
-    `(A )`, which is a fault in a treebank but stands for an empty rule in a grammar's own trees.
+    A malformed tree is an error, unless `on_bad` is there to be told of it. `(A )` is an empty
+    phrase, as an empty rule gives; `on_empty` is told the lines of a tree's.
     With `blanks`, a blank line gives None, for as long as the trees have come one to a line.
     `on_odd` is given the text, trees and line of a record that may be in a dialect of its own.
     """
@@ -65,7 +66,7 @@ def scan_trees(
             continue
         blanks = blanks and "\n" not in text
         try:
-            found = records.trees_of(line, text, childless)
+            found = records.trees_of(line, text)
         except PcfgError as error:
             if not phrases and records.stray_lines > trees + 1:
                 raise records.not_a_treebank(trees) from None
@@ -76,6 +77,8 @@ def scan_trees(
             continue
         if on_odd and (records.has_bare_words or "##" in text or "0=" in text or "-.)" in text):
             on_odd(text, [tree for tree, _ in found], line)
+        if on_empty and records.empty_lines:
+            on_empty(records.empty_lines)
         trees += len(found)
         phrases = phrases or bool(_OPENS_PHRASE(text))
         yield from found
@@ -92,12 +95,17 @@ def unreadable(text: str, why: str) -> str:
     return f" \0fault{problem.encode().hex()} "
 
 
+def fault_in(text: str) -> str:
+    """The first that `unreadable` has put into a text; empty if there is none."""
+    return bytes.fromhex(found[1]).decode(errors="replace") if (found := _FAULT(text)) else ""
+
+
 def first_trees(lines: Iterable[str], node: MakeNode, most: int) -> list[Any]:
-    """The first that are well formed, with any childless brackets. Nothing is said of the rest."""
+    """The first that are well formed. Nothing is said of the rest."""
     records, found = _Records(lines, "", node, 1), []
     for line, text in records:
         with contextlib.suppress(PcfgError):
-            found += [tree for tree, _ in records.trees_of(line, text, True)]
+            found += [tree for tree, _ in records.trees_of(line, text)]
         if len(found) >= most:
             break
     return found[:most]
@@ -112,6 +120,8 @@ class _Records:
         self.stray_lines = 0
         self.has_bare_words = False
         """Whether the last record had a word that was not alone with its tag."""
+        self.empty_lines: list[int] = []
+        """The line of each of its empty phrases."""
         self._stray_sample: list[str] = []
         self._lines = enumerate(lines, first_line)
         self._returned: deque[tuple[int, str]] = deque()
@@ -141,6 +151,8 @@ class _Records:
                 continue
             if body.startswith(_COMMENT_MARKS):
                 continue
+            if body[0] != "(" and (rank := _RANKED(body)):  # as `parse --kbest` prints
+                line = body = body[rank.end() :]
             if body[0] not in "()" or _OPENS_PROSE(body):
                 self._note_stray(number, body)
                 if not _holds_tree(body):
@@ -180,33 +192,35 @@ class _Records:
             return line.startswith("(", indent)
         return bool(_OPENS_ROOT(line, indent)) and (lines_so_far > 1 or ")" in first_line)
 
-    def trees_of(self, line: int, text: str, childless: bool) -> list[tuple[Any, int]]:
+    def trees_of(self, line: int, text: str) -> list[tuple[Any, int]]:
+        self.empty_lines = []
         if "\0" in text and (fault := _FAULT(text)):
-            problem = bytes.fromhex(fault[1]).decode(errors="replace")
-            raise PcfgError(problem, self.source, line + text.count("\n", 0, fault.start()))
+            raise PcfgError(fault_in(text), self.source, line + text.count("\n", 0, fault.start()))
         failed = len(text) < 30 and _FAILED_PARSE("".join(text.split()))
-        if failed and not (childless and (failed[1] or failed[3]) and failed[2] != "()"):
+        if failed and not ((failed[1] or failed[3]) and failed[2] != "()"):
             return [(self._node("", ()), line)]
         if "\\" in text:
             # `\)` is a bracket inside a word, unless only a word that ends in `\` makes sense.
             try:
-                return self._build(line, _unescape(text), childless)
+                return self._build(line, _unescape(text))
             except PcfgError:
                 pass
-        return self._build(line, text, childless)
+        return self._build(line, text)
 
-    def _build(self, line: int, text: str, childless: bool) -> list[tuple[Any, int]]:
+    def _build(self, line: int, text: str) -> list[tuple[Any, int]]:
         found, make, tag = [], self._node, _tag_maker(self._node)
         stack: list[tuple[str, list[Any]]] = []
         top: list[Any] = []
         label, children, first = "", top, line
-        self.has_bare_words = False
+        self.has_bare_words, self.empty_lines = False, []
         for token in _TOKENS(text):
             if token == ")":
                 if not stack:
                     raise PcfgError("this ')' closes no bracket", self.source, line)
-                if not children and not (childless and label):
-                    raise PcfgError(f"the bracket ({label} ) has no word", self.source, line)
+                if not children:
+                    if not label:
+                        raise PcfgError("the bracket () has no word", self.source, line)
+                    self.empty_lines.append(line)
                 node = make(label, children)
                 label, children = stack.pop()
                 if not node.label and stack and label not in ROOT_LABELS:

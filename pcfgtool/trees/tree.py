@@ -32,7 +32,7 @@ class Tree:
     @staticmethod
     def parse(text: str) -> Tree:
         """The one tree that `text` holds in brackets, uncleaned."""
-        found = list(scan_trees(re.split("\r\n?|\n", text), "<string>", Tree, childless=True))
+        found = list(scan_trees(re.split("\r\n?|\n", text), "<string>", Tree))
         if len(found) != 1:
             raise PcfgError(f"expected one tree, but the text holds {len(found)}")
         return found[0][0]

@@ -1,19 +1,13 @@
 """Files to sentences: byte for byte as evalb reads them, or with our own reader's help."""
 
-import bz2
 import codecs
-import gzip
-import lzma
-import os
-import sys
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.evaluation.evalb.sentences import Sentence, read_sentence, unreadable
 from pcfgtool.evaluation.settings import Settings
-from pcfgtool.text.files import Path, read_lines, source_name
+from pcfgtool.text.files import Path, read_bytes, read_lines, source_name
 from pcfgtool.trees.brackets import NotATreebank
 from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.penn import read_brackets
@@ -21,30 +15,17 @@ from pcfgtool.trees.formats.registry import format_of, read_file
 from pcfgtool.trees.formats.treebank import Reader
 from pcfgtool.trees.tree import Tree
 
-_DECOMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
-    ".gz": gzip.decompress,
-    ".bz2": bz2.decompress,
-    ".xz": lzma.decompress,
-}
-
 
 def raw_lines(path: str, role: str) -> list[str]:
     """Lines that only a line feed ends. `raw_bytes` gives back their bytes, in any encoding."""
     try:
-        data = _read_bytes(path)
-    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError):
+        data = read_bytes(path)
+    except PcfgError:
         raise PcfgError(f"Can't open {role} file ({path})") from None
     if role != "parameter":  # there evalb takes the mark for part of a key, and goes on
         data = data.removeprefix(codecs.BOM_UTF8)
     lines = data.decode(errors="surrogateescape").split("\n")
     return [line.partition("\0")[0] for line in (lines if lines[-1] else lines[:-1])]
-
-
-def _read_bytes(path: str) -> bytes:
-    if path == "-" and sys.stdin:
-        return sys.stdin.buffer.read()
-    with open(path, "rb") as file:
-        return _DECOMPRESSORS.get(os.path.splitext(path)[1].lower(), bytes)(file.read())
 
 
 def raw_bytes(text: str) -> bytes:
@@ -89,7 +70,7 @@ def _refuse_other_text(lines: list[str], source: str) -> None:
 
 def _entries(lines: list[str], source: str, first: int) -> list[Tree | PcfgError]:
     entries: list[Tree | PcfgError] = []
-    trees = read_brackets(lines, source, on_bad=entries.append, childless=True, first_line=first)
+    trees = read_brackets(lines, source, on_bad=entries.append, first_line=first)
     try:
         for located in trees:
             entries.append(located.tree)

@@ -3,14 +3,15 @@
 import itertools
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.parsing.results import Bracketed
-from pcfgtool.text.files import Path, is_folder, read_lines, source_name
+from pcfgtool.text.files import Path, is_folder, source_name
 from pcfgtool.text.sentences import Text
 from pcfgtool.text.tokenizing import SPACE
-from pcfgtool.trees.formats.base import Options
+from pcfgtool.trees.brackets import fault_in
+from pcfgtool.trees.formats.base import File, Options
 from pcfgtool.trees.formats.registry import format_of, read_file
 from pcfgtool.trees.formats.treebank import Reader, cleaned
 from pcfgtool.trees.tree import Tree, spans_of
@@ -23,21 +24,35 @@ def read_corpus(text: Text, *, brackets: bool, format: str | None = None) -> Ite
     """Each word is kept once, however often it occurs."""
     sentences: Iterable[Bracketed] = (Bracketed(sentence.words) for sentence in text)
     if brackets:
-        reader = Reader(Options(format, text.encoding))
-        sentences = (one for path in text.paths for one in _bracketed(path, reader))
+        reader = Reader(Options(format, text.encoding, text.skip_bad))
+        sentences = _all_bracketed(text.paths, reader)
     return (Bracketed(tuple(map(sys.intern, words)), spans) for words, spans in sentences)
+
+
+def _all_bracketed(paths: Sequence[Path], reader: Reader) -> Iterator[Bracketed]:
+    for path in paths:
+        yield from _bracketed(path, reader)
+    reader.report()
 
 
 def _bracketed(path: Path, reader: Reader) -> Iterator[Bracketed]:
     options, source = reader.options, source_name(path)
     if is_folder(path):
         return map(_of_tree, cleaned(reader.folder(path), options))
-    lines = read_lines(path, options.encoding)
+    lines = reader.lines(path)
     first = list(itertools.islice(lines, _LOOK_AHEAD))
     file = reader.opened(itertools.chain(first, lines), source)
     if options.format or _are_trees(first) or format_of(file)[0] != "penn":
         return map(_of_tree, cleaned(read_file(file), options))
-    return (_of_line(line, source, number) for number, line in enumerate(file.lines, 1))
+    return _of_lines(file)
+
+
+def _of_lines(file: File) -> Iterator[Bracketed]:
+    for number, line in enumerate(file.lines, 1):
+        try:
+            yield _of_line(line)
+        except PcfgError as error:
+            file.fault(error.message, number)
 
 
 def _are_trees(lines: list[str]) -> bool:
@@ -62,7 +77,9 @@ def _of_tree(tree: Tree) -> Bracketed:
     return Bracketed(tree.words(), tuple(sorted(spans)))
 
 
-def _of_line(line: str, source: str, number: int) -> Bracketed:
+def _of_line(line: str) -> Bracketed:
+    if problem := fault_in(line):
+        raise PcfgError(problem)
     words: list[str] = []
     spans, starts = [], []
     for token in _TOKENS(line):
@@ -73,7 +90,7 @@ def _of_line(line: str, source: str, number: int) -> Bracketed:
         elif starts:
             spans.append((starts.pop(), len(words)))
         else:
-            raise PcfgError("a ) closes nothing; as a word, write it -RRB-", source, number)
+            raise PcfgError("a ) closes nothing; as a word, write it -RRB-")
     if starts:
-        raise PcfgError("a ( is never closed; as a word, write it -LRB-", source, number)
+        raise PcfgError("a ( is never closed; as a word, write it -LRB-")
     return Bracketed(words, tuple(span for span in spans if span[1] - span[0] > 1))

@@ -26,12 +26,11 @@ _compiled = cache(partial(re.compile, flags=re.MULTILINE | re.ASCII))
 
 
 class Options(NamedTuple):
-    """How trees are to be read. See `scan_trees` for `childless` and `blanks`."""
+    """How trees are to be read. See `scan_trees` for `blanks`."""
 
     format: str | None = None
     encoding: str | None = None
     skip_bad: bool = False
-    childless: bool = False
     blanks: bool = False
     raw: bool = False
     keep_functions: bool = False
@@ -49,7 +48,8 @@ class File(NamedTuple):
     options: Options
     on_bad: Callable[[PcfgError], None] | None  # is told of a malformed tree that is left out
     remark: Callable[[str, str, int], None]  # like `notice`, but says a thing once in a run
-    on_odd: Callable[[str, list[Tree], int], None] | None = None  # see `scan_trees`
+    on_empty: Callable[[list[int]], None] | None  # see `scan_trees`
+    on_odd: Callable[[str, list[Tree], int], None] | None = None  # likewise
 
     def fault(self, problem: str, line: int) -> None:
         """Report a malformed tree. If this returns, the reader is to go on with the next."""

@@ -49,8 +49,8 @@ def _string(token: str) -> str | None:
 class _Parser:
     """Takes tokens one by one. A list that has no label, and is in no tree, only holds trees."""
 
-    def __init__(self, childless: bool) -> None:
-        self._childless = childless
+    def __init__(self, may_be_empty: frozenset[str | None]) -> None:
+        self._may_be_empty = may_be_empty
         self.stack: list[tuple[str | None, list[Tree | str]]] = []
         self.in_list = False
         self.last = ","
@@ -85,7 +85,7 @@ class _Parser:
             self.in_list = False
             return None
         label, children = self.stack.pop()
-        if label is None or not (children or self._childless):
+        if label is None or not (children or label in self._may_be_empty):
             raise PcfgError(f"the list {json.dumps([label] if label else [])} has no word")
         if not self.stack:
             return Tree(label, children)
@@ -105,7 +105,7 @@ class _Parser:
 
 
 def _read(file: File) -> Iterator[Located]:
-    parser = _Parser(file.options.childless)
+    parser = _Parser(file.options.own_labels)
     first, margin, is_lost, number = 0, "", False, 0
     for number, line in enumerate(file.lines, 1):
         starts_tree = line.startswith(tuple(margin + opener for opener in ("[", "(", "Tree(")))

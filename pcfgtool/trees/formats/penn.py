@@ -19,7 +19,7 @@ def read_brackets(lines: Iterable[str], source: str, **options: Any) -> Iterator
 
 
 def _read(file: File) -> Iterator[Located]:
-    kinds = {"childless": file.options.childless, "blanks": file.options.blanks}
+    kinds = {"on_empty": file.on_empty, "blanks": file.options.blanks}
     return read_brackets(file.lines, file.source, on_bad=file.on_bad, on_odd=file.on_odd, **kinds)
 
 
@@ -30,15 +30,12 @@ def read_rewritten(
     file: File,
     lines: Iterable[str] | None = None,
     rewrite: Callable[[Tree, int], Tree] | None = None,
-    childless: bool = False,
 ) -> Iterator[Located]:
     """The trees of a file, or of `lines` that stand for its own one for one.
 
     `rewrite` gets each tree and its line, and may raise an error for a malformed one.
     """
-
-    options = file.options._replace(childless=file.options.childless or childless)
-    for found in _read(file._replace(lines=lines or file.lines, options=options)):
+    for found in _read(file._replace(lines=lines or file.lines)):
         if rewrite and found.tree.children:
             yield from file.located(functools.partial(rewrite, found.tree, found.line), found.line)
         else:

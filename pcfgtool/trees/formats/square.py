@@ -61,7 +61,9 @@ def _read(file: File, is_forest: bool) -> Iterator[Located]:
 
     def of_qtree(tree: Tree, line: int) -> Tree:
         for node in tree.subtrees():
-            if not node.children and not (is_usual_label(node.label) or file.options.childless):
+            if not node.children and not (
+                is_usual_label(node.label) or node.label in file.options.own_labels
+            ):
                 raise PcfgError(f"[{node.label}] has no word; if it is one, take its brackets off")
         return tree
 
@@ -73,7 +75,9 @@ def _read(file: File, is_forest: bool) -> Iterator[Located]:
         return unwrapped(fold(tree, _with_whole_label))
 
     lines = map(Rounder(is_forest, is_latex, has_openers), file.lines)
-    return read_rewritten(file, lines, of_forest if is_forest else of_qtree, childless=True)
+    if is_forest:  # where a word is a bracket with only a label
+        return read_rewritten(file._replace(on_empty=None), lines, of_forest)
+    return read_rewritten(file, lines, of_qtree)
 
 
 def _with_whole_label(node: Tree, children: list[Tree | str]) -> Tree:

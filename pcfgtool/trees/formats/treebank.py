@@ -1,11 +1,12 @@
 """Treebanks: the trees of files and folders."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, counted, notice
-from pcfgtool.text.files import Path, is_folder, list_files, read_lines, source_name
-from pcfgtool.trees.brackets import NotATreebank
+from pcfgtool.text.decoding import UNREADABLE
+from pcfgtool.text.files import Path, check_inputs, is_folder, list_files, read_lines, source_name
+from pcfgtool.trees.brackets import NotATreebank, unreadable
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.formats.base import File, Options
 from pcfgtool.trees.formats.registry import head_of, read_file
@@ -31,7 +32,7 @@ def read_trees(
 
 def cleaned(found: Iterable[Located], options: Options) -> Iterator[Tree]:
     """The trees as `read_trees` gives them."""
-    wordless = _Tally("with no words")
+    wordless = _Tally("left out {} with no words")
     for tree, source, line in found:
         kept = tree if options.raw else clean(tree, keep_functions=options.keep_functions)
         if kept is None:
@@ -41,8 +42,9 @@ def cleaned(found: Iterable[Located], options: Options) -> Iterator[Tree]:
     wordless.report()
 
 
-def read_located(paths: Iterable[Path], options: Options) -> Iterator[Located]:
+def read_located(paths: Sequence[Path], options: Options) -> Iterator[Located]:
     """Every tree, uncleaned, with its file and line. Input that has none at all is an error."""
+    check_inputs(paths)
     reader = Reader(options)
     empty, found = [], False
     for path in paths:
@@ -51,7 +53,7 @@ def read_located(paths: Iterable[Path], options: Options) -> Iterator[Located]:
             yield located
         found = found or located is not None
         empty += [source_name(path)] * (located is None)
-    reader.malformed.report()
+    reader.report()
     if empty and not found:
         raise PcfgError("there are no trees here", empty[0])
     for source in empty:
@@ -62,16 +64,33 @@ class Reader:
     """Reads the files of one run, and says each thing about them once."""
 
     def __init__(self, options: Options) -> None:
-        self.options, self.malformed = options, _Tally("as malformed")
+        self.options, self.malformed = options, _Tally("left out {} as malformed")
+        self._empty = _Tally("read {}, with a label and no word", "empty phrase")
         self._said: set[str] = set()
 
     def opened(self, lines: Iterable[str], source: str) -> File:
         """A file, with its head read."""
         on_bad = self.malformed.add if self.options.skip_bad else None
-        return File(*head_of(lines), source, self.options, on_bad, self._remark)
+
+        def on_empty(numbers: list[int]) -> None:
+            self._empty.add(PcfgError("", source, numbers[0]), len(numbers))
+
+        return File(*head_of(lines), source, self.options, on_bad, self._remark, on_empty)
+
+    def lines(self, path: Path) -> Iterator[str]:
+        """If bad trees are to be left out, bytes that cannot be decoded spoil only their own."""
+        return read_lines(
+            path, self.options.encoding, on_bad=_spoiled if self.options.skip_bad else None
+        )
+
+    def report(self) -> None:
+        """Say what was counted, once all is read."""
+        self.malformed.report()
+        if not self.options.own_labels:
+            self._empty.report()
 
     def file(self, path: Path) -> Iterator[Located]:
-        return read_file(self.opened(read_lines(path, self.options.encoding), source_name(path)))
+        return read_file(self.opened(self.lines(path), source_name(path)))
 
     def folder(self, folder: Path) -> Iterator[Located]:
         found = False
@@ -92,20 +111,26 @@ class Reader:
             notice(message, source, line or None)
 
 
-class _Tally:
-    """Counts the trees left out for one reason, to report them in one notice."""
+def _spoiled(error: PcfgError, line: str) -> str:
+    if "\0" in line:
+        raise error
+    return line.replace(UNREADABLE, unreadable("\ufffd", error.message))
 
-    def __init__(self, reason: str) -> None:
-        self.reason = reason
+
+class _Tally:
+    """Counts things of one kind, for one notice. `message` has a place for how many there are."""
+
+    def __init__(self, message: str, noun: str = "tree") -> None:
+        self._message, self._noun = message, noun
         self.count = 0
         self.first: PcfgError | None = None
 
-    def add(self, fault: PcfgError) -> None:
-        self.count += 1
+    def add(self, fault: PcfgError, count: int = 1) -> None:
+        self.count += count
         self.first = self.first or fault
 
     def report(self) -> None:
         if first := self.first:
             cause = f": {first.message}" if first.message else ""
-            message = f"left out {counted(self.count, 'tree')} {self.reason}, the first here{cause}"
-            notice(message, first.source, first.line)
+            message = self._message.format(counted(self.count, self._noun))
+            notice(f"{message}, the first here{cause}", first.source, first.line)

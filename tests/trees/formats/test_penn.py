@@ -78,7 +78,7 @@ BAD = {
     "(S (VP (VB go)": "never closed",
     "(ROOT (S (VP (VB go)": "never closed",
     "(S (VB go)))": "closes no bracket",
-    "(NP (NN tax) (HYPH ) (NN cut))": "has no word",
+    "(NP (NN tax) () (NN cut))": "has no word",
     "(S (NP (NN a)) ( (VB go)))": "has no label",
 }
 

@@ -129,11 +129,17 @@ def test_penn_trees_that_look_like_a_dialect_stay_as_they_are(read, caplog, text
 
 
 @pytest.mark.parametrize(
-    "text", ["(S (NP (PRP I)) (VP (VBD)))", "(S (NN a) (, ,) (NN b) (.))", "(S (A (B )))"]
+    ("text", "cleaned", "count"),
+    [
+        ("(S (NP (PRP I)) (VP (VBD)))", "(S (NP (PRP I)))", "1 empty phrase"),
+        ("(S (NN a) (, ,) (NN b) (.))", "(S (NN a) (, ,) (NN b))", "1 empty phrase"),
+        ("(S (A (B )) (A a)\n (C ))", "(S (A a))", "2 empty phrases"),
+    ],
 )
-def test_a_tag_that_has_lost_its_word_is_still_an_error(read, text):
-    with pytest.raises(PcfgError, match="has no word"):
-        read(text)
+def test_a_bracket_with_only_a_label_is_an_empty_phrase(read, caplog, text, cleaned, count):
+    assert read(text) == [cleaned]
+    (message,) = caplog.messages
+    assert f":1: read {count}" in message
 
 
 @pytest.mark.parametrize(

@@ -114,6 +114,9 @@ WRITERS = {
     "export": export,
     "export 4": lambda tree, n: export(tree, n, "--\t"),
     "conll": conll,
+    "parses": lambda tree, n: json.dumps(
+        {"line": n, "tokens": [], "parses": [{"tree": str(tree)}]}
+    ),
     "json": lambda tree, n: json.dumps(lists(tree)),
     "json indented": lambda tree, n: json.dumps(lists(tree), indent=2, ensure_ascii=False),
     "json list": lambda tree, n: " " + json.dumps(lists(tree)),

@@ -54,7 +54,7 @@ def unwrapped(tree: Tree) -> Tree:
 
 
 def _read(file: File) -> Iterator[Located]:
-    return read_rewritten(file, None, lambda tree, _: with_nulls(unwrapped(tree)), childless=True)
+    return read_rewritten(file._replace(on_empty=None), None, lambda t, _: with_nulls(unwrapped(t)))
 
 
 FORMAT = Format("trees whose words have brackets of their own", _fits, _read)
