@@ -1,7 +1,6 @@
 """Estimating a grammar from trees, with any model."""
 
 import dataclasses
-import functools
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
@@ -47,7 +46,9 @@ def train(
     if problem := misfit(model, {**numbers, **others}):
         raise PcfgError(problem)
     trees = _with_one_root(trees)
-    saved = functools.partial(Checkpoint, checkpoint, MODELS)
+    # The command brings one of its own, to rescue.
+    file = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint, MODELS)
+    saved = file.of_run
     options = Options(plain, vertical, horizontal, cycles, grammars, dev, saved, heads, seed, jobs)
     grammar = MODELS[model].train(trees, options)
     settings = {name: str(value) for name, value in numbers.items() if value is not None}

@@ -5,6 +5,7 @@ what they share.
 """
 
 import contextlib
+import errno
 import gc
 import importlib
 import logging
@@ -16,6 +17,7 @@ from typing import NoReturn
 import click
 
 from pcfgtool.errors import PcfgError, log
+from pcfgtool.text.files import cause_of
 from pcfgtool.version import VERSION
 
 _COMMANDS = {
@@ -32,6 +34,7 @@ _COMMANDS = {
     "crossval": "Train, parse and score in k folds.",
     "ngram": "Estimate an n-gram model, as an ARPA file.",
 }
+_STOPS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 class _LazyGroup(click.Group):
@@ -72,20 +75,32 @@ def main(arguments: list[str] | None = None) -> int:
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.ClickException as error:
-        error.show()
+        with contextlib.suppress(OSError):
+            error.show()
         return error.exit_code
     except PcfgError as error:
-        print(error, file=sys.stderr)
-        return 1
-    except MemoryError:
-        print("out of memory; try a lower --max-length or fewer --jobs", file=sys.stderr)
-        return 1
+        return _failed(error, str(error))
+    except MemoryError as error:
+        return _failed(error, "out of memory; try a lower --max-length or fewer --jobs")
     except BrokenPipeError:
         return 0
-    except KeyboardInterrupt:
+    except OSError as error:  # such as from printing help; commands report their own
+        if error.errno == errno.EINVAL and not error.filename:  # a closed pipe, on Windows
+            return 0
+        return _failed(error, f"{error.filename or 'pcfgtool'}: {cause_of(error)}")
+    except KeyboardInterrupt as error:
+        _failed(error, "stopped" * hasattr(error, "__notes__"))
         return 130
     finally:
         log.removeHandler(handler)
+
+
+def _failed(error: BaseException, message: str) -> int:
+    """Print one line, which ends with any notes on where finished work was kept."""
+    with contextlib.suppress(OSError):
+        if message:
+            print("; ".join([message, *getattr(error, "__notes__", ())]), file=sys.stderr)
+    return 1
 
 
 def run() -> NoReturn:
@@ -95,7 +110,10 @@ def run() -> NoReturn:
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     # Grammars and treebanks are many small objects without cycles: collecting them is wasted time.
     gc.set_threshold(1_000_000, 50, 100)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # These end a run as Ctrl-C does, unless they are ignored, as SIGHUP is under `nohup`.
+    for number in [getattr(signal, name) for name in _STOPS if hasattr(signal, name)]:
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
     if hasattr(sys.stderr, "reconfigure"):
         sys.stderr.reconfigure(encoding="utf-8", errors="backslashreplace")
     status = main()

@@ -8,6 +8,7 @@ from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, counted
 from pcfgtool.text.files import read_lines
+from pcfgtool.text.numbers import exp_text
 from pcfgtool.text.sentences import argument_text
 from pcfgtool.text.tokenizing import split_tokens
 from pcfgtool.text.writing import write_lines
@@ -22,7 +23,7 @@ _TITLES = {
 }
 
 
-@click.command("chart")
+@options.command("chart")
 @click.argument("sentence", nargs=-1, required=True)
 @options.grammar()
 @options.tokenize
@@ -45,7 +46,7 @@ def command(
     rules = grammar.load(sentence[:1])
     from pcfgtool.models.registry import textbook_engine
     from pcfgtool.teaching import page, steps, terminal
-    from pcfgtool.teaching.triangle import number, triangle
+    from pcfgtool.teaching.triangle import triangle
 
     engine = textbook_engine(rules, "earley" if show == "earley" else "cky")
     text = " ".join(read_lines("-") if sentence == ("-",) else map(argument_text, sentence))
@@ -66,7 +67,7 @@ def command(
     else:
         summed = show in ("inside", "outside", "posterior")
         parses = "all parses" if summed else "the best parse"
-        verdict = f"Probability of {parses}: {number(logprob)}"
+        verdict = f"Probability of {parses}: {exp_text(logprob)}"
     title = f"{_TITLES[show]}: {' '.join(words)}"
     if html:
         write_lines(html, page.page(title, verdict, body))

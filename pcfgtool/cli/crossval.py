@@ -3,10 +3,8 @@
 import dataclasses
 import json
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
-
-import click
 
 from pcfgtool.api.training import train
 from pcfgtool.cli import options
@@ -14,7 +12,7 @@ from pcfgtool.cli.train import sorted_options, training_options
 from pcfgtool.errors import PcfgError, counted
 from pcfgtool.evaluation.parseval import Scores, evaluate
 from pcfgtool.runtime.threads import ordered_map
-from pcfgtool.text.writing import write_lines
+from pcfgtool.text.writing import open_output
 from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.tree import Tree
 
@@ -29,8 +27,8 @@ _COLUMNS = {
 }
 
 
-@click.command("crossval")
-@click.argument("treebanks", metavar="[TREEBANK]...", nargs=-1)
+@options.command("crossval")
+@options.treebanks
 @options.count("--folds", "", 2, default=5, metavar="K")
 @options.choice("--format form", ["text", "json"])
 @training_options
@@ -48,19 +46,28 @@ def command(
     if len(trees) < folds:
         raise PcfgError(f"{counted(len(trees), 'tree')} cannot make {folds} folds")
     cuts = [(len(trees) * k // folds, len(trees) * (k + 1) // folds) for k in range(folds)]
-    scores = [
-        _score(trees[:low] + trees[high:], trees[low:high], training)
-        for low, high in options.progress(cuts, "folds", folds)
-    ]
+    scores: list[Scores] = []
+    with open_output(output, keeps=True) as stream:
+        try:
+            for low, high in options.progress(cuts, "folds", folds):
+                scores.append(_score(trees[:low] + trees[high:], trees[low:high], training))
+        finally:
+            stream.writelines(f"{line}\n" for line in _report(scores, folds, form))
+
+
+def _report(scores: Sequence[Scores], folds: int, form: str) -> Iterable[str]:
+    """A run that was cut short has the folds that it finished, and no summary."""
+    if not scores:
+        return []
     summary = {
         name: {field: measure([getattr(fold, field) for fold in scores]) for field in _COLUMNS}
         for name, measure in (("mean", statistics.fmean), ("sd", statistics.stdev))
+        if len(scores) == folds
     }
     if form == "json":
         fields = {"folds": [dataclasses.asdict(fold) for fold in scores], **summary}
-        write_lines(output, [json.dumps(fields, ensure_ascii=False)])
-    else:
-        write_lines(output, _table(scores, summary))
+        return [json.dumps(fields, ensure_ascii=False)]
+    return _table(scores, summary)
 
 
 def _score(seen: list[Tree], unseen: list[Tree], training: dict[str, Any]) -> Scores:

@@ -1,10 +1,12 @@
 """`pcfgtool em`."""
 
+import contextlib
 import dataclasses
+import functools
 import itertools
 import math
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
@@ -15,19 +17,21 @@ from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS, engine_for
 from pcfgtool.runtime.threads import spreading
+from pcfgtool.text.files import check_inputs
 from pcfgtool.text.sentences import Text
-from pcfgtool.text.writing import write_lines
+from pcfgtool.text.tables import tsv_line
+from pcfgtool.text.writing import open_output, write_lines
 from pcfgtool.training.checkpoints import Checkpoint
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.results import Bracketed
-    from pcfgtool.training.em.estimation import Estimable
+    from pcfgtool.training.em.estimation import Estimable, Row
 
 _Models = tuple[Callable[[int], "Estimable"], Callable[[Pcfg], "Estimable"]]
 """The `start` and `restore` of an `Estimation`."""
 
 
-@click.command("em")
+@options.command("em")
 @options.texts
 @options.grammar(reads_trees=True)
 @options.prose
@@ -44,7 +48,7 @@ _Models = tuple[Callable[[int], "Estimable"], Callable[[Pcfg], "Estimable"]]
 @options.number("--prior", "Count each symbol's starting weights as X observations.", 1e100)
 @options.flag("--variational", "Variational Bayes, with a flat prior or that of --prior.")
 @options.flag("--brackets", "TEXT has brackets that parses may not cross.")
-@click.option("--dev", metavar="TEXT", help="Stop before the likelihood of this text falls.")
+@options.read_file("--dev", "--dev", "Stop before the likelihood of this text falls.", "TEXT")
 @options.written_file("--log", "Write each iteration's log-likelihood here, as TSV.")
 @options.written_file("--checkpoint", "Save here after each iteration, and resume from here.")
 @options.exact
@@ -52,7 +56,10 @@ _Models = tuple[Callable[[int], "Estimable"], Callable[[Pcfg], "Estimable"]]
 @options.seed
 @options.jobs
 @options.scheduler
-@options.common
+@options.skip_bad_lines
+@options.output_of("grammar")
+@options.encoding
+@options.quiet
 def command(
     texts: tuple[str, ...],
     grammar: options.GrammarFile,
@@ -70,6 +77,7 @@ def command(
     seed: int,
     jobs: int | None,
     scheduler: str | None,
+    skip_bad: bool,
     output: str | None,
     encoding: str | None,
     **steps: Any,
@@ -86,8 +94,9 @@ def command(
     if tree_format and not brackets:
         raise click.UsageError(f"--from {tree_format} is for a treebank, so it needs --brackets")
     paths = options.inputs_or_usage(texts)
+    check_inputs([*paths, *filter(None, [dev])])
     from pcfgtool.training.em.corpus import read_corpus
-    from pcfgtool.training.em.estimation import Estimation, Options, Row
+    from pcfgtool.training.em.estimation import Estimation, Options
 
     given = None if nonterminals else grammar.load(paths)
     engine = engine_for(given, exact=exact) if given else None
@@ -95,15 +104,15 @@ def command(
     shortest = 0 if engine and engine.form.empty_logprob > -math.inf else 1
 
     tokenizer = options.tokenizer(engine, tokenize or split_sentences)
-    text = Text(paths, (), encoding, False, tokenizer, split_sentences)
+    text = Text(paths, (), encoding, False, tokenizer, split_sentences, skip_bad=skip_bad)
 
     def read(text: Text) -> list["Bracketed"]:
         found = read_corpus(text, brackets=brackets, format=tree_format)
         return _usable(found, shortest, longest, text.name)
 
+    _ = engine and engine.parameters()  # a model that EM cannot serve says so at once
     corpus, held_out = read(text), read(dataclasses.replace(text, paths=[dev])) if dev else []
     if engine:
-        engine.parameters()  # a model that EM cannot serve says so at once
         models: _Models = (lambda _: engine), (lambda saved: engine_for(saved, exact=exact))
     else:
         models = _random_models(nonterminals or 1, preterminals or 1, corpus, seed)
@@ -111,14 +120,33 @@ def command(
     facts = {**steps, "iterations": steps["iterations"] * (steps["restarts"] > 1), "seed": seed}
     start = grammar_lines(engine.grammar) if engine else [nonterminals, preterminals]
     run = itertools.chain(sorted(facts.items()), [exact], start, corpus, held_out)
-    saved = Checkpoint(checkpoint, MODELS, run)
-    with spreading(jobs, scheduler) as spread:
-        estimation = Estimation(*models, Options(**steps), saved, spread)
-        result, rows = estimation.run(corpus, held_out, text.name)
-    if log:
-        lines = ["\t".join(f"{value:.12g}" for value in row) for row in rows]
-        write_lines(log, ["\t".join(Row._fields), *lines])
-    write_lines(output, grammar_lines(result))
+    saved = Checkpoint(checkpoint, MODELS).of_run(run)
+    with saved.rescuing(output):
+        with spreading(jobs, scheduler) as spread, _logging(log) as add_rows:
+            estimation = Estimation(*models, Options(**steps), saved, spread)
+            result = estimation.run(corpus, held_out, text.name, add_rows)
+        write_lines(output, grammar_lines(result))
+
+
+@contextlib.contextmanager
+def _logging(path: str | None) -> Iterator[Callable[[Sequence["Row"]], None]]:
+    """An earlier log is emptied only by the first call, when the run is known to go ahead."""
+    from pcfgtool.training.em.estimation import Row
+
+    with contextlib.ExitStack() as stack:
+
+        @functools.cache
+        def opened() -> TextIO:
+            stream = stack.enter_context(open_output(path, grows=True))
+            stream.write(tsv_line(Row._fields))
+            return stream
+
+        def add(rows: Sequence[Row]) -> None:
+            if path:
+                opened().writelines(tsv_line(f"{value:.12g}" for value in row) for row in rows)
+                opened().flush()
+
+        yield add
 
 
 def _usable(

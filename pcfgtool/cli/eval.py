@@ -6,6 +6,7 @@ from dataclasses import replace
 import click
 
 from pcfgtool.cli import options
+from pcfgtool.cli.paths import Reads
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.evaluation.pairing import read_gold, read_predicted
 from pcfgtool.evaluation.results import Results
@@ -15,21 +16,23 @@ from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.formats.base import Options
 
 
-@click.command("eval")
-@click.argument("gold")
-@click.argument("pred")
+@options.command("eval")
+@click.argument("gold", type=Reads("the gold trees"))
+@click.argument("pred", type=Reads("the parses"))
 @options.choice(
     "--format form",
     ["text", "json", "evalb"],
     "evalb gives that program's report, under its rules for error and skipped sentences.",
 )
-@click.option(
-    "-p", "--params", metavar="FILE.prm", help="An evalb parameter file.  [default: Collins's]"
+@options.read_file(
+    "-p --params", "the parameters", "An evalb parameter file.  [default: Collins's]", "FILE.prm"
 )
 @options.flag("--unlabeled", "Compare brackets without their labels.")
 @options.flag("--by-label", "Add scores and confusions for each label and tag.")
-@click.option("--compare", "other", metavar="OTHER", help="Test the difference from other parses.")
-@click.option("--html", metavar="FILE", help="Also write a page with the worst sentences drawn.")
+@options.read_file(
+    "--compare other", "the other parses", "Test the difference from other parses.", "OTHER"
+)
+@options.written_file("--html", "Also write a page with the worst sentences drawn.")
 @options.tree_format("The format of GOLD, and of the parses if they fit it")
 @options.seed
 @options.common

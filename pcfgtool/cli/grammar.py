@@ -1,11 +1,13 @@
 """`pcfgtool grammar`."""
 
 import os
+from collections.abc import Mapping
 from typing import Any
 
 import click
 
 from pcfgtool.cli import options
+from pcfgtool.cli.paths import Command, Reads
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar import checking
 from pcfgtool.grammar.formats.bitpar import lexicon_beside
@@ -15,10 +17,26 @@ from pcfgtool.grammar.normal_form import normal_form
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS, model_of
 from pcfgtool.text.files import source_name
+from pcfgtool.text.overwriting import Use
 from pcfgtool.text.writing import open_output, write_lines
 
+
+def _lexicon_read(given: Mapping[str, Any]) -> list[Use]:
+    if not _has_lexicon(given["source"]):
+        return []
+    return [Use(_lexicon(given["path"] or "-", given["lexicon"]), "the lexicon", "lexicon")]
+
+
+def _lexicon_written(given: Mapping[str, Any]) -> list[Use]:
+    if not _has_lexicon(given["target"]):
+        return []
+    named = None if _has_lexicon(given["source"]) else given["lexicon"]
+    return [Use(_lexicon(given["output"] or "-", named), "the lexicon", "lexicon")]
+
+
+_grammar = Reads("the grammar", "grammar", piped=True, companions=_lexicon_read)
 _input = options.together(
-    click.argument("path", metavar="FILE", required=False),
+    click.argument("path", metavar="FILE", required=False, type=_grammar),
     options.format_option("source", FORMATS, "The grammar's format"),
     options.weights,
     click.option(
@@ -28,7 +46,12 @@ _input = options.together(
     ),
 )
 _WRITERS = {name: one.write for name, one in FORMATS.items() if one.write}
-_target = options.choice("--to target", _WRITERS, "The format to write.")
+_target = options.together(
+    options.choice("--to target", _WRITERS, "The format to write."),
+    options.output_of("grammar", companions=_lexicon_written),
+    options.encoding,
+    options.quiet,
+)
 
 
 @click.group("grammar")
@@ -36,7 +59,7 @@ def command() -> None:
     """Check a grammar, or rewrite it in normal form or another format."""
 
 
-@command.command()
+@command.command(cls=Command)
 @_input
 @options.common
 def check(output: str | None, **given: Any) -> None:
@@ -54,10 +77,9 @@ def check(output: str | None, **given: Any) -> None:
         raise PcfgError(f"the grammar fails: {', and '.join(findings.faults)}{remedy}", name)
 
 
-@command.command()
+@command.command(cls=Command)
 @_input
 @_target
-@options.common
 def cnf(output: str | None, **given: Any) -> None:
     """Rewrite in Chomsky normal form, keeping every sentence's probability."""
     grammar, name = _read(**given)
@@ -68,10 +90,9 @@ def cnf(output: str | None, **given: Any) -> None:
     _write(grammar, output, given["source"], given["target"], given["lexicon"])
 
 
-@command.command()
+@command.command(cls=Command)
 @_input
 @_target
-@options.common
 def convert(output: str | None, **given: Any) -> None:
     """Rewrite in our format, or in that of NLTK, BitPar or Johnson's inside-outside."""
     _write(_read(**given)[0], output, given["source"], given["target"], given["lexicon"])

@@ -1,13 +1,11 @@
 """`pcfgtool ngram`."""
 
-import click
-
 from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.text.sentences import Text
 
 
-@click.command("ngram")
+@options.command("ngram")
 @options.texts
 @options.prose
 @options.count("--order", "The length of the longest n-grams.", 1, limits.NGRAM_ORDER, default=3)
@@ -17,6 +15,7 @@ from pcfgtool.text.sentences import Text
     "How unseen n-grams get their share.",
     default="kneser-ney",
 )
+@options.skip_bad_lines
 @options.common
 def command(
     texts: tuple[str, ...],
@@ -24,6 +23,7 @@ def command(
     split_sentences: bool,
     order: int,
     smoothing: str,
+    skip_bad: bool,
     output: str | None,
     encoding: str | None,
 ) -> None:
@@ -33,6 +33,9 @@ def command(
     from pcfgtool.language.ngram_smoothing import smooth
 
     tokenizer = options.tokenizer(None, tokenize or split_sentences)
-    text = Text(options.inputs_or_usage(texts), (), encoding, False, tokenizer, split_sentences)
+    paths = options.inputs_or_usage(texts)
+    text = Text(
+        paths, (), encoding, False, tokenizer, split_sentences, None, skip_bad, has_marks=True
+    )
     counts = count_ngrams(options.progress(text, "sentences"), order, text.name)
     write_arpa(output, counts, smooth(counts, smoothing))

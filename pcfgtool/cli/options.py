@@ -7,15 +7,16 @@ import logging
 import math
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import click
 
 from pcfgtool import limits
+from pcfgtool.cli.paths import Command, Reads, Writes
 from pcfgtool.errors import PcfgError, excerpt, log, notice
 from pcfgtool.text import tokenizing
-from pcfgtool.text.writing import check_output
+from pcfgtool.text.overwriting import Use
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.pcfg import Pcfg
@@ -28,11 +29,6 @@ Decorator = Callable[[Any], Any]
 def _silence(context: click.Context, parameter: click.Parameter, quiet: bool) -> None:
     if quiet:
         log.setLevel(logging.ERROR)
-
-
-def _writable(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
-    check_output(path)
-    return path
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -77,18 +73,35 @@ def order(purpose: str) -> Decorator:
     return click.option("--horizontal", type=_Order(), metavar="N|inf", help=purpose)
 
 
-def written_file(name: str, purpose: str) -> Decorator:
-    """An option that names a file to write, which is checked before any work is done."""
-    return click.option(*name.split(), metavar="FILE", callback=_writable, help=purpose)
+def command(name: str) -> Decorator:
+    """Makes a command, whose files are checked as `paths` describes."""
+    return click.command(name, cls=Command)
 
 
-output = written_file("-o --output", "Write here, not to standard output.")
+def read_file(name: str, role: str, purpose: str, metavar: str = "FILE") -> Decorator:
+    """An option that names a file to read. `role` is what messages call that."""
+    return click.option(*name.split(), type=Reads(role), metavar=metavar, help=purpose)
+
+
+def written_file(name: str, purpose: str, **more: Any) -> Decorator:
+    """An option that names a file to write. `more` is for `paths.File`."""
+    return click.option(*name.split(), type=Writes(**more), metavar="FILE", help=purpose)
+
+
+def output_of(kind: Any, **more: Any) -> Decorator:
+    """`-o`, which may replace an input of the same `kind`."""
+    purpose = "Write here, not to standard output."
+    return written_file("-o --output", purpose, kind=kind, piped=True, **more)
+
+
+output = output_of(None)
 encoding = click.option(
     "--encoding", metavar="NAME", help="The input's encoding, if it cannot be detected."
 )
 quiet = flag("-q --quiet", "Print no notices or progress.", expose_value=False, callback=_silence)
 common = together(output, encoding, quiet)
 skip_bad = flag("--skip-bad", "Leave out malformed trees.")
+skip_bad_lines = flag("--skip-bad", "Go on past a line or a tree that cannot be read.")
 weights = together(
     flag("--as-written", "Take weights that do not sum to 1 as they stand."),
     flag("--normalize", "Scale each symbol's weights to sum to 1."),
@@ -102,7 +115,13 @@ max_length = count(
     "--max-length",
     f"Treat longer sentences as having no parse.  [default: {limits.SENTENCE_WORDS}]",
 )
-texts = click.argument("texts", nargs=-1, metavar="[TEXT]...")
+texts = click.argument("texts", nargs=-1, metavar="[TEXT]...", type=Reads("the text", piped=True))
+treebanks = click.argument(
+    "treebanks",
+    nargs=-1,
+    metavar="[TREEBANK]...",
+    type=Reads("the treebank", "treebank", piped=True),
+)
 sentences = click.option(
     "-s",
     "--sentence",
@@ -151,6 +170,7 @@ def grammar(reads_trees: bool = False) -> Decorator:
 
     If it `reads_trees` too, `--from` takes either kind of format, and it also gets `tree_format`.
     """
+    from pcfgtool.grammar.formats.bitpar import lexicon_beside
     from pcfgtool.grammar.formats.registry import FORMATS
 
     def bundle(command: Any) -> Any:
@@ -171,6 +191,13 @@ def grammar(reads_trees: bool = False) -> Decorator:
     whose = "The format of the grammar or the trees" if reads_trees else "The grammar's format"
     purpose = "The grammar.  [default: $PCFGTOOL_GRAMMAR, else the bundled English one]"
     more: dict[str, Any] = {"metavar": "FILE", "envvar": "PCFGTOOL_GRAMMAR", "help": purpose}
+
+    def lexicon(given: Mapping[str, Any]) -> list[Use]:
+        has_one = any(FORMATS[name].has_lexicon for name in given["formats"] if name in FORMATS)
+        beside = has_one and given["grammar_path"] and lexicon_beside(given["grammar_path"])
+        return [Use(beside, "the lexicon")] if beside else []
+
+    more["type"] = Reads("the grammar", "grammar", companions=lexicon)
     path = click.option("-g", "--grammar", "grammar_path", **more)
     return together(path, format_option("formats", names, whose, multiple=True), weights, bundle)
 

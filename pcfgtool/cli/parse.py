@@ -14,7 +14,7 @@ from pcfgtool.text.sentences import Text
 from pcfgtool.text.writing import open_output
 
 
-@click.command("parse")
+@options.command("parse")
 @options.texts
 @options.sentences
 @options.grammar()
@@ -35,6 +35,7 @@ from pcfgtool.text.writing import open_output
 @options.flag("--strict", "Exit with 1 if any sentence has no parse.")
 @options.jobs
 @options.scheduler
+@options.skip_bad_lines
 @options.common
 def command(
     texts: tuple[str, ...],
@@ -54,6 +55,7 @@ def command(
     strict: bool,
     jobs: int | None,
     scheduler: str | None,
+    skip_bad: bool,
     output: str | None,
     encoding: str | None,
 ) -> None:
@@ -74,7 +76,17 @@ def command(
     from pcfgtool.parsing.robust import RobustParser
 
     tokenizer = options.tokenizer(engine, tokenize or split_sentences, not (paths or tagged))
-    text = Text(paths, sentences, encoding, tagged, tokenizer, split_sentences)
+    labels = frozenset(engine.form.labels if tagged else ())
+    text = Text(
+        paths,
+        sentences,
+        encoding,
+        tagged,
+        tokenizer,
+        split_sentences,
+        skip_bad=skip_bad,
+        labels=labels,
+    )
     parser, most = RobustParser(engine, max_length), math.inf if every else kbest
     answerer = Answerer(parser, form, decode, count, most, text.has_several_files)
     with spreading(jobs, scheduler) as spread:
@@ -87,7 +99,7 @@ def command(
 def _write(batches: Iterable[list[Answer]], output: str | None) -> int:
     """Returns how many sentences had no parse."""
     failures = 0
-    with open_output(output) as stream:
+    with open_output(output, keeps=True) as stream:
         for batch in options.progress(batches, "sentences", size=len):
             for sentence, answer, failure in batch:
                 stream.writelines(answer)

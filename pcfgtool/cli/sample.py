@@ -1,7 +1,5 @@
 """`pcfgtool sample`."""
 
-import click
-
 from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.errors import counted, notice
@@ -9,7 +7,7 @@ from pcfgtool.language.sampling import Sampler
 from pcfgtool.text.writing import write_lines
 
 
-@click.command("sample")
+@options.command("sample")
 @options.grammar()
 @options.count("-n count", "How many to draw.", 0, default=10)
 @options.flag("--trees", "Print trees, not sentences.")

@@ -1,5 +1,6 @@
 """`pcfgtool score`."""
 
+import functools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -10,11 +11,13 @@ from pcfgtool.errors import counted, excerpt, notice
 from pcfgtool.language.measures import MEASURES, Profile, profile
 from pcfgtool.language.scoring import Scored, Scorer
 from pcfgtool.runtime.threads import batched, spreading
+from pcfgtool.text.numbers import exp_text
 from pcfgtool.text.sentences import Text, argument_text
 from pcfgtool.text.tables import Table, distinct, read_table, tsv_line
 from pcfgtool.text.writing import open_output, write_lines
 from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.treebank import read_located
+from pcfgtool.trees.labels import escape
 
 
 def _measures(context: click.Context, parameter: click.Parameter, text: str | None) -> list[str]:
@@ -25,7 +28,7 @@ def _measures(context: click.Context, parameter: click.Parameter, text: str | No
     return list(dict.fromkeys(names))
 
 
-@click.command("score")
+@options.command("score")
 @options.texts
 @options.sentences
 @options.grammar(reads_trees=True)
@@ -45,7 +48,8 @@ def _measures(context: click.Context, parameter: click.Parameter, text: str | No
 @click.option(
     "--column", metavar="NAME", help="TEXT is CSV or TSV: score this column, and repeat the others."
 )
-@click.option("--ngram", metavar="FILE", help="Score with this ARPA file.")
+@options.flag("--spreadsheet", "Put an apostrophe before a field that a spreadsheet would run.")
+@options.read_file("--ngram", "the n-gram model", "Score with this ARPA file.")
 @options.number(
     "--mix", "Give each word X of the grammar's probability and 1-X of the n-gram's.", 1
 )
@@ -53,7 +57,7 @@ def _measures(context: click.Context, parameter: click.Parameter, text: str | No
 @options.max_length
 @options.jobs
 @options.scheduler
-@options.skip_bad
+@options.skip_bad_lines
 @options.common
 def command(
     texts: tuple[str, ...],
@@ -68,6 +72,7 @@ def command(
     measures: list[str],
     html: str | None,
     column: str | None,
+    spreadsheet: bool,
     ngram: str | None,
     mix: float | None,
     exact: bool,
@@ -116,17 +121,31 @@ def command(
         if trees:
             assert engine
             keep = engine.grammar.keeps_functions
-            how = Options(tree_format, encoding, skip_bad, childless=True, keep_functions=keep)
+            how = Options(tree_format, encoding, skip_bad, keep_functions=keep)
             if engine.grammar.is_written:
-                how = how._replace(own_labels=frozenset(engine.form.labels))
+                how = how._replace(
+                    own_labels=frozenset(map(escape, filter(None, engine.form.labels)))
+                )
             read = read_located(paths, how)
             scores = spread(scorer.trees, batched(enumerate(read, 1), 50))
         else:
             tokenizer = options.tokenizer(engine, tokenize or split_sentences, not paths)
             files = () if table else paths
-            text = Text(files, sentences, encoding, False, tokenizer, split_sentences, table)
+            text = Text(
+                files,
+                sentences,
+                encoding,
+                False,
+                tokenizer,
+                split_sentences,
+                table,
+                skip_bad,
+                has_marks=bool(ngram),
+            )
             scores = spread(scorer.sentences, text.batches())
-        sheet = _Sheet(["surprisal", *measures] * words, by == "word", table, bool(html))
+        sheet = _Sheet(
+            ["surprisal", *measures] * words, by == "word", table, bool(html), spreadsheet
+        )
         _write(scores, sheet, "tree" if trees else "sentence", output)
     if html:
         from pcfgtool.language.page import page
@@ -137,8 +156,11 @@ def command(
 class _Sheet:
     """Makes the lines of the TSV. Without `values`, a sentence has one; with them, each word."""
 
-    def __init__(self, values: Sequence[str], typed: bool, table: Table | None, keep: bool) -> None:
+    def __init__(
+        self, values: Sequence[str], typed: bool, table: Table | None, keep: bool, spreadsheet: bool
+    ) -> None:
         self._values, self._typed, self._table, self._keep = values, typed, table, keep
+        self._line = functools.partial(tsv_line, spreadsheet=spreadsheet)
         self.profiles: list[tuple[int, dict[str, str], Profile]] = []
         """If they are to be kept: each sentence's id, the rest of its row, and its words."""
 
@@ -148,20 +170,20 @@ class _Sheet:
         for old, new in zip(wanted, names := distinct(wanted), strict=True):
             if old != new:
                 notice(f"the output has a column {excerpt(old)}, so the table's is {excerpt(new)}")
-        return tsv_line(names)
+        return self._line(names)
 
     def lines(self, scored: Scored) -> Iterator[str]:
         words, _, number, source, line, text = scored.sentence
         cells = self._table.cells(source, line) if self._table else {}
         if not scored.columns:
-            yield tsv_line([str(number), str(len(words)), _text(scored.logprob), *cells.values()])
+            yield self._line([str(number), str(len(words)), _text(scored.logprob), *cells.values()])
             return
         rows = profile(words, scored.columns, text if self._typed else None)
         if self._keep:
             self.profiles.append((number, cells, rows))
         for at, word in enumerate(rows.words):
             values = [_text(rows.columns[name][at]) for name in self._values]
-            yield tsv_line([str(number), str(at + 1), word, *values, *cells.values()])
+            yield self._line([str(number), str(at + 1), word, *values, *cells.values()])
 
 
 def _text(value: float) -> str:
@@ -171,12 +193,12 @@ def _text(value: float) -> str:
 def _write(batches: Iterable[list[Scored]], sheet: _Sheet, noun: str, output: str | None) -> None:
     total, sentences, tokens, impossible = 0.0, 0, 0, 0
     header = sheet.header()
-    with open_output(output) as stream:
+    with open_output(output, keeps=True) as stream:
         for batch in options.progress(batches, f"{noun}s", size=len):
             stream.write(header)
             header = ""
             for scored in batch:
-                stream.writelines(sheet.lines(scored))
+                stream.write("".join(sheet.lines(scored)))
                 if not scored.trouble:
                     total += scored.logprob
                     sentences, tokens = sentences + 1, tokens + len(scored.sentence.words) + 1
@@ -189,8 +211,6 @@ def _write(batches: Iterable[list[Scored]], sheet: _Sheet, noun: str, output: st
         stream.write(header)
     if tokens:
         extent = f"{counted(sentences, noun)}, {tokens:,} tokens with </s>"
-        notice(
-            f"perplexity {math.exp(min(-total / tokens, 709)):.6g} ({extent}; logprob {total:.10g})"
-        )
+        notice(f"perplexity {exp_text(-total / tokens, 6)} ({extent}; logprob {total:.10g})")
     if impossible:
         notice(f"{counted(impossible, noun)} of probability zero, left out of the perplexity")

@@ -8,7 +8,10 @@ import click
 from pcfgtool.api.training import TRAINED_MODELS, misfit, train
 from pcfgtool.cli import options
 from pcfgtool.grammar.formats.writing import grammar_lines
+from pcfgtool.models.registry import MODELS
+from pcfgtool.text.files import check_inputs
 from pcfgtool.text.writing import write_lines
+from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.trees.formats.treebank import read_trees
 
 training_options = options.together(
@@ -28,8 +31,10 @@ training_options = options.together(
     options.count(
         "--grammars", "Latent: train N grammars, to parse with their product.  [default: 1]", 1, 64
     ),
-    click.option("--dev", metavar="TREEBANK", help="Latent: keep the cycle that parses this best."),
-    click.option("--heads", metavar="FILE", help="Lexicalized: head rules.  [default: Penn's]"),
+    options.read_file(
+        "--dev", "--dev", "Latent: keep the cycle that parses this best.", "TREEBANK"
+    ),
+    options.read_file("--heads", "the head rules", "Lexicalized: head rules.  [default: Penn's]"),
     options.seed,
     options.jobs,
     options.tree_format(),
@@ -45,13 +50,14 @@ def sorted_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any
     reading = {name: training.pop(name) for name in names}
     if problem := misfit(training["model"], training):
         raise click.UsageError(problem)
+    check_inputs(filter(None, [training["heads"]]))
     if training["dev"] is not None:
         training["dev"] = list(read_trees(training["dev"], **reading))
     return reading, training
 
 
-@click.command("train")
-@click.argument("treebanks", metavar="[TREEBANK]...", nargs=-1)
+@options.command("train")
+@options.treebanks
 @training_options
 @options.written_file("--checkpoint", "Latent: save here after each cycle, and resume from here.")
 @options.common
@@ -60,7 +66,13 @@ def command(treebanks: tuple[str, ...], output: str | None, **given: Any) -> Non
     paths = options.inputs_or_usage(treebanks)
     reading, training = sorted_options(given)
     trees = options.progress(read_trees(*paths, **reading), "trees")
-    grammar = train(trees, **training)
-    if reading["keep_functions"]:
-        grammar = dataclasses.replace(grammar, settings={**grammar.settings, "functions": "kept"})
-    write_lines(output, grammar_lines(grammar))
+    saved = Checkpoint(training["checkpoint"], MODELS)
+    if "checkpoint" in TRAINED_MODELS[training["model"]]:
+        training["checkpoint"] = saved
+    with saved.rescuing(output):
+        grammar = train(trees, **training)
+        if reading["keep_functions"]:
+            grammar = dataclasses.replace(
+                grammar, settings={**grammar.settings, "functions": "kept"}
+            )
+        write_lines(output, grammar_lines(grammar))

@@ -42,15 +42,15 @@ _FORMS: dict[str, Form] = {
 }
 
 
-@click.command("trees")
-@click.argument("treebanks", metavar="[TREEBANK]...", nargs=-1)
+@options.command("trees")
+@options.treebanks
 @options.choice(
     "--to form", _FORMS, "svg is one picture of all the trees; latex needs the forest package."
 )
 @options.flag("--raw", "Keep empty elements, function tags and indices.")
 @options.flag("--keep-functions", "Keep function tags, as in NP-SBJ.")
 @options.flag("--heads", "Show each phrase's head word, as in NP[dog].")
-@click.option("--head-rules", metavar="FILE", help="Rules for --heads.  [default: Penn's]")
+@options.read_file("--head-rules", "the head rules", "Rules for --heads.  [default: Penn's]")
 @options.flag("--binarize binary", "Give each node at most two children.")
 @options.count("--vertical", "With --binarize, annotate a phrase with N-1 ancestors.  [default: 1]")
 @options.order(
@@ -60,7 +60,9 @@ _FORMS: dict[str, Form] = {
 @options.count("--max-length", "Drop longer sentences.", 0)
 @options.tree_format()
 @options.skip_bad
-@options.common
+@options.output_of(lambda given: "treebank" if given["form"] in ("bracket", "pretty") else None)
+@options.encoding
+@options.quiet
 def command(
     treebanks: tuple[str, ...],
     form: str,

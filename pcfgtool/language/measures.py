@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from pcfgtool.language.ngram import END
+from pcfgtool.text.sentences import END
 from pcfgtool.text.tokenizing import typed_words
 
 if TYPE_CHECKING:

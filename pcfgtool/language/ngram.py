@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping
 
-START, END, UNKNOWN = "<s>", "</s>", "<unk>"
+from pcfgtool.text.sentences import END, START
+
+UNKNOWN = "<unk>"
 
 
 class NgramModel:

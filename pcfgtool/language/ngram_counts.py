@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.language.ngram import END, START, UNKNOWN
-from pcfgtool.text.sentences import Sentence
+from pcfgtool.language.ngram import UNKNOWN
+from pcfgtool.text.sentences import END, START, Sentence
 
 Integers: TypeAlias = NDArray[np.int64]
 
@@ -63,19 +63,8 @@ def count_ngrams(sentences: Iterable[Sentence], order: int, source: str | None =
 def _number_words(sentences: Iterable[Sentence], source: str | None) -> tuple[list[str], Integers]:
     marks = {UNKNOWN: UNKNOWN_ID, START: START_ID, END: END_ID}
     numbers = collections.defaultdict(itertools.count(len(marks)).__next__, marks)
-    tokens = itertools.chain.from_iterable(map(_marked, sentences))
+    tokens = itertools.chain.from_iterable([START, *s.words, END] for s in sentences if s.words)
     text = np.fromiter(map(numbers.__getitem__, tokens), np.int64)
     if not len(text):
         raise PcfgError("there are no sentences to count", source)
     return list(numbers), text
-
-
-def _marked(sentence: Sentence) -> list[str]:
-    """A sentence between its marks, which text prepared for other tools may have already."""
-    words = sentence.words
-    if START in words or END in words:
-        words = words[words[0] == START : len(words) - (words[-1] == END)]
-        if START in words or END in words:
-            problem = f"{START} and {END} may only open and close a line; put one sentence on each"
-            raise PcfgError(problem, sentence.source, sentence.line)
-    return [START, *words, END] if words else []

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from pcfgtool.teaching.steps import Table
-from pcfgtool.teaching.triangle import Cell, Entry, Span, number
+from pcfgtool.teaching.triangle import Cell, Entry, Span
 from pcfgtool.text.markup import markup_text, page_head, resource
+from pcfgtool.text.numbers import exp_text
 
 
 def page(title: str, verdict: str, body: Iterable[str]) -> Iterator[str]:
@@ -32,7 +33,7 @@ def triangle_html(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator[
         yield f"<tr><th><small>{start}</small></th>" + "<td></td>" * start
         for end in range(start + 1, len(words) + 1):
             entries, more = cells[start, end]
-            lines = [f"<b>{markup_text(e.symbol)}</b> {number(e.logprob)}" for e in entries]
+            lines = [f"<b>{markup_text(e.symbol)}</b> {exp_text(e.logprob)}" for e in entries]
             lines += [f"and {more} more"] * (more > 0)
             parts = entries[0].applications[0].spans if entries and entries[0].applications else []
             attributes = f'id="{_name((start, end))}" tabindex="0" {_sources(parts)}'
@@ -53,7 +54,7 @@ def _entry(entry: Entry) -> str:
         f' <span class="note">{step.product}</span></li>'
         for step in entry.applications
     ]
-    head = f"<h3>{markup_text(entry.symbol)} {number(entry.logprob)}</h3>"
+    head = f"<h3>{markup_text(entry.symbol)} {exp_text(entry.logprob)}</h3>"
     return f'{head}<p class="note">{entry.note}</p><ul>{"".join(applications)}</ul>'
 
 

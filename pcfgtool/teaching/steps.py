@@ -7,7 +7,7 @@ from pcfgtool.grammar.pcfg import Word, write_item
 from pcfgtool.parsing.earley import EarleyChart, EarleyEngine
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.results import Words
-from pcfgtool.teaching.triangle import number
+from pcfgtool.text.numbers import exp_text
 from pcfgtool.trees.tree import Tree
 
 _DUMMY = "γ"
@@ -42,7 +42,7 @@ def earley_sets(engine: Engine, words: Words) -> tuple[list[Table], float]:
     def add(node: tuple, rule: str, origin: int, best: float, how: str, *made_of: tuple) -> None:
         names[node] = f"S{len(names)}"
         sources = [names[source] for source in made_of if source in names]
-        cells = [rule, f"[{origin},{end}]", number(best), how, " ".join(sources)]
+        cells = [rule, f"[{origin},{end}]", exp_text(best), how, " ".join(sources)]
         tables[-1].rows.append(Row(names[node], cells, sources))
 
     def complete(symbol: str | Word, start: int, end: int) -> tuple:
@@ -100,7 +100,7 @@ def leftmost_derivation(engine: Engine, words: Words) -> tuple[list[Table], floa
         pending[:0] = node.children
         rule = " ".join([write_item(node.label), "->", *map(write_item, rhs)])
         form = [*done, *[n if isinstance(n, str) else write_item(n.label) for n in pending]]
-        cells = [rule, f"{weight:.7g}", number(logprob), " ".join(form)]
+        cells = [rule, f"{weight:.7g}", exp_text(logprob), " ".join(form)]
         rows.append(Row(str(len(rows)), cells, [rows[-1].name]))
     columns = ["", "rule", "weight", "probability", "sentential form"]
     return [Table("Leftmost derivation", columns, rows)], logprob

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from pcfgtool.teaching.steps import Table
-from pcfgtool.teaching.triangle import Cell, Span, number
+from pcfgtool.teaching.triangle import Cell, Span
+from pcfgtool.text.numbers import exp_text
 from pcfgtool.trees.layout import aligned_lines, columns
 
 
@@ -22,7 +23,7 @@ def triangle_lines(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator
         texts = [[str(start)]]
         for end in range(1, len(words) + 1):
             entries, more = cells.get((start, end), Cell([], 0))
-            texts.append([f"{entry.symbol} {number(entry.logprob)}" for entry in entries])
+            texts.append([f"{entry.symbol} {exp_text(entry.logprob)}" for entry in entries])
             texts[-1] += [f"and {more} more"] * (more > 0)
         rows.append([""] * len(texts))
         for line in range(max(map(len, texts))):

@@ -1,7 +1,6 @@
 """The CKY triangle in the user's own symbols and rules: each cell's values, and how they came."""
 
 import contextlib
-import decimal
 import itertools
 import math
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.kbest.graphs import ChartGraph, Item
 from pcfgtool.parsing.kbest.hypergraph import Hyperedge, KBest
 from pcfgtool.parsing.results import Words
+from pcfgtool.text.numbers import exp_text
 
 SYMBOLS_SHOWN = 12
 _APPLICATIONS_SHOWN = 6
@@ -45,18 +45,6 @@ class Cell(NamedTuple):
 
     entries: list[Entry]  # highest first
     more: int  # how many are left out
-
-
-def number(logprob: float) -> str:
-    """A probability to seven digits, however small.
-
-    >>> number(math.log(0.21)), number(-1000 * math.log(10))
-    ('0.21', '1e-1000')
-    """
-    if logprob == -math.inf or logprob > -700:
-        return f"{math.exp(logprob):.7g}"
-    context = decimal.Context(prec=7)
-    return f"{context.exp(decimal.Decimal(logprob)).normalize(context):g}"
 
 
 def triangle(engine: Engine, words: Words, show: str) -> tuple[dict[Span, Cell], float]:
@@ -104,7 +92,7 @@ class _Reader:
             item, note = (symbol, start, end), ""
             if self._total:
                 columns = {"inside": inside, "outside": outside, "posterior": posterior}
-                note = ", ".join(f"{name} {number(c[symbol])}" for name, c in columns.items())
+                note = ", ".join(f"{name} {exp_text(c[symbol])}" for name, c in columns.items())
             value = values[symbol] if self._total else self.value(item)
             entries.append(Entry(self._name(item), value, self._applications(item), note))
         return Cell(entries, len(found) - len(entries))
@@ -138,6 +126,8 @@ class _Reader:
         right = [self._name(p) + f"[{p[1]},{p[2]}]" * (p in phrases) for p in parts]
         right += [] if edge.word is None else [write_item(Word(edge.word))]
         factors = [edge.weight, *map(self.value, phrases)]
-        product = " × ".join(map(number, factors)) + f" = {number(sum(factors))}" * bool(phrases)
+        product = " × ".join(map(exp_text, factors)) + f" = {exp_text(sum(factors))}" * bool(
+            phrases
+        )
         spans = [(start, end) for _, start, end in parts]
         return Application(" ".join([self._name(item), "->", *right]), product, sum(factors), spans)

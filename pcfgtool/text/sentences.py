@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import os
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
@@ -13,7 +13,11 @@ from pcfgtool.text.paragraphs import Block, sentences_of_paragraphs
 from pcfgtool.text.tables import Row, Table
 from pcfgtool.text.tokenizing import split_tokens, untokenized_word
 
+START, END = "<s>", "</s>"
+"""What n-gram models put around a sentence."""
+
 _BATCH_TOKENS = 500
+_LONGEST_TAG = 200
 _ARGUMENT = "<sentence>"
 
 
@@ -44,6 +48,12 @@ class Text:
     """Whether the input is paragraphs parted by blank lines, rather than a sentence a line."""
     table: Table | None = None
     """Sentences from a column of a table."""
+    skip_bad: bool = False
+    """Whether a line that cannot be read counts as blank, with a notice."""
+    has_marks: bool = False
+    """Whether `<s>` and `</s>` may stand around a line, as in text made for n-gram tools."""
+    labels: Container[str | None] = ()
+    """The grammar's, which tell where a `tagged` token parts if its tag has a slash."""
 
     @property
     def name(self) -> str | None:
@@ -56,19 +66,27 @@ class Text:
         return len(self.paths) > 1 or any(map(is_folder, self.paths))
 
     def batches(self) -> Iterator[list[Sentence]]:
-        """The sentences, a few at a time. A batch never waits for input to fill it."""
+        """The sentences, a few at a time. A batch never waits for input to fill it.
+
+        Every sentence before a fault is given.
+        """
         number, hint = 0, not (self.tagged or self.tokenizer)
         for source, block in self._blocks():
-            batch, size = [], 0
+            batch: list[Sentence] = []
+            size = 0
             for line, text in block:
                 number += 1
-                words, tags = (self.tokenizer or split_tokens)(text), None
+                try:
+                    words, tags = self._cut(text, source, line)
+                except PcfgError as error:
+                    if not self.skip_bad:
+                        yield from [batch] * bool(batch)
+                        raise
+                    words, tags, text = [], None, _left_blank(error)
                 if hint and (word := untokenized_word(words)):
                     advice = "for ordinary prose, use --tokenize"
                     notice(f"{excerpt(word)} is read as one word; {advice}", source, line)
                     hint = False
-                if self.tagged:
-                    words, tags = _untagged(words, source, line)
                 batch.append(Sentence(words, tags, number, source, line, text))
                 size += len(words) + 1
                 if size >= _BATCH_TOKENS:
@@ -77,11 +95,20 @@ class Text:
             if batch:
                 yield batch
 
+    def _cut(self, text: str, source: str, line: int) -> tuple[list[str], list[str] | None]:
+        if self.has_marks and "s>" in text and {START, END} & {*split_tokens(text)}:
+            problem = f"{START} and {END} may only open and close a line; put one sentence on each"
+            raise PcfgError(problem, source, line)
+        tokens = (self.tokenizer or split_tokens)(text)
+        return _untagged(tokens, self.labels, source, line) if self.tagged else (tokens, None)
+
     def __iter__(self) -> Iterator[Sentence]:
         return (sentence for batch in self.batches() for sentence in batch)
 
     def _blocks(self) -> Iterator[tuple[str, Block]]:
         for source, blocks in self._sources():
+            if self.has_marks:
+                blocks = (((line, _unmarked(text)) for line, text in block) for block in blocks)
             for block in sentences_of_paragraphs(blocks) if self.split_sentences else blocks:
                 yield source, block
 
@@ -92,7 +119,8 @@ class Text:
         for source, rows in self.table.rows.items() if self.table else ():
             yield source, [self._cells(rows)]
         for file in text_files(self.paths):
-            yield source_name(file), _numbered(read_blocks(file, self.encoding))
+            on_bad = _left_blank if self.skip_bad else None
+            yield source_name(file), _numbered(read_blocks(file, self.encoding, on_bad=on_bad))
 
     def _cells(self, rows: Mapping[int, Row]) -> Block:
         """No sentence runs on from one row into the next."""
@@ -117,6 +145,18 @@ def within(words: Sequence[str], max_length: int) -> Sequence[str]:
     return words
 
 
+def _left_blank(error: PcfgError, line: str = "") -> str:
+    notice(f"taken as a blank line: {error.message}", error.source, error.line)
+    return ""
+
+
+def _unmarked(text: str) -> str:
+    if "s>" not in text:
+        return text
+    words = split_tokens(text)
+    return " ".join(words[words[0] == START : len(words) - (words[-1] == END)])
+
+
 def _numbered(blocks: Iterable[list[str]]) -> Iterator[Block]:
     number = 1
     for lines in blocks:
@@ -124,10 +164,18 @@ def _numbered(blocks: Iterable[list[str]]) -> Iterator[Block]:
         number += len(lines)
 
 
-def _untagged(tokens: list[str], source: str, line: int) -> tuple[list[str], list[str]]:
+def _untagged(
+    tokens: list[str], labels: Container[str | None], source: str, line: int
+) -> tuple[list[str], list[str]]:
     words, tags = [], []
     for token in tokens:
         word, _, tag = token.rpartition("/")
+        if "/" in word:  # the longest tag that the grammar has, such as CCG's S/NP
+            places = range(max(1, len(token) - _LONGEST_TAG), len(word))
+            at = next(
+                (n for n in places if token[n] == "/" and token[n + 1 :] in labels), len(word)
+            )
+            word, tag = token[:at], token[at + 1 :]
         if not word or not tag:
             problem = f"{excerpt(token)} is not word/TAG; tag every word, or leave out --tagged"
             raise PcfgError(problem, source, line)

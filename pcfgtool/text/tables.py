@@ -12,6 +12,8 @@ from pcfgtool.text.files import Path, read_lines, source_name, text_files
 _SEPARATORS = "\t,;"
 _NO_SEPARATOR = "\n"
 _EXCEL_HINT = re.compile(r'"?sep=([\t,;|])"?\n')
+_FORMULA_SIGNS = tuple("=+-@＝＋－＠")
+_NUMBER = re.compile(r"-[0-9]*+[.,]?[0-9]*+(?<=[0-9])(?:[eE][-+]?[0-9]++)?")
 _WORKBOOK = re.compile(r"\.(xls[xmb]?|ods|numbers)$", re.IGNORECASE)
 
 
@@ -158,11 +160,23 @@ def distinct(names: Sequence[str]) -> list[str]:
     return list(found)
 
 
-def tsv_line(fields: Iterable[str]) -> str:
-    """With its end. A field is quoted as in CSV where a reader would otherwise go wrong."""
-    return "\t".join(map(_quoted, fields)) + "\n"
+def tsv_line(fields: Iterable[str], spreadsheet: bool = False) -> str:
+    """With its end. A field is quoted as in CSV where a reader would otherwise go wrong.
+
+    For a `spreadsheet`, one that it would run as a formula gets an apostrophe first.
+
+    >>> tsv_line(["=1+1", "-2.5", "a,@b"], spreadsheet=True).split()
+    ["'=1+1", '-2.5', '"a,@b"']
+    """
+    return "\t".join(map(_defused if spreadsheet else _quoted, fields)) + "\n"
 
 
-def _quoted(field: str) -> str:
-    is_plain = '"' not in field and "\t" not in field and "\n" not in field
+def _quoted(field: str, always: bool = False) -> str:
+    is_plain = not always and '"' not in field and "\t" not in field and "\n" not in field
     return field if is_plain else '"' + field.replace('"', '""') + '"'
+
+
+def _defused(field: str) -> str:
+    """A spreadsheet may also cut a row at commas, semicolons and spaces that are not in quotes."""
+    is_formula = field.lstrip().startswith(_FORMULA_SIGNS) and not _NUMBER.fullmatch(field)
+    return _quoted("'" * is_formula + field, always=any(sign in field for sign in ",; "))

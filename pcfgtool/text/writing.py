@@ -5,6 +5,7 @@ import contextlib
 import errno
 import gzip
 import io
+import itertools
 import lzma
 import os
 import stat
@@ -13,8 +14,9 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, BinaryIO, TextIO
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.text.files import Path, cause_of
+from pcfgtool.text.files import Path, cause_of, read_lines
 
+_BLOCK = 1 << 16
 _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
     # No name or time in the header, so that the same text gives the same bytes.
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
@@ -24,21 +26,25 @@ _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
 
 
 @contextlib.contextmanager
-def open_output(path: Path | None) -> Iterator[TextIO]:
+def open_output(path: Path | None, *, keeps: bool = False, grows: bool = False) -> Iterator[TextIO]:
     """A UTF-8 stream to standard output (`None` or `-`), or to a file that is replaced once whole.
 
-    The file's extension chooses its compression.
+    If it `keeps` its lines, those of a run that fails or is stopped go to a file beside it, which a
+    note on the error names. One that `grows`, as a log does, is written in place. The file's
+    extension chooses its compression.
     """
     name = file_name(path)
-    with _writing(name or "<stdout>"), contextlib.ExitStack() as stack:
+    with _writing(name), contextlib.ExitStack() as stack:
         if name is None:
             file = _standard_output()
         else:
             check_output(name)
-            # Opening a descriptor's file afresh must not empty it.
-            opened = open(name, "ab") if is_stream(name) else _replacing(name)  # noqa: SIM115
-            file = stack.enter_context(opened)
-            if compressor := _COMPRESSORS.get(os.path.splitext(name)[1].lower()):
+            if is_stream(name) or grows:
+                # Opening a descriptor's file afresh must not empty it.
+                file = stack.enter_context(open(name, "ab" if is_stream(name) else "wb"))
+            else:
+                file = stack.enter_context(_replacing(name, keeps))
+            if compressor := _COMPRESSORS.get(_compression(name).lower()):
                 file = stack.enter_context(compressor(file))
         text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="\n")
         stack.callback(text.detach)
@@ -57,8 +63,12 @@ def check_output(path: Path | None) -> None:
             return
         if not os.path.isdir(folder):
             raise OSError("its folder does not exist")
-        if not all(os.access(one, os.W_OK) for one in (folder, name) if os.path.exists(one)):
-            raise OSError(os.strerror(errno.EACCES))
+        with contextlib.suppress(FileNotFoundError):
+            if os.stat(name) and not os.access(name, os.W_OK):
+                raise OSError(os.strerror(errno.EACCES))
+        # Permissions do not tell of a file system that is read-only.
+        open(partial := _partial(name), "xb").close()
+        os.remove(partial)
 
 
 def file_name(path: Path | None) -> str | None:
@@ -81,13 +91,17 @@ def _standard_output() -> BinaryIO:
 
 
 @contextlib.contextmanager
-def _writing(name: str) -> Iterator[None]:
+def _writing(name: str | None) -> Iterator[None]:
     try:
         yield
-    except BrokenPipeError:
-        raise
     except OSError as error:
-        raise PcfgError(f"cannot be written: {cause_of(error)}", name) from None
+        # Windows calls a closed pipe an invalid argument.
+        is_piped = name is None or is_stream(name)
+        if isinstance(error, BrokenPipeError) or (error.errno == errno.EINVAL and is_piped):
+            raise BrokenPipeError from None
+        failure = PcfgError(f"cannot be written: {cause_of(error)}", name or "<stdout>")
+        failure.__notes__ = getattr(error, "__notes__", [])
+        raise failure from None
 
 
 def write_lines(path: Path | None, lines: Iterable[str]) -> None:
@@ -96,11 +110,32 @@ def write_lines(path: Path | None, lines: Iterable[str]) -> None:
         output.writelines(f"{line}\n" for line in lines)
 
 
+def new_file_beside(path: str, word: str) -> str:
+    """Make an empty file whose name was free, such as `a.mrg.word.gz` beside `a.mrg.gz`."""
+    folder, name = os.path.split(path)
+    ending = _compression(name)
+    stem = os.path.join(folder, name.removesuffix(ending)[:50])
+    for number in itertools.count(1):
+        with contextlib.suppress(FileExistsError):
+            open(new := f"{stem}.{word}{f'-{number}' * (number > 1)}{ending}", "xb").close()
+            break
+    return new
+
+
+def _compression(name: str) -> str:
+    """The extension that asks for it, or nothing."""
+    ending = os.path.splitext(name)[1]
+    return ending if ending.lower() in _COMPRESSORS else ""
+
+
+def _partial(path: str) -> str:
+    folder, name = os.path.split(os.path.realpath(path))
+    return os.path.join(folder, f".{name[:50]}.{os.urandom(4).hex()}.partial")
+
+
 @contextlib.contextmanager
-def _replacing(path: str) -> Iterator[BinaryIO]:
-    target = os.path.realpath(path)
-    folder, name = os.path.split(target)
-    partial = os.path.join(folder, f".{name[:50]}.{os.urandom(4).hex()}.partial")
+def _replacing(path: str, keeps: bool) -> Iterator[BinaryIO]:
+    target, partial = os.path.realpath(path), _partial(path)
     try:
         with open(partial, "xb") as file:
             # There may be no earlier file, and not every file system has permissions.
@@ -110,6 +145,27 @@ def _replacing(path: str) -> Iterator[BinaryIO]:
             file.flush()
             os.fsync(file.fileno())
         os.replace(partial, target)
+    except BaseException as error:
+        with contextlib.suppress(OSError, PcfgError):
+            if keeps and _has_whole_lines(partial, bool(_compression(path))):
+                kept = new_file_beside(target if os.path.islink(path) else path, "unfinished")
+                os.replace(partial, kept)
+                error.add_note(f"what was finished is in {kept}")
+        raise
     finally:
         with contextlib.suppress(OSError):
             os.remove(partial)
+
+
+def _has_whole_lines(path: str, is_compressed: bool) -> bool:
+    """Cut off a last line that a full disk or a signal left unfinished, and say if any remain."""
+    if is_compressed:
+        return next(read_lines(path), None) is not None
+    with open(path, "r+b") as file:
+        end = file.seek(0, os.SEEK_END)
+        while end:
+            start = file.seek(max(end - _BLOCK, 0))
+            end = start + file.read(end - start).rfind(b"\n") + 1
+            if end > start:
+                break
+        return file.truncate(end) > 0

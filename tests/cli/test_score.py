@@ -183,3 +183,30 @@ def test_tables_of_paragraphs_with_different_columns(cli, write):
 def test_a_unary_cycle_that_diverges_is_named(cli, write):
     run = cli("score", "-g", write("g", "S -> S S [0.5] | [0.5]"), "--words", stdin="a")
     assert run.status == 1 and "the unary cycles through S" in run.err
+
+
+def test_a_perplexity_too_large_for_a_double_is_a_power_of_ten(cli, write):
+    path = write("g", "S -> A A A A 'x' [1]\nA -> [1e-250] | 'a' [1]")
+    assert "perplexity 1e+500 " in cli("score", "-g", path, stdin="x").err
+
+
+@pytest.mark.parametrize("flags", [[], ["--words"], ["--tokenize"], ["--split-sentences"]], ids=str)
+def test_the_marks_around_a_sentence_are_not_words_to_an_ngram_model(cli, write, flags):
+    texts = "a b\n\nb\n", "<s> a b </s>\n<s> </s>\nb </s>\n"
+    bare, marked = (cli("ngram", *{*flags} - {"--words"}, stdin=text) for text in texts)
+    assert bare == marked
+    score = ["score", "--ngram", write("lm", bare.out), *flags]
+    assert cli(*score, stdin=texts[0]) == cli(*score, stdin=texts[1])
+    assert "<stdin>:1: <s> and </s> may only" in cli(*score, stdin="a </s> <s> b").err
+
+
+def test_output_for_a_spreadsheet_has_no_formula(cli, write):
+    words = ["=1+1", "@x", "+x", "-x", "＝1", "a,=1", "-2.5", "it's"]
+    grammar = write("g", "S -> " + " ".join(f'"{word}"' for word in words))
+    table = write("t.csv", f'text,=h,rt\n"{" ".join(words)}"," =cmd|x",-1e-3\n')
+    arguments = ["score", "-g", grammar, "--words", "--column", "text", table]
+    assert [row["token"] for row in cli(*arguments).rows()[:-1]] == words
+    rows = (run := cli(*arguments, "--spreadsheet")).rows()[:-1]
+    assert [row["token"] for row in rows] == [f"'{word}" for word in words[:5]] + words[5:]
+    assert {(row["'=h"], row["rt"]) for row in rows} == {("' =cmd|x", "-1e-3")}
+    assert '"a,=1"' in run.out

@@ -1,6 +1,7 @@
 """Latent grammars by split, EM, merge and smooth (Petrov, Barrett, Thibaux and Klein, 2006)."""
 
 import bisect
+import functools
 import itertools
 from collections.abc import Sequence
 
@@ -59,8 +60,7 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
                     break
             notice(report + f", dev F1 {score:.2f}" * bool(judged))
             done[-1] = finer
-            if saved.path:
-                saved.save(_assembled(xbar, done))
+            saved.save(functools.partial(_assembled, xbar, list(done)))
     return _assembled(xbar, done)
 
 

@@ -84,12 +84,20 @@ class Estimation:
         self._checkpoint, self._spread = checkpoint, spread
 
     def run(
-        self, text: Sequence[Bracketed], dev: Sequence[Bracketed], source: str | None
-    ) -> tuple[Pcfg, list[Row]]:
-        """The best restart's grammar, and the log of them all. `source` names the text."""
+        self,
+        text: Sequence[Bracketed],
+        dev: Sequence[Bracketed],
+        source: str | None,
+        log: Callable[[Sequence[Row]], None],
+    ) -> Pcfg:
+        """The best restart's grammar. `source` names the text.
+
+        `log` is given the rows of a checkpoint, or none, and then each new row as it comes.
+        """
         self._text, self._dev, self._source = list(_batches(text)), list(_batches(dev)), source
-        self._sentences = len(text)
+        self._sentences, self._log = len(text), log
         state = self._resumed() or self._begin(1, [], np.zeros(0))
+        log(state.rows)
         while True:
             self._climb(state)
             last = {row.restart: row for row in state.rows}.values()
@@ -110,7 +118,7 @@ class Estimation:
         settings = {**model.grammar.settings, "em-iterations": str(winner.iteration)}
         if model.grammar.is_as_written and not wrong_totals(model.grammar.rules):
             settings = without_as_written(settings)
-        return dataclasses.replace(model.grammar, settings=settings, weighted=True), state.rows
+        return dataclasses.replace(model.grammar, settings=settings, weighted=True)
 
     def _updater(self, restart: int) -> Updater:
         options = self._options
@@ -173,17 +181,14 @@ class Estimation:
         return _Sums(logprob, unparsed, counts)
 
     def _report(self, row: Row) -> None:
+        self._log([row])
         text = f"restart {row.restart}, " * (self._options.restarts > 1)
         text += f"iteration {row.iteration}: logprob {row.logprob:.10g}"
         notice(text + f", dev logprob {row.dev_logprob:.10g}" * bool(self._dev))
 
     def _save(self, state: _State) -> None:
-        if self._checkpoint.path:
-            parts = [[state.restart, state.penalty], state.scales.tolist(), state.best.tolist()]
-            lines = tuple([tuple(map(repr, part)) for part in [*parts, *state.rows]])
-            grammar = state.model.grammar
-            records = {**grammar.records, "em": lines}
-            self._checkpoint.save(dataclasses.replace(grammar, records=records))
+        saved = dataclasses.replace(state, rows=list(state.rows))
+        self._checkpoint.save(functools.partial(_as_grammar, saved))
 
     def _resumed(self) -> _State | None:
         if not (grammar := self._checkpoint.load()):
@@ -200,6 +205,13 @@ class Estimation:
         notice(f"resuming after iteration {done}", path)
         model = self._restore(dataclasses.replace(grammar, records=records))
         return _State(int(restart), model, np.array(scales), penalty, rows, np.array(best))
+
+
+def _as_grammar(state: _State) -> Pcfg:
+    parts = [[state.restart, state.penalty], state.scales.tolist(), state.best.tolist()]
+    lines = tuple([tuple(map(repr, part)) for part in [*parts, *state.rows]])
+    grammar = state.model.grammar
+    return dataclasses.replace(grammar, records={**grammar.records, "em": lines})
 
 
 class _Sums(NamedTuple):
