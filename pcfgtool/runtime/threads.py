@@ -16,6 +16,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _IN_FLIGHT_PER_WORKER = 4
+_TICK_SECONDS = 0.1
 
 
 Spread: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
@@ -62,9 +63,7 @@ def ordered_map(
     """
     workers = jobs or usable_cores()
     tasks: queue.SimpleQueue[tuple[Future[Result], Item] | None] = queue.SimpleQueue()
-    results: queue.SimpleQueue[Future[Result] | None] = queue.SimpleQueue()
-    room = threading.Semaphore(workers * _IN_FLIGHT_PER_WORKER)
-    stopped = threading.Event()
+    numbers, stopped = itertools.count(), threading.Event()
 
     def work() -> None:
         while (task := tasks.get()) is not None and not stopped.is_set():
@@ -74,17 +73,38 @@ def ordered_map(
             except BaseException as error:
                 future.set_exception(error)
 
+    def submit(item: Item) -> Future[Result]:
+        if (number := next(numbers)) < workers:
+            _start(work, needed=number == 0)
+        future: Future[Result] = Future()
+        tasks.put((future, item))
+        return future
+
+    try:
+        yield from _in_order(submit, items, lambda: workers)
+    finally:
+        stopped.set()
+        for _ in range(workers):
+            tasks.put(None)
+
+
+def _in_order(
+    submit: Callable[[Item], Future[Result]], items: Iterable[Item], workers: Callable[[], int]
+) -> Iterator[Result]:
+    """The items' results. A few are submitted ahead for each worker, whose number may grow."""
+    results: queue.SimpleQueue[Future[Result] | None] = queue.SimpleQueue()
+    taken, stopped = threading.Semaphore(0), threading.Event()
+
     def feed() -> None:
         try:
-            for number, item in enumerate(items):
-                room.acquire()
+            ahead = 0
+            for item in items:
+                while ahead >= workers() * _IN_FLIGHT_PER_WORKER:
+                    ahead -= taken.acquire(timeout=_TICK_SECONDS)
                 if stopped.is_set():
                     return
-                if number < workers:
-                    _start(work, needed=number == 0)
-                future: Future[Result] = Future()
-                tasks.put((future, item))
-                results.put(future)
+                results.put(submit(item))
+                ahead += 1
         except BaseException as error:
             failed: Future[Result] = Future()
             failed.set_exception(error)
@@ -94,14 +114,22 @@ def ordered_map(
 
     _start(feed, needed=True)
     try:
-        while (finished := results.get()) is not None:
-            yield finished.result()
-            room.release()
+        while (future := _interruptibly(results.get)) is not None:
+            _interruptibly(future.exception)  # `result` could raise a TimeoutError of the item's
+            yield future.result()
+            taken.release()
     finally:
         stopped.set()
-        room.release()
-        for _ in range(workers):
-            tasks.put(None)
+        taken.release()
+
+
+def _interruptibly(wait: Callable[..., Result]) -> Result:
+    """Wait in short spells, since on Windows Ctrl-C is only seen between them."""
+    while True:
+        try:
+            return wait(timeout=_TICK_SECONDS)
+        except (queue.Empty, TimeoutError):
+            continue
 
 
 def _start(target: Callable[[], None], *, needed: bool) -> None:

@@ -1,5 +1,8 @@
+import _thread
 import itertools
+import signal
 import threading
+import time
 
 import pytest
 
@@ -71,3 +74,36 @@ def test_the_work_is_done_when_the_system_allows_fewer_threads(monkeypatch):
 
     monkeypatch.setattr(threading.Thread, "start", start_two)
     assert list(ordered_map(abs, range(30), jobs=8)) == list(range(30))
+
+
+@pytest.mark.parametrize("in_input", [False, True])
+def test_ctrl_c_is_seen_though_it_wakes_no_wait(in_input):
+    """`interrupt_main` only leaves word for the main thread, as Ctrl-C does on Windows."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    seen, gave_up = threading.Event(), threading.Event()
+
+    def stall(item):
+        time.sleep(0.05)  # if the main thread is not waiting by then, the test is only easier
+        _thread.interrupt_main()
+        if not seen.wait(PATIENCE):
+            gave_up.set()
+
+    with pytest.raises(KeyboardInterrupt):
+        list(ordered_map(str, map(stall, [1])) if in_input else ordered_map(stall, [1]))
+    seen.set()
+    assert not gave_up.is_set()
+
+
+def test_a_timeout_in_the_function_is_its_error_and_slow_work_is_waited_for(monkeypatch):
+    monkeypatch.setattr("pcfgtool.runtime.threads._TICK_SECONDS", 0.001)
+
+    def slowly(number):
+        time.sleep(0.01)
+        if number == 9:
+            raise TimeoutError("its own")
+        return number
+
+    results = ordered_map(slowly, range(10), jobs=1)
+    assert list(itertools.islice(results, 9)) == list(range(9))
+    with pytest.raises(TimeoutError, match="its own"):
+        next(results)
