@@ -1,70 +1,200 @@
-"""Calling a function on a Dask cluster, in place of calling it here."""
+"""Calling a function on a Dask cluster, in place of calling it here.
 
+Dask waits for ever on most faults. So all talk with it is on one event loop, where a watch is kept
+on the scheduler and the workers, and where every call also waits for the watch to find a fault.
+"""
+
+import asyncio
 import contextlib
+import functools
 import hashlib
 import logging
 import pickle
 import threading
+import uuid
 import warnings
-from collections.abc import Callable
-from concurrent.futures import CancelledError
+from collections.abc import Awaitable, Callable
+from concurrent.futures import Future
 from typing import Any
 
 from pcfgtool.errors import PcfgError, notice
+from pcfgtool.runtime.releases import check_newcomers, scheduler_mismatch, worker_mismatch
 from pcfgtool.version import VERSION
 
-_WAIT_SECONDS = 5
+_TICK_SECONDS = 0.25
+_WAIT_SECONDS = 5  # for a connection, or a worker's versions
+_SILENT_SECONDS = 15  # for a scheduler that is connected, and may only be busy
+_EMPTY_SECONDS = 4  # for a worker to restart, or for a scheduler that sent them all away to follow
+_CLOSE_SECONDS = 0.5
+
+_LOST = "the Dask scheduler has stopped or no longer answers; check it, and run this again"
 
 
 class Cluster:
-    """A connection to a Dask scheduler, whose failures become our own errors."""
+    """A connection to a Dask scheduler, whose failures become our own errors.
 
-    def __init__(self, address: str) -> None:
+    Run `serve` on a thread of its own, and wait for `connected`.
+    """
+
+    def __init__(self, address: str, jobs: int | None) -> None:
         try:
             import distributed
         except ImportError:
             raise PcfgError("--scheduler needs Dask: pip install 'pcfgtool[cluster]'") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        warnings.filterwarnings("ignore", "Sending large graph")
-        self._address, self._killed = address, distributed.KilledWorker
-        try:
-            self._client = distributed.Client(address, timeout=_WAIT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError):
-            problem = "no Dask scheduler answers here; start one with `dask scheduler`"
-            raise PcfgError(f"{problem}, or leave out --scheduler", address) from None
+        for name in list(logging.root.manager.loggerDict):
+            if name.startswith(("distributed", "tornado")):
+                logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+        warnings.filterwarnings("ignore", "Sending large graph|Mismatched versions")
+        self._dask, self._address, self._jobs = distributed, address, jobs
+        self.connected: Future[None] = Future()
+        self._closing: Future[None] = Future()
+        self._closed = threading.Event()
+        self._width, self._room = 0, asyncio.Semaphore(0)
+        self._checks: dict[str, asyncio.Task[None]] = {}
 
-    def threads(self) -> int:
-        """How many calls the cluster can run at once. Waits until that is at least one."""
-        if not self._client.nthreads():
-            notice("the cluster has no worker yet; waiting for one", self._address)
-            self._client.wait_for_workers(1)
-        return max(1, sum(self._client.nthreads().values()))
+    def width(self) -> int:
+        """How many calls may be in flight. It grows as workers join."""
+        return self._width
 
-    def remote(self, function: Callable[[Any], Any]) -> Callable[[Any], Any]:
-        """The function, and the grammar inside it, go to each worker once."""
+    def remote(self, function: Callable[[Any], Any]) -> Callable[[Any], Future[Any]]:
+        """What starts a call. The function, and the grammar inside it, go to each worker once."""
         payload = pickle.dumps(function)
         key = f"pcfgtool-{hashlib.sha256(payload).hexdigest()}"
-        # As the result of a task, it can be made again if every worker that held it dies.
-        sent = self._client.submit(bytes, payload, key=key)
 
-        def call(item: Any) -> Any:
-            try:
-                arguments = VERSION, f"{key}-function", sent, pickle.dumps(item)
-                return self._client.submit(_call, *arguments, pure=False).result()
-            except PcfgError:
-                raise
-            except self._killed:
-                problem = "workers keep dying; give them more memory"
-                raise PcfgError(problem, self._address) from None
-            except (Exception, CancelledError) as error:
-                problem = f"the cluster failed ({type(error).__name__}); is the scheduler running,"
-                raise PcfgError(f"{problem} and pcfgtool on every worker?", self._address) from None
+        def start(item: Any) -> Future[Any]:
+            if self._closing.done():
+                raise PcfgError("the run has ended", self._address)
+            call = functools.partial(_call, VERSION, f"{key}-function", item=pickle.dumps(item))
+            work = self._run(key, payload, pickle.dumps(call))
+            return asyncio.run_coroutine_threadsafe(work, self._loop)
 
-        return call
+        return start
+
+    def serve(self) -> None:
+        """Connect, and keep watch until `close`."""
+        asyncio.run(self._serve())
 
     def close(self) -> None:
+        self._closing.set_result(None)
+        self._closed.wait(_CLOSE_SECONDS)
+
+    async def _serve(self) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._loop.set_exception_handler(lambda *_: None)  # Dask's stray tasks fail along with it
+        self._fault: asyncio.Future[str] = self._loop.create_future()
+        watch = asyncio.create_task(self._watch())
+        await asyncio.wrap_future(self._closing)
+        watch.cancel()
         with contextlib.suppress(Exception):
-            self._client.close(timeout=1)
+            await self._client.close(timeout=_CLOSE_SECONDS)
+        self._closed.set()
+
+    async def _watch(self) -> None:
+        try:
+            await self._connect()
+            await self._diagnose()
+        except Exception as error:
+            self.connected.set_exception(error)
+            return
+        if not self._checks:
+            notice("the cluster has no worker yet; waiting for one", self._address)
+        self.connected.set_result(None)
+        empty = 0 if self._checks else _ticks(_EMPTY_SECONDS)
+        while not self._fault.done():
+            empty = 0 if self._checks else empty + 1
+            if empty == _ticks(_EMPTY_SECONDS) - 1:
+                notice("the cluster has no worker left; waiting for one", self._address)
+            await asyncio.sleep(_TICK_SECONDS)
+            await self._look()
+
+    async def _connect(self) -> None:
+        try:
+            self._client = self._dask.Client(
+                self._address, timeout=_WAIT_SECONDS, set_as_default=False, asynchronous=True
+            )
+            # A client may fail to start with another release's scheduler, so ask apart from it.
+            mismatch = scheduler_mismatch(self._client, self._address)
+            if problem := await asyncio.wait_for(mismatch, _WAIT_SECONDS):
+                raise PcfgError(problem, self._address)
+            await self._client
+            await self._answer(check_newcomers(self._client, self._found))
+        except PcfgError:
+            raise
+        except Exception:
+            problem = "no Dask scheduler answers here; start one with `dask scheduler`"
+            raise PcfgError(f"{problem}, or leave out --scheduler", self._address) from None
+
+    async def _look(self) -> None:
+        """See that the scheduler answers. Check any new workers, and make room for them."""
+        try:
+            threads = await self._answer(self._client.nthreads())
+        except Exception:
+            return self._found(_LOST)
+        self._checks = {
+            worker: self._checks.get(worker) or asyncio.create_task(self._check(worker))
+            for worker in threads
+        }
+        # Two calls to a thread keep the cluster busy.
+        while self._width < (self._jobs or 2 * max(1, sum(threads.values()))):
+            self._width += 1
+            self._room.release()
+
+    async def _answer(self, question: Awaitable[Any]) -> Any:
+        """Time is counted in ticks, so that the scheduler is not blamed for a pause of ours."""
+        answer = asyncio.ensure_future(question)
+        for _ in range(_ticks(_SILENT_SECONDS)):
+            await asyncio.wait([answer], timeout=_TICK_SECONDS)
+            if self._client.status != "running":
+                break
+            if answer.done():
+                return answer.result()
+        raise ConnectionError
+
+    async def _check(self, worker: str) -> None:
+        if problem := await worker_mismatch(self._client, worker):
+            self._found(problem)
+
+    def _found(self, problem: str) -> None:
+        if not self._fault.done():
+            self._fault.set_result(problem)
+
+    async def _diagnose(self) -> None:
+        """Raise an error for whatever is wrong with the cluster by now."""
+        if not self._fault.done():
+            await self._look()
+        if self._checks and not self._fault.done():
+            await asyncio.wait(self._checks.values(), timeout=_WAIT_SECONDS)
+        if self._fault.done():
+            raise PcfgError(self._fault.result(), self._address)
+
+    async def _run(self, key: str, payload: bytes, call: bytes) -> Any:
+        async with self._room:
+            work = asyncio.create_task(self._submit(key, payload, call))
+            await asyncio.wait([work, self._fault], return_when=asyncio.FIRST_COMPLETED)
+            try:
+                return work.result()
+            except (Exception, asyncio.CancelledError) as failure:
+                error = failure
+        await self._diagnose()
+        if isinstance(error, PcfgError):
+            raise error
+        if isinstance(error, self._dask.KilledWorker):
+            raise PcfgError("workers keep dying; give them more memory", self._address)
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+        raise PcfgError(f"the cluster failed ({cause}); see its logs", self._address)
+
+    async def _submit(self, key: str, payload: bytes, call: bytes) -> Any:
+        # As the result of a task, it can be made again if every worker that held it dies.
+        # Dask sends it only if it holds no future of that key, so keep the latest.
+        self._sent = self._client.submit(bytes, payload, key=key)
+        # A worker may die of a task that it cannot unpickle, so the task names nothing of ours.
+        names = {"loads": pickle.loads, "call": call, "payload": self._sent}
+        batch = f"pcfgtool-batch-{uuid.uuid4()}"
+        return await self._client.submit(eval, "loads(call)(payload)", names, key=batch)
+
+
+def _ticks(seconds: float) -> int:
+    return round(seconds / _TICK_SECONDS)
 
 
 _lock = threading.Lock()

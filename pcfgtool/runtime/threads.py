@@ -31,11 +31,10 @@ def spreading(jobs: int | None, scheduler: str | None = None) -> Iterator[Spread
         return
     from pcfgtool.runtime.cluster import Cluster
 
-    with contextlib.closing(Cluster(scheduler)) as cluster:
-        # Each thread only waits for one remote call. Two to a core keep the cluster busy.
-        yield lambda function, items: ordered_map(
-            cluster.remote(function), items, jobs or min(2 * cluster.threads(), 1024)
-        )
+    with contextlib.closing(Cluster(scheduler, jobs)) as cluster:
+        _start(cluster.serve, needed=True)
+        _result(cluster.connected)
+        yield lambda function, items: _in_order(cluster.remote(function), items, cluster.width)
 
 
 def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
@@ -115,12 +114,16 @@ def _in_order(
     _start(feed, needed=True)
     try:
         while (future := _interruptibly(results.get)) is not None:
-            _interruptibly(future.exception)  # `result` could raise a TimeoutError of the item's
-            yield future.result()
+            yield _result(future)
             taken.release()
     finally:
         stopped.set()
         taken.release()
+
+
+def _result(future: Future[Result]) -> Result:
+    _interruptibly(future.exception)  # `result` could raise a TimeoutError of the work's own
+    return future.result()
 
 
 def _interruptibly(wait: Callable[..., Result]) -> Result:
