@@ -108,6 +108,7 @@ def run() -> NoReturn:
     # Work is spread by --jobs. A BLAS with threads of its own would make results depend on them.
     for library in ("OPENBLAS", "MKL", "OMP"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    os.environ.pop("NUMBA_DISABLE_JIT", None)  # kernels have no Python form; it is meant for others
     # Grammars and treebanks are many small objects without cycles: collecting them is wasted time.
     gc.set_threshold(1_000_000, 50, 100)
     # These end a run as Ctrl-C does, unless they are ignored, as SIGHUP is under `nohup`.

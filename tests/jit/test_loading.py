@@ -81,6 +81,11 @@ def test_turning_numba_off_is_a_clear_error(run):
     assert run(RIGHT, NUMBA_DISABLE_JIT="1").stderr.endswith("unset NUMBA_DISABLE_JIT\n")
 
 
+def test_the_program_compiles_even_if_numba_is_turned_off(run):
+    program = f"from pcfgtool import cli\ncli.main = lambda: {RIGHT} or 0\ncli.run()"
+    assert run(program, NUMBA_DISABLE_JIT="1").stdout == "45.0\n"
+
+
 def test_a_fault_in_a_kernel_is_not_blamed_on_numba(run, write):
     write("own.py", KERNELS + "@kernel\ndef allocating(size):\n    return np.zeros(size).sum()")
     found = run("print(allocating(3))")
