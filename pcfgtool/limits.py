@@ -36,5 +36,11 @@ RANDOM_RULES = 20_000_000
 CHART_WORDS = 100
 """The sentence that `chart` shows."""
 
+INDENTED_LEVELS = 200
+"""Deeper lines of a tree are indented no further, so that its text grows only as it does."""
+
+DRAWING_CELLS = 200_000_000
+"""The lines times the columns of a tree drawn for a terminal."""
+
 CACHE_BYTES = 1 << 30
 """The cache of kernels and prepared grammars."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from pcfgtool import limits
+from pcfgtool.errors import TooLarge
 from pcfgtool.trees.labels import escape
 from pcfgtool.trees.layout import Box, columns, lay_out
 from pcfgtool.trees.tree import Tree
@@ -29,7 +31,7 @@ def pretty(tree: Tree) -> str:
         if node is None:
             parts.append(")")
             continue
-        parts.append("\n" + "  " * depth)
+        parts.append(_new_line(depth))
         if isinstance(node, str):
             parts.append(escape(node))
         elif all(isinstance(child, str) or child.is_tag for child in node.children):
@@ -41,8 +43,12 @@ def pretty(tree: Tree) -> str:
     return "".join(parts)[1:].replace("\\)", "\\ )")
 
 
+def _new_line(depth: int) -> str:
+    return "\n" + "  " * min(depth, limits.INDENTED_LEVELS)
+
+
 def ascii_art(tree: Tree) -> str:
-    """A drawing for a terminal.
+    """A drawing for a terminal. One past the limit raises `TooLarge`.
 
     >>> print(ascii_art(Tree.parse("(S (NP (DT the) (NN dog)) (VP (VBD ran)))")))
            S
@@ -54,15 +60,23 @@ def ascii_art(tree: Tree) -> str:
     the  dog  ran
     """
     layout = lay_out(tree)
-    lines: list[list[tuple[int, str]]] = [[] for _ in range(2 * layout.height - 1)]
+    if (2 * layout.height - 1) * layout.width > limits.DRAWING_CELLS:
+        size = f"{2 * layout.height - 1:,} lines of {layout.width:,} columns"
+        limit = f"the limit is {limits.DRAWING_CELLS:,} characters"
+        raise TooLarge(f"the drawing of a tree would take {size}, and {limit}; use pretty or svg")
+    rows: list[list[Box]] = [[] for _ in range(layout.height)]
     for box in layout.boxes:
-        lines[2 * box.row].append((box.left, box.text or "|"))
-        if box.children:
-            lines[2 * box.row + 1].append(_branches(box))
-        for child in box.children:
-            for line in range(2 * box.row + 2, 2 * child.row):
-                lines[line].append((child.centre, "|"))
-    return "\n".join(map(_typeset, lines))
+        rows[box.row].append(box)
+    lines, bars = [], bytearray(b" " * layout.width)  # the edges on their way down to a box
+    for row in rows:
+        for box in row:
+            bars[box.centre] = ord(" ")
+        lines.append(_typeset([(box.left, box.text or "|") for box in row], bars))
+        lines.append(_typeset([_branches(box) for box in row if box.children], bars))
+        for box in row:
+            for child in box.children:
+                bars[child.centre] = ord("|")
+    return "\n".join(lines[:-1])
 
 
 def _branches(box: Box) -> tuple[int, str]:
@@ -74,12 +88,13 @@ def _branches(box: Box) -> tuple[int, str]:
     return span.start, "".join(["+" if column in joints else "-" for column in span])
 
 
-def _typeset(pieces: Iterable[tuple[int, str]]) -> str:
+def _typeset(pieces: Iterable[tuple[int, str]], bars: bytearray) -> str:
+    """Texts, each at its column and from left to right, with the bars between them."""
     parts, column = [], 0
-    for start, text in sorted(pieces):
-        parts.append(" " * (start - column) + text)
+    for start, text in pieces:
+        parts.append(bars[column:start].decode() + text)
         column = start + columns(text)
-    return "".join(parts)
+    return "".join(parts) + bars[column:].rstrip().decode()
 
 
 def latex(tree: Tree) -> str:
@@ -93,18 +108,20 @@ def latex(tree: Tree) -> str:
     \end{forest}
     """
     parts = []
-    stack: list[tuple[Tree | str | None, str]] = [(tree, "\n")]
+    stack: list[tuple[Tree | str | None, int]] = [(tree, 0)]
     while stack:
-        node, before = stack.pop()
+        node, depth = stack.pop()
         if node is None:
             parts.append("]")
         elif isinstance(node, str):
-            parts.append(f"{before}[{_latex_text(node)}]")
+            parts.append(f"{_new_line(depth)}[{_latex_text(node)}]")
+        elif node.is_tag:
+            word = _latex_text(str(node.children[0]))
+            parts.append(f"{_new_line(depth)}[{_latex_text(node.label)} [{word}]]")
         else:
-            parts.append(f"{before}[{_latex_text(node.label)}")
-            stack.append((None, ""))
-            inner = " " if node.is_tag else before + "  "
-            stack.extend([(child, inner) for child in node.children[::-1]])
+            parts.append(f"{_new_line(depth)}[{_latex_text(node.label)}")
+            stack.append((None, depth))
+            stack.extend([(child, depth + 1) for child in node.children[::-1]])
     return "\\begin{forest}" + "".join(parts) + "\n\\end{forest}"
 
 

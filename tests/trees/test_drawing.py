@@ -4,6 +4,8 @@ from xml.etree import ElementTree
 import pytest
 from hypothesis import given
 
+from pcfgtool import limits
+from pcfgtool.errors import TooLarge
 from pcfgtool.trees.drawing import ascii_art, latex, pretty
 from pcfgtool.trees.layout import columns, lay_out
 from pcfgtool.trees.svg import svg
@@ -54,6 +56,36 @@ def test_a_childless_node_is_drawn_without_a_branch():
 def test_deep_and_wide_trees_are_drawn_whole(draw):
     assert draw(Tree.parse("(Q " * 2000 + "a" + ")" * 2000)).count("Q") == 2000
     assert draw(Tree.parse("(X" + " (Q a)" * 500 + ")")).count("Q") == 500
+
+
+@pytest.mark.parametrize("draw", [pretty, latex])
+def test_indentation_stops_growing_at_the_limit(draw):
+    lines = draw(Tree.parse("(Q " * 1000 + "a" + ")" * 1000)).split("\n")
+    indents = [len(line) - len(line.lstrip()) for line in lines if "Q" in line]
+    assert indents == [2 * min(depth, limits.INDENTED_LEVELS) for depth in range(len(indents))]
+    assert len(indents) >= 999
+
+
+def test_edges_run_down_past_deeper_phrases():
+    drawing = ascii_art(Tree.parse("(S a (名 (P (T b))) (T c))")).split("\n")
+    assert drawing[2:] == [
+        "|  名  |",
+        "|  |   |",
+        "|  P   |",
+        "|  |   |",
+        "|  T   T",
+        "|  |   |",
+        "a  b   c",
+    ]
+
+
+def test_a_drawing_past_the_limit_is_refused(monkeypatch):
+    tree = Tree.parse("(S (A a) (B b))")
+    monkeypatch.setattr(limits, "DRAWING_CELLS", 20)
+    assert ascii_art(tree).endswith("a  b")
+    monkeypatch.setattr(limits, "DRAWING_CELLS", 19)
+    with pytest.raises(TooLarge, match="5 lines of 4 columns"):
+        ascii_art(tree)
 
 
 def test_svg_keeps_markup_as_text_and_holds_every_tree():
