@@ -9,6 +9,9 @@ LINEAR_SENTENCE_WORDS = 50_000
 CHART_BYTES = 4 << 30
 """Chart memory, over all the workers of a process."""
 
+CHART_STEPS = 7_000_000_000
+"""Past this, `parse` without `--exact` fills no full chart for a counts or lexicalized grammar."""
+
 LINE_CHARACTERS = 64 << 20
 """The length of one line of any input."""
 
@@ -29,6 +32,18 @@ NGRAM_ORDER = 20
 
 KBEST = 1_000_000
 """The largest `--kbest`."""
+
+COUNTED_STEPS = 300_000_000
+"""The times that `--count` tries a rule at a split point, for one sentence."""
+
+GUESSED_TAGS = 500
+"""The tags that a word may be guessed to have. Past it, the rarest are only for words seen so."""
+
+HMM_TAGS = 500
+"""The tags of an HMM with a rule for every pair. Past it, unseen pairs share one state."""
+
+PREFIX_SUBSYMBOLS = 5_000
+"""Those of a latent grammar for `score --words`, which solves dense systems over them."""
 
 RANDOM_RULES = 20_000_000
 """The rules of the random grammar that `em` starts from."""
