@@ -22,8 +22,9 @@ from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.expected_counts import RuleCounts
 from pcfgtool.parsing.cky.viterbi import Viterbi
 from pcfgtool.parsing.failures import Explainer, best_fragments, flat, unknown_word
+from pcfgtool.parsing.kbest.counting import check_countable, count
 from pcfgtool.parsing.kbest.graphs import ChartGraph
-from pcfgtool.parsing.kbest.hypergraph import Hypergraph, KBest, count_derivations
+from pcfgtool.parsing.kbest.hypergraph import Hypergraph, KBest
 from pcfgtool.parsing.mbr import Decoder
 from pcfgtool.parsing.results import (
     Bracketed,
@@ -150,8 +151,9 @@ class Engine:
 
     def count(self, words: Words, tags: Tags = None) -> int | float:
         """The number of derivations: an exact integer, or `math.inf`."""
+        check_countable(self.cky, len(words))
         with self.graph(words, tags) as found:
-            return count_derivations(*found) if found else 0
+            return count(*found) if found else 0
 
     def fragments(self, words: Words, tags: Tags = None) -> list[Tree | str]:
         """Trees that together cover a sentence that has no parse."""

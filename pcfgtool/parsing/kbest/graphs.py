@@ -23,7 +23,7 @@ class ChartGraph:
     """Its nodes are items. The sentence of no words has no chart."""
 
     def __init__(self, viterbi: Viterbi, chart: Chart | None) -> None:
-        self._rules, self._form, self._chart = viterbi.rules, viterbi.form, chart
+        self.rules, self._form, self.chart = viterbi.rules, viterbi.form, chart
         self._scales = np.cumsum([0, *chart.word_scales] if chart else [0]).tolist()
 
     def label(self, node: Item) -> str | None:
@@ -33,13 +33,13 @@ class ChartGraph:
         symbol, start, end = node
         if start == end:
             return iter(sorted(self._empty_hyperedges(symbol, start), key=lambda edge: -edge.best))
-        assert self._chart
-        binary, unary = rules = self._rules
+        assert self.chart
+        binary, unary = rules = self.rules
         room = int(binary.ends[symbol + 1] - binary.ends[symbol]) * (end - start - 1)
         found = np.empty((room + int(unary.ends[symbol + 1] - unary.ends[symbol]) + 1, 3))
-        size = _list_hyperedges(rules, self._chart.cells, symbol, start, end - start, found)
+        size = list_hyperedges(rules, self.chart.cells, symbol, start, end - start, found)
         found[:size, 0] += self._scales[end] - self._scales[start]
-        if end - start == 1 and (word := self._chart.emission(start).get(symbol)) is not None:
+        if end - start == 1 and (word := self.chart.emission(start).get(symbol)) is not None:
             found[size], size = (word, WORD, 0), size + 1
         ranked = found[np.argsort(-found[:size, 0], stable=True)]
         return (self._hyperedge(node, *row.tolist()) for row in ranked)
@@ -47,13 +47,13 @@ class ChartGraph:
     def _hyperedge(self, node: Item, best: float, choice: float, split: float) -> Hyperedge:
         _, start, end = node
         if choice == WORD:
-            assert self._chart
-            return Hyperedge(best, best, (), self._chart.words[start])
+            assert self.chart
+            return Hyperedge(best, best, (), self.chart.words[start])
         index, middle = int(choice), start + int(split)
         if split:
-            weight, _, _, left, right = self._rules.binary.rules.item(index)
+            weight, _, _, left, right = self.rules.binary.rules.item(index)
             return Hyperedge(best, weight, ((left, start, middle), (right, middle, end)))
-        step = self._rules.unary.rules["step"].item(index)
+        step = self.rules.unary.rules["step"].item(index)
         unary = self._form.unaries[step - len(self._form.table)]
         weight, child = math.log(self._form.edge_weights[unary.edge]), (unary.child, start, end)
         if unary.empty == NONE:
@@ -73,7 +73,7 @@ class ChartGraph:
 
 
 @brief_kernel
-def _list_hyperedges(
+def list_hyperedges(
     rules: RulesByParent, cells: Cells, symbol: int, start: int, width: int, found: np.ndarray
 ) -> int:
     """Each row of `found` gets a score, a choice, and the width of a binary edge's left child."""

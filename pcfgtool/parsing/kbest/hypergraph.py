@@ -31,9 +31,14 @@ class Hypergraph(Protocol):
         """None if the node's children take its place in trees."""
 
 
-def count_derivations(graph: Hypergraph, root: Hashable) -> int | float:
-    """An exact integer, or `math.inf` if a derivation can go round a cycle."""
-    counts: dict[Hashable, int] = {}
+def count_derivations(
+    graph: Hypergraph, root: Hashable, counts: dict[Hashable, int] | None = None
+) -> int | float:
+    """An exact integer, or `math.inf` if a derivation can go round a cycle.
+
+    `counts` keeps those of the nodes, for further calls.
+    """
+    counts = {} if counts is None else counts
     unfinished: dict[Hashable, list[tuple[Hashable, ...]]] = {}
     stack = [root]
     while stack:

@@ -1,0 +1,212 @@
+"""The exact number of a sentence's derivations.
+
+A chart can have millions of hyperedges, so kernels go through it twice. From the root down, they
+mark the items that are in some derivation, which shows a cycle, or too much work, before any
+arithmetic. From the words up, they count the derivations of those items, in digits of 32 bits.
+"""
+
+import math
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool import limits
+from pcfgtool.errors import TooLarge
+from pcfgtool.grammar.analysis import components
+from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.memory import borrow, indices
+from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+from pcfgtool.parsing.binarized.rule_index import places
+from pcfgtool.parsing.cky.cells import Cells, splits
+from pcfgtool.parsing.cky.chart import Chart, Cky
+from pcfgtool.parsing.cky.effort import chart_steps, joins
+from pcfgtool.parsing.cky.viterbi import RulesByParent
+from pcfgtool.parsing.kbest.graphs import ChartGraph, list_hyperedges
+from pcfgtool.parsing.kbest.hypergraph import Hypergraph, count_derivations
+
+_SPARSEST = 5  # a smoothed grammar takes about one in three or four of its `chart_steps`
+_CYCLE = -1
+_ONE = 1  # the place of that number among the digits
+
+
+class _Work(NamedTuple):
+    order: np.ndarray  # the symbols, with each before the parents of its unary rules
+    is_cyclic: np.ndarray  # [symbols]
+    is_tag: np.ndarray  # [words x symbols]
+    found: np.ndarray  # for `list_hyperedges`
+    # The places of numbers; 0 for one that no derivation needs, and 1 until it is known:
+    items: np.ndarray  # laid out like the chart
+    empties: np.ndarray  # [unary rules] the derivations of the child that is left empty
+
+
+def check_countable(cky: Cky, length: int) -> None:
+    """Raise `TooLarge` now, where filling the chart would only lead to that.
+
+    A smoothed grammar's chart is never sparse, and without a cycle its count is not infinite.
+    """
+    steps = chart_steps(joins(cky), length) // _SPARSEST if cky.form.lexicon.is_smoothed else 0
+    if steps > limits.COUNTED_STEPS and not _unary_order(cky.form)[1].any():
+        _check(steps)
+
+
+def count(graph: Hypergraph, root: Hashable) -> int | float:
+    """What `count_derivations` gives, but quickly for a chart. One may be `TooLarge`."""
+    if not (isinstance(graph, ChartGraph) and graph.chart):
+        return count_derivations(graph, root)
+    rules, chart, cells = graph.rules, graph.chart, graph.chart.cells
+    room = np.diff(rules.binary.ends).astype(int) * cells.length + np.diff(rules.unary.ends)
+    with borrow(items=(np.uint32, len(cells.inside)), found=(float, room.max() + 1, 3)) as arrays:
+        empties = np.zeros(len(rules.unary.rules), np.uint32)
+        work = _Work(*_unary_order(chart.form), chart.is_tag(), empties=empties, **arrays)
+        steps = _mark(rules, cells, work, limits.COUNTED_STEPS)
+        _check(steps)
+        if steps == _CYCLE or (known := _count_empties(graph, chart, empties)) is None:
+            return math.inf
+        size = len(known) + min(steps * cells.length, 1 << 24)
+        while True:
+            with borrow(digits=(np.uint32, size)) as more:
+                digits = more["digits"]
+                digits[: len(known)] = known
+                if at := _add_up(rules, cells, work, digits, len(known)):
+                    own = digits[at + 1 : at + 1 + digits.item(at)]
+                    return int.from_bytes(own.astype("<u4").tobytes(), "little")
+            size *= 4
+
+
+def _check(steps: int) -> None:
+    if steps > limits.COUNTED_STEPS:
+        limit = f"the limit of {limits.COUNTED_STEPS:,} steps"
+        raise TooLarge(f"counting its derivations would go past {limit}; try a shorter sentence")
+
+
+def _unary_order(form: BinaryForm) -> tuple[np.ndarray, np.ndarray]:
+    children: dict[int, list[int]] = {}
+    for unary in form.unaries:
+        children.setdefault(unary.parent, []).append(unary.child)
+    is_cyclic, ranks = np.zeros(len(form.names), bool), np.zeros(len(form.names))
+    for rank, members in enumerate(components(children)):
+        ranks[members] = rank
+        is_cyclic[members] = len(members) > 1 or members[0] in children.get(members[0], ())
+    return indices(np.argsort(ranks)), is_cyclic
+
+
+def _count_empties(graph: ChartGraph, chart: Chart, empties: np.ndarray) -> list[int] | None:
+    """The first digits, with the numbers that `empties` needs; None if one is infinite."""
+    digits, counts = [0, 1, 1], dict[Hashable, int]()
+    for rule in np.flatnonzero(empties).tolist():
+        unary = chart.form.unaries[graph.rules.unary.rules["step"][rule] - len(chart.form.table)]
+        if unary.empty != NONE:
+            if isinstance(number := count_derivations(graph, (unary.empty, 0, 0), counts), float):
+                return None
+            size, empties[rule] = -(-number.bit_length() // 32), len(digits)
+            digits += [size, *np.frombuffer(number.to_bytes(4 * size, "little"), "<u4").tolist()]
+    return digits
+
+
+@step
+def _item(cells: Cells, symbol: int, start: int, width: int) -> np.uint64:
+    return np.uint64(cells.bases[symbol] + cells.rows[np.uint64(width)] + start)
+
+
+@step
+def _starts(cells: Cells, symbol: int, width: int) -> range:
+    is_found = cells.first[symbol] <= width and width <= cells.last[symbol]
+    return range(cells.length - width + 1 if is_found else 0)
+
+
+@kernel
+def _mark(rules: RulesByParent, cells: Cells, work: _Work, most: int) -> int:
+    """Returns the steps that the items will take; or stops, past `most` or at a `_CYCLE`."""
+    for symbol in work.order:
+        for width in range(cells.first[symbol], cells.last[symbol] + 1):
+            for start in _starts(cells, symbol, width):
+                work.items[_item(cells, symbol, start, width)] = 0
+    steps = _need(rules, cells, work, 0, 0, cells.length)
+    for width in range(cells.length, 0, -1):
+        for rank in range(len(work.order) - 1, -1, -1):
+            symbol = work.order[rank]
+            for start in _starts(cells, symbol, width):
+                if not work.items[_item(cells, symbol, start, width)]:
+                    continue
+                for row in range(list_hyperedges(rules, cells, symbol, start, width, work.found)):
+                    rule, split = np.uint64(work.found[row, 1]), np.int64(work.found[row, 2])
+                    edge = rules.binary.rules[rule] if split else rules.unary.rules[rule]
+                    if work.is_cyclic[edge.left] or work.is_cyclic[edge.right]:
+                        return _CYCLE
+                    steps += _need(rules, cells, work, edge.right, start + split, width - split)
+                    if split:
+                        steps += _need(rules, cells, work, edge.left, start, split)
+                    else:
+                        work.empties[rule] = _ONE
+        if steps > most:
+            break
+    return steps
+
+
+@step
+def _need(
+    rules: RulesByParent, cells: Cells, work: _Work, symbol: int, start: int, width: int
+) -> int:
+    """Mark an item. A new one is charged for now, long before its turn comes."""
+    if work.items[_item(cells, symbol, start, width)]:
+        return 0
+    work.items[_item(cells, symbol, start, width)], steps = _ONE, 1
+    for at in places(rules.binary, symbol):
+        rule = rules.binary.rules[at]
+        steps += len(splits(cells, rule.left, rule.right, width))
+    return steps
+
+
+@kernel
+def _add_up(rules: RulesByParent, cells: Cells, work: _Work, digits: np.ndarray, at: int) -> int:
+    """Put numbers in `digits` from `at` on: each its length, then its digits from the lowest up.
+
+    Returns the place of the root's; or 0, if there is no room.
+    """
+    # count[A, start, end] = sum over split and A -> B C of
+    #     count[B, start, split] * count[C, split, end]
+    for width in range(1, cells.length + 1):
+        for symbol in work.order:
+            for start in _starts(cells, symbol, width):
+                if not work.items[_item(cells, symbol, start, width)]:
+                    continue
+                digits[at] = digits[at + 1] = width == 1 and work.is_tag[start, symbol]
+                for row in range(list_hyperedges(rules, cells, symbol, start, width, work.found)):
+                    rule, split = np.uint64(work.found[row, 1]), np.int64(work.found[row, 2])
+                    edge = rules.binary.rules[rule] if split else rules.unary.rules[rule]
+                    right = work.items[_item(cells, edge.right, start + split, width - split)]
+                    if split:
+                        left = work.items[_item(cells, edge.left, start, split)]
+                    else:
+                        left = work.empties[rule]
+                    if at + digits[at] + digits[left] + digits[right] + 4 > len(digits):
+                        return 0
+                    _add_product(digits, at, np.int64(left), np.int64(right))
+                work.items[_item(cells, symbol, start, width)] = at
+                at += 1 + digits[at]
+                if at + 2 > len(digits):
+                    return 0
+    return np.int64(work.items[_item(cells, 0, 0, cells.length)])  # type: ignore[return-value]
+
+
+@step
+def _add_product(digits: np.ndarray, total: int, left: int, right: int) -> None:
+    """Long multiplication, into the last number."""
+    if digits[left] > digits[right]:
+        left, right = right, left
+    size = max(digits[total], digits[left] + digits[right]) + 1
+    for at in range(total + digits[total], total + size):
+        digits[np.uint64(at + 1)] = 0
+    for shift in range(digits[left]):
+        factor = np.uint64(digits[np.uint64(left + 1 + shift)])
+        carry, at = np.uint64(0), total + 1 + shift
+        for other in range(right + 1, right + 1 + digits[right]):
+            carry += digits[np.uint64(at)] + factor * digits[np.uint64(other)]
+            digits[np.uint64(at)], carry, at = carry, carry >> np.uint64(32), at + 1
+        while carry:
+            carry += digits[np.uint64(at)]
+            digits[np.uint64(at)], carry, at = carry, carry >> np.uint64(32), at + 1
+    while not digits[np.uint64(total + size)]:
+        size -= 1
+    digits[total] = size
