@@ -14,6 +14,7 @@ from pcfgtool.grammar.lexicon import EITHER, class_symbol
 from pcfgtool.jit.memory import borrow
 from pcfgtool.models.lexicalized import backoff, events, search
 from pcfgtool.models.lexicalized.events import BASE, NO_NAME, STOP, Event, events_of, tag_label
+from pcfgtool.parsing.beam_cky.engine import BeamEngine
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.cky.chart import Cky
@@ -33,7 +34,10 @@ _DAMAGED = "the %record lines of this lexicalized grammar are damaged; train it 
 
 
 class LexicalizedEngine(Engine):
-    """Finds the best tree under the head-driven model, and scores a given one."""
+    """Finds the best tree under the head-driven model, and scores a given one.
+
+    A sentence that is too long for a full chart gets its tree from a beam over the plain rules.
+    """
 
     def __init__(self, cky: Cky, *, exact: bool) -> None:
         super().__init__(cky, exact=exact)
@@ -54,6 +58,7 @@ class LexicalizedEngine(Engine):
 
     __getstate__ = lasting_state
     _in_class = transient(lambda self: functools.lru_cache(1 << 16)(self.lexicon.in_class))
+    _beam = transient(lambda self: BeamEngine(self.cky, exact=False))
 
     def _read_events(self) -> backoff.Counts:
         rows = self.grammar.records.get("event", ())
@@ -120,16 +125,17 @@ class LexicalizedEngine(Engine):
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         if not words:
             return None
+        if not self.exact and self._beam.is_long(words):
+            return self._rescored(self._beam.best(words, tags))
         thresholds = [0.0] if self.exact else _THRESHOLDS
         with self.cky.coarse(words, tags, exact=self.exact) as chart:
             forest = next(filter(None, (self._pruner.forest(chart, t) for t in thresholds)), None)
         if forest and (forest := forest.keeping(self._search(forest, words))):
-            tree = forest.tree(self.form, words)
-        elif plain := super().best(words, tags):
-            tree = plain.tree
-        else:
-            return None
-        return Parse(tree, self.tree_logprob(tree))
+            return Parse(tree := forest.tree(self.form, words), self.tree_logprob(tree))
+        return self._rescored(super().best(words, tags))
+
+    def _rescored(self, plain: Parse | None) -> Parse | None:
+        return plain and Parse(plain.tree, self.tree_logprob(plain.tree))
 
     def _search(self, forest: Forest, words: Words) -> np.ndarray:
         spelled, size = list(map(self._spelled, words)), len(forest.nodes)
@@ -150,5 +156,5 @@ class LexicalizedEngine(Engine):
     def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
         raise self.cannot("sum or list parses; it serves parse and score --trees")
 
-    brackets = graph = logprob = forecast = parameters = _refuse
+    brackets = graph = count = logprob = forecast = parameters = _refuse
     prefix_scorer = cached_property(_refuse)

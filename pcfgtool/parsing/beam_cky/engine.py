@@ -1,16 +1,20 @@
 """The engine for large `counts` grammars without `--exact`: beam search, a batch at a time."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, boundaries
+from pcfgtool import limits
+from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, boundaries, finality
 from pcfgtool.parsing.beam_cky.search import NODES, Answers, BeamRules, arrange, search, workspace
 from pcfgtool.parsing.binarized.derivations import build, rooted
-from pcfgtool.parsing.binarized.emissions import emitter_for, look_up_all
+from pcfgtool.parsing.binarized.emissions import emissions, emitter_for, look_up, look_up_all
 from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
+from pcfgtool.parsing.cky.effort import chart_steps, joins
 from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.trees.tree import Tree
 
 _BEAMS = ((1e-3, 5e-7), (1e-5, 1e-9))
 """The least merit of an item, as a share of the best in its cell and of the best of its width.
@@ -20,7 +24,12 @@ _ROOM = 48  # items for each cell, on average
 
 
 class BeamEngine(BranchAndBoundEngine):
-    """Tries ever wider beams, and then the exact search, so it misses no sentence."""
+    """Tries ever wider beams, and then the exact search, so it misses no sentence.
+
+    One that is too long for the exact search is most likely several, and is parsed in parts.
+    """
+
+    _joins = cached_property(lambda self: joins(self.cky))
 
     @cached_property
     def _guided(self) -> "tuple[BeamRules, Boundaries] | None":
@@ -33,7 +42,27 @@ class BeamEngine(BranchAndBoundEngine):
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         found = self.quick_parses([(words, tags)])[0] if words else None
+        if not found and self._guided and self.is_long(words):
+            found = self._in_parts(self._guided[1], words, tags)
+            if not tags:  # the caller has a quicker way to a tree, by letting words take any tag
+                return found
         return found or super().best(words, tags)
+
+    def is_long(self, words: Words) -> bool:
+        """Whether a full chart for these words would be past the limit."""
+        return chart_steps(self._joins, len(words)) > limits.CHART_STEPS
+
+    def _in_parts(self, model: Boundaries, words: Words, tags: Tags) -> Parse | None:
+        """Cut in its middle half, where a sentence is likeliest to end. The parts share a root."""
+        emitted, _ = emissions(self.form, look_up(self.lexicon, words, tags))
+        chances, edge = finality(model, emitted, len(words)), len(words) // 4
+        cut = 1 + edge + int(chances[edge : -1 - edge].argmax())
+        children: list[Tree | str] = []
+        for part in slice(cut), slice(cut, None):
+            if not (parse := self.best(words[part], tags and tags[part])):
+                return None
+            children += parse.tree.children
+        return parse and Parse(Tree(parse.tree.label, children), -math.inf)
 
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         if not (batch and self._guided):

@@ -14,6 +14,7 @@ from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 
 _SWEEPS = 12
+_MOST_LABELS = 250  # each takes a row as long as there are symbols
 _LEAST_TAG = 1e-4  # a neighbouring tag that is this much less likely than the best is passed over
 
 
@@ -40,8 +41,6 @@ def boundaries(form: BinaryForm) -> Boundaries:
     """Which tags stand next to each symbol, in expectation over the grammar's trees."""
     symbols = len(form.names)
     own = np.bincount(form.leaf_symbols, form.leaf_weights * (form.leaf_rules != NONE), symbols)
-    tags, labels = np.flatnonzero(own), np.zeros(symbols, np.intp)
-    labels[tags] = 1 + np.unique([form.labels[tag] or "" for tag in tags], return_inverse=True)[1]
     parent, left, right, _ = form.table.T
     is_binary, weights = right != NONE, form.edge_weights
     last_child = np.where(is_binary, right, left)
@@ -55,6 +54,8 @@ def boundaries(form: BinaryForm) -> Boundaries:
     counts += 1e-30
     uses = counts[parent] * weights
 
+    tags, labels = np.flatnonzero(own), np.zeros(symbols, np.intp)
+    labels[tags] = 1 + _numbered([form.labels[tag] or "" for tag in tags], (counts * own)[tags])
     words, edge = np.zeros((2, symbols, labels.max() + 1), np.float32)
     words[tags, labels[tags]], edge[0, 0] = own[tags], 1
     neighbours = []
@@ -75,6 +76,19 @@ def boundaries(form: BinaryForm) -> Boundaries:
     bigrams[:, 0] = (following[:, 0] * counts) @ words / tag_counts + 1e-6
     tables = [np.ascontiguousarray(table, np.float32) for table in (bigrams, after, following.T)]
     return Boundaries(indices(labels), counts / tag_counts[labels], *tables)
+
+
+def finality(model: Boundaries, words: Emissions, length: int) -> np.ndarray:
+    """[words] The chance that a sentence ends after each, going by its tags alone."""
+    tags = words.weights.reshape(-1, length).T * model.shares[words.symbols]
+    return tags @ model.bigrams[model.labels[words.symbols], 0] / (tags.sum(1) + 1e-300)
+
+
+def _numbered(names: list[str], counts: np.ndarray) -> np.ndarray:
+    """Past `_MOST_LABELS`, the rarest names share a number."""
+    numbers = np.unique(names, return_inverse=True)[1]
+    rare = np.argsort(-np.bincount(numbers, counts), stable=True)[_MOST_LABELS:]
+    return np.unique(np.where(np.isin(numbers, rare), -1, numbers), return_inverse=True)[1]
 
 
 def _solved(

@@ -122,3 +122,13 @@ def test_trees_shows_heads_and_notes_a_label_without_a_rule_once(cli, write):
     run = cli("train", "--model", "lexicalized", "--heads", write("h", "# x\nZP up"), stdin=text)
     assert run.status == 1 and "h:2: expected a label and then one of left" in run.err
     assert "no head rules" in cli("trees", "--head-rules", write("h", ""), stdin=text).err
+
+
+def test_a_long_sentence_gets_the_plain_tree_without_a_full_chart(monkeypatch):
+    engine = engine_for(grammar := train(MEALS, model="lexicalized"))
+    monkeypatch.setattr("pcfgtool.limits.CHART_STEPS", 0)
+    plain, lexical = eating("pizza", "olives", True), eating("pizza", "olives", False)
+    assert engine_for(grammar, exact=True).best(plain.words()).tree == lexical
+    monkeypatch.delattr("pcfgtool.parsing.cky.chart.Cky._fill")
+    parse = engine.best(plain.words())
+    assert (parse.tree, parse.logprob) == (plain, engine.tree_logprob(plain))

@@ -91,3 +91,22 @@ def test_a_parse_does_not_depend_on_the_rest_of_its_batch(data):
     together = engine.quick_parses(batch)
     assert together == [engine.quick_parses([sentence])[0] for sentence in batch]
     assert [at for at, parse in enumerate(together) if parse is None] == [3]
+
+
+def test_a_long_line_without_a_parse_is_cut_where_a_sentence_ends(monkeypatch):
+    monkeypatch.setattr("pcfgtool.limits.CHART_STEPS", math.comb(6, 3))
+    text = "ROOT -> S\nS -> N V\nN -> A N | 'n'\nV -> B C\nA -> 'a'\nB -> 'b'\nC -> 'c'"
+    parse = BeamEngine(Cky(Grammar.parse(text))).best(list("anbcnbc"))
+    assert [(part.label, "".join(part.words())) for part in parse.tree.children] == [
+        ("S", "anbc"),
+        ("S", "nbc"),
+    ]
+    assert parse.logprob == -math.inf
+
+
+def test_the_rarest_of_many_tags_share_a_column(monkeypatch):
+    monkeypatch.setattr("pcfgtool.parsing.beam_cky.figure_of_merit._MOST_LABELS", 1)
+    text = "S -> A P [0.25] | P C [0.75]\nP -> B B [1]\nA -> 'a' [1]\nB -> 'b' [1]\nC -> 'c' [1]"
+    form = Cky(Grammar.parse(text)).form
+    # The columns are the edge of the sentence, A and C together, and B.
+    assert boundaries(form).before[:, form.numbers["P"]] == pytest.approx([0.25, 0.75, 0], abs=1e-3)
