@@ -41,8 +41,8 @@ class PruningRules(NamedTuple):
     """
 
     joins: RuleIndex  # by parent
-    tags: int
-    tag_numbers: np.ndarray  # [symbols] 0 for a phrase
+    tags: int  # how many numbers there are
+    tag_numbers: np.ndarray  # [symbols] 0 for a phrase; in a large grammar, tags share them
     tagged: RuleIndex  # by parent, the tag's number, and whether it is on the right
     most_edges: int  # of one parent
     unary: RuleIndex  # by parent
@@ -217,7 +217,7 @@ def _add_tagged(rules: PruningRules, cells: Cells, work: Work, node: int) -> Non
                 if 2 * outside <= work.threshold:  # no value in a cell reaches 2
                     break
                 value = value_at(cells, phrase, rest, width - 1, 0.0)
-                if outside * value > work.threshold:
+                if outside * value > work.threshold and tag == (rule.right if side else rule.left):
                     one = _add_item(work, cells, tag, position, around * rule.weight * value)
                     two = _add_item(work, cells, phrase, cells.rows[width - 1] + rest, outside)
                     _add_edge(work, rule.step, two if side else one, one if side else two)

@@ -12,6 +12,8 @@ from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.forest.outside import ITEM, PruningRules, Work, pruned_outside
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 
+_GROUPS = 1 << 21  # pairs of a parent and a tag's number; past that, tags share numbers
+
 
 class Pruner:
     """Prunes the charts of one grammar by posterior (Charniak and Johnson, 2005)."""
@@ -35,7 +37,8 @@ class Pruner:
     @contextlib.contextmanager
     def _work(self, chart: Chart, threshold: float, room: int) -> Iterator[Work]:
         cells, symbols = chart.cells, len(chart.cells.first)
-        tags, sizes = np.zeros((cells.length, self._rules.tags), np.uint32), np.zeros(4, np.int64)
+        tags = np.zeros((cells.length, 1 + np.count_nonzero(self._rules.tag_numbers)), np.uint32)
+        sizes = np.zeros(4, np.int64)
         with borrow(
             nodes=(NODE, room),
             edges=(EDGE, room),
@@ -57,7 +60,7 @@ def _arrange(cky: Cky) -> PruningRules:
     binary, unary = binary_rules(cky.form, cky.pairs.edges), unary_rules(cky.form, best=False)
     is_join = (wide[binary["left"]] & wide[binary["right"]]) > 0
     joins, tagged = binary[is_join], binary[~is_join]
-    tag_numbers = np.cumsum(wide == 0) * (wide == 0)
+    tag_numbers = (1 + (np.cumsum(wide == 0) - 1) % (1 + _GROUPS // symbols)) * (wide == 0)
     is_right = wide[tagged["left"]] > wide[tagged["right"]]
     tags = tag_numbers[np.where(is_right, tagged["right"], tagged["left"])]
     shape = symbols, int(tag_numbers.max()) + 1, 2
