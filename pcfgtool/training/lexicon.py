@@ -189,7 +189,8 @@ def _guess_tags(by_word: TagCounts, usual: Mapping[str, str]) -> tuple[TagCounts
     for word in rare:
         if totals[word] == fewest:
             for tag, count in by_word[word].items():
-                unknown[tag][word] = count / fewest
+                if tag in unknown:
+                    unknown[tag][word] = count / fewest
     return weights, spelling.guesses(rare), unknown
 
 

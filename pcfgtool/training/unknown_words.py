@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse
 
+from pcfgtool import limits
 from pcfgtool.grammar.unknown_words import features, outline
 
 _LEAST_WORDS = 2  # a feature of one word says nothing about others
@@ -15,6 +16,7 @@ _STEPS = 50
 _RATE = 0.35
 _LEAST_WEIGHT = 0.06
 _LEAST_GUESS = 0.01
+_BLOCK = 2000  # words that are guessed together
 _LEAST_EXAMPLES = 200  # words with a second tag, to learn from
 
 TagCounts: TypeAlias = Mapping[str, Mapping[str, float]]
@@ -30,16 +32,20 @@ class Example(NamedTuple):
 
 
 class Regression:
-    """Logistic regression from a word's clues to its tag."""
+    """Logistic regression from a word's clues to its tag, if that is among the commonest."""
 
     def __init__(self, examples: Sequence[Example]) -> None:
-        self._tags = sorted({tag for example in examples for tag in example.tags})
+        words = Counter(tag for example in examples for tag in example.tags)
+        self._tags = sorted(tag for tag, _ in words.most_common(limits.GUESSED_TAGS))
+        columns = {tag: column for column, tag in enumerate(self._tags)}
+        examples = [one for one in examples if not columns.keys().isdisjoint(one.tags)]
         frequency = Counter(clue for example in examples for clue in example.clues)
         common = sorted(c for c, n in frequency.items() if n >= _LEAST_WORDS and c != "bias")
         self._clues = {clue: number for number, clue in enumerate(["bias", *common])}
         shares = np.zeros((len(examples), len(self._tags)), np.float32)
         for row, example in zip(shares, examples, strict=True):
-            row[list(map(self._tags.index, example.tags))] = list(example.tags.values())
+            for tag in filter(columns.__contains__, example.tags):
+                row[columns[tag]] = example.tags[tag]
         shares /= shares.sum(1, keepdims=True)
         importance = np.array([[example.importance] for example in examples], np.float32)
         weights = _descend(self._present([one.clues for one in examples]), shares, importance)
@@ -60,8 +66,12 @@ class Regression:
 
     def guesses(self, clues: Mapping[str, list[str]]) -> dict[str, dict[str, float]]:
         """For each word, the chances of its likelier tags."""
-        chances = _softmax(self._present(list(clues.values())) @ self._weights)
-        return self._named(list(clues), chances * (chances >= _LEAST_GUESS))
+        words, present = list(clues), self._present(list(clues.values()))
+        found: dict[str, dict[str, float]] = {}
+        for first in range(0, len(words), _BLOCK):
+            chances = _softmax(present[first : first + _BLOCK] @ self._weights)
+            found |= self._named(words[first : first + _BLOCK], chances * (chances >= _LEAST_GUESS))
+        return found
 
     def _named(self, rows: Sequence[str], values: np.ndarray) -> dict[str, dict[str, float]]:
         named: dict[str, dict[str, float]] = {}
@@ -114,7 +124,9 @@ def _descend(present: sparse.csr_array, shares: np.ndarray, importance: np.ndarr
     values = weights.ravel()[free].astype(float)
     mean, square = np.zeros(len(free)), np.zeros(len(free))
     for step in range(1, _STEPS + 1):
-        error = (_softmax(present @ weights) - shares) * importance
+        error = _softmax(present @ weights)
+        error -= shares
+        error *= importance
         gradient = (transposed @ error).ravel()[free] + penalty * values
         mean += 0.2 * (gradient - mean)
         square += 0.02 * (gradient**2 - square)
@@ -125,5 +137,7 @@ def _descend(present: sparse.csr_array, shares: np.ndarray, importance: np.ndarr
 
 
 def _softmax(scores: np.ndarray) -> np.ndarray:
-    odds = np.exp(scores - scores.max(1, keepdims=True))
-    return odds / odds.sum(1, keepdims=True)
+    """In place."""
+    scores -= scores.max(1, keepdims=True)
+    scores /= np.exp(scores, out=scores).sum(1, keepdims=True)
+    return scores
