@@ -4,18 +4,23 @@ The hidden symbol `@T` says that the next word has the tag T:
 
     ROOT -> @DT [P(DT first)]
     @DT -> DT @NN [P(NN after DT)] | DT [P(end after DT)]
+
+With many tags, the smoothing goes through a state `@^+any`, which stands for the next word's having
+any tag. Sums are the same, and the rules grow with the pairs that were seen, not with all pairs.
 """
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from pcfgtool import limits
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
 from pcfgtool.models.base import Model, Options
 from pcfgtool.trees.labels import CARET, HIDDEN, ROOT, symbol_for
 from pcfgtool.trees.tree import Tree
 
 _EDGE = ""  # the tag before the first word and after the last
+_ANY = f"{CARET}+any"
 
 
 class HmmModel(Model):
@@ -37,12 +42,12 @@ def _estimate(trees: Sequence[Tree], plain: bool) -> Pcfg:
         bigrams.update(itertools.pairwise([_EDGE, *[tag for tag, _ in tagged], _EDGE]))
     start = ROOT + f"{CARET}+top" * any(tag == ROOT for tag, _ in words)
 
-    def transition(tag: str, after: str, count: float) -> Rule:
+    def transition(state: str, tag: str, after: str, count: float) -> Rule:
         rhs = [tag] * (tag != _EDGE) + [HIDDEN + after] * (after != _EDGE)
-        return Rule(start if tag == _EDGE else HIDDEN + tag, tuple(rhs), count)
+        return Rule(start if state == _EDGE else HIDDEN + state, tuple(rhs), count)
 
-    counts = sorted(bigrams.items()) if plain else _smoothed(bigrams)
-    rules = [transition(tag, after, count) for (tag, after), count in counts]
+    seen = ((tag, tag, after, count) for (tag, after), count in sorted(bigrams.items()))
+    rules = list(itertools.starmap(transition, seen if plain else _smoothed(bigrams)))
     if plain:
         rules += [Rule(tag, (Word(word),), count) for (tag, word), count in sorted(words.items())]
         return Pcfg(start, normalized(rules), "hmm", annotated=True)
@@ -52,12 +57,24 @@ def _estimate(trees: Sequence[Tree], plain: bool) -> Pcfg:
     return SmoothedLexicon(words, backoff=1.0).grammar("hmm", start, rules, variants)
 
 
-def _smoothed(bigrams: Counter[tuple[str, str]]) -> Iterator[tuple[tuple[str, str], float]]:
+def _smoothed(bigrams: Counter[tuple[str, str]]) -> Iterator[tuple[str, str, str, float]]:
+    """A state, the tag that it reads, the state after that, and a count."""
     kinds = Counter(tag for tag, _ in bigrams)
     unigrams: Counter[str] = Counter()
     for (_, after), count in bigrams.items():
         unigrams[after] += count
     total = unigrams.total()
-    for tag, after in itertools.product(sorted(unigrams), repeat=2):
-        if (tag, after) != (_EDGE, _EDGE):
-            yield (tag, after), bigrams[tag, after] + kinds[tag] * unigrams[after] / total
+    if len(unigrams) - 1 <= limits.HMM_TAGS:
+        for tag, after in itertools.product(sorted(unigrams), repeat=2):
+            if (tag, after) != (_EDGE, _EDGE):
+                yield tag, tag, after, bigrams[tag, after] + kinds[tag] * unigrams[after] / total
+        return
+    counts: dict[tuple[str, str], float] = defaultdict(float, bigrams)
+    for tag in unigrams:
+        counts[tag, _EDGE] += kinds[tag] * unigrams[_EDGE] / total
+        counts[tag, _ANY] = kinds[tag] * (1 - unigrams[_EDGE] / total)
+    del counts[_EDGE, _EDGE]
+    for (tag, after), weight in sorted(counts.items()):
+        yield tag, tag, after, weight
+        if tag != _EDGE:
+            yield _ANY, tag, after, weight * unigrams[tag] / (unigrams[tag] + kinds[tag])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from nltk.tag.hmm import HiddenMarkovModelTrainer
 
-from pcfgtool import Parser, Word, read_trees, train
+from pcfgtool import Parser, Tree, Word, limits, read_trees, train
 from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.results import Bracketed
 
@@ -61,3 +61,15 @@ def test_tagging_accuracy_on_craft(shared):
         for one, other in zip(tree.tagged(), parser.parse(tree.words()).tree.tagged(), strict=True)
     ]
     assert sum(right) / len(right) >= 0.955
+
+
+def test_many_tags_are_smoothed_through_one_state_to_the_same_totals(monkeypatch):
+    trees = [Tree.parse(f"(S (T{n} a{n}) (T{(n + 1) % 30} b{n}))") for n in range(30)]
+    dense = train(trees, model="hmm")
+    monkeypatch.setattr(limits, "HMM_TAGS", 29)
+    small = train(trees, model="hmm")
+    pairs = [sum(len(rule.rhs) == 2 for rule in one.rules) for one in (dense, small)]
+    assert pairs == [30 * 30, 4 * 30]
+    for text in "a3", "a3 b3", "b7 a2 new a2 b9":
+        assert Parser(small).logprob(text) == pytest.approx(Parser(dense).logprob(text))
+    assert Parser(small).parse("a3 b3").tree.tagged() == trees[3].tagged()
