@@ -11,6 +11,7 @@ _LEAST_ROW = 0.005  # the expected count that earns a row its place in a table
 _LEAST_OWN = 0.3  # a word's own weight, against what it gets through its class
 _TWO_DIGITS, _ONE_DIGIT = 10, 0.3  # the counts that earn them; below that, a power of ten will do
 _LARGE, _SMALL = 0.01, 0.001  # whatever its count, such a weight gets three digits, or one
+_LEAST_LEFT = 0.1  # of their sum, which the large weights must keep
 
 
 def without_unused_rows(block: Block, counts: np.ndarray, strictness: float = 1.0) -> Block:
@@ -40,7 +41,9 @@ def with_few_digits(block: Block, totals: np.ndarray) -> Block:
     powers = 10 ** np.round(np.log10(weights + 1e-30))
     is_tiny = (counts < _ONE_DIGIT) & (weights < _SMALL)
     small = shortened(np.where(is_tiny, powers, weights), 1) * ~is_large
-    large = weights * is_large
+    # Among thousands of small weights, the few large ones cannot make up for all that rounding.
+    is_flat = 1 - small.sum(0) < _LEAST_LEFT * (weights * is_large).sum(0)
+    small, large = small * ~is_flat, weights * (is_large | is_flat)
     large *= (1 - small.sum(0)) / large.sum(0)
-    weights = small + shortened(large, np.where(large >= _LARGE, 3, 2))
+    weights = small + shortened(large, np.where((large >= _LARGE) | is_flat, 3, 2))
     return block._replace(shares=shortened(block.shares), weights=weights.astype(np.float32))

@@ -126,15 +126,21 @@ class Refinement:
     def with_shares(self, start: str) -> Refinement:
         """The same tables, with the shares that follow from them."""
         size = int(self.sizes.sum())
-        rates = np.zeros((size, size))
-        for block, first in zip(self.blocks, self.firsts, strict=False):
-            for children in self.numbered_children(block).T:
-                np.add.at(rates[:, first : first + len(block.paths)], children, block.weights)
+        columns = []
+        for block in self.blocks:
+            children, places = np.unique(self.numbered_children(block), return_inverse=True)
+            own = np.zeros((len(children), len(block.paths)))
+            for side in places.reshape(-1, 2).T:
+                np.add.at(own, side, block.weights)
+            columns.append((children, own))
         level = np.zeros(size)
         level[self.firsts[self.frame.symbols.index(start)]] = 1
         counts = level + 1e-30
         for _ in range(100):  # levels of a tree
-            counts += (level := rates @ level)
+            above, level = np.split(level, self.firsts[1:]), np.zeros(size)
+            for (children, rates), parents in zip(columns, above, strict=False):
+                level[children] += rates @ parents
+            counts += level
         parts = np.split(counts, self.firsts[1:])
         pairs = zip(self.blocks, parts, strict=False)
         return Refinement(self.frame, [b._replace(shares=shortened(c / c.sum())) for b, c in pairs])
@@ -174,7 +180,8 @@ def merged_rules(refinements: Sequence[Refinement]) -> tuple[Rule, ...]:
     weights = np.zeros(len(rules))
     for refinement in refinements:
         for block in refinement.blocks:
-            weights += np.bincount(block.rules, block.weights @ block.shares, len(rules))
+            own, places = np.unique(block.rules, return_inverse=True)
+            weights[own] += np.bincount(places, block.weights @ block.shares)
     pairs = zip(rules, weights.tolist(), strict=True)
     merged = rounded(normalized(Rule(rule.lhs, rule.rhs, weight) for rule, weight in pairs))
     triples = zip(rules, merged, sides[:, 0].tolist(), strict=True)

@@ -5,6 +5,8 @@ import math
 import numpy as np
 from scipy import sparse
 
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.jit.semirings import REAL32, REAL64, Real
@@ -22,6 +24,10 @@ class Mixture:
     """Its preterminals are the subsymbols of each grammar in turn."""
 
     def __init__(self, grammar: Pcfg, lexicon: Lexicon, *, exact: bool) -> None:
+        if (size := max(one.sizes[:-1].sum() for one in grammar.tables)) > limits.PREFIX_SUBSYMBOLS:
+            problem = f"this grammar has {size:,} subsymbols, and word-by-word scores allow"
+            advice = "train it with fewer --cycles, or use a counts grammar"
+            raise PcfgError(f"{problem} {limits.PREFIX_SUBSYMBOLS:,}; {advice}")
         self._ring = REAL64 if exact else REAL32
         self._thresholds = _THRESHOLDS[-1:] if exact else _THRESHOLDS
         tables = [_leaf_table(refinement, lexicon) for refinement in grammar.tables]
