@@ -9,8 +9,8 @@ LINEAR_SENTENCE_WORDS = 50_000
 CHART_BYTES = 4 << 30
 """Chart memory, over all the workers of a process."""
 
-CHART_STEPS = 7_000_000_000
-"""Past this, `parse` without `--exact` fills no full chart for a counts or lexicalized grammar."""
+CHART_STEPS = 15_000_000_000
+"""Past this, `parse` fills no full chart for a lexicalized grammar, or after a failed beam."""
 
 LINE_CHARACTERS = 64 << 20
 """The length of one line of any input."""

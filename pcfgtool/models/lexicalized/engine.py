@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from pcfgtool.errors import PcfgError
+from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.grammar.lexicon import EITHER, class_symbol
 from pcfgtool.jit.memory import borrow
 from pcfgtool.models.lexicalized import backoff, events, search
@@ -125,7 +125,9 @@ class LexicalizedEngine(Engine):
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         if not words:
             return None
-        if not self.exact and self._beam.is_long(words):
+        if self._beam.is_long(words):
+            if self.exact:
+                raise TooLarge("it is too long for --exact with a lexicalized grammar")
             return self._rescored(self._beam.best(words, tags))
         thresholds = [0.0] if self.exact else _THRESHOLDS
         with self.cky.coarse(words, tags, exact=self.exact) as chart:

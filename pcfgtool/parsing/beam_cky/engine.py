@@ -21,6 +21,7 @@ _BEAMS = ((1e-3, 5e-7), (1e-5, 1e-9))
 The second pair is tried if the first leaves no parse, and after that the whole chart."""
 
 _ROOM = 48  # items for each cell, on average
+_PART_WORDS = 100  # a longer part is cut again, sooner than searched exactly
 
 
 class BeamEngine(BranchAndBoundEngine):
@@ -59,10 +60,15 @@ class BeamEngine(BranchAndBoundEngine):
         cut = 1 + edge + int(chances[edge : -1 - edge].argmax())
         children: list[Tree | str] = []
         for part in slice(cut), slice(cut, None):
-            if not (parse := self.best(words[part], tags and tags[part])):
+            if not (parse := self._part(model, words[part], tags and tags[part])):
                 return None
             children += parse.tree.children
         return parse and Parse(Tree(parse.tree.label, children), -math.inf)
+
+    def _part(self, model: Boundaries, words: Words, tags: Tags) -> Parse | None:
+        if len(words) <= _PART_WORDS:
+            return self.best(words, tags)
+        return self.quick_parses([(words, tags)])[0] or self._in_parts(model, words, tags)
 
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         if not (batch and self._guided):

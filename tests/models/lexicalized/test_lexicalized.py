@@ -126,9 +126,10 @@ def test_trees_shows_heads_and_notes_a_label_without_a_rule_once(cli, write):
 
 def test_a_long_sentence_gets_the_plain_tree_without_a_full_chart(monkeypatch):
     engine = engine_for(grammar := train(MEALS, model="lexicalized"))
-    monkeypatch.setattr("pcfgtool.limits.CHART_STEPS", 0)
     plain, lexical = eating("pizza", "olives", True), eating("pizza", "olives", False)
-    assert engine_for(grammar, exact=True).best(plain.words()).tree == lexical
+    assert engine.best(plain.words()).tree == lexical
+    monkeypatch.setattr("pcfgtool.limits.CHART_STEPS", 0)
     monkeypatch.delattr("pcfgtool.parsing.cky.chart.Cky._fill")
     parse = engine.best(plain.words())
     assert (parse.tree, parse.logprob) == (plain, engine.tree_logprob(plain))
+    assert "too long for --exact" in Parser(grammar, exact=True).parse(plain.words()).failure
