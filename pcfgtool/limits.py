@@ -10,7 +10,7 @@ CHART_BYTES = 4 << 30
 """Chart memory, over all the workers of a process."""
 
 CHART_STEPS = 15_000_000_000
-"""Past this, `parse` fills no full chart for a lexicalized grammar, or after a failed beam."""
+"""Past this, `parse` fills no full chart for a lexicalized grammar."""
 
 LINE_CHARACTERS = 64 << 20
 """The length of one line of any input."""

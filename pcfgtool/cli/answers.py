@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pcfgtool.errors import TooLarge
+from pcfgtool.errors import TooLarge, notice
 from pcfgtool.text.sentences import Sentence
 from pcfgtool.trees.drawing import ascii_art, pretty
 from pcfgtool.trees.tree import Tree
@@ -19,10 +19,19 @@ if TYPE_CHECKING:
     from pcfgtool.parsing.results import Parse
     from pcfgtool.parsing.robust import RobustParser
 
+
+def _drawn(tree: Tree) -> str:
+    try:
+        return ascii_art(tree)
+    except TooLarge:
+        notice("a tree is too large to draw, so it is indented instead")
+        return pretty(tree)
+
+
 FORMS: dict[str, Callable[[Tree], str]] = {
     "bracket": str,
     "pretty": lambda tree: pretty(tree) + "\n",
-    "ascii": lambda tree: ascii_art(tree) + "\n",
+    "ascii": lambda tree: _drawn(tree) + "\n",
 }
 """How each `--format` but JSON writes a tree."""
 
@@ -114,10 +123,12 @@ class Answerer:
                 failure = self.parser.parse(words, tags).failure or "the grammar has no derivation"
         except TooLarge as error:
             failure = error.message
+            # Past --max-length there is no parse, by the user's word. Past a limit, nobody knows.
+            count = math.nan if self.parser.is_short(words) else 0
         # Unlike `str`, this takes an integer of any length.
         number = "inf" if count == math.inf else str(decimal.Decimal(count))
         if self.form == "json":
-            number = '"inf"' if count == math.inf else number
+            number = {"inf": '"inf"', "NaN": "null"}.get(number, number)
             return Answer(sentence, [f'{self._opening(sentence)}, "count": {number}}}\n'], failure)
         return Answer(sentence, [f"{number}\n" if words else "\n"], failure)
 

@@ -21,6 +21,10 @@ class RobustParser:
         self.engine = engine
         self._max_length = engine.max_length if max_length is None else max_length
 
+    def is_short(self, words: Words) -> bool:
+        """Whether the words are within the limit."""
+        return len(words) <= self._max_length
+
     def short(self, words: Words) -> Words:
         """The words, if they are within the limit. Otherwise it raises `TooLarge`."""
         return within(words, self._max_length)

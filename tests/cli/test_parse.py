@@ -108,6 +108,20 @@ def test_a_treebank_grammar_lists_no_tree_twice(cli, trained):
     assert trees[0] + "\n" == cli("parse", "-g", trained, stdin=text).out
 
 
+def test_a_count_past_the_limit_is_not_given_as_zero(cli, write, monkeypatch):
+    monkeypatch.setattr("pcfgtool.limits.COUNTED_STEPS", 30)
+    arguments = "parse", "-g", write("g", "S -> S S | 'a'"), "--count", "--max-length", 20
+    run = cli(*arguments, stdin="".join("a " * length + "\n" for length in (3, 20, 21)))
+    assert run.out == "2\nNaN\n0\n" and "<stdin>:2: no parse: counting its" in run.err
+    assert json.loads(cli(*arguments, "--format", "json", stdin="a " * 20).out)["count"] is None
+
+
+def test_a_tree_too_large_to_draw_is_indented(cli, write, monkeypatch):
+    monkeypatch.setattr("pcfgtool.limits.DRAWING_CELLS", 1)
+    run = cli("parse", "-g", write("g", "S -> 'a'"), "--format", "ascii", stdin="a")
+    assert run[:2] == (0, "(S a)\n\n") and "too large to draw" in run.err
+
+
 def test_counts_are_integers_or_inf(cli, write):
     assert (
         cli("parse", "-g", write("g", "S -> S S | 'a'"), "--count", stdin="a a a a\n\nb\n").out

@@ -6,13 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pcfgtool import limits
 from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, boundaries, finality
 from pcfgtool.parsing.beam_cky.search import NODES, Answers, BeamRules, arrange, search, workspace
 from pcfgtool.parsing.binarized.derivations import build, rooted
 from pcfgtool.parsing.binarized.emissions import emissions, emitter_for, look_up, look_up_all
 from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
-from pcfgtool.parsing.cky.effort import chart_steps, joins
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.trees.tree import Tree
 
@@ -25,12 +23,7 @@ _PART_WORDS = 100  # a longer part is cut again, sooner than searched exactly
 
 
 class BeamEngine(BranchAndBoundEngine):
-    """Tries ever wider beams, and then the exact search, so it misses no sentence.
-
-    One that is too long for the exact search is most likely several, and is parsed in parts.
-    """
-
-    _joins = cached_property(lambda self: joins(self.cky))
+    """Tries ever wider beams, and then the exact search, so it misses no sentence."""
 
     @cached_property
     def _guided(self) -> "tuple[BeamRules, Boundaries] | None":
@@ -43,15 +36,11 @@ class BeamEngine(BranchAndBoundEngine):
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         found = self.quick_parses([(words, tags)])[0] if words else None
-        if not found and self._guided and self.is_long(words):
-            found = self._in_parts(self._guided[1], words, tags)
-            if not tags:  # the caller has a quicker way to a tree, by letting words take any tag
-                return found
         return found or super().best(words, tags)
 
-    def is_long(self, words: Words) -> bool:
-        """Whether a full chart for these words would be past the limit."""
-        return chart_steps(self._joins, len(words)) > limits.CHART_STEPS
+    def best_or_parts(self, words: Words, tags: Tags = None) -> Parse | None:
+        """For a line too long for a full chart. If the beams fail, it is parsed in parts."""
+        return self._part(self._guided[1], words, tags) if self._guided else self.best(words, tags)
 
     def _in_parts(self, model: Boundaries, words: Words, tags: Tags) -> Parse | None:
         """Cut in its middle half, where a sentence is likeliest to end. The parts share a root."""

@@ -129,7 +129,7 @@ def test_a_long_sentence_gets_the_plain_tree_without_a_full_chart(monkeypatch):
     plain, lexical = eating("pizza", "olives", True), eating("pizza", "olives", False)
     assert engine.best(plain.words()).tree == lexical
     monkeypatch.setattr("pcfgtool.limits.CHART_STEPS", 0)
-    monkeypatch.delattr("pcfgtool.parsing.cky.chart.Cky._fill")
+    monkeypatch.delattr("pcfgtool.parsing.cky.chart.Cky.fill")
     parse = engine.best(plain.words())
     assert (parse.tree, parse.logprob) == (plain, engine.tree_logprob(plain))
     assert "too long for --exact" in Parser(grammar, exact=True).parse(plain.words()).failure

@@ -94,9 +94,9 @@ def test_a_parse_does_not_depend_on_the_rest_of_its_batch(data):
 
 
 def test_a_long_line_without_a_parse_is_cut_where_a_sentence_ends(monkeypatch):
-    monkeypatch.setattr("pcfgtool.limits.CHART_STEPS", math.comb(6, 3))
+    monkeypatch.setattr("pcfgtool.parsing.beam_cky.engine._PART_WORDS", 4)
     text = "ROOT -> S\nS -> N V\nN -> A N | 'n'\nV -> B C\nA -> 'a'\nB -> 'b'\nC -> 'c'"
-    parse = BeamEngine(Cky(Grammar.parse(text))).best(list("anbcnbc"))
+    parse = BeamEngine(Cky(Grammar.parse(text))).best_or_parts(list("anbcnbc"))
     assert [(part.label, "".join(part.words())) for part in parse.tree.children] == [
         ("S", "anbc"),
         ("S", "nbc"),
