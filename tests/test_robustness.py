@@ -187,7 +187,7 @@ def test_stopping_in_a_kernel_is_quiet_and_leaves_the_old_output(spawn, write, s
     process.send_signal(stop)
     assert process.wait(20) != 0 and b"Traceback" not in process.stderr.read()
     assert output.read_text() == "earlier\n"
-    assert stop == signal.SIGKILL or os.listdir(output.parent) == ["trees"]
+    assert stop == signal.SIGKILL or {*os.listdir(output.parent)} == {"trees", "trees.unfinished"}
 
 
 def test_a_full_disk_leaves_the_old_output(spawn, write, data):

@@ -24,14 +24,19 @@ from pcfgtool.text.writing import open_output, write_lines
 def _lexicon_read(given: Mapping[str, Any]) -> list[Use]:
     if not _has_lexicon(given["source"]):
         return []
-    return [Use(_lexicon(given["path"] or "-", given["lexicon"]), "the lexicon", "lexicon")]
+    return [_lexicon_use(given["path"] or "-", given["lexicon"], "the lexicon")]
 
 
 def _lexicon_written(given: Mapping[str, Any]) -> list[Use]:
     if not _has_lexicon(given["target"]):
         return []
     named = None if _has_lexicon(given["source"]) else given["lexicon"]
-    return [Use(_lexicon(given["output"] or "-", named), "the lexicon", "lexicon")]
+    return [_lexicon_use(given["output"] or "-", named, "the new lexicon")]
+
+
+def _lexicon_use(rules: str, lexicon: str | None, role: str) -> Use:
+    """A lexicon is half of a grammar, so it may be replaced only along with its rules."""
+    return Use(_lexicon(rules, lexicon), role, f"lexicon of {os.path.realpath(rules)}")
 
 
 _grammar = Reads("the grammar", "grammar", piped=True, companions=_lexicon_read)

@@ -85,6 +85,7 @@ def command(
         tokenizer,
         split_sentences,
         skip_bad=skip_bad,
+        is_aligned=True,
         labels=labels,
     )
     parser, most = RobustParser(engine, max_length), math.inf if every else kbest

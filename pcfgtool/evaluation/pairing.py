@@ -38,7 +38,14 @@ def read_predicted(path: Path, gold: Side, options: Options) -> Side:
     while len(lines) > wanted and lines[-1].tree is BLANK:
         lines.pop()
     trees = [located for located in lines if located.tree is not BLANK]
+    # Sentences of no words leave blank lines too, but between indented trees those are not counted.
+    if wanted not in (len(trees), len(lines)) and len(trees) == _with_words(gold):
+        lines = trees
     return Side(min(trees, lines, key=lambda some: abs(len(some) - wanted)), source_name(path))
+
+
+def _with_words(side: Side) -> int:
+    return sum(bool(bracketing(located.tree).words) for located in side.trees)
 
 
 def _without_hint(error: PcfgError) -> PcfgError:

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from pcfgtool.grammar.pcfg import Rule, Word
@@ -14,6 +14,7 @@ CONSISTENT = 1 - 1e-6
 """The least total probability of finite trees that counts as 1."""
 
 _SMALL_MASS = 1e-12
+_Test = Callable[[Rule], bool]
 
 
 def children(rule: Rule) -> list[str]:
@@ -32,6 +33,15 @@ def nullable(rules: Sequence[Rule]) -> set[str]:
         return set()
     # No rule derives a word, so those that hold one never fire.
     return _derivable([(lhs, rhs) for lhs, rhs, weight in rules if weight])
+
+
+def wordy(rules: Sequence[Rule]) -> set[str]:
+    """The symbols that derive a word or more."""
+    clauses: list[tuple[str, list[str]]] = []
+    for rule in filter(_is_finite(rules), rules):
+        for item in rule.rhs if rule.weight else ():
+            clauses.append((rule.lhs, [item] if isinstance(item, str) else []))
+    return _derivable(clauses)
 
 
 def _derivable(clauses: Sequence[tuple[str, Sequence[Hashable]]]) -> set[str]:
@@ -128,18 +138,22 @@ def empty_probabilities(rules: Sequence[Rule]) -> dict[str, float]:
 
     It can be infinite only where weights sum to more than one.
     """
-    return _masses(_silent(rules))
+    return _masses(rules, _is_silent(rules))
 
 
 def empty_logprobs(rules: Sequence[Rule]) -> dict[str, float]:
     """The logarithms of `empty_probabilities`, even of those that are too small for a double."""
-    return log_mass(_silent(rules))
+    return _log_masses(rules, _is_silent(rules))
 
 
-def _silent(rules: Sequence[Rule]) -> list[Rule]:
-    """The rules that can derive nothing."""
+def _is_silent(rules: Sequence[Rule]) -> _Test:
     symbols = nullable(rules)
-    return [rule for rule in rules if rule.weight and symbols.issuperset(rule.rhs)]
+    return lambda rule: symbols.issuperset(rule.rhs)
+
+
+def _is_finite(rules: Sequence[Rule]) -> _Test:
+    alive = productive(rules)
+    return lambda rule: alive.issuperset(children(rule))
 
 
 def best_empty(rules: Sequence[Rule]) -> dict[str, tuple[float, int]]:
@@ -183,21 +197,24 @@ def finite_mass(rules: Sequence[Rule]) -> dict[str, float]:
     Every symbol that the rules name has a value. It can be infinite only where weights sum to more
     than one.
     """
-    alive = productive(rules)
     nothing = {symbol: 0.0 for rule in rules for symbol in (rule.lhs, *children(rule))}
-    return nothing | _masses([r for r in rules if r.weight and alive.issuperset(children(r))])
+    return nothing | _masses(rules, _is_finite(rules))
 
 
 def log_mass(rules: Sequence[Rule]) -> dict[str, float]:
     """The logarithm of each productive symbol's `finite_mass`, however small that is."""
-    alive = productive(rules)
-    rules = [rule for rule in rules if rule.weight and alive.issuperset(children(rule))]
-    mass, scales = _masses(rules), {}
+    return _log_masses(rules, _is_finite(rules))
+
+
+def _log_masses(rules: Sequence[Rule], counts: _Test) -> dict[str, float]:
+    mass, scales = _masses(rules, counts), {}
     if small := {symbol for symbol, total in mass.items() if not total >= _SMALL_MASS}:
         # These are worked out again, each as a multiple of the probability of its best tree.
-        best = best_empty([Rule(rule.lhs, tuple(children(rule)), rule.weight) for rule in rules])
+        best = best_empty(
+            [Rule(rule.lhs, tuple(children(rule)), rule.weight) for rule in rules if counts(rule)]
+        )
         scales = {symbol: best[symbol][0] for symbol in small}
-        mass = _masses(rescaled(rules, scales))
+        mass = _masses(rescaled(rules, scales), counts, small)
     return {symbol: math.log(total) + scales.get(symbol, 0.0) for symbol, total in mass.items()}
 
 
@@ -213,11 +230,17 @@ def rescaled(rules: Iterable[Rule], scales: Mapping[str, float]) -> list[Rule]:
     return [Rule(rule.lhs, rule.rhs, weight(rule)) for rule in rules]
 
 
-def _masses(rules: Sequence[Rule]) -> dict[str, float]:
-    """The least solution of mass[A] = sum of weight * product of mass[child], where none is 0."""
-    terms = defaultdict(list)
+def _masses(rules: Sequence[Rule], counts: _Test, scaled: Iterable[str] = ()) -> dict[str, float]:
+    """The least solution of mass[A] = sum of weight * product of mass[child], where none is 0.
+
+    The sums are over the rules that `counts` admits.
+    """
+    terms, leaky = defaultdict(list), set(scaled)
     for rule in rules:
-        terms[rule.lhs].append((rule.weight, children(rule)))
+        if rule.weight and counts(rule):
+            terms[rule.lhs].append((rule.weight, children(rule)))
+        elif rule.weight:
+            leaky.add(rule.lhs)
     graph = {lhs: [child for _, below in row for child in below] for lhs, row in terms.items()}
     mass: dict[str, float] = {}
     for group in components(graph):
@@ -230,7 +253,9 @@ def _masses(rules: Sequence[Rule]) -> dict[str, float]:
         if any(unknowns for _, _, unknowns in system):
             from pcfgtool.grammar.equations import least_fixed_point
 
-            mass.update(zip(group, least_fixed_point(len(group), system), strict=True))
+            lower = {x for lhs in group for x in graph[lhs] if x not in place}
+            is_whole = leaky.isdisjoint(group) and all(abs(mass[x] - 1) < 1e-12 for x in lower)
+            mass.update(zip(group, least_fixed_point(len(group), system, is_whole), strict=True))
         else:
             mass[group[0]] = math.fsum(weight for _, weight, _ in system)
     return mass

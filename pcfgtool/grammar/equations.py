@@ -119,20 +119,23 @@ class _Polynomials:
         return _Matrix(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def least_fixed_point(size: int, terms: Sequence[Term]) -> list[float]:
+def least_fixed_point(size: int, terms: Sequence[Term], is_whole: bool = False) -> list[float]:
     """The least x >= 0 with x = f(x), by Newton's method (Etessami and Yannakakis, 2009).
 
-    The system is strongly connected.
+    The system is strongly connected. If it `is_whole`, no probability has been left out of it, so
+    coefficients that sum to 1 within rounding are taken to do so exactly.
 
     >>> least_fixed_point(1, [(0, 0.5, [0, 0]), (0, 0.5, [])])
     [1.0]
     """
     system = _Polynomials(size, terms)
     with np.errstate(all="ignore"):
-        return [1.0] * size if _is_one(system) else newton(system, np.zeros(size)).tolist()
+        return (
+            [1.0] * size if _is_one(system, is_whole) else newton(system, np.zeros(size)).tolist()
+        )
 
 
-def _is_one(system: _Polynomials) -> bool:
+def _is_one(system: _Polynomials, is_whole: bool) -> bool:
     """Whether the solution is 1, which Newton's method gets to only half the digits if critical.
 
     It is if 1 is a fixed point and the spectral radius of the slopes there is at most 1.
@@ -141,7 +144,7 @@ def _is_one(system: _Polynomials) -> bool:
     if not np.abs(system.values(ones) - 1).max() <= _ROUNDING:
         return False
     # Without a constant of some size, 1 is a fixed point only because the constant was rounded off.
-    if system.values(0 * ones).max() < 1e-9:
+    if not is_whole and system.values(0 * ones).max() < 1e-9:
         return False
     rows, columns, values = system.slopes(ones)
     return _series(_Matrix(rows, columns, values * (1 - 10 * _ROUNDING)), ones) is not None

@@ -38,9 +38,18 @@ def spreading(jobs: int | None, scheduler: str | None = None) -> Iterator[Spread
 
 
 def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
-    """Lists of `size` items, the last perhaps shorter, drawn lazily."""
-    rest = iter(items)
-    return iter(lambda: list(itertools.islice(rest, size)), [])
+    """Lists of `size` items, drawn lazily. The last may be shorter, even if an error follows it."""
+    batch: list[Item] = []
+    try:
+        for item in items:
+            batch.append(item)
+            if len(batch) == size:
+                yield batch
+                batch = []
+    except PcfgError:
+        yield from [batch] * bool(batch)
+        raise
+    yield from [batch] * bool(batch)
 
 
 def usable_cores() -> int:

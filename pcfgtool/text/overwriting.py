@@ -69,7 +69,8 @@ def _place(output: Use) -> object:
 
 
 def _file(path: str) -> object:
-    return identity(path) or os.path.normcase(os.path.realpath(path))
+    real = os.path.realpath(path)  # which is what is written, even by way of `missing/..`
+    return identity(real) or os.path.normcase(real)
 
 
 def _would_be_read(path: str, folder: str) -> bool:

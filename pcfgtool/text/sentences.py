@@ -8,6 +8,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Se
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
+from pcfgtool.text.decoding import UNREADABLE
 from pcfgtool.text.files import Path, is_folder, lines_of, read_blocks, source_name, text_files
 from pcfgtool.text.paragraphs import Block, sentences_of_paragraphs
 from pcfgtool.text.tables import Row, Table
@@ -49,7 +50,9 @@ class Text:
     table: Table | None = None
     """Sentences from a column of a table."""
     skip_bad: bool = False
-    """Whether a line that cannot be read counts as blank, with a notice."""
+    """Whether a line that cannot be read is left out, with a notice."""
+    is_aligned: bool = False
+    """Whether such a line is given even so, as a blank one."""
     has_marks: bool = False
     """Whether `<s>` and `</s>` may stand around a line, as in text made for n-gram tools."""
     labels: Container[str | None] = ()
@@ -82,7 +85,9 @@ class Text:
                     if not self.skip_bad:
                         yield from [batch] * bool(batch)
                         raise
-                    words, tags, text = [], None, _left_blank(error)
+                    text, words, tags = self._left_out(error), [], None
+                if text == UNREADABLE:
+                    continue
                 if hint and (word := untokenized_word(words)):
                     advice = "for ordinary prose, use --tokenize"
                     notice(f"{excerpt(word)} is read as one word; {advice}", source, line)
@@ -96,11 +101,17 @@ class Text:
                 yield batch
 
     def _cut(self, text: str, source: str, line: int) -> tuple[list[str], list[str] | None]:
+        if text == UNREADABLE:
+            return [], None
         if self.has_marks and "s>" in text and {START, END} & {*split_tokens(text)}:
             problem = f"{START} and {END} may only open and close a line; put one sentence on each"
             raise PcfgError(problem, source, line)
         tokens = (self.tokenizer or split_tokens)(text)
         return _untagged(tokens, self.labels, source, line) if self.tagged else (tokens, None)
+
+    def _left_out(self, error: PcfgError, line: str = "") -> str:
+        notice(f"left out this line: {error.message}", error.source, error.line)
+        return "" if self.is_aligned or self.split_sentences else UNREADABLE
 
     def __iter__(self) -> Iterator[Sentence]:
         return (sentence for batch in self.batches() for sentence in batch)
@@ -119,7 +130,7 @@ class Text:
         for source, rows in self.table.rows.items() if self.table else ():
             yield source, [self._cells(rows)]
         for file in text_files(self.paths):
-            on_bad = _left_blank if self.skip_bad else None
+            on_bad = self._left_out if self.skip_bad else None
             yield source_name(file), _numbered(read_blocks(file, self.encoding, on_bad=on_bad))
 
     def _cells(self, rows: Mapping[int, Row]) -> Block:
@@ -143,11 +154,6 @@ def within(words: Sequence[str], max_length: int) -> Sequence[str]:
     if len(words) > max_length:
         raise TooLarge(f"{counted(len(words), 'word')} are more than --max-length {max_length}")
     return words
-
-
-def _left_blank(error: PcfgError, line: str = "") -> str:
-    notice(f"taken as a blank line: {error.message}", error.source, error.line)
-    return ""
 
 
 def _unmarked(text: str) -> str:

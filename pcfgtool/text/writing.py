@@ -37,6 +37,8 @@ def open_output(path: Path | None, *, keeps: bool = False, grows: bool = False) 
     with _writing(name), contextlib.ExitStack() as stack:
         if name is None:
             file = _standard_output()
+        elif name == "/dev/stderr" and sys.stderr:  # in its turn among the notices
+            file = sys.stderr.buffer
         else:
             check_output(name)
             if is_stream(name) or grows:
@@ -133,11 +135,23 @@ def _partial(path: str) -> str:
     return os.path.join(folder, f".{name[:50]}.{os.urandom(4).hex()}.partial")
 
 
+class _Marking(io.BufferedWriter):
+    """Knows where the last flush ended that no failure to write came before."""
+
+    flushed = 0
+
+    def flush(self) -> None:
+        super().flush()
+        if not isinstance(sys.exception(), OSError):
+            self.flushed = self.tell()
+
+
 @contextlib.contextmanager
 def _replacing(path: str, keeps: bool) -> Iterator[BinaryIO]:
     target, partial = os.path.realpath(path), _partial(path)
+    file = None
     try:
-        with open(partial, "xb") as file:
+        with _Marking(io.FileIO(partial, "xb")) as file:
             # There may be no earlier file, and not every file system has permissions.
             with contextlib.suppress(OSError):
                 os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
@@ -147,7 +161,7 @@ def _replacing(path: str, keeps: bool) -> Iterator[BinaryIO]:
         os.replace(partial, target)
     except BaseException as error:
         with contextlib.suppress(OSError, PcfgError):
-            if keeps and _has_whole_lines(partial, bool(_compression(path))):
+            if keeps and file and _cut(partial, file.flushed, bool(_compression(path))):
                 kept = new_file_beside(target if os.path.islink(path) else path, "unfinished")
                 os.replace(partial, kept)
                 error.add_note(f"what was finished is in {kept}")
@@ -157,12 +171,11 @@ def _replacing(path: str, keeps: bool) -> Iterator[BinaryIO]:
             os.remove(partial)
 
 
-def _has_whole_lines(path: str, is_compressed: bool) -> bool:
-    """Cut off a last line that a full disk or a signal left unfinished, and say if any remain."""
+def _cut(path: str, end: int, is_compressed: bool) -> bool:
+    """Keep the whole lines before an end, and say if there are any."""
     if is_compressed:
         return next(read_lines(path), None) is not None
     with open(path, "r+b") as file:
-        end = file.seek(0, os.SEEK_END)
         while end:
             start = file.seek(max(end - _BLOCK, 0))
             end = start + file.read(end - start).rfind(b"\n") + 1

@@ -22,7 +22,7 @@ _OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
 _FAILED_PARSE = re.compile(r"\((ROOT|TOP|S1|VROOT|NOPARSE)?(\((NOPARSE)?\))?\)").fullmatch
 _OPENS_PROSE = re.compile(r"\([^()]*\)\s*[^\s()#;/%]+\s+[^\s()]", re.ASCII).match
 _OPENS_COLUMNS = re.compile(r"\d+\t[^\t]+\t[^\t]+\t|([^\s()]+\s+){4}", re.ASCII).match
-_RANKED = re.compile(r"(?:-inf|-?\d[-+.e\d]*+)\t(?=\()", re.ASCII).match
+_RANKED = re.compile(r"(?:-inf|-?\d[-+.e\d]*+)\t(?=\([^\t]*+$)", re.ASCII).match
 _FAULT = re.compile(r"\0fault((?>[0-9a-f]{2})++)").search
 _COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
 _STRAY_LINES_KEPT = 20
@@ -126,9 +126,14 @@ class _Records:
         self._lines = enumerate(lines, first_line)
         self._returned: deque[tuple[int, str]] = deque()
         self._trust_indentation = False
+        self._fault: PcfgError | None = None
 
     def _next_line(self) -> tuple[int, str] | None:
-        return self._returned.popleft() if self._returned else next(self._lines, None)
+        try:
+            return self._returned.popleft() if self._returned else next(self._lines, None)
+        except PcfgError as error:  # it waits for the tree before it, if that is whole
+            self._fault = error
+            return None
 
     def _note_stray(self, number: int, text: str) -> None:
         self.first_stray = self.first_stray or number
@@ -158,6 +163,8 @@ class _Records:
                 if not _holds_tree(body):
                     continue
             yield number, "\n".join(self._lines_of_record(number, line))
+        if self._fault:
+            raise self._fault
 
     def _lines_of_record(self, first: int, line: str) -> list[str]:
         lines, depth, margin = [line], _depth(line), len(line) - len(line.lstrip(SPACE))
@@ -180,6 +187,8 @@ class _Records:
             depth += line.count("(") - line.count(")")
             if "\\" in line:
                 depth, escaped = depth - line.count("\\("), escaped + line.count("\\)")
+        if depth > 0 and self._fault:
+            raise self._fault
         if depth > 0 and not self._trust_indentation:
             # The tree has swallowed what follows it. Read that again, a tree to each margin.
             self._trust_indentation = True

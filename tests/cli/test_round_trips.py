@@ -102,3 +102,14 @@ def test_grammars_and_tables_are_read_with_their_probabilities(world, write, tmp
     assert all(map(math.isfinite, column(table, 3)))
     rows = run("score", "-g", path, "--column", "token", stdin=table)
     assert column(rows, 5) == column(table, 3)
+
+
+@pytest.mark.parametrize("form", ["bracket", "pretty", "json"])
+def test_sentences_of_no_words_leave_the_others_in_step(cli, write, form):
+    path = write("g", "S -> 'a' S [0.5] | [0.5]")
+    gold = write("gold", cli("sample", "-g", path, "-n", 6, "--trees").out)
+    text = cli("sample", "-g", path, "-n", 6).out
+    parsed = cli("parse", "-g", path, "--format", form, stdin=text).out
+    scores = json.loads(cli("eval", gold, "-", "--format", "json", stdin=parsed).out)
+    assert 0 < scores["sentences"] == sum(map(bool, text.split("\n"))) < 6
+    assert scores["exact_match"] == 100

@@ -181,7 +181,7 @@ def test_tables_of_paragraphs_with_different_columns(cli, write):
 
 
 def test_a_unary_cycle_that_diverges_is_named(cli, write):
-    run = cli("score", "-g", write("g", "S -> S S [0.5] | [0.5]"), "--words", stdin="a")
+    run = cli("score", "-g", write("g", "S -> S [1] | 'a' [1e-20]"), "--words", stdin="a")
     assert run.status == 1 and "the unary cycles through S" in run.err
 
 

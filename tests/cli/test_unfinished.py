@@ -43,7 +43,7 @@ def test_every_line_before_a_bad_one_is_answered(cli, write, grammar, fault):
     assert list(read_lines(kept)) == [TREE[:-1]] * 3000
     run = cli(*arguments, "--skip-bad")
     assert run[:2] == (0, TREE * 3000 + "\n" + TREE)
-    assert "in:3001: taken as a blank line" in run.err
+    assert "in:3001: left out this line" in run.err
 
 
 @pytest.mark.parametrize("flags", [[], ["--split-sentences"]])
@@ -78,6 +78,35 @@ def test_a_bad_byte_in_a_treebank_spoils_only_its_tree(cli):
         "trees", "--skip-bad", stdin=TREE.encode() + b"(S (A a)\n (A \xff))\n" + TREE.encode()
     )
     assert run[:2] == (0, TREE * 2) and "<stdin>:3: left out 1 tree" in run.err
+
+
+def test_a_line_that_is_left_out_is_not_the_empty_sentence(cli, write):
+    path = write("g", "S -> 'é' 'a' [0.5] | [0.5]")
+    run = cli("score", "-g", path, "--skip-bad", stdin=GOOD + b"\xff\n\n")
+    assert run.column("sentence_id") == [1, 3]
+
+
+@pytest.mark.parametrize("count", [3, 1020])
+@pytest.mark.parametrize("fault", [b"\xff\n", b"(S (A a)\n \xff)", b"(S (A a)"])
+def test_every_tree_before_a_fault_is_answered(cli, grammar, count, fault):
+    data = TREE.encode() * count + fault
+    assert cli("trees", stdin=data)[:2] == (1, TREE * count)
+    run = cli("score", "--trees", "-g", grammar, stdin=data)
+    assert run.out.count("\n") == count + 1 and ("UTF-8" in run.err) == (b"\xff" in fault)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a limit on a file's size")
+def test_a_full_disk_leaves_whole_answers(spawn, write, grammar, tmp_path):
+    import resource
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    flags = "--words", "-g", grammar, "-o", tmp_path / "out"
+    process = spawn("score", write("in", GOOD * 1000), *flags, preexec_fn=cap)
+    assert b"file too large; what was finished" in process.communicate()[1]
+    rows = (tmp_path / "out.unfinished").read_text("utf-8").splitlines()[1:]
+    assert len(rows) > 900 and rows[-1] == f"{len(rows) // 3}\t3\t</s>\t0"
 
 
 def test_a_run_that_finished_nothing_leaves_nothing(cli, grammar, tmp_path):

@@ -84,6 +84,7 @@ def test_no_path_or_link_gets_round_it(refused, tmp_path):
     names = ["soft", "hard", "door/a.mrg", "text/../bank/a.mrg", tmp_path / "bank/a.mrg"]
     for source, output in itertools.product([*names, "bank", "door"], names):
         assert refused(f"train {source} -o {output}")
+    assert refused("train b.mrg -o missing/../b.mrg")
     os.symlink("../b.mrg", "bank/outside.mrg")
     assert refused("train bank -o b.mrg")
     os.symlink("later", "dangling")
@@ -102,6 +103,7 @@ def test_the_lexicon_that_goes_with_an_output_is_held_to_it(refused):
     assert refused("grammar convert g.pcfg --to bitpar -o new --lexicon g.pcfg")
     os.rename("g.pcfg", "h.lex")
     assert refused("grammar convert h.lex --to bitpar -o h.gram")
+    assert refused("grammar convert g.gram --from bitpar --to bitpar -o g.new")
     assert not refused("grammar convert g.gram --from bitpar --to bitpar -o g.gram")
 
 
@@ -116,7 +118,7 @@ def test_redirections_count_too(spawn, write, tmp_path):
     with open(path) as file, open(path, "a") as end, open(tmp_path / "bank/z.mrg", "w") as new:
         processes = [
             spawn("train", "-o", path, stdin=file),
-            spawn("trees", path, stdout=end),
+            spawn("evalb", path, path, stdout=end),
             spawn("trees", path.parent, stdout=end),
             spawn("trees", path.parent, stdout=new),
         ]

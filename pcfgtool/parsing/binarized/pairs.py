@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.analysis import productive
+from pcfgtool.grammar.analysis import wordy
 from pcfgtool.jit.memory import indices
 from pcfgtool.jit.semirings import MaxPlus, Real, Semiring
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.unary_closure import Diverges, Step, closure_steps
+from pcfgtool.parsing.binarized.unary_closure import Diverges, Step, closure_steps, notice_blur
 
 TILE = 96
 """The pairs that are worked on together: few enough for their totals to stay in the L1 cache."""
@@ -109,6 +109,7 @@ def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
     weights = form.unary_logprobs(best=best).tolist()
     unaries = [(u.parent, u.child, w) for u, w in zip(form.unaries, weights, strict=True)]
     steps = _closure(form, pairs, unaries, best)
+    notice_blur(max([weight for parent, child, weight in steps if parent == child], default=0))
     wide = pairs.wide.tolist()
     steps.sort(key=lambda step: (wide[step[0]], wide[step[1]]))
     narrow = sum(not wide[child] for _, child, _ in steps)
@@ -125,11 +126,11 @@ def _closure(form: BinaryForm, pairs: Pairs, unaries: list[Step], best: bool) ->
         return steps(unaries)
     except Diverges:
         # A cycle that never reaches a word does no harm.
-        alive = productive(form.as_rules())
+        alive = wordy(form.as_rules())
     try:
         return steps([unary for unary in unaries if str(unary[1]) in alive])
     except Diverges as cycle:
         name = form.names[cycle.args[0]]
         through = f" through {name}" if isinstance(name, str) else ""
-        problem = f"the unary cycles{through} have a total weight of 1 or more, so sums diverge"
-        raise PcfgError(f"{problem}; lower their weights") from None
+        problem = f"the unary cycles{through} have a total weight of 1 or more, to 12 digits"
+        raise PcfgError(f"{problem}, so sums diverge; lower their weights") from None

@@ -10,6 +10,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
+from pcfgtool.errors import notice
 from pcfgtool.grammar.analysis import components
 
 Step = tuple[int, int, float]
@@ -51,6 +52,14 @@ def closure_steps(
         order = sorted(members, key=lambda symbol: (rank(symbol), len(rows[symbol]), symbol))
         steps += _eliminate(order, rows, best)
     return steps
+
+
+def notice_blur(series: float) -> None:
+    """Given the log of the most that going round a cycle multiplies a sum by."""
+    if series > math.log(1e9):
+        problem = f"a recursion has a weight within {math.exp(-series):.0e} of 1"
+        digits = round(16 - series / math.log(10))
+        notice(f"{problem}, so rounding leaves its sums only about {digits} digits")
 
 
 def _eliminate(order: list[int], rows: dict[int, dict[int, float]], best: bool) -> Iterator[Step]:

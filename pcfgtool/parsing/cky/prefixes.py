@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from pcfgtool.errors import PcfgError
+from pcfgtool.grammar.analysis import wordy
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import aligned, indices
 from pcfgtool.jit.semirings import LOG_SUM, REAL64, Real
@@ -21,7 +22,7 @@ from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.pairs import Weighted, weighted_steps
 from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, places, rule_index
-from pcfgtool.parsing.binarized.unary_closure import Diverges, closure_steps
+from pcfgtool.parsing.binarized.unary_closure import Diverges, closure_steps, notice_blur
 from pcfgtool.parsing.cky import underflow
 from pcfgtool.parsing.cky.cells import Cells, log_sum, value_at
 from pcfgtool.parsing.cky.chart import Chart, Cky
@@ -56,9 +57,13 @@ class PrefixScorer:
             corners = np.tile(np.log(weights), 2) + np.append(mass[right], empty[left])
         below, above = np.append(left, right), np.tile(parent, 2)
         real = (below != NONE) & (corners > -np.inf)
+        if form.empty_total:  # a cycle that never comes to a word does no harm
+            real &= np.isin(below, list(map(int, wordy(form.as_rules()))))
         self._links = Weighted(below[real], above[real], corners[real])
         entries = np.exp(np.minimum(corners[real], 700)), (below[real], above[real])
         self._corners = _series_steps(sparse.csc_array(entries, (size, size)))
+        steps = self._corners
+        notice_blur(math.log(steps.weights[steps.parents == steps.children].max(initial=1)))
         rules = binary_rules(form)
         rules["weight"] = weights[rules["step"]]
         self._by_right = rule_index(rules, rules["right"], size)

@@ -45,11 +45,21 @@ def head_of(lines: Iterable[str]) -> tuple[Head, Iterator[str]]:
     """A file's head, and all its lines. The head is the same however the lines arrive."""
     lines = iter(lines)
     first, size = [], 0
-    for line in lines:
-        first.append(line)
-        if (size := size + len(line) + 1) > HEAD_CHARACTERS:
-            break
+    try:
+        for line in lines:
+            first.append(line)
+            if (size := size + len(line) + 1) > HEAD_CHARACTERS:
+                break
+    except PcfgError as error:
+        if not Head(first).trees:
+            raise
+        lines = _failing(error)  # in its turn, after the trees before it
     return Head(first), itertools.chain(first, lines)
+
+
+def _failing(error: PcfgError) -> Iterator[str]:
+    yield from ()
+    raise error
 
 
 def _detect(head: Head) -> tuple[str, list[str]]:

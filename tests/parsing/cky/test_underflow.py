@@ -212,3 +212,23 @@ def test_ordinary_sentences_take_one_pass_in_doubles(data, monkeypatch):
         engine.expect([Bracketed(tree.words())])
         engine.forecast([*tree.words(), "unseen"])
     assert [ring is REAL64 for ring in rings] == [True] * 40
+
+
+@pytest.mark.parametrize("rare", [1e-13, 1e-20, 1e-300])
+def test_weights_that_sum_to_one_within_rounding_have_all_the_mass(cli, write, rare):
+    path = write("g", f"S -> 'a' S [{1 - rare!r}] | 'b' [{rare}]")
+    surprisals = cli("score", "--words", "-g", path, stdin="a b").column("surprisal")
+    assert surprisals == pytest.approx([0, -math.log2(rare), 0], abs=1e-7)
+    assert "finite trees: 1 (consistent)" in cli("grammar", "check", path).out
+
+
+@pytest.mark.parametrize("rule", ["S", "S 'a'"])
+def test_a_recursion_so_near_one_that_digits_are_lost_gets_a_notice(cli, write, rule):
+    path = write("g", f"S -> {rule} [0.99999999999] | 'a' [1e-11]")
+    assert "within 1e-11 of 1" in cli("score", "--words", "-g", path, stdin="a").err
+
+
+def test_a_critical_symbol_that_derives_no_word_does_not_diverge(cli, write):
+    path = write("g", "S -> A 'x' [1]\nA -> A A [0.5] | [0.5]")
+    assert cli("score", "-g", path, stdin="x").column("logprob") == close([0])
+    assert cli("score", "--words", "-g", path, stdin="x").column("surprisal") == close([0, 0])
