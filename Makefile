@@ -9,7 +9,7 @@ TEXT ?= ../shared/text
 BERKELEY ?=
 BERKELEY_GRAMMAR ?= $(TREEBANKS)/../peer-output/berkeley-craft.gr
 
-.PHONY: demo test lint bench english
+.PHONY: demo test accuracy lint bench english
 
 demo: $(VENV)/installed
 	mkdir -p build
@@ -19,7 +19,10 @@ demo: $(VENV)/installed
 	$(BIN)/pcfgtool parse --format ascii -s "The dog didn't chase the cat."
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist loadfile -m 'not accuracy'
+
+accuracy: $(VENV)/installed-dev
+	$(BIN)/pytest -q -n 2 -m accuracy
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

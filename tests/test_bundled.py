@@ -68,6 +68,7 @@ def test_the_tokenizer_agrees_with_the_grammar(cli):
     assert "(PRN (-LRB- -LRB-) (NP (PRP$ my) (NN aunt)) (-RRB- -RRB-))" in str(tree)
 
 
+@pytest.mark.accuracy
 def test_everyday_text_is_parsed_as_well_as_the_manual_says(parser, shared):
     gold = gold_trees(shared / "treebanks/masc/dev")
     scores = evaluate(gold, parses(parser, gold))

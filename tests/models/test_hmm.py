@@ -52,6 +52,7 @@ def test_a_line_of_5000_words_is_tagged(trees):
     assert len(words) == len(parse.tree.children) == 5000 and parse.logprob > -math.inf
 
 
+@pytest.mark.accuracy
 def test_tagging_accuracy_on_craft(shared):
     craft = shared / "treebanks" / "craft"
     parser = Parser(train(read_trees(craft / "train"), model="hmm"))

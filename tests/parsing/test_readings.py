@@ -77,6 +77,7 @@ def test_case_is_undone_in_any_script(treebank, typed, plain):
     assert found == with_words(trees[0], typed.split())
 
 
+@pytest.mark.accuracy
 def test_capitals_cost_little_on_a_real_treebank(shared):
     parser = Parser(train(list(read_trees(shared / "treebanks/gum/train"))))
     gold = [tree for tree in read_trees(shared / "treebanks/gum/dev") if len(tree.words()) <= 40]

@@ -74,6 +74,7 @@ def test_deep_and_wide_trees_train(options):
     assert engine_for(train([deep, wide], **options)).tree_logprob(deep) > -math.inf
 
 
+@pytest.mark.accuracy
 def test_the_default_grammar_reaches_its_f1_on_craft(shared):
     craft = shared / "treebanks" / "craft"
     trees, gold = list(read_trees(craft / "train")), list(read_trees(craft / "dev40.mrg"))
