@@ -7,8 +7,6 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
-
 from pcfgtool.parsing.binarized.derivations import rooted
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.results import Brackets
@@ -27,7 +25,7 @@ class Decoder:
     def __init__(self, form: BinaryForm) -> None:
         self._root = form.labels[0]
         self._above: dict[tuple[str | None, str | None], float] = defaultdict(float)
-        weights = np.exp(form.unary_logprobs(best=False)).tolist()
+        weights = form.unary_weights(best=False).tolist()
         for unary, weight in zip(form.unaries, weights, strict=True):
             self._above[form.labels[unary.parent], form.labels[unary.child]] += weight
 

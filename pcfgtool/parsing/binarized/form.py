@@ -149,8 +149,17 @@ class BinaryForm:
                 found.append(Unary(parent, right, index, left, True))
         return found
 
+    def unary_weights(self, *, best: bool) -> np.ndarray:
+        """The probability of each of `unaries`, with the best or with every empty derivation."""
+        own, beside = self._unary_parts(best)
+        return own * np.exp(beside)
+
     def unary_logprobs(self, *, best: bool) -> np.ndarray:
-        """The log probability of each of `unaries`, with the best or every empty derivation."""
+        """The logarithms of those, which unlike them cannot underflow."""
+        own, beside = self._unary_parts(best)
+        return np.log(own) + beside
+
+    def _unary_parts(self, best: bool) -> tuple[np.ndarray, list[float]]:
         empty = {s: top[0] for s, top in self.empty_best.items()} if best else self.empty_total
         beside = [0.0 if unary.empty == NONE else empty[unary.empty] for unary in self.unaries]
-        return np.log(self.edge_weights[[unary.edge for unary in self.unaries]]) + beside
+        return self.edge_weights[[unary.edge for unary in self.unaries]], beside

@@ -38,11 +38,10 @@ def binary_rules(form: BinaryForm, edges: np.ndarray | None = None) -> np.ndarra
 
 
 def unary_rules(form: BinaryForm, *, best: bool) -> np.ndarray:
-    """`form.unaries` as an array of `RULE`, weighted as `unary_logprobs` says."""
+    """`form.unaries` as an array of `RULE`, weighted as `unary_weights` says."""
     parents, children = ([unary[side] for unary in form.unaries] for side in (0, 1))
     steps = len(form.table) + np.arange(len(parents))
-    weights = np.exp(form.unary_logprobs(best=best))
-    return _rules(weights, steps, parents, children, children)
+    return _rules(form.unary_weights(best=best), steps, parents, children, children)
 
 
 def _rules(*columns: Any) -> np.ndarray:

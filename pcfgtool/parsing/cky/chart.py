@@ -53,7 +53,7 @@ class Cky:
     @functools.cached_property
     def growth(self) -> float:
         """See `underflow.growth`."""
-        return underflow.growth(self.pairs, self.weights(REAL64))
+        return underflow.growth(self.form, self.pairs, self.weights(REAL64))
 
     @transient
     def layout(self) -> Callable[[int], Layout]:

@@ -15,6 +15,7 @@ import math
 
 import numpy as np
 
+from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.binarized.pairs import Pairs, Weights
 
 SLACK = 1e-200
@@ -24,11 +25,12 @@ _REACH, _COUNTS_REACH = -600, -400  # logarithms, which leave a wide margin to t
 _MOST_GROWTH = 100  # past this, weights could lift what underflows above the slack
 
 
-def growth(pairs: Pairs, weights: Weights) -> float:
+def growth(form: BinaryForm, pairs: Pairs, weights: Weights) -> float:
     """The log of the most that one more word multiplies a value by, in the scale of the words.
 
     A word adds a leaf and a binary node, each under a unary chain, and at most quadruples the
-    shapes that a tree can have.
+    shapes that a tree can have. But if no symbol's weights sum to more than one, it is enough to
+    shrink each word's weight of 1 until it fits beside its symbol's other rules.
     """
     size = len(pairs.wide)
     starts = np.ones(size), np.bincount(pairs.parents, weights.binary, size)
@@ -38,7 +40,10 @@ def growth(pairs: Pairs, weights: Weights) -> float:
         for parent, child, weight in steps:
             values[parent] = weight * values[child] + (parent != child and values[parent])
         found += math.log(max(1.0, *values)) if math.isfinite(sum(values)) else math.inf
-    return found
+    phrasal = np.bincount(form.table[:, 0], form.edge_weights, size)
+    room = 1 - phrasal[form.preterminals].max(initial=0)
+    is_proper = phrasal.max() < 1 + 1e-6 and room > 0 and suits_doubles(found)
+    return min(found, -math.log(room)) if is_proper else found
 
 
 def suits_doubles(growth: float) -> bool:
