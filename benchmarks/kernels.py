@@ -79,7 +79,7 @@ def sum_charts(cky: Cky, sentences: list[list[str]]):
     left, right = pairs.wide[pairs.lefts] > 0, pairs.wide[pairs.rights] > 0
     rules = np.bincount(np.repeat(pairs.pair_ends[:-1], np.diff(pairs.edge_ends)) + pairs.slots)
     for words in sentences:
-        with cky.total(words) as chart:
+        with cky.total(words, single=True) as chart:
             steps, least = 0, chart.cells.first[pairs.lefts] + chart.cells.first[pairs.rights]
             for width in range(2, len(words) + 1):
                 searched = (least <= width) & (left | right | (width == 2))
