@@ -113,3 +113,11 @@ def test_sentences_of_no_words_leave_the_others_in_step(cli, write, form):
     scores = json.loads(cli("eval", gold, "-", "--format", "json", stdin=parsed).out)
     assert 0 < scores["sentences"] == sum(map(bool, text.split("\n"))) < 6
     assert scores["exact_match"] == 100
+
+
+def test_parses_are_read_with_their_keys_in_any_order(cli, write):
+    path = write("g", "S -> 'a' S | 'b'")
+    parsed = json.loads(cli("parse", "-g", path, "--format", "json", stdin="a b").out)
+    packed = json.dumps(dict(reversed(parsed.items())), separators=(",", ":"))
+    for text in packed, json.dumps(parsed, sort_keys=True):
+        assert cli("trees", "--raw", stdin=text).out == "(S a (S b))\n"

@@ -11,7 +11,9 @@ from pcfgtool.trees.tree import Located
 
 
 def _fits(head: Head) -> bool:
-    return head.text.startswith(('{"line"', '{"file"')) and '"tokens"' in head.text
+    """Keys may have been sorted, and the head may end within a long first line."""
+    keys = sum(f'"{key}":' in head.text for key in ("line", "tokens", "parses"))
+    return head.text.startswith('{"') and keys > 1
 
 
 def _best(line: str) -> str:
