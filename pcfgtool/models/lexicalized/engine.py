@@ -19,7 +19,6 @@ from pcfgtool.parsing.beam_cky.engine import BeamEngine
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.cky.chart import Cky
-from pcfgtool.parsing.cky.effort import chart_steps, joins
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.forest.packed import Forest
 from pcfgtool.parsing.forest.pruning import Pruner
@@ -60,7 +59,6 @@ class LexicalizedEngine(Engine):
 
     __getstate__ = lasting_state
     _in_class = transient(lambda self: functools.lru_cache(1 << 16)(self.lexicon.in_class))
-    _joins = cached_property(lambda self: joins(self.cky))
     _beam = transient(lambda self: BeamEngine(self.cky, exact=False))
 
     def _read_events(self) -> backoff.Counts:
@@ -128,7 +126,7 @@ class LexicalizedEngine(Engine):
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         if not words:
             return None
-        if chart_steps(self._joins, len(words)) > limits.CHART_STEPS:
+        if self.cky.steps(len(words)) > limits.CHART_STEPS:
             if self.exact:
                 raise TooLarge("it is too long for --exact with a lexicalized grammar")
             return self._rescored(self._beam.best_or_parts(words, tags))

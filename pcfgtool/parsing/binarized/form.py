@@ -14,10 +14,17 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.analysis import best_empty, empty_logprobs, gaining_cycle, log_mass
+from pcfgtool.grammar.analysis import (
+    best_empty,
+    components,
+    empty_logprobs,
+    gaining_cycle,
+    log_mass,
+)
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.grammar.quoting import write_symbol
+from pcfgtool.jit.memory import indices
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.binarization import binarized
 
@@ -148,6 +155,18 @@ class BinaryForm:
             if right != NONE and left in empty:
                 found.append(Unary(parent, right, index, left, True))
         return found
+
+    @functools.cached_property
+    def unary_order(self) -> tuple[np.ndarray, np.ndarray]:
+        """The symbols, each before the parents of its `unaries`; and whether each is on a cycle."""
+        children: dict[int, list[int]] = {}
+        for unary in self.unaries:
+            children.setdefault(unary.parent, []).append(unary.child)
+        is_cyclic, ranks = np.zeros(len(self.names), bool), np.zeros(len(self.names))
+        for rank, members in enumerate(components(children)):
+            ranks[members] = rank
+            is_cyclic[members] = len(members) > 1 or members[0] in children.get(members[0], ())
+        return indices(np.argsort(ranks)), is_cyclic
 
     def unary_weights(self, *, best: bool) -> np.ndarray:
         """The probability of each of `unaries`, with the best or with every empty derivation."""

@@ -50,6 +50,16 @@ class Cky:
         """Whether it has the edges of a real treebank's grammar."""
         return len(self.pairs.edges) > _LARGE
 
+    def steps(self, length: int) -> int:
+        """What a full chart would cost. A step tries one of `_joins` at one split of one span."""
+        return self._joins * math.comb(length + 1, 3)
+
+    @functools.cached_property
+    def _joins(self) -> int:
+        """How many edges join two phrases. Only these are tried at every split point."""
+        _, left, right, _ = self.form.table[self.pairs.edges].T
+        return int(np.count_nonzero(self.pairs.wide[left] & self.pairs.wide[right]))
+
     @functools.cached_property
     def growth(self) -> float:
         """See `underflow.growth`."""

@@ -13,26 +13,24 @@ import numpy as np
 
 from pcfgtool import limits
 from pcfgtool.errors import TooLarge
-from pcfgtool.grammar.analysis import components
 from pcfgtool.jit.kernels import kernel, step
-from pcfgtool.jit.memory import borrow, indices
-from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+from pcfgtool.jit.memory import borrow
+from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.binarized.rule_index import places
 from pcfgtool.parsing.cky.cells import Cells, splits
 from pcfgtool.parsing.cky.chart import Chart, Cky
-from pcfgtool.parsing.cky.effort import chart_steps, joins
 from pcfgtool.parsing.cky.viterbi import RulesByParent
 from pcfgtool.parsing.kbest.graphs import ChartGraph, list_hyperedges
 from pcfgtool.parsing.kbest.hypergraph import Hypergraph, count_derivations
 
-_SPARSEST = 5  # a smoothed grammar takes about one in three or four of its `chart_steps`
+_SPARSEST = 5  # a smoothed grammar takes about one in three or four of `Cky.steps`
 _CYCLE = -1
 _ONE = 1  # the place of that number among the digits
 
 
 class _Work(NamedTuple):
-    order: np.ndarray  # the symbols, with each before the parents of its unary rules
-    is_cyclic: np.ndarray  # [symbols]
+    order: np.ndarray  # this and the next are `BinaryForm.unary_order`
+    is_cyclic: np.ndarray
     is_tag: np.ndarray  # [words x symbols]
     found: np.ndarray  # for `list_hyperedges`
     # The places of numbers; 0 for one that no derivation needs, and 1 until it is known:
@@ -45,8 +43,8 @@ def check_countable(cky: Cky, length: int) -> None:
 
     A smoothed grammar's chart is never sparse, and without a cycle its count is not infinite.
     """
-    steps = chart_steps(joins(cky), length) // _SPARSEST if cky.form.lexicon.is_smoothed else 0
-    if steps > limits.COUNTED_STEPS and not _unary_order(cky.form)[1].any():
+    steps = cky.steps(length) // _SPARSEST if cky.form.lexicon.is_smoothed else 0
+    if steps > limits.COUNTED_STEPS and not cky.form.unary_order[1].any():
         _check(steps)
 
 
@@ -58,7 +56,7 @@ def count(graph: Hypergraph, root: Hashable) -> int | float:
     room = np.diff(rules.binary.ends).astype(int) * cells.length + np.diff(rules.unary.ends)
     with borrow(items=(np.uint32, len(cells.inside)), found=(float, room.max() + 1, 3)) as arrays:
         empties = np.zeros(len(rules.unary.rules), np.uint32)
-        work = _Work(*_unary_order(chart.form), chart.is_tag(), empties=empties, **arrays)
+        work = _Work(*chart.form.unary_order, chart.is_tag(), empties=empties, **arrays)
         steps = _mark(rules, cells, work, limits.COUNTED_STEPS)
         _check(steps)
         if steps == _CYCLE or (known := _count_empties(graph, chart, empties)) is None:
@@ -78,17 +76,6 @@ def _check(steps: int) -> None:
     if steps > limits.COUNTED_STEPS:
         limit = f"the limit of {limits.COUNTED_STEPS:,} steps"
         raise TooLarge(f"counting its derivations would go past {limit}; try a shorter sentence")
-
-
-def _unary_order(form: BinaryForm) -> tuple[np.ndarray, np.ndarray]:
-    children: dict[int, list[int]] = {}
-    for unary in form.unaries:
-        children.setdefault(unary.parent, []).append(unary.child)
-    is_cyclic, ranks = np.zeros(len(form.names), bool), np.zeros(len(form.names))
-    for rank, members in enumerate(components(children)):
-        ranks[members] = rank
-        is_cyclic[members] = len(members) > 1 or members[0] in children.get(members[0], ())
-    return indices(np.argsort(ranks)), is_cyclic
 
 
 def _count_empties(graph: ChartGraph, chart: Chart, empties: np.ndarray) -> list[int] | None:
