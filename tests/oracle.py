@@ -284,3 +284,15 @@ def word_measures(grammars, words):
 def best_probability(grammar, words):
     """The probability of the best parse; 0 without one."""
     return span_probabilities(grammar, words, max).get((grammar.start, 0, len(words)), 0.0)
+
+
+def masses(grammar):
+    """The total weight of each symbol's finite trees, in floats or decimals as the weights are."""
+    mass = dict.fromkeys(grammar.symbols, 0)
+    for _ in range(5000):
+        below, mass = mass, dict.fromkeys(mass, 0)
+        for lhs, rhs, weight in grammar.rules:
+            mass[lhs] += weight * math.prod(below.get(item, 1) for item in rhs)
+        if all((mass[s] - below[s]) * 10**18 <= mass[s] for s in mass):
+            return mass
+    raise ArithmeticError("the masses do not settle")

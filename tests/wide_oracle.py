@@ -43,21 +43,9 @@ def log(value):
     return float(value.ln())
 
 
-def masses(grammar):
-    """Of a grammar `in_decimals`: the total weight of each symbol's finite trees."""
-    mass = dict.fromkeys(grammar.symbols, 0)
-    for _ in range(5000):
-        below, mass = mass, dict.fromkeys(mass, 0)
-        for lhs, rhs, weight in grammar.rules:
-            mass[lhs] += weight * math.prod(below.get(item, 1) for item in rhs)
-        if all(mass[s] - below[s] <= mass[s] * Decimal("1e-18") for s in mass):
-            return mass
-    raise ArithmeticError("the masses do not settle")
-
-
 def prefix_grammar(grammar):
     """The grammar whose total for some words is another's for all sentences that begin so."""
-    mass, rules = masses(grammar), list(grammar.rules)
+    mass, rules = oracle.masses(grammar), list(grammar.rules)
     for lhs, rhs, weight in grammar.rules:
         for at, item in enumerate(rhs):
             rest = math.prod(mass.get(other, 1) for other in rhs[at + 1 :])
@@ -120,7 +108,7 @@ class LogChart:
 
     def prefix(self, end):
         """The log probability of the sentences that begin with the words before `end`."""
-        mass = {s: log(value) for s, value in masses(in_decimals(self.grammar)).items()}
+        mass = {s: log(value) for s, value in oracle.masses(in_decimals(self.grammar)).items()}
         begins = {symbol: np.full(end + 1, -np.inf) for symbol in mass}  # by start
         for start in reversed(range(end)):
             new = {s: self.values[s][start, end] if end - start == 1 else -np.inf for s in mass}

@@ -143,11 +143,7 @@ def test_mbr_keeps_the_order_of_a_unary_chain():
 def test_a_prefix_is_a_whole_sentence_or_goes_on_with_some_word(seed, kind):
     # With the total mass, this recurrence leaves no choice for any prefix probability.
     engine = engine_for(grammar := any_grammar(seed, kind))
-    mass = dict.fromkeys(grammar.symbols, 0.0)
-    for _ in range(3000):
-        below, mass = mass, dict.fromkeys(mass, 0.0)
-        for lhs, rhs, weight in grammar.rules:
-            mass[lhs] += weight * math.prod(below.get(item, 1) for item in rhs)
+    mass = oracle.masses(grammar)
     for words in oracle.sentences(3):
         prefix = math.exp(engine.forecast(words).logprobs[-2]) if words else mass["S"]
         onward = sum(math.exp(engine.forecast([*words, word]).logprobs[-2]) for word in "ab")

@@ -16,12 +16,7 @@ def prefixes(engine, words):
 
 
 def finite_mass(grammar):
-    mass = dict.fromkeys(grammar.symbols, 0.0)
-    for _ in range(1500):
-        below, mass = mass, dict.fromkeys(mass, 0.0)
-        for lhs, rhs, weight in grammar.rules:
-            mass[lhs] += weight * math.prod(below.get(item, 1) for item in rhs)
-    return mass[grammar.start]
+    return oracle.masses(grammar)[grammar.start]
 
 
 @pytest.mark.parametrize("seed", range(8))
