@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pcfgtool.errors import TooLarge, notice
 from pcfgtool.text.sentences import Sentence
-from pcfgtool.trees.drawing import ascii_art, pretty
+from pcfgtool.trees.drawing.text import ascii_art, pretty
 from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:

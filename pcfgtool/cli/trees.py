@@ -8,10 +8,10 @@ import click
 from pcfgtool.cli import options
 from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.binarization import binarize, unbinarize_all
-from pcfgtool.trees.drawing import ascii_art, latex, pretty
+from pcfgtool.trees.drawing.svg import svg
+from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
 from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.heads import HeadRules, with_heads
-from pcfgtool.trees.svg import svg
 from pcfgtool.trees.tree import Tree
 
 Form = Callable[[Iterable[Tree]], Iterable[str]]

@@ -11,9 +11,9 @@ from pcfgtool.evaluation.settings import Settings
 from pcfgtool.evaluation.spans import Span, unmatched
 from pcfgtool.text.markup import markup_text, page_head, resource
 from pcfgtool.trees.cleaning import clean
+from pcfgtool.trees.drawing.layout import Box, Layout, lay_out
+from pcfgtool.trees.drawing.svg import draw
 from pcfgtool.trees.labels import ROOT_LABELS
-from pcfgtool.trees.layout import Box, Layout, lay_out
-from pcfgtool.trees.svg import draw
 from pcfgtool.trees.tree import Tree
 
 _WORST_SHOWN = 20

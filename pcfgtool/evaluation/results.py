@@ -12,7 +12,7 @@ from pcfgtool.evaluation.breakdown import Tally, by_length, tally_phrases, tally
 from pcfgtool.evaluation.pairing import Side
 from pcfgtool.evaluation.parseval import count, pair_up, total
 from pcfgtool.evaluation.settings import Settings
-from pcfgtool.trees.layout import aligned_lines
+from pcfgtool.trees.drawing.layout import aligned_lines
 
 if TYPE_CHECKING:
     from pcfgtool.evaluation.significance import Comparison

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from pcfgtool.language.measures import Profile
 from pcfgtool.text.markup import markup_text, page_head, picture, resource
-from pcfgtool.trees.layout import columns
+from pcfgtool.trees.drawing.layout import columns
 
 # In pixels. A long sentence goes on in further strips, each with an axis of its own.
 _WIDTH, _AXIS, _PLOT, _ABOVE, _BELOW, _KEY = 900, 46, 130, 24, 32, 24

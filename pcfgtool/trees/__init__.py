@@ -1,5 +1,5 @@
 """Trees, and what is done to them without a grammar.
 
 Begin with `tree`, which has the type. `formats` reads treebanks. `cleaning`, `binarization` and
-`heads` transform trees, and `drawing` and `svg` show them, on the grid that `layout` makes.
+`heads` transform trees, and `drawing` shows them.
 """

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from pcfgtool.trees.drawing import pretty
+from pcfgtool.trees.drawing.text import pretty
 from pcfgtool.trees.tree import Tree
 
 A = "(S (NP (DT the) (NN dog)) (VP (VBD ran)) (. .))"

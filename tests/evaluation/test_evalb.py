@@ -10,7 +10,7 @@ import subprocess
 
 import pytest
 
-from pcfgtool.trees.drawing import pretty
+from pcfgtool.trees.drawing.text import pretty
 from pcfgtool.trees.tree import Tree
 from tests.evaluation.damage import damaged, random_tree
 

@@ -6,9 +6,9 @@ from hypothesis import given
 
 from pcfgtool import limits
 from pcfgtool.errors import TooLarge
-from pcfgtool.trees.drawing import ascii_art, latex, pretty
-from pcfgtool.trees.layout import columns, lay_out
-from pcfgtool.trees.svg import svg
+from pcfgtool.trees.drawing.layout import columns, lay_out
+from pcfgtool.trees.drawing.svg import svg
+from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
 from pcfgtool.trees.tree import Tree
 from tests.trees.strategies import quick, trees
 

@@ -3,7 +3,7 @@
 import re
 
 from pcfgtool.trees.brackets import unreadable
-from pcfgtool.trees.drawing import LATEX
+from pcfgtool.trees.drawing.text import LATEX
 from pcfgtool.trees.labels import escape
 
 OPENS_FOREST = r"\\begin\{forest\}|\\Forest\*?\s*+\{"

@@ -5,10 +5,22 @@ import math
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-
-from pcfgtool.trees.tree import Tree
+from typing import Protocol
 
 _GAP = 2
+
+
+class Node(Protocol):
+    """What a drawing needs of a `Tree`."""
+
+    @property
+    def label(self) -> str: ...
+
+    @property
+    def children(self) -> Sequence["Node | str"]: ...
+
+    @property
+    def is_tag(self) -> bool: ...
 
 
 @dataclass(slots=True, eq=False)
@@ -54,7 +66,7 @@ def _cells(character: str) -> int:
     return 2 if unicodedata.east_asian_width(character) in "WF" else 1
 
 
-def lay_out(tree: Tree) -> Layout:
+def lay_out(tree: Node) -> Layout:
     """Give each subtree a band of columns to itself, and line up the words on the last row."""
     boxes = _boxes(tree)
     own = {box: max(columns(box.text), 1) for box in boxes}
@@ -80,10 +92,10 @@ def lay_out(tree: Tree) -> Layout:
     return Layout(boxes, band[boxes[0]], height)
 
 
-def _boxes(tree: Tree) -> list[Box]:
+def _boxes(tree: Node) -> list[Box]:
     boxes = []
     words = 0
-    stack: list[tuple[Tree | str, Box]] = [(tree, Box("", -1, 0))]
+    stack: list[tuple[Node | str, Box]] = [(tree, Box("", -1, 0))]
     while stack:
         node, parent = stack.pop()
         if isinstance(node, str):

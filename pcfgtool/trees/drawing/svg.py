@@ -3,14 +3,13 @@
 from collections.abc import Container, Iterable
 
 from pcfgtool.text.markup import markup_text, picture
-from pcfgtool.trees.layout import Box, Layout, columns, lay_out
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.drawing.layout import Box, Layout, Node, columns, lay_out
 
 # In pixels. A cell of a 15-pixel monospaced font is 9 wide.
 _FONT, _CELL, _ROW, _MARGIN = 15, 9, 40, 12
 
 
-def svg(trees: Iterable[Tree]) -> str:
+def svg(trees: Iterable[Node]) -> str:
     """One picture, with the trees one below another."""
     return draw([lay_out(tree) for tree in trees])
 

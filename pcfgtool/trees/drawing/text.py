@@ -4,9 +4,8 @@ from collections.abc import Iterable
 
 from pcfgtool import limits
 from pcfgtool.errors import TooLarge
+from pcfgtool.trees.drawing.layout import Box, Node, columns, lay_out
 from pcfgtool.trees.labels import escape
-from pcfgtool.trees.layout import Box, columns, lay_out
-from pcfgtool.trees.tree import Tree
 
 _SIGNS = {"\\": "backslash", "^": "asciicircum", "~": "asciitilde", "<": "less", ">": "greater"}
 LATEX = {ord(sign): rf"\text{name}{{}}" for sign, name in (_SIGNS | {"|": "bar"}).items()}
@@ -14,9 +13,10 @@ LATEX |= {ord(sign): "\\" + sign for sign in "#$%&_{}"} | dict.fromkeys([*range(
 """How LaTeX spells the characters that mean something to it."""
 
 
-def pretty(tree: Tree) -> str:
+def pretty(tree: Node) -> str:
     """Indented brackets, which read back as the same tree.
 
+    >>> from pcfgtool import Tree
     >>> print(pretty(Tree.parse("(S (NP (DT the) (NN dog)) (VP (VBD saw) (NP (PRP it))))")))
     (S
       (NP (DT the) (NN dog))
@@ -25,7 +25,7 @@ def pretty(tree: Tree) -> str:
         (NP (PRP it))))
     """
     parts = []
-    stack: list[tuple[Tree | str | None, int]] = [(tree, 0)]
+    stack: list[tuple[Node | str | None, int]] = [(tree, 0)]
     while stack:
         node, depth = stack.pop()
         if node is None:
@@ -47,9 +47,10 @@ def _new_line(depth: int) -> str:
     return "\n" + "  " * min(depth, limits.INDENTED_LEVELS)
 
 
-def ascii_art(tree: Tree) -> str:
+def ascii_art(tree: Node) -> str:
     """A drawing for a terminal. One past the limit raises `TooLarge`.
 
+    >>> from pcfgtool import Tree
     >>> print(ascii_art(Tree.parse("(S (NP (DT the) (NN dog)) (VP (VBD ran)))")))
            S
        +---+---+
@@ -97,9 +98,10 @@ def _typeset(pieces: Iterable[tuple[int, str]], bars: bytearray) -> str:
     return "".join(parts) + bars[column:].rstrip().decode()
 
 
-def latex(tree: Tree) -> str:
+def latex(tree: Node) -> str:
     r"""A picture for LaTeX's `forest` package.
 
+    >>> from pcfgtool import Tree
     >>> print(latex(Tree.parse("(NP (CD 5) (NN %))")))
     \begin{forest}
     [{NP}
@@ -108,7 +110,7 @@ def latex(tree: Tree) -> str:
     \end{forest}
     """
     parts = []
-    stack: list[tuple[Tree | str | None, int]] = [(tree, 0)]
+    stack: list[tuple[Node | str | None, int]] = [(tree, 0)]
     while stack:
         node, depth = stack.pop()
         if node is None:
