@@ -13,6 +13,15 @@ from pcfgtool.trees.labels import HIDDEN, escape, symbol_for
 Value = TypeVar("Value")
 
 
+class Constituent(NamedTuple):
+    """A label over the words from `start` up to `end`."""
+
+    label: str
+    start: int
+    end: int
+    text: str
+
+
 class Tree:
     """A label over children, each a tree or a word. Treat it as immutable: subtrees are shared.
 
@@ -90,6 +99,26 @@ class Tree:
     def words(self) -> list[str]:
         """The yield: the words from left to right."""
         return [word for word, _ in self.tagged()]
+
+    def spans(self) -> list[Constituent]:
+        """Every node, tags too, parents first. Words count from 0, and `end` is exclusive.
+
+        >>> Tree.parse("(S (NP the dog) (VP ran))").spans()[1]
+        Constituent(label='NP', start=0, end=2, text='the dog')
+        """
+        words: list[str] = []
+        found: list[Constituent] = []
+        stack: list[Tree | str | int] = [self]  # a number is a place in `found` to be closed
+        while stack:
+            if isinstance(node := stack.pop(), str):
+                words.append(node)
+            elif isinstance(node, int):
+                label, start = found[node][:2]
+                found[node] = Constituent(label, start, len(words), " ".join(words[start:]))
+            else:
+                stack += [len(found), *node.children[::-1]]
+                found.append(Constituent(node.label, len(words), len(words), ""))
+        return found
 
     def __str__(self) -> str:
         parts, stack = [], []
