@@ -12,11 +12,14 @@ from pcfgtool.legacy import Importer
 from pcfgtool.version import VERSION
 
 if TYPE_CHECKING:
+    from pcfgtool.api.em import em
+    from pcfgtool.api.evaluation import evaluate
     from pcfgtool.api.grammar import Grammar
     from pcfgtool.api.parser import Parser
+    from pcfgtool.api.tokenizing import tokenize
     from pcfgtool.api.training import train
     from pcfgtool.errors import PcfgError
-    from pcfgtool.evaluation.parseval import Scores, evaluate
+    from pcfgtool.evaluation.parseval import Scores
     from pcfgtool.grammar.pcfg import Rule, Word
     from pcfgtool.parsing.results import Parse
     from pcfgtool.trees.formats.treebank import read_trees
@@ -34,8 +37,10 @@ __all__ = [
     "Scores",
     "Tree",
     "Word",
+    "em",
     "evaluate",
     "read_trees",
+    "tokenize",
     "train",
 ]
 
@@ -49,7 +54,10 @@ _HOMES = {
     "api.grammar": ["Grammar"],
     "api.parser": ["Parser"],
     "api.training": ["train"],
-    "evaluation.parseval": ["Scores", "evaluate"],
+    "api.em": ["em"],
+    "api.evaluation": ["evaluate"],
+    "api.tokenizing": ["tokenize"],
+    "evaluation.parseval": ["Scores"],
 }
 
 

@@ -30,6 +30,16 @@ class TooLarge(PcfgError):
     """A sentence past a limit, or whose chart the machine has no room for."""
 
 
+def wrong_type(expected: str, value: object, advice: str = "") -> TypeError:
+    """The error to raise when a program passes the wrong kind of thing.
+
+    >>> wrong_type("a path", 3)
+    TypeError('expected a path, not int')
+    """
+    kind = "None" if value is None else type(value).__name__
+    return TypeError(f"expected {expected}, not {kind}" + f"; {advice}" * bool(advice))
+
+
 def notice(message: str, source: str | None = None, line: int | None = None) -> None:
     """Tell the user something that does not stop the job, through the `pcfgtool` logger."""
     global _notices

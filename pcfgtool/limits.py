@@ -57,5 +57,8 @@ INDENTED_LEVELS = 200
 DRAWING_CELLS = 200_000_000
 """The lines times the columns of a tree drawn for a terminal."""
 
+NOTEBOOK_NODES = 5_000
+"""Those of a tree that draws itself in a notebook."""
+
 CACHE_BYTES = 1 << 30
 """The cache of kernels and prepared grammars."""

@@ -85,6 +85,7 @@ def test_what_another_module_uses_has_a_docstring():
         for module, tree in MODULES.items()
         for node in tree.body
         if isinstance(node, ast.FunctionDef | ast.ClassDef) and (module, node.name) in used
+        if "overload" not in map(ast.unparse, node.decorator_list)
         if not (ast.get_docstring(node) or ">>>").partition(">>>")[0]
     ]
     assert not bare, " ".join(bare)
@@ -126,7 +127,8 @@ def test_tests_lie_in_folders_like_the_packages():
 
 
 def test_the_public_names_are_these():
-    names = "Grammar Parse Parser PcfgError Rule Scores Tree Word evaluate read_trees train"
+    names = "Grammar Parse Parser PcfgError Rule Scores Tree Word"
+    names += " em evaluate read_trees tokenize train"
     assert pcfgtool.__all__ == names.split()
     assert [getattr(pcfgtool, name).__name__ for name in pcfgtool.__all__] == names.split()
 

@@ -1,18 +1,31 @@
-"""A grammar for programs: one that can be loaded and saved."""
+"""A grammar for programs: one that can be loaded, saved and sampled."""
 
 from __future__ import annotations
 
 import dataclasses
-from typing import Any
+import os
+import re
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
 
+from pcfgtool import limits
+from pcfgtool.api.arguments import check_counts, is_path
+from pcfgtool.errors import PcfgError, wrong_type
+from pcfgtool.grammar.formats.nltk import of_nltk
 from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
 from pcfgtool.grammar.formats.registry import read_source
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.language.sampling import Sampler
+from pcfgtool.models.prepared import BULKY, Deferred, open_grammar
 from pcfgtool.models.registry import MODELS
 from pcfgtool.text.files import Path, lines_of
 from pcfgtool.text.writing import write_lines
 
+if TYPE_CHECKING:
+    from pcfgtool.trees.tree import Tree
+
+_FIELDS = [field.name for field in dataclasses.fields(Pcfg)]
+_ARROW = re.compile("->|→|::=|\n").search
 _RENAMED = {"marked": "annotated", "speller": "unknown_words", "refinements": "tables"}
 
 
@@ -37,14 +50,20 @@ class Grammar(Pcfg):
         `format` is the commands' `--from`, and the last two are their flags of the same names.
         """
         path = BUNDLED if path is None else path
+        if not is_path(path):
+            raise wrong_type("the path of a grammar file", path)
+        if isinstance(path, str) and _ARROW(path) and not os.path.exists(path):
+            raise PcfgError("there is no such file; read the text of a grammar with Grammar.parse")
         source = Source(path, MODELS, encoding, normalize, as_written=as_written, format=format)
-        return as_grammar(read_source(source))
+        return as_grammar(open_grammar(source))
 
     @staticmethod
     def parse(
         text: str, *, format: str | None = None, as_written: bool = False, normalize: bool = False
     ) -> Grammar:
         """Read a grammar from the text of a grammar file."""
+        if not isinstance(text, str):
+            raise wrong_type("the text of a grammar", text, "read a file with Grammar.load")
         lines = text.replace("\r\n", "\n").split("\n")
         source = Source(
             "<string>",
@@ -56,12 +75,53 @@ class Grammar(Pcfg):
         )
         return as_grammar(read_source(source))
 
+    @staticmethod
+    def from_nltk(grammar: NltkGrammar) -> Grammar:
+        """A copy of an `nltk.PCFG` or `nltk.CFG`."""
+        if not _is_nltk(grammar):
+            raise wrong_type("an nltk.CFG or nltk.PCFG", grammar)
+        return as_grammar(of_nltk(grammar, Source("<nltk>", MODELS)))
+
+    @overload
+    def sample(
+        self, n: int = ..., *, trees: Literal[False] = ..., max_length: int = ..., seed: int = ...
+    ) -> list[list[str]]: ...
+
+    @overload
+    def sample(
+        self, n: int = ..., *, trees: Literal[True], max_length: int = ..., seed: int = ...
+    ) -> list[Tree]: ...
+
+    def sample(
+        self,
+        n: int = 10,
+        *,
+        trees: bool = False,
+        max_length: int = limits.SAMPLE_WORDS,
+        seed: int = 0,
+    ) -> list[Any]:
+        """Draw `n` sentences, each a list of tokens, or their trees. A seed gives the same ones.
+
+        >>> Grammar.parse("S -> 'dogs' 'bark'").sample(2)
+        [['dogs', 'bark'], ['dogs', 'bark']]
+        """
+        check_counts(0, n=n, max_length=max_length, seed=seed)
+        return list(Sampler(self, seed, max_length).draws(n, trees))
+
     def save(self, path: Path) -> None:
         """Write a grammar file, compressed if the name ends in `.gz`, `.bz2` or `.xz`."""
         write_lines(path, grammar_lines(self))
 
     def __str__(self) -> str:
         return "\n".join(grammar_lines(self))
+
+    def __getattribute__(self, name: str) -> Any:
+        """The bulky fields of a large file that the cache knows are read when asked for."""
+        value = object.__getattribute__(self, name)
+        return getattr(value, name) if type(value) is Deferred else value
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _FIELDS}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Release 1.0.0 had other names for some fields, and kept a cached grammar as its file."""
@@ -70,6 +130,37 @@ class Grammar(Pcfg):
         vars(self).update({_RENAMED.get(name, name): value for name, value in state.items()})
 
 
-def as_grammar(pcfg: Pcfg) -> Grammar:
+class NltkGrammar(Protocol):
+    """An `nltk.CFG` or `nltk.PCFG`."""
+
+    def productions(self) -> Any: ...
+
+
+GrammarLike: TypeAlias = Grammar | Path | NltkGrammar
+
+
+def _is_nltk(value: object) -> bool:
+    """Told without importing NLTK, which is slow. Its trees have productions too."""
+    return hasattr(value, "productions") and hasattr(value, "start")
+
+
+def grammar_of(value: Any) -> Grammar:
+    """What an argument stands for; None, for the bundled grammar."""
+    if isinstance(value, Pcfg):
+        return value if isinstance(value, Grammar) else as_grammar(value)
+    if _is_nltk(value):
+        return Grammar.from_nltk(value)
+    if not (value is None or is_path(value)):
+        raise wrong_type("a Grammar, the path of one, or an NLTK grammar", value)
+    return Grammar.load(value)
+
+
+def as_grammar(pcfg: Pcfg | Deferred) -> Grammar:
     """The same data, in the class that users are given."""
-    return Grammar(*[getattr(pcfg, field.name) for field in dataclasses.fields(Pcfg)])
+    later: dict[str, Any] = dict.fromkeys(BULKY if isinstance(pcfg, Deferred) else (), pcfg)
+    return Grammar(*[later.get(name) or getattr(pcfg, name) for name in _FIELDS])
+
+
+def underlying(grammar: Grammar) -> Pcfg | Deferred:
+    """The grammar as the cache knows it, if it does."""
+    return rules if isinstance(rules := vars(grammar)["rules"], Deferred) else grammar

@@ -1,17 +1,28 @@
 """Parsing for programs: words in, a tree out, whatever happens."""
 
+import functools
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pcfgtool.api.grammar import Grammar, as_grammar
-from pcfgtool.errors import PcfgError, counted
-from pcfgtool.models.prepared import load_engine
-from pcfgtool.models.registry import engine_for
+from pcfgtool.api.arguments import Sentences, Tokens, check_counts, each, sentence_items, tokens_of
+from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of, underlying
+from pcfgtool.api.tokenizing import tokenize
+from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.grammar.pcfg import Word
+from pcfgtool.language.measures import MEASURES, NextWord, Surprisal, next_words, profile
+from pcfgtool.language.scoring import Scorer
+from pcfgtool.models.prepared import prepare_forecasts, prepared_engine
 from pcfgtool.parsing.earley import EarleyEngine
+from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.runtime.pickling import lasting_state, transient
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.runtime.threads import batched, ordered_map
+from pcfgtool.text.sentences import Sentence
+
+_BATCH = 20
 
 
 class Parser:
@@ -33,26 +44,30 @@ class Parser:
 
     def __init__(
         self,
-        grammar: Grammar | None = None,
+        grammar: GrammarLike | None = None,
         *,
         exact: bool = False,
         max_length: int | None = None,
         algorithm: str = "cky",
     ) -> None:
-        self._given, self._options = grammar, (exact, algorithm, max_length)
+        self._given = None if grammar is None else grammar_of(grammar)
+        self._options = bool(exact), algorithm, max_length
         _ = self._parser
-
-    @transient
-    def _parser(self) -> RobustParser:
-        exact, algorithm, max_length = self._options
-        if self._given is None:
-            return RobustParser(load_engine(None, exact=exact, algorithm=algorithm), max_length)
-        return RobustParser(engine_for(self._given, exact=exact, algorithm=algorithm), max_length)
 
     @transient
     def grammar(self) -> Grammar:
         """The one that it was given, or the bundled one."""
-        return self._given or as_grammar(self._parser.engine.grammar)
+        return grammar_of(self._given)
+
+    @transient
+    def _parser(self) -> RobustParser:
+        exact, algorithm, max_length = self._options
+        return RobustParser(prepared_engine(underlying(self.grammar), exact, algorithm), max_length)
+
+    @transient
+    def _forecaster(self) -> Engine:
+        prepare_forecasts(self._parser.engine, underlying(self.grammar))
+        return self._parser.engine
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Release 1.0.0 pickled the engine, of which only the options are of use now."""
@@ -62,35 +77,100 @@ class Parser:
             state["_given"] = state.pop("grammar")
         vars(self).update(state)
 
-    def parse(
-        self,
-        words: str | Sequence[str],
-        tags: Sequence[str] | None = None,
-        *,
-        decode: str = "viterbi",
-    ) -> Parse:
+    def parse(self, words: Tokens, tags: Tags = None, *, decode: str = "viterbi") -> Parse:
         """The best tree; or with `decode="mbr"`, that with the most expected correct brackets."""
-        if decode not in ("viterbi", "mbr"):
-            raise PcfgError(f"there is no decoder {decode!r}; choose viterbi or mbr")
-        return self._parser.parse(_tokens(words, tags), tags, decode)
+        _check_decoder(decode)
+        return self._parser.parse(*self._tagged(words, tags), decode)
 
-    def parses(
-        self, words: str | Sequence[str], tags: Sequence[str] | None = None
+    def parse_all(
+        self, sentences: Sentences, *, decode: str = "viterbi", jobs: int | None = None
     ) -> Iterator[Parse]:
+        """What `parse` gives for each sentence, in order, as it is asked for, on `jobs` cores.
+
+        >>> parser = Parser(Grammar.parse("S -> S S | 'x'"))
+        >>> [str(parse.tree) for parse in parser.parse_all(["x", "x x"])]
+        ['(S x)', '(S (S x) (S x))']
+        """
+        _check_decoder(decode)
+        check_counts(0, jobs=jobs)
+        batches = batched(each(self._tokens, sentence_items(sentences)), _BATCH)
+        parse = functools.partial(self._parse_batch, decode=decode)
+        return (one for some in ordered_map(parse, batches, jobs, draws_here=True) for one in some)
+
+    def _parse_batch(self, batch: Sequence[Words], decode: str) -> list[Parse]:
+        found: Sequence[Parse | None] = [None] * len(batch)
+        if decode == "viterbi":
+            found = self._parser.quick_parses([(words, None) for words in batch])
+        pairs = zip(found, batch, strict=True)
+        return [best or self._parser.parse(words, None, decode) for best, words in pairs]
+
+    def parses(self, words: Tokens, tags: Tags = None) -> Iterator[Parse]:
         """Every parse, best first, each found only when it is asked for. There may be no end."""
-        return self._parser.ranked(_tokens(words, tags), tags)
+        return self._parser.ranked(*self._tagged(words, tags))
 
-    def count(self, words: str | Sequence[str], tags: Sequence[str] | None = None) -> int | float:
+    def count(self, words: Tokens, tags: Tags = None) -> int | float:
         """The number of parses: an exact integer, or `math.inf`."""
-        return self._parser.count(_tokens(words, tags), tags)
+        return self._parser.count(*self._tagged(words, tags))
 
-    def logprob(self, words: str | Sequence[str]) -> float:
+    def logprob(self, words: Tokens) -> float:
         """The total probability of all the parses."""
-        return self._parser.logprob(_tokens(words, None))
+        return self._parser.logprob(self._tokens(words))
+
+    def surprisals(self, words: Tokens, *, by: str = "token") -> list[Surprisal]:
+        """A row for each token and for the end, in bits; `by="word"`, for each word as typed.
+
+        >>> parser = Parser(Grammar.parse("S -> 'a' [0.25] | 'b' [0.75]"))
+        >>> [(row.token, row.surprisal) for row in parser.surprisals("a")]
+        [('a', 2.0), ('</s>', 0.0)]
+        """
+        if by not in ("token", "word"):
+            raise PcfgError(f"there are no rows by {by!r}; choose token or word")
+        tokens = self._prose(words)
+        sentence = Sentence(list(self._parser.short(tokens)), None, 1, "", 1)
+        scorer = Scorer(self._forecaster, None, 0.0, True, len(tokens), MEASURES)
+        scored = scorer.sentence(sentence)
+        if scored.trouble:
+            notice(f"probability zero: {scored.trouble}")
+        typed = words if by == "word" and isinstance(words, str) else None
+        rows = profile(tokens, scored.columns or {}, typed)
+        columns = [rows.columns[name] for name in Surprisal._fields[2:]]
+        return list(map(Surprisal, itertools.count(1), rows.words, *columns))
+
+    def next_words(self, prefix: Tokens = (), n: int | None = 10) -> list[NextWord]:
+        """The `n` likeliest words to follow a prefix, or with None all. `</s>` is the end.
+
+        >>> parser = Parser(Grammar.parse("S -> 'a' [0.25] | 'a' 'b' [0.75]"))
+        >>> [(row.word, round(row.probability, 6)) for row in parser.next_words("a")]
+        [('b', 0.75), ('</s>', 0.25)]
+        """
+        check_counts(0, n=n)
+        return next_words(self._forecaster, self._parser.short(self._prose(prefix)), n)
+
+    def _tokens(self, words: Tokens) -> list[str]:
+        return tokens_of(words, lambda: self._has_spaces)
+
+    @transient
+    def _has_spaces(self) -> bool:
+        """Whether the grammar has words such as `New York`, which a program may then pass."""
+        items = (item for rule in self.grammar.rules for item in rule.rhs)
+        return any(isinstance(item, Word) and " " in item.text for item in items)
+
+    def _tagged(self, words: Tokens, tags: Tags) -> tuple[Words, Tags]:
+        tokens = self._tokens(words)
+        if tags is None:
+            return tokens, None
+        tags = tokens_of(tags, lambda: True, "tag")
+        if len(tags) != len(tokens):
+            raise PcfgError(f"{counted(len(tags), 'tag')} for {counted(len(tokens), 'word')}")
+        return tokens, tags
+
+    def _prose(self, words: Tokens) -> Words:
+        """A string is read as `-s` reads it."""
+        if self.grammar.is_written:
+            return literal(self._tokens(words)).words
+        return tokenize(words, self.grammar) if isinstance(words, str) else self._tokens(words)
 
 
-def _tokens(words: str | Sequence[str], tags: Tags) -> Words:
-    tokens = split_tokens(words) if isinstance(words, str) else words
-    if tags is not None and len(tags) != len(tokens):
-        raise PcfgError(f"{counted(len(tags), 'tag')} for {counted(len(tokens), 'word')}")
-    return tokens
+def _check_decoder(decode: str) -> None:
+    if decode not in ("viterbi", "mbr"):
+        raise PcfgError(f"there is no decoder {decode!r}; choose viterbi or mbr")

@@ -1,17 +1,21 @@
 """Estimating a grammar from trees, with any model."""
 
 import dataclasses
+import itertools
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
+from pcfgtool.api.arguments import Trees, as_tree, check_counts, check_files, is_path, tree_items
 from pcfgtool.api.grammar import Grammar, as_grammar
 from pcfgtool.errors import PcfgError
 from pcfgtool.models.base import Options
 from pcfgtool.models.registry import MODELS
 from pcfgtool.text.files import Path
 from pcfgtool.training.checkpoints import Checkpoint
+from pcfgtool.trees.formats.base import Options as ReadingOptions
+from pcfgtool.trees.formats.treebank import cleaned, read_trees
 from pcfgtool.trees.labels import ROOT, ROOT_LABELS
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.tree import Located, Tree
 
 _LEAST = {"vertical": 1, "horizontal": 0, "cycles": 0, "grammars": 1}
 
@@ -20,21 +24,24 @@ TRAINED_MODELS = {name: one.options for name, one in MODELS.items() if one.optio
 
 
 def train(
-    trees: Iterable[Tree],
+    trees: Trees,
     *,
     model: str = "counts",
     plain: bool = False,
     vertical: int | None = None,
     horizontal: float | None = None,
+    keep_functions: bool = False,
     cycles: int | None = None,
     grammars: int | None = None,
-    dev: Iterable[Tree] | None = None,
+    dev: Trees | None = None,
     checkpoint: Path | None = None,
     heads: Path | None = None,
     seed: int = 0,
     jobs: int | None = None,
 ) -> Grammar:
-    """Estimate a grammar from cleaned trees. The options are those of `pcfgtool train`.
+    """Estimate a grammar from trees. The options are those of `pcfgtool train`.
+
+    Files and NLTK's trees are cleaned, and a `Tree` is taken as it is.
 
     >>> grammar = train([Tree.parse("(S (S a) (S a))")], plain=True)
     >>> [str(rule) for rule in grammar.rules]
@@ -45,7 +52,10 @@ def train(
     others = {"plain": plain, "dev": dev, "checkpoint": checkpoint, "heads": heads}
     if problem := misfit(model, {**numbers, **others}):
         raise PcfgError(problem)
-    trees = _with_one_root(trees)
+    check_counts(0, vertical=vertical, cycles=cycles, grammars=grammars, jobs=jobs)
+    check_files({"trees": trees, "dev": dev, "heads": heads}, {"checkpoint": checkpoint})
+    dev = None if dev is None else list(training_trees(dev, keep_functions))
+    trees = _with_one_root(training_trees(trees, keep_functions))
     # The command brings one of its own, to rescue.
     file = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint, MODELS)
     saved = file.of_run
@@ -53,7 +63,25 @@ def train(
     grammar = MODELS[model].train(trees, options)
     settings = {name: str(value) for name, value in numbers.items() if value is not None}
     settings = {"trees": str(len(trees)), **settings, **grammar.settings}
+    settings |= {"functions": "kept"} if keep_functions else {}
     return as_grammar(dataclasses.replace(grammar, settings=settings))
+
+
+def training_trees(trees: Trees, keep_functions: bool = False) -> Iterator[Tree]:
+    """The trees of an argument, as `train` takes them."""
+    reading = ReadingOptions(keep_functions=keep_functions)
+    numbered = enumerate(tree_items(trees), 1)
+    for (are_paths, are_ours), run in itertools.groupby(numbered, lambda pair: _kind(pair[1])):
+        if are_paths:
+            yield from read_trees(*[path for _, path in run], keep_functions=keep_functions)
+        elif are_ours:
+            yield from (tree for _, tree in run)
+        else:
+            yield from cleaned((Located(as_tree(one), "<trees>", n) for n, one in run), reading)
+
+
+def _kind(item: object) -> tuple[bool, bool]:
+    return is_path(item), isinstance(item, Tree)
 
 
 def misfit(model: str, options: Mapping[str, object]) -> str | None:

@@ -50,7 +50,7 @@ def command(
 
     engine = textbook_engine(rules, "earley" if show == "earley" else "cky")
     text = " ".join(read_lines("-") if sentence == ("-",) else map(argument_text, sentence))
-    words = (options.tokenizer(engine, tokenize) or split_tokens)(text)
+    words = (options.tokenizer(rules, tokenize) or split_tokens)(text)
     if not 0 < len(words) <= limits.CHART_WORDS:
         problem = f"a chart shows 1 to {limits.CHART_WORDS} words, and this has"
         raise PcfgError(f"{problem} {counted(len(words), 'word')}")

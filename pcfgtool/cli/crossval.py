@@ -6,12 +6,12 @@ import statistics
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from pcfgtool.api.evaluation import evaluate
 from pcfgtool.api.training import train
 from pcfgtool.cli import options
 from pcfgtool.cli.train import sorted_options, training_options
 from pcfgtool.errors import PcfgError, counted
-from pcfgtool.evaluation.parseval import Scores, evaluate
-from pcfgtool.runtime.threads import ordered_map
+from pcfgtool.evaluation.parseval import Scores
 from pcfgtool.text.writing import open_output
 from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.tree import Tree
@@ -74,8 +74,7 @@ def _score(seen: list[Tree], unseen: list[Tree], training: dict[str, Any]) -> Sc
     from pcfgtool.api.parser import Parser
 
     parser = Parser(train(seen, **training))
-    parses = ordered_map(lambda tree: parser.parse(tree.words()).tree, unseen, training["jobs"])
-    return evaluate(unseen, parses)
+    return evaluate(unseen, parser.parse_all(map(Tree.words, unseen), jobs=training["jobs"]))
 
 
 def _table(scores: Sequence[Scores], summary: dict[str, dict[str, float]]) -> Iterator[str]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import logging
 import math
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -17,6 +16,7 @@ from pcfgtool.cli.paths import Command, Reads, Writes
 from pcfgtool.errors import PcfgError, excerpt, log, notice
 from pcfgtool.text import tokenizing
 from pcfgtool.text.overwriting import Use
+from pcfgtool.text.sentences import is_likelier_a_sentence
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.pcfg import Pcfg
@@ -240,23 +240,22 @@ def text_paths(paths: Sequence[str], sentences: Sequence[str]) -> Sequence[str]:
         problem = f"{excerpt(paths[0])} is not a sentence of -s, and files cannot go with it"
         raise click.UsageError(f"{problem}; put the whole sentence in quotes")
     for path in paths:
-        if " " in path and os.sep not in path and not os.path.lexists(path):
+        if is_likelier_a_sentence(path):
             problem = "cannot be read: no such file or directory"
             raise PcfgError(f"{problem}; to give a sentence, put -s before it", path)
     return paths or ["-"] * (not sentences)
 
 
 def tokenizer(
-    engine: Engine | None, asked: bool, given: bool = False
+    grammar: Pcfg | None, asked: bool, given: bool = False
 ) -> Callable[[str], list[str]] | None:
     """What cuts prose as the grammar's treebank was cut, if a flag has `asked` for that.
 
     Sentences `given` with `-s` are prose too, unless the grammar's author chose its tokens.
     """
-    if not (asked or (given and not (engine and engine.grammar.is_written))):
+    if not (asked or (given and not (grammar and grammar.is_written))):
         return None
-    is_whole = not engine or engine.grammar.settings.get("hyphens") == "whole"
-    splits = bool(engine and not is_whole and "HYPH" in engine.form.labels)
+    splits = bool(grammar and grammar.splits_hyphens)
     return functools.partial(tokenizing.tokenize, split_hyphens=splits)
 
 

@@ -75,7 +75,9 @@ def command(
     engine = grammar.engine(paths, exact=exact, algorithm=algorithm)
     from pcfgtool.parsing.robust import RobustParser
 
-    tokenizer = options.tokenizer(engine, tokenize or split_sentences, not (paths or tagged))
+    tokenizer = options.tokenizer(
+        engine.grammar, tokenize or split_sentences, not (paths or tagged)
+    )
     labels = frozenset(engine.form.labels if tagged else ())
     text = Text(
         paths,

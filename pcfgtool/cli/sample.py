@@ -2,7 +2,6 @@
 
 from pcfgtool import limits
 from pcfgtool.cli import options
-from pcfgtool.errors import counted, notice
 from pcfgtool.language.sampling import Sampler
 from pcfgtool.text.writing import write_lines
 
@@ -26,10 +25,6 @@ def command(
     output: str | None,
 ) -> None:
     """Draw sentences or trees from a grammar, one a line."""
-    sampler = Sampler(grammar.load(), seed, max_length)
-    draws = map(str, sampler.trees()) if trees else map(" ".join, sampler.sentences())
-    lines = (next(draws) for _ in range(count))
+    draws = Sampler(grammar.load(), seed, max_length).draws(count, trees)
+    lines = map(str, draws) if trees else map(" ".join, draws)
     write_lines(output, options.progress(lines, "sentences", count))
-    if sampler.redrawn:
-        longer = f"longer than {counted(max_length, 'word')}"
-        notice(f"left out {counted(sampler.redrawn, 'draw')} {longer}; see --max-length")

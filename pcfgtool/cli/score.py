@@ -129,7 +129,8 @@ def command(
             read = read_located(paths, how)
             scores = spread(scorer.trees, batched(enumerate(read, 1), 50))
         else:
-            tokenizer = options.tokenizer(engine, tokenize or split_sentences, not paths)
+            rules = engine.grammar if engine else None
+            tokenizer = options.tokenizer(rules, tokenize or split_sentences, not paths)
             files = () if table else paths
             text = Text(
                 files,

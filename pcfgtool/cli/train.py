@@ -1,6 +1,5 @@
 """`pcfgtool train`."""
 
-import dataclasses
 from typing import Any
 
 import click
@@ -70,9 +69,5 @@ def command(treebanks: tuple[str, ...], output: str | None, **given: Any) -> Non
     if "checkpoint" in TRAINED_MODELS[training["model"]]:
         training["checkpoint"] = saved
     with saved.rescuing(output):
-        grammar = train(trees, **training)
-        if reading["keep_functions"]:
-            grammar = dataclasses.replace(
-                grammar, settings={**grammar.settings, "functions": "kept"}
-            )
+        grammar = train(trees, keep_functions=reading["keep_functions"], **training)
         write_lines(output, grammar_lines(grammar))

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate, compress
 from operator import eq
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.evaluation import pairing
 from pcfgtool.evaluation.pairing import Side
-from pcfgtool.evaluation.settings import COLLINS, Settings
+from pcfgtool.evaluation.settings import Settings
 from pcfgtool.evaluation.spans import (
     Bracketing,
     Span,
@@ -20,7 +20,7 @@ from pcfgtool.evaluation.spans import (
     unmatched,
 )
 from pcfgtool.trees.labels import NOPARSE, escape
-from pcfgtool.trees.tree import BLANK, Located, Tree
+from pcfgtool.trees.tree import Tree
 
 
 @dataclass(frozen=True)
@@ -43,32 +43,6 @@ class Scores:
     sentences: int
     failed: int
     signature: str
-
-
-def evaluate(
-    gold: Iterable[Tree], predicted: Iterable[Tree | None], *, labeled: bool = True
-) -> Scores:
-    """Score parses under Collins's conventions. None, like a `NOPARSE` tree, is a failed parse.
-
-    Both sides are cleaned first. If they differ in number or in words, `PcfgError` says where.
-
-    >>> gold = Tree.parse("(S (NP (DT the) (NN dog)) (VP (VBD ran)) (. .))")
-    >>> scores = evaluate([gold, gold], [gold, None])
-    >>> scores.precision, scores.recall, scores.failed
-    (100.0, 50.0, 1)
-    """
-    settings = replace(COLLINS, labeled=labeled)
-    pairs = pair_up(_numbered(gold, "<gold>"), _numbered(predicted, "<predicted>"), settings)
-    return total([count(pair, settings) for pair in pairs], settings)
-
-
-def _numbered(trees: Iterable[Tree | None], source: str) -> Side:
-    located = []
-    for number, tree in enumerate(trees, 1):
-        if tree is not None and not isinstance(tree, Tree):
-            raise TypeError("make each tree a pcfgtool.Tree, with Tree.parse or Tree.from_nltk")
-        located.append(Located(tree or BLANK, source, number))
-    return Side(located, source)
 
 
 class Pair(NamedTuple):

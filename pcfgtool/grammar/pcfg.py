@@ -85,6 +85,11 @@ class Pcfg:
         """Whether its labels have the function tags of the trees that it was trained on."""
         return "functions" in self.settings
 
+    @cached_property
+    def splits_hyphens(self) -> bool:
+        """Whether `well-known` was three tokens in the trees that it was trained on."""
+        return self.settings.get("hyphens") != "whole" and "HYPH" in map(self.label, self.symbols)
+
     def label(self, symbol: str) -> str | None:
         """The label that a symbol shows in trees; None if its children take its place."""
         return label_of(symbol) if self.annotated else symbol

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from pcfgtool.grammar.pcfg import UNKNOWN
 from pcfgtool.text.sentences import END
 from pcfgtool.text.tokenizing import typed_words
 
 if TYPE_CHECKING:
+    from pcfgtool.parsing.engine import Engine
     from pcfgtool.parsing.preterminals import Preterminals
     from pcfgtool.parsing.results import Forecast, Words
 
@@ -35,6 +37,26 @@ class Profile(NamedTuple):
 
     words: list[str]  # and last, the end
     columns: Columns
+
+
+class Surprisal(NamedTuple):
+    """A row of `score --words`, with every measure."""
+
+    token_id: int
+    token: str
+    surprisal: float
+    unknown: int
+    syntactic: float
+    lexical: float
+    entropy: float
+
+
+class NextWord(NamedTuple):
+    """A word that may come next."""
+
+    word: str
+    probability: float
+    surprisal: float
 
 
 def bits(logprob: float) -> float:
@@ -73,6 +95,19 @@ def entropies(preterminals: Preterminals, forecast: Forecast) -> list[float]:
             chances /= chances.sum()
             found.append(bits((chances * np.log(chances)).sum()) if len(chances) else math.nan)
     return [*found, 0.0 if forecast.logprobs[-1] > -math.inf else math.nan]
+
+
+def next_words(engine: Engine, prefix: Words, most: int | None) -> list[NextWord]:
+    """What may follow some words, likeliest first, with `END` for the end of the sentence."""
+    # What is expected before a first word does not depend on it, so any will do.
+    forecast = engine.forecast(prefix or [UNKNOWN])
+    expected = forecast.after[-1:] if prefix else forecast.before[:1]
+    end = forecast.ends[-1] if prefix else math.exp(engine.form.empty_logprob)
+    chances = np.append(engine.preterminals.next_words(expected)[:, 0], end)
+    words = [*engine.lexicon.vocabulary, END]
+    order = np.argsort(-chances, stable=True)[: np.count_nonzero(chances)][:most]
+    pairs = zip(order.tolist(), chances[order].tolist(), strict=True)
+    return [NextWord(words[at], chance, bits(math.log(chance))) for at, chance in pairs]
 
 
 def profile(tokens: Words, columns: Columns, typed: str | None = None) -> Profile:

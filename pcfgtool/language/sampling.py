@@ -1,11 +1,12 @@
 """Drawing sentences and trees from a grammar."""
 
+import itertools
 import random
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, counted
+from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar import analysis
 from pcfgtool.grammar.expansion import Subsymbol
 from pcfgtool.grammar.pcfg import Pcfg, Word
@@ -39,6 +40,13 @@ class Sampler:
             sum(item not in vanishing for item in rhs) - (lhs not in vanishing)
             for lhs, rhs, _ in self._rules.rules
         ]
+
+    def draws(self, count: int, trees: bool) -> Iterator[Any]:
+        """Some `trees` or `sentences`, and then a notice if any were given up."""
+        yield from itertools.islice(self.trees() if trees else self.sentences(), count)
+        if self.redrawn:
+            longer = f"longer than {counted(self.max_length, 'word')}"
+            notice(f"left out {counted(self.redrawn, 'draw')} {longer}; see --max-length")
 
     def sentences(self) -> Iterator[list[str]]:
         """The words of each draw, without the cost of building its tree."""

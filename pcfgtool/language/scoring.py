@@ -62,9 +62,10 @@ class Scorer:
     def sentences(self, batch: Sequence[Sentence]) -> list[Scored]:
         """A blank line is the empty sentence if the grammar has that, and otherwise no sentence."""
         has_empty = self.engine and self.engine.form.empty_logprob > -math.inf
-        return [self._sentence(sentence) for sentence in batch if sentence.words or has_empty]
+        return [self.sentence(sentence) for sentence in batch if sentence.words or has_empty]
 
-    def _sentence(self, sentence: Sentence) -> Scored:
+    def sentence(self, sentence: Sentence) -> Scored:
+        """One past a limit has probability zero."""
         words, forecast = sentence.words, None
         logprobs: list[float] = []
         try:

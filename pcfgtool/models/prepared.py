@@ -1,8 +1,11 @@
 """Engines for large grammar files, kept in the cache so that the next run need not read the file.
 
-An entry is named by the file's bytes. It holds the engine's arrays but not the rules: the few jobs
-that want those read them from the bytes, when they first ask.
+Entries are named by the file's bytes. One says that the file is sound, and holds its header. Others
+hold an engine's arrays but not the rules: the few jobs that want those read them from the bytes,
+when they first ask.
 """
+
+from __future__ import annotations
 
 import contextlib
 import dataclasses
@@ -10,8 +13,9 @@ import io
 import os
 import pickle
 import sys
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,13 +25,17 @@ from pcfgtool.grammar.formats.registry import read_source
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.models.registry import MODELS, engine_for
-from pcfgtool.parsing.engine import Engine
 from pcfgtool.runtime import cache
 from pcfgtool.runtime.sources import source_digest
 from pcfgtool.text.files import Path, lines_of, source_name
 
+if TYPE_CHECKING:
+    from pcfgtool.parsing.engine import Engine
+
 _LEAST_BYTES = 200_000  # a smaller file is read in a moment
-_BULKY: dict[str, Any] = {"rules": (), "unknown_words": None, "tables": (), "records": {}}
+
+BULKY: dict[str, Any] = {"rules": (), "unknown_words": None, "tables": (), "records": {}}
+"""The fields of a `Pcfg` that its header leaves empty."""
 
 
 class _File(NamedTuple):
@@ -35,6 +43,69 @@ class _File(NamedTuple):
     name: str
     normalize: bool
     as_written: bool
+
+
+class Deferred:
+    """Stands for a `Pcfg` whose bulky fields are still in the bytes of its file."""
+
+    def __init__(self, file: _File, entry: str, header: Pcfg, splits_hyphens: bool) -> None:
+        self._file, self._header = file, header
+        self.entry, self.splits_hyphens = entry, splits_hyphens
+
+    whole = cached_property(lambda self: _read(self._file))
+
+    def __getattr__(self, name: str) -> Any:
+        is_bulky = name in (*BULKY, "symbols", "token_rules")
+        return getattr(self.whole if is_bulky else self._header, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Deferred, (self._file, self.entry, self._header, self.splits_hyphens)
+
+
+def open_grammar(source: Source) -> Pcfg | Deferred:
+    """`read_source`; but a large file that has been read once is not read again unless need be."""
+    if source.format or source.encoding or (data := _large_file(source.path)) is None:
+        return read_source(source)
+    release = source_digest(__name__), sys.version.encode(), np.__version__.encode()
+    file = _File(data, source_name(source.path), source.normalize, source.as_written)
+    entry = cache.entry_name("header", [data, bytes([file.normalize, file.as_written]), *release])
+    if stored := cache.fetch(entry):
+        return Deferred(file, entry, *pickle.loads(stored))
+    notices = errors.notices_given()
+    grammar = _read(file)
+    if errors.notices_given() != notices:  # the next run must say the same
+        return grammar
+    header = dataclasses.replace(grammar, **BULKY), grammar.splits_hyphens
+    cache.keep(entry, [pickle.dumps(header)])
+    deferred = Deferred(file, entry, *header)
+    deferred.whole = grammar
+    return deferred
+
+
+def prepared_engine(grammar: Pcfg | Deferred, exact: bool, algorithm: str) -> Engine:
+    """`engine_for` the grammar, from the cache if it is there."""
+    if not isinstance(grammar, Deferred):
+        return engine_for(grammar, exact=exact, algorithm=algorithm)
+    if algorithm != "cky":
+        return engine_for(grammar.whole, exact=exact, algorithm=algorithm)
+
+    def prepare() -> Engine:
+        engine = engine_for(grammar.whole, exact=exact)
+        engine.prepare()
+        return engine
+
+    return _kept("grammar", grammar, [bytes([exact])], prepare)
+
+
+def prepare_forecasts(engine: Engine, grammar: Pcfg | Deferred) -> None:
+    """Give a grammar's engine its `prefix_scorer`, which has an entry of its own."""
+    if not isinstance(grammar, Deferred):
+        _ = engine.prefix_scorer
+        return
+    import scipy
+
+    facts = [type(engine).__name__.encode(), bytes([engine.exact]), scipy.__version__.encode()]
+    engine.prefix_scorer = _kept("prefixes", grammar, facts, lambda: engine.prefix_scorer)
 
 
 def load_engine(
@@ -45,41 +116,20 @@ def load_engine(
     forecasts: bool = False,
     **how: Any,
 ) -> Engine:
-    """`engine_for` the grammar in a file, or for the bundled one. `how` has fields of `Source`.
-
-    With `forecasts` its `prefix_scorer` is made too, which has an entry of its own.
-    """
-    source = Source(path or BUNDLED, MODELS, **how)
-    if algorithm != "cky" or source.format or (data := _large_file(source.path)) is None:
-        engine = engine_for(read_source(source), exact=exact, algorithm=algorithm)
-        _ = forecasts and engine.prefix_scorer
-        return engine
-    release = source_digest(__name__), sys.version.encode(), np.__version__.encode()
-    file = _File(data, source_name(source.path), source.normalize, source.as_written)
-    facts = [data, bytes([exact, file.normalize, file.as_written]), *release]
-    engine = _kept_engine(cache.entry_name("grammar", facts), file, exact)
+    """That of the grammar in a file, or of the bundled one. `how` has fields of `Source`."""
+    grammar = open_grammar(Source(path or BUNDLED, MODELS, **how))
+    engine = prepared_engine(grammar, exact, algorithm)
     if forecasts:
-        import scipy
-
-        name = cache.entry_name("prefixes", [*facts, scipy.__version__.encode()])
-        if stored := cache.fetch(name):
-            engine.prefix_scorer = _unpack(stored, file)
-        else:
-            cache.keep(name, _pack(engine.prefix_scorer, None))
+        prepare_forecasts(engine, grammar)
     return engine
 
 
-def _kept_engine(name: str, file: _File, exact: bool) -> Engine:
+def _kept(kind: str, grammar: Deferred, facts: list[bytes], make: Callable[[], Any]) -> Any:
+    name = cache.entry_name(kind, [grammar.entry.encode(), *facts])
     if stored := cache.fetch(name):
-        return _unpack(stored, file)
-    notices = errors.notices_given()
-    grammar = _read(file)
-    is_clean = errors.notices_given() == notices  # or else the next run must say the same
-    engine = engine_for(grammar, exact=exact)
-    if is_clean:
-        engine.prepare()
-        cache.keep(name, _pack(engine, dataclasses.replace(grammar, **_BULKY)))
-    return engine
+        return _unpack(stored, grammar)
+    cache.keep(name, _pack(value := make()))
+    return value
 
 
 def _large_file(path: Path) -> bytes | None:
@@ -95,35 +145,19 @@ def _read(file: _File) -> Pcfg:
     return read_source(source._replace(text=lines_of(file.data, file.name)))
 
 
-class _Deferred:
-    """Stands for a `Pcfg` whose bulky fields are still in the bytes of its file."""
-
-    def __init__(self, header: Pcfg, file: _File) -> None:
-        self._header, self._file = header, file
-
-    _whole = cached_property(lambda self: _read(self._file))
-
-    def __getattr__(self, name: str) -> Any:
-        is_bulky = name in (*_BULKY, "symbols", "token_rules")
-        return getattr(self._whole if is_bulky else self._header, name)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Deferred, (self._header, self._file)
-
-
 class _Pickler(pickle.Pickler):
     def persistent_id(self, value: object) -> str | None:
-        return "grammar" if isinstance(value, Pcfg) else None
+        return "grammar" if isinstance(value, Pcfg | Deferred) else None
 
 
 class _Unpickler(pickle.Unpickler):
-    grammar: _Deferred
+    grammar: Deferred
 
-    def persistent_load(self, name: str) -> _Deferred:
+    def persistent_load(self, name: str) -> Deferred:
         return self.grammar
 
 
-def _pack(value: object, header: Pcfg | None) -> list[Any]:
+def _pack(value: object) -> list[Any]:
     """The arrays, each aligned for vectors; the pickle; a table of contents; and its size."""
     stream = io.BytesIO()
     arrays: list[pickle.PickleBuffer] = []
@@ -133,13 +167,13 @@ def _pack(value: object, header: Pcfg | None) -> list[Any]:
         parts += [part, bytes(-len(part) % VECTOR_BYTES)]
         spans.append((at, at + len(part)))
         at += len(part) + len(parts[-1])
-    contents = pickle.dumps((spans, header))
+    contents = pickle.dumps(spans)
     return [*parts, contents, len(contents).to_bytes(8)]
 
 
-def _unpack(stored: memoryview, file: _File) -> Any:
-    spans, header = pickle.loads(stored[-8 - int.from_bytes(stored[-8:]) : -8])
+def _unpack(stored: memoryview, grammar: Deferred) -> Any:
+    spans = pickle.loads(stored[-8 - int.from_bytes(stored[-8:]) : -8])
     *arrays, rest = (stored[start:end] for start, end in spans)
     unpickler = _Unpickler(io.BytesIO(rest), buffers=arrays)
-    unpickler.grammar = _Deferred(header, file)
+    unpickler.grammar = grammar
     return unpickler.load()

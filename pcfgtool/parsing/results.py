@@ -24,6 +24,9 @@ class Parse:
     posteriors: tuple[tuple[str, int, int, float], ...] = ()
     """With `decode="mbr"`, each bracket's label, start, end and posterior, parents first."""
 
+    def _repr_svg_(self) -> str | None:
+        return self.tree._repr_svg_()
+
 
 class Brackets(NamedTuple):
     """Labelled spans with their posteriors, the root's among them. Unlikely ones may be missing."""

@@ -1,5 +1,6 @@
 """One ordered map, with bounded work in flight, for every command that runs in parallel."""
 
+import collections
 import contextlib
 import functools
 import itertools
@@ -46,7 +47,7 @@ def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
             if len(batch) == size:
                 yield batch
                 batch = []
-    except PcfgError:
+    except Exception:
         yield from [batch] * bool(batch)
         raise
     yield from [batch] * bool(batch)
@@ -59,12 +60,17 @@ def usable_cores() -> int:
 
 
 def ordered_map(
-    function: Callable[[Item], Result], items: Iterable[Item], jobs: int | None = None
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    jobs: int | None = None,
+    *,
+    draws_here: bool = False,
 ) -> Iterator[Result]:
     """`map` on `jobs` threads, which run side by side while a kernel has released the GIL.
 
     Items are drawn on a thread of their own, so a finished result never waits for input that has
     not arrived. The caller's thread only waits, so Ctrl-C reaches it in the middle of a kernel.
+    If it `draws_here`, the caller's thread draws them, as a database's cursor may demand.
 
     >>> list(ordered_map(abs, [-3, 1, -2], jobs=2))
     [3, 1, 2]
@@ -89,7 +95,10 @@ def ordered_map(
         return future
 
     try:
-        yield from _in_order(submit, items, lambda: workers)
+        if draws_here:
+            yield from _in_step(submit, items, workers)
+        else:
+            yield from _in_order(submit, items, lambda: workers)
     finally:
         stopped.set()
         for _ in range(workers):
@@ -114,9 +123,7 @@ def _in_order(
                 results.put(submit(item))
                 ahead += 1
         except BaseException as error:
-            failed: Future[Result] = Future()
-            failed.set_exception(error)
-            results.put(failed)
+            results.put(_failed(error))
         finally:
             results.put(None)
 
@@ -128,6 +135,35 @@ def _in_order(
     finally:
         stopped.set()
         taken.release()
+
+
+def _in_step(
+    submit: Callable[[Item], Future[Result]], items: Iterable[Item], workers: int
+) -> Iterator[Result]:
+    """As `_in_order`, with the items drawn between results."""
+    pending: collections.deque[Future[Result]] = collections.deque()
+    futures = _submitted(submit, items)
+    while True:
+        pending += itertools.islice(futures, workers * _IN_FLIGHT_PER_WORKER - len(pending))
+        if not pending:
+            return
+        yield _result(pending.popleft())
+
+
+def _submitted(
+    submit: Callable[[Item], Future[Result]], items: Iterable[Item]
+) -> Iterator[Future[Result]]:
+    """An error in drawing an item waits its turn, behind the results of those before it."""
+    try:
+        yield from map(submit, items)
+    except Exception as error:
+        yield _failed(error)
+
+
+def _failed(error: BaseException) -> Future[Any]:
+    future: Future[Any] = Future()
+    future.set_exception(error)
+    return future
 
 
 def _result(future: Future[Result]) -> Result:

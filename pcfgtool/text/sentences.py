@@ -149,6 +149,11 @@ def argument_text(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def is_likelier_a_sentence(path: str) -> bool:
+    """Whether a sentence seems to have been given where a file was expected."""
+    return " " in path and os.sep not in path and not os.path.lexists(path)
+
+
 def within(words: Sequence[str], max_length: int) -> Sequence[str]:
     """The words, if there are at most `max_length`. Otherwise it raises `TooLarge`."""
     if len(words) > max_length:

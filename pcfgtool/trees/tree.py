@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, overload
 
-from pcfgtool.errors import PcfgError
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, wrong_type
 from pcfgtool.trees.brackets import scan_trees
 from pcfgtool.trees.labels import HIDDEN, escape, symbol_for
 
@@ -30,6 +31,8 @@ class Tree:
     (NP (DT the) (NN dog))
     >>> tree.words()
     ['the', 'dog']
+    >>> tree[1], tree[1, 0], len(tree)
+    (Tree.parse('(NN dog)'), 'dog', 2)
     """
 
     __slots__ = ("children", "label")
@@ -41,6 +44,8 @@ class Tree:
     @staticmethod
     def parse(text: str) -> Tree:
         """The one tree that `text` holds in brackets, uncleaned."""
+        if not isinstance(text, str):
+            raise wrong_type("a tree in brackets, as a string", text)
         found = list(scan_trees(re.split("\r\n?|\n", text), "<string>", Tree))
         if len(found) != 1:
             raise PcfgError(f"expected one tree, but the text holds {len(found)}")
@@ -48,15 +53,17 @@ class Tree:
 
     @staticmethod
     def from_nltk(tree: Any) -> Tree:
-        """A copy of an `nltk.Tree`."""
+        """A copy of an `nltk.Tree`. A chunker's leaf `("the", "DT")` becomes `(DT the)`."""
+        if not is_nltk_tree(tree):
+            raise wrong_type("an nltk.Tree", tree)
         stack: list[tuple[Any, Iterator[Any], list[Tree | str]]] = [(tree, iter(tree), [])]
         while True:
             node, rest, children = stack[-1]
             for child in rest:
-                if isinstance(child, list):
+                if is_nltk_tree(child):
                     stack.append((child, iter(child), []))
                     break
-                children.append(str(child))
+                children.append(_nltk_leaf(child))
             else:
                 stack.pop()
                 copy = Tree(str(node.label()), children)
@@ -120,6 +127,47 @@ class Tree:
                 found.append(Constituent(node.label, len(words), len(words), ""))
         return found
 
+    @overload
+    def __getitem__(self, index: int | tuple[int, ...]) -> Tree | str: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Tree | str, ...]: ...
+
+    def __getitem__(self, index: Any) -> Any:
+        """A child or some children; or as in NLTK, the node that a tuple of places leads to."""
+        if not isinstance(index, tuple):
+            return self.children[index]
+        node: Tree | str = self
+        for place in index:
+            if isinstance(node, str):
+                raise IndexError(f"{index} leads past the word {node!r}")
+            node = node.children[place]
+        return node
+
+    def __len__(self) -> int:
+        return len(self.children)
+
+    # A tree is still one value: true without children, and one cell of an array or a DataFrame.
+    # So a loop goes by `__getitem__`, as pandas would spread what has `__iter__` over columns.
+    # It would also print a sequence item by item, without the label, unless that has this name.
+    __next__ = None
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        import numpy as np
+
+        cell = np.empty((), object)
+        cell[()] = self
+        return cell
+
+    def _repr_svg_(self) -> str | None:
+        """For Jupyter, which falls back on the brackets."""
+        from pcfgtool.trees.drawing.svg import svg
+
+        return svg([self]) if len(self._flat()) <= limits.NOTEBOOK_NODES else None
+
     def __str__(self) -> str:
         parts, stack = [], []
         rest: Iterator[Tree | str] = iter([self])
@@ -175,6 +223,20 @@ class Located(NamedTuple):
 
 BLANK = Tree("")
 """Stands for a blank line, for those who ask to be told of them. Compare it by identity."""
+
+
+def is_nltk_tree(value: object) -> bool:
+    """Told without importing NLTK, which is slow."""
+    return isinstance(value, list) and hasattr(value, "label")
+
+
+def _nltk_leaf(leaf: object) -> Tree | str:
+    if not isinstance(leaf, tuple | list):
+        return str(leaf)
+    if len(leaf) != 2:
+        raise wrong_type("a word or a (word, tag) pair as a leaf", leaf)
+    word, tag = leaf
+    return str(word) if tag is None else Tree(str(tag), [str(word)])
 
 
 def _unflatten(nodes: tuple[tuple[Any, ...], ...]) -> Tree:

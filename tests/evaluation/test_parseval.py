@@ -3,8 +3,8 @@ import random
 import nltk
 import pytest
 
+from pcfgtool import evaluate
 from pcfgtool.errors import PcfgError
-from pcfgtool.evaluation.parseval import evaluate
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.tree import Tree
 from tests.evaluation.damage import damaged, random_tree

@@ -12,7 +12,7 @@ from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
 from pcfgtool.runtime import cache
 
 TEXT = "The dog chased the zebra .\nA cat slept .\n\n"
-_KINDS = "grammar", "prefixes"
+_KINDS = "header", "grammar", "prefixes"
 
 
 @pytest.fixture

@@ -1,15 +1,18 @@
-"""NLTK's grammar files, where they differ from ours."""
+"""NLTK's grammars, and its files where they differ from ours."""
 
 import math
 import re
 from decimal import Decimal
+from typing import Any
 
-from pcfgtool.errors import notice
+from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar.formats.exporting import for_export, percent_code, respelled
 from pcfgtool.grammar.formats.importing import Line, merged
-from pcfgtool.grammar.formats.reading import Source, gather, statements_in
-from pcfgtool.grammar.pcfg import Pcfg, normalized, totals
+from pcfgtool.grammar.formats.reading import Source, Statements, gather, statements_in
+from pcfgtool.grammar.formats.syntax import FEATURE_GRAMMAR
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized, totals
 from pcfgtool.grammar.quoting import write_word
+from pcfgtool.text.files import source_name
 
 _NLTK_WORD = re.compile(r"""('[^']*'|"[^"]*")|#.*|(?<![^\s|>'"])ε(?![^\s|\['"])""")
 
@@ -30,7 +33,27 @@ def read_nltk(source: Source) -> Pcfg:
         return "`ε`" if match[0] == "ε" else match[0]
 
     lines = (_NLTK_WORD.sub(respell, line) for line in source.lines())
-    file = gather(source, statements_in(source._replace(text=lines)))
+    return _with_repeats_merged(gather(source, statements_in(source._replace(text=lines))))
+
+
+def of_nltk(grammar: Any, source: Source) -> Pcfg:
+    """An `nltk.CFG` or `nltk.PCFG`, checked as a file would be. Its rules count as its lines."""
+    import nltk
+
+    if isinstance(grammar, nltk.grammar.FeatureGrammar):
+        raise PcfgError(FEATURE_GRAMMAR, source_name(source.path))
+    file = Statements(source)
+    file.start = str(grammar.start())
+    for number, rule in enumerate(grammar.productions(), 1):
+        items = [item for item in rule.rhs() if item != ""]
+        rhs = [str(one) if isinstance(one, nltk.Nonterminal) else Word(str(one)) for one in items]
+        weight = float(rule.prob()) if hasattr(rule, "prob") else math.nan
+        file.rules.append(Rule(str(rule.lhs()), tuple(rhs), weight))
+        file.lines.append(number)
+    return _with_repeats_merged(file)
+
+
+def _with_repeats_merged(file: Statements) -> Pcfg:
     weighted = not all(math.isnan(rule.weight) for rule in file.rules)
     if not file.tables:
         places = (Line(file.source, number, "") for number in file.lines)

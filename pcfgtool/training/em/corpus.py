@@ -4,8 +4,9 @@ import itertools
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
-from pcfgtool.errors import PcfgError
+from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.parsing.results import Bracketed
 from pcfgtool.text.files import Path, is_folder, source_name
 from pcfgtool.text.sentences import Text
@@ -20,13 +21,33 @@ _TOKENS = re.compile(f"[()]|[^(){SPACE}]+").findall
 _LOOK_AHEAD = 200
 
 
-def read_corpus(text: Text, *, brackets: bool, format: str | None = None) -> Iterator[Bracketed]:
-    """Each word is kept once, however often it occurs."""
-    sentences: Iterable[Bracketed] = (Bracketed(sentence.words) for sentence in text)
-    if brackets:
-        reader = Reader(Options(format, text.encoding, text.skip_bad))
-        sentences = _all_bracketed(text.paths, reader)
-    return (Bracketed(tuple(map(sys.intern, words)), spans) for words, spans in sentences)
+class Corpus(NamedTuple):
+    """Sentences that are yet to be read, and what messages call them."""
+
+    sentences: Iterable[Bracketed]
+    name: str | None
+
+    def usable(self, shortest: int, longest: int) -> list[Bracketed]:
+        """Those of these lengths. Each word is kept once, however often it occurs."""
+        kept, too_long = [], 0
+        for words, spans in self.sentences:
+            too_long += len(words) > longest
+            if shortest <= len(words) <= longest:
+                kept.append(Bracketed(tuple(map(sys.intern, words)), spans))
+        if too_long:
+            problem = f"left out {counted(too_long, 'sentence')} past --max-length {longest}"
+            notice(problem, self.name)
+        if not kept:
+            raise PcfgError("there are no sentences here", self.name)
+        return kept
+
+
+def read_corpus(text: Text, *, brackets: bool, format: str | None = None) -> Corpus:
+    """With `brackets`, the text is a treebank or lines such as `the dog (chased it)`."""
+    if not brackets:
+        return Corpus((Bracketed(sentence.words) for sentence in text), text.name)
+    reader = Reader(Options(format, text.encoding, text.skip_bad))
+    return Corpus(_all_bracketed(text.paths, reader), text.name)
 
 
 def _all_bracketed(paths: Sequence[Path], reader: Reader) -> Iterator[Bracketed]:
@@ -38,19 +59,19 @@ def _all_bracketed(paths: Sequence[Path], reader: Reader) -> Iterator[Bracketed]
 def _bracketed(path: Path, reader: Reader) -> Iterator[Bracketed]:
     options, source = reader.options, source_name(path)
     if is_folder(path):
-        return map(_of_tree, cleaned(reader.folder(path), options))
+        return map(of_tree, cleaned(reader.folder(path), options))
     lines = reader.lines(path)
     first = list(itertools.islice(lines, _LOOK_AHEAD))
     file = reader.opened(itertools.chain(first, lines), source)
     if options.format or _are_trees(first) or format_of(file)[0] != "penn":
-        return map(_of_tree, cleaned(read_file(file), options))
+        return map(of_tree, cleaned(read_file(file), options))
     return _of_lines(file)
 
 
 def _of_lines(file: File) -> Iterator[Bracketed]:
     for number, line in enumerate(file.lines, 1):
         try:
-            yield _of_line(line)
+            yield of_line(line)
         except PcfgError as error:
             file.fault(error.message, number)
 
@@ -72,12 +93,14 @@ def _are_trees(lines: list[str]) -> bool:
     return bool(firsts) and all(map(str.isupper, firsts)) and any(map(str.islower, tokens))
 
 
-def _of_tree(tree: Tree) -> Bracketed:
+def of_tree(tree: Tree) -> Bracketed:
+    """A tree's words and phrases."""
     spans = {(start, end) for _, start, end in spans_of(tree) if end - start > 1}
     return Bracketed(tree.words(), tuple(sorted(spans)))
 
 
-def _of_line(line: str) -> Bracketed:
+def of_line(line: str) -> Bracketed:
+    """Tokens, some of them in brackets without labels."""
     if problem := fault_in(line):
         raise PcfgError(problem)
     words: list[str] = []

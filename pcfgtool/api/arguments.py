@@ -1,0 +1,155 @@
+"""From what programs pass, such as paths and NLTK's objects, to trees and tokens.
+
+The wrong kind of thing is a `TypeError` that says what was expected.
+"""
+
+import itertools
+import numbers
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from typing import Any, TypeAlias, TypeVar
+
+from pcfgtool.errors import PcfgError, excerpt, wrong_type
+from pcfgtool.parsing.results import Parse
+from pcfgtool.text.files import Path, check_inputs
+from pcfgtool.text.overwriting import Use, check_overwriting
+from pcfgtool.text.sentences import Text, is_likelier_a_sentence
+from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.writing import check_output
+from pcfgtool.trees.tree import Tree, is_nltk_tree
+
+Value = TypeVar("Value")
+
+Tokens: TypeAlias = str | Sequence[str]
+"""One sentence."""
+Sentences: TypeAlias = Path | Iterable[Tokens]
+"""A file or a folder with a sentence a line, or the sentences themselves."""
+Trees: TypeAlias = Path | Tree | Parse | Iterable[Any]
+"""A path, a `Tree`, an `nltk.Tree` or a `Parse`; or any number of those."""
+
+_TREES = "a path, a Tree or an nltk.Tree, or a list of them"
+
+
+def is_path(value: object) -> bool:
+    """Whether a value names a file."""
+    return isinstance(value, str | os.PathLike)
+
+
+def is_tree(value: object) -> bool:
+    """Whether `as_tree` takes a value."""
+    return isinstance(value, Tree | Parse) or is_nltk_tree(value)
+
+
+def as_tree(value: Any) -> Tree:
+    """A `Tree`, an `nltk.Tree` or a `Parse` as a `Tree`."""
+    if isinstance(value, Parse):
+        return value.tree
+    if not is_tree(value):
+        raise wrong_type(_TREES, value)
+    return value if isinstance(value, Tree) else Tree.from_nltk(value)
+
+
+def tree_items(trees: Trees) -> Iterator[Any]:
+    """The paths and trees that an argument holds."""
+    for item in [trees] if is_path(trees) or is_tree(trees) else _items(trees, _TREES):
+        if isinstance(item, str) and item.lstrip().startswith("(") and not os.path.exists(item):
+            raise wrong_type(_TREES, item, "read a tree in brackets with Tree.parse")
+        yield item
+
+
+def _words_in(text: Text) -> Iterator[list[str]]:
+    return (sentence.words for sentence in text)
+
+
+def sentence_items(
+    sentences: Any, read: Callable[[Text], Iterable[Any]] = _words_in
+) -> Iterator[Any]:
+    """The sentences that an argument holds, lazily. A wrong argument is refused at once.
+
+    In a list, a string is a sentence and a `pathlib.Path` is a file to `read`.
+    """
+    if is_path(sentences):
+        if isinstance(sentences, str) and is_likelier_a_sentence(sentences):
+            problem = f"there is no file {excerpt(sentences)}; to give a sentence, put it in a list"
+            raise PcfgError(problem)
+        check_inputs([sentences])
+        return iter(read(Text([sentences])))
+    items = _items(sentences, "a path or a list of sentences")
+    groups = (read(Text([item])) if isinstance(item, os.PathLike) else [item] for item in items)
+    return itertools.chain.from_iterable(groups)
+
+
+def each(convert: Callable[[Any], Value], sentences: Iterable[Any]) -> Iterator[Value]:
+    """`map`, where an error says which sentence it is about."""
+    for number, sentence in enumerate(sentences, 1):
+        try:
+            yield convert(sentence)
+        except PcfgError as error:
+            raise PcfgError(f"sentence {number}: {error.message}") from None
+        except TypeError as error:
+            raise TypeError(f"sentence {number}: {error}") from None
+
+
+def tokens_of(
+    sentence: Tokens, allows_spaces: Callable[[], bool] = bool, noun: str = "token"
+) -> list[str]:
+    """A string is split at white space. In a list, that would keep a tree from reading back."""
+    if isinstance(sentence, str):
+        return split_tokens(sentence)
+    expected = f"a string or a list of {noun}s"
+    if is_tree(sentence) or isinstance(sentence, Set):
+        raise wrong_type(expected, sentence, "give a tree's words" * is_tree(sentence))
+    tokens = list(_items(sentence, expected))
+    for number, token in enumerate(tokens, 1):
+        if not isinstance(token, str):
+            raise wrong_type(f"a string as {noun} {number}", token, _token_advice(token))
+        if token.isalnum() or (pieces := split_tokens(token)) == [token]:
+            continue
+        if not pieces:
+            raise PcfgError(f"{noun} {number}, {excerpt(token)}, is blank; leave it out")
+        if not allows_spaces():
+            advice = "split it; or if these are sentences, give them to parse_all"
+            raise PcfgError(f"{noun} {number}, {excerpt(token)}, has white space in it; {advice}")
+    return list(map(str, tokens))
+
+
+def _token_advice(token: object) -> str:
+    if isinstance(token, tuple):
+        return "give the words and their tags as two lists"
+    if isinstance(token, list):
+        return "give several sentences to parse_all"
+    return "give each token's text" * hasattr(token, "text")
+
+
+def _items(value: Any, expected: str) -> Iterator[Any]:
+    """A loop over a table would give the names of its columns, and one over bytes their values."""
+    if hasattr(value, "columns"):
+        raise wrong_type(expected, value, "give one of its columns")
+    if isinstance(value, Mapping | bytes) or is_tree(value):
+        raise wrong_type(expected, value)
+    try:
+        return iter(value)
+    except TypeError:
+        raise wrong_type(expected, value) from None
+
+
+def check_files(inputs: Mapping[str, Any], outputs: Mapping[str, Any]) -> None:
+    """Check the arguments that are paths, by name, as a command checks its files."""
+    read, written = (
+        [Use(os.fspath(value), name) for name, value in side.items() if is_path(value)]
+        for side in (inputs, outputs)
+    )
+    for use in written:
+        check_output(use.path)
+    check_overwriting(read, written)
+
+
+def check_counts(least: int, **given: object) -> None:
+    """Refuse an argument that is neither None nor a whole number of `least` or more."""
+    for name, value in given.items():
+        if value is None:
+            continue
+        if not isinstance(value, numbers.Integral):
+            raise wrong_type(f"a whole number for {name}", value)
+        if int(value) < least:
+            raise PcfgError(f"{name} must be {least} or more")

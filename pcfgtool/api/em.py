@@ -1,0 +1,207 @@
+"""Re-estimating a grammar from sentences, with inside-outside."""
+
+import contextlib
+import functools
+import itertools
+import math
+import numbers
+import os
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, TextIO, TypeAlias
+
+import numpy as np
+
+from pcfgtool import limits
+from pcfgtool.api.arguments import (
+    Sentences,
+    Trees,
+    check_counts,
+    check_files,
+    each,
+    is_path,
+    is_tree,
+    sentence_items,
+    tokens_of,
+)
+from pcfgtool.api.grammar import Grammar, GrammarLike, as_grammar, grammar_of
+from pcfgtool.api.training import training_trees
+from pcfgtool.errors import PcfgError, wrong_type
+from pcfgtool.grammar.formats.writing import grammar_lines
+from pcfgtool.grammar.pcfg import MOST_WEIGHT, Pcfg
+from pcfgtool.models.registry import MODELS, engine_for
+from pcfgtool.parsing.results import Bracketed
+from pcfgtool.runtime.threads import Spread, spreading
+from pcfgtool.text.files import Path, source_name
+from pcfgtool.text.tables import tsv_line
+from pcfgtool.text.writing import open_output
+from pcfgtool.training.checkpoints import Checkpoint
+from pcfgtool.training.em.corpus import Corpus, of_line, of_tree, read_corpus
+from pcfgtool.training.em.estimation import Estimable, Estimation, Options, Row
+
+Log: TypeAlias = Path | Callable[[Row], object] | None
+"""A file for the rows, or a function that is given each."""
+
+_Models = tuple[Callable[[int], Estimable], Callable[[Pcfg], Estimable]]
+"""The `start` and `restore` of an `Estimation`."""
+
+
+def em(
+    sentences: Sentences | Trees,
+    grammar: GrammarLike | None = None,
+    *,
+    nonterminals: int | None = None,
+    preterminals: int | None = None,
+    restarts: int = 1,
+    iterations: int = 20,
+    tolerance: float = 1e-7,
+    prior: float | None = None,
+    variational: bool = False,
+    brackets: bool = False,
+    dev: Sentences | Trees | None = None,
+    log: Log = None,
+    checkpoint: Path | None = None,
+    exact: bool = False,
+    max_length: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+) -> Grammar:
+    """A grammar with weights that fit some sentences. The options are those of `pcfgtool em`.
+
+    `log` is a file, or a function that is given each row, such as a list's `append`.
+
+    >>> grammar = em(["a a a", "a"], Grammar.parse("S -> 'a' S | 'a' | 'b'"), iterations=1)
+    >>> [round(rule.weight, 6) for rule in grammar.rules]
+    [0.5, 0.5, 0.0]
+    """
+    if isinstance(sentences, Pcfg):
+        raise wrong_type("the sentences first", sentences, "call em(sentences, grammar)")
+    check_counts(0, iterations=iterations, seed=seed, jobs=jobs)
+    check_counts(1, nonterminals=nonterminals, preterminals=preterminals)
+    check_counts(1, restarts=restarts, max_length=max_length)
+    if problem := misfit(nonterminals, preterminals, restarts, grammar is not None):
+        raise PcfgError(problem)
+    tolerance = _real("tolerance", tolerance, math.inf)
+    prior = None if prior is None else _real("prior", prior, MOST_WEIGHT)
+    if not (log is None or callable(log) or is_path(log)):
+        raise wrong_type("a path or a function for log", log, "try a list's append")
+    outputs = {"log": log, "checkpoint": checkpoint}
+    check_files({"sentences": sentences, "dev": dev, "grammar": grammar}, outputs)
+    text, held_out = _corpus(sentences, brackets), None if dev is None else _corpus(dev, brackets)
+    start = (nonterminals, preterminals) if nonterminals and preterminals else grammar_of(grammar)
+    steps = Options(iterations, tolerance, prior, bool(variational), restarts)
+    run = Run(start, steps, bool(exact), max_length, seed)
+    found = reestimate(run, text, held_out, Checkpoint(checkpoint, MODELS), spreading(jobs), log)
+    return as_grammar(found)
+
+
+def misfit(
+    nonterminals: int | None, preterminals: int | None, restarts: int, has_grammar: bool
+) -> str | None:
+    """What is wrong with the way that a run is asked to start."""
+    if bool(nonterminals) != bool(preterminals):
+        return "--nonterminals and --preterminals go together"
+    if nonterminals and has_grammar:
+        return "start from either a grammar or --nonterminals"
+    if restarts > 1 and not nonterminals:
+        return "--restarts needs a random start: --nonterminals and --preterminals"
+    return None
+
+
+def _real(name: str, value: object, most: float) -> float:
+    if not isinstance(value, numbers.Real):
+        raise wrong_type(f"a number for {name}", value)
+    if not 0 <= float(value) <= most:
+        raise PcfgError(f"{name} must be from 0 to {most:g}")
+    return float(value)
+
+
+def _corpus(sentences: Any, brackets: bool) -> Corpus:
+    sentences = [sentences] if brackets and is_tree(sentences) else sentences
+    items = sentence_items(sentences, lambda text: read_corpus(text, brackets=brackets).sentences)
+    name = source_name(sentences) if is_path(sentences) else None
+    return Corpus(each(functools.partial(_bracketed, brackets=brackets), items), name)
+
+
+def _bracketed(item: Any, brackets: bool) -> Bracketed:
+    if isinstance(item, Bracketed):  # from a file
+        return item
+    if brackets and is_tree(item):
+        return next(map(of_tree, training_trees(item)), Bracketed([]))
+    return of_line(item) if brackets and isinstance(item, str) else Bracketed(tokens_of(item))
+
+
+class Run(NamedTuple):
+    """How to re-estimate."""
+
+    start: Pcfg | tuple[int, int]  # a grammar, or the phrases and tags of a random one
+    steps: Options
+    exact: bool
+    max_length: int | None
+    seed: int
+
+
+def reestimate(
+    run: Run,
+    text: Corpus,
+    dev: Corpus | None,
+    checkpoint: Checkpoint,
+    workers: contextlib.AbstractContextManager[Spread],
+    log: Log,
+) -> Pcfg:
+    """The work of both `em` and the command."""
+    start, steps, exact, max_length, seed = run
+    shortest, longest = 1, limits.SENTENCE_WORDS
+    if isinstance(start, Pcfg):
+        engine = engine_for(start, exact=exact)
+        engine.parameters()  # a model that EM cannot serve says so at once
+        shortest, longest = int(engine.form.empty_logprob == -math.inf), engine.max_length
+    longest = max_length or longest
+    corpus, held_out = text.usable(shortest, longest), dev.usable(shortest, longest) if dev else []
+    if isinstance(start, tuple):
+        models = _random_models(*start, corpus, seed)
+    else:
+        models = (lambda _: engine), functools.partial(engine_for, exact=exact)
+    # A single run can be taken further by asking for more iterations.
+    facts = {**steps._asdict(), "iterations": steps.iterations * (steps.restarts > 1), "seed": seed}
+    first = start if isinstance(start, tuple) else grammar_lines(start)
+    checkpoint.of_run(itertools.chain(sorted(facts.items()), [exact], first, corpus, held_out))
+    with workers as spread, _logging(log) as add_rows:
+        estimation = Estimation(*models, steps, checkpoint, spread)
+        return estimation.run(corpus, held_out, text.name, add_rows)
+
+
+def _random_models(phrases: int, tags: int, corpus: list[Bracketed], seed: int) -> _Models:
+    from pcfgtool.training.em.dense import DenseModel
+
+    words = sorted({word for sentence in corpus for word in sentence.words})
+
+    def start(restart: int) -> DenseModel:
+        return DenseModel.random(phrases, tags, words, np.random.default_rng([seed, restart]))
+
+    def restore(grammar: Pcfg) -> DenseModel:
+        return DenseModel(phrases, tags, words, np.array([rule.weight for rule in grammar.rules]))
+
+    return start, restore
+
+
+@contextlib.contextmanager
+def _logging(log: Log) -> Iterator[Callable[[Sequence[Row]], None]]:
+    """An earlier file is emptied only by the first call, when the run is known to go ahead."""
+    with contextlib.ExitStack() as stack:
+
+        @functools.cache
+        def opened(path: str) -> TextIO:
+            stream = stack.enter_context(open_output(path, grows=True))
+            stream.write(tsv_line(Row._fields))
+            return stream
+
+        def add(rows: Sequence[Row]) -> None:
+            if callable(log):
+                for row in rows:
+                    log(row)
+            elif log:
+                stream = opened(os.fspath(log))
+                stream.writelines(tsv_line(f"{value:.12g}" for value in row) for row in rows)
+                stream.flush()
+
+        yield add

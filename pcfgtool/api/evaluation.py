@@ -1,0 +1,43 @@
+"""Scoring parses against gold trees, wherever a program has them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from pcfgtool.api.arguments import Trees, as_tree, is_path, tree_items
+from pcfgtool.evaluation.pairing import Side, read_gold, read_predicted
+from pcfgtool.evaluation.parseval import Scores, count, pair_up, total
+from pcfgtool.evaluation.settings import COLLINS
+from pcfgtool.text.files import Path
+from pcfgtool.trees.formats.base import Options
+from pcfgtool.trees.tree import BLANK, Located
+
+
+def evaluate(gold: Trees, predicted: Trees, *, labeled: bool = True) -> Scores:
+    """Score parses under Collins's conventions. None, like a `NOPARSE` tree, is a failed parse.
+
+    Both sides are cleaned first. If they differ in number or in words, `PcfgError` says where.
+
+    >>> from pcfgtool import Tree
+    >>> gold = Tree.parse("(S (NP (DT the) (NN dog)) (VP (VBD ran)) (. .))")
+    >>> scores = evaluate([gold, gold], [gold, None])
+    >>> scores.precision, scores.recall, scores.failed
+    (100.0, 50.0, 1)
+    """
+    settings = replace(COLLINS, labeled=labeled)
+    truth = _side(gold, "<gold>", lambda path: read_gold(path, Options()))
+    parses = _side(predicted, "<predicted>", lambda path: read_predicted(path, truth, Options()))
+    return total([count(pair, settings) for pair in pair_up(truth, parses, settings)], settings)
+
+
+def _side(trees: Trees, source: str, read: Callable[[Path], Side]) -> Side:
+    items = list(tree_items(trees))
+    if len(items) == 1 and is_path(items[0]):
+        return read(items[0])
+    located: list[Located] = []
+    for item in items:
+        if is_path(item):
+            located += read_gold(item, Options()).trees
+        else:
+            tree = BLANK if item is None else as_tree(item)
+            located.append(Located(tree, source, len(located) + 1))
+    return Side(located, source)
