@@ -9,7 +9,7 @@ TEXT ?= ../shared/text
 BERKELEY ?=
 BERKELEY_GRAMMAR ?= $(TREEBANKS)/../peer-output/berkeley-craft.gr
 
-.PHONY: demo test accuracy lint bench english
+.PHONY: demo test accuracy extras lint bench english
 
 demo: $(VENV)/installed
 	mkdir -p build
@@ -19,10 +19,13 @@ demo: $(VENV)/installed
 	$(BIN)/pcfgtool parse --format ascii -s "The dog didn't chase the cat."
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadfile -m 'not accuracy'
+	$(BIN)/pytest -q -n 2 --dist loadfile -m 'not accuracy and not extras'
 
 accuracy: $(VENV)/installed-dev
 	$(BIN)/pytest -q -n 2 -m accuracy
+
+extras: $(VENV)/installed-extras
+	$(BIN)/pytest -q -n 2 -m extras
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -43,4 +46,8 @@ $(VENV)/installed: pyproject.toml
 
 $(VENV)/installed-dev: $(VENV)/installed
 	$(BIN)/pip install -q $(PIP_FLAGS) -e '.[dev,bench]'
+	touch $@
+
+$(VENV)/installed-extras: $(VENV)/installed-dev
+	$(BIN)/pip install -q $(PIP_FLAGS) -e '.[dev-extras]'
 	touch $@

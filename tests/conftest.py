@@ -1,4 +1,5 @@
 import csv
+import importlib
 import io
 import os
 import shutil
@@ -124,6 +125,12 @@ def chromium():
     if not (path := shutil.which("chromium") or shutil.which("google-chrome")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
     return path
+
+
+@pytest.fixture(scope="session")
+def extra():
+    """Import a package of `make extras`. In CI its absence is a failure."""
+    return importlib.import_module if os.environ.get("CI") else pytest.importorskip
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar, overload
 
 from pcfgtool import limits
@@ -166,7 +166,7 @@ class Tree:
         """For Jupyter, which falls back on the brackets."""
         from pcfgtool.trees.drawing.svg import svg
 
-        return svg([self]) if len(self._flat()) <= limits.NOTEBOOK_NODES else None
+        return svg([self]) if len(flattened(self)) <= limits.NOTEBOOK_NODES else None
 
     def __str__(self) -> str:
         parts, stack = [], []
@@ -197,20 +197,13 @@ class Tree:
         return f"Tree.parse({str(self)!r})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Tree) and self._flat() == other._flat()
+        return isinstance(other, Tree) and flattened(self) == flattened(other)
 
     def __hash__(self) -> int:
-        return hash(self._flat())
+        return hash(flattened(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unflatten, (self._flat(),)
-
-    def _flat(self) -> tuple[tuple[str | None, ...], ...]:
-        """Each node as its label and its words, with None where a child is a tree."""
-        return tuple(
-            (node.label, *[child if isinstance(child, str) else None for child in node.children])
-            for node in self.subtrees()
-        )
+        return unflattened, (flattened(self),)
 
 
 class Located(NamedTuple):
@@ -239,11 +232,23 @@ def _nltk_leaf(leaf: object) -> Tree | str:
     return str(word) if tag is None else Tree(str(tag), [str(word)])
 
 
-def _unflatten(nodes: tuple[tuple[Any, ...], ...]) -> Tree:
+def flattened(tree: Tree) -> tuple[tuple[str | None, ...], ...]:
+    """Each node as its label and its words, with None where a child is a tree."""
+    return tuple(
+        (node.label, *[child if isinstance(child, str) else None for child in node.children])
+        for node in tree.subtrees()
+    )
+
+
+def unflattened(nodes: Sequence[Sequence[Any]]) -> Tree:
+    """The tree that was `flattened`."""
     stack: list[Tree] = []
     for label, *children in reversed(nodes):
         stack.append(Tree(label, [stack.pop() if child is None else child for child in children]))
     return stack[0]
+
+
+_unflatten = unflattened  # as pickles of 1.0.0 call it
 
 
 def fold(

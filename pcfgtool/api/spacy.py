@@ -1,0 +1,121 @@
+"""`nlp.add_pipe("pcfgtool")`, which gives sentences `._.tree` and `._.constituents`.
+
+spaCy imports this module for every pipeline, through an entry point, so it loads no parser yet.
+"""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc, Span, Token
+
+from pcfgtool.runtime.threads import batched
+from pcfgtool.trees.tree import Tree, flattened, fold, unflattened
+
+# What a sentence holds: its tree, flattened, and where each word lies in its text. That is plain
+# data, which spaCy can store and send between processes, and it outlasts a merging of tokens.
+_STORED = "pcfgtool_parse"
+_HYPHENS = ("-", "‐", "‑")
+
+
+@Language.factory(
+    "pcfgtool",
+    requires=["token.is_sent_start"],
+    assigns=["span._.tree", "span._.constituents"],
+    default_config={"grammar": None, "exact": False, "max_length": None, "jobs": None},
+)
+def make_component(
+    nlp: Language,
+    name: str,
+    grammar: str | None,
+    exact: bool,
+    max_length: int | None,
+    jobs: int | None,
+) -> "Component":
+    """`grammar` is a path."""
+    Span.set_extension(_STORED, default=None, force=True)
+    Span.set_extension("tree", getter=_tree, force=True)
+    Span.set_extension("constituents", getter=_constituents, force=True)
+    return Component(grammar, exact, max_length, jobs)
+
+
+class Component:
+    """Parses the sentences that an earlier component has found."""
+
+    def __init__(self, path: str | None, exact: bool, max_length: int | None, jobs: int | None):
+        from pcfgtool.api.grammar import underlying
+        from pcfgtool.api.parser import Parser
+
+        self._parser, self._jobs = Parser(path, exact=exact, max_length=max_length), jobs
+        grammar = underlying(self._parser.grammar)
+        self._joins = not (grammar.is_written or grammar.splits_hyphens)
+
+    def __call__(self, doc: Doc) -> Doc:
+        return next(self.pipe([doc]))
+
+    def pipe(self, docs: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        """The sentences of a batch are spread over the cores."""
+        for batch in batched(docs, batch_size):
+            sentences = [sentence for doc in batch for sentence in doc.sents]
+            grouped = [_words(sentence, self._joins) for sentence in sentences]
+            texts = ([_word("".join(t.text for t in word)) for word in one] for one in grouped)
+            parses = self._parser.parse_all(texts, jobs=self._jobs)
+            for sentence, words, parse in zip(sentences, grouped, parses, strict=True):
+                if words:
+                    places = [(t.idx - sentence.start_char, len(t)) for one in words for t in one]
+                    sentence._.set(_STORED, (flattened(_over_tokens(parse.tree, words)), places))
+            yield from batch
+
+
+def _word(text: str) -> str:
+    """A merged token such as `New York` stays one word of a tree."""
+    return re.sub(r"\s+", "\u00a0", text)
+
+
+def _words(sentence: Span, joins: bool) -> list[list[Token]]:
+    """The tokens of each word. spaCy cuts `well-known`, which some grammars know only whole."""
+    words: list[list[Token]] = []
+    for token in sentence:
+        if token.is_space:
+            continue
+        if joins and len(words) > 1 and _is_compound(words[-2][-1], words[-1][0], token):
+            words[-2:] = [[*words[-2], *words[-1], token]]
+        else:
+            words.append([token])
+    return words
+
+
+def _is_compound(left: Token, hyphen: Token, right: Token) -> bool:
+    touch = left.idx + len(left) == hyphen.idx == right.idx - 1
+    return touch and hyphen.text in _HYPHENS and (left.text[-1] + right.text[0]).isalnum()
+
+
+def _over_tokens(tree: Tree, words: Sequence[Sequence[Token]]) -> Tree:
+    """A leaf for each token: the parts of a compound have its tag, and its hyphens `HYPH`."""
+    rest = iter(words)
+
+    def rebuild(node: Tree, below: list[list[Any]]) -> list[Tree]:
+        children = list(itertools.chain.from_iterable(below))
+        if node.is_tag and len(children) > 1:
+            return [Tree("HYPH" if part in _HYPHENS else node.label, [part]) for part in children]
+        return [Tree(node.label, children)]
+
+    return fold(tree, rebuild, lambda _: [_word(token.text) for token in next(rest)])[0]
+
+
+def _tree(sentence: Span) -> Tree | None:
+    return unflattened(stored[0]) if (stored := sentence._.get(_STORED)) else None
+
+
+def _constituents(sentence: Span) -> list[Span]:
+    if (stored := sentence._.get(_STORED)) is None:
+        return []
+    places = [(sentence.start_char + at, sentence.start_char + at + n) for at, n in stored[1]]
+    spans = (
+        sentence.doc.char_span(places[start][0], places[end - 1][1], label, alignment_mode="expand")
+        for label, start, end, _ in unflattened(stored[0]).spans()
+        if start < end
+    )
+    return list(filter(None, spans))
