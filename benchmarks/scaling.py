@@ -15,11 +15,17 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.running import pcfgtool, row, scratch
+from benchmarks.running import pcfgtool, python, row, scratch
 from pcfgtool import read_trees
 from pcfgtool.text.writing import write_lines
 
 _ROUNDS = 5
+_PARSE_ALL = """
+import sys
+from pcfgtool import Grammar, Parser
+parses = list(Parser(Grammar.load(sys.argv[1])).parse_all(open(sys.argv[2], encoding="utf-8")))
+print(*[parse.tree for parse in parses], sep="\\n")
+"""
 
 
 def cores(craft: Path, grammars: Path, folder: Path) -> None:
@@ -42,6 +48,25 @@ def cores(craft: Path, grammars: Path, folder: Path) -> None:
         )
         ratios = times[:, 0] / times[:, 1]
         row(f"{name}, {model}", *np.median(times, 0), np.median(ratios), min(ratios), max(ratios))
+
+
+def library(craft: Path, grammars: Path, folder: Path) -> None:
+    """A program that keeps all its parses, by turns with the command."""
+    (text := folder / "text").write_text((craft / "dev40.txt").read_text() * 3)
+    row("dev40 three times", "cores", "command, s", "parse_all, s", "median ratio")
+    for model, cores in itertools.product(("counts", "latent"), (1, 2)):
+        grammar = grammars / f"{model}.pcfg"
+        pcfgtool("parse", text, "-g", grammar, cores=2)
+        pairs = [
+            (
+                pcfgtool("parse", text, "-g", grammar, cores=cores),
+                python(_PARSE_ALL, grammar, text, cores=cores),
+            )
+            for _ in range(_ROUNDS)
+        ]
+        assert all(command.out == program.out for command, program in pairs)
+        times = np.array([[run.seconds for run in pair] for pair in pairs])
+        row(model, cores, *np.median(times, 0), np.median(times[:, 1] / times[:, 0]))
 
 
 def treebank(craft: Path, grammars: Path, folder: Path) -> None:
@@ -99,7 +124,7 @@ def cluster(craft: Path, grammars: Path, folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (cores, treebank, sentence, corpus, cluster)}
+    parts = {part.__name__: part for part in (cores, library, treebank, sentence, corpus, cluster)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("craft", type=Path)
     parser.add_argument("grammars", type=Path)

@@ -50,6 +50,7 @@ class Parser:
         max_length: int | None = None,
         algorithm: str = "cky",
     ) -> None:
+        check_counts(0, max_length=max_length)
         self._given = None if grammar is None else grammar_of(grammar)
         self._options = bool(exact), algorithm, max_length
         _ = self._parser

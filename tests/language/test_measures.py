@@ -1,9 +1,11 @@
+import itertools
 import math
 import random
+from collections import Counter, defaultdict
 
 import pytest
 
-from pcfgtool import Grammar, Rule, Word
+from pcfgtool import Grammar, Parser, Rule, Word
 from pcfgtool.grammar.pcfg import normalized
 from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.right_linear import RightLinearEngine
@@ -30,13 +32,34 @@ def finite_grammar(seed, is_linear):
     return str(grammar), [grammar]
 
 
-@pytest.mark.parametrize("kind", ["any", "linear", "latent", "product"])
+@pytest.fixture(params=["any", "linear", "latent", "product"])
+def finite(request, seed):
+    """The text of a grammar, and the plain grammars whose mixture it is."""
+    if request.param in ("any", "linear"):
+        return finite_grammar(seed, request.param == "linear")
+    return random_latent(seed, grammars=1 + (request.param == "product"), finite=True)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_next_words_are_what_enumeration_gives(finite):
+    text, grammars = finite
+    following = defaultdict(Counter)
+    for chance, row in itertools.chain(*map(oracle.finite_language, grammars)):
+        words = *[word for word, _ in row], "</s>"
+        for at, word in enumerate(words):
+            following[words[:at]][word] += chance
+    parser = Parser(Grammar.parse(text), exact=True)
+    for prefix in [*sorted(following)[:6], ("zebra",)]:
+        rows, whole = parser.next_words(prefix, None), following[prefix].total()
+        found = {row.word: row.probability * whole for row in rows}
+        assert found == pytest.approx(following[prefix], rel=1e-4)
+        assert rows == sorted(rows, key=lambda row: -row.probability)
+        assert parser.next_words(prefix, 1) == rows[:1]
+
+
 @pytest.mark.parametrize("seed", range(8))
-def test_each_measure_is_what_enumeration_gives(cli, write, seed, kind):
-    if kind in ("any", "linear"):
-        text, grammars = finite_grammar(seed, kind == "linear")
-    else:
-        text, grammars = random_latent(seed, grammars=1 + (kind == "product"), finite=True)
+def test_each_measure_is_what_enumeration_gives(cli, write, seed, finite):
+    text, grammars = finite
     language = {tuple(w for w, _ in row) for _, row in oracle.finite_language(grammars[0])}
     chosen = random.Random(seed).sample(sorted(language), min(len(language), 4))
     lines = "".join(" ".join(words) + "\n" for words in chosen)

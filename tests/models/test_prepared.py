@@ -1,11 +1,12 @@
 """A grammar from the cache must behave as the one that was read from its file."""
 
+import dataclasses
 import math
 import pickle
 
 import pytest
 
-from pcfgtool import Grammar, read_trees, train
+from pcfgtool import Grammar, Parser, read_trees, tokenize, train
 from pcfgtool.models import prepared
 from pcfgtool.parsing.beam_cky.engine import BeamEngine
 from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
@@ -89,3 +90,18 @@ def test_a_large_grammars_searches_come_from_the_cache_ready_made(
     assert cli(*arguments, *["--exact"] * exact) == first and first.out.count("(ROOT") == 20
     engine = prepared.load_engine(large_grammar, exact=exact)
     assert type(engine) is (BranchAndBoundEngine if exact else BeamEngine) and len(readings) == 1
+
+
+def test_a_loaded_grammar_shares_the_commands_cache(cli, data, tmp_path, readings):
+    (grammar := train(data / "sample-train.mrg")).save(path := tmp_path / "g")
+    expected = cli("parse", "-g", path, stdin="A cat slept .").out
+    cli("score", "--words", "-g", path, stdin="A cat")
+    loaded = Grammar.load(path)
+    for parser in (Parser(loaded), Parser(path)):
+        assert f"{parser.parse(tokenize('A cat slept.', loaded)).tree}\n" == expected
+        assert len(parser.surprisals("A cat")) == 3
+    assert len(readings) == 1
+    path.unlink()
+    for copy in (pickle.loads(pickle.dumps(loaded)), dataclasses.replace(loaded), loaded):
+        assert type(copy) is Grammar and str(copy) == str(grammar)
+    assert Parser(dataclasses.replace(loaded, start="NP^S")).parse("A cat").tree.label == "NP"
