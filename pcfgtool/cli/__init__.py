@@ -30,6 +30,7 @@ _COMMANDS = {
     "sample": "Draw sentences or trees from a grammar.",
     "chart": "Show the table that a parsing algorithm fills.",
     "trees": "Clean, transform and draw trees.",
+    "labels": "Say what Penn's tags and phrase labels mean.",
     "grammar": "Check a grammar, or rewrite it in normal form or another format.",
     "crossval": "Train, parse and score in k folds.",
     "ngram": "Estimate an n-gram model, as an ARPA file.",

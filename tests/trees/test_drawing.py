@@ -93,6 +93,31 @@ def test_svg_keeps_markup_as_text_and_holds_every_tree():
     assert svg_texts(first, second) == ["<b>", "<script>&amp;\"'", "A", "\ufffd"]
 
 
+def hovers(tree):
+    groups = ElementTree.fromstring(svg([Tree.parse(tree)])).iterfind(".//{*}title/..")
+    return [(group.findtext("{*}text"), group.findtext("{*}title")) for group in groups]
+
+
+def test_penns_labels_say_what_they_mean_and_words_do_not():
+    assert hovers("(NP-SBJ[<a>] (NNS NNS))") == [
+        ("NP-SBJ[<a>]", "noun phrase; -SBJ: subject; [<a>]: head word"),
+        ("NNS", "noun, plural"),
+    ]
+
+
+@pytest.mark.parametrize(
+    "tree",
+    [
+        "(S (NP-SB (ART Die) (NN Hunde)) (VVFIN bellen))",
+        "(ROOT (IP (NP (NN 狗)) (VP (VV 叫))))",
+        "(S (PP he) (VP (VBD saw) (NP Mary)))",
+        "(S a (S a b) b)",
+    ],
+)
+def test_another_tagset_gets_no_meanings(tree):
+    assert hovers(tree) == []
+
+
 def test_latex_keeps_commands_as_text():
     line = latex(Tree("PRP$", [r"\input{x}_#&%^~[,=]"])).split("\n")[1]
     assert line == (

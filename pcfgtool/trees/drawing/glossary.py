@@ -1,0 +1,120 @@
+"""What the labels of the Penn Treebank, and of treebanks in its style, mean.
+
+`glossary.txt` has a paragraph for each group. Its first line is `[kind] title`, and each further
+one has a label, a meaning and an example, parted by two or more spaces.
+"""
+
+import functools
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from pcfgtool.text.markup import resource
+from pcfgtool.trees.labels import HIDDEN, ROOT_LABELS, escape
+
+_PENN_SHARE = 0.8
+_NAME = re.compile(r"-[A-Z]+-|.[^-=^[]*?(?=[-=^[]|\|<|$)", re.IGNORECASE | re.DOTALL)
+_ADDITION = re.compile(r"\[.*\]|\^[^[]*|\|<.*|.[^-=^[]*", re.DOTALL)
+
+
+class Gloss(NamedTuple):
+    """A label or a part of one. If it is unknown, it has no meaning."""
+
+    label: str
+    meaning: str = ""
+    example: str = ""
+    kind: str = ""  # phrase, tag, function or empty
+
+
+@functools.cache
+def groups() -> dict[str, list[Gloss]]:
+    """The whole glossary, under its titles."""
+    found = {}
+    for paragraph in resource(__package__, "glossary.txt").split("\n\n"):
+        heading, *lines = paragraph.splitlines()
+        kind, title = heading[1:].split("] ")
+        found[title] = [Gloss._make([*re.split("  +", line), kind]) for line in lines]
+    return found
+
+
+@functools.cache
+def _glosses() -> dict[str, Gloss]:
+    return {gloss.label: gloss for group in groups().values() for gloss in group}
+
+
+def _find(label: str) -> Gloss:
+    return _glosses().get(label) or Gloss(label)
+
+
+def parts(label: str) -> list[Gloss]:
+    """A label's name, and then each thing that has been added to it.
+
+    >>> [part.meaning for part in parts("NP-SBJ[dog]")]
+    ['noun phrase', 'subject', 'head word']
+    """
+    if label in _glosses() or not (name := _NAME.match(label, label.startswith(HIDDEN))):
+        return [_find(label)]
+    hidden = label.startswith(HIDDEN)
+    additions = [HIDDEN] if hidden else _ADDITION.findall(label, name.end())
+    return [_find(name[0]), *map(_addition, additions)]
+
+
+def _addition(text: str) -> Gloss:
+    if text.startswith((HIDDEN, "|<")):
+        return Gloss(text, "part of such a phrase, made by binarization")
+    if text.startswith("^"):
+        return Gloss(text, "annotation, such as the label of the phrase above")
+    if text.startswith("[") and text.endswith("]"):
+        return Gloss(text, "head word")
+    if re.fullmatch(r"-\d+", text):
+        return Gloss(text, "index, shared with an empty element or a parallel phrase")
+    if re.fullmatch(r"=\d+", text):
+        return Gloss(text, "parallel to the phrase with this index")
+    return _find(text)
+
+
+def look_up(typed: str) -> list[Gloss]:
+    """The `parts` of a label as a person may type it: in any case, or without its hyphens.
+
+    >>> [[part.label for part in look_up(typed)] for typed in ("lrb", "prp", "np[Rex]")]
+    [['-LRB-'], ['PRP', '-PRP'], ['NP', '[Rex]']]
+    """
+    name, bracket, head = typed.partition("[")
+    label = escape(name.upper()) + bracket + head
+    whole = [_find(spelling) for spelling in (label, f"-{label}", f"-{label}-", f"{label}-")]
+    return [gloss for gloss in whole if gloss.meaning] or parts(label)
+
+
+def near_matches(typed: str) -> list[str]:
+    """A few labels whose meaning has this word, or else that are spelled much like it."""
+    import difflib
+
+    word = re.compile(rf"\b{re.escape(typed)}\b", re.IGNORECASE)
+    meant = [g.label for g in _glosses().values() if len(typed) > 2 and word.match(g.meaning)]
+    return meant[:8] or difflib.get_close_matches(typed.upper(), _glosses(), 4)
+
+
+def meanings(labels: Iterable[tuple[str, bool]]) -> dict[tuple[str, bool], str]:
+    """Those of one tree's labels, each of which comes with whether it is a tag.
+
+    Other tagsets use some of Penn's names for other things. So there are none unless nearly all
+    the labels are Penn's, each in its place as a tag or a phrase, and one of them is a tag.
+
+    >>> meanings([("NP", False), ("NNS", True)])
+    {('NP', False): 'noun phrase', ('NNS', True): 'noun, plural'}
+    >>> meanings([("NP", False), ("ART", True), ("NN", True)])
+    {}
+    """
+    known = {node: _meaning(*node) for node in labels}
+    telling = [bool(text) for (label, _), text in known.items() if label not in ROOT_LABELS]
+    known = {node: text for node, text in known.items() if text}
+    is_penn = sum(telling) >= _PENN_SHARE * len(telling) and any(is_tag for _, is_tag in known)
+    return known if is_penn else {}
+
+
+@functools.lru_cache(1 << 12)
+def _meaning(label: str, is_tag: bool) -> str:
+    name, *added = parts(label)
+    if name.kind != ("tag" if is_tag else "phrase") or not all(part.meaning for part in added):
+        return ""
+    return "; ".join([name.meaning, *[f"{part.label}: {part.meaning}" for part in added]])
