@@ -10,7 +10,7 @@ from pcfgtool.cli.paths import Reads
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.evaluation.pairing import read_gold, read_predicted
 from pcfgtool.evaluation.results import Results
-from pcfgtool.evaluation.settings import COLLINS, Settings, read_settings
+from pcfgtool.evaluation.settings import COLLINS, Settings, for_induction, read_settings
 from pcfgtool.text.files import source_name
 from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.formats.base import Options
@@ -28,6 +28,11 @@ from pcfgtool.trees.formats.base import Options
     "-p --params", "the parameters", "An evalb parameter file.  [default: Collins's]", "FILE.prm"
 )
 @options.flag("--unlabeled", "Compare brackets without their labels.")
+@options.flag(
+    "--induction",
+    "Score as papers on grammar induction do: distinct spans without labels, "
+    "other than single words and the whole sentence.",
+)
 @options.flag("--by-label", "Add scores and confusions for each label and tag.")
 @options.read_file(
     "--compare other", "the other parses", "Test the difference from other parses.", "OTHER"
@@ -42,6 +47,7 @@ def command(
     form: str,
     params: str | None,
     unlabeled: bool,
+    induction: bool,
     by_label: bool,
     other: str | None,
     html: str | None,
@@ -59,9 +65,13 @@ def command(
         raise click.UsageError("only one of the inputs can be standard input")
     if form == "evalb" and (by_label or other or html):
         raise click.UsageError("--by-label, --compare and --html need --format text or json")
+    if form == "evalb" and induction:
+        raise click.UsageError("--induction needs --format text or json")
     settings = read_settings(params, encoding) if params else COLLINS
     if unlabeled:
         settings = replace(settings, labeled=False)
+    if induction:
+        settings = for_induction(settings if params else None)
     reading = Options(format, encoding)
     if form == "evalb":
         _write_evalb(gold, pred, settings, output, reading)

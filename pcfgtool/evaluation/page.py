@@ -6,17 +6,19 @@ from collections.abc import Iterator
 
 from pcfgtool.errors import counted
 from pcfgtool.evaluation.parseval import Counts, Pair, as_compared, scored_spans
-from pcfgtool.evaluation.results import Results, Table, cell_text, describe_test
+from pcfgtool.evaluation.results import Results, Table, describe_test
 from pcfgtool.evaluation.settings import Settings
 from pcfgtool.evaluation.spans import Span, unmatched
 from pcfgtool.text.markup import markup_text, page_head, resource
+from pcfgtool.text.numbers import cell_text
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.drawing.layout import Box, Layout, lay_out
-from pcfgtool.trees.drawing.svg import draw
+from pcfgtool.trees.drawing.svg import draw, draw_sideways, width_of
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree
 
 _WORST_SHOWN = 20
+_WIDEST_UPRIGHT = 640  # pixels: two such trees fit side by side on a laptop
 
 
 def page(results: Results) -> Iterator[str]:
@@ -47,7 +49,7 @@ def page(results: Results) -> Iterator[str]:
 
 
 def _section(title: str, body: str) -> str:
-    return f"<section>\n<h2>{title}</h2>\n{body}\n</section>"
+    return f'<section>\n<h2>{title}</h2>\n<div class="scroll">{body}</div>\n</section>'
 
 
 def _table(table: Table, bar: str | None = None) -> str:
@@ -69,52 +71,63 @@ def _table(table: Table, bar: str | None = None) -> str:
     return "<table>\n" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table>"
 
 
-def _errors(counts: Counts) -> int:
-    return counts.gold + counts.predicted - 2 * counts.matched
+def _errors(counts: Counts, settings: Settings) -> tuple[int, int]:
+    """Wrong or missed brackets, and wrong tags. An induced grammar's tags are its own."""
+    tags = 0 if counts.failed or settings.induction else counts.words - counts.right_tags
+    return counts.gold + counts.predicted - 2 * counts.matched, tags
 
 
 def _worst(results: Results) -> Iterator[str]:
-    both = zip(results.pairs, results.counts, strict=True)
-    flawed = [(pair, counts) for pair, counts in both if counts.failed or _errors(counts)]
+    settings, both = results.settings, zip(results.pairs, results.counts, strict=True)
+    flawed = [(pair, one) for pair, one in both if one.failed or any(_errors(one, settings))]
     yield '<h2 id="worst">Worst sentences</h2>'
     if not flawed:
         yield '<p class="note">None: every bracket is right.</p>'
         return
-    yield "<p>Those with the most bracket errors. A red frame marks a gold bracket that was missed,"
-    yield "or a predicted one that is wrong. Wide trees scroll sideways.</p>"
-    yield '<input type="checkbox" id="full">'
-    yield '<label for="full">Full size, one tree above the other</label>'
-    for pair, counts in heapq.nlargest(_WORST_SHOWN, flawed, key=lambda item: _errors(item[1])):
-        yield from _sentence(pair, counts, results.settings)
+    worst = heapq.nlargest(_WORST_SHOWN, flawed, key=lambda item: _errors(item[1], settings))
+    upright = all(width_of(_layout(pair.gold_tree)) <= _WIDEST_UPRIGHT for pair, _ in worst)
+    yield '<p>Those with the most bracket errors. A <span class="frame">red frame</span> marks what'
+    yield "the other tree lacks: a missed bracket in the gold tree, a wrong one in the parse, and a"
+    yield "tag on which they differ.</p>"
+    if not upright:
+        yield "<p>The trees lie on their sides: read the sentence downwards.</p>"
+    for pair, counts in worst:
+        yield from _sentence(pair, counts, settings, upright)
 
 
-def _sentence(pair: Pair, counts: Counts, settings: Settings) -> Iterator[str]:
-    gold = _cleaned(pair.gold_tree)
+def _sentence(pair: Pair, counts: Counts, settings: Settings, upright: bool) -> Iterator[str]:
+    def figure(title: str, layout: Layout, spans: list[Span], others: list[Span]) -> str:
+        errors = unmatched(as_compared(spans, settings), as_compared(others, settings))
+        marked = _boxes_of(errors, layout, pair.positions, settings)
+        marked |= _mistagged(layout, pair) if tags else set()
+        picture = draw([layout], marked) if upright else draw_sideways(layout, marked)
+        frame = f'<div class="scroll" tabindex="0">\n{picture}\n</div>'
+        return f"<figure><figcaption>{title}</figcaption>{frame}</figure>"
+
+    gold, (_, tags) = _layout(pair.gold_tree), _errors(counts, settings)
     missed, wrong = counts.gold - counts.matched, counts.predicted - counts.matched
-    facts = f"{counted(counts.length, 'word')}, {missed} missed, {wrong} wrong"
+    facts = f"{counted(counts.length, 'word')}; {counted(missed, 'bracket')} missed, {wrong} wrong"
+    facts += f"; {counted(tags, 'tag')} wrong" * (tags > 0)
+    words = " ".join(box.text for box in gold.boxes if box.is_word)
     yield f'<article>\n<h3>Sentence {pair.number} <span class="note">{facts}</span></h3>'
-    yield f'<p dir="auto">{markup_text(" ".join(gold.words()))}</p>\n<div class="trees">'
-    yield _figure("Gold", gold, pair.gold, pair.predicted, pair, settings)
+    yield f'<p dir="auto">{markup_text(words)}</p>\n<div class="trees">'
+    yield figure("Gold", gold, pair.gold, pair.predicted)
     if pair.predicted_tree is None:
         yield "<figure><figcaption>Predicted</figcaption><p>The parse failed.</p></figure>"
     else:
-        predicted = _cleaned(pair.predicted_tree)
-        yield _figure("Predicted", predicted, pair.predicted, pair.gold, pair, settings)
+        yield figure("Predicted", _layout(pair.predicted_tree), pair.predicted, pair.gold)
     yield "</div>\n</article>"
 
 
-def _cleaned(tree: Tree) -> Tree:
-    return clean(tree) or tree
+def _layout(tree: Tree) -> Layout:
+    return lay_out(clean(tree) or tree)
 
 
-def _figure(
-    title: str, tree: Tree, spans: list[Span], others: list[Span], pair: Pair, settings: Settings
-) -> str:
-    layout = lay_out(tree)
-    errors = unmatched(as_compared(spans, settings), as_compared(others, settings))
-    picture = draw([layout], _boxes_of(errors, layout, pair.positions, settings))
-    frame = f'<div class="tree" tabindex="0" style="--columns:{layout.width + 3}">'
-    return f"<figure><figcaption>{title}</figcaption>{frame}\n{picture}\n</div></figure>"
+def _mistagged(layout: Layout, pair: Pair) -> set[Box]:
+    """The tags on which the two trees differ, but for those of punctuation."""
+    tags = [box for box in layout.boxes if box.is_tag]
+    scored = {box: slice(pair.positions[box.start], pair.positions[box.end]) for box in tags}
+    return {box for box, at in scored.items() if pair.gold_tags[at] != pair.predicted_tags[at]}
 
 
 def _boxes_of(

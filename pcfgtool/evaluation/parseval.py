@@ -19,15 +19,36 @@ from pcfgtool.evaluation.spans import (
     under_root,
     unmatched,
 )
+from pcfgtool.text.markup import markup_text
+from pcfgtool.text.numbers import cell_text
+from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.labels import NOPARSE, escape
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.tree import Tree, fold
+
+SCORE_NAMES = {
+    "sentences": "Sentences",
+    "failed": "Failed parses",
+    "precision": "Precision",
+    "recall": "Recall",
+    "f1": "F1",
+    "sentence_f1": "Mean sentence F1",
+    "exact_match": "Exact match",
+    "tagging_accuracy": "Tagging accuracy",
+    "average_crossing": "Average crossing",
+    "no_crossing": "No crossing",
+    "matched": "Matched brackets",
+    "gold": "Gold brackets",
+    "predicted": "Predicted brackets",
+}
+"""What reports call the fields of `Scores`, in their order."""
 
 
 @dataclass(frozen=True)
 class Scores:
     """Percentages, the counts of brackets and sentences behind them, and the settings used.
 
-    `average_crossing` is the number of crossing brackets in a parsed sentence.
+    `average_crossing` is the number of crossing brackets in a parsed sentence. `sentence_f1` is
+    the mean of the sentences' own F1; it is None only in scores that were made without it.
     """
 
     precision: float
@@ -43,6 +64,15 @@ class Scores:
     sentences: int
     failed: int
     signature: str
+    sentence_f1: float | None = None
+
+    def _repr_html_(self) -> str:
+        rows = [
+            f'<tr><th style="text-align:left">{name}</th><td>{cell_text(value)}</td></tr>'
+            for field, name in SCORE_NAMES.items()
+            if (value := getattr(self, field)) is not None
+        ]
+        return f"<table>{''.join(rows)}</table><code>{markup_text(self.signature)}</code>"
 
 
 class Pair(NamedTuple):
@@ -68,6 +98,10 @@ def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
     for number, (wanted, found) in enumerate(zip(gold.trees, predicted.trees, strict=False), 1):
         truth = bracketing(wanted.tree)
         guess = _parse_of(truth.words, found.tree, settings)
+        if settings.induction and guess and len(guess.words) < len(truth.words):
+            # An induced grammar has often never seen punctuation, so its parses have none.
+            wanted = wanted._replace(tree=_without_deleted(wanted.tree, settings))
+            truth = bracketing(wanted.tree)
         if guess and not _same_words(truth.words, guess.words, settings):
             problem = _difference(truth.words, guess.words, settings)
             problem = f"sentence {number} {problem} in {wanted.source}:{wanted.line}"
@@ -106,6 +140,13 @@ def _parse_of(words: list[str], tree: Tree, settings: Settings) -> Bracketing | 
     return guess if guess.words else None
 
 
+def _without_deleted(tree: Tree, settings: Settings) -> Tree:
+    def rebuild(node: Tree, children: list[Tree | str]) -> Tree:
+        return Tree(node.label, () if node.is_tag and node.label in settings.deleted else children)
+
+    return clean(fold(tree, rebuild)) or tree
+
+
 def _spellings(words: list[str], settings: Settings) -> list[str]:
     equal = settings.word_classes
     return [unicodedata.normalize("NFC", escape(equal.get(word, word))) for word in words]
@@ -131,11 +172,15 @@ def _scored_tags(tags: list[str], kept: list[bool], settings: Settings) -> list[
 def scored_spans(spans: Iterable[Span], positions: list[int], settings: Settings) -> list[Span]:
     """The spans that count, over the words that count, with equal labels spelled alike."""
     equal, deleted = settings.label_classes, settings.deleted
-    return [
+    scored = [
         (equal.get(label, label), positions[start], positions[end])
         for label, start, end in spans
         if positions[start] < positions[end] and label not in deleted
     ]
+    if not settings.induction:
+        return scored
+    distinct = {span[1:]: span for span in scored}  # the outermost label stands for each
+    return [span for (start, end), span in distinct.items() if 1 < end - start < positions[-1]]
 
 
 def as_compared(spans: list[Span], settings: Settings) -> list[Span]:
@@ -182,8 +227,14 @@ def f1_score(matched: Any, brackets: Any) -> Any:
     return 200 * matched / (brackets + (brackets == 0))
 
 
+def _own_f1(one: Counts) -> float:
+    """A parse that rightly has no brackets is perfect."""
+    brackets = one.gold + one.predicted
+    return f1_score(one.matched, brackets) if brackets else 100.0
+
+
 def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
-    """Micro-averages: counts are summed over the sentences before any is divided."""
+    """Micro-averages, but for `sentence_f1`: counts are summed before any is divided."""
     parsed = [one for one in sentences if not one.failed]
     matched = sum(one.matched for one in parsed)
     gold = sum(one.gold for one in sentences)
@@ -204,4 +255,5 @@ def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
         sentences=len(sentences),
         failed=len(sentences) - len(parsed),
         signature=settings.signature(),
+        sentence_f1=sum(map(_own_f1, parsed)) / max(len(sentences), 1),
     )

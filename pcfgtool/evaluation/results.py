@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.evaluation.breakdown import Tally, by_length, tally_phrases, tally_tags
 from pcfgtool.evaluation.pairing import Side
-from pcfgtool.evaluation.parseval import count, pair_up, total
+from pcfgtool.evaluation.parseval import SCORE_NAMES, count, pair_up, total
 from pcfgtool.evaluation.settings import Settings
+from pcfgtool.text.numbers import cell_text
 from pcfgtool.trees.drawing.layout import aligned_lines
 
 if TYPE_CHECKING:
@@ -19,20 +20,6 @@ if TYPE_CHECKING:
 
 _CONFUSIONS_SHOWN = 10
 _OTHER_PUNCTUATION = frozenset({"PU", "PUNC", "PUNCT", "PONCT", "$,", "$."})
-_SCORE_NAMES = {
-    "sentences": "Sentences",
-    "failed": "Failed parses",
-    "precision": "Precision",
-    "recall": "Recall",
-    "f1": "F1",
-    "exact_match": "Exact match",
-    "tagging_accuracy": "Tagging accuracy",
-    "average_crossing": "Average crossing",
-    "no_crossing": "No crossing",
-    "matched": "Matched brackets",
-    "gold": "Gold brackets",
-    "predicted": "Predicted brackets",
-}
 
 
 class Table(NamedTuple):
@@ -45,11 +32,6 @@ class Table(NamedTuple):
     def lines(self) -> list[str]:
         cells = [[cell_text(cell) for cell in row] for row in [self.header, *self.rows]]
         return aligned_lines(cells, "  ", self.names)
-
-
-def cell_text(cell: str | float) -> str:
-    """A table's cell as it is shown: a score has two decimals."""
-    return f"{cell:.2f}" if isinstance(cell, float) else str(cell)
 
 
 class Results:
@@ -115,7 +97,7 @@ class Results:
         """Each score, over all sentences and over those within the cutoff."""
         rows = [
             (name, getattr(self.scores, field), getattr(self.short, field))
-            for field, name in _SCORE_NAMES.items()
+            for field, name in SCORE_NAMES.items()
         ]
         return Table(["", "All", f"<={self.settings.cutoff} words"], rows)
 

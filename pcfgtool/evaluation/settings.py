@@ -28,6 +28,7 @@ class Settings:
     equal_words: Pairs = frozenset()
     max_errors: int | None = 10
     debug: int = 0
+    induction: bool = False  # no key sets this; see `for_induction`
 
     @cached_property
     def label_classes(self) -> dict[str, str]:
@@ -45,6 +46,7 @@ class Settings:
             "pcfgtool": VERSION,
             "rules": rules,
             "labeled": "yes" if self.labeled else "no",
+            "spans": "induction" * self.induction,
             "delete": " ".join(sorted(self.deleted)),
             "equal": " ".join(sorted(map("=".join, self.equal_labels))),
             "equal-words": " ".join(sorted(map("=".join, self.equal_words))),
@@ -62,6 +64,17 @@ COLLINS = Settings(
     max_errors=None,
 )
 """The usual conventions, as in evalb's COLLINS.prm."""
+
+_OTHER_SIGNS = frozenset({"#", "$", "-LRB-", "-RRB-", "-LSB-", "-RSB-", "HYPH", "NFP", '"', "'"})
+
+
+def for_induction(given: Settings | None) -> Settings:
+    """Those of work on grammar induction, where a span has no label, counts once, and is neither
+    one word nor the whole sentence. Unless settings are `given`, all of Penn's signs are deleted.
+    """
+    base = given or replace(COLLINS, deleted=COLLINS.deleted | _OTHER_SIGNS)
+    uncounted = base.deleted_for_length | base.deleted
+    return replace(base, labeled=False, induction=True, deleted_for_length=uncounted)
 
 
 def _classes(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:

@@ -24,6 +24,14 @@ h3 { margin: 0; font-size: 1rem; }
 p { margin: .4rem 0; overflow-wrap: anywhere; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 .note { color: #5c5c5c; font-size: .9rem; font-weight: normal; }
+/* A shadow lies along each edge beyond which there is more to see. */
+.scroll { max-width: 100%; overflow-x: auto; background:
+  linear-gradient(to right, white 50%, #fff0) left / 3rem 100% no-repeat local,
+  linear-gradient(to left, white 50%, #fff0) right / 3rem 100% no-repeat local,
+  linear-gradient(to right, #0005, #0000) left 1px center / 1rem calc(100% - 4px) no-repeat,
+  linear-gradient(to left, #0005, #0000) right 1px center / 1rem calc(100% - 4px) no-repeat; }
+.scroll svg { display: block; }
+.scroll svg > rect { fill: none; }
 """
 
 
@@ -37,7 +45,7 @@ def markup_text(text: str) -> str:
 
 
 def resource(package: str, name: str) -> str:
-    """The text of a style sheet or script that lies in one of our packages."""
+    """The text of a style sheet, script or table that lies in one of our packages."""
     from importlib import resources
 
     return resources.files(package).joinpath(name).read_text(encoding="utf-8")

@@ -14,3 +14,18 @@ def exp_text(logarithm: float, digits: int = 7) -> str:
         return f"{math.exp(logarithm):.{digits}g}"
     context = decimal.Context(prec=digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
     return f"{context.exp(decimal.Decimal(logarithm)).normalize(context):g}"
+
+
+def shortened(number: str, digits: int = 3) -> str:
+    """A number that `exp_text` wrote, with fewer digits. A half is rounded up, as at school.
+
+    >>> [shortened(number) for number in ("0.1125", "4.536e-05", "1.23456e-1000", "0")]
+    ['0.113', '4.54e-05', '1.23e-1000', '0']
+    """
+    context = decimal.Context(digits, decimal.ROUND_HALF_UP, decimal.MIN_EMIN, decimal.MAX_EMAX)
+    return exp_text(float(context.create_decimal(number).ln(decimal.Context())), digits)
+
+
+def cell_text(cell: str | float) -> str:
+    """A table's cell as it is shown: a score has two decimals."""
+    return f"{cell:.2f}" if isinstance(cell, float) else str(cell)

@@ -117,6 +117,29 @@ def test_the_signature_ends_the_text_and_tells_unlabeled_scores_apart(run):
     assert "|labeled:no|" in run(A, A, "--unlabeled").out.split("\n")[-2]
 
 
+def test_sentence_f1_is_a_mean_in_which_a_failure_is_0_and_no_brackets_are_100(run, scores):
+    gold = f"{A}\n{B}\n(UH hi)\n(UH hi)\n"
+    predicted = f"{A.replace('NP', 'X')}\n(())\n(UH hi)\n(())\n"
+    assert scores(gold, predicted)["sentence_f1"] == pytest.approx((200 / 3 + 0 + 100 + 0) / 4)
+    assert "Mean sentence F1 41.67" in " ".join(run(gold, predicted).out.split())
+
+
+@pytest.mark.parametrize("signs", [("($ $)", "(. .)"), ("", "")])
+def test_induction_counts_distinct_spans_between_a_word_and_the_sentence(scores, signs):
+    gold = "(S (S (NP (N a)) (VP (VP (V b) (NP ($ $) (N c) (N d))))) (. .))\n(S (N a) (N b))"
+    predicted = "(1 (2 (T a) (T b)) (3 {} (T c) (T d)) {})\n(1 (T a) (T b))".format(*signs)
+    found = scores(gold, predicted, "--induction")
+    # Gold has bcd and cd, and the parse has ab and cd. The second sentence has nothing to find.
+    assert [found[name] for name in ("matched", "gold", "predicted")] == [1, 2, 2]
+    assert (found["f1"], found["sentence_f1"]) == (50, 75)
+    assert "|labeled:no|spans:induction|" in found["signature"]
+
+
+def test_induction_is_no_rule_of_evalbs_and_no_part_of_other_signatures(run):
+    assert run(A, A, "--induction", "--format", "evalb").status == 2
+    assert "|labeled:no|delete:" in run(A, A, "--unlabeled").out
+
+
 def test_two_systems_are_compared(run, scores, write):
     gold = f"{A}\n" * 20
     assert "p = 1.0000" in run(gold, gold, "--compare", write("same.mrg", gold)).out

@@ -32,6 +32,25 @@ def test_without_labels_only_wrong_spans_are_marked(make_page):
     assert marked(make_page("--unlabeled")) == [[], ["VP"], ["S"], []]
 
 
+def test_wrong_tags_are_marked_but_not_those_of_punctuation(cli, write, tmp_path):
+    gold = write("gold", "(S (, ,) (NN a) (VB b) (. .))")
+    cli("eval", gold, "-", "--html", tmp_path / "page", stdin="(S (: ,) (NN a) (JJ b) (X .))")
+    assert marked(tmp_path / "page") == [["VB"], ["JJ"]]
+
+
+def test_a_long_sentence_is_drawn_whole_at_full_size_with_no_labels_overlapping(make_page, tab):
+    tab.goto(make_page().as_uri())
+    assert tab.locator(".scroll").evaluate_all("a => a.every(e => e.scrollWidth <= e.clientWidth)")
+    find = "(all) => all.map(e => e.getBoundingClientRect().toJSON())"
+    boxes = tab.locator("svg text").evaluate_all(find)
+    assert len(boxes) > 400 and min(box["height"] for box in boxes) > 13
+    for pair in itertools.combinations(boxes, 2):
+        assert any(
+            one["right"] < other["left"] or one["bottom"] < other["top"]
+            for one, other in (pair, pair[::-1])
+        )
+
+
 def test_the_page_stands_alone_and_keeps_words_as_text(make_page, tab):
     requests = []
     tab.on("request", lambda request: requests.append(request.url))

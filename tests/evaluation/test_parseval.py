@@ -3,7 +3,7 @@ import random
 import nltk
 import pytest
 
-from pcfgtool import evaluate
+from pcfgtool import Scores, evaluate
 from pcfgtool.errors import PcfgError
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.tree import Tree
@@ -18,6 +18,12 @@ def score(gold, predicted, **options):
 
 def brackets(scores):
     return scores.matched, scores.gold, scores.predicted
+
+
+def test_scores_are_a_table_in_a_notebook_with_or_without_sentence_f1():
+    assert "Mean sentence F1</th><td>100.00" in score(S, S)._repr_html_()
+    html = Scores(*[50.0] * 7, 1, 2, 2, 1, 0, "<b>")._repr_html_()
+    assert "Recall</th><td>50.00" in html and "&lt;b&gt;" in html and "sentence F1" not in html
 
 
 def test_gold_tags_decide_what_is_punctuation():
