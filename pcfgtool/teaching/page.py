@@ -1,19 +1,50 @@
 """Charts as one self-contained HTML page, where choosing a cell or row shows how it was built."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 
-from pcfgtool.teaching.steps import Table
-from pcfgtool.teaching.triangle import Cell, Entry, Span
+from pcfgtool.teaching.triangle import Entry, Span
+from pcfgtool.teaching.view import (
+    View,
+    cell_html,
+    legend,
+    rounded,
+    table_html,
+    value_html,
+    word_headings,
+)
 from pcfgtool.text.markup import markup_text, page_head, resource
-from pcfgtool.text.numbers import exp_text
+from pcfgtool.trees.drawing.layout import lay_out
+from pcfgtool.trees.drawing.svg import draw, width_of
+
+_WIDEST_BESIDE = 620  # pixels: a wider tree goes above the table
 
 
-def page(title: str, verdict: str, body: Iterable[str]) -> Iterator[str]:
-    """The lines of a whole document. `body` is HTML, and the rest is text."""
-    yield page_head(title, resource(__package__, "page.css"))
-    yield f"<h1>{markup_text(title)}</h1><p>{markup_text(verdict)}</p>"
-    yield from body
+def page(view: View) -> Iterator[str]:
+    """The lines of a whole document."""
+    layout = lay_out(view.tree)
+    tree = f'<figure><h2>{view.caption}</h2><div class="scroll">{draw([layout])}</div></figure>'
+    is_beside = width_of(layout) <= _WIDEST_BESIDE
+    yield page_head(view.title, resource(__package__, "page.css"))
+    yield f"<h1>{markup_text(view.title)}</h1><p>{view.verdict}</p>"
+    yield "" if is_beside else tree
+    yield "<main>"
+    if view.cells or view.tables:
+        yield '<div class="chart">'
+        yield from _triangle(view) if view.cells else _tables(view)
+        yield '<div class="legend note"><h2>How to read it</h2><ul>'
+        yield from (f"<li>{line}</li>" for line in [*legend(view), _choosing(view)])
+        yield "</ul></div></div>"
+    yield f'<aside>{tree * is_beside}<div aria-live="polite">'
+    yield from _panels(view)
+    yield "</div></aside></main>"
     yield f"<script>\n{resource(__package__, 'page.js')}</script>\n</body>\n</html>"
+
+
+def _choosing(view: View) -> str:
+    unit = "cell" if view.cells else "row"
+    chosen, sources = f'<span class="blue">{unit}</span>', f'<span class="gold">{unit}s</span>'
+    rules = " Choose one of its rules to see that rule's parts." * bool(view.cells)
+    return f"Choose a {chosen} to see the {sources} that it was made from.{rules}"
 
 
 def _name(span: Span) -> str:
@@ -24,48 +55,51 @@ def _sources(spans: Iterable[Span]) -> str:
     return f'data-from="{" ".join(map(_name, spans))}"'
 
 
-def triangle_html(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator[str]:
-    """The CKY table, with a hidden panel for each cell."""
-    yield '<p class="note">Choose a cell to see how it was built, and a rule to see its parts.</p>'
-    heads = [f"<th><small>{end}</small> {markup_text(w)}</th>" for end, w in enumerate(words, 1)]
-    yield f'<main><div class="scroll"><table class="triangle"><tr><th></th>{"".join(heads)}</tr>'
-    for start in range(len(words)):
+def _triangle(view: View) -> Iterator[str]:
+    heads = "".join(f"<th>{heading}</th>" for heading in ["", *word_headings(view)])
+    yield f'<div class="scroll"><table class="triangle"><tr>{heads}</tr>'
+    for start in range(len(view.words)):
         yield f"<tr><th><small>{start}</small></th>" + "<td></td>" * start
-        for end in range(start + 1, len(words) + 1):
-            entries, more = cells[start, end]
-            lines = [f"<b>{markup_text(e.symbol)}</b> {exp_text(e.logprob)}" for e in entries]
-            lines += [f"and {more} more"] * (more > 0)
+        for end in range(start + 1, len(view.words) + 1):
+            entries = view.cells[start, end].entries
             parts = entries[0].applications[0].spans if entries and entries[0].applications else []
             attributes = f'id="{_name((start, end))}" tabindex="0" {_sources(parts)}'
-            yield f"<td {attributes}>{'<br>'.join(lines)}</td>"
+            yield f"<td {attributes}>{cell_html(view, (start, end))}</td>"
         yield "</tr>"
-    yield '</table></div><aside aria-live="polite">'
-    for (start, end), (entries, _) in cells.items():
+    yield "</table></div>"
+
+
+def _panels(view: View) -> Iterator[str]:
+    """A hidden one for each cell."""
+    for (start, end), cell in view.cells.items():
         yield f'<section id="about-{_name((start, end))}" hidden>'
-        yield f"<h2>[{start},{end}] {markup_text(' '.join(words[start:end]))}</h2>"
-        yield from map(_entry, entries) if entries else ["<p>Nothing stands over these words.</p>"]
-        yield "</section>"
-    yield "</aside></main>"
+        yield f"<h2>[{start},{end}] {markup_text(' '.join(view.words[start:end]))}</h2>"
+        yield from (_entry(view, entry) for entry in cell.entries)
+        yield "</section>" if cell.entries else "<p>Nothing stands over these words.</p></section>"
 
 
-def _entry(entry: Entry) -> str:
+def _entry(view: View, entry: Entry) -> str:
+    def note(figures: str) -> str:
+        return f'<div class="note">{rounded(figures)}</div>' * view.weighted
+
     applications = [
         f'<li tabindex="0" {_sources(step.spans)}><code>{markup_text(step.rule)}</code>'
-        f' <span class="note">{step.product}</span></li>'
+        f"{note(step.product)}</li>"
         for step in entry.applications
     ]
-    head = f"<h3>{markup_text(entry.symbol)} {exp_text(entry.logprob)}</h3>"
-    return f'{head}<p class="note">{entry.note}</p><ul>{"".join(applications)}</ul>'
+    head = f"<h3>{markup_text(entry.symbol)}{value_html(view, entry.logprob)}</h3>"
+    return f"{head}{note(entry.note)}<ul>{''.join(applications)}</ul>"
 
 
-def tables_html(tables: Sequence[Table]) -> Iterator[str]:
+def _tables(view: View) -> Iterator[str]:
     """Tables of steps, in which each row names those that it came from."""
-    yield '<p class="note">Choose a row to see those that it was made from.</p><div class="sets">'
-    for title, columns, rows in tables:
-        yield f'<section class="scroll"><h2>{markup_text(title)}</h2><table class="steps">'
-        yield f"<tr>{''.join(f'<th>{column}</th>' for column in columns)}</tr>"
-        for name, cells, sources in rows:
-            yield f'<tr id="{name}" tabindex="0" data-from="{" ".join(sources)}">'
-            yield "".join(f"<td>{markup_text(cell)}</td>" for cell in [name, *cells]) + "</tr>"
+    yield '<div class="sets">'
+    for table in view.tables:
+        header, *rows = table_html(view, table)
+        yield f'<section class="scroll"><h2>{markup_text(table.title)}</h2><table class="steps">'
+        yield f"<tr>{''.join(f'<th>{column}</th>' for column in header)}</tr>"
+        for row, cells in zip(table.rows, rows, strict=True):
+            yield f'<tr id="{row.name}" tabindex="0" data-from="{" ".join(row.sources)}">'
+            yield "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>"
         yield "</table></section>"
     yield "</div>"

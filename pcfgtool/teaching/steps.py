@@ -13,10 +13,33 @@ from pcfgtool.trees.tree import Tree
 _DUMMY = "γ"
 
 
+class State(NamedTuple):
+    """A row of Earley's sets, for programs. `end` says which set it is in."""
+
+    state: str
+    rule: str
+    start: int
+    end: int
+    logprob: float
+    operation: str
+    sources: tuple[str, ...]
+
+
+class Step(NamedTuple):
+    """A row of a derivation, for programs. `logprob` is that of all the rules so far."""
+
+    step: int
+    rule: str
+    weight: float
+    logprob: float
+    form: str
+
+
 class Row(NamedTuple):
     name: str
     cells: list[str]
     sources: list[str]  # the names of the rows that it was made from
+    record: State | Step
 
 
 class Table(NamedTuple):
@@ -25,6 +48,7 @@ class Table(NamedTuple):
     title: str
     columns: list[str]
     rows: list[Row]
+    figures: tuple[int, ...]  # the columns that have probabilities
 
 
 def _dotted(lhs: str, rhs: tuple[str | Word, ...], dot: int) -> str:
@@ -43,7 +67,8 @@ def earley_sets(engine: Engine, words: Words) -> tuple[list[Table], float]:
         names[node] = f"S{len(names)}"
         sources = [names[source] for source in made_of if source in names]
         cells = [rule, f"[{origin},{end}]", exp_text(best), how, " ".join(sources)]
-        tables[-1].rows.append(Row(names[node], cells, sources))
+        record = State(names[node], rule, origin, end, float(best), how, tuple(sources))
+        tables[-1].rows.append(Row(names[node], cells, sources, record))
 
     def complete(symbol: str | Word, start: int, end: int) -> tuple:
         edge = next(chart.hyperedges((symbol, start, end)))
@@ -55,7 +80,8 @@ def earley_sets(engine: Engine, words: Words) -> tuple[list[Table], float]:
 
     for end, column in enumerate(chart.columns):
         title = f"Position {end}" + (f", after {write_item(Word(words[end - 1]))}" if end else "")
-        tables.append(Table(title, ["", "dotted rule", "span", "best", "operation", "from"], []))
+        columns = ["", "dotted rule", "span", "best", "operation", "from"]
+        tables.append(Table(title, columns, [], (3,)))
         if not end:
             add((_DUMMY,), _dotted(_DUMMY, (grammar.start,), 0), 0, 0.0, "start")
         for tag, weight in column.scanned.items():
@@ -73,19 +99,24 @@ def earley_sets(engine: Engine, words: Words) -> tuple[list[Table], float]:
     return tables, chart.columns[-1].complete[grammar.start].get(0, -math.inf)
 
 
-def leftmost_derivation(engine: Engine, words: Words) -> tuple[list[Table], float]:
-    """That of the best parse, with each symbol under its full name."""
+def best_derivation(engine: Engine, words: Words) -> list[Tree | str]:
+    """The best parse with each symbol under its full name, or nothing if there is none."""
     labels = [name if isinstance(name, str) else None for name in engine.form.names]
     with engine.cky.best(words) as chart:
-        if chart.logprob == -math.inf:
-            return [], -math.inf
-        pending: list[Tree | str] = engine.viterbi.best(chart, labels=labels)[0]
+        return engine.viterbi.best(chart, labels=labels)[0] if chart.logprob > -math.inf else []
+
+
+def leftmost_derivation(engine: Engine, words: Words) -> tuple[list[Table], float]:
+    """That of the best parse, with each symbol under its full name."""
+    if not (pending := best_derivation(engine, words)):
+        return [], -math.inf
     weights = {rule[:2]: rule.weight for rule in engine.grammar.token_rules}
 
     def item(node: Tree | str) -> str | Word:
         return Word(node) if isinstance(node, str) else node.label
 
-    rows, done, logprob = [Row("0", ["", "", "1", write_item(engine.grammar.start)], [])], [], 0.0
+    start, done, logprob = write_item(engine.grammar.start), [], 0.0
+    rows = [Row("0", ["", "", "1", start], [], Step(0, "", 1.0, logprob, start))]
     while pending:
         if isinstance(node := pending.pop(0), str):
             done.append(node)
@@ -101,6 +132,7 @@ def leftmost_derivation(engine: Engine, words: Words) -> tuple[list[Table], floa
         rule = " ".join([write_item(node.label), "->", *map(write_item, rhs)])
         form = [*done, *[n if isinstance(n, str) else write_item(n.label) for n in pending]]
         cells = [rule, f"{weight:.7g}", exp_text(logprob), " ".join(form)]
-        rows.append(Row(str(len(rows)), cells, [rows[-1].name]))
+        record = Step(len(rows), rule, float(weight), logprob, cells[-1])
+        rows.append(Row(str(len(rows)), cells, [rows[-1].name], record))
     columns = ["", "rule", "weight", "probability", "sentential form"]
-    return [Table("Leftmost derivation", columns, rows)], logprob
+    return [Table("Leftmost derivation", columns, rows, (2, 3))], logprob

@@ -10,7 +10,7 @@ from pcfgtool.trees.drawing.layout import aligned_lines, columns
 
 def table_lines(tables: Sequence[Table]) -> Iterator[str]:
     """Each table under its title, with a blank line after it."""
-    for title, header, rows in tables:
+    for title, header, rows, _ in tables:
         yield title
         yield from aligned_lines([header, *[[row.name, *row.cells] for row in rows]], "  ")
         yield ""
@@ -22,7 +22,8 @@ def triangle_lines(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator
     for start in range(len(words)):
         texts = [[str(start)]]
         for end in range(1, len(words) + 1):
-            entries, more = cells.get((start, end), Cell([], 0))
+            cell = cells.get((start, end))
+            entries, more = (cell.entries, cell.more) if cell else ([], 0)
             texts.append([f"{entry.symbol} {exp_text(entry.logprob)}" for entry in entries])
             texts[-1] += [f"and {more} more"] * (more > 0)
         rows.append([""] * len(texts))

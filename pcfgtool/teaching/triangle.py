@@ -41,10 +41,16 @@ class Entry(NamedTuple):
 
 
 class Cell(NamedTuple):
-    """What is shown over one span."""
+    """What stands over one span, highest first. Only the first few symbols have `entries`."""
 
-    entries: list[Entry]  # highest first
-    more: int  # how many are left out
+    entries: list[Entry]
+    symbols: np.ndarray
+    logprobs: np.ndarray
+
+    @property
+    def more(self) -> int:
+        """How many have no entry."""
+        return len(self.symbols) - len(self.entries)
 
 
 def triangle(engine: Engine, words: Words, show: str) -> tuple[dict[Span, Cell], float]:
@@ -65,7 +71,9 @@ class _Reader:
         self._form, self._best, self._total, self._show = engine.form, best, total, show
         self._graph = ChartGraph(engine.viterbi, best)
         self._kbest = KBest(self._graph)
-        self._is_named = np.array([isinstance(name, str) for name in engine.form.names])
+        names = [name if isinstance(name, str) else "" for name in engine.form.names]
+        self._symbols = np.array(names, object)
+        self._is_named = self._symbols != ""
         if total and total.logprob > -math.inf:
             total.fill_outside()
 
@@ -87,15 +95,18 @@ class _Reader:
             posterior = outside
         values = {"outside": outside, "posterior": posterior}.get(self._show, inside)
         found = np.flatnonzero(self._is_named & (values > -np.inf))
+        found = found[np.argsort(-values[found], stable=True)]
         entries = []
-        for symbol in found[np.argsort(-values[found], stable=True)][:SYMBOLS_SHOWN].tolist():
+        for symbol in found[:SYMBOLS_SHOWN].tolist():
             item, note = (symbol, start, end), ""
             if self._total:
                 columns = {"inside": inside, "outside": outside, "posterior": posterior}
                 note = ", ".join(f"{name} {exp_text(c[symbol])}" for name, c in columns.items())
             value = values[symbol] if self._total else self.value(item)
             entries.append(Entry(self._name(item), value, self._applications(item), note))
-        return Cell(entries, len(found) - len(entries))
+        logprobs = values[found].astype(float)
+        logprobs[: len(entries)] = [entry.logprob for entry in entries]
+        return Cell(entries, self._symbols[found], logprobs)
 
     def _name(self, item: Item) -> str:
         name = self._form.names[item[0]]

@@ -75,6 +75,42 @@ def test_words_stay_text_in_the_page(page):
     assert page.read_text().count("<script>") == 1 and "&lt;script&gt;" in page.read_text()
 
 
+@pytest.fixture
+def html(cli, data, tmp_path):
+    def make(grammar, sentence, *flags):
+        cli("chart", "-g", data / grammar, "--html", tmp_path / "page", *flags, sentence)
+        return (tmp_path / "page").read_text().split("<body>")[1].split("<script>")[0]
+
+    return make
+
+
+def drawn(page):
+    return " ".join(re.findall("<text.*?>(.*?)<", page))
+
+
+def test_the_page_draws_the_best_tree_and_marks_it_in_the_table(html):
+    page = html("baaba.pcfg", "b a")
+    assert drawn(page) == "S B b C a" and "How to read it" in page
+    assert re.findall(r"<b .*?>(\w)</b>", page) == ["B", "S", "C"]
+
+
+def test_the_page_rounds_numbers_and_keeps_their_digits(html):
+    assert 'parse: <span title="0.004536">0.00454</span>' in html("baaba.pcfg", "b a a b a")
+
+
+@pytest.mark.parametrize("show", ["viterbi", "inside", "posterior", "earley", "derivation"])
+def test_the_page_of_an_unweighted_grammar_counts_parses_and_has_no_probabilities(html, show):
+    page = html("flights.cfg", "book the flight through Houston", "--show", show)
+    assert "has 3 parses" in page
+    assert not re.search(r"(?i)\d\.\d|×|probab|weight|best", re.sub("<.*?>", " ", page))
+
+
+@pytest.mark.parametrize("show", ["viterbi", "earley", "derivation"])
+def test_without_a_parse_the_page_draws_the_pieces(html, show):
+    page = html("gunman.pcfg", "the gunman the", "--show", show)
+    assert drawn(page) == "NOPARSE NP DT the NN gunman DT the"
+
+
 def test_choosing_a_cell_shows_how_it_was_built(page, tmp_path, chromium):
     focus = "document.getElementById('c1-3').dispatchEvent(new Event('focusin', {bubbles: true}))"
     page.write_text(page.read_text().replace("</body>", f"<script>{focus}</script></body>"))

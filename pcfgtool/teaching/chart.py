@@ -1,0 +1,124 @@
+"""The table that an algorithm fills for one sentence: for a terminal, a notebook or a program."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, TooLarge, counted
+from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.models.registry import model_of, textbook_engine
+from pcfgtool.teaching import steps, terminal
+from pcfgtool.teaching.kinds import KINDS
+from pcfgtool.teaching.notebook import notebook_html
+from pcfgtool.teaching.page import page
+from pcfgtool.teaching.triangle import Cell, Span, triangle
+from pcfgtool.teaching.view import View, rounded
+from pcfgtool.text.markup import markup_text
+from pcfgtool.text.numbers import exp_text
+from pcfgtool.trees.labels import NOPARSE
+from pcfgtool.trees.tree import Tree, spans_of
+
+
+class Item(NamedTuple):
+    """A symbol over the words from `start` up to `end`, and the logarithm of its value there."""
+
+    start: int
+    end: int
+    symbol: str
+    logprob: float
+
+
+class Chart:
+    """What `pcfgtool chart` shows. Print it, let a notebook display it, or iterate over its rows.
+
+    `show` is `viterbi`, `inside`, `outside` or `posterior`, whose rows have `start end symbol
+    logprob`; `earley`, with `state rule start end logprob operation sources`; or `derivation`,
+    with `step rule weight logprob form`.
+
+    >>> from pcfgtool.grammar.pcfg import Rule, Word
+    >>> list(Chart(Pcfg("S", (Rule("S", (Word("x"),), 1.0),)), ["x"]))
+    [Item(start=0, end=1, symbol='S', logprob=0.0)]
+    """
+
+    def __init__(self, grammar: Pcfg, words: Sequence[str], show: str = "viterbi") -> None:
+        if show not in KINDS:
+            raise PcfgError(f"a chart cannot show {show!r}; choose one of {', '.join(KINDS)}")
+        if not 0 < len(words) <= limits.CHART_WORDS:
+            problem = f"a chart shows 1 to {limits.CHART_WORDS} words, and this has"
+            raise PcfgError(f"{problem} {counted(len(words), 'word')}")
+        self._grammar, self._words, self._show = grammar, list(words), show
+        self._engine = textbook_engine(grammar, "earley" if show == "earley" else "cky")
+        self._cells: dict[Span, Cell] = {}
+        self._tables: list[steps.Table] = []
+        if show in ("earley", "derivation"):
+            lay_out = steps.earley_sets if show == "earley" else steps.leftmost_derivation
+            self._tables, self._logprob = lay_out(self._engine, self._words)
+        else:
+            self._cells, self._logprob = triangle(self._engine, self._words, show)
+
+    @property
+    def logprob(self) -> float:
+        """That of the best parse; for `inside`, `outside` and `posterior`, that of all parses."""
+        return float(self._logprob)
+
+    def __iter__(self) -> Iterator[Any]:
+        for span, cell in self._cells.items():
+            for symbol, logprob in zip(cell.symbols, cell.logprobs.tolist(), strict=True):
+                yield Item(*span, symbol, logprob)
+        yield from (row.record for table in self._tables for row in table.rows)
+
+    def __repr__(self) -> str:
+        lines = [f"{KINDS[self._show].title}: {' '.join(self._words)}", ""]
+        lines += terminal.table_lines(self._tables)
+        lines += terminal.triangle_lines(self._cells, self._words) if self._cells else ()
+        lines += terminal.pointer_lines(self._cells) if self._show == "viterbi" else ()
+        return "\n".join([*lines, self._verdict])
+
+    def _repr_html_(self) -> str:
+        return notebook_html(self._view)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The table is filled again, so that a pickle depends on nothing private."""
+        rules = dataclasses.replace(self._grammar, tables=())  # those are huge, and not shown
+        return type(self), (rules, self._words, self._show)
+
+    @cached_property
+    def _verdict(self) -> str:
+        if self._logprob == -math.inf:
+            return f"No parse: {self._engine.rejection(self._words)}"
+        parses = "all parses" if KINDS[self._show].is_summed else "the best parse"
+        return f"Probability of {parses}: {exp_text(self._logprob)}"
+
+    @cached_property
+    def _view(self) -> View:
+        engine, words, weighted = self._engine, self._words, self._grammar.weighted
+        if not (best := engine.best(words)):
+            tree, verdict = Tree(NOPARSE, engine.fragments(words)), markup_text(self._verdict)
+            caption = "The largest pieces that were found"
+        elif weighted:
+            tree, verdict, caption = best.tree, rounded(self._verdict), "The best tree"
+        else:
+            tree, (verdict, caption) = best.tree, self._how_many()
+        if model_of(self._grammar).refines_rules:
+            verdict += ". These are the grammar's coarse rules, so its own parse may differ."
+        tops = steps.best_derivation(engine, words) if self._cells else []
+        used = {(node.label, start, end) for node, start, end in spans_of(Tree("", tops))[:-1]}
+        shown = self._cells, self._tables, tree, used
+        return View(self._show, words, weighted, self._grammar.annotated, verdict, caption, *shown)
+
+    def _how_many(self) -> tuple[str, str]:
+        """A verdict without probabilities, and a caption for the tree."""
+        try:
+            number = self._engine.count(self._words)
+        except TooLarge:
+            return "The sentence has parses, which would take too long to count.", "One parse"
+        parses = "infinitely many parses" if number == math.inf else counted(int(number), "parse")
+        return f"The sentence has {parses}.", "The parse" if number == 1 else "One of the parses"
+
+
+def chart_page(chart: Chart) -> Iterator[str]:
+    """The lines of a self-contained HTML page."""
+    return page(chart._view)
