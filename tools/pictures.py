@@ -1,0 +1,32 @@
+"""Makes the README's pictures, in docs/pictures. It needs Playwright, and Chromium on the PATH."""
+
+import shutil
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from pcfgtool import Grammar, Parser
+from pcfgtool.teaching.chart import Chart, chart_page
+from pcfgtool.trees.drawing.svg import svg
+
+PROJECT = Path(__file__).parent.parent
+PICTURES = PROJECT / "docs" / "pictures"
+# Only the table and the tree, with a margin.
+STYLE = ".legend, aside section { display: none } main { width: max-content; padding: 0 1rem 1rem }"
+
+
+def main() -> None:
+    tree = Parser().parse("The dog did n't chase the cat .").tree
+    (PICTURES / "tree.svg").write_text(svg([tree]) + "\n", encoding="utf-8")
+    words = ["people", "fish", "tanks", "with", "rods"]
+    chart = Chart(Grammar.load(PROJECT / "data" / "rods.pcfg"), words)
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        tab = browser.new_page(device_scale_factor=1.2)
+        tab.set_content("\n".join(chart_page(chart)))
+        tab.add_style_tag(content=STYLE)
+        tab.locator("main").screenshot(path=PICTURES / "chart.png")
+
+
+if __name__ == "__main__":
+    main()
