@@ -38,6 +38,14 @@ def test_the_api_page(monkeypatch):
     assert tried and not failed
 
 
+def test_the_readmes_python(monkeypatch, capsys):
+    monkeypatch.chdir(PROJECT)
+    readme = (PROJECT / "README.md").read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0] == "['The dog', 'the cat']" and lines[-1].endswith(" 0.0008232")
+
+
 def table_after(heading):
     """The rows of a table of docs/formats.md, each cell as the examples in it."""
     text = (PROJECT / "docs" / "formats.md").read_text(encoding="utf-8").split(heading)[1]

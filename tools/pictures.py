@@ -5,8 +5,8 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from pcfgtool import Grammar, Parser
-from pcfgtool.teaching.chart import Chart, chart_page
+from pcfgtool import Parser
+from pcfgtool.teaching.chart import chart_page
 from pcfgtool.trees.drawing.svg import svg
 
 PROJECT = Path(__file__).parent.parent
@@ -19,7 +19,7 @@ def main() -> None:
     tree = Parser().parse("The dog did n't chase the cat .").tree
     (PICTURES / "tree.svg").write_text(svg([tree]) + "\n", encoding="utf-8")
     words = ["people", "fish", "tanks", "with", "rods"]
-    chart = Chart(Grammar.load(PROJECT / "data" / "rods.pcfg"), words)
+    chart = Parser(PROJECT / "data" / "rods.pcfg").chart(words)
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
         tab = browser.new_page(device_scale_factor=1.2)

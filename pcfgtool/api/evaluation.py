@@ -6,13 +6,15 @@ from dataclasses import replace
 from pcfgtool.api.arguments import Trees, as_tree, is_path, tree_items
 from pcfgtool.evaluation.pairing import Side, read_gold, read_predicted
 from pcfgtool.evaluation.parseval import Scores, count, pair_up, total
-from pcfgtool.evaluation.settings import COLLINS
+from pcfgtool.evaluation.settings import COLLINS, for_induction
 from pcfgtool.text.files import Path
 from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.tree import BLANK, Located
 
 
-def evaluate(gold: Trees, predicted: Trees, *, labeled: bool = True) -> Scores:
+def evaluate(
+    gold: Trees, predicted: Trees, *, labeled: bool = True, induction: bool = False
+) -> Scores:
     """Score parses under Collins's conventions. None, like a `NOPARSE` tree, is a failed parse.
 
     Both sides are cleaned first. If they differ in number or in words, `PcfgError` says where.
@@ -23,7 +25,7 @@ def evaluate(gold: Trees, predicted: Trees, *, labeled: bool = True) -> Scores:
     >>> scores.precision, scores.recall, scores.failed
     (100.0, 50.0, 1)
     """
-    settings = replace(COLLINS, labeled=labeled)
+    settings = for_induction(None) if induction else replace(COLLINS, labeled=labeled)
     truth = _side(gold, "<gold>", lambda path: read_gold(path, Options()))
     parses = _side(predicted, "<predicted>", lambda path: read_predicted(path, truth, Options()))
     return total([count(pair, settings) for pair in pair_up(truth, parses, settings)], settings)

@@ -20,6 +20,7 @@ from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
+from pcfgtool.teaching.chart import Chart
 from pcfgtool.text.sentences import Sentence
 
 _BATCH = 20
@@ -146,6 +147,14 @@ class Parser:
         """
         check_counts(0, n=n)
         return next_words(self._forecaster, self._parser.short(self._prose(prefix)), n)
+
+    def chart(self, words: Tokens, *, show: str = "viterbi") -> Chart:
+        """The table that an algorithm fills: to print, to display, or to loop over.
+
+        >>> list(Parser(Grammar.parse("S -> 'x'")).chart("x"))
+        [Item(start=0, end=1, symbol='S', logprob=0.0)]
+        """
+        return Chart(self._parser.engine.cky, self._parser.short(self._prose(words)), show)
 
     def _tokens(self, words: Tokens) -> list[str]:
         return tokens_of(words, lambda: self._has_spaces)

@@ -30,11 +30,12 @@ def command(
 
     Positions lie between the words: [0,2] is the first two.
     """
-    rules = grammar.load(sentence[:1])
+    engine = grammar.engine(sentence[:1])
     from pcfgtool.teaching.chart import Chart, chart_page
 
     text = " ".join(read_lines("-") if sentence == ("-",) else map(argument_text, sentence))
-    chart = Chart(rules, (options.tokenizer(rules, tokenize) or split_tokens)(text), show)
+    words = (options.tokenizer(engine.grammar, tokenize) or split_tokens)(text)
+    chart = Chart(engine.cky, words, show)
     if html:
         write_lines(html, chart_page(chart))
     write_lines(output, [str(chart)])

@@ -13,6 +13,7 @@ from pcfgtool.models.latent.model import LatentModel
 from pcfgtool.models.lexicalized.model import LexicalizedModel
 
 if TYPE_CHECKING:
+    from pcfgtool.parsing.cky.chart import Cky
     from pcfgtool.parsing.engine import Engine
 
 MODELS = {
@@ -44,17 +45,23 @@ def engine_for(grammar: Pcfg, *, exact: bool = False, algorithm: str = "cky") ->
         return model_of(grammar).engine(Cky(grammar), exact)
     if algorithm != "earley":
         raise PcfgError(f"there is no algorithm {algorithm!r}; choose cky or earley")
-    if _named(grammar.model).refines_rules:
+    if refines_rules(grammar):
         raise PcfgError(f"a {grammar.model} grammar cannot be parsed with Earley's algorithm")
     return EarleyEngine(Cky(grammar))
 
 
-def textbook_engine(grammar: Pcfg, algorithm: str) -> Engine:
+def refines_rules(grammar: Pcfg) -> bool:
+    """Whether its rules alone are only a coarse form of its model."""
+    return _named(grammar.model).refines_rules
+
+
+def textbook_engine(cky: Cky, algorithm: str) -> Engine:
     """One that fills the whole table over the rules alone, for people to look at."""
-    from pcfgtool.parsing.cky.chart import Cky
     from pcfgtool.parsing.engine import Engine
 
-    if _named(grammar.model).refines_rules:
+    if algorithm != "cky":
+        return engine_for(cky.form.grammar, algorithm=algorithm)
+    if refines_rules(grammar := cky.form.grammar):
         rules = f"the rules that this {grammar.model} grammar refines"
         notice(f"showing {rules}, which parse less well")
-    return Engine(Cky(grammar)) if algorithm == "cky" else engine_for(grammar, algorithm=algorithm)
+    return Engine(cky)

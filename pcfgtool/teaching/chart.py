@@ -1,6 +1,5 @@
 """The table that an algorithm fills for one sentence: for a terminal, a notebook or a program."""
 
-import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -8,8 +7,8 @@ from typing import Any, NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted
-from pcfgtool.grammar.pcfg import Pcfg
-from pcfgtool.models.registry import model_of, textbook_engine
+from pcfgtool.models.registry import refines_rules, textbook_engine
+from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.teaching import steps, terminal
 from pcfgtool.teaching.kinds import KINDS
 from pcfgtool.teaching.notebook import notebook_html
@@ -37,20 +36,16 @@ class Chart:
     `show` is `viterbi`, `inside`, `outside` or `posterior`, whose rows have `start end symbol
     logprob`; `earley`, with `state rule start end logprob operation sources`; or `derivation`,
     with `step rule weight logprob form`.
-
-    >>> from pcfgtool.grammar.pcfg import Rule, Word
-    >>> list(Chart(Pcfg("S", (Rule("S", (Word("x"),), 1.0),)), ["x"]))
-    [Item(start=0, end=1, symbol='S', logprob=0.0)]
     """
 
-    def __init__(self, grammar: Pcfg, words: Sequence[str], show: str = "viterbi") -> None:
+    def __init__(self, cky: Cky, words: Sequence[str], show: str = "viterbi") -> None:
         if show not in KINDS:
             raise PcfgError(f"a chart cannot show {show!r}; choose one of {', '.join(KINDS)}")
         if not 0 < len(words) <= limits.CHART_WORDS:
             problem = f"a chart shows 1 to {limits.CHART_WORDS} words, and this has"
             raise PcfgError(f"{problem} {counted(len(words), 'word')}")
-        self._grammar, self._words, self._show = grammar, list(words), show
-        self._engine = textbook_engine(grammar, "earley" if show == "earley" else "cky")
+        self._grammar, self._words, self._show = cky.form.grammar, list(words), show
+        self._engine = textbook_engine(cky, "earley" if show == "earley" else "cky")
         self._cells: dict[Span, Cell] = {}
         self._tables: list[steps.Table] = []
         if show in ("earley", "derivation"):
@@ -80,11 +75,6 @@ class Chart:
     def _repr_html_(self) -> str:
         return notebook_html(self._view)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """The table is filled again, so that a pickle depends on nothing private."""
-        rules = dataclasses.replace(self._grammar, tables=())  # those are huge, and not shown
-        return type(self), (rules, self._words, self._show)
-
     @cached_property
     def _verdict(self) -> str:
         if self._logprob == -math.inf:
@@ -102,7 +92,7 @@ class Chart:
             tree, verdict, caption = best.tree, rounded(self._verdict), "The best tree"
         else:
             tree, (verdict, caption) = best.tree, self._how_many()
-        if model_of(self._grammar).refines_rules:
+        if refines_rules(self._grammar):
             verdict += ". These are the grammar's coarse rules, so its own parse may differ."
         tops = steps.best_derivation(engine, words) if self._cells else []
         used = {(node.label, start, end) for node, start, end in spans_of(Tree("", tops))[:-1]}

@@ -20,6 +20,8 @@ _TAGS = """CC CD DT EX FW IN JJ JJR JJS LS NN NNS NNP NNPS PDT POS PRP PRP$ RB R
     WDT WP WP$ WRB . , : `` '' $ # -LRB- -RRB-"""
 TAGS = VERBS | frozenset(_TAGS.split())
 """All of Penn's tags."""
+TEXTBOOK_TAGS = frozenset({"N", "V", "P", "D", "T", "C", "Det", "Adj", "Adv", "Aux", "Pro"})
+"""The tags of grammars on slides, whose phrases have Penn's labels."""
 _PHRASES = """S SBAR SBARQ SINV SQ ADJP ADVP ADVP|PRT CONJP FRAG INTJ LST NAC NML NP NX PP PRN PRT
     QP RRC UCP VP WHADJP WHADVP WHNP WHPP X EDITED"""
 PHRASES = frozenset(_PHRASES.split())
@@ -60,8 +62,7 @@ def label_of(symbol: str) -> str | None:
 
 def is_usual_label(text: str) -> bool:
     """Whether Penn or the textbooks have this label, and it is no sign."""
-    textbook = "N", "V", "P", "D", "T", "C", "Det", "Adj", "Adv", "Aux", "Pro"
-    return text[:1].isalpha() and (text in PHRASES or text in TAGS or text in textbook)
+    return text[:1].isalpha() and (text in PHRASES or text in TAGS or text in TEXTBOOK_TAGS)
 
 
 def is_from_nltk(label: str) -> bool:

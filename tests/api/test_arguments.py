@@ -47,6 +47,7 @@ def test_evaluate_takes_files_nltks_trees_and_parses(write):
         assert (scores.matched, scores.gold, scores.predicted, scores.failed) == (1, 3, 2, 1)
     parser = Parser(train(gold, plain=True))
     assert evaluate(gold, parser.parse_all(["a b c", "a b"])).f1 == 100
+    assert evaluate(gold, theirs, induction=True).gold == 1
     with pytest.raises(PcfgError, match="gold:2"):
         evaluate(gold, theirs[:1])
 

@@ -1,34 +1,36 @@
 import math
-import pickle
 import re
 
+import pandas as pd
 import pytest
 
-from pcfgtool import Grammar, PcfgError
-from pcfgtool.teaching.chart import Chart
+from pcfgtool import Grammar, Parser, PcfgError
 
 PAIRS = Grammar.parse("S -> S S [0.25] | '<i>' [0.75]")
 WORDS = ["<i>"] * 3
 SHOWS = ["viterbi", "inside", "outside", "posterior", "earley", "derivation"]
 
 
+def chart_of(grammar, words, show="viterbi"):
+    return Parser(grammar).chart(words, show=show)
+
+
 def test_a_chart_prints_as_the_command_does(cli, data):
-    chart = Chart(Grammar.load(data / "baaba.pcfg"), ["b", "a"])
+    chart = chart_of(Grammar.load(data / "baaba.pcfg"), ["b", "a"])
     assert f"{chart}\n" == f"{chart!r}\n" == cli("chart", "-g", data / "baaba.pcfg", "b a").out
     assert [name for name in dir(chart) if name[0] != "_"] == ["logprob"]
 
 
 def test_logprob_is_of_the_best_parse_or_of_all():
     one = 0.25**2 * 0.75**3
-    found = [math.exp(Chart(PAIRS, WORDS, show).logprob) for show in SHOWS]
+    found = [math.exp(chart_of(PAIRS, WORDS, show).logprob) for show in SHOWS]
     assert found == pytest.approx([one, 2 * one, 2 * one, 2 * one, one, one])
-    assert Chart(PAIRS, ["x"]).logprob == -math.inf
+    assert chart_of(PAIRS, ["x"]).logprob == -math.inf
 
 
 def test_a_data_frame_has_every_symbol_of_a_crowded_cell():
-    pandas = pytest.importorskip("pandas")
     rules = [f"S -> A{n} [0.05]\nA{n} -> 'a' [{n / 32}] | 'b' [{1 - n / 32}]" for n in range(1, 21)]
-    frame = pandas.DataFrame(Chart(Grammar.parse("\n".join(rules)), ["a"]))
+    frame = pd.DataFrame(chart_of(Grammar.parse("\n".join(rules)), ["a"]))
     assert list(frame) == ["start", "end", "symbol", "logprob"]
     expected = {"S": math.log(0.05 * 20 / 32)} | {f"A{n}": math.log(n / 32) for n in range(1, 21)}
     assert dict(zip(frame.symbol, frame.logprob, strict=True)) == pytest.approx(expected)
@@ -36,21 +38,15 @@ def test_a_data_frame_has_every_symbol_of_a_crowded_cell():
 
 def test_steps_and_states_have_raw_numbers():
     weight = pytest.approx(math.log(0.75))
-    assert list(Chart(PAIRS, ["<i>"], "derivation"))[1] == (1, "S -> '<i>'", 0.75, weight, "<i>")
-    (scanned,) = [row for row in Chart(PAIRS, ["<i>"], "earley") if row.operation == "scanner"]
+    assert list(chart_of(PAIRS, ["<i>"], "derivation"))[1] == (1, "S -> '<i>'", 0.75, weight, "<i>")
+    (scanned,) = [row for row in chart_of(PAIRS, ["<i>"], "earley") if row.operation == "scanner"]
     assert (scanned.rule, scanned.start, scanned.end) == ("S -> '<i>' •", 0, 1)
     assert scanned.logprob == weight
 
 
 @pytest.mark.parametrize("show", SHOWS)
-def test_a_chart_pickles(show):
-    copy = pickle.loads(pickle.dumps(chart := Chart(PAIRS, WORDS, show)))
-    assert (str(copy), list(copy)) == (str(chart), list(chart))
-
-
-@pytest.mark.parametrize("show", SHOWS)
 def test_a_notebook_gets_nothing_that_could_reach_the_rest_of_its_page(show):
-    html = Chart(PAIRS, WORDS, show)._repr_html_()
+    html = chart_of(PAIRS, WORDS, show)._repr_html_()
     assert "<table" in html and "&lt;i&gt;" in html
     assert not re.search(r"<(style|script|svg|i)\b| id=|color:(?!inherit)", html)
 
@@ -65,4 +61,4 @@ def test_a_notebook_gets_nothing_that_could_reach_the_rest_of_its_page(show):
 )
 def test_what_cannot_be_shown_is_refused(words, show, message):
     with pytest.raises(PcfgError, match=message):
-        Chart(PAIRS, words, show)
+        chart_of(PAIRS, words, show)

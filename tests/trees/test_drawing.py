@@ -103,6 +103,7 @@ def test_penns_labels_say_what_they_mean_and_words_do_not():
         ("NP-SBJ[<a>]", "noun phrase; -SBJ: subject; [<a>]: head word"),
         ("NNS", "noun, plural"),
     ]
+    assert hovers("(NP (Det a) (N dog))") == [("NP", "noun phrase")]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from pcfgtool.text.markup import resource
-from pcfgtool.trees.labels import HIDDEN, ROOT_LABELS, escape
+from pcfgtool.trees.labels import HIDDEN, ROOT_LABELS, TEXTBOOK_TAGS, escape
 
 _PENN_SHARE = 0.8
 _NAME = re.compile(r"-[A-Z]+-|.[^-=^[]*?(?=[-=^[]|\|<|$)", re.IGNORECASE | re.DOTALL)
@@ -98,7 +98,8 @@ def meanings(labels: Iterable[tuple[str, bool]]) -> dict[tuple[str, bool], str]:
     """Those of one tree's labels, each of which comes with whether it is a tag.
 
     Other tagsets use some of Penn's names for other things. So there are none unless nearly all
-    the labels are Penn's, each in its place as a tag or a phrase, and one of them is a tag.
+    the labels are Penn's, each in its place as a tag or a phrase, or the textbooks'; and one
+    of them is a tag.
 
     >>> meanings([("NP", False), ("NNS", True)])
     {('NP', False): 'noun phrase', ('NNS', True): 'noun, plural'}
@@ -106,10 +107,10 @@ def meanings(labels: Iterable[tuple[str, bool]]) -> dict[tuple[str, bool], str]:
     {}
     """
     known = {node: _meaning(*node) for node in labels}
-    telling = [bool(text) for (label, _), text in known.items() if label not in ROOT_LABELS]
-    known = {node: text for node, text in known.items() if text}
-    is_penn = sum(telling) >= _PENN_SHARE * len(telling) and any(is_tag for _, is_tag in known)
-    return known if is_penn else {}
+    usual = {node for node, text in known.items() if text or node[0] in TEXTBOOK_TAGS}
+    telling = [node in usual for node in known if node[0] not in ROOT_LABELS]
+    is_penn = sum(telling) >= _PENN_SHARE * len(telling) and any(is_tag for _, is_tag in usual)
+    return {node: text for node, text in known.items() if text and is_penn}
 
 
 @functools.lru_cache(1 << 12)
