@@ -7,33 +7,18 @@ import decimal
 import itertools
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pcfgtool.errors import TooLarge, notice
 from pcfgtool.text.sentences import Sentence
-from pcfgtool.trees.drawing.text import ascii_art, pretty
+from pcfgtool.trees.drawing.text import pretty
+from pcfgtool.trees.outputs import OUTPUTS, Entry, Style
 from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.results import Parse
     from pcfgtool.parsing.robust import RobustParser
-
-
-def _drawn(tree: Tree) -> str:
-    try:
-        return ascii_art(tree)
-    except TooLarge:
-        notice("a tree is too large to draw, so it is indented instead")
-        return pretty(tree)
-
-
-FORMS: dict[str, Callable[[Tree], str]] = {
-    "bracket": str,
-    "pretty": lambda tree: pretty(tree) + "\n",
-    "ascii": lambda tree: _drawn(tree) + "\n",
-}
-"""How each `--format` but JSON writes a tree."""
 
 
 class Answer(NamedTuple):
@@ -42,6 +27,10 @@ class Answer(NamedTuple):
     sentence: Sentence
     text: Iterable[str]
     failure: str | None
+    trees: Sequence[Tree] = ()
+    """In place of text, for an output that is one picture."""
+    headless: Iterable[str] = ()
+    """Labels without a head rule, since a cluster's workers can give no notice."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -55,6 +44,7 @@ class Answerer:
     most: float | None
     """How many parses to list, with their probabilities; None for just the best tree."""
     names_files: bool
+    style: Style
 
     def __call__(self, batch: list[Sentence]) -> list[Answer]:
         if self.count or self.most or self.decode != "viterbi":
@@ -73,8 +63,15 @@ class Answerer:
             first = best or self.parser.parse(words, tags, self.decode)
         failure = first.failure if first else None
         parses = itertools.chain([first] if first else [], parses)
-        text = self._json(sentence, parses, failure) if self.form == "json" else self._text(parses)
-        return Answer(sentence, text if self.most == math.inf else ["".join(text)], failure)
+        if self.form == "json":
+            text = self._json(sentence, parses, failure)
+        elif OUTPUTS[self.form].layout == "picture":
+            return Answer(sentence, (), failure, list(self._pictured(parses)))
+        else:
+            text = self._text(sentence, parses)
+        pieces = text if self.most == math.inf else ["".join(text)]
+        headless = tuple(self.style.rules.missing) if self.style.rules else ()
+        return Answer(sentence, pieces, failure, (), headless)
 
     def _parses(self, sentence: Sentence, most: float) -> Iterator[Parse]:
         try:
@@ -87,13 +84,26 @@ class Answerer:
         except TooLarge:
             return
 
-    def _text(self, parses: Iterator[Parse]) -> Iterator[str]:
-        draw, gap = FORMS[self.form], "\t" if self.form == "bracket" else "\n"
-        if self.most is None:
-            yield "".join([draw(parse.tree) for parse in parses]) + "\n"
-            return
-        yield from (f"{parse.logprob:.10g}{gap}{draw(parse.tree)}\n" for parse in parses)
-        yield "\n"
+    def _text(self, sentence: Sentence, parses: Iterator[Parse]) -> Iterator[str]:
+        layout = OUTPUTS[self.form].layout
+        gap, end = ("\n", "\n") if layout == "block" else ("\t", "")
+        for parse in parses:
+            text = self._drawn(Entry(parse.tree, sentence.number)) + end
+            yield text if self.most is None else f"{parse.logprob:.10g}{gap}{text}\n"
+        yield "\n" * (layout != "record")
+
+    def _drawn(self, entry: Entry) -> str:
+        try:
+            return OUTPUTS[self.form].text(entry, self.style)
+        except TooLarge:
+            notice("a tree is too large to draw, so it is indented instead")
+            return pretty(entry.tree)
+
+    def _pictured(self, parses: Iterator[Parse]) -> Iterator[Tree]:
+        for parse in parses:
+            if self.most:  # a label over nothing is drawn as a caption
+                yield Tree(f"{parse.logprob:.10g}")
+            yield parse.tree
 
     def _json(
         self, sentence: Sentence, parses: Iterator[Parse], failure: str | None

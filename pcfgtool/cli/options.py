@@ -21,6 +21,7 @@ from pcfgtool.text.sentences import is_likelier_a_sentence
 if TYPE_CHECKING:
     from pcfgtool.grammar.pcfg import Pcfg
     from pcfgtool.parsing.engine import Engine
+    from pcfgtool.trees.outputs import Style
 
 Item = TypeVar("Item")
 Decorator = Callable[[Any], Any]
@@ -132,6 +133,9 @@ sentences = click.option(
 )
 tokenize = flag("--tokenize", "Split ordinary prose into tokens.")
 prose = together(tokenize, flag("--split-sentences", "Read paragraphs; implies --tokenize."))
+spreadsheet = flag(
+    "--spreadsheet", "With spans: put an apostrophe before a field that a spreadsheet would run."
+)
 seed = count("--seed", "Seed for random choices.", 0, default=0)
 
 
@@ -150,6 +154,27 @@ def _tree_formats() -> list[str]:
     from pcfgtool.trees.formats.registry import FORMATS  # `parse` starts sooner without them
 
     return list(FORMATS)
+
+
+def tree_output(name: str, choices: Iterable[str]) -> Decorator:
+    """The option that chooses among `OUTPUTS`. Its choices are listed where lines can break."""
+    names = list(choices)
+    purpose = f"One of {', '.join(names)}. svg is one picture of all the trees; latex needs the "
+    purpose += f"forest package; spans is TSV; conllu has dependencies.  [default: {names[0]}]"
+    kind = click.Choice(names)
+    return click.option(name, "form", type=kind, default=names[0], metavar="FORMAT", help=purpose)
+
+
+def tree_style(form: str, head_rules: str | None, spreadsheet: bool) -> Style:
+    """What the output `form` needs, from `--head-rules` and `--spreadsheet`."""
+    from pcfgtool.trees.heads import HeadRules
+    from pcfgtool.trees.outputs import OUTPUTS, Style
+
+    if spreadsheet and form != "spans":
+        raise click.UsageError("--spreadsheet goes with the format spans")
+    if not (form in OUTPUTS and OUTPUTS[form].needs_heads):
+        return Style(None, spreadsheet)
+    return Style(HeadRules.load(head_rules) if head_rules else HeadRules.load().with_textbook())
 
 
 def format_option(name: str, formats: Iterable[str], purpose: str, **more: Any) -> Decorator:

@@ -2,23 +2,28 @@
 
 import math
 from collections.abc import Iterable
+from typing import TextIO
 
 import click
 
 from pcfgtool import limits
 from pcfgtool.cli import options
-from pcfgtool.cli.answers import FORMS, Answer, Answerer
+from pcfgtool.cli.answers import Answer, Answerer
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.sentences import Text
 from pcfgtool.text.writing import open_output
+from pcfgtool.trees.outputs import OUTPUTS, picture
+from pcfgtool.trees.tree import Tree
 
 
 @options.command("parse")
 @options.texts
 @options.sentences
 @options.grammar()
-@options.choice("--format form", [*FORMS, "json"])
+@options.tree_output("--format", [*OUTPUTS, "json"])
+@options.read_file("--head-rules", "the head rules", "Rules for conllu.  [default: Penn's]")
+@options.spreadsheet
 @options.prose
 @options.flag("--tagged", "Read word/TAG tokens, and keep their tags.")
 @options.count("--kbest", "List the K best parses.", 1, limits.KBEST, metavar="K")
@@ -42,6 +47,8 @@ def command(
     sentences: tuple[str, ...],
     grammar: options.GrammarFile,
     form: str,
+    head_rules: str | None,
+    spreadsheet: bool,
     tokenize: bool,
     split_sentences: bool,
     tagged: bool,
@@ -71,6 +78,10 @@ def command(
         raise click.UsageError("--decode mbr needs --algorithm cky")
     if every and scheduler:
         raise click.UsageError("--all prints each parse as it is found; on a cluster, use --kbest")
+    _check_form(form, kbest, every, count)
+    style = options.tree_style(form, head_rules, spreadsheet)
+    if head_rules and not style.rules:
+        raise click.UsageError("--head-rules goes with the format conllu")
     paths = options.text_paths(texts, sentences)
     engine = grammar.engine(paths, exact=exact, algorithm=algorithm)
     from pcfgtool.parsing.robust import RobustParser
@@ -91,23 +102,52 @@ def command(
         labels=labels,
     )
     parser, most = RobustParser(engine, max_length), math.inf if every else kbest
-    answerer = Answerer(parser, form, decode, count, most, text.has_several_files)
+    answerer = Answerer(parser, form, decode, count, most, text.has_several_files, style)
     with spreading(jobs, scheduler) as spread:
         one_by_one = ([answerer.answer(sentence)] for sentence in text)
-        failures = _write(one_by_one if every else spread(answerer, text.batches()), output)
+        batches = one_by_one if every else spread(answerer, text.batches())
+        with open_output(output, keeps=True) as stream:
+            shown = options.progress(batches, "sentences", size=len)
+            failures = _write(shown, answerer, stream)
+    if style.rules:
+        style.rules.notice_missing()
     if strict and failures:
         raise PcfgError(f"no parse for {counted(failures, 'sentence')}", text.name)
 
 
-def _write(batches: Iterable[list[Answer]], output: str | None) -> int:
+def _check_form(form: str, kbest: int | None, every: bool, count: bool) -> None:
+    layout = OUTPUTS[form].layout if form in OUTPUTS else None
+    if count and form not in ("bracket", "pretty", "ascii", "json"):
+        raise click.UsageError(f"--count prints no tree, so it does not go with --format {form}")
+    if (kbest or every) and layout == "record":
+        raise click.UsageError(f"{form} has one tree a sentence; leave out --kbest and --all")
+    if every and layout == "picture":
+        raise click.UsageError(f"--all may never end, and {form} is drawn at the end; use --kbest")
+
+
+def _write(batches: Iterable[list[Answer]], answerer: Answerer, stream: TextIO) -> int:
     """Returns how many sentences had no parse."""
-    failures = 0
-    with open_output(output, keeps=True) as stream:
-        for batch in options.progress(batches, "sentences", size=len):
-            for sentence, answer, failure in batch:
-                stream.writelines(answer)
-                if failure:
+    form, rules = OUTPUTS.get(answerer.form), answerer.style.rules
+    failures, header = 0, form.header if form else ""
+    trees: list[Tree] = []
+    try:
+        for batch in batches:
+            stream.write(header)
+            header = ""
+            for answer in batch:
+                stream.writelines(answer.text)
+                trees += answer.trees
+                if rules:
+                    rules.missing.update(answer.headless)
+                if answer.failure:
                     failures += 1
-                    notice(f"no parse: {failure}", sentence.source, sentence.line)
+                    sentence = answer.sentence
+                    notice(f"no parse: {answer.failure}", sentence.source, sentence.line)
             stream.flush()
+        last = picture(trees) if form and form.layout == "picture" else header
+    except BaseException:
+        if trees:
+            stream.write(picture(trees))
+        raise
+    stream.write(last)
     return failures

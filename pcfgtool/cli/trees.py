@@ -1,56 +1,45 @@
 """`pcfgtool trees`."""
 
+from __future__ import annotations
+
+import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from pcfgtool.cli import options
-from pcfgtool.text.writing import write_lines
+from pcfgtool.errors import PcfgError, notice
+from pcfgtool.text.sentences import argument_text
+from pcfgtool.text.writing import open_output
 from pcfgtool.trees.binarization import binarize, unbinarize_all
-from pcfgtool.trees.drawing.svg import svg
-from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
-from pcfgtool.trees.formats.treebank import read_trees
+from pcfgtool.trees.formats.base import Options
+from pcfgtool.trees.formats.treebank import cleaned, read_located
 from pcfgtool.trees.heads import HeadRules, with_heads
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.outputs import OUTPUTS, Entry
+from pcfgtool.trees.tree import Located, Tree
 
-Form = Callable[[Iterable[Tree]], Iterable[str]]
-
-
-def _apart(draw: Callable[[Tree], str]) -> Form:
-    """A form that takes several lines a tree, with a blank line between trees."""
-
-    def form(trees: Iterable[Tree]) -> Iterator[str]:
-        for index, tree in enumerate(trees):
-            yield "\n" * (index > 0) + draw(tree)
-
-    return form
+if TYPE_CHECKING:
+    from pcfgtool.trees.matching import Pattern
 
 
-def _tagged(tree: Tree) -> str:
-    return " ".join(f"{word}/{tag}" for word, tag in tree.tagged())
-
-
-_FORMS: dict[str, Form] = {
-    "bracket": lambda trees: map(str, trees),
-    "pretty": _apart(pretty),
-    "words": lambda trees: (" ".join(tree.words()) for tree in trees),
-    "tagged": lambda trees: map(_tagged, trees),
-    "ascii": _apart(ascii_art),
-    "svg": lambda trees: [svg(trees)],
-    "latex": _apart(latex),
-}
+def _kind(given: Mapping[str, Any]) -> str | None:
+    """Matches are only pieces, so they may not replace the treebank that they came from."""
+    return "treebank" if OUTPUTS[given["form"]].is_treebank and given["match"] is None else None
 
 
 @options.command("trees")
 @options.treebanks
-@options.choice(
-    "--to form", _FORMS, "svg is one picture of all the trees; latex needs the forest package."
-)
+@options.tree_output("--to", OUTPUTS)
+@click.option("--match", metavar="PATTERN", help="Print the subtrees that a tgrep2 pattern fits.")
 @options.flag("--raw", "Keep empty elements, function tags and indices.")
 @options.flag("--keep-functions", "Keep function tags, as in NP-SBJ.")
 @options.flag("--heads", "Show each phrase's head word, as in NP[dog].")
-@options.read_file("--head-rules", "the head rules", "Rules for --heads.  [default: Penn's]")
+@options.read_file(
+    "--head-rules", "the head rules", "Rules for --heads and conllu.  [default: Penn's]"
+)
+@options.spreadsheet
 @options.flag("--binarize binary", "Give each node at most two children.")
 @options.count("--vertical", "With --binarize, annotate a phrase with N-1 ancestors.  [default: 1]")
 @options.order(
@@ -60,16 +49,18 @@ _FORMS: dict[str, Form] = {
 @options.count("--max-length", "Drop longer sentences.", 0)
 @options.tree_format()
 @options.skip_bad
-@options.output_of(lambda given: "treebank" if given["form"] in ("bracket", "pretty") else None)
+@options.output_of(_kind)
 @options.encoding
 @options.quiet
 def command(
     treebanks: tuple[str, ...],
     form: str,
+    match: str | None,
     raw: bool,
     keep_functions: bool,
     heads: bool,
     head_rules: str | None,
+    spreadsheet: bool,
     binary: bool,
     vertical: int | None,
     horizontal: float | None,
@@ -83,31 +74,76 @@ def command(
     """Clean the trees of files and folders, and print them one a line, or draw them."""
     if binary and unbinary:
         raise click.UsageError("choose one of --binarize and --unbinarize")
-    if unbinary and (heads or head_rules):
+    # Dependencies show neither labels nor added nodes, and these would hide a phrase's head rule.
+    shows_phrases = not OUTPUTS[form].needs_heads
+    heads = shows_phrases and (heads or bool(head_rules))
+    if unbinary and heads:
         raise click.UsageError("find the heads in a second run, after --unbinarize")
     if not binary and (vertical, horizontal) != (None, None):
         raise click.UsageError("--vertical and --horizontal need --binarize")
+    pattern = None if match is None else _pattern(match)
+    style = options.tree_style(form, head_rules, spreadsheet)
     paths = options.inputs_or_usage(treebanks)
     # Cleaning would cut annotations off, and binarized trees have been through it already.
-    raw = raw or unbinary
-    trees = read_trees(
-        *paths,
-        raw=raw,
-        keep_functions=keep_functions,
-        skip_bad=skip_bad,
-        encoding=encoding,
-        format=format,
-    )
+    how = Options(format, encoding, skip_bad, raw=raw or unbinary, keep_functions=keep_functions)
+    found: Iterable[tuple[int, Located]] = enumerate(_read(paths, how), 1)
     if max_length is not None:
-        trees = (tree for tree in trees if len(tree.words()) <= max_length)
-    rules = HeadRules.load(head_rules) if heads or head_rules else None
-    if rules:
-        trees = (with_heads(tree, rules) for tree in trees)
-    if binary:
-        siblings = math.inf if horizontal is None else horizontal
-        trees = (binarize(tree, vertical or 1, siblings) for tree in trees)
+        found = ((number, one) for number, one in found if len(one.tree.words()) <= max_length)
     if unbinary:
-        trees = unbinarize_all(trees)
-    write_lines(output, _FORMS[form](trees))
+        found = _unbinarized(found)
+    entries = _matches(found, pattern) if pattern else (Entry(one.tree, n) for n, one in found)
+    rules = HeadRules.load(head_rules) if heads else style.rules
+    if heads and rules:
+        entries = _changed(entries, lambda tree: with_heads(tree, rules))
+    if binary and shows_phrases:
+        siblings = math.inf if horizontal is None else horizontal
+        entries = _changed(entries, lambda tree: binarize(tree, vertical or 1, siblings))
+    with open_output(output) as stream:
+        stream.writelines(OUTPUTS[form].written(entries, style))
     if rules:
         rules.notice_missing()
+
+
+def _pattern(text: str) -> Pattern:
+    from pcfgtool.trees.matching import Pattern
+
+    try:
+        return Pattern(argument_text(text))
+    except PcfgError as error:
+        raise click.UsageError(f"--match: {error}") from None
+
+
+def _read(paths: Sequence[str], how: Options) -> Iterator[Located]:
+    """The trees of `read_trees`, each with its place."""
+    latest: list[Located] = []
+
+    def noted(one: Located) -> Located:
+        latest[:] = [one]
+        return one
+
+    for tree in cleaned(map(noted, read_located(paths, how)), how):
+        yield latest[0]._replace(tree=tree)
+
+
+def _unbinarized(found: Iterable[tuple[int, Located]]) -> Iterator[tuple[int, Located]]:
+    found, again = itertools.tee(found)
+    trees = unbinarize_all(one.tree for _, one in again)
+    for tree, (number, one) in zip(trees, found, strict=True):
+        yield number, one._replace(tree=tree)
+
+
+def _matches(found: Iterable[tuple[int, Located]], pattern: Pattern) -> Iterator[Entry]:
+    match = 0
+    for number, (tree, source, line) in found:
+        try:
+            subtrees = pattern.matches(tree)
+        except PcfgError as error:
+            raise PcfgError(error.message, source, line) from None
+        for match, (subtree, start) in enumerate(subtrees, 1):
+            yield Entry(subtree, number, match, start)
+    if not match:
+        notice("nothing matches the pattern")
+
+
+def _changed(entries: Iterable[Entry], change: Callable[[Tree], Tree]) -> Iterator[Entry]:
+    return (entry._replace(tree=change(entry.tree)) for entry in entries)

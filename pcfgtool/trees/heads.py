@@ -1,18 +1,25 @@
 """Which child of a phrase is its head (see docs/formats.md for the file of rules)."""
 
+import itertools
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name
 from pcfgtool.text.tokenizing import split_tokens
-from pcfgtool.trees.cleaning import bare_label
-from pcfgtool.trees.labels import ROOT_LABELS
+from pcfgtool.trees.cleaning import bare_label, is_empty
+from pcfgtool.trees.labels import NOPARSE, ROOT_LABELS
 from pcfgtool.trees.tree import Tree, fold
 
 _PENN = os.path.join(os.path.dirname(__file__), "penn.heads")
 _DIRECTIONS = ("left", "right", "left-any", "right-any")
 _NAMED_PUNCTUATION = frozenset({"-LRB-", "-RRB-", "HYPH", "PU", "PUNC", "PUNCT"})
+_TEXTBOOK = (
+    ("VP", "left", "V", "Verb", "Vi", "Vt", "V'", ""),
+    ("PP", "right", "P", "Prep", "Preposition", "P'", ""),
+    ("NP", "right-any", "N", "Noun", "Nom", "Nominal", "N'"),
+    ("Nominal", "right-any", "N", "Noun", "Nominal"),
+)
 
 
 class HeadRules:
@@ -25,7 +32,8 @@ class HeadRules:
             groups = [wanted] if direction.endswith("-any") else [[one] for one in wanted] or [[]]
             searches = self._searches.setdefault(label, [])
             searches += [(direction.startswith("right"), group) for group in groups]
-        self._missing: set[str] = set()
+        self.missing: set[str] = set()
+        """The labels that `head` has met and had no rule for."""
 
     @staticmethod
     def load(path: Path | None = None) -> "HeadRules":
@@ -41,6 +49,13 @@ class HeadRules:
             raise PcfgError(problem, source_name(path or ""))
         return HeadRules(rows)
 
+    def with_textbook(self) -> "HeadRules":
+        """With rules for the tags of hand-written grammars, and for words that have none.
+
+        By Penn's alone, the head of `VP -> V NP` is the object.
+        """
+        return HeadRules([*_TEXTBOOK, *self.rows])
+
     def head(self, label: str, children: Sequence[str]) -> int:
         """The place of the head among children's labels.
 
@@ -51,7 +66,7 @@ class HeadRules:
             return 0
         searches = self._searches.get(label) or self._searches.get(bare_label(label))
         if not searches:
-            self._missing.add(label)
+            self.missing.add(label)
         places = range(len(children))
         for from_right, wanted in searches or ():
             for place in places[::-1] if from_right else places:
@@ -63,8 +78,8 @@ class HeadRules:
         return next((place for place in order if not _is_punctuation(children[place])), order[0])
 
     def notice_missing(self) -> None:
-        """Name the labels that `head` has met and had no rule for."""
-        if labels := sorted(self._missing - ROOT_LABELS):
+        """Name the labels that are `missing`."""
+        if labels := sorted(self.missing - ROOT_LABELS - {NOPARSE}):
             named = ", ".join(labels[:8]) + f" and {len(labels) - 8} more" * (len(labels) > 8)
             notice(f"no head rule for {named}; taking the first child that is not punctuation")
 
@@ -87,13 +102,50 @@ def with_heads(tree: Tree, rules: HeadRules) -> Tree:
     >>> print(with_heads(Tree.parse("(S (NP (PRP we)) (VP (VBD ate)))"), HeadRules.load()))
     (S[ate] (NP[we] (PRP we)) (VP[ate] (VBD ate)))
     """
+    words, found = tree.words(), iter(_head_words(tree, rules))
 
-    def mark(node: Tree, below: list[str | tuple[Tree, str]]) -> tuple[Tree, str]:
-        pairs = [(child, child) if isinstance(child, str) else child for child in below]
-        if node.is_tag or not pairs:
-            return node, pairs[0][1] if pairs else ""
-        labels = ["" if isinstance(child, str) else child.label for child in node.children]
-        word = pairs[rules.head(node.label, labels)][1]
-        return Tree(f"{node.label}[{word}]", [child for child, _ in pairs]), word
+    def mark(node: Tree, children: list[Tree | str]) -> Tree:
+        head, _ = next(found)
+        if node.is_tag or not children:
+            return node
+        return Tree(f"{node.label}[{words[head - 1] if head else ''}]", children)
 
-    return fold(tree, mark)[0]
+    return fold(tree, mark)
+
+
+def dependencies(tree: Tree, rules: HeadRules) -> list[int]:
+    """For each word, the number of the word that it depends on: from 1, or 0 for the one root.
+
+    >>> dependencies(Tree.parse("(S (NP (PRP we)) (VP (VBD ate)) (. .))"), HeadRules.load())
+    [2, 0, 2]
+    """
+    # A word that was said comes before an empty element, and that before no word at all.
+    ranks = [0, *[1 if is_empty(tag, word) else 2 for word, tag in tree.tagged()]]
+    governors = [0] * len(ranks)
+    for head, below in _head_words(tree, rules, ranks.__getitem__):
+        for word in below:
+            governors[word] = 0 if word == head else head
+    return governors[1:]
+
+
+def _head_words(
+    tree: Tree, rules: HeadRules, rank: Callable[[int], int] = lambda word: 0
+) -> list[tuple[int, list[int]]]:
+    """For each node, children first: its head word, and those of its children.
+
+    Words count from 1, and 0 is none. The rules see the children whose words `rank` highest.
+    """
+    found, numbers = [], itertools.count(1)
+
+    def choose(node: Tree, below: list[int]) -> int:
+        head = below[0] if below else 0
+        if len(below) > 1:
+            best = max(map(rank, below))
+            fit = [pair for pair in zip(node.children, below, strict=True) if rank(pair[1]) == best]
+            labels = ["" if isinstance(child, str) else child.label for child, _ in fit]
+            head = fit[rules.head(node.label, labels)][1]
+        found.append((head, below))
+        return head
+
+    fold(tree, choose, lambda word: next(numbers))
+    return found

@@ -144,6 +144,7 @@ def test_every_parameter_that_names_a_file_is_under_the_rule():
                     "column",
                     "lexicon",
                     "labels",
+                    "match",
                 ]
             else:
                 assert isinstance(parameter.type, File) or "FILE" not in (parameter.metavar or "")
