@@ -86,7 +86,7 @@ def command(
     paths = options.inputs_or_usage(treebanks)
     # Cleaning would cut annotations off, and binarized trees have been through it already.
     how = Options(format, encoding, skip_bad, raw=raw or unbinary, keep_functions=keep_functions)
-    found: Iterable[tuple[int, Located]] = enumerate(_read(paths, how), 1)
+    found = _read(paths, how)
     if max_length is not None:
         found = ((number, one) for number, one in found if len(one.tree.words()) <= max_length)
     if unbinary:
@@ -113,16 +113,17 @@ def _pattern(text: str) -> Pattern:
         raise click.UsageError(f"--match: {error}") from None
 
 
-def _read(paths: Sequence[str], how: Options) -> Iterator[Located]:
-    """The trees of `read_trees`, each with its place."""
-    latest: list[Located] = []
+def _read(paths: Sequence[str], how: Options) -> Iterator[tuple[int, Located]]:
+    """The trees of `read_trees`, each with its number and place before cleaning."""
+    latest: list[tuple[int, Located]] = []
 
-    def noted(one: Located) -> Located:
-        latest[:] = [one]
+    def noted(number: int, one: Located) -> Located:
+        latest[:] = [(number, one)]
         return one
 
-    for tree in cleaned(map(noted, read_located(paths, how)), how):
-        yield latest[0]._replace(tree=tree)
+    for tree in cleaned(map(noted, itertools.count(1), read_located(paths, how)), how):
+        number, one = latest[0]
+        yield number, one._replace(tree=tree)
 
 
 def _unbinarized(found: Iterable[tuple[int, Located]]) -> Iterator[tuple[int, Located]]:

@@ -31,8 +31,9 @@ class Pattern:
             with warnings.catch_warnings(action="ignore"):  # NLTK uses pyparsing's old names
                 self._fits = tgrep.tgrep_compile(text)
         except ParseBaseException as error:
-            rest = excerpt(text.expandtabs()[error.loc :].strip())
-            raise PcfgError(f"cannot read the pattern from {rest} on; {QUOTE}") from None
+            if not (rest := text.expandtabs()[error.loc :].strip()):
+                raise PcfgError("the pattern ends too soon") from None
+            raise PcfgError(f"cannot read the pattern from {excerpt(rest)} on; {QUOTE}") from None
         except RecursionError:
             raise PcfgError("the pattern is too long, or nested too deeply") from None
         except Exception as error:  # of a link or a regular expression; the type varies by release

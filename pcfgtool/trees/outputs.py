@@ -1,14 +1,21 @@
-"""The ways to print a tree: the choices of `trees --to` and `parse --format`."""
+"""The ways to print a tree: the choices of `trees --to` and `parse --format`.
+
+What only one of them needs is imported there, so that `parse` starts sooner.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pcfgtool.text.tables import tsv_line
 from pcfgtool.text.tokenizing import split_tokens
 from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
-from pcfgtool.trees.heads import HeadRules, dependencies
 from pcfgtool.trees.labels import NOPARSE
 from pcfgtool.trees.tree import Tree, spans_of
+
+if TYPE_CHECKING:
+    from pcfgtool.trees.heads import HeadRules
 
 
 class Entry(NamedTuple):
@@ -56,7 +63,7 @@ class Output(NamedTuple):
 
 def picture(trees: Iterable[Tree]) -> str:
     """An SVG document."""
-    from pcfgtool.trees.drawing.svg import svg  # `parse` starts sooner without it
+    from pcfgtool.trees.drawing.svg import svg
 
     return svg(trees) + "\n"
 
@@ -79,6 +86,8 @@ def _spans(entry: Entry, style: Style) -> str:
 
 def _conllu(entry: Entry, style: Style) -> str:
     """The format has no sentence without words, so such a tree gives nothing."""
+    from pcfgtool.trees.heads import dependencies
+
     assert style.rules
     tree = entry.tree
     if not (words := list(map(_field, tree.words()))):
@@ -88,7 +97,6 @@ def _conllu(entry: Entry, style: Style) -> str:
     lines = [f"# sent_id = {name}", f"# text = {' '.join(words)}"]
     if tree.label == NOPARSE:
         lines.append("# parse = failed")
-        tags = {} if tree.is_tag else tags
     for at, head in enumerate(dependencies(tree, style.rules)):
         tag, relation = _field(tags.get(at, "")), "dep" if head else "root"
         lines.append(f"{at + 1}\t{words[at]}\t_\t_\t{tag}\t_\t{head}\t{relation}\t_\t_")

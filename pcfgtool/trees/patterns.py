@@ -18,7 +18,6 @@ _TOKEN = re.compile(
     |(?P<sign>\S)""",
     re.VERBOSE,
 )
-_NODES = ("quoted", "macro", "label")
 
 
 def misreading(pattern: str) -> str | None:
@@ -33,7 +32,7 @@ def misreading(pattern: str) -> str | None:
     for token, following in zip(tokens, [*tokens[1:], None], strict=True):
         if problem := _misspelling(token) or (following and _run_together(token, following)):
             return problem
-    return _misused_macro(tokens) or _misused_name(tokens)
+    return _misused_macro(tokens)
 
 
 def _misspelling(token: re.Match[str]) -> str | None:
@@ -42,6 +41,8 @@ def _misspelling(token: re.Match[str]) -> str | None:
         return f"the {text[0]} of {excerpt(text)} is never closed"
     if text == "'" or (kind == "label" and re.match(r"#|`(?!`)", text)):
         return f"comments and marks for printing are not supported, as at {text[0]}; {QUOTE}"
+    if kind == "name":  # NLTK fails on most, and tries only the first node for the others
+        return f"names for nodes, such as {excerpt(text)}, are not supported; {QUOTE}"
     if kind == "link" and re.fullmatch("[<>]-?0+", text):
         return f"{excerpt(text)} names no child; they count from 1"
     if text.startswith("i@/") and any(map(str.isupper, re.findall(r"\\(.)", text))):
@@ -55,7 +56,6 @@ def _run_together(one: re.Match[str], other: re.Match[str]) -> str | None:
     if one.end() == other.start() and (
         (kinds == ("label", "link") and other[0][0] not in "<>")
         or (kinds == ("link", "label") and one[0][-1] not in "<>")
-        or (kinds == ("label", "name") and other[0][1].isdigit())
     ):
         return f"{excerpt(one[0] + other[0])} is unclear; put spaces around a link, and {QUOTE}"
     return None
@@ -73,28 +73,4 @@ def _misused_macro(tokens: list[re.Match[str]]) -> str | None:
         elif token.lastgroup == "macro" and token[0] not in defined:
             problem = f"the macro {excerpt(token[0])} is not defined before it is used"
             return f"{problem}; if it is a label, put it in double quotes"
-    return None
-
-
-def _misused_name(tokens: list[re.Match[str]]) -> str | None:
-    """NLTK keeps the first node that fits a name, so only that node's own links can rely on it."""
-    scopes, given = [""], set()  # the name of the node that opens each bracket, if it has one
-    for at, token in enumerate(tokens):
-        text = token[0]
-        if text == ";":
-            scopes, given = [""], set()
-        elif text in ("(", ")"):
-            scopes = [*scopes, ""] if text == "(" else scopes[:-1] or [""]
-        elif token.lastgroup != "name":
-            continue
-        elif at and tokens[at - 1].lastgroup in _NODES:
-            if text in given:
-                return f"two nodes are named {excerpt(text)}"
-            given.add(text)
-            is_first = at == 1 or tokens[at - 2][0][0] in "(;@"
-            if is_first and not token.string[token.end() :].lstrip().startswith("|"):
-                scopes[-1] = text
-        elif text not in scopes:
-            problem = f"{excerpt(text)} can be used only in the links of the node that it names"
-            return f"{problem}, as in: S=s << (NP > =s)"
     return None

@@ -118,7 +118,15 @@ def empty(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "command", [["parse", "--kbest", 2], ["score", "--words"], ["em", "--iterations", 2]], ids=str
+    "command",
+    [
+        ["parse", "--kbest", 2],
+        ["parse", "--format", "conllu"],
+        ["parse", "--format", "svg"],
+        ["score", "--words"],
+        ["em", "--iterations", 2],
+    ],
+    ids=str,
 )
 @pytest.mark.parametrize("model", ["counts", "hmm"])
 def test_a_cluster_gives_the_bytes_of_a_local_run(cli, cluster, data, write, command, model):
