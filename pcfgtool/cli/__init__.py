@@ -12,10 +12,11 @@ import logging
 import os
 import signal
 import sys
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
+from pcfgtool.cli.examples import Group
 from pcfgtool.errors import PcfgError, log
 from pcfgtool.text.files import cause_of
 from pcfgtool.version import VERSION
@@ -36,9 +37,10 @@ _COMMANDS = {
     "ngram": "Estimate an n-gram model, as an ARPA file.",
 }
 _STOPS = ("SIGTERM", "SIGHUP", "SIGBREAK")
+_COMPLETE = "_PCFGTOOL_COMPLETE"
 
 
-class _LazyGroup(click.Group):
+class _LazyGroup(Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
@@ -51,15 +53,18 @@ class _LazyGroup(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(_COMMANDS.items()))
 
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[Any]:
+        from click.shell_completion import CompletionItem
+
+        names = [name for name in _COMMANDS if name.startswith(incomplete)]
+        commands = [CompletionItem(name, help=_COMMANDS[name]) for name in names]
+        return commands + click.Command.shell_complete(self, ctx, incomplete)
+
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(VERSION, prog_name="pcfgtool")
 def _pcfgtool() -> None:
-    """Probabilistic context-free grammars: train, parse, evaluate, re-estimate.
-
-    \b
-    Try:  echo "The dog chased the cat ." | pcfgtool parse
-    """
+    """Probabilistic context-free grammars: train, parse, evaluate, re-estimate."""
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -68,6 +73,8 @@ def main(arguments: list[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.WARNING)
     try:
+        if request := os.environ.get(_COMPLETE):
+            return _complete(request)
         with _pcfgtool.make_context(
             "pcfgtool", sys.argv[1:] if arguments is None else list(arguments)
         ) as context:
@@ -94,6 +101,16 @@ def main(arguments: list[str] | None = None) -> int:
         return 130
     finally:
         log.removeHandler(handler)
+
+
+def _complete(request: str) -> int:
+    """Answer a shell that asks for its script of completion, or for the words that may follow."""
+    from click.shell_completion import shell_complete
+
+    with contextlib.suppress(KeyError):  # the script's own variables are not set
+        if shell_complete(_pcfgtool, {}, "pcfgtool", _COMPLETE, request) == 0:
+            return 0
+    raise click.UsageError(f"set {_COMPLETE} to bash_source, zsh_source or fish_source")
 
 
 def _failed(error: BaseException, message: str) -> int:

@@ -1,10 +1,12 @@
 """`pcfgtool evalb`."""
 
 from dataclasses import replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
+from pcfgtool.cli.examples import WithExamples
+from pcfgtool.cli.paths import file_names
 from pcfgtool.errors import PcfgError
 from pcfgtool.evaluation.evalb.inputs import raw_bytes, raw_lines
 from pcfgtool.evaluation.evalb.report import TooManyErrors, report
@@ -14,12 +16,20 @@ from pcfgtool.text.overwriting import Use, check_overwriting
 from pcfgtool.text.writing import open_output
 
 
-class _Command(click.Command):
+class _Command(WithExamples):
     """evalb's options act in their order, which click does not keep."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.params["arguments"] = args
         return []
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[Any]:
+        from click.shell_completion import CompletionItem
+
+        if not incomplete.startswith("-"):
+            return file_names(ctx, None, incomplete)
+        flags = "-p", "-c", "-e", "-d", "-D", "--help"
+        return [CompletionItem(flag) for flag in flags if flag.startswith(incomplete)]
 
 
 @click.command("evalb", cls=_Command, add_help_option=False, options_metavar="[OPTIONS] GOLD TEST")

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from pcfgtool.cli import options
-from pcfgtool.cli.paths import Command, Reads
+from pcfgtool.cli.examples import Group
+from pcfgtool.cli.paths import Command, Reads, file_names
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar import checking
 from pcfgtool.grammar.formats.bitpar import lexicon_beside
@@ -47,6 +48,7 @@ _input = options.together(
     click.option(
         "--lexicon",
         metavar="FILE",
+        shell_complete=file_names,
         help="BitPar's lexicon.  [default: the grammar file's name, ending in .lex]",
     ),
 )
@@ -59,7 +61,7 @@ _target = options.together(
 )
 
 
-@click.group("grammar")
+@click.group("grammar", cls=Group)
 def command() -> None:
     """Check a grammar, or rewrite it in normal form or another format."""
 

@@ -5,11 +5,19 @@ from typing import Any, TypeAlias
 
 import click
 
+from pcfgtool.cli.examples import WithExamples
 from pcfgtool.text.overwriting import Use, check_overwriting
 from pcfgtool.text.writing import check_output
 
 Uses: TypeAlias = Callable[[Mapping[str, Any]], Iterable[Use]]
 """From all of a command's parameters to the files that one of them stands for."""
+
+
+def file_names(ctx: click.Context, param: Any, incomplete: str) -> list[Any]:
+    """Leaves it to the shell to complete the name of a file or folder."""
+    from click.shell_completion import CompletionItem
+
+    return [CompletionItem(incomplete, type="file")]
 
 
 class File(click.ParamType):
@@ -31,6 +39,9 @@ class File(click.ParamType):
     ) -> None:
         self._role, self._kind, self._piped, self._companions = role, kind, piped, companions
 
+    def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> Any:
+        return file_names(ctx, param, incomplete)
+
     def uses(self, parameter: click.Parameter, given: Mapping[str, Any]) -> list[Use]:
         value = given[parameter.name or ""]
         paths = [value] if isinstance(value, str) else value or ["-"] * self._piped
@@ -47,7 +58,7 @@ class Writes(File):
     """Of a file that is written."""
 
 
-class Command(click.Command):
+class Command(WithExamples):
     """A command that begins by checking its outputs."""
 
     def invoke(self, ctx: click.Context) -> Any:

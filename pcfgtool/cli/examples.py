@@ -1,0 +1,101 @@
+"""The examples that end each `--help`. A test runs every one."""
+
+from collections.abc import Sequence
+
+import click
+
+EXAMPLES: dict[str, Sequence[str]] = {
+    "pcfgtool": [
+        'pcfgtool parse -s "The dog chased the cat." --format ascii',
+        "pcfgtool train train.mrg -o my.pcfg",
+        "pcfgtool parse -g my.pcfg test.txt -o parses.mrg",
+        "pcfgtool eval test.mrg parses.mrg",
+    ],
+    "train": [
+        "pcfgtool train treebank/ -o my.pcfg",
+        "pcfgtool train train.mrg --plain -o textbook.pcfg",
+        "pcfgtool train train.mrg --model latent --dev dev.mrg -o latent.pcfg",
+    ],
+    "parse": [
+        'pcfgtool parse -s "The dog chased the cat." --format ascii',
+        "pcfgtool parse -g my.pcfg test.txt -o parses.mrg",
+        "pcfgtool parse --split-sentences story.txt --format conllu",
+        'pcfgtool parse -g fish.pcfg -s "people fish tanks with rods" --kbest 3',
+    ],
+    "eval": [
+        "pcfgtool eval test.mrg parses.mrg",
+        "pcfgtool eval test.mrg parses.mrg --by-label --html errors.html",
+        "pcfgtool eval test.mrg parses.mrg --compare other.mrg",
+    ],
+    "evalb": [
+        "pcfgtool evalb -p COLLINS.prm test.mrg parses.mrg",
+        "pcfgtool evalb -c 100 -e 1000 test.mrg parses.mrg",
+    ],
+    "em": [
+        "pcfgtool em fish.txt -g fish.pcfg --iterations 5 -o new.pcfg",
+        "pcfgtool em fish.txt -g fish.pcfg --prior 10 --log steps.tsv -o new.pcfg",
+        "pcfgtool em fish.txt --nonterminals 3 --preterminals 4 -o induced.pcfg",
+    ],
+    "score": [
+        "pcfgtool score -g my.pcfg test.txt",
+        'pcfgtool score -g fish.pcfg -s "people fish tanks" --words',
+        "pcfgtool score -g my.pcfg items.csv --column sentence --tokenize --words",
+        "pcfgtool score -g my.pcfg --trees test.mrg",
+    ],
+    "sample": [
+        "pcfgtool sample -g fish.pcfg -n 5",
+        "pcfgtool sample -g my.pcfg --trees --max-length 15 --seed 7",
+    ],
+    "chart": [
+        "pcfgtool chart -g fish.pcfg people fish tanks",
+        "pcfgtool chart -g fish.pcfg --show earley people fish tanks",
+        "pcfgtool chart -g fish.pcfg --show inside --html chart.html people fish tanks",
+    ],
+    "trees": [
+        "pcfgtool trees treebank/ -o clean.mrg",
+        "pcfgtool trees test.mrg --to words -o test.txt",
+        "pcfgtool trees test.mrg --max-length 10 --to svg -o trees.svg",
+        'pcfgtool trees treebank/ --match "VP < NP < PP" --to spans',
+    ],
+    "grammar": [
+        "pcfgtool grammar check fish.pcfg",
+        "pcfgtool grammar cnf fish.pcfg -o cnf.pcfg",
+        "pcfgtool grammar convert fish.pcfg --to nltk",
+    ],
+    "grammar check": [
+        "pcfgtool grammar check fish.pcfg",
+        "pcfgtool grammar check my.pcfg -o report.txt",
+    ],
+    "grammar cnf": [
+        "pcfgtool grammar cnf fish.pcfg -o cnf.pcfg",
+        "pcfgtool grammar cnf fish.pcfg --to nltk",
+    ],
+    "grammar convert": [
+        "pcfgtool grammar convert fish.pcfg --to nltk",
+        "pcfgtool grammar convert fish.pcfg --to bitpar -o fish.gram",
+        "pcfgtool grammar convert counts.pcfg --normalize -o new.pcfg",
+    ],
+    "crossval": [
+        "pcfgtool crossval treebank/",
+        "pcfgtool crossval train.mrg --folds 3 --plain --format json",
+    ],
+    "ngram": [
+        "pcfgtool ngram train.txt -o trigrams.arpa",
+        "pcfgtool ngram train.txt --order 2 --smoothing witten-bell -o bigrams.arpa",
+    ],
+    "labels": ["pcfgtool labels", "pcfgtool labels NP VBZ SBAR"],
+}
+"""By the words that name a command."""
+
+
+class WithExamples(click.Command):
+    """A command whose help ends with its examples, each on one line whatever the width."""
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if lines := EXAMPLES.get(ctx.command_path.removeprefix("pcfgtool ")):
+            with formatter.section("Examples"):
+                formatter.write("".join(f"  {line}\n" for line in lines))
+
+
+class Group(WithExamples, click.Group):
+    """The same, for a command that has others under it."""
