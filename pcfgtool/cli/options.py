@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import logging
 import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TextIO, TypeVar
 
 import click
 
 from pcfgtool import limits
 from pcfgtool.cli.paths import Command, Reads, Writes
-from pcfgtool.errors import PcfgError, excerpt, log, notice
+from pcfgtool.errors import PcfgError, counted, excerpt, log, notice
 from pcfgtool.text import tokenizing
 from pcfgtool.text.overwriting import Use
 from pcfgtool.text.sentences import is_likelier_a_sentence
+from pcfgtool.text.writing import file_name
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.pcfg import Pcfg
@@ -167,13 +169,14 @@ def tree_output(name: str, choices: Iterable[str]) -> Decorator:
 
 def tree_style(form: str, head_rules: str | None, spreadsheet: bool) -> Style:
     """What the output `form` needs, from `--head-rules` and `--spreadsheet`."""
-    from pcfgtool.trees.heads import HeadRules
     from pcfgtool.trees.outputs import OUTPUTS, Style
 
     if spreadsheet and form != "spans":
         raise click.UsageError("--spreadsheet goes with the format spans")
     if not (form in OUTPUTS and OUTPUTS[form].needs_heads):
         return Style(None, spreadsheet)
+    from pcfgtool.trees.heads import HeadRules
+
     return Style(HeadRules.load(head_rules) if head_rules else HeadRules.load().with_textbook())
 
 
@@ -254,7 +257,7 @@ class GrammarFile(NamedTuple):
 
 def inputs_or_usage(paths: Sequence[str]) -> Sequence[str]:
     """The named inputs, else standard input, unless that would mean waiting on a terminal."""
-    if not paths and sys.stdin is not None and sys.stdin.isatty():
+    if not paths and _is_terminal(sys.stdin):
         raise click.UsageError("name a file or folder, or pipe the input in")
     return paths or ["-"]
 
@@ -288,20 +291,56 @@ def progress(
     items: Iterable[Item],
     unit: str,
     total: int | None = None,
-    size: Callable[[Item], int] = lambda item: 1,
+    answers_to: Sequence[str] | None = None,
 ) -> Iterator[Item]:
-    """Pass items through, with a progress bar if standard error is a terminal."""
-    if not (sys.stderr.isatty() and log.isEnabledFor(logging.WARNING)):
+    """Pass items through, with a progress bar if standard error is a terminal.
+
+    `Work` that is done on an item counts as a part of it. With `answers_to`, the paths of a text,
+    an item is a batch of answers, each with its `sentence`, that is written and flushed at once.
+    """
+    is_typed = "-" in (answers_to or ()) and _is_terminal(sys.stdin)
+    if is_typed or not (_is_terminal(sys.stderr) and log.isEnabledFor(logging.WARNING)):
         yield from items
         return
-    from tqdm import tqdm
-    from tqdm.contrib.logging import logging_redirect_tqdm
+    from pcfgtool.cli.bar import Bar
+    from pcfgtool.runtime.progress import listening
 
-    bar = tqdm(total=total, unit=f" {unit}", leave=False, delay=1)
-    with bar, logging_redirect_tqdm([log]):
+    bar, count, done = Bar(total), 0, 0
+    if answers_to:
+        bar.measure(answers_to)
+    context = click.get_current_context()
+    is_shared = _is_terminal(sys.stdout) and not file_name(context.params.get("output"))
+    # An error's traceback keeps this generator open, and its message needs a clean line.
+    context.call_on_close(bar.close)
+
+    def show(part: float = 0) -> None:
+        bar.show(unit if total == 1 else counted(count, unit.removesuffix("s")), done + part)
+
+    with contextlib.closing(bar), listening(show):
         for item in items:
+            if is_shared and answers_to is not None:
+                bar.hide()
             yield item
-            bar.update(size(item))
+            if answers_to is None:
+                count = done = count + 1
+            else:
+                answers: Any = item
+                count += len(answers)
+                done += sum(answer.sentence.typed_words for answer in answers)
+            # Lines are not flushed one by one, so a bar could land in the middle of one.
+            if not (is_shared and isinstance(item, str)):
+                show()
+
+
+@contextlib.contextmanager
+def working(name: str) -> Iterator[None]:
+    """`progress` for a block that is a single piece of `Work`."""
+    for _ in progress(range(1), name, 1):
+        yield
+
+
+def _is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty()
 
 
 class _Number(click.FloatRange):

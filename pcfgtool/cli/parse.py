@@ -107,7 +107,7 @@ def command(
         one_by_one = ([answerer.answer(sentence)] for sentence in text)
         batches = one_by_one if every else spread(answerer, text.batches())
         with open_output(output, keeps=True) as stream:
-            shown = options.progress(batches, "sentences", size=len)
+            shown = options.progress(batches, "sentences", answers_to=paths)
             failures = _write(shown, answerer, stream)
     if style.rules:
         style.rules.notice_missing()

@@ -147,7 +147,9 @@ def command(
         sheet = _Sheet(
             ["surprisal", *measures] * words, by == "word", table, bool(html), spreadsheet
         )
-        _write(scores, sheet, "tree" if trees else "sentence", output)
+        noun = "tree" if trees else "sentence"
+        shown = options.progress(scores, f"{noun}s", answers_to=() if trees or table else paths)
+        _write(shown, sheet, noun, output)
     if html:
         from pcfgtool.language.page import page
 
@@ -195,7 +197,7 @@ def _write(batches: Iterable[list[Scored]], sheet: _Sheet, noun: str, output: st
     total, sentences, tokens, impossible = 0.0, 0, 0, 0
     header = sheet.header()
     with open_output(output, keeps=True) as stream:
-        for batch in options.progress(batches, f"{noun}s", size=len):
+        for batch in batches:
             stream.write(header)
             header = ""
             for scored in batch:

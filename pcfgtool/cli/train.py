@@ -69,5 +69,6 @@ def command(treebanks: tuple[str, ...], output: str | None, **given: Any) -> Non
     if "checkpoint" in TRAINED_MODELS[training["model"]]:
         training["checkpoint"] = saved
     with saved.rescuing(output):
-        grammar = train(trees, keep_functions=reading["keep_functions"], **training)
+        with options.working("training"):
+            grammar = train(trees, keep_functions=reading["keep_functions"], **training)
         write_lines(output, grammar_lines(grammar))

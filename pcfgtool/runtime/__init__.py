@@ -2,5 +2,5 @@
 
 Begin with `threads.ordered_map`, which every parallel command goes through. `cluster` does the
 same work on Dask, and `releases` checks its machines. `cache` keeps what is slow to make, under
-names that `sources` ties to the code that made it.
+names that `sources` ties to the code that made it. `progress` lets long work say how far it is.
 """

@@ -61,6 +61,35 @@ def read_bytes(path: Path) -> bytes:
         return b"".join(_decompressed(_chunks(file), source_name(path)))
 
 
+def count_words(paths: Iterable[Path]) -> int | None:
+    """About how many words files and folders have. None if looking would use one up, or fails."""
+    with contextlib.suppress(OSError, PcfgError):
+        files = text_files(paths)
+        if all(map(_can_be_read_twice, files)):
+            chunks = (chunk for file in files for chunk in _decompressed(_peeked(file), ""))
+            return sum(len(chunk.split()) for chunk in chunks)
+    return None
+
+
+def _can_be_read_twice(path: Path) -> bool:
+    if path == "-":
+        return bool(identity(sys.stdin)) and hasattr(os, "pread")
+    # On some systems, opening /dev/stdin or /dev/fd/3 shares a position with the first reader.
+    return bool(identity(path)) and not os.fspath(path).startswith(("/dev/stdin", "/dev/fd/"))
+
+
+def _peeked(path: Path) -> Iterator[bytes]:
+    """Chunks, without moving the position in standard input."""
+    if path != "-":
+        with _open_input(path) as file:
+            yield from _chunks(file)
+        return
+    position = 0
+    while chunk := os.pread(sys.stdin.fileno(), _CHUNK, position):
+        position += len(chunk)
+        yield chunk
+
+
 def check_inputs(paths: Iterable[Path]) -> None:
     """Refuse a file that plainly cannot be read, before those ahead of it are worked on in vain."""
     for path in paths:

@@ -32,6 +32,11 @@ class Sentence(NamedTuple):
     line: int  # where it starts
     text: str = ""  # before it was cut
 
+    @property
+    def typed_words(self) -> int:
+        """Its part of what `count_words` finds in its file."""
+        return len(self.text.encode(errors="replace").split())
+
 
 @dataclasses.dataclass(frozen=True)
 class Text:

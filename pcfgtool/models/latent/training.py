@@ -3,7 +3,7 @@
 import bisect
 import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from pcfgtool.models.latent.splitting import merge, split
 from pcfgtool.models.latent.xbar import XBar
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.robust import RobustParser
+from pcfgtool.runtime.progress import Work
 from pcfgtool.runtime.threads import ordered_map
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.trees.tree import Tree, spans_of
@@ -30,6 +31,7 @@ _MERGED = 0.45
 _TOPIC_WORDS = 200
 _DEV_WORDS = 40
 _WORDS_FOR_CYCLES = (0, 500, 4_000, 15_000, 50_000, 200_000)  # each earns one more, by default
+_DEV_COST = 20  # the time to parse a word of --dev, in the unit of `_cost`
 
 
 def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
@@ -42,19 +44,27 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
     if cycles is None:
         cycles = bisect.bisect(_WORDS_FOR_CYCLES, len(xbar.lexical.leaves)) + bool(held_out)
         cycles = done[0].cycles if done[1:] else cycles
+    work, words = Work(), len(xbar.lexical.leaves)
+    judging = _DEV_COST * sum(len(tree.words()) for tree in held_out)
     for number in range(max(len(done) - 1, 0), grammars):
         if number == len(done):
-            done.append(_fit(xbar, xbar.unsplit(), (2,), jobs).finished())
+            done.append(_fit(xbar, xbar.unsplit(), (2,), jobs, lambda: None).finished())
         # The first grammar of a product settles the number of cycles.
         judged = held_out if number == 0 else []
-        score = _dev_score(_assembled(xbar, done), judged, jobs) if judged else 0
-        for cycle in range(done[-1].cycles + 1, (done[0].cycles if number else cycles) + 1):
+        last = done[0].cycles if number else cycles
+        costs = [words * _cost(cycle) for cycle in range(1, last + 1)]
+        ahead = costs[done[-1].cycles :]
+        work.left = sum(ahead) + (grammars - number - 1) * sum(costs)
+        work.left += judging * (len(ahead) + 1) * bool(judged)
+        score = _dev_score(_assembled(xbar, done), judged, jobs, work) if judged else 0
+        for cycle in range(done[-1].cycles + 1, last + 1):
             chance = np.random.default_rng([seed, number, cycle])
-            finer, logprob = _cycle(xbar, done[-1], chance, jobs)
+            step = costs[cycle - 1] / sum(_SPLIT_STEPS + _MERGE_STEPS)
+            finer, logprob = _cycle(xbar, done[-1], chance, jobs, functools.partial(work.did, step))
             report = f"grammar {number + 1} of {grammars}, " * (grammars > 1)
             report += f"cycle {cycle}: {finer.sizes.sum() - 1:,} subsymbols, logprob {logprob:.0f}"
             if judged:
-                before, score = score, _dev_score(_assembled(xbar, [finer]), judged, jobs)
+                before, score = score, _dev_score(_assembled(xbar, [finer]), judged, jobs, work)
                 if score <= before:
                     notice(f"{report}; dev F1 {score:.2f} is no better, so the cycle is undone")
                     break
@@ -62,6 +72,11 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
             done[-1] = finer
             saved.save(functools.partial(_assembled, xbar, list(done)))
     return _assembled(xbar, done)
+
+
+def _cost(cycle: int) -> float:
+    """A cycle's time for each word, as measured on CRAFT: about 1, 1.4, 2, 3, 4.5 and 8."""
+    return 0.7 + 0.3 * cycle + 0.024 * 2.5**cycle
 
 
 def _resumed(saved: Checkpoint, xbar: XBar, cycles: int | None, has_dev: bool) -> list[Refinement]:
@@ -80,12 +95,16 @@ def _resumed(saved: Checkpoint, xbar: XBar, cycles: int | None, has_dev: bool) -
 
 
 def _cycle(
-    xbar: XBar, grammar: Refinement, chance: np.random.Generator, jobs: int | None
+    xbar: XBar,
+    grammar: Refinement,
+    chance: np.random.Generator,
+    jobs: int | None,
+    stepped: Callable[[], None],
 ) -> tuple[Refinement, float]:
-    fitter = _fit(xbar, split(grammar, xbar.start, _NOISE, chance), _SPLIT_STEPS, jobs)
+    fitter = _fit(xbar, split(grammar, xbar.start, _NOISE, chance), _SPLIT_STEPS, jobs, stepped)
     _, losses = fitter.expect(losses=True)
     merged = merge(fitter.trimmed(), losses * _worth(xbar, fitter.grammar), _MERGED)
-    fitter = _fit(xbar, merged, _MERGE_STEPS, jobs)
+    fitter = _fit(xbar, merged, _MERGE_STEPS, jobs, stepped)
     return fitter.finished(), fitter.logprob
 
 
@@ -99,13 +118,20 @@ def _worth(xbar: XBar, grammar: Refinement) -> np.ndarray:
     return np.repeat(_TOPIC_WORDS / (_TOPIC_WORDS + words), grammar.sizes[:-1])
 
 
-def _fit(xbar: XBar, grammar: Refinement, runs: Sequence[int], jobs: int | None) -> Fitter:
+def _fit(
+    xbar: XBar,
+    grammar: Refinement,
+    runs: Sequence[int],
+    jobs: int | None,
+    stepped: Callable[[], None],
+) -> Fitter:
     fitter = Fitter(xbar, grammar, jobs)
     for run, steps in enumerate(runs):
         if run:
             fitter = Fitter(xbar, fitter.trimmed(), jobs)
         for _ in range(steps):
             fitter.step()
+            stepped()
     return fitter
 
 
@@ -121,11 +147,14 @@ def _assembled(xbar: XBar, refinements: Sequence[Refinement]) -> Pcfg:
     )
 
 
-def _dev_score(grammar: Pcfg, trees: Sequence[Tree], jobs: int | None) -> float:
+def _dev_score(grammar: Pcfg, trees: Sequence[Tree], jobs: int | None, work: Work) -> float:
     """F1 over all labelled phrases. Unlike `eval`, it needs to know nothing of punctuation."""
     parser = RobustParser(LatentEngine(Cky(grammar), exact=False))
     parses = ordered_map(lambda tree: parser.parse(tree.words()).tree, trees, jobs)
-    pairs = list(zip(map(_phrases, trees), map(_phrases, parses), strict=True))
+    pairs = []
+    for tree, parse in zip(trees, parses, strict=True):
+        pairs.append((_phrases(tree), _phrases(parse)))
+        work.did(_DEV_COST * len(tree.words()))
     matched = sum(len(gold) - len(unmatched(gold, found)) for gold, found in pairs)
     return f1_score(matched, sum(len(gold) + len(found) for gold, found in pairs))
 
