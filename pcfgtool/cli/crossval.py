@@ -9,6 +9,7 @@ from typing import Any
 from pcfgtool.api.evaluation import evaluate
 from pcfgtool.api.training import train
 from pcfgtool.cli import options
+from pcfgtool.cli.progress import progress
 from pcfgtool.cli.train import sorted_options, training_options
 from pcfgtool.errors import PcfgError, counted
 from pcfgtool.evaluation.parseval import Scores
@@ -49,7 +50,7 @@ def command(
     scores: list[Scores] = []
     with open_output(output, keeps=True) as stream:
         try:
-            for low, high in options.progress(cuts, "folds", folds):
+            for low, high in progress(cuts, "folds", folds):
                 scores.append(_score(trees[:low] + trees[high:], trees[low:high], training))
         finally:
             stream.writelines(f"{line}\n" for line in _report(scores, folds, form))

@@ -2,6 +2,7 @@
 
 from pcfgtool import limits
 from pcfgtool.cli import options
+from pcfgtool.cli.progress import progress
 from pcfgtool.text.sentences import Text
 
 
@@ -37,5 +38,5 @@ def command(
     text = Text(
         paths, (), encoding, False, tokenizer, split_sentences, None, skip_bad, has_marks=True
     )
-    counts = count_ngrams(options.progress(text, "sentences"), order, text.name)
+    counts = count_ngrams(progress(text, "sentences"), order, text.name)
     write_arpa(output, counts, smooth(counts, smoothing))

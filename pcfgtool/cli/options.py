@@ -2,30 +2,28 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import logging
 import math
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TextIO, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from pcfgtool import limits
 from pcfgtool.cli.paths import Command, Reads, Writes
-from pcfgtool.errors import PcfgError, counted, excerpt, log, notice
+from pcfgtool.cli.progress import is_terminal
+from pcfgtool.errors import PcfgError, excerpt, log, notice
 from pcfgtool.text import tokenizing
 from pcfgtool.text.overwriting import Use
 from pcfgtool.text.sentences import is_likelier_a_sentence
-from pcfgtool.text.writing import file_name
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.pcfg import Pcfg
     from pcfgtool.parsing.engine import Engine
     from pcfgtool.trees.outputs import Style
 
-Item = TypeVar("Item")
 Decorator = Callable[[Any], Any]
 
 
@@ -177,7 +175,7 @@ def tree_style(form: str, head_rules: str | None, spreadsheet: bool) -> Style:
         return Style(None, spreadsheet)
     from pcfgtool.trees.heads import HeadRules
 
-    return Style(HeadRules.load(head_rules) if head_rules else HeadRules.load().with_textbook())
+    return Style(HeadRules.for_showing(head_rules))
 
 
 def format_option(name: str, formats: Iterable[str], purpose: str, **more: Any) -> Decorator:
@@ -257,7 +255,7 @@ class GrammarFile(NamedTuple):
 
 def inputs_or_usage(paths: Sequence[str]) -> Sequence[str]:
     """The named inputs, else standard input, unless that would mean waiting on a terminal."""
-    if not paths and _is_terminal(sys.stdin):
+    if not paths and is_terminal(sys.stdin):
         raise click.UsageError("name a file or folder, or pipe the input in")
     return paths or ["-"]
 
@@ -285,62 +283,6 @@ def tokenizer(
         return None
     splits = bool(grammar and grammar.splits_hyphens)
     return functools.partial(tokenizing.tokenize, split_hyphens=splits)
-
-
-def progress(
-    items: Iterable[Item],
-    unit: str,
-    total: int | None = None,
-    answers_to: Sequence[str] | None = None,
-) -> Iterator[Item]:
-    """Pass items through, with a progress bar if standard error is a terminal.
-
-    `Work` that is done on an item counts as a part of it. With `answers_to`, the paths of a text,
-    an item is a batch of answers, each with its `sentence`, that is written and flushed at once.
-    """
-    is_typed = "-" in (answers_to or ()) and _is_terminal(sys.stdin)
-    if is_typed or not (_is_terminal(sys.stderr) and log.isEnabledFor(logging.WARNING)):
-        yield from items
-        return
-    from pcfgtool.cli.bar import Bar
-    from pcfgtool.runtime.progress import listening
-
-    bar, count, done = Bar(total), 0, 0
-    if answers_to:
-        bar.measure(answers_to)
-    context = click.get_current_context()
-    is_shared = _is_terminal(sys.stdout) and not file_name(context.params.get("output"))
-    # An error's traceback keeps this generator open, and its message needs a clean line.
-    context.call_on_close(bar.close)
-
-    def show(part: float = 0) -> None:
-        bar.show(unit if total == 1 else counted(count, unit.removesuffix("s")), done + part)
-
-    with contextlib.closing(bar), listening(show):
-        for item in items:
-            if is_shared and answers_to is not None:
-                bar.hide()
-            yield item
-            if answers_to is None:
-                count = done = count + 1
-            else:
-                answers: Any = item
-                count += len(answers)
-                done += sum(answer.sentence.typed_words for answer in answers)
-            # Lines are not flushed one by one, so a bar could land in the middle of one.
-            if not (is_shared and isinstance(item, str)):
-                show()
-
-
-@contextlib.contextmanager
-def working(name: str) -> Iterator[None]:
-    """`progress` for a block that is a single piece of `Work`."""
-    for _ in progress(range(1), name, 1):
-        yield
-
-
-def _is_terminal(stream: TextIO | None) -> bool:
-    return stream is not None and stream.isatty()
 
 
 class _Number(click.FloatRange):

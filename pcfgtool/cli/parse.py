@@ -9,6 +9,7 @@ import click
 from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.cli.answers import Answer, Answerer
+from pcfgtool.cli.progress import progress
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.sentences import Text
@@ -107,7 +108,7 @@ def command(
         one_by_one = ([answerer.answer(sentence)] for sentence in text)
         batches = one_by_one if every else spread(answerer, text.batches())
         with open_output(output, keeps=True) as stream:
-            shown = options.progress(batches, "sentences", answers_to=paths)
+            shown = progress(batches, "sentences", answers_to=paths)
             failures = _write(shown, answerer, stream)
     if style.rules:
         style.rules.notice_missing()

@@ -2,6 +2,7 @@
 
 from pcfgtool import limits
 from pcfgtool.cli import options
+from pcfgtool.cli.progress import progress
 from pcfgtool.language.sampling import Sampler
 from pcfgtool.text.writing import write_lines
 
@@ -27,4 +28,4 @@ def command(
     """Draw sentences or trees from a grammar, one a line."""
     draws = Sampler(grammar.load(), seed, max_length).draws(count, trees)
     lines = map(str, draws) if trees else map(" ".join, draws)
-    write_lines(output, options.progress(lines, "sentences", count))
+    write_lines(output, progress(lines, "sentences", count))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import click
 
 from pcfgtool.cli import options
+from pcfgtool.cli.progress import progress
 from pcfgtool.errors import counted, excerpt, notice
 from pcfgtool.language.measures import MEASURES, Profile, profile
 from pcfgtool.language.scoring import Scored, Scorer
@@ -148,7 +149,7 @@ def command(
             ["surprisal", *measures] * words, by == "word", table, bool(html), spreadsheet
         )
         noun = "tree" if trees else "sentence"
-        shown = options.progress(scores, f"{noun}s", answers_to=() if trees or table else paths)
+        shown = progress(scores, f"{noun}s", answers_to=() if trees or table else paths)
         _write(shown, sheet, noun, output)
     if html:
         from pcfgtool.language.page import page

@@ -6,6 +6,7 @@ import click
 
 from pcfgtool.api.training import TRAINED_MODELS, misfit, train
 from pcfgtool.cli import options
+from pcfgtool.cli.progress import progress, working
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.models.registry import MODELS
 from pcfgtool.text.files import check_inputs
@@ -64,11 +65,11 @@ def command(treebanks: tuple[str, ...], output: str | None, **given: Any) -> Non
     """Estimate a grammar from the trees of files and folders."""
     paths = options.inputs_or_usage(treebanks)
     reading, training = sorted_options(given)
-    trees = options.progress(read_trees(*paths, **reading), "trees")
+    trees = progress(read_trees(*paths, **reading), "trees")
     saved = Checkpoint(training["checkpoint"], MODELS)
     if "checkpoint" in TRAINED_MODELS[training["model"]]:
         training["checkpoint"] = saved
     with saved.rescuing(output):
-        with options.working("training"):
+        with working("training"):
             grammar = train(trees, keep_functions=reading["keep_functions"], **training)
         write_lines(output, grammar_lines(grammar))

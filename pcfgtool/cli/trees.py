@@ -92,7 +92,7 @@ def command(
     if unbinary:
         found = _unbinarized(found)
     entries = _matches(found, pattern) if pattern else (Entry(one.tree, n) for n, one in found)
-    rules = HeadRules.load(head_rules) if heads else style.rules
+    rules = HeadRules.for_showing(head_rules) if heads else style.rules
     if heads and rules:
         entries = _changed(entries, lambda tree: with_heads(tree, rules))
     if binary and shows_phrases:

@@ -49,12 +49,13 @@ class HeadRules:
             raise PcfgError(problem, source_name(path or ""))
         return HeadRules(rows)
 
-    def with_textbook(self) -> "HeadRules":
-        """With rules for the tags of hand-written grammars, and for words that have none.
+    @staticmethod
+    def for_showing(path: Path | None = None) -> "HeadRules":
+        """As `load`, but by default also for hand-written grammars' tags, and words that have none.
 
         By Penn's alone, the head of `VP -> V NP` is the object.
         """
-        return HeadRules([*_TEXTBOOK, *self.rows])
+        return HeadRules.load(path) if path else HeadRules([*_TEXTBOOK, *HeadRules.load().rows])
 
     def head(self, label: str, children: Sequence[str]) -> int:
         """The place of the head among children's labels.

@@ -57,3 +57,8 @@ def test_a_malformed_tree_leaves_no_output_file(cli, write, tmp_path):
     assert run.err.startswith(f"{path}:2: the tree that starts here is never closed")
     assert not (tmp_path / "out.mrg").exists()
     assert cli("trees", path, "--skip-bad").out == CLEAN * 2
+
+
+def test_the_verb_heads_a_textbooks_verb_phrase(cli):
+    run = cli("trees", "--heads", stdin="(VP (V saw) (NP (Det a) (N dog)))")
+    assert run.out == "(VP[saw] (V saw) (NP[dog] (Det a) (N dog)))\n"

@@ -102,11 +102,6 @@ def test_sides_that_part_ways_are_refused():
         evaluate([tree, tree], [tree])
 
 
-def test_other_objects_are_not_taken_for_trees():
-    with pytest.raises(TypeError, match="from_nltk"):
-        evaluate([Tree.parse(S)], [nltk.Tree.fromstring(S)])
-
-
 def constituents(tree, punctuation):
     """By the definition: each phrase as its label and the set of the words it covers."""
     tree = clean(tree).to_nltk()

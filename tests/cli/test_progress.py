@@ -8,7 +8,7 @@ import threading
 
 import pytest
 
-from pcfgtool.cli import bar, main
+from pcfgtool.cli import main, progress
 from pcfgtool.text.files import count_words
 
 pty = pytest.importorskip("pty")
@@ -20,10 +20,10 @@ TREES = "(S (A a) (B b))\n" * 4
 @pytest.fixture
 def terminal(monkeypatch):
     """Run a command on a pseudo-terminal. Gives the percentages seen, and the lines left."""
-    monkeypatch.setattr(bar, "_DELAY", 0)
-    monkeypatch.setattr(bar, "_INTERVAL", 0)
+    monkeypatch.setattr(progress, "_DELAY", 0)
+    monkeypatch.setattr(progress, "_INTERVAL", 0)
     monkeypatch.setattr(
-        bar.Bar, "measure", lambda self, paths: setattr(self, "_total", count_words(paths))
+        progress.Bar, "measure", lambda self, paths: setattr(self, "_total", count_words(paths))
     )
 
     def run(*arguments):

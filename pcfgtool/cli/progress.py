@@ -1,4 +1,4 @@
-"""The line at the foot of a terminal that shows progress. `options.progress` makes it."""
+"""The line at the foot of a terminal that shows progress."""
 
 import contextlib
 import logging
@@ -6,14 +6,75 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TextIO, TypeVar
 
-from pcfgtool.errors import log
+import click
+
+from pcfgtool.errors import counted, log
+from pcfgtool.runtime.progress import listening
 from pcfgtool.text.files import Path, count_words
+from pcfgtool.text.writing import file_name
+
+Item = TypeVar("Item")
 
 _DELAY, _INTERVAL = 1.0, 0.1  # in seconds: before it is first drawn, and between changes
 _KNOWN = "{desc} {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
 _UNKNOWN = "{desc}, {elapsed} so far"
+
+
+def progress(
+    items: Iterable[Item],
+    unit: str,
+    total: int | None = None,
+    answers_to: Sequence[str] | None = None,
+) -> Iterator[Item]:
+    """Pass items through, with a progress bar if standard error is a terminal.
+
+    `Work` that is done on an item counts as a part of it. With `answers_to`, the paths of a text,
+    an item is a batch of answers, each with its `sentence`, that is written and flushed at once.
+    """
+    is_typed = "-" in (answers_to or ()) and is_terminal(sys.stdin)
+    if is_typed or not (is_terminal(sys.stderr) and log.isEnabledFor(logging.WARNING)):
+        yield from items
+        return
+    bar, count, done = Bar(total), 0, 0
+    if answers_to:
+        bar.measure(answers_to)
+    context = click.get_current_context()
+    is_shared = is_terminal(sys.stdout) and not file_name(context.params.get("output"))
+    # An error's traceback keeps this generator open, and its message needs a clean line.
+    context.call_on_close(bar.close)
+
+    def show(part: float = 0) -> None:
+        bar.show(unit if total == 1 else counted(count, unit.removesuffix("s")), done + part)
+
+    with contextlib.closing(bar), listening(show):
+        for item in items:
+            if is_shared and answers_to is not None:
+                bar.hide()
+            yield item
+            if answers_to is None:
+                count = done = count + 1
+            else:
+                answers: Any = item
+                count += len(answers)
+                done += sum(answer.sentence.typed_words for answer in answers)
+            # Lines are not flushed one by one, so a bar could land in the middle of one.
+            if not (is_shared and isinstance(item, str)):
+                show()
+
+
+@contextlib.contextmanager
+def working(name: str) -> Iterator[None]:
+    """`progress` for a block that is a single piece of `Work`."""
+    for _ in progress(range(1), name, 1):
+        yield
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    """Whether a standard stream, which may be closed, is one."""
+    return stream is not None and stream.isatty()
 
 
 class Bar:
@@ -54,6 +115,7 @@ class Bar:
         with contextlib.suppress(OSError, ValueError):
             columns = os.get_terminal_size(sys.stderr.fileno()).columns
         width, form = (columns or 80) - 1, _KNOWN if total else _UNKNOWN
+        form = form if pace else form.replace("{remaining}", "?")
         line = tqdm.format_meter(done, total, elapsed, width, caption, rate=pace, bar_format=form)
         return line.ljust(width)
 
