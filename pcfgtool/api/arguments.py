@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, TypeAlias, TypeVar
 
 from pcfgtool.errors import PcfgError, excerpt, wrong_type
+from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.parsing.results import Parse
 from pcfgtool.text.files import Path, check_inputs
 from pcfgtool.text.overwriting import Use, check_overwriting
@@ -90,10 +91,10 @@ def each(convert: Callable[[Any], Value], sentences: Iterable[Any]) -> Iterator[
             raise TypeError(f"sentence {number}: {error}") from None
 
 
-def tokens_of(
-    sentence: Tokens, allows_spaces: Callable[[], bool] = bool, noun: str = "token"
-) -> list[str]:
-    """A string is split at white space. In a list, that would keep a tree from reading back."""
+def tokens_of(sentence: Tokens, grammar: Pcfg | None, noun: str = "token") -> list[str]:
+    """A string is split at white space. In a list, that would keep a tree from reading back,
+    so it is refused unless the `grammar` takes it.
+    """
     if isinstance(sentence, str):
         return split_tokens(sentence)
     expected = f"a string or a list of {noun}s"
@@ -107,10 +108,15 @@ def tokens_of(
             continue
         if not pieces:
             raise PcfgError(f"{noun} {number}, {excerpt(token)}, is blank; leave it out")
-        if not allows_spaces():
-            advice = "split it; or if these are sentences, give them to parse_all"
+        if grammar and not takes_whole(grammar, token):
+            advice = "split it; or if these are several sentences, see parse_all"
             raise PcfgError(f"{noun} {number}, {excerpt(token)}, has white space in it; {advice}")
     return list(map(str, tokens))
+
+
+def takes_whole(grammar: Pcfg, token: str) -> bool:
+    """Whether a token with a space in it can be a word. A trained grammar has not seen them all."""
+    return token in grammar.spaced_words if grammar.is_written else bool(grammar.spaced_words)
 
 
 def _token_advice(token: object) -> str:

@@ -29,6 +29,7 @@ from pcfgtool.errors import PcfgError, wrong_type
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import MOST_WEIGHT, Pcfg
 from pcfgtool.models.registry import MODELS, engine_for
+from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Bracketed
 from pcfgtool.runtime.threads import Spread, spreading
 from pcfgtool.text.files import Path, source_name
@@ -86,8 +87,9 @@ def em(
         raise wrong_type("a path or a function for log", log, "try a list's append")
     outputs = {"log": log, "checkpoint": checkpoint}
     check_files({"sentences": sentences, "dev": dev, "grammar": grammar}, outputs)
-    text, held_out = _corpus(sentences, brackets), None if dev is None else _corpus(dev, brackets)
     start = (nonterminals, preterminals) if nonterminals and preterminals else grammar_of(grammar)
+    read = functools.partial(_corpus, start if isinstance(start, Pcfg) else None, brackets)
+    text, held_out = read(sentences), None if dev is None else read(dev)
     steps = Options(iterations, tolerance, prior, bool(variational), restarts)
     run = Run(start, steps, bool(exact), max_length, seed)
     found = reestimate(run, text, held_out, Checkpoint(checkpoint, MODELS), spreading(jobs), log)
@@ -115,19 +117,22 @@ def _real(name: str, value: object, most: float) -> float:
     return float(value)
 
 
-def _corpus(sentences: Any, brackets: bool) -> Corpus:
+def _corpus(grammar: Pcfg | None, brackets: bool, sentences: Any) -> Corpus:
     sentences = [sentences] if brackets and is_tree(sentences) else sentences
     items = sentence_items(sentences, lambda text: read_corpus(text, brackets=brackets).sentences)
     name = source_name(sentences) if is_path(sentences) else None
-    return Corpus(each(functools.partial(_bracketed, brackets=brackets), items), name)
+    return Corpus(each(functools.partial(_bracketed, grammar, brackets), items), name)
 
 
-def _bracketed(item: Any, brackets: bool) -> Bracketed:
+def _bracketed(grammar: Pcfg | None, brackets: bool, item: Any) -> Bracketed:
     if isinstance(item, Bracketed):  # from a file
         return item
     if brackets and is_tree(item):
         return next(map(of_tree, training_trees(item)), Bracketed([]))
-    return of_line(item) if brackets and isinstance(item, str) else Bracketed(tokens_of(item))
+    if brackets and isinstance(item, str):
+        return of_line(item)
+    words = tokens_of(item, grammar)
+    return Bracketed(literal(words).words if not grammar or grammar.is_written else words)
 
 
 class Run(NamedTuple):

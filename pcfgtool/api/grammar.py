@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
 from pcfgtool import limits
 from pcfgtool.api.arguments import check_counts, is_path
 from pcfgtool.errors import PcfgError, wrong_type
-from pcfgtool.grammar.formats.nltk import of_nltk
+from pcfgtool.grammar.formats.nltk import nltk_lines, of_nltk
 from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
 from pcfgtool.grammar.formats.registry import read_source
 from pcfgtool.grammar.formats.writing import grammar_lines
@@ -81,6 +81,12 @@ class Grammar(Pcfg):
         if not _is_nltk(grammar):
             raise wrong_type("an nltk.CFG or nltk.PCFG", grammar)
         return as_grammar(of_nltk(grammar, Source("<nltk>", MODELS)))
+
+    def to_nltk(self) -> Any:
+        """An `nltk.PCFG`, or without weights an `nltk.CFG`, as `grammar convert` would write it."""
+        import nltk
+
+        return (nltk.PCFG if self.weighted else nltk.CFG).fromstring(nltk_lines(self))
 
     @overload
     def sample(

@@ -9,7 +9,6 @@ from pcfgtool.api.arguments import Sentences, Tokens, check_counts, each, senten
 from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of, underlying
 from pcfgtool.api.tokenizing import tokenize
 from pcfgtool.errors import PcfgError, counted, notice
-from pcfgtool.grammar.pcfg import Word
 from pcfgtool.language.measures import MEASURES, NextWord, Surprisal, next_words, profile
 from pcfgtool.language.scoring import Scorer
 from pcfgtool.models.prepared import prepare_forecasts, prepared_engine
@@ -146,6 +145,9 @@ class Parser:
         [('b', 0.75), ('</s>', 0.25)]
         """
         check_counts(0, n=n)
+        # With a word after it, the period of "I met Dr." does not end the sentence.
+        if isinstance(prefix, str):
+            prefix = self._prose(f"{prefix} and")[:-1]
         return next_words(self._forecaster, self._parser.short(self._prose(prefix)), n)
 
     def chart(self, words: Tokens, *, show: str = "viterbi") -> Chart:
@@ -157,19 +159,13 @@ class Parser:
         return Chart(self._parser.engine.cky, self._parser.short(self._prose(words)), show)
 
     def _tokens(self, words: Tokens) -> list[str]:
-        return tokens_of(words, lambda: self._has_spaces)
-
-    @transient
-    def _has_spaces(self) -> bool:
-        """Whether the grammar has words such as `New York`, which a program may then pass."""
-        items = (item for rule in self.grammar.rules for item in rule.rhs)
-        return any(isinstance(item, Word) and " " in item.text for item in items)
+        return tokens_of(words, self.grammar)
 
     def _tagged(self, words: Tokens, tags: Tags) -> tuple[Words, Tags]:
         tokens = self._tokens(words)
         if tags is None:
             return tokens, None
-        tags = tokens_of(tags, lambda: True, "tag")
+        tags = tokens_of(tags, None, "tag")
         if len(tags) != len(tokens):
             raise PcfgError(f"{counted(len(tags), 'tag')} for {counted(len(tokens), 'word')}")
         return tokens, tags

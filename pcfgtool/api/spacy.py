@@ -60,13 +60,19 @@ class Component:
         for batch in batched(docs, batch_size):
             sentences = [sentence for doc in batch for sentence in doc.sents]
             grouped = [_words(sentence, self._joins) for sentence in sentences]
-            texts = ([_word("".join(t.text for t in word)) for word in one] for one in grouped)
+            texts = (list(map(self._spelling, words)) for words in grouped)
             parses = self._parser.parse_all(texts, jobs=self._jobs)
             for sentence, words, parse in zip(sentences, grouped, parses, strict=True):
                 if words:
                     places = [(t.idx - sentence.start_char, len(t)) for one in words for t in one]
                     sentence._.set(_STORED, (flattened(_over_tokens(parse.tree, words)), places))
             yield from batch
+
+    def _spelling(self, word: Sequence[Token]) -> str:
+        from pcfgtool.api.arguments import takes_whole
+
+        text = "".join(token.text for token in word)
+        return text if " " in text and takes_whole(self._parser.grammar, text) else _word(text)
 
 
 def _word(text: str) -> str:

@@ -90,6 +90,12 @@ class Pcfg:
         """Whether `well-known` was three tokens in the trees that it was trained on."""
         return self.settings.get("hyphens") != "whole" and "HYPH" in map(self.label, self.symbols)
 
+    @cached_property
+    def spaced_words(self) -> frozenset[str]:
+        """Those such as `New York`."""
+        items = (item for rule in self.rules for item in rule.rhs)
+        return frozenset(item.text for item in items if isinstance(item, Word) and " " in item.text)
+
     def label(self, symbol: str) -> str | None:
         """The label that a symbol shows in trees; None if its children take its place."""
         return label_of(symbol) if self.annotated else symbol

@@ -55,7 +55,7 @@ class Deferred:
     whole = cached_property(lambda self: _read(self._file))
 
     def __getattr__(self, name: str) -> Any:
-        is_bulky = name in (*BULKY, "symbols", "token_rules")
+        is_bulky = name in (*BULKY, "symbols", "token_rules", "spaced_words")
         return getattr(self.whole if is_bulky else self._header, name)
 
     def __reduce__(self) -> tuple[Any, ...]:

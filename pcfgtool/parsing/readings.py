@@ -52,7 +52,7 @@ class Reading(NamedTuple):
 def _keeping(tree: Tree, kept: Sequence[bool]) -> Tree:
     def rebuild(node: Tree, children: list[Tree | str | None]) -> Tree | None:
         left = [child for child in children if child is not None]
-        return Tree(node.label, left) if left else None
+        return Tree(node.label, left) if left or not children else None
 
     flags = iter(kept)
     return fold(tree, rebuild, lambda word: word if next(flags) else None) or tree

@@ -7,6 +7,7 @@ import itertools
 import os
 import queue
 import threading
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from typing import Any, TypeAlias, TypeVar
@@ -18,6 +19,8 @@ Result = TypeVar("Result")
 
 _IN_FLIGHT_PER_WORKER = 4
 _TICK_SECONDS = 0.1
+_leaving: weakref.WeakSet[threading.Thread] = weakref.WeakSet()
+"""Workers whose map has ended, perhaps by Ctrl-C, and who may still be at their last item."""
 
 
 Spread: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
@@ -78,6 +81,7 @@ def ordered_map(
     workers = jobs or usable_cores()
     tasks: queue.SimpleQueue[tuple[Future[Result], Item] | None] = queue.SimpleQueue()
     numbers, stopped = itertools.count(), threading.Event()
+    threads: list[threading.Thread] = []
 
     def work() -> None:
         while (task := tasks.get()) is not None and not stopped.is_set():
@@ -89,7 +93,7 @@ def ordered_map(
 
     def submit(item: Item) -> Future[Result]:
         if (number := next(numbers)) < workers:
-            _start(work, needed=number == 0)
+            threads.append(_start(work, needed=number == 0))
         future: Future[Result] = Future()
         tasks.put((future, item))
         return future
@@ -103,6 +107,18 @@ def ordered_map(
         stopped.set()
         for _ in range(workers):
             tasks.put(None)
+        _leaving.update(threads)
+
+
+def _wait_for_leavers() -> None:
+    """A forked process would wait for ever for a lock that one of them holds."""
+    for thread in list(_leaving):
+        if thread.is_alive():
+            thread.join()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_wait_for_leavers)
 
 
 def _in_order(
@@ -180,10 +196,12 @@ def _interruptibly(wait: Callable[..., Result]) -> Result:
             continue
 
 
-def _start(target: Callable[[], None], *, needed: bool) -> None:
+def _start(target: Callable[[], None], *, needed: bool) -> threading.Thread:
     """Run on a new thread. Under a cap on memory or processes, fewer workers will do."""
+    thread = threading.Thread(target=target, daemon=True)
     try:
-        threading.Thread(target=target, daemon=True).start()
+        thread.start()
     except RuntimeError:
         if needed:
             raise PcfgError("cannot start a thread; allow more memory or processes") from None
+    return thread

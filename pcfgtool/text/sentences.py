@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import re
 import unicodedata
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -20,6 +21,8 @@ START, END = "<s>", "</s>"
 _BATCH_TOKENS = 500
 _LONGEST_TAG = 200
 _ARGUMENT = "<sentence>"
+_TREEBANK_AS_TEXT = "this looks like a treebank; for its sentences, use pcfgtool trees --to words"
+_TREE = re.compile(r"[( ]{1,4}+(?<=\()[A-Z][A-Z0-9-]*+ *+(?:\([A-Z]|$)").match
 
 
 class Sentence(NamedTuple):
@@ -78,7 +81,7 @@ class Text:
 
         Every sentence before a fault is given.
         """
-        number, hint = 0, not (self.tagged or self.tokenizer)
+        number, hint, has_begun = 0, not (self.tagged or self.tokenizer), False
         for source, block in self._blocks():
             batch: list[Sentence] = []
             size = 0
@@ -93,10 +96,13 @@ class Text:
                     text, words, tags = self._left_out(error), [], None
                 if text == UNREADABLE:
                     continue
-                if hint and (word := untokenized_word(words)):
+                if not has_begun and _TREE(text):
+                    notice(_TREEBANK_AS_TEXT, source, line)
+                elif hint and (word := untokenized_word(words)):
                     advice = "for ordinary prose, use --tokenize"
                     notice(f"{excerpt(word)} is read as one word; {advice}", source, line)
                     hint = False
+                has_begun = has_begun or bool(words)
                 batch.append(Sentence(words, tags, number, source, line, text))
                 size += len(words) + 1
                 if size >= _BATCH_TOKENS:

@@ -46,6 +46,7 @@ _TOKEN = re.compile(
     | \w[\w.+%'-]{{0,63}}+@\w[\w-]{{0,62}}+(?>\.\w[\w-]{{0,62}}+)++        # e-mail
     | (?:\w[\w-]{{0,62}}+\.){{1,4}}(?:com|org|net|edu|gov|io)\b(?:/{_URL_REST})?
     | -[LR][RSC]B- | `` | ''                                              # Penn's own spellings
+    | <unk>                                                               # and ours
     | ^[:;]-?[()DP]$                                                      # a smiley
     | (?:{_CLITIC}|(?<!\w)['’](?:\d0s|em|til|n['’]))(?!{_LETTER})
     | [A-Z]{{1,3}}[{_CURRENCY}] | [A-Z]\+\+ | [A-Z]\#(?!\w)

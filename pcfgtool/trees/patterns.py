@@ -18,6 +18,7 @@ _TOKEN = re.compile(
     |(?P<sign>\S)""",
     re.VERBOSE,
 )
+_TREGEX_LINK = re.compile(r"(?:\$[+-]{1,2}|[<>]{1,2}#)(?=\s)|[<>.,]\+(?=\()").match
 
 
 def misreading(pattern: str) -> str | None:
@@ -29,6 +30,9 @@ def misreading(pattern: str) -> str | None:
     tokens = list(_TOKEN.finditer(pattern))
     if not tokens:
         return "the pattern is empty"
+    for token in tokens:
+        if token.lastgroup == "link" and (link := _TREGEX_LINK(pattern, token.start())):
+            return f"{excerpt(link[0])} is a link of Tregex's, which tgrep2 does not have"
     for token, following in zip(tokens, [*tokens[1:], None], strict=True):
         if problem := _misspelling(token) or (following and _run_together(token, following)):
             return problem

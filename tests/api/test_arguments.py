@@ -60,6 +60,23 @@ def test_nltks_grammars_parse_as_they_do_there(data):
     assert np.exp(parse.logprob) == pytest.approx(best.prob())
     unweighted = nltk.CFG.fromstring("%start S\nE -> | 'e'\nS -> S S | 'a' E | 'a' E")
     assert Parser(unweighted).count("a a e a") == 2 and not Grammar.from_nltk(unweighted).weighted
+    assert Grammar.from_nltk(theirs).to_nltk().productions() == theirs.productions()
+    assert set(Grammar.from_nltk(unweighted).to_nltk().productions()) == {*unweighted.productions()}
+
+
+def test_a_token_may_have_a_space_only_if_it_is_the_grammars_word():
+    grammar = Grammar.parse("S -> N D 'runs'\nN -> 'New York' | 'I'\nD ->")
+    words = ["New York", "runs"]
+    assert str(Parser(grammar).parse(words).tree) == "(S (N New York) (D ) runs)"
+    assert [rule.weight for rule in em([words], grammar).rules] == [1, 1, 0, 1]
+    with pytest.raises(PcfgError, match="'York runs', has white space"):
+        Parser(grammar).parse(["New", "York runs"])
+
+
+@pytest.mark.parametrize("line", [RAW, str(TREE), "(ROOT", "(A) Figure one", "( see below )"])
+def test_a_treebank_that_is_given_as_text_gets_a_notice(write, caplog, line):
+    list(Parser(TOY).parse_all(write("text", f"\n{line}")))
+    assert ("looks like a treebank" in caplog.text) == (line in (RAW, str(TREE), "(ROOT"))
 
 
 def test_an_induced_grammar_keeps_labels_that_nltk_cannot_write():

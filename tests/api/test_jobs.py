@@ -83,6 +83,16 @@ def test_a_next_words_surprisal_is_what_it_then_gets(data, model):
             assert rows[len(prefix)].surprisal == pytest.approx(bits, abs=1e-3)
 
 
+def test_a_prefix_is_prose_that_goes_on(large_grammar):
+    parser = Parser(large_grammar)
+    for text, tokens in [
+        ("The <unk> saw Dr.", ["The", "<unk>", "saw", "Dr."]),
+        ("It didn't sleep.", ["It", "did", "n't", "sleep", "."]),
+        ("", []),
+    ]:
+        assert parser.next_words(text) == parser.next_words(tokens) != []
+
+
 def test_a_lexicalized_grammar_says_what_it_cannot_do(data):
     parser = Parser(train(data / "sample-train.mrg", model="lexicalized"))
     assert next(parser.parse_all(["The dog slept ."])).failure is None

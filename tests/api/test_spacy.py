@@ -69,6 +69,12 @@ def test_tokens_may_be_merged_before_or_after(pipeline):
     assert Tree.parse(str(tree)).words() == ["We", "like", "New\u00a0York", "."]
 
 
+def test_a_merged_token_may_be_a_grammars_word(spacy, pipeline, write):
+    nlp = pipeline(grammar=str(write("g", "S -> N 'runs'\nN -> 'New York'")))
+    doc = nlp(spacy.tokens.Doc(nlp.vocab, words=["New York", "runs"]))
+    assert phrases(next(doc.sents), "N") == ["New York"]
+
+
 def test_documents_and_pipelines_can_be_stored(spacy, pipeline, tmp_path):
     nlp = pipeline()
     doc = nlp(TEXT)

@@ -1,5 +1,6 @@
 import _thread
 import itertools
+import os
 import signal
 import threading
 import time
@@ -107,3 +108,23 @@ def test_a_timeout_in_the_function_is_its_error_and_slow_work_is_waited_for(monk
     assert list(itertools.islice(results, 9)) == list(range(9))
     with pytest.raises(TimeoutError, match="its own"):
         next(results)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_fork_inherits_no_lock_from_an_abandoned_worker():
+    lock, is_held = threading.Lock(), threading.Event()
+
+    def work(item):
+        if not item:
+            return is_held.wait(20)
+        with lock:
+            is_held.set()
+            time.sleep(0.3)
+
+    results = ordered_map(work, [0, 1], jobs=2)
+    assert next(results)
+    results.close()
+    if not (child := os.fork()):
+        os._exit(lock.locked())
+    assert os.waitpid(child, 0)[1] == 0

@@ -45,6 +45,7 @@ def test_links_mean_what_they_do_on_nltks_own_trees(data):
     "pattern",
     [
         *["", "NP VP", "(NP", "NP <", "/(/", "NP < /", '"NP', "@X", "@ X @X; @X", "NP <<- X"],
+        *["NP $+ VP", "NP <# NN"],
         *["@ X A; @ X B; @X", "PRP$ NN", "U.S", ".", "VP <-LRB-", "NP <0 X", "POS < 's", "NP #"],
         *["`NP", "NP=2", "S < NP=n : =n < X", r"i@/\W/", "A" + " < B" * 2000],
     ],
