@@ -23,8 +23,9 @@ _ROUNDS = 5
 _PARSE_ALL = """
 import sys
 from pcfgtool import Grammar, Parser
-parses = list(Parser(Grammar.load(sys.argv[1])).parse_all(open(sys.argv[2], encoding="utf-8")))
-print(*[parse.tree for parse in parses], sep="\\n")
+parses = Parser(Grammar.load(sys.argv[1])).parse_all(open(sys.argv[2], encoding="utf-8"))
+for parse in (kept := list(parses) if sys.argv[3:] else parses):
+    print(parse.tree)
 """
 
 
@@ -51,22 +52,23 @@ def cores(craft: Path, grammars: Path, folder: Path) -> None:
 
 
 def library(craft: Path, grammars: Path, folder: Path) -> None:
-    """A program that keeps all its parses, by turns with the command."""
+    """The command takes turns with a program that prints its parses, and one that keeps them."""
     (text := folder / "text").write_text((craft / "dev40.txt").read_text() * 3)
-    row("dev40 three times", "cores", "command, s", "parse_all, s", "median ratio")
+    row("dev40 three times", "cores", "command, s", "parse_all, median ratio", "in a list")
     for model, cores in itertools.product(("counts", "latent"), (1, 2)):
         grammar = grammars / f"{model}.pcfg"
         pcfgtool("parse", text, "-g", grammar, cores=2)
-        pairs = [
-            (
+        rounds = [
+            [
                 pcfgtool("parse", text, "-g", grammar, cores=cores),
                 python(_PARSE_ALL, grammar, text, cores=cores),
-            )
+                python(_PARSE_ALL, grammar, text, "keep", cores=cores),
+            ]
             for _ in range(_ROUNDS)
         ]
-        assert all(command.out == program.out for command, program in pairs)
-        times = np.array([[run.seconds for run in pair] for pair in pairs])
-        row(model, cores, *np.median(times, 0), np.median(times[:, 1] / times[:, 0]))
+        assert len({run.out for runs in rounds for run in runs}) == 1
+        times = np.array([[run.seconds for run in runs] for runs in rounds])
+        row(model, cores, np.median(times[:, 0]), *np.median(times[:, 1:] / times[:, :1], 0))
 
 
 def treebank(craft: Path, grammars: Path, folder: Path) -> None:
