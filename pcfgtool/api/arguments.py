@@ -4,6 +4,7 @@ The wrong kind of thing is a `TypeError` that says what was expected.
 """
 
 import itertools
+import math
 import numbers
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
@@ -159,3 +160,14 @@ def check_counts(least: int, **given: object) -> None:
             raise wrong_type(f"a whole number for {name}", value)
         if int(value) < least:
             raise PcfgError(f"{name} must be {least} or more")
+
+
+def check_numbers(most: float = math.inf, **given: object) -> None:
+    """Refuse an argument that is neither None nor a number from 0 to `most`."""
+    for name, value in given.items():
+        if value is None:
+            continue
+        if not isinstance(value, numbers.Real):
+            raise wrong_type(f"a number for {name}", value)
+        if not 0 <= float(value) <= most:
+            raise PcfgError(f"{name} must be from 0 to {most:g}")

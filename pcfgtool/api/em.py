@@ -4,7 +4,6 @@ import contextlib
 import functools
 import itertools
 import math
-import numbers
 import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, TextIO, TypeAlias
@@ -17,6 +16,7 @@ from pcfgtool.api.arguments import (
     Trees,
     check_counts,
     check_files,
+    check_numbers,
     each,
     is_path,
     is_tree,
@@ -76,13 +76,14 @@ def em(
     """
     if isinstance(sentences, Pcfg):
         raise wrong_type("the sentences first", sentences, "call em(sentences, grammar)")
-    check_counts(0, iterations=iterations, seed=seed, jobs=jobs)
+    check_counts(0, iterations=iterations, seed=seed)
+    check_counts(-1, jobs=jobs)
     check_counts(1, nonterminals=nonterminals, preterminals=preterminals)
     check_counts(1, restarts=restarts, max_length=max_length)
     if problem := misfit(nonterminals, preterminals, restarts, grammar is not None):
         raise PcfgError(problem)
-    tolerance = _real("tolerance", tolerance, math.inf)
-    prior = None if prior is None else _real("prior", prior, MOST_WEIGHT)
+    check_numbers(tolerance=tolerance)
+    check_numbers(MOST_WEIGHT, prior=prior)
     if not (log is None or callable(log) or is_path(log)):
         raise wrong_type("a path or a function for log", log, "try a list's append")
     outputs = {"log": log, "checkpoint": checkpoint}
@@ -90,7 +91,8 @@ def em(
     start = (nonterminals, preterminals) if nonterminals and preterminals else grammar_of(grammar)
     read = functools.partial(_corpus, start if isinstance(start, Pcfg) else None, brackets)
     text, held_out = read(sentences), None if dev is None else read(dev)
-    steps = Options(iterations, tolerance, prior, bool(variational), restarts)
+    prior = None if prior is None else float(prior)  # as a checkpoint of the command's has it
+    steps = Options(iterations, float(tolerance), prior, bool(variational), restarts)
     run = Run(start, steps, bool(exact), max_length, seed)
     found = reestimate(run, text, held_out, Checkpoint(checkpoint, MODELS), spreading(jobs), log)
     return as_grammar(found)
@@ -107,14 +109,6 @@ def misfit(
     if restarts > 1 and not nonterminals:
         return "--restarts needs a random start: --nonterminals and --preterminals"
     return None
-
-
-def _real(name: str, value: object, most: float) -> float:
-    if not isinstance(value, numbers.Real):
-        raise wrong_type(f"a number for {name}", value)
-    if not 0 <= float(value) <= most:
-        raise PcfgError(f"{name} must be from 0 to {most:g}")
-    return float(value)
 
 
 def _corpus(grammar: Pcfg | None, brackets: bool, sentences: Any) -> Corpus:

@@ -5,7 +5,15 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pcfgtool.api.arguments import Sentences, Tokens, check_counts, each, sentence_items, tokens_of
+from pcfgtool.api.arguments import (
+    Sentences,
+    Tokens,
+    check_counts,
+    check_numbers,
+    each,
+    sentence_items,
+    tokens_of,
+)
 from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of, underlying
 from pcfgtool.api.tokenizing import tokenize
 from pcfgtool.errors import PcfgError, counted, notice
@@ -50,7 +58,7 @@ class Parser:
         max_length: int | None = None,
         algorithm: str = "cky",
     ) -> None:
-        check_counts(0, max_length=max_length)
+        check_numbers(max_length=max_length)
         self._given = None if grammar is None else grammar_of(grammar)
         self._options = bool(exact), algorithm, max_length
         _ = self._parser
@@ -93,7 +101,7 @@ class Parser:
         ['(S x)', '(S (S x) (S x))']
         """
         _check_decoder(decode)
-        check_counts(0, jobs=jobs)
+        check_counts(-1, jobs=jobs)
         batches = batched(each(self._tokens, sentence_items(sentences)), _BATCH)
         parse = functools.partial(self._parse_batch, decode=decode)
         return (one for some in ordered_map(parse, batches, jobs, draws_here=True) for one in some)

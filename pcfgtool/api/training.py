@@ -2,10 +2,19 @@
 
 import dataclasses
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
-from pcfgtool.api.arguments import Trees, as_tree, check_counts, check_files, is_path, tree_items
+from pcfgtool.api.arguments import (
+    Trees,
+    as_tree,
+    check_counts,
+    check_files,
+    check_numbers,
+    is_path,
+    tree_items,
+)
 from pcfgtool.api.grammar import Grammar, as_grammar
 from pcfgtool.errors import PcfgError
 from pcfgtool.models.base import Options
@@ -52,7 +61,8 @@ def train(
     others = {"plain": plain, "dev": dev, "checkpoint": checkpoint, "heads": heads}
     if problem := misfit(model, {**numbers, **others}):
         raise PcfgError(problem)
-    check_counts(0, vertical=vertical, cycles=cycles, grammars=grammars, jobs=jobs)
+    check_numbers(math.inf, **numbers)
+    check_counts(-1, jobs=jobs)
     check_files({"trees": trees, "dev": dev, "heads": heads}, {"checkpoint": checkpoint})
     dev = None if dev is None else list(training_trees(dev, keep_functions))
     trees = _with_one_root(training_trees(trees, keep_functions))

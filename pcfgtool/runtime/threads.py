@@ -78,7 +78,7 @@ def ordered_map(
     >>> list(ordered_map(abs, [-3, 1, -2], jobs=2))
     [3, 1, 2]
     """
-    workers = jobs or usable_cores()
+    workers = jobs if jobs and jobs > 0 else usable_cores()
     tasks: queue.SimpleQueue[tuple[Future[Result], Item] | None] = queue.SimpleQueue()
     numbers, stopped = itertools.count(), threading.Event()
     threads: list[threading.Thread] = []

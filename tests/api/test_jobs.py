@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 import sqlite3
 import threading
 
@@ -36,14 +37,16 @@ def test_parse_all_gives_the_commands_trees(cli, large_grammar, seen_text, decod
         assert [str(one.tree) for one in parser.parse_all(sentences, decode=decode)] == expected
 
 
-@pytest.mark.parametrize("jobs", [1, 3])
+@pytest.mark.parametrize("jobs", [1, 3, -1])
 def test_parse_all_is_lazy_and_keeps_its_order(jobs):
     drawn = itertools.count()
     endless = (["a"] * (number % 7) for number in drawn)
-    parses = list(itertools.islice(Parser(TOY).parse_all(endless, jobs=jobs), 100))
+    parses = list(
+        itertools.islice(Parser(TOY, max_length=math.inf).parse_all(endless, jobs=jobs), 100)
+    )
     assert [len(parse.tree.words()) for parse in parses] == [n % 7 for n in range(100)]
     assert [bool(parse.failure) for parse in parses] == [n % 7 == 0 for n in range(100)]
-    assert next(drawn) < 500
+    assert next(drawn) < 200 + 80 * (jobs if jobs > 0 else os.cpu_count())
 
 
 def test_parse_all_works_on_several_threads_and_draws_on_the_callers(monkeypatch):
