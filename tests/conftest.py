@@ -2,6 +2,7 @@ import csv
 import importlib
 import io
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -45,7 +46,8 @@ def cli(monkeypatch, capsysbinary):
         capsysbinary.readouterr()
         status = main([str(argument) for argument in arguments])
         out, err = capsysbinary.readouterr()
-        return Run(status, out.decode(), err.decode())
+        # Whether kernels had to be compiled depends on what ran before.
+        return Run(status, out.decode(), re.sub("compiling kernels.*\n", "", err.decode()))
 
     return run
 

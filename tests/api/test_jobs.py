@@ -41,9 +41,8 @@ def test_parse_all_gives_the_commands_trees(cli, large_grammar, seen_text, decod
 def test_parse_all_is_lazy_and_keeps_its_order(jobs):
     drawn = itertools.count()
     endless = (["a"] * (number % 7) for number in drawn)
-    parses = list(
-        itertools.islice(Parser(TOY, max_length=math.inf).parse_all(endless, jobs=jobs), 100)
-    )
+    parser = Parser(TOY, max_length=math.inf)
+    parses = list(itertools.islice(parser.parse_all(endless, jobs=jobs), 100))
     assert [len(parse.tree.words()) for parse in parses] == [n % 7 for n in range(100)]
     assert [bool(parse.failure) for parse in parses] == [n % 7 == 0 for n in range(100)]
     assert next(drawn) < 200 + 80 * (jobs if jobs > 0 else os.cpu_count())

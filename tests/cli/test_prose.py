@@ -27,7 +27,6 @@ def grammar(cli, data, write):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_prose_gives_what_its_tokens_give(cli, write, grammar, command):
     command = [part.format(grammar) for part in command.split()]
-    cli(*command, stdin=TOKENS)  # the first run may have a notice about compiling
     wanted = cli(*command, stdin=TOKENS)
     assert wanted.status == 0 and "--tokenize" not in wanted.err
     assert cli(*command, "--tokenize", stdin=LINES) == wanted
