@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,7 +15,7 @@ from pcfgtool.text.sentences import argument_text
 from pcfgtool.text.writing import open_output
 from pcfgtool.trees.binarization import binarize, unbinarize_all
 from pcfgtool.trees.formats.base import Options
-from pcfgtool.trees.formats.treebank import cleaned, read_located
+from pcfgtool.trees.formats.treebank import numbered, read_located
 from pcfgtool.trees.heads import HeadRules, with_heads
 from pcfgtool.trees.outputs import OUTPUTS, Entry
 from pcfgtool.trees.tree import Located, Tree
@@ -86,7 +86,7 @@ def command(
     paths = options.inputs_or_usage(treebanks)
     # Cleaning would cut annotations off, and binarized trees have been through it already.
     how = Options(format, encoding, skip_bad, raw=raw or unbinary, keep_functions=keep_functions)
-    found = _read(paths, how)
+    found = numbered(read_located(paths, how), how)
     if max_length is not None:
         found = ((number, one) for number, one in found if len(one.tree.words()) <= max_length)
     if unbinary:
@@ -111,19 +111,6 @@ def _pattern(text: str) -> Pattern:
         return Pattern(argument_text(text))
     except PcfgError as error:
         raise click.UsageError(f"--match: {error}") from None
-
-
-def _read(paths: Sequence[str], how: Options) -> Iterator[tuple[int, Located]]:
-    """The trees of `read_trees`, each with its number and place before cleaning."""
-    latest: list[tuple[int, Located]] = []
-
-    def noted(number: int, one: Located) -> Located:
-        latest[:] = [(number, one)]
-        return one
-
-    for tree in cleaned(map(noted, itertools.count(1), read_located(paths, how)), how):
-        number, one = latest[0]
-        yield number, one._replace(tree=tree)
 
 
 def _unbinarized(found: Iterable[tuple[int, Located]]) -> Iterator[tuple[int, Located]]:

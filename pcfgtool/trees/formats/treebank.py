@@ -36,13 +36,18 @@ def read_trees(
 
 def cleaned(found: Iterable[Located], options: Options) -> Iterator[Tree]:
     """The trees as `read_trees` gives them."""
+    return (one.tree for _, one in numbered(found, options))
+
+
+def numbered(found: Iterable[Located], options: Options) -> Iterator[tuple[int, Located]]:
+    """The `cleaned` trees with their places, each numbered as it was before any was left out."""
     wordless = _Tally("left out {} with no words")
-    for tree, source, line in found:
+    for number, (tree, source, line) in enumerate(found, 1):
         kept = tree if options.raw else clean(tree, keep_functions=options.keep_functions)
         if kept is None:
             wordless.add(PcfgError("", source, line))
         else:
-            yield kept
+            yield number, Located(kept, source, line)
     wordless.report()
 
 
