@@ -62,5 +62,6 @@ NOTEBOOK_NODES = 5_000
 
 CACHE_BYTES = 1 << 30
 """The cache of kernels and prepared grammars."""
+
 MATCHED_LEVELS = 500
 """The depth of a tree, for a pattern that searches below a node or beside it."""

@@ -13,11 +13,10 @@ from typing import Any, TypeAlias, TypeVar
 from pcfgtool.errors import PcfgError, excerpt, wrong_type
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.parsing.results import Parse
-from pcfgtool.text.files import Path, check_inputs
-from pcfgtool.text.overwriting import Use, check_overwriting
+from pcfgtool.text.files import Path, check_inputs, is_path
+from pcfgtool.text.overwriting import Use, check_outputs
 from pcfgtool.text.sentences import Text, is_likelier_a_sentence
 from pcfgtool.text.tokenizing import split_tokens
-from pcfgtool.text.writing import check_output
 from pcfgtool.trees.tree import Tree, is_nltk_tree
 
 Value = TypeVar("Value")
@@ -30,11 +29,6 @@ Trees: TypeAlias = Path | Tree | Parse | Iterable[Any]
 """A path, a `Tree`, an `nltk.Tree` or a `Parse`; or any number of those."""
 
 _TREES = "a path, a Tree or an nltk.Tree, or a list of them"
-
-
-def is_path(value: object) -> bool:
-    """Whether a value names a file."""
-    return isinstance(value, str | os.PathLike)
 
 
 def is_tree(value: object) -> bool:
@@ -146,9 +140,7 @@ def check_files(inputs: Mapping[str, Any], outputs: Mapping[str, Any]) -> None:
         [Use(os.fspath(value), name) for name, value in side.items() if is_path(value)]
         for side in (inputs, outputs)
     )
-    for use in written:
-        check_output(use.path)
-    check_overwriting(read, written)
+    check_outputs(read, written)
 
 
 def check_counts(least: int, **given: object) -> None:

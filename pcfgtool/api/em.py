@@ -18,7 +18,6 @@ from pcfgtool.api.arguments import (
     check_files,
     check_numbers,
     each,
-    is_path,
     is_tree,
     sentence_items,
     tokens_of,
@@ -32,7 +31,7 @@ from pcfgtool.models.registry import MODELS, engine_for
 from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Bracketed
 from pcfgtool.runtime.threads import Spread, spreading
-from pcfgtool.text.files import Path, source_name
+from pcfgtool.text.files import Path, is_path, source_name
 from pcfgtool.text.tables import tsv_line
 from pcfgtool.text.writing import open_output
 from pcfgtool.training.checkpoints import Checkpoint

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from pcfgtool.api.arguments import Trees, as_tree, is_path, tree_items
+from pcfgtool.api.arguments import Trees, as_tree, tree_items
 from pcfgtool.evaluation.pairing import Side, read_gold, read_predicted
 from pcfgtool.evaluation.parseval import Scores, count, pair_up, total
 from pcfgtool.evaluation.settings import COLLINS, for_induction
-from pcfgtool.text.files import Path
+from pcfgtool.text.files import Path, is_path
 from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.tree import BLANK, Located
 

@@ -8,7 +8,7 @@ import re
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
 
 from pcfgtool import limits
-from pcfgtool.api.arguments import check_counts, is_path
+from pcfgtool.api.arguments import check_counts
 from pcfgtool.errors import PcfgError, wrong_type
 from pcfgtool.grammar.formats.nltk import nltk_lines, of_nltk
 from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
@@ -18,7 +18,7 @@ from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.language.sampling import Sampler
 from pcfgtool.models.prepared import BULKY, Deferred, open_grammar
 from pcfgtool.models.registry import MODELS
-from pcfgtool.text.files import Path, lines_of
+from pcfgtool.text.files import Path, is_path, lines_of
 from pcfgtool.text.writing import write_lines
 
 if TYPE_CHECKING:

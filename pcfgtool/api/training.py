@@ -12,14 +12,13 @@ from pcfgtool.api.arguments import (
     check_counts,
     check_files,
     check_numbers,
-    is_path,
     tree_items,
 )
 from pcfgtool.api.grammar import Grammar, as_grammar
 from pcfgtool.errors import PcfgError
 from pcfgtool.models.base import Options
 from pcfgtool.models.registry import MODELS
-from pcfgtool.text.files import Path
+from pcfgtool.text.files import Path, is_path
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.trees.formats.base import Options as ReadingOptions
 from pcfgtool.trees.formats.treebank import cleaned, read_trees

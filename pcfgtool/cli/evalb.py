@@ -12,7 +12,7 @@ from pcfgtool.evaluation.evalb.inputs import raw_bytes, raw_lines
 from pcfgtool.evaluation.evalb.report import TooManyErrors, report
 from pcfgtool.evaluation.evalb.sentences import read_sentence
 from pcfgtool.evaluation.settings import Settings, leading_number, with_parameters
-from pcfgtool.text.overwriting import Use, check_overwriting
+from pcfgtool.text.overwriting import Use, check_outputs
 from pcfgtool.text.writing import open_output
 
 
@@ -48,7 +48,7 @@ def command(arguments: list[str]) -> None:
     """
     try:
         settings, files = _read_arguments(arguments)
-        check_overwriting([Use(path, "a treebank") for path in files], [Use("-", "the report")])
+        check_outputs([Use(path, "a treebank") for path in files], [Use("-", "the report")])
         sides = raw_lines(files[0], "gold"), raw_lines(files[1], "test")
     except PcfgError as error:
         _complain(str(error))

@@ -6,8 +6,7 @@ from typing import Any, TypeAlias
 import click
 
 from pcfgtool.cli.examples import WithExamples
-from pcfgtool.text.overwriting import Use, check_overwriting
-from pcfgtool.text.writing import check_output
+from pcfgtool.text.overwriting import Use, check_outputs
 
 Uses: TypeAlias = Callable[[Mapping[str, Any]], Iterable[Use]]
 """From all of a command's parameters to the files that one of them stands for."""
@@ -68,7 +67,5 @@ class Command(WithExamples):
             if isinstance(file := parameter.type, File):
                 side = inputs if isinstance(file, Reads) else outputs
                 side += file.uses(parameter, ctx.params)
-        for output in outputs:
-            check_output(output.path)
-        check_overwriting(inputs, outputs)
+        check_outputs(inputs, outputs)
         return super().invoke(ctx)

@@ -14,7 +14,7 @@ import stat
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from typing import IO, Any, BinaryIO, TypeAlias
+from typing import IO, Any, BinaryIO, TypeAlias, TypeGuard
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.text.decoding import OnBad, decode_blocks
@@ -28,6 +28,11 @@ _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     rb"\xfd7zXZ": lzma.open,
 }
 _UNFINISHED_MAGIC = re.compile(rb"\x1f|BZh[^\r\n]{0,6}|BZ?|\xfd[7zXZ]{0,3}")
+
+
+def is_path(value: object) -> TypeGuard[Path]:
+    """Whether a value names a file."""
+    return isinstance(value, str | os.PathLike)
 
 
 def source_name(path: Path) -> str:
@@ -224,7 +229,7 @@ def is_data(name: str) -> bool:
 def identity(file: Path | IO[Any] | None) -> tuple[int, int] | None:
     """What a regular file has in common under all its names and links; None for anything else."""
     with contextlib.suppress(OSError, ValueError, AttributeError):
-        found = os.stat(file if isinstance(file, str | os.PathLike) else file.fileno())  # type: ignore[union-attr]
+        found = os.stat(file if is_path(file) else file.fileno())  # type: ignore[union-attr]
         if stat.S_ISREG(found.st_mode) and found.st_ino:
             return found.st_dev, found.st_ino
     return None

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.text.files import all_files, contains, identity, is_data, is_folder
-from pcfgtool.text.writing import file_name, is_stream
+from pcfgtool.text.writing import check_output, file_name, is_stream
 
 
 class Use(NamedTuple):
@@ -23,8 +23,10 @@ class Use(NamedTuple):
     kind: str | None = None  # None is like no other
 
 
-def check_overwriting(inputs: Sequence[Use], outputs: Sequence[Use]) -> None:
-    """Refuse outputs that would spoil an input, or each other."""
+def check_outputs(inputs: Sequence[Use], outputs: Sequence[Use]) -> None:
+    """Refuse outputs that cannot be written, or that would spoil an input or each other."""
+    for output in outputs:
+        check_output(output.path)
     for one, other in itertools.combinations(outputs, 2):
         if _place(one) and _place(one) == _place(other) and (_is_named(one) or _is_named(other)):
             path = one.path if file_name(one.path) else other.path

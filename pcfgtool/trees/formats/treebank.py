@@ -1,12 +1,19 @@
 """Treebanks: the trees of files and folders."""
 
 import contextlib
-import os
 from collections.abc import Iterable, Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, counted, notice, wrong_type
 from pcfgtool.text.decoding import UNREADABLE
-from pcfgtool.text.files import Path, check_inputs, is_folder, list_files, read_lines, source_name
+from pcfgtool.text.files import (
+    Path,
+    check_inputs,
+    is_folder,
+    is_path,
+    list_files,
+    read_lines,
+    source_name,
+)
 from pcfgtool.trees.brackets import NotATreebank, unreadable
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.formats.base import File, Options
@@ -28,7 +35,7 @@ def read_trees(
     that cleaning leaves without a word are left out, and counted in a notice.
     """
     for path in paths:
-        if not isinstance(path, str | os.PathLike):
+        if not is_path(path):
             raise wrong_type("paths, each as an argument of its own", path)
     options = Options(format, encoding, skip_bad, raw=raw, keep_functions=keep_functions)
     return cleaned(read_located(paths, options), options)
