@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pcfgtool.api.arguments import (
     Sentences,
@@ -27,8 +27,10 @@ from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
-from pcfgtool.teaching.chart import Chart
 from pcfgtool.text.sentences import Sentence
+
+if TYPE_CHECKING:
+    from pcfgtool.teaching.chart import Chart
 
 _BATCH = 20
 
@@ -158,12 +160,14 @@ class Parser:
             prefix = self._prose(f"{prefix} and")[:-1]
         return next_words(self._forecaster, self._parser.short(self._prose(prefix)), n)
 
-    def chart(self, words: Tokens, *, show: str = "viterbi") -> Chart:
+    def chart(self, words: Tokens, *, show: str = "viterbi") -> "Chart":
         """The table that an algorithm fills: to print, to display, or to loop over.
 
         >>> list(Parser(Grammar.parse("S -> 'x'")).chart("x"))
         [Item(start=0, end=1, symbol='S', logprob=0.0)]
         """
+        from pcfgtool.teaching.chart import Chart
+
         return Chart(self._parser.engine.cky, self._parser.short(self._prose(words)), show)
 
     def _tokens(self, words: Tokens) -> list[str]:

@@ -69,10 +69,12 @@ class Component:
             yield from batch
 
     def _spelling(self, word: Sequence[Token]) -> str:
-        from pcfgtool.api.arguments import takes_whole
+        if " " in (text := "".join(token.text for token in word)):
+            from pcfgtool.api.arguments import takes_whole
 
-        text = "".join(token.text for token in word)
-        return text if " " in text and takes_whole(self._parser.grammar, text) else _word(text)
+            if takes_whole(self._parser.grammar, text):
+                return text
+        return _word(text)
 
 
 def _word(text: str) -> str:
