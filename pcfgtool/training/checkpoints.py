@@ -1,5 +1,6 @@
-"""A checkpoint is a grammar file whose settings say which run it belongs to."""
+"""A checkpoint is a file with the state of a long run, and a digest that says which run."""
 
+import abc
 import contextlib
 import dataclasses
 import functools
@@ -8,6 +9,7 @@ import os
 import shlex
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Generic, Self, TypeVar
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.formats.reading import Notation, Source, read_grammar
@@ -16,19 +18,29 @@ from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.text.files import Path, source_name
 from pcfgtool.text.writing import file_name, is_stream, new_file_beside, write_lines
 
+State = TypeVar("State")
+
 _RUN = "checkpoint"
 
 
-class Checkpoint:
+class CheckpointFile(abc.ABC, Generic[State]):
     """The saved state of a run. Without a path, it is written only if `rescuing` needs it."""
 
-    def __init__(self, path: Path | None, models: Mapping[str, Notation]) -> None:
-        self.path, self._models = path, models
+    def __init__(self, path: Path | None) -> None:
+        self.path = path
         self._facts: Iterable[object] = ()
-        self._latest: Callable[[], Pcfg] | None = None
-        self._saved: Callable[[], Pcfg] | None = None  # the state that the file has
+        self._latest: Callable[[], State] | None = None
+        self._saved: Callable[[], State] | None = None  # the state that the file has
 
-    def of_run(self, facts: Iterable[object]) -> "Checkpoint":
+    @abc.abstractmethod
+    def read(self, path: Path) -> tuple[str | None, State]:
+        """What `write` was given."""
+
+    @abc.abstractmethod
+    def write(self, path: Path, run: str, state: State) -> None:
+        """Store a state with the digest of its run."""
+
+    def of_run(self, facts: Iterable[object]) -> Self:
         """Say what tells this run from any other. They are read only when that matters."""
         self._facts = facts
         return self
@@ -40,27 +52,22 @@ class Checkpoint:
             digest.update(f"{fact}\n".encode(errors="replace"))
         return digest.hexdigest()[:32]
 
-    def load(self) -> Pcfg | None:
+    def load(self) -> State | None:
         """What was last saved; None if nothing was. Another run's file is an error."""
         if not self.path or not os.path.exists(self.path) or not os.path.getsize(self.path):
             return None
-        grammar = read_grammar(Source(self.path, self._models))
-        if grammar.settings.get(_RUN) != self._run:
+        run, state = self.read(self.path)
+        if run != self._run:
             problem = "this is not a checkpoint of a run with the same input and options"
             raise PcfgError(f"{problem}; remove it, or name another file", source_name(self.path))
-        settings = {key: value for key, value in grammar.settings.items() if key != _RUN}
-        return dataclasses.replace(grammar, settings=settings)
+        return state
 
-    def save(self, state: Callable[[], Pcfg]) -> None:
+    def save(self, state: Callable[[], State]) -> None:
         """Replace the file whole, so that a run may be stopped at any moment."""
         self._latest = state
         if self.path:
-            self._write(self.path, state())
+            self.write(self.path, self._run, state())
             self._saved = state
-
-    def _write(self, path: Path, grammar: Pcfg) -> None:
-        settings = {**grammar.settings, _RUN: self._run}
-        write_lines(path, grammar_lines(dataclasses.replace(grammar, settings=settings)))
 
     @contextlib.contextmanager
     def rescuing(self, output: str | None) -> Iterator[None]:
@@ -85,9 +92,26 @@ class Checkpoint:
         for place in [*places, os.path.join(tempfile.gettempdir(), "pcfgtool")]:
             path = None
             try:
-                self._write(path := new_file_beside(place, "checkpoint"), self._latest())
+                self.write(path := new_file_beside(place, "checkpoint"), self._run, self._latest())
                 return path
             except (OSError, PcfgError, MemoryError):
                 if path:
                     os.remove(path)
         return self.path if self._saved else None
+
+
+class Checkpoint(CheckpointFile[Pcfg]):
+    """That of a grammar's training: a grammar file, with the digest among its settings."""
+
+    def __init__(self, path: Path | None, models: Mapping[str, Notation]) -> None:
+        super().__init__(path)
+        self._models = models
+
+    def read(self, path: Path) -> tuple[str | None, Pcfg]:
+        grammar = read_grammar(Source(path, self._models))
+        settings = dict(grammar.settings)
+        return settings.pop(_RUN, None), dataclasses.replace(grammar, settings=settings)
+
+    def write(self, path: Path, run: str, state: Pcfg) -> None:
+        settings = {**state.settings, _RUN: run}
+        write_lines(path, grammar_lines(dataclasses.replace(state, settings=settings)))
