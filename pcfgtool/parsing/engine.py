@@ -6,10 +6,11 @@ they have.
 
 import contextlib
 import dataclasses
+import functools
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -22,8 +23,10 @@ from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.expected_counts import RuleCounts
 from pcfgtool.parsing.cky.viterbi import Viterbi
 from pcfgtool.parsing.failures import Explainer, best_fragments, flat, unknown_word
+from pcfgtool.parsing.forest.packed import Forest
+from pcfgtool.parsing.forest.pruning import Pruner, edge_logprobs
 from pcfgtool.parsing.kbest.counting import check_countable, count
-from pcfgtool.parsing.kbest.graphs import ChartGraph
+from pcfgtool.parsing.kbest.graphs import ChartGraph, ForestGraph
 from pcfgtool.parsing.kbest.hypergraph import Hypergraph, KBest
 from pcfgtool.parsing.mbr import Decoder
 from pcfgtool.parsing.results import (
@@ -33,6 +36,7 @@ from pcfgtool.parsing.results import (
     Forecast,
     Parameters,
     Parse,
+    Spans,
     Tags,
     Words,
 )
@@ -43,6 +47,17 @@ from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.preterminals import Preterminals
+
+_THRESHOLDS = (1e-5, 1e-9, 1e-15)  # each is tried if the one before left no parse
+
+
+class ScoredForest(NamedTuple):
+    """A sentence's likely trees. The best is that whose edges have the highest sum of scores."""
+
+    words: Words
+    forest: Forest
+    scores: np.ndarray  # [edges]
+    logprob: Callable[[Forest], float]  # the model's, for a part of the forest with one tree
 
 
 class Engine:
@@ -79,6 +94,7 @@ class Engine:
 
     viterbi = cached_property(lambda self: Viterbi(self.cky))
     bracket_finder = cached_property(lambda self: BracketFinder(self.form))
+    pruner = cached_property(lambda self: Pruner(self.cky))
     _decoder = cached_property(lambda self: Decoder(self.form))
     _tree_scorer = cached_property(lambda self: TreeScorer(self.form))
     _explainer = cached_property(lambda self: Explainer(self.form))
@@ -118,6 +134,38 @@ class Engine:
         """What `best` gives for sentences of one or more words, where doing them together is
         quicker. None leaves a sentence to `best`."""
         return [None] * len(batch)
+
+    def scored_forest(
+        self, words: Words, tags: Tags, spans: Spans, exact: bool
+    ) -> ScoredForest | None:
+        """For a grammar without empty rules: the trees of one or more words that cross no span.
+
+        Unless it is `exact`, only the likely ones; and None for a very long sentence.
+        """
+        if not exact and self.cky.steps(len(words)) > limits.CHART_STEPS:
+            return None
+        with self.cky.coarse(words, tags, spans, exact=exact) as chart:
+            thresholds = [0.0] if exact else _THRESHOLDS
+            forest = next(filter(None, (self.pruner.forest(chart, t) for t in thresholds)), None)
+        score = functools.partial(edge_logprobs, chart)
+        return forest and ScoredForest(words, forest, score(forest), lambda one: score(one).sum())
+
+    def best_in(self, scored: ScoredForest) -> Parse:
+        """The tree with the highest score."""
+        one = scored.forest.keeping(scored.forest.best(scored.scores)[1])
+        assert one
+        return Parse(one.tree(self.form, scored.words), float(scored.logprob(one)))
+
+    def ranked_in(self, scored: ScoredForest) -> Iterator[Parse]:
+        """Every distinct tree, in the order of their scores."""
+        words, forest, scores, logprob = scored
+        ranking, root = KBest(ForestGraph(self.form, forest, scores, words)), (0, True)
+        for rank, (_, shown) in enumerate(ranking.derivations(root)):
+            used = np.zeros(len(scores), bool)
+            used[[edge.number for edge in ranking.hyperedges(root, rank)]] = True
+            one = forest.keeping(used)
+            assert one
+            yield Parse(rooted(shown), float(logprob(one)))
 
     def min_bayes_risk(self, words: Words, tags: Tags = None) -> Parse | None:
         """The tree of `mbr.Decoder`. The grammar may have no derivation for it."""

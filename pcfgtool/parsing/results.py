@@ -11,6 +11,8 @@ from pcfgtool.trees.tree import Tree
 Words: TypeAlias = Sequence[str]
 Tags: TypeAlias = Sequence[str] | None
 """One for each word, if the user gave them."""
+Spans: TypeAlias = Sequence[tuple[int, int]]
+"""Starts and ends."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Bracketed(NamedTuple):
     """A sentence, with the spans that its parses may not cross."""
 
     words: Words
-    spans: Sequence[tuple[int, int]] = ()
+    spans: Spans = ()
 
 
 class Parameters(NamedTuple):

@@ -52,7 +52,7 @@ class TreeScorer:
 
     def __init__(self, form: BinaryForm) -> None:
         self.form = form
-        self._weights = np.log(form.edge_weights[form.step_edges]).tolist()
+        self._weights = np.log(form.step_weights).tolist()
         self._edges: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
         unaries = enumerate(form.unaries, len(form.table))
         plain = {unary.edge: step for step, unary in unaries if unary.empty == NONE}

@@ -7,6 +7,7 @@ Klein, 2007). The tree with the highest product of posteriors, over all grammars
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -26,15 +27,20 @@ from pcfgtool.models.latent.inside_outside import (
 )
 from pcfgtool.models.latent.refinement import Refinement, merged_rules
 from pcfgtool.models.latent.tiles import Tiling
-from pcfgtool.parsing.binarized.derivations import rooted
 from pcfgtool.parsing.binarized.emissions import Leaves, look_up
 from pcfgtool.parsing.cky.chart import Cky
-from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.engine import Engine, ScoredForest
 from pcfgtool.parsing.forest.packed import SAME, Forest
-from pcfgtool.parsing.forest.pruning import Pruner
-from pcfgtool.parsing.kbest.graphs import ForestGraph
-from pcfgtool.parsing.kbest.hypergraph import KBest
-from pcfgtool.parsing.results import Bracketed, Brackets, Forecast, Parameters, Parse, Tags, Words
+from pcfgtool.parsing.results import (
+    Bracketed,
+    Brackets,
+    Forecast,
+    Parameters,
+    Parse,
+    Spans,
+    Tags,
+    Words,
+)
 from pcfgtool.parsing.tree_scoring import ForestMaker
 from pcfgtool.runtime.pickling import transient
 from pcfgtool.trees.tree import Tree
@@ -57,8 +63,8 @@ class _Search(NamedTuple):
 
     @property
     def scores(self) -> np.ndarray:
-        """The log product of each edge's posteriors. A SAME edge is no rule, so it is free."""
-        logs = np.log(self.posteriors + np.float32(1e-30)).sum(0, dtype=float)
+        """The mean log of each edge's posteriors. A SAME edge is no rule, so it is free."""
+        logs = np.log(self.posteriors + np.float32(1e-30)).mean(0, dtype=float)
         return np.where(self.forest.edges["step"] == SAME, 0, logs)
 
 
@@ -67,7 +73,7 @@ class LatentEngine(Engine):
 
     def __init__(self, cky: Cky, *, exact: bool) -> None:
         super().__init__(cky, exact=exact)
-        self._pruner = Pruner(cky)
+        _ = self.pruner
         first = self.grammar.tables[0]
         self._fine = [self._tiling(refinement) for refinement in self.grammar.tables]
         self._middle = None
@@ -88,15 +94,13 @@ class LatentEngine(Engine):
         symbols = self.form.leaf_symbols[leaves.leaves]
         return LexicalRules(ends, indices(symbols), indices(leaves.leaves), leaves.factors)
 
-    def _search(
-        self, words: Words, tags: Tags = None, spans: Sequence[tuple[int, int]] = ()
-    ) -> _Search | None:
+    def _search(self, words: Words, tags: Tags, spans: Spans, exact: bool) -> _Search | None:
         if not words:
             return None
-        with self.cky.coarse(words, tags, spans, exact=self.exact) as chart:
+        with self.cky.coarse(words, tags, spans, exact=exact) as chart:
             lexical = self._lexical_rules(chart.leaves)
-            for threshold in [0.0] if self.exact else _THRESHOLDS:
-                forest = self._pruner.forest(chart, threshold)
+            for threshold in [0.0] if exact else _THRESHOLDS:
+                forest = self.pruner.forest(chart, threshold)
                 if forest and self._middle and threshold:
                     posteriors = _posteriors(LatentForest(self._middle, forest, lexical))[1]
                     forest = forest.keeping(posteriors > _MIDDLE_FACTOR * threshold)
@@ -112,22 +116,25 @@ class LatentEngine(Engine):
     def _forest_logprob(self, forest: Forest, lexical: LexicalRules) -> float:
         return _mean([_inside(LatentForest(one.tables, forest, lexical))[0] for one in self._fine])
 
-    def best(self, words: Words, tags: Tags = None) -> Parse | None:
-        if not (search := self._search(words, tags)):
+    def scored_forest(
+        self, words: Words, tags: Tags, spans: Spans, exact: bool
+    ) -> ScoredForest | None:
+        if not (search := self._search(words, tags, spans, exact)):
             return None
-        one = search.forest.keeping(search.forest.best(search.scores)[1])
-        assert one
-        return Parse(one.tree(self.form, words), self._forest_logprob(one, search.lexical))
+        logprob = functools.partial(self._forest_logprob, lexical=search.lexical)
+        return ScoredForest(words, search.forest, search.scores, logprob)
+
+    def best(self, words: Words, tags: Tags = None) -> Parse | None:
+        scored = self.scored_forest(words, tags, (), self.exact)
+        return scored and self.best_in(scored)
 
     def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
         """In the decoder's order, which is close to that of their probabilities."""
-        if search := self._search(words, tags):
-            graph = ForestGraph(self.form, search.forest, search.scores, words)
-            for _, shown in KBest(graph).derivations((0, True)):
-                yield Parse(tree := rooted(shown), self.tree_logprob(tree))
+        if scored := self.scored_forest(words, tags, (), self.exact):
+            yield from self.ranked_in(scored)
 
     def brackets(self, words: Words, tags: Tags = None) -> Brackets | None:
-        if not (search := self._search(words, tags)):
+        if not (search := self._search(words, tags, (), self.exact)):
             return None
         parsed = search.posteriors[search.logprobs > -math.inf]
         return self.bracket_finder.of_forest(search.forest, parsed.mean(0))
@@ -186,7 +193,7 @@ class LatentEngine(Engine):
         return _Counts(self._fine, self.grammar.tables[0].frame.sides[:, 0] < 0)
 
     def observe(self, sentence: Bracketed, tally: "_Counts | None") -> float:
-        if not (search := self._search(sentence.words, None, sentence.spans)):
+        if not (search := self._search(sentence.words, None, sentence.spans, self.exact)):
             return -math.inf
         if tally:
             tally.add(search)

@@ -19,10 +19,9 @@ from pcfgtool.parsing.beam_cky.engine import BeamEngine
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.cky.chart import Cky
-from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.engine import Engine, ScoredForest
 from pcfgtool.parsing.forest.packed import Forest
-from pcfgtool.parsing.forest.pruning import Pruner
-from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.parsing.results import Parse, Spans, Tags, Words
 from pcfgtool.parsing.tree_scoring import under_start
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.heads import HeadRules, misfit
@@ -42,7 +41,7 @@ class LexicalizedEngine(Engine):
 
     def __init__(self, cky: Cky, *, exact: bool) -> None:
         super().__init__(cky, exact=exact)
-        self._pruner = Pruner(cky)
+        _ = self.pruner
         rows = self.grammar.records.get("heads", ())
         if any(map(misfit, rows)) or self.form.empty_best:
             raise PcfgError(_DAMAGED)
@@ -132,10 +131,19 @@ class LexicalizedEngine(Engine):
             return self._rescored(self._beam.best_or_parts(words, tags))
         thresholds = [0.0] if self.exact else _THRESHOLDS
         with self.cky.coarse(words, tags, exact=self.exact) as chart:
-            forest = next(filter(None, (self._pruner.forest(chart, t) for t in thresholds)), None)
+            forest = next(filter(None, (self.pruner.forest(chart, t) for t in thresholds)), None)
         if forest and (forest := forest.keeping(self._search(forest, words))):
             return Parse(tree := forest.tree(self.form, words), self.tree_logprob(tree))
         return self._rescored(super().best(words, tags))
+
+    def scored_forest(
+        self, words: Words, tags: Tags, spans: Spans, exact: bool
+    ) -> ScoredForest | None:
+        """The scores are those of the plain rules."""
+        scored = super().scored_forest(words, tags, spans, exact)
+        return scored and scored._replace(
+            logprob=lambda one: self.tree_logprob(one.tree(self.form, words))
+        )
 
     def _rescored(self, plain: Parse | None) -> Parse | None:
         return plain and Parse(plain.tree, self.tree_logprob(plain.tree))

@@ -126,6 +126,11 @@ class BinaryForm:
         """The edge behind each step of a derivation: the edges themselves, then the unaries'."""
         return [*range(len(self.table)), *[unary.edge for unary in self.unaries]]
 
+    @transient
+    def step_weights(self) -> np.ndarray:
+        """The weight of each of `step_edges`."""
+        return self.edge_weights[self.step_edges]
+
     def as_rules(self) -> list[Rule]:
         """The edges in order, then a word for all those of each symbol, for `grammar.analysis`."""
         pairs = zip(self.edges, self.edge_weights.tolist(), strict=True)

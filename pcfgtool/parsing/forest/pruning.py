@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pcfgtool.jit.memory import borrow, indices
+from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.rule_index import binary_rules, rule_index, unary_rules
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.forest.outside import ITEM, PruningRules, Work, pruned_outside
@@ -53,6 +54,19 @@ class Pruner:
         ) as arrays:
             forest = Forest(arrays.pop("nodes"), arrays.pop("edges"))
             yield Work(forest, threshold, chart.is_tag(), tags=tags, sizes=sizes, **arrays)
+
+
+def edge_logprobs(chart: Chart, forest: Forest) -> np.ndarray:
+    """The log weight of each edge's rule or word, in a forest of the chart's."""
+    form, steps = chart.form, forest.edges["step"]
+    weights = np.where(steps < 0, 1.0, form.step_weights[steps])
+    leaves = forest.nodes[forest.parents[steps == WORD]]
+    rows = np.zeros(len(form.names), np.intp)
+    rows[chart.emissions.symbols] = np.arange(len(chart.emissions.symbols)) * len(chart.words)
+    weights[steps == WORD] = chart.emissions.weights[rows[leaves["symbol"]] + leaves["start"]]
+    logprobs = np.log(weights)
+    logprobs[steps == WORD] += chart.word_scales[leaves["start"]]
+    return logprobs
 
 
 def _arrange(cky: Cky) -> PruningRules:

@@ -117,4 +117,5 @@ class ForestGraph:
             step, *children = edges[index].item()
             parts = tuple([(child, step != SAME) for child in children if child])
             word = self._words[own["start"]] if step == WORD else None
-            yield Hyperedge(best.item(index), scores.item(index), parts, word)
+            number = int(own["edges"]) + index
+            yield Hyperedge(best.item(index), scores.item(index), parts, word, number)

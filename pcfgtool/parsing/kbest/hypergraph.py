@@ -19,6 +19,7 @@ class Hyperedge(NamedTuple):
     weight: float  # its own share of that
     tails: tuple[Any, ...]
     word: str | None = None
+    number: int = 0  # what its graph knows it by, if that matters
 
 
 class Hypergraph(Protocol):
@@ -61,6 +62,7 @@ class _Progress:
 
     untried: Iterator[Hyperedge]
     found: list[tuple[float, Shown]] = field(default_factory=list)
+    sources: list[tuple[Hyperedge, tuple[int, ...]]] = field(default_factory=list)  # of `found`
     seen: set[tuple[int | str, ...]] = field(default_factory=set)
     candidates: list[tuple[float, int, Hyperedge, tuple[int, ...]]] = field(default_factory=list)
     last: tuple[Hyperedge, tuple[int, ...]] | None = None
@@ -91,6 +93,15 @@ class KBest:
             if rank == len(self._progress[root].found):
                 return
             yield self._progress[root].found[rank]
+
+    def hyperedges(self, root: Hashable, rank: int) -> Iterator[Hyperedge]:
+        """Those of a derivation that `derivations` has given."""
+        stack = [(root, rank)]
+        while stack:
+            node, rank = stack.pop()
+            edge, ranks = self._progress[node].sources[rank]
+            yield edge
+            stack += zip(edge.tails, ranks, strict=True)
 
     def _of(self, node: Hashable) -> _Progress:
         if (progress := self._progress.get(node)) is None:
@@ -135,6 +146,7 @@ class KBest:
             else:
                 own.last = edge, ranks
                 self._record(own, self._graph.label(node), edge, tails)
+                own.sources += [own.last] * (len(own.found) - size)
         for candidate in circular:
             heapq.heappush(own.candidates, candidate)
         own.busy = False

@@ -196,6 +196,12 @@ def test_listed_parses_are_distinct_and_share_out_the_total(sample, product):
     )
 
 
+def test_kbest_gives_the_best_trees_logprob_under_a_tag_that_is_taken_on_trust(product):
+    parser, sentence = Parser(product), ("the the zorked .", "DT NN VBD .")
+    assert next(parser.parses(*sentence)) == (best := parser.parse(*sentence))
+    assert best.logprob > -math.inf
+
+
 def test_given_tags_are_kept(product):
     tagged = [("the", "DT"), ("the", "NN"), ("zorked", "VBD"), (".", ".")]
     assert Parser(product).parse(*zip(*tagged, strict=True)).tree.tagged() == tagged
