@@ -15,7 +15,7 @@ from pcfgtool.models.registry import MODELS
 
 PACKAGE = Path(pcfgtool.__file__).parent
 LAYERS = """version errors limits legacy runtime jit text trees grammar parsing evaluation training
-    models language teaching api cli __init__ __main__""".split()  # noqa: SIM905
+    models neural language teaching api cli __init__ __main__""".split()  # noqa: SIM905
 MODULES = {
     path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_bytes())
     for path in sorted(PACKAGE.rglob("*.py"))
@@ -154,4 +154,4 @@ def test_light_commands_import_nothing_heavy(cli, data, arguments):
     run = subprocess.run(
         [sys.executable, "-c", program], capture_output=True, text=True, check=True
     )
-    assert {"numba", "nltk", "scipy", "dask"}.isdisjoint(run.stdout.split())
+    assert {"numba", "nltk", "scipy", "dask", "torch"}.isdisjoint(run.stdout.split())

@@ -10,7 +10,7 @@ import pcfgtool
 
 def patterns():
     for module in pkgutil.walk_packages(pcfgtool.__path__, "pcfgtool."):
-        if not module.name.endswith(("__main__", ".spacy")):  # one runs, and one needs an extra
+        if not re.search(r"__main__|\.spacy|\.neural\.", module.name):  # they run, or need an extra
             for name, value in vars(importlib.import_module(module.name)).items():
                 if isinstance(pattern := getattr(value, "__self__", value), re.Pattern):
                     yield f"{module.name}.{name}", pattern

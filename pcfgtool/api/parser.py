@@ -16,10 +16,11 @@ from pcfgtool.api.arguments import (
 )
 from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of, underlying
 from pcfgtool.api.tokenizing import tokenize
-from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.errors import PcfgError, counted, notice, wrong_type
 from pcfgtool.language.measures import MEASURES, NextWord, Surprisal, next_words, profile
 from pcfgtool.language.scoring import Scorer
 from pcfgtool.models.prepared import prepare_forecasts, prepared_engine
+from pcfgtool.neural.decoding import GuidedDecoder, GuideFile
 from pcfgtool.parsing.earley import EarleyEngine
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.readings import literal
@@ -27,6 +28,7 @@ from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
+from pcfgtool.text.files import Path, is_path
 from pcfgtool.text.sentences import Sentence
 
 if TYPE_CHECKING:
@@ -38,7 +40,8 @@ _BATCH = 20
 class Parser:
     """Parses sentences with a grammar, or with the bundled English one. Threads may share it.
 
-    A sentence is some tokens, or a string of them. Its `tags`, if given, are kept.
+    A sentence is some tokens, or a string of them. Its `tags`, if given, are kept. With a
+    `guide`, a file that `pcfgtool guide` made, a neural network helps to choose the trees.
 
     >>> import math
     >>> parser = Parser(Grammar.parse("S -> S S [0.5] | 'x' [0.5]"))
@@ -51,6 +54,7 @@ class Parser:
     """
 
     __getstate__ = lasting_state
+    _guide: GuideFile | None = None
 
     def __init__(
         self,
@@ -59,8 +63,15 @@ class Parser:
         exact: bool = False,
         max_length: int | None = None,
         algorithm: str = "cky",
+        guide: Path | None = None,
     ) -> None:
         check_numbers(max_length=max_length)
+        if guide is not None:
+            if not is_path(guide):
+                raise wrong_type("the path of a guide", guide)
+            if algorithm == "earley":
+                raise PcfgError("a guide does not go with the algorithm earley")
+            self._guide = GuideFile.read(guide)
         self._given = None if grammar is None else grammar_of(grammar)
         self._options = bool(exact), algorithm, max_length
         _ = self._parser
@@ -73,7 +84,9 @@ class Parser:
     @transient
     def _parser(self) -> RobustParser:
         exact, algorithm, max_length = self._options
-        return RobustParser(prepared_engine(underlying(self.grammar), exact, algorithm), max_length)
+        engine = prepared_engine(underlying(self.grammar), exact, algorithm)
+        guided = self._guide and GuidedDecoder(engine, self._guide, exact)
+        return RobustParser(engine, max_length, guided)
 
     @transient
     def _forecaster(self) -> Engine:

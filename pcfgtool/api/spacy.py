@@ -24,7 +24,13 @@ _HYPHENS = ("-", "‐", "‑")
     "pcfgtool",
     requires=["token.is_sent_start"],
     assigns=["span._.tree", "span._.constituents"],
-    default_config={"grammar": None, "exact": False, "max_length": None, "jobs": None},
+    default_config={
+        "grammar": None,
+        "exact": False,
+        "max_length": None,
+        "jobs": None,
+        "guide": None,
+    },
 )
 def make_component(
     nlp: Language,
@@ -33,22 +39,23 @@ def make_component(
     exact: bool,
     max_length: int | None,
     jobs: int | None,
+    guide: str | None = None,
 ) -> "Component":
-    """`grammar` is a path."""
+    """`grammar` and `guide` are paths."""
     Span.set_extension(_STORED, default=None, force=True)
     Span.set_extension("tree", getter=_tree, force=True)
     Span.set_extension("constituents", getter=_constituents, force=True)
-    return Component(grammar, exact, max_length, jobs)
+    return Component(grammar, jobs, exact=exact, max_length=max_length, guide=guide)
 
 
 class Component:
     """Parses the sentences that an earlier component has found."""
 
-    def __init__(self, path: str | None, exact: bool, max_length: int | None, jobs: int | None):
+    def __init__(self, path: str | None, jobs: int | None, **options: Any) -> None:
         from pcfgtool.api.grammar import underlying
         from pcfgtool.api.parser import Parser
 
-        self._parser, self._jobs = Parser(path, exact=exact, max_length=max_length), jobs
+        self._parser, self._jobs = Parser(path, **options), jobs
         grammar = underlying(self._parser.grammar)
         self._joins = not (grammar.is_written or grammar.splits_hyphens)
 

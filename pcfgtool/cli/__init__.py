@@ -23,6 +23,7 @@ from pcfgtool.version import VERSION
 
 _COMMANDS = {
     "train": "Estimate a grammar from a treebank.",
+    "guide": "Train a neural guide, for more accurate parses.",
     "parse": "Parse sentences, one a line.",
     "eval": "Score parses against gold trees.",
     "evalb": "Score parses with evalb's own arguments and report.",

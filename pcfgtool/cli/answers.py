@@ -80,7 +80,8 @@ class Answerer:
                 yield from ranked
             else:
                 some = itertools.islice(ranked, int(most))
-                yield from sorted(some, key=lambda parse: -parse.logprob)
+                # A guide's order is the better one, though the probabilities do not show it.
+                yield from some if self.parser.is_guided else sorted(some, key=lambda p: -p.logprob)
         except TooLarge:
             return
 

@@ -16,6 +16,10 @@ EXAMPLES: dict[str, Sequence[str]] = {
         "pcfgtool train train.mrg --plain -o textbook.pcfg",
         "pcfgtool train train.mrg --model latent --dev dev.mrg -o latent.pcfg",
     ],
+    "guide": [
+        "pcfgtool guide treebank/ -o my.guide",
+        "pcfgtool guide train.mrg --dev dev.mrg --epochs 2 --checkpoint run -o my.guide",
+    ],
     "parse": [
         'pcfgtool parse -s "The dog chased the cat." --format ascii',
         "pcfgtool parse -g my.pcfg test.txt -o parses.mrg",

@@ -22,6 +22,7 @@ from pcfgtool.trees.tree import Tree
 @options.texts
 @options.sentences
 @options.grammar()
+@options.read_file("--guide", "the guide", "Choose trees with this neural guide's help.")
 @options.tree_output("--format", [*OUTPUTS, "json"])
 @options.read_file("--head-rules", "the head rules", "Rules for conllu.  [default: Penn's]")
 @options.spreadsheet
@@ -47,6 +48,7 @@ def command(
     texts: tuple[str, ...],
     sentences: tuple[str, ...],
     grammar: options.GrammarFile,
+    guide: str | None,
     form: str,
     head_rules: str | None,
     spreadsheet: bool,
@@ -77,6 +79,8 @@ def command(
         raise click.UsageError("choose one of --kbest, --all, --count and --decode mbr")
     if decode == "mbr" and algorithm == "earley":
         raise click.UsageError("--decode mbr needs --algorithm cky")
+    if guide and (count or decode == "mbr" or algorithm == "earley"):
+        raise click.UsageError("--guide does not go with --count, --decode mbr or earley")
     if every and scheduler:
         raise click.UsageError("--all prints each parse as it is found; on a cluster, use --kbest")
     _check_form(form, kbest, every, count)
@@ -102,7 +106,12 @@ def command(
         is_aligned=True,
         labels=labels,
     )
-    parser, most = RobustParser(engine, max_length), math.inf if every else kbest
+    guided = None
+    if guide is not None:
+        from pcfgtool.neural.decoding import GuidedDecoder, GuideFile
+
+        guided = GuidedDecoder(engine, GuideFile.read(guide), exact)
+    parser, most = RobustParser(engine, max_length, guided), math.inf if every else kbest
     answerer = Answerer(parser, form, decode, count, most, text.has_several_files, style)
     with spreading(jobs, scheduler) as spread:
         one_by_one = ([answerer.answer(sentence)] for sentence in text)

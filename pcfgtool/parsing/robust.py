@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from typing import Protocol
 
 from pcfgtool.errors import TooLarge
 from pcfgtool.parsing.engine import Engine
@@ -14,11 +15,26 @@ from pcfgtool.trees.labels import NOPARSE
 from pcfgtool.trees.tree import Tree
 
 
+class Chooser(Protocol):
+    """What picks trees: an `Engine`, or something that advises one."""
+
+    def best(self, words: Words, tags: Tags = None) -> Parse | None: ...
+
+    def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]: ...
+
+    def min_bayes_risk(self, words: Words, tags: Tags = None) -> Parse | None: ...
+
+    def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]: ...
+
+
 class RobustParser:
     """An engine with a limit on length, that takes text as people type it. Threads may share it."""
 
-    def __init__(self, engine: Engine, max_length: int | None = None) -> None:
-        self.engine = engine
+    def __init__(
+        self, engine: Engine, max_length: int | None = None, guided: Chooser | None = None
+    ) -> None:
+        self.engine, self.is_guided = engine, guided is not None
+        self._chooser: Chooser = guided or engine
         self._max_length = engine.max_length if max_length is None else max_length
 
     def is_short(self, words: Words) -> bool:
@@ -37,7 +53,7 @@ class RobustParser:
 
     def parse(self, words: Words, tags: Tags = None, decode: str = "viterbi") -> Parse:
         """`decode` is `viterbi`, for the model's usual decoder, or `mbr`."""
-        find = self.engine.min_bayes_risk if decode == "mbr" else self.engine.best
+        find = self._chooser.min_bayes_risk if decode == "mbr" else self._chooser.best
         try:
             for reading in self._readings(words, tags):
                 if found := find(reading.words, reading.tags):
@@ -68,7 +84,7 @@ class RobustParser:
 
     def _ranked(self, some: Iterator[Reading], words: Words, tags: Tags) -> Iterator[Parse]:
         for reading in some:
-            parses = map(reading.restored, self.engine.ranked(reading.words, reading.tags))
+            parses = map(reading.restored, self._chooser.ranked(reading.words, reading.tags))
             if first := next(parses, None):
                 every = itertools.chain([first], parses)
                 yield from _distinct(every) if reading.sizes else every
@@ -91,7 +107,7 @@ class RobustParser:
         fits = [0 < len(words) <= self._max_length for words, _ in batch]
         read = [next(self._readings(*one)) for one in itertools.compress(batch, fits)]
         try:
-            parses = self.engine.quick_parses([(reading.words, reading.tags) for reading in read])
+            parses = self._chooser.quick_parses([(one.words, one.tags) for one in read])
         except TooLarge:
             return [None] * len(batch)
         found = (one and reading.restored(one) for one, reading in zip(parses, read, strict=True))

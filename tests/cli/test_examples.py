@@ -13,7 +13,7 @@ from pcfgtool.cli import _COMMANDS, _pcfgtool
 def names():
     yield ""
     for name in _COMMANDS:
-        yield name
+        yield pytest.param(name, marks=pytest.mark.extras) if name == "guide" else name
         command = _pcfgtool.get_command(click.Context(_pcfgtool), name)
         yield from (f"{name} {one}" for one in getattr(command, "commands", ()))
 
@@ -44,7 +44,9 @@ def files(tmp_path_factory, data):
 
 
 @pytest.mark.parametrize("name", list(names()))
-def test_help_ends_with_examples_that_run(cli, files, tmp_path, monkeypatch, name):
+def test_help_ends_with_examples_that_run(cli, files, tmp_path, monkeypatch, extra, name):
+    if name == "guide":
+        extra("transformers")
     monkeypatch.chdir(shutil.copytree(files, tmp_path / "here"))
     monkeypatch.setenv("COLUMNS", "50")
     lines = cli(*name.split(), "--help").out.partition("\nExamples:\n")[2].splitlines()

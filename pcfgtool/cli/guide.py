@@ -1,0 +1,65 @@
+"""`pcfgtool guide`."""
+
+from typing import Any
+
+import click
+
+from pcfgtool.cli import options
+from pcfgtool.cli.paths import Writes
+from pcfgtool.cli.progress import progress, working
+from pcfgtool.neural import extra
+from pcfgtool.runtime.threads import usable_cores
+from pcfgtool.trees.formats.treebank import read_trees
+
+_ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
+
+
+@options.command("guide")
+@options.treebanks
+@click.option(
+    "--encoder",
+    metavar="NAME",
+    default=_ENCODER,
+    help=f"A model on Hugging Face, or a folder.  [default: {_ENCODER}, for English]",
+)
+@options.count("--epochs", "Passes over the trees.  [default: 3; more for a small treebank]")
+@options.read_file("--dev", "--dev", "Keep the epoch that does best on this.", "TREEBANK")
+@options.written_file("--checkpoint", "Save here every few minutes, and resume from here.")
+@options.flag("--keep-functions", "Keep function tags, as in NP-SBJ.")
+@options.seed
+@options.jobs
+@options.tree_format()
+@options.skip_bad
+@click.option(
+    "-o", "--output", type=Writes(), metavar="FILE", required=True, help="Write the guide here."
+)
+@options.encoding
+@options.quiet
+def command(
+    treebanks: tuple[str, ...],
+    encoder: str,
+    epochs: int | None,
+    dev: str | None,
+    checkpoint: str | None,
+    seed: int,
+    jobs: int | None,
+    output: str,
+    **reading: Any,
+) -> None:
+    """Train a neural guide, which makes a grammar's parses more accurate.
+
+    Use the grammar's own treebank, and then `parse --guide`. It needs pcfgtool[neural].
+    """
+    paths = options.inputs_or_usage(treebanks)
+    with extra.needed():
+        import torch
+
+        from pcfgtool.neural.files import TensorCheckpoint
+        from pcfgtool.neural.training import Options, train_guide
+
+    torch.set_num_threads(jobs or usable_cores())
+    trees = list(progress(read_trees(*paths, **reading), "trees"))
+    held_out = list(read_trees(dev, **reading)) if dev else []
+    saved = TensorCheckpoint(checkpoint)
+    with saved.rescuing(output), working("training"):
+        train_guide(trees, output, Options(encoder, epochs, held_out, seed), saved)

@@ -1,0 +1,94 @@
+"""A guide, or a checkpoint of its training, as a safetensors file (see docs/formats.md)."""
+
+import json
+import struct
+from collections.abc import Mapping
+from typing import Any
+
+import safetensors.torch
+import torch
+from tokenizers import Tokenizer
+
+from pcfgtool.errors import PcfgError
+from pcfgtool.neural import encoders
+from pcfgtool.neural.network import Labels, Network
+from pcfgtool.neural.pieces import Splitter
+from pcfgtool.text.files import Path, read_bytes, source_name
+from pcfgtool.text.writing import open_output
+from pcfgtool.training.checkpoints import CheckpointFile
+
+Tensors = dict[str, torch.Tensor]
+
+_VERSION = 1
+_KEY = "pcfgtool"  # one key, since safetensors would write several in no fixed order
+_GUIDE, _CHECKPOINT = "guide", "guide's checkpoint"
+
+
+def write_guide(path: Path | None, network: Network, settings: Mapping[str, object]) -> None:
+    """`settings` say how it was trained, and are only for people to read."""
+    splitter = network.splitter
+    facts = {
+        "settings": dict(settings),
+        **network.labels._asdict(),
+        "encoder": encoders.description(network.encoder.config),
+        "window": splitter.window,
+        "unknown": splitter.unknown,
+        "tokenizer": json.loads(splitter.tokenizer.to_str()),
+    }
+    weights = {name: one.to("cpu", torch.bfloat16) for name, one in network.named_parameters()}
+    _write(path, _GUIDE, facts, weights)
+
+
+def read_guide(data: bytes, name: str) -> Network:
+    """The network in a file's bytes."""
+    facts, weights = _read(data, name, _GUIDE)
+    try:
+        tokenizer = Tokenizer.from_str(json.dumps(facts["tokenizer"]))
+        splitter = Splitter(tokenizer, facts["window"], facts["unknown"])
+        labels = Labels(facts["tags"], facts["phrases"])
+        with torch.random.fork_rng([]):
+            network = Network(encoders.untrained(facts["encoder"]), splitter, labels)
+        if lacking := dict(network.named_parameters()).keys() - weights.keys():
+            raise ValueError(f"it has no weights for {min(lacking)}")
+        network.load_state_dict(weights, strict=False)
+    except Exception as error:  # three libraries each have their own
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+        problem = "this guide is damaged, or needs a later release of Transformers"
+        raise PcfgError(f"{problem} ({cause})", name) from None
+    return network
+
+
+class TensorCheckpoint(CheckpointFile[Tensors]):
+    """The state of a guide's training."""
+
+    def read(self, path: Path) -> tuple[str | None, Tensors]:
+        facts, tensors = _read(read_bytes(path), source_name(path), _CHECKPOINT)
+        return facts.get("run"), tensors
+
+    def write(self, path: Path, run: str, state: Tensors) -> None:
+        _write(path, _CHECKPOINT, {"run": run}, state)
+
+
+def _write(path: Path | None, kind: str, facts: dict[str, Any], tensors: Tensors) -> None:
+    header = json.dumps({"kind": kind, "version": _VERSION, **facts}, separators=(",", ":"))
+    tensors = {name: tensor.detach().contiguous() for name, tensor in tensors.items()}
+    with open_output(path) as output:
+        output.buffer.write(safetensors.torch.save(tensors, {_KEY: header}))
+
+
+def _read(data: bytes, name: str, kind: str) -> tuple[dict[str, Any], Tensors]:
+    if data[8:9] != b"{":
+        raise PcfgError(f"this is not a {kind}; `pcfgtool guide` makes one", name)
+    try:
+        tensors = safetensors.torch.load(data)
+        header = json.loads(data[8 : 8 + struct.unpack_from("<Q", data)[0]])
+        facts = json.loads(header.get("__metadata__", {}).get(_KEY, "{}"))
+        found, version = facts.get("kind"), facts.get("version")
+    except (safetensors.SafetensorError, ValueError, AttributeError):
+        raise PcfgError(f"this {kind} is damaged or cut short", name) from None
+    if found != kind:
+        what = f"a {found}, not a {kind}" if found else f"not a {kind}"
+        raise PcfgError(f"this is {what}; `pcfgtool guide` makes one", name)
+    if version != _VERSION:
+        raise PcfgError(f"this {kind} has format {version}, which needs a later pcfgtool", name)
+    return facts, tensors

@@ -1,0 +1,55 @@
+"""Asking a trained network about sentences."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import torch
+
+from pcfgtool.neural.files import read_guide
+from pcfgtool.neural.network import cells, has_bfloat16
+from pcfgtool.parsing.results import Words
+from pcfgtool.runtime.threads import batched
+
+_CPU = torch.device("cpu")
+_TOGETHER = 5  # sentences; more would need more padding
+
+
+class Advice(NamedTuple):
+    """What a guide makes of a sentence. The columns are those of `Network.scores`."""
+
+    tags: np.ndarray  # [words x tags + 1] log probabilities
+    phrases: np.ndarray  # [start x end x phrases + 1] log odds
+
+
+class Guide:
+    """Threads may share it."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        number = torch.bfloat16 if has_bfloat16(_CPU) else torch.float32
+        self._network = read_guide(data, name).to(number).eval()
+        self.labels = self._network.labels
+        torch.get_num_threads()  # this thread now keeps its number, whatever the others set
+
+    @torch.inference_mode()
+    def advice(self, sentences: Sequence[Words]) -> Iterator[Advice]:
+        """For sentences of one or more words."""
+        if threading.current_thread().daemon and torch.get_num_threads() > 1:
+            torch.set_num_threads(1)  # there is a worker for each core already
+        for words in self._encoded(sentences):
+            tags, scores = self._network.scores(words[None])
+            phrases = np.zeros((len(words), len(words) + 1, scores.shape[-1]), np.float32)
+            phrases[tuple(cells(len(words)).numpy())] = scores[0].numpy()
+            yield Advice(tags[0].log_softmax(-1).numpy(), phrases)
+
+    def _encoded(self, sentences: Sequence[Words]) -> list[torch.Tensor]:
+        """The encoder reads sentences of like length together."""
+        splitter = self._network.splitter
+        found: dict[int, torch.Tensor] = {}
+        sizes = [sum(len(splitter.pieces(word)) for word in words) for words in sentences]
+        for places in batched(sorted(range(len(sizes)), key=sizes.__getitem__), _TOGETHER):
+            some = [sentences[place] for place in places]
+            states = self._network.words(splitter.inputs(some)).split(list(map(len, some)))
+            found.update(zip(places, states, strict=True))
+        return [found[place] for place in range(len(sizes))]

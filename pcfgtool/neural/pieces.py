@@ -1,0 +1,90 @@
+"""From words to the pieces that an encoder reads, in windows that it has room for."""
+
+import functools
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import torch
+from tokenizers import Tokenizer
+
+from pcfgtool.parsing.results import Words
+
+CASES = 4
+"""How many kinds `_case` tells apart."""
+
+_KEPT = 6  # pieces at each end of a word; those between them are dropped
+_ESCAPES = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
+_QUOTES = {"``": '"', "''": '"', "“": '"', "”": '"', "`": "'", "‘": "'", "’": "'"}
+
+
+class Inputs(NamedTuple):
+    """Some sentences, as the network takes them."""
+
+    pieces: torch.Tensor  # [windows x pieces]
+    mask: torch.Tensor  # the same; 0 for padding
+    places: torch.Tensor  # [2 x words] of each word's first and last piece, in `pieces` as one row
+    cases: torch.Tensor  # [words]
+
+
+class Splitter:
+    """Gives each word one piece or more, whatever it is made of."""
+
+    def __init__(self, tokenizer: Tokenizer, window: int, unknown: int) -> None:
+        self.tokenizer, self.window, self.unknown = tokenizer, window, unknown
+        tokenizer.no_padding()
+        tokenizer.no_truncation()
+        tokenizer.encode_special_tokens = True  # a user's "[SEP]" is text
+        sample = tokenizer.encode("a")
+        marks = sample.special_tokens_mask
+        self._opening = sample.ids[: marks.index(0)]
+        self._closing = sample.ids[len(marks) - marks[::-1].index(0) :]
+        self.pieces = functools.lru_cache(1 << 16)(self._pieces)
+        """Those of a word in running text."""
+
+    def _pieces(self, word: str) -> list[int]:
+        for escape, sign in (_ESCAPES | _QUOTES).items() if not word.isalnum() else ():
+            word = word.replace(escape, sign)
+        text = " " + word.encode(errors="replace").decode()
+        found = self.tokenizer.encode(text, add_special_tokens=False).ids or [self.unknown]
+        return found if len(found) <= 2 * _KEPT else found[:_KEPT] + found[-_KEPT:]
+
+    def inputs(self, sentences: Sequence[Words], device: torch.device | None = None) -> Inputs:
+        """A sentence that is too long is read in overlapping windows."""
+        room = self.window - len(self._opening) - len(self._closing)
+        rows: list[list[int]] = []
+        places: list[tuple[int, int]] = []
+        for words in sentences:
+            split = list(map(self.pieces, words))
+            flat = list(itertools.chain.from_iterable(split))
+            starts = window_starts(len(flat), room)
+            edges = itertools.accumulate(map(len, split), initial=0)
+            for at in (at for low, high in itertools.pairwise(edges) for at in (low, high - 1)):
+                # The window in which the piece is nearest the middle.
+                _, row = min((abs(2 * (at - s) + 1 - room), n) for n, s in enumerate(starts))
+                places.append((len(rows) + row, len(self._opening) + at - starts[row]))
+            rows += [self._opening + flat[s : s + room] + self._closing for s in starts]
+        width = max(map(len, rows))
+        arrays = (
+            [row + [self.unknown] * (width - len(row)) for row in rows],
+            [[1] * len(row) + [0] * (width - len(row)) for row in rows],
+            [[row * width + column for row, column in places[side::2]] for side in (0, 1)],
+            [_case(word) for words in sentences for word in words],
+        )
+        return Inputs(*[torch.tensor(array, device=device) for array in arrays])
+
+
+def window_starts(length: int, room: int) -> list[int]:
+    """Where windows begin that cover some pieces, each overlapping half of the one before.
+
+    >>> window_starts(3, 4), window_starts(9, 4)
+    ([0], [0, 2, 4, 5])
+    """
+    return [*range(0, length - room, max(room // 2, 1)), max(length - room, 0)]
+
+
+def _case(word: str) -> int:
+    """Many encoders do not see capitals."""
+    if word == word.lower():
+        return 0
+    return 1 if word[1:] == word[1:].lower() else 2 if word.isupper() else 3

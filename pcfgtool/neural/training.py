@@ -1,0 +1,221 @@
+"""Fine-tuning an encoder to tell a treebank's tags and labelled spans."""
+
+import itertools
+import math
+import os
+import random
+import time
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import torch
+from torch.nn import functional
+
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.neural.encoders import pretrained
+from pcfgtool.neural.files import TensorCheckpoint, Tensors, write_guide
+from pcfgtool.neural.network import Labels, Network, cells, has_bfloat16
+from pcfgtool.runtime.progress import Work
+from pcfgtool.runtime.threads import batched
+from pcfgtool.text.files import Path
+from pcfgtool.trees.tree import Tree, spans_of
+
+_BATCH_WORDS = 400
+_EPOCHS, _MOST_EPOCHS = 3, 30
+_LEAST_STEPS = 600  # a small treebank gets more epochs, to take so many
+_RATE = 2e-3
+_ENCODER_RATE = 0.075  # over its width, since a wider one bears less
+_WARM_UP = 0.06  # the share of the steps in which the rates rise; they then fall to zero
+_SAVE_SECONDS = 120
+
+
+class Options(NamedTuple):
+    """Those of `pcfgtool guide`."""
+
+    encoder: str
+    epochs: int | None = None
+    dev: Sequence[Tree] = ()
+    seed: int = 0
+
+
+class _Example(NamedTuple):
+    words: list[str]
+    tags: list[str | None]
+    phrases: set[tuple[str, int, int]]  # without the root
+
+    @classmethod
+    def of(cls, tree: Tree) -> "_Example":
+        example = cls(words := tree.words(), [None] * len(words), set())
+        for node, start, end in spans_of(tree):
+            if node.is_tag:
+                example.tags[start] = node.label
+            elif node is not tree and start < end:
+                example.phrases.add((node.label, start, end))
+        return example
+
+
+def train_guide(
+    trees: Sequence[Tree], output: Path, options: Options, checkpoint: TensorCheckpoint
+) -> None:
+    """Train a network and write its file."""
+    encoder, epochs, dev, seed = options
+    examples, held_out = _examples(trees), _examples(dev)
+    if not any(one.phrases for one in examples):
+        raise PcfgError("there are no trees with phrases to train on")
+    tags = Counter(tag for one in examples for tag in one.tags if tag is not None)
+    phrases = Counter(label for one in examples for label, _, _ in one.phrases)
+    labels = Labels(dict(sorted(tags.items())), dict(sorted(phrases.items())))
+    steps = len(_batches(examples, 0))
+    epochs = epochs or min(max(_EPOCHS, math.ceil(_LEAST_STEPS / steps)), _MOST_EPOCHS)
+    checkpoint.of_run(itertools.chain([encoder, epochs, seed], trees, [None], dev))
+    saved = checkpoint.load()
+    with torch.random.fork_rng([]):
+        _seed(seed, -1)
+        trainer = _Trainer(Network(*pretrained(encoder), labels), epochs * steps)
+        if saved:
+            trainer.restore(saved)
+        work, due = Work(), time.monotonic() + _SAVE_SECONDS
+        work.left = trainer.steps - trainer.step
+        for epoch in range(trainer.step // steps, epochs):
+            for batch in _batches(examples, f"{seed} {epoch}")[trainer.step % steps :]:
+                _seed(seed, trainer.step)
+                trainer.learn(batch)
+                if is_last := trainer.step % steps == 0:
+                    notice(f"epoch {epoch + 1} of {epochs}: {trainer.finish_epoch(held_out)}")
+                if is_last or time.monotonic() > due:
+                    checkpoint.save(trainer.state().copy)
+                    due = time.monotonic() + _SAVE_SECONDS
+                work.did(1)
+    trainer.network.load_state_dict(trainer.best, strict=False)
+    name = os.path.basename(os.path.abspath(encoder)) if os.path.isdir(encoder) else encoder
+    settings = {"encoder": name, "trees": len(examples), "epochs": epochs, "seed": seed}
+    write_guide(output, trainer.network, settings)
+
+
+def _examples(trees: Sequence[Tree]) -> list[_Example]:
+    found = [one for one in map(_Example.of, trees) if one.words]
+    kept = [one for one in found if len(one.words) <= limits.SENTENCE_WORDS]
+    if long := len(found) - len(kept):
+        notice(f"left out {counted(long, 'tree')} of more than {limits.SENTENCE_WORDS} words")
+    return kept
+
+
+def _batches(examples: Sequence[_Example], seed: int | str) -> list[list[_Example]]:
+    """The sentences of each have one length, so the layers above the encoder need no padding."""
+    chance, groups = random.Random(seed), defaultdict(list)
+    for example in chance.sample(examples, len(examples)):
+        groups[len(example.words)].append(example)
+    found: list[list[_Example]] = []
+    for length, group in groups.items():
+        parts = math.ceil(length * len(group) / _BATCH_WORDS)
+        found += batched(group, math.ceil(len(group) / parts))
+    return chance.sample(found, len(found))
+
+
+def _seed(seed: int, step: int) -> None:
+    """Each step has its own, so a run that is resumed ends as it would have."""
+    torch.manual_seed(random.Random(f"{seed} {step}").getrandbits(63))
+
+
+class _Trainer:
+    def __init__(self, network: Network, steps: int) -> None:
+        self.device = torch.accelerator.current_accelerator(True) or torch.device("cpu")
+        self.network, self.steps, self.step = network.to(self.device), steps, 0
+        self.best: Tensors = {}
+        self._best_f1, self._loss, self._words = -1.0, 0.0, 0.0
+        # The embeddings are most of the weights, and most of them are never seen in a treebank.
+        network.encoder.get_input_embeddings().requires_grad_(False)
+        self._weights = {name: one for name, one in network.named_parameters() if one.requires_grad}
+        parts = defaultdict(list)
+        for name, weights in self._weights.items():
+            parts[name.startswith("encoder.")].append(weights)
+        rates = _RATE, _ENCODER_RATE / max(network.encoder.config.hidden_size, 256)
+        groups = [{"params": parts[is_encoder], "peak": rates[is_encoder]} for is_encoder in (0, 1)]
+        self._optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
+
+    def learn(self, batch: list[_Example]) -> None:
+        self.network.train()
+        self.network.encoder.eval()  # its dropout would take a sixth of the time
+        (tags, phrases), (true_tags, true_phrases) = self._scores(batch), self._truth(batch)
+        loss = functional.cross_entropy(tags.flatten(0, 1), true_tags.flatten(), reduction="sum")
+        loss += functional.binary_cross_entropy_with_logits(phrases, true_phrases, reduction="sum")
+        self._optimizer.zero_grad()
+        (loss / _BATCH_WORDS).backward()
+        torch.nn.utils.clip_grad_norm_(self._weights.values(), 1.0, foreach=True)
+        done = (self.step + 0.5) / self.steps
+        for group in self._optimizer.param_groups:
+            group["lr"] = group["peak"] * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP))
+        self._optimizer.step()
+        self.step += 1
+        self._loss, self._words = self._loss + loss.item(), self._words + true_tags.numel()
+
+    def _scores(self, batch: list[_Example]) -> tuple[torch.Tensor, torch.Tensor]:
+        inputs = self.network.splitter.inputs([one.words for one in batch], self.device)
+        half = torch.autocast(self.device.type, torch.bfloat16, has_bfloat16(self.device))
+        with half:
+            return self.network.scores(self.network.words(inputs).unflatten(0, (len(batch), -1)))
+
+    def _truth(self, batch: list[_Example]) -> tuple[torch.Tensor, torch.Tensor]:
+        """In the shapes of the scores. A label that only `dev` has counts as none."""
+        tags, phrases = ({label: n for n, label in enumerate(one)} for one in self.network.labels)
+        numbers = [[tags.get(tag or "", len(tags)) for tag in one.tags] for one in batch]
+        length = len(batch[0].words)
+        found = torch.zeros(len(batch), length, length + 1, len(phrases) + 1)
+        places = [
+            (row, start, end, column)
+            for row, one in enumerate(batch)
+            for label, start, end in one.phrases
+            for column in (phrases.get(label, -1), -1)
+        ]
+        found[tuple(torch.tensor(places, dtype=torch.long).view(-1, 4).T)] = 1
+        starts, ends = cells(length)
+        return torch.tensor(numbers, device=self.device), found[:, starts, ends].to(self.device)
+
+    def finish_epoch(self, dev: Sequence[_Example]) -> str:
+        """Keep the weights if they are the best on `dev`. Returns a report."""
+        report = f"loss {self._loss / self._words:.3f} a word"
+        self._loss = self._words = 0.0
+        if not dev:
+            return report
+        self.network.eval()
+        right = guessed = tagged = 0
+        for batch in _batches(dev, 0):
+            with torch.no_grad():
+                (tags, phrases), (true_tags, true_phrases) = self._scores(batch), self._truth(batch)
+            chosen = phrases[..., :-1] > 0
+            right += int(true_phrases[..., :-1][chosen].sum())
+            guessed += int(chosen.sum())
+            tagged += int((tags.argmax(-1) == true_tags).sum())
+        f1 = 200 * right / max(guessed + sum(len(one.phrases) for one in dev), 1)
+        if f1 > self._best_f1:
+            self._best_f1, self.best = f1, {n: _copy(one) for n, one in self._weights.items()}
+        accuracy = 100 * tagged / sum(len(one.words) for one in dev)
+        return f"{report}; without a grammar, dev F1 {f1:.2f} and tags {accuracy:.2f}"
+
+    def state(self) -> Tensors:
+        """A copy of all that changes."""
+        numbers = [self.step, self._best_f1, self._loss, self._words]
+        found = {"numbers": torch.tensor(numbers, dtype=torch.float64)}
+        found |= {f"best/{name}": weights for name, weights in self.best.items()}
+        for name, weights in self._weights.items():
+            parts = {"weights": weights, **self._optimizer.state[weights]}
+            found |= {f"{part}/{name}": _copy(tensor) for part, tensor in parts.items()}
+        return found
+
+    def restore(self, state: Tensors) -> None:
+        step, self._best_f1, self._loss, self._words = state.pop("numbers").tolist()
+        self.step = int(step)
+        for key, tensor in state.items():
+            part, name = key.split("/")
+            if part == "best":
+                self.best[name] = tensor
+            elif part == "weights":
+                self._weights[name].detach().copy_(tensor)
+            else:
+                self._optimizer.state[self._weights[name]][part] = tensor.to(self.device, copy=True)
+
+
+def _copy(tensor: torch.Tensor) -> torch.Tensor:
+    return tensor.detach().to("cpu", copy=True)

@@ -1,0 +1,183 @@
+"""The search with a guide's advice, which here is made up, so that no network is needed."""
+
+import math
+import random
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from pcfgtool import Grammar, Parser, PcfgError, read_trees, train
+from pcfgtool.neural.decoding import GuidedDecoder
+from tests import oracle
+
+FISH = "people fish tanks with rods"
+
+
+@pytest.fixture
+def guided(monkeypatch, write):
+    """A parser whose guide has these labels, and says `opinion(label, start, end)`."""
+
+    def make(grammar, tags, phrases, opinion=lambda *_: 0.0, **options):
+        def advice(size):
+            odds = [
+                [
+                    [opinion(label, start, end) for label in [*phrases, None]]
+                    for end in range(size + 1)
+                ]
+                for start in range(size)
+            ]
+            logs = [[opinion(tag, at, None) for tag in [*tags, None]] for at in range(size)]
+            return SimpleNamespace(tags=np.array(logs), phrases=np.array(odds))
+
+        counts = [
+            one if isinstance(one, dict) else dict.fromkeys(one, 1) for one in (tags, phrases)
+        ]
+        guide = SimpleNamespace(labels=counts, advice=lambda some: map(advice, map(len, some)))
+        monkeypatch.setattr(GuidedDecoder, "_guide", guide)
+        return Parser(grammar, guide=write("my.guide", ""), **options)
+
+    return make
+
+
+def labels_of(trees):
+    nodes = [node for tree in trees for node in tree.subtrees() if node is not tree]
+    return [sorted({n.label for n in nodes if n.is_tag == is_tag}) for is_tag in (True, False)]
+
+
+def items(tree):
+    return {(n.label, start, None if n.is_tag else end) for n, start, end in oracle.spans(tree)}
+
+
+def random_grammar(chance):
+    sides = {"ROOT": ["A", "B"], "A": ["A B", "B A", "X Y", "B", "X"], "B": ["A X B", "Y A", "Y"]}
+    sides |= {"X": ["'x'", "'y'"], "Y": ["'x'", "'y'"]}
+    rules = (f"{lhs} -> {rhs} [{chance.uniform(0.1, 1)}]" for lhs in sides for rhs in sides[lhs])
+    return Grammar.parse("\n".join(rules), normalize=True)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_trees_come_in_the_order_of_probability_plus_advice(guided, seed):
+    chance = random.Random(seed)
+    grammar, words = random_grammar(chance), chance.choices("xy", k=chance.randint(1, 4))
+
+    def opinion(label, start, end):
+        return random.Random(f"{seed} {label} {start} {end}").uniform(-4, 4 if end else 0)
+
+    def score(parse):
+        gains = [
+            opinion(node.label, start, None)
+            if node.is_tag
+            else min(opinion(node.label, start, end), 2)
+            for node, start, end in oracle.spans(parse.tree)
+            if node.label != "ROOT"
+        ]
+        return math.log(parse.probability) + 1.5 * sum(gains)
+
+    wanted = sorted(oracle.enumerate_parses(grammar, words), key=score, reverse=True)
+    parser = guided(grammar, "XY", "AB", opinion, exact=True)
+    found = list(parser.parses(words))
+    by_tree = {parse.tree: parse for parse in wanted}
+    assert len(found) == len(wanted) and parser.parse(words) == found[0]
+    assert [score(by_tree[one.tree]) for one in found] == pytest.approx(list(map(score, wanted)))
+    assert [math.exp(one.logprob) for one in found] == pytest.approx(
+        [by_tree[one.tree].probability for one in found], rel=1e-9
+    )
+
+
+def fish_parser(guided, data, sure, **options):
+    def opinion(label, start, end):
+        return 20.0 * ((start, end) in sure and label is None)
+
+    return guided(data / "rods.pcfg", "NVP", ["NP", "VP", "PP"], opinion, **options)
+
+
+def test_a_sure_phrase_prunes_the_trees_that_cross_it_unless_the_search_is_exact(guided, data):
+    every = {str(parse.tree) for parse in Parser(data / "rods.pcfg").parses(FISH)}
+    kept = [parse.tree for parse in fish_parser(guided, data, {(1, 3)}).parses(FISH)]
+    assert 0 < len(kept) < len(every)
+    for tree in kept:
+        assert not any(a < 1 < b < 3 or 1 < a < 3 < b for _, a, b in oracle.spans(tree))
+    exact = fish_parser(guided, data, {(1, 3)}, exact=True).parses(FISH)
+    assert {str(parse.tree) for parse in exact} == every
+
+
+def test_sure_phrases_that_the_grammar_cannot_have_are_ignored(guided, data):
+    parser = fish_parser(guided, data, {(at, at + 2) for at in range(4)})
+    assert parser.parse(FISH).failure is None
+
+
+def test_a_sentence_without_a_parse_fails_as_it_would_unguided(guided, data):
+    parser, plain = fish_parser(guided, data, ()), Parser(data / "rods.pcfg")
+    texts = ["with with", "", "people swim", FISH]
+    assert list(parser.parse_all(texts))[:3] == list(plain.parse_all(texts))[:3]
+    assert list(parser.parses("with with")) == [] and parser.count(FISH) == plain.count(FISH)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"plain": True}, {"model": "latent", "cycles": 1}, {"model": "lexicalized"}],
+    ids=str,
+)
+def test_each_model_takes_advice_and_keeps_its_own_probability(guided, data, cli, write, options):
+    trees = list(read_trees(data / "sample-train.mrg"))
+    (grammar := train(trees, **options)).save(path := write("my.pcfg", ""))
+    plain = Parser(grammar)
+    gold = next(one for one in trees if items(plain.parse(one.words()).tree) - items(one))
+    true = items(gold)
+    parser = guided(grammar, *labels_of(trees), lambda *what: 2.0 if what in true else -9.0)
+    parse = parser.parse(gold.words())
+    assert parse.tree == gold and next(parser.parses(gold.words())) == parse
+    (logprob,) = cli("score", "-g", path, "--trees", stdin=str(gold)).column("logprob")
+    if not options:  # `parse` gives the best derivation's, where `score` adds them all up
+        logprob = next(one for one in plain.parses(gold.words()) if one.tree == gold).logprob
+    assert parse.logprob == pytest.approx(logprob, abs=1e-3)
+    tagged = parser.parse("the dog slept", ["DT", "VBZ", "IN"])
+    assert [tag for _, tag in tagged.tree.tagged()] == ["DT", "VBZ", "IN"]
+
+
+@pytest.mark.parametrize(
+    ("tags", "phrases", "cause"),
+    [
+        ("NVP", ["NP", "VP", "KP"], "the grammar has no KP, and the guide has no PP;"),
+        (
+            ["N", "V", "APPR"],
+            ["NP", "VP", "PP"],
+            "the grammar has no APPR, and the guide has no P;",
+        ),
+        ("NVP", ["NP"], "the guide has no PP VP;"),
+    ],
+)
+def test_labels_that_do_not_fit_are_refused_by_name(guided, data, tags, phrases, cause):
+    with pytest.raises(PcfgError, match=f"my.guide: this guide does not fit the grammar: {cause}"):
+        guided(data / "rods.pcfg", tags, phrases)
+
+
+def test_a_rare_label_that_differs_gets_a_notice(guided, data, caplog):
+    parser = guided(data / "rods.pcfg", "NVP", {"NP": 50, "VP": 50, "QP": 1})
+    assert "a few labels differ: the grammar has no QP, and the guide has no PP" in caplog.text
+    assert "(PP" in str(parser.parse(FISH).tree)
+
+
+def test_what_does_not_go_with_a_guide_is_refused(guided, data, cli):
+    with pytest.raises(PcfgError, match="without empty rules"):
+        guided(Grammar.parse("S -> X A\nA -> X |\nX -> 'x'"), "X", "A")
+    with pytest.raises(PcfgError, match="mbr"):
+        fish_parser(guided, data, ()).parse(FISH, decode="mbr")
+    with pytest.raises(PcfgError, match="earley"):
+        fish_parser(guided, data, (), algorithm="earley")
+    with pytest.raises(TypeError, match="the path of a guide"):
+        Parser(data / "rods.pcfg", guide=3)
+    for flags in ["--count"], ["--decode", "mbr"], ["--algorithm", "earley"]:
+        assert cli("parse", "--guide", data / "rods.pcfg", *flags).status == 2
+
+
+def test_kbest_keeps_the_guides_order(guided, data, cli, write):
+    parser = guided(
+        data / "rods.pcfg", "NVP", ["NP", "VP", "PP"], lambda *w: 2.0 * (w == ("NP", 2, 5))
+    )
+    flags = "-g", data / "rods.pcfg", "--guide", write("my.guide", ""), "--kbest", 2
+    first, second = (
+        line.split("\t") for line in cli("parse", *flags, "-s", FISH).out.split("\n")[:2]
+    )
+    assert first[1] == str(parser.parse(FISH).tree) and float(first[0]) < float(second[0])
