@@ -23,9 +23,9 @@ from pcfgtool.text.files import Path, read_bytes, source_name
 if TYPE_CHECKING:
     from pcfgtool.neural.guide import Advice, Guide
 
-_WEIGHT = 1.5  # of the guide, where the grammar's is 1
-_MOST_ODDS = 2.0  # a larger gain would pay for chains of unary rules that repeat a label
-_SURE_ODDS = 4.0
+_WEIGHT = 2.0  # of the guide, where the grammar's is 1
+_MOST_ODDS = 4.0  # a larger gain could pay for a cycle of unary rules
+_SURE_ODDS = 2.5
 _UNSEEN_ODDS = -8.0  # for a label that the guide has never seen
 _MOST_FOREIGN = 0.05  # the share of a guide's tags, or phrases, whose labels a grammar may lack
 _NAMED = 8
@@ -65,7 +65,7 @@ class GuidedDecoder:
         with extra.needed():
             from pcfgtool.neural.guide import Guide
 
-        return Guide(*self._file)
+            return Guide(*self._file)
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         """The tree with the highest score; where there is no forest, the engine's own."""
@@ -104,11 +104,13 @@ class GuidedDecoder:
 
     def _gains(self, forest: Forest, advice: "Advice") -> np.ndarray:
         """The log probability of each edge's tag, or the log odds of its phrase."""
-        nodes, steps = forest.nodes[forest.parents], forest.edges["step"]
+        nodes = forest.nodes[forest.parents]
+        steps, lefts, rights = (forest.edges[field] for field in ("step", "left", "right"))
         symbols, starts = nodes["symbol"], nodes["start"]
         columns = self._phrases[symbols]
-        odds = advice.phrases[starts, nodes["end"], columns]
-        odds = np.where(columns < 0, _UNSEEN_ODDS, np.minimum(odds, _MOST_ODDS))
+        odds = np.where(columns < 0, _UNSEEN_ODDS, advice.phrases[starts, nodes["end"], columns])
+        repeats = (rights == 0) & (self._phrases[forest.nodes["symbol"][lefts]] == columns)
+        odds = np.minimum(odds, np.where(repeats, 0, _MOST_ODDS))  # NP over NP gains only once
         gains = np.where(self._shows[symbols] & (steps != SAME), odds, 0)
         return np.where(steps == WORD, advice.tags[starts, self._tags[symbols]], gains)
 

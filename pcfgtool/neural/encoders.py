@@ -12,6 +12,7 @@ import transformers
 from transformers import AutoConfig, AutoModel, AutoTokenizer, PreTrainedModel
 
 from pcfgtool.errors import PcfgError
+from pcfgtool.neural.network import Encoder
 from pcfgtool.neural.pieces import Splitter
 
 _WIDEST_WINDOW = 512
@@ -19,7 +20,7 @@ _HUB_NAME = re.compile(r"(\w[\w.-]*/)?\w[\w.-]*")
 _OWN_CODE: dict[str, Any] = {"trust_remote_code": False, "attn_implementation": "eager"}
 
 
-def pretrained(name: str) -> tuple[PreTrainedModel, Splitter]:
+def pretrained(name: str) -> Encoder:
     """The encoder in a folder, or with a name on Hugging Face's hub."""
     if not os.path.isdir(name) and (os.path.exists(name) or not _HUB_NAME.fullmatch(name)):
         raise PcfgError("an encoder is a folder, or a model's name on Hugging Face", name)
@@ -31,7 +32,7 @@ def pretrained(name: str) -> tuple[PreTrainedModel, Splitter]:
             tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False)
             if len(tokenizer) <= len(tokenizer.all_special_ids):
                 raise ValueError("it has no tokenizer")
-            config = _config(description(config))
+            config = _config(shape := description(config))
             encoder = AutoModel.from_pretrained(
                 name, config=config, dtype=torch.float32, **_OWN_CODE
             )
@@ -44,12 +45,13 @@ def pretrained(name: str) -> tuple[PreTrainedModel, Splitter]:
     except Exception as error:  # three libraries and the network each have their own
         cause = (str(error).strip() or type(error).__name__).splitlines()[0]
         raise PcfgError(f"cannot be used as an encoder: {cause}", name) from None
-    return encoder, splitter
+    return Encoder(encoder, splitter, shape)
 
 
 def description(config: transformers.PreTrainedConfig) -> dict[str, Any]:
     """An encoder's shape, as data for `untrained`."""
-    return _harmless(json.loads(config.to_json_string(use_diff=False)))
+    shape = json.loads(config.to_json_string(use_diff=False))
+    return _harmless(shape) | {"hidden_size": config.hidden_size}  # some have another name for it
 
 
 def untrained(shape: dict[str, Any]) -> PreTrainedModel:

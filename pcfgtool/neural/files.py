@@ -10,8 +10,8 @@ import torch
 from tokenizers import Tokenizer
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.neural import encoders
-from pcfgtool.neural.network import Labels, Network
+from pcfgtool.neural.bert import Bert, is_bert
+from pcfgtool.neural.network import Encoder, Labels, Network
 from pcfgtool.neural.pieces import Splitter
 from pcfgtool.text.files import Path, read_bytes, source_name
 from pcfgtool.text.writing import open_output
@@ -30,7 +30,7 @@ def write_guide(path: Path | None, network: Network, settings: Mapping[str, obje
     facts = {
         "settings": dict(settings),
         **network.labels._asdict(),
-        "encoder": encoders.description(network.encoder.config),
+        "encoder": network.shape,
         "window": splitter.window,
         "unknown": splitter.unknown,
         "tokenizer": json.loads(splitter.tokenizer.to_str()),
@@ -39,23 +39,35 @@ def write_guide(path: Path | None, network: Network, settings: Mapping[str, obje
     _write(path, _GUIDE, facts, weights)
 
 
-def read_guide(data: bytes, name: str) -> Network:
-    """The network in a file's bytes."""
+def read_guide(data: bytes, name: str, number: torch.dtype) -> Network:
+    """The network in a file's bytes, ready to be asked, with weights of the type `number`."""
     facts, weights = _read(data, name, _GUIDE)
     try:
         tokenizer = Tokenizer.from_str(json.dumps(facts["tokenizer"]))
         splitter = Splitter(tokenizer, facts["window"], facts["unknown"])
         labels = Labels(facts["tags"], facts["phrases"])
         with torch.random.fork_rng([]):
-            network = Network(encoders.untrained(facts["encoder"]), splitter, labels)
+            model = _model(facts["encoder"], weights, number)
+            network = Network(Encoder(model, splitter, facts["encoder"]), labels).to(number).eval()
         if lacking := dict(network.named_parameters()).keys() - weights.keys():
             raise ValueError(f"it has no weights for {min(lacking)}")
         network.load_state_dict(weights, strict=False)
+        network.words(splitter.inputs([["a"]]))
+    except ImportError:
+        raise
     except Exception as error:  # three libraries each have their own
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
         problem = "this guide is damaged, or needs a later release of Transformers"
         raise PcfgError(f"{problem} ({cause})", name) from None
     return network
+
+
+def _model(shape: dict[str, Any], weights: Tensors, number: torch.dtype) -> torch.nn.Module:
+    if is_bert(shape):
+        return Bert(shape, {n.removeprefix("encoder."): w.to(number) for n, w in weights.items()})
+    from pcfgtool.neural.encoders import untrained
+
+    return untrained(shape)
 
 
 class TensorCheckpoint(CheckpointFile[Tensors]):

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
+from pcfgtool.neural.bert import is_bert
 from pcfgtool.neural.files import read_guide
 from pcfgtool.neural.network import cells, has_bfloat16
 from pcfgtool.parsing.results import Words
 from pcfgtool.runtime.threads import batched
 
 _CPU = torch.device("cpu")
-_TOGETHER = 5  # sentences; more would need more padding
+_PADDED, _UNPADDED = 5, 30  # sentences that an encoder reads at once, if it pads them and if not
 
 
 class Advice(NamedTuple):
@@ -28,7 +29,8 @@ class Guide:
 
     def __init__(self, data: bytes, name: str) -> None:
         number = torch.bfloat16 if has_bfloat16(_CPU) else torch.float32
-        self._network = read_guide(data, name).to(number).eval()
+        self._network = read_guide(data, name, number)
+        self._together = _UNPADDED if is_bert(self._network.shape) else _PADDED
         self.labels = self._network.labels
         torch.get_num_threads()  # this thread now keeps its number, whatever the others set
 
@@ -48,7 +50,7 @@ class Guide:
         splitter = self._network.splitter
         found: dict[int, torch.Tensor] = {}
         sizes = [sum(len(splitter.pieces(word)) for word in words) for words in sentences]
-        for places in batched(sorted(range(len(sizes)), key=sizes.__getitem__), _TOGETHER):
+        for places in batched(sorted(range(len(sizes)), key=sizes.__getitem__), self._together):
             some = [sentences[place] for place in places]
             states = self._network.words(splitter.inputs(some)).split(list(map(len, some)))
             found.update(zip(places, states, strict=True))

@@ -1,11 +1,10 @@
 """A pretrained encoder, a BiLSTM over its words, and scores for each tag and labelled span."""
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import torch
 from torch import nn
-from transformers import PreTrainedModel
 
 from pcfgtool.neural.pieces import CASES, Inputs, Splitter
 
@@ -13,6 +12,14 @@ _STATE, _SPAN = 192, 256  # the largest sizes of the LSTM, in each direction, an
 _WIDTHS = 8  # wider spans share an embedding
 _SPANS_AT_ONCE = 20_000
 _DROPOUT = 0.15
+
+
+class Encoder(NamedTuple):
+    """What turns words into vectors."""
+
+    model: nn.Module
+    splitter: Splitter
+    shape: dict[str, Any]  # as `encoders.description` gives it
 
 
 class Labels(NamedTuple):
@@ -25,10 +32,10 @@ class Labels(NamedTuple):
 class Network(nn.Module):
     """All that a guide's file holds."""
 
-    def __init__(self, encoder: PreTrainedModel, splitter: Splitter, labels: Labels) -> None:
+    def __init__(self, encoder: Encoder, labels: Labels) -> None:
         super().__init__()
-        self.encoder, self.splitter, self.labels = encoder, splitter, labels
-        size = encoder.config.hidden_size
+        (self.encoder, self.splitter, self.shape), self.labels = encoder, labels
+        size = self.shape["hidden_size"]
         state, span = min(_STATE, size // 2), min(_SPAN, size)
         self.cases = nn.Embedding(CASES, size)
         self.lstm = nn.LSTM(size, state, batch_first=True, bidirectional=True)

@@ -1,5 +1,6 @@
 """Fine-tuning an encoder to tell a treebank's tags and labelled spans."""
 
+import hashlib
 import itertools
 import math
 import os
@@ -69,12 +70,12 @@ def train_guide(
     labels = Labels(dict(sorted(tags.items())), dict(sorted(phrases.items())))
     steps = len(_batches(examples, 0))
     epochs = epochs or min(max(_EPOCHS, math.ceil(_LEAST_STEPS / steps)), _MOST_EPOCHS)
-    checkpoint.of_run(itertools.chain([encoder, epochs, seed], trees, [None], dev))
-    saved = checkpoint.load()
     with torch.random.fork_rng([]):
         _seed(seed, -1)
-        trainer = _Trainer(Network(*pretrained(encoder), labels), epochs * steps)
-        if saved:
+        network = Network(pretrained(encoder), labels)
+        checkpoint.of_run(itertools.chain([_identity(network), epochs, seed], trees, [None], dev))
+        trainer = _Trainer(network, epochs * steps)
+        if saved := checkpoint.load():
             trainer.restore(saved)
         work, due = Work(), time.monotonic() + _SAVE_SECONDS
         work.left = trainer.steps - trainer.step
@@ -88,10 +89,10 @@ def train_guide(
                     checkpoint.save(trainer.state().copy)
                     due = time.monotonic() + _SAVE_SECONDS
                 work.did(1)
-    trainer.network.load_state_dict(trainer.best, strict=False)
+    network.load_state_dict(trainer.best, strict=False)
     name = os.path.basename(os.path.abspath(encoder)) if os.path.isdir(encoder) else encoder
     settings = {"encoder": name, "trees": len(examples), "epochs": epochs, "seed": seed}
-    write_guide(output, trainer.network, settings)
+    write_guide(output, network, settings)
 
 
 def _examples(trees: Sequence[Tree]) -> list[_Example]:
@@ -114,6 +115,13 @@ def _batches(examples: Sequence[_Example], seed: int | str) -> list[list[_Exampl
     return chance.sample(found, len(found))
 
 
+def _identity(network: Network) -> str:
+    """What tells its encoder from others, under whatever name or folder it was found."""
+    embeddings = network.encoder.get_input_embeddings().weight.detach().numpy()
+    size = sum(weights.numel() for weights in network.parameters())
+    return f"{size} {hashlib.sha256(embeddings.tobytes()).hexdigest()}"
+
+
 def _seed(seed: int, step: int) -> None:
     """Each step has its own, so a run that is resumed ends as it would have."""
     torch.manual_seed(random.Random(f"{seed} {step}").getrandbits(63))
@@ -131,7 +139,7 @@ class _Trainer:
         parts = defaultdict(list)
         for name, weights in self._weights.items():
             parts[name.startswith("encoder.")].append(weights)
-        rates = _RATE, _ENCODER_RATE / max(network.encoder.config.hidden_size, 256)
+        rates = _RATE, _ENCODER_RATE / max(network.shape["hidden_size"], 256)
         groups = [{"params": parts[is_encoder], "peak": rates[is_encoder]} for is_encoder in (0, 1)]
         self._optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
 

@@ -62,17 +62,17 @@ def test_trees_come_in_the_order_of_probability_plus_advice(guided, seed):
     grammar, words = random_grammar(chance), chance.choices("xy", k=chance.randint(1, 4))
 
     def opinion(label, start, end):
-        return random.Random(f"{seed} {label} {start} {end}").uniform(-4, 4 if end else 0)
+        return random.Random(f"{seed} {label} {start} {end}").uniform(-6, 6 if end else 0)
 
     def score(parse):
         gains = [
             opinion(node.label, start, None)
             if node.is_tag
-            else min(opinion(node.label, start, end), 2)
+            else min(opinion(node.label, start, end), 4)
             for node, start, end in oracle.spans(parse.tree)
             if node.label != "ROOT"
         ]
-        return math.log(parse.probability) + 1.5 * sum(gains)
+        return math.log(parse.probability) + 2 * sum(gains)
 
     wanted = sorted(oracle.enumerate_parses(grammar, words), key=score, reverse=True)
     parser = guided(grammar, "XY", "AB", opinion, exact=True)
@@ -83,6 +83,11 @@ def test_trees_come_in_the_order_of_probability_plus_advice(guided, seed):
     assert [math.exp(one.logprob) for one in found] == pytest.approx(
         [by_tree[one.tree].probability for one in found], rel=1e-9
     )
+
+
+def test_a_label_gains_only_once_on_a_span(guided):
+    grammar = Grammar.parse("S -> A [1]\nA -> A [0.5] | X X [0.5]\nX -> 'x' [1]")
+    assert str(guided(grammar, "X", "A", lambda *_: 2.0).parse("x x").tree) == "(S (A (X x) (X x)))"
 
 
 def fish_parser(guided, data, sure, **options):

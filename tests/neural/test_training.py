@@ -153,3 +153,15 @@ def test_words_need_no_tags_and_labels_may_be_in_any_script(guide, write, tmp_pa
     assert guide(trees=trees).status == 0
     parse = Parser(train(trees), guide=tmp_path / "my.guide").parse("猫 が 魚 を 食べる")
     assert "(動句 (名句 魚 を) (動詞 食べる))" in str(parse.tree)
+
+
+def test_an_encoder_of_another_kind_is_stored_and_run(guide, toy_encoder, grammar, extra, tmp_path):
+    transformers, folder = extra("transformers"), shutil.copytree(toy_encoder, tmp_path / "other")
+    size = len(transformers.AutoTokenizer.from_pretrained(folder))
+    config = transformers.DistilBertConfig(
+        vocab_size=size, dim=16, n_layers=1, n_heads=2, hidden_dim=8
+    )
+    transformers.DistilBertModel(config).save_pretrained(folder)
+    assert guide(encoder=folder).status == 0
+    parses = Parser(grammar, guide=tmp_path / "my.guide").parse_all(["The dog slept .", "Go"])
+    assert [parse.failure for parse in parses] == [None, None]
