@@ -36,7 +36,7 @@ bench: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks.parsing $(TREEBANKS)/craft \
 	    $(if $(BERKELEY),--berkeley $(BERKELEY) --berkeley-grammar $(BERKELEY_GRAMMAR))
 
-english: $(VENV)/installed
+english: $(VENV)/installed-extras
 	$(BIN)/python -m tools.english $(TREEBANKS) $(TEXT) pcfgtool/grammar/english.pcfg.gz
 
 $(VENV)/installed: pyproject.toml

@@ -23,7 +23,7 @@ from pcfgtool.models.prepared import load_engine
 from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.labels import escape
 from tools.derived import derived
-from tools.english import labelled_trees, useful_sentences
+from tools.english import labelled_trees, text_sentences
 
 Sentences = Sequence[Sequence[str]]
 MEASURES = "--measures", "unknown,syntactic,lexical,entropy"
@@ -81,7 +81,7 @@ def speed_and_error(dev: Sentences) -> None:
 
 def perplexities(dev: Sentences, treebanks: Path, text: Path) -> None:
     trees = labelled_trees(treebanks)
-    seen = [[*map(escape, words)] for words in useful_sentences(text, trees)]
+    seen = [[*map(escape, words)] for words in text_sentences(text)]
     seen += [tree.words() for tree in trees + derived(trees)]
     known, met = set(load_engine(None).lexicon.vocabulary), {w for words in seen for w in words}
     # Some commands were made from the parsed text, which gave the grammar more verbs with capitals.

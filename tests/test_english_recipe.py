@@ -1,6 +1,7 @@
 """The recipe of the bundled grammar."""
 
 import gzip
+import re
 import subprocess
 import sys
 
@@ -59,18 +60,21 @@ def test_a_clause_gives_a_command_a_statement_and_a_question():
     assert "(VBD did) (NP (NNS clerks)) (VP (VB list)" in question.replace("Did", "did")
 
 
-def test_the_recipe_learns_words_from_text_and_resumes_to_the_same_bytes(write, data, tmp_path):
+@pytest.mark.extras
+def test_the_recipe_learns_words_from_text_and_resumes_to_the_same_bytes(
+    write, data, tmp_path, toy_encoder
+):
     for name in ("masc", "gum", "craft"):
         write(f"treebanks/{name}/train/trees.mrg", (data / "sample-test.mrg").read_text())
     write("text/prose.txt.gz", gzip.compress(b"The wombat slept. We saw it."))
     folders = [tmp_path / name for name in ("treebanks", "text", "english.pcfg.gz")]
     command = [sys.executable, "-m", "tools.english", *folders, "--work", tmp_path / "work"]
-    command += ["--cycles", "1", "--grammars", "1"]
+    command += ["--cycles", "1", "--grammars", "1", "--encoder", toy_encoder, "--layers", "1"]
     runs = []
     for _ in range(2):
         run = subprocess.run(command, cwd=PROJECT, capture_output=True, text=True, check=True)
-        runs.append((run.stderr.count("cycle 1:"), folders[2].read_bytes()))
-    assert runs == [(2, runs[0][1]), (0, runs[0][1])]
+        runs.append((len(re.findall("cycle 1:|epoch 1 ", run.stderr)), folders[2].read_bytes()))
+    assert runs == [(4, runs[0][1]), (0, runs[0][1])]
     grammar = Grammar.load(folders[2])
     assert "'wombat'" in str(grammar) and "%setting hyphens whole" in str(grammar)
     assert ("wombat", "NN") in Parser(grammar).parse("The wombat slept .").tree.tagged()

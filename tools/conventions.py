@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pcfgtool import Tree, read_trees
 from pcfgtool.text.abbreviations import word_set
-from pcfgtool.text.quotes import CLOSING, OPENING, opens
+from pcfgtool.text.quotes import CLOSING, OPENING, opens, shaped
 from pcfgtool.trees.cleaning import bare_label, clean
 from pcfgtool.trees.tree import fold
 
@@ -66,9 +66,7 @@ def reconciled(tree: Tree, join_hyphens: bool = True) -> Tree | None:
 def respelled(words: list[str]) -> list[str]:
     """Tokens of prose, with quotes, apostrophes and brackets as `reconciled` trees have them."""
     spellings = {"“": OPENING, "”": CLOSING, "‘": "`"} | {b: w for b, (_, w) in _BRACKETS.items()}
-    pairs = zip(words, opens(words), strict=True)
-    curly = [("“" if is_opening else "”") if word == '"' else word for word, is_opening in pairs]
-    return [spellings.get(word, word).replace("’", "'") for word in curly]
+    return [spellings.get(word, word).replace("’", "'") for word in shaped(words)]
 
 
 def _like(node: Tree, children: list[Tree]) -> Tree:

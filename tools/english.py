@@ -3,22 +3,23 @@
 python -m tools.english TREEBANKS TEXT OUTPUT
 
 TREEBANKS is a folder with `masc/train`, `gum/train` and `craft/train`. TEXT is a folder of prose in
-`.txt.gz` files. A first grammar learns from the treebanks and parses some of the text, and the
-bundled one learns from both (Huang, Harper and Petrov, 2010). Every step keeps its work in the
-folder `--work`, so a run that was stopped goes on from there.
+`.txt.gz` files. A first grammar and a guide learn from the treebanks and parse the text together,
+and the bundled grammar learns from both (Petrov, Chang, Ringgaard and Alshawi, 2010). Every step
+keeps its work in the folder `--work`, so a run that was stopped goes on from there.
 """
 
 import argparse
 import dataclasses
+import functools
 import itertools
 import logging
-import random
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from pcfgtool import Grammar, Parser, Tree, read_trees, train
-from pcfgtool.runtime.threads import ordered_map
+from pcfgtool.parsing.results import Words
+from pcfgtool.runtime.threads import batched
 from pcfgtool.text.sentences import Text
 from pcfgtool.text.tokenizing import tokenize
 from pcfgtool.text.writing import write_lines
@@ -28,8 +29,11 @@ from tools.derived import derived
 OWN_TREES = [Path(__file__).parent / name for name in ("everyday.mrg", "../data/sample-train.mrg")]
 CRAFT_STEP = 6  # it is all biomedical, so only one tree in this many is used
 SPLIT_STEP = 3  # one tree in this many keeps its hyphens apart, for text that was tokenized so
-LONGEST = 35  # words, in a sentence of the text
-ENOUGH = 4  # a sentence of the text is used if it has a word that was seen less often than this
+LONGEST = 45  # words, in a sentence of the text
+PART = 5_000  # sentences, in each file of parses
+FIRST_GRAMMARS = 2
+ENCODER = "FacebookAI/roberta-base"
+LAYERS = 8  # of its 12, which saves a third of the time
 
 
 def labelled_trees(treebanks: Path) -> list[Tree]:
@@ -41,21 +45,34 @@ def labelled_trees(treebanks: Path) -> list[Tree]:
     return list(dict.fromkeys(filter(None, found)))
 
 
-def useful_sentences(text: Path, trees: Sequence[Tree]) -> Iterator[list[str]]:
-    """The sentences that have something to teach: a word that is still rare."""
+def text_sentences(text: Path) -> list[tuple[str, ...]]:
+    """The distinct ones, shortest first."""
     prose = Text(sorted(text.glob("*.txt.gz")), tokenizer=tokenize, split_sentences=True)
-    sentences = [conventions.respelled(one.words) for one in prose if len(one.words) <= LONGEST]
-    random.Random(0).shuffle(sentences)
-    seen = Counter(word for tree in trees for word in tree.words())
-    for words in sentences:
-        if any(seen[word] < ENOUGH and word.isalpha() for word in words):
-            seen.update(words)
-            yield words
+    found = (tuple(conventions.respelled(one.words)) for one in prose)
+    return sorted(dict.fromkeys(words for words in found if 0 < len(words) <= LONGEST), key=len)
 
 
-def parsed(grammar: Grammar, sentences: Iterator[list[str]], jobs: int | None) -> Iterator[str]:
+def teach(trees: list[Tree], guide: Path, options: argparse.Namespace) -> None:
+    """Train the guide, on the lower layers of the encoder."""
+    from transformers import AutoModel, AutoTokenizer
+
+    from pcfgtool.neural.files import TensorCheckpoint
+    from pcfgtool.neural.training import Options, train_guide
+
+    folder = options.work / "encoder"
+    AutoModel.from_pretrained(options.encoder, num_hidden_layers=options.layers).save_pretrained(
+        folder
+    )
+    AutoTokenizer.from_pretrained(options.encoder).save_pretrained(folder)
+    saved = TensorCheckpoint(options.work / "guide.checkpoint")
+    train_guide(trees, guide, Options(str(folder), options.epochs), saved)
+
+
+def parsed(parser: Parser, sentences: Iterable[Words], jobs: int | None) -> Iterator[str]:
     """Model-labelled trees, each as a line."""
-    return (str(parse.tree) for parse in ordered_map(Parser(grammar).parse, sentences, jobs))
+    return (
+        str(one.tree) for one in parser.parse_all(sentences, jobs=jobs) if one.logprob > -math.inf
+    )
 
 
 def main() -> None:
@@ -66,21 +83,30 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=Path("build/english"))
     parser.add_argument("--cycles", type=int, default=6)
     parser.add_argument("--grammars", type=int, default=4)
+    parser.add_argument("--encoder", default=ENCODER)
+    parser.add_argument("--layers", type=int, default=LAYERS)
+    parser.add_argument("--epochs", type=int, default=2)
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)
     logging.basicConfig(format="%(asctime)s %(message)s")
 
-    def trained(trees: list[Tree], name: str) -> Grammar:
-        settings = {name: getattr(options, name) for name in ("cycles", "grammars", "jobs")}
+    def trained(trees: list[Tree], name: str, grammars: int) -> Grammar:
+        settings = {"cycles": options.cycles, "grammars": grammars, "jobs": options.jobs}
         saved = options.work / f"{name}.pcfg"
         return train(trees + derived(trees), model="latent", checkpoint=saved, **settings)
 
-    trees, text_trees = labelled_trees(options.treebanks), options.work / "text.mrg"
-    if not text_trees.exists():
-        sentences = useful_sentences(options.text, trees)
-        write_lines(text_trees, parsed(trained(trees, "first"), sentences, options.jobs))
-    grammar = trained([*trees, *read_trees(text_trees)], "second")
+    trees, guide = labelled_trees(options.treebanks), options.work / "english.guide"
+    if not guide.exists():
+        teach(trees, guide, options)
+    teacher = functools.cache(lambda: Parser(trained(trees, "first", FIRST_GRAMMARS), guide=guide))
+    parts = []
+    for number, sentences in enumerate(batched(text_sentences(options.text), PART)):
+        parts.append(options.work / f"text-{number}.mrg")
+        if not parts[-1].exists():
+            write_lines(parts[-1], parsed(teacher(), sentences, options.jobs))
+    teacher.cache_clear()
+    grammar = trained([*trees, *read_trees(*parts)], "second", options.grammars)
     settings = {**grammar.settings, "hyphens": "whole"}
     dataclasses.replace(grammar, settings=settings).save(options.output)
 
