@@ -11,7 +11,7 @@ import torch
 import transformers
 from transformers import AutoConfig, AutoModel, AutoTokenizer, PreTrainedModel
 
-from pcfgtool.errors import PcfgError
+from pcfgtool.errors import PcfgError, notice
 from pcfgtool.neural.network import Encoder
 from pcfgtool.neural.pieces import Splitter
 
@@ -24,6 +24,8 @@ def pretrained(name: str) -> Encoder:
     """The encoder in a folder, or with a name on Hugging Face's hub."""
     if not os.path.isdir(name) and (os.path.exists(name) or not _HUB_NAME.fullmatch(name)):
         raise PcfgError("an encoder is a folder, or a model's name on Hugging Face", name)
+    if not os.path.isdir(name):
+        notice(f"fetching {name} from Hugging Face, unless that was done before")
     try:
         with _quiet():
             config = AutoConfig.from_pretrained(name, trust_remote_code=False)

@@ -81,5 +81,6 @@ def cells(length: int) -> torch.Tensor:
 def has_bfloat16(device: torch.device) -> bool:
     """Whether it multiplies in that type, which is then several times as fast."""
     if device.type == "cpu":
-        return any(map(torch.cpu.get_capabilities().get, ["avx512_bf16", "amx_bf16"]))
+        has: dict[str, Any] = getattr(torch.cpu, "get_capabilities", dict)()  # not in old releases
+        return any(map(has.get, ["avx512_bf16", "amx_bf16"]))
     return device.type == "cuda" and torch.cuda.is_bf16_supported(including_emulation=False)

@@ -18,6 +18,7 @@ from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.neural.encoders import pretrained
 from pcfgtool.neural.files import TensorCheckpoint, Tensors, write_guide
 from pcfgtool.neural.network import Labels, Network, cells, has_bfloat16
+from pcfgtool.neural.pieces import Splitter
 from pcfgtool.runtime.progress import Work
 from pcfgtool.runtime.threads import batched
 from pcfgtool.text.files import Path
@@ -30,6 +31,7 @@ _RATE = 2e-3
 _ENCODER_RATE = 0.075  # over its width, since a wider one bears less
 _WARM_UP = 0.06  # the share of the steps in which the rates rise; they then fall to zero
 _SAVE_SECONDS = 120
+_MOST_UNKNOWN = 0.1
 
 
 class Options(NamedTuple):
@@ -73,6 +75,7 @@ def train_guide(
     with torch.random.fork_rng([]):
         _seed(seed, -1)
         network = Network(pretrained(encoder), labels)
+        _check_language(network.splitter, examples, encoder)
         checkpoint.of_run(itertools.chain([_identity(network), epochs, seed], trees, [None], dev))
         trainer = _Trainer(network, epochs * steps)
         if saved := checkpoint.load():
@@ -101,6 +104,14 @@ def _examples(trees: Sequence[Tree]) -> list[_Example]:
     if long := len(found) - len(kept):
         notice(f"left out {counted(long, 'tree')} of more than {limits.SENTENCE_WORDS} words")
     return kept
+
+
+def _check_language(splitter: Splitter, examples: Sequence[_Example], encoder: str) -> None:
+    words = [word for one in examples for word in one.words]
+    share = sum(splitter.unknown in splitter.pieces(word) for word in words) / len(words)
+    if share > _MOST_UNKNOWN:
+        advice = "with --encoder, name one for this language"
+        notice(f"it cannot spell {share:.0%} of the treebank's words; {advice}", encoder)
 
 
 def _batches(examples: Sequence[_Example], seed: int | str) -> list[list[_Example]]:

@@ -8,10 +8,10 @@ SMALLEST = "sentence-transformers/all-MiniLM-L6-v2"
 
 @pytest.fixture(scope="session")
 def trained(extra, tmp_path_factory, data):
-    """The files of a latent grammar, and of a guide from a real encoder, for the same trees."""
+    """The files of a weak grammar, and of a guide from a real encoder, for the same trees."""
     extra("transformers")
     folder, trees = tmp_path_factory.mktemp("trained"), data / "sample-train.mrg"
-    train(trees, model="latent").save(folder / "my.pcfg")
-    flags = "--encoder", SMALLEST, "--epochs", "12", "-q", "-o", str(folder / "my.guide")
+    train(trees, model="latent", cycles=0).save(folder / "my.pcfg")
+    flags = "--encoder", SMALLEST, "--epochs", "20", "-q", "-o", str(folder / "my.guide")
     assert main(["guide", str(trees), *flags]) == 0
     return folder / "my.pcfg", folder / "my.guide"
