@@ -64,3 +64,8 @@ def counted(number: int, noun: str) -> str:
 def excerpt(text: str, width: int = 40) -> str:
     """A piece of the user's text, quoted and short enough for a one-line message."""
     return repr(text if len(text) <= width else text[:width] + "...")
+
+
+def first_line(error: BaseException) -> str:
+    """What another library's error says, for a one-line message."""
+    return (str(error).strip() or type(error).__name__).splitlines()[0]

@@ -1,23 +1,32 @@
 """`pcfgtool guide`."""
 
+import os
+from collections.abc import Mapping
 from typing import Any
 
 import click
 
 from pcfgtool.cli import options
-from pcfgtool.cli.paths import Writes
+from pcfgtool.cli.paths import Reads, Writes
 from pcfgtool.cli.progress import progress, working
 from pcfgtool.neural import extra
 from pcfgtool.runtime.threads import usable_cores
+from pcfgtool.text.overwriting import Use
 from pcfgtool.trees.formats.treebank import read_trees
 
 _ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
+
+
+class _FolderOrName(Reads):
+    def uses(self, parameter: click.Parameter, given: Mapping[str, Any]) -> list[Use]:
+        return [use for use in super().uses(parameter, given) if os.path.isdir(use.path)]
 
 
 @options.command("guide")
 @options.treebanks
 @click.option(
     "--encoder",
+    type=_FolderOrName("the encoder"),
     metavar="NAME",
     default=_ENCODER,
     help=f"A model on Hugging Face, or a folder.  [default: {_ENCODER}, for English]",

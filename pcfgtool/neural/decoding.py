@@ -141,11 +141,11 @@ def _check_fit(
     causes = ", and ".join(
         f"the {who} has no {_listed(some)}" for who, some in lacks.items() if some
     )
+    advice = "train both on the same treebank, with the same --keep-functions"
     if not fits:
-        advice = "train both on the same treebank, with the same --keep-functions"
         raise PcfgError(f"this guide does not fit the grammar: {causes}; {advice}", name)
     if causes:
-        notice(f"a few labels differ: {causes}", name)
+        notice(f"a few labels differ: {causes}; for the best results, {advice}", name)
 
 
 def _listed(labels: Sequence[str]) -> str:

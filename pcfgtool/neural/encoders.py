@@ -11,13 +11,13 @@ import torch
 import transformers
 from transformers import AutoConfig, AutoModel, AutoTokenizer, PreTrainedModel
 
-from pcfgtool.errors import PcfgError, notice
+from pcfgtool.errors import PcfgError, first_line, notice
 from pcfgtool.neural.network import Encoder
 from pcfgtool.neural.pieces import Splitter
 
 _WIDEST_WINDOW = 512
 _HUB_NAME = re.compile(r"(\w[\w.-]*/)?\w[\w.-]*")
-_OWN_CODE: dict[str, Any] = {"trust_remote_code": False, "attn_implementation": "eager"}
+_HOW = {"trust_remote_code": False, "attn_implementation": "eager", "dtype": torch.float32}
 
 
 def pretrained(name: str) -> Encoder:
@@ -28,26 +28,31 @@ def pretrained(name: str) -> Encoder:
         notice(f"fetching {name} from Hugging Face, unless that was done before")
     try:
         with _quiet():
-            config = AutoConfig.from_pretrained(name, trust_remote_code=False)
-            if config.is_encoder_decoder:
-                raise ValueError("it has a decoder too; choose one such as BERT or RoBERTa")
-            tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False)
-            if len(tokenizer) <= len(tokenizer.all_special_ids):
-                raise ValueError("it has no tokenizer")
-            config = _config(shape := description(config))
-            encoder = AutoModel.from_pretrained(
-                name, config=config, dtype=torch.float32, **_OWN_CODE
-            )
-        # RoBERTa counts positions from 2.
-        positions = getattr(config, "max_position_embeddings", _WIDEST_WINDOW + 2) - 2
-        window = min(_WIDEST_WINDOW, tokenizer.model_max_length, positions)
-        splitter = Splitter(tokenizer.backend_tokenizer, window, tokenizer.unk_token_id or 0)
-        inputs = splitter.inputs([["a"]])
-        encoder(input_ids=inputs.pieces, attention_mask=inputs.mask)
+            return _loaded(name)
     except Exception as error:  # three libraries and the network each have their own
-        cause = (str(error).strip() or type(error).__name__).splitlines()[0]
-        raise PcfgError(f"cannot be used as an encoder: {cause}", name) from None
-    return Encoder(encoder, splitter, shape)
+        raise PcfgError(f"cannot be used as an encoder: {first_line(error)}", name) from None
+
+
+def _loaded(name: str) -> Encoder:
+    config = AutoConfig.from_pretrained(name, trust_remote_code=False)
+    if config.is_encoder_decoder:
+        raise ValueError("it has a decoder too; choose one such as BERT or RoBERTa")
+    tokenizer = AutoTokenizer.from_pretrained(name, trust_remote_code=False)
+    if len(tokenizer) <= len(tokenizer.all_special_ids):
+        raise ValueError("it has no tokenizer")
+    config = _config(shape := description(config))
+    model, report = AutoModel.from_pretrained(name, config=config, output_loading_info=True, **_HOW)
+    if lacking := [key for key in report["missing_keys"] if "pooler" not in key]:
+        raise ValueError(f"it has no weights for {min(lacking)}")
+    if len(tokenizer) > len(model.get_input_embeddings().weight):
+        raise ValueError("its tokenizer has more pieces than it has embeddings")
+    # RoBERTa counts positions from 2, and a model that has no limit may say -1.
+    limits = tokenizer.model_max_length, getattr(config, "max_position_embeddings", 0) - 2
+    window = min([_WIDEST_WINDOW, *[limit for limit in limits if limit > 0]])
+    splitter = Splitter(tokenizer.backend_tokenizer, window, tokenizer.unk_token_id or 0)
+    inputs = splitter.inputs([["a"]])
+    model(input_ids=inputs.pieces, attention_mask=inputs.mask)
+    return Encoder(model, splitter, shape)
 
 
 def description(config: transformers.PreTrainedConfig) -> dict[str, Any]:
@@ -59,7 +64,7 @@ def description(config: transformers.PreTrainedConfig) -> dict[str, Any]:
 def untrained(shape: dict[str, Any]) -> PreTrainedModel:
     """An encoder whose weights are yet to be filled in."""
     with _quiet():
-        return AutoModel.from_config(_config(shape), dtype=torch.float32, **_OWN_CODE)
+        return AutoModel.from_config(_config(shape), **_HOW)
 
 
 def _config(shape: dict[str, Any]) -> transformers.PreTrainedConfig:

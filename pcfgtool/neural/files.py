@@ -9,7 +9,7 @@ import safetensors.torch
 import torch
 from tokenizers import Tokenizer
 
-from pcfgtool.errors import PcfgError
+from pcfgtool.errors import PcfgError, first_line
 from pcfgtool.neural.bert import Bert, is_bert
 from pcfgtool.neural.network import Encoder, Labels, Network
 from pcfgtool.neural.pieces import Splitter
@@ -39,26 +39,28 @@ def write_guide(path: Path | None, network: Network, settings: Mapping[str, obje
     _write(path, _GUIDE, facts, weights)
 
 
-def read_guide(data: bytes, name: str, number: torch.dtype) -> Network:
-    """The network in a file's bytes, ready to be asked, with weights of the type `number`."""
+def read_guide(data: bytes, name: str, half: bool) -> Network:
+    """The network in a file's bytes, ready to be asked. Only `Bert` can be in `half` precision."""
     facts, weights = _read(data, name, _GUIDE)
     try:
         tokenizer = Tokenizer.from_str(json.dumps(facts["tokenizer"]))
         splitter = Splitter(tokenizer, facts["window"], facts["unknown"])
         labels = Labels(facts["tags"], facts["phrases"])
+        number = torch.bfloat16 if half and is_bert(facts["encoder"]) else torch.float32
         with torch.random.fork_rng([]):
             model = _model(facts["encoder"], weights, number)
             network = Network(Encoder(model, splitter, facts["encoder"]), labels).to(number).eval()
         if lacking := dict(network.named_parameters()).keys() - weights.keys():
             raise ValueError(f"it has no weights for {min(lacking)}")
         network.load_state_dict(weights, strict=False)
-        network.words(splitter.inputs([["a"]]))
+        trial = network.scores(network.words(splitter.inputs([["a"]]))[None])
+        if not all(scores.isfinite().all() for scores in trial):
+            raise ValueError("its scores are not numbers")
     except ImportError:
         raise
     except Exception as error:  # three libraries each have their own
-        cause = f"{type(error).__name__}: {error}".splitlines()[0]
         problem = "this guide is damaged, or needs a later release of Transformers"
-        raise PcfgError(f"{problem} ({cause})", name) from None
+        raise PcfgError(f"{problem} ({first_line(error)})", name) from None
     return network
 
 
@@ -89,8 +91,9 @@ def _write(path: Path | None, kind: str, facts: dict[str, Any], tensors: Tensors
 
 
 def _read(data: bytes, name: str, kind: str) -> tuple[dict[str, Any], Tensors]:
+    advice = "`pcfgtool guide` makes one" if kind == _GUIDE else "name another file"
     if data[8:9] != b"{":
-        raise PcfgError(f"this is not a {kind}; `pcfgtool guide` makes one", name)
+        raise PcfgError(f"this is not a {kind}; {advice}", name)
     try:
         tensors = safetensors.torch.load(data)
         header = json.loads(data[8 : 8 + struct.unpack_from("<Q", data)[0]])
@@ -100,7 +103,7 @@ def _read(data: bytes, name: str, kind: str) -> tuple[dict[str, Any], Tensors]:
         raise PcfgError(f"this {kind} is damaged or cut short", name) from None
     if found != kind:
         what = f"a {found}, not a {kind}" if found else f"not a {kind}"
-        raise PcfgError(f"this is {what}; `pcfgtool guide` makes one", name)
+        raise PcfgError(f"this is {what}; {advice}", name)
     if version != _VERSION:
         raise PcfgError(f"this {kind} has format {version}, which needs a later pcfgtool", name)
     return facts, tensors

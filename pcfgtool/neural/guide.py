@@ -13,7 +13,6 @@ from pcfgtool.neural.network import cells, has_bfloat16
 from pcfgtool.parsing.results import Words
 from pcfgtool.runtime.threads import batched
 
-_CPU = torch.device("cpu")
 _PADDED, _UNPADDED = 5, 30  # sentences that an encoder reads at once, if it pads them and if not
 
 
@@ -28,8 +27,7 @@ class Guide:
     """Threads may share it."""
 
     def __init__(self, data: bytes, name: str) -> None:
-        number = torch.bfloat16 if has_bfloat16(_CPU) else torch.float32
-        self._network = read_guide(data, name, number)
+        self._network = read_guide(data, name, has_bfloat16(torch.device("cpu")))
         self._together = _UNPADDED if is_bert(self._network.shape) else _PADDED
         self.labels = self._network.labels
         torch.get_num_threads()  # this thread now keeps its number, whatever the others set

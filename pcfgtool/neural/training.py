@@ -1,5 +1,6 @@
 """Fine-tuning an encoder to tell a treebank's tags and labelled spans."""
 
+import contextlib
 import hashlib
 import itertools
 import math
@@ -7,14 +8,14 @@ import os
 import random
 import time
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import torch
 from torch.nn import functional
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.errors import PcfgError, counted, first_line, notice
 from pcfgtool.neural.encoders import pretrained
 from pcfgtool.neural.files import TensorCheckpoint, Tensors, write_guide
 from pcfgtool.neural.network import Labels, Network, cells, has_bfloat16
@@ -72,7 +73,7 @@ def train_guide(
     labels = Labels(dict(sorted(tags.items())), dict(sorted(phrases.items())))
     steps = len(_batches(examples, 0))
     epochs = epochs or min(max(_EPOCHS, math.ceil(_LEAST_STEPS / steps)), _MOST_EPOCHS)
-    with torch.random.fork_rng([]):
+    with torch.random.fork_rng([]), _explaining():
         _seed(seed, -1)
         network = Network(pretrained(encoder), labels)
         _check_language(network.splitter, examples, encoder)
@@ -96,6 +97,16 @@ def train_guide(
     name = os.path.basename(os.path.abspath(encoder)) if os.path.isdir(encoder) else encoder
     settings = {"encoder": name, "trees": len(examples), "epochs": epochs, "seed": seed}
     write_guide(output, network, settings)
+
+
+@contextlib.contextmanager
+def _explaining() -> Iterator[None]:
+    """PyTorch has one kind of error for all that can go wrong on a device."""
+    try:
+        yield
+    except RuntimeError as error:
+        advice = "; try a smaller --encoder" * ("memory" in str(error))
+        raise PcfgError(f"PyTorch failed: {first_line(error)}{advice}") from None
 
 
 def _examples(trees: Sequence[Tree]) -> list[_Example]:
@@ -153,6 +164,11 @@ class _Trainer:
         rates = _RATE, _ENCODER_RATE / max(network.shape["hidden_size"], 256)
         groups = [{"params": parts[is_encoder], "peak": rates[is_encoder]} for is_encoder in (0, 1)]
         self._optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
+        self._is_half = has_bfloat16(self.device)
+        try:
+            self._scores([_Example(["a"], [None], set())])
+        except RuntimeError:  # some encoders cannot be
+            self._is_half = False
 
     def learn(self, batch: list[_Example]) -> None:
         self.network.train()
@@ -160,9 +176,11 @@ class _Trainer:
         (tags, phrases), (true_tags, true_phrases) = self._scores(batch), self._truth(batch)
         loss = functional.cross_entropy(tags.flatten(0, 1), true_tags.flatten(), reduction="sum")
         loss += functional.binary_cross_entropy_with_logits(phrases, true_phrases, reduction="sum")
+        if not loss.isfinite():
+            raise PcfgError("training has diverged; try another --seed or --encoder")
         self._optimizer.zero_grad()
         (loss / _BATCH_WORDS).backward()
-        torch.nn.utils.clip_grad_norm_(self._weights.values(), 1.0, foreach=True)
+        torch.nn.utils.clip_grad_norm_(self._weights.values(), 1.0)
         done = (self.step + 0.5) / self.steps
         for group in self._optimizer.param_groups:
             group["lr"] = group["peak"] * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP))
@@ -172,8 +190,7 @@ class _Trainer:
 
     def _scores(self, batch: list[_Example]) -> tuple[torch.Tensor, torch.Tensor]:
         inputs = self.network.splitter.inputs([one.words for one in batch], self.device)
-        half = torch.autocast(self.device.type, torch.bfloat16, has_bfloat16(self.device))
-        with half:
+        with torch.autocast(self.device.type, torch.bfloat16, self._is_half):
             return self.network.scores(self.network.words(inputs).unflatten(0, (len(batch), -1)))
 
     def _truth(self, batch: list[_Example]) -> tuple[torch.Tensor, torch.Tensor]:

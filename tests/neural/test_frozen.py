@@ -15,11 +15,11 @@ GUIDE = FROZEN.parent / "guide-1"
 
 
 def test_a_frozen_guide_gives_the_scores_that_it_did(extra):
-    torch = extra("torch")
+    extra("torch")
     from pcfgtool.neural.files import read_guide
 
     recorded = json.loads((GUIDE / "scores.json").read_text())
-    network = read_guide(read_bytes(GUIDE / "toy.guide.gz"), "toy", torch.float32)
+    network = read_guide(read_bytes(GUIDE / "toy.guide.gz"), "toy", False)
     tags, phrases = network.scores(
         network.words(network.splitter.inputs([recorded["words"]]))[None]
     )

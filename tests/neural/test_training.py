@@ -1,6 +1,7 @@
 """`pcfgtool guide` and its files, with an encoder that is quick because it is a toy."""
 
 import json
+import math
 import re
 import shutil
 
@@ -112,6 +113,7 @@ def test_code_that_an_encoder_or_a_guide_names_is_not_run(guide, toy_encoder, gr
         (lambda facts, _: facts.clear(), "this is not a guide"),
         (lambda facts, _: facts.pop("tokenizer"), "damaged"),
         (lambda facts, _: facts["tags"].popitem(), "damaged"),
+        (lambda _, tensors: tensors["tags.bias"].fill_(math.nan), "not numbers"),
         (lambda _, tensors: tensors.pop("tags.bias"), "no weights for tags.bias"),
     ],
 )
@@ -166,3 +168,33 @@ def test_an_encoder_of_another_kind_is_stored_and_run(guide, toy_encoder, gramma
     assert guide(encoder=folder).status == 0
     parses = Parser(grammar, guide=tmp_path / "my.guide").parse_all(["The dog slept .", "Go"])
     assert [parse.failure for parse in parses] == [None, None]
+
+
+def test_an_encoder_that_is_not_whole_is_refused_and_none_is_overwritten(
+    guide, toy_encoder, tmp_path
+):
+    from safetensors.torch import load, save_file
+
+    file = shutil.copytree(toy_encoder, tmp_path / "own") / "model.safetensors"
+    weights = load(before := file.read_bytes())
+    run = guide(encoder=file.parent, name="own/model.safetensors")
+    assert run.status and "the encoder" in run.err and file.read_bytes() == before
+    save_file({f"backbone.{name}": one for name, one in weights.items()}, file)
+    assert "encoder: it has no weights for embeddings." in guide(encoder=file.parent).err
+
+
+@pytest.mark.parametrize("message", ["out of memory; try a smaller", "training has diverged"])
+def test_a_run_that_fails_keeps_its_last_good_state(guide, tmp_path, monkeypatch, message):
+    import torch
+
+    def fail(*arguments, **options):
+        if "memory" in message:
+            raise torch.OutOfMemoryError("out of memory")
+        return torch.tensor(math.nan)
+
+    with listening(
+        lambda done: done > 0.5 and monkeypatch.setattr(torch.nn.functional, "cross_entropy", fail)
+    ):
+        run = guide()
+    assert run.status == 1 and message in run.err and "the work so far is saved" in run.err
+    assert not (tmp_path / "my.guide").exists()
