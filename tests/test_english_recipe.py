@@ -49,6 +49,7 @@ def test_mascs_conventions_become_penns(write, masc, penn):
 def test_prose_is_spelled_as_the_trees_are():
     words = conventions.respelled(['"', "It", "’s", "(", "so", ")", '"', ",", "“", "Go", "”"])
     assert " ".join(words) == "`` It 's -LRB- so -RRB- '' , `` Go ''"
+    assert conventions.respelled(["a", "12", '"', "pipe"]) == ["a", "12", "″", "pipe"]
 
 
 def test_a_clause_gives_a_command_a_statement_and_a_question():

@@ -65,7 +65,9 @@ def reconciled(tree: Tree, join_hyphens: bool = True) -> Tree | None:
 
 def respelled(words: list[str]) -> list[str]:
     """Tokens of prose, with quotes, apostrophes and brackets as `reconciled` trees have them."""
-    spellings = {"“": OPENING, "”": CLOSING, "‘": "`"} | {b: w for b, (_, w) in _BRACKETS.items()}
+    # What is left straight is for inches. A grammar that knew `"` would not take it for a quote.
+    spellings = {"“": OPENING, "”": CLOSING, "‘": "`", '"': "″"}
+    spellings |= {bracket: word for bracket, (_, word) in _BRACKETS.items()}
     return [spellings.get(word, word).replace("’", "'") for word in shaped(words)]
 
 
