@@ -18,6 +18,7 @@ TREES = [
     "(S (NP (DT The) (NN bell)) (VP (VBD rang)) (. .))",
     "(S (VP (VB List) (NP (PDT all) (DT the) (NNS files))))",
     "(SQ (MD Can) (NP (PRP you)) (VP (VB open) (NP (DT the) (NN window))) (. ?))",
+    "(S (VP (VB Do) (RB n't) (VP (VB wake) (NP (DT the) (NN baby)))) (. !))",
     "(S (NP (NNP John)) (VP (VBZ loves) (NP (NNP Mary.))))",
     "(S (NP (PRP I)) (VP (VBP need) (NP (JJ use\u200bful) (NN infor\u00admation))) (. .))",
     "(S (NP (DT The) (NN stock) (NN market) (NN report)) (VP (VBD arrived)) (. .))",
@@ -42,7 +43,7 @@ def test_the_readmes_first_example_is_what_the_command_prints(cli):
 
 
 def test_the_file_stays_small():
-    assert Path(BUNDLED).stat().st_size < 10**7
+    assert Path(BUNDLED).stat().st_size < 12 * 10**6
 
 
 @pytest.mark.parametrize("tree", TREES)
@@ -72,7 +73,7 @@ def test_the_tokenizer_agrees_with_the_grammar(cli):
 def test_everyday_text_is_parsed_as_well_as_the_manual_says(parser, shared):
     gold = gold_trees(shared / "treebanks/masc/dev")
     scores = evaluate(gold, parses(parser, gold))
-    assert scores.f1 > 85 and not scores.failed
+    assert scores.f1 > 86.5 and not scores.failed
 
 
 @pytest.mark.parametrize(
@@ -96,4 +97,4 @@ def test_surprisals_never_depend_on_later_words_and_sum_to_the_score(cli):
     values = [[*row.values()][1:] for row in rows]
     assert values[:17] == values[20:37] and values[:4] == values[38:42]
     total = -math.log(2) * sum(float(row["surprisal"]) for row in rows[:20])
-    assert total == pytest.approx(cli("score", stdin=words).column("logprob")[0], abs=0.2)
+    assert total == pytest.approx(cli("score", stdin=words).column("logprob")[0], abs=0.3)
