@@ -88,8 +88,6 @@ class GuidedDecoder:
         raise PcfgError("a guide does not go with the decoder mbr")
 
     def _forests(self, batch: Sequence[tuple[Words, Tags]]) -> Iterator[ScoredForest | None]:
-        if not batch:
-            return
         spelled = [[word.partition(EITHER)[0] for word in words] for words, _ in batch]
         for (words, tags), advice in zip(batch, self._guide.advice(spelled), strict=True):
             least = np.inf if self._exact else _SURE_ODDS
