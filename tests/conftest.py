@@ -58,6 +58,9 @@ def spawn():
     processes = []
     # In a background job Ctrl-C is ignored, and a child would inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    # So is a hangup under nohup. A handler that does nothing is not inherited.
+    if os.name == "posix" and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: None)
 
     def start(*arguments, **options):
         pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
