@@ -134,7 +134,7 @@ def _check_fit(
         others = sorted(label for label in own - {*counts, root} if label is not None)
         fits &= sum(lacking.values()) <= _MOST_FOREIGN * sum(counts.values())
         fits &= len(others) <= len(counts)
-        foreign, unseen = foreign + Counter(lacking), unseen + others
+        foreign, unseen = foreign + Counter(lacking), list(dict.fromkeys(unseen + others))
     lacks = {"grammar": [label for label, _ in foreign.most_common()], "guide": unseen}
     causes = ", and ".join(
         f"the {who} has no {_listed(some)}" for who, some in lacks.items() if some

@@ -158,6 +158,11 @@ def test_labels_that_do_not_fit_are_refused_by_name(guided, data, tags, phrases,
         guided(data / "rods.pcfg", tags, phrases)
 
 
+def test_a_label_that_is_both_tag_and_phrase_is_named_once(guided, data):
+    with pytest.raises(PcfgError, match="the guide has no A B C;"):
+        guided(data / "baaba.pcfg", "NVP", ["NP", "VP"])
+
+
 def test_a_rare_label_that_differs_gets_a_notice(guided, data, caplog):
     parser = guided(data / "rods.pcfg", "NVP", {"NP": 50, "VP": 50, "QP": 1})
     assert "a few labels differ: the grammar has no QP, and the guide has no PP" in caplog.text
