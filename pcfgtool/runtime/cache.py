@@ -29,6 +29,8 @@ def fetch(name: str) -> memoryview | None:
     if folder := _folder():
         with contextlib.suppress(OSError), open(os.path.join(folder, name), "rb") as file:
             content = mmap.mmap(-1, os.fstat(file.fileno()).st_size or 1, access=mmap.ACCESS_COPY)
+            with contextlib.suppress(AttributeError, OSError):
+                content.madvise(mmap.MADV_HUGEPAGE)  # fewer faults now, and quicker lookups later
             file.readinto(content)
             payload = memoryview(content)[:-4]
             if payload and _checksum([payload]) == content[-4:]:

@@ -8,6 +8,7 @@ Klein, 2007). The tree with the highest product of posteriors, over all grammars
 
 import dataclasses
 import functools
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -17,17 +18,13 @@ import numpy as np
 
 from pcfgtool.grammar.pcfg import Rule
 from pcfgtool.jit.memory import indices
-from pcfgtool.models.latent.inside_outside import (
-    LatentForest,
-    LexicalRules,
-    Tally,
-    Values,
-    latent_inside,
-    latent_outside,
-)
+from pcfgtool.models.latent.beam.pruning import beam_forests
+from pcfgtool.models.latent.beam.rules import dense_rules
+from pcfgtool.models.latent.inside_outside import LatentForest, LexicalRules, Tally, inside_outside
+from pcfgtool.models.latent.packing import Packing, Tables
 from pcfgtool.models.latent.refinement import Refinement, merged_rules
-from pcfgtool.models.latent.tiles import Tiling
-from pcfgtool.parsing.binarized.emissions import Leaves, look_up
+from pcfgtool.parsing.binarized.derivations import build, rooted
+from pcfgtool.parsing.binarized.emissions import Leaves, look_up, look_up_all
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine, ScoredForest
 from pcfgtool.parsing.forest.packed import SAME, Forest
@@ -51,21 +48,16 @@ if TYPE_CHECKING:
 
 _THRESHOLDS = (3e-6, 1e-9, 1e-15, 0.0)  # each is tried if the one before left no parse
 _MIDDLE_CYCLES = 2
+_UNMEASURED = 1e-3  # what the quick search adds to a posterior, since it takes slight ones as 0
+_AGREED = (3e-3, 2e-2)  # the mean posterior that takes an edge on to the second grammar, and beyond
 _MIDDLE_FACTOR = 30  # the projection knows more, so its threshold can be this much higher
 
 
 class _Search(NamedTuple):
-    forest: Forest
+    latent: LatentForest
     leaves: Leaves
-    lexical: LexicalRules
     logprobs: np.ndarray  # [grammars] of the forest
     posteriors: np.ndarray  # [grammars x edges]
-
-    @property
-    def scores(self) -> np.ndarray:
-        """The mean log of each edge's posteriors. A SAME edge is no rule, so it is free."""
-        logs = np.log(self.posteriors + np.float32(1e-30)).mean(0, dtype=float)
-        return np.where(self.forest.edges["step"] == SAME, 0, logs)
 
 
 class LatentEngine(Engine):
@@ -75,18 +67,23 @@ class LatentEngine(Engine):
         super().__init__(cky, exact=exact)
         _ = self.pruner
         first = self.grammar.tables[0]
-        self._fine = [self._tiling(refinement) for refinement in self.grammar.tables]
+        self._fine = [self._packing(refinement) for refinement in self.grammar.tables]
         self._middle = None
         if first.cycles > _MIDDLE_CYCLES and not exact:
-            self._middle = self._tiling(first.projected(_MIDDLE_CYCLES)).tables
+            self._middle = self._packing(first.projected(_MIDDLE_CYCLES)).tables
 
     _forest_maker = cached_property(lambda self: ForestMaker(self.form))
+    _beam = cached_property(lambda self: self._middle and dense_rules(self.form, self._middle))
 
-    def _tiling(self, refinement: Refinement) -> Tiling:
+    def prepare(self) -> None:
+        super().prepare()
+        _ = self._beam
+
+    def _packing(self, refinement: Refinement) -> Packing:
         form = self.form
         numbers = {symbol: number for number, symbol in enumerate(refinement.frame.symbols)}
         symbols = np.array([numbers.get(str(name), -1) for name in form.names])
-        return Tiling(refinement, symbols, form.table[form.step_edges, 3], form.leaf_rules)
+        return Packing(refinement, symbols, form.table[form.step_edges, 3], form.leaf_rules)
 
     def _lexical_rules(self, leaves: Leaves) -> LexicalRules:
         ends = np.zeros(len(leaves.sizes) + 1, np.uint32)
@@ -102,42 +99,76 @@ class LatentEngine(Engine):
             for threshold in [0.0] if exact else _THRESHOLDS:
                 forest = self.pruner.forest(chart, threshold)
                 if forest and self._middle and threshold:
-                    posteriors = _posteriors(LatentForest(self._middle, forest, lexical))[1]
+                    posteriors = _posteriors(_alone(forest, lexical), [self._middle])[1][0]
                     forest = forest.keeping(posteriors > _MIDDLE_FACTOR * threshold)
                 if forest:
-                    found = [
-                        _posteriors(LatentForest(one.tables, forest, lexical)) for one in self._fine
-                    ]
-                    logprobs, posteriors = map(np.array, zip(*found, strict=True))
+                    latent = _alone(forest, lexical)
+                    logprobs, posteriors = _posteriors(latent, self._tables)
                     if logprobs.max() > -math.inf:
-                        return _Search(forest, chart.leaves, lexical, logprobs, posteriors)
+                        return _Search(latent, chart.leaves, logprobs[:, 0], posteriors)
         return None
 
+    @property
+    def _tables(self) -> list[Tables]:
+        return [packing.tables for packing in self._fine]
+
+    def _logprobs(self, latent: LatentForest) -> np.ndarray:
+        return _mean(np.array([inside_outside(latent, tables) for tables in self._tables]))
+
     def _forest_logprob(self, forest: Forest, lexical: LexicalRules) -> float:
-        return _mean([_inside(LatentForest(one.tables, forest, lexical))[0] for one in self._fine])
+        return self._logprobs(_alone(forest, lexical)).item()
 
     def scored_forest(
         self, words: Words, tags: Tags, spans: Spans, exact: bool
     ) -> ScoredForest | None:
         if not (search := self._search(words, tags, spans, exact)):
             return None
-        logprob = functools.partial(self._forest_logprob, lexical=search.lexical)
-        return ScoredForest(words, search.forest, search.scores, logprob)
+        forest = search.latent.forest
+        logprob = functools.partial(self._forest_logprob, lexical=search.latent.words)
+        return ScoredForest(words, forest, _scores(forest, search.posteriors), logprob)
+
+    def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
+        if not (batch and self._beam):
+            return super().quick_parses(batch)
+        lexical = self._lexical_rules(look_up_all(self.lexicon, batch))
+        latent = beam_forests(self._beam, np.array([len(words) for words, _ in batch]), lexical)
+        posteriors = _posteriors_in_turn(latent, self._tables) + np.float32(_UNMEASURED)
+        trees, roots = latent.forest.best_trees(_scores(latent.forest, posteriors), latent.roots)
+        logprobs = self._logprobs(LatentForest(trees, roots, lexical))
+        nodes = np.column_stack([trees.nodes["symbol"][:-1], trees.edges["step"]]).tolist()
+        places = itertools.pairwise(roots.tolist())
+        return [
+            Parse(rooted(build(self.form, nodes[first:last], words)), logprob)
+            if logprob > -math.inf
+            else None
+            for (words, _), (first, last), logprob in zip(
+                batch, places, logprobs.tolist(), strict=True
+            )
+        ]
+
+    def _quick_parse(self, words: Words, tags: Tags) -> Parse | None:
+        return self.quick_parses([(words, tags)])[0] if words else None
 
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
+        if found := self._quick_parse(words, tags):
+            return found
         scored = self.scored_forest(words, tags, (), self.exact)
         return scored and self.best_in(scored)
 
     def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
-        """In the decoder's order, which is close to that of their probabilities."""
+        """After that of `best`, in the decoder's order, which is close to that of probability."""
+        if first := self._quick_parse(words, tags):
+            yield first
         if scored := self.scored_forest(words, tags, (), self.exact):
-            yield from self.ranked_in(scored)
+            yield from (
+                one for one in self.ranked_in(scored) if not first or one.tree != first.tree
+            )
 
     def brackets(self, words: Words, tags: Tags = None) -> Brackets | None:
         if not (search := self._search(words, tags, (), self.exact)):
             return None
         parsed = search.posteriors[search.logprobs > -math.inf]
-        return self.bracket_finder.of_forest(search.forest, parsed.mean(0))
+        return self.bracket_finder.of_forest(search.latent.forest, parsed.mean(0))
 
     def tree_logprob(self, tree: Tree) -> float:
         if not (forest := self._forest_maker.forest(tree)):
@@ -197,45 +228,58 @@ class LatentEngine(Engine):
             return -math.inf
         if tally:
             tally.add(search)
-        return _mean(search.logprobs.tolist())
+        return _mean(search.logprobs).item()
 
 
 class _Counts:
-    def __init__(self, tilings: Sequence[Tiling], is_class: np.ndarray) -> None:
-        self._tilings, self._is_class = tilings, is_class
-        self._tables = [tiling.empty_counts() for tiling in tilings]
+    def __init__(self, packings: Sequence[Packing], is_class: np.ndarray) -> None:
+        self._packings, self._is_class = packings, is_class
+        self._tables = [packing.empty_counts() for packing in packings]
         self._rules = np.zeros(len(is_class) + 1)
 
     def add(self, search: _Search) -> None:
-        forest, words, size = search.forest, search.lexical, len(search.forest.nodes) - 1
         shares = np.exp(search.logprobs - np.logaddexp.reduce(search.logprobs)).tolist()
-        lexical = np.zeros(len(words.leaves), np.float32)
-        for tiling, counts, share in zip(self._tilings, self._tables, shares, strict=True):
+        lexical = np.zeros(len(search.leaves.leaves), np.float32)
+        for packing, counts, share in zip(self._packings, self._tables, shares, strict=True):
             if share > 1e-9:
-                latent = LatentForest(tiling.tables, forest, words)
                 tally = Tally(lexical=lexical, counts=counts)
-                latent_outside(latent, _inside(latent)[1], 0, size, share, tally)
+                inside_outside(search.latent, packing.tables, tally, share)
         np.add.at(self._rules, search.leaves.onward, lexical)
 
     def totals(self) -> np.ndarray:
-        pairs = zip(self._tilings, self._tables, strict=True)
-        blocks = [b.ravel() for tiling, counts in pairs for b in tiling.block_counts(counts)]
+        pairs = zip(self._packings, self._tables, strict=True)
+        blocks = [b.ravel() for packing, counts in pairs for b in packing.block_counts(counts)]
         return np.concatenate([self._rules[:-1][self._is_class], *blocks])
 
 
-def _inside(latent: LatentForest) -> tuple[float, Values]:
-    values = Values.sized(size := len(latent.forest.nodes) - 1, latent.tables)
-    return latent_inside(latent, values, 0, size), values
+def _alone(forest: Forest, lexical: LexicalRules) -> LatentForest:
+    return LatentForest(forest, np.array([0, len(forest.nodes) - 1]), lexical)
 
 
-def _posteriors(latent: LatentForest) -> tuple[float, np.ndarray]:
-    """The log probability of a forest, and the posterior of each edge."""
-    logprob, values = _inside(latent)
-    tally = Tally(edges=np.zeros(len(latent.forest.edges), np.float32))
-    if logprob > -math.inf:
-        latent_outside(latent, values, 0, len(latent.forest.nodes) - 1, 1.0, tally)
-    return logprob, tally.edges
+def _posteriors(latent: LatentForest, grammars: Sequence[Tables]) -> tuple[np.ndarray, np.ndarray]:
+    """In each grammar, the log probability of each sentence and the posterior of each edge."""
+    edges = np.zeros((len(grammars), len(latent.forest.edges)), np.float32)
+    pairs = zip(grammars, edges, strict=True)
+    return np.array([inside_outside(latent, one, Tally(edges=own)) for one, own in pairs]), edges
 
 
-def _mean(logprobs: Sequence[float]) -> float:
-    return float(np.logaddexp.reduce(logprobs)) - math.log(len(logprobs))
+def _posteriors_in_turn(latent: LatentForest, grammars: Sequence[Tables]) -> np.ndarray:
+    """Those of the edges, where each grammar searches only what those before it found likely."""
+    edges = np.zeros((len(grammars), len(latent.priors)), np.float32)
+    for number, tables in enumerate(grammars):
+        if number:
+            mean = edges[:number].mean(0)
+            latent = latent._replace(priors=mean * (mean > _AGREED[number > 1]))
+        inside_outside(latent, tables, Tally(edges=edges[number]))
+    return edges
+
+
+def _scores(forest: Forest, posteriors: np.ndarray) -> np.ndarray:
+    """The mean log of each edge's posteriors. A SAME edge is no rule, so it is free."""
+    logs = np.log(posteriors + np.float32(1e-30)).mean(0, dtype=float)
+    return np.where(forest.edges["step"] == SAME, 0, logs)
+
+
+def _mean(logprobs: np.ndarray) -> np.ndarray:
+    """Over the first axis, which is that of the grammars."""
+    return np.logaddexp.reduce(logprobs) - math.log(len(logprobs))

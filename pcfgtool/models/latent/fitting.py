@@ -1,12 +1,14 @@
 """EM for the tables of a latent grammar, over trees that are known but for their subsymbols."""
 
 import functools
+import itertools
 import math
 from collections.abc import Callable
 
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel
+from pcfgtool.jit.vectors import FLUSH_DENORMALS, swap_float_mode
 from pcfgtool.models.latent import compacting
 from pcfgtool.models.latent.inside_outside import (
     LatentForest,
@@ -15,9 +17,9 @@ from pcfgtool.models.latent.inside_outside import (
     latent_inside,
     latent_outside,
 )
+from pcfgtool.models.latent.packing import Packing, Tables
 from pcfgtool.models.latent.refinement import Block, Refinement
 from pcfgtool.models.latent.splitting import shared_out, smoothing
-from pcfgtool.models.latent.tiles import Tiling
 from pcfgtool.models.latent.xbar import XBar
 from pcfgtool.runtime.threads import ordered_map
 
@@ -40,16 +42,17 @@ class Fitter:
         self.logprob = -math.inf
         """That of all the trees, before the last step."""
         symbols, rules = np.arange(len(grammar.blocks)), np.arange(len(xbar.frame.rules))
-        self._tiling = Tiling(grammar, symbols, rules, rules)
+        self._packing = Packing(grammar, symbols, rules, rules)
         self._counts: list[np.ndarray] = []
         # Sums must not depend on the number of workers, so neither do the shards.
         shards = 2 * min(8, 1 + int(xbar.roots[-1]) // (2 * _SHARD_NODES))
-        self._shards = np.array_split(np.column_stack([xbar.roots[:-1], xbar.roots[1:]]), shards)
+        ends = np.linspace(0, len(xbar.roots) - 1, shards + 1).astype(int)
+        self._shards = [xbar.roots[low : high + 1] for low, high in itertools.pairwise(ends)]
 
     def expect(self, losses: bool = False) -> tuple[list[np.ndarray], np.ndarray]:
         """The expected counts of each block, and with `losses`, what `splitting.merge` needs."""
         pairs = zip(self._xbar.frame.symbols, self.grammar.blocks, strict=True)
-        self._tiling.load([self._folded(symbol, block.weights) for symbol, block in pairs])
+        self._packing.load([self._folded(symbol, block.weights) for symbol, block in pairs])
         expect = functools.partial(self._expect_shard, losses)
         results = ordered_map(expect, self._shards, self._jobs)
         self.logprob, counts, lost = next(results)
@@ -57,7 +60,7 @@ class Fitter:
             self.logprob += logprob
             counts += more
             lost += also_lost
-        return self._tiling.block_counts(counts), lost
+        return self._packing.block_counts(counts), lost
 
     def _folded(self, symbol: str, weights: np.ndarray) -> np.ndarray:
         """For a tag, the ways to a word through its class are added to the word's own rule."""
@@ -75,16 +78,13 @@ class Fitter:
         return weights[seen + classes] * shares[:, None]
 
     def _expect_shard(
-        self, losses: bool, trees: np.ndarray
+        self, losses: bool, roots: np.ndarray
     ) -> tuple[float, np.ndarray, np.ndarray]:
-        tables, counts = self._tiling.tables, self._tiling.empty_counts()
-        values = Values.sized(int(np.diff(trees).max(initial=0)), tables)
-        shares = np.concatenate([block.shares for block in self.grammar.blocks])
-        lost = np.zeros(len(shares) * losses)
-        latent = LatentForest(tables, self._xbar.forest, self._xbar.lexical)
-        merging = self.grammar.firsts, shares, lost
-        logprob = _expect_trees(latent, values, trees, Tally(counts=counts), merging)
-        return logprob, counts, lost
+        tables, counts = self._packing.tables, self._packing.empty_counts()
+        lost = np.zeros(self.grammar.firsts[-1] * losses)
+        latent = LatentForest(self._xbar.forest, roots, self._xbar.lexical)
+        values, merging = Values.sized(latent, tables), (self.grammar.firsts, lost)
+        return _expect_trees(latent, tables, values, Tally(counts=counts), merging), counts, lost
 
     def step(self) -> None:
         """One iteration of EM, with smoothing, which replaces `grammar`."""
@@ -139,28 +139,30 @@ class Fitter:
 @kernel
 def _expect_trees(
     latent: LatentForest,
+    tables: Tables,
     values: Values,
-    trees: np.ndarray,
     tally: Tally,
-    merging: tuple[np.ndarray, np.ndarray, np.ndarray],
+    merging: tuple[np.ndarray, np.ndarray],
 ) -> float:
-    total = 0.0
-    firsts, shares, losses = merging
-    for tree in range(len(trees)):
-        root, end = trees[tree, 0], trees[tree, 1]
-        logprob = latent_inside(latent, values, root, end)
+    mode, total = swap_float_mode(FLUSH_DENORMALS), 0.0
+    firsts, losses = merging
+    for tree in range(len(latent.roots) - 1):
+        root, end = latent.roots[tree], latent.roots[tree + 1]
+        logprob = latent_inside(latent, tables, values, tree)
         if logprob == -np.inf:
             continue
         total += logprob
-        latent_outside(latent, values, root, end, 1.0, tally)
+        latent_outside(latent, tables, values, tree, 1.0, tally)
         # What the tree would keep of its probability if one node alone lost a split.
         for node in range(root + 1, end if len(losses) else 0):
             symbol = latent.forest.nodes[node].symbol
             inside, outside = values.inside[node - root], values.outside[node - root]
-            for one in range(0, latent.tables.sizes[symbol] - 1, 2):
-                first, other = firsts[symbol] + one, one + 1
-                mean = shares[first] * inside[one] + shares[first + 1] * inside[other]
-                mean /= shares[first] + shares[first + 1]
+            shares = tables.shares[symbol]
+            for one in range(0, tables.sizes[symbol] - 1, 2):
+                other = one + 1
+                mean = shares[one] * inside[one] + shares[other] * inside[other]
+                mean /= shares[one] + shares[other]
                 gain = outside[one] * (mean - inside[one]) + outside[other] * (mean - inside[other])
-                losses[first] -= math.log(max(1 + gain, 1e-9))
+                losses[firsts[symbol] + one] -= math.log(max(1 + gain, 1e-9))
+    swap_float_mode(mode)
     return total

@@ -1,14 +1,24 @@
 """Inside and outside over the subsymbols of a forest: a pruned chart's, or a treebank's trees."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.memory import aligned, record
 from pcfgtool.jit.semirings import REAL32
-from pcfgtool.jit.vectors import FLUSH_DENORMALS, load, store, summed, swap_float_mode, zeros
-from pcfgtool.models.latent.tiles import ROWS, Tables
+from pcfgtool.jit.vectors import (
+    FLUSH_DENORMALS,
+    above,
+    load,
+    store,
+    summed,
+    swap_float_mode,
+    where,
+    zeros,
+)
+from pcfgtool.models.latent.packing import LANES, Tables
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.cky.cells import NEVER, power_of_two
 from pcfgtool.parsing.forest.packed import SAME, Forest
@@ -17,7 +27,14 @@ from pcfgtool.parsing.forest.packed import SAME, Forest
 _LEAST_SHARE, _LEAST_NODE = 1e-15, 1e-22
 _LEAST_POSTERIOR = 1e-9
 
+# With priors, the least posterior that is worth the work: of a node, and as guessed from the priors
+# and the inside values, of a subsymbol and of a row. Neither goes if it is much of its node.
+_SLIGHT_NODE, _SLIGHT_SUBSYMBOL, _SLIGHT_ROW = 3e-4, 3e-5, 3e-7
+_LARGE_SUBSYMBOL, _LARGE_ROW = 0.1, 0.01
 
+_LISTED = record("u4 row", "f4 product")
+"""A row of a rule's table, and the product of its children's inside values."""
+_KEPT_ROWS = 1 << 17  # from the inside pass for the outside pass
 _NOTHING = np.zeros(0, np.float32)
 
 
@@ -31,29 +48,38 @@ class LexicalRules(NamedTuple):
 
 
 class LatentForest(NamedTuple):
-    """A forest, with the tables and the lexical rules that weigh its subsymbols."""
+    """The forests of some sentences end to end, and the lexical rules of their words.
 
-    tables: Tables
+    With `priors`, the posteriors of the edges under another grammar, time is saved on what those
+    make unlikely. An edge whose prior is 0 is left out, and what is found is then no exact sum.
+    """
+
     forest: Forest
+    roots: np.ndarray  # [sentences + 1] where the nodes of each begin
     words: LexicalRules
+    priors: np.ndarray = _NOTHING  # [edges] or empty
 
 
 class Values(NamedTuple):
     """The values of the nodes of one sentence. A last row of `inside` stands for "no child"."""
 
-    inside: np.ndarray  # [nodes + 1 x subsymbols] the largest of a row is near 1
+    inside: np.ndarray  # [nodes + 1 x subsymbols] the sum of a row is near 1
     outside: np.ndarray  # scaled so that inside times outside is a posterior
     exponents: np.ndarray  # [nodes + 1] the power of two taken out of each row
-    sums: np.ndarray  # scratch: a vector for each subsymbol, and two more
-    live: np.ndarray  # scratch: the subsymbols that matter
+    around: np.ndarray  # scratch: the outside values of a node's possible subsymbols
+    rows: np.ndarray  # of `_LISTED`; the last `most_rows` are scratch for edges that find no room
+    ends: np.ndarray  # [edges x 2] where each edge's rows are listed
 
     @staticmethod
-    def sized(nodes: int, tables: Tables) -> "Values":
-        """Room for a sentence of up to this many nodes."""
-        size = tables.largest
-        both = np.empty((2, nodes + 1, size), np.float32)
-        sums, live = np.zeros((size + 2) * ROWS, np.float32), np.empty(size, np.uint32)
-        return Values(both[0], both[1], np.empty(nodes + 1, np.int64), sums, live)
+    def sized(latent: LatentForest, tables: Tables) -> "Values":
+        """Room for the largest of the sentences."""
+        bounds = latent.roots, latent.forest.nodes["edges"][latent.roots]
+        nodes, edges = (int(np.diff(some).max(initial=0)) + 1 for some in bounds)
+        width = tables.shares.shape[1]
+        both = aligned((2 * nodes + 1) * width, np.float32).reshape(-1, width)
+        rows = np.empty(min(edges * tables.most_rows, _KEPT_ROWS) + tables.most_rows + 1, _LISTED)
+        exponents, ends = np.empty(nodes, np.int64), np.empty((edges, 2), np.uint32)
+        return Values(both[:nodes], both[nodes:-1], exponents, both[-1], rows, ends)
 
 
 class Tally(NamedTuple):
@@ -64,32 +90,66 @@ class Tally(NamedTuple):
     counts: np.ndarray = _NOTHING  # laid out like the weights, which they must be multiplied by
 
 
+def inside_outside(
+    latent: LatentForest, tables: Tables, tally: Tally | None = None, weight: float = 1.0
+) -> np.ndarray:
+    """The log probability of each sentence. In the `tally`, one counts as `weight` sentences."""
+    logprobs, values = np.empty(len(latent.roots) - 1), Values.sized(latent, tables)
+    _sweep(latent, tables, values, tally or Tally(), weight if tally else 0.0, logprobs)
+    return logprobs
+
+
 @kernel
-def latent_inside(latent: LatentForest, values: Values, root: int, end: int) -> float:
-    """The log probability of the sentence whose nodes run from `root` to `end`."""
+def _sweep(
+    latent: LatentForest,
+    tables: Tables,
+    values: Values,
+    tally: Tally,
+    weight: float,
+    logprobs: np.ndarray,
+) -> None:
+    mode = swap_float_mode(FLUSH_DENORMALS)
+    for sentence in range(len(logprobs)):
+        logprobs[sentence] = latent_inside(latent, tables, values, sentence)
+        if weight and logprobs[sentence] > -np.inf:
+            latent_outside(latent, tables, values, sentence, weight, tally)
+    swap_float_mode(mode)
+
+
+@step
+def latent_inside(latent: LatentForest, tables: Tables, values: Values, sentence: int) -> float:
+    """The log probability of one of the sentences."""
     # inside[A, a] = sum over A -> B C and rows (b, c) of
     #     weight[b, c, a] * inside[B, b] * inside[C, c]
-    mode = swap_float_mode(FLUSH_DENORMALS)
-    values.inside[-1, 0], values.exponents[-1] = 1, 0
+    root, end = latent.roots[sentence], latent.roots[sentence + 1]
+    values.inside[-1, 0], values.exponents[-1], values.exponents[0] = 1, 0, -NEVER
+    listed = 0
     for node in range(end - 1, root - 1, -1):
-        _gather(latent, values, root, node)
-    swap_float_mode(mode)
+        listed = _gather(latent, tables, values, root, node, listed)
     if values.exponents[0] == -NEVER:
         return -np.inf
     return math.log(np.float64(values.inside[0, 0])) + math.log(2) * values.exponents[0]
 
 
-@kernel
+@step
 def latent_outside(
-    latent: LatentForest, values: Values, root: int, end: int, weight: float, tally: Tally
+    latent: LatentForest, tables: Tables, values: Values, sentence: int, weight: float, tally: Tally
 ) -> None:
-    """Follows `latent_inside` on a sentence that has a parse. It counts as `weight` sentences."""
-    mode = swap_float_mode(FLUSH_DENORMALS)
-    values.outside[: end - root] = 0
-    values.outside[0, 0] = weight / values.inside[0, 0]
+    """Follows `latent_inside` on a sentence that has a parse."""
+    root, end = latent.roots[sentence], latent.roots[sentence + 1]
     for node in range(root, end):
-        _scatter(latent, values, root, node, _LEAST_POSTERIOR * weight, tally)
-    swap_float_mode(mode)
+        for part in _vectors(tables, latent.forest.nodes[node].symbol):
+            store(values.outside[node - root], part, zeros(REAL32))
+    values.outside[0, 0] = weight / values.inside[0, 0]
+    least = weight * (_SLIGHT_NODE if len(latent.priors) else _LEAST_POSTERIOR)
+    for node in range(root, end):
+        _scatter(latent, tables, values, root, node, least, tally)
+
+
+@step
+def _vectors(tables: Tables, symbol: int) -> range:
+    """The first of each vector of a symbol's subsymbols."""
+    return range(0, np.int64(tables.sizes[symbol]), LANES)
 
 
 @step
@@ -98,128 +158,190 @@ def _row(values: Values, root: int, child: int) -> int:
 
 
 @step
-def _word_exponent(words: LexicalRules, symbol: int, position: int) -> int:
+def _is_open(latent: LatentForest, index: int) -> bool:
+    return not len(latent.priors) or latent.priors[index] > 0
+
+
+@step
+def _edge_exponent(latent: LatentForest, values: Values, root: int, node: int, index: int) -> int:
+    edge, parent, words = latent.forest.edges[index], latent.forest.nodes[node], latent.words
+    if edge.step != WORD:
+        left, right = _row(values, root, edge.left), _row(values, root, edge.right)
+        return values.exponents[left] + values.exponents[right]
     largest = 1e-300
-    for entry in range(words.ends[position], words.ends[position + 1]):
-        if words.symbols[entry] == symbol:
+    for entry in range(words.ends[parent.start], words.ends[parent.start + 1]):
+        if words.symbols[entry] == parent.symbol:
             largest = max(largest, words.factors[entry])
     return int(math.log2(largest))
 
 
 @step
-def _edge_exponent(latent: LatentForest, values: Values, root: int, node: int, index: int) -> int:
-    edge, parent = latent.forest.edges[index], latent.forest.nodes[node]
-    if edge.step == WORD:
-        return _word_exponent(latent.words, parent.symbol, parent.start)
-    left, right = _row(values, root, edge.left), _row(values, root, edge.right)
-    return values.exponents[left] + values.exponents[right]
+def _scratch(tables: Tables, values: Values) -> int:
+    return len(values.rows) - tables.most_rows - 1
 
 
 @step
-def _products(tables: Tables, values: Values, tile: int, rows: int, left: int, right: int) -> Any:
-    """The vector of a tile's products of inside values. Past `rows`, the weights are 0."""
-    for lane in range(np.uint64(rows)):
-        one, other = tables.children[tile, 0, lane], tables.children[tile, 1, lane]
-        values.sums[lane] = values.inside[left, one] * values.inside[right, other]
-    return load(REAL32, values.sums, 0)
+def _list_rows(
+    latent: LatentForest, tables: Tables, values: Values, root: int, index: int, at: int
+) -> int:
+    """Write from `at` on the rows of an edge whose children are likely enough. Returns the end."""
+    edge, least = latent.forest.edges[index], np.float32(0)
+    if len(latent.priors):
+        least = np.float32(min(_SLIGHT_ROW / latent.priors[index], _LARGE_ROW))
+    lefts = values.inside[_row(values, root, edge.left)]
+    rights = values.inside[_row(values, root, edge.right)]
+    end, first = np.uint64(at), tables.steps[edge.step, 1]
+    for row in range(first, tables.steps[edge.step, 2]):
+        pair = tables.children[row]
+        product = lefts[pair.left] * rights[pair.right]
+        values.rows[end].row, values.rows[end].product = row - first, product
+        end += np.uint64(product > least)
+    return np.int64(end)  # type: ignore[return-value]
 
 
 @step
-def _gather(latent: LatentForest, values: Values, root: int, node: int) -> None:
-    tables, forest, words = latent
-    parent, sums, own = forest.nodes[node], values.sums, values.inside[node - root]
-    size, last = np.int64(tables.sizes[parent.symbol]), forest.nodes[node + 1].edges
-    exponent = -NEVER
+def _gather(
+    latent: LatentForest, tables: Tables, values: Values, root: int, node: int, listed: int
+) -> int:
+    """Fill a node's inside values. Returns how many rows are `listed` after it."""
+    forest, words, own = latent.forest, latent.words, values.inside[node - root]
+    parent, last, exponent = forest.nodes[node], forest.nodes[node + 1].edges, -NEVER
+    vectors = _vectors(tables, parent.symbol)
+    stride = len(vectors) * LANES
+    prior = 0.0
     for index in range(parent.edges, last):
-        exponent = max(exponent, _edge_exponent(latent, values, root, node, index))
-    for part in range(size):
-        own[part] = 0
-        store(sums, (part + 2) * ROWS, zeros(REAL32))
+        if _is_open(latent, index):
+            exponent = max(exponent, _edge_exponent(latent, values, root, node, index))
+            prior += latent.priors[index] if len(latent.priors) else 0
+    for part in vectors:
+        store(own, part, zeros(REAL32))
     for index in range(parent.edges, last):
         edge = forest.edges[index]
+        if not _is_open(latent, index):
+            continue
         if edge.step == WORD:
             for entry in range(words.ends[parent.start], words.ends[parent.start + 1]):
                 if words.symbols[entry] == parent.symbol:
                     scale = np.float32(words.factors[entry] * power_of_two(-exponent))
-                    table = tables.weights[tables.leaves[words.leaves[entry]] :]
-                    for part in range(size):
-                        own[part] += scale * table[part]
+                    _add(own, 0, tables.weights, tables.leaves[words.leaves[entry]], scale, vectors)
             continue
         left, right = _row(values, root, edge.left), _row(values, root, edge.right)
         shift = values.exponents[left] + values.exponents[right] - exponent
         scale = np.float32(power_of_two(shift))
         if edge.step == SAME:
-            for part in range(size):
-                own[part] += scale * values.inside[left, part]
+            _add(own, 0, values.inside[left], 0, scale, vectors)
             continue
-        at = np.int64(tables.steps[edge.step, 0])
-        first, rows = np.int64(tables.steps[edge.step, 1]), np.int64(tables.steps[edge.step, 2])
-        for row in range(0, rows, ROWS):
-            tile = np.uint64(first + row // ROWS)
-            products = _products(tables, values, tile, min(ROWS, rows - row), left, right) * scale
-            for slot in range(2 * ROWS, (size + 2) * ROWS, ROWS):
-                weights = load(REAL32, tables.weights, at)
-                store(sums, slot, load(REAL32, sums, slot) + weights * products)
-                at += ROWS
-    largest = np.float32(0)
-    for part in range(size):
-        own[part] += summed(load(REAL32, sums, (part + 2) * ROWS))
-        largest = max(largest, own[part])
-    alive = largest > _LEAST_NODE and exponent > -NEVER // 2
-    shift = int(math.log2(largest)) if alive else 0
-    values.exponents[node - root] = exponent + shift if alive else -NEVER
+        ends = values.ends[index - forest.nodes[root].edges]
+        ends[0], ends[1] = listed, _list_rows(latent, tables, values, root, index, listed)
+        rows, listed = values.rows[listed : ends[1]], min(ends[1], _scratch(tables, values))
+        for part in vectors:
+            at, total = tables.steps[edge.step, 0] + part, zeros(REAL32)
+            for one in rows:
+                total += load(REAL32, tables.weights, at + one.row * stride) * one.product
+            store(own, part, load(REAL32, own, part) + total * scale)
+    floor = np.float32(min(_SLIGHT_SUBSYMBOL / prior, _LARGE_SUBSYMBOL) if prior else 0)
+    values.exponents[node - root] = _rescale(
+        own, tables.shares[parent.symbol], vectors, exponent, floor
+    )
+    return listed
+
+
+@step
+def _add(
+    total: np.ndarray, to: int, row: np.ndarray, at: int, factor: np.float32, vectors: range
+) -> None:
+    """Add a multiple of the row that starts `at` one place to that which starts at another."""
+    for part in vectors:
+        more = load(REAL32, row, at + part) * factor
+        store(total, to + part, load(REAL32, total, to + part) + more)
+
+
+@step
+def _dot(around: np.ndarray, row: np.ndarray, at: int, vectors: range) -> np.float32:
+    total = zeros(REAL32)
+    for part in vectors:
+        total += load(REAL32, around, part) * load(REAL32, row, at + part)
+    return summed(total)
+
+
+@step
+def _rescale(
+    own: np.ndarray, shares: np.ndarray, vectors: range, exponent: int, floor: np.float32
+) -> int:
+    """Bring a node's sum near 1, drop its slight subsymbols, and return its new exponent."""
+    total = zeros(REAL32)
+    for part in vectors:
+        total += where(load(REAL32, shares, part), load(REAL32, own, part), zeros(REAL32))
+    alive = summed(total) > _LEAST_NODE and exponent > -NEVER // 2
+    shift = int(math.log2(summed(total))) if alive else 0
     scale = np.float32(power_of_two(-shift) * alive)
-    for part in range(size):
-        own[part] = own[part] * scale if own[part] * scale > _LEAST_SHARE else 0
+    least = floor * scale * _dot(own, shares, 0, vectors)
+    for part in vectors:
+        value = above(load(REAL32, own, part) * scale, _LEAST_SHARE)
+        merit = above(value * load(REAL32, shares, part), least)
+        store(own, part, where(merit, value, zeros(REAL32)))
+    return exponent + shift if alive else -NEVER
 
 
 @step
 def _scatter(
-    latent: LatentForest, values: Values, root: int, node: int, least: float, tally: Tally
+    latent: LatentForest,
+    tables: Tables,
+    values: Values,
+    root: int,
+    node: int,
+    least: float,
+    tally: Tally,
 ) -> None:
-    tables, forest, parent = latent.tables, latent.forest, latent.forest.nodes[node]
-    around, count = values.outside[node - root, : tables.sizes[parent.symbol]], 0
-    for part in range(len(around)):
-        values.live[count] = part
-        count += around[part] * values.inside[node - root, part] > least
-    live, exponent = values.live[:count], values.exponents[node - root]
+    forest, parent = latent.forest, latent.forest.nodes[node]
+    own, outside = values.inside[node - root], values.outside[node - root]
+    vectors, exponent = _vectors(tables, parent.symbol), values.exponents[node - root]
+    around = values.around[: len(vectors) * LANES]
+    for part in vectors:
+        value = load(REAL32, outside, part)
+        store(around, part, where(load(REAL32, own, part), value, zeros(REAL32)))
+    if not _dot(around, own, 0, vectors) > least:
+        return
     for index in range(parent.edges, forest.nodes[node + 1].edges):
-        edge, posterior = forest.edges[index], np.float32(0)
+        if not _is_open(latent, index):
+            continue
+        edge = forest.edges[index]
         left, right = _row(values, root, edge.left), _row(values, root, edge.right)
         shift = values.exponents[left] + values.exponents[right] - exponent
         scale = np.float32(power_of_two(shift))
-        if not count:
-            pass
-        elif edge.step == WORD:
-            posterior = _read(latent, parent, around, live, exponent, tally)
+        if edge.step == WORD:
+            posterior = _read(latent.words, tables, parent, around, exponent, tally)
         elif edge.step == SAME:
-            for part in live:
-                values.outside[left, part] += scale * around[part]
-                posterior += scale * around[part] * values.inside[left, part]
+            _add(values.outside[left], 0, around, 0, scale, vectors)
+            posterior = scale * _dot(around, values.inside[left], 0, vectors)
         else:
-            posterior = _divide(tables, values, edge, left, right, around, live, scale, tally)
+            ends = values.ends[index - forest.nodes[root].edges]
+            if ends[1] > _scratch(tables, values):
+                ends[0] = _scratch(tables, values)
+                ends[1] = _list_rows(latent, tables, values, root, index, ends[0])
+            rows = values.rows[ends[0] : ends[1]]
+            posterior = _divide(tables, values, root, edge, rows, around, scale, tally)
         if len(tally.edges):
             tally.edges[index] = posterior
 
 
 @step
 def _read(
-    latent: LatentForest,
+    words: LexicalRules,
+    tables: Tables,
     parent: np.record,
     around: np.ndarray,
-    live: np.ndarray,
     exponent: int,
     tally: Tally,
 ) -> np.float32:
-    tables, words, total = latent.tables, latent.words, np.float32(0)
+    total, vectors = np.float32(0), _vectors(tables, parent.symbol)
     for entry in range(words.ends[parent.start], words.ends[parent.start + 1]):
         if words.symbols[entry] == parent.symbol:
             scale = np.float32(words.factors[entry] * power_of_two(-exponent))
-            at, posterior = tables.leaves[words.leaves[entry]], np.float32(0)
-            for part in live:
-                posterior += around[part] * scale * tables.weights[at + part]
-                if len(tally.counts):
-                    tally.counts[at + part] += around[part] * scale
+            at = tables.leaves[words.leaves[entry]]
+            posterior = scale * _dot(around, tables.weights, at, vectors)
+            if len(tally.counts):
+                _add(tally.counts, at, around, 0, scale, vectors)
             if len(tally.lexical):
                 tally.lexical[entry] += posterior
             total += posterior
@@ -230,34 +352,23 @@ def _read(
 def _divide(
     tables: Tables,
     values: Values,
+    root: int,
     edge: np.record,
-    left: int,
-    right: int,
+    rows: np.ndarray,
     around: np.ndarray,
-    live: np.ndarray,
     scale: np.float32,
     tally: Tally,
 ) -> np.float32:
     """Hand a node's outside values to the children of one edge, and return its posterior."""
-    at, total = np.int64(tables.steps[edge.step, 0]), zeros(REAL32)
-    first, rows = np.int64(tables.steps[edge.step, 1]), np.int64(tables.steps[edge.step, 2])
-    for row in range(0, rows, ROWS):
-        tile, used = np.uint64(first + row // ROWS), min(ROWS, int(rows - row))
-        products, shares = _products(tables, values, tile, used, left, right), zeros(REAL32)
-        for part in live:
-            shares += load(REAL32, tables.weights, at + part * ROWS) * around[part]
+    left, right = _row(values, root, edge.left), _row(values, root, edge.right)
+    place, first = tables.steps[edge.step, 0], tables.steps[edge.step, 1]
+    total, vectors = np.float32(0), range(0, len(around), LANES)
+    for one in rows:
+        at, pair = place + one.row * len(around), tables.children[first + one.row]
+        share = scale * _dot(around, tables.weights, at, vectors)
+        values.outside[left, pair.left] += share * values.inside[right, pair.right]
+        values.outside[right, pair.right] += share * values.inside[left, pair.left]
+        total += share * one.product
         if len(tally.counts):
-            scaled = products * scale
-            for part in live:
-                slot = at + part * ROWS
-                store(tally.counts, slot, load(REAL32, tally.counts, slot) + scaled * around[part])
-        shares *= scale
-        total += shares * products
-        store(values.sums, ROWS, shares)
-        for lane in range(np.uint64(used)):
-            one, other = tables.children[tile, 0, lane], tables.children[tile, 1, lane]
-            share = values.sums[np.uint64(ROWS) + lane]
-            values.outside[left, one] += share * values.inside[right, other]
-            values.outside[right, other] += share * values.inside[left, one]
-        at += len(around) * ROWS
-    return summed(total)
+            _add(tally.counts, at, around, 0, scale * one.product, vectors)
+    return total

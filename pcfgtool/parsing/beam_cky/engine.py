@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, boundaries, finality
+from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, boundaries, finality, guides_for
 from pcfgtool.parsing.beam_cky.search import NODES, Answers, BeamRules, arrange, search, workspace
 from pcfgtool.parsing.binarized.derivations import build, rooted
 from pcfgtool.parsing.binarized.emissions import emissions, emitter_for, look_up, look_up_all
@@ -69,7 +69,10 @@ class BeamEngine(BranchAndBoundEngine):
         answers = Answers(lengths, rooms, np.zeros_like(lengths), np.empty(len(batch)), nodes)
         longest, leaves = lengths.max().item(), look_up_all(self.lexicon, batch)
         emitter = emitter_for(self.form, len(self.lexicon.symbols), longest)
-        with workspace(longest, rooms.max().item(), symbols, len(model.bigrams)) as (guides, work):
+        with (
+            guides_for(model, longest) as guides,
+            workspace(longest, int(rooms.max()), symbols) as work,
+        ):
             search(rules, model, leaves, emitter, guides, work, answers, _BEAMS)
         found: list[Parse | None] = []
         first, logprobs = 0, answers.logprobs.tolist()

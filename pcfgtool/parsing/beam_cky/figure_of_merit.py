@@ -4,12 +4,14 @@ This is the boundary figure of merit of Caraballo and Charniak (1998). Its stati
 the rules alone, so they are in no file, and stay right when EM changes the weights.
 """
 
+import contextlib
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
-from pcfgtool.jit.memory import indices
+from pcfgtool.jit.memory import borrow, indices
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 
@@ -24,6 +26,7 @@ class Boundaries(NamedTuple):
     labels: np.ndarray  # [symbols] for those that have words
     shares: np.ndarray  # [symbols] of a label's uses
     bigrams: np.ndarray  # [labels x labels] P(next | previous)
+    reversed: np.ndarray  # the transpose of that
     after: np.ndarray  # [labels x symbols] how often a symbol is expected to begin after a tag
     before: np.ndarray  # [labels x symbols] P(the tag that follows | symbol)
 
@@ -39,23 +42,28 @@ class Guides(NamedTuple):
 
 def boundaries(form: BinaryForm) -> Boundaries:
     """Which tags stand next to each symbol, in expectation over the grammar's trees."""
-    symbols = len(form.names)
-    own = np.bincount(form.leaf_symbols, form.leaf_weights * (form.leaf_rules != NONE), symbols)
-    parent, left, right, _ = form.table.T
-    is_binary, weights = right != NONE, form.edge_weights
+    weights = form.leaf_weights * (form.leaf_rules != NONE)
+    own = np.bincount(form.leaf_symbols, weights, len(form.names))
+    names = [label or "" for label in form.labels]
+    return boundaries_of(form.table.T[:3], form.edge_weights, own, names)
+
+
+def boundaries_of(
+    edges: np.ndarray, weights: np.ndarray, own: np.ndarray, names: Sequence[str]
+) -> Boundaries:
+    """The same from the parents, left and right children of edges, and their weights.
+
+    Each symbol has its `own` weight for words, and tags that have the same name count as one.
+    """
+    symbols, parent, left, right = len(own), edges[0], edges[1], edges[2]
+    is_binary = right != NONE
     last_child = np.where(is_binary, right, left)
 
-    counts = level = np.eye(1, symbols)[0]
-    for _ in range(5 * _SWEEPS):  # levels of a tree
-        uses = level[parent] * weights
-        level = np.bincount(left, uses, symbols)
-        level += np.bincount(last_child, uses * is_binary, symbols)
-        counts = counts + level
-    counts += 1e-30
+    counts = occurrences(edges, weights, symbols)
     uses = counts[parent] * weights
 
     tags, labels = np.flatnonzero(own), np.zeros(symbols, np.intp)
-    labels[tags] = 1 + _numbered([form.labels[tag] or "" for tag in tags], (counts * own)[tags])
+    labels[tags] = 1 + _numbered([names[tag] for tag in tags.tolist()], (counts * own)[tags])
     words, edge = np.zeros((2, symbols, labels.max() + 1), np.float32)
     words[tags, labels[tags]], edge[0, 0] = own[tags], 1
     neighbours = []
@@ -74,8 +82,30 @@ def boundaries(form: BinaryForm) -> Boundaries:
     after = (preceding * counts[:, None] / tag_counts).T
     bigrams = after @ words + 1e-6
     bigrams[:, 0] = (following[:, 0] * counts) @ words / tag_counts + 1e-6
-    tables = [np.ascontiguousarray(table, np.float32) for table in (bigrams, after, following.T)]
+    tables = [np.ascontiguousarray(t, np.float32) for t in (bigrams, bigrams.T, after, following.T)]
     return Boundaries(indices(labels), counts / tag_counts[labels], *tables)
+
+
+def occurrences(edges: np.ndarray, weights: np.ndarray, symbols: int) -> np.ndarray:
+    """How often each symbol is expected in a tree, which is never quite 0."""
+    parent, left, right = edges
+    is_binary = right != NONE
+    counts = level = np.eye(1, symbols)[0]
+    for _ in range(5 * _SWEEPS):  # levels of a tree
+        uses = level[parent] * weights
+        level = np.bincount(left, uses, symbols)
+        level += np.bincount(right * is_binary, uses * is_binary, symbols)
+        counts = counts + level
+    return counts + 1e-30
+
+
+@contextlib.contextmanager
+def guides_for(model: Boundaries, length: int) -> Iterator[Guides]:
+    """With room for sentences of up to `length` words."""
+    labels, symbols = model.after.shape
+    side = np.float32, length + 1, symbols
+    with borrow(left=side, right=side, tags=(np.float32, 3, length + 2, labels)) as arrays:
+        yield Guides(scales=np.empty(length), **arrays)
 
 
 def finality(model: Boundaries, words: Emissions, length: int) -> np.ndarray:
@@ -163,12 +193,11 @@ def set_guides(model: Boundaries, words: Emissions, guides: Guides) -> bool:
             guides.scales[position - 1] = 1 / total
     backward[length + 1, 0] = emitted[length + 1, 0]
     for position in range(length, 0, -1):
+        for later in range(size):
+            if backward[position + 1, later]:
+                _add(backward[position], model.reversed[later], backward[position + 1, later])
         for tag in range(size):
-            if emitted[position, tag]:
-                total = 0.0
-                for later in range(size):
-                    total += model.bigrams[tag, later] * backward[position + 1, later]
-                backward[position, tag] = total * emitted[position, tag]
+            backward[position, tag] *= emitted[position, tag]
     for position in range(length + 1):
         _mix(forward[position], model.after, guides.left[position])
         _mix(backward[position + 1], model.before, guides.right[position])

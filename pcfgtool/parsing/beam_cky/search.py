@@ -7,7 +7,7 @@ is never looked at.
 import contextlib
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,7 +30,8 @@ NODES = 12
 _MOST_PAIRS = 1 << 26
 
 _ITEM = record("f8 inside", "u4 symbol", "i4 step", "u4 left right")
-_CHILD = record("f8 inside", "u4 key item")
+CHILD = record("f8 value", "u4 key item")
+"""An item as one of a pair, with what the search wants to have at hand of it."""
 
 
 class BeamRules(NamedTuple):
@@ -62,21 +63,17 @@ class Answers(NamedTuple):
 
 
 @contextlib.contextmanager
-def workspace(length: int, room: int, symbols: int, labels: int) -> Iterator[tuple[Guides, _Work]]:
+def workspace(length: int, room: int, symbols: int) -> Iterator[_Work]:
     """For sentences of up to `length` words and `room` items."""
-    side = np.float32, length + 1, symbols
-    with (
-        borrow(left=side, right=side, tags=(np.float32, 3, length + 2, labels)) as guides,
-        borrow(
-            items=(_ITEM, room),
-            children=(_CHILD, 2 * room),
-            spans=(np.uint32, length + 1, length + 1, 3),
-            best=(_ITEM, symbols),
-            touched=(np.uint32, symbols + 1),
-            placed=(np.uint32, symbols),
-        ) as work,
-    ):
-        yield Guides(scales=np.empty(length), **guides), _Work(**work)
+    with borrow(
+        items=(_ITEM, room),
+        children=(CHILD, 2 * room),
+        spans=(np.uint32, length + 1, length + 1, 3),
+        best=(_ITEM, symbols),
+        touched=(np.uint32, symbols + 1),
+        placed=(np.uint32, symbols),
+    ) as work:
+        yield _Work(**work)
 
 
 def arrange(form: BinaryForm) -> BeamRules | None:
@@ -156,7 +153,8 @@ def _fill(
             first, items = items, _select(rules, work, left, right, count, least, items)
             if not items:
                 return 0
-            children = _index(rules, work, start, end, first, items, children)
+            cell, values = range(first, items), work.items["inside"]
+            children = index_cell(rules.keys, work, values, start, end, cell, children)
         floor = highest if width > 1 and highest > 0 else floor
     root = work.placed[0]
     return np.int64(root) if first <= root < items and work.items[root].symbol == 0 else 0  # type: ignore[return-value]
@@ -188,7 +186,7 @@ def _combine(rules: BeamRules, work: _Work, start: int, end: int) -> int:
                 pair = rules.pairs[left.key + children[other].key]
                 if not pair:
                     continue
-                inside = left.inside * children[other].inside
+                inside = left.value * children[other].value
                 for at in places(rules.binary, pair):
                     rule = rules.binary.rules[at]
                     item, value = work.best[rule.parent], inside * rule.weight
@@ -239,18 +237,26 @@ def _select(
 
 
 @step
-def _index(
-    rules: BeamRules, work: _Work, start: int, end: int, first: int, last: int, size: int
+def index_cell(
+    keys: np.ndarray,
+    work: Any,
+    values: np.ndarray,
+    start: int,
+    end: int,
+    items: range,
+    size: int,
 ) -> int:
-    """List a cell's items as children. Its bounds are kept by start and by end, for locality."""
+    """List a cell's items as children. Its bounds are kept by start and by end, for locality.
+
+    `work` has the `items`, `placed`, `children` and `spans` of a beam search.
+    """
     for side in range(2):
         work.spans[start, end, side] = work.spans[end, start, side] = size
-        for item in range(first, last):
+        for item in items:
             symbol = work.items[item].symbol
-            if rules.keys[symbol, side] and work.placed[symbol] == item:
+            if keys[symbol, side] and work.placed[symbol] == item:
                 child = work.children[size]
-                child.inside, child.item = work.items[item].inside, item
-                child.key = rules.keys[symbol, side]
+                child.value, child.key, child.item = values[item], keys[symbol, side], item
                 size += 1
     work.spans[start, end, 2] = work.spans[end, start, 2] = size
     return size

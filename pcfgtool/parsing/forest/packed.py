@@ -49,6 +49,16 @@ class Forest(NamedTuple):
         _choose(self, scores, best, chosen)
         return best, chosen
 
+    def best_trees(self, scores: np.ndarray, roots: np.ndarray) -> "tuple[Forest, np.ndarray]":
+        """For forests that lie end to end from their `roots`: the best tree of each, likewise.
+
+        A tree's nodes come in the order that `derivations.build` takes, and it has no SAME edge.
+        """
+        trees = Forest(np.empty_like(self.nodes), np.empty(len(self.nodes), EDGE))
+        ends, stack = np.zeros_like(roots), np.empty((len(self.nodes), 2), np.int64)
+        _follow(self, self.best(scores)[1], roots, stack, trees, ends)
+        return Forest(trees.nodes[: ends[-1] + 1], trees.edges[: ends[-1]]), ends
+
     def tree(self, form: BinaryForm, words: Sequence[str]) -> Tree:
         """What a forest of one tree shows."""
         nodes, edges = self.nodes["symbol"].tolist(), self.edges.tolist()
@@ -111,3 +121,43 @@ def _choose(forest: Forest, scores: np.ndarray, best: np.ndarray, chosen: np.nda
         best[node] = top
         if top > -np.inf:
             chosen[choice] = True
+
+
+@brief_kernel
+def _follow(
+    forest: Forest,
+    chosen: np.ndarray,
+    roots: np.ndarray,
+    stack: np.ndarray,
+    trees: Forest,
+    ends: np.ndarray,
+) -> None:
+    """The stack has nodes, each with the parent whose right child it is, or with -1."""
+    nodes, edges = forest
+    size = 0
+    for sentence in range(len(roots) - 1):
+        stack[0, 0], stack[0, 1] = roots[sentence], -1
+        top = np.int64(roots[sentence] < roots[sentence + 1])
+        while top:
+            top -= 1
+            node, parent = stack[top, 0], stack[top, 1]
+            index, last = np.int64(nodes[node].edges), nodes[node + 1].edges
+            while index < last and not chosen[index]:
+                index += 1
+            if index == last:  # a root that has no tree
+                break
+            edge = edges[index]
+            if edge.step == SAME:
+                stack[top, 0], top = edge.left, top + 1
+                continue
+            if parent >= 0:
+                trees.edges[parent].right = size
+            trees.nodes[size], new = nodes[node], trees.edges[size]
+            trees.nodes[size].edges = size
+            new.step, new.left, new.right = edge.step, size + 1 if edge.left else 0, 0
+            for child, above in ((edge.right, size), (edge.left, -1)):
+                stack[top, 0], stack[top, 1] = child, above
+                top += child > 0
+            size += 1
+        ends[sentence + 1] = size
+    trees.nodes[size].edges = size

@@ -1,0 +1,140 @@
+"""The outside pass over a beam's items, which follows only the edges that reach a threshold."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pcfgtool.jit.kernels import step
+from pcfgtool.jit.semirings import REAL32
+from pcfgtool.jit.vectors import load, store, summed
+from pcfgtool.models.latent.beam.inside import SUM, Chart, by_left, list_joins
+from pcfgtool.models.latent.beam.rules import PARTS, DenseRules
+from pcfgtool.models.latent.packing import LANES
+from pcfgtool.parsing.binarized.derivations import WORD
+from pcfgtool.parsing.binarized.rule_index import places
+from pcfgtool.parsing.forest.packed import SAME, Forest
+
+_LARGE_EDGE = 0.2  # one that is this much of its node stays, whatever the threshold
+
+
+class Harvest(NamedTuple):
+    """The forests of a batch, as far as they are made."""
+
+    forest: Forest
+    posteriors: np.ndarray  # [edges] as far as the sentence at hand may go
+    sizes: np.ndarray  # the nodes, edges and words so far
+    outside: np.ndarray  # [items x PARTS] for the sentence at hand
+    lanes: np.ndarray  # scratch: a vector
+
+
+@step
+def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found: Harvest) -> None:
+    """Add a sentence's forest to the others, if there is room for its edges."""
+    (nodes, edges), node, first = found.forest, found.sizes[0], found.sizes[1]
+    start, end, joins = np.int64(0), np.int64(0), np.uint64(0)
+    found.outside[: root + 1] = 0
+    found.outside[root, 0] = 1 / chart.inside[root * LANES]
+    for item in range(root, 0, -1):
+        own, posterior = chart.items[item], _posterior(chart, found, item, item)
+        if not posterior > 0:
+            continue
+        new, own.node, node = nodes[node], node, node + 1
+        new.symbol, new.edges = own.symbol, found.sizes[1]
+        new.start, new.end = found.sizes[2] + own.start, found.sizes[2] + own.end
+        least = min(threshold, _LARGE_EDGE * posterior)
+        if own.chain:
+            _add_chains(rules, chart, item, least, found)
+        elif own.end - own.start == 1:
+            _add_edge(found, WORD, 0, 0, posterior)
+        else:
+            if (own.start, own.end) != (start, end):
+                start, end = np.int64(own.start), np.int64(own.end)
+                joins = list_joins(rules, chart, start, end, 0.0)
+            _add_joins(rules, chart, item, chart.joins[:joins], least, found)
+        if found.sizes[1] >= len(found.posteriors):
+            found.sizes[1] = first
+            return
+    for edge in edges[first : found.sizes[1]]:
+        edge.left, edge.right = chart.items[edge.left].node, chart.items[edge.right].node
+    found.sizes[0] = node
+
+
+@step
+def _posterior(chart: Chart, found: Harvest, outer: int, inner: int) -> np.float32:
+    """One item's outside values times another's inside values."""
+    total = np.float32(0)
+    for part in range(PARTS):
+        total += found.outside[outer, part] * chart.inside[inner * LANES + part * PARTS]
+    return total
+
+
+@step
+def _add_edge(found: Harvest, name: int, left: int, right: int, posterior: float) -> None:
+    if found.sizes[1] < len(found.posteriors):
+        edge, found.posteriors[found.sizes[1]] = found.forest.edges[found.sizes[1]], posterior
+        edge.step, edge.left, edge.right = name, left, right
+        found.sizes[1] += 1
+
+
+@step
+def _around(found: Harvest, item: int) -> Any:
+    """An item's outside values, laid out like a parent's in a table."""
+    for lane in range(LANES):
+        found.lanes[lane] = found.outside[item, lane % PARTS]
+    return load(REAL32, found.lanes, 0)
+
+
+@step
+def _hand_down(found: Harvest, item: int, values: Any) -> None:
+    """Add to the outside values of a right or only child, from a vector laid out like a table."""
+    store(found.lanes, 0, values)
+    for lane in range(LANES):
+        found.outside[item, lane // PARTS] += found.lanes[lane]
+
+
+@step
+def _add_chains(rules: DenseRules, chart: Chart, item: int, least: float, found: Harvest) -> None:
+    """The edges to the earlier items of the same cell."""
+    own, around = chart.items[item], _around(found, item)
+    for child in range(item - 1, 0, -1):
+        other = chart.items[child]
+        if other.start != own.start or other.end != own.end:
+            break
+        if own.chain == SUM and other.symbol == own.symbol:
+            posterior = _posterior(chart, found, item, child)
+            if posterior > least:
+                for part in range(PARTS):
+                    found.outside[child, part] += found.outside[item, part]
+                _add_edge(found, SAME, child, 0, posterior)
+        elif other.chain == own.chain - 1:
+            for at in places(rules.by_children.unary, other.symbol):
+                if rules.by_children.unary.rules[at].parent == own.symbol:
+                    values = load(REAL32, rules.unary, at * LANES) * around
+                    posterior = summed(values * load(REAL32, chart.inside, child * LANES))
+                    if posterior > least:
+                        _hand_down(found, child, values)
+                        _add_edge(
+                            found, rules.by_children.unary.rules[at].step, child, 0, posterior
+                        )
+
+
+@step
+def _add_joins(
+    rules: DenseRules, chart: Chart, item: int, joins: np.ndarray, least: float, found: Harvest
+) -> None:
+    by_pair, around = rules.by_parent[chart.items[item].symbol], _around(found, item)
+    for join in joins:
+        at = by_pair[join.pair]
+        if at < 0:
+            continue
+        values = by_left(rules, chart, at, join.left) * around
+        right = load(REAL32, chart.inside, join.right * LANES)
+        posterior = summed(values * right)
+        if posterior > least:
+            _hand_down(found, join.right, values)
+            for part in range(PARTS):
+                weights = load(REAL32, rules.binary, (at * PARTS + part) * LANES)
+                found.outside[join.left, part] += summed(weights * around * right)
+            _add_edge(
+                found, rules.by_children.binary.rules[at].step, join.left, join.right, posterior
+            )
