@@ -15,6 +15,7 @@ import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils, config
+from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 
 from pcfgtool.jit import instructions
@@ -45,23 +46,51 @@ class _Array(ctypes.Structure):
     )
 
 
-def compiled(kernel: Step, arguments: tuple[Any, ...]) -> Any:
-    """Numba's record of a kernel, for arguments like these."""
-    function, signature = dispatcher(kernel, **_OPTIONS), tuple(map(_type, arguments))
-    function.compile(signature)
-    return function.overloads[signature]
+class _Unfinished(JITCodeLibrary):
+    """Numba's code for a function, linked with its callees, but not optimized or made to run.
+
+    Doing that for each step, and again for each caller, would take most of the time.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
 
 
 @global_compiler_lock
-def generate(kernel: Step, arguments: tuple[Any, ...], releases_gil: bool) -> MachineCode:
-    """The code of a kernel and of its entry, for arguments like these."""
+def compiled(kernel: Step, arguments: tuple[Any, ...]) -> Any:
+    """Numba's record of a kernel, for arguments like these. Its `library` is optimized."""
+    function, signature = dispatcher(kernel, **_OPTIONS), tuple(map(_type, arguments))
+    function.targetctx.refresh()  # Numba's own runtime, which this may compile, has to run
+    codegen = function.targetctx.codegen()
+    codegen._library_class, codegen.set_env = _Unfinished, lambda *_: None
+    try:
+        function.compile(signature)
+    finally:
+        del codegen._library_class, codegen.set_env
+    result = function.overloads[signature]
+    JITCodeLibrary._optimize_final_module(result.library)
+    return result
+
+
+@global_compiler_lock
+def generate(
+    kernel: Step, arguments: tuple[Any, ...], releases_gil: bool
+) -> tuple[MachineCode, list[str]]:
+    """The code of a kernel and of its entry, for arguments like these; and their LLVM assembly."""
     result = compiled(kernel, arguments)
-    module = result.library.codegen.create_library(ENTRY).create_ir_module(ENTRY)
+    codegen = result.library.codegen
+    module = codegen.create_library(ENTRY).create_ir_module(ENTRY)
     _Entry(result.target_context, module).call(result, releases_gil)
-    entry = result.library.codegen._tm.emit_object(binding.parse_assembly(str(module)))
-    has_helpers = bool(_HELPER.search(result.library.get_llvm_str()))
-    needs_numba = has_helpers or config.USING_SVML or sys.platform == "win32"
-    return MachineCode([result.library._get_compiled_object(), entry], needs_numba)
+    assembly = [result.library.get_llvm_str(), str(module)]
+    objects = [codegen._tm.emit_object(binding.parse_assembly(one)) for one in assembly]
+    needs_numba = bool(_HELPER.search(assembly[0])) or config.USING_SVML or sys.platform == "win32"
+    return MachineCode(objects, needs_numba), assembly
 
 
 def _type(value: Any) -> Any:

@@ -13,13 +13,21 @@ from collections.abc import Callable
 from typing import Any
 
 from pcfgtool.errors import PcfgError, notice
-from pcfgtool.jit.loader import MachineCode, kinds_of, layout_of, load_code, toolchain
+from pcfgtool.jit.loader import (
+    MachineCode,
+    architecture,
+    assemble,
+    kinds_of,
+    layout_of,
+    load_code,
+    toolchain,
+)
 from pcfgtool.jit.steps import Step
-from pcfgtool.runtime import cache
+from pcfgtool.runtime import cache, ready
 from pcfgtool.runtime.sources import source_digest
 
 _DEBUG = os.environ.get("PCFGTOOL_DEBUG_KERNELS", "") not in ("", "0")
-_COMPILING = "compiling kernels for this machine; that takes some seconds, the first time only"
+_COMPILING = "compiling kernels for this job; that takes some seconds, and they are kept"
 _lock = threading.RLock()
 _notice_once = functools.cache(notice)
 
@@ -63,14 +71,21 @@ class Kernel(Step):
 
     def _stored_entry(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
         module, layout = self.function.__module__, layout_of(arguments).encode()
-        facts = [module.encode(), source_digest(module), toolchain(), layout]
-        name = cache.entry_name(self.function.__name__, facts)
+        facts = [module.encode(), source_digest(module), architecture(), layout]
+        name = cache.entry_name(self.function.__name__, [*facts, toolchain()])
         if stored := cache.fetch(name):
             return load_code(MachineCode(*pickle.loads(stored)))
-        _notice_once(_COMPILING)
-        from pcfgtool.jit.compiler import generate
+        source = cache.entry_name(f"assembly-{self.function.__name__}", facts)
+        if stored := ready.fetch(source):
+            entry = load_code(code := assemble(pickle.loads(stored)))
+        else:
+            _notice_once(_COMPILING)
+            from pcfgtool.jit.compiler import generate
 
-        entry = load_code(code := generate(self, arguments, self.releases_gil))
+            code, assembly = generate(self, arguments, self.releases_gil)
+            entry = load_code(code)
+            if not code.needs_numba:
+                cache.keep(source, [pickle.dumps(assembly, 5)])
         cache.keep(name, [pickle.dumps(tuple(code))])
         return entry
 

@@ -9,7 +9,7 @@ import functools
 import glob
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
@@ -36,6 +36,23 @@ class MachineCode(NamedTuple):
     needs_numba: bool  # for helpers that it calls
 
 
+def assemble(modules: Sequence[str]) -> MachineCode:
+    """For this processor, from the LLVM assembly that `compiler.generate` gave on any like it."""
+    from llvmlite import binding
+
+    options = {"cpu": binding.get_host_cpu_name(), "features": _features(), "opt": 3, "jit": True}
+    machine = _target().create_target_machine(**options)
+    return MachineCode([machine.emit_object(binding.parse_assembly(one)) for one in modules], False)
+
+
+def _target() -> Any:
+    from llvmlite import binding
+
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    return binding.Target.from_triple(binding.get_process_triple())
+
+
 def load_code(code: MachineCode) -> Callable[..., Any]:
     """The code's entry, as a function of `arguments` and `kinds`."""
     from llvmlite import binding
@@ -44,9 +61,7 @@ def load_code(code: MachineCode) -> Callable[..., Any]:
         from numba.core.registry import cpu_target
 
         cpu_target.target_context.refresh()
-    binding.initialize_native_target()
-    binding.initialize_native_asmprinter()
-    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine()
+    machine = _target().create_target_machine()
     # A loader of its own, since names that one run of Numba made can clash with another's.
     loader = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
     for data in code.objects:
@@ -82,18 +97,31 @@ def layout_of(value: Any) -> str:
 
 
 @functools.cache
+def architecture() -> bytes:
+    """All about this machine that a kernel's assembly depends on."""
+    from llvmlite import binding
+
+    settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS.split()]
+    system = binding.get_process_triple(), object.__basicsize__
+    return repr((system, binding.llvm_version_info[0], settings)).encode()
+
+
+@functools.cache
 def toolchain() -> bytes:
-    """All about this processor, the compiler and its settings that machine code depends on."""
+    """All else that its machine code depends on: the processor, and the compiler's release."""
     import llvmlite
     from llvmlite import binding
 
-    try:
-        features = binding.get_host_cpu_features().flatten()
-    except RuntimeError:
-        features = ""
-    settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS.split()]
     # Numba's release is in the name of its metadata, so it need not be imported.
     folder = os.path.dirname(os.path.dirname(getattr(find_spec("numba"), "origin", "") or ""))
     releases = glob.glob("numba-*", root_dir=folder), llvmlite.__version__, np.__version__
-    host = binding.get_process_triple(), binding.get_host_cpu_name(), features
-    return repr((host, settings, releases, sys.version)).encode()
+    return repr((binding.get_host_cpu_name(), _features(), releases, sys.version)).encode()
+
+
+def _features() -> str:
+    from llvmlite import binding
+
+    try:
+        return binding.get_host_cpu_features().flatten()
+    except RuntimeError:
+        return ""

@@ -25,7 +25,7 @@ from pcfgtool.grammar.formats.registry import read_source
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.models.registry import MODELS, engine_for
-from pcfgtool.runtime import cache
+from pcfgtool.runtime import cache, ready
 from pcfgtool.runtime.sources import source_digest
 from pcfgtool.text.files import Path, lines_of, source_name
 
@@ -66,17 +66,17 @@ def open_grammar(source: Source) -> Pcfg | Deferred:
     """`read_source`; but a large file that has been read once is not read again unless need be."""
     if source.format or source.encoding or (data := _large_file(source.path)) is None:
         return read_source(source)
-    release = source_digest(__name__), sys.version.encode(), np.__version__.encode()
+    release = source_digest(__name__), sys.byteorder.encode()
     file = _File(data, source_name(source.path), source.normalize, source.as_written)
     entry = cache.entry_name("header", [data, bytes([file.normalize, file.as_written]), *release])
-    if stored := cache.fetch(entry):
+    if stored := ready.fetch(entry):
         return Deferred(file, entry, *pickle.loads(stored))
     notices = errors.notices_given()
     grammar = _read(file)
     if errors.notices_given() != notices:  # the next run must say the same
         return grammar
     header = dataclasses.replace(grammar, **BULKY), grammar.splits_hyphens
-    cache.keep(entry, [pickle.dumps(header)])
+    cache.keep(entry, [pickle.dumps(header, 5)])
     deferred = Deferred(file, entry, *header)
     deferred.whole = grammar
     return deferred
@@ -126,7 +126,7 @@ def load_engine(
 
 def _kept(kind: str, grammar: Deferred, facts: list[bytes], make: Callable[[], Any]) -> Any:
     name = cache.entry_name(kind, [grammar.entry.encode(), *facts])
-    if stored := cache.fetch(name):
+    if stored := ready.fetch(name):
         return _unpack(stored, grammar)
     cache.keep(name, _pack(value := make()))
     return value
@@ -148,6 +148,12 @@ def _read(file: _File) -> Pcfg:
 class _Pickler(pickle.Pickler):
     def persistent_id(self, value: object) -> str | None:
         return "grammar" if isinstance(value, Pcfg | Deferred) else None
+
+    def reducer_override(self, value: object) -> Any:
+        """NumPy's own way names its private parts, and an entry must suit any of its releases."""
+        if type(value) is np.ndarray and value.flags.c_contiguous:
+            return np.ndarray, (value.shape, value.dtype, pickle.PickleBuffer(value))
+        return NotImplemented
 
 
 class _Unpickler(pickle.Unpickler):

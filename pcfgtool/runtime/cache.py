@@ -28,9 +28,7 @@ def fetch(name: str) -> memoryview | None:
     """An entry, in memory that starts on a page."""
     if folder := _folder():
         with contextlib.suppress(OSError), open(os.path.join(folder, name), "rb") as file:
-            content = mmap.mmap(-1, os.fstat(file.fileno()).st_size or 1, access=mmap.ACCESS_COPY)
-            with contextlib.suppress(AttributeError, OSError):
-                content.madvise(mmap.MADV_HUGEPAGE)  # fewer faults now, and quicker lookups later
+            content = pages(os.fstat(file.fileno()).st_size or 1)
             file.readinto(content)
             payload = memoryview(content)[:-4]
             if payload and _checksum([payload]) == content[-4:]:
@@ -38,6 +36,14 @@ def fetch(name: str) -> memoryview | None:
                     os.utime(file.name)
                 return payload
     return None
+
+
+def pages(size: int) -> mmap.mmap:
+    """Memory for an entry."""
+    content = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    with contextlib.suppress(AttributeError, OSError):
+        content.madvise(mmap.MADV_HUGEPAGE)  # fewer faults now, and quicker lookups later
+    return content
 
 
 def keep(name: str, parts: Sequence[bytes | memoryview]) -> None:

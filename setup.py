@@ -1,0 +1,49 @@
+"""Adds to the wheel what the first parse with the bundled grammar would otherwise have to make.
+
+That is the grammar's arrays and its kernels' LLVM assembly, which suit any processor of this kind.
+pyproject.toml has all the rest.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+
+from setuptools import setup
+from setuptools.command.build_py import build_py
+
+_FIRST_RUN = """
+import glob, os, sys
+from pcfgtool import Parser
+from pcfgtool.runtime import cache, ready
+
+Parser().parse("The dog chased the cat .")
+entries = [
+    os.path.basename(path)
+    for kind in ("header", "grammar", "assembly")
+    for path in glob.glob(os.path.join(glob.escape(sys.argv[1]), "pcfgtool", kind + "-*"))
+]
+os.mkdir(ready.FOLDER)
+for name in entries:
+    with open(os.path.join(ready.FOLDER, name), "wb") as file:
+        file.write(ready.compressed(cache.fetch(name)))
+"""
+
+
+class BuildWithReadyEntries(build_py):
+    def run(self) -> None:
+        if self.editable_mode:
+            return super().run()
+        # An earlier build may have left modules that are gone, and entries that are out of date.
+        shutil.rmtree(os.path.join(self.build_lib, "pcfgtool"), ignore_errors=True)
+        super().run()
+        kept = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA_", "PCFGTOOL_"))}
+        with tempfile.TemporaryDirectory() as folder:
+            command = [sys.executable, "-B", "-c", _FIRST_RUN, folder]
+            environment = kept | {"XDG_CACHE_HOME": folder}
+            if subprocess.run(command, cwd=self.build_lib, env=environment).returncode:
+                self.warn("nothing could be made in advance, so the first parse will be slow")
+
+
+setup(cmdclass={"build_py": BuildWithReadyEntries})
