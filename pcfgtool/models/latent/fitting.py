@@ -30,6 +30,8 @@ _DECAY = 0.5  # how much less it takes from one for each cycle that they have be
 _LAST_WORD_SMOOTHING = 0.4
 _ROW_PRIOR = 30  # how many uses' worth a row takes from the subsymbols that are like its own
 _EARLY_STRICTNESS = 0.1  # before the end of a cycle, a row may yet come into use
+_LEAST_ROW = 1e-4  # the posterior with which a use of a row is counted
+_MOMENTUM, _LEAP = 0.95, 4.0  # the share of a step that is taken again, and the most that counts
 _SHARD_NODES = 250_000
 
 
@@ -82,14 +84,26 @@ class Fitter:
     ) -> tuple[float, np.ndarray, np.ndarray]:
         tables, counts = self._packing.tables, self._packing.empty_counts()
         lost = np.zeros(self.grammar.firsts[-1] * losses)
-        latent = LatentForest(self._xbar.forest, roots, self._xbar.lexical)
+        latent = LatentForest(self._xbar.forest, roots, self._xbar.lexical, least=_LEAST_ROW)
         values, merging = Values.sized(latent, tables), (self.grammar.firsts, lost)
         return _expect_trees(latent, tables, values, Tally(counts=counts), merging), counts, lost
 
-    def step(self) -> None:
-        """One iteration of EM, with smoothing, which replaces `grammar`."""
-        self._counts, _ = self.expect()
-        self.grammar = self._remade(self._estimate)
+    def run(self, steps: int, stepped: Callable[[], None], losses: bool = False) -> np.ndarray:
+        """Iterations of EM, with smoothing, which replace `grammar`. Returns the last's `losses`.
+
+        The halves of a split symbol drift apart slowly and steadily, so each iteration starts
+        from some way beyond the result of the one before (Nesterov, 1983).
+        """
+        before = None
+        for left in reversed(range(steps)):
+            self._counts, lost = self.expect(losses and not left)
+            self.grammar = result = self._remade(self._estimate)
+            if before and left:
+                blocks = list(map(_beyond, before.blocks, result.blocks))
+                self.grammar = Refinement(result.frame, blocks)
+            before = result
+            stepped()
+        return lost
 
     def _remade(self, remake: Callable[[str, Block, np.ndarray], Block]) -> Refinement:
         """`remake` takes a symbol, its block and the counts of the last step."""
@@ -134,6 +148,13 @@ class Fitter:
             return compacting.with_few_digits(block, counts.sum(0, dtype=float))
 
         return self._remade(finish)
+
+
+def _beyond(before: Block, now: Block) -> Block:
+    """Further the same way, in the logarithms of the weights."""
+    ratios = np.clip(now.weights / (before.weights + np.float32(1e-30)), 1 / _LEAP, _LEAP)
+    weights = now.weights * ratios ** np.float32(_MOMENTUM)
+    return now._replace(weights=weights / np.maximum(weights.sum(0), np.float32(1e-30)))
 
 
 @kernel

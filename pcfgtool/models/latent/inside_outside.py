@@ -20,20 +20,19 @@ from pcfgtool.jit.vectors import (
 )
 from pcfgtool.models.latent.packing import LANES, Tables
 from pcfgtool.parsing.binarized.derivations import WORD
-from pcfgtool.parsing.cky.cells import NEVER, power_of_two
+from pcfgtool.parsing.cky.cells import NEVER, exponent_of, power_of_two
 from pcfgtool.parsing.forest.packed import SAME, Forest
 
 # Within these bounds no product of an outside value and a scale overflows single precision.
 _LEAST_SHARE, _LEAST_NODE = 1e-15, 1e-22
-_LEAST_POSTERIOR = 1e-9
 
 # With priors, the least posterior that is worth the work: of a node, and as guessed from the priors
 # and the inside values, of a subsymbol and of a row. Neither goes if it is much of its node.
 _SLIGHT_NODE, _SLIGHT_SUBSYMBOL, _SLIGHT_ROW = 3e-4, 3e-5, 3e-7
 _LARGE_SUBSYMBOL, _LARGE_ROW = 0.1, 0.01
 
-_LISTED = record("u4 row", "f4 product")
-"""A row of a rule's table, and the product of its children's inside values."""
+_LISTED = record("u4 row", "f4 product share")
+"""A row of a rule's table, the product of its children's inside values, and its outside value."""
 _KEPT_ROWS = 1 << 17  # from the inside pass for the outside pass
 _NOTHING = np.zeros(0, np.float32)
 
@@ -58,6 +57,7 @@ class LatentForest(NamedTuple):
     roots: np.ndarray  # [sentences + 1] where the nodes of each begin
     words: LexicalRules
     priors: np.ndarray = _NOTHING  # [edges] or empty
+    least: float = 1e-9  # the posterior of a row that hands its outside value down
 
 
 class Values(NamedTuple):
@@ -141,7 +141,7 @@ def latent_outside(
         for part in _vectors(tables, latent.forest.nodes[node].symbol):
             store(values.outside[node - root], part, zeros(REAL32))
     values.outside[0, 0] = weight / values.inside[0, 0]
-    least = weight * (_SLIGHT_NODE if len(latent.priors) else _LEAST_POSTERIOR)
+    least = np.float32(weight * latent.least)
     for node in range(root, end):
         _scatter(latent, tables, values, root, node, least, tally)
 
@@ -172,7 +172,7 @@ def _edge_exponent(latent: LatentForest, values: Values, root: int, node: int, i
     for entry in range(words.ends[parent.start], words.ends[parent.start + 1]):
         if words.symbols[entry] == parent.symbol:
             largest = max(largest, words.factors[entry])
-    return int(math.log2(largest))
+    return exponent_of(largest)
 
 
 @step
@@ -273,7 +273,7 @@ def _rescale(
     for part in vectors:
         total += where(load(REAL32, shares, part), load(REAL32, own, part), zeros(REAL32))
     alive = summed(total) > _LEAST_NODE and exponent > -NEVER // 2
-    shift = int(math.log2(summed(total))) if alive else 0
+    shift = exponent_of(summed(total)) if alive else 0
     scale = np.float32(power_of_two(-shift) * alive)
     least = floor * scale * _dot(own, shares, 0, vectors)
     for part in vectors:
@@ -290,7 +290,7 @@ def _scatter(
     values: Values,
     root: int,
     node: int,
-    least: float,
+    least: np.float32,
     tally: Tally,
 ) -> None:
     forest, parent = latent.forest, latent.forest.nodes[node]
@@ -300,7 +300,7 @@ def _scatter(
     for part in vectors:
         value = load(REAL32, outside, part)
         store(around, part, where(load(REAL32, own, part), value, zeros(REAL32)))
-    if not _dot(around, own, 0, vectors) > least:
+    if not _dot(around, own, 0, vectors) > (_SLIGHT_NODE if len(latent.priors) else least):
         return
     for index in range(parent.edges, forest.nodes[node + 1].edges):
         if not _is_open(latent, index):
@@ -320,7 +320,7 @@ def _scatter(
                 ends[0] = _scratch(tables, values)
                 ends[1] = _list_rows(latent, tables, values, root, index, ends[0])
             rows = values.rows[ends[0] : ends[1]]
-            posterior = _divide(tables, values, root, edge, rows, around, scale, tally)
+            posterior = _divide(tables, values, root, edge, rows, around, scale, least, tally)
         if len(tally.edges):
             tally.edges[index] = posterior
 
@@ -349,6 +349,21 @@ def _read(
 
 
 @step
+def _sift(
+    table: np.ndarray, rows: np.ndarray, around: np.ndarray, scale: np.float32, least: np.float32
+) -> tuple[np.float32, int]:
+    """An edge's posterior, and how many rows have over `least` of it. Those come first."""
+    total, count, vectors = np.float32(0), np.uint64(0), range(0, len(around), LANES)
+    for one in rows:
+        row, product, kept = one.row, one.product, rows[count]
+        share = scale * _dot(around, table, row * len(around), vectors)
+        kept.row, kept.product, kept.share = row, product, share
+        count += np.uint64(share * product > least)
+        total += share * product
+    return total, count  # type: ignore[return-value]
+
+
+@step
 def _divide(
     tables: Tables,
     values: Values,
@@ -357,18 +372,18 @@ def _divide(
     rows: np.ndarray,
     around: np.ndarray,
     scale: np.float32,
+    least: np.float32,
     tally: Tally,
 ) -> np.float32:
     """Hand a node's outside values to the children of one edge, and return its posterior."""
     left, right = _row(values, root, edge.left), _row(values, root, edge.right)
     place, first = tables.steps[edge.step, 0], tables.steps[edge.step, 1]
-    total, vectors = np.float32(0), range(0, len(around), LANES)
-    for one in rows:
-        at, pair = place + one.row * len(around), tables.children[first + one.row]
-        share = scale * _dot(around, tables.weights, at, vectors)
-        values.outside[left, pair.left] += share * values.inside[right, pair.right]
-        values.outside[right, pair.right] += share * values.inside[left, pair.left]
-        total += share * one.product
+    posterior, count = _sift(tables.weights[place:], rows, around, scale, least)
+    for one in rows[:count]:
+        pair = tables.children[first + one.row]
+        values.outside[left, pair.left] += one.share * values.inside[right, pair.right]
+        values.outside[right, pair.right] += one.share * values.inside[left, pair.left]
         if len(tally.counts):
+            at, vectors = place + one.row * len(around), range(0, len(around), LANES)
             _add(tally.counts, at, around, 0, scale * one.product, vectors)
-    return total
+    return posterior

@@ -24,9 +24,8 @@ from pcfgtool.runtime.threads import ordered_map
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.trees.tree import Tree, spans_of
 
-_NOISE = 0.1
-_SPLIT_STEPS = (10, 10, 10)  # rows are trimmed after each run of steps
-_MERGE_STEPS = (10,)
+_NOISE = 0.6
+_SPLIT_STEPS, _MERGE_STEPS = 10, 6
 _MERGED = 0.45
 _TOPIC_WORDS = 200
 _DEV_WORDS = 40
@@ -48,7 +47,7 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
     judging = _DEV_COST * sum(len(tree.words()) for tree in held_out)
     for number in range(max(len(done) - 1, 0), grammars):
         if number == len(done):
-            done.append(_fit(xbar, xbar.unsplit(), (2,), jobs, lambda: None).finished())
+            done.append(_unsplit(xbar, jobs))
         # The first grammar of a product settles the number of cycles.
         judged = held_out if number == 0 else []
         last = done[0].cycles if number else cycles
@@ -59,7 +58,7 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
         score = _dev_score(_assembled(xbar, done), judged, jobs, work) if judged else 0
         for cycle in range(done[-1].cycles + 1, last + 1):
             chance = np.random.default_rng([seed, number, cycle])
-            step = costs[cycle - 1] / sum(_SPLIT_STEPS + _MERGE_STEPS)
+            step = costs[cycle - 1] / (_SPLIT_STEPS + _MERGE_STEPS)
             finer, logprob = _cycle(xbar, done[-1], chance, jobs, functools.partial(work.did, step))
             report = f"grammar {number + 1} of {grammars}, " * (grammars > 1)
             report += f"cycle {cycle}: {finer.sizes.sum() - 1:,} subsymbols, logprob {logprob:.0f}"
@@ -101,11 +100,18 @@ def _cycle(
     jobs: int | None,
     stepped: Callable[[], None],
 ) -> tuple[Refinement, float]:
-    fitter = _fit(xbar, split(grammar, xbar.start, _NOISE, chance), _SPLIT_STEPS, jobs, stepped)
-    _, losses = fitter.expect(losses=True)
+    fitter = Fitter(xbar, split(grammar, xbar.start, _NOISE, chance), jobs)
+    losses = fitter.run(_SPLIT_STEPS, stepped, losses=True)
     merged = merge(fitter.trimmed(), losses * _worth(xbar, fitter.grammar), _MERGED)
-    fitter = _fit(xbar, merged, _MERGE_STEPS, jobs, stepped)
+    fitter = Fitter(xbar, merged, jobs)
+    fitter.run(_MERGE_STEPS, stepped)
     return fitter.finished(), fitter.logprob
+
+
+def _unsplit(xbar: XBar, jobs: int | None) -> Refinement:
+    fitter = Fitter(xbar, xbar.unsplit(), jobs)
+    fitter.run(2, lambda: None)
+    return fitter.finished()
 
 
 def _worth(xbar: XBar, grammar: Refinement) -> np.ndarray:
@@ -116,23 +122,6 @@ def _worth(xbar: XBar, grammar: Refinement) -> np.ndarray:
     tags = xbar.words.tags
     words = np.array([len(tags[s].kept) if s in tags else 0 for s in xbar.frame.symbols])
     return np.repeat(_TOPIC_WORDS / (_TOPIC_WORDS + words), grammar.sizes[:-1])
-
-
-def _fit(
-    xbar: XBar,
-    grammar: Refinement,
-    runs: Sequence[int],
-    jobs: int | None,
-    stepped: Callable[[], None],
-) -> Fitter:
-    fitter = Fitter(xbar, grammar, jobs)
-    for run, steps in enumerate(runs):
-        if run:
-            fitter = Fitter(xbar, fitter.trimmed(), jobs)
-        for _ in range(steps):
-            fitter.step()
-            stepped()
-    return fitter
 
 
 def _assembled(xbar: XBar, refinements: Sequence[Refinement]) -> Pcfg:

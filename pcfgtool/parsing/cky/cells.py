@@ -58,6 +58,12 @@ def power_of_two(exponent: int) -> float:
 
 
 @step
+def exponent_of(value: float) -> int:
+    """That of the greatest power of two that is not above a positive number."""
+    return (np.float64(value).view(np.int64) >> 52) - 1023  # type: ignore[return-value]
+
+
+@step
 def log_sum(one: float, other: float) -> float:
     """The logarithm of a sum, from those of its terms."""
     high, low = max(one, other), min(one, other)

@@ -19,7 +19,7 @@ from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 
 _BEAMS = Beam(1e-3, 1e-7, 300.0), Beam(1e-5, 1e-9, 0.0)  # the second, if the first finds no parse
-_THRESHOLD = 3e-4  # the posterior of an edge
+_THRESHOLD, _LEAST_ROW = 3e-4, 1e-5  # posteriors, of an edge and of a row of its table
 
 # What a sentence may use depends on its length alone, so that its batch cannot change its tree.
 _ITEMS, _EDGES = 24, 200  # for each cell, and for each word
@@ -42,7 +42,7 @@ def beam_forests(rules: DenseRules, lengths: np.ndarray, words: LexicalRules) ->
         _search(rules, words, plan, emitted, guides, chart, found, roots)
         nodes, edges, _ = found.sizes.tolist()
         forest = Forest(found.forest.nodes[: nodes + 1].copy(), found.forest.edges[:edges].copy())
-        return LatentForest(forest, roots, words, found.posteriors[:edges].copy())
+        return LatentForest(forest, roots, words, found.posteriors[:edges].copy(), _LEAST_ROW)
 
 
 @contextlib.contextmanager
