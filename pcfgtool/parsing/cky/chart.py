@@ -18,7 +18,7 @@ from pcfgtool.parsing.binarized.pairs import TILE, Pairs, Weights, pair_arrays, 
 from pcfgtool.parsing.cky import underflow
 from pcfgtool.parsing.cky.cells import Cells, Layout
 from pcfgtool.parsing.cky.inside import inside_pass
-from pcfgtool.parsing.cky.outside import outside_pass
+from pcfgtool.parsing.cky.outside import Reach, outside_pass
 from pcfgtool.parsing.results import Tags, Words
 from pcfgtool.runtime.pickling import lasting_state, transient
 
@@ -26,6 +26,7 @@ _NOTHING = np.zeros(0)
 _ANYWHERE = np.zeros(0, np.uint8)
 _PADDING = 2 * VECTOR_BYTES // 4
 _LARGE = 2000  # binary edges, past which single precision saves much time
+_LEAST_POSTERIOR = 1e-7  # in single precision, which cannot tell it from 0 beside 1
 _weighing = threading.Lock()
 
 _Fill = Callable[..., contextlib.AbstractContextManager["Chart"]]
@@ -279,10 +280,13 @@ class Chart:
         """Run the outside pass over a sentence that has a parse.
 
         Expected counts are added to `binary`, in the order of `pairs.edges`, and to `unary`, in
-        that of `form.unaries`.
+        that of `form.unaries`. In single precision, a symbol with a slight posterior adds none.
         """
         assert len(self.cells.outside) and self.logprob > -math.inf
-        outside_pass(self.pairs, self.weights, self.cells, binary, unary)
+        least = _LEAST_POSTERIOR if self.weights.ring.unit.dtype == np.float32 else 0.0
+        reached = np.zeros((self.cells.length + 1, len(self.form.names)), np.uint8)
+        reach = Reach(least, reached, np.empty(len(self.pairs.edges) + 1, np.uint32))
+        outside_pass(self.pairs, self.weights, self.cells, reach, binary, unary)
 
     def outside(self, start: int, end: int) -> np.ndarray:
         """The log outside probability of each symbol that can cover a span; -inf for the others."""

@@ -1,12 +1,13 @@
 """The outside pass over a chart, with the expected count of each edge."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.vectors import (
     FLUSH_DENORMALS,
+    above,
     is_scaled,
     lanes,
     larger,
@@ -30,9 +31,22 @@ from pcfgtool.parsing.cky.cells import (
 )
 
 
+class Reach(NamedTuple):
+    """Where outside values have got to. Most of a large grammar's chart gets none."""
+
+    least: float  # the posterior that a symbol needs to hand its value to a pair; or 0
+    symbols: np.ndarray  # [length + 1 x symbols] 1 if it has a value at a width; all 0 at first
+    edges: np.ndarray  # scratch: those of a tile whose parents have values in the block
+
+
 @kernel
 def outside_pass(
-    pairs: Pairs, weights: Weights, cells: Cells, binary: np.ndarray, unary: np.ndarray
+    pairs: Pairs,
+    weights: Weights,
+    cells: Cells,
+    reach: Reach,
+    binary: np.ndarray,
+    unary: np.ndarray,
 ) -> None:
     """Fill `cells.outside`, scaled so that inside times outside is a symbol's expected count.
 
@@ -45,16 +59,17 @@ def outside_pass(
     _clear_outside(ring, pairs, cells)
     root = cells.bases[0] + cells.rows[cells.length]
     cells.outside[root] = 1 / cells.inside[root] if is_scaled(ring) else -cells.inside[root]
+    reach.symbols[cells.length, 0] = 1
     for width in range(cells.length, 0, -1):
         for start in range(0, cells.length - width + 1, lanes(ring)):
             set_masks(ring, cells, start, width)
-            _open(pairs, weights, cells, start, width)
+            _open(pairs, weights, cells, reach, start, width)
             if len(unary):
                 _count_unaries(weights, cells, start, width, unary)
             if width > 1:
                 if is_scaled(ring):
                     set_factors(ring, cells, start, width)
-                _divide(pairs, weights, cells, start, width, binary)
+                _divide(pairs, weights, cells, reach, start, width, binary)
     swap_float_mode(mode)
 
 
@@ -76,32 +91,42 @@ def _is_found(cells: Cells, symbol: int, width: int) -> bool:
 
 
 @step
-def _open(pairs: Pairs, weights: Weights, cells: Cells, start: int, width: int) -> None:
+def _open(
+    pairs: Pairs, weights: Weights, cells: Cells, reach: Reach, start: int, width: int
+) -> None:
     """Bring a block's outside values down through the unary chains: `_close`, backwards."""
     ring, steps = weights.ring, weights.closure
     real = load(ring, cells.masks, lanes(ring))
     cell = cells.rows[width] + start
-    for symbol in range(len(cells.first)):
-        value = zeros(ring)
-        if _is_found(cells, symbol, width):
+    for symbol, is_reached in enumerate(reach.symbols[width]):
+        value, cells.touched[symbol] = zeros(ring), 0
+        if is_reached and _is_found(cells, symbol, width):
             value = load(ring, cells.outside, cells.bases[symbol] + cell)
-        store(cells.block, symbol * lanes(ring), allowed(ring, pairs, cells, symbol, value))
+            value, cells.touched[symbol] = allowed(ring, pairs, cells, symbol, value), 1
+        store(cells.block, symbol * lanes(ring), value)
     lowest = 0 if width == 1 else weights.first_wide_step
     for index in range(len(steps.parents) - 1, lowest - 1, -1):
         parent, child = steps.parents[index], steps.children[index]
-        value = load(ring, cells.block, parent * lanes(ring)) * steps.weights[index]
-        if parent == child:
-            store(cells.block, child * lanes(ring), value)
-        else:
-            add_to(ring, cells, child, allowed(ring, pairs, cells, child, value))
+        if cells.touched[parent]:
+            value = load(ring, cells.block, parent * lanes(ring)) * steps.weights[index]
+            if parent == child:
+                store(cells.block, child * lanes(ring), value)
+            else:
+                add_to(ring, cells, child, allowed(ring, pairs, cells, child, value))
     for symbol in range(len(cells.first)):
+        if not cells.touched[symbol]:
+            continue
         value = zeros(ring)
         if _is_found(cells, symbol, width):
-            at = cells.bases[symbol] + cell
-            value = load(ring, cells.block, symbol * lanes(ring))
-            value = where(load(ring, cells.inside, at), value, zeros(ring))
-            store(cells.outside, at, where(real, value, load(ring, cells.outside, at)))
+            at, value = cells.bases[symbol] + cell, load(ring, cells.block, symbol * lanes(ring))
+            inside = load(ring, cells.inside, at)
+            value = where(inside, value, zeros(ring))
+            beyond = where(real, zeros(ring), load(ring, cells.outside, at))
+            store(cells.outside, at, larger(value, beyond))
+            if reach.least:
+                value = where(above(value * inside, reach.least), value, zeros(ring))
         store(cells.block, symbol * lanes(ring), value)
+        cells.touched[symbol] = possible(value) != 0
 
 
 @step
@@ -110,7 +135,7 @@ def _count_unaries(
 ) -> None:
     ring, unaries = weights.ring, weights.unaries
     for index, child in enumerate(unaries.children):
-        if _is_found(cells, child, width):
+        if cells.touched[unaries.parents[index]] and _is_found(cells, child, width):
             outside = load(ring, cells.block, unaries.parents[index] * lanes(ring))
             inside = load(ring, cells.inside, cells.bases[child] + cells.rows[width] + start)
             counts[index] += summed(outside * unaries.weights[index] * inside)
@@ -118,17 +143,27 @@ def _count_unaries(
 
 @step
 def _divide(
-    pairs: Pairs, weights: Weights, cells: Cells, start: int, width: int, counts: np.ndarray
+    pairs: Pairs,
+    weights: Weights,
+    cells: Cells,
+    reach: Reach,
+    start: int,
+    width: int,
+    counts: np.ndarray,
 ) -> None:
     """Hand a block's outside values to the children of its binary edges."""
     ring, totals = weights.ring, cells.totals
     for tile in range(len(pairs.pair_ends) - 1):
         low, high = split_range(pairs, tile, width)
-        if low > high:
+        size = np.uint64(0)
+        for edge in range(pairs.edge_ends[tile], pairs.edge_ends[tile + (low <= high)]):
+            reach.edges[size] = edge
+            size += cells.touched[pairs.parents[edge]]
+        if not size:
             continue
         for slot in range(pairs.pair_ends[tile + 1] - pairs.pair_ends[tile]):
             store(totals, slot * lanes(ring), zeros(ring))
-        for edge in range(pairs.edge_ends[tile], pairs.edge_ends[tile + 1]):
+        for edge in reach.edges[:size]:
             parent = load(ring, cells.block, pairs.parents[edge] * lanes(ring))
             at = pairs.slots[edge] * lanes(ring)
             store(totals, at, load(ring, totals, at) + parent * weights.binary[edge])
@@ -138,12 +173,12 @@ def _divide(
             left, right = pairs.lefts[pair], pairs.rights[pair]
             around, total = load(ring, totals, slot), zeros(ring)
             if cells.first[left] + cells.first[right] <= width and possible(around):
-                total = _share(ring, cells, left, right, start, width, low, high, around)
+                total = _share(ring, cells, reach, left, right, start, width, low, high, around)
                 anything = larger(anything, total)
             store(totals, slot, total)
             slot += lanes(ring)
         if len(counts) and possible(anything):
-            for edge in range(pairs.edge_ends[tile], pairs.edge_ends[tile + 1]):
+            for edge in reach.edges[:size]:
                 parent = load(ring, cells.block, pairs.parents[edge] * lanes(ring))
                 total = load(ring, totals, pairs.slots[edge] * lanes(ring))
                 counts[edge] += summed(parent * weights.binary[edge] * total)
@@ -153,6 +188,7 @@ def _divide(
 def _share(
     ring: Any,
     cells: Cells,
+    reach: Reach,
     left: int,
     right: int,
     start: int,
@@ -176,4 +212,5 @@ def _share(
         total += lefts * rights
         store(outside, left_at, load(ring, outside, left_at) + around * scaled)
         store(outside, right_at, load(ring, outside, right_at) + around * lefts)
+        reach.symbols[np.uint64(split), left] = reach.symbols[np.uint64(width - split), right] = 1
     return total
