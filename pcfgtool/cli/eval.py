@@ -1,5 +1,6 @@
 """`pcfgtool eval`."""
 
+import gc
 import json
 from dataclasses import replace
 
@@ -77,6 +78,9 @@ def command(
         _write_evalb(gold, pred, settings, output, reading)
         return
 
+    if gc.isenabled():  # all that is read is kept, so a search for garbage would find none
+        gc.disable()
+        click.get_current_context().call_on_close(gc.enable)
     truth = read_gold(gold, reading)
     results = Results(truth, read_predicted(pred, truth, reading), settings)
     if not params:

@@ -13,6 +13,7 @@ from pcfgtool.evaluation.pairing import Side
 from pcfgtool.evaluation.settings import Settings
 from pcfgtool.evaluation.spans import (
     Bracketing,
+    Scanned,
     Span,
     bracketing,
     count_crossing,
@@ -129,7 +130,7 @@ def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
 
 def _parse_of(words: list[str], tree: Tree, settings: Settings) -> Bracketing | None:
     """What a parser made of some words, or None if its tree is a mark of failure."""
-    top = under_root(tree)
+    top = () if isinstance(tree, Scanned) else under_root(tree)
     if len(top) == 1 and isinstance(top[0], Tree) and top[0].label == NOPARSE:
         return None
     guess = bracketing(tree)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pcfgtool.trees.cleaning import NOT_WORDS, bare_label, is_empty, without_metadata
 from pcfgtool.trees.labels import ROOT_LABELS
@@ -18,6 +18,22 @@ class Bracketing(NamedTuple):
     words: list[str]
     tags: list[str]
     spans: list[Span]
+
+
+class Scanned(Tree):
+    """A tree whose `bracketing` is known. It is built from its text only if it is looked into."""
+
+    __slots__ = ("bracketing", "text")
+
+    def __init__(self, text: str, bracketing: Bracketing) -> None:
+        self.text, self.bracketing = text, bracketing
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in Tree.__slots__:
+            raise AttributeError(name)
+        tree = Tree.parse(self.text)
+        super().__init__(tree.label, tree.children)
+        return getattr(tree, name)
 
 
 def under_root(tree: Tree) -> tuple[Tree | str, ...]:
@@ -38,6 +54,8 @@ def bracketing(tree: Tree, *, traces: bool = True) -> Bracketing:
     >>> bracketing(Tree.parse("( (S (NP-SBJ (-NONE- *)) (VP-1 (VB go))) )"))
     Bracketing(words=['go'], tags=['VB'], spans=[('VP', 0, 1), ('S', 0, 1)])
     """
+    if traces and isinstance(tree, Scanned):
+        return tree.bracketing
     tree, historical = without_metadata(tree)
     words: list[str] = []
     tags: list[str] = []

@@ -11,7 +11,8 @@ _BARE_LABEL = re.compile(r"-.*|[RP]-SIMPX|EN-ADD|.(?>-[LR]RB-|\[[^\[\]]*+\]|[^-=
 _INDICES = re.compile(r"(?<=.)([-=]\d+)+$")
 NOT_WORDS = frozenset({"-NONE-", "CODE"})
 """The labels of empty elements, and of editors' notes."""
-_METADATA = frozenset({"ID", "METADATA"})
+METADATA = frozenset({"ID", "METADATA"})
+"""The labels of what the Penn historical corpora put beside a sentence."""
 # The Penn historical corpora put an empty category straight under its phrase, with no -NONE-.
 # It may have an index and a case, as in *con*-A. AnCora's is *0*.
 _TRACE = re.compile(r"\*(T|ICH|CL|RNR|EXP|PRO|pro|con|exp|arb|OP|0)\*(-\d+|-[A-Z]{1,3})*|\*-\d+")
@@ -62,7 +63,7 @@ def without_metadata(tree: Tree) -> tuple[Tree, bool]:
         tree = inner
     if tree.label:
         return tree, False
-    said = [c for c in tree.children if isinstance(c, str) or c.label not in _METADATA]
+    said = [c for c in tree.children if isinstance(c, str) or c.label not in METADATA]
     return Tree(ROOT, said), len(said) < len(tree.children)
 
 
