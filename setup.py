@@ -18,7 +18,9 @@ import glob, os, sys
 from pcfgtool import Parser
 from pcfgtool.runtime import cache, ready
 
-Parser().parse("The dog chased the cat .")
+parser = Parser()
+parser.parse("The dog chased the cat .")
+parser.logprob("The dog slept .")  # by the chart, as for a long sentence
 entries = [
     os.path.basename(path)
     for kind in ("header", "grammar", "assembly")

@@ -214,7 +214,8 @@ def test_two_first_runs_share_a_cache_that_survives_damage_and_a_missing_home(
 
     assert results(2) == {(b"(S a (S a))\n", True)}
     assert results(1) == {(b"(S a (S a))\n", False)}
-    min(tmp_path.glob("pcfgtool-*/*"), key=os.path.getsize).write_bytes(b"damaged")
+    for entry in tmp_path.glob("pcfgtool-*/*_count_leaves-*"):
+        entry.write_bytes(b"damaged")
     assert results(1) == {(b"(S a (S a))\n", True)}
 
 

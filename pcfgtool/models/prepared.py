@@ -152,7 +152,7 @@ class _Pickler(pickle.Pickler):
     def reducer_override(self, value: object) -> Any:
         """NumPy's own way names its private parts, and an entry must suit any of its releases."""
         if type(value) is np.ndarray and value.flags.c_contiguous:
-            return np.ndarray, (value.shape, value.dtype, pickle.PickleBuffer(value))
+            return np.ndarray, (value.shape, value.dtype, pickle.PickleBuffer(value))  # type: ignore[arg-type]
         return NotImplemented
 
 

@@ -63,5 +63,6 @@ def _expanded(shrunk: tuple[int, bytes]) -> bytes:
     count, block = shrunk[0], lzma.decompress(shrunk[1])
     if not count:
         return block
-    numbers = np.column_stack(np.frombuffer(block, "u1", offset=4 * count).reshape(2, -1))
+    low, high = np.frombuffer(block, "u1", offset=4 * count).reshape(2, -1)
+    numbers = np.column_stack([low, high])
     return np.frombuffer(block, "u4", count)[numbers.view("u2")].tobytes()

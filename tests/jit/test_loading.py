@@ -90,3 +90,20 @@ def test_a_fault_in_a_kernel_is_not_blamed_on_numba(run, write):
     write("own.py", KERNELS + "@kernel\ndef allocating(size):\n    return np.zeros(size).sum()")
     found = run("print(allocating(3))")
     assert found.stdout == "" and "allocat" in found.stderr and "be stored" not in found.stderr
+
+
+def test_another_processor_needs_only_the_assembly_and_not_numba(run, tmp_path):
+    assert "compiling" in run(RIGHT).stderr
+    other = "from pcfgtool.jit import kernels; kernels.toolchain = lambda: b'another'"
+    found = run(f"import sys; sys.modules['numba'] = None\n{other}\n{RIGHT}")
+    assert (found.stdout, found.stderr) == ("45.0\n", "") and stored(tmp_path) == 2
+
+
+def test_the_notice_comes_once_in_a_run(run):
+    found = run(f"{RIGHT}\nprint(total(NUMBERS, 2, np.int32(0)))")
+    assert found.stdout == "45.0\n44.0\n" and found.stderr.count("compiling") == 1
+
+
+def test_a_programs_own_numba_code_runs_beside_kernels(run):
+    own = "import numba; print(numba.njit(lambda a: min(a[1], a[2]) + np.ones(3).sum())(NUMBERS))"
+    assert run(f"{RIGHT}\n{own}").stdout == "45.0\n4.0\n"

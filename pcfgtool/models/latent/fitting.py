@@ -84,7 +84,9 @@ class Fitter:
     ) -> tuple[float, np.ndarray, np.ndarray]:
         tables, counts = self._packing.tables, self._packing.empty_counts()
         lost = np.zeros(self.grammar.firsts[-1] * losses)
-        latent = LatentForest(self._xbar.forest, roots, self._xbar.lexical, least=_LEAST_ROW)
+        # A loss depends on the outside value even of a subsymbol that has no inside value.
+        least = -1.0 if losses else _LEAST_ROW
+        latent = LatentForest(self._xbar.forest, roots, self._xbar.lexical, least=least)
         values, merging = Values.sized(latent, tables), (self.grammar.firsts, lost)
         return _expect_trees(latent, tables, values, Tally(counts=counts), merging), counts, lost
 

@@ -57,7 +57,7 @@ class LatentForest(NamedTuple):
     roots: np.ndarray  # [sentences + 1] where the nodes of each begin
     words: LexicalRules
     priors: np.ndarray = _NOTHING  # [edges] or empty
-    least: float = 1e-9  # the posterior of a row that hands its outside value down
+    least: float = 1e-9  # the posterior that a row needs to hand anything down; if negative, all do
 
 
 class Values(NamedTuple):
@@ -185,7 +185,7 @@ def _list_rows(
     latent: LatentForest, tables: Tables, values: Values, root: int, index: int, at: int
 ) -> int:
     """Write from `at` on the rows of an edge whose children are likely enough. Returns the end."""
-    edge, least = latent.forest.edges[index], np.float32(0)
+    edge, least = latent.forest.edges[index], np.float32(min(latent.least, 0))
     if len(latent.priors):
         least = np.float32(min(_SLIGHT_ROW / latent.priors[index], _LARGE_ROW))
     lefts = values.inside[_row(values, root, edge.left)]

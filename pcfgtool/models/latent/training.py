@@ -25,12 +25,13 @@ from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.trees.tree import Tree, spans_of
 
 _NOISE = 0.6
-_SPLIT_STEPS, _MERGE_STEPS = 10, 6
+_STEPS = 10, 6  # after a split, and after a merge
+_SMALL_WORDS, _SMALL_STEPS = 20_000, (30, 10)  # a small treebank gains by more, at little cost
 _MERGED = 0.45
 _TOPIC_WORDS = 200
 _DEV_WORDS = 40
 _WORDS_FOR_CYCLES = (0, 500, 4_000, 15_000, 50_000, 200_000)  # each earns one more, by default
-_DEV_COST = 20  # the time to parse a word of --dev, in the unit of `_cost`
+_DEV_COST = 8  # the time to parse a word of --dev, in the unit of `_cost`
 
 
 def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
@@ -58,7 +59,7 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
         score = _dev_score(_assembled(xbar, done), judged, jobs, work) if judged else 0
         for cycle in range(done[-1].cycles + 1, last + 1):
             chance = np.random.default_rng([seed, number, cycle])
-            step = costs[cycle - 1] / (_SPLIT_STEPS + _MERGE_STEPS)
+            step = costs[cycle - 1] / sum(_steps(xbar))
             finer, logprob = _cycle(xbar, done[-1], chance, jobs, functools.partial(work.did, step))
             report = f"grammar {number + 1} of {grammars}, " * (grammars > 1)
             report += f"cycle {cycle}: {finer.sizes.sum() - 1:,} subsymbols, logprob {logprob:.0f}"
@@ -74,8 +75,8 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
 
 
 def _cost(cycle: int) -> float:
-    """A cycle's time for each word, as measured on CRAFT: about 1, 1.4, 2, 3, 4.5 and 8."""
-    return 0.7 + 0.3 * cycle + 0.024 * 2.5**cycle
+    """A cycle's time for each word, as measured on CRAFT: about 1, 1.2, 1.5, 2, 4 and 9."""
+    return 0.9 + 0.05 * cycle + 0.026 * 2.6**cycle
 
 
 def _resumed(saved: Checkpoint, xbar: XBar, cycles: int | None, has_dev: bool) -> list[Refinement]:
@@ -93,6 +94,10 @@ def _resumed(saved: Checkpoint, xbar: XBar, cycles: int | None, has_dev: bool) -
     return found
 
 
+def _steps(xbar: XBar) -> tuple[int, int]:
+    return _SMALL_STEPS if len(xbar.lexical.leaves) < _SMALL_WORDS else _STEPS
+
+
 def _cycle(
     xbar: XBar,
     grammar: Refinement,
@@ -100,11 +105,12 @@ def _cycle(
     jobs: int | None,
     stepped: Callable[[], None],
 ) -> tuple[Refinement, float]:
+    after_split, after_merge = _steps(xbar)
     fitter = Fitter(xbar, split(grammar, xbar.start, _NOISE, chance), jobs)
-    losses = fitter.run(_SPLIT_STEPS, stepped, losses=True)
+    losses = fitter.run(after_split, stepped, losses=True)
     merged = merge(fitter.trimmed(), losses * _worth(xbar, fitter.grammar), _MERGED)
     fitter = Fitter(xbar, merged, jobs)
-    fitter.run(_MERGE_STEPS, stepped)
+    fitter.run(after_merge, stepped)
     return fitter.finished(), fitter.logprob
 
 

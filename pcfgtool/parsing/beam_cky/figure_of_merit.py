@@ -17,6 +17,7 @@ from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 
 _SWEEPS = 12
 _MOST_LABELS = 250  # each takes a row as long as there are symbols
+_RARE_TAG = 1e-4  # uses in a tree
 _LEAST_TAG = 1e-4  # a neighbouring tag that is this much less likely than the best is passed over
 
 
@@ -66,6 +67,10 @@ def boundaries_of(
     labels[tags] = 1 + _numbered([names[tag] for tag in tags.tolist()], (counts * own)[tags])
     words, edge = np.zeros((2, symbols, labels.max() + 1), np.float32)
     words[tags, labels[tags]], edge[0, 0] = own[tags], 1
+    tag_counts = np.bincount(labels, counts * own)
+    tag_counts[0] = 1
+    # Any tag may stand anywhere; but one that is hardly ever used must not gain by that.
+    floor = (1e-4 * np.minimum(tag_counts / _RARE_TAG, 1)).astype(np.float32)
     neighbours = []
     for near, far in ((left, last_child), (last_child, left)):
         # The tag at one end of each symbol; and from it, the tag next to the other end.
@@ -75,12 +80,10 @@ def boundaries_of(
         shares = (uses * is_binary / counts[near]).astype("f4")
         _add_rows(indices(far), indices(near), shares, ends, beside)
         found = _solved(beside, far, parent, uses / counts[far])
-        neighbours.append((found + 1e-4) / (found + 1e-4).sum(1, keepdims=True))
+        neighbours.append((found + floor) / (found + floor).sum(1, keepdims=True))
     following, preceding = neighbours
-    tag_counts = np.bincount(labels, counts * own)
-    tag_counts[0] = 1
     after = (preceding * counts[:, None] / tag_counts).T
-    bigrams = after @ words + 1e-6
+    bigrams = after @ words + floor / 100
     bigrams[:, 0] = (following[:, 0] * counts) @ words / tag_counts + 1e-6
     tables = [np.ascontiguousarray(t, np.float32) for t in (bigrams, bigrams.T, after, following.T)]
     return Boundaries(indices(labels), counts / tag_counts[labels], *tables)

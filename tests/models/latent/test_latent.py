@@ -264,3 +264,13 @@ def test_a_noun_may_be_a_verb_if_words_like_it_are():
     counts |= {"zzz": {"N": 50}, "yyy": {"A": 50}, "the": {"D": 500}}
     guesses = next_tags(counts, {}, most=100)
     assert guesses["zzz"]["V"] > 0.9 < guesses["yyy"]["R"] and "the" not in guesses
+
+
+def test_a_merges_loss_counts_a_subsymbol_that_cannot_produce_the_word():
+    xbar = XBar([Tree.parse("(ROOT (A a))"), Tree.parse("(ROOT (A b))")])
+    grammar = split(xbar.unsplit(), xbar.start, 0.0, np.random.default_rng(0))
+    tag = xbar.frame.symbols.index("A")
+    grammar.blocks[tag].weights[:] = [[1, 0], [0, 1], [0, 0]]
+    # Each word has probability 1/2, whether or not the halves of A are told apart.
+    _, losses = Fitter(xbar, grammar, 1).expect(losses=True)
+    assert losses[grammar.firsts[tag]] == pytest.approx(0, abs=1e-5)

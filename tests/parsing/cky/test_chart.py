@@ -65,3 +65,17 @@ def test_diverging_unary_weights_are_an_error_for_sums():
     cky = Cky(Grammar.parse("S -> S [1] | 'x' [0.005]"))
     with pytest.raises(PcfgError, match="diverge"), cky.total(["x"]):
         pass
+
+
+def test_single_precision_leaves_out_only_slight_counts():
+    cky = Cky(
+        Grammar.parse(
+            "S -> A [1e-9] | B [1e-4] | 'a' 'a' [1]\nA -> C C [1]\nB -> C C [1]\nC -> 'a' [1]"
+        )
+    )
+    parents = [cky.form.names[parent] for parent in cky.pairs.parents]
+    for single, slight in [(False, 1e-9), (True, 0)]:
+        with cky.total(["a", "a"], outside=True, single=single) as chart:
+            chart.fill_outside(counts := np.zeros(3))
+        found = dict(zip(parents, counts * (1 + 1e-4), strict=True))
+        assert found == pytest.approx({"S": 1, "B": 1e-4, "A": slight}, rel=1e-5, abs=0)

@@ -23,7 +23,8 @@ SUM = -1
 _LONGEST_CHAIN = 5
 
 ITEM = record("u4 symbol start end node", "i4 chain", "f4 margin")
-"""`chain` is how many unary rules it has at its top; `margin`, its merit over the least kept."""
+"""`chain` is how many unary rules it has at its top; `margin`, its merit over the least kept.
+`node` is 0 until an edge of the forest leads to it."""
 JOIN = record("u4 left right pair first last", "f4 margin")
 """Two items, the number of their pair of symbols, where its rules lie, and margin times margin."""
 
@@ -192,7 +193,7 @@ def _select(
         if chart.merits[at] > least:
             item, sums = chart.items[size], chart.sums[symbol * LANES :]
             item.symbol, item.start, item.end, item.chain = symbol, start, end, chain
-            item.margin = chart.merits[at] / least
+            item.node, item.margin = 0, chart.merits[at] / least
             for lane in range(LANES):
                 chart.inside[np.uint64(size * LANES + lane)] = sums[lane // PARTS]
             size += 1

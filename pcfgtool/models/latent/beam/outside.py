@@ -35,9 +35,10 @@ def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found:
     found.outside[: root + 1] = 0
     found.outside[root, 0] = 1 / chart.inside[root * LANES]
     for item in range(root, 0, -1):
-        own, posterior = chart.items[item], _posterior(chart, found, item, item)
-        if not posterior > 0:
+        own = chart.items[item]
+        if not own.node and item < root:
             continue
+        posterior = _posterior(chart, found, item, item)
         new, own.node, node = nodes[node], node, node + 1
         new.symbol, new.edges = own.symbol, found.sizes[1]
         new.start, new.end = found.sizes[2] + own.start, found.sizes[2] + own.end
@@ -45,7 +46,7 @@ def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found:
         if own.chain:
             _add_chains(rules, chart, item, least, found)
         elif own.end - own.start == 1:
-            _add_edge(found, WORD, 0, 0, posterior)
+            _add_edge(chart, found, WORD, 0, 0, posterior)
         else:
             if (own.start, own.end) != (start, end):
                 start, end = np.int64(own.start), np.int64(own.end)
@@ -54,6 +55,7 @@ def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found:
         if found.sizes[1] >= len(found.posteriors):
             found.sizes[1] = first
             return
+    chart.items[0].node = 0
     for edge in edges[first : found.sizes[1]]:
         edge.left, edge.right = chart.items[edge.left].node, chart.items[edge.right].node
     found.sizes[0] = node
@@ -69,10 +71,13 @@ def _posterior(chart: Chart, found: Harvest, outer: int, inner: int) -> np.float
 
 
 @step
-def _add_edge(found: Harvest, name: int, left: int, right: int, posterior: float) -> None:
+def _add_edge(
+    chart: Chart, found: Harvest, name: int, left: int, right: int, posterior: float
+) -> None:
     if found.sizes[1] < len(found.posteriors):
         edge, found.posteriors[found.sizes[1]] = found.forest.edges[found.sizes[1]], posterior
         edge.step, edge.left, edge.right = name, left, right
+        chart.items[left].node = chart.items[right].node = 1
         found.sizes[1] += 1
 
 
@@ -95,7 +100,7 @@ def _hand_down(found: Harvest, item: int, values: Any) -> None:
 @step
 def _add_chains(rules: DenseRules, chart: Chart, item: int, least: float, found: Harvest) -> None:
     """The edges to the earlier items of the same cell."""
-    own, around = chart.items[item], _around(found, item)
+    own, around, unary = chart.items[item], _around(found, item), rules.by_children.unary
     for child in range(item - 1, 0, -1):
         other = chart.items[child]
         if other.start != own.start or other.end != own.end:
@@ -105,17 +110,14 @@ def _add_chains(rules: DenseRules, chart: Chart, item: int, least: float, found:
             if posterior > least:
                 for part in range(PARTS):
                     found.outside[child, part] += found.outside[item, part]
-                _add_edge(found, SAME, child, 0, posterior)
+                _add_edge(chart, found, SAME, child, 0, posterior)
         elif other.chain == own.chain - 1:
-            for at in places(rules.by_children.unary, other.symbol):
-                if rules.by_children.unary.rules[at].parent == own.symbol:
-                    values = load(REAL32, rules.unary, at * LANES) * around
-                    posterior = summed(values * load(REAL32, chart.inside, child * LANES))
-                    if posterior > least:
-                        _hand_down(found, child, values)
-                        _add_edge(
-                            found, rules.by_children.unary.rules[at].step, child, 0, posterior
-                        )
+            inside = load(REAL32, chart.inside, child * LANES)
+            for at in places(unary, other.symbol):
+                values = load(REAL32, rules.unary, at * LANES) * around
+                if unary.rules[at].parent == own.symbol and summed(values * inside) > least:
+                    _hand_down(found, child, values)
+                    _add_edge(chart, found, unary.rules[at].step, child, 0, summed(values * inside))
 
 
 @step
@@ -135,6 +137,5 @@ def _add_joins(
             for part in range(PARTS):
                 weights = load(REAL32, rules.binary, (at * PARTS + part) * LANES)
                 found.outside[join.left, part] += summed(weights * around * right)
-            _add_edge(
-                found, rules.by_children.binary.rules[at].step, join.left, join.right, posterior
-            )
+            name = rules.by_children.binary.rules[at].step
+            _add_edge(chart, found, name, join.left, join.right, posterior)

@@ -19,6 +19,7 @@ from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 
 _BEAMS = Beam(1e-3, 1e-7, 300.0), Beam(1e-5, 1e-9, 0.0)  # the second, if the first finds no parse
+_LONGEST = 60  # words; over more, the figure of merit misleads, which costs two points of F1
 _THRESHOLD, _LEAST_ROW = 3e-4, 1e-5  # posteriors, of an edge and of a row of its table
 
 # What a sentence may use depends on its length alone, so that its batch cannot change its tree.
@@ -28,9 +29,9 @@ _JOINS = 1 << 16
 
 def beam_forests(rules: DenseRules, lengths: np.ndarray, words: LexicalRules) -> LatentForest:
     """With the posteriors of their edges as priors. Where the search fails, there are no nodes."""
-    longest, symbols = int(lengths.max()), len(rules.by_parent)
-    rooms = 16 * symbols + _ITEMS * lengths * lengths // 2 + 100 * lengths
-    items, edges = int(rooms.max()), _EDGES * int(lengths.sum())
+    short, symbols = lengths * (lengths <= _LONGEST), len(rules.by_parent)
+    rooms = (16 * symbols + _ITEMS * short * short // 2 + 100 * short) * (short > 0)
+    longest, items, edges = int(short.max()), int(rooms.max()), _EDGES * int(short.sum())
     roots = np.zeros(len(lengths) + 1, np.int64)
     emitted = Emissions(rules.subtags, np.empty(len(rules.subtags) * longest))
     with (
@@ -88,13 +89,13 @@ def _search(
 ) -> None:
     mode = swap_float_mode(FLUSH_DENORMALS)
     lengths, rooms, beams, threshold = plan
-    whole.items[0].node = 0
     for sentence, length in enumerate(lengths):
         guides = Guides(spare.left, spare.right, spare.scales[:length], spare.tags)
         chart = Chart(whole.items[: rooms[sentence]], *whole[1:])
         posteriors = found.posteriors[: found.sizes[1] + _EDGES * length]
-        _look_up(rules, words, found.sizes[2], length, emitted)
-        if set_guides(rules.boundaries, emitted, guides):
+        if rooms[sentence]:
+            _look_up(rules, words, found.sizes[2], length, emitted)
+        if rooms[sentence] and set_guides(rules.boundaries, emitted, guides):
             for beam in beams:
                 root = fill(rules, emitted, guides, chart, beam)
                 if root:

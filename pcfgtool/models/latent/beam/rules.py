@@ -36,7 +36,7 @@ class DenseRules(NamedTuple):
 def dense_rules(form: BinaryForm, tables: Tables) -> DenseRules | None:
     """None if the grammar does not suit this search."""
     index, symbols = arrange(form), len(form.names)
-    if not index or symbols * len(index.binary.ends) > _MOST_PLACES:
+    if not index or tables.sizes.max() > PARTS or symbols * len(index.binary.ends) > _MOST_PLACES:
         return None
     size = len(index.binary.ends) - 1
     pairs = np.repeat(np.arange(size), np.diff(index.binary.ends))
