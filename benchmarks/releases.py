@@ -4,7 +4,8 @@ python -m benchmarks.releases CRAFT OTHER
 
 OTHER is the `pcfgtool` program of another installation. The two run at once on the same core, so
 that a machine's changes of speed fall on both, and their processor times are compared. Each has a
-cache of its own. The exit status is 1 if any output differs.
+cache of its own. The exit status is 1 if any output differs. Only the first answer, from an empty
+cache, is timed by the clock: on two cores, and in turn.
 """
 
 import argparse
@@ -14,9 +15,19 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
-from benchmarks.running import Run, row, run, scratch
+from benchmarks.running import Run, repeated, row, run, scratch
 
 MODELS = {"counts": [], "lexicalized": [], "hmm": [], "latent": ["--cycles", 3]}
+
+
+def first_answer(programs: list[str], repeats: int) -> None:
+    def seconds(program: str) -> float:
+        with scratch() as empty:
+            command = program, "parse", "-s", "The dog didn't chase the cat."
+            return run("env", f"XDG_CACHE_HOME={empty}", *command, cores=2).seconds
+
+    rounds = [list(map(seconds, programs)) for _ in range(repeats)]
+    row("first answer", "", rounds[-1][0], median(own / other for own, other in rounds))
 
 
 def main() -> None:
@@ -25,6 +36,7 @@ def main() -> None:
     parser.add_argument("other")
     parser.add_argument("--own", default=Path(sys.executable).with_name("pcfgtool"))
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--models", nargs="*", choices=MODELS, default=list(MODELS))
     options = parser.parse_args()
     text, gold, differing = options.craft / "dev40.txt", options.craft / "dev40.mrg", []
 
@@ -45,12 +57,13 @@ def main() -> None:
         return own.out
 
     row("job", "output", "seconds", "time ratio", "in the first round", "memory ratio")
+    first_answer([options.own, options.other], options.repeats)
     with scratch() as folder:
         grammar, parses = folder / "grammar", folder / "parses"
         compare("trees", "trees", options.craft / "train")
         compare("parse, bundled", "parse", text)
-        for model, flags in MODELS.items():
-            training = "train", options.craft / "train", "--model", model, *flags
+        for model in options.models:
+            training = "train", options.craft / "train", "--model", model, *MODELS[model]
             grammar.write_text(compare(f"train, {model}", *training))
             compare(f"parse, {model}", "parse", "-g", grammar, text, "--format", "json")
             if model == "counts":
@@ -58,6 +71,11 @@ def main() -> None:
                 compare("score, counts", "score", "-g", grammar, text)
             parses.write_text(run(options.own, "parse", "-g", grammar, text).out)
             compare(f"eval, {model}", "eval", gold, parses, "--by-label")
+            if model == "counts":
+                pairs = [
+                    repeated(path, 10_000, folder / f"{path.name}+") for path in (gold, parses)
+                ]
+                compare("eval, 10,000 pairs", "eval", *pairs)
     sys.exit(bool(differing))
 
 

@@ -1,6 +1,7 @@
 """Running a whole process on some cores, for its time, memory and output."""
 
 import contextlib
+import itertools
 import json
 import os
 import subprocess
@@ -74,6 +75,13 @@ def scratch(kept: Path | None = None) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         Path(kept or folder).mkdir(parents=True, exist_ok=True)
         yield Path(kept or folder)
+
+
+def repeated(path: Path, lines: int, copy: Path) -> Path:
+    """A copy of a file's lines, over and over until there are so many."""
+    every = itertools.cycle(path.read_text().splitlines(keepends=True))
+    copy.write_text("".join(itertools.islice(every, lines)))
+    return copy
 
 
 def row(*cells: object) -> None:

@@ -6,10 +6,9 @@ Both files have a tree a line. They are repeated until there are 10,000 pairs.
 """
 
 import argparse
-import itertools
 from pathlib import Path
 
-from benchmarks.running import pcfgtool, python, row, run, scratch
+from benchmarks.running import pcfgtool, python, repeated, row, run, scratch
 
 PYEVALB = "import sys; from PYEVALB import scorer; scorer.Scorer().evalb(*sys.argv[1:])"
 
@@ -23,10 +22,8 @@ def main() -> None:
     with scratch() as folder:
 
         def files(size: int) -> list[Path]:
-            for name, path in zip("gp", options.files, strict=True):
-                lines = itertools.cycle(path.read_text().splitlines(keepends=True))
-                (folder / name).write_text("".join(itertools.islice(lines, size)))
-            return [folder / "g", folder / "p"]
+            pairs = zip("gp", options.files, strict=True)
+            return [repeated(path, size, folder / name) for name, path in pairs]
 
         row("scorer", "pairs", "seconds", "x ours")
         row("pcfgtool", 10_000, ours := pcfgtool("eval", *files(10_000), repeats=3).seconds, 1.0)

@@ -4,6 +4,8 @@ The grammar without its splits fills a chart, a projection onto the first splits
 forest further, and the full grammars give the posterior of each edge that is left (Petrov and
 Klein, 2007). The tree with the highest product of posteriors, over all grammars, wins (Petrov,
 2010). As a distribution over sentences, several grammars count as their even mixture.
+
+Where only the best tree is wanted, `beam` takes the place of the chart.
 """
 
 import dataclasses
@@ -20,14 +22,22 @@ from pcfgtool.grammar.pcfg import Rule
 from pcfgtool.jit.memory import indices
 from pcfgtool.models.latent.beam.pruning import beam_forests
 from pcfgtool.models.latent.beam.rules import dense_rules
-from pcfgtool.models.latent.inside_outside import LatentForest, LexicalRules, Tally, inside_outside
+from pcfgtool.models.latent.decoding import (
+    best_trees,
+    logprobs_in,
+    mixed,
+    posteriors_in,
+    rule_scores,
+)
 from pcfgtool.models.latent.packing import Packing, Tables
+from pcfgtool.models.latent.passes.sweep import inside_outside
+from pcfgtool.models.latent.passes.values import LatentForest, LexicalRules, Tally
 from pcfgtool.models.latent.refinement import Refinement, merged_rules
 from pcfgtool.parsing.binarized.derivations import build, rooted
 from pcfgtool.parsing.binarized.emissions import Leaves, look_up, look_up_all
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.engine import Engine, ScoredForest
-from pcfgtool.parsing.forest.packed import SAME, Forest
+from pcfgtool.parsing.forest.packed import Forest
 from pcfgtool.parsing.results import (
     Bracketed,
     Brackets,
@@ -48,8 +58,6 @@ if TYPE_CHECKING:
 
 _THRESHOLDS = (3e-6, 1e-9, 1e-15, 0.0)  # each is tried if the one before left no parse
 _MIDDLE_CYCLES = 2
-_UNMEASURED = 1e-3  # what the quick search adds to a posterior, since it takes slight ones as 0
-_AGREED = (3e-3, 2e-2)  # the mean posterior that takes an edge on to the second grammar, and beyond
 _MIDDLE_FACTOR = 30  # the projection knows more, so its threshold can be this much higher
 
 
@@ -99,11 +107,11 @@ class LatentEngine(Engine):
             for threshold in [0.0] if exact else _THRESHOLDS:
                 forest = self.pruner.forest(chart, threshold)
                 if forest and self._middle and threshold:
-                    posteriors = _posteriors(_alone(forest, lexical), [self._middle])[1][0]
+                    posteriors = posteriors_in(_alone(forest, lexical), [self._middle])[1][0]
                     forest = forest.keeping(posteriors > _MIDDLE_FACTOR * threshold)
                 if forest:
                     latent = _alone(forest, lexical)
-                    logprobs, posteriors = _posteriors(latent, self._tables)
+                    logprobs, posteriors = posteriors_in(latent, self._tables)
                     if logprobs.max() > -math.inf:
                         return _Search(latent, chart.leaves, logprobs[:, 0], posteriors)
         return None
@@ -112,11 +120,8 @@ class LatentEngine(Engine):
     def _tables(self) -> list[Tables]:
         return [packing.tables for packing in self._fine]
 
-    def _logprobs(self, latent: LatentForest) -> np.ndarray:
-        return _mean(np.array([inside_outside(latent, tables) for tables in self._tables]))
-
     def _forest_logprob(self, forest: Forest, lexical: LexicalRules) -> float:
-        return self._logprobs(_alone(forest, lexical)).item()
+        return logprobs_in(_alone(forest, lexical), self._tables).item()
 
     def scored_forest(
         self, words: Words, tags: Tags, spans: Spans, exact: bool
@@ -125,25 +130,21 @@ class LatentEngine(Engine):
             return None
         forest = search.latent.forest
         logprob = functools.partial(self._forest_logprob, lexical=search.latent.words)
-        return ScoredForest(words, forest, _scores(forest, search.posteriors), logprob)
+        return ScoredForest(words, forest, rule_scores(forest, search.posteriors), logprob)
 
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         if not (batch and self._beam):
             return super().quick_parses(batch)
         lexical = self._lexical_rules(look_up_all(self.lexicon, batch))
         latent = beam_forests(self._beam, np.array([len(words) for words, _ in batch]), lexical)
-        posteriors = _posteriors_in_turn(latent, self._tables) + np.float32(_UNMEASURED)
-        trees, roots = latent.forest.best_trees(_scores(latent.forest, posteriors), latent.roots)
-        logprobs = self._logprobs(LatentForest(trees, roots, lexical))
-        nodes = np.column_stack([trees.nodes["symbol"][:-1], trees.edges["step"]]).tolist()
-        places = itertools.pairwise(roots.tolist())
+        trees = best_trees(latent, self._tables)
+        nodes, edges = trees.forest
+        steps = np.column_stack([nodes["symbol"][:-1], edges["step"]]).tolist()
+        own = (steps[first:last] for first, last in itertools.pairwise(trees.roots.tolist()))
+        logprobs = logprobs_in(trees, self._tables).tolist()
         return [
-            Parse(rooted(build(self.form, nodes[first:last], words)), logprob)
-            if logprob > -math.inf
-            else None
-            for (words, _), (first, last), logprob in zip(
-                batch, places, logprobs.tolist(), strict=True
-            )
+            Parse(rooted(build(self.form, some, words)), logprob) if logprob > -math.inf else None
+            for (words, _), some, logprob in zip(batch, own, logprobs, strict=True)
         ]
 
     def _quick_parse(self, words: Words, tags: Tags) -> Parse | None:
@@ -160,9 +161,8 @@ class LatentEngine(Engine):
         if first := self._quick_parse(words, tags):
             yield first
         if scored := self.scored_forest(words, tags, (), self.exact):
-            yield from (
-                one for one in self.ranked_in(scored) if not first or one.tree != first.tree
-            )
+            rest = self.ranked_in(scored)
+            yield from (one for one in rest if one.tree != first.tree) if first else rest
 
     def brackets(self, words: Words, tags: Tags = None) -> Brackets | None:
         if not (search := self._search(words, tags, (), self.exact)):
@@ -228,7 +228,7 @@ class LatentEngine(Engine):
             return -math.inf
         if tally:
             tally.add(search)
-        return _mean(search.logprobs).item()
+        return mixed(search.logprobs).item()
 
 
 class _Counts:
@@ -254,32 +254,3 @@ class _Counts:
 
 def _alone(forest: Forest, lexical: LexicalRules) -> LatentForest:
     return LatentForest(forest, np.array([0, len(forest.nodes) - 1]), lexical)
-
-
-def _posteriors(latent: LatentForest, grammars: Sequence[Tables]) -> tuple[np.ndarray, np.ndarray]:
-    """In each grammar, the log probability of each sentence and the posterior of each edge."""
-    edges = np.zeros((len(grammars), len(latent.forest.edges)), np.float32)
-    pairs = zip(grammars, edges, strict=True)
-    return np.array([inside_outside(latent, one, Tally(edges=own)) for one, own in pairs]), edges
-
-
-def _posteriors_in_turn(latent: LatentForest, grammars: Sequence[Tables]) -> np.ndarray:
-    """Those of the edges, where each grammar searches only what those before it found likely."""
-    edges = np.zeros((len(grammars), len(latent.priors)), np.float32)
-    for number, tables in enumerate(grammars):
-        if number:
-            mean = edges[:number].mean(0)
-            latent = latent._replace(priors=mean * (mean > _AGREED[number > 1]))
-        inside_outside(latent, tables, Tally(edges=edges[number]))
-    return edges
-
-
-def _scores(forest: Forest, posteriors: np.ndarray) -> np.ndarray:
-    """The mean log of each edge's posteriors. A SAME edge is no rule, so it is free."""
-    logs = np.log(posteriors + np.float32(1e-30)).mean(0, dtype=float)
-    return np.where(forest.edges["step"] == SAME, 0, logs)
-
-
-def _mean(logprobs: np.ndarray) -> np.ndarray:
-    """Over the first axis, which is that of the grammars."""
-    return np.logaddexp.reduce(logprobs) - math.log(len(logprobs))

@@ -10,14 +10,10 @@ import numpy as np
 from pcfgtool.jit.kernels import kernel
 from pcfgtool.jit.vectors import FLUSH_DENORMALS, swap_float_mode
 from pcfgtool.models.latent import compacting
-from pcfgtool.models.latent.inside_outside import (
-    LatentForest,
-    Tally,
-    Values,
-    latent_inside,
-    latent_outside,
-)
 from pcfgtool.models.latent.packing import Packing, Tables
+from pcfgtool.models.latent.passes.inside import latent_inside
+from pcfgtool.models.latent.passes.outside import latent_outside
+from pcfgtool.models.latent.passes.values import LatentForest, Tally, Values
 from pcfgtool.models.latent.refinement import Block, Refinement
 from pcfgtool.models.latent.splitting import shared_out, smoothing
 from pcfgtool.models.latent.xbar import XBar

@@ -9,7 +9,7 @@ import numpy as np
 from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.grammar.pcfg import Rule, Word, rounded
 from pcfgtool.jit.memory import indices
-from pcfgtool.models.latent.inside_outside import LexicalRules
+from pcfgtool.models.latent.passes.values import LexicalRules
 from pcfgtool.models.latent.refinement import Block, Frame, Refinement
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from pcfgtool import Grammar, Parser, read_trees, train
-from pcfgtool.models.latent import inside_outside as passes
 from pcfgtool.models.latent.beam import pruning
 from pcfgtool.models.latent.beam.inside import Beam
 from pcfgtool.models.latent.beam.rules import dense_rules
+from pcfgtool.models.latent.passes import values
+from pcfgtool.models.latent.passes.sweep import inside_outside
 from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.binarized.emissions import look_up_all
 from tests import oracle
@@ -33,7 +34,7 @@ def test_without_pruning_the_posteriors_are_those_of_the_enumerated_parses(seed,
     lexical = engine._lexical_rules(look_up_all(engine.lexicon, batch))
     lengths = np.array([len(words) for words, _ in batch])
     latent = pruning.beam_forests(dense_rules(form, tables), lengths, lexical)
-    totals = passes.inside_outside(passes.LatentForest(*latent[:3]), tables)
+    totals = inside_outside(values.LatentForest(*latent[:3]), tables)
 
     wanted, found = Counter(), Counter()
     for (words, _), logprob in zip(batch, totals, strict=True):
@@ -91,7 +92,7 @@ def test_a_search_without_room_leaves_the_sentence_to_the_chart(product, batch, 
 def test_rows_that_find_no_room_are_listed_again(product, batch, monkeypatch):
     engine = engine_for(product)
     parses, brackets = engine.quick_parses(batch), engine.brackets(batch[0][0])
-    monkeypatch.setattr(passes, "_KEPT_ROWS", 50)
+    monkeypatch.setattr(values, "_KEPT_ROWS", 50)
     assert engine.quick_parses(batch) == parses
     assert (engine.brackets(batch[0][0]).phrase_posteriors == brackets.phrase_posteriors).all()
 

@@ -11,8 +11,8 @@ from pcfgtool.jit.vectors import FLUSH_DENORMALS, swap_float_mode
 from pcfgtool.models.latent.beam.inside import ITEM, JOIN, Beam, Chart, fill
 from pcfgtool.models.latent.beam.outside import Harvest, descend
 from pcfgtool.models.latent.beam.rules import PARTS, DenseRules
-from pcfgtool.models.latent.inside_outside import LatentForest, LexicalRules
 from pcfgtool.models.latent.packing import LANES
+from pcfgtool.models.latent.passes.values import LatentForest, LexicalRules
 from pcfgtool.parsing.beam_cky.figure_of_merit import Guides, guides_for, set_guides
 from pcfgtool.parsing.beam_cky.search import CHILD
 from pcfgtool.parsing.binarized.emissions import Emissions
