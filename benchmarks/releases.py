@@ -23,8 +23,8 @@ MODELS = {"counts": [], "lexicalized": [], "hmm": [], "latent": ["--cycles", 3]}
 def first_answer(programs: list[str], repeats: int) -> None:
     def seconds(program: str) -> float:
         with scratch() as empty:
-            command = program, "parse", "-s", "The dog didn't chase the cat."
-            return run("env", f"XDG_CACHE_HOME={empty}", *command, cores=2).seconds
+            (text := empty / "text").write_text("The dog chased the cat .\n")
+            return run("env", f"XDG_CACHE_HOME={empty}", program, "parse", text, cores=2).seconds
 
     rounds = [list(map(seconds, programs)) for _ in range(repeats)]
     row("first answer", "", rounds[-1][0], median(own / other for own, other in rounds))

@@ -1,5 +1,6 @@
 """Seeing through capitals that say nothing about a word, as in a headline."""
 
+import functools
 import itertools
 import re
 from collections.abc import Iterator
@@ -31,6 +32,7 @@ def in_any_case(word: str, lexicon: Lexicon) -> str:
     return EITHER.join(dict.fromkeys([*lexicon.in_any_case(word), word]))
 
 
+@functools.lru_cache(1 << 14)
 def _has_case(word: str) -> bool:
     return word.lower() != word.upper() and not _BRACKET(word)
 
@@ -41,8 +43,10 @@ def _signs_of_heading(words: list[str], lexicon: Lexicon) -> int:
     Names look the same, so a single word counts only if the grammar has never seen it so.
     """
     lower = [word for word in words if word.islower()]
+    if len(lower) > _MOST_SMALL * len(words):
+        return 0
     long = len(lower) - len([*filter(_SMALL_WORD, lower)])
-    if len(lower) > _MOST_SMALL * len(words) or long * _RAISED_FOR_LONG > len(words) - len(lower):
+    if long * _RAISED_FOR_LONG > len(words) - len(lower):
         return 0
     if all(map(str.isupper, words)):
         raised = [word for word in words if set(lexicon.in_any_case(word)) - {word}]

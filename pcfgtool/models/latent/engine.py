@@ -107,7 +107,8 @@ class LatentEngine(Engine):
             for threshold in [0.0] if exact else _THRESHOLDS:
                 forest = self.pruner.forest(chart, threshold)
                 if forest and self._middle and threshold:
-                    posteriors = posteriors_in(_alone(forest, lexical), [self._middle])[1][0]
+                    rough = _alone(forest, lexical)._replace(least=threshold / _MIDDLE_FACTOR)
+                    posteriors = posteriors_in(rough, [self._middle])[1][0]
                     forest = forest.keeping(posteriors > _MIDDLE_FACTOR * threshold)
                 if forest:
                     latent = _alone(forest, lexical)
