@@ -59,7 +59,7 @@ def test_only_the_variables_that_change_the_code_compile_it_again(run, tmp_path)
     "change",
     [
         "import sys; sys.modules['numba.core.compiler_lock'] = None",
-        "import numba.core.codegen as module; del module.CPUCodeLibrary._optimize_final_module",
+        "import numba.core.codegen as module; module.CPUCodeLibrary.get_llvm_str = None",
         "import llvmlite.binding as module; module.ObjectFileRef.from_data = None",
     ],
     ids=["a name to import", "a private method", "code that does not load"],

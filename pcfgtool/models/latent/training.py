@@ -75,8 +75,8 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
 
 
 def _cost(cycle: int) -> float:
-    """A cycle's time for each word, as measured on CRAFT: about 1, 1.2, 1.5, 2, 4 and 9."""
-    return 0.9 + 0.05 * cycle + 0.026 * 2.6**cycle
+    """A cycle's time for each word, as measured on CRAFT: about 1, 1.3, 1.7, 2.4, 4.6 and 10."""
+    return 0.72 + 0.22 * cycle + 0.017 * 2.8**cycle
 
 
 def _resumed(saved: Checkpoint, xbar: XBar, cycles: int | None, has_dev: bool) -> list[Refinement]:
