@@ -1,6 +1,6 @@
 """Adds to the wheel what the first parse with the bundled grammar would otherwise have to make.
 
-That is the grammar's arrays and its kernels' LLVM assembly, which suit any processor of this kind.
+That is the grammar's arrays and its kernels' LLVM bitcode, which suit any processor of this kind.
 pyproject.toml has all the rest.
 """
 
@@ -23,7 +23,7 @@ parser.parse("The dog chased the cat .")
 parser.logprob("The dog slept .")  # by the chart, as for a long sentence
 entries = [
     os.path.basename(path)
-    for kind in ("header", "grammar", "assembly")
+    for kind in ("header", "grammar", "bitcode")
     for path in glob.glob(os.path.join(glob.escape(sys.argv[1]), "pcfgtool", kind + "-*"))
 ]
 os.mkdir(ready.FOLDER)

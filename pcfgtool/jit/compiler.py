@@ -81,16 +81,19 @@ def compiled(kernel: Step, arguments: tuple[Any, ...]) -> Any:
 @global_compiler_lock
 def generate(
     kernel: Step, arguments: tuple[Any, ...], releases_gil: bool
-) -> tuple[MachineCode, list[str]]:
-    """The code of a kernel and of its entry, for arguments like these; and their LLVM assembly."""
+) -> tuple[MachineCode, list[bytes]]:
+    """The code of a kernel and of its entry, for arguments like these; and their LLVM bitcode."""
     result = compiled(kernel, arguments)
     codegen = result.library.codegen
     module = codegen.create_library(ENTRY).create_ir_module(ENTRY)
     _Entry(result.target_context, module).call(result, releases_gil)
-    assembly = [result.library.get_llvm_str(), str(module)]
-    objects = [codegen._tm.emit_object(binding.parse_assembly(one)) for one in assembly]
-    needs_numba = bool(_HELPER.search(assembly[0])) or config.USING_SVML or sys.platform == "win32"
-    return MachineCode(objects, needs_numba), assembly
+    # Not as text: in reading that, LLVM cuts long names of blocks short, and may confuse two.
+    modules = result.library._final_module, binding.parse_assembly(str(module))
+    bitcode = [one.as_bitcode() for one in modules]
+    objects = [codegen._tm.emit_object(binding.parse_bitcode(one)) for one in bitcode]
+    has_helpers = bool(_HELPER.search(result.library.get_llvm_str()))
+    needs_numba = has_helpers or config.USING_SVML or sys.platform == "win32"
+    return MachineCode(objects, needs_numba), bitcode
 
 
 def _type(value: Any) -> Any:

@@ -75,17 +75,17 @@ class Kernel(Step):
         name = cache.entry_name(self.function.__name__, [*facts, toolchain()])
         if stored := cache.fetch(name):
             return load_code(MachineCode(*pickle.loads(stored)))
-        source = cache.entry_name(f"assembly-{self.function.__name__}", facts)
+        source = cache.entry_name(f"bitcode-{self.function.__name__}", facts)
         if stored := ready.fetch(source):
             entry = load_code(code := assemble(pickle.loads(stored)))
         else:
             _notice_once(_COMPILING)
             from pcfgtool.jit.compiler import generate
 
-            code, assembly = generate(self, arguments, self.releases_gil)
+            code, bitcode = generate(self, arguments, self.releases_gil)
             entry = load_code(code)
             if not code.needs_numba:
-                cache.keep(source, [pickle.dumps(assembly, 5)])
+                cache.keep(source, [pickle.dumps(bitcode, 5)])
         cache.keep(name, [pickle.dumps(tuple(code))])
         return entry
 

@@ -36,13 +36,13 @@ class MachineCode(NamedTuple):
     needs_numba: bool  # for helpers that it calls
 
 
-def assemble(modules: Sequence[str]) -> MachineCode:
-    """For this processor, from the LLVM assembly that `compiler.generate` gave on any like it."""
+def assemble(modules: Sequence[bytes]) -> MachineCode:
+    """For this processor, from the LLVM bitcode that `compiler.generate` gave on any like it."""
     from llvmlite import binding
 
     options = {"cpu": binding.get_host_cpu_name(), "features": _features(), "opt": 3, "jit": True}
     machine = _target().create_target_machine(**options)
-    return MachineCode([machine.emit_object(binding.parse_assembly(one)) for one in modules], False)
+    return MachineCode([machine.emit_object(binding.parse_bitcode(one)) for one in modules], False)
 
 
 def _target() -> Any:
@@ -98,7 +98,7 @@ def layout_of(value: Any) -> str:
 
 @functools.cache
 def architecture() -> bytes:
-    """All about this machine that a kernel's assembly depends on."""
+    """All about this machine that a kernel's bitcode depends on."""
     from llvmlite import binding
 
     settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS.split()]

@@ -92,7 +92,7 @@ def test_a_fault_in_a_kernel_is_not_blamed_on_numba(run, write):
     assert found.stdout == "" and "allocat" in found.stderr and "be stored" not in found.stderr
 
 
-def test_another_processor_needs_only_the_assembly_and_not_numba(run, tmp_path):
+def test_another_processor_needs_only_the_bitcode_and_not_numba(run, tmp_path):
     assert "compiling" in run(RIGHT).stderr
     other = "from pcfgtool.jit import kernels; kernels.toolchain = lambda: b'another'"
     found = run(f"import sys; sys.modules['numba'] = None\n{other}\n{RIGHT}")
