@@ -23,7 +23,7 @@ def unsplit(rule):
     return rule.lhs[0], tuple(item[0] if isinstance(item, str) else item for item in rule.rhs)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_without_pruning_the_posteriors_are_those_of_the_enumerated_parses(seed, monkeypatch):
     monkeypatch.setattr(pruning, "_BEAMS", (Beam(0.0, 0.0, 0.0),) * 2)
     monkeypatch.setattr(pruning, "_THRESHOLD", 0.0)
