@@ -5,10 +5,8 @@ them, begin with docs/architecture.md.
 """
 
 import importlib
-import sys
 from typing import TYPE_CHECKING, Any
 
-from pcfgtool.legacy import Importer
 from pcfgtool.version import VERSION
 
 if TYPE_CHECKING:
@@ -26,7 +24,6 @@ if TYPE_CHECKING:
     from pcfgtool.trees.tree import Tree
 
 __version__ = VERSION
-sys.meta_path.append(Importer())
 
 __all__ = [
     "Grammar",

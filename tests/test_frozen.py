@@ -11,12 +11,14 @@ from pathlib import Path
 
 import pytest
 
-from pcfgtool import Grammar, Parse, Parser, PcfgError, Rule, Scores, Tree, Word
+from pcfgtool import Grammar, Parse, Parser, PcfgError, Rule, Scores, Tree, Word, read_trees
+from pcfgtool.models.registry import engine_for
 from pcfgtool.parsing.earley import EarleyEngine
 
 FROZEN = Path(__file__).parent / "frozen" / "format-1"
 RECORDED = json.loads((FROZEN / "parses.json").read_text())
 RELEASE = FROZEN.parent / "1.0.0"
+PICKLES = FROZEN.parent / "1.1.0"
 RUNS = json.loads((RELEASE / "runs.json").read_text())
 
 
@@ -64,35 +66,55 @@ def test_a_frozen_latent_checkpoint_resumes(cli, tmp_path):
     assert first.table(0).tolist() == old.tables[0].table(0).tolist()
 
 
-@pytest.mark.parametrize("name", RUNS)
-def test_a_run_goes_on_from_a_frozen_checkpoint_to_the_releases_result(
-    cli, tmp_path, monkeypatch, name
-):
+def resumed(cli, tmp_path, monkeypatch, name):
+    """The checkpoint's grammar, what a run makes of it, and what the release made of it."""
     saved = shutil.copy(RELEASE / f"{name}.checkpoint.gz", tmp_path)
+    before = Grammar.load(saved)
     monkeypatch.chdir(FROZEN)
     run = cli(*RUNS[name].split(), "--checkpoint", saved)
     assert run.status == 0 and "iteration 0:" not in run.err and "cycle 1:" not in run.err
     found, wanted = Grammar.parse(run.out), Grammar.load(RELEASE / f"{name}.result.gz")
     assert [rule[:2] for rule in found.rules] == [rule[:2] for rule in wanted.rules]
-    weights = [[rule.weight for rule in grammar.rules] for grammar in (found, wanted)]
-    # The work that is left is done with today's smoothing and pruning of latent grammars.
-    tolerance = {"latent-dev": 0.05, "em-latent": 1e-4}.get(name, 1e-6)
-    assert weights[0] == pytest.approx(weights[1], rel=0.01, abs=tolerance)
+    return before, found, wanted
+
+
+@pytest.mark.parametrize("name", [name for name in RUNS if name.startswith("em")])
+def test_em_goes_on_from_a_frozen_checkpoint_to_the_releases_result(
+    cli, tmp_path, monkeypatch, name
+):
+    grammars = resumed(cli, tmp_path, monkeypatch, name)
+    before, found, wanted = ([rule.weight for rule in grammar.rules] for grammar in grammars)
+    # The work that is left is done with today's pruning of latent grammars.
+    close = pytest.approx(wanted, rel=0.01, abs=1e-4 if name == "em-latent" else 1e-6)
+    assert found == close
+    assert before != close or name == "em-random"  # which was saved after its last step
+
+
+def test_latent_training_goes_on_from_a_frozen_checkpoint(cli, tmp_path, monkeypatch):
+    """Today's steps reach another optimum, which must fit the trees as well as the release's."""
+    grammars = _, found, wanted = resumed(cli, tmp_path, monkeypatch, "latent-dev")
+    assert [grammar.tables[0].cycles for grammar in grammars] == [1, 2, 2]
+
+    def logprob(grammar):
+        return sum(map(engine_for(grammar).tree_logprob, read_trees(RELEASE / "more-trees.mrg")))
+
+    # The checkpoint is 184 nats behind the release's result, and a run from the start 24.
+    assert logprob(found) > logprob(wanted) - 10
 
 
 def unpickled(name):
-    return pickle.loads(gzip.decompress((RELEASE / f"{name}.pickle.gz").read_bytes()))
+    return pickle.loads(gzip.decompress((PICKLES / f"{name}.pickle.gz").read_bytes()))
 
 
 def test_pickled_values_load_as_the_public_classes():
     values, tree = unpickled("values"), Tree.parse("(S (NP (DT the) (NN dog)) (VP (VBD ran)))")
-    assert values["tree"] == tree
+    assert values["tree"] == tree and values["spans"][1].text == "the dog"
     assert values["parse"] == Parse(tree, -1.5, None, (("NP", 0, 2, 0.75),))
     assert type(values["word"]) is type(values["rule"].rhs[1]) is Word
     assert (type(values["rule"]), str(values["rule"])) == (Rule, "NP -> DT 'dog' [0.5]")
     scores = values["scores"]
     assert (type(scores), scores.precision, scores.recall, scores.failed) == (Scores, 100, 50, 1)
-    assert all(isinstance(values[n], PcfgError) for n in ("error", "too_large", "not_a_treebank"))
+    assert all(isinstance(values[n], PcfgError) for n in ("error", "too_large"))
     assert str(values["error"]) == "g.pcfg:7: bad"
 
 
@@ -103,26 +125,16 @@ def test_a_pickled_parser_and_its_grammar_work_as_they_did(name):
     assert_parses_as_recorded(Parser(parser.grammar), name)
 
 
-def test_a_pickled_parser_keeps_its_options_and_a_grammar_that_came_from_the_cache():
-    parsers = unpickled("special-parsers")
-    assert_parses_as_recorded(parsers["cached"], "counts.pcfg.gz")
+def test_a_pickled_parser_keeps_its_options():
+    parsers = unpickled("parsers")
     assert_parses_as_recorded(parsers["exact"], "latent.pcfg.gz")
-    assert [parsers[name]._options[0] for name in ("cached", "exact")] == [False, True]
+    assert parsers["exact"]._parser.engine.exact
     earley = parsers["earley"]
     assert isinstance(earley._parser.engine, EarleyEngine)
     assert earley.count("a a a") == 2 and "--max-length 3" in earley.parse("a a a a").failure
 
 
-def test_a_parser_pickled_in_the_oldest_protocol_works():
-    assert_parses_as_recorded(unpickled("protocol-0"), "latent.pcfg.gz")
-
-
-def test_a_module_that_is_gone_has_only_what_pickles_name():
-    with pytest.raises(ImportError):
-        from pcfgtool.grammar.model import normalized  # noqa: F401
-
-
 def test_a_pickle_loads_in_a_program_that_has_imported_nothing():
     program = "import gzip, pickle, sys; print(pickle.load(gzip.open(sys.argv[1]))['rule'])"
-    command = [sys.executable, "-c", program, RELEASE / "values.pickle.gz"]
+    command = [sys.executable, "-c", program, PICKLES / "values.pickle.gz"]
     assert subprocess.check_output(command, text=True) == "NP -> DT 'dog' [0.5]\n"

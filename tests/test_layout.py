@@ -14,7 +14,7 @@ from pcfgtool.cli import _COMMANDS
 from pcfgtool.models.registry import MODELS
 
 PACKAGE = Path(pcfgtool.__file__).parent
-LAYERS = """version errors limits legacy runtime jit text trees grammar parsing evaluation training
+LAYERS = """version errors limits runtime jit text trees grammar parsing evaluation training
     models neural language teaching api cli __init__ __main__""".split()  # noqa: SIM905
 MODULES = {
     path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_bytes())
@@ -60,7 +60,7 @@ def test_every_import_is_one_that_these_tests_and_the_caches_digests_can_see():
     relative = [module for module, node in nodes(ast.ImportFrom) if node.level]
     assert plain == relative == []
     by_name = {m for m, node in nodes(ast.Attribute) if node.attr == "import_module"}
-    assert by_name == {("__init__",), ("cli", "__init__"), ("legacy",)}
+    assert by_name == {("__init__",), ("cli", "__init__")}
 
 
 def test_a_folder_says_where_to_begin_and_stays_small():

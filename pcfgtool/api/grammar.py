@@ -11,14 +11,14 @@ from pcfgtool import limits
 from pcfgtool.api.arguments import check_counts
 from pcfgtool.errors import PcfgError, wrong_type
 from pcfgtool.grammar.formats.nltk import nltk_lines, of_nltk
-from pcfgtool.grammar.formats.reading import BUNDLED, Source, read_grammar
+from pcfgtool.grammar.formats.reading import BUNDLED, Source
 from pcfgtool.grammar.formats.registry import read_source
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.language.sampling import Sampler
 from pcfgtool.models.prepared import BULKY, Deferred, open_grammar
 from pcfgtool.models.registry import MODELS
-from pcfgtool.text.files import Path, is_path, lines_of
+from pcfgtool.text.files import Path, is_path
 from pcfgtool.text.writing import write_lines
 
 if TYPE_CHECKING:
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 
 _FIELDS = [field.name for field in dataclasses.fields(Pcfg)]
 _ARROW = re.compile("->|→|::=|\n").search
-_RENAMED = {"marked": "annotated", "speller": "unknown_words", "refinements": "tables"}
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -128,12 +127,6 @@ class Grammar(Pcfg):
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _FIELDS}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Release 1.0.0 had other names for some fields, and kept a cached grammar as its file."""
-        if file := state.get("_file"):
-            state = vars(read_grammar(Source(file[1], MODELS, text=lines_of(*file))))
-        vars(self).update({_RENAMED.get(name, name): value for name, value in state.items()})
 
 
 class NltkGrammar(Protocol):

@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from pcfgtool.api.arguments import (
     Sentences,
@@ -21,7 +21,6 @@ from pcfgtool.language.measures import MEASURES, NextWord, Surprisal, next_words
 from pcfgtool.language.scoring import Scorer
 from pcfgtool.models.prepared import prepare_forecasts, prepared_engine
 from pcfgtool.neural.decoding import GuidedDecoder, GuideFile
-from pcfgtool.parsing.earley import EarleyEngine
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Parse, Tags, Words
@@ -92,14 +91,6 @@ class Parser:
     def _forecaster(self) -> Engine:
         prepare_forecasts(self._parser.engine, underlying(self.grammar))
         return self._parser.engine
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Release 1.0.0 pickled the engine, of which only the options are of use now."""
-        if engine := state.pop("_engine", None):
-            algorithm = "earley" if isinstance(engine, EarleyEngine) else "cky"
-            state["_options"] = engine.exact, algorithm, state.pop("_max_length")
-            state["_given"] = state.pop("grammar")
-        vars(self).update(state)
 
     def parse(self, words: Tokens, tags: Tags = None, *, decode: str = "viterbi") -> Parse:
         """The best tree; or with `decode="mbr"`, that with the most expected correct brackets."""

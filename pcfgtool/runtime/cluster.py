@@ -112,6 +112,7 @@ class Cluster:
             self._client = self._dask.Client(
                 self._address, timeout=_WAIT_SECONDS, set_as_default=False, asynchronous=True
             )
+            await self._client.rpc.start()
             # A client may fail to start with another release's scheduler, so ask apart from it.
             mismatch = scheduler_mismatch(self._client, self._address)
             if problem := await asyncio.wait_for(mismatch, _WAIT_SECONDS):
@@ -210,7 +211,3 @@ def _call(release: str, key: str, payload: bytes, item: bytes) -> Any:
         while len(_functions) > 2:
             del _functions[next(iter(_functions))]
     return function(pickle.loads(item))
-
-
-# Every release knows the function by this name, so that a worker with another can say so.
-_call.__module__ = "pcfgtool.cluster"

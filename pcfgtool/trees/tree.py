@@ -248,9 +248,6 @@ def unflattened(nodes: Sequence[Sequence[Any]]) -> Tree:
     return stack[0]
 
 
-_unflatten = unflattened  # as pickles of 1.0.0 call it
-
-
 def fold(
     tree: Tree, combine: Callable[[Tree, list[Any]], Value], leaf: Callable[[str], Any] = str
 ) -> Value:

@@ -3,7 +3,6 @@
 import json
 import multiprocessing
 import os
-import pickle
 import signal
 import socket
 import sys
@@ -311,13 +310,6 @@ def test_a_scheduler_with_another_dask_is_named_too(cli, data, tmp_path):
     dask.stop()
     problem = f"the scheduler has Dask 2024.1.0, but this run has Dask {DASK}"
     assert run == (1, "", f"{dask.address}: {problem}; install the same on both\n")
-
-
-def test_other_releases_can_call_ours_by_the_old_name():
-    call = pickle.loads(b"cpcfgtool.cluster\n_call\n.")
-    assert b"pcfgtool.cluster" in pickle.dumps(call)
-    with pytest.raises(PcfgError, match=f"a worker has pcfgtool {VERSION}; install 1.0.0"):
-        call("1.0.0", "key", b"", b"")
 
 
 def test_an_unreachable_scheduler_or_a_missing_extra_is_a_clear_error(cli, data, monkeypatch):
