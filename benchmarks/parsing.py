@@ -14,7 +14,7 @@ from pathlib import Path
 from benchmarks.running import Run, middle, pcfgtool, row, run, scores, scratch
 
 MODELS = {
-    "counts": ([], [[], ["--exact"], ["--decode", "mbr"]]),
+    "counts": ([], [[], ["--decode", "mbr"]]),
     "lexicalized": (["--model", "lexicalized"], [[]]),
     "latent": (["--model", "latent"], [[]]),
     "product": (["--model", "latent", "--grammars", 4], [[]]),

@@ -37,7 +37,6 @@ def cores(craft: Path, grammars: Path, folder: Path) -> None:
     for name, model, command in [
         ("parse", "counts", ["parse", text]),
         ("parse, ten copies", "counts", ["parse", longer]),
-        ("parse --exact", "counts", ["parse", text, "--exact"]),
         ("parse", "latent", ["parse", text]),
         ("score", "counts", ["score", text]),
         ("em --iterations 1", "counts", ["em", text, "--iterations", 1]),

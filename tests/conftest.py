@@ -15,7 +15,7 @@ import pytest
 from pcfgtool import Tree, read_trees, train
 from pcfgtool.cli import main
 from pcfgtool.models.prepared import load_engine
-from pcfgtool.parsing.beam_cky.engine import BeamEngine
+from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
 from pcfgtool.trees.tree import fold
 
 PROJECT = Path(__file__).parent.parent
@@ -113,7 +113,7 @@ def large_grammar(tmp_path_factory, data):
 
     trees += [respelled(tree, f"-{copy}") for copy in range(25) for tree in trees]
     train(trees).save(path := tmp_path_factory.mktemp("large") / "large.pcfg")
-    assert type(load_engine(path)) is BeamEngine
+    assert type(load_engine(path)) is BranchAndBoundEngine
     return path
 
 

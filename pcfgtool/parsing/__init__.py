@@ -4,5 +4,5 @@ Begin with `engine.Engine`, which has a method for each job, with the types in `
 each exactly, with `cky` over `binarized`, and with `kbest`, `tree_scoring`, and `mbr` over
 `span_posteriors`. `robust` takes text as people type it, by `readings` and `capitals`, and
 answers even when there is no parse, from `failures`. The other engines are `earley`,
-`right_linear`, `beam_cky` and `branch_and_bound`; `forest` prunes for the finer models.
+`right_linear` and `branch_and_bound`; `forest` prunes for the finer models.
 """

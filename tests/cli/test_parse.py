@@ -1,10 +1,10 @@
 import json
 import math
+import random
 
 import pytest
 
 from pcfgtool import Tree
-from pcfgtool.parsing.beam_cky import engine as beam
 
 GUNMAN = "the gunman sprayed the building with bullets"
 
@@ -174,23 +174,20 @@ def test_flags_that_do_not_fit_are_bad_usage(cli, flags):
     assert cli("parse", *flags).status == 2
 
 
-def test_a_large_grammar_is_parsed_by_beam_unless_exact(cli, seen_text, large_grammar, monkeypatch):
-    sizes, search = [], beam.search
-
-    def watched(*arguments):
-        search(*arguments)
-        sizes.extend(arguments[-2].sizes.tolist())
-
-    monkeypatch.setattr(beam, "search", watched)
-    text = seen_text.read_text() + "\n" + "dog " * 31
-    arguments = "parse", "-g", large_grammar, "--max-length", 30
-    exact = cli(*arguments, "--exact", stdin=text)
-    assert sizes == [] and exact.out.count("(ROOT") == 20 and exact.out.count("NOPARSE") == 1
-    for jobs in (1, 2):
-        assert cli(*arguments, "--jobs", jobs, stdin=text).out == exact.out
-    assert len(sizes) == 40 and all(sizes)
+def test_a_large_grammar_gives_the_most_probable_derivation(cli, seen_text, large_grammar):
+    """Scrambled sentences have close rivals to their best parse, which a beam would go wrong on."""
+    chance, lines = random.Random(0), seen_text.read_text().splitlines()
+    sentences = [chance.sample(words, len(words)) for words in map(str.split, lines * 3)]
+    text = "".join(" ".join(words) + "\n" for words in sentences)
+    flags = "-g", large_grammar, "--kbest", 1, "--algorithm", "earley"
+    listed = cli("parse", *flags, stdin=text).out.split("\n\n")[:-1]
+    run = cli("parse", "-g", large_grammar, "--format", "json", stdin=text)
+    found = [json.loads(line)["parses"][0]["logprob"] for line in run.out.splitlines()]
+    best = [float(line.split("\t")[0]) for line in listed]
+    assert [one or -math.inf for one in found] == pytest.approx(best)
+    assert sum(map(math.isfinite, best)) > 30
 
 
-def test_the_beam_keeps_given_tags(cli, large_grammar):
+def test_a_large_grammar_keeps_given_tags(cli, large_grammar):
     run = cli("parse", "-g", large_grammar, "--tagged", stdin="The/DT slept/NN dog/VBD ./.")
     assert run.out == "(ROOT (S (NP (DT The) (NN slept)) (VP (VBD dog)) (. .)))\n"

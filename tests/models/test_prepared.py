@@ -8,7 +8,6 @@ import pytest
 
 from pcfgtool import Grammar, Parser, read_trees, tokenize, train
 from pcfgtool.models import prepared
-from pcfgtool.parsing.beam_cky.engine import BeamEngine
 from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
 from pcfgtool.runtime import cache
 
@@ -80,16 +79,15 @@ def test_a_notice_about_the_file_is_given_every_time(cli, write, readings):
 
 
 @pytest.mark.parametrize("exact", [False, True])
-def test_a_large_grammars_searches_come_from_the_cache_ready_made(
+def test_a_large_grammars_search_comes_from_the_cache_ready_made(
     cli, seen_text, large_grammar, readings, monkeypatch, exact
 ):
     arguments = ["parse", seen_text, "-g", large_grammar, "--format", "json", "-q"]
     first = cli(*arguments, *["--exact"] * exact)
-    for builder in ("beam_cky.engine.boundaries", "branch_and_bound.lower_bounds.cost_arrays"):
-        monkeypatch.setattr(f"pcfgtool.parsing.{builder}", None)
+    monkeypatch.setattr("pcfgtool.parsing.branch_and_bound.lower_bounds.cost_arrays", None)
     assert cli(*arguments, *["--exact"] * exact) == first and first.out.count("(ROOT") == 20
     engine = prepared.load_engine(large_grammar, exact=exact)
-    assert type(engine) is (BranchAndBoundEngine if exact else BeamEngine) and len(readings) == 1
+    assert type(engine) is BranchAndBoundEngine and len(readings) == 1
 
 
 def test_a_loaded_grammar_shares_the_commands_cache(cli, data, tmp_path, readings):

@@ -1,4 +1,4 @@
-"""What sets the `counts` model apart: its estimator, and the searches that a large one needs."""
+"""What sets the `counts` model apart: its estimator, and a quicker search for a large one."""
 
 from __future__ import annotations
 
@@ -15,8 +15,7 @@ if TYPE_CHECKING:
     from pcfgtool.parsing.cky.chart import Cky
     from pcfgtool.parsing.engine import Engine
 
-# A smaller grammar is quick enough as it is, and its sparse statistics would guide a beam badly.
-_LARGE_RULES = 10_000
+_LARGE_RULES = 10_000  # a smaller grammar is quick enough with the ordinary chart
 
 
 class CountsModel(Model):
@@ -33,12 +32,11 @@ class CountsModel(Model):
         return train_counts(trees, vertical or 2, 1 if horizontal is None else horizontal)
 
     def engine(self, cky: Cky, exact: bool) -> Engine:
-        from pcfgtool.parsing.beam_cky.engine import BeamEngine
         from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
         from pcfgtool.parsing.right_linear import is_right_linear
 
         grammar = cky.form.grammar
-        # The searches count on no weight's being above one.
+        # The search counts on no weight's being above one.
         if len(grammar.rules) <= _LARGE_RULES or grammar.is_as_written or is_right_linear(cky.form):
             return super().engine(cky, exact)
-        return BranchAndBoundEngine(cky) if exact else BeamEngine(cky, exact=False)
+        return BranchAndBoundEngine(cky, exact=exact)

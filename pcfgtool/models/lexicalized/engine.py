@@ -15,7 +15,6 @@ from pcfgtool.grammar.lexicon import EITHER, class_symbol
 from pcfgtool.jit.memory import borrow
 from pcfgtool.models.lexicalized import backoff, events, search
 from pcfgtool.models.lexicalized.events import BASE, NO_NAME, STOP, Event, events_of, tag_label
-from pcfgtool.parsing.beam_cky.engine import BeamEngine
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.cky.chart import Cky
@@ -29,6 +28,8 @@ from pcfgtool.trees.labels import CARET, HIDDEN, VERBS, label_of
 from pcfgtool.trees.tree import Tree
 
 _THRESHOLDS = (0.005, 1e-4)  # the second is tried if the first left no parse
+_PART_SHARE = 1 / 16  # of the limit on a chart's steps, for each part of a line that is past it
+_STOPS = dict.fromkeys(",，、", 1) | dict.fromkeys(";:；：", 2) | dict.fromkeys(".?!。？！।", 3)
 _UNSEEN_TAG = 1e-12  # the base of a word that has a tag only because the user gave it
 _DAMAGED = "the %record lines of this lexicalized grammar are damaged; train it again"
 
@@ -36,7 +37,7 @@ _DAMAGED = "the %record lines of this lexicalized grammar are damaged; train it 
 class LexicalizedEngine(Engine):
     """Finds the best tree under the head-driven model, and scores a given one.
 
-    A sentence that is too long for a full chart gets its tree from a beam over the plain rules.
+    A sentence that is too long for a full chart is parsed in parts.
     """
 
     def __init__(self, cky: Cky, *, exact: bool) -> None:
@@ -58,7 +59,6 @@ class LexicalizedEngine(Engine):
 
     __getstate__ = lasting_state
     _in_class = transient(lambda self: functools.lru_cache(1 << 16)(self.lexicon.in_class))
-    _beam = transient(lambda self: BeamEngine(self.cky, exact=False))
 
     def _read_events(self) -> backoff.Counts:
         rows = self.grammar.records.get("event", ())
@@ -128,13 +128,38 @@ class LexicalizedEngine(Engine):
         if self.cky.steps(len(words)) > limits.CHART_STEPS:
             if self.exact:
                 raise TooLarge("it is too long for --exact with a lexicalized grammar")
-            return self._rescored(self._beam.best_or_parts(words, tags))
+            return self._in_parts(words, tags)
+        return self._whole(words, tags)
+
+    def _in_parts(self, words: Words, tags: Tags) -> Parse | None:
+        """Parse the parts of a long line, and put their phrases under one root."""
+        children: list[Tree | str] = []
+        for part in self._parts(words, 0, len(words)):
+            if not (parse := self._whole(words[part], tags and tags[part])):
+                return None
+            children += parse.tree.children
+        tree = Tree(self.form.labels[0] or "", children)
+        return Parse(tree, self.tree_logprob(tree))
+
+    def _parts(self, words: Words, start: int, end: int) -> list[slice]:
+        """Cut after the strongest punctuation in the middle half, until the parts are quick."""
+        if self.cky.steps(end - start) <= _PART_SHARE * limits.CHART_STEPS:
+            return [slice(start, end)]
+        margin = max(1, (end - start) // 4)
+        cut = max(
+            range(start + margin, end - margin + 1),
+            key=lambda at: (_STOPS.get(words[at - 1], 0), -abs(2 * at - start - end)),
+        )
+        return self._parts(words, start, cut) + self._parts(words, cut, end)
+
+    def _whole(self, words: Words, tags: Tags) -> Parse | None:
         thresholds = [0.0] if self.exact else _THRESHOLDS
         with self.cky.coarse(words, tags, exact=self.exact) as chart:
             forest = next(filter(None, (self.pruner.forest(chart, t) for t in thresholds)), None)
         if forest and (forest := forest.keeping(self._search(forest, words))):
             return Parse(tree := forest.tree(self.form, words), self.tree_logprob(tree))
-        return self._rescored(super().best(words, tags))
+        plain = super().best(words, tags)
+        return plain and Parse(plain.tree, self.tree_logprob(plain.tree))
 
     def scored_forest(
         self, words: Words, tags: Tags, spans: Spans, exact: bool
@@ -144,9 +169,6 @@ class LexicalizedEngine(Engine):
         return scored and scored._replace(
             logprob=lambda one: self.tree_logprob(one.tree(self.form, words))
         )
-
-    def _rescored(self, plain: Parse | None) -> Parse | None:
-        return plain and Parse(plain.tree, self.tree_logprob(plain.tree))
 
     def _search(self, forest: Forest, words: Words) -> np.ndarray:
         spelled, size = list(map(self._spelled, words)), len(forest.nodes)

@@ -28,16 +28,6 @@ class Leaves(NamedTuple):
     sizes: np.ndarray  # [words] how many leaves each has
 
 
-class Emitter(NamedTuple):
-    """What `gather` needs of a grammar, and room for what it finds."""
-
-    symbols: np.ndarray  # [leaves]
-    weights: np.ndarray  # [leaves]
-    places: np.ndarray  # [symbols] scratch, which is all 0 between calls
-    words: Emissions
-    scales: np.ndarray
-
-
 def look_up(lexicon: Lexicon, words: Words, tags: Tags) -> Leaves:
     """The lexicon's entries for a sentence; with `tags`, only those that fit."""
     return look_up_all(lexicon, [(words, tags)])
@@ -57,18 +47,11 @@ def look_up_all(lexicon: Lexicon, sentences: Iterable[tuple[Words, Tags]]) -> Le
 
 def emissions(form: BinaryForm, found: Leaves) -> tuple[Emissions, np.ndarray]:
     """Each tag's weight for each word, and the log of what each word's weights were divided by."""
-    length = len(found.sizes)
-    emitter = emitter_for(form, min(len(found.leaves), len(form.names)), length)
-    tags, _ = gather(found, 0, found.sizes, emitter)
-    symbols, weights = emitter.words
-    return Emissions(symbols[:tags], weights[: tags * length]), emitter.scales
-
-
-def emitter_for(form: BinaryForm, tags: int, length: int) -> Emitter:
-    """With room for this many distinct tags over this many words."""
-    words = Emissions(np.empty(tags, np.uint32), np.empty(tags * length))
+    length, room = len(found.sizes), min(len(found.leaves), len(form.names))
+    words, scales = Emissions(np.empty(room, np.uint32), np.empty(room * length)), np.empty(length)
     places = np.zeros(len(form.names), np.int32)
-    return Emitter(form.leaf_symbols, form.leaf_weights, places, words, np.empty(length))
+    tags = _gather(found, form.leaf_symbols, form.leaf_weights, places, words, scales)
+    return Emissions(words.symbols[:tags], words.weights[: tags * length]), scales
 
 
 def add_word_counts(
@@ -109,11 +92,17 @@ def _list_leaves(entries: np.ndarray, found: Leaves) -> None:
 
 
 @brief_kernel
-def gather(found: Leaves, entry: int, sizes: np.ndarray, emitter: Emitter) -> tuple[int, int]:
-    """The emissions of words with `sizes` leaves from `entry` on. Returns the tags and the end."""
-    symbols, weights, places, words, scales = emitter
-    length, tags = len(sizes), 0
-    for position, size in enumerate(sizes):
+def _gather(
+    found: Leaves,
+    symbols: np.ndarray,
+    weights: np.ndarray,
+    places: np.ndarray,
+    words: Emissions,
+    scales: np.ndarray,
+) -> int:
+    """Fill `words` and `scales`, and return the number of tags. `places` starts as all zeros."""
+    length, tags, entry = len(found.sizes), 0, 0
+    for position, size in enumerate(found.sizes):
         largest = 0.0
         for _ in range(size):
             leaf = found.leaves[entry]
@@ -131,9 +120,7 @@ def gather(found: Leaves, entry: int, sizes: np.ndarray, emitter: Emitter) -> tu
         scales[position] = math.log(largest)
         for tag in range(tags):
             words.weights[tag * length + position] /= largest
-    for symbol in words.symbols[:tags]:
-        places[symbol] = 0
-    return tags, entry
+    return tags
 
 
 @step

@@ -124,12 +124,13 @@ def test_trees_shows_heads_and_notes_a_label_without_a_rule_once(cli, write):
     assert "no head rules" in cli("trees", "--head-rules", write("h", ""), stdin=text).err
 
 
-def test_a_long_sentence_gets_the_plain_tree_without_a_full_chart(monkeypatch):
-    engine = engine_for(grammar := train(MEALS, model="lexicalized"))
-    plain, lexical = eating("pizza", "olives", True), eating("pizza", "olives", False)
-    assert engine.best(plain.words()).tree == lexical
-    monkeypatch.setattr("pcfgtool.limits.CHART_STEPS", 0)
-    monkeypatch.delattr("pcfgtool.parsing.cky.chart.Cky.fill")
-    parse = engine.best(plain.words())
-    assert (parse.tree, parse.logprob) == (plain, engine.tree_logprob(plain))
-    assert "too long for --exact" in Parser(grammar, exact=True).parse(plain.words()).failure
+def test_a_line_too_long_for_a_chart_is_cut_where_a_sentence_ends(monkeypatch, data):
+    grammar = train(data / "sample-train.mrg", model="lexicalized")
+    parser, engine = Parser(grammar), engine_for(grammar)
+    sentences = [tree.words() for tree in read_trees(data / "sample-train.mrg")][:4]
+    monkeypatch.setattr("pcfgtool.models.lexicalized.engine._PART_SHARE", 1)
+    monkeypatch.setattr("pcfgtool.limits.CHART_STEPS", engine.cky.steps(max(map(len, sentences))))
+    parse = parser.parse(line := [word for words in sentences for word in words])
+    assert parse.tree.children == tuple(parser.parse(words).tree[0] for words in sentences)
+    assert parse.logprob == engine.tree_logprob(parse.tree)
+    assert "too long for --exact" in Parser(grammar, exact=True).parse(line).failure

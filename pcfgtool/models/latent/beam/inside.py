@@ -11,10 +11,9 @@ from pcfgtool.jit.kernels import step
 from pcfgtool.jit.memory import record
 from pcfgtool.jit.semirings import REAL32
 from pcfgtool.jit.vectors import load, store, zeros
+from pcfgtool.models.latent.beam.figure_of_merit import Guides
 from pcfgtool.models.latent.beam.rules import PARTS, DenseRules
 from pcfgtool.models.latent.packing import LANES
-from pcfgtool.parsing.beam_cky.figure_of_merit import Guides
-from pcfgtool.parsing.beam_cky.search import index_cell
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.rule_index import places
 
@@ -27,6 +26,8 @@ ITEM = record("u4 symbol start end node", "i4 chain", "f4 margin")
 `node` is 0 until an edge of the forest leads to it."""
 JOIN = record("u4 left right pair first last", "f4 margin")
 """Two items, the number of their pair of symbols, where its rules lie, and margin times margin."""
+CHILD = record("f8 value", "u4 key item")
+"""An item as one of a pair, with what the search wants to have at hand of it."""
 
 
 class Beam(NamedTuple):
@@ -82,7 +83,7 @@ def fill(rules: DenseRules, words: Emissions, guides: Guides, chart: Chart, beam
                 size = _select(chart, count, least, start, end, chain, size)
             size = _add_sums(chart, first, size)
             cell, margins = range(first, size), chart.items["margin"]
-            children = index_cell(
+            children = _index_cell(
                 rules.by_children.keys, chart, margins, start, end, cell, children
             )
         floor = highest if width > 1 and highest > 0 else floor
@@ -219,4 +220,27 @@ def _add_sums(chart: Chart, first: int, last: int) -> int:
         total = load(REAL32, chart.inside, old * LANES) + load(REAL32, chart.inside, item * LANES)
         store(chart.inside, chart.placed[symbol] * LANES, total)
         items[chart.placed[symbol]].margin += items[item].margin
+    return size
+
+
+@step
+def _index_cell(
+    keys: np.ndarray,
+    chart: Chart,
+    values: np.ndarray,
+    start: int,
+    end: int,
+    items: range,
+    size: int,
+) -> int:
+    """List a cell's items as children. Its bounds are kept by start and by end, for locality."""
+    for side in range(2):
+        chart.spans[start, end, side] = chart.spans[end, start, side] = size
+        for item in items:
+            symbol = chart.items[item].symbol
+            if keys[symbol, side] and chart.placed[symbol] == item:
+                child = chart.children[size]
+                child.value, child.key, child.item = values[item], keys[symbol, side], item
+                size += 1
+    chart.spans[start, end, 2] = chart.spans[end, start, 2] = size
     return size

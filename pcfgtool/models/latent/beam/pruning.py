@@ -8,13 +8,12 @@ import numpy as np
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.vectors import FLUSH_DENORMALS, swap_float_mode
-from pcfgtool.models.latent.beam.inside import ITEM, JOIN, Beam, Chart, fill
+from pcfgtool.models.latent.beam.figure_of_merit import Guides, guides_for, set_guides
+from pcfgtool.models.latent.beam.inside import CHILD, ITEM, JOIN, Beam, Chart, fill
 from pcfgtool.models.latent.beam.outside import Harvest, descend
 from pcfgtool.models.latent.beam.rules import PARTS, DenseRules
 from pcfgtool.models.latent.packing import LANES
 from pcfgtool.models.latent.passes.values import LatentForest, LexicalRules
-from pcfgtool.parsing.beam_cky.figure_of_merit import Guides, guides_for, set_guides
-from pcfgtool.parsing.beam_cky.search import CHILD
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 

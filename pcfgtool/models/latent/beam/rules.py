@@ -9,15 +9,24 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.jit.memory import aligned, indices
+from pcfgtool.models.latent.beam.figure_of_merit import Boundaries, boundaries, occurrences
 from pcfgtool.models.latent.packing import LANES, Tables
-from pcfgtool.parsing.beam_cky.figure_of_merit import Boundaries, boundaries_of, occurrences
-from pcfgtool.parsing.beam_cky.search import BeamRules, arrange
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.rule_index import RuleIndex, rule_index
+from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, rule_index, unary_rules
 
 PARTS = 4
 """The subsymbols of a symbol. Where it has fewer, the rest have no weight."""
 _MOST_PLACES = 1 << 24
+_MOST_PAIRS = 1 << 26
+
+
+class BeamRules(NamedTuple):
+    """A grammar's rules by their children, for building a chart upward."""
+
+    keys: np.ndarray  # [symbols x 2] as left and right child; they add up to a place in `pairs`
+    pairs: np.ndarray  # the number of a pair of children; 0 if it has no rules
+    binary: RuleIndex  # by that number
+    unary: RuleIndex  # by child
 
 
 class DenseRules(NamedTuple):
@@ -35,7 +44,7 @@ class DenseRules(NamedTuple):
 
 def dense_rules(form: BinaryForm, tables: Tables) -> DenseRules | None:
     """None if the grammar does not suit this search."""
-    index, symbols = arrange(form), len(form.names)
+    index, symbols = _by_children(form), len(form.names)
     if not index or tables.sizes.max() > PARTS or symbols * len(index.binary.ends) > _MOST_PLACES:
         return None
     size = len(index.binary.ends) - 1
@@ -63,8 +72,28 @@ def dense_rules(form: BinaryForm, tables: Tables) -> DenseRules | None:
         tables,
         indices(np.flatnonzero(is_subtag)),
         indices(np.cumsum(counts) - counts),
-        boundaries_of(edges, weights, own, list(map(str, range(len(own))))),
+        boundaries(edges, weights, own),
     )
+
+
+def _by_children(form: BinaryForm) -> BeamRules | None:
+    """None if the grammar has empty rules, or too many pairs of children."""
+    binary, unary = binary_rules(form), unary_rules(form, best=True)
+    left, right = binary["left"], binary["right"]
+    lefts, rights = np.unique(left), np.unique(right)
+    size = (len(lefts) + 1) * (len(rights) + 1)
+    if size > _MOST_PAIRS or form.empty_best:
+        return None
+    keys = np.zeros((len(form.names), 2), np.uint32)
+    keys[lefts, 0] = (1 + np.arange(len(lefts))) * (len(rights) + 1)
+    keys[rights, 1] = 1 + np.arange(len(rights))
+    used, pair = np.unique(keys[left, 0] + keys[right, 1], return_inverse=True)
+    if len(used) >= 1 << 16:
+        return None
+    pairs = np.zeros(size, np.uint16)
+    pairs[used] = 1 + np.arange(len(used))
+    by_pair = rule_index(binary, pair + 1, len(used) + 1)
+    return BeamRules(keys, pairs, by_pair, rule_index(unary, unary["left"], len(keys)))
 
 
 def _dense(tables: Tables, index: RuleIndex) -> np.ndarray:

@@ -5,7 +5,7 @@ the rules alone, so they are in no file, and stay right when EM changes the weig
 """
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from pcfgtool.jit.kernels import kernel, step
 from pcfgtool.jit.memory import borrow, indices
 from pcfgtool.parsing.binarized.emissions import Emissions
-from pcfgtool.parsing.binarized.form import NONE, BinaryForm
+from pcfgtool.parsing.binarized.form import NONE
 
 _SWEEPS = 12
 _MOST_LABELS = 250  # each takes a row as long as there are symbols
@@ -41,20 +41,11 @@ class Guides(NamedTuple):
     tags: np.ndarray  # [3 x words + 2 x labels] scratch: emission, forward and backward
 
 
-def boundaries(form: BinaryForm) -> Boundaries:
-    """Which tags stand next to each symbol, in expectation over the grammar's trees."""
-    weights = form.leaf_weights * (form.leaf_rules != NONE)
-    own = np.bincount(form.leaf_symbols, weights, len(form.names))
-    names = [label or "" for label in form.labels]
-    return boundaries_of(form.table.T[:3], form.edge_weights, own, names)
+def boundaries(edges: np.ndarray, weights: np.ndarray, own: np.ndarray) -> Boundaries:
+    """Which tags stand next to each symbol, in expectation over the grammar's trees.
 
-
-def boundaries_of(
-    edges: np.ndarray, weights: np.ndarray, own: np.ndarray, names: Sequence[str]
-) -> Boundaries:
-    """The same from the parents, left and right children of edges, and their weights.
-
-    Each symbol has its `own` weight for words, and tags that have the same name count as one.
+    `edges` has the parents, left children and right children of the rules, and `own` has each
+    symbol's total weight for words.
     """
     symbols, parent, left, right = len(own), edges[0], edges[1], edges[2]
     is_binary = right != NONE
@@ -64,7 +55,7 @@ def boundaries_of(
     uses = counts[parent] * weights
 
     tags, labels = np.flatnonzero(own), np.zeros(symbols, np.intp)
-    labels[tags] = 1 + _numbered([names[tag] for tag in tags.tolist()], (counts * own)[tags])
+    labels[tags] = 1 + _numbered((counts * own)[tags])
     words, edge = np.zeros((2, symbols, labels.max() + 1), np.float32)
     words[tags, labels[tags]], edge[0, 0] = own[tags], 1
     tag_counts = np.bincount(labels, counts * own)
@@ -111,17 +102,10 @@ def guides_for(model: Boundaries, length: int) -> Iterator[Guides]:
         yield Guides(scales=np.empty(length), **arrays)
 
 
-def finality(model: Boundaries, words: Emissions, length: int) -> np.ndarray:
-    """[words] The chance that a sentence ends after each, going by its tags alone."""
-    tags = words.weights.reshape(-1, length).T * model.shares[words.symbols]
-    return tags @ model.bigrams[model.labels[words.symbols], 0] / (tags.sum(1) + 1e-300)
-
-
-def _numbered(names: list[str], counts: np.ndarray) -> np.ndarray:
-    """Past `_MOST_LABELS`, the rarest names share a number."""
-    numbers = np.unique(names, return_inverse=True)[1]
-    rare = np.argsort(-np.bincount(numbers, counts), stable=True)[_MOST_LABELS:]
-    return np.unique(np.where(np.isin(numbers, rare), -1, numbers), return_inverse=True)[1]
+def _numbered(counts: np.ndarray) -> np.ndarray:
+    """A number for each tag. Past `_MOST_LABELS`, the rarest tags share one."""
+    is_rare = np.argsort(np.argsort(-counts, stable=True)) >= _MOST_LABELS
+    return np.unique(np.where(is_rare, -1, np.arange(len(counts))), return_inverse=True)[1]
 
 
 def _solved(
