@@ -45,7 +45,7 @@ $(VENV)/installed: pyproject.toml
 	touch $@
 
 $(VENV)/installed-dev: $(VENV)/installed
-	$(BIN)/pip install -q $(PIP_FLAGS) -e '.[dev,bench]'
+	$(BIN)/pip install -q $(PIP_FLAGS) -e '.[dev]'
 	touch $@
 
 $(VENV)/installed-extras: $(VENV)/installed-dev

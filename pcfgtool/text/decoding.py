@@ -6,22 +6,20 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, notice
+from pcfgtool.errors import PcfgError, excerpt, notice
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
-# Western text has an accented letter here and there; other scripts have them in runs.
-_NOT_WESTERN = re.compile(
-    rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}|[\x80-\xff]{6}"
-    rb"|(?:\x82[\x9f-\xf1]|\x83[\x40-\x96]){2}"  # kana in Shift JIS
-)
+_WIDE = ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"]
+_WESTERN = "cp1252"
+_LATIN = {_WESTERN: 0.032, "cp1250": 0, "iso8859-2": 0, "cp1254": 0, "cp1257": -0.015}
+_LATIN["mac-roman"] = -0.01
+"""Code pages, each with a head start on chardet's confidence, which one accent leaves even."""
+_OTHER_SCRIPTS = ["cp1251", "koi8-r", "cp1253", "cp1255", "cp1256", "cp874"]
+_OTHER_SCRIPTS += ["cp932", "euc-jp", "gb18030", "big5", "cp949"]
+_LEAST_LEAD = 0.015  # of the likeliest reading over the next
+_SAMPLE_BYTES = 1 << 16
 _ASK = "name its encoding with --encoding"
 
 OnBad: TypeAlias = Callable[[PcfgError, str], str]
@@ -43,29 +41,19 @@ def decode_blocks(
 
     Without `on_bad`, a line that cannot be decoded is an error, once those before it are given.
     """
-    chunks = iter(chunks)
-    head = b""
-    for chunk in chunks:
-        head += chunk
-        if len(head) >= 4 or b"\n" in head:
-            break
-    chunks = itertools.chain([head], chunks)
-    encoding = _named_encoding(encoding, head, source) if encoding else _wide_encoding(head)
-    # Latin-1 maps bytes to characters one to one, which lets each line be judged on its own.
-    blocks = _split_lines(chunks, encoding or "latin-1", source)
-    guesser = None if encoding else _Guesser(source, _declared_encoding(head), bool(on_bad))
+    decoder = _Decoder(source, encoding)
 
     def decoded(line: str, number: int) -> str:
         if "\0" in line:
             raise PcfgError(f"this looks like a binary file; if it is text, {_ASK}", source, number)
-        if UNREADABLE in line:
-            raise PcfgError(f"this is not valid {encoding}; {_ASK}", source, number)
+        if not line.isascii():
+            decoder.check(line, number)
         # Files that were joined with `cat` have a byte-order mark on more than the first line.
-        line = (guesser.decode(line, number) if guesser else line).lstrip("\ufeff")
+        line = line.lstrip("\ufeff")
         return compose(line) if composed else line
 
     first = 1
-    for lines in blocks:
+    for lines in _split_lines(decoder.texts(iter(chunks)), source):
         is_plain = (text := "".join(lines)).isascii() and "\0" not in text
         for at, line in () if is_plain else enumerate(lines):
             try:
@@ -79,53 +67,158 @@ def decode_blocks(
         yield lines
 
 
-def _named_encoding(name: str, head: bytes, source: str) -> str:
+class _Decoder:
+    """Decodes one file. Unless its encoding is named, its first bytes beyond ASCII settle that.
+
+    So nothing is read ahead, and each line of a pipe is answered as it comes.
+    """
+
+    def __init__(self, source: str, encoding: str | None) -> None:
+        self._source, self._encoding = source, encoding and _codec(encoding, source)
+        self._fault = f"this is not valid {encoding or 'UTF-8'}; {_ASK}"
+        self._is_guessed = self._is_announced = False
+
+    def texts(self, chunks: Iterator[bytes]) -> Iterator[str]:
+        """The text of each chunk, with `UNREADABLE` for bytes that the encoding lacks."""
+        chunk = head = _to_a_line_end(b"", chunks)
+        encoding = self._encoding
+        if encoding in ("utf-16", "utf-32"):  # Python insists on a byte-order mark; users do not
+            encoding = _wide_encoding(head, [encoding + end for end in ("", "-le", "-be")])
+            encoding = encoding or f"{self._encoding}-le"
+        elif not encoding and (b"\0" in head or head.startswith((b"\xff\xfe", b"\xfe\xff"))):
+            encoding = _wide_encoding(head, _WIDE) or "utf-8"
+            self._fault = f"this is not valid {encoding.upper()}; {_ASK}"
+        while not encoding and chunk and chunk.isascii():
+            yield chunk.decode()
+            chunk = next(filter(None, chunks), b"")
+        if not encoding:
+            chunk = _to_a_line_end(chunk, chunks) if chunk else chunk
+            encoding = self._encoding = self._settle(head, chunk)
+        rest = itertools.chain([chunk], chunks if chunk else ())
+        try:
+            yield from codecs.iterdecode(rest, encoding, "pcfgtool")
+        except UnicodeError:
+            raise PcfgError(self._fault, self._source) from None
+
+    def _settle(self, head: bytes, chunk: bytes) -> str:
+        """UTF-8, even if a little damaged; else what an XML file declares; else a code page."""
+        text = chunk.decode("utf-8", "pcfgtool")
+        if 2 * text.count(UNREADABLE) <= len(text) - len(text.encode("ascii", "ignore")):
+            return "utf-8"
+        if declared := _declared_encoding(head):
+            self._fault = f"this is not valid {declared}; {_ASK}"
+            return declared
+        sample = b"".join(line for line in chunk.splitlines(True) if not line.isascii())
+        page, *rivals = _likeliest_code_pages(sample)
+        if rivals:
+            self._fault = f"this may be {_both_readings(sample, page, *rivals)}; {_ASK}"
+            return "utf-8"
+        self._fault, self._is_guessed = f"this is not valid {_title(page)}; {_ASK}", True
+        return page
+
+    def check(self, line: str, number: int) -> None:
+        """Refuse a line that is not in the file's encoding, and announce a code page once."""
+        if UNREADABLE in line:
+            raise PcfgError(self._fault, self._source, number)
+        if not self._is_guessed:
+            return
+        name = _title(self._encoding or "")
+        if self._encoding == _WESTERN and "\ufffd" not in _as_utf8(line):
+            problem = f"this line looks like UTF-8, but others like {name}"
+            raise PcfgError(f"{problem}; repair the file, or {_ASK}", self._source, number)
+        if not self._is_announced:
+            self._is_announced = True
+            notice(f"not UTF-8, so read as {name}", self._source, number)
+
+
+def _to_a_line_end(data: bytes, chunks: Iterator[bytes]) -> bytes:
+    """Add chunks until a line has ended, after the first byte beyond ASCII if there is one."""
+    while True:
+        beyond = re.search(rb"[\x80-\xff]", data)
+        start = beyond.start() if beyond else 0
+        if max(data.rfind(b"\n"), data.rfind(b"\r")) >= start or len(data) > start + _SAMPLE_BYTES:
+            break
+        if not (more := next(filter(None, chunks), b"")):
+            break
+        data += more
+    return data
+
+
+def _ranked(sample: bytes, encodings: Iterable[str]) -> list[Any]:
+    """chardet's findings, likeliest first. It is slow to import, and UTF-8 does without it."""
+    import chardet
+
+    options: dict[str, Any] = {"no_match_encoding": None, "empty_input_encoding": None}
+    found = chardet.detect_all(
+        sample, ignore_threshold=True, include_encodings=encodings, compat_names=False, **options
+    )
+    return [one for one in found if one["encoding"]]
+
+
+def _wide_encoding(head: bytes, encodings: list[str]) -> str | None:
+    """The kind of UTF-16 or UTF-32, if any. A short line is repeated, to be enough for chardet."""
+    sample = head[: min(len(head) - len(head) % 4, 1024)] * 8 or head
+    return next((one["encoding"] for one in _ranked(sample, encodings)), None)
+
+
+def _likeliest_code_pages(sample: bytes) -> list[str]:
+    """The code page of a sample; or two that read it differently and are about as likely."""
+    # Another script has whole words beyond ASCII; a lone `à` is no Cyrillic `а`.
+    pages = [*_LATIN, *_OTHER_SCRIPTS] if re.search(rb"[\x80-\xff]{2}", sample) else _LATIN
+    western = sample.decode(_WESTERN, "replace")
+    found, head_starts = _ranked(sample, pages), dict(_LATIN)
+    if any(one["language"] == "is" for one in found):  # which short Turkish is often taken for
+        head_starts["cp1254"] = head_starts[_WESTERN]
+    readings: dict[str, tuple[float, str]] = {}
+    for one in found:
+        text = sample.decode(one["encoding"], "replace")
+        page = _WESTERN if text == western else one["encoding"]
+        readings.setdefault(text, (one["confidence"] + head_starts.get(page, 0), page))
+    ranked = [*sorted(readings.values(), reverse=True), (0.0, _WESTERN)]
+    if len(ranked) == 1 or ranked[0][0] - ranked[1][0] >= _LEAST_LEAD:
+        return [ranked[0][1]]
+    # With no rival and next to no confidence, there is only a sign or two, and no word.
+    return [ranked[0][1], ranked[1][1]] if len(ranked) > 2 else [_WESTERN]
+
+
+def _both_readings(sample: bytes, *pages: str) -> str:
+    """A word that two code pages read differently, as each has it."""
+    words = ([word.decode(page, "replace") for page in pages] for word in sample.split())
+    readings = next((both for both in words if both[0] != both[1]), ["", ""])
+    pairs = zip(readings, pages, strict=True)
+    return " or ".join(f"{excerpt(word)} in {_title(page)}" for word, page in pairs)
+
+
+def _as_utf8(line: str) -> str:
+    return line.encode(_WESTERN).decode(errors="replace")
+
+
+def _title(page: str) -> str:
+    return page.replace("cp12", "Windows-12")
+
+
+def _codec(name: str, source: str) -> str:
+    """Python's own name for an encoding that the user has named."""
     try:
-        # This also refuses codecs such as base64, which are not about text.
-        "a".encode(name).decode(name)
-        codec = codecs.lookup(name).name
+        "a".encode(name).decode(name)  # this also refuses codecs such as base64
+        return codecs.lookup(name).name
     except (LookupError, ValueError):
         raise PcfgError(f"there is no text encoding called {name!r}", source) from None
-    if codec not in ("utf-16", "utf-32"):
-        return name
-    # Python insists on a byte-order mark for these two, and users do not.
-    detected = _wide_encoding(head) or ""
-    return detected if detected.startswith(codec) else f"{codec}-le"
-
-
-def _wide_encoding(head: bytes) -> str | None:
-    for mark, name in _MARKS:
-        if head.startswith(mark):
-            return name
-    sample = head[:2048]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if odd > len(sample) / 16 and even <= odd / 8:
-        return "utf-16-le"
-    if even > len(sample) / 16 and odd <= even / 8:
-        return "utf-16-be"
-    return None
 
 
 def _declared_encoding(head: bytes) -> str | None:
-    """That which an XML file names, if it is one that keeps ASCII as it is."""
+    """The encoding that an XML file names, if it is one that keeps ASCII as it is."""
     match = re.match(rb"""<\?xml[^>]*?encoding=["']([-\w]{1,40})""", head)
     with contextlib.suppress(LookupError, ValueError):
         if match and match[0].decode(name := match[1].decode()) == match[0].decode():
-            return name
+            return None if codecs.lookup(name).name == "utf-8" else name
     return None
 
 
-def _split_lines(chunks: Iterable[bytes], encoding: str, source: str) -> Iterator[list[str]]:
-    decoder = codecs.getincrementaldecoder(encoding)("pcfgtool")
+def _split_lines(texts: Iterable[str], source: str) -> Iterator[list[str]]:
     pieces: list[str] = []
     number, length, after_return = 1, 0, False
-    for chunk in itertools.chain(filter(None, chunks), [b""]):
-        try:
-            text = decoder.decode(chunk, final=not chunk)
-        except UnicodeError:
-            raise PcfgError(f"this is not valid {encoding}; {_ASK}", source, number) from None
-        if not text:
-            continue
+    for text in texts:
         skip, after_return = after_return and text[0] == "\n", text[-1] == "\r"
         *lines, rest = text[skip:].replace("\r\n", "\n").replace("\r", "\n").split("\n")
         if lines:
@@ -139,51 +232,18 @@ def _split_lines(chunks: Iterable[bytes], encoding: str, source: str) -> Iterato
             problem = f"the line is longer than {limits.LINE_CHARACTERS:,} characters; break it up"
             raise PcfgError(problem, source, number)
     # An empty file may still have a byte-order mark.
-    if "".join(pieces) not in ("", "\ufeff", codecs.BOM_UTF8.decode("latin-1")):
+    if "".join(pieces) not in ("", "\ufeff"):
         yield ["".join(pieces)]
 
 
-class _Guesser:
-    """Reads a file as UTF-8 or as Windows-1252, whichever its first accented line shows.
+def as_read(text: str) -> str:
+    """A program's string as it would be read from a file.
 
-    An encoding that the file declares takes the place of the second. If it `relents`, a line of
-    UTF-8 shows that those before it were only damaged, so that it is not left out in their place.
+    >>> as_read("\\ufeffcafe\\u0301\\r\\nnoir")
+    'café\\nnoir'
     """
-
-    def __init__(self, source: str, declared: str | None, relents: bool) -> None:
-        self.source, self._declared, self._relents = source, declared, relents
-        self.encoding: str | None = None
-
-    def decode(self, line: str, number: int) -> str:
-        if line.isascii():
-            return line
-        data = line.encode("latin-1")
-        try:
-            text, encoding = data.decode("utf-8"), "UTF-8"
-        except UnicodeDecodeError:
-            text, encoding = self._decode_otherwise(data, number)
-        if self.encoding is None or (self._relents and encoding == "UTF-8"):
-            self.encoding = encoding
-            if encoding not in ("UTF-8", self._declared):
-                hint = f"not UTF-8, so read as {encoding}; if that is wrong, {_ASK}"
-                notice(hint, self.source, number)
-        elif encoding != self.encoding:
-            problem = f"this line looks like {encoding}, but earlier ones like {self.encoding}"
-            raise PcfgError(f"{problem}; repair the file, or {_ASK}", self.source, number)
-        return text
-
-    def _decode_otherwise(self, data: bytes, number: int) -> tuple[str, str]:
-        with contextlib.suppress(UnicodeError):
-            if self._declared:
-                return data.decode(self._declared), self._declared
-        if _NOT_WESTERN.search(data) or _has_utf8(data):
-            raise PcfgError(f"the file is not UTF-8; {_ASK}", self.source, number) from None
-        return data.decode("cp1252"), "Windows-1252"
-
-
-def _has_utf8(data: bytes) -> bool:
-    """Whether a line that is not valid UTF-8 is a damaged one, rather than another encoding."""
-    return data.startswith(codecs.BOM_UTF8) or bool(re.search(rb"\xc3[\xa0-\xbf]|\xe2\x80", data))
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else compose(re.sub("(?m)^\ufeff+", "", text))
 
 
 def compose(line: str) -> str:

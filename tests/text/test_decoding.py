@@ -40,24 +40,45 @@ def test_windows_quotes_are_read_with_one_notice(caplog):
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
+        ("Łódź leży nad rzeką", "cp1250"),
+        ("Poszła do sklepu po świeży chleb i mąkę", "iso8859-2"),
+        ("Öğrenciler dün sınava girdi .", "cp1254"),
         ("собака лает", "cp1251"),
         ("собака лает", "koi8-r"),
-        ("ο σκύλος", "iso8859-7"),
+        ("ο σκύλος", "cp1253"),
         ("犬が吠える", "shift_jis"),
+        ("その犬は毎朝大きな声で吠える", "euc-jp"),
         ("小狗在叫", "gbk"),
         ("개가 짖는다", "euc-kr"),
+        *[(text, "cp1252") for text in ("Il va à Paris .", "Ele é bom .", "Þetta er góður dagur")],
+        *[(text, "cp1252") for text in ("naïve", "(NN café)", "£20", "½", "«oui»", "a — b")],
     ],
 )
-def test_other_code_pages_ask_for_the_flag_that_reads_them(text, encoding):
-    data = f"plain\n{text}\n".encode(encoding)
-    with pytest.raises(PcfgError, match=r"in:2: .*--encoding"):
+@pytest.mark.parametrize("size", [1, 1 << 16])
+def test_code_pages_are_told_apart(text, encoding, size):
+    assert decode(f"plain\n{text}\n".encode(encoding), size=size) == ["plain", text]
+
+
+def test_two_likely_readings_are_both_shown_and_the_flag_decides():
+    data = "plain\nİstanbul çok güzel bir şehir".encode("cp1254")
+    with pytest.raises(PcfgError, match=r"in:2: this may be .*--encoding") as error:
         decode(data)
-    assert decode(data, encoding, size=1) == ["plain", text]
+    assert "'İstanbul' in Windows-1254" in error.value.message and "Ýstanbul" in error.value.message
+    assert decode(data, "cp1254", size=1)[1].startswith("İstanbul")
 
 
-def test_a_code_page_that_passes_for_western_is_not_misread_silently(caplog):
-    decode("żółw".encode("iso8859-2"))
-    assert "--encoding" in caplog.text
+def test_a_line_is_given_before_the_next_is_asked_for():
+    def pipe():
+        yield from (b"plain\n", "Łódź leży nad rzeką\n".encode("cp1250"))
+        pytest.fail("read ahead")
+
+    blocks = decode_blocks(pipe(), "in")
+    assert next(blocks) + next(blocks) == ["plain", "Łódź leży nad rzeką"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_a_short_line_of_wide_characters_needs_no_mark(encoding):
+    assert decode("a b\n".encode(encoding)) == ["a b"]
 
 
 @pytest.mark.parametrize("actual", ["utf-16", "utf-16-le", "utf-16-be"])
@@ -67,7 +88,9 @@ def test_utf16_may_be_named_without_its_byte_order(actual):
 
 @pytest.mark.parametrize("order", [("utf-8", "cp1252"), ("cp1252", "utf-8")])
 def test_a_file_of_two_encodings_is_refused(order):
-    with pytest.raises(PcfgError, match=r"in:2: this line looks like"):
+    with pytest.raises(PcfgError, match=r"in:2: this (line looks like|is not valid) UTF-8"):
+        decode(b"".join("café\n".encode(name) for name in order), size=1)
+    with pytest.raises(PcfgError, match=f"in:{order.index('cp1252') + 1}: this is not valid"):
         decode(b"".join("café\n".encode(name) for name in order))
 
 
