@@ -10,10 +10,40 @@ CHART_BYTES = 4 << 30
 """Chart memory, over all the workers of a process."""
 
 CHART_STEPS = 15_000_000_000
-"""Past this, `parse` fills no full chart for a lexicalized grammar."""
+"""Past this, `parse` cuts a sentence into parts for a lexicalized grammar."""
 
 LINE_CHARACTERS = 64 << 20
 """The length of one line of any input."""
+
+SENTENCE_CHARACTERS = 5_000_000
+"""The length of one sentence of a text, which is checked before it is cut into tokens."""
+
+STUCK_TOKENS = 20
+"""How far past `--max-length` a sentence may go once punctuation is cut off its words."""
+
+TREE_LEVELS = 2_000_000
+"""The brackets that are open at once in a treebank, and the lines of one bracketed tree."""
+
+TABLE_LINES = 5_000_000
+"""The lines of a table for `--column`, which is read whole."""
+
+RULE_CHARACTERS = 5_000_000
+"""The length of a line of a grammar file that has no `%format` line."""
+
+CLOSURE_STEPS = 30_000_000
+"""The steps that solving one set of cycles, of unary rules or left corners, may take."""
+
+SPAN_CHARACTERS = 50_000_000
+"""The text of all the spans of one tree, which can grow as the square of its words."""
+
+MARKOV_ORDER = 500
+"""The siblings, or ancestors, that one label of a binarized tree names."""
+
+EARLEY_STEPS = 30_000_000
+"""The times that Earley's algorithm moves a dot, for one sentence."""
+
+SPARE_BLANK_LINES = 1_000_000
+"""The blank lines in a file of parses, beyond one for each gold tree."""
 
 NORMAL_FORM_RULES = 5_000_000
 """The rules of a grammar in Chomsky normal form, which can be the square of the original's."""

@@ -13,6 +13,7 @@ Term = tuple[int, float, Sequence[int]]
 _DENSE = 600  # Up to this many unknowns, a dense solver is done before SciPy is imported.
 _ROUNDING = 1e-12
 _NEWTON_STEPS = 200
+_GMRES_ROUNDS, _GMRES_STEPS = 6, 60
 
 
 class _Matrix(NamedTuple):
@@ -68,15 +69,33 @@ def _series(matrix: _Matrix | np.ndarray, constant: np.ndarray) -> np.ndarray | 
             np.add.at(dense, (matrix.rows, matrix.columns), matrix.values)
             solution = np.linalg.solve(np.eye(size) - dense, sides)
         else:
-            from scipy.sparse import csc_array, eye_array
-            from scipy.sparse.linalg import splu
-
-            sparse = csc_array((matrix.values, (matrix.rows, matrix.columns)), (size, size))
-            system = eye_array(size, format="csc") - sparse
-            solution = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(sides)
+            solution = _solve_sparse(matrix, sides)
     except (np.linalg.LinAlgError, RuntimeError):
         return None
-    return solution[:, 0] if 0 < solution[:, -1].min() < 1e14 else None
+    return solution[:, 0] if 0 < solution[:, -1].min() < 1e13 else None
+
+
+def _solve_sparse(matrix: _Matrix, sides: np.ndarray) -> np.ndarray:
+    """The x for which (I - M) x = each column of `sides`.
+
+    Where every symbol soon leads to every other, elimination fills the matrix in, but GMRES needs
+    few steps. Along chains it is the other way round, so elimination takes what GMRES leaves.
+    """
+    from scipy.sparse import csc_array, eye_array
+    from scipy.sparse.linalg import gmres, splu
+
+    size = len(sides)
+    sparse = csc_array((matrix.values, (matrix.rows, matrix.columns)), (size, size))
+    system, solution = eye_array(size, format="csc") - sparse, np.zeros_like(sides)
+    for _ in range(_GMRES_ROUNDS):
+        residual = sides - system @ solution
+        is_open = abs(residual) > 1e-14 * (abs(sides) + abs(solution) + sparse @ abs(solution))
+        if not is_open.any():
+            return solution
+        for at in np.flatnonzero(is_open.any(axis=0)):
+            rest = residual[:, at]
+            solution[:, at] += gmres(system, rest, rtol=1e-8, restart=_GMRES_STEPS, maxiter=1)[0]
+    return splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(sides)
 
 
 class System(Protocol):

@@ -14,6 +14,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
+from pcfgtool import limits
+from pcfgtool.errors import TooLarge
 from pcfgtool.grammar.analysis import best_empty
 from pcfgtool.grammar.pcfg import Word
 from pcfgtool.parsing.cky.chart import Cky
@@ -73,6 +75,7 @@ class EarleyChart:
         self._agenda: list[tuple[int, float, int, State, str]] = []
         self._tickets = itertools.count()
         self.columns: list[Column] = []
+        self._steps, totals = 0, []
         for position in range(len(words) + 1):
             self.columns.append(Column())
             if position:
@@ -81,8 +84,13 @@ class EarleyChart:
                 self._predict(engine.grammar.start)
             while self._agenda:
                 self._settle(*heapq.heappop(self._agenda))
+            totals.append(self._steps)
+            if _projected(totals, len(words)) > limits.EARLEY_STEPS:
+                problem = f"Earley's algorithm would take over {limits.EARLEY_STEPS:,} steps"
+                raise TooLarge(f"{problem}; use CKY for a sentence of this length")
 
     def _propose(self, state: State, logprob: float, operation: str) -> None:
+        self._steps += 1
         if self._is_new(state, logprob):
             entry = (-state.origin, -logprob, next(self._tickets), state, operation)
             heapq.heappush(self._agenda, entry)
@@ -158,3 +166,12 @@ class EarleyChart:
         for middle, logprob in self.columns[end].complete[symbol].items():
             if known := self.columns[middle].states.get(before):
                 yield Hyperedge(known[0] + logprob, 0.0, ((before, middle), (symbol, middle, end)))
+
+
+def _projected(totals: list[int], length: int) -> float:
+    """The steps for a whole sentence, if they go on growing as they have up to these positions."""
+    done = len(totals) - 1
+    if done < 8 or totals[-1] < limits.EARLEY_STEPS / 100:  # too few to go by
+        return totals[-1]
+    power = math.log(totals[-1] / totals[done // 2], done / (done // 2))
+    return totals[-1] * (length / done) ** min(power, 3)

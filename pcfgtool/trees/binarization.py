@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from pcfgtool import limits
 from pcfgtool.trees.labels import CARET, HIDDEN, is_from_nltk, label_of, symbol_for
 from pcfgtool.trees.tree import Tree, fold
 
@@ -47,6 +48,8 @@ def binarize(tree: Tree, vertical: int = 1, horizontal: float = math.inf) -> Tre
     (VP (V put) (@VP^<V (NP^VP (N it)) (PP there)))
     """
 
+    horizontal = min(horizontal, limits.MARKOV_ORDER)
+
     def split(node: Tree, children: list[Tree | str]) -> Tree:
         def join(pair: tuple[Tree | str, ...], start: int, end: int) -> Tree:
             before = [f"<{_name(c)}" for c in children[int(max(0, start - horizontal)) : start]]
@@ -59,6 +62,7 @@ def binarize(tree: Tree, vertical: int = 1, horizontal: float = math.inf) -> Tre
 
 def annotate_ancestors(tree: Tree, vertical: int) -> Tree:
     """Turn labels into symbols that name their ancestors: parent annotation (Johnson, 1998)."""
+    vertical = min(vertical, limits.MARKOV_ORDER)
     stack = []
     path = [symbol_for(tree.label)]
     rest = iter(tree.children)

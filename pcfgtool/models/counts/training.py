@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 
+from pcfgtool import limits
 from pcfgtool.grammar.pcfg import Pcfg, Rule
 from pcfgtool.models.counts.annotation import AnnotatedLabel, TreebankCounts, count_rules
 from pcfgtool.training.lexicon import SmoothedLexicon
@@ -15,6 +16,7 @@ _LEAST_ANNOTATED = 20  # a symbol seen less often loses its last annotation
 
 def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Pcfg:
     """Phrases grow from their first child, and remember the `horizontal` children to come."""
+    vertical, horizontal = min(vertical, limits.MARKOV_ORDER), min(horizontal, limits.MARKOV_ORDER)
 
     def history(rhs: tuple[AnnotatedLabel, ...], head: int, start: int, end: int) -> list[str]:
         return [f">{child[0]}" for child in rhs[end : int(min(end + horizontal, len(rhs)))]]

@@ -10,7 +10,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
-from pcfgtool.errors import notice
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar.analysis import components
 
 Step = tuple[int, int, float]
@@ -64,7 +65,13 @@ def notice_blur(series: float) -> None:
 
 def _eliminate(order: list[int], rows: dict[int, dict[int, float]], best: bool) -> Iterator[Step]:
     plus = max if best else log_add
-    for done, pivot in enumerate(order, 1):
+    places = {symbol: place for place, symbol in enumerate(order)}
+    parents: dict[int, set[int]] = defaultdict(set)
+    for parent in order:
+        for child in rows[parent]:
+            parents[child].add(parent)
+    work = 0
+    for done, pivot in enumerate(order):
         row = rows[pivot]
         # Going round a cycle never improves the best chain; in a sum it is a geometric series.
         if (loop := row.pop(pivot, None)) is not None and not best:
@@ -73,11 +80,17 @@ def _eliminate(order: list[int], rows: dict[int, dict[int, float]], best: bool) 
             yield pivot, pivot, (series := -math.log(-math.expm1(loop)))
             for child in row:
                 row[child] += series
-        for parent in order[done:]:
-            if (weight := rows[parent].pop(pivot, None)) is not None:
-                yield parent, pivot, weight
-                for child, onward in row.items():
-                    rows[parent][child] = plus(rows[parent].get(child, -math.inf), weight + onward)
+        later = [order[at] for at in sorted(places[one] for one in parents[pivot]) if at > done]
+        if (work := work + len(later) * len(row)) > limits.CLOSURE_STEPS:
+            problem = f"{len(order):,} symbols lead to one another by unary rules or first children"
+            limit = f"{limits.CLOSURE_STEPS:,} steps"
+            raise PcfgError(f"{problem}, and solving that would take over {limit}")
+        for child in row:
+            parents[child].update(later)
+        for parent in later:
+            yield parent, pivot, (weight := rows[parent].pop(pivot))
+            for child, onward in row.items():
+                rows[parent][child] = plus(rows[parent].get(child, -math.inf), weight + onward)
     for pivot in reversed(order):
         for child, weight in rows[pivot].items():
             yield pivot, child, weight
