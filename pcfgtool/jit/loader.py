@@ -8,6 +8,7 @@ import ctypes
 import functools
 import glob
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from importlib.util import find_spec
@@ -102,7 +103,9 @@ def architecture() -> bytes:
     from llvmlite import binding
 
     settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS.split()]
-    system = binding.get_process_triple(), object.__basicsize__
+    # On macOS the triple ends with the system's release, which an update changes to no effect.
+    triple = re.sub(r"(?<=darwin)[\d.]+|(?<=macosx)[\d.]+", "", binding.get_process_triple())
+    system = triple, object.__basicsize__
     return repr((system, binding.llvm_version_info[0], settings)).encode()
 
 

@@ -53,7 +53,7 @@ def keep(name: str, parts: Sequence[bytes | memoryview]) -> None:
     partial = os.path.join(folder, f"{name}.{os.urandom(4).hex()}.partial")
     try:
         with contextlib.suppress(OSError):
-            with open(partial, "xb") as file:
+            with open(partial, "xb", opener=functools.partial(os.open, mode=0o600)) as file:
                 file.writelines([*parts, _checksum(parts)])
             os.replace(partial, os.path.join(folder, name))
             _trim(folder)
@@ -78,7 +78,9 @@ def _trim(folder: str) -> None:
 
 
 def _places(user: int) -> Iterator[str]:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(os.path.join("~", ".cache"))
+    # The XDG specification has a relative path ignored.
+    homes = os.environ.get("XDG_CACHE_HOME", ""), os.path.expanduser(os.path.join("~", ".cache"))
+    home = next(filter(os.path.isabs, homes), None)
     for parent in filter(None, [os.environ.get("NUMBA_CACHE_DIR"), home]):
         yield os.path.join(parent, "pcfgtool")
     import tempfile

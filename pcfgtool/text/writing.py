@@ -112,16 +112,37 @@ def write_lines(path: Path | None, lines: Iterable[str]) -> None:
         output.writelines(f"{line}\n" for line in lines)
 
 
-def new_file_beside(path: str, word: str) -> str:
-    """Make an empty file whose name was free, such as `a.mrg.word.gz` beside `a.mrg.gz`."""
+def new_file_beside(path: str, word: str, *, private: bool = False) -> str:
+    """Make an empty file whose name was free, such as `a.mrg.word.gz` beside `a.mrg.gz`.
+
+    It has the permissions of the file at `path`; if it is `private`, only its owner has any.
+    """
     folder, name = os.path.split(path)
     ending = _compression(name)
     stem = os.path.join(folder, name.removesuffix(ending)[:50])
     for number in itertools.count(1):
+        new = f"{stem}.{word}{f'-{number}' * (number > 1)}{ending}"
         with contextlib.suppress(FileExistsError):
-            open(new := f"{stem}.{word}{f'-{number}' * (number > 1)}{ending}", "xb").close()
+            os.close(_create(new, like=path, private=private))
             break
     return new
+
+
+def _create(path: str, like: str, private: bool = False) -> int:
+    """The descriptor of a new file, which is at no moment open to more users than `like` is."""
+    model = os.stat(like) if not private and os.path.isfile(like) else None
+    flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+    descriptor = os.open(path, flags, 0o600 if model or private else 0o666)
+    if model:
+        mode = stat.S_IMODE(model.st_mode)
+        try:
+            if os.fstat(descriptor).st_gid != model.st_gid:
+                os.chown(path, -1, model.st_gid)
+        except OSError:  # the group's rights would go to another group
+            mode &= ~0o070 | (mode & 0o007) << 3
+        with contextlib.suppress(OSError):  # not every file system has permissions
+            os.chmod(path, mode)
+    return descriptor
 
 
 def _compression(name: str) -> str:
@@ -149,26 +170,41 @@ class _Marking(io.BufferedWriter):
 @contextlib.contextmanager
 def _replacing(path: str, keeps: bool) -> Iterator[BinaryIO]:
     target, partial = os.path.realpath(path), _partial(path)
-    file = None
+    file, is_whole, kept = None, False, None
     try:
-        with _Marking(io.FileIO(partial, "xb")) as file:
-            # There may be no earlier file, and not every file system has permissions.
-            with contextlib.suppress(OSError):
-                os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
+        with _Marking(io.FileIO(_create(partial, like=target), "wb")) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
+        is_whole = True
         os.replace(partial, target)
     except BaseException as error:
         with contextlib.suppress(OSError, PcfgError):
-            if keeps and file and _cut(partial, file.flushed, bool(_compression(path))):
-                kept = new_file_beside(target if os.path.islink(path) else path, "unfinished")
-                os.replace(partial, kept)
+            if is_whole and os.path.exists(partial):
+                kept = _put_aside(partial, path, "new")
+                error.add_note(f"the finished file is {kept}")
+            elif keeps and file and _cut(partial, file.flushed, bool(_compression(path))):
+                kept = _put_aside(partial, path, "unfinished")
                 error.add_note(f"what was finished is in {kept}")
         raise
     finally:
-        with contextlib.suppress(OSError):
-            os.remove(partial)
+        if not kept:
+            with contextlib.suppress(OSError):
+                os.remove(partial)
+
+
+def _put_aside(partial: str, path: str, word: str) -> str:
+    """Give a hidden file a name beside `path`, if it can be renamed. Returns where it is."""
+    name = None
+    try:
+        name = new_file_beside(os.path.realpath(path) if os.path.islink(path) else path, word)
+        os.replace(partial, name)
+        return name
+    except OSError:
+        if name:
+            with contextlib.suppress(OSError):
+                os.remove(name)
+        return partial
 
 
 def _cut(path: str, end: int, is_compressed: bool) -> bool:

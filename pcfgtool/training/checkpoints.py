@@ -15,7 +15,7 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.formats.reading import Notation, Source, read_grammar
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
-from pcfgtool.text.files import Path, source_name
+from pcfgtool.text.files import Path
 from pcfgtool.text.writing import file_name, is_stream, new_file_beside, write_lines
 
 State = TypeVar("State")
@@ -47,20 +47,26 @@ class CheckpointFile(abc.ABC, Generic[State]):
 
     @functools.cached_property
     def _run(self) -> str:
-        digest = hashlib.sha256()
-        for fact in self._facts:
-            digest.update(f"{fact}\n".encode(errors="replace"))
-        return digest.hexdigest()[:32]
+        return _digest(self._facts)
+
+    @functools.cached_property
+    def _stored(self) -> tuple[str | None, State] | None:
+        if not self.path or not os.path.exists(self.path) or not os.path.getsize(self.path):
+            return None
+        return self.read(self.path)
+
+    def is_of_run(self, facts: Iterable[object]) -> bool:
+        """Whether there is a file already, which a run with these facts has saved."""
+        return self._stored is not None and self._stored[0] == _digest(facts)
 
     def load(self) -> State | None:
         """What was last saved; None if nothing was. Another run's file is an error."""
-        if not self.path or not os.path.exists(self.path) or not os.path.getsize(self.path):
-            return None
-        run, state = self.read(self.path)
-        if run != self._run:
+        stored = self._stored
+        del self._stored  # it is large, and the run replaces it
+        if stored and stored[0] != self._run:
             problem = "this is not a checkpoint of a run with the same input and options"
-            raise PcfgError(f"{problem}; remove it, or name another file", source_name(self.path))
-        return state
+            raise PcfgError(f"{problem}; remove it, or name another file", str(self.path))
+        return stored[1] if stored else None
 
     def save(self, state: Callable[[], State]) -> None:
         """Replace the file whole, so that a run may be stopped at any moment."""
@@ -73,7 +79,8 @@ class CheckpointFile(abc.ABC, Generic[State]):
     def rescuing(self, output: str | None) -> Iterator[None]:
         """If the block fails or is stopped after a `save`, a note on the error says where that is.
 
-        Failing the checkpoint's own file, it goes beside `output`, or to the temporary folder.
+        Failing the checkpoint's own file, it goes beside `output`, or to the temporary folder,
+        where only its owner can read it.
         """
         try:
             yield
@@ -88,16 +95,24 @@ class CheckpointFile(abc.ABC, Generic[State]):
             return None
         if self._saved and (is_stopped or self._saved is self._latest):
             return self.path
-        places = [output] if output and not is_stream(output) else []
-        for place in [*places, os.path.join(tempfile.gettempdir(), "pcfgtool")]:
+        temporary = os.path.join(tempfile.gettempdir(), "pcfgtool")
+        for place in [output, temporary] if output and not is_stream(output) else [temporary]:
             path = None
             try:
-                self.write(path := new_file_beside(place, "checkpoint"), self._run, self._latest())
+                path = new_file_beside(place, "checkpoint", private=place == temporary)
+                self.write(path, self._run, self._latest())
                 return path
             except (OSError, PcfgError, MemoryError):
                 if path:
                     os.remove(path)
         return self.path if self._saved else None
+
+
+def _digest(facts: Iterable[object]) -> str:
+    digest = hashlib.sha256()
+    for fact in facts:
+        digest.update(f"{fact}\n".encode(errors="replace"))
+    return digest.hexdigest()[:32]
 
 
 class Checkpoint(CheckpointFile[Pcfg]):

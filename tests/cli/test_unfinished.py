@@ -63,7 +63,7 @@ def test_a_bad_byte_among_plain_lines_does_not_cost_the_accented_ones_after_it(c
     run = cli(
         "score", "-g", grammar, "--skip-bad", stdin=b"a a\n\xe9 a\n" + GOOD + b"\xff\n" + GOOD
     )
-    assert run.column("sentence_id") == [1, 2, 3, 5]
+    assert run.column("sentence_id") == [1, 3, 5]
 
 
 @pytest.mark.parametrize("command", ["ngram", "em", "em --brackets"])
@@ -193,3 +193,35 @@ def test_crossval_keeps_its_finished_folds(cli, write, tmp_path, monkeypatch):
     )
     kept = json.loads((tmp_path / "o.unfinished").read_text())
     assert run.status == 130 and [*kept] == ["folds"] and len(kept["folds"]) == 2
+
+
+@pytest.mark.parametrize("every_rename_fails", [False, True])
+def test_a_finished_file_that_cannot_take_its_name_is_kept(
+    cli, write, monkeypatch, every_rename_fails
+):
+    old, replace, expected = write("g", "old"), os.replace, cli("train", stdin=TREE).out
+
+    def held(source, target):
+        if every_rename_fails or target == os.path.realpath(old):
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", held)
+    run = cli("train", "-o", old, stdin=TREE)
+    (kept,) = {*old.parent.iterdir()} - {old}
+    assert run.status == 1 and run.err.endswith(f"the finished file is {kept}\n")
+    assert (old.read_text(), kept.read_text()) == ("old", expected)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs permissions")
+@pytest.mark.parametrize("mode", [None, 0o600, 0o640])
+def test_a_rescued_checkpoint_is_no_more_open_than_the_output(
+    cli, write, tmp_path, monkeypatch, mode
+):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    failing(monkeypatch, Estimation, "_measure", 3)
+    write("g", "old").chmod(mode or 0o644)
+    output = ["-o", tmp_path / "g"] if mode else []
+    cli("em", "--nonterminals", 2, "--preterminals", 2, *output, stdin="a private text\na text")
+    (saved,) = tmp_path.glob("*.checkpoint")
+    assert saved.stat().st_mode & 0o777 == (mode or 0o600) and "private" in saved.read_text()

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from pcfgtool.jit import loader
 from tests.conftest import PROJECT
 
 KERNELS = """
@@ -107,3 +108,12 @@ def test_the_notice_comes_once_in_a_run(run):
 def test_a_programs_own_numba_code_runs_beside_kernels(run):
     own = "import numba; print(numba.njit(lambda a: min(a[1], a[2]) + np.ones(3).sum())(NUMBERS))"
     assert run(f"{RIGHT}\n{own}").stdout == "45.0\n4.0\n"
+
+
+def test_an_update_of_macos_keeps_the_kernels(monkeypatch):
+    def key(triple):
+        monkeypatch.setattr("llvmlite.binding.get_process_triple", lambda: triple)
+        return loader.architecture.__wrapped__()
+
+    assert key("arm64-apple-darwin23.6.0") == key("arm64-apple-darwin24.1.0")
+    assert key("arm64-apple-darwin23.6.0") != key("x86_64-apple-darwin23.6.0")

@@ -43,3 +43,10 @@ def test_a_folder_that_others_can_write_to_is_passed_over(tmp_path, monkeypatch)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(open_folder.parent))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     assert cache._folder.__wrapped__() == str(tmp_path / "pcfgtool")
+
+
+def test_a_relative_cache_home_is_ignored(monkeypatch, tmp_path):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    for home, parent in {"here": os.path.expanduser("~/.cache"), str(tmp_path): tmp_path}.items():
+        monkeypatch.setenv("XDG_CACHE_HOME", home)
+        assert next(cache._places(0)) == os.path.join(parent, "pcfgtool")
