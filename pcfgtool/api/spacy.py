@@ -1,15 +1,19 @@
 """`nlp.add_pipe("pcfgtool")`, which gives sentences `._.tree` and `._.constituents`.
 
 spaCy imports this module for every pipeline, through an entry point, so it loads no parser yet.
+Importing it is enough to read the trees of a `Doc` that was saved.
 """
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from importlib.util import find_spec
 from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc, Span, Token
+from spacy.util import raise_error
 
 from pcfgtool.runtime.threads import batched
 from pcfgtool.trees.tree import Tree, flattened, fold, unflattened
@@ -42,38 +46,62 @@ def make_component(
     guide: str | None = None,
 ) -> "Component":
     """`grammar` and `guide` are paths."""
-    Span.set_extension(_STORED, default=None, force=True)
-    Span.set_extension("tree", getter=_tree, force=True)
-    Span.set_extension("constituents", getter=_constituents, force=True)
-    return Component(grammar, jobs, exact=exact, max_length=max_length, guide=guide)
+    return Component(name, grammar, jobs, exact=exact, max_length=max_length, guide=guide)
 
 
 class Component:
     """Parses the sentences that an earlier component has found."""
 
-    def __init__(self, path: str | None, jobs: int | None, **options: Any) -> None:
+    def __init__(self, name: str, path: str | None, jobs: int | None, **options: Any) -> None:
         from pcfgtool.api.grammar import underlying
         from pcfgtool.api.parser import Parser
 
+        self._name, self._error_handler = name, raise_error
+        _register()
         self._parser, self._jobs = Parser(path, **options), jobs
         grammar = underlying(self._parser.grammar)
         self._joins = not (grammar.is_written or grammar.splits_hyphens)
 
     def __call__(self, doc: Doc) -> Doc:
-        return next(self.pipe([doc]))
+        self._annotate([doc])
+        return doc
 
     def pipe(self, docs: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
-        """The sentences of a batch are spread over the cores."""
+        """The sentences of a batch are spread over the cores. A bad `Doc` goes to the handler."""
         for batch in batched(docs, batch_size):
-            sentences = [sentence for doc in batch for sentence in doc.sents]
-            grouped = [_words(sentence, self._joins) for sentence in sentences]
-            texts = (list(map(self._spelling, words)) for words in grouped)
-            parses = self._parser.parse_all(texts, jobs=self._jobs)
-            for sentence, words, parse in zip(sentences, grouped, parses, strict=True):
-                if words:
-                    places = [(t.idx - sentence.start_char, len(t)) for one in words for t in one]
-                    sentence._.set(_STORED, (flattened(_over_tokens(parse.tree, words)), places))
-            yield from batch
+            try:
+                self._annotate(batch)
+            except Exception:
+                yield from self._one_by_one(batch)
+            else:
+                yield from batch
+
+    def set_error_handler(self, handler: Callable[..., Any]) -> None:
+        """What `nlp.set_error_handler` calls."""
+        self._error_handler = handler
+
+    def get_error_handler(self) -> Callable[..., Any]:
+        return self._error_handler
+
+    def _one_by_one(self, docs: Iterable[Doc]) -> Iterator[Doc]:
+        for doc in docs:
+            try:
+                self._annotate([doc])
+            except Exception as error:
+                self._error_handler(self._name, self, [doc], error)
+            else:
+                yield doc
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        _register()  # again, for a worker's process, and in case a name has since been taken
+        sentences = [sentence for doc in docs for sentence in doc.sents]
+        grouped = [_words(sentence, self._joins) for sentence in sentences]
+        texts = (list(map(self._spelling, words)) for words in grouped)
+        parses = self._parser.parse_all(texts, jobs=self._jobs)
+        for sentence, words, parse in zip(sentences, grouped, parses, strict=True):
+            if words:
+                places = [(t.idx - sentence.start_char, len(t)) for one in words for t in one]
+                sentence._.set(_STORED, (flattened(_over_tokens(parse.tree, words)), places))
 
     def _spelling(self, word: Sequence[Token]) -> str:
         if " " in (text := "".join(token.text for token in word)):
@@ -134,3 +162,36 @@ def _constituents(sentence: Span) -> list[Span]:
         if start < end
     )
     return list(filter(None, spans))
+
+
+class _Getter:
+    """Ours for a sentence that we parsed; for others, that of a package which had the name."""
+
+    def __init__(self, own: Callable[[Span], Any], other: Callable[[Span], Any] | None) -> None:
+        self._own, self._other = own, other
+
+    def __call__(self, span: Span) -> Any:
+        return self._other(span) if self._other and span._.get(_STORED) is None else self._own(span)
+
+
+_GETTERS: dict[str, Callable[[Span], Any]] = {"tree": _tree, "constituents": _constituents}
+
+
+def _register(names: Iterable[str] = _GETTERS) -> None:
+    if not Span.has_extension(_STORED):
+        Span.set_extension(_STORED, default=None)
+    for name in names:
+        _, _, getter, _ = Span.get_extension(name) or [None] * 4
+        if not isinstance(getter, _Getter):
+            Span.set_extension(name, getter=_Getter(_GETTERS[name], getter), force=True)
+
+
+def _is_free(name: str) -> bool:
+    """Whether a name can be taken without harm to a program that may never use this component."""
+    if Span.has_extension(name):
+        return Span.get_extension(name)[2] is not None  # a getter can be shared
+    # benepar cannot be imported once this name is taken.
+    return name != "constituents" or "benepar" in sys.modules or not find_spec("benepar")
+
+
+_register(filter(_is_free, _GETTERS))

@@ -1,6 +1,8 @@
 """Saying what to install, since PyTorch and Transformers do not come with pcfgtool."""
 
 import contextlib
+import platform
+import sys
 from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError
@@ -12,5 +14,7 @@ def needed() -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        advice = "install it with: pip install 'pcfgtool[neural]'"
+        advice = 'in the folder of pcfgtool, run: pip install ".[neural]"'
+        if (sys.platform, platform.machine()) == ("darwin", "x86_64"):
+            advice = "its PyTorch has no release for Intel Macs"
         raise PcfgError(f"a guide needs the extra `neural` ({error}); {advice}") from None

@@ -40,7 +40,8 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            raise PcfgError("--scheduler needs Dask: pip install 'pcfgtool[cluster]'") from None
+            advice = 'in the folder of pcfgtool, run: pip install ".[cluster]"'
+            raise PcfgError(f"--scheduler needs Dask; {advice}") from None
         for name in list(logging.root.manager.loggerDict):
             if name.startswith(("distributed", "tornado")):
                 logging.getLogger(name).setLevel(logging.CRITICAL + 1)

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from pcfgtool import Parser, Tree
@@ -89,3 +92,44 @@ def test_without_sentences_the_error_says_what_to_add(spacy):
     nlp.add_pipe("pcfgtool")
     with pytest.raises(ValueError, match="sentencizer"):
         nlp("Dogs bark.")
+
+
+def test_saved_trees_are_read_after_only_an_import(spacy, pipeline, tmp_path):
+    doc = pipeline()("The dog slept.")
+    spacy.tokens.DocBin(docs=[doc], store_user_data=True).to_disk(tmp_path / "docs")
+    program = """import sys, pcfgtool.api.spacy, spacy
+(doc,) = spacy.tokens.DocBin().from_disk(sys.argv[1]).get_docs(spacy.vocab.Vocab())
+print(doc[:]._.tree, doc[:]._.constituents[2])"""
+    printed = subprocess.check_output([sys.executable, "-c", program, tmp_path / "docs"], text=True)
+    assert printed == f"{doc[:]._.tree} The dog\n"
+
+
+def test_another_parsers_constituents_stay_its_own(spacy, pipeline):
+    nlp = pipeline()
+    spacy.tokens.Span.set_extension("constituents", getter=lambda span: ["theirs"], force=True)
+    try:
+        assert phrases(nlp("The dog slept.")[:], "NP") == ["The dog"]
+        assert spacy.blank("en")("Not ours.")[:]._.constituents == ["theirs"]
+    finally:
+        spacy.tokens.Span.remove_extension("constituents")
+
+
+def test_a_program_that_uses_only_benepar_can_still_import_it(spacy, write):
+    taking = "from spacy.tokens import Span; Span.set_extension('constituents', getter=len)"
+    program = "import spacy; nlp = spacy.blank('en'); import benepar"
+    program += "; print(nlp('a b')[:]._.constituents)"
+    folder = write("benepar.py", taking).parent
+    assert subprocess.check_output([sys.executable, "-c", program], cwd=folder) == b"2\n"
+
+
+def test_the_error_handler_gets_the_bad_doc_alone(spacy):
+    nlp, seen = spacy.blank("en"), []
+    nlp.add_pipe("pcfgtool")
+    good, without_sentences = nlp.make_doc("It slept."), nlp.make_doc("No one said where.")
+    for token in good:
+        token.is_sent_start = token.i == 0
+    with pytest.raises(ValueError, match="E030"):
+        list(nlp.pipe([without_sentences]))
+    nlp.set_error_handler(lambda name, component, docs, error: seen.append((name, docs)))
+    assert list(nlp.pipe([without_sentences, good])) == [good] and good[:]._.tree
+    assert seen == [("pcfgtool", [without_sentences])]

@@ -22,4 +22,4 @@ def test_both_flags_say_what_to_install(data, tmp_path, command):
         [sys.executable, "-c", PROGRAM, *arguments], capture_output=True, text=True
     )
     assert run.returncode == 1 and run.stderr.count("\n") == 1
-    assert "pip install 'pcfgtool[neural]'" in run.stderr
+    assert 'pip install ".[neural]"' in run.stderr

@@ -321,4 +321,4 @@ def test_an_unreachable_scheduler_or_a_missing_extra_is_a_clear_error(cli, data,
         run = cli(*arguments, stdin="b a")
         assert run.status == 1 and run.err.startswith(f"{address}: no Dask scheduler answers")
         monkeypatch.setitem(sys.modules, "distributed", None)
-        assert "pcfgtool[cluster]" in cli(*arguments, stdin="b a").err
+        assert 'pip install ".[cluster]"' in cli(*arguments, stdin="b a").err
