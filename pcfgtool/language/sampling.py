@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar import analysis
-from pcfgtool.grammar.expansion import Subsymbol
+from pcfgtool.grammar.expansion import Expander, Subsymbol
 from pcfgtool.grammar.pcfg import Pcfg, Word
 from pcfgtool.models.registry import model_of
 from pcfgtool.trees.tree import Tree
@@ -31,14 +31,15 @@ class Sampler:
         """How many draws have been given up, for being too long."""
         self._start = grammar.start
         self._chance = random.Random(seed)
-        self._rules = model_of(grammar).expander(grammar)
+        self._expanders = model_of(grammar).expanders(grammar)
+        rules = self._expanders[0].rules
         self._labels = {symbol: grammar.label(symbol) for symbol in grammar.symbols}
         # Each word and each symbol that cannot vanish adds to the length that a draw must reach.
-        vanishing = analysis.nullable(self._rules.rules)
+        vanishing = analysis.nullable(rules)
         self._least = int(grammar.start not in vanishing)
         self._growth = [
             sum(item not in vanishing for item in rhs) - (lhs not in vanishing)
-            for lhs, rhs, _ in self._rules.rules
+            for lhs, rhs, _ in rules
         ]
 
     def draws(self, count: int, trees: bool) -> Iterator[Any]:
@@ -70,9 +71,14 @@ class Sampler:
             top = levels[0]
             yield top[0] if len(top) == 1 and isinstance(top[0], Tree) else Tree(self._start, top)
 
+    def _expander(self) -> Expander:
+        """One grammar of the mixture, for one draw."""
+        some = self._expanders
+        return self._chance.choice(some) if len(some) > 1 else some[0]
+
     def _draw(self) -> _Brackets:
         """Expand the leftmost symbol until none is left, starting again if that gets too long."""
-        rules, chance = self._rules, self._chance
+        rules, chance = self._expander(), self._chance
         brackets: _Brackets = []
         stack: list[Subsymbol | Word | None] = [(self._start, 0)]
         length = self._least
@@ -90,6 +96,7 @@ class Sampler:
             if index is None or (length := length + self._growth[index]) > self.max_length:
                 self.redrawn += index is not None
                 brackets, stack, length = [], [(self._start, 0)], self._least
+                rules = self._expander()
                 continue
             if (label := self._labels[node[0]]) is not None:
                 brackets.append(label)

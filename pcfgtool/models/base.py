@@ -64,10 +64,10 @@ class Model:
 
         return RightLinearEngine(cky) if is_right_linear(cky.form) else Engine(cky)
 
-    def expander(self, grammar: Pcfg) -> Expander:
-        """What `sample` draws rules from."""
+    def expanders(self, grammar: Pcfg) -> Sequence[Expander]:
+        """What `sample` draws rules from. Several have the same rules, and are an even mixture."""
         rules = grammar.token_rules if grammar.is_as_written else normalized(grammar.token_rules)
-        return Expander(given_finite(rules, checked_mass(grammar, rules)))
+        return [Expander(given_finite(rules, checked_mass(grammar, rules)))]
 
     def describe(self, grammar: Pcfg) -> Iterable[str]:
         """Further lines for `grammar check`."""

@@ -9,7 +9,7 @@ from pcfgtool import Grammar, limits
 from pcfgtool.errors import PcfgError
 from pcfgtool.language.sampling import Sampler
 from tests import oracle
-from tests.latent_example import SENTENCES, latent_example
+from tests.latent_example import SENTENCES, latent_example, random_latent
 
 DRAWS = 4000
 
@@ -33,9 +33,8 @@ def test_short_sentences_are_drawn_in_proportion_to_their_probability(seed):
     assert_drawn_as(drawn(grammar, max_length=3), expected)
 
 
-def test_a_latent_grammar_keeps_the_agreement_that_its_rules_alone_lose(caplog):
+def test_a_latent_grammar_keeps_the_agreement_that_its_rules_alone_lose():
     assert_drawn_as(drawn(latent_example(2)), SENTENCES)
-    assert caplog.messages == ["drawing from the first of the 2 latent grammars"]
 
 
 def test_an_inconsistent_grammar_gives_its_finite_trees_and_says_so(caplog):
@@ -67,3 +66,15 @@ def test_grammars_that_cannot_be_sampled_say_why():
         Sampler(Grammar.parse("S -> S 'a'"))
     with pytest.raises(PcfgError, match="lexicalized"):
         Sampler(dataclasses.replace(Grammar.parse("S -> 'a'"), model="lexicalized"))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_product_of_latent_grammars_is_drawn_from_as_their_mixture(seed):
+    """Long draws are given up, which takes more from one grammar than from the other."""
+    text, spelled = random_latent(seed, grammars=2, finite=True)
+    totals = {
+        " ".join(words): sum(oracle.total_probability(grammar, words) for grammar in spelled)
+        for words in oracle.sentences(2, "abc", shortest=1)
+    }
+    expected = {sentence: total / sum(totals.values()) for sentence, total in totals.items()}
+    assert_drawn_as(drawn(Grammar.parse(text), max_length=2), expected)

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
-from pcfgtool.errors import notice
 from pcfgtool.grammar import analysis
 from pcfgtool.grammar.expansion import Expander, checked_mass
 from pcfgtool.grammar.formats.reading import Statements
@@ -48,11 +47,9 @@ class LatentModel(Model):
         has_tables = bool(cky.form.grammar.tables)
         return LatentEngine(cky, exact=exact) if has_tables else super().engine(cky, exact)
 
-    def expander(self, grammar: Pcfg) -> Expander:
+    def expanders(self, grammar: Pcfg) -> Sequence[Expander]:
         checked_mass(grammar, normalized(grammar.rules))
-        if len(grammar.tables) > 1:
-            notice(f"drawing from the first of the {len(grammar.tables)} latent grammars")
-        return LatentExpander(grammar)
+        return [LatentExpander(grammar, refinement) for refinement in grammar.tables]
 
     def describe(self, grammar: Pcfg) -> Iterator[str]:
         which = ", in the first grammar" * (len(grammar.tables) > 1)

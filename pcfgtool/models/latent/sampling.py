@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterable
+from typing import Any
 
 from pcfgtool.grammar.expansion import Choice, Expander, Subsymbol
 from pcfgtool.grammar.pcfg import Pcfg, Word
@@ -10,9 +11,9 @@ from pcfgtool.grammar.pcfg import Pcfg, Word
 class LatentExpander(Expander):
     """Expands the nodes of a latent grammar: first a rule, then its children's subsymbols."""
 
-    def __init__(self, grammar: Pcfg) -> None:
+    def __init__(self, grammar: Pcfg, refinement: Any) -> None:
         super().__init__(grammar.rules)
-        self._refinement = grammar.tables[0]
+        self._refinement = refinement
         self._sums: dict[str, list[list[float]]] = {}
         self._cells: dict[tuple[int, int], tuple[Choice, tuple[int, ...]]] = {}
 

@@ -32,5 +32,5 @@ class LexicalizedModel(Model):
 
         return LexicalizedEngine(cky, exact=exact)
 
-    def expander(self, grammar: Pcfg) -> Expander:
+    def expanders(self, grammar: Pcfg) -> Sequence[Expander]:
         raise PcfgError("a lexicalized grammar cannot be sampled; use a counts or latent one")
