@@ -97,4 +97,25 @@ def test_surprisals_never_depend_on_later_words_and_sum_to_the_score(cli):
     values = [[*row.values()][1:] for row in rows]
     assert values[:17] == values[20:37] and values[:4] == values[38:42]
     total = -math.log(2) * sum(float(row["surprisal"]) for row in rows[:20])
-    assert total == pytest.approx(cli("score", stdin=words).column("logprob")[0], abs=0.3)
+    assert total == pytest.approx(cli("score", stdin=words).column("logprob")[0])
+
+
+@pytest.mark.parametrize(("word", "exact"), [("that", -72.78), (".", -65.62), ("to", -104.95)])
+def test_the_total_of_a_most_unlikely_sentence_is_that_of_the_exact_search(parser, word, exact):
+    """The values are those of release 1.1.0 with `--exact`, which takes too long here."""
+    assert parser.logprob([word] * 16) == pytest.approx(exact, abs=0.2)
+
+
+def test_as_many_parses_are_listed_as_were_asked_for(cli):
+    lines = cli("parse", "--kbest", 1000, "-s", "Dogs bark.").out.strip().splitlines()
+    logprobs, trees = zip(*(line.split("\t") for line in lines), strict=True)
+    assert len(set(trees)) == 1000 and all(map(math.isfinite, map(float, logprobs)))
+
+
+def test_every_method_reads_a_string_as_prose(parser):
+    text, words = "The dog didn't fall.", ["The", "dog", "did", "n't", "fall", "."]
+    assert parser.logprob(text) == parser.logprob(words)
+    total = -math.log(2) * sum(row.surprisal for row in parser.surprisals(text))
+    assert total == pytest.approx(parser.logprob(text))
+    assert parser.parse(text).logprob == parser.parse(words).logprob
+    assert parser.count(text) == parser.count(words)

@@ -138,3 +138,10 @@ def test_a_pickle_loads_in_a_program_that_has_imported_nothing():
     program = "import gzip, pickle, sys; print(pickle.load(gzip.open(sys.argv[1]))['rule'])"
     command = [sys.executable, "-c", program, PICKLES / "values.pickle.gz"]
     assert subprocess.check_output(command, text=True) == "NP -> DT 'dog' [0.5]\n"
+
+
+def test_a_frozen_checkpoint_without_a_prior_also_resumes_under_prior_0(cli, tmp_path, monkeypatch):
+    saved = shutil.copy(RELEASE / "em-latent.checkpoint.gz", tmp_path)
+    monkeypatch.chdir(FROZEN)
+    run = cli(*RUNS["em-latent"].split(), "--prior", 0, "--checkpoint", saved)
+    assert run.status == 0 and "resuming after iteration 1" in run.err

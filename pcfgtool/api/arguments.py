@@ -13,6 +13,7 @@ from typing import Any, TypeAlias, TypeVar
 from pcfgtool.errors import PcfgError, excerpt, wrong_type
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.parsing.results import Parse
+from pcfgtool.text.decoding import as_read
 from pcfgtool.text.files import Path, check_inputs, is_path
 from pcfgtool.text.overwriting import Use, check_outputs
 from pcfgtool.text.sentences import Text, is_likelier_a_sentence
@@ -91,7 +92,7 @@ def tokens_of(sentence: Tokens, grammar: Pcfg | None, noun: str = "token") -> li
     so it is refused unless the `grammar` takes it.
     """
     if isinstance(sentence, str):
-        return split_tokens(sentence)
+        return split_tokens(as_read(sentence))
     expected = f"a string or a list of {noun}s"
     if is_tree(sentence) or isinstance(sentence, Set):
         raise wrong_type(expected, sentence, "give a tree's words" * is_tree(sentence))

@@ -31,12 +31,17 @@ from pcfgtool.models.registry import MODELS, engine_for
 from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Bracketed
 from pcfgtool.runtime.threads import Spread, spreading
+from pcfgtool.text.decoding import as_read
 from pcfgtool.text.files import Path, is_path, source_name
+from pcfgtool.text.numbers import number_text
 from pcfgtool.text.tables import tsv_line
 from pcfgtool.text.writing import open_output
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.training.em.corpus import Corpus, of_line, of_tree, read_corpus
 from pcfgtool.training.em.estimation import Estimable, Estimation, Options, Row
+
+SMOOTHED_PRIOR = 1000.0
+"""The default of `--prior` for a smoothed grammar, which keeps every one of its rules."""
 
 Log: TypeAlias = Path | Callable[[Row], object] | None
 """A file for the rows, or a function that is given each."""
@@ -123,7 +128,7 @@ def _bracketed(grammar: Pcfg | None, brackets: bool, item: Any) -> Bracketed:
     if brackets and is_tree(item):
         return next(map(of_tree, training_trees(item)), Bracketed([]))
     if brackets and isinstance(item, str):
-        return of_line(item)
+        return of_line(as_read(item))
     words = tokens_of(item, grammar)
     return Bracketed(literal(words).words if not grammar or grammar.is_written else words)
 
@@ -159,10 +164,21 @@ def reestimate(
         models = _random_models(*start, corpus, seed)
     else:
         models = (lambda _: engine), functools.partial(engine_for, exact=exact)
-    # A single run can be taken further by asking for more iterations.
-    facts = {**steps._asdict(), "iterations": steps.iterations * (steps.restarts > 1), "seed": seed}
-    first = start if isinstance(start, tuple) else grammar_lines(start)
-    checkpoint.of_run(itertools.chain(sorted(facts.items()), [exact], first, corpus, held_out))
+
+    def facts(steps: Options) -> Iterator[object]:
+        # A single run can be taken further by asking for more iterations.
+        named = {**steps._asdict(), "iterations": steps.iterations * (steps.restarts > 1)}
+        first = start if isinstance(start, tuple) else grammar_lines(start)
+        yield from sorted({**named, "seed": seed}.items())
+        yield from itertools.chain([exact], first, corpus, held_out)
+
+    if isinstance(start, Pcfg) and start.unknown_words and not (steps.variational or steps.prior):
+        # A checkpoint that names no prior is of a run that took the textbook step, and goes on so.
+        if checkpoint.is_of_run(facts(textbook := steps._replace(prior=None))):
+            steps = textbook
+        elif steps.prior is None:
+            steps = steps._replace(prior=SMOOTHED_PRIOR)
+    checkpoint.of_run(facts(steps))
     with workers as spread, _logging(log) as add_rows:
         estimation = Estimation(*models, steps, checkpoint, spread)
         return estimation.run(corpus, held_out, text.name, add_rows)
@@ -199,7 +215,7 @@ def _logging(log: Log) -> Iterator[Callable[[Sequence[Row]], None]]:
                     log(row)
             elif log:
                 stream = opened(os.fspath(log))
-                stream.writelines(tsv_line(f"{value:.12g}" for value in row) for row in rows)
+                stream.writelines(tsv_line(number_text(value, 12) for value in row) for row in rows)
                 stream.flush()
 
         yield add

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import os
 import re
+import sys
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
 
 from pcfgtool import limits
@@ -18,6 +19,7 @@ from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.language.sampling import Sampler
 from pcfgtool.models.prepared import BULKY, Deferred, open_grammar
 from pcfgtool.models.registry import MODELS
+from pcfgtool.text.decoding import as_read
 from pcfgtool.text.files import Path, is_path
 from pcfgtool.text.writing import write_lines
 
@@ -63,7 +65,7 @@ class Grammar(Pcfg):
         """Read a grammar from the text of a grammar file."""
         if not isinstance(text, str):
             raise wrong_type("the text of a grammar", text, "read a file with Grammar.load")
-        lines = text.replace("\r\n", "\n").split("\n")
+        lines = as_read(text).split("\n")
         source = Source(
             "<string>",
             MODELS,
@@ -111,6 +113,8 @@ class Grammar(Pcfg):
         [['dogs', 'bark'], ['dogs', 'bark']]
         """
         check_counts(0, n=n, max_length=max_length, seed=seed)
+        if n > sys.maxsize:
+            raise PcfgError(f"n must be at most {sys.maxsize:,}")
         return list(Sampler(self, seed, max_length).draws(n, trees))
 
     def save(self, path: Path) -> None:

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -16,17 +17,17 @@ from pcfgtool.api.arguments import (
 )
 from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of, underlying
 from pcfgtool.api.tokenizing import tokenize
-from pcfgtool.errors import PcfgError, counted, notice, wrong_type
+from pcfgtool.errors import PcfgError, TooLarge, counted, notice, wrong_type
 from pcfgtool.language.measures import MEASURES, NextWord, Surprisal, next_words, profile
-from pcfgtool.language.scoring import Scorer
-from pcfgtool.models.prepared import prepare_forecasts, prepared_engine
+from pcfgtool.language.scoring import Scorer, at_most_one
+from pcfgtool.models.prepared import prepared_engine
 from pcfgtool.neural.decoding import GuidedDecoder, GuideFile
-from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
+from pcfgtool.text.decoding import as_read
 from pcfgtool.text.files import Path, is_path
 from pcfgtool.text.sentences import Sentence
 
@@ -42,7 +43,6 @@ class Parser:
     A sentence is some tokens, or a string of them. Its `tags`, if given, are kept. With a
     `guide`, a file that `pcfgtool guide` made, a neural network helps to choose the trees.
 
-    >>> import math
     >>> parser = Parser(Grammar.parse("S -> S S [0.5] | 'x' [0.5]"))
     >>> print(parser.parse("x x").tree)
     (S (S x) (S x))
@@ -87,11 +87,6 @@ class Parser:
         guided = self._guide and GuidedDecoder(engine, self._guide, exact)
         return RobustParser(engine, max_length, guided)
 
-    @transient
-    def _forecaster(self) -> Engine:
-        prepare_forecasts(self._parser.engine, underlying(self.grammar))
-        return self._parser.engine
-
     def parse(self, words: Tokens, tags: Tags = None, *, decode: str = "viterbi") -> Parse:
         """The best tree; or with `decode="mbr"`, that with the most expected correct brackets."""
         _check_decoder(decode)
@@ -129,7 +124,8 @@ class Parser:
 
     def logprob(self, words: Tokens) -> float:
         """The total probability of all the parses."""
-        return self._parser.logprob(self._tokens(words))
+        engine = self._parser.engine
+        return at_most_one(engine.logprob(self._parser.short(self._prose(words))), engine.grammar)
 
     def surprisals(self, words: Tokens, *, by: str = "token") -> list[Surprisal]:
         """A row for each token and for the end, in bits; `by="word"`, for each word as typed.
@@ -142,11 +138,13 @@ class Parser:
             raise PcfgError(f"there are no rows by {by!r}; choose token or word")
         tokens = self._prose(words)
         sentence = Sentence(list(self._parser.short(tokens)), None, 1, "", 1)
-        scorer = Scorer(self._forecaster, None, 0.0, True, len(tokens), MEASURES)
+        scorer = Scorer(self._parser.engine, None, None, True, len(tokens), MEASURES)
         scored = scorer.sentence(sentence)
+        if math.isnan(scored.logprob):
+            raise TooLarge(scored.trouble or "")
         if scored.trouble:
             notice(f"probability zero: {scored.trouble}")
-        typed = words if by == "word" and isinstance(words, str) else None
+        typed = as_read(words) if by == "word" and isinstance(words, str) else None
         rows = profile(tokens, scored.columns or {}, typed)
         columns = [rows.columns[name] for name in Surprisal._fields[2:]]
         return list(map(Surprisal, itertools.count(1), rows.words, *columns))
@@ -162,7 +160,7 @@ class Parser:
         # With a word after it, the period of "I met Dr." does not end the sentence.
         if isinstance(prefix, str):
             prefix = self._prose(f"{prefix} and")[:-1]
-        return next_words(self._forecaster, self._parser.short(self._prose(prefix)), n)
+        return next_words(self._parser.engine, self._parser.short(self._prose(prefix)), n)
 
     def chart(self, words: Tokens, *, show: str = "viterbi") -> "Chart":
         """The table that an algorithm fills: to print, to display, or to loop over.

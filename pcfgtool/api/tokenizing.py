@@ -5,6 +5,7 @@ from typing import Literal, overload
 from pcfgtool.api.grammar import GrammarLike, grammar_of, underlying
 from pcfgtool.errors import wrong_type
 from pcfgtool.text import tokenizing
+from pcfgtool.text.decoding import as_read
 from pcfgtool.text.paragraphs import sentences_of_paragraphs
 
 
@@ -34,6 +35,7 @@ def tokenize(
     """
     if not isinstance(text, str):
         raise wrong_type("text, as a string", text)
+    text = as_read(text)
     splits = grammar is not None and underlying(grammar_of(grammar)).splits_hyphens
     if not split_sentences:
         return tokenizing.tokenize(text, split_hyphens=splits)

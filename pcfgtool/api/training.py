@@ -15,14 +15,15 @@ from pcfgtool.api.arguments import (
     tree_items,
 )
 from pcfgtool.api.grammar import Grammar, as_grammar
-from pcfgtool.errors import PcfgError
+from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.models.base import Options
 from pcfgtool.models.registry import MODELS
 from pcfgtool.text.files import Path, is_path
 from pcfgtool.training.checkpoints import Checkpoint
+from pcfgtool.trees.cleaning import is_failed_parse
 from pcfgtool.trees.formats.base import Options as ReadingOptions
 from pcfgtool.trees.formats.treebank import cleaned, read_trees
-from pcfgtool.trees.labels import ROOT, ROOT_LABELS
+from pcfgtool.trees.labels import NOPARSE, ROOT, ROOT_LABELS
 from pcfgtool.trees.tree import Located, Tree
 
 _LEAST = {"vertical": 1, "horizontal": 0, "cycles": 0, "grammars": 1}
@@ -77,7 +78,18 @@ def train(
 
 
 def training_trees(trees: Trees, keep_functions: bool = False) -> Iterator[Tree]:
-    """The trees of an argument, as `train` takes them."""
+    """The trees of an argument, as `train` takes them: cleaned, and without failed parses."""
+    failed = 0
+    for tree in _cleaned_trees(trees, keep_functions):
+        if is_failed_parse(tree):
+            failed += 1
+        else:
+            yield tree
+    if failed:
+        notice(f"left out {counted(failed, 'failed parse')}, labelled {NOPARSE}")
+
+
+def _cleaned_trees(trees: Trees, keep_functions: bool) -> Iterator[Tree]:
     reading = ReadingOptions(keep_functions=keep_functions)
     numbered = enumerate(tree_items(trees), 1)
     for (are_paths, are_ours), run in itertools.groupby(numbered, lambda pair: _kind(pair[1])):

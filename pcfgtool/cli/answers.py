@@ -10,7 +10,8 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pcfgtool.errors import TooLarge, notice
+from pcfgtool.errors import PcfgError, TooLarge, notice
+from pcfgtool.text.numbers import number_text
 from pcfgtool.text.sentences import Sentence
 from pcfgtool.trees.drawing.text import pretty
 from pcfgtool.trees.outputs import OUTPUTS, Entry, Style
@@ -74,36 +75,44 @@ class Answerer:
         return Answer(sentence, pieces, failure, (), headless)
 
     def _parses(self, sentence: Sentence, most: float) -> Iterator[Parse]:
+        """None, if the sentence is past a limit. A list that a limit cuts short is an error."""
         try:
             ranked = self.parser.ranked(sentence.words, sentence.tags)
-            if most == math.inf:
-                yield from ranked
-            else:
-                some = itertools.islice(ranked, int(most))
-                # A guide's order is the better one, though the probabilities do not show it.
-                yield from some if self.parser.is_guided else sorted(some, key=lambda p: -p.logprob)
+            first = list(itertools.islice(ranked, 1))
         except TooLarge:
             return
+        try:
+            if most == math.inf:
+                yield from itertools.chain(first, ranked)
+            else:
+                some = [*first, *itertools.islice(ranked, int(most) - 1)]
+                # A guide's order is the better one, though the probabilities do not show it.
+                yield from some if self.parser.is_guided else sorted(some, key=lambda p: -p.logprob)
+        except TooLarge as error:
+            problem = f"no more parses can be listed: {error.message}; ask for fewer with --kbest"
+            raise PcfgError(problem, sentence.source, sentence.line) from None
 
     def _text(self, sentence: Sentence, parses: Iterator[Parse]) -> Iterator[str]:
         layout = OUTPUTS[self.form].layout
         gap, end = ("\n", "\n") if layout == "block" else ("\t", "")
         for parse in parses:
-            text = self._drawn(Entry(parse.tree, sentence.number)) + end
-            yield text if self.most is None else f"{parse.logprob:.10g}{gap}{text}\n"
+            text = self._drawn(parse.tree, sentence) + end
+            yield text if self.most is None else f"{number_text(parse.logprob)}{gap}{text}\n"
         yield "\n" * (layout != "record")
 
-    def _drawn(self, entry: Entry) -> str:
+    def _drawn(self, tree: Tree, sentence: Sentence) -> str:
         try:
-            return OUTPUTS[self.form].text(entry, self.style)
-        except TooLarge:
+            return OUTPUTS[self.form].text(Entry(tree, sentence.number), self.style)
+        except TooLarge as error:
+            if OUTPUTS[self.form].layout != "block":
+                raise PcfgError(error.message, sentence.source, sentence.line) from None
             notice("a tree is too large to draw, so it is indented instead")
-            return pretty(entry.tree)
+            return pretty(tree)
 
     def _pictured(self, parses: Iterator[Parse]) -> Iterator[Tree]:
         for parse in parses:
             if self.most:  # a label over nothing is drawn as a caption
-                yield Tree(f"{parse.logprob:.10g}")
+                yield Tree(number_text(parse.logprob))
             yield parse.tree
 
     def _json(
@@ -133,9 +142,7 @@ class Answerer:
             if words and not count:
                 failure = self.parser.parse(words, tags).failure or "the grammar has no derivation"
         except TooLarge as error:
-            failure = error.message
-            # Past --max-length there is no parse, by the user's word. Past a limit, nobody knows.
-            count = math.nan if self.parser.is_short(words) else 0
+            count, failure = math.nan, error.message
         # Unlike `str`, this takes an integer of any length.
         number = "inf" if count == math.inf else str(decimal.Decimal(count))
         if self.form == "json":

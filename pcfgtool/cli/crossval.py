@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from pcfgtool.api.evaluation import evaluate
-from pcfgtool.api.training import train
+from pcfgtool.api.training import train, training_trees
 from pcfgtool.cli import options
 from pcfgtool.cli.progress import progress
 from pcfgtool.cli.train import sorted_options, training_options
@@ -43,7 +43,7 @@ def command(
     """
     paths = options.inputs_or_usage(treebanks)
     reading, training = sorted_options(given)
-    trees = list(read_trees(*paths, **reading))
+    trees = list(training_trees(read_trees(*paths, **reading)))
     if len(trees) < folds:
         raise PcfgError(f"{counted(len(trees), 'tree')} cannot make {folds} folds")
     cuts = [(len(trees) * k // folds, len(trees) * (k + 1) // folds) for k in range(folds)]

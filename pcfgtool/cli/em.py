@@ -7,13 +7,16 @@ from typing import Any
 
 import click
 
-from pcfgtool.api.em import Run, em, misfit, reestimate
+from pcfgtool.api.em import SMOOTHED_PRIOR, Run, em, misfit, reestimate
 from pcfgtool.cli import options
+from pcfgtool.grammar.formats.reading import BUNDLED
+from pcfgtool.grammar.formats.rewriting import check_rewrite
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import MOST_WEIGHT
 from pcfgtool.models.registry import MODELS
 from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.files import check_inputs
+from pcfgtool.text.overwriting import is_replaced
 from pcfgtool.text.sentences import Text
 from pcfgtool.text.writing import write_lines
 from pcfgtool.training.checkpoints import Checkpoint
@@ -37,7 +40,12 @@ _DEFAULTS = {name: one.default for name, one in inspect.signature(em).parameters
     math.inf,
     default=_DEFAULTS["tolerance"],
 )
-@options.number("--prior", "Count each symbol's starting weights as X observations.", MOST_WEIGHT)
+@options.number(
+    "--prior",
+    "Count each symbol's starting weights as X observations; 0 is the textbook step.  "
+    f"[default: {SMOOTHED_PRIOR:g} for a smoothed grammar, else 0]",
+    MOST_WEIGHT,
+)
 @options.flag("--variational", "Variational Bayes, with a flat prior or that of --prior.")
 @options.flag("--brackets", "TEXT has brackets that parses may not cross.")
 @options.read_file("--dev", "--dev", "Stop before the likelihood of this text falls.", "TEXT")
@@ -85,6 +93,8 @@ def command(
     paths = options.inputs_or_usage(texts)
     check_inputs([*paths, *filter(None, [dev])])
     given = None if nonterminals else grammar.load(paths)
+    if given and output and is_replaced([grammar.path or BUNDLED], output):
+        check_rewrite(output, None, grammar_lines(given), reweighted=True)
     tokenizer = options.tokenizer(given, tokenize or split_sentences)
     text = Text(paths, (), encoding, False, tokenizer, split_sentences, skip_bad=skip_bad)
 

@@ -14,30 +14,31 @@ from pcfgtool.grammar import checking
 from pcfgtool.grammar.formats.bitpar import lexicon_beside
 from pcfgtool.grammar.formats.reading import SUM_REMEDY, Source
 from pcfgtool.grammar.formats.registry import FORMATS, read_source
+from pcfgtool.grammar.formats.rewriting import check_rewrite
 from pcfgtool.grammar.normal_form import normal_form
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS, model_of
-from pcfgtool.text.files import source_name
-from pcfgtool.text.overwriting import Use
+from pcfgtool.text.files import read_bytes, source_name
+from pcfgtool.text.overwriting import Use, is_replaced, would_lose
 from pcfgtool.text.writing import open_output, write_lines
 
 
 def _lexicon_read(given: Mapping[str, Any]) -> list[Use]:
     if not _has_lexicon(given["source"]):
         return []
-    return [_lexicon_use(given["path"] or "-", given["lexicon"], "the lexicon")]
+    return [Use(_lexicon(given["path"] or "-", given["lexicon"]), "the lexicon")]
 
 
 def _lexicon_written(given: Mapping[str, Any]) -> list[Use]:
     if not _has_lexicon(given["target"]):
         return []
     named = None if _has_lexicon(given["source"]) else given["lexicon"]
-    return [_lexicon_use(given["output"] or "-", named, "the new lexicon")]
+    return [Use(_lexicon(given["output"] or "-", named), "the new lexicon")]
 
 
-def _lexicon_use(rules: str, lexicon: str | None, role: str) -> Use:
-    """A lexicon is half of a grammar, so it may be replaced only along with its rules."""
-    return Use(_lexicon(rules, lexicon), role, f"lexicon of {os.path.realpath(rules)}")
+def _kind(given: Mapping[str, Any]) -> str | None:
+    """The other formats cannot hold every rule as it is, so they may not replace an input."""
+    return "grammar" if given["target"] in ("pcfgtool", "nltk") else None
 
 
 _grammar = Reads("the grammar", "grammar", piped=True, companions=_lexicon_read)
@@ -55,7 +56,7 @@ _input = options.together(
 _WRITERS = {name: one.write for name, one in FORMATS.items() if one.write}
 _target = options.together(
     options.choice("--to target", _WRITERS, "The format to write."),
-    options.output_of("grammar", companions=_lexicon_written),
+    options.output_of(_kind, companions=_lexicon_written),
     options.encoding,
     options.quiet,
 )
@@ -91,10 +92,12 @@ def cnf(output: str | None, **given: Any) -> None:
     """Rewrite in Chomsky normal form, keeping every sentence's probability."""
     grammar, name = _read(**given)
     try:
-        grammar = normal_form(grammar)
+        normal = normal_form(grammar)
     except PcfgError as error:
         raise PcfgError(error.message, name) from None
-    _write(grammar, output, given["source"], given["target"], given["lexicon"])
+    if is_replaced([given["path"] or "-"], output) and {*grammar.rules} - {*normal.rules}:
+        raise would_lose("the rules that are not in normal form", output or "")
+    _write(normal, output, given)
 
 
 @command.command(cls=Command)
@@ -102,7 +105,7 @@ def cnf(output: str | None, **given: Any) -> None:
 @_target
 def convert(output: str | None, **given: Any) -> None:
     """Rewrite in our format, or in that of NLTK, BitPar or Johnson's inside-outside."""
-    _write(_read(**given)[0], output, given["source"], given["target"], given["lexicon"])
+    _write(_read(**given)[0], output, given)
 
 
 def _read(
@@ -122,15 +125,25 @@ def _has_lexicon(name: str | None) -> bool:
     return name is not None and FORMATS[name].has_lexicon
 
 
-def _write(
-    grammar: Pcfg, path: str | None, source: str | None, target: str, given: str | None
+def _write(grammar: Pcfg, path: str | None, given: Mapping[str, Any]) -> None:
+    lines = _WRITERS[given["target"]](grammar)
+    if FORMATS[given["target"]].has_lexicon:
+        # `--lexicon` names the file to read, if there is one.
+        named = None if _has_lexicon(given["source"]) else given["lexicon"]
+        return _write_with_lexicon(lines[0], lines[1], path, named)
+    if path and is_replaced([given["path"] or "-"], path):
+        check_rewrite(path, given["encoding"], lines := list(lines))
+    write_lines(path, lines)
+
+
+def _write_with_lexicon(
+    rules: list[str], words: list[str], path: str | None, given: str | None
 ) -> None:
-    """`given` is `--lexicon`, which names the file to read if there is one."""
-    if not FORMATS[target].has_lexicon:
-        return write_lines(path, _WRITERS[target](grammar))
-    given = None if _has_lexicon(source) else given
     lexicon = _lexicon(path or "-", given)
-    rules, words = _WRITERS[target](grammar)
+    text = "".join(f"{line}\n" for line in words).encode()
+    if given is None and os.path.isfile(lexicon) and read_bytes(lexicon) not in (text, b""):
+        problem = "the lexicon would replace this file, which was not named"
+        raise PcfgError(f"{problem}; name it or another with --lexicon, or remove it", lexicon)
     # Neither file is replaced unless both can be opened.
     with open_output(path) as output:
         write_lines(lexicon, words)

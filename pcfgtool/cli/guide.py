@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from pcfgtool.api.training import training_trees
 from pcfgtool.cli import options
 from pcfgtool.cli.paths import Reads, Writes
 from pcfgtool.cli.progress import progress, working
@@ -67,8 +68,8 @@ def command(
         from pcfgtool.neural.training import Options, train_guide
 
     torch.set_num_threads(jobs or usable_cores())
-    trees = list(progress(read_trees(*paths, **reading), "trees"))
-    held_out = list(read_trees(dev, **reading)) if dev else []
+    trees = list(progress(training_trees(read_trees(*paths, **reading)), "trees"))
+    held_out = list(training_trees(read_trees(dev, **reading))) if dev else []
     saved = TensorCheckpoint(checkpoint)
     with saved.rescuing(output), working("training"):
         train_guide(trees, output, Options(encoder, epochs, held_out, seed), saved)

@@ -43,12 +43,21 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
+class _Count(click.IntRange):
+    """Unlike its parent, it refuses a number too large to count up to. A seed may be any."""
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> int:
+        if (number := super().convert(value, param, ctx)) > sys.maxsize and param.name != "seed":
+            self.fail(f"{value} is more than {sys.maxsize:,}", param, ctx)
+        return number
+
+
 def count(
     name: str, purpose: str, least: int = 1, most: int | None = None, **more: Any
 ) -> Decorator:
     """An option that takes a whole number. `name` may be several, as in `-j --jobs`."""
     more = {"metavar": "N", "show_default": "default" in more, **more}
-    return click.option(*name.split(), type=click.IntRange(least, most), help=purpose, **more)
+    return click.option(*name.split(), type=_Count(least, most), help=purpose, **more)
 
 
 def number(name: str, purpose: str, most: float, **more: Any) -> Decorator:
@@ -114,7 +123,7 @@ scheduler = click.option(
 exact = flag("--exact", "Prune nothing.")
 max_length = count(
     "--max-length",
-    f"Treat longer sentences as having no parse.  [default: {limits.SENTENCE_WORDS}]",
+    f"Neither parse nor score a sentence of more words.  [default: {limits.SENTENCE_WORDS}]",
 )
 texts = click.argument("texts", nargs=-1, metavar="[TEXT]...", type=Reads("the text", piped=True))
 treebanks = click.argument(
@@ -133,8 +142,10 @@ sentences = click.option(
 )
 tokenize = flag("--tokenize", "Split ordinary prose into tokens.")
 prose = together(tokenize, flag("--split-sentences", "Read paragraphs; implies --tokenize."))
-spreadsheet = flag(
-    "--spreadsheet", "With spans: put an apostrophe before a field that a spreadsheet would run."
+spreadsheet = click.option(
+    "--spreadsheet/--no-spreadsheet",
+    default=True,
+    help="In TSV, put an apostrophe before a field that a spreadsheet would run.  [default: on]",
 )
 seed = count("--seed", "Seed for random choices.", 0, default=0)
 
@@ -169,7 +180,7 @@ def tree_style(form: str, head_rules: str | None, spreadsheet: bool) -> Style:
     """What the output `form` needs, from `--head-rules` and `--spreadsheet`."""
     from pcfgtool.trees.outputs import OUTPUTS, Style
 
-    if spreadsheet and form != "spans":
+    if spreadsheet and is_given("spreadsheet") and form != "spans":
         raise click.UsageError("--spreadsheet goes with the format spans")
     if not (form in OUTPUTS and OUTPUTS[form].needs_heads):
         return Style(None, spreadsheet)

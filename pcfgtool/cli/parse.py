@@ -105,6 +105,7 @@ def command(
         skip_bad=skip_bad,
         is_aligned=True,
         labels=labels,
+        vocabulary=engine.lexicon,
     )
     guided = None
     if guide is not None:

@@ -8,11 +8,13 @@ import click
 
 from pcfgtool.cli import options
 from pcfgtool.cli.progress import progress
-from pcfgtool.errors import counted, excerpt, notice
+from pcfgtool.errors import excerpt, notice
 from pcfgtool.language.measures import MEASURES, Profile, profile
+from pcfgtool.language.mixture import WordMixture
+from pcfgtool.language.perplexity import Perplexity
 from pcfgtool.language.scoring import Scored, Scorer
 from pcfgtool.runtime.threads import batched, spreading
-from pcfgtool.text.numbers import exp_text
+from pcfgtool.text.numbers import number_text
 from pcfgtool.text.sentences import Text, argument_text
 from pcfgtool.text.tables import Table, distinct, read_table, tsv_line
 from pcfgtool.text.writing import open_output, write_lines
@@ -49,7 +51,7 @@ def _measures(context: click.Context, parameter: click.Parameter, text: str | No
 @click.option(
     "--column", metavar="NAME", help="TEXT is CSV or TSV: score this column, and repeat the others."
 )
-@options.flag("--spreadsheet", "Put an apostrophe before a field that a spreadsheet would run.")
+@options.spreadsheet
 @options.read_file("--ngram", "the n-gram model", "Score with this ARPA file.")
 @options.number(
     "--mix", "Give each word X of the grammar's probability and 1-X of the n-gram's.", 1
@@ -104,20 +106,20 @@ def command(
         raise click.UsageError("-g and --ngram together need --mix X")
     paths = options.inputs_or_usage(texts) if trees else options.text_paths(texts, sentences)
     table = None if column is None else read_table(paths, argument_text(column).strip(), encoding)
-    for path in () if table else paths:
-        if path.lower().endswith((".csv", ".tsv")):
-            notice("each whole line is read as a sentence; for a table, use --column NAME", path)
     engine = model = None
     if ngram:
         from pcfgtool.language.arpa import read_arpa
 
         model = read_arpa(ngram)
     if not ngram or mix is not None:
-        engine = grammar.engine(paths, exact=exact, forecasts=bool(words or ngram))
+        engine = grammar.engine(paths, exact=exact)
+        if words or ngram:  # made here once, and not by each of a cluster's workers
+            _ = engine.prefix_scorer
     # A page always marks unknown words, and draws both parts of a surprisal or neither.
     parts = ["syntactic", "lexical"] * bool({"syntactic", "lexical"} & {*measures})
     computed = [*measures, "unknown", *parts] if html else measures
-    scorer = Scorer(engine, model, mix or 0.0, words, max_length, computed)
+    mixture = WordMixture(engine.lexicon, model, mix or 0.0) if engine and model else None
+    scorer = Scorer(engine, model, mixture, words, max_length, computed)
     with spreading(jobs, scheduler) as spread:
         if trees:
             assert engine
@@ -143,6 +145,7 @@ def command(
                 table,
                 skip_bad,
                 has_marks=bool(ngram),
+                vocabulary=engine.lexicon if engine else (),
             )
             scores = spread(scorer.sentences, text.batches())
         sheet = _Sheet(
@@ -180,41 +183,33 @@ class _Sheet:
         words, _, number, source, line, text = scored.sentence
         cells = self._table.cells(source, line) if self._table else {}
         if not scored.columns:
-            yield self._line([str(number), str(len(words)), _text(scored.logprob), *cells.values()])
+            yield self._line(
+                [str(number), str(len(words)), number_text(scored.logprob), *cells.values()]
+            )
             return
         rows = profile(words, scored.columns, text if self._typed else None)
         if self._keep:
             self.profiles.append((number, cells, rows))
         for at, word in enumerate(rows.words):
-            values = [_text(rows.columns[name][at]) for name in self._values]
+            values = [number_text(rows.columns[name][at]) for name in self._values]
             yield self._line([str(number), str(at + 1), word, *values, *cells.values()])
 
 
-def _text(value: float) -> str:
-    return "NaN" if math.isnan(value) else f"{value:.10g}"
-
-
 def _write(batches: Iterable[list[Scored]], sheet: _Sheet, noun: str, output: str | None) -> None:
-    total, sentences, tokens, impossible = 0.0, 0, 0, 0
-    header = sheet.header()
+    header, perplexity = sheet.header(), Perplexity(noun)
     with open_output(output, keeps=True) as stream:
         for batch in batches:
             stream.write(header)
             header = ""
             for scored in batch:
                 stream.write("".join(sheet.lines(scored)))
-                if not scored.trouble:
-                    total += scored.logprob
-                    sentences, tokens = sentences + 1, tokens + len(scored.sentence.words) + 1
-                    continue
-                impossible += 1
-                which = f"tree {scored.sentence.number} has " * (noun == "tree")
-                problem = f"{which}probability zero: {scored.trouble}"
-                notice(problem, scored.sentence.source, scored.sentence.line)
+                perplexity.add(scored)
+                if scored.trouble:
+                    which = f"tree {scored.sentence.number} has " if noun == "tree" else ""
+                    fate = "not computed" if math.isnan(scored.logprob) else "probability zero"
+                    problem = f"{which}{fate}: {scored.trouble}"
+                    notice(problem, scored.sentence.source, scored.sentence.line)
             stream.flush()
         stream.write(header)
-    if tokens:
-        extent = f"{counted(sentences, noun)}, {tokens:,} tokens with </s>"
-        notice(f"perplexity {exp_text(-total / tokens, 6)} ({extent}; logprob {total:.10g})")
-    if impossible:
-        notice(f"{counted(impossible, noun)} of probability zero, left out of the perplexity")
+    for line in perplexity.lines():
+        notice(line)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, notice
+from pcfgtool.text.overwriting import is_replaced
 from pcfgtool.text.sentences import argument_text
 from pcfgtool.text.writing import open_output
 from pcfgtool.trees.binarization import binarize, unbinarize_all
@@ -18,7 +19,8 @@ from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.treebank import numbered, read_located
 from pcfgtool.trees.heads import HeadRules, with_heads
 from pcfgtool.trees.outputs import OUTPUTS, Entry
-from pcfgtool.trees.tree import Located, Tree
+from pcfgtool.trees.rewriting import Holdings
+from pcfgtool.trees.tree import Located
 
 if TYPE_CHECKING:
     from pcfgtool.trees.matching import Pattern
@@ -86,20 +88,28 @@ def command(
     paths = options.inputs_or_usage(treebanks)
     # Cleaning would cut annotations off, and binarized trees have been through it already.
     how = Options(format, encoding, skip_bad, raw=raw or unbinary, keep_functions=keep_functions)
-    found = numbered(read_located(paths, how), how)
+    holdings = Holdings(output, encoding) if output and is_replaced(paths, output) else None
+    found = numbered(read_located(paths, how._replace(output=output)), how)
     if max_length is not None:
         found = ((number, one) for number, one in found if len(one.tree.words()) <= max_length)
     if unbinary:
         found = _unbinarized(found)
-    entries = _matches(found, pattern) if pattern else (Entry(one.tree, n) for n, one in found)
+    whole = (Entry(one.tree, number, place=one[1:]) for number, one in found)
+    entries = _matches(found, pattern) if pattern else whole
     rules = HeadRules.for_showing(head_rules) if heads else style.rules
-    if heads and rules:
-        entries = _changed(entries, lambda tree: with_heads(tree, rules))
-    if binary and shows_phrases:
-        siblings = math.inf if horizontal is None else horizontal
-        entries = _changed(entries, lambda tree: binarize(tree, vertical or 1, siblings))
+
+    def marked(entry: Entry) -> Entry:
+        tree = with_heads(entry.tree, rules) if heads and rules else entry.tree
+        if binary and shows_phrases:
+            tree = binarize(tree, vertical or 1, math.inf if horizontal is None else horizontal)
+        if holdings:
+            holdings.written(entry.tree, tree)
+        return entry._replace(tree=tree)
+
     with open_output(output) as stream:
-        stream.writelines(OUTPUTS[form].written(entries, style))
+        stream.writelines(OUTPUTS[form].written(map(marked, entries), style))
+        if holdings:
+            holdings.check()
     if rules:
         rules.notice_missing()
 
@@ -128,10 +138,6 @@ def _matches(found: Iterable[tuple[int, Located]], pattern: Pattern) -> Iterator
         except PcfgError as error:
             raise PcfgError(error.message, source, line) from None
         for match, (subtree, start) in enumerate(subtrees, 1):
-            yield Entry(subtree, number, match, start)
+            yield Entry(subtree, number, match, start, (source, line))
     if not match:
         notice("nothing matches the pattern")
-
-
-def _changed(entries: Iterable[Entry], change: Callable[[Tree], Tree]) -> Iterator[Entry]:
-    return (entry._replace(tree=change(entry.tree)) for entry in entries)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pcfgtool import limits
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.evaluation.scanning import scan
 from pcfgtool.evaluation.spans import bracketing
@@ -32,11 +33,16 @@ def read_gold(path: Path, options: Options) -> Side:
 def read_predicted(path: Path, gold: Side, options: Options) -> Side:
     """A parser's output. Its blank lines are failed parses where the gold trees call for them."""
     options = options._replace(blanks=True, format_is_hint=True, shortcut=scan)
+    wanted, lines = len(gold.trees), []
+    blanks = 0
     try:
-        lines = list(read_located([path], options))
+        for located in read_located([path], options):
+            lines.append(located)
+            if located.tree is BLANK and (blanks := blanks + 1) > wanted + limits.SPARE_BLANK_LINES:
+                problem = f"there are over {blanks - 1:,} blank lines"
+                raise PcfgError(f"{problem}, for {counted(wanted, 'gold tree')}", *located[1:])
     except PcfgError as error:
         raise _without_hint(error) from None
-    wanted = len(gold.trees)
     while len(lines) > wanted and lines[-1].tree is BLANK:
         lines.pop()
     trees = [located for located in lines if located.tree is not BLANK]

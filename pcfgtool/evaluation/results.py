@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -45,6 +46,9 @@ class Results:
         self.counts = [count(pair, settings) for pair in self.pairs]
         self.scores = total(self.counts, settings)
         self.short = total([one for one in self.counts if one.length <= settings.cutoff], settings)
+        if not self.short.sentences:  # there is nothing to take a percentage of
+            shares = [name for name, value in asdict(self.short).items() if type(value) is float]
+            self.short = replace(self.short, **dict.fromkeys(shares, math.nan))  # type: ignore[arg-type]
         self.comparison: Comparison | None = None
         self.other_source = ""
 
@@ -70,7 +74,8 @@ class Results:
 
     def as_json(self, by_label: bool) -> dict[str, Any]:
         """The fields that docs/evaluation.md lists."""
-        short = asdict(self.short)
+        fields = asdict(self.short).items()
+        short = {name: None if value is math.nan else value for name, value in fields}
         del short["signature"]
         data = asdict(self.scores) | {"cutoff": {"max_length": self.settings.cutoff, **short}}
         for kind, tally in self.tallies.items() if by_label else ():

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import counted
 from pcfgtool.grammar import analysis
-from pcfgtool.grammar.pcfg import TOLERANCE, Pcfg, Rule, Word, normalized, totals
+from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized, totals, wrong_totals
 from pcfgtool.grammar.quoting import write_symbol
 
 
@@ -32,7 +32,7 @@ class Findings:
     @property
     def wrong_sums(self) -> int:
         """How many of `sums` are too far from one for other commands to load the grammar."""
-        return sum(abs(total - 1) > TOLERANCE for total in self.sums.values())
+        return len(wrong_totals(self.grammar.rules)) if self.sums else 0
 
     @property
     def faults(self) -> list[str]:

@@ -22,6 +22,7 @@ from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg, Word
 from pcfgtool.grammar.respelling import caseless, other_spellings, visible
 from pcfgtool.grammar.unknown_words import signatures
 from pcfgtool.runtime.pickling import lasting_state, transient
+from pcfgtool.text.decoding import compose
 from pcfgtool.trees.labels import CARET, label_of, symbol_for
 
 WORD_CLASS = "@@"
@@ -103,9 +104,9 @@ class Lexicon:
         """For a word, and perhaps its tag, the bytes of an array of `ENTRY`."""
         return functools.lru_cache(_CACHED_WORDS)(self._find_entries)
 
-    def __contains__(self, word: str) -> bool:
+    def __contains__(self, word: object) -> bool:
         """Whether a word is in the vocabulary, in this or another spelling."""
-        return bool(self.spellings(word))
+        return isinstance(word, str) and bool(self.spellings(word))
 
     @property
     def vocabulary(self) -> list[str]:
@@ -164,7 +165,7 @@ class Lexicon:
         elif EITHER in word:
             found = b"".join(map(self._alternative, word.split(EITHER)))
         else:
-            found = self._unknown(visible(word))
+            found = self._unknown(compose(visible(word)))
         if tag is None:
             return found
         entries = [

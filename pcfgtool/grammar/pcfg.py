@@ -135,8 +135,11 @@ def totals(rules: Iterable[Rule]) -> dict[str, float]:
 
 
 def wrong_totals(rules: Iterable[Rule]) -> dict[str, float]:
-    """The `totals` that are further from one than rounding explains."""
-    return {lhs: total for lhs, total in totals(rules).items() if abs(total - 1) > TOLERANCE}
+    """The `totals` that rounding does not explain: far from one, or with one weight above it."""
+    rules = tuple(rules)
+    heavy = {lhs for lhs, _, weight in rules if weight > 1 + 1e-6}
+    found = totals(rules).items()
+    return {lhs: total for lhs, total in found if abs(total - 1) > TOLERANCE or lhs in heavy}
 
 
 def without_as_written(settings: Mapping[str, str]) -> dict[str, str]:

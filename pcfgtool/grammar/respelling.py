@@ -41,7 +41,8 @@ def other_spellings(word: str) -> Sequence[Sequence[str]]:
     straight = word.translate(_STRAIGHT)
     curly, slashed = straight.replace("'", "’"), word.replace("/", "\\/")
     unescaped = word.replace("-LRB-", "(").replace("-RRB-", ")")
-    return [(escape(word), straight, curly, slashed, unescaped, normalize("NFC", word))]
+    accents = normalize("NFC", word), normalize("NFD", word)
+    return [(escape(word), straight, curly, slashed, unescaped, *accents)]
 
 
 def caseless(word: str) -> str:

@@ -28,6 +28,11 @@ class NgramModel:
         """Whether a word is in the vocabulary. The marks around a sentence are not words."""
         return word in self._probabilities and " " not in word and word not in (START, END)
 
+    @property
+    def vocabulary(self) -> list[str]:
+        """Its words, without the one that stands for all others."""
+        return [word for word in self._probabilities if word in self and word != self._unknown]
+
     def logprobs(self, words: Iterable[str]) -> list[float]:
         """The natural log of the probability of each word after those before it, then of the end.
 

@@ -24,7 +24,8 @@ def page(sentences: Sequence[tuple[int, Mapping[str, str], Profile]]) -> Iterato
     for number, cells, profile in sentences:
         total = sum(profile.columns["surprisal"])
         facts = [f"{name}: <b>{text}</b>" for name, text in _shown(cells)]
-        facts.append(f"{total:.1f} bits in all" if total < math.inf else "probability zero")
+        endless = "not computed" if math.isnan(total) else "probability zero"
+        facts.append(f"{total:.1f} bits in all" if total < math.inf else endless)
         yield f'<figure id="sentence-{number}"><figcaption><b>Sentence {number}</b>'
         yield from (f"<span>{fact}</span>" for fact in facts)
         yield f'<button type="button">Save as SVG</button></figcaption><div>{draw(profile, scale)}'
@@ -109,6 +110,8 @@ def _word(profile: Profile, at: int, label: str, middle: float, scale: float, pl
     parts = [f'<g class="word"><title>{markup_text(chr(10).join(facts))}</title>']
     if total == math.inf:
         parts.append(_bar(middle, plot, 'fill="none" stroke="#777" stroke-dasharray="3"'))
+    elif math.isnan(total):
+        return f'{parts[0]}<text x="{middle}" y="20" font-size="15">{markup_text(label)}</text></g>'
     elif "syntactic" in values:
         parts.append(_bar(middle, total * scale, f'fill="{_LIGHT}"'))
         parts.append(_bar(middle, values["syntactic"] * scale, f'fill="{_DARK}"'))

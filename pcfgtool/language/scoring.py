@@ -6,10 +6,12 @@ import math
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from pcfgtool.errors import TooLarge, excerpt
-from pcfgtool.grammar.pcfg import UNKNOWN
+from pcfgtool.errors import PcfgError, TooLarge, excerpt
+from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg
 from pcfgtool.language.measures import Columns, bits, entropies, split_surprisals
+from pcfgtool.language.mixture import WordMixture
 from pcfgtool.language.ngram import NgramModel
+from pcfgtool.text.numbers import exp_text
 from pcfgtool.text.sentences import Sentence, within
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.labels import ROOT_LABELS, escape
@@ -19,24 +21,27 @@ if TYPE_CHECKING:
     from pcfgtool.parsing.engine import Engine
     from pcfgtool.parsing.results import Forecast
 
+_ROUNDING = 1e-6  # in a log probability
+
 
 class Scored(NamedTuple):
-    """A sentence or a tree with its log probability; if that is -inf, `trouble` says why."""
+    """A sentence or a tree with its log probability. If that is -inf or NaN, `trouble` says why."""
 
     sentence: Sentence
     logprob: float
     columns: Columns | None = None  # `surprisal` and the measures, if it was scored word by word
     trouble: str | None = None
+    unknown: int = 0  # how many of its words are outside the vocabulary
+    known_logprob: float = math.nan  # the part of `logprob` that is not those words' own
 
 
 @dataclasses.dataclass(frozen=True)
 class Scorer:
-    """Scores batches with either model or both. It is what workers are sent."""
+    """Scores batches with a grammar, an n-gram model or their mixture. Workers are sent it."""
 
     engine: "Engine | None"
     ngram: NgramModel | None
-    mix: float
-    """The grammar's share, where there are two models."""
+    mixture: WordMixture | None
     by_word: bool
     max_length: int | None
     measures: Collection[str] = ()
@@ -55,9 +60,11 @@ class Scorer:
             as_written = is_written and all(node.label in known for node in raw.subtrees())
             if tree := raw if as_written else clean(raw, keep_functions=keep):
                 sentence = Sentence(tree.words(), None, number, source, line)
-                scores.append(Scored(sentence, self.engine.tree_logprob(tree)))
-        trouble = "the grammar cannot make this tree"
-        return [s if s.logprob > -math.inf else s._replace(trouble=trouble) for s in scores]
+                logprob = self.engine.tree_logprob(tree)
+                trouble = "the grammar cannot make this tree" if logprob == -math.inf else None
+                unknown = sum(map(self._is_unknown, sentence.words))
+                scores.append(Scored(sentence, logprob, None, trouble, unknown))
+        return scores
 
     def sentences(self, batch: Sequence[Sentence]) -> list[Scored]:
         """A blank line is the empty sentence if the grammar has that, and otherwise no sentence."""
@@ -65,43 +72,51 @@ class Scorer:
         return [self.sentence(sentence) for sentence in batch if sentence.words or has_empty]
 
     def sentence(self, sentence: Sentence) -> Scored:
-        """One past a limit has probability zero."""
+        """For a sentence past a limit, every value is NaN."""
         words, forecast = sentence.words, None
+        unknown = [*map(self._is_unknown, words), False]
         logprobs: list[float] = []
         try:
-            if self.engine and not self.ngram and not self.by_word:
-                logprob = self.engine.logprob(self._short(words))
-            else:
+            if self.by_word or self.ngram:
                 logprobs, forecast = self._word_logprobs(words)
                 logprob = math.fsum(logprobs)
+            else:
+                logprob, logprobs = self._total(words, any(unknown))
             trouble = self._trouble(words, logprobs) if logprob == -math.inf else None
         except TooLarge as error:
-            logprobs, logprob, trouble = [-math.inf] * (len(words) + 1), -math.inf, error.message
+            logprobs, logprob, trouble = [math.nan] * len(unknown), math.nan, error.message
         columns = self._columns(words, logprobs, forecast) if self.by_word else None
-        return Scored(sentence, logprob, columns, trouble)
+        known = [
+            value for value, is_unknown in zip(logprobs, unknown, strict=False) if not is_unknown
+        ]
+        known_logprob = math.fsum(known) if logprobs else math.nan if any(unknown) else logprob
+        return Scored(sentence, logprob, columns, trouble, sum(unknown), known_logprob)
 
     def _short(self, words: Sequence[str]) -> Sequence[str]:
         assert self.engine
         return within(words, self.max_length or self.engine.max_length)
+
+    def _total(self, words: Sequence[str], has_unknown: bool) -> tuple[float, list[float]]:
+        """A sentence's log probability; and that of each word, if unknown ones must be left out."""
+        assert self.engine
+        if has_unknown and self.engine.can_forecast and UNKNOWN in self.engine.lexicon:
+            logprobs, forecast = self._word_logprobs(words)
+            if forecast and forecast.logprobs[-1] > -math.inf:
+                return forecast.logprobs[-1], logprobs
+        return at_most_one(self.engine.logprob(self._short(words)), self.engine.grammar), []
 
     def _word_logprobs(self, words: Sequence[str]) -> tuple[list[float], "Forecast | None"]:
         """Of each word given those before it, then of the end."""
         if not self.engine:
             assert self.ngram
             return self.ngram.logprobs(words), None
-        known = self._short(words)
-        if self.ngram:
-            # Like the n-gram model, the grammar then predicts that a new word comes, but not which.
-            known = [word if word in self.engine.lexicon else UNKNOWN for word in words]
-        forecast = self.engine.forecast(known) if words else None
+        read = self.mixture.for_grammar(self._short(words)) if self.mixture else self._short(words)
+        forecast = self.engine.forecast(read) if words else None
         prefixes = forecast.logprobs if forecast else [self.engine.logprob(words)]
         own = _steps(prefixes)
-        if prefixes[0] > 1e-6 or self.engine.grammar.is_written:  # its sums may be above one
+        if at_most_one(prefixes[0], self.engine.grammar) > _ROUNDING:  # its weights are as written
             own[0] = prefixes[0]
-        if self.ngram:
-            pairs = zip(own, self.ngram.logprobs(words), strict=True)
-            own = [_mixed(one, other, self.mix) for one, other in pairs]
-        return own, forecast
+        return self.mixture.logprobs(words, own) if self.mixture else own, forecast
 
     def _columns(
         self, words: Sequence[str], logprobs: Sequence[float], forecast: "Forecast | None"
@@ -146,7 +161,10 @@ def _steps(prefixes: Sequence[float]) -> list[float]:
     return [min(now - before, 0.0) if before > -math.inf else -math.inf for before, now in pairs]
 
 
-def _mixed(one: float, other: float, share: float) -> float:
-    terms = [p + math.log(weight) for p, weight in ((one, share), (other, 1 - share)) if weight]
-    top = max(terms)
-    return top if top == -math.inf else top + math.log(sum(math.exp(p - top) for p in terms))
+def at_most_one(logprob: float, grammar: Pcfg) -> float:
+    """A log probability, unless it is above 0 because the weights were rounded up, or mistyped."""
+    if logprob > _ROUNDING and grammar.is_written and not grammar.is_as_written:
+        problem = f"the grammar gives a probability of {exp_text(logprob)}"
+        cause = "some symbol's weights sum to a little more than 1"
+        raise PcfgError(f"{problem}, since {cause}; fix them, or use --normalize to scale them")
+    return logprob

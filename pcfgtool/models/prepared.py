@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
 import io
 import os
 import pickle
@@ -94,34 +95,22 @@ def prepared_engine(grammar: Pcfg | Deferred, exact: bool, algorithm: str) -> En
         engine.prepare()
         return engine
 
-    return _kept("grammar", grammar, [bytes([exact])], prepare)
+    engine = _kept("grammar", grammar, [bytes([exact])], prepare)
+    engine.cache = functools.partial(_kept_prefix_scorer, grammar, exact)
+    return engine
 
 
-def prepare_forecasts(engine: Engine, grammar: Pcfg | Deferred) -> None:
-    """Give a grammar's engine its `prefix_scorer`, which has an entry of its own."""
-    if not isinstance(grammar, Deferred):
-        _ = engine.prefix_scorer
-        return
+def _kept_prefix_scorer(grammar: Deferred, exact: bool, make: Callable[[], Any]) -> Any:
     import scipy
 
-    facts = [type(engine).__name__.encode(), bytes([engine.exact]), scipy.__version__.encode()]
-    engine.prefix_scorer = _kept("prefixes", grammar, facts, lambda: engine.prefix_scorer)
+    return _kept("prefixes", grammar, [bytes([exact]), scipy.__version__.encode()], make)
 
 
 def load_engine(
-    path: Path | None,
-    *,
-    exact: bool = False,
-    algorithm: str = "cky",
-    forecasts: bool = False,
-    **how: Any,
+    path: Path | None, *, exact: bool = False, algorithm: str = "cky", **how: Any
 ) -> Engine:
     """That of the grammar in a file, or of the bundled one. `how` has fields of `Source`."""
-    grammar = open_grammar(Source(path or BUNDLED, MODELS, **how))
-    engine = prepared_engine(grammar, exact, algorithm)
-    if forecasts:
-        prepare_forecasts(engine, grammar)
-    return engine
+    return prepared_engine(open_grammar(Source(path or BUNDLED, MODELS, **how)), exact, algorithm)
 
 
 def _kept(kind: str, grammar: Deferred, facts: list[bytes], make: Callable[[], Any]) -> Any:

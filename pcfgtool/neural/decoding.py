@@ -74,31 +74,32 @@ class GuidedDecoder:
 
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         """As `Engine` has it."""
-        return [one and self._engine.best_in(one) for one in self._forests(batch)]
+        firsts = (next(forests, None) for forests in self._forests(batch))
+        return [scored and self._engine.best_in(scored) for scored in firsts]
 
     def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
         """In the order of the scores, not of the probabilities."""
-        scored = next(self._forests([(words, tags)])) if words else None
-        if scored:
-            yield from self._engine.ranked_in(scored)
-        elif own := self._engine.best(words, tags):
-            yield own
+        parses = self._engine.ranked_in(next(self._forests([(words, tags)])) if words else ())
+        if first := next(parses, None) or self._engine.best(words, tags):
+            yield first
+            yield from parses
 
     def min_bayes_risk(self, words: Words, tags: Tags = None) -> NoReturn:
         raise PcfgError("a guide does not go with the decoder mbr")
 
-    def _forests(self, batch: Sequence[tuple[Words, Tags]]) -> Iterator[ScoredForest | None]:
+    def _forests(self, batch: Sequence[tuple[Words, Tags]]) -> Iterator[Iterator[ScoredForest]]:
         spelled = [[word.partition(EITHER)[0] for word in words] for words, _ in batch]
         for (words, tags), advice in zip(batch, self._guide.advice(spelled), strict=True):
-            least = np.inf if self._exact else _SURE_ODDS
-            sure = [(s, e) for s, e in np.argwhere(advice.phrases[..., -1] > least).tolist()]
-            scored = self._engine.scored_forest(words, tags, sure, self._exact)
-            if sure and not scored:
-                scored = self._engine.scored_forest(words, tags, (), self._exact)
-            if scored:
+            yield self._advised(words, tags, advice)
+
+    def _advised(self, words: Words, tags: Tags, advice: "Advice") -> Iterator[ScoredForest]:
+        """Ever wider forests: first those that keep the spans that the guide is sure of."""
+        least = np.inf if self._exact else _SURE_ODDS
+        sure = [(s, e) for s, e in np.argwhere(advice.phrases[..., -1] > least).tolist()]
+        for spans in [sure, []] if sure else [[]]:
+            for scored in self._engine.scored_forests(words, tags, spans, self._exact):
                 gains = _WEIGHT * self._gains(scored.forest, advice)
-                scored = scored._replace(scores=scored.scores + gains)
-            yield scored
+                yield scored._replace(scores=scored.scores + gains)
 
     def _gains(self, forest: Forest, advice: "Advice") -> np.ndarray:
         """The log probability of each edge's tag, or the log odds of its phrase."""

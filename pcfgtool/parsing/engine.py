@@ -8,7 +8,8 @@ import contextlib
 import dataclasses
 import functools
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+import threading
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -48,7 +49,8 @@ from pcfgtool.trees.tree import Tree
 if TYPE_CHECKING:
     from pcfgtool.parsing.preterminals import Preterminals
 
-_THRESHOLDS = (1e-5, 1e-9, 1e-15)  # each is tried if the one before left no parse
+_THRESHOLDS = (1e-5, 1e-9, 1e-15, 0.0)  # each is tried if the one before left too few parses
+_preparing = threading.Lock()
 
 
 class ScoredForest(NamedTuple):
@@ -70,6 +72,12 @@ class Engine:
 
     max_length = limits.SENTENCE_WORDS
     """The default of `--max-length`."""
+    prunes_counts = False
+    """Whether the E-step leaves parses out, so that its log probabilities are lower bounds."""
+    can_forecast = True
+    """False if the grammar is past the limit for `forecast`, though not for `logprob`."""
+    cache: Callable[[Callable[[], Any]], Any] | None = None
+    """For a grammar that is in the cache: fetches `prefix_scorer` from there, or has it made."""
 
     def __init__(self, cky: Cky, *, exact: bool = True) -> None:
         self.cky, self.form, self.exact = cky, cky.form, exact
@@ -101,7 +109,14 @@ class Engine:
 
     @cached_property
     def prefix_scorer(self) -> Any:
-        """What `forecast` needs of the grammar. It is slow to make, and few jobs want it."""
+        """What `forecast` needs of the grammar. It is slow to make, so one thread makes it."""
+        with _preparing:
+            if "prefix_scorer" not in vars(self):
+                make = self._new_prefix_scorer
+                vars(self)["prefix_scorer"] = self.cache(make) if self.cache else make()
+        return vars(self)["prefix_scorer"]
+
+    def _new_prefix_scorer(self) -> Any:
         from pcfgtool.parsing.cky.prefixes import PrefixScorer  # SciPy is slow to import
 
         try:
@@ -135,20 +150,21 @@ class Engine:
         quicker. None leaves a sentence to `best`."""
         return [None] * len(batch)
 
-    def scored_forest(
+    def scored_forests(
         self, words: Words, tags: Tags, spans: Spans, exact: bool
-    ) -> ScoredForest | None:
-        """For a grammar without empty rules: the trees of one or more words that cross no span.
+    ) -> Iterator[ScoredForest]:
+        """Ever wider forests of the trees that cross no span, up to the one that has them all.
 
-        Unless it is `exact`, only the likely ones; and None for a very long sentence.
+        The grammar has no empty rules, and there is at least one word. With `exact`, only the
+        widest forest is given. Without it, a very long sentence has none.
         """
         if not exact and self.cky.steps(len(words)) > limits.CHART_STEPS:
-            return None
+            return
         with self.cky.coarse(words, tags, spans, exact=exact) as chart:
-            thresholds = [0.0] if exact else _THRESHOLDS
-            forest = next(filter(None, (self.pruner.forest(chart, t) for t in thresholds)), None)
-        score = functools.partial(edge_logprobs, chart)
-        return forest and ScoredForest(words, forest, score(forest), lambda one: score(one).sum())
+            score = functools.partial(edge_logprobs, chart)
+            for threshold in [0.0] if exact else _THRESHOLDS:
+                if forest := self.pruner.forest(chart, threshold):
+                    yield ScoredForest(words, forest, score(forest), lambda one: score(one).sum())
 
     def best_in(self, scored: ScoredForest) -> Parse:
         """The tree with the highest score."""
@@ -156,8 +172,17 @@ class Engine:
         assert one
         return Parse(one.tree(self.form, scored.words), float(scored.logprob(one)))
 
-    def ranked_in(self, scored: ScoredForest) -> Iterator[Parse]:
-        """Every distinct tree, in the order of their scores."""
+    def ranked_in(self, forests: Iterable[ScoredForest]) -> Iterator[Parse]:
+        """The distinct trees of each forest in turn, in the order of their scores."""
+        seen: set[Tree] = set()
+        for scored in forests:
+            for parse in self._trees_in(scored):
+                # A forest comes from coarser rules, which may allow a tree that the model does not.
+                if parse.tree not in seen and (parse.logprob > -math.inf or not seen):
+                    seen.add(parse.tree)
+                    yield parse
+
+    def _trees_in(self, scored: ScoredForest) -> Iterator[Parse]:
         words, forest, scores, logprob = scored
         ranking, root = KBest(ForestGraph(self.form, forest, scores, words)), (0, True)
         for rank, (_, shown) in enumerate(ranking.derivations(root)):

@@ -22,7 +22,8 @@ class Parse:
     tree: Tree
     logprob: float
     failure: str | None = None
-    """If there is no parse, why. The tree is then `(NOPARSE ...)` and `logprob` is -inf."""
+    """If there is no parse, why. The tree is then `(NOPARSE ...)`, and `logprob` is -inf; or NaN,
+    for a sentence that is past a limit and so was not parsed."""
     posteriors: tuple[tuple[str, int, int, float], ...] = ()
     """With `decode="mbr"`, each bracket's label, start, end and posterior, parents first."""
 

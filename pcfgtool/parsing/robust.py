@@ -1,11 +1,13 @@
 """Parsing that has an answer for every sentence: a tree, or else its fragments and the cause."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
-from pcfgtool.errors import TooLarge
+from pcfgtool import limits
+from pcfgtool.errors import TooLarge, counted
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.failures import flat, glued
 from pcfgtool.parsing.readings import Reading, literal, readings
@@ -37,19 +39,22 @@ class RobustParser:
         self._chooser: Chooser = guided or engine
         self._max_length = engine.max_length if max_length is None else max_length
 
-    def is_short(self, words: Words) -> bool:
-        """Whether the words are within the limit."""
-        return len(words) <= self._max_length
-
     def short(self, words: Words) -> Words:
         """The words, if they are within the limit. Otherwise it raises `TooLarge`."""
         return within(words, self._max_length)
 
     def _readings(self, words: Words, tags: Tags) -> Iterator[Reading]:
-        words = self.short(words)
         if self.engine.grammar.is_written:
-            return iter([literal(words, tags)])
-        return readings(words, tags, self.engine.lexicon)
+            found = iter([literal(self.short(words), tags)])
+        else:
+            found = readings(self.short(words), tags, self.engine.lexicon)
+        return map(self._short_reading, found)
+
+    def _short_reading(self, reading: Reading) -> Reading:
+        if len(reading.words) > self._max_length + limits.STUCK_TOKENS:
+            size = f"cut apart, its tokens make {counted(len(reading.words), 'word')}"
+            raise TooLarge(f"{size}, which are more than --max-length {self._max_length}")
+        return reading
 
     def parse(self, words: Words, tags: Tags = None, decode: str = "viterbi") -> Parse:
         """`decode` is `viterbi`, for the model's usual decoder, or `mbr`."""
@@ -60,10 +65,11 @@ class RobustParser:
                     return reading.restored(found)
             if self._never_fails(words, tags):
                 found = find(reading.loosened().words, None) or self._glued(reading.words)
-                return reading.loosened().restored(found)
+                # The grammar itself has no tree, so it gives this one probability zero.
+                return reading.loosened().restored(dataclasses.replace(found, logprob=-math.inf))
             return reading.restored(self._failure(reading.words, reading.tags))
         except TooLarge as error:
-            return Parse(Tree(NOPARSE, flat(words, tags)), -math.inf, error.message)
+            return Parse(Tree(NOPARSE, flat(words, tags)), math.nan, error.message)
 
     def _never_fails(self, words: Words, tags: Tags) -> bool:
         return bool(words) and not tags and self.engine.lexicon.is_smoothed
@@ -97,16 +103,11 @@ class RobustParser:
         counts = (self.engine.count(one.words, one.tags) for one in self._readings(words, tags))
         return next(filter(None, counts), 0)
 
-    def logprob(self, words: Words) -> float:
-        """The total probability of the words as they are typed."""
-        is_written = self.engine.grammar.is_written
-        return self.engine.logprob(self.short(literal(words).words if is_written else words))
-
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         """What `parse` would give, for those sentences that the engine can do together."""
         fits = [0 < len(words) <= self._max_length for words, _ in batch]
-        read = [next(self._readings(*one)) for one in itertools.compress(batch, fits)]
         try:
+            read = [next(self._readings(*one)) for one in itertools.compress(batch, fits)]
             parses = self._chooser.quick_parses([(one.words, one.tags) for one in read])
         except TooLarge:
             return [None] * len(batch)

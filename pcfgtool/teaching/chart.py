@@ -80,6 +80,8 @@ class Chart:
         if self._logprob == -math.inf:
             return f"No parse: {self._engine.rejection(self._words)}"
         parses = "all parses" if KINDS[self._show].is_summed else "the best parse"
+        if refines_rules(self._grammar):
+            parses += " under the grammar's coarse rules"
         return f"Probability of {parses}: {exp_text(self._logprob)}"
 
     @cached_property

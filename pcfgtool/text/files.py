@@ -13,15 +13,16 @@ import select
 import stat
 import sys
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import IO, Any, BinaryIO, TypeAlias, TypeGuard
 
-from pcfgtool.errors import PcfgError
+from pcfgtool.errors import PcfgError, notice
 from pcfgtool.text.decoding import OnBad, decode_blocks
 
 Path: TypeAlias = str | os.PathLike[str]
 
 _CHUNK = 1 << 16
+_NAMED_FILES = 50
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
@@ -69,7 +70,7 @@ def read_bytes(path: Path) -> bytes:
 def count_words(paths: Iterable[Path]) -> int | None:
     """About how many words files and folders have. None if looking would use one up, or fails."""
     with contextlib.suppress(OSError, PcfgError):
-        files = text_files(paths)
+        files = text_files(paths, quietly=True)
         if all(map(_can_be_read_twice, files)):
             chunks = (chunk for file in files for chunk in _decompressed(_peeked(file), ""))
             return sum(len(chunk.split()) for chunk in chunks)
@@ -178,46 +179,71 @@ def is_folder(path: Path) -> bool:
     return path != "-" and os.path.isdir(path)
 
 
-def list_files(folder: Path) -> Iterator[str]:
-    """`all_files`, but for one that standard output goes to: a command must not read itself."""
-    output = identity(sys.stdout)
-    return (path for path in all_files(folder) if not output or identity(path) != output)
+def list_files(folder: Path, passed_over: list[str], output: Path | None = None) -> Iterator[str]:
+    """The files to read below a folder, in sorted order. The others are added to `passed_over`.
+
+    A command must not read itself, so `output` and the file of standard output are in neither.
+    """
+    outputs = {identity(sys.stdout), identity(output)} - {None}
+    return (path for path in _walk(folder, set(), passed_over) if identity(path) not in outputs)
 
 
 def all_files(folder: Path) -> Iterator[str]:
-    """The files below a folder in sorted order, without hidden ones, backups and documentation."""
-    return _walk(folder, set())
+    """The files that would be read below a folder, whatever the command's output is."""
+    return _walk(folder, set(), [])
 
 
-def text_files(paths: Iterable[Path]) -> list[Path]:
+def text_files(paths: Iterable[Path], *, quietly: bool = False) -> list[Path]:
     """The files that some paths name, with those in any folder among them."""
     found: list[Path] = []
+    passed_over: list[str] = []
     for path in paths:
-        if not (files := list(list_files(path)) if is_folder(path) else [path]):
-            raise PcfgError("there is no text in this folder", source_name(path))
+        if not (files := list(list_files(path, passed_over)) if is_folder(path) else [path]):
+            others = f", only {_listed(passed_over)}" if passed_over else ""
+            raise PcfgError(f"there is no text in this folder{others}", source_name(path))
         found += files
     check_inputs(found)
+    if not quietly:
+        notice_passed_over(passed_over)
     return found
 
 
-def _walk(folder: Path, visited: set[str]) -> Iterator[str]:
+def notice_passed_over(paths: Sequence[str]) -> None:
+    """Name in one notice what was in a folder and was not read."""
+    if paths:
+        notice(f"passed over {_listed(paths)}")
+
+
+def _listed(paths: Sequence[str]) -> str:
+    """Hidden files come last, since they are the least likely to be missed."""
+    names = sorted(paths, key=lambda path: os.path.basename(path).startswith("."))
+    rest = len(names) - _NAMED_FILES
+    return ", ".join(names[:_NAMED_FILES]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def _walk(folder: Path, visited: set[str], passed_over: list[str]) -> Iterator[str]:
     visited.add(os.path.realpath(folder))
     with _reading(folder):
         names = sorted(os.listdir(folder))
-    for name in filter(is_data, names):
+    for name in names:
         path = os.path.join(folder, name)
-        if os.path.isdir(path):
+        if not is_data(name):
+            passed_over.append(path)
+        elif os.path.isdir(path):
             if os.path.realpath(path) not in visited and not contains(path, folder):
-                yield from _walk(path, visited)
-        # A broken link is listed, so that reading it fails aloud. A named pipe would hang.
+                yield from _walk(path, visited, passed_over)
         elif os.path.isfile(path) or not os.path.exists(path):
-            yield path
+            yield path  # even a broken link, so that reading it fails aloud
+        else:
+            passed_over.append(path)  # a named pipe would hang
 
 
+# LICENSE-MIT and readme_first.txt are documentation, but license-renewal.txt is somebody's text.
 _NOT_DATA = re.compile(
-    r"\..*|.*~|#.*#|__MACOSX|thumbs\.db|desktop\.ini|.*\.(md|rst|pdf|docx?|xlsx?|png|jpe?g|bak)"
-    r"|(?!.*\.(mrg|ptb|psd|penn|trees?)\b)(readme|licen[cs]e|copying|changelog)([._-].*)?",
-    re.IGNORECASE,
+    r"(?i:\..*|.*~|#.*#|__MACOSX|thumbs\.db|desktop\.ini|.*\.(md|rst|pdf|docx?|xlsx?|png|jpe?g|bak)"
+    r"|(licen[cs]e|copying|changelog)(\.txt|\.html)?)"
+    r"|(?!.*\.(mrg|ptb|psd|penn|trees?)\b)((?i:readme)([._-].*)?"
+    r"|(LICEN[CS]E|COPYING|CHANGELOG)[._-][^a-z]*(\.txt)?)"
 )
 
 

@@ -28,4 +28,9 @@ def shortened(number: str, digits: int = 3) -> str:
 
 def cell_text(cell: str | float) -> str:
     """A table's cell as it is shown: a score has two decimals."""
-    return f"{cell:.2f}" if isinstance(cell, float) else str(cell)
+    return f"{cell:.2f}".replace("nan", "NaN") if isinstance(cell, float) else str(cell)
+
+
+def number_text(value: float, digits: int = 10) -> str:
+    """A log probability or a surprisal as it is printed. `NaN` is one that was not computed."""
+    return "NaN" if math.isnan(value) else f"{value:.{digits}g}"

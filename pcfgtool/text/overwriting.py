@@ -1,6 +1,7 @@
 """The one rule that keeps a run from writing over what it reads, or two things to one file.
 
 A file may be replaced only by its own kind: a grammar by a grammar, or a treebank by a treebank.
+The command must then see that nothing is lost, which `is_replaced` and `would_lose` are for.
 Names count for nothing, so the rule holds through links, folders and redirections.
 """
 
@@ -36,6 +37,19 @@ def check_outputs(inputs: Sequence[Use], outputs: Sequence[Use]) -> None:
         # A stream is not replaced once whole, but written while it is still being read.
         if not (output.kind and output.kind == source.kind and _is_named(output)):
             _check_apart(source, output)
+
+
+def is_replaced(inputs: Iterable[str], output: str | None) -> bool:
+    """Whether an output is one of the files that a run reads, or would read in a folder."""
+    if output is None or not _is_named(Use(output, "")) or not (place := identity(output)):
+        return False
+    files = (file for path in inputs for file in (all_files(path) if is_folder(path) else [path]))
+    return any(place == identity(sys.stdin if file == "-" else file) for file in files)
+
+
+def would_lose(what: str, path: str, line: int | None = None) -> PcfgError:
+    """The error for an output that would replace an input by less than it holds."""
+    return PcfgError(f"writing over this file would lose {what}; name another for -o", path, line)
 
 
 def _check_apart(source: Use, output: Use) -> None:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
+from pcfgtool import limits
 from pcfgtool.errors import PcfgError
 from pcfgtool.text.abbreviations import LEADING, SENTENCE_OPENERS, owns_period, word_set
 from pcfgtool.text.tokenizing import CLOSERS, OPENERS, without_strays
@@ -14,11 +15,14 @@ from pcfgtool.text.tokenizing import CLOSERS, OPENERS, without_strays
 Block: TypeAlias = Iterable[tuple[int, str]]
 """Some lines that came together, with their numbers."""
 
+TOO_LONG = f"this sentence has more than {limits.SENTENCE_CHARACTERS:,} characters; break it up"
+"""The error for a sentence that is too long even to be cut into tokens."""
+
 _STOPS = (".", "?", "!", "…", "。", "？", "！", "।", "؟")
 _LIST_NUMBER = re.compile(r"\d{1,2}\.")
 _FOOTNOTE = r"(?>\[[\w ,–-]{1,24}\]|[⁰¹²³⁴-⁹†‡])"
 _FOOTNOTES = re.compile(rf"(?<=[.?!\"'”’)]){_FOOTNOTE}{{1,8}}$")
-_CHUNKS = re.compile(rf"(?>(?<=[.?!\"'”’)\]]){_FOOTNOTE}|\S)++").findall
+_CHUNKS = re.compile(rf"(?>(?<=[.?!\"'”’)\]]){_FOOTNOTE}|\S)++").finditer
 _RUN_TOGETHER = re.compile(
     rf"""(?P<first>[("“]?(?P<last>[^\W_][\w'’-]*+)(?P<stop>\.|[?!]++)["”’)]?{_FOOTNOTE}*+)
     (?P<second>[(“]?(?P<next>[A-Z][a-z]++|[IA])(?:['’][a-z]++)?[,;:.?!]*+[”")]?)""",
@@ -38,9 +42,9 @@ _SHORTENED = word_set(
 _NO_VOWEL = re.compile("[b-df-hj-np-tv-xz]{1,5}", re.IGNORECASE)
 
 
-def sentences_of_paragraphs(blocks: Iterable[Block]) -> Iterator[Block]:
+def sentences_of_paragraphs(blocks: Iterable[Block], source: str | None = None) -> Iterator[Block]:
     """Each sentence, with its first line, once the next word or a blank line has shown it whole."""
-    start = 0
+    start = size = 0
     pending: list[str] = []
     try:
         for block in blocks:
@@ -49,10 +53,14 @@ def sentences_of_paragraphs(blocks: Iterable[Block]) -> Iterator[Block]:
                 for chunk in _chunks(text) if text.strip() else [""]:
                     if pending and (not chunk or _ends(pending, chunk)):
                         whole.append((start, " ".join(pending)))
-                        pending = []
+                        pending, size = [], 0
                     if chunk:
                         start = start if pending else line
                         pending.append(chunk)
+                        if (size := size + len(chunk) + 1) > limits.SENTENCE_CHARACTERS:
+                            yield whole
+                            pending = []
+                            raise PcfgError(TOO_LONG, source, start)
             yield whole
     except PcfgError:  # what was read before the fault is still to be answered
         yield [(start, " ".join(pending))] * bool(pending)
@@ -63,7 +71,7 @@ def sentences_of_paragraphs(blocks: Iterable[Block]) -> Iterator[Block]:
 
 def _chunks(text: str) -> Iterator[str]:
     """As if the space were not missing in `it.Then`."""
-    for chunk in _CHUNKS(without_strays(text)):
+    for chunk in map(re.Match.group, _CHUNKS(without_strays(text))):
         match = not chunk.isalpha() and _RUN_TOGETHER.fullmatch(chunk)
         yield from match.group("first", "second") if match and _is_two(match) else [chunk]
 

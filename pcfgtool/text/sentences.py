@@ -4,14 +4,14 @@ import contextlib
 import dataclasses
 import os
 import re
-import unicodedata
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
-from pcfgtool.text.decoding import UNREADABLE
+from pcfgtool.text.decoding import UNREADABLE, compose
 from pcfgtool.text.files import Path, is_folder, lines_of, read_blocks, source_name, text_files
-from pcfgtool.text.paragraphs import Block, sentences_of_paragraphs
+from pcfgtool.text.paragraphs import TOO_LONG, Block, sentences_of_paragraphs
 from pcfgtool.text.tables import Row, Table
 from pcfgtool.text.tokenizing import split_tokens, untokenized_word
 
@@ -20,9 +20,23 @@ START, END = "<s>", "</s>"
 
 _BATCH_TOKENS = 500
 _LONGEST_TAG = 200
+_OPENING = 1000  # the characters of a file's first sentence that tell whether it is one
 _ARGUMENT = "<sentence>"
-_TREEBANK_AS_TEXT = "this looks like a treebank; for its sentences, use pcfgtool trees --to words"
 _TREE = re.compile(r"[( ]{1,4}+(?<=\()[A-Z][A-Z0-9-]*+ *+(?:\([A-Z]|$)").match
+_COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
+_TABLE_FILE = re.compile(r"\.[ct]sv(\.gz|\.bz2|\.xz)?$", re.IGNORECASE).search
+_TABLE_HEADER = re.compile(
+    r"(?=.*[\t,;])(?=(?:.*[\t,;])?\"?(?:sentence|text|stimulus)\"?(?:[\t,;]|$))[\w\t,;\"]*+$",
+    re.IGNORECASE,
+).match
+_TREEBANK_AS_TEXT = (
+    "this is a treebank, not sentences; score its trees with score --trees, learn from them with "
+    "train or em --brackets, or get their sentences with trees --to words"
+)
+_TABLE_AS_TEXT = (
+    "this is a table, not sentences; score one of its columns with score --column NAME, or save "
+    "the sentences alone, one on each line, in a .txt file"
+)
 
 
 class Sentence(NamedTuple):
@@ -65,6 +79,8 @@ class Text:
     """Whether `<s>` and `</s>` may stand around a line, as in text made for n-gram tools."""
     labels: Container[str | None] = ()
     """The grammar's, which tell where a `tagged` token parts if its tag has a slash."""
+    vocabulary: Container[str] = ()
+    """The grammar's words. Text that opens with one such as `(A` is no treebank."""
 
     @property
     def name(self) -> str | None:
@@ -81,12 +97,16 @@ class Text:
 
         Every sentence before a fault is given.
         """
-        number, hint, has_begun = 0, not (self.tagged or self.tokenizer), False
+        number, hint = 0, not (self.tagged or self.tokenizer)
+        begun = None  # the last file whose first sentence has been read
         for source, block in self._blocks():
             batch: list[Sentence] = []
             size = 0
             for line, text in block:
                 number += 1
+                if source != begun and text.strip() and not text.startswith(_COMMENT_MARKS):
+                    begun = source
+                    self._check_opening(text, source, line)
                 try:
                     words, tags = self._cut(text, source, line)
                 except PcfgError as error:
@@ -96,13 +116,10 @@ class Text:
                     text, words, tags = self._left_out(error), [], None
                 if text == UNREADABLE:
                     continue
-                if not has_begun and _TREE(text):
-                    notice(_TREEBANK_AS_TEXT, source, line)
-                elif hint and (word := untokenized_word(words)):
+                if hint and (word := untokenized_word(words)):
                     advice = "for ordinary prose, use --tokenize"
                     notice(f"{excerpt(word)} is read as one word; {advice}", source, line)
                     hint = False
-                has_begun = has_begun or bool(words)
                 batch.append(Sentence(words, tags, number, source, line, text))
                 size += len(words) + 1
                 if size >= _BATCH_TOKENS:
@@ -111,9 +128,22 @@ class Text:
             if batch:
                 yield batch
 
+    def _check_opening(self, text: str, source: str, line: int) -> None:
+        """Refuse a treebank or a table, whose markup would be taken for words."""
+        opening = text[:_OPENING]
+        if self.table or source == _ARGUMENT:
+            return
+        first = next((token for token in split_tokens(opening) if token != "("), "(")
+        if _TREE(opening) and first not in self.vocabulary:
+            raise PcfgError(_TREEBANK_AS_TEXT, source, line)
+        if _TABLE_HEADER(opening):
+            raise PcfgError(_TABLE_AS_TEXT, source, line)
+
     def _cut(self, text: str, source: str, line: int) -> tuple[list[str], list[str] | None]:
         if text == UNREADABLE:
             return [], None
+        if len(text) > limits.SENTENCE_CHARACTERS:
+            raise PcfgError(TOO_LONG, source, line)
         if self.has_marks and "s>" in text and {START, END} & {*split_tokens(text)}:
             problem = f"{START} and {END} may only open and close a line; put one sentence on each"
             raise PcfgError(problem, source, line)
@@ -131,7 +161,9 @@ class Text:
         for source, blocks in self._sources():
             if self.has_marks:
                 blocks = (((line, _unmarked(text)) for line, text in block) for block in blocks)
-            for block in sentences_of_paragraphs(blocks) if self.split_sentences else blocks:
+            for block in (
+                sentences_of_paragraphs(blocks, source) if self.split_sentences else blocks
+            ):
                 yield source, block
 
     def _sources(self) -> Iterator[tuple[str, Iterable[Block]]]:
@@ -140,7 +172,11 @@ class Text:
             yield _ARGUMENT, [[(number, argument_text(line)) for line in lines]]
         for source, rows in self.table.rows.items() if self.table else ():
             yield source, [self._cells(rows)]
-        for file in text_files(self.paths):
+        files = text_files(self.paths)
+        for name in map(source_name, files):
+            if _TABLE_FILE(name):
+                raise PcfgError(_TABLE_AS_TEXT, name)
+        for file in files:
             on_bad = self._left_out if self.skip_bad else None
             yield source_name(file), _numbered(read_blocks(file, self.encoding, on_bad=on_bad))
 
@@ -157,7 +193,7 @@ def argument_text(text: str) -> str:
         text = os.fsencode(text).decode()  # UTF-8, whatever the locale made of it
     if any("\udc80" <= character <= "\udcff" for character in text):  # bytes that it could not read
         return " ".join(lines_of(os.fsencode(text), _ARGUMENT))
-    return unicodedata.normalize("NFC", text)
+    return compose(text)
 
 
 def is_likelier_a_sentence(path: str) -> bool:
@@ -173,7 +209,7 @@ def within(words: Sequence[str], max_length: int) -> Sequence[str]:
 
 
 def _unmarked(text: str) -> str:
-    if "s>" not in text:
+    if "s>" not in text or len(text) > limits.SENTENCE_CHARACTERS:
         return text
     words = split_tokens(text)
     return " ".join(words[words[0] == START : len(words) - (words[-1] == END)])

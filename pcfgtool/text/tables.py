@@ -6,14 +6,18 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from pcfgtool import limits
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name, text_files
 
 _SEPARATORS = "\t,;"
 _NO_SEPARATOR = "\n"
 _EXCEL_HINT = re.compile(r'"?sep=([\t,;|])"?\n')
+_TITLE_ROWS = 20  # the header is looked for among this many
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
-_NUMBER = re.compile(r"-[0-9]*+[.,]?[0-9]*+(?<=[0-9])(?:[eE][-+]?[0-9]++)?")
+# A number, a name such as -LRB-, or signs alone: nothing that a spreadsheet could run.
+_HARMLESS = re.compile(r"[-+][0-9.,]++(?:[eE][-+]?[0-9]++|%)?|-inf|-[A-Z]++-|[\W_]++").fullmatch
+_AFTER_A_CUT = re.compile(r"[,;\s](?=([-=+@＝＋－＠][^,;\s]*+))").findall
 _WORKBOOK = re.compile(r"\.(xls[xmb]?|ods|numbers)$", re.IGNORECASE)
 
 
@@ -53,25 +57,34 @@ def _read(path: Path, column: str, encoding: str | None) -> tuple[list[str], dic
     source = source_name(path)
     if _WORKBOOK.search(source):
         raise PcfgError("this is a workbook; save its sheet as CSV", source)
-    text = "".join(f"{line}\n" for line in read_lines(path, encoding))
+    lines = list(itertools.islice(read_lines(path, encoding), limits.TABLE_LINES + 1))
+    if len(lines) > limits.TABLE_LINES:
+        raise PcfgError(f"the table has more than {limits.TABLE_LINES:,} lines; split it", source)
+    text = "\n".join([*lines, ""])
     if hint := _EXCEL_HINT.match(text):
         text = text[hint.end() - 1 :]
     separator = hint[1] if hint else _separator(text, column)
     if not (records := list(_records(text, separator, source))):
         raise PcfgError(f"there is no header, so no column {excerpt(column)}", source)
-    (first, header), body = records[0], records[1:]
+    if titles := _header_place(records, column):
+        notice("this is the header; the title above it is skipped", source, records[titles][0])
+    (first, header), *body = records = records[titles or 0 :]
+    if separator == "\t" or (separator == _NO_SEPARATOR and ".csv" not in source.lower()):
+        _check_quotes(records, text, source)
     header = [""] * _has_row_names(records, separator) + header
     names = [name.strip() for name in header]
-    if names.count(column) != 1:
-        problem = "more than one column is" if column in names else "no column is"
+    if len(places := _places(names, column)) != 1:
+        problem = "more than one column is" if places else "no column is"
         listed = ", ".join(map(excerpt, filter(None, names)))
         raise PcfgError(f"{problem} called {excerpt(column)}; there are {listed}", source, first)
+    if names[0] == "sentence_id":  # one of our own tables
+        body = [(line, list(map(_unguarded, fields))) for line, fields in body]
     for line, fields in body:
         if any(map(str.strip, fields[len(names) :])):
             problem = f"the row has {counted(len(fields), 'field')}, and the header {len(names)}"
             raise PcfgError(f"{problem}; put a field with {separator!r} in quotes", source, line)
         fields += [""] * (len(names) - len(fields))
-    own = names.index(column)
+    (own,) = places
     # A spreadsheet saves the empty columns that were ever touched.
     used = [at for at, name in enumerate(names) if name or any(row[at] for _, row in body)]
     kept = [at for at in used if at != own]
@@ -86,20 +99,56 @@ def _read(path: Path, column: str, encoding: str | None) -> tuple[list[str], dic
     return others, rows
 
 
+def _places(names: Sequence[str], column: str) -> list[int]:
+    """Where a header has a column's name: as it was asked for, or else in other capitals."""
+    names = [name.strip() for name in names]
+    exact = [at for at, name in enumerate(names) if name == column]
+    return exact or [at for at, name in enumerate(names) if name.casefold() == column.casefold()]
+
+
+def _header_place(records: Sequence[_Record], column: str) -> int | None:
+    """The first record that names the column, if only a title can be above it.
+
+    A title has fewer cells than the header, or a blank row under it.
+    """
+    sizes = [sum(map(bool, fields)) for _, fields in records[:_TITLE_ROWS]]
+    for at, (line, fields) in enumerate(records[:_TITLE_ROWS]):
+        is_set_off = at > 0 and line > records[at - 1][0] + 1
+        if _places(fields, column) and (is_set_off or max(sizes[:at], default=0) < sizes[at]):
+            return at
+    return None
+
+
 def _separator(text: str, column: str) -> str:
     """The one that gives a header the column; of several or none, that with the most fields."""
     headers: dict[str, list[str]] = {}
     for separator in _SEPARATORS:
+        records: list[_Record] = []
         with contextlib.suppress(PcfgError):
-            for _, fields in itertools.islice(_records(text, separator, ""), 1):
-                headers[separator] = [name.strip() for name in fields]
-    if [column] not in headers.values() or any(column in h and h[1:] for h in headers.values()):
-        return max(headers, key=lambda s: (column in headers[s], len(headers[s])), default=",")
+            records.extend(itertools.islice(_records(text, separator, ""), _TITLE_ROWS))
+        if records:
+            headers[separator] = records[_header_place(records, column) or 0][1]
+    ranks = {one: (bool(_places(names, column)), len(names)) for one, names in headers.items()}
+    if max(ranks.values(), default=None) != (True, 1):
+        return max(ranks, key=ranks.__getitem__, default=",")
     for separator in headers:
         with contextlib.suppress(PcfgError):
             if _has_row_names(list(_records(text, separator, "")), separator):
                 return separator
     return _NO_SEPARATOR  # so a comma in a table of one column is the sentence's own
+
+
+def _check_quotes(records: Sequence[_Record], text: str, source: str) -> None:
+    """Tab-separated files often leave quotes unescaped, so that two of them can enclose rows."""
+    lines, tabs = text.split("\n"), len(records[0][1]) - 1
+    for first, fields in records[1:]:
+        if cell := next((field for field in fields if "\n" in field), None):
+            own = list(filter(None, lines[first - 1 : first + "".join(fields).count("\n")]))
+            if all(line.count("\t") == tabs for line in own):
+                opening = excerpt('"' + cell.partition("\n")[0])
+                problem = f"the quote in {opening} may open one cell of {len(own)} lines"
+                advice = "save the table as CSV, which tells them apart"
+                raise PcfgError(f"{problem}, or each line may be a row; {advice}", source, first)
 
 
 def _has_row_names(records: Sequence[_Record], separator: str) -> bool:
@@ -135,7 +184,7 @@ def _records(text: str, separator: str, source: str) -> Iterator[_Record]:
             problem = f"the quotes of {excerpt(bare)} do not enclose its field"
             raise PcfgError(f"{problem}; write a quote inside them twice", source, line)
         else:
-            fields.append(bare)
+            fields.append(bare.strip(" "))
         line += match[0].count("\n")
         if match["stop"] == "\n":
             if any(map(str.strip, fields)):
@@ -160,15 +209,15 @@ def distinct(names: Sequence[str]) -> list[str]:
     return list(found)
 
 
-def tsv_line(fields: Iterable[str], spreadsheet: bool = False) -> str:
-    """With its end. A field is quoted as in CSV where a reader would otherwise go wrong.
+def tsv_line(fields: Iterable[str], spreadsheet: bool = True) -> str:
+    """A row with its line end. A field is quoted as in CSV where a reader would otherwise go wrong.
 
-    For a `spreadsheet`, one that it would run as a formula gets an apostrophe first.
+    For a `spreadsheet`, a field that it would run as a formula gets an apostrophe first.
 
-    >>> tsv_line(["=1+1", "-2.5", "a,@b"], spreadsheet=True).split()
-    ["'=1+1", '-2.5', '"a,@b"']
+    >>> tsv_line(["=1+1", "-2.5", "-LRB-", "--", "a,@b"]).split()
+    ["'=1+1", '-2.5', '-LRB-', '--', '"a,@b"']
     """
-    return "\t".join(map(_defused if spreadsheet else _quoted, fields)) + "\n"
+    return "\t".join(map(_guarded if spreadsheet else _quoted, fields)) + "\n"
 
 
 def _quoted(field: str, always: bool = False) -> str:
@@ -176,7 +225,18 @@ def _quoted(field: str, always: bool = False) -> str:
     return field if is_plain else '"' + field.replace('"', '""') + '"'
 
 
-def _defused(field: str) -> str:
+def _is_formula(field: str) -> bool:
+    return field.lstrip().startswith(_FORMULA_SIGNS) and not _HARMLESS(field.strip())
+
+
+def _guarded(field: str) -> str:
     """A spreadsheet may also cut a row at commas, semicolons and spaces that are not in quotes."""
-    is_formula = field.lstrip().startswith(_FORMULA_SIGNS) and not _NUMBER.fullmatch(field)
-    return _quoted("'" * is_formula + field, always=any(sign in field for sign in ",; "))
+    if field.isalnum():
+        return field
+    if _is_formula(field):
+        field = "'" + field
+    return _quoted(field, always=any(map(_is_formula, _AFTER_A_CUT(field))))
+
+
+def _unguarded(field: str) -> str:
+    return field[1:] if field.startswith("'") and _is_formula(field[1:]) else field

@@ -5,12 +5,14 @@
 
 import contextlib
 import functools
+import itertools
 import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from pcfgtool.errors import PcfgError, counted, excerpt, notice
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
 from pcfgtool.text.tokenizing import SPACE
 from pcfgtool.trees.labels import ROOT_LABELS
 
@@ -22,9 +24,15 @@ _OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
 _FAILED_PARSE = re.compile(r"\((ROOT|TOP|S1|VROOT|NOPARSE)?(\((NOPARSE)?\))?\)").fullmatch
 _OPENS_PROSE = re.compile(r"\([^()]*\)\s*[^\s()#;/%]+\s+[^\s()]", re.ASCII).match
 _OPENS_COLUMNS = re.compile(r"\d+\t[^\t]+\t[^\t]+\t|([^\s()]+\s+){4}", re.ASCII).match
-_RANKED = re.compile(r"(?:-inf|-?\d[-+.e\d]*+)\t(?=\([^\t]*+$)", re.ASCII).match
+_RANKED = re.compile(r"(?:-inf|NaN|-?\d[-+.e\d]*+)\t(?=\([^\t]*+$)", re.ASCII).match
 _FAULT = re.compile(r"\0fault((?>[0-9a-f]{2})++)").search
 _COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
+_COMMENT = "|".join(map(re.escape, _COMMENT_MARKS))
+_BRACKETS = re.compile(
+    rf"(?P<gap>\n[ \t]*+(?:(?:{_COMMENT})[^\n]*+)?(?=\n[ \t]*+\())?(?P<margin>\n[ \t]*+)?"
+    r"\((?P<label>[^\s()]*+)|\)",
+    re.ASCII,
+).finditer
 _STRAY_LINES_KEPT = 20
 _MOST_LINES_AT_THE_MARGIN = 10_000
 
@@ -75,7 +83,10 @@ def scan_trees(
             if on_bad is None:
                 hint = SKIP_HINT * (source != "<string>")
                 raise PcfgError(error.message + hint, source, error.line) from None
-            on_bad(error)
+            if len(pieces := _pieces(line, text)) > 1:
+                records.pieces.extendleft(reversed(pieces))
+            else:
+                on_bad(error)
             continue
         if on_odd and (records.has_bare_words or "##" in text or "0=" in text or "-.)" in text):
             on_odd(text, [tree for tree, _ in found], line)
@@ -124,6 +135,8 @@ class _Records:
         """Whether the last record had a word that was not alone with its tag."""
         self.empty_lines: list[int] = []
         """The line of each of its empty phrases."""
+        self.pieces: deque[tuple[int, str]] = deque()
+        """The parts of a malformed record, with their lines, which are read before the next."""
         self._stray_sample: list[str] = []
         self._lines = enumerate(lines, first_line)
         self._returned: deque[tuple[int, str]] = deque()
@@ -165,13 +178,15 @@ class _Records:
                 if not _holds_tree(body):
                     continue
             yield number, "\n".join(self._lines_of_record(number, line))
+            while self.pieces:
+                yield self.pieces.popleft()
         if self._fault:
             raise self._fault
 
     def _lines_of_record(self, first: int, line: str) -> list[str]:
         lines, depth, margin = [line], _depth(line), len(line) - len(line.lstrip(SPACE))
         escaped = line.count("\\)")
-        at_margin = 0
+        at_margin = size = height = 0  # the last two are those of the tree that is open
         while at_margin < _MOST_LINES_AT_THE_MARGIN and (item := self._next_line()):
             line = item[1]
             indent = len(line) - len(line.lstrip(SPACE))
@@ -185,6 +200,10 @@ class _Records:
                 self._returned.appendleft(item)
                 return lines
             lines.append(line)
+            size, height = (size + len(line), height + 1) if depth > 0 else (0, 0)
+            if size > limits.LINE_CHARACTERS or height > limits.TREE_LEVELS:
+                most = f"{limits.TREE_LEVELS:,} lines or {limits.LINE_CHARACTERS:,} characters"
+                raise TooLarge(f"the tree that starts here has over {most}", self.source, first)
             at_margin += indent <= margin and line.startswith("(", indent)
             depth += line.count("(") - line.count(")")
             if "\\" in line:
@@ -267,6 +286,34 @@ class _Records:
             problem = f"the tree that starts here is never closed ({still_open})"
             raise PcfgError(problem, self.source, first)
         return found
+
+
+def _pieces(line: int, text: str) -> list[tuple[int, str]]:
+    """A malformed record, cut where another tree seems to begin, with the line of each part.
+
+    That is outside all brackets, unless one was closed too soon; after a blank line or a comment;
+    and at a second root.
+    """
+    has_stray = text.count(")") > text.count("(")
+    starts, depth, top = [], 0, None
+    for match in _BRACKETS(text):
+        if match[0] == ")":
+            depth -= 1
+            continue
+        label = match["label"]
+        is_outside = depth <= 0 and (label == top or not has_stray)
+        is_root = label == top and label in ROOT_LABELS and (label or match["margin"])
+        if top is None or is_outside or is_root or match["gap"]:
+            starts.append(match.start("label") - 1)
+            depth, top = 0, label
+        depth += 1
+    found = []
+    for start, end in itertools.pairwise([0, *starts[1:], len(text)]):
+        lines = text[start:end].split("\n")
+        own = ["" if one.lstrip(SPACE).startswith(_COMMENT_MARKS) else one for one in lines]
+        found.append((line, "\n".join(own).rstrip(SPACE)))
+        line += text.count("\n", start, end)
+    return found
 
 
 @functools.cache

@@ -3,7 +3,7 @@
 import functools
 import re
 
-from pcfgtool.trees.labels import PHRASES, ROOT, ROOT_LABELS, is_from_nltk
+from pcfgtool.trees.labels import NOPARSE, PHRASES, ROOT, ROOT_LABELS, is_from_nltk
 from pcfgtool.trees.tree import Tree, fold
 
 # No function tag hides in CCG's S/(S\NP) and NP[case=nom], or in TüBa's R-SIMPX.
@@ -65,6 +65,12 @@ def without_metadata(tree: Tree) -> tuple[Tree, bool]:
         return tree, False
     said = [c for c in tree.children if isinstance(c, str) or c.label not in METADATA]
     return Tree(ROOT, said), len(said) < len(tree.children)
+
+
+def is_failed_parse(tree: Tree) -> bool:
+    """Whether a tree is the `NOPARSE` that `parse` writes, perhaps since put under a root."""
+    only = tree.children[0] if tree.label in ROOT_LABELS and len(tree.children) == 1 else tree
+    return isinstance(only, Tree) and only.label == NOPARSE
 
 
 def clean(tree: Tree, *, keep_functions: bool = False) -> Tree | None:

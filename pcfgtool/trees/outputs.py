@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from pcfgtool.errors import TooLarge
 from pcfgtool.text.tables import tsv_line
 from pcfgtool.text.tokenizing import split_tokens
 from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
@@ -25,13 +26,14 @@ class Entry(NamedTuple):
     sentence: int  # from 1
     match: int = 0  # from 1 in each sentence; 0 for the sentence's own tree
     start: int = 0  # the words before it
+    place: tuple[str | None, int | None] = None, None  # its file and line
 
 
 class Style(NamedTuple):
     """What some outputs need beside the tree."""
 
     rules: HeadRules | None = None
-    spreadsheet: bool = False
+    spreadsheet: bool = True
 
 
 class Output(NamedTuple):
@@ -56,7 +58,10 @@ class Output(NamedTuple):
             return
         before, end = self.header, "\n" * (self.layout != "record")
         for entry in entries:
-            yield before + self.text(entry, style) + end
+            try:
+                yield before + self.text(entry, style) + end
+            except TooLarge as error:
+                raise TooLarge(error.message, *entry.place) from None
             before = "\n" * (self.layout == "block")
         yield self.header * (before == self.header)
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar, overload
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, wrong_type
+from pcfgtool.errors import PcfgError, TooLarge, wrong_type
+from pcfgtool.text.decoding import as_read
 from pcfgtool.trees.brackets import scan_trees
 from pcfgtool.trees.labels import HIDDEN, escape, symbol_for
 
@@ -46,7 +46,7 @@ class Tree:
         """The one tree that `text` holds in brackets, uncleaned."""
         if not isinstance(text, str):
             raise wrong_type("a tree in brackets, as a string", text)
-        found = list(scan_trees(re.split("\r\n?|\n", text), "<string>", Tree))
+        found = list(scan_trees(as_read(text).split("\n"), "<string>", Tree))
         if len(found) != 1:
             raise PcfgError(f"expected one tree, but the text holds {len(found)}")
         return found[0][0]
@@ -114,18 +114,23 @@ class Tree:
         Constituent(label='NP', start=0, end=2, text='the dog')
         """
         words: list[str] = []
-        found: list[Constituent] = []
+        ends = [0]  # of the words, in characters
+        found: list[tuple[str, int, int]] = []
         stack: list[Tree | str | int] = [self]  # a number is a place in `found` to be closed
         while stack:
             if isinstance(node := stack.pop(), str):
                 words.append(node)
+                ends.append(ends[-1] + len(node) + 1)
             elif isinstance(node, int):
-                label, start = found[node][:2]
-                found[node] = Constituent(label, start, len(words), " ".join(words[start:]))
+                found[node] = *found[node][:2], len(words)
             else:
                 stack += [len(found), *node.children[::-1]]
-                found.append(Constituent(node.label, len(words), len(words), ""))
-        return found
+                found.append((node.label, len(words), len(words)))
+        size = sum(ends[end] - ends[start] for _, start, end in found)
+        if size > limits.SPAN_CHARACTERS:
+            problem = f"the spans of a tree of {len(words):,} words would have {size:,} characters"
+            raise TooLarge(f"{problem}, and the limit is {limits.SPAN_CHARACTERS:,}")
+        return [Constituent(*span, " ".join(words[span[1] : span[2]])) for span in found]
 
     @overload
     def __getitem__(self, index: int | tuple[int, ...]) -> Tree | str: ...

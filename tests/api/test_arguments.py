@@ -1,5 +1,6 @@
 """A first guess either works, or gets an error that says what was expected."""
 
+import math
 import pickle
 from pathlib import Path
 
@@ -74,9 +75,13 @@ def test_a_token_may_have_a_space_only_if_it_is_the_grammars_word():
 
 
 @pytest.mark.parametrize("line", [RAW, str(TREE), "(ROOT", "(A) Figure one", "( see below )"])
-def test_a_treebank_that_is_given_as_text_gets_a_notice(write, caplog, line):
-    list(Parser(TOY).parse_all(write("text", f"\n{line}")))
-    assert ("looks like a treebank" in caplog.text) == (line in (RAW, str(TREE), "(ROOT"))
+def test_a_treebank_that_is_given_as_text_is_refused(write, line):
+    parses = Parser(TOY).parse_all(write("text", f"\n{line}"))
+    if line in (RAW, str(TREE), "(ROOT"):
+        with pytest.raises(PcfgError, match=r"text:2: this is a treebank"):
+            list(parses)
+    else:
+        assert len(list(parses)) == 2
 
 
 def test_an_induced_grammar_keeps_labels_that_nltk_cannot_write():
@@ -170,3 +175,15 @@ def test_a_parser_of_a_path_is_pickled_with_its_grammar(write):
     stored = pickle.dumps(Parser(path := write("g", str(TOY))))
     path.unlink()
     assert pickle.loads(stored).count("a a a") == 2
+
+
+def test_a_string_is_read_as_the_same_bytes_in_a_file_are(write, large_grammar):
+    text = "\ufeffS -> 'cafe\u0301' [0.25]\rS -> 'a' [0.75]\r\n"
+    assert str(Grammar.parse(text)) == str(Grammar.load(write("g", text)))
+    assert Parser(Grammar.parse(text)).logprob("\ufeffcafe\u0301") == pytest.approx(math.log(0.25))
+    assert Tree.parse("\ufeff(S cafe\u0301)") == Tree("S", ["café"])
+    assert tokenize("\ufeffcafe\u0301!") == ["café", "!"]
+    parser = Parser(large_grammar)
+    words, decomposed = ["The", "sautéed", "slept", "."], ["The", "saute\u0301ed", "slept", "."]
+    assert parser.logprob(decomposed) == parser.logprob(words) > -math.inf
+    assert parser.parse(decomposed).tree.words() == decomposed

@@ -83,7 +83,9 @@ def test_without_hidden_structure_the_variational_bound_is_the_evidence(cli, wri
 )
 def test_the_objective_never_falls(cli, data, drawn, tmp_path, flags):
     cli("em", drawn, "-g", data / "rods.pcfg", *flags, "--iterations", 6, "--log", tmp_path / "log")
-    assert never_falls(column(tmp_path / "log", "objective"))
+    first, *rest = column(tmp_path / "log", "objective")
+    assert math.isnan(first) == ("--variational" in flags)
+    assert never_falls(rest if math.isnan(first) else [first, *rest])
 
 
 def test_a_falling_dev_likelihood_keeps_the_grammar_before_it(cli, write):
@@ -178,3 +180,32 @@ def test_hopeless_input_is_an_error(cli, write, grammar, flags, text, cause):
 def test_a_random_grammar_past_the_limit_is_refused(cli):
     run = cli("em", "--nonterminals", 5000, "--preterminals", 5000, stdin="a b\n")
     assert run.status == 1 and "ask for fewer symbols" in run.err
+
+
+@pytest.mark.parametrize("model", ["counts", "latent"])
+def test_a_smoothed_grammar_keeps_its_own_sentences_unless_the_prior_is_0(cli, data, write, model):
+    trees = data / "sample-train.mrg"
+    grammar, seen = (
+        write("g", cli("train", trees, "--model", model).out),
+        cli("trees", trees, "--to", "words").out,
+    )
+
+    def impossible(*flags):
+        run = cli("em", "-g", grammar, data / "sample-test.txt", "--iterations", 2, *flags)
+        scores = cli("score", "-g", write("new", run.out), stdin=seen)
+        return scores.column("logprob").count(-math.inf)
+
+    assert impossible() == 0 and impossible("--prior", 0) > 0
+
+
+def test_a_plain_grammar_takes_the_textbook_step(cli, write):
+    grammar = write("g", cli("train", "--plain", stdin="(S a) (S b)").out)
+    assert [
+        rule.weight for rule in Grammar.parse(cli("em", "-g", grammar, stdin="a").out).rules
+    ] == [1, 0]
+
+
+def test_the_log_has_no_value_for_held_out_text_that_there_is_not(cli, write, tmp_path):
+    run = cli("em", "-g", write("g", "S -> 'a'"), "--log", tmp_path / "log", stdin="a\nb")
+    assert all(map(math.isnan, column(tmp_path / "log", "dev_logprob")))
+    assert "logprob 0 (without 1 sentence that had no parse)" in run.err

@@ -161,3 +161,10 @@ def test_scoring_and_drawing_load_no_heavy_library(write, data):
         "assert not {'numpy', 'numba', 'nltk'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], cwd=data.parent, check=True, capture_output=True)
+
+
+def test_there_are_no_scores_for_short_sentences_that_there_are_not(cli, write):
+    gold = write("gold", "(S " + "(NN a) " * 41 + ")")
+    found = json.loads(cli("eval", gold, gold, "--format", "json").out)
+    assert (found["f1"], found["cutoff"]["f1"], found["cutoff"]["sentences"]) == (100, None, 0)
+    assert "NaN" in cli("eval", gold, gold).out

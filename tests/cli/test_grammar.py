@@ -70,8 +70,8 @@ def test_a_grammar_comes_back_from_every_format(cli, data, tmp_path, form, name)
 def test_bitpars_lexicon_needs_a_file_of_its_own(cli, data, tmp_path):
     convert = ["grammar", "convert", data / "baaba.pcfg", "--to", "bitpar"]
     assert cli(*convert).status == cli(*convert, "-o", tmp_path / "g.lex").status == 2
-    assert cli(*convert, "--lexicon", tmp_path / "words").out.startswith("0.3 S A B\n")
-    assert (tmp_path / "words").read_text() == "a\tA 0.6\tC 0.5\nb\tB 0.6\n"
+    assert cli(*convert, "--lexicon", tmp_path / "words").out.startswith("3000000 S A B\n")
+    assert (tmp_path / "words").read_text() == "a\tA 6000000\tC 5000000\nb\tB 6000000\n"
 
 
 def test_an_export_says_what_it_loses(cli):

@@ -112,7 +112,7 @@ def test_a_count_past_the_limit_is_not_given_as_zero(cli, write, monkeypatch):
     monkeypatch.setattr("pcfgtool.limits.COUNTED_STEPS", 30)
     arguments = "parse", "-g", write("g", "S -> S S | 'a'"), "--count", "--max-length", 20
     run = cli(*arguments, stdin="".join("a " * length + "\n" for length in (3, 20, 21)))
-    assert run.out == "2\nNaN\n0\n" and "<stdin>:2: no parse: counting its" in run.err
+    assert run.out == "2\nNaN\nNaN\n" and "<stdin>:2: no parse: counting its" in run.err
     assert json.loads(cli(*arguments, "--format", "json", stdin="a " * 20).out)["count"] is None
 
 
@@ -175,9 +175,12 @@ def test_flags_that_do_not_fit_are_bad_usage(cli, flags):
 
 
 def test_a_large_grammar_gives_the_most_probable_derivation(cli, seen_text, large_grammar):
-    """Scrambled sentences have close rivals to their best parse, which a beam would go wrong on."""
+    """Sentences with a word moved have close rivals to their best parse, which a beam can miss."""
     chance, lines = random.Random(0), seen_text.read_text().splitlines()
-    sentences = [chance.sample(words, len(words)) for words in map(str.split, lines * 3)]
+    sentences = [line.split() for line in lines * 5]
+    for words in sentences:
+        at = chance.randrange(len(words) - 1)
+        words.insert(chance.randrange(len(words) - 1), words.pop(at))
     text = "".join(" ".join(words) + "\n" for words in sentences)
     flags = "-g", large_grammar, "--kbest", 1, "--algorithm", "earley"
     listed = cli("parse", *flags, stdin=text).out.split("\n\n")[:-1]
@@ -191,3 +194,20 @@ def test_a_large_grammar_gives_the_most_probable_derivation(cli, seen_text, larg
 def test_a_large_grammar_keeps_given_tags(cli, large_grammar):
     run = cli("parse", "-g", large_grammar, "--tagged", stdin="The/DT slept/NN dog/VBD ./.")
     assert run.out == "(ROOT (S (NP (DT The) (NN slept)) (VP (VBD dog)) (. .)))\n"
+
+
+def test_a_tree_that_the_grammar_cannot_make_has_no_probability(cli, write):
+    grammar = write("g", cli("train", stdin="(S (A a) (B b))\n" * 30).out)
+    (parse,) = json.loads(cli("parse", "-g", grammar, "--format", "json", stdin="b a").out)[
+        "parses"
+    ]
+    assert parse == {"tree": "(S (A b) (B a))", "logprob": None}
+    assert cli("score", "-g", grammar, stdin="b a").column("logprob") == [-math.inf]
+
+
+def test_a_sentence_past_the_limit_is_listed_without_a_value(cli, write):
+    run = cli(
+        "parse", "-g", write("g", "S -> S S | 'a'"), "--kbest", 2, "--max-length", 1, stdin="a a"
+    )
+    assert run.out == "NaN\t(NOPARSE (X a) (X a))\n\n"
+    assert cli("trees", "--to", "words", stdin=run.out).out == "a a\n"

@@ -79,7 +79,8 @@ def test_drawn_trees_and_failures_train_grammars_that_parse_their_words(world, w
     assert words == escaped(text) + "unseen word\n"
     for flags in (["--plain"], [], ["--model", "hmm"]):
         trained = write("trained", run("train", *flags, stdin=trees))
-        parsed = run("parse", "-g", trained, "--strict", stdin=words)
+        run("parse", "-g", trained, "--strict", stdin=escaped(text))
+        parsed = run("parse", "-g", trained, stdin=words)
         assert run("trees", "--to", "words", stdin=parsed) == words
         parsed = run("parse", "-g", trained, "--tagged", stdin=tagged)
         # A word beside phrases is tagged with its phrase's label, which an HMM does not keep.
@@ -121,3 +122,18 @@ def test_parses_are_read_with_their_keys_in_any_order(cli, write):
     packed = json.dumps(dict(reversed(parsed.items())), separators=(",", ":"))
     for text in packed, json.dumps(parsed, sort_keys=True):
         assert cli("trees", "--raw", stdin=text).out == "(S a (S b))\n"
+
+
+@pytest.mark.parametrize("form", ["bracket", "json", "pretty"])
+def test_failed_parses_are_left_out_of_training_and_counted(cli, write, form):
+    parsed = cli("parse", "-g", write("g", "S -> 'a'"), "--format", form, stdin="a\nb\nb a").out
+    run = cli("train", "--plain", stdin=parsed)
+    assert run.out == cli("train", "--plain", stdin="(S a)").out
+    assert "left out 2 failed parses" in run.err
+
+
+def test_a_guarded_cell_of_our_own_table_is_read_back_as_typed(cli, write):
+    spans = write("t", cli("trees", "--to", "spans", stdin="(S =a b)").out)
+    assert "'=a b" in spans.read_text()
+    run = cli("score", "-g", write("g", "S -> '=a' 'b'"), "--column", "text", spans)
+    assert run.column("logprob") == [0]

@@ -201,12 +201,13 @@ def test_the_marks_around_a_sentence_are_not_words_to_an_ngram_model(cli, write,
 
 
 def test_output_for_a_spreadsheet_has_no_formula(cli, write):
-    words = ["=1+1", "@x", "+x", "-x", "＝1", "a,=1", "-2.5", "it's"]
+    words = ["=1+1", "@x", "+x", "-x", "＝1", "a,=1", "-2.5", "it's", "-LRB-", "--", "+", "+3"]
     grammar = write("g", "S -> " + " ".join(f'"{word}"' for word in words))
     table = write("t.csv", f'text,=h,rt\n"{" ".join(words)}"," =cmd|x",-1e-3\n')
     arguments = ["score", "-g", grammar, "--words", "--column", "text", table]
-    assert [row["token"] for row in cli(*arguments).rows()[:-1]] == words
-    rows = (run := cli(*arguments, "--spreadsheet")).rows()[:-1]
+    assert [row["token"] for row in cli(*arguments, "--no-spreadsheet").rows()[:-1]] == words
+    rows = (run := cli(*arguments)).rows()[:-1]
+    assert run == cli(*arguments, "--spreadsheet")
     assert [row["token"] for row in rows] == [f"'{word}" for word in words[:5]] + words[5:]
     assert {(row["'=h"], row["rt"]) for row in rows} == {("' =cmd|x", "-1e-3")}
     assert '"a,=1"' in run.out

@@ -113,3 +113,14 @@ def test_a_cycle_that_gains_weight_is_refused(text):
 def test_what_needs_a_finite_total_says_so(run, command):
     status, _, err = run(command, "--as-written", text="S -> S S [2] | 'a' [2]", stdin="a")
     assert status == 1 and "--normalize" in err
+
+
+def test_no_probability_is_above_one(cli, write):
+    heavy = write("g", "S -> 'a' [1.009]")
+    assert "g:1: the rules for S sum to 1.009" in cli("score", "-g", heavy, "-s", "a").err
+    assert cli("grammar", "check", heavy).status == 1
+    stored = write("g", "%format pcfgtool 1\nS -> 'a' [1.009]\n%end")  # as 1.1.0 could write it
+    assert cli("parse", "-g", stored, "-s", "a").out == "(S a)\n"
+    arguments = "score", "-g", write("g", "S -> 'a' [0.51] | 'a' 'b' [0.5]"), "--words", "-s", "a"
+    assert "a probability of 1.01" in cli(*arguments).err
+    assert cli(*arguments, "--normalize").column("surprisal")[0] == 0

@@ -86,8 +86,8 @@ def test_nothing_is_expected_after_an_impossible_word(cli, write, flags):
     grammar = write("g", "S -> A 'b' [0.5] | A [0.5]\nA -> 'a' [0.5] | 'c' [0.5]")
     rows = cli("score", "-g", grammar, *ALL, *flags, stdin="a a b").rows()
     impossible = ["inf", "inf", "inf", "NaN"]
-    first = impossible if flags else ["1", "0", "1", "1"]
-    assert [list(row.values())[3:] for row in rows] == [first, *[impossible] * 3]
+    expected = [["NaN"] * 4] * 4 if flags else [["1", "0", "1", "1"], *[impossible] * 3]
+    assert [list(row.values())[3:] for row in rows] == expected
 
 
 @pytest.mark.parametrize("model", [["counts"], ["hmm"], ["latent", "--cycles", 1, "--grammars", 2]])

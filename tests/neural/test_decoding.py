@@ -97,12 +97,13 @@ def fish_parser(guided, data, sure, **options):
     return guided(data / "rods.pcfg", "NVP", ["NP", "VP", "PP"], opinion, **options)
 
 
-def test_a_sure_phrase_prunes_the_trees_that_cross_it_unless_the_search_is_exact(guided, data):
+def test_the_trees_that_cross_a_sure_phrase_are_listed_last(guided, data):
     every = {str(parse.tree) for parse in Parser(data / "rods.pcfg").parses(FISH)}
-    kept = [parse.tree for parse in fish_parser(guided, data, {(1, 3)}).parses(FISH)]
-    assert 0 < len(kept) < len(every)
-    for tree in kept:
-        assert not any(a < 1 < b < 3 or 1 < a < 3 < b for _, a, b in oracle.spans(tree))
+    listed = [parse.tree for parse in fish_parser(guided, data, {(1, 3)}).parses(FISH)]
+    crossing = [
+        any(a < 1 < b < 3 or 1 < a < 3 < b for _, a, b in oracle.spans(tree)) for tree in listed
+    ]
+    assert crossing == [False, True] and set(map(str, listed)) == every
     exact = fish_parser(guided, data, {(1, 3)}, exact=True).parses(FISH)
     assert {str(parse.tree) for parse in exact} == every
 

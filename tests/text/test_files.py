@@ -58,10 +58,13 @@ def test_a_non_blocking_pipe_is_waited_for(monkeypatch):
 
 def test_a_folder_is_listed_in_order_without_its_clutter(write, tmp_path):
     data = ["a/z.mrg", "b.mrg", "copying_machines.ptb", "license.mrg.gz", "wsj_0001"]
+    data = sorted([*data, "copying_in_exams.txt", "license-renewal.txt"])
     clutter = ["README", "a/readme.txt", "LICENSE.txt", ".git/x", "._b.mrg", "b.mrg~", "notes.md"]
+    clutter += ["LICENSE-MIT"]
     for name in clutter + data[::-1]:
         write(name, TREE)
-    assert list(list_files(tmp_path)) == [str(tmp_path / name) for name in data]
+    assert list(list_files(tmp_path, passed := [])) == [str(tmp_path / name) for name in data]
+    assert sorted(passed) == sorted(str(tmp_path / name.removesuffix("/x")) for name in clutter)
 
 
 @posix
@@ -71,4 +74,4 @@ def test_links_in_circles_list_no_file_twice_and_pipes_are_passed_over(write, tm
     for link, target in {"a/next": "../b", "b/next": "../a", "up": ".."}.items():
         (tmp_path / "bank" / link).symlink_to(target)
     os.mkfifo(tmp_path / "bank/pipe")
-    assert [*map(os.path.realpath, list_files(tmp_path / "bank"))] == [*map(str, files)]
+    assert [*map(os.path.realpath, list_files(tmp_path / "bank", []))] == [*map(str, files)]

@@ -104,7 +104,7 @@ def test_the_lexicon_that_goes_with_an_output_is_held_to_it(refused):
     os.rename("g.pcfg", "h.lex")
     assert refused("grammar convert h.lex --to bitpar -o h.gram")
     assert refused("grammar convert g.gram --from bitpar --to bitpar -o g.new")
-    assert not refused("grammar convert g.gram --from bitpar --to bitpar -o g.gram")
+    assert refused("grammar convert g.gram --from bitpar --to bitpar -o g.gram")
 
 
 def test_the_environments_grammar_is_an_input(refused, monkeypatch):
@@ -148,3 +148,70 @@ def test_every_parameter_that_names_a_file_is_under_the_rule():
                 ]
             else:
                 assert isinstance(parameter.type, File) or "FILE" not in (parameter.metavar or "")
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("(S (NP-SBJ (N a)) (VP (V b)))", ""),
+        ("(S (NP (-NONE- *)) (VP (V b)))", "--keep-functions"),
+        ("# corrected in May\n(S (A a))", "--raw"),
+        ("(S (A a)) # doubtful", ""),
+        ("( (S (A a)) (ID story,.1))", ""),
+        ("(S (A a))\n(S (A a) (A a))", "--max-length 1"),
+        ("(S (A a))\n(S (A a)))", "--skip-bad"),
+        ("\\Tree [.S [.A a ] ]", ""),
+        ('<graph><terminals><t id="1" word="Ja" pos="X"/></terminals></graph>', "--raw"),
+    ],
+)
+def test_a_treebank_is_not_replaced_by_less_than_it_holds(refused, write, text, flags):
+    write("bank/hand", text)
+    assert refused(f"trees bank/hand -q {flags} -o bank/hand")
+    assert refused(f"trees bank -q {flags} -o bank/hand")
+
+
+@pytest.mark.parametrize("flags", ["", "--to pretty", "--binarize --vertical 2", "--heads"])
+def test_a_treebank_may_be_laid_out_or_marked_in_place(cli, write, flags):
+    path = write("t", "( (S (NP-SBJ (-NONE- *))\n  (VP (VB go) (RB on) (RB up))) )\n" * 2)
+    expected = cli("trees", path, "--raw", *flags.split()).out
+    assert cli("trees", path, "--raw", *flags.split(), "-o", path).status == 0
+    assert path.read_text() == expected
+
+
+@pytest.mark.parametrize("flags", [[], ["--binarize", "--vertical", 2]])
+def test_an_output_in_the_folder_is_never_read_as_input(cli, write, flags):
+    folder = write("bank/a.mrg", "(S (NP-SBJ (N a) (N a)) (V b) (V c))\n").parent
+    expected = cli("trees", folder, *flags).out
+    for _ in range(2):
+        assert cli("trees", folder, *flags, "-o", folder / "all.mrg").status == 0
+        assert (folder / "all.mrg").read_text() == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("S -> 'a' 'a' 'a' [1]", "grammar cnf x"),
+        ("S -> 'a' [1]  # from the lecture", "grammar convert x"),
+        ("S -> 'a' [3] | 'b' [5]", "grammar convert x --normalize"),
+        ("%marked\nS -> 'a' [1]", "grammar convert x --to nltk"),
+        ("S -> 'a' S [0.5] | [0.5]", "grammar convert x --to johnson"),
+        ("# from the lecture\nS -> 'a' 'a' [1]", "em dev.txt -g x"),
+    ],
+)
+def test_a_grammar_is_not_replaced_by_less_than_it_holds(refused, write, text, line):
+    write("x", text)
+    assert refused(f"{line} -q -o x")
+
+
+def test_a_trained_grammar_keeps_its_models_in_place(refused, cli):
+    cli("train", "b.mrg", "-o", "c.pcfg")
+    assert refused("grammar cnf c.pcfg -q -o c.pcfg")
+    assert not refused("grammar convert c.pcfg -o c.pcfg")
+    assert not refused("em dev.txt -q -g c.pcfg -o c.pcfg")
+
+
+def test_a_lexicon_that_was_not_named_is_not_replaced(refused, write):
+    write("r.lex", "my own")
+    assert refused("grammar convert g.pcfg --to bitpar -o r.gr")
+    assert not refused("grammar convert g.pcfg --to bitpar -o r.gr --lexicon r.lex")
+    assert not refused("grammar convert g.pcfg --to bitpar -o r.gr")  # it would be the same

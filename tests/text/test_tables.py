@@ -34,6 +34,10 @@ FILES = {
     "R, write.csv2": saved(";", quoting=csv.QUOTE_ALL),
     "R, write.table": saved("\t", quoting=csv.QUOTE_ALL, doublequote=False, escapechar="\\"),
     "without quotes": saved("\t", quoting=csv.QUOTE_NONE, quotechar=None),
+    "in capitals": saved(",").replace("text", "TEXT"),
+    "under a title": "Stimuli; list 1, final\n\n" + saved(","),
+    "under a title that Excel saved": "Stimuli;;\nMay;;\n;;\n" + saved(";"),
+    "spaced": 'item, text, list\n1, "He said ""no, thanks""; she left.", a\n2, Café closed. , b',
     "by hand": 'item , text, list\n\n1, "He said ""no, thanks""; she left." ,a\n2,Café closed.,b',
 }
 
@@ -73,9 +77,9 @@ def test_other_separators_in_the_header_short_rows_and_names_that_repeat(write):
     ("text", "line", "cause"),
     [
         (
-            "\nitem;Text;list\n1;a;b",
+            "\nitem;Texts;list\n1;a;b",
             2,
-            "no column is called 'text'; there are 'item', 'Text', 'list'",
+            "no column is called 'text'; there are 'item', 'Texts', 'list'",
         ),
         ("text,text\na,b", 1, "more than one column"),
         ('item,text\n1,"a\nb"\n2,Hello, world', 4, "3 fields, and the header 2"),
@@ -83,6 +87,8 @@ def test_other_separators_in_the_header_short_rows_and_names_that_repeat(write):
         ('item,text\n1,"never closed\n2,"b"', 2, "do not enclose"),
         ('item,text\n1,"Hi" she said', 2, "do not enclose"),
         ('"item,text\n1,a', 1, "no column"),
+        ('item\ttext\n1\t"Stop that.\n2\tI mean it."\n3\tIt ran.', 2, "the quote in '\"Stop that"),
+        ('text\n"Stop that.\nI mean it."\nIt ran.', 2, "each line may be a row"),
         ("\n \n", None, "no header"),
     ],
 )
@@ -102,8 +108,13 @@ def test_random_cells_survive_reading_and_writing(write, separator):
     chance = random.Random(0)
     for _ in range(200):
         cells = ["".join(chance.choices(',;\t\n" a\\', k=chance.randrange(5))) for _ in range(9)]
+        cells = [cell.strip(" ") for cell in cells]
         rows = [(f"{cells[at]}x", *cells[at + 1 : at + 3]) for at in (0, 3, 6)]
         csv.writer(stream := io.StringIO(), delimiter=separator).writerows([["text", *"ab"], *rows])
-        assert read(write("t", stream.getvalue())) == (["a", "b"], rows)
+        try:
+            assert read(write("t", stream.getvalue())) == (["a", "b"], rows)
+        except PcfgError as error:  # the lines of a cell may look just like rows
+            assert separator == "\t" and "may be a row" in error.message
+            assert stream.getvalue().split("\n")[error.line].count("\t") == 2
         written = io.StringIO("".join(map(tsv_line, rows)))
         assert list(map(tuple, csv.reader(written, delimiter="\t"))) == rows

@@ -1,5 +1,6 @@
 """BitPar's two files: rules, and a lexicon."""
 
+import math
 import os
 import re
 from collections import defaultdict
@@ -11,6 +12,8 @@ from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.text.files import Path, source_name
 from pcfgtool.text.tokenizing import split_tokens
+
+_LEAST_DIGITS, _MOST_DIGITS = 6, 30  # of a frequency, which must fit in single precision
 
 
 def read_bitpar(source: Source) -> Pcfg:
@@ -43,7 +46,7 @@ def lexicon_beside(path: Path) -> str | None:
 
 
 def bitpar_lines(grammar: Pcfg) -> tuple[list[str], list[str]]:
-    """BitPar's grammar file and its lexicon, with probabilities for frequencies."""
+    """BitPar's grammar file and its lexicon, with the probabilities scaled up to frequencies."""
 
     def symbol(name: str) -> str:
         return f"_{name}" if name in ("->", "-->") else unbroken(name)
@@ -52,10 +55,14 @@ def bitpar_lines(grammar: Pcfg) -> tuple[list[str], list[str]]:
         return re.sub(r"[\t\n\r\f\v]|^ | \Z", percent_code, text)
 
     grammar = respelled(with_tags(grammar, "BitPar", lift_start=True), "BitPar", symbol, word)
+    # BitPar smooths its lexicon by adding counts of about one, which ours must outweigh.
+    rarest = min(weight for _, _, weight in grammar.rules if weight)
+    scale = 10.0 ** min(_LEAST_DIGITS + math.ceil(-math.log10(rarest)), _MOST_DIGITS)
     lines, entries = [], defaultdict(list)
     for lhs, rhs, weight in grammar.rules:
+        frequency = f"{weight * scale:.15g}"
         if isinstance(rhs[0], Word):
-            entries[rhs[0].text].append(f"{lhs} {float(weight)!r}")
+            entries[rhs[0].text].append(f"{lhs} {frequency}")
         else:
-            lines.append(" ".join([repr(float(weight)), lhs, *map(str, rhs)]))
+            lines.append(" ".join([frequency, lhs, *map(str, rhs)]))
     return lines, ["\t".join([text, *tags]) for text, tags in entries.items()]

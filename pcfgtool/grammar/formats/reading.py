@@ -9,11 +9,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple, Protocol
 
+from pcfgtool import limits
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.grammar.analysis import reachable
 from pcfgtool.grammar.formats import syntax
 from pcfgtool.grammar.pcfg import (
     AS_WRITTEN,
+    TOLERANCE,
     Pcfg,
     Rule,
     normalized,
@@ -69,7 +71,13 @@ def read_grammar(source: Source) -> Pcfg:
 
 def statements_in(source: Source) -> list[tuple[int, str]]:
     """Numbered lines that are not blank or comments. A backslash joins a line to the next."""
-    return list(_statements(source.lines(), source_name(source.path)))
+    name = source_name(source.path)
+    found = list(_statements(source.lines(), name))
+    for number, line in () if found and found[0][1].startswith("%format") else found:
+        if len(line) > limits.RULE_CHARACTERS:
+            problem = f"the line has more than {limits.RULE_CHARACTERS:,} characters"
+            raise PcfgError(f"{problem}; put each rule on a line of its own", name, number)
+    return found
 
 
 def gather(source: Source, statements: Sequence[tuple[int, str]]) -> "Statements":
@@ -251,7 +259,8 @@ class Statements:
         self.settings = without_as_written(self.settings)
         if not (wrong := wrong_totals(self.rules)):
             return
-        if is_meant:
+        # Files that earlier releases wrote may have a weight a little above one, and must open.
+        if is_meant or (self.stamped and all(abs(t - 1) <= TOLERANCE for t in wrong.values())):
             self.settings |= AS_WRITTEN
         elif not self._how.lenient:
             lhs, total = next(iter(wrong.items()))

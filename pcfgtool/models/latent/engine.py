@@ -18,6 +18,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.pcfg import Rule
 from pcfgtool.jit.memory import indices
 from pcfgtool.models.latent.beam.pruning import beam_forests
@@ -56,7 +58,7 @@ if TYPE_CHECKING:
     from pcfgtool.models.latent.prefixes.mixture import Mixture
     from pcfgtool.parsing.preterminals import Preterminals
 
-_THRESHOLDS = (3e-6, 1e-9, 1e-15, 0.0)  # each is tried if the one before left no parse
+_THRESHOLDS = (3e-6, 1e-9, 1e-15, 0.0)  # each is tried if the one before left too few parses
 _MIDDLE_CYCLES = 2
 _MIDDLE_FACTOR = 30  # the projection knows more, so its threshold can be this much higher
 
@@ -76,7 +78,9 @@ class LatentEngine(Engine):
         _ = self.pruner
         first = self.grammar.tables[0]
         self._fine = [self._packing(refinement) for refinement in self.grammar.tables]
-        self._middle = None
+        self._subsymbols = max(int(one.sizes[:-1].sum()) for one in self.grammar.tables)
+        self.can_forecast = self._subsymbols <= limits.PREFIX_SUBSYMBOLS
+        self.prunes_counts, self._middle = not exact, None
         if first.cycles > _MIDDLE_CYCLES and not exact:
             self._middle = self._packing(first.projected(_MIDDLE_CYCLES)).tables
 
@@ -99,9 +103,10 @@ class LatentEngine(Engine):
         symbols = self.form.leaf_symbols[leaves.leaves]
         return LexicalRules(ends, indices(symbols), indices(leaves.leaves), leaves.factors)
 
-    def _search(self, words: Words, tags: Tags, spans: Spans, exact: bool) -> _Search | None:
+    def _searches(self, words: Words, tags: Tags, spans: Spans, exact: bool) -> Iterator[_Search]:
+        """Searches of ever wider forests. The last one prunes nothing."""
         if not words:
-            return None
+            return
         with self.cky.coarse(words, tags, spans, exact=exact) as chart:
             lexical = self._lexical_rules(chart.leaves)
             for threshold in [0.0] if exact else _THRESHOLDS:
@@ -114,8 +119,7 @@ class LatentEngine(Engine):
                     latent = _alone(forest, lexical)
                     logprobs, posteriors = posteriors_in(latent, self._tables)
                     if logprobs.max() > -math.inf:
-                        return _Search(latent, chart.leaves, logprobs[:, 0], posteriors)
-        return None
+                        yield _Search(latent, chart.leaves, logprobs[:, 0], posteriors)
 
     @property
     def _tables(self) -> list[Tables]:
@@ -124,14 +128,13 @@ class LatentEngine(Engine):
     def _forest_logprob(self, forest: Forest, lexical: LexicalRules) -> float:
         return logprobs_in(_alone(forest, lexical), self._tables).item()
 
-    def scored_forest(
+    def scored_forests(
         self, words: Words, tags: Tags, spans: Spans, exact: bool
-    ) -> ScoredForest | None:
-        if not (search := self._search(words, tags, spans, exact)):
-            return None
-        forest = search.latent.forest
-        logprob = functools.partial(self._forest_logprob, lexical=search.latent.words)
-        return ScoredForest(words, forest, rule_scores(forest, search.posteriors), logprob)
+    ) -> Iterator[ScoredForest]:
+        for search in self._searches(words, tags, spans, exact):
+            forest = search.latent.forest
+            logprob = functools.partial(self._forest_logprob, lexical=search.latent.words)
+            yield ScoredForest(words, forest, rule_scores(forest, search.posteriors), logprob)
 
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         if not (batch and self._beam):
@@ -154,19 +157,18 @@ class LatentEngine(Engine):
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         if found := self._quick_parse(words, tags):
             return found
-        scored = self.scored_forest(words, tags, (), self.exact)
+        scored = next(self.scored_forests(words, tags, (), self.exact), None)
         return scored and self.best_in(scored)
 
     def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
         """After that of `best`, in the decoder's order, which is close to that of probability."""
         if first := self._quick_parse(words, tags):
             yield first
-        if scored := self.scored_forest(words, tags, (), self.exact):
-            rest = self.ranked_in(scored)
-            yield from (one for one in rest if one.tree != first.tree) if first else rest
+        rest = self.ranked_in(self.scored_forests(words, tags, (), self.exact))
+        yield from (one for one in rest if one.tree != first.tree) if first else rest
 
     def brackets(self, words: Words, tags: Tags = None) -> Brackets | None:
-        if not (search := self._search(words, tags, (), self.exact)):
+        if not (search := next(self._searches(words, tags, (), self.exact), None)):
             return None
         parsed = search.posteriors[search.logprobs > -math.inf]
         return self.bracket_finder.of_forest(search.latent.forest, parsed.mean(0))
@@ -177,10 +179,24 @@ class LatentEngine(Engine):
         leaves = look_up(self.lexicon, tree.words(), None)
         return self._forest_logprob(forest, self._lexical_rules(leaves))
 
-    @cached_property
-    def prefix_scorer(self) -> "Mixture":
+    def logprob(self, words: Words) -> float:
+        """The total probability of a sentence, from the left-to-right pass of `forecast`.
+
+        A forest that the unsplit grammar has pruned can miss nearly all of that probability,
+        whereas this pass prunes by the subsymbols themselves.
+        """
+        if words and not self.exact and self.can_forecast:
+            return self.forecast(words).logprobs[-1]
+        search = next(self._searches(words, None, (), exact=True), None)
+        return mixed(search.logprobs).item() if search else -math.inf
+
+    def _new_prefix_scorer(self) -> "Mixture":
         from pcfgtool.models.latent.prefixes.mixture import Mixture  # SciPy is slow to import
 
+        if not self.can_forecast:
+            problem = f"this grammar has {self._subsymbols:,} subsymbols, and word-by-word scores"
+            advice = "train it with fewer --cycles, or use a counts grammar"
+            raise PcfgError(f"{problem} allow {limits.PREFIX_SUBSYMBOLS:,}; {advice}")
         return Mixture(self.grammar, self.lexicon, exact=self.exact)
 
     @transient
@@ -225,7 +241,8 @@ class LatentEngine(Engine):
         return _Counts(self._fine, self.grammar.tables[0].frame.sides[:, 0] < 0)
 
     def observe(self, sentence: Bracketed, tally: "_Counts | None") -> float:
-        if not (search := self._search(sentence.words, None, sentence.spans, self.exact)):
+        words, spans = sentence
+        if not (search := next(self._searches(words, None, spans, self.exact), None)):
             return -math.inf
         if tally:
             tally.add(search)

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 from collections import defaultdict
-from functools import cached_property
+from collections.abc import Iterator
 from typing import Any, NoReturn
 
 import numpy as np
@@ -161,14 +161,12 @@ class LexicalizedEngine(Engine):
         plain = super().best(words, tags)
         return plain and Parse(plain.tree, self.tree_logprob(plain.tree))
 
-    def scored_forest(
+    def scored_forests(
         self, words: Words, tags: Tags, spans: Spans, exact: bool
-    ) -> ScoredForest | None:
+    ) -> Iterator[ScoredForest]:
         """The scores are those of the plain rules."""
-        scored = super().scored_forest(words, tags, spans, exact)
-        return scored and scored._replace(
-            logprob=lambda one: self.tree_logprob(one.tree(self.form, words))
-        )
+        for scored in super().scored_forests(words, tags, spans, exact):
+            yield scored._replace(logprob=lambda one: self.tree_logprob(one.tree(self.form, words)))
 
     def _search(self, forest: Forest, words: Words) -> np.ndarray:
         spelled, size = list(map(self._spelled, words)), len(forest.nodes)
@@ -189,5 +187,4 @@ class LexicalizedEngine(Engine):
     def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
         raise self.cannot("sum or list parses; it serves parse and score --trees")
 
-    brackets = graph = count = logprob = forecast = parameters = _refuse
-    prefix_scorer = cached_property(_refuse)
+    brackets = graph = count = logprob = forecast = parameters = _new_prefix_scorer = _refuse

@@ -12,6 +12,7 @@ from pcfgtool.text.files import Path, is_folder, source_name
 from pcfgtool.text.sentences import Text
 from pcfgtool.text.tokenizing import SPACE
 from pcfgtool.trees.brackets import fault_in
+from pcfgtool.trees.cleaning import is_failed_parse
 from pcfgtool.trees.formats.base import File, Options
 from pcfgtool.trees.formats.registry import format_of, read_file
 from pcfgtool.trees.formats.treebank import Reader, cleaned
@@ -94,7 +95,9 @@ def _are_trees(lines: list[str]) -> bool:
 
 
 def of_tree(tree: Tree) -> Bracketed:
-    """A tree's words and phrases."""
+    """A tree's words and phrases. The fragments of a failed parse are no phrases."""
+    if is_failed_parse(tree):
+        return Bracketed(tree.words())
     spans = {(start, end) for _, start, end in spans_of(tree) if end - start > 1}
     return Bracketed(tree.words(), tuple(sorted(spans)))
 

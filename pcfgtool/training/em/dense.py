@@ -31,6 +31,8 @@ class DenseModel:
 
     __getstate__ = lasting_state
 
+    prunes_counts = False
+
     def __init__(self, phrases: int, tags: int, words: Sequence[str], weights: np.ndarray) -> None:
         self._phrases, self._tags, self._words, self._weights = phrases, tags, words, weights
 

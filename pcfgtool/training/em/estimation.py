@@ -21,6 +21,8 @@ _BATCH_WORK = 20_000  # squared lengths; batches must not depend on the workers,
 class Estimable(Protocol):
     """What EM asks of the thing that it re-estimates."""
 
+    prunes_counts: bool
+
     @property
     def grammar(self) -> Pcfg: ...
 
@@ -97,7 +99,7 @@ class Estimation:
         self._text, self._dev, self._source = list(_batches(text)), list(_batches(dev)), source
         self._sentences, self._log = len(text), log
         state = self._resumed() or self._begin(1, [], np.zeros(0))
-        log(state.rows)
+        log(list(map(self._logged, state.rows)))
         while True:
             self._climb(state)
             last = {row.restart: row for row in state.rows}.values()
@@ -137,7 +139,7 @@ class Estimation:
             earlier = [row for row in state.rows if row.restart == state.restart]
             row, counts = self._measure(state, len(earlier), dev.logprob)
             state.rows.append(row)
-            self._report(row)
+            self._report(row, state.model.prunes_counts)
             if row.iteration >= options.iterations:
                 return
             measured = earlier[updater.starts_heavy :]
@@ -180,10 +182,21 @@ class Estimation:
                 counts = counts + found.counts if len(counts) else found.counts
         return _Sums(logprob, unparsed, counts)
 
-    def _report(self, row: Row) -> None:
-        self._log([row])
+    def _logged(self, row: Row) -> Row:
+        """A row with NaN for what was not computed. A checkpoint has 0 and -inf there."""
+        objective = row.objective if row.objective > -math.inf else math.nan
+        return row._replace(
+            objective=objective, dev_logprob=row.dev_logprob if self._dev else math.nan
+        )
+
+    def _report(self, row: Row, is_pruned: bool) -> None:
+        self._log([self._logged(row)])
         text = f"restart {row.restart}, " * (self._options.restarts > 1)
         text += f"iteration {row.iteration}: logprob {row.logprob:.10g}"
+        if is_pruned:
+            text += " for the parses that pruning left"
+        if row.unparsed:
+            text += f" (without {counted(row.unparsed, 'sentence')} that had no parse)"
         notice(text + f", dev logprob {row.dev_logprob:.10g}" * bool(self._dev))
 
     def _save(self, state: _State) -> None:

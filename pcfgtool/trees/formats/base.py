@@ -38,6 +38,7 @@ class Options(NamedTuple):
     # A hand-written grammar's. Trees that have no others are its own, whatever they look like.
     own_labels: frozenset[str | None] = frozenset()
     shortcut: Callable[[str], Tree | None] | None = None
+    output: str | None = None  # the file being written, which is not read from a folder
 
 
 class File(NamedTuple):

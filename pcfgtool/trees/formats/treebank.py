@@ -1,9 +1,11 @@
 """Treebanks: the trees of files and folders."""
 
 import contextlib
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
-from pcfgtool.errors import PcfgError, counted, notice, wrong_type
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, TooLarge, counted, notice, wrong_type
 from pcfgtool.text.decoding import UNREADABLE
 from pcfgtool.text.files import (
     Path,
@@ -11,7 +13,8 @@ from pcfgtool.text.files import (
     is_folder,
     is_path,
     list_files,
-    read_lines,
+    notice_passed_over,
+    read_blocks,
     source_name,
 )
 from pcfgtool.trees.brackets import NotATreebank, unreadable
@@ -83,6 +86,7 @@ class Reader:
         self.options, self.malformed = options, _Tally("left out {} as malformed")
         self._empty = _Tally("read {}, with a label and no word", "empty phrase")
         self._said: set[str] = set()
+        self._passed_over: list[str] = []
 
     def opened(self, lines: Iterable[str], source: str) -> File:
         """A file, with its head read."""
@@ -95,12 +99,13 @@ class Reader:
 
     def lines(self, path: Path) -> Iterator[str]:
         """If bad trees are to be left out, bytes that cannot be decoded spoil only their own."""
-        return read_lines(
-            path, self.options.encoding, on_bad=_spoiled if self.options.skip_bad else None
-        )
+        on_bad = _spoiled if self.options.skip_bad else None
+        blocks = read_blocks(path, self.options.encoding, on_bad=on_bad)
+        return itertools.chain.from_iterable(_shallow(blocks, source_name(path)))
 
     def report(self) -> None:
         """Say what was counted, once all is read."""
+        notice_passed_over(self._passed_over)
         self.malformed.report()
         if not self.options.own_labels:
             self._empty.report()
@@ -110,21 +115,44 @@ class Reader:
 
     def folder(self, folder: Path) -> Iterator[Located]:
         found = False
-        for path in list_files(folder):
+        for path in list_files(folder, self._passed_over, self.options.output):
             located, spoiled = None, self.malformed.count
             with contextlib.suppress(NotATreebank):
                 for located in self.file(path):
                     yield located
             found = found or located is not None
             if located is None and self.malformed.count == spoiled:
-                notice("skipped, since it holds no trees", path)
+                self._passed_over.append(f"{path} (it holds no trees)")
         if not found:
+            notice_passed_over(self._passed_over)
             raise PcfgError("there are no trees in this folder", source_name(folder))
 
     def _remark(self, message: str, source: str, line: int) -> None:
         if message not in self._said:
             self._said.add(message)
             notice(message, source, line or None)
+
+
+def _shallow(blocks: Iterable[list[str]], source: str) -> Iterator[list[str]]:
+    """Refuse brackets that are nested past the limit, before any format's reader builds on them."""
+    depth, line = 0, 1
+    for lines in blocks:
+        text = "\n".join(lines)
+        opened = text.count("(") + text.count("[")
+        if depth + opened > limits.TREE_LEVELS:
+            import numpy as np  # few files come this close
+
+            steps = np.zeros(256, np.int8)
+            steps[[*b"(["]], steps[[*b")]"]] = 1, -1
+            data = np.frombuffer(text.encode(errors="replace"), np.uint8)
+            is_deep = steps[data].cumsum(dtype=np.int32) > limits.TREE_LEVELS - depth
+            if is_deep.any():
+                line += data[: is_deep.argmax()].tobytes().count(b"\n")
+                problem = f"more than {limits.TREE_LEVELS:,} brackets are open here at once"
+                raise TooLarge(problem, source, line)
+        depth = max(0, depth + opened - text.count(")") - text.count("]"))
+        line += len(lines)
+        yield lines
 
 
 def _spoiled(error: PcfgError, line: str) -> str:

@@ -87,7 +87,7 @@ def test_an_unweighted_grammar_stays_unweighted_for_nltk():
     assert (str(theirs.start()), len(theirs.productions())) == ("S", 3)
 
 
-@pytest.mark.parametrize("text", ["S -> 'a' [1.005]", "S -> 'a' [0.49] | 'b' [0.5]"])
+@pytest.mark.parametrize("text", ["S -> 'a' [0.51] | 'b' [0.5]", "S -> 'a' [0.49] | 'b' [0.5]"])
 def test_nltk_loads_weights_at_the_edge_of_the_tolerance(text):
     theirs = nltk.PCFG.fromstring(nltk_lines(Grammar.parse(text)))
     assert sum(rule.prob() for rule in theirs.productions()) == pytest.approx(1)
@@ -112,7 +112,10 @@ def test_bitpar_frequencies_become_probabilities(write):
 
 def test_bitpar_gets_the_start_first_and_one_entry_a_word():
     grammar = Grammar.parse("%start S\nN -> 'a' | N N\nS -> 'a'")
-    assert bitpar_lines(grammar) == (["1.0 S @a", "0.5 N N N"], ["a\tN 0.5\t@a 1.0"])
+    assert bitpar_lines(grammar) == (
+        ["10000000 S @a", "5000000 N N N"],
+        ["a\tN 5000000\t@a 10000000"],
+    )
 
 
 def test_johnsons_weights_and_biases_are_optional(write, caplog):

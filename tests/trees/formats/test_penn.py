@@ -159,7 +159,7 @@ def test_a_folder_is_read_in_sorted_order_without_its_other_files(write, tmp_pat
     write("README", "(not a tree")
     write("notes.txt", "Some notes.")
     assert [tree.words() for tree in read_trees(tmp_path)] == [["first"], ["second"]]
-    assert "notes.txt: skipped" in caplog.text
+    assert "notes.txt (it holds no trees)" in caplog.text
 
 
 def test_real_treebanks_are_read_as_nltk_reads_them(shared):
@@ -168,3 +168,21 @@ def test_real_treebanks_are_read_as_nltk_reads_them(shared):
     patterns = dict.fromkeys(["node_pattern", "leaf_pattern"], r"[^ \t\n\r()]+")
     expected = nltk.Tree.fromstring(f"(ALL {text})", **patterns)
     assert [tree.to_nltk() for tree in read_trees(*paths, raw=True)] == list(expected)
+
+
+@pytest.mark.parametrize(
+    "between",
+    [
+        "(NP (NN a)\n\n# 2\n  GOOD\n\n# 3\nGOOD",
+        "(NP (NN a)\n; no\n\n  GOOD\n  GOOD",
+        "(ROOT (NP (NN a)\n  (ROOT GOOD)\n  (ROOT GOOD)",
+        "GOOD GOOD (NP (NN a)",
+        "GOOD (S (NN a))) GOOD",
+        "GOOD\n  (S ())\n  GOOD",
+    ],
+)
+def test_a_malformed_tree_takes_no_good_one_with_it(write, caplog, between):
+    good = "(S (NP (NNS Birds)) (VP (VBP sing)))"
+    trees = list(read_trees(write("in", between.replace("GOOD", good)), skip_bad=True))
+    assert [good in str(tree) for tree in trees] == [True, True]
+    assert len(caplog.messages) == 1 and "left out 1 tree as malformed" in caplog.text

@@ -161,14 +161,14 @@ def test_a_folder_may_mix_formats_with_other_files(write, tmp_path, caplog):
     for number, text in enumerate(others, 3):
         write(str(number), text)
     assert list(read_trees(tmp_path)) == trees
-    assert caplog.text.count("skipped, since it holds no trees") == len(others)
+    assert caplog.text.count("(it holds no trees)") == len(others)
 
 
 @pytest.mark.parametrize("bank", ["craft/dev", "gum", "masc/dev"])
 def test_detection_leaves_the_real_treebanks_alone(shared, caplog, bank):
     path = shared / "treebanks" / bank
     told = list(map(str, read_trees(path, raw=True)))
-    assert not caplog.text
+    assert all(message.endswith("LICENSE.txt") for message in caplog.messages)
     assert told == list(map(str, read_trees(path, raw=True, format="penn")))
 
 

@@ -1,12 +1,11 @@
 """Forecasts from the even mixture of a product's grammars, and how far they are pruned."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
-from pcfgtool import limits
-from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.lexicon import Lexicon
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.jit.semirings import REAL32, REAL64, Real
@@ -16,18 +15,18 @@ from pcfgtool.models.latent.refinement import Refinement
 from pcfgtool.parsing.preterminals import Preterminals, ratio
 from pcfgtool.parsing.results import Forecast
 
-_THRESHOLDS = (3e-7, 1e-10, 1e-15, 0.0)
-_MARGIN = 100  # how much likelier a word must be than any one pruned step could have made it
+_THRESHOLDS = (3e-7, 3e-9, 1e-11, 1e-15, 0.0)
+# For each threshold, how much likelier a word must be than any one pruned step could have made it.
+_MARGINS = (2000, 100, 100, 100)
+_AGREEMENT = (
+    0.1  # the relative difference between a word's probabilities under two thresholds in turn
+)
 
 
 class Mixture:
     """Its preterminals are the subsymbols of each grammar in turn."""
 
     def __init__(self, grammar: Pcfg, lexicon: Lexicon, *, exact: bool) -> None:
-        if (size := max(one.sizes[:-1].sum() for one in grammar.tables)) > limits.PREFIX_SUBSYMBOLS:
-            problem = f"this grammar has {size:,} subsymbols, and word-by-word scores allow"
-            advice = "train it with fewer --cycles, or use a counts grammar"
-            raise PcfgError(f"{problem} {limits.PREFIX_SUBSYMBOLS:,}; {advice}")
         self._ring = REAL64 if exact else REAL32
         self._thresholds = _THRESHOLDS[-1:] if exact else _THRESHOLDS
         tables = [_leaf_table(refinement, lexicon) for refinement in grammar.tables]
@@ -43,17 +42,21 @@ class Mixture:
         """`words` is [words x preterminals].
 
         A word may be so unexpected that what was pruned could matter. The sentence is then read
-        again with a lower threshold, and the new values count from that word on.
+        again with a lower threshold, and the new values count from that word on. That is repeated
+        from any word whose probability this has changed much.
         """
         best = np.append(words.max(1), 1)
+        is_possible = np.logical_and.accumulate(best > 0)
         found, settled = self._mixed(words, self._thresholds[0]), 0
-        for threshold, lower in zip(self._thresholds, self._thresholds[1:], strict=False):
-            steps = ratio(np.array(found.logprobs), np.append(0, found.logprobs[:-1]))
-            doubtful = (steps < _MARGIN * threshold * best) & np.logical_and.accumulate(best > 0)
-            if not doubtful[settled:].any():
+        before = _steps(found)
+        for (threshold, lower), margin in zip(pairwise(self._thresholds), _MARGINS, strict=False):
+            steps = _steps(found)
+            doubtful = steps < margin * threshold * best
+            doubtful |= ~np.isclose(before, steps, rtol=_AGREEMENT, atol=0)
+            if not (doubtful := (doubtful & is_possible)[settled:]).any():
                 break
-            settled += int(doubtful[settled:].argmax())
-            found = _joined(found, self._mixed(words, lower), settled)
+            settled += int(doubtful.argmax())
+            found, before = _joined(found, self._mixed(words, lower), settled), steps
         return found
 
     def _mixed(self, words: np.ndarray, threshold: float) -> Forecast:
@@ -89,6 +92,11 @@ class _Member:
         with np.errstate(divide="ignore"):
             steps = np.log([self._mass, *(forward[:-1] * words).sum(1), ends[-1]])
         return np.cumsum(steps), forward, ends
+
+
+def _steps(forecast: Forecast) -> np.ndarray:
+    """The probability of each word, and of the end, given the words before it."""
+    return ratio(np.array(forecast.logprobs), np.append(0, forecast.logprobs[:-1]))
 
 
 def _joined(early: Forecast, late: Forecast, at: int) -> Forecast:

@@ -71,7 +71,8 @@ def test_weights_that_rounding_has_made_diverge_still_give_the_sentences_weight(
 
 def test_however_much_is_pruned_no_later_word_matters_and_next_words_sum_to_one(data, monkeypatch):
     monkeypatch.setattr(mixture, "_THRESHOLDS", (3e-3, 1e-5, 0.0))
-    monkeypatch.setattr(mixture, "_MARGIN", 3)
+    monkeypatch.setattr(mixture, "_MARGINS", (3, 3))
+    monkeypatch.setattr(mixture, "_AGREEMENT", 10)
     grammar = train(read_trees(data / "sample-train.mrg"), model="latent", cycles=2, grammars=2)
     engine, exact = engine_for(grammar), engine_for(grammar, exact=True)
     for tree in list(read_trees(data / "sample-test.mrg"))[:5]:
@@ -88,3 +89,9 @@ def test_a_grammar_without_a_binary_rule():
     engine = engine_for(train([Tree.parse("(UH hi)")], model="latent", cycles=1))
     word, whole = prefixes(engine, ["hi"])
     assert word == whole == pytest.approx(math.exp(engine.logprob(["hi"])), rel=1e-5)
+
+
+def test_a_grammar_too_large_for_forecasts_is_still_scored(cli, write, monkeypatch):
+    monkeypatch.setattr("pcfgtool.limits.PREFIX_SUBSYMBOLS", 1)
+    run = cli("score", "-g", write("g", latent_text(2)), stdin="dog barks")
+    assert run.column("logprob") == pytest.approx([math.log(0.675)])

@@ -1,0 +1,61 @@
+"""Whether trees may be written over a treebank file without losing anything that it holds."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from pcfgtool.errors import excerpt
+from pcfgtool.text.files import read_lines
+from pcfgtool.text.overwriting import would_lose
+from pcfgtool.trees.labels import ROOT
+from pcfgtool.trees.tree import Tree
+
+_TOKENS = re.compile(r"[()]|[^\s()]+", re.ASCII).finditer
+_SHOWN = 100  # characters
+
+
+class Holdings:
+    """The trees, comments and other text of a file, less those that have been written again."""
+
+    def __init__(self, path: str, encoding: str | None) -> None:
+        self._path = path
+        self._missing: Counter[int] = Counter()
+        self._firsts: dict[int, tuple[int, str]] = {}
+        for line, text in _records(read_lines(path, encoding)):
+            self._missing[hash(text)] += 1
+            self._firsts.setdefault(hash(text), (line, text[:_SHOWN]))
+
+    def written(self, *forms: Tree) -> None:
+        """Note one tree of the output: as it was before and after marks were added to it."""
+        for _, text in _records(map(str, forms)):
+            if self._missing[hash(text)] > 0:
+                self._missing[hash(text)] -= 1
+                return
+
+    def check(self) -> None:
+        """Refuse the output, unless it has everything."""
+        for key, (line, text) in self._firsts.items():
+            if self._missing[key]:
+                shown = excerpt(text.replace("( ", "(").replace(" )", ")"))
+                raise would_lose(f"all or part of {shown}", self._path, line)
+
+
+def _records(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Each outermost bracket, and each line of other text, without its layout."""
+    tokens: list[str] = []
+    first = depth = 0
+    for number, line in enumerate(lines, 1):
+        for token in map(re.Match.group, _TOKENS(line)):
+            first = first if tokens else number
+            if tokens == ["("] and token == "(":  # giving the root its name loses nothing
+                tokens.append(ROOT)
+            tokens.append(token)
+            depth += (token == "(") - (token == ")")
+            if depth <= 0 and token == ")":
+                yield first, " ".join(tokens)
+                tokens, depth = [], 0
+        if tokens and not depth:
+            yield first, " ".join(tokens)
+            tokens = []
+    if tokens:
+        yield first, " ".join(tokens)
