@@ -27,6 +27,9 @@ TREE_LEVELS = 2_000_000
 TABLE_LINES = 5_000_000
 """The lines of a table for `--column`, which is read whole."""
 
+TABLE_COLUMNS = 100_000
+"""The fields in one row of such a table."""
+
 RULE_CHARACTERS = 5_000_000
 """The length of a line of a grammar file that has no `%format` line."""
 

@@ -32,8 +32,12 @@ def _lexicon_read(given: Mapping[str, Any]) -> list[Use]:
 def _lexicon_written(given: Mapping[str, Any]) -> list[Use]:
     if not _has_lexicon(given["target"]):
         return []
-    named = None if _has_lexicon(given["source"]) else given["lexicon"]
-    return [Use(_lexicon(given["output"] or "-", named), "the new lexicon")]
+    return [Use(_lexicon(given["output"] or "-", _new_lexicon(given)), "the new lexicon")]
+
+
+def _new_lexicon(given: Mapping[str, Any]) -> str | None:
+    """`--lexicon` names the file to read if there is one, and otherwise the file to write."""
+    return None if _has_lexicon(given["source"]) else given["lexicon"]
 
 
 def _kind(given: Mapping[str, Any]) -> str | None:
@@ -128,9 +132,7 @@ def _has_lexicon(name: str | None) -> bool:
 def _write(grammar: Pcfg, path: str | None, given: Mapping[str, Any]) -> None:
     lines = _WRITERS[given["target"]](grammar)
     if FORMATS[given["target"]].has_lexicon:
-        # `--lexicon` names the file to read, if there is one.
-        named = None if _has_lexicon(given["source"]) else given["lexicon"]
-        return _write_with_lexicon(lines[0], lines[1], path, named)
+        return _write_with_lexicon(lines[0], lines[1], path, _new_lexicon(given))
     if path and is_replaced([given["path"] or "-"], path):
         check_rewrite(path, given["encoding"], lines := list(lines))
     write_lines(path, lines)

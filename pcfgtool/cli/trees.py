@@ -11,12 +11,13 @@ import click
 
 from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, notice
-from pcfgtool.text.overwriting import is_replaced
+from pcfgtool.text.files import identity
+from pcfgtool.text.overwriting import is_only_input, is_replaced
 from pcfgtool.text.sentences import argument_text
 from pcfgtool.text.writing import open_output
 from pcfgtool.trees.binarization import binarize, unbinarize_all
 from pcfgtool.trees.formats.base import Options
-from pcfgtool.trees.formats.treebank import numbered, read_located
+from pcfgtool.trees.formats.treebank import Reader, numbered, read_located
 from pcfgtool.trees.heads import HeadRules, with_heads
 from pcfgtool.trees.outputs import OUTPUTS, Entry
 from pcfgtool.trees.rewriting import Holdings
@@ -88,12 +89,17 @@ def command(
     paths = options.inputs_or_usage(treebanks)
     # Cleaning would cut annotations off, and binarized trees have been through it already.
     how = Options(format, encoding, skip_bad, raw=raw or unbinary, keep_functions=keep_functions)
-    holdings = Holdings(output, encoding) if output and is_replaced(paths, output) else None
-    found = numbered(read_located(paths, how._replace(output=output)), how)
+    holdings = None
+    if output and is_replaced(paths, output):
+        holdings = Holdings(Reader(how).lines(output), output)
+        if not is_only_input(paths, output):  # an earlier output, which would be doubled
+            paths = [path for path in paths if identity(path) != identity(output)]
+            how = how._replace(output=output)
+    found = numbered(read_located(paths, how), how)
     if max_length is not None:
         found = ((number, one) for number, one in found if len(one.tree.words()) <= max_length)
     if unbinary:
-        found = _unbinarized(found)
+        found = _unbinarized(found, holdings)
     whole = (Entry(one.tree, number, place=one[1:]) for number, one in found)
     entries = _matches(found, pattern) if pattern else whole
     rules = HeadRules.for_showing(head_rules) if heads else style.rules
@@ -102,7 +108,7 @@ def command(
         tree = with_heads(entry.tree, rules) if heads and rules else entry.tree
         if binary and shows_phrases:
             tree = binarize(tree, vertical or 1, math.inf if horizontal is None else horizontal)
-        if holdings:
+        if holdings and not unbinary:
             holdings.written(entry.tree, tree)
         return entry._replace(tree=tree)
 
@@ -123,10 +129,14 @@ def _pattern(text: str) -> Pattern:
         raise click.UsageError(f"--match: {error}") from None
 
 
-def _unbinarized(found: Iterable[tuple[int, Located]]) -> Iterator[tuple[int, Located]]:
+def _unbinarized(
+    found: Iterable[tuple[int, Located]], holdings: Holdings | None
+) -> Iterator[tuple[int, Located]]:
     found, again = itertools.tee(found)
     trees = unbinarize_all(one.tree for _, one in again)
     for tree, (number, one) in zip(trees, found, strict=True):
+        if holdings:  # --binarize can put back what is taken off here
+            holdings.written(one.tree)
         yield number, one._replace(tree=tree)
 
 

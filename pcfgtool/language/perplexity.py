@@ -22,7 +22,7 @@ class _Total:
         self.logprob = -math.inf if is_impossible else self.logprob + logprob
 
     def text(self, noun: str) -> str:
-        perplexity = exp_text(-self.logprob / self.tokens, 6).replace("nan", "NaN")
+        perplexity = exp_text(-self.logprob / self.tokens, 6)
         extent = f"{counted(self.sentences, noun)}, {counted(self.tokens, 'token')} with </s>"
         return f"{perplexity} ({extent}; logprob {number_text(self.logprob)})"
 

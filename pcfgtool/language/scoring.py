@@ -113,9 +113,11 @@ class Scorer:
         read = self.mixture.for_grammar(self._short(words)) if self.mixture else self._short(words)
         forecast = self.engine.forecast(read) if words else None
         prefixes = forecast.logprobs if forecast else [self.engine.logprob(words)]
-        own = _steps(prefixes)
-        if at_most_one(prefixes[0], self.engine.grammar) > _ROUNDING:  # its weights are as written
-            own[0] = prefixes[0]
+        at_most_one(prefixes[-1], self.engine.grammar)
+        if self.engine.grammar.is_as_written:  # its sums may be far above one
+            own = [prefixes[0], *_steps(prefixes)[1:]]
+        else:  # weights that were rounded up can take a prefix a little above one
+            own = _steps([min(prefix, 0.0) for prefix in prefixes])
         return self.mixture.logprobs(words, own) if self.mixture else own, forecast
 
     def _columns(

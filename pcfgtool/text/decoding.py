@@ -16,7 +16,7 @@ _WESTERN = "cp1252"
 _LATIN = {_WESTERN: 0.032, "cp1250": 0, "iso8859-2": 0, "cp1254": 0, "cp1257": -0.015}
 _LATIN["mac-roman"] = -0.01
 """Code pages, each with a head start on chardet's confidence, which one accent leaves even."""
-_OTHER_SCRIPTS = ["cp1251", "koi8-r", "cp1253", "cp1255", "cp1256", "cp874"]
+_OTHER_SCRIPTS = ["cp1251", "koi8-r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"]
 _OTHER_SCRIPTS += ["cp932", "euc-jp", "gb18030", "big5", "cp949"]
 _LEAST_LEAD = 0.015  # of the likeliest reading over the next
 _SAMPLE_BYTES = 1 << 16
@@ -76,7 +76,7 @@ class _Decoder:
     def __init__(self, source: str, encoding: str | None) -> None:
         self._source, self._encoding = source, encoding and _codec(encoding, source)
         self._fault = f"this is not valid {encoding or 'UTF-8'}; {_ASK}"
-        self._is_guessed = self._is_announced = False
+        self._is_guessed, self._announced = False, ""
 
     def texts(self, chunks: Iterator[bytes]) -> Iterator[str]:
         """The text of each chunk, with `UNREADABLE` for bytes that the encoding lacks."""
@@ -88,15 +88,19 @@ class _Decoder:
         elif not encoding and (b"\0" in head or head.startswith((b"\xff\xfe", b"\xfe\xff"))):
             encoding = _wide_encoding(head, _WIDE) or "utf-8"
             self._fault = f"this is not valid {encoding.upper()}; {_ASK}"
-        while not encoding and chunk and chunk.isascii():
-            yield chunk.decode()
-            chunk = next(filter(None, chunks), b"")
-        if not encoding:
-            chunk = _to_a_line_end(chunk, chunks) if chunk else chunk
-            encoding = self._encoding = self._settle(head, chunk)
+        while not encoding and chunk:
+            if not chunk.isascii():
+                chunk = _to_a_line_end(chunk, chunks)
+                self._is_guessed = False
+                encoding = self._encoding = self._settle(head, chunk)
+                # Windows has the same quotes and dashes in every code page, so they settle none.
+                if encoding != _WESTERN or re.search(rb"[\xa1-\xff]", chunk):
+                    break
+            yield chunk.decode(_WESTERN, "pcfgtool")
+            chunk, encoding = next(filter(None, chunks), b""), None
         rest = itertools.chain([chunk], chunks if chunk else ())
         try:
-            yield from codecs.iterdecode(rest, encoding, "pcfgtool")
+            yield from codecs.iterdecode(rest, encoding or "ascii", "pcfgtool")
         except UnicodeError:
             raise PcfgError(self._fault, self._source) from None
 
@@ -126,8 +130,8 @@ class _Decoder:
         if self._encoding == _WESTERN and "\ufffd" not in _as_utf8(line):
             problem = f"this line looks like UTF-8, but others like {name}"
             raise PcfgError(f"{problem}; repair the file, or {_ASK}", self._source, number)
-        if not self._is_announced:
-            self._is_announced = True
+        if name != self._announced:
+            self._announced = name
             notice(f"not UTF-8, so read as {name}", self._source, number)
 
 

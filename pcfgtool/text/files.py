@@ -193,12 +193,24 @@ def all_files(folder: Path) -> Iterator[str]:
     return _walk(folder, set(), [])
 
 
-def text_files(paths: Iterable[Path], *, quietly: bool = False) -> list[Path]:
-    """The files that some paths name, with those in any folder among them."""
+def text_files(
+    paths: Iterable[Path], *, unwanted: Callable[[str], object] | None = None, quietly: bool = False
+) -> list[Path]:
+    """The files that some paths name, with those in any folder among them.
+
+    A folder's `unwanted` files are passed over, unless it has no others.
+    """
     found: list[Path] = []
     passed_over: list[str] = []
     for path in paths:
-        if not (files := list(list_files(path, passed_over)) if is_folder(path) else [path]):
+        if not is_folder(path):
+            found.append(path)
+            continue
+        files = list(list_files(path, passed_over))
+        if unwanted and not all(map(unwanted, files)):
+            passed_over += filter(unwanted, files)
+            files = list(itertools.filterfalse(unwanted, files))
+        if not files:
             others = f", only {_listed(passed_over)}" if passed_over else ""
             raise PcfgError(f"there is no text in this folder{others}", source_name(path))
         found += files
@@ -227,6 +239,8 @@ def _walk(folder: Path, visited: set[str], passed_over: list[str]) -> Iterator[s
         names = sorted(os.listdir(folder))
     for name in names:
         path = os.path.join(folder, name)
+        if name.startswith(".") and name.endswith(".partial"):  # an output as it is written
+            continue
         if not is_data(name):
             passed_over.append(path)
         elif os.path.isdir(path):

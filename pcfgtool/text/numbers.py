@@ -10,6 +10,8 @@ def exp_text(logarithm: float, digits: int = 7) -> str:
     >>> [exp_text(power * math.log(10)) for power in (-1000, 2, 400)]
     ['1e-1000', '100', '1e+400']
     """
+    if math.isnan(logarithm):
+        return number_text(logarithm)
     if not 700 < abs(logarithm) < math.inf:
         return f"{math.exp(logarithm):.{digits}g}"
     context = decimal.Context(prec=digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
@@ -28,7 +30,9 @@ def shortened(number: str, digits: int = 3) -> str:
 
 def cell_text(cell: str | float) -> str:
     """A table's cell as it is shown: a score has two decimals."""
-    return f"{cell:.2f}".replace("nan", "NaN") if isinstance(cell, float) else str(cell)
+    if not isinstance(cell, float):
+        return str(cell)
+    return number_text(cell) if math.isnan(cell) else f"{cell:.2f}"
 
 
 def number_text(value: float, digits: int = 10) -> str:

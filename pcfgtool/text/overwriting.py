@@ -43,13 +43,23 @@ def is_replaced(inputs: Iterable[str], output: str | None) -> bool:
     """Whether an output is one of the files that a run reads, or would read in a folder."""
     if output is None or not _is_named(Use(output, "")) or not (place := identity(output)):
         return False
+    return place in _identities(inputs)
+
+
+def is_only_input(inputs: Iterable[str], output: str) -> bool:
+    """Whether a run reads nothing but the file that it writes."""
+    return _identities(inputs) == {identity(output)}
+
+
+def _identities(inputs: Iterable[str]) -> set[object]:
     files = (file for path in inputs for file in (all_files(path) if is_folder(path) else [path]))
-    return any(place == identity(sys.stdin if file == "-" else file) for file in files)
+    return {identity(sys.stdin if file == "-" else file) for file in files}
 
 
 def would_lose(what: str, path: str, line: int | None = None) -> PcfgError:
     """The error for an output that would replace an input by less than it holds."""
-    return PcfgError(f"writing over this file would lose {what}; name another for -o", path, line)
+    advice = "name another for -o, or remove it if it is an old output"
+    return PcfgError(f"writing over this file would lose {what}; {advice}", path, line)
 
 
 def _check_apart(source: Use, output: Use) -> None:

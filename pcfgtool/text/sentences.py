@@ -13,7 +13,7 @@ from pcfgtool.text.decoding import UNREADABLE, compose
 from pcfgtool.text.files import Path, is_folder, lines_of, read_blocks, source_name, text_files
 from pcfgtool.text.paragraphs import TOO_LONG, Block, sentences_of_paragraphs
 from pcfgtool.text.tables import Row, Table
-from pcfgtool.text.tokenizing import split_tokens, untokenized_word
+from pcfgtool.text.tokenizing import COMMENT_MARKS, split_tokens, untokenized_word
 
 START, END = "<s>", "</s>"
 """What n-gram models put around a sentence."""
@@ -22,13 +22,13 @@ _BATCH_TOKENS = 500
 _LONGEST_TAG = 200
 _OPENING = 1000  # the characters of a file's first sentence that tell whether it is one
 _ARGUMENT = "<sentence>"
-_TREE = re.compile(r"[( ]{1,4}+(?<=\()[A-Z][A-Z0-9-]*+ *+(?:\([A-Z]|$)").match
-_COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
+_RANK = r"(?:(?:-inf|NaN|-?[0-9][-+.e0-9]*+)\t)?"  # as `parse --kbest` prints before a tree
+_OPENS_TREE = re.compile(rf"{_RANK}(?:\( ?)?\([A-Z][^\s()]*+ *+(?:\([A-Z]|$)").match
+_OPENS_BRACKET = re.compile(rf"{_RANK}(?:\( ?)?\([^\s()]++ ").match
 _TABLE_FILE = re.compile(r"\.[ct]sv(\.gz|\.bz2|\.xz)?$", re.IGNORECASE).search
-_TABLE_HEADER = re.compile(
-    r"(?=.*[\t,;])(?=(?:.*[\t,;])?\"?(?:sentence|text|stimulus)\"?(?:[\t,;]|$))[\w\t,;\"]*+$",
-    re.IGNORECASE,
-).match
+# Names of one word each, or of several with no space after the separators: unlike prose.
+_HEADER = re.compile(r"\w++(?>[\t,;] ?\w++)++|\w[\w ]*+(?>[\t,;]\w[\w ]*+)++").fullmatch
+_SENTENCE_COLUMNS = {"sentence", "text", "stimulus"}
 _TREEBANK_AS_TEXT = (
     "this is a treebank, not sentences; score its trees with score --trees, learn from them with "
     "train or em --brackets, or get their sentences with trees --to words"
@@ -104,7 +104,7 @@ class Text:
             size = 0
             for line, text in block:
                 number += 1
-                if source != begun and text.strip() and not text.startswith(_COMMENT_MARKS):
+                if source != begun and text.strip("( \t") and not text.startswith(COMMENT_MARKS):
                     begun = source
                     self._check_opening(text, source, line)
                 try:
@@ -130,13 +130,17 @@ class Text:
 
     def _check_opening(self, text: str, source: str, line: int) -> None:
         """Refuse a treebank or a table, whose markup would be taken for words."""
-        opening = text[:_OPENING]
         if self.table or source == _ARGUMENT:
             return
-        first = next((token for token in split_tokens(opening) if token != "("), "(")
-        if _TREE(opening) and first not in self.vocabulary:
+        opening = (text := text.strip())[:_OPENING]
+        is_open = text.count("(") > text.count(")")
+        is_tree = _OPENS_TREE(opening) and (is_open or text.endswith(")"))
+        is_tree = is_tree or (_OPENS_BRACKET(opening) and text.endswith("))"))
+        labels = (token for token in split_tokens(opening) if token[0] == "(" and token[1:])
+        if is_tree and next(labels, "") not in self.vocabulary:
             raise PcfgError(_TREEBANK_AS_TEXT, source, line)
-        if _TABLE_HEADER(opening):
+        names = opening.replace('"', "").lower()
+        if _HEADER(names) and _SENTENCE_COLUMNS & {*map(str.strip, re.split("[\t,;]", names))}:
             raise PcfgError(_TABLE_AS_TEXT, source, line)
 
     def _cut(self, text: str, source: str, line: int) -> tuple[list[str], list[str] | None]:
@@ -172,7 +176,7 @@ class Text:
             yield _ARGUMENT, [[(number, argument_text(line)) for line in lines]]
         for source, rows in self.table.rows.items() if self.table else ():
             yield source, [self._cells(rows)]
-        files = text_files(self.paths)
+        files = text_files(self.paths, unwanted=_TABLE_FILE)
         for name in map(source_name, files):
             if _TABLE_FILE(name):
                 raise PcfgError(_TABLE_AS_TEXT, name)

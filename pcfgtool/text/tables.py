@@ -112,11 +112,14 @@ def _header_place(records: Sequence[_Record], column: str) -> int | None:
     A title has fewer cells than the header, or a blank row under it.
     """
     sizes = [sum(map(bool, fields)) for _, fields in records[:_TITLE_ROWS]]
+    found = []
     for at, (line, fields) in enumerate(records[:_TITLE_ROWS]):
-        is_set_off = at > 0 and line > records[at - 1][0] + 1
+        is_set_off = at > 0 and line > records[at - 1][0] + 1 and not any(map(str.isdigit, fields))
         if _places(fields, column) and (is_set_off or max(sizes[:at], default=0) < sizes[at]):
-            return at
-    return None
+            found.append(at)
+    # A title that happens to be the column's name has empty cells beside it.
+    filled = (at for at in found if sizes[at] > 1 or len(records[at][1]) == 1)
+    return next(filled, min(found, default=None))
 
 
 def _separator(text: str, column: str) -> str:
@@ -144,10 +147,10 @@ def _check_quotes(records: Sequence[_Record], text: str, source: str) -> None:
     for first, fields in records[1:]:
         if cell := next((field for field in fields if "\n" in field), None):
             own = list(filter(None, lines[first - 1 : first + "".join(fields).count("\n")]))
-            if all(line.count("\t") == tabs for line in own):
+            if all(min(tabs, 1) <= line.count("\t") <= tabs for line in own):
                 opening = excerpt('"' + cell.partition("\n")[0])
                 problem = f"the quote in {opening} may open one cell of {len(own)} lines"
-                advice = "save the table as CSV, which tells them apart"
+                advice = "save the table as a .csv file, which tells them apart"
                 raise PcfgError(f"{problem}, or each line may be a row; {advice}", source, first)
 
 
@@ -185,6 +188,8 @@ def _records(text: str, separator: str, source: str) -> Iterator[_Record]:
             raise PcfgError(f"{problem}; write a quote inside them twice", source, line)
         else:
             fields.append(bare.strip(" "))
+        if len(fields) > limits.TABLE_COLUMNS:
+            raise PcfgError(f"the row has more than {limits.TABLE_COLUMNS:,} fields", source, line)
         line += match[0].count("\n")
         if match["stop"] == "\n":
             if any(map(str.strip, fields)):

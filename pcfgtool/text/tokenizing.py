@@ -22,6 +22,9 @@ SPACE = " \t\n\r\f\v"
 split_tokens = re.compile(f"[^{SPACE}]+").findall
 """The tokens of a line that is tokenized already."""
 
+COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
+"""How a line of comment begins in a treebank."""
+
 INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 """Characters that only steer how text is set: the soft hyphen, the zero-width space and others."""
 

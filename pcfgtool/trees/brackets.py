@@ -13,7 +13,7 @@ from typing import Any
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
-from pcfgtool.text.tokenizing import SPACE
+from pcfgtool.text.tokenizing import COMMENT_MARKS, SPACE
 from pcfgtool.trees.labels import ROOT_LABELS
 
 _ATOM = r"[^\s()]++"
@@ -26,10 +26,9 @@ _OPENS_PROSE = re.compile(r"\([^()]*\)\s*[^\s()#;/%]+\s+[^\s()]", re.ASCII).matc
 _OPENS_COLUMNS = re.compile(r"\d+\t[^\t]+\t[^\t]+\t|([^\s()]+\s+){4}", re.ASCII).match
 _RANKED = re.compile(r"(?:-inf|NaN|-?\d[-+.e\d]*+)\t(?=\([^\t]*+$)", re.ASCII).match
 _FAULT = re.compile(r"\0fault((?>[0-9a-f]{2})++)").search
-_COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
-_COMMENT = "|".join(map(re.escape, _COMMENT_MARKS))
+_COMMENT = "|".join(map(re.escape, COMMENT_MARKS))
 _BRACKETS = re.compile(
-    rf"(?P<gap>\n[ \t]*+(?:(?:{_COMMENT})[^\n]*+)?(?=\n[ \t]*+\())?(?P<margin>\n[ \t]*+)?"
+    rf"(?P<gap>\n(?:(?P<comment>{_COMMENT})[^\n]*+|[ \t]*+)(?=\n[ \t]*+\())?(?P<margin>\n[ \t]*+)?"
     r"\((?P<label>[^\s()]*+)|\)",
     re.ASCII,
 ).finditer
@@ -169,7 +168,7 @@ class _Records:
             if not body or body.isspace():
                 yield number, ""
                 continue
-            if body.startswith(_COMMENT_MARKS):
+            if body.startswith(COMMENT_MARKS):
                 continue
             if body[0] != "(" and (rank := _RANKED(body)):  # as `parse --kbest` prints
                 line = body = body[rank.end() :]
@@ -291,8 +290,10 @@ class _Records:
 def _pieces(line: int, text: str) -> list[tuple[int, str]]:
     """A malformed record, cut where another tree seems to begin, with the line of each part.
 
-    That is outside all brackets, unless one was closed too soon; after a blank line or a comment;
-    and at a second root.
+    A bracket that was closed too soon leaves whole phrases outside it, and those are no trees. So
+    in a record with a stray `)`, a tree begins only after that. In others, it begins outside all
+    brackets. It also begins at a second root, under a comment at the margin, and with a sentence's
+    label after a blank line.
     """
     has_stray = text.count(")") > text.count("(")
     starts, depth, top = [], 0, None
@@ -301,16 +302,17 @@ def _pieces(line: int, text: str) -> list[tuple[int, str]]:
             depth -= 1
             continue
         label = match["label"]
-        is_outside = depth <= 0 and (label == top or not has_stray)
+        is_outside = depth < 0 and label == top if has_stray else depth <= 0
         is_root = label == top and label in ROOT_LABELS and (label or match["margin"])
-        if top is None or is_outside or is_root or match["gap"]:
+        is_set_off = match["comment"] or (match["gap"] and label in {top, "S", *ROOT_LABELS})
+        if top is None or is_outside or is_root or is_set_off:
             starts.append(match.start("label") - 1)
             depth, top = 0, label
         depth += 1
     found = []
     for start, end in itertools.pairwise([0, *starts[1:], len(text)]):
         lines = text[start:end].split("\n")
-        own = ["" if one.lstrip(SPACE).startswith(_COMMENT_MARKS) else one for one in lines]
+        own = ["" if one.lstrip(SPACE).startswith(COMMENT_MARKS) else one for one in lines]
         found.append((line, "\n".join(own).rstrip(SPACE)))
         line += text.count("\n", start, end)
     return found

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from pcfgtool.errors import excerpt
-from pcfgtool.text.files import read_lines
 from pcfgtool.text.overwriting import would_lose
 from pcfgtool.trees.labels import ROOT
 from pcfgtool.trees.tree import Tree
@@ -17,11 +16,11 @@ _SHOWN = 100  # characters
 class Holdings:
     """The trees, comments and other text of a file, less those that have been written again."""
 
-    def __init__(self, path: str, encoding: str | None) -> None:
+    def __init__(self, lines: Iterable[str], path: str) -> None:
         self._path = path
         self._missing: Counter[int] = Counter()
         self._firsts: dict[int, tuple[int, str]] = {}
-        for line, text in _records(read_lines(path, encoding)):
+        for line, text in _records(lines):
             self._missing[hash(text)] += 1
             self._firsts.setdefault(hash(text), (line, text[:_SHOWN]))
 

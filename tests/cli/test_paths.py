@@ -24,13 +24,13 @@ def test_a_count_beyond_all_counting_is_bad_usage(cli, line):
 
 
 def test_all_of_a_folder_is_read_and_the_rest_is_named_in_one_notice(cli, write):
-    names = ["copying_in_exams.txt", "license-renewal.txt", "LICENSE", "sub/notes.pdf"]
+    names = ["copying_in_exams.txt", "license-renewal.txt", "LICENSE", "sub/notes.pdf", "z.csv"]
     folder = write("in/a.txt", "a").parent
     for name in names:
         write(f"in/{name}", "a")
     run = cli("parse", "-g", write("g", "S -> 'a'"), folder)
     assert run.out == "(S a)\n" * 3
-    assert run.err == f"passed over {folder / 'LICENSE'}, {folder / 'sub' / 'notes.pdf'}\n"
+    assert run.err == f"passed over {', '.join(str(folder / name) for name in names[2:])}\n"
 
 
 @pytest.mark.parametrize("command", ["score", "parse", "em", "ngram"])
@@ -38,6 +38,9 @@ def test_all_of_a_folder_is_read_and_the_rest_is_named_in_one_notice(cli, write)
     ("name", "text", "flag"),
     [
         ("b.mrg", "# a comment\n( (S (A a)))", "--trees"),
+        ("b.mrg", "(\n  (S\n    (A a)))", "--trees"),
+        ("b.mrg", "-1.5\t(s a (s b))", "--trees"),
+        ("b.txt", "Item No,Sentence\n1,a", "--column"),
         ("b.csv", "n,words\n1,a", "--column"),
         ("b.txt", "item\tSentence\n1\ta", "--column"),
     ],
@@ -50,3 +53,8 @@ def test_a_treebank_or_a_table_is_not_taken_for_sentences(cli, write, command, n
 
 def test_words_that_look_like_a_tree_are_words_to_a_grammar_that_has_them(cli, write):
     assert cli("parse", "-g", write("g", "S -> '(A' '(B'"), "--strict", stdin="(A (B").status == 0
+
+
+@pytest.mark.parametrize("line", ["(A (B) is false) and so on.", "images, text, and video"])
+def test_prose_is_not_taken_for_a_treebank_or_a_table(cli, line):
+    assert cli("ngram", "--tokenize", stdin=line).status == 0

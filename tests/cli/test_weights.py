@@ -122,5 +122,6 @@ def test_no_probability_is_above_one(cli, write):
     stored = write("g", "%format pcfgtool 1\nS -> 'a' [1.009]\n%end")  # as 1.1.0 could write it
     assert cli("parse", "-g", stored, "-s", "a").out == "(S a)\n"
     arguments = "score", "-g", write("g", "S -> 'a' [0.51] | 'a' 'b' [0.5]"), "--words", "-s", "a"
-    assert "a probability of 1.01" in cli(*arguments).err
-    assert cli(*arguments, "--normalize").column("surprisal")[0] == 0
+    assert cli(*arguments).column("surprisal") == pytest.approx([0, -math.log2(0.51)])
+    twice = write("g", "S -> 'a' [0.51] | A [0.5]\nA -> 'a' [1]")
+    assert "a probability of 1.01" in cli("score", "-g", twice, "-s", "a").err

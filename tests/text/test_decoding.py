@@ -147,3 +147,8 @@ def test_any_bytes_give_clean_lines_or_our_own_error():
             assert "--encoding" in error.message
         else:
             assert not set("".join(lines)) & set("\n\r\0")
+
+
+def test_a_quote_does_not_settle_the_code_page():
+    lines = ["It’s a list.", *["plain"] * 50, "Łódź leży nad rzeką"]
+    assert decode("\n".join(lines).encode("cp1250"), size=64) == lines

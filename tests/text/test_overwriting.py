@@ -185,6 +185,9 @@ def test_an_output_in_the_folder_is_never_read_as_input(cli, write, flags):
     for _ in range(2):
         assert cli("trees", folder, *flags, "-o", folder / "all.mrg").status == 0
         assert (folder / "all.mrg").read_text() == expected
+    assert cli("trees", folder / "*.mrg", *flags, "-o", folder / "all.mrg")[::2] == (0, "")
+    assert (folder / "all.mrg").read_text() == expected
+    assert cli("trees", folder / "all.mrg", "--unbinarize", "-o", folder / "all.mrg").status == 0
 
 
 @pytest.mark.parametrize(
@@ -192,6 +195,7 @@ def test_an_output_in_the_folder_is_never_read_as_input(cli, write, flags):
     [
         ("S -> 'a' 'a' 'a' [1]", "grammar cnf x"),
         ("S -> 'a' [1]  # from the lecture", "grammar convert x"),
+        ("S -> 'a' | '#'\n# S -> 'a' 'a'", "grammar convert x"),
         ("S -> 'a' [3] | 'b' [5]", "grammar convert x --normalize"),
         ("%marked\nS -> 'a' [1]", "grammar convert x --to nltk"),
         ("S -> 'a' S [0.5] | [0.5]", "grammar convert x --to johnson"),

@@ -37,6 +37,7 @@ FILES = {
     "in capitals": saved(",").replace("text", "TEXT"),
     "under a title": "Stimuli; list 1, final\n\n" + saved(","),
     "under a title that Excel saved": "Stimuli;;\nMay;;\n;;\n" + saved(";"),
+    "under its own name": "Text,,\n" + saved(","),
     "spaced": 'item, text, list\n1, "He said ""no, thanks""; she left.", a\n2, Café closed. , b',
     "by hand": 'item , text, list\n\n1, "He said ""no, thanks""; she left." ,a\n2,Café closed.,b',
 }
@@ -89,6 +90,8 @@ def test_other_separators_in_the_header_short_rows_and_names_that_repeat(write):
         ('"item,text\n1,a', 1, "no column"),
         ('item\ttext\n1\t"Stop that.\n2\tI mean it."\n3\tIt ran.', 2, "the quote in '\"Stop that"),
         ('text\n"Stop that.\nI mean it."\nIt ran.', 2, "each line may be a row"),
+        ('item\ttext\tc\n1\t"Stop.\ta\n2\tI mean it."', 2, "each line may be a row"),
+        ("item,words,kind\n\n1,a,text\n2,b,c", 1, "no column is called"),
         ("\n \n", None, "no header"),
     ],
 )
@@ -115,6 +118,6 @@ def test_random_cells_survive_reading_and_writing(write, separator):
             assert read(write("t", stream.getvalue())) == (["a", "b"], rows)
         except PcfgError as error:  # the lines of a cell may look just like rows
             assert separator == "\t" and "may be a row" in error.message
-            assert stream.getvalue().split("\n")[error.line].count("\t") == 2
+            assert stream.getvalue().split("\n")[error.line].count("\t") <= 2
         written = io.StringIO("".join(map(tsv_line, rows)))
         assert list(map(tuple, csv.reader(written, delimiter="\t"))) == rows

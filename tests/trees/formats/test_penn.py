@@ -177,7 +177,7 @@ def test_real_treebanks_are_read_as_nltk_reads_them(shared):
         "(NP (NN a)\n; no\n\n  GOOD\n  GOOD",
         "(ROOT (NP (NN a)\n  (ROOT GOOD)\n  (ROOT GOOD)",
         "GOOD GOOD (NP (NN a)",
-        "GOOD (S (NN a))) GOOD",
+        "(S (NN a))) GOOD GOOD",
         "GOOD\n  (S ())\n  GOOD",
     ],
 )
@@ -186,3 +186,12 @@ def test_a_malformed_tree_takes_no_good_one_with_it(write, caplog, between):
     trees = list(read_trees(write("in", between.replace("GOOD", good)), skip_bad=True))
     assert [good in str(tree) for tree in trees] == [True, True]
     assert len(caplog.messages) == 1 and "left out 1 tree as malformed" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "broken",
+    ["(S (NP (N a)))\n  (S (N x))\n  (. .))", "(S (NP (N a))\n  ;; note\n\n  (VP (V b) (N c))"],
+)
+def test_no_part_of_a_malformed_tree_passes_for_a_tree(write, broken):
+    trees = read_trees(write("in", f"{broken}\n(S (N d))"), skip_bad=True)
+    assert list(map(str, trees)) == ["(S (N d))"]
