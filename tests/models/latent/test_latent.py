@@ -251,7 +251,8 @@ def test_compacting_halves_the_tables_and_keeps_the_likelihood(sample, product, 
         len(zlib.compress("".join(g.tables[0].rule_texts()).encode())) for g in (product, full)
     ]
     assert sizes[0] < sizes[1] / 2
-    totals = [sum(Parser(g).logprob(tree.words()) for tree in sample[0]) for g in (product, full)]
+    parsers = Parser(product), Parser(full)
+    totals = [sum(parser.logprob(tree.words()) for tree in sample[0]) for parser in parsers]
     assert totals[0] == pytest.approx(totals[1], rel=0.02)
     for block in product.tables[0].blocks:
         assert block.weights.sum(0) == pytest.approx(1, abs=0.005)
