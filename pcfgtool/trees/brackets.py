@@ -292,22 +292,23 @@ def _pieces(line: int, text: str) -> list[tuple[int, str]]:
 
     A bracket that was closed too soon leaves whole phrases outside it, and those are no trees. So
     in a record with a stray `)`, a tree begins only after that. In others, it begins outside all
-    brackets. It also begins at a second root, under a comment at the margin, and with a sentence's
-    label after a blank line.
+    brackets. If a bracket is left open, a tree also begins at a second root, under a comment at the
+    margin, and with a sentence's label after a blank line. What follows such a tree stays with it,
+    since that may be the rest of the open one.
     """
-    has_stray = text.count(")") > text.count("(")
-    starts, depth, top = [], 0, None
+    unclosed = text.count("(") - text.count(")")
+    starts, depth, top, is_inside = [], 0, None, False
     for match in _BRACKETS(text):
         if match[0] == ")":
             depth -= 1
             continue
         label = match["label"]
-        is_outside = depth < 0 and label == top if has_stray else depth <= 0
+        is_outside = depth < 0 and label == top if unclosed < 0 else depth <= 0 and not is_inside
         is_root = label == top and label in ROOT_LABELS and (label or match["margin"])
         is_set_off = match["comment"] or (match["gap"] and label in {top, "S", *ROOT_LABELS})
-        if top is None or is_outside or is_root or is_set_off:
+        if top is None or is_outside or (unclosed and (is_root or is_set_off)):
             starts.append(match.start("label") - 1)
-            depth, top = 0, label
+            depth, top, is_inside = 0, label, is_inside or depth > 0
         depth += 1
     found = []
     for start, end in itertools.pairwise([0, *starts[1:], len(text)]):

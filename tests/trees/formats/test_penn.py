@@ -190,7 +190,13 @@ def test_a_malformed_tree_takes_no_good_one_with_it(write, caplog, between):
 
 @pytest.mark.parametrize(
     "broken",
-    ["(S (NP (N a)))\n  (S (N x))\n  (. .))", "(S (NP (N a))\n  ;; note\n\n  (VP (V b) (N c))"],
+    [
+        "(S (NP (N a)))\n  (S (N x))\n  (. .))",
+        "(S (NP (N a))\n  ;; note\n\n  (VP (V b) (N c))",
+        "( (S (N a)\n  (SBAR\n    ( (S (N b))))\n  (. .)))",
+        "( (S (N a)\n  (SBAR\n    ( (S (N b))))\n  (. .))",
+        "(S (N a) ()\n\n  (S (N b))\n  (. .))",
+    ],
 )
 def test_no_part_of_a_malformed_tree_passes_for_a_tree(write, broken):
     trees = read_trees(write("in", f"{broken}\n(S (N d))"), skip_bad=True)
