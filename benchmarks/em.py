@@ -18,7 +18,7 @@ def cost(craft: Path, folder: Path) -> None:
     """An iteration is the difference between runs of two and one, with its M-step."""
     text = craft / "dev40.txt"
     sentences = len(text.read_text().splitlines())
-    row("grammar", "iteration, s", "sentences/s", "parse --exact, s", "ratio")
+    row("grammar", "iteration, s", "sentences/s", "parse, s", "ratio")
     for name, flags in [("counts", []), ("plain", ["--plain", "--vertical", 2, "--horizontal", 1])]:
         pcfgtool("train", craft / "train", *flags, "-o", grammar := folder / name)
         if name == "plain":  # it has no unknown words, so it is timed on sentences it has seen
@@ -27,7 +27,7 @@ def cost(craft: Path, folder: Path) -> None:
         em = "em", text, "-g", grammar, "--prior", 1, "--iterations"
         pcfgtool(*em, 1, cores=2)  # compiles the kernels
         one, two = (pcfgtool(*em, count).seconds for count in (1, 2))
-        viterbi = pcfgtool("parse", text, "-g", grammar, "--exact", repeats=3).seconds
+        viterbi = pcfgtool("parse", text, "-g", grammar, repeats=3).seconds
         row(name, two - one, sentences / (two - one), viterbi, (two - one) / viterbi)
 
 
@@ -75,7 +75,7 @@ def adaptation(craft: Path, gum: Path, folder: Path) -> None:
     pcfgtool("trees", gum / "dev", "--max-length", 40, "-o", gold := folder / "gold")
     pcfgtool("trees", gold, "--to", "words", "-o", folder / "dev")
     row("\nthe CRAFT grammar after EM on GUM's text", "F1 on GUM dev", "tags")
-    for iterations, prior in [(0, 0), (1, 1000), (3, 1000), (3, 100_000)]:
+    for iterations, prior in [(0, 0), (3, 0), (3, 1000), (20, 0), (20, 1000)]:
         flags = "--iterations", iterations, "--prior", prior, "-o", folder / "adapted"
         pcfgtool("em", folder / "text", "-g", folder / "counts", *flags, cores=2)
         found = scores(gold, pcfgtool("parse", folder / "dev", "-g", folder / "adapted").out)

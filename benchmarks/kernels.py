@@ -115,7 +115,7 @@ def main() -> None:
     spans = [(len(words), width) for words in sentences for width in range(2, len(words) + 1)]
     cells = sum(length - width + 1 for length, width in spans)
     row("share of lanes that hold a cell", cells / sum(16 * blocks(*span) for span in spans))
-    report("parse --exact", lower_bounds.fill, MIN_PLUS, cost_charts(cky, sentences))
+    report("parse", lower_bounds.fill, MIN_PLUS, cost_charts(cky, sentences))
     report("score", inside_pass, REAL32, sum_charts(cky, sentences))
 
 

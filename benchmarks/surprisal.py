@@ -74,7 +74,6 @@ def speed_and_error(dev: Sentences) -> None:
     exact, words = score([dev[at] for at in some], "--words", "--exact"), values(pruned)
     gaps = np.concatenate([words[at] for at in some]) - np.concatenate(values(exact))
     differences("words from --exact, bits", gaps)
-    differences("sums from --exact, nats", sums(pruned)[some] - sums(exact))
     differences("score from --exact, nats", totals[some] - sums(exact))
     row("--exact, words/s of processor time", len(gaps) / exact.cpu_seconds)
 

@@ -176,7 +176,7 @@ def test_every_way_of_parsing_reads_capitals(cli, write, parsers, flags):
     assert typed["parses"][0]["tree"] == usual["parses"][0]["tree"].upper()
 
 
-def test_tags_and_counts_and_the_beam_go_with_capitals(cli, parsers, large_grammar):
+def test_tags_and_counts_and_large_grammars_go_with_capitals(cli, parsers, large_grammar):
     parser, usual = parsers["plain"], "The dog chased the cat ."
     assert parser.count(usual.upper()) == parser.count(usual) > 0
     tags = ["DT", "NN", "VBD", "DT", "NN", "."]
