@@ -29,7 +29,7 @@ FILES = {
     "Excel, in Europe": saved(";").encode("cp1252"),
     "Excel, Unicode text": saved("\t").encode("utf-16"),
     "Excel, on an old Mac": saved(",", lineterminator="\r"),
-    "Excel, with touched cells": ",,,,\n" + saved(",", lineterminator=",,\n") + ",,,,\n\n,,,,",
+    "Excel, with touched cells": ",,,,\n" + saved(",").replace("\r\n", ",,\n") + ",,,,\n\n,,,,",
     "Excel, with a hint": "sep=;\n" + saved(";"),
     "R, write.csv2": saved(";", quoting=csv.QUOTE_ALL),
     "R, write.table": saved("\t", quoting=csv.QUOTE_ALL, doublequote=False, escapechar="\\"),
