@@ -21,7 +21,6 @@ from pcfgtool.runtime import cache, ready
 parser = Parser()
 parser.parse("The dog chased the cat .")
 parser.parse("The dog slept , and " * 13 + "so did I .")  # too long for the beam
-parser.logprob("The dog slept .")
 entries = [
     os.path.basename(path)
     for kind in ("header", "grammar", "bitcode")
