@@ -15,8 +15,8 @@ from pathlib import Path
 
 from nltk.tokenize import NLTKWordTokenizer
 
-from pcfgtool.text.sentences import Text
-from pcfgtool.text.tokenizing import tokenize
+from pcfgtool.prose.sentences import Text
+from pcfgtool.prose.tokenizing import tokenize
 from pcfgtool.trees.formats.treebank import read_trees
 
 _NO_SPACE_BEFORE = {",", ".", "''", "-RRB-", "POS", "HYPH"}

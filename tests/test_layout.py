@@ -14,7 +14,7 @@ from pcfgtool.cli import _COMMANDS
 from pcfgtool.models.registry import MODELS
 
 PACKAGE = Path(pcfgtool.__file__).parent
-LAYERS = """version errors limits runtime jit text trees grammar parsing evaluation training
+LAYERS = """version errors limits runtime jit text prose trees grammar parsing evaluation training
     models neural language teaching api cli __init__ __main__""".split()  # noqa: SIM905
 MODULES = {
     path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_bytes())

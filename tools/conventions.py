@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from pcfgtool import Tree, read_trees
-from pcfgtool.text.abbreviations import word_set
-from pcfgtool.text.quotes import CLOSING, OPENING, opens, shaped
+from pcfgtool.prose.abbreviations import word_set
+from pcfgtool.prose.quotes import CLOSING, OPENING, opens, shaped
 from pcfgtool.trees.cleaning import bare_label, clean
 from pcfgtool.trees.tree import fold
 

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from pcfgtool import Tree
-from pcfgtool.text.abbreviations import word_set
+from pcfgtool.prose.abbreviations import word_set
 from pcfgtool.trees.tree import with_words
 
 _LONGEST = 9

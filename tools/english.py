@@ -19,9 +19,9 @@ from pathlib import Path
 
 from pcfgtool import Grammar, Parser, Tree, read_trees, train
 from pcfgtool.parsing.results import Words
+from pcfgtool.prose.sentences import Text
+from pcfgtool.prose.tokenizing import tokenize
 from pcfgtool.runtime.threads import batched
-from pcfgtool.text.sentences import Text
-from pcfgtool.text.tokenizing import tokenize
 from pcfgtool.text.writing import write_lines
 from tools import conventions
 from tools.derived import derived

@@ -13,11 +13,11 @@ from typing import Any, TypeAlias, TypeVar
 from pcfgtool.errors import PcfgError, excerpt, wrong_type
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.parsing.results import Parse
+from pcfgtool.prose.sentences import Text, is_likelier_a_sentence
 from pcfgtool.text.decoding import as_read
 from pcfgtool.text.files import Path, check_inputs, is_path
 from pcfgtool.text.overwriting import Use, check_outputs
-from pcfgtool.text.sentences import Text, is_likelier_a_sentence
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.tree import Tree, is_nltk_tree
 
 Value = TypeVar("Value")

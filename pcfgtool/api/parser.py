@@ -25,11 +25,11 @@ from pcfgtool.neural.decoding import GuidedDecoder, GuideFile
 from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.parsing.robust import RobustParser
+from pcfgtool.prose.sentences import Sentence
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
 from pcfgtool.text.decoding import as_read
 from pcfgtool.text.files import Path, is_path
-from pcfgtool.text.sentences import Sentence
 
 if TYPE_CHECKING:
     from pcfgtool.teaching.chart import Chart

@@ -4,9 +4,9 @@ from typing import Literal, overload
 
 from pcfgtool.api.grammar import GrammarLike, grammar_of, underlying
 from pcfgtool.errors import wrong_type
-from pcfgtool.text import tokenizing
+from pcfgtool.prose import tokenizing
+from pcfgtool.prose.paragraphs import sentences_of_paragraphs
 from pcfgtool.text.decoding import as_read
-from pcfgtool.text.paragraphs import sentences_of_paragraphs
 
 
 @overload

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, TooLarge, notice
+from pcfgtool.prose.sentences import Sentence
 from pcfgtool.text.numbers import number_text
-from pcfgtool.text.sentences import Sentence
 from pcfgtool.trees.drawing.text import pretty
 from pcfgtool.trees.outputs import OUTPUTS, Entry, Style
 from pcfgtool.trees.tree import Tree

@@ -3,10 +3,10 @@
 import click
 
 from pcfgtool.cli import options
+from pcfgtool.prose.sentences import argument_text
 from pcfgtool.teaching.kinds import KINDS
 from pcfgtool.text.files import read_lines
-from pcfgtool.text.sentences import argument_text
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 from pcfgtool.text.writing import write_lines
 
 

@@ -14,10 +14,10 @@ from pcfgtool.grammar.formats.rewriting import check_rewrite
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import MOST_WEIGHT
 from pcfgtool.models.registry import MODELS
+from pcfgtool.prose.sentences import Text
 from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.files import check_inputs
 from pcfgtool.text.overwriting import is_replaced
-from pcfgtool.text.sentences import Text
 from pcfgtool.text.writing import write_lines
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.training.em.corpus import Corpus, read_corpus

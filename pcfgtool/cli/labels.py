@@ -9,7 +9,7 @@ import click
 from pcfgtool.cli import options
 from pcfgtool.cli.paths import Command
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.text.sentences import argument_text
+from pcfgtool.prose.sentences import argument_text
 from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.drawing import glossary
 from pcfgtool.trees.drawing.layout import aligned_lines

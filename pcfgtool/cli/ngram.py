@@ -3,7 +3,7 @@
 from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.cli.progress import progress
-from pcfgtool.text.sentences import Text
+from pcfgtool.prose.sentences import Text
 
 
 @options.command("ngram")

@@ -15,9 +15,9 @@ from pcfgtool import limits
 from pcfgtool.cli.paths import Command, Reads, Writes
 from pcfgtool.cli.progress import is_terminal
 from pcfgtool.errors import PcfgError, excerpt, log, notice
-from pcfgtool.text import tokenizing
+from pcfgtool.prose import tokenizing
+from pcfgtool.prose.sentences import is_likelier_a_sentence
 from pcfgtool.text.overwriting import Use
-from pcfgtool.text.sentences import is_likelier_a_sentence
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.pcfg import Pcfg

@@ -11,8 +11,8 @@ from pcfgtool.cli import options
 from pcfgtool.cli.answers import Answer, Answerer
 from pcfgtool.cli.progress import progress
 from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.prose.sentences import Text
 from pcfgtool.runtime.threads import spreading
-from pcfgtool.text.sentences import Text
 from pcfgtool.text.writing import open_output
 from pcfgtool.trees.outputs import OUTPUTS, picture
 from pcfgtool.trees.tree import Tree

@@ -13,9 +13,9 @@ from pcfgtool.language.measures import MEASURES, Profile, profile
 from pcfgtool.language.mixture import WordMixture
 from pcfgtool.language.perplexity import Perplexity
 from pcfgtool.language.scoring import Scored, Scorer
+from pcfgtool.prose.sentences import Text, argument_text
 from pcfgtool.runtime.threads import batched, spreading
 from pcfgtool.text.numbers import number_text
-from pcfgtool.text.sentences import Text, argument_text
 from pcfgtool.text.tables import Table, distinct, read_table, tsv_line
 from pcfgtool.text.writing import open_output, write_lines
 from pcfgtool.trees.formats.base import Options

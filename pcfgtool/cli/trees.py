@@ -11,9 +11,9 @@ import click
 
 from pcfgtool.cli import options
 from pcfgtool.errors import PcfgError, notice
+from pcfgtool.prose.sentences import argument_text
 from pcfgtool.text.files import identity
 from pcfgtool.text.overwriting import is_only_input, is_replaced
-from pcfgtool.text.sentences import argument_text
 from pcfgtool.text.writing import open_output
 from pcfgtool.trees.binarization import binarize, unbinarize_all
 from pcfgtool.trees.formats.base import Options

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name
-from pcfgtool.text.tokenizing import SPACE, split_tokens
+from pcfgtool.text.tokens import SPACE, split_tokens
 from pcfgtool.version import VERSION
 
 Pairs = frozenset[tuple[str, str]]

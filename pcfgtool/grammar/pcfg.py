@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.quoting import write_symbol, write_word
 from pcfgtool.grammar.unknown_words import UnknownWordModel
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.labels import label_of
 
 UNKNOWN = "<unk>"

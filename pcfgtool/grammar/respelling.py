@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from unicodedata import normalize
 
-from pcfgtool.text.tokenizing import INVISIBLE
+from pcfgtool.prose.tokenizing import INVISIBLE
 from pcfgtool.trees.labels import escape
 
 _STRAIGHT = str.maketrans("‘’“”", "''\"\"")

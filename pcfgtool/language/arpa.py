@@ -12,9 +12,9 @@ from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.language.ngram import NgramModel
 from pcfgtool.language.ngram_counts import Counts
 from pcfgtool.language.ngram_smoothing import Estimate, Floats
+from pcfgtool.prose.sentences import END
 from pcfgtool.text.decoding import compose
 from pcfgtool.text.files import Path, read_lines, source_name
-from pcfgtool.text.sentences import END
 from pcfgtool.text.writing import open_output
 
 _LOG_ZERO = -99

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from pcfgtool.text.sentences import END, START
+from pcfgtool.prose.sentences import END, START
 
 UNKNOWN = "<unk>"
 

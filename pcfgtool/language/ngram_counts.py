@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.language.ngram import UNKNOWN
-from pcfgtool.text.sentences import END, START, Sentence
+from pcfgtool.prose.sentences import END, START, Sentence
 
 Integers: TypeAlias = NDArray[np.int64]
 

@@ -11,8 +11,8 @@ from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg
 from pcfgtool.language.measures import Columns, bits, entropies, split_surprisals
 from pcfgtool.language.mixture import WordMixture
 from pcfgtool.language.ngram import NgramModel
+from pcfgtool.prose.sentences import Sentence, within
 from pcfgtool.text.numbers import exp_text
-from pcfgtool.text.sentences import Sentence, within
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.labels import ROOT_LABELS, escape
 from pcfgtool.trees.tree import Located, Tree, fold

@@ -11,8 +11,9 @@ from typing import NamedTuple
 from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon
 from pcfgtool.parsing.capitals import in_any_case, recased
 from pcfgtool.parsing.results import Parse, Tags, Words
-from pcfgtool.text.quotes import directed, shaped
-from pcfgtool.text.tokenizing import split_tokens, stuck_pieces
+from pcfgtool.prose.quotes import directed, shaped
+from pcfgtool.prose.tokenizing import stuck_pieces
+from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.labels import VERBS
 from pcfgtool.trees.tree import Tree, fold, with_words
 

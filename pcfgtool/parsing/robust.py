@@ -12,7 +12,7 @@ from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.failures import flat, glued
 from pcfgtool.parsing.readings import Reading, literal, readings
 from pcfgtool.parsing.results import Parse, Tags, Words
-from pcfgtool.text.sentences import within
+from pcfgtool.prose.sentences import within
 from pcfgtool.trees.labels import NOPARSE
 from pcfgtool.trees.tree import Tree
 

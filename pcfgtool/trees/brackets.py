@@ -13,7 +13,7 @@ from typing import Any
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
-from pcfgtool.text.tokenizing import COMMENT_MARKS, SPACE
+from pcfgtool.text.tokens import COMMENT_MARKS, SPACE
 from pcfgtool.trees.labels import ROOT_LABELS
 
 _ATOM = r"[^\s()]++"

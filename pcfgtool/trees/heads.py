@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.cleaning import bare_label, is_empty
 from pcfgtool.trees.labels import NOPARSE, ROOT_LABELS
 from pcfgtool.trees.tree import Tree, fold

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pcfgtool.errors import TooLarge
 from pcfgtool.text.tables import tsv_line
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
 from pcfgtool.trees.labels import NOPARSE
 from pcfgtool.trees.tree import Tree, spans_of

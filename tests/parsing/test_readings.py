@@ -8,7 +8,7 @@ import random
 import pytest
 
 from pcfgtool import Grammar, Parser, Tree, evaluate, read_trees, train
-from pcfgtool.text.quotes import directed
+from pcfgtool.prose.quotes import directed
 from pcfgtool.trees.tree import spans_of, with_words
 
 GERMAN = [

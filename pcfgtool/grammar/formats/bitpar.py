@@ -11,7 +11,7 @@ from pcfgtool.grammar.formats.importing import lines_in, of_frequencies
 from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.text.files import Path, source_name
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 
 _LEAST_DIGITS, _MOST_DIGITS = 6, 30  # of a frequency, which must fit in single precision
 

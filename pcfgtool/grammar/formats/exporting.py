@@ -7,7 +7,7 @@ from typing import Any
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.grammar.normal_form import Names, lift_words, normal_form, rules_alone
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
-from pcfgtool.text.tokenizing import SPACE
+from pcfgtool.text.tokens import SPACE
 
 _Spell = Callable[[str], str]
 _BLANK = re.compile(f"[{SPACE}]")

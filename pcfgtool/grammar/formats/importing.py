@@ -16,7 +16,7 @@ from pcfgtool.grammar.pcfg import (
     wrong_totals,
 )
 from pcfgtool.text.files import source_name
-from pcfgtool.text.tokenizing import SPACE
+from pcfgtool.text.tokens import SPACE
 
 
 class Line(NamedTuple):

@@ -6,7 +6,7 @@ from pcfgtool.grammar.formats.importing import lines_in, of_frequencies
 from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.text.files import source_name
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 
 
 def read_johnson(source: Source) -> Pcfg:

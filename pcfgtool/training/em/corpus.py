@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.parsing.results import Bracketed
+from pcfgtool.prose.sentences import Text
 from pcfgtool.text.files import Path, is_folder, source_name
-from pcfgtool.text.sentences import Text
-from pcfgtool.text.tokenizing import SPACE
+from pcfgtool.text.tokens import SPACE
 from pcfgtool.trees.brackets import fault_in
 from pcfgtool.trees.cleaning import is_failed_parse
 from pcfgtool.trees.formats.base import File, Options

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.text.decoding import compose
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.brackets import SKIP_HINT, first_trees
 from pcfgtool.trees.cleaning import phrase_label
 from pcfgtool.trees.crossing import RAISED, Node, without_crossing

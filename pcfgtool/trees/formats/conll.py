@@ -12,7 +12,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
 from pcfgtool.trees.tree import Located, Tree
 

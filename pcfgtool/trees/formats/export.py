@@ -15,7 +15,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.crossing import Node
 from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
 from pcfgtool.trees.tree import Located, Tree

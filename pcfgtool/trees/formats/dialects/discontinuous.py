@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.text.tokenizing import split_tokens
+from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.brackets import unreadable
 from pcfgtool.trees.crossing import Node
 from pcfgtool.trees.formats.base import File, Fit, Format, Head, share

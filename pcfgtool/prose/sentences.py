@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
+from pcfgtool.prose.paragraphs import TOO_LONG, Block, sentences_of_paragraphs
+from pcfgtool.prose.tokenizing import untokenized_word
 from pcfgtool.text.decoding import UNREADABLE, compose
 from pcfgtool.text.files import Path, is_folder, lines_of, read_blocks, source_name, text_files
-from pcfgtool.text.paragraphs import TOO_LONG, Block, sentences_of_paragraphs
 from pcfgtool.text.tables import Row, Table
-from pcfgtool.text.tokenizing import COMMENT_MARKS, split_tokens, untokenized_word
+from pcfgtool.text.tokens import COMMENT_MARKS, split_tokens
 
 START, END = "<s>", "</s>"
 """What n-gram models put around a sentence."""

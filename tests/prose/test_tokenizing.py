@@ -3,7 +3,7 @@ import random
 import pytest
 from nltk.tokenize import NLTKWordTokenizer
 
-from pcfgtool.text.tokenizing import tokenize, typed_words
+from pcfgtool.prose.tokenizing import tokenize, typed_words
 
 CASES = {
     "I can't, won’t and cannot.": "I ca n't , wo n’t and can not .",

@@ -3,8 +3,8 @@ import os
 import pytest
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.text.sentences import Text
-from pcfgtool.text.tokenizing import tokenize
+from pcfgtool.prose.sentences import Text
+from pcfgtool.prose.tokenizing import tokenize
 
 
 @pytest.fixture

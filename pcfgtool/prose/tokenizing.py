@@ -7,7 +7,7 @@ which keeps the time linear in the length of a line.
 import re
 from collections.abc import Sequence
 
-from pcfgtool.text.abbreviations import ABBREVIATIONS, owns_period, word_set
+from pcfgtool.prose.abbreviations import ABBREVIATIONS, owns_period, word_set
 
 # These stay with their hyphen where a treebank splits other compounds.
 _PREFIXES = word_set(
@@ -15,15 +15,6 @@ _PREFIXES = word_set(
     "neo non over post pre pro pseudo quasi re semi sub super trans tri ultra un uni vice"
 )
 _FUSED = {"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "gimme": 3, "lemme": 3}
-
-SPACE = " \t\n\r\f\v"
-"""Only ASCII white space parts tokens: real treebanks have no-break spaces inside words."""
-
-split_tokens = re.compile(f"[^{SPACE}]+").findall
-"""The tokens of a line that is tokenized already."""
-
-COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
-"""How a line of comment begins in a treebank."""
 
 INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 """Characters that only steer how text is set: the soft hyphen, the zero-width space and others."""

@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError
-from pcfgtool.text.abbreviations import LEADING, SENTENCE_OPENERS, owns_period, word_set
-from pcfgtool.text.tokenizing import CLOSERS, OPENERS, without_strays
+from pcfgtool.prose.abbreviations import LEADING, SENTENCE_OPENERS, owns_period, word_set
+from pcfgtool.prose.tokenizing import CLOSERS, OPENERS, without_strays
 
 Block: TypeAlias = Iterable[tuple[int, str]]
 """Some lines that came together, with their numbers."""
