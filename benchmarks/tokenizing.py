@@ -9,16 +9,21 @@ import argparse
 import functools
 import itertools
 import re
-import tempfile
+import textwrap
+import time
 from collections.abc import Iterable
-from pathlib import Path
 
 from nltk.tokenize import NLTKWordTokenizer
 
-from pcfgtool.prose.sentences import Text
+from pcfgtool import Parser
+from pcfgtool.api.tokenizing import sentences_of_string
 from pcfgtool.prose.tokenizing import tokenize
 from pcfgtool.trees.formats.treebank import read_trees
 
+SENTENCES_TIMED = 1_000
+LONGEST_HEADING = 15  # words
+PARAGRAPH = 4  # sentences
+WIDTHS = (40, 70, 100)
 _NO_SPACE_BEFORE = {",", ".", "''", "-RRB-", "POS", "HYPH"}
 _NO_SPACE_AFTER = {"``", "-LRB-", "$", "HYPH"}
 _ATTACHED = re.compile(r"(?i)n['’]t|['’](s|m|d|re|ve|ll)|[:;%/—]")
@@ -49,6 +54,45 @@ def nltk_tokenize(line: str) -> list[str]:
     return ['"' if token in ("``", "''") and token not in line else token for token in tokens]
 
 
+def sentences(text: str, newlines: str = "auto") -> list[str]:
+    return [one.text for one, _ in sentences_of_string(text, newlines, False)]
+
+
+def wrapped(paragraph: str, width: int) -> str:
+    return textwrap.fill(paragraph, width, break_long_words=False, break_on_hyphens=False)
+
+
+def print_layouts(prose: list[str], has_stop: list[bool]) -> None:
+    """Each heading is put right above a paragraph, and each paragraph is wrapped."""
+    whole = list(itertools.compress(prose, has_stop))
+    paragraphs = [" ".join(whole[at : at + PARAGRAPH]) for at in range(0, len(whole), PARAGRAPH)]
+    headings = [
+        one
+        for one, stops in zip(prose, has_stop, strict=True)
+        if not stops and one[0].isupper() and one[-1].isalnum()
+        if len(one.split()) <= LONGEST_HEADING and len(sentences(one)) == 1
+    ]
+    print(f"width\t{len(headings)} headings set apart\t{len(paragraphs)} paragraphs left whole")
+    for width in (*WIDTHS, 10**9):
+        texts = [wrapped(one, width) for one in paragraphs]
+        pairs = zip(headings, itertools.cycle(texts))
+        apart = sum(sentences(f"{heading}\n{text}")[0] == heading for heading, text in pairs)
+        kept = sum(sentences(text) == sentences(text, "space") for text in texts)
+        name = width if width in WIDTHS else "none"
+        print(f"{name}\t{100 * apart / len(headings):.1f}\t{100 * kept / len(texts):.1f}")
+
+
+def print_speed(text: str) -> None:
+    parser = Parser()
+    parser.parse_text(text[:5_000])  # kernels are loaded first
+    start = time.process_time()
+    tokens = [tokens for _, tokens in sentences_of_string(text, "auto", False)]
+    middle = time.process_time()
+    list(parser.parse_all(tokens, jobs=1))
+    share = (middle - start) / (time.process_time() - middle)
+    print(f"time to split and tokenize, as a share of parsing\t{share:.3f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("treebanks", nargs="+")
@@ -67,11 +111,9 @@ def main() -> None:
         print(f"{name}\t{score:.2f}\t{100 * right / len(gold):.2f}")
     # A heading has no final punctuation, and ends its paragraph.
     ends = [" " if "." in [tag for _, tag in sentence[-2:]] else "\n\n" for sentence in tagged]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "prose.txt")
-        path.write_text("".join(map(str.__add__, prose, ends)), encoding="utf-8")
-        split = Text([path], tokenizer=str.split, split_sentences=True)
-        print(f"sentence F1\t{f1(prose, (''.join(sentence.words) for sentence in split)):.2f}")
+    print(f"sentence F1\t{f1(prose, sentences(''.join(map(str.__add__, prose, ends)))):.2f}")
+    print_layouts(prose, [end == " " for end in ends])
+    print_speed(" ".join(prose[:SENTENCES_TIMED]))
 
 
 if __name__ == "__main__":

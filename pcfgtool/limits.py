@@ -18,6 +18,15 @@ LINE_CHARACTERS = 64 << 20
 SENTENCE_CHARACTERS = 5_000_000
 """The length of one sentence of a text, which is checked before it is cut into tokens."""
 
+MARKDOWN_CHARACTERS = 10_000_000
+"""The length of a Markdown file, which is read whole."""
+
+WORD_BYTES = 64 << 20
+"""The XML of a Word file, unpacked."""
+
+WORD_TAGS = 2_000_000
+"""The tags in that XML, each of which takes memory."""
+
 STUCK_TOKENS = 20
 """How far past `--max-length` a sentence may go once punctuation is cut off its words."""
 

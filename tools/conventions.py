@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pcfgtool import Tree, read_trees
 from pcfgtool.prose.abbreviations import word_set
-from pcfgtool.prose.quotes import CLOSING, OPENING, opens, shaped
+from pcfgtool.prose.quotes import CLOSING, OPENING, directed, opens
 from pcfgtool.trees.cleaning import bare_label, clean
 from pcfgtool.trees.tree import fold
 
@@ -65,10 +65,13 @@ def reconciled(tree: Tree, join_hyphens: bool = True) -> Tree | None:
 
 def respelled(words: list[str]) -> list[str]:
     """Tokens of prose, with quotes, apostrophes and brackets as `reconciled` trees have them."""
-    # What is left straight is for inches. A grammar that knew `"` would not take it for a quote.
+    # What is left straight is for inches.
     spellings = {"“": OPENING, "”": CLOSING, "‘": "`", '"': "″"}
     spellings |= {bracket: word for bracket, (_, word) in _BRACKETS.items()}
-    return [spellings.get(word, word).replace("’", "'") for word in shaped(words)]
+    words = [
+        mark if word == '"' else word for word, mark in zip(words, directed(words), strict=True)
+    ]
+    return [spellings.get(word, word).replace("’", "'") for word in words]
 
 
 def _like(node: Tree, children: list[Tree]) -> Tree:

@@ -20,7 +20,6 @@ from pathlib import Path
 from pcfgtool import Grammar, Parser, Tree, read_trees, train
 from pcfgtool.parsing.results import Words
 from pcfgtool.prose.sentences import Text
-from pcfgtool.prose.tokenizing import tokenize
 from pcfgtool.runtime.threads import batched
 from pcfgtool.text.writing import write_lines
 from tools import conventions
@@ -47,7 +46,7 @@ def labelled_trees(treebanks: Path) -> list[Tree]:
 
 def text_sentences(text: Path) -> list[tuple[str, ...]]:
     """The distinct ones, shortest first."""
-    prose = Text(sorted(text.glob("*.txt.gz")), tokenizer=tokenize, split_sentences=True)
+    prose = Text(sorted(text.glob("*.txt.gz")), split_sentences=True)
     found = (tuple(conventions.respelled(one.words)) for one in prose)
     return sorted(dict.fromkeys(words for words in found if 0 < len(words) <= LONGEST), key=len)
 

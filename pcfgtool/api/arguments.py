@@ -3,6 +3,7 @@
 The wrong kind of thing is a `TypeError` that says what was expected.
 """
 
+import functools
 import itertools
 import math
 import numbers
@@ -17,7 +18,7 @@ from pcfgtool.prose.sentences import Text, is_likelier_a_sentence
 from pcfgtool.text.decoding import as_read
 from pcfgtool.text.files import Path, check_inputs, is_path
 from pcfgtool.text.overwriting import Use, check_outputs
-from pcfgtool.text.tokens import split_tokens
+from pcfgtool.text.tokens import split_sentence, split_tokens
 from pcfgtool.trees.tree import Tree, is_nltk_tree
 
 Value = TypeVar("Value")
@@ -59,20 +60,21 @@ def _words_in(text: Text) -> Iterator[list[str]]:
 
 
 def sentence_items(
-    sentences: Any, read: Callable[[Text], Iterable[Any]] = _words_in
+    sentences: Any, grammar: Pcfg | None, read: Callable[[Text], Iterable[Any]] = _words_in
 ) -> Iterator[Any]:
     """The sentences that an argument holds, lazily. A wrong argument is refused at once.
 
     In a list, a string is a sentence and a `pathlib.Path` is a file to `read`.
     """
+    text = functools.partial(Text, split_hyphens=bool(grammar and grammar.splits_hyphens))
     if is_path(sentences):
         if isinstance(sentences, str) and is_likelier_a_sentence(sentences):
             problem = f"there is no file {excerpt(sentences)}; to give a sentence, put it in a list"
             raise PcfgError(problem)
         check_inputs([sentences])
-        return iter(read(Text([sentences])))
+        return iter(read(text([sentences])))
     items = _items(sentences, "a path or a list of sentences")
-    groups = (read(Text([item])) if isinstance(item, os.PathLike) else [item] for item in items)
+    groups = (read(text([item])) if isinstance(item, os.PathLike) else [item] for item in items)
     return itertools.chain.from_iterable(groups)
 
 
@@ -92,7 +94,7 @@ def tokens_of(sentence: Tokens, grammar: Pcfg | None, noun: str = "token") -> li
     so it is refused unless the `grammar` takes it.
     """
     if isinstance(sentence, str):
-        return split_tokens(as_read(sentence))
+        return split_sentence(as_read(sentence))
     expected = f"a string or a list of {noun}s"
     if is_tree(sentence) or isinstance(sentence, Set):
         raise wrong_type(expected, sentence, "give a tree's words" * is_tree(sentence))

@@ -117,7 +117,9 @@ def misfit(
 
 def _corpus(grammar: Pcfg | None, brackets: bool, sentences: Any) -> Corpus:
     sentences = [sentences] if brackets and is_tree(sentences) else sentences
-    items = sentence_items(sentences, lambda text: read_corpus(text, brackets=brackets).sentences)
+    items = sentence_items(
+        sentences, grammar, lambda text: read_corpus(text, brackets=brackets).sentences
+    )
     name = source_name(sentences) if is_path(sentences) else None
     return Corpus(each(functools.partial(_bracketed, grammar, brackets), items), name)
 

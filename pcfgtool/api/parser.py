@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+import os
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -16,15 +17,17 @@ from pcfgtool.api.arguments import (
     tokens_of,
 )
 from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of, underlying
-from pcfgtool.api.tokenizing import tokenize
+from pcfgtool.api.tokenizing import sentences_of_string, tokenize
 from pcfgtool.errors import PcfgError, TooLarge, counted, notice, wrong_type
 from pcfgtool.language.measures import MEASURES, NextWord, Surprisal, next_words, profile
 from pcfgtool.language.scoring import Scorer, at_most_one
 from pcfgtool.models.prepared import prepared_engine
 from pcfgtool.neural.decoding import GuidedDecoder, GuideFile
 from pcfgtool.parsing.readings import literal
-from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.parsing.results import Parse, Tags, TextParse, Words
 from pcfgtool.parsing.robust import RobustParser
+from pcfgtool.prose.documents import text_of_file
+from pcfgtool.prose.offsets import token_offsets
 from pcfgtool.prose.sentences import Sentence
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
@@ -103,9 +106,35 @@ class Parser:
         """
         _check_decoder(decode)
         check_counts(-1, jobs=jobs)
-        batches = batched(each(self._tokens, sentence_items(sentences)), _BATCH)
+        batches = batched(each(self._tokens, sentence_items(sentences, self.grammar)), _BATCH)
         parse = functools.partial(self._parse_batch, decode=decode)
         return (one for some in ordered_map(parse, batches, jobs, draws_here=True) for one in some)
+
+    def parse_text(
+        self,
+        text: str | os.PathLike[str],
+        *,
+        newlines: str = "auto",
+        decode: str = "viterbi",
+        jobs: int | None = None,
+    ) -> list[TextParse]:
+        """Split prose into sentences, and tokenize and parse each. A `pathlib.Path` is a file.
+
+        >>> parser = Parser(Grammar.parse("S -> 'dogs' 'bark' '!'"))
+        >>> first, second = parser.parse_text("dogs bark!\\n\\ndogs  bark!")
+        >>> second.offsets, second.phrase(0, 2)
+        ([(12, 16), (18, 22), (22, 23)], 'dogs  bark')
+        """
+        whole = text_of_file(text) if isinstance(text, os.PathLike) else text
+        if not isinstance(whole, str):
+            raise wrong_type("prose, as a string or a pathlib.Path", whole)
+        sentences = list(sentences_of_string(whole, newlines, self.grammar.splits_hyphens))
+        parses = self.parse_all((tokens for _, tokens in sentences), decode=decode, jobs=jobs)
+        found = []
+        for ((typed, start, _), tokens), parse in zip(sentences, parses, strict=True):
+            offsets = [(start + a, start + b) for a, b in token_offsets(typed, tokens)]
+            found.append(TextParse(**vars(parse), offsets=offsets, text=whole))
+        return found
 
     def _parse_batch(self, batch: Sequence[Words], decode: str) -> list[Parse]:
         found: Sequence[Parse | None] = [None] * len(batch)

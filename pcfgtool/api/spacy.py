@@ -15,13 +15,13 @@ from spacy.language import Language
 from spacy.tokens import Doc, Span, Token
 from spacy.util import raise_error
 
+from pcfgtool.prose.typography import in_ascii
 from pcfgtool.runtime.threads import batched
 from pcfgtool.trees.tree import Tree, flattened, fold, unflattened
 
 # What a sentence holds: its tree, flattened, and where each word lies in its text. That is plain
 # data, which spaCy can store and send between processes, and it outlasts a merging of tokens.
 _STORED = "pcfgtool_parse"
-_HYPHENS = ("-", "‐", "‑")
 
 
 @Language.factory(
@@ -132,7 +132,7 @@ def _words(sentence: Span, joins: bool) -> list[list[Token]]:
 
 def _is_compound(left: Token, hyphen: Token, right: Token) -> bool:
     touch = left.idx + len(left) == hyphen.idx == right.idx - 1
-    return touch and hyphen.text in _HYPHENS and (left.text[-1] + right.text[0]).isalnum()
+    return touch and in_ascii(hyphen.text) == "-" and (left.text[-1] + right.text[0]).isalnum()
 
 
 def _over_tokens(tree: Tree, words: Sequence[Sequence[Token]]) -> Tree:
@@ -142,7 +142,9 @@ def _over_tokens(tree: Tree, words: Sequence[Sequence[Token]]) -> Tree:
     def rebuild(node: Tree, below: list[list[Any]]) -> list[Tree]:
         children = list(itertools.chain.from_iterable(below))
         if node.is_tag and len(children) > 1:
-            return [Tree("HYPH" if part in _HYPHENS else node.label, [part]) for part in children]
+            return [
+                Tree("HYPH" if in_ascii(part) == "-" else node.label, [part]) for part in children
+            ]
         return [Tree(node.label, children)]
 
     return fold(tree, rebuild, lambda _: [_word(token.text) for token in next(rest)])[0]

@@ -1,12 +1,17 @@
 """Cutting prose into the tokens that a grammar expects."""
 
+import itertools
+from collections.abc import Iterator
 from typing import Literal, overload
 
 from pcfgtool.api.grammar import GrammarLike, grammar_of, underlying
-from pcfgtool.errors import wrong_type
+from pcfgtool.errors import PcfgError, wrong_type
 from pcfgtool.prose import tokenizing
+from pcfgtool.prose.documents import lines_of_string
+from pcfgtool.prose.newlines import NEWLINES
+from pcfgtool.prose.offsets import Passage
 from pcfgtool.prose.paragraphs import sentences_of_paragraphs
-from pcfgtool.text.decoding import as_read
+from pcfgtool.text.decoding import compose
 
 
 @overload
@@ -17,12 +22,20 @@ def tokenize(
 
 @overload
 def tokenize(
-    text: str, grammar: GrammarLike | None = None, *, split_sentences: Literal[True]
+    text: str,
+    grammar: GrammarLike | None = None,
+    *,
+    split_sentences: Literal[True],
+    newlines: str = "auto",
 ) -> list[list[str]]: ...
 
 
 def tokenize(
-    text: str, grammar: GrammarLike | None = None, *, split_sentences: bool = False
+    text: str,
+    grammar: GrammarLike | None = None,
+    *,
+    split_sentences: bool = False,
+    newlines: str = "auto",
 ) -> list[str] | list[list[str]]:
     """The tokens of an English sentence; or with `split_sentences`, of each in some paragraphs.
 
@@ -35,9 +48,27 @@ def tokenize(
     """
     if not isinstance(text, str):
         raise wrong_type("text, as a string", text)
-    text = as_read(text)
     splits = grammar is not None and underlying(grammar_of(grammar)).splits_hyphens
     if not split_sentences:
-        return tokenizing.tokenize(text, split_hyphens=splits)
-    blocks = sentences_of_paragraphs([enumerate(text.splitlines(), 1)])
-    return [tokenizing.tokenize(one, split_hyphens=splits) for block in blocks for _, one in block]
+        return tokenizing.tokenize(compose(text), split_hyphens=splits)
+    return [tokens for _, tokens in sentences_of_string(text, newlines, splits)]
+
+
+def sentences_of_string(
+    text: str, newlines: str, split_hyphens: bool
+) -> Iterator[tuple[Passage, list[str]]]:
+    """Each sentence with its tokens, lazily. A wrong `newlines` is refused at once."""
+    if newlines not in NEWLINES:
+        raise PcfgError(f"newlines cannot be {newlines!r}; choose one of {', '.join(NEWLINES)}")
+
+    def cut(sentence: Passage) -> tuple[Passage, list[str]]:
+        try:
+            return sentence, tokenizing.tokenize(
+                compose(sentence.text), split_hyphens=split_hyphens
+            )
+        except PcfgError as error:
+            raise PcfgError(error.message, line=sentence.line) from None
+
+    return map(
+        cut, itertools.chain.from_iterable(sentences_of_paragraphs(lines_of_string(text), newlines))
+    )

@@ -101,8 +101,9 @@ class Answerer:
         yield "\n" * (layout != "record")
 
     def _drawn(self, tree: Tree, sentence: Sentence) -> str:
+        entry = Entry(tree, sentence.number, typed=sentence)
         try:
-            return OUTPUTS[self.form].text(Entry(tree, sentence.number), self.style)
+            return OUTPUTS[self.form].text(entry, self.style)
         except TooLarge as error:
             if OUTPUTS[self.form].layout != "block":
                 raise PcfgError(error.message, sentence.source, sentence.line) from None
@@ -151,8 +152,12 @@ class Answerer:
         return Answer(sentence, [f"{number}\n" if words else "\n"], failure)
 
     def _opening(self, sentence: Sentence) -> str:
-        file = f'"file": {_dumps(sentence.source)}, ' if self.names_files else ""
-        return f'{{{file}"line": {sentence.line}, "tokens": {_dumps(sentence.words)}'
+        """The fields that come before the parses, without the closing brace."""
+        fields: dict[str, Any] = {"file": sentence.source} if self.names_files else {}
+        fields |= {"line": sentence.line, "tokens": sentence.words}
+        if sentence.is_prose:
+            fields |= {"text": sentence.text, "start": sentence.start, "offsets": sentence.offsets}
+        return _dumps(fields)[:-1]
 
 
 def _dumps(value: object) -> str:

@@ -3,10 +3,11 @@
 import click
 
 from pcfgtool.cli import options
+from pcfgtool.prose import tokenizing
 from pcfgtool.prose.sentences import argument_text
 from pcfgtool.teaching.kinds import KINDS
 from pcfgtool.text.files import read_lines
-from pcfgtool.text.tokens import split_tokens
+from pcfgtool.text.tokens import split_sentence
 from pcfgtool.text.writing import write_lines
 
 
@@ -34,7 +35,10 @@ def command(
     from pcfgtool.teaching.chart import Chart, chart_page
 
     text = " ".join(read_lines("-") if sentence == ("-",) else map(argument_text, sentence))
-    words = (options.tokenizer(engine.grammar, tokenize) or split_tokens)(text)
+    if tokenize:
+        words = tokenizing.tokenize(text, split_hyphens=engine.grammar.splits_hyphens)
+    else:
+        words = split_sentence(text, engine.lexicon)
     chart = Chart(engine.cky, words, show)
     if html:
         write_lines(html, chart_page(chart))

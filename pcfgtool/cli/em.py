@@ -64,8 +64,7 @@ def command(
     texts: tuple[str, ...],
     grammar: options.GrammarFile,
     tree_format: str | None,
-    tokenize: bool,
-    split_sentences: bool,
+    prose: options.Prose,
     nonterminals: int | None,
     preterminals: int | None,
     brackets: bool,
@@ -86,7 +85,7 @@ def command(
     has_grammar = options.is_given("grammar_path")
     if problem := misfit(nonterminals, preterminals, steps["restarts"], has_grammar):
         raise click.UsageError(problem)
-    if brackets and (tokenize or split_sentences):
+    if brackets and prose.is_asked:
         raise click.UsageError("--brackets input is tokenized already")
     if tree_format and not brackets:
         raise click.UsageError(f"--from {tree_format} is for a treebank, so it needs --brackets")
@@ -95,8 +94,7 @@ def command(
     given = None if nonterminals else grammar.load(paths)
     if given and output and is_replaced([grammar.path or BUNDLED], output):
         check_rewrite(output, None, grammar_lines(given), reweighted=True)
-    tokenizer = options.tokenizer(given, tokenize or split_sentences)
-    text = Text(paths, (), encoding, False, tokenizer, split_sentences, skip_bad=skip_bad)
+    text = prose.text(given, paths=paths, encoding=encoding, skip_bad=skip_bad)
 
     def read(text: Text) -> Corpus:
         return read_corpus(text, brackets=brackets, format=tree_format)

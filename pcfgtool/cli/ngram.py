@@ -3,7 +3,6 @@
 from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.cli.progress import progress
-from pcfgtool.prose.sentences import Text
 
 
 @options.command("ngram")
@@ -20,8 +19,7 @@ from pcfgtool.prose.sentences import Text
 @options.common
 def command(
     texts: tuple[str, ...],
-    tokenize: bool,
-    split_sentences: bool,
+    prose: options.Prose,
     order: int,
     smoothing: str,
     skip_bad: bool,
@@ -33,10 +31,7 @@ def command(
     from pcfgtool.language.ngram_counts import count_ngrams
     from pcfgtool.language.ngram_smoothing import smooth
 
-    tokenizer = options.tokenizer(None, tokenize or split_sentences)
     paths = options.inputs_or_usage(texts)
-    text = Text(
-        paths, (), encoding, False, tokenizer, split_sentences, None, skip_bad, has_marks=True
-    )
+    text = prose.text(None, paths=paths, encoding=encoding, skip_bad=skip_bad, has_marks=True)
     counts = count_ngrams(progress(text, "sentences"), order, text.name)
     write_arpa(output, counts, smooth(counts, smoothing))

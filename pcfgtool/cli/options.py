@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import logging
 import math
@@ -15,8 +16,8 @@ from pcfgtool import limits
 from pcfgtool.cli.paths import Command, Reads, Writes
 from pcfgtool.cli.progress import is_terminal
 from pcfgtool.errors import PcfgError, excerpt, log, notice
-from pcfgtool.prose import tokenizing
-from pcfgtool.prose.sentences import is_likelier_a_sentence
+from pcfgtool.prose.newlines import NEWLINES
+from pcfgtool.prose.sentences import Text, is_likelier_a_sentence
 from pcfgtool.text.overwriting import Use
 
 if TYPE_CHECKING:
@@ -141,7 +142,6 @@ sentences = click.option(
     help="Read this sentence, and no file. May be repeated.",
 )
 tokenize = flag("--tokenize", "Split ordinary prose into tokens.")
-prose = together(tokenize, flag("--split-sentences", "Read paragraphs; implies --tokenize."))
 spreadsheet = click.option(
     "--spreadsheet/--no-spreadsheet",
     default=True,
@@ -283,17 +283,43 @@ def text_paths(paths: Sequence[str], sentences: Sequence[str]) -> Sequence[str]:
     return paths or ["-"] * (not sentences)
 
 
-def tokenizer(
-    grammar: Pcfg | None, asked: bool, given: bool = False
-) -> Callable[[str], list[str]] | None:
-    """What cuts prose as the grammar's treebank was cut, if a flag has `asked` for that.
+class Prose(NamedTuple):
+    """The flags that say how a command's text is cut."""
 
-    Sentences `given` with `-s` are prose too, unless the grammar's author chose its tokens.
-    """
-    if not (asked or (given and not (grammar and grammar.is_written))):
-        return None
-    splits = bool(grammar and grammar.splits_hyphens)
-    return functools.partial(tokenizing.tokenize, split_hyphens=splits)
+    tokenize: bool
+    split_sentences: bool
+    newlines: str
+
+    @property
+    def is_asked(self) -> bool:
+        return self.tokenize or self.split_sentences
+
+    def text(self, grammar: Pcfg | None, **more: Any) -> Text:
+        """A `Text` with `more` fields, to be cut as the grammar's treebank was.
+
+        Sentences `given` with `-s` are prose too, unless the grammar's author chose its tokens.
+        """
+        text = Text(
+            **self._asdict(), **more, split_hyphens=bool(grammar and grammar.splits_hyphens)
+        )
+        if text.given and not (text.tagged or (grammar and grammar.is_written)):
+            return dataclasses.replace(text, tokenize=True)
+        return text
+
+
+def prose(command: Any) -> Any:
+    """The flags of `Prose`, which the command gets as one, `prose`."""
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        if is_given("newlines") and not given["split_sentences"]:
+            raise click.UsageError("--newlines goes with --split-sentences")
+        chosen = Prose(*map(given.pop, Prose._fields))
+        command(prose=chosen, **given)
+
+    purpose = "Whether a single line end ends a sentence; auto tells headings from wrapped text."
+    split = flag("--split-sentences", "Read paragraphs; implies --tokenize.")
+    return together(tokenize, split, choice("--newlines", NEWLINES, purpose))(run)
 
 
 class _Number(click.FloatRange):

@@ -11,7 +11,6 @@ from pcfgtool.cli import options
 from pcfgtool.cli.answers import Answer, Answerer
 from pcfgtool.cli.progress import progress
 from pcfgtool.errors import PcfgError, counted, notice
-from pcfgtool.prose.sentences import Text
 from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.writing import open_output
 from pcfgtool.trees.outputs import OUTPUTS, picture
@@ -26,6 +25,7 @@ from pcfgtool.trees.tree import Tree
 @options.tree_output("--format", [*OUTPUTS, "json"])
 @options.read_file("--head-rules", "the head rules", "Rules for conllu.  [default: Penn's]")
 @options.spreadsheet
+@options.flag("--offsets", "With spans: add the file, and where in it each phrase lies.")
 @options.prose
 @options.flag("--tagged", "Read word/TAG tokens, and keep their tags.")
 @options.count("--kbest", "List the K best parses.", 1, limits.KBEST, metavar="K")
@@ -52,8 +52,8 @@ def command(
     form: str,
     head_rules: str | None,
     spreadsheet: bool,
-    tokenize: bool,
-    split_sentences: bool,
+    offsets: bool,
+    prose: options.Prose,
     tagged: bool,
     kbest: int | None,
     every: bool,
@@ -71,9 +71,10 @@ def command(
 ) -> None:
     """Parse sentences: a line of tokens in, a line with its tree out.
 
-    TEXT is a file or a folder. For ordinary prose, use -s, --tokenize or --split-sentences.
+    TEXT is a file or a folder. For ordinary prose, use -s, --tokenize or --split-sentences. Word
+    (.docx) and Markdown files are read as their prose.
     """
-    if tagged and (tokenize or split_sentences):
+    if tagged and prose.is_asked:
         raise click.UsageError("--tagged input is tokenized already")
     if bool(kbest) + every + count + (decode == "mbr") > 1:
         raise click.UsageError("choose one of --kbest, --all, --count and --decode mbr")
@@ -84,24 +85,22 @@ def command(
     if every and scheduler:
         raise click.UsageError("--all prints each parse as it is found; on a cluster, use --kbest")
     _check_form(form, kbest, every, count)
-    style = options.tree_style(form, head_rules, spreadsheet)
+    if offsets and form != "spans":
+        raise click.UsageError("--offsets goes with the format spans; json has them for prose")
+    style = options.tree_style(form, head_rules, spreadsheet)._replace(offsets=offsets)
     if head_rules and not style.rules:
         raise click.UsageError("--head-rules goes with the format conllu")
     paths = options.text_paths(texts, sentences)
     engine = grammar.engine(paths, exact=exact, algorithm=algorithm)
     from pcfgtool.parsing.robust import RobustParser
 
-    tokenizer = options.tokenizer(
-        engine.grammar, tokenize or split_sentences, not (paths or tagged)
-    )
     labels = frozenset(engine.form.labels if tagged else ())
-    text = Text(
-        paths,
-        sentences,
-        encoding,
-        tagged,
-        tokenizer,
-        split_sentences,
+    text = prose.text(
+        engine.grammar,
+        paths=paths,
+        given=sentences,
+        encoding=encoding,
+        tagged=tagged,
         skip_bad=skip_bad,
         is_aligned=True,
         labels=labels,
@@ -118,7 +117,7 @@ def command(
         one_by_one = ([answerer.answer(sentence)] for sentence in text)
         batches = one_by_one if every else spread(answerer, text.batches())
         with open_output(output, keeps=True) as stream:
-            shown = progress(batches, "sentences", answers_to=paths)
+            shown = progress(batches, "sentences", answers_to=text)
             failures = _write(shown, answerer, stream)
     if style.rules:
         style.rules.notice_missing()
@@ -139,7 +138,7 @@ def _check_form(form: str, kbest: int | None, every: bool, count: bool) -> None:
 def _write(batches: Iterable[list[Answer]], answerer: Answerer, stream: TextIO) -> int:
     """Returns how many sentences had no parse."""
     form, rules = OUTPUTS.get(answerer.form), answerer.style.rules
-    failures, header = 0, form.header if form else ""
+    failures, header = 0, form.header(answerer.style) if form else ""
     trees: list[Tree] = []
     try:
         for batch in batches:

@@ -6,14 +6,14 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any, TextIO, TypeVar
 
 import click
 
 from pcfgtool.errors import counted, log
+from pcfgtool.prose.sentences import Text
 from pcfgtool.runtime.progress import listening
-from pcfgtool.text.files import Path, count_words
 from pcfgtool.text.writing import file_name
 
 Item = TypeVar("Item")
@@ -27,19 +27,19 @@ def progress(
     items: Iterable[Item],
     unit: str,
     total: int | None = None,
-    answers_to: Sequence[str] | None = None,
+    answers_to: Text | None = None,
 ) -> Iterator[Item]:
     """Pass items through, with a progress bar if standard error is a terminal.
 
-    `Work` that is done on an item counts as a part of it. With `answers_to`, the paths of a text,
+    `Work` that is done on an item counts as a part of it. With `answers_to`, a text,
     an item is a batch of answers, each with its `sentence`, that is written and flushed at once.
     """
-    is_typed = "-" in (answers_to or ()) and is_terminal(sys.stdin)
+    is_typed = answers_to and "-" in answers_to.paths and is_terminal(sys.stdin)
     if is_typed or not (is_terminal(sys.stderr) and log.isEnabledFor(logging.WARNING)):
         yield from items
         return
     bar, count, done = Bar(total), 0, 0
-    if answers_to:
+    if answers_to and answers_to.paths:
         bar.measure(answers_to)
     context = click.get_current_context()
     is_shared = is_terminal(sys.stdout) and not file_name(context.params.get("output"))
@@ -87,11 +87,11 @@ class Bar:
         self._line, self._is_drawn = "", False
         log.addFilter(self._make_way)
 
-    def measure(self, paths: Sequence[Path]) -> None:
-        """Take the words of some files as the total. No answer waits for them to be counted."""
+    def measure(self, text: Text) -> None:
+        """Take the words of a text as the total. No answer waits for them to be counted."""
 
         def count() -> None:
-            self._total = count_words(paths)
+            self._total = text.count_words()
 
         with contextlib.suppress(RuntimeError):  # no thread to spare
             threading.Thread(target=count, daemon=True).start()

@@ -67,8 +67,7 @@ def command(
     sentences: tuple[str, ...],
     grammar: options.GrammarFile,
     tree_format: str | None,
-    tokenize: bool,
-    split_sentences: bool,
+    prose: options.Prose,
     trees: bool,
     words: bool,
     by: str,
@@ -89,7 +88,7 @@ def command(
     """Give the log probability of each sentence, as TSV, and the perplexity of them all."""
     if trees and (words or ngram):
         raise click.UsageError("--trees goes with neither --words nor --ngram")
-    if trees and (sentences or tokenize or split_sentences):
+    if trees and (sentences or prose.is_asked):
         raise click.UsageError("-s, --tokenize and --split-sentences are not for --trees")
     if tree_format and not trees:
         raise click.UsageError(f"--from {tree_format} is for a treebank, so it needs --trees")
@@ -130,20 +129,16 @@ def command(
                     own_labels=frozenset(map(escape, filter(None, engine.form.labels)))
                 )
             read = read_located(paths, how)
+            text = Text()
             scores = spread(scorer.trees, batched(enumerate(read, 1), 50))
         else:
-            rules = engine.grammar if engine else None
-            tokenizer = options.tokenizer(rules, tokenize or split_sentences, not paths)
-            files = () if table else paths
-            text = Text(
-                files,
-                sentences,
-                encoding,
-                False,
-                tokenizer,
-                split_sentences,
-                table,
-                skip_bad,
+            text = prose.text(
+                engine.grammar if engine else None,
+                paths=() if table else paths,
+                given=sentences,
+                encoding=encoding,
+                table=table,
+                skip_bad=skip_bad,
                 has_marks=bool(ngram),
                 vocabulary=engine.lexicon if engine else (),
             )
@@ -152,7 +147,7 @@ def command(
             ["surprisal", *measures] * words, by == "word", table, bool(html), spreadsheet
         )
         noun = "tree" if trees else "sentence"
-        shown = progress(scores, f"{noun}s", answers_to=() if trees or table else paths)
+        shown = progress(scores, f"{noun}s", answers_to=text)
         _write(shown, sheet, noun, output)
     if html:
         from pcfgtool.language.page import page
@@ -180,7 +175,7 @@ class _Sheet:
         return self._line(names)
 
     def lines(self, scored: Scored) -> Iterator[str]:
-        words, _, number, source, line, text = scored.sentence
+        words, _, number, source, line, text = scored.sentence[:6]
         cells = self._table.cells(source, line) if self._table else {}
         if not scored.columns:
             yield self._line(

@@ -7,6 +7,9 @@ that the variants of one tag share, `<unk>` among them:
     @@NN^* -> 'dog' [0.0003] | '<unk>' [0.4] | ...
 
 Both ways to `dog` give the same tree, so the lexicon adds them up and no chart ever holds a class.
+
+It likewise adds up the spellings of one *headword*, such as `n't` and `n’t`, so that typography
+changes no result, whichever spellings a treebank had. A hand-written grammar keeps them apart.
 """
 
 import functools
@@ -19,23 +22,27 @@ from operator import itemgetter
 import numpy as np
 
 from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg, Word
-from pcfgtool.grammar.respelling import caseless, other_spellings, visible
+from pcfgtool.grammar.respelling import candidates, caseless, headword, plain_spelling
 from pcfgtool.grammar.unknown_words import signatures
 from pcfgtool.runtime.pickling import lasting_state, transient
-from pcfgtool.text.decoding import compose
 from pcfgtool.trees.labels import CARET, label_of, symbol_for
 
 WORD_CLASS = "@@"
 """How the symbol of a word class begins."""
 
 EITHER = "\n"
-"""Joins words that a token may stand for, into one whose entries are all of theirs."""
+"""Joins headwords that a token may stand for, into one word whose entries are all of theirs."""
 ANY_TAG = ""
 """As one of those words, it lets the token take any tag, at a tiny weight."""
 
 _ANY_TAG_WEIGHT = 1e-12
 _LEAST_GUESS = 3e-4
 _CACHED_WORDS = 1 << 16
+
+
+def only(word: str) -> str:
+    """The token that stands for one headword alone, though `'` would stand for two."""
+    return word + EITHER + word
 
 
 def class_symbol(tag: str, signature: str) -> str:
@@ -74,6 +81,11 @@ class Lexicon:
         self.leaf_symbols, self.leaf_rules = symbols[order], rules[order]
         ends = np.searchsorted(runs[order], np.arange(sort.runs + 1))
         self._gather_entries(sort, ends)
+        self._splits_hyphens = grammar.splits_hyphens
+        self._variants: dict[str, list[str]] = {}  # by headword: its spellings but its own
+        for word in self._words:
+            if (head := headword(word, self._splits_hyphens)) != word:
+                self._variants.setdefault(head, []).append(word)
         spans = list(itertools.pairwise(ends.tolist()))
         self._given = {label: spans[run] for label, run in sort.labels.items()}
         self._classes = {spans[r][0]: c for c, r in sort.classes.items() if ends[r + 1] > ends[r]}
@@ -110,8 +122,8 @@ class Lexicon:
 
     @property
     def vocabulary(self) -> list[str]:
-        """Every word that has a rule, `UNKNOWN` among them."""
-        return list(self._words)
+        """One spelling of every word that has a rule, `UNKNOWN` among them."""
+        return [word for word in self._words if self.own_spellings(word)[0] == word]
 
     @property
     def is_smoothed(self) -> bool:
@@ -123,21 +135,38 @@ class Lexicon:
         return tag in self._given
 
     def spellings(self, word: str) -> list[str]:
-        """A word as the vocabulary spells it: none, one, or for `"` an opening and a closing."""
-        if word in self._words:
+        """The words of the rules that a token stands for, the plainest first."""
+        if self._grammar.is_written and word in self._words:
             return [word]
-        known = [[w for w in group if w in self._words] for group in other_spellings(word)]
-        return list(dict.fromkeys(words[0] for words in known if words))
+        spelled = headword if self._grammar.is_written else plain_spelling
+        for group in candidates(spelled(word, self._splits_hyphens)):
+            if found := [one for head in group for one in self._under(head)]:
+                return found
+        return []
+
+    def plain(self, word: str) -> str:
+        """A token's `plain_spelling`, for this grammar."""
+        return plain_spelling(word, self._splits_hyphens)
+
+    def _under(self, head: str) -> list[str]:
+        """The spellings of a headword that have rules."""
+        own = [head] if head in self._words else []
+        return own + self._variants.get(head, [])
+
+    def own_spellings(self, word: str) -> list[str]:
+        """The `spellings` of a word, without those of any further headword if it has its own."""
+        own = [] if self._grammar.is_written else self._under(headword(word, self._splits_hyphens))
+        return own or self.spellings(word)
 
     @transient
     def _by_letters(self) -> dict[str, list[str]]:
         found = defaultdict(list)
-        for word in self._words:
+        for word in dict.fromkeys(map(self.plain, self._words)):
             found[caseless(word)].append(word)
         return dict(found)
 
     def in_any_case(self, word: str) -> list[str]:
-        """The words of the vocabulary that differ from this one only in their capitals."""
+        """The plain spellings in the vocabulary that differ from one only in their capitals."""
         return self._by_letters.get(caseless(word), [])
 
     def weights(self, word: str, tag: str | None = None) -> dict[str | Word, float]:
@@ -160,12 +189,10 @@ class Lexicon:
 
     def _find_entries(self, word: str, tag: str | None = None) -> bytes:
         spellings = self.spellings(word)
-        if spellings:
-            found = b"".join(map(self._known, spellings))
-        elif EITHER in word:
-            found = b"".join(map(self._alternative, word.split(EITHER)))
+        if EITHER in word:
+            found = b"".join(map(self._alternative, dict.fromkeys(word.split(EITHER))))
         else:
-            found = self._unknown(compose(visible(word)))
+            found = self._all_entries(word, spellings)
         if tag is None:
             return found
         entries = [
@@ -181,8 +208,11 @@ class Lexicon:
 
     def _alternative(self, word: str) -> bytes:
         if word != ANY_TAG:
-            return self.entries(word)
+            return self._all_entries(word, self.own_spellings(word))
         return _packed([(*run, _ANY_TAG_WEIGHT, -1) for tag, run in self._given.items() if tag])
+
+    def _all_entries(self, word: str, spellings: list[str]) -> bytes:
+        return b"".join(map(self._known, spellings)) if spellings else self._unknown(word)
 
     def _known(self, word: str) -> bytes:
         number, end = self._words[word], self._entry_ends.item
@@ -192,6 +222,7 @@ class Lexicon:
         """An unknown word weighs what one seen once would, shared out as its spelling suggests."""
         if self._unknown_words is None:
             return self._known(UNKNOWN) if UNKNOWN in self._words else b""
+        word = self.plain(word)
         entries, narrowest_first = [], signatures(word)
         for tag, guess in self._unknown_words.guess(word, _LEAST_GUESS).items():
             classes = self._unknown_entries.get(tag, {})

@@ -4,45 +4,56 @@ import re
 from collections.abc import Sequence
 from unicodedata import normalize
 
-from pcfgtool.prose.tokenizing import INVISIBLE
+from pcfgtool.prose.quotes import CLOSING, OPENING, OPENING_SINGLE
+from pcfgtool.prose.typography import in_ascii
 from pcfgtool.trees.labels import escape
 
-_STRAIGHT = str.maketrans("‘’“”", "''\"\"")
-_HIDDEN = dict.fromkeys(map(ord, INVISIBLE))
+_SPACE = re.compile(r"[^\S ]")
 # Capitals have no accent in Greek, and those of Turkish i and ı do not fold back to them.
 _LOST_IN_CAPITALS = re.compile("(?<=[α-ω])\u0301|(?<=i)\u0307")
-# Each group is one sign.
-_SIGNS = [
-    ("(", "-LRB-"),
-    (")", "-RRB-"),
-    ("[", "-LSB-", "-LRB-"),
-    ("]", "-RSB-", "-RRB-"),
-    ("{", "-LCB-", "-LRB-"),
-    ("}", "-RCB-", "-RRB-"),
-    ("“", "``", '"', "„", "«"),
-    ("”", "''", '"', "»"),
-    ("‘", "`", "'"),
-    ("’", "'"),
-    ("—", "--", "–"),
-    ("…", "..."),
-]
+_DIRECTED = {"“": OPENING, "”": CLOSING, "‘": OPENING_SINGLE}
+# What each sign stands for in a vocabulary: all the words of the first group that it has any of.
+_SIGNS: dict[str, Sequence[Sequence[str]]] = {
+    '"': [['"', OPENING, CLOSING]],
+    OPENING: [[OPENING, '"'], [CLOSING]],
+    CLOSING: [[CLOSING, '"'], [OPENING]],
+    "'": [["'", OPENING_SINGLE]],
+    OPENING_SINGLE: [[OPENING_SINGLE], ["'"]],
+}
+_BRACKETS = [("[", "-LSB-", "-LRB-"), ("]", "-RSB-", "-RRB-")]
+_BRACKETS += [("{", "-LCB-", "-LRB-"), ("}", "-RCB-", "-RRB-")]
+_SIGNS |= {sign: [[one] for one in (sign, *group)] for group in _BRACKETS for sign in group[:2]}
 
 
-def visible(word: str) -> str:
-    """A word without soft hyphens, zero-width spaces and the like, unless it is nothing else."""
-    return word if word.isascii() else word.translate(_HIDDEN) or word
+def plain_spelling(word: str, splits_hyphens: bool) -> str:
+    """What a token has in common with itself in any typography.
+
+    An en dash is a hyphen where a treebank `splits_hyphens`. Elsewhere hyphens lie inside words,
+    so one that stands alone is a dash.
+
+    >>> [plain_spelling(word, False) for word in ("n’t", "“", "1990–95", "–", "---")]
+    ["n't", '"', '1990-95', '--', '--']
+    """
+    if word == "---" or (word == "–" and not splits_hyphens):
+        return "--"
+    if "`" in word and word.replace("`", "").isalpha():
+        word = word.replace("`", "'")
+    if word.isascii():
+        return word
+    return _SPACE.sub("\u00a0", normalize("NFC", in_ascii(word).replace("\u200d", ""))) or word
 
 
-def other_spellings(word: str) -> Sequence[Sequence[str]]:
-    """For each thing that a word may be, its spellings, best first. A `"` may open or close."""
-    word = visible(word)
-    if signs := [(word, *group) for group in _SIGNS if word in group[:3]]:
-        return signs
-    straight = word.translate(_STRAIGHT)
-    curly, slashed = straight.replace("'", "’"), word.replace("/", "\\/")
+def headword(word: str, splits_hyphens: bool) -> str:
+    """The `plain_spelling` of a word of a vocabulary, where a quote keeps its direction."""
+    return _DIRECTED.get(word) or plain_spelling(word, splits_hyphens)
+
+
+def candidates(word: str) -> Sequence[Sequence[str]]:
+    """Groups of the headwords that a plain spelling may stand for, the best group first."""
+    if word in _SIGNS:
+        return _SIGNS[word]
     unescaped = word.replace("-LRB-", "(").replace("-RRB-", ")")
-    accents = normalize("NFC", word), normalize("NFD", word)
-    return [(escape(word), straight, curly, slashed, unescaped, *accents)]
+    return [[word], [escape(word)], [word.replace("/", "\\/")], [unescaped]]
 
 
 def caseless(word: str) -> str:
@@ -53,5 +64,4 @@ def caseless(word: str) -> str:
     """
     if word.isascii():
         return word.lower()
-    folded = normalize("NFD", visible(word).translate(_STRAIGHT).upper().casefold())
-    return _LOST_IN_CAPITALS.sub("", folded)
+    return _LOST_IN_CAPITALS.sub("", normalize("NFD", word.upper().casefold()))

@@ -95,7 +95,7 @@ class _Reader:
 
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.source = source_name(path)
-        self.lines = enumerate(map(_FIELDS, read_lines(path, encoding, composed=False)), 1)
+        self.lines = enumerate(map(_FIELDS, read_lines(path, encoding, "uncomposed")), 1)
         self.line = 0
         self.fields: list[str] = []
         self.vocabulary: set[str] = set()

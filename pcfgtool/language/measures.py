@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from pcfgtool.grammar.pcfg import UNKNOWN
+from pcfgtool.prose.offsets import typed_words
 from pcfgtool.prose.sentences import END
-from pcfgtool.prose.tokenizing import typed_words
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.engine import Engine

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from pcfgtool.grammar.lexicon import Lexicon
+from pcfgtool.grammar.lexicon import Lexicon, only
 from pcfgtool.grammar.pcfg import UNKNOWN
 from pcfgtool.language.ngram import NgramModel
 
@@ -24,11 +24,11 @@ class WordMixture:
         self._grammar_parts = Counter(one for word in other - own for one in self._read_as(word))
 
     def _read_as(self, word: str) -> list[str]:
-        return self._lexicon.spellings(word) or [UNKNOWN]
+        return self._lexicon.own_spellings(word) or [UNKNOWN]
 
     def for_grammar(self, words: Sequence[str]) -> list[str]:
         """The words to score with the grammar, which predicts that a new word comes, not which."""
-        return [word if word in self._lexicon else UNKNOWN for word in words]
+        return [only(word) if word in self._lexicon else UNKNOWN for word in words]
 
     def logprobs(self, words: Sequence[str], grammars: Sequence[float]) -> list[float]:
         """Of each word and of the end, given the grammar's for the words of `for_grammar`."""

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 
 from pcfgtool.grammar.lexicon import EITHER, Lexicon
-from pcfgtool.grammar.respelling import visible
 from pcfgtool.parsing.results import Words
 
 _BRACKET = re.compile("-[LR][RSC]B-", re.IGNORECASE).fullmatch
@@ -73,7 +72,7 @@ def _shouted(words: Words, cased: list[int], lexicon: Lexicon) -> Iterator[int]:
 
 def _alternatives(word: str, lexicon: Lexicon, is_sure: bool) -> str:
     """Unless it surely is an ordinary word, it may also be a new one: a name, for instance."""
-    if not _has_case(word := visible(word)):
+    if not _has_case(word):
         return word.upper()
     known = sorted(lexicon.in_any_case(word), key=lambda one: not one.islower())
     if is_sure and any(map(str.islower, known)):

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from pcfgtool.grammar.lexicon import Lexicon
+from pcfgtool.grammar.lexicon import Lexicon, only
 from pcfgtool.parsing.binarized.emissions import look_up
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.results import Words
@@ -23,7 +23,9 @@ class Preterminals:
         ends, shape = np.append(0, np.cumsum(found.sizes)), (len(words), self._leaves.shape[0])
         return sparse.csr_array((found.factors, found.leaves, ends), shape)
 
-    _vocabulary = cached_property(lambda self: self._entries(self._lexicon.vocabulary))
+    @cached_property
+    def _vocabulary(self) -> sparse.csr_array:
+        return self._entries(list(map(only, self._lexicon.vocabulary)))
 
     def weights(self, words: Words) -> np.ndarray:
         """[words x preterminals] The weight with which each produces each word."""

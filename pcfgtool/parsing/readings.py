@@ -11,7 +11,7 @@ from typing import NamedTuple
 from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon
 from pcfgtool.parsing.capitals import in_any_case, recased
 from pcfgtool.parsing.results import Parse, Tags, Words
-from pcfgtool.prose.quotes import directed, shaped
+from pcfgtool.prose.quotes import directed
 from pcfgtool.prose.tokenizing import stuck_pieces
 from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.labels import VERBS
@@ -71,16 +71,16 @@ def literal(typed: Words, tags: Tags = None) -> Reading:
 
 def readings(typed: Words, tags: Tags, lexicon: Lexicon) -> Iterator[Reading]:
     """Those to try with a trained grammar, in order. An unsmoothed one is first taken literally."""
+    plain = list(map(lexicon.plain, typed))
     if not lexicon.is_smoothed:
-        yield Reading(typed, typed, tags)
-    words, sizes = (directed(typed), ()) if tags else _unstuck(directed(typed), lexicon)
-    if '"' in words and len(lexicon.spellings('"')) > 1:  # it has an opening and a closing instead
-        words = shaped(words)
+        yield Reading(plain, typed, tags)
+    words, sizes = (plain, ()) if tags else _unstuck(plain, lexicon)
+    words = directed(words)
     if lexicon.is_smoothed:
         yield Reading(recased(words, lexicon), typed, tags, sizes)
         return
     for other in (recased(words, lexicon), [in_any_case(word, lexicon) for word in words]):
-        if other != list(typed):
+        if other != plain:
             yield Reading(other, typed, tags, sizes)
 
 
@@ -95,4 +95,4 @@ def _unstuck(words: Words, lexicon: Lexicon) -> tuple[Words, Sequence[int]]:
     if not pieces:
         return words, ()
     groups = [pieces.get(at) or [word] for at, word in enumerate(words)]
-    return directed([word for group in groups for word in group]), list(map(len, groups))
+    return [word for group in groups for word in group], list(map(len, groups))

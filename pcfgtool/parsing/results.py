@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from pcfgtool.prose.offsets import Offsets, span_offsets
 from pcfgtool.trees.tree import Tree
 
 Words: TypeAlias = Sequence[str]
@@ -29,6 +30,21 @@ class Parse:
 
     def _repr_svg_(self) -> str | None:
         return self.tree._repr_svg_()
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class TextParse(Parse):
+    """The parse of one sentence of a text, which leads back to that text as it was typed."""
+
+    offsets: Offsets
+    """The start and end in `text` of each token."""
+    text: str = dataclasses.field(repr=False)
+    """The whole text, with all its sentences."""
+
+    def phrase(self, start: int = 0, end: int | None = None) -> str:
+        """The tokens from `start` to before `end` as typed; by default, the whole sentence."""
+        start, end, _ = slice(start, end).indices(len(self.offsets))
+        return self.text[slice(*span_offsets(self.offsets, start, end))]
 
 
 class Brackets(NamedTuple):

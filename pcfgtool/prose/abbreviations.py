@@ -16,18 +16,18 @@ def _in_any_case(text: str) -> frozenset[str]:
 _TITLES = "Fr Hon Pres Gov Sen Rep Rev Gen Col Maj Capt Lt Sgt Cpl Adm Mt Ft"
 
 LEADING = word_set(f"{_TITLES} Ms v ca Cf E.g I.e") | _in_any_case(
-    "Mr Mrs Mx Messrs Mme Mlle Dr Drs Prof vs cf viz approx e.g i.e"
+    "Mr Mrs Mx Messrs Mme Mlle Dr Drs Prof vs cf viz approx e.g i.e Suppl Supp"
 )
 """Abbreviations that lead into what follows, and so never end a sentence."""
 
 ABBREVIATIONS = (
     LEADING
-    | word_set("al eds Ed Eds sp spp")
+    | word_set("Fig al eds Ed Eds sp spp")
     | _in_any_case(
         f"{_TITLES} Jr Sr Esq St Ave Blvd Rd Inc Corp Co Ltd Bros Dept Univ Assn Jan Feb Apr "
         "Aug Sep Sept Oct Nov Dec Mon Tue Tues Thu Thur Thurs Fri Calif Fla Conn etc "
         "ibid pp resp "
-        "incl esp misc Ph.D M.Sc B.Sc Figs Eq Eqs Vol"
+        "incl esp misc Ph.D M.Sc B.Sc Figs Eq Eqs Eqn Vol Vols"
     )
 )
 
@@ -37,16 +37,40 @@ SENTENCE_OPENERS = word_set(
 )
 """Words that, with their capital, show that a sentence ended with the abbreviation before."""
 
-# These are ordinary words too, unless a number follows.
-_BEFORE_NUMBER = word_set("ed est") | _in_any_case("No Nos Fig Art Sec Ch Ref Mar Jun Jul")
-_INITIALS = re.compile(r"[^\W\d_](?>\.[^\W\d_])*+")
+# These are ordinary words too, unless a number follows; or for the second set, a label.
+_BEFORE_NUMBER = word_set("ed est") | _in_any_case("No Nos Art Sec Mar Jun Jul")
+_BEFORE_LABEL = _in_any_case("Fig Tab Ch Chap Sect Ref Refs Par Para App Thm Def Prop Ex Exp Pt")
+_LABEL = re.compile(r"[(\[]?(?:[A-Z]{0,2}\d|(?:[B-HJ-Z]|[IVX]{2,5})\b(?!'))").match
+# With a word in lower case after them, these are more likely abbreviations than a sentence's end.
+_SHORTENED = word_set(
+    "Ala Ariz Ark Colo Del Ga Ill Ind Kan Ky La Mass Mich Minn Miss Mo Mont Neb Nev Okla Ore Pa "
+    "Tenn Tex Va Wash Wis Wyo Sat Sun Wed Mar"
+) | _in_any_case(
+    "min mins max sec secs oz doz gal mi mo mos sq cu yd yds yr yrs avg ca cent chap con cont dia "
+    "diam ed est ex ext fig gen illus int lat lit orig para pop pub ref reg sect seq soc subsp "
+    "syn temp trans var acct adj admin adv amt apt assoc asst attn dep div elem equiv eval excl "
+    "exp prev prof req ver abbr appt aux comp corp dist govt intl natl num obj op cit loc pos subj"
+)
+_NO_VOWEL = re.compile(r"\d*[b-df-hj-np-tv-xzB-DF-HJ-NP-TV-XZ][b-df-hj-np-tv-xz]{0,4}").fullmatch
+_GOES_ON = re.compile(r"[(\[]?[a-z]++(?!\w)|[,;:]|\(\d").match
+_INITIALS = re.compile(r"[^\W\d_](?>\.[^\W\d_])*+").fullmatch
 
 
-def owns_period(word: str, following: str) -> bool:
-    """Whether the period after a word marks an abbreviation. A sentence's last mostly does not."""
-    if word in _BEFORE_NUMBER:
-        return following[:1].isdigit()
-    known = word in ABBREVIATIONS or bool(_INITIALS.fullmatch(word))
-    if following in SENTENCE_OPENERS and len(word) == 1:
+def owns_period(word: str, following: str, before: str = "") -> bool:
+    """Whether the period after a word marks an abbreviation. A sentence's last mostly does not.
+
+    >>> owns_period("lbs", "and"), owns_period("Fig", "S2"), owns_period("I", "Mary", "said")
+    (True, True, False)
+    """
+    if word in _BEFORE_NUMBER and following[:1].isdigit():
+        return True
+    if word in _BEFORE_LABEL and _LABEL(following):
+        return True
+    if _GOES_ON(following):
+        is_inches = word == "in" and before[-1:].isdigit()
+        if is_inches or word in _SHORTENED or _NO_VOWEL(word):
+            return True
+    is_letter = len(word) == 1 and following.lstrip("\"'") in SENTENCE_OPENERS
+    if is_letter or (word == "I" and before.islower()):
         return False
-    return known and (bool(following) or "." in word)
+    return (word in ABBREVIATIONS or bool(_INITIALS(word))) and (bool(following) or "." in word)

@@ -1,125 +1,231 @@
 """Where the sentences of English paragraphs end.
 
-A *chunk* is what stands between two spaces, with its punctuation.
+A *chunk* is what stands between two spaces, with its punctuation. Every rule sees chunks in ASCII.
 """
 
 import re
-from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError
-from pcfgtool.prose.abbreviations import LEADING, SENTENCE_OPENERS, owns_period, word_set
-from pcfgtool.prose.tokenizing import CLOSERS, OPENERS, without_strays
-
-Block: TypeAlias = Iterable[tuple[int, str]]
-"""Some lines that came together, with their numbers."""
+from pcfgtool.prose.abbreviations import LEADING, SENTENCE_OPENERS, owns_period
+from pcfgtool.prose.newlines import LIST_NUMBER, LineEnds
+from pcfgtool.prose.offsets import Block, Passage
+from pcfgtool.prose.quotes import SPEECH_VERBS
+from pcfgtool.prose.tokenizing import CLOSERS, OPENERS
+from pcfgtool.prose.typography import as_typed, in_ascii
+from pcfgtool.text.decoding import compose
 
 TOO_LONG = f"this sentence has more than {limits.SENTENCE_CHARACTERS:,} characters; break it up"
 """The error for a sentence that is too long even to be cut into tokens."""
 
-_STOPS = (".", "?", "!", "…", "。", "？", "！", "।", "؟")
-_LIST_NUMBER = re.compile(r"\d{1,2}\.")
-_FOOTNOTE = r"(?>\[[\w ,–-]{1,24}\]|[⁰¹²³⁴-⁹†‡])"
-_FOOTNOTES = re.compile(rf"(?<=[.?!\"'”’)]){_FOOTNOTE}{{1,8}}$")
-_CHUNKS = re.compile(rf"(?>(?<=[.?!\"'”’)\]]){_FOOTNOTE}|\S)++").finditer
+_STOPS = (".", "?", "!", "。", "？", "！", "।", "؟")
+_LIST_NUMBER = re.compile(rf"{LIST_NUMBER}\.").fullmatch
+_FOOTNOTE = r"(?>\[[\w ,–-]{1,24}\]|[⁰¹²³⁴-⁹†‡][,⁻]?)"
+_FOOTNOTES = re.compile(rf"(?<=[.?!\"')]){_FOOTNOTE}{{1,8}}$")
+_CHUNKS = re.compile(rf"(\s*+)((?>(?<=[.?!\"'”’)\]]){_FOOTNOTE}|\S)++)").finditer
 _RUN_TOGETHER = re.compile(
-    rf"""(?P<first>[("“]?(?P<last>[^\W_][\w'’-]*+)(?P<stop>\.|[?!]++)["”’)]?{_FOOTNOTE}*+)
-    (?P<second>[(“]?(?P<next>[A-Z][a-z]++|[IA])(?:['’][a-z]++)?[,;:.?!]*+[”")]?)""",
+    rf"""(?P<first>[("]?(?P<last>[^\W_][\w'-]*+)(?P<stop>\.|[?!]++)["')]?{_FOOTNOTE}*+)
+    (?P<second>[("]?(?P<next>[A-Z][a-z]++|[IA])(?:'[a-z]++)?[,;:.?!]*+[")]?)""",
     re.VERBOSE,
-)
-_NAMES = word_set(
-    "Yahoo! Jeopardy! Ala. Ariz. Ark. Colo. Del. Ga. Ill. Ind. Kan. Ky. La. Mass. Mich. Minn. "
-    "Miss. Mo. Mont. Neb. Nev. Okla. Ore. Pa. Tenn. Tex. Va. Wash. Wis. Wyo. Sat. Sun. Wed. Mar."
-)
-# With a word in lower case after them, these are more likely abbreviations than a sentence's end.
-_SHORTENED = word_set(
-    "min mins max sec secs oz doz gal mi mo mos sq cu yd avg ca cent chap con cont dia diam ed "
-    "est ex ext fig gen illus int lat lit orig para pop pub ref reg sect seq soc subsp suppl syn "
-    "temp trans var acct adj admin adv amt apt assoc asst attn dep div elem equiv eval excl exp "
-    "prev prof req ver abbr appt aux comp corp dist govt intl natl num obj op cit loc pos subj"
-)
-_NO_VOWEL = re.compile("[b-df-hj-np-tv-xz]{1,5}", re.IGNORECASE)
+).fullmatch
+_QUOTES = re.compile(r"""(?<![^-(\["'])(?P<opening>['"])(?=[^-,;:?!)])|(?<!\w)'|'(?!\w)|\"""")
+_SPEAKER = re.compile(r"(?:[A-Z][\w.'-]* ){1,3}(?:\w+ly )?(\w+)(?! that| nothing|:)\b").match
+_SPEAKER_CHUNKS = 6  # enough for `Mrs. Mary Lee softly said that`
 
 
-def sentences_of_paragraphs(blocks: Iterable[Block], source: str | None = None) -> Iterator[Block]:
-    """Each sentence, with its first line, once the next word or a blank line has shown it whole."""
-    start = size = 0
-    pending: list[str] = []
+class _Chunk(NamedTuple):
+    ascii: str
+    typed: str
+    space: str  # what lies between it and the chunk before
+    start: int
+    line: int
+
+
+def sentences_of_paragraphs(
+    blocks: Iterable[Block], newlines: str = "auto", source: str | None = None
+) -> Iterator[Block]:
+    """From lines with their ends to sentences, each given once what follows has shown it whole."""
+    splitter = _Splitter(newlines)
     try:
         for block in blocks:
-            whole = []
-            for line, text in block:
-                for chunk in _chunks(text) if text.strip() else [""]:
-                    if pending and (not chunk or _ends(pending, chunk)):
-                        whole.append((start, " ".join(pending)))
-                        pending, size = [], 0
-                    if chunk:
-                        start = start if pending else line
-                        pending.append(chunk)
-                        if (size := size + len(chunk) + 1) > limits.SENTENCE_CHARACTERS:
-                            yield whole
-                            pending = []
-                            raise PcfgError(TOO_LONG, source, start)
-            yield whole
+            for line in block:
+                splitter.add(line)
+                if overlong := splitter.overlong():
+                    yield splitter.take()
+                    splitter = _Splitter(newlines)
+                    raise PcfgError(TOO_LONG, source, overlong)
+            yield splitter.take()
     except PcfgError:  # what was read before the fault is still to be answered
-        yield [(start, " ".join(pending))] * bool(pending)
+        splitter.end_paragraph()
+        yield splitter.take()
         raise
-    if pending:
-        yield [(start, " ".join(pending))]
+    splitter.end_paragraph()
+    yield splitter.take()
 
 
-def _chunks(text: str) -> Iterator[str]:
-    """As if the space were not missing in `it.Then`."""
-    for chunk in map(re.Match.group, _CHUNKS(without_strays(text))):
-        match = not chunk.isalpha() and _RUN_TOGETHER.fullmatch(chunk)
-        yield from match.group("first", "second") if match and _is_two(match) else [chunk]
+class _Splitter:
+    """Gathers the chunks of a document's lines into sentences."""
+
+    def __init__(self, newlines: str) -> None:
+        self._newlines, self._line_ends = newlines, LineEnds(newlines)
+        self._whole: list[Passage] = []
+        self._sentence: list[_Chunk] = []
+        self._ahead: list[_Chunk] = []  # these wait for words that show whether they open one
+        self._quotes: set[str] = set()  # the kinds that are open after `_sentence`
+        self._space = ""
+
+    def take(self) -> list[Passage]:
+        """The sentences that have become whole since the last call."""
+        whole, self._whole = self._whole, []
+        return whole
+
+    def overlong(self) -> int | None:
+        """The first line of the unfinished sentence, if that is past the limit."""
+        some = self._sentence
+        is_long = some and some[-1].start - some[0].start > limits.SENTENCE_CHARACTERS
+        return some[0].line if is_long else None
+
+    def add(self, line: Passage) -> None:
+        """Within a line, a form feed or one of Unicode's separators is a line end too."""
+        start, text = line.start, line.text
+        if text.startswith("\n") and self._space.endswith("\r"):  # a CRLF that came in two parts
+            start, text, self._space = start + 1, text[1:], self._space + "\n"
+        for part in text.splitlines(True):
+            if not (plain := in_ascii(part)).strip():
+                self.end_paragraph()
+            elif self._line_ends.breaks_before(compose(plain)) or self._space.endswith("\u2029"):
+                self._end_run()
+            self._add_chunks(Passage(part, start, line.line))
+            start += len(part)
+
+    def end_paragraph(self) -> None:
+        self._end_run()
+        self._line_ends = LineEnds(self._newlines)
+
+    def _end_run(self) -> None:
+        self._advance(is_last=True)
+        self._end_sentence()
+        self._quotes.clear()
+
+    def _add_chunks(self, line: Passage) -> None:
+        start, text = line.start, line.text.rstrip()
+        for space, typed in map(re.Match.groups, _CHUNKS(text)):
+            start, self._space = start + len(space), self._space + space
+            for piece in [typed] if typed.isalpha() else _parted(typed):
+                if plain := piece if piece.isascii() else compose(in_ascii(piece)):
+                    self._ahead.append(_Chunk(plain, piece, self._space, start, line.line))
+                    self._space = ""
+                else:
+                    self._space += piece
+                start += len(piece)
+            self._advance()
+            if self.overlong():
+                return
+        self._space += line.text[len(text) :]
+
+    def _advance(self, is_last: bool = False) -> None:
+        """Move chunks from those that wait to the sentence, or to a new one."""
+        while self._ahead:
+            if self._seems_whole():
+                is_open = self._sentence[-1].ascii[-1] in "\"'" and self._may_name_speaker()
+                if is_open and len(self._ahead) < _SPEAKER_CHUNKS and not is_last:
+                    return
+                if not (is_open and _names_speaker([chunk.ascii for chunk in self._ahead])):
+                    self._end_sentence()
+            self._sentence.append(chunk := self._ahead.pop(0))
+            if '"' in chunk.ascii or "'" in chunk.ascii:
+                _note_quotes(chunk.ascii, self._quotes)
+
+    def _seems_whole(self) -> bool:
+        if not self._sentence or self._sentence[-1].ascii.isalpha():
+            return False
+        last = [chunk.ascii for chunk in self._sentence[-3:]]
+        return _ends(last, self._ahead[0].ascii, self._quotes)
+
+    def _may_name_speaker(self) -> bool:
+        """Whether the sentence is a question or an outcry whose speaker is yet to be named."""
+        chunks = self._sentence
+        end = "".join(chunk.ascii for chunk in chunks[-3:]).rstrip(CLOSERS)
+        return end.endswith(("?", "!", "--", "..")) and (
+            chunks[0].ascii[0] in "\"'`" or not any('"' in chunk.ascii for chunk in chunks[:-1])
+        )
+
+    def _end_sentence(self) -> None:
+        if chunks := self._sentence:
+            text = "".join([chunk.space + chunk.typed for chunk in chunks])
+            self._whole.append(Passage(text[len(chunks[0].space) :], *chunks[0][3:]))
+            self._sentence = []
 
 
-def _is_two(match: re.Match[str]) -> bool:
-    """Names in programs and addresses have periods too, as in `System.Out`."""
-    last, stop, following = match.group("last", "stop", "next")
-    if stop != "." or not match["first"].endswith("."):
-        return True
-    is_prose = last.islower() and len(last) > 2 and following not in ("Com", "Org", "Net")
-    return (is_prose or following in SENTENCE_OPENERS) and not owns_period(last, following)
+def _parted(chunk: str) -> Sequence[str]:
+    """A chunk; or two, as if the space were not missing in `it.Then`.
+
+    Names in programs and addresses have periods too, as in `System.Out`.
+    """
+    if not (match := _RUN_TOGETHER(in_ascii(chunk))):
+        return [chunk]
+    last, following = match.group("last", "next")
+    if match["stop"] == "." and match["first"].endswith("."):
+        is_prose = last.islower() and len(last) > 2 and following not in ("Com", "Org", "Net")
+        if owns_period(last, following) or not (is_prose or following in SENTENCE_OPENERS):
+            return [chunk]
+    cut = chunk.rindex(as_typed(chunk, match.group("first", "second"))[1])
+    return chunk[:cut], chunk[cut:]
 
 
-def _ends(pending: list[str], following: str) -> bool:
-    if len(pending) == 1 and _LIST_NUMBER.fullmatch(pending[0]):
-        return False
-    # In text that is already tokenized, a closing quote or bracket stands apart from its period.
-    apart = pending[-1] in ("''", "”", "’", ")")
-    chunk = "".join(pending[-2:]) if apart else pending[-1]
-    if chunk in ("in.", "no.") and following[0].islower() and len(pending) > 1:
-        return not pending[-2][-1].isdigit()  # "5 in. long"
-    return not chunk.isalpha() and ends_sentence(chunk, following)
+def _note_quotes(chunk: str, open_quotes: set[str]) -> None:
+    """A quote opens if it leans on the word after it. One that stands alone takes its turn."""
+    for match in _QUOTES.finditer(chunk):
+        if match["opening"] if chunk.strip("\"'") else match[0] not in open_quotes:
+            open_quotes.add(match[0])
+        else:
+            open_quotes.discard(match[0])
 
 
-def ends_sentence(chunk: str, following: str) -> bool:
-    """Whether a sentence ends between two chunks.
+def _names_speaker(following: Sequence[str]) -> bool:
+    """As in `"Yes!" Mara said.`"""
+    words = " ".join(following[:_SPEAKER_CHUNKS])
+    return bool((match := _SPEAKER(words)) and match[1] in SPEECH_VERBS)
 
-    >>> ends_sentence("left.”", "Then"), ends_sentence("Mr.", "Li"), ends_sentence("Why?”", "he")
+
+def _ends(last: list[str], following: str, open_quotes: set[str]) -> bool:
+    """Whether a sentence ends between its last three chunks, or fewer, and the next.
+
+    >>> _ends(['left."'], "Then", set()), _ends(["Mr."], "Li", set()), _ends(['Why?"'], "he", set())
     (True, False, False)
     """
-    whole = _FOOTNOTES.sub("", chunk[-200:])
+    if len(last) == 1 and _LIST_NUMBER(last[0]):
+        return False
+    # In French, and in text that is tokenized already, a closing quote or bracket stands apart.
+    while len(last) > 1 and not last[-1].strip(CLOSERS):
+        if last[-1] in open_quotes:
+            return False
+        last = [*last[:-2], last[-2] + last[-1]]
+    whole = _FOOTNOTES.sub("", last[-1][-200:])
     chunk, start = whole.rstrip(CLOSERS), following.lstrip(OPENERS)
-    if not chunk.endswith(_STOPS):
+    is_cut_off = chunk.endswith("--") and whole[-1] in "\"'"
+    if not (chunk.endswith(_STOPS) or is_cut_off) or start.startswith(tuple(".,;:?!)]}")):
         return False
-    if start.startswith(tuple(".,;:?!)]}”’»")) or following == "''":
+    if not start and (following == "''" or following[0] in open_quotes):
         return False
-    if chunk.endswith(("..", "…")):
-        return start in SENTENCE_OPENERS and start != "I"
-    word = chunk.rstrip("".join(_STOPS)).lstrip(OPENERS)
-    if chunk.endswith(".") and owns_period(word, following):
-        return word not in LEADING and start.rstrip(",") in SENTENCE_OPENERS
+    if chunk.endswith("..") or is_cut_off:
+        is_new = whole != chunk or following[0] == '"' or _opens_sentence(start)
+        return is_new and start[:1].isupper()
+    word = chunk.rstrip("".join(_STOPS)).lstrip(OPENERS).rpartition("--")[2].lstrip(OPENERS)
+    if chunk.endswith(".") and owns_period(word, following, "".join(last[-2:-1])):
+        is_new = (
+            _opens_sentence(start) or start == "I" or (whole[-1] == '"' and start[:1].isupper())
+        )
+        return is_new and word not in LEADING
     # Names such as "p53" and "mRNA" open sentences without a capital.
     if start[:1].islower() and start.islower() and not any(map(str.isdigit, start)):
-        return whole == chunk and not _goes_on(word, chunk[-1])
-    return True
+        goes_on = chunk[-1] != "." and ('"' in open_quotes or word in ("Yahoo", "Jeopardy"))
+        return whole == chunk and not goes_on
+    return not following.startswith("--") or chunk[-1] == "."
 
 
-def _goes_on(word: str, stop: str) -> bool:
-    """Before a word in lower case: `Yahoo! is`, `10 lbs. of`, `Mass. and`."""
-    is_short = word.lower() in _SHORTENED or _NO_VOWEL.fullmatch(word.lstrip("0123456789"))
-    return word + stop in _NAMES or (stop == "." and bool(is_short))
+def _opens_sentence(chunk: str) -> bool:
+    word = chunk.partition("'")[0].rstrip(",")
+    return word in SENTENCE_OPENERS and word != "I"

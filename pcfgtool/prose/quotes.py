@@ -1,78 +1,113 @@
 """Which way a quotation mark faces, told from its place among the tokens."""
 
+import math
 from collections.abc import Sequence
+
+from pcfgtool.prose.abbreviations import word_set
 
 OPENING, CLOSING = "``", "''"
 """Penn's spellings of a double quote, which are also its tags for any quote."""
+OPENING_SINGLE = "`"
+"""Penn's spelling of a single quote that opens. One that closes is an apostrophe."""
 
-_SHAPED = frozenset([OPENING, CLOSING, *"“”"])
-_OPENING_SHAPES = frozenset([OPENING, "“"])
-_QUOTES = _SHAPED | {'"'}
-_SINGLE = frozenset("'’")
+SPEECH_VERBS = word_set(
+    "said says asked asks cried cries replied replies answered answers shouted shouts exclaimed "
+    "whispered whispers muttered murmured called yelled screamed added adds continued demanded "
+    "inquired enquired remarked observed repeated returned retorted snapped gasped sighed laughed "
+    "roared groaned growled hissed insisted protested begged pleaded urged suggested explained "
+    "interrupted echoed agreed declared announced stammered thought wondered wrote writes"
+)
+"""Verbs that tell who spoke a quotation."""
+
+_DOUBLE = frozenset([OPENING, CLOSING, *'"“”'])
 _AFTER_CLOSING = frozenset([*".,;:?!)]", "-RRB-", "-RSB-"])
 _BEFORE_OPENING = frozenset([*":([", "-LRB-", "-LSB-"])
+_SURE, _OUT_OF_TURN = 10.0, 4.0
 
 
-def opens(words: Sequence[str]) -> list[bool]:
-    """For each token, whether it is a double quote that opens, whatever its shape.
+def opens(words: Sequence[str], marks: frozenset[str] = _DOUBLE) -> list[bool]:
+    """For each token, whether it is one of the `marks` and opens a quotation, whatever its shape.
 
-    Quotes take turns. A quotation may run over several sentences, so the first can be a closing.
+    Quotes take turns, in the way that best fits their neighbours. A quotation may run over several
+    sentences, so the first can be a closing one.
 
     >>> opens("” Go , ” I said".split())
     [True, False, False, False, False, False]
     >>> opens('Go ! " I said'.split())
     [False, False, False, False, False]
     """
-    places = [at for at, word in enumerate(words) if word in _QUOTES]
-    found, is_open = [False] * len(words), False
-    for number, at in enumerate(places):
-        if at == 0 or (words[at - 1] in _BEFORE_OPENING and at + 1 < len(words)):
-            is_open = True
-        elif at + 1 == len(words) or words[at + 1] in _AFTER_CLOSING:
-            is_open = False
-        elif number == 0:
-            is_spoken = words[at - 1] == "," and words[at + 1][:1].islower() and len(places) % 2
-            is_open = not (words[at - 1] in ("?", "!", ".") or is_spoken)
-        else:
-            is_open = not is_open
-        found[at] = is_open
+    # Viterbi over two states. A path is its score, and its opening quotes as a linked list.
+    closed: tuple[float, tuple] = 0.0, ()
+    opened: tuple[float, tuple] = -1.0, ()
+    for at in (at for at, word in enumerate(words) if word in marks):
+        score, path = max(closed, (opened[0] - _OUT_OF_TURN, opened[1]), key=_score)
+        closed = max(opened, (closed[0] - _cost_of_stray(words, at), closed[1]), key=_score)
+        opened = score + _signs_of_opening(words, at), (at, path)
+    found = [False] * len(words)
+    _, path = max(closed, (opened[0] - 1, opened[1]), key=_score)
+    while path:
+        at, path = path
+        found[at] = True
     return found
+
+
+def _score(path: tuple[float, tuple]) -> float:
+    return path[0]
+
+
+def _cost_of_stray(words: Sequence[str], at: int) -> float:
+    """A mark that closes nothing is natural in `the boys ' hats` and `a 12 " pipe`."""
+    last = words[at - 1][-1:] if at else ""
+    return 0.0 if last.isdigit() or (words[at] == "'" and last in ("s", "S")) else _OUT_OF_TURN
+
+
+def _signs_of_opening(words: Sequence[str], at: int) -> float:
+    """How much a quote's neighbours speak for its opening; if negative, for its closing."""
+    before, following = words[at - 1] if at else "", words[at + 1 : at + 4]
+    if not following or following[0] in _AFTER_CLOSING:
+        return -math.inf if at else 0.0
+    if not before or before in _BEFORE_OPENING:
+        return _SURE
+    if before in (".", "?", "!"):
+        return -3.0
+    if not SPEECH_VERBS.isdisjoint(words[max(at - 5, 0) : at]):
+        return 2.0
+    if before in (",", "--", "..."):
+        return -3.0 if not SPEECH_VERBS.isdisjoint(following) else 0.5 - following[0].islower()
+    return 0.5 if _cost_of_stray(words, at) else -0.5
 
 
 def directed(words: Sequence[str]) -> Sequence[str]:
-    """The tokens, with quotes turned the way of their place if their shapes are no guide.
+    """Tokens in ASCII, with each quote in Penn's spelling for the way that it faces.
 
-    >>> directed("” Go , ” I said".split())
-    ['``', 'Go', ',', "''", 'I', 'said']
-    """
-    if words and words[0] in _SINGLE and not _SINGLE.isdisjoint(words[2:]):
-        words = ["‘", *words[1:]]
-    if _SHAPED.isdisjoint(words) or "„" in words:  # German closes with English's opening quote
-        return words
-    places = [at for at, word in enumerate(words) if word in _SHAPED]
-    ways = [words[at] in _OPENING_SHAPES for at in places]
-    first = places[0]
-    if words[-1] in _OPENING_SHAPES or (first == 0 and not ways[0]):
-        is_wrong = True
-    elif ways[:2] == [False, True]:
-        is_wrong = words[first - 1].isalpha() and words[places[1] - 1].isalpha()
-    else:
-        is_inches = not ways[0] and words[first - 1][-1:].isdigit()
-        is_wrong = len(ways) > 1 and len(set(ways)) == 1 and not is_inches
-    if not is_wrong:
-        return words
-    marks = [OPENING if one else CLOSING for one in opens(words)]
-    return [mark if word in _SHAPED else word for word, mark in zip(words, marks, strict=True)]
+    Penn's own double quotes stay as they are, unless their shapes are plainly no guide. So does a
+    straight one that may stand for inches.
 
-
-def shaped(words: Sequence[str]) -> list[str]:
-    """The tokens, with straight quotes facing the way of their place, unless they may be inches.
-
-    >>> shaped('" Go , " I said'.split()), shaped('a 12 " pipe'.split())
-    (['``', 'Go', ',', "''", 'I', 'said'], ['a', '12', '"', 'pipe'])
+    >>> " ".join(directed(['"', "Say", "'", "no", "'", ",", '"', "I", "said"]))
+    "`` Say ` no ' , '' I said"
     """
     found = list(words)
-    for at, is_opening in enumerate(opens(words)):
-        if words[at] == '"' and not (is_opening and at and words[at - 1][-1:].isdigit()):
-            found[at] = OPENING if is_opening else CLOSING
+    if "'" in words:
+        ways = opens(words, frozenset(["'", OPENING_SINGLE]))
+        found = [OPENING_SINGLE if way else word for word, way in zip(words, ways, strict=True)]
+    if not _DOUBLE.isdisjoint(words):
+        turned = _DOUBLE if _face_wrongly(words) else {'"'}
+        has_opened = False
+        for at, is_opening in enumerate(opens(words)):
+            has_opened = has_opened or is_opening
+            if words[at] in turned and (has_opened or not words[at - 1][-1:].isdigit()):
+                found[at] = OPENING if is_opening else CLOSING
     return found
+
+
+def _face_wrongly(words: Sequence[str]) -> bool:
+    """Whether Penn's quotes were typed all alike, or the wrong way round."""
+    places = [at for at, word in enumerate(words) if word in (OPENING, CLOSING)]
+    if not places:
+        return False
+    ways, first = [words[at] == OPENING for at in places], places[0]
+    if words[-1] == OPENING or words[0] == CLOSING:
+        return True
+    if ways[:2] == [False, True]:
+        return words[first - 1].isalpha() and words[places[1] - 1].isalpha()
+    return len(ways) > 1 and len(set(ways)) == 1

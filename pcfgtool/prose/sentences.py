@@ -4,17 +4,28 @@ import contextlib
 import dataclasses
 import os
 import re
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
-from pcfgtool.prose.paragraphs import TOO_LONG, Block, sentences_of_paragraphs
-from pcfgtool.prose.tokenizing import untokenized_word
+from pcfgtool.prose.documents import lines_of_file, refusal
+from pcfgtool.prose.offsets import Block, Offsets, Passage, token_offsets
+from pcfgtool.prose.paragraphs import TOO_LONG, sentences_of_paragraphs
+from pcfgtool.prose.tokenizing import tokenize, untokenized_word
 from pcfgtool.text.decoding import UNREADABLE, compose
-from pcfgtool.text.files import Path, is_folder, lines_of, read_blocks, source_name, text_files
-from pcfgtool.text.tables import Row, Table
-from pcfgtool.text.tokens import COMMENT_MARKS, split_tokens
+from pcfgtool.text.files import (
+    Path,
+    count_words,
+    extension,
+    is_document,
+    is_folder,
+    lines_of,
+    source_name,
+    text_files,
+)
+from pcfgtool.text.tables import Table
+from pcfgtool.text.tokens import COMMENT_MARKS, SPACE, split_sentence, split_tokens
 
 START, END = "<s>", "</s>"
 """What n-gram models put around a sentence."""
@@ -26,7 +37,7 @@ _ARGUMENT = "<sentence>"
 _RANK = r"(?:(?:-inf|NaN|-?[0-9][-+.e0-9]*+)\t)?"  # as `parse --kbest` prints before a tree
 _OPENS_TREE = re.compile(rf"{_RANK}(?:\( ?)?\([A-Z][^\s()]*+ *+(?:\([A-Z]|$)").match
 _OPENS_BRACKET = re.compile(rf"{_RANK}(?:\( ?)?\([^\s()]++ ").match
-_TABLE_FILE = re.compile(r"\.[ct]sv(\.gz|\.bz2|\.xz)?$", re.IGNORECASE).search
+_TABLE_FILES = (".csv", ".tsv")
 # Names of one word each, or of several with no space after the separators: unlike prose.
 _HEADER = re.compile(r"\w++(?>[\t,;] ?\w++)++|\w[\w ]*+(?>[\t,;]\w[\w ]*+)++").fullmatch
 _SENTENCE_COLUMNS = {"sentence", "text", "stimulus"}
@@ -48,11 +59,21 @@ class Sentence(NamedTuple):
     number: int  # from 1, over all the input; a blank line counts
     source: str
     line: int  # where it starts
-    text: str = ""  # before it was cut
+    text: str = ""  # as typed
+    start: int = 0  # the place of `text` in its document
+    is_prose: bool = False  # whether it was tokenized here
+
+    @property
+    def offsets(self) -> Offsets:
+        """The place of each word in `text`."""
+        if not self.tags:
+            return token_offsets(self.text, self.words)
+        pairs = zip(self.words, self.tags, strict=True)
+        return token_offsets(self.text, [part for pair in pairs for part in pair])[::2]
 
     @property
     def typed_words(self) -> int:
-        """Its part of what `count_words` finds in its file."""
+        """Its part of what `Text.count_words` finds."""
         return len(self.text.encode(errors="replace").split())
 
 
@@ -66,10 +87,13 @@ class Text:
     """Sentences from the command line."""
     encoding: str | None = None
     tagged: bool = False
-    tokenizer: Callable[[str], list[str]] | None = None
-    """Without one, lines are split at white space, and text that needs one gets a notice."""
+    tokenize: bool = False
+    """Whether lines are prose. If not, they are split at white space, and prose gets a notice."""
     split_sentences: bool = False
-    """Whether the input is paragraphs parted by blank lines, rather than a sentence a line."""
+    """Whether the input is paragraphs of prose, as a Word or Markdown file always is."""
+    newlines: str = "auto"
+    """What a single line end in those is: one of `NEWLINES`."""
+    split_hyphens: bool = False
     table: Table | None = None
     """Sentences from a column of a table."""
     skip_bad: bool = False
@@ -98,30 +122,31 @@ class Text:
 
         Every sentence before a fault is given.
         """
-        number, hint = 0, not (self.tagged or self.tokenizer)
+        number, hint = 0, not self.tagged
         begun = None  # the last file whose first sentence has been read
         for source, block in self._blocks():
             batch: list[Sentence] = []
-            size = 0
-            for line, text in block:
+            size, is_prose = 0, self.tokenize or self._has_paragraphs(source)
+            for text, start, line in block:
                 number += 1
                 if source != begun and text.strip("( \t") and not text.startswith(COMMENT_MARKS):
                     begun = source
                     self._check_opening(text, source, line)
                 try:
-                    words, tags = self._cut(text, source, line)
+                    words, tags = self._cut(text, is_prose)
                 except PcfgError as error:
                     if not self.skip_bad:
                         yield from [batch] * bool(batch)
-                        raise
-                    text, words, tags = self._left_out(error), [], None
-                if text == UNREADABLE:
+                        raise PcfgError(error.message, source, line) from None
+                    text = self._left_out(PcfgError(error.message, source, line), " ")
+                    words, tags = [], None
+                if text.startswith(UNREADABLE):
                     continue
-                if hint and (word := untokenized_word(words)):
+                if hint and not is_prose and (word := untokenized_word(words)):
                     advice = "for ordinary prose, use --tokenize"
                     notice(f"{excerpt(word)} is read as one word; {advice}", source, line)
                     hint = False
-                batch.append(Sentence(words, tags, number, source, line, text))
+                batch.append(Sentence(words, tags, number, source, line, text, start, is_prose))
                 size += len(words) + 1
                 if size >= _BATCH_TOKENS:
                     yield batch
@@ -129,9 +154,33 @@ class Text:
             if batch:
                 yield batch
 
+    def __iter__(self) -> Iterator[Sentence]:
+        return (sentence for batch in self.batches() for sentence in batch)
+
+    def count_words(self) -> int | None:
+        """About how many words the files have. None if looking would use one up, or fails."""
+        total = 0
+        with contextlib.suppress(PcfgError):
+            for file in text_files(self.paths, unwanted=self._is_unwanted, quietly=True):
+                if (count := count_words(file)) is None:
+                    return None
+                if extension(file) == ".docx":
+                    count = sum(len(one.text.split()) for b in lines_of_file(file) for one in b)
+                total += count
+            return total
+        return None
+
+    def _has_paragraphs(self, source: Path) -> bool:
+        return self.split_sentences or (is_document(source) and not (self.tagged or self.table))
+
+    def _is_unwanted(self, path: Path) -> bool:
+        """Beside tokenized text, Word and Markdown files are more likely notes about it."""
+        is_note = is_document(path) and not (self.tokenize or self.split_sentences)
+        return is_note or bool(_refusal(path))
+
     def _check_opening(self, text: str, source: str, line: int) -> None:
         """Refuse a treebank or a table, whose markup would be taken for words."""
-        if self.table or source == _ARGUMENT:
+        if self.table or source == _ARGUMENT or is_document(source):
             return
         opening = (text := text.strip())[:_OPENING]
         is_open = text.count("(") > text.count(")")
@@ -144,61 +193,73 @@ class Text:
         if _HEADER(names) and _SENTENCE_COLUMNS & {*map(str.strip, re.split("[\t,;]", names))}:
             raise PcfgError(_TABLE_AS_TEXT, source, line)
 
-    def _cut(self, text: str, source: str, line: int) -> tuple[list[str], list[str] | None]:
-        if text == UNREADABLE:
+    def _cut(self, text: str, is_prose: bool) -> tuple[list[str], list[str] | None]:
+        if text.startswith(UNREADABLE):
             return [], None
         if len(text) > limits.SENTENCE_CHARACTERS:
-            raise PcfgError(TOO_LONG, source, line)
+            raise PcfgError(TOO_LONG)
         if self.has_marks and "s>" in text and {START, END} & {*split_tokens(text)}:
             problem = f"{START} and {END} may only open and close a line; put one sentence on each"
-            raise PcfgError(problem, source, line)
-        tokens = (self.tokenizer or split_tokens)(text)
-        return _untagged(tokens, self.labels, source, line) if self.tagged else (tokens, None)
+            raise PcfgError(problem)
+        if is_prose:
+            return tokenize(compose(text), split_hyphens=self.split_hyphens), None
+        tokens = split_sentence(compose(text), self.vocabulary)
+        return _untagged(tokens, self.labels) if self.tagged else (tokens, None)
 
-    def _left_out(self, error: PcfgError, line: str = "") -> str:
+    def _left_out(self, error: PcfgError, line: str) -> str:
+        """What stands for a bad line. It is as long, so that later lines keep their places."""
         notice(f"left out this line: {error.message}", error.source, error.line)
-        return "" if self.is_aligned or self.split_sentences else UNREADABLE
-
-    def __iter__(self) -> Iterator[Sentence]:
-        return (sentence for batch in self.batches() for sentence in batch)
+        is_blank = self.is_aligned or self._has_paragraphs(error.source or "")
+        return (" " if is_blank else UNREADABLE) * len(line)
 
     def _blocks(self) -> Iterator[tuple[str, Block]]:
         for source, blocks in self._sources():
             if self.has_marks:
-                blocks = (((line, _unmarked(text)) for line, text in block) for block in blocks)
-            for block in (
-                sentences_of_paragraphs(blocks, source) if self.split_sentences else blocks
-            ):
+                blocks = (map(_unmarked, block) for block in blocks)
+            if self._has_paragraphs(source):
+                blocks = sentences_of_paragraphs(blocks, self.newlines, source)
+            else:
+                blocks = (map(_trimmed, block) for block in blocks)
+            for block in blocks:
                 yield source, block
 
     def _sources(self) -> Iterator[tuple[str, Iterable[Block]]]:
         for number, text in enumerate(self.given, 1):
-            lines = text.splitlines() if self.split_sentences else [text]
-            yield _ARGUMENT, [[(number, argument_text(line)) for line in lines]]
+            yield _ARGUMENT, [[Passage(_decoded(text), 0, number)]]
         for source, rows in self.table.rows.items() if self.table else ():
-            yield source, [self._cells(rows)]
-        files = text_files(self.paths, unwanted=_TABLE_FILE)
-        for name in map(source_name, files):
-            if _TABLE_FILE(name):
-                raise PcfgError(_TABLE_AS_TEXT, name)
+            # A blank line keeps a sentence from running on from one row into the next.
+            yield source, [(Passage(row.text + "\n\n", 0, line) for line, row in rows.items())]
+        files = text_files(self.paths, unwanted=self._is_unwanted)
+        for file in files:
+            if problem := _refusal(file):
+                raise PcfgError(problem, source_name(file))
         for file in files:
             on_bad = self._left_out if self.skip_bad else None
-            yield source_name(file), _numbered(read_blocks(file, self.encoding, on_bad=on_bad))
+            try:
+                blocks = lines_of_file(file, self.encoding, on_bad)
+            except PcfgError as error:
+                if not self.skip_bad:
+                    raise
+                notice(f"left out this file: {error.message}", error.source, error.line)
+            else:
+                yield source_name(file), blocks
 
-    def _cells(self, rows: Mapping[int, Row]) -> Block:
-        """No sentence runs on from one row into the next."""
-        for line, (text, _) in rows.items():
-            for part in [*text.splitlines(), ""] if self.split_sentences else [text]:
-                yield line, part
+
+def _refusal(path: Path) -> str | None:
+    return _TABLE_AS_TEXT if extension(path) in _TABLE_FILES else refusal(path)
 
 
 def argument_text(text: str) -> str:
     """Text from the command line, read as a file's would be."""
+    return compose(_decoded(text))
+
+
+def _decoded(text: str) -> str:
     with contextlib.suppress(UnicodeError):
         text = os.fsencode(text).decode()  # UTF-8, whatever the locale made of it
     if any("\udc80" <= character <= "\udcff" for character in text):  # bytes that it could not read
         return " ".join(lines_of(os.fsencode(text), _ARGUMENT))
-    return compose(text)
+    return text
 
 
 def is_likelier_a_sentence(path: str) -> bool:
@@ -213,23 +274,21 @@ def within(words: Sequence[str], max_length: int) -> Sequence[str]:
     return words
 
 
-def _unmarked(text: str) -> str:
-    if "s>" not in text or len(text) > limits.SENTENCE_CHARACTERS:
-        return text
-    words = split_tokens(text)
-    return " ".join(words[words[0] == START : len(words) - (words[-1] == END)])
+def _unmarked(line: Passage) -> Passage:
+    if "s>" not in line.text or len(line.text) > limits.SENTENCE_CHARACTERS:
+        return line
+    words = split_tokens(line.text)
+    kept = words[words[0] == START : len(words) - (words[-1] == END)]
+    return line._replace(text=" ".join(kept) + "\n")
 
 
-def _numbered(blocks: Iterable[list[str]]) -> Iterator[Block]:
-    number = 1
-    for lines in blocks:
-        yield enumerate(lines, number)
-        number += len(lines)
+def _trimmed(line: Passage) -> Passage:
+    """Files that were joined with `cat` have a byte-order mark on more than the first line."""
+    text = line.text.lstrip(SPACE + "\ufeff")
+    return Passage(text.rstrip(SPACE), line.start + len(line.text) - len(text), line.line)
 
 
-def _untagged(
-    tokens: list[str], labels: Container[str | None], source: str, line: int
-) -> tuple[list[str], list[str]]:
+def _untagged(tokens: list[str], labels: Container[str | None]) -> tuple[list[str], list[str]]:
     words, tags = [], []
     for token in tokens:
         word, _, tag = token.rpartition("/")
@@ -241,7 +300,7 @@ def _untagged(
             word, tag = token[:at], token[at + 1 :]
         if not word or not tag:
             problem = f"{excerpt(token)} is not word/TAG; tag every word, or leave out --tagged"
-            raise PcfgError(problem, source, line)
+            raise PcfgError(problem)
         words.append(word)
         tags.append(tag)
     return words, tags

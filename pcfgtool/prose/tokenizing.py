@@ -1,13 +1,15 @@
 """English prose to tokens, by the Penn Treebank's conventions.
 
-Text is only ever cut, never rewritten. Every repeat in the patterns is possessive or bounded,
-which keeps the time linear in the length of a line.
+Text is only ever cut, never rewritten, and it is cut where its ASCII spelling would be. Every
+repeat in the patterns is possessive or bounded, which keeps the time linear in the length of a line.
 """
 
 import re
 from collections.abc import Sequence
 
+from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.prose.abbreviations import ABBREVIATIONS, owns_period, word_set
+from pcfgtool.prose.typography import as_typed, in_ascii
 
 # These stay with their hyphen where a treebank splits other compounds.
 _PREFIXES = word_set(
@@ -15,9 +17,6 @@ _PREFIXES = word_set(
     "neo non over post pre pro pseudo quasi re semi sub super trans tri ultra un uni vice"
 )
 _FUSED = {"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "gimme": 3, "lemme": 3}
-
-INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
-"""Characters that only steer how text is set: the soft hyphen, the zero-width space and others."""
 
 _CURRENCY = "$¢£¤¥\u20a0-\u20cf"
 _EMOJI = "\u2600-\u27bf\U0001f000-\U0001faff"
@@ -27,28 +26,31 @@ _SIGNS = (
 )
 # Defined by what it is not, since `\w` leaves out the vowel signs and accents of many scripts.
 _LETTER = f"[^{_SIGNS}]"
-_CLITIC = "(?i:n['’]t|['’](?:s|m|d|re|ve|ll))"
-OPENERS = "\"'`“‘„«‹([{¿¡*_"
-CLOSERS = "\"'”’»›)]}*_"
-"""What can stand before a sentence's first word, and after its final stop."""
-_URL_PART = r"""[^<>"“”‘’«»()\[\]{}.,;:!?'…—]"""
-_URL_REST = rf"(?>[.,;:!?']*+(?:{_URL_PART}++|\([\w%.,'-]{{1,80}}+\)))*+"
+_CLITIC = "(?i:n't|'(?:s|m|d|re|ve|ll|n))"
+# Words that have lost their beginning. As a quotation, `'cause'` has not.
+_SHORTENED = r"'(?:\d\ds?|[Ee]m|[Tt]il|n'|[Cc]ause|[Bb]out|[Pp]on|[Ee]re|ave|im|un|ud|twixt|tween)"
+OPENERS = "\"'`([{¿¡*_"
+CLOSERS = "\"')]}*_"
+"""What can stand before a sentence's first word, and after its final stop, in ASCII."""
+_URL_PART = r"""(?>[^-<>"()\[\]{}.,;:!?']|(?<=xn)--|-(?!-))"""
+_URL_REST = rf"(?>[.,;:!?']{{0,2}}+(?:{_URL_PART}++|\([\w%.,'-]{{1,80}}+\)))*+"
 
 _TOKEN = re.compile(
     rf"""
       (?i:[a-z]{{2,8}}+://|mailto:|www\.(?=\w)|doi:(?=\d)){_URL_REST}
-    | \w[\w.+%'-]{{0,63}}+@\w[\w-]{{0,62}}+(?>\.\w[\w-]{{0,62}}+)++        # e-mail
-    | (?:\w[\w-]{{0,62}}+\.){{1,4}}(?:com|org|net|edu|gov|io)\b(?:/{_URL_REST})?
+    | \w(?>[\w+%']|[-.](?=\w)){{0,63}}+@\w[\w-]{{0,62}}+(?>\.\w[\w-]{{0,62}}+)++        # e-mail
+    | (?:\w(?>\w|-(?=\w)){{0,62}}+\.){{1,4}}(?:com|org|net|edu|gov|io)\b(?:/{_URL_REST})?
     | -[LR][RSC]B- | `` | ''                                              # Penn's own spellings
     | <unk>                                                               # and ours
     | ^[:;]-?[()DP]$                                                      # a smiley
-    | (?:{_CLITIC}|(?<!\w)['’](?:\d0s|em|til|n['’]))(?!{_LETTER})
+    | (?<!\w)(?: {_SHORTENED}(?!{_LETTER}|'|[.,:/-]\d) | (?i:'t(?=(?:is|was|were|will|would)\b)) )
+    | {_CLITIC}(?!{_LETTER})
     | [A-Z]{{1,3}}[{_CURRENCY}] | [A-Z]\+\+ | [A-Z]\#(?!\w)
     | (?P<word>
-        (?:(?<![\w.)\]%'’”-])(?:[-+−]?\.|[-+−])(?=\d) | (?<!\w)[@\#](?=[^\W\d]))?
+        (?:(?<![\w.)\]%'"-])(?:[-+]?\.|[-+])(?=\d) | (?<!\w)[@\#](?=[^\W\d]))?
         {_LETTER}++
         (?>
-          (?: [-‐‑'’]
+          (?: [-']
             | (?<=\d)[:/](?=\d)
             | (?<=\d),(?=\d{{2,3}}(?!\d))
             | (?<=[A-Z])&(?=[A-Z])
@@ -58,21 +60,26 @@ _TOKEN = re.compile(
       ) (?P<period>\.(?!\.))?
     | \.{{2,}}+ | -{{2,}}+ | [?!]++ | [<>!]= | \*++ | =++
     | [\U0001f1e6-\U0001f1ff]{{2}}                                        # a flag
-    | .(?>[\ufe0f\U0001f3fb-\U0001f3ff]|\u200d[{_EMOJI}])*+
+    | .(?>[\u0300-\u036f\ufe0f\U0001f3fb-\U0001f3ff]|\u200d[{_EMOJI}])*+
     """,
     re.VERBOSE | re.DOTALL,
 )
-_ENDS_IN_CLITIC = re.compile(f"(?<=[^-‐‑]){_CLITIC}$")
+_ENDS_IN_CLITIC = re.compile(f"(?<=[^-]){_CLITIC}$")
 _MEASURE = re.compile(r"([\d.,:]++)([kcm]?m|[km]g|ml|lbs?|oz|ft|mph|[ap]m|[KMGT]B|[kMG]?Hz)")
-_HYPHEN = re.compile("(?<=.)([-‐‑])")
+_HYPHEN = re.compile("(?<=.)(-)")
 _PHONE = re.compile(r"(?:\d{3}-){1,2}\d{4}")
-# A joiner is left alone, since it also ties emoji together.
-_LOOSE = INVISIBLE.replace("\u200d", "")
-_STRAY = re.compile(rf"(?<=[\w'’-])([{_LOOSE}]++)(?=[\w'’-])|[{_LOOSE}]++")
+_GRAVE = re.compile(r"(?<=[^\W\d])`(?=[^\W\d])")  # for an apostrophe
+_ELIDED = re.compile(r"[A-Za-z][a-z]++(?<=in)|an|ol|o|th").fullmatch  # as in goin'
 _STUCK = re.compile(
-    rf"[{re.escape(OPENERS)}]*+\w(?>[\w{INVISIBLE}]|[-'’.,](?=\w))*+[.,;:?!…{re.escape(CLOSERS)}]*+"
+    rf"[{re.escape(OPENERS)}]*+\w(?>\w|[-'.,](?=\w))*+[.,;:?!{re.escape(CLOSERS)}]*+"
 )
-_GLUED = re.compile(r"[A-Za-z][a-z]++(?:[,;?!]|(?<=n)['’]t)")
+_GLUED = re.compile(r"[A-Za-z][a-z]++(?:[,;?!]|(?<=n)['’]t|\s[a-z]{2,}+)")
+# Chinese and Japanese, with their punctuation; then Thai, Lao, Burmese and Khmer.
+_UNSPACED = re.compile(
+    "[、。，！？\u3005\u3040-\u30ff\u3400-\u9fff\U00020000-\U0003ffff"
+    "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]"
+).findall
+_LONGEST_WORD = 4  # on average, in characters of Chinese; one of those is worth three of Thai
 
 
 def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
@@ -85,48 +92,61 @@ def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
     >>> tokenize("a well-known co-author", split_hyphens=True)
     ['a', 'well', '-', 'known', 'co-author']
     """
-    chunks = without_strays(line).split()
+    typed = chunks = line.split()
+    if not line.isascii():
+        _check_spaced(typed)
+        typed = [chunk for chunk in typed if in_ascii(chunk)]
+        chunks = list(map(in_ascii, typed))
     last = max((at for at, chunk in enumerate(chunks) if chunk.strip(CLOSERS)), default=0)
-    tokens = []
+    tokens: list[str] = []
+    is_quoting = False
     for at, chunk in enumerate(chunks):
         if chunk.isalpha() and chunk.lower() not in _FUSED:
-            tokens.append(chunk)
-            continue
-        for match in _TOKEN.finditer(chunk):
-            if not (word := match["word"]):
-                tokens.append(match[0])
-                continue
-            rest = chunk[match.end() : match.end() + 8].strip(CLOSERS)
-            following = rest or (chunks[at + 1] if at < last else "")
-            if match["period"] and owns_period(word, following):
-                tokens.append(match[0])
-                continue
-            tokens += _split_word(word, split_hyphens)
-            if match["period"]:
-                tokens.append(".")
+            pieces = [chunk]
+        else:
+            neighbours = chunks[at - 1] if at else "", chunks[at + 1] if at < last else ""
+            pieces = _split_chunk(chunk, *neighbours, split_hyphens, is_quoting)
+            is_quoting = is_quoting or "'" in pieces[:2]
+        tokens += pieces if "".join(pieces) == typed[at] else as_typed(typed[at], pieces)
     return tokens
 
 
-def typed_words(line: str, tokens: Sequence[str]) -> list[tuple[str, int]]:
-    """The words between a line's spaces, each with how many of the line's tokens it has.
+def _check_spaced(chunks: Sequence[str]) -> None:
+    """Refuse a sentence in a script without spaces. A name or a phrase in one is a token."""
+    runs = [run for chunk in chunks if (run := "".join(_UNSPACED(chunk)))]
+    size = sum(1 if character >= "\u3000" else 1 / 3 for run in runs for character in run)
+    if (
+        not runs
+        or size < _LONGEST_WORD * len(runs)
+        or 2 * sum(map(len, runs)) < sum(map(len, chunks))
+    ):
+        return
+    if size >= 2 * _LONGEST_WORD or any(mark in run for run in runs for mark in "。、，！？"):
+        problem = f"{excerpt(max(runs, key=len), 20)} has no spaces between its words"
+        advice = "segment the text first, as MeCab does Japanese and jieba Chinese"
+        raise PcfgError(f"{problem}; {advice}, and give its tokens with spaces between them")
 
-    >>> typed_words("It didn't fall.", ["It", "did", "n't", "fall", "."])
-    [('It', 1), ("didn't", 2), ('fall.', 2)]
-    """
-    spans: list[list[int]] = []
-    end = 0
-    for token in tokens:
-        start = line.index(token, end)
-        if not spans or any(map(str.isspace, line[end:start])):
-            spans.append([start, start, 0])
-        end = start + len(token)
-        spans[-1][1:] = end, spans[-1][2] + 1
-    return [(line[start:end], size) for start, end, size in spans]
 
-
-def without_strays(line: str) -> str:
-    """An invisible character is a space, unless it is inside a word."""
-    return line if line.isascii() else _STRAY.sub(lambda match: match[1] or " ", line)
+def _split_chunk(
+    chunk: str, before: str, after: str, split_hyphens: bool, is_quoting: bool
+) -> list[str]:
+    """The tokens of what stands between two spaces. If it `is_quoting`, a single quote is open."""
+    chunk = _GRAVE.sub("'", chunk) if "`" in chunk else chunk
+    tokens: list[str] = []
+    for match in _TOKEN.finditer(chunk):
+        if not (word := match["word"]):
+            is_elision = match[0] == "'" and not is_quoting and tokens and _ELIDED(tokens[-1])
+            tokens.append(tokens.pop() + "'" if is_elision else match[0])
+            is_quoting = is_quoting or tokens[-1] == "'"
+            continue
+        following = chunk[match.end() : match.end() + 8].strip(CLOSERS) or after
+        if match["period"] and owns_period(word, following, before):
+            tokens.append(match[0])
+            continue
+        tokens += _split_word(word, split_hyphens)
+        if match["period"]:
+            tokens.append(".")
+    return tokens
 
 
 def _split_word(word: str, split_hyphens: bool) -> list[str]:
@@ -165,10 +185,10 @@ def untokenized_word(words: Sequence[str]) -> str | None:
 
 
 def stuck_pieces(chunk: str, is_last: bool) -> list[str]:
-    """The tokens of one word that still has its punctuation or a contraction; else none.
+    """The tokens of one word in ASCII that still has its punctuation or a contraction; else none.
 
-    >>> [stuck_pieces(chunk, False) for chunk in ("“Well,", "don't", "Inc.", "f(x)", "'S")]
-    [['“', 'Well', ','], ['do', "n't"], [], [], []]
+    >>> [stuck_pieces(chunk, False) for chunk in ("(Well,", "don't", "Inc.", "f(x)", "'S")]
+    [['(', 'Well', ','], ['do', "n't"], [], [], []]
     """
     if not _STUCK.fullmatch(chunk):
         return []

@@ -2,11 +2,12 @@
 
 import codecs
 import contextlib
+import io
 import itertools
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, excerpt, notice
@@ -25,6 +26,10 @@ _ASK = "name its encoding with --encoding"
 OnBad: TypeAlias = Callable[[PcfgError, str], str]
 """Is given the fault of a line and what can be read of it, and returns the line to take instead."""
 
+Form: TypeAlias = Literal["composed", "uncomposed", "typed"]
+"""Of lines: with accents joined to their letters, or not; or with their ends too, so that together
+they are the whole text. Then the LF of a CRLF that came in two chunks begins the next line."""
+
 UNREADABLE = "\ud800"
 """Stands for bytes that cannot be decoded. No text has it."""
 codecs.register_error("pcfgtool", lambda error: (UNREADABLE, getattr(error, "end", 0)))
@@ -34,10 +39,10 @@ def decode_blocks(
     chunks: Iterable[bytes],
     source: str,
     encoding: str | None = None,
-    composed: bool = True,
+    form: Form = "composed",
     on_bad: OnBad | None = None,
 ) -> Iterator[list[str]]:
-    """The lines that each chunk completes, without their ends. Only LF, CRLF and CR end a line.
+    """The lines that each chunk completes. Only LF, CRLF and CR end a line.
 
     Without `on_bad`, a line that cannot be decoded is an error, once those before it are given.
     """
@@ -49,11 +54,11 @@ def decode_blocks(
         if not line.isascii():
             decoder.check(line, number)
         # Files that were joined with `cat` have a byte-order mark on more than the first line.
-        line = line.lstrip("\ufeff")
-        return compose(line) if composed else line
+        line = line.lstrip("\ufeff") if form != "typed" or number == 1 else line
+        return compose(line) if form == "composed" else line
 
     first = 1
-    for lines in _split_lines(decoder.texts(iter(chunks)), source):
+    for lines in _split_lines(decoder.texts(iter(chunks)), source, form == "typed"):
         is_plain = (text := "".join(lines)).isascii() and "\0" not in text
         for at, line in () if is_plain else enumerate(lines):
             try:
@@ -62,7 +67,7 @@ def decode_blocks(
                 if not on_bad or ("\0" in line and first + at == 1):
                     yield lines[:at]
                     raise
-                lines[at] = on_bad(error, re.sub("[^\0-\x7f]+", UNREADABLE, line))
+                lines[at] = on_bad(error, re.sub("[^\0-\x7f]", UNREADABLE, line))
         first += len(lines)
         yield lines
 
@@ -219,12 +224,17 @@ def _declared_encoding(head: bytes) -> str | None:
     return None
 
 
-def _split_lines(texts: Iterable[str], source: str) -> Iterator[list[str]]:
+def _split_lines(texts: Iterable[str], source: str, keeps_ends: bool) -> Iterator[list[str]]:
     pieces: list[str] = []
     number, length, after_return = 1, 0, False
     for text in texts:
         skip, after_return = after_return and text[0] == "\n", text[-1] == "\r"
-        *lines, rest = text[skip:].replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        if keeps_ends:
+            pieces.append(text[:skip])
+            lines = io.StringIO(text[skip:], newline="").readlines()
+            rest = lines.pop() if lines and text[-1] not in "\r\n" else ""
+        else:
+            *lines, rest = text[skip:].replace("\r\n", "\n").replace("\r", "\n").split("\n")
         if lines:
             lines[0] = "".join([*pieces, lines[0]])
             pieces, length = [], 0
@@ -236,7 +246,7 @@ def _split_lines(texts: Iterable[str], source: str) -> Iterator[list[str]]:
             problem = f"the line is longer than {limits.LINE_CHARACTERS:,} characters; break it up"
             raise PcfgError(problem, source, number)
     # An empty file may still have a byte-order mark.
-    if "".join(pieces) not in ("", "\ufeff"):
+    if "".join(pieces) not in ("", "\ufeff", "\n"):
         yield ["".join(pieces)]
 
 

@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import IO, Any, BinaryIO, TypeAlias, TypeGuard
 
 from pcfgtool.errors import PcfgError, notice
-from pcfgtool.text.decoding import OnBad, decode_blocks
+from pcfgtool.text.decoding import Form, OnBad, decode_blocks
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -41,8 +41,17 @@ def source_name(path: Path) -> str:
     return "<stdin>" if path == "-" else os.fspath(path)
 
 
+def extension(path: Path) -> str:
+    """How a file's name ends, in lower case, before any ending for compression.
+
+    >>> extension("notes/Essay.MD.gz")
+    '.md'
+    """
+    return os.path.splitext(re.sub(r"\.(gz|bz2|xz)$", "", os.fspath(path).lower()))[1]
+
+
 def read_blocks(
-    path: Path, encoding: str | None = None, composed: bool = True, on_bad: OnBad | None = None
+    path: Path, encoding: str | None = None, form: Form = "composed", on_bad: OnBad | None = None
 ) -> Iterator[list[str]]:
     """The lines of a file (`-` is standard input), in blocks that end where input pauses.
 
@@ -51,14 +60,14 @@ def read_blocks(
     source = source_name(path)
     with _reading(path), _open_input(path) as file:
         chunks = _decompressed(_chunks(file), source)
-        yield from decode_blocks(chunks, source, encoding, composed, on_bad)
+        yield from decode_blocks(chunks, source, encoding, form, on_bad)
 
 
 def read_lines(
-    path: Path, encoding: str | None = None, composed: bool = True, on_bad: OnBad | None = None
+    path: Path, encoding: str | None = None, form: Form = "composed", on_bad: OnBad | None = None
 ) -> Iterator[str]:
-    """The lines of a file, decoded and without their ends. Accents are `composed` with letters."""
-    return itertools.chain.from_iterable(read_blocks(path, encoding, composed, on_bad))
+    """The lines of a file, decoded."""
+    return itertools.chain.from_iterable(read_blocks(path, encoding, form, on_bad))
 
 
 def read_bytes(path: Path) -> bytes:
@@ -67,14 +76,12 @@ def read_bytes(path: Path) -> bytes:
         return b"".join(_decompressed(_chunks(file), source_name(path)))
 
 
-def count_words(paths: Iterable[Path]) -> int | None:
-    """About how many words files and folders have. None if looking would use one up, or fails."""
-    with contextlib.suppress(OSError, PcfgError):
-        files = text_files(paths, quietly=True)
-        if all(map(_can_be_read_twice, files)):
-            chunks = (chunk for file in files for chunk in _decompressed(_peeked(file), ""))
-            return sum(len(chunk.split()) for chunk in chunks)
-    return None
+def count_words(path: Path) -> int | None:
+    """About how many words a file of text has. None if looking would use the file up."""
+    if not _can_be_read_twice(path):
+        return None
+    with _reading(path):
+        return sum(len(chunk.split()) for chunk in _decompressed(_peeked(path), ""))
 
 
 def _can_be_read_twice(path: Path) -> bool:
@@ -179,6 +186,11 @@ def is_folder(path: Path) -> bool:
     return path != "-" and os.path.isdir(path)
 
 
+def is_document(path: Path) -> bool:
+    """Whether a file is Word's or Markdown. Those are data only to a command that reads prose."""
+    return extension(path) in (".docx", ".md", ".markdown")
+
+
 def list_files(folder: Path, passed_over: list[str], output: Path | None = None) -> Iterator[str]:
     """The files to read below a folder, in sorted order. The others are added to `passed_over`.
 
@@ -194,7 +206,7 @@ def all_files(folder: Path) -> Iterator[str]:
 
 
 def text_files(
-    paths: Iterable[Path], *, unwanted: Callable[[str], object] | None = None, quietly: bool = False
+    paths: Iterable[Path], *, unwanted: Callable[[str], object] = is_document, quietly: bool = False
 ) -> list[Path]:
     """The files that some paths name, with those in any folder among them.
 
@@ -207,7 +219,7 @@ def text_files(
             found.append(path)
             continue
         files = list(list_files(path, passed_over))
-        if unwanted and not all(map(unwanted, files)):
+        if not all(map(unwanted, files)):
             passed_over += filter(unwanted, files)
             files = list(itertools.filterfalse(unwanted, files))
         if not files:
@@ -254,10 +266,10 @@ def _walk(folder: Path, visited: set[str], passed_over: list[str]) -> Iterator[s
 
 # LICENSE-MIT and readme_first.txt are documentation, but license-renewal.txt is somebody's text.
 _NOT_DATA = re.compile(
-    r"(?i:\..*|.*~|#.*#|__MACOSX|thumbs\.db|desktop\.ini|.*\.(md|rst|pdf|docx?|xlsx?|png|jpe?g|bak)"
-    r"|(licen[cs]e|copying|changelog)(\.txt|\.html)?)"
+    r"(?i:\..*|.*~|#.*#|__MACOSX|thumbs\.db|desktop\.ini|~\$.*|.*\.(rst|pdf|doc|xlsx?|png|jpe?g|bak)"
+    r"|(licen[cs]e|copying|changelog)(\.txt|\.html|\.md)?)"
     r"|(?!.*\.(mrg|ptb|psd|penn|trees?)\b)((?i:readme)([._-].*)?"
-    r"|(LICEN[CS]E|COPYING|CHANGELOG)[._-][^a-z]*(\.txt)?)"
+    r"|(LICEN[CS]E|COPYING|CHANGELOG)[._-][^a-z]*(\.txt|\.md)?)"
 )
 
 

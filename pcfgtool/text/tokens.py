@@ -1,6 +1,7 @@
 """Lines that are tokenized already, as those of treebanks and grammars are."""
 
 import re
+from collections.abc import Container
 
 SPACE = " \t\n\r\f\v"
 """Only ASCII white space parts tokens: real treebanks have no-break spaces inside words."""
@@ -10,3 +11,14 @@ split_tokens = re.compile(f"[^{SPACE}]+").findall
 
 COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
 """How a line of comment begins in a treebank."""
+
+
+def split_sentence(line: str, vocabulary: Container[str] = ()) -> list[str]:
+    """`split_tokens`, unless a line's only spaces are no-break ones or the like, between words.
+
+    >>> split_sentence("dogs\u00a0bark"), split_sentence("3\u00a01/4")
+    (['dogs', 'bark'], ['3\\xa01/4'])
+    """
+    tokens = split_tokens(line)
+    is_joined = len(tokens) == 1 and any(map(str.isalpha, line)) and tokens[0] not in vocabulary
+    return line.split() if is_joined else tokens

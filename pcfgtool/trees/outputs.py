@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from pcfgtool.errors import TooLarge
+from pcfgtool.prose.offsets import spaces_between, span_offsets
 from pcfgtool.text.tables import tsv_line
-from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
-from pcfgtool.trees.labels import NOPARSE
-from pcfgtool.trees.tree import Tree, spans_of
+from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
+    from pcfgtool.prose.sentences import Sentence
     from pcfgtool.trees.heads import HeadRules
 
 
@@ -27,6 +27,7 @@ class Entry(NamedTuple):
     match: int = 0  # from 1 in each sentence; 0 for the sentence's own tree
     start: int = 0  # the words before it
     place: tuple[str | None, int | None] = None, None  # its file and line
+    typed: Sentence | None = None  # what it is the parse of
 
 
 class Style(NamedTuple):
@@ -34,6 +35,7 @@ class Style(NamedTuple):
 
     rules: HeadRules | None = None
     spreadsheet: bool = True
+    offsets: bool = False
 
 
 class Output(NamedTuple):
@@ -47,7 +49,7 @@ class Output(NamedTuple):
 
     layout: str
     text: Callable[[Entry, Style], str] = lambda entry, style: ""
-    header: str = ""
+    header: Callable[[Style], str] = lambda style: ""
     needs_heads: bool = False
     is_treebank: bool = False
 
@@ -56,14 +58,15 @@ class Output(NamedTuple):
         if self.layout == "picture":
             yield picture(entry.tree for entry in entries)
             return
-        before, end = self.header, "\n" * (self.layout != "record")
+        header = before = self.header(style)
+        end = "\n" * (self.layout != "record")
         for entry in entries:
             try:
                 yield before + self.text(entry, style) + end
             except TooLarge as error:
                 raise TooLarge(error.message, *entry.place) from None
             before = "\n" * (self.layout == "block")
-        yield self.header * (before == self.header)
+        yield header * (before == header)
 
 
 def picture(trees: Iterable[Tree]) -> str:
@@ -81,36 +84,30 @@ def _tagged(tree: Tree) -> str:
     return " ".join(f"{word}/{tag}" for word, tag in tree.tagged())
 
 
+def _spans_header(style: Style) -> str:
+    places = ["file", "char_start", "char_end"] if style.offsets else []
+    return tsv_line(["sentence_id", "label", "start", "end", "text", *places])
+
+
 def _spans(entry: Entry, style: Style) -> str:
-    rows = (
-        (entry.sentence, label, entry.start + start, entry.start + end, text)
-        for label, start, end, text in entry.tree.spans()
-    )
-    return "".join(tsv_line(map(str, row), style.spreadsheet) for row in rows)
+    typed = entry.typed if style.offsets else None
+    offsets, lines = typed.offsets if typed else (), []
+    for label, start, end, text in entry.tree.spans():
+        row = [entry.sentence, label, entry.start + start, entry.start + end, text]
+        if typed:
+            row += [typed.source, *(typed.start + at for at in span_offsets(offsets, start, end))]
+        lines.append(tsv_line(map(str, row), style.spreadsheet))
+    return "".join(lines)
 
 
 def _conllu(entry: Entry, style: Style) -> str:
-    """The format has no sentence without words, so such a tree gives nothing."""
-    from pcfgtool.trees.heads import dependencies
+    from pcfgtool.trees.conllu import conllu
 
     assert style.rules
-    tree = entry.tree
-    if not (words := list(map(_field, tree.words()))):
-        return ""
-    tags = {start: node.label for node, start, _ in spans_of(tree) if node.is_tag}
-    name = f"{entry.sentence}-{entry.match}" if entry.match else entry.sentence
-    lines = [f"# sent_id = {name}", f"# text = {' '.join(words)}"]
-    if tree.label == NOPARSE:
-        lines.append("# parse = failed")
-    for at, head in enumerate(dependencies(tree, style.rules)):
-        tag, relation = _field(tags.get(at, "")), "dep" if head else "root"
-        lines.append(f"{at + 1}\t{words[at]}\t_\t_\t{tag}\t_\t{head}\t{relation}\t_\t_")
-    return "\n".join(lines) + "\n\n"
-
-
-def _field(text: str) -> str:
-    """CoNLL-U has no quoting, and no empty field."""
-    return "_".join(split_tokens(text)) or "_"
+    name = f"{entry.sentence}-{entry.match}" if entry.match else str(entry.sentence)
+    typed = entry.typed
+    spaces = spaces_between(typed.text, typed.offsets) if typed and typed.is_prose else None
+    return conllu(entry.tree, name, style.rules, spaces)
 
 
 OUTPUTS = {
@@ -121,6 +118,6 @@ OUTPUTS = {
     "ascii": Output("block", _plain(ascii_art)),
     "svg": Output("picture"),
     "latex": Output("block", _plain(latex)),
-    "spans": Output("record", _spans, tsv_line(["sentence_id", "label", "start", "end", "text"])),
+    "spans": Output("record", _spans, _spans_header),
     "conllu": Output("record", _conllu, needs_heads=True),
 }

@@ -9,7 +9,6 @@ import threading
 import pytest
 
 from pcfgtool.cli import main, progress
-from pcfgtool.text.files import count_words
 
 pty = pytest.importorskip("pty")
 LINES = 400
@@ -23,7 +22,7 @@ def terminal(monkeypatch):
     monkeypatch.setattr(progress, "_DELAY", 0)
     monkeypatch.setattr(progress, "_INTERVAL", 0)
     monkeypatch.setattr(
-        progress.Bar, "measure", lambda self, paths: setattr(self, "_total", count_words(paths))
+        progress.Bar, "measure", lambda self, text: setattr(self, "_total", text.count_words())
     )
 
     def run(*arguments):

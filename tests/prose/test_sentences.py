@@ -4,7 +4,6 @@ import pytest
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.prose.sentences import Text
-from pcfgtool.prose.tokenizing import tokenize
 
 
 @pytest.fixture
@@ -39,7 +38,7 @@ def test_a_word_without_a_tag_is_named_with_its_line(read):
 
 def test_wrapped_paragraphs_become_sentences_with_their_first_lines(read):
     text = "A title\n \n\nMr. Li left. He\nwon't be back.\nWhy not?\n\nthe end"
-    found = read(text, tokenizer=tokenize, split_sentences=True)
+    found = read(text, tokenize=True, split_sentences=True)
     assert [(one.line, " ".join(one.words)) for one in found] == [
         (1, "A title"),
         (4, "Mr. Li left ."),
@@ -74,7 +73,7 @@ def test_wrapped_paragraphs_become_sentences_with_their_first_lines(read):
 )
 def test_sentences_end_where_a_reader_would_end_them(read, text):
     found = read(text.replace("|", " "), split_sentences=True)
-    assert "|".join(" ".join(one.words) for one in found) == text
+    assert "|".join(one.text for one in found) == text
 
 
 @pytest.mark.parametrize(
@@ -90,7 +89,7 @@ def test_sentences_end_where_a_reader_would_end_them(read, text):
 )
 def test_sentences_that_lack_the_space_between_them_are_parted(read, text):
     found = read(text.replace("|", ""), split_sentences=True)
-    assert "|".join(" ".join(one.words) for one in found) == text
+    assert "|".join(one.text for one in found) == text
 
 
 @pytest.mark.parametrize("space", ["\u00a0", "\u00a0 ", "\u2009", "\u3000", "\u200b "])
@@ -102,7 +101,7 @@ def test_any_space_that_parts_tokens_parts_sentences(read, space):
 def test_files_and_folders_are_read_in_order_and_no_sentence_runs_from_one_to_the_next(write):
     names = ["z.txt", "texts/b/c.txt", "texts/a.txt", "texts/README.md"]
     z, c, a, _ = (write(name, "No stop\nhere") for name in names)
-    found = list(Text([z, a.parent], split_sentences=True, tokenizer=tokenize))
+    found = list(Text([z, a.parent], split_sentences=True, tokenize=True))
     assert [(one.number, one.source) for one in found] == [(1, str(z)), (2, str(a)), (3, str(c))]
 
 
@@ -119,7 +118,7 @@ def test_a_sentence_comes_out_while_the_pipe_is_still_open(typed, split):
     reader, writer = os.pipe()
     with open(reader), open(writer, "wb", buffering=0) as pipe:
         pipe.write(typed)
-        text = Text([f"/dev/fd/{reader}"], tokenizer=tokenize, split_sentences=split)
+        text = Text([f"/dev/fd/{reader}"], tokenize=True, split_sentences=split)
         assert next(text.batches())[0].words[0] == "Go"
 
 
@@ -133,7 +132,7 @@ def test_untokenized_text_gets_one_hint(read, caplog, line):
 
 def test_tokenized_text_gets_no_hint(read, caplog):
     read("I do n't know Mr. Li of Acme Inc.\n\n1,200 in the U.S.\nsee file(s) :)")
-    read("The dog barked.", tokenizer=tokenize)
+    read("The dog barked.", tokenize=True)
     assert not caplog.messages
 
 

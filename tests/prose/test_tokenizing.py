@@ -3,7 +3,8 @@ import random
 import pytest
 from nltk.tokenize import NLTKWordTokenizer
 
-from pcfgtool.prose.tokenizing import tokenize, typed_words
+from pcfgtool.prose.offsets import typed_words
+from pcfgtool.prose.tokenizing import tokenize
 
 CASES = {
     "I can't, won’t and cannot.": "I ca n't , wo n’t and can not .",

@@ -10,6 +10,7 @@ from pcfgtool.text.decoding import UNREADABLE
 from pcfgtool.text.files import (
     Path,
     check_inputs,
+    is_document,
     is_folder,
     is_path,
     list_files,
@@ -116,6 +117,9 @@ class Reader:
     def folder(self, folder: Path) -> Iterator[Located]:
         found = False
         for path in list_files(folder, self._passed_over, self.options.output):
+            if is_document(path):
+                self._passed_over.append(path)
+                continue
             located, spoiled = None, self.malformed.count
             with contextlib.suppress(NotATreebank):
                 for located in self.file(path):

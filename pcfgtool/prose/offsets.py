@@ -1,0 +1,74 @@
+"""Where sentences and tokens lie in the text as typed. Places count code points, from 0."""
+
+import bisect
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeAlias
+from unicodedata import normalize
+
+from pcfgtool.text.decoding import compose
+
+Offsets: TypeAlias = Sequence[tuple[int, int]]
+"""The start and the exclusive end of each token."""
+
+
+class Passage(NamedTuple):
+    """A line or a sentence as typed, with its place in its document."""
+
+    text: str
+    start: int
+    line: int
+
+
+Block: TypeAlias = Iterable[Passage]
+"""Passages that arrived together, so that their answers need wait for no further input."""
+
+
+def token_offsets(text: str, tokens: Iterable[str]) -> Offsets:
+    """The places of the tokens that were cut from a text, whose accents may be decomposed.
+
+    >>> token_offsets("cafe\\u0301,\\r\\nnoir", ["café", ",", "noir"])
+    [(0, 5), (5, 6), (8, 12)]
+    """
+    composed, found, end = compose(text), [], 0
+    for token in tokens:
+        start = composed.index(token, end)
+        found.append((start, end := start + len(token)))
+    if composed == text:
+        return found
+    # Both spellings have the same length once they are decomposed.
+    typed, read = (
+        [0, *itertools.accumulate(len(normalize("NFD", one)) for one in spelling)]
+        for spelling in (text, composed)
+    )
+    return [
+        (bisect.bisect_left(typed, read[a]), bisect.bisect_left(typed, read[b])) for a, b in found
+    ]
+
+
+def span_offsets(offsets: Offsets, start: int, end: int) -> tuple[int, int]:
+    """The place of the tokens from `start` to before `end`. An empty span follows its neighbour.
+
+    >>> span_offsets([(0, 3), (4, 7)], 0, 2), span_offsets([(0, 3), (4, 7)], 1, 1)
+    ((0, 7), (3, 3))
+    """
+    last = offsets[end - 1][1] if end else offsets[0][0]
+    return offsets[start][0] if start < end else last, last
+
+
+def spaces_between(text: str, offsets: Offsets) -> list[str]:
+    """The white space between each token and the next. Invisible characters are none."""
+    pairs = itertools.pairwise(offsets)
+    return ["".join(filter(str.isspace, text[one[1] : other[0]])) for one, other in pairs]
+
+
+def typed_words(text: str, tokens: Sequence[str]) -> list[tuple[str, int]]:
+    """The words between a sentence's spaces, each with how many of its tokens it has.
+
+    >>> typed_words("It didn't fall.", ["It", "did", "n't", "fall", "."])
+    [('It', 1), ("didn't", 2), ('fall.', 2)]
+    """
+    offsets = token_offsets(text, tokens)
+    cuts = [at for at, space in enumerate(spaces_between(text, offsets), 1) if space]
+    spans = itertools.pairwise([0, *cuts, len(tokens)]) if tokens else ()
+    return [(compose(text[slice(*span_offsets(offsets, a, b))]), b - a) for a, b in spans]

@@ -1,0 +1,110 @@
+"""A tree as dependencies in CoNLL-U, with the universal tags that Penn's stand for."""
+
+from collections.abc import Sequence
+from unicodedata import normalize
+
+from pcfgtool.prose.abbreviations import word_set
+from pcfgtool.prose.typography import in_ascii
+from pcfgtool.text.tokens import split_tokens
+from pcfgtool.trees.cleaning import bare_label
+from pcfgtool.trees.heads import HeadRules, dependencies
+from pcfgtool.trees.labels import NOPARSE
+from pcfgtool.trees.tree import Tree, spans_of
+
+# Penn's tags, and those of textbooks, under the universal tag that they usually have.
+_TAGS = {
+    "ADJ": "JJ JJR JJS AFX Adj Adjective A",
+    "ADP": "IN RP P Prep Preposition",
+    "ADV": "RB RBR RBS WRB Adv Adverb",
+    "AUX": "MD BES HVS Aux",
+    "CCONJ": "CC Conj",
+    "DET": "DT PDT WDT D Det",
+    "INTJ": "UH",
+    "NOUN": "NN NNS N Noun",
+    "NUM": "CD",
+    "PART": "POS TO",
+    "PRON": "PRP PRP$ WP WP$ EX Pro Pronoun",
+    "PROPN": "NNP NNPS PropN Proper-Noun",
+    "PUNCT": ". , : `` '' \" -LRB- -RRB- -LSB- -RSB- HYPH NFP PU PUNC",
+    "SCONJ": "C Comp",
+    "SYM": "$ #",
+    "VERB": "VB VBD VBG VBN VBP VBZ V Verb Vi Vt",
+}
+_UNIVERSAL = {tag: upos for upos, tags in _TAGS.items() for tag in [upos, *tags.split()]}
+_BE = word_set("be am is are was were been being 'm 're 's ai")
+_HELPERS = word_set("have has had having 've 'd do does did get gets got gotten getting")
+_BY_WORD = {
+    **dict.fromkeys([("ADV", "not"), ("ADV", "n't")], "PART"),
+    ("NOUN", "%"): "SYM",
+    **{
+        ("NOUN", kind + ending): "PRON"
+        for kind in ("some", "any", "no", "every")
+        for ending in ("one", "body", "thing")
+    },
+}
+
+
+def conllu(tree: Tree, name: str, rules: HeadRules, spaces: Sequence[str] | None = None) -> str:
+    """`spaces` are those typed between the words. A tree without words gives nothing."""
+    if not (words := list(map(_field, tree.words()))):
+        return ""
+    # A comment is one line, so a line end within the sentence becomes a space.
+    gaps = (
+        [" "] * (len(words) - 1)
+        if spaces is None
+        else [gap and _on_one_line(gap) for gap in spaces]
+    )
+    text = "".join(map(str.__add__, words, [*gaps, ""]))
+    lines = [f"# sent_id = {name}", f"# text = {text}"]
+    if tree.label == NOPARSE:
+        lines.append("# parse = failed")
+    tags, heads = _tags(tree, words), dependencies(tree, rules)
+    for at, (word, head, gap) in enumerate(zip(words, heads, [*gaps, " "], strict=True)):
+        upos, tag = tags.get(at, ("X", "_"))
+        relation, misc = "dep" if head else "root", "_" if gap else "SpaceAfter=No"
+        lines.append(f"{at + 1}\t{word}\t_\t{upos}\t{tag}\t_\t{head}\t{relation}\t_\t{misc}")
+    return normalize("NFC", "\n".join(lines)) + "\n\n"
+
+
+def _on_one_line(gap: str) -> str:
+    return gap if gap.splitlines() == [gap] and "\t" not in gap else " "
+
+
+def _field(text: str) -> str:
+    """CoNLL-U has no quoting, no empty field, and none with white space at an end."""
+    return "_".join(split_tokens(text.strip())) or "_"
+
+
+def _tags(tree: Tree, words: Sequence[str]) -> dict[int, tuple[str, str]]:
+    """The universal tag and the tree's own, by the place of each word that has one."""
+    parents = {
+        id(child): (node, at)
+        for node in tree.subtrees()
+        for at, child in enumerate(node.children)
+        if not isinstance(child, str)
+    }
+    return {
+        start: (
+            _universal(node.label, words[start], *parents.get(id(node), (tree, 0))),
+            _field(node.label),
+        )
+        for node, start, _ in spans_of(tree)
+        if node.is_tag
+    }
+
+
+def _universal(tag: str, word: str, parent: Tree, at: int) -> str:
+    """The universal tag of a parent's child, whose phrase tells an auxiliary from a verb."""
+    upos, word = _UNIVERSAL.get(tag) or _UNIVERSAL.get(bare_label(tag), "X"), in_ascii(word).lower()
+    phrase, is_last = bare_label(parent.label), at == len(parent.children) - 1
+    if upos == "VERB" and (word in _BE or word in _HELPERS):
+        after = (child for child in parent.children[at + 1 :] if not isinstance(child, str))
+        is_auxiliary = word in _BE or any(bare_label(child.label) == "VP" for child in after)
+        return "AUX" if is_auxiliary else upos
+    if tag == "IN" and phrase == "SBAR":
+        return "SCONJ"
+    if tag == "TO" and phrase in ("PP", "WHPP", "QP"):
+        return "ADP"
+    if tag in ("DT", "WDT") and is_last and word in ("this", "that", "these", "those", "which"):
+        return "PRON"
+    return _BY_WORD.get((upos, word), upos)
