@@ -16,7 +16,8 @@ from collections.abc import Iterable
 from nltk.tokenize import NLTKWordTokenizer
 
 from pcfgtool import Parser
-from pcfgtool.api.tokenizing import sentences_of_string
+from pcfgtool.api.tokenizing import tokenized
+from pcfgtool.prose.documents import lines_of_string
 from pcfgtool.prose.tokenizing import tokenize
 from pcfgtool.trees.formats.treebank import read_trees
 
@@ -55,7 +56,7 @@ def nltk_tokenize(line: str) -> list[str]:
 
 
 def sentences(text: str, newlines: str = "auto") -> list[str]:
-    return [one.text for one, _ in sentences_of_string(text, newlines, False)]
+    return [one.text for one, _ in tokenized(lines_of_string(text), newlines, False)]
 
 
 def wrapped(paragraph: str, width: int) -> str:
@@ -86,7 +87,7 @@ def print_speed(text: str) -> None:
     parser = Parser()
     parser.parse_text(text[:5_000])  # kernels are loaded first
     start = time.process_time()
-    tokens = [tokens for _, tokens in sentences_of_string(text, "auto", False)]
+    tokens = [tokens for _, tokens in tokenized(lines_of_string(text), "auto", False)]
     middle = time.process_time()
     list(parser.parse_all(tokens, jobs=1))
     share = (middle - start) / (time.process_time() - middle)

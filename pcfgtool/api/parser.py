@@ -17,7 +17,7 @@ from pcfgtool.api.arguments import (
     tokens_of,
 )
 from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of, underlying
-from pcfgtool.api.tokenizing import sentences_of_string, tokenize
+from pcfgtool.api.tokenizing import tokenize, tokenized
 from pcfgtool.errors import PcfgError, TooLarge, counted, notice, wrong_type
 from pcfgtool.language.measures import MEASURES, NextWord, Surprisal, next_words, profile
 from pcfgtool.language.scoring import Scorer, at_most_one
@@ -26,7 +26,7 @@ from pcfgtool.neural.decoding import GuidedDecoder, GuideFile
 from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Parse, Tags, TextParse, Words
 from pcfgtool.parsing.robust import RobustParser
-from pcfgtool.prose.documents import text_of_file
+from pcfgtool.prose.documents import lines_of_file, lines_of_string
 from pcfgtool.prose.offsets import token_offsets
 from pcfgtool.prose.sentences import Sentence
 from pcfgtool.runtime.pickling import lasting_state, transient
@@ -125,13 +125,16 @@ class Parser:
         >>> second.offsets, second.phrase(0, 2)
         ([(12, 16), (18, 22), (22, 23)], 'dogs  bark')
         """
-        whole = text_of_file(text) if isinstance(text, os.PathLike) else text
-        if not isinstance(whole, str):
-            raise wrong_type("prose, as a string or a pathlib.Path", whole)
-        sentences = list(sentences_of_string(whole, newlines, self.grammar.splits_hyphens))
+        if not is_path(text):
+            raise wrong_type("prose, as a string or a pathlib.Path", text)
+        source = None if isinstance(text, str) else os.fspath(text)
+        blocks = lines_of_string(text) if isinstance(text, str) else lines_of_file(text)
+        lines = list(itertools.chain.from_iterable(blocks))
+        whole = "".join(line.text for line in lines)
+        sentences = list(tokenized([lines], newlines, self.grammar.splits_hyphens, source))
         parses = self.parse_all((tokens for _, tokens in sentences), decode=decode, jobs=jobs)
         found = []
-        for ((typed, start, _), tokens), parse in zip(sentences, parses, strict=True):
+        for ((typed, start, _, _), tokens), parse in zip(sentences, parses, strict=True):
             offsets = [(start + a, start + b) for a, b in token_offsets(typed, tokens)]
             found.append(TextParse(**vars(parse), offsets=offsets, text=whole))
         return found

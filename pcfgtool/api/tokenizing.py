@@ -1,7 +1,7 @@
 """Cutting prose into the tokens that a grammar expects."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal, overload
 
 from pcfgtool.api.grammar import GrammarLike, grammar_of, underlying
@@ -9,7 +9,7 @@ from pcfgtool.errors import PcfgError, wrong_type
 from pcfgtool.prose import tokenizing
 from pcfgtool.prose.documents import lines_of_string
 from pcfgtool.prose.newlines import NEWLINES
-from pcfgtool.prose.offsets import Passage
+from pcfgtool.prose.offsets import Block, Passage
 from pcfgtool.prose.paragraphs import sentences_of_paragraphs
 from pcfgtool.text.decoding import compose
 
@@ -51,24 +51,17 @@ def tokenize(
     splits = grammar is not None and underlying(grammar_of(grammar)).splits_hyphens
     if not split_sentences:
         return tokenizing.tokenize(compose(text), split_hyphens=splits)
-    return [tokens for _, tokens in sentences_of_string(text, newlines, splits)]
+    return [tokens for _, tokens in tokenized(lines_of_string(text), newlines, splits)]
 
 
-def sentences_of_string(
-    text: str, newlines: str, split_hyphens: bool
+def tokenized(
+    lines: Iterable[Block], newlines: str, split_hyphens: bool, source: str | None = None
 ) -> Iterator[tuple[Passage, list[str]]]:
-    """Each sentence with its tokens, lazily. A wrong `newlines` is refused at once."""
+    """Each sentence of a document, with its tokens."""
     if newlines not in NEWLINES:
         raise PcfgError(f"newlines cannot be {newlines!r}; choose one of {', '.join(NEWLINES)}")
-
-    def cut(sentence: Passage) -> tuple[Passage, list[str]]:
+    for one in itertools.chain.from_iterable(sentences_of_paragraphs(lines, newlines, source)):
         try:
-            return sentence, tokenizing.tokenize(
-                compose(sentence.text), split_hyphens=split_hyphens
-            )
+            yield one, tokenizing.tokenize(compose(one.text), split_hyphens=split_hyphens)
         except PcfgError as error:
-            raise PcfgError(error.message, line=sentence.line) from None
-
-    return map(
-        cut, itertools.chain.from_iterable(sentences_of_paragraphs(lines_of_string(text), newlines))
-    )
+            raise PcfgError(error.message, source, one.line) from None

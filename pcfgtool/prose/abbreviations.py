@@ -33,7 +33,12 @@ ABBREVIATIONS = (
 
 SENTENCE_OPENERS = word_set(
     "The This That These Those There It He She They We I You His Her Their Our My Its An But And "
-    "However Then In On At If When While After As For So Yet What Why How Who"
+    "However Then In On At If When While After As For So Yet What Why How Who Where Which "
+    "Your Some Many Most Each Every Both Several Such Another Other Others None Nobody Nothing "
+    "Everyone Someone Or Nor Not Now Here Thus Therefore Meanwhile Moreover Furthermore Instead "
+    "Although Though Because Since Unless Whether Before During Despite Until With Without From "
+    "By To Of Among According Also Perhaps Sometimes Today Yesterday Later Finally Indeed Once "
+    "Is Are Was Were Does Did Has Have Had Having Would Could Should Let Please Yes Oh Well Okay"
 )
 """Words that, with their capital, show that a sentence ended with the abbreviation before."""
 

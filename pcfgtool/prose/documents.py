@@ -9,7 +9,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from html.parser import HTMLParser
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, notice
@@ -53,6 +53,8 @@ def lines_of_file(
     path: Path, encoding: str | None = None, on_bad: OnBad | None = None
 ) -> Iterator[Block]:
     """Lines with their ends. In a Word file, which has no lines, the paragraphs are numbered."""
+    if problem := refusal(path):
+        raise PcfgError(problem, source_name(path))
     if is_document(path):
         fragments = _word(path) if extension(path) == ".docx" else _markdown(path, encoding, on_bad)
         return iter([_lines_of_html(fragments, source_name(path))])
@@ -61,14 +63,7 @@ def lines_of_file(
 
 def lines_of_string(text: str) -> Iterator[Block]:
     """`lines_of_file`, for a program's string."""
-    return _placed(([line] for line in io.StringIO(text, newline="")), None)
-
-
-def text_of_file(path: Path) -> str:
-    """The string in which the places of a file's sentences count."""
-    if problem := refusal(path):
-        raise PcfgError(problem, source_name(path))
-    return "".join(line.text for block in lines_of_file(path) for line in block)
+    return _placed([io.StringIO(text, newline="").readlines()], None)
 
 
 def _placed(blocks: Iterable[list[str]], source: str | None) -> Iterator[Block]:
@@ -106,8 +101,22 @@ def _markdown(path: Path, encoding: str | None, on_bad: OnBad | None) -> _Fragme
             yield first, reader.renderer.render([token], reader.options, {})
 
 
+# What mammoth would lose or let through is respelled as something that it knows.
+_WORD_REWRITES: dict[bytes, Any] = {
+    rb"(</?w:)(?:fldSimple|dir|bdo)\b": rb"\1smartTag",  # as in the "Figure 1" of a reference
+    rb"<w:cr\b": b"<w:br",
+    rb'<w:vanish(?: w:val="(?:1|true|on)")? ?/>': b'<w:highlight w:val="hidden"/>',
+    rb"(?s)<m:oMath[ >](?>(?!</?m:oMath[ >]).)*+</m:oMath>": lambda equation: (
+        b"<w:r><w:t>%s</w:t></w:r>" % re.sub(rb"<[^<>]*>", b"", equation[0])
+    ),
+}
 # A table of contents repeats the headings, and a page break parts words as a line break does.
-_WORD_STYLES = "p[style-name^='toc '] => !\nbr[type='page'] => br\nbr[type='column'] => br"
+_WORD_STYLES = """
+    p[style-name^='toc '] => !
+    highlight[color='hidden'] => !
+    br[type='page'] => br
+    br[type='column'] => br
+"""
 
 
 def _word(path: Path) -> _Fragments:
@@ -143,9 +152,9 @@ def _text_parts(package: zipfile.ZipFile, source: str) -> io.BytesIO:
             if (tags := tags + xml.count(b"<")) > limits.WORD_TAGS:
                 problem = f"this Word file has more than {limits.WORD_TAGS:,} tags of markup"
                 raise PcfgError(f"{problem}; split it, or save it as .txt", source)
-            # mammoth would drop the text of these, such as the "Figure 1" of a cross-reference.
-            xml = re.sub(rb"(</?w:)(?:fldSimple|dir|bdo)\b", rb"\1smartTag", xml)
-            kept.writestr(name, re.sub(rb"<w:cr\b", b"<w:br", xml))
+            for pattern, replacement in _WORD_REWRITES.items():
+                xml = re.sub(pattern, replacement, xml)
+            kept.writestr(name, xml)
     return copy
 
 
@@ -154,7 +163,7 @@ def _lines_of_html(fragments: _Fragments, source: str) -> list[Passage]:
     for first, html in fragments:
         for number, (skipped, paragraph) in enumerate(_Paragraphs(html).found, 1):
             for line in f"{paragraph}\n\n".splitlines(True):
-                lines.append(Passage(line, start, first + skipped if first else number))
+                lines.append(Passage(line, start, first + skipped if first else number, True))
                 start, skipped = start + len(line), skipped + 1
     if not lines:
         notice("there is no prose in this file", source)
@@ -185,8 +194,8 @@ class _Paragraphs(HTMLParser):
             self._hidden_by = self._hidden_by or tag
         if self._BLOCKS(tag):
             self._end_paragraph()
-        elif tag == "br":
-            self.handle_data("\n")
+        elif tag == "br" and self._pieces and not self._hidden_by:
+            self._pieces.append("\n")
         self._is_raised = self._is_raised or tag == "sup"
 
     def handle_endtag(self, tag: str) -> None:

@@ -18,27 +18,33 @@ _MARKER = re.compile(
 _RULE = re.compile(r"[-=*_~#+ ]{3,}").fullmatch
 _FIRST_WORD = re.compile(r"\w+").search
 _INNER_STOP = re.compile(r"[a-z]{3}\.\S? +\S").search
+_SMALL_WORDS = word_set("a an the and or but nor of to in on at by for from with as into")
 # A sentence hardly ends with one of these.
-_CONNECTIVES = word_set(
-    "a an the and or but nor of to in on at by for from with as than that which whose into "
-    "between among upon under during is are was were be been has had have its his their our my "
-    "your if when because"
+_CONNECTIVES = _SMALL_WORDS | word_set(
+    "than that which whose between among upon under during is are was were be been has had have "
+    "its his their our my your if when because"
 )
-_NARROWEST, _USUAL, _WIDEST = 25, 72, 200  # widths at which text is wrapped
-_ENOUGH = 2
+_NARROWEST, _USUAL, _WIDEST = 25, 60, 200  # widths at which text is wrapped
+_ENOUGH = 2  # the weight of signs that makes a break
 
 
 class LineEnds:
-    """Judges the line ends of a run of lines, from the lines so far and the next one alone."""
+    """Judges the line ends of a document, from the lines so far and the next one alone."""
 
     def __init__(self, newlines: str) -> None:
-        self._newlines, self._line = newlines, ""
+        self._newlines = newlines
+        self._wrapped_at = _USUAL  # the width of the last paragraph that plainly was wrapped
+        self.end_paragraph()
+
+    def end_paragraph(self) -> None:
+        """Take a blank line."""
+        self._line = ""
         self._width = 0  # of the longest line
         self._balance = 0  # the lines that ended a sentence, less twice those that did not
         self._opens_sentence = True  # whether the last line did
         self._item_indent: int | None = None  # of the list item that the last line is in
 
-    def breaks_before(self, following: str) -> bool:
+    def breaks_before(self, following: str, is_rendered: bool = False) -> bool:
         """Take the next line, in ASCII and not blank, and say whether a sentence ended before it.
 
         >>> ends = LineEnds("auto")
@@ -49,10 +55,12 @@ class LineEnds:
             return self._newlines == "break"
         following = following.rstrip()
         self._width = max(self._width, len(following))
-        breaks = bool(self._line) and self._breaks(self._line, following)
+        breaks = bool(self._line) and self._breaks(self._line, following, is_rendered)
         if self._line:
             self._opens_sentence = breaks or _is_finished(self._line)
             self._balance = max(0, min(6, self._balance + (1 if self._opens_sentence else -2)))
+            if not self._opens_sentence and following.lstrip()[0].islower():
+                self._wrapped_at = min(self._width, _WIDEST)
         if self._opens_sentence and _is_item(following):
             self._item_indent = _indent(following)
         elif breaks:
@@ -60,33 +68,48 @@ class LineEnds:
         self._line = following
         return breaks
 
-    def _breaks(self, line: str, following: str) -> bool:
+    def _breaks(self, line: str, following: str, is_rendered: bool) -> bool:
         text, after = line.lstrip(), following.lstrip()
         if _BULLET(after) or _RULE(after) or _RULE(text) or (text[0] == "#" and _BULLET(text)):
             return True
         fill, last = self._fill(line, following), text.rsplit(None, 1)[-1]
+        if is_rendered and fill > 0.4:  # the rest of its line may have been a link's address
+            fill = 1.0
         leads_on = last in _CONNECTIVES or last.endswith((",", "-")) or last[:-1] in LEADING
         is_alone = self._opens_sentence and not _INNER_STOP(text)
         if _MARKER(after):  # or else it is a dash or a number, to which the wrapping has come
+            if last in _CONNECTIVES and after[0].isdigit() and fill > 0.4:
+                return self._item_indent == _indent(following)
             is_new = is_alone and not leads_on and after.split(None, 2)[1][0].isupper()
-            is_listed = self._item_indent is not None and not (leads_on and after[0].isdigit())
+            is_listed = self._item_indent is not None
             return is_new or is_listed or fill < 0.8 or last.endswith(":") or _is_finished(text)
-        # Each sign adds its weight for a break, or takes it away.
-        signs = 3 if fill < 0.5 else 2 if fill < 0.75 else 1 if fill < 0.95 else -1
-        signs += 1 if is_alone else -1
-        signs += _signs_of_opening(after)
-        signs += 2 if is_alone and _is_title(text) and (fill < 1 or not _is_title(after)) else 0
-        signs += 3 if len(line) > _WIDEST or (self._balance >= 3 and fill < 0.95) else 0
-        signs -= 4 if leads_on else 0
         is_hanging = self._item_indent is not None and _indent(following) > self._item_indent
-        return signs - (2 if is_hanging else 0) >= _ENOUGH
+        is_overlong = len(line) > 1.2 * len(following) + 5 and not _is_finished(following)
+        is_linewise = len(line) > _WIDEST or (
+            self._balance >= 3 and (fill < 0.95 or len(line) > 130)
+        )
+        signs = [
+            (fill < 0.3, 1),
+            (fill < 0.5, 2),
+            (fill < 0.75, 1),
+            (fill < 0.95, 2),
+            (fill >= 0.95 and is_alone and is_overlong and not is_rendered, 2),
+            (is_linewise, 3),
+            (not is_alone, -2),
+            (is_alone and _is_title(text) and (fill < 1 or not _is_title(after)), 2),
+            (leads_on, -4),
+            (last.endswith("-"), -4),
+            (last.endswith(":") and fill >= 0.95, -2),
+            (is_hanging, -2),
+        ]
+        return _signs_of_opening(after) + sum(weight for holds, weight in signs if holds) >= _ENOUGH
 
     def _fill(self, line: str, following: str) -> float:
         """How much of the width a line would take with the next word. If wrapped, more than all."""
         width = self._width
         # Short lines tell nothing of the width, unless one of them stops in mid-sentence.
         if self._opens_sentence and (_is_finished(following) or width < _NARROWEST):
-            width = max(width, _USUAL if self._balance or len(line) > len(following) else 0, 50)
+            width = max(width, self._wrapped_at)
         return (len(line) + 1 + len(following.split(None, 1)[0])) / width
 
 
@@ -106,12 +129,12 @@ def _is_title(line: str) -> bool:
     """Whether a line is in capitals or title case."""
     words = [word for word in line[:_WIDEST].split() if word[0].isalpha()]
     lower = [word for word in words if word.islower()]
-    return 2 * len(lower) < len(words) and all(len(w) < 5 or w in _CONNECTIVES for w in lower)
+    return 2 * len(lower) < len(words) and _SMALL_WORDS.issuperset(lower) and ", " not in line
 
 
 def _signs_of_opening(line: str) -> int:
     """`The` shows that a sentence opens, and `the` that none does. A name shows nothing."""
     word = match[0] if (match := _FIRST_WORD(line, 0, 40)) else ""
     if word.islower() and word.isalpha():
-        return -6 if word in _CONNECTIVES else -4
+        return -8 if word in _CONNECTIVES else -6
     return 2 if word in SENTENCE_OPENERS and word != "I" else 0

@@ -18,6 +18,7 @@ class Passage(NamedTuple):
     text: str
     start: int
     line: int
+    is_rendered: bool = False  # whether it has lost markup, and with that its width
 
 
 Block: TypeAlias = Iterable[Passage]

@@ -69,7 +69,7 @@ class _Splitter:
     """Gathers the chunks of a document's lines into sentences."""
 
     def __init__(self, newlines: str) -> None:
-        self._newlines, self._line_ends = newlines, LineEnds(newlines)
+        self._line_ends = LineEnds(newlines)
         self._whole: list[Passage] = []
         self._sentence: list[_Chunk] = []
         self._ahead: list[_Chunk] = []  # these wait for words that show whether they open one
@@ -93,16 +93,18 @@ class _Splitter:
         if text.startswith("\n") and self._space.endswith("\r"):  # a CRLF that came in two parts
             start, text, self._space = start + 1, text[1:], self._space + "\n"
         for part in text.splitlines(True):
-            if not (plain := in_ascii(part)).strip():
+            if not (plain := compose(in_ascii(part))).strip():
                 self.end_paragraph()
-            elif self._line_ends.breaks_before(compose(plain)) or self._space.endswith("\u2029"):
+            elif self._line_ends.breaks_before(plain, line.is_rendered):
                 self._end_run()
             self._add_chunks(Passage(part, start, line.line))
+            if part.endswith("\u2029"):  # the paragraph separator
+                self.end_paragraph()
             start += len(part)
 
     def end_paragraph(self) -> None:
         self._end_run()
-        self._line_ends = LineEnds(self._newlines)
+        self._line_ends.end_paragraph()
 
     def _end_run(self) -> None:
         self._advance(is_last=True)
@@ -155,7 +157,9 @@ class _Splitter:
     def _end_sentence(self) -> None:
         if chunks := self._sentence:
             text = "".join([chunk.space + chunk.typed for chunk in chunks])
-            self._whole.append(Passage(text[len(chunks[0].space) :], *chunks[0][3:]))
+            self._whole.append(
+                Passage(text[len(chunks[0].space) :], chunks[0].start, chunks[0].line)
+            )
             self._sentence = []
 
 

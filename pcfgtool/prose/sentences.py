@@ -127,7 +127,7 @@ class Text:
         for source, block in self._blocks():
             batch: list[Sentence] = []
             size, is_prose = 0, self.tokenize or self._has_paragraphs(source)
-            for text, start, line in block:
+            for text, start, line, _ in block:
                 number += 1
                 if source != begun and text.strip("( \t") and not text.startswith(COMMENT_MARKS):
                     begun = source

@@ -1,7 +1,7 @@
 """English prose to tokens, by the Penn Treebank's conventions.
 
 Text is only ever cut, never rewritten, and it is cut where its ASCII spelling would be. Every
-repeat in the patterns is possessive or bounded, which keeps the time linear in the length of a line.
+repeat in the patterns is possessive or bounded, which keeps the time linear in a line's length.
 """
 
 import re
