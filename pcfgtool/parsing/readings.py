@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon
+from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon, only
 from pcfgtool.parsing.capitals import in_any_case, recased
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.prose.quotes import directed
@@ -75,7 +75,7 @@ def readings(typed: Words, tags: Tags, lexicon: Lexicon) -> Iterator[Reading]:
     if not lexicon.is_smoothed:
         yield Reading(plain, typed, tags)
     words, sizes = (plain, ()) if tags else _unstuck(plain, lexicon)
-    words = directed(words)
+    words = [only(word) if word == "'" else word for word in directed(words)]  # it opens nothing
     if lexicon.is_smoothed:
         yield Reading(recased(words, lexicon), typed, tags, sizes)
         return

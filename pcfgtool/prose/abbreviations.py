@@ -56,6 +56,7 @@ _SHORTENED = word_set(
     "syn temp trans var acct adj admin adv amt apt assoc asst attn dep div elem equiv eval excl "
     "exp prev prof req ver abbr appt aux comp corp dist govt intl natl num obj op cit loc pos subj"
 )
+_SMALL_NUMBERS = word_set("two three four five six seven eight nine ten eleven twelve")
 _NO_VOWEL = re.compile(r"\d*[b-df-hj-np-tv-xzB-DF-HJ-NP-TV-XZ][b-df-hj-np-tv-xz]{0,4}").fullmatch
 _GOES_ON = re.compile(r"[(\[]?[a-z]++(?!\w)|[,;:]|\(\d").match
 _INITIALS = re.compile(r"[^\W\d_](?>\.[^\W\d_])*+").fullmatch
@@ -67,15 +68,15 @@ def owns_period(word: str, following: str, before: str = "") -> bool:
     >>> owns_period("lbs", "and"), owns_period("Fig", "S2"), owns_period("I", "Mary", "said")
     (True, True, False)
     """
-    if word in _BEFORE_NUMBER and following[:1].isdigit():
+    if following[:1].isdigit() and (word in _BEFORE_NUMBER or (word.isalpha() and _NO_VOWEL(word))):
         return True
     if word in _BEFORE_LABEL and _LABEL(following):
         return True
     if _GOES_ON(following):
-        is_inches = word == "in" and before[-1:].isdigit()
+        is_inches = word == "in" and (before[-1:].isdigit() or before in _SMALL_NUMBERS)
         if is_inches or word in _SHORTENED or _NO_VOWEL(word):
             return True
     is_letter = len(word) == 1 and following.lstrip("\"'") in SENTENCE_OPENERS
-    if is_letter or (word == "I" and before.islower()):
+    if is_letter or (word == "I" and (before.islower() or before == "War")):
         return False
     return (word in ABBREVIATIONS or bool(_INITIALS(word))) and (bool(following) or "." in word)

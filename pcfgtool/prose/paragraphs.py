@@ -21,9 +21,10 @@ TOO_LONG = f"this sentence has more than {limits.SENTENCE_CHARACTERS:,} characte
 """The error for a sentence that is too long even to be cut into tokens."""
 
 _STOPS = (".", "?", "!", "。", "？", "！", "।", "؟")
+_EXCLAIMED = ("Oh", "oh", "Ah", "ah", "Alas", "alas", "Yahoo", "Jeopardy")  # in mid-sentence
 _LIST_NUMBER = re.compile(rf"{LIST_NUMBER}\.").fullmatch
 _FOOTNOTE = r"(?>\[[\w ,–-]{1,24}\]|[⁰¹²³⁴-⁹†‡][,⁻]?)"
-_FOOTNOTES = re.compile(rf"(?<=[.?!\"')]){_FOOTNOTE}{{1,8}}$")
+_FOOTNOTES = re.compile(rf"(?<=[.?!\"')]){_FOOTNOTE}{{1,8}}$|(?<=[a-z]{{4}}\.)\d[\d,-]{{0,8}}$")
 _CHUNKS = re.compile(rf"(\s*+)((?>(?<=[.?!\"'”’)\]]){_FOOTNOTE}|\S)++)").finditer
 _RUN_TOGETHER = re.compile(
     rf"""(?P<first>[("]?(?P<last>[^\W_][\w'-]*+)(?P<stop>\.|[?!]++)["')]?{_FOOTNOTE}*+)
@@ -214,7 +215,7 @@ def _ends(last: list[str], following: str, open_quotes: set[str]) -> bool:
         return False
     if not start and (following == "''" or following[0] in open_quotes):
         return False
-    if chunk.endswith("..") or is_cut_off:
+    if chunk.endswith("..") or is_cut_off or (chunk == "." and last[-2:-1] == ["."]):
         is_new = whole != chunk or following[0] == '"' or _opens_sentence(start)
         return is_new and start[:1].isupper()
     word = chunk.rstrip("".join(_STOPS)).lstrip(OPENERS).rpartition("--")[2].lstrip(OPENERS)
@@ -225,7 +226,7 @@ def _ends(last: list[str], following: str, open_quotes: set[str]) -> bool:
         return is_new and word not in LEADING
     # Names such as "p53" and "mRNA" open sentences without a capital.
     if start[:1].islower() and start.islower() and not any(map(str.isdigit, start)):
-        goes_on = chunk[-1] != "." and ('"' in open_quotes or word in ("Yahoo", "Jeopardy"))
+        goes_on = chunk[-1] != "." and ('"' in open_quotes or word in _EXCLAIMED)
         return whole == chunk and not goes_on
     return not following.startswith("--") or chunk[-1] == "."
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
+from pcfgtool.prose.abbreviations import word_set
 from pcfgtool.prose.documents import lines_of_file, refusal
 from pcfgtool.prose.offsets import Block, Offsets, Passage, token_offsets
 from pcfgtool.prose.paragraphs import TOO_LONG, sentences_of_paragraphs
@@ -38,6 +39,11 @@ _RANK = r"(?:(?:-inf|NaN|-?[0-9][-+.e0-9]*+)\t)?"  # as `parse --kbest` prints b
 _OPENS_TREE = re.compile(rf"{_RANK}(?:\( ?)?\([A-Z][^\s()]*+ *+(?:\([A-Z]|$)").match
 _OPENS_BRACKET = re.compile(rf"{_RANK}(?:\( ?)?\([^\s()]++ ").match
 _TABLE_FILES = (".csv", ".tsv")
+# Pictures, recordings, programs and data that people keep beside their texts.
+_NOT_TEXT = word_set(
+    "svg gif tif tiff bmp webp heic eps mp3 wav m4a flac ogg mp4 mov avi lnk url ipynb py r rmd sh "
+    "js css json jsonl xml yaml yml toml ini bib tex aux sty pcfg arpa mrg conllu"
+)
 # Names of one word each, or of several with no space after the separators: unlike prose.
 _HEADER = re.compile(r"\w++(?>[\t,;] ?\w++)++|\w[\w ]*+(?>[\t,;]\w[\w ]*+)++").fullmatch
 _SENTENCE_COLUMNS = {"sentence", "text", "stimulus"}
@@ -176,7 +182,7 @@ class Text:
     def _is_unwanted(self, path: Path) -> bool:
         """Beside tokenized text, Word and Markdown files are more likely notes about it."""
         is_note = is_document(path) and not (self.tokenize or self.split_sentences)
-        return is_note or bool(_refusal(path))
+        return is_note or extension(path)[1:] in _NOT_TEXT or bool(_refusal(path))
 
     def _check_opening(self, text: str, source: str, line: int) -> None:
         """Refuse a treebank or a table, whose markup would be taken for words."""

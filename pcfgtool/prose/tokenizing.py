@@ -17,6 +17,7 @@ _PREFIXES = word_set(
     "neo non over post pre pro pseudo quasi re semi sub super trans tri ultra un uni vice"
 )
 _FUSED = {"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "gimme": 3, "lemme": 3}
+_FUSED |= {"d'you": 2, "d'ye": 2, "y'all": 2, "y'know": 2}
 
 _CURRENCY = "$¢£¤¥\u20a0-\u20cf"
 _EMOJI = "\u2600-\u27bf\U0001f000-\U0001faff"
@@ -42,6 +43,7 @@ _TOKEN = re.compile(
     | (?:\w(?>\w|-(?=\w)){{0,62}}+\.){{1,4}}(?:com|org|net|edu|gov|io)\b(?:/{_URL_REST})?
     | -[LR][RSC]B- | `` | ''                                              # Penn's own spellings
     | <unk>                                                               # and ours
+    | ^-[a-z](?![\w'])                                                    # a program's flag
     | ^[:;]-?[()DP]$                                                      # a smiley
     | (?<!\w)(?: {_SHORTENED}(?!{_LETTER}|'|[.,:/-]\d) | (?i:'t(?=(?:is|was|were|will|would)\b)) )
     | {_CLITIC}(?!{_LETTER})
@@ -54,11 +56,13 @@ _TOKEN = re.compile(
             | (?<=\d)[:/](?=\d)
             | (?<=\d),(?=\d{{2,3}}(?!\d))
             | (?<=[A-Z])&(?=[A-Z])
-            | \.(?!(?<=[a-z]{{2}}\.)[A-Z][a-z])                           # not "end.Next"
+            | \.(?! (?<=[a-z]{{2}}\.)[A-Z][a-z]                            # not "end.Next",
+                | (?<=\d\.)[A-Z][A-Za-z]                                  # "1.Next"
+                | (?<=[a-z]{{4}}\.)\d )                                   # or a footnote
           ) {_LETTER}++
         )*+
       ) (?P<period>\.(?!\.))?
-    | \.{{2,}}+ | -{{2,}}+ | [?!]++ | [<>!]= | \*++ | =++
+    | -{{1,2}}> | => | \.{{2,}}+ | -{{2,}}+ | [?!]++ | [<>!]= | \*++ | =++
     | [\U0001f1e6-\U0001f1ff]{{2}}                                        # a flag
     | .(?>[\u0300-\u036f\ufe0f\U0001f3fb-\U0001f3ff]|\u200d[{_EMOJI}])*+
     """,
