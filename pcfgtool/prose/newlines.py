@@ -24,7 +24,7 @@ _CONNECTIVES = _SMALL_WORDS | word_set(
     "than that which whose between among upon under during is are was were be been has had have "
     "its his their our my your if when because"
 )
-_NARROWEST, _USUAL, _WIDEST = 25, 60, 200  # widths at which text is wrapped
+_NARROWEST, _USUAL, _WIDE, _WIDEST = 25, 60, 130, 200  # widths at which text is wrapped
 _ENOUGH = 2  # the weight of signs that makes a break
 
 
@@ -75,7 +75,7 @@ class LineEnds:
         fill, last = self._fill(line, following), text.rsplit(None, 1)[-1]
         if is_rendered and fill > 0.4:  # the rest of its line may have been a link's address
             fill = 1.0
-        leads_on = last in _CONNECTIVES or last.endswith((",", "-")) or last[:-1] in LEADING
+        leads_on = last in _CONNECTIVES or last.endswith(",")
         is_alone = self._opens_sentence and not _INNER_STOP(text)
         if _MARKER(after):  # or else it is a dash or a number, to which the wrapping has come
             if last in _CONNECTIVES and after[0].isdigit() and fill > 0.4:
@@ -83,26 +83,30 @@ class LineEnds:
             is_new = is_alone and not leads_on and after.split(None, 2)[1][0].isupper()
             is_listed = self._item_indent is not None
             return is_new or is_listed or fill < 0.8 or last.endswith(":") or _is_finished(text)
+        if last.endswith("-") or (last.endswith(".") and last[:-1] in LEADING):
+            return False
+        # Whether the lines seem to be a paragraph each.
+        is_linewise = self._balance >= 3 and (fill < 0.95 or len(line) > _WIDE)
+        first = match[0] if (match := _FIRST_WORD(after, 0, 40)) else ""
+        if first.isalpha() and first.islower():
+            return is_linewise and fill < 0.5 and not leads_on and first not in _CONNECTIVES
         is_hanging = self._item_indent is not None and _indent(following) > self._item_indent
         is_overlong = len(line) > 1.2 * len(following) + 5 and not _is_finished(following)
-        is_linewise = len(line) > _WIDEST or (
-            self._balance >= 3 and (fill < 0.95 or len(line) > 130)
-        )
         signs = [
+            (first in SENTENCE_OPENERS and first != "I", 2),
             (fill < 0.3, 1),
             (fill < 0.5, 2),
             (fill < 0.75, 1),
             (fill < 0.95, 2),
             (fill >= 0.95 and is_alone and is_overlong and not is_rendered, 2),
-            (is_linewise, 3),
-            (not is_alone, -2),
+            (is_linewise or len(line) > _WIDEST, 3),
             (is_alone and _is_title(text) and (fill < 1 or not _is_title(after)), 2),
+            (not is_alone, -2),
             (leads_on, -4),
-            (last.endswith("-"), -4),
             (last.endswith(":") and fill >= 0.95, -2),
             (is_hanging, -2),
         ]
-        return _signs_of_opening(after) + sum(weight for holds, weight in signs if holds) >= _ENOUGH
+        return sum(weight for holds, weight in signs if holds) >= _ENOUGH
 
     def _fill(self, line: str, following: str) -> float:
         """How much of the width a line would take with the next word. If wrapped, more than all."""
@@ -130,11 +134,3 @@ def _is_title(line: str) -> bool:
     words = [word for word in line[:_WIDEST].split() if word[0].isalpha()]
     lower = [word for word in words if word.islower()]
     return 2 * len(lower) < len(words) and _SMALL_WORDS.issuperset(lower) and ", " not in line
-
-
-def _signs_of_opening(line: str) -> int:
-    """`The` shows that a sentence opens, and `the` that none does. A name shows nothing."""
-    word = match[0] if (match := _FIRST_WORD(line, 0, 40)) else ""
-    if word.islower() and word.isalpha():
-        return -8 if word in _CONNECTIVES else -6
-    return 2 if word in SENTENCE_OPENERS and word != "I" else 0

@@ -70,11 +70,13 @@ def _signs_of_opening(words: Sequence[str], at: int) -> float:
         return _SURE
     if before in (".", "?", "!"):
         return -3.0
+    if not _cost_of_stray(words, at) and before not in SPEECH_VERBS:
+        return -0.3
     if not SPEECH_VERBS.isdisjoint(words[max(at - 5, 0) : at]):
         return 2.0
     if before in (",", "--", "..."):
         return -3.0 if not SPEECH_VERBS.isdisjoint(following) else 0.5 - following[0].islower()
-    return 0.5 if _cost_of_stray(words, at) else -0.5
+    return 0.5
 
 
 def directed(words: Sequence[str]) -> Sequence[str]:

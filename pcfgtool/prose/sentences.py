@@ -289,9 +289,12 @@ def _unmarked(line: Passage) -> Passage:
 
 
 def _trimmed(line: Passage) -> Passage:
-    """Files that were joined with `cat` have a byte-order mark on more than the first line."""
-    text = line.text.lstrip(SPACE + "\ufeff")
-    return Passage(text.rstrip(SPACE), line.start + len(line.text) - len(text), line.line)
+    """A line without the space around it. Files that were joined with `cat` have a byte-order
+    mark on more than the first line.
+    """
+    whole = line.text.removesuffix("\n").removesuffix("\r")
+    text = whole.lstrip(SPACE + "\ufeff")
+    return Passage(text.rstrip(SPACE), line.start + len(whole) - len(text), line.line)
 
 
 def _untagged(tokens: list[str], labels: Container[str | None]) -> tuple[list[str], list[str]]:

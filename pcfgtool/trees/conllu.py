@@ -1,5 +1,6 @@
 """A tree as dependencies in CoNLL-U, with the universal tags that Penn's stand for."""
 
+import itertools
 from collections.abc import Sequence
 from unicodedata import normalize
 
@@ -9,7 +10,7 @@ from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.cleaning import bare_label
 from pcfgtool.trees.heads import HeadRules, dependencies
 from pcfgtool.trees.labels import NOPARSE
-from pcfgtool.trees.tree import Tree, spans_of
+from pcfgtool.trees.tree import Tree, fold
 
 # Penn's tags, and those of textbooks, under the universal tag that they usually have.
 _TAGS = {
@@ -77,20 +78,16 @@ def _field(text: str) -> str:
 
 def _tags(tree: Tree, words: Sequence[str]) -> dict[int, tuple[str, str]]:
     """The universal tag and the tree's own, by the place of each word that has one."""
-    parents = {
-        id(child): (node, at)
-        for node in tree.subtrees()
-        for at, child in enumerate(node.children)
-        if not isinstance(child, str)
-    }
-    return {
-        start: (
-            _universal(node.label, words[start], *parents.get(id(node), (tree, 0))),
-            _field(node.label),
-        )
-        for node, start, _ in spans_of(tree)
-        if node.is_tag
-    }
+    found, places = {}, itertools.count()
+
+    def visit(node: Tree, below: list[int]) -> int:
+        for at, (child, place) in enumerate(zip(node.children, below, strict=True)):
+            if isinstance(child, Tree) and child.is_tag:
+                found[place] = _universal(child.label, words[place], node, at), _field(child.label)
+        return below[0] if below else 0
+
+    fold(Tree("", [tree]), visit, lambda word: next(places))
+    return found
 
 
 def _universal(tag: str, word: str, parent: Tree, at: int) -> str:

@@ -148,11 +148,15 @@ def test_such_a_token_is_one_word_in_lists_of_parses_and_of_brackets(parsers):
 @pytest.mark.parametrize(
     ("typed", "read"),
     [
-        ("He said ” hello “ to me", "He said `` hello '' to me"),
-        ("’ Go , ’ I said", "‘ Go , ’ I said"),
-        ("Hi , ” he said , “ bye", None),
+        ("He said '' hello `` to me", "He said `` hello '' to me"),
+        ("' Go , ' I said to the boys ' aunt", "` Go , ' I said to the boys ' aunt"),
+        ("the boys ' hats and the girls ' coats", None),
+        ('Hi , " he said , " bye', "Hi , '' he said , `` bye"),
+        ('Go home , " said he , " and sleep .', "Go home , '' said he , `` and sleep ."),
+        ('a 12 " pipe', None),
+        ("Hi , '' he said , `` bye", None),
         ("a 12 '' pipe and a 6 '' one", None),
-        ("„ Ja “ , sagte er", None),
+        ('" Ja " , sagte er', "`` Ja '' , sagte er"),
     ],
 )
 def test_quotes_are_turned_only_if_their_place_says_so(typed, read):

@@ -66,6 +66,14 @@ def test_wrapped_paragraphs_become_sentences_with_their_first_lines(read):
         "MR. LI OF ACME INC. PAID AT NO. 10.|HE LEFT.",
         "mr. li met dr. lee.|they talked.",
         "He left.[citation needed]|She stayed.[1, 2]|Hello!|how are you?|I called Mary.|she came.",
+        "The tide rose (see Fig. S2).|It fell.|See Suppl. Table 1 and Sect. IV (Pg. 9).",
+        '"Yes!" Mara said.|"Why?" I asked her.|"Go!"|Mara left.|"No!"|Mr. Li said nothing.',
+        "She asked: « And you? »|Tom waved.|« Oui. »|« Non ! »",
+        "“ ‘Go.’ ”|“ ‘Why?’ said I.”|Mary knew.|So did I.|Tom did not.",
+        "“But I ought—”|Dorcas stopped.|“Oh! my dear, no! never,” she said.|Oh! how it hurt.",
+        "It takes foresight . . . and luck.|It ended with World War I.|Farms grew.",
+        "It was shown before.12|Nobody believed it.¹,²|IV. Results",
+        "He is five ft. seven in. in height, and 90 kg. (14 stone).",
         "We want the rep.|He met Rep. Li and the admin. staff.",
         "We use System.Out and os.Path in Node.Js, as in Fig.A here.",
         "Call java.lang.String or Amazon.Com or a.org/b.Then or Mr.Li now.",
@@ -95,7 +103,7 @@ def test_sentences_that_lack_the_space_between_them_are_parted(read, text):
 @pytest.mark.parametrize("space", ["\u00a0", "\u00a0 ", "\u2009", "\u3000", "\u200b "])
 def test_any_space_that_parts_tokens_parts_sentences(read, space):
     found = read("Mr. Li left. We stayed.".replace(" ", space), split_sentences=True)
-    assert [one.words for one in found] == [["Mr.", "Li", "left."], ["We", "stayed."]]
+    assert [one.words for one in found] == [["Mr.", "Li", "left", "."], ["We", "stayed", "."]]
 
 
 def test_files_and_folders_are_read_in_order_and_no_sentence_runs_from_one_to_the_next(write):
@@ -122,7 +130,14 @@ def test_a_sentence_comes_out_while_the_pipe_is_still_open(typed, split):
         assert next(text.batches())[0].words[0] == "Go"
 
 
-@pytest.mark.parametrize("line", ["The dog barked.", "Yes, sir", "I don’t know .", "Who is it?"])
+@pytest.mark.parametrize("space", ["\u00a0", "\u202f", "\u3000"])
+def test_a_line_whose_only_spaces_are_unusual_ones_has_its_words(read, space):
+    assert read(f"the{space}dog{space}barked{space}. \n")[0].words == ["the", "dog", "barked", "."]
+
+
+@pytest.mark.parametrize(
+    "line", ["the\u00a0dog barked .", "The dog barked.", "Yes, sir", "I don’t know .", "Who is it?"]
+)
 def test_untokenized_text_gets_one_hint(read, caplog, line):
     read(f"fine .\n{line}\n{line}\n")
     (message,) = caplog.messages

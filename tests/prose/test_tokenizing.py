@@ -3,6 +3,7 @@ import random
 import pytest
 from nltk.tokenize import NLTKWordTokenizer
 
+from pcfgtool.errors import PcfgError
 from pcfgtool.prose.offsets import typed_words
 from pcfgtool.prose.tokenizing import tokenize
 
@@ -23,7 +24,7 @@ CASES = {
     "from -5 to .5 in 1,2 or 10km": "from -5 to .5 in 1 , 2 or 10 km",
     "$5, US$4.50, €3 or 7£": "$ 5 , US$ 4.50 , € 3 or 7 £",
     "Well... no…yes?!": "Well ... no … yes ?!",
-    "one--two—three – four 5–6": "one -- two — three – four 5 – 6",
+    "one--two—three – four 5–6": "one -- two — three – four 5–6",
     "AT&T and/or C++ #tag @name": "AT&T and / or C++ #tag @name",
     "It ended.Then 10\u00a0km more": "It ended . Then 10 km more",
     "café, हिन्दी। 👍🏽ok": "café , हिन्दी । 👍🏽 ok",
@@ -31,6 +32,15 @@ CASES = {
     "use\u200bful infor\u00admation.\u200b \u200e": "use\u200bful infor\u00admation .",
     "MR. LI CAN'T PAY ACME INC. TODAY.": "MR. LI CA N'T PAY ACME INC. TODAY .",
     "rock\u00ad'n'roll": "rock\u00ad'n'roll",
+    "She doesn´t, he won`t.": "She does n´t , he wo n`t .",
+    "'Tis true, ’twas more'n enough.": "'T is true , ’t was more 'n enough .",
+    "He was goin' in ’89, 'cause d'you see?": "He was goin' in ’89 , 'cause d' you see ?",
+    "the word 'begin' and the 'cause'": "the word ' begin ' and the ' cause '",
+    "Add 5 lbs. and 3 in. of it (Fig. S2).": "Add 5 lbs. and 3 in. of it ( Fig. S2 ) .",
+    "See a.org/b—or site—Amazon.com…then": "See a.org/b — or site — Amazon.com … then",
+    "1.We use -g, so A -> B, as shown.12": "1 . We use -g , so A -> B , as shown . 12",
+    "We saw 北京大学 and 東京。": "We saw 北京大学 and 東京 。",
+    "私 は 猫 が 好き です。": "私 は 猫 が 好き です 。",
     " \t": "",
 }
 
@@ -57,8 +67,30 @@ def test_hyphens_are_split_on_request_but_not_after_prefixes_or_in_addresses():
     assert tokenize(prose, split_hyphens=True) == [*expected.split(), "http://a.org/b-c"]
 
 
+@pytest.mark.parametrize(
+    "prose",
+    ["私は猫が好きです。", "我爱你。", "他在2020年去了北京大学", "ฉันชอบกินข้าวผัดกับไข่ดาวทุกเช้า"],
+)
+def test_a_script_without_spaces_must_be_segmented_first(cli, prose):
+    with pytest.raises(PcfgError, match="segment the text first"):
+        tokenize(prose)
+    for flag in ("--tokenize", "--split-sentences"):
+        run = cli("ngram", flag, stdin=f"Fine.\n\n{prose}\n")
+        assert run.status == 1 and run.err.startswith("<stdin>:3: ") and "segment" in run.err
+
+
 def test_no_character_is_lost_or_rewritten():
-    pieces = [*"aZ19 .,-'’\"“()@/:$&é\u0301👍", "n't", "'s", "http://", "Mr", "co", "km", "cannot"]
+    pieces = [
+        *"aZ19 .,-'’\"“()@/:$&é\u0301👍",
+        *"—…`´ﬁ",
+        "n't",
+        "'s",
+        "http://",
+        "Mr",
+        "co",
+        "km",
+        "cannot",
+    ]
     chance = random.Random(0)
     for _ in range(3000):
         line = "".join(chance.choices(pieces, k=chance.randrange(12)))

@@ -59,8 +59,8 @@ def test_a_non_blocking_pipe_is_waited_for(monkeypatch):
 def test_a_folder_is_listed_in_order_without_its_clutter(write, tmp_path):
     data = ["a/z.mrg", "b.mrg", "copying_machines.ptb", "license.mrg.gz", "wsj_0001"]
     data = sorted([*data, "copying_in_exams.txt", "license-renewal.txt"])
-    clutter = ["README", "a/readme.txt", "LICENSE.txt", ".git/x", "._b.mrg", "b.mrg~", "notes.md"]
-    clutter += ["LICENSE-MIT"]
+    clutter = ["README", "a/readme.txt", "LICENSE.txt", ".git/x", "._b.mrg", "b.mrg~", "README.md"]
+    clutter += ["LICENSE-MIT", "CHANGELOG.md", "~$essay.docx"]
     for name in clutter + data[::-1]:
         write(name, TREE)
     assert list(list_files(tmp_path, passed := [])) == [str(tmp_path / name) for name in data]

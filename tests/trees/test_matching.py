@@ -61,7 +61,7 @@ def test_a_match_keeps_its_place_in_its_sentence(cli):
     places = [(row["sentence_id"], row["start"], row["end"]) for row in rows]
     assert places == [("2", "4", "5")] * 2 + [("2", "5", "6")] * 2
     text = cli("trees", "--match", "NP", "--to", "conllu", stdin="(A a)" + TREE).out
-    assert "# sent_id = 2-3\n# text = it\n1\tit\t_\t_\tNN\t_\t0\troot\t_\t_\n\n" in text
+    assert "# sent_id = 2-3\n# text = it\n1\tit\t_\tNOUN\tNN\t_\t0\troot\t_\t_\n\n" in text
 
 
 @pytest.mark.parametrize(
