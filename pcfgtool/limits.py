@@ -24,7 +24,7 @@ MARKDOWN_CHARACTERS = 10_000_000
 WORD_BYTES = 64 << 20
 """The XML of a Word file, unpacked."""
 
-WORD_TAGS = 2_000_000
+WORD_TAGS = 1_000_000
 """The tags in that XML, each of which takes memory."""
 
 STUCK_TOKENS = 20

@@ -185,8 +185,7 @@ class _Paragraphs(HTMLParser):
         self._skipped = 0
         self._hidden_by: str | None = None
         self._is_raised = False
-        self.feed(html)
-        self.close()
+        self.feed(html + "\n")  # unlike `close`, this takes linear time over tags left open
         self._end_paragraph()
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:

@@ -33,6 +33,7 @@ _RUN_TOGETHER = re.compile(
 ).fullmatch
 _QUOTES = re.compile(r"""(?<![^-(\["'])(?P<opening>['"])(?=[^-,;:?!)])|(?<!\w)'|'(?!\w)|\"""")
 _SPEAKER = re.compile(r"(?:[A-Z][\w.'-]* ){1,3}(?:\w+ly )?(\w+)(?! that| nothing|:)\b").match
+_CHUNKS_AT_ONCE = 100
 _SPEAKER_CHUNKS = 6  # enough for `Mrs. Mary Lee softly said that`
 
 
@@ -48,15 +49,11 @@ def sentences_of_paragraphs(
     blocks: Iterable[Block], newlines: str = "auto", source: str | None = None
 ) -> Iterator[Block]:
     """From lines with their ends to sentences, each given once what follows has shown it whole."""
-    splitter = _Splitter(newlines)
+    splitter = _Splitter(newlines, source)
     try:
         for block in blocks:
             for line in block:
                 splitter.add(line)
-                if overlong := splitter.overlong():
-                    yield splitter.take()
-                    splitter = _Splitter(newlines)
-                    raise PcfgError(TOO_LONG, source, overlong)
             yield splitter.take()
     except PcfgError:  # what was read before the fault is still to be answered
         splitter.end_paragraph()
@@ -69,30 +66,27 @@ def sentences_of_paragraphs(
 class _Splitter:
     """Gathers the chunks of a document's lines into sentences."""
 
-    def __init__(self, newlines: str) -> None:
-        self._line_ends = LineEnds(newlines)
+    def __init__(self, newlines: str, source: str | None) -> None:
+        self._line_ends, self._source = LineEnds(newlines), source
         self._whole: list[Passage] = []
         self._sentence: list[_Chunk] = []
         self._ahead: list[_Chunk] = []  # these wait for words that show whether they open one
         self._quotes: set[str] = set()  # the kinds that are open after `_sentence`
-        self._space = ""
+        self._space: list[str] = []  # since the last chunk
+        self._is_after_return = False
 
     def take(self) -> list[Passage]:
         """The sentences that have become whole since the last call."""
         whole, self._whole = self._whole, []
         return whole
 
-    def overlong(self) -> int | None:
-        """The first line of the unfinished sentence, if that is past the limit."""
-        some = self._sentence
-        is_long = some and some[-1].start - some[0].start > limits.SENTENCE_CHARACTERS
-        return some[0].line if is_long else None
-
     def add(self, line: Passage) -> None:
         """Within a line, a form feed or one of Unicode's separators is a line end too."""
         start, text = line.start, line.text
-        if text.startswith("\n") and self._space.endswith("\r"):  # a CRLF that came in two parts
-            start, text, self._space = start + 1, text[1:], self._space + "\n"
+        if text.startswith("\n") and self._is_after_return:  # a CRLF that came in two parts
+            start, text = start + 1, text[1:]
+            self._space.append("\n")
+        self._is_after_return = text.endswith("\r")
         for part in text.splitlines(True):
             if not (plain := compose(in_ascii(part))).strip():
                 self.end_paragraph()
@@ -111,41 +105,53 @@ class _Splitter:
         self._advance(is_last=True)
         self._end_sentence()
         self._quotes.clear()
+        self._space.clear()
 
     def _add_chunks(self, line: Passage) -> None:
         start, text = line.start, line.text.rstrip()
-        for space, typed in map(re.Match.groups, _CHUNKS(text)):
-            start, self._space = start + len(space), self._space + space
-            for piece in [typed] if typed.isalpha() else _parted(typed):
-                if plain := piece if piece.isascii() else compose(in_ascii(piece)):
-                    self._ahead.append(_Chunk(plain, piece, self._space, start, line.line))
-                    self._space = ""
+        for space, chunk in map(re.Match.groups, _CHUNKS(text)):
+            self._space.append(space)
+            start += len(space)
+            for typed in [chunk] if chunk[:-1].isalpha() else _parted(chunk):
+                if plain := typed if typed.isascii() else compose(in_ascii(typed)):
+                    self._ahead.append(_Chunk(plain, typed, "".join(self._space), start, line.line))
+                    self._space.clear()
                 else:
-                    self._space += piece
-                start += len(piece)
-            self._advance()
-            if self.overlong():
-                return
-        self._space += line.text[len(text) :]
+                    self._space.append(typed)
+                start += len(typed)
+            if len(self._ahead) > _CHUNKS_AT_ONCE:
+                self._advance()
+        self._space.append(line.text[len(text) :])
+        self._advance()
 
     def _advance(self, is_last: bool = False) -> None:
         """Move chunks from those that wait to the sentence, or to a new one."""
-        while self._ahead:
-            if self._seems_whole():
+        ahead, taken = self._ahead, 0
+        for chunk in ahead:
+            if self._seems_whole(chunk):
                 is_open = self._sentence[-1].ascii[-1] in "\"'" and self._may_name_speaker()
-                if is_open and len(self._ahead) < _SPEAKER_CHUNKS and not is_last:
-                    return
-                if not (is_open and _names_speaker([chunk.ascii for chunk in self._ahead])):
+                following = [one.ascii for one in ahead[taken : taken + _SPEAKER_CHUNKS]]
+                if is_open and len(following) < _SPEAKER_CHUNKS and not is_last:
+                    break
+                if not (is_open and _names_speaker(following)):
                     self._end_sentence()
-            self._sentence.append(chunk := self._ahead.pop(0))
+            self._sentence.append(chunk)
+            taken += 1
             if '"' in chunk.ascii or "'" in chunk.ascii:
                 _note_quotes(chunk.ascii, self._quotes)
+        del ahead[:taken]
+        if (some := self._sentence) and some[-1].start - some[0].start > limits.SENTENCE_CHARACTERS:
+            self._sentence, self._ahead = [], []
+            raise PcfgError(TOO_LONG, self._source, some[0].line)
 
-    def _seems_whole(self) -> bool:
-        if not self._sentence or self._sentence[-1].ascii.isalpha():
+    def _seems_whole(self, following: _Chunk) -> bool:
+        if (
+            not self._sentence
+            or (before := self._sentence[-1].ascii).isalpha()
+            or before[-1] == ","
+        ):
             return False
-        last = [chunk.ascii for chunk in self._sentence[-3:]]
-        return _ends(last, self._ahead[0].ascii, self._quotes)
+        return _ends([chunk.ascii for chunk in self._sentence[-3:]], following.ascii, self._quotes)
 
     def _may_name_speaker(self) -> bool:
         """Whether the sentence is a question or an outcry whose speaker is yet to be named."""
@@ -191,7 +197,7 @@ def _note_quotes(chunk: str, open_quotes: set[str]) -> None:
 
 def _names_speaker(following: Sequence[str]) -> bool:
     """As in `"Yes!" Mara said.`"""
-    words = " ".join(following[:_SPEAKER_CHUNKS])
+    words = " ".join(following)
     return bool((match := _SPEAKER(words)) and match[1] in SPEECH_VERBS)
 
 

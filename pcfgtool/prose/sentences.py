@@ -285,7 +285,7 @@ def _unmarked(line: Passage) -> Passage:
         return line
     words = split_tokens(line.text)
     kept = words[words[0] == START : len(words) - (words[-1] == END)]
-    return line._replace(text=" ".join(kept) + "\n")
+    return line._replace(text=" ".join(kept) + line.text[len(line.text.rstrip()) :])
 
 
 def _trimmed(line: Passage) -> Passage:

@@ -87,7 +87,8 @@ def test_fields_equations_and_breaks_keep_their_words(write):
     field = f'<w:fldSimple w:instr="REF a">{run("Figure 1")}</w:fldSimple>'
     equation = "<m:oMath><m:r><m:t>x</m:t></m:r></m:oMath>"
     page, lines = '<w:r><w:br w:type="page"/></w:r>', "<w:r><w:br/><w:cr/></w:r>"
-    body = f"<w:p>{field}{run(' has ')}{equation}{run(' in')}{page}{run('red')}{lines}{run('so')}</w:p>"
+    parts = [field, run(" has "), equation, run(" in"), page, run("red"), lines, run("so")]
+    body = f"<w:p>{''.join(parts)}</w:p>"
     assert sentences(write("a.docx", word_file(body))) == ["Figure 1 has x in\nred", "so"]
 
 

@@ -24,7 +24,7 @@ def sentences(text, **options):
         "Rates Rise Again|The bank raised its rate today.",
         "Rates rise again|Banks met today.",
         "RATES RISE AGAIN AS THE BANK ACTS ON INFLATION|Mary Lind resigned.",
-        "Rates Rise|By Our Own Reporter|LONDON (Wire) - The bank acted on Monday, after weeks of talk.",
+        "Rates Rise|By Our Own Reporter|LONDON (Wire) - The bank acted on Monday, after talks.",
         "Steps:|1. Open the box.|2. Plug it in.",
         "Buy these|* eggs|* two pints of milk|- bread|• tea|That is all.",
         "We need|(a) a room, and|(b) a key",

@@ -8,7 +8,8 @@ from pcfgtool.trees.conllu import conllu as written
 from pcfgtool.trees.heads import HeadRules
 
 PROSE = (
-    "My aunt doesn't charge $40.\r\n\r\n“Zoe\u0301\u200b,” he\u00a0said\r\n\t(twice)  — # 5 \u2126 _…\n\n"
+    "My aunt doesn't charge $40.\r\n\r\n“Zoe\u0301\u200b,” he\u00a0said"
+    "\r\n\t(twice)  — # 5 \u2126 _…\n\n"
     "in\u00adto \u2060 it"
 )
 
