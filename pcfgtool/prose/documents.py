@@ -4,6 +4,7 @@ Libraries turn the last two into HTML, whose paragraphs are then read as if they
 with a blank line between them. Places count in that text.
 """
 
+import gc
 import io
 import re
 import zipfile
@@ -57,7 +58,9 @@ def lines_of_file(
         raise PcfgError(problem, source_name(path))
     if is_document(path):
         fragments = _word(path) if extension(path) == ".docx" else _markdown(path, encoding, on_bad)
-        return iter([_lines_of_html(fragments, source_name(path))])
+        lines = _lines_of_html(fragments, source_name(path))
+        gc.collect(1)  # the libraries leave cycles, which a command would seldom collect by itself
+        return iter([lines])
     return _placed(read_blocks(path, encoding, "typed", on_bad), source_name(path))
 
 
