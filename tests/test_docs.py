@@ -32,9 +32,10 @@ def test_the_tutorial(command, expected):
     assert rounded(printed(command)) == rounded(expected) != ""
 
 
-def test_the_api_page(monkeypatch):
+@pytest.mark.parametrize("page", ["api", "prose"])
+def test_a_page_with_python(monkeypatch, page):
     monkeypatch.chdir(PROJECT)
-    failed, tried = doctest.testfile("docs/api.md", module_relative=False, encoding="utf-8")
+    failed, tried = doctest.testfile(f"docs/{page}.md", module_relative=False, encoding="utf-8")
     assert tried and not failed
 
 

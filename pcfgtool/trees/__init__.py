@@ -2,5 +2,5 @@
 
 Begin with `tree`, which has the type. `formats` reads treebanks. `cleaning`, `binarization` and
 `heads` transform trees, and `matching` searches them. `outputs` has every way to print one, some of
-them from `drawing`.
+them from `drawing` and `conllu`.
 """
