@@ -11,6 +11,7 @@ from pcfgtool.trees.labels import escape
 _SPACE = re.compile(r"[^\S ]")
 # Capitals have no accent in Greek, and those of Turkish i and ı do not fold back to them.
 _LOST_IN_CAPITALS = re.compile("(?<=[α-ω])\u0301|(?<=i)\u0307")
+_MINUS = "−"  # alone, it is a sign of its own and no dash
 _DIRECTED = {"“": OPENING, "”": CLOSING, "‘": OPENING_SINGLE}
 # What each sign stands for in a vocabulary: all the words of the first group that it has any of.
 _SIGNS: dict[str, Sequence[Sequence[str]]] = {
@@ -18,6 +19,7 @@ _SIGNS: dict[str, Sequence[Sequence[str]]] = {
     OPENING: [[OPENING, '"'], [CLOSING]],
     CLOSING: [[CLOSING, '"'], [OPENING]],
     "'": [["'", OPENING_SINGLE]],
+    _MINUS: [[_MINUS], ["-"]],
     OPENING_SINGLE: [[OPENING_SINGLE], ["'"]],
 }
 _BRACKETS = [("[", "-LSB-", "-LRB-"), ("]", "-RSB-", "-RRB-")]
@@ -38,7 +40,7 @@ def plain_spelling(word: str, splits_hyphens: bool) -> str:
         return "--"
     if "`" in word and word.replace("`", "").isalpha():
         word = word.replace("`", "'")
-    if word.isascii():
+    if word.isascii() or word == _MINUS:
         return word
     return _SPACE.sub("\u00a0", normalize("NFC", in_ascii(word).replace("\u200d", ""))) or word
 

@@ -145,11 +145,7 @@ class _Splitter:
             raise PcfgError(TOO_LONG, self._source, some[0].line)
 
     def _seems_whole(self, following: _Chunk) -> bool:
-        if (
-            not self._sentence
-            or (before := self._sentence[-1].ascii).isalpha()
-            or before[-1] == ","
-        ):
+        if not self._sentence or self._sentence[-1].ascii.rstrip(",").isalpha():
             return False
         return _ends([chunk.ascii for chunk in self._sentence[-3:]], following.ascii, self._quotes)
 
@@ -175,14 +171,14 @@ def _parted(chunk: str) -> Sequence[str]:
 
     Names in programs and addresses have periods too, as in `System.Out`.
     """
-    if not (match := _RUN_TOGETHER(in_ascii(chunk))):
+    if not (match := _RUN_TOGETHER(in_ascii(composed := compose(chunk)))):
         return [chunk]
     last, following = match.group("last", "next")
     if match["stop"] == "." and match["first"].endswith("."):
         is_prose = last.islower() and len(last) > 2 and following not in ("Com", "Org", "Net")
         if owns_period(last, following) or not (is_prose or following in SENTENCE_OPENERS):
             return [chunk]
-    cut = chunk.rindex(as_typed(chunk, match.group("first", "second"))[1])
+    cut = chunk.rindex(as_typed(composed, match.group("first", "second"))[1])
     return chunk[:cut], chunk[cut:]
 
 

@@ -167,7 +167,7 @@ class Text:
         """About how many words the files have. None if looking would use one up, or fails."""
         total = 0
         with contextlib.suppress(PcfgError):
-            for file in text_files(self.paths, unwanted=self._is_unwanted, quietly=True):
+            for file in text_files(self.paths, rank=self._rank, quietly=True):
                 if (count := count_words(file)) is None:
                     return None
                 if extension(file) == ".docx":
@@ -179,10 +179,14 @@ class Text:
     def _has_paragraphs(self, source: Path) -> bool:
         return self.split_sentences or (is_document(source) and not (self.tagged or self.table))
 
-    def _is_unwanted(self, path: Path) -> bool:
-        """Beside tokenized text, Word and Markdown files are more likely notes about it."""
-        is_note = is_document(path) and not (self.tokenize or self.split_sentences)
-        return is_note or extension(path)[1:] in _NOT_TEXT or bool(_refusal(path))
+    def _rank(self, path: Path) -> int:
+        """A folder's file is read only if the folder has none that is likelier to be the text."""
+        if extension(path)[1:] in _NOT_TEXT:
+            return 3
+        if _refusal(path):
+            return 2
+        # Beside tokenized text, Word and Markdown files are more likely notes about it.
+        return int(is_document(path) and not (self.tokenize or self.split_sentences))
 
     def _check_opening(self, text: str, source: str, line: int) -> None:
         """Refuse a treebank or a table, whose markup would be taken for words."""
@@ -235,7 +239,7 @@ class Text:
         for source, rows in self.table.rows.items() if self.table else ():
             # A blank line keeps a sentence from running on from one row into the next.
             yield source, [(Passage(row.text + "\n\n", 0, line) for line, row in rows.items())]
-        files = text_files(self.paths, unwanted=self._is_unwanted)
+        files = text_files(self.paths, rank=self._rank)
         for file in files:
             if problem := _refusal(file):
                 raise PcfgError(problem, source_name(file))

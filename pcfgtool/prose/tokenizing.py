@@ -57,7 +57,7 @@ _TOKEN = re.compile(
             | (?<=\d),(?=\d{{2,3}}(?!\d))
             | (?<=[A-Z])&(?=[A-Z])
             | \.(?! (?<=[a-z]{{2}}\.)[A-Z][a-z]                            # not "end.Next",
-                | (?<=\d\.)[A-Z][A-Za-z]                                  # "1.Next"
+                | (?<=\d\.)[A-Z][A-Za-z]++(?!\d)                          # "1.Next"
                 | (?<=[a-z]{{4}}\.)\d )                                   # or a footnote
           ) {_LETTER}++
         )*+

@@ -206,11 +206,11 @@ def all_files(folder: Path) -> Iterator[str]:
 
 
 def text_files(
-    paths: Iterable[Path], *, unwanted: Callable[[str], object] = is_document, quietly: bool = False
+    paths: Iterable[Path], *, rank: Callable[[str], int] = is_document, quietly: bool = False
 ) -> list[Path]:
     """The files that some paths name, with those in any folder among them.
 
-    A folder's `unwanted` files are passed over, unless it has no others.
+    Of a folder's files, those of the lowest `rank` are read, and the others are passed over.
     """
     found: list[Path] = []
     passed_over: list[str] = []
@@ -219,9 +219,9 @@ def text_files(
             found.append(path)
             continue
         files = list(list_files(path, passed_over))
-        if not all(map(unwanted, files)):
-            passed_over += filter(unwanted, files)
-            files = list(itertools.filterfalse(unwanted, files))
+        lowest = min(map(rank, files), default=0)
+        passed_over += (file for file in files if rank(file) > lowest)
+        files = [file for file in files if rank(file) == lowest]
         if not files:
             others = f", only {_listed(passed_over)}" if passed_over else ""
             raise PcfgError(f"there is no text in this folder{others}", source_name(path))

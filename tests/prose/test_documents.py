@@ -148,6 +148,8 @@ def test_every_command_reads_a_mixed_folder_and_names_what_it_leaves(
 
 def test_documents_beside_tokenized_text_or_trees_are_notes(cli, folder, write, data):
     assert sentences(folder) == ["The dog slept."]
+    (folder / "a.txt").unlink()
+    assert sentences(folder) == ["We left.", "The cat ran.", "The end"]
     shutil.copy(data / "sample-test.mrg", folder / "a.txt")
     write("essays/c.md", "(S (X example))")
     assert cli("trees", folder).out == cli("trees", data / "sample-test.mrg").out

@@ -90,6 +90,7 @@ def test_sentences_end_where_a_reader_would_end_them(read, text):
         "This is it.|Then we left.",
         "Who?|I did!|Don't go.",
         "(So.)|We",
+        "In the cafe\u0301.|Jo came.",
         "He left.[1]|She stayed.",
         'Say "go."|We did.',
         "In the USA.|Then at home.|Jo came.",
