@@ -15,7 +15,7 @@ def _in_any_case(text: str) -> frozenset[str]:
 
 _TITLES = "Fr Hon Pres Gov Sen Rep Rev Gen Col Maj Capt Lt Sgt Cpl Adm Mt Ft"
 
-LEADING = word_set(f"{_TITLES} Ms v ca Cf E.g I.e") | _in_any_case(
+LEADING = word_set(f"{_TITLES} Ms v ca Cf E.g I.e Approx Viz") | _in_any_case(
     "Mr Mrs Mx Messrs Mme Mlle Dr Drs Prof vs cf viz approx e.g i.e Suppl Supp"
 )
 """Abbreviations that lead into what follows, and so never end a sentence."""

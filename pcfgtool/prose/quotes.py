@@ -15,7 +15,8 @@ SPEECH_VERBS = word_set(
     "whispered whispers muttered murmured called yelled screamed added adds continued demanded "
     "inquired enquired remarked observed repeated returned retorted snapped gasped sighed laughed "
     "roared groaned growled hissed insisted protested begged pleaded urged suggested explained "
-    "interrupted echoed agreed declared announced stammered thought wondered wrote writes"
+    "interrupted echoed agreed declared announced stammered thought wondered wrote writes "
+    "began"
 )
 """Verbs that tell who spoke a quotation."""
 

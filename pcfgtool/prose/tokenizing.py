@@ -33,7 +33,7 @@ _SHORTENED = r"'(?:\d\ds?|[Ee]m|[Tt]il|n'|[Cc]ause|[Bb]out|[Pp]on|[Ee]re|ave|im|
 OPENERS = "\"'`([{¿¡*_"
 CLOSERS = "\"')]}*_"
 """What can stand before a sentence's first word, and after its final stop, in ASCII."""
-_URL_PART = r"""(?>[^-<>"()\[\]{}.,;:!?']|(?<=xn)--|-(?!-))"""
+_URL_PART = r"""(?>[^-<>"()\[\]{}.,;:!?']|--(?=[^\W\d_]{0,40}+(?:[-/=_\d]|\.\w))|-(?!-))"""
 _URL_REST = rf"(?>[.,;:!?']{{0,2}}+(?:{_URL_PART}++|\([\w%.,'-]{{1,80}}+\)))*+"
 
 _TOKEN = re.compile(

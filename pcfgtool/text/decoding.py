@@ -49,6 +49,9 @@ def decode_blocks(
     decoder = _Decoder(source, encoding)
 
     def decoded(line: str, number: int) -> str:
+        if number == 1 and line.startswith("PK\3\4"):
+            advice = "unpack it; or if it is a Word file, give it by a name that ends in .docx"
+            raise PcfgError(f"this is a zip archive; {advice}", source)
         if "\0" in line:
             raise PcfgError(f"this looks like a binary file; if it is text, {_ASK}", source, number)
         if not line.isascii():

@@ -160,6 +160,7 @@ def test_documents_beside_tokenized_text_or_trees_are_notes(cli, folder, write, 
     [
         ("a.pdf", b"\0", "pdftotext"),
         ("a.txt", b"%PDF-1.7\n%\xe2\xe3\n\0", "pdftotext"),
+        ("a.txt", ESSAY.read_bytes(), "ends in .docx"),
         ("a.DOC", b"\0", "save it as .docx"),
         ("a.rtf", b"{\\rtf1 Go.}", "save it as .docx"),
         ("a.docx", b"", "damaged"),

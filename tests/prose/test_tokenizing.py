@@ -38,6 +38,7 @@ CASES = {
     "the word 'begin' and the 'cause'": "the word ' begin ' and the ' cause '",
     "Add 5 lbs. and 3 in. of it (Fig. S2).": "Add 5 lbs. and 3 in. of it ( Fig. S2 ) .",
     "See a.org/b—or site—Amazon.com…then": "See a.org/b — or site — Amazon.com … then",
+    "See https://xn--a.org/x--y/z--2.": "See https://xn--a.org/x--y/z--2 .",
     "1.We use -g, so A -> B, as shown.12": "1 . We use -g , so A -> B , as shown . 12",
     "We saw 北京大学 and 東京。": "We saw 北京大学 and 東京 。",
     "私 は 猫 が 好き です。": "私 は 猫 が 好き です 。",
