@@ -16,6 +16,7 @@ _MARKER = re.compile(
     rf"(?:[-*+]|--|\(?(?:{LIST_NUMBER}|[A-Z])\)|{LIST_NUMBER}\.|\[\d+\])\s+\S"
 ).match
 _RULE = re.compile(r"[-=*_~#+ ]{3,}").fullmatch
+_OTHER_SPACE = re.compile(r"[^\S ]")
 _FIRST_WORD = re.compile(r"\w+").search
 _INNER_STOP = re.compile(r"[a-z]{3}\.\S? +\S").search
 _SMALL_WORDS = word_set("a an the and or but nor of to in on at by for from with as into")
@@ -53,7 +54,7 @@ class LineEnds:
         """
         if self._newlines != "auto":
             return self._newlines == "break"
-        following = following.rstrip()
+        following = _OTHER_SPACE.sub(" ", following).rstrip()
         self._width = max(self._width, len(following))
         breaks = bool(self._line) and self._breaks(self._line, following, is_rendered)
         if self._line:

@@ -29,6 +29,7 @@ def sentences(text, **options):
         "Buy these|* eggs|* two pints of milk|- bread|• tea|That is all.",
         "We need|(a) a room, and|(b) a key",
         "2.1 Methods|We counted the boats.",
+        "#\u00a0Results|nothing changed|*\u00a0*\u00a0*|or did it",
         "Results|-------|Nothing changed.",
         "Dear Ann,|The ferry is late again, and nobody here seems to know why.",
         "It is late.|Are you there?|I am waiting for you at the end of the long pier.|come soon|ok",
