@@ -118,9 +118,9 @@ class Lexicon:
 
     def __contains__(self, word: object) -> bool:
         """Whether a word is in the vocabulary, in this or another spelling."""
-        return isinstance(word, str) and bool(self.spellings(word))
+        return isinstance(word, str) and (word in self._words or bool(self.spellings(word)))
 
-    @property
+    @transient
     def vocabulary(self) -> list[str]:
         """One spelling of every word that has a rule, `UNKNOWN` among them."""
         return [word for word in self._words if self.own_spellings(word)[0] == word]

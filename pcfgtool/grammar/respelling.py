@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from unicodedata import normalize
 
 from pcfgtool.prose.quotes import CLOSING, OPENING, OPENING_SINGLE
-from pcfgtool.prose.typography import in_ascii
+from pcfgtool.prose.typography import OTHER_SPACE, in_ascii
 from pcfgtool.trees.labels import escape
 
-_SPACE = re.compile(r"[^\S ]")
 # Capitals have no accent in Greek, and those of Turkish i and ı do not fold back to them.
 _LOST_IN_CAPITALS = re.compile("(?<=[α-ω])\u0301|(?<=i)\u0307")
 _MINUS = "−"  # alone, it is a sign of its own and no dash
@@ -42,7 +41,7 @@ def plain_spelling(word: str, splits_hyphens: bool) -> str:
         word = word.replace("`", "'")
     if word.isascii() or word == _MINUS:
         return word
-    return _SPACE.sub("\u00a0", normalize("NFC", in_ascii(word).replace("\u200d", ""))) or word
+    return OTHER_SPACE.sub("\u00a0", normalize("NFC", in_ascii(word).replace("\u200d", ""))) or word
 
 
 def headword(word: str, splits_hyphens: bool) -> str:

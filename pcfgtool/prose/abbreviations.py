@@ -62,6 +62,12 @@ _GOES_ON = re.compile(r"[(\[]?[a-z]++(?!\w)|[,;:]|\(\d").match
 _INITIALS = re.compile(r"[^\W\d_](?>\.[^\W\d_])*+").fullmatch
 
 
+def opens_sentence(chunk: str) -> bool:
+    """Whether a word's capital shows that it opens a sentence, as that of `I` does not."""
+    word = chunk.partition("'")[0].rstrip(",")
+    return word in SENTENCE_OPENERS and word != "I"
+
+
 def owns_period(word: str, following: str, before: str = "") -> bool:
     """Whether the period after a word marks an abbreviation. A sentence's last mostly does not.
 

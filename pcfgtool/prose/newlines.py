@@ -2,8 +2,9 @@
 
 import re
 
-from pcfgtool.prose.abbreviations import LEADING, SENTENCE_OPENERS, word_set
+from pcfgtool.prose.abbreviations import LEADING, opens_sentence, word_set
 from pcfgtool.prose.tokenizing import CLOSERS
+from pcfgtool.prose.typography import OTHER_SPACE
 
 NEWLINES = ("auto", "break", "space")
 """What a single line end may be taken for. `auto` decides for each."""
@@ -16,7 +17,6 @@ _MARKER = re.compile(
     rf"(?:[-*+]|--|\(?(?:{LIST_NUMBER}|[A-Z])\)|{LIST_NUMBER}\.|\[\d+\])\s+\S"
 ).match
 _RULE = re.compile(r"[-=*_~#+ ]{3,}").fullmatch
-_OTHER_SPACE = re.compile(r"[^\S ]")
 _FIRST_WORD = re.compile(r"\w+").search
 _INNER_STOP = re.compile(r"[a-z]{3}\.\S? +\S").search
 _SMALL_WORDS = word_set("a an the and or but nor of to in on at by for from with as into")
@@ -54,7 +54,7 @@ class LineEnds:
         """
         if self._newlines != "auto":
             return self._newlines == "break"
-        following = _OTHER_SPACE.sub(" ", following).rstrip()
+        following = OTHER_SPACE.sub(" ", following).rstrip()
         self._width = max(self._width, len(following))
         breaks = bool(self._line) and self._breaks(self._line, following, is_rendered)
         if self._line:
@@ -94,7 +94,7 @@ class LineEnds:
         is_hanging = self._item_indent is not None and _indent(following) > self._item_indent
         is_overlong = len(line) > 1.2 * len(following) + 5 and not _is_finished(following)
         signs = [
-            (first in SENTENCE_OPENERS and first != "I", 2),
+            (opens_sentence(first), 2),
             (fill < 0.3, 1),
             (fill < 0.5, 2),
             (fill < 0.75, 1),

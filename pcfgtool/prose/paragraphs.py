@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError
-from pcfgtool.prose.abbreviations import LEADING, SENTENCE_OPENERS, owns_period
+from pcfgtool.prose.abbreviations import LEADING, SENTENCE_OPENERS, opens_sentence, owns_period
 from pcfgtool.prose.newlines import LIST_NUMBER, LineEnds
 from pcfgtool.prose.offsets import Block, Passage
 from pcfgtool.prose.quotes import SPEECH_VERBS
@@ -218,21 +218,14 @@ def _ends(last: list[str], following: str, open_quotes: set[str]) -> bool:
     if not start and (following == "''" or following[0] in open_quotes):
         return False
     if chunk.endswith("..") or is_cut_off or (chunk == "." and last[-2:-1] == ["."]):
-        is_new = whole != chunk or following[0] == '"' or _opens_sentence(start)
+        is_new = whole != chunk or following[0] == '"' or opens_sentence(start)
         return is_new and start[:1].isupper()
     word = chunk.rstrip("".join(_STOPS)).lstrip(OPENERS).rpartition("--")[2].lstrip(OPENERS)
     if chunk.endswith(".") and owns_period(word, following, "".join(last[-2:-1])):
-        is_new = (
-            _opens_sentence(start) or start == "I" or (whole[-1] == '"' and start[:1].isupper())
-        )
+        is_new = opens_sentence(start) or start == "I" or (whole[-1] == '"' and start[:1].isupper())
         return is_new and word not in LEADING
     # Names such as "p53" and "mRNA" open sentences without a capital.
     if start[:1].islower() and start.islower() and not any(map(str.isdigit, start)):
         goes_on = chunk[-1] != "." and ('"' in open_quotes or word in _EXCLAIMED)
         return whole == chunk and not goes_on
     return not following.startswith("--") or chunk[-1] == "."
-
-
-def _opens_sentence(chunk: str) -> bool:
-    word = chunk.partition("'")[0].rstrip(",")
-    return word in SENTENCE_OPENERS and word != "I"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import itemgetter
 
 from pcfgtool.prose.abbreviations import word_set
 
@@ -24,6 +25,7 @@ _DOUBLE = frozenset([OPENING, CLOSING, *'"“”'])
 _AFTER_CLOSING = frozenset([*".,;:?!)]", "-RRB-", "-RSB-"])
 _BEFORE_OPENING = frozenset([*":([", "-LRB-", "-LSB-"])
 _SURE, _OUT_OF_TURN = 10.0, 4.0
+_score = itemgetter(0)
 
 
 def opens(words: Sequence[str], marks: frozenset[str] = _DOUBLE) -> list[bool]:
@@ -50,10 +52,6 @@ def opens(words: Sequence[str], marks: frozenset[str] = _DOUBLE) -> list[bool]:
         at, path = path
         found[at] = True
     return found
-
-
-def _score(path: tuple[float, tuple]) -> float:
-    return path[0]
 
 
 def _cost_of_stray(words: Sequence[str], at: int) -> float:

@@ -2,6 +2,7 @@
 
 import bisect
 import itertools
+import re
 from collections.abc import Iterable
 
 # These only steer how text is set: the soft hyphen, the zero-width space and others.
@@ -17,6 +18,9 @@ _TYPESET = {
     **{"ff": "ﬀ", "fi": "ﬁ", "fl": "ﬂ", "ffi": "ﬃ", "ffl": "ﬄ"},
 }
 _TO_ASCII = {ord(sign): typed for typed, signs in _TYPESET.items() for sign in signs}
+
+OTHER_SPACE = re.compile(r"[^\S ]")
+"""Any white space but the plain one."""
 
 
 def in_ascii(text: str) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
-from pcfgtool.text.files import Path, read_lines, source_name, text_files
+from pcfgtool.text.files import Path, extension, read_lines, source_name, text_files
 
 _SEPARATORS = "\t,;"
 _NO_SEPARATOR = "\n"
@@ -18,7 +18,12 @@ _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
 # A number, a name such as -LRB-, or signs alone: nothing that a spreadsheet could run.
 _HARMLESS = re.compile(r"[-+][0-9.,]++(?:[eE][-+]?[0-9]++|%)?|-inf|-[A-Z]++-|[\W_]++").fullmatch
 _AFTER_A_CUT = re.compile(r"[,;\s](?=([-=+@＝＋－＠][^,;\s]*+))").findall
-_WORKBOOK = re.compile(r"\.(xls[xmb]?|ods|numbers)$", re.IGNORECASE)
+
+WORKBOOKS = dict.fromkeys(
+    [".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".numbers"],
+    "this is a workbook; save its sheet as CSV",
+)
+"""The error for each extension of a spreadsheet's own files."""
 
 
 class Row(NamedTuple):
@@ -55,8 +60,8 @@ def read_table(paths: Sequence[Path], column: str, encoding: str | None = None) 
 
 def _read(path: Path, column: str, encoding: str | None) -> tuple[list[str], dict[int, Row]]:
     source = source_name(path)
-    if _WORKBOOK.search(source):
-        raise PcfgError("this is a workbook; save its sheet as CSV", source)
+    if problem := WORKBOOKS.get(extension(path)):
+        raise PcfgError(problem, source)
     lines = list(itertools.islice(read_lines(path, encoding), limits.TABLE_LINES + 1))
     if len(lines) > limits.TABLE_LINES:
         raise PcfgError(f"the table has more than {limits.TABLE_LINES:,} lines; split it", source)
