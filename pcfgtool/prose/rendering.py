@@ -13,7 +13,7 @@ from html.parser import HTMLParser
 from typing import Any, TypeAlias
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, notice
+from pcfgtool.errors import PcfgError
 from pcfgtool.prose.offsets import Passage
 from pcfgtool.text.decoding import OnBad
 from pcfgtool.text.files import Path, extension, read_bytes, read_lines, source_name
@@ -24,28 +24,40 @@ _Fragments: TypeAlias = Iterable[tuple[int | None, str]]
 
 def rendered_lines(path: Path, encoding: str | None, on_bad: OnBad | None) -> list[Passage]:
     """Lines with their ends. In a Word file, which has no lines, the paragraphs are numbered."""
-    fragments = _word(path) if extension(path) == ".docx" else _markdown(path, encoding, on_bad)
-    lines = _lines_of_html(fragments, source_name(path))
+    if extension(path) == ".docx":
+        source = _word(path)
+        lines = _lines_of_html([(None, source)])
+    else:
+        source = _markdown_source(path, encoding, on_bad)
+        lines = _lines_of_html(_markdown(source))
+    if source.strip() and not lines:
+        problem = "there is no prose here, since pictures, code and indented lines are not read"
+        advice = "save its text as a .txt file, or use --skip-bad to leave it out"
+        raise PcfgError(f"{problem}; {advice}", source_name(path))
     gc.collect(1)  # the libraries leave cycles, which a command would seldom collect by itself
     return lines
 
 
-def _markdown(path: Path, encoding: str | None, on_bad: OnBad | None) -> _Fragments:
-    """CommonMark, with GitHub's tables, footnotes, task lists and front matter."""
-    from markdown_it import MarkdownIt
-    from mdit_py_plugins import footnote, front_matter, tasklists
-
+def _markdown_source(path: Path, encoding: str | None, on_bad: OnBad | None) -> str:
     lines, size = [], 0
     for line in read_lines(path, encoding, on_bad=on_bad):
         lines.append(line)
         if (size := size + len(line) + 1) > limits.MARKDOWN_CHARACTERS:
             problem = f"this has more than {limits.MARKDOWN_CHARACTERS:,} characters; split it"
             raise PcfgError(problem, source_name(path))
+    return "\n".join(lines)
+
+
+def _markdown(source: str) -> _Fragments:
+    """CommonMark, with GitHub's tables, footnotes, task lists and front matter."""
+    from markdown_it import MarkdownIt
+    from mdit_py_plugins import footnote, front_matter, tasklists
+
     reader = MarkdownIt("js-default", {"html": True})
     reader.use(footnote.footnote_plugin, inline=False, move_to_end=False)
     reader.use(front_matter.front_matter_plugin).use(tasklists.tasklists_plugin)
     first = 1
-    for token in reader.parse("\n".join(lines)):
+    for token in reader.parse(source):
         first = token.map[0] + 1 if token.map else first
         if token.type == "html_block":
             yield first, token.content
@@ -71,21 +83,21 @@ _WORD_STYLES = """
 """
 
 
-def _word(path: Path) -> _Fragments:
-    """The text with its tracked changes accepted, and then its footnotes and endnotes."""
+def _word(path: Path) -> str:
+    """HTML of the text with its tracked changes accepted, then of its footnotes and endnotes."""
     import mammoth
 
     data = read_bytes(path)
     try:
         package = _text_parts(zipfile.ZipFile(io.BytesIO(data)), source_name(path))
         options = {"style_map": _WORD_STYLES, "include_embedded_style_map": False}
-        html = mammoth.convert_to_html(package, convert_image=lambda image: [], **options).value
+        pictures = mammoth.images.img_element(lambda image: {})  # their data is not in the copy
+        return mammoth.convert_to_html(package, convert_image=pictures, **options).value
     except PcfgError:
         raise
     except Exception:  # zipfile, zlib, expat and mammoth each have errors of their own
         problem = "this Word file is damaged, or has a password; open it and save it again"
         raise PcfgError(problem, source_name(path)) from None
-    return [(None, html)]
 
 
 def _text_parts(package: zipfile.ZipFile, source: str) -> io.BytesIO:
@@ -110,15 +122,13 @@ def _text_parts(package: zipfile.ZipFile, source: str) -> io.BytesIO:
     return copy
 
 
-def _lines_of_html(fragments: _Fragments, source: str) -> list[Passage]:
+def _lines_of_html(fragments: _Fragments) -> list[Passage]:
     lines, start = [], 0
     for first, html in fragments:
         for number, (skipped, paragraph) in enumerate(_Paragraphs(html).found, 1):
             for line in f"{paragraph}\n\n".splitlines(True):
                 lines.append(Passage(line, start, first + skipped if first else number, True))
                 start, skipped = start + len(line), skipped + 1
-    if not lines:
-        notice("there is no prose in this file", source)
     return lines
 
 

@@ -161,6 +161,7 @@ def test_documents_beside_tokenized_text_or_trees_are_notes(cli, folder, write, 
         ("a.pdf", b"\0", "pdftotext"),
         ("a.txt", b"%PDF-1.7\n%\xe2\xe3\n\0", "pdftotext"),
         ("a.txt", ESSAY.read_bytes(), "ends in .docx"),
+        ("a.md", b"\tAn indented essay.\n", "indented lines are not read"),
         ("a.DOC", b"\0", "save it as .docx"),
         ("a.rtf", b"{\\rtf1 Go.}", "save it as .docx"),
         ("a.docx", b"", "damaged"),
@@ -190,6 +191,10 @@ def test_a_document_past_a_limit_is_refused(write, monkeypatch, limit, name, con
     monkeypatch.setattr(limits, limit, 1000)
     with pytest.raises(PcfgError, match=f"{name}: .*more than.*split it"):
         sentences(write(name, content))
+
+
+def test_a_blank_document_has_no_sentences_and_is_no_error(write):
+    assert sentences(write("a.md", " \n"), write("b.docx", word_file("<w:p/>"))) == []
 
 
 def test_a_damaged_file_may_be_skipped(folder, write, caplog):
