@@ -1,6 +1,7 @@
 """How the library reports trouble: one error for what stops a job, notices for what does not."""
 
 import logging
+from collections.abc import Callable
 
 log = logging.getLogger("pcfgtool")
 """Where notices go."""
@@ -45,6 +46,22 @@ def notice(message: str, source: str | None = None, line: int | None = None) -> 
     global _notices
     _notices += 1
     log.warning("%s", _locate(message, source, line))
+
+
+Remark = Callable[[str, str, int], None]
+"""Like `notice`, from a message, a file and a line, which is 0 for the whole file."""
+
+
+def each_once() -> Remark:
+    """A `notice` for a run over many files, which says a thing only of the first that has it."""
+    said = set()
+
+    def remark(message: str, source: str, line: int) -> None:
+        if message not in said:
+            said.add(message)
+            notice(message, source, line or None)
+
+    return remark
 
 
 def notices_given() -> int:

@@ -56,6 +56,8 @@ def _piece(text: str) -> tuple[str, str | None, int]:
     if not (match := _PIECE(text)) or match[1] in _SPECIAL:
         raise LookupError
     label, word, rest = match.groups()
+    if word and is_empty(label, word, "CP") != is_empty(label, word):
+        raise LookupError  # the phrase above decides
     if word:
         return sys.intern(label), word * (not is_empty(label, word)), rest.count(")")
     if label in NOT_WORDS:

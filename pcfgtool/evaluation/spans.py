@@ -61,7 +61,7 @@ def bracketing(tree: Tree, *, traces: bool = True) -> Bracketing:
     tags: list[str] = []
     spans: list[Span] = []
     stack = []
-    rest = iter(under_root(tree))
+    above, rest = "", iter(under_root(tree))
     while True:
         for node in rest:
             if isinstance(node, str):
@@ -70,17 +70,17 @@ def bracketing(tree: Tree, *, traces: bool = True) -> Bracketing:
             elif (label := node.label) in NOT_WORDS:
                 continue
             elif len(children := node.children) == 1 and isinstance(word := children[0], str):
-                if not (word[:1] in "*0" and traces and is_empty(label, word, historical)):
+                if not (word[:1] in "*0" and traces and is_empty(label, word, above, historical)):
                     words.append(word)
                     tags.append(label)
             else:
-                stack.append((rest, label, len(words)))
-                rest = iter(children)
+                stack.append((above, rest, len(words)))
+                above, rest = label, iter(children)
                 break
         else:
             if not stack:
                 return Bracketing(words, tags, spans)
-            rest, label, start = stack.pop()
+            label, (above, rest, start) = above, stack.pop()
             if start < len(words):
                 spans.append((bare_label(label), start, len(words)))
 

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator
 
-from pcfgtool.errors import PcfgError
+from pcfgtool.errors import PcfgError, Remark
 from pcfgtool.prose.offsets import Block, Passage
 from pcfgtool.text.decoding import OnBad
 from pcfgtool.text.files import Path, extension, is_document, read_blocks, source_name
@@ -31,7 +31,10 @@ def refusal(path: Path) -> str | None:
 
 
 def lines_of_file(
-    path: Path, encoding: str | None = None, on_bad: OnBad | None = None
+    path: Path,
+    encoding: str | None = None,
+    on_bad: OnBad | None = None,
+    remark: Remark | None = None,
 ) -> Iterator[Block]:
     """Lines with their ends."""
     if problem := refusal(path):
@@ -40,7 +43,7 @@ def lines_of_file(
         from pcfgtool.prose.rendering import rendered_lines  # commands start sooner without it
 
         return iter([rendered_lines(path, encoding, on_bad)])
-    return _placed(read_blocks(path, encoding, "typed", on_bad), source_name(path))
+    return _placed(read_blocks(path, encoding, "typed", on_bad, remark), source_name(path))
 
 
 def lines_of_string(text: str) -> Iterator[Block]:

@@ -8,7 +8,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
+from pcfgtool.errors import PcfgError, TooLarge, counted, each_once, excerpt, notice
 from pcfgtool.prose.abbreviations import word_set
 from pcfgtool.prose.documents import lines_of_file, refusal
 from pcfgtool.prose.offsets import Block, Offsets, Passage, token_offsets
@@ -243,10 +243,10 @@ class Text:
         for file in files:
             if problem := _refusal(file):
                 raise PcfgError(problem, source_name(file))
+        on_bad, remark = self._left_out if self.skip_bad else None, each_once()
         for file in files:
-            on_bad = self._left_out if self.skip_bad else None
             try:
-                blocks = lines_of_file(file, self.encoding, on_bad)
+                blocks = lines_of_file(file, self.encoding, on_bad, remark)
             except PcfgError as error:
                 if not self.skip_bad:
                     raise

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal, TypeAlias
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, excerpt, notice
+from pcfgtool.errors import PcfgError, Remark, each_once, excerpt
 
 _WIDE = ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"]
 _WESTERN = "cp1252"
@@ -41,12 +41,14 @@ def decode_blocks(
     encoding: str | None = None,
     form: Form = "composed",
     on_bad: OnBad | None = None,
+    remark: Remark | None = None,
 ) -> Iterator[list[str]]:
     """The lines that each chunk completes. Only LF, CRLF and CR end a line.
 
     Without `on_bad`, a line that cannot be decoded is an error, once those before it are given.
+    `remark` is told of a code page that was guessed.
     """
-    decoder = _Decoder(source, encoding)
+    decoder = _Decoder(source, encoding, remark or each_once())
 
     def decoded(line: str, number: int) -> str:
         if number == 1 and line.startswith("PK\3\4"):
@@ -81,10 +83,10 @@ class _Decoder:
     So nothing is read ahead, and each line of a pipe is answered as it comes.
     """
 
-    def __init__(self, source: str, encoding: str | None) -> None:
+    def __init__(self, source: str, encoding: str | None, remark: Remark) -> None:
         self._source, self._encoding = source, encoding and _codec(encoding, source)
         self._fault = f"this is not valid {encoding or 'UTF-8'}; {_ASK}"
-        self._is_guessed, self._announced = False, ""
+        self._is_guessed, self._remark = False, remark
 
     def texts(self, chunks: Iterator[bytes]) -> Iterator[str]:
         """The text of each chunk, with `UNREADABLE` for bytes that the encoding lacks."""
@@ -138,9 +140,7 @@ class _Decoder:
         if self._encoding == _WESTERN and "\ufffd" not in _as_utf8(line):
             problem = f"this line looks like UTF-8, but others like {name}"
             raise PcfgError(f"{problem}; repair the file, or {_ASK}", self._source, number)
-        if name != self._announced:
-            self._announced = name
-            notice(f"not UTF-8, so read as {name}", self._source, number)
+        self._remark(f"not UTF-8, so read as {name}", self._source, number)
 
 
 def _to_a_line_end(data: bytes, chunks: Iterator[bytes]) -> bytes:

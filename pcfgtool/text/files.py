@@ -16,7 +16,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import IO, Any, BinaryIO, TypeAlias, TypeGuard
 
-from pcfgtool.errors import PcfgError, notice
+from pcfgtool.errors import PcfgError, Remark, notice
 from pcfgtool.text.decoding import Form, OnBad, decode_blocks
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -51,16 +51,20 @@ def extension(path: Path) -> str:
 
 
 def read_blocks(
-    path: Path, encoding: str | None = None, form: Form = "composed", on_bad: OnBad | None = None
+    path: Path,
+    encoding: str | None = None,
+    form: Form = "composed",
+    on_bad: OnBad | None = None,
+    remark: Remark | None = None,
 ) -> Iterator[list[str]]:
     """The lines of a file (`-` is standard input), in blocks that end where input pauses.
 
-    Every line before a fault is given. See `decode_blocks` for `on_bad`.
+    Every line before a fault is given. See `decode_blocks` for `on_bad` and `remark`.
     """
     source = source_name(path)
     with _reading(path), _open_input(path) as file:
         chunks = _decompressed(_chunks(file), source)
-        yield from decode_blocks(chunks, source, encoding, form, on_bad)
+        yield from decode_blocks(chunks, source, encoding, form, on_bad, remark)
 
 
 def read_lines(

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, TooLarge, counted, excerpt, notice
+from pcfgtool.errors import PcfgError, Remark, TooLarge, counted, excerpt, notice
 from pcfgtool.text.tokens import COMMENT_MARKS, SPACE
 from pcfgtool.trees.labels import ROOT_LABELS
 
@@ -25,6 +25,7 @@ _FAILED_PARSE = re.compile(r"\((ROOT|TOP|S1|VROOT|NOPARSE)?(\((NOPARSE)?\))?\)")
 _OPENS_PROSE = re.compile(r"\([^()]*\)\s*[^\s()#;/%]+\s+[^\s()]", re.ASCII).match
 _OPENS_COLUMNS = re.compile(r"\d+\t[^\t]+\t[^\t]+\t|([^\s()]+\s+){4}", re.ASCII).match
 _RANKED = re.compile(r"(?:-inf|NaN|-?\d[-+.e\d]*+)\t(?=\([^\t]*+$)", re.ASCII).match
+_PROBABILITY = re.compile(r"p=[-+.e\d]++", re.ASCII).fullmatch  # NLTK's, after a tree
 _FAULT = re.compile(r"\0fault((?>[0-9a-f]{2})++)").search
 _COMMENT = "|".join(map(re.escape, COMMENT_MARKS))
 _BRACKETS = re.compile(
@@ -57,6 +58,7 @@ def scan_trees(
     first_line: int = 1,
     on_odd: Callable[[str, list[Any], int], None] | None = None,
     shortcut: Callable[[str], Any] | None = None,
+    remark: Remark = notice,
 ) -> Iterator[tuple[Any, int]]:
     """Each tree as written, and its line. `(())`, a parser's sign of failure, is an empty node.
 
@@ -65,6 +67,7 @@ def scan_trees(
     With `blanks`, a blank line gives None, for as long as the trees have come one to a line.
     `on_odd` is given the text, trees and line of a record that may be in a dialect of its own.
     `shortcut` may give the tree of a record that has one, with each word alone under its tag.
+    `remark` is told of text outside the trees.
     """
     records = _Records(lines, source, node, first_line)
     trees, phrases = 0, False
@@ -87,7 +90,7 @@ def scan_trees(
             else:
                 on_bad(error)
             continue
-        if on_odd and (records.has_bare_words or "##" in text or "0=" in text or "-.)" in text):
+        if on_odd and (records.has_bare_words or _has_odd_signs(text)):
             on_odd(text, [tree for tree, _ in found], line)
         if on_empty and records.empty_lines:
             on_empty(records.empty_lines)
@@ -98,7 +101,12 @@ def scan_trees(
     if not phrases and records.stray_lines > 2 * trees:
         raise records.not_a_treebank(trees)
     if records.first_stray:
-        notice("text outside the trees is skipped, here first", source, records.first_stray)
+        remark("text outside the trees is skipped, here first", source, records.first_stray)
+
+
+def _has_odd_signs(text: str) -> bool:
+    """Whether a tree may have features, numbers or lemmas joined to its tags or words."""
+    return "##" in text or "0=" in text or "-.)" in text or "}{" in text
 
 
 def unreadable(text: str, why: str) -> str:
@@ -131,7 +139,7 @@ class _Records:
         self.first_stray = 0
         self.stray_lines = 0
         self.has_bare_words = False
-        """Whether the last record had a word that was not alone with its tag."""
+        """Whether the last record had a word that was not alone with its tag, or was outside."""
         self.empty_lines: list[int] = []
         """The line of each of its empty phrases."""
         self.pieces: deque[tuple[int, str]] = deque()
@@ -241,7 +249,8 @@ class _Records:
         return self._build(line, text)
 
     def _build(self, line: int, text: str) -> list[tuple[Any, int]]:
-        found, make, tag = [], self._node, _tag_maker(self._node)
+        make, tag = self._node, _tag_maker(self._node)
+        found: list[tuple[Any, int]] = []
         stack: list[tuple[str, list[Any]]] = []
         top: list[Any] = []
         label, children, first = "", top, line
@@ -253,6 +262,9 @@ class _Records:
                 if not children:
                     if not label:
                         raise PcfgError("the bracket () has no word", self.source, line)
+                    if found and len(stack) == 1 and _PROBABILITY(label):
+                        label, children = stack.pop()
+                        continue
                     self.empty_lines.append(line)
                 node = make(label, children)
                 label, children = stack.pop()
@@ -276,7 +288,7 @@ class _Records:
                 children.append(token)
                 self.has_bare_words = True
             else:
-                self.first_stray = self.first_stray or line
+                self.first_stray, self.has_bare_words = self.first_stray or line, True
             if top:
                 found.append((top.pop(), first))
         if stack:

@@ -2,9 +2,11 @@
 
 import functools
 import re
+from collections.abc import Iterator
+from typing import Any
 
-from pcfgtool.trees.labels import NOPARSE, PHRASES, ROOT, ROOT_LABELS, is_from_nltk
-from pcfgtool.trees.tree import Tree, fold
+from pcfgtool.trees.labels import NOPARSE, PHRASES, ROOT, ROOT_LABELS, TAGS, is_from_nltk
+from pcfgtool.trees.tree import Tree
 
 # No function tag hides in CCG's S/(S\NP) and NP[case=nom], or in TüBa's R-SIMPX.
 _BARE_LABEL = re.compile(r"-.*|[RP]-SIMPX|EN-ADD|.(?>-[LR]RB-|\[[^\[\]]*+\]|[^-=])*+", re.DOTALL)
@@ -13,10 +15,10 @@ NOT_WORDS = frozenset({"-NONE-", "CODE"})
 """The labels of empty elements, and of editors' notes."""
 METADATA = frozenset({"ID", "METADATA"})
 """The labels of what the Penn historical corpora put beside a sentence."""
-# The Penn historical corpora put an empty category straight under its phrase, with no -NONE-.
-# It may have an index and a case, as in *con*-A. AnCora's is *0*.
-_TRACE = re.compile(r"\*(T|ICH|CL|RNR|EXP|PRO|pro|con|exp|arb|OP|0)\*(-\d+|-[A-Z]{1,3})*|\*-\d+")
-_CAN_BE_SILENT = re.compile(r"(C|W?(NP|PP|ADVP|ADJP|QP)|WXP|IP|CP)([-=].*)?")
+# Any index and case follow, as in *T*-1 and *con*-A.
+_STARRED = re.compile(r"\*(?:(?P<name>[^*]+)\*)?(?P<index>[-=]\d+)*(-\d+|-[A-Z]{1,3})*")
+_TRACES = re.compile(r"T|U|\?|0|CL|NOT|ICH|RNR|EXP|PPA|PRO|pro|con|exp|arb|OP")
+_CAN_BE_SILENT = re.compile(r"(W?H?(NP|PP|ADVP|ADJP|QP|XP)|[ICD]P|NONE)([-=;].*)?")
 _NUMBER_OR_SIGN = re.compile(r"CD|NUM|SYM|LS|FW|PUNC|\W")
 
 
@@ -42,14 +44,28 @@ def phrase_label(label: str, keep_functions: bool) -> str:
     return _INDICES.sub("", label) if keep_functions else bare_label(label)
 
 
-def is_empty(tag: str, word: str, historical: bool = False) -> bool:
-    """Whether a leaf is an empty element or an editor's note rather than a word."""
-    if tag in NOT_WORDS:
+def is_empty(label: str, word: str, above: str = "", historical: bool = False) -> bool:
+    """Whether a word is an empty element or an editor's note. `above` is the label over its own.
+
+    Many treebanks have no `-NONE-`, and write `0`, `*` or a name between stars straight under a
+    phrase. Those are words under a tag, unless the tree is marked as a `historical` corpus's.
+
+    >>> [is_empty(*leaf) for leaf in [("NP-SBJ", "*speaker*"), ("C", "0", "CP"), ("WNP-1", "0")]]
+    [True, True, True]
+    >>> [is_empty(*leaf) for leaf in [("RB", "*really*"), ("C", "0", "S"), ("NP", "0")]]
+    [False, False, False]
+    """
+    if label in NOT_WORDS:
         return True
-    if word in ("0", "*"):
-        is_silent = historical and not _NUMBER_OR_SIGN.match(tag)
-        return bool(is_silent or _CAN_BE_SILENT.fullmatch(tag))
-    return word.startswith("*") and bool(_TRACE.fullmatch(word))
+    if not (starred := _STARRED.fullmatch(word)) and word != "0":
+        return False
+    if historical or label in TAGS:
+        return historical and not _NUMBER_OR_SIGN.match(label)
+    can_be_silent = bool(_CAN_BE_SILENT.fullmatch(label))
+    if starred:
+        return can_be_silent or bool(starred["index"] or _TRACES.fullmatch(starred["name"] or ""))
+    is_complementizer = bare_label(above if label == "C" else label) in ("CP", "SBAR")
+    return is_complementizer or (can_be_silent and label.startswith("W"))
 
 
 def without_metadata(tree: Tree) -> tuple[Tree, bool]:
@@ -80,14 +96,26 @@ def clean(tree: Tree, *, keep_functions: bool = False) -> Tree | None:
     (ROOT (S (VP (VB go))))
     """
     tree, historical = without_metadata(tree)
-
-    def rebuild(node: Tree, children: list[Tree | str | None]) -> Tree | None:
-        if len(children) == 1 and isinstance(word := children[0], str):
-            may_be_empty = word[:1] in "*0" or node.label in NOT_WORDS
-            return None if may_be_empty and is_empty(node.label, word, historical) else node
-        kept = [child for child in children if child is not None]
-        if not kept or node.label in NOT_WORDS:
-            return None
-        return Tree(phrase_label(node.label, keep_functions) or ROOT, kept)
-
-    return fold(tree, rebuild)
+    stack = []
+    above = ""
+    rest: Iterator[Tree | str] = iter([tree])
+    kept: list[Any] = []
+    while True:
+        for node in rest:
+            if isinstance(node, str):
+                kept.append(node)
+            elif (label := node.label) in NOT_WORDS:
+                continue
+            elif len(children := node.children) == 1 and isinstance(word := children[0], str):
+                if not (word[:1] in "*0" and is_empty(label, word, above, historical)):
+                    kept.append(node)
+            else:
+                stack.append((above, rest, kept))
+                above, rest, kept = label, iter(children), []
+                break
+        else:
+            if not stack:
+                return kept[0] if kept else None
+            phrase = [Tree(phrase_label(above, keep_functions) or ROOT, kept)] if kept else []
+            above, rest, kept = stack.pop()
+            kept += phrase

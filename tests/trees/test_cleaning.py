@@ -49,3 +49,16 @@ def test_cleaned_craft_is_the_published_development_set(shared):
     short = [tree for tree in read_trees(craft / "dev") if len(tree.words()) <= 40]
     expected = (craft / "dev40.mrg").read_text(encoding="utf-8").split("\n")[:-1]
     assert ["".join(str(tree).split()) for tree in short] == ["".join(e.split()) for e in expected]
+
+
+@pytest.mark.parametrize(
+    "leaf", ["(NP-OB1 *を*)", "(NP-SBJ *speaker*)", "(NP *2s*)", "(NP (NONE *E*))", "(WNP-1 0)"]
+)
+def test_an_empty_element_needs_no_none(leaf):
+    assert str(clean(Tree.parse(f"(S {leaf} (V go))"))) == "(S (V go))"
+
+
+@pytest.mark.parametrize("leaf", ["(C 0)", "(NP 0)", "(ADJD *sehr*)", "(NN *T*)", "(X *)"])
+def test_a_word_like_an_empty_element_is_kept_outside_a_historical_corpus(leaf):
+    assert str(clean(Tree.parse(f"(S {leaf} (V go))"))) == f"(S {leaf} (V go))"
+    assert str(clean(Tree.parse(f"( (S {leaf} (V go)) (ID a))"))) == "(ROOT (S (V go)))"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
-from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.errors import PcfgError, Remark, excerpt
 from pcfgtool.text.decoding import compose
 from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.brackets import SKIP_HINT, first_trees
@@ -18,7 +18,9 @@ from pcfgtool.trees.tree import Located, Tree
 HEAD_CHARACTERS = 10_000
 """A head ends with the line that takes it past this length."""
 
-_SAMPLED_TREES = 60
+SAMPLED_TREES = 60
+"""How many of a head's trees are looked at."""
+
 # A bracket without a word, or a word that is followed by more; a word that follows a bracket.
 _IRREGULAR = (r"\([^\s()]*+(?:\)|\s++[^\s()]++\s*+[^\s)])", r"\)\s*+[^\s()]")
 
@@ -49,7 +51,7 @@ class File(NamedTuple):
     source: str
     options: Options
     on_bad: Callable[[PcfgError], None] | None  # is told of a malformed tree that is left out
-    remark: Callable[[str, str, int], None]  # like `notice`, but says a thing once in a run
+    remark: Remark  # says a thing once in a run
     on_empty: Callable[[list[int]], None] | None  # see `scan_trees`
     on_odd: Callable[[str, list[Tree], int], None] | None = None  # likewise
 
@@ -106,7 +108,7 @@ class Head:
     @cached_property
     def trees(self) -> Sequence[Tree]:
         """The first that are well formed, as Penn's notation has them."""
-        return first_trees(self.lines, Tree, _SAMPLED_TREES)
+        return first_trees(self.lines, Tree, SAMPLED_TREES)
 
     @cached_property
     def nodes(self) -> list[Tree]:
@@ -141,6 +143,7 @@ class Format(NamedTuple):
     title: str  # follows "read as" in a notice
     fits: Callable[[Head], int]
     read: Callable[[File], Iterator[Located]]
+    has_brackets: bool = True  # and so takes for a word whatever it does not know
 
 
 def share(truths: Iterable[object]) -> float:

@@ -13,9 +13,11 @@ from pcfgtool.trees.formats.penn import read_rewritten
 from pcfgtool.trees.labels import escape
 from pcfgtool.trees.tree import Located
 
+_ROLES = r"(?>\s++\{[^{}>]*+\})*+"  # PropBank's, as in {sing.01:ARG0}
 _PART = (
-    r"(?a)\(<T\s++(?P<phrase>\S++)\s++\d++\s++\d++>"
-    r"|\(<L\s++(?P<tag>\S++)\s++(?P<pos>\S++)\s++\S++\s++(?P<word>\S++)\s++[^\s>]++>\s*+\)"
+    rf"(?a)\(<T\s++(?P<phrase>\S++)\s++\d++\s++\d++{_ROLES}>"
+    r"|\(<L\s++(?P<tag>\S++)\s++(?P<pos>\S++)\s++\S++\s++(?P<word>\S++)"
+    rf"\s++[^\s>]++{_ROLES}>\s*+\)"
     r"|(?P<opens>\()?(?P<stray>[^\s()]++)"
 )
 
@@ -29,7 +31,7 @@ def _rounded(match: re.Match[str]) -> str:
         return f"({escape(match['phrase'])} "
     if match["tag"]:
         tag, pos, word = map(escape, match.group("tag", "pos", "word"))
-        # Cleaning would take (NP 0) for an empty category, and CCGbank has none.
+        # Cleaning would take (NP *) for an empty category, and CCGbank has none.
         return f"({tag} ({pos} {word} ))" if is_empty(tag, word) else f"({tag} {word} )"
     text = match.string[match.start() : match.start() + 50]
     why = "expected <T category head children> or <L category tag tag word category>"

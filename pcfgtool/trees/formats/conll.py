@@ -85,4 +85,4 @@ def _tree(rows: Sequence[_Row]) -> Tree:
     return stack[0][1][0]
 
 
-FORMAT = Format("CoNLL columns", _fits, _read)
+FORMAT = Format("CoNLL columns", _fits, _read, has_brackets=False)

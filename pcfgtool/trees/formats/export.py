@@ -106,4 +106,4 @@ def _tree(file: File, lines: Sequence[tuple[int, str]], first: int) -> Tree:
     return file.tree_of(nodes, first)
 
 
-FORMAT = Format("NEGRA's export format", _fits, _read)
+FORMAT = Format("NEGRA's export format", _fits, _read, has_brackets=False)

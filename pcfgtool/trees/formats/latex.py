@@ -31,6 +31,11 @@ _TOKEN = "|".join(
 )
 
 
+def _on_one_line(text: re.Match[str]) -> str:
+    """The lines of a phrase's label are all one label. Those of a leaf may be anything."""
+    return text[0] if text[0].endswith("]") else text[0].replace("\\\\", " ")
+
+
 class Rounder:
     r"""Rewrites the lines of one file in turn. If it `has_openers`, trees follow those."""
 
@@ -48,6 +53,7 @@ class Rounder:
         # A leaf of two lines, such as N\\dog, is a tag over a word.
         if self._is_forest:
             line = re.sub(r"\[([\w']++)\\\\([^\[\]\\]++)\]", r"[\1 [\2]]", line)
+            line = re.sub(r"[^\[\]]++\]?", _on_one_line, line)
         else:
             line = re.sub(r"(?<=\s)([\w']++)\\\\([^\s\[\]\\]++)", r"[.\1 \2 ]", line)
         parts = []

@@ -23,6 +23,7 @@ def _read(file: File) -> Iterator[Located]:
         "on_empty": file.on_empty,
         "blanks": file.options.blanks,
         "shortcut": file.options.shortcut,
+        "remark": file.remark,
     }
     return read_brackets(file.lines, file.source, on_bad=file.on_bad, on_odd=file.on_odd, **kinds)
 

@@ -5,6 +5,7 @@ In `forest`, they have brackets of their own: `[S [NP [a dog]] [VP [ran]]]`.
 """
 
 import functools
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -17,18 +18,37 @@ from pcfgtool.trees.labels import PHRASES, is_usual_label
 from pcfgtool.trees.tree import Located, Tree, fold
 
 _NESTED = r'^[ \t]*+(?:\(?\w{1,3}[.)][ \t]++)?\[[ \t]*+[._]?[^\s\[\]",]++[^\[\]]*+\['
+_OPENS_COMMAND = r"^[ \t]*+\\(?:Tree\b|[A-Za-z]++\*?[\[{])"
+_OPENS_TREE = f"{OPENS_FOREST}|{OPENS_QTREE}"
 _FLAT = r"(?>\s*+\[\.?[A-Z][A-Z$'-]*+[ \t][^\[\]\n]++\])++\s*+"
+
+
+def is_latex_prose(head: Head) -> bool:
+    """Whether a head is a LaTeX document's, and ends before any `forest` or `qtree`."""
+    return "\\" in head.text and head.search(_OPENS_COMMAND) and not head.search(_OPENS_TREE)
+
+
+def before_first_tree(lines: Iterator[str]) -> tuple[list[str], Iterator[str] | None]:
+    """The lines before a LaTeX document's first tree, and those from there on, if it has one."""
+    prose: list[str] = []
+    for line in lines:
+        if match := re.search(_OPENS_TREE, line):
+            is_commented = re.search(r"(?<!\\)%", line[: match.start()])
+            if not is_commented:
+                return prose, itertools.chain([line[match.start() :]], lines)
+        prose.append(line)
+    return prose, None
 
 
 @functools.lru_cache(1)
 def _kind(head: Head) -> str | None:
-    if "[" not in head.text or head.has_round_trees:
+    if "[" not in head.text or (head.has_round_trees and not head.search(_OPENS_COMMAND)):
         return None
     if head.search(OPENS_FOREST):
         return "forest"
     if head.search(OPENS_QTREE):
         return "qtree"
-    if not (head.search(_NESTED) or re.fullmatch(_FLAT, head.text)):
+    if head.has_round_trees or not (head.search(_NESTED) or re.fullmatch(_FLAT, head.text)):
         return None
     if head.search(r"\[\.[^\s.\]]"):
         return "qtree"
@@ -53,7 +73,7 @@ def _is_word(child: Tree | str) -> bool:
 
 
 def _read(file: File, is_forest: bool) -> Iterator[Located]:
-    has_openers = file.head.search(f"{OPENS_FOREST}|{OPENS_QTREE}")
+    has_openers = file.head.search(_OPENS_TREE)
     is_latex = has_openers or file.head.search(
         r"\\(?:qroof|text[a-z]++|emph)\{|\s\{[^{}\s][^{}]*+\}"
     )

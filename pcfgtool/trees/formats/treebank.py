@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, TooLarge, counted, notice, wrong_type
+from pcfgtool.errors import PcfgError, TooLarge, counted, each_once, notice, wrong_type
 from pcfgtool.text.decoding import UNREADABLE
 from pcfgtool.text.files import (
     Path,
@@ -86,7 +86,7 @@ class Reader:
     def __init__(self, options: Options) -> None:
         self.options, self.malformed = options, _Tally("left out {} as malformed")
         self._empty = _Tally("read {}, with a label and no word", "empty phrase")
-        self._said: set[str] = set()
+        self._remark = each_once()
         self._passed_over: list[str] = []
 
     def opened(self, lines: Iterable[str], source: str) -> File:
@@ -101,7 +101,7 @@ class Reader:
     def lines(self, path: Path) -> Iterator[str]:
         """If bad trees are to be left out, bytes that cannot be decoded spoil only their own."""
         on_bad = _spoiled if self.options.skip_bad else None
-        blocks = read_blocks(path, self.options.encoding, on_bad=on_bad)
+        blocks = read_blocks(path, self.options.encoding, on_bad=on_bad, remark=self._remark)
         return itertools.chain.from_iterable(_shallow(blocks, source_name(path)))
 
     def report(self) -> None:
@@ -130,11 +130,6 @@ class Reader:
         if not found:
             notice_passed_over(self._passed_over)
             raise PcfgError("there are no trees in this folder", source_name(folder))
-
-    def _remark(self, message: str, source: str, line: int) -> None:
-        if message not in self._said:
-            self._said.add(message)
-            notice(message, source, line or None)
 
 
 def _shallow(blocks: Iterable[list[str]], source: str) -> Iterator[list[str]]:

@@ -25,7 +25,7 @@ def some_trees(seed, count=6):
 
 
 def rootless(trees):
-    return [tree.children[0] if tree.label == "VROOT" else tree for tree in trees]
+    return [tree.children[0] if tree.label in ("VROOT", "ROOT") else tree for tree in trees]
 
 
 def test_the_tests_write_every_format_that_has_tags():
@@ -37,7 +37,7 @@ def test_random_trees_come_back_with_one_notice(write, caplog, name):
     flag = name.split()[0]
     for seed in range(15):
         trees = some_trees(seed, count=1 + seed % 5)
-        if flag in ("export", "tiger"):  # they attach punctuation as they please
+        if flag in ("export", "tiger", "alpino"):  # they attach punctuation as they please
             trees = [Tree("S", [tree]) for tree in trees]
         path = write("in", written(name, trees))
         caplog.clear()
@@ -88,6 +88,7 @@ def test_a_fault_has_its_line_and_spoils_one_tree(write, caplog, name):
     at = next(at for at, line in enumerate(lines) if "BAD" in line)
     old, new = {
         "tiger": ('pos="NN"', ""),
+        "alpino": ('pos="NN"', ""),
         "export": (r"\d+$", "777"),
         "conll": (r"\*", "?"),
         "json": ('"BAD"', "null"),
@@ -140,10 +141,10 @@ def test_no_reader_recurses(write, name):
 
 
 @pytest.mark.parametrize("name", ["spmrl", "discbracket", "lemmas", "sejong", "ccgbank"])
-def test_a_dialect_far_down_a_file_is_not_read_in_silence(write, caplog, name):
+def test_a_dialect_far_down_a_file_is_refused(write, name):
     text = "(S (NN a))\n" * 2000 + WRITERS[name](some_trees(0)[0], 1).split("\n")[-1]
-    list(read_trees(write("in", text)))
-    assert re.search(f"in:2001: this tree .* --from {name} or --from penn", caplog.text)
+    with pytest.raises(PcfgError, match=rf"in:2001: this tree .*--from penn\) or .*--from {name}"):
+        list(read_trees(write("in", text)))
 
 
 @pytest.mark.parametrize("text", ["", "\n\n", "# a comment\n", "(S (A a)"])

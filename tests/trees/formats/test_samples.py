@@ -30,10 +30,14 @@ TIGER = """<?xml version="1.0" encoding="ISO-8859-2"?>{}
 <t id="a" word="{}" pos="NE"><secedge label="SB" idref="r"/></t></terminals>
 <nonterminals><nt id="r" cat="VROOT"><edge label="--" idref="a"/></nt></nonterminals></graph></s>
 </corpus>"""
+ALPINO = """<alpino_ds><node cat="top"><node cat="smain">
+<node begin="1" pos="verb" rel="hd" word="heb"/><node begin="0" pos="noun" word="Ik" index="1"/>
+<node cat="ppart" rel="vc"><node cat="np"><node index="1"/></node>
+<node begin="2" pos="verb" rel="hd" word="geslapen"/></node></node></node></alpino_ds>"""
 SAMPLES = {
     PRD: "(ROOT (S (NP it) (VP said (SBAR (S (NP we) (VP paid (NP $ 5))))) .))",
     "(S (NP-SBJ *-1) (VP fell (PP to (NP 0)) (NP 2 * 3 *T*-2)))": (
-        "(S (VP fell (PP to (NP (CD 0))) (NP 2 * 3)))"
+        "(S (VP fell (PP to (NP 0)) (NP 2 * 3)))"
     ),
     "(S (NP-SBJ it) (VP ran))": "(S (NP it) (VP ran))",
     "(S (sn (ncfs000 casa casa)) (sn.e-SUJ *0*) (vmis3s0 cayó caer))": (
@@ -81,7 +85,7 @@ SAMPLES = {
     "['S', ['NP', \"it's\"], ('VP', 'ran')]": "(S (NP it's) (VP ran))",
     "('S', ('NP', 'it'), 'ran')": "(S (NP it) ran)",
     "Tree('S', [Tree('NP', ['it']), 'ran'])": "(S (NP it) ran)",
-    "(<T NP 0 2> (<L NP CD CD 0 NP>) (<L N NN NN a N>) )": "(NP (NP (CD 0)) (N a))",
+    "(<T NP 0 2> (<L NP CD CD 0 NP>) (<L N NN NN a N>) )": "(NP (NP 0) (N a))",
     "(S (sn.e-SUJ *) (v (vmis3s0 fue ir)) (Fp . .))": "(S (v (vmis3s0 fue)) (Fp .))",
     "(R-SIMPX-OA (EN-ADD (NE Kim)))": "(R-SIMPX (EN-ADD (NE Kim)))",
     "S(time:Nd:10:30|head:Head:VA4:x)": "(S (Nd 10:30) (VA4 x))",
@@ -89,6 +93,18 @@ SAMPLES = {
     r"[.S \qroof{a dog}.NP [.VP {ran off} ] ]": "(S (NP a dog) (VP ran off))",
     r"\Tree [.VP V\\saw N\\it ]": "(VP (V saw) (N it))",
     r"\Forest{[VP [V\\saw] [N\\it]]}": "(VP (V saw) (N it))",
+    "( (IP-MAT (NPR Anna-Lena) (VBDI hló) (. .-.)) (ID A,.1))": (
+        "(ROOT (IP (NPR Anna-Lena) (VBDI hló) (. .)))"
+    ),
+    "( (META (ID-CORPUS a) (COMMENT ))\n (S0 (person Jón Ari (lemma Jón Ari)) (grm .)))": (
+        "(ROOT (S0 (person Jón Ari) (grm .)))"
+    ),
+    "(VROOT(S(VP(VB 1)(RP 3))(PRP 2)))\tpick it up": "(VROOT (S (VP (VB pick)) (PRP it) (RP up)))",
+    "(NP (X 0=#LRB#) (N 1=a))": "(NP (X -LRB-) (N a))",
+    r"(<T S 0 1 {run.01:rel}> (<L S VB VB Run S {run.01:rel}>) )": "(S (S Run))",
+    "\\begin{forest}[Noun\\\\phrase\n [N [rain]]]\\end{forest}": "(Noun_phrase (N rain))",
+    ALPINO: "(VROOT (smain (noun Ik) (verb heb) (ppart (verb geslapen))))",
+    "(S (NP (N we)) (VP (V ran))) (p=1.5e-05)": "(S (NP (N we)) (VP (V ran)))",
     "[NP a dog]": "(NP a dog)",
     "(1) [_S [_{NP} it] [_VP ran (fast)]]": "(S (NP it) (VP ran -LRB-fast-RRB-))",
     "[.S [.NP a dog ] [.VP ran ].VP ]": "(S (NP a dog) (VP ran))",
@@ -155,12 +171,41 @@ def test_a_bracket_with_only_a_label_is_an_empty_phrase(read, caplog, text, clea
         ("(S (NN dog/NN) (NN ran/VBD))", "sejong", "(S (NN (NN dog)) (NN (VBD ran)))"),
     ],
 )
-def test_a_doubt_is_spoken_and_the_flag_settles_it(read, caplog, text, name, other):
-    assert read(text) == [text]
-    assert f"choose --from {name} or --from penn" in caplog.text
-    caplog.clear()
+def test_a_doubt_is_refused_with_both_readings_and_the_flag_settles_it(
+    read, caplog, text, name, other
+):
+    with pytest.raises(PcfgError, match="in:1: ") as error:
+        read(text)
+    assert f"{text} (--from penn) or {other} (--from {name})" in str(error.value)
     assert read(text, format=name) + read(text, format="penn") == [other, text]
     assert not caplog.text
+
+
+@pytest.mark.parametrize("text", ["S (NP (N we)) (VP (V ran))", "NP(N(Sg rain))", "S (VP (V go))"])
+def test_a_tree_that_may_lack_its_outer_brackets_is_refused(read, text):
+    with pytest.raises(PcfgError, match=r"in:2: this may be \((S|NP) \(.* or a name .*--from penn"):
+        read(f"(S (N a))\n{text}")
+    assert len(read(text, format="penn")) == text.count(") (") + 1
+
+
+@pytest.mark.parametrize("opening", ["\\section{A}\n", "\\documentclass{book}\n(see (1))\n"])
+def test_a_latex_tree_is_found_after_any_amount_of_prose(read, opening):
+    prose = opening + "A line of prose\n(with a remark).\n" * 500
+    assert read(prose + "So: \\Tree [.S [.N rain ] ]") == ["(S (N rain))"]
+    with pytest.raises(PcfgError, match=f"in:{prose.count(chr(10)) + 1}: "):
+        read(prose + "\\Forest{[S [N \\odd [rain]]]}")
+
+
+def test_tiger_is_told_by_its_header_however_long(read):
+    header = "<corpus><head>" + '<frame name="a"/>\n' * 1000 + "</head>"
+    assert read(TIGER.format("", "a").replace("<corpus>", header)) == ["(VROOT (NE a))"]
+
+
+def test_a_thing_is_said_once_of_a_folder(write, caplog):
+    for number in range(5):
+        path = write(f"bank/{number}", "A title\n(S (N café) (V fermé))\n".encode("latin-1"))
+    assert [tree.words() for tree in read_trees(path.parent)] == [["café", "fermé"]] * 5
+    assert [message.count("bank/0:") for message in caplog.messages] == [1, 1]
 
 
 def test_square_brackets_that_could_be_either_are_refused(read):

@@ -73,6 +73,16 @@ def tiger(tree, n):
     return "\n".join([*lines, "</nonterminals></graph></s>"])
 
 
+def alpino(tree, n):
+    places = itertools.count()
+
+    def leaf(tag, word):
+        return f'<node begin="{next(places)}" pos="{tag}" rel="mod" word={quoteattr(word)}/>'
+
+    nodes = nested(tree, '<node cat="{}" rel="--">{}</node>'.format, leaf, "\n")
+    return f'<alpino_ds><node cat="top">{nodes}</node><sentence>{n}</sentence></alpino_ds>'
+
+
 def conll(tree, n):
     pieces = nested(tree, "({}{})".format, lambda *_: "*", "").replace("*", "\n*").split("\n")
     rows, opening = [], pieces[0]
@@ -111,6 +121,7 @@ def lemma(tag, word):
 
 WRITERS = {
     "tiger": tiger,
+    "alpino": alpino,
     "export": export,
     "export 4": lambda tree, n: export(tree, n, "--\t"),
     "conll": conll,
@@ -128,6 +139,11 @@ WRITERS = {
         f"ID=wsj_0001.{n} PARSER=GOLD NUMPARSE=1\n"
         + nested(tree, "(<T {} 0 2> {} )".format, "(<L {0} X X {1} {0}>)".format)
     ),
+    "greynir": lambda tree, n: (
+        f"( (META (ID-CORPUS a.{n}) (COMMENT )) "
+        + nested(tree, "({} {})".format, "({0} {1} (lemma {1}))".format)
+        + ")"
+    ),
     "spmrl": in_brackets("({0}##lem={1}|g=m## {1})".format),
     "discbracket": numbered,
     "sejong": in_brackets("{1}/{0}".format),
@@ -142,6 +158,7 @@ def written(name, trees):
     texts = [WRITERS[name](tree, n) for n, tree in enumerate(trees, 1)]
     before, between, after = {
         "tiger": ('<?xml version="1.0"?>\n<corpus id="c"><body>\n', "\n", "\n</body></corpus>"),
+        "alpino": ("<treebank>\n", "\n", "\n</treebank>"),
         "export": ("#FORMAT 3\n#BOT ORIGIN\n0\t(a) source\n#EOT ORIGIN\n", "\n", ""),
         "conll": ("#begin document (bc/doc); part 000\n", "\n", "\n#end document"),
         "json list": ("[\n", ",\n", "\n]"),

@@ -19,7 +19,7 @@ _NUMBERED = r"(?s)([0-9]{1,9})=(.+)"
 
 
 def _fits(head: Head) -> int:
-    if ")\t" in head.text and head.search(r"\s0\).*\t[^\s(#]"):
+    if ")\t" in head.text and head.search(r"\s[01]\).*\t[^\s(#]"):
         return share(map(str.isdecimal, head.words)) > 0.9
     if not any(f"{space}{first}=" in head.text for space in " \t" for first in "01"):
         return False
@@ -35,10 +35,16 @@ def _with_words(line: str) -> str:
         return line
     words = split_tokens(escape(rest))
     numbers = r"(?<=\s)[0-9]{1,9}(?=[\s)]|$)"
-    if len(re.findall(numbers, text)) not in (0, len(words)):
+    places = list(map(int, re.findall(numbers, text)))
+    if len(places) not in (0, len(words)):
         return f"(X{unreadable(rest, 'the tree has another number of words')})"
-    found = dict(enumerate(words))
+    found = dict(enumerate(words, min(places, default=0)))
     return re.sub(numbers, lambda m: f"{m[0]}={found.get(int(m[0]), '')} ", text) + ")"
+
+
+def _with_brackets(line: str) -> str:
+    """disco-dop spells a bracket `#LRB#`."""
+    return line.replace("#LRB#", "-LRB-").replace("#RRB#", "-RRB-")
 
 
 def _read(file: File) -> Iterator[Located]:
@@ -55,7 +61,7 @@ def _read(file: File) -> Iterator[Located]:
             return Tree(tree.label, [nodes[1].content])
         return file.tree_of(nodes, line)
 
-    return read_rewritten(file, map(_with_words, file.lines), rewrite)
+    return read_rewritten(file, map(_with_brackets, map(_with_words, file.lines)), rewrite)
 
 
 def _graph(tree: Tree) -> list[Node]:

@@ -68,21 +68,30 @@ def _halves(text: str) -> tuple[str, str] | None:
     return text[:at], text[at + 1 :]
 
 
+def _signs(leaves: list[Tree]) -> list[Tree]:
+    return [leaf for leaf in leaves if not leaf.label[:1].isalnum()]
+
+
+def _is_doubled_sign(leaf: Tree) -> bool:
+    """Some corpora give a lemma to punctuation alone, as in `(, ,-,)`."""
+    return bool(re.fullmatch(r"([^\w-]++)-\1", str(leaf.children[0])))
+
+
 def _fits_hyphenated(head: Head) -> int:
     is_marked = ".-.)" in head.text or "(ID " in head.text
     if not is_marked and not head.search(r" ([,a-z]++)-\1\)"):
         return Fit.NO
+    if share(map(_is_doubled_sign, _signs(_said(head)))) > 0.5:
+        return Fit.YES
     halves = [_halves(str(leaf.children[0])) for leaf in _said(head)]
     if len(halves) < 2 or share(halves) < 0.9:
         return Fit.NO
     return Fit.YES if is_marked or len(halves) > 10 else Fit.MAYBE
 
 
-def _without_second_half(node: Tree, children: list[Tree | str]) -> Tree:
-    word = str(children[0]) if node.is_tag else ""
-    if node.label in ("ID", "CODE") or not (halves := _halves(word)):
-        return Tree(node.label, children)
-    return Tree(node.label, halves[:1])
+def _have_halves(head: Head) -> list[bool]:
+    words = (str(leaf.children[0]) for leaf in _said(head))
+    return [bool(_halves(word)) for word in words if any(map(str.isalnum, word))]
 
 
 def _read(file: File) -> Iterator[Located]:
@@ -90,7 +99,20 @@ def _read(file: File) -> Iterator[Located]:
 
 
 def _read_hyphenated(file: File) -> Iterator[Located]:
-    return read_rewritten(file, None, lambda tree, _: fold(tree, _without_second_half))
+    are_usual = share(_have_halves(file.head)) > 0.5
+
+    def rewrite(tree: Tree, _: int) -> Tree:
+        # The hyphens in a tree without lemmas are its words' own. The head has one vote on that.
+        has_lemmas = share([are_usual, *_have_halves(Head([], [tree]))]) > 0.5
+
+        def first_half(node: Tree, children: list[Tree | str]) -> Tree:
+            is_word = node.is_tag and node.label not in ("ID", "CODE")
+            halves = is_word and (has_lemmas or _is_doubled_sign(node)) and _halves(str(node[0]))
+            return Tree(node.label, halves[:1] if halves else children)
+
+        return fold(tree, first_half)
+
+    return read_rewritten(file, None, rewrite)
 
 
 FORMAT = Format("trees with a lemma after each word", _fits, _read)

@@ -32,4 +32,4 @@ def _read(file: File) -> Iterator[Located]:
     return read_rewritten(file, map(_best, file.lines))
 
 
-FORMAT = Format("the best parse on each line of JSON", _fits, _read)
+FORMAT = Format("the best parse on each line of JSON", _fits, _read, has_brackets=False)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.trees.cleaning import is_phrase
+from pcfgtool.trees.cleaning import is_empty, is_phrase
 from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
-from pcfgtool.trees.formats.dialects.untagged import is_null, with_nulls
+from pcfgtool.trees.formats.dialects.untagged import with_nulls
 from pcfgtool.trees.formats.penn import read_rewritten
 from pcfgtool.trees.labels import TAGS
 from pcfgtool.trees.tree import Located, Tree, fold
@@ -16,7 +16,7 @@ def _fits(head: Head) -> int:
     if head.is_regular and not head.search(r"\((?:NN|VB|JJ|PRP)[A-Z]?\s*+\("):
         return False
     above = {id(n.children[0]): n.label for n in head.nodes if len(n.children) == 1}
-    leaves = [leaf for leaf in head.leaves if leaf.label != "0" and not is_null(leaf.label)]
+    leaves = [leaf for leaf in head.leaves if not is_empty("WHNP", leaf.label)]
     if head.has_loose_words or share(id(leaf) in above for leaf in leaves) < 0.9:
         return False
     worded = [leaf for leaf in leaves if leaf.children]

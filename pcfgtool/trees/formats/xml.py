@@ -1,11 +1,12 @@
-"""TIGER-XML (Mengel and Lezius, 2000): each sentence is a graph of terminals and nonterminals.
+"""Treebanks in XML: TIGER-XML (Mengel and Lezius, 2000), and that of Alpino and Lassy.
 
+In TIGER-XML, a sentence is a graph of terminals and nonterminals. In Alpino's, it is nested nodes.
 Nothing outside the file is fetched, and no entity is expanded but XML's own five.
 """
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt
@@ -21,6 +22,7 @@ class _Element(NamedTuple):
     name: str
     values: dict[str, str]
     line: int
+    depth: int = 0
 
     def value(self, key: str) -> str:
         if key not in self.values:
@@ -28,38 +30,50 @@ class _Element(NamedTuple):
         return self.values[key]
 
 
-def _fits(head: Head) -> bool:
-    if not head.text.lstrip().startswith("<") or head.has_round_trees:
-        return False
-    return head.search(r"<(?:terminals\b|subcorpus\b|feature\s[^>]*domain=)")
+def _format(
+    title: str, pattern: str, top: str, nodes: Callable[[list[_Element]], list[Node]]
+) -> Format:
+    """The format whose heads have a `pattern`, and whose sentences are the elements `top`."""
+
+    def fits(head: Head) -> bool:
+        is_xml = head.text.lstrip().startswith("<") and not head.has_round_trees
+        return is_xml and head.search(pattern)
+
+    def read(file: File) -> Iterator[Located]:
+        def tree(elements: list[_Element], line: int) -> Tree:
+            return file.tree_of(nodes(elements), line)
+
+        for first, *elements in _sentences(file, top):
+            yield from file.located(functools.partial(tree, elements, first.line), first.line)
+
+    return Format(title, fits, read, has_brackets=False)
 
 
-def _read(file: File) -> Iterator[Located]:
-    for first, *elements in _graphs(file):
-        yield from file.located(functools.partial(_tree, file, elements, first.line), first.line)
-
-
-def _graphs(file: File) -> Iterator[list[_Element]]:
-    """Each `graph`, followed by the elements inside it. XML has no way to go on after a fault."""
+def _sentences(file: File, top: str) -> Iterator[list[_Element]]:
+    """Each element `top`, followed by those inside it. XML has no way to go on after a fault."""
     from xml.parsers import expat
 
     parser = expat.ParserCreate()
     finished: list[list[_Element]] = []
     graph: list[_Element] = []
+    depth = 0
     skipped = 0  # blank lines at the top, which XML does not allow before its declaration
 
     def start(name: str, values: dict[str, str]) -> None:
-        line = parser.CurrentLineNumber + skipped
-        if graph or name == "graph":
-            graph.append(_Element(name, values, line))
+        nonlocal depth
+        line, depth = parser.CurrentLineNumber + skipped, depth + 1
+        if graph or name == top:
+            graph.append(_Element(name, values, line, depth))
         elif name in ("t", "nt"):
-            raise PcfgError(f"this <{name}> is not inside a <graph>", file.source, line)
+            raise PcfgError(f"this <{name}> is not inside a <{top}>", file.source, line)
         elif name == "subcorpus" and "external" in values:
             problem = "a subcorpus in another file is not read from here; name that file itself"
             file.remark(problem, file.source, line)
 
     def end(name: str) -> None:
-        if name == "graph":
+        nonlocal depth
+        depth -= 1
+        if name == top:
             finished.append(graph[:])
             graph.clear()
 
@@ -89,7 +103,7 @@ def _graphs(file: File) -> Iterator[list[_Element]]:
     yield from finished
 
 
-def _tree(file: File, elements: list[_Element], first: int) -> Tree:
+def _tiger_nodes(elements: list[_Element]) -> list[Node]:
     own: dict[str, _Element] = {}
     edges: dict[str, tuple[str, _Element]] = {}  # by child: the parent, and the edge
     parent = None
@@ -110,7 +124,7 @@ def _tree(file: File, elements: list[_Element], first: int) -> Tree:
     places = {name: at for at, name in enumerate(own, 1)}
     position = 0
     for name, element in own.items():
-        above, edge = edges.get(name, ("", _Element("edge", {}, first)))
+        above, edge = edges.get(name, ("", _Element("edge", {}, 0)))
         function = edge.values.get("label", "")
         node = Node("", places.get(above, 0), None, function.upper() in ("HD", "H", "HEAD"))
         if element.name == "nt":
@@ -119,7 +133,43 @@ def _tree(file: File, elements: list[_Element], first: int) -> Tree:
             leaf = Tree(label_in(element.value("pos")), words_in(element.value("word")))
             nodes.append(node._replace(content=leaf, position=position))
             position += 1
-    return file.tree_of(nodes, first)
+    return nodes
 
 
-FORMAT = Format("TIGER-XML", _fits, _read)
+def _alpino_nodes(elements: list[_Element]) -> list[Node]:
+    """A node that only points to another is left out, and so is a phrase that has no other."""
+    elements = [one for one in elements if one.name == "node" and one.values.get("cat") != "top"]
+    begins = [element.value("begin") for element in elements if "word" in element.values]
+    if sorted(begins) != sorted(map(str, range(len(begins)))):
+        raise PcfgError("the words must begin at 0, 1 and so on, with none left out or repeated")
+    nodes = [Node("VROOT", 0)]
+    above: list[tuple[int, int]] = [(0, 0)]  # the depth and place of each open phrase with a word
+    waiting: list[_Element] = []  # the open phrases without one yet
+    for element in elements:
+        while waiting and waiting[-1].depth >= element.depth:
+            waiting.pop()
+        while above[-1][0] >= element.depth:
+            above.pop()
+        if "word" not in element.values:
+            if not {"cat", "index"} & {*element.values}:
+                raise PcfgError("this <node> has no cat, word or index", line=element.line)
+            waiting.append(element)
+            continue
+        for one in [*waiting, element]:
+            function = one.values.get("rel", "")
+            node = Node("", above[-1][1], None, function == "hd")
+            above.append((one.depth, len(nodes)))
+            if one is element:
+                tag = label_in(one.values.get("pt") or one.value("pos"))
+                leaf = Tree(tag, words_in(one.value("word")))
+                nodes.append(node._replace(content=leaf, position=int(one.value("begin"))))
+            else:
+                nodes.append(node._replace(content=label_in(one.value("cat"), function)))
+        waiting.clear()
+        above.pop()
+    return nodes
+
+
+_TIGER = r"<(?:terminals\b|subcorpus\b|feature\s[^>]*domain=|corpus\b[^<>]*+>\s*+<head\b)"
+TIGER = _format("TIGER-XML", _TIGER, "graph", _tiger_nodes)
+ALPINO = _format("Alpino's XML", r"<alpino_ds\b", "alpino_ds", _alpino_nodes)
