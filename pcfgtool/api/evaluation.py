@@ -13,7 +13,12 @@ from pcfgtool.trees.tree import BLANK, Located
 
 
 def evaluate(
-    gold: Trees, predicted: Trees, *, labeled: bool = True, induction: bool = False
+    gold: Trees,
+    predicted: Trees,
+    *,
+    labeled: bool = True,
+    induction: bool = False,
+    keep_functions: bool = False,
 ) -> Scores:
     """Score parses under Collins's conventions. None, like a `NOPARSE` tree, is a failed parse.
 
@@ -26,19 +31,25 @@ def evaluate(
     (100.0, 50.0, 1)
     """
     settings = for_induction(None) if induction else replace(COLLINS, labeled=labeled)
-    truth = _side(gold, "<gold>", lambda path: read_gold(path, Options()))
-    parses = _side(predicted, "<predicted>", lambda path: read_predicted(path, truth, Options()))
+    settings = replace(settings, functions=keep_functions)
+    reading = Options(keep_functions=keep_functions)
+    truth = _side(gold, "<gold>", reading, read_gold)
+    parses = _side(
+        predicted, "<predicted>", reading, lambda path, how: read_predicted(path, truth, how)
+    )
     return total([count(pair, settings) for pair in pair_up(truth, parses, settings)], settings)
 
 
-def _side(trees: Trees, source: str, read: Callable[[Path], Side]) -> Side:
+def _side(
+    trees: Trees, source: str, reading: Options, read: Callable[[Path, Options], Side]
+) -> Side:
     items = list(tree_items(trees))
     if len(items) == 1 and is_path(items[0]):
-        return read(items[0])
+        return read(items[0], reading)
     located: list[Located] = []
     for item in items:
         if is_path(item):
-            located += read_gold(item, Options()).trees
+            located += read_gold(item, reading).trees
         else:
             tree = BLANK if item is None else as_tree(item)
             located.append(Located(tree, source, len(located) + 1))

@@ -1,6 +1,5 @@
 """`pcfgtool crossval`."""
 
-import dataclasses
 import json
 import statistics
 from collections.abc import Iterable, Iterator, Sequence
@@ -66,7 +65,7 @@ def _report(scores: Sequence[Scores], folds: int, form: str) -> Iterable[str]:
         if len(scores) == folds
     }
     if form == "json":
-        fields = {"folds": [dataclasses.asdict(fold) for fold in scores], **summary}
+        fields = {"folds": [fold.as_dict() for fold in scores], **summary}
         return [json.dumps(fields, ensure_ascii=False)]
     return _table(scores, summary)
 
@@ -79,7 +78,7 @@ def _score(seen: list[Tree], unseen: list[Tree], training: dict[str, Any]) -> Sc
 
 
 def _table(scores: Sequence[Scores], summary: dict[str, dict[str, float]]) -> Iterator[str]:
-    folds = {str(number): dataclasses.asdict(fold) for number, fold in enumerate(scores, 1)}
+    folds = {str(number): fold.as_dict() for number, fold in enumerate(scores, 1)}
     yield "fold" + "".join(f"{title:>11}" for title in _COLUMNS.values())
     for name, row in (folds | summary).items():
         values = [row[field] for field in _COLUMNS]

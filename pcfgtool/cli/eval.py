@@ -34,6 +34,7 @@ from pcfgtool.trees.formats.base import Options
     "Score as papers on grammar induction do: distinct spans without labels, "
     "other than single words and the whole sentence.",
 )
+@options.flag("--keep-functions", "Count function tags, as in NP-SBJ, as part of the label.")
 @options.flag("--by-label", "Add scores and confusions for each label and tag.")
 @options.read_file(
     "--compare other", "the other parses", "Test the difference from other parses.", "OTHER"
@@ -49,6 +50,7 @@ def command(
     params: str | None,
     unlabeled: bool,
     induction: bool,
+    keep_functions: bool,
     by_label: bool,
     other: str | None,
     html: str | None,
@@ -66,14 +68,16 @@ def command(
         raise click.UsageError("only one of the inputs can be standard input")
     if form == "evalb" and (by_label or other or html):
         raise click.UsageError("--by-label, --compare and --html need --format text or json")
-    if form == "evalb" and induction:
-        raise click.UsageError("--induction needs --format text or json")
+    if form == "evalb" and (induction or keep_functions):
+        flag = "--induction" if induction else "--keep-functions"
+        raise click.UsageError(f"{flag} needs --format text or json")
     settings = read_settings(params, encoding) if params else COLLINS
     if unlabeled:
         settings = replace(settings, labeled=False)
     if induction:
         settings = for_induction(settings if params else None)
-    reading = Options(format, encoding)
+    settings = replace(settings, functions=keep_functions)
+    reading = Options(format, encoding, keep_functions=keep_functions)
     if form == "evalb":
         _write_evalb(gold, pred, settings, output, reading)
         return
@@ -100,11 +104,10 @@ def command(
 def _write_evalb(
     gold: str, pred: str, settings: Settings, output: str | None, reading: Options
 ) -> None:
-    from pcfgtool.evaluation.evalb.inputs import read_treebank
+    from pcfgtool.evaluation.evalb.inputs import read_treebanks
     from pcfgtool.evaluation.evalb.report import TooManyErrors, report
 
-    wanted = read_treebank(gold, settings, reading)
-    found = read_treebank(pred, settings, reading._replace(format_is_hint=True))
+    wanted, found, settings = read_treebanks(gold, pred, settings, reading)
     try:
         write_lines(output, report(wanted, found, settings, notice))
     except TooManyErrors as error:

@@ -74,9 +74,10 @@ def tally_tags(pairs: Sequence[Pair]) -> Tally:
     """A confusion is a word with another tag than its gold one."""
     tally = Tally()
     for pair in pairs:
-        tally.gold.update(pair.gold_tags)
-        tally.predicted.update(pair.predicted_tags)
-        for wanted, given in zip(pair.gold_tags, pair.predicted_tags, strict=False):
+        gold, predicted = pair.by_word(pair.gold_tags), pair.by_word(pair.predicted_tags)
+        tally.gold.update(gold)
+        tally.predicted.update(predicted)
+        for wanted, given in zip(gold, predicted, strict=False):
             if wanted != given:
                 tally.wrong[given] += 1
                 tally.confused[wanted, given] += 1

@@ -8,7 +8,7 @@ from pcfgtool.errors import counted
 from pcfgtool.evaluation.parseval import Counts, Pair, as_compared, scored_spans
 from pcfgtool.evaluation.results import Results, Table, describe_test
 from pcfgtool.evaluation.settings import Settings
-from pcfgtool.evaluation.spans import Span, unmatched
+from pcfgtool.evaluation.spans import Span, unmatched, with_functions
 from pcfgtool.text.markup import markup_text, page_head, resource
 from pcfgtool.text.numbers import cell_text
 from pcfgtool.trees.cleaning import clean
@@ -85,7 +85,9 @@ def _worst(results: Results) -> Iterator[str]:
         yield '<p class="note">None: every bracket is right.</p>'
         return
     worst = heapq.nlargest(_WORST_SHOWN, flawed, key=lambda item: _errors(item[1], settings))
-    upright = all(width_of(_layout(pair.gold_tree)) <= _WIDEST_UPRIGHT for pair, _ in worst)
+    upright = all(
+        width_of(_layout(pair.gold_tree, settings)) <= _WIDEST_UPRIGHT for pair, _ in worst
+    )
     yield '<p>Those with the most bracket errors. A <span class="frame">red frame</span> marks what'
     yield "the other tree lacks: a missed bracket in the gold tree, a wrong one in the parse, and a"
     yield "tag on which they differ.</p>"
@@ -104,7 +106,7 @@ def _sentence(pair: Pair, counts: Counts, settings: Settings, upright: bool) -> 
         frame = f'<div class="scroll" tabindex="0">\n{picture}\n</div>'
         return f"<figure><figcaption>{title}</figcaption>{frame}</figure>"
 
-    gold, (_, tags) = _layout(pair.gold_tree), _errors(counts, settings)
+    gold, (_, tags) = _layout(pair.gold_tree, settings), _errors(counts, settings)
     missed, wrong = counts.gold - counts.matched, counts.predicted - counts.matched
     facts = f"{counted(counts.length, 'word')}; {counted(missed, 'bracket')} missed, {wrong} wrong"
     facts += f"; {counted(tags, 'tag')} wrong" * (tags > 0)
@@ -115,12 +117,12 @@ def _sentence(pair: Pair, counts: Counts, settings: Settings, upright: bool) -> 
     if pair.predicted_tree is None:
         yield "<figure><figcaption>Predicted</figcaption><p>The parse failed.</p></figure>"
     else:
-        yield figure("Predicted", _layout(pair.predicted_tree), pair.predicted, pair.gold)
+        yield figure("Predicted", _layout(pair.predicted_tree, settings), pair.predicted, pair.gold)
     yield "</div>\n</article>"
 
 
-def _layout(tree: Tree) -> Layout:
-    return lay_out(clean(tree) or tree)
+def _layout(tree: Tree, settings: Settings) -> Layout:
+    return lay_out(clean(tree, keep_functions=settings.functions) or tree)
 
 
 def _mistagged(layout: Layout, pair: Pair) -> set[Box]:
@@ -139,7 +141,7 @@ def _boxes_of(
     for box in reversed(layout.boxes):
         if box.is_word or box.is_tag or (box.row == 0 and box.text in ROOT_LABELS):
             continue
-        scored = scored_spans([(box.text, box.start, box.end)], positions, settings)
+        scored = scored_spans([(with_functions(box.text), box.start, box.end)], positions, settings)
         for span in as_compared(scored, settings):
             if wanted[span]:
                 wanted[span] -= 1

@@ -1,9 +1,12 @@
 """PARSEVAL scores in which every sentence counts."""
 
+import functools
+import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import accumulate, compress
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from itertools import accumulate, compress, pairwise
 from operator import eq
 from typing import Any, NamedTuple
 
@@ -17,13 +20,14 @@ from pcfgtool.evaluation.spans import (
     Span,
     bracketing,
     count_crossing,
+    parts_of,
     under_root,
     unmatched,
 )
 from pcfgtool.text.markup import markup_text
 from pcfgtool.text.numbers import cell_text
-from pcfgtool.trees.cleaning import clean
-from pcfgtool.trees.labels import NOPARSE, escape
+from pcfgtool.trees.cleaning import clean, multiword_tags
+from pcfgtool.trees.labels import NOPARSE
 from pcfgtool.trees.tree import Tree, fold
 
 SCORE_NAMES = {
@@ -33,6 +37,7 @@ SCORE_NAMES = {
     "recall": "Recall",
     "f1": "F1",
     "sentence_f1": "Mean sentence F1",
+    "function_f1": "Function tag F1",
     "exact_match": "Exact match",
     "tagging_accuracy": "Tagging accuracy",
     "average_crossing": "Average crossing",
@@ -43,6 +48,12 @@ SCORE_NAMES = {
 }
 """What reports call the fields of `Scores`, in their order."""
 
+# Penn's spellings of signs. Its quotes tell left from right, which those of a text may not.
+_SIGNS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
+_SIGNS |= {"\\/": "/", "\\*": "*", **dict.fromkeys(["``", "''", *"“”„"], '"')}
+_SIGNS |= dict.fromkeys("`‘’", "'")
+_PENN_SIGN = re.compile("|".join(map(re.escape, _SIGNS))).sub
+
 
 @dataclass(frozen=True)
 class Scores:
@@ -50,6 +61,8 @@ class Scores:
 
     `average_crossing` is the number of crossing brackets in a parsed sentence. `sentence_f1` is
     the mean of the sentences' own F1; it is None only in scores that were made without it.
+    `function_f1` is that of the function tags on the brackets that match without them, or None
+    if they were not kept.
     """
 
     precision: float
@@ -66,6 +79,11 @@ class Scores:
     failed: int
     signature: str
     sentence_f1: float | None = None
+    function_f1: float | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        """The scores that were taken, by name."""
+        return {name: value for name, value in asdict(self).items() if value is not None}
 
     def _repr_html_(self) -> str:
         rows = [
@@ -91,18 +109,31 @@ class Pair(NamedTuple):
     predicted_tags: list[str]
     gold: list[Span]
     predicted: list[Span]
+    continued: frozenset[int]  # the places in the tags that do not begin a gold word
+
+    def by_word(self, tags: list[str]) -> list[str]:
+        """Of a tag for each token, the one for each gold word."""
+        if not self.continued:
+            return tags
+        return [tag for at, tag in enumerate(tags) if at not in self.continued]
 
 
 def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
     """Each gold sentence with its parse. Sides that part ways are an error."""
     gold = pairing.without_wordless(gold, predicted)
+    of_gold, of_parse = (
+        _bracketing_in([gold], settings),
+        _bracketing_in([gold, predicted], settings),
+    )
+    owns_noparse = functools.cache(lambda: _has_label(gold, NOPARSE))
     for number, (wanted, found) in enumerate(zip(gold.trees, predicted.trees, strict=False), 1):
-        truth = bracketing(wanted.tree)
-        guess = _parse_of(truth.words, found.tree, settings)
+        truth = of_gold(wanted.tree)
+        is_failure = _is_failure(found.tree, wanted.tree, owns_noparse)
+        guess = None if is_failure else _parse_of(truth.words, found.tree, of_parse, settings)
         if settings.induction and guess and len(guess.words) < len(truth.words):
             # An induced grammar has often never seen punctuation, so its parses have none.
             wanted = wanted._replace(tree=_without_deleted(wanted.tree, settings))
-            truth = bracketing(wanted.tree)
+            truth = of_gold(wanted.tree)
         if guess and not _same_words(truth.words, guess.words, settings):
             problem = _difference(truth.words, guess.words, settings)
             problem = f"sentence {number} {problem} in {wanted.source}:{wanted.line}"
@@ -112,7 +143,7 @@ def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
         if not truth.words:
             pairing.notice_wordless(wanted)
             continue
-        kept = [tag not in settings.deleted for tag in truth.tags]
+        kept = [tag not in settings.ignored for tag in truth.tags]
         positions = list(accumulate(kept, initial=0))
         yield Pair(
             number,
@@ -121,18 +152,38 @@ def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
             found.tree if guess else None,
             positions,
             _scored_tags(truth.tags, kept, settings),
-            _scored_tags(guess.tags, kept, settings) if guess else [],
+            _scored_tags(_aligned_tags(guess, truth), kept, settings) if guess else [],
             scored_spans(truth.spans, positions, settings),
             scored_spans(guess.spans, positions, settings) if guess else [],
+            frozenset(positions[at] for at in truth.continued if kept[at]),
         )
     pairing.check_lengths(gold, predicted)
 
 
-def _parse_of(words: list[str], tree: Tree, settings: Settings) -> Bracketing | None:
-    """What a parser made of some words, or None if its tree is a mark of failure."""
+def _bracketing_in(sides: list[Side], settings: Settings) -> Callable[..., Bracketing]:
+    """`bracketing`, with the tags that some sides have over words of several tokens."""
+    trees = (one.tree for side in sides for one in side.trees if not isinstance(one.tree, Scanned))
+    return functools.partial(
+        bracketing, functions=settings.functions, multiword=multiword_tags(trees)
+    )
+
+
+def _has_label(side: Side, label: str) -> bool:
+    return any(node.label == label for one in side.trees for node in one.tree.subtrees())
+
+
+def _is_failure(tree: Tree, gold: Tree, owns_noparse: Callable[[], bool]) -> bool:
+    """Whether a parse is `NOPARSE`. If the gold trees own that label, only as `parse` writes it."""
     top = () if isinstance(tree, Scanned) else under_root(tree)
-    if len(top) == 1 and isinstance(top[0], Tree) and top[0].label == NOPARSE:
-        return None
+    if len(top) != 1 or not isinstance(top[0], Tree) or top[0].label != NOPARSE:
+        return False
+    return (tree.label == NOPARSE != gold.label) or not owns_noparse()
+
+
+def _parse_of(
+    words: list[str], tree: Tree, bracketing: Callable[..., Bracketing], settings: Settings
+) -> Bracketing | None:
+    """What a parser made of some words, or None if its tree has none."""
     guess = bracketing(tree)
     if len(guess.words) < len(words):
         # The parser may have tagged a real `0` or `*` so that it passes for an empty category.
@@ -143,14 +194,15 @@ def _parse_of(words: list[str], tree: Tree, settings: Settings) -> Bracketing | 
 
 def _without_deleted(tree: Tree, settings: Settings) -> Tree:
     def rebuild(node: Tree, children: list[Tree | str]) -> Tree:
-        return Tree(node.label, () if node.is_tag and node.label in settings.deleted else children)
+        return Tree(node.label, () if node.is_tag and node.label in settings.ignored else children)
 
     return clean(fold(tree, rebuild)) or tree
 
 
 def _spellings(words: list[str], settings: Settings) -> list[str]:
     equal = settings.word_classes
-    return [unicodedata.normalize("NFC", escape(equal.get(word, word))) for word in words]
+    plain = (_PENN_SIGN(lambda sign: _SIGNS[sign[0]], equal.get(word, word)) for word in words)
+    return [unicodedata.normalize("NFC", word) for word in plain]
 
 
 def _same_words(gold: list[str], predicted: list[str], settings: Settings) -> bool:
@@ -164,15 +216,32 @@ def _difference(gold: list[str], predicted: list[str], settings: Settings) -> st
     return f"differs from word {at + 1} on: {found} here, but {wanted}"
 
 
+def _aligned_tags(guess: Bracketing, truth: Bracketing) -> list[str]:
+    """A parse's tags, with none for a gold word whose tokens it has split or joined to others."""
+    if guess.continued == truth.continued:
+        return guess.tags
+    joined = set(truth.continued)
+    differ, tags = joined.symmetric_difference(guess.continued), []
+    starts = [at for at in range(len(truth.words) + 1) if at not in joined]
+    for start, end in pairwise(starts):
+        is_same_word = differ.isdisjoint(range(start, end + 1))
+        tags += guess.tags[start:end] if is_same_word else [""] * (end - start)
+    return tags
+
+
 def _scored_tags(tags: list[str], kept: list[bool], settings: Settings) -> list[str]:
     equal = settings.label_classes
     scored = list(compress(tags, kept))
     return scored if equal.keys().isdisjoint(scored) else [equal.get(tag, tag) for tag in scored]
 
 
-def scored_spans(spans: Iterable[Span], positions: list[int], settings: Settings) -> list[Span]:
+def scored_spans(spans: Sequence[Span], positions: list[int], settings: Settings) -> list[Span]:
     """The spans that count, over the words that count, with equal labels spelled alike."""
-    equal, deleted = settings.label_classes, settings.deleted
+    equal, deleted = settings.label_classes, settings.ignored
+    if settings.functions:
+        bare = {label: parts_of(label)[0] for label, _, _ in spans}
+        equal = {label: equal.get(b, b) + label[len(b) :] for label, b in bare.items()}
+        deleted = frozenset(label for label in bare if bare[label] in deleted)
     scored = [
         (equal.get(label, label), positions[start], positions[end])
         for label, start, end in spans
@@ -200,22 +269,41 @@ class Counts(NamedTuple):
     words: int
     right_tags: int
     failed: bool
+    matched_functions: int = 0
+    functions: int = 0  # of both trees, on the brackets that match without them
 
 
 def count(pair: Pair, settings: Settings) -> Counts:
     """Match a parse's brackets and tags against the gold ones."""
     wrong = unmatched(as_compared(pair.predicted, settings), as_compared(pair.gold, settings))
-    words = len(pair.gold_tags)
+    gold_tags = pair.by_word(pair.gold_tags)
     return Counts(
         pair.length,
         len(pair.predicted) - len(wrong),
         len(pair.gold),
         len(pair.predicted),
-        count_crossing(wrong, pair.gold, words) if wrong else 0,
-        words,
-        sum(map(eq, pair.gold_tags, pair.predicted_tags)),
+        count_crossing(wrong, pair.gold, len(pair.gold_tags)) if wrong else 0,
+        len(gold_tags),
+        sum(map(eq, gold_tags, pair.by_word(pair.predicted_tags))),
         pair.predicted_tree is None,
+        *(_count_functions(pair) if settings.functions else ()),
     )
+
+
+def _count_functions(pair: Pair) -> tuple[int, int]:
+    """The last two `Counts`, after Blaheta and Charniak (2000). Equal brackets pair up first."""
+    gold, predicted = Counter(pair.gold), Counter(pair.predicted)
+    matched = sum(len(parts_of(span[0])[1]) for span in (gold & predicted).elements())
+    functions = 2 * matched
+    waiting = defaultdict(list)
+    for label, start, end in (gold - predicted).elements():
+        waiting[parts_of(label)[0], start, end].append(parts_of(label)[1])
+    for label, start, end in (predicted - gold).elements():
+        bare, given = parts_of(label)
+        if others := waiting[bare, start, end]:
+            wanted = others.pop(0)
+            matched, functions = matched + len(wanted & given), functions + len(wanted) + len(given)
+    return matched, functions
 
 
 def percent(part: float, whole: float) -> float:
@@ -242,6 +330,7 @@ def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
     predicted = sum(one.predicted for one in parsed)
     exact = sum(one.matched == one.gold == one.predicted for one in parsed)
     words = sum(one.words for one in sentences)
+    functions = sum(one.matched_functions for one in parsed), sum(one.functions for one in parsed)
     return Scores(
         precision=percent(matched, predicted),
         recall=percent(matched, gold),
@@ -257,4 +346,5 @@ def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
         failed=len(sentences) - len(parsed),
         signature=settings.signature(),
         sentence_f1=sum(map(_own_f1, parsed)) / max(len(sentences), 1),
+        function_f1=f1_score(*functions) if settings.functions else None,
     )

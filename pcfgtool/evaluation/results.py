@@ -74,10 +74,10 @@ class Results:
 
     def as_json(self, by_label: bool) -> dict[str, Any]:
         """The fields that docs/evaluation.md lists."""
-        fields = asdict(self.short).items()
+        fields = self.short.as_dict().items()
         short = {name: None if value is math.nan else value for name, value in fields}
         del short["signature"]
-        data = asdict(self.scores) | {"cutoff": {"max_length": self.settings.cutoff, **short}}
+        data = self.scores.as_dict() | {"cutoff": {"max_length": self.settings.cutoff, **short}}
         for kind, tally in self.tallies.items() if by_label else ():
             data[f"{kind}s"] = [row._asdict() for row in tally.scores()]
             data[f"{kind}_confusions"] = [row._asdict() for row in tally.confusions()]
@@ -103,6 +103,7 @@ class Results:
         rows = [
             (name, getattr(self.scores, field), getattr(self.short, field))
             for field, name in SCORE_NAMES.items()
+            if getattr(self.scores, field) is not None
         ]
         return Table(["", "All", f"<={self.settings.cutoff} words"], rows)
 

@@ -17,8 +17,8 @@ _SPECIAL = frozenset({*ROOT_LABELS, *METADATA, NOPARSE})
 def scan(text: str) -> Scanned | None:
     """None unless a text is one tree, with each word alone under a tag, and nothing odd.
 
-    >>> scan("( (S (NP-SBJ (-NONE- *)) (VP-1 (VB go))) )").bracketing
-    Bracketing(words=['go'], tags=['VB'], spans=[('VP', 0, 1), ('S', 0, 1)])
+    >>> scan("( (S (NP-SBJ (-NONE- *)) (VP-1 (VB go))) )").bracketing[:3]
+    (['go'], ['VB'], [('VP', 0, 1), ('S', 0, 1)])
     """
     if not (top := _TOP(text)) or text[-1] != ")" or top[1] in NOT_WORDS or top[1] == NOPARSE:
         return None

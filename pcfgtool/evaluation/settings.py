@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name
 from pcfgtool.text.tokens import SPACE, split_tokens
+from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.version import VERSION
 
 Pairs = frozenset[tuple[str, str]]
@@ -29,6 +30,12 @@ class Settings:
     max_errors: int | None = 10
     debug: int = 0
     induction: bool = False  # no key sets this; see `for_induction`
+    functions: bool = False  # nor this: whether function tags are part of a phrase's label
+
+    @cached_property
+    def ignored(self) -> frozenset[str]:
+        """The `deleted` labels inside a tree. There, one such as `ROOT` is the treebank's own."""
+        return self.deleted - ROOT_LABELS
 
     @cached_property
     def label_classes(self) -> dict[str, str]:
@@ -47,6 +54,7 @@ class Settings:
             "rules": rules,
             "labeled": "yes" if self.labeled else "no",
             "spans": "induction" * self.induction,
+            "functions": "kept" * self.functions,
             "delete": " ".join(sorted(self.deleted)),
             "equal": " ".join(sorted(map("=".join, self.equal_labels))),
             "equal-words": " ".join(sorted(map("=".join, self.equal_words))),

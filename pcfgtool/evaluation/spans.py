@@ -1,7 +1,9 @@
 """Trees as the words, tags and spans that scores are counted over."""
 
+import functools
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from pcfgtool.trees.cleaning import NOT_WORDS, bare_label, is_empty, without_metadata
@@ -13,11 +15,12 @@ Span = tuple[str, int, int]
 
 
 class Bracketing(NamedTuple):
-    """A word that is not alone under its label has the tag "". Spans come children first."""
+    """A word that has no tag has the tag "". Spans come children first."""
 
     words: list[str]
     tags: list[str]
     spans: list[Span]
+    continued: tuple[int, ...] = ()  # the tokens that belong to the same word as the one before
 
 
 class Scanned(Tree):
@@ -46,21 +49,25 @@ def under_root(tree: Tree) -> tuple[Tree | str, ...]:
     return nodes
 
 
-def bracketing(tree: Tree, *, traces: bool = True) -> Bracketing:
+def bracketing(
+    tree: Tree, *, traces: bool = True, functions: bool = False, multiword: Container[str] = ()
+) -> Bracketing:
     """A tree as `clean` would leave it, without its root, in one pass that builds no nodes.
 
     Without `traces`, a word that only looks like an empty category, such as `(NP *)`, is kept.
+    The tokens under a `multiword` tag are one word, and no phrase.
 
-    >>> bracketing(Tree.parse("( (S (NP-SBJ (-NONE- *)) (VP-1 (VB go))) )"))
-    Bracketing(words=['go'], tags=['VB'], spans=[('VP', 0, 1), ('S', 0, 1)])
+    >>> bracketing(Tree.parse("( (S (NP-SBJ (-NONE- *)) (VP-1 (VB go))) )"))[:3]
+    (['go'], ['VB'], [('VP', 0, 1), ('S', 0, 1)])
     """
-    if traces and isinstance(tree, Scanned):
+    if traces and not functions and isinstance(tree, Scanned):
         return tree.bracketing
     tree, historical = without_metadata(tree)
     words: list[str] = []
     tags: list[str] = []
     spans: list[Span] = []
-    stack = []
+    continued: list[int] = []
+    stack, name = [], with_functions if functions else bare_label
     above, rest = "", iter(under_root(tree))
     while True:
         for node in rest:
@@ -73,16 +80,38 @@ def bracketing(tree: Tree, *, traces: bool = True) -> Bracketing:
                 if not (word[:1] in "*0" and traces and is_empty(label, word, above, historical)):
                     words.append(word)
                     tags.append(label)
+            elif label in multiword and Tree not in map(type, children):
+                continued += range(len(words) + 1, len(words) + len(children))
+                words += map(str, children)
+                tags += [label] * len(children)
             else:
                 stack.append((above, rest, len(words)))
                 above, rest = label, iter(children)
                 break
         else:
             if not stack:
-                return Bracketing(words, tags, spans)
+                return Bracketing(words, tags, spans, tuple(continued))
             label, (above, rest, start) = above, stack.pop()
             if start < len(words):
-                spans.append((bare_label(label), start, len(words)))
+                spans.append((name(label), start, len(words)))
+
+
+@functools.lru_cache(1 << 12)
+def parts_of(label: str) -> tuple[str, frozenset[str]]:
+    """A phrase's label without function tags or indices, and its function tags."""
+    bare = bare_label(label)
+    tags = re.split("[-=]", label[len(bare) :])
+    return bare, frozenset(tag for tag in tags if tag and not tag.isdecimal())
+
+
+def with_functions(label: str) -> str:
+    """A phrase's label with its function tags in order, and without indices.
+
+    >>> with_functions("PP-TMP-CLR=2")
+    'PP-CLR-TMP'
+    """
+    bare, functions = parts_of(label)
+    return "-".join([bare, *sorted(functions)])
 
 
 def unmatched(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:

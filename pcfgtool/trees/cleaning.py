@@ -1,8 +1,9 @@
 """Removing what a treebank records beyond the phrases of the words that were said."""
 
 import functools
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pcfgtool.trees.labels import NOPARSE, PHRASES, ROOT, ROOT_LABELS, TAGS, is_from_nltk
@@ -84,9 +85,30 @@ def without_metadata(tree: Tree) -> tuple[Tree, bool]:
 
 
 def is_failed_parse(tree: Tree) -> bool:
-    """Whether a tree is the `NOPARSE` that `parse` writes, perhaps since put under a root."""
-    only = tree.children[0] if tree.label in ROOT_LABELS and len(tree.children) == 1 else tree
-    return isinstance(only, Tree) and only.label == NOPARSE
+    """Whether a tree is the `NOPARSE` that `parse` writes. Below the top, the label is a user's."""
+    return tree.label == NOPARSE
+
+
+def multiword_tags(trees: Iterable[Tree]) -> frozenset[str]:
+    """The tags of words that have several tokens, as many have in Vietnamese and Thai.
+
+    A label over several tokens is a phrase's if it is one in Penn's trees, or is also over other
+    nodes there, or if words stand beside phrases, as in the trees of a hand-written grammar.
+
+    >>> multiword_tags([Tree.parse("(S (N học sinh) (VP (V đọc) (NP a book)))")])
+    frozenset({'N'})
+    """
+    tags: set[str] = set()
+    phrases: set[str] = set()
+    for tree in trees:
+        nodes = [node for node in tree.subtrees() if not node.is_tag]
+        loose = [node for node in nodes if str in map(type, node.children)]
+        if loose and not any(Tree in map(type, node.children) for node in loose):
+            tags.update(node.label for node in loose if node is not tree)
+            phrases.update(node.label for node in nodes if Tree in map(type, node.children))
+        elif loose:
+            phrases.update(node.label for node in nodes)
+    return frozenset(itertools.filterfalse(is_phrase, tags - phrases))
 
 
 def clean(tree: Tree, *, keep_functions: bool = False) -> Tree | None:

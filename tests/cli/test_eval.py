@@ -168,3 +168,50 @@ def test_there_are_no_scores_for_short_sentences_that_there_are_not(cli, write):
     found = json.loads(cli("eval", gold, gold, "--format", "json").out)
     assert (found["f1"], found["cutoff"]["f1"], found["cutoff"]["sentences"]) == (100, None, 0)
     assert "NaN" in cli("eval", gold, gold).out
+
+
+def test_function_tags_are_scored_on_request(scores, run):
+    gold = "(S (NP-SBJ-1 (N a)) (VP (V b) (PP-LOC-CLR (P c)) (ADVP-TMP (R d)) (NP-TMP (N e))))"
+    parse = "(S (NP-OB1 (N a)) (VP (V b) (PP-CLR-LOC=2 (P c)) (PRT-TMP (R d)) (X-TMP (N e))))"
+    plain, kept = scores(gold, parse), scores(gold, parse, "--keep-functions")
+    assert (plain["matched"], plain["gold"], "function_f1" in plain) == (5, 6, False)
+    assert (kept["matched"], kept["gold"]) == (4, 6) and "functions:kept" in kept["signature"]
+    assert kept["function_f1"] == 75  # three of the four on each side; NP and X do not match
+    assert "Function tag F1" in run(gold, parse, "--keep-functions").out
+    assert "Function" not in run(gold, parse).out
+
+
+@pytest.mark.parametrize(
+    ("gold", "word"), [(r"3\/8", "3/8"), (r"\*\*", "**"), ("``", '"'), ("''", "”"), ("-LCB-", "{")]
+)
+def test_penns_spellings_are_the_same_words(scores, gold, word):
+    assert scores(*[f"(S (NP (X {one})) (V b))" for one in (gold, word)])["f1"] == 100
+
+
+def test_the_probabilities_that_nltk_prints_are_no_trees(scores):
+    assert scores(f"{A}\n{B}", f"{INDENTED} (p=0.0625)\n{B} (p=1e-09)")["f1"] == 100
+
+
+def test_a_root_that_the_reader_added_is_not_scored_as_evalb_would(run):
+    gold = "#BOS 1\na A -- HD 500\nb B -- -- 500\n#500 S -- -- 0\n#EOS 1"
+    for label, f1 in ("S", "100.00"), ("NP", "  0.00"):
+        report = run(gold, f"(VROOT ({label} (A a) (B b)))", "--format", "evalb").out
+        assert f"Bracketing FMeasure       = {f1}" in report
+
+
+@pytest.mark.parametrize("label", ["ROOT", "TOP", "NOPARSE", "X", "@", "^", "<unk>"])
+@pytest.mark.parametrize("old", ["S", "NP", "DT"])
+def test_a_users_label_is_scored_as_any_other(scores, label, old):
+    if old == "S" and label in ("ROOT", "TOP"):  # just under the root, it is a root
+        old = "VP"
+    trees = [f"(ROOT {A})", "(ROOT (S (NP (NN the)) (VP (DT dog) (VBD ran)) (. .)))"]
+    assert scores(*[tree.replace(f"({old} ", f"({label} ") for tree in trees]) == scores(*trees)
+
+
+def test_a_word_of_several_tokens_is_scored_as_one_word(scores):
+    gold = "(S (NP (N học sinh)) (VP (V đọc) (NP (N báo chí))))"
+    same = scores(gold, gold)
+    assert (same["gold"], same["f1"], same["tagging_accuracy"]) == (4, 100, 100)
+    split = scores(gold, gold.replace("(N báo chí)", "(N báo) (N chí)"))
+    assert (split["f1"], split["tagging_accuracy"]) == (100, pytest.approx(200 / 3))
+    assert scores(*["(S (NP a dog) (Pred saw (Obj a cat)))"] * 2)["gold"] == 4

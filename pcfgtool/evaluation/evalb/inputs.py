@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from pcfgtool.errors import PcfgError
@@ -9,9 +10,9 @@ from pcfgtool.evaluation.evalb.sentences import Sentence, read_sentence, unreada
 from pcfgtool.evaluation.settings import Settings
 from pcfgtool.text.files import Path, read_bytes, read_lines, source_name
 from pcfgtool.trees.brackets import NotATreebank
-from pcfgtool.trees.formats.base import Options
+from pcfgtool.trees.formats.base import ADDED_ROOT, File, Options
 from pcfgtool.trees.formats.penn import read_brackets
-from pcfgtool.trees.formats.registry import format_of, read_file
+from pcfgtool.trees.formats.registry import FORMATS, format_of, read_file
 from pcfgtool.trees.formats.treebank import Reader
 from pcfgtool.trees.tree import Tree
 
@@ -33,13 +34,27 @@ def raw_bytes(text: str) -> bytes:
     return text.encode(errors="surrogateescape")
 
 
-def read_treebank(path: Path, settings: Settings, options: Options) -> Iterator[Sentence]:
+def read_treebanks(
+    gold: Path, predicted: Path, settings: Settings, options: Options
+) -> tuple[Iterator[Sentence], Iterator[Sentence], Settings]:
+    """The sentences of both files, and settings that delete any root that a reader has added."""
+    files = []
+    for path, how in (gold, options), (predicted, options._replace(format_is_hint=True)):
+        lines = list(read_lines(path, options.encoding))
+        files.append(Reader(how).opened(lines, source_name(path))._replace(lines=lines))
+    if any(FORMATS[format_of(file)[0]].adds_root for file in files):
+        settings = replace(settings, deleted=settings.deleted | {ADDED_ROOT})
+    return _sentences(files[0], settings), _sentences(files[1], settings), settings
+
+
+def _sentences(file: File, settings: Settings) -> Iterator[Sentence]:
     """A sentence for each line; or for each tree, if they are indented or in another format."""
-    lines, source = list(read_lines(path, options.encoding)), source_name(path)
+    lines, source = list(file.lines), file.source
     entries: list[Tree | PcfgError] = []
-    file = Reader(options).opened(lines, source)._replace(on_bad=entries.append)
+    file = file._replace(on_bad=entries.append)
+    trees = read_file(file)  # which refuses markup, and a file that may be read in two ways
     if format_of(file)[0] != "penn":
-        for located in read_file(file):
+        for located in trees:
             entries.append(located.tree)
     elif _has_indented_trees(lines):
         entries = _entries(lines, source, 1)

@@ -93,7 +93,7 @@ def _judge(gold: Sentence, predicted: Sentence, settings: Settings) -> tuple[Ite
 
 
 def _table_line(number: int, row: _Row) -> str:
-    length, matched, gold, predicted, crossing, words, right_tags, _ = row.counts
+    length, matched, gold, predicted, crossing, words, right_tags, *_ = row.counts
     return (
         f"{number:4}  {length:3}    {row.status}  "
         f"{percent(matched, gold):6.2f} {percent(matched, predicted):6.2f}   "

@@ -18,6 +18,8 @@ from pcfgtool.trees.tree import Located, Tree
 HEAD_CHARACTERS = 10_000
 """A head ends with the line that takes it past this length."""
 
+ADDED_ROOT = "VROOT"
+"""The label at the top of a graph, which need not have one of its own."""
 SAMPLED_TREES = 60
 """How many of a head's trees are looked at."""
 
@@ -144,6 +146,7 @@ class Format(NamedTuple):
     fits: Callable[[Head], int]
     read: Callable[[File], Iterator[Located]]
     has_brackets: bool = True  # and so takes for a word whatever it does not know
+    adds_root: bool = False  # `ADDED_ROOT`, over the phrases and punctuation of a sentence
 
 
 def share(truths: Iterable[object]) -> float:

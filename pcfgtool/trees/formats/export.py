@@ -17,7 +17,7 @@ from typing import NamedTuple
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.crossing import Node
-from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
+from pcfgtool.trees.formats.base import ADDED_ROOT, File, Format, Head, label_in, words_in
 from pcfgtool.trees.tree import Located, Tree
 
 
@@ -92,7 +92,7 @@ def _tree(file: File, lines: Sequence[tuple[int, str]], first: int) -> Tree:
         is_phrase = row.name in parents or (is_last and row.name >= "#500")
         if is_phrase and row.name != "#0" and phrases.setdefault(row.name, at) != at:
             raise PcfgError(f"there are two phrases {row.name}", line=row.line)
-    nodes, position = [Node("VROOT", 0)], 0
+    nodes, position = [Node(ADDED_ROOT, 0)], 0
     for at, row in enumerate(rows, 1):
         if row.parent not in phrases:
             raise PcfgError(f"this sentence has no phrase {row.parent}", line=row.line)
@@ -106,4 +106,4 @@ def _tree(file: File, lines: Sequence[tuple[int, str]], first: int) -> Tree:
     return file.tree_of(nodes, first)
 
 
-FORMAT = Format("NEGRA's export format", _fits, _read, has_brackets=False)
+FORMAT = Format("NEGRA's export format", _fits, _read, has_brackets=False, adds_root=True)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.trees.crossing import Node
-from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
+from pcfgtool.trees.formats.base import ADDED_ROOT, File, Format, Head, label_in, words_in
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Located, Tree
 
@@ -46,7 +46,7 @@ def _format(
         for first, *elements in _sentences(file, top):
             yield from file.located(functools.partial(tree, elements, first.line), first.line)
 
-    return Format(title, fits, read, has_brackets=False)
+    return Format(title, fits, read, has_brackets=False, adds_root=True)
 
 
 def _sentences(file: File, top: str) -> Iterator[list[_Element]]:
@@ -120,7 +120,7 @@ def _tiger_nodes(elements: list[_Element]) -> list[Node]:
         if child not in own:
             raise PcfgError(f"this sentence has no node {excerpt(child)}", line=edge.line)
     tops = [n for n, e in own.items() if n not in edges and e.values.get("cat", "-") in ROOT_LABELS]
-    nodes = [Node(own.pop(tops[0]).values["cat"] if tops else "VROOT", 0)]
+    nodes = [Node(own.pop(tops[0]).values["cat"] if tops else ADDED_ROOT, 0)]
     places = {name: at for at, name in enumerate(own, 1)}
     position = 0
     for name, element in own.items():
@@ -142,7 +142,7 @@ def _alpino_nodes(elements: list[_Element]) -> list[Node]:
     begins = [element.value("begin") for element in elements if "word" in element.values]
     if sorted(begins) != sorted(map(str, range(len(begins)))):
         raise PcfgError("the words must begin at 0, 1 and so on, with none left out or repeated")
-    nodes = [Node("VROOT", 0)]
+    nodes = [Node(ADDED_ROOT, 0)]
     above: list[tuple[int, int]] = [(0, 0)]  # the depth and place of each open phrase with a word
     waiting: list[_Element] = []  # the open phrases without one yet
     for element in elements:

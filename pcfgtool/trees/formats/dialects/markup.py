@@ -48,7 +48,7 @@ def markup_in(trees: Sequence[Tree]) -> str | None:
 
 
 def _field(words: list[str], least: float) -> str | None:
-    """A keyword such as `:Head`, or a feature such as `{lemma=dog}`, if they are the share `least`."""
+    """A keyword such as `:Head`, or a feature such as `{lemma=dog}`, if that share are."""
     fields = list(filter(_FIELD, words))
     return fields[0] if len(fields) >= max(2, least * len(words)) else None
 
