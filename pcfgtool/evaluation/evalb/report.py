@@ -108,7 +108,7 @@ def _sums(rows: list[_Row]) -> list[int]:
 
 
 def _totals(rows: list[_Row], cutoff: int, no_f1: str) -> Iterator[str]:
-    _, matched, gold, predicted, crossing, words, right_tags, _ = _sums(rows)
+    _, matched, gold, predicted, crossing, words, right_tags, *_ = _sums(rows)
     brackets = (
         f"{percent(matched, gold):22.2f} {percent(matched, predicted):6.2f} "
         f"{matched:6} {gold:5} {predicted:5}  {crossing:5}"
@@ -121,7 +121,7 @@ def _totals(rows: list[_Row], cutoff: int, no_f1: str) -> Iterator[str]:
 
 
 def _summary(title: str, rows: list[_Row], no_f1: str) -> Iterator[str]:
-    _, matched, gold, predicted, crossing, words, right_tags, _ = _sums(rows)
+    _, matched, gold, predicted, crossing, words, right_tags, *_ = _sums(rows)
     valid = [row.counts for row in rows if row.status == _VALID]
     recall, precision = percent(matched, gold), percent(matched, predicted)
     complete = sum(one.matched == one.gold == one.predicted for one in valid)
