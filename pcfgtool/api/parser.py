@@ -90,7 +90,7 @@ class Parser:
         guided = self._guide and GuidedDecoder(engine, self._guide, exact)
         return RobustParser(engine, max_length, guided)
 
-    def parse(self, words: Tokens, tags: Tags = None, *, decode: str = "viterbi") -> Parse:
+    def parse(self, words: Tokens, tags: Tokens | None = None, *, decode: str = "viterbi") -> Parse:
         """The best tree; or with `decode="mbr"`, that with the most expected correct brackets."""
         _check_decoder(decode)
         return self._parser.parse(*self._tagged(words, tags), decode)
@@ -146,11 +146,11 @@ class Parser:
         pairs = zip(found, batch, strict=True)
         return [best or self._parser.parse(words, None, decode) for best, words in pairs]
 
-    def parses(self, words: Tokens, tags: Tags = None) -> Iterator[Parse]:
+    def parses(self, words: Tokens, tags: Tokens | None = None) -> Iterator[Parse]:
         """Every parse, best first, each found only when it is asked for. There may be no end."""
         return self._parser.ranked(*self._tagged(words, tags))
 
-    def count(self, words: Tokens, tags: Tags = None) -> int | float:
+    def count(self, words: Tokens, tags: Tokens | None = None) -> int | float:
         """The number of parses: an exact integer, or `math.inf`."""
         return self._parser.count(*self._tagged(words, tags))
 
@@ -207,7 +207,7 @@ class Parser:
     def _tokens(self, words: Tokens) -> list[str]:
         return tokens_of(words, self.grammar)
 
-    def _tagged(self, words: Tokens, tags: Tags) -> tuple[Words, Tags]:
+    def _tagged(self, words: Tokens, tags: Tokens | None) -> tuple[Words, Tags]:
         tokens = self._tokens(words)
         if tags is None:
             return tokens, None

@@ -20,11 +20,11 @@ from pcfgtool.models.base import Options
 from pcfgtool.models.registry import MODELS
 from pcfgtool.text.files import Path, is_path
 from pcfgtool.training.checkpoints import Checkpoint
-from pcfgtool.trees.cleaning import is_failed_parse
+from pcfgtool.trees.cleaning import is_failed_parse, multiword_tags
 from pcfgtool.trees.formats.base import Options as ReadingOptions
 from pcfgtool.trees.formats.treebank import cleaned, read_trees
 from pcfgtool.trees.labels import NOPARSE, ROOT, ROOT_LABELS
-from pcfgtool.trees.tree import Located, Tree
+from pcfgtool.trees.tree import Located, Tree, with_pieces
 
 _LEAST = {"vertical": 1, "horizontal": 0, "cycles": 0, "grammars": 1}
 
@@ -66,6 +66,8 @@ def train(
     check_files({"trees": trees, "dev": dev, "heads": heads}, {"checkpoint": checkpoint})
     dev = None if dev is None else list(training_trees(dev, keep_functions))
     trees = _with_one_root(training_trees(trees, keep_functions))
+    if not plain and model != "hmm" and (tags := multiword_tags(trees)):
+        trees = [with_pieces(tree, tags) for tree in trees]
     # The command brings one of its own, to rescue.
     file = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint, MODELS)
     saved = file.of_run

@@ -27,7 +27,7 @@ from pcfgtool.trees.tree import Tree
 @options.spreadsheet
 @options.flag("--offsets", "With spans: add the file, and where in it each phrase lies.")
 @options.prose
-@options.flag("--tagged", "Read word/TAG tokens, and keep their tags.")
+@options.flag("--tagged", "Read word/TAG or word_TAG tokens, and keep their tags.")
 @options.count("--kbest", "List the K best parses.", 1, limits.KBEST, metavar="K")
 @options.flag("--all every", "List every parse, best first, as it is found.")
 @options.flag("--count", "Print the number of parses.")
@@ -94,7 +94,7 @@ def command(
     engine = grammar.engine(paths, exact=exact, algorithm=algorithm)
     from pcfgtool.parsing.robust import RobustParser
 
-    labels = frozenset(engine.form.labels if tagged else ())
+    labels = frozenset(engine.form.labels)
     text = prose.text(
         engine.grammar,
         paths=paths,

@@ -25,7 +25,7 @@ from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg, Word
 from pcfgtool.grammar.respelling import candidates, caseless, headword, plain_spelling
 from pcfgtool.grammar.unknown_words import signatures
 from pcfgtool.runtime.pickling import lasting_state, transient
-from pcfgtool.trees.labels import CARET, label_of, symbol_for
+from pcfgtool.trees.labels import CARET, PIECE, label_of, symbol_for
 
 WORD_CLASS = "@@"
 """How the symbol of a word class begins."""
@@ -36,6 +36,7 @@ ANY_TAG = ""
 """As one of those words, it lets the token take any tag, at a tiny weight."""
 
 _ANY_TAG_WEIGHT = 1e-12
+_OTHER_TAG_WEIGHT = 1e-5  # beside that of the tag that a word came with
 _LEAST_GUESS = 3e-4
 _CACHED_WORDS = 1 << 16
 
@@ -132,7 +133,7 @@ class Lexicon:
 
     def has_tag(self, tag: str) -> bool:
         """Whether any symbol with this label produces words."""
-        return tag in self._given
+        return tag in self._given or PIECE + symbol_for(tag) in self._given
 
     def spellings(self, word: str) -> list[str]:
         """The words of the rules that a token stands for, the plainest first."""
@@ -188,23 +189,35 @@ class Lexicon:
         return dict(found)
 
     def _find_entries(self, word: str, tag: str | None = None) -> bytes:
-        spellings = self.spellings(word)
+        if tag is not None:
+            return _packed(self._with_tag(word, tag))
         if EITHER in word:
-            found = b"".join(map(self._alternative, dict.fromkeys(word.split(EITHER))))
-        else:
-            found = self._all_entries(word, spellings)
-        if tag is None:
-            return found
-        entries = [
-            (leaf, leaf + 1, factor, rule)
-            for first, last, factor, rule in _PACKED.iter_unpack(found)
-            for leaf in range(first, last)
-            if self._fits(leaf, tag)
-        ]
+            return b"".join(map(self._alternative, dict.fromkeys(word.split(EITHER))))
+        return self._all_entries(word, self.spellings(word))
+
+    def _with_tag(self, word: str, tag: str) -> list[_Entry]:
+        """A word's entries for a tag. With `ANY_TAG`, its others follow far behind those."""
+        strict = word.removesuffix(EITHER + ANY_TAG)
+        by_label = defaultdict(list)
+        for first, last, factor, rule in _PACKED.iter_unpack(self.entries(strict)):
+            for leaf in range(first, last):
+                label = _tag_label(self._grammar, self.symbols[self.leaf_symbols.item(leaf)])
+                by_label[label].append((leaf, leaf + 1, factor, rule))
+        own = [label for label in (tag, PIECE + symbol_for(tag)) if label in self._given]
+        entries = [entry for label in (None, *own) for entry in by_label[label]]
         # A tag is taken on trust, unless it contradicts what a grammar's author wrote.
-        if not entries and tag in self._given and not (spellings and self._grammar.is_written):
-            entries = [(*self._given[tag], 1.0, -1)]
-        return _packed(entries)
+        if not (self._grammar.is_written and (entries or self.spellings(strict))):
+            weight = _OTHER_TAG_WEIGHT * self._weight_of(entries) if entries else 1.0
+            entries += [(*self._given[one], weight, -1) for one in own if not by_label[one]]
+        if strict != word:
+            weight = _OTHER_TAG_WEIGHT * (self._weight_of(entries) if entries else 1.0)
+            entries += [(*run, weight, -1) for o, run in self._given.items() if o and o not in own]
+        return entries
+
+    def _weight_of(self, entries: list[_Entry]) -> float:
+        """That of the likeliest of their leaves."""
+        weights = (self.rule_weights[self.leaf_rules[a:b]].max() * f for a, b, f, _ in entries)
+        return float(max(weights))
 
     def _alternative(self, word: str) -> bytes:
         if word != ANY_TAG:
@@ -232,9 +245,13 @@ class Lexicon:
                 break
         return _packed(entries)
 
-    def _fits(self, leaf: int, tag: str) -> bool:
-        symbol = self.symbols[self.leaf_symbols.item(leaf)]
-        return isinstance(symbol, Word) or self._grammar.label(symbol) in (tag, None)
+
+def _tag_label(grammar: Pcfg, symbol: str | Word) -> str | None:
+    """The tag that a symbol gives its word, if any. A token of a longer word has a `PIECE`."""
+    if isinstance(symbol, Word):
+        return None
+    is_piece = grammar.annotated and symbol.startswith(PIECE)
+    return symbol.partition(CARET)[0] if is_piece else grammar.label(symbol)
 
 
 def _packed(entries: list[_Entry]) -> bytes:
@@ -256,7 +273,7 @@ class _Sorting:
         self.phrasal: list[int] = []
         lifted = self._add_rules(grammar)
         for symbol, number in self.symbols.items():
-            self.leaves += number, -1, self.labels[grammar.label(str(symbol))]
+            self.leaves += number, -1, self.labels[_tag_label(grammar, symbol)]
         for word in lifted:
             self.leaves += self.symbols[word], -1, self.words[word.text]
         self.runs = new_run()

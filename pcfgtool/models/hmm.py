@@ -16,7 +16,7 @@ from collections.abc import Iterator, Sequence
 from pcfgtool import limits
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
 from pcfgtool.models.base import Model, Options
-from pcfgtool.trees.labels import CARET, HIDDEN, ROOT, symbol_for
+from pcfgtool.trees.labels import CARET, HIDDEN, ROOT, TOP, symbol_for
 from pcfgtool.trees.tree import Tree
 
 _EDGE = ""  # the tag before the first word and after the last
@@ -40,7 +40,7 @@ def _estimate(trees: Sequence[Tree], plain: bool) -> Pcfg:
         tagged = [(symbol_for(tag), word) for word, tag in tree.tagged()]
         words.update(tagged)
         bigrams.update(itertools.pairwise([_EDGE, *[tag for tag, _ in tagged], _EDGE]))
-    start = ROOT + f"{CARET}+top" * any(tag == ROOT for tag, _ in words)
+    start = ROOT + TOP * any(tag == ROOT for tag, _ in words)
 
     def transition(state: str, tag: str, after: str, count: float) -> Rule:
         rhs = [tag] * (tag != _EDGE) + [HIDDEN + after] * (after != _EDGE)

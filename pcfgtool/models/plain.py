@@ -1,23 +1,31 @@
 """The textbook estimate: the relative frequency of each rule in the trees."""
 
+import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
 from pcfgtool.trees.binarization import annotate_ancestors, binarize
+from pcfgtool.trees.labels import ROOT_LABELS, TOP
 from pcfgtool.trees.tree import Tree
 
 
-def train_plain(trees: Iterable[Tree], vertical: int, horizontal: float) -> Pcfg:
+def train_plain(trees: Sequence[Tree], vertical: int, horizontal: float) -> Pcfg:
     """The rules stay whole, unless `horizontal` asks for Markovization, which binarizes them."""
+    top = trees[0].label
+    # A root is no phrase or tag of the same name, while an S at the top is like any other.
+    inner = (node for tree in trees for node in itertools.islice(tree.subtrees(), 1, None))
+    mark = TOP * (top in ROOT_LABELS and any(node.label == top for node in inner))
     markovized = horizontal < math.inf
     counts: Counter[tuple[str, tuple[str | Word, ...]]] = Counter()
     for tree in trees:
         if markovized:
             tree = binarize(tree, vertical, horizontal)
-        elif vertical > 1:
+        elif vertical > 1 or mark:
             tree = annotate_ancestors(tree, vertical)
+        if mark and not tree.is_tag:
+            tree = Tree(top + mark, tree.children)
         counts.update(
             (node.label, tuple([Word(c) if isinstance(c, str) else c.label for c in node.children]))
             for node in tree.subtrees()
@@ -25,4 +33,4 @@ def train_plain(trees: Iterable[Tree], vertical: int, horizontal: float) -> Pcfg
     order = {lhs: place for place, lhs in enumerate(dict.fromkeys(lhs for lhs, _ in counts))}
     ranked = sorted(counts.items(), key=lambda item: (order[item[0][0]], -item[1]))
     rules = normalized(Rule(lhs, rhs, count) for (lhs, rhs), count in ranked)
-    return Pcfg(rules[0].lhs, rules, "plain", annotated=markovized or vertical > 1)
+    return Pcfg(rules[0].lhs, rules, "plain", annotated=markovized or vertical > 1 or bool(mark))

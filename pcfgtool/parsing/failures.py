@@ -21,7 +21,7 @@ from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart
 from pcfgtool.parsing.cky.viterbi import Viterbi
 from pcfgtool.parsing.results import Tags, Words
-from pcfgtool.trees.labels import ROOT, ROOT_LABELS
+from pcfgtool.trees.labels import HIDDEN, ROOT, ROOT_LABELS
 from pcfgtool.trees.tree import Tree
 
 _LISTED = 6
@@ -149,13 +149,20 @@ def best_fragments(viterbi: Viterbi, chart: Chart, tags: Tags) -> list[Tree | st
 
 def flat(words: Words, tags: Tags) -> list[Tree | str]:
     """Each word under the tag that it came with, or under X."""
-    return [Tree(tag, [word]) for word, tag in zip(words, tags or ["X"] * len(words), strict=True)]
+    pairs = zip(words, tags or [None] * len(words), strict=True)
+    return [Tree(tag or "X", [word]) for word, tag in pairs]
 
 
 def glued(form: BinaryForm, fragments: list[Tree | str]) -> Tree:
     """Fragments side by side, under the phrase that most often makes a whole sentence."""
-    start, grammar = form.labels[0] or ROOT, form.grammar
-    tops = [rule for rule in grammar.rules if rule.lhs == grammar.start and len(rule.rhs) == 1]
-    top = max(tops, key=lambda rule: rule.weight).rhs[0] if tops else None
-    label = grammar.label(top) if isinstance(top, str) and start in ROOT_LABELS else None
+    grammar = form.grammar
+
+    def usual_child(symbol: str) -> str:
+        unary = [rule for rule in grammar.rules if rule.lhs == symbol and len(rule.rhs) == 1]
+        child = max(unary, key=lambda rule: rule.weight).rhs[0] if unary else None
+        return child if isinstance(child, str) else HIDDEN
+
+    root = grammar.start if form.labels[0] else usual_child(grammar.start)
+    start = grammar.label(root) or ROOT
+    label = grammar.label(usual_child(root)) if start in ROOT_LABELS else None
     return Tree(start, [Tree(label, fragments)] if label else fragments)

@@ -11,11 +11,15 @@ from typing import NamedTuple
 from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon, only
 from pcfgtool.parsing.capitals import in_any_case, recased
 from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.prose.abbreviations import word_set
 from pcfgtool.prose.quotes import directed
 from pcfgtool.prose.tokenizing import stuck_pieces
 from pcfgtool.text.tokens import split_tokens
-from pcfgtool.trees.labels import VERBS
+from pcfgtool.trees.labels import TAGS, VERBS, escape
 from pcfgtool.trees.tree import Tree, fold, with_words
+
+# With those that OntoNotes, the Web Treebank and MASC have added.
+_PENN_TAGS = TAGS.union(word_set("HYPH NFP ADD AFX GW XX -LSB- -RSB- -LCB- -RCB- [ ] { } \" '"))
 
 
 class Reading(NamedTuple):
@@ -23,18 +27,46 @@ class Reading(NamedTuple):
 
     words: Words  # each may be several joined by `EITHER`, of which a parse takes any that fits
     typed: Words
-    tags: Tags  # those that were given, for the words
+    tags: Tags  # those that the engine must keep to, for the words
     sizes: Sequence[int] = ()  # how many words each token became, unless all became one
+    given: Tags = None  # tags to put over the tokens afterwards, where the parse has others
+    has_tags_as_words: bool = False  # whether those tags stand among `words` for their tokens
 
     def loosened(self) -> "Reading":
         """The reading in which any word may take any tag, as a last resort."""
         return self._replace(words=[word + EITHER + ANY_TAG for word in self.words])
 
+    def for_grammar(self, lexicon: Lexicon) -> "Reading":
+        """The reading with its tags as a grammar has them.
+
+        An unsmoothed grammar may have a tag as a word. One trained on Penn's trees may have never
+        seen a rare tag such as `#`, and then tags that word as it sees fit.
+        """
+        if not self.tags:
+            return self
+        words, given = list(self.words), [tag and escape(tag) for tag in self.tags]
+        tags = [a if lexicon.has_tag(a or "") else b for a, b in zip(self.tags, given, strict=True)]
+        for at, tag in enumerate(tags):
+            if not tag or lexicon.has_tag(tag):
+                continue
+            if not lexicon.is_smoothed and tag in lexicon:
+                words[at], tags[at] = tag, None
+            elif lexicon.is_smoothed and tag in _PENN_TAGS and _has_penn_tags(lexicon):
+                tags[at] = None
+            else:
+                given[at] = self.tags[at]
+        if lexicon.is_smoothed:
+            return self._replace(tags=tags, given=given)
+        given = [tag if kept is None else None for tag, kept in zip(given, tags, strict=True)]
+        return self._replace(words=words, tags=tags, given=given, has_tags_as_words=True)
+
     def restored(self, parse: Parse) -> Parse:
         """A parse of the words, as one of the tokens."""
-        if self.words == self.typed:
+        if self.words == self.typed and not self.given:
             return parse
         tree, posteriors = parse.tree, parse.posteriors
+        if self.given:
+            tree = _retagged(tree, self.given, self.has_tags_as_words)
         if self.sizes:
             kept = self._main_pieces(tree)
             tree, before = _keeping(tree, kept), [0, *itertools.accumulate(kept)]
@@ -48,6 +80,28 @@ class Reading(NamedTuple):
         edges = itertools.pairwise(itertools.accumulate(self.sizes, initial=0))
         main = {max(range(start, end), key=ranks.__getitem__) for start, end in edges}
         return [at in main for at in range(len(ranks))]
+
+
+def _has_penn_tags(lexicon: Lexicon) -> bool:
+    return 2 * sum(map(lexicon.has_tag, TAGS)) > len(TAGS)
+
+
+def _retagged(tree: Tree, tags: Sequence[str | None], keeps_labels: bool) -> Tree:
+    """A tree with each word under its tag, which replaces another unless it `keeps_labels`."""
+    places = itertools.count()
+
+    def rebuild(node: Tree, below: list[Tree | int]) -> Tree:
+        children: list[Tree | str] = []
+        for child, own in zip(below, node.children, strict=True):
+            if isinstance(child, Tree) or (tag := tags[child]) in (None, node.label):
+                children.append(child if isinstance(child, Tree) else own)
+            elif node.is_tag and not keeps_labels:
+                return Tree(str(tag), [own])
+            else:
+                children.append(Tree(str(tag), [own]))
+        return Tree(node.label, children)
+
+    return fold(tree, rebuild, lambda _: next(places))
 
 
 def _keeping(tree: Tree, kept: Sequence[bool]) -> Tree:

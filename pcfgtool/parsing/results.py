@@ -10,7 +10,7 @@ from pcfgtool.prose.offsets import Offsets, span_offsets
 from pcfgtool.trees.tree import Tree
 
 Words: TypeAlias = Sequence[str]
-Tags: TypeAlias = Sequence[str] | None
+Tags: TypeAlias = Sequence[str | None] | None
 """One for each word, if the user gave them."""
 Spans: TypeAlias = Sequence[tuple[int, int]]
 """Starts and ends."""

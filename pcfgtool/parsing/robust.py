@@ -14,7 +14,7 @@ from pcfgtool.parsing.readings import Reading, literal, readings
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.prose.sentences import within
 from pcfgtool.trees.labels import NOPARSE
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.tree import Tree, with_words
 
 
 class Chooser(Protocol):
@@ -48,7 +48,7 @@ class RobustParser:
             found = iter([literal(self.short(words), tags)])
         else:
             found = readings(self.short(words), tags, self.engine.lexicon)
-        return map(self._short_reading, found)
+        return (self._short_reading(one.for_grammar(self.engine.lexicon)) for one in found)
 
     def _short_reading(self, reading: Reading) -> Reading:
         if len(reading.words) > self._max_length + limits.STUCK_TOKENS:
@@ -61,22 +61,45 @@ class RobustParser:
         find = self._chooser.min_bayes_risk if decode == "mbr" else self._chooser.best
         try:
             for reading in self._readings(words, tags):
+                if decode != "mbr" and self._bends_tags(reading):
+                    return self._with_bent_tags(reading)
                 if found := find(reading.words, reading.tags):
                     return reading.restored(found)
-            if self._never_fails(words, tags):
-                found = find(reading.loosened().words, None) or self._glued(reading.words)
+            if self._never_fails(reading):
+                found = find(reading.loosened().words, reading.tags) or self._glued(reading)
                 # The grammar itself has no tree, so it gives this one probability zero.
                 return reading.loosened().restored(dataclasses.replace(found, logprob=-math.inf))
             return reading.restored(self._failure(reading.words, reading.tags))
         except TooLarge as error:
             return Parse(Tree(NOPARSE, flat(words, tags)), math.nan, error.message)
 
-    def _never_fails(self, words: Words, tags: Tags) -> bool:
-        return bool(words) and not tags and self.engine.lexicon.is_smoothed
+    def _never_fails(self, reading: Reading) -> bool:
+        """A smoothed grammar has a tree for any words, and any sequence of its tags."""
+        lexicon = self.engine.lexicon
+        has_tags = all(map(lexicon.has_tag, filter(None, reading.tags or ())))
+        return bool(reading.words) and lexicon.is_smoothed and has_tags
 
-    def _glued(self, words: Words) -> Parse:
+    def _bends_tags(self, reading: Reading) -> bool:
+        return bool(reading.tags) and not self.engine.exact and self._never_fails(reading)
+
+    def _with_bent_tags(self, reading: Reading) -> Parse:
+        """The best tree if a word may, at a cost, stand where the rules want another tag.
+
+        A treebank shows few of the places that a tag can have, so the best tree that keeps to the
+        rules is at times absurd. The word keeps its tag, and the tree gets its own probability.
+        """
+        found = self._chooser.best(reading.loosened().words, reading.tags)
+        if not found:
+            return reading.restored(self._glued(reading))
+        tree = reading._replace(typed=reading.words, given=reading.tags).restored(found).tree
+        if [tag for _, tag in tree.tagged()] != [tag for _, tag in found.tree.tagged()]:
+            found = Parse(tree, self.engine.tree_logprob(with_words(tree, reading.words)))
+        return reading.loosened().restored(found)
+
+    def _glued(self, reading: Reading) -> Parse:
         """For a grammar so small that it has no tree of this length."""
-        return Parse(glued(self.engine.form, self.engine.fragments(words)), -math.inf)
+        fragments = self.engine.fragments(reading.words, reading.tags)
+        return Parse(glued(self.engine.form, fragments), -math.inf)
 
     def _failure(self, words: Words, tags: Tags) -> Parse:
         if not words:
@@ -95,8 +118,8 @@ class RobustParser:
                 every = itertools.chain([first], parses)
                 yield from _distinct(every) if reading.sizes else every
                 return
-        if self._never_fails(words, tags):
-            yield self.parse(words)
+        if self._never_fails(reading):
+            yield self.parse(words, tags)
 
     def count(self, words: Words, tags: Tags = None) -> int | float:
         """The number of derivations: an exact integer, or `math.inf`."""
@@ -105,7 +128,10 @@ class RobustParser:
 
     def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
         """What `parse` would give, for those sentences that the engine can do together."""
-        fits = [0 < len(words) <= self._max_length for words, _ in batch]
+        bends = self.engine.lexicon.is_smoothed and not self.engine.exact
+        fits = [
+            0 < len(words) <= self._max_length and not (tags and bends) for words, tags in batch
+        ]
         try:
             read = [next(self._readings(*one)) for one in itertools.compress(batch, fits)]
             parses = self._chooser.quick_parses([(one.words, one.tags) for one in read])

@@ -26,13 +26,13 @@ from pcfgtool.text.files import (
     text_files,
 )
 from pcfgtool.text.tables import Table
+from pcfgtool.text.tagged import refuse_tagged, untagged
 from pcfgtool.text.tokens import COMMENT_MARKS, SPACE, split_sentence, split_tokens
 
 START, END = "<s>", "</s>"
 """What n-gram models put around a sentence."""
 
 _BATCH_TOKENS = 500
-_LONGEST_TAG = 200
 _OPENING = 1000  # the characters of a file's first sentence that tell whether it is one
 _ARGUMENT = "<sentence>"
 _RANK = r"(?:(?:-inf|NaN|-?[0-9][-+.e0-9]*+)\t)?"  # as `parse --kbest` prints before a tree
@@ -109,7 +109,7 @@ class Text:
     has_marks: bool = False
     """Whether `<s>` and `</s>` may stand around a line, as in text made for n-gram tools."""
     labels: Container[str | None] = ()
-    """The grammar's, which tell where a `tagged` token parts if its tag has a slash."""
+    """The grammar's, which tell whether a token has a tag, and where that begins."""
     vocabulary: Container[str] = ()
     """The grammar's words. Text that opens with one such as `(A` is no treebank."""
 
@@ -211,10 +211,12 @@ class Text:
         if self.has_marks and "s>" in text and {START, END} & {*split_tokens(text)}:
             problem = f"{START} and {END} may only open and close a line; put one sentence on each"
             raise PcfgError(problem)
+        if not self.tagged and ("/" in text or "_" in text):
+            refuse_tagged(split_tokens(text), self.labels, self.vocabulary)
         if is_prose:
             return tokenize(compose(text), split_hyphens=self.split_hyphens), None
         tokens = split_sentence(compose(text), self.vocabulary)
-        return _untagged(tokens, self.labels) if self.tagged else (tokens, None)
+        return untagged(tokens, self.labels) if self.tagged else (tokens, None)
 
     def _left_out(self, error: PcfgError, line: str) -> str:
         """What stands for a bad line. It is as long, so that later lines keep their places."""
@@ -299,21 +301,3 @@ def _trimmed(line: Passage) -> Passage:
     whole = line.text.removesuffix("\n").removesuffix("\r")
     text = whole.lstrip(SPACE + "\ufeff")
     return Passage(text.rstrip(SPACE), line.start + len(whole) - len(text), line.line)
-
-
-def _untagged(tokens: list[str], labels: Container[str | None]) -> tuple[list[str], list[str]]:
-    words, tags = [], []
-    for token in tokens:
-        word, _, tag = token.rpartition("/")
-        if "/" in word:  # the longest tag that the grammar has, such as CCG's S/NP
-            places = range(max(1, len(token) - _LONGEST_TAG), len(word))
-            at = next(
-                (n for n in places if token[n] == "/" and token[n + 1 :] in labels), len(word)
-            )
-            word, tag = token[:at], token[at + 1 :]
-        if not word or not tag:
-            problem = f"{excerpt(token)} is not word/TAG; tag every word, or leave out --tagged"
-            raise PcfgError(problem)
-        words.append(word)
-        tags.append(tag)
-    return words, tags

@@ -18,7 +18,7 @@ from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg, Rule, Word, normalized, rounded
 from pcfgtool.grammar.unknown_words import UnknownWordModel, features, signatures
 from pcfgtool.training.unknown_words import Example, Regression, TagCounts, next_tags
-from pcfgtool.trees.labels import HIDDEN
+from pcfgtool.trees.labels import UNTAGGED
 
 _RARE = 20  # words up to this count stand in for unknown ones, and may take new tags
 _NEW_TAG = 0.6  # the count that such a word sets aside for those tags
@@ -169,7 +169,7 @@ class SmoothedLexicon:
 
 def _tagged(by_word: TagCounts) -> list[str]:
     """The words that always have a tag. One that stands beside phrases has a hidden one."""
-    return [w for w, tags in by_word.items() if not any(tag.startswith(HIDDEN) for tag in tags)]
+    return [w for w, tags in by_word.items() if not any(tag.startswith(UNTAGGED) for tag in tags)]
 
 
 def _guess_tags(by_word: TagCounts, usual: Mapping[str, str]) -> tuple[TagCounts, ...]:

@@ -33,6 +33,13 @@ HIDDEN = "@"
 CARET = "^"
 """What stands before each annotation."""
 
+UNTAGGED = f"{HIDDEN}'"
+"""How the hidden tag of a word that stands beside phrases begins. The word follows."""
+PIECE = f"{HIDDEN}%+"
+"""How the hidden tag of a token of a longer word begins. The word's own tag follows."""
+TOP = f"{CARET}+top"
+"""The annotation that keeps a start symbol apart from a treebank's own use of its label."""
+
 _RESERVED = re.compile(r"[@^%]")
 _CODE = re.compile(r"%(40|5E|25)")
 

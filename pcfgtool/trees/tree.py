@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar, overload
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, wrong_type
 from pcfgtool.text.decoding import as_read
 from pcfgtool.trees.brackets import scan_trees
-from pcfgtool.trees.labels import HIDDEN, escape, symbol_for
+from pcfgtool.trees.labels import PIECE, UNTAGGED, escape, symbol_for
 
 Value = TypeVar("Value")
 
@@ -309,8 +309,24 @@ def spans_of(tree: Tree) -> list[tuple[Tree, int, int]]:
     return found
 
 
+def with_pieces(tree: Tree, tags: Container[str | None]) -> Tree:
+    """For training, a tree in which each of several tokens under one of `tags` has a tag too.
+
+    That tag opens with a space, as no label does, and `tag_of` makes it a hidden one.
+    """
+
+    def rebuild(node: Tree, children: list[Tree | str]) -> Tree:
+        if node.label in tags and len(children) > 1:
+            children = [Tree(f" {node.label}", [c]) if isinstance(c, str) else c for c in children]
+        return Tree(node.label, children)
+
+    return fold(tree, rebuild)
+
+
 def tag_of(leaf: Tree | str) -> tuple[str, str]:
     """A leaf's tag, as a symbol, and its word. A word without a tag gets a hidden one."""
     if isinstance(leaf, str):
-        return f"{HIDDEN}'{symbol_for(leaf)}", leaf
+        return UNTAGGED + symbol_for(leaf), leaf
+    if leaf.label[:1] == " ":
+        return PIECE + symbol_for(leaf.label[1:]), str(leaf.children[0])
     return symbol_for(leaf.label), str(leaf.children[0])

@@ -8,12 +8,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from pcfgtool.trees.labels import VERBS, symbol_for
+from pcfgtool.trees.labels import ROOT_LABELS, TOP, VERBS, symbol_for
 from pcfgtool.trees.tree import Tree, tag_of
 
 AnnotatedLabel: TypeAlias = tuple[str, ...]
 """A label, then its annotations, with those that are best kept first."""
 
+_TOP_PHRASE = (TOP,)
 _VERB_FORMS = {
     **dict.fromkeys(["VBD", "VBP", "VBZ", "MD"], "+finite"),
     **{"VB": "+base", "VBG": "+ing", "VBN": "+ed", "TO": "+to"},
@@ -36,7 +37,13 @@ def count_rules(trees: Iterable[Tree], vertical: int) -> TreebankCounts:
         leaves: list[tuple[AnnotatedLabel, str]] = []
         phrases.update(_annotated_rules(tree, vertical, leaves))
         words.update(leaves)
-    return TreebankCounts((symbol_for(tree.label),), phrases, words)
+    # A root is no phrase or tag of the same name, while an S at the top is like any other.
+    start = symbol_for(tree.label)
+    if tree.label in ROOT_LABELS and any(child[0] == start for _, rhs in phrases for child in rhs):
+        start += TOP
+    for rhs in [rhs for lhs, rhs in phrases if lhs == _TOP_PHRASE]:
+        phrases[(start,), rhs] += phrases.pop((_TOP_PHRASE, rhs))
+    return TreebankCounts((start,), phrases, words)
 
 
 def _annotated_rules(
@@ -81,7 +88,7 @@ def _annotate_phrase(
 ) -> AnnotatedLabel:
     label = path[-1]
     if len(path) == 1:
-        return (label,)
+        return _TOP_PHRASE
     annotations = [label]
     if label == "VP":
         annotations += _verb_form(children)

@@ -15,7 +15,7 @@ from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 from pcfgtool.training.lexicon import SmoothedLexicon
 from pcfgtool.trees.binarization import binarized
-from pcfgtool.trees.labels import CARET, HIDDEN, symbol_for
+from pcfgtool.trees.labels import CARET, HIDDEN, ROOT_LABELS, TOP, symbol_for
 from pcfgtool.trees.tree import Tree, fold, tag_of
 
 _BACKOFF = 5.0
@@ -87,8 +87,9 @@ def _binarized(
                 phrases.add(node.label)
     # The start symbol is never split, so it must stand nowhere but at the top.
     top = trees[0].label
-    wrapped = top in tags or top in phrases
-    start = HIDDEN if wrapped else symbol_for(top)
+    is_inside = top in tags or top in phrases
+    wrapped = is_inside and (top not in ROOT_LABELS or any(tree.is_tag for tree in trees))
+    start = HIDDEN if wrapped else symbol_for(top) + TOP * is_inside
     names = {label: symbol_for(label) + f"{CARET}+phrase" * (label in tags) for label in phrases}
     if top not in names:
         names[top] = symbol_for(top) + f"{CARET}+phrase"

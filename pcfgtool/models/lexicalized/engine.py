@@ -24,8 +24,8 @@ from pcfgtool.parsing.results import Parse, Spans, Tags, Words
 from pcfgtool.parsing.tree_scoring import under_start
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.heads import HeadRules, misfit
-from pcfgtool.trees.labels import CARET, HIDDEN, VERBS, label_of
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.labels import CARET, HIDDEN, PIECE, TOP, UNTAGGED, VERBS, label_of
+from pcfgtool.trees.tree import Tree, with_pieces
 
 _THRESHOLDS = (0.005, 1e-4)  # the second is tried if the first left no parse
 _PART_SHARE = 1 / 16  # of the limit on a chart's steps, for each part of a line that is past it
@@ -84,8 +84,8 @@ class LexicalizedEngine(Engine):
         return self.numbers.get(name, len(self.numbers))
 
     def _symbol(self, name: str) -> tuple[int, ...]:
-        is_part = name.startswith(HIDDEN) and not name.startswith(f"{HIDDEN}'")
-        bare, *annotations = name[is_part:].split(CARET)
+        is_part = name.startswith(HIDDEN) and not name.startswith((UNTAGGED, PIECE))
+        bare, *annotations = name[is_part:].replace(TOP, "").split(CARET)
         is_base = annotations[:1] == [BASE[1:]]
         parent = [*annotations[is_base : len(annotations) - is_part], NO_NAME][0]
         names = bare + BASE * is_base, bare, tag_label(bare), parent
@@ -116,7 +116,9 @@ class LexicalizedEngine(Engine):
         return backoff.event_logprob(self.counts, numbers, base)
 
     def tree_logprob(self, tree: Tree) -> float:
-        made = events_of(under_start(tree, self.form.labels[0]), self.heads, self._spelled)
+        multiword = {label_of(tag[len(PIECE) :]) for tag in self.tags if tag.startswith(PIECE)}
+        tree = under_start(with_pieces(tree, multiword), self.form.labels[0])
+        made = events_of(tree, self.heads, self._spelled)
         used = {label for event in made for label in (event.head, event.modifier)}
         if not used - {NO_NAME, STOP} <= self.labels:
             return -math.inf
