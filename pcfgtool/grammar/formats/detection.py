@@ -1,7 +1,7 @@
 """Telling our own notation from those of lectures and textbooks, by the whole of a file.
 
-Ours comes first: a file that has a sentence in it is not read in any other way, except that `(NP)`
-may be an optional part.
+Ours comes first. A file is left to `textbook` only if ours refuses it, finds no sentence in it, or
+finds a name without rules that may be notation, such as `(NP)`, `λ` or `--`.
 """
 
 from __future__ import annotations
@@ -12,9 +12,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from pcfgtool.errors import PcfgError, notice
-from pcfgtool.grammar.analysis import children, useful
+from pcfgtool.grammar.analysis import useful
 from pcfgtool.grammar.formats.bitpar import lexicon_beside
+from pcfgtool.grammar.formats.importing import merge_repeats
 from pcfgtool.grammar.formats.reading import Source, Statements, gather, statements_in
+from pcfgtool.grammar.formats.syntax import is_empty_name
 from pcfgtool.grammar.pcfg import Pcfg, Word
 from pcfgtool.text.files import source_name
 
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
 
 _Lines = Sequence[tuple[int, str]]
 _IS_OURS_ALONE = re.compile(r"%(?!start\b)[a-z]").match
+_JOHNSON_RULE = re.compile(r"[0-9][0-9.e+-]*+\s++\S++ --> \S").match
+_IS_NAME = re.compile(r"(?![0-9/e-]++$)\w[\w/^<>-]*+").fullmatch
 
 
 def read_any(source: Source) -> Pcfg:
@@ -34,18 +38,10 @@ def read_any(source: Source) -> Pcfg:
         ours = gather(source, lines)
     except PcfgError:
         return _grammar(source, _transcribe(source, lines))
-    defined = {rule.lhs for rule in ours.rules}
-    undefined = {child for rule in ours.rules for child in children(rule)} - defined
-    if undefined and not _has_sentence(ours):
+    if not _is_surely_ours(ours):
         transcript = _transcribe(source, lines)
         if [rule[:2] for rule in transcript.rules] != [rule[:2] for rule in ours.rules]:
             return _grammar(source, transcript)
-    elif any(name[0] == "(" != name for name in undefined):
-        try:
-            if (transcript := _transcribe(source, lines)).has_options:
-                return _grammar(source, transcript)
-        except PcfgError as error:
-            notice(f"{error.message}; as it stands, it is never used", error.source, error.line)
     return ours.grammar()
 
 
@@ -54,9 +50,18 @@ def read_textbook(source: Source) -> Pcfg:
     return _grammar(source, _transcribe(source, statements_in(source)))
 
 
-def _has_sentence(file: Statements) -> bool:
+def _is_surely_ours(file: Statements) -> bool:
+    """Whether a file has quoted words, and any names without rules are plainly symbols."""
+    items = {item for rule in file.rules for item in rule.rhs}
+    words = [item.text for item in items if isinstance(item, Word)]
+    undefined = {item for item in items if isinstance(item, str)} - {r.lhs for r in file.rules}
+    if not undefined:
+        return bool(words)
+    if any(is_empty_name(name) or not _IS_NAME(name) for name in undefined):
+        return False
     rules = useful(file.rules, file.start or file.rules[0].lhs)
-    return any(isinstance(item, Word) for rule in rules for item in rule.rhs)
+    has_sentence = any(isinstance(item, Word) for rule in rules for item in rule.rhs)
+    return has_sentence and all(word == word.strip() for word in words)  # unlike in `S -> " S "`
 
 
 def _transcribe(source: Source, lines: _Lines) -> Transcript:
@@ -65,24 +70,28 @@ def _transcribe(source: Source, lines: _Lines) -> Transcript:
     try:
         return transcribe(lines, source.format, source.normalize or source.as_written)
     except PcfgError as error:
-        raise PcfgError(error.message, source_name(source.path), error.line) from None
+        is_johnsons = all(_JOHNSON_RULE(line) for _, line in lines)
+        hint = " (if the file is in Johnson's format, use --from johnson)" if is_johnsons else ""
+        raise PcfgError(error.message + hint, source_name(source.path), error.line) from None
 
 
 def _grammar(source: Source, transcript: Transcript) -> Pcfg:
     file = Statements(source)
     file.lines, file.rules = transcript.lines, transcript.rules
     file.start, file.start_line = transcript.start or (None, 0)
+    lexicon = lexicon_beside(source.path) or ""
+    if transcript.in_columns and not source.format and os.path.isfile(lexicon):
+        problem = f"the file is either BitPar's, with its words in {lexicon} (--from bitpar),"
+        raise file.fault(0, f"{problem} or a whole grammar (--from weight-first or weight-last)")
+    if source.normalize:
+        merge_repeats(file)
     how = ", ".join(dict.fromkeys(transcript.habits))
-    how = how or "a looser notation than ours" * (not source.format)
-    if "columns" in transcript.habits and os.path.isfile(lexicon_beside(source.path) or ""):
-        how += ", and not the .lex file beside it (--from bitpar)"
     try:
         grammar = file.grammar()
     except PcfgError as error:
-        aside = f" (the file is read with {how})" * bool(transcript.habits)
+        aside = f" (the file is read with {how})" if how else ""
         raise PcfgError(error.message + aside, error.source, error.line) from None
-    if how:
+    if how or not source.format:
+        how = how or "a looser notation than ours"
         notice(f"read with {how}; for example, {transcript.example}", file.source)
-    if transcript.suspect:
-        notice(transcript.suspect[0], file.source, transcript.suspect[1])
     return grammar

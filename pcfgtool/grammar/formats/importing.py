@@ -1,10 +1,11 @@
 """What the readers of other tools' files share."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
-from pcfgtool.grammar.formats.reading import Source
+from pcfgtool.grammar.formats.reading import Source, Statements
 from pcfgtool.grammar.formats.syntax import read_weight
 from pcfgtool.grammar.pcfg import (
     AS_WRITTEN,
@@ -50,7 +51,7 @@ def lines_in(source: Source) -> Iterator[Line]:
             yield Line(name, number, text)
 
 
-def merged(located: Iterable[tuple[Line, Rule]], weighted: bool) -> list[tuple[Line, Rule]]:
+def _merged(located: Iterable[tuple[Line, Rule]], weighted: bool) -> list[tuple[Line, Rule]]:
     """Each rule once, with all the weight that it was given. Other tools let a rule come twice."""
     found: dict[object, tuple[Line, Rule]] = {}
     repeats = []
@@ -71,11 +72,20 @@ def merged(located: Iterable[tuple[Line, Rule]], weighted: bool) -> list[tuple[L
     return list(found.values())
 
 
+def merge_repeats(file: Statements) -> None:
+    """Leave each rule of a file once, with the sum of its weights."""
+    weighted = not all(math.isnan(rule.weight) for rule in file.rules)
+    if not file.tables:
+        places = (Line(file.source, number, "") for number in file.lines)
+        located = _merged(zip(places, file.rules, strict=True), weighted)
+        file.lines, file.rules = [at.number for at, _ in located], [rule for _, rule in located]
+
+
 def of_frequencies(
     located: Sequence[tuple[Line, Rule]], source: Source, weighted: bool = True
 ) -> Pcfg:
     """A grammar from rules with frequencies. The first rule names the start."""
-    rules = tuple(rule for _, rule in merged(located, weighted))
+    rules = tuple(rule for _, rule in _merged(located, weighted))
     sums = totals(rules)
     # A symbol that was never seen has no probabilities to give.
     rules = tuple(rule for rule in rules if sums[rule.lhs])

@@ -7,7 +7,7 @@ from typing import Any
 
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar.formats.exporting import for_export, percent_code, respelled
-from pcfgtool.grammar.formats.importing import Line, merged
+from pcfgtool.grammar.formats.importing import merge_repeats
 from pcfgtool.grammar.formats.reading import Source, Statements, gather, statements_in
 from pcfgtool.grammar.formats.syntax import FEATURE_GRAMMAR
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized, totals
@@ -30,10 +30,12 @@ def read_nltk(source: Source) -> Pcfg:
     def respell(match: re.Match[str]) -> str:
         if match[1]:
             return f" {write_word(match[1][1:-1])} "
-        return "`ε`" if match[0] == "ε" else match[0]
+        return "`ε`" if match[0] == "ε" else "#"
 
     lines = (_NLTK_WORD.sub(respell, line) for line in source.lines())
-    return _with_repeats_merged(gather(source, statements_in(source._replace(text=lines))))
+    file = gather(source, statements_in(source._replace(text=lines)))
+    merge_repeats(file)
+    return file.grammar()
 
 
 def of_nltk(grammar: Any, source: Source) -> Pcfg:
@@ -50,15 +52,7 @@ def of_nltk(grammar: Any, source: Source) -> Pcfg:
         weight = float(rule.prob()) if hasattr(rule, "prob") else math.nan
         file.rules.append(Rule(str(rule.lhs()), tuple(rhs), weight))
         file.lines.append(number)
-    return _with_repeats_merged(file)
-
-
-def _with_repeats_merged(file: Statements) -> Pcfg:
-    weighted = not all(math.isnan(rule.weight) for rule in file.rules)
-    if not file.tables:
-        places = (Line(file.source, number, "") for number in file.lines)
-        located = merged(zip(places, file.rules, strict=True), weighted)
-        file.lines, file.rules = [at.number for at, _ in located], [rule for _, rule in located]
+    merge_repeats(file)
     return file.grammar()
 
 

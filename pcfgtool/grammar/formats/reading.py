@@ -34,7 +34,7 @@ SUM_REMEDY = "use --as-written to take them as they stand, or --normalize to sca
 """What to do about weights that do not sum to one."""
 
 _CUT_OFF = "the file is cut off (it has no %end line); write or copy it again"
-_RULE_FOR_HASH = re.compile(r"#\s*->\s*['\"]#").match
+_RULE_FOR_HASH = re.compile(r"#\s*+(?:-++>|→)\s*+['\"]?#").match
 
 
 class Notation(Protocol):
@@ -72,8 +72,16 @@ def read_grammar(source: Source) -> Pcfg:
 def statements_in(source: Source) -> list[tuple[int, str]]:
     """Numbered lines that are not blank or comments. A backslash joins a line to the next."""
     name = source_name(source.path)
-    found = list(_statements(source.lines(), name))
-    for number, line in () if found and found[0][1].startswith("%format") else found:
+    hashes: list[int] = []
+    found = list(_statements(source.lines(), name, hashes))
+    if found and found[0][1].startswith("%format"):
+        return found
+    if hashes:
+        problem = "this line is either a comment or a rule for the symbol #"
+        raise PcfgError(
+            f"{problem}; write ## for a comment, or `#` for the symbol", name, hashes[0]
+        )
+    for number, line in found:
         if len(line) > limits.RULE_CHARACTERS:
             problem = f"the line has more than {limits.RULE_CHARACTERS:,} characters"
             raise PcfgError(f"{problem}; put each rule on a line of its own", name, number)
@@ -101,7 +109,8 @@ def gather(source: Source, statements: Sequence[tuple[int, str]]) -> "Statements
     return file
 
 
-def _statements(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
+def _statements(lines: Iterable[str], source: str, hashes: list[int]) -> Iterator[tuple[int, str]]:
+    """The statements. The comments that look like a rule for `#` have their lines in `hashes`."""
     first = 0
     parts: list[str] = []
     for number, line in enumerate(lines, 1):
@@ -110,7 +119,7 @@ def _statements(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
             yield number, line
         elif line.startswith("#"):
             if _RULE_FOR_HASH(line):
-                notice("this line is a comment; as a label, write `#`", source, number)
+                hashes.append(number)
         elif line.endswith("\\") and not syntax.has_comment(line):
             first = first if parts else number
             parts.append(line[:-1])

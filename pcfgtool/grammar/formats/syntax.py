@@ -12,6 +12,10 @@ from pcfgtool.grammar.quoting import unquote
 FORMAT = 1
 """The version in a file's `%format` line."""
 
+is_empty_name = re.compile(
+    r"[εϵɛ𝜖𝜀λΛ∅Ø⌀]|[$<]?\\?(?i:(?:var)?epsilon|eps|lambda|emptyset)[$>]?|<empty>"
+).fullmatch
+"""Matches the names that textbooks give to an empty right side. Our own notation has only ε."""
 
 _FIELDS = re.compile(r"`(?>[^`\\]|\\.)*+`(?!\S)|#.*|\S+").findall
 
@@ -109,7 +113,7 @@ def read_rules(line: str) -> tuple[list[Rule], str]:
 
 FEATURE_GRAMMAR = "this is a feature grammar, which is not read; write NP[NUM=sg] as a symbol NP_sg"
 _FEATURES = re.compile(
-    r"[\w)]\[\s*+[-+?]?(?![pP]\s?=)[^\W\d]|\[(?![pP]\s?=)[^\[\]=]*+=(?!\])"
+    r"[\w)]\[\s*+[-+?]?(?![pP]\s?=)[^\W\d]|\[(?![pP]\s?=|[0-9]++/)[^\[\]=]*+=(?!\])"
 ).search
 
 

@@ -163,9 +163,11 @@ def test_the_first_rule_names_the_start_with_a_notice_for_what_it_cannot_reach(c
     assert message.startswith("<string>:2: S cannot be reached from the start, N")
 
 
-def test_a_rule_for_an_unquoted_hash_gets_a_notice(caplog):
-    Grammar.parse("S -> 'a'\n# -> '#'")
-    assert caplog.messages == ["<string>:2: this line is a comment; as a label, write `#`"]
+def test_a_rule_for_an_unquoted_hash_is_refused_unless_the_format_makes_it_a_comment():
+    text = "S -> 'a'\n# -> '#'"
+    assert str(failure(text)).startswith("<string>:2: this line is either a comment or a rule")
+    assert len(Grammar.parse(text, format="nltk").rules) == 1
+    assert len(Grammar.parse(f"%format pcfgtool 1\n{text}\n%end").rules) == 1
 
 
 @pytest.mark.parametrize(

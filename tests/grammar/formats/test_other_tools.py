@@ -188,4 +188,5 @@ def test_johnsons_bias_may_be_negative(write):
 def test_parse_takes_another_tools_file_and_hints_at_bitpars(cli, write):
     path, _ = write("g.gram", "1 S N N"), write("g.lex", "a\tN 1\nb\tN 3")
     assert cli("parse", "-g", path, "--from", "bitpar", "-s", "a b").out == "(S (N a) (N b))\n"
-    assert "--from bitpar" in cli("parse", "-g", path, "-s", "a b").err
+    status, _, err = cli("parse", "-g", path, "-s", "a b")
+    assert status == 1 and "--from bitpar" in err and "--from weight-first" in err

@@ -7,14 +7,16 @@ from collections.abc import Iterator, Sequence
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.grammar.formats.syntax import read_rules
+from pcfgtool.grammar.formats.syntax import is_empty_name, read_rules
+from pcfgtool.grammar.formats.textbook.doubts import QUOTE_WORDS, is_label, two_readings
 from pcfgtool.grammar.formats.textbook.quotes import CLITIC, MARK, Quotes
 from pcfgtool.grammar.formats.textbook.weights import Draft
 from pcfgtool.grammar.pcfg import Word
 
 Side = tuple[str | Word, ...]
 
-_IS_EMPTY = re.compile(r"[εϵɛ𝜖𝜀λΛ∅Ø]|[$<]?(?i:\\?(?:var)?epsilon|eps|\\lambda)[$>]?").fullmatch
+_NEVER_WORDS = frozenset("εϵ𝜖𝜀∅Ø⌀")
+_MAYBE_EMPTY = frozenset({"empty", "null", "nil", "nothing"})
 _OPENS, _CLOSES = "\0(", "\0)"
 _PIECES = re.compile(rf"{MARK}|[()]|[^()\0]++").findall
 _BESIDE_MARKS = re.compile(rf"{MARK}|[^\0]++").findall
@@ -30,11 +32,11 @@ class Items:
         self._symbols = {quotes.item(name) if re.fullmatch(MARK, name) else name for name in names}
         self._have_others = {d.lhs for d in drafts if d.side != d.lhs}
         self._has_penn_quotes = any("``" in draft.side.split() for draft in drafts)
-        self.has_options = False
-        self.empties: set[str] = set()
-        """The names for an empty right side that our own notation lacks."""
-        self.unquoted: dict[str, int] = {}
-        """The words that had no quotes, each with its first line."""
+        names = {name for draft in drafts for name in draft.side.split()} - self._symbols
+        self._empty_names = set(filter(is_empty_name, names))
+        self._has_greek = any(re.fullmatch("[α-ω]", name) for name in names - self._empty_names)
+        self._phrases = {d.lhs for d in drafts if not self._symbols.isdisjoint(d.side.split())}
+        self.habits: list[str] = []
 
     def lhs(self, draft: Draft) -> str:
         if "\0" not in draft.lhs:
@@ -46,15 +48,11 @@ class Items:
 
     def sides(self, draft: Draft) -> list[Side]:
         """The right sides that a draft stands for: several, if it has optional parts."""
-        if self._is_empty(draft.side):
-            self.empties |= {draft.side} - {"ε", "''", '""', "‘’"}
-            return [()]
+        if draft.side in ("''", '""', "‘’") and draft.side not in self._symbols:
+            return [(Word(draft.side),) if self._has_penn_quotes else ()]
         if draft.side == draft.lhs and self._is_own_word(draft.lhs):
-            self.unquoted.setdefault(draft.lhs, draft.line)
             return [(Word(draft.lhs),)]
-        pieces = list(self._pieces(draft.side))
-        if not self._in_columns and {*pieces[1::2]} == {"/"} and self._symbols.isdisjoint(pieces):
-            raise PcfgError("part alternatives with |; if / is a word here, quote the words")
+        pieces = [piece for piece in self._pieces(draft.side) if not self._is_empty(piece, draft)]
         if _OPENS in pieces:
             self._check_options(draft, pieces)
         levels: list[list[Side]] = [[()]]
@@ -68,14 +66,27 @@ class Items:
                     ends = [*levels.pop(), ()]
                     levels[-1] = [side + end for side in levels[-1] for end in ends]
             else:
-                items = tuple(self._item(piece, draft.line) for piece in run if piece != "ε")
+                items = tuple(map(self._item, run))
                 levels[-1] = [side + items for side in levels[-1]]
         return list(dict.fromkeys(levels[0]))
 
-    def _is_empty(self, side: str) -> bool:
-        if self._quotes.in_use or side in self._symbols:
-            return side == "ε"
-        return bool(_IS_EMPTY(side)) or (side in ("''", '""', "‘’") and not self._has_penn_quotes)
+    def _is_empty(self, name: str, draft: Draft) -> bool:
+        """Whether a name stands for nothing. Where it may as well be a word, that is an error."""
+        if name == "ε" or name in self._symbols:
+            return name == "ε"
+        is_whole = name == draft.side
+        if not is_empty_name(name):
+            if not (is_whole and name.lower() in _MAYBE_EMPTY and draft.lhs in self._phrases):
+                return False
+        elif (
+            self._quotes.in_use
+            or name in _NEVER_WORDS
+            or (is_whole and len(self._empty_names) == 1 and not self._has_greek)
+        ):
+            self.habits.append(f"{name} for nothing")
+            return True
+        remedy = f"write ε for nothing, or {QUOTE_WORDS}"
+        raise two_readings(f"the word {excerpt(name)}", "a name for nothing", remedy)
 
     def _is_own_word(self, name: str) -> bool:
         """`. -> .` gives a word, while `S -> S` beside other rules is a cycle."""
@@ -117,31 +128,37 @@ class Items:
         # `F -> (E)` and `S -> (S) S` are how grammars of arithmetic and of brackets are written.
         is_whole = pieces.count(_OPENS) == 1 and (pieces[0], pieces[-1]) == (_OPENS, _CLOSES)
         is_symbolic = self._quotes.in_use or not self._symbols.isdisjoint(pieces)
-        is_own = f"({draft.lhs})" in draft.side
+        is_own = f"({draft.lhs})" in draft.side or draft.lhs[0] in "<⟨"  # BNF has no such parts
         if draft.weight is not None:
             problem = f"{excerpt(text)} has an optional part, which cannot share a weight"
-        elif is_symbolic and (is_whole or is_own):
+        elif (is_symbolic and (is_whole or is_own)) or "()" in draft.side:
             problem = f"in {excerpt(text)}, the brackets may be words or mark an optional part"
         elif (count := pieces.count(_OPENS)) > limits.OPTIONAL_PARTS:
             limit = f"the limit is {limits.OPTIONAL_PARTS}"
             raise PcfgError(f"this rule has {count:,} optional parts, and {limit}; split it up")
+        elif pieces[-1] == _CLOSES and self._is_remark(pieces):
+            problem = (
+                f"in {excerpt(text)}, the last brackets may hold a comment or an optional part"
+            )
         else:
-            self.has_options = True
+            self.habits.append("optional parts in brackets")
             return
         remedy = "write both rules, with the part and without"
         raise PcfgError(f"{problem}; {remedy} (or if the brackets are words, {as_words})")
 
-    def _item(self, name: str, line: int) -> str | Word:
+    def _is_remark(self, pieces: Sequence[str]) -> bool:
+        """Whether the last brackets hold a name that is neither a symbol nor a quoted word."""
+        inside = itertools.takewhile(_OPENS.__ne__, reversed(pieces))
+        return any(not (p[0] == "\0" or p in self._symbols or is_label(p)) for p in inside)
+
+    def _item(self, name: str) -> str | Word:
         if name[0] == "\0":
             return self._quotes.item(name)
         if name in self._symbols:
             return name
         if not self._in_columns:
             self._check_name(name)
-        if self._quotes.in_use:
-            return name
-        self.unquoted.setdefault(name, line)
-        return Word(name)
+        return name if self._quotes.in_use else Word(name)
 
     def _check_name(self, name: str) -> None:
         """Refuse a name without rules that looks like a slip, or a notation that is not read."""
@@ -149,7 +166,9 @@ class Items:
         stem, last = name[:-1], name[-1]
         if last in "*+?" and stem in self._symbols:
             raise _repetition(name)
-        if re.search(r"[^\W\d][,;]|[0-9],$", name) and not (last == ";" and stem in self._symbols):
+        if re.search(r"[^\W\d][,;]|[0-9],$|^;++\w", name) and not (
+            last == ";" and stem in self._symbols
+        ):
             problem = f"{excerpt(name)} has a comma or semicolon in it"
             raise PcfgError(f"{problem}; part alternatives with |, and other items with spaces")
         if last in ".;:" and stem in self._symbols and stem.isalnum():

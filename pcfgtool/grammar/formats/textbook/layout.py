@@ -68,10 +68,12 @@ class Layout:
                 self.drafts.append(Draft(rule.line, before[2], side.strip(), weight))
 
     def _with_arrow(self, line: str) -> str:
+        """A line with `->` wherever it has its first sign, except before a weight."""
         if not (match := _LESSER_ARROW(line)):
             return line
         self.habits.append(f"{match[1]} for the arrow")
-        return f"{line[: match.start(1)]} -> {line[match.end() :]}"
+        again = rf"(?<![:=<>!]){match[1]}(?=\s|$)(?!\s*+(?=[0-9]*+[.,/%][0-9]|[0-9]++%){NUMBER})"
+        return f"{line[: match.start(1)]} -> {re.sub(again, ' -> ', line[match.end() :])}"
 
     def _plain(self, line: str) -> str:
         """A line with the usual bar, and with `q(S -> NP VP) = 1.0` as a rule and its weight."""
@@ -94,7 +96,8 @@ class Layout:
                 ]
         found = [_NUMBERING(line) for _, line in lines]
         numbers = [int(match[1]) for match in found if match and match[1]]
-        counts_up = len(numbers) > 1 and all(a < b for a, b in itertools.pairwise(numbers))
+        are_many = len(numbers) > 1 or len(numbers) == len(lines)
+        counts_up = are_many and all(a < b for a, b in itertools.pairwise(numbers))
         if counts_up:
             self.habits.append("numbered rules")
         return [
@@ -128,13 +131,19 @@ class Layout:
         """A last sign is a word, unless all rules have one, or it follows a weight or parts two."""
         pairs = itertools.zip_longest(rules, rules[1:])
         ends = [rule.body for rule, after in pairs if not after or after.head]
-        is_habit = all(map(_has_stop, ends)) and (len(ends) > 1 or not ends[0].endswith(" ."))
+        stops = {end[-1] if _has_stop(end) else "" for end in ends}
+        is_habit = (
+            len(stops) == 1 and "" not in stops and (len(ends) > 1 or not ends[0].endswith(" ."))
+        )
+        parted = [rule for rule in rules if rule.is_followed]
+        signs = {rule.body[-1] if _has_stop(rule.body) else "" for rule in parted}
+        if len(signs) > 1:
+            problem = "cannot tell the signs between these rules from words"
+            raise PcfgError(f"{problem}; give each rule a line of its own", line=parted[0].line)
         for before, rule in itertools.pairwise([rules[0]._replace(is_followed=False), *rules]):
             body, stop = rule.body[:-1], rule.body[-1:]
-            is_shared = rule.is_followed or before.is_followed
-            is_close = not body[-1:].isspace() and (is_shared or _ENDS_IN_WEIGHT(body))
-            is_parting = rule.is_followed and stop != "."
-            if _has_stop(rule.body) and (is_habit or is_close or is_parting):
+            is_parting = stop in signs and (rule.is_followed or before.is_followed)
+            if _has_stop(rule.body) and (is_habit or is_parting or _is_after_weight(rule.body)):
                 if not rule.is_followed:
                     self.habits.append(f"{'a full stop' if stop == '.' else stop} after a rule")
                 rule = rule._replace(body=body)
@@ -142,7 +151,14 @@ class Layout:
 
 
 def _has_stop(body: str) -> bool:
-    return body.endswith((".", ";", ",")) and not body.endswith(" ...")
+    return body.endswith((".", ";", ",")) and not re.search(
+        r"(?:\.\.|\b[A-Z]\.[A-Z])\.$", body[-5:]
+    )
+
+
+def _is_after_weight(body: str) -> bool:
+    """Whether the last sign of a rule touches a weight."""
+    return body.endswith((".", ";", ",")) and bool(_ENDS_IN_WEIGHT(body[:-1]))
 
 
 class _Rule(NamedTuple):

@@ -7,18 +7,23 @@ import re
 from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.grammar.analysis import children
 from pcfgtool.grammar.formats import syntax
 from pcfgtool.grammar.formats.textbook import weights
-from pcfgtool.grammar.formats.textbook.columns import in_columns, of_spreadsheet
-from pcfgtool.grammar.formats.textbook.doubts import refuse_stray_weights, suspects
+from pcfgtool.grammar.formats.textbook.columns import in_columns
+from pcfgtool.grammar.formats.textbook.comments import Comments, without_comment_lines
+from pcfgtool.grammar.formats.textbook.doubts import Entry, Sides, missing_symbols, two_readings
+from pcfgtool.grammar.formats.textbook.headings import named_start, without_headings
 from pcfgtool.grammar.formats.textbook.items import Items
 from pcfgtool.grammar.formats.textbook.layout import ARROW, Layout, Lines, has_arrows
+from pcfgtool.grammar.formats.textbook.letters import refuse_glued, spaced_out
 from pcfgtool.grammar.formats.textbook.quotes import Quotes
+from pcfgtool.grammar.formats.textbook.spreadsheets import under_header, without_header
+from pcfgtool.grammar.formats.textbook.start import find_start
 from pcfgtool.grammar.formats.textbook.weights import NUMBER, Ambiguous, Draft
 from pcfgtool.grammar.pcfg import Rule, Word, write_rule
 
 _START = re.compile(r"%\s*+start\s++(\S++)\s*+(?:#.*)?").fullmatch
-_START_WITH_WEIGHT = re.compile(r"([^\s;]++)\s*+;\s*+1(?:\.0*+)?").fullmatch
 _BNF_NAME = re.compile(r"[<⟨][^\W\d][\w -]*+[>⟩]")
 _QUOTED_OR_BNF = rf"""("[^"]*+"|'[^']*+')|{_BNF_NAME.pattern}"""
 _PROLOG_WORDS = re.compile(rf"(?:^|-->|[,;|])\s*+\[(?!\s*+{NUMBER}\s*+\])[^\[\]=]*+\]").search
@@ -34,9 +39,7 @@ class Transcript:
     start: tuple[str, int] | None = None
     habits: list[str] = dataclasses.field(default_factory=list)
     """The ways in which its notation is not ours, each as often as it was met."""
-    has_options: bool = False
-    suspect: tuple[str, int] | None = None
-    """What may have been meant otherwise than it is read, and its line."""
+    in_columns: bool = False
 
     @property
     def example(self) -> str:
@@ -50,63 +53,77 @@ class Transcript:
 def transcribe(statements: Lines, format: str | None, may_count: bool) -> Transcript:
     """`format` says where the weights are, and `may_count` that they need not sum to one."""
     transcript = Transcript()
-    statements = of_spreadsheet(
-        list(_without_directives(statements, transcript)), transcript.habits
-    )
-    quotes = Quotes([line for _, line in statements])
-    lines = list(_hidden(statements, quotes))
+    habits = transcript.habits
+    lines: Lines = list(without_comment_lines(list(_without_start(statements, transcript)), habits))
+    if table := under_header(lines, habits):
+        rows, format = table
+    else:
+        rows = without_header(lines)
+    quotes = Quotes([line for _, line in rows or lines])
+    lines = [(number, quotes.hide(line)) for number, line in rows or lines]
+    if not table:
+        comments = Comments(lines, quotes, habits)
+        lines = [(n, text) for n, line in lines if (text := comments.remove(n, line))]
+        lines = list(without_headings(lines, habits))
     if not lines:
         return transcript
+    _refuse_features(lines, quotes)
+    is_table = not (all(ARROW.search(line) for _, line in lines) if rows else has_arrows(lines))
     try:
-        if is_table := not has_arrows(lines):
-            drafts = in_columns(lines, format, quotes, transcript.habits)
+        if is_table:
+            drafts = in_columns(lines, format, quotes, habits)
         else:
             drafts = _round_arrows(lines, format, may_count, quotes, transcript)
     except Ambiguous as error:
         raise _both_readings(error, quotes) from None
-    items = Items(drafts, quotes, is_table)
-    _add_rules(drafts, items, transcript)
-    if not is_table and not format:
-        refuse_stray_weights(drafts)
-    transcript.suspect = next(suspects(drafts, items.unquoted, is_table), None)
-    if is_table and not transcript.start and drafts[0].lhs != "ROOT":
-        # In Eisner's files the start is ROOT, wherever its rules are.
-        transcript.start = next((("ROOT", d.line) for d in drafts if d.lhs == "ROOT"), None)
+    if spaced := spaced_out(drafts):
+        habits.append("a letter to an item")
+    _add_rules(spaced or drafts, Items(spaced or drafts, quotes, is_table), transcript)
+    Sides(drafts, quotes).refuse_notation(is_table, may_have_weights=format != "unweighted")
+    if not quotes.in_use:
+        _settle_words(transcript)
+    transcript.in_columns = is_table
+    if not transcript.start:
+        start = find_start(transcript.rules, drafts[0].line, is_table)
+        if start != transcript.rules[0].lhs:
+            transcript.start = start, drafts[0].line
+            habits.append(f"{start} as the start")
     return transcript
 
 
-def _without_directives(statements: Lines, transcript: Transcript) -> Iterator[tuple[int, str]]:
+def _without_start(statements: Lines, transcript: Transcript) -> Iterator[tuple[int, str]]:
+    """The lines, less one that names the start symbol, which goes to the transcript."""
+    has_arrow = any(ARROW.search(line) for _, line in statements)
     for number, line in statements:
-        if match := _START(line) or (not ARROW.search(line) and _START_WITH_WEIGHT(line)):
-            transcript.start = syntax.read_fields(match[1] + " ")[0], number
-        elif re.fullmatch(r"%\s*+(?:start\b.*)?", line) and line[1:]:
+        if "\0" in line:
+            raise PcfgError("this looks like a binary file", line=number)
+        if name := match[1] if (match := _START(line)) else named_start(line, has_arrow):
+            transcript.start = "".join(syntax.read_fields(name + " ")), number
+        elif re.fullmatch(r"%\s*+start\b.*", line):
             raise PcfgError("%start needs one symbol after it", line=number)
-        elif line.startswith(("%", "//")):
-            transcript.habits.append(f"comments after {'%' if line[0] == '%' else '//'}")
         else:
             if _BNF_NAME.match(line):  # it may have spaces inside, and none around it
-                line = re.sub(_QUOTED_OR_BNF, lambda m: m[1] or f" {'_'.join(m[0].split())} ", line)
-            yield number, line.replace("\n", " ").strip()
+                line = re.sub(_QUOTED_OR_BNF, _set_apart, line)
+            yield number, " ".join(map(str.strip, line.split("\n"))).strip()
 
 
-def _hidden(statements: Lines, quotes: Quotes) -> Iterator[tuple[int, str]]:
-    for number, line in statements:
-        try:
-            if syntax.has_features(line) or _PROLOG_VARIABLE(line[:200]):
-                raise PcfgError(syntax.FEATURE_GRAMMAR)
-            hidden = quotes.hide(line)
-            if (
-                "#" in line[len(hidden) :]
-                and hidden.endswith(("->", "→", "|"))
-                and not quotes.in_use
-            ):
-                raise PcfgError(
-                    "# may open a comment here, or be a word; write ε, or quote the words"
-                )
-            if hidden:
-                yield number, hidden
-        except PcfgError as error:
-            raise PcfgError(error.message, line=number) from None
+def _set_apart(match: re.Match[str]) -> str:
+    """A name of BNF's as one item. Brackets and a final `*` stay with it: they may be notation."""
+    if match[1]:
+        return match[1]
+    before, after = (
+        match.string[match.start() - 1 : match.start()],
+        match.string[match.end() : match.end() + 2],
+    )
+    opening = " " if before.strip(" \t(") else ""
+    closing = "" if re.match(r"[\s)]|[*+?]\s*+$|$", after) else " "
+    return opening + "_".join(match[0].split()) + closing
+
+
+def _refuse_features(lines: Lines, quotes: Quotes) -> None:
+    for number, line in lines:
+        if syntax.has_features(quotes.shown(line)) or _PROLOG_VARIABLE(line[:200]):
+            raise PcfgError(syntax.FEATURE_GRAMMAR, line=number)
 
 
 def _round_arrows(
@@ -169,8 +186,7 @@ def _both_readings(error: Ambiguous, quotes: Quotes) -> PcfgError:
         weight = f" with the weight {draft.weight}" if draft.weight else " with no weight"
         rule = excerpt(quotes.shown(f"{draft.lhs} -> {draft.side}".strip()))
         shown.append(f"{rule}{weight} (--from {name})")
-    problem = f"the file can be read in two ways: this is either {' or '.join(shown)}"
-    return PcfgError(problem, line=draft.line)
+    return two_readings(shown[0], shown[1], "", draft.line)
 
 
 def _add_rules(drafts: Sequence[Draft], items: Items, transcript: Transcript) -> None:
@@ -187,7 +203,20 @@ def _add_rules(drafts: Sequence[Draft], items: Items, transcript: Transcript) ->
                 seen.add(rule)
                 transcript.rules.append(Rule(*rule, weight))
                 transcript.lines.append(draft.line)
-    transcript.has_options = items.has_options
-    transcript.habits += ["optional parts in brackets"] * items.has_options
-    transcript.habits += [f"{name} for nothing" for name in sorted(items.empties)]
-    transcript.habits += ["words without quotes"] * bool(items.unquoted)
+    transcript.habits += items.habits
+
+
+def _settle_words(transcript: Transcript) -> None:
+    """Check the words of a file without quotes, and make symbols of the labels among them."""
+    symbols = {rule.lhs for rule in transcript.rules}
+    phrases = {rule.lhs for rule in transcript.rules if children(rule)}
+    located = zip(transcript.rules, transcript.lines, strict=True)
+    entries = [Entry(rule, line, rule.lhs not in phrases) for rule, line in located]
+    refuse_glued(entries, symbols)
+    missing: dict[str | Word, str] = {Word(x): x for x in missing_symbols(entries, symbols)}
+    transcript.rules = [
+        rule._replace(rhs=tuple(missing.get(item, item) for item in rule.rhs))
+        for rule in transcript.rules
+    ]
+    if any(entry.words for entry in entries):
+        transcript.habits.append("words without quotes")

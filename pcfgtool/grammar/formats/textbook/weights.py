@@ -17,14 +17,17 @@ _INSIDE = rf"\s*+(?:[pP]\s?=\s?)?{NUMBER}\s*+"
 FRAMED = rf"(?:\[{_INSIDE}\]|\({_INSIDE}\)|\{{{_INSIDE}\}}|<{_INSIDE}>)"
 """The pattern of a weight in brackets of any kind."""
 
-_SIGN = r"[;:@&]|(?:\b[pP]\s?)?=|,\s|(?<![0-9]),|(?<![0-9]) / "
-# Each takes a weight off the end of a right side. With the share of a file's rules that prove it.
-_STYLES = [
-    ("", re.compile(r"(\[[^\[\]]*+\])$").search, 0.0),
-    ("the weight in brackets after the rule", re.compile(f"({FRAMED})$").search, 0.0),
-    ("the weight after a sign", re.compile(rf"(?:{_SIGN})\s*+({NUMBER})$").search, 0.5),
-]
-_BARE = re.compile(rf"(?<!\S)({NUMBER})$").search
+_SIGN = r"[;:@&]|(?:\b[pP]\s?)?=|,(?=\s)|(?<![0-9]),|(?<![0-9]) / "
+_IN_BRACKETS = {
+    "": re.compile(r"(?P<weight>\[[^\[\]]*+\])$").search,
+    "the weight in brackets after the rule": re.compile(f"(?P<weight>{FRAMED})$").search,
+}
+_AFTER_SIGN = re.compile(rf"(?P<sign>{_SIGN})\s*+(?P<weight>{NUMBER})$").search
+_BARE = re.compile(rf"(?<!\S)(?P<weight>{NUMBER})$").search
+_WORKING = re.compile(
+    rf"(?<=[\s\[({{<])([0-9]++ ?/ ?[0-9]++)(?:\s*+[=≈]\s*+{NUMBER}){{0,3}}?\s*+[=≈]\s*+({NUMBER})"
+    r"(?=\s*+[\])}>]?$)"
+)
 
 
 class Draft(NamedTuple):
@@ -80,19 +83,37 @@ def take_last(drafts: Sequence[Draft], is_sure: bool, may_count: bool) -> tuple[
 
     `is_sure` says that they have weights, and `may_count` that those need not sum to one.
     """
-    for habit, search, share in _STYLES:
-        found = [search(draft.side) for draft in drafts]
-        if sum(map(bool, found)) > share * len(drafts):
-            return _taken(drafts, found), habit
+    drafts = [draft._replace(side=_WORKING.sub(_worked_out, draft.side)) for draft in drafts]
+    for habit, search in _IN_BRACKETS.items():
+        if any(found := [search(draft.side) for draft in drafts]):
+            return _if_meant(drafts, _taken(drafts, found), is_sure or not habit), habit
+    found = [_AFTER_SIGN(draft.side) for draft in drafts]
+    if all(found) and len({match["sign"].strip()[-1] for match in found if match}) == 1:
+        return _if_meant(drafts, _taken(drafts, found), is_sure), "the weight after a sign"
     weighted = _taken(drafts, [_BARE(draft.side) for draft in drafts])
     if is_sure or _are_weights(drafts, weighted, may_count):
         return weighted, "the weight last"
     return list(drafts), ""
 
 
+def _worked_out(match: re.Match[str]) -> str:
+    """The fraction in `1/3 = 0.33`, if the two numbers agree; else the text as it is."""
+    top, bottom = map(float, match[1].split("/"))
+    agree = bottom and math.isclose(top / bottom, _number(match[2]), abs_tol=0.01)
+    return match[1].replace(" ", "") if agree else match[0]
+
+
+def _if_meant(drafts: Sequence[Draft], weighted: list[Draft], is_sure: bool) -> list[Draft]:
+    """The weighted drafts, unless they may be rules such as `S -> x = 1` and `S -> f ( 1 )`."""
+    are_bits = all(re.fullmatch(r"[01]|.\s++[01]\s++.", one.weight or "") for one in weighted)
+    if are_bits and not is_sure and sums_to_one(weighted):
+        raise Ambiguous(weight_last=weighted, unweighted=drafts)
+    return weighted
+
+
 def _taken(drafts: Sequence[Draft], found: Sequence[re.Match[str] | None]) -> list[Draft]:
     return [
-        draft._replace(side=draft.side[: match.start()].strip(), weight=match[1])
+        draft._replace(side=draft.side[: match.start()].strip(), weight=match["weight"])
         if match
         else draft
         for draft, match in zip(drafts, found, strict=True)

@@ -108,7 +108,7 @@ def test_a_random_grammar_comes_back_from_each_notation(shape):
         grammar = oracle.random_grammar(seed, words=words, **chance.choice(oracle.KINDS))
         grammar = in_hundredths(grammar, chance)
         text = written(grammar, shape, chance.choice([*NUMBERS.values()]), chance.choice(["", '"']))
-        assert Grammar.parse(text).rules == grammar.rules, text
+        assert Grammar.parse(f"%start S\n{text}").rules == grammar.rules, text
 
 
 @pytest.mark.parametrize(
@@ -143,7 +143,7 @@ def test_rules_may_share_a_line(shape, between):
 @pytest.mark.parametrize("quote", ["", "'"])
 def test_a_grammar_without_weights_comes_back(shape, between, quote):
     for grammar in [SLIDE, *(oracle.random_grammar(seed, empty=seed % 2) for seed in range(10))]:
-        back = Grammar.parse(written(grammar, shape, quote=quote, between=between))
+        back = Grammar.parse("%start S\n" + written(grammar, shape, quote=quote, between=between))
         assert [rule[:2] for rule in back.rules] == [rule[:2] for rule in grammar.rules]
         assert not back.weighted
 
@@ -184,7 +184,7 @@ def test_commands_take_it_with_no_flag(cli, write, shape):
         ('LHS,RHS,Probability\nS,a b,0.5\n"S",",","0.5"', ["S -> 'a' 'b'", "S -> ','"]),
         ("S;a;0,5\nS;b;0,5", ["S -> 'a'", "S -> 'b'"]),
         ("S -> a S ∣ Ø", ["S -> 'a' S", "S ->"]),
-        ("S -> C# | #\nS -> a # b", ["S -> 'C#'", "S -> '#'", "S -> 'a'"]),
+        ("S -> C# | #\nS -> a  # b", ["S -> 'C#'", "S -> '#'", "S -> 'a'"]),
         ("S -> a | b | ...", ["S -> 'a'", "S -> 'b'"]),
         ("S -> a 1 / 3 | b 2 / 3", ["S -> 'a'", "S -> 'b'"]),
         ("S -> a (1)\nS -> b (2)\nS -> c (3)", ["S -> 'a'", "S -> 'b'", "S -> 'c'"]),
@@ -216,6 +216,10 @@ def test_a_sign_is_a_word_or_notation_by_the_whole_file(text, expected):
         ("1 N a\n1 ROOT N", "ROOT"),
         ("N -> a ; 1.0\nTOP ; 1.0\nTOP -> N ; 1.0", "TOP"),
         ("N => a\n%start S\nS => N", "S"),
+        ("Start symbol: N\nS -> N [1]\nN -> 'a' [1]", "N"),
+        ("N -> cats\nPhrase -> N V\nV -> purr", "Phrase"),
+        ("Adv -> soon\nN -> cats\nS -> N", "S"),
+        ("1 S ROOT a\n1 ROOT b", "S"),
     ],
 )
 def test_the_start_need_not_come_first(text, start):
@@ -264,15 +268,24 @@ def test_counts_are_taken_for_weights_only_with_a_flag_that_allows_them():
         ("S -> N\nN -> a (N)+", 2, "repeats a part"),
         ("S -> N\nN -> a" + " (b)" * 13, 2, "13 optional parts"),
         ("S -> N\nN -> dog, cat", 2, "has a comma"),
-        ("S -> N b\nN -> # S | a", 2, "may open a comment"),
+        ("S -> N b\nN -> # S | a", 2, "with # as a word"),
         ("S -> N\nN -> dog,cat", 2, "has a comma"),
-        ("S -> N\nN -> dog / cat", 2, "part alternatives with |"),
+        ("S -> N\nN -> dog / cat", 2, "a sign between alternatives"),
         ("S -> 1.0 N\nN -> 1.0 a", 1, "--from unweighted"),
         ("S -> N | 1.0\nN -> a | 1.0", 1, "--from unweighted"),
         ("S -> N.\nN -> dog", 1, "end every rule with . or none"),
         ("S -> N\nN -> a V -> b", 2, "second arrow"),
-        ("S -> N\nLexicon\nN -> a", 2, "is not a rule"),
-        ("Grammar\nS -> a\nS -> b", 1, "is not a rule"),
+        ("S -> N\nN -> dog\ncat", 3, "is not a rule"),
+        ("S -> N V\nV -> a\n\nN b", 4, "is not a rule"),
+        ("S -> a |\nLexicon\nS -> b", 2, "more of the rule above"),
+        ("S -> a\n/* never closed\nS -> b", 2, "never closed"),
+        ("3 NONTERMINAL S\n3 UNARYRULE S go", 1, "file of counts"),
+        ("lhs,rhs,prob\nS,a,b,1.0", 2, "more cells than the header"),
+        ("lhs,rhs,prob\nS,a,", 2, "lacks its left side or its weight"),
+        ("lhs,rhs,prob\nS,a,n/a", 2, "the weight 'n/a' is not a number"),
+        ("0.5\tS --> a S\n0.5\tS --> null", 2, "--from johnson"),
+        ("lhs,rhs,score\nS,a,0.3\nS,b,0.7", 2, "the column 'score'"),
+        ("1 S a\n1 S b\n1 S a", 3, "already on line 1"),
         ("1 S N\nN a", 2, "not a rule like those above it"),
         ("S -> 'a'\n'b' -> S", 2, "must be a symbol"),
         ("% start S\nS -> NP[NUM=?n] VP[NUM=?n]", 2, "feature grammar"),
@@ -286,32 +299,87 @@ def test_what_cannot_be_read_is_named_with_its_line(text, line, cause):
     assert (error.line, cause in error.message) == (line, True), error
 
 
-@pytest.mark.parametrize("word", ["PP", "aSb", "Sa", "Det"])
-def test_a_word_that_looks_like_a_symbol_gets_a_notice(caplog, word):
-    Grammar.parse(f"S -> a\nS -> {word}")
-    assert f"<string>:2: '{word}' has no rules, so it is a word" in caplog.text
-
-
-@pytest.mark.parametrize("side", ["V ( N )", "V N % a verb", "V + N", "V N\tsaw the dog"])
-def test_so_does_notation_that_is_taken_for_words(caplog, side):
-    Grammar.parse(f"VP -> {side}\nV -> saw\nN -> dog | cat")
-    assert len(caplog.messages) == 2 and caplog.messages[1].startswith("<string>:1: ")
+@pytest.mark.parametrize(
+    ("text", "one", "other"),
+    [
+        ("S -> 0 S 0 | 1 # 1 | 2", "'S -> 0 S 0 | 1' and a comment", "# as a word"),
+        ("S -> a -- S", "'S -> a' and a comment", "-- as a word"),
+        ("S -> Sab | b", "the word 'Sab'", "the items 'S a b'"),
+        ("S -> ab | ba", "the word 'ab'", "the items 'a b'"),
+        ("E -> E+E | id", "the word 'E+E'", "the items 'E + E'"),
+        ("NP -> DetN\nDet -> a\nN -> cat", "the word 'DetN'", "the items 'Det N'"),
+        ("S -> a | PP", "the word 'PP'", "a symbol whose rules are missing"),
+        ("S -> a B | b", "the word 'B'", "a symbol whose rules are missing"),
+        ("E -> λ x . E | x", "the word 'λ'", "a name for nothing"),
+        ("S -> a S | null", "the word 'null'", "a name for nothing"),
+        ("VP -> V ( N )\nV -> saw\nN -> it", "'VP -> V ( N )'", "an optional part"),
+        ("VP -> V + N\nV -> saw\nN -> it", "'VP -> V + N'", "a sign between items"),
+        ("VP -> V N\tsaw it\nV -> saw\nN -> it", "'VP -> V N", "'saw it' is a comment"),
+        ("NP -> she ; a pronoun", "'NP -> she ; a pronoun'", "is a comment"),
+        ("NP -> she 1/2 = 0.4 | he 1/2 = 0.6", "'NP -> she 1/2'", "'1/2' is a weight"),
+        ("NP she 3 0.75\nNP he 1 0.25", "'NP -> she 3'", "'3' is a count"),
+        ("NP -> she ~ 0.5 | he ~ 0.5", "'NP -> she ~'", "part of the notation"),
+        ("A -> a B\nB -> b\nC -> c B", "starts at A", "starts at C"),
+        ("S -> a\nQ -> S b", "starts at S", "starts at Q"),
+        ("VP -> go | say S\nS -> we VP", "starts at VP", "starts at S"),
+    ],
+)
+def test_where_a_word_may_be_notation_the_error_shows_both_readings(text, one, other):
+    error = failure(text)
+    first, _, second = error.message.partition(" or ")
+    assert error.line == 1 and one in first and other in second, error
 
 
 @pytest.mark.parametrize(
-    "side",
-    [["dog"], ["A", "0.5"], ["A", ";", "1"], ["=>", "A"], ["A."], ["(", "A", ")"], ["(A)"], ["A*"]],
+    ("text", "ours"),
+    [
+        ("S -> S # S | a", "S -> S '#' S | 'a'"),
+        ("S -> a # b 0.5\nS -> c 0.5 # rare", "S -> 'a' '#' 'b' [0.5] | 'c' [0.5]"),
+        ("S -> aSb | ab", "S -> 'a' S 'b' | 'a' 'b'"),
+        ("S -> 0A1\nA -> AA | ε", "S -> '0' A '1'\nA -> A A |"),
+        ("S -> N /* sentence */\nN -> she -- a pronoun", "S -> N\nN -> 'she'"),
+        ("(* two\nlines *)\nS -> a % the 'only' rule", "S -> 'a'"),
+        ("S -> 'a' | /* empty */", "S -> 'a' |"),
+        ("N -> she 1/3 = 0.33 | he 2/3 ≈ 0.67", f"N -> 'she' [{1 / 3}] | 'he' [{2 / 3}]"),
+        ("N -> 'she' [1/4 = 25%] | 'he' [3/4]", "N -> 'she' [0.25] | 'he' [0.75]"),
+        ("NP → Ø N\nN → cats", "NP -> N\nN -> 'cats'"),
+        ("S -> 'a' S | 'b' | λ", "S -> 'a' S | 'b' |"),
+        ("Rules\n1.0 S->N\n\nNouns:\n1.0 N->cats", "S -> N [1]\nN -> 'cats' [1]"),
+        ("S = N V; N = she; V = ran", "S -> N V\nN -> 'she'\nV -> 'ran'"),
+        ("lhs,rhs,count,prob\nS,a #,3,0.75\nS,b,1,0.25", "S -> 'a' '#' [0.75] | 'b' [0.25]"),
+        ("Toy;;\nProb;LHS;RHS;Note\n;;\n1;S;a b;the only rule", "S -> 'a' 'b' [1]"),
+        ("LHS\tRHS\nS\ta b\nS\tc", "S -> 'a' 'b' | 'c'"),
+        ("rule,P\nS -> a b,1", "S -> 'a' 'b' [1]"),
+        ("NP -> DT NN | PRP", "NP -> 'DT' 'NN' | 'PRP'"),
+        ("NP -> Det N\nN -> cat | I | NASA", "NP -> Det N\nN -> 'cat' | 'I' | 'NASA'"),
+        (
+            "S -> X ROOT\nX -> <unk> | @ | ^\nROOT -> a",
+            "S -> X ROOT\nX -> '<unk>' | '@' | '^'\nROOT -> 'a'",
+        ),
+    ],
 )
-def test_a_file_that_has_a_sentence_in_our_notation_keeps_its_meaning(side):
+def test_a_notation_gives_the_grammar_that_ours_would(text, ours):
+    theirs, ours = Grammar.parse(text), Grammar.parse(ours, format="pcfgtool")
+    assert (theirs.start, theirs.rules) == (ours.start, ours.rules)
+
+
+def test_the_counts_of_a_repeated_rule_add_up():
+    grammar = Grammar.parse("2 S a\n1 S b\n1 S a", normalize=True)
+    assert [rule.weight for rule in grammar.rules] == [0.75, 0.25]
+
+
+@pytest.mark.parametrize("side", [["dog"], ["PRP$", "A"], ["(", "A", ")"], ["A*"], ["A", "+", "A"]])
+def test_a_file_that_has_a_sentence_in_our_notation_keeps_its_symbols_without_rules(side):
     for weight in ("", "[0.5]"):
         grammar = Grammar.parse(f"S -> 'a' {weight} | {' '.join(side)} {weight}")
         assert grammar.rules == (("S", (Word("a"),), 0.5), ("S", tuple(side), 0.5))
 
 
-def test_so_does_a_symbol_in_brackets_that_has_rules_or_weights(caplog):
+def test_a_name_in_brackets_is_a_symbol_if_it_has_rules_or_the_format_is_named():
     assert rules("S -> 'v' (N)\n(N) -> 'n'") == ["S -> 'v' (N)", "(N) -> 'n'"]
-    assert rules("S -> 'v' (S) [0.5] | 'v' [0.5]") == ["S -> 'v' (S)", "S -> 'v'"]
-    assert "write both rules" in caplog.text
+    text = "S -> 'v' (S) [0.5] | 'v' [0.5]"
+    assert "write both rules" in failure(text).message
+    assert rules(text, format="pcfgtool") == ["S -> 'v' (S)", "S -> 'v'"]
 
 
 def test_a_file_that_the_program_wrote_is_never_read_in_another_way():
@@ -342,7 +410,23 @@ def test_any_damage_gives_a_grammar_that_can_be_written_or_one_error_line():
 
 
 @pytest.mark.parametrize(
-    "piece", ["‘a ", "[ ", "[a, ", "(a ", "1 ", "a -> ", "'a", "-", "; ", "<a "]
+    "piece",
+    [
+        "‘a ",
+        "[ ",
+        "[a, ",
+        "(a ",
+        "1 ",
+        "a -> ",
+        "'a",
+        "-",
+        "; ",
+        "<a ",
+        "/* ",
+        "a# | ",
+        "1/2 = ",
+        "sS",
+    ],
 )
 def test_a_long_line_is_read_or_refused_like_a_short_one(piece):
     def outcome(size):
