@@ -66,7 +66,7 @@ def train(
     check_files({"trees": trees, "dev": dev, "heads": heads}, {"checkpoint": checkpoint})
     dev = None if dev is None else list(training_trees(dev, keep_functions))
     trees = _with_one_root(training_trees(trees, keep_functions))
-    if not plain and model != "hmm" and (tags := multiword_tags(trees)):
+    if not plain and MODELS[model].has_phrases and (tags := multiword_tags(trees)):
         trees = [with_pieces(tree, tags) for tree in trees]
     # The command brings one of its own, to rescue.
     file = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint, MODELS)

@@ -43,6 +43,8 @@ class Model:
     """The `Options` that apply, besides `seed` and `jobs`; None if `--model` cannot name it."""
     directives: Sequence[str] = ()
     """The `%` lines that are its own in a grammar file."""
+    has_phrases = True
+    """Whether it learns phrases, and so can learn a word of several tokens as one of them."""
     refines_rules = False
     """Whether the rules alone are only a coarse form of the model."""
 

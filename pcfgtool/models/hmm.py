@@ -27,6 +27,7 @@ class HmmModel(Model):
     """It needs no engine of its own, since any right-linear grammar is parsed in linear time."""
 
     options = ("plain",)
+    has_phrases = False
 
     def train(self, trees: Sequence[Tree], options: Options) -> Pcfg:
         return _estimate(trees, options.plain)

@@ -234,7 +234,7 @@ def test_a_last_resort_is_listed_but_not_counted(cli, write):
     assert run.out == "0\n" and "no derivation" in run.err
 
 
-def test_plain_grammars_given_tags_and_limits_still_refuse(parsers):
+def test_plain_grammars_unknown_tags_and_limits_still_refuse(parsers):
     assert parsers["plain"].parse(". . the").failure
-    assert parsers["counts"].parse("a b", ["POS", "POS"]).failure
+    assert parsers["counts"].parse("a b", ["POS", "NONESUCH"]).failure
     assert Parser(parsers["counts"].grammar, max_length=1).parse("the dog").failure

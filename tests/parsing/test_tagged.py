@@ -58,11 +58,12 @@ def test_the_bundled_grammar_takes_every_penn_tag_in_either_spelling(cli):
 
 
 @pytest.mark.parametrize("model", MODELS[:3])
-def test_a_word_of_several_tokens_is_learned_as_one(model):
+def test_a_word_of_several_tokens_is_learned_as_one(cli, write, model):
     parser, words = Parser(trained(SPACED, model)), "công nhân ăn gạo"
     wanted = "(S (NP (N công nhân)) (VP (V ăn) (NP (N gạo))))"
     assert str(parser.parse(words, "N N V N").tree) == str(parser.parse(words).tree) == wanted
-    assert parser.tree_logprob(Tree.parse(wanted)) > -math.inf
+    scores = cli("score", "-g", write("g", str(parser.grammar)), "--trees", stdin=wanted)
+    assert scores.column("logprob")[0] > -math.inf
 
 
 @pytest.mark.parametrize(

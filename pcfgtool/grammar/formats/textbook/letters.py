@@ -9,8 +9,8 @@ from pcfgtool.grammar.formats.textbook.weights import Draft
 
 _IS_LETTER = re.compile(r"[A-Z][0-9₀-₉'′]*+").fullmatch
 _LETTERS = re.compile(r"[A-Z]['′]*+|\S").findall
-_IS_FORMAL = re.compile(r"(?:[A-Z]['′]*+|[a-z0-9#α-ω])*+").fullmatch
-_IS_FORMAL_STRING = re.compile(r"(?:[abcxy01]|[^\w.'’])++").fullmatch
+_IS_FORMAL = re.compile(r"(?>[A-Z]['′]*+|[a-z0-9#α-ω])*+").fullmatch
+_IS_FORMAL_STRING = re.compile(r"(?>[abcxy01]|[^\w.'’])++").fullmatch
 _RUNS = re.compile(r"[a-z0-9]++").findall
 _LONGEST_SYMBOL = 12  # in pieces, of those that are looked for inside a word
 

@@ -34,6 +34,9 @@ def under_header(lines: Lines, habits: list[str]) -> tuple[Lines, str] | None:
             if is_header and (rows := _rows(lines[at + 1 :], sign)):
                 habits.append("a header")
                 return _by_role(rows, header, roles)
+            if not names_rules and all(roles) and {*roles} & {"lhs", "rhs"} and len({*roles}) > 1:
+                problem = "this header lacks a side of the rules; it needs lhs and rhs, or rule"
+                raise PcfgError(problem, line=lines[at][0])
         if ARROW.search(line) or _IS_NUMBER(re.split(r"[\s;,]", line)[0]):
             break
     return None

@@ -436,3 +436,8 @@ def test_a_long_line_is_read_or_refused_like_a_short_one(piece):
             return False
 
     assert outcome(20_000) == outcome(20)
+
+
+def test_a_header_without_a_right_side_is_refused():
+    with pytest.raises(PcfgError, match="header lacks a side"):
+        Grammar.parse("lhs,count,prob\nS,3,1\nNP,2,1")
