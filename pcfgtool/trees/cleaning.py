@@ -100,15 +100,24 @@ def multiword_tags(trees: Iterable[Tree]) -> frozenset[str]:
     """
     tags: set[str] = set()
     phrases: set[str] = set()
-    for tree in trees:
+    for tree in filter(_has_untagged_words, trees):
         nodes = [node for node in tree.subtrees() if not node.is_tag]
-        loose = [node for node in nodes if str in map(type, node.children)]
-        if loose and not any(Tree in map(type, node.children) for node in loose):
-            tags.update(node.label for node in loose if node is not tree)
-            phrases.update(node.label for node in nodes if Tree in map(type, node.children))
-        elif loose:
-            phrases.update(node.label for node in nodes)
+        upper = [node for node in nodes if node is tree or Tree in map(type, node.children)]
+        has_loose_words = any(str in map(type, node.children) for node in upper)
+        phrases.update(node.label for node in (nodes if has_loose_words else upper))
+        tags.update(node.label for node in nodes if node.children)
     return frozenset(itertools.filterfalse(is_phrase, tags - phrases))
+
+
+def _has_untagged_words(tree: Tree) -> bool:
+    """Whether any word is not alone under its label."""
+    nodes: list[Tree | str] = [tree]
+    for node in nodes:
+        if isinstance(node, str):
+            return True
+        if len(children := node.children) != 1 or not isinstance(children[0], str):
+            nodes += children
+    return False
 
 
 def clean(tree: Tree, *, keep_functions: bool = False) -> Tree | None:

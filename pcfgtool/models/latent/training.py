@@ -22,6 +22,7 @@ from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.runtime.progress import Work
 from pcfgtool.runtime.threads import ordered_map
 from pcfgtool.training.checkpoints import Checkpoint
+from pcfgtool.trees.labels import TOP
 from pcfgtool.trees.tree import Tree, spans_of
 
 _NOISE = 0.6
@@ -39,7 +40,8 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
     cycles, grammars, seed, jobs = options.cycles, options.grammars or 1, options.seed, options.jobs
     xbar = XBar(trees)
     held_out = [tree for tree in options.dev or () if len(tree.words()) <= _DEV_WORDS]
-    saved = options.checkpoint(itertools.chain([seed], trees, [None], held_out))
+    marked = [xbar.start] * xbar.start.endswith(TOP)  # the same trees without it have other rules
+    saved = options.checkpoint(itertools.chain([seed], trees, [None], held_out, marked))
     done = _resumed(saved, xbar, cycles, bool(held_out))[:grammars]
     if cycles is None:
         cycles = bisect.bisect(_WORDS_FOR_CYCLES, len(xbar.lexical.leaves)) + bool(held_out)
