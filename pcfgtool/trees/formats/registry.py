@@ -20,7 +20,7 @@ from pcfgtool.trees.formats.dialects import (
     untagged,
     wrapped,
 )
-from pcfgtool.trees.formats.dialects.markup import JOINERS, is_as_parsed, markup_in
+from pcfgtool.trees.formats.dialects.markup import is_as_parsed, markup_in, may_have_markup
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Located, Tree
 
@@ -118,8 +118,7 @@ def read_file(file: File) -> Iterator[Located]:
     head = file.head
     for other in doubts if doubts and not all(map(is_as_parsed, head.trees)) else ():
         _refuse_two_readings(file, head, other, 1)
-    # Counting spares most files the reading of their heads twice.
-    if not head.is_regular or 10 * sum(map(head.text.count, JOINERS)) > head.text.count("("):
+    if may_have_markup(head):
         _refuse_markup(file, _trial(file, "penn", head.lines, 1), "penn")
 
     def look_again(text: str, trees: list[Tree], line: int) -> None:

@@ -14,7 +14,7 @@ from pcfgtool.trees.tree import Located, Tree, fold
 def _fits(head: Head) -> bool:
     if "(ID-" in head.text and head.search(r"\(META\s++\(ID-"):
         return True
-    return "(lemma " in head.text and head.search(r"\([a-z]\S*+ [^()]++\(lemma [^()]++\)")
+    return "(lemma " in head.text and head.search(r"\([a-z]++_\S++ [^()]++\(lemma [^()]++\)")
 
 
 def _without_fields(node: Tree, children: list[Tree | str]) -> Tree:

@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pcfgtool.trees.cleaning import clean, is_phrase
-from pcfgtool.trees.labels import NOPARSE, ROOT_LABELS
+from pcfgtool.trees.formats.base import Head
+from pcfgtool.trees.labels import NOPARSE, ROOT_LABELS, TAGS
 from pcfgtool.trees.tree import Tree
 
-JOINERS = "|/_@#^~+=:;{[<"
-"""The signs by which treebanks join a word to its lemma, tag or features."""
-
+_JOINERS = "|/_@#^~+=:;{[<"  # of a word and its lemma, tag or features
 _FIELD = re.compile(r":[A-Za-z][\w-]*+|(?:\S*?[{\[<|;,:])?[A-Za-z]{3,}+=[^=]\S*+").fullmatch
 _MARK = re.compile(r"[A-Za-z]|[0-9]++(?>\.[0-9]++)*+").fullmatch
+_ATTRIBUTES = frozenset({"lemma", "ortho", "gloss", "feats", "id"})
 _NEARLY_ALL = 0.9
 _LONGEST_WORD = 200  # only so much of a leaf is looked at
 
@@ -28,6 +28,13 @@ def is_as_parsed(tree: Tree) -> bool:
     return len(tags) == len(tree.words()) and not any(is_phrase(t) and t != "X" for t in tags)
 
 
+def may_have_markup(head: Head) -> bool:
+    """A quick look at the text, which spares most files the building of their first trees twice."""
+    text = head.text.lower()
+    has_signs = 10 * sum(map(text.count, _JOINERS)) > text.count("(")
+    return has_signs or "(lemma " in text or not head.is_regular
+
+
 def markup_in(trees: Sequence[Tree]) -> str | None:
     """One of the leaves that look like markup, if many do.
 
@@ -41,35 +48,48 @@ def markup_in(trees: Sequence[Tree]) -> str | None:
     """
     said = [tree for tree in map(clean, trees) if tree]
     words = [word[:_LONGEST_WORD] for tree in said for word in tree.words()]
-    tags = sum(node.is_tag for tree in said for node in tree.subtrees())
+    nodes = [node for tree in said for node in tree.subtrees()]
     # Where each word is alone under its tag, any markup is in all of them.
-    least = _NEARLY_ALL if tags == len(words) else 1 / 3
-    return _field(words, least) or _joined(words) or _marked(said)
+    least = _NEARLY_ALL if sum(node.is_tag for node in nodes) == len(words) else 1 / 3
+    return _field(words, least) or _joined(words) or _attribute(nodes, len(words)) or _marked(nodes)
 
 
 def _field(words: list[str], least: float) -> str | None:
-    """A keyword such as `:Head`, or a feature such as `{lemma=dog}`, if that share are."""
+    """A keyword such as `:Head`, or a feature such as `{lemma=dog}`, if many words are such."""
     fields = list(filter(_FIELD, words))
     return fields[0] if len(fields) >= max(2, least * len(words)) else None
 
 
 def _joined(words: list[str]) -> str | None:
     """A word with a sign inside it, if nearly all have that sign."""
-    signs = Counter(sign for word in words for sign in set(word[1:-1]).intersection(JOINERS))
+    signs = Counter(sign for word in words for sign in set(word[1:-1]).intersection(_JOINERS))
     for sign, count in signs.most_common(1):
         if count >= max(3, _NEARLY_ALL * len(words)):
             return next(word for word in words if sign in word[1:-1])
     return None
 
 
-def _marked(trees: list[Tree]) -> str | None:
-    """A leaf's bracket, if each opens with a letter or number, as head marks and addresses do."""
-    nodes = [node for tree in trees for node in tree.subtrees()]
+def _attribute(nodes: list[Tree], words: int) -> str | None:
+    """A bracket such as `(lemma dog)`, if many words are in those, under more than one label."""
+    found = [
+        (node.label, child)
+        for node in nodes
+        for child in node.children
+        if isinstance(child, Tree) and child.is_tag and child.label.lower() in _ATTRIBUTES
+    ]
+    are_many = 3 * len(found) >= words and len({label for label, _ in found}) > 1
+    return str(found[0][1]) if are_many else None
+
+
+def _marked(nodes: list[Tree]) -> str | None:
+    """A leaf's bracket, if each has a head mark or a number first, or a number or a tag last."""
     leaves = [node for node in nodes if all(isinstance(child, str) for child in node.children)]
-    are_marked = all(len(leaf) > 1 and _MARK(str(leaf[0])) for leaf in leaves)
-    # The trees of a formal language have nothing but letters, and (NP a dog) is just a phrase.
-    worded = [leaf for leaf in leaves if are_marked and len(str(leaf[1])) > 1]
-    if len({(leaf.label, leaf[1]) for leaf in worded}) < 2 or 2 * len(worded) < len(leaves):
+    if not all(len(leaf) > 1 for leaf in leaves):
         return None
-    has_articles = all(leaf[0] in ("a", "A", "o", "O") for leaf in leaves)
-    return None if has_articles else str(worded[0])
+    firsts, lasts = ([str(leaf[at]) for leaf in leaves] for at in (0, -1))
+    # (NP a dog) is just a phrase, and the trees of a formal language have nothing but letters.
+    open_marked = all(map(_MARK, firsts)) and not {*firsts} <= {*"aAoO"}
+    end_marked = TAGS.issuperset(lasts) or lasts[:3] in (["0", "1", "2"], ["1", "2", "3"])
+    words = [str(leaf[1]) for leaf in leaves] if open_marked else firsts * end_marked
+    worded = [leaf for leaf, word in zip(leaves, words, strict=False) if len(word) > 1]
+    return str(worded[0]) if len({*worded}) > 1 and 2 * len(worded) >= len(leaves) else None
