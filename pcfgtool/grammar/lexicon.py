@@ -211,7 +211,8 @@ class Lexicon:
             entries += [(*self._given[one], weight, -1) for one in own if not by_label[one]]
         if strict != word:
             weight = _OTHER_TAG_WEIGHT * (self._weight_of(entries) if entries else 1.0)
-            entries += [(*run, weight, -1) for o, run in self._given.items() if o and o not in own]
+            others = [one for one in self._given if one and one != tag and PIECE not in one]
+            entries += [(*self._given[one], weight, -1) for one in others]
         return entries
 
     def _weight_of(self, entries: list[_Entry]) -> float:

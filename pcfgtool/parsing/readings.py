@@ -33,7 +33,7 @@ class Reading(NamedTuple):
     has_tags_as_words: bool = False  # whether those tags stand among `words` for their tokens
 
     def loosened(self) -> "Reading":
-        """The reading in which any word may take any tag, as a last resort."""
+        """The reading in which any word may take any tag, at a small weight."""
         return self._replace(words=[word + EITHER + ANY_TAG for word in self.words])
 
     def for_grammar(self, lexicon: Lexicon) -> "Reading":
@@ -44,17 +44,15 @@ class Reading(NamedTuple):
         """
         if not self.tags:
             return self
-        words, given = list(self.words), [tag and escape(tag) for tag in self.tags]
-        tags = [a if lexicon.has_tag(a or "") else b for a, b in zip(self.tags, given, strict=True)]
-        for at, tag in enumerate(tags):
+        given = [tag and (tag if lexicon.has_tag(tag) else escape(tag)) for tag in self.tags]
+        words, tags = list(self.words), list(given)
+        for at, tag in enumerate(given):
             if not tag or lexicon.has_tag(tag):
                 continue
             if not lexicon.is_smoothed and tag in lexicon:
                 words[at], tags[at] = tag, None
             elif lexicon.is_smoothed and tag in _PENN_TAGS and _has_penn_tags(lexicon):
                 tags[at] = None
-            else:
-                given[at] = self.tags[at]
         if lexicon.is_smoothed:
             return self._replace(tags=tags, given=given)
         given = [tag if kept is None else None for tag, kept in zip(given, tags, strict=True)]
@@ -66,7 +64,7 @@ class Reading(NamedTuple):
             return parse
         tree, posteriors = parse.tree, parse.posteriors
         if self.given:
-            tree = _retagged(tree, self.given, self.has_tags_as_words)
+            tree = retagged(tree, self.given, self.has_tags_as_words)
         if self.sizes:
             kept = self._main_pieces(tree)
             tree, before = _keeping(tree, kept), [0, *itertools.accumulate(kept)]
@@ -86,7 +84,7 @@ def _has_penn_tags(lexicon: Lexicon) -> bool:
     return 2 * sum(map(lexicon.has_tag, TAGS)) > len(TAGS)
 
 
-def _retagged(tree: Tree, tags: Sequence[str | None], keeps_labels: bool) -> Tree:
+def retagged(tree: Tree, tags: Sequence[str | None], keeps_labels: bool = False) -> Tree:
     """A tree with each word under its tag, which replaces another unless it `keeps_labels`."""
     places = itertools.count()
 

@@ -11,7 +11,7 @@ from pcfgtool.trees.tree import Tree
 
 Words: TypeAlias = Sequence[str]
 Tags: TypeAlias = Sequence[str | None] | None
-"""One for each word, if the user gave them."""
+"""One for each word, if the user gave them. None leaves a word's tag to the grammar."""
 Spans: TypeAlias = Sequence[tuple[int, int]]
 """Starts and ends."""
 

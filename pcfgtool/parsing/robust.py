@@ -10,7 +10,7 @@ from pcfgtool import limits
 from pcfgtool.errors import TooLarge, counted
 from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.failures import flat, glued
-from pcfgtool.parsing.readings import Reading, literal, readings
+from pcfgtool.parsing.readings import Reading, literal, readings, retagged
 from pcfgtool.parsing.results import Parse, Tags, Words
 from pcfgtool.prose.sentences import within
 from pcfgtool.trees.labels import NOPARSE
@@ -91,8 +91,7 @@ class RobustParser:
         found = self._chooser.best(reading.loosened().words, reading.tags)
         if not found:
             return reading.restored(self._glued(reading))
-        tree = reading._replace(typed=reading.words, given=reading.tags).restored(found).tree
-        if [tag for _, tag in tree.tagged()] != [tag for _, tag in found.tree.tagged()]:
+        if (tree := retagged(found.tree, reading.tags or ())) != found.tree:
             found = Parse(tree, self.engine.tree_logprob(with_words(tree, reading.words)))
         return reading.loosened().restored(found)
 
