@@ -167,7 +167,7 @@ def _refuse_markup(file: File, found: list[Located], name: str) -> None:
 
 def _refuse_missing_brackets(file: File, text: str, trees: list[Tree], line: int) -> None:
     """What stands before a tree is its name, unless it is more like the label of a phrase."""
-    match = re.match(r"\s*+([A-Z][A-Za-z$-]*+) *+\(", text)
+    match = re.match(r"\s*+([^\W\d][^\s\d():]*+) *+\(", text)
     if match and (len(trees) > 1 or is_phrase(match[1]) or match[1] in ROOT_LABELS):
         whole, parts = _shown(Tree(match[1], trees)), " and ".join(map(_shown, trees[:2]))
         readings = f"{whole} without its outer brackets, or a name and then {parts} (--from penn)"

@@ -181,9 +181,13 @@ def test_a_doubt_is_refused_with_both_readings_and_the_flag_settles_it(
     assert not caplog.text
 
 
-@pytest.mark.parametrize("text", ["S (NP (N we)) (VP (V ran))", "NP(N(Sg rain))", "S (VP (V go))"])
+@pytest.mark.parametrize(
+    "text", ["S (NP (N we)) (VP (V ran))", "NP(N(Sg rain))", "s (np a) (vp b)"]
+)
 def test_a_tree_that_may_lack_its_outer_brackets_is_refused(read, text):
-    with pytest.raises(PcfgError, match=r"in:2: this may be \((S|NP) \(.* or a name .*--from penn"):
+    with pytest.raises(
+        PcfgError, match=r"in:2: this may be \((S|NP|s) \(.* or a name .*--from penn"
+    ):
         read(f"(S (N a))\n{text}")
     assert len(read(text, format="penn")) == text.count(") (") + 1
 

@@ -16,6 +16,7 @@ def _fits(head: Head) -> int:
     if head.is_regular and not head.search(r"\((?:NN|VB|JJ|PRP)[A-Z]?\s*+\("):
         return False
     above = {id(n.children[0]): n.label for n in head.nodes if len(n.children) == 1}
+    # Any null element can stand under a wh-phrase.
     leaves = [leaf for leaf in head.leaves if not is_empty("WHNP", leaf.label)]
     if head.has_loose_words or share(id(leaf) in above for leaf in leaves) < 0.9:
         return False
