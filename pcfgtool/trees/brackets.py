@@ -24,6 +24,7 @@ _OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
 _FAILED_PARSE = re.compile(r"\((ROOT|TOP|S1|VROOT|NOPARSE)?(\((NOPARSE)?\))?\)").fullmatch
 _OPENS_PROSE = re.compile(r"\([^()]*\)\s*[^\s()#;/%]+\s+[^\s()]", re.ASCII).match
 _OPENS_COLUMNS = re.compile(r"\d+\t[^\t]+\t[^\t]+\t|([^\s()]+\s+){4}", re.ASCII).match
+_LACKS_BRACKETS = re.compile(r"[A-Z]++(?> *+\([A-Z]++ [^()]++\)){2,}+\s*+").fullmatch
 _RANKED = re.compile(r"(?:-inf|NaN|-?\d[-+.e\d]*+)\t(?=\([^\t]*+$)", re.ASCII).match
 _PROBABILITY = re.compile(r"p=[-+.e\d]++", re.ASCII).fullmatch  # NLTK's, after a tree
 _FAULT = re.compile(r"\0fault((?>[0-9a-f]{2})++)").search
@@ -350,7 +351,7 @@ def _holds_tree(line: str) -> bool:
     closes = line.rstrip(SPACE).endswith(")")
     if _OPENS_COLUMNS(line) and not (closes and _depth(line) == 0):
         return False
-    return bool(_OPENS_PHRASE(line)) or (closes and _depth(line) < 0)
+    return bool(_OPENS_PHRASE(line) or _LACKS_BRACKETS(line)) or (closes and _depth(line) < 0)
 
 
 def _kind_of_text(lines: list[str]) -> str:

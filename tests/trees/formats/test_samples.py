@@ -182,7 +182,8 @@ def test_a_doubt_is_refused_with_both_readings_and_the_flag_settles_it(
 
 
 @pytest.mark.parametrize(
-    "text", ["S (NP (N we)) (VP (V ran))", "NP(N(Sg rain))", "s (np a) (vp b)"]
+    "text",
+    ["S (NP (N we)) (VP (V ran))", "NP(N(Sg rain))", "s (np (n a)) (vp b)", "S (NP a) (VP b)"],
 )
 def test_a_tree_that_may_lack_its_outer_brackets_is_refused(read, text):
     with pytest.raises(
