@@ -137,7 +137,7 @@ class Layout:
         )
         parted = [rule for rule in rules if rule.is_followed]
         signs = {rule.body[-1] if _has_stop(rule.body) else "" for rule in parted}
-        if len(signs) > 1:
+        if len(signs) > 1 or any(_may_be_word(sign, rules) for sign in signs if sign):
             problem = "cannot tell the signs between these rules from words"
             raise PcfgError(f"{problem}; give each rule a line of its own", line=parted[0].line)
         for before, rule in itertools.pairwise([rules[0]._replace(is_followed=False), *rules]):
@@ -154,6 +154,12 @@ def _has_stop(body: str) -> bool:
     return body.endswith((".", ";", ",")) and not re.search(
         r"(?:\.\.|\b[A-Z]\.[A-Z])\.$", body[-5:]
     )
+
+
+def _may_be_word(sign: str, rules: list["_Rule"]) -> bool:
+    """Whether a sign is a word inside some rule, and ends rules with a space and without one."""
+    spacings = {rule.body.endswith(f" {sign}") for rule in rules if rule.body.endswith(sign)}
+    return len(spacings) > 1 and any(f" {sign} " in rule.body for rule in rules)
 
 
 def _is_after_weight(body: str) -> bool:

@@ -275,6 +275,7 @@ def test_counts_are_taken_for_weights_only_with_a_flag_that_allows_them():
         ("S -> N | 1.0\nN -> a | 1.0", 1, "--from unweighted"),
         ("S -> N.\nN -> dog", 1, "end every rule with . or none"),
         ("S -> N\nN -> a V -> b", 2, "second arrow"),
+        ("S -> N ; | the; N -> dog ;", 1, "signs between these rules"),
         ("S -> N\nN -> dog\ncat", 3, "is not a rule"),
         ("S -> N V\nV -> a\n\nN b", 4, "is not a rule"),
         ("S -> a |\nLexicon\nS -> b", 2, "more of the rule above"),
