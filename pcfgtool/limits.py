@@ -9,7 +9,7 @@ LINEAR_SENTENCE_WORDS = 50_000
 CHART_BYTES = 4 << 30
 """Chart memory, over all the workers of a process."""
 
-CHART_STEPS = 15_000_000_000
+CHART_OPERATIONS = 15_000_000_000
 """Past this, `parse` cuts a sentence into parts for a lexicalized grammar."""
 
 LINE_CHARACTERS = 64 << 20
@@ -42,7 +42,7 @@ TABLE_COLUMNS = 100_000
 RULE_CHARACTERS = 5_000_000
 """The length of a line of a grammar file that has no `%format` line."""
 
-CLOSURE_STEPS = 30_000_000
+CLOSURE_OPERATIONS = 30_000_000
 """The steps that solving one set of cycles, of unary rules or left corners, may take."""
 
 SPAN_CHARACTERS = 50_000_000
@@ -51,7 +51,7 @@ SPAN_CHARACTERS = 50_000_000
 MARKOV_ORDER = 500
 """The siblings, or ancestors, that one label of a binarized tree names."""
 
-EARLEY_STEPS = 30_000_000
+EARLEY_OPERATIONS = 30_000_000
 """The times that Earley's algorithm moves a dot, for one sentence."""
 
 SPARE_BLANK_LINES = 1_000_000
@@ -75,7 +75,7 @@ NGRAM_ORDER = 20
 KBEST = 1_000_000
 """The largest `--kbest`."""
 
-COUNTED_STEPS = 300_000_000
+COUNTED_OPERATIONS = 300_000_000
 """The times that `--count` tries a rule at a split point, for one sentence."""
 
 GUESSED_TAGS = 500

@@ -65,11 +65,11 @@ def test_the_spans_of_a_very_deep_tree_are_refused(cli):
 
 
 def test_earley_refuses_a_sentence_long_before_its_limit_is_spent(monkeypatch):
-    monkeypatch.setattr(limits, "EARLEY_STEPS", 100_000)
+    monkeypatch.setattr(limits, "EARLEY_OPERATIONS", 100_000)
     scanned, scan = [], earley.EarleyChart._scan
     monkeypatch.setattr(earley.EarleyChart, "_scan", lambda *a: scanned.append(scan(*a)))
     parse = Parser(Grammar.parse(GRAMMAR), algorithm="earley").parse("a " * 500)
-    assert "over 100,000 steps" in parse.failure and len(scanned) < 50
+    assert "over 100,000 operations" in parse.failure and len(scanned) < 50
     assert (
         not Parser(Grammar.parse("S -> S 'a' | 'a'"), algorithm="earley").parse("a " * 500).failure
     )
@@ -99,9 +99,9 @@ def test_many_recursive_symbols_are_solved_without_elimination(
 
 
 def test_a_tangle_of_unary_cycles_past_the_limit_is_refused(cli, write, monkeypatch):
-    monkeypatch.setattr(limits, "CLOSURE_STEPS", 1000)
+    monkeypatch.setattr(limits, "CLOSURE_OPERATIONS", 1000)
     run = cli("parse", "-g", write("g", tangle(200, "{} | {} 'b' | {} {} | 'a'")), "-s", "a")
     assert run.status == 0
     text = tangle(200, "{} | A{} | 'a'") + "".join(f"\nAN{n} -> N{n}" for n in range(200))
     run = cli("parse", "-g", write("g", text), "-s", "a")
-    assert run.status == 1 and "would take over 1,000 steps" in run.err
+    assert run.status == 1 and "would take over 1,000 operations" in run.err

@@ -114,7 +114,7 @@ def tokens_of(sentence: Tokens, grammar: Pcfg | None, noun: str = "token") -> li
 
 def takes_whole(grammar: Pcfg, token: str) -> bool:
     """Whether a token with a space in it can be a word. A trained grammar has not seen them all."""
-    return token in grammar.spaced_words if grammar.is_written else bool(grammar.spaced_words)
+    return token in grammar.spaced_words if grammar.is_hand_written else bool(grammar.spaced_words)
 
 
 def _token_advice(token: object) -> str:

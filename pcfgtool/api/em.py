@@ -132,7 +132,7 @@ def _bracketed(grammar: Pcfg | None, brackets: bool, item: Any) -> Bracketed:
     if brackets and isinstance(item, str):
         return of_line(as_read(item))
     words = tokens_of(item, grammar)
-    return Bracketed(literal(words).words if not grammar or grammar.is_written else words)
+    return Bracketed(literal(words).words if not grammar or grammar.is_hand_written else words)
 
 
 class Run(NamedTuple):

@@ -218,7 +218,7 @@ class Parser:
 
     def _prose(self, words: Tokens) -> Words:
         """A string is read as `-s` reads it."""
-        if self.grammar.is_written:
+        if self.grammar.is_hand_written:
             return literal(self._tokens(words)).words
         return tokenize(words, self.grammar) if isinstance(words, str) else self._tokens(words)
 

@@ -60,7 +60,7 @@ class Component:
         _register()
         self._parser, self._jobs = Parser(path, **options), jobs
         grammar = underlying(self._parser.grammar)
-        self._joins = not (grammar.is_written or grammar.splits_hyphens)
+        self._joins = not (grammar.is_hand_written or grammar.splits_hyphens)
 
     def __call__(self, doc: Doc) -> Doc:
         self._annotate([doc])

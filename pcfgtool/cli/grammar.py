@@ -85,7 +85,7 @@ def check(output: str | None, **given: Any) -> None:
     write_lines(output, [*checking.report(findings), *model_of(grammar).describe(grammar)])
     if findings.faults:
         remedy = f"; fix the weights, or {SUM_REMEDY}"
-        remedy *= bool(findings.wrong_sums) and not grammar.is_as_written
+        remedy *= bool(findings.wrong_sums) and not grammar.is_unnormalized
         raise PcfgError(f"the grammar fails: {', and '.join(findings.faults)}{remedy}", name)
 
 

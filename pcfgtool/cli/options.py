@@ -302,7 +302,7 @@ class Prose(NamedTuple):
         text = Text(
             **self._asdict(), **more, split_hyphens=bool(grammar and grammar.splits_hyphens)
         )
-        if text.given and not (text.tagged or (grammar and grammar.is_written)):
+        if text.given and not (text.tagged or (grammar and grammar.is_hand_written)):
             return dataclasses.replace(text, tokenize=True)
         return text
 

@@ -124,7 +124,7 @@ def command(
             assert engine
             keep = engine.grammar.keeps_functions
             how = Options(tree_format, encoding, skip_bad, keep_functions=keep)
-            if engine.grammar.is_written:
+            if engine.grammar.is_hand_written:
                 how = how._replace(
                     own_labels=frozenset(map(escape, filter(None, engine.form.labels)))
                 )

@@ -38,7 +38,7 @@ class Findings:
     def faults(self) -> list[str]:
         """What makes the grammar unfit for use, as opposed to untidy."""
         faults = []
-        if self.wrong_sums and not self.grammar.is_as_written:
+        if self.wrong_sums and not self.grammar.is_unnormalized:
             faults.append(f"the rules of {counted(self.wrong_sums, 'symbol')} do not sum to 1")
         if self.grammar.start in self.unproductive:
             faults.append("it derives no sentence")

@@ -64,7 +64,7 @@ def checked_mass(grammar: Pcfg, rules: Sequence[Rule]) -> dict[str, float]:
         raise PcfgError(f"{start} derives no sentence; see pcfgtool grammar check")
     if finite == math.inf:
         raise PcfgError("the trees' weights add up to infinity, so none is likely; use --normalize")
-    if grammar.is_as_written:
+    if grammar.is_unnormalized:
         notice(f"drawing trees in proportion to their weights, which add up to {finite:.7g}")
     elif finite < analysis.CONSISTENT:
         which = "the grammar" if grammar.weighted else "with equally likely rules, the grammar"

@@ -137,9 +137,9 @@ class Lexicon:
 
     def spellings(self, word: str) -> list[str]:
         """The words of the rules that a token stands for, the plainest first."""
-        if self._grammar.is_written and word in self._words:
+        if self._grammar.is_hand_written and word in self._words:
             return [word]
-        spelled = headword if self._grammar.is_written else plain_spelling
+        spelled = headword if self._grammar.is_hand_written else plain_spelling
         for group in candidates(spelled(word, self._splits_hyphens)):
             if found := [one for head in group for one in self._under(head)]:
                 return found
@@ -156,7 +156,11 @@ class Lexicon:
 
     def own_spellings(self, word: str) -> list[str]:
         """The `spellings` of a word, without those of any further headword if it has its own."""
-        own = [] if self._grammar.is_written else self._under(headword(word, self._splits_hyphens))
+        own = (
+            []
+            if self._grammar.is_hand_written
+            else self._under(headword(word, self._splits_hyphens))
+        )
         return own or self.spellings(word)
 
     @transient
@@ -206,7 +210,7 @@ class Lexicon:
         own = [label for label in (tag, PIECE + symbol_for(tag)) if label in self._given]
         entries = [entry for label in (None, *own) for entry in by_label[label]]
         # A tag is taken on trust, unless it contradicts what a grammar's author wrote.
-        if not (self._grammar.is_written and (entries or self.spellings(strict))):
+        if not (self._grammar.is_hand_written and (entries or self.spellings(strict))):
             weight = _OTHER_TAG_WEIGHT * self._weight_of(entries) if entries else 1.0
             entries += [(*self._given[one], weight, -1) for one in own if not by_label[one]]
         if strict != word:

@@ -62,7 +62,7 @@ def rules_alone(grammar: Pcfg) -> Pcfg:
     }
     if lost := [name for name, part in parts.items() if part]:
         notice(f"only the rules are kept, without {' or '.join(lost)}")
-    kinds = grammar.weighted, grammar.annotated, AS_WRITTEN if grammar.is_as_written else {}
+    kinds = grammar.weighted, grammar.annotated, AS_WRITTEN if grammar.is_unnormalized else {}
     return Pcfg(grammar.start, grammar.rules, "written", *kinds)
 
 
@@ -105,7 +105,7 @@ def normal_form(grammar: Pcfg) -> Pcfg:
     if start in empty:
         start, rules = _with_empty_sentence(start, rules, empty[start], names)
     settings = grammar.settings
-    if not grammar.is_as_written and _heavy(rules):
+    if not grammar.is_unnormalized and _heavy(rules):
         rules = _evened(rules, start)
         if symbol := _heavy(rules):
             problem = f"the weights under {write_symbol(symbol)} add up to more than 1"

@@ -71,12 +71,12 @@ class Pcfg:
         return f"<Grammar: {self.model}, {len(self.rules):,} rules, start {self.start}>"
 
     @property
-    def is_written(self) -> bool:
+    def is_hand_written(self) -> bool:
         """Whether a person chose its symbols and words, so that they mean just what they say."""
         return self.model == "written"
 
     @property
-    def is_as_written(self) -> bool:
+    def is_unnormalized(self) -> bool:
         """Whether its weights stand as they are, though they do not sum to one."""
         return AS_WRITTEN.items() <= self.settings.items()
 
@@ -110,7 +110,7 @@ class Pcfg:
     @cached_property
     def token_rules(self) -> tuple[Rule, ...]:
         """The rules as sentences meet them: a person's `'New York'` stands for two tokens."""
-        if not self.is_written:
+        if not self.is_hand_written:
             return self.rules
         words = {item for _, rhs, _ in self.rules for item in rhs if isinstance(item, Word)}
         several: dict[str | Word, list[Word]] = {

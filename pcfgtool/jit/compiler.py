@@ -20,8 +20,8 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from pcfgtool.jit import instructions
 from pcfgtool.jit.dispatchers import dispatcher
+from pcfgtool.jit.functions import Compilable
 from pcfgtool.jit.loader import ENTRY, MachineCode
-from pcfgtool.jit.steps import Step
 
 # Without Numba's runtime a kernel cannot allocate, so its caller hands it every array. In return
 # it counts no references in its loops, and its code stands alone.
@@ -63,7 +63,7 @@ class _Unfinished(JITCodeLibrary):
 
 
 @global_compiler_lock
-def compiled(kernel: Step, arguments: tuple[Any, ...]) -> Any:
+def compiled(kernel: Compilable, arguments: tuple[Any, ...]) -> Any:
     """Numba's record of a kernel, for arguments like these. Its `library` is optimized."""
     function, signature = dispatcher(kernel, **_OPTIONS), tuple(map(_type, arguments))
     function.targetctx.refresh()  # Numba's own runtime, which this may compile, has to run
@@ -80,7 +80,7 @@ def compiled(kernel: Step, arguments: tuple[Any, ...]) -> Any:
 
 @global_compiler_lock
 def generate(
-    kernel: Step, arguments: tuple[Any, ...], releases_gil: bool
+    kernel: Compilable, arguments: tuple[Any, ...], releases_gil: bool
 ) -> tuple[MachineCode, list[bytes]]:
     """The code of a kernel and of its entry, for arguments like these; and their LLVM bitcode."""
     result = compiled(kernel, arguments)

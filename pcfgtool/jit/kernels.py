@@ -13,6 +13,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pcfgtool.errors import PcfgError, notice
+from pcfgtool.jit.functions import Compilable
 from pcfgtool.jit.loader import (
     MachineCode,
     architecture,
@@ -22,7 +23,6 @@ from pcfgtool.jit.loader import (
     load_code,
     toolchain,
 )
-from pcfgtool.jit.steps import Step
 from pcfgtool.runtime import cache, ready
 from pcfgtool.runtime.sources import source_digest
 
@@ -32,7 +32,7 @@ _lock = threading.RLock()
 _notice_once = functools.cache(notice)
 
 
-class Kernel(Step):
+class Kernel(Compilable):
     """A step that Python can call. It has a version for each kind of arguments that it has met."""
 
     is_inlined = False
@@ -96,5 +96,5 @@ kernel: Callable[..., Any] = Kernel
 brief_kernel: Callable[..., Any] = functools.partial(Kernel, releases_gil=False)
 """A kernel that keeps the GIL, since winning it back would take longer than the work."""
 
-step: Callable[..., Any] = Step
+inlined: Callable[..., Any] = Compilable
 """Decorates a function that only kernels call."""

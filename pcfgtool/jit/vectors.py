@@ -7,7 +7,7 @@ processors. Only kernels can call the primitives, whose code is in `instructions
 
 from typing import Any
 
-from pcfgtool.jit.steps import primitive
+from pcfgtool.jit.functions import primitive
 
 VECTOR_BYTES = 64
 """Also the size of a cache line."""

@@ -104,7 +104,7 @@ def next_words(engine: Engine, prefix: Words, most: int | None) -> list[NextWord
     expected = forecast.after[-1:] if prefix else forecast.before[:1]
     end = forecast.ends[-1] if prefix else math.exp(engine.form.empty_logprob)
     chances = np.append(engine.preterminals.next_words(expected)[:, 0], end)
-    if not engine.grammar.is_as_written:  # weights that were rounded up can sum to more than one
+    if not engine.grammar.is_unnormalized:  # weights that were rounded up can sum to more than one
         chances = np.minimum(chances, 1)
     words = [*engine.lexicon.vocabulary, END]
     order = np.argsort(-chances, stable=True)[: np.count_nonzero(chances)][:most]

@@ -53,11 +53,11 @@ class Scorer:
         known = {*self.engine.form.labels, *ROOT_LABELS}
         spellings = {escape(name): name for name in known if name and escape(name) not in known}
         keep = self.engine.grammar.keeps_functions
-        is_written = self.engine.grammar.is_written
+        is_hand_written = self.engine.grammar.is_hand_written
         scores = []
         for number, (raw, source, line) in batch:
             raw = _relabelled(raw, spellings) if spellings else raw
-            as_written = is_written and all(node.label in known for node in raw.subtrees())
+            as_written = is_hand_written and all(node.label in known for node in raw.subtrees())
             if tree := raw if as_written else clean(raw, keep_functions=keep):
                 sentence = Sentence(tree.words(), None, number, source, line)
                 logprob = self.engine.tree_logprob(tree)
@@ -114,7 +114,7 @@ class Scorer:
         forecast = self.engine.forecast(read) if words else None
         prefixes = forecast.logprobs if forecast else [self.engine.logprob(words)]
         at_most_one(prefixes[-1], self.engine.grammar)
-        if self.engine.grammar.is_as_written:  # its sums may be far above one
+        if self.engine.grammar.is_unnormalized:  # its sums may be far above one
             own = [prefixes[0], *_steps(prefixes)[1:]]
         else:  # weights that were rounded up can take a prefix a little above one
             own = _steps([min(prefix, 0.0) for prefix in prefixes])
@@ -165,7 +165,7 @@ def _steps(prefixes: Sequence[float]) -> list[float]:
 
 def at_most_one(logprob: float, grammar: Pcfg) -> float:
     """A log probability, unless it is above 0 because the weights were rounded up, or mistyped."""
-    if logprob > _ROUNDING and grammar.is_written and not grammar.is_as_written:
+    if logprob > _ROUNDING and grammar.is_hand_written and not grammar.is_unnormalized:
         problem = f"the grammar gives a probability of {exp_text(logprob)}"
         cause = "some symbol's weights sum to a little more than 1"
         raise PcfgError(f"{problem}, since {cause}; fix them, or use --normalize to scale them")

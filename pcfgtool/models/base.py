@@ -68,7 +68,7 @@ class Model:
 
     def expanders(self, grammar: Pcfg) -> Sequence[Expander]:
         """What `sample` draws rules from. Several have the same rules, and are an even mixture."""
-        rules = grammar.token_rules if grammar.is_as_written else normalized(grammar.token_rules)
+        rules = grammar.token_rules if grammar.is_unnormalized else normalized(grammar.token_rules)
         return [Expander(given_finite(rules, checked_mass(grammar, rules)))]
 
     def describe(self, grammar: Pcfg) -> Iterable[str]:

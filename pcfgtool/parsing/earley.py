@@ -75,7 +75,7 @@ class EarleyChart:
         self._agenda: list[tuple[int, float, int, State, str]] = []
         self._tickets = itertools.count()
         self.columns: list[Column] = []
-        self._steps, totals = 0, []
+        self._operations, totals = 0, []
         for position in range(len(words) + 1):
             self.columns.append(Column())
             if position:
@@ -84,13 +84,15 @@ class EarleyChart:
                 self._predict(engine.grammar.start)
             while self._agenda:
                 self._settle(*heapq.heappop(self._agenda))
-            totals.append(self._steps)
-            if _projected(totals, len(words)) > limits.EARLEY_STEPS:
-                problem = f"Earley's algorithm would take over {limits.EARLEY_STEPS:,} steps"
+            totals.append(self._operations)
+            if _projected(totals, len(words)) > limits.EARLEY_OPERATIONS:
+                problem = (
+                    f"Earley's algorithm would take over {limits.EARLEY_OPERATIONS:,} operations"
+                )
                 raise TooLarge(f"{problem}; use CKY for a sentence of this length")
 
     def _propose(self, state: State, logprob: float, operation: str) -> None:
-        self._steps += 1
+        self._operations += 1
         if self._is_new(state, logprob):
             entry = (-state.origin, -logprob, next(self._tickets), state, operation)
             heapq.heappush(self._agenda, entry)
@@ -98,7 +100,7 @@ class EarleyChart:
     def _is_new(self, state: State, logprob: float) -> bool:
         """Weights taken as written may be above one, and can then better a settled state."""
         if known := self.columns[-1].states.get(state):
-            return self._engine.grammar.is_as_written and logprob > known[0] + 1e-9
+            return self._engine.grammar.is_unnormalized and logprob > known[0] + 1e-9
         return True
 
     def _settle(self, _: int, cost: float, __: int, state: State, operation: str) -> None:
@@ -169,9 +171,9 @@ class EarleyChart:
 
 
 def _projected(totals: list[int], length: int) -> float:
-    """The steps for a whole sentence, if they go on growing as they have up to these positions."""
+    """The operations that a whole sentence will take, extrapolated from the totals so far."""
     done = len(totals) - 1
-    if done < 8 or totals[-1] < limits.EARLEY_STEPS / 100:  # too few to go by
+    if done < 8 or totals[-1] < limits.EARLEY_OPERATIONS / 100:  # too few to go by
         return totals[-1]
     power = math.log(totals[-1] / totals[done // 2], done / (done // 2))
     return totals[-1] * (length / done) ** min(power, 3)

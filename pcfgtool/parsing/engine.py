@@ -158,7 +158,7 @@ class Engine:
         The grammar has no empty rules, and there is at least one word. With `exact`, only the
         widest forest is given. Without it, a very long sentence has none.
         """
-        if not exact and self.cky.steps(len(words)) > limits.CHART_STEPS:
+        if not exact and self.cky.operations(len(words)) > limits.CHART_OPERATIONS:
             return
         with self.cky.coarse(words, tags, spans, exact=exact) as chart:
             score = functools.partial(edge_logprobs, chart)
@@ -239,7 +239,7 @@ class Engine:
         """Why a sentence has no parse."""
         if cause := unknown_word(self.lexicon, words, tags):
             return cause
-        if not self.grammar.is_written or len(words) > limits.SENTENCE_WORDS:
+        if not self.grammar.is_hand_written or len(words) > limits.SENTENCE_WORDS:
             return "the grammar has no tree for these words"
         with self.cky.best(words, tags) as chart:
             return self._explainer.explain(chart)

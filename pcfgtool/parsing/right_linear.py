@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcfgtool import limits
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import borrow, bounds, indices
 from pcfgtool.parsing.binarized.derivations import rooted
 from pcfgtool.parsing.binarized.emissions import (
@@ -163,12 +163,12 @@ class RightLinearEngine(Engine):
             return trellis.logprob
 
 
-@step
+@inlined
 def _plus(one: float, other: float, best: bool) -> float:
     return max(one, other) if best else log_sum(one, other)
 
 
-@step
+@inlined
 def _total(one: np.ndarray, other: np.ndarray, best: bool) -> float:
     total = -np.inf
     for state in range(len(one)):

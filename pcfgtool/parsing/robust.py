@@ -44,7 +44,7 @@ class RobustParser:
         return within(words, self._max_length)
 
     def _readings(self, words: Words, tags: Tags) -> Iterator[Reading]:
-        if self.engine.grammar.is_written:
+        if self.engine.grammar.is_hand_written:
             found = iter([literal(self.short(words), tags)])
         else:
             found = readings(self.short(words), tags, self.engine.lexicon)

@@ -15,7 +15,7 @@ import numpy as np
 
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.unary_closure import closure_steps, log_add
+from pcfgtool.parsing.binarized.unary_closure import closure_updates, log_add
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree, fold
@@ -112,7 +112,7 @@ class TreeScorer:
                     plan.unary.setdefault(left, []).append((parent, step))
                 else:
                     unaries.append((parent, left, self._weights[step]))
-        plan.closure.extend(closure_steps(unaries, best=False))
+        plan.closure.extend(closure_updates(unaries, best=False))
         for side, found in ((2, plan.inner_starts), (3, plan.inner_ends)):
             while more := {link[1] for link in links if link[side] or link[0] in found} - found:
                 found |= more

@@ -9,7 +9,7 @@ from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted
 from pcfgtool.models.registry import refines_rules, textbook_engine
 from pcfgtool.parsing.cky.chart import Cky
-from pcfgtool.teaching import steps, terminal
+from pcfgtool.teaching import tables, terminal
 from pcfgtool.teaching.kinds import KINDS
 from pcfgtool.teaching.notebook import notebook_html
 from pcfgtool.teaching.page import page
@@ -47,9 +47,9 @@ class Chart:
         self._grammar, self._words, self._show = cky.form.grammar, list(words), show
         self._engine = textbook_engine(cky, "earley" if show == "earley" else "cky")
         self._cells: dict[Span, Cell] = {}
-        self._tables: list[steps.Table] = []
+        self._tables: list[tables.Table] = []
         if show in ("earley", "derivation"):
-            lay_out = steps.earley_sets if show == "earley" else steps.leftmost_derivation
+            lay_out = tables.earley_sets if show == "earley" else tables.leftmost_derivation
             self._tables, self._logprob = lay_out(self._engine, self._words)
         else:
             self._cells, self._logprob = triangle(self._engine, self._words, show)
@@ -96,7 +96,7 @@ class Chart:
             tree, (verdict, caption) = best.tree, self._how_many()
         if refines_rules(self._grammar):
             verdict += ". These are the grammar's coarse rules, so its own parse may differ."
-        tops = steps.best_derivation(engine, words) if self._cells else []
+        tops = tables.best_derivation(engine, words) if self._cells else []
         used = {(node.label, start, end) for node, start, end in spans_of(Tree("", tops))[:-1]}
         shown = self._cells, self._tables, tree, used
         return View(self._show, words, weighted, self._grammar.annotated, verdict, caption, *shown)

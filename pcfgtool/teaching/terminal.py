@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from pcfgtool.teaching.steps import Table
+from pcfgtool.teaching.tables import Table
 from pcfgtool.teaching.triangle import Cell, Span
 from pcfgtool.text.numbers import exp_text
 from pcfgtool.trees.drawing.layout import aligned_lines, columns

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pcfgtool.grammar.pcfg import write_item
 from pcfgtool.teaching.kinds import KINDS
-from pcfgtool.teaching.steps import Table
+from pcfgtool.teaching.tables import Table
 from pcfgtool.teaching.triangle import Cell, Span
 from pcfgtool.text.markup import markup_text
 from pcfgtool.text.numbers import exp_text, shortened

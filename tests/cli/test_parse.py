@@ -109,7 +109,7 @@ def test_a_treebank_grammar_lists_no_tree_twice(cli, trained):
 
 
 def test_a_count_past_the_limit_is_not_given_as_zero(cli, write, monkeypatch):
-    monkeypatch.setattr("pcfgtool.limits.COUNTED_STEPS", 30)
+    monkeypatch.setattr("pcfgtool.limits.COUNTED_OPERATIONS", 30)
     arguments = "parse", "-g", write("g", "S -> S S | 'a'"), "--count", "--max-length", 20
     run = cli(*arguments, stdin="".join("a " * length + "\n" for length in (3, 20, 21)))
     assert run.out == "2\nNaN\nNaN\n" and "<stdin>:2: no parse: counting its" in run.err

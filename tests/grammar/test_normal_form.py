@@ -95,7 +95,7 @@ def test_a_grammar_without_a_normal_form_is_refused(text, cause):
 
 def test_a_normal_form_that_cannot_sum_to_one_is_marked_as_written():
     grammar = converted("S -> S [0.9] | 'a' [0.105]")
-    assert grammar.is_as_written and [rule.weight for rule in grammar.rules] == [1.05]
+    assert grammar.is_unnormalized and [rule.weight for rule in grammar.rules] == [1.05]
 
 
 def test_a_normal_form_past_the_limit_is_refused(data, monkeypatch):

@@ -11,11 +11,11 @@ from tests.conftest import PROJECT
 
 KERNELS = """
 import numpy as np
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import kernel, inlined
 from pcfgtool.jit.semirings import REAL64
 from pcfgtool.jit.vectors import load, summed
 
-@step
+@inlined
 def eight_from(values, first):
     return summed(load(REAL64, values, first))
 

@@ -33,7 +33,7 @@ def for_export(grammar: Pcfg) -> Pcfg:
 def with_tags(grammar: Pcfg, tool: str, *, lift_start: bool = False) -> Pcfg:
     """The grammar with the start's rules first, words alone in their rules, and no empty rule."""
     grammar = for_export(grammar)
-    if grammar.is_as_written:
+    if grammar.is_unnormalized:
         notice(f"the weights do not sum to 1; {tool} has them as frequencies, which are scaled")
     if any(weight and rhs in ((), (lhs,)) for lhs, rhs, weight in grammar.rules):
         notice(f"{tool} has no empty rules, nor A -> A, so this is the grammar's normal form")

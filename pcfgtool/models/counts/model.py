@@ -37,6 +37,10 @@ class CountsModel(Model):
 
         grammar = cky.form.grammar
         # The search counts on no weight's being above one.
-        if len(grammar.rules) <= _LARGE_RULES or grammar.is_as_written or is_right_linear(cky.form):
+        if (
+            len(grammar.rules) <= _LARGE_RULES
+            or grammar.is_unnormalized
+            or is_right_linear(cky.form)
+        ):
             return super().engine(cky, exact)
         return BranchAndBoundEngine(cky, exact=exact)

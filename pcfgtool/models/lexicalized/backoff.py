@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import brief_kernel, kernel, step
+from pcfgtool.jit.kernels import brief_kernel, inlined, kernel
 from pcfgtool.jit.memory import record
 from pcfgtool.models.lexicalized.events import Event
 
@@ -75,7 +75,7 @@ def count_events(events: np.ndarray, counts: np.ndarray, labels: int, tags: int)
         size *= 2
 
 
-@step
+@inlined
 def _digest(key: np.uint64, event: np.ndarray, fields: int) -> np.uint64:
     for field in range(len(event)):
         if fields >> field & 1:
@@ -84,7 +84,7 @@ def _digest(key: np.uint64, event: np.ndarray, fields: int) -> np.uint64:
     return key | np.uint64(1)
 
 
-@step
+@inlined
 def _entry(table: np.ndarray, key: np.uint64) -> np.record:
     """The entry that has a key, or the empty one where it would go."""
     last = np.uint64(len(table) - 1)
@@ -94,14 +94,14 @@ def _entry(table: np.ndarray, key: np.uint64) -> np.record:
     return table[at]
 
 
-@step
+@inlined
 def _choices(event: np.ndarray) -> range:
     if event[SIDE] == NONE:
         return range(HEAD_CHOICE, HEAD_CHOICE + 1)
     return range(MODIFIER_CHOICE, (MODIFIER_CHOICE if event[MODIFIER] == STOP else WORD_CHOICE) + 1)
 
 
-@step
+@inlined
 def _last_level(counts: Counts, choice: int, event: np.ndarray) -> int:
     return counts.ends[choice + 1] - (choice == WORD_CHOICE and event[GOVERNOR] == NONE)
 
@@ -128,7 +128,7 @@ def _learn(counts: Counts, events: np.ndarray, numbers: np.ndarray) -> bool:
     return True
 
 
-@step
+@inlined
 def _probability(counts: Counts, choice: int, event: np.ndarray, base: float) -> float:
     # P(outcome | context) = (count(context, outcome) + spare * P(outcome | less context))
     #     / (count(context) + spare), where spare = caution * the kinds of outcome in the context

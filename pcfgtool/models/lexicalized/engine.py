@@ -127,7 +127,7 @@ class LexicalizedEngine(Engine):
     def best(self, words: Words, tags: Tags = None) -> Parse | None:
         if not words:
             return None
-        if self.cky.steps(len(words)) > limits.CHART_STEPS:
+        if self.cky.operations(len(words)) > limits.CHART_OPERATIONS:
             if self.exact:
                 raise TooLarge("it is too long for --exact with a lexicalized grammar")
             return self._in_parts(words, tags)
@@ -145,7 +145,7 @@ class LexicalizedEngine(Engine):
 
     def _parts(self, words: Words, start: int, end: int) -> list[slice]:
         """Cut after the strongest punctuation in the middle half, until the parts are quick."""
-        if self.cky.steps(end - start) <= _PART_SHARE * limits.CHART_STEPS:
+        if self.cky.operations(end - start) <= _PART_SHARE * limits.CHART_OPERATIONS:
             return [slice(start, end)]
         margin = max(1, (end - start) // 4)
         cut = max(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import record
 from pcfgtool.models.lexicalized import backoff
 from pcfgtool.models.lexicalized.backoff import LEFT, NONE, RIGHT, STOP, Counts, event_logprob
@@ -81,7 +81,7 @@ def search(
     return True
 
 
-@step
+@inlined
 def _follow(
     model: HeadModel, forest: Forest, sentence: Sentence, work: Work, node: int, index: int
 ) -> bool:
@@ -118,14 +118,14 @@ def _follow(
     return True
 
 
-@step
+@inlined
 def _turn(item: np.record, side: int) -> None:
     item.side, item.previous = side, NONE
     item.distance = backoff.BESIDE if side != NONE else NONE
     item.anchor, item.anchor_tag, item.anchor_word = item.label, item.tag, item.word
 
 
-@step
+@inlined
 def _set_event(event: np.ndarray, parent: int, item: np.record) -> None:
     event[backoff.PARENT], event[backoff.HEAD] = parent, item.anchor
     event[backoff.TAG], event[backoff.WORD] = item.anchor_tag, item.anchor_word
@@ -134,14 +134,14 @@ def _set_event(event: np.ndarray, parent: int, item: np.record) -> None:
     event[backoff.MODIFIER_TAG] = event[backoff.MODIFIER_WORD] = event[backoff.GOVERNOR] = NONE
 
 
-@step
+@inlined
 def _stop(model: HeadModel, work: Work, parent: int, item: np.record) -> None:
     _set_event(work.event, parent, item)
     item.score += event_logprob(model.counts, work.event, 0.0)
     _turn(item, LEFT if item.side == RIGHT else NONE)
 
 
-@step
+@inlined
 def _modify(
     model: HeadModel, work: Work, parent: int, item: np.record, modifier: np.record
 ) -> float:
@@ -152,7 +152,7 @@ def _modify(
     return event_logprob(model.counts, event, modifier.base)
 
 
-@step
+@inlined
 def _govern(model: HeadModel, work: Work, governor: int, phrase: np.record) -> float:
     """What a PP's score gains, now that it is known which word it modifies."""
     event, inner = work.event, work.items[phrase.inner]
@@ -167,7 +167,7 @@ def _govern(model: HeadModel, work: Work, governor: int, phrase: np.record) -> f
     return event_logprob(model.counts, event, inner.base) - before
 
 
-@step
+@inlined
 def _attach(model: HeadModel, work: Work, symbol: np.record, item: np.record, child: int) -> None:
     modifier = work.items[child]
     item.score += modifier.score + _modify(model, work, symbol.label, item, modifier)
@@ -182,13 +182,13 @@ def _attach(model: HeadModel, work: Work, symbol: np.record, item: np.record, ch
         item.anchor, item.anchor_tag, item.anchor_word = modifier.label, modifier.tag, modifier.word
 
 
-@step
+@inlined
 def _state(item: np.record) -> tuple[int, ...]:
     head = item.word, item.tag, item.label, item.has_verb, item.inner, item.inner_head
     return head + (item.side, item.previous, item.distance, item.anchor, item.anchor_word)  # noqa: RUF005
 
 
-@step
+@inlined
 def _keep(work: Work, node: int, edge: int, left: int, right: int) -> bool:
     """Add item 1 to a node, unless that has a better one in the same state."""
     items, new = work.items, work.items[1]

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pcfgtool.jit.kernels import step
+from pcfgtool.jit.kernels import inlined
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.trees.labels import ROOT
 from pcfgtool.trees.tree import Tree
@@ -68,7 +68,7 @@ def empty_trees(form: BinaryForm, symbol: int, labels: Labels) -> list[Tree | st
     return shown[symbol]
 
 
-@step
+@inlined
 def list_nodes(items: np.ndarray, root: int, nodes: np.ndarray) -> int:
     """Write out for `build` a tree of records that have `symbol`, `step`, `left` and `right`.
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.grammar.lexicon import ENTRY, Lexicon
-from pcfgtool.jit.kernels import brief_kernel, step
+from pcfgtool.jit.kernels import brief_kernel, inlined
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.results import Tags, Words
 
@@ -123,7 +123,7 @@ def _gather(
     return tags
 
 
-@step
+@inlined
 def emission(words: Emissions, length: int, symbol: int, position: int) -> float:
     """The log weight with which a symbol produces the word at a position."""
     for tag, other in enumerate(words.symbols):

@@ -60,7 +60,7 @@ class BinaryForm:
     __getstate__ = lasting_state
 
     def __init__(self, grammar: Pcfg) -> None:
-        if grammar.is_as_written and (gainer := gaining_cycle(grammar.rules)):
+        if grammar.is_unnormalized and (gainer := gaining_cycle(grammar.rules)):
             problem = f"{write_symbol(gainer)} derives itself by a step that weighs more than 1"
             raise PcfgError(f"{problem}, so there may be no best parse; use --normalize")
         self.grammar = grammar

@@ -9,7 +9,7 @@ from pcfgtool.grammar.analysis import wordy
 from pcfgtool.jit.memory import indices
 from pcfgtool.jit.semirings import MaxPlus, Real, Semiring
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.unary_closure import Diverges, Step, closure_steps, notice_blur
+from pcfgtool.parsing.binarized.unary_closure import Diverges, Update, closure_updates, notice_blur
 
 TILE = 96
 """The pairs that are worked on together: few enough for their totals to stay in the L1 cache."""
@@ -46,8 +46,8 @@ class Weights(NamedTuple):
     ring: Semiring
     binary: np.ndarray  # in the order of `Pairs.parents`
     unaries: Weighted  # in the order of `BinaryForm.unaries`
-    closure: Weighted  # the steps of `closure_steps`
-    first_wide_step: int  # steps before this one matter only over a single word
+    closure: Weighted  # the updates of `closure_updates`
+    first_wide_update: int  # updates before this one matter only over a single word
 
 
 def pair_arrays(form: BinaryForm) -> Pairs:
@@ -87,9 +87,9 @@ def _wide_symbols(form: BinaryForm, binary_parents: np.ndarray) -> np.ndarray:
     return wide
 
 
-def weighted_steps(steps: list[Step]) -> Weighted:
-    """The steps of a closure, as arrays."""
-    parents, children, weights = zip(*steps, strict=True) if steps else ((), (), ())
+def weighted_updates(updates: list[Update]) -> Weighted:
+    """The updates of a closure, as arrays."""
+    parents, children, weights = zip(*updates, strict=True) if updates else ((), (), ())
     return Weighted(indices(parents), indices(children), np.array(weights, float))
 
 
@@ -101,34 +101,34 @@ def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
             values = np.exp(logs) if isinstance(ring, Real) else logs
             return values.astype(type(ring.unit))
 
-    def weighted(steps: list[Step]) -> Weighted:
-        found = weighted_steps(steps)
+    def weighted(updates: list[Update]) -> Weighted:
+        found = weighted_updates(updates)
         return found._replace(weights=convert(found.weights))
 
     best = isinstance(ring, MaxPlus)
     weights = form.unary_logprobs(best=best).tolist()
     unaries = [(u.parent, u.child, w) for u, w in zip(form.unaries, weights, strict=True)]
-    steps = _closure(form, pairs, unaries, best)
-    notice_blur(max([weight for parent, child, weight in steps if parent == child], default=0))
+    updates = _closure(form, pairs, unaries, best)
+    notice_blur(max([weight for parent, child, weight in updates if parent == child], default=0))
     wide = pairs.wide.tolist()
-    steps.sort(key=lambda step: (wide[step[0]], wide[step[1]]))
-    narrow = sum(not wide[child] for _, child, _ in steps)
+    updates.sort(key=lambda update: (wide[update[0]], wide[update[1]]))
+    narrow = sum(not wide[child] for _, child, _ in updates)
     binary = convert(np.log(form.edge_weights[pairs.edges]))
-    return Weights(ring, binary, weighted(unaries), weighted(steps), narrow)
+    return Weights(ring, binary, weighted(unaries), weighted(updates), narrow)
 
 
-def _closure(form: BinaryForm, pairs: Pairs, unaries: list[Step], best: bool) -> list[Step]:
-    def steps(usable: list[Step]) -> list[Step]:
-        # With hidden symbols first, no step to one passes through a symbol that a bracket forbids.
-        return closure_steps(usable, best=best, rank=lambda symbol: -int(pairs.hidden[symbol]))
+def _closure(form: BinaryForm, pairs: Pairs, unaries: list[Update], best: bool) -> list[Update]:
+    def updates(usable: list[Update]) -> list[Update]:
+        # With hidden symbols first, no update of one goes through a symbol that a bracket forbids.
+        return closure_updates(usable, best=best, rank=lambda symbol: -int(pairs.hidden[symbol]))
 
     try:
-        return steps(unaries)
+        return updates(unaries)
     except Diverges:
         # A cycle that never reaches a word does no harm.
         alive = wordy(form.as_rules())
     try:
-        return steps([unary for unary in unaries if str(unary[1]) in alive])
+        return updates([unary for unary in unaries if str(unary[1]) in alive])
     except Diverges as cycle:
         name = form.names[cycle.args[0]]
         through = f" through {name}" if isinstance(name, str) else ""

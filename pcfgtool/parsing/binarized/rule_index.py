@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import step
+from pcfgtool.jit.kernels import inlined
 from pcfgtool.jit.memory import bounds, record
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 
@@ -25,7 +25,7 @@ def rule_index(rules: np.ndarray, keys: np.ndarray, size: int, ranked: bool = Fa
     return RuleIndex(bounds(keys[order], size), rules[order])
 
 
-@step
+@inlined
 def places(index: RuleIndex, key: int) -> range:
     """Where in `index.rules` those with a key lie."""
     return range(index.ends[np.uint64(key)], index.ends[np.uint64(key) + np.uint64(1)])

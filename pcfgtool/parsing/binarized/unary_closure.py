@@ -2,7 +2,7 @@
 
 A cell's values x must satisfy x = b + U x, where b is what binary rules and words gave and U holds
 the unary weights. Gaussian elimination solves that in any semiring, and doing it once for the
-grammar leaves a list of steps that each cell runs in place. Weights are logarithms here, since a
+grammar leaves a list of updates that each cell runs in place. Weights are logarithms here, since a
 chain can weigh less than any double.
 """
 
@@ -14,7 +14,7 @@ from pcfgtool import limits
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.grammar.analysis import components
 
-Step = tuple[int, int, float]
+Update = tuple[int, int, float]
 """`x[parent] += weight * x[child]`; where parent and child are the same, `x[parent] *= weight`."""
 
 
@@ -28,15 +28,15 @@ def log_add(one: float, other: float) -> float:
     return high + math.log1p(math.exp(low - high)) if -math.inf < low <= high < math.inf else high
 
 
-def closure_steps(
-    unaries: Iterable[Step], *, best: bool, rank: Callable[[int], int] = lambda symbol: 0
-) -> list[Step]:
-    """The steps that apply every chain of `unaries`: the best one, or all of them summed.
+def closure_updates(
+    unaries: Iterable[Update], *, best: bool, rank: Callable[[int], int] = lambda symbol: 0
+) -> list[Update]:
+    """The updates that apply every chain of `unaries`: the best one, or all of them summed.
 
     Within a cycle, symbols of lower `rank` are eliminated first.
 
-    >>> steps = closure_steps([(0, 1, math.log(0.5)), (1, 1, math.log(0.75))], best=False)
-    >>> [(parent, child, round(math.exp(weight), 9)) for parent, child, weight in steps]
+    >>> updates = closure_updates([(0, 1, math.log(0.5)), (1, 1, math.log(0.75))], best=False)
+    >>> [(parent, child, round(math.exp(weight), 9)) for parent, child, weight in updates]
     [(1, 1, 4.0), (0, 1, 0.5)]
     """
     plus = max if best else log_add
@@ -44,15 +44,17 @@ def closure_steps(
     for parent, child, weight in unaries:
         rows[parent][child] = plus(rows[parent].get(child, -math.inf), weight)
         rows.setdefault(child, {})
-    steps: list[Step] = []
+    updates: list[Update] = []
     for members in components(rows):
         inner = set(members)
         for parent in members:
             row = rows[parent]
-            steps += [(parent, child, row.pop(child)) for child in list(row) if child not in inner]
+            updates += [
+                (parent, child, row.pop(child)) for child in list(row) if child not in inner
+            ]
         order = sorted(members, key=lambda symbol: (rank(symbol), len(rows[symbol]), symbol))
-        steps += _eliminate(order, rows, best)
-    return steps
+        updates += _eliminate(order, rows, best)
+    return updates
 
 
 def notice_blur(series: float) -> None:
@@ -63,7 +65,7 @@ def notice_blur(series: float) -> None:
         notice(f"{problem}, so rounding leaves its sums only about {digits} digits")
 
 
-def _eliminate(order: list[int], rows: dict[int, dict[int, float]], best: bool) -> Iterator[Step]:
+def _eliminate(order: list[int], rows: dict[int, dict[int, float]], best: bool) -> Iterator[Update]:
     plus = max if best else log_add
     places = {symbol: place for place, symbol in enumerate(order)}
     parents: dict[int, set[int]] = defaultdict(set)
@@ -81,9 +83,9 @@ def _eliminate(order: list[int], rows: dict[int, dict[int, float]], best: bool) 
             for child in row:
                 row[child] += series
         later = [order[at] for at in sorted(places[one] for one in parents[pivot]) if at > done]
-        if (work := work + len(later) * len(row)) > limits.CLOSURE_STEPS:
+        if (work := work + len(later) * len(row)) > limits.CLOSURE_OPERATIONS:
             problem = f"{len(order):,} symbols lead to one another by unary rules or first children"
-            limit = f"{limits.CLOSURE_STEPS:,} steps"
+            limit = f"{limits.CLOSURE_OPERATIONS:,} operations"
             raise PcfgError(f"{problem}, and solving that would take over {limit}")
         for child in row:
             parents[child].update(later)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import borrow, record
 from pcfgtool.jit.semirings import MAX_COST
 from pcfgtool.parsing.binarized.derivations import WORD, build, list_nodes, rooted
@@ -81,7 +81,7 @@ def _search(rules: RulesByParent, words: Emissions, bounds: Bounds, work: _Work)
     return 0
 
 
-@step
+@inlined
 def _branch(
     rules: RulesByParent, words: Emissions, bounds: Bounds, work: _Work, total: float
 ) -> bool:
@@ -111,7 +111,7 @@ def _branch(
     return True
 
 
-@step
+@inlined
 def _split(
     binary: RuleIndex, bounds: Bounds, work: _Work, node: int, start: int, width: int
 ) -> None:
@@ -131,7 +131,7 @@ def _split(
                 _edge(work, node, rule.step, weight, one, other)
 
 
-@step
+@inlined
 def _node(work: _Work, symbol: int, cell: int, budget: float) -> int:
     """A symbol's waiting node, with at least this budget; or 0, if there is no room for it."""
     node = np.int64(work.waiting[cell])
@@ -146,14 +146,14 @@ def _node(work: _Work, symbol: int, cell: int, budget: float) -> int:
     return node  # type: ignore[return-value]
 
 
-@step
+@inlined
 def _edge(work: _Work, parent: int, name: int, weight: float, left: int, right: int) -> None:
     edge = work.edges[work.sizes[1]]
     edge.parent, edge.step, edge.weight, edge.left, edge.right = parent, name, weight, left, right
     work.sizes[1] = min(work.sizes[1] + 1, len(work.edges) - 1)
 
 
-@step
+@inlined
 def _score(work: _Work) -> None:
     for edge in work.edges[: work.sizes[1]][::-1]:
         logprob = edge.weight + work.nodes[edge.left].logprob + work.nodes[edge.right].logprob

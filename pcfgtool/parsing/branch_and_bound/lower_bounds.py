@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import borrow, indices, record
 from pcfgtool.jit.semirings import MAX_COST, MAX_PLUS, MIN_PLUS
 from pcfgtool.jit.vectors import load, store, zeros
@@ -45,7 +45,7 @@ class Costs(NamedTuple):
     short: Sums  # over two words
     long: Sums
     closure: Weighted
-    first_wide_step: int
+    first_wide_update: int
     wide: np.ndarray  # [symbols] as in `Pairs`
 
 
@@ -97,7 +97,7 @@ def cost_arrays(cky: Cky) -> Costs | None:
         _sums(pairs.wide, *edges),
         _sums(pairs.wide, *[column[is_long] for column in edges]),
         weights.closure._replace(weights=_rounded_down(weights.closure.weights)),
-        weights.first_wide_step,
+        weights.first_wide_update,
         pairs.wide,
     )
 
@@ -118,7 +118,7 @@ def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.nd
     return Sums(indices(ranked).reshape(-1, GROUP), indices(ends), terms)
 
 
-@step
+@inlined
 def lower_bound(bounds: Bounds, symbol: int, start: int, width: int) -> int:
     """No derivation of a symbol over a span costs less than this."""
     if width > 1 and not bounds.wide[symbol]:
@@ -144,10 +144,10 @@ def fill(costs: Costs, words: Emissions, bounds: Bounds) -> None:
             _join_phrases(costs, bounds, start, width)
             cell = bounds.rows[width] + start
             _apply(costs.short if width == 2 else costs.long, bounds, cell)
-            _close(costs.closure, costs.first_wide_step, bounds, cell)
+            _close(costs.closure, costs.first_wide_update, bounds, cell)
 
 
-@step
+@inlined
 def _emit(words: Emissions, bounds: Bounds, start: int) -> None:
     for base in bounds.bases:
         store(bounds.values, base + start, zeros(MIN_PLUS))
@@ -159,7 +159,7 @@ def _emit(words: Emissions, bounds: Bounds, start: int) -> None:
                 bounds.values[bounds.bases[symbol] + start + lane] = cost
 
 
-@step
+@inlined
 def _join_at(costs: Costs, bounds: Bounds, kind: int, start: int, width: int, split: int) -> None:
     """The pairs with a tag in them have only one split point."""
     left, right = bounds.rows[split] + start, bounds.rows[width - split] + start + split
@@ -167,7 +167,7 @@ def _join_at(costs: Costs, bounds: Bounds, kind: int, start: int, width: int, sp
         store(bounds.totals, pair * LANES, _both(bounds, pair, 0, left, right))
 
 
-@step
+@inlined
 def _join_phrases(costs: Costs, bounds: Bounds, start: int, width: int) -> None:
     for first in range(costs.kind_ends[3], costs.kind_ends[4], GROUP):
         pair = np.uint64(first)
@@ -185,14 +185,14 @@ def _join_phrases(costs: Costs, bounds: Bounds, start: int, width: int) -> None:
         store(bounds.totals, (first + 3) * LANES, d)
 
 
-@step
+@inlined
 def _both(bounds: Bounds, first: int, member: int, left: int, right: int) -> Any:
     pair = first + np.uint64(member)
     value = load(MIN_PLUS, bounds.values, bounds.places[pair, 0] + left)
     return value * load(MIN_PLUS, bounds.values, bounds.places[pair, 1] + right)
 
 
-@step
+@inlined
 def _apply(sums: Sums, bounds: Bounds, cell: int) -> None:
     for group in range(np.uint64(len(sums.parents))):
         a = b = c = d = zeros(MIN_PLUS)
@@ -208,12 +208,12 @@ def _apply(sums: Sums, bounds: Bounds, cell: int) -> None:
         store(bounds.values, bounds.bases[sums.parents[group, 0]] + cell, a)
 
 
-@step
+@inlined
 def _term(bounds: Bounds, term: np.record) -> Any:
     return load(MIN_PLUS, bounds.totals, term.total * LANES) * term.cost
 
 
-@step
+@inlined
 def _close(steps: Weighted, first: int, bounds: Bounds, cell: int) -> None:
     for at in range(np.uint64(first), np.uint64(len(steps.parents))):
         child, parent = bounds.bases[steps.children[at]], bounds.bases[steps.parents[at]]

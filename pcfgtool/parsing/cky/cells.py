@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import step
+from pcfgtool.jit.kernels import inlined
 from pcfgtool.jit.vectors import is_scaled, lanes, load, store, where, zeros
 from pcfgtool.parsing.binarized.pairs import Pairs
 
@@ -51,26 +51,26 @@ class Cells(NamedTuple):
     masks: np.ndarray  # [2 x lanes] possible where a visible, and a hidden, symbol may stand
 
 
-@step
+@inlined
 def power_of_two(exponent: int) -> float:
     """From a table; 0 below the range of a double."""
     return _POWERS[np.uint64(min(max(exponent + 1022, 0), len(_POWERS) - 1))]
 
 
-@step
+@inlined
 def exponent_of(value: float) -> int:
     """That of the greatest power of two that is not above a positive number."""
     return (np.float64(value).view(np.int64) >> 52) - 1023  # type: ignore[return-value]
 
 
-@step
+@inlined
 def log_sum(one: float, other: float) -> float:
     """The logarithm of a sum, from those of its terms."""
     high, low = max(one, other), min(one, other)
     return high + math.log1p(math.exp(low - high)) if low - high > -40 else high
 
 
-@step
+@inlined
 def value_at(cells: Cells, symbol: int, start: int, width: int, nothing: float) -> float:
     """A symbol's inside value over a span as it is stored; `nothing` where none is."""
     if cells.first[symbol] <= width and width <= cells.last[symbol]:
@@ -78,14 +78,14 @@ def value_at(cells: Cells, symbol: int, start: int, width: int, nothing: float) 
     return nothing
 
 
-@step
+@inlined
 def splits(cells: Cells, left: int, right: int, width: int) -> range:
     """The widths that a left child may have, going by those at which both children were found."""
     low = max(cells.first[left], width - cells.last[right])
     return range(low, min(cells.last[left], width - cells.first[right]) + 1)
 
 
-@step
+@inlined
 def set_masks(ring: Any, cells: Cells, start: int, width: int) -> None:
     """Mark the lanes of a block that lie past the sentence, or that cross a bracket."""
     no, yes = (0.0, 1.0) if is_scaled(ring) else (-np.inf, 0.0)
@@ -97,14 +97,14 @@ def set_masks(ring: Any, cells: Cells, start: int, width: int) -> None:
         cells.masks[lanes(ring) + lane] = yes if real else no
 
 
-@step
+@inlined
 def split_exponent(cells: Cells, start: int, split: int, width: int) -> int:
     """The power of two taken out of both children's cells together."""
     left = cells.exponents[np.uint64(cells.rows[split] + start)]
     return left + cells.exponents[np.uint64(cells.rows[width - split] + start + split)]
 
 
-@step
+@inlined
 def set_factors(ring: Any, cells: Cells, start: int, width: int) -> None:
     """Fill `cells.factors` for a block whose own exponents have been chosen."""
     for split in range(1, width):
@@ -116,7 +116,7 @@ def set_factors(ring: Any, cells: Cells, start: int, width: int) -> None:
             cells.factors[np.uint64(split * lanes(ring) + lane)] = factor
 
 
-@step
+@inlined
 def split_range(pairs: Pairs, tile: int, width: int) -> tuple[int, int]:
     """The first and last width that the left children of a tile can have."""
     pair = pairs.pair_ends[tile]
@@ -124,7 +124,7 @@ def split_range(pairs: Pairs, tile: int, width: int) -> tuple[int, int]:
     return low, width - 1 if pairs.wide[pairs.lefts[pair]] else 1
 
 
-@step
+@inlined
 def add_to(ring: Any, cells: Cells, symbol: int, value: Any) -> None:
     """Add a vector to a symbol's values in the block at hand."""
     at = symbol * lanes(ring)
@@ -132,7 +132,7 @@ def add_to(ring: Any, cells: Cells, symbol: int, value: Any) -> None:
     cells.touched[symbol] = 1
 
 
-@step
+@inlined
 def allowed(ring: Any, pairs: Pairs, cells: Cells, symbol: int, value: Any) -> Any:
     """A vector of a symbol's values, without the lanes where it may not stand."""
     return where(load(ring, cells.masks, pairs.hidden[symbol] * lanes(ring)), value, zeros(ring))

@@ -51,7 +51,7 @@ class Cky:
         """Whether it has the edges of a real treebank's grammar."""
         return len(self.pairs.edges) > _LARGE
 
-    def steps(self, length: int) -> int:
+    def operations(self, length: int) -> int:
         """What a full chart would cost. A step tries one of `_joins` at one split of one span."""
         return self._joins * math.comb(length + 1, 3)
 

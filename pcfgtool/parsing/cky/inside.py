@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.vectors import (
     FLUSH_DENORMALS,
     above,
@@ -61,7 +61,7 @@ def inside_pass(pairs: Pairs, weights: Weights, words: Emissions, cells: Cells) 
     swap_float_mode(mode)
 
 
-@step
+@inlined
 def _choose_exponents(ring: Any, cells: Cells, start: int, width: int) -> None:
     for cell in range(start, min(start + lanes(ring), cells.length - width + 1)):
         highest = 0 if width == 1 else -NEVER
@@ -70,7 +70,7 @@ def _choose_exponents(ring: Any, cells: Cells, start: int, width: int) -> None:
         cells.exponents[cells.rows[width] + cell] = highest
 
 
-@step
+@inlined
 def _emit(ring: Any, words: Emissions, cells: Cells, start: int) -> None:
     for tag, symbol in enumerate(words.symbols):
         cells.touched[symbol] = 1
@@ -81,7 +81,7 @@ def _emit(ring: Any, words: Emissions, cells: Cells, start: int) -> None:
                 cells.block[symbol * lanes(ring) + lane] = value
 
 
-@step
+@inlined
 def _combine(pairs: Pairs, weights: Weights, cells: Cells, start: int, width: int) -> None:
     ring, inside, rows = weights.ring, cells.inside, cells.rows
     real = load(ring, cells.masks, lanes(ring))
@@ -111,7 +111,7 @@ def _combine(pairs: Pairs, weights: Weights, cells: Cells, start: int, width: in
                 add_to(ring, cells, pairs.parents[edge], total * weights.binary[edge])
 
 
-@step
+@inlined
 def _add_slack(ring: Any, pairs: Pairs, cells: Cells, width: int) -> None:
     slack = load(ring, cells.masks, lanes(ring)) * cells.slack
     for symbol in range(len(cells.touched)):
@@ -119,20 +119,20 @@ def _add_slack(ring: Any, pairs: Pairs, cells: Cells, width: int) -> None:
             add_to(ring, cells, symbol, slack)
 
 
-@step
+@inlined
 def _close(pairs: Pairs, weights: Weights, cells: Cells, width: int) -> None:
-    ring, steps = weights.ring, weights.closure
-    for index in range(0 if width == 1 else weights.first_wide_step, len(steps.parents)):
-        parent, child = steps.parents[index], steps.children[index]
+    ring, updates = weights.ring, weights.closure
+    for index in range(0 if width == 1 else weights.first_wide_update, len(updates.parents)):
+        parent, child = updates.parents[index], updates.children[index]
         if cells.touched[child]:
-            value = load(ring, cells.block, child * lanes(ring)) * steps.weights[index]
+            value = load(ring, cells.block, child * lanes(ring)) * updates.weights[index]
             if parent == child:
                 store(cells.block, child * lanes(ring), value)
             else:
                 add_to(ring, cells, parent, allowed(ring, pairs, cells, child, value))
 
 
-@step
+@inlined
 def _rescale(ring: Any, pairs: Pairs, cells: Cells, start: int, width: int) -> Any:
     """The factors that bring each cell's largest value near 1. The exponents take up the change."""
     largest = zeros(ring)
@@ -152,7 +152,7 @@ def _rescale(ring: Any, pairs: Pairs, cells: Cells, start: int, width: int) -> A
     return load(ring, cells.factors, 0)
 
 
-@step
+@inlined
 def _keep(ring: Any, pairs: Pairs, cells: Cells, start: int, width: int) -> None:
     """Move the block into the chart, and leave it empty."""
     scale = _rescale(ring, pairs, cells, start, width) if is_scaled(ring) else zeros(ring)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.vectors import (
     FLUSH_DENORMALS,
     above,
@@ -73,7 +73,7 @@ def outside_pass(
     swap_float_mode(mode)
 
 
-@step
+@inlined
 def _clear_outside(ring: Any, pairs: Pairs, cells: Cells) -> None:
     for symbol, first in enumerate(cells.first):
         if first != NEVER:
@@ -85,17 +85,17 @@ def _clear_outside(ring: Any, pairs: Pairs, cells: Cells) -> None:
                 store(cells.outside, at, zeros(ring))
 
 
-@step
+@inlined
 def _is_found(cells: Cells, symbol: int, width: int) -> bool:
     return cells.first[symbol] <= width and width <= cells.last[symbol]
 
 
-@step
+@inlined
 def _open(
     pairs: Pairs, weights: Weights, cells: Cells, reach: Reach, start: int, width: int
 ) -> None:
     """Bring a block's outside values down through the unary chains: `_close`, backwards."""
-    ring, steps = weights.ring, weights.closure
+    ring, updates = weights.ring, weights.closure
     real = load(ring, cells.masks, lanes(ring))
     cell = cells.rows[width] + start
     for symbol, is_reached in enumerate(reach.symbols[width]):
@@ -104,11 +104,11 @@ def _open(
             value = load(ring, cells.outside, cells.bases[symbol] + cell)
             value, cells.touched[symbol] = allowed(ring, pairs, cells, symbol, value), 1
         store(cells.block, symbol * lanes(ring), value)
-    lowest = 0 if width == 1 else weights.first_wide_step
-    for index in range(len(steps.parents) - 1, lowest - 1, -1):
-        parent, child = steps.parents[index], steps.children[index]
+    lowest = 0 if width == 1 else weights.first_wide_update
+    for index in range(len(updates.parents) - 1, lowest - 1, -1):
+        parent, child = updates.parents[index], updates.children[index]
         if cells.touched[parent]:
-            value = load(ring, cells.block, parent * lanes(ring)) * steps.weights[index]
+            value = load(ring, cells.block, parent * lanes(ring)) * updates.weights[index]
             if parent == child:
                 store(cells.block, child * lanes(ring), value)
             else:
@@ -129,7 +129,7 @@ def _open(
         cells.touched[symbol] = possible(value) != 0
 
 
-@step
+@inlined
 def _count_unaries(
     weights: Weights, cells: Cells, start: int, width: int, counts: np.ndarray
 ) -> None:
@@ -141,7 +141,7 @@ def _count_unaries(
             counts[index] += summed(outside * unaries.weights[index] * inside)
 
 
-@step
+@inlined
 def _divide(
     pairs: Pairs,
     weights: Weights,
@@ -184,7 +184,7 @@ def _divide(
                 counts[edge] += summed(parent * weights.binary[edge] * total)
 
 
-@step
+@inlined
 def _share(
     ring: Any,
     cells: Cells,

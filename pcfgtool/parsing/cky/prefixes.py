@@ -14,15 +14,15 @@ from scipy.sparse.linalg import splu
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.analysis import wordy
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import aligned, indices
 from pcfgtool.jit.semirings import LOG_SUM, REAL64, Real
 from pcfgtool.jit.vectors import lanes, load, summed, zeros
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.pairs import Weighted, weighted_steps
+from pcfgtool.parsing.binarized.pairs import Weighted, weighted_updates
 from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, places, rule_index
-from pcfgtool.parsing.binarized.unary_closure import Diverges, closure_steps, notice_blur
+from pcfgtool.parsing.binarized.unary_closure import Diverges, closure_updates, notice_blur
 from pcfgtool.parsing.cky import underflow
 from pcfgtool.parsing.cky.cells import Cells, log_sum, value_at
 from pcfgtool.parsing.cky.chart import Chart, Cky
@@ -61,9 +61,9 @@ class PrefixScorer:
             real &= np.isin(below, list(map(int, wordy(form.as_rules()))))
         self._links = Weighted(below[real], above[real], corners[real])
         entries = np.exp(np.minimum(corners[real], 700)), (below[real], above[real])
-        self._corners = _series_steps(sparse.csc_array(entries, (size, size)))
-        steps = self._corners
-        notice_blur(math.log(steps.weights[steps.parents == steps.children].max(initial=1)))
+        self._corners = _series_updates(sparse.csc_array(entries, (size, size)))
+        updates = self._corners
+        notice_blur(math.log(updates.weights[updates.parents == updates.children].max(initial=1)))
         rules = binary_rules(form)
         rules["weight"] = weights[rules["step"]]
         self._by_right = rule_index(rules, rules["right"], size)
@@ -71,12 +71,12 @@ class PrefixScorer:
 
     @transient
     def _log_corners(self) -> Weighted:
-        steps, links = self._corners, self._links
-        if steps.weights.min(initial=1) > 1e-140 and abs(links.weights).max(initial=0) < 320:
-            return steps._replace(weights=np.log(steps.weights))  # so no product underflowed
+        updates, links = self._corners, self._links
+        if updates.weights.min(initial=1) > 1e-140 and abs(links.weights).max(initial=0) < 320:
+            return updates._replace(weights=np.log(updates.weights))  # so no product underflowed
         try:
             triples = zip(*[column.tolist() for column in links], strict=True)
-            return weighted_steps(closure_steps(triples, best=False))
+            return weighted_updates(closure_updates(triples, best=False))
         except Diverges:
             raise PcfgError(ENDLESS) from None
 
@@ -123,11 +123,11 @@ class PrefixScorer:
         return Forecast([*logprobs.tolist(), chart.logprob], expected[:-1], expected[1:], ends)
 
 
-def _series_steps(matrix: sparse.csc_array) -> Weighted:
-    """Steps like those of `closure_steps`, which turn x into x + Mx + MMx + ...
+def _series_updates(matrix: sparse.csc_array) -> Weighted:
+    """Updates like those of `closure_updates`, which turn x into x + Mx + MMx + ...
 
     Left corners have cycles of thousands of symbols, too many for that function. Without pivoting,
-    the triangular factors of I - M keep their signs, so no step subtracts.
+    the triangular factors of I - M keep their signs, so no update subtracts.
     """
     try:
         system = sparse.eye_array(matrix.shape[0], format="csc") - matrix
@@ -189,7 +189,7 @@ def _forward(
         logprobs[end] = scale + math.log(prefix)
 
 
-@step
+@inlined
 def _line_up(cells: Cells, work: _Work, end: int) -> float:
     """Fill `ending`, scaled so that its products with `forward` share the scale returned."""
     stride, top = len(work.forward) // len(work.column), -np.inf
@@ -209,7 +209,7 @@ def _line_up(cells: Cells, work: _Work, end: int) -> float:
     return top
 
 
-@step
+@inlined
 def _advance(by_right: RuleIndex, work: _Work, end: int) -> None:
     stride = len(work.forward) // len(work.column)
     for right in range(len(work.column)):

@@ -34,10 +34,10 @@ def growth(form: BinaryForm, pairs: Pairs, weights: Weights) -> float:
     """
     size = len(pairs.wide)
     starts = np.ones(size), np.bincount(pairs.parents, weights.binary, size)
-    steps = list(zip(*[column.tolist() for column in weights.closure], strict=True))
+    updates = list(zip(*[column.tolist() for column in weights.closure], strict=True))
     found = math.log(4)
     for values in [start.tolist() for start in starts]:
-        for parent, child, weight in steps:
+        for parent, child, weight in updates:
             values[parent] = weight * values[child] + (parent != child and values[parent])
         found += math.log(max(1.0, *values)) if math.isfinite(sum(values)) else math.inf
     phrasal = np.bincount(form.table[:, 0], form.edge_weights, size)

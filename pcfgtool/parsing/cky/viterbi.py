@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import brief_kernel, step
+from pcfgtool.jit.kernels import brief_kernel, inlined
 from pcfgtool.parsing.binarized.derivations import WORD, Labels, build
 from pcfgtool.parsing.binarized.emissions import Emissions, emission
 from pcfgtool.parsing.binarized.rule_index import (
@@ -62,13 +62,13 @@ class Viterbi:
         return shown, logprob + float(chart.word_scales[start:end].sum())
 
 
-@step
+@inlined
 def _rounded(cells: Cells, value: float) -> float:
     """To the precision of the chart, so that sums come out as they did there."""
     return cells.inside.dtype.type(value)
 
 
-@step
+@inlined
 def _value(cells: Cells, symbol: int, start: int, width: int) -> float:
     return value_at(cells, symbol, start, width, _rounded(cells, -np.inf))
 
@@ -107,12 +107,12 @@ def _trace(
     return size, logprob
 
 
-@step
+@inlined
 def _push(stack: np.ndarray, depth: int, symbol: int, start: int, width: int) -> None:
     stack[depth, 0], stack[depth, 1], stack[depth, 2] = symbol, start, width
 
 
-@step
+@inlined
 def _best_unary(
     unary: RuleIndex, cells: Cells, nodes: np.ndarray, chain: int, size: int, start: int, width: int
 ) -> tuple[float, int]:
@@ -129,7 +129,7 @@ def _best_unary(
     return best, choice  # type: ignore[return-value]
 
 
-@step
+@inlined
 def _best_binary(
     binary: RuleIndex, cells: Cells, symbol: int, start: int, width: int, goal: float
 ) -> tuple[float, int, int]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import record
 from pcfgtool.jit.vectors import (
     FLUSH_DENORMALS,
@@ -75,7 +75,7 @@ def pruned_outside(ring: Any, rules: PruningRules, cells: Cells, work: Work) -> 
     return has_room
 
 
-@step
+@inlined
 def _fill(ring: Any, rules: PruningRules, cells: Cells, work: Work) -> bool:
     work.heads[:] = 0
     work.latest[:] = 0
@@ -114,7 +114,7 @@ def _fill(ring: Any, rules: PruningRules, cells: Cells, work: Work) -> bool:
     return True
 
 
-@step
+@inlined
 def _list_tags(rules: PruningRules, cells: Cells, work: Work) -> None:
     for symbol, number in enumerate(rules.tag_numbers):
         for position in range(cells.length if number and cells.first[symbol] == 1 else 0):
@@ -123,12 +123,12 @@ def _list_tags(rules: PruningRules, cells: Cells, work: Work) -> None:
                 work.tags[position, work.tags[position, 0]] = symbol
 
 
-@step
+@inlined
 def _room(work: Work) -> int:
     return len(work.items) - 16 - max(work.sizes[0], work.sizes[1], work.sizes[2], work.sizes[3])
 
 
-@step
+@inlined
 def _add_node(work: Work, first: int, symbol: int, start: int, end: int, outside: float) -> int:
     """Add to the outside value of a symbol's node from `first` on, making it if there is none."""
     node = np.int64(work.latest[symbol])
@@ -141,14 +141,14 @@ def _add_node(work: Work, first: int, symbol: int, start: int, end: int, outside
     return node  # type: ignore[return-value]
 
 
-@step
+@inlined
 def _add_edge(work: Work, name: int, left: int, right: int) -> None:
     edge = work.forest.edges[work.sizes[2]]
     edge.step, edge.left, edge.right = name, left, right
     work.sizes[2] += 1
 
 
-@step
+@inlined
 def _add_chains(rules: PruningRules, cells: Cells, work: Work, first: int) -> int:
     """Give a cell's nodes their unary edges, a depth at a time. Returns its first bottom node."""
     low = first
@@ -174,7 +174,7 @@ def _add_chains(rules: PruningRules, cells: Cells, work: Work, first: int) -> in
     return low
 
 
-@step
+@inlined
 def _add_item(work: Work, cells: Cells, symbol: int, cell: int, outside: float) -> int:
     at = cells.bases[symbol] + cell
     item = np.int64(work.item_at[at])
@@ -188,7 +188,7 @@ def _add_item(work: Work, cells: Cells, symbol: int, cell: int, outside: float) 
     return item  # type: ignore[return-value]
 
 
-@step
+@inlined
 def _set_factors(ring: Any, cells: Cells, start: int, width: int) -> float:
     """What brings each split point to the scale of a cell. Returns the highest."""
     exponent, highest = cells.exponents[cells.rows[width] + start], 0.0
@@ -200,7 +200,7 @@ def _set_factors(ring: Any, cells: Cells, start: int, width: int) -> float:
     return highest
 
 
-@step
+@inlined
 def _add_tagged(rules: PruningRules, cells: Cells, work: Work, node: int) -> None:
     symbol, start = work.forest.nodes[node].symbol, np.int64(work.forest.nodes[node].start)
     width = work.forest.nodes[node].end - start
@@ -223,7 +223,7 @@ def _add_tagged(rules: PruningRules, cells: Cells, work: Work, node: int) -> Non
                     _add_edge(work, rule.step, two if side else one, one if side else two)
 
 
-@step
+@inlined
 def _add_joins(
     ring: Any, rules: PruningRules, cells: Cells, work: Work, node: int, highest: float
 ) -> None:
@@ -251,7 +251,7 @@ def _add_joins(
                 _add_edge(work, join.step, left, right)
 
 
-@step
+@inlined
 def _strip(cells: Cells, work: Work, symbol: int, start: int, end: int, side: int) -> int:
     """A child's values by split point. Wide cells come first, so it serves those that follow."""
     bound = np.uint64(end if side else start)

@@ -13,7 +13,7 @@ import numpy as np
 
 from pcfgtool import limits
 from pcfgtool.errors import TooLarge
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.binarized.rule_index import places
@@ -23,7 +23,7 @@ from pcfgtool.parsing.cky.viterbi import RulesByParent
 from pcfgtool.parsing.kbest.graphs import ChartGraph, list_hyperedges
 from pcfgtool.parsing.kbest.hypergraph import Hypergraph, count_derivations
 
-_SPARSEST = 5  # a smoothed grammar takes about one in three or four of `Cky.steps`
+_SPARSEST = 5  # a smoothed grammar takes about one in three or four of `Cky.operations`
 _CYCLE = -1
 _ONE = 1  # the place of that number among the digits
 
@@ -43,9 +43,9 @@ def check_countable(cky: Cky, length: int) -> None:
 
     A smoothed grammar's chart is never sparse, and without a cycle its count is not infinite.
     """
-    steps = cky.steps(length) // _SPARSEST if cky.form.lexicon.is_smoothed else 0
-    if steps > limits.COUNTED_STEPS and not cky.form.unary_order[1].any():
-        _check(steps)
+    operations = cky.operations(length) // _SPARSEST if cky.form.lexicon.is_smoothed else 0
+    if operations > limits.COUNTED_OPERATIONS and not cky.form.unary_order[1].any():
+        _check(operations)
 
 
 def count(graph: Hypergraph, root: Hashable) -> int | float:
@@ -57,11 +57,11 @@ def count(graph: Hypergraph, root: Hashable) -> int | float:
     with borrow(items=(np.uint32, len(cells.inside)), found=(float, room.max() + 1, 3)) as arrays:
         empties = np.zeros(len(rules.unary.rules), np.uint32)
         work = _Work(*chart.form.unary_order, chart.is_tag(), empties=empties, **arrays)
-        steps = _mark(rules, cells, work, limits.COUNTED_STEPS)
-        _check(steps)
-        if steps == _CYCLE or (known := _count_empties(graph, chart, empties)) is None:
+        operations = _mark(rules, cells, work, limits.COUNTED_OPERATIONS)
+        _check(operations)
+        if operations == _CYCLE or (known := _count_empties(graph, chart, empties)) is None:
             return math.inf
-        size = len(known) + min(steps * cells.length, 1 << 24)
+        size = len(known) + min(operations * cells.length, 1 << 24)
         while True:
             with borrow(digits=(np.uint32, size)) as more:
                 digits = more["digits"]
@@ -72,9 +72,9 @@ def count(graph: Hypergraph, root: Hashable) -> int | float:
             size *= 4
 
 
-def _check(steps: int) -> None:
-    if steps > limits.COUNTED_STEPS:
-        limit = f"the limit of {limits.COUNTED_STEPS:,} steps"
+def _check(operations: int) -> None:
+    if operations > limits.COUNTED_OPERATIONS:
+        limit = f"the limit of {limits.COUNTED_OPERATIONS:,} operations"
         raise TooLarge(f"counting its derivations would go past {limit}; try a shorter sentence")
 
 
@@ -91,12 +91,12 @@ def _count_empties(graph: ChartGraph, chart: Chart, empties: np.ndarray) -> list
     return digits
 
 
-@step
+@inlined
 def _item(cells: Cells, symbol: int, start: int, width: int) -> np.uint64:
     return np.uint64(cells.bases[symbol] + cells.rows[np.uint64(width)] + start)
 
 
-@step
+@inlined
 def _starts(cells: Cells, symbol: int, width: int) -> range:
     is_found = cells.first[symbol] <= width and width <= cells.last[symbol]
     return range(cells.length - width + 1 if is_found else 0)
@@ -104,12 +104,12 @@ def _starts(cells: Cells, symbol: int, width: int) -> range:
 
 @kernel
 def _mark(rules: RulesByParent, cells: Cells, work: _Work, most: int) -> int:
-    """Returns the steps that the items will take; or stops, past `most` or at a `_CYCLE`."""
+    """Returns the operations that the items will take; or stops, past `most` or at a `_CYCLE`."""
     for symbol in work.order:
         for width in range(cells.first[symbol], cells.last[symbol] + 1):
             for start in _starts(cells, symbol, width):
                 work.items[_item(cells, symbol, start, width)] = 0
-    steps = _need(rules, cells, work, 0, 0, cells.length)
+    operations = _need(rules, cells, work, 0, 0, cells.length)
     for width in range(cells.length, 0, -1):
         for rank in range(len(work.order) - 1, -1, -1):
             symbol = work.order[rank]
@@ -121,28 +121,30 @@ def _mark(rules: RulesByParent, cells: Cells, work: _Work, most: int) -> int:
                     edge = rules.binary.rules[rule] if split else rules.unary.rules[rule]
                     if work.is_cyclic[edge.left] or work.is_cyclic[edge.right]:
                         return _CYCLE
-                    steps += _need(rules, cells, work, edge.right, start + split, width - split)
+                    operations += _need(
+                        rules, cells, work, edge.right, start + split, width - split
+                    )
                     if split:
-                        steps += _need(rules, cells, work, edge.left, start, split)
+                        operations += _need(rules, cells, work, edge.left, start, split)
                     else:
                         work.empties[rule] = _ONE
-        if steps > most:
+        if operations > most:
             break
-    return steps
+    return operations
 
 
-@step
+@inlined
 def _need(
     rules: RulesByParent, cells: Cells, work: _Work, symbol: int, start: int, width: int
 ) -> int:
     """Mark an item. A new one is charged for now, long before its turn comes."""
     if work.items[_item(cells, symbol, start, width)]:
         return 0
-    work.items[_item(cells, symbol, start, width)], steps = _ONE, 1
+    work.items[_item(cells, symbol, start, width)], operations = _ONE, 1
     for at in places(rules.binary, symbol):
         rule = rules.binary.rules[at]
-        steps += len(splits(cells, rule.left, rule.right, width))
-    return steps
+        operations += len(splits(cells, rule.left, rule.right, width))
+    return operations
 
 
 @kernel
@@ -177,7 +179,7 @@ def _add_up(rules: RulesByParent, cells: Cells, work: _Work, digits: np.ndarray,
     return np.int64(work.items[_item(cells, 0, 0, cells.length)])  # type: ignore[return-value]
 
 
-@step
+@inlined
 def _add_product(digits: np.ndarray, total: int, left: int, right: int) -> None:
     """Long multiplication, into the last number."""
     if digits[left] > digits[right]:

@@ -118,7 +118,7 @@ class Estimation:
         is_latest = winner.restart == state.restart
         model = state.model if is_latest else state.model.reweighted(state.best)
         settings = {**model.grammar.settings, "em-iterations": str(winner.iteration)}
-        if model.grammar.is_as_written and not wrong_totals(model.grammar.rules):
+        if model.grammar.is_unnormalized and not wrong_totals(model.grammar.rules):
             settings = without_as_written(settings)
         return dataclasses.replace(model.grammar, settings=settings, weighted=True)
 

@@ -129,7 +129,9 @@ def test_a_line_too_long_for_a_chart_is_cut_where_a_sentence_ends(monkeypatch, d
     parser, engine = Parser(grammar), engine_for(grammar)
     sentences = [tree.words() for tree in read_trees(data / "sample-train.mrg")][:4]
     monkeypatch.setattr("pcfgtool.models.lexicalized.engine._PART_SHARE", 1)
-    monkeypatch.setattr("pcfgtool.limits.CHART_STEPS", engine.cky.steps(max(map(len, sentences))))
+    monkeypatch.setattr(
+        "pcfgtool.limits.CHART_OPERATIONS", engine.cky.operations(max(map(len, sentences)))
+    )
     parse = parser.parse(line := [word for words in sentences for word in words])
     assert parse.tree.children == tuple(parser.parse(words).tree[0] for words in sentences)
     assert parse.logprob == engine.tree_logprob(parse.tree)

@@ -27,9 +27,9 @@ def test_empty_derivations_multiply_a_count():
 
 def test_too_many_steps_are_refused_unless_a_cycle_settles_the_count(monkeypatch):
     # Each span is a step, and so is each of its split points.
-    monkeypatch.setattr(limits, "COUNTED_STEPS", math.comb(11, 2) + math.comb(11, 3))
+    monkeypatch.setattr(limits, "COUNTED_OPERATIONS", math.comb(11, 2) + math.comb(11, 3))
     assert count("S -> S S | 'a'", 10) == 4862
-    with pytest.raises(TooLarge, match="limit of 220 steps"):
+    with pytest.raises(TooLarge, match="limit of 220 operations"):
         count("S -> S S | 'a'", 11)
     assert count("S -> S S | S | 'a'", 100) == math.inf
 
@@ -37,7 +37,7 @@ def test_too_many_steps_are_refused_unless_a_cycle_settles_the_count(monkeypatch
 def test_a_smoothed_grammar_is_refused_before_its_chart_is_filled(monkeypatch):
     pair = "(X (A a) (A a))"
     parser = Parser(train([Tree.parse(f"(S (X {pair} {pair}) {pair})")]))
-    monkeypatch.setattr(limits, "COUNTED_STEPS", 100)
+    monkeypatch.setattr(limits, "COUNTED_OPERATIONS", 100)
     monkeypatch.delattr(Cky, "best")
     with pytest.raises(TooLarge):
         parser.count(["a"] * 100)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import borrow, indices
 from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE
@@ -32,7 +32,7 @@ class Boundaries(NamedTuple):
     before: np.ndarray  # [labels x symbols] P(the tag that follows | symbol)
 
 
-class Guides(NamedTuple):
+class Contexts(NamedTuple):
     """For one sentence. A symbol's merit over a span is inside * left[start] * right[end]."""
 
     left: np.ndarray  # [words + 1 x symbols]
@@ -94,12 +94,12 @@ def occurrences(edges: np.ndarray, weights: np.ndarray, symbols: int) -> np.ndar
 
 
 @contextlib.contextmanager
-def guides_for(model: Boundaries, length: int) -> Iterator[Guides]:
+def contexts_for(model: Boundaries, length: int) -> Iterator[Contexts]:
     """With room for sentences of up to `length` words."""
     labels, symbols = model.after.shape
     side = np.float32, length + 1, symbols
     with borrow(left=side, right=side, tags=(np.float32, 3, length + 2, labels)) as arrays:
-        yield Guides(scales=np.empty(length), **arrays)
+        yield Contexts(scales=np.empty(length), **arrays)
 
 
 def _numbered(counts: np.ndarray) -> np.ndarray:
@@ -147,17 +147,17 @@ def _iterate(seed: np.ndarray, terms: tuple[np.ndarray, ...], found: np.ndarray)
             first = last
 
 
-@step
+@inlined
 def _add(total: np.ndarray, values: np.ndarray, weight: np.float32) -> None:
     for at in range(len(total)):
         total[at] += weight * values[at]
 
 
-@step
-def set_guides(model: Boundaries, words: Emissions, guides: Guides) -> bool:
+@inlined
+def score_contexts(model: Boundaries, words: Emissions, contexts: Contexts) -> bool:
     """Forward and backward over the tags, scaled so that merits are like posteriors."""
-    length, size = len(guides.scales), len(model.bigrams)
-    emitted, forward, backward = guides.tags[0], guides.tags[1], guides.tags[2]
+    length, size = len(contexts.scales), len(model.bigrams)
+    emitted, forward, backward = contexts.tags[0], contexts.tags[1], contexts.tags[2]
     emitted[: length + 2] = forward[: length + 2] = backward[: length + 2] = 0
     for row, symbol in enumerate(words.symbols):
         for position in range(length):
@@ -177,7 +177,7 @@ def set_guides(model: Boundaries, words: Emissions, guides: Guides) -> bool:
             emitted[position, tag] /= total
             forward[position, tag] *= emitted[position, tag]
         if position <= length:
-            guides.scales[position - 1] = 1 / total
+            contexts.scales[position - 1] = 1 / total
     backward[length + 1, 0] = emitted[length + 1, 0]
     for position in range(length, 0, -1):
         for later in range(size):
@@ -186,12 +186,12 @@ def set_guides(model: Boundaries, words: Emissions, guides: Guides) -> bool:
         for tag in range(size):
             backward[position, tag] *= emitted[position, tag]
     for position in range(length + 1):
-        _mix(forward[position], model.after, guides.left[position])
-        _mix(backward[position + 1], model.before, guides.right[position])
+        _mix(forward[position], model.after, contexts.left[position])
+        _mix(backward[position + 1], model.before, contexts.right[position])
     return True
 
 
-@step
+@inlined
 def _mix(weights: np.ndarray, table: np.ndarray, mixed: np.ndarray) -> None:
     best = np.float32(0)
     for weight in weights:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import step
+from pcfgtool.jit.kernels import inlined
 from pcfgtool.jit.memory import record
 from pcfgtool.jit.semirings import REAL32
 from pcfgtool.jit.vectors import load, store, zeros
-from pcfgtool.models.latent.beam.figure_of_merit import Guides
+from pcfgtool.models.latent.beam.figure_of_merit import Contexts
 from pcfgtool.models.latent.beam.rules import PARTS, DenseRules
 from pcfgtool.models.latent.packing import LANES
 from pcfgtool.parsing.binarized.emissions import Emissions
@@ -54,10 +54,10 @@ class Chart(NamedTuple):
     merits: np.ndarray  # [symbols] of each of `touched`
 
 
-@step
-def fill(rules: DenseRules, words: Emissions, guides: Guides, chart: Chart, beam: Beam) -> int:
+@inlined
+def fill(rules: DenseRules, words: Emissions, contexts: Contexts, chart: Chart, beam: Beam) -> int:
     """The item at the root; or 0, if there is no parse or no room."""
-    length, size, children, floor = len(guides.scales), 1, 0, 0.0
+    length, size, children, floor = len(contexts.scales), 1, 0, 0.0
     for symbol in range(len(chart.placed)):
         chart.placed[symbol] = chart.is_touched[symbol] = 0
         store(chart.sums, symbol * LANES, zeros(REAL32))
@@ -68,7 +68,7 @@ def fill(rules: DenseRules, words: Emissions, guides: Guides, chart: Chart, beam
             if len(chart.items) - size < (_LONGEST_CHAIN + 2) * len(chart.placed):
                 return 0
             if width == 1:
-                count = _emit(words, guides, chart, start)
+                count = _emit(words, contexts, chart, start)
             else:
                 count = _combine(rules, chart, start, end, beam.in_join if width < length else 0.0)
             for chain in range(_LONGEST_CHAIN + 1):
@@ -76,7 +76,7 @@ def fill(rules: DenseRules, words: Emissions, guides: Guides, chart: Chart, beam
                     count, low = _raise(rules, chart, low, size), size
                 if not count:
                     break
-                top = _weigh(chart, guides.left[start], guides.right[end], count)
+                top = _weigh(chart, contexts.left[start], contexts.right[end], count)
                 if not chain and width < length:
                     highest = max(highest, top)
                     least = max(top * beam.in_cell, floor * beam.in_width)
@@ -90,7 +90,7 @@ def fill(rules: DenseRules, words: Emissions, guides: Guides, chart: Chart, beam
     return np.int64(chart.placed[0]) if chart.placed[0] >= first else 0  # type: ignore[return-value]
 
 
-@step
+@inlined
 def _add(chart: Chart, symbol: int, value: Any, count: int) -> int:
     """Add a vector to a symbol's sums, and return how many symbols are then touched."""
     store(chart.sums, symbol * LANES, load(REAL32, chart.sums, symbol * LANES) + value)
@@ -100,18 +100,18 @@ def _add(chart: Chart, symbol: int, value: Any, count: int) -> int:
     return count
 
 
-@step
-def _emit(words: Emissions, guides: Guides, chart: Chart, position: int) -> int:
+@inlined
+def _emit(words: Emissions, contexts: Contexts, chart: Chart, position: int) -> int:
     count = np.uint64(0)
     for row, subtag in enumerate(words.symbols):
-        weight = words.weights[row * len(guides.scales) + position] * guides.scales[position]
+        weight = words.weights[row * len(contexts.scales) + position] * contexts.scales[position]
         if weight:
             count = _add(chart, subtag // PARTS, zeros(REAL32), count)
             chart.sums[subtag // PARTS * LANES + subtag % PARTS] = weight
     return count  # type: ignore[return-value]
 
 
-@step
+@inlined
 def _combine(rules: DenseRules, chart: Chart, start: int, end: int, least: float) -> int:
     # sums[A, c, a] = sum over split, items B and C, A -> B C and b of
     #     weight[b, c, a] * inside[B, b] * inside[C, c]
@@ -126,7 +126,7 @@ def _combine(rules: DenseRules, chart: Chart, start: int, end: int, least: float
     return count  # type: ignore[return-value]
 
 
-@step
+@inlined
 def list_joins(rules: DenseRules, chart: Chart, start: int, end: int, least: float) -> int:
     """Fill `chart.joins` with the pairs of children that have rules, as far as there is room."""
     size, ends = np.uint64(0), rules.by_children.binary.ends
@@ -146,7 +146,7 @@ def list_joins(rules: DenseRules, chart: Chart, start: int, end: int, least: flo
     return size  # type: ignore[return-value]
 
 
-@step
+@inlined
 def by_left(rules: DenseRules, chart: Chart, at: int, item: int) -> Any:
     """The table of a binary rule, summed over the subsymbols of a left child."""
     first, place = np.uint64(item * LANES), at * PARTS * LANES
@@ -157,7 +157,7 @@ def by_left(rules: DenseRules, chart: Chart, at: int, item: int) -> Any:
     return total
 
 
-@step
+@inlined
 def _raise(rules: DenseRules, chart: Chart, low: int, high: int) -> int:
     """Put one more unary rule over some items."""
     count = np.uint64(0)
@@ -169,7 +169,7 @@ def _raise(rules: DenseRules, chart: Chart, low: int, high: int) -> int:
     return count  # type: ignore[return-value]
 
 
-@step
+@inlined
 def _weigh(chart: Chart, left: np.ndarray, right: np.ndarray, count: int) -> float:
     """Add up the sums of each touched symbol in its first lanes. Returns the highest merit."""
     top = np.float32(0)
@@ -184,7 +184,7 @@ def _weigh(chart: Chart, left: np.ndarray, right: np.ndarray, count: int) -> flo
     return top  # type: ignore[return-value]
 
 
-@step
+@inlined
 def _select(
     chart: Chart, count: int, least: float, start: int, end: int, chain: int, size: int
 ) -> int:
@@ -203,7 +203,7 @@ def _select(
     return size
 
 
-@step
+@inlined
 def _add_sums(chart: Chart, first: int, last: int) -> int:
     """Leave in `placed` one item for each symbol of a cell, a new one if the symbol has several."""
     size, items = last, chart.items
@@ -223,7 +223,7 @@ def _add_sums(chart: Chart, first: int, last: int) -> int:
     return size
 
 
-@step
+@inlined
 def _index_cell(
     keys: np.ndarray,
     chart: Chart,

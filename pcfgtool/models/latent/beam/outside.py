@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import step
+from pcfgtool.jit.kernels import inlined
 from pcfgtool.jit.semirings import REAL32
 from pcfgtool.jit.vectors import load, store, summed
 from pcfgtool.models.latent.beam.inside import SUM, Chart, by_left, list_joins
@@ -27,7 +27,7 @@ class Harvest(NamedTuple):
     lanes: np.ndarray  # scratch: a vector
 
 
-@step
+@inlined
 def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found: Harvest) -> None:
     """Add a sentence's forest to the others, if there is room for its edges."""
     (nodes, edges), node, first = found.forest, found.sizes[0], found.sizes[1]
@@ -61,7 +61,7 @@ def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found:
     found.sizes[0] = node
 
 
-@step
+@inlined
 def _posterior(chart: Chart, found: Harvest, outer: int, inner: int) -> np.float32:
     """One item's outside values times another's inside values."""
     total = np.float32(0)
@@ -70,7 +70,7 @@ def _posterior(chart: Chart, found: Harvest, outer: int, inner: int) -> np.float
     return total
 
 
-@step
+@inlined
 def _add_edge(
     chart: Chart, found: Harvest, name: int, left: int, right: int, posterior: float
 ) -> None:
@@ -81,7 +81,7 @@ def _add_edge(
         found.sizes[1] += 1
 
 
-@step
+@inlined
 def _around(found: Harvest, item: int) -> Any:
     """An item's outside values, laid out like a parent's in a table."""
     for lane in range(LANES):
@@ -89,7 +89,7 @@ def _around(found: Harvest, item: int) -> Any:
     return load(REAL32, found.lanes, 0)
 
 
-@step
+@inlined
 def _hand_down(found: Harvest, item: int, values: Any) -> None:
     """Add to the outside values of a right or only child, from a vector laid out like a table."""
     store(found.lanes, 0, values)
@@ -97,7 +97,7 @@ def _hand_down(found: Harvest, item: int, values: Any) -> None:
         found.outside[item, lane // PARTS] += found.lanes[lane]
 
 
-@step
+@inlined
 def _add_chains(rules: DenseRules, chart: Chart, item: int, least: float, found: Harvest) -> None:
     """The edges to the earlier items of the same cell."""
     own, around, unary = chart.items[item], _around(found, item), rules.by_children.unary
@@ -120,7 +120,7 @@ def _add_chains(rules: DenseRules, chart: Chart, item: int, least: float, found:
                     _add_edge(chart, found, unary.rules[at].step, child, 0, summed(values * inside))
 
 
-@step
+@inlined
 def _add_joins(
     rules: DenseRules, chart: Chart, item: int, joins: np.ndarray, least: float, found: Harvest
 ) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.vectors import FLUSH_DENORMALS, swap_float_mode
-from pcfgtool.models.latent.beam.figure_of_merit import Guides, guides_for, set_guides
+from pcfgtool.models.latent.beam.figure_of_merit import Contexts, contexts_for, score_contexts
 from pcfgtool.models.latent.beam.inside import CHILD, ITEM, JOIN, Beam, Chart, fill
 from pcfgtool.models.latent.beam.outside import Harvest, descend
 from pcfgtool.models.latent.beam.rules import PARTS, DenseRules
@@ -34,12 +34,12 @@ def beam_forests(rules: DenseRules, lengths: np.ndarray, words: LexicalRules) ->
     roots = np.zeros(len(lengths) + 1, np.int64)
     emitted = Emissions(rules.subtags, np.empty(len(rules.subtags) * longest))
     with (
-        guides_for(rules.boundaries, longest) as guides,
+        contexts_for(rules.boundaries, longest) as contexts,
         _chart(longest, items, symbols) as chart,
         _harvest(items, edges) as found,
     ):
         plan = lengths, rooms, _BEAMS, _THRESHOLD
-        _search(rules, words, plan, emitted, guides, chart, found, roots)
+        _search(rules, words, plan, emitted, contexts, chart, found, roots)
         nodes, edges, _ = found.sizes.tolist()
         forest = Forest(found.forest.nodes[: nodes + 1].copy(), found.forest.edges[:edges].copy())
         return LatentForest(forest, roots, words, found.posteriors[:edges].copy(), _LEAST_ROW)
@@ -81,7 +81,7 @@ def _search(
     words: LexicalRules,
     plan: tuple[np.ndarray, np.ndarray, tuple[Beam, ...], float],
     emitted: Emissions,
-    spare: Guides,
+    spare: Contexts,
     whole: Chart,
     found: Harvest,
     roots: np.ndarray,
@@ -89,14 +89,14 @@ def _search(
     mode = swap_float_mode(FLUSH_DENORMALS)
     lengths, rooms, beams, threshold = plan
     for sentence, length in enumerate(lengths):
-        guides = Guides(spare.left, spare.right, spare.scales[:length], spare.tags)
+        contexts = Contexts(spare.left, spare.right, spare.scales[:length], spare.tags)
         chart = Chart(whole.items[: rooms[sentence]], *whole[1:])
         posteriors = found.posteriors[: found.sizes[1] + _EDGES * length]
         if rooms[sentence]:
             _look_up(rules, words, found.sizes[2], length, emitted)
-        if rooms[sentence] and set_guides(rules.boundaries, emitted, guides):
+        if rooms[sentence] and score_contexts(rules.boundaries, emitted, contexts):
             for beam in beams:
-                root = fill(rules, emitted, guides, chart, beam)
+                root = fill(rules, emitted, contexts, chart, beam)
                 if root:
                     own = Harvest(found.forest, posteriors, *found[2:])
                     descend(rules, chart, root, threshold, own)
@@ -107,7 +107,7 @@ def _search(
     swap_float_mode(mode)
 
 
-@step
+@inlined
 def _look_up(
     rules: DenseRules, words: LexicalRules, first: int, length: int, emitted: Emissions
 ) -> None:

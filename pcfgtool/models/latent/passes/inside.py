@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pcfgtool.jit.kernels import step
+from pcfgtool.jit.kernels import inlined
 from pcfgtool.jit.semirings import REAL32
 from pcfgtool.jit.vectors import above, load, store, summed, where, zeros
 from pcfgtool.models.latent.packing import LANES, Tables
@@ -31,7 +31,7 @@ _LEAST_SHARE, _LEAST_NODE = 1e-15, 1e-22
 _SLIGHT_SUBSYMBOL, _LARGE_SUBSYMBOL = 3e-5, 0.1
 
 
-@step
+@inlined
 def latent_inside(latent: LatentForest, tables: Tables, values: Values, sentence: int) -> float:
     """The log probability of one of the sentences."""
     # inside[A, a] = sum over A -> B C and rows (b, c) of
@@ -46,7 +46,7 @@ def latent_inside(latent: LatentForest, tables: Tables, values: Values, sentence
     return math.log(np.float64(values.inside[0, 0])) + math.log(2) * values.exponents[0]
 
 
-@step
+@inlined
 def _edge_exponent(latent: LatentForest, values: Values, root: int, node: int, index: int) -> int:
     edge, parent, words = latent.forest.edges[index], latent.forest.nodes[node], latent.words
     if edge.step != WORD:
@@ -59,7 +59,7 @@ def _edge_exponent(latent: LatentForest, values: Values, root: int, node: int, i
     return exponent_of(largest)
 
 
-@step
+@inlined
 def _gather(
     latent: LatentForest, tables: Tables, values: Values, root: int, node: int, listed: int
 ) -> int:
@@ -108,7 +108,7 @@ def _gather(
     return listed
 
 
-@step
+@inlined
 def _rescale(
     own: np.ndarray, shares: np.ndarray, vectors: range, exponent: int, floor: np.float32
 ) -> int:

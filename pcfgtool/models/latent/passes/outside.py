@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pcfgtool.jit.kernels import step
+from pcfgtool.jit.kernels import inlined
 from pcfgtool.jit.semirings import REAL32
 from pcfgtool.jit.vectors import load, store, where, zeros
 from pcfgtool.models.latent.packing import LANES, Tables
@@ -26,7 +26,7 @@ from pcfgtool.parsing.forest.packed import SAME
 _SLIGHT_NODE = 3e-4  # with priors, one whose posterior is under this hands nothing down
 
 
-@step
+@inlined
 def latent_outside(
     latent: LatentForest, tables: Tables, values: Values, sentence: int, weight: float, tally: Tally
 ) -> None:
@@ -41,7 +41,7 @@ def latent_outside(
         _scatter(latent, tables, values, root, node, least, tally)
 
 
-@step
+@inlined
 def _scatter(
     latent: LatentForest,
     tables: Tables,
@@ -83,7 +83,7 @@ def _scatter(
             tally.edges[index] = posterior
 
 
-@step
+@inlined
 def _read(
     words: LexicalRules,
     tables: Tables,
@@ -106,7 +106,7 @@ def _read(
     return total
 
 
-@step
+@inlined
 def _sift(
     table: np.ndarray, rows: np.ndarray, around: np.ndarray, scale: np.float32, least: np.float32
 ) -> tuple[np.float32, int]:
@@ -121,7 +121,7 @@ def _sift(
     return total, count  # type: ignore[return-value]
 
 
-@step
+@inlined
 def _divide(
     tables: Tables,
     values: Values,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import step
+from pcfgtool.jit.kernels import inlined
 from pcfgtool.jit.memory import aligned, record
 from pcfgtool.jit.semirings import REAL32
 from pcfgtool.jit.vectors import load, store, summed, zeros
@@ -74,31 +74,31 @@ class Tally(NamedTuple):
     counts: np.ndarray = _NOTHING  # laid out like the weights, which they must be multiplied by
 
 
-@step
+@inlined
 def vectors_of(tables: Tables, symbol: int) -> range:
     """The first of each vector of a symbol's subsymbols."""
     return range(0, np.int64(tables.sizes[symbol]), LANES)
 
 
-@step
+@inlined
 def row_of(values: Values, root: int, child: int) -> int:
     """Where a node's values are, or those of no child."""
     return np.uint64(child - root if child else len(values.inside) - 1)  # type: ignore[return-value]
 
 
-@step
+@inlined
 def is_open(latent: LatentForest, index: int) -> bool:
     """Whether an edge is searched."""
     return not len(latent.priors) or latent.priors[index] > 0
 
 
-@step
+@inlined
 def scratch_row(tables: Tables, values: Values) -> int:
     """Where in `values.rows` the room that is kept ends."""
     return len(values.rows) - tables.most_rows - 1
 
 
-@step
+@inlined
 def list_rows(
     latent: LatentForest, tables: Tables, values: Values, root: int, index: int, at: int
 ) -> int:
@@ -117,7 +117,7 @@ def list_rows(
     return np.int64(end)  # type: ignore[return-value]
 
 
-@step
+@inlined
 def add_row(
     total: np.ndarray, to: int, row: np.ndarray, at: int, factor: np.float32, vectors: range
 ) -> None:
@@ -127,7 +127,7 @@ def add_row(
         store(total, to + part, load(REAL32, total, to + part) + more)
 
 
-@step
+@inlined
 def dot(around: np.ndarray, row: np.ndarray, at: int, vectors: range) -> np.float32:
     """The product of a node's values and the row that starts `at` a place."""
     total = zeros(REAL32)

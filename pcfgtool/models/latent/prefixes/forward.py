@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel, step
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.semirings import Real
 from pcfgtool.jit.vectors import (
@@ -97,26 +97,26 @@ def _read(
     swap_float_mode(mode)
 
 
-@step
+@inlined
 def _blocks(ring: Real, end: int) -> Any:
     """How many hold the starts before an end."""
     return (end - 1) // lanes(ring) + 1
 
 
-@step
+@inlined
 def _place(ring: Real, rows: Rows, block: int, symbol: int) -> Any:
     """Of a vector in a row of `inside`."""
     return (block * len(rows.unary) + symbol) * lanes(ring)
 
 
-@step
+@inlined
 def _add(ring: Real, rows: Rows, row: np.record, factor: float, sums: np.ndarray) -> None:
     for at in range(0, row.width, lanes(ring)):
         weights = load(ring, rows.weights, row.place + at)
         store(sums, row.first + at, load(ring, sums, row.first + at) + weights * factor)
 
 
-@step
+@inlined
 def _close(ring: Real, rows: Rows, chains: np.ndarray, sums: np.ndarray, into: np.ndarray) -> None:
     """Move the sums into another array, with all that their chains lead to."""
     for at in range(0, len(into), lanes(ring)):
@@ -130,7 +130,7 @@ def _close(ring: Real, rows: Rows, chains: np.ndarray, sums: np.ndarray, into: n
         store(sums, at, zeros(ring))
 
 
-@step
+@inlined
 def _complete(ring: Real, rows: Rows, work: _Work, start: int, end: int, least: float) -> None:
     """Finish a cell, to which all the shorter phrases with the same end have been attached."""
     block, lane = divmod(start, lanes(ring))
@@ -151,7 +151,7 @@ def _complete(ring: Real, rows: Rows, work: _Work, start: int, end: int, least: 
                 _attach(ring, rows, work, start, symbol, least)
 
 
-@step
+@inlined
 def _open(ring: Real, rows: Rows, work: _Work, start: int, left: int) -> None:
     """Work out `outside` for the rules of a left child that has been found at a start."""
     block, lane = divmod(start, lanes(ring))
@@ -164,7 +164,7 @@ def _open(ring: Real, rows: Rows, work: _Work, start: int, left: int) -> None:
         outside[np.uint64(rank * lanes(ring) + lane)] = summed(total)
 
 
-@step
+@inlined
 def _attach(ring: Real, rows: Rows, work: _Work, split: int, right: int, least: float) -> None:
     # inside[A, i, j] += weight(A -> B C) * inside[B, i, split] * inside[C, split, j]
     value, before, last = work.cell[right], work.inside[split], np.int64(rows.by_right[right + 1])
@@ -185,7 +185,7 @@ def _attach(ring: Real, rows: Rows, work: _Work, split: int, right: int, least: 
                     _add(ring, rows, rows.rules[rule], before[np.uint64(left + lane)] * value, sums)
 
 
-@step
+@inlined
 def _predict(ring: Real, rows: Rows, work: _Work, end: int) -> None:
     # forward[j, C] = sum over A -> B C of waiting[j, A -> B C],
     #     and then the same for each left corner of C

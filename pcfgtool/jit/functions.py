@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 
-class Step:
-    """A function for Numba to compile. `kernels.step` makes one."""
+class Compilable:
+    """A function for Numba to compile. `kernels.inlined` makes one."""
 
     is_inlined = True
 
@@ -13,7 +13,7 @@ class Step:
         self.function = function
 
 
-class Primitive(Step):
+class Primitive(Compilable):
     """A step whose code is the function of the same name in `instructions`."""
 
 
