@@ -19,7 +19,8 @@ import numpy as np
 
 from benchmarks.english import gold_trees
 from benchmarks.running import Run, pcfgtool, row, scratch
-from pcfgtool.models.prepared import load_engine
+from pcfgtool import Grammar
+from pcfgtool.models.prepared import prepared_search
 from pcfgtool.text.writing import write_lines
 from pcfgtool.trees.labels import escape
 from tools.derived import derived
@@ -82,7 +83,10 @@ def perplexities(dev: Sentences, treebanks: Path, text: Path) -> None:
     trees = labelled_trees(treebanks)
     seen = [[*map(escape, words)] for words in text_sentences(text)]
     seen += [tree.words() for tree in trees + derived(trees)]
-    known, met = set(load_engine(None).lexicon.vocabulary), {w for words in seen for w in words}
+    known, met = (
+        set(prepared_search(Grammar.load()).lexicon.vocabulary),
+        {w for words in seen for w in words},
+    )
     # Some commands were made from the parsed text, which gave the grammar more verbs with capitals.
     if len(met ^ known) > len(known) / 20:
         raise SystemExit("the bundled grammar did not learn from these folders")

@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 import pytest
 
-from pcfgtool import Tree, read_trees, train
+from pcfgtool import Grammar, Tree, read_trees, train
 from pcfgtool.cli import main
-from pcfgtool.models.prepared import load_engine
-from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
+from pcfgtool.models.prepared import prepared_search
 from pcfgtool.trees.tree import fold
 
 PROJECT = Path(__file__).parent.parent
@@ -113,7 +112,7 @@ def large_grammar(tmp_path_factory, data):
 
     trees += [respelled(tree, f"-{copy}") for copy in range(25) for tree in trees]
     train(trees).save(path := tmp_path_factory.mktemp("large") / "large.pcfg")
-    assert type(load_engine(path)) is BranchAndBoundEngine
+    assert prepared_search(Grammar.load(path))._branch_and_bound
     return path
 
 

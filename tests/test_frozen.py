@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from pcfgtool import Grammar, Parse, Parser, PcfgError, Rule, Scores, Tree, Word, read_trees
-from pcfgtool.models.registry import engine_for
-from pcfgtool.parsing.earley import EarleyEngine
+from pcfgtool.models.registry import search_for
+from pcfgtool.parsing.earley import EarleySearch
 
 FROZEN = Path(__file__).parent / "frozen" / "format-1"
 RECORDED = json.loads((FROZEN / "parses.json").read_text())
@@ -96,7 +96,7 @@ def test_latent_training_goes_on_from_a_frozen_checkpoint(cli, tmp_path, monkeyp
     assert [grammar.tables[0].cycles for grammar in grammars] == [1, 2, 2]
 
     def logprob(grammar):
-        return sum(map(engine_for(grammar).tree_logprob, read_trees(RELEASE / "more-trees.mrg")))
+        return sum(map(search_for(grammar).tree_logprob, read_trees(RELEASE / "more-trees.mrg")))
 
     # The checkpoint is 184 nats behind the release's result, and a run from the start 24.
     assert logprob(found) > logprob(wanted) - 10
@@ -128,9 +128,9 @@ def test_a_pickled_parser_and_its_grammar_work_as_they_did(name):
 def test_a_pickled_parser_keeps_its_options():
     parsers = unpickled("parsers")
     assert_parses_as_recorded(parsers["exact"], "latent.pcfg.gz")
-    assert parsers["exact"]._parser.engine.exact
+    assert parsers["exact"]._parser.search.exact
     earley = parsers["earley"]
-    assert isinstance(earley._parser.engine, EarleyEngine)
+    assert isinstance(earley._parser.search, EarleySearch)
     assert earley.count("a a a") == 2 and "--max-length 3" in earley.parse("a a a a").failure
 
 

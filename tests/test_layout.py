@@ -51,7 +51,7 @@ def test_no_imports_form_a_circle_among_modules_or_among_folders():
         # An import joins the two entries, files or folders, of the folder that holds both modules.
         depth = next(n for n in range(1, 9) if module[:n] != other[:n])
         graph[module[:depth]].add(other[:depth])
-    assert ("parsing", "cky") in graph["parsing", "engine"]
+    assert ("parsing", "cky") in graph["parsing", "search"]
     graphlib.TopologicalSorter(graph).prepare()
 
 

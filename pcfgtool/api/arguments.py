@@ -112,6 +112,20 @@ def tokens_of(sentence: Tokens, grammar: Pcfg | None, noun: str = "token") -> li
     return list(map(str, tokens))
 
 
+def spans_within(brackets: Any, length: int) -> list[tuple[int, int]]:
+    """Pairs of a start and an end, each checked to enclose some of `length` tokens."""
+    spans, expected = [], "brackets as pairs of a start and an end"
+    for span in _items(brackets, expected):
+        pair = list(_items(span, expected))
+        if len(pair) != 2 or not all(isinstance(one, numbers.Integral) for one in pair):
+            raise wrong_type(expected, span)
+        start, end = map(int, pair)
+        if not 0 <= start < end <= length:
+            raise PcfgError(f"the bracket ({start}, {end}) must have 0 <= start < end <= {length}")
+        spans.append((start, end))
+    return spans
+
+
 def takes_whole(grammar: Pcfg, token: str) -> bool:
     """Whether a token with a space in it can be a word. A trained grammar has not seen them all."""
     return token in grammar.spaced_words if grammar.is_hand_written else bool(grammar.spaced_words)

@@ -27,9 +27,9 @@ from pcfgtool.api.training import training_trees
 from pcfgtool.errors import PcfgError, wrong_type
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import MOST_WEIGHT, Pcfg
-from pcfgtool.models.registry import MODELS, engine_for
+from pcfgtool.models.registry import MODELS, estimator_for
 from pcfgtool.parsing.readings import literal
-from pcfgtool.parsing.results import Bracketed
+from pcfgtool.parsing.results import Bracketed, Request
 from pcfgtool.runtime.threads import Spread, spreading
 from pcfgtool.text.decoding import as_read
 from pcfgtool.text.files import Path, is_path, source_name
@@ -132,7 +132,9 @@ def _bracketed(grammar: Pcfg | None, brackets: bool, item: Any) -> Bracketed:
     if brackets and isinstance(item, str):
         return of_line(as_read(item))
     words = tokens_of(item, grammar)
-    return Bracketed(literal(words).words if not grammar or grammar.is_hand_written else words)
+    return Bracketed(
+        literal(Request(words)).words if not grammar or grammar.is_hand_written else words
+    )
 
 
 class Run(NamedTuple):
@@ -157,15 +159,14 @@ def reestimate(
     start, steps, exact, max_length, seed = run
     shortest, longest = 1, limits.SENTENCE_WORDS
     if isinstance(start, Pcfg):
-        engine = engine_for(start, exact=exact)
-        engine.parameters()  # a model that EM cannot serve says so at once
-        shortest, longest = int(engine.form.empty_logprob == -math.inf), engine.max_length
+        estimator = estimator_for(start, exact=exact)
+        shortest, longest = int(estimator.cky.form.empty_logprob == -math.inf), estimator.max_length
     longest = max_length or longest
     corpus, held_out = text.usable(shortest, longest), dev.usable(shortest, longest) if dev else []
     if isinstance(start, tuple):
         models = _random_models(*start, corpus, seed)
     else:
-        models = (lambda _: engine), functools.partial(engine_for, exact=exact)
+        models = (lambda _: estimator), functools.partial(estimator_for, exact=exact)
 
     def facts(steps: Options) -> Iterator[object]:
         # A single run can be taken further by asking for more iterations.

@@ -1,4 +1,4 @@
-"""A grammar for programs: one that can be loaded, saved and sampled."""
+"""`Grammar`, the public class of grammars, which can be loaded, saved and sampled."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from pcfgtool.grammar.formats.registry import read_source
 from pcfgtool.grammar.formats.writing import grammar_lines
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.language.sampling import Sampler
-from pcfgtool.models.prepared import BULKY, Deferred, open_grammar
+from pcfgtool.models.prepared import open_grammar
 from pcfgtool.models.registry import MODELS
 from pcfgtool.text.decoding import as_read
 from pcfgtool.text.files import Path, is_path
@@ -34,7 +34,7 @@ _ARROW = re.compile("->|→|::=|\n").search
 class Grammar(Pcfg):
     """A probabilistic context-free grammar, of any model.
 
-    `start`, `rules` and `model` are public; the other fields are the models' own business.
+    `start`, `rules` and `model` are public; the other fields are private.
     """
 
     @staticmethod
@@ -124,11 +124,6 @@ class Grammar(Pcfg):
     def __str__(self) -> str:
         return "\n".join(grammar_lines(self))
 
-    def __getattribute__(self, name: str) -> Any:
-        """The bulky fields of a large file that the cache knows are read when asked for."""
-        value = object.__getattribute__(self, name)
-        return getattr(value, name) if type(value) is Deferred else value
-
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _FIELDS}
 
@@ -143,12 +138,12 @@ GrammarLike: TypeAlias = Grammar | Path | NltkGrammar
 
 
 def _is_nltk(value: object) -> bool:
-    """Told without importing NLTK, which is slow. Its trees have productions too."""
+    """Whether a value is an NLTK grammar, checked without the slow import of NLTK."""
     return hasattr(value, "productions") and hasattr(value, "start")
 
 
 def grammar_of(value: Any) -> Grammar:
-    """What an argument stands for; None, for the bundled grammar."""
+    """The grammar that an argument of the API stands for. None stands for the bundled one."""
     if isinstance(value, Pcfg):
         return value if isinstance(value, Grammar) else as_grammar(value)
     if _is_nltk(value):
@@ -158,12 +153,7 @@ def grammar_of(value: Any) -> Grammar:
     return Grammar.load(value)
 
 
-def as_grammar(pcfg: Pcfg | Deferred) -> Grammar:
-    """The same data, in the class that users are given."""
-    later: dict[str, Any] = dict.fromkeys(BULKY if isinstance(pcfg, Deferred) else (), pcfg)
-    return Grammar(*[later.get(name) or getattr(pcfg, name) for name in _FIELDS])
-
-
-def underlying(grammar: Grammar) -> Pcfg | Deferred:
-    """The grammar as the cache knows it, if it does."""
-    return rules if isinstance(rules := vars(grammar)["rules"], Deferred) else grammar
+def as_grammar(pcfg: Pcfg) -> Grammar:
+    """A `Pcfg` as the public class. Fields that are still unread stay so."""
+    fields: list[Any] = [vars(pcfg).get(name, pcfg.unread) for name in _FIELDS]
+    return Grammar(*fields)

@@ -1,10 +1,10 @@
-"""Parsing for programs: words in, a tree out, whatever happens."""
+"""`Parser`, the public class that parses and scores sentences."""
 
 import functools
 import itertools
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from pcfgtool.api.arguments import (
@@ -14,21 +14,25 @@ from pcfgtool.api.arguments import (
     check_numbers,
     each,
     sentence_items,
+    spans_within,
     tokens_of,
 )
-from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of, underlying
+from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of
 from pcfgtool.api.tokenizing import tokenize, tokenized
 from pcfgtool.errors import PcfgError, TooLarge, counted, notice, wrong_type
+from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.language.measures import MEASURES, NextWord, Surprisal, next_words, profile
 from pcfgtool.language.scoring import Scorer, at_most_one
-from pcfgtool.models.prepared import prepared_engine
-from pcfgtool.neural.decoding import GuidedDecoder, GuideFile
+from pcfgtool.models.prepared import prepared_language_model, prepared_search
+from pcfgtool.neural.decoding import GuideFile, GuideStage
+from pcfgtool.parsing.pipeline import with_guide
+from pcfgtool.parsing.prefixes.language_model import LanguageModel
 from pcfgtool.parsing.readings import literal
-from pcfgtool.parsing.results import Parse, Tags, TextParse, Words
+from pcfgtool.parsing.results import Parse, Request, TextParse, Words
 from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.prose.documents import lines_of_file, lines_of_string
 from pcfgtool.prose.offsets import token_offsets
-from pcfgtool.prose.sentences import Sentence
+from pcfgtool.prose.sentences import Sentence, within
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
 from pcfgtool.text.decoding import as_read
@@ -39,11 +43,24 @@ if TYPE_CHECKING:
 
 _BATCH = 20
 
+Brackets = Iterable[tuple[int, int]]
+
+
+def robust_parser(
+    grammar: Pcfg, exact: bool, algorithm: str, max_length: int | None, guide: GuideFile | None
+) -> RobustParser:
+    """The parser behind both `Parser` and the `parse` command."""
+    search = prepared_search(grammar, exact, algorithm)
+    if guide:
+        search = with_guide(search, GuideStage(search.form, guide, exact), exact)
+    return RobustParser(search, max_length)
+
 
 class Parser:
     """Parses sentences with a grammar, or with the bundled English one. Threads may share it.
 
-    A sentence is some tokens, or a string of them. Its `tags`, if given, are kept. With a
+    A sentence is a list of tokens, or a string of them. Its `tags`, if given, are kept, and each of
+    its `brackets`, a start and an end counted in tokens from 0, becomes a phrase. With a
     `guide`, a file that `pcfgtool guide` made, a neural network helps to choose the trees.
 
     >>> parser = Parser(Grammar.parse("S -> S S [0.5] | 'x' [0.5]"))
@@ -80,20 +97,34 @@ class Parser:
 
     @transient
     def grammar(self) -> Grammar:
-        """The one that it was given, or the bundled one."""
+        """The grammar that the parser was given, or else the bundled one."""
         return grammar_of(self._given)
 
     @transient
     def _parser(self) -> RobustParser:
-        exact, algorithm, max_length = self._options
-        engine = prepared_engine(underlying(self.grammar), exact, algorithm)
-        guided = self._guide and GuidedDecoder(engine, self._guide, exact)
-        return RobustParser(engine, max_length, guided)
+        return robust_parser(self.grammar, *self._options, self._guide)
 
-    def parse(self, words: Tokens, tags: Tokens | None = None, *, decode: str = "viterbi") -> Parse:
-        """The best tree; or with `decode="mbr"`, that with the most expected correct brackets."""
+    @transient
+    def _language_model(self) -> LanguageModel:
+        exact, algorithm, _ = self._options
+        unguided = self._guide and prepared_search(self.grammar, exact, algorithm)
+        return prepared_language_model(self.grammar, unguided or self._parser.search)
+
+    def parse(
+        self,
+        words: Tokens,
+        tags: Tokens | None = None,
+        *,
+        brackets: Brackets = (),
+        decode: str = "viterbi",
+    ) -> Parse:
+        """The best tree; or with `decode="mbr"`, the one with the most expected correct brackets.
+
+        >>> print(Parser(Grammar.parse("S -> S S | 'x'")).parse("x x x", brackets=[(0, 2)]).tree)
+        (S (S (S x) (S x)) (S x))
+        """
         _check_decoder(decode)
-        return self._parser.parse(*self._tagged(words, tags), decode)
+        return self._parser.best([self._request(words, tags, brackets)], decode)[0]
 
     def parse_all(
         self, sentences: Sentences, *, decode: str = "viterbi", jobs: int | None = None
@@ -106,8 +137,8 @@ class Parser:
         """
         _check_decoder(decode)
         check_counts(-1, jobs=jobs)
-        batches = batched(each(self._tokens, sentence_items(sentences, self.grammar)), _BATCH)
-        parse = functools.partial(self._parse_batch, decode=decode)
+        batches = batched(each(self._request, sentence_items(sentences, self.grammar)), _BATCH)
+        parse = functools.partial(self._parser.best, decode=decode)
         return (one for some in ordered_map(parse, batches, jobs, draws_here=True) for one in some)
 
     def parse_text(
@@ -139,25 +170,24 @@ class Parser:
             found.append(TextParse(**vars(parse), offsets=offsets, text=whole))
         return found
 
-    def _parse_batch(self, batch: Sequence[Words], decode: str) -> list[Parse]:
-        found: Sequence[Parse | None] = [None] * len(batch)
-        if decode == "viterbi":
-            found = self._parser.quick_parses([(words, None) for words in batch])
-        pairs = zip(found, batch, strict=True)
-        return [best or self._parser.parse(words, None, decode) for best, words in pairs]
+    def parses(
+        self, words: Tokens, tags: Tokens | None = None, *, brackets: Brackets = ()
+    ) -> Iterator[Parse]:
+        """Every parse, in the order of `--kbest`, each found when it is asked for.
 
-    def parses(self, words: Tokens, tags: Tokens | None = None) -> Iterator[Parse]:
-        """Every parse, best first, each found only when it is asked for. There may be no end."""
-        return self._parser.ranked(*self._tagged(words, tags))
+        A grammar with a cycle may have infinitely many.
+        """
+        return self._parser.ranked(self._request(words, tags, brackets))
 
-    def count(self, words: Tokens, tags: Tokens | None = None) -> int | float:
+    def count(
+        self, words: Tokens, tags: Tokens | None = None, *, brackets: Brackets = ()
+    ) -> int | float:
         """The number of parses: an exact integer, or `math.inf`."""
-        return self._parser.count(*self._tagged(words, tags))
+        return self._parser.count(self._request(words, tags, brackets))
 
     def logprob(self, words: Tokens) -> float:
-        """The total probability of all the parses."""
-        engine = self._parser.engine
-        return at_most_one(engine.logprob(self._parser.short(self._prose(words))), engine.grammar)
+        """The log of the total probability of all the parses."""
+        return at_most_one(self._language_model.logprob(self._prose(words)), self.grammar)
 
     def surprisals(self, words: Tokens, *, by: str = "token") -> list[Surprisal]:
         """A row for each token and for the end, in bits; `by="word"`, for each word as typed.
@@ -169,8 +199,8 @@ class Parser:
         if by not in ("token", "word"):
             raise PcfgError(f"there are no rows by {by!r}; choose token or word")
         tokens = self._prose(words)
-        sentence = Sentence(list(self._parser.short(tokens)), None, 1, "", 1)
-        scorer = Scorer(self._parser.engine, None, None, True, len(tokens), MEASURES)
+        sentence = Sentence(list(tokens), None, 1, "", 1)
+        scorer = Scorer(self._language_model, None, None, True, len(tokens), MEASURES)
         scored = scorer.sentence(sentence)
         if math.isnan(scored.logprob):
             raise TooLarge(scored.trouble or "")
@@ -191,8 +221,8 @@ class Parser:
         check_counts(0, n=n)
         # With a word after it, the period of "I met Dr." does not end the sentence.
         if isinstance(prefix, str):
-            prefix = self._prose(f"{prefix} and")[:-1]
-        return next_words(self._parser.engine, self._parser.short(self._prose(prefix)), n)
+            prefix = self._cut(f"{prefix} and")[:-1]
+        return next_words(self._language_model, self._prose(prefix), n)
 
     def chart(self, words: Tokens, *, show: str = "viterbi") -> "Chart":
         """The table that an algorithm fills: to print, to display, or to loop over.
@@ -202,25 +232,26 @@ class Parser:
         """
         from pcfgtool.teaching.chart import Chart
 
-        return Chart(self._parser.engine.cky, self._parser.short(self._prose(words)), show)
+        return Chart(self._parser.search.cky, self._prose(words), show)
 
-    def _tokens(self, words: Tokens) -> list[str]:
-        return tokens_of(words, self.grammar)
-
-    def _tagged(self, words: Tokens, tags: Tokens | None) -> tuple[Words, Tags]:
-        tokens = self._tokens(words)
-        if tags is None:
-            return tokens, None
-        tags = tokens_of(tags, None, "tag")
-        if len(tags) != len(tokens):
+    def _request(
+        self, words: Tokens, tags: Tokens | None = None, brackets: Brackets = ()
+    ) -> Request:
+        tokens = tokens_of(words, self.grammar)
+        if tags is not None and len(tags := tokens_of(tags, None, "tag")) != len(tokens):
             raise PcfgError(f"{counted(len(tags), 'tag')} for {counted(len(tokens), 'word')}")
-        return tokens, tags
+        return Request(tokens, tags, spans_within(brackets, len(tokens)))
+
+    def _cut(self, words: Tokens) -> Words:
+        """The tokens of a sentence. A string is tokenized as the commands' `-s` does it."""
+        if isinstance(words, str) and not self.grammar.is_hand_written:
+            return tokenize(words, self.grammar)
+        request = self._request(words)
+        return literal(request).words if self.grammar.is_hand_written else request.words
 
     def _prose(self, words: Tokens) -> Words:
-        """A string is read as `-s` reads it."""
-        if self.grammar.is_hand_written:
-            return literal(self._tokens(words)).words
-        return tokenize(words, self.grammar) if isinstance(words, str) else self._tokens(words)
+        """The tokens of a sentence to score, which must be within `max_length`."""
+        return within(self._cut(words), self._parser.max_length)
 
 
 def _check_decoder(decode: str) -> None:

@@ -53,13 +53,12 @@ class Component:
     """Parses the sentences that an earlier component has found."""
 
     def __init__(self, name: str, path: str | None, jobs: int | None, **options: Any) -> None:
-        from pcfgtool.api.grammar import underlying
         from pcfgtool.api.parser import Parser
 
         self._name, self._error_handler = name, raise_error
         _register()
         self._parser, self._jobs = Parser(path, **options), jobs
-        grammar = underlying(self._parser.grammar)
+        grammar = self._parser.grammar
         self._joins = not (grammar.is_hand_written or grammar.splits_hyphens)
 
     def __call__(self, doc: Doc) -> Doc:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import Literal, overload
 
-from pcfgtool.api.grammar import GrammarLike, grammar_of, underlying
+from pcfgtool.api.grammar import GrammarLike, grammar_of
 from pcfgtool.errors import PcfgError, wrong_type
 from pcfgtool.prose import tokenizing
 from pcfgtool.prose.documents import lines_of_string
@@ -48,7 +48,7 @@ def tokenize(
     """
     if not isinstance(text, str):
         raise wrong_type("text, as a string", text)
-    splits = grammar is not None and underlying(grammar_of(grammar)).splits_hyphens
+    splits = grammar is not None and grammar_of(grammar).splits_hyphens
     if not split_sentences:
         return tokenizing.tokenize(compose(text), split_hyphens=splits)
     return [tokens for _, tokens in tokenized(lines_of_string(text), newlines, splits)]

@@ -1,4 +1,4 @@
-"""What `pcfgtool parse` prints for a sentence."""
+"""The text that `pcfgtool parse` prints for each sentence."""
 
 from __future__ import annotations
 
@@ -11,32 +11,35 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, TooLarge, notice
+from pcfgtool.parsing.results import Parse, Request
 from pcfgtool.prose.sentences import Sentence
 from pcfgtool.text.numbers import number_text
 from pcfgtool.trees.drawing.text import pretty
-from pcfgtool.trees.outputs import OUTPUTS, Entry, Style
+from pcfgtool.trees.outputs import OUTPUTS, Entry, Output, Style
 from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
-    from pcfgtool.parsing.results import Parse
     from pcfgtool.parsing.robust import RobustParser
+
+FORMATS = {**OUTPUTS, "json": Output("object")}
+"""The choices of `--format`: the outputs for trees, and JSON, which has an object a sentence."""
 
 
 class Answer(NamedTuple):
-    """What is printed for a sentence, and why it has no parse, if so."""
+    """The output for one sentence, and the cause of its failure if it has no parse."""
 
     sentence: Sentence
     text: Iterable[str]
     failure: str | None
     trees: Sequence[Tree] = ()
-    """In place of text, for an output that is one picture."""
+    """The trees themselves, in place of text, for a format that draws them all in one picture."""
     headless: Iterable[str] = ()
-    """Labels without a head rule, since a cluster's workers can give no notice."""
+    """The labels that had no head rule. They are sent back since a worker cannot give notices."""
 
 
 @dataclasses.dataclass(frozen=True)
 class Answerer:
-    """Turns a batch of sentences into answers. It is what workers are sent."""
+    """Parses a batch of sentences and formats the results. A cluster's workers are sent it."""
 
     parser: RobustParser
     form: str
@@ -48,64 +51,59 @@ class Answerer:
     style: Style
 
     def __call__(self, batch: list[Sentence]) -> list[Answer]:
-        if self.count or self.most or self.decode != "viterbi":
-            return list(map(self.answer, batch))
-        found = self.parser.quick_parses([sentence[:2] for sentence in batch])
-        return list(map(self.answer, batch, found))
-
-    def answer(self, sentence: Sentence, best: Parse | None = None) -> Answer:
-        """Where `most` is infinite, the text is made only as it is read."""
-        words, tags = sentence[:2]
         if self.count:
-            return self._count(sentence)
-        parses = self._parses(sentence, self.most) if words and self.most else iter(())
-        first = next(parses, None)
-        if words and not first:
-            first = best or self.parser.parse(words, tags, self.decode)
-        failure = first.failure if first else None
-        parses = itertools.chain([first] if first else [], parses)
-        if self.form == "json":
-            text = self._json(sentence, parses, failure)
-        elif OUTPUTS[self.form].layout == "picture":
+            return list(map(self._count, batch))
+        if self.most:
+            return [self._answer(sentence, self._listed(sentence, self.most)) for sentence in batch]
+        best = iter(self.parser.best([_request(one) for one in batch if one.words], self.decode))
+        return [self._answer(one, iter([next(best)] if one.words else ())) for one in batch]
+
+    def _listed(self, sentence: Sentence, most: float) -> Iterator[Parse]:
+        """The first parses of a sentence, or its failure. A limit in mid-list is an error."""
+        if not sentence.words:
+            return
+        request, listed = _request(sentence), 0
+        try:
+            for parse in self.parser.ranked(request):
+                yield parse
+                if (listed := listed + 1) == most:
+                    return
+        except TooLarge as error:
+            if listed:
+                problem = (
+                    f"no more parses can be listed: {error.message}; ask for fewer with --kbest"
+                )
+                raise PcfgError(problem, sentence.source, sentence.line) from None
+        if not listed:
+            yield from self.parser.best([request])
+
+    def _answer(self, sentence: Sentence, parses: Iterator[Parse]) -> Answer:
+        """Format a sentence's parses. With `--all`, each is found only as its text is read."""
+        first = list(itertools.islice(parses, 1))
+        failure, parses = first[0].failure if first else None, itertools.chain(first, parses)
+        layout = FORMATS[self.form].layout
+        if layout == "picture":
             return Answer(sentence, (), failure, list(self._pictured(parses)))
-        else:
-            text = self._text(sentence, parses)
+        text = (self._json if layout == "object" else self._text)(sentence, parses)
         pieces = text if self.most == math.inf else ["".join(text)]
         headless = tuple(self.style.rules.missing) if self.style.rules else ()
         return Answer(sentence, pieces, failure, (), headless)
 
-    def _parses(self, sentence: Sentence, most: float) -> Iterator[Parse]:
-        """None, if the sentence is past a limit. A list that a limit cuts short is an error."""
-        try:
-            ranked = self.parser.ranked(sentence.words, sentence.tags)
-            first = list(itertools.islice(ranked, 1))
-        except TooLarge:
-            return
-        try:
-            if most == math.inf:
-                yield from itertools.chain(first, ranked)
-            else:
-                some = [*first, *itertools.islice(ranked, int(most) - 1)]
-                # A guide's order is the better one, though the probabilities do not show it.
-                yield from some if self.parser.is_guided else sorted(some, key=lambda p: -p.logprob)
-        except TooLarge as error:
-            problem = f"no more parses can be listed: {error.message}; ask for fewer with --kbest"
-            raise PcfgError(problem, sentence.source, sentence.line) from None
-
     def _text(self, sentence: Sentence, parses: Iterator[Parse]) -> Iterator[str]:
-        layout = OUTPUTS[self.form].layout
+        layout = FORMATS[self.form].layout
         gap, end = ("\n", "\n") if layout == "block" else ("\t", "")
         for parse in parses:
             text = self._drawn(parse.tree, sentence) + end
             yield text if self.most is None else f"{number_text(parse.logprob)}{gap}{text}\n"
-        yield "\n" * (layout != "record")
+        if layout != "record":
+            yield "\n"
 
     def _drawn(self, tree: Tree, sentence: Sentence) -> str:
         entry = Entry(tree, sentence.number, typed=sentence)
         try:
-            return OUTPUTS[self.form].text(entry, self.style)
+            return FORMATS[self.form].text(entry, self.style)
         except TooLarge as error:
-            if OUTPUTS[self.form].layout != "block":
+            if FORMATS[self.form].layout != "block":
                 raise PcfgError(error.message, sentence.source, sentence.line) from None
             notice("a tree is too large to draw, so it is indented instead")
             return pretty(tree)
@@ -116,14 +114,12 @@ class Answerer:
                 yield Tree(number_text(parse.logprob))
             yield parse.tree
 
-    def _json(
-        self, sentence: Sentence, parses: Iterator[Parse], failure: str | None
-    ) -> Iterator[str]:
+    def _json(self, sentence: Sentence, parses: Iterator[Parse]) -> Iterator[str]:
         yield f'{self._opening(sentence)}, "parses": ['
-        if failure:
-            yield f'], "fallback": {_dumps(str(next(parses).tree))}}}\n'
-            return
         for rank, parse in enumerate(parses):
+            if parse.failure:
+                yield f'], "fallback": {_dumps(str(parse.tree))}}}\n'
+                return
             fields: dict[str, Any] = {"tree": str(parse.tree)}
             fields["logprob"] = parse.logprob if parse.logprob > -math.inf else None
             if self.decode == "mbr":
@@ -131,17 +127,17 @@ class Answerer:
                 fields["brackets"] = [
                     dict(zip(names, one, strict=True)) for one in parse.posteriors
                 ]
-            yield ", " * (rank > 0) + _dumps(fields)
+            yield f", {_dumps(fields)}" if rank else _dumps(fields)
         yield "]}\n"
 
     def _count(self, sentence: Sentence) -> Answer:
-        words, tags = sentence[:2]
+        words, request = sentence.words, _request(sentence)
         count: int | float = 0
         failure = None
         try:
-            count = self.parser.count(words, tags)
+            count = self.parser.count(request)
             if words and not count:
-                failure = self.parser.parse(words, tags).failure or "the grammar has no derivation"
+                failure = self.parser.best([request])[0].failure or "the grammar has no derivation"
         except TooLarge as error:
             count, failure = math.nan, error.message
         # Unlike `str`, this takes an integer of any length.
@@ -152,12 +148,16 @@ class Answerer:
         return Answer(sentence, [f"{number}\n" if words else "\n"], failure)
 
     def _opening(self, sentence: Sentence) -> str:
-        """The fields that come before the parses, without the closing brace."""
+        """The start of a sentence's JSON object, up to its parses."""
         fields: dict[str, Any] = {"file": sentence.source} if self.names_files else {}
         fields |= {"line": sentence.line, "tokens": sentence.words}
         if sentence.is_prose:
             fields |= {"text": sentence.text, "start": sentence.start, "offsets": sentence.offsets}
         return _dumps(fields)[:-1]
+
+
+def _request(sentence: Sentence) -> Request:
+    return Request(sentence.words, sentence.tags, sentence.brackets)
 
 
 def _dumps(value: object) -> str:

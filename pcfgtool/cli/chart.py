@@ -31,15 +31,16 @@ def command(
 
     Positions lie between the words: [0,2] is the first two.
     """
-    engine = grammar.engine(sentence[:1])
+    from pcfgtool.models.prepared import prepared_search
     from pcfgtool.teaching.chart import Chart, chart_page
 
+    search = prepared_search(grammar.load(sentence[:1]))
     text = " ".join(read_lines("-") if sentence == ("-",) else map(argument_text, sentence))
     if tokenize:
-        words = tokenizing.tokenize(text, split_hyphens=engine.grammar.splits_hyphens)
+        words = tokenizing.tokenize(text, split_hyphens=search.grammar.splits_hyphens)
     else:
-        words = split_sentence(text, engine.lexicon)
-    chart = Chart(engine.cky, words, show)
+        words = split_sentence(text, search.lexicon)
+    chart = Chart(search.cky, words, show)
     if html:
         write_lines(html, chart_page(chart))
     write_lines(output, [str(chart)])

@@ -22,7 +22,6 @@ from pcfgtool.text.overwriting import Use
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.pcfg import Pcfg
-    from pcfgtool.parsing.engine import Engine
     from pcfgtool.trees.outputs import Style
 
 Decorator = Callable[[Any], Any]
@@ -246,22 +245,16 @@ class GrammarFile(NamedTuple):
     how: dict[str, Any]
 
     def load(self, texts: Sequence[str] = ()) -> Pcfg:
-        from pcfgtool.api.grammar import Grammar
+        """The grammar, for a command that also reads `texts`."""
+        from pcfgtool.grammar.formats.reading import BUNDLED, Source
+        from pcfgtool.models.prepared import open_grammar
+        from pcfgtool.models.registry import MODELS
 
-        return Grammar.load(self._checked(texts), **self.how)
-
-    def engine(self, texts: Sequence[str], **choices: Any) -> Engine:
-        """For a command that does not need the rules themselves."""
-        from pcfgtool.models import prepared
-
-        return prepared.load_engine(self._checked(texts), **choices, **self.how)
-
-    def _checked(self, texts: Sequence[str]) -> str | None:
         if self.path == "-" and "-" in texts:
             raise click.UsageError("the grammar and the text cannot both be standard input")
         if not self.path:
             notice("using the bundled English grammar; name another with -g FILE")
-        return self.path or None
+        return open_grammar(Source(self.path or BUNDLED, MODELS, **self.how))
 
 
 def inputs_or_usage(paths: Sequence[str]) -> Sequence[str]:

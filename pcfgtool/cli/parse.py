@@ -1,5 +1,6 @@
 """`pcfgtool parse`."""
 
+import functools
 import math
 from collections.abc import Iterable
 from typing import TextIO
@@ -8,12 +9,12 @@ import click
 
 from pcfgtool import limits
 from pcfgtool.cli import options
-from pcfgtool.cli.answers import Answer, Answerer
+from pcfgtool.cli.answers import FORMATS, Answer, Answerer
 from pcfgtool.cli.progress import progress
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.writing import open_output
-from pcfgtool.trees.outputs import OUTPUTS, picture
+from pcfgtool.trees.outputs import picture
 from pcfgtool.trees.tree import Tree
 
 
@@ -22,12 +23,13 @@ from pcfgtool.trees.tree import Tree
 @options.sentences
 @options.grammar()
 @options.read_file("--guide", "the guide", "Choose trees with this neural guide's help.")
-@options.tree_output("--format", [*OUTPUTS, "json"])
+@options.tree_output("--format", FORMATS)
 @options.read_file("--head-rules", "the head rules", "Rules for conllu.  [default: Penn's]")
 @options.spreadsheet
 @options.flag("--offsets", "With spans: add the file, and where in it each phrase lies.")
 @options.prose
 @options.flag("--tagged", "Read word/TAG or word_TAG tokens, and keep their tags.")
+@options.flag("--brackets", "Read lines such as: a (b c) d. Each bracket becomes a phrase.")
 @options.count("--kbest", "List the K best parses.", 1, limits.KBEST, metavar="K")
 @options.flag("--all every", "List every parse, best first, as it is found.")
 @options.flag("--count", "Print the number of parses.")
@@ -55,6 +57,7 @@ def command(
     offsets: bool,
     prose: options.Prose,
     tagged: bool,
+    brackets: bool,
     kbest: int | None,
     every: bool,
     count: bool,
@@ -78,10 +81,12 @@ def command(
         raise click.UsageError("--tagged input is tokenized already")
     if bool(kbest) + every + count + (decode == "mbr") > 1:
         raise click.UsageError("choose one of --kbest, --all, --count and --decode mbr")
-    if decode == "mbr" and algorithm == "earley":
-        raise click.UsageError("--decode mbr needs --algorithm cky")
-    if guide and (count or decode == "mbr" or algorithm == "earley"):
-        raise click.UsageError("--guide does not go with --count, --decode mbr or earley")
+    if algorithm == "earley" and (guide or brackets or decode == "mbr"):
+        raise click.UsageError("--guide, --brackets and --decode mbr need --algorithm cky")
+    if guide and count:
+        raise click.UsageError("--guide does not go with --count, since it changes no count")
+    if brackets and (offsets or prose.split_sentences):
+        raise click.UsageError("--brackets goes with neither --offsets nor --split-sentences")
     if every and scheduler:
         raise click.UsageError("--all prints each parse as it is found; on a cluster, use --kbest")
     _check_form(form, kbest, every, count)
@@ -91,12 +96,14 @@ def command(
     if head_rules and not style.rules:
         raise click.UsageError("--head-rules goes with the format conllu")
     paths = options.text_paths(texts, sentences)
-    engine = grammar.engine(paths, exact=exact, algorithm=algorithm)
-    from pcfgtool.parsing.robust import RobustParser
+    from pcfgtool.api.parser import GuideFile, robust_parser
+    from pcfgtool.training.em.corpus import without_labels
 
-    labels = frozenset(engine.form.labels)
+    pcfg, guide_file = grammar.load(paths), None if guide is None else GuideFile.read(guide)
+    parser = robust_parser(pcfg, exact, algorithm, max_length, guide_file)
+    labels = frozenset(parser.search.form.labels)
     text = prose.text(
-        engine.grammar,
+        pcfg,
         paths=paths,
         given=sentences,
         encoding=encoding,
@@ -104,17 +111,13 @@ def command(
         skip_bad=skip_bad,
         is_aligned=True,
         labels=labels,
-        vocabulary=engine.lexicon,
+        vocabulary=parser.search.lexicon,
+        brackets=functools.partial(without_labels, labels) if brackets else None,
     )
-    guided = None
-    if guide is not None:
-        from pcfgtool.neural.decoding import GuidedDecoder, GuideFile
-
-        guided = GuidedDecoder(engine, GuideFile.read(guide), exact)
-    parser, most = RobustParser(engine, max_length, guided), math.inf if every else kbest
+    most = math.inf if every else kbest
     answerer = Answerer(parser, form, decode, count, most, text.has_several_files, style)
     with spreading(jobs, scheduler) as spread:
-        one_by_one = ([answerer.answer(sentence)] for sentence in text)
+        one_by_one = (answerer([sentence]) for sentence in text)
         batches = one_by_one if every else spread(answerer, text.batches())
         with open_output(output, keeps=True) as stream:
             shown = progress(batches, "sentences", answers_to=text)
@@ -126,7 +129,8 @@ def command(
 
 
 def _check_form(form: str, kbest: int | None, every: bool, count: bool) -> None:
-    layout = OUTPUTS[form].layout if form in OUTPUTS else None
+    """Refuse an output format that cannot show what the flags ask for."""
+    layout = FORMATS[form].layout
     if count and form not in ("bracket", "pretty", "ascii", "json"):
         raise click.UsageError(f"--count prints no tree, so it does not go with --format {form}")
     if (kbest or every) and layout == "record":
@@ -136,9 +140,9 @@ def _check_form(form: str, kbest: int | None, every: bool, count: bool) -> None:
 
 
 def _write(batches: Iterable[list[Answer]], answerer: Answerer, stream: TextIO) -> int:
-    """Returns how many sentences had no parse."""
-    form, rules = OUTPUTS.get(answerer.form), answerer.style.rules
-    failures, header = 0, form.header(answerer.style) if form else ""
+    """Print the answers, with a notice for each failure. Returns the number of failures."""
+    form, rules = FORMATS[answerer.form], answerer.style.rules
+    failures, header = 0, form.header(answerer.style)
     trees: list[Tree] = []
     try:
         for batch in batches:
@@ -154,7 +158,7 @@ def _write(batches: Iterable[list[Answer]], answerer: Answerer, stream: TextIO) 
                     sentence = answer.sentence
                     notice(f"no parse: {answer.failure}", sentence.source, sentence.line)
             stream.flush()
-        last = picture(trees) if form and form.layout == "picture" else header
+        last = picture(trees) if form.layout == "picture" else header
     except BaseException:
         if trees:
             stream.write(picture(trees))

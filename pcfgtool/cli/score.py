@@ -12,7 +12,7 @@ from pcfgtool.errors import excerpt, notice
 from pcfgtool.language.measures import MEASURES, Profile, profile
 from pcfgtool.language.mixture import WordMixture
 from pcfgtool.language.perplexity import Perplexity
-from pcfgtool.language.scoring import Scored, Scorer
+from pcfgtool.language.scoring import Scored, Scorer, score_trees
 from pcfgtool.prose.sentences import Text, argument_text
 from pcfgtool.runtime.threads import batched, spreading
 from pcfgtool.text.numbers import number_text
@@ -105,42 +105,45 @@ def command(
         raise click.UsageError("-g and --ngram together need --mix X")
     paths = options.inputs_or_usage(texts) if trees else options.text_paths(texts, sentences)
     table = None if column is None else read_table(paths, argument_text(column).strip(), encoding)
-    engine = model = None
+    model = search = language_model = None
     if ngram:
         from pcfgtool.language.arpa import read_arpa
 
         model = read_arpa(ngram)
     if not ngram or mix is not None:
-        engine = grammar.engine(paths, exact=exact)
-        if words or ngram:  # made here once, and not by each of a cluster's workers
-            _ = engine.prefix_scorer
+        from pcfgtool.models.prepared import prepared_language_model, prepared_search
+
+        search = prepared_search(pcfg := grammar.load(paths), exact)
+        language_model = None if trees else prepared_language_model(pcfg, search)
+        if language_model and (words or ngram):  # made once here, and not by each worker
+            _ = language_model.prefix_scorer
     # A page always marks unknown words, and draws both parts of a surprisal or neither.
     parts = ["syntactic", "lexical"] * bool({"syntactic", "lexical"} & {*measures})
     computed = [*measures, "unknown", *parts] if html else measures
-    mixture = WordMixture(engine.lexicon, model, mix or 0.0) if engine and model else None
-    scorer = Scorer(engine, model, mixture, words, max_length, computed)
+    mixture = WordMixture(search.lexicon, model, mix or 0.0) if search and model else None
+    scorer = Scorer(language_model, model, mixture, words, max_length, computed)
     with spreading(jobs, scheduler) as spread:
         if trees:
-            assert engine
-            keep = engine.grammar.keeps_functions
+            assert search
+            keep = search.grammar.keeps_functions
             how = Options(tree_format, encoding, skip_bad, keep_functions=keep)
-            if engine.grammar.is_hand_written:
+            if search.grammar.is_hand_written:
                 how = how._replace(
-                    own_labels=frozenset(map(escape, filter(None, engine.form.labels)))
+                    own_labels=frozenset(map(escape, filter(None, search.form.labels)))
                 )
             read = read_located(paths, how)
             text = Text()
-            scores = spread(scorer.trees, batched(enumerate(read, 1), 50))
+            scores = spread(functools.partial(score_trees, search), batched(enumerate(read, 1), 50))
         else:
             text = prose.text(
-                engine.grammar if engine else None,
+                search.grammar if search else None,
                 paths=() if table else paths,
                 given=sentences,
                 encoding=encoding,
                 table=table,
                 skip_bad=skip_bad,
                 has_marks=bool(ngram),
-                vocabulary=engine.lexicon if engine else (),
+                vocabulary=search.lexicon if search else (),
             )
             scores = spread(scorer.sentences, text.batches())
         sheet = _Sheet(

@@ -1,17 +1,18 @@
-"""What a grammar is, as plain data."""
+"""`Pcfg`: a grammar as plain data, with its rules, words and weights."""
 
 import dataclasses
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.quoting import write_symbol, write_word
 from pcfgtool.grammar.unknown_words import UnknownWordModel
+from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.labels import label_of
 
@@ -23,10 +24,13 @@ TOLERANCE = 0.0100001
 """How far from one a symbol's weights may sum. It is NLTK's: 0.33 three times is close enough."""
 
 MOST_WEIGHT = 1e100
-"""The largest that a file may have."""
+"""The largest weight that a rule in a file may have."""
 
 AS_WRITTEN = {"weights": "as-written"}
 """The setting of a grammar whose weights are meant not to sum to one."""
+
+BULKY = ("rules", "unknown_words", "tables", "records")
+"""The fields of a `Pcfg` that take long to read from a large file."""
 
 
 class Word(NamedTuple):
@@ -46,9 +50,21 @@ class Rule(NamedTuple):
         return write_rule(self)
 
 
+@dataclasses.dataclass
+class Unread:
+    """Given to a `Pcfg` in place of its `BULKY` fields, which it then reads on first use."""
+
+    read: Callable[[], "Pcfg"]
+    key: str  # identifies the grammar in the cache
+    known: Mapping[str, object]  # values of properties, which would otherwise need the rules
+
+    __getstate__ = lasting_state
+    whole = transient(lambda self: self.read())
+
+
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Pcfg:
-    """A probabilistic context-free grammar. Every model is one, with more beside its rules."""
+    """A probabilistic context-free grammar. A model may keep more in `tables` and `records`."""
 
     start: str
     rules: tuple[Rule, ...]
@@ -59,13 +75,28 @@ class Pcfg:
     annotated: bool = False
     """Whether symbols carry the annotations of `trees.labels`, which parses must shed."""
     settings: Mapping[str, str] = dataclasses.field(default_factory=dict)
-    """How it was trained."""
-    unknown_words: UnknownWordModel | None = None
+    """The options that the grammar was trained with."""
+    unknown_words: UnknownWordModel | None = dataclasses.field(default_factory=lambda: None)
     """The model of unknown words."""
-    tables: tuple[Any, ...] = ()
+    tables: tuple[Any, ...] = dataclasses.field(default_factory=tuple)
     """A model's own weights for the rules. Each has its `model`, `directives` and `rule_texts`."""
     records: Mapping[str, tuple[tuple[str, ...], ...]] = dataclasses.field(default_factory=dict)
     """Further tables of a model, by name: each row is one `%record NAME field...` line."""
+    unread: ClassVar[Unread | None] = None
+    """Where the `BULKY` fields are read from, if the grammar came from the cache."""
+
+    def __post_init__(self) -> None:
+        if isinstance(self.rules, Unread):
+            vars(self).update(self.rules.known, unread=self.rules)
+            for name in BULKY:  # they have no default on the class, so `__getattr__` supplies them
+                del vars(self)[name]
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name in BULKY and self.unread:
+                return getattr(self.unread.whole, name)
+            return object.__getattribute__(self, name)
 
     def __repr__(self) -> str:
         return f"<Grammar: {self.model}, {len(self.rules):,} rules, start {self.start}>"
@@ -86,13 +117,18 @@ class Pcfg:
         return "functions" in self.settings
 
     @cached_property
+    def parsing_model(self) -> str:
+        """The name of the model that parses with it. Tables go with the model that made them."""
+        return self.tables[0].model if self.tables else self.model
+
+    @cached_property
     def splits_hyphens(self) -> bool:
         """Whether `well-known` was three tokens in the trees that it was trained on."""
         return self.settings.get("hyphens") != "whole" and "HYPH" in map(self.label, self.symbols)
 
     @cached_property
     def spaced_words(self) -> frozenset[str]:
-        """Those such as `New York`."""
+        """The words of the rules that contain a space, such as `New York`."""
         items = (item for rule in self.rules for item in rule.rhs)
         return frozenset(item.text for item in items if isinstance(item, Word) and " " in item.text)
 
@@ -109,7 +145,7 @@ class Pcfg:
 
     @cached_property
     def token_rules(self) -> tuple[Rule, ...]:
-        """The rules as sentences meet them: a person's `'New York'` stands for two tokens."""
+        """The rules with one token to a word: a hand-written `'New York'` becomes two words."""
         if not self.is_hand_written:
             return self.rules
         words = {item for _, rhs, _ in self.rules for item in rhs if isinstance(item, Word)}

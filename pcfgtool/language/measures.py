@@ -1,4 +1,4 @@
-"""What is said of each word besides its surprisal, and its rows for tokens or for typed words."""
+"""Word-by-word measures besides surprisal, and their rows for tokens or for typed words."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from pcfgtool.prose.offsets import typed_words
 from pcfgtool.prose.sentences import END
 
 if TYPE_CHECKING:
-    from pcfgtool.parsing.engine import Engine
-    from pcfgtool.parsing.preterminals import Preterminals
+    from pcfgtool.parsing.prefixes.language_model import LanguageModel
+    from pcfgtool.parsing.prefixes.preterminals import Preterminals
     from pcfgtool.parsing.results import Forecast, Words
 
 MEASURES: dict[str, Callable[[Sequence[float]], Any]] = {
@@ -24,7 +24,7 @@ MEASURES: dict[str, Callable[[Sequence[float]], Any]] = {
     "lexical": sum,
     "entropy": lambda values: values[-1],
 }
-"""For each, how the values of its tokens give that of a word."""
+"""Each measure, with the function that combines its values for the tokens of one typed word."""
 
 Columns: TypeAlias = Mapping[str, Sequence[float]]
 """Values by name, with one for each word and one for the end."""
@@ -67,7 +67,7 @@ def bits(logprob: float) -> float:
 def split_surprisals(
     preterminals: Preterminals, forecast: Forecast, words: Words, surprisals: Sequence[float]
 ) -> Columns:
-    """The syntactic and the lexical part of each (Roark, Bachrach, Cardenas and Pallier, 2009).
+    """Each word's syntactic and lexical surprisal (Roark, Bachrach, Cardenas and Pallier, 2009).
 
     The first is the surprisal of coming to a preterminal that has the word, and of its taking a
     word rather than a phrase. The second is what that word then adds.
@@ -85,28 +85,28 @@ def split_surprisals(
 
 
 def entropies(preterminals: Preterminals, forecast: Forecast) -> list[float]:
-    """Of what follows each word: a word of the vocabulary, or the end. NaN if nothing can."""
+    """The entropy of the next word or end, after each word. It is NaN where nothing can follow."""
     found = []
     for first in range(0, len(forecast.ends), _POSITIONS_AT_ONCE):
         some = slice(first, first + _POSITIONS_AT_ONCE)
         words = np.ascontiguousarray(preterminals.next_words(forecast.after[some]).T)
         for row, end in zip(words, forecast.ends[some].tolist(), strict=True):
-            chances = np.append(row[row > 0], [end] * (end > 0))
+            chances = np.append(row[row > 0], [end] if end > 0 else [])
             chances /= chances.sum()
             found.append(bits((chances * np.log(chances)).sum()) if len(chances) else math.nan)
     return [*found, 0.0 if forecast.logprobs[-1] > -math.inf else math.nan]
 
 
-def next_words(engine: Engine, prefix: Words, most: int | None) -> list[NextWord]:
-    """What may follow some words, likeliest first, with `END` for the end of the sentence."""
+def next_words(model: LanguageModel, prefix: Words, most: int | None) -> list[NextWord]:
+    """The words that may follow a prefix, likeliest first. `END` is the end of the sentence."""
     # What is expected before a first word does not depend on it, so any will do.
-    forecast = engine.forecast(prefix or [UNKNOWN])
+    forecast = model.forecast(prefix or [UNKNOWN])
     expected = forecast.after[-1:] if prefix else forecast.before[:1]
-    end = forecast.ends[-1] if prefix else math.exp(engine.form.empty_logprob)
-    chances = np.append(engine.preterminals.next_words(expected)[:, 0], end)
-    if not engine.grammar.is_unnormalized:  # weights that were rounded up can sum to more than one
+    end = forecast.ends[-1] if prefix else math.exp(model.search.form.empty_logprob)
+    chances = np.append(model.preterminals.next_words(expected)[:, 0], end)
+    if not model.grammar.is_unnormalized:  # weights that were rounded up can sum to more than one
         chances = np.minimum(chances, 1)
-    words = [*engine.lexicon.vocabulary, END]
+    words = [*model.lexicon.vocabulary, END]
     order = np.argsort(-chances, stable=True)[: np.count_nonzero(chances)][:most]
     pairs = zip(order.tolist(), chances[order].tolist(), strict=True)
     return [NextWord(words[at], chance, bits(math.log(chance))) for at, chance in pairs]

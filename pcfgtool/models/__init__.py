@@ -1,6 +1,6 @@
-"""The kinds of grammar that can be trained, each whole: its trainer, its tables and its engine.
+"""The kinds of grammar that can be trained, each with its trainer, its tables and its search.
 
-Begin with `base.Model`, which is all that the rest of the package asks of one, and `registry`, the
-one table of them. `hmm` is the smallest, and `plain` is only an estimator. `prepared` keeps large
-grammars' engines in the cache.
+Begin with `base.Model`, which is all that the rest of the package knows of a model, and then
+`registry`, the one table of them. `hmm` is the smallest model, and `plain` is only a way to train.
+`prepared` keeps the searches of large grammars in the cache.
 """

@@ -1,4 +1,4 @@
-"""What the package asks of a model."""
+"""`Model`, the interface through which the package trains and uses each kind of grammar."""
 
 from __future__ import annotations
 
@@ -15,7 +15,9 @@ from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.cky.chart import Cky
-    from pcfgtool.parsing.engine import Engine
+    from pcfgtool.parsing.prefixes.language_model import LanguageModel
+    from pcfgtool.parsing.search import Search
+    from pcfgtool.training.em.expectation import Estimator
 
 
 class Options(NamedTuple):
@@ -34,15 +36,15 @@ class Options(NamedTuple):
 
 
 class Model:
-    """A kind of grammar. As it stands, this serves rules with nothing beside them.
+    """A kind of grammar. This base class serves a grammar that is only its rules.
 
-    Reading any grammar imports every model, so a method imports for itself what is slow to load.
+    Reading any grammar imports every model, so slow imports belong inside the methods.
     """
 
     options: Sequence[str] | None = None
     """The `Options` that apply, besides `seed` and `jobs`; None if `--model` cannot name it."""
     directives: Sequence[str] = ()
-    """The `%` lines that are its own in a grammar file."""
+    """The `%` lines of a grammar file that only this model reads."""
     has_phrases = True
     """Whether it learns phrases, and so can learn a word of several tokens as one of them."""
     refines_rules = False
@@ -59,15 +61,27 @@ class Model:
             raise file.fault(min(file.tables), problem)
         return ()
 
-    def engine(self, cky: Cky, exact: bool) -> Engine:
-        """What parses and scores with a grammar; if `exact`, with nothing pruned."""
-        from pcfgtool.parsing.engine import Engine
-        from pcfgtool.parsing.right_linear import RightLinearEngine, is_right_linear
+    def search(self, cky: Cky, exact: bool) -> Search:
+        """The search that finds a grammar's parses. If `exact`, it prunes nothing."""
+        from pcfgtool.parsing.right_linear import automaton_of
+        from pcfgtool.parsing.search import Search
 
-        return RightLinearEngine(cky) if is_right_linear(cky.form) else Engine(cky)
+        return Search(cky, automaton=cky.derived(automaton_of))
+
+    def language_model(self, search: Search) -> LanguageModel:
+        """The probabilities of sentences and prefixes, for the grammar of this model's `search`."""
+        from pcfgtool.parsing.prefixes.language_model import LanguageModel
+
+        return LanguageModel(search)
+
+    def estimator(self, cky: Cky, exact: bool) -> Estimator:
+        """The E-step of EM for a grammar. If `exact`, it prunes nothing."""
+        from pcfgtool.training.em.expectation import Estimator
+
+        return Estimator(cky, self.search(cky, exact).single_precision)
 
     def expanders(self, grammar: Pcfg) -> Sequence[Expander]:
-        """What `sample` draws rules from. Several have the same rules, and are an even mixture."""
+        """The sources that `sample` draws rules from. Several of them are an even mixture."""
         rules = grammar.token_rules if grammar.is_unnormalized else normalized(grammar.token_rules)
         return [Expander(given_finite(rules, checked_mass(grammar, rules)))]
 

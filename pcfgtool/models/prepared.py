@@ -1,120 +1,109 @@
-"""Engines for large grammar files, kept in the cache so that the next run need not read the file.
+"""The cache of large grammars, which spares later runs the reading of the file.
 
-Entries are named by the file's bytes. One says that the file is sound, and holds its header. Others
-hold an engine's arrays but not the rules: the few jobs that want those read them from the bytes,
-when they first ask.
+Cache entries are named by a digest of the file's bytes. The header entry records that the file is
+sound. Other entries hold the arrays of a search or of a language model, but not the rules: the few
+jobs that need those read them from the bytes on first use.
 """
 
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import functools
 import io
 import os
 import pickle
 import sys
 from collections.abc import Callable
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from pcfgtool import errors, limits
-from pcfgtool.grammar.formats.reading import BUNDLED, Source
+from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.formats.registry import read_source
-from pcfgtool.grammar.pcfg import Pcfg
+from pcfgtool.grammar.pcfg import BULKY, Pcfg, Unread
 from pcfgtool.jit.vectors import VECTOR_BYTES
-from pcfgtool.models.registry import MODELS, engine_for
+from pcfgtool.models.registry import MODELS, model_of, search_for
 from pcfgtool.runtime import cache, ready
 from pcfgtool.runtime.sources import source_digest
 from pcfgtool.text.files import Path, lines_of, source_name
 
 if TYPE_CHECKING:
-    from pcfgtool.parsing.engine import Engine
+    from pcfgtool.parsing.prefixes.language_model import LanguageModel
+    from pcfgtool.parsing.search import Search
 
 _LEAST_BYTES = 200_000  # a smaller file is read in a moment
 
-BULKY: dict[str, Any] = {"rules": (), "unknown_words": None, "tables": (), "records": {}}
-"""The fields of a `Pcfg` that its header leaves empty."""
+_HEADER = "start", "model", "weighted", "annotated", "settings"
+_PROPERTIES = "splits_hyphens", "parsing_model"  # every job asks for them, and they need the rules
 
 
 class _File(NamedTuple):
+    """The bytes of a grammar file, and how to read them."""
+
     data: bytes
     name: str
     normalize: bool
     as_written: bool
 
-
-class Deferred:
-    """Stands for a `Pcfg` whose bulky fields are still in the bytes of its file."""
-
-    def __init__(self, file: _File, entry: str, header: Pcfg, splits_hyphens: bool) -> None:
-        self._file, self._header = file, header
-        self.entry, self.splits_hyphens = entry, splits_hyphens
-
-    whole = cached_property(lambda self: _read(self._file))
-
-    def __getattr__(self, name: str) -> Any:
-        is_bulky = name in (*BULKY, "symbols", "token_rules", "spaced_words")
-        return getattr(self.whole if is_bulky else self._header, name)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Deferred, (self._file, self.entry, self._header, self.splits_hyphens)
+    def read(self) -> Pcfg:
+        source = Source(self.name, MODELS, normalize=self.normalize, as_written=self.as_written)
+        return read_source(source._replace(text=lines_of(self.data, self.name)))
 
 
-def open_grammar(source: Source) -> Pcfg | Deferred:
-    """`read_source`; but a large file that has been read once is not read again unless need be."""
+def open_grammar(source: Source) -> Pcfg:
+    """Read a grammar. The rules of a large file that the cache knows are left `Unread`."""
     if source.format or source.encoding or (data := _large_file(source.path)) is None:
         return read_source(source)
     release = source_digest(__name__), sys.byteorder.encode()
     file = _File(data, source_name(source.path), source.normalize, source.as_written)
-    entry = cache.entry_name("header", [data, bytes([file.normalize, file.as_written]), *release])
-    if stored := ready.fetch(entry):
-        return Deferred(file, entry, *pickle.loads(stored))
-    notices = errors.notices_given()
-    grammar = _read(file)
-    if errors.notices_given() != notices:  # the next run must say the same
-        return grammar
-    header = dataclasses.replace(grammar, **BULKY), grammar.splits_hyphens
-    cache.keep(entry, [pickle.dumps(header, 5)])
-    deferred = Deferred(file, entry, *header)
-    deferred.whole = grammar
-    return deferred
+    key = cache.entry_name("header", [data, bytes([file.normalize, file.as_written]), *release])
+    if stored := ready.fetch(key):
+        header, known = pickle.loads(stored)
+        unread = Unread(file.read, key, known)
+    else:
+        notices, whole = errors.notices_given(), file.read()
+        if errors.notices_given() != notices:  # the next run must give them too
+            return whole
+        header, known = ({n: getattr(whole, n) for n in names} for names in (_HEADER, _PROPERTIES))
+        cache.keep(key, [pickle.dumps((header, known), 5)])
+        unread = Unread(file.read, key, known)
+        unread.whole = whole
+    return Pcfg(**header, **dict.fromkeys(BULKY, unread))  # type: ignore[arg-type]
 
 
-def prepared_engine(grammar: Pcfg | Deferred, exact: bool, algorithm: str) -> Engine:
-    """`engine_for` the grammar, from the cache if it is there."""
-    if not isinstance(grammar, Deferred):
-        return engine_for(grammar, exact=exact, algorithm=algorithm)
-    if algorithm != "cky":
-        return engine_for(grammar.whole, exact=exact, algorithm=algorithm)
+def prepared_search(grammar: Pcfg, exact: bool = False, algorithm: str = "cky") -> Search:
+    """`search_for` a grammar, from the cache if the grammar is large."""
+    if not grammar.unread or algorithm != "cky":
+        return search_for(grammar, exact=exact, algorithm=algorithm)
+    unread = grammar.unread
 
-    def prepare() -> Engine:
-        engine = engine_for(grammar.whole, exact=exact)
-        engine.prepare()
-        return engine
+    def prepare() -> Search:
+        search = search_for(unread.whole, exact=exact)
+        search.prepare()
+        return search
 
-    engine = _kept("grammar", grammar, [bytes([exact])], prepare)
-    engine.cache = functools.partial(_kept_prefix_scorer, grammar, exact)
-    return engine
+    return _kept("grammar", grammar, [bytes([exact])], prepare)
 
 
-def _kept_prefix_scorer(grammar: Deferred, exact: bool, make: Callable[[], Any]) -> Any:
+def prepared_language_model(grammar: Pcfg, search: Search) -> LanguageModel:
+    """The language model of a grammar and its search. A large one keeps its tables in the cache."""
+    model = model_of(grammar).language_model(search)
+    if grammar.unread:
+        model.cache = functools.partial(_kept_prefix_scorer, grammar, search.exact)
+    return model
+
+
+def _kept_prefix_scorer(grammar: Pcfg, exact: bool, make: Callable[[], Any]) -> Any:
     import scipy
 
     return _kept("prefixes", grammar, [bytes([exact]), scipy.__version__.encode()], make)
 
 
-def load_engine(
-    path: Path | None, *, exact: bool = False, algorithm: str = "cky", **how: Any
-) -> Engine:
-    """That of the grammar in a file, or of the bundled one. `how` has fields of `Source`."""
-    return prepared_engine(open_grammar(Source(path or BUNDLED, MODELS, **how)), exact, algorithm)
-
-
-def _kept(kind: str, grammar: Deferred, facts: list[bytes], make: Callable[[], Any]) -> Any:
-    name = cache.entry_name(kind, [grammar.entry.encode(), *facts])
+def _kept(kind: str, grammar: Pcfg, facts: list[bytes], make: Callable[[], Any]) -> Any:
+    """The value of a grammar's cache entry. If there is none yet, `make` computes it."""
+    assert grammar.unread
+    name = cache.entry_name(kind, [grammar.unread.key.encode(), *facts])
     if stored := ready.fetch(name):
         return _unpack(stored, grammar)
     cache.keep(name, _pack(value := make()))
@@ -129,31 +118,26 @@ def _large_file(path: Path) -> bytes | None:
     return None
 
 
-def _read(file: _File) -> Pcfg:
-    source = Source(file.name, MODELS, normalize=file.normalize, as_written=file.as_written)
-    return read_source(source._replace(text=lines_of(file.data, file.name)))
-
-
 class _Pickler(pickle.Pickler):
     def persistent_id(self, value: object) -> str | None:
-        return "grammar" if isinstance(value, Pcfg | Deferred) else None
+        return "grammar" if isinstance(value, Pcfg) else None
 
     def reducer_override(self, value: object) -> Any:
-        """NumPy's own way names its private parts, and an entry must suit any of its releases."""
+        """Pickle arrays without NumPy's private names, so that any of its releases loads them."""
         if type(value) is np.ndarray and value.flags.c_contiguous:
             return np.ndarray, (value.shape, value.dtype, pickle.PickleBuffer(value))  # type: ignore[arg-type]
         return NotImplemented
 
 
 class _Unpickler(pickle.Unpickler):
-    grammar: Deferred
+    grammar: Pcfg
 
-    def persistent_load(self, name: str) -> Deferred:
+    def persistent_load(self, name: str) -> Pcfg:
         return self.grammar
 
 
 def _pack(value: object) -> list[Any]:
-    """The arrays, each aligned for vectors; the pickle; a table of contents; and its size."""
+    """The parts of an entry: aligned arrays, the pickle, a table of contents and its size."""
     stream = io.BytesIO()
     arrays: list[pickle.PickleBuffer] = []
     _Pickler(stream, 5, buffer_callback=arrays.append).dump(value)
@@ -166,7 +150,7 @@ def _pack(value: object) -> list[Any]:
     return [*parts, contents, len(contents).to_bytes(8)]
 
 
-def _unpack(stored: memoryview, grammar: Deferred) -> Any:
+def _unpack(stored: memoryview, grammar: Pcfg) -> Any:
     spans = pickle.loads(stored[-8 - int.from_bytes(stored[-8:]) : -8])
     *arrays, rest = (stored[start:end] for start, end in spans)
     unpickler = _Unpickler(io.BytesIO(rest), buffers=arrays)

@@ -1,10 +1,10 @@
-"""The one table of models, and the way from a grammar to its model's engine."""
+"""The one table of models, and the way from a grammar to its model's algorithms."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from pcfgtool.errors import PcfgError, notice
+from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.base import Model
 from pcfgtool.models.counts.model import CountsModel
@@ -13,8 +13,8 @@ from pcfgtool.models.latent.model import LatentModel
 from pcfgtool.models.lexicalized.model import LexicalizedModel
 
 if TYPE_CHECKING:
-    from pcfgtool.parsing.cky.chart import Cky
-    from pcfgtool.parsing.engine import Engine
+    from pcfgtool.parsing.search import Search
+    from pcfgtool.training.em.expectation import Estimator
 
 MODELS = {
     "written": Model(),
@@ -24,44 +24,35 @@ MODELS = {
     "lexicalized": LexicalizedModel(),
     "hmm": HmmModel(),
 }
-"""By the name in `Pcfg.model`, which is also that in a file's `%model` line."""
+"""Each model by its name in `Pcfg.model`, which is also that in a file's `%model` line."""
 
 
 def model_of(grammar: Pcfg) -> Model:
-    """The one that a grammar names; but tables go with the model that made them, by any name."""
-    return _named(grammar.tables[0].model if grammar.tables else grammar.model)
+    """The model that parses with a grammar. A program may build a grammar under any name."""
+    return MODELS.get(grammar.parsing_model, MODELS["written"])
 
 
-def _named(name: str) -> Model:
-    return MODELS.get(name, MODELS["written"])  # a program may build a grammar under any name
+def refines_rules(grammar: Pcfg) -> bool:
+    """Whether a grammar's rules alone are only a coarse form of its model."""
+    return grammar.model in MODELS and MODELS[grammar.model].refines_rules
 
 
-def engine_for(grammar: Pcfg, *, exact: bool = False, algorithm: str = "cky") -> Engine:
-    """What parses and scores with a grammar; if `exact`, with nothing pruned."""
+def search_for(grammar: Pcfg, *, exact: bool = False, algorithm: str = "cky") -> Search:
+    """The search that parses with a grammar. If `exact`, it prunes nothing."""
     from pcfgtool.parsing.cky.chart import Cky
-    from pcfgtool.parsing.earley import EarleyEngine
+    from pcfgtool.parsing.earley import EarleySearch
 
     if algorithm == "cky":
-        return model_of(grammar).engine(Cky(grammar), exact)
+        return model_of(grammar).search(Cky(grammar), exact)
     if algorithm != "earley":
         raise PcfgError(f"there is no algorithm {algorithm!r}; choose cky or earley")
     if refines_rules(grammar):
         raise PcfgError(f"a {grammar.model} grammar cannot be parsed with Earley's algorithm")
-    return EarleyEngine(Cky(grammar))
+    return EarleySearch(Cky(grammar))
 
 
-def refines_rules(grammar: Pcfg) -> bool:
-    """Whether its rules alone are only a coarse form of its model."""
-    return _named(grammar.model).refines_rules
+def estimator_for(grammar: Pcfg, *, exact: bool = False) -> Estimator:
+    """The E-step of EM for a grammar. If `exact`, it prunes nothing."""
+    from pcfgtool.parsing.cky.chart import Cky
 
-
-def textbook_engine(cky: Cky, algorithm: str) -> Engine:
-    """One that fills the whole table over the rules alone, for people to look at."""
-    from pcfgtool.parsing.engine import Engine
-
-    if algorithm != "cky":
-        return engine_for(cky.form.grammar, algorithm=algorithm)
-    if refines_rules(grammar := cky.form.grammar):
-        rules = f"the rules that this {grammar.model} grammar refines"
-        notice(f"showing {rules}, which parse less well")
-    return Engine(cky)
+    return model_of(grammar).estimator(Cky(grammar), exact)

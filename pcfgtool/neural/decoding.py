@@ -1,12 +1,12 @@
-"""Choosing among a grammar's trees with the help of a guide.
+"""The guide as a stage of the parsing pipeline.
 
-Each edge of the grammar's pruned forest keeps its own score, and gains what the guide thinks of
-its label on its span. Before that, the phrases that the guide is sure of prune the chart.
+Before pruning, the guide names the spans that it is sure of, which no phrase may then cross. After
+the grammar has scored the forest, each edge gains the guide's score for its label over its span.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple, NoReturn
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,25 +14,26 @@ from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar.lexicon import EITHER
 from pcfgtool.neural import extra
 from pcfgtool.parsing.binarized.derivations import WORD
-from pcfgtool.parsing.engine import Engine, ScoredForest
-from pcfgtool.parsing.forest.packed import SAME, Forest
-from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.parsing.binarized.form import BinaryForm
+from pcfgtool.parsing.forest.packed import SAME
+from pcfgtool.parsing.forest.stages import Forests
+from pcfgtool.parsing.results import Request
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.text.files import Path, read_bytes, source_name
 
 if TYPE_CHECKING:
-    from pcfgtool.neural.guide import Advice, Guide
+    from pcfgtool.neural.guide import Guide
 
-_WEIGHT = 2.0  # of the guide, where the grammar's is 1
+_GRAMMAR_WEIGHT = 0.5  # of the grammar's scores, beside the guide's log odds
 _MOST_ODDS = 4.0  # a larger gain could pay for a cycle of unary rules
-_SURE_ODDS = 2.5
+_SURE_ODDS = 2.5  # the log odds from which a span may not be crossed
 _UNSEEN_ODDS = -8.0  # for a label that the guide has never seen
 _MOST_FOREIGN = 0.05  # the share of a guide's tags, or phrases, whose labels a grammar may lack
 _NAMED = 8
 
 
 class GuideFile(NamedTuple):
-    """The bytes of a guide, which is how it goes into a pickle or to a worker."""
+    """The bytes and name of a guide's file. A guide is pickled in this form."""
 
     data: bytes
     name: str
@@ -42,13 +43,13 @@ class GuideFile(NamedTuple):
         return cls(read_bytes(path), source_name(path))
 
 
-class GuidedDecoder:
-    """Takes an engine's place in choosing trees. Their probabilities are still the engine's."""
+class GuideStage:
+    """Advises a pipeline with a trained guide. If `exact`, it forbids no spans."""
 
     __getstate__ = lasting_state
 
-    def __init__(self, engine: Engine, file: GuideFile, exact: bool) -> None:
-        self._engine, self._file, self._exact, form = engine, file, exact, engine.form
+    def __init__(self, form: BinaryForm, file: GuideFile, exact: bool) -> None:
+        self._file, self._sure_odds = file, np.inf if exact else _SURE_ODDS
         tags, phrases = self._guide.labels
         own = [
             {form.labels[s] for s in np.unique(some).tolist()}
@@ -67,51 +68,36 @@ class GuidedDecoder:
 
             return Guide(*self._file)
 
-    def best(self, words: Words, tags: Tags = None) -> Parse | None:
-        """The tree with the highest score; where there is no forest, the engine's own."""
-        found = self.quick_parses([(words, tags)])[0] if words else None
-        return found or self._engine.best(words, tags)
+    def advised(self, batch: Sequence[Request]) -> list[Request]:
+        spelled = [[word.partition(EITHER)[0] for word in one.words] for one in batch if one.words]
+        advices, found = self._guide.advice(spelled), []
+        for request in batch:
+            if request.words:
+                advice = next(advices)
+                sure: Any = np.argwhere(advice.phrases[..., -1] > self._sure_odds).tolist()
+                request = request._replace(uncrossed=sure, advice=advice)
+            found.append(request)
+        return found
 
-    def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
-        """As `Engine` has it."""
-        firsts = (next(forests, None) for forests in self._forests(batch))
-        return [scored and self._engine.best_in(scored) for scored in firsts]
-
-    def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
-        """In the order of the scores, not of the probabilities."""
-        parses = self._engine.ranked_in(next(self._forests([(words, tags)])) if words else ())
-        if first := next(parses, None) or self._engine.best(words, tags):
-            yield first
-            yield from parses
-
-    def min_bayes_risk(self, words: Words, tags: Tags = None) -> NoReturn:
-        raise PcfgError("a guide does not go with the decoder mbr")
-
-    def _forests(self, batch: Sequence[tuple[Words, Tags]]) -> Iterator[Iterator[ScoredForest]]:
-        spelled = [[word.partition(EITHER)[0] for word in words] for words, _ in batch]
-        for (words, tags), advice in zip(batch, self._guide.advice(spelled), strict=True):
-            yield self._advised(words, tags, advice)
-
-    def _advised(self, words: Words, tags: Tags, advice: "Advice") -> Iterator[ScoredForest]:
-        """Ever wider forests: first those that keep the spans that the guide is sure of."""
-        least = np.inf if self._exact else _SURE_ODDS
-        sure = [(s, e) for s, e in np.argwhere(advice.phrases[..., -1] > least).tolist()]
-        for spans in [sure, []] if sure else [[]]:
-            for scored in self._engine.scored_forests(words, tags, spans, self._exact):
-                gains = _WEIGHT * self._gains(scored.forest, advice)
-                yield scored._replace(scores=scored.scores + gains)
-
-    def _gains(self, forest: Forest, advice: "Advice") -> np.ndarray:
-        """The log probability of each edge's tag, or the log odds of its phrase."""
-        nodes = forest.nodes[forest.parents]
-        steps, lefts, rights = (forest.edges[field] for field in ("step", "left", "right"))
-        symbols, starts = nodes["symbol"], nodes["start"]
-        columns = self._phrases[symbols]
-        odds = np.where(columns < 0, _UNSEEN_ODDS, advice.phrases[starts, nodes["end"], columns])
-        repeats = (rights == 0) & (self._phrases[forest.nodes["symbol"][lefts]] == columns)
+    def rescore(self, forests: Forests) -> Forests:
+        """Add the log probability of each edge's tag, or the log odds of its phrase."""
+        forest = forests.forest
+        nodes, steps = forest.nodes[forest.parents], forest.edges["step"]
+        tags, phrases = self._tags[nodes["symbol"]], self._phrases[nodes["symbol"]]
+        tag_logprobs, odds = np.empty((2, len(nodes)))
+        bounds, offset = forest.nodes["edges"][forests.roots].tolist(), 0
+        for request, first, last in zip(forests.requests, bounds, bounds[1:], strict=False):
+            starts, ends = (nodes[side][first:last] - offset for side in ("start", "end"))
+            tag_logprobs[first:last] = request.advice.tags[starts, tags[first:last]]
+            odds[first:last] = request.advice.phrases[starts, ends, phrases[first:last]]
+            offset += len(request.words)
+        odds[phrases < 0] = _UNSEEN_ODDS
+        below = self._phrases[forest.nodes["symbol"][forest.edges["left"]]]
+        repeats = (forest.edges["right"] == 0) & (below == phrases)
         odds = np.minimum(odds, np.where(repeats, 0, _MOST_ODDS))  # NP over NP gains only once
-        gains = np.where(self._shows[symbols] & (steps != SAME), odds, 0)
-        return np.where(steps == WORD, advice.tags[starts, self._tags[symbols]], gains)
+        gains = np.where(self._shows[nodes["symbol"]] & (steps != SAME), odds, 0)
+        scores = _GRAMMAR_WEIGHT * forests.scores + np.where(steps == WORD, tag_logprobs, gains)
+        return forests._replace(scores=scores, posteriors=None)
 
 
 def _columns(known: Iterable[str], labels: Sequence[str | None]) -> np.ndarray:
@@ -126,7 +112,7 @@ def _check_fit(
     root: str | None,
     name: str,
 ) -> None:
-    """Compare tags, then phrases. Rare labels may differ, as between parts of one treebank."""
+    """Refuse a guide whose tags or phrases are not the grammar's. Rare labels may differ."""
     foreign: Counter[str] = Counter()
     unseen: list[str] = []
     fits = True
@@ -149,4 +135,4 @@ def _check_fit(
 
 def _listed(labels: Sequence[str]) -> str:
     rest = len(labels) - _NAMED
-    return " ".join(labels[:_NAMED]) + f" (or {counted(rest, 'other')})" * (rest > 0)
+    return " ".join(labels[:_NAMED]) + (f" (or {counted(rest, 'other')})" if rest > 0 else "")

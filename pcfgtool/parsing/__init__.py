@@ -1,8 +1,12 @@
 """The algorithms that parse and score sentences, for any grammar.
 
-Begin with `engine.Engine`, which has a method for each job, with the types in `results`. It does
-each exactly, with `cky` over `binarized`, and with `kbest`, `tree_scoring`, and `mbr` over
-`span_posteriors`. `robust` takes text as people type it, by `readings` and `capitals`, and
-answers even when there is no parse, from `failures`. The other engines are `earley`,
-`right_linear` and `branch_and_bound`; `forest` prunes for the finer models.
+Begin with `robust.RobustParser`, which the commands and the Python API both call. It turns typed
+tokens into words (`readings`, `capitals`), asks a search for trees, and explains a sentence that
+has none (`failures`). The types that pass between them are in `results`.
+
+`search.Search` is exact: it uses `cky` over a `binarized` grammar, or the faster `right_linear` and
+`branch_and_bound` where they apply. `earley` is an exact search too. `pipeline.Pipeline` prunes to
+a `forest` and rescores that. All of them decode with `kbest`, and with `mbr` over
+`span_posteriors`. `tree_scoring` gives the probability of a tree, and `prefixes` that of a sentence
+or a prefix.
 """

@@ -15,13 +15,13 @@ from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from pcfgtool import limits
-from pcfgtool.errors import TooLarge
+from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.grammar.analysis import best_empty
 from pcfgtool.grammar.pcfg import Word
 from pcfgtool.parsing.cky.chart import Cky
-from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.kbest.hypergraph import Hyperedge, Hypergraph
-from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.parsing.results import Parse, Request, Tags, Words
+from pcfgtool.parsing.search import Search
 
 
 class State(NamedTuple):
@@ -46,10 +46,10 @@ class Column:
         """By symbol and origin, the best log probability of what ends here."""
 
 
-class EarleyEngine(Engine):
-    """Finds, lists and counts parses from Earley's sets. Sums are still CKY's."""
+class EarleySearch(Search):
+    """Finds, lists and counts parses with Earley's state sets. Posteriors still come from CKY."""
 
-    def __init__(self, cky: Cky, *, exact: bool = True) -> None:
+    def __init__(self, cky: Cky) -> None:
         super().__init__(cky)
         rules = self.grammar.token_rules
         self.rules_of: dict[str | Word, list[int]] = defaultdict(list)
@@ -57,21 +57,23 @@ class EarleyEngine(Engine):
             self.rules_of[rules[index].lhs].append(index)
         self.empty: dict[str | Word, float] = {s: p for s, (p, _) in best_empty(rules).items()}
 
-    def best(self, words: Words, tags: Tags = None) -> Parse | None:
-        return next(self.ranked(words, tags), None)
+    def viterbi(self, request: Request) -> Parse | None:
+        return next(self.ranked(request), None)
 
     @contextlib.contextmanager
-    def graph(self, words: Words, tags: Tags) -> Iterator[tuple[Hypergraph, Hashable] | None]:
-        chart = EarleyChart(self, words, tags)
+    def hypergraph(self, request: Request) -> Iterator[tuple[Hypergraph, Hashable] | None]:
+        if request.brackets:
+            raise PcfgError("Earley's algorithm does not take brackets; use CKY")
+        chart = EarleyChart(self, request.words, request.tags)
         accepted = 0 in chart.columns[-1].complete[self.grammar.start]
-        yield (chart, (self.grammar.start, 0, len(words))) if accepted else None
+        yield (chart, (self.grammar.start, 0, len(request.words))) if accepted else None
 
 
 class EarleyChart:
     """As a hypergraph, its nodes are (symbol, start, end) and (state, end)."""
 
-    def __init__(self, engine: EarleyEngine, words: Words, tags: Tags = None) -> None:
-        self._engine, self._rules, self._words = engine, engine.grammar.token_rules, words
+    def __init__(self, search: EarleySearch, words: Words, tags: Tags = None) -> None:
+        self._search, self._rules, self._words = search, search.grammar.token_rules, words
         self._agenda: list[tuple[int, float, int, State, str]] = []
         self._tickets = itertools.count()
         self.columns: list[Column] = []
@@ -81,7 +83,7 @@ class EarleyChart:
             if position:
                 self._scan(words[position - 1], tags[position - 1] if tags else None)
             else:
-                self._predict(engine.grammar.start)
+                self._predict(search.grammar.start)
             while self._agenda:
                 self._settle(*heapq.heappop(self._agenda))
             totals.append(self._operations)
@@ -100,7 +102,7 @@ class EarleyChart:
     def _is_new(self, state: State, logprob: float) -> bool:
         """Weights taken as written may be above one, and can then better a settled state."""
         if known := self.columns[-1].states.get(state):
-            return self._engine.grammar.is_unnormalized and logprob > known[0] + 1e-9
+            return self._search.grammar.is_unnormalized and logprob > known[0] + 1e-9
         return True
 
     def _settle(self, _: int, cost: float, __: int, state: State, operation: str) -> None:
@@ -113,22 +115,23 @@ class EarleyChart:
             self._complete(lhs, state.origin, -cost)
             return
         self._predict(rhs[state.dot])
-        column.waiting[rhs[state.dot]] += [state] * is_first
-        if (empty := self._engine.empty.get(rhs[state.dot])) is not None:
+        if is_first:
+            column.waiting[rhs[state.dot]].append(state)
+        if (empty := self._search.empty.get(rhs[state.dot])) is not None:
             self._propose(state._replace(dot=state.dot + 1), empty - cost, "completer")
 
     def _predict(self, symbol: str | Word) -> None:
         # A -> ... . B ...  gives  B -> . ...
         if symbol not in self.columns[-1].waiting:
             self.columns[-1].waiting[symbol] = []
-            for rule in self._engine.rules_of.get(symbol, ()):
+            for rule in self._search.rules_of.get(symbol, ()):
                 state = State(rule, 0, len(self.columns) - 1)
                 self._propose(state, math.log(self._rules[rule].weight), "predictor")
 
     def _scan(self, word: str, tag: str | None) -> None:
         # A -> ... . T ...  and the word w  give  T -> w .
         before, column = self.columns[-2:]
-        for symbol, weight in self._engine.lexicon.weights(word, tag).items():
+        for symbol, weight in self._search.lexicon.weights(word, tag).items():
             if symbol in before.waiting:
                 column.scanned[symbol] = math.log(weight)
                 self._complete(symbol, len(self.columns) - 2, math.log(weight))
@@ -144,7 +147,7 @@ class EarleyChart:
                 self._propose(moved, earlier.states[state][0] + logprob, operation)
 
     def label(self, node: tuple) -> str | None:
-        return self._engine.grammar.label(node[0]) if isinstance(node[0], str) else None
+        return self._search.grammar.label(node[0]) if isinstance(node[0], str) else None
 
     def hyperedges(self, node: tuple) -> Iterator[Hyperedge]:
         hyperedges = self._into_state(*node) if len(node) == 2 else self._into_symbol(*node)
@@ -154,7 +157,7 @@ class EarleyChart:
         column = self.columns[end]
         if end - start == 1 and (weight := column.scanned.get(symbol)) is not None:
             yield Hyperedge(weight, weight, (), self._words[start])
-        for rule in self._engine.rules_of.get(symbol, ()):
+        for rule in self._search.rules_of.get(symbol, ()):
             if (state := State(rule, len(self._rules[rule].rhs), start)) in column.states:
                 yield Hyperedge(column.states[state][0], 0.0, ((state, end),))
 

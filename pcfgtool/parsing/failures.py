@@ -1,8 +1,12 @@
 """A sentence without a parse: why the grammar rejects it, and what is left to show of it."""
 
+import bisect
+import math
+
 import numpy as np
 
-from pcfgtool.errors import excerpt
+from pcfgtool import limits
+from pcfgtool.errors import TooLarge, excerpt
 from pcfgtool.grammar.analysis import productive
 from pcfgtool.grammar.lexicon import EITHER, Lexicon
 from pcfgtool.grammar.pcfg import Word
@@ -18,17 +22,51 @@ from pcfgtool.parsing.binarized.rule_index import (
     unary_rules,
 )
 from pcfgtool.parsing.cky.cells import Cells, value_at
-from pcfgtool.parsing.cky.chart import Chart
-from pcfgtool.parsing.cky.viterbi import Viterbi
-from pcfgtool.parsing.results import Tags, Words
-from pcfgtool.trees.labels import HIDDEN, ROOT, ROOT_LABELS
+from pcfgtool.parsing.cky.chart import Chart, Cky
+from pcfgtool.parsing.cky.viterbi import viterbi_trees
+from pcfgtool.parsing.results import Parse, Request, Tags, Words
+from pcfgtool.trees.labels import HIDDEN, NOPARSE, ROOT, ROOT_LABELS
 from pcfgtool.trees.tree import Tree
 
 _LISTED = 6
 
 
-def unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
-    """If the lexicon lacks a word or a tag of the sentence, the message that says so."""
+def past_limit(request: Request, error: TooLarge) -> Parse:
+    """The failure of a sentence that was too large to parse."""
+    return Parse(Tree(NOPARSE, flat(request.words, request.tags)), math.nan, error.message)
+
+
+def rejection(cky: Cky, request: Request) -> str:
+    """The message that says why the words of a request have no parse."""
+    if cause := _unknown_word(cky.form.lexicon, request.words, request.tags):
+        return cause
+    if not cky.form.grammar.is_hand_written or len(request.words) > limits.SENTENCE_WORDS:
+        return "the grammar has no tree for these words"
+    with cky.viterbi_chart(request._replace(brackets=())) as chart:
+        return cky.derived(_Explainer).explain(chart)
+
+
+def bracket_conflict(cky: Cky, request: Request, typed: Request) -> str | None:
+    """The message that names the first bracket that cannot be kept, in the words as `typed`.
+
+    It is None if the sentence has no parse without its brackets either.
+    """
+
+    def fails(some: slice) -> bool:
+        with cky.viterbi_chart(request._replace(brackets=request.brackets[some])) as chart:
+            return chart.logprob == -math.inf
+
+    sizes = range(len(request.brackets))
+    if not (size := bisect.bisect_left(sizes, True, key=lambda size: fails(slice(size)))):
+        return None
+    start, end = typed.brackets[size - 1]
+    words = excerpt(" ".join(typed.words[start:end]))
+    problem = f"the grammar has no tree in which {words}, from word {start + 1}, is a phrase"
+    return problem if fails(slice(size - 1, size)) else f"{problem} along with the other brackets"
+
+
+def _unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
+    """The message that names a word or a tag that the lexicon lacks, if there is one."""
     for position, word in enumerate(words):
         tag = tags[position] if tags else None
         if lexicon.entries(word, tag):
@@ -42,25 +80,26 @@ def unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
     return None
 
 
-class Explainer:
-    """Finds the first word that no sentence has in its place, and says what could stand there."""
+class _Explainer:
+    """Finds the first word that no parse can continue with, and lists what could stand there."""
 
-    def __init__(self, form: BinaryForm) -> None:
-        self._form, size = form, len(form.names)
+    def __init__(self, cky: Cky) -> None:
+        self._form = form = cky.form
+        size = len(form.names)
         alive = list(map(int, productive(form.as_rules())))
         rules = np.append(binary_rules(form), unary_rules(form, best=True))
         rules = rules[np.isin(rules["left"], alive) & np.isin(rules["right"], alive)]
         self._by_parent = rule_index(rules, rules["parent"], size)
 
     def explain(self, chart: Chart) -> str:
-        """For the Viterbi chart of a sentence without a parse."""
+        """The message for a sentence without a parse, given its Viterbi chart."""
         words, size = chart.words, len(self._form.names)
         expected, stack = np.zeros((len(words) + 1, size), bool), np.empty(size, np.uint32)
         edges = len(self._form.table)
         at = _predict(self._by_parent, edges, chart.cells, chart.is_tag(), expected, stack)
         options = self._options(expected[at])
         could_end = chart.inside(0, at)[0] > -np.inf if at else 0 in self._form.empty_best
-        wanted = " or ".join(filter(None, [options, "the end" * int(could_end)])) or "nothing"
+        wanted = " or ".join(filter(None, [options, "the end" if could_end else ""])) or "nothing"
         if at == len(words):
             return f"the sentence ends too soon; after {excerpt(words[-1])} should come {wanted}"
         return f"word {at + 1}, {excerpt(words[at])}, cannot stand there; expected {wanted}"
@@ -78,11 +117,11 @@ class Explainer:
             by_symbol.setdefault(symbol, []).extend(i.text for i in items if isinstance(i, Word))
         options = []
         for symbol, words in list(by_symbol.items())[:_LISTED]:
-            examples = ", ".join(map(excerpt, words[:2])) + ", ..." * (len(words) > 2)
+            examples = ", ".join(map(excerpt, words[:2])) + (", ..." if len(words) > 2 else "")
             is_named = isinstance(symbol, str) and form.grammar.label(symbol) is not None
             options.append(f"{write_symbols([str(symbol)])} ({examples})" if is_named else examples)
         more = len(by_symbol) - _LISTED
-        return ", ".join(options) + f" and {more:,} more" * (more > 0)
+        return ", ".join(options) + (f" and {more:,} more" if more > 0 else "")
 
 
 @kernel
@@ -119,8 +158,16 @@ def _predict(
     return start
 
 
-def best_fragments(viterbi: Viterbi, chart: Chart, tags: Tags) -> list[Tree | str]:
-    """The fewest phrases that cover a sentence, and of those the likeliest."""
+def fragments(cky: Cky, request: Request) -> list[Tree | str]:
+    """Trees that together cover a sentence that has no parse."""
+    if len(request.words) > limits.SENTENCE_WORDS:
+        return flat(request.words, request.tags)
+    with cky.viterbi_chart(request) as chart:
+        return _best_cover(chart, request.tags)
+
+
+def _best_cover(chart: Chart, tags: Tags) -> list[Tree | str]:
+    """The fewest phrases that cover a sentence; of equally many, the most probable."""
     shows = [label is not None and label not in ROOT_LABELS for label in chart.form.labels]
     symbols = np.flatnonzero(shows & (chart.cells.last > 0))
     costs, last = [(0, 0.0)], [(0, -1)]
@@ -142,7 +189,7 @@ def best_fragments(viterbi: Viterbi, chart: Chart, tags: Tags) -> list[Tree | st
         if symbol < 0:
             cover[:0] = flat(chart.words[start:end], tags and tags[start:end])
         else:
-            cover[:0] = viterbi.best(chart, (symbol, start, end))[0]
+            cover[:0] = viterbi_trees(chart, (symbol, start, end))[0]
         end = start
     return cover
 

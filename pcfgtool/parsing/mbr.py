@@ -5,48 +5,54 @@ Each bracket also has a price, or the tree would take every one that does not cr
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 
 from pcfgtool.parsing.binarized.derivations import rooted
-from pcfgtool.parsing.binarized.form import BinaryForm
-from pcfgtool.parsing.results import Brackets
+from pcfgtool.parsing.cky.chart import Cky
+from pcfgtool.parsing.results import Request, SpanPosteriors
 from pcfgtool.trees.tree import Tree
 
 PRICE = 0.4
-"""F1 is highest when the price is about half of it."""
+"""The posterior that a bracket must exceed. F1 is highest where this is about half of F1."""
 
 _Span = tuple[int, int]
 _Chain = list[tuple[str, float]]
 
 
-class Decoder:
+class MbrDecoder:
     """Builds a tree from posteriors. The grammar only orders the labels over one span."""
 
-    def __init__(self, form: BinaryForm) -> None:
-        self._root = form.labels[0]
+    def __init__(self, cky: Cky) -> None:
+        form = cky.form
+        self._root, self._tags_are_phrases = form.labels[0], form.grammar.is_hand_written
         self._above: dict[tuple[str | None, str | None], float] = defaultdict(float)
         weights = form.unary_weights(best=False).tolist()
         for unary, weight in zip(form.unaries, weights, strict=True):
             self._above[form.labels[unary.parent], form.labels[unary.child]] += weight
 
     def decode(
-        self, brackets: Brackets, words: Sequence[str]
+        self, found: SpanPosteriors, request: Request
     ) -> tuple[Tree, tuple[tuple[str, int, int, float], ...]]:
-        """The tree, and its phrases with their posteriors."""
-        chains: dict[_Span, _Chain] = defaultdict(list)
-        likely = brackets.phrase_posteriors > PRICE
-        spans_found, counts = brackets.phrases[likely], brackets.phrase_posteriors[likely]
-        for (start, end, label), count in zip(spans_found.tolist(), counts.tolist(), strict=True):
-            # A unary cycle can put one label over a span several times.
-            for copy in range(min(math.ceil(count - PRICE), 10)):
-                chains[start, end].append((brackets.labels[label], min(count - copy, 1.0)))
-        whole = 0, len(words)
-        gains = {span: sum(p - PRICE for _, p in chain) for span, chain in chains.items()}
-        inner = _best_nesting({whole: 0.0} | gains)
-        leaves: list[Tree | str] = list(words)
-        for position, row in enumerate(brackets.tags):
+        """The tree of least risk, and the label, start, end and posterior of its phrases."""
+        leaves: list[Tree | str] = list(request.words)
+        for position, row in enumerate(found.tags):
             if row.max(initial=0) > 1 - row.sum():
-                leaves[position] = Tree(brackets.labels[row.argmax()], [words[position]])
+                leaves[position] = Tree(found.labels[row.argmax()], [leaves[position]])
+        taken = found.phrase_posteriors > PRICE
+        # A required phrase gets its likeliest label, even if no label is worth the price.
+        for start, end in request.brackets:
+            here = (found.phrases[:, :2] == (start, end)).all(1)
+            is_met = self._tags_are_phrases and end == start + 1 and isinstance(leaves[start], Tree)
+            if here.any() and not is_met:
+                taken[(found.phrase_posteriors * here).argmax()] = True
+        chains: dict[_Span, _Chain] = defaultdict(list)
+        phrases, counts = found.phrases[taken].tolist(), found.phrase_posteriors[taken].tolist()
+        for (start, end, label), count in zip(phrases, counts, strict=True):
+            # A unary cycle can put one label over a span several times.
+            for copy in range(min(math.ceil(max(count, 1) - PRICE), 10)):
+                chains[start, end].append((found.labels[label], min(count - copy, 1.0)))
+        whole = 0, len(leaves)
+        gains = {span: sum(abs(p - PRICE) for _, p in chain) for span, chain in chains.items()}
+        inner = _best_nesting({whole: 0.0} | gains)
         spans = [whole]
         for span in spans:
             spans += inner[span]
@@ -77,7 +83,7 @@ class Decoder:
 
 
 def _best_nesting(gains: dict[_Span, float]) -> dict[_Span, list[_Span]]:
-    """For each span, those directly inside it in the set without crossings that gains most."""
+    """Choose the non-crossing spans of highest total gain, and give each span's children."""
     inner: dict[_Span, list[_Span]] = {}
     ending: dict[int, list[tuple[int, float]]] = defaultdict(list)
     for start, end in sorted(gains, key=lambda span: span[1] - span[0]):
@@ -88,7 +94,8 @@ def _best_nesting(gains: dict[_Span, float]) -> dict[_Span, list[_Span]]:
         chosen, high = [], end
         while high > start:
             _, low, is_span = best[high]
-            chosen += [(low, high)] * is_span
+            if is_span:
+                chosen.append((low, high))
             high = low
         inner[start, end] = chosen[::-1]
         ending[end].append((start, gains[start, end] + best[end][0]))

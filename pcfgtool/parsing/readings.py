@@ -1,6 +1,7 @@
-"""What a sentence's tokens stand for, where they are not written as a treebank would have them.
+"""Readings: the words that the grammar is given in place of the tokens as they were typed.
 
-Ordinary text is its own reading.
+A headline's capitals, curly quotes and a period stuck to its word would all be unknown to a
+treebank grammar. A reading normalizes them, and then puts the typed tokens back into the tree.
 """
 
 import dataclasses
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon, only
 from pcfgtool.parsing.capitals import in_any_case, recased
-from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.parsing.results import Parse, Request, Tags, Words
 from pcfgtool.prose.abbreviations import word_set
 from pcfgtool.prose.quotes import directed
 from pcfgtool.prose.tokenizing import stuck_pieces
@@ -23,21 +24,28 @@ _PENN_TAGS = TAGS.union(word_set("HYPH NFP ADD AFX GW XX -LSB- -RSB- -LCB- -RCB-
 
 
 class Reading(NamedTuple):
-    """The words that an engine is given in place of some tokens."""
+    """The words that are parsed in place of some typed tokens."""
 
     words: Words  # each may be several joined by `EITHER`, of which a parse takes any that fits
-    typed: Words
-    tags: Tags  # those that the engine must keep to, for the words
-    sizes: Sequence[int] = ()  # how many words each token became, unless all became one
-    given: Tags = None  # tags to put over the tokens afterwards, where the parse has others
+    typed: Request
+    tags: Tags  # the tags that a parse of `words` must have
+    sizes: Sequence[int] = ()  # how many words each token became; empty if each became one
+    given: Tags = None  # the user's tags, which are put back afterwards where the parse has others
     has_tags_as_words: bool = False  # whether those tags stand among `words` for their tokens
+    is_loose: bool = False  # whether any word may take any tag, at a small weight
 
-    def loosened(self) -> "Reading":
-        """The reading in which any word may take any tag, at a small weight."""
-        return self._replace(words=[word + EITHER + ANY_TAG for word in self.words])
+    @property
+    def request(self) -> Request:
+        """The request to parse, with the brackets moved to the positions of the words."""
+        words = [word + EITHER + ANY_TAG for word in self.words] if self.is_loose else self.words
+        brackets = self.typed.brackets
+        if self.sizes:
+            places = [0, *itertools.accumulate(self.sizes)]
+            brackets = [(places[start], places[end]) for start, end in brackets]
+        return Request(words, self.tags, brackets)
 
     def for_grammar(self, lexicon: Lexicon) -> "Reading":
-        """The reading with its tags as a grammar has them.
+        """The reading with its tags adapted to those of a grammar.
 
         An unsmoothed grammar may have a tag as a word. One trained on Penn's trees may have never
         seen a rare tag such as `#`, and then tags that word as it sees fit.
@@ -59,8 +67,8 @@ class Reading(NamedTuple):
         return self._replace(words=words, tags=tags, given=given, has_tags_as_words=True)
 
     def restored(self, parse: Parse) -> Parse:
-        """A parse of the words, as one of the tokens."""
-        if self.words == self.typed and not self.given:
+        """A parse of the words, with the typed tokens and the given tags put back."""
+        if self.words == self.typed.words and not (self.given or self.is_loose):
             return parse
         tree, posteriors = parse.tree, parse.posteriors
         if self.given:
@@ -70,10 +78,11 @@ class Reading(NamedTuple):
             tree, before = _keeping(tree, kept), [0, *itertools.accumulate(kept)]
             spans = ((label, before[start], before[end], p) for label, start, end, p in posteriors)
             posteriors = tuple([span for span in spans if span[1] < span[2]])
-        return dataclasses.replace(parse, tree=with_words(tree, self.typed), posteriors=posteriors)
+        tree = with_words(tree, self.typed.words)
+        return dataclasses.replace(parse, tree=tree, posteriors=posteriors)
 
     def _main_pieces(self, tree: Tree) -> list[bool]:
-        """Of the words of each token, one gives it its place: a verb, or else the first word."""
+        """Mark the one word of each token that keeps its leaf: a verb, or else the first word."""
         ranks = [(tag in VERBS, any(map(str.isalnum, word))) for word, tag in tree.tagged()]
         edges = itertools.pairwise(itertools.accumulate(self.sizes, initial=0))
         main = {max(range(start, end), key=ranks.__getitem__) for start, end in edges}
@@ -111,19 +120,23 @@ def _keeping(tree: Tree, kept: Sequence[bool]) -> Tree:
     return fold(tree, rebuild, lambda word: word if next(flags) else None) or tree
 
 
-def literal(typed: Words, tags: Tags = None) -> Reading:
-    """That for a hand-written grammar. A program's token `New York` is two, as it is in a rule."""
-    groups = [some if len(some := split_tokens(word)) > 1 else [word] for word in typed]
-    if len(words := [word for group in groups for word in group]) == len(typed):
-        return Reading(typed, typed, tags)
+def literal(typed: Request) -> Reading:
+    """The reading for a hand-written grammar. A token `New York` is two words, as in its rules."""
+    groups = [some if len(some := split_tokens(word)) > 1 else [word] for word in typed.words]
+    tags = typed.tags
+    if len(words := [word for group in groups for word in group]) == len(groups):
+        return Reading(typed.words, typed, tags)
     if tags:
         tags = [tag for tag, group in zip(tags, groups, strict=True) for _ in group]
     return Reading(words, typed, tags, list(map(len, groups)))
 
 
-def readings(typed: Words, tags: Tags, lexicon: Lexicon) -> Iterator[Reading]:
-    """Those to try with a trained grammar, in order. An unsmoothed one is first taken literally."""
-    plain = list(map(lexicon.plain, typed))
+def readings(typed: Request, lexicon: Lexicon) -> Iterator[Reading]:
+    """The readings to try in turn with a trained grammar.
+
+    A smoothed grammar gets only the normalized one. An unsmoothed one tries the tokens first.
+    """
+    plain, tags = list(map(lexicon.plain, typed.words)), typed.tags
     if not lexicon.is_smoothed:
         yield Reading(plain, typed, tags)
     words, sizes = (plain, ()) if tags else _unstuck(plain, lexicon)

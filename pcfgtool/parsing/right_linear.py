@@ -7,12 +7,10 @@ of the tag T. Best parses are then Viterbi paths, and sums the forward and backw
 import contextlib
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcfgtool import limits
 from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import borrow, bounds, indices
 from pcfgtool.parsing.binarized.derivations import rooted
@@ -27,8 +25,8 @@ from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.cky.cells import log_sum
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.expected_counts import RuleCounts
-from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.results import Bracketed, Forecast, Parse, Tags, Words
+from pcfgtool.parsing.results import Forecast, Parse, Request, Words
+from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.tree import Tree
 
 
@@ -51,22 +49,27 @@ class _Trellis(NamedTuple):
     logprob: float
 
 
-def is_right_linear(form: BinaryForm) -> bool:
-    """Whether all edges are `A -> T B`, `A -> T` or `A ->`, where T has only words; or `S -> A`."""
-    parent, left, right, _ = form.table.T
+def automaton_of(cky: Cky) -> "Automaton | None":
+    """A grammar as an automaton, if it is right-linear. `Cky.derived` keeps the result.
+
+    Every edge must be `A -> T B`, `A -> T` or `A ->`, where T has only words; or `S -> A`.
+    """
+    parent, left, right, _ = cky.form.table.T
     leads_on = np.isin(left, parent)
     opens = (parent == 0) & (right == NONE) & (0 not in left and 0 not in right)
-    return not (leads_on & ~opens).any()
+    return None if (leads_on & ~opens).any() else Automaton(cky.form)
 
 
-class RightLinearEngine(Engine):
-    """Fills a trellis in place of a chart. Other jobs, and brackets, are left to CKY."""
+class Automaton:
+    """Finds Viterbi parses, prefix probabilities and expected counts with a trellis.
 
-    max_length = limits.LINEAR_SENTENCE_WORDS
+    Lists of parses, posteriors and constraints on spans are left to the chart.
+    """
 
-    def __init__(self, cky: Cky, *, exact: bool = True) -> None:
-        super().__init__(cky)
-        form, finished = self.form, len(self.form.names)
+    __getstate__ = lasting_state
+
+    def __init__(self, form: BinaryForm) -> None:
+        self.form, finished = form, len(form.names)
         parent, left, right, rule = form.table.T
         weights = np.log(form.edge_weights)
         opens, closes = np.isin(left, parent), left == NONE
@@ -92,22 +95,22 @@ class RightLinearEngine(Engine):
         self._arcs = _Arcs(ends, indices(sources), indices(targets), weights, first, last)
 
     @contextlib.contextmanager
-    def _trellis(self, words: Words, tags: Tags, best: bool) -> Iterator[_Trellis]:
-        with borrow(forward=(np.float64, len(words) + 1, len(self._arcs.first))) as arrays:
-            forward, leaves = arrays["forward"], look_up(self.lexicon, words, tags)
+    def _trellis(self, request: Request, best: bool) -> Iterator[_Trellis]:
+        shape = len(request.words) + 1, len(self._arcs.first)
+        with borrow(forward=(np.float64, *shape)) as arrays:
+            forward, leaves = arrays["forward"], look_up(self.form.lexicon, request)
             emitted, scales = emissions(self.form, leaves)
             logprob = _forward(self._arcs, emitted, forward, best) + float(scales.sum())
             yield _Trellis(leaves, emitted, scales, forward, logprob)
 
-    def best(self, words: Words, tags: Tags = None) -> Parse | None:
-        if not words:
-            return super().best(words, tags)
-        path = np.empty(len(words), np.int64)
-        with self._trellis(words, tags, True) as trellis:
+    def viterbi(self, request: Request) -> Parse | None:
+        """The most probable parse of one or more words, if they have any."""
+        path = np.empty(len(request.words), np.int64)
+        with self._trellis(request, best=True) as trellis:
             if trellis.logprob == -math.inf:
                 return None
             _trace(self._arcs, trellis.words, trellis.forward, path)
-        return Parse(self._tree(path, words), trellis.logprob)
+        return Parse(self._tree(path, request.words), trellis.logprob)
 
     def _tree(self, path: np.ndarray, words: Words) -> Tree:
         labels = [*self.form.labels, None]
@@ -127,12 +130,12 @@ class RightLinearEngine(Engine):
             close(0)
         return rooted(later[::-1])
 
-    @cached_property
-    def prefix_scorer(self) -> Any:
+    @transient
+    def _shares(self) -> Any:
         """[states x preterminals] The weight of the arcs that read each, over the state's mass."""
         from scipy import sparse
 
-        from pcfgtool.parsing.preterminals import ratio
+        from pcfgtool.parsing.prefixes.preterminals import ratio
 
         masses, arcs, tags = self.form.log_masses, self._arcs, self.form.preterminals
         shares = ratio(arcs.weights + masses[arcs.targets], masses[arcs.sources])
@@ -140,25 +143,26 @@ class RightLinearEngine(Engine):
         return sparse.csr_array((shares, (arcs.sources, self._tags)), (size, size))[:, tags]
 
     def forecast(self, words: Words) -> Forecast:
-        from pcfgtool.parsing.preterminals import ratio
+        """The prefix probabilities of one or more words, by the forward algorithm."""
+        from pcfgtool.parsing.prefixes.preterminals import ratio
 
-        with self._trellis(words, None, False) as trellis:
+        with self._trellis(Request(words), best=False) as trellis:
             states = trellis.forward + self.form.log_masses
             finished = np.logaddexp.reduce(trellis.forward[1:] + self._arcs.last, axis=1)
         prefixes = np.logaddexp.reduce(states[1:], axis=1)
-        expected = ratio(states, np.append(0, prefixes)[:, None]) @ self.prefix_scorer
+        expected = ratio(states, np.append(0, prefixes)[:, None]) @ self._shares
         logprobs = [*(prefixes + np.cumsum(trellis.scales)).tolist(), trellis.logprob]
         return Forecast(logprobs, expected[:-1], expected[1:], ratio(finished, prefixes))
 
-    def observe(self, sentence: Bracketed, tally: RuleCounts | None) -> float:
-        if sentence.spans or not sentence.words:
-            return super().observe(sentence, tally)
-        with self._trellis(sentence.words, None, False) as trellis:
+    def inside_outside(self, words: Words, tally: RuleCounts | None) -> float:
+        """The total log probability of one or more words. Expected counts go to any `tally`."""
+        with self._trellis(Request(words), best=False) as trellis:
             if tally and trellis.logprob > -math.inf:
                 tags, rules = np.zeros(len(trellis.words.weights)), (self._rules, self._outer_rules)
                 backward = np.empty(self._outer_rules.shape)
-                words, forward = trellis.words, trellis.forward
-                _count(self._arcs, words, forward, backward, rules, tally.rules, tags)
+                _count(
+                    self._arcs, trellis.words, trellis.forward, backward, rules, tally.rules, tags
+                )
                 add_word_counts(self.form, trellis.leaves, trellis.words, tags, tally.rules)
             return trellis.logprob
 

@@ -1,147 +1,132 @@
-"""Parsing that has an answer for every sentence: a tree, or else its fragments and the cause."""
+"""Parsing that has an answer for every sentence: a tree, or else fragments and the cause."""
 
 import dataclasses
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Protocol
 
 from pcfgtool import limits
 from pcfgtool.errors import TooLarge, counted
-from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.failures import flat, glued
+from pcfgtool.parsing import failures
 from pcfgtool.parsing.readings import Reading, literal, readings, retagged
-from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.parsing.results import Parse, Request
+from pcfgtool.parsing.search import Search
 from pcfgtool.prose.sentences import within
 from pcfgtool.trees.labels import NOPARSE
 from pcfgtool.trees.tree import Tree, with_words
 
 
-class Chooser(Protocol):
-    """What picks trees: an `Engine`, or something that advises one."""
-
-    def best(self, words: Words, tags: Tags = None) -> Parse | None: ...
-
-    def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]: ...
-
-    def min_bayes_risk(self, words: Words, tags: Tags = None) -> Parse | None: ...
-
-    def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]: ...
-
-
 class RobustParser:
-    """An engine with a limit on length, that takes text as people type it. Threads may share it."""
+    """Parses tokens as people type them, for both the commands and the Python API. Thread-safe.
 
-    def __init__(
-        self, engine: Engine, max_length: int | None = None, guided: Chooser | None = None
-    ) -> None:
-        self.engine, self.is_guided = engine, guided is not None
-        self._chooser: Chooser = guided or engine
-        self._max_length = engine.max_length if max_length is None else max_length
+    It tries the `readings` of a sentence in turn with a `Search`, and explains any failure.
+    """
 
-    def short(self, words: Words) -> Words:
-        """The words, if they are within the limit. Otherwise it raises `TooLarge`."""
-        return within(words, self._max_length)
+    def __init__(self, search: Search, max_length: int | None = None) -> None:
+        self.search = search
+        self.max_length = search.max_length if max_length is None else max_length
 
-    def _readings(self, words: Words, tags: Tags) -> Iterator[Reading]:
-        if self.engine.grammar.is_hand_written:
-            found = iter([literal(self.short(words), tags)])
-        else:
-            found = readings(self.short(words), tags, self.engine.lexicon)
-        return (self._short_reading(one.for_grammar(self.engine.lexicon)) for one in found)
+    def best(self, batch: Sequence[Request], decode: str = "viterbi") -> list[Parse]:
+        """One parse for each sentence. `decode` is `viterbi` for the usual decoder, or `mbr`."""
+        find = self.search.min_bayes_risk if decode == "mbr" else self.search.best
+        bends_tags = decode != "mbr" and not self.search.exact
+        parses: dict[int, Parse] = {}
+        untried: dict[int, list[Reading]] = {}
+        for at, request in enumerate(batch):
+            try:
+                untried[at] = self._attempts(request, bends_tags)
+            except TooLarge as error:
+                parses[at] = failures.past_limit(request, error)
+        # Each round searches, as one batch, the next reading of every sentence that has no parse.
+        while current := {at: rest.pop(0) for at, rest in untried.items() if at not in parses}:
+            found = find([reading.request for reading in current.values()])
+            for (at, reading), parse in zip(current.items(), found, strict=True):
+                if parse:
+                    parses[at] = reading.restored(self._rescored(parse, reading, bends_tags))
+                elif not untried[at]:
+                    parses[at] = reading.restored(self._without_parse(reading))
+        return [parses[at] for at in range(len(batch))]
 
-    def _short_reading(self, reading: Reading) -> Reading:
-        if len(reading.words) > self._max_length + limits.STUCK_TOKENS:
-            size = f"cut apart, its tokens make {counted(len(reading.words), 'word')}"
-            raise TooLarge(f"{size}, which are more than --max-length {self._max_length}")
-        return reading
+    def ranked(self, request: Request) -> Iterator[Parse]:
+        """Every parse, in the order of `Search.ranked`. Past a limit, it raises `TooLarge`."""
+        return self._ranked(self._readings(request))
 
-    def parse(self, words: Words, tags: Tags = None, decode: str = "viterbi") -> Parse:
-        """`decode` is `viterbi`, for the model's usual decoder, or `mbr`."""
-        find = self._chooser.min_bayes_risk if decode == "mbr" else self._chooser.best
-        try:
-            for reading in self._readings(words, tags):
-                if decode != "mbr" and self._bends_tags(reading):
-                    return self._with_bent_tags(reading)
-                if found := find(reading.words, reading.tags):
-                    return reading.restored(found)
-            if self._never_fails(reading):
-                found = find(reading.loosened().words, reading.tags) or self._glued(reading)
-                # The grammar itself has no tree, so it gives this one probability zero.
-                return reading.loosened().restored(dataclasses.replace(found, logprob=-math.inf))
-            return reading.restored(self._failure(reading.words, reading.tags))
-        except TooLarge as error:
-            return Parse(Tree(NOPARSE, flat(words, tags)), math.nan, error.message)
-
-    def _never_fails(self, reading: Reading) -> bool:
-        """A smoothed grammar has a tree for any words, and any sequence of its tags."""
-        lexicon = self.engine.lexicon
-        has_tags = all(map(lexicon.has_tag, filter(None, reading.tags or ())))
-        return bool(reading.words) and lexicon.is_smoothed and has_tags
-
-    def _bends_tags(self, reading: Reading) -> bool:
-        return bool(reading.tags) and not self.engine.exact and self._never_fails(reading)
-
-    def _with_bent_tags(self, reading: Reading) -> Parse:
-        """The best tree if a word may, at a cost, stand where the rules want another tag.
-
-        A treebank shows few of the places that a tag can have, so the best tree that keeps to the
-        rules is at times absurd. The word keeps its tag, and the tree gets its own probability.
-        """
-        found = self._chooser.best(reading.loosened().words, reading.tags)
-        if not found:
-            return reading.restored(self._glued(reading))
-        if (tree := retagged(found.tree, reading.tags or ())) != found.tree:
-            found = Parse(tree, self.engine.tree_logprob(with_words(tree, reading.words)))
-        return reading.loosened().restored(found)
-
-    def _glued(self, reading: Reading) -> Parse:
-        """For a grammar so small that it has no tree of this length."""
-        fragments = self.engine.fragments(reading.words, reading.tags)
-        return Parse(glued(self.engine.form, fragments), -math.inf)
-
-    def _failure(self, words: Words, tags: Tags) -> Parse:
-        if not words:
-            return Parse(Tree(NOPARSE), -math.inf, "the sentence is empty")
-        fragments = self.engine.fragments(words, tags)
-        return Parse(Tree(NOPARSE, fragments), -math.inf, self.engine.rejection(words, tags))
-
-    def ranked(self, words: Words, tags: Tags = None) -> Iterator[Parse]:
-        """Every parse, best first. A sentence past the limit raises `TooLarge` at once."""
-        return self._ranked(self._readings(words, tags), words, tags)
-
-    def _ranked(self, some: Iterator[Reading], words: Words, tags: Tags) -> Iterator[Parse]:
+    def _ranked(self, some: list[Reading]) -> Iterator[Parse]:
         for reading in some:
-            parses = map(reading.restored, self._chooser.ranked(reading.words, reading.tags))
+            parses = map(reading.restored, self.search.ranked(reading.request))
             if first := next(parses, None):
                 every = itertools.chain([first], parses)
                 yield from _distinct(every) if reading.sizes else every
                 return
-        if self._never_fails(reading):
-            yield self.parse(words, tags)
+        if self._can_loosen(reading) and not (parse := self.best([reading.typed])[0]).failure:
+            yield parse
 
-    def count(self, words: Words, tags: Tags = None) -> int | float:
+    def count(self, request: Request) -> int | float:
         """The number of derivations: an exact integer, or `math.inf`."""
-        counts = (self.engine.count(one.words, one.tags) for one in self._readings(words, tags))
+        counts = (self.search.count(reading.request) for reading in self._readings(request))
         return next(filter(None, counts), 0)
 
-    def quick_parses(self, batch: Sequence[tuple[Words, Tags]]) -> list[Parse | None]:
-        """What `parse` would give, for those sentences that the engine can do together."""
-        bends = self.engine.lexicon.is_smoothed and not self.engine.exact
-        fits = [
-            0 < len(words) <= self._max_length and not (tags and bends) for words, tags in batch
-        ]
+    def _readings(self, request: Request) -> list[Reading]:
+        """The readings of a sentence, in the order to try them. Past a limit, `TooLarge`."""
+        lexicon, whole = self.search.lexicon, (0, len(within(request.words, self.max_length)))
+        if request.brackets:  # the root always covers the whole sentence
+            request = request._replace(
+                brackets=[span for span in request.brackets if span != whole]
+            )
+        is_literal = self.search.grammar.is_hand_written
+        found = [literal(request)] if is_literal else list(readings(request, lexicon))
+        if (longest := len(found[-1].words)) > self.max_length + limits.STUCK_TOKENS:
+            size = f"cut apart, its tokens make {counted(longest, 'word')}"
+            raise TooLarge(f"{size}, which are more than --max-length {self.max_length}")
+        return [reading.for_grammar(lexicon) for reading in found]
+
+    def _attempts(self, request: Request, bends_tags: bool) -> list[Reading]:
+        """The readings of a sentence; and last, one in which any word may take any tag.
+
+        A treebank shows few of the places that a tag can have, so the best tree of tagged text
+        that keeps to the rules is at times absurd. With `bends_tags`, such text gets only the loose
+        reading: a word may, at a cost, stand where the rules want another tag.
+        """
+        found = self._readings(request)
+        if not self._can_loosen(found[-1]):
+            return found
+        loose = found[-1]._replace(is_loose=True)
+        return [loose] if bends_tags and loose.tags else [*found, loose]
+
+    def _can_loosen(self, reading: Reading) -> bool:
+        """Whether the grammar is smoothed and has the given tags, so that any words get a tree."""
+        lexicon = self.search.lexicon
+        has_tags = all(map(lexicon.has_tag, filter(None, reading.tags or ())))
+        return bool(reading.words) and lexicon.is_smoothed and has_tags
+
+    def _rescored(self, parse: Parse, reading: Reading, bends_tags: bool) -> Parse:
+        """A parse with the grammar's own probability, which that of a loose reading is not."""
+        if parse.failure or not reading.is_loose:
+            return parse
+        if not (bends_tags and reading.tags):  # the strict reading had no tree
+            return dataclasses.replace(parse, logprob=-math.inf)
+        if (tree := retagged(parse.tree, reading.tags)) == parse.tree:
+            return parse
+        return Parse(tree, self.search.tree_logprob(with_words(tree, reading.words)))
+
+    def _without_parse(self, reading: Reading) -> Parse:
+        """The answer for a sentence whose last reading has no parse."""
+        if not reading.words:
+            return Parse(Tree(NOPARSE), -math.inf, "the sentence is empty")
+        cky, request = self.search.cky, reading._replace(is_loose=False).request
         try:
-            read = [next(self._readings(*one)) for one in itertools.compress(batch, fits)]
-            parses = self._chooser.quick_parses([(one.words, one.tags) for one in read])
-        except TooLarge:
-            return [None] * len(batch)
-        found = (one and reading.restored(one) for one, reading in zip(parses, read, strict=True))
-        return [next(found) if one else None for one in fits]
+            fragments = failures.fragments(cky, request)
+            if reading.is_loose and not request.brackets:  # a tiny grammar has no tree this long
+                return Parse(failures.glued(cky.form, fragments), -math.inf)
+            conflict = failures.bracket_conflict(cky, reading.request, reading.typed)
+            cause = conflict or failures.rejection(cky, request)
+            return Parse(Tree(NOPARSE, fragments), -math.inf, cause)
+        except TooLarge as error:
+            return failures.past_limit(request, error)
 
 
 def _distinct(parses: Iterator[Parse]) -> Iterator[Parse]:
-    """Trees that differed only in the pieces of a token are the same once it is whole again."""
+    """Leave out repeated trees. Trees that differ only inside a token are equal once restored."""
     seen = set()
     for parse in parses:
         if parse.tree not in seen:

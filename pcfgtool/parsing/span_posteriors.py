@@ -8,28 +8,28 @@ from pcfgtool.jit.kernels import kernel
 from pcfgtool.jit.memory import bounds, indices
 from pcfgtool.jit.semirings import Real
 from pcfgtool.parsing.binarized.derivations import WORD
-from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.cky.cells import Cells
-from pcfgtool.parsing.cky.chart import Chart
+from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.cky.expected_counts import tag_posteriors
 from pcfgtool.parsing.forest.packed import SAME, Forest
-from pcfgtool.parsing.results import Brackets
+from pcfgtool.parsing.results import SpanPosteriors
 
 _LEAST = 0.01
 
 
-class BracketFinder:
-    """Adds up the posteriors of the symbols that show the same label."""
+class SpanReader:
+    """Sums the posteriors of all the symbols that show the same label over the same span."""
 
-    def __init__(self, form: BinaryForm) -> None:
+    def __init__(self, cky: Cky) -> None:
+        form = cky.form
         self._labels = sorted({label for label in form.labels if label is not None})
         numbers: dict[str | None, int] = {label: at for at, label in enumerate(self._labels)}
         self._label_of = np.array([numbers.get(label, len(numbers)) for label in form.labels])
         self._symbols = indices(np.argsort(self._label_of, kind="stable"))
         self._ends = bounds(self._label_of[self._symbols], len(numbers))
 
-    def of_chart(self, chart: Chart) -> Brackets:
-        """For a chart that has had its outside pass."""
+    def of_chart(self, chart: Chart) -> SpanPosteriors:
+        """The posteriors in a chart whose inside and outside values are both filled."""
         cells, scaled = chart.cells, isinstance(chart.weights.ring, Real)
         tags = np.zeros((len(self._labels) + 1, cells.length))
         posteriors = tag_posteriors(chart).reshape(-1, cells.length)
@@ -39,10 +39,12 @@ class BracketFinder:
         while size > len(found):
             found = np.empty((size, 4))
             size = _read_spans(cells, self._ends, self._symbols, scaled, tags, sums, found)
-        return Brackets(self._labels, found[:size, :3].astype(int), found[:size, 3], tags[:-1].T)
+        return SpanPosteriors(
+            self._labels, found[:size, :3].astype(int), found[:size, 3], tags[:-1].T
+        )
 
-    def of_forest(self, forest: Forest, posteriors: np.ndarray) -> Brackets:
-        """For a forest, given the posterior of each of its edges."""
+    def of_forest(self, forest: Forest, posteriors: np.ndarray) -> SpanPosteriors:
+        """The posteriors in a sentence's forest, given the posterior of each of its edges."""
         nodes, steps = forest.nodes[forest.parents], forest.edges["step"]
         labels = self._label_of[nodes["symbol"]]
         tags = np.zeros((forest.nodes[0]["end"], len(self._labels) + 1))
@@ -52,7 +54,9 @@ class BracketFinder:
         columns = nodes["start"][shows], nodes["end"][shows], labels[shows]
         keys, places = np.unique(np.ravel_multi_index(columns, shape), return_inverse=True)
         spans = np.column_stack(np.unravel_index(keys, shape))
-        return Brackets(self._labels, spans, np.bincount(places, posteriors[shows]), tags[:, :-1])
+        return SpanPosteriors(
+            self._labels, spans, np.bincount(places, posteriors[shows]), tags[:, :-1]
+        )
 
 
 @kernel

@@ -17,6 +17,7 @@ from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.unary_closure import closure_updates, log_add
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
+from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree, fold
 
@@ -58,8 +59,10 @@ class TreeScorer:
         plain = {unary.edge: step for step, unary in unaries if unary.empty == NONE}
         for index, (parent, left, right, _) in enumerate(form.edges):
             self._edges[parent].append((left, right, plain.get(index, index)))
-        self._plan = functools.cache(self._make_plan)
-        self._word = functools.lru_cache(1 << 16)(self._look_up)
+
+    __getstate__ = lasting_state
+    _plan = transient(lambda self: functools.cache(self._make_plan))
+    _word = transient(lambda self: functools.lru_cache(1 << 16)(self._look_up))
 
     def times(self, parent: int, step: int, *children: Any) -> Any:
         return sum(children, self._weights[step])
@@ -70,8 +73,13 @@ class TreeScorer:
     def leaf(self, symbol: int, weight: float) -> Any:
         return math.log(weight)
 
+    def tree_logprob(self, tree: Tree) -> float:
+        """The total log probability of the derivations that show a tree."""
+        logprob = self.value(tree)
+        return -math.inf if logprob is None else logprob
+
     def value(self, tree: Tree) -> Any | None:
-        """None if the tree has no derivation."""
+        """The sum of a tree's derivations, by `plus` and `times`; None if it has none."""
         label = self.form.labels[0]
         tree = under_start(tree, label)
         if label is not None:
@@ -107,7 +115,8 @@ class TreeScorer:
                 if right != NONE:
                     plan.binary.setdefault(left, {}).setdefault(right, []).append((parent, step))
                 elif left == NONE:
-                    plan.empty.extend([(parent, step)] * (parent < 0))
+                    if parent < 0:
+                        plan.empty.append((parent, step))
                 elif parent < 0:
                     plan.unary.setdefault(left, []).append((parent, step))
                 else:

@@ -4,12 +4,13 @@ import contextlib
 import dataclasses
 import os
 import re
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted, each_once, excerpt, notice
 from pcfgtool.prose.abbreviations import word_set
+from pcfgtool.prose.brackets import bracket_spans, without_brackets
 from pcfgtool.prose.documents import lines_of_file, refusal
 from pcfgtool.prose.offsets import Block, Offsets, Passage, token_offsets
 from pcfgtool.prose.paragraphs import TOO_LONG, sentences_of_paragraphs
@@ -68,6 +69,7 @@ class Sentence(NamedTuple):
     text: str = ""  # as typed
     start: int = 0  # the place of `text` in its document
     is_prose: bool = False  # whether it was tokenized here
+    brackets: Sequence[tuple[int, int]] = ()  # spans of words that must be phrases
 
     @property
     def offsets(self) -> Offsets:
@@ -112,6 +114,8 @@ class Text:
     """The grammar's, which tell whether a token has a tag, and where that begins."""
     vocabulary: Container[str] = ()
     """The grammar's words. Text that opens with one such as `(A` is no treebank."""
+    brackets: Callable[[str], str] | None = None
+    """If round brackets mark phrases: a function that takes any labels out of a line's brackets."""
 
     @property
     def name(self) -> str | None:
@@ -139,20 +143,25 @@ class Text:
                     begun = source
                     self._check_opening(text, source, line)
                 try:
+                    text = self.brackets(text) if self.brackets else text
                     words, tags = self._cut(text, is_prose)
+                    sentence = Sentence(words, tags, number, source, line, text, start, is_prose)
+                    sentence = _with_brackets(sentence) if self.brackets else sentence
                 except PcfgError as error:
                     if not self.skip_bad:
-                        yield from [batch] * bool(batch)
+                        yield from filter(None, [batch])
                         raise PcfgError(error.message, source, line) from None
                     text = self._left_out(PcfgError(error.message, source, line), " ")
-                    words, tags = [], None
+                    sentence = Sentence(
+                        words := [], None, number, source, line, text, start, is_prose
+                    )
                 if text.startswith(UNREADABLE):
                     continue
                 if hint and not is_prose and (word := untokenized_word(words)):
                     advice = "for ordinary prose, use --tokenize"
                     notice(f"{excerpt(word)} is read as one word; {advice}", source, line)
                     hint = False
-                batch.append(Sentence(words, tags, number, source, line, text, start, is_prose))
+                batch.append(sentence)
                 size += len(words) + 1
                 if size >= _BATCH_TOKENS:
                     yield batch
@@ -190,7 +199,7 @@ class Text:
 
     def _check_opening(self, text: str, source: str, line: int) -> None:
         """Refuse a treebank or a table, whose markup would be taken for words."""
-        if self.table or source == _ARGUMENT or is_document(source):
+        if self.table or self.brackets or source == _ARGUMENT or is_document(source):
             return
         opening = (text := text.strip())[:_OPENING]
         is_open = text.count("(") > text.count(")")
@@ -208,6 +217,7 @@ class Text:
             return [], None
         if len(text) > limits.SENTENCE_CHARACTERS:
             raise PcfgError(TOO_LONG)
+        text = without_brackets(text) if self.brackets else text
         if self.has_marks and "s>" in text and {START, END} & {*split_tokens(text)}:
             problem = f"{START} and {END} may only open and close a line; put one sentence on each"
             raise PcfgError(problem)
@@ -255,6 +265,14 @@ class Text:
                 notice(f"left out this file: {error.message}", error.source, error.line)
             else:
                 yield source_name(file), blocks
+
+
+def _with_brackets(sentence: Sentence) -> Sentence:
+    """A sentence with the spans that the brackets in its text enclose."""
+    spans = bracket_spans(sentence.text, sentence.offsets)
+    if any(start == end for start, end in spans):
+        raise PcfgError("a pair of brackets has no words; as words, write them -LRB- -RRB-")
+    return sentence._replace(brackets=spans)
 
 
 def _refusal(path: Path) -> str | None:

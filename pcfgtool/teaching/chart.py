@@ -6,9 +6,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from pcfgtool import limits
-from pcfgtool.errors import PcfgError, TooLarge, counted
-from pcfgtool.models.registry import refines_rules, textbook_engine
+from pcfgtool.errors import PcfgError, TooLarge, counted, notice
+from pcfgtool.models.registry import refines_rules, search_for
 from pcfgtool.parsing.cky.chart import Cky
+from pcfgtool.parsing.failures import fragments, rejection
+from pcfgtool.parsing.results import Request
+from pcfgtool.parsing.search import Search
 from pcfgtool.teaching import tables, terminal
 from pcfgtool.teaching.kinds import KINDS
 from pcfgtool.teaching.notebook import notebook_html
@@ -45,14 +48,20 @@ class Chart:
             problem = f"a chart shows 1 to {limits.CHART_WORDS} words, and this has"
             raise PcfgError(f"{problem} {counted(len(words), 'word')}")
         self._grammar, self._words, self._show = cky.form.grammar, list(words), show
-        self._engine = textbook_engine(cky, "earley" if show == "earley" else "cky")
+        self._search = (
+            search_for(self._grammar, algorithm=show) if show == "earley" else Search(cky)
+        )
+        self._request = Request(self._words)
+        if refines_rules(self._grammar):
+            rules = f"the rules that this {self._grammar.model} grammar refines"
+            notice(f"showing {rules}, which parse less well")
         self._cells: dict[Span, Cell] = {}
         self._tables: list[tables.Table] = []
         if show in ("earley", "derivation"):
             lay_out = tables.earley_sets if show == "earley" else tables.leftmost_derivation
-            self._tables, self._logprob = lay_out(self._engine, self._words)
+            self._tables, self._logprob = lay_out(self._search, self._words)
         else:
-            self._cells, self._logprob = triangle(self._engine, self._words, show)
+            self._cells, self._logprob = triangle(cky, self._words, show)
 
     @property
     def logprob(self) -> float:
@@ -78,7 +87,7 @@ class Chart:
     @cached_property
     def _verdict(self) -> str:
         if self._logprob == -math.inf:
-            return f"No parse: {self._engine.rejection(self._words)}"
+            return f"No parse: {rejection(self._search.cky, self._request)}"
         parses = "all parses" if KINDS[self._show].is_summed else "the best parse"
         if refines_rules(self._grammar):
             parses += " under the grammar's coarse rules"
@@ -86,9 +95,12 @@ class Chart:
 
     @cached_property
     def _view(self) -> View:
-        engine, words, weighted = self._engine, self._words, self._grammar.weighted
-        if not (best := engine.best(words)):
-            tree, verdict = Tree(NOPARSE, engine.fragments(words)), markup_text(self._verdict)
+        search, words, weighted = self._search, self._words, self._grammar.weighted
+        if not (best := search.viterbi(self._request)):
+            tree, verdict = (
+                Tree(NOPARSE, fragments(search.cky, self._request)),
+                markup_text(self._verdict),
+            )
             caption = "The largest pieces that were found"
         elif weighted:
             tree, verdict, caption = best.tree, rounded(self._verdict), "The best tree"
@@ -96,7 +108,7 @@ class Chart:
             tree, (verdict, caption) = best.tree, self._how_many()
         if refines_rules(self._grammar):
             verdict += ". These are the grammar's coarse rules, so its own parse may differ."
-        tops = tables.best_derivation(engine, words) if self._cells else []
+        tops = tables.best_derivation(search, words) if self._cells else []
         used = {(node.label, start, end) for node, start, end in spans_of(Tree("", tops))[:-1]}
         shown = self._cells, self._tables, tree, used
         return View(self._show, words, weighted, self._grammar.annotated, verdict, caption, *shown)
@@ -104,7 +116,7 @@ class Chart:
     def _how_many(self) -> tuple[str, str]:
         """A verdict without probabilities, and a caption for the tree."""
         try:
-            number = self._engine.count(self._words)
+            number = self._search.count(self._request)
         except TooLarge:
             return "The sentence has parses, which would take too long to count.", "One parse"
         parses = "infinitely many parses" if number == math.inf else counted(int(number), "parse")

@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 from pcfgtool.grammar.pcfg import Word, write_item
-from pcfgtool.parsing.earley import EarleyChart, EarleyEngine
-from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.results import Words
+from pcfgtool.parsing.cky.viterbi import viterbi_trees
+from pcfgtool.parsing.earley import EarleyChart, EarleySearch
+from pcfgtool.parsing.results import Request, Words
+from pcfgtool.parsing.search import Search
 from pcfgtool.text.numbers import exp_text
 from pcfgtool.trees.tree import Tree
 
@@ -56,10 +57,10 @@ def _dotted(lhs: str, rhs: tuple[str | Word, ...], dot: int) -> str:
     return " ".join([write_item(lhs), "->", *items[:dot], "•", *items[dot:]])
 
 
-def earley_sets(engine: Engine, words: Words) -> tuple[list[Table], float]:
+def earley_sets(search: Search, words: Words) -> tuple[list[Table], float]:
     """The sets as textbooks have them, with a dummy start state; and the best parse's value."""
-    assert isinstance(engine, EarleyEngine)
-    chart, grammar = EarleyChart(engine, words), engine.grammar
+    assert isinstance(search, EarleySearch)
+    chart, grammar = EarleyChart(search, words), search.grammar
     names: dict[tuple, str] = {}
     tables: list[Table] = []
 
@@ -99,23 +100,23 @@ def earley_sets(engine: Engine, words: Words) -> tuple[list[Table], float]:
     return tables, chart.columns[-1].complete[grammar.start].get(0, -math.inf)
 
 
-def best_derivation(engine: Engine, words: Words) -> list[Tree | str]:
+def best_derivation(search: Search, words: Words) -> list[Tree | str]:
     """The best parse with each symbol under its full name, or nothing if there is none."""
-    labels = [name if isinstance(name, str) else None for name in engine.form.names]
-    with engine.cky.best(words) as chart:
-        return engine.viterbi.best(chart, labels=labels)[0] if chart.logprob > -math.inf else []
+    labels = [name if isinstance(name, str) else None for name in search.form.names]
+    with search.cky.viterbi_chart(Request(words)) as chart:
+        return viterbi_trees(chart, labels=labels)[0] if chart.logprob > -math.inf else []
 
 
-def leftmost_derivation(engine: Engine, words: Words) -> tuple[list[Table], float]:
+def leftmost_derivation(search: Search, words: Words) -> tuple[list[Table], float]:
     """That of the best parse, with each symbol under its full name."""
-    if not (pending := best_derivation(engine, words)):
+    if not (pending := best_derivation(search, words)):
         return [], -math.inf
-    weights = {rule[:2]: rule.weight for rule in engine.grammar.token_rules}
+    weights = {rule[:2]: rule.weight for rule in search.grammar.token_rules}
 
     def item(node: Tree | str) -> str | Word:
         return Word(node) if isinstance(node, str) else node.label
 
-    start, done, logprob = write_item(engine.grammar.start), [], 0.0
+    start, done, logprob = write_item(search.grammar.start), [], 0.0
     rows = [Row("0", ["", "", "1", start], [], Step(0, "", 1.0, logprob, start))]
     while pending:
         if isinstance(node := pending.pop(0), str):
@@ -123,7 +124,7 @@ def leftmost_derivation(engine: Engine, words: Words) -> tuple[list[Table], floa
             continue
         rhs = tuple(map(item, node.children))
         if node.is_tag:
-            weight = engine.lexicon.weights(str(node.children[0])).get(node.label, 0.0)
+            weight = search.lexicon.weights(str(node.children[0])).get(node.label, 0.0)
         else:
             weight = weights.get((node.label, rhs), 0.0)
         # A word inside a longer rule may have been matched in another spelling.

@@ -1,6 +1,7 @@
 """The CKY triangle in the user's own symbols and rules: each cell's values, and how they came."""
 
 import contextlib
+import functools
 import itertools
 import math
 from collections.abc import Iterator
@@ -9,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.grammar.pcfg import Word, write_item
-from pcfgtool.parsing.cky.chart import Chart
-from pcfgtool.parsing.engine import Engine
+from pcfgtool.jit.semirings import LOG_SUM
+from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.kbest.graphs import ChartGraph, Item
 from pcfgtool.parsing.kbest.hypergraph import Hyperedge, KBest
-from pcfgtool.parsing.results import Words
+from pcfgtool.parsing.results import Request, Words
 from pcfgtool.text.numbers import exp_text
 
 SYMBOLS_SHOWN = 12
@@ -53,25 +54,27 @@ class Cell(NamedTuple):
         return len(self.symbols) - len(self.entries)
 
 
-def triangle(engine: Engine, words: Words, show: str) -> tuple[dict[Span, Cell], float]:
+def triangle(cky: Cky, words: Words, show: str) -> tuple[dict[Span, Cell], float]:
     """The cells for `viterbi`, `inside`, `outside` or `posterior`, and the sentence's own value."""
     with contextlib.ExitStack() as stack:
-        best = stack.enter_context(engine.cky.best(words))
+        best = stack.enter_context(cky.viterbi_chart(Request(words)))
         total = None
         if show != "viterbi":
-            total = stack.enter_context(engine.cky.every_total(words))
-        reader = _Reader(engine, best, total, show)
+            # Logarithms keep even the values that no parse needs, but are slow for a large grammar.
+            fill = cky.inside_chart if cky.is_large else functools.partial(cky.fill, LOG_SUM)
+            total = stack.enter_context(fill(Request(words), outside=True))
+        reader = _Reader(best, total, show)
         spans = itertools.combinations(range(len(words) + 1), 2)
         whole = reader.value((0, 0, len(words))) if best.logprob > -math.inf else -math.inf
         return {span: reader.cell(*span) for span in spans}, whole
 
 
 class _Reader:
-    def __init__(self, engine: Engine, best: Chart, total: Chart | None, show: str) -> None:
-        self._form, self._best, self._total, self._show = engine.form, best, total, show
-        self._graph = ChartGraph(engine.viterbi, best)
+    def __init__(self, best: Chart, total: Chart | None, show: str) -> None:
+        self._form, self._best, self._total, self._show = best.form, best, total, show
+        self._graph = ChartGraph(best.cky, best)
         self._kbest = KBest(self._graph)
-        names = [name if isinstance(name, str) else "" for name in engine.form.names]
+        names = [name if isinstance(name, str) else "" for name in best.form.names]
         self._symbols = np.array(names, object)
         self._is_named = self._symbols != ""
         if total and total.logprob > -math.inf:

@@ -45,6 +45,7 @@ class Output(NamedTuple):
     - `block`: several lines, with a blank one between trees.
     - `record`: lines with their own ends, which name their sentence; so a blank one needs none.
     - `picture`: no text for a tree alone, since all go into one `picture`.
+    - `object`: the JSON of `parse`, which writes it itself since it holds more than trees.
     """
 
     layout: str

@@ -7,8 +7,7 @@ import pytest
 
 from pcfgtool import Grammar, Parser, Rule, Word
 from pcfgtool.grammar.pcfg import normalized
-from pcfgtool.models.registry import engine_for
-from pcfgtool.parsing.right_linear import RightLinearEngine
+from pcfgtool.models.registry import search_for
 from tests import oracle
 from tests.latent_example import random_latent
 
@@ -28,7 +27,7 @@ def finite_grammar(seed, is_linear):
                 rhs[0] = chance.choice(lower[-4:])
             rules[lhs, tuple(rhs)] = chance.random()
     grammar = Grammar("S", normalized(Rule(*sides, weight) for sides, weight in rules.items()))
-    assert not is_linear or isinstance(engine_for(grammar), RightLinearEngine)
+    assert not is_linear or search_for(grammar).automaton
     return str(grammar), [grammar]
 
 

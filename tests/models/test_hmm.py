@@ -7,7 +7,7 @@ import pytest
 from nltk.tag.hmm import HiddenMarkovModelTrainer
 
 from pcfgtool import Parser, Tree, Word, limits, read_trees, train
-from pcfgtool.models.registry import engine_for
+from pcfgtool.models.registry import estimator_for
 from pcfgtool.parsing.results import Bracketed
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -32,12 +32,12 @@ def test_tags_and_totals_are_nltks(trees, peer):
 
 
 def test_expected_emissions_are_those_of_nltks_forward_and_backward(trees, peer):
-    engine = engine_for(grammar := train(trees, model="hmm", plain=True))
+    estimator = estimator_for(grammar := train(trees, model="hmm", plain=True))
     for words in (tree.words() for tree in trees[::15]):
         sequence = [(word, None) for word in [*words, "$"]]
         paths = peer._forward_probability(sequence) + peer._backward_probability(sequence)
         posteriors = np.exp2(paths - peer.log_probability(sequence))
-        counts = engine.expect([Bracketed(words)]).counts
+        counts = estimator.expect([Bracketed(words)]).counts
         for (tag, (item, *_), _), count in zip(grammar.rules, counts, strict=True):
             if isinstance(item, Word):
                 rows = [at for at, word in enumerate(words) if word == item.text]

@@ -1,6 +1,7 @@
 """A grammar from the cache must behave as the one that was read from its file."""
 
 import dataclasses
+import functools
 import math
 import pickle
 
@@ -8,8 +9,9 @@ import pytest
 
 from pcfgtool import Grammar, Parser, read_trees, tokenize, train
 from pcfgtool.models import prepared
-from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
+from pcfgtool.parsing.branch_and_bound import lower_bounds
 from pcfgtool.runtime import cache
+from tests.algorithms import best
 
 TEXT = "The dog chased the zebra .\nA cat slept .\n\n"
 _KINDS = "header", "grammar", "prefixes"
@@ -18,7 +20,7 @@ _KINDS = "header", "grammar", "prefixes"
 @pytest.fixture
 def readings(monkeypatch):
     """The grammars that have been read from text. Any grammar goes in a cache of the test's own."""
-    entries, read, found = {}, prepared._read, []
+    entries, read, found = {}, prepared._File.read, []
     fetch, keep = cache.fetch, cache.keep
 
     def fetch_own(name):
@@ -29,10 +31,15 @@ def readings(monkeypatch):
             return keep(name, parts)
         entries[name] = memoryview(bytearray(b"".join(parts)))
 
+    @functools.wraps(read)
+    def noted(file):
+        found.append(file.name)
+        return read(file)
+
     monkeypatch.setattr(prepared, "_LEAST_BYTES", 1)
     monkeypatch.setattr(cache, "fetch", fetch_own)
     monkeypatch.setattr(cache, "keep", keep_own)
-    monkeypatch.setattr(prepared, "_read", lambda file: found.append(file.name) or read(file))
+    monkeypatch.setattr(prepared._File, "read", noted)
     return found
 
 
@@ -63,13 +70,13 @@ def test_a_changed_file_is_read_again_even_at_the_same_size(cli, write, readings
 
 def test_the_rules_are_those_of_the_file_as_it_was(write, readings):
     path = write("g", text := "S -> S S [0.25] | 'a' [0.75]")
-    prepared.load_engine(path)
-    engine = prepared.load_engine(path)
+    Parser(path)
+    search = Parser(path)._parser.search
     path.unlink()
     assert len(readings) == 1
-    for one in (pickle.loads(pickle.dumps(engine)), engine):
+    for one in (pickle.loads(pickle.dumps(search)), search):
         assert one.grammar.rules == Grammar.parse(text).rules
-        assert one.logprob(["a", "a"]) == pytest.approx(math.log(0.25 * 0.75**2))
+        assert best(one, ["a", "a"]).logprob == pytest.approx(math.log(0.25 * 0.75**2))
 
 
 def test_a_notice_about_the_file_is_given_every_time(cli, write, readings):
@@ -84,10 +91,10 @@ def test_a_large_grammars_search_comes_from_the_cache_ready_made(
 ):
     arguments = ["parse", seen_text, "-g", large_grammar, "--format", "json", "-q"]
     first = cli(*arguments, *["--exact"] * exact)
-    monkeypatch.setattr("pcfgtool.parsing.branch_and_bound.lower_bounds.cost_arrays", None)
+    monkeypatch.setattr(lower_bounds, "_sums", None)
     assert cli(*arguments, *["--exact"] * exact) == first and first.out.count("(ROOT") == 20
-    engine = prepared.load_engine(large_grammar, exact=exact)
-    assert type(engine) is BranchAndBoundEngine and len(readings) == 1
+    search = prepared.prepared_search(Grammar.load(large_grammar), exact)
+    assert lower_bounds.cost_arrays in search.cky._derived and len(readings) == 1
 
 
 def test_a_loaded_grammar_shares_the_commands_cache(cli, data, tmp_path, readings):

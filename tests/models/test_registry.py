@@ -10,11 +10,11 @@ from pcfgtool.api.training import TRAINED_MODELS
 from pcfgtool.models.base import Model
 from pcfgtool.models.plain import train_plain
 from pcfgtool.models.registry import MODELS
-from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.prefixes.language_model import LanguageModel
 from tests.latent_example import SENTENCES, latent_text
 
 
-class Stubborn(Engine):
+class Stubborn(LanguageModel):
     def logprob(self, words):
         return -float(self.grammar.records["answer"][0][0])
 
@@ -28,8 +28,8 @@ class Toy(Model):
             grammar, model="toy", records={"answer": ((str(options.seed),),)}
         )
 
-    def engine(self, cky, exact):
-        return Stubborn(cky)
+    def language_model(self, search):
+        return Stubborn(search)
 
     def describe(self, grammar):
         return ["a toy"]

@@ -2,13 +2,14 @@
 
 import math
 import random
+from collections import Counter
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from pcfgtool import Grammar, Parser, PcfgError, read_trees, train
-from pcfgtool.neural.decoding import GuidedDecoder
+from pcfgtool.neural.decoding import GuideStage
 from tests import oracle
 
 FISH = "people fish tanks with rods"
@@ -34,7 +35,7 @@ def guided(monkeypatch, write):
             one if isinstance(one, dict) else dict.fromkeys(one, 1) for one in (tags, phrases)
         ]
         guide = SimpleNamespace(labels=counts, advice=lambda some: map(advice, map(len, some)))
-        monkeypatch.setattr(GuidedDecoder, "_guide", guide)
+        monkeypatch.setattr(GuideStage, "_guide", guide)
         return Parser(grammar, guide=write("my.guide", ""), **options)
 
     return make
@@ -83,6 +84,15 @@ def test_trees_come_in_the_order_of_probability_plus_advice(guided, seed):
     assert [math.exp(one.logprob) for one in found] == pytest.approx(
         [by_tree[one.tree].probability for one in found], rel=1e-9
     )
+    # For minimum Bayes risk, a tree weighs the exponential of half its score.
+    expected, total = Counter(), sum(math.exp(score(parse) / 2) for parse in wanted)
+    for parse in wanted:
+        for node, start, end in oracle.spans(parse.tree):
+            expected[node.label, start, end] += math.exp(score(parse) / 2) / total
+    brackets = {tuple(span): p for *span, p in parser.parse(words, decode="mbr").posteriors}
+    assert brackets == pytest.approx({span: expected[span] for span in brackets})
+    likely = {span for span, p in expected.items() if p > 0.6 and span[0] not in "XY"}
+    assert likely <= brackets.keys()
 
 
 def test_a_label_gains_only_once_on_a_span(guided):
@@ -113,6 +123,11 @@ def test_sure_phrases_that_the_grammar_cannot_have_are_ignored(guided, data):
     assert parser.parse(FISH).failure is None
 
 
+def test_a_users_bracket_overrules_a_phrase_that_the_guide_is_sure_of(guided, data):
+    parse = fish_parser(guided, data, {(1, 3)}).parse(FISH, brackets=[(2, 5)])
+    assert ("NP", 2, 5) in items(parse.tree)
+
+
 def test_a_sentence_without_a_parse_fails_as_it_would_unguided(guided, data):
     parser, plain = fish_parser(guided, data, ()), Parser(data / "rods.pcfg")
     texts = ["with with", "", "people swim", FISH]
@@ -122,7 +137,12 @@ def test_a_sentence_without_a_parse_fails_as_it_would_unguided(guided, data):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"plain": True}, {"model": "latent", "cycles": 1}, {"model": "lexicalized"}],
+    [
+        {},
+        {"plain": True},
+        *[{"model": "latent", "cycles": n} for n in (1, 3)],
+        {"model": "lexicalized"},
+    ],
     ids=str,
 )
 def test_each_model_takes_advice_and_keeps_its_own_probability(guided, data, cli, write, options):
@@ -138,6 +158,9 @@ def test_each_model_takes_advice_and_keeps_its_own_probability(guided, data, cli
     if not options:  # `parse` gives the best derivation's, where `score` adds them all up
         logprob = next(one for one in plain.parses(gold.words()) if one.tree == gold).logprob
     assert parse.logprob == pytest.approx(logprob, abs=1e-3)
+    assert parser.parse(gold.words(), decode="mbr").tree == gold
+    batch = [trees[0].words(), [], gold.words(), trees[1].words()]
+    assert list(parser.parse_all(batch)) == list(map(parser.parse, batch))
     tagged = parser.parse("the dog slept", ["DT", "VBZ", "IN"])
     assert [tag for _, tag in tagged.tree.tagged()] == ["DT", "VBZ", "IN"]
 
@@ -173,13 +196,11 @@ def test_a_rare_label_that_differs_gets_a_notice(guided, data, caplog):
 def test_what_does_not_go_with_a_guide_is_refused(guided, data, cli):
     with pytest.raises(PcfgError, match="without empty rules"):
         guided(Grammar.parse("S -> X A\nA -> X |\nX -> 'x'"), "X", "A")
-    with pytest.raises(PcfgError, match="mbr"):
-        fish_parser(guided, data, ()).parse(FISH, decode="mbr")
     with pytest.raises(PcfgError, match="earley"):
         fish_parser(guided, data, (), algorithm="earley")
     with pytest.raises(TypeError, match="the path of a guide"):
         Parser(data / "rods.pcfg", guide=3)
-    for flags in ["--count"], ["--decode", "mbr"], ["--algorithm", "earley"]:
+    for flags in ["--count"], ["--algorithm", "earley"]:
         assert cli("parse", "--guide", data / "rods.pcfg", *flags).status == 2
 
 

@@ -10,6 +10,7 @@ import pytest
 from pcfgtool import Grammar, Parser, Tree, evaluate, read_trees, train
 from pcfgtool.prose.quotes import directed
 from pcfgtool.trees.tree import spans_of, with_words
+from tests.algorithms import best
 
 GERMAN = [
     "(ROOT (S (NP (ART Der) (NN Bär)) (VV überquert) (NP (ART die) (NN Straße)) ($ .)))",
@@ -197,8 +198,8 @@ def test_a_written_grammar_means_what_it_says():
 @pytest.mark.parametrize("model", ["counts", "hmm", "plain"])
 def test_ordinary_text_keeps_its_probability(parsers, trees, model):
     for words in map(Tree.words, trees[:40]):
-        parse, engine = parsers[model].parse(words), parsers[model]._parser.engine
-        assert parse.logprob == pytest.approx(engine.best(words).logprob)
+        parse, search = parsers[model].parse(words), parsers[model]._parser.search
+        assert parse.logprob == pytest.approx(best(search, words).logprob)
 
 
 @pytest.mark.parametrize("decode", ["viterbi", "mbr"])

@@ -1,4 +1,4 @@
-"""A change to any code that shapes a kernel or an engine must make the cache miss."""
+"""A change to any code that shapes a kernel or a search must make the cache miss."""
 
 import os
 import shutil
@@ -43,7 +43,7 @@ def test_a_kernel_follows_a_constant_that_reaches_it_through_other_modules(run_i
         assert run_in_copy("from pcfgtool.added.own import *; print(scaled(7))") == str(7 * scale)
 
 
-def test_an_engine_is_prepared_again_just_if_its_code_has_changed(run_in_copy, write, tmp_path):
+def test_a_search_is_prepared_again_just_if_its_code_has_changed(run_in_copy, write, tmp_path):
     write("g", "S -> 'a' [1]\n" + "# a file this large goes into the cache\n" * 6000)
     write("pcfgtool/added/middle.py", MIDDLE)
     with open(tmp_path / "pcfgtool/grammar/lexicon.py", "a") as file:
@@ -51,6 +51,6 @@ def test_an_engine_is_prepared_again_just_if_its_code_has_changed(run_in_copy, w
     entries = []
     for changed in ["added/deep/constants.py", "added/unused.py", "added/deep/constants.py"]:
         write(f"pcfgtool/{changed}", f"SCALE = {len(entries)}")
-        run_in_copy("from pcfgtool.models.prepared import load_engine; load_engine('g')")
+        run_in_copy("import pcfgtool.api.parser as api; api.Parser('g')")
         entries.append(len(list(tmp_path.glob("cache/pcfgtool/grammar-*"))))
     assert entries == [1, 1, 2]

@@ -1,4 +1,4 @@
-"""What sets the `counts` model apart: its estimator, and a quicker search for a large one."""
+"""The `counts` model: its trainer, and the choice of branch and bound for a large grammar."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.cky.chart import Cky
-    from pcfgtool.parsing.engine import Engine
+    from pcfgtool.parsing.search import Search
 
 _LARGE_RULES = 10_000  # a smaller grammar is quick enough with the ordinary chart
 
 
 class CountsModel(Model):
-    """With `--plain`, it leaves the training to `models.plain`."""
+    """Smoothed, Markovized relative frequencies; or with `--plain`, those of `models.plain`."""
 
     options = ("plain", "vertical", "horizontal")
 
@@ -31,16 +31,11 @@ class CountsModel(Model):
 
         return train_counts(trees, vertical or 2, 1 if horizontal is None else horizontal)
 
-    def engine(self, cky: Cky, exact: bool) -> Engine:
-        from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
-        from pcfgtool.parsing.right_linear import is_right_linear
+    def search(self, cky: Cky, exact: bool) -> Search:
+        from pcfgtool.parsing.search import Search
 
-        grammar = cky.form.grammar
-        # The search counts on no weight's being above one.
-        if (
-            len(grammar.rules) <= _LARGE_RULES
-            or grammar.is_unnormalized
-            or is_right_linear(cky.form)
-        ):
-            return super().engine(cky, exact)
-        return BranchAndBoundEngine(cky, exact=exact)
+        grammar, search = cky.form.grammar, super().search(cky, exact)
+        # Branch and bound needs every weight to be at most one.
+        if len(grammar.rules) <= _LARGE_RULES or grammar.is_unnormalized or search.automaton:
+            return search
+        return Search(cky, exact=exact, branch_and_bound=True)

@@ -1,4 +1,4 @@
-"""What sets the latent model apart, and what its subsymbols have learned."""
+"""The latent model's entry in the registry, and a report of what its subsymbols have learned."""
 
 from __future__ import annotations
 
@@ -19,13 +19,15 @@ from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.cky.chart import Cky
-    from pcfgtool.parsing.engine import Engine
+    from pcfgtool.parsing.prefixes.language_model import LanguageModel
+    from pcfgtool.parsing.search import Search
+    from pcfgtool.training.em.expectation import Estimator
 
 _LISTED_WORDS = 5
 
 
 class LatentModel(Model):
-    """Its grammars' `tables` are `Refinement`s: one, or several to parse with their product."""
+    """A grammar of subsymbols. Its `tables` hold one `Refinement`, or several for a product."""
 
     options = ("cycles", "grammars", "dev", "checkpoint")
     directives = ("%split",)
@@ -41,18 +43,31 @@ class LatentModel(Model):
 
         return read_refinements(file)
 
-    def engine(self, cky: Cky, exact: bool) -> Engine:
-        from pcfgtool.models.latent.engine import LatentEngine
+    def search(self, cky: Cky, exact: bool) -> Search:
+        from pcfgtool.models.latent.stages import latent_pipeline
 
         has_tables = bool(cky.form.grammar.tables)
-        return LatentEngine(cky, exact=exact) if has_tables else super().engine(cky, exact)
+        return latent_pipeline(cky, exact) if has_tables else super().search(cky, exact)
+
+    def language_model(self, search: Search) -> LanguageModel:
+        from pcfgtool.models.latent.summing import LatentLanguageModel
+        from pcfgtool.parsing.pipeline import Pipeline
+
+        has_tables = isinstance(search, Pipeline)
+        return (LatentLanguageModel if has_tables else super().language_model)(search)
+
+    def estimator(self, cky: Cky, exact: bool) -> Estimator:
+        from pcfgtool.models.latent.summing import LatentEstimator
+
+        has_tables = bool(cky.form.grammar.tables)
+        return LatentEstimator(cky, exact) if has_tables else super().estimator(cky, exact)
 
     def expanders(self, grammar: Pcfg) -> Sequence[Expander]:
         checked_mass(grammar, normalized(grammar.rules))
         return [LatentExpander(grammar, refinement) for refinement in grammar.tables]
 
     def describe(self, grammar: Pcfg) -> Iterator[str]:
-        which = ", in the first grammar" * (len(grammar.tables) > 1)
+        which = ", in the first grammar" if len(grammar.tables) > 1 else ""
         yield f"likeliest words of each subsymbol{which}:"
         for (symbol, part), best in _likeliest_words(grammar).items():
             listed = " ".join(f"{write_word(word)} {chance:.3g}" for word, chance in best)

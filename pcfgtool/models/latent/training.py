@@ -12,12 +12,13 @@ from pcfgtool.evaluation.parseval import f1_score
 from pcfgtool.evaluation.spans import unmatched
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.base import Options
-from pcfgtool.models.latent.engine import LatentEngine
 from pcfgtool.models.latent.fitting import Fitter
 from pcfgtool.models.latent.refinement import Refinement, merged_rules
 from pcfgtool.models.latent.splitting import merge, split
+from pcfgtool.models.latent.stages import latent_pipeline
 from pcfgtool.models.latent.xbar import XBar
 from pcfgtool.parsing.cky.chart import Cky
+from pcfgtool.parsing.results import Request
 from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.runtime.progress import Work
 from pcfgtool.runtime.threads import ordered_map
@@ -146,8 +147,8 @@ def _assembled(xbar: XBar, refinements: Sequence[Refinement]) -> Pcfg:
 
 def _dev_score(grammar: Pcfg, trees: Sequence[Tree], jobs: int | None, work: Work) -> float:
     """F1 over all labelled phrases. Unlike `eval`, it needs to know nothing of punctuation."""
-    parser = RobustParser(LatentEngine(Cky(grammar), exact=False))
-    parses = ordered_map(lambda tree: parser.parse(tree.words()).tree, trees, jobs)
+    parser = RobustParser(latent_pipeline(Cky(grammar), exact=False))
+    parses = ordered_map(lambda tree: parser.best([Request(tree.words())])[0].tree, trees, jobs)
     pairs = []
     for tree, parse in zip(trees, parses, strict=True):
         pairs.append((_phrases(tree), _phrases(parse)))

@@ -1,4 +1,4 @@
-"""What sets the lexicalized model apart. In a file, its counts are ordinary `%record` lines."""
+"""The lexicalized model's entry in the registry. A file holds its counts as `%record` lines."""
 
 from __future__ import annotations
 
@@ -13,11 +13,15 @@ from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
     from pcfgtool.parsing.cky.chart import Cky
-    from pcfgtool.parsing.engine import Engine
+    from pcfgtool.parsing.prefixes.language_model import LanguageModel
+    from pcfgtool.parsing.search import Search
+    from pcfgtool.training.em.expectation import Estimator
+
+_CANNOT_SUM = "a lexicalized grammar cannot sum over all parses; it serves parse and score --trees"
 
 
 class LexicalizedModel(Model):
-    """It parses and scores trees, but cannot sum over them."""
+    """A head-driven model. It parses and scores trees, but has no total over all of them."""
 
     options = ("heads",)
     refines_rules = True
@@ -27,10 +31,16 @@ class LexicalizedModel(Model):
 
         return train_lexicalized(trees, options.heads)
 
-    def engine(self, cky: Cky, exact: bool) -> Engine:
-        from pcfgtool.models.lexicalized.engine import LexicalizedEngine
+    def search(self, cky: Cky, exact: bool) -> Search:
+        from pcfgtool.models.lexicalized.stages import lexicalized_pipeline
 
-        return LexicalizedEngine(cky, exact=exact)
+        return lexicalized_pipeline(cky, exact)
+
+    def language_model(self, search: Search) -> LanguageModel:
+        raise PcfgError(_CANNOT_SUM)
+
+    def estimator(self, cky: Cky, exact: bool) -> Estimator:
+        raise PcfgError(_CANNOT_SUM)
 
     def expanders(self, grammar: Pcfg) -> Sequence[Expander]:
         raise PcfgError("a lexicalized grammar cannot be sampled; use a counts or latent one")

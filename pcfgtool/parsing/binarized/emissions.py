@@ -1,7 +1,6 @@
 """A sentence's words as the weights at the bottom of a chart."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from pcfgtool.grammar.lexicon import ENTRY, Lexicon
 from pcfgtool.jit.kernels import brief_kernel, inlined
 from pcfgtool.parsing.binarized.form import BinaryForm
-from pcfgtool.parsing.results import Tags, Words
+from pcfgtool.parsing.results import Request
 
 
 class Emissions(NamedTuple):
@@ -28,15 +27,10 @@ class Leaves(NamedTuple):
     sizes: np.ndarray  # [words] how many leaves each has
 
 
-def look_up(lexicon: Lexicon, words: Words, tags: Tags) -> Leaves:
-    """The lexicon's entries for a sentence; with `tags`, only those that fit."""
-    return look_up_all(lexicon, [(words, tags)])
-
-
-def look_up_all(lexicon: Lexicon, sentences: Iterable[tuple[Words, Tags]]) -> Leaves:
-    """The same for several sentences, as if they were one."""
+def look_up(lexicon: Lexicon, *requests: Request) -> Leaves:
+    """The lexicon's entries for the words of sentences, limited to any tags that they have."""
     packed: list[bytes] = []
-    for words, tags in sentences:
+    for words, tags, *_ in requests:
         packed += map(lexicon.entries, words, tags) if tags else map(lexicon.entries, words)
     entries, sizes = np.frombuffer(b"".join(packed), ENTRY), np.fromiter(map(len, packed), np.int32)
     count = _count_leaves(entries)

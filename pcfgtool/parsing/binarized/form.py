@@ -5,7 +5,6 @@ hidden symbol. Where one child of an edge can be empty, a unary edge stands for 
 remembers its rule, so derivations map one to one onto the user's own trees.
 """
 
-import functools
 import math
 from collections.abc import Hashable
 from itertools import chain
@@ -30,6 +29,9 @@ from pcfgtool.trees.binarization import binarized
 
 NONE = -1
 """No symbol, or no rule. As an index, it is the last place, which arrays keep for it."""
+
+VISIBLE, HIDDEN, GATE, OVER_PHRASE = KINDS = range(4)
+"""The kinds of symbols. A visible one shows in trees; the last two occur only in `gates`."""
 
 
 class Edge(NamedTuple):
@@ -79,6 +81,10 @@ class BinaryForm:
         """What each symbol shows in a tree; None if its children take its place."""
         self.rule_weights, self.leaf_rules = self.lexicon.rule_weights, self.lexicon.leaf_rules
         self.leaf_weights = self.rule_weights[self.leaf_rules]
+        self._tabulate_edges()
+        self.unaries = self._find_unaries()
+
+    def _tabulate_edges(self) -> None:
         self.table = np.fromiter(chain.from_iterable(self.edges), np.int32).reshape(-1, 4)
         """The edges as an array."""
         self.edge_weights = self.rule_weights[self.table[:, 3]]
@@ -90,7 +96,11 @@ class BinaryForm:
             rules = self.as_rules()
             self.empty_total = {int(s): p for s, p in empty_logprobs(rules).items()}
             self.empty_best = {int(s): best for s, best in best_empty(rules).items()}
-        self.unaries = self._find_unaries()
+
+    @transient
+    def kinds(self) -> np.ndarray:
+        """[symbols] The kind of each symbol, by which constraints forbid it over a span."""
+        return np.array([HIDDEN if label is None else VISIBLE for label in self.labels], np.uint8)
 
     @transient
     def edges(self) -> list[Edge]:
@@ -141,7 +151,7 @@ class BinaryForm:
             rules.append(Rule(str(symbol), (Word("w"),), weight))
         return rules
 
-    @functools.cached_property
+    @transient
     def log_masses(self) -> np.ndarray:
         """The total log probability of each symbol's finite trees; and last, for NONE, zero."""
         masses, size = log_mass(self.as_rules()), len(self.names)
@@ -161,7 +171,7 @@ class BinaryForm:
                 found.append(Unary(parent, right, index, left, True))
         return found
 
-    @functools.cached_property
+    @transient
     def unary_order(self) -> tuple[np.ndarray, np.ndarray]:
         """The symbols, each before the parents of its `unaries`; and whether each is on a cycle."""
         children: dict[int, list[int]] = {}

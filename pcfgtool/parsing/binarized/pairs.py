@@ -28,7 +28,7 @@ class Pairs(NamedTuple):
     parents: np.ndarray  # [binary edges]
     slots: np.ndarray  # [binary edges] which pair of its tile
     edges: np.ndarray  # [binary edges] the index in `BinaryForm.edges`
-    hidden: np.ndarray  # [symbols] 1 if it does not show in trees
+    kinds: np.ndarray  # [symbols] `BinaryForm.kinds`
     wide: np.ndarray  # [symbols] 1 if it can cover more than one word
 
 
@@ -72,7 +72,7 @@ def pair_arrays(form: BinaryForm) -> Pairs:
         indices(parent),
         indices(slots),
         indices(edges[order]),
-        np.array([label is None for label in form.labels], np.uint8),
+        form.kinds,
         wide,
     )
 
@@ -120,7 +120,7 @@ def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
 def _closure(form: BinaryForm, pairs: Pairs, unaries: list[Update], best: bool) -> list[Update]:
     def updates(usable: list[Update]) -> list[Update]:
         # With hidden symbols first, no update of one goes through a symbol that a bracket forbids.
-        return closure_updates(usable, best=best, rank=lambda symbol: -int(pairs.hidden[symbol]))
+        return closure_updates(usable, best=best, rank=lambda symbol: -int(pairs.kinds[symbol]))
 
     try:
         return updates(unaries)

@@ -14,10 +14,14 @@ import numpy as np
 
 from pcfgtool.jit.kernels import inlined
 from pcfgtool.jit.vectors import is_scaled, lanes, load, store, where, zeros
+from pcfgtool.parsing.binarized.form import KINDS
 from pcfgtool.parsing.binarized.pairs import Pairs
 
 NEVER = 1 << 24
 """The `first` width of a symbol that has not been found; negated, the exponent of an empty cell."""
+
+MASKS = len(KINDS) + 1
+"""The rows of `Cells.masks`."""
 
 _POWERS = np.append(0.0, 2.0 ** np.arange(-1021, 1023))
 
@@ -41,14 +45,16 @@ class Cells(NamedTuple):
     first: np.ndarray  # [symbols] the least width at which a symbol was found
     last: np.ndarray  # [symbols] the greatest
     exponents: np.ndarray  # [cells] the power of two taken out of each cell
-    forbidden: np.ndarray  # [cells] 1 where only hidden symbols may stand; empty if nowhere
+    forbidden: (
+        np.ndarray
+    )  # [cells] a bit for each kind of symbol that may not stand there; or empty
     slack: float  # added to every value, in its cell's scale, to give an upper bound; or 0
     # Scratch space for one block of neighbouring cells:
     block: np.ndarray  # [symbols x lanes]
     touched: np.ndarray  # [symbols] 1 if `block` has anything for it
     factors: np.ndarray  # [length x lanes] brings each split point to the cell's scale
     totals: np.ndarray  # [TILE x lanes]
-    masks: np.ndarray  # [2 x lanes] possible where a visible, and a hidden, symbol may stand
+    masks: np.ndarray  # [kinds + 1 x lanes] possible where each kind may stand; last, in the chart
 
 
 @inlined
@@ -87,14 +93,22 @@ def splits(cells: Cells, left: int, right: int, width: int) -> range:
 
 @inlined
 def set_masks(ring: Any, cells: Cells, start: int, width: int) -> None:
-    """Mark the lanes of a block that lie past the sentence, or that cross a bracket."""
+    """Mark the lanes of a block that lie past the sentence, or where a kind is forbidden."""
     no, yes = (0.0, 1.0) if is_scaled(ring) else (-np.inf, 0.0)
     for lane in range(lanes(ring)):
         real = start + lane + width <= cells.length
         cell = cells.rows[width] + start + lane
-        free = real and not (len(cells.forbidden) and cells.forbidden[cell])
-        cells.masks[lane] = yes if free else no
-        cells.masks[lanes(ring) + lane] = yes if real else no
+        forbidden = cells.forbidden[cell] if real and len(cells.forbidden) else 0
+        for kind in range(MASKS):
+            cells.masks[kind * lanes(ring) + lane] = (
+                yes if real and not forbidden >> kind & 1 else no
+            )
+
+
+@inlined
+def real_lanes(ring: Any, cells: Cells) -> Any:
+    """The mask of the lanes of a block whose spans end within the sentence."""
+    return load(ring, cells.masks, (MASKS - 1) * lanes(ring))
 
 
 @inlined
@@ -135,4 +149,4 @@ def add_to(ring: Any, cells: Cells, symbol: int, value: Any) -> None:
 @inlined
 def allowed(ring: Any, pairs: Pairs, cells: Cells, symbol: int, value: Any) -> Any:
     """A vector of a symbol's values, without the lanes where it may not stand."""
-    return where(load(ring, cells.masks, pairs.hidden[symbol] * lanes(ring)), value, zeros(ring))
+    return where(load(ring, cells.masks, pairs.kinds[symbol] * lanes(ring)), value, zeros(ring))

@@ -4,7 +4,8 @@ import contextlib
 import functools
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from pcfgtool.jit.memory import borrow
 from pcfgtool.jit.semirings import LOG_SUM, MAX_PLUS, MAX_PLUS64, REAL32, REAL64, Real, Semiring
 from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.parsing.binarized.emissions import emissions, look_up
-from pcfgtool.parsing.binarized.form import BinaryForm
+from pcfgtool.parsing.binarized.form import GATE, KINDS, OVER_PHRASE, VISIBLE, BinaryForm
+from pcfgtool.parsing.binarized.gates import GatedForm
 from pcfgtool.parsing.binarized.pairs import TILE, Pairs, Weights, pair_arrays, weight_arrays
 from pcfgtool.parsing.cky import underflow
-from pcfgtool.parsing.cky.cells import Cells, Layout
+from pcfgtool.parsing.cky.cells import MASKS, Cells, Layout
 from pcfgtool.parsing.cky.inside import inside_pass
 from pcfgtool.parsing.cky.outside import Reach, outside_pass
-from pcfgtool.parsing.results import Tags, Words
+from pcfgtool.parsing.results import Request, Spans
 from pcfgtool.runtime.pickling import lasting_state, transient
 
 _NOTHING = np.zeros(0)
@@ -29,17 +31,32 @@ _LARGE = 2000  # binary edges, past which single precision saves much time
 _LEAST_POSTERIOR = 1e-7  # in single precision, which cannot tell it from 0 beside 1
 _weighing = threading.Lock()
 
-_Fill = Callable[..., contextlib.AbstractContextManager["Chart"]]
+Table = TypeVar("Table")
 
 
 class Cky:
-    """Fills charts for one grammar. Threads may share it."""
+    """Fills CKY charts for one grammar. Thread-safe."""
 
     __getstate__ = lasting_state
 
-    def __init__(self, grammar: Pcfg) -> None:
-        self.form = BinaryForm(grammar)
+    def __init__(self, grammar: Pcfg | BinaryForm) -> None:
+        self.form = grammar if isinstance(grammar, BinaryForm) else BinaryForm(grammar)
         self._weights: dict[tuple[type, type], Weights] = {}
+        self._derived: dict[Callable[..., Any], Any] = {}
+
+    def derived(self, make: Callable[["Cky"], Table]) -> Table:
+        """The result of `make(self)`, such as an index of the rules, which is computed once."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        return self._derived[make]
+
+    @transient
+    def _gated(self) -> "Cky":
+        return Cky(GatedForm(self.form))
+
+    def _serving(self, request: Request) -> "Cky":
+        """The `Cky` whose charts can meet a request. Required phrases need the gated grammar."""
+        return self._gated if request.brackets else self
 
     @functools.cached_property
     def pairs(self) -> Pairs:
@@ -52,7 +69,7 @@ class Cky:
         return len(self.pairs.edges) > _LARGE
 
     def operations(self, length: int) -> int:
-        """What a full chart would cost. A step tries one of `_joins` at one split of one span."""
+        """The cost of a full chart. An operation tries one of `_joins` at one split of one span."""
         return self._joins * math.comb(length + 1, 3)
 
     @functools.cached_property
@@ -80,76 +97,66 @@ class Cky:
         return self._weights[key]
 
     @contextlib.contextmanager
-    def best(self, words: Words, tags: Tags = None) -> Iterator["Chart"]:
-        """The Viterbi chart of one or more words.
+    def viterbi_chart(self, request: Request) -> Iterator["Chart"]:
+        """The chart of best log probabilities, for a sentence of one or more words.
 
-        The lower its values are, the more single precision blurs them, so those of a very unlikely
-        sentence are worked out again in double.
+        Single precision blurs large negative values, so the chart of a very unlikely sentence is
+        filled again in double precision.
         """
-        with self.fill(MAX_PLUS, words, tags) as chart:
+        with self.fill(MAX_PLUS, request) as chart:
             if not -math.inf < chart.scaled_logprob < (-1000 if self.is_large else -50):
                 yield chart
                 return
-        with self.fill(MAX_PLUS64, words, tags) as chart:
+        with self.fill(MAX_PLUS64, request) as chart:
             yield chart
 
     @contextlib.contextmanager
-    def total(
-        self,
-        words: Words,
-        tags: Tags = None,
-        brackets: Iterable[tuple[int, int]] = (),
-        *,
-        outside: bool = False,
-        single: bool = False,
+    def inside_chart(
+        self, request: Request, *, outside: bool = False, single: bool = False
     ) -> Iterator["Chart"]:
-        """The inside chart over the parses that cross no bracket, with room for `outside`.
+        """The chart of inside probabilities, with room for the `outside` ones if asked.
 
-        Its total is exact, as `underflow` explains, unless it may be in `single` precision. That is
-        twice as fast, but drops a symbol that is 1e-30 behind the best of its cell.
+        Its total is exact, as `underflow` explains, unless `single` precision is allowed. That is
+        twice as fast, but drops a symbol that is 1e-30 times as likely as the best of its cell.
         """
-        forbidden = crossing(len(words), brackets)
-        fill = functools.partial(self.fill, words=words, tags=tags, forbidden=forbidden)
         if single:
-            with fill(REAL32, outside=outside) as chart:
-                if _is_plausible(chart, fill):
+            with self.fill(REAL32, request, outside) as chart:
+                if self._is_plausible(chart):
                     yield chart
                     return
-        if underflow.suits_doubles(self.growth):
-            with fill(REAL64, outside=outside) as chart:
-                if self._is_exact(chart, fill, outside):
+        if underflow.suits_doubles(self._serving(request).growth):
+            with self.fill(REAL64, request, outside) as chart:
+                if self._is_exact(chart, outside):
                     yield chart
                     return
-        with fill(LOG_SUM, outside=outside) as chart:
+        with self.fill(LOG_SUM, request, outside) as chart:
             yield chart
 
-    def _is_exact(self, chart: "Chart", fill: _Fill, counts: bool) -> bool:
-        if underflow.is_in_reach(chart.scaled_logprob, len(chart.words), self.growth, counts):
+    def _is_exact(self, chart: "Chart", counts: bool) -> bool:
+        """Whether the checks of `underflow` prove that a chart of doubles has lost nothing."""
+        if underflow.is_in_reach(chart.scaled_logprob, len(chart.words), chart.cky.growth, counts):
             return True
         if chart.logprob == -math.inf:
-            return _is_plausible(chart, fill)
-        with fill(REAL64, slack=underflow.SLACK) as upper:
+            return self._is_plausible(chart)
+        with self.fill(REAL64, chart.request, slack=underflow.SLACK) as upper:
             return underflow.agree(chart.logprob, upper.logprob)
 
+    def _is_plausible(self, chart: "Chart") -> bool:
+        """Whether a chart's total is far from underflow, or else at least the best parse's."""
+        if chart.scaled_logprob > -150 or chart.known < len(chart.words):
+            return True
+        with self.fill(MAX_PLUS, chart.request) as viterbi:
+            return chart.logprob >= viterbi.logprob - 1e-5 * (abs(viterbi.logprob) + 1)
+
     @contextlib.contextmanager
-    def coarse(
-        self, words: Words, tags: Tags, brackets: Iterable[tuple[int, int]] = (), *, exact: bool
-    ) -> Iterator["Chart"]:
-        """An inside chart to prune by, which is never in logarithms."""
-        forbidden = crossing(len(words), brackets)
-        fill = functools.partial(self.fill, words=words, tags=tags, forbidden=forbidden)
-        with fill(REAL32) as chart:
-            if (not exact and chart.logprob > -math.inf) or _is_plausible(chart, fill):
+    def pruning_chart(self, request: Request, *, exact: bool) -> Iterator["Chart"]:
+        """An inside chart to prune by. It is never in logarithms, which pruning cannot use."""
+        with self.fill(REAL32, request) as chart:
+            if (not exact and chart.logprob > -math.inf) or self._is_plausible(chart):
                 yield chart
                 return
-        with fill(REAL64) as chart:
+        with self.fill(REAL64, request) as chart:
             yield chart
-
-    def every_total(self, words: Words) -> contextlib.AbstractContextManager["Chart"]:
-        """`total`, for people to read: of a small grammar, it has even what does not matter."""
-        if self.is_large:
-            return self.total(words, outside=True)
-        return self.fill(LOG_SUM, words, outside=True)
 
     def _lay_out(self, length: int) -> Layout:
         rows = np.append(0, np.cumsum(np.append(0, np.arange(length, 0, -1))))
@@ -160,17 +167,12 @@ class Cky:
 
     @contextlib.contextmanager
     def fill(
-        self,
-        ring: Semiring,
-        words: Words,
-        tags: Tags = None,
-        forbidden: np.ndarray | None = None,
-        outside: bool = False,
-        slack: float = 0.0,
+        self, ring: Semiring, request: Request, outside: bool = False, slack: float = 0.0
     ) -> Iterator["Chart"]:
-        """A chart in one semiring, unchecked. Its memory is lent, for the `with` block."""
-        length, symbols = len(words), len(self.form.names)
-        bases, rows, size = self.layout(length)
+        """A chart in one semiring, not checked for underflow. It lasts for the `with` block."""
+        cky = self._serving(request)
+        length, symbols = len(request.words), len(cky.form.names)
+        bases, rows, size = cky.layout(length)
         number, lanes = type(ring.unit), VECTOR_BYTES // ring.unit.itemsize
         with borrow(
             inside=(number, size),
@@ -182,40 +184,40 @@ class Cky:
             touched=(np.uint8, symbols),
             factors=(number, length * lanes),
             totals=(number, TILE * lanes),
-            masks=(number, 2 * lanes),
+            masks=(number, MASKS * lanes),
         ) as arrays:
-            forbidden = _ANYWHERE if forbidden is None else forbidden
-            cells = Cells(length, bases, rows, forbidden=forbidden, slack=slack, **arrays)
-            yield Chart(self, self.weights(ring), cells, words, tags)
+            cells = Cells(length, bases, rows, forbidden=_forbidden(request), slack=slack, **arrays)
+            yield Chart(cky, cky.weights(ring), cells, request)
 
 
-def _is_plausible(chart: "Chart", fill: _Fill) -> bool:
-    """Whether a total is too high for much to have underflowed, or at least the best parse's."""
-    if chart.scaled_logprob > -150 or chart.known < len(chart.words):
-        return True
-    with fill(MAX_PLUS) as viterbi:
-        return chart.logprob >= viterbi.logprob - 1e-5 * (abs(viterbi.logprob) + 1)
+def crossing(length: int, spans: Spans) -> np.ndarray:
+    """[starts x ends] Whether a span crosses any of the given spans."""
+    crosses = np.zeros((length + 1, length + 1), bool)
+    for start, end in spans:
+        crosses[:start, start + 1 : end] = crosses[start + 1 : end, end + 1 :] = True
+    return crosses
 
 
-def crossing(length: int, brackets: Iterable[tuple[int, int]]) -> np.ndarray | None:
-    """For each cell, whether its span crosses one of the brackets."""
-    crosses = None
-    for start, end in brackets:
-        if crosses is None:
-            crosses = np.zeros((length + 1, length + 1), np.uint8)
-        crosses[:start, start + 1 : end] = crosses[start + 1 : end, end + 1 :] = 1
-    if crosses is None:
-        return None
-    return np.concatenate([crosses.diagonal(width) for width in range(1, length + 1)])
+def _forbidden(request: Request) -> np.ndarray:
+    """`Cells.forbidden` for a request's constraints. `gates` explains those of its brackets."""
+    if not (request.brackets or request.uncrossed):
+        return _ANYWHERE
+    length = len(request.words)
+    bits = np.full((length + 1, length + 1), 1 << OVER_PHRASE, np.uint8)
+    for span in request.brackets:
+        bits[span] = 1 << GATE
+    bits[crossing(length, request.uncrossed)] |= 1 << VISIBLE
+    bits[crossing(length, request.brackets)] = (1 << len(KINDS)) - 1
+    return np.concatenate([bits.diagonal(width) for width in range(1, length + 1)])
 
 
 class Chart:
     """The values of every symbol over every span of a sentence. Spans are `start <= word < end`."""
 
-    def __init__(self, cky: Cky, weights: Weights, cells: Cells, words: Words, tags: Tags) -> None:
-        self.form, self.pairs, self.weights, self.cells = cky.form, cky.pairs, weights, cells
-        self.words = words
-        self.leaves = look_up(self.form.lexicon, words, tags)
+    def __init__(self, cky: Cky, weights: Weights, cells: Cells, request: Request) -> None:
+        self.cky, self.form, self.pairs = cky, cky.form, cky.pairs
+        self.weights, self.cells, self.request, self.words = weights, cells, request, request.words
+        self.leaves = look_up(self.form.lexicon, request)
         self.emissions, self.word_scales = emissions(self.form, self.leaves)
         inside_pass(self.pairs, weights, self.emissions, cells)
         self.logprob = self.whole(cells.length)

@@ -27,6 +27,7 @@ from pcfgtool.parsing.cky.cells import (
     add_to,
     allowed,
     power_of_two,
+    real_lanes,
     set_factors,
     set_masks,
     split_exponent,
@@ -84,7 +85,7 @@ def _emit(ring: Any, words: Emissions, cells: Cells, start: int) -> None:
 @inlined
 def _combine(pairs: Pairs, weights: Weights, cells: Cells, start: int, width: int) -> None:
     ring, inside, rows = weights.ring, cells.inside, cells.rows
-    real = load(ring, cells.masks, lanes(ring))
+    real = real_lanes(ring, cells)
     for tile in range(len(pairs.pair_ends) - 1):
         low, high = split_range(pairs, tile, width)
         if low > high:
@@ -113,7 +114,7 @@ def _combine(pairs: Pairs, weights: Weights, cells: Cells, start: int, width: in
 
 @inlined
 def _add_slack(ring: Any, pairs: Pairs, cells: Cells, width: int) -> None:
-    slack = load(ring, cells.masks, lanes(ring)) * cells.slack
+    slack = real_lanes(ring, cells) * cells.slack
     for symbol in range(len(cells.touched)):
         if width == 1 or pairs.wide[symbol]:
             add_to(ring, cells, symbol, slack)

@@ -25,6 +25,7 @@ from pcfgtool.parsing.cky.cells import (
     Cells,
     add_to,
     allowed,
+    real_lanes,
     set_factors,
     set_masks,
     split_range,
@@ -96,7 +97,7 @@ def _open(
 ) -> None:
     """Bring a block's outside values down through the unary chains: `_close`, backwards."""
     ring, updates = weights.ring, weights.closure
-    real = load(ring, cells.masks, lanes(ring))
+    real = real_lanes(ring, cells)
     cell = cells.rows[width] + start
     for symbol, is_reached in enumerate(reach.symbols[width]):
         value, cells.touched[symbol] = zeros(ring), 0

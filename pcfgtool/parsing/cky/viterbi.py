@@ -30,36 +30,36 @@ class RulesByParent(NamedTuple):
     unary: RuleIndex
 
 
-class Viterbi:
-    """Reads derivations off the charts of one grammar."""
+def rules_by_parent(cky: Cky) -> RulesByParent:
+    """A grammar's edges indexed by parent. `Cky.derived` keeps the result."""
+    form = cky.form
+    binary, unary = binary_rules(form, cky.pairs.edges), unary_rules(form, best=True)
+    binary["weight"], unary["weight"] = np.log(binary["weight"]), form.unary_logprobs(best=True)
+    size = len(form.names)
+    return RulesByParent(
+        *[rule_index(rules, rules["parent"], size, ranked=True) for rules in (binary, unary)]
+    )
 
-    def __init__(self, cky: Cky) -> None:
-        self.form = form = cky.form
-        binary, unary = binary_rules(form, cky.pairs.edges), unary_rules(form, best=True)
-        binary["weight"], unary["weight"] = np.log(binary["weight"]), form.unary_logprobs(best=True)
-        size = len(form.names)
-        self.rules = RulesByParent(
-            *[rule_index(rules, rules["parent"], size, ranked=True) for rules in (binary, unary)]
-        )
 
-    def best(
-        self, chart: Chart, item: tuple[int, int, int] | None = None, labels: Labels = ()
-    ) -> tuple[list[Tree | str], float]:
-        """What the best derivation shows, and its log probability.
+def viterbi_trees(
+    chart: Chart, item: tuple[int, int, int] | None = None, labels: Labels = ()
+) -> tuple[list[Tree | str], float]:
+    """The trees that the best derivation of an item shows, and its log probability.
 
-        It is that of a symbol from a start to an end; by default, of the whole sentence.
-        """
-        symbol, start, end = item or (0, 0, len(chart.words))
-        room = 8 * (end - start)
-        while True:
-            nodes, stack = np.empty((room, 2), np.int32), np.empty((end - start + 1, 3), np.int32)
-            stack[0] = symbol, start, end - start
-            size, logprob = _trace(self.rules, chart.emissions, chart.cells, stack, nodes)
-            if size < room:
-                break
-            room *= 4
-        shown = build(self.form, nodes[:size].tolist(), chart.words[start:end], labels)
-        return shown, logprob + float(chart.word_scales[start:end].sum())
+    An item is a symbol, a start and an end; by default, the start symbol over the whole sentence.
+    A hidden symbol may show several trees.
+    """
+    symbol, start, end = item or (0, 0, len(chart.words))
+    rules, room = chart.cky.derived(rules_by_parent), 8 * (end - start)
+    while True:
+        nodes, stack = np.empty((room, 2), np.int32), np.empty((end - start + 1, 3), np.int32)
+        stack[0] = symbol, start, end - start
+        size, logprob = _trace(rules, chart.emissions, chart.cells, stack, nodes)
+        if size < room:
+            break
+        room *= 4
+    shown = build(chart.form, nodes[:size].tolist(), chart.words[start:end], labels)
+    return shown, logprob + float(chart.word_scales[start:end].sum())
 
 
 @inlined

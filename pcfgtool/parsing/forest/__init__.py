@@ -1,5 +1,5 @@
-"""Coarse-to-fine parsing: the likely part of a chart, as a packed forest for a finer model.
+"""Packed forests: the likely part of a chart, for a finer model to score.
 
-Begin with `packed.Forest`. `pruning.Pruner` makes one from an inside chart, by the kernel in
-`outside`.
+Begin with `packed.Forest`, and then `stages`, which defines the pruners and rescorers of a
+pipeline. `pruning.ChartPruner` makes forests from an inside chart, with the kernel in `outside`.
 """

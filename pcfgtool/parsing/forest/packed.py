@@ -5,16 +5,14 @@ has a node for each depth in a chain of unary rules, which a SAME edge leads fro
 edges. Node 0 is the root, so 0 also stands for "no child".
 """
 
-from collections.abc import Sequence
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from pcfgtool.jit.kernels import brief_kernel, kernel
 from pcfgtool.jit.memory import record
-from pcfgtool.parsing.binarized.derivations import WORD, build, rooted
-from pcfgtool.parsing.binarized.form import BinaryForm
-from pcfgtool.trees.tree import Tree
+from pcfgtool.parsing.cky.cells import log_sum
 
 SAME = -2
 """The step of an edge whose one child is its parent's symbol again, by no rule."""
@@ -59,16 +57,34 @@ class Forest(NamedTuple):
         _follow(self, self.best(scores)[1], roots, stack, trees, ends)
         return Forest(trees.nodes[: ends[-1] + 1], trees.edges[: ends[-1]]), ends
 
-    def tree(self, form: BinaryForm, words: Sequence[str]) -> Tree:
-        """What a forest of one tree shows."""
-        nodes, edges = self.nodes["symbol"].tolist(), self.edges.tolist()
-        steps, stack = [], [0]
-        while stack:
-            step, left, right = edges[node := stack.pop()]
-            steps.append((nodes[node], step))
-            if step != WORD:
-                stack += (right, left) if right else (left,)
-        return rooted(build(form, steps, words))
+    def posteriors(self, scores: np.ndarray) -> np.ndarray:
+        """The posterior of each edge, if a tree's log weight is the sum of its edges' `scores`."""
+        posteriors = np.zeros(len(self.edges))
+        _inside_outside(self, scores, *np.zeros((2, len(self.nodes))), posteriors)
+        return posteriors
+
+
+@kernel
+def _inside_outside(
+    forest: Forest, scores: np.ndarray, inside: np.ndarray, mass: np.ndarray, posteriors: np.ndarray
+) -> None:
+    # inside[node] = log sum over its edges of exp(score + inside[left] + inside[right])
+    # mass[node] = the sum of the posteriors of the edges above it
+    nodes, edges = forest
+    for node in range(len(nodes) - 2, -1, -1):
+        total = -np.inf
+        for index in range(nodes[node].edges, nodes[node + 1].edges):
+            posteriors[index] = (
+                scores[index] + inside[edges[index].left] + inside[edges[index].right]
+            )
+            total = log_sum(total, posteriors[index])
+        inside[node] = total
+    for node in range(len(nodes) - 1):
+        above = mass[node] if node else 1.0
+        for index in range(nodes[node].edges, nodes[node + 1].edges):
+            posteriors[index] = above * math.exp(posteriors[index] - inside[node])
+            mass[edges[index].left] += posteriors[index]
+            mass[edges[index].right] += posteriors[index]
 
 
 @kernel

@@ -2,71 +2,94 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from pcfgtool.jit.memory import borrow, indices
-from pcfgtool.parsing.binarized.derivations import WORD
+from pcfgtool.parsing.binarized.form import NONE
+from pcfgtool.parsing.binarized.gates import GatedForm
 from pcfgtool.parsing.binarized.rule_index import binary_rules, rule_index, unary_rules
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.forest.outside import ITEM, PruningRules, Work, pruned_outside
-from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
+from pcfgtool.parsing.forest.packed import EDGE, NODE, SAME, Forest
+from pcfgtool.parsing.forest.stages import Forests
+from pcfgtool.parsing.results import Request
 
 _GROUPS = 1 << 21  # pairs of a parent and a tag's number; past that, tags share numbers
 
 
-class Pruner:
-    """Prunes the charts of one grammar by posterior (Charniak and Johnson, 2005)."""
+class ChartPruner:
+    """Fills a chart, and keeps the edges whose posterior is high (Charniak and Johnson, 2005).
 
-    def __init__(self, cky: Cky) -> None:
-        self._rules = _arrange(cky)
+    It gives a forest for each of its `thresholds` in turn. A threshold of 0 prunes nothing. A
+    model may prune each forest further with `refine`, which is also given the threshold.
+    """
 
-    def forest(self, chart: Chart, threshold: float) -> Forest | None:
-        """The trees of a total chart whose every edge has a posterior over `threshold`."""
-        if chart.logprob == -np.inf:
-            return None
-        room = 1 << 17
-        while True:
-            with self._work(chart, threshold, room) as work:
-                if pruned_outside(chart.weights.ring, self._rules, chart.cells, work):
-                    _, nodes, edges, _ = work.sizes.tolist()
-                    forest = Forest(work.forest.nodes[: nodes + 1], work.forest.edges[:edges])
-                    return forest.keeping(np.ones(edges, bool))
-            room *= 4
+    def __init__(
+        self,
+        cky: Cky,
+        thresholds: Sequence[float],
+        refine: Callable[[Forests, float], Forests | None] | None = None,
+    ) -> None:
+        self._cky, self._thresholds, self._refine = cky, thresholds, refine
+        cky.derived(_arrange)  # now, so that it is cached with the grammar
 
-    @contextlib.contextmanager
-    def _work(self, chart: Chart, threshold: float, room: int) -> Iterator[Work]:
-        cells, symbols = chart.cells, len(chart.cells.first)
-        tags = np.zeros((cells.length, 1 + np.count_nonzero(self._rules.tag_numbers)), np.uint32)
-        sizes = np.zeros(4, np.int64)
-        with borrow(
-            nodes=(NODE, room),
-            edges=(EDGE, room),
-            items=(ITEM, room),
-            item_nodes=(np.uint32, room),
-            item_at=(np.uint32, len(cells.inside)),
-            heads=(np.uint32, cells.rows.item(-1)),
-            outside=(np.float64, room),
-            latest=(np.uint32, symbols),
-            strips=(cells.inside.dtype, room),
-            strip_at=(np.uint32, cells.length + 1, 2, symbols),
-        ) as arrays:
-            forest = Forest(arrays.pop("nodes"), arrays.pop("edges"))
-            yield Work(forest, threshold, chart.is_tag(), tags=tags, sizes=sizes, **arrays)
+    def forests(self, batch: Sequence[Request]) -> Iterator[Forests]:
+        for request in [request for request in batch if request.words]:
+            with self._cky.pruning_chart(request, exact=not self._thresholds[0]) as chart:
+                for threshold in self._thresholds:
+                    forest = pruned_forest(chart, threshold)
+                    found = forest and Forests.single(request, chart.leaves, forest)
+                    if found and threshold and self._refine:
+                        found = self._refine(found, threshold)
+                    if found:
+                        yield found
 
 
-def edge_logprobs(chart: Chart, forest: Forest) -> np.ndarray:
-    """The log weight of each edge's rule or word, in a forest of the chart's."""
-    form, steps = chart.form, forest.edges["step"]
-    weights = np.where(steps < 0, 1.0, form.step_weights[steps])
-    leaves = forest.nodes[forest.parents[steps == WORD]]
-    rows = np.zeros(len(form.names), np.intp)
-    rows[chart.emissions.symbols] = np.arange(len(chart.emissions.symbols)) * len(chart.words)
-    weights[steps == WORD] = chart.emissions.weights[rows[leaves["symbol"]] + leaves["start"]]
-    logprobs = np.log(weights)
-    logprobs[steps == WORD] += chart.word_scales[leaves["start"]]
-    return logprobs
+def pruned_forest(chart: Chart, threshold: float) -> Forest | None:
+    """The trees of an inside chart whose every edge has a posterior over `threshold`, if any."""
+    if chart.logprob == -np.inf:
+        return None
+    rules, room = chart.cky.derived(_arrange), 1 << 17
+    while True:
+        with _work(rules, chart, threshold, room) as work:
+            if pruned_outside(chart.weights.ring, rules, chart.cells, work):
+                _, nodes, edges, _ = work.sizes.tolist()
+                forest = Forest(work.forest.nodes[: nodes + 1], work.forest.edges[:edges])
+                if isinstance(chart.form, GatedForm):
+                    _remove_gates(chart.form, forest)
+                return forest.keeping(np.ones(edges, bool))
+        room *= 4
+
+
+def _remove_gates(form: GatedForm, forest: Forest) -> None:
+    """Renumber a forest in the original grammar's terms. A gate's rule becomes a SAME edge."""
+    symbols, steps = forest.nodes["symbol"][:-1], forest.edges["step"]
+    symbols[:] = form.original_symbols[symbols]
+    originals = np.where(form.original_steps == NONE, SAME, form.original_steps)
+    steps[steps >= 0] = originals[steps[steps >= 0]]
+
+
+@contextlib.contextmanager
+def _work(rules: PruningRules, chart: Chart, threshold: float, room: int) -> Iterator[Work]:
+    cells, symbols = chart.cells, len(chart.cells.first)
+    tags = np.zeros((cells.length, 1 + np.count_nonzero(rules.tag_numbers)), np.uint32)
+    sizes = np.zeros(4, np.int64)
+    with borrow(
+        nodes=(NODE, room),
+        edges=(EDGE, room),
+        items=(ITEM, room),
+        item_nodes=(np.uint32, room),
+        item_at=(np.uint32, len(cells.inside)),
+        heads=(np.uint32, cells.rows.item(-1)),
+        outside=(np.float64, room),
+        latest=(np.uint32, symbols),
+        strips=(cells.inside.dtype, room),
+        strip_at=(np.uint32, cells.length + 1, 2, symbols),
+    ) as arrays:
+        forest = Forest(arrays.pop("nodes"), arrays.pop("edges"))
+        yield Work(forest, threshold, chart.is_tag(), tags=tags, sizes=sizes, **arrays)
 
 
 def _arrange(cky: Cky) -> PruningRules:

@@ -10,8 +10,8 @@ from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.rule_index import places
 from pcfgtool.parsing.cky.cells import Cells, splits, value_at
-from pcfgtool.parsing.cky.chart import Chart
-from pcfgtool.parsing.cky.viterbi import RulesByParent, Viterbi
+from pcfgtool.parsing.cky.chart import Chart, Cky
+from pcfgtool.parsing.cky.viterbi import RulesByParent, rules_by_parent
 from pcfgtool.parsing.forest.packed import SAME, Forest
 from pcfgtool.parsing.kbest.hypergraph import Hyperedge
 
@@ -22,8 +22,8 @@ Item = tuple[int, int, int]
 class ChartGraph:
     """Its nodes are items. The sentence of no words has no chart."""
 
-    def __init__(self, viterbi: Viterbi, chart: Chart | None) -> None:
-        self.rules, self._form, self.chart = viterbi.rules, viterbi.form, chart
+    def __init__(self, cky: Cky, chart: Chart | None) -> None:
+        self.rules, self._form, self.chart = cky.derived(rules_by_parent), cky.form, chart
         self._scales = np.cumsum([0, *chart.word_scales] if chart else [0]).tolist()
 
     def label(self, node: Item) -> str | None:

@@ -1,5 +1,6 @@
 """Inside-outside re-estimation from sentences (Baker, 1979; Lari and Young, 1990).
 
-Begin with `estimation`, the loop. Its E-step is an engine's, or that of `dense` when a grammar is
-induced from nothing, and `updates` is its M-step. `corpus` reads the sentences.
+Begin with `estimation`, which has the loop. The E-step is in `expectation`, or in `dense` for a
+grammar that is induced from a random start. The M-step is in `updates`. `corpus` reads the
+sentences.
 """

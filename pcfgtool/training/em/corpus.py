@@ -3,22 +3,26 @@
 import itertools
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.parsing.results import Bracketed
+from pcfgtool.prose.brackets import bracket_spans, without_brackets
+from pcfgtool.prose.offsets import token_offsets
 from pcfgtool.prose.sentences import Text
 from pcfgtool.text.files import Path, is_folder, source_name
-from pcfgtool.text.tokens import SPACE
+from pcfgtool.text.tokens import SPACE, split_tokens
 from pcfgtool.trees.brackets import fault_in
-from pcfgtool.trees.cleaning import is_failed_parse
+from pcfgtool.trees.cleaning import NOT_WORDS, bare_label, clean, is_failed_parse
 from pcfgtool.trees.formats.base import File, Options
 from pcfgtool.trees.formats.registry import format_of, read_file
 from pcfgtool.trees.formats.treebank import Reader, cleaned
-from pcfgtool.trees.tree import Tree, spans_of
+from pcfgtool.trees.labels import ROOT_LABELS
+from pcfgtool.trees.tree import Tree, fold, spans_of
 
 _TOKENS = re.compile(f"[()]|[^(){SPACE}]+").findall
+_FIRST_ITEMS = re.compile(rf"\([{SPACE}]*+([^(){SPACE}]++)").findall
 _LOOK_AHEAD = 200
 
 
@@ -94,6 +98,26 @@ def _are_trees(lines: list[str]) -> bool:
     return bool(firsts) and all(map(str.isupper, firsts)) and any(map(str.islower, tokens))
 
 
+def without_labels(labels: Container[str | None], line: str) -> str:
+    """A line for `parse --brackets`. Of a tree, only the words and the phrases' brackets stay.
+
+    A line is a tree if it opens with a bracket, and most brackets open with a grammar's `labels`.
+
+    >>> without_labels({"S", "NP", "V"}, "(S (NP (N dogs)) (V bark))")
+    '( ( dogs ) bark )'
+    """
+    firsts = [bare_label(first) for first in _FIRST_ITEMS(line) if any(map(str.isalpha, first))]
+    is_label = [first in labels or first in ROOT_LABELS or first in NOT_WORDS for first in firsts]
+    if not line.startswith("(") or 2 * sum(is_label) <= len(firsts):
+        return line
+    if line.count("(") != line.count(")"):
+        advice = "give each tree on one line, as pcfgtool trees prints them"
+        raise PcfgError(f"the brackets of this tree do not balance; {advice}")
+    if not (tree := clean(Tree.parse(line))) or is_failed_parse(tree):
+        return " ".join(tree.words() if tree else ())
+    return fold(tree, lambda node, below: below[0] if node.is_tag else f"( {' '.join(below)} )")
+
+
 def of_tree(tree: Tree) -> Bracketed:
     """A tree's words and phrases. The fragments of a failed parse are no phrases."""
     if is_failed_parse(tree):
@@ -106,17 +130,6 @@ def of_line(line: str) -> Bracketed:
     """Tokens, some of them in brackets without labels."""
     if problem := fault_in(line):
         raise PcfgError(problem)
-    words: list[str] = []
-    spans, starts = [], []
-    for token in _TOKENS(line):
-        if token == "(":
-            starts.append(len(words))
-        elif token != ")":
-            words.append(token)
-        elif starts:
-            spans.append((starts.pop(), len(words)))
-        else:
-            raise PcfgError("a ) closes nothing; as a word, write it -RRB-")
-    if starts:
-        raise PcfgError("a ( is never closed; as a word, write it -LRB-")
+    words = split_tokens(without_brackets(line))
+    spans = bracket_spans(line, token_offsets(line, words))
     return Bracketed(words, tuple(span for span in spans if span[1] - span[0] > 1))

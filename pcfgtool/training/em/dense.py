@@ -17,9 +17,9 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.parsing.cky import underflow
 from pcfgtool.parsing.cky.chart import Cky, crossing
-from pcfgtool.parsing.engine import Engine
 from pcfgtool.parsing.results import Bracketed, Expectation, Parameters
 from pcfgtool.runtime.pickling import lasting_state, transient
+from pcfgtool.training.em.expectation import Estimator
 from pcfgtool.trees.labels import ROOT
 
 _BATCH_NUMBERS = 1 << 19
@@ -86,7 +86,7 @@ class DenseModel:
             spans = [sentences[at].spans for at in places]
             chart = _Charts(self._parts(self._weights), words, spans)
             if not chart.is_exact():
-                found = self._engine.expect([sentences[at] for at in places], counting)
+                found = self._on_chart.expect([sentences[at] for at in places], counting)
                 counts, logprobs[places] = counts + found.counts, found.logprobs
                 continue
             logprobs[places] = chart.logprobs
@@ -95,9 +95,9 @@ class DenseModel:
         return Expectation(counts, logprobs.tolist())
 
     @transient
-    def _engine(self) -> Engine:
-        """Slower, but nothing underflows there."""
-        return Engine(Cky(self.grammar))
+    def _on_chart(self) -> Estimator:
+        """The ordinary E-step, which is slower but never underflows."""
+        return Estimator(Cky(self.grammar))
 
     def _batches(self, sentences: Sequence[Bracketed]) -> Iterator[list[int]]:
         """The places of sentences of one length, few enough for their pairs to fit the cache."""
@@ -136,8 +136,7 @@ class _Charts:
         self._scales: dict[int, np.ndarray] = {}  # logarithms
         tags = lexical.T[words]
         self._keep(1, tags + slack * tags.max(2, keepdims=True), np.zeros(words.shape))
-        masks = [crossing(self._length, spans) for spans in brackets]
-        first = self._length
+        masks = [(at, crossing(self._length, spans)) for at, spans in enumerate(brackets) if spans]
         for width in range(2, self._length + 1):
             scale = np.max([self._split_scale(width, split) for split in range(1, width)], axis=0)
             cells = 0
@@ -145,10 +144,8 @@ class _Charts:
                 pairs = _pairs(lefts, rights)
                 cells += pairs.reshape(scale.size, -1) @ self._matrix(kinds).T
             values = np.reshape(cells, (*scale.shape, -1)) + slack
-            for row, mask in zip(values, masks, strict=True):
-                if mask is not None:
-                    row[mask[first : first + len(row)] > 0] = 0
-            first += scale.shape[1]
+            for at, mask in masks:
+                values[at, mask.diagonal(width)] = 0
             self._keep(width, values, scale)
         self._totals = self._inside[self._length][:, 0] @ self._root[self._kind(self._length)]
         with np.errstate(divide="ignore"):

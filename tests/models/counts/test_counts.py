@@ -5,7 +5,7 @@ import pytest
 
 from pcfgtool import Grammar, Parser, Tree, Word, evaluate, read_trees, train
 from pcfgtool.grammar.pcfg import totals
-from pcfgtool.models.registry import engine_for
+from pcfgtool.models.registry import search_for
 
 MODELS = [{}, {"plain": True}, {"model": "latent"}, {"model": "lexicalized"}]
 
@@ -30,7 +30,7 @@ def test_plain_is_nltks_estimate(trees):
 
 
 def test_markovization_that_forgets_nothing_changes_no_probability(trees):
-    whole, split = (engine_for(train(trees, plain=True, horizontal=h)) for h in (None, 99))
+    whole, split = (search_for(train(trees, plain=True, horizontal=h)) for h in (None, 99))
     assert list(map(split.tree_logprob, trees)) == pytest.approx(
         list(map(whole.tree_logprob, trees))
     )
@@ -64,14 +64,14 @@ def test_odd_trees_are_learned_and_come_back(texts, options):
     for tree in trees:
         parse = parser.parse(tree.words())
         assert parse.tree == tree
-        assert -math.inf < parse.logprob <= engine_for(parser.grammar).tree_logprob(tree) + 1e-4
+        assert -math.inf < parse.logprob <= search_for(parser.grammar).tree_logprob(tree) + 1e-4
 
 
 @pytest.mark.parametrize("options", MODELS, ids=str)
 def test_deep_and_wide_trees_train(options):
     deep = Tree.parse("(X (A a) " * 2000 + "(A a)" + ")" * 2000)
     wide = Tree.parse("(X " + "(A a) " * 500 + ")")
-    assert engine_for(train([deep, wide], **options)).tree_logprob(deep) > -math.inf
+    assert search_for(train([deep, wide], **options)).tree_logprob(deep) > -math.inf
 
 
 @pytest.mark.accuracy

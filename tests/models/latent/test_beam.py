@@ -12,9 +12,8 @@ from pcfgtool.models.latent.beam import pruning
 from pcfgtool.models.latent.beam.inside import Beam
 from pcfgtool.models.latent.beam.rules import dense_rules
 from pcfgtool.models.latent.passes import values
-from pcfgtool.models.latent.passes.sweep import inside_outside
-from pcfgtool.models.registry import engine_for
-from pcfgtool.parsing.binarized.emissions import look_up_all
+from pcfgtool.models.registry import search_for
+from pcfgtool.parsing.results import Request
 from tests import oracle
 from tests.latent_example import random_latent
 
@@ -28,25 +27,24 @@ def test_without_pruning_the_posteriors_are_those_of_the_enumerated_parses(seed,
     monkeypatch.setattr(pruning, "_BEAMS", (Beam(0.0, 0.0, 0.0),) * 2)
     monkeypatch.setattr(pruning, "_THRESHOLD", 0.0)
     text, (spelled,) = random_latent(seed, finite=True, most=4)
-    engine = engine_for(Grammar.parse(text))
-    tables, form = engine._tables[0], engine.form
-    batch = [(words, None) for words in oracle.sentences(4, "abc", shortest=1)]
-    lexical = engine._lexical_rules(look_up_all(engine.lexicon, batch))
-    lengths = np.array([len(words) for words, _ in batch])
-    latent = pruning.beam_forests(dense_rules(form, tables), lengths, lexical)
-    totals = inside_outside(values.LatentForest(*latent[:3]), tables)
+    search = search_for(Grammar.parse(text))
+    form, scorer = search.form, search.stages.model
+    batch = list(map(Request, oracle.sentences(4, "abc", shortest=1)))
+    beam = pruning.BeamPruner(form, dense_rules(form, scorer.packings[0].tables))
+    (forests,) = beam.forests(batch)
+    totals = scorer.logprobs(forests)
 
     wanted, found = Counter(), Counter()
-    for (words, _), logprob in zip(batch, totals, strict=True):
+    for (words, *_), logprob in zip(batch, totals, strict=True):
         parses = oracle.enumerate_parses(spelled, words)
         total = sum(parse.probability for parse in parses)
         assert math.exp(logprob) == pytest.approx(total, rel=1e-4)
         for _, probability, rules in parses:
             for rule, times in rules.items():
                 wanted[unsplit(rule)] += times * probability / total * isinstance(rule.rhs[0], str)
-    for step, posterior in zip(latent.forest.edges["step"], latent.priors, strict=True):
+    for step, posterior in zip(forests.forest.edges["step"], forests.posteriors, strict=True):
         if step >= 0:
-            found[engine.grammar.rules[form.table[form.step_edges[step], 3]][:2]] += posterior
+            found[search.grammar.rules[form.table[form.step_edges[step], 3]][:2]] += posterior
     assert found and dict(found) == pytest.approx(dict(+wanted), rel=1e-4)
 
 
@@ -57,44 +55,55 @@ def product(data):
 
 @pytest.fixture(scope="module")
 def batch(data):
-    return [(tree.words(), None) for tree in read_trees(data / "sample-test.mrg")]
+    return [Request(tree.words()) for tree in read_trees(data / "sample-test.mrg")]
 
 
 def test_a_sentences_parse_does_not_depend_on_its_batch(product, batch):
-    engine = engine_for(product)
-    mixed = [*batch[:9], (["the", "the"], ["DT", "no such tag"]), *batch[9:]]
-    together = engine.quick_parses(mixed)
-    assert together == [engine.quick_parses([sentence])[0] for sentence in mixed]
+    search = search_for(product)
+    mixed = [*batch[:9], Request(["the", "the"], ["DT", "no such tag"]), *batch[9:]]
+    together = search._best_in_narrow(mixed)
+    assert together == [search._best_in_narrow([sentence])[0] for sentence in mixed]
     assert together.pop(9) is None and all(together)
 
 
 def test_the_logprob_is_the_trees_whole_probability(product, batch):
-    engine, exact = engine_for(product), engine_for(product, exact=True)
-    parses = engine.quick_parses(batch)
+    search, exact = search_for(product), search_for(product, exact=True)
+    parses = search._best_in_narrow(batch)
     for parse in parses:
         assert parse.logprob == pytest.approx(exact.tree_logprob(parse.tree), rel=1e-6)
-    best = [exact.best(words).tree for words, _ in batch]
+    best = [parse.tree for parse in exact.best(batch)]
     assert sum(parse.tree == tree for parse, tree in zip(parses, best, strict=True)) >= 18
 
 
 @pytest.mark.parametrize("room", ["_EDGES", "_LONGEST", "_JOINS"])
 def test_a_search_without_room_leaves_the_sentence_to_the_chart(product, batch, monkeypatch, room):
-    engine, words = (
-        engine_for(product),
+    search, words = (
+        search_for(product),
         [*batch[0][0][:-1], "in", "the", "city", "with", "a", "dog", "."],
     )
-    assert engine.quick_parses([(words, None)])[0]
+    assert search._best_in_narrow([Request(words)])[0]
     monkeypatch.setattr(pruning, room, 1)
-    assert engine.quick_parses([(words, None)]) == [None]
-    assert engine.best(words).tree.words() == words
+    assert search._best_in_narrow([Request(words)]) == [None]
+    assert search.best([Request(words)])[0].tree.words() == words
+
+
+def test_no_node_of_a_forest_crosses_a_span_that_may_not_be_crossed(product):
+    beam, words = search_for(product).stages.narrow, "She saw the man in the park .".split()  # noqa: SIM905
+
+    def crossing(request):
+        nodes = next(beam.forests([request])).forest.nodes[:-1].tolist()
+        return {start < 2 < end < 7 or 2 < start < 7 < end for _, start, end, _ in nodes}
+
+    assert crossing(Request(words)) == {True, False}
+    assert crossing(Request(words, uncrossed=[(2, 7)])) == {False}
 
 
 def test_rows_that_find_no_room_are_listed_again(product, batch, monkeypatch):
-    engine = engine_for(product)
-    parses, brackets = engine.quick_parses(batch), engine.brackets(batch[0][0])
+    search = search_for(product)
+    parses, brackets = search._best_in_narrow(batch), search.posteriors(batch[0])
     monkeypatch.setattr(values, "_KEPT_ROWS", 50)
-    assert engine.quick_parses(batch) == parses
-    assert (engine.brackets(batch[0][0]).phrase_posteriors == brackets.phrase_posteriors).all()
+    assert search._best_in_narrow(batch) == parses
+    assert (search.posteriors(batch[0]).phrase_posteriors == brackets.phrase_posteriors).all()
 
 
 def test_first_cycles_that_give_over_four_subsymbols_are_left_to_the_chart():
@@ -127,7 +136,7 @@ def test_a_subtag_that_is_never_used_is_not_expected():
         "%model latent\n%marked\n%split 1 S ---=1\n%split 1 A 0--=1 1--=0\n"
         "S -> A A [1] {0 0: 1}\nA -> 'a' [0.5] {0.5 1}\nA -> 'b' [0.5] {0.5 0}"
     )
-    model = engine_for(grammar)._beam.boundaries
+    model = search_for(grammar).stages.narrow._rules.boundaries
     # After the edge comes the first subtag, and after that, it again or the edge.
     assert model.bigrams[:2] == pytest.approx(np.array([[0, 1, 0], [0.5, 0.5, 0]]), abs=1e-3)
     assert model.after.max() < 2.01 and model.bigrams[:, 2].max() < 1e-20

@@ -1,6 +1,7 @@
 import itertools
 import math
 import zlib
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -12,11 +13,12 @@ from pcfgtool.models.latent.fitting import Fitter
 from pcfgtool.models.latent.refinement import Block, Refinement, merged_rules, shortened
 from pcfgtool.models.latent.splitting import merge, shared_out, split
 from pcfgtool.models.latent.xbar import XBar
-from pcfgtool.models.registry import engine_for
+from pcfgtool.models.registry import estimator_for, search_for
 from pcfgtool.parsing.results import Bracketed
 from pcfgtool.training.unknown_words import next_tags
 from tests import oracle
-from tests.latent_example import SENTENCES, latent_example, latent_text
+from tests.algorithms import language_model
+from tests.latent_example import SENTENCES, latent_example, latent_text, random_latent
 
 TREES = [
     Tree.parse(text)
@@ -99,8 +101,8 @@ def test_likelihood_and_counts_are_sums_over_all_subsymbols(cycles):
     found = Refinement(xbar.frame, [block._replace(weights=rows) for block, rows in pairs])
     for (rule, parts), count in expected.items():
         assert found.table(rule)[parts] == pytest.approx(count, rel=1e-4, abs=1e-7)
-    engine = engine_for(as_grammar(xbar, grammar))
-    assert sum(map(engine.tree_logprob, TREES)) == pytest.approx(logprob, rel=1e-5)
+    search = search_for(as_grammar(xbar, grammar))
+    assert sum(map(search.tree_logprob, TREES)) == pytest.approx(logprob, rel=1e-5)
 
 
 def test_a_split_without_noise_and_its_undoing_change_no_probability():
@@ -109,23 +111,24 @@ def test_a_split_without_noise_and_its_undoing_change_no_probability():
     after = split(before, xbar.start, 0.0, np.random.default_rng(0))
     merged = merge(after, np.zeros(after.sizes.sum()), 1.0)
     assert after.sizes.max() == 4 and merged.sizes.tolist() == before.sizes.tolist()
-    engines = [engine_for(as_grammar(xbar, grammar)) for grammar in (before, after, merged)]
+    searches = [search_for(as_grammar(xbar, grammar)) for grammar in (before, after, merged)]
     for tree in TREES:
-        first, *others = [engine.tree_logprob(tree) for engine in engines]
+        first, *others = [search.tree_logprob(tree) for search in searches]
         assert others == pytest.approx([first, first], rel=1e-5)
 
 
 def test_exact_totals_and_expected_counts_are_those_of_the_grammar_spelled_out():
     xbar = XBar([TREES[0], TREES[2]])
     refinement = noisy(xbar, 1)
-    engine = engine_for(as_grammar(xbar, refinement), exact=True)
+    grammar = as_grammar(xbar, refinement)
+    model, estimator = language_model(grammar, exact=True), estimator_for(grammar, exact=True)
     plain, origins = spelled_out(xbar, refinement)
     for words in (["a", "b"], ["a", "b", "a", "b"]):
-        assert math.exp(engine.logprob(words)) == pytest.approx(
+        assert math.exp(model.logprob(words)) == pytest.approx(
             oracle.total_probability(plain, words), rel=1e-4
         )
-        expected = engine_for(plain).expect([Bracketed(words)]).counts
-        counts = engine.reweighted(engine.expect([Bracketed(words)]).counts).grammar.tables[0]
+        expected = estimator_for(plain).expect([Bracketed(words)]).counts
+        counts = estimator.reweighted(estimator.expect([Bracketed(words)]).counts).grammar.tables[0]
         found = [counts.table(index)[parts] for index, parts in origins]
         assert found == pytest.approx(expected.tolist(), abs=1e-4)
 
@@ -190,10 +193,39 @@ def test_listed_parses_are_distinct_and_share_out_the_total(sample, product):
     parser, words = Parser(product), sample[1][0].words()
     parses = list(itertools.islice(parser.parses(words), 200))
     assert len({parse.tree for parse in parses}) == len(parses) > 1
-    assert parses[0] == parser.parse(words) or parses[0].tree == parser.parse(words).tree
+    assert parses[0] == parser.parse(words)
     assert sum(math.exp(p.logprob - parser.logprob(words)) for p in parses) == pytest.approx(
         1, abs=0.02
     )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_parses_are_listed_by_the_product_of_their_rules_posteriors(seed):
+    text, (spelled,) = random_latent(seed, finite=True, most=4)
+    parser, compared = Parser(Grammar.parse(text), exact=True), 0
+
+    def anchored_rules(node, start=0):
+        """Each rule, with its span and split point, but without its subsymbols."""
+        rules, rule, end = [], [node.label[0], start], start
+        for child in node.children:
+            is_word = isinstance(child, str)
+            rules += [] if is_word else anchored_rules(child, end)
+            end += 1 if is_word else len(child.words())
+            rule += [child if is_word else child.label[0], end]
+        return [*rules, tuple(rule)]
+
+    for words in oracle.sentences(4, "abc", shortest=2):
+        posteriors, parses = Counter(), oracle.enumerate_parses(spelled, words)
+        total = sum(parse.probability for parse in parses)
+        for parse in parses:
+            for rule in anchored_rules(parse.tree):
+                posteriors[rule] += parse.probability / total
+        listed = [anchored_rules(parse.tree) for parse in parser.parses(words)]
+        scores = [math.prod(map(posteriors.__getitem__, rules)) for rules in listed]
+        assert len(listed) == len({tuple(anchored_rules(p.tree)) for p in parses})
+        assert scores == pytest.approx(sorted(scores, reverse=True), rel=1e-4)
+        compared += len(set(scores)) > 1
+    assert compared
 
 
 def test_kbest_gives_the_best_trees_logprob_under_a_tag_that_is_taken_on_trust(product):

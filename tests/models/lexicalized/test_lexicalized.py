@@ -1,14 +1,17 @@
 import itertools
 import math
+from collections import Counter
 
 import pytest
 
 from pcfgtool import Grammar, Parser, PcfgError, Tree, read_trees, train
 from pcfgtool.models.lexicalized.events import NO_NAME, STOP, Event, events_of
-from pcfgtool.models.registry import engine_for
+from pcfgtool.models.registry import search_for
+from pcfgtool.parsing.results import Request
 from pcfgtool.trees.binarization import unbinarize
 from pcfgtool.trees.heads import HeadRules
 from tests import oracle
+from tests.algorithms import best
 
 
 def eating(food, thing, with_verb):
@@ -28,7 +31,7 @@ def test_the_attachment_follows_the_words_where_the_plain_grammars_does_not():
         assert sum(parser.parse(tree.words()).tree == tree for tree in wanted) == right
 
 
-def test_the_unpruned_search_finds_the_best_of_the_enumerated_trees():
+def test_the_unpruned_list_and_posteriors_are_those_of_the_enumerated_trees():
     big, forks = "(NP (JJ big) (NN tax) (NN rice))", "(PP (IN with) (NP (NN forks)))"
     texts = [
         f"(S {big} (VP (VBD ate) (NP (NN rice)) (PP (IN with) (NP (NN tax)))))",
@@ -37,12 +40,24 @@ def test_the_unpruned_search_finds_the_best_of_the_enumerated_trees():
         f"(S {forks} (NP (PRP we)) (VP (VBD ate) (NP (NN rice)) {forks} {forks}))",
     ]
     grammar = train(MEALS + [Tree.parse(f"(ROOT {text})") for text in texts], model="lexicalized")
-    engine, ambiguous = engine_for(grammar, exact=True), 0
+    search, ambiguous = search_for(grammar, exact=True), 0
     for nouns in itertools.product(["rice", "tax", "forks"], repeat=3):
         words = "we ate {} with {} with {}".format(*nouns).split()
         trees = {unbinarize(parse.tree) for parse in oracle.enumerate_parses(grammar, words)}
         ambiguous += len(trees) > 1
-        assert engine.best(words).logprob == pytest.approx(max(map(engine.tree_logprob, trees)))
+        logprobs = {tree: search.tree_logprob(tree) for tree in trees}
+        listed = list(search.ranked(Request(words)))
+        assert listed[0] == best(search, words) and {parse.tree for parse in listed} == trees
+        assert [p.logprob for p in listed] == pytest.approx(sorted(logprobs.values(), reverse=True))
+        expected, total = Counter(), sum(map(math.exp, logprobs.values()))
+        for tree, logprob in logprobs.items():
+            for node, start, end in oracle.spans(tree):
+                if not node.is_tag:
+                    expected[node.label, start, end] += math.exp(logprob) / total
+        (parse,) = search.min_bayes_risk([Request(words)])
+        found = {tuple(span): posterior for *span, posterior in parse.posteriors}
+        assert found == pytest.approx({span: expected[span] for span in found})
+        assert {span for span, posterior in expected.items() if posterior > 0.6} <= found.keys()
     assert ambiguous > 20
 
 
@@ -63,30 +78,31 @@ def test_a_head_then_modifiers_outward_until_stop():
 
 def test_each_distribution_sums_to_one_in_seen_and_unseen_contexts(data):
     grammar = train(read_trees(data / "sample-test.mrg"), model="lexicalized")
-    engine, words = engine_for(grammar), oracle.vocabulary(grammar)
+    scorer, words = search_for(grammar).stages.model, oracle.vocabulary(grammar)
     seen = [Event(*row[1:]) for row in grammar.records["event"]]
     seen = [*seen[::150], next(event for event in seen if event.governor != NO_NAME)]
     for event in [*seen, *[e._replace(word="zork") for e in seen], seen[-1]._replace(parent="Z")]:
         if event.side == NO_NAME:
-            outcomes = [event._replace(head=label) for label in engine.labels]
+            outcomes = [event._replace(head=label) for label in scorer.labels]
         else:
             outcomes = [Event(*event[:7], STOP, grandparent=event.grandparent)]
             outcomes += [
                 Event(*event[:7], label, tag, word, *event[-2:])
-                for tag in engine.tags
+                for tag in scorer.tags
                 for word in words
-                if engine.lexicon.in_class(word).get(f"@@{tag}^*")
-                for label in engine.labels
+                if scorer.lexicon.in_class(word).get(f"@@{tag}^*")
+                for label in scorer.labels
             ]
-        assert math.fsum(math.exp(engine.event_logprob(e)) for e in outcomes) == pytest.approx(
+        assert math.fsum(math.exp(scorer.event_logprob(e)) for e in outcomes) == pytest.approx(
             1, abs=1e-6
         )
 
 
-def test_a_search_that_finds_nothing_falls_back_to_the_plain_tree(monkeypatch):
-    monkeypatch.setattr("pcfgtool.models.lexicalized.engine._THRESHOLDS", [2.0])
+def test_pruning_that_leaves_no_tree_falls_back_to_a_wider_forest(monkeypatch):
+    monkeypatch.setattr("pcfgtool.models.lexicalized.stages._NARROW_THRESHOLD", 2.0)
+    monkeypatch.setattr("pcfgtool.models.lexicalized.stages._WIDE_THRESHOLDS", [2.0, 0.0])
     parse = Parser(train(MEALS, model="lexicalized")).parse("we ate pizza with olives")
-    assert parse.tree == eating("pizza", "olives", True) and parse.logprob > -math.inf
+    assert parse.tree == eating("pizza", "olives", False) and parse.logprob > -math.inf
 
 
 def test_score_gives_a_parses_probability_and_other_jobs_are_refused(cli, write):
@@ -98,7 +114,6 @@ def test_score_gives_a_parses_probability_and_other_jobs_are_refused(cli, write)
         ["score"],
         ["score", "--words"],
         ["em"],
-        ["parse", "--kbest", 2],
         ["parse", "--algorithm", "earley"],
     ):
         run = cli(*command, "-g", grammar, stdin="we ate rice")
@@ -126,13 +141,16 @@ def test_trees_shows_heads_and_notes_a_label_without_a_rule_once(cli, write):
 
 def test_a_line_too_long_for_a_chart_is_cut_where_a_sentence_ends(monkeypatch, data):
     grammar = train(data / "sample-train.mrg", model="lexicalized")
-    parser, engine = Parser(grammar), engine_for(grammar)
+    parser, search = Parser(grammar), search_for(grammar)
     sentences = [tree.words() for tree in read_trees(data / "sample-train.mrg")][:4]
-    monkeypatch.setattr("pcfgtool.models.lexicalized.engine._PART_SHARE", 1)
+    monkeypatch.setattr("pcfgtool.models.lexicalized.stages._PART_SHARE", 1)
     monkeypatch.setattr(
-        "pcfgtool.limits.CHART_OPERATIONS", engine.cky.operations(max(map(len, sentences)))
+        "pcfgtool.limits.CHART_OPERATIONS", search.cky.operations(max(map(len, sentences)))
     )
     parse = parser.parse(line := [word for words in sentences for word in words])
     assert parse.tree.children == tuple(parser.parse(words).tree[0] for words in sentences)
-    assert parse.logprob == engine.tree_logprob(parse.tree)
+    assert parse.logprob == search.tree_logprob(parse.tree)
     assert "too long for --exact" in Parser(grammar, exact=True).parse(line).failure
+    assert list(parser.parses(line)) == [parse]
+    assert "too long for --decode mbr" in parser.parse(line, decode="mbr").failure
+    assert "too long for --brackets" in parser.parse(line, brackets=[(0, 2)]).failure

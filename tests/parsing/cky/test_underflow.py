@@ -11,12 +11,13 @@ import pytest
 from pcfgtool import Grammar, Parser, Tree, read_trees, train
 from pcfgtool.grammar.normal_form import normal_form
 from pcfgtool.jit.semirings import REAL64
-from pcfgtool.models.registry import engine_for
+from pcfgtool.models.registry import estimator_for, search_for
 from pcfgtool.parsing.cky.chart import Cky
-from pcfgtool.parsing.results import Bracketed
+from pcfgtool.parsing.results import Bracketed, Request
 from pcfgtool.training.em.dense import DenseModel
 from tests import oracle, wide_oracle
-from tests.parsing.test_engine import any_grammar
+from tests.algorithms import language_model
+from tests.parsing.test_search import any_grammar
 from tests.wide_oracle import log, total
 
 ROUNDS = int(os.environ.get("PCFGTOOL_FUZZ", 0)) // 10
@@ -41,16 +42,16 @@ def extreme(seed, kind):
 @seeds
 def test_totals_and_best_parses_at_any_weights(seed, kind):
     grammar, exact = extreme(seed, kind)
-    engines = engine_for(grammar), engine_for(grammar, algorithm="earley")
+    searches = search_for(grammar), search_for(grammar, algorithm="earley")
     for words in SENTENCES:
-        assert engines[0].logprob(words) == close(log(total(exact, words)))
+        assert language_model(grammar).logprob(words) == close(log(total(exact, words)))
         best = log(total(exact, words, max))
-        for engine in engines:
-            parses = engine.best(words), next(engine.ranked(words), None)
+        for search in searches:
+            parses = search.viterbi(Request(words)), next(search.ranked(Request(words)), None)
             assert [parse.logprob if parse else -math.inf for parse in parses] == close([best] * 2)
             for parse in filter(None, parses):
                 assert log(oracle.tree_probability(exact, parse.tree)) == close(best)
-                assert engine.tree_logprob(parse.tree) == close(best)
+                assert search.tree_logprob(parse.tree) == close(best)
 
 
 @kinds
@@ -59,7 +60,7 @@ def test_prefix_probabilities_at_any_weights(seed, kind):
     grammar, exact = extreme(seed, kind)
     prefixes, words = wide_oracle.prefix_grammar(exact), SENTENCES[-1]
     expected = [total(prefixes, words[:end]) for end in (1, 2, 3)] + [total(exact, words)]
-    assert engine_for(grammar).forecast(words).logprobs == close(list(map(log, expected)))
+    assert language_model(grammar).forecast(words).logprobs == close(list(map(log, expected)))
 
 
 @kinds
@@ -67,7 +68,7 @@ def test_prefix_probabilities_at_any_weights(seed, kind):
 def test_expected_counts_at_any_weights(seed, kind):
     grammar, exact = extreme(seed, kind)
     for words in [words for words in SENTENCES[::2] if total(exact, words)]:
-        counts = engine_for(grammar).expect([Bracketed(words)]).counts
+        counts = estimator_for(grammar).expect([Bracketed(words)]).counts
         assert counts.tolist() == pytest.approx(wide_oracle.expected_counts(exact, words), abs=1e-8)
 
 
@@ -88,14 +89,20 @@ def test_the_normal_form_keeps_probabilities_at_any_weights_or_says_what_is_lost
 @pytest.mark.parametrize("seed", range(ROUNDS // 10 or 2))
 def test_an_analysis_that_is_far_behind_halfway_still_counts(seed):
     grammar, words = wide_oracle.rivals(seed)
-    engine, chart = engine_for(grammar), wide_oracle.LogChart(grammar, words)
-    assert engine.best(words).logprob == close(wide_oracle.LogChart(grammar, words, True).logprob)
-    assert engine.logprob(words) == close(chart.logprob)
-    assert engine_for(normal_form(grammar)).logprob(words) == close(chart.logprob)
-    assert engine.forecast(words).logprobs[-3] == close(chart.prefix(len(words) - 1))
+    search, chart = search_for(grammar), wide_oracle.LogChart(grammar, words)
+    assert search.viterbi(Request(words)).logprob == close(
+        wide_oracle.LogChart(grammar, words, True).logprob
+    )
+    assert language_model(grammar).logprob(words) == close(chart.logprob)
+    assert language_model(normal_form(grammar)).logprob(words) == close(chart.logprob)
+    assert language_model(grammar).forecast(words).logprobs[-3] == close(
+        chart.prefix(len(words) - 1)
+    )
     shares = [math.log(0.5) + chart.values[name][0, -2] - chart.logprob for name in "AB"]
     assert min(shares) > -5
-    assert engine.expect([Bracketed(words)]).counts[:2] == pytest.approx(np.exp(shares), rel=1e-7)
+    assert estimator_for(grammar).expect([Bracketed(words)]).counts[:2] == pytest.approx(
+        np.exp(shares), rel=1e-7
+    )
 
 
 @pytest.mark.parametrize("length", [15, 200])
@@ -124,10 +131,10 @@ def test_a_small_trained_grammar_has_both_rivals():
 
     grammar = train([chain("X", "A" * 99 + "BAB"), chain("Y", "AA" + "B" * 99)] * 3)
     words = ["c", *"a" * 60, *"b" * 60]
-    engine, trees = engine_for(grammar), [chain(label, "A" * 60 + "B" * 60) for label in "XY"]
-    each = [engine.tree_logprob(tree) for tree in trees]
+    search, trees = search_for(grammar), [chain(label, "A" * 60 + "B" * 60) for label in "XY"]
+    each = [search.tree_logprob(tree) for tree in trees]
     assert abs(each[0] - each[1]) < 2
-    assert engine.logprob(words) >= np.logaddexp(*each) - 1e-9
+    assert language_model(grammar).logprob(words) >= np.logaddexp(*each) - 1e-9
 
 
 def test_empty_derivations_may_weigh_less_than_any_double(cli, write):
@@ -157,7 +164,7 @@ def test_weights_far_above_one_do_not_overflow():
     grammar = Grammar.parse(
         "S -> S A [1e90] | 'a' [1]\nA -> B [1e90]\nB -> 'a' [1]", as_written=True
     )
-    assert engine_for(grammar).logprob(["a"] * 4) == close(540 * math.log(10))
+    assert language_model(grammar).logprob(["a"] * 4) == close(540 * math.log(10))
 
 
 def test_induction_has_both_rivals():
@@ -201,7 +208,8 @@ def test_a_normal_form_of_sums_above_one_still_sums_to_one_if_it_can(cli, write)
 
 def test_ordinary_sentences_take_one_pass_in_doubles(data, monkeypatch):
     trees = list(read_trees(data / "sample-train.mrg"))
-    engine, rings, fill = engine_for(train(trees, plain=True)), [], Cky.fill
+    grammar, rings, fill = train(trees, plain=True), [], Cky.fill
+    estimator, model = estimator_for(grammar), language_model(grammar)
 
     def noted(self, ring, *rest, **more):
         rings.append(ring)
@@ -209,8 +217,8 @@ def test_ordinary_sentences_take_one_pass_in_doubles(data, monkeypatch):
 
     monkeypatch.setattr(Cky, "fill", noted)
     for tree in trees[:20]:
-        engine.expect([Bracketed(tree.words())])
-        engine.forecast([*tree.words(), "unseen"])
+        estimator.expect([Bracketed(tree.words())])
+        model.forecast([*tree.words(), "unseen"])
     assert [ring is REAL64 for ring in rings] == [True] * 40
 
 

@@ -2,7 +2,10 @@ import dataclasses
 
 from pcfgtool import Grammar
 from pcfgtool.parsing.cky.chart import Cky
-from pcfgtool.parsing.forest.pruning import Pruner
+from pcfgtool.parsing.forest.pruning import ChartPruner
+from pcfgtool.parsing.forest.stages import RuleScorer
+from pcfgtool.parsing.pipeline import Pipeline, Stages
+from pcfgtool.parsing.results import Request
 
 
 def test_tags_that_share_a_number_keep_their_own_rules(monkeypatch):
@@ -14,6 +17,6 @@ def test_tags_that_share_a_number_keep_their_own_rules(monkeypatch):
         ("a b a", "(S (A a) (P (B b) (A a)))"),
         ("b a c", "(S (P (B b) (A a)) (C c))"),
     ]:
-        with cky.total(text.split()) as chart:
-            forest = Pruner(cky).forest(chart, 0.0)
-        assert (len(forest.edges), str(forest.tree(cky.form, text.split()))) == (5, tree)
+        pruner, batch = ChartPruner(cky, [0.0]), [Request(text.split())]
+        (parse,) = Pipeline(cky, Stages(pruner, RuleScorer(cky.form)), exact=True).best(batch)
+        assert (len(next(pruner.forests(batch)).forest.edges), str(parse.tree)) == (5, tree)

@@ -38,6 +38,6 @@ def test_a_smoothed_grammar_is_refused_before_its_chart_is_filled(monkeypatch):
     pair = "(X (A a) (A a))"
     parser = Parser(train([Tree.parse(f"(S (X {pair} {pair}) {pair})")]))
     monkeypatch.setattr(limits, "COUNTED_OPERATIONS", 100)
-    monkeypatch.delattr(Cky, "best")
+    monkeypatch.delattr(Cky, "viterbi_chart")
     with pytest.raises(TooLarge):
         parser.count(["a"] * 100)

@@ -1,6 +1,6 @@
 """The quick way to a small forest: a beam search with the first two cycles of a latent grammar.
 
-Begin with `pruning.beam_forests`. `inside` fills a chart with only those items of each cell that
+Begin with `pruning.BeamPruner`. `inside` fills a chart with only those items of each cell that
 `figure_of_merit` ranks highest (Bodenstab et al., 2011), and `outside` keeps the edges among them
 that have a high posterior. `rules` lays the grammar out for both.
 """

@@ -55,8 +55,18 @@ class Chart(NamedTuple):
 
 
 @inlined
-def fill(rules: DenseRules, words: Emissions, contexts: Contexts, chart: Chart, beam: Beam) -> int:
-    """The item at the root; or 0, if there is no parse or no room."""
+def fill(
+    rules: DenseRules,
+    words: Emissions,
+    contexts: Contexts,
+    reach: np.ndarray,
+    chart: Chart,
+    beam: Beam,
+) -> int:
+    """Fill the chart, and return the root's item; or 0, if there is no parse or no room.
+
+    A span stays empty unless each of its ends is within the `reach` of the other.
+    """
     length, size, children, floor = len(contexts.scales), 1, 0, 0.0
     for symbol in range(len(chart.placed)):
         chart.placed[symbol] = chart.is_touched[symbol] = 0
@@ -69,6 +79,8 @@ def fill(rules: DenseRules, words: Emissions, contexts: Contexts, chart: Chart, 
                 return 0
             if width == 1:
                 count = _emit(words, contexts, chart, start)
+            elif end > reach[start, 1] or start < reach[end, 0]:
+                count = np.uint64(0)
             else:
                 count = _combine(rules, chart, start, end, beam.in_join if width < length else 0.0)
             for chain in range(_LONGEST_CHAIN + 1):

@@ -1,48 +1,87 @@
 """From a batch of sentences to their forests, in one call of a kernel."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pcfgtool.jit.kernels import inlined, kernel
-from pcfgtool.jit.memory import borrow
+from pcfgtool.jit.memory import borrow, indices
 from pcfgtool.jit.vectors import FLUSH_DENORMALS, swap_float_mode
 from pcfgtool.models.latent.beam.figure_of_merit import Contexts, contexts_for, score_contexts
 from pcfgtool.models.latent.beam.inside import CHILD, ITEM, JOIN, Beam, Chart, fill
 from pcfgtool.models.latent.beam.outside import Harvest, descend
 from pcfgtool.models.latent.beam.rules import PARTS, DenseRules
 from pcfgtool.models.latent.packing import LANES
-from pcfgtool.models.latent.passes.values import LatentForest, LexicalRules
-from pcfgtool.parsing.binarized.emissions import Emissions
+from pcfgtool.models.latent.passes.values import LexicalRules
+from pcfgtool.parsing.binarized.emissions import Emissions, Leaves, look_up
+from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
+from pcfgtool.parsing.forest.stages import Forests
+from pcfgtool.parsing.results import Request
 
 _BEAMS = Beam(1e-3, 1e-7, 300.0), Beam(1e-5, 1e-9, 0.0)  # the second, if the first finds no parse
 _LONGEST = 60  # words; over more, the figure of merit misleads, which costs two points of F1
-_THRESHOLD, _LEAST_ROW = 3e-4, 1e-5  # posteriors, of an edge and of a row of its table
+_THRESHOLD = 3e-4  # the posterior that an edge needs to be in the forest
 
 # What a sentence may use depends on its length alone, so that its batch cannot change its tree.
 _ITEMS, _EDGES = 24, 200  # for each cell, and for each word
 _JOINS = 1 << 16
 
 
-def beam_forests(rules: DenseRules, lengths: np.ndarray, words: LexicalRules) -> LatentForest:
-    """With the posteriors of their edges as priors. Where the search fails, there are no nodes."""
-    short, symbols = lengths * (lengths <= _LONGEST), len(rules.by_parent)
-    rooms = (16 * symbols + _ITEMS * short * short // 2 + 100 * short) * (short > 0)
-    longest, items, edges = int(short.max()), int(rooms.max()), _EDGES * int(short.sum())
-    roots = np.zeros(len(lengths) + 1, np.int64)
-    emitted = Emissions(rules.subtags, np.empty(len(rules.subtags) * longest))
-    with (
-        contexts_for(rules.boundaries, longest) as contexts,
-        _chart(longest, items, symbols) as chart,
-        _harvest(items, edges) as found,
-    ):
-        plan = lengths, rooms, _BEAMS, _THRESHOLD
-        _search(rules, words, plan, emitted, contexts, chart, found, roots)
-        nodes, edges, _ = found.sizes.tolist()
-        forest = Forest(found.forest.nodes[: nodes + 1].copy(), found.forest.edges[:edges].copy())
-        return LatentForest(forest, roots, words, found.posteriors[:edges].copy(), _LEAST_ROW)
+class BeamPruner:
+    """The `Pruner` that searches with a beam. Its forests come with the posteriors of their edges.
+
+    It leaves to the chart a sentence that is long, or that has required phrases.
+    """
+
+    def __init__(self, form: BinaryForm, rules: DenseRules) -> None:
+        self._form, self._rules = form, rules
+
+    def forests(self, batch: Sequence[Request]) -> Iterator[Forests]:
+        batch = [one for one in batch if 0 < len(one.words) <= _LONGEST and not one.brackets]
+        if not batch:
+            return
+        rules, symbols = self._rules, len(self._rules.by_parent)
+        lengths = np.array([len(request.words) for request in batch])
+        rooms = 16 * symbols + _ITEMS * lengths * lengths // 2 + 100 * lengths
+        longest, items, edges = int(lengths.max()), int(rooms.max()), _EDGES * int(lengths.sum())
+        leaves, roots = look_up(self._form.lexicon, *batch), np.zeros(len(batch) + 1, np.int64)
+        emitted = Emissions(rules.subtags, np.empty(len(rules.subtags) * longest))
+        with (
+            contexts_for(rules.boundaries, longest) as contexts,
+            _chart(longest, items, symbols) as chart,
+            _harvest(items, edges) as found,
+        ):
+            plan = lengths, rooms, _reaches(batch, longest), _BEAMS, _THRESHOLD
+            words = lexical_rules(self._form, leaves)
+            _search(rules, words, plan, emitted, contexts, chart, found, roots)
+            nodes, edges, _ = found.sizes.tolist()
+            forest = Forest(
+                found.forest.nodes[: nodes + 1].copy(), found.forest.edges[:edges].copy()
+            )
+            posteriors = found.posteriors[:edges].copy()
+        yield Forests(batch, leaves, forest, roots, posteriors=posteriors)
+
+
+def lexical_rules(form: BinaryForm, leaves: Leaves) -> LexicalRules:
+    """The lexicon's entries for some words, in the form that the latent kernels take."""
+    ends = np.zeros(len(leaves.sizes) + 1, np.uint32)
+    np.cumsum(leaves.sizes, out=ends[1:])
+    symbols = form.leaf_symbols[leaves.leaves]
+    return LexicalRules(ends, indices(symbols), indices(leaves.leaves), leaves.factors)
+
+
+def _reaches(batch: Sequence[Request], longest: int) -> np.ndarray:
+    """[sentences x positions x 2] How far left and right a span may reach from each position.
+
+    A span that has one end strictly inside an `uncrossed` span must have its other end within it.
+    """
+    reaches = np.full((len(batch), longest + 1, 2), (0, longest))
+    for own, request in zip(reaches, batch, strict=True):
+        for start, end in sorted(request.uncrossed, key=lambda span: span[0] - span[1]):
+            own[start + 1 : end] = start, end
+    return reaches
 
 
 @contextlib.contextmanager
@@ -79,7 +118,7 @@ def _harvest(items: int, edges: int) -> Iterator[Harvest]:
 def _search(
     rules: DenseRules,
     words: LexicalRules,
-    plan: tuple[np.ndarray, np.ndarray, tuple[Beam, ...], float],
+    plan: tuple[np.ndarray, np.ndarray, np.ndarray, tuple[Beam, ...], float],
     emitted: Emissions,
     spare: Contexts,
     whole: Chart,
@@ -87,16 +126,15 @@ def _search(
     roots: np.ndarray,
 ) -> None:
     mode = swap_float_mode(FLUSH_DENORMALS)
-    lengths, rooms, beams, threshold = plan
+    lengths, rooms, reaches, beams, threshold = plan
     for sentence, length in enumerate(lengths):
         contexts = Contexts(spare.left, spare.right, spare.scales[:length], spare.tags)
         chart = Chart(whole.items[: rooms[sentence]], *whole[1:])
         posteriors = found.posteriors[: found.sizes[1] + _EDGES * length]
-        if rooms[sentence]:
-            _look_up(rules, words, found.sizes[2], length, emitted)
-        if rooms[sentence] and score_contexts(rules.boundaries, emitted, contexts):
+        _look_up(rules, words, found.sizes[2], length, emitted)
+        if score_contexts(rules.boundaries, emitted, contexts):
             for beam in beams:
-                root = fill(rules, emitted, contexts, chart, beam)
+                root = fill(rules, emitted, contexts, reaches[sentence], chart, beam)
                 if root:
                     own = Harvest(found.forest, posteriors, *found[2:])
                     descend(rules, chart, root, threshold, own)

@@ -12,7 +12,7 @@ from pcfgtool.jit.semirings import REAL32, REAL64, Real
 from pcfgtool.models.latent.prefixes.forward import forward_pass
 from pcfgtool.models.latent.prefixes.rows import Rows, lay_out
 from pcfgtool.models.latent.refinement import Refinement
-from pcfgtool.parsing.preterminals import Preterminals, ratio
+from pcfgtool.parsing.prefixes.preterminals import Preterminals, ratio
 from pcfgtool.parsing.results import Forecast
 
 _THRESHOLDS = (3e-7, 3e-9, 1e-11, 1e-15, 0.0)

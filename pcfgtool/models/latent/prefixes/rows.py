@@ -15,7 +15,7 @@ from pcfgtool.jit.memory import aligned, bounds, indices, record
 from pcfgtool.jit.semirings import Real
 from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.models.latent.refinement import Refinement
-from pcfgtool.parsing.cky.prefixes import ENDLESS
+from pcfgtool.parsing.prefixes.forward import ENDLESS
 
 ROW = record("u4 place first width")
 """The weights from `place` on belong to the subsymbols from `first` on. Zeros fill up `width` to a

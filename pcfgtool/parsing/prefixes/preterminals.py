@@ -8,7 +8,7 @@ from scipy import sparse
 from pcfgtool.grammar.lexicon import Lexicon, only
 from pcfgtool.parsing.binarized.emissions import look_up
 from pcfgtool.parsing.binarized.form import BinaryForm
-from pcfgtool.parsing.results import Words
+from pcfgtool.parsing.results import Request, Words
 
 
 class Preterminals:
@@ -19,7 +19,7 @@ class Preterminals:
 
     def _entries(self, words: Words) -> sparse.csr_array:
         """[words x leaves]"""
-        found = look_up(self._lexicon, words, None)
+        found = look_up(self._lexicon, Request(words))
         ends, shape = np.append(0, np.cumsum(found.sizes)), (len(words), self._leaves.shape[0])
         return sparse.csr_array((found.factors, found.leaves, ends), shape)
 

@@ -1,49 +1,84 @@
-"""The engine for lexicalized grammars: it searches the forest that their plain rules leave."""
+"""The stages of a lexicalized grammar's pipeline: its plain rules prune, and head words rescore."""
 
 import functools
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any, NoReturn
+from collections.abc import Sequence
 
 import numpy as np
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.grammar.lexicon import EITHER, class_symbol
-from pcfgtool.jit.memory import borrow
-from pcfgtool.models.lexicalized import backoff, events, search
+from pcfgtool.models.lexicalized import backoff, events, splitting
 from pcfgtool.models.lexicalized.events import BASE, NO_NAME, STOP, Event, events_of, tag_label
 from pcfgtool.parsing.binarized.derivations import WORD
-from pcfgtool.parsing.binarized.form import NONE
+from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.cky.chart import Cky
-from pcfgtool.parsing.engine import Engine, ScoredForest
-from pcfgtool.parsing.forest.packed import Forest
-from pcfgtool.parsing.results import Parse, Spans, Tags, Words
+from pcfgtool.parsing.forest.pruning import ChartPruner
+from pcfgtool.parsing.forest.stages import Forests
+from pcfgtool.parsing.pipeline import Pipeline, Stages
+from pcfgtool.parsing.results import Parse, Request, Words
 from pcfgtool.parsing.tree_scoring import under_start
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.heads import HeadRules, misfit
 from pcfgtool.trees.labels import CARET, HIDDEN, PIECE, TOP, UNTAGGED, VERBS, label_of
 from pcfgtool.trees.tree import Tree, with_pieces
 
-_THRESHOLDS = (0.005, 1e-4)  # the second is tried if the first left no parse
-_PART_SHARE = 1 / 16  # of the limit on a chart's steps, for each part of a line that is past it
+_NARROW_THRESHOLD, _WIDE_THRESHOLDS = 0.005, (1e-4, 1e-6, 1e-9, 1e-15, 0.0)
+_PART_SHARE = (
+    1 / 16
+)  # of the limit on a chart's operations, for each part of a line that is past it
 _STOPS = dict.fromkeys(",，、", 1) | dict.fromkeys(";:；：", 2) | dict.fromkeys(".?!。？！।", 3)
 _UNSEEN_TAG = 1e-12  # the base of a word that has a tag only because the user gave it
 _DAMAGED = "the %record lines of this lexicalized grammar are damaged; train it again"
 
 
-class LexicalizedEngine(Engine):
-    """Finds the best tree under the head-driven model, and scores a given one.
+def lexicalized_pipeline(cky: Cky, exact: bool) -> Pipeline:
+    """The search of a lexicalized grammar. If `exact`, it prunes nothing."""
+    wide = ChartPruner(cky, [0.0] if exact else _WIDE_THRESHOLDS)
+    narrow = None if exact else ChartPruner(cky, [_NARROW_THRESHOLD])
+    return Pipeline(
+        cky, Stages(wide, HeadScorer(cky.form), narrow, too_long=_in_parts), exact=exact
+    )
 
-    A sentence that is too long for a full chart is parsed in parts.
-    """
 
-    def __init__(self, cky: Cky, *, exact: bool) -> None:
-        super().__init__(cky, exact=exact)
-        _ = self.pruner
-        rows = self.grammar.records.get("heads", ())
+def _in_parts(pipeline: Pipeline, request: Request) -> Parse | None:
+    """Parse a very long sentence in parts, and put their phrases under one root."""
+    if pipeline.exact or request.brackets:
+        flag = "--exact" if pipeline.exact else "--brackets"
+        raise TooLarge(f"it is too long for {flag} with a lexicalized grammar")
+    words, tags = request.words, request.tags
+    children: list[Tree | str] = []
+    for part in _parts(pipeline.cky, words, 0, len(words)):
+        if not (parse := pipeline.best([Request(words[part], tags and tags[part])])[0]):
+            return None
+        if parse.failure:
+            raise TooLarge(parse.failure)
+        children += parse.tree.children
+    tree = Tree(pipeline.form.labels[0] or "", children)
+    return Parse(tree, pipeline.tree_logprob(tree))
+
+
+def _parts(cky: Cky, words: Words, start: int, end: int) -> list[slice]:
+    """Cut after the strongest punctuation in the middle half, until each part is short enough."""
+    if cky.operations(end - start) <= _PART_SHARE * limits.CHART_OPERATIONS:
+        return [slice(start, end)]
+    margin = max(1, (end - start) // 4)
+    cut = max(
+        range(start + margin, end - margin + 1),
+        key=lambda at: (_STOPS.get(words[at - 1], 0), -abs(2 * at - start - end)),
+    )
+    return _parts(cky, words, start, cut) + _parts(cky, words, cut, end)
+
+
+class HeadScorer:
+    """The `ModelScorer` of a lexicalized grammar, which scores the events of the head model."""
+
+    def __init__(self, form: BinaryForm) -> None:
+        self.form, self.lexicon = form, form.lexicon
+        rows = self.form.grammar.records.get("heads", ())
         if any(map(misfit, rows)) or self.form.empty_best:
             raise PcfgError(_DAMAGED)
         self.heads = HeadRules(rows)
@@ -52,8 +87,8 @@ class LexicalizedEngine(Engine):
         self.counts = self._read_events()
         symbols = [self._symbol(str(name)) for name in self.form.names]
         steps = [*map(self._heads_right, self.form.edges), *[False] * len(self.form.unaries)]
-        self._model = search.HeadModel(
-            self.counts, np.array(symbols, search.SYMBOL), np.array(steps)
+        self._model = splitting.HeadModel(
+            self.counts, np.array(symbols, splitting.SYMBOL), np.array(steps)
         )
         self._tags = [str(name).partition(CARET)[0] for name in self.form.names]
 
@@ -61,7 +96,8 @@ class LexicalizedEngine(Engine):
     _in_class = transient(lambda self: functools.lru_cache(1 << 16)(self.lexicon.in_class))
 
     def _read_events(self) -> backoff.Counts:
-        rows = self.grammar.records.get("event", ())
+        """The counts of the grammar's `event` records. Their labels and words get `numbers`."""
+        rows = self.form.grammar.records.get("event", ())
         if {len(row) for row in rows} != {1 + len(Event._fields)}:
             raise PcfgError(_DAMAGED)
         numbers = defaultdict(None, self.numbers)
@@ -84,14 +120,16 @@ class LexicalizedEngine(Engine):
         return self.numbers.get(name, len(self.numbers))
 
     def _symbol(self, name: str) -> tuple[int, ...]:
+        """The fields of a symbol's `splitting.SYMBOL`."""
         is_part = name.startswith(HIDDEN) and not name.startswith((UNTAGGED, PIECE))
         bare, *annotations = name[is_part:].replace(TOP, "").split(CARET)
         is_base = annotations[:1] == [BASE[1:]]
         parent = [*annotations[is_base : len(annotations) - is_part], NO_NAME][0]
-        names = bare + BASE * is_base, bare, tag_label(bare), parent
+        names = bare + BASE if is_base else bare, bare, tag_label(bare), parent
         return *map(self._number, names), is_part, is_base, bare in VERBS, bare == events.PP
 
     def _heads_right(self, edge: tuple[int, int, int, int]) -> bool:
+        """Whether the right child of an edge is its head."""
         if edge[2] == NONE:
             return False
         parent, left, right = (str(self.form.names[symbol]) for symbol in edge[:3])
@@ -104,10 +142,12 @@ class LexicalizedEngine(Engine):
         return self.heads.head(labels[0], labels[1:]) == 1
 
     def _spelled(self, word: str) -> str:
+        """The spelling under which the grammar has counted a word, if it has any."""
         known = (one for other in word.split(EITHER) for one in self.lexicon.spellings(other))
         return next(known, word)
 
     def word_base(self, tag: str, word: str) -> float:
+        """P(word | tag), which is the last estimate that a word's probability backs off to."""
         return self._in_class(word).get(class_symbol(tag, "*"), _UNSEEN_TAG)
 
     def event_logprob(self, event: Event) -> float:
@@ -124,69 +164,18 @@ class LexicalizedEngine(Engine):
             return -math.inf
         return math.fsum(map(self.event_logprob, made))
 
-    def best(self, words: Words, tags: Tags = None) -> Parse | None:
-        if not words:
-            return None
-        if self.cky.operations(len(words)) > limits.CHART_OPERATIONS:
-            if self.exact:
-                raise TooLarge("it is too long for --exact with a lexicalized grammar")
-            return self._in_parts(words, tags)
-        return self._whole(words, tags)
+    def logprobs(self, derivations: Forests, trees: Sequence[Tree | None]) -> Sequence[float]:
+        return [-math.inf if tree is None else self.tree_logprob(tree) for tree in trees]
 
-    def _in_parts(self, words: Words, tags: Tags) -> Parse | None:
-        """Parse the parts of a long line, and put their phrases under one root."""
-        children: list[Tree | str] = []
-        for part in self._parts(words, 0, len(words)):
-            if not (parse := self._whole(words[part], tags and tags[part])):
-                return None
-            children += parse.tree.children
-        tree = Tree(self.form.labels[0] or "", children)
-        return Parse(tree, self.tree_logprob(tree))
-
-    def _parts(self, words: Words, start: int, end: int) -> list[slice]:
-        """Cut after the strongest punctuation in the middle half, until the parts are quick."""
-        if self.cky.operations(end - start) <= _PART_SHARE * limits.CHART_OPERATIONS:
-            return [slice(start, end)]
-        margin = max(1, (end - start) // 4)
-        cut = max(
-            range(start + margin, end - margin + 1),
-            key=lambda at: (_STOPS.get(words[at - 1], 0), -abs(2 * at - start - end)),
-        )
-        return self._parts(words, start, cut) + self._parts(words, cut, end)
-
-    def _whole(self, words: Words, tags: Tags) -> Parse | None:
-        thresholds = [0.0] if self.exact else _THRESHOLDS
-        with self.cky.coarse(words, tags, exact=self.exact) as chart:
-            forest = next(filter(None, (self.pruner.forest(chart, t) for t in thresholds)), None)
-        if forest and (forest := forest.keeping(self._search(forest, words))):
-            return Parse(tree := forest.tree(self.form, words), self.tree_logprob(tree))
-        plain = super().best(words, tags)
-        return plain and Parse(plain.tree, self.tree_logprob(plain.tree))
-
-    def scored_forests(
-        self, words: Words, tags: Tags, spans: Spans, exact: bool
-    ) -> Iterator[ScoredForest]:
-        """The scores are those of the plain rules."""
-        for scored in super().scored_forests(words, tags, spans, exact):
-            yield scored._replace(logprob=lambda one: self.tree_logprob(one.tree(self.form, words)))
-
-    def _search(self, forest: Forest, words: Words) -> np.ndarray:
-        spelled, size = list(map(self._spelled, words)), len(forest.nodes)
-        sentence = search.Sentence(np.array([*map(self._number, spelled)]), np.zeros(size))
+    def rescore(self, forests: Forests) -> Forests:
+        """Split the nodes by head word. An edge scores the log probability of its events."""
+        forest, (request,) = forests.forest, forests.requests
+        spelled, bases = list(map(self._spelled, request.words)), np.zeros(len(forest.nodes))
         leaves = forest.parents[forest.edges["step"] == WORD]
-        sentence.bases[leaves] = [
+        bases[leaves] = [
             self.word_base(self._tags[symbol], spelled[start])
             for symbol, start, _, _ in forest.nodes[leaves].tolist()
         ]
-        room, chosen = 32 * size, np.zeros(len(forest.edges), bool)
-        while True:
-            with borrow(items=(search.ITEM, room), ends=(int, size)) as arrays:
-                work = search.Work(event=np.empty(len(Event._fields), np.int32), **arrays)
-                if search.search(self._model, forest, sentence, work, chosen):
-                    return chosen
-            room *= 4
-
-    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
-        raise self.cannot("sum or list parses; it serves parse and score --trees")
-
-    brackets = graph = count = logprob = forecast = parameters = _new_prefix_scorer = _refuse
+        sentence = splitting.Sentence(np.array([*map(self._number, spelled)]), bases)
+        split, scores = splitting.split_by_heads(self._model, forest, sentence)
+        return Forests.single(request, forests.leaves, split)._replace(scores=scores)

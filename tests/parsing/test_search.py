@@ -9,10 +9,10 @@ import pytest
 
 from pcfgtool import Grammar, Parser, Rule, Tree, Word
 from pcfgtool.grammar.pcfg import normalized
-from pcfgtool.models.registry import engine_for
-from pcfgtool.parsing.results import Bracketed
-from pcfgtool.parsing.right_linear import RightLinearEngine
+from pcfgtool.models.registry import estimator_for, search_for
+from pcfgtool.parsing.results import Bracketed, Request
 from tests import oracle
+from tests.algorithms import language_model
 
 seeds = pytest.mark.parametrize("seed", range(6))
 
@@ -31,10 +31,10 @@ def any_grammar(seed, kind):
 
 @seeds
 def test_a_right_linear_grammar_is_recognized_and_gives_the_enumerators_parses(seed):
-    engine = engine_for(grammar := right_linear(seed))
-    assert isinstance(engine, RightLinearEngine)
+    search = search_for(grammar := right_linear(seed))
+    assert search.automaton
     for words in oracle.sentences(4, shortest=1):
-        best, parse = oracle.enumerate_parses(grammar, words)[0], engine.best(words)
+        best, parse = oracle.enumerate_parses(grammar, words)[0], search.viterbi(Request(words))
         assert math.exp(parse.logprob) == pytest.approx(best.probability)
         assert oracle.tree_probability(grammar, parse.tree) == pytest.approx(best.probability)
         assert parse.tree.words() == words
@@ -51,7 +51,7 @@ def test_an_expected_count_is_the_slope_of_the_log_total(seed, kind):
         return oracle.total_probability(dataclasses.replace(grammar, rules=tuple(rules)), words)
 
     for words in ([], ["b"], ["a", "b", "a"]):
-        counts, (logprob,) = engine_for(grammar).expect([Bracketed(words)])
+        counts, (logprob,) = estimator_for(grammar).expect([Bracketed(words)])
         whole = oracle.total_probability(grammar, words)
         assert math.exp(logprob) == pytest.approx(whole)
         slopes = [
@@ -66,7 +66,7 @@ def test_an_expected_count_is_the_slope_of_the_log_total(seed, kind):
 @seeds
 def test_brackets_leave_only_the_parses_that_do_not_cross_them(seed, bracket, kind):
     grammar, (low, high) = any_grammar(seed, kind), bracket
-    engine = engine_for(grammar)
+    estimator = estimator_for(grammar)
     for words in oracle.sentences(4, shortest=4)[::3]:
         parses = [
             parse
@@ -76,7 +76,7 @@ def test_brackets_leave_only_the_parses_that_do_not_cross_them(seed, bracket, ki
             )
         ]
         total = sum(parse.probability for parse in parses)
-        counts, (logprob,) = engine.expect([Bracketed(words, [bracket])])
+        counts, (logprob,) = estimator.expect([Bracketed(words, [bracket])])
         assert math.exp(logprob) == pytest.approx(total)
         expected = [
             sum(p.counts[rule] * p.probability / total for p in parses) for rule in grammar.rules
@@ -86,7 +86,7 @@ def test_brackets_leave_only_the_parses_that_do_not_cross_them(seed, bracket, ki
 
 @seeds
 def test_posteriors_and_tree_probabilities_are_the_enumerators(seed):
-    engine = engine_for(grammar := oracle.random_grammar(seed))
+    search = search_for(grammar := oracle.random_grammar(seed))
     for words in oracle.sentences(4, shortest=3):
         parses = oracle.enumerate_parses(grammar, words)
         total, phrases, tags = sum(parse.probability for parse in parses), Counter(), Counter()
@@ -94,8 +94,8 @@ def test_posteriors_and_tree_probabilities_are_the_enumerators(seed):
             for node, start, end in oracle.spans(tree):
                 (tags if node.is_tag else phrases)[node.label, start, end] += probability / total
         for tree, probability, _ in parses[:5]:
-            assert math.exp(engine.tree_logprob(tree)) == pytest.approx(probability)
-        if (found := engine.brackets(words)) is None:
+            assert math.exp(search.tree_logprob(tree)) == pytest.approx(probability)
+        if (found := search.posteriors(Request(words))) is None:
             assert not parses
             continue
         pairs = zip(found.phrases.tolist(), found.phrase_posteriors, strict=True)
@@ -110,7 +110,7 @@ def test_a_trees_probability_sums_its_derivations_and_ignores_the_kind_of_root()
     text = (
         "%marked\nTOP -> A^1 @x [0.5] | @y B [0.3] | 'a' [0.2]\n@x -> 'b' B [1]\n@y -> A^2 'b' [1]"
     )
-    engine = engine_for(
+    search = search_for(
         Grammar.parse(f"{text}\nA^1 -> 'a' [1]\nA^2 -> 'a' [1]\nB -> [0.5] | 'c' [0.5]")
     )
     for tree, expected in [
@@ -119,9 +119,9 @@ def test_a_trees_probability_sums_its_derivations_and_ignores_the_kind_of_root()
         ("(TOP (B c) b (A a))", 0),
         ("(TOP (C a))", 0),
     ]:
-        assert math.exp(engine.tree_logprob(Tree.parse(tree))) == pytest.approx(expected)
+        assert math.exp(search.tree_logprob(Tree.parse(tree))) == pytest.approx(expected)
     with_empty = Tree("TOP", [Tree("A", ["a"]), "b", Tree("B")])
-    assert math.exp(engine.tree_logprob(with_empty)) == pytest.approx(0.4)
+    assert math.exp(search.tree_logprob(with_empty)) == pytest.approx(0.4)
 
 
 def test_mbr_takes_the_brackets_that_most_parses_share():
@@ -142,11 +142,11 @@ def test_mbr_keeps_the_order_of_a_unary_chain():
 @seeds
 def test_a_prefix_is_a_whole_sentence_or_goes_on_with_some_word(seed, kind):
     # With the total mass, this recurrence leaves no choice for any prefix probability.
-    engine = engine_for(grammar := any_grammar(seed, kind))
+    model = language_model(grammar := any_grammar(seed, kind))
     mass = oracle.masses(grammar)
     for words in oracle.sentences(3):
-        prefix = math.exp(engine.forecast(words).logprobs[-2]) if words else mass["S"]
-        onward = sum(math.exp(engine.forecast([*words, word]).logprobs[-2]) for word in "ab")
+        prefix = math.exp(model.forecast(words).logprobs[-2]) if words else mass["S"]
+        onward = sum(math.exp(model.forecast([*words, word]).logprobs[-2]) for word in "ab")
         assert prefix == pytest.approx(oracle.total_probability(grammar, words) + onward, rel=1e-5)
 
 
@@ -163,13 +163,17 @@ def test_prefix_probabilities_of_a_finite_language_are_sums_over_its_sentences(s
     assert sum(totals.values()) == pytest.approx(1)
     for words in oracle.sentences(3, shortest=1):
         expected = sum(p for text, p in totals.items() if text.startswith("".join(words)))
-        assert math.exp(engine_for(grammar).forecast(words).logprobs[-2]) == pytest.approx(expected)
+        assert math.exp(language_model(grammar).forecast(words).logprobs[-2]) == pytest.approx(
+            expected
+        )
 
 
 def test_prefix_probabilities_with_left_recursion_do_not_underflow():
-    found = engine_for(Grammar.parse("S -> S 'x' [0.5] | 'x' [0.5]")).forecast(["x", "x"]).logprobs
+    found = (
+        language_model(Grammar.parse("S -> S 'x' [0.5] | 'x' [0.5]")).forecast(["x", "x"]).logprobs
+    )
     assert [math.exp(value) for value in found] == pytest.approx([1, 0.5, 0.25])
-    found = engine_for(Grammar.parse("S -> S 'x' [1e-3] | 'x' [0.999]")).forecast(["x"] * 150)
+    found = language_model(Grammar.parse("S -> S 'x' [1e-3] | 'x' [0.999]")).forecast(["x"] * 150)
     assert found.logprobs[:-1] == pytest.approx(
         [size * math.log(1e-3) for size in range(150)], abs=1e-9
     )

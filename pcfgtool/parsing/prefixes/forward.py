@@ -26,8 +26,8 @@ from pcfgtool.parsing.binarized.unary_closure import Diverges, closure_updates, 
 from pcfgtool.parsing.cky import underflow
 from pcfgtool.parsing.cky.cells import Cells, log_sum, value_at
 from pcfgtool.parsing.cky.chart import Chart, Cky
-from pcfgtool.parsing.preterminals import ratio
-from pcfgtool.parsing.results import Forecast, Words
+from pcfgtool.parsing.prefixes.preterminals import ratio
+from pcfgtool.parsing.results import Forecast, Request, Words
 from pcfgtool.runtime.pickling import lasting_state, transient
 
 ENDLESS = "left recursion never ends in this grammar, so prefix probabilities diverge"
@@ -81,13 +81,13 @@ class PrefixScorer:
             raise PcfgError(ENDLESS) from None
 
     def forecast(self, cky: Cky, words: Words, single: bool) -> Forecast:
-        """For a sentence that need not have a parse. As in `Cky.total`, it is exact or `single`."""
-        with cky.total(words, single=single) as chart:
+        """The forecast of any words, with or without a parse. It is exact unless `single`."""
+        with cky.inside_chart(Request(words), single=single) as chart:
             found = self._read(chart)
             is_scaled = isinstance(chart.weights.ring, Real)
             if single or not is_scaled or self._is_exact(cky, chart, found):
                 return found
-        with cky.fill(LOG_SUM, words) as chart:
+        with cky.fill(LOG_SUM, Request(words)) as chart:
             return self._read(chart)
 
     def _is_exact(self, cky: Cky, chart: Chart, found: Forecast) -> bool:
@@ -97,12 +97,12 @@ class PrefixScorer:
             return False
         if -math.inf in logprobs:
             words = chart.words[: logprobs.index(-math.inf) + 1]
-            with cky.fill(LOG_SUM, words) as short:
+            with cky.fill(LOG_SUM, Request(words)) as short:
                 return all(map(underflow.agree, logprobs, self._read(short).logprobs[:-1]))
         scaled = (logprobs - np.cumsum(chart.word_scales[: chart.known])).min(initial=0)
         if self._most_mass < 1e-3 and underflow.is_in_reach(scaled, len(logprobs), cky.growth):
             return True
-        with cky.fill(REAL64, chart.words, slack=underflow.SLACK) as upper:
+        with cky.fill(REAL64, chart.request, slack=underflow.SLACK) as upper:
             return all(map(underflow.agree, logprobs, self._read(upper).logprobs))
 
     def _read(self, chart: Chart) -> Forecast:

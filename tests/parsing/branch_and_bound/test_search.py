@@ -6,18 +6,19 @@ import sys
 import pytest
 
 from pcfgtool import Grammar, read_trees, train
-from pcfgtool.parsing.branch_and_bound.engine import BranchAndBoundEngine
+from pcfgtool.parsing.branch_and_bound.search import bounded_viterbi
 from pcfgtool.parsing.cky.chart import Cky
-from pcfgtool.parsing.engine import Engine
+from pcfgtool.parsing.results import Request
+from pcfgtool.parsing.search import Search
 from tests import oracle
 
 
 @pytest.mark.parametrize("cycles", [False, True])
 @pytest.mark.parametrize("seed", range(12))
 def test_it_finds_the_enumerators_best(seed, cycles):
-    engine = BranchAndBoundEngine(Cky(grammar := oracle.random_grammar(seed, cycles=cycles)))
+    cky = Cky(grammar := oracle.random_grammar(seed, cycles=cycles))
     for words in oracle.sentences(4, shortest=1):
-        parse = engine._within_bounds(words, None)
+        parse = bounded_viterbi(cky, Request(words))
         found = (
             (parse.logprob, math.log(oracle.tree_probability(grammar, parse.tree))) if parse else ()
         )
@@ -37,7 +38,7 @@ def test_rounding_does_not_pick_the_tree(length):
         W -> 'w' [1]"""
     expected = math.log(0.5 * b ** (length - 1) * 0.25)
     assert expected > math.log(top / 2 * a ** (length - 1) * 0.25)
-    parse = BranchAndBoundEngine(Cky(Grammar.parse(text)))._within_bounds(words, None)
+    parse = bounded_viterbi(Cky(Grammar.parse(text)), Request(words))
     assert (parse.tree.children[0].label, parse.logprob) == ("B", pytest.approx(expected, abs=1e-9))
 
 
@@ -52,19 +53,19 @@ def test_rounding_does_not_pick_the_tree(length):
     ids=["every tree ties", "past 16 bits", "an empty rule", "a cycle that costs nothing"],
 )
 def test_what_it_cannot_do_goes_to_the_ordinary_chart(text, length, logprob):
-    engine = BranchAndBoundEngine(Cky(Grammar.parse(text)))
-    assert engine._within_bounds(["a"] * length, None) is None
-    assert engine.best(["a"] * length).logprob == pytest.approx(logprob)
+    cky, request = Cky(Grammar.parse(text)), Request(["a"] * length)
+    assert bounded_viterbi(cky, request) is None
+    assert Search(cky, branch_and_bound=True).viterbi(request).logprob == pytest.approx(logprob)
 
 
 def test_it_agrees_with_the_ordinary_chart_on_a_trained_grammar(data):
     trees = list(read_trees(data / "sample-train.mrg"))
-    plain, bounded = Engine(cky := Cky(train(trees))), BranchAndBoundEngine(cky)
+    plain = Search(cky := Cky(train(trees)))
     sentences = [tree.words() for tree in trees[:40]]
     sentences += [[*one[:-1], "and", *two[:-1], "because", *one] for one, two in [sentences[:2]]]
     for words in sentences:
-        assert bounded._within_bounds(words, None).logprob == pytest.approx(
-            plain.best(words).logprob
+        assert bounded_viterbi(cky, Request(words)).logprob == pytest.approx(
+            plain.viterbi(Request(words)).logprob
         )
 
 

@@ -7,7 +7,6 @@ is the best of all.
 """
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +19,9 @@ from pcfgtool.parsing.binarized.emissions import Emissions, emission, emissions,
 from pcfgtool.parsing.binarized.rule_index import RULE, RuleIndex, places
 from pcfgtool.parsing.branch_and_bound import lower_bounds
 from pcfgtool.parsing.branch_and_bound.lower_bounds import SCALE, Bounds, lower_bound
-from pcfgtool.parsing.cky.viterbi import RulesByParent
-from pcfgtool.parsing.engine import Engine
-from pcfgtool.parsing.results import Parse, Tags, Words
+from pcfgtool.parsing.cky.chart import Cky
+from pcfgtool.parsing.cky.viterbi import RulesByParent, rules_by_parent
+from pcfgtool.parsing.results import Parse, Request
 
 _MOST_WORDS = 120  # the costs of a longer sentence seldom fit
 _ROOM = 400  # nodes, and edges, for each word
@@ -38,33 +37,25 @@ class _Work(NamedTuple):
     derivation: np.ndarray  # for `derivations.build`
 
 
-class BranchAndBoundEngine(Engine):
-    """Where costs do not fit, or too many trees tie, it fills the ordinary chart."""
+def bounded_viterbi(cky: Cky, request: Request) -> Parse | None:
+    """The most probable parse; or None, which leaves the sentence to the ordinary chart.
 
-    _costs = cached_property(lambda self: lower_bounds.cost_arrays(self.cky))
-
-    def prepare(self) -> None:
-        super().prepare()
-        _ = self._costs
-
-    def best(self, words: Words, tags: Tags = None) -> Parse | None:
-        return self._within_bounds(words, tags) or super().best(words, tags)
-
-    def _within_bounds(self, words: Words, tags: Tags) -> Parse | None:
-        if not (0 < len(words) <= _MOST_WORDS and self._costs):
+    This search gives up where the costs do not fit in 16 bits, or where too many trees tie.
+    """
+    words = request.words
+    if len(words) > _MOST_WORDS or not (costs := cky.derived(lower_bounds.cost_arrays)):
+        return None
+    emitted, scales = emissions(cky.form, look_up(cky.form.lexicon, request))
+    layout, room = cky.layout(len(words)), _ROOM * len(words)
+    wanted = {"nodes": (_NODE, room), "edges": (RULE, room), "waiting": ("u4", layout.rows[-1])}
+    sizes, derivation = np.empty(2, np.int64), np.empty((12 * len(words), 2), np.int32)
+    with lower_bounds.lend_bounds(costs, layout) as bounds, borrow(**wanted) as arrays:
+        work = _Work(sizes=sizes, derivation=derivation, **arrays)
+        lower_bounds.fill(costs, emitted, bounds)
+        if not (size := _search(cky.derived(rules_by_parent), emitted, bounds, work)):
             return None
-        emitted, scales = emissions(self.form, look_up(self.lexicon, words, tags))
-        layout, room = self.cky.layout(len(words)), _ROOM * len(words)
-        wanted = {"nodes": (_NODE, room), "edges": (RULE, room), "waiting": ("u4", layout.rows[-1])}
-        sizes, derivation = np.empty(2, np.int64), np.empty((12 * len(words), 2), np.int32)
-        with lower_bounds.lend_bounds(self._costs, layout) as bounds, borrow(**wanted) as arrays:
-            work = _Work(sizes=sizes, derivation=derivation, **arrays)
-            lower_bounds.fill(self._costs, emitted, bounds)
-            size = _search(self.viterbi.rules, emitted, bounds, work)
-            if not size:
-                return None
-            tree = rooted(build(self.form, work.derivation[:size].tolist(), words))
-            return Parse(tree, work.nodes["logprob"].item(1) + scales.sum().item())
+        tree = rooted(build(cky.form, work.derivation[:size].tolist(), words))
+        return Parse(tree, work.nodes["logprob"].item(1) + scales.sum().item())
 
 
 @kernel

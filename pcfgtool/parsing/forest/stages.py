@@ -1,0 +1,87 @@
+"""The stages of a `Pipeline`: what pruners and rescorers do, and what they hand to one another."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from pcfgtool.parsing.binarized.derivations import WORD
+from pcfgtool.parsing.binarized.emissions import Leaves, emissions
+from pcfgtool.parsing.forest.packed import Forest
+from pcfgtool.parsing.results import Request
+from pcfgtool.parsing.tree_scoring import TreeScorer
+from pcfgtool.trees.tree import Tree
+
+
+class Forests(NamedTuple):
+    """The packed forests of one or more sentences, end to end in one `Forest`.
+
+    Word positions run on from one sentence to the next. A sentence whose search failed has no
+    nodes. The best tree of a sentence is the one whose edges have the highest sum of `scores`.
+    """
+
+    requests: Sequence[Request]
+    leaves: Leaves  # the lexicon's entries for all the words
+    forest: Forest
+    roots: np.ndarray  # [sentences + 1] where the nodes of each sentence begin
+    scores: np.ndarray = np.zeros(0)  # [edges] empty until a rescorer has run
+    posteriors: np.ndarray | None = None  # [edges] if the last stage has computed them
+
+    @classmethod
+    def single(cls, request: Request, leaves: Leaves, forest: Forest) -> "Forests":
+        """The forest of one sentence, without scores."""
+        return cls([request], leaves, forest, np.array([0, len(forest.nodes) - 1]))
+
+    def replacing(self, forest: Forest | None) -> "Forests | None":
+        """The same single sentence with another forest, or None if it has none left."""
+        return forest and Forests.single(self.requests[0], self.leaves, forest)
+
+
+class Pruner(Protocol):
+    """The first stage, which finds the likely part of each sentence's chart."""
+
+    def forests(self, batch: Sequence[Request]) -> Iterator[Forests]:
+        """Forests for the sentences that it can serve. A sentence may get several, ever wider."""
+
+
+class Rescorer(Protocol):
+    """A later stage, which scores the edges. It may also prune them, or split the nodes."""
+
+    def rescore(self, forests: Forests) -> Forests | None:
+        """The forests with new scores, or None if no tree is left in them."""
+
+
+class ModelScorer(Rescorer, Protocol):
+    """The rescorer that stands for the grammar's model, and so knows the probability of a tree."""
+
+    def logprobs(self, derivations: Forests, trees: Sequence[Tree | None]) -> Sequence[float]:
+        """The log probability of one tree for each sentence, given also as a derivation."""
+
+    def tree_logprob(self, tree: Tree) -> float:
+        """The log probability of any tree."""
+
+
+class Guide(Rescorer, Protocol):
+    """A rescorer that also reads the sentences before they are pruned."""
+
+    def advised(self, batch: Sequence[Request]) -> list[Request]:
+        """The requests with the guide's `advice`, and the spans that it is sure of `uncrossed`."""
+
+
+class RuleScorer(TreeScorer):
+    """The `ModelScorer` of an ordinary grammar: an edge scores its rule's log probability."""
+
+    def rescore(self, forests: Forests) -> Forests:
+        form, forest, steps = self.form, forests.forest, forests.forest.edges["step"]
+        emitted, scales = emissions(form, forests.leaves)
+        tags = forest.nodes[forest.parents[steps == WORD]]
+        rows = np.zeros(len(form.names), np.intp)
+        rows[emitted.symbols] = np.arange(len(emitted.symbols)) * len(scales)
+        weights = np.where(steps < 0, 1.0, form.step_weights[steps])
+        weights[steps == WORD] = emitted.weights[rows[tags["symbol"]] + tags["start"]]
+        scores = np.log(weights)
+        scores[steps == WORD] += scales[tags["start"]]
+        return forests._replace(scores=scores)
+
+    def logprobs(self, derivations: Forests, trees: Sequence[Tree | None]) -> Sequence[float]:
+        return [self.rescore(derivations).scores.sum().item()]

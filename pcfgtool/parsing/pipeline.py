@@ -1,0 +1,164 @@
+"""Coarse-to-fine parsing, which is the one way for every model that prunes.
+
+    requests -> prune -> forests -> rescore -> scored forests -> decode -> parses
+
+1. A pruner, which is a beam search or a chart of the grammar's rules, leaves a packed forest.
+2. The model scores the forest's edges, by subsymbols or head words; then a guide, if there is one.
+3. A decoder reads off the best tree, the k best, or the posteriors for minimum Bayes risk.
+
+A model is a choice of these stages; `forest.stages` defines them.
+"""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pcfgtool import limits
+from pcfgtool.errors import TooLarge
+from pcfgtool.parsing.binarized.derivations import build, rooted
+from pcfgtool.parsing.cky.chart import Cky
+from pcfgtool.parsing.forest.pruning import ChartPruner
+from pcfgtool.parsing.forest.stages import Forests, Guide, ModelScorer, Pruner, RuleScorer
+from pcfgtool.parsing.kbest.graphs import ForestGraph
+from pcfgtool.parsing.kbest.hypergraph import KBest
+from pcfgtool.parsing.results import Parse, Request, SpanPosteriors
+from pcfgtool.parsing.search import Search, within_limits
+from pcfgtool.parsing.span_posteriors import SpanReader
+from pcfgtool.trees.tree import Tree
+
+_RULE_THRESHOLDS = (1e-5, 1e-9, 1e-15, 0.0)  # for a guide with a grammar that has no pipeline
+
+
+class Stages(NamedTuple):
+    """The stages that a model chooses for its `Pipeline`."""
+
+    wide: Pruner  # gives a sentence ever wider forests, of which the last has all its trees
+    model: ModelScorer
+    narrow: Pruner | None = None  # a quicker first try, whose forests suit only the best tree
+    guide: Guide | None = None
+    too_long: Callable[["Pipeline", Request], Parse | None] | None = None
+    """Gives one parse of a sentence whose chart is past `limits.CHART_OPERATIONS`."""
+
+
+class Pipeline(Search):
+    """A search that prunes, rescores and decodes. Only counting still uses the full chart."""
+
+    def __init__(self, cky: Cky, stages: Stages, *, exact: bool) -> None:
+        super().__init__(cky, exact=exact)
+        self.stages = stages
+
+    def best(self, batch: Sequence[Request]) -> list[Parse | None]:
+        batch = self._advised(batch)
+        pairs = zip(self._best_in_narrow(batch), batch, strict=True)
+        return [parse or within_limits(self._best_in_wide, request) for parse, request in pairs]
+
+    def ranked(self, request: Request) -> Iterator[Parse]:
+        """The tree of `best`; then the other trees of each wide forest in turn, by their scores."""
+        if self._is_too_long(request):
+            yield from filter(None, [self._best_in_wide(request)])
+            return
+        (request,) = self._advised([request])
+        first = filter(None, self._best_in_narrow([request]))
+        rest = itertools.chain.from_iterable(map(self._ranked_trees, self._wide_forests(request)))
+        seen: set[Tree] = set()
+        for parse in itertools.chain(first, rest):
+            # A forest comes from coarser rules, which may allow a tree that the model does not.
+            if parse.tree not in seen and (parse.logprob > -math.inf or not seen):
+                seen.add(parse.tree)
+                yield parse
+
+    def posteriors(self, request: Request) -> SpanPosteriors | None:
+        if self._is_too_long(request):
+            raise TooLarge("it is too long for --decode mbr with this grammar")
+        if not (found := next(self._wide_forests(*self._advised([request])), None)):
+            return None
+        edges = (
+            found.forest.posteriors(found.scores) if found.posteriors is None else found.posteriors
+        )
+        return self.cky.derived(SpanReader).of_forest(found.forest, edges)
+
+    def tree_logprob(self, tree: Tree) -> float:
+        return self.stages.model.tree_logprob(tree)
+
+    # Pruning and rescoring
+
+    def _advised(self, batch: Sequence[Request]) -> Sequence[Request]:
+        return self.stages.guide.advised(batch) if self.stages.guide else batch
+
+    def _is_too_long(self, request: Request) -> bool:
+        operations = self.cky.operations(len(request.words)) if self.stages.too_long else 0
+        return operations > limits.CHART_OPERATIONS
+
+    def _rescored(self, pruned: Iterable[Forests]) -> Iterator[Forests]:
+        """Have the model score each forest, and then the guide. Skip one that has no tree left."""
+        for rescorer in filter(None, [self.stages.model, self.stages.guide]):
+            pruned = filter(None, map(rescorer.rescore, pruned))
+        return iter(pruned)
+
+    def _wide_forests(self, request: Request) -> Iterator[Forests]:
+        """Ever wider scored forests of a sentence: the fallback when pruning leaves too few trees.
+
+        The thresholds are lowered first. After that, the spans that a guide was sure of may be
+        crossed too.
+        """
+        unadvised = request._replace(uncrossed=())
+        attempts = [request, unadvised] if request.uncrossed else [request]
+        return self._rescored(self.stages.wide.forests(attempts))
+
+    # Decoding
+
+    def _best_in_narrow(self, batch: Sequence[Request]) -> list[Parse | None]:
+        """The best tree in each sentence's narrow forest. None leaves it to the wide forests."""
+        found: dict[int, Parse] = {}
+        short = [request for request in batch if not self._is_too_long(request)]
+        pruned = self.stages.narrow.forests(short) if self.stages.narrow and short else ()
+        with contextlib.suppress(TooLarge):
+            for forests in self._rescored(pruned):
+                for request, parse in zip(forests.requests, self._best_trees(forests), strict=True):
+                    if parse and parse.logprob > -math.inf:
+                        found[id(request)] = parse
+        return [found.get(id(request)) for request in batch]
+
+    def _best_in_wide(self, request: Request) -> Parse | None:
+        if self.stages.too_long and self._is_too_long(request):
+            return self.stages.too_long(self, request)
+        forests = next(self._wide_forests(request), None)
+        return forests and self._best_trees(forests)[0]
+
+    def _best_trees(self, forests: Forests) -> list[Parse | None]:
+        """The tree with the highest score in each sentence's forest."""
+        best, roots = forests.forest.best_trees(forests.scores, forests.roots)
+        steps = np.column_stack([best.nodes["symbol"][:-1], best.edges["step"]]).tolist()
+        bounds = zip(forests.requests, itertools.pairwise(roots.tolist()), strict=True)
+        trees = [
+            rooted(build(self.form, steps[first:last], request.words)) if first < last else None
+            for request, (first, last) in bounds
+        ]
+        derivations = Forests(forests.requests, forests.leaves, best, roots)
+        pairs = zip(trees, self.stages.model.logprobs(derivations, trees), strict=True)
+        return [None if tree is None else Parse(tree, logprob) for tree, logprob in pairs]
+
+    def _ranked_trees(self, forests: Forests) -> Iterator[Parse]:
+        """The trees in one sentence's forest, from the highest score down."""
+        graph = ForestGraph(self.form, forests.forest, forests.scores, forests.requests[0].words)
+        ranking, root = KBest(graph), (0, True)
+        for rank, (_, shown) in enumerate(ranking.derivations(root)):
+            used = np.zeros(len(forests.scores), bool)
+            used[[edge.number for edge in ranking.hyperedges(root, rank)]] = True
+            tree, derivation = rooted(shown), forests.replacing(forests.forest.keeping(used))
+            assert derivation
+            yield Parse(tree, self.stages.model.logprobs(derivation, [tree])[0])
+
+
+def with_guide(search: Search, guide: Guide, exact: bool) -> Pipeline:
+    """A search with a guide as its last rescorer. An exact search first becomes a pipeline."""
+    if isinstance(search, Pipeline):
+        stages = search.stages
+    else:
+        pruner = ChartPruner(search.cky, [0.0] if exact else _RULE_THRESHOLDS)
+        stages = Stages(pruner, RuleScorer(search.form), too_long=None if exact else Search.viterbi)
+    return Pipeline(search.cky, stages._replace(guide=guide), exact=search.exact)

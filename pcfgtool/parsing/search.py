@@ -1,0 +1,155 @@
+"""Exact search for the trees of a sentence, on a full CKY chart.
+
+`Search` is also the interface that commands parse through. `pipeline.Pipeline` implements it for
+the models that prune, and `earley.EarleySearch` with Earley's algorithm.
+"""
+
+import contextlib
+import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
+
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, TooLarge
+from pcfgtool.jit.semirings import MAX_PLUS, REAL32
+from pcfgtool.parsing.binarized.derivations import empty_trees, rooted
+from pcfgtool.parsing.branch_and_bound.lower_bounds import cost_arrays
+from pcfgtool.parsing.branch_and_bound.search import bounded_viterbi
+from pcfgtool.parsing.cky.chart import Cky
+from pcfgtool.parsing.cky.viterbi import rules_by_parent, viterbi_trees
+from pcfgtool.parsing.failures import past_limit
+from pcfgtool.parsing.kbest.counting import check_countable, count
+from pcfgtool.parsing.kbest.graphs import ChartGraph
+from pcfgtool.parsing.kbest.hypergraph import Hypergraph, KBest
+from pcfgtool.parsing.mbr import MbrDecoder
+from pcfgtool.parsing.results import Parse, Request, SpanPosteriors
+from pcfgtool.parsing.right_linear import Automaton
+from pcfgtool.parsing.span_posteriors import SpanReader
+from pcfgtool.parsing.tree_scoring import TreeScorer
+from pcfgtool.runtime.pickling import lasting_state, transient
+from pcfgtool.trees.tree import Tree
+
+
+class Search:
+    """Finds, lists and counts the parses of sentences under one grammar. Thread-safe.
+
+    A sentence may have no words. If it is past a limit, the methods for a batch give it a failed
+    `Parse`, and the others raise `TooLarge`.
+
+    Two faster algorithms find the same Viterbi parse as the chart: that of an `automaton` for a
+    right-linear grammar, and `branch_and_bound` for a large one. Unless `exact`, sums may be in
+    single precision, and `robust` may bend the rules for tagged text.
+    """
+
+    __getstate__ = lasting_state
+
+    def __init__(
+        self,
+        cky: Cky,
+        *,
+        exact: bool = True,
+        automaton: Automaton | None = None,
+        branch_and_bound: bool = False,
+    ) -> None:
+        self.cky, self.form, self.exact = cky, cky.form, exact
+        self.grammar, self.lexicon = cky.form.grammar, cky.form.lexicon
+        self.automaton, self._branch_and_bound = automaton, branch_and_bound
+        self.max_length = limits.LINEAR_SENTENCE_WORDS if automaton else limits.SENTENCE_WORDS
+        """The default of `--max-length`."""
+
+    def prepare(self) -> None:
+        """Compute the arrays that parsing would compute on first use, so that they are cached."""
+        self.cky.weights(MAX_PLUS)
+        self.cky.derived(rules_by_parent)
+        if self._branch_and_bound:
+            self.cky.derived(cost_arrays)
+        if self.grammar.annotated:
+            with contextlib.suppress(PcfgError):
+                self.cky.weights(REAL32)
+
+    @property
+    def single_precision(self) -> bool:
+        """Whether sums may be in single precision, which drops what is very unlikely."""
+        return not self.exact and self.lexicon.is_smoothed and self.cky.is_large
+
+    def best(self, batch: Sequence[Request]) -> list[Parse | None]:
+        """The best parse of each sentence, or None for a sentence that has no parse."""
+        return [within_limits(self.viterbi, request) for request in batch]
+
+    def viterbi(self, request: Request) -> Parse | None:
+        """The tree of the most probable derivation under the grammar's rules."""
+        if not request.words:
+            if 0 not in self.form.empty_best:
+                return None
+            empty = empty_trees(self.form, 0, self.form.labels)
+            return Parse(rooted(empty), self.form.empty_best[0][0])
+        if not request.brackets:
+            if self.automaton:
+                return self.automaton.viterbi(request)
+            if self._branch_and_bound and (parse := bounded_viterbi(self.cky, request)):
+                return parse
+        with self.cky.viterbi_chart(request) as chart:
+            if chart.logprob == -math.inf:
+                return None
+            shown, logprob = viterbi_trees(chart)
+        return Parse(rooted(shown), logprob)
+
+    def ranked(self, request: Request) -> Iterator[Parse]:
+        """Every distinct tree, best first. Each is found only when it is asked for."""
+        with self.hypergraph(request) as found:
+            for logprob, shown in KBest(found[0]).derivations(found[1]) if found else ():
+                yield Parse(rooted(shown), logprob)
+
+    def count(self, request: Request) -> int | float:
+        """The number of derivations: an exact integer, or `math.inf`."""
+        check_countable(self.cky, len(request.words))
+        with self.hypergraph(request) as found:
+            return count(*found) if found else 0
+
+    @contextlib.contextmanager
+    def hypergraph(self, request: Request) -> Iterator[tuple[Hypergraph, Hashable] | None]:
+        """The hypergraph of all derivations, and its root; or None, if there is no parse."""
+        if not request.words:
+            yield (ChartGraph(self.cky, None), (0, 0, 0)) if 0 in self.form.empty_best else None
+            return
+        with self.cky.viterbi_chart(request) as chart:
+            root = 0, 0, len(request.words)
+            yield (ChartGraph(chart.cky, chart), root) if chart.logprob > -math.inf else None
+
+    def posteriors(self, request: Request) -> SpanPosteriors | None:
+        """The posteriors of the phrases and tags over one or more words, if they have a parse."""
+        with self.cky.inside_chart(request, outside=True, single=self.single_precision) as chart:
+            if chart.logprob == -math.inf:
+                return None
+            chart.fill_outside()
+            return chart.cky.derived(SpanReader).of_chart(chart)
+
+    def min_bayes_risk(self, batch: Sequence[Request]) -> list[Parse | None]:
+        """For each sentence, the tree with the most expected correct brackets, or None.
+
+        Such a tree is put together from posteriors, so the grammar may have no derivation of it.
+        """
+        return [within_limits(self._min_bayes_risk, request) for request in batch]
+
+    def _min_bayes_risk(self, request: Request) -> Parse | None:
+        if not request.words:
+            return self.viterbi(request)
+        if (found := self.posteriors(request)) is None:
+            return None
+        tree, posteriors = self.cky.derived(MbrDecoder).decode(found, request)
+        return Parse(tree, self.tree_logprob(tree), None, posteriors)
+
+    def tree_logprob(self, tree: Tree) -> float:
+        """The log probability of a tree, summed over the derivations that show it."""
+        return self._tree_scorer.tree_logprob(tree)
+
+    @transient
+    def _tree_scorer(self) -> TreeScorer:
+        return TreeScorer(self.form)
+
+
+def within_limits(find: Callable[[Request], Parse | None], request: Request) -> Parse | None:
+    """`find(request)`, or a failed parse if that is too large, so that its batch can go on."""
+    try:
+        return find(request)
+    except TooLarge as error:
+        return past_limit(request, error)
