@@ -2,5 +2,5 @@
 
 Begin with `parseval`, which counts the `spans` of the trees that `pairing` lines up, under some
 `settings`. `results` and `page` report that, with `breakdown` and `significance`. `evalb` follows
-that program's own rules. `scanning` is a shortcut from a tree's text to its spans.
+that program's own rules.
 """

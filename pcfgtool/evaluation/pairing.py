@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
-from pcfgtool.evaluation.scanning import scan
 from pcfgtool.evaluation.spans import bracketing
 from pcfgtool.text.files import Path, source_name
 from pcfgtool.trees.brackets import SKIP_HINT
@@ -24,7 +23,7 @@ class Side(NamedTuple):
 def read_gold(path: Path, options: Options) -> Side:
     """The trees of a file or folder, uncleaned. There must be some, and none malformed."""
     try:
-        trees = list(read_located([path], options._replace(shortcut=scan)))
+        trees = list(read_located([path], options))
     except PcfgError as error:
         raise _without_hint(error) from None
     return Side(trees, source_name(path))
@@ -32,7 +31,7 @@ def read_gold(path: Path, options: Options) -> Side:
 
 def read_predicted(path: Path, gold: Side, options: Options) -> Side:
     """A parser's output. Its blank lines are failed parses where the gold trees call for them."""
-    options = options._replace(blanks=True, format_is_hint=True, shortcut=scan)
+    options = options._replace(blanks=True, format_is_hint=True)
     wanted, lines = len(gold.trees), []
     blanks = 0
     try:

@@ -16,7 +16,6 @@ from pcfgtool.evaluation.pairing import Side
 from pcfgtool.evaluation.settings import Settings
 from pcfgtool.evaluation.spans import (
     Bracketing,
-    Scanned,
     Span,
     bracketing,
     count_crossing,
@@ -162,7 +161,7 @@ def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
 
 def _bracketing_in(sides: list[Side], settings: Settings) -> Callable[..., Bracketing]:
     """`bracketing`, with the tags that some sides have over words of several tokens."""
-    trees = (one.tree for side in sides for one in side.trees if not isinstance(one.tree, Scanned))
+    trees = (one.tree for side in sides for one in side.trees)
     return functools.partial(
         bracketing, functions=settings.functions, multiword=multiword_tags(trees)
     )
@@ -174,7 +173,7 @@ def _has_label(side: Side, label: str) -> bool:
 
 def _is_failure(tree: Tree, gold: Tree, owns_noparse: Callable[[], bool]) -> bool:
     """Whether a parse is `NOPARSE`. If the gold trees own that label, only as `parse` writes it."""
-    top = () if isinstance(tree, Scanned) else under_root(tree)
+    top = under_root(tree)
     if len(top) != 1 or not isinstance(top[0], Tree) or top[0].label != NOPARSE:
         return False
     return (tree.label == NOPARSE != gold.label) or not owns_noparse()

@@ -4,7 +4,7 @@ import functools
 import re
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pcfgtool.trees.cleaning import NOT_WORDS, bare_label, is_empty, without_metadata
 from pcfgtool.trees.labels import ROOT_LABELS
@@ -21,22 +21,6 @@ class Bracketing(NamedTuple):
     tags: list[str]
     spans: list[Span]
     continued: tuple[int, ...] = ()  # the tokens that belong to the same word as the one before
-
-
-class Scanned(Tree):
-    """A tree whose `bracketing` is known. It is built from its text only if it is looked into."""
-
-    __slots__ = ("bracketing", "text")
-
-    def __init__(self, text: str, bracketing: Bracketing) -> None:
-        self.text, self.bracketing = text, bracketing
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in Tree.__slots__:
-            raise AttributeError(name)
-        tree = Tree.parse(self.text)
-        super().__init__(tree.label, tree.children)
-        return getattr(tree, name)
 
 
 def under_root(tree: Tree) -> tuple[Tree | str, ...]:
@@ -60,8 +44,6 @@ def bracketing(
     >>> bracketing(Tree.parse("( (S (NP-SBJ (-NONE- *)) (VP-1 (VB go))) )"))[:3]
     (['go'], ['VB'], [('VP', 0, 1), ('S', 0, 1)])
     """
-    if traces and not functions and isinstance(tree, Scanned):
-        return tree.bracketing
     tree, historical = without_metadata(tree)
     words: list[str] = []
     tags: list[str] = []

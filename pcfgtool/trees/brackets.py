@@ -58,7 +58,6 @@ def scan_trees(
     blanks: bool = False,
     first_line: int = 1,
     on_odd: Callable[[str, list[Any], int], None] | None = None,
-    shortcut: Callable[[str], Any] | None = None,
     remark: Remark = notice,
 ) -> Iterator[tuple[Any, int]]:
     """Each tree as written, and its line. `(())`, a parser's sign of failure, is an empty node.
@@ -67,7 +66,6 @@ def scan_trees(
     phrase, as an empty rule gives; `on_empty` is told the lines of a tree's.
     With `blanks`, a blank line gives None, for as long as the trees have come one to a line.
     `on_odd` is given the text, trees and line of a record that may be in a dialect of its own.
-    `shortcut` may give the tree of a record that has one, with each word alone under its tag.
     `remark` is told of text outside the trees.
     """
     records = _Records(lines, source, node, first_line)
@@ -79,7 +77,7 @@ def scan_trees(
             continue
         blanks = blanks and "\n" not in text
         try:
-            found = records.trees_of(line, text, shortcut)
+            found = records.trees_of(line, text)
         except PcfgError as error:
             if not phrases and records.stray_lines > trees + 1:
                 raise records.not_a_treebank(trees) from None
@@ -230,14 +228,10 @@ class _Records:
             return line.startswith("(", indent)
         return bool(_OPENS_ROOT(line, indent)) and (lines_so_far > 1 or ")" in first_line)
 
-    def trees_of(
-        self, line: int, text: str, shortcut: Callable[[str], Any] | None = None
-    ) -> list[tuple[Any, int]]:
+    def trees_of(self, line: int, text: str) -> list[tuple[Any, int]]:
         self.has_bare_words, self.empty_lines = False, []
         if "\0" in text and (fault := _FAULT(text)):
             raise PcfgError(fault_in(text), self.source, line + text.count("\n", 0, fault.start()))
-        if shortcut and (tree := shortcut(text)) is not None:
-            return [(tree, line)]
         failed = len(text) < 30 and _FAILED_PARSE("".join(text.split()))
         if failed and not ((failed[1] or failed[3]) and failed[2] != "()"):
             return [(self._node("", ()), line)]

@@ -30,7 +30,7 @@ _compiled = cache(partial(re.compile, flags=re.MULTILINE | re.ASCII))
 
 
 class Options(NamedTuple):
-    """How trees are to be read. See `scan_trees` for `blanks` and `shortcut`."""
+    """How trees are to be read. See `scan_trees` for `blanks`."""
 
     format: str | None = None
     encoding: str | None = None
@@ -41,7 +41,6 @@ class Options(NamedTuple):
     format_is_hint: bool = False  # it is passed over for a file that is plainly in another
     # A hand-written grammar's. Trees that have no others are its own, whatever they look like.
     own_labels: frozenset[str | None] = frozenset()
-    shortcut: Callable[[str], Tree | None] | None = None
     output: str | None = None  # the file being written, which is not read from a folder
 
 

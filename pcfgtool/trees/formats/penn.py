@@ -19,12 +19,7 @@ def read_brackets(lines: Iterable[str], source: str, **options: Any) -> Iterator
 
 
 def _read(file: File) -> Iterator[Located]:
-    kinds = {
-        "on_empty": file.on_empty,
-        "blanks": file.options.blanks,
-        "shortcut": file.options.shortcut,
-        "remark": file.remark,
-    }
+    kinds = {"on_empty": file.on_empty, "blanks": file.options.blanks, "remark": file.remark}
     return read_brackets(file.lines, file.source, on_bad=file.on_bad, on_odd=file.on_odd, **kinds)
 
 

@@ -135,7 +135,7 @@ def read_file(file: File) -> Iterator[Located]:
 
 def _trial(file: File, name: str, lines: Sequence[str], line: int) -> list[Located]:
     """The first trees that a format finds in some lines from `line` on. Nothing is said of them."""
-    options = file.options._replace(blanks=False, shortcut=None)
+    options = file.options._replace(blanks=False)
     quiet = File(Head(lines), lines, file.source, options, _ignore, _ignore, None)
     found = []
     with contextlib.suppress(PcfgError):
