@@ -82,7 +82,7 @@ def command(
         _write_evalb(gold, pred, settings, output, reading)
         return
 
-    if gc.isenabled():  # all that is read is kept, so a search for garbage would find none
+    if gc.isenabled():  # every tree read is kept, so garbage collection would only waste time
         gc.disable()
         click.get_current_context().call_on_close(gc.enable)
     truth = read_gold(gold, reading)
@@ -104,6 +104,7 @@ def command(
 def _write_evalb(
     gold: str, pred: str, settings: Settings, output: str | None, reading: Options
 ) -> None:
+    """Write the report of `--format evalb`, with the signature on standard error."""
     from pcfgtool.evaluation.evalb.inputs import read_treebanks
     from pcfgtool.evaluation.evalb.report import TooManyErrors, report
 
@@ -112,5 +113,5 @@ def _write_evalb(
         write_lines(output, report(wanted, found, settings, notice))
     except TooManyErrors as error:
         raise PcfgError(error.message, source_name(pred), error.line) from None
-    # On standard output, one more line would upset the scripts that read evalb's report.
+    # On standard output, one more line would break the scripts that read evalb's report.
     notice(f"Signature: {settings.signature('evalb')}")

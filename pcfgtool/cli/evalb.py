@@ -17,7 +17,7 @@ from pcfgtool.text.writing import open_output
 
 
 class _Command(WithExamples):
-    """evalb's options act in their order, which click does not keep."""
+    """A command that passes its arguments on unparsed, since evalb applies options in order."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.params["arguments"] = args
@@ -63,6 +63,7 @@ def command(arguments: list[str]) -> None:
 
 
 def _read_arguments(arguments: list[str]) -> tuple[Settings, list[str]]:
+    """Parse evalb's command line into settings and file names, exiting where evalb would."""
     settings, files = Settings(), []
     rest = iter(arguments)
     for argument in rest:
@@ -102,7 +103,8 @@ def _with_option(settings: Settings, option: str, value: str) -> Settings:
 
 
 def _usage(status: int, problem: str = "") -> NoReturn:
-    _complain(click.get_current_context().get_help() + f"\n\nError: {problem}" * bool(problem))
+    usage = click.get_current_context().get_help()
+    _complain(f"{usage}\n\nError: {problem}" if problem else usage)
     raise click.exceptions.Exit(status)
 
 

@@ -1,6 +1,5 @@
 """`pcfgtool labels`."""
 
-import itertools
 import re
 from collections.abc import Iterator, Sequence
 
@@ -16,15 +15,17 @@ from pcfgtool.trees.drawing.layout import aligned_lines
 
 
 class _Command(Command):
-    """A space before `-none-` keeps it from being read as the options `-n` and `-o ne-`."""
+    """A command that accepts labels such as `-none-`, which look like the options `-n -o ne-`.
+
+    Each label gets a leading space, so that click does not parse it as an option.
+    """
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        def is_label(before: str, word: str) -> bool:
+        def protected(before: str, word: str) -> str:
             is_option = re.match("-[-hoq]", word) and not glossary.look_up(word)[0].meaning
-            return not is_option and before not in ("-o", "--output")
+            return word if is_option or before in ("-o", "--output") else f" {word}"
 
-        pairs = itertools.pairwise(["", *args])
-        return super().parse_args(ctx, [" " * is_label(*pair) + pair[1] for pair in pairs])
+        return super().parse_args(ctx, list(map(protected, ["", *args], args)))
 
 
 @click.command("labels", cls=_Command)
@@ -45,13 +46,14 @@ def command(labels: tuple[str, ...], output: str | None) -> None:
     if known := [part for part in parts if part.meaning]:
         write_lines(output, _lines(known))
     if unknown := dict.fromkeys(part.label for part in parts if not part.meaning):
-        problem = f"no such label in Penn's style: {', '.join(map(_with_matches, unknown))}"
+        problem = f"no such Penn Treebank label: {', '.join(map(_with_matches, unknown))}"
         raise PcfgError(f"{problem}; for the whole list, run: pcfgtool labels")
 
 
 def _with_matches(label: str) -> str:
+    """Quote an unknown label, with any similar labels as suggestions."""
     near = glossary.near_matches(label)
-    return excerpt(label) + f" (try {' '.join(near)})" * bool(near)
+    return f"{excerpt(label)} (try {' '.join(near)})" if near else excerpt(label)
 
 
 def _lines(glosses: Sequence[glossary.Gloss]) -> list[str]:
@@ -60,6 +62,7 @@ def _lines(glosses: Sequence[glossary.Gloss]) -> list[str]:
 
 def _listing() -> Iterator[str]:
     for number, (title, group) in enumerate(glossary.groups().items()):
-        yield from [""] * (number > 0)
+        if number:
+            yield ""
         yield title
         yield from (f"  {line}" for line in _lines(group))

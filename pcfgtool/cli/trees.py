@@ -28,14 +28,14 @@ if TYPE_CHECKING:
 
 
 def _kind(given: Mapping[str, Any]) -> str | None:
-    """Matches are only pieces, so they may not replace the treebank that they came from."""
+    """Return the kind of output, for the overwrite check. Matched subtrees are not a treebank."""
     return "treebank" if OUTPUTS[given["form"]].is_treebank and given["match"] is None else None
 
 
 @options.command("trees")
 @options.treebanks
 @options.tree_output("--to", OUTPUTS)
-@click.option("--match", metavar="PATTERN", help="Print the subtrees that a tgrep2 pattern fits.")
+@click.option("--match", metavar="PATTERN", help="Print the subtrees that match a tgrep2 pattern.")
 @options.flag("--raw", "Keep empty elements, function tags and indices.")
 @options.flag("--keep-functions", "Keep function tags, as in NP-SBJ.")
 @options.flag("--heads", "Show each phrase's head word, as in NP[dog].")
@@ -74,10 +74,10 @@ def command(
     output: str | None,
     encoding: str | None,
 ) -> None:
-    """Clean the trees of files and folders, and print them one a line, or draw them."""
+    """Clean the trees of files and folders, and print them one per line, or draw them."""
     if binary and unbinary:
         raise click.UsageError("choose one of --binarize and --unbinarize")
-    # Dependencies show neither labels nor added nodes, and these would hide a phrase's head rule.
+    # Dependency output shows no phrases, and marked or binarized labels would match no head rule.
     shows_phrases = not OUTPUTS[form].needs_heads
     heads = shows_phrases and (heads or bool(head_rules))
     if unbinary and heads:
@@ -87,12 +87,12 @@ def command(
     pattern = None if match is None else _pattern(match)
     style = options.tree_style(form, head_rules, spreadsheet)
     paths = options.inputs_or_usage(treebanks)
-    # Cleaning would cut annotations off, and binarized trees have been through it already.
+    # Cleaning would strip the annotations of binarized trees, which are already clean.
     how = Options(format, encoding, skip_bad, raw=raw or unbinary, keep_functions=keep_functions)
     holdings = None
     if output and is_replaced(paths, output):
         holdings = Holdings(Reader(how).lines(output), output)
-        if not is_only_input(paths, output):  # an earlier output, which would be doubled
+        if not is_only_input(paths, output):  # an earlier output, whose trees would be repeated
             paths = [path for path in paths if identity(path) != identity(output)]
             how = how._replace(output=output)
     found = numbered(read_located(paths, how), how)
@@ -132,15 +132,17 @@ def _pattern(text: str) -> Pattern:
 def _unbinarized(
     found: Iterable[tuple[int, Located]], holdings: Holdings | None
 ) -> Iterator[tuple[int, Located]]:
+    """Unbinarize numbered trees, recording each original in `holdings` as written."""
     found, again = itertools.tee(found)
     trees = unbinarize_all(one.tree for _, one in again)
     for tree, (number, one) in zip(trees, found, strict=True):
-        if holdings:  # --binarize can put back what is taken off here
+        if holdings:  # --binarize can restore what is removed here
             holdings.written(one.tree)
         yield number, one._replace(tree=tree)
 
 
 def _matches(found: Iterable[tuple[int, Located]], pattern: Pattern) -> Iterator[Entry]:
+    """Yield each subtree that matches a pattern, with a notice if there are none."""
     match = 0
     for number, (tree, source, line) in found:
         try:

@@ -1,6 +1,6 @@
 """Scoring parses against gold trees.
 
-Begin with `parseval`, which counts the `spans` of the trees that `pairing` lines up, under some
-`settings`. `results` and `page` report that, with `breakdown` and `significance`. `evalb` follows
-that program's own rules.
+Begin with `parseval`, which computes the scores. `pairing` aligns gold trees with parses, `spans`
+extracts their brackets, and `settings` says what to ignore. `results` and `page` report the scores,
+with `breakdown` by label and `significance` tests. `evalb` reproduces the evalb program.
 """

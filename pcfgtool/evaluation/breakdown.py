@@ -1,4 +1,4 @@
-"""Where the errors are: scores for each label and each sentence length, and confusions."""
+"""Error analysis: scores by label and by sentence length, and label confusions."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ class Confusion(NamedTuple):
 
 
 class Tally:
-    """How often each label was wanted, given and right, and what was given in its place."""
+    """Counts of each label as gold, predicted and wrongly predicted, and of label confusions."""
 
     def __init__(self) -> None:
         self.gold: Counter[str] = Counter()
@@ -38,7 +38,7 @@ class Tally:
         self.confused: Counter[tuple[str, str]] = Counter()
 
     def scores(self) -> list[LabelScores]:
-        """The commonest label first."""
+        """Return the scores of each label, the most frequent gold label first."""
         rows = []
         for label in self.gold | self.predicted:
             gold, predicted = self.gold[label], self.predicted[label]
@@ -49,13 +49,13 @@ class Tally:
         return sorted(rows, key=lambda row: (-row.gold, -row.predicted, row.label))
 
     def confusions(self) -> list[Confusion]:
-        """The commonest first."""
+        """Return the confusions, the most frequent first."""
         rows = [Confusion(*labels, times) for labels, times in self.confused.items()]
         return sorted(rows, key=lambda row: (-row.times, row))
 
 
 def tally_phrases(pairs: Sequence[Pair]) -> Tally:
-    """A confusion is a missed bracket and a wrong one over the same words."""
+    """Tally phrase labels. A confusion is a missed bracket and a wrong one over the same words."""
     tally = Tally()
     for pair in pairs:
         tally.gold.update([label for label, _, _ in pair.gold])
@@ -71,7 +71,7 @@ def tally_phrases(pairs: Sequence[Pair]) -> Tally:
 
 
 def tally_tags(pairs: Sequence[Pair]) -> Tally:
-    """A confusion is a word with another tag than its gold one."""
+    """Tally part-of-speech tags. A confusion is a word whose predicted tag is not its gold tag."""
     tally = Tally()
     for pair in pairs:
         gold, predicted = pair.by_word(pair.gold_tags), pair.by_word(pair.predicted_tags)

@@ -22,7 +22,7 @@ _WIDEST_UPRIGHT = 640  # pixels: two such trees fit side by side on a laptop
 
 
 def page(results: Results) -> Iterator[str]:
-    """The lines of the page."""
+    """Yield the lines of the HTML page."""
     predicted, gold = markup_text(results.predicted.source), markup_text(results.gold.source)
     title = f"F1 {results.scores.f1:.2f}: {results.predicted.source}"
     yield page_head(title, resource(__package__, "page.css"))
@@ -53,7 +53,7 @@ def _section(title: str, body: str) -> str:
 
 
 def _table(table: Table, bar: str | None = None) -> str:
-    """`bar` names a column of percentages that is also drawn as bars."""
+    """Render a table as HTML. `bar` names a column of percentages to draw as bars too."""
 
     def cell(tag: str, index: int, value: str | float) -> str:
         kind = ' class="name"' if index < table.names else ""
@@ -72,12 +72,13 @@ def _table(table: Table, bar: str | None = None) -> str:
 
 
 def _errors(counts: Counts, settings: Settings) -> tuple[int, int]:
-    """Wrong or missed brackets, and wrong tags. An induced grammar's tags are its own."""
+    """Count a sentence's bracket errors and tag errors. Induced tags are never counted wrong."""
     tags = 0 if counts.failed or settings.induction else counts.words - counts.right_tags
     return counts.gold + counts.predicted - 2 * counts.matched, tags
 
 
 def _worst(results: Results) -> Iterator[str]:
+    """Yield the section that draws the sentences with the most errors."""
     settings, both = results.settings, zip(results.pairs, results.counts, strict=True)
     flawed = [(pair, one) for pair, one in both if one.failed or any(_errors(one, settings))]
     yield '<h2 id="worst">Worst sentences</h2>'
@@ -88,16 +89,18 @@ def _worst(results: Results) -> Iterator[str]:
     upright = all(
         width_of(_layout(pair.gold_tree, settings)) <= _WIDEST_UPRIGHT for pair, _ in worst
     )
-    yield '<p>Those with the most bracket errors. A <span class="frame">red frame</span> marks what'
-    yield "the other tree lacks: a missed bracket in the gold tree, a wrong one in the parse, and a"
-    yield "tag on which they differ.</p>"
+    yield '<p>These sentences have the most bracket errors. A <span class="frame">red frame</span>'
+    yield "marks a missed bracket in the gold tree, a wrong bracket in the parse, and a"
+    yield "tag on which the two trees differ.</p>"
     if not upright:
-        yield "<p>The trees lie on their sides: read the sentence downwards.</p>"
+        yield "<p>The trees are drawn sideways: read the sentence downwards.</p>"
     for pair, counts in worst:
         yield from _sentence(pair, counts, settings, upright)
 
 
 def _sentence(pair: Pair, counts: Counts, settings: Settings, upright: bool) -> Iterator[str]:
+    """Yield one sentence's gold and predicted trees, drawn with their errors marked."""
+
     def figure(title: str, layout: Layout, spans: list[Span], others: list[Span]) -> str:
         errors = unmatched(as_compared(spans, settings), as_compared(others, settings))
         marked = _boxes_of(errors, layout, pair.positions, settings)
@@ -109,7 +112,7 @@ def _sentence(pair: Pair, counts: Counts, settings: Settings, upright: bool) -> 
     gold, (_, tags) = _layout(pair.gold_tree, settings), _errors(counts, settings)
     missed, wrong = counts.gold - counts.matched, counts.predicted - counts.matched
     facts = f"{counted(counts.length, 'word')}; {counted(missed, 'bracket')} missed, {wrong} wrong"
-    facts += f"; {counted(tags, 'tag')} wrong" * (tags > 0)
+    facts += f"; {counted(tags, 'tag')} wrong" if tags else ""
     words = " ".join(box.text for box in gold.boxes if box.is_word)
     yield f'<article>\n<h3>Sentence {pair.number} <span class="note">{facts}</span></h3>'
     yield f'<p dir="auto">{markup_text(words)}</p>\n<div class="trees">'
@@ -126,7 +129,7 @@ def _layout(tree: Tree, settings: Settings) -> Layout:
 
 
 def _mistagged(layout: Layout, pair: Pair) -> set[Box]:
-    """The tags on which the two trees differ, but for those of punctuation."""
+    """Return the boxes of the tags on which the two trees differ, ignoring punctuation."""
     tags = [box for box in layout.boxes if box.is_tag]
     scored = {box: slice(pair.positions[box.start], pair.positions[box.end]) for box in tags}
     return {box for box, at in scored.items() if pair.gold_tags[at] != pair.predicted_tags[at]}
@@ -135,7 +138,7 @@ def _mistagged(layout: Layout, pair: Pair) -> set[Box]:
 def _boxes_of(
     spans: list[Span], layout: Layout, positions: list[int], settings: Settings
 ) -> set[Box]:
-    """A box for each span, the innermost where several have the same label and words."""
+    """Find the box that draws each span: the innermost, if several have its label and words."""
     wanted = Counter(spans)
     found = set()
     for box in reversed(layout.boxes):

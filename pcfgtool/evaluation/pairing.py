@@ -1,4 +1,4 @@
-"""Lining up the trees of a gold file with a parser's output."""
+"""Aligning the trees of a gold file with a parser's output."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,14 +14,14 @@ from pcfgtool.trees.tree import BLANK, Located
 
 
 class Side(NamedTuple):
-    """The gold trees or the predicted ones, with what messages call them."""
+    """The gold trees or the predicted trees, with the name of their source for messages."""
 
     trees: Sequence[Located]
     source: str
 
 
 def read_gold(path: Path, options: Options) -> Side:
-    """The trees of a file or folder, uncleaned. There must be some, and none malformed."""
+    """Read the uncleaned trees of a file or folder. A malformed tree, or no tree, is an error."""
     try:
         trees = list(read_located([path], options))
     except PcfgError as error:
@@ -30,7 +30,11 @@ def read_gold(path: Path, options: Options) -> Side:
 
 
 def read_predicted(path: Path, gold: Side, options: Options) -> Side:
-    """A parser's output. Its blank lines are failed parses where the gold trees call for them."""
+    """Read a parser's output, uncleaned.
+
+    Blank lines count as failed parses if that brings the number of parses closer to the number of
+    gold trees. Otherwise they are dropped.
+    """
     options = options._replace(blanks=True, format_is_hint=True)
     wanted, lines = len(gold.trees), []
     blanks = 0
@@ -45,23 +49,23 @@ def read_predicted(path: Path, gold: Side, options: Options) -> Side:
     while len(lines) > wanted and lines[-1].tree is BLANK:
         lines.pop()
     trees = [located for located in lines if located.tree is not BLANK]
-    # Sentences of no words leave blank lines too, but between indented trees those are not counted.
-    if wanted not in (len(trees), len(lines)) and len(trees) == _with_words(gold):
+    # A sentence without words also leaves a blank line, but those are lost between indented trees.
+    if wanted not in (len(trees), len(lines)) and len(trees) == _count_with_words(gold):
         lines = trees
     return Side(min(trees, lines, key=lambda some: abs(len(some) - wanted)), source_name(path))
 
 
-def _with_words(side: Side) -> int:
+def _count_with_words(side: Side) -> int:
     return sum(bool(bracketing(located.tree).words) for located in side.trees)
 
 
 def _without_hint(error: PcfgError) -> PcfgError:
-    """Leaving out a malformed tree would put the two files out of step, so it is not offered."""
+    """Remove the advice to use --skip-bad, since skipping a tree would misalign the files."""
     return PcfgError(error.message.partition(SKIP_HINT)[0], error.source, error.line)
 
 
 def without_wordless(gold: Side, predicted: Side) -> Side:
-    """The gold trees, less those without words if the parser was never shown them."""
+    """Drop the gold trees that have no words, if there are more gold trees than parses."""
     if len(gold.trees) <= len(predicted.trees):
         return gold
     kept = []
@@ -74,12 +78,12 @@ def without_wordless(gold: Side, predicted: Side) -> Side:
 
 
 def notice_wordless(gold: Located) -> None:
-    """Say that a tree of nothing but empty elements is passed over."""
+    """Warn that a gold tree has only empty elements, and is not scored."""
     notice("this tree has no words, so it is not scored", gold.source, gold.line)
 
 
 def check_lengths(gold: Side, predicted: Side) -> None:
-    """Refuse files of different lengths, showing the first sentence that has no partner."""
+    """Raise an error at the first unpaired sentence, if the sides differ in length."""
     if len(gold.trees) == len(predicted.trees):
         return
     short, long = sorted([gold, predicted], key=lambda side: len(side.trees))
@@ -90,6 +94,6 @@ def check_lengths(gold: Side, predicted: Side) -> None:
 
 
 def describe_lengths(gold: Side, predicted: Side) -> str:
-    """How many trees each side has, as a clause for a message."""
+    """Return a clause for a message that says how many trees each side has."""
     sizes = [f"{side.source} has {counted(len(side.trees), 'tree')}" for side in (gold, predicted)]
     return " and ".join(sizes)

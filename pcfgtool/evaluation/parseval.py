@@ -1,4 +1,4 @@
-"""PARSEVAL scores in which every sentence counts."""
+"""PARSEVAL scores over all sentences, including those whose parse failed."""
 
 import functools
 import re
@@ -45,9 +45,9 @@ SCORE_NAMES = {
     "gold": "Gold brackets",
     "predicted": "Predicted brackets",
 }
-"""What reports call the fields of `Scores`, in their order."""
+"""The heading of each field of `Scores` in reports, in the order shown."""
 
-# Penn's spellings of signs. Its quotes tell left from right, which those of a text may not.
+# Penn's escapes for punctuation. Opening and closing quotes are merged, as a text may merge them.
 _SIGNS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _SIGNS |= {"\\/": "/", "\\*": "*", **dict.fromkeys(["``", "''", *"“”„"], '"')}
 _SIGNS |= dict.fromkeys("`‘’", "'")
@@ -56,12 +56,12 @@ _PENN_SIGN = re.compile("|".join(map(re.escape, _SIGNS))).sub
 
 @dataclass(frozen=True)
 class Scores:
-    """Percentages, the counts of brackets and sentences behind them, and the settings used.
+    """PARSEVAL scores in percent, with the counts and the settings behind them.
 
-    `average_crossing` is the number of crossing brackets in a parsed sentence. `sentence_f1` is
-    the mean of the sentences' own F1; it is None only in scores that were made without it.
-    `function_f1` is that of the function tags on the brackets that match without them, or None
-    if they were not kept.
+    `average_crossing` is the mean number of crossing brackets per parsed sentence. `sentence_f1` is
+    the mean of the sentences' own F1; it is None only if the scores were constructed without it.
+    `function_f1` is the F1 of function tags on the brackets that match apart from those tags, or
+    None if function tags were not kept.
     """
 
     precision: float
@@ -81,7 +81,7 @@ class Scores:
     function_f1: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
-        """The scores that were taken, by name."""
+        """Return the fields by name, omitting any that are None."""
         return {name: value for name, value in asdict(self).items() if value is not None}
 
     def _repr_html_(self) -> str:
@@ -94,9 +94,10 @@ class Scores:
 
 
 class Pair(NamedTuple):
-    """A gold tree and its parse (None if that failed), and what is scored of each.
+    """A gold tree and its parse (None if parsing failed), with their scored tags and spans.
 
-    Punctuation is gone from the tags and spans; `positions` says where each word boundary went.
+    The tags and spans omit punctuation. `positions` maps each original word boundary to its
+    position once punctuation is deleted.
     """
 
     number: int
@@ -108,22 +109,20 @@ class Pair(NamedTuple):
     predicted_tags: list[str]
     gold: list[Span]
     predicted: list[Span]
-    continued: frozenset[int]  # the places in the tags that do not begin a gold word
+    continued: frozenset[int]  # indices of the tags that continue a multi-token gold word
 
     def by_word(self, tags: list[str]) -> list[str]:
-        """Of a tag for each token, the one for each gold word."""
+        """Reduce one tag per token to one tag per gold word, which may have several tokens."""
         if not self.continued:
             return tags
         return [tag for at, tag in enumerate(tags) if at not in self.continued]
 
 
 def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
-    """Each gold sentence with its parse. Sides that part ways are an error."""
+    """Pair each gold tree with its parse. A mismatch in words or in number of trees is an error."""
     gold = pairing.without_wordless(gold, predicted)
-    of_gold, of_parse = (
-        _bracketing_in([gold], settings),
-        _bracketing_in([gold, predicted], settings),
-    )
+    of_gold = _bracketing_in([gold], settings)
+    of_parse = _bracketing_in([gold, predicted], settings)
     owns_noparse = functools.cache(lambda: _has_label(gold, NOPARSE))
     for number, (wanted, found) in enumerate(zip(gold.trees, predicted.trees, strict=False), 1):
         truth = of_gold(wanted.tree)
@@ -160,7 +159,7 @@ def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
 
 
 def _bracketing_in(sides: list[Side], settings: Settings) -> Callable[..., Bracketing]:
-    """`bracketing`, with the tags that some sides have over words of several tokens."""
+    """Return `bracketing`, set up with the multiword tags that occur in `sides`."""
     trees = (one.tree for side in sides for one in side.trees)
     return functools.partial(
         bracketing, functions=settings.functions, multiword=multiword_tags(trees)
@@ -172,7 +171,11 @@ def _has_label(side: Side, label: str) -> bool:
 
 
 def _is_failure(tree: Tree, gold: Tree, owns_noparse: Callable[[], bool]) -> bool:
-    """Whether a parse is `NOPARSE`. If the gold trees own that label, only as `parse` writes it."""
+    """Whether a parse is a `NOPARSE` tree.
+
+    If the gold trees use that label too, it marks a failure only at the very top, where `parse`
+    writes it, and only if this gold tree does not have it there.
+    """
     top = under_root(tree)
     if len(top) != 1 or not isinstance(top[0], Tree) or top[0].label != NOPARSE:
         return False
@@ -182,16 +185,18 @@ def _is_failure(tree: Tree, gold: Tree, owns_noparse: Callable[[], bool]) -> boo
 def _parse_of(
     words: list[str], tree: Tree, bracketing: Callable[..., Bracketing], settings: Settings
 ) -> Bracketing | None:
-    """What a parser made of some words, or None if its tree has none."""
+    """Return the bracketing of a parse of the gold `words`, or None if it has no words."""
     guess = bracketing(tree)
     if len(guess.words) < len(words):
-        # The parser may have tagged a real `0` or `*` so that it passes for an empty category.
+        # The parser may have tagged a real `0` or `*` so that it looks like an empty category.
         literal = bracketing(tree, traces=False)
         guess = literal if _same_words(words, literal.words, settings) else guess
     return guess if guess.words else None
 
 
 def _without_deleted(tree: Tree, settings: Settings) -> Tree:
+    """Clean a tree and remove the words whose tags are ignored, such as punctuation."""
+
     def rebuild(node: Tree, children: list[Tree | str]) -> Tree:
         return Tree(node.label, () if node.is_tag and node.label in settings.ignored else children)
 
@@ -199,6 +204,7 @@ def _without_deleted(tree: Tree, settings: Settings) -> Tree:
 
 
 def _spellings(words: list[str], settings: Settings) -> list[str]:
+    """Normalize words for comparison: EQ_WORD classes, Penn's escapes, quotes and accents."""
     equal = settings.word_classes
     plain = (_PENN_SIGN(lambda sign: _SIGNS[sign[0]], equal.get(word, word)) for word in words)
     return [unicodedata.normalize("NFC", word) for word in plain]
@@ -209,6 +215,7 @@ def _same_words(gold: list[str], predicted: list[str], settings: Settings) -> bo
 
 
 def _difference(gold: list[str], predicted: list[str], settings: Settings) -> str:
+    """Describe where two sentences first differ, for an error message."""
     same = [*map(eq, _spellings(gold, settings), _spellings(predicted, settings)), False]
     at = same.index(False)
     found, wanted = (excerpt(" ".join(s[at:])) if s[at:] else "nothing" for s in (predicted, gold))
@@ -216,7 +223,7 @@ def _difference(gold: list[str], predicted: list[str], settings: Settings) -> st
 
 
 def _aligned_tags(guess: Bracketing, truth: Bracketing) -> list[str]:
-    """A parse's tags, with none for a gold word whose tokens it has split or joined to others."""
+    """Return a parse's tags, with "" for each gold word that it tokenizes differently."""
     if guess.continued == truth.continued:
         return guess.tags
     joined = set(truth.continued)
@@ -235,7 +242,7 @@ def _scored_tags(tags: list[str], kept: list[bool], settings: Settings) -> list[
 
 
 def scored_spans(spans: Sequence[Span], positions: list[int], settings: Settings) -> list[Span]:
-    """The spans that count, over the words that count, with equal labels spelled alike."""
+    """Return the spans to score: without deleted words and labels, and with equal labels merged."""
     equal, deleted = settings.label_classes, settings.ignored
     if settings.functions:
         bare = {label: parts_of(label)[0] for label, _, _ in spans}
@@ -248,17 +255,17 @@ def scored_spans(spans: Sequence[Span], positions: list[int], settings: Settings
     ]
     if not settings.induction:
         return scored
-    distinct = {span[1:]: span for span in scored}  # the outermost label stands for each
+    distinct = {span[1:]: span for span in scored}  # each keeps its outermost label
     return [span for (start, end), span in distinct.items() if 1 < end - start < positions[-1]]
 
 
 def as_compared(spans: list[Span], settings: Settings) -> list[Span]:
-    """The spans as they are matched: without labels, under `--unlabeled`."""
+    """Return the spans as they are matched, which for unlabeled scores is without labels."""
     return spans if settings.labeled else [("", start, end) for _, start, end in spans]
 
 
 class Counts(NamedTuple):
-    """What one sentence adds to the scores. `length` includes punctuation, `words` does not."""
+    """One sentence's share of the scores. `length` includes punctuation; `words` does not."""
 
     length: int
     matched: int
@@ -269,7 +276,7 @@ class Counts(NamedTuple):
     right_tags: int
     failed: bool
     matched_functions: int = 0
-    functions: int = 0  # of both trees, on the brackets that match without them
+    functions: int = 0  # function tags in both trees, on brackets that otherwise match
 
 
 def count(pair: Pair, settings: Settings) -> Counts:
@@ -290,7 +297,10 @@ def count(pair: Pair, settings: Settings) -> Counts:
 
 
 def _count_functions(pair: Pair) -> tuple[int, int]:
-    """The last two `Counts`, after Blaheta and Charniak (2000). Equal brackets pair up first."""
+    """Count the matched function tags and all function tags (Blaheta and Charniak, 2000).
+
+    Only brackets that match apart from function tags count. Identical brackets are paired first.
+    """
     gold, predicted = Counter(pair.gold), Counter(pair.predicted)
     matched = sum(len(parts_of(span[0])[1]) for span in (gold & predicted).elements())
     functions = 2 * matched
@@ -306,23 +316,23 @@ def _count_functions(pair: Pair) -> tuple[int, int]:
 
 
 def percent(part: float, whole: float) -> float:
-    """A share of nothing is 0."""
+    """Return `part` as a percentage of `whole`, or 0 if `whole` is 0."""
     return 100 * part / whole if whole else 0.0
 
 
 def f1_score(matched: Any, brackets: Any) -> Any:
-    """F1 in percent, of numbers or arrays. `brackets` is the gold plus the predicted."""
+    """Return F1 in percent, for numbers or arrays. `brackets` counts gold plus predicted."""
     return 200 * matched / (brackets + (brackets == 0))
 
 
 def _own_f1(one: Counts) -> float:
-    """A parse that rightly has no brackets is perfect."""
+    """Return one sentence's F1, which is 100 if neither tree has a bracket."""
     brackets = one.gold + one.predicted
     return f1_score(one.matched, brackets) if brackets else 100.0
 
 
 def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
-    """Micro-averages, but for `sentence_f1`: counts are summed before any is divided."""
+    """Combine per-sentence counts into scores. All but `sentence_f1` are micro-averages."""
     parsed = [one for one in sentences if not one.failed]
     matched = sum(one.matched for one in parsed)
     gold = sum(one.gold for one in sentences)

@@ -1,4 +1,4 @@
-"""A parser's results on some gold trees, as data and as tables."""
+"""A parser's evaluation results, as JSON data and as tables."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _OTHER_PUNCTUATION = frozenset({"PU", "PUNC", "PUNCT", "PONCT", "$,", "$."})
 
 
 class Table(NamedTuple):
-    """The first `names` columns hold text, and the others figures."""
+    """A table of a report. The first `names` columns hold text, and the rest hold numbers."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str | float]]
@@ -36,7 +36,7 @@ class Table(NamedTuple):
 
 
 class Results:
-    """Scores over all sentences and the short ones, and breakdowns when they are asked for."""
+    """Scores over all sentences and over the short ones. Breakdowns are computed on demand."""
 
     def __init__(self, gold: Side, predicted: Side, settings: Settings) -> None:
         self.gold, self.predicted, self.settings = gold, predicted, settings
@@ -53,7 +53,7 @@ class Results:
         self.other_source = ""
 
     def compare_with(self, other: Side, seed: int) -> None:
-        """Test the difference from another parser's trees, for the reports that follow."""
+        """Test the difference in F1 from another parser's trees. Later reports include the test."""
         from pcfgtool.evaluation.significance import compare
 
         counts = [count(pair, self.settings) for pair in pair_up(self.gold, other, self.settings)]
@@ -61,7 +61,7 @@ class Results:
         self.other_source = other.source
 
     def notice_other_punctuation(self) -> None:
-        """Say so when a treebank has tags for punctuation that Collins's list leaves in."""
+        """Warn if the gold trees have punctuation tags that Collins's conventions do not delete."""
         tags = {tag for pair in self.pairs[:200] for tag in pair.gold_tags}
         if found := sorted(tags & _OTHER_PUNCTUATION):
             advice = "to ignore it, list its tags as DELETE_LABEL in a --params file"
@@ -69,11 +69,11 @@ class Results:
 
     @cached_property
     def tallies(self) -> dict[str, Tally]:
-        """The errors by label, for `phrase` and for `tag`."""
+        """The counts by label, under the keys `phrase` and `tag`."""
         return {"phrase": tally_phrases(self.pairs), "tag": tally_tags(self.pairs)}
 
     def as_json(self, by_label: bool) -> dict[str, Any]:
-        """The fields that docs/evaluation.md lists."""
+        """Return the results as JSON data, with the fields that docs/evaluation.md lists."""
         fields = self.short.as_dict().items()
         short = {name: None if value is math.nan else value for name, value in fields}
         del short["signature"]
@@ -86,7 +86,7 @@ class Results:
         return data
 
     def as_text(self, by_label: bool) -> Iterator[str]:
-        """The lines of the report for a terminal."""
+        """Yield the lines of the plain-text report."""
         tables = [self.score_table()]
         for kind in self.tallies if by_label else ():
             tables += [self.label_table(kind), self.confusion_table(kind)]
@@ -99,7 +99,7 @@ class Results:
         yield f"Signature: {self.scores.signature}"
 
     def score_table(self) -> Table:
-        """Each score, over all sentences and over those within the cutoff."""
+        """Tabulate each score over all sentences and over those within the length cutoff."""
         rows = [
             (name, getattr(self.scores, field), getattr(self.short, field))
             for field, name in SCORE_NAMES.items()
@@ -108,18 +108,18 @@ class Results:
         return Table(["", "All", f"<={self.settings.cutoff} words"], rows)
 
     def label_table(self, kind: str) -> Table:
-        """A row for each label of a kind: `phrase` or `tag`."""
+        """Tabulate the scores of each label. `kind` is `phrase` or `tag`."""
         header = [kind.capitalize(), "Precision", "Recall", "F1", "Matched", "Gold", "Predicted"]
         return Table(header, [(_shown(row.label), *row[1:]) for row in self.tallies[kind].scores()])
 
     def confusion_table(self, kind: str) -> Table:
-        """The commonest mistakes of a kind: `phrase` or `tag`."""
+        """Tabulate the most frequent confusions. `kind` is `phrase` or `tag`."""
         commonest = self.tallies[kind].confusions()[:_CONFUSIONS_SHOWN]
         rows = [(_shown(gold), _shown(predicted), times) for gold, predicted, times in commonest]
         return Table([f"Gold {kind}", "Taken for", "Times"], rows, names=2)
 
     def length_table(self) -> Table:
-        """A row for each band of ten lengths."""
+        """Tabulate the scores by sentence length, in bands of ten words."""
         rows = [
             (band, scores.sentences, scores.precision, scores.recall, scores.f1)
             for band, scores in by_length(self.counts, self.settings).items()
@@ -127,7 +127,7 @@ class Results:
         return Table(["Words", "Sentences", "Precision", "Recall", "F1"], rows)
 
     def comparison_table(self, test: Comparison) -> Table:
-        """Both parsers' F1 and their difference, with intervals."""
+        """Tabulate both parsers' F1 and their difference, with confidence intervals."""
         figures = [
             (self.predicted.source, test.f1, test.f1_interval),
             (self.other_source, test.other_f1, test.other_f1_interval),
@@ -138,7 +138,7 @@ class Results:
 
 
 def describe_test(test: Comparison) -> str:
-    """The p-value with its method, fit to quote in a paper."""
+    """Return the p-value and its method, as a line to quote in a paper."""
     how = f"paired randomization, two-sided, {test.resamples:,} resamples, seed {test.seed}"
     return f"p = {test.p_value:.4f} ({how})"
 

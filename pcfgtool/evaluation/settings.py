@@ -1,4 +1,4 @@
-"""What a score ignores or takes as equal: Collins's conventions, or an evalb parameter file."""
+"""What scoring ignores or treats as equal: Collins's conventions, or an evalb parameter file."""
 
 import re
 from collections.abc import Iterable
@@ -13,12 +13,12 @@ from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.version import VERSION
 
 Pairs = frozenset[tuple[str, str]]
-"""Labels or words that count as equal."""
+"""Pairs of labels or words that count as equal."""
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The keys of a parameter file. The defaults are evalb's for a key that is not given."""
+    """Scoring settings, as in an evalb parameter file. The defaults are evalb's own."""
 
     labeled: bool = True
     cutoff: int = 40
@@ -29,36 +29,36 @@ class Settings:
     equal_words: Pairs = frozenset()
     max_errors: int | None = 10
     debug: int = 0
-    induction: bool = False  # no key sets this; see `for_induction`
-    functions: bool = False  # nor this: whether function tags are part of a phrase's label
+    induction: bool = False  # not set by a parameter file; see `for_induction`
+    functions: bool = False  # whether phrase labels keep function tags; not set by a file either
 
     @cached_property
     def ignored(self) -> frozenset[str]:
-        """The `deleted` labels inside a tree. There, one such as `ROOT` is the treebank's own."""
+        """The labels to delete inside a tree, where `ROOT` and the like are ordinary labels."""
         return self.deleted - ROOT_LABELS
 
     @cached_property
     def label_classes(self) -> dict[str, str]:
-        """For each label that has equals, the one that stands for them all."""
+        """Maps each label in an EQ_LABEL pair to the representative of its equivalence class."""
         return _classes(self.equal_labels)
 
     @cached_property
     def word_classes(self) -> dict[str, str]:
-        """For each word that has equals, the one that stands for them all."""
+        """Maps each word in an EQ_WORD pair to the representative of its equivalence class."""
         return _classes(self.equal_words)
 
     def signature(self, rules: str = "all-sentences") -> str:
-        """One line with everything that decides the scores."""
+        """Return one line that lists every setting that affects the scores."""
         fields = {
             "pcfgtool": VERSION,
             "rules": rules,
             "labeled": "yes" if self.labeled else "no",
-            "spans": "induction" * self.induction,
-            "functions": "kept" * self.functions,
+            "spans": "induction" if self.induction else "",
+            "functions": "kept" if self.functions else "",
             "delete": " ".join(sorted(self.deleted)),
             "equal": " ".join(sorted(map("=".join, self.equal_labels))),
             "equal-words": " ".join(sorted(map("=".join, self.equal_words))),
-            "quote": " ".join(sorted(self.quote_labels)) * (rules == "evalb"),
+            "quote": " ".join(sorted(self.quote_labels)) if rules == "evalb" else "",
             "uncounted": " ".join(sorted(self.deleted_for_length - {"-NONE-"})),
             "cutoff": str(self.cutoff),
         }
@@ -77,8 +77,10 @@ _OTHER_SIGNS = frozenset({"#", "$", "-LRB-", "-RRB-", "-LSB-", "-RSB-", "HYPH", 
 
 
 def for_induction(given: Settings | None) -> Settings:
-    """Those of work on grammar induction, where a span has no label, counts once, and is neither
-    one word nor the whole sentence. Unless settings are `given`, all of Penn's signs are deleted.
+    """Return the settings that are usual in work on grammar induction.
+
+    Spans are unlabeled and count once each; single words and the whole sentence do not count.
+    Unless settings are `given`, all of Penn's punctuation and symbol tags are deleted.
     """
     base = given or replace(COLLINS, deleted=COLLINS.deleted | _OTHER_SIGNS)
     uncounted = base.deleted_for_length | base.deleted
@@ -86,7 +88,8 @@ def for_induction(given: Settings | None) -> Settings:
 
 
 def _classes(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """
+    """Map each name to the first, alphabetically, of the names that `pairs` link it with.
+
     >>> sorted(_classes([("B", "C"), ("A", "B")]).items())
     [('A', 'A'), ('B', 'A'), ('C', 'A')]
     """
@@ -113,22 +116,22 @@ _NUMBER = re.compile("[-+]?[0-9]{1,100}")
 
 
 class OddLine(NamedTuple):
-    """A line of a parameter file that may not do what it seems to."""
+    """A line of a parameter file that is ignored, or is not read as it was probably meant."""
 
     number: int
     problem: str
-    complaint: str = ""  # what evalb says of it, if anything
+    complaint: str = ""  # evalb's own message for the line, if it has one
 
 
 def read_settings(path: Path, encoding: str | None = None) -> Settings:
-    """Those of a parameter file, whose keys may be indented. An odd line gets a notice."""
+    """Read an evalb parameter file, allowing indented keys. Each `OddLine` gets a notice."""
     lines, source = [line.lstrip(SPACE) for line in read_lines(path, encoding)], source_name(path)
     for number, line in enumerate(lines, 1):
         key, value, *_ = *split_tokens(line), "", ""
         if key in _NUMBERS and not _NUMBER.match(value):
             raise PcfgError(f"{key} needs a whole number", source, number)
         if key.startswith("("):
-            problem = "this holds trees; --params takes an evalb parameter file"
+            problem = "this file contains trees; --params takes an evalb parameter file"
             raise PcfgError(problem, source, number)
     settings, odd_lines = with_parameters(Settings(), lines)
     for odd in odd_lines:
@@ -137,7 +140,10 @@ def read_settings(path: Path, encoding: str | None = None) -> Settings:
 
 
 def with_parameters(settings: Settings, lines: Iterable[str]) -> tuple[Settings, list[OddLine]]:
-    """Settings after the lines of a parameter file: numbers are replaced, and lists grow."""
+    """Apply the lines of a parameter file to `settings`, and list the odd lines.
+
+    A numeric key replaces its value. The other keys add to their sets.
+    """
     odd = []
     for number, line in enumerate(lines, 1):
         line = line.rstrip(SPACE)
@@ -146,7 +152,7 @@ def with_parameters(settings: Settings, lines: Iterable[str]) -> tuple[Settings,
         key, *values = split_tokens(line)
         change: dict[str, Any] = {}
         if not line.startswith(key) or key not in _NUMBERS | _LABELS | _PAIRS:
-            problem = f"{excerpt(line)} does not start with a key of evalb's, so it is ignored"
+            problem = f"{excerpt(line)} does not start with an evalb key, so it is ignored"
             odd.append(OddLine(number, problem, f"Unknown keyword ({line}) in parameter file"))
         elif not values:
             problem = f"{key} has no value, so this line is ignored"
@@ -170,7 +176,7 @@ def with_parameters(settings: Settings, lines: Iterable[str]) -> tuple[Settings,
 
 
 def leading_number(text: str) -> int:
-    """The whole number that a text starts with, or else 0, which is how evalb reads one.
+    """Return the integer that a text starts with, or 0, as evalb reads numbers.
 
     >>> leading_number("40"), leading_number("1e6"), leading_number("yes")
     (40, 1, 0)

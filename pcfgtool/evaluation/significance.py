@@ -1,4 +1,4 @@
-"""Whether two parsers' F1 on the same sentences differ by more than chance."""
+"""Significance tests for the difference between two parsers' F1 on the same sentences."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Comparison:
-    """F1 of two systems and the first less the second, each with a 95% confidence interval."""
+    """Two systems' F1 and their difference (first minus second), with 95% confidence intervals."""
 
     f1: float
     f1_interval: Interval
@@ -34,7 +34,11 @@ class Comparison:
 def compare(
     first: Sequence[Counts], second: Sequence[Counts], seed: int = 0, resamples: int = RESAMPLES
 ) -> Comparison:
-    """Intervals from a paired bootstrap, and a two-sided p from approximate randomization."""
+    """Compare two systems' F1 on the same sentences.
+
+    The intervals come from a paired bootstrap, and the two-sided p-value from approximate
+    randomization.
+    """
     # [sentence, system, (matched, gold + predicted)]. Sums of whole numbers are exact in float64.
     pairs = zip(first, second, strict=True)
     table = np.array([[(c.matched, c.gold + c.predicted) for c in both] for both in pairs], float)
@@ -63,7 +67,7 @@ def _interval(values: Array) -> Interval:
 
 
 def _bootstrap(table: Array, random: np.random.Generator, resamples: int) -> Array:
-    """The sums over sentences drawn with replacement, the same ones for both systems."""
+    """Sum the counts over each resample of the sentences. Both systems get the same resamples."""
     size, rows = len(table), table.reshape(-1, 4)
     sums = [
         np.bincount(random.integers(size, size=size), minlength=size).astype(np.float64) @ rows
@@ -73,7 +77,7 @@ def _bootstrap(table: Array, random: np.random.Generator, resamples: int) -> Arr
 
 
 def _shuffle(table: Array, random: np.random.Generator, resamples: int) -> Array:
-    """The sums after each sentence's two parses have changed places on the toss of a coin."""
+    """Sum the counts for each resample, swapping each sentence's two parses at random."""
     changes = (table[:, ::-1] - table).reshape(-1, 4)
     changes = changes[changes.any(axis=1)]
     moved = [
@@ -84,5 +88,6 @@ def _shuffle(table: Array, random: np.random.Generator, resamples: int) -> Array
 
 
 def _batches(resamples: int, width: int) -> Iterator[int]:
-    step = max(_CELLS_AT_ONCE // max(width, 1), 1)
-    return (min(step, resamples - done) for done in range(0, resamples, step))
+    """Yield batch sizes that add up to `resamples`, small enough to bound memory."""
+    size = max(_CELLS_AT_ONCE // max(width, 1), 1)
+    return (min(size, resamples - done) for done in range(0, resamples, size))

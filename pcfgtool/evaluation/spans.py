@@ -1,4 +1,4 @@
-"""Trees as the words, tags and spans that scores are counted over."""
+"""Extracting the words, tags and labeled spans that are scored."""
 
 import functools
 import re
@@ -15,7 +15,7 @@ Span = tuple[str, int, int]
 
 
 class Bracketing(NamedTuple):
-    """A word that has no tag has the tag "". Spans come children first."""
+    """A tree's words, tags and spans (children before parents). An untagged word has the tag ""."""
 
     words: list[str]
     tags: list[str]
@@ -24,7 +24,7 @@ class Bracketing(NamedTuple):
 
 
 def under_root(tree: Tree) -> tuple[Tree | str, ...]:
-    """What is left of a tree without the brackets that only mark its root."""
+    """Return the top nodes of a tree, below any brackets that only mark its root."""
     nodes: tuple[Tree | str, ...] = (tree,)
     while len(nodes) == 1 and isinstance(top := nodes[0], Tree):
         if top.label not in ROOT_LABELS or top.is_tag:
@@ -36,10 +36,11 @@ def under_root(tree: Tree) -> tuple[Tree | str, ...]:
 def bracketing(
     tree: Tree, *, traces: bool = True, functions: bool = False, multiword: Container[str] = ()
 ) -> Bracketing:
-    """A tree as `clean` would leave it, without its root, in one pass that builds no nodes.
+    """Return the words, tags and spans of the cleaned tree without its root, building no nodes.
 
-    Without `traces`, a word that only looks like an empty category, such as `(NP *)`, is kept.
-    The tokens under a `multiword` tag are one word, and no phrase.
+    If `traces` is false, a word that only looks like an empty category, as in `(NP *)`, is kept.
+    With `functions`, labels keep their function tags. The tokens under a `multiword` tag count as
+    one word, not as a phrase.
 
     >>> bracketing(Tree.parse("( (S (NP-SBJ (-NONE- *)) (VP-1 (VB go))) )"))[:3]
     (['go'], ['VB'], [('VP', 0, 1), ('S', 0, 1)])
@@ -80,14 +81,14 @@ def bracketing(
 
 @functools.lru_cache(1 << 12)
 def parts_of(label: str) -> tuple[str, frozenset[str]]:
-    """A phrase's label without function tags or indices, and its function tags."""
+    """Split a phrase label into its bare category and its function tags, dropping indices."""
     bare = bare_label(label)
     tags = re.split("[-=]", label[len(bare) :])
     return bare, frozenset(tag for tag in tags if tag and not tag.isdecimal())
 
 
 def with_functions(label: str) -> str:
-    """A phrase's label with its function tags in order, and without indices.
+    """Return a phrase label with its function tags sorted and its indices removed.
 
     >>> with_functions("PP-TMP-CLR=2")
     'PP-CLR-TMP'
@@ -97,7 +98,7 @@ def with_functions(label: str) -> str:
 
 
 def unmatched(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
-    """The spans left over once each of `others` has cancelled one that is equal to it."""
+    """Return the multiset difference `spans` minus `others`."""
     distinct = set(spans)
     if len(distinct) == len(spans):
         return list(distinct.difference(others))
@@ -105,15 +106,15 @@ def unmatched(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
 
 
 def count_crossing(spans: Iterable[Span], gold: Iterable[Span], length: int) -> int:
-    """How many spans overlap a gold span without either holding the other, in linear time.
+    """Count the spans that cross a gold span (overlap it without nesting), in linear time.
 
-    The gold spans must come children first.
+    The gold spans must list children before parents.
 
     >>> count_crossing([("X", 1, 3), ("S", 0, 3)], [("NP", 0, 2), ("S", 0, 3)], 3)
     1
     """
-    # A span crosses if one of its edges lies inside a gold span that stops short of the other.
-    # The innermost gold span around each gap between words is the only one that need be asked.
+    # A span crosses if one of its edges is inside a gold span that stops short of the other.
+    # The innermost gold span around each gap between words is the only one to check.
     starts, ends = [0] * (length + 1), [length] * (length + 1)
     open_gaps, reached = [0], 1
     for _, start, end in gold:

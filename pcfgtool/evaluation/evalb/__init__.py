@@ -3,6 +3,6 @@
 Unlike `parseval`, each side's own tags decide what is deleted, a sentence whose words then differ
 is left out of the scores, and an unlabelled root is a bracket like any other.
 
-Begin with `report`, which takes the `sentences` of two `inputs` through `matching`. `debugging`
-has what the DEBUG key adds.
+Begin with `report`, which writes the report. `inputs` reads the two files into `sentences`,
+`matching` compares each pair, and `debugging` has the output that the DEBUG key adds.
 """

@@ -1,4 +1,4 @@
-"""What evalb adds to its report: a `listing` under DEBUG 1, and the rest under DEBUG 2."""
+"""evalb's debugging output: `listing` for DEBUG 1, and the other functions for DEBUG 2."""
 
 from collections.abc import Iterator
 from itertools import chain, zip_longest
@@ -15,7 +15,7 @@ from pcfgtool.evaluation.evalb.sentences import (
 
 
 def listing(gold: Sentence, predicted: Sentence) -> Iterator[str]:
-    """The words and brackets of both sides, and what became of each."""
+    """List the words and brackets of both trees side by side, each with its result code."""
     yield (" " * 11).join(
         f"-<{side}>---(wn{side}={len(one.words):3}, bn{side}={len(one.brackets):3})-"
         for side, one in enumerate([gold, predicted], 1)
@@ -39,18 +39,18 @@ def _listed_brackets(sentence: Sentence) -> Iterator[str]:
 
 
 def _padded(text: str, size: int) -> str:
-    """Padded to a number of bytes, as C does it."""
+    """Pad a text to `size` bytes rather than characters, as C's printf does."""
     return text + " " * (size - len(raw_bytes(text)))
 
 
 def quotes(gold: Sentence, predicted: Sentence) -> Iterator[str]:
-    """The quotes of the two sides, in turns."""
+    """List the quotes of the gold and predicted sentences alternately."""
     for quote in filter(None, chain(*zip_longest(gold.quotes, predicted.quotes))):
         yield f"{quote.position}: {quote.tag} - {quote.word}"
 
 
 def restoring(sentence: Sentence, index: int) -> Iterator[str]:
-    """A sentence's brackets before one of its quotes is put back."""
+    """List a sentence's brackets as they are before a deleted quote is restored."""
     quote = sentence.quotes[index]
     yield f"bra={quote.brackets_before}, ind={quote.position}"
     for number, one in enumerate(sentence.brackets):
@@ -59,7 +59,7 @@ def restoring(sentence: Sentence, index: int) -> Iterator[str]:
 
 
 def comparisons(gold: Sentence, predicted: Sentence) -> Iterator[str]:
-    """The steps of evalb's search for each bracket's match, and the mistakes that it finds."""
+    """Trace the comparisons in evalb's search for each bracket's match, and the errors found."""
     results = {one: DELETED if one.result == DELETED else UNMATCHED for one in predicted.brackets}
     mislabelled = set()
     for wanted in gold.brackets:
@@ -87,6 +87,7 @@ def comparisons(gold: Sentence, predicted: Sentence) -> Iterator[str]:
 
 
 def _crossings(gold: Sentence, predicted: Sentence) -> Iterator[str]:
+    """Report the first gold bracket that each predicted one crosses, unless just reported."""
     last = None
     for found in predicted.brackets:
         crossed = next((one for one in gold.brackets if _cross(one, found)), last)

@@ -1,4 +1,4 @@
-"""Files to sentences: byte for byte as evalb reads them, or with our own reader's help."""
+"""Reading files into evalb's sentences: byte for byte as evalb does, or with our tree readers."""
 
 import codecs
 from collections.abc import Iterator
@@ -18,26 +18,29 @@ from pcfgtool.trees.tree import Tree
 
 
 def raw_lines(path: str, role: str) -> list[str]:
-    """Lines that only a line feed ends. `raw_bytes` gives back their bytes, in any encoding."""
+    """Read a file's lines as evalb does: split at line feeds only, and cut at any NUL.
+
+    `raw_bytes` recovers their bytes, whatever the encoding. `role` is gold, test or parameter.
+    """
     try:
         data = read_bytes(path)
     except PcfgError:
         raise PcfgError(f"Can't open {role} file ({path})") from None
-    if role != "parameter":  # there evalb takes the mark for part of a key, and goes on
+    if role != "parameter":  # in that file, evalb reads a byte-order mark as part of a key
         data = data.removeprefix(codecs.BOM_UTF8)
     lines = data.decode(errors="surrogateescape").split("\n")
     return [line.partition("\0")[0] for line in (lines if lines[-1] else lines[:-1])]
 
 
 def raw_bytes(text: str) -> bytes:
-    """The bytes that a piece of `raw_lines` was read from."""
+    """Return the original bytes of text that came from `raw_lines`."""
     return text.encode(errors="surrogateescape")
 
 
 def read_treebanks(
     gold: Path, predicted: Path, settings: Settings, options: Options
 ) -> tuple[Iterator[Sentence], Iterator[Sentence], Settings]:
-    """The sentences of both files, and settings that delete any root that a reader has added."""
+    """Return both files' sentences, and settings that also delete any root added by a reader."""
     files = []
     for path, how in (gold, options), (predicted, options._replace(format_is_hint=True)):
         lines = list(read_lines(path, options.encoding))
@@ -48,11 +51,11 @@ def read_treebanks(
 
 
 def _sentences(file: File, settings: Settings) -> Iterator[Sentence]:
-    """A sentence for each line; or for each tree, if they are indented or in another format."""
+    """Read one sentence per line, or one per tree if trees are indented or in another format."""
     lines, source = list(file.lines), file.source
     entries: list[Tree | PcfgError] = []
     file = file._replace(on_bad=entries.append)
-    trees = read_file(file)  # which refuses markup, and a file that may be read in two ways
+    trees = read_file(file)  # called for Penn files too, to refuse markup and ambiguous formats
     if format_of(file)[0] != "penn":
         for located in trees:
             entries.append(located.tree)
@@ -73,6 +76,7 @@ def _has_indented_trees(lines: list[str]) -> bool:
 
 
 def _refuse_other_text(lines: list[str], source: str) -> None:
+    """Raise `NotATreebank` if every line is text of some other kind than trees."""
     first = None
     for number, line in enumerate(lines, 1):
         entries = _entries([line], source, number)
@@ -84,6 +88,7 @@ def _refuse_other_text(lines: list[str], source: str) -> None:
 
 
 def _entries(lines: list[str], source: str, first: int) -> list[Tree | PcfgError]:
+    """Read Penn brackets into a list of trees, with an error in place of each malformed one."""
     entries: list[Tree | PcfgError] = []
     trees = read_brackets(lines, source, on_bad=entries.append, first_line=first)
     try:
@@ -95,7 +100,7 @@ def _entries(lines: list[str], source: str, first: int) -> list[Tree | PcfgError
 
 
 def _of_line(line: str, source: str, number: int, settings: Settings) -> Sentence:
-    """A line that evalb faults may be one that we can read, such as a tree behind a number."""
+    """Read a line as evalb does, falling back on our reader, as for a tree after a number."""
     sentence = read_sentence(line, settings)
     if sentence.is_readable and not (sentence.is_faulty and "\\" in line):
         return sentence
@@ -104,6 +109,7 @@ def _of_line(line: str, source: str, number: int, settings: Settings) -> Sentenc
 
 
 def _of_entries(entries: list[Tree | PcfgError], settings: Settings) -> Sentence:
+    """Make one sentence from some trees, or an unreadable one if any entry is an error."""
     for entry in entries:
         if isinstance(entry, PcfgError):
             return unreadable(str(entry))

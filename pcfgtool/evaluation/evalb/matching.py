@@ -1,4 +1,4 @@
-"""Comparing the two sides of a pair, by evalb's rules."""
+"""Matching a predicted sentence against its gold sentence, by evalb's rules."""
 
 import functools
 import re
@@ -20,13 +20,17 @@ from pcfgtool.evaluation.spans import count_crossing
 
 
 def align(gold: Sentence, predicted: Sentence, settings: Settings) -> Iterator[str]:
-    """Make the words agree, or end with a `Complaint`. Any other lines are those of DEBUG 2."""
+    """Restore deleted quotes so that the words agree. If they still differ, yield a `Complaint`.
+
+    Under DEBUG 2, the lines of the trace come first.
+    """
     if len(gold.words) != len(predicted.words):
         trace = [*debugging.quotes(gold, predicted)]
         for sentence, index in _lost_quotes(gold, predicted, settings.deleted):
             trace += debugging.restoring(sentence, index)
             _restore(sentence, index)
-        yield from trace * (settings.debug > 1)
+        if settings.debug > 1:
+            yield from trace
     if len(gold.words) != len(predicted.words):
         yield Complaint(f"Length unmatch ({len(gold.words)}|{len(predicted.words)})")
         return
@@ -37,14 +41,17 @@ def align(gold: Sentence, predicted: Sentence, settings: Settings) -> Iterator[s
 
 
 def _paired(one: str, other: str, pairs: Pairs) -> bool:
-    """For evalb, two things that equal a third do not thereby equal each other."""
+    """Whether two names are listed as equal. In evalb, this relation is not transitive."""
     return (one, other) in pairs or (other, one) in pairs
 
 
 def _lost_quotes(
     gold: Sentence, predicted: Sentence, deleted: frozenset[str]
 ) -> Iterator[tuple[Sentence, int]]:
-    """Each quote that one side deleted where the other kept one. Restoring it moves the rest."""
+    """Yield each quote that one side deleted and the other kept, as its sentence and index.
+
+    The caller restores each in turn, which shifts the positions of the later ones.
+    """
     for found_index, found in enumerate(predicted.quotes):
         position = found.position
         for wanted_index, wanted in enumerate(gold.quotes):
@@ -53,6 +60,7 @@ def _lost_quotes(
 
 
 def _restore(sentence: Sentence, index: int) -> None:
+    """Put a deleted quote back among the words, shifting the brackets and later quotes."""
     quote = sentence.quotes[index]
     sentence.words.insert(quote.position, quote.word)
     sentence.tags.insert(quote.position, quote.tag)
@@ -67,12 +75,13 @@ def _restore(sentence: Sentence, index: int) -> None:
 
 @functools.lru_cache(1 << 12)
 def _scored_label(label: str, deleted: frozenset[str], equal: Pairs) -> tuple[str, bool]:
-    """A phrase label up to its first `-` or `=`, and whether that is one to delete."""
+    """Cut a phrase label at its first `-` or `=`; also return whether it is to be deleted."""
     label = re.split("[-=]", label)[0]
     return label, label in deleted or any(_paired(label, other, equal) for other in deleted)
 
 
 def _scored(sentence: Sentence, settings: Settings) -> list[Bracket]:
+    """Strip function tags in place, mark the deleted brackets, and return the others."""
     for bracket in sentence.brackets:
         gone = bracket.start == bracket.end
         if not gone:
@@ -83,7 +92,7 @@ def _scored(sentence: Sentence, settings: Settings) -> list[Bracket]:
 
 
 def count(gold: Sentence, predicted: Sentence, settings: Settings) -> Counts:
-    """Judge the brackets and tags of a pair whose words agree."""
+    """Match the brackets and tags of a pair whose words agree, marking the result of each."""
 
     def same(one: str, other: str) -> bool:
         return one == other or _paired(one, other, settings.equal_labels)
@@ -115,5 +124,5 @@ def count(gold: Sentence, predicted: Sentence, settings: Settings) -> Counts:
 
 
 def _spans(brackets: list[Bracket]) -> list[tuple[str, int, int]]:
-    """A bracket that is never closed crosses nothing."""
+    """Return the brackets' unlabeled spans. One that is never closed has no span."""
     return [("", one.start, one.end) for one in brackets if one.start < one.end]

@@ -20,7 +20,7 @@ _HEADER = [
 
 
 class TooManyErrors(PcfgError):
-    """Ends a report before its totals."""
+    """More errors than MAX_ERROR allows, which ends the report before its totals."""
 
 
 class _Row(NamedTuple):
@@ -35,9 +35,9 @@ def report(
     complain: Callable[[str], None],
     no_f1: str = "0.00",
 ) -> Iterator[str]:
-    """evalb's lines for standard output; `complain` gets those for standard error.
+    """Yield evalb's lines for standard output, passing those for standard error to `complain`.
 
-    `no_f1` stands for the F-measure when no bracket matches.
+    `no_f1` is printed as the F-measure when no bracket matches.
     """
     yield from _HEADER
     rows: list[_Row] = []
@@ -48,7 +48,7 @@ def report(
             continue
         complain(f"{len(rows) + 1} : {line}")
         errors += 1
-        # evalb puts up with one error more than MAX_ERROR says.
+        # evalb allows one error more than MAX_ERROR says.
         if settings.max_errors is not None and errors > settings.max_errors + 1:
             problem = f"too many error sentences; raise MAX_ERROR, which is {settings.max_errors}"
             raise TooManyErrors(problem, None, len(rows) + 1)
@@ -58,7 +58,7 @@ def report(
 def _sentence_lines(
     gold: Iterable[Sentence], predicted: Iterable[Sentence], settings: Settings, rows: list[_Row]
 ) -> Iterator[str]:
-    """The lines and complaints for each pair, which is then added to `rows`."""
+    """Yield the lines and complaints for each pair, and append its row to `rows`."""
     for truth, guess in zip_longest(gold, predicted):
         if truth is not None:
             yield from truth.remarks
@@ -76,8 +76,8 @@ def _sentence_lines(
 
 
 def _judge(gold: Sentence, predicted: Sentence, settings: Settings) -> tuple[Iterable[str], _Row]:
-    """A pair's row, and what comes before it."""
-    lines = [""] * (settings.debug > 1)
+    """Score one pair. Return the lines to print before its row, and the row."""
+    lines = [""] if settings.debug > 1 else []
     nothing = Counts(gold.length, 0, 0, 0, 0, 0, 0, failed=True)
     if predicted.is_readable and not predicted.words:
         return lines, _Row(_SKIPPED, nothing)
@@ -103,6 +103,7 @@ def _table_line(number: int, row: _Row) -> str:
 
 
 def _sums(rows: list[_Row]) -> list[int]:
+    """Sum each field of `Counts` over the valid rows."""
     valid = [row.counts for row in rows if row.status == _VALID]
     return [sum(counts[column] for counts in valid) for column in range(len(Counts._fields))]
 

@@ -1,4 +1,4 @@
-"""A line as evalb sees it: words and brackets, which need not make one tree."""
+"""A line as evalb reads it: words and brackets, which need not form one tree."""
 
 import re
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pcfgtool.evaluation.settings import Settings
 
 UNMATCHED, MATCHED, DELETED, UNJUDGED = 0, 1, 5, 9
-"""What became of a word or a bracket, as the DEBUG listing numbers it."""
+"""The result codes of words and brackets in evalb's DEBUG listing."""
 
 _QUOTES = ("'", '"', "/")
 # An opening bracket with its label, and perhaps a word and its end; or any other character.
@@ -23,7 +23,7 @@ class Bracket:
 
     label: str
     start: int
-    text_start: int  # where its children stand in the line
+    text_start: int  # where its children start in the line
     end: int = -1
     text_end: int = 0
     result: int = UNJUDGED
@@ -32,7 +32,7 @@ class Bracket:
 
 @dataclass(slots=True)
 class Quote:
-    """A mark that one side may have tagged as punctuation, and the other as a word."""
+    """A quote or slash, which one side may have tagged as punctuation and the other as a word."""
 
     word: str
     tag: str
@@ -43,7 +43,7 @@ class Quote:
 
 @dataclass
 class Sentence:
-    """One side of a pair, without the words that its own tags delete."""
+    """A gold or predicted sentence, without the words whose tags are deleted."""
 
     text: str = ""
     length: int = 0
@@ -61,14 +61,15 @@ class Sentence:
 
 
 def unreadable(problem: str) -> Sentence:
-    """Stands for a line that has nothing to score."""
+    """Return the sentence for a line that cannot be read, with `problem` as its complaint."""
     return Sentence(remarks=[Complaint(problem)], is_readable=False)
 
 
 def read_sentence(line: str, settings: Settings) -> Sentence:
-    """Any number of trees and bare tags. `(B )` is an empty word, and `(B)` an empty phrase.
+    """Read a line, which may contain any number of trees and tagged words.
 
-    At a word without a tag of its own evalb complains for ever. Here that is one complaint.
+    `(B )` is an empty word, and `(B)` an empty phrase. A word without a tag of its own makes evalb
+    print errors endlessly; here it gives one complaint.
 
     >>> sentence = read_sentence("(S (A a) (B )) (C c)", Settings())
     >>> sentence.words, [(one.label, one.start, one.end) for one in sentence.brackets]
@@ -96,7 +97,7 @@ def read_sentence(line: str, settings: Settings) -> Sentence:
             stack.append(brackets[-1])
             depth += 1
         elif token[0] == ")":
-            # One too many closes the first bracket again, and is not noticed until the next.
+            # As in evalb, an extra `)` closes the first bracket again; only a second is reported.
             if brackets:
                 bracket = stack.pop() if stack else brackets[0]
                 bracket.end, bracket.text_end = len(words), token.start()
