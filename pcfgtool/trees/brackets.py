@@ -1,6 +1,6 @@
-"""The bracket notation: lines of text to trees.
+"""Reading trees in bracket notation from lines of text.
 
-`Tree.parse` is built on this, so the caller says how a node is made.
+`Tree.parse` is built on this module, so the caller supplies the function that makes a node.
 """
 
 import contextlib
@@ -17,7 +17,7 @@ from pcfgtool.text.tokens import COMMENT_MARKS, SPACE
 from pcfgtool.trees.labels import ROOT_LABELS
 
 _ATOM = r"[^\s()]++"
-# A whole part of speech, an opening bracket with its label, a closing bracket, a word, a line end.
+# A tag with its word, an opening bracket with its label, a closing bracket, a word, or a line end.
 _TOKENS = re.compile(rf"\({_ATOM} {_ATOM}\)|\(\s*+[^\s()]*+|\)|{_ATOM}|\n", re.ASCII).findall
 _OPENS_ROOT = re.compile(r"\((?:ROOT|TOP|S1|VROOT)?\s*\(|\((?:ROOT|TOP|VROOT)\s*$", re.ASCII).match
 _OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
@@ -38,14 +38,14 @@ _STRAY_LINES_KEPT = 20
 _MOST_LINES_AT_THE_MARGIN = 10_000
 
 SKIP_HINT = "; use --skip-bad to leave it out"
-"""What follows the error for a malformed tree in a file."""
+"""The advice appended to the error for a malformed tree in a file."""
 
 MakeNode = Callable[[str, Sequence[Any]], Any]
-"""From a label and children to a node, which has that `label`."""
+"""Makes a node from a label and children. The node must have a `label` attribute."""
 
 
 class NotATreebank(PcfgError):
-    """A file with text in it, but no trees."""
+    """A file that contains text but no trees."""
 
 
 def scan_trees(
@@ -60,13 +60,13 @@ def scan_trees(
     on_odd: Callable[[str, list[Any], int], None] | None = None,
     remark: Remark = notice,
 ) -> Iterator[tuple[Any, int]]:
-    """Each tree as written, and its line. `(())`, a parser's sign of failure, is an empty node.
+    """Yield each uncleaned tree with its line. `(())`, a failed parse, gives an empty node.
 
-    A malformed tree is an error, unless `on_bad` is there to be told of it. `(A )` is an empty
-    phrase, as an empty rule gives; `on_empty` is told the lines of a tree's.
-    With `blanks`, a blank line gives None, for as long as the trees have come one to a line.
-    `on_odd` is given the text, trees and line of a record that may be in a dialect of its own.
-    `remark` is told of text outside the trees.
+    A malformed tree raises an error, unless `on_bad` is given to receive it. `(A )` is an empty
+    phrase, as an empty rule produces; `on_empty` receives the lines of a record's empty phrases.
+    With `blanks`, a blank line yields None, until the first tree that spans several lines. `on_odd`
+    receives the text, trees and line of a record that may be in another dialect. `remark` receives
+    the notice about text outside the trees.
     """
     records = _Records(lines, source, node, first_line)
     trees, phrases = 0, False
@@ -82,7 +82,7 @@ def scan_trees(
             if not phrases and records.stray_lines > trees + 1:
                 raise records.not_a_treebank(trees) from None
             if on_bad is None:
-                hint = SKIP_HINT * (source != "<string>")
+                hint = "" if source == "<string>" else SKIP_HINT
                 raise PcfgError(error.message + hint, source, error.line) from None
             if len(pieces := _pieces(line, text)) > 1:
                 records.pieces.extendleft(reversed(pieces))
@@ -96,31 +96,34 @@ def scan_trees(
         trees += len(found)
         phrases = phrases or bool(_OPENS_PHRASE(text))
         yield from found
-    # A remark in brackets may pass for a tree, but seldom for one with a phrase inside it.
+    # A parenthesis in prose may look like a tree, but seldom like one with a phrase inside it.
     if not phrases and records.stray_lines > 2 * trees:
         raise records.not_a_treebank(trees)
     if records.first_stray:
-        remark("text outside the trees is skipped, here first", source, records.first_stray)
+        remark("text outside the trees is skipped (first seen here)", source, records.first_stray)
 
 
 def _has_odd_signs(text: str) -> bool:
-    """Whether a tree may have features, numbers or lemmas joined to its tags or words."""
+    """Whether a tree's text suggests features, numbers or lemmas joined to its tags or words."""
     return "##" in text or "0=" in text or "-.)" in text or "}{" in text
 
 
 def unreadable(text: str, why: str) -> str:
-    """Stands for a fault in a line rewritten from another notation, and spoils just its tree."""
+    """Return a marker to put in place of `text`, which makes only the tree around it malformed.
+
+    Readers that rewrite lines into brackets use it to carry an error, with the reason `why`.
+    """
     problem = f"cannot read {excerpt(text)}: {why}"
     return f" \0fault{problem.encode().hex()} "
 
 
 def fault_in(text: str) -> str:
-    """The first that `unreadable` has put into a text; empty if there is none."""
+    """Return the message of the first `unreadable` marker in a text, or "" if there is none."""
     return bytes.fromhex(found[1]).decode(errors="replace") if (found := _FAULT(text)) else ""
 
 
 def first_trees(lines: Iterable[str], node: MakeNode, most: int) -> list[Any]:
-    """The first that are well formed. Nothing is said of the rest."""
+    """Return up to `most` well-formed trees from the start, silently skipping malformed ones."""
     records, found = _Records(lines, "", node, 1), []
     for line, text in records:
         with contextlib.suppress(PcfgError):
@@ -131,18 +134,21 @@ def first_trees(lines: Iterable[str], node: MakeNode, most: int) -> list[Any]:
 
 
 class _Records:
-    """Groups lines by bracket depth, so that a fault spoils one tree and not its neighbours."""
+    """Groups lines into records by bracket depth, so that an error affects only one tree.
+
+    A record is the text of one tree, or of several trees that share a line.
+    """
 
     def __init__(self, lines: Iterable[str], source: str, node: MakeNode, first_line: int) -> None:
         self.source, self._node = source, node
         self.first_stray = 0
         self.stray_lines = 0
         self.has_bare_words = False
-        """Whether the last record had a word that was not alone with its tag, or was outside."""
+        """Whether the last record had a word not alone under its tag, or outside all brackets."""
         self.empty_lines: list[int] = []
-        """The line of each of its empty phrases."""
+        """The line of each empty phrase in the last record."""
         self.pieces: deque[tuple[int, str]] = deque()
-        """The parts of a malformed record, with their lines, which are read before the next."""
+        """The parts of a malformed record, with their lines, to read before the next record."""
         self._stray_sample: list[str] = []
         self._lines = enumerate(lines, first_line)
         self._returned: deque[tuple[int, str]] = deque()
@@ -152,18 +158,19 @@ class _Records:
     def _next_line(self) -> tuple[int, str] | None:
         try:
             return self._returned.popleft() if self._returned else next(self._lines, None)
-        except PcfgError as error:  # it waits for the tree before it, if that is whole
+        except PcfgError as error:  # raised later, so that a complete tree before it is still read
             self._fault = error
             return None
 
     def _note_stray(self, number: int, text: str) -> None:
+        """Record a line that has text outside the trees."""
         self.first_stray = self.first_stray or number
         self.stray_lines += 1
         if self.stray_lines <= _STRAY_LINES_KEPT:
             self._stray_sample.append(text)
 
     def not_a_treebank(self, trees: int) -> PcfgError:
-        """Only a file that has given no tree at all can be passed over in a folder."""
+        """Make the error for a file of other text. A folder's reader skips `NotATreebank`."""
         kind = _kind_of_text(self._stray_sample)
         problem = f"this looks like {kind}; a treebank holds trees such as (S (NP (PRP I)) ...)"
         return (PcfgError if trees else NotATreebank)(problem, self.source, self.first_stray)
@@ -190,9 +197,10 @@ class _Records:
             raise self._fault
 
     def _lines_of_record(self, first: int, line: str) -> list[str]:
+        """Collect the lines of the record that begins with `line`, whose number is `first`."""
         lines, depth, margin = [line], _depth(line), len(line) - len(line.lstrip(SPACE))
         escaped = line.count("\\)")
-        at_margin = size = height = 0  # the last two are those of the tree that is open
+        at_margin = size = height = 0  # size and height: the open tree's characters and lines
         while at_margin < _MOST_LINES_AT_THE_MARGIN and (item := self._next_line()):
             line = item[1]
             indent = len(line) - len(line.lstrip(SPACE))
@@ -211,24 +219,24 @@ class _Records:
                 most = f"{limits.TREE_LEVELS:,} lines or {limits.LINE_CHARACTERS:,} characters"
                 raise TooLarge(f"the tree that starts here has over {most}", self.source, first)
             at_margin += indent <= margin and line.startswith("(", indent)
-            depth += line.count("(") - line.count(")")
-            if "\\" in line:
-                depth, escaped = depth - line.count("\\("), escaped + line.count("\\)")
+            depth, escaped = depth + _depth(line), escaped + line.count("\\)")
         if depth > 0 and self._fault:
             raise self._fault
         if depth > 0 and not self._trust_indentation:
-            # The tree has swallowed what follows it. Read that again, a tree to each margin.
+            # An unclosed tree absorbed later ones. Reread, starting one at each `(` in the margin.
             self._trust_indentation = True
             self._returned.extendleft(reversed(list(enumerate(lines[1:], first + 1))))
             return self._lines_of_record(first, lines[0])
         return lines
 
     def _opens_tree(self, line: str, indent: int, lines_so_far: int, first_line: str) -> bool:
+        """Whether a line at the margin begins a new tree, although the last is still open."""
         if self._trust_indentation:
             return line.startswith("(", indent)
         return bool(_OPENS_ROOT(line, indent)) and (lines_so_far > 1 or ")" in first_line)
 
     def trees_of(self, line: int, text: str) -> list[tuple[Any, int]]:
+        """Return a record's trees with their lines, or raise an error if it is malformed."""
         self.has_bare_words, self.empty_lines = False, []
         if "\0" in text and (fault := _FAULT(text)):
             raise PcfgError(fault_in(text), self.source, line + text.count("\n", 0, fault.start()))
@@ -295,13 +303,13 @@ class _Records:
 
 
 def _pieces(line: int, text: str) -> list[tuple[int, str]]:
-    """A malformed record, cut where another tree seems to begin, with the line of each part.
+    """Split a malformed record where another tree seems to begin. Return each part with its line.
 
-    A bracket that was closed too soon leaves whole phrases outside it, and those are no trees. So
-    in a record with a stray `)`, a tree begins only after that. In others, it begins outside all
-    brackets. If a bracket is left open, a tree also begins at a second root, under a comment at the
-    margin, and with a sentence's label after a blank line. What follows such a tree stays with it,
-    since that may be the rest of the open one.
+    A bracket closed too soon leaves whole phrases outside it, which are not trees. So in a record
+    with a stray `)`, a new tree begins only after that bracket; in other records, it begins outside
+    all brackets. If a bracket is left open, a tree also begins at a second root, below a comment at
+    the margin, and at a sentence label after a blank line. Text after such a tree stays with it,
+    since it may be the rest of the open tree.
     """
     unclosed = text.count("(") - text.count(")")
     starts, depth, top, is_inside = [], 0, None, False
@@ -328,7 +336,7 @@ def _pieces(line: int, text: str) -> list[tuple[int, str]]:
 
 @functools.cache
 def _tag_maker(node: MakeNode) -> Callable[[str], Any]:
-    """Shared nodes for words that recur halve the time and memory that a treebank takes."""
+    """Return a cached maker of nodes such as `(DT the)`. Sharing them halves time and memory."""
     return functools.lru_cache(1 << 16)(lambda t: node((parts := t[1:-1].split(" "))[0], parts[1:]))
 
 
@@ -341,7 +349,7 @@ def _depth(line: str) -> int:
 
 
 def _holds_tree(line: str) -> bool:
-    """A tree behind an identifier is still a tree, and a title is still a title."""
+    """Whether a line that does not start like a tree contains one, as after an identifier."""
     closes = line.rstrip(SPACE).endswith(")")
     if _OPENS_COLUMNS(line) and not (closes and _depth(line) == 0):
         return False
@@ -349,12 +357,13 @@ def _holds_tree(line: str) -> bool:
 
 
 def _kind_of_text(lines: list[str]) -> str:
+    """Describe what some lines that are not trees seem to be, for an error message."""
     if lines[0].startswith("<"):
-        return "XML or HTML, and not TIGER-XML (--from tiger)"
+        return "XML or HTML, but not TIGER-XML (--from tiger)"
     if lines[0].startswith(("{", "[")):
-        return "JSON or the like, and not trees in lists (--from json) or brackets (--from qtree)"
+        return "JSON or similar, but not nested lists (--from json) or [brackets] (--from qtree)"
     if any(" -> " in line for line in lines):
         return "a grammar"
     if all("\t" in line or re.match(r"(\S+ +)?\d+ +\S+ +\S+ +\S+ +\S", line) for line in lines):
-        return "CoNLL columns, and none with phrases (--from conll)"
+        return "CoNLL columns without a column of phrase brackets (--from conll)"
     return "plain sentences"

@@ -1,9 +1,9 @@
-"""What a treebank format is given, and what it must provide."""
+"""The interface of a treebank format, and helpers that the formats' readers share."""
 
 import enum
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, Remark, excerpt
@@ -16,21 +16,19 @@ from pcfgtool.trees.labels import escape
 from pcfgtool.trees.tree import Located, Tree
 
 HEAD_CHARACTERS = 10_000
-"""A head ends with the line that takes it past this length."""
+"""The size of a file's `Head`, which ends with the line that exceeds this length."""
 
 ADDED_ROOT = "VROOT"
-"""The label at the top of a graph, which need not have one of its own."""
+"""The label of the root that is added to a sentence graph without one."""
 SAMPLED_TREES = 60
-"""How many of a head's trees are looked at."""
+"""How many trees are examined to detect a format."""
 
 # A bracket without a word, or a word that is followed by more; a word that follows a bracket.
 _IRREGULAR = (r"\([^\s()]*+(?:\)|\s++[^\s()]++\s*+[^\s)])", r"\)\s*+[^\s()]")
 
-_compiled = cache(partial(re.compile, flags=re.MULTILINE | re.ASCII))
-
 
 class Options(NamedTuple):
-    """How trees are to be read. See `scan_trees` for `blanks`."""
+    """Options for reading trees. See `scan_trees` for `blanks`."""
 
     format: str | None = None
     encoding: str | None = None
@@ -38,32 +36,32 @@ class Options(NamedTuple):
     blanks: bool = False
     raw: bool = False
     keep_functions: bool = False
-    format_is_hint: bool = False  # it is passed over for a file that is plainly in another
-    # A hand-written grammar's. Trees that have no others are its own, whatever they look like.
+    format_is_hint: bool = False  # if so, `format` is ignored for a file that does not fit it
+    # A hand-written grammar's labels. Trees with only these labels are read as Penn brackets.
     own_labels: frozenset[str | None] = frozenset()
     output: str | None = None  # the file being written, which is not read from a folder
 
 
 class File(NamedTuple):
-    """A treebank file as it is being read. `lines` are all of them, from the first."""
+    """A treebank file that is being read. `lines` has all its lines, including those of `head`."""
 
     head: "Head"
     lines: Iterable[str]
     source: str
     options: Options
-    on_bad: Callable[[PcfgError], None] | None  # is told of a malformed tree that is left out
-    remark: Remark  # says a thing once in a run
+    on_bad: Callable[[PcfgError], None] | None  # receives the error of each skipped tree
+    remark: Remark  # gives each notice once per run
     on_empty: Callable[[list[int]], None] | None  # see `scan_trees`
-    on_odd: Callable[[str, list[Tree], int], None] | None = None  # likewise
+    on_odd: Callable[[str, list[Tree], int], None] | None = None  # see `scan_trees`
 
     def fault(self, problem: str, line: int) -> None:
-        """Report a malformed tree. If this returns, the reader is to go on with the next."""
+        """Report a malformed tree. Returns only if the reader should skip it and continue."""
         if self.on_bad is None:
             raise PcfgError(problem + SKIP_HINT, self.source, line)
         self.on_bad(PcfgError(problem, self.source, line))
 
     def located(self, build: Callable[[], Tree], line: int) -> Iterator[Located]:
-        """The tree that starts at a line, unless `build` finds a fault in it."""
+        """Yield the tree that `build` makes, at `line`, or report its error as a `fault`."""
         try:
             tree = build()
         except PcfgError as error:
@@ -71,11 +69,11 @@ class File(NamedTuple):
         yield Located(tree, self.source, line)
 
     def label(self, label: str) -> str:
-        """Clean a label over one word. Cleaning itself would take that for a tag, and keep it."""
+        """Clean a phrase label over a single word, which `clean` would mistake for a tag."""
         return label if self.options.raw else phrase_label(label, self.options.keep_functions)
 
     def tree_of(self, nodes: Sequence[Node], line: int) -> Tree:
-        """The tree of a graph, with a notice if phrases cross."""
+        """Convert a graph to a tree, with a notice if any of its phrases cross."""
         tree, crossed = without_crossing(nodes)
         if crossed:
             self.remark(RAISED, self.source, line)
@@ -83,32 +81,32 @@ class File(NamedTuple):
 
 
 class Head:
-    """The first lines of a file, from which its format is told."""
+    """The first lines of a file, from which its format is detected."""
 
     def __init__(self, lines: Sequence[str], trees: Sequence[Tree] | None = None) -> None:
         self.lines = lines
         self.text = "\n".join(lines)[: HEAD_CHARACTERS + 500]
-        """Cut short, since a search may be slow on one long line."""
+        """The lines joined and truncated, since a search may be slow on one long line."""
         if trees is not None:
             self.trees = trees
 
     def search(self, pattern: str) -> bool:
-        """Whether a pattern occurs. `^` and `$` are the ends of lines."""
-        return bool(_compiled(pattern).search(self.text))
+        """Whether a regular expression matches in the text. `^` and `$` match at each line."""
+        return bool(re.search(pattern, self.text, re.MULTILINE | re.ASCII))
 
     @cached_property
     def has_round_trees(self) -> bool:
-        """Whether a line opens a phrase as Penn's do."""
+        """Whether any line starts with nested round brackets, as a Penn tree does."""
         return self.search(r"^[ \t]*+\(\s*+[^\s()]*+\s*+\(")
 
     @cached_property
     def is_regular(self) -> bool:
-        """Whether each word is alone in its brackets. It is much quicker to ask than `trees`."""
+        """Whether each word is alone under its label. Much faster than building `trees`."""
         return not any(map(self.search, _IRREGULAR))
 
     @cached_property
     def trees(self) -> Sequence[Tree]:
-        """The first that are well formed, as Penn's notation has them."""
+        """The first well-formed trees, read as Penn brackets."""
         return first_trees(self.lines, Tree, SAMPLED_TREES)
 
     @cached_property
@@ -117,7 +115,7 @@ class Head:
 
     @cached_property
     def leaves(self) -> list[Tree]:
-        """The nodes that have no others inside them."""
+        """The nodes that have no subtrees."""
         return [node for node in self.nodes if all(isinstance(c, str) for c in node.children)]
 
     @cached_property
@@ -126,12 +124,12 @@ class Head:
 
     @property
     def has_loose_words(self) -> bool:
-        """Whether a word stands beside a phrase."""
+        """Whether any word is the sibling of a subtree."""
         return len(self.words) > sum(len(leaf.children) for leaf in self.leaves)
 
 
 class Fit(enum.IntEnum):
-    """Whether a file is in a format. A truth value will do for the first two."""
+    """Whether a file is in a format. False and True may be used for NO and YES."""
 
     NO = 0
     YES = 1
@@ -139,31 +137,31 @@ class Fit(enum.IntEnum):
 
 
 class Format(NamedTuple):
-    """A way of writing trees in a file."""
+    """A treebank format: how to detect it (`fits` returns a `Fit`) and how to read it."""
 
     title: str  # follows "read as" in a notice
     fits: Callable[[Head], int]
     read: Callable[[File], Iterator[Located]]
-    has_brackets: bool = True  # and so takes for a word whatever it does not know
-    adds_root: bool = False  # `ADDED_ROOT`, over the phrases and punctuation of a sentence
+    has_brackets: bool = True  # if so, unknown markup would be read as words, so it is checked for
+    adds_root: bool = False  # whether it puts `ADDED_ROOT` over a sentence's top nodes
 
 
 def share(truths: Iterable[object]) -> float:
-    """How many are true, out of all; 0 if there are none."""
+    """Return the fraction of the values that are true, or 0 if there are no values."""
     found = list(map(bool, truths))
     return sum(found) / max(len(found), 1)
 
 
 def words_in(text: str) -> list[str]:
-    """The words of a field, as they would be read back from between brackets."""
+    """Split a field into words, normalized and escaped as in bracket notation."""
     if not (words := split_tokens(escape(compose(text)))) or "\0" in text:
         raise PcfgError(f"{excerpt(text)} cannot be a word")
     return words
 
 
 def label_in(text: str, function: str = "") -> str:
-    """A field as a label, with its grammatical function, if it has one, as a function tag."""
-    name = text + f"-{function}" * bool(function.strip("-"))
+    """Convert a field to a label, appending any grammatical function as a function tag."""
+    name = f"{text}-{function}" if function.strip("-") else text
     if not split_tokens(text) or "\0" in name:
         raise PcfgError(f"{excerpt(text)} cannot be a label")
     return "_".join(words_in(name))

@@ -13,7 +13,7 @@ from pcfgtool.trees.formats.penn import read_rewritten
 from pcfgtool.trees.labels import escape
 from pcfgtool.trees.tree import Located
 
-_ROLES = r"(?>\s++\{[^{}>]*+\})*+"  # PropBank's, as in {sing.01:ARG0}
+_ROLES = r"(?>\s++\{[^{}>]*+\})*+"  # PropBank roles, as in {sing.01:ARG0}
 _PART = (
     rf"(?a)\(<T\s++(?P<phrase>\S++)\s++\d++\s++\d++{_ROLES}>"
     r"|\(<L\s++(?P<tag>\S++)\s++(?P<pos>\S++)\s++\S++\s++(?P<word>\S++)"
@@ -26,7 +26,8 @@ def _fits(head: Head) -> bool:
     return "(<" in head.text and head.search(r"^\s*+\(<[TL]\s++\S++\s++\S++\s++\S")
 
 
-def _rounded(match: re.Match[str]) -> str:
+def _as_penn(match: re.Match[str]) -> str:
+    """Rewrite a CCGbank node as Penn brackets, or mark stray text as unreadable."""
     if match["phrase"]:
         return f"({escape(match['phrase'])} "
     if match["tag"]:
@@ -40,7 +41,7 @@ def _rounded(match: re.Match[str]) -> str:
 
 def _read(file: File) -> Iterator[Located]:
     skipped = ("ID=", "#")
-    lines = ("#" if one.startswith(skipped) else re.sub(_PART, _rounded, one) for one in file.lines)
+    lines = ("#" if one.startswith(skipped) else re.sub(_PART, _as_penn, one) for one in file.lines)
     return read_rewritten(file, lines)
 
 

@@ -1,6 +1,7 @@
 """The columns of the CoNLL-2012 shared task (OntoNotes), or just the word, tag and tree.
 
-A word's line has its piece of the tree, with `*` for the word and tag in the two columns before.
+Each word's line has a piece of the tree, in which `*` stands for the word and its tag. These are in
+the two preceding columns.
 
     doc 0 0 I   PRP (TOP(S(NP*) -
     doc 0 1 ran VBD (VP*)))     -
@@ -23,7 +24,7 @@ _Row = tuple[int, list[str]]
 
 
 def _column(fields: Sequence[str]) -> int | None:
-    """Where the tree is, by a sentence's first word. In other layouts, word and tag are a guess."""
+    """Find the tree column from a sentence's first row. Outside the 2012 layout it is a guess."""
     if len(fields) > _COLUMN_IN_2012 and fields[1].isdecimal() and fields[2].isdecimal():
         at = _COLUMN_IN_2012
     else:
@@ -56,6 +57,7 @@ def _read(file: File) -> Iterator[Located]:
 
 
 def _tree(rows: Sequence[_Row]) -> Tree:
+    """Build a tree from a sentence's rows, each a line number and its fields."""
     if (column := _column(rows[0][1])) is None:
         layouts = "document, part, number, word and tag, or after just word and tag"
         raise PcfgError(f"expected the start of a tree, such as (TOP(S(NP*, after {layouts}")

@@ -58,17 +58,19 @@ def _read(file: File) -> Iterator[Located]:
         elif key == "#EOS":
             file.fault("the sentence that ends here has no #BOS", number)
         elif not in_table:
-            file.remark("text outside #BOS and #EOS is skipped, here first", file.source, number)
+            problem = "text outside #BOS and #EOS is skipped (first seen here)"
+            file.remark(problem, file.source, number)
     if first:
         file.fault("the sentence that starts here has no #EOS; is the file cut off?", first)
 
 
 def _is_row(line: str) -> bool:
+    """Whether a line that starts with `%%` is a word's row rather than a comment."""
     return line.count("\t") >= 4 and line.rstrip()[-1].isdecimal()
 
 
 def _row(number: int, line: str) -> _Row:
-    """Secondary edges come in pairs, so an even number of fields shows version 4's lemma."""
+    """Parse a row. Secondary edges come in pairs, so an even field count means a lemma (v4)."""
     text = re.split(r"(?<=[0-9])\s++%%", line)[0]
     if len(fields := [field.strip(" ") for field in text.split("\t") if field.strip()]) < 5:
         fields = split_tokens(text)
@@ -80,10 +82,11 @@ def _row(number: int, line: str) -> _Row:
 
 
 def _tree(file: File, lines: Sequence[tuple[int, str]], first: int) -> Tree:
+    """Build a tree from the numbered lines between #BOS and #EOS."""
     rows = [_row(*line) for line in lines]
     usual = 2 * sum(row.has_lemma for row in rows) > len(rows)
     if odd := next((row for row in rows if row.has_lemma != usual), None):
-        raise PcfgError("this line has a field more or fewer than the others", line=odd.line)
+        raise PcfgError("this line has one field more or fewer than the others", line=odd.line)
     parents = {row.parent for row in rows}
     phrases = {"#0": 0}
     for at, row in enumerate(rows, 1):

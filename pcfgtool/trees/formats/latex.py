@@ -1,4 +1,4 @@
-"""Lines of square brackets, perhaps in a LaTeX document, as lines of round ones."""
+"""Rewriting trees in square brackets, possibly in a LaTeX document, as round brackets."""
 
 import re
 
@@ -13,7 +13,7 @@ _SIGNS = {code: chr(sign) for sign, code in LATEX.items() if code != " "}
 _SIGNS |= {r"\0": "0", r"\1": "'", r"\2": "''", "\\ ": " "}  # qtree has these for bar levels
 _STYLE = r"\\(?:text(?:it|bf|sc|rm|sf|tt|sl|subscript|superscript)|emph|math(?:it|rm)|underline)\b"
 _OPTION = r"\s*+(?:(?:roof|triangle|draw|phantom|baseline)\b|[a-z][a-z ]*+=)"
-# The dot of `[.NP` is qtree's mark, while those of `[.]` and `[...]` are a word.
+# The dot of `[.NP` is qtree's label marker, but the dots of `[.]` and `[...]` are words.
 _BRACKET = (
     r"(?P<open>\[(?P<dot>[._](?![\s\].]*+(?:\]|$))|\.(?=\.\s))?)"
     r"|(?P<close>\](?P<label>\.[^\s\[\]]++)?)"
@@ -32,18 +32,19 @@ _TOKEN = "|".join(
 
 
 def _on_one_line(text: re.Match[str]) -> str:
-    """The lines of a phrase's label are all one label. Those of a leaf may be anything."""
+    """Join the lines of a phrase's label. A leaf is left alone, as its lines are ambiguous."""
     return text[0] if text[0].endswith("]") else text[0].replace("\\\\", " ")
 
 
-class Rounder:
-    r"""Rewrites the lines of one file in turn. If it `has_openers`, trees follow those."""
+class SquareToRound:
+    r"""Rewrites the square brackets of one file as round ones, a line per call.
+
+    With `has_openers`, only brackets after a command such as `\Tree` belong to a tree.
+    """
 
     def __init__(self, is_forest: bool, is_latex: bool, has_openers: bool = False) -> None:
         self._is_forest, self._is_latex, self._has_openers = is_forest, is_latex, has_openers
-        self._tokens = re.compile(_TOKEN, re.ASCII).finditer
-        self._plain_tokens = re.compile(rf"{_BRACKET}|[^\[\]]++", re.ASCII).finditer
-        self._is_open = not has_openers  # whether a bracket counts
+        self._is_open = not has_openers  # whether brackets here belong to a tree
         self._depth = self._braces = 0
         self._has_dots = self._in_label = self._in_options = False
 
@@ -57,7 +58,7 @@ class Rounder:
         else:
             line = re.sub(r"(?<=\s)([\w']++)\\\\([^\s\[\]\\]++)", r"[.\1 \2 ]", line)
         parts = []
-        for token in self._tokens(line):
+        for token in re.finditer(_TOKEN, line, re.ASCII):
             if token[0] == "%":
                 break
             if token["opener"]:
@@ -71,21 +72,22 @@ class Rounder:
         return text if self._depth or text.strip() else "#"
 
     def _plain(self, line: str) -> str:
-        """Braces and backslashes are letters here, and only the commonest options are known."""
+        """Rewrite a line that is not LaTeX. Only the commonest forest options are removed."""
         if self._is_forest:
             line = re.sub(rf",{_OPTION}[^\[\]]*+", "", line)
         line = re.sub(r"\[_\{([^{}]*+)\}", r"[\1", line)
-        tokens = self._plain_tokens(line)
+        tokens = re.finditer(rf"{_BRACKET}|[^\[\]]++", line, re.ASCII)
         return "".join(
             self._bracket(t) if t["open"] or t["close"] else escape(t[0]) for t in tokens
         )
 
     def _bracket(self, token: re.Match[str]) -> str:
+        """Rewrite one opening or closing bracket, and update the depth."""
         self._in_label, self._in_options = bool(token["open"]), False
         if token["close"]:
             self._depth = max(self._depth - 1, 0)
             self._is_open = self._depth > 0 or not self._has_openers
-            return " )" + (token["label"] or "") * (not self._has_dots)
+            return " )" if self._has_dots else " )" + (token["label"] or "")
         if not self._depth:
             self._has_dots = token["dot"] == "." and not self._is_forest
         self._depth += 1
@@ -94,9 +96,10 @@ class Rounder:
                 token.string[token.start() : token.start() + 50], "put the label first, as in [.NP"
             )
         is_mark = self._has_dots or (token["dot"] == "_" and not self._is_forest)
-        return "(" + (token["dot"] or "") * (not is_mark)
+        return "(" if is_mark else "(" + (token["dot"] or "")
 
     def _of_latex(self, token: re.Match[str]) -> str:
+        """Rewrite one token of LaTeX, dropping styles, options and text outside the tree."""
         text = token[0]
         if text in "{}":
             self._braces = max(self._braces + (1 if text == "{" else -1), 0)
@@ -118,5 +121,5 @@ class Rounder:
         if text == r"\\":
             return unreadable(text, "give each line of this node brackets of its own")
         if token["command"]:
-            return unreadable(text, "this LaTeX command has no text that is known here")
+            return unreadable(text, "this LaTeX command is not supported")
         return escape(text)

@@ -1,7 +1,7 @@
 """Trees as nested JSON lists, `["S", ["NP", "she"], ["VP", "ran"]]`, one by one or in a list.
 
 Python's lists and tuples are read too, and NLTK's `Tree('S', [...])`.
-The `json` module would recurse, and hold the whole file, so it reads only the strings.
+The `json` module would recurse and hold the whole file in memory, so it decodes only the strings.
 """
 
 import ast
@@ -28,7 +28,7 @@ def _fits(head: Head) -> bool:
 
 
 def _tokens(line: str) -> Iterator[tuple[str, int]]:
-    """Each as JSON has it, with its place. NLTK has a list round the children of each `Tree`."""
+    """Yield each token in JSON's spelling, with its column. NLTK's `[` and `]` are dropped."""
     is_nltk = line.lstrip().startswith("Tree(")
     for match in re.finditer(_TOKEN, line):
         if not (is_nltk and match[0] in "[]"):
@@ -36,7 +36,7 @@ def _tokens(line: str) -> Iterator[tuple[str, int]]:
 
 
 def _string(token: str) -> str | None:
-    """The text of a token that is a well-formed string."""
+    """Decode a JSON or Python string token, or return None if it is not a valid one."""
     with contextlib.suppress(ValueError, SyntaxError):
         if token[0] == '"':
             return json.loads(token)
@@ -47,7 +47,7 @@ def _string(token: str) -> str | None:
 
 
 class _Parser:
-    """Takes tokens one by one. A list that has no label, and is in no tree, only holds trees."""
+    """Builds trees a token at a time. An unlabeled outermost list is a list of trees."""
 
     def __init__(self, may_be_empty: frozenset[str | None]) -> None:
         self._may_be_empty = may_be_empty
@@ -56,7 +56,7 @@ class _Parser:
         self.last = ","
 
     def take(self, token: str) -> Tree | None:
-        """The tree that a token completes, if any."""
+        """Consume a token, and return the tree that it completes, if any."""
         last, self.last = self.last, token
         wants_item, is_item = last in "[,", token not in ",]"
         is_free = token == "[" and not (self.stack or self.in_list)
@@ -93,6 +93,7 @@ class _Parser:
         return None
 
     def _add(self, token: str) -> None:
+        """Add a string to the open list: as its label if it has none yet, or else as words."""
         text = _string(token)
         if text is None or not self.stack:
             raise PcfgError(f"{excerpt(token)} is not a string inside a tree")
@@ -126,7 +127,7 @@ def _read(file: File) -> Iterator[Located]:
                 if tree:
                     yield Located(tree, file.source, first)
         except PcfgError as error:
-            if margin.strip():  # there is no telling where the next tree begins
+            if margin.strip():  # the tree began in mid-line, so the next one cannot be found
                 raise PcfgError(error.message, file.source, number) from None
             file.fault(error.message, number)
             parser.stack, parser.last, is_lost = [], ",", True

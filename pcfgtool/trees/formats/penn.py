@@ -1,6 +1,6 @@
 """The Penn Treebank's format: trees in brackets, with comments and headers between them.
 
-Other formats are read through it, by rewriting their lines before it or their trees after it.
+Many other formats use this reader, rewriting their lines before it or their trees after it.
 """
 
 import functools
@@ -13,7 +13,7 @@ from pcfgtool.trees.tree import BLANK, Located, Tree
 
 
 def read_brackets(lines: Iterable[str], source: str, **options: Any) -> Iterator[Located]:
-    """The trees in some lines, with `BLANK` for a blank one. See `scan_trees` for the options."""
+    """Yield the trees in some lines. See `scan_trees` for the options; its None becomes `BLANK`."""
     for tree, line in scan_trees(lines, source, Tree, **options):
         yield Located(BLANK if tree is None else tree, source, line)
 
@@ -31,9 +31,10 @@ def read_rewritten(
     lines: Iterable[str] | None = None,
     rewrite: Callable[[Tree, int], Tree] | None = None,
 ) -> Iterator[Located]:
-    """The trees of a file, or of `lines` that stand for its own one for one.
+    """Read a file as Penn brackets, rewriting its lines or its trees.
 
-    `rewrite` gets each tree and its line, and may raise an error for a malformed one.
+    `lines`, if given, replace the file's lines one for one. `rewrite` maps each tree and its line
+    number to a new tree, and may raise an error for a malformed one.
     """
     for found in _read(file._replace(lines=lines or file.lines)):
         if rewrite and found.tree.children:

@@ -1,4 +1,4 @@
-"""The one table of treebank formats, and the way from a file's content to its format."""
+"""The table of treebank formats, and detection of a file's format from its content."""
 
 import contextlib
 import itertools
@@ -48,11 +48,14 @@ FORMATS = {
     "prd": untagged.FORMAT,
     "penn": penn.FORMAT,
 }
-"""By the names that `--from` takes. The first that fits a file reads it, and the last fits all."""
+"""The formats by their `--from` names. The first that fits a file reads it; `penn` fits any."""
 
 
 def head_of(lines: Iterable[str]) -> tuple[Head, Iterator[str]]:
-    """A file's head, and all its lines. The head is the same however the lines arrive."""
+    """Return a file's `Head`, and an iterator over all its lines from the start.
+
+    In a LaTeX document with a long preamble, the head starts at the first tree.
+    """
     lines = iter(lines)
     first, size = [], 0
     try:
@@ -63,7 +66,7 @@ def head_of(lines: Iterable[str]) -> tuple[Head, Iterator[str]]:
     except PcfgError as error:
         if not Head(first).trees:
             raise
-        lines = _failing(error)  # in its turn, after the trees before it
+        lines = _failing(error)  # raised only after the trees before it are read
     head, lines = Head(first), itertools.chain(first, lines)
     if square.is_latex_prose(head):
         prose, rest = square.before_first_tree(lines)
@@ -73,21 +76,27 @@ def head_of(lines: Iterable[str]) -> tuple[Head, Iterator[str]]:
 
 
 def _failing(error: PcfgError) -> Iterator[str]:
+    """Return an iterator that raises `error` when it is first advanced."""
     yield from ()
     raise error
 
 
 def _detect(head: Head) -> tuple[str, list[str]]:
+    """Return the first format that surely fits a head, and the earlier ones that may fit."""
     doubts = []
     for name, one in FORMATS.items():
         if (fit := one.fits(head)) == Fit.YES:
             break
-        doubts += [name] * (fit == Fit.MAYBE)
+        if fit == Fit.MAYBE:
+            doubts.append(name)
     return name, doubts
 
 
 def format_of(file: File) -> tuple[str, list[str] | None]:
-    """The name of a file's format. If its options do not give that, any others that it may be."""
+    """Return the name of a file's format, and the names of other formats that it may be in.
+
+    The second value is None if the options decide the format, so that nothing was detected.
+    """
     name = file.options.format
     if name is not None and name not in FORMATS:
         raise PcfgError(f"there is no treebank format {name!r}; choose {', '.join(FORMATS)}")
@@ -103,9 +112,9 @@ def format_of(file: File) -> tuple[str, list[str] | None]:
 
 
 def read_file(file: File) -> Iterator[Located]:
-    """The trees of a file, with a notice of its format unless that is Penn's, or was named.
+    """Read a file's trees, with a notice if a format other than Penn's was detected.
 
-    Unless the format was named, a file that may be read in two ways is refused.
+    Unless the format was named, a file that can be read in two ways is refused.
     """
     name, doubts = format_of(file)
     if doubts is None:
@@ -122,7 +131,7 @@ def read_file(file: File) -> Iterator[Located]:
         _refuse_markup(file, _trial(file, "penn", head.lines, 1), "penn")
 
     def look_again(text: str, trees: list[Tree], line: int) -> None:
-        """Files are joined with `cat`, so the head need not speak for the rest."""
+        """Check an unusual record, since files in different formats may be concatenated."""
         _refuse_missing_brackets(file, text, trees, line)
         record = Head(text.split("\n"), trees)
         if (other := _detect(record)[0]) != "penn":
@@ -134,7 +143,7 @@ def read_file(file: File) -> Iterator[Located]:
 
 
 def _trial(file: File, name: str, lines: Sequence[str], line: int) -> list[Located]:
-    """The first trees that a format finds in some lines from `line` on. Nothing is said of them."""
+    """Silently read the first trees of `lines` in the format `name`, numbered from `line`."""
     options = file.options._replace(blanks=False)
     quiet = File(Head(lines), lines, file.source, options, _ignore, _ignore, None)
     found = []
@@ -149,7 +158,7 @@ def _ignore(*_: object) -> None:
 
 
 def _refuse_two_readings(file: File, head: Head, name: str, line: int) -> None:
-    """Refuse the first tree that a format reads otherwise than Penn's does, if there is one."""
+    """Raise an error at the first tree that the format `name` and Penn's read differently."""
     theirs = {one.line: clean(one.tree) for one in _trial(file, name, head.lines, line)[::-1]}
     for tree, _, at in _trial(file, "penn", head.lines, line):
         if (other := theirs.pop(at, None)) and other != clean(tree):
@@ -158,6 +167,7 @@ def _refuse_two_readings(file: File, head: Head, name: str, line: int) -> None:
 
 
 def _refuse_markup(file: File, found: list[Located], name: str) -> None:
+    """Raise an error if many leaves of the trees look like markup rather than words."""
     trees = [one.tree for one in found if not is_as_parsed(one.tree)]
     if leaf := markup_in(trees):
         line = next((one.line for one in found if leaf in str(one.tree)), found[0].line)
@@ -166,12 +176,13 @@ def _refuse_markup(file: File, found: list[Located], name: str) -> None:
 
 
 def _refuse_missing_brackets(file: File, text: str, trees: list[Tree], line: int) -> None:
-    """What stands before a tree is its name, unless it is more like the label of a phrase."""
+    """Raise an error if the text before a tree looks like a phrase label, not an identifier."""
     match = re.match(r"\s*+([^\W\d][^\s\d():]*+) *+\(", text)
     if match and (len(trees) > 1 or is_phrase(match[1]) or match[1] in ROOT_LABELS):
         whole, parts = _shown(Tree(match[1], trees)), " and ".join(map(_shown, trees[:2]))
         readings = f"{whole} without its outer brackets, or a name and then {parts} (--from penn)"
-        raise PcfgError(f"this may be {readings}; add the brackets, or choose", file.source, line)
+        advice = "add the brackets, or give that option"
+        raise PcfgError(f"this may be {readings}; {advice}", file.source, line)
 
 
 def _shown(tree: Tree | None) -> str:

@@ -1,4 +1,4 @@
-"""The Sinica Treebank (Huang and others, 2000): a tree a line, with a role before each label.
+"""The Sinica Treebank (Huang and others, 2000): one tree per line, with a role before each label.
 
     #1:1.[0] S(agent:NP(Head:Nhaa:我)|Head:VA4:跑)#。(PERIODCATEGORY)
 
@@ -36,7 +36,7 @@ def _tree(line: str) -> Tree:
     stack: list[tuple[str, list[Tree]]] = [("", [])]
     for token in re.findall(r"[^()|]*+\(|\)|[^()|]++", text):
         if stack[0][1]:
-            raise PcfgError(f"{excerpt(token)} stands after the end of the tree")
+            raise PcfgError(f"{excerpt(token)} comes after the end of the tree")
         *roles, name = token.strip().removesuffix("(").split(":")
         if token.endswith("("):
             stack.append((label_in(name, roles[0] if roles else ""), []))
@@ -55,4 +55,4 @@ def _tree(line: str) -> Tree:
     return stack[0][1][0]
 
 
-FORMAT = Format("the Sinica Treebank's, without the punctuation after each tree", _fits, _read)
+FORMAT = Format("the Sinica format, without the punctuation after each tree", _fits, _read)

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pcfgtool.errors import PcfgError
 from pcfgtool.trees.formats.base import File, Format, Head
 from pcfgtool.trees.formats.dialects.wrapped import unwrapped
-from pcfgtool.trees.formats.latex import OPENS_FOREST, OPENS_QTREE, Rounder
+from pcfgtool.trees.formats.latex import OPENS_FOREST, OPENS_QTREE, SquareToRound
 from pcfgtool.trees.formats.penn import read_rewritten
 from pcfgtool.trees.labels import PHRASES, is_usual_label
 from pcfgtool.trees.tree import Located, Tree, fold
@@ -24,12 +24,12 @@ _FLAT = r"(?>\s*+\[\.?[A-Z][A-Z$'-]*+[ \t][^\[\]\n]++\])++\s*+"
 
 
 def is_latex_prose(head: Head) -> bool:
-    """Whether a head is a LaTeX document's, and ends before any `forest` or `qtree`."""
+    """Whether a head is from a LaTeX document, and ends before any `forest` or `qtree` tree."""
     return "\\" in head.text and head.search(_OPENS_COMMAND) and not head.search(_OPENS_TREE)
 
 
 def before_first_tree(lines: Iterator[str]) -> tuple[list[str], Iterator[str] | None]:
-    """The lines before a LaTeX document's first tree, and those from there on, if it has one."""
+    """Split a LaTeX document's lines at its first tree. The second part is None if it has none."""
     prose: list[str] = []
     for line in lines:
         if match := re.search(_OPENS_TREE, line):
@@ -42,6 +42,7 @@ def before_first_tree(lines: Iterator[str]) -> tuple[list[str], Iterator[str] | 
 
 @functools.lru_cache(1)
 def _kind(head: Head) -> str | None:
+    """Detect "forest", "qtree" or neither (None). Raise an error if it could be either."""
     if "[" not in head.text or (head.has_round_trees and not head.search(_OPENS_COMMAND)):
         return None
     if head.search(OPENS_FOREST):
@@ -52,7 +53,7 @@ def _kind(head: Head) -> str | None:
         return None
     if head.search(r"\[\.[^\s.\]]"):
         return "qtree"
-    seen = Head(list(map(Rounder(is_forest=False, is_latex=False), head.lines)))
+    seen = Head(list(map(SquareToRound(is_forest=False, is_latex=False), head.lines)))
     phrases = {node.label for node in seen.nodes if not all(map(_is_word, node.children))}
     is_label = [leaf.label in phrases or is_usual_label(leaf.label) for leaf in seen.leaves]
     pairs = list(zip(seen.leaves, is_label, strict=True))
@@ -94,14 +95,14 @@ def _read(file: File, is_forest: bool) -> Iterator[Located]:
                 raise PcfgError(f"{problem}; give the word brackets, or use --from forest")
         return unwrapped(fold(tree, _with_whole_label))
 
-    lines = map(Rounder(is_forest, is_latex, has_openers), file.lines)
-    if is_forest:  # where a word is a bracket with only a label
+    lines = map(SquareToRound(is_forest, is_latex, has_openers), file.lines)
+    if is_forest:  # each word is a bracket with only a label, so these are not empty phrases
         return read_rewritten(file._replace(on_empty=None), lines, of_forest)
     return read_rewritten(file, lines, of_qtree)
 
 
 def _with_whole_label(node: Tree, children: list[Tree | str]) -> Tree:
-    """In `forest`, all the text before a node's first child is its label."""
+    """Join all the text before a node's first subtree into its label, as `forest` does."""
     words = [child for child in children if isinstance(child, str)]
     if len(words) == len(children):
         return node

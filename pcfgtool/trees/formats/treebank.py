@@ -1,4 +1,4 @@
-"""Treebanks: the trees of files and folders."""
+"""Reading the trees of files and folders."""
 
 import contextlib
 import itertools
@@ -33,10 +33,10 @@ def read_trees(
     encoding: str | None = None,
     format: str | None = None,
 ) -> Iterator[Tree]:
-    """The trees of files and folders (`-` is standard input), cleaned unless `raw`.
+    """Iterate over the trees of files and folders (`-` is standard input), cleaned unless `raw`.
 
-    Each file's format is told from its content, unless `format` names it as `--from` does. Trees
-    that cleaning leaves without a word are left out, and counted in a notice.
+    Each file's format is detected from its content, unless `format` names it as `--from` does.
+    Trees that have no words after cleaning are left out, and counted in a notice.
     """
     for path in paths:
         if not is_path(path):
@@ -46,12 +46,12 @@ def read_trees(
 
 
 def cleaned(found: Iterable[Located], options: Options) -> Iterator[Tree]:
-    """The trees as `read_trees` gives them."""
+    """Clean the trees unless `options.raw`, dropping those that are left without words."""
     return (one.tree for _, one in numbered(found, options))
 
 
 def numbered(found: Iterable[Located], options: Options) -> Iterator[tuple[int, Located]]:
-    """The `cleaned` trees with their places, each numbered as it was before any was left out."""
+    """Like `cleaned`, but yield each tree's number in the input, and the tree with its location."""
     wordless = _Tally("left out {} with no words")
     for number, (tree, source, line) in enumerate(found, 1):
         kept = tree if options.raw else clean(tree, keep_functions=options.keep_functions)
@@ -63,25 +63,25 @@ def numbered(found: Iterable[Located], options: Options) -> Iterator[tuple[int, 
 
 
 def read_located(paths: Sequence[Path], options: Options) -> Iterator[Located]:
-    """Every tree, uncleaned, with its file and line. Input that has none at all is an error."""
+    """Yield every uncleaned tree with its file and line. Input with no trees is an error."""
     check_inputs(paths)
     reader = Reader(options)
-    empty, found = [], False
+    empty = []
     for path in paths:
         located = None
         for located in reader.folder(path) if is_folder(path) else reader.file(path):
             yield located
-        found = found or located is not None
-        empty += [source_name(path)] * (located is None)
+        if located is None:
+            empty.append(source_name(path))
     reader.report()
-    if empty and not found:
+    if empty and len(empty) == len(paths):
         raise PcfgError("there are no trees here", empty[0])
     for source in empty:
         notice("there are no trees here", source)
 
 
 class Reader:
-    """Reads the files of one run, and says each thing about them once."""
+    """Reads the files of one run, and gives each notice about them only once."""
 
     def __init__(self, options: Options) -> None:
         self.options, self.malformed = options, _Tally("left out {} as malformed")
@@ -90,7 +90,7 @@ class Reader:
         self._passed_over: list[str] = []
 
     def opened(self, lines: Iterable[str], source: str) -> File:
-        """A file, with its head read."""
+        """Read the head of some lines, and return the `File` for a format's reader."""
         on_bad = self.malformed.add if self.options.skip_bad else None
 
         def on_empty(numbers: list[int]) -> None:
@@ -99,13 +99,13 @@ class Reader:
         return File(*head_of(lines), source, self.options, on_bad, self._remark, on_empty)
 
     def lines(self, path: Path) -> Iterator[str]:
-        """If bad trees are to be left out, bytes that cannot be decoded spoil only their own."""
+        """Read a file's lines. With `skip_bad`, undecodable bytes affect only their own tree."""
         on_bad = _spoiled if self.options.skip_bad else None
         blocks = read_blocks(path, self.options.encoding, on_bad=on_bad, remark=self._remark)
-        return itertools.chain.from_iterable(_shallow(blocks, source_name(path)))
+        return itertools.chain.from_iterable(_depth_checked(blocks, source_name(path)))
 
     def report(self) -> None:
-        """Say what was counted, once all is read."""
+        """Give the notices of skipped files, malformed trees and empty phrases, after reading."""
         notice_passed_over(self._passed_over)
         self.malformed.report()
         if not self.options.own_labels:
@@ -115,6 +115,7 @@ class Reader:
         return read_file(self.opened(self.lines(path), source_name(path)))
 
     def folder(self, folder: Path) -> Iterator[Located]:
+        """Yield the trees of a folder's files, skipping files that are not treebanks."""
         found = False
         for path in list_files(folder, self._passed_over, self.options.output):
             if is_document(path):
@@ -132,8 +133,8 @@ class Reader:
             raise PcfgError("there are no trees in this folder", source_name(folder))
 
 
-def _shallow(blocks: Iterable[list[str]], source: str) -> Iterator[list[str]]:
-    """Refuse brackets that are nested past the limit, before any format's reader builds on them."""
+def _depth_checked(blocks: Iterable[list[str]], source: str) -> Iterator[list[str]]:
+    """Pass blocks of lines through, raising `TooLarge` if brackets nest beyond the limit."""
     depth, line = 0, 1
     for lines in blocks:
         text = "\n".join(lines)
@@ -141,10 +142,10 @@ def _shallow(blocks: Iterable[list[str]], source: str) -> Iterator[list[str]]:
         if depth + opened > limits.TREE_LEVELS:
             import numpy as np  # few files come this close
 
-            steps = np.zeros(256, np.int8)
-            steps[[*b"(["]], steps[[*b")]"]] = 1, -1
+            changes = np.zeros(256, np.int8)
+            changes[[*b"(["]], changes[[*b")]"]] = 1, -1
             data = np.frombuffer(text.encode(errors="replace"), np.uint8)
-            is_deep = steps[data].cumsum(dtype=np.int32) > limits.TREE_LEVELS - depth
+            is_deep = changes[data].cumsum(dtype=np.int32) > limits.TREE_LEVELS - depth
             if is_deep.any():
                 line += data[: is_deep.argmax()].tobytes().count(b"\n")
                 problem = f"more than {limits.TREE_LEVELS:,} brackets are open here at once"
@@ -155,13 +156,14 @@ def _shallow(blocks: Iterable[list[str]], source: str) -> Iterator[list[str]]:
 
 
 def _spoiled(error: PcfgError, line: str) -> str:
+    """Mark a line's undecodable bytes as `unreadable`. A line with a NUL raises the error."""
     if "\0" in line:
         raise error
     return line.replace(UNREADABLE, unreadable("\ufffd", error.message))
 
 
 class _Tally:
-    """Counts things of one kind, for one notice. `message` has a place for how many there are."""
+    """Counts problems of one kind for a single notice. `{}` in `message` stands for the count."""
 
     def __init__(self, message: str, noun: str = "tree") -> None:
         self._message, self._noun = message, noun

@@ -1,4 +1,4 @@
-"""Treebanks in XML: TIGER-XML (Mengel and Lezius, 2000), and that of Alpino and Lassy.
+"""Treebanks in XML: TIGER-XML (Mengel and Lezius, 2000), and the format of Alpino and Lassy.
 
 In TIGER-XML, a sentence is a graph of terminals and nonterminals. In Alpino's, it is nested nodes.
 Nothing outside the file is fetched, and no entity is expanded but XML's own five.
@@ -33,7 +33,7 @@ class _Element(NamedTuple):
 def _format(
     title: str, pattern: str, top: str, nodes: Callable[[list[_Element]], list[Node]]
 ) -> Format:
-    """The format whose heads have a `pattern`, and whose sentences are the elements `top`."""
+    """Make an XML format, detected by `pattern`, in which each element `top` is a sentence."""
 
     def fits(head: Head) -> bool:
         is_xml = head.text.lstrip().startswith("<") and not head.has_round_trees
@@ -50,7 +50,7 @@ def _format(
 
 
 def _sentences(file: File, top: str) -> Iterator[list[_Element]]:
-    """Each element `top`, followed by those inside it. XML has no way to go on after a fault."""
+    """Yield each element `top` in a list with its descendants. An XML error ends the file."""
     from xml.parsers import expat
 
     parser = expat.ParserCreate()
@@ -67,7 +67,7 @@ def _sentences(file: File, top: str) -> Iterator[list[_Element]]:
         elif name in ("t", "nt"):
             raise PcfgError(f"this <{name}> is not inside a <{top}>", file.source, line)
         elif name == "subcorpus" and "external" in values:
-            problem = "a subcorpus in another file is not read from here; name that file itself"
+            problem = "a subcorpus in another file is not read; name that file itself"
             file.remark(problem, file.source, line)
 
     def end(name: str) -> None:
@@ -89,7 +89,7 @@ def _sentences(file: File, top: str) -> Iterator[list[_Element]]:
             if number == skipped + 1 and not (line := line.lstrip()):
                 skipped += 1
                 continue
-            # With an external DTD, which it does not fetch, expat would drop one in silence.
+            # With an external DTD, which it does not fetch, expat would drop an entity silently.
             if "&" in line and re.search(_ENTITY, line):
                 refuse()
             for at in range(0, len(line := line + "\n"), 1 << 16):
@@ -104,6 +104,7 @@ def _sentences(file: File, top: str) -> Iterator[list[_Element]]:
 
 
 def _tiger_nodes(elements: list[_Element]) -> list[Node]:
+    """Convert the terminals, nonterminals and edges of a TIGER graph to nodes."""
     own: dict[str, _Element] = {}
     edges: dict[str, tuple[str, _Element]] = {}  # by child: the parent, and the edge
     parent = None
@@ -137,7 +138,7 @@ def _tiger_nodes(elements: list[_Element]) -> list[Node]:
 
 
 def _alpino_nodes(elements: list[_Element]) -> list[Node]:
-    """A node that only points to another is left out, and so is a phrase that has no other."""
+    """Convert Alpino's elements to nodes, omitting index-only nodes and phrases without words."""
     elements = [one for one in elements if one.name == "node" and one.values.get("cat") != "top"]
     begins = [element.value("begin") for element in elements if "word" in element.values]
     if sorted(begins) != sorted(map(str, range(len(begins)))):

@@ -227,7 +227,7 @@ def test_square_brackets_that_could_be_either_are_refused(read):
         ("The DT B-NP (S(NP*\ndog NN I-NP *))", "after just word and tag"),
         ('["", "a", ["B", "b"]]', "no label over it"),
         ("d 0 0 I PRP * - - (PERSON*) -", "after just word and tag"),
-        (EXPORT.replace("muss ", "New York"), "in:4: .* a field more or fewer"),
+        (EXPORT.replace("muss ", "New York"), "in:4: .* one field more or fewer"),
         ("[S [NP [it]] [VP [ran]]]\n" * 9 + "[S [NP it] [VP ran]]", "in:10: .* unlike the other"),
         ("\\Forest{[S [a]]}\n\\Tree [.S a ]", "in:2: .* two files"),
     ],

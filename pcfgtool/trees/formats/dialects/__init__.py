@@ -1,5 +1,5 @@
-"""Treebanks in round brackets that Penn's reading would get wrong, or refuse.
+"""Treebanks in round brackets that the Penn reader would misread or refuse.
 
-Begin with `spmrl`, the shortest. Each module tells its dialect from the `Head` of a file, asking
-first what is quick to ask, and rewrites the lines or the trees.
+Begin with `spmrl`, the shortest. Each module detects its dialect from the `Head` of a file, with
+the cheapest tests first, and rewrites the lines or the trees.
 """

@@ -29,7 +29,7 @@ def _fits(head: Head) -> int:
 
 
 def _with_words(line: str) -> str:
-    """A line of the older form in the newer. After a tree of the newer, a tab opens a comment."""
+    """Convert a line of the older form to the newer. In the newer, a tab starts a comment."""
     text, tab, rest = line.partition(")\t")
     if not tab or text.count("(") != text.count(")") + 1 or rest.lstrip().startswith("("):
         return line
@@ -37,13 +37,13 @@ def _with_words(line: str) -> str:
     numbers = r"(?<=\s)[0-9]{1,9}(?=[\s)]|$)"
     places = list(map(int, re.findall(numbers, text)))
     if len(places) not in (0, len(words)):
-        return f"(X{unreadable(rest, 'the tree has another number of words')})"
+        return f"(X{unreadable(rest, 'the tree has a different number of words')})"
     found = dict(enumerate(words, min(places, default=0)))
     return re.sub(numbers, lambda m: f"{m[0]}={found.get(int(m[0]), '')} ", text) + ")"
 
 
 def _with_brackets(line: str) -> str:
-    """disco-dop spells a bracket `#LRB#`."""
+    """Convert disco-dop's `#LRB#` and `#RRB#` to Penn's spellings."""
     return line.replace("#LRB#", "-LRB-").replace("#RRB#", "-RRB-")
 
 
@@ -51,9 +51,7 @@ def _read(file: File) -> Iterator[Located]:
     def rewrite(tree: Tree, line: int) -> Tree:
         nodes = _graph(tree)
         places = sorted(node.position for node in nodes if node.position is not None)
-        if not places or places not in (
-            list(range(first, first + len(places))) for first in (0, 1)
-        ):
+        if not places or places[0] > 1 or places != [*range(places[0], places[0] + len(places))]:
             raise PcfgError(
                 "the words' numbers must run from 0 or 1, with none left out or repeated"
             )
@@ -65,6 +63,7 @@ def _read(file: File) -> Iterator[Located]:
 
 
 def _graph(tree: Tree) -> list[Node]:
+    """Convert a tree with numbered words to nodes that carry the words' positions."""
     nodes = [Node(tree.label, 0)]
     stack = [(child, 0) for child in tree.children]
     while stack:
@@ -76,7 +75,7 @@ def _graph(tree: Tree) -> list[Node]:
             continue
         text = node if isinstance(node, str) else str(node.children[0])
         if not (match := re.fullmatch(_NUMBERED, text)):
-            raise PcfgError(f"the word {excerpt(text)} has no number, as 0=wake has")
+            raise PcfgError(f"the word {excerpt(text)} needs a number, as in 0=wake")
         leaf = match[2] if isinstance(node, str) else Tree(node.label, [match[2]])
         nodes.append(Node(leaf, parent, int(match[1]), is_head))
     return nodes

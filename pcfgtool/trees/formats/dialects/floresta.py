@@ -1,6 +1,6 @@
 """Floresta's trees, in which punctuation has no tag: `(STA+fcl (P+v-fin chove) (.))`.
 
-A sign becomes its own tag, as in Penn's trees.
+A punctuation mark becomes its own tag, as in Penn's trees.
 """
 
 import re
@@ -14,7 +14,7 @@ _SIGN = r"(?:[^\s()\w\\]++|-[LR][RSC]B-)"
 
 
 def _fits(head: Head) -> bool:
-    """A few such brackets among tagged punctuation are tags that have lost their words."""
+    """Whether most punctuation is untagged. If only a little is, those are tags without words."""
     if head.is_regular or not re.search(rf"\({_SIGN}\)", head.text) or head.has_loose_words:
         return False
     roots = set(map(id, head.trees))
@@ -28,4 +28,4 @@ def _read(file: File) -> Iterator[Located]:
     return read_rewritten(file, (re.sub(rf"\(({_SIGN})\)", r"(\1 \1)", x) for x in file.lines))
 
 
-FORMAT = Format("Floresta's, whose punctuation has no tags", _fits, _read)
+FORMAT = Format("Floresta's format, whose punctuation has no tags", _fits, _read)

@@ -18,14 +18,15 @@ def _fits(head: Head) -> bool:
 
 
 def _without_fields(node: Tree, children: list[Tree | str]) -> Tree:
+    """Rebuild a node without META, and without the fields that follow its words."""
     words = [child for child in children if isinstance(child, str)]
     phrases = [child for child in children if isinstance(child, Tree) and child.label != "META"]
     return Tree(node.label or ROOT, words or phrases)
 
 
 def _read(file: File) -> Iterator[Located]:
-    file = file._replace(on_empty=None)  # as `(COMMENT )` is
+    file = file._replace(on_empty=None)  # empty brackets such as `(COMMENT )` are normal here
     return read_rewritten(file, None, lambda tree, _: fold(tree, _without_fields))
 
 
-FORMAT = Format("Greynir's, with fields after each word", _fits, _read)
+FORMAT = Format("Greynir's format, with fields after each word", _fits, _read)

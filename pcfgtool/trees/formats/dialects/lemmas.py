@@ -16,22 +16,22 @@ from pcfgtool.trees.tree import Located, Tree, fold
 
 
 def _are_alike(word: Tree | str, lemma: Tree | str) -> bool:
-    """Whether they begin alike, as most words and their lemmas do."""
+    """Whether a word and a possible lemma start with the same two characters, ignoring case."""
     one, other = (unicodedata.normalize("NFD", str(text).casefold()) for text in (word, lemma))
     return one[:2] == other[:2]
 
 
-def _said(head: Head) -> list[Tree]:
-    """The leaves that hold a sentence's words."""
+def _word_leaves(head: Head) -> list[Tree]:
+    """Return the leaves that contain real words, not empty elements or identifiers."""
     leaves = [x for x in head.leaves if x.children not in ((), ("*",)) and x.label != "ID"]
     return [leaf for leaf in leaves if not is_empty(leaf.label, str(leaf.children[0]))]
 
 
 def _fits(head: Head) -> int:
-    """`(NP Ada Byron)` has the same shape, so it takes the words or the tags to be sure."""
+    """Detect `(tag word lemma)` from the words and tags, as `(NP Ada Byron)` has that shape too."""
     if head.is_regular or head.has_loose_words:
         return Fit.NO
-    leaves = _said(head)
+    leaves = _word_leaves(head)
     pairs = [leaf for leaf in leaves if len(leaf.children) == 2]
     if len(pairs) <= 0.4 * len(leaves) or share(is_phrase(x.label) for x in pairs) > 0.5:
         return Fit.NO
@@ -49,6 +49,7 @@ def _fits(head: Head) -> int:
 
 
 def _without_lemma(node: Tree, children: list[Tree | str]) -> Tree:
+    """Rebuild a node without its lemma. A phrase over two dissimilar words keeps both."""
     words = [child for child in children if isinstance(child, str)]
     if words == ["*"] and node.label != "-NONE-":  # a real star would have a lemma
         return Tree(node.label, [Tree("-NONE-", words)])
@@ -60,7 +61,7 @@ def _without_lemma(node: Tree, children: list[Tree | str]) -> Tree:
 
 
 def _halves(text: str) -> tuple[str, str] | None:
-    """A word and its lemma have as many hyphens as each other, if any."""
+    """Split `word-lemma` at its middle hyphen, since both halves have equally many hyphens."""
     hyphens = [at for at in range(1, len(text) - 1) if text[at] == "-"]
     if not hyphens or text[0] == "*":
         return None
@@ -68,12 +69,8 @@ def _halves(text: str) -> tuple[str, str] | None:
     return text[:at], text[at + 1 :]
 
 
-def _signs(leaves: list[Tree]) -> list[Tree]:
-    return [leaf for leaf in leaves if not leaf.label[:1].isalnum()]
-
-
 def _is_doubled_sign(leaf: Tree) -> bool:
-    """Some corpora give a lemma to punctuation alone, as in `(, ,-,)`."""
+    """Whether a leaf is punctuation with itself as lemma, as in `(, ,-,)`."""
     return bool(re.fullmatch(r"([^\w-]++)-\1", str(leaf.children[0])))
 
 
@@ -81,16 +78,19 @@ def _fits_hyphenated(head: Head) -> int:
     is_marked = ".-.)" in head.text or "(ID " in head.text
     if not is_marked and not head.search(r" ([,a-z]++)-\1\)"):
         return Fit.NO
-    if share(map(_is_doubled_sign, _signs(_said(head)))) > 0.5:
+    leaves = _word_leaves(head)
+    # Some corpora give a lemma only to punctuation.
+    if share(_is_doubled_sign(leaf) for leaf in leaves if not leaf.label[:1].isalnum()) > 0.5:
         return Fit.YES
-    halves = [_halves(str(leaf.children[0])) for leaf in _said(head)]
+    halves = [_halves(str(leaf.children[0])) for leaf in leaves]
     if len(halves) < 2 or share(halves) < 0.9:
         return Fit.NO
     return Fit.YES if is_marked or len(halves) > 10 else Fit.MAYBE
 
 
 def _have_halves(head: Head) -> list[bool]:
-    words = (str(leaf.children[0]) for leaf in _said(head))
+    """List whether each word, punctuation aside, can be split as `word-lemma`."""
+    words = (str(leaf.children[0]) for leaf in _word_leaves(head))
     return [bool(_halves(word)) for word in words if any(map(str.isalnum, word))]
 
 
@@ -102,7 +102,7 @@ def _read_hyphenated(file: File) -> Iterator[Located]:
     are_usual = share(_have_halves(file.head)) > 0.5
 
     def rewrite(tree: Tree, _: int) -> Tree:
-        # The hyphens in a tree without lemmas are its words' own. The head has one vote on that.
+        # A tree has lemmas if most of its words split. The file's head counts as one more word.
         has_lemmas = share([are_usual, *_have_halves(Head([], [tree]))]) > 0.5
 
         def first_half(node: Tree, children: list[Tree | str]) -> Tree:

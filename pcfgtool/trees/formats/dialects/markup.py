@@ -1,4 +1,4 @@
-"""Leaves that look like the markup of a dialect that has no reader, and not like words."""
+"""Detecting leaves that are the markup of an unsupported dialect rather than words."""
 
 import re
 from collections import Counter
@@ -9,18 +9,18 @@ from pcfgtool.trees.formats.base import Head
 from pcfgtool.trees.labels import NOPARSE, ROOT_LABELS, TAGS
 from pcfgtool.trees.tree import Tree
 
-_JOINERS = "|/_@#^~+=:;{[<"  # of a word and its lemma, tag or features
+_JOINERS = "|/_@#^~+=:;{[<"  # these may join a word to its lemma, tag or features
 _FIELD = re.compile(r":[A-Za-z][\w-]*+|(?:\S*?[{\[<|;,:])?[A-Za-z]{3,}+=[^=]\S*+").fullmatch
 _MARK = re.compile(r"[A-Za-z]|[0-9]++(?>\.[0-9]++)*+").fullmatch
 _ATTRIBUTES = frozenset({"lemma", "ortho", "gloss", "feats", "id"})
 _NEARLY_ALL = 0.9
-_LONGEST_WORD = 200  # only so much of a leaf is looked at
+_LONGEST_WORD = 200  # the characters of a word that are examined
 
 
 def is_as_parsed(tree: Tree) -> bool:
-    """Whether a tree is like those of `parse`, whose words may be anything that a text has.
+    """Whether a tree looks like the output of `parse`: a named root, and a tag over each word.
 
-    Those have a named root, and a tag over each word.
+    The words of such a tree may be any text, so they are never taken for markup.
     """
     if not tree.label or tree.label not in {*ROOT_LABELS, NOPARSE}:
         return False
@@ -29,14 +29,14 @@ def is_as_parsed(tree: Tree) -> bool:
 
 
 def may_have_markup(head: Head) -> bool:
-    """A quick look at the text, which spares most files the building of their first trees twice."""
+    """Whether a head could contain markup. This quick test spares most files a trial reading."""
     text = head.text.lower()
     has_signs = 10 * sum(map(text.count, _JOINERS)) > text.count("(")
     return has_signs or "(lemma " in text or not head.is_regular
 
 
 def markup_in(trees: Sequence[Tree]) -> str | None:
-    """One of the leaves that look like markup, if many do.
+    """Return an example of the leaves that look like markup, or None unless many do.
 
     >>> markup_in([Tree.parse('(NP :Head (N :t "birds"))')])
     ':Head'
@@ -55,13 +55,13 @@ def markup_in(trees: Sequence[Tree]) -> str | None:
 
 
 def _field(words: list[str], least: float) -> str | None:
-    """A keyword such as `:Head`, or a feature such as `{lemma=dog}`, if many words are such."""
+    """Return a word like `:Head` or `{lemma=dog}`, if they make up the fraction `least` or more."""
     fields = list(filter(_FIELD, words))
     return fields[0] if len(fields) >= max(2, least * len(words)) else None
 
 
 def _joined(words: list[str]) -> str | None:
-    """A word with a sign inside it, if nearly all have that sign."""
+    """Return a word with a separator inside it, such as `|`, if nearly all words have that one."""
     signs = Counter(sign for word in words for sign in set(word[1:-1]).intersection(_JOINERS))
     for sign, count in signs.most_common(1):
         if count >= max(3, _NEARLY_ALL * len(words)):
@@ -70,7 +70,7 @@ def _joined(words: list[str]) -> str | None:
 
 
 def _attribute(nodes: list[Tree], words: int) -> str | None:
-    """A bracket such as `(lemma dog)`, if many words are in those, under more than one label."""
+    """Return a bracket like `(lemma dog)`, if they are frequent and have several parent labels."""
     found = [
         (node.label, child)
         for node in nodes
@@ -82,7 +82,7 @@ def _attribute(nodes: list[Tree], words: int) -> str | None:
 
 
 def _marked(nodes: list[Tree]) -> str | None:
-    """A leaf's bracket, if each has a head mark or a number first, or a number or a tag last."""
+    """Return a leaf, if all start with a head mark or number, or all end in a number or tag."""
     leaves = [node for node in nodes if all(isinstance(child, str) for child in node.children)]
     if not all(len(leaf) > 1 for leaf in leaves):
         return None
@@ -90,6 +90,8 @@ def _marked(nodes: list[Tree]) -> str | None:
     # (NP a dog) is just a phrase, and the trees of a formal language have nothing but letters.
     open_marked = all(map(_MARK, firsts)) and not {*firsts} <= {*"aAoO"}
     end_marked = TAGS.issuperset(lasts) or lasts[:3] in (["0", "1", "2"], ["1", "2", "3"])
-    words = [str(leaf[1]) for leaf in leaves] if open_marked else firsts * end_marked
-    worded = [leaf for leaf, word in zip(leaves, words, strict=False) if len(word) > 1]
+    if not (open_marked or end_marked):
+        return None
+    words = [str(leaf[1]) for leaf in leaves] if open_marked else firsts
+    worded = [leaf for leaf, word in zip(leaves, words, strict=True) if len(word) > 1]
     return str(worded[0]) if len({*worded}) > 1 and 2 * len(worded) >= len(leaves) else None

@@ -1,4 +1,4 @@
-"""What `parse --format json` writes: an object a line, with its trees in brackets."""
+"""The output of `parse --format json`: one object per line, with its trees in brackets."""
 
 import json
 from collections.abc import Iterator
@@ -11,18 +11,18 @@ from pcfgtool.trees.tree import Located
 
 
 def _fits(head: Head) -> bool:
-    """Keys may have been sorted, and the head may end within a long first line."""
+    """Look for any two of the keys, as they may be sorted and the head may end in mid-line."""
     keys = sum(f'"{key}":' in head.text for key in ("line", "tokens", "parses"))
     return head.text.startswith('{"') and keys > 1
 
 
 def _best(line: str) -> str:
-    """The tree that `parse` would have printed."""
+    """Return a line's best parse or its fallback, in brackets, as `parse` would have printed it."""
     try:
         fields = json.loads(line) if line.strip() else {"parses": []}
         tree = fields["parses"][0]["tree"] if fields["parses"] else fields.get("fallback", "")
         if isinstance(tree, str) and tree[:1] in "(" and not {"\n", "\r", "\0"} & {*tree}:
-            return compose(tree.encode().decode())  # half a character is a ValueError
+            return compose(tree.encode().decode())  # a lone surrogate raises ValueError
     except (ValueError, LookupError, TypeError, RecursionError):
         pass
     return f"(S (S {unreadable(line, 'it is not a line of parse --format json')}))"

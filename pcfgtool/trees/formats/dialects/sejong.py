@@ -32,20 +32,22 @@ def _fits(head: Head) -> int:
 
 
 def _line(line: str) -> str:
-    """The sentence stands after `;`, and a bracket that is a morpheme is written as it is."""
+    """Turn a sentence line (after `;`) into a comment, and escape brackets that are morphemes."""
     if line.startswith(";"):
         return "#"
     return re.sub(r"(?<=[\s+])[()](?=/[A-Z])", lambda match: escape(match[0]), line)
 
 
 def _morphemes(text: str) -> Iterator[Tree]:
+    """Yield a tag over each morpheme of `form/TAG+form/TAG`."""
     for part in re.sub(r"(/[A-Z]++)\+(?=.)", "\\1 ", text).split(" "):
         if not (match := re.fullmatch(rf"(.+)/({_TAG})\+?", part)):
-            raise PcfgError(f"{excerpt(part)} has no tag, as 비/NNG and dog/NN have")
+            raise PcfgError(f"{excerpt(part)} has no tag; expected a form like 비/NNG or dog/NN")
         yield Tree(match[2], [match[1]])
 
 
 def _tagged(node: Tree, children: list[Tree | str]) -> Tree:
+    """Rebuild a node with each of its `form/TAG` words under its tag."""
     parts = ([c] if isinstance(c, Tree) else _morphemes(c) for c in children if c != "+")
     if not (found := [tree for part in parts for tree in part]) and children:
         raise PcfgError(f"the bracket ({node.label} +) has no word")
@@ -56,4 +58,4 @@ def _read(file: File) -> Iterator[Located]:
     return read_rewritten(file, map(_line, file.lines), lambda tree, _: fold(tree, _tagged))
 
 
-FORMAT = Format("Sejong's, with leaves of word/TAG", _fits, _read)
+FORMAT = Format("Sejong's format, with leaves of word/TAG", _fits, _read)

@@ -20,4 +20,4 @@ def _read(file: File) -> Iterator[Located]:
     return read_rewritten(file, None, None if file.options.raw else lambda t, _: fold(t, bare))
 
 
-FORMAT = Format("SPMRL's, whose tags have features between ##", _fits, _read)
+FORMAT = Format("SPMRL's format, whose tags have features between ##", _fits, _read)

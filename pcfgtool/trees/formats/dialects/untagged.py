@@ -1,7 +1,7 @@
 """The Penn Treebank's `.prd` files, which have no tags: `(S (NP-SBJ it) (VP said (SBAR 0 ...`.
 
-So nothing marks a null element but its spelling and place (Bies and others, 1995), and a label over
-one word is a phrase's.
+A null element is recognized only by its spelling and position (Bies and others, 1995), and a label
+over one word is a phrase label.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ from pcfgtool.trees.tree import Located, Tree, fold
 
 
 def _is_null_in(node: Tree, at: int) -> bool:
-    """Beside other words, `*` is a sign, and so is `0` unless it opens a clause."""
+    """Whether child `at` is a null element. With siblings, `*` and a non-initial `0` are words."""
     if not isinstance(word := node.children[at], str) or node.label in NOT_WORDS:
         return False
     is_sign = len(node.children) > 1 and (word == "*" or (word == "0" and at > 0))
@@ -22,7 +22,7 @@ def _is_null_in(node: Tree, at: int) -> bool:
 
 
 def _has_nulls(node: Tree) -> bool:
-    """Whether a node has any that cleaning would take for words."""
+    """Whether a node has null elements that cleaning would mistake for words."""
     return not node.is_tag and any(_is_null_in(node, at) for at in range(len(node.children)))
 
 
@@ -33,12 +33,11 @@ def _fits(head: Head) -> int:
     if share(is_phrase(node.label) for node in phrases) > 0.9:
         functions = (node.is_tag and bare_label(node.label) != node.label for node in phrases)
         return any(functions) or any(map(_has_nulls, phrases))
-    is_odd = any(map(_has_nulls, phrases))
-    return Fit.MAYBE if is_odd else Fit.NO
+    return Fit.MAYBE if any(map(_has_nulls, phrases)) else Fit.NO
 
 
 def with_nulls(tree: Tree, label: Callable[[str], str] = str) -> Tree:
-    """A tree with its null elements tagged `-NONE-`. `label` rewrites labels over one word."""
+    """Tag a tree's null elements `-NONE-`. `label` rewrites each label over a single word."""
 
     def rebuild(node: Tree, children: list[Tree | str]) -> Tree:
         marked = [

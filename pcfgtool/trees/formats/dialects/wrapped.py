@@ -12,11 +12,11 @@ from pcfgtool.trees.tree import Located, Tree, fold
 
 
 def _fits(head: Head) -> int:
-    """`(NN (nasi goreng))` has the shape of `(NP (NN rice))`, so only labels tell them apart."""
+    """Detect wrapped words by label, as `(NN (nasi goreng))` has the shape of `(NP (NN rice))`."""
     if head.is_regular and not head.search(r"\((?:NN|VB|JJ|PRP)[A-Z]?\s*+\("):
         return False
     above = {id(n.children[0]): n.label for n in head.nodes if len(n.children) == 1}
-    # Any null element can stand under a wh-phrase.
+    # Any null element can occur under a wh-phrase.
     leaves = [leaf for leaf in head.leaves if not is_empty("WHNP", leaf.label)]
     if head.has_loose_words or share(id(leaf) in above for leaf in leaves) < 0.9:
         return False
@@ -29,13 +29,13 @@ def _fits(head: Head) -> int:
             return False
         pairs = zip(worded, tags, strict=True)
         return Fit.YES if any(x.label.islower() or tag == "NNP" for x, tag in pairs) else Fit.MAYBE
-    # We write a phrase that is empty as `(B )`.
+    # `(B)` may be a word, but `(B )` is how pcfgtool writes an empty phrase.
     has_words = head.search(r"\([^\s()]++\)")
     return has_words and share(map(is_phrase, tags)) < 0.5
 
 
 def unwrapped(tree: Tree) -> Tree:
-    """A tree in which all that an innermost bracket holds is words.
+    """Replace each innermost bracket with its contents, reading its label as a word too.
 
     >>> print(unwrapped(Tree.parse("(NP (NN (nasi goreng)) (PRP (Dia)))")))
     (NP (NN nasi goreng) (PRP Dia))
