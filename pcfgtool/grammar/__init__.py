@@ -1,7 +1,7 @@
-"""What a grammar is, and what follows from its rules without a sentence or a chart.
+"""Grammars: their representation, their files, and the properties that their rules determine.
 
-Begin with `pcfg`, which is the data. `lexicon` leads from words to rules, with `respelling` for
-those written another way and `unknown_words` for those never seen. `analysis` (over `equations`)
-serves `checking`, `normal_form` and `expansion`. `formats` has the files, which spell names as
-`quoting` does.
+Begin with `pcfg`, which defines the data. `lexicon` looks up the rules for a word, using
+`respelling` for variant spellings and `unknown_words` for unseen words. `analysis` computes
+properties of a set of rules (with the solvers in `equations`) for `checking`, `normal_form` and
+`expansion`. `formats` reads and writes grammar files, and `quoting` escapes symbols and words.
 """

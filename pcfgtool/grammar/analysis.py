@@ -1,4 +1,4 @@
-"""What follows from a set of rules alone. Throughout, a rule of weight zero counts as absent."""
+"""Properties of a set of rules. Throughout, a rule of weight zero counts as absent."""
 
 import heapq
 import math
@@ -11,7 +11,7 @@ from pcfgtool.grammar.pcfg import Rule, Word
 Node = TypeVar("Node", bound=Hashable)
 
 CONSISTENT = 1 - 1e-6
-"""The least total probability of finite trees that counts as 1."""
+"""A grammar counts as consistent if its finite trees have at least this total probability."""
 
 _SMALL_MASS = 1e-12
 _Test = Callable[[Rule], bool]
@@ -23,29 +23,27 @@ def children(rule: Rule) -> list[str]:
 
 
 def productive(rules: Sequence[Rule]) -> set[str]:
-    """The symbols that head a finite tree."""
+    """The symbols that are the root of some finite tree."""
     return _derivable([(rule.lhs, children(rule)) for rule in rules if rule.weight])
 
 
 def nullable(rules: Sequence[Rule]) -> set[str]:
-    """The symbols that can derive nothing."""
+    """The symbols that can derive the empty string."""
     if all(rhs for _, rhs, _ in rules):
         return set()
-    # No rule derives a word, so those that hold one never fire.
+    # A word is never the head of a clause, so a rule that contains one is never satisfied.
     return _derivable([(lhs, rhs) for lhs, rhs, weight in rules if weight])
 
 
 def wordy(rules: Sequence[Rule]) -> set[str]:
-    """The symbols that derive a word or more."""
-    clauses: list[tuple[str, list[str]]] = []
-    for rule in filter(_is_finite(rules), rules):
-        for item in rule.rhs if rule.weight else ():
-            clauses.append((rule.lhs, [item] if isinstance(item, str) else []))
-    return _derivable(clauses)
+    """The symbols that can derive a string of at least one word."""
+    usable = filter(_productive_rule_test(rules), rules)
+    items = [(lhs, item) for lhs, rhs, weight in usable if weight for item in rhs]
+    return _derivable([(lhs, [item] if isinstance(item, str) else []) for lhs, item in items])
 
 
 def _derivable(clauses: Sequence[tuple[str, Sequence[Hashable]]]) -> set[str]:
-    """The heads that follow from some clauses, each a head and all that it needs."""
+    """The heads that can be proved from Horn clauses, each given as (head, premises)."""
     missing = [len(needs) for _, needs in clauses]
     waiting: dict[Hashable, list[int]] = defaultdict(list)
     for index, (_, needs) in enumerate(clauses):
@@ -63,12 +61,16 @@ def _derivable(clauses: Sequence[tuple[str, Sequence[Hashable]]]) -> set[str]:
 
 
 def reachable(rules: Sequence[Rule], start: str) -> set[str]:
-    """The symbols that occur in some derivation from `start`, which is one of them."""
-    return _reach(_child_rates(rules), [start])
+    """The symbols that occur in some derivation from `start`, including `start` itself."""
+    graph = _child_rates(rules)
+    reached = frontier = {start}
+    while frontier := {child for node in frontier for child in graph[node]} - reached:
+        reached |= frontier
+    return reached
 
 
 def _child_rates(rules: Sequence[Rule]) -> dict[str, dict[str, float]]:
-    """For each symbol, how many of each other symbol one of its rules is expected to hold."""
+    """By parent and then child: the expected number of such children in one derivation step."""
     rates: dict[str, dict[str, float]] = defaultdict(dict)
     for lhs, rhs, weight in rules:
         for item in rhs:
@@ -78,15 +80,8 @@ def _child_rates(rules: Sequence[Rule]) -> dict[str, dict[str, float]]:
     return rates
 
 
-def _reach(graph: Mapping[str, Iterable[str]], roots: Iterable[str]) -> set[str]:
-    reached = frontier = set(roots)
-    while frontier := {child for node in frontier for child in graph.get(node, ())} - reached:
-        reached |= frontier
-    return reached
-
-
 def useful(rules: Sequence[Rule], start: str) -> list[Rule]:
-    """The rules that occur in some finite tree under `start`."""
+    """The rules that occur in some finite tree whose root is `start`."""
     alive = productive(rules)
     rules = [rule for rule in rules if rule.weight and alive.issuperset(children(rule))]
     reached = reachable(rules, start)
@@ -103,7 +98,7 @@ def components(graph: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
     """
     found: list[list[Node]] = []
     stack: list[Node] = []
-    low: dict[Node, float] = {}  # The lowest place on the stack that a node leads to.
+    low: dict[Node, float] = {}  # The lowest stack position that each node can reach.
     path: list[tuple[Node, int, Iterator[Node]]] = []
 
     def enter(node: Node) -> None:
@@ -134,48 +129,49 @@ def components(graph: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
 
 
 def empty_probabilities(rules: Sequence[Rule]) -> dict[str, float]:
-    """The total probability that each nullable symbol derives nothing.
+    """The total probability that each nullable symbol derives the empty string.
 
-    It can be infinite only where weights sum to more than one.
+    A value can be infinite only where weights sum to more than one.
     """
-    return _masses(rules, _is_silent(rules))
+    return _masses(rules, _nullable_rule_test(rules))
 
 
 def empty_logprobs(rules: Sequence[Rule]) -> dict[str, float]:
-    """The logarithms of `empty_probabilities`, even of those that are too small for a double."""
-    return _log_masses(rules, _is_silent(rules))
+    """The logarithms of `empty_probabilities`, accurate even where those would underflow."""
+    return _log_masses(rules, _nullable_rule_test(rules))
 
 
-def _is_silent(rules: Sequence[Rule]) -> _Test:
+def _nullable_rule_test(rules: Sequence[Rule]) -> _Test:
+    """A test for whether a rule's whole right side can derive the empty string."""
     symbols = nullable(rules)
     return lambda rule: symbols.issuperset(rule.rhs)
 
 
-def _is_finite(rules: Sequence[Rule]) -> _Test:
+def _productive_rule_test(rules: Sequence[Rule]) -> _Test:
+    """A test for whether all of a rule's children are productive."""
     alive = productive(rules)
     return lambda rule: alive.issuperset(children(rule))
 
 
 def best_empty(rules: Sequence[Rule]) -> dict[str, tuple[float, int]]:
-    """For each nullable symbol, its best empty derivation's log probability and top rule's index.
+    """The log probability and top rule's index of each nullable symbol's best empty derivation.
 
-    Following the top rules always ends (Knuth, 1977), and children are listed before parents.
+    Expanding by the top rules always terminates (Knuth, 1977). Children are listed before parents.
     """
     if not (symbols := nullable(rules)):
         return {}
-    silent = {n: r for n, r in enumerate(rules) if r.weight and symbols.issuperset(r.rhs)}
+    erasing = {n: r for n, r in enumerate(rules) if r.weight and symbols.issuperset(r.rhs)}
     # A weight above one makes a parent likelier than its child, so lower components go first.
-    groups = components(_child_rates(list(silent.values())))
+    groups = components(_child_rates(list(erasing.values())))
     ranks = defaultdict(int, {lhs: rank for rank, group in enumerate(groups) for lhs in group})
     waiting = defaultdict(list)
-    missing, agenda = {}, []
-    for index, rule in silent.items():
-        missing[index] = len(rule.rhs)
+    missing = {index: len(rule.rhs) for index, rule in erasing.items()}
+    agenda: list[tuple[int, float, int]] = []
+    for index, rule in erasing.items():
         for child in children(rule):
             waiting[child].append(index)
         if not rule.rhs:
-            agenda.append((ranks[rule.lhs], -math.log(rule.weight), index))
-    heapq.heapify(agenda)
+            heapq.heappush(agenda, (ranks[rule.lhs], -math.log(rule.weight), index))
     best: dict[str, tuple[float, int]] = {}
     while agenda:
         _, cost, top = heapq.heappop(agenda)
@@ -194,32 +190,37 @@ def best_empty(rules: Sequence[Rule]) -> dict[str, tuple[float, int]]:
 def finite_mass(rules: Sequence[Rule]) -> dict[str, float]:
     """The total probability of each symbol's finite trees: 1 in a consistent grammar.
 
-    Every symbol that the rules name has a value. It can be infinite only where weights sum to more
+    Every symbol in the rules has a value, which can be infinite only where weights sum to more
     than one.
     """
-    nothing = {symbol: 0.0 for rule in rules for symbol in (rule.lhs, *children(rule))}
-    return nothing | _masses(rules, _is_finite(rules))
+    return _zeros(rules) | _masses(rules, _productive_rule_test(rules))
+
+
+def _zeros(rules: Sequence[Rule]) -> dict[str, float]:
+    """A zero for every symbol in the rules."""
+    return {symbol: 0.0 for rule in rules for symbol in (rule.lhs, *children(rule))}
 
 
 def log_mass(rules: Sequence[Rule]) -> dict[str, float]:
-    """The logarithm of each productive symbol's `finite_mass`, however small that is."""
-    return _log_masses(rules, _is_finite(rules))
+    """The logarithm of each productive symbol's `finite_mass`, computed without underflow."""
+    return _log_masses(rules, _productive_rule_test(rules))
 
 
-def _log_masses(rules: Sequence[Rule], counts: _Test) -> dict[str, float]:
-    mass, scales = _masses(rules, counts), {}
+def _log_masses(rules: Sequence[Rule], keep: _Test) -> dict[str, float]:
+    """The logarithms of `_masses`, computed without underflow."""
+    mass, scales = _masses(rules, keep), {}
     if small := {symbol for symbol, total in mass.items() if not total >= _SMALL_MASS}:
-        # These are worked out again, each as a multiple of the probability of its best tree.
+        # Recompute each tiny mass as a multiple of the probability of the symbol's best tree.
         best = best_empty(
-            [Rule(rule.lhs, tuple(children(rule)), rule.weight) for rule in rules if counts(rule)]
+            [Rule(rule.lhs, tuple(children(rule)), rule.weight) for rule in rules if keep(rule)]
         )
         scales = {symbol: best[symbol][0] for symbol in small}
-        mass = _masses(rescaled(rules, scales), counts, small)
+        mass = _masses(rescaled(rules, scales), keep, small)
     return {symbol: math.log(total) + scales.get(symbol, 0.0) for symbol, total in mass.items()}
 
 
 def rescaled(rules: Iterable[Rule], scales: Mapping[str, float]) -> list[Rule]:
-    """Rules under which each tree of a symbol weighs less by its scale, which is a logarithm."""
+    """The rules, reweighted so that every tree's weight is divided by exp(scales[its root])."""
 
     def weight(rule: Rule) -> float:
         shift = sum([scales.get(child, 0.0) for child in children(rule)]) - scales.get(rule.lhs, 0)
@@ -230,14 +231,15 @@ def rescaled(rules: Iterable[Rule], scales: Mapping[str, float]) -> list[Rule]:
     return [Rule(rule.lhs, rule.rhs, weight(rule)) for rule in rules]
 
 
-def _masses(rules: Sequence[Rule], counts: _Test, scaled: Iterable[str] = ()) -> dict[str, float]:
-    """The least solution of mass[A] = sum of weight * product of mass[child], where none is 0.
+def _masses(rules: Sequence[Rule], keep: _Test, scaled: Iterable[str] = ()) -> dict[str, float]:
+    """The least solution of mass[A] = sum of weight * product of mass[child].
 
-    The sums are over the rules that `counts` admits.
+    The sums are over the rules that pass `keep`, whose children must all have a mass above 0.
+    `scaled` lists the symbols whose weights have been rescaled and are no longer probabilities.
     """
     terms, leaky = defaultdict(list), set(scaled)
     for rule in rules:
-        if rule.weight and counts(rule):
+        if rule.weight and keep(rule):
             terms[rule.lhs].append((rule.weight, children(rule)))
         elif rule.weight:
             leaky.add(rule.lhs)
@@ -262,9 +264,10 @@ def _masses(rules: Sequence[Rule], counts: _Test, scaled: Iterable[str] = ()) ->
 
 
 def given_finite(rules: Sequence[Rule], mass: Mapping[str, float]) -> list[Rule]:
-    """The rules of a grammar whose trees are the finite ones, each with its share of their mass.
+    """The rules conditioned on the tree being finite, which makes the grammar consistent.
 
-    `mass` is the rules' `finite_mass`. Rules that have to do with an infinite one are left out.
+    `mass` is the rules' `finite_mass`. A rule is left out if its left side has mass 0, or if any of
+    its symbols has infinite mass.
     """
     scales = {symbol: math.log(m) if m else -math.inf for symbol, m in mass.items() if m < math.inf}
     kept = [r for r in rules if mass[r.lhs] and all(x in scales for x in (r.lhs, *children(r)))]
@@ -272,40 +275,39 @@ def given_finite(rules: Sequence[Rule], mass: Mapping[str, float]) -> list[Rule]
 
 
 def cycles(rules: Sequence[Rule]) -> list[list[str]]:
-    """Groups of symbols that derive one another, and so themselves, with nothing beside them."""
+    """The groups of symbols that derive one another with no other material: A =>+ B =>+ A."""
     vanishing = nullable(rules)
     graph: dict[str, list[str]] = defaultdict(list)
     for rule in rules:
-        solid = [item for item in rule.rhs if item not in vanishing]
-        if rule.weight and len(solid) <= 1:
-            graph[rule.lhs] += [item for item in solid or rule.rhs if isinstance(item, str)]
+        required = [item for item in rule.rhs if item not in vanishing]
+        if rule.weight and len(required) <= 1:
+            graph[rule.lhs] += [item for item in required or rule.rhs if isinstance(item, str)]
     return [group for group in components(graph) if group[1:] or group[0] in graph[group[0]]]
 
 
 def gaining_cycle(rules: Sequence[Rule]) -> str | None:
-    """A symbol on one of the `cycles` whose step round it weighs more than one, if there is any."""
+    """A symbol with a derivation step of weight above one along one of the `cycles`, or None."""
     groups = {symbol: at for at, group in enumerate(cycles(rules)) for symbol in group}
     empty: dict[str | Word, float] = {s: logprob for s, (logprob, _) in best_empty(rules).items()}
     for lhs, rhs, weight in rules:
-        solid = [item for item in rhs if item not in empty]
-        if weight and lhs in groups and len(solid) <= 1:
+        required = [item for item in rhs if item not in empty]
+        if weight and lhs in groups and len(required) <= 1:
             total = math.log(weight) + sum(empty.get(item, 0) for item in rhs)
-            for item in solid or rhs:
-                is_round = isinstance(item, str) and groups.get(item) == groups[lhs]
-                if is_round and total - empty.get(item, 0) > 1e-12:
+            for item in required or rhs:
+                stays_in_cycle = isinstance(item, str) and groups.get(item) == groups[lhs]
+                if stays_in_cycle and total - empty.get(item, 0) > 1e-12:
                     return lhs
     return None
 
 
 def expected_counts(rules: Sequence[Rule], roots: Mapping[str, float]) -> dict[str, float]:
-    """How often each symbol is expected to occur in derivations from some weighted roots.
+    """The expected number of occurrences of each symbol in derivations from weighted roots.
 
-    Every symbol that the rules name has a value: 0 if it cannot be reached, and infinite in and
-    below a recursion that is not expected to end.
+    Every symbol in the rules has a value: 0 if it is unreachable, and infinite in or below a
+    recursion whose expected size is infinite.
     """
     rates = _child_rates(rules)
-    counts = {symbol: 0.0 for rule in rules for symbol in (rule.lhs, *children(rule))}
-    counts.update(roots)
+    counts = {**_zeros(rules), **roots}
     for group in reversed(components(rates)):
         if not any(counts[symbol] for symbol in group):
             continue

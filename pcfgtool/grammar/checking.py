@@ -1,4 +1,4 @@
-"""What `grammar check` finds out about a grammar."""
+"""The analysis and the report of `pcfgtool grammar check`."""
 
 import dataclasses
 import math
@@ -12,11 +12,11 @@ from pcfgtool.grammar.quoting import write_symbol
 
 @dataclasses.dataclass(frozen=True)
 class Findings:
-    """`mass` and `length` are those of the weights as they stand."""
+    """The results of checking a grammar. `mass` and `length` use the weights as written."""
 
     grammar: Pcfg
     sums: dict[str, float]
-    """The symbols whose weights do not sum to one, even allowing for rounding."""
+    """The sum of the weights of each symbol for which it is more than 1e-5 away from one."""
     undefined: list[str]
     unproductive: list[str]
     unreachable: list[str]
@@ -27,16 +27,16 @@ class Findings:
     length: float
     """The expected number of words in a finite tree; NaN if there is no such tree."""
     is_consistent: bool
-    """Whether derivations end, once each symbol's weights are scaled to sum to one."""
+    """Whether derivations end with probability one, once the weights are normalized."""
 
     @property
     def wrong_sums(self) -> int:
-        """How many of `sums` are too far from one for other commands to load the grammar."""
+        """The number of symbols whose sums are so far from one that other commands refuse them."""
         return len(wrong_totals(self.grammar.rules)) if self.sums else 0
 
     @property
     def faults(self) -> list[str]:
-        """What makes the grammar unfit for use, as opposed to untidy."""
+        """Descriptions of the problems that make the grammar fail the check."""
         faults = []
         if self.wrong_sums and not self.grammar.is_unnormalized:
             faults.append(f"the rules of {counted(self.wrong_sums, 'symbol')} do not sum to 1")
@@ -48,7 +48,7 @@ class Findings:
 
 
 def check(grammar: Pcfg) -> Findings:
-    """Analyse a grammar, however faulty. Its faults are findings, not errors."""
+    """Analyse a grammar. Its faults are returned among the findings, and never raised."""
     rules, start, symbols = normalized(grammar.token_rules), grammar.start, grammar.symbols
     sums = totals(grammar.rules)
     alive, reached = analysis.productive(rules), analysis.reachable(rules, start)
@@ -66,12 +66,12 @@ def check(grammar: Pcfg) -> Findings:
         nullable=[symbol for symbol in symbols if symbol in vanishing],
         cycles=analysis.cycles(rules),
         mass=mass[start],
-        length=_length(rules, mass, start),
+        length=_expected_length(rules, mass, start),
         is_consistent=is_consistent,
     )
 
 
-def _length(rules: Sequence[Rule], mass: dict[str, float], start: str) -> float:
+def _expected_length(rules: Sequence[Rule], mass: dict[str, float], start: str) -> float:
     if not 0 < mass[start] < math.inf:
         return mass[start] or math.nan
     rules = analysis.given_finite(rules, mass)
@@ -90,7 +90,7 @@ def report(findings: Findings) -> Iterator[str]:
     cycles = ["{" + " ".join(map(write_symbol, group)) + "}" for group in findings.cycles]
     verdict = "consistent" if findings.is_consistent else "inconsistent"
     if findings.sums:
-        verdict = "by the weights as they stand" if findings.wrong_sums else f"{verdict} if scaled"
+        verdict = "by the weights as written" if findings.wrong_sums else f"{verdict} if normalized"
     length = "infinite" if findings.length == math.inf else f"{findings.length:.6g}"
     if findings.wrong_sums or not findings.is_consistent:
         length = f"{length}, over the finite trees" if findings.mass else "none"

@@ -1,4 +1,4 @@
-"""Least solutions of the equations that recursive rules give."""
+"""Solvers for the linear and polynomial fixed-point equations of recursive grammars."""
 
 import math
 from collections import defaultdict
@@ -8,16 +8,16 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 Term = tuple[int, float, Sequence[int]]
-"""The equation that a product belongs to, its coefficient, and the unknowns that it multiplies."""
+"""A term of a polynomial system: its equation's index, its coefficient, and its unknowns."""
 
-_DENSE = 600  # Up to this many unknowns, a dense solver is done before SciPy is imported.
+_DENSE = 600  # Up to this many unknowns, a dense solve takes less time than importing SciPy.
 _ROUNDING = 1e-12
-_NEWTON_STEPS = 200
-_GMRES_ROUNDS, _GMRES_STEPS = 6, 60
+_NEWTON_ITERATIONS = 200
+_GMRES_CYCLES, _GMRES_RESTART = 6, 60
 
 
 class _Matrix(NamedTuple):
-    """A sparse square matrix without negative entries. Entries in the same place add up."""
+    """A sparse, nonnegative square matrix. Entries with the same row and column are added."""
 
     rows: np.ndarray
     columns: np.ndarray
@@ -25,16 +25,17 @@ class _Matrix(NamedTuple):
 
 
 def series(entries: Sequence[tuple[int, int, float]], constant: Sequence[float]) -> list[float]:
-    """b + Mb + MMb + ..., for the entries (row, column, value) of M; infinite if it diverges."""
+    """The sum b + Mb + MMb + ..., given M as (row, column, value); infinite if it diverges."""
     matrix = _Matrix(*map(np.array, zip(*entries, strict=True)))
     total = _series(matrix, np.array(constant, float))
     return [math.inf] * len(constant) if total is None else np.maximum(total, 0).tolist()
 
 
 def star(matrix: np.ndarray) -> np.ndarray | None:
-    """I + M + MM + ..., for a dense M without negative entries; None if it diverges.
+    """The closure I + M + MM + ... of a dense, nonnegative matrix; None if it diverges.
 
-    It goes by halves, and only adds and multiplies. So a zero is exact, and so is a tiny entry.
+    The recursion on blocks subtracts only for 1 / (1 - x) on the diagonal, so zeros stay exact and
+    tiny entries keep their precision.
 
     >>> star(np.array([[0.5, 0.25], [0, 0]])).tolist()
     [[2.0, 0.5], [0.0, 1.0]]
@@ -56,12 +57,13 @@ def star(matrix: np.ndarray) -> np.ndarray | None:
 
 
 def _series(matrix: _Matrix | np.ndarray, constant: np.ndarray) -> np.ndarray | None:
+    """The sum b + Mb + MMb + ... for the matrix M and the constant b; None if it diverges."""
     if isinstance(matrix, np.ndarray):
         return None if (total := star(matrix)) is None else total @ constant
     if not (np.isfinite(constant).all() and np.isfinite(matrix.values).all()):
         return None
     size = len(constant)
-    # The series converges just if (I - M) x = 1 has a positive solution.
+    # The series converges if and only if (I - M) x = 1 has a positive solution.
     sides = np.column_stack([constant, np.ones(size)])
     try:
         if size <= _DENSE:
@@ -76,10 +78,10 @@ def _series(matrix: _Matrix | np.ndarray, constant: np.ndarray) -> np.ndarray | 
 
 
 def _solve_sparse(matrix: _Matrix, sides: np.ndarray) -> np.ndarray:
-    """The x for which (I - M) x = each column of `sides`.
+    """Solve (I - M) x = b for each column b of `sides`.
 
-    Where every symbol soon leads to every other, elimination fills the matrix in, but GMRES needs
-    few steps. Along chains it is the other way round, so elimination takes what GMRES leaves.
+    In a well-connected grammar, LU factorization fills the matrix in, while GMRES needs few
+    iterations. For long chains the reverse holds, so LU is the fallback if GMRES does not converge.
     """
     from scipy.sparse import csc_array, eye_array
     from scipy.sparse.linalg import gmres, splu
@@ -87,19 +89,19 @@ def _solve_sparse(matrix: _Matrix, sides: np.ndarray) -> np.ndarray:
     size = len(sides)
     sparse = csc_array((matrix.values, (matrix.rows, matrix.columns)), (size, size))
     system, solution = eye_array(size, format="csc") - sparse, np.zeros_like(sides)
-    for _ in range(_GMRES_ROUNDS):
+    for _ in range(_GMRES_CYCLES):
         residual = sides - system @ solution
-        is_open = abs(residual) > 1e-14 * (abs(sides) + abs(solution) + sparse @ abs(solution))
-        if not is_open.any():
+        unsolved = abs(residual) > 1e-14 * (abs(sides) + abs(solution) + sparse @ abs(solution))
+        if not unsolved.any():
             return solution
-        for at in np.flatnonzero(is_open.any(axis=0)):
+        for at in np.flatnonzero(unsolved.any(axis=0)):
             rest = residual[:, at]
-            solution[:, at] += gmres(system, rest, rtol=1e-8, restart=_GMRES_STEPS, maxiter=1)[0]
+            solution[:, at] += gmres(system, rest, rtol=1e-8, restart=_GMRES_RESTART, maxiter=1)[0]
     return splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(sides)
 
 
 class System(Protocol):
-    """A polynomial without negative coefficients for each unknown."""
+    """Equations x = f(x) with nonnegative coefficients. `values` is f, `slopes` its Jacobian."""
 
     def values(self, point: np.ndarray) -> np.ndarray: ...
 
@@ -141,28 +143,29 @@ class _Polynomials:
 def least_fixed_point(size: int, terms: Sequence[Term], is_whole: bool = False) -> list[float]:
     """The least x >= 0 with x = f(x), by Newton's method (Etessami and Yannakakis, 2009).
 
-    The system is strongly connected. If it `is_whole`, no probability has been left out of it, so
-    coefficients that sum to 1 within rounding are taken to do so exactly.
+    The system must be strongly connected. `is_whole` says that no probability has been left out of
+    it, so coefficients that sum to 1 within rounding are taken to do so exactly.
 
     >>> least_fixed_point(1, [(0, 0.5, [0, 0]), (0, 0.5, [])])
     [1.0]
     """
     system = _Polynomials(size, terms)
     with np.errstate(all="ignore"):
-        return (
-            [1.0] * size if _is_one(system, is_whole) else newton(system, np.zeros(size)).tolist()
-        )
+        if _is_one(system, is_whole):
+            return [1.0] * size
+        return newton(system, np.zeros(size)).tolist()
 
 
 def _is_one(system: _Polynomials, is_whole: bool) -> bool:
-    """Whether the solution is 1, which Newton's method gets to only half the digits if critical.
+    """Whether the least solution is 1 for every unknown.
 
-    It is if 1 is a fixed point and the spectral radius of the slopes there is at most 1.
+    That holds if 1 is a fixed point and the Jacobian there has a spectral radius of at most 1.
+    At a radius of exactly 1, Newton's method would get only half of the digits right.
     """
     ones = np.ones(system.size)
     if not np.abs(system.values(ones) - 1).max() <= _ROUNDING:
         return False
-    # Without a constant of some size, 1 is a fixed point only because the constant was rounded off.
+    # If the constant terms are tiny, 1 may look like a fixed point only because of rounding.
     if not is_whole and system.values(0 * ones).max() < 1e-9:
         return False
     rows, columns, values = system.slopes(ones)
@@ -170,16 +173,16 @@ def _is_one(system: _Polynomials, is_whole: bool) -> bool:
 
 
 def newton(system: System, point: np.ndarray) -> np.ndarray:
-    """The least fixed point, from a point on the way up to it; infinite if there is none."""
-    for _ in range(_NEWTON_STEPS):
+    """The least fixed point, by Newton's method from a point below it; infinite if none exists."""
+    for _ in range(_NEWTON_ITERATIONS):
         values = system.values(point)
         gap = values - point
         if (np.abs(gap) <= 1e-15 * point).all():
             return values
-        step = _series(system.slopes(point), gap)
-        if step is None:
+        update = _series(system.slopes(point), gap)
+        if update is None:
             break
-        point = np.maximum(point + step, values)
-        if (np.abs(step) <= 1e-14 * point).all():
+        point = np.maximum(point + update, values)
+        if (np.abs(update) <= 1e-14 * point).all():
             return point
     return point if (gap <= 1e-9 * point).all() else np.full(len(point), math.inf)

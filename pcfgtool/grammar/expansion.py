@@ -1,4 +1,4 @@
-"""Expanding a symbol by a rule drawn at random, which is what sampling asks of a model."""
+"""The random choice of a rule to expand a symbol, from which sampling builds its trees."""
 
 import itertools
 import math
@@ -14,24 +14,24 @@ from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.grammar.quoting import write_symbol
 
 Subsymbol: TypeAlias = tuple[str, int]
-"""A symbol and its subsymbol, which is 0 unless the grammar is latent."""
+"""A symbol and the index of its subsymbol, which is 0 unless the grammar is latent."""
 
 
 class Choice:
-    """Draws an index in proportion to its weight; None if there is no weight at all."""
+    """A categorical distribution over indices, in proportion to the given weights."""
 
     def __init__(self, weights: Iterable[float]) -> None:
         self._bounds = list(itertools.accumulate(weights))
 
     def draw(self, chance: random.Random) -> int | None:
-        """It takes one number from `chance`, unless there is nothing to choose from."""
+        """A random index, or None if the weights sum to 0. Uses one random number at most."""
         bounds = self._bounds
         at = bisect(bounds, chance.random() * bounds[-1]) if bounds else 0
         return at if at < len(bounds) else None
 
 
 class Expander:
-    """Expands the nodes of an ordinary grammar."""
+    """Chooses rules at random for the nodes of a grammar without latent subsymbols."""
 
     def __init__(self, rules: Sequence[Rule]) -> None:
         self.rules = rules
@@ -41,29 +41,33 @@ class Expander:
         self._choices: dict[Subsymbol, Choice] = {}
 
     def choose(self, node: Subsymbol, chance: random.Random) -> int | None:
-        """The index of a rule for a node, if it has any."""
+        """The index of a randomly drawn rule for a node; None if the node has no rules."""
         if node not in self._choices:
             self._choices[node] = Choice(self.weights(*node))
         at = self._choices[node].draw(chance)
         return None if at is None else self.indices[node[0]][at]
 
     def weights(self, symbol: str, part: int) -> Iterable[float]:
-        """Those of a subsymbol's rules, in the order of `indices`."""
+        """The weights of the rules for subsymbol `part` of `symbol`, in the order of `indices`."""
         return [self.rules[index].weight for index in self.indices[symbol]]
 
     def below(self, index: int, part: int, chance: random.Random) -> list[Subsymbol | Word]:
-        """A rule's right side, from right to left."""
+        """The child nodes that rule number `index` produces, from right to left."""
         return [x if isinstance(x, Word) else (x, 0) for x in self.rules[index].rhs[::-1]]
 
 
 def checked_mass(grammar: Pcfg, rules: Sequence[Rule]) -> dict[str, float]:
-    """The `finite_mass` of a grammar's rules. Other than 1 is a notice, and 0 an error."""
+    """The rules' `finite_mass`, after checking that the grammar can be sampled.
+
+    A start symbol of mass 0 or infinity is an error. An inconsistent or unnormalized grammar gets
+    a notice.
+    """
     mass = analysis.finite_mass(rules)
     if not (finite := mass[grammar.start]):
         start = write_symbol(grammar.start)
         raise PcfgError(f"{start} derives no sentence; see pcfgtool grammar check")
     if finite == math.inf:
-        raise PcfgError("the trees' weights add up to infinity, so none is likely; use --normalize")
+        raise PcfgError("cannot sample, since the trees' weights sum to infinity; use --normalize")
     if grammar.is_unnormalized:
         notice(f"drawing trees in proportion to their weights, which add up to {finite:.7g}")
     elif finite < analysis.CONSISTENT:

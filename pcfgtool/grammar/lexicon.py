@@ -1,15 +1,15 @@
-"""From a word to the rules that can produce it.
+"""Lookup of the rules that can produce a word.
 
-A trained grammar is smoothed by rules of its own. A *word class* is a hidden symbol for the words
-that the variants of one tag share, `<unk>` among them:
+A trained grammar expresses its smoothing as rules. A *word class* is a hidden symbol for the words
+that the annotated variants of one tag share, including `<unk>`:
 
     NN^NP -> 'dog' [0.01] | @@NN^* [0.2] | ...
     @@NN^* -> 'dog' [0.0003] | '<unk>' [0.4] | ...
 
-Both ways to `dog` give the same tree, so the lexicon adds them up and no chart ever holds a class.
+Both derivations of `dog` give the same tree, so the lexicon sums them; no chart contains a class.
 
-It likewise adds up the spellings of one *headword*, such as `n't` and `n’t`, so that typography
-changes no result, whichever spellings a treebank had. A hand-written grammar keeps them apart.
+The lexicon also sums over the spellings of one *headword*, such as `n't` and `n’t`, so that results
+do not depend on typography. A hand-written grammar keeps its spellings separate.
 """
 
 import functools
@@ -28,21 +28,21 @@ from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.labels import CARET, PIECE, label_of, symbol_for
 
 WORD_CLASS = "@@"
-"""How the symbol of a word class begins."""
+"""The prefix of every word class's symbol."""
 
 EITHER = "\n"
-"""Joins headwords that a token may stand for, into one word whose entries are all of theirs."""
+"""The separator that joins alternative headwords into one token, which has all their entries."""
 ANY_TAG = ""
-"""As one of those words, it lets the token take any tag, at a tiny weight."""
+"""An alternative, joined on with `EITHER`, that lets the token take any tag at a tiny weight."""
 
 _ANY_TAG_WEIGHT = 1e-12
-_OTHER_TAG_WEIGHT = 1e-5  # beside that of the tag that a word came with
-_LEAST_GUESS = 3e-4
+_OTHER_TAG_WEIGHT = 1e-5  # relative to the weight of the tag that was given with the word
+_LEAST_GUESS = 3e-4  # an unknown word's tag is dropped below this ratio to its likeliest tag
 _CACHED_WORDS = 1 << 16
 
 
 def only(word: str) -> str:
-    """The token that stands for one headword alone, though `'` would stand for two."""
+    """A token that matches just the headword `word`. A plain `'`, for example, would match two."""
     return word + EITHER + word
 
 
@@ -52,17 +52,17 @@ def class_symbol(tag: str, signature: str) -> str:
 
 
 ENTRY = np.dtype([("first", "i4"), ("last", "i4"), ("factor", "f8"), ("onward", "i8")])
-"""Some leaves that lead to a word, from `first` to before `last`, and a factor on their weights.
-Where they lead through a class, `onward` is the class's rule for the word; elsewhere, -1."""
+"""A lexical entry: the leaves `first:last`, which derive a word, and a factor on their weights.
+If the leaves rewrite to a class, `onward` is the class's rule for the word; otherwise it is -1."""
 
 _Entry = tuple[int, int, float, int]
 _PACKED = struct.Struct("=iidq")
 
 
 class Lexicon:
-    """The rules of a grammar that lead from one symbol to one word, or to a class: its *leaves*.
+    """An index of a grammar's *leaves*: the rules that rewrite a symbol as one word or class.
 
-    The leaves of a word lie together, and so do those of a class. Rule -1 has weight one: it gives
+    The leaves of each word or class are contiguous. Rule -1 is a dummy of weight one, which gives
     a word inside a longer rule a symbol of its own, or gives a word the tag that the user named.
     """
 
@@ -71,39 +71,40 @@ class Lexicon:
     def __init__(self, grammar: Pcfg) -> None:
         self._grammar, self._unknown_words = grammar, grammar.unknown_words
         self.rule_weights = np.append(np.fromiter(map(itemgetter(2), grammar.rules), float), 1)
-        """With a last place, for rule -1."""
-        sort = _Sorting(grammar)
-        self.phrasal = sort.phrasal
-        """The rules that are not the lexicon's. Rules of weight zero belong to neither."""
-        self.symbols = list(sort.symbols)
-        """Those that have leaves."""
-        symbols, rules, runs = np.array(sort.leaves, np.int32).reshape(-1, 3).T
+        """The weight of each rule, followed by a 1 for rule -1."""
+        kinds = _RulesByKind(grammar)
+        self.phrasal = kinds.phrasal
+        """The indices of the non-lexical rules, other than those of weight zero."""
+        self.symbols = list(kinds.symbols)
+        """The symbols that have lexical rules, and the words that occur inside longer rules."""
+        symbols, rules, runs = np.array(kinds.leaves, np.int32).reshape(-1, 3).T
         order = np.argsort(runs, kind="stable")
         self.leaf_symbols, self.leaf_rules = symbols[order], rules[order]
-        ends = np.searchsorted(runs[order], np.arange(sort.runs + 1))
-        self._gather_entries(sort, ends)
+        ends = np.searchsorted(runs[order], np.arange(kinds.runs + 1))
+        self._gather_entries(kinds, ends)
         self._splits_hyphens = grammar.splits_hyphens
-        self._variants: dict[str, list[str]] = {}  # by headword: its spellings but its own
+        self._variants: dict[str, list[str]] = {}  # each headword's other spellings
         for word in self._words:
             if (head := headword(word, self._splits_hyphens)) != word:
                 self._variants.setdefault(head, []).append(word)
         spans = list(itertools.pairwise(ends.tolist()))
-        self._given = {label: spans[run] for label, run in sort.labels.items()}
-        self._classes = {spans[r][0]: c for c, r in sort.classes.items() if ends[r + 1] > ends[r]}
+        self._given = {label: spans[run] for label, run in kinds.labels.items()}
+        self._classes = {spans[r][0]: c for c, r in kinds.classes.items() if ends[r + 1] > ends[r]}
         self._unknown_entries: dict[str, dict[str, tuple[_Entry, float]]] = defaultdict(dict)
-        for index in sort.unknown if self._unknown_words else ():
-            word_class, _, weight = grammar.rules[index]
-            tag, _, signature = word_class[len(WORD_CLASS) :].partition(CARET)
-            entry = *spans[sort.classes[word_class]], weight, index
-            words = self._unknown_words.unknown.get(word_class, 1.0) if self._unknown_words else 1.0
-            self._unknown_entries[tag][label_of(signature) or ""] = entry, words
+        if self._unknown_words:
+            for index in kinds.unknown:
+                word_class, _, weight = grammar.rules[index]
+                tag, _, signature = word_class[len(WORD_CLASS) :].partition(CARET)
+                entry = *spans[kinds.classes[word_class]], weight, index
+                words = self._unknown_words.unknown.get(word_class, 1.0)
+                self._unknown_entries[tag][label_of(signature) or ""] = entry, words
 
-    def _gather_entries(self, sort: "_Sorting", ends: np.ndarray) -> None:
-        """Lay the entries of each word end to end, the direct one first."""
-        self._words = {word: number for number, word in enumerate(sort.words)}
-        own = np.fromiter(sort.words.values(), np.int32)
+    def _gather_entries(self, kinds: "_RulesByKind", ends: np.ndarray) -> None:
+        """Pack all entries by word, with each word's direct entry before those via classes."""
+        self._words = {word: number for number, word in enumerate(kinds.words)}
+        own = np.fromiter(kinds.words.values(), np.int32)
         direct = np.column_stack([own, own, np.full(len(own), -1)])
-        words, runs, rules = np.append(direct, np.array(sort.in_class, int).reshape(-1, 3), 0).T
+        words, runs, rules = np.append(direct, np.array(kinds.in_class, int).reshape(-1, 3), 0).T
         order = np.argsort(words, kind="stable")
         order = order[ends[runs[order] + 1] > ends[runs[order]]]
         entries, runs, rules = np.zeros(len(order), ENTRY), runs[order], rules[order]
@@ -114,7 +115,7 @@ class Lexicon:
 
     @transient
     def entries(self) -> Callable[..., bytes]:
-        """For a word, and perhaps its tag, the bytes of an array of `ENTRY`."""
+        """A cached function from a word and an optional tag to the bytes of an `ENTRY` array."""
         return functools.lru_cache(_CACHED_WORDS)(self._find_entries)
 
     def __contains__(self, word: object) -> bool:
@@ -123,12 +124,12 @@ class Lexicon:
 
     @transient
     def vocabulary(self) -> list[str]:
-        """One spelling of every word that has a rule, `UNKNOWN` among them."""
+        """One spelling of every word that has a rule, including `UNKNOWN`."""
         return [word for word in self._words if self.own_spellings(word)[0] == word]
 
     @property
     def is_smoothed(self) -> bool:
-        """Whether it guesses the tags of words that it has never seen."""
+        """Whether the grammar has a model that guesses the tags of unknown words."""
         return self._unknown_words is not None
 
     def has_tag(self, tag: str) -> bool:
@@ -136,12 +137,12 @@ class Lexicon:
         return tag in self._given or PIECE + symbol_for(tag) in self._given
 
     def spellings(self, word: str) -> list[str]:
-        """The words of the rules that a token stands for, the plainest first."""
+        """The vocabulary words that a token matches, with the plainest spelling first."""
         if self._grammar.is_hand_written and word in self._words:
             return [word]
         spelled = headword if self._grammar.is_hand_written else plain_spelling
         for group in candidates(spelled(word, self._splits_hyphens)):
-            if found := [one for head in group for one in self._under(head)]:
+            if found := [one for head in group for one in self._spellings_of_headword(head)]:
                 return found
         return []
 
@@ -149,33 +150,31 @@ class Lexicon:
         """A token's `plain_spelling`, for this grammar."""
         return plain_spelling(word, self._splits_hyphens)
 
-    def _under(self, head: str) -> list[str]:
+    def _spellings_of_headword(self, head: str) -> list[str]:
         """The spellings of a headword that have rules."""
         own = [head] if head in self._words else []
         return own + self._variants.get(head, [])
 
     def own_spellings(self, word: str) -> list[str]:
-        """The `spellings` of a word, without those of any further headword if it has its own."""
-        own = (
-            []
-            if self._grammar.is_hand_written
-            else self._under(headword(word, self._splits_hyphens))
-        )
-        return own or self.spellings(word)
+        """The spellings of a word's own headword, or its `spellings` if there are none."""
+        if self._grammar.is_hand_written:
+            return self.spellings(word)
+        head = headword(word, self._splits_hyphens)
+        return self._spellings_of_headword(head) or self.spellings(word)
 
     @transient
-    def _by_letters(self) -> dict[str, list[str]]:
+    def _by_caseless_form(self) -> dict[str, list[str]]:
         found = defaultdict(list)
         for word in dict.fromkeys(map(self.plain, self._words)):
             found[caseless(word)].append(word)
         return dict(found)
 
     def in_any_case(self, word: str) -> list[str]:
-        """The plain spellings in the vocabulary that differ from one only in their capitals."""
-        return self._by_letters.get(caseless(word), [])
+        """The plain spellings in the vocabulary that equal `word` when case is ignored."""
+        return self._by_caseless_form.get(caseless(word), [])
 
     def weights(self, word: str, tag: str | None = None) -> dict[str | Word, float]:
-        """The probability with which each symbol produces a word, by all its entries."""
+        """The probability with which each symbol produces a word, summed over its entries."""
         found: dict[str | Word, float] = defaultdict(float)
         for first, last, factor, _ in _PACKED.iter_unpack(self.entries(word, tag)):
             weights = self.rule_weights[self.leaf_rules[first:last]].tolist()
@@ -185,9 +184,8 @@ class Lexicon:
 
     def in_class(self, word: str) -> dict[str, float]:
         """The probability with which each class produces a word."""
-        entries = _PACKED.iter_unpack(self.entries(word))
         found: dict[str, float] = defaultdict(float)
-        for first, _, factor, rule in entries:
+        for first, _, factor, rule in _PACKED.iter_unpack(self.entries(word)):
             if rule >= 0:
                 found[self._classes[first]] += factor
         return dict(found)
@@ -200,7 +198,7 @@ class Lexicon:
         return self._all_entries(word, self.spellings(word))
 
     def _with_tag(self, word: str, tag: str) -> list[_Entry]:
-        """A word's entries for a tag. With `ANY_TAG`, its others follow far behind those."""
+        """A word's entries for a given tag. With `ANY_TAG`, other tags are added at low weight."""
         strict = word.removesuffix(EITHER + ANY_TAG)
         by_label = defaultdict(list)
         for first, last, factor, rule in _PACKED.iter_unpack(self.entries(strict)):
@@ -209,22 +207,23 @@ class Lexicon:
                 by_label[label].append((leaf, leaf + 1, factor, rule))
         own = [label for label in (tag, PIECE + symbol_for(tag)) if label in self._given]
         entries = [entry for label in (None, *own) for entry in by_label[label]]
-        # A tag is taken on trust, unless it contradicts what a grammar's author wrote.
+        # Any word may take the given tag, unless a hand-written grammar has rules for the word.
         if not (self._grammar.is_hand_written and (entries or self.spellings(strict))):
-            weight = _OTHER_TAG_WEIGHT * self._weight_of(entries) if entries else 1.0
+            weight = _OTHER_TAG_WEIGHT * self._best_weight(entries) if entries else 1.0
             entries += [(*self._given[one], weight, -1) for one in own if not by_label[one]]
         if strict != word:
-            weight = _OTHER_TAG_WEIGHT * (self._weight_of(entries) if entries else 1.0)
+            weight = _OTHER_TAG_WEIGHT * (self._best_weight(entries) if entries else 1.0)
             others = [one for one in self._given if one and one != tag and PIECE not in one]
             entries += [(*self._given[one], weight, -1) for one in others]
         return entries
 
-    def _weight_of(self, entries: list[_Entry]) -> float:
-        """That of the likeliest of their leaves."""
+    def _best_weight(self, entries: list[_Entry]) -> float:
+        """The largest weight of any leaf in the entries, including the entry's factor."""
         weights = (self.rule_weights[self.leaf_rules[a:b]].max() * f for a, b, f, _ in entries)
         return float(max(weights))
 
     def _alternative(self, word: str) -> bytes:
+        """The entries of one of the alternatives that `EITHER` joins."""
         if word != ANY_TAG:
             return self._all_entries(word, self.own_spellings(word))
         return _packed([(*run, _ANY_TAG_WEIGHT, -1) for tag, run in self._given.items() if tag])
@@ -237,7 +236,7 @@ class Lexicon:
         return self._entries[end(number) : end(number + 1)]
 
     def _unknown(self, word: str) -> bytes:
-        """An unknown word weighs what one seen once would, shared out as its spelling suggests."""
+        """The entries of an unknown word: the weight of a word seen once, divided among tags."""
         if self._unknown_words is None:
             return self._known(UNKNOWN) if UNKNOWN in self._words else b""
         word = self.plain(word)
@@ -252,7 +251,7 @@ class Lexicon:
 
 
 def _tag_label(grammar: Pcfg, symbol: str | Word) -> str | None:
-    """The tag that a symbol gives its word, if any. A token of a longer word has a `PIECE`."""
+    """The tag that a symbol gives its word, or None. A `PIECE` of a word keeps its prefix."""
     if isinstance(symbol, Word):
         return None
     is_piece = grammar.annotated and symbol.startswith(PIECE)
@@ -263,8 +262,8 @@ def _packed(entries: list[_Entry]) -> bytes:
     return b"".join([_PACKED.pack(*entry) for entry in entries if entry[0] < entry[1]])
 
 
-class _Sorting:
-    """A grammar's rules by kind. Each word, class and label has the number of a *run* of leaves."""
+class _RulesByKind:
+    """A grammar's rules by kind. Each word, class and label gets a numbered *run* of leaves."""
 
     def __init__(self, grammar: Pcfg) -> None:
         new_run = itertools.count().__next__
@@ -272,9 +271,9 @@ class _Sorting:
         self.classes: dict[str, int] = defaultdict(new_run)
         self.labels: dict[str | None, int] = defaultdict(new_run)
         self.symbols: dict[str | Word, int] = defaultdict(itertools.count().__next__)
-        self.leaves: list[int] = []  # the symbol, rule and run of each
-        self.in_class: list[int] = []  # for a class's rules: the word's run, the class's, the rule
-        self.unknown: list[int] = []  # those of these rules that are for UNKNOWN
+        self.leaves: list[int] = []  # flat triples: symbol, rule, run
+        self.in_class: list[int] = []  # for class -> word, triples: word's run, class's run, rule
+        self.unknown: list[int] = []  # the indices of the rules class -> UNKNOWN
         self.phrasal: list[int] = []
         lifted = self._add_rules(grammar)
         for symbol, number in self.symbols.items():
@@ -284,7 +283,7 @@ class _Sorting:
         self.runs = new_run()
 
     def _add_rules(self, grammar: Pcfg) -> dict[Word, None]:
-        """Returns the words that stand inside longer rules."""
+        """Sort each rule by kind, and return the words that occur inside longer rules."""
         words, classes, symbols = self.words, self.classes, self.symbols
         annotated = grammar.annotated
         lifted: dict[Word, None] = {}

@@ -1,10 +1,10 @@
-"""Chomsky normal form, with every sentence's probability kept."""
+"""Conversion to Chomsky normal form, preserving the probability of every sentence."""
 
 import itertools
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 from pcfgtool import limits
@@ -25,19 +25,20 @@ from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN, symbol_for
 
 _Sides = dict[tuple[str | Word, ...], float]
+_NOT_NEEDED = "parsing does not need normal form"
 _LEAST = sys.float_info.min
-_TINY = math.ulp(0)  # stands for any weight that underflows, so that its rule is not lost unseen
+_TINY = math.ulp(0)  # replaces a weight that underflows, so that its rule can be reported
 
 
 class Names:
-    """Hands out names that are not yet taken."""
+    """A generator of unique names that avoids those already taken."""
 
     def __init__(self, taken: Iterable[str]) -> None:
         self._taken = set(taken)
         self._numbers: dict[str, int] = {}
 
     def fresh(self, wish: str) -> str:
-        """The wished-for name, with a number after it if it is taken. It then is."""
+        """Reserve and return the name `wish`, with a number appended if it is already taken."""
         name = wish
         while name in self._taken:
             self._numbers[wish] = self._numbers.get(wish, 1) + 1
@@ -46,15 +47,14 @@ class Names:
         return name
 
 
-def renamed(rules: Iterable[Rule], name: Callable[[str], str]) -> list[Rule]:
-    return [
-        Rule(name(lhs), tuple([name(x) if isinstance(x, str) else x for x in rhs]), weight)
-        for lhs, rhs, weight in rules
-    ]
+def _escaped(rule: Rule) -> Rule:
+    """A rule with `@`, `^` and `%` escaped in its symbols, so that they are not annotations."""
+    rhs = tuple(symbol_for(item) if isinstance(item, str) else item for item in rule.rhs)
+    return Rule(symbol_for(rule.lhs), rhs, rule.weight)
 
 
 def rules_alone(grammar: Pcfg) -> Pcfg:
-    """The grammar without what a model keeps beside its rules, and a notice of what that is."""
+    """The grammar reduced to its rules. A notice lists the model's tables that are dropped."""
     parts = {
         "the spelling model (<unk> becomes an ordinary word)": grammar.unknown_words,
         f"the {grammar.model} tables": grammar.tables,
@@ -67,10 +67,11 @@ def rules_alone(grammar: Pcfg) -> Pcfg:
 
 
 def normal_form(grammar: Pcfg) -> Pcfg:
-    """A grammar of rules `A -> B C` and `A -> 'word'` that gives each sentence its old probability.
+    """An equivalent grammar whose rules are all of the form `A -> B C` or `A -> 'word'`.
 
-    If the empty sentence has some, the start has an empty rule, and is on no right side. The added
-    symbols are hidden ones.
+    Every sentence keeps its probability. If the empty sentence is possible, the start symbol has
+    an empty rule and occurs on no right side. Added symbols are hidden in trees, except that a new
+    start symbol shows the old one's label.
 
     >>> from pcfgtool import Grammar
     >>> for rule in normal_form(Grammar.parse("S -> 'a' S [0.5] | [0.5]")).rules: print(rule)
@@ -86,9 +87,9 @@ def normal_form(grammar: Pcfg) -> Pcfg:
     if not rules:
         raise PcfgError(f"{write_symbol(start)} derives no sentence; see pcfgtool grammar check")
     if not grammar.annotated:
-        start, rules = symbol_for(start), renamed(rules, symbol_for)
+        start, rules = symbol_for(start), list(map(_escaped, rules))
     names = Names(rule.lhs for rule in rules)
-    # Splitting comes first: a rule of n symbols that may vanish would otherwise become 2^n rules.
+    # Binarize first: a rule with n nullable symbols would otherwise become 2^n rules.
     rules = _split_long_rules(lift_words(rules, names), names)
     empty = {s: max(p, _TINY) for s, p in analysis.empty_probabilities(rules).items()}
     if math.inf in empty.values():
@@ -106,22 +107,22 @@ def normal_form(grammar: Pcfg) -> Pcfg:
         start, rules = _with_empty_sentence(start, rules, empty[start], names)
     settings = grammar.settings
     if not grammar.is_unnormalized and _heavy(rules):
-        rules = _evened(rules, start)
+        rules = _pushed_weights(rules, start)
         if symbol := _heavy(rules):
             problem = f"the weights under {write_symbol(symbol)} add up to more than 1"
-            notice(f"{problem}, so the file says that they are to be taken as written")
+            notice(f"{problem}, so the file is marked to be read as with --as-written")
             settings = {**settings, **AS_WRITTEN}
     rules = _representable(rules, start)
     if not AS_WRITTEN.items() <= settings.items():
         rules = _summing_to_one(rules, names)
-    # Fifteen digits spare the reader 0.13999999999999999.
+    # Round to fifteen digits, so that 0.14 is not written as 0.13999999999999999.
     rules = [Rule(lhs, rhs, float(f"{weight:.15g}")) for lhs, rhs, weight in rules]
     annotated = grammar.annotated or any(symbol_for(rule.lhs) != rule.lhs for rule in rules)
     return Pcfg(start, tuple(rules), annotated=annotated, settings=settings)
 
 
 def lift_words(rules: Sequence[Rule], names: Names, *, also: str | None = None) -> list[Rule]:
-    """Put a hidden symbol over each word that is not alone in its rule, and those of `also`."""
+    """Give a hidden preterminal to each word in a longer rule, and in any rule of `also`."""
     tags: dict[Word, str] = {}
 
     def lift(item: str | Word) -> str:
@@ -139,43 +140,43 @@ def lift_words(rules: Sequence[Rule], names: Names, *, also: str | None = None) 
 
 
 def _split_long_rules(rules: Sequence[Rule], names: Names) -> list[Rule]:
-    """A -> B C D becomes A -> B @C_D and @C_D -> C D. Rules that end alike share their ends."""
+    """Binarize: A -> B C D becomes A -> B @C_D and @C_D -> C D. Equal suffixes share a symbol."""
     ends: dict[tuple[str | Word, ...], str] = {}
 
     def join(rhs: tuple[str | Word, ...], pair: tuple[str | Word, ...], at: int, _: int) -> str:
         if pair not in ends:
-            parts = [str(item).lstrip(HIDDEN) for item in rhs[at : at + 3]]
-            ends[pair] = names.fresh(HIDDEN + "_".join(parts) + "_etc" * (at + 3 < len(rhs)))
+            name = "_".join(str(item).lstrip(HIDDEN) for item in rhs[at : at + 3])
+            ends[pair] = names.fresh(HIDDEN + name + ("_etc" if at + 3 < len(rhs) else ""))
         return ends[pair]
 
     short = [Rule(a, binarized(rhs, len(rhs) - 1, partial(join, rhs)), w) for a, rhs, w in rules]
     return short + [Rule(name, pair, 1.0) for pair, name in ends.items()]
 
 
-def _rest(empty: float) -> float:
-    """The probability of not being empty. Any positive value would keep the sentences' right."""
+def _nonempty(empty: float) -> float:
+    """The probability of not being empty, or 1 if that is not positive; it cancels in any tree."""
     return 1 - empty if empty < 1 else 1.0
 
 
 def _without_empty_rules(rules: Sequence[Rule], empty: dict[str, float]) -> list[Rule]:
-    """Each symbol's rules given that it is not empty. The same rule may come more than once."""
+    """Each symbol's rules, conditioned on a nonempty yield. A rule may be listed more than once."""
     kept = []
     for lhs, rhs, weight in rules:
-        fates = [
-            [((item,), _rest(empty[item])), ((), empty[item])]
+        choices = [
+            [((item,), _nonempty(empty[item])), ((), empty[item])]
             if isinstance(item, str) and item in empty
             else [((item,), 1.0)]
             for item in rhs
         ]
-        for fate in itertools.product(*fates):
-            if side := tuple(item for items, _ in fate for item in items):
-                chance = math.prod([share for _, share in fate], start=weight)
-                kept.append(Rule(lhs, side, max(chance / _rest(empty.get(lhs, 0.0)), _TINY)))
+        for choice in itertools.product(*choices):
+            if side := tuple(item for items, _ in choice for item in items):
+                chance = math.prod([share for _, share in choice], start=weight)
+                kept.append(Rule(lhs, side, max(chance / _nonempty(empty.get(lhs, 0.0)), _TINY)))
     return kept
 
 
 def _without_unary_rules(rules: Sequence[Rule]) -> tuple[list[Rule], bool]:
-    """Give each symbol the rules that its unary chains end in; and whether any were merged."""
+    """The rules with unary chains collapsed, and whether that merged any derivations."""
     own: dict[str, list[Rule]] = defaultdict(list)
     unary: dict[str, list[str]] = {}
     for rule in rules:
@@ -200,16 +201,16 @@ def _without_unary_rules(rules: Sequence[Rule]) -> tuple[list[Rule], bool]:
         size += len(group) * len(set().union(*exits))
         if max(size, len(group) ** 2) > limits.NORMAL_FORM_RULES:
             problem = f"the normal form would take more than {limits.NORMAL_FORM_RULES:,} rules"
-            raise PcfgError(f"{problem}; every command takes the grammar as it is")
+            raise PcfgError(f"{problem}; {_NOT_NEEDED}")
         merged = merged or bool(loops)
-        done.update(zip(group, _round_cycles(group, loops, exits) if loops else exits, strict=True))
+        done.update(zip(group, _cycle_sums(group, loops, exits) if loops else exits, strict=True))
     return [Rule(lhs, rhs, weight) for lhs in unary for rhs, weight in done[lhs].items()], merged
 
 
-def _round_cycles(
+def _cycle_sums(
     group: list[str], loops: list[tuple[int, int, float]], exits: list[_Sides]
 ) -> list[_Sides]:
-    """For each symbol of a cycle, the sum over all paths round it and then out by some rule."""
+    """The rules of each symbol in a unary cycle, summed over all paths through the cycle."""
     import numpy as np
 
     from pcfgtool.grammar.equations import star
@@ -227,19 +228,20 @@ def _round_cycles(
 def _with_empty_sentence(
     start: str, rules: list[Rule], empty: float, names: Names
 ) -> tuple[str, list[Rule]]:
+    """The start symbol and rules after the empty sentence is restored with probability `empty`."""
     recursive = any(start in rule.rhs for rule in rules)
     top = names.fresh(f"{start}{CARET}0") if recursive else start
-    first = [Rule(top, rhs, max(w * _rest(empty), _TINY)) for lhs, rhs, w in rules if lhs == start]
+    first = [Rule(top, rhs, max(w * _nonempty(empty), _TINY)) for a, rhs, w in rules if a == start]
     return top, [*first, Rule(top, (), empty), *[rule for rule in rules if rule.lhs != top]]
 
 
 def _heavy(rules: list[Rule]) -> str | None:
-    """A symbol whose weights sum to more than a file may have, if there is any."""
+    """A symbol whose weights sum to more than one by more than the tolerance, or None."""
     return next((lhs for lhs, total in totals(rules).items() if total - 1 > TOLERANCE), None)
 
 
-def _evened(rules: list[Rule], start: str) -> list[Rule]:
-    """Move each symbol's excess into the rules that use it, which changes no tree's probability."""
+def _pushed_weights(rules: list[Rule], start: str) -> list[Rule]:
+    """Push each symbol's excess weight into the rules that use it. Every tree keeps its weight."""
     mass = analysis.log_mass(rules)
     scales = {s: value for s, value in mass.items() if s != start and -600 < value < 600}
     pairs = zip(rules, analysis.rescaled(rules, scales), strict=True)
@@ -247,22 +249,21 @@ def _evened(rules: list[Rule], start: str) -> list[Rule]:
 
 
 def _representable(rules: list[Rule], start: str) -> list[Rule]:
-    """Without the rules that weigh too little for a double, and with a notice of those."""
+    """The rules without those whose weights underflow a double, which a notice reports."""
     if any(not rule.weight <= MOST_WEIGHT for rule in rules):
         raise _too_heavy(max(rules, key=lambda rule: rule.weight).lhs)
     if not (lost := [rule for rule in rules if rule.weight < _LEAST]):
         return rules
     problem = f"{counted(len(lost), 'rule')} of the normal form would weigh less than 1e-308"
-    remedy = "every command takes the grammar as it is"
     if not (kept := analysis.useful([r for r in rules if r.weight >= _LEAST], start)):
-        raise PcfgError(f"{problem}, and no sentence is left without; {remedy}")
+        raise PcfgError(f"{problem}, and every sentence needs one; {_NOT_NEEDED}")
     example = write_rule(lost[0], weighted=False)
-    notice(f"{problem}, such as {example}; sentences lose the parses that need one, but {remedy}")
+    notice(f"{problem}, such as {example}; sentences lose the parses that need one; {_NOT_NEEDED}")
     return kept
 
 
 def _summing_to_one(rules: list[Rule], names: Names) -> list[Rule]:
-    """Send the weight of dropped rules to a symbol without trees, so that the file will load."""
+    """Give each symbol's missing probability to an unproductive symbol, so that sums are one."""
     dead = names.fresh(f"{HIDDEN}DEAD")
     short = {lhs: 1 - total for lhs, total in totals(rules).items()}
     leaks = [Rule(lhs, (dead, dead), rest) for lhs, rest in short.items() if rest > TOLERANCE / 2]

@@ -1,4 +1,4 @@
-"""How symbols and words are spelled, in a grammar file and in messages."""
+"""Quoting and escaping of symbols and words, for grammar files and messages."""
 
 import functools
 import re
@@ -15,10 +15,10 @@ _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}|.
 def _quote(text: str, mark: str) -> str:
     if not text.isalnum() or not text.isascii():
         text = _UNSAFE.sub(lambda m: "\\\\" if m[0] == "\\" else _code(m), text)
-        # Before a space, a backslash and a quote end a word, as they do for NLTK.
+        # As in NLTK, \' followed by a space ends a word, so such a quote is written as a code.
         text = re.sub(rf"{mark}(?=\s)", _code, text) if mark in text else text
         text = text.replace(mark, "\\" + mark)
-        # Readers compose accents, so those that the text holds apart are written as codes.
+        # Input is normalized to NFC, so decomposed accents survive only as codes.
         if not unicodedata.is_normalized("NFC", text):
             text = _NOT_ASCII.sub(_code, text)
     return mark + text + mark
@@ -30,7 +30,7 @@ def _code(match: re.Match[str]) -> str:
 
 
 def unquote(token: str) -> str:
-    r"""The text between quotes. A backslash escapes a quote, itself, or a code; others stay.
+    r"""The text inside quotes, unescaped. A backslash escapes only a quote, itself or a code.
 
     >>> unquote(r"'it\'s 1\/2'")
     "it's 1\\/2"
@@ -47,7 +47,7 @@ def _unescape(match: re.Match[str]) -> str:
 
 @functools.lru_cache(1 << 16)
 def write_symbol(symbol: str) -> str:
-    """A symbol as it is; or in backticks, if it would read as something else.
+    """A symbol as a file spells it: in backticks, if it would be read as something else.
 
     >>> print(write_symbol("PRP$"), write_symbol("''"), write_symbol("->"))
     PRP$ `''` `->`
@@ -61,11 +61,11 @@ def write_word(text: str) -> str:
     return _quote(text, '"' if "'" in text and '"' not in text else "'")
 
 
-def write_symbols(symbols: Sequence[str], most: int = 3) -> str:
-    """The first few symbols of a list, for a message.
+def write_symbols(symbols: Sequence[str]) -> str:
+    """The first three symbols of a list and a count of the rest, for a message.
 
     >>> write_symbols("ABCDE")
     'A, B, C and 2 more'
     """
-    more = f" and {len(symbols) - most:,} more" if len(symbols) > most else ""
-    return ", ".join(map(write_symbol, symbols[:most])) + more
+    more = f" and {len(symbols) - 3:,} more" if len(symbols) > 3 else ""
+    return ", ".join(map(write_symbol, symbols[:3])) + more

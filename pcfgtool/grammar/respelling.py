@@ -1,4 +1,4 @@
-"""The ways in which treebanks and people write the same word."""
+"""Normalization of the different spellings that treebanks and typists give the same word."""
 
 import re
 from collections.abc import Sequence
@@ -8,11 +8,11 @@ from pcfgtool.prose.quotes import CLOSING, OPENING, OPENING_SINGLE
 from pcfgtool.prose.typography import OTHER_SPACE, in_ascii
 from pcfgtool.trees.labels import escape
 
-# Capitals have no accent in Greek, and those of Turkish i and ı do not fold back to them.
+# Greek capitals drop their accents, and the capitals of Turkish i and ı do not fold back to them.
 _LOST_IN_CAPITALS = re.compile("(?<=[α-ω])\u0301|(?<=i)\u0307")
-_MINUS = "−"  # alone, it is a sign of its own and no dash
+_MINUS = "−"  # as a token by itself, the minus sign is kept distinct from a dash
 _DIRECTED = {"“": OPENING, "”": CLOSING, "‘": OPENING_SINGLE}
-# What each sign stands for in a vocabulary: all the words of the first group that it has any of.
+# Groups of headwords for each sign. The sign matches the first group that has a known word.
 _SIGNS: dict[str, Sequence[Sequence[str]]] = {
     '"': [['"', OPENING, CLOSING]],
     OPENING: [[OPENING, '"'], [CLOSING]],
@@ -27,10 +27,10 @@ _SIGNS |= {sign: [[one] for one in (sign, *group)] for group in _BRACKETS for si
 
 
 def plain_spelling(word: str, splits_hyphens: bool) -> str:
-    """What a token has in common with itself in any typography.
+    """A token with its typography normalized, so that variant spellings compare equal.
 
-    An en dash is a hyphen where a treebank `splits_hyphens`. Elsewhere hyphens lie inside words,
-    so one that stands alone is a dash.
+    A lone en dash becomes a hyphen if the treebank `splits_hyphens`. Other treebanks have hyphens
+    only inside words, so there it becomes the dash `--`.
 
     >>> [plain_spelling(word, False) for word in ("n’t", "“", "1990–95", "–", "---")]
     ["n't", '"', '1990-95', '--', '--']
@@ -45,7 +45,7 @@ def plain_spelling(word: str, splits_hyphens: bool) -> str:
 
 
 def headword(word: str, splits_hyphens: bool) -> str:
-    """The `plain_spelling` of a word of a vocabulary, where a quote keeps its direction."""
+    """The `plain_spelling` of a vocabulary word, except that a quote keeps its direction."""
     return _DIRECTED.get(word) or plain_spelling(word, splits_hyphens)
 
 
@@ -58,7 +58,7 @@ def candidates(word: str) -> Sequence[Sequence[str]]:
 
 
 def caseless(word: str) -> str:
-    """What a word has in common with itself in capitals, in any script.
+    """A key under which a word equals its capitalized forms, in any script.
 
     >>> [caseless(a) == caseless(b) for a, b in [("Straße", "STRASSE"), ("οδός", "ΟΔΟΣ")]]
     [True, True]

@@ -1,4 +1,4 @@
-"""What a word's spelling says about its tag. Nothing here knows any one language."""
+"""A language-independent model that predicts an unknown word's tag from its spelling."""
 
 import dataclasses
 import functools
@@ -9,15 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pcfgtool.errors import PcfgError
 
 _RUNS = re.compile(r"(.)\1+")
-_ASCII_SHAPES = {
-    code: "X" if chr(code).isupper() else "x" if chr(code).islower() else "d"
-    for code in range(128)
-    if chr(code).isalnum()
-}
 
 
 def shape(word: str) -> str:
-    """The kinds of character in a word, with runs of one kind shortened.
+    """A word's shape: the class of each character, with runs cut to two and the whole to eight.
 
     >>> [shape(word) for word in ("Dogs", "BMP-2", "3.14", "犬")]
     ['Xxx', 'XX-d', 'd.dd', 'c']
@@ -34,8 +29,11 @@ def _kind(character: str) -> str:
     return "d" if character.isdigit() else "c" if character.isalpha() else character
 
 
+_ASCII_SHAPES = {code: _kind(chr(code)) for code in range(128)}
+
+
 def outline(word: str) -> str:
-    """A coarse shape: capitals, digits, hyphens.
+    """A word's coarse shape, which records only its capitalization, digits and hyphens.
 
     >>> [outline(word) for word in ("dogs", "Dogs", "BMP2", "3.14", "e-mail", "%")]
     ['x', 'Xx', 'Xd', 'd', 'x-', '.']
@@ -48,7 +46,7 @@ def outline(word: str) -> str:
 
 
 def signatures(word: str) -> list[str]:
-    """The nested classes of spelling that a word is in, narrowest first. `*` has every word.
+    """A word's signatures: its nested spelling classes, from the narrowest to `*` for any word.
 
     >>> signatures("Running")
     ['Xx:ning', 'Xx:ing', 'Xx:ng', 'Xx:g', 'Xx', '*']
@@ -59,26 +57,26 @@ def signatures(word: str) -> list[str]:
 
 
 def features(word: str, usual: Mapping[str, str]) -> list[str]:
-    """The clues in a word. `usual` has the commonest tag of known words, for its relatives."""
+    """The features of a word. `usual` has the commonest tag of known words, such as its stem."""
     lower, kind = word.lower(), outline(word)
-    clues = ["bias", f"shape:{shape(word)}", f"size:{kind}:{min(len(word), 8)}"]
-    clues += [f"end:{lower[-size:]}" for size in range(1, min(len(lower), 6))]
-    clues += [f"begin:{lower[:size]}" for size in range(1, min(len(lower), 5))]
-    clues += [f"ends:{kind}:{word[-size:]}" for size in (1, 2)]
+    found = ["bias", f"shape:{shape(word)}", f"size:{kind}:{min(len(word), 8)}"]
+    found += [f"end:{lower[-size:]}" for size in range(1, min(len(lower), 6))]
+    found += [f"begin:{lower[:size]}" for size in range(1, min(len(lower), 5))]
+    found += [f"ends:{kind}:{word[-size:]}" for size in (1, 2)]
     for other in (lower, word.capitalize()):
         if other != word and other in usual:
-            clues.append(f"case:{kind}:{usual[other]}")
+            found.append(f"case:{kind}:{usual[other]}")
             break
     if "-" in word[1:] and (tag := usual.get(lower.rpartition("-")[2])):
-        clues.append(f"tail:{tag}")
+        found.append(f"tail:{tag}")
     for size in (1, 2, 3):
         if len(lower) > size + 2 and (tag := usual.get(lower[:-size])):
-            clues.append(f"stem:{lower[-size:]}:{tag}")
+            found.append(f"stem:{lower[-size:]}:{tag}")
     for size in (2, 3, 4, 5):
         if len(lower) > size + 3 and (tag := usual.get(lower[size:])):
-            clues.append(f"root:{tag}")
+            found.append(f"root:{tag}")
             break
-    return clues
+    return found
 
 
 @dataclasses.dataclass(frozen=True)
@@ -86,11 +84,11 @@ class UnknownWordModel:
     """A log-linear model of an unknown word's tag."""
 
     weights: Mapping[str, Mapping[str, float]]
-    """By feature, then tag. The tags that can have unknown words are those of `bias`."""
+    """The weights by feature and then tag. `bias` lists every tag that an unknown word can have."""
     usual: Mapping[str, str]
     """The commonest tag of each known word."""
     unknown: Mapping[str, float]
-    """For each word class, how many words its rule for `<unk>` stands for."""
+    """The number of words that each word class's rule for `<unk>` stands for."""
 
     def guess(self, word: str, least: float) -> dict[str, float]:
         """P(tag | spelling), for the tags that are at least `least` times as likely as the best."""
@@ -106,7 +104,7 @@ class UnknownWordModel:
         return {tag: value / total for tag, value in odds.items()}
 
     def directives(self) -> Iterator[list[str]]:
-        """The fields of its lines in a grammar file, which `read_unknown_words` reads."""
+        """The fields of the model's lines in a grammar file, which `read_unknown_words` reads."""
         for word_class, count in self.unknown.items():
             yield ["%unknown", word_class, repr(count)]
         for feature, weights in self.weights.items():
@@ -122,7 +120,7 @@ class UnknownWordModel:
 def read_unknown_words(
     directives: Mapping[str, Sequence[tuple[int, list[str]]]], source: str
 ) -> UnknownWordModel | None:
-    """The model that some numbered `%feature`, `%usual` and `%unknown` lines describe, if any."""
+    """The model that numbered `%feature`, `%usual` and `%unknown` lines describe, or None."""
     weights: dict[str, dict[str, float]] = {}
     usual: dict[str, str] = {}
     unknown = {}
