@@ -1,7 +1,7 @@
-"""Telling our own notation from those of lectures and textbooks, by the whole of a file.
+"""Detection of whether a file is in our own notation or in that of a lecture or textbook.
 
-Ours comes first. A file is left to `textbook` only if ours refuses it, finds no sentence in it, or
-finds a name without rules that may be notation, such as `(NP)`, `λ` or `--`.
+Our notation is tried first. A file goes to `textbook` only if that fails, derives no sentence, or
+leaves an undefined symbol that may be notation, such as `(NP)`, `λ` or `--`.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ _IS_NAME = re.compile(r"(?![0-9/e-]++$)\w[\w/^<>-]*+").fullmatch
 
 
 def read_any(source: Source) -> Pcfg:
-    """The grammar in a file of any notation that can be told from its content."""
+    """Read a grammar file, detecting its notation from the content."""
     lines = statements_in(source)
     if any(line[0] == "%" and _IS_OURS_ALONE(line) for _, line in lines):
         return gather(source, lines).grammar()
@@ -46,12 +46,12 @@ def read_any(source: Source) -> Pcfg:
 
 
 def read_textbook(source: Source) -> Pcfg:
-    """The grammar in a file whose `format` says where the weights stand."""
+    """Read a grammar in textbook notation, where `source.format` says where the weights are."""
     return _grammar(source, _transcribe(source, statements_in(source)))
 
 
 def _is_surely_ours(file: Statements) -> bool:
-    """Whether a file has quoted words, and any names without rules are plainly symbols."""
+    """Whether a file has quoted words, and its undefined symbols cannot be textbook notation."""
     items = {item for rule in file.rules for item in rule.rhs}
     words = [item.text for item in items if isinstance(item, Word)]
     undefined = {item for item in items if isinstance(item, str)} - {r.lhs for r in file.rules}
@@ -65,6 +65,7 @@ def _is_surely_ours(file: Statements) -> bool:
 
 
 def _transcribe(source: Source, lines: _Lines) -> Transcript:
+    """Call `transcribe`, adding the file's name to any error."""
     from pcfgtool.grammar.formats.textbook.transcribing import transcribe  # few files need it
 
     try:
@@ -76,6 +77,7 @@ def _transcribe(source: Source, lines: _Lines) -> Transcript:
 
 
 def _grammar(source: Source, transcript: Transcript) -> Pcfg:
+    """Check a transcript and build its grammar, with a notice that names the notation."""
     file = Statements(source)
     file.lines, file.rules = transcript.lines, transcript.rules
     file.start, file.start_line = transcript.start or (None, 0)
@@ -85,7 +87,7 @@ def _grammar(source: Source, transcript: Transcript) -> Pcfg:
         raise file.fault(0, f"{problem} or a whole grammar (--from weight-first or weight-last)")
     if source.normalize:
         merge_repeats(file)
-    how = ", ".join(dict.fromkeys(transcript.habits))
+    how = ", ".join(dict.fromkeys(transcript.conventions))
     try:
         grammar = file.grammar()
     except PcfgError as error:

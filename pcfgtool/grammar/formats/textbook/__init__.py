@@ -1,7 +1,11 @@
-"""Grammars as lectures, textbooks and homework write them.
+"""The reader for grammars in the informal notations of lectures, textbooks and homework.
 
-Begin with `transcribing`, which takes a file's lines to rules. `quotes` hides quoted words, and
-`comments` and `headings` remove what is no rule. `layout`, `columns` or `spreadsheets` finds each
-rule's two sides, `weights` finds its weight, and `letters` and `items` tell words from symbols.
-`doubts` refuses words that may be notation, and `start` finds the start symbol.
+Begin with `transcribing`, which turns a file's lines into rules. `quotes` replaces quoted words
+with placeholders, and `comments` and `headings` remove the text that is not rules. `layout`,
+`columns` or `spreadsheets` finds each rule's two sides, `weights` finds its weight, and `letters`
+and `items` distinguish words from symbols. `doubts` refuses words that may be notation, and `start`
+finds the start symbol.
+
+Throughout, `conventions` is a list to which each stage adds the features of the notation that it
+finds, such as "the weight last". A notice shows them to the user.
 """

@@ -1,4 +1,4 @@
-"""Comments. Where words have no quotes, the sign that opens a comment may also be a word."""
+"""Removal of comments. Where words are unquoted, a comment sign may also be a word."""
 
 import re
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from pcfgtool.grammar.formats.textbook.layout import ARROW, Lines
 from pcfgtool.grammar.formats.textbook.quotes import COMMENT_SIGN, Quotes
 from pcfgtool.grammar.formats.textbook.weights import FRAMED, NUMBER
 
-_NEARBY = 200  # the characters before a sign that are looked at
+_NEARBY = 200  # how many characters before a comment sign are examined
 _CLOSERS = {"/*": "*/", "(*": "*)"}
 _WHOLE_LINE = re.compile(r"(%|//|--++(?!>)|;;)|(;)(?=\s*+[^\W\d])").match
 _BLOCK = re.compile(r"/\*((?:(?!/\*).)*?)\*/|\(\*(?!\))((?:(?!\(\*).)*?)\*\)")
@@ -19,8 +19,8 @@ _ENDS_IN_NUMBER = re.compile(rf"({FRAMED}|(?<![^\s;:,=]){NUMBER})\s*+[.;]?\s*+$"
 _IS_CLOSED = re.compile(rf"(?:\[{NUMBER}\]|\]\.)\s*+$").search
 
 
-def without_comment_lines(lines: Lines, habits: list[str]) -> Iterator[tuple[int, str]]:
-    """The lines, less the comments that begin a line. `/* */` and `(* *)` may span lines."""
+def without_comment_lines(lines: Lines, conventions: list[str]) -> Iterator[tuple[int, str]]:
+    """The lines without the comments that begin a line. `/* */` and `(* *)` may span lines."""
     closer, opened = "", 0
     for number, line in lines:
         while line and (closer or line[:2] in _CLOSERS):
@@ -30,7 +30,7 @@ def without_comment_lines(lines: Lines, habits: list[str]) -> Iterator[tuple[int
             closer, line = "" if found else closer, line.strip()
         sign = _WHOLE_LINE(line)
         if sign and not ARROW.match(line[sign.end() :].lstrip()):
-            habits.append(f"comments after {sign[0][:2]}")
+            conventions.append(f"comments after {sign[0][:2]}")
         elif line:
             yield number, line
     if closer:
@@ -38,17 +38,17 @@ def without_comment_lines(lines: Lines, habits: list[str]) -> Iterator[tuple[int
 
 
 class Comments:
-    """Tells the comments that follow rules from words, by what the rest of the file holds."""
+    """Distinguishes comments after rules from words, using evidence from the whole file."""
 
-    def __init__(self, lines: Lines, quotes: Quotes, habits: list[str]) -> None:
-        self._quotes, self._habits = quotes, habits
+    def __init__(self, lines: Lines, quotes: Quotes, conventions: list[str]) -> None:
+        self._quotes, self._conventions = quotes, conventions
         parts = [_PARTS(_BLOCK.sub(" ", line))[::2] for _, line in lines]
         self._known = {token for first, *_ in parts for token in _TOKENS(first)}
         ends = [next(filter(None, map(_ENDS_IN_NUMBER, texts)), None) for texts in parts]
         self._has_final_weights = all(ends) and not all(end and end[1].isdecimal() for end in ends)
 
     def remove(self, number: int, line: str) -> str:
-        """A line, whose quoted items are hidden, without its comments."""
+        """A line without its comments. Its quoted items must already be placeholders."""
         parts = _PARTS(line)
         if len(parts) > 1 and parts[1] in _CLOSERS:
             parts = _PARTS(_BLOCK.sub(lambda match: self._blank(number, match), line))
@@ -56,23 +56,25 @@ class Comments:
         for sign, text in zip(parts[1::2], parts[2::2], strict=True):
             is_comment = self._opens_comment(kept[-_NEARBY:], sign, text)
             if is_comment is None:
-                raise self._doubt(number, sign, kept, line)
+                raise self._ambiguity(number, sign, kept, line)
             if is_comment:
-                self._habits += [] if sign == "#" else [f"comments after {sign[:2]}"]
+                if sign != "#":
+                    self._conventions.append(f"comments after {sign[:2]}")
                 break
             kept += sign + text
         return kept.strip()
 
     def _blank(self, number: int, block: re.Match[str]) -> str:
+        """The space that replaces a block comment. Raises if the block may be words of the rule."""
         text = block[1] or block[2] or ""
         if not self._quotes.in_use and not (self._new_words(text) or ARROW.search(text)):
             rest = block.string[: block.start()] + block.string[block.end() :]
-            raise self._doubt(number, block[0][:2], rest, block.string)
-        self._habits.append(f"comments in {block[0][:2]} {block[0][-2:]}")
+            raise self._ambiguity(number, block[0][:2], rest, block.string)
+        self._conventions.append(f"comments in {block[0][:2]} {block[0][-2:]}")
         return " "
 
     def _opens_comment(self, before: str, sign: str, text: str) -> bool | None:
-        """Whether `sign` opens a comment, or None if it may be a word as well."""
+        """Whether `sign` opens a comment; None if it could equally be a word."""
         if sign in _CLOSERS:
             return None
         if (sign == "#" and self._quotes.in_use) or _IS_CLOSED(before):
@@ -95,17 +97,18 @@ class Comments:
         return True if self._is_prose(text) and not is_first else None
 
     def _new_words(self, text: str) -> list[str]:
+        """The words of two or more letters in `text` that never occur before a comment sign."""
         tokens = (token for token in _TOKENS(text) if token not in self._known)
         return [token for token in tokens if token.isalpha() and len(token) > 1]
 
     def _is_prose(self, text: str) -> bool:
-        """Whether a text is mostly words that no rule has, and holds no part of a rule."""
+        """Whether a text is mostly words that no rule has, and contains no rule notation."""
         tokens, new = _TOKENS(text), self._new_words(text)
         if "|" in text or " = " in text or ARROW.search(text) or 2 * len(new) < len(tokens):
             return False
         return len(new) > 1 or (bool(new) and not any(map(str.isupper, {*tokens} - {*new})))
 
-    def _doubt(self, number: int, sign: str, kept: str, line: str) -> PcfgError:
+    def _ambiguity(self, number: int, sign: str, kept: str, line: str) -> PcfgError:
         short, whole = (excerpt(self._quotes.shown(text).strip()) for text in (kept, line))
         remedy = f"put the comment on a line of its own, or {QUOTE_WORDS}"
         one, other = f"{short} and a comment", f"{whole} with {sign} as a word"
@@ -113,7 +116,7 @@ class Comments:
 
 
 def _last_side(before: str) -> tuple[str, list[str]]:
-    """The left side, if it has an arrow, and the last alternative in the first part of a line."""
+    """The left side (empty without an arrow) and the last alternative's items in a partial line."""
     *left, right = ARROW.split(before)
     if not left and "|" not in right:
         return "", right.split()[2:]  # after the weight and the left side, or a sign such as =

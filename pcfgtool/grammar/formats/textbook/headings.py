@@ -1,4 +1,4 @@
-"""Lines that are no rules: titles, headings, and lines that name the start symbol."""
+"""Lines that are not rules: titles, headings, and declarations of the start symbol."""
 
 import re
 from collections import Counter
@@ -23,7 +23,7 @@ _START_WITH_WEIGHT = re.compile(r"(?P<name>[^\s;]++)\s*+;\s*+1(?:\.0*+)?").fullm
 
 
 def named_start(line: str, has_arrows: bool) -> str | None:
-    """The symbol in a line such as `Start symbol: S`, or in `S ; 1.0`."""
+    """The start symbol that a line such as `Start symbol: S` or `S ; 1.0` declares, or None."""
     match = _START_LINE(line)
     if match and not has_arrows and not match["noun"] and match["sign"].strip():
         return None  # where = or : is the arrow, `start = S` is a rule
@@ -31,8 +31,8 @@ def named_start(line: str, has_arrows: bool) -> str | None:
     return match["name"] if match else None
 
 
-def without_headings(lines: Lines, habits: list[str]) -> Iterator[tuple[int, str]]:
-    """The lines, less the headings. A line that may be part of a rule is kept, or is an error."""
+def without_headings(lines: Lines, conventions: list[str]) -> Iterator[tuple[int, str]]:
+    """The lines without headings. A line that may be part of a rule is kept, or is an error."""
     has_arrows = any(ARROW.search(line) for _, line in lines)
     names = [_NAMES(line) for _, line in lines]
     uses = Counter(name for found in names for name in set(found))
@@ -59,4 +59,4 @@ def without_headings(lines: Lines, habits: list[str]) -> Iterator[tuple[int, str
                 f"the heading {excerpt(line)}", "more of the rule above", remedy, number
             )
         else:
-            habits.append("headings left out")
+            conventions.append("headings left out")

@@ -1,4 +1,4 @@
-"""Symbols that touch their neighbours, as in `S -> aSb | ab`."""
+"""Rules whose symbols and words are not separated by spaces, as in `S -> aSb | ab`."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -12,17 +12,17 @@ _LETTERS = re.compile(r"[A-Z]['′]*+|\S").findall
 _IS_FORMAL = re.compile(r"(?>[A-Z]['′]*+|[a-z0-9#α-ω])*+").fullmatch
 _IS_FORMAL_STRING = re.compile(r"(?>[abcxy01]|[^\w.'’])++").fullmatch
 _RUNS = re.compile(r"[a-z0-9]++").findall
-_LONGEST_SYMBOL = 12  # in pieces, of those that are looked for inside a word
+_LONGEST_SYMBOL = 12  # the most characters or lowercase runs in a symbol found inside a word
 
 
 def spaced_out(drafts: Sequence[Draft]) -> list[Draft] | None:
-    """The drafts with a space after each letter, if they are surely written a letter to an item."""
+    """The drafts with spaces between letters, if each letter is surely an item; otherwise None."""
     symbols, sides = {draft.lhs for draft in drafts}, [draft.side for draft in drafts]
     if not all(map(_IS_FORMAL, sides)) or not all(re.fullmatch("[A-Z]['′]*", s) for s in symbols):
         return None
     capitals = {letter for side in sides for letter in _LETTERS(side) if letter[0].isupper()}
     runs = {run for side in sides for run in _RUNS(side)}
-    # `Sam` may be a name and `id` one word. `aS` is no name, and `ab` is two words beside `aSb`.
+    # `Sam` may be a name and `id` one word. But `aS` is two items, as is `ab` next to `aSb`.
     is_glued = any(re.search(".[A-Z]", side) for side in sides)
     if not is_glued or capitals - symbols or {*"".join(runs)} - runs - {*"abc01"}:
         return None
@@ -37,7 +37,7 @@ def refuse_glued(entries: Sequence[Entry], symbols: Collection[str]) -> None:
     for entry in entries:
         for word in entry.words:
             if are_letters and _may_be_letters(word, words, has_spaces):
-                raise _doubt(word, _LETTERS(word), entry.line)
+                raise _ambiguity(word, _LETTERS(word), entry.line)
             pieces = [word] if word.isalpha() and word.islower() else _pieces(word, symbols)
             inside = [piece for piece in pieces if piece in symbols and re.search(r"\w", piece)]
             rest = "".join(piece for piece in pieces if piece not in symbols)
@@ -50,7 +50,7 @@ def refuse_glued(entries: Sequence[Entry], symbols: Collection[str]) -> None:
             else:  # a lexicon has words such as X-ray
                 is_word = entry.is_lexical and not are_letters and len(inside) == 1
             if not is_word:
-                raise _doubt(word, _LETTERS(word) if are_letters else pieces, entry.line)
+                raise _ambiguity(word, _LETTERS(word) if are_letters else pieces, entry.line)
 
 
 def _may_be_letters(word: str, words: set[str], has_spaces: bool) -> bool:
@@ -60,14 +60,14 @@ def _may_be_letters(word: str, words: set[str], has_spaces: bool) -> bool:
     return len(word) > 1 and ({*word} <= words or bool(_IS_FORMAL_STRING(word)))
 
 
-def _doubt(word: str, items: Sequence[str], line: int) -> PcfgError:
+def _ambiguity(word: str, items: Sequence[str], line: int) -> PcfgError:
     remedy = f"put spaces between the items, or {QUOTE_WORDS}"
     apart = f"the items {excerpt(' '.join(items))}"
     return two_readings(f"the word {excerpt(word)}", apart, remedy, line)
 
 
 def _pieces(word: str, symbols: Collection[str]) -> list[str]:
-    """A word cut into the longest symbols that it holds. No run of small letters is cut."""
+    """Split a word into the longest symbols that it contains. Lowercase runs are never split."""
     atoms, pieces, at = re.findall("[a-z]++|.", word), [], 0
     while at < len(atoms):
         ends = range(min(len(atoms), at + _LONGEST_SYMBOL), at, -1)

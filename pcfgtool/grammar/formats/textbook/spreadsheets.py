@@ -1,4 +1,4 @@
-"""Rules in the rows of a CSV or TSV file. A header says which column is which."""
+"""Reading rules from the rows of a CSV or TSV file, with or without a header."""
 
 import csv
 import re
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.formats.textbook.layout import ARROW, Lines
-from pcfgtool.grammar.formats.textbook.weights import FRAMED, NUMBER
+from pcfgtool.grammar.formats.textbook.weights import is_number, is_weight
 
 _Rows = Sequence[tuple[int, Sequence[str]]]
 _ROLE = re.compile(
@@ -18,35 +18,34 @@ _ROLE = re.compile(
     | (?P<count>n|counts?|freq|frequency)""",
     re.VERBOSE,
 ).fullmatch
-_IS_NUMBER = re.compile(NUMBER).fullmatch
-_TITLE_LINES = 5  # the most that may stand above a header
+_TITLE_LINES = 5  # the most lines that may precede a header
 
 
-def under_header(lines: Lines, habits: list[str]) -> tuple[Lines, str] | None:
-    """The rules of a table with a header, a line each, and their format; None for other files."""
+def under_header(lines: Lines, conventions: list[str]) -> tuple[Lines, str] | None:
+    """A table's rules, one per line, and the name of their format; None if there is no header."""
     for at, (_, line) in enumerate(lines[: _TITLE_LINES + 1]):
         for sign in "\t;,":
             header = next(iter(_rows([(0, line)], sign)), (0, ()))[1]
             matches = [_ROLE(re.sub(r"[\W_]", "", name).lower()) for name in header]
             roles = [match and match.lastgroup for match in matches]
             names_rules = {"lhs", "rhs"} <= {*roles} or ("rule" in roles and len(roles) > 1)
-            is_header = names_rules and not any(map(_IS_NUMBER, header))
+            is_header = names_rules and not any(map(is_number, header))
             if is_header and (rows := _rows(lines[at + 1 :], sign)):
-                habits.append("a header")
+                conventions.append("a header")
                 return _by_role(rows, header, roles)
             if not names_rules and all(roles) and {*roles} & {"lhs", "rhs"} and len({*roles}) > 1:
                 problem = "this header lacks a side of the rules; it needs lhs and rhs, or rule"
                 raise PcfgError(problem, line=lines[at][0])
-        if ARROW.search(line) or _IS_NUMBER(re.split(r"[\s;,]", line)[0]):
+        if ARROW.search(line) or is_number(re.split(r"[\s;,]", line)[0]):
             break
     return None
 
 
 def without_header(lines: Lines) -> Lines:
-    """Rows of CSV that begin or end with a weight, as plain columns. Other files have none."""
+    """CSV rows that begin or end with a weight, as tab-separated lines; empty for other files."""
 
     def has_weight(cells: Sequence[str]) -> bool:
-        return len(cells) > 1 and bool(_IS_NUMBER(cells[0]) or _IS_NUMBER(cells[-1]))
+        return len(cells) > 1 and bool(is_number(cells[0]) or is_number(cells[-1]))
 
     body = lines if not lines[1:] or re.search("[0-9]", lines[0][1]) else lines[1:]
     is_plain = all(has_weight(line.split("#")[0].split()) for _, line in body)
@@ -60,7 +59,7 @@ def without_header(lines: Lines) -> Lines:
 
 
 def _rows(lines: Lines, sign: str) -> _Rows:
-    """The rows that are not empty; none, if the lines are not CSV with this separator."""
+    """The nonempty rows, or no rows if the lines are not CSV with the separator `sign`."""
     try:
         rows = [
             (number, next(csv.reader([line], delimiter=sign, strict=True, skipinitialspace=True)))
@@ -72,6 +71,8 @@ def _rows(lines: Lines, sign: str) -> _Rows:
 
 
 def _by_role(rows: _Rows, header: Sequence[str], roles: Sequence[str | None]) -> tuple[Lines, str]:
+    """Each row as a line of its weight, if any, and its rule; and the name of that format."""
+
     def columns(*wanted: str | None) -> list[int]:
         return [at for role in wanted for at, found in enumerate(roles) if found == role]
 
@@ -89,7 +90,7 @@ def _by_role(rows: _Rows, header: Sequence[str], roles: Sequence[str | None]) ->
             raise PcfgError(problem, line=number)
         if not all(cells[at] for at in [*weight, sides[0]]):
             raise PcfgError("this row lacks its left side or its weight", line=number)
-        if weight and not re.fullmatch(f"{FRAMED}|{NUMBER}", cells[weight[0]]):
+        if weight and not is_weight(cells[weight[0]]):
             raise PcfgError(f"the weight {excerpt(cells[weight[0]])} is not a number", line=number)
         for at in columns(None):
             if cells[at] in symbols or (not weight and re.search("[.,/][0-9]", cells[at])):

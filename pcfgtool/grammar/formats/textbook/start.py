@@ -1,4 +1,4 @@
-"""The start symbol of a file that names none. A slide may list its rules in any order."""
+"""Inferring the start symbol of a file that names none and may list its rules in any order."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ _USUAL = frozenset({"s", "s'", "s′", "s0", "s₀", "root", "top", "start", "se
 
 
 def find_start(rules: Sequence[Rule], line: int, in_columns: bool) -> str:
-    """The symbol that reaches all others. Where several or none do, its name or place decides."""
+    """The symbol that reaches all others. If several or none do, names and rule order decide."""
     graph: dict[str, set[str]] = {rule.lhs: set() for rule in rules}
     for rule in rules:
         graph[rule.lhs].update(children(rule))
@@ -21,7 +21,7 @@ def find_start(rules: Sequence[Rule], line: int, in_columns: bool) -> str:
     first = rules[0].lhs
     if in_columns and "ROOT" in tops and group["ROOT"] != group[first]:  # as in Eisner's files
         return "ROOT"
-    # A part of the lexicon that no rule uses is at the top too, but is no likely start.
+    # An unused preterminal has no parent either, but is unlikely to be the start symbol.
     likely = [*filter(_is_usual, tops)] or [symbol for symbol in tops if graph[symbol]] or tops
     best = "ROOT" if in_columns and "ROOT" in tops else likely[0]
     if first == best:

@@ -1,4 +1,4 @@
-"""A file in a textbook's notation, as rules. An error has its line, but not yet its file."""
+"""Converting a file in textbook notation to rules. Errors have a line; the caller adds the file."""
 
 import dataclasses
 import itertools
@@ -32,52 +32,56 @@ _PROLOG_VARIABLE = re.compile(r"[a-z]\w*+\([^()]*?\b[A-Z_][^()]*+\)\s*+-->").mat
 
 @dataclasses.dataclass
 class Transcript:
-    """The rules of a file, each with its line, and what is to be said of how they were read."""
+    """The rules read from a file, their line numbers, and a description of the notation."""
 
     rules: list[Rule] = dataclasses.field(default_factory=list)
     lines: list[int] = dataclasses.field(default_factory=list)
     start: tuple[str, int] | None = None
-    habits: list[str] = dataclasses.field(default_factory=list)
-    """The ways in which its notation is not ours, each as often as it was met."""
+    conventions: list[str] = dataclasses.field(default_factory=list)
+    """The ways in which the file's notation differs from ours, possibly with repeats."""
     in_columns: bool = False
 
     @property
     def example(self) -> str:
-        """A rule that shows how it was read, in our notation: the first that has a word."""
+        """A rule in our notation that shows how the file was read, preferably one with a word."""
         worded = (rule for rule in self.rules if any(isinstance(x, Word) for x in rule.rhs))
         rule = next(worded, self.rules[0])
         text = write_rule(rule, not math.isnan(rule.weight))
         return text if len(text) < 80 else f"{text[:70]}..."
 
 
-def transcribe(statements: Lines, format: str | None, may_count: bool) -> Transcript:
-    """`format` says where the weights are, and `may_count` that they need not sum to one."""
+def transcribe(statements: Lines, format: str | None, allow_counts: bool) -> Transcript:
+    """Read the statements of a file in textbook notation as rules.
+
+    `format` says where the weights are, and `allow_counts` that they need not sum to one.
+    """
     transcript = Transcript()
-    habits = transcript.habits
-    lines: Lines = list(without_comment_lines(list(_without_start(statements, transcript)), habits))
-    if table := under_header(lines, habits):
+    conventions = transcript.conventions
+    lines: Lines = list(_without_start(statements, transcript))
+    lines = list(without_comment_lines(lines, conventions))
+    if table := under_header(lines, conventions):
         rows, format = table
     else:
         rows = without_header(lines)
     quotes = Quotes([line for _, line in rows or lines])
     lines = [(number, quotes.hide(line)) for number, line in rows or lines]
     if not table:
-        comments = Comments(lines, quotes, habits)
+        comments = Comments(lines, quotes, conventions)
         lines = [(n, text) for n, line in lines if (text := comments.remove(n, line))]
-        lines = list(without_headings(lines, habits))
+        lines = list(without_headings(lines, conventions))
     if not lines:
         return transcript
     _refuse_features(lines, quotes)
     is_table = not (all(ARROW.search(line) for _, line in lines) if rows else has_arrows(lines))
     try:
         if is_table:
-            drafts = in_columns(lines, format, quotes, habits)
+            drafts = in_columns(lines, format, quotes, conventions)
         else:
-            drafts = _round_arrows(lines, format, may_count, quotes, transcript)
+            drafts = _from_arrows(lines, format, allow_counts, quotes, transcript)
     except Ambiguous as error:
         raise _both_readings(error, quotes) from None
     if spaced := spaced_out(drafts):
-        habits.append("a letter to an item")
+        conventions.append("each letter as a separate item")
     _add_rules(spaced or drafts, Items(spaced or drafts, quotes, is_table), transcript)
     Sides(drafts, quotes).refuse_notation(is_table, may_have_weights=format != "unweighted")
     if not quotes.in_use:
@@ -87,12 +91,12 @@ def transcribe(statements: Lines, format: str | None, may_count: bool) -> Transc
         start = find_start(transcript.rules, drafts[0].line, is_table)
         if start != transcript.rules[0].lhs:
             transcript.start = start, drafts[0].line
-            habits.append(f"{start} as the start")
+            conventions.append(f"{start} as the start")
     return transcript
 
 
 def _without_start(statements: Lines, transcript: Transcript) -> Iterator[tuple[int, str]]:
-    """The lines, less one that names the start symbol, which goes to the transcript."""
+    """The lines without any that names the start symbol, which is stored in the transcript."""
     has_arrow = any(ARROW.search(line) for _, line in statements)
     for number, line in statements:
         if "\0" in line:
@@ -102,19 +106,17 @@ def _without_start(statements: Lines, transcript: Transcript) -> Iterator[tuple[
         elif re.fullmatch(r"%\s*+start\b.*", line):
             raise PcfgError("%start needs one symbol after it", line=number)
         else:
-            if _BNF_NAME.match(line):  # it may have spaces inside, and none around it
+            if _BNF_NAME.match(line):  # a BNF name may contain spaces, and touch its neighbours
                 line = re.sub(_QUOTED_OR_BNF, _set_apart, line)
             yield number, " ".join(map(str.strip, line.split("\n"))).strip()
 
 
 def _set_apart(match: re.Match[str]) -> str:
-    """A name of BNF's as one item. Brackets and a final `*` stay with it: they may be notation."""
+    """A BNF name as one separate item. Brackets and a final `*` stay attached, as notation."""
     if match[1]:
         return match[1]
-    before, after = (
-        match.string[match.start() - 1 : match.start()],
-        match.string[match.end() : match.end() + 2],
-    )
+    before = match.string[match.start() - 1 : match.start()]
+    after = match.string[match.end() : match.end() + 2]
     opening = " " if before.strip(" \t(") else ""
     closing = "" if re.match(r"[\s)]|[*+?]\s*+$|$", after) else " "
     return opening + "_".join(match[0].split()) + closing
@@ -126,19 +128,21 @@ def _refuse_features(lines: Lines, quotes: Quotes) -> None:
             raise PcfgError(syntax.FEATURE_GRAMMAR, line=number)
 
 
-def _round_arrows(
-    lines: Lines, format: str | None, may_count: bool, quotes: Quotes, found: Transcript
+def _from_arrows(
+    lines: Lines, format: str | None, allow_counts: bool, quotes: Quotes, found: Transcript
 ) -> list[Draft]:
+    """The drafts of a file whose rules have arrows, with their weights split off."""
     is_prolog = "-->" in lines[0][1] and lines[-1][1].endswith(".")
     if is_prolog and any(_PROLOG_WORDS(line) for _, line in lines):
         lines = [(number, quotes.hide_lists(line)) for number, line in lines]
-        found.habits.append("words in square brackets")
-    layout = Layout(lines, quotes, may_count or format in ("weight-first", "weight-last"))
-    found.habits += layout.habits
+        found.conventions.append("words in square brackets")
+    layout = Layout(lines, quotes, allow_counts or format in ("weight-first", "weight-last"))
+    found.conventions += layout.conventions
     # A list on a slide may trail off, as in `N -> dog | cat | ...`.
     pairs = itertools.pairwise([None, *layout.drafts])
     drafts = [one for before, one in pairs if one and not _trails_off(before, one)]
-    found.habits += ["... left out"] * (len(drafts) < len(layout.drafts))
+    if len(drafts) < len(layout.drafts):
+        found.conventions.append("... left out")
     if firsts := [draft for draft in drafts if draft.weight]:
         if format not in (None, "weight-first") or not drafts[0].weight:
             clash = (
@@ -146,18 +150,17 @@ def _round_arrows(
             )
             problem = f"a weight stands before this rule, {clash}; a file has one notation"
             raise PcfgError(problem, line=firsts[0].line)
-        found.habits.append("the weight first")
+        found.conventions.append("the weight first")
     elif format == "weight-first":
         raise PcfgError("no weight stands before this rule", line=drafts[0].line)
     elif format != "unweighted":
-        drafts, habit = weights.take_last(drafts, format is not None, may_count)
-        found.habits += [habit] * bool(habit)
+        drafts = weights.take_last(drafts, format is not None, allow_counts, found.conventions)
     if any(draft.weight and re.search("[/%]|[^ -~]", draft.weight) for draft in drafts):
-        found.habits.append("fractions or percentages")
+        found.conventions.append("fractions or percentages")
     elif any(draft.weight and "," in draft.weight for draft in drafts):
-        found.habits.append("decimal commas")
+        found.conventions.append("decimal commas")
     if is_prolog and _has_commas_between_items(drafts):
-        found.habits.append("commas between items")
+        found.conventions.append("commas between items")
         drafts = [
             draft._replace(side=side.replace(",", " ").strip())
             for draft in drafts
@@ -167,6 +170,7 @@ def _round_arrows(
 
 
 def _trails_off(before: Draft | None, draft: Draft) -> bool:
+    """Whether a draft is just the `...` or `etc.` that ends a list of alternatives."""
     is_listed = (
         before is not None and before[:2] == draft[:2] and any(map(str.isalnum, before.side))
     )
@@ -180,6 +184,7 @@ def _has_commas_between_items(drafts: Sequence[Draft]) -> bool:
 
 
 def _both_readings(error: Ambiguous, quotes: Quotes) -> PcfgError:
+    """The error that shows the first rule under both readings of the weights."""
     shown = []
     for name, drafts in error.readings.items():
         draft = drafts[0]
@@ -190,6 +195,7 @@ def _both_readings(error: Ambiguous, quotes: Quotes) -> PcfgError:
 
 
 def _add_rules(drafts: Sequence[Draft], items: Items, transcript: Transcript) -> None:
+    """Add the drafts' rules to the transcript, with their optional parts expanded."""
     seen: set[object] = set()
     optional: set[object] = set()  # an optional part may well give a rule that another line has
     for draft in drafts:
@@ -198,16 +204,17 @@ def _add_rules(drafts: Sequence[Draft], items: Items, transcript: Transcript) ->
         except PcfgError as error:
             raise PcfgError(error.message, line=draft.line) from None
         for rule in [(lhs, side) for side in sides]:
-            optional.update([rule] * (len(sides) > 1))
+            if len(sides) > 1:
+                optional.add(rule)
             if rule not in seen or rule not in optional:
                 seen.add(rule)
                 transcript.rules.append(Rule(*rule, weight))
                 transcript.lines.append(draft.line)
-    transcript.habits += items.habits
+    transcript.conventions += items.conventions
 
 
 def _settle_words(transcript: Transcript) -> None:
-    """Check the words of a file without quotes, and make symbols of the labels among them."""
+    """Check the words of a file without quotes, and turn undefined labels into symbols."""
     symbols = {rule.lhs for rule in transcript.rules}
     phrases = {rule.lhs for rule in transcript.rules if children(rule)}
     located = zip(transcript.rules, transcript.lines, strict=True)
@@ -219,4 +226,4 @@ def _settle_words(transcript: Transcript) -> None:
         for rule in transcript.rules
     ]
     if any(entry.words for entry in entries):
-        transcript.habits.append("words without quotes")
+        transcript.conventions.append("words without quotes")

@@ -1,4 +1,4 @@
-"""Weights, in whichever way a file writes them. A number at the end of a rule may be a word."""
+"""Finding and reading weights in any notation. A number that ends a rule may also be a word."""
 
 import math
 import re
@@ -16,22 +16,22 @@ NUMBER = rf"(?:[-+]?{_DECIMAL}(?:(?:/| / ){_DECIMAL}| ?%)?|[¼-¾⅐-⅞])"
 _INSIDE = rf"\s*+(?:[pP]\s?=\s?)?{NUMBER}\s*+"
 FRAMED = rf"(?:\[{_INSIDE}\]|\({_INSIDE}\)|\{{{_INSIDE}\}}|<{_INSIDE}>)"
 """The pattern of a weight in brackets of any kind."""
+is_number = re.compile(NUMBER).fullmatch
+is_weight = re.compile(f"{FRAMED}|{NUMBER}").fullmatch
 
 _SIGN = r"[;:@&]|(?:\b[pP]\s?)?=|,(?=\s)|(?<![0-9]),|(?<![0-9]) / "
-_IN_BRACKETS = {
-    "": re.compile(r"(?P<weight>\[[^\[\]]*+\])$").search,
-    "the weight in brackets after the rule": re.compile(f"(?P<weight>{FRAMED})$").search,
-}
+_IN_SQUARE_BRACKETS = re.compile(r"(?P<weight>\[[^\[\]]*+\])$").search
+_IN_BRACKETS = re.compile(f"(?P<weight>{FRAMED})$").search
 _AFTER_SIGN = re.compile(rf"(?P<sign>{_SIGN})\s*+(?P<weight>{NUMBER})$").search
 _BARE = re.compile(rf"(?<!\S)(?P<weight>{NUMBER})$").search
-_WORKING = re.compile(
+_CALCULATION = re.compile(
     rf"(?<=[\s\[({{<])([0-9]++ ?/ ?[0-9]++)(?:\s*+[=≈]\s*+{NUMBER}){{0,3}}?\s*+[=≈]\s*+({NUMBER})"
     r"(?=\s*+[\])}>]?$)"
 )
 
 
 class Draft(NamedTuple):
-    """One alternative of a rule, as text."""
+    """One alternative of a rule, with its right side and weight still as unparsed text."""
 
     line: int
     lhs: str
@@ -40,7 +40,7 @@ class Draft(NamedTuple):
 
 
 class Ambiguous(PcfgError):
-    """Some drafts can be read in two ways, of which each has its name for `--from`."""
+    """The error for weights that can be read in two ways. `readings` has each by `--from` name."""
 
     def __init__(self, **readings: Sequence[Draft]) -> None:
         super().__init__("the weights can be read in two ways")
@@ -56,7 +56,7 @@ def value(draft: Draft) -> float:
 
 
 def _number(text: str) -> float:
-    if not re.fullmatch(NUMBER, text := text.replace(" / ", "/")):
+    if not is_number(text := text.replace(" / ", "/")):
         return read_weight(text)
     if not text.isascii():
         return unicodedata.numeric(text)
@@ -71,47 +71,54 @@ def _number(text: str) -> float:
 
 
 def sums_to_one(drafts: Sequence[Draft]) -> bool:
-    """Whether every symbol's weights do. Each draft has one."""
+    """Whether every symbol's weights sum to one. Every draft must have a weight."""
     try:
         return not wrong_totals(Rule(draft.lhs, (), value(draft)) for draft in drafts)
     except PcfgError:
         return False
 
 
-def take_last(drafts: Sequence[Draft], is_sure: bool, may_count: bool) -> tuple[list[Draft], str]:
-    """The drafts with any weights taken off their ends, and the name of that habit.
+def take_last(
+    drafts: Sequence[Draft], is_sure: bool, allow_counts: bool, conventions: list[str]
+) -> list[Draft]:
+    """The drafts with any weights split off the ends of their right sides.
 
-    `is_sure` says that they have weights, and `may_count` that those need not sum to one.
+    `is_sure` says that the rules have weights, and `allow_counts` that these need not sum to one.
     """
-    drafts = [draft._replace(side=_WORKING.sub(_worked_out, draft.side)) for draft in drafts]
-    for habit, search in _IN_BRACKETS.items():
-        if any(found := [search(draft.side) for draft in drafts]):
-            return _if_meant(drafts, _taken(drafts, found), is_sure or not habit), habit
+    drafts = [draft._replace(side=_CALCULATION.sub(_worked_out, draft.side)) for draft in drafts]
+    if any(found := [_IN_SQUARE_BRACKETS(draft.side) for draft in drafts]):
+        return _split_off(drafts, found)
+    if any(found := [_IN_BRACKETS(draft.side) for draft in drafts]):
+        conventions.append("the weight in brackets after the rule")
+        return _if_unambiguous(drafts, _split_off(drafts, found), is_sure)
     found = [_AFTER_SIGN(draft.side) for draft in drafts]
     if all(found) and len({match["sign"].strip()[-1] for match in found if match}) == 1:
-        return _if_meant(drafts, _taken(drafts, found), is_sure), "the weight after a sign"
-    weighted = _taken(drafts, [_BARE(draft.side) for draft in drafts])
-    if is_sure or _are_weights(drafts, weighted, may_count):
-        return weighted, "the weight last"
-    return list(drafts), ""
+        conventions.append("the weight after a sign")
+        return _if_unambiguous(drafts, _split_off(drafts, found), is_sure)
+    weighted = _split_off(drafts, [_BARE(draft.side) for draft in drafts])
+    if is_sure or _are_weights(drafts, weighted, allow_counts):
+        conventions.append("the weight last")
+        return weighted
+    return list(drafts)
 
 
 def _worked_out(match: re.Match[str]) -> str:
-    """The fraction in `1/3 = 0.33`, if the two numbers agree; else the text as it is."""
+    """Reduce `1/3 = 0.33` to its fraction if the two numbers agree; otherwise keep the text."""
     top, bottom = map(float, match[1].split("/"))
     agree = bottom and math.isclose(top / bottom, _number(match[2]), abs_tol=0.01)
     return match[1].replace(" ", "") if agree else match[0]
 
 
-def _if_meant(drafts: Sequence[Draft], weighted: list[Draft], is_sure: bool) -> list[Draft]:
-    """The weighted drafts, unless they may be rules such as `S -> x = 1` and `S -> f ( 1 )`."""
+def _if_unambiguous(drafts: Sequence[Draft], weighted: list[Draft], is_sure: bool) -> list[Draft]:
+    """Return `weighted`, or raise if the weights may be words, as in `S -> x = 1` or `f ( 1 )`."""
     are_bits = all(re.fullmatch(r"[01]|.\s++[01]\s++.", one.weight or "") for one in weighted)
     if are_bits and not is_sure and sums_to_one(weighted):
         raise Ambiguous(weight_last=weighted, unweighted=drafts)
     return weighted
 
 
-def _taken(drafts: Sequence[Draft], found: Sequence[re.Match[str] | None]) -> list[Draft]:
+def _split_off(drafts: Sequence[Draft], found: Sequence[re.Match[str] | None]) -> list[Draft]:
+    """The drafts with each matched weight moved from the right side to the `weight` field."""
     return [
         draft._replace(side=draft.side[: match.start()].strip(), weight=match["weight"])
         if match
@@ -120,22 +127,22 @@ def _taken(drafts: Sequence[Draft], found: Sequence[re.Match[str] | None]) -> li
     ]
 
 
-def _are_weights(drafts: Sequence[Draft], weighted: Sequence[Draft], may_count: bool) -> bool:
+def _are_weights(drafts: Sequence[Draft], weighted: Sequence[Draft], allow_counts: bool) -> bool:
     """Whether the bare numbers that end some rules are weights, rather than words or symbols."""
     symbols = {draft.lhs for draft in drafts}
     numbers = [one.weight for one in weighted if one.weight and one.side]
     fractions = [number for number in numbers if not number.isdecimal() and number not in symbols]
-    # A number that is a whole right side, or that stands further left, is a word there.
+    # A number that is a whole right side, or that occurs before the end of one, is a word there.
     items = {item for one in weighted for item in one.side.split() or [one.weight or ""]}
     are_like_items = (symbols | items | {"0", "1"}).issuperset(numbers)
     if any(one.weight is None for one in weighted):
-        # Either the other rules lack their weights, which is an error, or nothing here is one.
+        # Either the other rules lack their weights, which is an error, or no number is a weight.
         is_probability = (re.match(r"-?[01]?[.,]|[^.]*[/%eE]|\D", number) for number in fractions)
         return any(is_probability) or (2 * len(numbers) > len(drafts) and not are_like_items)
     if fractions or not numbers:
         return bool(fractions)
     if not sums_to_one(weighted) or "0" in numbers:
-        if may_count:
+        if allow_counts:
             return True
         if are_like_items and any(map(str.isdecimal, items)):
             return False
