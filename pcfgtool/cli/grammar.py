@@ -1,4 +1,4 @@
-"""`pcfgtool grammar`."""
+"""`pcfgtool grammar`: the subcommands `check`, `cnf` and `convert`."""
 
 import os
 from collections.abc import Mapping
@@ -24,24 +24,26 @@ from pcfgtool.text.writing import open_output, write_lines
 
 
 def _lexicon_read(given: Mapping[str, Any]) -> list[Use]:
+    """The lexicon file that the command reads, if any, for the check against overwriting."""
     if not _has_lexicon(given["source"]):
         return []
     return [Use(_lexicon(given["path"] or "-", given["lexicon"]), "the lexicon")]
 
 
 def _lexicon_written(given: Mapping[str, Any]) -> list[Use]:
+    """The lexicon file that the command writes, if any, for the check against overwriting."""
     if not _has_lexicon(given["target"]):
         return []
     return [Use(_lexicon(given["output"] or "-", _new_lexicon(given)), "the new lexicon")]
 
 
 def _new_lexicon(given: Mapping[str, Any]) -> str | None:
-    """`--lexicon` names the file to read if there is one, and otherwise the file to write."""
+    """The value of `--lexicon` if it names a file to write, and None if it names one to read."""
     return None if _has_lexicon(given["source"]) else given["lexicon"]
 
 
 def _kind(given: Mapping[str, Any]) -> str | None:
-    """The other formats cannot hold every rule as it is, so they may not replace an input."""
+    """The kind of output; None for a lossy format, which is never allowed to replace an input."""
     return "grammar" if given["target"] in ("pcfgtool", "nltk") else None
 
 
@@ -77,15 +79,15 @@ def command() -> None:
 def check(output: str | None, **given: Any) -> None:
     """Report sums, useless symbols, cycles, consistency and expected length.
 
-    The exit status is 1 if some symbol's weights do not sum to one (unless --as-written), if there
-    is no sentence, or if a weighted grammar is inconsistent.
+    The exit status is 1 if some symbol's weights do not sum to one (unless --as-written), if the
+    grammar derives no sentence, or if a weighted grammar is inconsistent.
     """
     grammar, name = _read(lenient=True, **given)
     findings = checking.check(grammar)
     write_lines(output, [*checking.report(findings), *model_of(grammar).describe(grammar)])
     if findings.faults:
-        remedy = f"; fix the weights, or {SUM_REMEDY}"
-        remedy *= bool(findings.wrong_sums) and not grammar.is_unnormalized
+        has_wrong_sums = findings.wrong_sums and not grammar.is_unnormalized
+        remedy = f"; fix the weights, or {SUM_REMEDY}" if has_wrong_sums else ""
         raise PcfgError(f"the grammar fails: {', and '.join(findings.faults)}{remedy}", name)
 
 
@@ -108,16 +110,16 @@ def cnf(output: str | None, **given: Any) -> None:
 @_input
 @_target
 def convert(output: str | None, **given: Any) -> None:
-    """Rewrite in our format, or in that of NLTK, BitPar or Johnson's inside-outside."""
+    """Rewrite in the format of pcfgtool, NLTK, BitPar or Johnson's inside-outside."""
     _write(_read(**given)[0], output, given)
 
 
 def _read(
     path: str | None, source: str | None, lexicon: str | None, target: str = "pcfgtool", **how: Any
 ) -> tuple[Pcfg, str]:
-    """The grammar, and what messages call its file."""
+    """The grammar, and the name of its file for messages."""
     options.check_weights(how["as_written"], how["normalize"])
-    if lexicon is not None and not (_has_lexicon(source) or FORMATS[target].has_lexicon):
+    if lexicon is not None and not (_has_lexicon(source) or _has_lexicon(target)):
         raise click.UsageError("--lexicon goes with the format bitpar")
     (path,) = options.inputs_or_usage([] if path is None else [path])
     lexicon = _lexicon(path, lexicon) if _has_lexicon(source) else ""
@@ -131,7 +133,7 @@ def _has_lexicon(name: str | None) -> bool:
 
 def _write(grammar: Pcfg, path: str | None, given: Mapping[str, Any]) -> None:
     lines = _WRITERS[given["target"]](grammar)
-    if FORMATS[given["target"]].has_lexicon:
+    if _has_lexicon(given["target"]):
         return _write_with_lexicon(lines[0], lines[1], path, _new_lexicon(given))
     if path and is_replaced([given["path"] or "-"], path):
         check_rewrite(path, given["encoding"], lines := list(lines))
@@ -141,6 +143,7 @@ def _write(grammar: Pcfg, path: str | None, given: Mapping[str, Any]) -> None:
 def _write_with_lexicon(
     rules: list[str], words: list[str], path: str | None, given: str | None
 ) -> None:
+    """Write BitPar's two files. `given` is the lexicon's path, if the user named one."""
     lexicon = _lexicon(path or "-", given)
     text = "".join(f"{line}\n" for line in words).encode()
     if given is None and os.path.isfile(lexicon) and read_bytes(lexicon) not in (text, b""):
@@ -155,6 +158,7 @@ def _write_with_lexicon(
 
 
 def _lexicon(path: str, lexicon: str | None) -> str:
+    """The path of the lexicon: the one named, or else the default beside the grammar file."""
     lexicon = lexicon_beside(path) if lexicon is None else lexicon
     if lexicon is None or os.path.realpath(lexicon) == os.path.realpath(path):
         raise click.UsageError("BitPar keeps words in a second file; name it with --lexicon")

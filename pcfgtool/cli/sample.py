@@ -1,4 +1,4 @@
-"""`pcfgtool sample`."""
+"""`pcfgtool sample`: random sentences or trees from a grammar."""
 
 from pcfgtool import limits
 from pcfgtool.cli import options
@@ -9,10 +9,10 @@ from pcfgtool.text.writing import write_lines
 
 @options.command("sample")
 @options.grammar()
-@options.count("-n count", "How many to draw.", 0, default=10)
+@options.count("-n count", "The number of samples.", 0, default=10)
 @options.flag("--trees", "Print trees, not sentences.")
 @options.count(
-    "--max-length", "Draw again if a sentence has more words.", 0, default=limits.SAMPLE_WORDS
+    "--max-length", "Redraw a sentence with more words than this.", 0, default=limits.SAMPLE_WORDS
 )
 @options.seed
 @options.output
@@ -25,7 +25,7 @@ def command(
     seed: int,
     output: str | None,
 ) -> None:
-    """Draw sentences or trees from a grammar, one a line."""
+    """Draw random sentences or trees from a grammar, one per line."""
     draws = Sampler(grammar.load(), seed, max_length).draws(count, trees)
     lines = map(str, draws) if trees else map(" ".join, draws)
     write_lines(output, progress(lines, "sentences", count))

@@ -1,4 +1,4 @@
-"""BitPar's two files: rules, and a lexicon."""
+"""Reading and writing BitPar's format, which has a file of rules and a separate lexicon file."""
 
 import math
 import os
@@ -6,18 +6,18 @@ import re
 from collections import defaultdict
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.formats.exporting import percent_code, respelled, unbroken, with_tags
+from pcfgtool.grammar.formats.exporting import percent_code, respelled, unspaced, with_tags
 from pcfgtool.grammar.formats.importing import lines_in, of_frequencies
 from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
 from pcfgtool.text.files import Path, source_name
 from pcfgtool.text.tokens import split_tokens
 
-_LEAST_DIGITS, _MOST_DIGITS = 6, 30  # of a frequency, which must fit in single precision
+_LEAST_DIGITS, _MOST_DIGITS = 6, 30  # bounds on frequencies, which must fit in single precision
 
 
 def read_bitpar(source: Source) -> Pcfg:
-    """Lines of `frequency parent child...`, and a lexicon of `word<TAB>tag frequency...`."""
+    """Read rules, `frequency parent child...`, and a lexicon, `word<TAB>tag frequency...`."""
     rules = []
     for line in lines_in(source):
         frequency, *symbols = split_tokens(line.text)
@@ -40,22 +40,22 @@ def read_bitpar(source: Source) -> Pcfg:
 
 
 def lexicon_beside(path: Path) -> str | None:
-    """The lexicon that goes with a grammar file: `toy.lex.gz` for `toy.gram.gz`."""
+    """The default lexicon path: `toy.lex.gz` for `toy.gram.gz`, and None for standard input."""
     name, *packed = re.split(r"(\.(?:gz|bz2|xz))$", os.fspath(path))
     return None if path == "-" else "".join([os.path.splitext(name)[0], ".lex", *packed])
 
 
 def bitpar_lines(grammar: Pcfg) -> tuple[list[str], list[str]]:
-    """BitPar's grammar file and its lexicon, with the probabilities scaled up to frequencies."""
+    """The lines of BitPar's grammar file and lexicon, with probabilities scaled to frequencies."""
 
     def symbol(name: str) -> str:
-        return f"_{name}" if name in ("->", "-->") else unbroken(name)
+        return f"_{name}" if name in ("->", "-->") else unspaced(name)
 
     def word(text: str) -> str:
         return re.sub(r"[\t\n\r\f\v]|^ | \Z", percent_code, text)
 
     grammar = respelled(with_tags(grammar, "BitPar", lift_start=True), "BitPar", symbol, word)
-    # BitPar smooths its lexicon by adding counts of about one, which ours must outweigh.
+    # BitPar smooths its lexicon by adding counts of about one, so ours must be far larger.
     rarest = min(weight for _, _, weight in grammar.rules if weight)
     scale = 10.0 ** min(_LEAST_DIGITS + math.ceil(-math.log10(rarest)), _MOST_DIGITS)
     lines, entries = [], defaultdict(list)

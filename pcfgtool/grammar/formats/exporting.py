@@ -1,4 +1,4 @@
-"""What the writers of other tools' files share: fitting a grammar to their limits."""
+"""Helpers that adapt a grammar to the restrictions of other tools' file formats."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -10,31 +10,34 @@ from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
 from pcfgtool.text.tokens import SPACE
 
 _Spell = Callable[[str], str]
-_BLANK = re.compile(f"[{SPACE}]")
+_WHITE_SPACE = re.compile(f"[{SPACE}]")
 
 
 def percent_code(match: re.Match[str]) -> str:
-    """A character that a format cannot hold, as a URL would have it."""
+    """The percent-encoding of a matched character, as in a URL."""
     return f"%{ord(match[0]):02X}"
 
 
-def unbroken(name: str) -> str:
-    """A name as one field, with its white space in codes."""
-    return _BLANK.sub(percent_code, name)
+def unspaced(name: str) -> str:
+    """A name with its white space percent-encoded, so that it is read as one field."""
+    return _WHITE_SPACE.sub(percent_code, name)
 
 
 def for_export(grammar: Pcfg) -> Pcfg:
-    """The rules alone, with notices of what other tools will lose or show."""
+    """The grammar reduced to its rules, with notices of what other tools will lose or show."""
     if grammar.annotated:
         notice("annotations and hidden symbols will show in other tools' trees")
     return rules_alone(grammar)
 
 
 def with_tags(grammar: Pcfg, tool: str, *, lift_start: bool = False) -> Pcfg:
-    """The grammar with the start's rules first, words alone in their rules, and no empty rule."""
+    """The grammar with no empty rules, no words in longer rules, and the start's rules first.
+
+    `lift_start` ensures that the start symbol has a non-lexical rule. Notices name the `tool`.
+    """
     grammar = for_export(grammar)
     if grammar.is_unnormalized:
-        notice(f"the weights do not sum to 1; {tool} has them as frequencies, which are scaled")
+        notice(f"the weights do not sum to 1; {tool} treats them as frequencies and scales them")
     if any(weight and rhs in ((), (lhs,)) for lhs, rhs, weight in grammar.rules):
         notice(f"{tool} has no empty rules, nor A -> A, so this is the grammar's normal form")
         grammar = normal_form(grammar)
@@ -45,7 +48,7 @@ def with_tags(grammar: Pcfg, tool: str, *, lift_start: bool = False) -> Pcfg:
         if not any(rule.lhs == start for rule in rules):
             raise PcfgError(f"the only sentence is the empty one, which {tool} cannot hold")
         notice(f"the empty sentence is lost; the others share its probability of {empty:.6g}")
-    # BitPar finds the start in the grammar file, so it needs a rule that is not in the lexicon.
+    # BitPar takes the start symbol from the grammar file, so the start needs a non-lexical rule.
     phrasal = any(lhs == start and (rhs[1:] or isinstance(rhs[0], str)) for lhs, rhs, _ in rules)
     also = start if lift_start and not phrasal else None
     lifted = lift_words(rules, Names(grammar.symbols), also=also)
@@ -58,7 +61,7 @@ def with_tags(grammar: Pcfg, tool: str, *, lift_start: bool = False) -> Pcfg:
 def respelled(
     grammar: Pcfg, tool: str, symbol: _Spell, word: _Spell, *, apart: bool = False
 ) -> Pcfg:
-    """The grammar in names that a tool can read; with `apart`, no symbol is spelled like a word."""
+    """The grammar respelled for a tool. With `apart`, no symbol is spelled the same as a word."""
     used = [item.text for rule in grammar.rules for item in rule.rhs if isinstance(item, Word)]
     words = _spellings(dict.fromkeys(used), word, (), tool, "word")
     symbols = _spellings(grammar.symbols, symbol, words.values() if apart else (), tool, "symbol")
@@ -70,7 +73,7 @@ def respelled(
 def _spellings(
     names: Iterable[str], spell: _Spell, taken: Iterable[str], tool: str, noun: str
 ) -> dict[str, str]:
-    """A spelling of its own for each name. Those that need no change are served first."""
+    """A unique spelling for each name. Names that need no change have priority."""
     wishes = {name: spell(name) for name in names}
     fresh = Names(taken).fresh
     order = sorted(wishes, key=lambda name: wishes[name] != name)

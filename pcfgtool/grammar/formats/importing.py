@@ -1,4 +1,4 @@
-"""What the readers of other tools' files share."""
+"""Helpers shared by the readers of other tools' grammar files."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -21,22 +21,22 @@ from pcfgtool.text.tokens import SPACE
 
 
 class Line(NamedTuple):
-    """A line of a file, which can word the errors about itself."""
+    """A line of a file with its location, for error messages."""
 
     source: str
     number: int
     text: str
 
     def fault(self, problem: str) -> PcfgError:
-        """The error to raise, with this file and line."""
+        """An error located at this line."""
         return PcfgError(problem, self.source, self.number)
 
     def unlike(self, shape: str) -> PcfgError:
-        """The error for a line that is not of the expected shape."""
+        """The error for a line that does not have the expected `shape`."""
         return self.fault(f"{excerpt(self.text)} is not {shape}")
 
     def weight(self, field: str) -> float:
-        """One of its fields, as a number of 0 or more."""
+        """Read a field of this line as a nonnegative weight."""
         try:
             return read_weight(field)
         except PcfgError as error:
@@ -44,7 +44,7 @@ class Line(NamedTuple):
 
 
 def lines_in(source: Source) -> Iterator[Line]:
-    """Those that are not blank, stripped and numbered."""
+    """The non-blank lines of a file, stripped and numbered."""
     name = source_name(source.path)
     for number, text in enumerate(source.lines(), 1):
         if text := text.strip(SPACE):
@@ -52,17 +52,16 @@ def lines_in(source: Source) -> Iterator[Line]:
 
 
 def _merged(located: Iterable[tuple[Line, Rule]], weighted: bool) -> list[tuple[Line, Rule]]:
-    """Each rule once, with all the weight that it was given. Other tools let a rule come twice."""
+    """The rules with repeats merged, which other tools allow. Weights are summed if `weighted`."""
     found: dict[object, tuple[Line, Rule]] = {}
     repeats = []
     for line, rule in located:
         if earlier := found.get(rule[:2]):
             repeats.append((line, rule, earlier[0].number))
-            line, rule = (
-                earlier[0],
-                rule._replace(weight=earlier[1].weight + rule.weight * weighted),
-            )
-        found[rule[:2]] = line, rule
+            if weighted:
+                found[rule[:2]] = earlier[0], rule._replace(weight=earlier[1].weight + rule.weight)
+        else:
+            found[rule[:2]] = line, rule
     if repeats:
         line, rule, first = repeats[0]
         fate = "have their weights added up" if weighted else "count once"
@@ -73,7 +72,7 @@ def _merged(located: Iterable[tuple[Line, Rule]], weighted: bool) -> list[tuple[
 
 
 def merge_repeats(file: Statements) -> None:
-    """Leave each rule of a file once, with the sum of its weights."""
+    """Merge a file's repeated rules in place and sum their weights, unless it has tables."""
     weighted = not all(math.isnan(rule.weight) for rule in file.rules)
     if not file.tables:
         places = (Line(file.source, number, "") for number in file.lines)
@@ -84,10 +83,10 @@ def merge_repeats(file: Statements) -> None:
 def of_frequencies(
     located: Sequence[tuple[Line, Rule]], source: Source, weighted: bool = True
 ) -> Pcfg:
-    """A grammar from rules with frequencies. The first rule names the start."""
+    """A grammar from rules with frequencies. The first rule's left side is the start symbol."""
     rules = tuple(rule for _, rule in _merged(located, weighted))
     sums = totals(rules)
-    # A symbol that was never seen has no probabilities to give.
+    # Drop the symbols whose frequencies are all zero, which cannot be normalized.
     rules = tuple(rule for rule in rules if sums[rule.lhs])
     line, top = located[0]
     if not sums[top.lhs]:

@@ -1,7 +1,7 @@
-"""The files of Mark Johnson's inside-outside program."""
+"""Reading and writing the format of Mark Johnson's inside-outside program."""
 
 from pcfgtool.errors import PcfgError, notice
-from pcfgtool.grammar.formats.exporting import respelled, unbroken, with_tags
+from pcfgtool.grammar.formats.exporting import respelled, unspaced, with_tags
 from pcfgtool.grammar.formats.importing import lines_in, of_frequencies
 from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
@@ -10,7 +10,7 @@ from pcfgtool.text.tokens import split_tokens
 
 
 def read_johnson(source: Source) -> Pcfg:
-    """Lines of `[weight [bias]] parent --> child...`. A child without rules is a word."""
+    """Read lines of `[weight [bias]] parent --> child...`. A child without rules is a word."""
     rows = []
     for line in lines_in(source):
         fields = split_tokens(line.text)
@@ -36,18 +36,18 @@ def read_johnson(source: Source) -> Pcfg:
 
 
 def johnson_lines(grammar: Pcfg) -> list[str]:
-    """A file for Johnson's `io`, which takes a name for a word if it has no rules."""
+    """The lines of a grammar for Johnson's `io`, which treats any name without rules as a word."""
     grammar = with_tags(grammar, "Johnson's format")
     defined = {rule.lhs for rule in grammar.rules}
-    # An endless rule keeps an undefined symbol from turning into a word.
+    # The unproductive rule A -> A A keeps an undefined symbol from being read as a word.
     endless = [Rule(name, (name, name), 1.0) for name in grammar.symbols if name not in defined]
     grammar = Pcfg(grammar.start, (*grammar.rules, *endless))
 
     def symbol(name: str) -> str:
         # A parent that begins like a number would be read as the rule's bias.
-        return ("_" if name[0] in "0123456789+-" else "") + unbroken(name)
+        return ("_" if name[0] in "0123456789+-" else "") + unspaced(name)
 
-    grammar = respelled(grammar, "Johnson's format", symbol, unbroken, apart=True)
+    grammar = respelled(grammar, "Johnson's format", symbol, unspaced, apart=True)
     return [
         f"{float(weight)!r}\t{a} --> " + " ".join(x if isinstance(x, str) else x.text for x in rhs)
         for a, rhs, weight in grammar.rules

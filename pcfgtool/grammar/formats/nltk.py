@@ -1,4 +1,4 @@
-"""NLTK's grammars, and its files where they differ from ours."""
+"""Conversion from NLTK's grammar objects, and reading and writing NLTK's grammar files."""
 
 import math
 import re
@@ -25,7 +25,7 @@ _SIGNS = {
 
 
 def read_nltk(source: Source) -> Pcfg:
-    """A file as NLTK reads it: a backslash escapes nothing, ε is a symbol, and rules may repeat."""
+    """Read a file as NLTK does: backslashes escape nothing, ε is a symbol, rules may repeat."""
 
     def respell(match: re.Match[str]) -> str:
         if match[1]:
@@ -39,7 +39,7 @@ def read_nltk(source: Source) -> Pcfg:
 
 
 def of_nltk(grammar: Any, source: Source) -> Pcfg:
-    """An `nltk.CFG` or `nltk.PCFG`, checked as a file would be. Its rules count as its lines."""
+    """Convert an `nltk.CFG` or `nltk.PCFG`, checked like a file with one rule per line."""
     import nltk
 
     if isinstance(grammar, nltk.grammar.FeatureGrammar):
@@ -57,10 +57,10 @@ def of_nltk(grammar: Any, source: Source) -> Pcfg:
 
 
 def nltk_lines(grammar: Pcfg) -> list[str]:
-    """A file for `nltk.PCFG.fromstring`, or for `nltk.CFG.fromstring` if it has no weights."""
+    """The lines of a file for `nltk.PCFG.fromstring`, or `nltk.CFG.fromstring` if unweighted."""
     grammar = respelled(for_export(grammar), "NLTK", _nltk_symbol, _nltk_word)
     rules = grammar.rules
-    # NLTK's tolerance leaves out its own bounds, and it takes no weight above one.
+    # NLTK needs each sum to be strictly within 0.01 of one, and refuses any weight above one.
     if any(abs(total - 1) > 0.00999 for total in totals(rules).values()) or any(
         rule.weight > 1 + 1e-9 for rule in rules
     ):
@@ -75,7 +75,8 @@ def nltk_lines(grammar: Pcfg) -> list[str]:
 
 
 def _nltk_symbol(symbol: str) -> str:
-    """
+    """A symbol respelled with only the characters that NLTK allows in a nonterminal.
+
     >>> [_nltk_symbol(symbol) for symbol in ("NP^S", "PRP$", "-LRB-", "''", "@NP", "->")]
     ['NP^S', 'PRP_DOLLAR', '_-LRB-', 'QUOTE_QUOTE', 'AT_NP', '_-_>']
     """
@@ -89,6 +90,7 @@ def _nltk_symbol(symbol: str) -> str:
 
 
 def _nltk_word(word: str) -> str:
+    """A word with percent codes for what NLTK cannot quote: line ends, or both kinds of quote."""
     word = re.sub("[\n\r]", percent_code, word)
     return word.replace('"', "%22") if "'" in word else word
 

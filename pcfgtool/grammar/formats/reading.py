@@ -31,46 +31,46 @@ BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "english.pcfg
 """The path of the English grammar that comes with the package."""
 
 SUM_REMEDY = "use --as-written to take them as they stand, or --normalize to scale them"
-"""What to do about weights that do not sum to one."""
+"""The advice in error messages about weights that do not sum to one."""
 
 _CUT_OFF = "the file is cut off (it has no %end line); write or copy it again"
 _RULE_FOR_HASH = re.compile(r"#\s*+(?:-++>|→)\s*+['\"]?#").match
 
 
 class Notation(Protocol):
-    """What a model adds to the file: lines of its own, and tables in braces after the rules."""
+    """A model's extensions to the file format: its own directives, and tables after rules."""
 
     directives: Sequence[str]
 
     def read_tables(self, file: "Statements") -> Sequence[Any]:
-        """The grammar's `tables`."""
+        """Read the grammar's `tables` from the model's directives and the text in braces."""
 
 
 class Source(NamedTuple):
-    """A grammar file, in any format, and how to take it."""
+    """A grammar file in any format, with the options for reading it."""
 
     path: Path
-    models: Mapping[str, Notation]  # those that it may name
+    models: Mapping[str, Notation]  # the models that a `%model` line may name
     encoding: str | None = None
     normalize: bool = False  # scale each symbol's weights, which must otherwise sum to one
-    lenient: bool = False  # leave sums and odd symbols to a caller that reports on them itself
+    lenient: bool = False  # do not report wrong sums or useless symbols; the caller will
     lexicon: Path = ""  # for a format that keeps its words in a second file
     as_written: bool = False  # take the weights as they stand, whatever they sum to
-    format: str | None = None  # None leaves it to be told from the file
-    text: Iterable[str] | None = None  # the lines that stand for the file, if `path` is only a name
+    format: str | None = None  # None to detect the format from the file
+    text: Iterable[str] | None = None  # lines to read instead of the file; `path` only names them
 
     def lines(self) -> Iterable[str]:
-        """They can be asked for only once, since the file may be a pipe."""
+        """The lines of the file. Call this only once, since the file may be a pipe."""
         return read_lines(self.path, self.encoding) if self.text is None else self.text
 
 
 def read_grammar(source: Source) -> Pcfg:
-    """The grammar in a file of our own notation."""
+    """Read a grammar file in our own notation."""
     return gather(source, statements_in(source)).grammar()
 
 
 def statements_in(source: Source) -> list[tuple[int, str]]:
-    """Numbered lines that are not blank or comments. A backslash joins a line to the next."""
+    """A file's numbered lines, without blanks or comments, and joined after a final backslash."""
     name = source_name(source.path)
     hashes: list[int] = []
     found = list(_statements(source.lines(), name, hashes))
@@ -89,7 +89,7 @@ def statements_in(source: Source) -> list[tuple[int, str]]:
 
 
 def gather(source: Source, statements: Sequence[tuple[int, str]]) -> "Statements":
-    """Each statement read by itself. They are not yet checked against each other."""
+    """Parse each statement separately. `Statements.grammar` checks them against each other."""
     file = Statements(source)
     matches = list(map(syntax.simple_rule, map(itemgetter(1), statements)))
     done = 0
@@ -104,13 +104,13 @@ def gather(source: Source, statements: Sequence[tuple[int, str]]) -> "Statements
                 file.add(number, line)
             except PcfgError as error:
                 cause = syntax.FEATURE_GRAMMAR if syntax.has_features(line) else error.message
-                cut = file.stamped and not file.ended and number == statements[-1][0]
+                cut = file.has_header and not file.ended and number == statements[-1][0]
                 raise PcfgError(_CUT_OFF if cut else cause, file.source, number) from None
     return file
 
 
 def _statements(lines: Iterable[str], source: str, hashes: list[int]) -> Iterator[tuple[int, str]]:
-    """The statements. The comments that look like a rule for `#` have their lines in `hashes`."""
+    """Yield the statements, and add to `hashes` the lines of comments that may be rules for `#`."""
     first = 0
     parts: list[str] = []
     for number, line in enumerate(lines, 1):
@@ -123,21 +123,19 @@ def _statements(lines: Iterable[str], source: str, hashes: list[int]) -> Iterato
         elif line.endswith("\\") and not syntax.has_comment(line):
             first = first if parts else number
             parts.append(line[:-1])
-        elif parts:
+        else:
             if joined := "\n".join([*parts, line]).strip():
-                yield first, joined
+                yield first if parts else number, joined
             parts = []
-        elif line:
-            yield number, line
     if parts:
         raise PcfgError("the file ends after a backslash; is it cut off?", source, number)
 
 
 class Statements:
-    """Gathers the statements of a file, and checks them against each other at its end."""
+    """The rules and directives of a file, collected in order and then checked as a whole."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self._how = source_name(source.path), source
+        self.source, self._options = source_name(source.path), source
         self._owners = {d: name for name, model in source.models.items() for d in model.directives}
         self.rules: list[Rule] = []
         self.lines: list[int] = []
@@ -145,12 +143,13 @@ class Statements:
         self.start: str | None = None
         self.start_line = self.last_line = 0
         self.model = "written"
-        self.annotated = self.stamped = self.ended = False
+        self.annotated = self.has_header = self.ended = False  # seen %marked, %format, %end
         self.settings: dict[str, str] = {}
         self.records: dict[str, list[tuple[str, ...]]] = defaultdict(list)
         self.details: dict[str, list[tuple[int, list[str]]]] = defaultdict(list)
 
     def add(self, number: int, line: str) -> None:
+        """Parse and add one statement: a directive or a line of rules."""
         if self.ended:
             raise PcfgError("there is more after %end; move it above that line")
         self.last_line = number
@@ -168,6 +167,7 @@ class Statements:
         self.lines += [number] * len(rules)
 
     def add_simple(self, numbers: list[int], matches: list[re.Match[str]]) -> None:
+        """Add a run of lines that matched `syntax.simple_rule`, with their line numbers."""
         for index, match in enumerate(matches, len(self.rules)):
             if match.end() < match.endpos:
                 self.tables[index] = match.string[match.end() + 1 :].partition("#")[0]
@@ -184,12 +184,10 @@ class Statements:
                 if version != str(syntax.FORMAT):
                     problem = f"the file has format pcfgtool {version}, but this release reads"
                     raise PcfgError(f"{problem} format {syntax.FORMAT}; upgrade pcfgtool")
-                self.stamped = True
-            case "%start", [symbol]:
+                self.has_header = True
+            case ("%start", [symbol]) | ("%", ["start", symbol]):
                 self.start, self.start_line = symbol, number
-            case "%", ["start", symbol]:
-                self.start, self.start_line = symbol, number
-            case "%model", [model] if model in self._how.models:
+            case "%model", [model] if model in self._options.models:
                 self.model = model
             case "%model", [model]:
                 raise PcfgError(f"this release has no model {model!r}; upgrade pcfgtool")
@@ -204,8 +202,8 @@ class Statements:
                 raise PcfgError(f"cannot read the directive {text}; a comment begins with #")
 
     def grammar(self) -> Pcfg:
-        """The grammar that they make, if they agree."""
-        if self.stamped and not self.ended:
+        """Check the statements against each other, and return their grammar."""
+        if self.has_header and not self.ended:
             raise PcfgError(_CUT_OFF, self.source, self.last_line)
         if not self.rules:
             raise PcfgError("there are no rules, such as S -> NP VP [1.0]", self.source)
@@ -213,7 +211,7 @@ class Statements:
         weighted = self._check_weights()
         if not weighted:
             self.rules = [Rule(lhs, rhs, 1.0) for lhs, rhs, _ in self.rules]
-        if self._how.normalize or not weighted:
+        if self._options.normalize or not weighted:
             self.rules = list(normalized(self.rules))
         if weighted:
             self._check_sums()
@@ -221,9 +219,9 @@ class Statements:
         if all(rule.lhs != start for rule in self.rules):
             problem = f"the start symbol {write_symbol(start)} has no rules"
             raise PcfgError(problem, self.source, self.start_line)
-        if not self.stamped and not self._how.lenient:
-            self._note_oddities(self.rules, start)
-        # A model's own lines are for it to read, whichever model the file names.
+        if not self.has_header and not self._options.lenient:
+            self._notice_useless_symbols(start)
+        # A directive is read by the model that defines it, whichever model the file names.
         owner = next((name for d, name in self._owners.items() if self.details[d]), self.model)
         return Pcfg(
             start,
@@ -232,13 +230,13 @@ class Statements:
             weighted,
             self.annotated,
             self.settings,
-            tables=tuple(self._how.models[owner].read_tables(self)),
+            tables=tuple(self._options.models[owner].read_tables(self)),
             unknown_words=read_unknown_words(self.details, self.source),
             records={name: tuple(rows) for name, rows in self.records.items()},
         )
 
     def fault(self, index: int, problem: str) -> PcfgError:
-        """The error to raise, at the line of rule number `index`."""
+        """An error located at the line of rule number `index`."""
         return PcfgError(problem, self.source, self.lines[index])
 
     def _check_duplicates(self) -> None:
@@ -251,9 +249,8 @@ class Statements:
                 raise self.fault(index, f"{text} is already on line {self.lines[first]}; keep one")
 
     def _check_weights(self) -> bool:
-        """Whether the rules have weights, which all of them must or none. A missing one is NaN."""
-        is_missing = map(math.isnan, map(itemgetter(2), self.rules))
-        missing = list(itertools.compress(itertools.count(), is_missing))
+        """Whether the rules have weights (a missing one is NaN). Raises if only some do."""
+        missing = [index for index, rule in enumerate(self.rules) if math.isnan(rule.weight)]
         if missing and len(missing) < len(self.rules):
             text = write_rule(self.rules[missing[0]], weighted=False)
             raise self.fault(missing[0], f"{text} has no weight, but other rules do; give it one")
@@ -263,30 +260,31 @@ class Statements:
         return next(index for index, rule in enumerate(self.rules) if rule.lhs == lhs)
 
     def _check_sums(self) -> None:
-        """Weights taken as written leave a setting, so that a copy of the grammar loads too."""
-        is_meant = AS_WRITTEN.items() <= self.settings.items() or self._how.as_written
+        """Refuse wrong sums, or record `AS_WRITTEN` so that a saved copy of the grammar loads."""
+        is_meant = AS_WRITTEN.items() <= self.settings.items() or self._options.as_written
         self.settings = without_as_written(self.settings)
         if not (wrong := wrong_totals(self.rules)):
             return
         # Files that earlier releases wrote may have a weight a little above one, and must open.
-        if is_meant or (self.stamped and all(abs(t - 1) <= TOLERANCE for t in wrong.values())):
+        if is_meant or (self.has_header and all(abs(t - 1) <= TOLERANCE for t in wrong.values())):
             self.settings |= AS_WRITTEN
-        elif not self._how.lenient:
+        elif not self._options.lenient:
             lhs, total = next(iter(wrong.items()))
             problem = f"the rules for {write_symbol(lhs)} sum to {total:.6g}, not 1; fix them"
             remedy = SUM_REMEDY if total else "use --as-written"
             raise self.fault(self._first_rule(lhs), f"{problem}, or {remedy}")
 
-    def _note_oddities(self, rules: Sequence[Rule], start: str) -> None:
-        defined = dict.fromkeys(rule.lhs for rule in rules)
-        used = dict.fromkeys(item for rule in rules for item in rule.rhs)
+    def _notice_useless_symbols(self, start: str) -> None:
+        """Report undefined symbols, and unreachable ones if the file does not name its start."""
+        defined = dict.fromkeys(rule.lhs for rule in self.rules)
+        used = dict.fromkeys(item for rule in self.rules for item in rule.rhs)
         if undefined := [item for item in used if isinstance(item, str) and item not in defined]:
-            index = next(index for index, rule in enumerate(rules) if undefined[0] in rule.rhs)
+            index = next(at for at, rule in enumerate(self.rules) if undefined[0] in rule.rhs)
             message = f"no rules for {write_symbols(undefined)}; a word needs quotes, as in 'dog'"
             notice(message, self.source, self.lines[index])
         if self.start is not None:
             return
-        reached = reachable(rules, start)
+        reached = reachable(self.rules, start)
         if lost := [lhs for lhs in defined if lhs not in reached]:
             problem = f"{write_symbols(lost)} cannot be reached from the start"
             message = f"{problem}, {write_symbol(start)}; name another start with %start"

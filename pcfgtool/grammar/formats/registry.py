@@ -14,7 +14,7 @@ from pcfgtool.grammar.pcfg import Pcfg
 
 
 class Format(NamedTuple):
-    """How a format is read, and written as lines: two lists of them, if it `has_lexicon`."""
+    """A format's reader and writer. If it `has_lexicon`, the writer returns two lists of lines."""
 
     read: Callable[[Source], Pcfg]
     write: Callable[[Pcfg], Any] | None = None
@@ -30,17 +30,16 @@ FORMATS = {
     "weight-first": Format(read_textbook),
     "unweighted": Format(read_textbook),
 }
-"""Ours is first, as the default of `--to`."""
+"""The grammar formats by name. Ours is first, which makes it the default of `--to`."""
 
 
 def read_source(source: Source) -> Pcfg:
-    """The grammar in a file: in the format that `source` names, or else in that which it shows."""
+    """Read a grammar file in the format that `source` names, or else in the one detected."""
     if source.normalize and source.as_written:
         raise PcfgError("choose one of normalize and as_written")
     if source.format is None:
         return read_any(source)
     if source.format not in FORMATS:
-        raise PcfgError(
-            f"there is no grammar format {source.format!r}; choose {', '.join(FORMATS)}"
-        )
+        names = ", ".join(FORMATS)
+        raise PcfgError(f"there is no grammar format {source.format!r}; choose {names}")
     return FORMATS[source.format].read(source)

@@ -1,4 +1,4 @@
-"""Whether a grammar may be written over the file that it came from without losing anything."""
+"""The check that writing a grammar over its own source file loses nothing."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -15,17 +15,16 @@ _EMPTY_SIDES = {"ε", "λ"}
 def check_rewrite(
     path: str, encoding: str | None, lines: Iterable[str], *, reweighted: bool = False
 ) -> None:
-    """Refuse `lines` that lack a name, a number or a comment of the file, in whatever notation.
+    """Raise an error if replacing the file with `lines` would lose a name, number or comment.
 
-    A grammar that is `reweighted` is meant to have other numbers.
+    The file may be in any notation. With `reweighted`, its numbers are allowed to change.
     """
-    kept = {part for line in lines for part in _parts(line)} | _EMPTY_SIDES
+    kept = {part for line in lines for part in _names_and_numbers(line)} | _EMPTY_SIDES
     for number, line in enumerate(read_lines(path, encoding), 1):
-        lost = (part for part in _parts(line) if part not in kept)
-        is_commented = "#" in line and has_comment(line)
-        if is_commented or any(not (reweighted and isinstance(part, float)) for part in lost):
+        lost = (part for part in _names_and_numbers(line) if part not in kept)
+        if has_comment(line) or any(not (reweighted and isinstance(part, float)) for part in lost):
             raise would_lose(f"all or part of {excerpt(line.strip())}", path, number)
 
 
-def _parts(line: str) -> Iterator[str | float]:
+def _names_and_numbers(line: str) -> Iterator[str | float]:
     return (float(match[0]) if match["number"] else match[0] for match in _PARTS(line))

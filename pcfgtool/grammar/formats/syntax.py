@@ -1,4 +1,4 @@
-"""One line of a grammar file, read into rules or fields."""
+"""The parser for one line of a grammar file: rules, or the fields of a directive."""
 
 import math
 import re
@@ -51,11 +51,11 @@ _NAME = r"(?!ε)[\w@,.$](?>[^\s'\"|\[\]#→⟶>=]++|(?<=\^)>)*+"
 _ITEM = rf"""(?:'[^\s'\\]++'|{_NAME}|"[^\s"\\]++")"""
 _WEIGHT = r"[0-9]\.[0-9]{1,30}+(?>e-[0-9][0-9]?+)?+|[0-9]e-[0-9][0-9]?+"
 simple_rule = re.compile(rf"({_NAME}) ->((?> {_ITEM})++)(?: \[({_WEIGHT})\](?=$| \{{)|$)").match
-"""Matches the commonest lines up to their tables. `read_simple` reads them many times faster."""
+"""Matches the commonest kind of rule line, up to any tables, for the fast `read_simple`."""
 
 
 def read_simple(matches: Sequence[re.Match[str]]) -> list[Rule]:
-    """The rules of some matches of `simple_rule`. A missing weight is NaN."""
+    """The rules for a list of `simple_rule` matches. A missing weight is NaN."""
     lefts, rights, weights = zip(*[match.groups("nan") for match in matches], strict=True)
     sides = {
         text: tuple([Word(i[1:-1]) if i[0] in "'\"" else i for i in text.split()])
@@ -68,7 +68,7 @@ def read_simple(matches: Sequence[re.Match[str]]) -> list[Rule]:
 
 
 def _tokens(line: str) -> Iterator[re.Match[str]]:
-    """Up to the first that cannot be read: each further one might search the line to its end."""
+    """A line's tokens, up to the first unreadable one: going on could take quadratic time."""
     for token in _TOKEN.finditer(line.rstrip()):
         yield token
         if token["stray"]:
@@ -76,7 +76,7 @@ def _tokens(line: str) -> Iterator[re.Match[str]]:
 
 
 def has_comment(line: str) -> bool:
-    """Whether a `#` stands outside all quotes."""
+    """Whether a line has a `#` outside all quotes."""
     return "#" in line and any(token["comment"] for token in _tokens(line))
 
 
@@ -86,8 +86,7 @@ def read_rules(line: str) -> tuple[list[Rule], str]:
     >>> [str(rule) for rule in read_rules("S→NP VP [.9] | ‘hi’ [1e-1]  # greeting")[0]]
     ['S -> NP VP [0.9]', "S -> 'hi' [0.1]"]
     """
-    tokens = [(m.lastgroup, m[m.lastgroup or 0]) for m in _tokens(line)]
-    tokens = [(kind, text) for kind, text in tokens if kind != "comment"]
+    tokens = [(m.lastgroup, m[m.lastgroup or 0]) for m in _tokens(line) if not m["comment"]]
     if len(tokens) < 2 or tokens[0][0] not in ("symbol", "quoted") or tokens[1][0] != "arrow":
         raise not_a_rule(line)
     lhs = tokens[0][1] if tokens[0][0] == "symbol" else unquote(tokens[0][1])
@@ -103,7 +102,7 @@ def read_rules(line: str) -> tuple[list[Rule], str]:
         elif kind == "tables" and not rules and not tables and not math.isnan(weight):
             tables = text
         elif not math.isnan(weight):
-            raise PcfgError(f"{excerpt(text)} follows a weight; part alternatives with |")
+            raise PcfgError(f"{excerpt(text)} follows a weight; separate alternatives with |")
         elif kind == "weight":
             weight = read_weight(text)
         else:
@@ -121,15 +120,14 @@ def has_features(line: str) -> bool:
     """Whether a symbol on a line has features, as `NP[NUM=?n]` and `V[+AUX]` do."""
     if "[" not in line:
         return False
-    tokens = _tokens(line)
-    kept = ("'" if m["word"] or m["quoted"] or m["comment"] else m[0] for m in tokens)
+    kept = ("'" if m["word"] or m["quoted"] or m["comment"] else m[0] for m in _tokens(line))
     return bool(_FEATURES("".join(kept)))
 
 
 def not_a_rule(text: str, line: int | None = None) -> PcfgError:
     """The error for a line that has no left side and arrow."""
     if re.match(r"\(\s*+[^\s()]*+\s*+\(|\([^\s()]++ [^\s()]++\)", text):
-        problem = "is a tree, and `pcfgtool train` makes a grammar of trees"
+        problem = "is a tree; use `pcfgtool train` to estimate a grammar from trees"
     elif re.match(r"\d[\d.e+-]*+\s++[-.\d][\d.e+-]*+\s++\S++\s++-->", text):
         problem = "is in Johnson's format; use --from johnson"
     else:
@@ -139,7 +137,7 @@ def not_a_rule(text: str, line: int | None = None) -> PcfgError:
 
 
 def read_weight(text: str) -> float:
-    """A number from 0 to 1e100 that a float can hold; anything else is an error."""
+    """Read a weight: 0, or a number up to 1e100 that does not underflow. Raises otherwise."""
     try:
         weight = math.nan if "_" in text else float(text)
     except ValueError:
@@ -151,12 +149,12 @@ def read_weight(text: str) -> float:
     if weight != 0:
         raise PcfgError(f"the weight {excerpt(text)} is not a number of 0 or more, such as 0.25")
     if float(text.lower().partition("e")[0]):
-        raise PcfgError(f"the weight {excerpt(text)} is too small to tell from 0")
+        raise PcfgError(f"the weight {excerpt(text)} is too small to distinguish from 0")
     return 0.0
 
 
 def _read_item(kind: str | None, text: str) -> list[str | Word]:
-    """What a token adds to a right side: nothing, for `ε` and for a word of no letters."""
+    """The items that a token adds to a right side: one, or none for `ε` and for empty quotes."""
     if kind == "word":
         return [Word(unquote(text))] if len(text) > 2 else []
     if kind == "quoted":
@@ -164,7 +162,7 @@ def _read_item(kind: str | None, text: str) -> list[str | Word]:
     if text == "ε":
         return []
     if kind == "arrow":
-        raise PcfgError("there is a second arrow; write one left side to a line")
+        raise PcfgError("there is a second arrow; give each left side a line of its own")
     if kind == "tables":
         remedy = "write out the rules that braces stand for; as a word, a brace needs quotes"
         raise PcfgError(f"cannot read {excerpt(text)}; {remedy}")

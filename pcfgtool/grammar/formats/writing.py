@@ -8,7 +8,7 @@ from pcfgtool.grammar.quoting import write_symbol
 
 
 def grammar_lines(grammar: Pcfg) -> Iterator[str]:
-    """The whole file, from `%format` to `%end`. Reading it back loses nothing."""
+    """The lines of a grammar's file, from `%format` to `%end`. Reading them back loses nothing."""
     yield f"%format pcfgtool {FORMAT}"
     yield f"%model {grammar.model}"
     for key, value in grammar.settings.items():
@@ -22,11 +22,9 @@ def grammar_lines(grammar: Pcfg) -> Iterator[str]:
         columns.append(table.rule_texts())
     yield from map("".join, zip(*columns, strict=True))
     if grammar.unknown_words:
-        for fields in grammar.unknown_words.directives():
-            yield _directive(*fields)
+        yield from (_directive(*fields) for fields in grammar.unknown_words.directives())
     for name, rows in grammar.records.items():
-        for row in rows:
-            yield _directive("%record", name, *row)
+        yield from (_directive("%record", name, *row) for row in rows)
     yield "%end"
 
 
