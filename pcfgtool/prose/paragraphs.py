@@ -73,7 +73,6 @@ class _Splitter:
         self._ahead: list[_Chunk] = []  # these wait for words that show whether they open one
         self._quotes: set[str] = set()  # the kinds that are open after `_sentence`
         self._space: list[str] = []  # since the last chunk
-        self._is_after_return = False
 
     def take(self) -> list[Passage]:
         """The sentences that have become whole since the last call."""
@@ -82,12 +81,8 @@ class _Splitter:
 
     def add(self, line: Passage) -> None:
         """Within a line, a form feed or one of Unicode's separators is a line end too."""
-        start, text = line.start, line.text
-        if text.startswith("\n") and self._is_after_return:  # a CRLF that came in two parts
-            start, text = start + 1, text[1:]
-            self._space.append("\n")
-        self._is_after_return = text.endswith("\r")
-        for part in text.splitlines(True):
+        start = line.start
+        for part in line.text.splitlines(True):
             if not (plain := compose(in_ascii(part))).strip():
                 self.end_paragraph()
             elif self._line_ends.breaks_before(plain, line.is_rendered):

@@ -1,4 +1,4 @@
-"""Bytes to lines: the one place that settles encodings, line ends and accents."""
+"""Decoding bytes into lines: all input gets its encoding, line ends and normalization here."""
 
 import codecs
 import contextlib
@@ -14,24 +14,25 @@ from pcfgtool.errors import PcfgError, Remark, each_once, excerpt
 
 _WIDE = ["utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"]
 _WESTERN = "cp1252"
-_LATIN = {_WESTERN: 0.032, "cp1250": 0, "iso8859-2": 0, "cp1254": 0, "cp1257": -0.015}
-_LATIN["mac-roman"] = -0.01
-"""Code pages, each with a head start on chardet's confidence, which one accent leaves even."""
+_LATIN = [_WESTERN, "cp1250", "iso8859-2", "cp1254", "cp1257", "mac-roman"]
 _OTHER_SCRIPTS = ["cp1251", "koi8-r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"]
 _OTHER_SCRIPTS += ["cp932", "euc-jp", "gb18030", "big5", "cp949"]
-_LEAST_LEAD = 0.015  # of the likeliest reading over the next
+_WESTERN_BONUS = 0.036
+"""Added to chardet's confidence in Windows-1252, or English with one `naïve` is often misread."""
+_LEAST_LEAD = 0.015  # in confidence; two readings that are closer than this are ambiguous
 _SAMPLE_BYTES = 1 << 16
 _ASK = "name its encoding with --encoding"
 
 OnBad: TypeAlias = Callable[[PcfgError, str], str]
-"""Is given the fault of a line and what can be read of it, and returns the line to take instead."""
+"""A handler for a line that cannot be decoded. Given the error and the readable part of the line,
+it returns a replacement line."""
 
 Form: TypeAlias = Literal["composed", "uncomposed", "typed"]
-"""Of lines: with accents joined to their letters, or not; or with their ends too, so that together
-they are the whole text. Then the LF of a CRLF that came in two chunks begins the next line."""
+"""How lines are returned: in NFC (`composed`), without normalization (`uncomposed`), or also with
+their line ends (`typed`), so that joining them gives the whole text."""
 
 UNREADABLE = "\ud800"
-"""Stands for bytes that cannot be decoded. No text has it."""
+"""The placeholder for bytes that cannot be decoded: a lone surrogate, which no valid text has."""
 codecs.register_error("pcfgtool", lambda error: (UNREADABLE, getattr(error, "end", 0)))
 
 
@@ -43,10 +44,10 @@ def decode_blocks(
     on_bad: OnBad | None = None,
     remark: Remark | None = None,
 ) -> Iterator[list[str]]:
-    """The lines that each chunk completes. Only LF, CRLF and CR end a line.
+    """Yield the lines that each chunk of bytes completes. Only LF, CRLF and CR end a line.
 
-    Without `on_bad`, a line that cannot be decoded is an error, once those before it are given.
-    `remark` is told of a code page that was guessed.
+    Without `on_bad`, a line that cannot be decoded is an error, raised after the lines before it.
+    `remark` is called to report a guessed code page.
     """
     decoder = _Decoder(source, encoding, remark or each_once())
 
@@ -78,9 +79,9 @@ def decode_blocks(
 
 
 class _Decoder:
-    """Decodes one file. Unless its encoding is named, its first bytes beyond ASCII settle that.
+    """Decodes one file, in the named encoding or one detected from its first non-ASCII lines.
 
-    So nothing is read ahead, and each line of a pipe is answered as it comes.
+    It never waits for input beyond those, so each line of a pipe is answered as it arrives.
     """
 
     def __init__(self, source: str, encoding: str | None, remark: Remark) -> None:
@@ -89,25 +90,25 @@ class _Decoder:
         self._is_guessed, self._remark = False, remark
 
     def texts(self, chunks: Iterator[bytes]) -> Iterator[str]:
-        """The text of each chunk, with `UNREADABLE` for bytes that the encoding lacks."""
-        chunk = head = _to_a_line_end(b"", chunks)
+        """Yield the text of each chunk, with `UNREADABLE` for bytes that cannot be decoded."""
+        chunk = head = _to_a_line_end(chunks)
         encoding = self._encoding
-        if encoding in ("utf-16", "utf-32"):  # Python insists on a byte-order mark; users do not
-            encoding = _wide_encoding(head, [encoding + end for end in ("", "-le", "-be")])
-            encoding = encoding or f"{self._encoding}-le"
-        elif not encoding and (b"\0" in head or head.startswith((b"\xff\xfe", b"\xfe\xff"))):
-            encoding = _wide_encoding(head, _WIDE) or "utf-8"
+        is_wide = b"\0" in head or head.startswith((b"\xff\xfe", b"\xfe\xff"))
+        # Python's UTF-16 and UTF-32 need a byte-order mark, which many files lack.
+        if encoding in ("utf-16", "utf-32") or (is_wide and not encoding):
+            sample = head[: len(head) // 4 * 4] * 8 or head  # chardet needs at least 16 bytes
+            default = f"{encoding}-le" if encoding else "utf-8"
+            encoding = next(iter(_detect(sample, _WIDE)), default)
             self._fault = f"this is not valid {encoding.upper()}; {_ASK}"
         while not encoding and chunk:
             if not chunk.isascii():
-                chunk = _to_a_line_end(chunk, chunks)
                 self._is_guessed = False
                 encoding = self._encoding = self._settle(head, chunk)
-                # Windows has the same quotes and dashes in every code page, so they settle none.
+                # Quotes and dashes are the same in all Windows code pages, so keep looking.
                 if encoding != _WESTERN or re.search(rb"[\xa1-\xff]", chunk):
                     break
             yield chunk.decode(_WESTERN, "pcfgtool")
-            chunk, encoding = next(filter(None, chunks), b""), None
+            chunk, encoding = _to_a_line_end(chunks), None
         rest = itertools.chain([chunk], chunks if chunk else ())
         try:
             yield from codecs.iterdecode(rest, encoding or "ascii", "pcfgtool")
@@ -115,7 +116,7 @@ class _Decoder:
             raise PcfgError(self._fault, self._source) from None
 
     def _settle(self, head: bytes, chunk: bytes) -> str:
-        """UTF-8, even if a little damaged; else what an XML file declares; else a code page."""
+        """Choose UTF-8 if it mostly fits, else an XML file's own encoding, else a code page."""
         text = chunk.decode("utf-8", "pcfgtool")
         if 2 * text.count(UNREADABLE) <= len(text) - len(text.encode("ascii", "ignore")):
             return "utf-8"
@@ -123,10 +124,12 @@ class _Decoder:
             self._fault = f"this is not valid {declared}; {_ASK}"
             return declared
         sample = b"".join(line for line in chunk.splitlines(True) if not line.isascii())
-        page, *rivals = _likeliest_code_pages(sample)
+        # Words in other scripts have adjacent non-ASCII bytes; French `à` is not Cyrillic `а`.
+        pages = _LATIN + _OTHER_SCRIPTS if re.search(rb"[\x80-\xff]{2}", sample) else _LATIN
+        page, *rivals = _detect(sample, pages) or [_WESTERN]
         if rivals:
-            self._fault = f"this may be {_both_readings(sample, page, *rivals)}; {_ASK}"
-            return "utf-8"
+            self._fault = f"this may be {_both_readings(sample, page, rivals[0])}; {_ASK}"
+            return "utf-8"  # which fails at the first ambiguous line, with that message
         self._fault, self._is_guessed = f"this is not valid {_title(page)}; {_ASK}", True
         return page
 
@@ -137,75 +140,56 @@ class _Decoder:
         if not self._is_guessed:
             return
         name = _title(self._encoding or "")
-        if self._encoding == _WESTERN and "\ufffd" not in _as_utf8(line):
+        is_western = self._encoding == _WESTERN
+        if is_western and "\ufffd" not in line.encode(_WESTERN).decode(errors="replace"):
             problem = f"this line looks like UTF-8, but others like {name}"
             raise PcfgError(f"{problem}; repair the file, or {_ASK}", self._source, number)
         self._remark(f"not UTF-8, so read as {name}", self._source, number)
 
 
-def _to_a_line_end(data: bytes, chunks: Iterator[bytes]) -> bytes:
-    """Add chunks until a line has ended, after the first byte beyond ASCII if there is one."""
-    while True:
-        beyond = re.search(rb"[\x80-\xff]", data)
+def _to_a_line_end(chunks: Iterator[bytes]) -> bytes:
+    """Join chunks until a line has ended, after the first non-ASCII byte if there is one."""
+    data = b""
+    for chunk in chunks:
+        data += chunk
+        beyond = not data.isascii() and re.search(rb"[\x80-\xff]", data)
         start = beyond.start() if beyond else 0
         if max(data.rfind(b"\n"), data.rfind(b"\r")) >= start or len(data) > start + _SAMPLE_BYTES:
             break
-        if not (more := next(filter(None, chunks), b"")):
-            break
-        data += more
     return data
 
 
-def _ranked(sample: bytes, encodings: Iterable[str]) -> list[Any]:
-    """chardet's findings, likeliest first. It is slow to import, and UTF-8 does without it."""
-    import chardet
+def _detect(sample: bytes, encodings: list[str]) -> list[str]:
+    """The likeliest encoding by chardet, then any about as likely that give different text."""
+    import chardet  # slow to import, and not needed for UTF-8
 
     options: dict[str, Any] = {"no_match_encoding": None, "empty_input_encoding": None}
-    found = chardet.detect_all(
+    guesses = chardet.detect_all(
         sample, ignore_threshold=True, include_encodings=encodings, compat_names=False, **options
     )
-    return [one for one in found if one["encoding"]]
-
-
-def _wide_encoding(head: bytes, encodings: list[str]) -> str | None:
-    """The kind of UTF-16 or UTF-32, if any. A short line is repeated, to be enough for chardet."""
-    sample = head[: min(len(head) - len(head) % 4, 1024)] * 8 or head
-    return next((one["encoding"] for one in _ranked(sample, encodings)), None)
-
-
-def _likeliest_code_pages(sample: bytes) -> list[str]:
-    """The code page of a sample; or two that read it differently and are about as likely."""
-    # Another script has whole words beyond ASCII; a lone `à` is no Cyrillic `а`.
-    pages = [*_LATIN, *_OTHER_SCRIPTS] if re.search(rb"[\x80-\xff]{2}", sample) else _LATIN
     western = sample.decode(_WESTERN, "replace")
-    found, head_starts = _ranked(sample, pages), dict(_LATIN)
-    if any(one["language"] == "is" for one in found):  # which short Turkish is often taken for
-        head_starts["cp1254"] = head_starts[_WESTERN]
+    # Turkish that is misread as Windows-1252 has these Icelandic letters.
+    bonus = 0 if re.search("[ÐÝÞðýþ]", western) else _WESTERN_BONUS
     readings: dict[str, tuple[float, str]] = {}
-    for one in found:
-        text = sample.decode(one["encoding"], "replace")
-        page = _WESTERN if text == western else one["encoding"]
-        readings.setdefault(text, (one["confidence"] + head_starts.get(page, 0), page))
-    ranked = [*sorted(readings.values(), reverse=True), (0.0, _WESTERN)]
-    if len(ranked) == 1 or ranked[0][0] - ranked[1][0] >= _LEAST_LEAD:
-        return [ranked[0][1]]
-    # With no rival and next to no confidence, there is only a sign or two, and no word.
-    return [ranked[0][1], ranked[1][1]] if len(ranked) > 2 else [_WESTERN]
+    for guess in guesses:
+        if name := guess["encoding"]:
+            text, score = sample.decode(name, "replace"), guess["confidence"]
+            reading = (score + bonus, _WESTERN) if text == western else (score, name)
+            readings.setdefault(text, reading)
+    ranked = sorted(readings.values(), reverse=True)
+    return [name for score, name in ranked if ranked[0][0] - score < _LEAST_LEAD]
 
 
 def _both_readings(sample: bytes, *pages: str) -> str:
-    """A word that two code pages read differently, as each has it."""
+    """For an error message, both readings of a word that two code pages decode differently."""
     words = ([word.decode(page, "replace") for page in pages] for word in sample.split())
     readings = next((both for both in words if both[0] != both[1]), ["", ""])
     pairs = zip(readings, pages, strict=True)
     return " or ".join(f"{excerpt(word)} in {_title(page)}" for word, page in pairs)
 
 
-def _as_utf8(line: str) -> str:
-    return line.encode(_WESTERN).decode(errors="replace")
-
-
 def _title(page: str) -> str:
+    """The name of a code page in messages."""
     return page.replace("cp12", "Windows-12")
 
 
@@ -219,7 +203,7 @@ def _codec(name: str, source: str) -> str:
 
 
 def _declared_encoding(head: bytes) -> str | None:
-    """The encoding that an XML file names, if it is one that keeps ASCII as it is."""
+    """The encoding in an XML declaration, if it extends ASCII and is not UTF-8."""
     match = re.match(rb"""<\?xml[^>]*?encoding=["']([-\w]{1,40})""", head)
     with contextlib.suppress(LookupError, ValueError):
         if match and match[0].decode(name := match[1].decode()) == match[0].decode():
@@ -228,16 +212,18 @@ def _declared_encoding(head: bytes) -> str | None:
 
 
 def _split_lines(texts: Iterable[str], source: str, keeps_ends: bool) -> Iterator[list[str]]:
+    """Yield the lines that each piece of text completes."""
+    # A CR at the end of a piece is held back until the next shows whether an LF follows.
+    newlines = io.IncrementalNewlineDecoder(None, translate=not keeps_ends)
     pieces: list[str] = []
-    number, length, after_return = 1, 0, False
-    for text in texts:
-        skip, after_return = after_return and text[0] == "\n", text[-1] == "\r"
+    number, length = 1, 0
+    for piece in itertools.chain(texts, [""]):
+        text = newlines.decode(piece, final=not piece)
         if keeps_ends:
-            pieces.append(text[:skip])
-            lines = io.StringIO(text[skip:], newline="").readlines()
+            lines = io.StringIO(text, newline="").readlines()
             rest = lines.pop() if lines and text[-1] not in "\r\n" else ""
         else:
-            *lines, rest = text[skip:].replace("\r\n", "\n").replace("\r", "\n").split("\n")
+            *lines, rest = text.split("\n")
         if lines:
             lines[0] = "".join([*pieces, lines[0]])
             pieces, length = [], 0
@@ -249,12 +235,12 @@ def _split_lines(texts: Iterable[str], source: str, keeps_ends: bool) -> Iterato
             problem = f"the line is longer than {limits.LINE_CHARACTERS:,} characters; break it up"
             raise PcfgError(problem, source, number)
     # An empty file may still have a byte-order mark.
-    if "".join(pieces) not in ("", "\ufeff", "\n"):
+    if "".join(pieces) not in ("", "\ufeff"):
         yield ["".join(pieces)]
 
 
 def as_read(text: str) -> str:
-    """A program's string as it would be read from a file.
+    """Normalize a string as if it were read from a file: LF line ends, NFC, no byte-order marks.
 
     >>> as_read("\\ufeffcafe\\u0301\\r\\nnoir")
     'café\\nnoir'
@@ -264,7 +250,7 @@ def as_read(text: str) -> str:
 
 
 def compose(line: str) -> str:
-    """Join letters to their accents (NFC), but keep signs such as U+2126 OHM as typed."""
+    """Compose letters with their accents (NFC), but keep symbols such as U+2126 OHM as typed."""
     if unicodedata.is_normalized("NFC", line):
         return line
     apart = [sign for sign in set(line) if not unicodedata.is_normalized("NFC", sign)]

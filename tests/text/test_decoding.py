@@ -67,9 +67,11 @@ def test_two_likely_readings_are_both_shown_and_the_flag_decides():
     assert decode(data, "cp1254", size=1)[1].startswith("İstanbul")
 
 
-def test_a_line_is_given_before_the_next_is_asked_for():
+@pytest.mark.parametrize("encoding", ["cp1250", "utf-8", "utf-16-le"])
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_line_is_given_before_the_next_is_asked_for(end, encoding):
     def pipe():
-        yield from (b"plain\n", "Łódź leży nad rzeką\n".encode("cp1250"))
+        yield from ((line + end).encode(encoding) for line in ("plain", "Łódź leży nad rzeką"))
         pytest.fail("read ahead")
 
     blocks = decode_blocks(pipe(), "in")
