@@ -96,7 +96,8 @@ class _Decoder:
         is_wide = b"\0" in head or head.startswith((b"\xff\xfe", b"\xfe\xff"))
         # Python's UTF-16 and UTF-32 need a byte-order mark, which many files lack.
         if encoding in ("utf-16", "utf-32") or (is_wide and not encoding):
-            sample = head[: len(head) // 4 * 4] * 8 or head  # chardet needs at least 16 bytes
+            # chardet rejects a sample that is very short, or that is damaged anywhere.
+            sample = head[: min(len(head) // 4 * 4, 1024)] * 8 or head
             default = f"{encoding}-le" if encoding else "utf-8"
             encoding = next(iter(_detect(sample, _WIDE)), default)
             self._fault = f"this is not valid {encoding.upper()}; {_ASK}"
