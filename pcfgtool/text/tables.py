@@ -1,6 +1,7 @@
-"""Tables of sentences, as spreadsheets and R save them; and the fields of the TSV that we write."""
+"""Reading tables of sentences as spreadsheets and R save them, and writing TSV."""
 
 import contextlib
+import csv
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,19 +12,19 @@ from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.text.files import Path, extension, read_lines, source_name, text_files
 
 _SEPARATORS = "\t,;"
-_NO_SEPARATOR = "\n"
+_NO_SEPARATOR = "\0"  # for a table of one column; no decoded line contains it
 _EXCEL_HINT = re.compile(r'"?sep=([\t,;|])"?\n')
-_TITLE_ROWS = 20  # the header is looked for among this many
+_TITLE_ROWS = 20  # how many rows are searched for the header
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
-# A number, a name such as -LRB-, or signs alone: nothing that a spreadsheet could run.
+# A number, a name such as -LRB-, or only punctuation: nothing that a spreadsheet could run.
 _HARMLESS = re.compile(r"[-+][0-9.,]++(?:[eE][-+]?[0-9]++|%)?|-inf|-[A-Z]++-|[\W_]++").fullmatch
-_AFTER_A_CUT = re.compile(r"[,;\s](?=([-=+@＝＋－＠][^,;\s]*+))").findall
+_FORMULAS_INSIDE = re.compile(r"[,;\s](?=([-=+@＝＋－＠][^,;\s]*+))").findall
 
 WORKBOOKS = dict.fromkeys(
     [".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".numbers"],
     "this is a workbook; save its sheet as CSV",
 )
-"""The error for each extension of a spreadsheet's own files."""
+"""The error message for each extension of a spreadsheet's native format."""
 
 
 class Row(NamedTuple):
@@ -36,174 +37,185 @@ class Row(NamedTuple):
 class Table(NamedTuple):
     """The rows of one or more files."""
 
-    columns: list[str]  # all but that of the sentences
-    rows: dict[str, dict[int, Row]]  # by file, then by the line where each starts
+    columns: list[str]  # all but the column of sentences
+    rows: dict[str, dict[int, Row]]  # by file, then by the line where the row starts
 
     def cells(self, source: str, line: int) -> dict[str, str]:
-        """One for each of `columns`; empty where that file has no such column."""
+        """A row's cell in each of `columns`, empty where its file has no such column."""
         return {name: self.rows[source][line].cells.get(name, "") for name in self.columns}
 
 
-class _Quoted(str):
-    """A field that stood in quotes."""
+class _Record(NamedTuple):
+    """A row as it stands in the file, where it may take several lines."""
 
-
-_Record = tuple[int, list[str]]  # its first line, and its fields
+    line: int  # the first
+    fields: list[str]
+    raw: str  # with its quotes and separators
 
 
 def read_table(paths: Sequence[Path], column: str, encoding: str | None = None) -> Table:
-    """Files with a header each. They are read whole, so that a fault shows before any work."""
+    """Read tables whose sentences are in `column`. All rows are checked before any is used."""
     rows = {source_name(file): _read(file, column, encoding) for file in text_files(paths)}
     names = dict.fromkeys(name for header, _ in rows.values() for name in header)
     return Table(list(names), {source: found for source, (_, found) in rows.items()})
 
 
 def _read(path: Path, column: str, encoding: str | None) -> tuple[list[str], dict[int, Row]]:
+    """The names of one table's other columns, and its rows by line number."""
     source = source_name(path)
     if problem := WORKBOOKS.get(extension(path)):
         raise PcfgError(problem, source)
-    lines = list(itertools.islice(read_lines(path, encoding), limits.TABLE_LINES + 1))
+    first_lines = itertools.islice(read_lines(path, encoding), limits.TABLE_LINES + 1)
+    lines = [line + "\n" for line in first_lines]
     if len(lines) > limits.TABLE_LINES:
         raise PcfgError(f"the table has more than {limits.TABLE_LINES:,} lines; split it", source)
-    text = "\n".join([*lines, ""])
-    if hint := _EXCEL_HINT.match(text):
-        text = text[hint.end() - 1 :]
-    separator = hint[1] if hint else _separator(text, column)
-    if not (records := list(_records(text, separator, source))):
+    csv.field_size_limit(limits.LINE_CHARACTERS)  # a cell may hold a long passage
+    if hint := _EXCEL_HINT.match("".join(lines[:1])):
+        lines[0] = "\n"
+    separator = hint[1] if hint else _separator(lines, column)
+    if not (records := list(_records(lines, separator, source))):
         raise PcfgError(f"there is no header, so no column {excerpt(column)}", source)
-    if titles := _header_place(records, column):
-        notice("this is the header; the title above it is skipped", source, records[titles][0])
-    (first, header), *body = records = records[titles or 0 :]
+    if titles := _header_index(records, column):
+        notice("this is the header; the title above it is skipped", source, records[titles].line)
+    (first, header, _), *body = records = records[titles or 0 :]
     if separator == "\t" or (separator == _NO_SEPARATOR and ".csv" not in source.lower()):
-        _check_quotes(records, text, source)
-    header = [""] * _has_row_names(records, separator) + header
+        _check_quotes(records, source)
+    if _has_row_names(records, separator):
+        header = ["", *header]
     names = [name.strip() for name in header]
-    if len(places := _places(names, column)) != 1:
-        problem = "more than one column is" if places else "no column is"
+    if len(indices := _find_column(names, column)) != 1:
+        problem = "more than one column is" if indices else "no column is"
         listed = ", ".join(map(excerpt, filter(None, names)))
         raise PcfgError(f"{problem} called {excerpt(column)}; there are {listed}", source, first)
-    if names[0] == "sentence_id":  # one of our own tables
-        body = [(line, list(map(_unguarded, fields))) for line, fields in body]
-    for line, fields in body:
+    for line, fields, _ in body:
+        if names[0] == "sentence_id":  # one of our own tables
+            fields[:] = map(_unescaped, fields)
         if any(map(str.strip, fields[len(names) :])):
             problem = f"the row has {counted(len(fields), 'field')}, and the header {len(names)}"
             raise PcfgError(f"{problem}; put a field with {separator!r} in quotes", source, line)
         fields += [""] * (len(names) - len(fields))
-    (own,) = places
+    (own,) = indices
     # A spreadsheet saves the empty columns that were ever touched.
-    used = [at for at, name in enumerate(names) if name or any(row[at] for _, row in body)]
+    used = [at for at, name in enumerate(names) if name or any(row.fields[at] for row in body)]
     kept = [at for at in used if at != own]
     others = distinct([names[at] or f"column_{at + 1}" for at in kept])
     rows = {}
-    for line, fields in body:
-        is_missing = fields[own] == "NA" and not isinstance(fields[own], _Quoted)  # as R writes it
+    for line, fields, raw in body:
+        # R writes a missing value as NA without quotes.
+        is_missing = fields[own] == "NA" and fields.count("NA") > raw.count('"NA"')
         if is_missing or not fields[own].strip():
             notice(f"the row has nothing under {excerpt(column)}", source, line)
-        cells = {name: str(fields[at]) for name, at in zip(others, kept, strict=True)}
-        rows[line] = Row("" if is_missing else str(fields[own]), cells)
+        cells = {name: fields[at] for name, at in zip(others, kept, strict=True)}
+        rows[line] = Row("" if is_missing else fields[own], cells)
     return others, rows
 
 
-def _places(names: Sequence[str], column: str) -> list[int]:
-    """Where a header has a column's name: as it was asked for, or else in other capitals."""
+def _find_column(names: Sequence[str], column: str) -> list[int]:
+    """The indices of a column's name in a header: exact matches, or else those ignoring case."""
     names = [name.strip() for name in names]
     exact = [at for at, name in enumerate(names) if name == column]
     return exact or [at for at, name in enumerate(names) if name.casefold() == column.casefold()]
 
 
-def _header_place(records: Sequence[_Record], column: str) -> int | None:
-    """The first record that names the column, if only a title can be above it.
+def _header_index(records: Sequence[_Record], column: str) -> int | None:
+    """The index of the first record that names the column and has at most a title above it.
 
     A title has fewer cells than the header, or a blank row under it.
     """
-    sizes = [sum(map(bool, fields)) for _, fields in records[:_TITLE_ROWS]]
+    sizes = [sum(map(bool, fields)) for _, fields, _ in records[:_TITLE_ROWS]]
     found = []
-    for at, (line, fields) in enumerate(records[:_TITLE_ROWS]):
-        is_set_off = at > 0 and line > records[at - 1][0] + 1 and not any(map(str.isdigit, fields))
-        if _places(fields, column) and (is_set_off or max(sizes[:at], default=0) < sizes[at]):
+    for at, (line, fields, _) in enumerate(records[:_TITLE_ROWS]):
+        follows_blank = at > 0 and line > records[at - 1].line + 1
+        is_set_off = follows_blank and not any(map(str.isdigit, fields))
+        if _find_column(fields, column) and (is_set_off or max(sizes[:at], default=0) < sizes[at]):
             found.append(at)
     # A title that happens to be the column's name has empty cells beside it.
-    filled = (at for at in found if sizes[at] > 1 or len(records[at][1]) == 1)
+    filled = (at for at in found if sizes[at] > 1 or len(records[at].fields) == 1)
     return next(filled, min(found, default=None))
 
 
-def _separator(text: str, column: str) -> str:
-    """The one that gives a header the column; of several or none, that with the most fields."""
+def _separator(lines: Sequence[str], column: str) -> str:
+    """Detect the separator: one that gives a header with the column, and the most fields."""
     headers: dict[str, list[str]] = {}
     for separator in _SEPARATORS:
         records: list[_Record] = []
         with contextlib.suppress(PcfgError):
-            records.extend(itertools.islice(_records(text, separator, ""), _TITLE_ROWS))
+            records.extend(itertools.islice(_records(lines, separator, ""), _TITLE_ROWS))
         if records:
-            headers[separator] = records[_header_place(records, column) or 0][1]
-    ranks = {one: (bool(_places(names, column)), len(names)) for one, names in headers.items()}
+            headers[separator] = records[_header_index(records, column) or 0].fields
+    ranks = {one: (bool(_find_column(names, column)), len(names)) for one, names in headers.items()}
     if max(ranks.values(), default=None) != (True, 1):
         return max(ranks, key=ranks.__getitem__, default=",")
     for separator in headers:
         with contextlib.suppress(PcfgError):
-            if _has_row_names(list(_records(text, separator, "")), separator):
+            if _has_row_names(list(_records(lines, separator, "")), separator):
                 return separator
-    return _NO_SEPARATOR  # so a comma in a table of one column is the sentence's own
+    return _NO_SEPARATOR  # in a table of one column, commas belong to the sentences
 
 
-def _check_quotes(records: Sequence[_Record], text: str, source: str) -> None:
-    """Tab-separated files often leave quotes unescaped, so that two of them can enclose rows."""
-    lines, tabs = text.split("\n"), len(records[0][1]) - 1
-    for first, fields in records[1:]:
+def _check_quotes(records: Sequence[_Record], source: str) -> None:
+    """Refuse a quoted cell whose lines all look like rows, as in TSV with unescaped quotes."""
+    tabs = len(records[0].fields) - 1
+    for first, fields, raw in records[1:]:
         if cell := next((field for field in fields if "\n" in field), None):
-            own = list(filter(None, lines[first - 1 : first + "".join(fields).count("\n")]))
+            own = list(filter(None, raw.split("\n")))
             if all(min(tabs, 1) <= line.count("\t") <= tabs for line in own):
                 opening = excerpt('"' + cell.partition("\n")[0])
                 problem = f"the quote in {opening} may open one cell of {len(own)} lines"
-                advice = "save the table as a .csv file, which tells them apart"
+                advice = "save the table as a .csv file, where this is not ambiguous"
                 raise PcfgError(f"{problem}, or each line may be a row; {advice}", source, first)
 
 
 def _has_row_names(records: Sequence[_Record], separator: str) -> bool:
-    """R's `write.table` puts a name before each row, and nothing above those in the header."""
-    header, *rows = [fields for _, fields in records]
+    """Whether each row begins with a name that has no header, as R's `write.table` saves it."""
+    header, *rows = records
     return (
-        all(len(row) == len(header) + 1 for row in rows)
-        and any(row[-1] for row in rows)
-        and all(separator == "\t" or isinstance(row[0], _Quoted) for row in rows)
-        and len({row[0] for row in rows}) == len(rows)
+        all(len(row.fields) == len(header.fields) + 1 for row in rows)
+        and any(row.fields[-1] for row in rows)
+        and all(separator == "\t" or row.raw.startswith('"') for row in rows)
+        and len({row.fields[0] for row in rows}) == len(rows)
     )
 
 
-def _records(text: str, separator: str, source: str) -> Iterator[_Record]:
-    """Those that are not empty. A quote inside quotes is doubled, or has a backslash before it."""
-    stops = re.escape(separator + "\n")
-    field = re.compile(
-        rf"""(?: [ ]*+ "(?P<doubled>(?>[^"]++|"")*+)" [ ]*+
-               | [ ]*+ "(?P<escaped>(?>\\"|[^"])*+)" [ ]*+
-               | (?P<bare>[^{stops}]*+)
-             ) (?P<stop>[{stops}])""",
-        re.VERBOSE,
-    )
-    first = line = 1
-    fields: list[str] = []
-    for match in field.finditer(text):
-        if (bare := match["bare"]) is None:
-            inner, quote = (
-                (match["escaped"], '\\"') if match["escaped"] else (match["doubled"], '""')
-            )
-            fields.append(_Quoted(inner.replace(quote, '"')))
-        elif bare.startswith('"') and separator not in "\t\n":  # tabs are often written unquoted
-            problem = f"the quotes of {excerpt(bare)} do not enclose its field"
-            raise PcfgError(f"{problem}; write a quote inside them twice", source, line)
-        else:
-            fields.append(bare.strip(" "))
+def _records(lines: Sequence[str], separator: str, source: str) -> Iterator[_Record]:
+    """Yield the rows that are not empty, without the spaces that pad their fields."""
+    start = 0
+    while start < len(lines):
+        fields, end = _split_row(lines, start, separator, source)
         if len(fields) > limits.TABLE_COLUMNS:
-            raise PcfgError(f"the row has more than {limits.TABLE_COLUMNS:,} fields", source, line)
-        line += match[0].count("\n")
-        if match["stop"] == "\n":
-            if any(map(str.strip, fields)):
-                yield first, fields
-            first, fields = line, []
+            problem = f"the row has more than {limits.TABLE_COLUMNS:,} fields"
+            raise PcfgError(problem, source, start + 1)
+        if any(map(str.strip, fields)):
+            raw = "".join(lines[start:end])
+            yield _Record(start + 1, [field.rstrip(" ") for field in fields], raw)
+        start = end
+
+
+def _split_row(
+    lines: Sequence[str], start: int, separator: str, source: str
+) -> tuple[list[str], int]:
+    """The fields of the row that begins at `lines[start]`, and the index of the line after it."""
+
+    def repaired(line: str) -> str:
+        """Double quotes that R escaped with a backslash, and drop spaces after closing quotes."""
+        line = re.sub(rf'(?<![\\"])((?:"")*+") +(?=[{separator}\n])', r"\1", line)
+        return line.replace('\\"', '""')
+
+    for spelling in (str, repaired):
+        rest = (spelling(lines[at]) for at in range(start, len(lines)))
+        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+        with contextlib.suppress(csv.Error):
+            return next(reader), start + reader.line_num
+    line = lines[start].removesuffix("\n")
+    if separator in ("\t", _NO_SEPARATOR):  # such files are often written without any quoting
+        return [field.lstrip(" ") for field in line.split(separator)], start + 1
+    problem = f"the quotes in {excerpt(line)} do not enclose a whole field"
+    advice = "put the field in quotes, and double each quote inside it"
+    raise PcfgError(f"{problem}; {advice}", source, start + 1)
 
 
 def distinct(names: Sequence[str]) -> list[str]:
-    """Names for columns, with a number after one that is taken, as R and pandas would give it.
+    """Make column names unique by numbering the repeats, as R and pandas do.
 
     >>> distinct(["token", "item", "token", "token.1"])
     ['token', 'item', 'token.2', 'token.1']
@@ -220,14 +232,14 @@ def distinct(names: Sequence[str]) -> list[str]:
 
 
 def tsv_line(fields: Iterable[str], spreadsheet: bool = True) -> str:
-    """A row with its line end. A field is quoted as in CSV where a reader would otherwise go wrong.
+    """One line of TSV, with its line end. Fields are quoted as in CSV where necessary.
 
-    For a `spreadsheet`, a field that it would run as a formula gets an apostrophe first.
+    With `spreadsheet`, a field that would be run as a formula gets a leading apostrophe.
 
     >>> tsv_line(["=1+1", "-2.5", "-LRB-", "--", "a,@b"]).split()
     ["'=1+1", '-2.5', '-LRB-', '--', '"a,@b"']
     """
-    return "\t".join(map(_guarded if spreadsheet else _quoted, fields)) + "\n"
+    return "\t".join(map(_escaped if spreadsheet else _quoted, fields)) + "\n"
 
 
 def _quoted(field: str, always: bool = False) -> str:
@@ -239,14 +251,16 @@ def _is_formula(field: str) -> bool:
     return field.lstrip().startswith(_FORMULA_SIGNS) and not _HARMLESS(field.strip())
 
 
-def _guarded(field: str) -> str:
-    """A spreadsheet may also cut a row at commas, semicolons and spaces that are not in quotes."""
+def _escaped(field: str) -> str:
+    """Escape a field so that a spreadsheet runs no part of it as a formula."""
     if field.isalnum():
         return field
     if _is_formula(field):
         field = "'" + field
-    return _quoted(field, always=any(map(_is_formula, _AFTER_A_CUT(field))))
+    # A spreadsheet may also split a row at commas, semicolons and spaces outside quotes.
+    return _quoted(field, always=any(map(_is_formula, _FORMULAS_INSIDE(field))))
 
 
-def _unguarded(field: str) -> str:
+def _unescaped(field: str) -> str:
+    """Remove the apostrophe that `_escaped` put before a formula."""
     return field[1:] if field.startswith("'") and _is_formula(field[1:]) else field

@@ -60,6 +60,20 @@ def test_the_row_names_and_missing_values_of_r(write, text):
     assert read(write("t", text)) == (["column_1"], [("a, b", "1"), ("", "7"), ("NA", "9")])
 
 
+def test_a_missing_sentence_beside_a_cell_that_says_na(write):
+    assert read(write("t", '"region","text"\n"NA",NA\n')) == (["region"], [("", "NA")])
+
+
+def test_backslashes_survive_beside_the_escaped_quotes_of_r(write):
+    text = '"text","tag"\n"Say \\" no \\" , sir","S\\NP"\n'
+    assert read(write("t", text)) == (["tag"], [('Say " no " , sir', "S\\NP")])
+
+
+def test_a_cell_may_hold_a_long_passage(write):
+    passage = "It ran.\n" * 20_000
+    assert read(write("t", f'item,text\n1,"{passage}"\n')) == (["item"], [(passage, "1")])
+
+
 def test_a_table_of_one_column_keeps_its_commas_and_quotes(write):
     text = 'text\nYes, he did; no.\n"Well," she said.\n"One, ""two"""\n;\n'
     expected = ["Yes, he did; no.", '"Well," she said.', 'One, "two"', ";"]
