@@ -1,8 +1,8 @@
-"""From what people write to sentences of tokens, each of which knows its place.
+"""Sentence splitting and tokenization of ordinary prose, with the offset of every token.
 
-Begin with `sentences`, which reads a command's text. `documents` gives the lines of a file, by
-`rendering` if it is Word's or Markdown. `paragraphs` finds the sentences in those, with `newlines`
-for headings and lists, and `tokenizing` finds their tokens; both use `abbreviations`. They decide
-on the ASCII spelling that `typography` gives, and `offsets` leads back to the text as typed.
-`quotes` tells which way a quotation mark faces.
+Begin with `sentences`, which reads a command's input. `documents` reads the lines of a file, using
+`rendering` for Word and Markdown. `paragraphs` splits those lines into sentences, using `newlines`
+for headings and lists, and `tokenizing` splits sentences into tokens; both use `abbreviations`.
+Their rules apply to the ASCII spelling from `typography`, and `offsets` maps the results back to
+the original text. `quotes` decides whether a quotation mark opens or closes.
 """

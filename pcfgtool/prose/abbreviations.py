@@ -1,10 +1,10 @@
-"""Whether a period marks an English abbreviation."""
+"""Deciding whether a period marks an English abbreviation."""
 
 import re
 
 
 def word_set(text: str) -> frozenset[str]:
-    """The words of a string."""
+    """The set of the words in a string, split at white space."""
     return frozenset(text.split())
 
 
@@ -18,7 +18,7 @@ _TITLES = "Fr Hon Pres Gov Sen Rep Rev Gen Col Maj Capt Lt Sgt Cpl Adm Mt Ft"
 LEADING = word_set(f"{_TITLES} Ms v ca Cf E.g I.e Approx Viz") | _in_any_case(
     "Mr Mrs Mx Messrs Mme Mlle Dr Drs Prof vs cf viz approx e.g i.e Suppl Supp"
 )
-"""Abbreviations that lead into what follows, and so never end a sentence."""
+"""Abbreviations such as `Mr` and `e.g` that introduce what follows, so never end a sentence."""
 
 ABBREVIATIONS = (
     LEADING
@@ -40,9 +40,9 @@ SENTENCE_OPENERS = word_set(
     "By To Of Among According Also Perhaps Sometimes Today Yesterday Later Finally Indeed Once "
     "Is Are Was Were Does Did Has Have Had Having Would Could Should Let Please Yes Oh Well Okay"
 )
-"""Words that, with their capital, show that a sentence ended with the abbreviation before."""
+"""Capitalized words that signal a new sentence when they follow an abbreviation."""
 
-# These are ordinary words too, unless a number follows; or for the second set, a label.
+# These are abbreviations only before a number (`No. 5`), or before a label (`Tab. S2`).
 _BEFORE_NUMBER = word_set("ed est") | _in_any_case("No Nos Art Sec Mar Jun Jul")
 _BEFORE_LABEL = _in_any_case("Fig Tab Ch Chap Sect Ref Refs Par Para App Thm Def Prop Ex Exp Pt")
 _LABEL = re.compile(r"[(\[]?(?:[A-Z]{0,2}\d|(?:[B-HJ-Z]|[IVX]{2,5})\b(?!'))").match
@@ -58,18 +58,20 @@ _SHORTENED = word_set(
 )
 _SMALL_NUMBERS = word_set("two three four five six seven eight nine ten eleven twelve")
 _NO_VOWEL = re.compile(r"\d*[b-df-hj-np-tv-xzB-DF-HJ-NP-TV-XZ][b-df-hj-np-tv-xz]{0,4}").fullmatch
-_GOES_ON = re.compile(r"[(\[]?[a-z]++(?!\w)|[,;:]|\(\d").match
+_CONTINUES_SENTENCE = re.compile(r"[(\[]?[a-z]++(?!\w)|[,;:]|\(\d").match
 _INITIALS = re.compile(r"[^\W\d_](?>\.[^\W\d_])*+").fullmatch
 
 
 def opens_sentence(chunk: str) -> bool:
-    """Whether a word's capital shows that it opens a sentence, as that of `I` does not."""
+    """Whether a word is in `SENTENCE_OPENERS`, except `I`, whose capital is no evidence."""
     word = chunk.partition("'")[0].rstrip(",")
     return word in SENTENCE_OPENERS and word != "I"
 
 
 def owns_period(word: str, following: str, before: str = "") -> bool:
-    """Whether the period after a word marks an abbreviation. A sentence's last mostly does not.
+    """Whether the period after a word marks an abbreviation, given the words on either side.
+
+    At the end of a sentence, `following` is empty, and only a word such as `U.S` keeps its period.
 
     >>> owns_period("lbs", "and"), owns_period("Fig", "S2"), owns_period("I", "Mary", "said")
     (True, True, False)
@@ -78,7 +80,7 @@ def owns_period(word: str, following: str, before: str = "") -> bool:
         return True
     if word in _BEFORE_LABEL and _LABEL(following):
         return True
-    if _GOES_ON(following):
+    if _CONTINUES_SENTENCE(following):
         is_inches = word == "in" and (before[-1:].isdigit() or before in _SMALL_NUMBERS)
         if is_inches or word in _SHORTENED or _NO_VOWEL(word):
             return True

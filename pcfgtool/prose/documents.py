@@ -1,4 +1,4 @@
-"""The lines of a document, each with its place: of a text file, a Word file or Markdown."""
+"""Reading the lines of a text, Word or Markdown file, each with its offset and line number."""
 
 import io
 from collections.abc import Iterable, Iterator
@@ -12,7 +12,7 @@ from pcfgtool.text.tables import WORKBOOKS
 _SAVE_AS_TEXT = "save it as .docx or .txt"
 _OTHER_FORMATS = {
     ".pdf": "this is a PDF; save its text as a .txt file, for instance with pdftotext",
-    ".doc": f"this is a Word file of the old kind; {_SAVE_AS_TEXT}",
+    ".doc": f"this is a Word file in the old .doc format; {_SAVE_AS_TEXT}",
     ".odt": f"this is an OpenDocument file; {_SAVE_AS_TEXT}",
     ".pages": "this is a Pages file; export it as .docx or .txt",
     ".rtf": f"this is rich text; {_SAVE_AS_TEXT}",
@@ -26,7 +26,7 @@ _SIGNATURES = {"%PDF-": ".pdf", "{\\rtf": ".rtf"}
 
 
 def refusal(path: Path) -> str | None:
-    """Why a file with this name cannot be read as text, if so."""
+    """The error message if a file's extension is that of an unreadable format, or else None."""
     return _OTHER_FORMATS.get(extension(path))
 
 
@@ -36,22 +36,23 @@ def lines_of_file(
     on_bad: OnBad | None = None,
     remark: Remark | None = None,
 ) -> Iterator[Block]:
-    """Lines with their ends."""
+    """The lines of a file, with their line ends, in blocks that end where input pauses."""
     if problem := refusal(path):
         raise PcfgError(problem, source_name(path))
     if is_document(path):
         from pcfgtool.prose.rendering import rendered_lines  # commands start sooner without it
 
         return iter([rendered_lines(path, encoding, on_bad)])
-    return _placed(read_blocks(path, encoding, "typed", on_bad, remark), source_name(path))
+    return _with_offsets(read_blocks(path, encoding, "typed", on_bad, remark), source_name(path))
 
 
 def lines_of_string(text: str) -> Iterator[Block]:
-    """`lines_of_file`, for a program's string."""
-    return _placed([io.StringIO(text, newline="").readlines()], None)
+    """The lines of a string, in the form that `lines_of_file` returns."""
+    return _with_offsets([io.StringIO(text, newline="").readlines()], None)
 
 
-def _placed(blocks: Iterable[list[str]], source: str | None) -> Iterator[Block]:
+def _with_offsets(blocks: Iterable[list[str]], source: str | None) -> Iterator[Block]:
+    """Give each line its offset and number, and refuse a file that begins like PDF or RTF."""
     number = start = 0
     for lines in blocks:
         if source and not number and lines and lines[0][:5] in _SIGNATURES:

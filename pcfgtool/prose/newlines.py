@@ -1,4 +1,4 @@
-"""Whether a line end also ends a sentence: after a heading it does, in wrapped text it does not."""
+"""Deciding whether a line end also ends a sentence, as after a heading but not in wrapped text."""
 
 import re
 
@@ -7,10 +7,10 @@ from pcfgtool.prose.tokenizing import CLOSERS
 from pcfgtool.prose.typography import OTHER_SPACE
 
 NEWLINES = ("auto", "break", "space")
-"""What a single line end may be taken for. `auto` decides for each."""
+"""The ways to read a single line end: decided case by case, as a sentence break, or as a space."""
 
 LIST_NUMBER = r"(?:\d{1,3}(?:\.\d{1,2}){0,3}|[a-z]|[ivx]{2,4}|[IVX]{1,5})"
-"""The pattern of what numbers an item or a section, without its period or bracket."""
+"""A pattern for the number of a list item or section, without its period or bracket."""
 
 _BULLET = re.compile(r"[•◦▪▫‣⁃●○■□◆►▶→✓✔☐☑·\uf0b7]|#{1,6} ").match
 _MARKER = re.compile(
@@ -20,17 +20,17 @@ _RULE = re.compile(r"[-=*_~#+ ]{3,}").fullmatch
 _FIRST_WORD = re.compile(r"\w+").search
 _INNER_STOP = re.compile(r"[a-z]{3}\.\S? +\S").search
 _SMALL_WORDS = word_set("a an the and or but nor of to in on at by for from with as into")
-# A sentence hardly ends with one of these.
+# A sentence rarely ends with one of these.
 _CONNECTIVES = _SMALL_WORDS | word_set(
     "than that which whose between among upon under during is are was were be been has had have "
     "its his their our my your if when because"
 )
 _NARROWEST, _USUAL, _WIDE, _WIDEST = 25, 60, 130, 200  # widths at which text is wrapped
-_ENOUGH = 2  # the weight of signs that makes a break
+_BREAK_THRESHOLD = 2  # the total weight of cues that makes a line end a break
 
 
 class LineEnds:
-    """Judges the line ends of a document, from the lines so far and the next one alone."""
+    """Classifies the line ends of a document, using only the lines so far and the next one."""
 
     def __init__(self, newlines: str) -> None:
         self._newlines = newlines
@@ -38,15 +38,15 @@ class LineEnds:
         self.end_paragraph()
 
     def end_paragraph(self) -> None:
-        """Take a blank line."""
+        """Reset the state at a blank line."""
         self._line = ""
-        self._width = 0  # of the longest line
+        self._width = 0  # the length of the paragraph's longest line
         self._balance = 0  # the lines that ended a sentence, less twice those that did not
-        self._opens_sentence = True  # whether the last line did
-        self._item_indent: int | None = None  # of the list item that the last line is in
+        self._opens_sentence = True  # whether the last line began a sentence
+        self._item_indent: int | None = None  # the indent of the current list item
 
     def breaks_before(self, following: str, is_rendered: bool = False) -> bool:
-        """Take the next line, in ASCII and not blank, and say whether a sentence ended before it.
+        """Record the next non-blank line, in ASCII, and return whether a sentence ends before it.
 
         >>> ends = LineEnds("auto")
         >>> [ends.breaks_before(line) for line in ("Rates Rise", "The bank met at", "Noon.")]
@@ -70,30 +70,31 @@ class LineEnds:
         return breaks
 
     def _breaks(self, line: str, following: str, is_rendered: bool) -> bool:
+        """Whether the layout and wording of two lines suggest a sentence break between them."""
         text, after = line.lstrip(), following.lstrip()
         if _BULLET(after) or _RULE(after) or _RULE(text) or (text[0] == "#" and _BULLET(text)):
             return True
         fill, last = self._fill(line, following), text.rsplit(None, 1)[-1]
         if is_rendered and fill > 0.4:  # the rest of its line may have been a link's address
             fill = 1.0
-        leads_on = last in _CONNECTIVES or last.endswith(",")
+        continues = last in _CONNECTIVES or last.endswith(",")
         is_alone = self._opens_sentence and not _INNER_STOP(text)
-        if _MARKER(after):  # or else it is a dash or a number, to which the wrapping has come
+        if _MARKER(after):  # a list marker, unless wrapping put a dash or a number there
             if last in _CONNECTIVES and after[0].isdigit() and fill > 0.4:
                 return self._item_indent == _indent(following)
-            is_new = is_alone and not leads_on and after.split(None, 2)[1][0].isupper()
+            is_new = is_alone and not continues and after.split(None, 2)[1][0].isupper()
             is_listed = self._item_indent is not None
             return is_new or is_listed or fill < 0.8 or last.endswith(":") or _is_finished(text)
         if last.endswith("-") or (last.endswith(".") and last[:-1] in LEADING):
             return False
-        # Whether the lines seem to be a paragraph each.
+        # Whether each line seems to be a whole paragraph.
         is_linewise = self._balance >= 3 and (fill < 0.95 or len(line) > _WIDE)
         first = match[0] if (match := _FIRST_WORD(after, 0, 40)) else ""
         if first.isalpha() and first.islower():
-            return is_linewise and fill < 0.5 and not leads_on and first not in _CONNECTIVES
+            return is_linewise and fill < 0.5 and not continues and first not in _CONNECTIVES
         is_hanging = self._item_indent is not None and _indent(following) > self._item_indent
         is_overlong = len(line) > 1.2 * len(following) + 5 and not _is_finished(following)
-        signs = [
+        cues = [
             (opens_sentence(first), 2),
             (fill < 0.3, 1),
             (fill < 0.5, 2),
@@ -103,16 +104,16 @@ class LineEnds:
             (is_linewise or len(line) > _WIDEST, 3),
             (is_alone and _is_title(text) and (fill < 1 or not _is_title(after)), 2),
             (not is_alone, -2),
-            (leads_on, -4),
+            (continues, -4),
             (last.endswith(":") and fill >= 0.95, -2),
             (is_hanging, -2),
         ]
-        return sum(weight for holds, weight in signs if holds) >= _ENOUGH
+        return sum(weight for holds, weight in cues if holds) >= _BREAK_THRESHOLD
 
     def _fill(self, line: str, following: str) -> float:
-        """How much of the width a line would take with the next word. If wrapped, more than all."""
+        """The share of the width that a line and the next word would fill: over 1 if wrapped."""
         width = self._width
-        # Short lines tell nothing of the width, unless one of them stops in mid-sentence.
+        # Short lines do not show the wrapping width, unless one of them stops in mid-sentence.
         if self._opens_sentence and (_is_finished(following) or width < _NARROWEST):
             width = max(width, self._wrapped_at)
         return (len(line) + 1 + len(following.split(None, 1)[0])) / width

@@ -1,4 +1,4 @@
-"""Where sentences and tokens lie in the text as typed. Places count code points, from 0."""
+"""Offsets of sentences and tokens in the original text, in code points from 0."""
 
 import bisect
 import itertools
@@ -13,20 +13,20 @@ Offsets: TypeAlias = Sequence[tuple[int, int]]
 
 
 class Passage(NamedTuple):
-    """A line or a sentence as typed, with its place in its document."""
+    """A line or a sentence as typed, with its offset and line number in its document."""
 
     text: str
     start: int
     line: int
-    is_rendered: bool = False  # whether it has lost markup, and with that its width
+    is_rendered: bool = False  # whether markup was removed, which changes the line's width
 
 
 Block: TypeAlias = Iterable[Passage]
-"""Passages that arrived together, so that their answers need wait for no further input."""
+"""Passages that arrived together, and can be processed without waiting for more input."""
 
 
 def token_offsets(text: str, tokens: Iterable[str]) -> Offsets:
-    """The places of the tokens that were cut from a text, whose accents may be decomposed.
+    """The offsets of tokens in the text that they came from, whose accents may be decomposed.
 
     >>> token_offsets("cafe\\u0301,\\r\\nnoir", ["café", ",", "noir"])
     [(0, 5), (5, 6), (8, 12)]
@@ -48,7 +48,7 @@ def token_offsets(text: str, tokens: Iterable[str]) -> Offsets:
 
 
 def span_offsets(offsets: Offsets, start: int, end: int) -> tuple[int, int]:
-    """The place of the tokens from `start` to before `end`. An empty span follows its neighbour.
+    """The offsets of the tokens `start:end`. An empty span is placed after the preceding token.
 
     >>> span_offsets([(0, 3), (4, 7)], 0, 2), span_offsets([(0, 3), (4, 7)], 1, 1)
     ((0, 7), (3, 3))
@@ -58,13 +58,13 @@ def span_offsets(offsets: Offsets, start: int, end: int) -> tuple[int, int]:
 
 
 def spaces_between(text: str, offsets: Offsets) -> list[str]:
-    """The white space between each token and the next. Invisible characters are none."""
+    """The white space between each token and the next, without invisible characters."""
     pairs = itertools.pairwise(offsets)
     return ["".join(filter(str.isspace, text[one[1] : other[0]])) for one, other in pairs]
 
 
 def typed_words(text: str, tokens: Sequence[str]) -> list[tuple[str, int]]:
-    """The words between a sentence's spaces, each with how many of its tokens it has.
+    """The space-separated words of a sentence, each with its number of tokens.
 
     >>> typed_words("It didn't fall.", ["It", "did", "n't", "fall", "."])
     [('It', 1), ("didn't", 2), ('fall.', 2)]

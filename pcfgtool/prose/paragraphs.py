@@ -1,6 +1,6 @@
-"""Where the sentences of English paragraphs end.
+"""Splitting English paragraphs into sentences.
 
-A *chunk* is what stands between two spaces, with its punctuation. Every rule sees chunks in ASCII.
+A *chunk* is the text between two spaces, punctuation included. The rules see its ASCII spelling.
 """
 
 import re
@@ -18,10 +18,11 @@ from pcfgtool.prose.typography import as_typed, in_ascii
 from pcfgtool.text.decoding import compose
 
 TOO_LONG = f"this sentence has more than {limits.SENTENCE_CHARACTERS:,} characters; break it up"
-"""The error for a sentence that is too long even to be cut into tokens."""
+"""The error message for a sentence that is too long even to tokenize."""
 
 _STOPS = (".", "?", "!", "。", "？", "！", "।", "؟")
-_EXCLAIMED = ("Oh", "oh", "Ah", "ah", "Alas", "alas", "Yahoo", "Jeopardy")  # in mid-sentence
+# These words can be followed by `!` in the middle of a sentence.
+_EXCLAIMED = ("Oh", "oh", "Ah", "ah", "Alas", "alas", "Yahoo", "Jeopardy")
 _LIST_NUMBER = re.compile(rf"{LIST_NUMBER}\.").fullmatch
 _FOOTNOTE = r"(?>\[[\w ,–-]{1,24}\]|[⁰¹²³⁴-⁹†‡][,⁻]?)"
 _FOOTNOTES = re.compile(rf"(?<=[.?!\"')]){_FOOTNOTE}{{1,8}}$|(?<=[a-z]{{4}}\.)\d[\d,-]{{0,8}}$")
@@ -40,7 +41,7 @@ _SPEAKER_CHUNKS = 6  # enough for `Mrs. Mary Lee softly said that`
 class _Chunk(NamedTuple):
     ascii: str
     typed: str
-    space: str  # what lies between it and the chunk before
+    space: str  # the text between the previous chunk and this one
     start: int
     line: int
 
@@ -48,14 +49,14 @@ class _Chunk(NamedTuple):
 def sentences_of_paragraphs(
     blocks: Iterable[Block], newlines: str = "auto", source: str | None = None
 ) -> Iterator[Block]:
-    """From lines with their ends to sentences, each given once what follows has shown it whole."""
+    """Split lines (with their ends) into sentences, yielding each as soon as its end is certain."""
     splitter = _Splitter(newlines, source)
     try:
         for block in blocks:
             for line in block:
                 splitter.add(line)
             yield splitter.take()
-    except PcfgError:  # what was read before the fault is still to be answered
+    except PcfgError:  # first yield the sentences that were read before the error
         splitter.end_paragraph()
         yield splitter.take()
         raise
@@ -68,35 +69,35 @@ class _Splitter:
 
     def __init__(self, newlines: str, source: str | None) -> None:
         self._line_ends, self._source = LineEnds(newlines), source
-        self._whole: list[Passage] = []
+        self._finished: list[Passage] = []
         self._sentence: list[_Chunk] = []
-        self._ahead: list[_Chunk] = []  # these wait for words that show whether they open one
-        self._quotes: set[str] = set()  # the kinds that are open after `_sentence`
-        self._space: list[str] = []  # since the last chunk
+        self._ahead: list[_Chunk] = []  # chunks that may yet turn out to open a new sentence
+        self._quotes: set[str] = set()  # the quotation marks still open at the end of `_sentence`
+        self._space: list[str] = []  # the white space since the last chunk
 
     def take(self) -> list[Passage]:
-        """The sentences that have become whole since the last call."""
-        whole, self._whole = self._whole, []
-        return whole
+        """Remove and return the sentences completed since the last call."""
+        finished, self._finished = self._finished, []
+        return finished
 
     def add(self, line: Passage) -> None:
-        """Within a line, a form feed or one of Unicode's separators is a line end too."""
+        """Add a line. A form feed or a Unicode line separator inside it counts as a line end."""
         start = line.start
         for part in line.text.splitlines(True):
             if not (plain := compose(in_ascii(part))).strip():
                 self.end_paragraph()
             elif self._line_ends.breaks_before(plain, line.is_rendered):
-                self._end_run()
+                self._force_break()
             self._add_chunks(Passage(part, start, line.line))
             if part.endswith("\u2029"):  # the paragraph separator
                 self.end_paragraph()
             start += len(part)
 
     def end_paragraph(self) -> None:
-        self._end_run()
+        self._force_break()
         self._line_ends.end_paragraph()
 
-    def _end_run(self) -> None:
+    def _force_break(self) -> None:
         self._advance(is_last=True)
         self._end_sentence()
         self._quotes.clear()
@@ -107,7 +108,7 @@ class _Splitter:
         for space, chunk in map(re.Match.groups, _CHUNKS(text)):
             self._space.append(space)
             start += len(space)
-            for typed in [chunk] if chunk[:-1].isalpha() else _parted(chunk):
+            for typed in [chunk] if chunk[:-1].isalpha() else _split_run_on(chunk):
                 if plain := typed if typed.isascii() else compose(in_ascii(typed)):
                     self._ahead.append(_Chunk(plain, typed, "".join(self._space), start, line.line))
                     self._space.clear()
@@ -120,10 +121,10 @@ class _Splitter:
         self._advance()
 
     def _advance(self, is_last: bool = False) -> None:
-        """Move chunks from those that wait to the sentence, or to a new one."""
+        """Move waiting chunks into the current sentence, starting a new one at each boundary."""
         ahead, taken = self._ahead, 0
         for chunk in ahead:
-            if self._seems_whole(chunk):
+            if self._may_end_before(chunk):
                 is_open = self._sentence[-1].ascii[-1] in "\"'" and self._may_name_speaker()
                 following = [one.ascii for one in ahead[taken : taken + _SPEAKER_CHUNKS]]
                 if is_open and len(following) < _SPEAKER_CHUNKS and not is_last:
@@ -133,19 +134,19 @@ class _Splitter:
             self._sentence.append(chunk)
             taken += 1
             if '"' in chunk.ascii or "'" in chunk.ascii:
-                _note_quotes(chunk.ascii, self._quotes)
+                _track_quotes(chunk.ascii, self._quotes)
         del ahead[:taken]
         if (some := self._sentence) and some[-1].start - some[0].start > limits.SENTENCE_CHARACTERS:
             self._sentence, self._ahead = [], []
             raise PcfgError(TOO_LONG, self._source, some[0].line)
 
-    def _seems_whole(self, following: _Chunk) -> bool:
+    def _may_end_before(self, following: _Chunk) -> bool:
         if not self._sentence or self._sentence[-1].ascii.rstrip(",").isalpha():
             return False
         return _ends([chunk.ascii for chunk in self._sentence[-3:]], following.ascii, self._quotes)
 
     def _may_name_speaker(self) -> bool:
-        """Whether the sentence is a question or an outcry whose speaker is yet to be named."""
+        """Whether the sentence is a quoted question or exclamation that `X said` could follow."""
         chunks = self._sentence
         end = "".join(chunk.ascii for chunk in chunks[-3:]).rstrip(CLOSERS)
         return end.endswith(("?", "!", "--", "..")) and (
@@ -154,17 +155,16 @@ class _Splitter:
 
     def _end_sentence(self) -> None:
         if chunks := self._sentence:
-            text = "".join([chunk.space + chunk.typed for chunk in chunks])
-            self._whole.append(
-                Passage(text[len(chunks[0].space) :], chunks[0].start, chunks[0].line)
-            )
+            first = chunks[0]
+            text = "".join([chunk.space + chunk.typed for chunk in chunks])[len(first.space) :]
+            self._finished.append(Passage(text, first.start, first.line))
             self._sentence = []
 
 
-def _parted(chunk: str) -> Sequence[str]:
-    """A chunk; or two, as if the space were not missing in `it.Then`.
+def _split_run_on(chunk: str) -> Sequence[str]:
+    """Split a chunk in two where a space is missing between sentences, as in `it.Then`.
 
-    Names in programs and addresses have periods too, as in `System.Out`.
+    Identifiers and addresses such as `System.Out` are left whole.
     """
     if not (match := _RUN_TOGETHER(in_ascii(composed := compose(chunk)))):
         return [chunk]
@@ -177,8 +177,8 @@ def _parted(chunk: str) -> Sequence[str]:
     return chunk[:cut], chunk[cut:]
 
 
-def _note_quotes(chunk: str, open_quotes: set[str]) -> None:
-    """A quote opens if it leans on the word after it. One that stands alone takes its turn."""
+def _track_quotes(chunk: str, open_quotes: set[str]) -> None:
+    """Update the open quotes: one attached to the next word opens, and a lone one alternates."""
     for match in _QUOTES.finditer(chunk):
         if match["opening"] if chunk.strip("\"'") else match[0] not in open_quotes:
             open_quotes.add(match[0])
@@ -187,13 +187,13 @@ def _note_quotes(chunk: str, open_quotes: set[str]) -> None:
 
 
 def _names_speaker(following: Sequence[str]) -> bool:
-    """As in `"Yes!" Mara said.`"""
+    """Whether the chunks name the speaker of a quotation, as `Mara said` does after `"Yes!"`."""
     words = " ".join(following)
     return bool((match := _SPEAKER(words)) and match[1] in SPEECH_VERBS)
 
 
 def _ends(last: list[str], following: str, open_quotes: set[str]) -> bool:
-    """Whether a sentence ends between its last three chunks, or fewer, and the next.
+    """Whether a sentence ends between its last chunks (up to three) and the following one.
 
     >>> _ends(['left."'], "Then", set()), _ends(["Mr."], "Li", set()), _ends(['Why?"'], "he", set())
     (True, False, False)

@@ -1,4 +1,4 @@
-"""Which way a quotation mark faces, told from its place among the tokens."""
+"""Deciding from the neighbouring tokens whether a quotation mark opens or closes."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from pcfgtool.prose.abbreviations import word_set
 OPENING, CLOSING = "``", "''"
 """Penn's spellings of a double quote, which are also its tags for any quote."""
 OPENING_SINGLE = "`"
-"""Penn's spelling of a single quote that opens. One that closes is an apostrophe."""
+"""Penn's spelling of an opening single quote. A closing one is spelled as an apostrophe."""
 
 SPEECH_VERBS = word_set(
     "said says asked asks cried cries replied replies answered answers shouted shouts exclaimed "
@@ -19,7 +19,7 @@ SPEECH_VERBS = word_set(
     "interrupted echoed agreed declared announced stammered thought wondered wrote writes "
     "began"
 )
-"""Verbs that tell who spoke a quotation."""
+"""Verbs that attribute a quotation to its speaker."""
 
 _DOUBLE = frozenset([OPENING, CLOSING, *'"“”'])
 _AFTER_CLOSING = frozenset([*".,;:?!)]", "-RRB-", "-RSB-"])
@@ -31,8 +31,8 @@ _score = itemgetter(0)
 def opens(words: Sequence[str], marks: frozenset[str] = _DOUBLE) -> list[bool]:
     """For each token, whether it is one of the `marks` and opens a quotation, whatever its shape.
 
-    Quotes take turns, in the way that best fits their neighbours. A quotation may run over several
-    sentences, so the first can be a closing one.
+    Opening and closing quotes alternate in the way that best fits their neighbours. A quotation may
+    span several sentences, so the first quote can be a closing one.
 
     >>> opens("” Go , ” I said".split())
     [True, False, False, False, False, False]
@@ -45,7 +45,7 @@ def opens(words: Sequence[str], marks: frozenset[str] = _DOUBLE) -> list[bool]:
     for at in (at for at, word in enumerate(words) if word in marks):
         score, path = max(closed, (opened[0] - _OUT_OF_TURN, opened[1]), key=_score)
         closed = max(opened, (closed[0] - _cost_of_stray(words, at), closed[1]), key=_score)
-        opened = score + _signs_of_opening(words, at), (at, path)
+        opened = score + _opening_score(words, at), (at, path)
     found = [False] * len(words)
     _, path = max(closed, (opened[0] - 1, opened[1]), key=_score)
     while path:
@@ -55,13 +55,13 @@ def opens(words: Sequence[str], marks: frozenset[str] = _DOUBLE) -> list[bool]:
 
 
 def _cost_of_stray(words: Sequence[str], at: int) -> float:
-    """A mark that closes nothing is natural in `the boys ' hats` and `a 12 " pipe`."""
+    """The penalty for a mark that closes nothing: none in `the boys ' hats` or `a 12 " pipe`."""
     last = words[at - 1][-1:] if at else ""
     return 0.0 if last.isdigit() or (words[at] == "'" and last in ("s", "S")) else _OUT_OF_TURN
 
 
-def _signs_of_opening(words: Sequence[str], at: int) -> float:
-    """How much a quote's neighbours speak for its opening; if negative, for its closing."""
+def _opening_score(words: Sequence[str], at: int) -> float:
+    """A score from a quote's neighbours: positive if it likely opens, negative if it closes."""
     before, following = words[at - 1] if at else "", words[at + 1 : at + 4]
     if not following or following[0] in _AFTER_CLOSING:
         return -math.inf if at else 0.0
@@ -79,10 +79,10 @@ def _signs_of_opening(words: Sequence[str], at: int) -> float:
 
 
 def directed(words: Sequence[str]) -> Sequence[str]:
-    """Tokens in ASCII, with each quote in Penn's spelling for the way that it faces.
+    """Respell the quotes among ASCII tokens as Penn's opening or closing quotes.
 
-    Penn's own double quotes stay as they are, unless their shapes are plainly no guide. So does a
-    straight one that may stand for inches.
+    Double quotes already in Penn's spelling are kept, unless they clearly face the wrong way. A
+    straight quote that may stand for inches is kept too.
 
     >>> " ".join(directed(['"', "Say", "'", "no", "'", ",", '"', "I", "said"]))
     "`` Say ` no ' , '' I said"

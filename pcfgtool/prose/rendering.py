@@ -1,7 +1,7 @@
-"""The prose of a Word or Markdown file.
+"""Extracting the prose of a Word or Markdown file.
 
 Libraries turn both into HTML, whose paragraphs are then read as if they had been typed with a blank
-line between them. Places count in that text.
+line between them. Offsets refer to that text.
 """
 
 import gc
@@ -19,17 +19,17 @@ from pcfgtool.text.decoding import OnBad
 from pcfgtool.text.files import Path, extension, read_bytes, read_lines, source_name
 
 _Fragments: TypeAlias = Iterable[tuple[int | None, str]]
-"""Pieces of HTML, each with its first line in the file if that has lines."""
+"""Pieces of HTML, each with its first line in the Markdown source, or None for a Word file."""
 
 
 def rendered_lines(path: Path, encoding: str | None, on_bad: OnBad | None) -> list[Passage]:
-    """Lines with their ends. In a Word file, which has no lines, the paragraphs are numbered."""
+    """The lines of a file's prose, with their ends. For Word, line numbers count paragraphs."""
     if extension(path) == ".docx":
-        source = _word(path)
+        source = _word_html(path)
         lines = _lines_of_html([(None, source)])
     else:
         source = _markdown_source(path, encoding, on_bad)
-        lines = _lines_of_html(_markdown(source))
+        lines = _lines_of_html(_markdown_html(source))
     if source.strip() and not lines:
         problem = "there is no prose here, since pictures, code and indented lines are not read"
         advice = "save its text as a .txt file, or use --skip-bad to leave it out"
@@ -48,8 +48,8 @@ def _markdown_source(path: Path, encoding: str | None, on_bad: OnBad | None) -> 
     return "\n".join(lines)
 
 
-def _markdown(source: str) -> _Fragments:
-    """CommonMark, with GitHub's tables, footnotes, task lists and front matter."""
+def _markdown_html(source: str) -> _Fragments:
+    """Render CommonMark as HTML, with GitHub's tables, footnotes, task lists and front matter."""
     from markdown_it import MarkdownIt
     from mdit_py_plugins import footnote, front_matter, tasklists
 
@@ -65,7 +65,7 @@ def _markdown(source: str) -> _Fragments:
             yield first, reader.renderer.render([token], reader.options, {})
 
 
-# What mammoth would lose or let through is respelled as something that it knows.
+# Markup whose text mammoth would drop, or wrongly show, is rewritten as markup that it handles.
 _WORD_REWRITES: dict[bytes, Any] = {
     rb"(</?w:)(?:fldSimple|dir|bdo)\b": rb"\1smartTag",  # as in the "Figure 1" of a reference
     rb"<w:cr\b": b"<w:br",
@@ -74,7 +74,7 @@ _WORD_REWRITES: dict[bytes, Any] = {
         b"<w:r><w:t>%s</w:t></w:r>" % re.sub(rb"<[^<>]*>", b"", equation[0])
     ),
 }
-# A table of contents repeats the headings, and a page break parts words as a line break does.
+# A table of contents repeats the headings, and a page break separates words like a line break.
 _WORD_STYLES = """
     p[style-name^='toc '] => !
     highlight[color='hidden'] => !
@@ -83,8 +83,8 @@ _WORD_STYLES = """
 """
 
 
-def _word(path: Path) -> str:
-    """HTML of the text with its tracked changes accepted, then of its footnotes and endnotes."""
+def _word_html(path: Path) -> str:
+    """A Word file as HTML: its text with tracked changes accepted, then footnotes and endnotes."""
     import mammoth
 
     data = read_bytes(path)
@@ -133,7 +133,7 @@ def _lines_of_html(fragments: _Fragments) -> list[Passage]:
 
 
 class _Paragraphs(HTMLParser):
-    """The visible prose of some HTML, without code blocks and the marks of footnotes."""
+    """Collects the visible paragraphs of HTML, without code blocks and footnote markers."""
 
     _BLOCKS = re.compile(r"p|h\d|[dou]l|li|d[dt]|t[dhr]|div|hr|pre|summary|\w*caption").fullmatch
     _NOTE_LINK = re.compile(r"#(?:footnote-|endnote-|fn)(?:ref-?)?\d").match

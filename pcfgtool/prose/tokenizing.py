@@ -1,7 +1,7 @@
-"""English prose to tokens, by the Penn Treebank's conventions.
+"""Tokenizing English prose by the Penn Treebank's conventions.
 
-Text is only ever cut, never rewritten, and it is cut where its ASCII spelling would be. Every
-repeat in the patterns is possessive or bounded, which keeps the time linear in a line's length.
+Text is only split, never rewritten, at the points where its ASCII spelling would be split. Every
+repetition in the patterns is possessive or bounded, which keeps the time linear in a line's length.
 """
 
 import re
@@ -11,11 +11,12 @@ from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.prose.abbreviations import ABBREVIATIONS, owns_period, word_set
 from pcfgtool.prose.typography import as_typed, in_ascii
 
-# These stay with their hyphen where a treebank splits other compounds.
+# These prefixes stay attached even in treebanks that split other compounds at hyphens.
 _PREFIXES = word_set(
     "a anti bi co counter cross de e ex extra hyper hypo inter intra macro micro mid mini multi "
     "neo non over post pre pro pseudo quasi re semi sub super trans tri ultra un uni vice"
 )
+# Fused words, each with the length of its first token.
 _FUSED = {"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "gimme": 3, "lemme": 3}
 _FUSED |= {"d'you": 2, "d'ye": 2, "y'all": 2, "y'know": 2}
 
@@ -28,11 +29,11 @@ _SIGNS = (
 # Defined by what it is not, since `\w` leaves out the vowel signs and accents of many scripts.
 _LETTER = f"[^{_SIGNS}]"
 _CLITIC = "(?i:n't|'(?:s|m|d|re|ve|ll|n))"
-# Words that have lost their beginning. As a quotation, `'cause'` has not.
+# Words with an elided beginning, such as `'cause`, but not the quotation `'cause'`.
 _SHORTENED = r"'(?:\d\ds?|[Ee]m|[Tt]il|n'|[Cc]ause|[Bb]out|[Pp]on|[Ee]re|ave|im|un|ud|twixt|tween)"
 OPENERS = "\"'`([{¿¡*_"
 CLOSERS = "\"')]}*_"
-"""What can stand before a sentence's first word, and after its final stop, in ASCII."""
+"""The ASCII characters that can precede a sentence's first word, and follow its final stop."""
 _URL_PART = r"""(?>[^-<>"()\[\]{}.,;:!?']|--(?=[^\W\d_]{0,40}+(?:[-/=_\d]|\.\w))|-(?!-))"""
 _URL_REST = rf"(?>[.,;:!?']{{0,2}}+(?:{_URL_PART}++|\([\w%.,'-]{{1,80}}+\)))*+"
 
@@ -83,7 +84,7 @@ _UNSPACED = re.compile(
     "[、。，！？\u3005\u3040-\u30ff\u3400-\u9fff\U00020000-\U0003ffff"
     "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]"
 ).findall
-_LONGEST_WORD = 4  # on average, in characters of Chinese; one of those is worth three of Thai
+_LONGEST_WORD = 4  # on average, in Chinese characters; three Thai characters count as one
 
 
 def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
@@ -116,7 +117,7 @@ def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
 
 
 def _check_spaced(chunks: Sequence[str]) -> None:
-    """Refuse a sentence in a script without spaces. A name or a phrase in one is a token."""
+    """Refuse a sentence in a script without spaces. A short name or phrase in one is allowed."""
     runs = [run for chunk in chunks if (run := "".join(_UNSPACED(chunk)))]
     size = sum(1 if character >= "\u3000" else 1 / 3 for run in runs for character in run)
     if (
@@ -134,7 +135,7 @@ def _check_spaced(chunks: Sequence[str]) -> None:
 def _split_chunk(
     chunk: str, before: str, after: str, split_hyphens: bool, is_quoting: bool
 ) -> list[str]:
-    """The tokens of what stands between two spaces. If it `is_quoting`, a single quote is open."""
+    """The tokens of the text between two spaces. `is_quoting` says that a single quote is open."""
     chunk = _GRAVE.sub("'", chunk) if "`" in chunk else chunk
     tokens: list[str] = []
     for match in _TOKEN.finditer(chunk):
@@ -154,6 +155,7 @@ def _split_chunk(
 
 
 def _split_word(word: str, split_hyphens: bool) -> list[str]:
+    """Split off a word's clitics, and split fused words, measures and optionally compounds."""
     clitics: list[str] = []
     while len(clitics) < 3 and (clitic := _ENDS_IN_CLITIC.search(word, max(len(word) - 3, 0))):
         word = word[: clitic.start()]
@@ -168,6 +170,7 @@ def _split_word(word: str, split_hyphens: bool) -> list[str]:
 
 
 def _split_compound(word: str) -> list[str]:
+    """Split a word at its hyphens, except those after a prefix."""
     pieces = _HYPHEN.split(word)
     tokens, first = [], 0
     for at in range(1, len(pieces), 2):
@@ -180,7 +183,7 @@ def _split_compound(word: str) -> list[str]:
 
 
 def untokenized_word(words: Sequence[str]) -> str | None:
-    """A word that plainly still has punctuation or a contraction attached, if there is one."""
+    """A word that clearly still has punctuation or a contraction attached, or None."""
     last = words[-1] if words else ""
     stem = last.rstrip(CLOSERS).removesuffix(".")
     if "." in last and len(stem) > 2 and stem.isalpha() and stem not in ABBREVIATIONS:
@@ -189,7 +192,7 @@ def untokenized_word(words: Sequence[str]) -> str | None:
 
 
 def stuck_pieces(chunk: str, is_last: bool) -> list[str]:
-    """The tokens of one word in ASCII that still has its punctuation or a contraction; else none.
+    """The tokens of an ASCII word that has punctuation or a contraction attached; otherwise [].
 
     >>> [stuck_pieces(chunk, False) for chunk in ("(Well,", "don't", "Inc.", "f(x)", "'S")]
     [['(', 'Well', ','], ['do', "n't"], [], [], []]

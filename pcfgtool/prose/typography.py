@@ -1,11 +1,11 @@
-"""Typeset text as it would be typed in ASCII. Letters with accents and other scripts stay."""
+"""Converting typeset punctuation and ligatures to ASCII. Accents and other scripts are kept."""
 
 import bisect
 import itertools
 import re
 from collections.abc import Iterable
 
-# These only steer how text is set: the soft hyphen, the zero-width space and others.
+# These only control typesetting: the soft hyphen, the zero-width space and others.
 _INVISIBLE = "\u00ad\u200b\u200c\u200e\u200f\u2060\u2066\u2067\u2068\u2069\u202a\u202c\ufeff"
 _TYPESET = {
     "'": "‘’‚‛´ʼ‹›＇",
@@ -20,11 +20,11 @@ _TYPESET = {
 _TO_ASCII = {ord(sign): typed for typed, signs in _TYPESET.items() for sign in signs}
 
 OTHER_SPACE = re.compile(r"[^\S ]")
-"""Any white space but the plain one."""
+"""Matches any white space character except the ordinary space."""
 
 
 def in_ascii(text: str) -> str:
-    """The text with ASCII's quotes, apostrophes, dashes and ellipses, and nothing invisible.
+    """The text with ASCII quotes, dashes and ellipses, and no ligatures or invisible characters.
 
     >>> in_ascii("“It’s ﬁne—café…”")
     '"It\\'s fine--café..."'
@@ -33,7 +33,7 @@ def in_ascii(text: str) -> str:
 
 
 def as_typed(text: str, pieces: Iterable[str]) -> list[str]:
-    """A text, cut where its ASCII spelling was cut into `pieces`.
+    """Split a text at the points where its ASCII spelling was split into `pieces`.
 
     >>> as_typed("won’t—no", ["wo", "n't", "--", "no"])
     ['wo', 'n’t', '—', 'no']

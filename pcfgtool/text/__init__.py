@@ -1,7 +1,7 @@
 """Files and plain text, in any encoding or compression.
 
-Begin with `files`, through which all input goes; `decoding` serves it. All output goes through
-`writing`, and `overwriting` keeps it off the inputs. `tokens` cuts lines at white space, and
-`tables` reads and writes CSV and TSV. `markup` puts users' text safely into pages, and `numbers`
-prints those of any size.
+Begin with `files`, which reads all input and uses `decoding` to turn bytes into lines. `writing`
+writes all output, and `overwriting` stops it from replacing an input. `tokens` splits lines at
+white space, `tagged` splits `word/TAG` tokens, and `tables` reads CSV and TSV and writes TSV.
+`markup` has what HTML and SVG output share, and `numbers` formats numbers of any size.
 """

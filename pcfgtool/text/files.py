@@ -37,12 +37,12 @@ def is_path(value: object) -> TypeGuard[Path]:
 
 
 def source_name(path: Path) -> str:
-    """What messages call a path."""
+    """The name of a path in messages: `<stdin>` for `-`."""
     return "<stdin>" if path == "-" else os.fspath(path)
 
 
 def extension(path: Path) -> str:
-    """How a file's name ends, in lower case, before any ending for compression.
+    """A file's extension in lower case, ignoring `.gz`, `.bz2` or `.xz`.
 
     >>> extension("notes/Essay.MD.gz")
     '.md'
@@ -59,7 +59,7 @@ def read_blocks(
 ) -> Iterator[list[str]]:
     """The lines of a file (`-` is standard input), in blocks that end where input pauses.
 
-    Every line before a fault is given. See `decode_blocks` for `on_bad` and `remark`.
+    An error comes after the lines before it. See `decode_blocks` for `on_bad` and `remark`.
     """
     source = source_name(path)
     with _reading(path), _open_input(path) as file:
@@ -75,13 +75,13 @@ def read_lines(
 
 
 def read_bytes(path: Path) -> bytes:
-    """All of a file, decompressed but not decoded."""
+    """The bytes of a whole file, decompressed but not decoded."""
     with _reading(path), _open_input(path) as file:
         return b"".join(_decompressed(_chunks(file), source_name(path)))
 
 
 def count_words(path: Path) -> int | None:
-    """About how many words a file of text has. None if looking would use the file up."""
+    """The approximate number of words in a file, or None if it can be read only once."""
     if not _can_be_read_twice(path):
         return None
     with _reading(path):
@@ -96,7 +96,7 @@ def _can_be_read_twice(path: Path) -> bool:
 
 
 def _peeked(path: Path) -> Iterator[bytes]:
-    """Chunks, without moving the position in standard input."""
+    """Yield the chunks of a file without moving the position of standard input."""
     if path != "-":
         with _open_input(path) as file:
             yield from _chunks(file)
@@ -108,7 +108,7 @@ def _peeked(path: Path) -> Iterator[bytes]:
 
 
 def check_inputs(paths: Iterable[Path]) -> None:
-    """Refuse a file that plainly cannot be read, before those ahead of it are worked on in vain."""
+    """Raise an error if any file is missing or unreadable, before work on the others begins."""
     for path in paths:
         with _reading(path):
             if path != "-" and os.stat(path) and not os.access(path, os.R_OK):
@@ -117,6 +117,7 @@ def check_inputs(paths: Iterable[Path]) -> None:
 
 @contextlib.contextmanager
 def _reading(path: Path) -> Iterator[None]:
+    """Turn an `OSError` into a `PcfgError` that names the file."""
     try:
         yield
     except OSError as error:
@@ -124,13 +125,13 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 def lines_of(data: bytes, source: str) -> Iterator[str]:
-    """`read_lines`, for a file that is in memory."""
+    """The lines of a file that is in memory, decompressed and decoded as by `read_lines`."""
     chunks = _decompressed(_chunks(io.BytesIO(data)), source)
     return itertools.chain.from_iterable(decode_blocks(chunks, source, None))
 
 
 def cause_of(error: OSError) -> str:
-    """What the system says is wrong, as the end of a message."""
+    """The operating system's description of an error, in lower case to end a message."""
     return (error.strerror or str(error)).lower()
 
 
@@ -152,6 +153,7 @@ def _chunks(file: BinaryIO) -> Iterator[bytes]:
 
 
 def _decompressed(chunks: Iterator[bytes], source: str) -> Iterator[bytes]:
+    """Yield the chunks, decompressed if their first bytes indicate gzip, bzip2 or xz."""
     head = next(chunks, b"")
     while _UNFINISHED_MAGIC.fullmatch(head) and (more := next(chunks, b"")):
         head += more
@@ -161,7 +163,7 @@ def _decompressed(chunks: Iterator[bytes], source: str) -> Iterator[bytes]:
         yield from chunks
         return
     try:
-        # Unlike `read`, this gives what it has before it meets any damage.
+        # Unlike `read`, `read1` returns the data that precedes any damage.
         file = opener(io.BufferedReader(_Rejoined(chunks)))
         yield from iter(lambda: file.read1(_CHUNK), b"")
     except (EOFError, OSError, zlib.error, lzma.LZMAError):
@@ -169,7 +171,7 @@ def _decompressed(chunks: Iterator[bytes], source: str) -> Iterator[bytes]:
 
 
 class _Rejoined(io.RawIOBase):
-    """Chunks as a stream again, since a pipe cannot be rewound after a look at its first bytes."""
+    """A readable stream over chunks, since a pipe cannot be rewound once its start is read."""
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
         self._chunks = chunks
@@ -186,19 +188,19 @@ class _Rejoined(io.RawIOBase):
 
 
 def is_folder(path: Path) -> bool:
-    """`-` is standard input, even beside a folder of that name."""
+    """Whether a path names a folder. `-` never does, since it means standard input."""
     return path != "-" and os.path.isdir(path)
 
 
 def is_document(path: Path) -> bool:
-    """Whether a file is Word's or Markdown. Those are data only to a command that reads prose."""
+    """Whether a file is Word or Markdown, which only the commands that take prose can read."""
     return extension(path) in (".docx", ".md", ".markdown")
 
 
 def list_files(folder: Path, passed_over: list[str], output: Path | None = None) -> Iterator[str]:
     """The files to read below a folder, in sorted order. The others are added to `passed_over`.
 
-    A command must not read itself, so `output` and the file of standard output are in neither.
+    `output` and the file of standard output are left out, so that a command never reads its output.
     """
     outputs = {identity(sys.stdout), identity(output)} - {None}
     return (path for path in _walk(folder, set(), passed_over) if identity(path) not in outputs)
@@ -212,9 +214,9 @@ def all_files(folder: Path) -> Iterator[str]:
 def text_files(
     paths: Iterable[Path], *, rank: Callable[[str], int] = is_document, quietly: bool = False
 ) -> list[Path]:
-    """The files that some paths name, with those in any folder among them.
+    """The files that the paths name, with each folder replaced by the files in it.
 
-    Of a folder's files, those of the lowest `rank` are read, and the others are passed over.
+    Only a folder's files of the lowest `rank` are kept. A notice lists the rest, unless `quietly`.
     """
     found: list[Path] = []
     passed_over: list[str] = []
@@ -237,25 +239,26 @@ def text_files(
 
 
 def notice_passed_over(paths: Sequence[str]) -> None:
-    """Name in one notice what was in a folder and was not read."""
+    """List in one notice the files of a folder that were not read."""
     if paths:
         notice(f"passed over {_listed(paths)}")
 
 
 def _listed(paths: Sequence[str]) -> str:
-    """Hidden files come last, since they are the least likely to be missed."""
+    """A list of paths for a message, cut off if long, with hidden files last."""
     names = sorted(paths, key=lambda path: os.path.basename(path).startswith("."))
     rest = len(names) - _NAMED_FILES
     return ", ".join(names[:_NAMED_FILES]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def _walk(folder: Path, visited: set[str], passed_over: list[str]) -> Iterator[str]:
+    """Yield the data files below a folder, following links except those that form a cycle."""
     visited.add(os.path.realpath(folder))
     with _reading(folder):
         names = sorted(os.listdir(folder))
     for name in names:
         path = os.path.join(folder, name)
-        if name.startswith(".") and name.endswith(".partial"):  # an output as it is written
+        if name.startswith(".") and name.endswith(".partial"):  # an output being written
             continue
         if not is_data(name):
             passed_over.append(path)
@@ -263,7 +266,7 @@ def _walk(folder: Path, visited: set[str], passed_over: list[str]) -> Iterator[s
             if os.path.realpath(path) not in visited and not contains(path, folder):
                 yield from _walk(path, visited, passed_over)
         elif os.path.isfile(path) or not os.path.exists(path):
-            yield path  # even a broken link, so that reading it fails aloud
+            yield path  # even a broken link, so that reading it is an error
         else:
             passed_over.append(path)  # a named pipe would hang
 
@@ -283,7 +286,7 @@ def is_data(name: str) -> bool:
 
 
 def identity(file: Path | IO[Any] | None) -> tuple[int, int] | None:
-    """What a regular file has in common under all its names and links; None for anything else."""
+    """The device and inode of a regular file, which all its names share; otherwise None."""
     with contextlib.suppress(OSError, ValueError, AttributeError):
         found = os.stat(file if is_path(file) else file.fileno())  # type: ignore[union-attr]
         if stat.S_ISREG(found.st_mode) and found.st_ino:
@@ -292,5 +295,5 @@ def identity(file: Path | IO[Any] | None) -> tuple[int, int] | None:
 
 
 def contains(folder: Path, other: Path) -> bool:
-    """Whether `other` lies in `folder`, as it does when `folder` is a link that leads back up."""
+    """Whether `other` is `folder` or is inside it, once links are resolved."""
     return (os.path.realpath(other) + os.sep).startswith(os.path.realpath(folder) + os.sep)

@@ -1,4 +1,4 @@
-"""What HTML pages and SVG pictures have in common."""
+"""Escaping, styles and boilerplate shared by HTML pages and SVG pictures."""
 
 import html
 import re
@@ -45,7 +45,7 @@ def markup_text(text: str) -> str:
 
 
 def resource(package: str, name: str) -> str:
-    """The text of a style sheet, script or table that lies in one of our packages."""
+    """The text of a style sheet, script or table that is bundled in one of our packages."""
     from importlib import resources
 
     return resources.files(package).joinpath(name).read_text(encoding="utf-8")
@@ -57,7 +57,7 @@ def page_head(title: str, style: str) -> str:
 
 
 def picture(width: int, height: int, attributes: str, parts: Iterable[str]) -> str:
-    """An `svg` element on white paper. The attributes and the parts are markup."""
+    """An `svg` element with a white background. `attributes` and `parts` are not escaped."""
     size = f'width="{width}" height="{height}"'
     opening = f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}"'
     return "\n".join([f"{opening} {attributes}>", f'<rect {size} fill="white"/>', *parts, "</svg>"])

@@ -1,8 +1,9 @@
-"""The one rule that keeps a run from writing over what it reads, or two things to one file.
+"""Checks that stop a run from overwriting its input, or writing two outputs to one file.
 
-A file may be replaced only by its own kind: a grammar by a grammar, or a treebank by a treebank.
-The command must then see that nothing is lost, which `is_replaced` and `would_lose` are for.
-Names count for nothing, so the rule holds through links, folders and redirections.
+An input may be replaced only by an output of the same kind: a grammar by a grammar, or a treebank
+by a treebank. The command must then check that nothing is lost, using `is_replaced` and
+`would_lose`. Files are compared by identity, not by name, so the checks also cover links, folders
+and redirections.
 """
 
 import itertools
@@ -21,29 +22,30 @@ class Use(NamedTuple):
 
     path: str
     role: str  # what messages call it, such as "the treebank" or "--log"
-    kind: str | None = None  # None is like no other
+    kind: str | None = None  # such as a grammar or a treebank; None matches no other kind
 
 
 def check_outputs(inputs: Sequence[Use], outputs: Sequence[Use]) -> None:
-    """Refuse outputs that cannot be written, or that would spoil an input or each other."""
+    """Refuse outputs that cannot be written, or that would overwrite an input or each other."""
     for output in outputs:
         check_output(output.path)
     for one, other in itertools.combinations(outputs, 2):
-        if _place(one) and _place(one) == _place(other) and (_is_named(one) or _is_named(other)):
+        is_same = _output_key(one) and _output_key(one) == _output_key(other)
+        if is_same and (_names_file(one.path) or _names_file(other.path)):
             path = one.path if file_name(one.path) else other.path
             problem = f"{one.role} and {other.role} would both be written to this file"
             raise PcfgError(f"{problem}; name another for one of them", path)
     for output, source in itertools.product(outputs, inputs):
-        # A stream is not replaced once whole, but written while it is still being read.
-        if not (output.kind and output.kind == source.kind and _is_named(output)):
-            _check_apart(source, output)
+        # A stream would be written during reading, whereas a file is replaced at the end.
+        if not (output.kind and output.kind == source.kind and _names_file(output.path)):
+            _check_distinct(source, output)
 
 
 def is_replaced(inputs: Iterable[str], output: str | None) -> bool:
     """Whether an output is one of the files that a run reads, or would read in a folder."""
-    if output is None or not _is_named(Use(output, "")) or not (place := identity(output)):
+    if output is None or not _names_file(output) or not (key := identity(output)):
         return False
-    return place in _identities(inputs)
+    return key in _identities(inputs)
 
 
 def is_only_input(inputs: Iterable[str], output: str) -> bool:
@@ -57,25 +59,27 @@ def _identities(inputs: Iterable[str]) -> set[object]:
 
 
 def would_lose(what: str, path: str, line: int | None = None) -> PcfgError:
-    """The error for an output that would replace an input by less than it holds."""
+    """The error for an output that would replace an input and lose `what` from it."""
     advice = "name another for -o, or remove it if it is an old output"
     return PcfgError(f"writing over this file would lose {what}; {advice}", path, line)
 
 
-def _check_apart(source: Use, output: Use) -> None:
-    if not (place := _place(output)):
+def _check_distinct(source: Use, output: Use) -> None:
+    """Refuse an output that is an input file, or would be read as part of an input folder."""
+    if not (key := _output_key(output)):
         return
+    is_named = _names_file(output.path)
     files: Iterable[str] = [source.path]
     if is_folder(source.path):
         # The shell has just made or emptied the file of `> FILE`, which `list_files` passes over.
-        files = (file for file in all_files(source.path) if _is_named(output) or _has_text(file))
+        files = (file for file in all_files(source.path) if is_named or _has_text(file))
     for file in files:
-        if place == (identity(sys.stdin) if file == "-" else _file(file)):
+        if key == (identity(sys.stdin) if file == "-" else _path_key(file)):
             problem = f"this is read as {source.role}, so {output.role} must not write to it"
             path = output.path if file == "-" and file_name(output.path) else file
             raise PcfgError(f"{problem}; name another file", "<stdin>" if path == "-" else path)
-    if _is_named(output) and is_folder(source.path) and _would_be_read(output.path, source.path):
-        problem = f"this lies in {source.path}, which is read as {source.role}"
+    if is_named and is_folder(source.path) and _would_be_read(output.path, source.path):
+        problem = f"this is in {source.path}, which is read as {source.role}"
         raise PcfgError(f"{problem}; name a file outside that for {output.role}", output.path)
 
 
@@ -83,24 +87,26 @@ def _has_text(path: str) -> bool:
     return os.path.isfile(path) and os.path.getsize(path) > 0
 
 
-def _is_named(output: Use) -> bool:
-    return bool(name := file_name(output.path)) and not is_stream(name or "")
+def _names_file(path: str) -> bool:
+    """Whether an output path names a regular file, old or new, rather than a stream."""
+    name = file_name(path)
+    return name is not None and not is_stream(name)
 
 
-def _place(output: Use) -> object:
-    """The same for all the ways to one file, even if that is yet to be made; None for a device."""
-    if _is_named(output):
-        return _file(output.path)
+def _output_key(output: Use) -> object:
+    """A key that is equal for all paths to an output file, even a new one; None for a device."""
+    if _names_file(output.path):
+        return _path_key(output.path)
     return identity(output.path if file_name(output.path) else sys.stdout)
 
 
-def _file(path: str) -> object:
-    real = os.path.realpath(path)  # which is what is written, even by way of `missing/..`
+def _path_key(path: str) -> object:
+    real = os.path.realpath(path)  # the file that is written, even for a path like `missing/../a`
     return identity(real) or os.path.normcase(real)
 
 
 def _would_be_read(path: str, folder: str) -> bool:
     if not contains(folder, path):
         return False
-    steps = os.path.relpath(os.path.realpath(path), os.path.realpath(folder)).split(os.sep)
-    return all(map(is_data, steps))
+    names = os.path.relpath(os.path.realpath(path), os.path.realpath(folder)).split(os.sep)
+    return all(map(is_data, names))

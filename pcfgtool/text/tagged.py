@@ -11,7 +11,7 @@ _LIKE_TAG = re.compile(r"[A-Z][A-Z$*+-]{1,9}|-[LR].B-|[$#.,:;()`']{1,2}").fullma
 
 
 def untagged(tokens: list[str], labels: Container[str | None]) -> tuple[list[str], list[str]]:
-    """The words and tags of a line. If both separators fit it, the grammar's `labels` decide.
+    """Split tagged tokens into words and tags. If both `/` and `_` fit, `labels` decides.
 
     >>> untagged(["1/2_CD", "and/or_CC"], ())
     (['1/2', 'and/or'], ['CD', 'CC'])
@@ -21,7 +21,7 @@ def untagged(tokens: list[str], labels: Container[str | None]) -> tuple[list[str
     pairs = _pairs(tokens, labels)
     for token, (word, tag) in zip(tokens, pairs, strict=True):
         if not word or not tag:
-            problem = f"{excerpt(token)} is not word/TAG (or word_TAG, if all the line is)"
+            problem = f"{excerpt(token)} is not word/TAG (or word_TAG, if the whole line uses _)"
             raise PcfgError(f"{problem}; tag every word, or leave out --tagged")
     return [word for word, _ in pairs], [tag for _, tag in pairs]
 
@@ -29,7 +29,7 @@ def untagged(tokens: list[str], labels: Container[str | None]) -> tuple[list[str
 def refuse_tagged(tokens: list[str], labels: Container[str | None], known: Container[str]) -> None:
     """Refuse a line that is tagged, unless its tokens are `known` as words.
 
-    Prose has such tokens too, as in `TCP/IP` and `and/or`, but no sentence of nothing else.
+    Prose has tokens such as `TCP/IP` and `and/or` too, so every token must look tagged.
     """
     if len(tokens) < 2 or not all("/" in token or "_" in token for token in tokens):
         return
@@ -42,17 +42,20 @@ def refuse_tagged(tokens: list[str], labels: Container[str | None], known: Conta
 
 
 def _pairs(tokens: list[str], labels: Container[str | None]) -> list[tuple[str, str]]:
+    """The word and tag of each token, by the separator that fits the line best."""
+
     def merit(pairs: list[tuple[str, str]]) -> tuple[int, ...]:
         tags = [tag for word, tag in pairs if word and tag]
         return len(tags), sum(tag in labels for tag in tags), -sum(map(len, tags))
 
-    return max(([_parted(t, sign, labels) for t in tokens] for sign in _SEPARATORS), key=merit)
+    splits = ([_split_token(token, one, labels) for token in tokens] for one in _SEPARATORS)
+    return max(splits, key=merit)
 
 
-def _parted(token: str, sign: str, labels: Container[str | None]) -> tuple[str, str]:
-    word, _, tag = token.rpartition(sign)
-    if sign in word:  # the longest tag that the grammar has, such as CCG's S/NP
+def _split_token(token: str, separator: str, labels: Container[str | None]) -> tuple[str, str]:
+    word, _, tag = token.rpartition(separator)
+    if separator in word:  # the longest tag that the grammar has, such as CCG's S/NP
         for at in range(max(1, len(token) - _LONGEST_TAG), len(word)):
-            if token[at] == sign and token[at + 1 :] in labels:
+            if token[at] == separator and token[at + 1 :] in labels:
                 return token[:at], token[at + 1 :]
     return word, tag

@@ -4,17 +4,17 @@ import re
 from collections.abc import Container
 
 SPACE = " \t\n\r\f\v"
-"""Only ASCII white space parts tokens: real treebanks have no-break spaces inside words."""
+"""The characters that separate tokens. Only ASCII: treebanks have no-break spaces inside words."""
 
 split_tokens = re.compile(f"[^{SPACE}]+").findall
 """The tokens of a line that is tokenized already."""
 
 COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
-"""How a line of comment begins in a treebank."""
+"""The prefixes that mark a comment line in a treebank."""
 
 
 def split_sentence(line: str, vocabulary: Container[str] = ()) -> list[str]:
-    """`split_tokens`, unless a line's only spaces are no-break ones or the like, between words.
+    """The tokens of a line, split at Unicode spaces too if it would be one unknown word otherwise.
 
     >>> split_sentence("dogs\u00a0bark"), split_sentence("3\u00a01/4")
     (['dogs', 'bark'], ['3\\xa01/4'])

@@ -1,4 +1,4 @@
-"""Writing files, pipes and compressed streams, so that a failure loses neither old nor new."""
+"""Writing files, pipes and compressed streams. A failure leaves the old file intact."""
 
 import bz2
 import contextlib
@@ -27,17 +27,17 @@ _COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
 
 @contextlib.contextmanager
 def open_output(path: Path | None, *, keeps: bool = False, grows: bool = False) -> Iterator[TextIO]:
-    """A UTF-8 stream to standard output (`None` or `-`), or to a file that is replaced once whole.
+    """Open a UTF-8 stream to standard output (`None` or `-`), or to a file replaced on success.
 
-    If it `keeps` its lines, those of a run that fails or is stopped go to a file beside it, which a
-    note on the error names. One that `grows`, as a log does, is written in place. The file's
-    extension chooses its compression.
+    With `keeps`, the lines written before a failure or an interruption are saved in a file beside
+    it, which a note on the error names. With `grows`, the file is written in place, as for a log.
+    The file's extension selects its compression.
     """
     name = file_name(path)
     with _writing(name), contextlib.ExitStack() as stack:
         if name is None:
             file = _standard_output()
-        elif name == "/dev/stderr" and sys.stderr:  # in its turn among the notices
+        elif name == "/dev/stderr" and sys.stderr:  # shared with the notices, to keep their order
             file = sys.stderr.buffer
         else:
             check_output(name)
@@ -68,13 +68,13 @@ def check_output(path: Path | None) -> None:
         with contextlib.suppress(FileNotFoundError):
             if os.stat(name) and not os.access(name, os.W_OK):
                 raise OSError(os.strerror(errno.EACCES))
-        # Permissions do not tell of a file system that is read-only.
-        open(partial := _partial(name), "xb").close()
+        # Permissions do not reveal a read-only file system, so try writing.
+        open(partial := _temporary_path(name), "xb").close()
         os.remove(partial)
 
 
 def file_name(path: Path | None) -> str | None:
-    """None for standard output."""
+    """The name of an output file, or None for standard output."""
     name = "-" if path is None else os.fspath(path)
     return None if name in ("-", "/dev/stdout") else name
 
@@ -94,6 +94,7 @@ def _standard_output() -> BinaryIO:
 
 @contextlib.contextmanager
 def _writing(name: str | None) -> Iterator[None]:
+    """Turn an `OSError` into a `PcfgError` that names the file, or a `BrokenPipeError`."""
     try:
         yield
     except OSError as error:
@@ -107,21 +108,21 @@ def _writing(name: str | None) -> Iterator[None]:
 
 
 def write_lines(path: Path | None, lines: Iterable[str]) -> None:
-    """Write lines, adding their ends, to wherever `open_output` leads."""
+    """Write lines, each followed by a newline, to the stream that `open_output` opens."""
     with open_output(path) as output:
         output.writelines(f"{line}\n" for line in lines)
 
 
 def new_file_beside(path: str, word: str, *, private: bool = False) -> str:
-    """Make an empty file whose name was free, such as `a.mrg.word.gz` beside `a.mrg.gz`.
+    """Create an empty file with an unused name, such as `a.mrg.word.gz` beside `a.mrg.gz`.
 
-    It has the permissions of the file at `path`; if it is `private`, only its owner has any.
+    Returns its path. It gets the permissions of `path`, or with `private` only its owner has any.
     """
     folder, name = os.path.split(path)
     ending = _compression(name)
     stem = os.path.join(folder, name.removesuffix(ending)[:50])
     for number in itertools.count(1):
-        new = f"{stem}.{word}{f'-{number}' * (number > 1)}{ending}"
+        new = f"{stem}.{word}-{number}{ending}" if number > 1 else f"{stem}.{word}{ending}"
         with contextlib.suppress(FileExistsError):
             os.close(_create(new, like=path, private=private))
             break
@@ -129,7 +130,7 @@ def new_file_beside(path: str, word: str, *, private: bool = False) -> str:
 
 
 def _create(path: str, like: str, private: bool = False) -> int:
-    """The descriptor of a new file, which is at no moment open to more users than `like` is."""
+    """Create a file and return its descriptor. Its permissions never exceed those of `like`."""
     model = os.stat(like) if not private and os.path.isfile(like) else None
     flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
     descriptor = os.open(path, flags, 0o600 if model or private else 0o666)
@@ -146,18 +147,18 @@ def _create(path: str, like: str, private: bool = False) -> int:
 
 
 def _compression(name: str) -> str:
-    """The extension that asks for it, or nothing."""
+    """The extension of a name if it selects a compression, or else an empty string."""
     ending = os.path.splitext(name)[1]
     return ending if ending.lower() in _COMPRESSORS else ""
 
 
-def _partial(path: str) -> str:
+def _temporary_path(path: str) -> str:
     folder, name = os.path.split(os.path.realpath(path))
     return os.path.join(folder, f".{name[:50]}.{os.urandom(4).hex()}.partial")
 
 
-class _Marking(io.BufferedWriter):
-    """Knows where the last flush ended that no failure to write came before."""
+class _FlushTracker(io.BufferedWriter):
+    """A writer that records its position at the last flush before any write error."""
 
     flushed = 0
 
@@ -169,10 +170,11 @@ class _Marking(io.BufferedWriter):
 
 @contextlib.contextmanager
 def _replacing(path: str, keeps: bool) -> Iterator[BinaryIO]:
-    target, partial = os.path.realpath(path), _partial(path)
+    """Open a temporary file that replaces `path` once the block ends without an error."""
+    target, partial = os.path.realpath(path), _temporary_path(path)
     file, is_whole, kept = None, False, None
     try:
-        with _Marking(io.FileIO(_create(partial, like=target), "wb")) as file:
+        with _FlushTracker(io.FileIO(_create(partial, like=target), "wb")) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -183,7 +185,7 @@ def _replacing(path: str, keeps: bool) -> Iterator[BinaryIO]:
             if is_whole and os.path.exists(partial):
                 kept = _put_aside(partial, path, "new")
                 error.add_note(f"the finished file is {kept}")
-            elif keeps and file and _cut(partial, file.flushed, bool(_compression(path))):
+            elif keeps and file and _truncate(partial, file.flushed, bool(_compression(path))):
                 kept = _put_aside(partial, path, "unfinished")
                 error.add_note(f"what was finished is in {kept}")
         raise
@@ -194,7 +196,7 @@ def _replacing(path: str, keeps: bool) -> Iterator[BinaryIO]:
 
 
 def _put_aside(partial: str, path: str, word: str) -> str:
-    """Give a hidden file a name beside `path`, if it can be renamed. Returns where it is."""
+    """Rename a temporary file to a visible name beside `path` if possible, and return its path."""
     name = None
     try:
         name = new_file_beside(os.path.realpath(path) if os.path.islink(path) else path, word)
@@ -207,8 +209,11 @@ def _put_aside(partial: str, path: str, word: str) -> str:
         return partial
 
 
-def _cut(path: str, end: int, is_compressed: bool) -> bool:
-    """Keep the whole lines before an end, and say if there are any."""
+def _truncate(path: str, end: int, is_compressed: bool) -> bool:
+    """Truncate a file to its complete lines before `end`, and return whether any remain.
+
+    A compressed file is left as it is.
+    """
     if is_compressed:
         return next(read_lines(path), None) is not None
     with open(path, "r+b") as file:
