@@ -15,7 +15,6 @@ import numpy as np
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils, config
-from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 
 from pcfgtool.jit import instructions
@@ -46,36 +45,11 @@ class _Array(ctypes.Structure):
     )
 
 
-class _Unfinished(JITCodeLibrary):
-    """Numba's code for a function, linked with its callees, but not optimized or made to run.
-
-    Doing that for each step, and again for each caller, would take most of the time.
-    """
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-@global_compiler_lock
 def compiled(kernel: Compilable, arguments: tuple[Any, ...]) -> Any:
-    """Numba's record of a kernel, for arguments like these. Its `library` is optimized."""
+    """Compile a kernel for arguments of these types, and return Numba's `CompileResult`."""
     function, signature = dispatcher(kernel, **_OPTIONS), tuple(map(_type, arguments))
-    function.targetctx.refresh()  # Numba's own runtime, which this may compile, has to run
-    codegen = function.targetctx.codegen()
-    codegen._library_class, codegen.set_env = _Unfinished, lambda *_: None
-    try:
-        function.compile(signature)
-    finally:
-        del codegen._library_class, codegen.set_env
-    result = function.overloads[signature]
-    JITCodeLibrary._optimize_final_module(result.library)
-    return result
+    function.compile(signature)
+    return function.overloads[signature]
 
 
 @global_compiler_lock
