@@ -14,7 +14,7 @@ from setuptools import setup
 from setuptools.command.build_py import build_py
 
 _FIRST_RUN = """
-import glob, os, sys
+import glob, lzma, os, sys
 from pcfgtool import Parser
 from pcfgtool.runtime import cache, ready
 
@@ -29,7 +29,7 @@ entries = [
 os.mkdir(ready.FOLDER)
 for name in entries:
     with open(os.path.join(ready.FOLDER, name), "wb") as file:
-        file.write(ready.compressed(cache.fetch(name)))
+        file.write(lzma.compress(cache.fetch(name)))
 """
 
 

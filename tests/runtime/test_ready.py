@@ -1,8 +1,10 @@
+import lzma
 import tomllib
 
 import numpy as np
 import pytest
 
+from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.runtime import cache, ready
 from tests.conftest import PROJECT
 
@@ -12,22 +14,19 @@ def carried(tmp_path, monkeypatch):
     (own := tmp_path / "cache").mkdir()
     monkeypatch.setattr(cache, "_folder", lambda: str(own))
     monkeypatch.setattr(ready, "FOLDER", str(tmp_path))
-    monkeypatch.setattr(ready, "_BLOCK", 1 << 19)
     return tmp_path / "entry"
 
 
 def test_an_entry_comes_out_of_the_wheel_whole_and_into_the_cache(carried):
-    chance = np.random.default_rng(0)
-    weights = chance.choice(chance.random(1000, np.float32), 300_000).tobytes()
-    entry = weights + chance.bytes(1_100_001)  # few values, then too many, and an odd end
+    entry = np.random.default_rng(0).bytes(100_001)
     assert ready.fetch("entry") is None
-    carried.write_bytes(ready.compressed(entry))
-    assert carried.stat().st_size < len(entry) - len(weights) / 2
-    assert ready.fetch("entry") == entry == cache.fetch("entry")
+    carried.write_bytes(lzma.compress(entry))
+    assert (found := ready.fetch("entry")) == entry == cache.fetch("entry")
+    assert np.frombuffer(found, np.uint8).ctypes.data % VECTOR_BYTES == 0
 
 
 def test_a_damaged_entry_counts_as_missing(carried):
-    whole = ready.compressed(bytes(range(256)) * 100)
+    whole = lzma.compress(bytes(range(256)) * 100)
     middle = len(whole) // 2
     for damaged in (b"", b"text", whole[:-9], whole[:middle] + b"xx" + whole[middle + 2 :]):
         carried.write_bytes(damaged)
