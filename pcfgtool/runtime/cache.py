@@ -12,6 +12,8 @@ import os
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 
+import platformdirs
+
 from pcfgtool import limits
 
 
@@ -78,11 +80,15 @@ def _trim(folder: str) -> None:
 
 
 def _places(user: int) -> Iterator[str]:
-    # The XDG specification has a relative path ignored.
-    homes = os.environ.get("XDG_CACHE_HOME", ""), os.path.expanduser(os.path.join("~", ".cache"))
-    home = next(filter(os.path.isabs, homes), None)
-    for parent in filter(None, [os.environ.get("NUMBA_CACHE_DIR"), home]):
+    """The folders that could hold the cache, in order of preference."""
+    if parent := os.environ.get("NUMBA_CACHE_DIR"):
         yield os.path.join(parent, "pcfgtool")
+    # On every system, although platformdirs does not read this variable on Windows.
+    if os.path.isabs(parent := os.environ.get("XDG_CACHE_HOME", "")):
+        yield os.path.join(parent, "pcfgtool")
+    with contextlib.suppress(OSError, RuntimeError):  # the user has no home folder
+        if os.path.isabs(usual := platformdirs.user_cache_dir("pcfgtool", appauthor=False)):
+            yield usual
     import tempfile
 
     with contextlib.suppress(OSError):

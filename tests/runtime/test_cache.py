@@ -1,5 +1,6 @@
 import os
 
+import platformdirs
 import pytest
 
 from pcfgtool import limits
@@ -47,6 +48,26 @@ def test_a_folder_that_others_can_write_to_is_passed_over(tmp_path, monkeypatch)
 
 def test_a_relative_cache_home_is_ignored(monkeypatch, tmp_path):
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    for home, parent in {"here": os.path.expanduser("~/.cache"), str(tmp_path): tmp_path}.items():
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    usual = platformdirs.user_cache_dir("pcfgtool", appauthor=False)
+    for home, folder in {"here": usual, str(tmp_path): str(tmp_path / "pcfgtool")}.items():
         monkeypatch.setenv("XDG_CACHE_HOME", home)
-        assert next(cache._places(0)) == os.path.join(parent, "pcfgtool")
+        assert next(cache._places(0)) == folder
+
+
+def test_the_cache_home_is_used_on_systems_that_have_another_convention(monkeypatch, tmp_path):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(platformdirs, "user_cache_dir", lambda *_, **__: str(tmp_path / "Local"))
+    assert cache._folder.__wrapped__() == str(tmp_path / "pcfgtool")
+
+
+def test_a_user_without_a_home_gets_a_temporary_folder(monkeypatch, tmp_path):
+    def homeless(*_, **__):
+        raise RuntimeError("could not determine the home directory")
+
+    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(platformdirs, "user_cache_dir", homeless)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    assert os.path.dirname(cache._folder.__wrapped__()) == str(tmp_path)
