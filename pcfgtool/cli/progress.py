@@ -1,4 +1,4 @@
-"""The line at the foot of a terminal that shows progress."""
+"""The progress bar, which tqdm draws on standard error if that is a terminal."""
 
 import contextlib
 import logging
@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TextIO, TypeVar
 
 import click
@@ -18,9 +18,9 @@ from pcfgtool.text.writing import file_name
 
 Item = TypeVar("Item")
 
-_DELAY, _INTERVAL = 1.0, 0.1  # in seconds: before it is first drawn, and between changes
-_KNOWN = "{desc} {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
-_UNKNOWN = "{desc}, {elapsed} so far"
+_DELAY, _INTERVAL = 1.0, 0.1  # seconds before the bar appears, and between its updates
+_SHARE_KNOWN = "{desc} {percentage:3.0f}%|{bar}| ELAPSED so far, {remaining} left"
+_SHARE_UNKNOWN = "{desc}, ELAPSED so far"
 
 
 def progress(
@@ -29,111 +29,117 @@ def progress(
     total: int | None = None,
     answers_to: Text | None = None,
 ) -> Iterator[Item]:
-    """Pass items through, with a progress bar if standard error is a terminal.
+    """Yield the items, and show a progress bar if standard error is a terminal.
 
-    `Work` that is done on an item counts as a part of it. With `answers_to`, a text,
-    an item is a batch of answers, each with its `sentence`, that is written and flushed at once.
+    Any `Work` reported while the caller handles an item counts as a fraction of that item.
+    With `answers_to`, the bar measures the words of that text. Each item must then be a batch of
+    answers, each with its `sentence`, which the caller writes and flushes before taking the next.
     """
     is_typed = answers_to and "-" in answers_to.paths and is_terminal(sys.stdin)
     if is_typed or not (is_terminal(sys.stderr) and log.isEnabledFor(logging.WARNING)):
         yield from items
         return
-    bar, count, done = Bar(total), 0, 0
-    if answers_to and answers_to.paths:
-        bar.measure(answers_to)
     context = click.get_current_context()
-    is_shared = is_terminal(sys.stdout) and not file_name(context.params.get("output"))
-    # An error's traceback keeps this generator open, and its message needs a clean line.
-    context.call_on_close(bar.close)
+    shares_terminal = is_terminal(sys.stdout) and not file_name(context.params.get("output"))
+    # An error's traceback keeps this generator open, so the command must erase the bar as well.
+    cleanup = context.with_resource(contextlib.ExitStack())
+    bar: Any = None
+    start, count, done = time.monotonic(), 0, 0
 
-    def show(part: float = 0) -> None:
-        bar.show(unit if total == 1 else counted(count, unit.removesuffix("s")), done + part)
+    def count_words(text: Text) -> None:
+        nonlocal total
+        total = text.count_words()
 
-    with contextlib.closing(bar), listening(show):
+    def show(fraction: float = 0) -> None:
+        nonlocal bar
+        # Not tqdm's own `delay`: a notice would draw the bar early, and `close` would leave it.
+        if (elapsed := time.monotonic() - start) < _DELAY or not is_terminal(sys.stderr):
+            return
+        position = done + fraction
+        if is_new := bar is None:
+            bar = cleanup.enter_context(_new_bar(position))
+        layout = _SHARE_KNOWN if total else _SHARE_UNKNOWN
+        bar.bar_format = layout.replace("ELAPSED", bar.format_interval(elapsed))
+        bar.desc = unit if total == 1 else counted(count, unit.removesuffix("s"))
+        bar.n, bar.total = position, total and max(total, position)
+        if not bar.update(0) and is_new:  # `update` draws at most once in each interval
+            bar.refresh()
+
+    if answers_to and answers_to.paths:
+        _in_background(count_words, answers_to)
+    with cleanup, listening(show):
         for item in items:
-            if is_shared and answers_to is not None:
-                bar.hide()
-            yield item
             if answers_to is None:
+                yield item
                 count = done = count + 1
             else:
+                with _hidden(bar if shares_terminal else None):
+                    yield item
                 answers: Any = item
                 count += len(answers)
                 done += sum(answer.sentence.typed_words for answer in answers)
-            # Lines are not flushed one by one, so a bar could land in the middle of one.
-            if not (is_shared and isinstance(item, str)):
+            # Lines of output are not flushed one by one, so a bar could land inside one.
+            if not (shares_terminal and isinstance(item, str)):
                 show()
 
 
 @contextlib.contextmanager
 def working(name: str) -> Iterator[None]:
-    """`progress` for a block that is a single piece of `Work`."""
+    """Show a bar with this name for the `Work` that a block reports."""
     for _ in progress(range(1), name, 1):
         yield
 
 
 def is_terminal(stream: TextIO | None) -> bool:
-    """Whether a standard stream, which may be closed, is one."""
+    """Whether a standard stream is a terminal. A closed one is None."""
     return stream is not None and stream.isatty()
 
 
-class Bar:
-    """Shows `done` out of `total`, if that is known. It makes way for each notice."""
+def _in_background(function: Callable[[Text], None], text: Text) -> None:
+    with contextlib.suppress(RuntimeError):  # no thread to spare
+        threading.Thread(target=function, args=[text], daemon=True).start()
 
-    def __init__(self, total: int | None = None) -> None:
-        self._total, self._start = total, time.monotonic()
-        self._due = self._start + _DELAY
-        self._first: tuple[float, float] | None = None
-        self._line, self._is_drawn = "", False
-        log.addFilter(self._make_way)
 
-    def measure(self, text: Text) -> None:
-        """Take the words of a text as the total. No answer waits for them to be counted."""
+@contextlib.contextmanager
+def _new_bar(position: float) -> Iterator[Any]:
+    """A tqdm bar that makes way for notices, and is erased at the end.
 
-        def count() -> None:
-            self._total = text.count_words()
+    Its rate is measured from `position` on, since earlier work may have compiled kernels.
+    """
+    from tqdm import tqdm
+    from tqdm.contrib.logging import logging_redirect_tqdm
 
-        with contextlib.suppress(RuntimeError):  # no thread to spare
-            threading.Thread(target=count, daemon=True).start()
+    tqdm.monitor_interval = 0  # no extra thread
+    tqdm.set_lock(threading.RLock())  # the default is a semaphore, which `os._exit` would leak
+    has_size = False  # left to itself, tqdm draws nothing on a terminal that reports no size
+    with contextlib.suppress(OSError):
+        has_size = all(os.get_terminal_size(sys.stderr.fileno()))
+    bar = tqdm(
+        initial=position,
+        smoothing=0,
+        miniters=0,
+        mininterval=_INTERVAL,
+        bar_format="{desc}",
+        dynamic_ncols=has_size,
+        ncols=79,
+        nrows=24,
+        position=0,
+        leave=False,
+        disable=False,
+    )
+    with logging_redirect_tqdm([log]), bar:
+        yield bar
 
-    def show(self, caption: str, done: float) -> None:
-        now = time.monotonic()
-        # The pace is taken from the first step on, since that one may have compiled kernels.
-        then, before = self._first = self._first or (now, done)
-        if now >= self._due:
-            self._due = now + _INTERVAL
-            pace = (done - before) / (now - then) if now > then else None
-            self._line, self._is_drawn = self._meter(caption, done, now - self._start, pace), False
-        if self._line and not self._is_drawn:
-            self._write(self._line, is_drawn=True)
 
-    def _meter(self, caption: str, done: float, elapsed: float, pace: float | None) -> str:
-        from tqdm import tqdm
-
-        total = max(self._total, done) if self._total else 0
-        columns = 0
-        with contextlib.suppress(OSError, ValueError):
-            columns = os.get_terminal_size(sys.stderr.fileno()).columns
-        width, form = (columns or 80) - 1, _KNOWN if total else _UNKNOWN
-        form = form if pace else form.replace("{remaining}", "?")
-        line = tqdm.format_meter(done, total, elapsed, width, caption, rate=pace, bar_format=form)
-        return line.ljust(width)
-
-    def hide(self) -> None:
-        """Until the next `show`."""
-        if self._is_drawn:
-            self._write(" " * len(self._line), is_drawn=False)
-
-    def close(self) -> None:
-        self.hide()
-        log.removeFilter(self._make_way)
-
-    def _make_way(self, record: logging.LogRecord) -> bool:
-        self.hide()
-        return True
-
-    def _write(self, line: str, is_drawn: bool) -> None:
-        self._is_drawn = is_drawn
-        with contextlib.suppress(OSError):  # a terminal that is gone must not end the work
-            sys.stderr.write(f"\r{line}" + "\r" * (not is_drawn))
-            sys.stderr.flush()
+@contextlib.contextmanager
+def _hidden(bar: Any) -> Iterator[None]:
+    """Erase the bar, if there is one, during a block. Not even a notice draws it again."""
+    if bar is None:
+        yield
+        return
+    with bar.get_lock():
+        bar.clear()
+        bar.disable = True
+    yield
+    bar.disable = False
+    bar.refresh()

@@ -1,6 +1,7 @@
 """Progress, as a terminal shows it."""
 
 import gzip
+import operator
 import os
 import re
 import sys
@@ -21,9 +22,7 @@ def terminal(monkeypatch):
     """Run a command on a pseudo-terminal. Gives the percentages seen, and the lines left."""
     monkeypatch.setattr(progress, "_DELAY", 0)
     monkeypatch.setattr(progress, "_INTERVAL", 0)
-    monkeypatch.setattr(
-        progress.Bar, "measure", lambda self, text: setattr(self, "_total", text.count_words())
-    )
+    monkeypatch.setattr(progress, "_in_background", operator.call)
 
     def run(*arguments):
         master, slave = pty.openpty()
@@ -97,6 +96,12 @@ def test_a_pipe_is_not_read_ahead(terminal, grammar, monkeypatch):
 def test_samples_have_a_bar_only_if_they_go_elsewhere(terminal, grammar):
     assert terminal("sample", "-g", grammar, "-n", 9) == ([], ["a a"] * 9)
     assert rises_to_the_end(terminal("sample", "-g", grammar, "-o", os.devnull)[0])
+
+
+def test_a_notice_does_not_bring_the_bar_early(terminal, cli, write, grammar, monkeypatch):
+    monkeypatch.setattr(progress, "_DELAY", 1000)
+    arguments = "parse", "-g", grammar, write("text", "b\n" + TEXT), "-o", os.devnull
+    assert terminal(*arguments) == ([], cli(*arguments).err.splitlines())
 
 
 def test_an_error_has_its_line_to_itself(terminal, write, grammar):
