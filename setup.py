@@ -1,7 +1,7 @@
-"""Adds to the wheel what the first parse with the bundled grammar would otherwise have to make.
+"""Adds cache entries to the wheel, so that the first parse with the bundled grammar is quick.
 
-That is the grammar's arrays and its kernels' LLVM bitcode, which suit any processor of this kind.
-pyproject.toml has all the rest.
+The entries are the grammar's arrays, and the kernels' LLVM bitcode, which suits any processor of
+the builder's architecture. All other build settings are in pyproject.toml.
 """
 
 import os
@@ -34,6 +34,8 @@ for name in entries:
 
 
 class BuildWithReadyEntries(build_py):
+    """Builds the package, parses with it in an empty cache, and adds the resulting entries."""
+
     def run(self) -> None:
         if self.editable_mode:
             return super().run()
@@ -45,7 +47,7 @@ class BuildWithReadyEntries(build_py):
             command = [sys.executable, "-B", "-c", _FIRST_RUN, folder]
             environment = kept | {"XDG_CACHE_HOME": folder}
             if subprocess.run(command, cwd=self.build_lib, env=environment).returncode:
-                self.warn("nothing could be made in advance, so the first parse will be slow")
+                self.warn("the cache entries could not be built, so the first parse will be slow")
 
 
 setup(cmdclass={"build_py": BuildWithReadyEntries})

@@ -1,10 +1,10 @@
-"""How the library reports trouble: one error for what stops a job, notices for what does not."""
+"""Errors, which stop a job; notices, which do not; and helpers for wording both."""
 
 import logging
 from collections.abc import Callable
 
 log = logging.getLogger("pcfgtool")
-"""Where notices go."""
+"""The logger that receives notices."""
 _notices = 0
 
 
@@ -28,17 +28,18 @@ class PcfgError(Exception):
 
 
 class TooLarge(PcfgError):
-    """A sentence past a limit, or whose chart the machine has no room for."""
+    """An input, such as a sentence, exceeds a limit or needs more memory than there is."""
 
 
 def wrong_type(expected: str, value: object, advice: str = "") -> TypeError:
-    """The error to raise when a program passes the wrong kind of thing.
+    """The `TypeError` to raise when a caller passes an argument of the wrong type.
 
     >>> wrong_type("a path", 3)
     TypeError('expected a path, not int')
     """
     kind = "None" if value is None else type(value).__name__
-    return TypeError(f"expected {expected}, not {kind}" + f"; {advice}" * bool(advice))
+    problem = f"expected {expected}, not {kind}"
+    return TypeError(f"{problem}; {advice}" if advice else problem)
 
 
 def notice(message: str, source: str | None = None, line: int | None = None) -> None:
@@ -49,11 +50,11 @@ def notice(message: str, source: str | None = None, line: int | None = None) -> 
 
 
 Remark = Callable[[str, str, int], None]
-"""Like `notice`, from a message, a file and a line, which is 0 for the whole file."""
+"""A function like `notice`, of a message, a file and a line number (0 for the whole file)."""
 
 
 def each_once() -> Remark:
-    """A `notice` for a run over many files, which says a thing only of the first that has it."""
+    """Make a `Remark` that gives each message only once, however many files it applies to."""
     said = set()
 
     def remark(message: str, source: str, line: int) -> None:
@@ -65,7 +66,7 @@ def each_once() -> Remark:
 
 
 def notices_given() -> int:
-    """How many there have been, silenced or not."""
+    """The number of notices so far in this process, including silenced ones."""
     return _notices
 
 
@@ -84,5 +85,5 @@ def excerpt(text: str, width: int = 40) -> str:
 
 
 def first_line(error: BaseException) -> str:
-    """What another library's error says, for a one-line message."""
+    """The first line of another library's error, for use in a one-line message."""
     return (str(error).strip() or type(error).__name__).splitlines()[0]

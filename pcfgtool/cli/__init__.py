@@ -1,7 +1,7 @@
-"""The command line: options in, a call to the library, output out.
+"""The command line, which reads options, calls the library and writes the output.
 
-Begin with `main`, below. Each command has a module, imported only when it runs, and `options` has
-what they share.
+Begin with `main`, below. Each command has a module, which is imported only when the command runs.
+`options` has the options that commands share.
 """
 
 import contextlib
@@ -24,7 +24,7 @@ from pcfgtool.version import VERSION
 _COMMANDS = {
     "train": "Estimate a grammar from a treebank.",
     "guide": "Train a neural guide, for more accurate parses.",
-    "parse": "Parse sentences, one a line.",
+    "parse": "Parse sentences, one per line.",
     "eval": "Score parses against gold trees.",
     "evalb": "Score parses with evalb's own arguments and report.",
     "em": "Re-estimate a grammar from raw text with inside-outside.",
@@ -32,7 +32,7 @@ _COMMANDS = {
     "sample": "Draw sentences or trees from a grammar.",
     "chart": "Show the table that a parsing algorithm fills.",
     "trees": "Clean, transform and draw trees.",
-    "labels": "Say what Penn's tags and phrase labels mean.",
+    "labels": "Explain the Penn Treebank's tags and phrase labels.",
     "grammar": "Check a grammar, or rewrite it in normal form or another format.",
     "crossval": "Train, parse and score in k folds.",
     "ngram": "Estimate an n-gram model, as an ARPA file.",
@@ -42,6 +42,8 @@ _COMPLETE = "_PCFGTOOL_COMPLETE"
 
 
 class _LazyGroup(Group):
+    """A group that lists and completes its commands without importing their modules."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
@@ -98,14 +100,14 @@ def main(arguments: list[str] | None = None) -> int:
             return 0
         return _failed(error, f"{error.filename or 'pcfgtool'}: {cause_of(error)}")
     except KeyboardInterrupt as error:
-        _failed(error, "stopped" * hasattr(error, "__notes__"))
+        _failed(error, "stopped" if hasattr(error, "__notes__") else "")
         return 130
     finally:
         log.removeHandler(handler)
 
 
 def _complete(request: str) -> int:
-    """Answer a shell that asks for its script of completion, or for the words that may follow."""
+    """Answer a shell's request for the completion script, or for the completions of a word."""
     from click.shell_completion import shell_complete
 
     with contextlib.suppress(KeyError):  # the script's own variables are not set
@@ -115,7 +117,7 @@ def _complete(request: str) -> int:
 
 
 def _failed(error: BaseException, message: str) -> int:
-    """Print one line, which ends with any notes on where finished work was kept."""
+    """Print the message, if any, with the error's notes on where work was saved. Returns 1."""
     with contextlib.suppress(OSError):
         if message:
             print("; ".join([message, *getattr(error, "__notes__", ())]), file=sys.stderr)
@@ -123,14 +125,14 @@ def _failed(error: BaseException, message: str) -> int:
 
 
 def run() -> NoReturn:
-    """The `pcfgtool` program."""
+    """The entry point of the `pcfgtool` program: set up the process, run `main` and exit."""
     # Work is spread by --jobs. A BLAS with threads of its own would make results depend on them.
     for library in ("OPENBLAS", "MKL", "OMP"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    os.environ.pop("NUMBA_DISABLE_JIT", None)  # kernels have no Python form; it is meant for others
+    os.environ.pop("NUMBA_DISABLE_JIT", None)  # meant for other programs; kernels must be compiled
     # Grammars and treebanks are many small objects without cycles: collecting them is wasted time.
     gc.set_threshold(1_000_000, 50, 100)
-    # These end a run as Ctrl-C does, unless they are ignored, as SIGHUP is under `nohup`.
+    # These signals end a run as Ctrl-C does, unless they are ignored, as SIGHUP is under `nohup`.
     for number in [getattr(signal, name) for name in _STOPS if hasattr(signal, name)]:
         if signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
@@ -140,5 +142,5 @@ def run() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, ValueError, AttributeError):
             stream.flush()
-    # Leave without waiting for a kernel that is still running, or for the heap to be taken apart.
+    # Exit without waiting for a kernel that is still running, or for every object to be freed.
     os._exit(status)

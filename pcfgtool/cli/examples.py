@@ -37,7 +37,7 @@ EXAMPLES: dict[str, Sequence[str]] = {
     ],
     "em": [
         "pcfgtool em fish.txt -g fish.pcfg --iterations 5 -o new.pcfg",
-        "pcfgtool em fish.txt -g fish.pcfg --prior 10 --log steps.tsv -o new.pcfg",
+        "pcfgtool em fish.txt -g fish.pcfg --prior 10 --log iterations.tsv -o new.pcfg",
         "pcfgtool em fish.txt --nonterminals 3 --preterminals 4 -o induced.pcfg",
     ],
     "score": [
@@ -89,7 +89,7 @@ EXAMPLES: dict[str, Sequence[str]] = {
     ],
     "labels": ["pcfgtool labels", "pcfgtool labels NP VBZ SBAR"],
 }
-"""By the words that name a command."""
+"""The example lines of each command, keyed by its name, such as `grammar check`."""
 
 
 class WithExamples(click.Command):
@@ -102,4 +102,4 @@ class WithExamples(click.Command):
 
 
 class Group(WithExamples, click.Group):
-    """The same, for a command that has others under it."""
+    """A command with subcommands, whose help ends with its examples."""

@@ -1,4 +1,4 @@
-"""Parameters that name files. Each says what it reads or writes, and is checked before any work."""
+"""Types for parameters that name files, so that inputs and outputs are checked before any work."""
 
 import glob
 import os
@@ -11,21 +11,23 @@ from pcfgtool.cli.examples import WithExamples
 from pcfgtool.text.overwriting import Use, check_outputs
 
 Uses: TypeAlias = Callable[[Mapping[str, Any]], Iterable[Use]]
-"""From all of a command's parameters to the files that one of them stands for."""
+"""A function from all of a command's parameters to the files that one parameter implies."""
 
 
 def file_names(ctx: click.Context, param: Any, incomplete: str) -> list[Any]:
-    """Leaves it to the shell to complete the name of a file or folder."""
+    """A completion callback that asks the shell to complete the name of a file or folder."""
     from click.shell_completion import CompletionItem
 
     return [CompletionItem(incomplete, type="file")]
 
 
 class File(click.ParamType):
-    """The type of a parameter that names files. Only an output of its `kind` may replace one.
+    """The type of a parameter that names files.
 
-    If it is `piped`, it stands for standard input or output when it is not given. `kind` may
-    depend on the other parameters, and so may `companions`, which names files that come with it.
+    `role` describes the files in messages. `kind` names their content, and may be a function of
+    all the parameters; an output may overwrite an input only if both have the same kind. With
+    `piped`, the parameter defaults to standard input or output. `companions` lists other files
+    that are read or written along with these.
     """
 
     name = "file"
@@ -44,15 +46,16 @@ class File(click.ParamType):
         return file_names(ctx, param, incomplete)
 
     def uses(self, parameter: click.Parameter, given: Mapping[str, Any]) -> list[Use]:
+        """The files that the parameter names or implies, given all the parameters' values."""
         value = given[parameter.name or ""]
-        paths = [value] if isinstance(value, str) else value or ["-"] * self._piped
+        paths = [value] if isinstance(value, str) else value or (["-"] if self._piped else [])
         kind = self._kind(given) if callable(self._kind) else self._kind
         role = self._role or (parameter.opts[0] if value else "standard output")
         return [*[Use(path, role, kind) for path in paths], *self._companions(given)]
 
 
 class Reads(File):
-    """Of files or folders that are read."""
+    """The type of a parameter that names files or folders to read."""
 
     def expanded(self, value: str | Sequence[str] | None) -> str | Sequence[str] | None:
         """A parameter's value with its wildcards expanded, which Windows leaves to the program."""
@@ -65,21 +68,21 @@ class Reads(File):
 
 
 def _matches(pattern: str) -> list[str]:
-    """The name of a file stands for itself, and so does a pattern that fits none."""
+    """The paths that match a pattern; or the pattern itself, if it is a path or matches nothing."""
     if pattern == "-" or os.path.lexists(pattern):
         return [pattern]
     return sorted(glob.glob(os.path.expanduser(pattern), recursive=True)) or [pattern]
 
 
 class Writes(File):
-    """Of a file that is written."""
+    """The type of a parameter that names a file to write."""
 
 
 class Command(WithExamples):
-    """A command that begins by checking its outputs."""
+    """A command that expands wildcards in its inputs and checks its outputs before it runs."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Refuse a second file or column under one flag, where click would drop the first."""
+        """Refuse a file or text option given twice, since click would silently drop the first."""
         given = [] if ctx.resilient_parsing else self.make_parser(ctx).parse_args(list(args))[2]
         for option in given:
             names_something = isinstance(option.type, File) or option.type is click.STRING

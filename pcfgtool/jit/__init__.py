@@ -1,7 +1,7 @@
-"""Python functions run as machine code. Nothing here knows of grammars.
+"""Compiling Python functions to machine code. Nothing here knows about grammars.
 
-Begin with `kernels`, which has the decorators that make `steps`. Kernels are written with `vectors`
-over `semirings`, and take their arrays from `memory`. The rest is the way to machine code:
-`dispatchers` hands the functions and the vectors' `instructions` to Numba, `compiler` makes object
-files of them, and `loader` runs those without Numba.
+Begin with `kernels`, which has the decorators `kernel` and `inlined`. Kernels compute with
+`vectors` over `semirings`, and get their arrays from `memory`. The other modules produce the
+machine code: `dispatchers` passes the marked `functions` and the vectors' `instructions` to Numba,
+`compiler` turns them into object files, and `loader` runs those files without Numba.
 """

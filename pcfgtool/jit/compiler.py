@@ -1,7 +1,7 @@
-"""Making a kernel's machine code with Numba, and the entry through which Python calls it.
+"""Compiling a kernel with Numba, together with the entry function through which Python calls it.
 
-This takes many of Numba's private names, and is why `pyproject.toml` bounds its release. The
-fallback needs none of them, but for `cgutils`, which Numba's guide to extensions uses too.
+This module uses private names of Numba, which is why `pyproject.toml` bounds Numba's release. The
+fallback in `dispatchers` needs none of them except `cgutils`, which Numba's own manual uses.
 """
 
 import ctypes
@@ -31,7 +31,7 @@ _SPIN_CYCLES = 600_000
 
 
 class _Array(ctypes.Structure):
-    """How an array begins, in NumPy's C interface."""
+    """The first fields of an array object in NumPy's C interface."""
 
     _fields_ = (
         ("head", ctypes.c_byte * object.__basicsize__),
@@ -56,12 +56,12 @@ def compiled(kernel: Compilable, arguments: tuple[Any, ...]) -> Any:
 def generate(
     kernel: Compilable, arguments: tuple[Any, ...], releases_gil: bool
 ) -> tuple[MachineCode, list[bytes]]:
-    """The code of a kernel and of its entry, for arguments like these; and their LLVM bitcode."""
+    """Compile a kernel and its entry for these argument types, to machine code and LLVM bitcode."""
     result = compiled(kernel, arguments)
     codegen = result.library.codegen
     module = codegen.create_library(ENTRY).create_ir_module(ENTRY)
     _Entry(result.target_context, module).call(result, releases_gil)
-    # Not as text: in reading that, LLVM cuts long names of blocks short, and may confuse two.
+    # Bitcode, not text: when LLVM reads text it truncates long block names, and may confuse two.
     modules = result.library._final_module, binding.parse_assembly(str(module))
     bitcode = [one.as_bitcode() for one in modules]
     objects = [codegen._tm.emit_object(binding.parse_bitcode(one)) for one in bitcode]
@@ -71,6 +71,7 @@ def generate(
 
 
 def _type(value: Any) -> Any:
+    """The Numba type of an argument."""
     if isinstance(value, np.ndarray):
         layout = "C" if value.flags.c_contiguous else "A"
         return types.Array(numba.from_dtype(value.dtype), value.ndim, layout)
@@ -80,7 +81,7 @@ def _type(value: Any) -> Any:
 
 
 class _Entry:
-    """Writes the function that `MachineCode` describes."""
+    """Emits the LLVM code of a kernel's entry function, which `MachineCode` describes."""
 
     def __init__(self, context: Any, module: Any) -> None:
         pointer = cgutils.voidptr_t
@@ -91,6 +92,7 @@ class _Entry:
         self.kinds_used = 0
 
     def call(self, result: Any, releases_gil: bool) -> None:
+        """Emit code that unpacks the arguments, calls the kernel and returns its result."""
         builder, python, signature = self.builder, self.python, result.signature
         whole = self._unpack(types.BaseTuple.from_types(signature.args), self.arguments)
         values = cgutils.unpack_tuple(builder, whole)
@@ -111,9 +113,9 @@ class _Entry:
         builder.ret(python.from_native_value(signature.return_type, value))
 
     def _await(self, baton: Any) -> None:
-        """Spin for a moment, until the thread that has the GIL enters its next kernel.
+        """Emit a brief spin that ends when the thread that has the GIL enters its next kernel.
 
-        That is seldom far off, and sooner than a thread that slept on the GIL could be woken.
+        This usually takes less time than waking a thread that has gone to sleep on the GIL.
         """
         if not instructions.IS_X86:
             return
@@ -141,6 +143,7 @@ class _Entry:
         return self.builder.load(address)
 
     def _require(self, found: Any, wanted: Any) -> None:
+        """Emit a check that makes the entry return `kinds` unless the two values are equal."""
         wanted = found.type(wanted) if isinstance(wanted, int) else wanted
         with self.builder.if_then(self.builder.icmp_signed("!=", found, wanted)):
             self.python.incref(self.kinds)
@@ -151,6 +154,7 @@ class _Entry:
         return self.python.tuple_getitem(self.kinds, self.kinds_used - 1)
 
     def _unpack(self, kind: Any, value: Any) -> Any:
+        """Emit code that checks a Python object's type and converts it to a native value."""
         python = self.python
         python.decref(own_class := python.object_type(value))
         self._require(own_class, self._next_kind())
@@ -164,7 +168,6 @@ class _Entry:
 
     def _unpack_array(self, kind: Any, value: Any) -> Any:
         builder, pointer, number = self.builder, cgutils.voidptr_t, cgutils.int32_t
-
         field = functools.partial(self._field, value)
 
         def sizes(name: str) -> list[Any]:

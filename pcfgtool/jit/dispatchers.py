@@ -1,4 +1,4 @@
-"""Kernels as Numba's own functions. Only its public `njit` is used here."""
+"""Turning kernels into Numba dispatchers, with nothing but Numba's public `njit`."""
 
 import functools
 import types
@@ -13,7 +13,7 @@ from pcfgtool.jit.functions import Compilable, Primitive
 
 @functools.cache
 def dispatcher(compilable: Compilable, **options: bool) -> Any:
-    """`numba.njit` of a function and of its callees, with the same options for each."""
+    """Apply `numba.njit` to a function and to all that it calls, with the same options."""
     if isinstance(compilable, Primitive):
         return getattr(instructions, compilable.function.__name__)
     if numba.config.DISABLE_JIT:

@@ -1,4 +1,4 @@
-"""The functions that kernels are made of, marked so that Numba need not be imported to see them."""
+"""Wrappers that mark functions for compilation without importing Numba."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +14,7 @@ class Compilable:
 
 
 class Primitive(Compilable):
-    """A step whose code is the function of the same name in `instructions`."""
+    """An operation written in LLVM instructions, by the function of its name in `instructions`."""
 
 
 primitive: Callable[..., Any] = Primitive

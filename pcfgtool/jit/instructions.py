@@ -18,6 +18,8 @@ IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 
 
 class _Vector(types.Type):
+    """The Numba type of a vector in a given semiring."""
+
     def __init__(self, ring: Any) -> None:
         self.kind, self.number = ring.instance_class, ring[0]
         self.lanes = min(16, VECTOR_BYTES * 8 // self.number.bitwidth)
@@ -45,6 +47,7 @@ def _emitting(result: Any, arguments: tuple[Any, ...], emit: Callable[..., Any])
 
 
 def _address(context: Any, builder: Any, vector: _Vector, kind: Any, array: Any, at: Any) -> Any:
+    """A pointer to the vector that starts at `array[at]`."""
     assert kind.dtype == vector.number and kind.layout == "C"
     fields = context.make_array(kind)(context, builder, array)
     for lane in (0, vector.lanes - 1) if context.enable_boundscheck else ():
@@ -53,12 +56,14 @@ def _address(context: Any, builder: Any, vector: _Vector, kind: Any, array: Any,
 
 
 def _splat(builder: Any, vector: _Vector, value: Any) -> Any:
+    """A vector with the same value in every lane."""
     first = builder.insert_element(vector.zero, value, ir.IntType(32)(0))
     lanes = ir.VectorType(ir.IntType(32), vector.lanes)
     return builder.shuffle_vector(first, first, ir.Constant(lanes, None))
 
 
 def _call(builder: Any, name: str, vector: _Vector, *values: Any, **flags: Any) -> Any:
+    """Call the LLVM intrinsic of this name on vectors."""
     letter = "i" if vector.kind is MinPlus else "f"
     name = f"llvm.{name}.v{vector.lanes}{letter}{vector.number.bitwidth}"
     signature = ir.FunctionType(vector.ir, [vector.ir] * len(values))
@@ -67,11 +72,12 @@ def _call(builder: Any, name: str, vector: _Vector, *values: Any, **flags: Any) 
 
 
 def _larger(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
-    # Written as a choice, this would merge with a store into a masked one, which can be very slow.
+    # A `select` here would merge with a store into a masked store, which can be very slow.
     return _call(builder, "maxnum", vector, one, other, fastmath=("nnan", "nsz"))
 
 
 def _plus(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
+    """Add two vectors in their semiring."""
     if vector.kind is Real:
         return builder.fadd(one, other, flags=["contract"])
     if vector.kind is MinPlus:
@@ -113,6 +119,8 @@ def _multiply(_: Any, one: Any, other: Any) -> Any:
 
 
 def _define(operation: Any, *operators: Any) -> None:
+    """Make Python operators perform an operation when their left operand is a vector."""
+
     def for_vectors(one: Any, other: Any) -> Any:
         def apply(one: Any, other: Any) -> Any:
             return operation(one, other)

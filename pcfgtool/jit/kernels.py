@@ -1,8 +1,8 @@
 """Kernels: Python functions that run as machine code, which is kept on disk between runs.
 
-Only a kernel that is not in the cache imports Numba. Making that code takes private parts of
-Numba; if they have changed, or `PCFGTOOL_DEBUG_KERNELS` is set, kernels run under plain
-`numba.njit`.
+Numba is imported only to compile a kernel that is not in the cache. Storable code needs private
+parts of Numba. If those have changed, or `PCFGTOOL_DEBUG_KERNELS` is set, kernels run under plain
+`numba.njit` and are not stored.
 """
 
 import functools
@@ -27,13 +27,13 @@ from pcfgtool.runtime import cache, ready
 from pcfgtool.runtime.sources import source_digest
 
 _DEBUG = os.environ.get("PCFGTOOL_DEBUG_KERNELS", "") not in ("", "0")
-_COMPILING = "compiling kernels for this job; that takes some seconds, and they are kept"
+_COMPILING = "compiling kernels for this job; this takes some seconds, the first time only"
 _lock = threading.RLock()
 _notice_once = functools.cache(notice)
 
 
 class Kernel(Compilable):
-    """A step that Python can call. It has a version for each kind of arguments that it has met."""
+    """A compiled function that Python can call, with a version for each set of argument types."""
 
     is_inlined = False
 
@@ -52,6 +52,7 @@ class Kernel(Compilable):
         return entry(arguments, kinds)
 
     def _entry(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        """The entry function for these arguments: stored code if possible, or plain Numba's."""
         try:
             if not _DEBUG:
                 return self._stored_entry(arguments)
@@ -63,13 +64,14 @@ class Kernel(Compilable):
             if isinstance(error, numba.TypingError):  # the kernel's fault, and not Numba's
                 raise
             problem = f"kernels cannot be stored with this Numba ({type(error).__name__})"
-            _notice_once(f"{problem}, so every run compiles them; upgrade pcfgtool to mend that")
+            _notice_once(f"{problem}, so every run compiles them; upgrade pcfgtool to fix this")
         from pcfgtool.jit.dispatchers import dispatcher
 
         plain = dispatcher(self, nogil=True, boundscheck=_DEBUG)
         return lambda arguments, _: plain(*arguments)
 
     def _stored_entry(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        """Load the cached machine code, or else make it from bitcode or source and cache it."""
         module, layout = self.function.__module__, layout_of(arguments).encode()
         facts = [module.encode(), source_digest(module), architecture(), layout]
         name = cache.entry_name(self.function.__name__, [*facts, toolchain()])
@@ -91,10 +93,10 @@ class Kernel(Compilable):
 
 
 kernel: Callable[..., Any] = Kernel
-"""Decorates a function that Python calls. It releases the GIL, and cannot make arrays."""
+"""Decorates a compiled function that Python calls. It releases the GIL, and cannot allocate."""
 
 brief_kernel: Callable[..., Any] = functools.partial(Kernel, releases_gil=False)
-"""A kernel that keeps the GIL, since winning it back would take longer than the work."""
+"""Decorates a kernel that keeps the GIL, because reacquiring it would take longer than the work."""
 
 inlined: Callable[..., Any] = Compilable
-"""Decorates a function that only kernels call."""
+"""Decorates a helper function that only compiled code calls, and that is inlined there."""

@@ -19,26 +19,26 @@ import numpy as np
 ENTRY = "pcfgtool_entry"
 """The name of the function through which Python calls a kernel."""
 
-# The variables of Numba's that change the code it makes.
+# Numba's environment variables that change the generated code, without their prefix NUMBA_.
 _SETTINGS = """CPU_NAME CPU_FEATURES ENABLE_AVX OPT LOOP_VECTORIZE SLP_VECTORIZE DISABLE_INTEL_SVML
     BOUNDSCHECK DEBUGINFO EXTEND_VARIABLE_LIFETIMES"""
 _BATON = np.zeros(1, np.int32)
-"""1 while a thread that came back from a kernel has the GIL. See `compiler._Entry._await`."""
+"""A flag that is 1 while a thread back from a kernel has the GIL. See `compiler._Entry._await`."""
 
 
 class MachineCode(NamedTuple):
     """Object files that define `ENTRY(arguments, kinds)`.
 
-    It calls the kernel if the arguments are of those `_kinds`, and otherwise returns `kinds`. That
-    ends with the baton, and the exception to raise if the kernel fails.
+    The entry calls the kernel if the arguments have the types in `kinds`, and otherwise returns
+    `kinds` itself. `kinds_of` makes that tuple.
     """
 
     objects: list[bytes]
-    needs_numba: bool  # for helpers that it calls
+    needs_numba: bool  # whether the code calls helper functions in Numba's libraries
 
 
 def assemble(modules: Sequence[bytes]) -> MachineCode:
-    """For this processor, from the LLVM bitcode that `compiler.generate` gave on any like it."""
+    """Make this processor's machine code from LLVM bitcode generated on the same `architecture`."""
     from llvmlite import binding
 
     options = {"cpu": binding.get_host_cpu_name(), "features": _features(), "opt": 3, "jit": True}
@@ -55,7 +55,7 @@ def _target() -> Any:
 
 
 def load_code(code: MachineCode) -> Callable[..., Any]:
-    """The code's entry, as a function of `arguments` and `kinds`."""
+    """Load machine code, and return its entry as a Python function of `arguments` and `kinds`."""
     from llvmlite import binding
 
     if code.needs_numba:
@@ -75,7 +75,10 @@ def load_code(code: MachineCode) -> Callable[..., Any]:
 
 
 def kinds_of(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
-    """The `kinds` with which an entry accepts arguments like these."""
+    """The `kinds` with which an entry accepts arguments of these types.
+
+    It lists their classes and dtypes, then `_BATON`, then the exception for a kernel that fails.
+    """
     return *_kinds(arguments), _BATON, RuntimeError
 
 
@@ -90,7 +93,7 @@ def _kinds(value: Any) -> Iterator[Any]:
 
 
 def layout_of(value: Any) -> str:
-    """All about a value that machine code depends on."""
+    """Describe everything about an argument's type that the machine code depends on."""
     if isinstance(value, np.ndarray):
         return repr((value.dtype.descr, value.ndim, value.flags.c_contiguous))
     items = map(layout_of, value) if isinstance(value, tuple) else ()
@@ -99,7 +102,7 @@ def layout_of(value: Any) -> str:
 
 @functools.cache
 def architecture() -> bytes:
-    """All about this machine that a kernel's bitcode depends on."""
+    """Describe everything about this system that a kernel's bitcode depends on."""
     from llvmlite import binding
 
     settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS.split()]
@@ -111,7 +114,7 @@ def architecture() -> bytes:
 
 @functools.cache
 def toolchain() -> bytes:
-    """All else that its machine code depends on: the processor, and the compiler's release."""
+    """Describe what machine code depends on besides `architecture`: the processor and releases."""
     import llvmlite
     from llvmlite import binding
 

@@ -1,4 +1,4 @@
-"""The arrays that kernels work in. Large ones are used again, and limited over all threads."""
+"""The arrays that kernels work in. Large ones are reused, within one limit for all threads."""
 
 import contextlib
 import math
@@ -28,17 +28,17 @@ def aligned(size: int, dtype: Any) -> np.ndarray:
 
 
 def indices(values: Any) -> np.ndarray:
-    """Unsigned, which spares each use in a kernel Numba's check for an index from the end."""
+    """An array of unsigned indices, which kernels can use without a check for negative values."""
     return np.ascontiguousarray(values, np.uint32)
 
 
 def bounds(keys: np.ndarray, size: int) -> np.ndarray:
-    """Where each key's run lies in the sorted `keys`: from `bounds[k]` to `bounds[k + 1]`."""
+    """Offsets into the sorted `keys`: key k occupies `bounds[k]` up to `bounds[k + 1]`."""
     return indices(np.searchsorted(keys, np.arange(size + 1)))
 
 
 def record(*fields: str) -> np.dtype:
-    """The type of a record, from strings that each have a type and the fields of that type.
+    """A structured dtype, from strings that each give a type and then the fields of that type.
 
     >>> record("f8 weight", "u4 left right").names
     ('weight', 'left', 'right')
@@ -49,9 +49,9 @@ def record(*fields: str) -> np.dtype:
 
 @contextlib.contextmanager
 def borrow(**wanted: tuple[Any, ...]) -> Iterator[dict[str, np.ndarray]]:
-    """An array for each `name=(dtype, *shape)`, as soon as other threads leave room for them.
+    """Lend an array for each `name=(dtype, *shape)`, waiting until other threads leave room.
 
-    They start on cache lines, and hold whatever was there before.
+    The arrays start on cache lines and are not cleared. Raises `TooLarge` if they can never fit.
     """
     starts, size = [], 0
     for dtype, *shape in wanted.values():
@@ -73,7 +73,9 @@ def borrow(**wanted: tuple[Any, ...]) -> Iterator[dict[str, np.ndarray]]:
             try:
                 memory = aligned(max(size, _KEPT_BYTES), np.uint8)
             except MemoryError:
-                raise TooLarge(f"there is no room for its chart of {size >> 20:,} MB") from None
+                raise TooLarge(
+                    f"there is not enough memory for its chart of {size >> 20:,} MB"
+                ) from None
         pairs = zip(wanted.items(), starts, strict=True)
         yield {name: np.ndarray(spec[1:], spec[0], memory, at) for (name, spec), at in pairs}
     finally:

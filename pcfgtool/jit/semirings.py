@@ -1,7 +1,7 @@
-"""The semirings that kernels work in (Goodman, 1999), which say what `+` and `*` do to vectors.
+"""The semirings that kernels work in (Goodman, 1999), which define `+` and `*` on vectors.
 
-A kernel takes one as an argument, so the same source finds best parses and sums. Its one field,
-`unit`, gives the type of number.
+A kernel takes a semiring as an argument, so the same source computes both best parses and sums. A
+semiring's only field, `unit`, gives the type of its numbers.
 """
 
 from typing import Any, NamedTuple
@@ -22,7 +22,7 @@ class Real(NamedTuple):
 
 
 class LogSum(NamedTuple):
-    """The log semiring: `+` sums the probabilities. Slow, but its range has no end."""
+    """The log semiring: `+` sums the probabilities. It is slow, but does not underflow."""
 
     unit: Any
 
@@ -30,27 +30,27 @@ class LogSum(NamedTuple):
 class MinPlus(NamedTuple):
     """The tropical semiring over 16-bit costs: `+` keeps the smaller, `*` adds up to `MAX_COST`.
 
-    A vector has 16 of these, and so half the usual size.
+    A vector holds 16 costs, so it takes 32 bytes instead of the usual 64.
     """
 
     unit: Any
 
 
 MAX_COST = 0xFFFF
-"""The cost of what is impossible."""
+"""The cost of an impossible event in `MinPlus`."""
 Semiring = MaxPlus | Real | LogSum
-"""Those that an ordinary chart can be filled in."""
+"""The semirings that an ordinary chart can use."""
 
 
 MAX_PLUS = MaxPlus(np.float32(0))
-"""For best parses."""
+"""The single-precision Viterbi semiring, for best parses."""
 MAX_PLUS64 = MaxPlus(np.float64(0))
-"""For those so unlikely that single precision would not tell them from the next best."""
+"""The double-precision Viterbi semiring, for parses too improbable to rank in single precision."""
 REAL32 = Real(np.float32(1))
-"""For the sums of large trained grammars, where pruning is allowed."""
+"""The single-precision inside semiring, for large trained grammars when pruning is allowed."""
 REAL64 = Real(np.float64(1))
-"""For other sums."""
+"""The double-precision inside semiring, for other sums."""
 LOG_SUM = LogSum(np.float64(0))
-"""For sums that lose something to underflow even in double precision."""
+"""The log semiring, for sums that underflow even in double precision."""
 MIN_PLUS = MinPlus(np.uint16(0))
-"""For lower bounds."""
+"""The tropical semiring, for the lower bounds of branch-and-bound search."""

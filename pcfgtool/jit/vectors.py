@@ -10,7 +10,7 @@ from typing import Any
 from pcfgtool.jit.functions import primitive
 
 VECTOR_BYTES = 64
-"""Also the size of a cache line."""
+"""The size of a vector, which is also the size of a cache line."""
 
 
 @primitive
@@ -25,27 +25,27 @@ def is_scaled(ring: Any) -> Any:
 
 @primitive
 def zeros(ring: Any) -> Any:
-    """The vector of impossible events."""
+    """A vector of the semiring's zero, which is the value of an impossible event."""
 
 
 @primitive
 def load(ring: Any, array: Any, at: Any) -> Any:
-    """The vector that starts at an index."""
+    """Read the vector that starts at `array[at]`."""
 
 
 @primitive
 def store(array: Any, at: Any, vector: Any) -> Any:
-    """Write a vector from an index on."""
+    """Write a vector into an array, starting at `array[at]`."""
 
 
 @primitive
 def where(test: Any, then: Any, otherwise: Any) -> Any:
-    """`then` in the lanes where `test` is possible, `otherwise` in the rest."""
+    """Select `then` in the lanes where `test` is above the semiring's zero, else `otherwise`."""
 
 
 @primitive
 def above(vector: Any, floor: Any) -> Any:
-    """The vector with the numbers at or below `floor` made impossible."""
+    """The vector with each number at or below `floor` replaced by the semiring's zero."""
 
 
 @primitive
@@ -55,17 +55,17 @@ def larger(one: Any, other: Any) -> Any:
 
 @primitive
 def possible(vector: Any) -> Any:
-    """A bit for each lane that holds a possible event."""
+    """A bit mask of the lanes whose values are above the semiring's zero."""
 
 
 @primitive
 def first_lane(bits: Any) -> Any:
-    """The lowest of the lanes that `possible` found."""
+    """The number of the lowest lane in a bit mask from `possible`."""
 
 
 @primitive
 def summed(vector: Any) -> Any:
-    """The lanes' sum as a probability, taken in an order that no processor changes."""
+    """The sum of the lanes as a probability, added in the same order on every processor."""
 
 
 FLUSH_DENORMALS = 0x9FC0

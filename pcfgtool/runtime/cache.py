@@ -1,7 +1,7 @@
-"""The user's own folder of things that are slow to make, and can always be made again.
+"""The user's cache on disk, for data that is slow to compute but can always be computed again.
 
-An entry is a file, named by a digest of all that it depends on, so none is ever out of date. It is
-put in place whole, so two runs may make it at once, and one that is damaged counts as missing.
+An entry is a file named by a digest of everything it depends on, so no entry is ever out of date.
+Entries are written atomically, so two runs may write the same one. A damaged one counts as missing.
 """
 
 import contextlib
@@ -18,7 +18,7 @@ from pcfgtool import limits
 
 
 def entry_name(kind: str, facts: Iterable[bytes]) -> str:
-    """The file name for a thing that these facts, in this order, settle completely."""
+    """The file name of an entry. `facts` must include everything that the entry depends on."""
     digest = hashlib.sha256()
     for fact in facts:
         digest.update(b"%d:" % len(fact))
@@ -27,7 +27,7 @@ def entry_name(kind: str, facts: Iterable[bytes]) -> str:
 
 
 def fetch(name: str) -> memoryview | None:
-    """An entry, in memory that starts on a page."""
+    """Read an entry into page-aligned memory. Returns None if it is missing or damaged."""
     if folder := _folder():
         with contextlib.suppress(OSError), open(os.path.join(folder, name), "rb") as file:
             content = pages(os.fstat(file.fileno()).st_size or 1)
@@ -41,7 +41,7 @@ def fetch(name: str) -> memoryview | None:
 
 
 def pages(size: int) -> mmap.mmap:
-    """Memory for an entry."""
+    """Allocate page-aligned memory for an entry."""
     content = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
     with contextlib.suppress(AttributeError, OSError):
         content.madvise(mmap.MADV_HUGEPAGE)  # fewer faults now, and quicker lookups later
@@ -49,7 +49,7 @@ def pages(size: int) -> mmap.mmap:
 
 
 def keep(name: str, parts: Sequence[bytes | memoryview]) -> None:
-    """Store the parts end to end, if there is a place for them."""
+    """Store the concatenated parts as an entry, unless it is too large or cannot be written."""
     if not (folder := _folder()) or sum(map(len, parts)) > limits.CACHE_BYTES // 2:
         return
     partial = os.path.join(folder, f"{name}.{os.urandom(4).hex()}.partial")
@@ -69,7 +69,7 @@ def _checksum(parts: Iterable[bytes | memoryview]) -> bytes:
 
 
 def _trim(folder: str) -> None:
-    """Past the limit, large entries go before small ones, and of those the longest unused."""
+    """Delete entries until the cache fits: large before small, and least recently used first."""
     files = [(entry.stat(), entry.path) for entry in os.scandir(folder) if entry.is_file()]
     excess = sum(status.st_size for status, _ in files) - limits.CACHE_BYTES
     for status, path in sorted(files, key=lambda f: (f[0].st_size < 1 << 18, f[0].st_mtime)):
@@ -97,7 +97,10 @@ def _places(user: int) -> Iterator[str]:
 
 @functools.cache
 def _folder() -> str | None:
-    """The first place that is there or can be made, and that nobody else can write to."""
+    """The cache folder: the first of `_places` that this user, and nobody else, can write to.
+
+    Entries are unpickled and run, so whoever could write one could run code as this user.
+    """
     user, others = (os.getuid(), 0o022) if hasattr(os, "getuid") else (0, 0)
     for folder in _places(user):
         with contextlib.suppress(OSError):

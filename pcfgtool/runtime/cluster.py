@@ -1,7 +1,7 @@
-"""Calling a function on a Dask cluster, in place of calling it here.
+"""Calling a function on a Dask cluster instead of in this process.
 
-Dask waits for ever on most faults. So all talk with it is on one event loop, where a watch is kept
-on the scheduler and the workers, and where every call also waits for the watch to find a fault.
+After most faults, Dask would wait for ever. So all communication with it runs on one event loop,
+where a task watches the scheduler and the workers. A call fails as soon as that task finds a fault.
 """
 
 import asyncio
@@ -24,14 +24,14 @@ from pcfgtool.version import VERSION
 _TICK_SECONDS = 0.25
 _WAIT_SECONDS = 5  # for a connection, or a worker's versions
 _SILENT_SECONDS = 15  # for a scheduler that is connected, and may only be busy
-_EMPTY_SECONDS = 4  # for a worker to restart, or for a scheduler that sent them all away to follow
+_EMPTY_SECONDS = 4  # for a worker to restart, or a scheduler that stopped its workers to stop too
 _CLOSE_SECONDS = 0.5
 
 _LOST = "the Dask scheduler has stopped or no longer answers; check it, and run this again"
 
 
 class Cluster:
-    """A connection to a Dask scheduler, whose failures become our own errors.
+    """A connection to a Dask scheduler, which turns Dask's failures into `PcfgError`.
 
     Run `serve` on a thread of its own, and wait for `connected`.
     """
@@ -54,11 +54,14 @@ class Cluster:
         self._checks: dict[str, asyncio.Task[None]] = {}
 
     def width(self) -> int:
-        """How many calls may be in flight. It grows as workers join."""
+        """The number of calls that may run at once, which grows as workers join."""
         return self._width
 
     def remote(self, function: Callable[[Any], Any]) -> Callable[[Any], Future[Any]]:
-        """What starts a call. The function, and the grammar inside it, go to each worker once."""
+        """Wrap a function so that calling it submits an item to the cluster and returns a future.
+
+        The function, with any grammar that it holds, is sent to each worker only once.
+        """
         payload = pickle.dumps(function)
         key = f"pcfgtool-{hashlib.sha256(payload).hexdigest()}"
 
@@ -72,7 +75,7 @@ class Cluster:
         return start
 
     def serve(self) -> None:
-        """Connect, and keep watch until `close`."""
+        """Connect, and watch the cluster for faults until `close` is called."""
         asyncio.run(self._serve())
 
     def close(self) -> None:
@@ -106,7 +109,7 @@ class Cluster:
             if empty == _ticks(_EMPTY_SECONDS) - 1:
                 notice("the cluster has no worker left; waiting for one", self._address)
             await asyncio.sleep(_TICK_SECONDS)
-            await self._look()
+            await self._poll()
 
     async def _connect(self) -> None:
         try:
@@ -114,35 +117,38 @@ class Cluster:
                 self._address, timeout=_WAIT_SECONDS, set_as_default=False, asynchronous=True
             )
             await self._client.rpc.start()
-            # A client may fail to start with another release's scheduler, so ask apart from it.
+            # A client may fail to start with another release's scheduler, so check that first.
             mismatch = scheduler_mismatch(self._client, self._address)
             if problem := await asyncio.wait_for(mismatch, _WAIT_SECONDS):
                 raise PcfgError(problem, self._address)
             await self._client
-            await self._answer(check_newcomers(self._client, self._found))
+            await self._answer(check_newcomers(self._client, self._report_fault))
         except PcfgError:
             raise
         except Exception:
             problem = "no Dask scheduler answers here; start one with `dask scheduler`"
             raise PcfgError(f"{problem}, or leave out --scheduler", self._address) from None
 
-    async def _look(self) -> None:
-        """See that the scheduler answers. Check any new workers, and make room for them."""
+    async def _poll(self) -> None:
+        """Check that the scheduler answers, check any new workers, and allow calls for them."""
         try:
             threads = await self._answer(self._client.nthreads())
         except Exception:
-            return self._found(_LOST)
+            return self._report_fault(_LOST)
         self._checks = {
             worker: self._checks.get(worker) or asyncio.create_task(self._check(worker))
             for worker in threads
         }
-        # Two calls to a thread keep the cluster busy.
+        # Two calls per thread keep the cluster busy.
         while self._width < (self._jobs or 2 * max(1, sum(threads.values()))):
             self._width += 1
             self._room.release()
 
     async def _answer(self, question: Awaitable[Any]) -> Any:
-        """Time is counted in ticks, so that the scheduler is not blamed for a pause of ours."""
+        """Await the scheduler's answer, or raise `ConnectionError` if none comes in time.
+
+        Time is counted in ticks, so that a pause of this process is not blamed on the scheduler.
+        """
         answer = asyncio.ensure_future(question)
         for _ in range(_ticks(_SILENT_SECONDS)):
             await asyncio.wait([answer], timeout=_TICK_SECONDS)
@@ -154,22 +160,23 @@ class Cluster:
 
     async def _check(self, worker: str) -> None:
         if problem := await worker_mismatch(self._client, worker):
-            self._found(problem)
+            self._report_fault(problem)
 
-    def _found(self, problem: str) -> None:
+    def _report_fault(self, problem: str) -> None:
         if not self._fault.done():
             self._fault.set_result(problem)
 
     async def _diagnose(self) -> None:
-        """Raise an error for whatever is wrong with the cluster by now."""
+        """Check the cluster now, and raise an error if it has a fault."""
         if not self._fault.done():
-            await self._look()
+            await self._poll()
         if self._checks and not self._fault.done():
             await asyncio.wait(self._checks.values(), timeout=_WAIT_SECONDS)
         if self._fault.done():
             raise PcfgError(self._fault.result(), self._address)
 
     async def _run(self, key: str, payload: bytes, call: bytes) -> Any:
+        """Run one call when there is room for it, and explain its failure if it fails."""
         async with self._room:
             work = asyncio.create_task(self._submit(key, payload, call))
             await asyncio.wait([work, self._fault], return_when=asyncio.FIRST_COMPLETED)
@@ -186,7 +193,7 @@ class Cluster:
         raise PcfgError(f"the cluster failed ({cause}); see its logs", self._address)
 
     async def _submit(self, key: str, payload: bytes, call: bytes) -> Any:
-        # As the result of a task, it can be made again if every worker that held it dies.
+        # The pickled function is a task's result, so Dask can restore it if its workers die.
         # Dask sends it only if it holds no future of that key, so keep the latest.
         self._sent = self._client.submit(bytes, payload, key=key)
         # A worker may die of a task that it cannot unpickle, so the task names nothing of ours.
@@ -200,10 +207,11 @@ def _ticks(seconds: float) -> int:
 
 
 _lock = threading.Lock()
-_functions: dict[str, Callable[[Any], Any]] = {}  # the latest few, on a worker
+_functions: dict[str, Callable[[Any], Any]] = {}  # on a worker: the two most recently used
 
 
 def _call(release: str, key: str, payload: bytes, item: bytes) -> Any:
+    """On a worker, apply the pickled function `payload` to a pickled item."""
     if release != VERSION:
         raise PcfgError(f"a worker has pcfgtool {VERSION}; install {release} there")
     with _lock:

@@ -1,4 +1,4 @@
-"""Leaving out of a pickle, for the cache or for a worker, what is better made again."""
+"""Leaving cached properties out of a pickle when it is better to compute them again."""
 
 import functools
 from typing import Any, TypeVar
@@ -11,6 +11,6 @@ class transient(functools.cached_property[Value]):
 
 
 def lasting_state(self: object) -> dict[str, Any]:
-    """For use as `__getstate__`."""
+    """An object's attributes without its `transient` properties. Use it as `__getstate__`."""
     items = vars(self).items()
     return {k: v for k, v in items if not isinstance(getattr(type(self), k, None), transient)}

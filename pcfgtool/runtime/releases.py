@@ -1,6 +1,6 @@
-"""Whether the machines of a Dask cluster have the pcfgtool, Python and Dask that this one has.
+"""Checking that a Dask cluster has the same versions of pcfgtool, Python and Dask as this machine.
 
-They are asked in Dask's own messages, and in Python source, which need nothing of ours there.
+The questions are Dask's own messages or Python source, so they work where pcfgtool is missing.
 """
 
 from collections.abc import Callable
@@ -13,13 +13,13 @@ _NAMES = {"python": "Python", "distributed": "Dask"}
 
 
 async def scheduler_mismatch(client: Any, address: str) -> str | None:
-    """What is wrong with the scheduler, if anything. The client need not have started."""
+    """A message if the scheduler's versions differ from ours. `client` need not have started."""
     versions = await client.rpc(address).versions()
     return _mismatch("the scheduler", versions)  # it needs no pcfgtool
 
 
 async def worker_mismatch(client: Any, worker: str) -> str | None:
-    """What is wrong with the worker, if anything."""
+    """A message if the worker's versions differ from ours, or else None."""
     versions = await client.scheduler.broadcast(msg={"op": "versions"}, workers=[worker])
     release = (await client.run(eval, _RELEASE, workers=[worker], on_error="return"))[worker]
     if isinstance(release, OSError):  # it has left
@@ -28,9 +28,9 @@ async def worker_mismatch(client: Any, worker: str) -> str | None:
 
 
 async def check_newcomers(client: Any, report: Callable[[str], None]) -> None:
-    """Have the scheduler pass on the versions that each worker gives as it joins.
+    """Check the versions of each worker as it joins, and pass any mismatch to `report`.
 
-    One with another Dask may die of its first task, before it can be asked.
+    A worker with another release of Dask may die of its first task, before it can be asked.
     """
     from distributed import SchedulerPlugin
 

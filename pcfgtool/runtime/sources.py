@@ -1,4 +1,4 @@
-"""Digests of the code that shapes a cached thing, so that no change to it goes unnoticed."""
+"""Digests of source code, so that a cache entry is not reused after its code has changed."""
 
 import functools
 import hashlib
@@ -19,7 +19,7 @@ def source_digest(module: str) -> bytes:
 
 
 def source_files(path: str) -> set[str]:
-    """A file, and those that it imports: directly or not, at its top or inside a function."""
+    """A file and all the package's files that it imports, even indirectly or inside functions."""
     found = frontier = {path}
     while frontier := {other for one in frontier for other in _read(one)[1]} - found:
         found |= frontier
@@ -28,6 +28,7 @@ def source_files(path: str) -> set[str]:
 
 @functools.cache
 def _read(path: str) -> tuple[bytes, list[str]]:
+    """A source file's digest, and the package's files that it imports directly."""
     with open(path, "rb") as file:
         data = file.read()
     found: list[str] = []

@@ -1,4 +1,4 @@
-"""One ordered map, with bounded work in flight, for every command that runs in parallel."""
+"""A parallel `map` for all commands. It keeps the input's order and reads only a little ahead."""
 
 import collections
 import contextlib
@@ -20,16 +20,16 @@ Result = TypeVar("Result")
 _IN_FLIGHT_PER_WORKER = 4
 _TICK_SECONDS = 0.1
 _leaving: weakref.WeakSet[threading.Thread] = weakref.WeakSet()
-"""Workers whose map has ended, perhaps by Ctrl-C, and who may still be at their last item."""
+"""Worker threads whose map has ended, perhaps by Ctrl-C, but which may still be running an item."""
 
 
 Spread: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
-"""`map`, on whichever workers the user chose."""
+"""A function like `map` that runs on the threads or the cluster that the user chose."""
 
 
 @contextlib.contextmanager
 def spreading(jobs: int | None, scheduler: str | None = None) -> Iterator[Spread]:
-    """On `jobs` threads; or on a Dask cluster, where functions and items must pickle."""
+    """Provide a `map` on `jobs` threads, or on a Dask cluster, which must pickle what it maps."""
     if scheduler is None:
         yield functools.partial(ordered_map, jobs=jobs)
         return
@@ -42,7 +42,10 @@ def spreading(jobs: int | None, scheduler: str | None = None) -> Iterator[Spread
 
 
 def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
-    """Lists of `size` items, drawn lazily. The last may be shorter, even if an error follows it."""
+    """Lazily group items into lists of `size`; the last may be shorter.
+
+    If reading an item raises an error, the items before it are yielded first.
+    """
     batch: list[Item] = []
     try:
         for item in items:
@@ -51,13 +54,15 @@ def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
                 yield batch
                 batch = []
     except Exception:
-        yield from [batch] * bool(batch)
+        if batch:
+            yield batch
         raise
-    yield from [batch] * bool(batch)
+    if batch:
+        yield batch
 
 
 def usable_cores() -> int:
-    """The default of `--jobs`."""
+    """The number of cores that this process may use, which is the default of `--jobs`."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -72,9 +77,9 @@ def ordered_map(
 ) -> Iterator[Result]:
     """`map` on `jobs` threads, which run side by side while a kernel has released the GIL.
 
-    Items are drawn on a thread of their own, so a finished result never waits for input that has
+    Items are read on a thread of their own, so a finished result never waits for input that has
     not arrived. The caller's thread only waits, so Ctrl-C reaches it in the middle of a kernel.
-    If it `draws_here`, the caller's thread draws them, as a database's cursor may demand.
+    With `draws_here`, the caller's thread reads the items, as a database cursor may require.
 
     >>> list(ordered_map(abs, [-3, 1, -2], jobs=2))
     [3, 1, 2]
@@ -101,7 +106,7 @@ def ordered_map(
 
     try:
         if draws_here:
-            yield from _in_step(submit, items, workers)
+            yield from _in_order_on_this_thread(submit, items, workers)
         else:
             yield from _in_order(submit, items, lambda: workers)
     finally:
@@ -112,7 +117,7 @@ def ordered_map(
 
 
 def _wait_for_leavers() -> None:
-    """A forked process would wait for ever for a lock that one of them holds."""
+    """Join the `_leaving` threads, or a forked child could wait for ever for a lock they hold."""
     for thread in list(_leaving):
         if thread.is_alive():
             thread.join()
@@ -125,7 +130,7 @@ if hasattr(os, "register_at_fork"):
 def _in_order(
     submit: Callable[[Item], Future[Result]], items: Iterable[Item], workers: Callable[[], int]
 ) -> Iterator[Result]:
-    """The items' results. A few are submitted ahead for each worker, whose number may grow."""
+    """Yield results in order, while a thread submits a few items ahead for each current worker."""
     results: queue.SimpleQueue[Future[Result] | None] = queue.SimpleQueue()
     taken, stopped = threading.Semaphore(0), threading.Event()
 
@@ -154,10 +159,10 @@ def _in_order(
         taken.release()
 
 
-def _in_step(
+def _in_order_on_this_thread(
     submit: Callable[[Item], Future[Result]], items: Iterable[Item], workers: int
 ) -> Iterator[Result]:
-    """As `_in_order`, with the items drawn between results."""
+    """Like `_in_order`, but the caller's thread reads and submits items between results."""
     pending: collections.deque[Future[Result]] = collections.deque()
     futures = _submitted(submit, items)
     while True:
@@ -170,7 +175,7 @@ def _in_step(
 def _submitted(
     submit: Callable[[Item], Future[Result]], items: Iterable[Item]
 ) -> Iterator[Future[Result]]:
-    """An error in drawing an item waits its turn, behind the results of those before it."""
+    """Submit each item. An error in reading one becomes a failed future, after the earlier ones."""
     try:
         yield from map(submit, items)
     except Exception as error:
@@ -189,7 +194,7 @@ def _result(future: Future[Result]) -> Result:
 
 
 def _interruptibly(wait: Callable[..., Result]) -> Result:
-    """Wait in short spells, since on Windows Ctrl-C is only seen between them."""
+    """Call `wait` with short timeouts, since Windows notices Ctrl-C only between waits."""
     while True:
         try:
             return wait(timeout=_TICK_SECONDS)
@@ -198,7 +203,7 @@ def _interruptibly(wait: Callable[..., Result]) -> Result:
 
 
 def _start(target: Callable[[], None], *, needed: bool) -> threading.Thread:
-    """Run on a new thread. Under a cap on memory or processes, fewer workers will do."""
+    """Start a thread. If the system refuses, that is an error only if the thread is `needed`."""
     thread = threading.Thread(target=target, daemon=True)
     try:
         thread.start()
