@@ -1,6 +1,6 @@
-"""Trees, and what is done to them without a grammar.
+"""The tree type, and the operations on trees that need no grammar.
 
-Begin with `tree`, which has the type. `formats` reads treebanks. `cleaning`, `binarization` and
-`heads` transform trees, and `matching` searches them. `outputs` has every way to print one, some of
-them from `drawing` and `conllu`.
+Begin with `tree`, which defines `Tree`. `formats` reads treebanks. `cleaning`, `binarization` and
+`heads` transform trees, and `matching` searches them. `outputs` lists the output formats, some of
+which `drawing` and `conllu` implement.
 """

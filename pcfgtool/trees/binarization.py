@@ -11,13 +11,13 @@ from pcfgtool.trees.tree import Tree, fold
 
 Node = TypeVar("Node")
 
-_TREES_LOOKED_AT = 100
+_TREES_SAMPLED = 100
 
 
 def binarized(
     children: Sequence[Node], head: int, join: Callable[[tuple[Node, ...], int, int], Node]
 ) -> tuple[Node, ...]:
-    """At most two nodes that stand for some children. Every binarization in the package is this.
+    """Group children into at most two nodes. Every binarization in the package uses this.
 
     A phrase grows outward from child number `head`, first to the right and then to the left.
     `join(pair, start, end)` makes the node over a pair that covers `children[start:end]`.
@@ -61,7 +61,10 @@ def binarize(tree: Tree, vertical: int = 1, horizontal: float = math.inf) -> Tre
 
 
 def annotate_ancestors(tree: Tree, vertical: int) -> Tree:
-    """Turn labels into symbols that name their ancestors: parent annotation (Johnson, 1998)."""
+    """Add its `vertical - 1` nearest ancestors to each phrase's label (Johnson, 1998).
+
+    All labels become grammar symbols, with their reserved characters escaped.
+    """
     vertical = min(vertical, limits.MARKOV_ORDER)
     stack = []
     path = [symbol_for(tree.label)]
@@ -88,11 +91,12 @@ def annotate_ancestors(tree: Tree, vertical: int) -> Tree:
 
 
 def _name(child: Tree | str) -> str:
+    """A child's name in the label of an added node: its unannotated symbol, or a marked word."""
     return f"%'{symbol_for(child)}" if isinstance(child, str) else child.label.partition(CARET)[0]
 
 
 def unbinarize(tree: Tree, chains: bool = False) -> Tree:
-    """Splice out the nodes that `binarize` or NLTK added, and take the annotations off the others.
+    """Splice out the nodes that `binarize` or NLTK added, and remove all annotations.
 
     With `chains`, a phrase `S+VP` is a unary chain that NLTK has collapsed.
 
@@ -115,8 +119,12 @@ def unbinarize(tree: Tree, chains: bool = False) -> Tree:
 
 
 def unbinarize_all(trees: Iterable[Tree]) -> Iterator[Tree]:
-    """`unbinarize` each. Treebanks have `+` in labels too, so only NLTK's marks show a chain."""
+    """Apply `unbinarize` to each tree.
+
+    Treebank labels can contain `+` too, so it is read as a collapsed unary chain only if the first
+    trees contain labels from NLTK's binarization.
+    """
     trees = iter(trees)
-    first = list(itertools.islice(trees, _TREES_LOOKED_AT))
+    first = list(itertools.islice(trees, _TREES_SAMPLED))
     chains = any(is_from_nltk(node.label) for tree in first for node in tree.subtrees())
     return (unbinarize(tree, chains) for tree in itertools.chain(first, trees))

@@ -1,4 +1,4 @@
-"""Removing what a treebank records beyond the phrases of the words that were said."""
+"""Cleaning treebank trees: removing empty elements, metadata, function tags and indices."""
 
 import functools
 import itertools
@@ -9,14 +9,14 @@ from typing import Any
 from pcfgtool.trees.labels import NOPARSE, PHRASES, ROOT, ROOT_LABELS, TAGS, is_from_nltk
 from pcfgtool.trees.tree import Tree
 
-# No function tag hides in CCG's S/(S\NP) and NP[case=nom], or in TüBa's R-SIMPX.
+# CCG's S/(S\NP) and NP[case=nom], and TüBa's R-SIMPX, contain no function tag and stay whole.
 _BARE_LABEL = re.compile(r"-.*|[RP]-SIMPX|EN-ADD|.(?>-[LR]RB-|\[[^\[\]]*+\]|[^-=])*+", re.DOTALL)
 _INDICES = re.compile(r"(?<=.)([-=]\d+)+$")
 NOT_WORDS = frozenset({"-NONE-", "CODE"})
 """The labels of empty elements, and of editors' notes."""
 METADATA = frozenset({"ID", "METADATA"})
-"""The labels of what the Penn historical corpora put beside a sentence."""
-# Any index and case follow, as in *T*-1 and *con*-A.
+"""The labels of the metadata nodes that the Penn historical corpora put beside a sentence."""
+# A name between asterisks, with an optional index and case, as in *T*-1 and *con*-A.
 _STARRED = re.compile(r"\*(?:(?P<name>[^*]+)\*)?(?P<index>[-=]\d+)*(-\d+|-[A-Z]{1,3})*")
 _TRACES = re.compile(r"T|U|\?|0|CL|NOT|ICH|RNR|EXP|PPA|PRO|pro|con|exp|arb|OP")
 _CAN_BE_SILENT = re.compile(r"(W?H?(NP|PP|ADVP|ADJP|QP|XP)|[ICD]P|NONE)([-=;].*)?")
@@ -35,21 +35,23 @@ def bare_label(label: str) -> str:
 
 
 def is_phrase(label: str) -> bool:
-    """Whether a label is one of Penn's for phrases, with any function tags."""
+    """Whether a label, ignoring function tags and indices, is a Penn phrase label."""
     return bare_label(label) in PHRASES
 
 
 @functools.lru_cache(1 << 12)
 def phrase_label(label: str, keep_functions: bool) -> str:
-    """A phrase label as cleaning leaves it."""
+    """A phrase label without indices, and without function tags unless `keep_functions`."""
     return _INDICES.sub("", label) if keep_functions else bare_label(label)
 
 
 def is_empty(label: str, word: str, above: str = "", historical: bool = False) -> bool:
-    """Whether a word is an empty element or an editor's note. `above` is the label over its own.
+    """Whether a word is an empty element or an editor's note.
 
-    Many treebanks have no `-NONE-`, and write `0`, `*` or a name between stars straight under a
-    phrase. Those are words under a tag, unless the tree is marked as a `historical` corpus's.
+    `label` is directly above the word, and `above` is the label of that node's parent. Many
+    treebanks have no `-NONE-`, and write `0`, `*` or a name between asterisks directly under a
+    phrase. Under a part-of-speech tag these are ordinary words, unless the tree comes from a
+    `historical` corpus.
 
     >>> [is_empty(*leaf) for leaf in [("NP-SBJ", "*speaker*"), ("C", "0", "CP"), ("WNP-1", "0")]]
     [True, True, True]
@@ -70,7 +72,10 @@ def is_empty(label: str, word: str, above: str = "", historical: bool = False) -
 
 
 def without_metadata(tree: Tree) -> tuple[Tree, bool]:
-    """A tree with its root named, and whether it bore the metadata of a Penn historical corpus."""
+    """Label an unlabelled root `ROOT`, and remove its metadata children.
+
+    Returns the tree and whether it had metadata, which identifies a Penn historical corpus.
+    """
     if tree.label not in ROOT_LABELS or tree.is_tag:
         return tree, False
     while not tree.label and len(tree.children) == 1:
@@ -80,20 +85,21 @@ def without_metadata(tree: Tree) -> tuple[Tree, bool]:
         tree = inner
     if tree.label:
         return tree, False
-    said = [c for c in tree.children if isinstance(c, str) or c.label not in METADATA]
-    return Tree(ROOT, said), len(said) < len(tree.children)
+    kept = [c for c in tree.children if isinstance(c, str) or c.label not in METADATA]
+    return Tree(ROOT, kept), len(kept) < len(tree.children)
 
 
 def is_failed_parse(tree: Tree) -> bool:
-    """Whether a tree is the `NOPARSE` that `parse` writes. Below the top, the label is a user's."""
+    """Whether the root is `NOPARSE`, which marks a failed parse. Elsewhere it is a normal label."""
     return tree.label == NOPARSE
 
 
 def multiword_tags(trees: Iterable[Tree]) -> frozenset[str]:
-    """The tags of words that have several tokens, as many have in Vietnamese and Thai.
+    """The tags of words that consist of several tokens, as is common in Vietnamese and Thai.
 
-    A label over several tokens is a phrase's if it is one in Penn's trees, or is also over other
-    nodes there, or if words stand beside phrases, as in the trees of a hand-written grammar.
+    A label over several tokens counts as a tag, unless it is a Penn phrase label, is also the label
+    of the root or of a node with subtrees, or occurs in a tree that has words as sisters of
+    phrases, as the trees of hand-written grammars do.
 
     >>> multiword_tags([Tree.parse("(S (N học sinh) (VP (V đọc) (NP a book)))")])
     frozenset({'N'})
@@ -110,7 +116,7 @@ def multiword_tags(trees: Iterable[Tree]) -> frozenset[str]:
 
 
 def _has_untagged_words(tree: Tree) -> bool:
-    """Whether any word is not alone under its label."""
+    """Whether any word of the tree has a sister, and so has no tag of its own."""
     nodes: list[Tree | str] = [tree]
     for node in nodes:
         if isinstance(node, str):

@@ -1,4 +1,4 @@
-"""A tree as dependencies in CoNLL-U, with the universal tags that Penn's stand for."""
+"""Converting a tree to dependencies in CoNLL-U, with Penn tags mapped to universal tags."""
 
 import itertools
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from pcfgtool.trees.heads import HeadRules, dependencies
 from pcfgtool.trees.labels import NOPARSE
 from pcfgtool.trees.tree import Tree, fold
 
-# Penn's tags, and those of textbooks, under the universal tag that they usually have.
+# Each universal tag, with the Penn and textbook tags that usually correspond to it.
 _TAGS = {
     "ADJ": "JJ JJR JJS AFX Adj Adjective A",
     "ADP": "IN RP P Prep Preposition",
@@ -33,7 +33,7 @@ _TAGS = {
 }
 _UNIVERSAL = {tag: upos for upos, tags in _TAGS.items() for tag in [upos, *tags.split()]}
 _BE = word_set("be am is are was were been being 'm 're 's ai")
-_HELPERS = word_set("have has had having 've 'd do does did get gets got gotten getting")
+_AUXILIARIES = word_set("have has had having 've 'd do does did get gets got gotten getting")
 _BY_WORD = {
     **dict.fromkeys([("ADV", "not"), ("ADV", "n't")], "PART"),
     ("NOUN", "%"): "SYM",
@@ -46,15 +46,14 @@ _BY_WORD = {
 
 
 def conllu(tree: Tree, name: str, rules: HeadRules, spaces: Sequence[str] | None = None) -> str:
-    """`spaces` are those typed between the words. A tree without words gives nothing."""
+    """The CoNLL-U block for a tree, with `name` as its id; empty if the tree has no words.
+
+    `spaces` is the original white space between the words.
+    """
     if not (words := list(map(_field, tree.words()))):
         return ""
     # A comment is one line, so a line end within the sentence becomes a space.
-    gaps = (
-        [" "] * (len(words) - 1)
-        if spaces is None
-        else [gap and _on_one_line(gap) for gap in spaces]
-    )
+    gaps = [" "] * (len(words) - 1) if spaces is None else list(map(_on_one_line, spaces))
     text = "".join(map(str.__add__, words, [*gaps, ""]))
     lines = [f"# sent_id = {name}", f"# text = {text}"]
     if tree.label == NOPARSE:
@@ -68,16 +67,16 @@ def conllu(tree: Tree, name: str, rules: HeadRules, spaces: Sequence[str] | None
 
 
 def _on_one_line(gap: str) -> str:
-    return gap if gap.splitlines() == [gap] and "\t" not in gap else " "
+    return gap if "".join(gap.splitlines()) == gap and "\t" not in gap else " "
 
 
 def _field(text: str) -> str:
-    """CoNLL-U has no quoting, no empty field, and none with white space at an end."""
+    """Text as a CoNLL-U field, with `_` for inner white space and for an empty field."""
     return "_".join(split_tokens(text.strip())) or "_"
 
 
 def _tags(tree: Tree, words: Sequence[str]) -> dict[int, tuple[str, str]]:
-    """The universal tag and the tree's own, by the place of each word that has one."""
+    """The universal tag and the original tag of each tagged word, by word position."""
     found, places = {}, itertools.count()
 
     def visit(node: Tree, below: list[int]) -> int:
@@ -91,10 +90,10 @@ def _tags(tree: Tree, words: Sequence[str]) -> dict[int, tuple[str, str]]:
 
 
 def _universal(tag: str, word: str, parent: Tree, at: int) -> str:
-    """The universal tag of a parent's child, whose phrase tells an auxiliary from a verb."""
+    """The universal tag of child `at` of `parent`. Context separates, say, AUX from VERB."""
     upos, word = _UNIVERSAL.get(tag) or _UNIVERSAL.get(bare_label(tag), "X"), in_ascii(word).lower()
     phrase, is_last = bare_label(parent.label), at == len(parent.children) - 1
-    if upos == "VERB" and (word in _BE or word in _HELPERS):
+    if upos == "VERB" and (word in _BE or word in _AUXILIARIES):
         after = (child for child in parent.children[at + 1 :] if not isinstance(child, str))
         is_auxiliary = word in _BE or any(bare_label(child.label) == "VP" for child in after)
         return "AUX" if is_auxiliary else upos

@@ -1,8 +1,8 @@
-"""From a graph whose phrases may cross, as German treebanks have them, to a tree.
+"""Converting a graph with crossing branches, as in German treebanks, to a tree.
 
-The method is node raising (Kübler, 2005): a phrase with a gap keeps the part that has
-its head, and its other parts move up to the lowest phrase that they fit in. Before that,
-punctuation that hangs from the root moves down to the lowest phrase that has both its neighbours.
+The method is node raising (Kübler, 2005): a discontinuous phrase keeps the part that contains its
+head, and its other parts move up to the lowest phrase in which they cross nothing. First,
+punctuation attached to the root moves down to the lowest phrase that contains both its neighbours.
 """
 
 from collections import Counter
@@ -13,12 +13,12 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree
 
-RAISED = "phrases cross, here first; the parts without the head are raised to a higher phrase"
-"""The notice for a treebank that needs it."""
+RAISED = "phrases cross (first here); the parts without the head are raised to a higher phrase"
+"""The notice given for a treebank that has crossing branches."""
 
 
 class Node(NamedTuple):
-    """A phrase, or a leaf with its place in the sentence. The root is node 0."""
+    """A node of the graph: a phrase, or a leaf with its word position. The root is node 0."""
 
     content: str | Tree  # a phrase's label; or a leaf, which is a word or a tag over it
     parent: int
@@ -27,6 +27,8 @@ class Node(NamedTuple):
 
 
 class _Piece(NamedTuple):
+    """A finished subtree or word, over the words from `start` up to `end`."""
+
     start: int
     end: int
     tree: Tree | str
@@ -34,7 +36,7 @@ class _Piece(NamedTuple):
 
 
 def without_crossing(nodes: Sequence[Node]) -> tuple[Tree, bool]:
-    """The tree, and whether any phrases crossed. Positions run from 0 without a gap.
+    """The graph as a tree, and whether any phrases crossed. Positions must be 0, 1, 2 and so on.
 
     >>> leaves = [Node("wake", 1, 0), Node("him", 0, 1), Node("up", 1, 2)]
     >>> print(*without_crossing([Node("S", 0), Node("VP", 0), *leaves]))
@@ -57,9 +59,10 @@ def without_crossing(nodes: Sequence[Node]) -> tuple[Tree, bool]:
             below[parent].append(_Piece(position, position + 1, content, 1 + is_head))
         below[at] = []
         waiting[parent] -= 1
-        ready += [parent] * (parent and not waiting[parent])
+        if parent and not waiting[parent]:
+            ready.append(parent)
     if len(ready) < len(nodes) - 1:
-        raise PcfgError("a phrase lies inside itself")
+        raise PcfgError("a phrase is its own ancestor")
     if not (pieces := sorted([*below[0], *loose.values()])):
         raise PcfgError("the sentence has no words")
     return Tree(str(nodes[0].content), [piece.tree for piece in pieces]), crossed
@@ -71,7 +74,7 @@ def _is_punctuation(leaf: Tree | str) -> bool:
 
 
 def _with_gaps_filled(pieces: list[_Piece], loose: dict[int, _Piece]) -> list[list[_Piece]]:
-    """The runs of pieces that touch, once they have taken the loose punctuation between them."""
+    """Group pieces into contiguous runs, filling gaps with punctuation taken from `loose`."""
     runs: list[list[_Piece]] = []
     for piece in sorted(pieces):
         if runs and all(at in loose for at in range(runs[-1][-1].end, piece.start)):
@@ -82,7 +85,7 @@ def _with_gaps_filled(pieces: list[_Piece], loose: dict[int, _Piece]) -> list[li
 
 
 def _phrase(label: str, runs: list[list[_Piece]], rank: int) -> list[_Piece]:
-    """The phrase over its head's run, or else its first, and then all that is raised out of it."""
+    """The phrase over the run with its head (or else the first run), then the raised pieces."""
     if not runs:
         raise PcfgError(f"the phrase {label} has no words")
     kept = max(runs, key=lambda run: max(piece.rank for piece in run))

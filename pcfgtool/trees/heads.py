@@ -1,4 +1,4 @@
-"""Which child of a phrase is its head (see docs/formats.md for the file of rules)."""
+"""Head rules, which choose the head child of each phrase (file format: docs/formats.md)."""
 
 import itertools
 import os
@@ -23,7 +23,7 @@ _TEXTBOOK = (
 
 
 class HeadRules:
-    """Each row is a label, a direction, and the labels to look for."""
+    """A table of head rules. Each row is a parent label, a direction, and child labels to find."""
 
     def __init__(self, rows: Iterable[Sequence[str]]) -> None:
         self.rows = tuple(map(tuple, rows))
@@ -33,32 +33,31 @@ class HeadRules:
             searches = self._searches.setdefault(label, [])
             searches += [(direction.startswith("right"), group) for group in groups]
         self.missing: set[str] = set()
-        """The labels that `head` has met and had no rule for."""
+        """The labels for which `head` has been called and found no rule."""
 
     @staticmethod
     def load(path: Path | None = None) -> "HeadRules":
-        """Without a path, the rules for Penn labels."""
-        rows = []
-        for number, line in enumerate(read_lines(path or _PENN), 1):
+        """Read a file of head rules; by default, the built-in rules for Penn labels."""
+        rows, path = [], path or _PENN
+        for number, line in enumerate(read_lines(path), 1):
             if (row := split_tokens(line)) and not row[0].startswith("#"):
                 if problem := misfit(row):
-                    raise PcfgError(problem, source_name(path or _PENN), number)
+                    raise PcfgError(problem, source_name(path), number)
                 rows.append(row)
         if not rows:
-            problem = "there are no head rules, such as: VP left VBD"
-            raise PcfgError(problem, source_name(path or ""))
+            raise PcfgError("there are no head rules, such as: VP left VBD", source_name(path))
         return HeadRules(rows)
 
     @staticmethod
     def for_showing(path: Path | None = None) -> "HeadRules":
-        """As `load`, but by default also for hand-written grammars' tags, and words that have none.
+        """Like `load`, but the default rules also cover textbook tags and untagged words.
 
-        By Penn's alone, the head of `VP -> V NP` is the object.
+        With the Penn rules alone, the head of `VP -> V NP` would be the object.
         """
         return HeadRules.load(path) if path else HeadRules([*_TEXTBOOK, *HeadRules.load().rows])
 
     def head(self, label: str, children: Sequence[str]) -> int:
-        """The place of the head among children's labels.
+        """The index of the head child, given the labels of a phrase and of its children.
 
         >>> HeadRules([["VP", "left", "V"]]).head("VP", ["ADV", "V", "NP"])
         1
@@ -74,19 +73,19 @@ class HeadRules:
                 if children[place] in wanted or bare_label(children[place]) in wanted:
                     # Of two conjuncts, the first is the head.
                     joined = place > 1 and children[place - 1] == "CC"
-                    return place - 2 * (joined and children[place - 2] == children[place])
+                    return place - 2 if joined and children[place - 2] == children[place] else place
         order = places[::-1] if searches and searches[0][0] else places
         return next((place for place in order if not _is_punctuation(children[place])), order[0])
 
     def notice_missing(self) -> None:
-        """Name the labels that are `missing`."""
+        """Give a notice that lists the labels that had no rule, if there were any."""
         if labels := sorted(self.missing - ROOT_LABELS - {NOPARSE}):
-            named = ", ".join(labels[:8]) + f" and {len(labels) - 8} more" * (len(labels) > 8)
+            named = ", ".join(labels[:8]) + (f" and {len(labels) - 8} more" if labels[8:] else "")
             notice(f"no head rule for {named}; taking the first child that is not punctuation")
 
 
 def misfit(row: Sequence[str]) -> str | None:
-    """What is wrong with the fields of a head rule, if anything."""
+    """An error message for a malformed head rule, or None if its fields are valid."""
     if len(row) < 2 or row[1] not in _DIRECTIONS:
         found = excerpt(" ".join(row))
         return f"expected a label and then one of {', '.join(_DIRECTIONS)}, but found {found}"
@@ -115,12 +114,12 @@ def with_heads(tree: Tree, rules: HeadRules) -> Tree:
 
 
 def dependencies(tree: Tree, rules: HeadRules) -> list[int]:
-    """For each word, the number of the word that it depends on: from 1, or 0 for the one root.
+    """The head of each word, as a word number counting from 1, or 0 for the root.
 
     >>> dependencies(Tree.parse("(S (NP (PRP we)) (VP (VBD ate)) (. .))"), HeadRules.load())
     [2, 0, 2]
     """
-    # A word that was said comes before an empty element, and that before no word at all.
+    # As a head, an overt word outranks an empty element, which outranks a phrase with no words.
     ranks = [0, *[1 if is_empty(tag, word) else 2 for word, tag in tree.tagged()]]
     governors = [0] * len(ranks)
     for head, below in _head_words(tree, rules, ranks.__getitem__):
@@ -132,9 +131,10 @@ def dependencies(tree: Tree, rules: HeadRules) -> list[int]:
 def _head_words(
     tree: Tree, rules: HeadRules, rank: Callable[[int], int] = lambda word: 0
 ) -> list[tuple[int, list[int]]]:
-    """For each node, children first: its head word, and those of its children.
+    """The head word of each node and the head words of its children, in postorder.
 
-    Words count from 1, and 0 is none. The rules see the children whose words `rank` highest.
+    Words count from 1, and 0 means no word. The rules choose only among the children whose head
+    words have the highest `rank`.
     """
     found, numbers = [], itertools.count(1)
 

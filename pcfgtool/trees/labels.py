@@ -1,17 +1,16 @@
-"""The labels that mean something to the program, and how a grammar's symbols hold labels.
+"""Special labels, and the encoding of tree labels in grammar symbols.
 
-`NP^S` is an NP with the annotation S, and `@NP` is a part of an NP that does not show in trees. A
-label's own `@`, `^` and `%` are written `%40`, `%5E` and `%25`, so they are never taken for those
-signs.
+`NP^S` is an NP with the annotation S, and `@NP` is a part of an NP that does not appear in trees.
+An `@`, `^` or `%` in the label itself is escaped as `%40`, `%5E` or `%25`.
 """
 
 import re
 
 ROOT = "ROOT"
 ROOT_LABELS = frozenset({"", ROOT, "TOP", "S1", "VROOT"})
-"""What treebanks call the bracket around a whole sentence."""
+"""The labels that treebanks give to the bracket around a whole sentence."""
 NOPARSE = "NOPARSE"
-"""The label at the top of what a failed parse leaves."""
+"""The root label of the tree that is returned for a failed parse."""
 
 
 VERBS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ", "MD"})
@@ -21,7 +20,7 @@ _TAGS = """CC CD DT EX FW IN JJ JJR JJS LS NN NNS NNP NNPS PDT POS PRP PRP$ RB R
 TAGS = VERBS | frozenset(_TAGS.split())
 """All of Penn's tags."""
 TEXTBOOK_TAGS = frozenset({"N", "V", "P", "D", "T", "C", "Det", "Adj", "Adv", "Aux", "Pro"})
-"""The tags of grammars on slides, whose phrases have Penn's labels."""
+"""The tags common in textbook grammars, which use Penn labels for their phrases."""
 _PHRASES = """S SBAR SBARQ SINV SQ ADJP ADVP ADVP|PRT CONJP FRAG INTJ LST NAC NML NP NX PP PRN PRT
     QP RRC UCP VP WHADJP WHADVP WHNP WHPP X EDITED"""
 PHRASES = frozenset(_PHRASES.split())
@@ -29,23 +28,23 @@ PHRASES = frozenset(_PHRASES.split())
 
 
 HIDDEN = "@"
-"""How a symbol begins if its children take its place in trees."""
+"""The prefix of a hidden symbol, which is replaced by its children in output trees."""
 CARET = "^"
-"""What stands before each annotation."""
+"""The separator before each annotation of a symbol."""
 
 UNTAGGED = f"{HIDDEN}'"
-"""How the hidden tag of a word that stands beside phrases begins. The word follows."""
+"""The prefix of the hidden tag given to a word that has no tag. The word follows it."""
 PIECE = f"{HIDDEN}%+"
-"""How the hidden tag of a token of a longer word begins. The word's own tag follows."""
+"""The prefix of the hidden tag given to each token of a multiword. The multiword's tag follows."""
 TOP = f"{CARET}+top"
-"""The annotation that keeps a start symbol apart from a treebank's own use of its label."""
+"""The annotation that distinguishes the start symbol from inner nodes with the same label."""
 
 _RESERVED = re.compile(r"[@^%]")
 _CODE = re.compile(r"%(40|5E|25)")
 
 
 def symbol_for(label: str) -> str:
-    """The symbol that shows a label, with the reserved signs escaped.
+    """The grammar symbol for a tree label, with the reserved characters escaped.
 
     >>> symbol_for("NP"), symbol_for("@x^2")
     ('NP', '%40x%5E2')
@@ -56,7 +55,7 @@ def symbol_for(label: str) -> str:
 
 
 def label_of(symbol: str) -> str | None:
-    """The label that a symbol shows in trees, or None for a hidden one.
+    """The tree label for a grammar symbol, or None if the symbol is hidden.
 
     >>> label_of("NP^S"), label_of("%40x%5E2^S"), label_of("@NP")
     ('NP', '@x^2', None)
@@ -68,21 +67,19 @@ def label_of(symbol: str) -> str | None:
 
 
 def is_usual_label(text: str) -> bool:
-    """Whether Penn or the textbooks have this label, and it is no sign."""
+    """Whether `text` is a Penn or textbook label that begins with a letter."""
     return text[:1].isalpha() and (text in PHRASES or text in TAGS or text in TEXTBOOK_TAGS)
 
 
 def is_from_nltk(label: str) -> bool:
-    """Whether NLTK's binarization made a label: `NP|<JJ-NN>` is an added node, `NP^<S>` in an S."""
+    """Whether a label comes from NLTK's binarization, like `NP|<JJ-NN>` or `NP^<S>`."""
     return label.endswith(">") and ("|<" in label[1:] or "^<" in label[1:])
 
 
 def escape(token: str) -> str:
-    """A token as it is written between brackets.
+    """A token with its parentheses escaped, for use in a bracketed tree.
 
     >>> escape("file(s)")
     'file-LRB-s-RRB-'
     """
-    if "(" in token or ")" in token:
-        return token.replace("(", "-LRB-").replace(")", "-RRB-")
-    return token
+    return token.replace("(", "-LRB-").replace(")", "-RRB-")

@@ -1,4 +1,4 @@
-"""The subtrees that a tgrep2 pattern matches. Importing this loads NLTK, which is slow."""
+"""Finding the subtrees that match a tgrep2 pattern. Importing this module loads NLTK: slow."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from pyparsing import ParseBaseException
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, excerpt
-from pcfgtool.trees.patterns import QUOTE, misreading
+from pcfgtool.trees.patterns import QUOTE, pattern_problem
 from pcfgtool.trees.tree import Tree
 
 
 class Pattern:
-    """A pattern that NLTK reads as it was meant. Any other raises `PcfgError`.
+    """A compiled tgrep2 pattern. One that NLTK would reject or misread raises `PcfgError`.
 
     >>> Pattern("NP < dog").matches(Tree.parse("(S (NP we) (VP saw (NP dog)))"))
     [(Tree.parse('(NP dog)'), 2)]
@@ -25,7 +25,7 @@ class Pattern:
     def __init__(self, text: str) -> None:
         from nltk import tgrep
 
-        if problem := misreading(text):
+        if problem := pattern_problem(text):
             raise PcfgError(problem)
         try:
             with warnings.catch_warnings(action="ignore"):  # NLTK uses pyparsing's old names
@@ -36,11 +36,14 @@ class Pattern:
             raise PcfgError(f"cannot read the pattern from {excerpt(rest)} on; {QUOTE}") from None
         except RecursionError:
             raise PcfgError("the pattern is too long, or nested too deeply") from None
-        except Exception as error:  # of a link or a regular expression; the type varies by release
+        except Exception as error:  # a bad link or regular expression; its type varies by release
             raise PcfgError(f"cannot read the pattern: {error}") from None
 
     def matches(self, tree: Tree) -> list[tuple[Tree, int]]:
-        """Each subtree, parents first, with its start. A word stands for the node above it."""
+        """Each matching subtree with the position of its first word, in preorder.
+
+        If a word matches, its parent node is returned.
+        """
         nodes = _nodes(tree)
         try:
             found = {
@@ -49,12 +52,12 @@ class Pattern:
                 if self._fits(node)
             }
         except (TimeoutError, RecursionError):
-            raise PcfgError("the pattern is too much work on this tree; simplify it") from None
+            raise PcfgError("the pattern is too complex for this tree; simplify it") from None
         return [(node.source, node.start) for node in nodes if node in found]
 
 
 def _nodes(tree: Tree) -> list[_Node]:
-    """Parents first."""
+    """The nodes and words of a tree as linked `_Node` objects, in preorder."""
     nodes, words = [], 0
     stack: list[tuple[Tree | str, _Node | None]] = [(tree, None)]
     while stack:
@@ -68,10 +71,10 @@ def _nodes(tree: Tree) -> list[_Node]:
 
 
 class _Node(nltk.Tree):
-    """As much of a `ParentedTree` as tgrep uses.
+    """A substitute for NLTK's `ParentedTree`, with only the methods that tgrep uses.
 
-    That class recurses, takes equal subtrees for the same one, and has words that know no parent.
-    Here a word is a node without children.
+    `ParentedTree` is recursive, confuses equal subtrees, and gives words no parent. Here a word is
+    a node without children.
     """
 
     __eq__, __ne__, __hash__ = object.__eq__, object.__ne__, object.__hash__
@@ -117,7 +120,7 @@ class _Node(nltk.Tree):
         return tuple(reversed(path))
 
     def treepositions(self) -> list[tuple[int, ...]]:
-        """The path to each node from here. They take the square of the depth, hence the limit."""
+        """The path to each node from this one. The cost is quadratic in depth, hence the limit."""
         paths = []
         stack: list[tuple[_Node, tuple[int, ...]]] = [(self, ())]
         while stack:

@@ -1,11 +1,11 @@
-"""The tgrep2 patterns that NLTK accepts, but reads otherwise than they were meant."""
+"""Detecting tgrep2 patterns that NLTK accepts but misinterprets."""
 
 import re
 
 from pcfgtool.errors import excerpt
 
-QUOTE = 'put a label or word with signs in double quotes, as in "PRP$"'
-"""The usual remedy."""
+QUOTE = 'put a label or word with punctuation in double quotes, as in "PRP$"'
+"""The advice that ends most error messages about a pattern."""
 
 _LETTER = r"[^][ \t\r\n;:.,&|<>()$!@%'^=]"
 _TOKEN = re.compile(
@@ -21,10 +21,10 @@ _TOKEN = re.compile(
 _TREGEX_LINK = re.compile(r"(?:\$[+-]{1,2}|[<>]{1,2}#)(?=\s)|[<>.,]\+(?=\()").match
 
 
-def misreading(pattern: str) -> str | None:
-    """What is wrong with a pattern, among the faults that NLTK would let pass.
+def pattern_problem(pattern: str) -> str | None:
+    """An error message for a pattern that NLTK would silently misread, or else None.
 
-    >>> misreading("NP < @N")
+    >>> pattern_problem("NP < @N")
     "the macro '@N' is not defined before it is used; if it is a label, put it in double quotes"
     """
     tokens = list(_TOKEN.finditer(pattern))
@@ -32,7 +32,7 @@ def misreading(pattern: str) -> str | None:
         return "the pattern is empty"
     for token in tokens:
         if token.lastgroup == "link" and (link := _TREGEX_LINK(pattern, token.start())):
-            return f"{excerpt(link[0])} is a link of Tregex's, which tgrep2 does not have"
+            return f"{excerpt(link[0])} is a Tregex link, which tgrep2 does not have"
     for token, following in zip(tokens, [*tokens[1:], None], strict=True):
         if problem := _misspelling(token) or (following and _run_together(token, following)):
             return problem
@@ -40,22 +40,26 @@ def misreading(pattern: str) -> str | None:
 
 
 def _misspelling(token: re.Match[str]) -> str | None:
+    """An error message for a token that is malformed or unsupported, or else None."""
     text, kind = token[0], token.lastgroup
     if kind == "label" and text[0] in '"/':
         return f"the {text[0]} of {excerpt(text)} is never closed"
     if text == "'" or (kind == "label" and re.match(r"#|`(?!`)", text)):
         return f"comments and marks for printing are not supported, as at {text[0]}; {QUOTE}"
-    if kind == "name":  # NLTK fails on most, and tries only the first node for the others
+    if kind == "name":  # NLTK fails on most named nodes, and for the rest tries only one match
         return f"names for nodes, such as {excerpt(text)}, are not supported; {QUOTE}"
     if kind == "link" and re.fullmatch("[<>]-?0+", text):
-        return f"{excerpt(text)} names no child; they count from 1"
+        return f"{excerpt(text)} names no child; children count from 1"
     if text.startswith("i@/") and any(map(str.isupper, re.findall(r"\\(.)", text))):
         return f"i@ would put the escapes of {excerpt(text)} in lower case; write /(?i).../"
     return None
 
 
 def _run_together(one: re.Match[str], other: re.Match[str]) -> str | None:
-    """`PRP$ NN` would be a sister of PRP, and `<-LRB-` a last child LRB-."""
+    """An error message if a label and a link touch ambiguously, or else None.
+
+    NLTK would read `PRP$ NN` as a PRP with the sister NN, and `<-LRB-` as a last child `LRB-`.
+    """
     kinds = one.lastgroup, other.lastgroup
     if one.end() == other.start() and (
         (kinds == ("label", "link") and other[0][0] not in "<>")
@@ -66,6 +70,7 @@ def _run_together(one: re.Match[str], other: re.Match[str]) -> str | None:
 
 
 def _misused_macro(tokens: list[re.Match[str]]) -> str | None:
+    """An error message for a macro defined twice or used before its definition, or else None."""
     defined: set[str] = set()
     defining = ""
     for token in tokens:

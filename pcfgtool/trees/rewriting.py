@@ -1,4 +1,4 @@
-"""Whether trees may be written over a treebank file without losing anything that it holds."""
+"""Checking that overwriting a treebank file with new trees loses none of its content."""
 
 import re
 from collections import Counter
@@ -14,7 +14,7 @@ _SHOWN = 100  # characters
 
 
 class Holdings:
-    """The trees, comments and other text of a file, less those that have been written again."""
+    """The trees, comments and other text of a file that the output has not yet reproduced."""
 
     def __init__(self, lines: Iterable[str], path: str) -> None:
         self._path = path
@@ -25,14 +25,14 @@ class Holdings:
             self._firsts.setdefault(hash(text), (line, text[:_SHOWN]))
 
     def written(self, *forms: Tree) -> None:
-        """Note one tree of the output: as it was before and after marks were added to it."""
+        """Record one output tree in any of its forms, such as before and after binarizing."""
         for _, text in _records(map(str, forms)):
             if self._missing[hash(text)] > 0:
                 self._missing[hash(text)] -= 1
                 return
 
     def check(self) -> None:
-        """Refuse the output, unless it has everything."""
+        """Raise an error if the output lacks any of the file's content."""
         for key, (line, text) in self._firsts.items():
             if self._missing[key]:
                 shown = excerpt(text.replace("( ", "(").replace(" )", ")"))
@@ -40,13 +40,13 @@ class Holdings:
 
 
 def _records(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """Each outermost bracket, and each line of other text, without its layout."""
+    """The line number and normalized text of each top-level bracket and each other line."""
     tokens: list[str] = []
     first = depth = 0
     for number, line in enumerate(lines, 1):
         for token in map(re.Match.group, _TOKENS(line)):
             first = first if tokens else number
-            if tokens == ["("] and token == "(":  # giving the root its name loses nothing
+            if tokens == ["("] and token == "(":  # labelling an unlabelled root loses nothing
                 tokens.append(ROOT)
             tokens.append(token)
             depth += (token == "(") - (token == ")")

@@ -15,7 +15,7 @@ Value = TypeVar("Value")
 
 
 class Constituent(NamedTuple):
-    """A label over the words from `start` up to `end`."""
+    """A labelled span: the words from `start` up to, but not including, `end`."""
 
     label: str
     start: int
@@ -43,7 +43,7 @@ class Tree:
 
     @staticmethod
     def parse(text: str) -> Tree:
-        """The one tree that `text` holds in brackets, uncleaned."""
+        """Read exactly one bracketed tree from `text`, without cleaning it."""
         if not isinstance(text, str):
             raise wrong_type("a tree in brackets, as a string", text)
         found = list(scan_trees(as_read(text).split("\n"), "<string>", Tree))
@@ -108,15 +108,15 @@ class Tree:
         return [word for word, _ in self.tagged()]
 
     def spans(self) -> list[Constituent]:
-        """Every node, tags too, parents first. Words count from 0, and `end` is exclusive.
+        """Every node's span, tags included, in preorder. Words count from 0; `end` is exclusive.
 
         >>> Tree.parse("(S (NP the dog) (VP ran))").spans()[1]
         Constituent(label='NP', start=0, end=2, text='the dog')
         """
         words: list[str] = []
-        ends = [0]  # of the words, in characters
+        ends = [0]  # the character offset after each word and its space
         found: list[tuple[str, int, int]] = []
-        stack: list[Tree | str | int] = [self]  # a number is a place in `found` to be closed
+        stack: list[Tree | str | int] = [self]  # an int is the index in `found` of a span to close
         while stack:
             if isinstance(node := stack.pop(), str):
                 words.append(node)
@@ -139,7 +139,7 @@ class Tree:
     def __getitem__(self, index: slice) -> tuple[Tree | str, ...]: ...
 
     def __getitem__(self, index: Any) -> Any:
-        """A child or some children; or as in NLTK, the node that a tuple of places leads to."""
+        """A child or a slice of the children; or, as in NLTK, the node at a tuple of indices."""
         if not isinstance(index, tuple):
             return self.children[index]
         node: Tree | str = self
@@ -152,9 +152,9 @@ class Tree:
     def __len__(self) -> int:
         return len(self.children)
 
-    # A tree is still one value: true without children, and one cell of an array or a DataFrame.
-    # So a loop goes by `__getitem__`, as pandas would spread what has `__iter__` over columns.
-    # It would also print a sequence item by item, without the label, unless that has this name.
+    # A tree must act as one value: true even without children, and one cell of an array or a
+    # DataFrame. There is no `__iter__`, since pandas would spread the children over columns; loops
+    # use `__getitem__`. Defining `__next__` stops pandas from printing a tree as a bare sequence.
     __next__ = None
 
     def __bool__(self) -> bool:
@@ -168,7 +168,7 @@ class Tree:
         return cell
 
     def _repr_svg_(self) -> str | None:
-        """For Jupyter, which falls back on the brackets."""
+        """A drawing for Jupyter; None for a large tree, which Jupyter then prints as brackets."""
         from pcfgtool.trees.drawing.svg import svg
 
         return svg([self]) if len(flattened(self)) <= limits.NOTEBOOK_NODES else None
@@ -212,7 +212,7 @@ class Tree:
 
 
 class Located(NamedTuple):
-    """A tree and where it starts."""
+    """A tree with the file and line where it starts."""
 
     tree: Tree
     source: str
@@ -220,11 +220,11 @@ class Located(NamedTuple):
 
 
 BLANK = Tree("")
-"""Stands for a blank line, for those who ask to be told of them. Compare it by identity."""
+"""The placeholder for a blank line, for callers that ask for blank lines. Compare it with `is`."""
 
 
 def is_nltk_tree(value: object) -> bool:
-    """Told without importing NLTK, which is slow."""
+    """Whether a value looks like an `nltk.Tree`. This avoids importing NLTK, which is slow."""
     return isinstance(value, list) and hasattr(value, "label")
 
 
@@ -238,7 +238,7 @@ def _nltk_leaf(leaf: object) -> Tree | str:
 
 
 def flattened(tree: Tree) -> tuple[tuple[str | None, ...], ...]:
-    """Each node as its label and its words, with None where a child is a tree."""
+    """A tree as a tuple in preorder: each node's label and children, with None for a subtree."""
     return tuple(
         (node.label, *[child if isinstance(child, str) else None for child in node.children])
         for node in tree.subtrees()
@@ -246,7 +246,7 @@ def flattened(tree: Tree) -> tuple[tuple[str | None, ...], ...]:
 
 
 def unflattened(nodes: Sequence[Sequence[Any]]) -> Tree:
-    """The tree that was `flattened`."""
+    """Rebuild a tree from the result of `flattened`."""
     stack: list[Tree] = []
     for label, *children in reversed(nodes):
         stack.append(Tree(label, [stack.pop() if child is None else child for child in children]))
@@ -256,7 +256,9 @@ def unflattened(nodes: Sequence[Sequence[Any]]) -> Tree:
 def fold(
     tree: Tree, combine: Callable[[Tree, list[Any]], Value], leaf: Callable[[str], Any] = str
 ) -> Value:
-    """Work up from the words: `combine(node, values)` gets each child's value, or `leaf(word)`.
+    """Compute a value for a tree from the bottom up.
+
+    `combine(node, values)` gives a node's value from its children's; a word's is `leaf(word)`.
 
     >>> fold(Tree.parse("(S (A a) b)"), lambda node, values: "[" + " ".join(values) + "]")
     '[[a] b]'
@@ -281,7 +283,7 @@ def fold(
 
 
 def with_words(tree: Tree, words: Iterable[str]) -> Tree:
-    """The same tree over other words.
+    """A copy of a tree with its words replaced by `words`, from left to right.
 
     >>> print(with_words(Tree.parse("(S a (B b) c)"), "xyz"))
     (S x (B y) z)
@@ -291,7 +293,7 @@ def with_words(tree: Tree, words: Iterable[str]) -> Tree:
 
 
 def spans_of(tree: Tree) -> list[tuple[Tree, int, int]]:
-    """Each node with the start and end of its words, children first.
+    """Each node with the start and end of its span, in postorder.
 
     >>> [(node.label, start, end) for node, start, end in spans_of(Tree.parse("(S a (B b))"))]
     [('B', 1, 2), ('S', 0, 2)]
@@ -310,9 +312,10 @@ def spans_of(tree: Tree) -> list[tuple[Tree, int, int]]:
 
 
 def with_pieces(tree: Tree, tags: Container[str | None]) -> Tree:
-    """For training, a tree in which each of several tokens under one of `tags` has a tag too.
+    """For training, give each token of a multiword under one of `tags` a tag of its own.
 
-    That tag opens with a space, as no label does, and `tag_of` makes it a hidden one.
+    The new tag is the multiword's tag with a leading space, which no real label has. `tag_of` turns
+    it into a hidden symbol.
     """
 
     def rebuild(node: Tree, children: list[Tree | str]) -> Tree:

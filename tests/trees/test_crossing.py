@@ -39,5 +39,5 @@ def test_punctuation_on_the_root_makes_no_gap():
 
 
 def test_a_circle_of_phrases_is_refused():
-    with pytest.raises(PcfgError, match="inside itself"):
+    with pytest.raises(PcfgError, match="its own ancestor"):
         without_crossing([Node("S", 0), Node("A", 2), Node("B", 1), Node("a", 1, 0)])

@@ -1,5 +1,5 @@
-"""Trees for people to look at.
+"""Drawing trees as text, LaTeX or SVG.
 
-Begin with `layout`, which puts a tree on a grid. `text` and `svg` draw it. A `Tree` draws itself
-with these, so they know it only as a `Node`. `glossary` says what its labels mean.
+Begin with `layout`, which places a tree on a grid for `text` and `svg` to draw. `Tree` imports
+these modules, so they use the `Node` protocol in its place. `glossary` explains Penn labels.
 """

@@ -1,7 +1,7 @@
-"""What the labels of the Penn Treebank, and of treebanks in its style, mean.
+"""The meanings of the labels of the Penn Treebank, and of treebanks in its style.
 
-`glossary.txt` has a paragraph for each group. Its first line is `[kind] title`, and each further
-one has a label, a meaning and an example, parted by two or more spaces.
+`glossary.txt` has a paragraph for each group of labels. The first line is `[kind] title`. Each
+further line has a label, a meaning and an example, separated by two or more spaces.
 """
 
 import functools
@@ -18,7 +18,7 @@ _ADDITION = re.compile(r"\[.*\]|\^[^[]*|\|<.*|.[^-=^[]*", re.DOTALL)
 
 
 class Gloss(NamedTuple):
-    """A label or a part of one. If it is unknown, it has no meaning."""
+    """A glossary entry for a label or a part of one. `meaning` is empty if the label is unknown."""
 
     label: str
     meaning: str = ""
@@ -28,7 +28,7 @@ class Gloss(NamedTuple):
 
 @functools.cache
 def groups() -> dict[str, list[Gloss]]:
-    """The whole glossary, under its titles."""
+    """All glossary entries, by the title of their group."""
     found = {}
     for paragraph in resource(__package__, "glossary.txt").split("\n\n"):
         heading, *lines = paragraph.splitlines()
@@ -47,19 +47,20 @@ def _find(label: str) -> Gloss:
 
 
 def parts(label: str) -> list[Gloss]:
-    """A label's name, and then each thing that has been added to it.
+    """The entries for a label's category and for each addition, such as a function tag or index.
 
     >>> [part.meaning for part in parts("NP-SBJ[dog]")]
     ['noun phrase', 'subject', 'head word']
     """
-    if label in _glosses() or not (name := _NAME.match(label, label.startswith(HIDDEN))):
-        return [_find(label)]
     hidden = label.startswith(HIDDEN)
+    if label in _glosses() or not (name := _NAME.match(label, hidden)):
+        return [_find(label)]
     additions = [HIDDEN] if hidden else _ADDITION.findall(label, name.end())
     return [_find(name[0]), *map(_addition, additions)]
 
 
 def _addition(text: str) -> Gloss:
+    """The entry for one addition to a label: an annotation, head word, index or function tag."""
     if text.startswith((HIDDEN, "|<")):
         return Gloss(text, "part of such a phrase, made by binarization")
     if text.startswith("^"):
@@ -74,7 +75,7 @@ def _addition(text: str) -> Gloss:
 
 
 def look_up(typed: str) -> list[Gloss]:
-    """The `parts` of a label as a person may type it: in any case, or without its hyphens.
+    """The entries for a label that a user typed, ignoring case and missing outer hyphens.
 
     >>> [[part.label for part in look_up(typed)] for typed in ("lrb", "prp", "np[Rex]")]
     [['-LRB-'], ['PRP', '-PRP'], ['NP', '[Rex]']]
@@ -86,7 +87,7 @@ def look_up(typed: str) -> list[Gloss]:
 
 
 def near_matches(typed: str) -> list[str]:
-    """A few labels whose meaning has this word, or else that are spelled much like it."""
+    """A few labels whose meaning begins with the word `typed`, or else with a similar spelling."""
     import difflib
 
     word = re.compile(rf"\b{re.escape(typed)}\b", re.IGNORECASE)
@@ -95,11 +96,11 @@ def near_matches(typed: str) -> list[str]:
 
 
 def meanings(labels: Iterable[tuple[str, bool]]) -> dict[tuple[str, bool], str]:
-    """Those of one tree's labels, each of which comes with whether it is a tag.
+    """The meanings of one tree's labels. Each label is given as a pair `(label, is_tag)`.
 
-    Other tagsets use some of Penn's names for other things. So there are none unless nearly all
-    the labels are Penn's, each in its place as a tag or a phrase, or the textbooks'; and one
-    of them is a tag.
+    Other tagsets use some Penn names for other things. So the result is empty unless most labels
+    are textbook tags or Penn labels in their proper role (tag or phrase), and one of these is a
+    tag.
 
     >>> meanings([("NP", False), ("NNS", True)])
     {('NP', False): 'noun phrase', ('NNS', True): 'noun, plural'}
@@ -108,8 +109,8 @@ def meanings(labels: Iterable[tuple[str, bool]]) -> dict[tuple[str, bool], str]:
     """
     known = {node: _meaning(*node) for node in labels}
     usual = {node for node, text in known.items() if text or node[0] in TEXTBOOK_TAGS}
-    telling = [node in usual for node in known if node[0] not in ROOT_LABELS]
-    is_penn = sum(telling) >= _PENN_SHARE * len(telling) and any(is_tag for _, is_tag in usual)
+    is_usual = [node in usual for node in known if node[0] not in ROOT_LABELS]
+    is_penn = sum(is_usual) >= _PENN_SHARE * len(is_usual) and any(is_tag for _, is_tag in usual)
     return {node: text for node, text in known.items() if text and is_penn}
 
 

@@ -1,4 +1,4 @@
-"""Where each label and word of a tree goes on a grid of character cells."""
+"""Laying out the labels and words of a tree on a grid of character cells."""
 
 import itertools
 import math
@@ -11,7 +11,7 @@ _GAP = 2
 
 
 class Node(Protocol):
-    """What a drawing needs of a `Tree`."""
+    """The part of the `Tree` interface that drawing uses."""
 
     @property
     def label(self) -> str: ...
@@ -25,7 +25,7 @@ class Node(Protocol):
 
 @dataclass(slots=True, eq=False)
 class Box:
-    """A label or a word, over the words from `start` up to `end`."""
+    """A label or a word placed on the grid. It spans the words from `start` up to `end`."""
 
     text: str
     row: int
@@ -44,7 +44,7 @@ class Box:
 
 @dataclass(frozen=True)
 class Layout:
-    """Boxes come parents first, from left to right. No two overlap, and no two edges cross."""
+    """A tree on the grid, with its boxes in preorder. No boxes overlap, and no edges cross."""
 
     boxes: list[Box]
     width: int
@@ -93,6 +93,7 @@ def lay_out(tree: Node) -> Layout:
 
 
 def _boxes(tree: Node) -> list[Box]:
+    """A box for each node and word, in preorder, with no column assigned yet."""
     boxes = []
     words = 0
     stack: list[tuple[Node | str, Box]] = [(tree, Box("", -1, 0))]
@@ -112,7 +113,7 @@ def _boxes(tree: Node) -> list[Box]:
 def aligned_lines(
     rows: Sequence[Sequence[str]], gap: str, flush_left: float = math.inf
 ) -> list[str]:
-    """Rows in columns, of which those past the first `flush_left` are flush right."""
+    """Format a table as lines. The first `flush_left` columns align left, and the rest right."""
     widths = [max(map(columns, column)) for column in zip(*rows, strict=True)]
 
     def padded(index: int, text: str) -> str:

@@ -1,4 +1,4 @@
-"""Trees as SVG. Pointing at one of Penn's labels shows what it means."""
+"""Drawing trees as SVG. Penn labels get a tooltip with their meaning."""
 
 from collections.abc import Container, Iterable, Iterator, Mapping
 
@@ -14,17 +14,17 @@ _EDGES = '<path d="{}" fill="none" stroke="#777"/>'
 
 
 def svg(trees: Iterable[Node]) -> str:
-    """One picture, with the trees one below another."""
+    """One SVG picture of some trees, stacked vertically."""
     return draw([lay_out(tree) for tree in trees])
 
 
 def width_of(layout: Layout) -> int:
-    """That of the picture that `draw` makes, in pixels."""
+    """The width in pixels of the picture that `draw` makes of a layout."""
     return layout.width * _CELL + 2 * _MARGIN
 
 
 def draw(layouts: Iterable[Layout], marked: Container[Box] = ()) -> str:
-    """An `svg` element that needs no style sheet. The `marked` boxes are framed in red."""
+    """Draw layouts as a self-contained `svg` element, with the `marked` boxes framed in red."""
     parts = []
     width, top = 2 * _MARGIN, _MARGIN
     for layout in layouts:
@@ -42,14 +42,14 @@ def _middle(box: Box) -> int:
 
 
 def _edge(parent: Box, child: Box) -> str:
-    """A slope to the next row, then straight down, so that it stays clear of other subtrees."""
+    """The SVG path of an edge: sloping to the next row, then straight down to avoid other nodes."""
     start = f"M{_middle(parent)} {parent.row * _ROW + _FONT + 5}"
     slope = f"L{_middle(child)} {(parent.row + 1) * _ROW}"
     return start + slope + (f"V{child.row * _ROW}" if child.row > parent.row + 1 else "")
 
 
 def draw_sideways(layout: Layout, marked: Container[Box] = ()) -> str:
-    """Like `draw`, with the root on the left and a word a line: only depth makes it wide."""
+    """Like `draw`, but with the root on the left and one word per line, which is narrower."""
     boxes = layout.boxes
     leaves = [box for box in boxes if not box.children]
     y = {box: _MARGIN + _LINE // 2 + line * _LINE for line, box in enumerate(leaves)}
@@ -82,7 +82,7 @@ def draw_sideways(layout: Layout, marked: Container[Box] = ()) -> str:
 def _texts(
     places: Mapping[Box, tuple[int, int]], marked: Container[Box], font: int, cell: int
 ) -> Iterator[str]:
-    """A place is the middle of a text's baseline."""
+    """The SVG for each label and word. `places` gives the middle of each text's baseline."""
     known = meanings({(box.text, box.is_tag) for box in places if not box.is_word})
     for box, (x, y) in places.items():
         colour = "#b3261e" if box in marked else "#111" if box.is_word else "#17508c"

@@ -1,6 +1,7 @@
-"""Trees as text for people: indented, drawn for a terminal, or as LaTeX."""
+"""Trees as readable text: indented brackets, ASCII drawings and LaTeX."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 from pcfgtool import limits
 from pcfgtool.errors import TooLarge
@@ -10,11 +11,11 @@ from pcfgtool.trees.labels import escape
 _SIGNS = {"\\": "backslash", "^": "asciicircum", "~": "asciitilde", "<": "less", ">": "greater"}
 LATEX = {ord(sign): rf"\text{name}{{}}" for sign, name in (_SIGNS | {"|": "bar"}).items()}
 LATEX |= {ord(sign): "\\" + sign for sign in "#$%&_{}"} | dict.fromkeys([*range(32), 127], " ")
-"""How LaTeX spells the characters that mean something to it."""
+"""A `str.translate` table that escapes LaTeX's special characters."""
 
 
 def pretty(tree: Node) -> str:
-    """Indented brackets, which read back as the same tree.
+    """A tree as indented brackets, which read back as the same tree.
 
     >>> from pcfgtool import Tree
     >>> print(pretty(Tree.parse("(S (NP (DT the) (NN dog)) (VP (VBD saw) (NP (PRP it))))")))
@@ -24,31 +25,40 @@ def pretty(tree: Node) -> str:
         (VBD saw)
         (NP (PRP it))))
     """
+
+    def line(node: Node | str) -> str | None:
+        if isinstance(node, str):
+            return escape(node)
+        is_flat = all(isinstance(child, str) or child.is_tag for child in node.children)
+        return str(node) if is_flat else None
+
+    return _indented(tree, line, escape, "()")[1:].replace("\\)", "\\ )")
+
+
+def _indented(
+    tree: Node, line: Callable[[Node | str], str | None], spell: Callable[[str], str], brackets: str
+) -> str:
+    """A tree with each node on a new, indented line.
+
+    `line` gives the whole text of a word or a small subtree, or None for a phrase whose children
+    need lines of their own. Such a phrase is put in `brackets`, with its label written by `spell`.
+    """
     parts = []
-    stack: list[tuple[Node | str | None, int]] = [(tree, 0)]
+    stack: list[tuple[Any, int]] = [(tree, 0)]
     while stack:
         node, depth = stack.pop()
         if node is None:
-            parts.append(")")
+            parts.append(brackets[1])
             continue
-        parts.append(_new_line(depth))
-        if isinstance(node, str):
-            parts.append(escape(node))
-        elif all(isinstance(child, str) or child.is_tag for child in node.children):
-            parts.append(str(node))
-        else:
-            parts.append("(" + escape(node.label))
-            stack.append((None, depth))
-            stack.extend([(child, depth + 1) for child in node.children[::-1]])
-    return "".join(parts)[1:].replace("\\)", "\\ )")
-
-
-def _new_line(depth: int) -> str:
-    return "\n" + "  " * min(depth, limits.INDENTED_LEVELS)
+        if (text := line(node)) is None:
+            text = brackets[0] + spell(node.label)
+            stack += [(None, depth), *[(child, depth + 1) for child in node.children[::-1]]]
+        parts.append("\n" + "  " * min(depth, limits.INDENTED_LEVELS) + text)
+    return "".join(parts)
 
 
 def ascii_art(tree: Node) -> str:
-    """A drawing for a terminal. One past the limit raises `TooLarge`.
+    """A tree drawn in ASCII for a terminal. A drawing over the size limit raises `TooLarge`.
 
     >>> from pcfgtool import Tree
     >>> print(ascii_art(Tree.parse("(S (NP (DT the) (NN dog)) (VP (VBD ran)))")))
@@ -90,7 +100,7 @@ def _branches(box: Box) -> tuple[int, str]:
 
 
 def _typeset(pieces: Iterable[tuple[int, str]], bars: bytearray) -> str:
-    """Texts, each at its column and from left to right, with the bars between them."""
+    """One line of a drawing: each text at its column, with the vertical `bars` in between."""
     parts, column = [], 0
     for start, text in pieces:
         parts.append(bars[column:start].decode() + text)
@@ -99,7 +109,7 @@ def _typeset(pieces: Iterable[tuple[int, str]], bars: bytearray) -> str:
 
 
 def latex(tree: Node) -> str:
-    r"""A picture for LaTeX's `forest` package.
+    r"""A tree as code for LaTeX's `forest` package.
 
     >>> from pcfgtool import Tree
     >>> print(latex(Tree.parse("(NP (CD 5) (NN %))")))
@@ -109,24 +119,15 @@ def latex(tree: Node) -> str:
       [{NN} [{\%}]]]
     \end{forest}
     """
-    parts = []
-    stack: list[tuple[Node | str | None, int]] = [(tree, 0)]
-    while stack:
-        node, depth = stack.pop()
-        if node is None:
-            parts.append("]")
-        elif isinstance(node, str):
-            parts.append(f"{_new_line(depth)}[{_latex_text(node)}]")
-        elif node.is_tag:
-            word = _latex_text(str(node.children[0]))
-            parts.append(f"{_new_line(depth)}[{_latex_text(node.label)} [{word}]]")
-        else:
-            parts.append(f"{_new_line(depth)}[{_latex_text(node.label)}")
-            stack.append((None, depth))
-            stack.extend([(child, depth + 1) for child in node.children[::-1]])
-    return "\\begin{forest}" + "".join(parts) + "\n\\end{forest}"
+
+    def line(node: Node | str) -> str | None:
+        if isinstance(node, str):
+            return f"[{_latex_text(node)}]"
+        return f"[{_latex_text(node.label)} {line(node.children[0])}]" if node.is_tag else None
+
+    return "\\begin{forest}" + _indented(tree, line, _latex_text, "[]") + "\n\\end{forest}"
 
 
 def _latex_text(text: str) -> str:
-    """Braces keep a comma, an equals sign or a square bracket from `forest`'s own parser."""
+    """Escaped text in braces, which hide commas, equals signs and square brackets from `forest`."""
     return "{" + text.translate(LATEX) + "}"
