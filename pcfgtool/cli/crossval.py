@@ -1,4 +1,4 @@
-"""`pcfgtool crossval`."""
+"""`pcfgtool crossval`: k-fold cross-validation of training on a treebank."""
 
 import json
 import statistics
@@ -9,7 +9,7 @@ from pcfgtool.api.evaluation import evaluate
 from pcfgtool.api.training import train, training_trees
 from pcfgtool.cli import options
 from pcfgtool.cli.progress import progress
-from pcfgtool.cli.train import sorted_options, training_options
+from pcfgtool.cli.train import split_options, training_options
 from pcfgtool.errors import PcfgError, counted
 from pcfgtool.evaluation.parseval import Scores
 from pcfgtool.text.writing import open_output
@@ -36,12 +36,12 @@ _COLUMNS = {
 def command(
     treebanks: tuple[str, ...], folds: int, form: str, output: str | None, **given: Any
 ) -> None:
-    """Cut a treebank into K runs of trees, and score each with a grammar trained on the others.
+    """Split a treebank into K folds, and score each with a grammar trained on the others.
 
-    Neighbouring trees stay together, since those of one document share words.
+    Each fold is a run of consecutive trees, since the trees of one document share words.
     """
     paths = options.inputs_or_usage(treebanks)
-    reading, training = sorted_options(given)
+    reading, training = split_options(given)
     trees = list(training_trees(read_trees(*paths, **reading)))
     if len(trees) < folds:
         raise PcfgError(f"{counted(len(trees), 'tree')} cannot make {folds} folds")
@@ -56,7 +56,7 @@ def command(
 
 
 def _report(scores: Sequence[Scores], folds: int, form: str) -> Iterable[str]:
-    """A run that was cut short has the folds that it finished, and no summary."""
+    """The report's lines. An interrupted run reports its finished folds, without a summary."""
     if not scores:
         return []
     summary = {
@@ -71,6 +71,7 @@ def _report(scores: Sequence[Scores], folds: int, form: str) -> Iterable[str]:
 
 
 def _score(seen: list[Tree], unseen: list[Tree], training: dict[str, Any]) -> Scores:
+    """Train on the `seen` trees, and evaluate on the `unseen` ones."""
     from pcfgtool.api.parser import Parser
 
     parser = Parser(train(seen, **training))
@@ -82,7 +83,6 @@ def _table(scores: Sequence[Scores], summary: dict[str, dict[str, float]]) -> It
     yield "fold" + "".join(f"{title:>11}" for title in _COLUMNS.values())
     for name, row in (folds | summary).items():
         values = [row[field] for field in _COLUMNS]
-        yield f"{name:<4}" + "".join(
-            f"{v:>11{'d' if isinstance(v, int) else '.2f'}}" for v in values
-        )
+        cells = [f"{v:>11d}" if isinstance(v, int) else f"{v:>11.2f}" for v in values]
+        yield f"{name:<4}" + "".join(cells)
     yield f"\nSignature: {scores[0].signature}"

@@ -1,4 +1,4 @@
-"""`pcfgtool guide`."""
+"""`pcfgtool guide`: training a neural guide on a treebank."""
 
 import os
 from collections.abc import Mapping
@@ -19,6 +19,8 @@ _ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
 
 
 class _FolderOrName(Reads):
+    """The type of `--encoder`, whose value counts as an input path only if it is a folder."""
+
     def uses(self, parameter: click.Parameter, given: Mapping[str, Any]) -> list[Use]:
         return [use for use in super().uses(parameter, given) if os.path.isdir(use.path)]
 

@@ -1,4 +1,4 @@
-"""`pcfgtool ngram`."""
+"""`pcfgtool ngram`: estimating an n-gram language model from text."""
 
 from pcfgtool import limits
 from pcfgtool.cli import options
@@ -12,7 +12,7 @@ from pcfgtool.cli.progress import progress
 @options.choice(
     "--smoothing",
     ["add-one", "witten-bell", "good-turing", "kneser-ney"],
-    "How unseen n-grams get their share.",
+    "How unseen n-grams get probability.",
     default="kneser-ney",
 )
 @options.skip_bad_lines
@@ -26,7 +26,7 @@ def command(
     output: str | None,
     encoding: str | None,
 ) -> None:
-    """Estimate an n-gram model from sentences, one a line, as an ARPA file."""
+    """Estimate an n-gram model from sentences, one per line, as an ARPA file."""
     from pcfgtool.language.arpa import write_arpa
     from pcfgtool.language.ngram_counts import count_ngrams
     from pcfgtool.language.ngram_smoothing import smooth

@@ -1,4 +1,4 @@
-"""`pcfgtool train`."""
+"""`pcfgtool train`: estimating a grammar from a treebank."""
 
 from typing import Any
 
@@ -40,11 +40,11 @@ training_options = options.together(
     options.tree_format(),
     options.skip_bad,
 )
-"""Those that `train` and `crossval` share."""
+"""The options that `train` and `crossval` share."""
 
 
-def sorted_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The arguments for `read_trees` and for `train`, from `training_options` and `--encoding`."""
+def split_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Check `training_options` and `--encoding`; split them between `read_trees` and `train`."""
     training = dict(given)
     names = "keep_functions", "skip_bad", "encoding", "format"
     reading = {name: training.pop(name) for name in names}
@@ -64,7 +64,7 @@ def sorted_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any
 def command(treebanks: tuple[str, ...], output: str | None, **given: Any) -> None:
     """Estimate a grammar from the trees of files and folders."""
     paths = options.inputs_or_usage(treebanks)
-    reading, training = sorted_options(given)
+    reading, training = split_options(given)
     trees = progress(read_trees(*paths, **reading), "trees")
     saved = Checkpoint(training["checkpoint"], MODELS)
     if "checkpoint" in TRAINED_MODELS[training["model"]]:

@@ -1,5 +1,6 @@
-"""What estimators share, whichever model they train.
+"""Training code that all models share.
 
-Begin with `lexicon`, the smoothing that every model has unless `--plain`; `unknown_words` fits its
-tag guessers. `checkpoints` lets a long run resume, and `em` learns from sentences without trees.
+Begin with `lexicon`, which smooths the lexical rules of every model unless `--plain` is given;
+`unknown_words` fits its tag guessers. `checkpoints` lets a long run resume, and `em` learns from
+sentences without trees.
 """

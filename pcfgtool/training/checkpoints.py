@@ -1,4 +1,4 @@
-"""A checkpoint is a file with the state of a long run, and a digest that says which run."""
+"""Checkpoints: files that hold the state of a long run, with a digest that identifies the run."""
 
 import abc
 import contextlib
@@ -24,7 +24,7 @@ _RUN = "checkpoint"
 
 
 class CheckpointFile(abc.ABC, Generic[State]):
-    """The saved state of a run. Without a path, it is written only if `rescuing` needs it."""
+    """The saved state of a run. Without a path, it is written only by `rescuing`, on a failure."""
 
     def __init__(self, path: Path | None) -> None:
         self.path = path
@@ -34,14 +34,14 @@ class CheckpointFile(abc.ABC, Generic[State]):
 
     @abc.abstractmethod
     def read(self, path: Path) -> tuple[str | None, State]:
-        """What `write` was given."""
+        """The run digest and the state that `write` stored in a file."""
 
     @abc.abstractmethod
     def write(self, path: Path, run: str, state: State) -> None:
         """Store a state with the digest of its run."""
 
     def of_run(self, facts: Iterable[object]) -> Self:
-        """Say what tells this run from any other. They are read only when that matters."""
+        """Set the inputs and options that identify this run. They are hashed only when needed."""
         self._facts = facts
         return self
 
@@ -56,11 +56,11 @@ class CheckpointFile(abc.ABC, Generic[State]):
         return self.read(self.path)
 
     def is_of_run(self, facts: Iterable[object]) -> bool:
-        """Whether there is a file already, which a run with these facts has saved."""
+        """Whether the file exists and was saved by a run with these inputs and options."""
         return self._stored is not None and self._stored[0] == _digest(facts)
 
     def load(self) -> State | None:
-        """What was last saved; None if nothing was. Another run's file is an error."""
+        """The last saved state, or None if there is none. A file from another run is an error."""
         stored = self._stored
         del self._stored  # it is large, and the run replaces it
         if stored and stored[0] != self._run:
@@ -69,7 +69,7 @@ class CheckpointFile(abc.ABC, Generic[State]):
         return stored[1] if stored else None
 
     def save(self, state: Callable[[], State]) -> None:
-        """Replace the file whole, so that a run may be stopped at any moment."""
+        """Record the latest state, and replace the file atomically if there is a path."""
         self._latest = state
         if self.path:
             self.write(self.path, self._run, state())
@@ -77,10 +77,10 @@ class CheckpointFile(abc.ABC, Generic[State]):
 
     @contextlib.contextmanager
     def rescuing(self, output: str | None) -> Iterator[None]:
-        """If the block fails or is stopped after a `save`, a note on the error says where that is.
+        """If the block fails or is interrupted after a `save`, note on the error how to resume.
 
-        Failing the checkpoint's own file, it goes beside `output`, or to the temporary folder,
-        where only its owner can read it.
+        If the checkpoint's own file cannot serve, the state is written beside `output`, or else to
+        the temporary folder, where only its owner can read it.
         """
         try:
             yield
@@ -91,6 +91,7 @@ class CheckpointFile(abc.ABC, Generic[State]):
             raise
 
     def _rescue(self, output: str | None, is_stopped: bool) -> Path | None:
+        """The path of a file to resume from, written now if needed; None if there is none."""
         if self._latest is None:
             return None
         if self._saved and (is_stopped or self._saved is self._latest):
@@ -116,7 +117,7 @@ def _digest(facts: Iterable[object]) -> str:
 
 
 class Checkpoint(CheckpointFile[Pcfg]):
-    """That of a grammar's training: a grammar file, with the digest among its settings."""
+    """A checkpoint of grammar training: a grammar file with the run's digest among its settings."""
 
     def __init__(self, path: Path | None, models: Mapping[str, Notation]) -> None:
         super().__init__(path)

@@ -20,12 +20,12 @@ from pcfgtool.grammar.unknown_words import UnknownWordModel, features, signature
 from pcfgtool.training.unknown_words import Example, Regression, TagCounts, next_tags
 from pcfgtool.trees.labels import UNTAGGED
 
-_RARE = 20  # words up to this count stand in for unknown ones, and may take new tags
+_RARE = 20  # words up to this count train the tag guesser, and may take unseen tags
 _NEW_TAG = 0.6  # the count that such a word sets aside for those tags
-_LEAST_NEW_TAG = 0.01  # the least share of a word's count that is worth a rule
+_LEAST_NEW_TAG = 0.01  # a guessed tag gets a rule if it has this share of the word's count
 _NEXT_TAG = 0.3  # the count that an open word sets aside for its `next_tags`
-_LEAST_NEXT_TAG = 0.03  # the least count that is worth a rule
-_CLASS_PRIOR = 8.0  # how many words' worth a class takes from the wider one around it
+_LEAST_NEXT_TAG = 0.03  # a next tag gets a rule if it has this count
+_CLASS_PRIOR = 8.0  # the weight, in word types, with which a class backs off to the next wider one
 
 
 _VariantCounts = Mapping[tuple[str, str, str], float]  # by tag, variant and word
@@ -33,16 +33,16 @@ _VariantCounts = Mapping[tuple[str, str, str], float]  # by tag, variant and wor
 
 @dataclasses.dataclass
 class TagWords:
-    """The words of one tag."""
+    """The words of one tag, and their grouping into word classes."""
 
     words: list[str]
-    """Those seen with the tag, then those only guessed."""
+    """The words seen with the tag, followed by the words for which it is only guessed."""
     kept: np.ndarray
-    """[seen words] The share of its count that each keeps for its own variants."""
+    """[seen words] The share of each word's count that stays with its own variants."""
     in_class: np.ndarray
-    """[words] The count that each gives to its class."""
+    """[words] The count that each word gives to its class."""
     class_of: np.ndarray
-    """[words]"""
+    """[words] The index in `classes` of each word's class."""
     classes: list[str]
     """The signatures that have a class, wider ones first."""
     wider: list[int]
@@ -54,23 +54,23 @@ class TagWords:
 
     @property
     def class_sizes(self) -> np.ndarray:
-        """[classes] The count that each has, from known words and unknown ones."""
+        """[classes] The total count of each class, from known and unknown words."""
         return np.bincount(self.class_of, self.in_class, len(self.classes)) + self.unknown
 
 
 class Estimate(NamedTuple):
-    """The rules of a tag's variants."""
+    """The rule probabilities of one tag's variants."""
 
     direct: np.ndarray  # [seen words x variants] P(word | variant), leaving classes aside
     to_class: np.ndarray  # [classes x variants] P(class | variant)
 
 
 class SmoothedLexicon:
-    """What the counts of tags and words settle, before any tag is split.
+    """Each tag's word classes and smoothed counts, from which lexical rules are estimated.
 
     `backoff` is the count that a word gives to the class of each tag it was seen with. A signature
     has a class of its own if a tag has `class_words` words in it. Words seen at most `open_count`
-    times are *open*: they may take the tags that words like them go on to take.
+    times are *open*: they may take unseen tags that similar words have (see `next_tags`).
     """
 
     def __init__(
@@ -93,7 +93,7 @@ class SmoothedLexicon:
             total, guess = sum(tags.values()), guesses.get(word, {})
             more = {tag: _NEXT_TAG * share for tag, share in further.get(word, {}).items()}
             spare = Counter({tag: _NEW_TAG * share for tag, share in guess.items()}) + Counter(more)
-            scale = total / (total + _NEW_TAG * bool(guess) + sum(more.values()))
+            scale = total / (total + (_NEW_TAG if guess else 0) + sum(more.values()))
             for tag, count in tags.items():
                 kept = count / (count + backoff)
                 seen[tag][word] = scale * kept, scale * ((1 - kept) * count + spare[tag])
@@ -114,10 +114,10 @@ class SmoothedLexicon:
         self.unknown_words = UnknownWordModel(weights, usual, sizes) if weights else None
 
     def estimate(self, tag: str, counts: np.ndarray) -> Estimate:
-        """The rules for `counts`, which is [seen words x variants]."""
+        """Estimate the rules of a tag's variants from `counts`, as [seen words x variants]."""
         words = self.tags[tag]
         shares = counts / np.maximum(counts.sum(1, keepdims=True), 1e-300)
-        # Each word counts once, since a new word is more like the many rare than the few common.
+        # Count types, not tokens: an unknown word resembles rare words more than frequent ones.
         variants = words.members @ shares
         overall = counts.sum(0) / counts.sum()
         for number, wider in enumerate(words.wider):
@@ -141,12 +141,12 @@ class SmoothedLexicon:
                 yield from (Rule(symbol, (Word(w),), n / total) for w, n in members.items())
 
     def grammar(self, model: str, start: str, rules: Iterable[Rule], words: _VariantCounts) -> Pcfg:
-        """The whole grammar, from counts of its phrasal rules and of its words."""
+        """Build a whole grammar from the counts of phrasal `rules` and of `words`."""
         rules = rounded(normalized([*rules, *self._word_rules(words), *self.class_rules()]))
         return Pcfg(start, rules, model, annotated=True, unknown_words=self.unknown_words)
 
     def _word_rules(self, counts: _VariantCounts) -> Iterator[Rule]:
-        """Smoothed counts of the rules from the variants of tags."""
+        """The rules from tag variants to words and word classes, weighted by smoothed counts."""
         by_tag = defaultdict(list)
         for (tag, variant, word), count in counts.items():
             by_tag[tag].append((variant, word, count))
@@ -168,14 +168,16 @@ class SmoothedLexicon:
 
 
 def _tagged(by_word: TagCounts) -> list[str]:
-    """The words that always have a tag. One that stands beside phrases has a hidden one."""
+    """The words that always have a real tag, never the hidden tag of an untagged word."""
     return [w for w, tags in by_word.items() if not any(tag.startswith(UNTAGGED) for tag in tags)]
 
 
 def _guess_tags(by_word: TagCounts, usual: Mapping[str, str]) -> tuple[TagCounts, ...]:
-    """The spelling weights, their guess for each rare word, and each tag's stand-ins for new words.
+    """Fit the model that guesses tags from spelling.
 
-    Words seen once stand in for the words not yet seen (Good and Turing).
+    Returns its weights, its tag distribution for each rare word, and for each tag the words that
+    represent unknown words. As in Good-Turing estimation, these are the words with the lowest
+    count, normally one.
     """
     totals = {word: sum(by_word[word].values()) for word in _tagged(by_word)}
     if not totals:
@@ -200,6 +202,7 @@ def _group_words(
     unknown: Mapping[str, float],
     class_words: int,
 ) -> TagWords:
+    """Assign one tag's words to classes by signature. Small classes merge into wider ones."""
     words = [*seen, *guessed]
     chains = {w: signatures(w) if len(seen) >= class_words else ["*"] for w in [*words, ""]}
     # The narrowest signatures choose first; a word counts only toward the class that it ends up in.
@@ -216,7 +219,7 @@ def _group_words(
     wider = dict(p for w in seen for p in zip(paths[w], [*paths[w][1:], -1], strict=True))
     rows = [number for word in seen for number in paths[word]]
     columns = [column for column, word in enumerate(seen) for _ in paths[word]]
-    unknown_counts = np.full(len(classes), 0.1 * bool(unknown))
+    unknown_counts = np.full(len(classes), 0.1 if unknown else 0.0)
     for word, count in unknown.items():
         unknown_counts[paths[word][0]] += count
     return TagWords(
@@ -232,4 +235,5 @@ def _group_words(
 
 
 def _ending_length(signature: str) -> int:
+    """The length of the word ending in a signature; -1 for `*`, the widest signature."""
     return -1 if signature == "*" else len(signature.partition(":")[2])

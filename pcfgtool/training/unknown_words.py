@@ -1,4 +1,4 @@
-"""Guessing the tags that a treebank does not show: of unknown words, and more for known ones."""
+"""Guessing tags by logistic regression: for unknown words, and unseen tags for known words."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,7 +12,7 @@ from pcfgtool.grammar.unknown_words import features, outline
 
 _LEAST_WORDS = 2  # a feature of one word says nothing about others
 _PENALTY = 0.6
-_STEPS = 50
+_ITERATIONS = 50
 _RATE = 0.35
 _LEAST_WEIGHT = 0.06
 _LEAST_GUESS = 0.01
@@ -20,19 +20,19 @@ _BLOCK = 2000  # words that are guessed together
 _LEAST_EXAMPLES = 200  # words with a second tag, to learn from
 
 TagCounts: TypeAlias = Mapping[str, Mapping[str, float]]
-"""By word, then tag."""
+"""Numbers indexed by word, then by tag."""
 
 
 class Example(NamedTuple):
-    """What a regression learns from."""
+    """One training example: a word's features (`clues`), its tag counts, and a weight."""
 
     clues: list[str]
-    tags: Mapping[str, float]  # their counts
+    tags: Mapping[str, float]
     importance: float
 
 
 class Regression:
-    """Logistic regression from a word's clues to its tag, if that is among the commonest."""
+    """Logistic regression from a word's features to its tag, over the most common tags only."""
 
     def __init__(self, examples: Sequence[Example]) -> None:
         words = Counter(tag for example in examples for tag in example.tags)
@@ -48,25 +48,25 @@ class Regression:
                 row[columns[tag]] = example.tags[tag]
         shares /= shares.sum(1, keepdims=True)
         importance = np.array([[example.importance] for example in examples], np.float32)
-        weights = _descend(self._present([one.clues for one in examples]), shares, importance)
+        weights = _fit_weights(self._matrix([one.clues for one in examples]), shares, importance)
         weights[1:][np.abs(weights[1:]) < _LEAST_WEIGHT] = 0
         self._weights = weights.astype(float).round(2)
 
-    def _present(self, clues: Sequence[list[str]]) -> sparse.csr_array:
-        """[words x clues]"""
+    def _matrix(self, clues: Sequence[list[str]]) -> sparse.csr_array:
+        """[words x features] A sparse matrix with a 1 where a word has a feature."""
         rows = [[self._clues[clue] for clue in some if clue in self._clues] for some in clues]
         columns = np.array([number for row in rows for number in row])
         ends, shape = np.cumsum([0, *map(len, rows)]), (len(rows), len(self._clues))
         return sparse.csr_array((np.ones(len(columns), np.float32), columns, ends), shape)
 
     def weights(self) -> dict[str, dict[str, float]]:
-        """By clue, then tag."""
+        """The fitted weights by feature, then by tag. Zeros are omitted, except for the bias."""
         table = {"bias": dict(zip(self._tags, self._weights[0].tolist(), strict=True))}
         return table | self._named(list(self._clues)[1:], self._weights[1:])
 
     def guesses(self, clues: Mapping[str, list[str]]) -> dict[str, dict[str, float]]:
-        """For each word, the chances of its likelier tags."""
-        words, present = list(clues), self._present(list(clues.values()))
+        """The probability of each likely tag for each word, given the word's features."""
+        words, present = list(clues), self._matrix(list(clues.values()))
         found: dict[str, dict[str, float]] = {}
         for first in range(0, len(words), _BLOCK):
             chances = _softmax(present[first : first + _BLOCK] @ self._weights)
@@ -74,6 +74,7 @@ class Regression:
         return found
 
     def _named(self, rows: Sequence[str], values: np.ndarray) -> dict[str, dict[str, float]]:
+        """The nonzero entries of a [rows x tags] array, by row name and then by tag."""
         named: dict[str, dict[str, float]] = {}
         places = np.nonzero(values)
         for row, column, value in zip(*places, values[places].tolist(), strict=True):
@@ -82,10 +83,10 @@ class Regression:
 
 
 def next_tags(counts: TagCounts, usual: Mapping[str, str], most: float) -> TagCounts:
-    """For each word seen at most `most` times, which tag it would have if it came with a new one.
+    """For each word seen at most `most` times, a distribution over the next new tag it may take.
 
-    A noun may well turn out to be a verb, above all if its relatives are. The examples are the tags
-    that a word has only once, each as if it had not been seen yet.
+    For example, a noun may also be a verb, especially if related forms are. The training examples
+    are the tags that an ambiguous word has only once, each held out as if it were unseen.
     """
     longer = defaultdict(list)
     for word, tag in usual.items():
@@ -113,8 +114,10 @@ def next_tags(counts: TagCounts, usual: Mapping[str, str], most: float) -> TagCo
     return Regression(examples).guesses({w: [*clues(w, tags)] for w, tags in open_words.items()})
 
 
-def _descend(present: sparse.csr_array, shares: np.ndarray, importance: np.ndarray) -> np.ndarray:
-    """Adam on the penalized likelihood. Only pairs of feature and tag that occur get a weight."""
+def _fit_weights(
+    present: sparse.csr_array, shares: np.ndarray, importance: np.ndarray
+) -> np.ndarray:
+    """Maximize the L2-penalized likelihood with Adam, over the feature-tag pairs that occur."""
     transposed = present.T.tocsr()
     occurs = transposed @ shares > 0
     weights = np.zeros(occurs.shape, np.float32)
@@ -123,21 +126,21 @@ def _descend(present: sparse.csr_array, shares: np.ndarray, importance: np.ndarr
     penalty = np.where(free < shares.shape[1], 0, _PENALTY)
     values = weights.ravel()[free].astype(float)
     mean, square = np.zeros(len(free)), np.zeros(len(free))
-    for step in range(1, _STEPS + 1):
+    for t in range(1, _ITERATIONS + 1):
         error = _softmax(present @ weights)
         error -= shares
         error *= importance
         gradient = (transposed @ error).ravel()[free] + penalty * values
         mean += 0.2 * (gradient - mean)
         square += 0.02 * (gradient**2 - square)
-        rate = _RATE * min(1, 3 * (1 - step / (_STEPS + 1)))
-        values -= rate * mean / (1 - 0.8**step) / (np.sqrt(square / (1 - 0.98**step)) + 1e-3)
+        rate = _RATE * min(1, 3 * (1 - t / (_ITERATIONS + 1)))
+        values -= rate * mean / (1 - 0.8**t) / (np.sqrt(square / (1 - 0.98**t)) + 1e-3)
         weights.ravel()[free] = values
     return weights
 
 
 def _softmax(scores: np.ndarray) -> np.ndarray:
-    """In place."""
+    """Apply softmax to each row, in place."""
     scores -= scores.max(1, keepdims=True)
     scores /= np.exp(scores, out=scores).sum(1, keepdims=True)
     return scores

@@ -1,4 +1,4 @@
-"""Inside-outside re-estimation: when to take another step, when to stop, and what to save."""
+"""The loop of inside-outside re-estimation: iterations, stopping, restarts and checkpoints."""
 
 import dataclasses
 import functools
@@ -15,11 +15,13 @@ from pcfgtool.runtime.threads import Spread
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.training.em.updates import Updater
 
-_BATCH_WORK = 20_000  # squared lengths; batches must not depend on the workers, or sums would
+# The size of a batch, as a sum of squared sentence lengths. It does not depend on the number of
+# workers, so neither does the rounding of the sums.
+_BATCH_WORK = 20_000
 
 
 class Estimable(Protocol):
-    """What EM asks of the thing that it re-estimates."""
+    """The interface of a model that EM can re-estimate."""
 
     prunes_counts: bool
 
@@ -29,17 +31,17 @@ class Estimable(Protocol):
     def parameters(self) -> Parameters: ...
 
     def reweighted(self, weights: np.ndarray) -> "Estimable":
-        """The model with other values for `parameters().weights`."""
+        """A copy of the model with `weights` in place of `parameters().weights`."""
 
     def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
-        """The E-step; without `counting`, only the log probabilities need be there.
+        """Run the E-step. Without `counting`, only the log probabilities are required.
 
         A sentence whose chart is too large counts as having no parse.
         """
 
 
 class Options(NamedTuple):
-    """Those of `pcfgtool em`. A checkpoint's digest holds their names, so they must stay."""
+    """The options of `pcfgtool em`. Checkpoint digests include the field names: do not rename."""
 
     iterations: int
     tolerance: float
@@ -49,11 +51,11 @@ class Options(NamedTuple):
 
 
 class Row(NamedTuple):
-    """How the grammar stood after some iterations: a line of the log."""
+    """One line of the log: the grammar's scores after some number of iterations."""
 
     iteration: int
     logprob: float  # of the sentences that have a parse
-    objective: float  # what the steps raise: with the log prior, or the variational bound
+    objective: float  # what EM maximizes: logprob plus the log prior, or the variational bound
     unparsed: int
     dev_logprob: float
     restart: int
@@ -61,7 +63,7 @@ class Row(NamedTuple):
 
 @dataclasses.dataclass
 class _State:
-    """All that a checkpoint holds. The last row is that of the step before `model`."""
+    """The content of a checkpoint. The last row is for the iteration before `model`."""
 
     restart: int
     model: Estimable
@@ -72,7 +74,10 @@ class _State:
 
 
 class Estimation:
-    """`start(n)` gives the model that restart n begins with, and `restore` a saved one's."""
+    """A run of EM, with restarts.
+
+    `start(n)` returns the initial model for restart n, and `restore` the model for a saved grammar.
+    """
 
     def __init__(
         self,
@@ -92,16 +97,17 @@ class Estimation:
         source: str | None,
         log: Callable[[Sequence[Row]], None],
     ) -> Pcfg:
-        """The best restart's grammar. `source` names the text.
+        """Run EM on `text`, and return the grammar of the best restart.
 
-        `log` is given the rows of a checkpoint, or none, and then each new row as it comes.
+        `source` names the text in error messages. `log` is called first with the rows of the
+        checkpoint, if any, and then with each new row.
         """
         self._text, self._dev, self._source = list(_batches(text)), list(_batches(dev)), source
         self._sentences, self._log = len(text), log
         state = self._resumed() or self._begin(1, [], np.zeros(0))
         log(list(map(self._logged, state.rows)))
         while True:
-            self._climb(state)
+            self._iterate(state)
             last = {row.restart: row for row in state.rows}.values()
             winner = max(last, key=lambda row: row.dev_logprob if dev else row.objective)
             if winner.restart == state.restart:
@@ -131,8 +137,8 @@ class Estimation:
         penalty = self._updater(restart).penalty(model.parameters().weights)
         return _State(restart, model, np.zeros(0), penalty, rows, best)
 
-    def _climb(self, state: _State) -> None:
-        """Step until it is time to stop. The last row is then that of `state.model`."""
+    def _iterate(self, state: _State) -> None:
+        """Iterate until a stopping condition holds. The last row then describes `state.model`."""
         updater, options = self._updater(state.restart), self._options
         dev = self._expect(state.model, self._dev, False)
         while True:
@@ -142,22 +148,26 @@ class Estimation:
             self._report(row, state.model.prunes_counts)
             if row.iteration >= options.iterations:
                 return
-            measured = earlier[updater.starts_heavy :]
+            measured = earlier[updater.starts_above_one :]
             gain = row.objective - measured[-1].objective if measured else math.inf
             if options.tolerance and gain <= options.tolerance * abs(row.logprob):
                 return notice("stopping, since the gain is within --tolerance")
             update = updater.update(state.model.parameters().weights, counts)
             model = state.model.reweighted(update.weights)
             before, dev = dev, self._expect(model, self._dev, False)
-            if updater.starts_heavy and not earlier:
+            if updater.starts_above_one and not earlier:
                 before = before._replace(logprob=-math.inf)
-            if harm := _harm(before, dev):
-                return notice(f"stopping, since a step would {harm}")
+            if harm := _dev_worsening(before, dev):
+                return notice(f"stopping, since another iteration would {harm}")
             state.model, state.scales, state.penalty = model, update.scales, update.penalty
             self._save(state)
 
     def _measure(self, state: _State, iteration: int, dev: float) -> tuple[Row, np.ndarray]:
-        """The E-step. Variational Bayes takes it under scaled weights, not the grammar's own."""
+        """Run the E-step, and return its log row and expected counts.
+
+        Variational Bayes counts under scaled weights, so the grammar's own log probability takes a
+        second pass.
+        """
         counting = iteration < self._options.iterations
         if len(state.scales):
             weights, groups = state.model.parameters()
@@ -183,27 +193,27 @@ class Estimation:
         return _Sums(logprob, unparsed, counts)
 
     def _logged(self, row: Row) -> Row:
-        """A row with NaN for what was not computed. A checkpoint has 0 and -inf there."""
+        """A row for the log, with NaN for values not computed; a checkpoint stores 0 or -inf."""
         objective = row.objective if row.objective > -math.inf else math.nan
-        return row._replace(
-            objective=objective, dev_logprob=row.dev_logprob if self._dev else math.nan
-        )
+        dev = row.dev_logprob if self._dev else math.nan
+        return row._replace(objective=objective, dev_logprob=dev)
 
     def _report(self, row: Row, is_pruned: bool) -> None:
         self._log([self._logged(row)])
-        text = f"restart {row.restart}, " * (self._options.restarts > 1)
+        text = f"restart {row.restart}, " if self._options.restarts > 1 else ""
         text += f"iteration {row.iteration}: logprob {row.logprob:.10g}"
         if is_pruned:
             text += " for the parses that pruning left"
         if row.unparsed:
             text += f" (without {counted(row.unparsed, 'sentence')} that had no parse)"
-        notice(text + f", dev logprob {row.dev_logprob:.10g}" * bool(self._dev))
+        notice(f"{text}, dev logprob {row.dev_logprob:.10g}" if self._dev else text)
 
     def _save(self, state: _State) -> None:
         saved = dataclasses.replace(state, rows=list(state.rows))
         self._checkpoint.save(functools.partial(_as_grammar, saved))
 
     def _resumed(self) -> _State | None:
+        """The state stored in the checkpoint, or None if there is none."""
         if not (grammar := self._checkpoint.load()):
             return None
         records, path = dict(grammar.records), str(self._checkpoint.path)
@@ -221,6 +231,7 @@ class Estimation:
 
 
 def _as_grammar(state: _State) -> Pcfg:
+    """The state as a grammar to save, with the rest of the state in its `em` records."""
     parts = [[state.restart, state.penalty], state.scales.tolist(), state.best.tolist()]
     lines = tuple([tuple(map(repr, part)) for part in [*parts, *state.rows]])
     grammar = state.model.grammar
@@ -233,8 +244,8 @@ class _Sums(NamedTuple):
     counts: np.ndarray
 
 
-def _harm(before: _Sums, after: _Sums) -> str | None:
-    """What a step does to the dev text, if that is bad."""
+def _dev_worsening(before: _Sums, after: _Sums) -> str | None:
+    """How an iteration worsens the fit to the dev text, as words for a notice; or None."""
     if (lost := after.unparsed - before.unparsed) > 0:
         return f"leave {counted(lost, 'dev sentence')} without a parse; try --prior"
     if after.logprob < before.logprob - 1e-13 * abs(before.logprob):  # by more than rounding
@@ -243,7 +254,7 @@ def _harm(before: _Sums, after: _Sums) -> str | None:
 
 
 def _batches(sentences: Sequence[Bracketed]) -> Iterator[list[Bracketed]]:
-    """Longest first, so that workers finish together."""
+    """Group sentences into batches of similar cost, longest first so workers finish together."""
     batch, work = [], 0
     for sentence in sorted(sentences, key=lambda sentence: -len(sentence.words)):
         batch.append(sentence)

@@ -9,20 +9,26 @@ from pcfgtool.parsing.results import Parameters
 
 
 class Update(NamedTuple):
+    """The result of one M-step."""
+
     weights: np.ndarray  # those of a group sum to one
-    scales: np.ndarray  # by group: what the next E-step multiplies them by; empty for ones
+    scales: np.ndarray  # a factor on each group's weights in the next E-step; empty if all are 1
     penalty: float  # what the prior adds to the next log-likelihood, to give the objective
 
 
 class Updater:
-    """A prior of strength X is X extra uses of each symbol, shared out like its first weights."""
+    """Performs the M-step, with an optional Dirichlet prior.
+
+    A prior of strength X adds X counts to each symbol, divided among its rules in proportion to
+    their initial weights.
+    """
 
     def __init__(self, first: Parameters, prior: float | None, variational: bool) -> None:
         self._groups, self._variational = first.groups, variational
         flat = variational and not prior
         sums = self._sums(first.weights)[self._groups]
-        self.starts_heavy = bool((sums > 1 + TOLERANCE).any())
-        """Whether the first weights give no likelihood that a step could be measured against."""
+        self.starts_above_one = bool((sums > 1 + TOLERANCE).any())
+        """Whether a group's initial weights sum to over 1, so their likelihood is no baseline."""
         shares = first.weights / np.where((abs(sums - 1) > TOLERANCE) & (sums > 0), sums, 1)
         self._prior = (first.weights > 0) * 1.0 if flat else (prior or 0.0) * shares
 
@@ -30,14 +36,14 @@ class Updater:
         return np.bincount(self._groups, values)
 
     def penalty(self, weights: np.ndarray) -> float:
-        """Of weights that no counts stand behind: for variational Bayes, there is no bound yet."""
+        """The log prior of some weights; -inf for variational Bayes, whose bound needs counts."""
         if self._variational:
             return -np.inf
         used = (self._prior > 0) & (weights > 0)
         return float((self._prior[used] * np.log(weights[used])).sum())
 
     def update(self, weights: np.ndarray, counts: np.ndarray) -> Update:
-        """A symbol that was never used keeps its weights."""
+        """New weights from expected counts. A symbol with no counts keeps its weights."""
         counts = counts + self._prior
         totals = self._sums(counts)[self._groups]
         if not self._variational:
