@@ -1,6 +1,7 @@
 """Grammars and n-grams as language models.
 
-Begin with `scoring`, or `sampling` for the other direction. `measures` says more of each word, and
-`page` draws that. An n-gram model goes from `ngram_counts` through `ngram_smoothing` to an `arpa`
-file, and from there to `ngram`.
+Begin with `scoring`, which gives sentences probabilities, or `sampling`, which generates them.
+`measures` computes surprisal and other measures for each word, and `page` plots them. An n-gram
+model is counted by `ngram_counts`, smoothed by `ngram_smoothing`, stored by `arpa` and queried by
+`ngram`.
 """

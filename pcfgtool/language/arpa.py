@@ -1,4 +1,4 @@
-"""The ARPA file of an n-gram model: writing ours, and reading any tool's."""
+"""Writing n-gram models as ARPA files, and reading ARPA files from any tool."""
 
 import math
 import re
@@ -18,10 +18,10 @@ from pcfgtool.text.files import Path, read_lines, source_name
 from pcfgtool.text.writing import open_output
 
 _LOG_ZERO = -99
-"""The format's way to write the logarithm of zero."""
+"""The value that stands for log 0 in ARPA files."""
 
-_MOST_ABOVE_ZERO = 0.5  # a higher log probability is no slip, but some other kind of number
-_FIELDS = re.compile(r"[^ \t]+").findall  # as for KenLM, a vertical tab is part of a word
+_MOST_ABOVE_ZERO = 0.5  # a log probability up to this is read as 0; a higher one is an error
+_FIELDS = re.compile(r"[^ \t]+").findall  # as in KenLM, a vertical tab is part of a word
 _ROWS_AT_ONCE = 1 << 13
 _SIZE = re.compile(r"ngram ([0-9]{1,4}) ?= ?([0-9]{1,18})")
 
@@ -37,6 +37,7 @@ def write_arpa(path: Path | None, counts: Counts, estimates: list[Estimate]) -> 
 
 
 def _sections(counts: Counts, estimates: list[Estimate]) -> Iterator[str]:
+    """The text of the n-gram sections, in chunks."""
     # Formatting each line would take longer than all the rest. Every line is instead a row of
     # numbers that stand for pieces of text, and the pieces of many lines are joined at once.
     pieces = _Pieces()
@@ -57,28 +58,29 @@ def _sections(counts: Counts, estimates: list[Estimate]) -> Iterator[str]:
 
 
 class _Pieces:
-    """Numbered pieces of text."""
+    """A numbered list of strings, from which lines are assembled by array indexing."""
 
     def __init__(self) -> None:
         self._texts: list[str] = []
         self._last_digits = self.add([f"{number:04}" for number in range(10_000)])
 
     def add(self, texts: list[str]) -> int:
-        """The number that the first of these new pieces gets."""
+        """Append some strings, and return the number of the first."""
         self._texts += texts
         return len(self._texts) - len(texts)
 
     def logarithms(self, values: Floats) -> list[NDArray[Any]]:
-        """The two pieces that spell each base-10 logarithm, to seven decimals."""
+        """Two columns of piece numbers that spell each value's base-10 log, to seven decimals."""
         fixed = np.rint(np.log10(np.maximum(values, 10.0**_LOG_ZERO)) * 1e7).astype(np.int64)
         thousandths, rest = np.divmod(np.abs(fixed), 10_000)
         heads = 2 * thousandths + (fixed < 0)
         used = np.bincount(heads) > 0
-        texts = [f"{'-' * (h % 2)}{h // 2 / 1000:.3f}" for h in np.flatnonzero(used).tolist()]
-        first = self.add(texts)
+        codes = np.flatnonzero(used).tolist()
+        first = self.add([f"{'-' if h % 2 else ''}{h // 2 / 1000:.3f}" for h in codes])
         return [(first - 1 + np.cumsum(used))[heads], self._last_digits + rest]
 
     def join(self, columns: list[Any]) -> Iterator[str]:
+        """The text for a table of piece numbers, row by row, in chunks."""
         texts, whole = np.array(self._texts, object), np.broadcast_arrays(*columns)
         for row in range(0, len(whole[0]), _ROWS_AT_ONCE):
             table = np.column_stack([column[row : row + _ROWS_AT_ONCE] for column in whole])
@@ -91,7 +93,7 @@ def read_arpa(path: Path, encoding: str | None = None) -> NgramModel:
 
 
 class _Reader:
-    """Goes through the lines that are not blank, with the current one in `fields`."""
+    """Parses an ARPA file line by line, skipping blank lines. `fields` is the current line."""
 
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.source = source_name(path)
@@ -112,15 +114,14 @@ class _Reader:
         if extra := next((line for line, fields in self.lines if fields), None):
             notice("the text after \\end\\ is ignored", self.source, extra)
         if self.above_zero:
-            lines = f"{counted(len(self.above_zero), 'line')}, this first"
-            notice(
-                f"a log probability above 0 is read as 0 ({lines})", self.source, self.above_zero[0]
-            )
+            lines = counted(len(self.above_zero), "line")
+            problem = f"a log probability above 0 is read as 0 ({lines}, first here)"
+            notice(problem, self.source, self.above_zero[0])
         self._compose_accents()
         return NgramModel(len(sizes), self.probabilities, self.backoffs)
 
     def _compose_accents(self) -> None:
-        """Text is read with its accents composed, so words must be too, unless that merges two."""
+        """Compose the accents in the model's words, as in input text, unless two would merge."""
         spellings: dict[str, str] = {}
         taken, twins = set(self.vocabulary), []
         for word in sorted(word for word in self.vocabulary if compose(word) != word):
@@ -174,8 +175,8 @@ class _Reader:
         if order == 1:
             self.vocabulary.add(gram)
         elif not self.vocabulary.issuperset(words):
-            stranger = next(word for word in words if word not in self.vocabulary)
-            self._fail(f"{excerpt(stranger)} is not among the 1-grams")
+            unlisted = next(word for word in words if word not in self.vocabulary)
+            self._fail(f"{excerpt(unlisted)} is not among the 1-grams")
         if gram in self.probabilities:
             self._fail(f"{excerpt(gram)} is listed twice")
         if (logarithm := self._logarithm(fields[0], "probability", _MOST_ABOVE_ZERO)) > 0:
@@ -185,6 +186,7 @@ class _Reader:
             self.backoffs[gram] = self._logarithm(fields[-1], "back-off weight", 100)
 
     def _logarithm(self, text: str, kind: str, most: float) -> float:
+        """Parse a base-10 logarithm of at most `most`. `kind` names it in an error message."""
         try:
             value = float(text)
         except ValueError:
@@ -194,6 +196,7 @@ class _Reader:
         return value if value > _LOG_ZERO else -math.inf
 
     def _advance(self) -> list[str]:
+        """Move to the next line that is not blank, and return its fields."""
         for line, fields in self.lines:
             if fields:
                 self.line, self.fields = line, fields

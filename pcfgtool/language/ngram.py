@@ -9,7 +9,7 @@ UNKNOWN = "<unk>"
 
 
 class NgramModel:
-    """Scores sentences. Its tables hold base-10 logarithms, by n-grams joined with spaces.
+    """A back-off n-gram model. Its tables map space-joined n-grams to base-10 logarithms.
 
     >>> model = NgramModel(2, {"a": -1, "</s>": -2, "<s> a": 0}, {"a": -1})
     >>> [round(math.exp(logprob), 6) for logprob in model.logprobs(["a"])]
@@ -25,16 +25,16 @@ class NgramModel:
         self._unknown = next((word for word in (UNKNOWN, "<UNK>") if word in self), UNKNOWN)
 
     def __contains__(self, word: str) -> bool:
-        """Whether a word is in the vocabulary. The marks around a sentence are not words."""
+        """Whether a word is in the vocabulary. `<s>` and `</s>` do not count as words."""
         return word in self._probabilities and " " not in word and word not in (START, END)
 
     @property
     def vocabulary(self) -> list[str]:
-        """Its words, without the one that stands for all others."""
+        """The model's words, without `<unk>`."""
         return [word for word in self._probabilities if word in self and word != self._unknown]
 
     def logprobs(self, words: Iterable[str]) -> list[float]:
-        """The natural log of the probability of each word after those before it, then of the end.
+        """The natural log probability of each word, and of `</s>`, given the preceding words.
 
         A word outside the vocabulary counts as `<unk>`, and gets `-inf` if the model has none.
         """
@@ -45,6 +45,7 @@ class NgramModel:
         ]
 
     def _log10(self, gram: list[str]) -> float:
+        """The base-10 log probability of an n-gram's last word given the others, with back-off."""
         penalty = 0.0
         for first in range(len(gram)):
             if (listed := self._probabilities.get(" ".join(gram[first:]))) is not None:

@@ -25,7 +25,7 @@ class Level(NamedTuple):
     suffix: Integers
     """The row, in the level below, of all but the first word. Unigrams have 0."""
     word: Integers
-    """The last word."""
+    """The number of each n-gram's last word."""
     counts: Integers
     initial: NDArray[np.bool_]
     """Whether the first word is `<s>`."""
@@ -36,7 +36,7 @@ class Counts(NamedTuple):
 
     vocabulary: list[str]
     levels: list[Level]
-    """From unigrams up. It stops short of the order if no sentence is that long."""
+    """One level for each n-gram length, from 1 to the order or the longest padded sentence."""
 
 
 def count_ngrams(sentences: Iterable[Sentence], order: int, source: str | None = None) -> Counts:
@@ -61,6 +61,7 @@ def count_ngrams(sentences: Iterable[Sentence], order: int, source: str | None =
 
 
 def _number_words(sentences: Iterable[Sentence], source: str | None) -> tuple[list[str], Integers]:
+    """The vocabulary, and the whole text as word numbers with `<s>` and `</s>` added."""
     marks = {UNKNOWN: UNKNOWN_ID, START: START_ID, END: END_ID}
     numbers = collections.defaultdict(itertools.count(len(marks)).__next__, marks)
     tokens = itertools.chain.from_iterable([START, *s.words, END] for s in sentences if s.words)

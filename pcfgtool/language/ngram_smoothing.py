@@ -1,4 +1,4 @@
-"""Counts to probabilities: add-one, Witten-Bell, Katz and modified Kneser-Ney.
+"""Smoothing n-gram counts: add-one, Witten-Bell, Katz and modified Kneser-Ney.
 
 The names and formulas are those of Chen and Goodman (1998). Below, `h` is a context, `h'` is `h`
 without its first word, and `c` is a count.
@@ -23,7 +23,7 @@ class Estimate(NamedTuple):
 
     probability: Floats
     backoff: Floats
-    """By row of the level below; it may stop after the last row that is a context."""
+    """Indexed by row of the level below. The array may end after the last row that is a context."""
 
 
 def smooth(counts: Counts, method: str) -> list[Estimate]:
@@ -32,8 +32,8 @@ def smooth(counts: Counts, method: str) -> list[Estimate]:
 
 
 def _add_one(levels: list[Level]) -> Iterator[Estimate]:
-    # P(w | h) = (c(h w) + 1) / (c(h) + V). Unseen words share alike, so the shorter contexts
-    # that they back off to have to be uniform.
+    # P(w | h) = (c(h w) + 1) / (c(h) + V). All unseen words are equally likely, so the shorter
+    # contexts that they back off to must be uniform.
     size = len(levels[0].word) - 1
     estimate = Estimate(np.full(1, 1 / size), np.ones(0))
     for level in levels:
@@ -68,7 +68,7 @@ def _continuation_counts(level: Level, above: Level) -> Integers:
 
 
 def _kneser_ney_discounts(counts: Integers) -> Floats:
-    """What is taken from a count of 0, 1, 2, and 3 or more."""
+    """The discounts for counts of 0, 1, 2, and 3 or more; fixed values if data is too sparse."""
     having = np.bincount(np.minimum(counts, 5), minlength=5)
     if having[1:4].all():
         count = np.arange(1, 4)
@@ -97,7 +97,7 @@ def _good_turing(levels: list[Level]) -> Iterator[Estimate]:
 
 
 def _katz_discounts(counts: Integers) -> Floats:
-    """What is taken from each count. On sparse data, k is lowered until the formula makes sense."""
+    """The discount for each count. On sparse data, k is lowered until the discounts are valid."""
     having = np.bincount(np.minimum(counts, _RELIABLE_ABOVE + 2), minlength=_RELIABLE_ABOVE + 2)
     for k in range(_RELIABLE_ABOVE, 1, -1):
         if not having[1 : k + 1].all() or (share := (k + 1) * having[k + 1] / having[1]) >= 1:
@@ -111,7 +111,7 @@ def _katz_discounts(counts: Integers) -> Floats:
 
 
 def _unigrams(counts: Integers, words: Level) -> Estimate:
-    """Relative frequencies, after `<unk>` has had the share of the words that were seen once."""
+    """Unigram relative frequencies, with `<unk>` given the mass of the words seen once."""
     total = counts.sum()
     unseen = np.count_nonzero(words.counts[END_ID + 1 :] == 1) / total
     if not unseen and not counts[UNKNOWN_ID]:
@@ -124,7 +124,7 @@ def _unigrams(counts: Integers, words: Level) -> Estimate:
 def _interpolate(
     level: Level, kept: Floats | Integers, spare: Floats | Integers | int, below: Estimate
 ) -> Estimate:
-    """Each n-gram has its `kept` count, and a context's `spare` count follows the level below."""
+    """Interpolate the `kept` counts with the level below, weighted by each context's `spare`."""
     total = np.bincount(level.context, kept) + spare
     backoff = np.divide(spare, total, out=np.ones(len(total)), where=total > 0)
     shared = backoff[level.context] * below.probability[level.suffix]

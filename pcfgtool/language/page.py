@@ -8,24 +8,25 @@ from pcfgtool.language.measures import Profile
 from pcfgtool.text.markup import markup_text, page_head, picture, resource
 from pcfgtool.trees.drawing.layout import columns
 
-# In pixels. A long sentence goes on in further strips, each with an axis of its own.
+# In pixels. A long sentence wraps into several strips, each with its own axis.
 _WIDTH, _AXIS, _PLOT, _ABOVE, _BELOW, _KEY = 900, 46, 130, 24, 32, 24
 _BAR, _LEAST_SLOT, _LEAST_TICK, _LONGEST_WORD = 26, 48, 22, 30
-# These stay apart in grey, and for readers who are colour-blind.
+# These colours are distinguishable in greyscale and by colour-blind readers.
 _DARK, _LIGHT, _ENTROPY, _INK = "#17508c", "#9cc3e6", "#c2570c", "#1c1c1c"
 
 
 def page(sentences: Sequence[tuple[int, Mapping[str, str], Profile]]) -> Iterator[str]:
-    """The lines of the page, from each sentence's id, the rest of its row and its profile."""
+    """The lines of the HTML page, given each sentence's id, other table columns and profile."""
     scale = _scale([_highest(profile) for *_, profile in sentences] or [1])
     yield page_head("Surprisal", resource(__package__, "page.css"))
-    yield '<h1>Surprisal</h1><p class="note">Bits of each word, given those before it.'
+    yield '<h1>Surprisal</h1><p class="note">In bits for each word, given the words before it.'
     yield "All the sentences have the same scale.</p>"
     for number, cells, profile in sentences:
         total = sum(profile.columns["surprisal"])
-        facts = [f"{name}: <b>{text}</b>" for name, text in _shown(cells)]
-        endless = "not computed" if math.isnan(total) else "probability zero"
-        facts.append(f"{total:.1f} bits in all" if total < math.inf else endless)
+        shown = [map(markup_text, cell) for cell in cells.items() if cell[1].strip()]
+        facts = [f"{name}: <b>{text}</b>" for name, text in shown]
+        why_no_total = "not computed" if math.isnan(total) else "probability zero"
+        facts.append(f"{total:.1f} bits in all" if total < math.inf else why_no_total)
         yield f'<figure id="sentence-{number}"><figcaption><b>Sentence {number}</b>'
         yield from (f"<span>{fact}</span>" for fact in facts)
         yield f'<button type="button">Save as SVG</button></figcaption><div>{draw(profile, scale)}'
@@ -33,32 +34,29 @@ def page(sentences: Sequence[tuple[int, Mapping[str, str], Profile]]) -> Iterato
     yield f"<script>\n{resource(__package__, 'page.js')}</script>\n</body>\n</html>"
 
 
-def _shown(cells: Mapping[str, str]) -> list[tuple[str, str]]:
-    return [(markup_text(name), markup_text(text)) for name, text in cells.items() if text.strip()]
-
-
 def _highest(profile: Profile) -> float:
+    """The largest finite value that is plotted for a sentence, and at least 1."""
     drawn = [*profile.columns["surprisal"], *profile.columns.get("entropy", ())]
     return max([1, *filter(math.isfinite, drawn)])
 
 
 def _scale(heights: Sequence[float]) -> float:
-    """Pixels for a bit. One very surprising word does not flatten all the other sentences."""
+    """Pixels per bit, set by the median so that one outlier does not flatten the other plots."""
     return min(_PLOT / statistics.median(heights), 3 * _PLOT / max(heights))
 
 
 def _ticks(highest: float, scale: float) -> range:
-    """Round numbers from zero to at least the highest."""
+    """The axis ticks: round numbers from zero to at least `highest`."""
     sizes = (size * 10**power for power in range(9) for size in (1, 2, 5))
-    step = next(size for size in sizes if size * scale >= _LEAST_TICK)
-    return range(0, step * math.ceil(highest / step) + 1, step)
+    gap = next(size for size in sizes if size * scale >= _LEAST_TICK)
+    return range(0, gap * math.ceil(highest / gap) + 1, gap)
 
 
 def draw(profile: Profile, scale: float) -> str:
-    """An `svg` element that needs no style sheet."""
+    """Plot one sentence's profile as a self-contained `svg` element."""
     unknown = profile.columns["unknown"]
     labels = [_label(word, mark) for word, mark in zip(profile.words, unknown, strict=True)]
-    strips: list[list[tuple[int, float]]] = [[]]  # each word's place, and its middle
+    strips: list[list[tuple[int, float]]] = [[]]  # each word's index, and the x of its middle
     ends = [_AXIS]
     for at, label in enumerate(labels):
         slot = max(_text_width(label) + 12, _LEAST_SLOT)
@@ -70,25 +68,24 @@ def draw(profile: Profile, scale: float) -> str:
     ticks = _ticks(_highest(profile), scale)
     parts, height, plot = [], 0, round(ticks[-1] * scale)
     for strip, end in zip(strips, ends, strict=True):
-        parts.append(
-            f'<g transform="translate(0 {height + _ABOVE + plot})">{_axis(ticks, scale, end)}'
-        )
+        baseline = height + _ABOVE + plot
+        parts.append(f'<g transform="translate(0 {baseline})">{_axis(ticks, scale, end)}')
         parts += [_word(profile, at, labels[at], middle, scale, plot) for at, middle in strip]
         parts.append("</g>")
-        height += _ABOVE + plot + _BELOW
+        height = baseline + _BELOW
     key, key_end = _key(profile, height + 10)
-    width, height = max(*ends, key_end) + 4, height + _KEY * bool(key)
+    width, height = max(*ends, key_end) + 4, height + (_KEY if key else 0)
     font = 'font-family="Helvetica, Arial, sans-serif" font-size="12"'
     return picture(width, height, f'{font} text-anchor="middle" fill="{_INK}"', [*parts, key])
 
 
 def _label(word: str, is_unknown: float) -> str:
     shown = word if len(word) <= _LONGEST_WORD else word[: _LONGEST_WORD - 1] + "…"
-    return shown + "†" * bool(is_unknown)
+    return f"{shown}†" if is_unknown else shown
 
 
 def _text_width(text: str) -> int:
-    """A generous guess at a word's width, since the font is the reader's."""
+    """An overestimate of a text's width in pixels, since the browser chooses the font."""
     return sum(
         15 if sign in "mwMW@%—…" else 11 if sign.isupper() else 9 * columns(sign) for sign in text
     )
@@ -104,26 +101,27 @@ def _axis(ticks: range, scale: float, end: int) -> str:
 
 
 def _word(profile: Profile, at: int, label: str, middle: float, scale: float, plot: int) -> str:
+    """The SVG for word `at`: its bar, its entropy dot, its label and a tooltip."""
     values = {name: column[at] for name, column in profile.columns.items() if name != "unknown"}
     total = values["surprisal"]
     facts = [profile.words[at], *[f"{name} {value:.2f}" for name, value in values.items()]]
     parts = [f'<g class="word"><title>{markup_text(chr(10).join(facts))}</title>']
+    caption = f'<text x="{middle}" y="20" font-size="15">{markup_text(label)}</text></g>'
     if total == math.inf:
         parts.append(_bar(middle, plot, 'fill="none" stroke="#777" stroke-dasharray="3"'))
     elif math.isnan(total):
-        return f'{parts[0]}<text x="{middle}" y="20" font-size="15">{markup_text(label)}</text></g>'
+        return parts[0] + caption
     elif "syntactic" in values:
         parts.append(_bar(middle, total * scale, f'fill="{_LIGHT}"'))
         parts.append(_bar(middle, values["syntactic"] * scale, f'fill="{_DARK}"'))
     else:
         parts.append(_bar(middle, total * scale, f'fill="{_DARK}"'))
     if math.isfinite(entropy := values.get("entropy", math.nan)) and at + 1 < len(profile.words):
-        # It stands after the word, since it is about the next one.
+        # The dot is drawn after the word, since it is the entropy of the next word.
         parts.append(_dot(middle + _BAR / 2 + 7, -entropy * scale))
     shown = "∞" if total == math.inf else f"{total:.1f}"
     parts.append(f'<text x="{middle}" y="{-min(total * scale, plot) - 5:.1f}">{shown}</text>')
-    parts.append(f'<text x="{middle}" y="20" font-size="15">{markup_text(label)}</text></g>')
-    return "".join(parts)
+    return "".join(parts) + caption
 
 
 def _bar(middle: float, height: float, paint: str) -> str:
@@ -136,7 +134,7 @@ def _dot(x: float, y: float) -> str:
 
 
 def _key(profile: Profile, y: int) -> tuple[str, int]:
-    """What the colours and marks mean, and where that ends."""
+    """The SVG of the legend, and the x at which it ends."""
     entries = []
     if "syntactic" in profile.columns:
         square = '<rect y="-10" width="11" height="11" fill="{}"/>'.format

@@ -1,4 +1,4 @@
-"""The perplexity of some scored sentences or trees, as lines for people to read."""
+"""Computing and reporting the perplexity of scored sentences or trees."""
 
 import dataclasses
 import math
@@ -17,7 +17,7 @@ class _Total:
 
     def add(self, tokens: int, logprob: float) -> None:
         self.sentences, self.tokens = self.sentences + 1, self.tokens + tokens
-        # One impossible sentence settles the total, even if another was not computed.
+        # One impossible sentence makes the total -inf, even if another's score is NaN.
         is_impossible = -math.inf in (self.logprob, logprob)
         self.logprob = -math.inf if is_impossible else self.logprob + logprob
 
@@ -28,7 +28,7 @@ class _Total:
 
 
 class Perplexity:
-    """Adds up what has been scored. `noun` is `sentence` or `tree`."""
+    """Accumulates scores for a perplexity report. `noun` is `sentence` or `tree`."""
 
     def __init__(self, noun: str) -> None:
         self._noun = noun
@@ -37,7 +37,7 @@ class Perplexity:
         self._has_left_out_words = False
 
     def add(self, scored: Scored) -> None:
-        """Count a sentence's words, and its end."""
+        """Add one scored sentence. Its tokens are its words and `</s>`."""
         tokens = len(scored.sentence.words) + 1
         self._all.add(tokens, scored.logprob)
         self._unknown += scored.unknown
@@ -49,7 +49,7 @@ class Perplexity:
         self._impossible += scored.logprob == -math.inf
 
     def lines(self) -> Iterator[str]:
-        """The perplexity of everything; then that of the parts, where some were left out."""
+        """The report: overall perplexity, then without any failed sentences or unknown words."""
         noun, whole, finite, known = self._noun, self._all, self._finite, self._known
         if not whole.sentences:
             return

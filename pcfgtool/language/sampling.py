@@ -1,4 +1,4 @@
-"""Drawing sentences and trees from a grammar."""
+"""Sampling sentences and trees from a grammar."""
 
 import itertools
 import random
@@ -14,7 +14,7 @@ from pcfgtool.models.registry import model_of
 from pcfgtool.trees.tree import Tree
 
 _Brackets: TypeAlias = list[str | Word | None]
-"""A tree as it is written: a label opens a bracket, and None closes it."""
+"""A tree as a flat sequence: a label opens a bracket, and None closes it."""
 
 
 class Sampler:
@@ -28,34 +28,34 @@ class Sampler:
     def __init__(self, grammar: Pcfg, seed: int = 0, max_length: int = limits.SAMPLE_WORDS):
         self.max_length = max_length
         self.redrawn = 0
-        """How many draws have been given up, for being too long."""
+        """The number of samples discarded so far for being too long."""
         self._start = grammar.start
         self._chance = random.Random(seed)
         self._expanders = model_of(grammar).expanders(grammar)
         rules = self._expanders[0].rules
         self._labels = {symbol: grammar.label(symbol) for symbol in grammar.symbols}
-        # Each word and each symbol that cannot vanish adds to the length that a draw must reach.
-        vanishing = analysis.nullable(rules)
-        self._least = int(grammar.start not in vanishing)
+        # Each word and each non-nullable symbol adds one to a sample's minimum length.
+        nullable = analysis.nullable(rules)
+        self._least = int(grammar.start not in nullable)
         self._growth = [
-            sum(item not in vanishing for item in rhs) - (lhs not in vanishing)
+            sum(item not in nullable for item in rhs) - (lhs not in nullable)
             for lhs, rhs, _ in rules
         ]
 
     def draws(self, count: int, trees: bool) -> Iterator[Any]:
-        """Some `trees` or `sentences`, and then a notice if any were given up."""
+        """Yield `count` trees or sentences, then give a notice if any were too long to keep."""
         yield from itertools.islice(self.trees() if trees else self.sentences(), count)
         if self.redrawn:
             longer = f"longer than {counted(self.max_length, 'word')}"
             notice(f"left out {counted(self.redrawn, 'draw')} {longer}; see --max-length")
 
     def sentences(self) -> Iterator[list[str]]:
-        """The words of each draw, without the cost of building its tree."""
+        """Yield sampled sentences endlessly, without the cost of building their trees."""
         while True:
             yield [item.text for item in self._draw() if isinstance(item, Word)]
 
     def trees(self) -> Iterator[Tree]:
-        """Each draw as a tree, in the labels that a parse would show."""
+        """Yield sampled trees endlessly, without annotations or hidden symbols, as in a parse."""
         while True:
             labels: list[str] = []
             levels: list[list[Tree | str]] = [[]]
@@ -72,7 +72,7 @@ class Sampler:
             yield top[0] if len(top) == 1 and isinstance(top[0], Tree) else Tree(self._start, top)
 
     def _expander(self) -> Expander:
-        """One grammar of the mixture, for one draw."""
+        """Choose one grammar of the mixture at random, for one sample."""
         some = self._expanders
         return self._chance.choice(some) if len(some) > 1 else some[0]
 
