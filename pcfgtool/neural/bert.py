@@ -1,7 +1,7 @@
-"""BERT and RoBERTa, for parsing only (Devlin, Chang, Lee and Toutanova, 2019).
+"""BERT and RoBERTa, for inference only (Devlin, Chang, Lee and Toutanova, 2019).
 
-Transformers trains them, and runs any other encoder. But it takes seconds to import, and spends
-time on padding, so the usual encoders are run here, from the same weights.
+Transformers is used to train them, and to run any other encoder. But it takes seconds to import and
+wastes time on padding, so these common encoders are reimplemented here, with the same weights.
 """
 
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ def is_bert(shape: Mapping[str, Any]) -> bool:
 
 
 class Bert(nn.Module):
-    """Takes and gives what Transformers' `BertModel` does, but works on no padding."""
+    """An encoder called like Transformers' `BertModel`, which skips the work on padding."""
 
     def __init__(self, shape: Mapping[str, Any], weights: Mapping[str, torch.Tensor]) -> None:
         super().__init__()
@@ -55,6 +55,7 @@ class Bert(nn.Module):
         return torch.cat([one[0].transpose(0, 1) for one in attended]).flatten(1)
 
     def _added(self, name: str, inner: torch.Tensor, states: torch.Tensor) -> torch.Tensor:
+        """A sublayer's output: a linear map of `inner`, plus the residual, then layer norm."""
         return self._norm(name, self._linear(f"{name}.dense", inner) + states)
 
     def _linear(self, name: str, states: torch.Tensor) -> torch.Tensor:

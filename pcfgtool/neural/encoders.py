@@ -1,4 +1,4 @@
-"""Pretrained encoders, from a hub or a folder. No code is run but Transformers' own."""
+"""Loading pretrained encoders from Hugging Face or a folder, without running code they supply."""
 
 import contextlib
 import json
@@ -21,7 +21,7 @@ _HOW = {"trust_remote_code": False, "attn_implementation": "eager", "dtype": tor
 
 
 def pretrained(name: str) -> Encoder:
-    """The encoder in a folder, or with a name on Hugging Face's hub."""
+    """Load an encoder from a folder, or by its name on Hugging Face's hub."""
     if not os.path.isdir(name) and (os.path.exists(name) or not _HUB_NAME.fullmatch(name)):
         raise PcfgError("an encoder is a folder, or a model's name on Hugging Face", name)
     if not os.path.isdir(name):
@@ -29,7 +29,7 @@ def pretrained(name: str) -> Encoder:
     try:
         with _quiet():
             return _loaded(name)
-    except Exception as error:  # three libraries and the network each have their own
+    except Exception as error:  # three libraries and the download raise different types
         raise PcfgError(f"cannot be used as an encoder: {first_line(error)}", name) from None
 
 
@@ -56,25 +56,25 @@ def _loaded(name: str) -> Encoder:
 
 
 def description(config: transformers.PreTrainedConfig) -> dict[str, Any]:
-    """An encoder's shape, as data for `untrained`."""
+    """An encoder's configuration as JSON data, from which `untrained` can rebuild it."""
     shape = json.loads(config.to_json_string(use_diff=False))
-    return _harmless(shape) | {"hidden_size": config.hidden_size}  # some have another name for it
+    return _sanitized(shape) | {"hidden_size": config.hidden_size}  # some have another name for it
 
 
 def untrained(shape: dict[str, Any]) -> PreTrainedModel:
-    """An encoder whose weights are yet to be filled in."""
+    """Build an encoder with random weights from its configuration."""
     with _quiet():
         return AutoModel.from_config(_config(shape), **_HOW)
 
 
 def _config(shape: dict[str, Any]) -> transformers.PreTrainedConfig:
-    return AutoConfig.for_model(**_harmless(shape))
+    return AutoConfig.for_model(**_sanitized(shape))
 
 
-def _harmless(shape: dict[str, Any]) -> dict[str, Any]:
-    """Without the settings that can name code to fetch, or a folder of the user's."""
+def _sanitized(shape: dict[str, Any]) -> dict[str, Any]:
+    """A configuration without the settings that can name remote code or a local folder."""
     return {
-        key: _harmless(value) if isinstance(value, dict) else value
+        key: _sanitized(value) if isinstance(value, dict) else value
         for key, value in shape.items()
         if not (key.startswith("_") or key.endswith(("implementation", "auto_map")))
         and key != "quantization_config"
@@ -83,7 +83,7 @@ def _harmless(shape: dict[str, Any]) -> dict[str, Any]:
 
 @contextlib.contextmanager
 def _quiet() -> Iterator[None]:
-    """Transformers would report the layers that an encoder is meant to lack."""
+    """Silence Transformers' progress bars, and its warnings about layers that are left out."""
     logs = transformers.logging
     verbosity, has_bars = logs.get_verbosity(), logs.is_progress_bar_enabled()
     logs.set_verbosity_error()

@@ -1,4 +1,4 @@
-"""Saying what to install, since PyTorch and Transformers do not come with pcfgtool."""
+"""The error message for when the optional PyTorch and Transformers are not installed."""
 
 import contextlib
 import platform
@@ -10,11 +10,11 @@ from pcfgtool.errors import PcfgError
 
 @contextlib.contextmanager
 def needed() -> Iterator[None]:
-    """For a block that imports the modules that use them."""
+    """Turn an `ImportError` in the block into a `PcfgError` that says what to install."""
     try:
         yield
     except ImportError as error:
         advice = 'in the folder of pcfgtool, run: pip install ".[neural]"'
         if (sys.platform, platform.machine()) == ("darwin", "x86_64"):
-            advice = "its PyTorch has no release for Intel Macs"
+            advice = "the PyTorch that it needs has no release for Intel Macs"
         raise PcfgError(f"a guide needs the extra `neural` ({error}); {advice}") from None

@@ -1,4 +1,4 @@
-"""A guide, or a checkpoint of its training, as a safetensors file (see docs/formats.md)."""
+"""Reading and writing guides and their checkpoints as safetensors files (see docs/formats.md)."""
 
 import json
 import struct
@@ -25,7 +25,7 @@ _GUIDE, _CHECKPOINT = "guide", "guide's checkpoint"
 
 
 def write_guide(path: Path | None, network: Network, settings: Mapping[str, object]) -> None:
-    """`settings` say how it was trained, and are only for people to read."""
+    """Write a network as a guide file. `settings` only document how it was trained."""
     splitter = network.splitter
     facts = {
         "settings": dict(settings),
@@ -40,7 +40,7 @@ def write_guide(path: Path | None, network: Network, settings: Mapping[str, obje
 
 
 def read_guide(data: bytes, name: str, half: bool) -> Network:
-    """The network in a file's bytes, ready to be asked. Only `Bert` can be in `half` precision."""
+    """Load a network for inference from a file's bytes. `half` precision applies only to `Bert`."""
     facts, weights = _read(data, name, _GUIDE)
     try:
         tokenizer = Tokenizer.from_str(json.dumps(facts["tokenizer"]))
@@ -58,13 +58,14 @@ def read_guide(data: bytes, name: str, half: bool) -> Network:
             raise ValueError("its scores are not numbers")
     except ImportError:
         raise
-    except Exception as error:  # three libraries each have their own
+    except Exception as error:  # PyTorch, Transformers and Tokenizers raise different types
         problem = "this guide is damaged, or needs a later release of Transformers"
         raise PcfgError(f"{problem} ({first_line(error)})", name) from None
     return network
 
 
 def _model(shape: dict[str, Any], weights: Tensors, number: torch.dtype) -> torch.nn.Module:
+    """The encoder for a configuration: `Bert` with its weights, or else an untrained model."""
     if is_bert(shape):
         return Bert(shape, {n.removeprefix("encoder."): w.to(number) for n, w in weights.items()})
     from pcfgtool.neural.encoders import untrained
@@ -73,7 +74,7 @@ def _model(shape: dict[str, Any], weights: Tensors, number: torch.dtype) -> torc
 
 
 class TensorCheckpoint(CheckpointFile[Tensors]):
-    """The state of a guide's training."""
+    """A checkpoint of a guide's training."""
 
     def read(self, path: Path) -> tuple[str | None, Tensors]:
         facts, tensors = _read(read_bytes(path), source_name(path), _CHECKPOINT)
@@ -91,6 +92,7 @@ def _write(path: Path | None, kind: str, facts: dict[str, Any], tensors: Tensors
 
 
 def _read(data: bytes, name: str, kind: str) -> tuple[dict[str, Any], Tensors]:
+    """The metadata and tensors in a file's bytes, after checking the file's kind and version."""
     advice = "`pcfgtool guide` makes one" if kind == _GUIDE else "name another file"
     if data[8:9] != b"{":
         raise PcfgError(f"this is not a {kind}; {advice}", name)

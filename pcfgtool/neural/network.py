@@ -15,7 +15,7 @@ _DROPOUT = 0.15
 
 
 class Encoder(NamedTuple):
-    """What turns words into vectors."""
+    """A pretrained encoder with its word splitter and its configuration."""
 
     model: nn.Module
     splitter: Splitter
@@ -23,14 +23,14 @@ class Encoder(NamedTuple):
 
 
 class Labels(NamedTuple):
-    """Those that a network scores, in order, each with how often the treebank has it."""
+    """The labels that a network scores, in column order, each with its count in the treebank."""
 
     tags: dict[str, int]
     phrases: dict[str, int]
 
 
 class Network(nn.Module):
-    """All that a guide's file holds."""
+    """The neural model of a guide, which scores every tag and labelled span of a sentence."""
 
     def __init__(self, encoder: Encoder, labels: Labels) -> None:
         super().__init__()
@@ -49,16 +49,17 @@ class Network(nn.Module):
         nn.init.constant_(self.phrases.bias, -5.0)  # few spans are phrases
 
     def words(self, inputs: Inputs) -> torch.Tensor:
-        """[words x size] The words of all the sentences, each from its first and last piece."""
+        """[words x size] A vector for each word, from its first and last piece and its case."""
         states = self.encoder(input_ids=inputs.pieces, attention_mask=inputs.mask)[0].flatten(0, 1)
         first, last = (states.index_select(0, places) for places in inputs.places)
         return (first + last) / 2 + self.cases(inputs.cases)
 
     def scores(self, words: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        """For `words` as [sentences x length x size], the logits of tags and of phrases.
+        """The logits of tags and of phrases, given word vectors as [sentences x length x size].
 
-        The first is [sentences x length x tags + 1], for a softmax; the last column is no tag. The
-        second is [sentences x cells x phrases + 1], each a log odds; the last column is any phrase.
+        Tag logits are [sentences x length x tags + 1], for a softmax; the last column means no tag.
+        Phrase logits are log odds, [sentences x cells x phrases + 1]; the last column means any
+        phrase.
         """
         states = self.dropout(self.lstm(self.dropout(words))[0])
         firsts, lasts = self.firsts(states), self.lasts(states)
@@ -79,7 +80,7 @@ def cells(length: int) -> torch.Tensor:
 
 @functools.cache
 def has_bfloat16(device: torch.device) -> bool:
-    """Whether it multiplies in that type, which is then several times as fast."""
+    """Whether a device has native bfloat16 multiplication, which is several times as fast."""
     if device.type == "cpu":
         has: dict[str, Any] = getattr(torch.cpu, "get_capabilities", dict)()  # not in old releases
         return any(map(has.get, ["avx512_bf16", "amx_bf16"]))

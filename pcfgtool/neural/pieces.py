@@ -1,4 +1,4 @@
-"""From words to the pieces that an encoder reads, in windows that it has room for."""
+"""Splitting words into subword pieces, and long sentences into windows that fit the encoder."""
 
 import functools
 import itertools
@@ -11,7 +11,7 @@ from tokenizers import Tokenizer
 from pcfgtool.parsing.results import Words
 
 CASES = 4
-"""How many kinds `_case` tells apart."""
+"""The number of capitalization classes that `_case` distinguishes."""
 
 _KEPT = 6  # pieces at each end of a word; those between them are dropped
 _ESCAPES = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
@@ -19,16 +19,16 @@ _QUOTES = {"``": '"', "''": '"', "“": '"', "”": '"', "`": "'", "‘": "'", "
 
 
 class Inputs(NamedTuple):
-    """Some sentences, as the network takes them."""
+    """A batch of sentences as input tensors for the network."""
 
     pieces: torch.Tensor  # [windows x pieces]
-    mask: torch.Tensor  # the same; 0 for padding
-    places: torch.Tensor  # [2 x words] of each word's first and last piece, in `pieces` as one row
-    cases: torch.Tensor  # [words]
+    mask: torch.Tensor  # [windows x pieces] 0 for padding
+    places: torch.Tensor  # [2 x words] each word's first and last piece, in flattened `pieces`
+    cases: torch.Tensor  # [words] capitalization classes
 
 
 class Splitter:
-    """Gives each word one piece or more, whatever it is made of."""
+    """Splits words into subword pieces. Every word gets at least one piece."""
 
     def __init__(self, tokenizer: Tokenizer, window: int, unknown: int) -> None:
         self.tokenizer, self.window, self.unknown = tokenizer, window, unknown
@@ -40,7 +40,7 @@ class Splitter:
         self._opening = sample.ids[: marks.index(0)]
         self._closing = sample.ids[len(marks) - marks[::-1].index(0) :]
         self.pieces = functools.lru_cache(1 << 16)(self._pieces)
-        """Those of a word in running text."""
+        """The piece ids of a word, tokenized as if a space preceded it. Cached."""
 
     def _pieces(self, word: str) -> list[int]:
         for escape, sign in (_ESCAPES | _QUOTES).items() if not word.isalnum() else ():
@@ -50,7 +50,7 @@ class Splitter:
         return found if len(found) <= 2 * _KEPT else found[:_KEPT] + found[-_KEPT:]
 
     def inputs(self, sentences: Sequence[Words], device: torch.device | None = None) -> Inputs:
-        """A sentence that is too long is read in overlapping windows."""
+        """The input tensors for some sentences. A long one is split into overlapping windows."""
         room = self.window - len(self._opening) - len(self._closing)
         rows: list[list[int]] = []
         places: list[tuple[int, int]] = []
@@ -75,7 +75,7 @@ class Splitter:
 
 
 def window_starts(length: int, room: int) -> list[int]:
-    """Where windows begin that cover some pieces, each overlapping half of the one before.
+    """The starts of half-overlapping windows of size `room` that cover `length` pieces.
 
     >>> window_starts(3, 4), window_starts(9, 4)
     ([0], [0, 2, 4, 5])
@@ -84,7 +84,7 @@ def window_starts(length: int, room: int) -> list[int]:
 
 
 def _case(word: str) -> int:
-    """Many encoders do not see capitals."""
+    """A word's case, which uncased encoders lose: 0 lower, 1 capitalized, 2 upper, 3 mixed."""
     if word == word.lower():
         return 0
     return 1 if word[1:] == word[1:].lower() else 2 if word.isupper() else 3

@@ -1,4 +1,4 @@
-"""Fine-tuning an encoder to tell a treebank's tags and labelled spans."""
+"""Fine-tuning an encoder to predict a treebank's tags and labelled spans."""
 
 import contextlib
 import hashlib
@@ -27,16 +27,16 @@ from pcfgtool.trees.tree import Tree, spans_of
 
 _BATCH_WORDS = 400
 _EPOCHS, _MOST_EPOCHS = 3, 30
-_LEAST_STEPS = 600  # a small treebank gets more epochs, to take so many
+_LEAST_UPDATES = 600  # a small treebank gets more epochs, to reach this many updates
 _RATE = 2e-3
-_ENCODER_RATE = 0.075  # over its width, since a wider one bears less
-_WARM_UP = 0.06  # the share of the steps in which the rates rise; they then fall to zero
+_ENCODER_RATE = 0.075  # divided by the hidden size, since a wider encoder needs a lower rate
+_WARM_UP = 0.06  # the share of updates over which the learning rates rise; they then fall to zero
 _SAVE_SECONDS = 120
 _MOST_UNKNOWN = 0.1
 
 
 class Options(NamedTuple):
-    """Those of `pcfgtool guide`."""
+    """The options of `pcfgtool guide`."""
 
     encoder: str
     epochs: int | None = None
@@ -71,23 +71,23 @@ def train_guide(
     tags = Counter(tag for one in examples for tag in one.tags if tag is not None)
     phrases = Counter(label for one in examples for label, _, _ in one.phrases)
     labels = Labels(dict(sorted(tags.items())), dict(sorted(phrases.items())))
-    steps = len(_batches(examples, 0))
-    epochs = epochs or min(max(_EPOCHS, math.ceil(_LEAST_STEPS / steps)), _MOST_EPOCHS)
-    with torch.random.fork_rng([]), _explaining():
+    batches = len(_batches(examples, 0))
+    epochs = epochs or min(max(_EPOCHS, math.ceil(_LEAST_UPDATES / batches)), _MOST_EPOCHS)
+    with torch.random.fork_rng([]), _torch_errors():
         _seed(seed, -1)
         network = Network(pretrained(encoder), labels)
         _check_language(network.splitter, examples, encoder)
         checkpoint.of_run(itertools.chain([_identity(network), epochs, seed], trees, [None], dev))
-        trainer = _Trainer(network, epochs * steps)
+        trainer = _Trainer(network, epochs * batches)
         if saved := checkpoint.load():
             trainer.restore(saved)
         work, due = Work(), time.monotonic() + _SAVE_SECONDS
-        work.left = trainer.steps - trainer.step
-        for epoch in range(trainer.step // steps, epochs):
-            for batch in _batches(examples, f"{seed} {epoch}")[trainer.step % steps :]:
-                _seed(seed, trainer.step)
+        work.left = trainer.updates - trainer.update
+        for epoch in range(trainer.update // batches, epochs):
+            for batch in _batches(examples, f"{seed} {epoch}")[trainer.update % batches :]:
+                _seed(seed, trainer.update)
                 trainer.learn(batch)
-                if is_last := trainer.step % steps == 0:
+                if is_last := trainer.update % batches == 0:
                     notice(f"epoch {epoch + 1} of {epochs}: {trainer.finish_epoch(held_out)}")
                 if is_last or time.monotonic() > due:
                     checkpoint.save(trainer.state().copy)
@@ -100,12 +100,12 @@ def train_guide(
 
 
 @contextlib.contextmanager
-def _explaining() -> Iterator[None]:
-    """PyTorch has one kind of error for all that can go wrong on a device."""
+def _torch_errors() -> Iterator[None]:
+    """Turn `RuntimeError`, which PyTorch raises for any device failure, into `PcfgError`."""
     try:
         yield
     except RuntimeError as error:
-        advice = "; try a smaller --encoder" * ("memory" in str(error))
+        advice = "; try a smaller --encoder" if "memory" in str(error) else ""
         raise PcfgError(f"PyTorch failed: {first_line(error)}{advice}") from None
 
 
@@ -118,15 +118,16 @@ def _examples(trees: Sequence[Tree]) -> list[_Example]:
 
 
 def _check_language(splitter: Splitter, examples: Sequence[_Example], encoder: str) -> None:
+    """Give a notice if many of the treebank's words contain the tokenizer's unknown token."""
     words = [word for one in examples for word in one.words]
     share = sum(splitter.unknown in splitter.pieces(word) for word in words) / len(words)
     if share > _MOST_UNKNOWN:
         advice = "with --encoder, name one for this language"
-        notice(f"it cannot spell {share:.0%} of the treebank's words; {advice}", encoder)
+        notice(f"this encoder cannot spell {share:.0%} of the treebank's words; {advice}", encoder)
 
 
 def _batches(examples: Sequence[_Example], seed: int | str) -> list[list[_Example]]:
-    """The sentences of each have one length, so the layers above the encoder need no padding."""
+    """Shuffled batches of equal-length sentences, so layers above the encoder need no padding."""
     chance, groups = random.Random(seed), defaultdict(list)
     for example in chance.sample(examples, len(examples)):
         groups[len(example.words)].append(example)
@@ -138,21 +139,23 @@ def _batches(examples: Sequence[_Example], seed: int | str) -> list[list[_Exampl
 
 
 def _identity(network: Network) -> str:
-    """What tells its encoder from others, under whatever name or folder it was found."""
+    """A fingerprint of the network's encoder that does not depend on its name or folder."""
     embeddings = network.encoder.get_input_embeddings().weight.detach().numpy()
     size = sum(weights.numel() for weights in network.parameters())
     return f"{size} {hashlib.sha256(embeddings.tobytes()).hexdigest()}"
 
 
-def _seed(seed: int, step: int) -> None:
-    """Each step has its own, so a run that is resumed ends as it would have."""
-    torch.manual_seed(random.Random(f"{seed} {step}").getrandbits(63))
+def _seed(seed: int, update: int) -> None:
+    """Seed PyTorch for one update, so that a resumed run ends like an uninterrupted one."""
+    torch.manual_seed(random.Random(f"{seed} {update}").getrandbits(63))
 
 
 class _Trainer:
-    def __init__(self, network: Network, steps: int) -> None:
+    """The optimizer and its progress, with the weights of the best epoch so far."""
+
+    def __init__(self, network: Network, updates: int) -> None:
         self.device = torch.accelerator.current_accelerator(True) or torch.device("cpu")
-        self.network, self.steps, self.step = network.to(self.device), steps, 0
+        self.network, self.updates, self.update = network.to(self.device), updates, 0
         self.best: Tensors = {}
         self._best_f1, self._loss, self._words = -1.0, 0.0, 0.0
         # The embeddings are most of the weights, and most of them are never seen in a treebank.
@@ -167,10 +170,11 @@ class _Trainer:
         self._is_half = has_bfloat16(self.device)
         try:
             self._scores([_Example(["a"], [None], set())])
-        except RuntimeError:  # some encoders cannot be
+        except RuntimeError:  # some encoders cannot run in bfloat16
             self._is_half = False
 
     def learn(self, batch: list[_Example]) -> None:
+        """Make one gradient update on a batch."""
         self.network.train()
         self.network.encoder.eval()  # its dropout would take a sixth of the time
         (tags, phrases), (true_tags, true_phrases) = self._scores(batch), self._truth(batch)
@@ -181,11 +185,11 @@ class _Trainer:
         self._optimizer.zero_grad()
         (loss / _BATCH_WORDS).backward()
         torch.nn.utils.clip_grad_norm_(self._weights.values(), 1.0)
-        done = (self.step + 0.5) / self.steps
+        done = (self.update + 0.5) / self.updates
         for group in self._optimizer.param_groups:
             group["lr"] = group["peak"] * min(done / _WARM_UP, (1 - done) / (1 - _WARM_UP))
         self._optimizer.step()
-        self.step += 1
+        self.update += 1
         self._loss, self._words = self._loss + loss.item(), self._words + true_tags.numel()
 
     def _scores(self, batch: list[_Example]) -> tuple[torch.Tensor, torch.Tensor]:
@@ -194,7 +198,7 @@ class _Trainer:
             return self.network.scores(self.network.words(inputs).unflatten(0, (len(batch), -1)))
 
     def _truth(self, batch: list[_Example]) -> tuple[torch.Tensor, torch.Tensor]:
-        """In the shapes of the scores. A label that only `dev` has counts as none."""
+        """The gold tags and spans of a batch. A label unseen in training gets the last column."""
         tags, phrases = ({label: n for n, label in enumerate(one)} for one in self.network.labels)
         numbers = [[tags.get(tag or "", len(tags)) for tag in one.tags] for one in batch]
         length = len(batch[0].words)
@@ -231,8 +235,8 @@ class _Trainer:
         return f"{report}; without a grammar, dev F1 {f1:.2f} and tags {accuracy:.2f}"
 
     def state(self) -> Tensors:
-        """A copy of all that changes."""
-        numbers = [self.step, self._best_f1, self._loss, self._words]
+        """A copy of the training state, for a checkpoint."""
+        numbers = [self.update, self._best_f1, self._loss, self._words]
         found = {"numbers": torch.tensor(numbers, dtype=torch.float64)}
         found |= {f"best/{name}": weights for name, weights in self.best.items()}
         for name, weights in self._weights.items():
@@ -241,8 +245,8 @@ class _Trainer:
         return found
 
     def restore(self, state: Tensors) -> None:
-        step, self._best_f1, self._loss, self._words = state.pop("numbers").tolist()
-        self.step = int(step)
+        update, self._best_f1, self._loss, self._words = state.pop("numbers").tolist()
+        self.update = int(update)
         for key, tensor in state.items():
             part, name = key.split("/")
             if part == "best":

@@ -153,7 +153,7 @@ def test_bad_input_gets_one_message(guide, write, toy_encoder, tmp_path):
 def test_words_need_no_tags_and_labels_may_be_in_any_script(guide, write, tmp_path):
     trees = write("trees.mrg", "(文 (名句 猫 が) (動句 (名句 魚 を) (動詞 食べる)))\n" * 3)
     run = guide(trees=trees)
-    assert run.status == 0 and "it cannot spell 100% of the treebank's words" in run.err
+    assert run.status == 0 and "encoder cannot spell 100% of the treebank's words" in run.err
     parse = Parser(train(trees), guide=tmp_path / "my.guide").parse("猫 が 魚 を 食べる")
     assert "(動句 (名句 魚 を) (動詞 食べる))" in str(parse.tree)
 
