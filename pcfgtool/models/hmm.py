@@ -5,8 +5,8 @@ The hidden symbol `@T` says that the next word has the tag T:
     ROOT -> @DT [P(DT first)]
     @DT -> DT @NN [P(NN after DT)] | DT [P(end after DT)]
 
-With many tags, the smoothing goes through a state `@^+any`, which stands for the next word's having
-any tag. Sums are the same, and the rules grow with the pairs that were seen, not with all pairs.
+With many tags, smoothing goes through a back-off state `@^+any`, from which any tag can follow.
+Sentence probabilities are unchanged, and the grammar grows only with the tag pairs that were seen.
 """
 
 import itertools
@@ -24,7 +24,7 @@ _ANY = f"{CARET}+any"
 
 
 class HmmModel(Model):
-    """It needs no engine of its own, since any right-linear grammar is parsed in linear time."""
+    """The HMM tagger. Like any right-linear grammar, it is parsed in linear time."""
 
     options = ("plain",)
     has_phrases = False
@@ -34,17 +34,17 @@ class HmmModel(Model):
 
 
 def _estimate(trees: Sequence[Tree], plain: bool) -> Pcfg:
-    """`plain` gives relative frequencies. Otherwise transitions are Witten-Bell estimates."""
+    """Estimate the HMM: by relative frequency if `plain`, or else with Witten-Bell transitions."""
     words: Counter[tuple[str, str]] = Counter()
     bigrams: Counter[tuple[str, str]] = Counter()
     for tree in trees:
         tagged = [(symbol_for(tag), word) for word, tag in tree.tagged()]
         words.update(tagged)
         bigrams.update(itertools.pairwise([_EDGE, *[tag for tag, _ in tagged], _EDGE]))
-    start = ROOT + TOP * any(tag == ROOT for tag, _ in words)
+    start = ROOT + TOP if any(tag == ROOT for tag, _ in words) else ROOT
 
     def transition(state: str, tag: str, after: str, count: float) -> Rule:
-        rhs = [tag] * (tag != _EDGE) + [HIDDEN + after] * (after != _EDGE)
+        rhs = [prefix + name for prefix, name in (("", tag), (HIDDEN, after)) if name != _EDGE]
         return Rule(start if state == _EDGE else HIDDEN + state, tuple(rhs), count)
 
     seen = ((tag, tag, after, count) for (tag, after), count in sorted(bigrams.items()))
@@ -59,7 +59,7 @@ def _estimate(trees: Sequence[Tree], plain: bool) -> Pcfg:
 
 
 def _smoothed(bigrams: Counter[tuple[str, str]]) -> Iterator[tuple[str, str, str, float]]:
-    """A state, the tag that it reads, the state after that, and a count."""
+    """The Witten-Bell transitions, each as a state, its tag, the next state and a count."""
     kinds = Counter(tag for tag, _ in bigrams)
     unigrams: Counter[str] = Counter()
     for (_, after), count in bigrams.items():

@@ -12,11 +12,11 @@ from pcfgtool.trees.tree import Tree
 
 
 def train_plain(trees: Sequence[Tree], vertical: int, horizontal: float) -> Pcfg:
-    """The rules stay whole, unless `horizontal` asks for Markovization, which binarizes them."""
+    """Estimate a PCFG by relative frequency. Rules are binarized only if `horizontal` is finite."""
     top = trees[0].label
-    # A root is no phrase or tag of the same name, while an S at the top is like any other.
+    # A label such as ROOT is kept distinct from inner nodes of that name; a top S is an ordinary S.
     inner = (node for tree in trees for node in itertools.islice(tree.subtrees(), 1, None))
-    mark = TOP * (top in ROOT_LABELS and any(node.label == top for node in inner))
+    mark = TOP if top in ROOT_LABELS and any(node.label == top for node in inner) else ""
     markovized = horizontal < math.inf
     counts: Counter[tuple[str, tuple[str | Word, ...]]] = Counter()
     for tree in trees:

@@ -12,7 +12,7 @@ from pcfgtool.trees.labels import ROOT_LABELS, TOP, VERBS, symbol_for
 from pcfgtool.trees.tree import Tree, tag_of
 
 AnnotatedLabel: TypeAlias = tuple[str, ...]
-"""A label, then its annotations, with those that are best kept first."""
+"""A label followed by its annotations, the most important first."""
 
 _TOP_PHRASE = (TOP,)
 _VERB_FORMS = {
@@ -22,7 +22,7 @@ _VERB_FORMS = {
 
 
 class TreebankCounts(NamedTuple):
-    """How often each annotated rule occurs, before it is binarized."""
+    """The counts of a treebank's annotated rules, before binarization."""
 
     start: AnnotatedLabel
     phrases: Counter[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]]
@@ -30,14 +30,14 @@ class TreebankCounts(NamedTuple):
 
 
 def count_rules(trees: Iterable[Tree], vertical: int) -> TreebankCounts:
-    """Count the rules of trees that share their top label, with the labels below it annotated."""
+    """Count the rules of trees that share a root label, with all other labels annotated."""
     phrases: Counter[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]] = Counter()
     words: Counter[tuple[AnnotatedLabel, str]] = Counter()
     for tree in trees:
         leaves: list[tuple[AnnotatedLabel, str]] = []
         phrases.update(_annotated_rules(tree, vertical, leaves))
         words.update(leaves)
-    # A root is no phrase or tag of the same name, while an S at the top is like any other.
+    # A label such as ROOT is kept distinct from inner nodes of that name; a top S is an ordinary S.
     start = symbol_for(tree.label)
     if tree.label in ROOT_LABELS and any(child[0] == start for _, rhs in phrases for child in rhs):
         start += TOP
@@ -49,6 +49,7 @@ def count_rules(trees: Iterable[Tree], vertical: int) -> TreebankCounts:
 def _annotated_rules(
     tree: Tree, vertical: int, leaves: list[tuple[AnnotatedLabel, str]]
 ) -> Iterator[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]]:
+    """Yield a tree's annotated phrasal rules, and append its tags and words to `leaves`."""
     stack = []
     path: list[str] = []
     rest: Iterator[Tree | str] = iter([tree])
@@ -78,14 +79,16 @@ def _annotated_rules(
 
 
 def _annotate_tag(tag: str, word: str, path: list[str]) -> AnnotatedLabel:
+    """A tag with its parent. `IN` also gets its grandparent, and `+of` if the word is "of"."""
     if tag != "IN":
         return tag, *path[-1:]
-    return tag, *["+of"] * (word.lower() == "of"), *path[:-3:-1]
+    return tag, *(["+of"] if word.lower() == "of" else []), *path[:-3:-1]
 
 
 def _annotate_phrase(
     path: list[str], vertical: int, children: list[AnnotatedLabel], has_verb: bool, has_phrase: bool
 ) -> AnnotatedLabel:
+    """The annotated label of the last phrase in `path`, which lists labels from the root down."""
     label = path[-1]
     if len(path) == 1:
         return _TOP_PHRASE
@@ -107,6 +110,7 @@ def _annotate_phrase(
 
 
 def _verb_form(children: list[AnnotatedLabel]) -> list[str]:
+    """A VP's verb-form annotation, from the first child that has one, as a list of 0 or 1 items."""
     for label, *annotations in children:
         if label in _VERB_FORMS:
             return [_VERB_FORMS[label]]

@@ -15,7 +15,11 @@ _LEAST_ANNOTATED = 20  # a symbol seen less often loses its last annotation
 
 
 def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Pcfg:
-    """Phrases grow from their first child, and remember the `horizontal` children to come."""
+    """Train the default grammar.
+
+    Phrases are binarized from their first child, and each added symbol records the next
+    `horizontal` children.
+    """
     vertical, horizontal = min(vertical, limits.MARKOV_ORDER), min(horizontal, limits.MARKOV_ORDER)
 
     def history(rhs: tuple[AnnotatedLabel, ...], head: int, start: int, end: int) -> list[str]:
@@ -26,7 +30,7 @@ def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Pcf
 
 
 def counts_grammar(counts: TreebankCounts, rules: list[Rule]) -> Pcfg:
-    """The grammar of some counts of phrasal rules, with a smoothed lexicon added."""
+    """Build a grammar from the counts of phrasal `rules`, adding a smoothed lexicon."""
     words = {(_bare(tag), CARET.join(tag), w): count for (tag, w), count in counts.words.items()}
     tagged: Counter[tuple[str, str]] = Counter()
     for (tag, word), count in counts.words.items():
@@ -49,7 +53,7 @@ def frequencies(counts: TreebankCounts) -> Counter[AnnotatedLabel]:
 
 
 def without_rare_annotations(counts: TreebankCounts) -> TreebankCounts:
-    """The counts after rare labels have lost annotations, last first, until they are common."""
+    """The counts with rare labels stripped of annotations, last first, until they are frequent."""
     frequency = frequencies(counts)
     short = {symbol: symbol for symbol in frequency}
     for size in range(max(map(len, frequency)), 1, -1):
@@ -65,7 +69,7 @@ def without_rare_annotations(counts: TreebankCounts) -> TreebankCounts:
 def renamed(
     counts: TreebankCounts, names: Mapping[AnnotatedLabel, AnnotatedLabel]
 ) -> TreebankCounts:
-    """The counts under other labels. Those that come to share one are added up."""
+    """The counts with labels replaced according to `names`. Counts that coincide are summed."""
     new = TreebankCounts(counts.start, Counter(), Counter())
     for (lhs, rhs), count in counts.phrases.items():
         new.phrases[names[lhs], tuple(names[child] for child in rhs)] += count
@@ -79,9 +83,10 @@ def markovized(
     head_of: Callable[[AnnotatedLabel, tuple[AnnotatedLabel, ...]], int],
     history: Callable[[tuple[AnnotatedLabel, ...], int, int, int], list[str]],
 ) -> list[Rule]:
-    """Counts of the binary rules that grow each phrase from its head.
+    """Binarize each phrase outward from its head, and return the rules weighted by their counts.
 
-    `history(rhs, head, start, end)` is what the hidden symbol over `rhs[start:end]` remembers.
+    `history(rhs, head, start, end)` gives the annotations of the hidden symbol over
+    `rhs[start:end]`.
     """
     binary: Counter[tuple[str, tuple[str, ...]]] = Counter()
 

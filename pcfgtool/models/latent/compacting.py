@@ -1,21 +1,21 @@
-"""Keeping only the weights and digits of a table that matter, which makes its file far smaller.
+"""Shrinking a latent grammar's file by dropping negligible weights and insignificant digits.
 
-A weight that was estimated from a count of n is known to about one part in the root of n.
+A weight estimated from a count of n has a relative error of about 1 / sqrt(n).
 """
 
 import numpy as np
 
 from pcfgtool.models.latent.refinement import Block, shortened
 
-_LEAST_ROW = 0.005  # the expected count that earns a row its place in a table
-_LEAST_OWN = 0.3  # a word's own weight, against what it gets through its class
-_TWO_DIGITS, _ONE_DIGIT = 10, 0.3  # the counts that earn them; below that, a power of ten will do
-_LARGE, _SMALL = 0.01, 0.001  # whatever its count, such a weight gets three digits, or one
-_LEAST_LEFT = 0.1  # of their sum, which the large weights must keep
+_LEAST_ROW = 0.005  # the expected count that a row needs to be kept
+_LEAST_OWN = 0.3  # a word's own weight is kept if it is this fraction of its weight via its class
+_TWO_DIGITS, _ONE_DIGIT = 10, 0.3  # the least counts for these precisions; below, a power of ten
+_LARGE, _SMALL = 0.01, 0.001  # whatever their counts, weights above these get 3 digits and 1 digit
+_LEAST_LEFT = 0.1  # the least share of their sum that large weights keep when they absorb rounding
 
 
 def without_unused_rows(block: Block, counts: np.ndarray, strictness: float = 1.0) -> Block:
-    """A phrase's block without the rows that the treebank hardly used. Every rule keeps some."""
+    """A phrase's block without the rows of very low expected count. Every rule keeps a row."""
     uses = counts.sum(1)
     most = np.zeros(block.rules.max() + 1, np.float32)
     np.maximum.at(most, block.rules, uses)
@@ -34,7 +34,11 @@ def without_slight_words(block: Block, through_class: np.ndarray) -> Block:
 
 
 def with_few_digits(block: Block, totals: np.ndarray) -> Block:
-    """`totals` has how often each subsymbol occurs. Its large weights make its sum one again."""
+    """A block with each weight rounded to the number of digits that its count justifies.
+
+    `totals` has the count of each subsymbol. Large weights absorb the rounding of the small ones,
+    so that each subsymbol's weights still sum to one.
+    """
     weights = block.weights.astype(float)
     counts = weights * totals
     is_large = (counts >= _TWO_DIGITS) | (weights >= np.minimum(_LARGE, weights.max(0)))

@@ -1,4 +1,4 @@
-"""EM for the tables of a latent grammar, over trees that are known but for their subsymbols."""
+"""EM for a latent grammar, on treebank trees whose only hidden variables are the subsymbols."""
 
 import functools
 import itertools
@@ -15,30 +15,30 @@ from pcfgtool.models.latent.passes.inside import latent_inside
 from pcfgtool.models.latent.passes.outside import latent_outside
 from pcfgtool.models.latent.passes.values import LatentForest, Tally, Values
 from pcfgtool.models.latent.refinement import Block, Refinement
-from pcfgtool.models.latent.splitting import shared_out, smoothing
+from pcfgtool.models.latent.splitting import smoothed_counts, smoothing
 from pcfgtool.models.latent.xbar import XBar
 from pcfgtool.runtime.threads import ordered_map
 
-_SMOOTHING = 0.01  # the share of its weights that a subsymbol takes from its relatives
+_SMOOTHING = 0.01  # how far a subsymbol's weights move toward its symbol's other subsymbols
 _WORD_SMOOTHING = 0.2
-_DECAY = 0.5  # how much less it takes from one for each cycle that they have been apart
+_DECAY = 0.5  # the factor on another subsymbol's influence for each cycle since the two split
 # EM needs sharp weights to find its subsymbols, so only its result is smoothed this much.
 _LAST_WORD_SMOOTHING = 0.4
-_ROW_PRIOR = 30  # how many uses' worth a row takes from the subsymbols that are like its own
-_EARLY_STRICTNESS = 0.1  # before the end of a cycle, a row may yet come into use
-_LEAST_ROW = 1e-4  # the posterior with which a use of a row is counted
-_MOMENTUM, _LEAP = 0.95, 4.0  # the share of a step that is taken again, and the most that counts
+_ROW_PRIOR = 30  # the strength, as a count, of smoothing a row toward similar subsymbols
+_EARLY_STRICTNESS = 0.1  # prune rows less in mid-cycle, since they may still come into use
+_LEAST_ROW = 1e-4  # the least posterior at which a use of a row is counted
+_MOMENTUM, _LEAP = 0.95, 4.0  # the share of an update that is repeated; the cap on its ratio
 _SHARD_NODES = 250_000
 
 
 class Fitter:
-    """Runs EM on tables of one shape."""
+    """Runs EM on a latent grammar whose subsymbols and table rows stay fixed."""
 
     def __init__(self, xbar: XBar, grammar: Refinement, jobs: int | None) -> None:
         self._xbar, self._jobs = xbar, jobs
         self.grammar = grammar
         self.logprob = -math.inf
-        """That of all the trees, before the last step."""
+        """The log probability of all the trees at the latest E-step."""
         symbols, rules = np.arange(len(grammar.blocks)), np.arange(len(xbar.frame.rules))
         self._packing = Packing(grammar, symbols, rules, rules)
         self._counts: list[np.ndarray] = []
@@ -48,7 +48,7 @@ class Fitter:
         self._shards = [xbar.roots[low : high + 1] for low, high in itertools.pairwise(ends)]
 
     def expect(self, losses: bool = False) -> tuple[list[np.ndarray], np.ndarray]:
-        """The expected counts of each block, and with `losses`, what `splitting.merge` needs."""
+        """The E-step: each block's expected counts, and with `losses`, the cost of each merge."""
         pairs = zip(self._xbar.frame.symbols, self.grammar.blocks, strict=True)
         self._packing.load([self._folded(symbol, block.weights) for symbol, block in pairs])
         expect = functools.partial(self._expect_shard, losses)
@@ -61,14 +61,14 @@ class Fitter:
         return self._packing.block_counts(counts), lost
 
     def _folded(self, symbol: str, weights: np.ndarray) -> np.ndarray:
-        """For a tag, the ways to a word through its class are added to the word's own rule."""
+        """A block's weights; for a tag, each word's weight via its class is added to its own."""
         if symbol not in self._xbar.words.tags:
             return weights
         through = self._through_class(symbol, weights)
         return np.vstack([weights[: len(through)] + through, weights[len(through) :]])
 
     def _through_class(self, tag: str, weights: np.ndarray) -> np.ndarray:
-        """[seen words x subsymbols] The weight of the way to each word through its class."""
+        """[seen words x subsymbols] The probability of generating each word via its class."""
         words = self._xbar.words.tags[tag]
         seen = len(words.kept)
         classes = words.class_of[:seen]
@@ -78,39 +78,42 @@ class Fitter:
     def _expect_shard(
         self, losses: bool, roots: np.ndarray
     ) -> tuple[float, np.ndarray, np.ndarray]:
+        """The log probability, raw counts and merge losses of the trees that begin at `roots`."""
         tables, counts = self._packing.tables, self._packing.empty_counts()
-        lost = np.zeros(self.grammar.firsts[-1] * losses)
+        lost = np.zeros(self.grammar.firsts[-1] if losses else 0)
         # A loss depends on the outside value even of a subsymbol that has no inside value.
         least = -1.0 if losses else _LEAST_ROW
         latent = LatentForest(self._xbar.forest, roots, self._xbar.lexical, least=least)
         values, merging = Values.sized(latent, tables), (self.grammar.firsts, lost)
         return _expect_trees(latent, tables, values, Tally(counts=counts), merging), counts, lost
 
-    def run(self, steps: int, stepped: Callable[[], None], losses: bool = False) -> np.ndarray:
-        """Iterations of EM, with smoothing, which replace `grammar`. Returns the last's `losses`.
+    def run(self, iterations: int, tick: Callable[[], None], losses: bool = False) -> np.ndarray:
+        """Run EM with smoothing, updating `grammar` and calling `tick` after each iteration.
 
-        The halves of a split symbol drift apart slowly and steadily, so each iteration starts
-        from some way beyond the result of the one before (Nesterov, 1983).
+        With `losses`, returns the merge losses of the last iteration. The halves of a split symbol
+        drift apart slowly and steadily, so each iteration starts from an extrapolation of the
+        previous update (Nesterov, 1983).
         """
         before = None
-        for left in reversed(range(steps)):
+        for left in reversed(range(iterations)):
             self._counts, lost = self.expect(losses and not left)
-            self.grammar = result = self._remade(self._estimate)
+            self.grammar = result = self._map_blocks(self._estimate)
             if before and left:
-                blocks = list(map(_beyond, before.blocks, result.blocks))
+                blocks = list(map(_extrapolated, before.blocks, result.blocks))
                 self.grammar = Refinement(result.frame, blocks)
             before = result
-            stepped()
+            tick()
         return lost
 
-    def _remade(self, remake: Callable[[str, Block, np.ndarray], Block]) -> Refinement:
-        """`remake` takes a symbol, its block and the counts of the last step."""
+    def _map_blocks(self, remake: Callable[[str, Block, np.ndarray], Block]) -> Refinement:
+        """The grammar with each block replaced by `remake(symbol, block, latest counts)`."""
         symbols, blocks = self._xbar.frame.symbols, self.grammar.blocks
         return Refinement(self.grammar.frame, list(map(remake, symbols, blocks, self._counts)))
 
     def _estimate(
         self, symbol: str, block: Block, counts: np.ndarray, for_words: float = _WORD_SMOOTHING
     ) -> Block:
+        """The M-step for one symbol, with smoothing among its subsymbols."""
         totals = counts.sum(0, dtype=float) + 1e-20
         if words := self._xbar.words.tags.get(symbol):
             weights = np.vstack(self._xbar.words.estimate(symbol, counts[: len(words.kept)]))
@@ -123,17 +126,17 @@ class Fitter:
         return block._replace(shares=totals / totals.sum(), weights=weights)
 
     def trimmed(self) -> Refinement:
-        """The grammar without the rows that the last step all but never used."""
+        """The grammar without the phrasal rows whose latest expected counts are negligible."""
 
         def trim(symbol: str, block: Block, counts: np.ndarray) -> Block:
             if symbol in self._xbar.words.tags:
                 return block
             return compacting.without_unused_rows(block, counts, _EARLY_STRICTNESS)
 
-        return self._remade(trim)
+        return self._map_blocks(trim)
 
     def finished(self) -> Refinement:
-        """The grammar as its file will have it: smoothed for new text, and small."""
+        """The final grammar, as it will be saved: smoothed more strongly, pruned and rounded."""
 
         def finish(symbol: str, block: Block, counts: np.ndarray) -> Block:
             if symbol in self._xbar.words.tags:
@@ -141,15 +144,15 @@ class Fitter:
                 through = self._through_class(symbol, block.weights)
                 block = compacting.without_slight_words(block, through)
             else:
-                block = self._estimate(symbol, block, shared_out(counts, _ROW_PRIOR))
+                block = self._estimate(symbol, block, smoothed_counts(counts, _ROW_PRIOR))
                 block = compacting.without_unused_rows(block, counts)
             return compacting.with_few_digits(block, counts.sum(0, dtype=float))
 
-        return self._remade(finish)
+        return self._map_blocks(finish)
 
 
-def _beyond(before: Block, now: Block) -> Block:
-    """Further the same way, in the logarithms of the weights."""
+def _extrapolated(before: Block, now: Block) -> Block:
+    """Continue the change from `before` to `now` further, linearly in the log weights."""
     ratios = np.clip(now.weights / (before.weights + np.float32(1e-30)), 1 / _LEAP, _LEAP)
     weights = now.weights * ratios ** np.float32(_MOMENTUM)
     return now._replace(weights=weights / np.maximum(weights.sum(0), np.float32(1e-30)))
@@ -163,6 +166,7 @@ def _expect_trees(
     tally: Tally,
     merging: tuple[np.ndarray, np.ndarray],
 ) -> float:
+    """Run inside-outside on each tree, adding up counts and merge losses. Returns the logprob."""
     mode, total = swap_float_mode(FLUSH_DENORMALS), 0.0
     firsts, losses = merging
     for tree in range(len(latent.roots) - 1):
@@ -172,7 +176,7 @@ def _expect_trees(
             continue
         total += logprob
         latent_outside(latent, tables, values, tree, 1.0, tally)
-        # What the tree would keep of its probability if one node alone lost a split.
+        # The loss in log probability if a pair of subsymbols were merged at one node alone.
         for node in range(root + 1, end if len(losses) else 0):
             symbol = latent.forest.nodes[node].symbol
             inside, outside = values.inside[node - root], values.outside[node - root]

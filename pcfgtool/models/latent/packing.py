@@ -1,4 +1,4 @@
-"""The tables of a latent grammar as the arrays that its kernels read."""
+"""Packing the tables of a latent grammar into the flat arrays that its kernels read."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,33 +10,33 @@ from pcfgtool.jit.vectors import VECTOR_BYTES
 from pcfgtool.models.latent.refinement import MOST_SUBSYMBOLS, Refinement
 
 LANES = VECTOR_BYTES // 4
-"""The subsymbols in a vector."""
+"""The number of subsymbols in one SIMD vector."""
 
 _LEAST_SHARE = 1e-6
 _PAIR = record("u1 left right")
 
 
 class Tables(NamedTuple):
-    """A refinement's weights, under the numbers that a forest uses.
+    """A latent grammar's weights, indexed by the symbol and rule numbers that a forest uses.
 
-    A row has a weight for each subsymbol of the parent. Those of phrases fill whole vectors, with
-    zeros. Those of a tag lie close together, so a vector that reads one may reach into the next.
+    A row has a weight for each subsymbol of the parent. Phrasal rows are padded with zeros to whole
+    vectors. A tag's rows are not padded, so a vector load of one row may reach into the next.
     """
 
-    sizes: np.ndarray  # [symbols] the subsymbols of each
-    shares: np.ndarray  # [symbols x width] how often each occurs; 0 only past the symbol's size
-    steps: np.ndarray  # [steps x 3] a rule's place in `weights`, and its first and last row
-    leaves: np.ndarray  # [leaves] the place in `weights` of a word's one row
+    sizes: np.ndarray  # [symbols] the number of subsymbols
+    shares: np.ndarray  # [symbols x width] each subsymbol's relative frequency; 0 only in padding
+    steps: np.ndarray  # [steps x 3] a rule's offset in `weights`, and its rows' start and end
+    leaves: np.ndarray  # [leaves] the offset in `weights` of a lexical rule's single row
     children: np.ndarray  # [rows] the subsymbols of each row's children
     weights: np.ndarray
-    most_rows: int  # of one rule
+    most_rows: int  # the largest number of rows in one rule
 
 
 class Packing:
-    """Where each weight of a latent grammar lies.
+    """The layout of a latent grammar's weights in `Tables`, to load weights and unpack counts.
 
-    Forests name things by their own numbers: `symbols` has the frame's symbol for each of theirs,
-    and `steps` and `leaves` the rule. Leaves of rule -1 have weight one.
+    Forests have their own numbering. `symbols` maps their symbols to the frame's, and `steps` and
+    `leaves` map their steps and leaves to the frame's rules. A leaf mapped to -1 has weight one.
     """
 
     def __init__(
@@ -54,9 +54,8 @@ class Packing:
         firsts, owners = np.flatnonzero(np.diff(rules, prepend=-1)), sides[:, 0]
         rows = np.zeros((2, len(sides)), int)
         rows[:, rules[firsts]] = firsts, np.append(firsts[1:], len(rules))
-        places = (
-            starts[owners] + (rows[0] - (np.cumsum(heights) - heights)[owners]) * strides[owners]
-        )
+        block_rows = np.cumsum(heights) - heights
+        places = starts[owners] + (rows[0] - block_rows[owners]) * strides[owners]
         places[rows[1] == 0] = ones + MOST_SUBSYMBOLS
 
         shares = np.zeros((len(sizes), _padded(sizes.max())), np.float32)
@@ -76,13 +75,14 @@ class Packing:
         self.load([block.weights for block in blocks])
 
     def _blocks(self, packed: np.ndarray) -> list[np.ndarray]:
+        """Each block as a [rows x subsymbols] view of a packed array."""
         return [
             packed[start : start + height * stride].reshape(height, stride)[:, :size]
             for start, height, stride, size in self._extents
         ]
 
     def load(self, weights: Sequence[np.ndarray]) -> None:
-        """Take other values for each block's weights."""
+        """Replace the packed weights with new ones, given as one array for each block."""
         for own, rows in zip(self._blocks(self.tables.weights), weights, strict=True):
             own[:] = rows
 
@@ -91,7 +91,7 @@ class Packing:
         return aligned(len(self.tables.weights), np.float32)
 
     def block_counts(self, counts: np.ndarray) -> list[np.ndarray]:
-        """What the outside pass added to `empty_counts`, as counts shaped like the blocks."""
+        """Each block's expected counts: the sums from the outside pass, times the weights."""
         return list(map(np.multiply, self._blocks(counts), self._blocks(self.tables.weights)))
 
 

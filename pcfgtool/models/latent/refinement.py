@@ -1,4 +1,4 @@
-"""A latent grammar: each symbol of a binary grammar split into subsymbols, and a table a rule.
+"""A latent grammar: a binary grammar whose symbols are split, with a weight table for each rule.
 
 Most combinations of children's subsymbols never occur, so a table is a list of rows: a subsymbol
 for each child, and a weight for each subsymbol of the parent. The grammar's own weights are the
@@ -21,19 +21,19 @@ from pcfgtool.grammar.lexicon import WORD_CLASS
 from pcfgtool.grammar.pcfg import Rule, normalized, rounded
 
 MOST_SUBSYMBOLS = 256
-"""Of one symbol, so that a byte can number them."""
+"""The most subsymbols that one symbol can have, so that their numbers fit in a byte."""
 
 
 class Frame(NamedTuple):
-    """The rules that latent grammars refine."""
+    """The unsplit rules that latent grammars refine, with their symbols numbered."""
 
     rules: Sequence[Rule]
-    symbols: Sequence[str]  # those that are not word classes
+    symbols: Sequence[str]  # all left sides except word classes
     sides: np.ndarray  # [rules x 3] parent and children; -1 for a word, a word class or nothing
 
     @staticmethod
     def of(rules: Sequence[Rule]) -> Frame:
-        """Number the symbols of some rules, in the order in which they get rules."""
+        """The frame of some rules, with symbols numbered in order of their first rule."""
         parents = list(map(itemgetter(0), rules))
         symbols = [symbol for symbol in dict.fromkeys(parents) if not symbol.startswith(WORD_CLASS)]
         numbers: dict[object, int] = {symbol: number for number, symbol in enumerate(symbols)}
@@ -48,11 +48,11 @@ class Frame(NamedTuple):
 
 
 class Block(NamedTuple):
-    """A symbol's subsymbols, and the rows of the tables of its rules, in the order of the rules."""
+    """One symbol's subsymbols, and the table rows of all its rules, in rule order."""
 
     paths: tuple[str, ...]  # in each cycle, the side of the split, 0 or 1; or - if merged back
-    shares: np.ndarray  # [subsymbols] how often each occurs, out of 1
-    rules: np.ndarray  # [rows]
+    shares: np.ndarray  # [subsymbols] relative frequencies, which sum to 1
+    rules: np.ndarray  # [rows] the index in the frame of each row's rule
     children: np.ndarray  # [rows x 2] the subsymbol of each child; 0 where there is none
     weights: np.ndarray  # [rows x subsymbols] in single precision; each column sums to 1
 
@@ -63,26 +63,26 @@ class Refinement:
 
     frame: Frame
     blocks: Sequence[Block]
-    """One for each of `frame.symbols`."""
+    """The block of each symbol in `frame.symbols`."""
     model = "latent"
 
     @cached_property
     def sizes(self) -> np.ndarray:
-        """The subsymbols of each symbol; and last, for index -1, one."""
+        """The number of subsymbols of each symbol, then a final 1 for index -1 (no symbol)."""
         return np.array([*[len(block.paths) for block in self.blocks], 1])
 
     @cached_property
     def firsts(self) -> np.ndarray:
-        """Where each symbol's subsymbols begin, when all are numbered in one row."""
+        """The number of each symbol's first subsymbol, when all are numbered consecutively."""
         return np.cumsum(self.sizes) - self.sizes
 
     @property
     def cycles(self) -> int:
-        """How many rounds of splitting made it."""
+        """The number of split-merge cycles that produced this grammar."""
         return len(self.blocks[0].paths[0])
 
     def numbered_children(self, block: Block) -> np.ndarray:
-        """[rows x 2] The children as `firsts` numbers them."""
+        """[rows x 2] The child subsymbols of a block's rows, in the numbering of `firsts`."""
         return self.firsts[self.frame.sides[block.rules, 1:]] + block.children
 
     def table(self, index: int) -> np.ndarray:
@@ -99,7 +99,7 @@ class Refinement:
         return dense.reshape(dense.shape[: 1 + sum(isinstance(item, str) for item in rhs)])
 
     def renamed(self, paths: Sequence[Sequence[str]]) -> Refinement:
-        """The grammar in which subsymbols that are given the same path have become one."""
+        """The grammar with new `paths` for its subsymbols, merging any that get the same path."""
         names = [tuple(dict.fromkeys(some)) for some in paths]
         places = [[new.index(path) for path in old] for new, old in zip(names, paths, strict=True)]
         moves = np.concatenate([*places, [0]])
@@ -124,7 +124,7 @@ class Refinement:
         return self.renamed([[path[:cycles] for path in block.paths] for block in self.blocks])
 
     def with_shares(self, start: str) -> Refinement:
-        """The same tables, with the shares that follow from them."""
+        """The grammar with its subsymbols' shares recomputed from their expected frequencies."""
         size = int(self.sizes.sum())
         columns = []
         for block in self.blocks:
@@ -136,7 +136,7 @@ class Refinement:
         level = np.zeros(size)
         level[self.firsts[self.frame.symbols.index(start)]] = 1
         counts = level + 1e-30
-        for _ in range(100):  # levels of a tree
+        for _ in range(100):  # sum the expected counts at each depth of a tree
             above, level = np.split(level, self.firsts[1:]), np.zeros(size)
             for (children, rates), parents in zip(columns, above, strict=False):
                 level[children] += rates @ parents
@@ -146,13 +146,13 @@ class Refinement:
         return Refinement(self.frame, [b._replace(shares=shortened(c / c.sum())) for b, c in pairs])
 
     def directives(self, number: int) -> Iterator[list[str]]:
-        """The fields of its `%split` lines, as grammar `number` of a file."""
+        """The fields of this grammar's `%split` lines, when it is grammar `number` in a file."""
         for symbol, block in zip(self.frame.symbols, self.blocks, strict=True):
             pairs = zip(block.paths, block.shares.tolist(), strict=True)
             yield ["%split", str(number), symbol, *[f"{path}={share:.4g}" for path, share in pairs]]
 
     def rule_texts(self) -> list[str]:
-        """The table of each rule, with a space before it; nothing for a word class's rule."""
+        """Each rule's table as text, with a leading space; empty for a word class's rule."""
         sides = self.frame.sides
         rows: dict[int, list[str]] = {i: [] for i in np.flatnonzero(sides[:, 0] >= 0).tolist()}
         arities = (sides[:, 1:] >= 0).sum(1).tolist()
@@ -168,14 +168,14 @@ class Refinement:
 
 
 def shortened(values: np.ndarray, digits: int | np.ndarray = 3) -> np.ndarray:
-    """Each to so many significant digits."""
+    """Round values to `digits` significant digits. Values up to 1e-20 become zero."""
     values = np.where(values > 1e-20, values, 0).astype(float)
     scale = 10 ** (digits - 1 - np.floor(np.log10(values + 1e-30)))
     return np.round(values * scale) / scale
 
 
 def merged_rules(refinements: Sequence[Refinement]) -> tuple[Rule, ...]:
-    """The rules of the frame, with the mean weight that the tables give each."""
+    """The frame's rules, weighted by summing out the subsymbols and averaging the grammars."""
     rules, _, sides = refinements[0].frame
     weights = np.zeros(len(rules))
     for refinement in refinements:
@@ -189,6 +189,7 @@ def merged_rules(refinements: Sequence[Refinement]) -> tuple[Rule, ...]:
 
 
 def _shortest(value: np.float32) -> str:
+    """The shortest digits that read back as `value`, with an exponent if it is below 0.001."""
     if value >= 1e-3 or not value:
         return np.format_float_positional(value, trim="-")
     return np.format_float_scientific(value, trim="-", exp_digits=1)

@@ -1,4 +1,4 @@
-"""Drawing trees from a latent grammar."""
+"""Sampling trees from a latent grammar."""
 
 import random
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""Splitting every subsymbol in two, merging back the splits that did least, and smoothing."""
+"""Splitting every subsymbol in two, merging back the least useful splits, and smoothing."""
 
 import itertools
 
@@ -8,7 +8,10 @@ from pcfgtool.models.latent.refinement import Block, Refinement
 
 
 def split(grammar: Refinement, start: str, noise: float, chance: np.random.Generator) -> Refinement:
-    """Without noise, every tree keeps its probability."""
+    """Split every subsymbol in two, except the start symbol, and perturb the weights by `noise`.
+
+    Without noise, every tree keeps its probability.
+    """
     frame = grammar.frame
     splits = np.array([*[symbol != start for symbol in frame.symbols], False])
     blocks = []
@@ -31,9 +34,9 @@ def split(grammar: Refinement, start: str, noise: float, chance: np.random.Gener
 
 
 def merge(grammar: Refinement, losses: np.ndarray, share: float) -> Refinement:
-    """Undo a share of the latest splits.
+    """Undo the least useful `share` of the latest splits.
 
-    `losses` has what undoing each would cost, at the number that `firsts` gives its first half.
+    `losses` has the cost of undoing each split, indexed by its first half as `firsts` numbers it.
     """
     paths = [path for block in grammar.blocks for path in block.paths]
     pairs = np.flatnonzero([path.endswith("0") for path in paths])
@@ -43,20 +46,22 @@ def merge(grammar: Refinement, losses: np.ndarray, share: float) -> Refinement:
 
 
 def smoothing(paths: tuple[str, ...], amounts: np.ndarray, decay: float) -> np.ndarray:
-    """[subsymbols x subsymbols] Column a is the mixture of subsymbols that replaces subsymbol a.
+    """[subsymbols x subsymbols] A matrix whose column a is the mixture that replaces subsymbol a.
 
-    Each gives one of `amounts` to the others, and most to those that it parted from last.
+    The share `amounts[a]` of it is an average over all subsymbols, weighted toward those that split
+    from a most recently.
     """
-    steps = np.array([list(path) for path in paths], "U1").reshape(len(paths), -1)
-    apart = np.logical_or.accumulate(steps[:, None] != steps[None], axis=2).sum(2)
+    sides = np.array([list(path) for path in paths], "U1").reshape(len(paths), -1)
+    apart = np.logical_or.accumulate(sides[:, None] != sides[None], axis=2).sum(2)
     kinship = decay**apart
     return (np.diag(1 - amounts) + amounts * kinship / kinship.sum(0)).astype(np.float32)
 
 
-def shared_out(counts: np.ndarray, prior: float) -> np.ndarray:
-    """[rows x subsymbols] Counts in which a rare row's go to the subsymbols that are like its own.
+def smoothed_counts(counts: np.ndarray, prior: float) -> np.ndarray:
+    """[rows x subsymbols] Counts in which rare rows are spread over similar subsymbols.
 
-    Two subsymbols are alike as far as they use the same rows (after Essen and Steinbiss, 1992).
+    Two subsymbols are similar to the extent that they use the same rows (after Essen and Steinbiss,
+    1992).
     """
     uses = counts.sum(1, keepdims=True, dtype=float) + 1e-9
     alike = counts.T @ (counts / uses) + 1e-6 * np.eye(counts.shape[1])

@@ -17,7 +17,7 @@ from pcfgtool.grammar.quoting import write_symbol
 from pcfgtool.models.latent.refinement import MOST_SUBSYMBOLS, Block, Frame, Refinement
 
 _SUBSYMBOL = re.compile(r"([01-]*)=(\d+\.?\d*(?:e-\d+)?)")
-_COLON, _CLOSE = -1, -2  # what punctuation becomes, so that all tables are one list of numbers
+_COLON, _CLOSE = -1, -2  # codes for punctuation, so that all tables parse as one list of numbers
 _TOLERANCE = 0.02
 _TABLES_AT_ONCE = 200  # few enough for their fields to stay in the cache
 
@@ -39,12 +39,12 @@ def read_refinements(file: Statements) -> list[Refinement]:
 
 
 def _check_shapes(file: Statements, frame: Frame, own: np.ndarray) -> None:
+    """Raise an error for a rule that a latent grammar cannot have, or a table on a class's rule."""
     lengths = np.fromiter(map(len, map(itemgetter(1), frame.rules)), int)
     _, left, right = frame.sides.T
     if len(odd := np.flatnonzero(lengths != 1 + ((left >= 0) & (right >= 0)))):
-        raise file.fault(
-            odd[0], "a latent rule has one word, or one or two symbols that have rules"
-        )
+        problem = "a latent rule has one word, or one or two symbols that have rules"
+        raise file.fault(odd[0], problem)
     if len(file.tables) > len(own):
         stray = min(file.tables.keys() - set(own.tolist()))
         raise file.fault(stray, "a word class's rule takes no table")
@@ -53,7 +53,7 @@ def _check_shapes(file: Statements, frame: Frame, own: np.ndarray) -> None:
 def _read_splits(
     splits: Sequence[tuple[int, list[str]]], symbols: Sequence[str], source: str
 ) -> list[list[dict[str, float]]]:
-    """For each grammar and symbol, the share of each path."""
+    """Parse the `%split` lines into each subsymbol's share, by grammar, symbol and path."""
     found: dict[str, dict[str, dict[str, float]]] = {}
     for line, fields in splits:
         matches = [_SUBSYMBOL.fullmatch(field) for field in fields[2:]]
@@ -70,7 +70,7 @@ def _read_splits(
 
 
 class _Numbers(dict[str, float]):
-    """Tables have few distinct numbers, so each is converted once."""
+    """A cache of `float(text)`, which pays because tables have few distinct numbers."""
 
     def __missing__(self, text: str) -> float:
         self[text] = value = float(text)
@@ -78,7 +78,7 @@ class _Numbers(dict[str, float]):
 
 
 def _numbers(text: str, known: _Numbers) -> np.ndarray:
-    """The numbers of some tables, with their punctuation; none, if there is anything else."""
+    """Parse tables into numbers, with codes for punctuation. Empty if any field is invalid."""
     fields = text.replace(":", " : ").replace("}", " }").replace(";", " ").split()
     try:
         with np.errstate(over="ignore"):
@@ -94,6 +94,7 @@ def _read_refinement(
     texts: list[str],
     subsymbols: list[dict[str, float]],
 ) -> Refinement:
+    """Parse and check one latent grammar. `texts` has the table of each rule listed in `own`."""
     sizes = np.array([*map(len, subsymbols), 1])
     sides = frame.sides[own]
     arities = (sides[:, 1:] >= 0).sum(1)
@@ -127,9 +128,8 @@ def _read_refinement(
         if (np.abs(weights.sum(0) - 1) > _TOLERANCE).any():
             name = write_symbol(frame.symbols[symbol])
             first = own[(sides[:, 0] == symbol).argmax()]
-            raise file.fault(
-                first, f"the tables of {name} do not sum to 1 for each of its subsymbols"
-            )
+            problem = f"the tables of {name} do not sum to 1 for each of its subsymbols"
+            raise file.fault(first, problem)
         shares = np.array(list(parts.values()))
         rules, children = own[table].astype(np.int32), children.astype(np.uint8)
         blocks.append(Block(tuple(parts), shares, rules, children, weights))

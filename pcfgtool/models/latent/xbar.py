@@ -1,4 +1,4 @@
-"""A treebank as latent training sees it: binary trees over bare labels, and one forest of them."""
+"""A treebank prepared for latent training: its X-bar grammar, and its trees as one forest."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -24,9 +24,9 @@ _OPEN_COUNT = 200
 
 
 class XBar:
-    """The rules of some trees, and the trees themselves over those rules.
+    """The unsplit binary grammar of a treebank, and the treebank's trees as a forest over it.
 
-    A tag's rules are one for each word that it was seen with, then one for each word class.
+    A tag has one rule for each word that it was seen with, followed by one for each word class.
     """
 
     def __init__(self, trees: Sequence[Tree]) -> None:
@@ -46,7 +46,7 @@ class XBar:
         numbers = {rule[:2]: number for number, rule in enumerate(rules)}
         self.frame = Frame.of([*rules, *rounded(self.words.class_rules())])
         self.roots = np.array([*roots, len(symbols)])
-        """Where each tree's nodes begin."""
+        """The index of each tree's first node, followed by the total number of nodes."""
 
         places = {symbol: place for place, symbol in enumerate(self.frame.symbols)}
         self.forest = Forest(np.zeros(len(symbols) + 1, NODE), np.zeros(len(symbols), EDGE))
@@ -65,7 +65,7 @@ class XBar:
         )
 
     def unsplit(self) -> Refinement:
-        """Each symbol as its only subsymbol, with equally likely rules."""
+        """The initial latent grammar: one subsymbol per symbol, and uniform rule probabilities."""
         blocks = []
         for number in range(len(self.frame.symbols)):
             rules = np.flatnonzero(self.frame.sides[:, 0] == number).astype(np.int32)
@@ -77,7 +77,11 @@ class XBar:
 def _binarized(
     trees: Sequence[Tree],
 ) -> tuple[str, list[str], list[tuple[int, int]], list[tuple[str, str]], list[int]]:
-    """The start symbol; each node's symbol and children; each tag and word; each tree's root."""
+    """Binarize trees into flat lists, with each tree's nodes in breadth-first order.
+
+    Returns the start symbol, each node's symbol, each node's children (0 for none), each leaf's tag
+    and word, and each tree's root.
+    """
     tags, phrases = set(), set()
     for tree in trees:
         for node in tree.subtrees():
@@ -85,21 +89,20 @@ def _binarized(
                 tags.add(node.label)
             elif node is not tree:
                 phrases.add(node.label)
-    # The start symbol is never split, so it must stand nowhere but at the top.
+    # The start symbol is never split, so it must occur only at the root.
     top = trees[0].label
     is_inside = top in tags or top in phrases
     wrapped = is_inside and (top not in ROOT_LABELS or any(tree.is_tag for tree in trees))
-    start = HIDDEN if wrapped else symbol_for(top) + TOP * is_inside
-    names = {label: symbol_for(label) + f"{CARET}+phrase" * (label in tags) for label in phrases}
-    if top not in names:
-        names[top] = symbol_for(top) + f"{CARET}+phrase"
+    start = HIDDEN if wrapped else symbol_for(top) + (TOP if is_inside else "")
+    names = {label: f"{symbol_for(label)}{CARET}+phrase" for label in {top, *phrases}}
+    names |= {label: symbol_for(label) for label in phrases - tags}
     symbols: list[str] = []
     edges: list[tuple[int, int]] = []
     leaves: list[tuple[str, str]] = []
     roots: list[int] = []
 
     def binary(node: Tree, below: list[Any]) -> tuple[str, Any]:
-        """A symbol, and its word or its one or two children."""
+        """A node's symbol, with its word or its one or two binarized children."""
         if node.is_tag:
             return tag_of(node)
         symbol = start if node is tree and not wrapped else names[node.label]

@@ -1,7 +1,7 @@
-"""The probabilities of a lexicalized model's events, by Witten-Bell back-off, for kernels.
+"""Kernels that give the probabilities of a lexicalized model's events, by Witten-Bell back-off.
 
-An event is a row of numbers, one for each field of `Event`. Counts lie in a hash table, under a
-64-bit digest of the fields that matter to them.
+An event is a row of numbers, one for each field of `Event`. Counts are stored in a hash table,
+keyed by a 64-bit digest of the fields that each back-off level uses.
 """
 
 import math
@@ -16,12 +16,13 @@ from pcfgtool.models.lexicalized.events import Event
 PARENT, HEAD, TAG, WORD, SIDE, PREVIOUS, DISTANCE = range(7)
 MODIFIER, MODIFIER_TAG, MODIFIER_WORD, GOVERNOR, GRANDPARENT = range(7, 12)
 NONE, STOP, LEFT, RIGHT, BESIDE, APART, PAST_VERB = range(7)
-"""The numbers of the names that every model has."""
+"""The fixed numbers of the special field values, which every lexicalized model has."""
 
 HEAD_CHOICE, MODIFIER_CHOICE, WORD_CHOICE = range(3)
 
-# For each choice: its outcome, then the fields that each level adds to the context, and how much
-# more than Witten and Bell it leaves to the levels before it.
+# For each choice, the fields of its outcome. Under those, each back-off level from the most general
+# up: the fields that it adds to the context, and its `caution`, a factor on the Witten-Bell weight
+# of the more general levels.
 _CHOICES = {
     "head": {"parent": 1, "grandparent": 3, "tag": 3, "word": 10},
     "modifier modifier_tag": {
@@ -48,14 +49,17 @@ _ENTRY = record("u8 key", "f4 count kinds")
 class Counts(NamedTuple):
     """How often each context, and each outcome in it, was seen at each level of back-off."""
 
-    ends: np.ndarray  # [choices + 1] where the levels of each lie
+    ends: np.ndarray  # [choices + 1] the boundaries of each choice's entries in `levels`
     levels: np.ndarray  # `context` and `outcome` have a bit for each field
-    table: np.ndarray  # a power of two long
-    uniform: np.ndarray  # [choices] what the lowest level backs off to; a word brings its own
+    table: np.ndarray  # the hash table, whose length is a power of two
+    uniform: np.ndarray  # [choices] the base probability; for words, the caller gives it instead
 
 
 def count_events(events: np.ndarray, counts: np.ndarray, labels: int, tags: int) -> Counts:
-    """The table for distinct `events`, each seen `counts` times, over so many labels and tags."""
+    """Build the back-off counts from distinct `events` and their `counts`.
+
+    `labels` and `tags` are the numbers of distinct labels and tags, for the uniform distributions.
+    """
 
     def bits(fields: str) -> int:
         return sum(1 << Event._fields.index(field) for field in fields.split())
@@ -77,6 +81,7 @@ def count_events(events: np.ndarray, counts: np.ndarray, labels: int, tags: int)
 
 @inlined
 def _digest(key: np.uint64, event: np.ndarray, fields: int) -> np.uint64:
+    """Extend a hash key with the event's fields whose bits are set in `fields`. Never zero."""
     for field in range(len(event)):
         if fields >> field & 1:
             key = (key + np.uint64(event[field] * 16 + field)) * np.uint64(0x9E3779B97F4A7C15)
@@ -86,7 +91,7 @@ def _digest(key: np.uint64, event: np.ndarray, fields: int) -> np.uint64:
 
 @inlined
 def _entry(table: np.ndarray, key: np.uint64) -> np.record:
-    """The entry that has a key, or the empty one where it would go."""
+    """The hash table's entry for a key, or the empty entry where the key would be inserted."""
     last = np.uint64(len(table) - 1)
     at = key >> np.uint64(24) & last
     while table[at].key and table[at].key != key:
@@ -96,6 +101,7 @@ def _entry(table: np.ndarray, key: np.uint64) -> np.record:
 
 @inlined
 def _choices(event: np.ndarray) -> range:
+    """The choices that an event makes: a head child, or a modifier and (unless STOP) its word."""
     if event[SIDE] == NONE:
         return range(HEAD_CHOICE, HEAD_CHOICE + 1)
     return range(MODIFIER_CHOICE, (MODIFIER_CHOICE if event[MODIFIER] == STOP else WORD_CHOICE) + 1)
@@ -103,12 +109,13 @@ def _choices(event: np.ndarray) -> range:
 
 @inlined
 def _last_level(counts: Counts, choice: int, event: np.ndarray) -> int:
+    """The end of a choice's levels. The governor's level is skipped if there is no governor."""
     return counts.ends[choice + 1] - (choice == WORD_CHOICE and event[GOVERNOR] == NONE)
 
 
 @kernel
 def _learn(counts: Counts, events: np.ndarray, numbers: np.ndarray) -> bool:
-    """Returns False if the table is too small."""
+    """Add events to the hash table, each `numbers` times. Returns False if it runs out of room."""
     used = 0
     for row in range(len(events)):
         if used + 2 * len(counts.levels) > 0.7 * len(counts.table):
@@ -146,7 +153,10 @@ def _probability(counts: Counts, choice: int, event: np.ndarray, base: float) ->
 
 @brief_kernel
 def event_logprob(counts: Counts, event: np.ndarray, word_base: float) -> float:
-    """`word_base` is the probability of a modifier's word in the word class of its tag."""
+    """The log probability of an event.
+
+    `word_base` is the probability of the modifier's word in the word class of its tag.
+    """
     total = 1.0
     for choice in _choices(event):
         base = word_base if choice == WORD_CHOICE else counts.uniform[choice]

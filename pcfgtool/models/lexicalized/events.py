@@ -3,8 +3,8 @@
 A phrase comes with its head word. It picks its head child, and then its modifiers: outward to the
 right until STOP, and likewise to the left. In a base NP, each modifier depends on the one before it
 as if that were the head. Beyond Collins, labels also depend on the phrase's own parent (Charniak,
-2000), and a preposition's object on the word that the PP modifies, or "with a fork" would attach
-like "with olives".
+2000), and a preposition's object on the word that the PP modifies, so that "with a fork" can attach
+differently from "with olives".
 
 A grammar file has the count of each event, as `%record event` lines.
 """
@@ -17,7 +17,7 @@ from pcfgtool.trees.labels import CARET, VERBS, symbol_for
 from pcfgtool.trees.tree import Tree, fold, tag_of
 
 NO_NAME, STOP, LEFT, RIGHT = "%", "%stop", "<", ">"
-"""No label is spelled like the first two, since `symbol_for` escapes a percent sign."""
+"""Special field values. No label equals the first two, since `symbol_for` escapes `%`."""
 
 PP = "PP"
 BASE = f"{CARET}+base"
@@ -25,7 +25,7 @@ BASE = f"{CARET}+base"
 
 
 class Event(NamedTuple):
-    """Picking a head child, where `side` is NO_NAME; or else a modifier, or STOP."""
+    """One generation event: a head child if `side` is NO_NAME, and otherwise a modifier or STOP."""
 
     parent: str
     head: str
@@ -33,7 +33,7 @@ class Event(NamedTuple):
     word: str
     side: str = NO_NAME
     previous: str = NO_NAME  # the modifier before this one, on this side
-    distance: str = NO_NAME  # 0 beside the head; 2 if a verb lies between; else 1
+    distance: str = NO_NAME  # 0 if adjacent to the head; 2 if a verb intervenes; else 1
     modifier: str = NO_NAME
     modifier_tag: str = NO_NAME
     modifier_word: str = NO_NAME
@@ -46,17 +46,20 @@ class _Child(NamedTuple):
     tag: str
     word: str
     has_verb: bool
-    inner: int = 0  # for a PP, the place of the event that generates its object
-    own: range = range(0)  # the places of its events
+    inner: int = 0  # for a PP, the index of the event that generates its object
+    own: range = range(0)  # the indices of the phrase's own events
 
 
 def tag_label(tag: str) -> str:
-    """A tag as a label, which must differ from a phrase of the same name."""
+    """The label for a tag in events, marked to differ from a phrase label of the same name."""
     return tag + CARET
 
 
 def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -> list[Event]:
-    """The whole tree counts as the one modifier of nothing."""
+    """The events that generate a tree, with each word mapped through `spell`.
+
+    The last event generates the root, as the only modifier of an empty parent.
+    """
     events: list[Event] = []
 
     def leaf(node: Tree | str) -> _Child:
@@ -69,8 +72,9 @@ def events_of(tree: Tree, rules: HeadRules, spell: Callable[[str], str] = str) -
         children = [leaf(child) if isinstance(child, str) else child for child in below]
         labels = ["" if isinstance(child, str) else child.label for child in node.children]
         head = children[place := rules.head(node.label, labels)]
-        is_base = node.label == "NP" and all(child.label[-1] == CARET for child in children)
-        parent = symbol_for(node.label) + BASE * (is_base := is_base and node is not tree)
+        is_flat = all(child.label.endswith(CARET) for child in children)
+        is_base = node.label == "NP" and is_flat and node is not tree
+        parent = symbol_for(node.label) + (BASE if is_base else "")
         for at in (at for child in children for at in child.own):
             events[at] = Event(*events[at][:-1], symbol_for(node.label))
         first = len(events)

@@ -1,4 +1,4 @@
-"""The lexicalized model: the counts of its events, and a grammar that prunes the search for it."""
+"""Training the lexicalized model: its event counts, and a PCFG that prunes its search."""
 
 import dataclasses
 from collections import Counter
@@ -21,7 +21,7 @@ from pcfgtool.trees.tree import Tree
 
 
 def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Pcfg:
-    """`heads` is a file of head rules; None for Penn's."""
+    """Train a lexicalized model. `heads` is a file of head rules, or None for the Penn rules."""
     rules = HeadRules.load(heads)
 
     def head_of(lhs: AnnotatedLabel, rhs: tuple[AnnotatedLabel, ...]) -> int:
@@ -39,13 +39,14 @@ def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Pcfg:
 
 
 def _needed_first(symbol: AnnotatedLabel) -> AnnotatedLabel:
-    """With the annotations that the model reads made part of the label, so never dropped."""
+    """Fold the base-NP and parent annotations into the label, so that they are never dropped."""
     label, *annotations = symbol
-    needed = [BASE[1:]] * (BASE[1:] in annotations) + [a for a in annotations if a[:1] != "+"][:1]
+    parent = [one for one in annotations if one[:1] != "+"][:1]
+    needed = [BASE[1:], *parent] if BASE[1:] in annotations else parent
     return CARET.join([label, *needed]), *[one for one in annotations if one not in needed]
 
 
 def _history(rhs: tuple[AnnotatedLabel, ...], head: int, start: int, end: int) -> list[str]:
-    """On which side a hidden symbol's rules add a modifier, and the next one to be added."""
+    """A hidden symbol's annotation: the side of its last modifier, and the next one's label."""
     beyond = rhs[end if end < len(rhs) else start - 1]
     return [(LEFT if start < head else RIGHT) + beyond[0].partition(CARET)[0]]

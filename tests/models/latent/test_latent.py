@@ -11,7 +11,7 @@ from pcfgtool.models.latent import compacting
 from pcfgtool.models.latent.compacting import with_few_digits
 from pcfgtool.models.latent.fitting import Fitter
 from pcfgtool.models.latent.refinement import Block, Refinement, merged_rules, shortened
-from pcfgtool.models.latent.splitting import merge, shared_out, split
+from pcfgtool.models.latent.splitting import merge, smoothed_counts, split
 from pcfgtool.models.latent.xbar import XBar
 from pcfgtool.models.registry import estimator_for, search_for
 from pcfgtool.parsing.results import Bracketed
@@ -261,7 +261,7 @@ def test_dev_trees_stop_the_splitting(sample, caplog):
 def test_rare_rows_are_shared_among_subsymbols_that_are_alike():
     # The first two subsymbols have a common row, and the third has nothing in common with them.
     counts = np.array([[500.0, 500, 0], [0, 0, 1000], [1, 0, 0]])
-    shared = shared_out(counts, prior=1)
+    shared = smoothed_counts(counts, prior=1)
     assert shared.sum(1) == pytest.approx(counts.sum(1))
     assert shared[:2] == pytest.approx(counts[:2], abs=0.01)
     assert shared[2] == pytest.approx([0.75, 0.25, 0], abs=0.001)

@@ -1,4 +1,5 @@
-"""Inside and outside over the subsymbols of a forest: a search's, or a treebank's trees.
+"""The inside-outside algorithm over subsymbols, on a pruned parse forest or on treebank trees.
 
-Begin with `sweep.inside_outside`, which runs the passes `inside` and `outside` over `values`.
+Begin with `sweep.inside_outside`, which runs the `inside` and `outside` passes. `values` has the
+arrays and helpers that they share.
 """

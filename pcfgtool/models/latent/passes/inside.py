@@ -26,14 +26,14 @@ from pcfgtool.parsing.forest.packed import SAME
 # Within these bounds no product of an outside value and a scale overflows single precision.
 _LEAST_SHARE, _LEAST_NODE = 1e-15, 1e-22
 
-# With priors, a subsymbol goes if they and its inside value suggest a posterior under the first of
-# these, unless it seems to be over the second as a part of its node.
+# With priors, a subsymbol is pruned if its estimated posterior is under `_SLIGHT_SUBSYMBOL`, unless
+# its estimated share of its node is over `_LARGE_SUBSYMBOL`.
 _SLIGHT_SUBSYMBOL, _LARGE_SUBSYMBOL = 3e-5, 0.1
 
 
 @inlined
 def latent_inside(latent: LatentForest, tables: Tables, values: Values, sentence: int) -> float:
-    """The log probability of one of the sentences."""
+    """Run the inside pass on one sentence, and return its log probability."""
     # inside[A, a] = sum over A -> B C and rows (b, c) of
     #     weight[b, c, a] * inside[B, b] * inside[C, c]
     root, end = latent.roots[sentence], latent.roots[sentence + 1]
@@ -48,6 +48,7 @@ def latent_inside(latent: LatentForest, tables: Tables, values: Values, sentence
 
 @inlined
 def _edge_exponent(latent: LatentForest, values: Values, root: int, node: int, index: int) -> int:
+    """The power of two by which an edge's contribution to its node is scaled."""
     edge, parent, words = latent.forest.edges[index], latent.forest.nodes[node], latent.words
     if edge.step != WORD:
         left, right = row_of(values, root, edge.left), row_of(values, root, edge.right)
@@ -63,7 +64,7 @@ def _edge_exponent(latent: LatentForest, values: Values, root: int, node: int, i
 def _gather(
     latent: LatentForest, tables: Tables, values: Values, root: int, node: int, listed: int
 ) -> int:
-    """Fill a node's inside values. Returns how many rows are `listed` after it."""
+    """Compute a node's inside values. Returns the new number of `listed` rows."""
     forest, words, own = latent.forest, latent.words, values.inside[node - root]
     parent, last, exponent = forest.nodes[node], forest.nodes[node + 1].edges, -NEVER
     vectors = vectors_of(tables, parent.symbol)
@@ -83,9 +84,8 @@ def _gather(
             for entry in range(words.ends[parent.start], words.ends[parent.start + 1]):
                 if words.symbols[entry] == parent.symbol:
                     scale = np.float32(words.factors[entry] * power_of_two(-exponent))
-                    add_row(
-                        own, 0, tables.weights, tables.leaves[words.leaves[entry]], scale, vectors
-                    )
+                    place = tables.leaves[words.leaves[entry]]
+                    add_row(own, 0, tables.weights, place, scale, vectors)
             continue
         left, right = row_of(values, root, edge.left), row_of(values, root, edge.right)
         shift = values.exponents[left] + values.exponents[right] - exponent
@@ -102,9 +102,8 @@ def _gather(
                 total += load(REAL32, tables.weights, at + one.row * stride) * one.product
             store(own, part, load(REAL32, own, part) + total * scale)
     floor = np.float32(min(_SLIGHT_SUBSYMBOL / prior, _LARGE_SUBSYMBOL) if prior else 0)
-    values.exponents[node - root] = _rescale(
-        own, tables.shares[parent.symbol], vectors, exponent, floor
-    )
+    shares = tables.shares[parent.symbol]
+    values.exponents[node - root] = _rescale(own, shares, vectors, exponent, floor)
     return listed
 
 
@@ -112,7 +111,7 @@ def _gather(
 def _rescale(
     own: np.ndarray, shares: np.ndarray, vectors: range, exponent: int, floor: np.float32
 ) -> int:
-    """Bring a node's sum near 1, drop its slight subsymbols, and return its new exponent."""
+    """Scale a node's values to sum to about 1, prune tiny ones, and return its new exponent."""
     total = zeros(REAL32)
     for part in vectors:
         total += where(load(REAL32, shares, part), load(REAL32, own, part), zeros(REAL32))

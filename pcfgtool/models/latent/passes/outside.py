@@ -23,14 +23,17 @@ from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.cky.cells import power_of_two
 from pcfgtool.parsing.forest.packed import SAME
 
-_SLIGHT_NODE = 3e-4  # with priors, one whose posterior is under this hands nothing down
+_SLIGHT_NODE = 3e-4  # with priors, a node with a lower posterior passes nothing to its children
 
 
 @inlined
 def latent_outside(
     latent: LatentForest, tables: Tables, values: Values, sentence: int, weight: float, tally: Tally
 ) -> None:
-    """Follows `latent_inside` on a sentence that has a parse."""
+    """Run the outside pass on one sentence, recording posteriors and counts in `tally`.
+
+    `latent_inside` must just have found a parse for it. The sentence counts `weight` times.
+    """
     root, end = latent.roots[sentence], latent.roots[sentence + 1]
     for node in range(root, end):
         for part in vectors_of(tables, latent.forest.nodes[node].symbol):
@@ -51,6 +54,7 @@ def _scatter(
     least: np.float32,
     tally: Tally,
 ) -> None:
+    """Pass one node's outside values to its children, along each of its edges."""
     forest, parent = latent.forest, latent.forest.nodes[node]
     own, outside = values.inside[node - root], values.outside[node - root]
     vectors, exponent = vectors_of(tables, parent.symbol), values.exponents[node - root]
@@ -68,7 +72,7 @@ def _scatter(
         shift = values.exponents[left] + values.exponents[right] - exponent
         scale = np.float32(power_of_two(shift))
         if edge.step == WORD:
-            posterior = _read(latent.words, tables, parent, around, exponent, tally)
+            posterior = _word_edge(latent.words, tables, parent, around, exponent, tally)
         elif edge.step == SAME:
             add_row(values.outside[left], 0, around, 0, scale, vectors)
             posterior = scale * dot(around, values.inside[left], 0, vectors)
@@ -78,13 +82,13 @@ def _scatter(
                 ends[0] = scratch_row(tables, values)
                 ends[1] = list_rows(latent, tables, values, root, index, ends[0])
             rows = values.rows[ends[0] : ends[1]]
-            posterior = _divide(tables, values, root, edge, rows, around, scale, least, tally)
+            posterior = _rule_edge(tables, values, root, edge, rows, around, scale, least, tally)
         if len(tally.edges):
             tally.edges[index] = posterior
 
 
 @inlined
-def _read(
+def _word_edge(
     words: LexicalRules,
     tables: Tables,
     parent: np.record,
@@ -92,6 +96,7 @@ def _read(
     exponent: int,
     tally: Tally,
 ) -> np.float32:
+    """Record the counts and posteriors of a tag's lexical rules, and return its posterior."""
     total, vectors = np.float32(0), vectors_of(tables, parent.symbol)
     for entry in range(words.ends[parent.start], words.ends[parent.start + 1]):
         if words.symbols[entry] == parent.symbol:
@@ -107,10 +112,13 @@ def _read(
 
 
 @inlined
-def _sift(
+def _select_rows(
     table: np.ndarray, rows: np.ndarray, around: np.ndarray, scale: np.float32, least: np.float32
 ) -> tuple[np.float32, int]:
-    """An edge's posterior, and how many rows have over `least` of it. Those come first."""
+    """Move the rows with a posterior over `least` to the front.
+
+    Returns the posterior of the whole edge, and the number of those rows.
+    """
     total, count, vectors = np.float32(0), np.uint64(0), range(0, len(around), LANES)
     for one in rows:
         row, product, kept = one.row, one.product, rows[count]
@@ -122,7 +130,7 @@ def _sift(
 
 
 @inlined
-def _divide(
+def _rule_edge(
     tables: Tables,
     values: Values,
     root: int,
@@ -133,10 +141,10 @@ def _divide(
     least: np.float32,
     tally: Tally,
 ) -> np.float32:
-    """Hand a node's outside values to the children of one edge, and return its posterior."""
+    """Pass a node's outside values to the children of one edge, and return the edge's posterior."""
     left, right = row_of(values, root, edge.left), row_of(values, root, edge.right)
     place, first = tables.steps[edge.step, 0], tables.steps[edge.step, 1]
-    posterior, count = _sift(tables.weights[place:], rows, around, scale, least)
+    posterior, count = _select_rows(tables.weights[place:], rows, around, scale, least)
     for one in rows[:count]:
         pair = tables.children[first + one.row]
         values.outside[left, pair.left] += one.share * values.inside[right, pair.right]

@@ -1,4 +1,4 @@
-"""Both passes over all the sentences of a forest, in one call of a kernel."""
+"""The inside and outside passes over all the sentences of a forest, in one kernel call."""
 
 import numpy as np
 
@@ -13,7 +13,10 @@ from pcfgtool.models.latent.passes.values import LatentForest, Tally, Values
 def inside_outside(
     latent: LatentForest, tables: Tables, tally: Tally | None = None, weight: float = 1.0
 ) -> np.ndarray:
-    """The log probability of each sentence. In the `tally`, one counts as `weight` sentences."""
+    """The log probability of each sentence.
+
+    With a `tally`, the outside pass also runs and fills it, counting each sentence `weight` times.
+    """
     logprobs, values = np.empty(len(latent.roots) - 1), Values.sized(latent, tables)
     _sweep(latent, tables, values, tally or Tally(), weight if tally else 0.0, logprobs)
     return logprobs

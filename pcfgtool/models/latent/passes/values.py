@@ -1,4 +1,4 @@
-"""What the inside and outside passes work on, and the steps that they share."""
+"""The arrays that the inside and outside passes work on, and the helpers that they share."""
 
 from typing import NamedTuple
 
@@ -11,13 +11,13 @@ from pcfgtool.jit.vectors import load, store, summed, zeros
 from pcfgtool.models.latent.packing import LANES, Tables
 from pcfgtool.parsing.forest.packed import Forest
 
-# With priors, a row goes if they and its children's inside values suggest a posterior under the
-# first of these, unless the product of those values is over the second.
+# With priors, a row is pruned if its edge's prior times its children's inside values is under
+# `_SLIGHT_ROW`, unless the product of the inside values alone is over `_LARGE_ROW`.
 _SLIGHT_ROW, _LARGE_ROW = 3e-7, 0.01
 
 _LISTED = record("u4 row", "f4 product share")
 """A row of a rule's table, the product of its children's inside values, and its outside value."""
-_KEPT_ROWS = 1 << 17  # from the inside pass for the outside pass
+_KEPT_ROWS = 1 << 17  # the most listed rows that the inside pass keeps for the outside pass
 _NOTHING = np.zeros(0, np.float32)
 
 
@@ -31,21 +31,24 @@ class LexicalRules(NamedTuple):
 
 
 class LatentForest(NamedTuple):
-    """The forests of some sentences end to end, and the lexical rules of their words.
+    """The concatenated forests of some sentences, and the lexical rules of their words.
 
-    With `priors`, the posteriors of the edges under another grammar, time is saved on what those
-    make unlikely. An edge whose prior is 0 is left out, and what is found is then no exact sum.
+    `priors` are the posteriors of the edges under another grammar, and are used for pruning. With
+    them, edges of prior 0 and unlikely rows and subsymbols are skipped, so the sums are
+    approximate.
     """
 
     forest: Forest
-    roots: np.ndarray  # [sentences + 1] where the nodes of each begin
+    roots: np.ndarray  # [sentences + 1] the index of each sentence's first node
     words: LexicalRules
     priors: np.ndarray = _NOTHING  # [edges] or empty
-    least: float = 1e-9  # the posterior that a row needs to hand anything down; if negative, all do
+    least: float = (
+        1e-9  # the outside pass skips rows of lower posterior; if negative, it skips none
+    )
 
 
 class Values(NamedTuple):
-    """The values of the nodes of one sentence. A last row of `inside` stands for "no child"."""
+    """The inside and outside values of one sentence. The last row of `inside` means "no child"."""
 
     inside: np.ndarray  # [nodes + 1 x subsymbols] the sum of a row is near 1
     outside: np.ndarray  # scaled so that inside times outside is a posterior
@@ -56,7 +59,7 @@ class Values(NamedTuple):
 
     @staticmethod
     def sized(latent: LatentForest, tables: Tables) -> "Values":
-        """Room for the largest of the sentences."""
+        """Allocate arrays large enough for the largest of the sentences."""
         bounds = latent.roots, latent.forest.nodes["edges"][latent.roots]
         nodes, edges = (int(np.diff(some).max(initial=0)) + 1 for some in bounds)
         width = tables.shares.shape[1]
@@ -67,34 +70,34 @@ class Values(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """What an outside pass records. It passes over any of these that is empty."""
+    """The output arrays of an outside pass. An empty array is not filled in."""
 
-    edges: np.ndarray = _NOTHING  # the posterior of each
-    lexical: np.ndarray = _NOTHING  # the posterior of each
-    counts: np.ndarray = _NOTHING  # laid out like the weights, which they must be multiplied by
+    edges: np.ndarray = _NOTHING  # the posterior of each edge
+    lexical: np.ndarray = _NOTHING  # the posterior of each entry of `LexicalRules`
+    counts: np.ndarray = _NOTHING  # expected counts once multiplied by `Tables.weights`
 
 
 @inlined
 def vectors_of(tables: Tables, symbol: int) -> range:
-    """The first of each vector of a symbol's subsymbols."""
+    """The offsets of the SIMD vectors that cover a symbol's subsymbols."""
     return range(0, np.int64(tables.sizes[symbol]), LANES)
 
 
 @inlined
 def row_of(values: Values, root: int, child: int) -> int:
-    """Where a node's values are, or those of no child."""
+    """The row of `values` for a child node; the last row if `child` is 0, meaning no child."""
     return np.uint64(child - root if child else len(values.inside) - 1)  # type: ignore[return-value]
 
 
 @inlined
 def is_open(latent: LatentForest, index: int) -> bool:
-    """Whether an edge is searched."""
+    """Whether an edge survives pruning: its prior is positive, or there are no priors."""
     return not len(latent.priors) or latent.priors[index] > 0
 
 
 @inlined
 def scratch_row(tables: Tables, values: Values) -> int:
-    """Where in `values.rows` the room that is kept ends."""
+    """The index in `values.rows` where the kept rows end and the scratch space begins."""
     return len(values.rows) - tables.most_rows - 1
 
 
@@ -102,7 +105,7 @@ def scratch_row(tables: Tables, values: Values) -> int:
 def list_rows(
     latent: LatentForest, tables: Tables, values: Values, root: int, index: int, at: int
 ) -> int:
-    """Write from `at` on the rows of an edge whose children are likely enough. Returns the end."""
+    """List an edge's unpruned rows in `values.rows`, starting at `at`. Returns the end index."""
     edge, least = latent.forest.edges[index], np.float32(min(latent.least, 0))
     if len(latent.priors):
         least = np.float32(min(_SLIGHT_ROW / latent.priors[index], _LARGE_ROW))
@@ -121,7 +124,7 @@ def list_rows(
 def add_row(
     total: np.ndarray, to: int, row: np.ndarray, at: int, factor: np.float32, vectors: range
 ) -> None:
-    """Add a multiple of the row that starts `at` one place to that which starts at another."""
+    """Add `factor * row[at:]` to `total[to:]`, over the width of `vectors`."""
     for part in vectors:
         more = load(REAL32, row, at + part) * factor
         store(total, to + part, load(REAL32, total, to + part) + more)
@@ -129,7 +132,7 @@ def add_row(
 
 @inlined
 def dot(around: np.ndarray, row: np.ndarray, at: int, vectors: range) -> np.float32:
-    """The product of a node's values and the row that starts `at` a place."""
+    """The dot product of `around` and `row[at:]`, over the width of `vectors`."""
     total = zeros(REAL32)
     for part in vectors:
         total += load(REAL32, around, part) * load(REAL32, row, at + part)

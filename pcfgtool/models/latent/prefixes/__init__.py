@@ -1,5 +1,5 @@
-"""The probability of each next word under latent grammars, in one pass from left to right.
+"""Next-word probabilities under latent grammars, computed in one left-to-right pass.
 
-Begin with `forward`, which is the algorithm. `rows` lays out one grammar for it, and `mixture` runs
-it with each grammar of a product.
+Begin with `forward`, which has the algorithm. `rows` packs one grammar into arrays for it, and
+`mixture` runs it with each grammar of a product.
 """

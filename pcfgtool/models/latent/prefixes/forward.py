@@ -3,10 +3,10 @@
 `forward[j, A]` is how often A is expected to begin at position j, given the words before it. Inside
 values are divided by the probabilities of their words, each given those before it. So the product
 `forward[i, A] * inside[A, i, j]` is the posterior of a phrase, given the first j words and no more,
-and that is what pruning goes by. An unlikely phrase that has been built stays in the chart, where a
+and pruning is based on it. An unlikely phrase that has been built stays in the chart, where a
 later word can make it likely.
 
-A vector holds neighbouring starts of phrases: a *block* of them.
+A *block* is a run of consecutive start positions, whose values fill one SIMD vector.
 """
 
 from typing import Any, NamedTuple
@@ -34,7 +34,7 @@ from pcfgtool.models.latent.prefixes.rows import Rows
 
 
 class Pass(NamedTuple):
-    """What is expected at each position. After an impossible word, all of it is zero."""
+    """The forward values at each position. They are all zero after an impossible word."""
 
     forward: np.ndarray  # [words + 1 x subsymbols]
     ends: np.ndarray  # [words + 1] the probability that the sentence ends there
@@ -45,15 +45,18 @@ class _Work(NamedTuple):
     inside: np.ndarray  # [ends x blocks x subsymbols x lanes]
     # outside[i, A -> B C] = sum over the subsymbols of A of forward[i, A] * weight(A -> B C)
     outside: np.ndarray  # [blocks x rules x lanes], with the rules in `left_order`
-    has_outside: np.ndarray  # [starts x subsymbols] whether it is there for a left child's rules
+    has_outside: np.ndarray  # [starts x subsymbols] whether a left child's `outside` is filled
     # waiting[j, A -> B C] = sum over i of outside[i, A -> B C] * inside[B, i, j]
     waiting: np.ndarray  # [positions x rules]
-    sums: np.ndarray  # [positions x subsymbols] what `_close` has yet to take; otherwise zero
-    cell: np.ndarray  # [subsymbols] the inside values at hand
+    sums: np.ndarray  # [positions x subsymbols] values waiting for `_close`; otherwise zero
+    cell: np.ndarray  # [subsymbols] the inside values of the current span
 
 
 def forward_pass(ring: Real, rows: Rows, words: np.ndarray, threshold: float) -> Pass:
-    """`words` is [words x subsymbols]. Steps with a posterior up to `threshold` are left out."""
+    """Compute a sentence's forward values, pruning steps whose posterior is at most `threshold`.
+
+    `words` is [words x subsymbols], the weight with which each subsymbol generates each word.
+    """
     (length, size), number = words.shape, type(ring.unit)
     width, rules = VECTOR_BYTES // ring.unit.itemsize, len(rows.rules)
     blocks, padded = -(-length // width), size + width + -size % width
@@ -77,6 +80,7 @@ def forward_pass(ring: Real, rows: Rows, words: np.ndarray, threshold: float) ->
 def _read(
     ring: Real, rows: Rows, words: np.ndarray, least: float, work: _Work, ends: np.ndarray
 ) -> None:
+    """Scan, complete and predict for each word in turn, filling `work.forward` and `ends`."""
     mode = swap_float_mode(FLUSH_DENORMALS)
     work.sums[0, rows.start] = 1
     _close(ring, rows, rows.corners, work.sums[0], work.forward[0])
@@ -99,18 +103,19 @@ def _read(
 
 @inlined
 def _blocks(ring: Real, end: int) -> Any:
-    """How many hold the starts before an end."""
+    """The number of blocks that cover the start positions before `end`."""
     return (end - 1) // lanes(ring) + 1
 
 
 @inlined
 def _place(ring: Real, rows: Rows, block: int, symbol: int) -> Any:
-    """Of a vector in a row of `inside`."""
+    """The offset in a row of `inside` of the vector for a block and a subsymbol."""
     return (block * len(rows.unary) + symbol) * lanes(ring)
 
 
 @inlined
 def _add(ring: Real, rows: Rows, row: np.record, factor: float, sums: np.ndarray) -> None:
+    """Add `factor` times a `ROW` of weights to `sums`."""
     for at in range(0, row.width, lanes(ring)):
         weights = load(ring, rows.weights, row.place + at)
         store(sums, row.first + at, load(ring, sums, row.first + at) + weights * factor)
@@ -118,7 +123,7 @@ def _add(ring: Real, rows: Rows, row: np.record, factor: float, sums: np.ndarray
 
 @inlined
 def _close(ring: Real, rows: Rows, chains: np.ndarray, sums: np.ndarray, into: np.ndarray) -> None:
-    """Move the sums into another array, with all that their chains lead to."""
+    """Set `into` to the closure of `sums` under unary or left-corner `chains`, and clear `sums`."""
     for at in range(0, len(into), lanes(ring)):
         store(into, at, load(ring, sums, at))
     for at in range(0, len(chains), lanes(ring)):
@@ -132,7 +137,7 @@ def _close(ring: Real, rows: Rows, chains: np.ndarray, sums: np.ndarray, into: n
 
 @inlined
 def _complete(ring: Real, rows: Rows, work: _Work, start: int, end: int, least: float) -> None:
-    """Finish a cell, to which all the shorter phrases with the same end have been attached."""
+    """Finish the span from `start` to `end`. All shorter spans with that end are finished."""
     block, lane = divmod(start, lanes(ring))
     forward, sums = work.forward[start], work.sums[start]
     for at in range(0, len(rows.unary), lanes(ring)):
@@ -153,7 +158,7 @@ def _complete(ring: Real, rows: Rows, work: _Work, start: int, end: int, least: 
 
 @inlined
 def _open(ring: Real, rows: Rows, work: _Work, start: int, left: int) -> None:
-    """Work out `outside` for the rules of a left child that has been found at a start."""
+    """Compute `outside` for the rules whose left child has just been found at `start`."""
     block, lane = divmod(start, lanes(ring))
     forward, outside = work.forward[start], work.outside[block]
     work.has_outside[start, left] = True
@@ -166,6 +171,7 @@ def _open(ring: Real, rows: Rows, work: _Work, start: int, left: int) -> None:
 
 @inlined
 def _attach(ring: Real, rows: Rows, work: _Work, split: int, right: int, least: float) -> None:
+    """Combine a finished right child with the left children that end at `split`."""
     # inside[A, i, j] += weight(A -> B C) * inside[B, i, split] * inside[C, split, j]
     value, before, last = work.cell[right], work.inside[split], np.int64(rows.by_right[right + 1])
     for at in range(np.int64(rows.by_right[right]), last, lanes(ring)):
@@ -187,6 +193,7 @@ def _attach(ring: Real, rows: Rows, work: _Work, split: int, right: int, least: 
 
 @inlined
 def _predict(ring: Real, rows: Rows, work: _Work, end: int) -> None:
+    """Compute the forward values at position `end`."""
     # forward[j, C] = sum over A -> B C of waiting[j, A -> B C],
     #     and then the same for each left corner of C
     waiting, sums = work.waiting[end], work.sums[end]

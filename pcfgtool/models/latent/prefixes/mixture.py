@@ -1,4 +1,4 @@
-"""Forecasts from the even mixture of a product's grammars, and how far they are pruned."""
+"""Next-word probabilities from the uniform mixture of a product's grammars, with pruning."""
 
 import math
 from itertools import pairwise
@@ -16,15 +16,14 @@ from pcfgtool.parsing.prefixes.preterminals import Preterminals, ratio
 from pcfgtool.parsing.results import Forecast
 
 _THRESHOLDS = (3e-7, 3e-9, 1e-11, 1e-15, 0.0)
-# For each threshold, how much likelier a word must be than any one pruned step could have made it.
+# For each threshold, the factor by which a word's probability must exceed the most that one pruned
+# derivation step could have added to it.
 _MARGINS = (2000, 100, 100, 100)
-_AGREEMENT = (
-    0.1  # the relative difference between a word's probabilities under two thresholds in turn
-)
+_AGREEMENT = 0.1  # the relative change allowed in a word's probability from threshold to threshold
 
 
 class Mixture:
-    """Its preterminals are the subsymbols of each grammar in turn."""
+    """A uniform mixture of latent grammars. Its preterminals are all their subsymbols, in order."""
 
     def __init__(self, grammar: Pcfg, lexicon: Lexicon, *, exact: bool) -> None:
         self._ring = REAL64 if exact else REAL32
@@ -39,33 +38,34 @@ class Mixture:
         ]
 
     def forecast(self, words: np.ndarray) -> Forecast:
-        """`words` is [words x preterminals].
+        """The prefix probabilities of a sentence, given its weights as [words x preterminals].
 
-        A word may be so unexpected that what was pruned could matter. The sentence is then read
-        again with a lower threshold, and the new values count from that word on. That is repeated
-        from any word whose probability this has changed much.
+        A word may be so unexpected that the pruned analyses could matter. The sentence is then
+        parsed again with a lower threshold, and the new values are used from that word on. This is
+        repeated from any word whose probability changed much.
         """
         best = np.append(words.max(1), 1)
         is_possible = np.logical_and.accumulate(best > 0)
         found, settled = self._mixed(words, self._thresholds[0]), 0
-        before = _steps(found)
+        before = _conditionals(found)
         for (threshold, lower), margin in zip(pairwise(self._thresholds), _MARGINS, strict=False):
-            steps = _steps(found)
-            doubtful = steps < margin * threshold * best
-            doubtful |= ~np.isclose(before, steps, rtol=_AGREEMENT, atol=0)
+            current = _conditionals(found)
+            doubtful = current < margin * threshold * best
+            doubtful |= ~np.isclose(before, current, rtol=_AGREEMENT, atol=0)
             if not (doubtful := (doubtful & is_possible)[settled:]).any():
                 break
             settled += int(doubtful.argmax())
-            found, before = _joined(found, self._mixed(words, lower), settled), steps
+            found, before = _joined(found, self._mixed(words, lower), settled), current
         return found
 
     def _mixed(self, words: np.ndarray, threshold: float) -> Forecast:
+        """The mixture's forecast under one pruning threshold."""
         parts = np.split(words, self._cuts, axis=1)
         pairs = zip(self._grammars, parts, strict=True)
         results = [member.read(self._ring, part, threshold) for member, part in pairs]
         own = np.array([logprobs for logprobs, _, _ in results]) - math.log(len(results))
         logprobs = np.logaddexp.reduce(own)
-        # The first word also pays for the mass of infinite trees, so nothing is given before it.
+        # The mass lost to infinite trees is charged to the first word: its condition has logprob 0.
         shares = ratio(own[:, :-1], np.append(0, logprobs[1:-1]))
         weighted = list(zip(shares, results, strict=True))
         expected = np.hstack([share[:, None] * forward for share, (_, forward, _) in weighted])
@@ -81,26 +81,29 @@ class _Member:
         self._scales = 1 / np.where(masses > 0, masses, np.inf)
 
     def read(self, ring: Real, words: np.ndarray, threshold: float) -> tuple[np.ndarray, ...]:
-        """The log probability of each prefix, the empty one first, and of the sentence; then its
-        `Pass`, for the weights as they are written."""
+        """Run the forward pass on a sentence.
+
+        Returns the log probability of each prefix, the empty one first, and of the whole sentence;
+        then the two arrays of `Pass`, converted back to the grammar's own weights.
+        """
         forward, ends = forward_pass(ring, self._rows, words * self._scales, threshold)
         forward *= self._scales
-        if threshold:  # what is left is scaled up, so that the next words still sum to one
+        if threshold:  # renormalize after pruning, so that next-word probabilities sum to one
             kept = (forward * self._totals).sum(1) + ends
             kept[kept == 0] = 1
             forward, ends = forward / kept[:, None], ends / kept
         with np.errstate(divide="ignore"):
-            steps = np.log([self._mass, *(forward[:-1] * words).sum(1), ends[-1]])
-        return np.cumsum(steps), forward, ends
+            logs = np.log([self._mass, *(forward[:-1] * words).sum(1), ends[-1]])
+        return np.cumsum(logs), forward, ends
 
 
-def _steps(forecast: Forecast) -> np.ndarray:
+def _conditionals(forecast: Forecast) -> np.ndarray:
     """The probability of each word, and of the end, given the words before it."""
     return ratio(np.array(forecast.logprobs), np.append(0, forecast.logprobs[:-1]))
 
 
 def _joined(early: Forecast, late: Forecast, at: int) -> Forecast:
-    """One forecast before a word, and the other's conditional probabilities from it on."""
+    """A forecast that follows `early` before word `at`, and `late`'s conditionals from there on."""
     shift = early.logprobs[at - 1] - late.logprobs[at - 1] if at else 0.0
     logprobs = [*early.logprobs[:at], *[logprob + shift for logprob in late.logprobs[at:]]]
     pairs = zip(early[1:], late[1:], strict=True)
@@ -108,7 +111,7 @@ def _joined(early: Forecast, late: Forecast, at: int) -> Forecast:
 
 
 def _leaf_table(refinement: Refinement, lexicon: Lexicon) -> sparse.csr_array:
-    """[leaves x subsymbols]"""
+    """[leaves x subsymbols] The weight of each of the lexicon's leaves under each subsymbol."""
     sides, parts = refinement.frame.sides, []
     for block in refinement.blocks:
         rows, columns = np.nonzero(block.weights * (sides[block.rules, 1:2] < 0))

@@ -1,7 +1,7 @@
-"""One latent grammar as the arrays that the forward pass reads, with all subsymbols in one range.
+"""One latent grammar as arrays for the forward pass, with its subsymbols numbered consecutively.
 
-The grammar is conditioned on its trees being finite, so whatever stands to the right of the words
-that have been read sums to one, and can be left out.
+The grammar is conditioned on its trees being finite. The derivations to the right of the words read
+so far then have total probability one, and can be ignored.
 """
 
 from collections.abc import Sequence
@@ -18,38 +18,45 @@ from pcfgtool.models.latent.refinement import Refinement
 from pcfgtool.parsing.prefixes.forward import ENDLESS
 
 ROW = record("u4 place first width")
-"""The weights from `place` on belong to the subsymbols from `first` on. Zeros fill up `width` to a
-whole number of vectors."""
+"""A row of weights, stored from offset `place`, for the subsymbols from `first` on. It is padded
+with zeros to `width`, a whole number of vectors."""
 
-_PLAIN_STEPS = 200  # toward the masses, after which Newton's dearer steps are few
+_FIXED_POINT_ITERATIONS = 200  # cheap iterations, so that Newton's method needs only a few
 
 
 class Rows(NamedTuple):
-    """A *rule* here is a pair of children under one symbol, whose row weighs each parent."""
+    """A latent grammar, indexed for the forward pass.
+
+    A *rule* here is a pair of child subsymbols under one symbol. Its row has a weight for each
+    subsymbol of the parent.
+    """
 
     weights: np.ndarray
     rules: np.ndarray  # [rules] of `ROW`, in the order of their right children
     by_right: np.ndarray  # [subsymbols + 1] where the rules of each right child begin
     lefts: np.ndarray  # [rules] the left child of each
-    left_order: np.ndarray  # [rules] their numbers, in the order of those
-    ranks: np.ndarray  # [rules] the place of each in that order
-    by_left: np.ndarray  # [subsymbols + 1] where each left child's places begin
+    left_order: np.ndarray  # [rules] the rule numbers, sorted by left child
+    ranks: np.ndarray  # [rules] each rule's index in `left_order`
+    by_left: np.ndarray  # [subsymbols + 1] where each left child's rules begin in `left_order`
     unary: np.ndarray  # [subsymbols] of `ROW`: the chains of unary rules that lead down to each
     corners: np.ndarray  # [subsymbols] of `ROW`: the chains of first children that begin at each
     start: int
 
 
 class _Part(NamedTuple):
-    """The rules of one symbol that have symbols for children."""
+    """The phrasal rules of one symbol."""
 
     parents: slice
     left: np.ndarray
-    right: np.ndarray  # in a unary rule, the place after the last subsymbol
+    right: np.ndarray  # for a unary rule, the total number of subsymbols
     weights: np.ndarray  # [rules x parents]
 
 
 class _Masses:
-    """mass[A] = words[A] + the sum over A -> B C of weight * mass[B] * mass[C]"""
+    """The equations for each subsymbol's mass: the total weight of its finite trees.
+
+    mass[A] = words[A] + the sum over A -> B C of weight * mass[B] * mass[C]
+    """
 
     def __init__(self, parts: Sequence[_Part], words: np.ndarray) -> None:
         self.parts, self.words, self.size = parts, words, len(words)
@@ -67,7 +74,7 @@ class _Masses:
     def solved(self) -> np.ndarray:
         point = np.zeros(self.size)
         with np.errstate(all="ignore"):
-            for _ in range(_PLAIN_STEPS):
+            for _ in range(_FIXED_POINT_ITERATIONS):
                 point = self.values(point)
             point = newton(self, point)
         # Weights of few digits can sum to a little over one, which is enough to diverge.
@@ -77,7 +84,10 @@ class _Masses:
 def lay_out(
     refinement: Refinement, start: str, words: np.ndarray, ring: Real
 ) -> tuple[Rows, np.ndarray]:
-    """The rows, and each subsymbol's mass. `words` has the weight of all the words of each."""
+    """Pack a grammar into `Rows`, and return them with each subsymbol's mass.
+
+    `words` has the total weight of each subsymbol's lexical rules.
+    """
     parts = _parts(refinement)
     mass = np.append(_Masses(parts, words).solved(), 1)
     for parents, left, right, weights in parts:
@@ -98,7 +108,7 @@ def _rows(parts: Sequence[_Part], start: int, ring: Real) -> Rows:
     left, right = left[order], right[order]
     unary = _chains(_matrix(parts, [(part.left, part.right == size) for part in parts])).T
     corners = _chains(_matrix(parts, [(part.left, np.ones(len(part.left))) for part in parts]))
-    # Only the start and right children are ever awaited, and so begin a chain.
+    # Only the start symbol and right children are predicted, so only they begin left-corner chains.
     corners[~np.isin(np.arange(size), np.append(right, start))] = 0
     every = [*[binary[rule] for rule in order], *map(_trimmed, unary), *map(_trimmed, corners)]
     weights, rows = _packed(every, ring)
@@ -118,7 +128,7 @@ def _rows(parts: Sequence[_Part], start: int, ring: Real) -> Rows:
 
 
 def _chains(steps: np.ndarray) -> np.ndarray:
-    """The total weight of one or more steps from each subsymbol to each."""
+    """The total weight of the chains of one or more derivation steps between two subsymbols."""
     if (series := star(steps)) is None:
         raise PcfgError(ENDLESS)
     return series - np.eye(len(steps))
@@ -135,7 +145,7 @@ def _parts(refinement: Refinement) -> list[_Part]:
 
 
 def _matrix(parts: Sequence[_Part], sides: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
-    """[parents x children] The sum of the weights, with a child and a factor for each rule."""
+    """[parents x children] The summed rule weights, given a child and a factor for each rule."""
     size = parts[-1].parents.stop
     rows = [
         np.bincount(children, weights * factors, size + 1)[:size]
@@ -146,12 +156,13 @@ def _matrix(parts: Sequence[_Part], sides: Sequence[tuple[np.ndarray, np.ndarray
 
 
 def _trimmed(weights: np.ndarray) -> tuple[int, np.ndarray]:
+    """The index of a row's first positive weight, and the row without zeros at either end."""
     used = np.flatnonzero(weights > 0)
     return (int(used[0]), weights[used[0] : used[-1] + 1]) if len(used) else (0, weights[:0])
 
 
 def _packed(rows: Sequence[tuple[int, np.ndarray]], ring: Real) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's first subsymbol and weights, as one array of weights and one of `ROW`."""
+    """Pack pairs of a first subsymbol and weights into one weight array and one `ROW` array."""
     packed, lanes = np.zeros(len(rows), ROW), VECTOR_BYTES // ring.unit.itemsize
     packed["first"] = [first for first, _ in rows]
     packed["width"] = [len(row) + -len(row) % lanes for _, row in rows]
