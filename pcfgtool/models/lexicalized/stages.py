@@ -123,8 +123,9 @@ class HeadScorer:
         """The fields of a symbol's `splitting.SYMBOL`."""
         is_part = name.startswith(HIDDEN) and not name.startswith((UNTAGGED, PIECE))
         bare, *annotations = name[is_part:].replace(TOP, "").split(CARET)
-        is_base = annotations[:1] == [BASE[1:]]
-        parent = [*annotations[is_base : len(annotations) - is_part], NO_NAME][0]
+        has_mark = annotations[:1] == [BASE[1:]]
+        is_base = has_mark and bare == "NP"  # on a VP, the same mark is for a verb's base form
+        parent = [*annotations[has_mark : len(annotations) - is_part], NO_NAME][0]
         names = bare + BASE if is_base else bare, bare, tag_label(bare), parent
         return *map(self._number, names), is_part, is_base, bare in VERBS, bare == events.PP
 

@@ -61,6 +61,19 @@ def test_the_unpruned_list_and_posteriors_are_those_of_the_enumerated_trees():
     assert ambiguous > 20
 
 
+def test_the_search_scores_a_tree_as_the_model_does_whatever_its_verb_forms(data):
+    trees = list(read_trees(data / "sample-train.mrg"))
+    search = search_for(train(trees, model="lexicalized"))
+    with_base_form = [tree for tree in trees if "(VP (VB " in str(tree)]
+    assert len(with_base_form) > 10
+    for tree in with_base_form:
+        forests = search.stages.model.rescore(
+            next(search.stages.narrow.forests([Request(tree.words())]))
+        )
+        highest = forests.forest.best(forests.scores)[0][0]
+        assert highest == pytest.approx(best(search, tree.words()).logprob)
+
+
 def test_a_head_then_modifiers_outward_until_stop():
     tree = Tree.parse("(VP (RB then) (VBD ran) (S (VB go)) (NP (DT a) (JJ b) (NN c)))")
     events = events_of(tree, HeadRules.load())
