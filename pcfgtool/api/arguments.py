@@ -15,7 +15,7 @@ from pcfgtool.errors import PcfgError, excerpt, wrong_type
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.parsing.results import Parse
 from pcfgtool.prose.sentences import Text, is_likelier_a_sentence
-from pcfgtool.text.decoding import as_read
+from pcfgtool.text.decoding import normalized_text
 from pcfgtool.text.files import Path, check_inputs, is_path
 from pcfgtool.text.overwriting import Use, check_outputs
 from pcfgtool.text.tokens import split_sentence, split_tokens
@@ -94,7 +94,7 @@ def tokens_of(sentence: Tokens, grammar: Pcfg | None, noun: str = "token") -> li
     so it is refused unless the `grammar` takes it.
     """
     if isinstance(sentence, str):
-        return split_sentence(as_read(sentence))
+        return split_sentence(normalized_text(sentence))
     expected = f"a string or a list of {noun}s"
     if is_tree(sentence) or isinstance(sentence, Set):
         raise wrong_type(expected, sentence, "give a tree's words" * is_tree(sentence))

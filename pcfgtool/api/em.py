@@ -31,7 +31,7 @@ from pcfgtool.models.registry import MODELS, estimator_for
 from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Bracketed, Request
 from pcfgtool.runtime.threads import Spread, spreading
-from pcfgtool.text.decoding import as_read
+from pcfgtool.text.decoding import normalized_text
 from pcfgtool.text.files import Path, is_path, source_name
 from pcfgtool.text.numbers import number_text
 from pcfgtool.text.tables import tsv_line
@@ -84,7 +84,7 @@ def em(
     check_counts(-1, jobs=jobs)
     check_counts(1, nonterminals=nonterminals, preterminals=preterminals)
     check_counts(1, restarts=restarts, max_length=max_length)
-    if problem := misfit(nonterminals, preterminals, restarts, grammar is not None):
+    if problem := start_error(nonterminals, preterminals, restarts, grammar is not None):
         raise PcfgError(problem)
     check_numbers(tolerance=tolerance)
     check_numbers(MOST_WEIGHT, prior=prior)
@@ -102,7 +102,7 @@ def em(
     return as_grammar(found)
 
 
-def misfit(
+def start_error(
     nonterminals: int | None, preterminals: int | None, restarts: int, has_grammar: bool
 ) -> str | None:
     """What is wrong with the way that a run is asked to start."""
@@ -130,7 +130,7 @@ def _bracketed(grammar: Pcfg | None, brackets: bool, item: Any) -> Bracketed:
     if brackets and is_tree(item):
         return next(map(of_tree, training_trees(item)), Bracketed([]))
     if brackets and isinstance(item, str):
-        return of_line(as_read(item))
+        return of_line(normalized_text(item))
     words = tokens_of(item, grammar)
     return Bracketed(
         literal(Request(words)).words if not grammar or grammar.is_hand_written else words

@@ -19,7 +19,7 @@ from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.language.sampling import Sampler
 from pcfgtool.models.prepared import open_grammar
 from pcfgtool.models.registry import MODELS
-from pcfgtool.text.decoding import as_read
+from pcfgtool.text.decoding import normalized_text
 from pcfgtool.text.files import Path, is_path
 from pcfgtool.text.writing import write_lines
 
@@ -65,7 +65,7 @@ class Grammar(Pcfg):
         """Read a grammar from the text of a grammar file."""
         if not isinstance(text, str):
             raise wrong_type("the text of a grammar", text, "read a file with Grammar.load")
-        lines = as_read(text).split("\n")
+        lines = normalized_text(text).split("\n")
         source = Source(
             "<string>",
             MODELS,

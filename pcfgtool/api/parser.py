@@ -35,7 +35,7 @@ from pcfgtool.prose.offsets import token_offsets
 from pcfgtool.prose.sentences import Sentence, within
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
-from pcfgtool.text.decoding import as_read
+from pcfgtool.text.decoding import normalized_text
 from pcfgtool.text.files import Path, is_path
 
 if TYPE_CHECKING:
@@ -139,7 +139,11 @@ class Parser:
         check_counts(-1, jobs=jobs)
         batches = batched(each(self._request, sentence_items(sentences, self.grammar)), _BATCH)
         parse = functools.partial(self._parser.best, decode=decode)
-        return (one for some in ordered_map(parse, batches, jobs, draws_here=True) for one in some)
+        return (
+            one
+            for some in ordered_map(parse, batches, jobs, reads_on_this_thread=True)
+            for one in some
+        )
 
     def parse_text(
         self,
@@ -206,7 +210,7 @@ class Parser:
             raise TooLarge(scored.trouble or "")
         if scored.trouble:
             notice(f"probability zero: {scored.trouble}")
-        typed = as_read(words) if by == "word" and isinstance(words, str) else None
+        typed = normalized_text(words) if by == "word" and isinstance(words, str) else None
         rows = profile(tokens, scored.columns or {}, typed)
         columns = [rows.columns[name] for name in Surprisal._fields[2:]]
         return list(map(Surprisal, itertools.count(1), rows.words, *columns))

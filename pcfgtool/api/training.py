@@ -59,7 +59,7 @@ def train(
     numbers = {"vertical": vertical, "horizontal": horizontal, "cycles": cycles}
     numbers["grammars"] = grammars
     others = {"plain": plain, "dev": dev, "checkpoint": checkpoint, "heads": heads}
-    if problem := misfit(model, {**numbers, **others}):
+    if problem := options_error(model, {**numbers, **others}):
         raise PcfgError(problem)
     check_numbers(math.inf, **numbers)
     check_counts(-1, jobs=jobs)
@@ -107,7 +107,7 @@ def _kind(item: object) -> tuple[bool, bool]:
     return is_path(item), isinstance(item, Tree)
 
 
-def misfit(model: str, options: Mapping[str, object]) -> str | None:
+def options_error(model: str, options: Mapping[str, object]) -> str | None:
     """What is wrong with asking for a model with some options. None and False are not asking."""
     if model not in TRAINED_MODELS:
         return f"there is no model {model!r}; choose from {', '.join(TRAINED_MODELS)}"

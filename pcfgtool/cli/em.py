@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from pcfgtool.api.em import SMOOTHED_PRIOR, Run, em, misfit, reestimate
+from pcfgtool.api.em import SMOOTHED_PRIOR, Run, em, reestimate, start_error
 from pcfgtool.cli import options
 from pcfgtool.grammar.formats.reading import BUNDLED
 from pcfgtool.grammar.formats.rewriting import check_rewrite
@@ -83,7 +83,7 @@ def command(
 ) -> None:
     """Re-estimate a grammar's weights from sentences, one a line, with inside-outside."""
     has_grammar = options.is_given("grammar_path")
-    if problem := misfit(nonterminals, preterminals, steps["restarts"], has_grammar):
+    if problem := start_error(nonterminals, preterminals, steps["restarts"], has_grammar):
         raise click.UsageError(problem)
     if brackets and prose.is_asked:
         raise click.UsageError("--brackets input is tokenized already")
@@ -103,6 +103,6 @@ def command(
     start = given or (nonterminals or 1, preterminals or 1)
     run = Run(start, Options(**steps), exact, max_length, seed)
     saved = Checkpoint(checkpoint, MODELS)
-    with saved.rescuing(output):
+    with saved.noting_how_to_resume(output):
         found = reestimate(run, read(text), held_out, saved, spreading(jobs, scheduler), log)
         write_lines(output, grammar_lines(found))

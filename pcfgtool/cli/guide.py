@@ -73,5 +73,5 @@ def command(
     trees = list(progress(training_trees(read_trees(*paths, **reading)), "trees"))
     held_out = list(training_trees(read_trees(dev, **reading))) if dev else []
     saved = TensorCheckpoint(checkpoint)
-    with saved.rescuing(output), working("training"):
+    with saved.noting_how_to_resume(output), working("training"):
         train_guide(trees, output, Options(encoder, epochs, held_out, seed), saved)

@@ -185,7 +185,7 @@ def tree_style(form: str, head_rules: str | None, spreadsheet: bool) -> Style:
         return Style(None, spreadsheet)
     from pcfgtool.trees.heads import HeadRules
 
-    return Style(HeadRules.for_showing(head_rules))
+    return Style(HeadRules.load_for_display(head_rules))
 
 
 def format_option(name: str, formats: Iterable[str], purpose: str, **more: Any) -> Decorator:

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from pcfgtool.api.training import TRAINED_MODELS, misfit, train
+from pcfgtool.api.training import TRAINED_MODELS, options_error, train
 from pcfgtool.cli import options
 from pcfgtool.cli.progress import progress, working
 from pcfgtool.grammar.formats.writing import grammar_lines
@@ -48,7 +48,7 @@ def split_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]
     training = dict(given)
     names = "keep_functions", "skip_bad", "encoding", "format"
     reading = {name: training.pop(name) for name in names}
-    if problem := misfit(training["model"], training):
+    if problem := options_error(training["model"], training):
         raise click.UsageError(problem)
     check_inputs(filter(None, [training["heads"]]))
     if training["dev"] is not None:
@@ -69,7 +69,7 @@ def command(treebanks: tuple[str, ...], output: str | None, **given: Any) -> Non
     saved = Checkpoint(training["checkpoint"], MODELS)
     if "checkpoint" in TRAINED_MODELS[training["model"]]:
         training["checkpoint"] = saved
-    with saved.rescuing(output):
+    with saved.noting_how_to_resume(output):
         with working("training"):
             grammar = train(trees, keep_functions=reading["keep_functions"], **training)
         write_lines(output, grammar_lines(grammar))

@@ -20,7 +20,7 @@ from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.treebank import Reader, numbered, read_located
 from pcfgtool.trees.heads import HeadRules, with_heads
 from pcfgtool.trees.outputs import OUTPUTS, Entry
-from pcfgtool.trees.rewriting import Holdings
+from pcfgtool.trees.rewriting import FileContents
 from pcfgtool.trees.tree import Located
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def command(
     how = Options(format, encoding, skip_bad, raw=raw or unbinary, keep_functions=keep_functions)
     holdings = None
     if output and is_replaced(paths, output):
-        holdings = Holdings(Reader(how).lines(output), output)
+        holdings = FileContents(Reader(how).lines(output), output)
         if not is_only_input(paths, output):  # an earlier output, whose trees would be repeated
             paths = [path for path in paths if identity(path) != identity(output)]
             how = how._replace(output=output)
@@ -102,7 +102,7 @@ def command(
         found = _unbinarized(found, holdings)
     whole = (Entry(one.tree, number, place=one[1:]) for number, one in found)
     entries = _matches(found, pattern) if pattern else whole
-    rules = HeadRules.for_showing(head_rules) if heads else style.rules
+    rules = HeadRules.load_for_display(head_rules) if heads else style.rules
 
     def marked(entry: Entry) -> Entry:
         tree = with_heads(entry.tree, rules) if heads and rules else entry.tree
@@ -130,7 +130,7 @@ def _pattern(text: str) -> Pattern:
 
 
 def _unbinarized(
-    found: Iterable[tuple[int, Located]], holdings: Holdings | None
+    found: Iterable[tuple[int, Located]], holdings: FileContents | None
 ) -> Iterator[tuple[int, Located]]:
     """Unbinarize numbered trees, recording each original in `holdings` as written."""
     found, again = itertools.tee(found)

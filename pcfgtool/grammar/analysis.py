@@ -35,7 +35,7 @@ def nullable(rules: Sequence[Rule]) -> set[str]:
     return _derivable([(lhs, rhs) for lhs, rhs, weight in rules if weight])
 
 
-def wordy(rules: Sequence[Rule]) -> set[str]:
+def derives_words(rules: Sequence[Rule]) -> set[str]:
     """The symbols that can derive a string of at least one word."""
     usable = filter(_productive_rule_test(rules), rules)
     items = [(lhs, item) for lhs, rhs, weight in usable if weight for item in rhs]
@@ -263,7 +263,7 @@ def _masses(rules: Sequence[Rule], keep: _Test, scaled: Iterable[str] = ()) -> d
     return mass
 
 
-def given_finite(rules: Sequence[Rule], mass: Mapping[str, float]) -> list[Rule]:
+def conditioned_on_finite(rules: Sequence[Rule], mass: Mapping[str, float]) -> list[Rule]:
     """The rules conditioned on the tree being finite, which makes the grammar consistent.
 
     `mass` is the rules' `finite_mass`. A rule is left out if its left side has mass 0, or if any of
@@ -285,7 +285,7 @@ def cycles(rules: Sequence[Rule]) -> list[list[str]]:
     return [group for group in components(graph) if group[1:] or group[0] in graph[group[0]]]
 
 
-def gaining_cycle(rules: Sequence[Rule]) -> str | None:
+def cycle_above_one(rules: Sequence[Rule]) -> str | None:
     """A symbol with a derivation step of weight above one along one of the `cycles`, or None."""
     groups = {symbol: at for at, group in enumerate(cycles(rules)) for symbol in group}
     empty: dict[str | Word, float] = {s: logprob for s, (logprob, _) in best_empty(rules).items()}

@@ -74,7 +74,7 @@ def check(grammar: Pcfg) -> Findings:
 def _expected_length(rules: Sequence[Rule], mass: dict[str, float], start: str) -> float:
     if not 0 < mass[start] < math.inf:
         return mass[start] or math.nan
-    rules = analysis.given_finite(rules, mass)
+    rules = analysis.conditioned_on_finite(rules, mass)
     counts = analysis.expected_counts(rules, {start: 1.0})
     uses = [(counts[lhs] * weight, rhs) for lhs, rhs, weight in rules if weight]
     return math.fsum(count for count, rhs in uses for item in rhs if isinstance(item, Word))

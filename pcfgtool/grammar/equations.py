@@ -101,11 +101,11 @@ def _solve_sparse(matrix: _Matrix, sides: np.ndarray) -> np.ndarray:
 
 
 class System(Protocol):
-    """Equations x = f(x) with nonnegative coefficients. `values` is f, `slopes` its Jacobian."""
+    """Equations x = f(x) with nonnegative coefficients. `values` is f, `jacobian` its Jacobian."""
 
     def values(self, point: np.ndarray) -> np.ndarray: ...
 
-    def slopes(self, point: np.ndarray) -> _Matrix | np.ndarray: ...
+    def jacobian(self, point: np.ndarray) -> _Matrix | np.ndarray: ...
 
 
 class _Polynomials:
@@ -127,7 +127,7 @@ class _Polynomials:
             total += np.bincount(rows, weights * point[unknowns].prod(axis=1), self.size)
         return total
 
-    def slopes(self, point: np.ndarray) -> _Matrix:
+    def jacobian(self, point: np.ndarray) -> _Matrix:
         parts = []
         for rows, weights, unknowns in self.groups:
             if degree := unknowns.shape[1]:
@@ -135,8 +135,8 @@ class _Polynomials:
                 others = np.ones_like(factors)
                 others[:, 1:] *= factors[:, :-1].cumprod(axis=1)
                 others[:, :-1] *= factors[:, :0:-1].cumprod(axis=1)[:, ::-1]
-                slopes = weights[:, None] * others
-                parts.append((rows.repeat(degree), unknowns.ravel(), slopes.ravel()))
+                jacobian = weights[:, None] * others
+                parts.append((rows.repeat(degree), unknowns.ravel(), jacobian.ravel()))
         return _Matrix(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -168,7 +168,7 @@ def _is_one(system: _Polynomials, is_whole: bool) -> bool:
     # If the constant terms are tiny, 1 may look like a fixed point only because of rounding.
     if not is_whole and system.values(0 * ones).max() < 1e-9:
         return False
-    rows, columns, values = system.slopes(ones)
+    rows, columns, values = system.jacobian(ones)
     return _series(_Matrix(rows, columns, values * (1 - 10 * _ROUNDING)), ones) is not None
 
 
@@ -179,7 +179,7 @@ def newton(system: System, point: np.ndarray) -> np.ndarray:
         gap = values - point
         if (np.abs(gap) <= 1e-15 * point).all():
             return values
-        update = _series(system.slopes(point), gap)
+        update = _series(system.jacobian(point), gap)
         if update is None:
             break
         point = np.maximum(point + update, values)

@@ -23,10 +23,10 @@ class Choice:
     def __init__(self, weights: Iterable[float]) -> None:
         self._bounds = list(itertools.accumulate(weights))
 
-    def draw(self, chance: random.Random) -> int | None:
+    def draw(self, rng: random.Random) -> int | None:
         """A random index, or None if the weights sum to 0. Uses one random number at most."""
         bounds = self._bounds
-        at = bisect(bounds, chance.random() * bounds[-1]) if bounds else 0
+        at = bisect(bounds, rng.random() * bounds[-1]) if bounds else 0
         return at if at < len(bounds) else None
 
 
@@ -40,18 +40,18 @@ class Expander:
             self.indices[rule.lhs].append(index)
         self._choices: dict[Subsymbol, Choice] = {}
 
-    def choose(self, node: Subsymbol, chance: random.Random) -> int | None:
+    def choose(self, node: Subsymbol, rng: random.Random) -> int | None:
         """The index of a randomly drawn rule for a node; None if the node has no rules."""
         if node not in self._choices:
             self._choices[node] = Choice(self.weights(*node))
-        at = self._choices[node].draw(chance)
+        at = self._choices[node].draw(rng)
         return None if at is None else self.indices[node[0]][at]
 
     def weights(self, symbol: str, part: int) -> Iterable[float]:
         """The weights of the rules for subsymbol `part` of `symbol`, in the order of `indices`."""
         return [self.rules[index].weight for index in self.indices[symbol]]
 
-    def below(self, index: int, part: int, chance: random.Random) -> list[Subsymbol | Word]:
+    def below(self, index: int, part: int, rng: random.Random) -> list[Subsymbol | Word]:
         """The child nodes that rule number `index` produces, from right to left."""
         return [x if isinstance(x, Word) else (x, 0) for x in self.rules[index].rhs[::-1]]
 

@@ -41,7 +41,7 @@ _LEAST_GUESS = 3e-4  # an unknown word's tag is dropped below this ratio to its 
 _CACHED_WORDS = 1 << 16
 
 
-def only(word: str) -> str:
+def exact_token(word: str) -> str:
     """A token that matches just the headword `word`. A plain `'`, for example, would match two."""
     return word + EITHER + word
 
@@ -51,9 +51,9 @@ def class_symbol(tag: str, signature: str) -> str:
     return f"{WORD_CLASS}{tag}{CARET}{symbol_for(signature)}"
 
 
-ENTRY = np.dtype([("first", "i4"), ("last", "i4"), ("factor", "f8"), ("onward", "i8")])
+ENTRY = np.dtype([("first", "i4"), ("last", "i4"), ("factor", "f8"), ("class_rule", "i8")])
 """A lexical entry: the leaves `first:last`, which derive a word, and a factor on their weights.
-If the leaves rewrite to a class, `onward` is the class's rule for the word; otherwise it is -1."""
+If the leaves rewrite to a class, `class_rule` is the class's rule for the word; if not, -1."""
 
 _Entry = tuple[int, int, float, int]
 _PACKED = struct.Struct("=iidq")
@@ -109,7 +109,7 @@ class Lexicon:
         order = order[ends[runs[order] + 1] > ends[runs[order]]]
         entries, runs, rules = np.zeros(len(order), ENTRY), runs[order], rules[order]
         entries["first"], entries["last"] = ends[runs], ends[runs + 1]
-        entries["factor"], entries["onward"] = self.rule_weights[rules], rules
+        entries["factor"], entries["class_rule"] = self.rule_weights[rules], rules
         self._entries = entries.tobytes()
         self._entry_ends = np.searchsorted(words[order], np.append(own, len(ends))) * ENTRY.itemsize
 

@@ -32,7 +32,7 @@ def _kind(character: str) -> str:
 _ASCII_SHAPES = {code: _kind(chr(code)) for code in range(128)}
 
 
-def outline(word: str) -> str:
+def coarse_shape(word: str) -> str:
     """A word's coarse shape, which records only its capitalization, digits and hyphens.
 
     >>> [outline(word) for word in ("dogs", "Dogs", "BMP2", "3.14", "e-mail", "%")]
@@ -51,14 +51,14 @@ def signatures(word: str) -> list[str]:
     >>> signatures("Running")
     ['Xx:ning', 'Xx:ing', 'Xx:ng', 'Xx:g', 'Xx', '*']
     """
-    kind = outline(word)
+    kind = coarse_shape(word)
     endings = [word[-size:].lower() for size in (4, 3, 2, 1) if len(word) > size + 1]
     return [*[f"{kind}:{ending}" for ending in endings if ending.isalpha()], kind, "*"]
 
 
 def features(word: str, usual: Mapping[str, str]) -> list[str]:
     """The features of a word. `usual` has the commonest tag of known words, such as its stem."""
-    lower, kind = word.lower(), outline(word)
+    lower, kind = word.lower(), coarse_shape(word)
     found = ["bias", f"shape:{shape(word)}", f"size:{kind}:{min(len(word), 8)}"]
     found += [f"end:{lower[-size:]}" for size in range(1, min(len(lower), 6))]
     found += [f"begin:{lower[:size]}" for size in range(1, min(len(lower), 5))]

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from pcfgtool.grammar.lexicon import Lexicon, only
+from pcfgtool.grammar.lexicon import Lexicon, exact_token
 from pcfgtool.grammar.pcfg import UNKNOWN
 from pcfgtool.language.ngram import NgramModel
 
@@ -29,7 +29,7 @@ class WordMixture:
 
     def for_grammar(self, words: Sequence[str]) -> list[str]:
         """The sentence as the grammar should score it, with unknown words replaced by `<unk>`."""
-        return [only(word) if word in self._lexicon else UNKNOWN for word in words]
+        return [exact_token(word) if word in self._lexicon else UNKNOWN for word in words]
 
     def logprobs(self, words: Sequence[str], grammars: Sequence[float]) -> list[float]:
         """The mixture's log probability of each word and of the end of the sentence.

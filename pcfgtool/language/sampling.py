@@ -78,7 +78,7 @@ class Sampler:
 
     def _draw(self) -> _Brackets:
         """Expand the leftmost symbol until none is left, starting again if that gets too long."""
-        rules, chance = self._expander(), self._chance
+        rules, rng = self._expander(), self._chance
         brackets: _Brackets = []
         stack: list[Subsymbol | Word | None] = [(self._start, 0)]
         length = self._least
@@ -92,7 +92,7 @@ class Sampler:
                 words = counted(self.max_length, "word")
                 problem = f"gave up looking for a sentence of at most {words}"
                 raise PcfgError(f"{problem}; raise --max-length, or see pcfgtool grammar check")
-            index = rules.choose(node, chance)
+            index = rules.choose(node, rng)
             if index is None or (length := length + self._growth[index]) > self.max_length:
                 self.redrawn += index is not None
                 brackets, stack, length = [], [(self._start, 0)], self._least
@@ -101,5 +101,5 @@ class Sampler:
             if (label := self._labels[node[0]]) is not None:
                 brackets.append(label)
                 stack.append(None)
-            stack += rules.below(index, node[1], chance)
+            stack += rules.below(index, node[1], rng)
         return brackets

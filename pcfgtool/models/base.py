@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pcfgtool.grammar.analysis import given_finite
+from pcfgtool.grammar.analysis import conditioned_on_finite
 from pcfgtool.grammar.expansion import Expander, checked_mass
 from pcfgtool.grammar.formats.reading import Statements
 from pcfgtool.grammar.pcfg import Pcfg, normalized
@@ -83,7 +83,7 @@ class Model:
     def expanders(self, grammar: Pcfg) -> Sequence[Expander]:
         """The sources that `sample` draws rules from. Several of them are an even mixture."""
         rules = grammar.token_rules if grammar.is_unnormalized else normalized(grammar.token_rules)
-        return [Expander(given_finite(rules, checked_mass(grammar, rules)))]
+        return [Expander(conditioned_on_finite(rules, checked_mass(grammar, rules)))]
 
     def describe(self, grammar: Pcfg) -> Iterable[str]:
         """Further lines for `grammar check`."""

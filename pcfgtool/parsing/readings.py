@@ -9,12 +9,12 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon, only
+from pcfgtool.grammar.lexicon import ANY_TAG, EITHER, Lexicon, exact_token
 from pcfgtool.parsing.capitals import in_any_case, recased
 from pcfgtool.parsing.results import Parse, Request, Tags, Words
 from pcfgtool.prose.abbreviations import word_set
-from pcfgtool.prose.quotes import directed
-from pcfgtool.prose.tokenizing import stuck_pieces
+from pcfgtool.prose.quotes import with_penn_quotes
+from pcfgtool.prose.tokenizing import attached_tokens
 from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.labels import TAGS, VERBS, escape
 from pcfgtool.trees.tree import Tree, fold, with_words
@@ -140,7 +140,9 @@ def readings(typed: Request, lexicon: Lexicon) -> Iterator[Reading]:
     if not lexicon.is_smoothed:
         yield Reading(plain, typed, tags)
     words, sizes = (plain, ()) if tags else _unstuck(plain, lexicon)
-    words = [only(word) if word == "'" else word for word in directed(words)]  # it opens nothing
+    words = [
+        exact_token(word) if word == "'" else word for word in with_penn_quotes(words)
+    ]  # it opens nothing
     if lexicon.is_smoothed:
         yield Reading(recased(words, lexicon), typed, tags, sizes)
         return
@@ -155,7 +157,7 @@ def _unstuck(words: Words, lexicon: Lexicon) -> tuple[Words, Sequence[int]]:
     for at, word in enumerate(words):
         if word.isalnum() or word in lexicon:
             continue
-        if (some := stuck_pieces(word, at + 1 == len(words))) and not lexicon.in_any_case(word):
+        if (some := attached_tokens(word, at + 1 == len(words))) and not lexicon.in_any_case(word):
             pieces[at] = [one for one in some if one in lexicon or any(map(str.isalnum, one))]
     if not pieces:
         return words, ()

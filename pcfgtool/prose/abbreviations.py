@@ -68,12 +68,12 @@ def opens_sentence(chunk: str) -> bool:
     return word in SENTENCE_OPENERS and word != "I"
 
 
-def owns_period(word: str, following: str, before: str = "") -> bool:
+def is_abbreviated(word: str, following: str, before: str = "") -> bool:
     """Whether the period after a word marks an abbreviation, given the words on either side.
 
     At the end of a sentence, `following` is empty, and only a word such as `U.S` keeps its period.
 
-    >>> owns_period("lbs", "and"), owns_period("Fig", "S2"), owns_period("I", "Mary", "said")
+    >>> is_abbreviated("lbs", "and"), owns_period("Fig", "S2"), owns_period("I", "Mary", "said")
     (True, True, False)
     """
     if following[:1].isdigit() and (word in _BEFORE_NUMBER or (word.isalpha() and _NO_VOWEL(word))):

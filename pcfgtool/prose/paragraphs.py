@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError
-from pcfgtool.prose.abbreviations import LEADING, SENTENCE_OPENERS, opens_sentence, owns_period
+from pcfgtool.prose.abbreviations import LEADING, SENTENCE_OPENERS, is_abbreviated, opens_sentence
 from pcfgtool.prose.newlines import LIST_NUMBER, LineEnds
 from pcfgtool.prose.offsets import Block, Passage
 from pcfgtool.prose.quotes import SPEECH_VERBS
@@ -171,7 +171,7 @@ def _split_run_on(chunk: str) -> Sequence[str]:
     last, following = match.group("last", "next")
     if match["stop"] == "." and match["first"].endswith("."):
         is_prose = last.islower() and len(last) > 2 and following not in ("Com", "Org", "Net")
-        if owns_period(last, following) or not (is_prose or following in SENTENCE_OPENERS):
+        if is_abbreviated(last, following) or not (is_prose or following in SENTENCE_OPENERS):
             return [chunk]
     cut = chunk.rindex(as_typed(composed, match.group("first", "second"))[1])
     return chunk[:cut], chunk[cut:]
@@ -216,7 +216,7 @@ def _ends(last: list[str], following: str, open_quotes: set[str]) -> bool:
         is_new = whole != chunk or following[0] == '"' or opens_sentence(start)
         return is_new and start[:1].isupper()
     word = chunk.rstrip("".join(_STOPS)).lstrip(OPENERS).rpartition("--")[2].lstrip(OPENERS)
-    if chunk.endswith(".") and owns_period(word, following, "".join(last[-2:-1])):
+    if chunk.endswith(".") and is_abbreviated(word, following, "".join(last[-2:-1])):
         is_new = opens_sentence(start) or start == "I" or (whole[-1] == '"' and start[:1].isupper())
         return is_new and word not in LEADING
     # Names such as "p53" and "mRNA" open sentences without a capital.

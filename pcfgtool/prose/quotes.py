@@ -78,7 +78,7 @@ def _opening_score(words: Sequence[str], at: int) -> float:
     return 0.5
 
 
-def directed(words: Sequence[str]) -> Sequence[str]:
+def with_penn_quotes(words: Sequence[str]) -> Sequence[str]:
     """Respell the quotes among ASCII tokens as Penn's opening or closing quotes.
 
     Double quotes already in Penn's spelling are kept, unless they clearly face the wrong way. A

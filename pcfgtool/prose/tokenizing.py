@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.prose.abbreviations import ABBREVIATIONS, owns_period, word_set
+from pcfgtool.prose.abbreviations import ABBREVIATIONS, is_abbreviated, word_set
 from pcfgtool.prose.typography import as_typed, in_ascii
 
 # These prefixes stay attached even in treebanks that split other compounds at hyphens.
@@ -145,7 +145,7 @@ def _split_chunk(
             is_quoting = is_quoting or tokens[-1] == "'"
             continue
         following = chunk[match.end() : match.end() + 8].strip(CLOSERS) or after
-        if match["period"] and owns_period(word, following, before):
+        if match["period"] and is_abbreviated(word, following, before):
             tokens.append(match[0])
             continue
         tokens += _split_word(word, split_hyphens)
@@ -191,7 +191,7 @@ def untokenized_word(words: Sequence[str]) -> str | None:
     return next(filter(_GLUED.fullmatch, words), None)
 
 
-def stuck_pieces(chunk: str, is_last: bool) -> list[str]:
+def attached_tokens(chunk: str, is_last: bool) -> list[str]:
     """The tokens of an ASCII word that has punctuation or a contraction attached; otherwise [].
 
     >>> [stuck_pieces(chunk, False) for chunk in ("(Well,", "don't", "Inc.", "f(x)", "'S")]

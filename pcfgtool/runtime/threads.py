@@ -73,13 +73,13 @@ def ordered_map(
     items: Iterable[Item],
     jobs: int | None = None,
     *,
-    draws_here: bool = False,
+    reads_on_this_thread: bool = False,
 ) -> Iterator[Result]:
     """`map` on `jobs` threads, which run side by side while a kernel has released the GIL.
 
     Items are read on a thread of their own, so a finished result never waits for input that has
     not arrived. The caller's thread only waits, so Ctrl-C reaches it in the middle of a kernel.
-    With `draws_here`, the caller's thread reads the items, as a database cursor may require.
+    With `reads_on_this_thread`, the caller's thread reads the items, as a database may require.
 
     >>> list(ordered_map(abs, [-3, 1, -2], jobs=2))
     [3, 1, 2]
@@ -105,7 +105,7 @@ def ordered_map(
         return future
 
     try:
-        if draws_here:
+        if reads_on_this_thread:
             yield from _in_order_on_this_thread(submit, items, workers)
         else:
             yield from _in_order(submit, items, lambda: workers)

@@ -240,10 +240,10 @@ def _split_lines(texts: Iterable[str], source: str, keeps_ends: bool) -> Iterato
         yield ["".join(pieces)]
 
 
-def as_read(text: str) -> str:
+def normalized_text(text: str) -> str:
     """Normalize a string as if it were read from a file: LF line ends, NFC, no byte-order marks.
 
-    >>> as_read("\\ufeffcafe\\u0301\\r\\nnoir")
+    >>> normalized_text("\\ufeffcafe\\u0301\\r\\nnoir")
     'café\\nnoir'
     """
     text = text.replace("\r\n", "\n").replace("\r", "\n")

@@ -187,7 +187,12 @@ def _records(lines: Sequence[str], separator: str, source: str) -> Iterator[_Rec
             raise PcfgError(problem, source, start + 1)
         if any(map(str.strip, fields)):
             raw = "".join(lines[start:end])
-            yield _Record(start + 1, [field.rstrip(" ") for field in fields], raw)
+            # Spaces at the end of a field are its own only if its closing quote follows them.
+            fields = [
+                f if f[-1:] != " " or f.replace('"', '""') + '"' in raw else f.rstrip(" ")
+                for f in fields
+            ]
+            yield _Record(start + 1, fields, raw)
         start = end
 
 

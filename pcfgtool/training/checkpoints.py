@@ -24,7 +24,7 @@ _RUN = "checkpoint"
 
 
 class CheckpointFile(abc.ABC, Generic[State]):
-    """The saved state of a run. Without a path, it is written only by `rescuing`, on a failure."""
+    """The saved state of a run. Without a path, it is written only if the run fails."""
 
     def __init__(self, path: Path | None) -> None:
         self.path = path
@@ -76,7 +76,7 @@ class CheckpointFile(abc.ABC, Generic[State]):
             self._saved = state
 
     @contextlib.contextmanager
-    def rescuing(self, output: str | None) -> Iterator[None]:
+    def noting_how_to_resume(self, output: str | None) -> Iterator[None]:
         """If the block fails or is interrupted after a `save`, note on the error how to resume.
 
         If the checkpoint's own file cannot serve, the state is written beside `output`, or else to

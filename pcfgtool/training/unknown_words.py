@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from pcfgtool import limits
-from pcfgtool.grammar.unknown_words import features, outline
+from pcfgtool.grammar.unknown_words import coarse_shape, features
 
 _LEAST_WORDS = 2  # a feature of one word says nothing about others
 _PENALTY = 0.6
@@ -95,7 +95,7 @@ def next_tags(counts: TagCounts, usual: Mapping[str, str], most: float) -> TagCo
                 longer[word[:-size]].append(f"longer:{word[-size:]}:{tag}")
 
     def clues(word: str, tags: Mapping[str, float]) -> Iterator[str]:
-        lower, kind = word.lower(), outline(word)
+        lower, kind = word.lower(), coarse_shape(word)
         yield from (c for c in features(word, usual) if not c.startswith(("begin", "size")))
         yield from (f"has:{kind}:{tag}" for tag in tags)
         yield from (f"has:{tag}" for tag in tags)

@@ -13,7 +13,7 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree
 
-RAISED = "phrases cross (first here); the parts without the head are raised to a higher phrase"
+RAISED = "phrases cross (first seen here); the parts without the head are raised to a higher phrase"
 """The notice given for a treebank that has crossing branches."""
 
 

@@ -41,7 +41,7 @@ class HeadRules:
         rows, path = [], path or _PENN
         for number, line in enumerate(read_lines(path), 1):
             if (row := split_tokens(line)) and not row[0].startswith("#"):
-                if problem := misfit(row):
+                if problem := head_rule_error(row):
                     raise PcfgError(problem, source_name(path), number)
                 rows.append(row)
         if not rows:
@@ -49,7 +49,7 @@ class HeadRules:
         return HeadRules(rows)
 
     @staticmethod
-    def for_showing(path: Path | None = None) -> "HeadRules":
+    def load_for_display(path: Path | None = None) -> "HeadRules":
         """Like `load`, but the default rules also cover textbook tags and untagged words.
 
         With the Penn rules alone, the head of `VP -> V NP` would be the object.
@@ -84,7 +84,7 @@ class HeadRules:
             notice(f"no head rule for {named}; taking the first child that is not punctuation")
 
 
-def misfit(row: Sequence[str]) -> str | None:
+def head_rule_error(row: Sequence[str]) -> str | None:
     """An error message for a malformed head rule, or None if its fields are valid."""
     if len(row) < 2 or row[1] not in _DIRECTIONS:
         found = excerpt(" ".join(row))

@@ -13,7 +13,7 @@ _TOKENS = re.compile(r"[()]|[^\s()]+", re.ASCII).finditer
 _SHOWN = 100  # characters
 
 
-class Holdings:
+class FileContents:
     """The trees, comments and other text of a file that the output has not yet reproduced."""
 
     def __init__(self, lines: Iterable[str], path: str) -> None:

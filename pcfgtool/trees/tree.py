@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar, overload
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, wrong_type
-from pcfgtool.text.decoding import as_read
+from pcfgtool.text.decoding import normalized_text
 from pcfgtool.trees.brackets import scan_trees
 from pcfgtool.trees.labels import PIECE, UNTAGGED, escape, symbol_for
 
@@ -46,7 +46,7 @@ class Tree:
         """Read exactly one bracketed tree from `text`, without cleaning it."""
         if not isinstance(text, str):
             raise wrong_type("a tree in brackets, as a string", text)
-        found = list(scan_trees(as_read(text).split("\n"), "<string>", Tree))
+        found = list(scan_trees(normalized_text(text).split("\n"), "<string>", Tree))
         if len(found) != 1:
             raise PcfgError(f"expected one tree, but the text holds {len(found)}")
         return found[0][0]

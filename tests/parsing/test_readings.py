@@ -8,7 +8,7 @@ import random
 import pytest
 
 from pcfgtool import Grammar, Parser, Tree, evaluate, read_trees, train
-from pcfgtool.prose.quotes import directed
+from pcfgtool.prose.quotes import with_penn_quotes
 from pcfgtool.trees.tree import spans_of, with_words
 from tests.algorithms import best
 
@@ -161,7 +161,7 @@ def test_such_a_token_is_one_word_in_lists_of_parses_and_of_brackets(parsers):
     ],
 )
 def test_quotes_are_turned_only_if_their_place_says_so(typed, read):
-    assert " ".join(directed(typed.split())) == (read or typed)
+    assert " ".join(with_penn_quotes(typed.split())) == (read or typed)
 
 
 def test_a_plain_grammar_reads_names_in_capitals_and_blames_the_word_that_it_lacks():

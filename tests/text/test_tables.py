@@ -135,3 +135,9 @@ def test_random_cells_survive_reading_and_writing(write, separator):
             assert stream.getvalue().split("\n")[error.line].count("\t") <= 2
         written = io.StringIO("".join(map(tsv_line, rows)))
         assert list(map(tuple, csv.reader(written, delimiter="\t"))) == rows
+
+
+def test_spaces_inside_a_cells_quotes_are_kept(write):
+    table = read_table([write("t.csv", 'sentence,a,b\nHi. , x ," y "\n')], "sentence")
+    ((row,),) = [rows.values() for rows in table.rows.values()]
+    assert (row.text, row.cells) == ("Hi.", {"a": "x", "b": " y "})

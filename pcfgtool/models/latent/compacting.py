@@ -5,7 +5,7 @@ A weight estimated from a count of n has a relative error of about 1 / sqrt(n).
 
 import numpy as np
 
-from pcfgtool.models.latent.refinement import Block, shortened
+from pcfgtool.models.latent.refinement import Block, to_digits
 
 _LEAST_ROW = 0.005  # the expected count that a row needs to be kept
 _LEAST_OWN = 0.3  # a word's own weight is kept if it is this fraction of its weight via its class
@@ -44,10 +44,10 @@ def with_few_digits(block: Block, totals: np.ndarray) -> Block:
     is_large = (counts >= _TWO_DIGITS) | (weights >= np.minimum(_LARGE, weights.max(0)))
     powers = 10 ** np.round(np.log10(weights + 1e-30))
     is_tiny = (counts < _ONE_DIGIT) & (weights < _SMALL)
-    small = shortened(np.where(is_tiny, powers, weights), 1) * ~is_large
+    small = to_digits(np.where(is_tiny, powers, weights), 1) * ~is_large
     # Among thousands of small weights, the few large ones cannot make up for all that rounding.
     is_flat = 1 - small.sum(0) < _LEAST_LEFT * (weights * is_large).sum(0)
     small, large = small * ~is_flat, weights * (is_large | is_flat)
     large *= (1 - small.sum(0)) / large.sum(0)
-    weights = small + shortened(large, np.where((large >= _LARGE) | is_flat, 3, 2))
-    return block._replace(shares=shortened(block.shares), weights=weights.astype(np.float32))
+    weights = small + to_digits(large, np.where((large >= _LARGE) | is_flat, 3, 2))
+    return block._replace(shares=to_digits(block.shares), weights=weights.astype(np.float32))

@@ -143,7 +143,7 @@ class Refinement:
             counts += level
         parts = np.split(counts, self.firsts[1:])
         pairs = zip(self.blocks, parts, strict=False)
-        return Refinement(self.frame, [b._replace(shares=shortened(c / c.sum())) for b, c in pairs])
+        return Refinement(self.frame, [b._replace(shares=to_digits(c / c.sum())) for b, c in pairs])
 
     def directives(self, number: int) -> Iterator[list[str]]:
         """The fields of this grammar's `%split` lines, when it is grammar `number` in a file."""
@@ -167,7 +167,7 @@ class Refinement:
         return [f" {{{'; '.join(rows[i])}}}" if i in rows else "" for i in range(len(sides))]
 
 
-def shortened(values: np.ndarray, digits: int | np.ndarray = 3) -> np.ndarray:
+def to_digits(values: np.ndarray, digits: int | np.ndarray = 3) -> np.ndarray:
     """Round values to `digits` significant digits. Values up to 1e-20 become zero."""
     values = np.where(values > 1e-20, values, 0).astype(float)
     scale = 10 ** (digits - 1 - np.floor(np.log10(values + 1e-30)))

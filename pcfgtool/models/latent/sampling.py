@@ -23,12 +23,12 @@ class LatentExpander(Expander):
             self._sums[symbol] = [t.reshape(len(t), -1).sum(axis=1).tolist() for t in tables]
         return [row[part] for row in self._sums[symbol]]
 
-    def below(self, index: int, part: int, chance: random.Random) -> list[Subsymbol | Word]:
+    def below(self, index: int, part: int, rng: random.Random) -> list[Subsymbol | Word]:
         if (index, part) not in self._cells:
             table = self._refinement.table(index)[part]
             self._cells[index, part] = (Choice(table.ravel().tolist()), table.shape)
         choice, shape = self._cells[index, part]
-        cell, sizes = choice.draw(chance) or 0, reversed(shape)
+        cell, sizes = choice.draw(rng) or 0, reversed(shape)
         nodes: list[Subsymbol | Word] = []
         for item in self.rules[index].rhs[::-1]:
             if isinstance(item, Word):

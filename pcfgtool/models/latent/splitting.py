@@ -7,7 +7,7 @@ import numpy as np
 from pcfgtool.models.latent.refinement import Block, Refinement
 
 
-def split(grammar: Refinement, start: str, noise: float, chance: np.random.Generator) -> Refinement:
+def split(grammar: Refinement, start: str, noise: float, rng: np.random.Generator) -> Refinement:
     """Split every subsymbol in two, except the start symbol, and perturb the weights by `noise`.
 
     Without noise, every tree keeps its probability.
@@ -25,7 +25,7 @@ def split(grammar: Refinement, start: str, noise: float, chance: np.random.Gener
             weights = weights[rows] / copies[rows, None].astype(np.float32)
         sides = "01" if is_split else "-"
         weights = np.repeat(weights, len(sides), axis=1)
-        weights *= 1 + noise * (2 * chance.random(weights.shape, np.float32) - 1)
+        weights *= 1 + noise * (2 * rng.random(weights.shape, np.float32) - 1)
         paths = tuple(path + side for path in block.paths for side in sides)
         shares = np.repeat(block.shares, len(sides)) / len(sides)
         weights /= weights.sum(0, dtype=float)

@@ -132,7 +132,7 @@ class _Counts:
         for (packing, counts), share in zip(self._tables, shares, strict=True):
             if share > 1e-9:
                 inside_outside(latent, packing.tables, Tally(lexical=lexical, counts=counts), share)
-        np.add.at(self._rules, forests.leaves.onward, lexical)
+        np.add.at(self._rules, forests.leaves.class_rule, lexical)
 
     def totals(self) -> np.ndarray:
         blocks = [b.ravel() for one, counts in self._tables for b in one.block_counts(counts)]

@@ -61,9 +61,9 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
         work.left += judging * (len(ahead) + 1) * bool(judged)
         score = _dev_score(_assembled(xbar, done), judged, jobs, work) if judged else 0
         for cycle in range(done[-1].cycles + 1, last + 1):
-            chance = np.random.default_rng([seed, number, cycle])
+            rng = np.random.default_rng([seed, number, cycle])
             step = costs[cycle - 1] / sum(_steps(xbar))
-            finer, logprob = _cycle(xbar, done[-1], chance, jobs, functools.partial(work.did, step))
+            finer, logprob = _cycle(xbar, done[-1], rng, jobs, functools.partial(work.did, step))
             report = f"grammar {number + 1} of {grammars}, " * (grammars > 1)
             report += f"cycle {cycle}: {finer.sizes.sum() - 1:,} subsymbols, logprob {logprob:.0f}"
             if judged:
@@ -104,12 +104,12 @@ def _steps(xbar: XBar) -> tuple[int, int]:
 def _cycle(
     xbar: XBar,
     grammar: Refinement,
-    chance: np.random.Generator,
+    rng: np.random.Generator,
     jobs: int | None,
     stepped: Callable[[], None],
 ) -> tuple[Refinement, float]:
     after_split, after_merge = _steps(xbar)
-    fitter = Fitter(xbar, split(grammar, xbar.start, _NOISE, chance), jobs)
+    fitter = Fitter(xbar, split(grammar, xbar.start, _NOISE, rng), jobs)
     losses = fitter.run(after_split, stepped, losses=True)
     merged = merge(fitter.trimmed(), losses * _worth(xbar, fitter.grammar), _MERGED)
     fitter = Fitter(xbar, merged, jobs)

@@ -22,7 +22,7 @@ from pcfgtool.parsing.pipeline import Pipeline, Stages
 from pcfgtool.parsing.results import Parse, Request, Words
 from pcfgtool.parsing.tree_scoring import under_start
 from pcfgtool.runtime.pickling import lasting_state, transient
-from pcfgtool.trees.heads import HeadRules, misfit
+from pcfgtool.trees.heads import HeadRules, head_rule_error
 from pcfgtool.trees.labels import CARET, HIDDEN, PIECE, TOP, UNTAGGED, VERBS, label_of
 from pcfgtool.trees.tree import Tree, with_pieces
 
@@ -79,7 +79,7 @@ class HeadScorer:
     def __init__(self, form: BinaryForm) -> None:
         self.form, self.lexicon = form, form.lexicon
         rows = self.form.grammar.records.get("heads", ())
-        if any(map(misfit, rows)) or self.form.empty_best:
+        if any(map(head_rule_error, rows)) or self.form.empty_best:
             raise PcfgError(_DAMAGED)
         self.heads = HeadRules(rows)
         fixed = NO_NAME, STOP, events.LEFT, events.RIGHT, *"012"

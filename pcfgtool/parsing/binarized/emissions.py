@@ -23,7 +23,7 @@ class Leaves(NamedTuple):
 
     leaves: np.ndarray
     factors: np.ndarray
-    onward: np.ndarray
+    class_rule: np.ndarray
     sizes: np.ndarray  # [words] how many leaves each has
 
 
@@ -60,7 +60,7 @@ def add_word_counts(
     shares = posteriors[cells] * (weights / np.maximum(np.bincount(cells, weights)[cells], 1e-308))
     # Rule -1, which is no rule, has the last place.
     np.add.at(counts, form.leaf_rules[found.leaves], shares)
-    np.add.at(counts, found.onward, shares)
+    np.add.at(counts, found.class_rule, shares)
 
 
 @brief_kernel
@@ -80,7 +80,7 @@ def _list_leaves(entries: np.ndarray, found: Leaves) -> None:
         for entry in entries[first:last]:
             for leaf in range(entry.first, entry.last):
                 found.leaves[at], found.factors[at] = leaf, entry.factor
-                found.onward[at] = entry.onward
+                found.class_rule[at] = entry.class_rule
                 at += 1
         first, found.sizes[position] = last, at - before
 

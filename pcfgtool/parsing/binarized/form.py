@@ -16,8 +16,8 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.analysis import (
     best_empty,
     components,
+    cycle_above_one,
     empty_logprobs,
-    gaining_cycle,
     log_mass,
 )
 from pcfgtool.grammar.lexicon import Lexicon
@@ -62,7 +62,7 @@ class BinaryForm:
     __getstate__ = lasting_state
 
     def __init__(self, grammar: Pcfg) -> None:
-        if grammar.is_unnormalized and (gainer := gaining_cycle(grammar.rules)):
+        if grammar.is_unnormalized and (gainer := cycle_above_one(grammar.rules)):
             problem = f"{write_symbol(gainer)} derives itself by a step that weighs more than 1"
             raise PcfgError(f"{problem}, so there may be no best parse; use --normalize")
         self.grammar = grammar

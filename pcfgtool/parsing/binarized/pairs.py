@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.analysis import wordy
+from pcfgtool.grammar.analysis import derives_words
 from pcfgtool.jit.memory import indices
 from pcfgtool.jit.semirings import MaxPlus, Real, Semiring
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
@@ -126,7 +126,7 @@ def _closure(form: BinaryForm, pairs: Pairs, unaries: list[Update], best: bool) 
         return updates(unaries)
     except Diverges:
         # A cycle that never reaches a word does no harm.
-        alive = wordy(form.as_rules())
+        alive = derives_words(form.as_rules())
     try:
         return updates([unary for unary in unaries if str(unary[1]) in alive])
     except Diverges as cycle:

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.grammar.analysis import wordy
+from pcfgtool.grammar.analysis import derives_words
 from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import aligned, indices
 from pcfgtool.jit.semirings import LOG_SUM, REAL64, Real
@@ -58,7 +58,7 @@ class PrefixScorer:
         below, above = np.append(left, right), np.tile(parent, 2)
         real = (below != NONE) & (corners > -np.inf)
         if form.empty_total:  # a cycle that never comes to a word does no harm
-            real &= np.isin(below, list(map(int, wordy(form.as_rules()))))
+            real &= np.isin(below, list(map(int, derives_words(form.as_rules()))))
         self._links = Weighted(below[real], above[real], corners[real])
         entries = np.exp(np.minimum(corners[real], 700)), (below[real], above[real])
         self._corners = _series_updates(sparse.csc_array(entries, (size, size)))

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from pcfgtool.grammar.lexicon import Lexicon, only
+from pcfgtool.grammar.lexicon import Lexicon, exact_token
 from pcfgtool.parsing.binarized.emissions import look_up
 from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.results import Request, Words
@@ -25,7 +25,7 @@ class Preterminals:
 
     @cached_property
     def _vocabulary(self) -> sparse.csr_array:
-        return self._entries(list(map(only, self._lexicon.vocabulary)))
+        return self._entries(list(map(exact_token, self._lexicon.vocabulary)))
 
     def weights(self, words: Words) -> np.ndarray:
         """[words x preterminals] The weight with which each produces each word."""

@@ -38,14 +38,14 @@ class DenseModel:
 
     @staticmethod
     def random(
-        phrases: int, tags: int, words: Sequence[str], chance: np.random.Generator
+        phrases: int, tags: int, words: Sequence[str], rng: np.random.Generator
     ) -> "DenseModel":
         """With log-normal weights, which break the symmetry between symbols."""
         size = (phrases + tags) * (1 + phrases * (phrases + tags)) + tags * len(words)
         if size > limits.RANDOM_RULES:
             problem = f"this random grammar would have {size:,} rules, and the limit is"
             raise PcfgError(f"{problem} {limits.RANDOM_RULES:,}; ask for fewer symbols")
-        model = DenseModel(phrases, tags, words, np.exp(chance.normal(0, 1, size)))
+        model = DenseModel(phrases, tags, words, np.exp(rng.normal(0, 1, size)))
         weights, groups = model.parameters()
         return model.reweighted(weights / np.bincount(groups, weights)[groups])
 

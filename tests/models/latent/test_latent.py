@@ -10,7 +10,7 @@ from pcfgtool import Grammar, Parser, PcfgError, Tree, Word, evaluate, read_tree
 from pcfgtool.models.latent import compacting
 from pcfgtool.models.latent.compacting import with_few_digits
 from pcfgtool.models.latent.fitting import Fitter
-from pcfgtool.models.latent.refinement import Block, Refinement, merged_rules, shortened
+from pcfgtool.models.latent.refinement import Block, Refinement, merged_rules, to_digits
 from pcfgtool.models.latent.splitting import merge, smoothed_counts, split
 from pcfgtool.models.latent.xbar import XBar
 from pcfgtool.models.registry import estimator_for, search_for
@@ -276,7 +276,7 @@ def test_weights_keep_the_digits_that_their_counts_earn():
 
 def test_compacting_halves_the_tables_and_keeps_the_likelihood(sample, product, monkeypatch):
     monkeypatch.setattr(compacting, "without_slight_words", lambda block, _: block)
-    monkeypatch.setattr(compacting, "shortened", lambda values, *_: shortened(values))
+    monkeypatch.setattr(compacting, "to_digits", lambda values, *_: to_digits(values))
     monkeypatch.setattr(compacting, "_SMALL", 0)
     full = train(sample[0], model="latent", cycles=3, grammars=2)
     sizes = [

@@ -66,7 +66,7 @@ class _Masses:
         sums = [(mass[part.left] * mass[part.right]) @ part.weights for part in self.parts]
         return self.words + np.concatenate(sums)
 
-    def slopes(self, point: np.ndarray) -> np.ndarray:
+    def jacobian(self, point: np.ndarray) -> np.ndarray:
         mass = np.append(point, 1)
         lefts = _matrix(self.parts, [(p.left, mass[p.right]) for p in self.parts])
         return lefts + _matrix(self.parts, [(p.right, mass[p.left]) for p in self.parts])
