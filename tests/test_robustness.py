@@ -171,7 +171,7 @@ def test_a_chart_past_the_limit_or_the_machines_memory_is_refused(spawn, write):
     process = spawn("parse", "-g", grammar, "--max-length", 10**6, "-j", 1, preexec_fn=cap)
     out, err = process.communicate(text.encode(), timeout=120)
     assert [line.split()[0] for line in out.splitlines()] == [b"(NOPARSE", b"(NOPARSE", b"(S"]
-    assert process.returncode == 0 and b"the limit is 4 GB" in err and b"no room" in err
+    assert process.returncode == 0 and b"the limit is 4 GB" in err and b"not enough memory" in err
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pcfgtool import Tree, read_trees
 from pcfgtool.prose.abbreviations import word_set
-from pcfgtool.prose.quotes import CLOSING, OPENING, directed, opens
+from pcfgtool.prose.quotes import CLOSING, OPENING, opens, with_penn_quotes
 from pcfgtool.trees.cleaning import bare_label, clean
 from pcfgtool.trees.tree import fold
 
@@ -69,7 +69,8 @@ def respelled(words: list[str]) -> list[str]:
     spellings = {"“": OPENING, "”": CLOSING, "‘": "`", '"': "″"}
     spellings |= {bracket: word for bracket, (_, word) in _BRACKETS.items()}
     words = [
-        mark if word == '"' else word for word, mark in zip(words, directed(words), strict=True)
+        mark if word == '"' else word
+        for word, mark in zip(words, with_penn_quotes(words), strict=True)
     ]
     return [spellings.get(word, word).replace("’", "'") for word in words]
 

@@ -35,7 +35,7 @@ _ASCII_SHAPES = {code: _kind(chr(code)) for code in range(128)}
 def coarse_shape(word: str) -> str:
     """A word's coarse shape, which records only its capitalization, digits and hyphens.
 
-    >>> [outline(word) for word in ("dogs", "Dogs", "BMP2", "3.14", "e-mail", "%")]
+    >>> [coarse_shape(word) for word in ("dogs", "Dogs", "BMP2", "3.14", "e-mail", "%")]
     ['x', 'Xx', 'Xd', 'd', 'x-', '.']
     """
     digits = any(map(str.isdigit, word))

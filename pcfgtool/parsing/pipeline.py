@@ -19,15 +19,17 @@ import numpy as np
 
 from pcfgtool import limits
 from pcfgtool.errors import TooLarge
-from pcfgtool.parsing.binarized.derivations import build, rooted
+from pcfgtool.parsing.binarized.derivations import WORD, build, rooted
+from pcfgtool.parsing.binarized.emissions import emissions
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.forest.pruning import ChartPruner
-from pcfgtool.parsing.forest.stages import Forests, Guide, ModelScorer, Pruner, RuleScorer
+from pcfgtool.parsing.forest.stages import Forests, Guide, ModelScorer, Pruner
 from pcfgtool.parsing.kbest.graphs import ForestGraph
 from pcfgtool.parsing.kbest.hypergraph import KBest
 from pcfgtool.parsing.results import Parse, Request, SpanPosteriors
 from pcfgtool.parsing.search import Search, within_limits
 from pcfgtool.parsing.span_posteriors import SpanReader
+from pcfgtool.parsing.tree_scoring import TreeScorer
 from pcfgtool.trees.tree import Tree
 
 _RULE_THRESHOLDS = (1e-5, 1e-9, 1e-15, 0.0)  # for a guide with a grammar that has no pipeline
@@ -39,6 +41,7 @@ class Stages(NamedTuple):
     wide: Pruner  # gives a sentence ever wider forests, of which the last has all its trees
     model: ModelScorer
     narrow: Pruner | None = None  # a quicker first try, whose forests suit only the best tree
+    narrow_for_guide: Pruner | None = None  # replaces `narrow`: a guide needs more to choose from
     guide: Guide | None = None
     too_long: Callable[["Pipeline", Request], Parse | None] | None = None
     """Gives one parse of a sentence whose chart is past `limits.CHART_OPERATIONS`."""
@@ -154,10 +157,29 @@ class Pipeline(Search):
             yield Parse(tree, self.stages.model.logprobs(derivation, [tree])[0])
 
 
+class RuleScorer(TreeScorer):
+    """The `ModelScorer` of an ordinary grammar: an edge scores its rule's log probability."""
+
+    def rescore(self, forests: Forests) -> Forests:
+        form, forest, steps = self.form, forests.forest, forests.forest.edges["step"]
+        emitted, scales = emissions(form, forests.leaves)
+        tags = forest.nodes[forest.parents[steps == WORD]]
+        rows = np.zeros(len(form.names), np.intp)
+        rows[emitted.symbols] = np.arange(len(emitted.symbols)) * len(scales)
+        weights = np.where(steps < 0, 1.0, form.step_weights[steps])
+        weights[steps == WORD] = emitted.weights[rows[tags["symbol"]] + tags["start"]]
+        scores = np.log(weights)
+        scores[steps == WORD] += scales[tags["start"]]
+        return forests._replace(scores=scores)
+
+    def logprobs(self, derivations: Forests, trees: Sequence[Tree | None]) -> Sequence[float]:
+        return [self.rescore(derivations).scores.sum().item()]
+
+
 def with_guide(search: Search, guide: Guide, exact: bool) -> Pipeline:
     """A search with a guide as its last rescorer. An exact search first becomes a pipeline."""
     if isinstance(search, Pipeline):
-        stages = search.stages
+        stages = search.stages._replace(narrow=search.stages.narrow_for_guide)
     else:
         pruner = ChartPruner(search.cky, [0.0] if exact else _RULE_THRESHOLDS)
         stages = Stages(pruner, RuleScorer(search.form), too_long=None if exact else Search.viterbi)

@@ -79,6 +79,11 @@ class Forecast(NamedTuple):
     ends: np.ndarray  # [words] the probability that the sentence ends after each
 
 
+def conditional(logprobs: np.ndarray, given: np.ndarray) -> np.ndarray:
+    """Conditional probabilities from logarithms; zero where the condition is impossible."""
+    return np.exp(np.minimum(logprobs - np.where(given > -np.inf, given, np.inf), 700))
+
+
 class Bracketed(NamedTuple):
     """A sentence for EM, with the spans that its parses may not cross."""
 

@@ -25,7 +25,7 @@ from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.cky.cells import log_sum
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.expected_counts import RuleCounts
-from pcfgtool.parsing.results import Forecast, Parse, Request, Words
+from pcfgtool.parsing.results import Forecast, Parse, Request, Words, conditional
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.tree import Tree
 
@@ -135,24 +135,20 @@ class Automaton:
         """[states x preterminals] The weight of the arcs that read each, over the state's mass."""
         from scipy import sparse
 
-        from pcfgtool.parsing.prefixes.preterminals import ratio
-
         masses, arcs, tags = self.form.log_masses, self._arcs, self.form.preterminals
-        shares = ratio(arcs.weights + masses[arcs.targets], masses[arcs.sources])
+        shares = conditional(arcs.weights + masses[arcs.targets], masses[arcs.sources])
         size = len(masses)
         return sparse.csr_array((shares, (arcs.sources, self._tags)), (size, size))[:, tags]
 
     def forecast(self, words: Words) -> Forecast:
         """The prefix probabilities of one or more words, by the forward algorithm."""
-        from pcfgtool.parsing.prefixes.preterminals import ratio
-
         with self._trellis(Request(words), best=False) as trellis:
             states = trellis.forward + self.form.log_masses
             finished = np.logaddexp.reduce(trellis.forward[1:] + self._arcs.last, axis=1)
         prefixes = np.logaddexp.reduce(states[1:], axis=1)
-        expected = ratio(states, np.append(0, prefixes)[:, None]) @ self._shares
+        expected = conditional(states, np.append(0, prefixes)[:, None]) @ self._shares
         logprobs = [*(prefixes + np.cumsum(trellis.scales)).tolist(), trellis.logprob]
-        return Forecast(logprobs, expected[:-1], expected[1:], ratio(finished, prefixes))
+        return Forecast(logprobs, expected[:-1], expected[1:], conditional(finished, prefixes))
 
     def inside_outside(self, words: Words, tally: RuleCounts | None) -> float:
         """The total log probability of one or more words. Expected counts go to any `tally`."""

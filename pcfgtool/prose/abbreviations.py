@@ -73,7 +73,7 @@ def is_abbreviated(word: str, following: str, before: str = "") -> bool:
 
     At the end of a sentence, `following` is empty, and only a word such as `U.S` keeps its period.
 
-    >>> is_abbreviated("lbs", "and"), owns_period("Fig", "S2"), owns_period("I", "Mary", "said")
+    >>> is_abbreviated("lbs", "and"), is_abbreviated("Fig", "S2"), is_abbreviated("I", "Al", "said")
     (True, True, False)
     """
     if following[:1].isdigit() and (word in _BEFORE_NUMBER or (word.isalpha() and _NO_VOWEL(word))):

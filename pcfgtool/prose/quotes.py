@@ -84,7 +84,7 @@ def with_penn_quotes(words: Sequence[str]) -> Sequence[str]:
     Double quotes already in Penn's spelling are kept, unless they clearly face the wrong way. A
     straight quote that may stand for inches is kept too.
 
-    >>> " ".join(directed(['"', "Say", "'", "no", "'", ",", '"', "I", "said"]))
+    >>> " ".join(with_penn_quotes(['"', "Say", "'", "no", "'", ",", '"', "I", "said"]))
     "`` Say ` no ' , '' I said"
     """
     found = list(words)

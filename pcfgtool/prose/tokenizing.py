@@ -194,7 +194,7 @@ def untokenized_word(words: Sequence[str]) -> str | None:
 def attached_tokens(chunk: str, is_last: bool) -> list[str]:
     """The tokens of an ASCII word that has punctuation or a contraction attached; otherwise [].
 
-    >>> [stuck_pieces(chunk, False) for chunk in ("(Well,", "don't", "Inc.", "f(x)", "'S")]
+    >>> [attached_tokens(chunk, False) for chunk in ("(Well,", "don't", "Inc.", "f(x)", "'S")]
     [['(', 'Well', ','], ['do', "n't"], [], [], []]
     """
     if not _STUCK.fullmatch(chunk):

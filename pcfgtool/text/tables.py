@@ -187,13 +187,14 @@ def _records(lines: Sequence[str], separator: str, source: str) -> Iterator[_Rec
             raise PcfgError(problem, source, start + 1)
         if any(map(str.strip, fields)):
             raw = "".join(lines[start:end])
-            # Spaces at the end of a field are its own only if its closing quote follows them.
-            fields = [
-                f if f[-1:] != " " or f.replace('"', '""') + '"' in raw else f.rstrip(" ")
-                for f in fields
-            ]
-            yield _Record(start + 1, fields, raw)
+            yield _Record(start + 1, [_unpadded(field, raw) for field in fields], raw)
         start = end
+
+
+def _unpadded(field: str, row: str) -> str:
+    """A field without its final spaces, unless its closing quote follows them in the row."""
+    is_quoted = field.endswith(" ") and field.replace('"', '""') + '"' in row
+    return field if is_quoted else field.rstrip(" ")
 
 
 def _split_row(

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pcfgtool.models.latent.beam.inside import Beam
 from pcfgtool.models.latent.beam.pruning import BeamPruner, lexical_rules
 from pcfgtool.models.latent.beam.rules import dense_rules
 from pcfgtool.models.latent.packing import Packing, Tables
@@ -31,7 +32,9 @@ from pcfgtool.parsing.tree_scoring import ForestMaker
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.tree import Tree
 
-_THRESHOLDS = (3e-6, 1e-9, 1e-15, 0.0)
+# The first beam and the threshold of its forest: without a guide, and with one.
+_BEAMS = (Beam(1e-3, 1e-7, 300.0), 3e-4), (Beam(1e-4, 1e-8, 100.0), 1e-4)
+_THRESHOLDS = 3e-6, 1e-9, 1e-15, 0.0  # of the chart's forests
 _PROJECTED_CYCLES = 2
 _PROJECTED_FACTOR = 30  # the projection knows more than the chart, so its threshold is higher
 
@@ -45,8 +48,9 @@ def latent_pipeline(cky: Cky, exact: bool) -> Pipeline:
     """The search of a grammar that has subsymbols. If `exact`, it prunes nothing."""
     scorer = SubsymbolScorer(cky.form, exact)
     rules = scorer.projection and dense_rules(cky.form, scorer.projection)
-    beam = rules and BeamPruner(cky.form, rules)
-    return Pipeline(cky, Stages(chart_pruner(cky, scorer, exact), scorer, beam), exact=exact)
+    narrow, guided = (rules and BeamPruner(cky.form, rules, *beam) for beam in _BEAMS)
+    stages = Stages(chart_pruner(cky, scorer, exact), scorer, narrow, guided)
+    return Pipeline(cky, stages, exact=exact)
 
 
 def chart_pruner(cky: Cky, scorer: "SubsymbolScorer", exact: bool) -> ChartPruner:

@@ -26,7 +26,8 @@ from pcfgtool.trees.heads import HeadRules, head_rule_error
 from pcfgtool.trees.labels import CARET, HIDDEN, PIECE, TOP, UNTAGGED, VERBS, label_of
 from pcfgtool.trees.tree import Tree, with_pieces
 
-_NARROW_THRESHOLD, _WIDE_THRESHOLDS = 0.005, (1e-4, 1e-6, 1e-9, 1e-15, 0.0)
+_NARROW_THRESHOLDS = 0.005, 1e-3  # without a guide, and with one
+_WIDE_THRESHOLDS = 1e-4, 1e-6, 1e-9, 1e-15, 0.0
 _PART_SHARE = (
     1 / 16
 )  # of the limit on a chart's operations, for each part of a line that is past it
@@ -38,10 +39,9 @@ _DAMAGED = "the %record lines of this lexicalized grammar are damaged; train it 
 def lexicalized_pipeline(cky: Cky, exact: bool) -> Pipeline:
     """The search of a lexicalized grammar. If `exact`, it prunes nothing."""
     wide = ChartPruner(cky, [0.0] if exact else _WIDE_THRESHOLDS)
-    narrow = None if exact else ChartPruner(cky, [_NARROW_THRESHOLD])
-    return Pipeline(
-        cky, Stages(wide, HeadScorer(cky.form), narrow, too_long=_in_parts), exact=exact
-    )
+    narrow, guided = (None if exact else ChartPruner(cky, [one]) for one in _NARROW_THRESHOLDS)
+    stages = Stages(wide, HeadScorer(cky.form), narrow, guided, too_long=_in_parts)
+    return Pipeline(cky, stages, exact=exact)
 
 
 def _in_parts(pipeline: Pipeline, request: Request) -> Parse | None:

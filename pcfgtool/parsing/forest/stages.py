@@ -5,11 +5,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pcfgtool.parsing.binarized.derivations import WORD
-from pcfgtool.parsing.binarized.emissions import Leaves, emissions
+from pcfgtool.parsing.binarized.emissions import Leaves
 from pcfgtool.parsing.forest.packed import Forest
 from pcfgtool.parsing.results import Request
-from pcfgtool.parsing.tree_scoring import TreeScorer
 from pcfgtool.trees.tree import Tree
 
 
@@ -66,22 +64,3 @@ class Guide(Rescorer, Protocol):
 
     def advised(self, batch: Sequence[Request]) -> list[Request]:
         """The requests with the guide's `advice`, and the spans that it is sure of `uncrossed`."""
-
-
-class RuleScorer(TreeScorer):
-    """The `ModelScorer` of an ordinary grammar: an edge scores its rule's log probability."""
-
-    def rescore(self, forests: Forests) -> Forests:
-        form, forest, steps = self.form, forests.forest, forests.forest.edges["step"]
-        emitted, scales = emissions(form, forests.leaves)
-        tags = forest.nodes[forest.parents[steps == WORD]]
-        rows = np.zeros(len(form.names), np.intp)
-        rows[emitted.symbols] = np.arange(len(emitted.symbols)) * len(scales)
-        weights = np.where(steps < 0, 1.0, form.step_weights[steps])
-        weights[steps == WORD] = emitted.weights[rows[tags["symbol"]] + tags["start"]]
-        scores = np.log(weights)
-        scores[steps == WORD] += scales[tags["start"]]
-        return forests._replace(scores=scores)
-
-    def logprobs(self, derivations: Forests, trees: Sequence[Tree | None]) -> Sequence[float]:
-        return [self.rescore(derivations).scores.sum().item()]

@@ -26,8 +26,7 @@ from pcfgtool.parsing.binarized.unary_closure import Diverges, closure_updates, 
 from pcfgtool.parsing.cky import underflow
 from pcfgtool.parsing.cky.cells import Cells, log_sum, value_at
 from pcfgtool.parsing.cky.chart import Chart, Cky
-from pcfgtool.parsing.prefixes.preterminals import ratio
-from pcfgtool.parsing.results import Forecast, Request, Words
+from pcfgtool.parsing.results import Forecast, Request, Words, conditional
 from pcfgtool.runtime.pickling import lasting_state, transient
 
 ENDLESS = "left recursion never ends in this grammar, so prefix probabilities diverge"
@@ -118,8 +117,10 @@ class PrefixScorer:
             _log_forward(self._by_right, corners, chart.cells, chart.emissions, table, found)
         logprobs, given = found + np.cumsum(chart.word_scales), np.append(0, found)[:, None]
         rows = forward.reshape(symbols, -1)[chart.form.preterminals, : length + 1].T
-        expected = rows * ratio(scales[:, None], given) if is_scaled else ratio(rows, given)
-        ends = ratio(np.array([chart.whole(end) for end in range(1, length + 1)]), logprobs)
+        expected = (
+            rows * conditional(scales[:, None], given) if is_scaled else conditional(rows, given)
+        )
+        ends = conditional(np.array([chart.whole(end) for end in range(1, length + 1)]), logprobs)
         return Forecast([*logprobs.tolist(), chart.logprob], expected[:-1], expected[1:], ends)
 
 

@@ -46,8 +46,3 @@ def leaf_table(form: BinaryForm) -> sparse.csr_array:
     columns = np.searchsorted(form.preterminals, form.leaf_symbols)
     places = np.arange(len(columns)), columns
     return sparse.csr_array((form.leaf_weights, places), (len(columns), len(form.preterminals)))
-
-
-def ratio(logprobs: np.ndarray, given: np.ndarray) -> np.ndarray:
-    """Conditional probabilities from logarithms; zero where the condition is impossible."""
-    return np.exp(np.minimum(logprobs - np.where(given > -np.inf, given, np.inf), 700))

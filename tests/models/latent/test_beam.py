@@ -23,14 +23,14 @@ def unsplit(rule):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_without_pruning_the_posteriors_are_those_of_the_enumerated_parses(seed, monkeypatch):
-    monkeypatch.setattr(pruning, "_BEAMS", (Beam(0.0, 0.0, 0.0),) * 2)
-    monkeypatch.setattr(pruning, "_THRESHOLD", 0.0)
+def test_without_pruning_the_posteriors_are_those_of_the_enumerated_parses(seed):
     text, (spelled,) = random_latent(seed, finite=True, most=4)
     search = search_for(Grammar.parse(text))
     form, scorer = search.form, search.stages.model
     batch = list(map(Request, oracle.sentences(4, "abc", shortest=1)))
-    beam = pruning.BeamPruner(form, dense_rules(form, scorer.packings[0].tables))
+    beam = pruning.BeamPruner(
+        form, dense_rules(form, scorer.packings[0].tables), Beam(0.0, 0.0, 0.0), 0.0
+    )
     (forests,) = beam.forests(batch)
     totals = scorer.logprobs(forests)
 

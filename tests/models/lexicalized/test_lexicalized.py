@@ -112,7 +112,7 @@ def test_each_distribution_sums_to_one_in_seen_and_unseen_contexts(data):
 
 
 def test_pruning_that_leaves_no_tree_falls_back_to_a_wider_forest(monkeypatch):
-    monkeypatch.setattr("pcfgtool.models.lexicalized.stages._NARROW_THRESHOLD", 2.0)
+    monkeypatch.setattr("pcfgtool.models.lexicalized.stages._NARROW_THRESHOLDS", [2.0] * 2)
     monkeypatch.setattr("pcfgtool.models.lexicalized.stages._WIDE_THRESHOLDS", [2.0, 0.0])
     parse = Parser(train(MEALS, model="lexicalized")).parse("we ate pizza with olives")
     assert parse.tree == eating("pizza", "olives", False) and parse.logprob > -math.inf

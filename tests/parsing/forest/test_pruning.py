@@ -3,8 +3,7 @@ import dataclasses
 from pcfgtool import Grammar
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.forest.pruning import ChartPruner
-from pcfgtool.parsing.forest.stages import RuleScorer
-from pcfgtool.parsing.pipeline import Pipeline, Stages
+from pcfgtool.parsing.pipeline import Pipeline, RuleScorer, Stages
 from pcfgtool.parsing.results import Request
 
 

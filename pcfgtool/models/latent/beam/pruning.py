@@ -20,9 +20,8 @@ from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 from pcfgtool.parsing.forest.stages import Forests
 from pcfgtool.parsing.results import Request
 
-_BEAMS = Beam(1e-3, 1e-7, 300.0), Beam(1e-5, 1e-9, 0.0)  # the second, if the first finds no parse
+_WIDEST = Beam(1e-5, 1e-9, 0.0)  # is tried if the first beam finds no parse
 _LONGEST = 60  # words; over more, the figure of merit misleads, which costs two points of F1
-_THRESHOLD = 3e-4  # the posterior that an edge needs to be in the forest
 
 # What a sentence may use depends on its length alone, so that its batch cannot change its tree.
 _ITEMS, _EDGES = 24, 200  # for each cell, and for each word
@@ -32,11 +31,12 @@ _JOINS = 1 << 16
 class BeamPruner:
     """The `Pruner` that searches with a beam. Its forests come with the posteriors of their edges.
 
-    It leaves to the chart a sentence that is long, or that has required phrases.
+    It leaves to the chart a sentence that is long, or that has required phrases. An edge of the
+    chart that the `beam` fills needs a posterior over `threshold` to be in the forest.
     """
 
-    def __init__(self, form: BinaryForm, rules: DenseRules) -> None:
-        self._form, self._rules = form, rules
+    def __init__(self, form: BinaryForm, rules: DenseRules, beam: Beam, threshold: float) -> None:
+        self._form, self._rules, self._beam, self._threshold = form, rules, beam, threshold
 
     def forests(self, batch: Sequence[Request]) -> Iterator[Forests]:
         batch = [one for one in batch if 0 < len(one.words) <= _LONGEST and not one.brackets]
@@ -53,7 +53,7 @@ class BeamPruner:
             _chart(longest, items, symbols) as chart,
             _harvest(items, edges) as found,
         ):
-            plan = lengths, rooms, _reaches(batch, longest), _BEAMS, _THRESHOLD
+            plan = lengths, rooms, _reaches(batch, longest), (self._beam, _WIDEST), self._threshold
             words = lexical_rules(self._form, leaves)
             _search(rules, words, plan, emitted, contexts, chart, found, roots)
             nodes, edges, _ = found.sizes.tolist()

@@ -12,8 +12,8 @@ from pcfgtool.jit.semirings import REAL32, REAL64, Real
 from pcfgtool.models.latent.prefixes.forward import forward_pass
 from pcfgtool.models.latent.prefixes.rows import Rows, lay_out
 from pcfgtool.models.latent.refinement import Refinement
-from pcfgtool.parsing.prefixes.preterminals import Preterminals, ratio
-from pcfgtool.parsing.results import Forecast
+from pcfgtool.parsing.prefixes.preterminals import Preterminals
+from pcfgtool.parsing.results import Forecast, conditional
 
 _THRESHOLDS = (3e-7, 3e-9, 1e-11, 1e-15, 0.0)
 # For each threshold, the factor by which a word's probability must exceed the most that one pruned
@@ -66,7 +66,7 @@ class Mixture:
         own = np.array([logprobs for logprobs, _, _ in results]) - math.log(len(results))
         logprobs = np.logaddexp.reduce(own)
         # The mass lost to infinite trees is charged to the first word: its condition has logprob 0.
-        shares = ratio(own[:, :-1], np.append(0, logprobs[1:-1]))
+        shares = conditional(own[:, :-1], np.append(0, logprobs[1:-1]))
         weighted = list(zip(shares, results, strict=True))
         expected = np.hstack([share[:, None] * forward for share, (_, forward, _) in weighted])
         ends = np.sum([share * ends for share, (_, _, ends) in weighted], axis=0)
@@ -99,7 +99,7 @@ class _Member:
 
 def _conditionals(forecast: Forecast) -> np.ndarray:
     """The probability of each word, and of the end, given the words before it."""
-    return ratio(np.array(forecast.logprobs), np.append(0, forecast.logprobs[:-1]))
+    return conditional(np.array(forecast.logprobs), np.append(0, forecast.logprobs[:-1]))
 
 
 def _joined(early: Forecast, late: Forecast, at: int) -> Forecast:
