@@ -62,8 +62,9 @@ def test_a_frozen_latent_checkpoint_resumes(cli, tmp_path):
     flags = "--model", "latent", "--cycles", 3, "--grammars", 2, "--checkpoint", saved
     run = cli("train", FROZEN / "trees.mrg", *flags)
     assert "grammar 2 of 2" in run.err and "grammar 1 of 2" not in run.err
-    first, old = Grammar.parse(run.out).tables[0], Grammar.load(FROZEN / Path(saved).name)
-    assert first.table(0).tolist() == old.tables[0].table(0).tolist()
+    before, after = Grammar.load(FROZEN / Path(saved).name).tables, Grammar.parse(run.out).tables
+    assert [one.cycles for one in after] == [3, 3] != [one.cycles for one in before]
+    assert after[0].table(0).tolist() == before[0].table(0).tolist()
 
 
 def resumed(cli, tmp_path, monkeypatch, name):

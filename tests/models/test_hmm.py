@@ -61,7 +61,7 @@ def test_tagging_accuracy_on_craft(shared):
         for tree in read_trees(craft / "dev")
         for one, other in zip(tree.tagged(), parser.parse(tree.words()).tree.tagged(), strict=True)
     ]
-    assert sum(right) / len(right) >= 0.955
+    assert sum(right) / len(right) >= 0.958
 
 
 def test_many_tags_are_smoothed_through_one_state_to_the_same_totals(monkeypatch):

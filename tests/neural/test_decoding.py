@@ -150,13 +150,10 @@ def test_each_model_takes_advice_and_keeps_its_own_probability(guided, data, cli
     trees = list(read_trees(data / "sample-train.mrg"))
     (grammar := train(trees, **options)).save(path := write("my.pcfg", ""))
     plain = Parser(grammar)
-    # The guide prefers a tree that the grammar alone lists as a close second.
-    pairs = (list(itertools.islice(plain.parses(tree.words()), 2)) for tree in trees)
-    gold = next(
-        two[1].tree
-        for two in pairs
-        if 0 < two[0].logprob - two[-1].logprob < 3 and items(two[0].tree) - items(two[1].tree)
-    )
+    # The guide prefers the second tree of the sentence where that is closest to the first.
+    pairs = [list(itertools.islice(plain.parses(tree.words()), 2)) for tree in trees[:40]]
+    rivals = [two for two in pairs if items(two[0].tree) - items(two[-1].tree)]
+    gold = min(rivals, key=lambda two: two[0].logprob - two[1].logprob)[1].tree
     true = items(gold)
     parser = guided(grammar, *labels_of(trees), lambda *what: 2.0 if what in true else -9.0)
     parse = parser.parse(gold.words())
