@@ -21,7 +21,7 @@ def recased(words: Words, lexicon: Lexicon) -> Words:
         return [word if word in lexicon else in_any_case(word, lexicon) for word in words]
     signs = _signs_of_heading([words[at] for at in cased], lexicon)
     reading = list(words)
-    for at in range(len(words)) if signs else _shouted(words, cased, lexicon):
+    for at in range(len(words)) if signs else _capitalized_runs(words, cased, lexicon):
         reading[at] = _alternatives(words[at], lexicon, is_sure=signs != 1 or words[at].isupper())
     return reading
 
@@ -62,7 +62,7 @@ def _is_ordinary(word: str, lexicon: Lexicon) -> bool:
     return is_plain and any(map(str.islower, lexicon.in_any_case(word)))
 
 
-def _shouted(words: Words, cased: list[int], lexicon: Lexicon) -> Iterator[int]:
+def _capitalized_runs(words: Words, cased: list[int], lexicon: Lexicon) -> Iterator[int]:
     """The places of runs of capitals in which two or more words are ordinary ones."""
     for is_upper, group in itertools.groupby(cased, lambda at: words[at].isupper()):
         run = list(group) if is_upper else []

@@ -88,10 +88,8 @@ class EarleyChart:
                 self._settle(*heapq.heappop(self._agenda))
             totals.append(self._operations)
             if _projected(totals, len(words)) > limits.EARLEY_OPERATIONS:
-                problem = (
-                    f"Earley's algorithm would take over {limits.EARLEY_OPERATIONS:,} operations"
-                )
-                raise TooLarge(f"{problem}; use CKY for a sentence of this length")
+                cost = f"Earley's algorithm would take over {limits.EARLEY_OPERATIONS:,} operations"
+                raise TooLarge(f"{cost}; use CKY for a sentence of this length")
 
     def _propose(self, state: State, logprob: float, operation: str) -> None:
         self._operations += 1

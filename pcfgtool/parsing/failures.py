@@ -43,7 +43,7 @@ def rejection(cky: Cky, request: Request) -> str:
     if not cky.form.grammar.is_hand_written or len(request.words) > limits.SENTENCE_WORDS:
         return "the grammar has no tree for these words"
     with cky.viterbi_chart(request._replace(brackets=())) as chart:
-        return cky.derived(_Explainer).explain(chart)
+        return _first_error(chart)
 
 
 def bracket_conflict(cky: Cky, request: Request, typed: Request) -> str | None:
@@ -80,48 +80,46 @@ def _unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
     return None
 
 
-class _Explainer:
-    """Finds the first word that no parse can continue with, and lists what could stand there."""
+def _productive_rules(cky: Cky) -> RuleIndex:
+    """The rules whose children all have a finite derivation, indexed by parent."""
+    form = cky.form
+    alive = list(map(int, productive(form.as_rules())))
+    rules = np.append(binary_rules(form), unary_rules(form, best=True))
+    rules = rules[np.isin(rules["left"], alive) & np.isin(rules["right"], alive)]
+    return rule_index(rules, rules["parent"], len(form.names))
 
-    def __init__(self, cky: Cky) -> None:
-        self._form = form = cky.form
-        size = len(form.names)
-        alive = list(map(int, productive(form.as_rules())))
-        rules = np.append(binary_rules(form), unary_rules(form, best=True))
-        rules = rules[np.isin(rules["left"], alive) & np.isin(rules["right"], alive)]
-        self._by_parent = rule_index(rules, rules["parent"], size)
 
-    def explain(self, chart: Chart) -> str:
-        """The message for a sentence without a parse, given its Viterbi chart."""
-        words, size = chart.words, len(self._form.names)
-        expected, stack = np.zeros((len(words) + 1, size), bool), np.empty(size, np.uint32)
-        edges = len(self._form.table)
-        at = _predict(self._by_parent, edges, chart.cells, chart.is_tag(), expected, stack)
-        options = self._options(expected[at])
-        could_end = chart.inside(0, at)[0] > -np.inf if at else 0 in self._form.empty_best
-        wanted = " or ".join(filter(None, [options, "the end" if could_end else ""])) or "nothing"
-        if at == len(words):
-            return f"the sentence ends too soon; after {excerpt(words[-1])} should come {wanted}"
-        return f"word {at + 1}, {excerpt(words[at])}, cannot stand there; expected {wanted}"
+def _first_error(chart: Chart) -> str:
+    """The message that names the first word with which no parse can go on, and what could."""
+    form, words, rules = chart.form, chart.words, chart.cky.derived(_productive_rules)
+    size = len(form.names)
+    expected, stack = np.zeros((len(words) + 1, size), bool), np.empty(size, np.uint32)
+    at = _predict(rules, len(form.table), chart.cells, chart.is_tag(), expected, stack)
+    options = _options(form, expected[at])
+    could_end = chart.whole(at) > -math.inf if at else 0 in form.empty_best
+    wanted = " or ".join(filter(None, [options, "the end" if could_end else ""])) or "nothing"
+    if at == len(words):
+        return f"the sentence ends too soon; after {excerpt(words[-1])} should come {wanted}"
+    return f"word {at + 1}, {excerpt(words[at])}, cannot stand there; expected {wanted}"
 
-    def _options(self, expected: np.ndarray) -> str:
-        form = self._form
-        by_symbol: dict[str | Word, list[str]] = {}
-        leaves = np.flatnonzero(expected[form.leaf_symbols])
-        # In the order of the file; leaves of no rule come last.
-        order = np.lexsort((form.lexicon.leaf_symbols[leaves], indices(form.leaf_rules[leaves])))
-        for leaf in leaves[order].tolist():
-            symbol = form.lexicon.symbols[form.lexicon.leaf_symbols[leaf]]
-            rule = form.leaf_rules.item(leaf)
-            items = form.grammar.rules[rule].rhs if rule >= 0 else [symbol]
-            by_symbol.setdefault(symbol, []).extend(i.text for i in items if isinstance(i, Word))
-        options = []
-        for symbol, words in list(by_symbol.items())[:_LISTED]:
-            examples = ", ".join(map(excerpt, words[:2])) + (", ..." if len(words) > 2 else "")
-            is_named = isinstance(symbol, str) and form.grammar.label(symbol) is not None
-            options.append(f"{write_symbols([str(symbol)])} ({examples})" if is_named else examples)
-        more = len(by_symbol) - _LISTED
-        return ", ".join(options) + (f" and {more:,} more" if more > 0 else "")
+
+def _options(form: BinaryForm, expected: np.ndarray) -> str:
+    by_symbol: dict[str | Word, list[str]] = {}
+    leaves = np.flatnonzero(expected[form.leaf_symbols])
+    # In the order of the file; leaves of no rule come last.
+    order = np.lexsort((form.lexicon.leaf_symbols[leaves], indices(form.leaf_rules[leaves])))
+    for leaf in leaves[order].tolist():
+        symbol = form.lexicon.symbols[form.lexicon.leaf_symbols[leaf]]
+        rule = form.leaf_rules.item(leaf)
+        items = form.grammar.rules[rule].rhs if rule >= 0 else [symbol]
+        by_symbol.setdefault(symbol, []).extend(i.text for i in items if isinstance(i, Word))
+    options = []
+    for symbol, words in list(by_symbol.items())[:_LISTED]:
+        examples = ", ".join(map(excerpt, words[:2])) + (", ..." if len(words) > 2 else "")
+        is_named = isinstance(symbol, str) and form.grammar.label(symbol) is not None
+        options.append(f"{write_symbols([str(symbol)])} ({examples})" if is_named else examples)
+    more = len(by_symbol) - _LISTED
+    return ", ".join(options) + (f" and {more:,} more" if more > 0 else "")
 
 
 @kernel

@@ -139,10 +139,9 @@ def readings(typed: Request, lexicon: Lexicon) -> Iterator[Reading]:
     plain, tags = list(map(lexicon.plain, typed.words)), typed.tags
     if not lexicon.is_smoothed:
         yield Reading(plain, typed, tags)
-    words, sizes = (plain, ()) if tags else _unstuck(plain, lexicon)
-    words = [
-        exact_token(word) if word == "'" else word for word in with_penn_quotes(words)
-    ]  # it opens nothing
+    words, sizes = (plain, ()) if tags else _split_punctuation(plain, lexicon)
+    # A single quote that is left after this conversion is no opening quote, so it matches only `'`.
+    words = [exact_token(word) if word == "'" else word for word in with_penn_quotes(words)]
     if lexicon.is_smoothed:
         yield Reading(recased(words, lexicon), typed, tags, sizes)
         return
@@ -151,7 +150,7 @@ def readings(typed: Request, lexicon: Lexicon) -> Iterator[Reading]:
             yield Reading(other, typed, tags, sizes)
 
 
-def _unstuck(words: Words, lexicon: Lexicon) -> tuple[Words, Sequence[int]]:
+def _split_punctuation(words: Words, lexicon: Lexicon) -> tuple[Words, Sequence[int]]:
     """`Mary.` is read as `Mary .`, unless the grammar has it with its period."""
     pieces = {}
     for at, word in enumerate(words):

@@ -36,9 +36,11 @@ class _Arcs(NamedTuple):
     ends: np.ndarray
     sources: np.ndarray
     targets: np.ndarray
-    weights: np.ndarray  # logarithms, like all that follow
-    first: np.ndarray  # [states] from the start symbol's unary rules
-    last: np.ndarray  # [states] from empty rules
+    weights: np.ndarray  # logarithms, as are `first` and `last`
+    first: np.ndarray  # [states] initial weights, from the start symbol's unary rules
+    last: np.ndarray  # [states] final weights, from empty rules
+    rules: np.ndarray  # the number of each arc's rule, or NONE
+    outer_rules: np.ndarray  # [2 x states] likewise for `first` and for `last`
 
 
 class _Trellis(NamedTuple):
@@ -76,10 +78,8 @@ class Automaton:
         first, last = np.full((2, finished + 1), -np.inf)
         first[0], first[left[opens]] = 0, weights[opens]
         last[finished], last[parent[closes]] = 0, weights[closes]
-        # The rule behind each of `first` and `last`.
-        self._outer_rules = np.full((2, finished + 1), NONE)
-        self._outer_rules[0, left[opens]] = rule[opens]
-        self._outer_rules[1, parent[closes]] = rule[closes]
+        outer = np.full((2, finished + 1), NONE)
+        outer[0, left[opens]], outer[1, parent[closes]] = rule[opens], rule[closes]
         # A state's own word is an arc by no rule, on which the state is the tag.
         own, reads = form.preterminals, ~opens & ~closes
         tags = np.append(left[reads], own)
@@ -88,11 +88,10 @@ class Automaton:
         def column(values: np.ndarray, rest: np.ndarray | int) -> np.ndarray:
             return np.append(values[reads], np.broadcast_to(rest, own.shape))[order]
 
-        self._rules, self._tags = column(rule, NONE), tags[order]
+        self._tags = tags[order]
         sources, targets = column(parent, own), column(right % (finished + 1), finished)
-        ends = bounds(tags[order], finished)
-        weights = column(weights, 0)
-        self._arcs = _Arcs(ends, indices(sources), indices(targets), weights, first, last)
+        arcs = bounds(self._tags, finished), indices(sources), indices(targets), column(weights, 0)
+        self._arcs = _Arcs(*arcs, first, last, column(rule, NONE), outer)
 
     @contextlib.contextmanager
     def _trellis(self, request: Request, best: bool) -> Iterator[_Trellis]:
@@ -154,11 +153,8 @@ class Automaton:
         """The total log probability of one or more words. Expected counts go to any `tally`."""
         with self._trellis(Request(words), best=False) as trellis:
             if tally and trellis.logprob > -math.inf:
-                tags, rules = np.zeros(len(trellis.words.weights)), (self._rules, self._outer_rules)
-                backward = np.empty(self._outer_rules.shape)
-                _count(
-                    self._arcs, trellis.words, trellis.forward, backward, rules, tally.rules, tags
-                )
+                tags = np.zeros(len(trellis.words.weights))
+                _count(self._arcs, trellis, np.empty((2, len(self._arcs.first))), tally.rules, tags)
                 add_word_counts(self.form, trellis.leaves, trellis.words, tags, tally.rules)
             return trellis.logprob
 
@@ -216,20 +212,14 @@ def _trace(arcs: _Arcs, words: Emissions, forward: np.ndarray, path: np.ndarray)
 
 @kernel
 def _count(
-    arcs: _Arcs,
-    words: Emissions,
-    forward: np.ndarray,
-    backward: np.ndarray,
-    rules: tuple[np.ndarray, np.ndarray],
-    counts: np.ndarray,
-    tags: np.ndarray,
+    arcs: _Arcs, trellis: _Trellis, backward: np.ndarray, counts: np.ndarray, tags: np.ndarray
 ) -> None:
     """Add to the counts of rules, and to the posteriors of each word's tags."""
-    length, (inner, outer) = len(forward) - 1, rules
+    words, forward, length = trellis.words, trellis.forward, len(trellis.forward) - 1
     total, after, before = _total(forward[length], arcs.last, False), backward[0], backward[1]
     for state, weight in enumerate(arcs.last):
         after[state] = weight - total
-        counts[outer[1, state]] += math.exp(forward[length, state] + after[state])
+        counts[arcs.outer_rules[1, state]] += math.exp(forward[length, state] + after[state])
     for position in range(length - 1, -1, -1):
         before[:] = -np.inf
         for row, tag in enumerate(words.symbols):
@@ -240,10 +230,10 @@ def _count(
                     source = arcs.sources[arc]
                     value = emitted + arcs.weights[arc] + after[arcs.targets[arc]]
                     if forward[position, source] + value > -np.inf:
-                        before[source] = _plus(before[source], value, False)
+                        before[source] = log_sum(before[source], value)
                         posterior = math.exp(forward[position, source] + value)
-                        counts[inner[arc]] += posterior
+                        counts[arcs.rules[arc]] += posterior
                         tags[row * length + position] += posterior
         after, before = before, after
     for state, weight in enumerate(arcs.first):
-        counts[outer[0, state]] += math.exp(weight + after[state])
+        counts[arcs.outer_rules[0, state]] += math.exp(weight + after[state])

@@ -85,7 +85,7 @@ class TreeScorer:
         if label is not None:
             return self._cell(tree).get(0)
         # Under a hidden start symbol, a root may be the grammar's own, or only hold its children.
-        for shown in [[tree], tree.children][: 1 + (tree.label in ROOT_LABELS)]:
+        for shown in [[tree], tree.children] if tree.label in ROOT_LABELS else [[tree]]:
             top = self._node(None, [c if isinstance(c, str) else self._cell(c) for c in shown])
             if 0 in top:
                 return top[0]

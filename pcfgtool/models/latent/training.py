@@ -27,8 +27,9 @@ from pcfgtool.trees.labels import TOP
 from pcfgtool.trees.tree import Tree, spans_of
 
 _NOISE = 0.6
-_STEPS = 10, 6  # after a split, and after a merge
-_SMALL_WORDS, _SMALL_STEPS = 20_000, (30, 10)  # a small treebank gains by more, at little cost
+_ITERATIONS = 10, 6  # of EM after a split, and after a merge
+# A treebank of fewer words than this gains from more iterations, which cost little there.
+_SMALL_WORDS, _SMALL_ITERATIONS = 20_000, (30, 10)
 _MERGED = 0.45
 _TOPIC_WORDS = 200
 _DEV_WORDS = 40
@@ -41,7 +42,8 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
     cycles, grammars, seed, jobs = options.cycles, options.grammars or 1, options.seed, options.jobs
     xbar = XBar(trees)
     held_out = [tree for tree in options.dev or () if len(tree.words()) <= _DEV_WORDS]
-    marked = [xbar.start] * xbar.start.endswith(TOP)  # the same trees without it have other rules
+    # The same trees give other rules if the start symbol is marked, so the mark identifies a run.
+    marked = [xbar.start] if xbar.start.endswith(TOP) else []
     saved = options.checkpoint(itertools.chain([seed], trees, [None], held_out, marked))
     done = _resumed(saved, xbar, cycles, bool(held_out))[:grammars]
     if cycles is None:
@@ -58,20 +60,20 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
         costs = [words * _cost(cycle) for cycle in range(1, last + 1)]
         ahead = costs[done[-1].cycles :]
         work.left = sum(ahead) + (grammars - number - 1) * sum(costs)
-        work.left += judging * (len(ahead) + 1) * bool(judged)
+        work.left += judging * (len(ahead) + 1) if judged else 0
         score = _dev_score(_assembled(xbar, done), judged, jobs, work) if judged else 0
         for cycle in range(done[-1].cycles + 1, last + 1):
             rng = np.random.default_rng([seed, number, cycle])
-            step = costs[cycle - 1] / sum(_steps(xbar))
-            finer, logprob = _cycle(xbar, done[-1], rng, jobs, functools.partial(work.did, step))
-            report = f"grammar {number + 1} of {grammars}, " * (grammars > 1)
+            tick = functools.partial(work.did, costs[cycle - 1] / sum(_iterations(xbar)))
+            finer, logprob = _cycle(xbar, done[-1], rng, jobs, tick)
+            report = f"grammar {number + 1} of {grammars}, " if grammars > 1 else ""
             report += f"cycle {cycle}: {finer.sizes.sum() - 1:,} subsymbols, logprob {logprob:.0f}"
             if judged:
                 before, score = score, _dev_score(_assembled(xbar, [finer]), judged, jobs, work)
                 if score <= before:
                     notice(f"{report}; dev F1 {score:.2f} is no better, so the cycle is undone")
                     break
-            notice(report + f", dev F1 {score:.2f}" * bool(judged))
+            notice(f"{report}, dev F1 {score:.2f}" if judged else report)
             done[-1] = finer
             saved.save(functools.partial(_assembled, xbar, list(done)))
     return _assembled(xbar, done)
@@ -87,18 +89,16 @@ def _resumed(saved: Checkpoint, xbar: XBar, cycles: int | None, has_dev: bool) -
     if not (grammar := saved.load()):
         return []
     found = [Refinement(xbar.frame, refinement.blocks) for refinement in grammar.tables]
-    if (
-        found
-        and cycles is not None
-        and (found[0].cycles > cycles or (found[1:] and found[0].cycles < cycles and not has_dev))
-    ):
-        problem = f"this checkpoint's grammars have {found[0].cycles} cycles"
-        raise PcfgError(f"{problem}; ask for that many, or name another file", str(saved.path))
+    if found and cycles is not None:
+        is_settled = len(found) > 1 and not has_dev  # a second grammar has begun
+        if found[0].cycles > cycles or (is_settled and found[0].cycles < cycles):
+            problem = f"this checkpoint's grammars have {found[0].cycles} cycles"
+            raise PcfgError(f"{problem}; ask for that many, or name another file", str(saved.path))
     return found
 
 
-def _steps(xbar: XBar) -> tuple[int, int]:
-    return _SMALL_STEPS if len(xbar.lexical.leaves) < _SMALL_WORDS else _STEPS
+def _iterations(xbar: XBar) -> tuple[int, int]:
+    return _SMALL_ITERATIONS if len(xbar.lexical.leaves) < _SMALL_WORDS else _ITERATIONS
 
 
 def _cycle(
@@ -106,14 +106,14 @@ def _cycle(
     grammar: Refinement,
     rng: np.random.Generator,
     jobs: int | None,
-    stepped: Callable[[], None],
+    tick: Callable[[], None],
 ) -> tuple[Refinement, float]:
-    after_split, after_merge = _steps(xbar)
+    after_split, after_merge = _iterations(xbar)
     fitter = Fitter(xbar, split(grammar, xbar.start, _NOISE, rng), jobs)
-    losses = fitter.run(after_split, stepped, losses=True)
-    merged = merge(fitter.trimmed(), losses * _worth(xbar, fitter.grammar), _MERGED)
+    losses = fitter.run(after_split, tick, losses=True)
+    merged = merge(fitter.trimmed(), losses * _loss_weights(xbar, fitter.grammar), _MERGED)
     fitter = Fitter(xbar, merged, jobs)
-    fitter.run(after_merge, stepped)
+    fitter.run(after_merge, tick)
     return fitter.finished(), fitter.logprob
 
 
@@ -123,7 +123,7 @@ def _unsplit(xbar: XBar, jobs: int | None) -> Refinement:
     return fitter.finished()
 
 
-def _worth(xbar: XBar, grammar: Refinement) -> np.ndarray:
+def _loss_weights(xbar: XBar, grammar: Refinement) -> np.ndarray:
     """[subsymbols] How much a split's likelihood counts.
 
     A tag of many words gains much by sorting them into topics, which does little for parsing.

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pcfgtool.parsing.search import Search
     from pcfgtool.training.em.expectation import Estimator
 
-_CANNOT_SUM = "a lexicalized grammar cannot sum over all parses; it serves parse and score --trees"
+_CANNOT_SUM = "a lexicalized grammar cannot sum over all parses; use parse or score --trees"
 
 
 class LexicalizedModel(Model):

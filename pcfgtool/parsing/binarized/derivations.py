@@ -30,15 +30,15 @@ def build(
     position = len(words)
     stack: list[list[Tree | str]] = []
     # Children are held last first, so that a long chain of hidden symbols is joined in linear time.
-    for symbol, name in reversed(nodes):
-        if name == WORD:
+    for symbol, step in reversed(nodes):
+        if step == WORD:
             position -= 1
             children: list[Tree | str] = [words[position]]
-        elif name < edges:
+        elif step < edges:
             left, children = stack.pop(), stack.pop()
             children += left
         else:
-            children, unary = stack.pop(), form.unaries[name - edges]
+            children, unary = stack.pop(), form.unaries[step - edges]
             if unary.empty != NONE:
                 empty = empty_trees(form, unary.empty, labels)[::-1]
                 children = children + empty if unary.empty_first else empty + children

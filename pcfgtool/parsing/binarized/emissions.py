@@ -33,7 +33,7 @@ def look_up(lexicon: Lexicon, *requests: Request) -> Leaves:
     for words, tags, *_ in requests:
         packed += map(lexicon.entries, words, tags) if tags else map(lexicon.entries, words)
     entries, sizes = np.frombuffer(b"".join(packed), ENTRY), np.fromiter(map(len, packed), np.int32)
-    count = _count_leaves(entries)
+    count = np.add.reduce(entries["last"] - entries["first"])
     found = Leaves(np.empty(count, np.int32), np.empty(count), np.empty(count, np.int32), sizes)
     _list_leaves(entries, found)
     return found
@@ -61,14 +61,6 @@ def add_word_counts(
     # Rule -1, which is no rule, has the last place.
     np.add.at(counts, form.leaf_rules[found.leaves], shares)
     np.add.at(counts, found.class_rule, shares)
-
-
-@brief_kernel
-def _count_leaves(entries: np.ndarray) -> int:
-    count = 0
-    for entry in entries:
-        count += entry.last - entry.first
-    return count
 
 
 @brief_kernel

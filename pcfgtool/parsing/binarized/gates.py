@@ -48,13 +48,12 @@ class GatedForm(BinaryForm):
         ]
         renumbered = {old: new for new, (_, old) in enumerate(edges)}
         unaries: list[tuple[Unary, int]] = []
-        for number, (parent, child, edge, *empty) in enumerate(form.unaries, len(form.table)):
-            unaries.append((Unary(parent, child, renumbered[edge], *empty), number))  # type: ignore[arg-type]
-            if parent in copies and (child in phrases or child in copies):
-                copy = unaries[-1][0]._replace(
-                    parent=copies[parent], child=copies.get(child, child)
-                )
-                unaries.append((copy, number))
+        for number, original in enumerate(form.unaries, len(form.table)):
+            unary = original._replace(edge=renumbered[original.edge])
+            unaries.append((unary, number))
+            if unary.parent in copies and (unary.child in phrases or unary.child in copies):
+                parent, child = copies[unary.parent], copies.get(unary.child, unary.child)
+                unaries.append((unary._replace(parent=parent, child=child), number))
         for symbol, gate in gates.items():
             unaries.append((Unary(gate, symbol, len(edges), NONE, False), NONE))
             edges.append((Edge(gate, symbol, NONE, NONE), NONE))

@@ -9,7 +9,12 @@ from pcfgtool.grammar.analysis import derives_words
 from pcfgtool.jit.memory import indices
 from pcfgtool.jit.semirings import MaxPlus, Real, Semiring
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
-from pcfgtool.parsing.binarized.unary_closure import Diverges, Update, closure_updates, notice_blur
+from pcfgtool.parsing.binarized.unary_closure import (
+    Diverges,
+    Update,
+    closure_updates,
+    notice_rounding,
+)
 
 TILE = 96
 """The pairs that are worked on together: few enough for their totals to stay in the L1 cache."""
@@ -109,7 +114,9 @@ def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
     weights = form.unary_logprobs(best=best).tolist()
     unaries = [(u.parent, u.child, w) for u, w in zip(form.unaries, weights, strict=True)]
     updates = _closure(form, pairs, unaries, best)
-    notice_blur(max([weight for parent, child, weight in updates if parent == child], default=0))
+    notice_rounding(
+        max([weight for parent, child, weight in updates if parent == child], default=0)
+    )
     wide = pairs.wide.tolist()
     updates.sort(key=lambda update: (wide[update[0]], wide[update[1]]))
     narrow = sum(not wide[child] for _, child, _ in updates)

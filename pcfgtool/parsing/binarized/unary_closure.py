@@ -57,7 +57,7 @@ def closure_updates(
     return updates
 
 
-def notice_blur(series: float) -> None:
+def notice_rounding(series: float) -> None:
     """Given the log of the most that going round a cycle multiplies a sum by."""
     if series > math.log(1e9):
         problem = f"a recursion has a weight within {math.exp(-series):.0e} of 1"

@@ -214,8 +214,8 @@ def _term(bounds: Bounds, term: np.record) -> Any:
 
 
 @inlined
-def _close(steps: Weighted, first: int, bounds: Bounds, cell: int) -> None:
-    for at in range(np.uint64(first), np.uint64(len(steps.parents))):
-        child, parent = bounds.bases[steps.children[at]], bounds.bases[steps.parents[at]]
-        value = load(MIN_PLUS, bounds.values, child + cell) * steps.weights[at]
+def _close(updates: Weighted, first: int, bounds: Bounds, cell: int) -> None:
+    for at in range(np.uint64(first), np.uint64(len(updates.parents))):
+        child, parent = bounds.bases[updates.children[at]], bounds.bases[updates.parents[at]]
+        value = load(MIN_PLUS, bounds.values, child + cell) * updates.weights[at]
         store(bounds.values, parent + cell, load(MIN_PLUS, bounds.values, parent + cell) + value)

@@ -138,9 +138,9 @@ def _node(work: _Work, symbol: int, cell: int, budget: float) -> int:
 
 
 @inlined
-def _edge(work: _Work, parent: int, name: int, weight: float, left: int, right: int) -> None:
+def _edge(work: _Work, parent: int, step: int, weight: float, left: int, right: int) -> None:
     edge = work.edges[work.sizes[1]]
-    edge.parent, edge.step, edge.weight, edge.left, edge.right = parent, name, weight, left, right
+    edge.parent, edge.step, edge.weight, edge.left, edge.right = parent, step, weight, left, right
     work.sizes[1] = min(work.sizes[1] + 1, len(work.edges) - 1)
 
 

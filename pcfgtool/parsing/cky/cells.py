@@ -45,9 +45,7 @@ class Cells(NamedTuple):
     first: np.ndarray  # [symbols] the least width at which a symbol was found
     last: np.ndarray  # [symbols] the greatest
     exponents: np.ndarray  # [cells] the power of two taken out of each cell
-    forbidden: (
-        np.ndarray
-    )  # [cells] a bit for each kind of symbol that may not stand there; or empty
+    forbidden: np.ndarray  # [cells] a bit for each kind of symbol that is forbidden; or empty
     slack: float  # added to every value, in its cell's scale, to give an upper bound; or 0
     # Scratch space for one block of neighbouring cells:
     block: np.ndarray  # [symbols x lanes]
@@ -74,6 +72,12 @@ def log_sum(one: float, other: float) -> float:
     """The logarithm of a sum, from those of its terms."""
     high, low = max(one, other), min(one, other)
     return high + math.log1p(math.exp(low - high)) if low - high > -40 else high
+
+
+@inlined
+def is_found(cells: Cells, symbol: int, width: int) -> bool:
+    """Whether a width is between the least and the greatest at which a symbol was found."""
+    return cells.first[symbol] <= width and width <= cells.last[symbol]
 
 
 @inlined

@@ -20,7 +20,7 @@ from pcfgtool.parsing.binarized.pairs import TILE, Pairs, Weights, pair_arrays, 
 from pcfgtool.parsing.cky import underflow
 from pcfgtool.parsing.cky.cells import MASKS, Cells, Layout
 from pcfgtool.parsing.cky.inside import inside_pass
-from pcfgtool.parsing.cky.outside import Reach, outside_pass
+from pcfgtool.parsing.cky.outside import Work, outside_pass
 from pcfgtool.parsing.results import Request, Spans
 from pcfgtool.runtime.pickling import lasting_state, transient
 
@@ -176,7 +176,7 @@ class Cky:
         number, lanes = type(ring.unit), VECTOR_BYTES // ring.unit.itemsize
         with borrow(
             inside=(number, size),
-            outside=(number, size * outside),
+            outside=(number, size if outside else 0),
             first=(np.int32, symbols),
             last=(np.int32, symbols),
             exponents=(np.int32, rows.item(-1)),
@@ -287,14 +287,11 @@ class Chart:
         assert len(self.cells.outside) and self.logprob > -math.inf
         least = _LEAST_POSTERIOR if self.weights.ring.unit.dtype == np.float32 else 0.0
         reached = np.zeros((self.cells.length + 1, len(self.form.names)), np.uint8)
-        reach = Reach(least, reached, np.empty(len(self.pairs.edges) + 1, np.uint32))
-        outside_pass(self.pairs, self.weights, self.cells, reach, binary, unary)
+        edges = np.empty(len(self.pairs.edges) + 1, np.uint32)
+        work = Work(least, reached, edges, binary, unary)
+        outside_pass(self.pairs, self.weights, self.cells, work)
 
     def outside(self, start: int, end: int) -> np.ndarray:
         """The log outside probability of each symbol that can cover a span; -inf for the others."""
         stored = self._stored(self.cells.outside, start, end, np.arange(len(self.form.names)))
         return stored + self.logprob - self._log_scale(start, end)
-
-    def posteriors(self, start: int, end: int) -> np.ndarray:
-        """How often each symbol is expected over a span. Only a unary cycle takes that past 1."""
-        return np.exp(self.inside(start, end) + self.outside(start, end) - self.logprob)

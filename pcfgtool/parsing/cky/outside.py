@@ -25,6 +25,7 @@ from pcfgtool.parsing.cky.cells import (
     Cells,
     add_to,
     allowed,
+    is_found,
     real_lanes,
     set_factors,
     set_masks,
@@ -32,26 +33,24 @@ from pcfgtool.parsing.cky.cells import (
 )
 
 
-class Reach(NamedTuple):
-    """Where outside values have got to. Most of a large grammar's chart gets none."""
+class Work(NamedTuple):
+    """The outside pass's record of the symbols that it has reached, and its expected counts.
 
-    least: float  # the posterior that a symbol needs to hand its value to a pair; or 0
-    symbols: np.ndarray  # [length + 1 x symbols] 1 if it has a value at a width; all 0 at first
-    edges: np.ndarray  # scratch: those of a tile whose parents have values in the block
+    In a large grammar's chart, most symbols are never reached, and so are skipped.
+    """
+
+    least: float  # the posterior that a symbol needs to pass its value to its children; or 0
+    reached: np.ndarray  # [length + 1 x symbols] 1 if it has a value at a width; all 0 at first
+    edges: np.ndarray  # scratch: the edges of a tile whose parents have values in the block
+    binary_counts: np.ndarray  # in the order of `Pairs.edges`; empty if counts are not wanted
+    unary_counts: np.ndarray  # in the order of `BinaryForm.unaries`; or empty
 
 
 @kernel
-def outside_pass(
-    pairs: Pairs,
-    weights: Weights,
-    cells: Cells,
-    reach: Reach,
-    binary: np.ndarray,
-    unary: np.ndarray,
-) -> None:
+def outside_pass(pairs: Pairs, weights: Weights, cells: Cells, work: Work) -> None:
     """Fill `cells.outside`, scaled so that inside times outside is a symbol's expected count.
 
-    The expected counts of edges are added to `binary` and `unary`, unless those are empty.
+    The expected counts of edges are added to the counts in `work`, unless those are empty.
     """
     # outside[B, start, split] = sum over end and A -> B C of
     #     weight(A -> B C) * outside[A, start, end] * inside[C, split, end], and likewise for C
@@ -60,17 +59,17 @@ def outside_pass(
     _clear_outside(ring, pairs, cells)
     root = cells.bases[0] + cells.rows[cells.length]
     cells.outside[root] = 1 / cells.inside[root] if is_scaled(ring) else -cells.inside[root]
-    reach.symbols[cells.length, 0] = 1
+    work.reached[cells.length, 0] = 1
     for width in range(cells.length, 0, -1):
         for start in range(0, cells.length - width + 1, lanes(ring)):
             set_masks(ring, cells, start, width)
-            _open(pairs, weights, cells, reach, start, width)
-            if len(unary):
-                _count_unaries(weights, cells, start, width, unary)
+            _open(pairs, weights, cells, work, start, width)
+            if len(work.unary_counts):
+                _count_unaries(weights, cells, start, width, work.unary_counts)
             if width > 1:
                 if is_scaled(ring):
                     set_factors(ring, cells, start, width)
-                _divide(pairs, weights, cells, reach, start, width, binary)
+                _divide(pairs, weights, cells, work, start, width)
     swap_float_mode(mode)
 
 
@@ -87,21 +86,14 @@ def _clear_outside(ring: Any, pairs: Pairs, cells: Cells) -> None:
 
 
 @inlined
-def _is_found(cells: Cells, symbol: int, width: int) -> bool:
-    return cells.first[symbol] <= width and width <= cells.last[symbol]
-
-
-@inlined
-def _open(
-    pairs: Pairs, weights: Weights, cells: Cells, reach: Reach, start: int, width: int
-) -> None:
+def _open(pairs: Pairs, weights: Weights, cells: Cells, work: Work, start: int, width: int) -> None:
     """Bring a block's outside values down through the unary chains: `_close`, backwards."""
     ring, updates = weights.ring, weights.closure
     real = real_lanes(ring, cells)
     cell = cells.rows[width] + start
-    for symbol, is_reached in enumerate(reach.symbols[width]):
+    for symbol, is_reached in enumerate(work.reached[width]):
         value, cells.touched[symbol] = zeros(ring), 0
-        if is_reached and _is_found(cells, symbol, width):
+        if is_reached and is_found(cells, symbol, width):
             value = load(ring, cells.outside, cells.bases[symbol] + cell)
             value, cells.touched[symbol] = allowed(ring, pairs, cells, symbol, value), 1
         store(cells.block, symbol * lanes(ring), value)
@@ -118,14 +110,14 @@ def _open(
         if not cells.touched[symbol]:
             continue
         value = zeros(ring)
-        if _is_found(cells, symbol, width):
+        if is_found(cells, symbol, width):
             at, value = cells.bases[symbol] + cell, load(ring, cells.block, symbol * lanes(ring))
             inside = load(ring, cells.inside, at)
             value = where(inside, value, zeros(ring))
             beyond = where(real, zeros(ring), load(ring, cells.outside, at))
             store(cells.outside, at, larger(value, beyond))
-            if reach.least:
-                value = where(above(value * inside, reach.least), value, zeros(ring))
+            if work.least:
+                value = where(above(value * inside, work.least), value, zeros(ring))
         store(cells.block, symbol * lanes(ring), value)
         cells.touched[symbol] = possible(value) != 0
 
@@ -136,7 +128,7 @@ def _count_unaries(
 ) -> None:
     ring, unaries = weights.ring, weights.unaries
     for index, child in enumerate(unaries.children):
-        if cells.touched[unaries.parents[index]] and _is_found(cells, child, width):
+        if cells.touched[unaries.parents[index]] and is_found(cells, child, width):
             outside = load(ring, cells.block, unaries.parents[index] * lanes(ring))
             inside = load(ring, cells.inside, cells.bases[child] + cells.rows[width] + start)
             counts[index] += summed(outside * unaries.weights[index] * inside)
@@ -144,27 +136,21 @@ def _count_unaries(
 
 @inlined
 def _divide(
-    pairs: Pairs,
-    weights: Weights,
-    cells: Cells,
-    reach: Reach,
-    start: int,
-    width: int,
-    counts: np.ndarray,
+    pairs: Pairs, weights: Weights, cells: Cells, work: Work, start: int, width: int
 ) -> None:
     """Hand a block's outside values to the children of its binary edges."""
-    ring, totals = weights.ring, cells.totals
+    ring, totals, counts = weights.ring, cells.totals, work.binary_counts
     for tile in range(len(pairs.pair_ends) - 1):
         low, high = split_range(pairs, tile, width)
         size = np.uint64(0)
         for edge in range(pairs.edge_ends[tile], pairs.edge_ends[tile + (low <= high)]):
-            reach.edges[size] = edge
+            work.edges[size] = edge
             size += cells.touched[pairs.parents[edge]]
         if not size:
             continue
         for slot in range(pairs.pair_ends[tile + 1] - pairs.pair_ends[tile]):
             store(totals, slot * lanes(ring), zeros(ring))
-        for edge in reach.edges[:size]:
+        for edge in work.edges[:size]:
             parent = load(ring, cells.block, pairs.parents[edge] * lanes(ring))
             at = pairs.slots[edge] * lanes(ring)
             store(totals, at, load(ring, totals, at) + parent * weights.binary[edge])
@@ -174,12 +160,12 @@ def _divide(
             left, right = pairs.lefts[pair], pairs.rights[pair]
             around, total = load(ring, totals, slot), zeros(ring)
             if cells.first[left] + cells.first[right] <= width and possible(around):
-                total = _share(ring, cells, reach, left, right, start, width, low, high, around)
+                total = _share(ring, cells, work, left, right, start, width, low, high, around)
                 anything = larger(anything, total)
             store(totals, slot, total)
             slot += lanes(ring)
         if len(counts) and possible(anything):
-            for edge in reach.edges[:size]:
+            for edge in work.edges[:size]:
                 parent = load(ring, cells.block, pairs.parents[edge] * lanes(ring))
                 total = load(ring, totals, pairs.slots[edge] * lanes(ring))
                 counts[edge] += summed(parent * weights.binary[edge] * total)
@@ -189,7 +175,7 @@ def _divide(
 def _share(
     ring: Any,
     cells: Cells,
-    reach: Reach,
+    work: Work,
     left: int,
     right: int,
     start: int,
@@ -213,5 +199,5 @@ def _share(
         total += lefts * rights
         store(outside, left_at, load(ring, outside, left_at) + around * scaled)
         store(outside, right_at, load(ring, outside, right_at) + around * lefts)
-        reach.symbols[np.uint64(split), left] = reach.symbols[np.uint64(width - split), right] = 1
+        work.reached[np.uint64(split), left] = work.reached[np.uint64(width - split), right] = 1
     return total

@@ -38,7 +38,7 @@ def growth(form: BinaryForm, pairs: Pairs, weights: Weights) -> float:
     found = math.log(4)
     for values in [start.tolist() for start in starts]:
         for parent, child, weight in updates:
-            values[parent] = weight * values[child] + (parent != child and values[parent])
+            values[parent] = weight * values[child] + (values[parent] if parent != child else 0)
         found += math.log(max(1.0, *values)) if math.isfinite(sum(values)) else math.inf
     phrasal = np.bincount(form.table[:, 0], form.edge_weights, size)
     room = 1 - phrasal[form.preterminals].max(initial=0)

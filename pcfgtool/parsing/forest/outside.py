@@ -142,9 +142,9 @@ def _add_node(work: Work, first: int, symbol: int, start: int, end: int, outside
 
 
 @inlined
-def _add_edge(work: Work, name: int, left: int, right: int) -> None:
+def _add_edge(work: Work, step: int, left: int, right: int) -> None:
     edge = work.forest.edges[work.sizes[2]]
-    edge.step, edge.left, edge.right = name, left, right
+    edge.step, edge.left, edge.right = step, left, right
     work.sizes[2] += 1
 
 

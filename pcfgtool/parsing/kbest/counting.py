@@ -17,7 +17,7 @@ from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.binarized.rule_index import places
-from pcfgtool.parsing.cky.cells import Cells, splits
+from pcfgtool.parsing.cky.cells import Cells, is_found, splits
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.cky.viterbi import RulesByParent
 from pcfgtool.parsing.kbest.graphs import ChartGraph, list_hyperedges
@@ -98,8 +98,7 @@ def _item(cells: Cells, symbol: int, start: int, width: int) -> np.uint64:
 
 @inlined
 def _starts(cells: Cells, symbol: int, width: int) -> range:
-    is_found = cells.first[symbol] <= width and width <= cells.last[symbol]
-    return range(cells.length - width + 1 if is_found else 0)
+    return range(cells.length - width + 1 if is_found(cells, symbol, width) else 0)
 
 
 @kernel

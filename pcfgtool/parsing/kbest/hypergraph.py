@@ -10,6 +10,9 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 from pcfgtool.trees.tree import Tree
 
 Shown: TypeAlias = tuple[Tree | str, ...]
+"""The output of a derivation: one tree, or the children of a hidden symbol."""
+_Ranks: TypeAlias = tuple[int, ...]
+"""For each tail of a hyperedge, the rank of its derivation; 0 is the best."""
 
 
 class Hyperedge(NamedTuple):
@@ -62,10 +65,10 @@ class _Progress:
 
     untried: Iterator[Hyperedge]
     found: list[tuple[float, Shown]] = field(default_factory=list)
-    sources: list[tuple[Hyperedge, tuple[int, ...]]] = field(default_factory=list)  # of `found`
+    sources: list[tuple[Hyperedge, _Ranks]] = field(default_factory=list)  # of `found`
     seen: set[tuple[int | str, ...]] = field(default_factory=set)
-    candidates: list[tuple[float, int, Hyperedge, tuple[int, ...]]] = field(default_factory=list)
-    last: tuple[Hyperedge, tuple[int, ...]] | None = None
+    candidates: list[tuple[float, int, Hyperedge, _Ranks]] = field(default_factory=list)
+    last: tuple[Hyperedge, _Ranks] | None = None
     busy: bool = False
 
 
@@ -114,9 +117,7 @@ class KBest:
             candidate = (-edge.best, next(self._tickets), edge, (0,) * len(edge.tails))
             heapq.heappush(progress.candidates, candidate)
 
-    def _fetch(
-        self, edge: Hyperedge, ranks: tuple[int, ...]
-    ) -> Generator[Hashable, None, list | None]:
+    def _fetch(self, edge: Hyperedge, ranks: _Ranks) -> Generator[Hashable, None, list | None]:
         """The derivations of an edge's tails. It yields each node that has to find one more."""
         derivations = []
         for tail, rank in zip(edge.tails, ranks, strict=True):
@@ -145,15 +146,12 @@ class KBest:
                 circular.append(candidate)
             else:
                 own.last = edge, ranks
-                self._record(own, self._graph.label(node), edge, tails)
-                own.sources += [own.last] * (len(own.found) - size)
+                self._record(own, self._graph.label(node), edge, ranks, tails)
         for candidate in circular:
             heapq.heappush(own.candidates, candidate)
         own.busy = False
 
-    def _add_successors(
-        self, own: _Progress, edge: Hyperedge, ranks: tuple[int, ...]
-    ) -> Iterator[Any]:
+    def _add_successors(self, own: _Progress, edge: Hyperedge, ranks: _Ranks) -> Iterator[Any]:
         for at, rank in enumerate(ranks):
             higher = (*ranks[:at], rank + 1, *ranks[at + 1 :])
             if tails := (yield from self._fetch(edge, higher)):
@@ -163,12 +161,13 @@ class KBest:
                 break
 
     def _record(
-        self, own: _Progress, label: str | None, edge: Hyperedge, tails: list[tuple[float, Shown]]
+        self, own: _Progress, label: str | None, edge: Hyperedge, ranks: _Ranks, tails: list
     ) -> None:
         shown = sum([some for _, some in tails], ()) + (() if edge.word is None else (edge.word,))
         key = tuple([child if isinstance(child, str) else id(child) for child in shown])
         if key not in own.seen:
             own.seen.add(key)
+            own.sources.append((edge, ranks))
             if label is not None:
                 shown = (self._trees.setdefault((label, *key), Tree(label, shown)),)
             own.found.append((edge.weight + sum(logprob for logprob, _ in tails), shown))

@@ -22,7 +22,7 @@ from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.pairs import Weighted, weighted_updates
 from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, places, rule_index
-from pcfgtool.parsing.binarized.unary_closure import Diverges, closure_updates, notice_blur
+from pcfgtool.parsing.binarized.unary_closure import Diverges, closure_updates, notice_rounding
 from pcfgtool.parsing.cky import underflow
 from pcfgtool.parsing.cky.cells import Cells, log_sum, value_at
 from pcfgtool.parsing.cky.chart import Chart, Cky
@@ -62,7 +62,9 @@ class PrefixScorer:
         entries = np.exp(np.minimum(corners[real], 700)), (below[real], above[real])
         self._corners = _series_updates(sparse.csc_array(entries, (size, size)))
         updates = self._corners
-        notice_blur(math.log(updates.weights[updates.parents == updates.children].max(initial=1)))
+        notice_rounding(
+            math.log(updates.weights[updates.parents == updates.children].max(initial=1))
+        )
         rules = binary_rules(form)
         rules["weight"] = weights[rules["step"]]
         self._by_right = rule_index(rules, rules["right"], size)

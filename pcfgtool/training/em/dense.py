@@ -79,7 +79,7 @@ class DenseModel:
         return root, binary.reshape(-1, symbols, symbols), lexical.reshape(self._tags, -1)
 
     def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
-        counts = np.zeros(len(self._weights) * counting)
+        counts = np.zeros(len(self._weights) if counting else 0)
         logprobs = np.full(len(sentences), -np.inf)
         for places in self._batches(sentences):
             words = np.array([[self._numbers[w] for w in sentences[at].words] for at in places])
@@ -204,9 +204,7 @@ class _Charts:
     def add_counts(self, root: np.ndarray, binary: np.ndarray, lexical: np.ndarray) -> None:
         length = self._length
         outside = {width: np.zeros_like(values) for width, values in self._inside.items()}
-        totals = self._totals
-        shares = np.divide(1, totals, np.zeros(len(totals)), where=totals > 1e-200)
-        outside[length][:, 0] = shares[:, None] * self._root[self._kind(length)]
+        outside[length][:, 0] = 1 / self._totals[:, None] * self._root[self._kind(length)]
         root[self._kind(length)] += (outside[length] * self._inside[length]).sum((0, 1))
         for width in range(length, 1, -1):
             scale = self._scales[width]

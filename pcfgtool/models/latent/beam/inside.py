@@ -94,10 +94,7 @@ def fill(
                     least = max(top * beam.in_cell, floor * beam.in_width)
                 size = _select(chart, count, least, start, end, chain, size)
             size = _add_sums(chart, first, size)
-            cell, margins = range(first, size), chart.items["margin"]
-            children = _index_cell(
-                rules.by_children.keys, chart, margins, start, end, cell, children
-            )
+            children = _index_cell(rules, chart, start, end, range(first, size), children)
         floor = highest if width > 1 and highest > 0 else floor
     return np.int64(chart.placed[0]) if chart.placed[0] >= first else 0  # type: ignore[return-value]
 
@@ -131,7 +128,7 @@ def _combine(rules: DenseRules, chart: Chart, start: int, end: int, least: float
     for join in chart.joins[: list_joins(rules, chart, start, end, least)]:
         right = load(REAL32, chart.inside, join.right * LANES)
         for at in range(join.first, join.last):
-            rule = rules.by_children.binary.rules[at]
+            rule = rules.by_pair.rules[at]
             if rule.weight * join.margin < least:
                 break
             count = _add(chart, rule.parent, by_left(rules, chart, at, join.left) * right, count)
@@ -141,7 +138,7 @@ def _combine(rules: DenseRules, chart: Chart, start: int, end: int, least: float
 @inlined
 def list_joins(rules: DenseRules, chart: Chart, start: int, end: int, least: float) -> int:
     """Fill `chart.joins` with the pairs of children that have rules, as far as there is room."""
-    size, ends = np.uint64(0), rules.by_children.binary.ends
+    size, ends = np.uint64(0), rules.by_pair.ends
     lefts, rights = chart.spans[start], chart.spans[end]
     for split in range(np.uint64(start + 1), np.uint64(end)):
         low, high = rights[split, 1], rights[split, 2]
@@ -151,7 +148,7 @@ def list_joins(rules: DenseRules, chart: Chart, start: int, end: int, least: flo
             left = chart.children[one]
             for other in range(low, high if size + high - low <= len(chart.joins) else low):
                 right, join = chart.children[other], chart.joins[size]
-                pair = rules.by_children.pairs[left.key + right.key]
+                pair = rules.pairs[left.key + right.key]
                 join.left, join.right, join.margin = left.item, right.item, left.value * right.value
                 join.pair, join.first, join.last = pair, ends[pair], ends[pair + np.uint64(1)]
                 size += np.uint64((pair > 0) & (join.margin >= least))
@@ -175,9 +172,9 @@ def _raise(rules: DenseRules, chart: Chart, low: int, high: int) -> int:
     count = np.uint64(0)
     for item in range(low, high):
         child = load(REAL32, chart.inside, item * LANES)
-        for at in places(rules.by_children.unary, chart.items[item].symbol):
+        for at in places(rules.by_child, chart.items[item].symbol):
             value = load(REAL32, rules.unary, at * LANES) * child
-            count = _add(chart, rules.by_children.unary.rules[at].parent, value, count)
+            count = _add(chart, rules.by_child.rules[at].parent, value, count)
     return count  # type: ignore[return-value]
 
 
@@ -237,22 +234,16 @@ def _add_sums(chart: Chart, first: int, last: int) -> int:
 
 @inlined
 def _index_cell(
-    keys: np.ndarray,
-    chart: Chart,
-    values: np.ndarray,
-    start: int,
-    end: int,
-    items: range,
-    size: int,
+    rules: DenseRules, chart: Chart, start: int, end: int, items: range, size: int
 ) -> int:
     """List a cell's items as children. Its bounds are kept by start and by end, for locality."""
     for side in range(2):
         chart.spans[start, end, side] = chart.spans[end, start, side] = size
         for item in items:
             symbol = chart.items[item].symbol
-            if keys[symbol, side] and chart.placed[symbol] == item:
-                child = chart.children[size]
-                child.value, child.key, child.item = values[item], keys[symbol, side], item
+            if rules.keys[symbol, side] and chart.placed[symbol] == item:
+                child, margin = chart.children[size], chart.items[item].margin
+                child.value, child.key, child.item = margin, rules.keys[symbol, side], item
                 size += 1
     chart.spans[start, end, 2] = chart.spans[end, start, 2] = size
     return size

@@ -17,7 +17,7 @@ from pcfgtool.parsing.forest.packed import SAME, Forest
 _LARGE_EDGE = 0.2  # one that is this much of its node stays, whatever the threshold
 
 
-class Harvest(NamedTuple):
+class Output(NamedTuple):
     """The forests of a batch, as far as they are made."""
 
     forest: Forest
@@ -28,7 +28,7 @@ class Harvest(NamedTuple):
 
 
 @inlined
-def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found: Harvest) -> None:
+def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found: Output) -> None:
     """Add a sentence's forest to the others, if there is room for its edges."""
     (nodes, edges), node, first = found.forest, found.sizes[0], found.sizes[1]
     start, end, joins = np.int64(0), np.int64(0), np.uint64(0)
@@ -62,7 +62,7 @@ def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found:
 
 
 @inlined
-def _posterior(chart: Chart, found: Harvest, outer: int, inner: int) -> np.float32:
+def _posterior(chart: Chart, found: Output, outer: int, inner: int) -> np.float32:
     """One item's outside values times another's inside values."""
     total = np.float32(0)
     for part in range(PARTS):
@@ -72,17 +72,17 @@ def _posterior(chart: Chart, found: Harvest, outer: int, inner: int) -> np.float
 
 @inlined
 def _add_edge(
-    chart: Chart, found: Harvest, name: int, left: int, right: int, posterior: float
+    chart: Chart, found: Output, step: int, left: int, right: int, posterior: float
 ) -> None:
     if found.sizes[1] < len(found.posteriors):
         edge, found.posteriors[found.sizes[1]] = found.forest.edges[found.sizes[1]], posterior
-        edge.step, edge.left, edge.right = name, left, right
+        edge.step, edge.left, edge.right = step, left, right
         chart.items[left].node = chart.items[right].node = 1
         found.sizes[1] += 1
 
 
 @inlined
-def _around(found: Harvest, item: int) -> Any:
+def _around(found: Output, item: int) -> Any:
     """An item's outside values, laid out like a parent's in a table."""
     for lane in range(LANES):
         found.lanes[lane] = found.outside[item, lane % PARTS]
@@ -90,7 +90,7 @@ def _around(found: Harvest, item: int) -> Any:
 
 
 @inlined
-def _hand_down(found: Harvest, item: int, values: Any) -> None:
+def _hand_down(found: Output, item: int, values: Any) -> None:
     """Add to the outside values of a right or only child, from a vector laid out like a table."""
     store(found.lanes, 0, values)
     for lane in range(LANES):
@@ -98,9 +98,9 @@ def _hand_down(found: Harvest, item: int, values: Any) -> None:
 
 
 @inlined
-def _add_chains(rules: DenseRules, chart: Chart, item: int, least: float, found: Harvest) -> None:
+def _add_chains(rules: DenseRules, chart: Chart, item: int, least: float, found: Output) -> None:
     """The edges to the earlier items of the same cell."""
-    own, around, unary = chart.items[item], _around(found, item), rules.by_children.unary
+    own, around, unary = chart.items[item], _around(found, item), rules.by_child
     for child in range(item - 1, 0, -1):
         other = chart.items[child]
         if other.start != own.start or other.end != own.end:
@@ -122,11 +122,11 @@ def _add_chains(rules: DenseRules, chart: Chart, item: int, least: float, found:
 
 @inlined
 def _add_joins(
-    rules: DenseRules, chart: Chart, item: int, joins: np.ndarray, least: float, found: Harvest
+    rules: DenseRules, chart: Chart, item: int, joins: np.ndarray, least: float, found: Output
 ) -> None:
-    by_pair, around = rules.by_parent[chart.items[item].symbol], _around(found, item)
+    rule_of, around = rules.by_parent[chart.items[item].symbol], _around(found, item)
     for join in joins:
-        at = by_pair[join.pair]
+        at = rule_of[join.pair]
         if at < 0:
             continue
         values = by_left(rules, chart, at, join.left) * around
@@ -137,5 +137,4 @@ def _add_joins(
             for part in range(PARTS):
                 weights = load(REAL32, rules.binary, (at * PARTS + part) * LANES)
                 found.outside[join.left, part] += summed(weights * around * right)
-            name = rules.by_children.binary.rules[at].step
-            _add_edge(chart, found, name, join.left, join.right, posterior)
+            _add_edge(chart, found, rules.by_pair.rules[at].step, join.left, join.right, posterior)

@@ -10,7 +10,7 @@ from pcfgtool.jit.memory import borrow, indices
 from pcfgtool.jit.vectors import FLUSH_DENORMALS, swap_float_mode
 from pcfgtool.models.latent.beam.figure_of_merit import Contexts, contexts_for, score_contexts
 from pcfgtool.models.latent.beam.inside import CHILD, ITEM, JOIN, Beam, Chart, fill
-from pcfgtool.models.latent.beam.outside import Harvest, descend
+from pcfgtool.models.latent.beam.outside import Output, descend
 from pcfgtool.models.latent.beam.rules import PARTS, DenseRules
 from pcfgtool.models.latent.packing import LANES
 from pcfgtool.models.latent.passes.values import LexicalRules
@@ -51,7 +51,7 @@ class BeamPruner:
         with (
             contexts_for(rules.boundaries, longest) as contexts,
             _chart(longest, items, symbols) as chart,
-            _harvest(items, edges) as found,
+            _output(items, edges) as found,
         ):
             plan = lengths, rooms, _reaches(batch, longest), (self._beam, _WIDEST), self._threshold
             words = lexical_rules(self._form, leaves)
@@ -102,7 +102,7 @@ def _chart(length: int, items: int, symbols: int) -> Iterator[Chart]:
 
 
 @contextlib.contextmanager
-def _harvest(items: int, edges: int) -> Iterator[Harvest]:
+def _output(items: int, edges: int) -> Iterator[Output]:
     with borrow(
         nodes=(NODE, 2 * edges + 2),
         edges=(EDGE, edges),
@@ -111,7 +111,7 @@ def _harvest(items: int, edges: int) -> Iterator[Harvest]:
         lanes=(np.float32, LANES),
     ) as arrays:
         forest = Forest(arrays.pop("nodes"), arrays.pop("edges"))
-        yield Harvest(forest, sizes=np.zeros(3, np.int64), **arrays)
+        yield Output(forest, sizes=np.zeros(3, np.int64), **arrays)
 
 
 @kernel
@@ -122,7 +122,7 @@ def _search(
     emitted: Emissions,
     spare: Contexts,
     whole: Chart,
-    found: Harvest,
+    found: Output,
     roots: np.ndarray,
 ) -> None:
     mode = swap_float_mode(FLUSH_DENORMALS)
@@ -136,7 +136,7 @@ def _search(
             for beam in beams:
                 root = fill(rules, emitted, contexts, reaches[sentence], chart, beam)
                 if root:
-                    own = Harvest(found.forest, posteriors, *found[2:])
+                    own = Output(found.forest, posteriors, *found[2:])
                     descend(rules, chart, root, threshold, own)
                     break
         found.sizes[2] += length

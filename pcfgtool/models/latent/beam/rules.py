@@ -20,22 +20,20 @@ _MOST_PLACES = 1 << 24
 _MOST_PAIRS = 1 << 26
 
 
-class BeamRules(NamedTuple):
-    """A grammar's rules by their children, for building a chart upward."""
-
-    keys: np.ndarray  # [symbols x 2] as left and right child; they add up to a place in `pairs`
-    pairs: np.ndarray  # the number of a pair of children; 0 if it has no rules
-    binary: RuleIndex  # by that number
-    unary: RuleIndex  # by child
-
-
 class DenseRules(NamedTuple):
-    """Rules by their children, each with a full table. Subsymbols are numbered four to a symbol."""
+    """Rules indexed by their children, each with a full table of its subsymbols' weights.
 
-    by_children: BeamRules  # a binary rule weighs its share of its pair's uses; large ones first
-    binary: np.ndarray  # [rules of `by_children.binary` x left x right x parent]
-    unary: np.ndarray  # [rules of `by_children.unary` x child x parent]
-    by_parent: np.ndarray  # [symbols x pairs] the place of a binary rule; or -1
+    Subsymbols are numbered four to a symbol. In `by_pair`, a rule's weight is its share of the
+    expected uses of its pair of children, and the largest shares come first.
+    """
+
+    keys: np.ndarray  # [symbols x 2] as left and as right child; two add up to an index of `pairs`
+    pairs: np.ndarray  # the number of a pair of children; 0 if it has no rules
+    by_pair: RuleIndex  # the binary rules, by that number
+    by_child: RuleIndex  # the unary rules
+    binary: np.ndarray  # [rules of `by_pair` x left x right x parent]
+    unary: np.ndarray  # [rules of `by_child` x child x parent]
+    by_parent: np.ndarray  # [symbols x pairs] the index of a binary rule in `by_pair`; or -1
     words: Tables
     subtags: np.ndarray  # the subsymbols that have words
     first_subtags: np.ndarray  # [symbols] the place of a tag's first among those
@@ -44,28 +42,31 @@ class DenseRules(NamedTuple):
 
 def dense_rules(form: BinaryForm, tables: Tables) -> DenseRules | None:
     """None if the grammar does not suit this search."""
-    index, symbols = _by_children(form), len(form.names)
-    if not index or tables.sizes.max() > PARTS or symbols * len(index.binary.ends) > _MOST_PLACES:
+    rules, unaries, symbols = binary_rules(form), unary_rules(form, best=True), len(form.names)
+    if form.empty_best or tables.sizes.max() > PARTS or not (numbered := _pairs(rules, symbols)):
         return None
-    size = len(index.binary.ends) - 1
-    pairs = np.repeat(np.arange(size), np.diff(index.binary.ends))
-    rules = index.binary.rules
+    keys, pairs = numbered
+    pair, size = pairs[keys[rules["left"], 0] + keys[rules["right"], 1]], pairs.max().item() + 1
     rules["weight"] *= occurrences(form.table.T[:3], form.edge_weights, symbols)[rules["parent"]]
-    rules["weight"] /= np.bincount(pairs, rules["weight"])[pairs] + 1e-300
-    index = index._replace(binary=rule_index(rules, pairs, size, ranked=True))
+    rules["weight"] /= np.bincount(pair, rules["weight"])[pair] + 1e-300
+    by_pair = rule_index(rules, pair, size, ranked=True)
+    by_child = rule_index(unaries, unaries["left"], symbols)
     by_parent = np.full((symbols, size), -1, np.int32)
-    by_parent[index.binary.rules["parent"], pairs] = np.arange(len(pairs))
+    by_parent[by_pair.rules["parent"], np.sort(pair)] = np.arange(len(pair))
 
-    binary, unary = _dense(tables, index.binary), _dense(tables, index.unary)
+    binary, unary = _dense(tables, by_pair), _dense(tables, by_child)
     is_subtag = np.arange(PARTS) < tables.sizes[:, None]
     is_subtag &= np.isin(np.arange(symbols), form.preterminals)[:, None]
     counts = is_subtag.sum(1)
-    edges = np.hstack([_edges(index.binary, binary), _edges(index.unary, unary)])
+    edges = np.hstack([_edges(by_pair, binary), _edges(by_child, unary)])
     edges[2, np.count_nonzero(binary) :] = NONE
     weights = np.concatenate([binary[binary > 0], unary[unary > 0]])
     own = (_word_weights(form, tables) * is_subtag).ravel()
     return DenseRules(
-        index,
+        keys,
+        pairs,
+        by_pair,
+        by_child,
         _flat(binary),
         _flat(unary[:, :, 0]),
         by_parent,
@@ -76,24 +77,19 @@ def dense_rules(form: BinaryForm, tables: Tables) -> DenseRules | None:
     )
 
 
-def _by_children(form: BinaryForm) -> BeamRules | None:
-    """None if the grammar has empty rules, or too many pairs of children."""
-    binary, unary = binary_rules(form), unary_rules(form, best=True)
-    left, right = binary["left"], binary["right"]
-    lefts, rights = np.unique(left), np.unique(right)
+def _pairs(rules: np.ndarray, symbols: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """`DenseRules.keys` and `pairs`, or None if the rules have too many pairs of children."""
+    lefts, rights = np.unique(rules["left"]), np.unique(rules["right"])
     size = (len(lefts) + 1) * (len(rights) + 1)
-    if size > _MOST_PAIRS or form.empty_best:
-        return None
-    keys = np.zeros((len(form.names), 2), np.uint32)
+    keys = np.zeros((symbols, 2), np.uint32)
     keys[lefts, 0] = (1 + np.arange(len(lefts))) * (len(rights) + 1)
     keys[rights, 1] = 1 + np.arange(len(rights))
-    used, pair = np.unique(keys[left, 0] + keys[right, 1], return_inverse=True)
-    if len(used) >= 1 << 16:
+    used = np.unique(keys[rules["left"], 0] + keys[rules["right"], 1])
+    if size > _MOST_PAIRS or len(used) >= 1 << 16 or symbols * (len(used) + 2) > _MOST_PLACES:
         return None
     pairs = np.zeros(size, np.uint16)
     pairs[used] = 1 + np.arange(len(used))
-    by_pair = rule_index(binary, pair + 1, len(used) + 1)
-    return BeamRules(keys, pairs, by_pair, rule_index(unary, unary["left"], len(keys)))
+    return keys, pairs
 
 
 def _dense(tables: Tables, index: RuleIndex) -> np.ndarray:
