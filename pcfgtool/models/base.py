@@ -46,7 +46,7 @@ class Model:
     directives: Sequence[str] = ()
     """The `%` lines of a grammar file that only this model reads."""
     has_phrases = True
-    """Whether it learns phrases, and so can learn a word of several tokens as one of them."""
+    """Whether the model learns phrases, and so can learn a word of several tokens as a phrase."""
     refines_rules = False
     """Whether the rules alone are only a coarse form of the model."""
 

@@ -1,4 +1,4 @@
-"""Seeing through capitals that say nothing about a word, as in a headline."""
+"""Ignoring capitalization that says nothing about a word, as in a headline."""
 
 import functools
 import itertools
@@ -10,12 +10,12 @@ from pcfgtool.parsing.results import Words
 
 _BRACKET = re.compile("-[LR][RSC]B-", re.IGNORECASE).fullmatch
 _SMALL_WORD = re.compile(r".{1,4}|\W.*|\d.*").fullmatch  # a headline may leave it in lower case
-_MOST_SMALL = 0.7  # their share of its words
-_RAISED_FOR_LONG = 3  # with so many ordinary words in capitals, a longer one may be left too
+_MOST_SMALL = 0.7  # the largest share of a headline's words that may be in lower case
+_RAISED_FOR_LONG = 3  # capitalized ordinary words needed for each long word in lower case
 
 
 def recased(words: Words, lexicon: Lexicon) -> Words:
-    """Where the case of words is no guide, each stands for itself in every case."""
+    """The words, with alternative spellings for each one whose case is uninformative."""
     cased = [at for at, word in enumerate(words) if _has_case(word)]
     if all(words[at].islower() for at in cased):
         return [word if word in lexicon else in_any_case(word, lexicon) for word in words]
@@ -27,7 +27,7 @@ def recased(words: Words, lexicon: Lexicon) -> Words:
 
 
 def in_any_case(word: str, lexicon: Lexicon) -> str:
-    """A word as it is, or as the vocabulary has it."""
+    """A word's spellings in the vocabulary in any case, and the word, joined by `EITHER`."""
     return EITHER.join(dict.fromkeys([*lexicon.in_any_case(word), word]))
 
 
@@ -37,9 +37,9 @@ def _has_case(word: str) -> bool:
 
 
 def _signs_of_heading(words: list[str], lexicon: Lexicon) -> int:
-    """If some words are in capitals or title case, how many show it.
+    """How many words suggest a heading in capitals or title case; 0 if this is not a heading.
 
-    Names look the same, so a single word counts only if the grammar has never seen it so.
+    Names look the same, so a single word counts only if the grammar has never seen it in that case.
     """
     lower = [word for word in words if word.islower()]
     if len(lower) > _MOST_SMALL * len(words):
@@ -57,13 +57,13 @@ def _signs_of_heading(words: list[str], lexicon: Lexicon) -> int:
 
 
 def _is_ordinary(word: str, lexicon: Lexicon) -> bool:
-    """Whether a word is known in lower case, and is no initial or code."""
+    """Whether a word is known in lower case, and is not an initial or a code."""
     is_plain = len(word) > 1 and not any(map(str.isdigit, word))
     return is_plain and any(map(str.islower, lexicon.in_any_case(word)))
 
 
 def _capitalized_runs(words: Words, cased: list[int], lexicon: Lexicon) -> Iterator[int]:
-    """The places of runs of capitals in which two or more words are ordinary ones."""
+    """The positions in runs of upper-case words of which two or more are ordinary words."""
     for is_upper, group in itertools.groupby(cased, lambda at: words[at].isupper()):
         run = list(group) if is_upper else []
         if len(run) > 1 and sum(_is_ordinary(words[at], lexicon) for at in run) > 1:
@@ -71,7 +71,7 @@ def _capitalized_runs(words: Words, cased: list[int], lexicon: Lexicon) -> Itera
 
 
 def _alternatives(word: str, lexicon: Lexicon, is_sure: bool) -> str:
-    """Unless it surely is an ordinary word, it may also be a new one: a name, for instance."""
+    """A word's known spellings in any case. Unless it is surely ordinary, new ones are added."""
     if not _has_case(word):
         return word.upper()
     known = sorted(lexicon.in_any_case(word), key=lambda one: not one.islower())

@@ -33,17 +33,17 @@ class State(NamedTuple):
 
 
 class Column:
-    """What is known at one position."""
+    """The Earley state set at one position, with its indexes."""
 
     def __init__(self) -> None:
         self.states: dict[State, tuple[float, str]] = {}
-        """Each with its best log probability, and the operation that gave that."""
+        """Each state's best log probability, and the operation that gave it."""
         self.waiting: dict[str | Word, list[State]] = defaultdict(list)
         """The states by the symbol after their dot."""
         self.scanned: dict[str | Word, float] = {}
         """The expected symbols that produce the word before this position."""
         self.complete: dict[str | Word, dict[int, float]] = defaultdict(dict)
-        """By symbol and origin, the best log probability of what ends here."""
+        """By symbol and origin, the best log probability of a constituent that ends here."""
 
 
 class EarleySearch(Search):
@@ -70,7 +70,7 @@ class EarleySearch(Search):
 
 
 class EarleyChart:
-    """As a hypergraph, its nodes are (symbol, start, end) and (state, end)."""
+    """A sentence's state sets, and a hypergraph of nodes (symbol, start, end) and (state, end)."""
 
     def __init__(self, search: EarleySearch, words: Words, tags: Tags = None) -> None:
         self._search, self._rules, self._words = search, search.grammar.token_rules, words
@@ -92,18 +92,20 @@ class EarleyChart:
                 raise TooLarge(f"{cost}; use CKY for a sentence of this length")
 
     def _propose(self, state: State, logprob: float, operation: str) -> None:
+        """Put a state on the agenda, if it is new."""
         self._operations += 1
         if self._is_new(state, logprob):
             entry = (-state.origin, -logprob, next(self._tickets), state, operation)
             heapq.heappush(self._agenda, entry)
 
     def _is_new(self, state: State, logprob: float) -> bool:
-        """Weights taken as written may be above one, and can then better a settled state."""
+        """Whether a state is not yet settled, or is now improved by weights above one."""
         if known := self.columns[-1].states.get(state):
             return self._search.grammar.is_unnormalized and logprob > known[0] + 1e-9
         return True
 
     def _settle(self, _: int, cost: float, __: int, state: State, operation: str) -> None:
+        """Enter a state from the agenda in the last column, and complete or predict from it."""
         column, (lhs, rhs, _weight) = self.columns[-1], self._rules[state.rule]
         if not self._is_new(state, -cost):
             return

@@ -1,4 +1,4 @@
-"""A sentence without a parse: why the grammar rejects it, and what is left to show of it."""
+"""A sentence without a parse: why the grammar rejects it, and the fragments that cover it."""
 
 import bisect
 import math
@@ -28,7 +28,7 @@ from pcfgtool.parsing.results import Parse, Request, Tags, Words
 from pcfgtool.trees.labels import HIDDEN, NOPARSE, ROOT, ROOT_LABELS
 from pcfgtool.trees.tree import Tree
 
-_LISTED = 6
+_LISTED = 6  # the most expected symbols that a message lists
 
 
 def past_limit(request: Request, error: TooLarge) -> Parse:
@@ -104,6 +104,7 @@ def _first_error(chart: Chart) -> str:
 
 
 def _options(form: BinaryForm, expected: np.ndarray) -> str:
+    """A list of the expected preterminals for a message, each with examples of its words."""
     by_symbol: dict[str | Word, list[str]] = {}
     leaves = np.flatnonzero(expected[form.leaf_symbols])
     # In the order of the file; leaves of no rule come last.
@@ -131,7 +132,7 @@ def _predict(
     expected: np.ndarray,
     stack: np.ndarray,
 ) -> int:
-    """Mark the symbols that can begin at each position. Returns the first word that none has."""
+    """Mark the symbols `expected` at each position. Returns the first misfit word, or the end."""
     expected[0, 0] = True
     for start in range(cells.length + 1):
         here, size, fits = expected[start], 0, False

@@ -32,7 +32,7 @@ class MbrDecoder:
     def decode(
         self, found: SpanPosteriors, request: Request
     ) -> tuple[Tree, tuple[tuple[str, int, int, float], ...]]:
-        """The tree of least risk, and the label, start, end and posterior of its phrases."""
+        """The tree of least risk, and the label, start, end and posterior of each phrase in it."""
         leaves: list[Tree | str] = list(request.words)
         for position, row in enumerate(found.tags):
             if row.max(initial=0) > 1 - row.sum():

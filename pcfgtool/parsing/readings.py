@@ -19,7 +19,7 @@ from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.labels import TAGS, VERBS, escape
 from pcfgtool.trees.tree import Tree, fold, with_words
 
-# With those that OntoNotes, the Web Treebank and MASC have added.
+# Penn's tags, with those that OntoNotes, the Web Treebank and MASC have added.
 _PENN_TAGS = TAGS.union(word_set("HYPH NFP ADD AFX GW XX -LSB- -RSB- -LCB- -RCB- [ ] { } \" '"))
 
 
@@ -48,7 +48,7 @@ class Reading(NamedTuple):
         """The reading with its tags adapted to those of a grammar.
 
         An unsmoothed grammar may have a tag as a word. One trained on Penn's trees may have never
-        seen a rare tag such as `#`, and then tags that word as it sees fit.
+        seen a rare tag such as `#`, and is then free to choose that word's tag.
         """
         if not self.tags:
             return self
@@ -90,11 +90,12 @@ class Reading(NamedTuple):
 
 
 def _has_penn_tags(lexicon: Lexicon) -> bool:
+    """Whether a lexicon has more than half of the Penn Treebank's tags."""
     return 2 * sum(map(lexicon.has_tag, TAGS)) > len(TAGS)
 
 
 def retagged(tree: Tree, tags: Sequence[str | None], keeps_labels: bool = False) -> Tree:
-    """A tree with each word under its tag, which replaces another unless it `keeps_labels`."""
+    """A tree with each word under the given tag. With `keeps_labels`, its old tag stays above."""
     places = itertools.count()
 
     def rebuild(node: Tree, below: list[Tree | int]) -> Tree:
@@ -112,6 +113,8 @@ def retagged(tree: Tree, tags: Sequence[str | None], keeps_labels: bool = False)
 
 
 def _keeping(tree: Tree, kept: Sequence[bool]) -> Tree:
+    """A tree with only the words that are `kept`, and without the nodes that this leaves empty."""
+
     def rebuild(node: Tree, children: list[Tree | str | None]) -> Tree | None:
         left = [child for child in children if child is not None]
         return Tree(node.label, left) if left or not children else None
@@ -151,7 +154,7 @@ def readings(typed: Request, lexicon: Lexicon) -> Iterator[Reading]:
 
 
 def _split_punctuation(words: Words, lexicon: Lexicon) -> tuple[Words, Sequence[int]]:
-    """`Mary.` is read as `Mary .`, unless the grammar has it with its period."""
+    """The words with `Mary.` split into `Mary .` unless it is known; and the `Reading.sizes`."""
     pieces = {}
     for at, word in enumerate(words):
         if word.isalnum() or word in lexicon:

@@ -63,7 +63,7 @@ class SpanPosteriors(NamedTuple):
     labels: Sequence[str]
     phrases: np.ndarray  # [brackets x 3] start, end, index in `labels`; no row occurs twice
     phrase_posteriors: np.ndarray  # [brackets] the expected count of each row of `phrases`
-    tags: np.ndarray  # [words x labels] the chance that a label stands over just this bare word
+    tags: np.ndarray  # [words x labels] the posterior that a label is directly above this word
 
 
 class Forecast(NamedTuple):
@@ -75,8 +75,8 @@ class Forecast(NamedTuple):
 
     logprobs: list[float]  # of each prefix, from one word up; and last, of the whole sentence
     before: np.ndarray  # [words x preterminals] at the start of each word
-    after: np.ndarray  # at the end of each; unlike the next `before`, pruned without the next word
-    ends: np.ndarray  # [words] the probability that the sentence ends after each
+    after: np.ndarray  # at the end of each word; unlike `before`, pruned without the next word
+    ends: np.ndarray  # [words] the probability that the sentence ends after each word
 
 
 def conditional(logprobs: np.ndarray, given: np.ndarray) -> np.ndarray:

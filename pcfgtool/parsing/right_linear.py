@@ -31,9 +31,9 @@ from pcfgtool.trees.tree import Tree
 
 
 class _Arcs(NamedTuple):
-    """By tag. One state more than there are symbols stands for having finished."""
+    """An automaton's arcs, sorted by tag. Its states are the symbols, and one final state."""
 
-    ends: np.ndarray
+    ends: np.ndarray  # [symbols + 1] the offsets of each tag's arcs
     sources: np.ndarray
     targets: np.ndarray
     weights: np.ndarray  # logarithms, as are `first` and `last`
@@ -44,6 +44,8 @@ class _Arcs(NamedTuple):
 
 
 class _Trellis(NamedTuple):
+    """A sentence's emissions, its forward log probabilities, and their total."""
+
     leaves: Leaves
     words: Emissions
     scales: np.ndarray
@@ -80,7 +82,7 @@ class Automaton:
         last[finished], last[parent[closes]] = 0, weights[closes]
         outer = np.full((2, finished + 1), NONE)
         outer[0, left[opens]], outer[1, parent[closes]] = rule[opens], rule[closes]
-        # A state's own word is an arc by no rule, on which the state is the tag.
+        # A state with lexical rules gets an arc to the final state, with itself as the tag.
         own, reads = form.preterminals, ~opens & ~closes
         tags = np.append(left[reads], own)
         order = np.argsort(tags, kind="stable")
@@ -95,6 +97,7 @@ class Automaton:
 
     @contextlib.contextmanager
     def _trellis(self, request: Request, best: bool) -> Iterator[_Trellis]:
+        """Run the forward algorithm, or Viterbi's if `best`. The trellis lasts for the block."""
         shape = len(request.words) + 1, len(self._arcs.first)
         with borrow(forward=(np.float64, *shape)) as arrays:
             forward, leaves = arrays["forward"], look_up(self.form.lexicon, request)
@@ -112,6 +115,7 @@ class Automaton:
         return Parse(self._tree(path, request.words), trellis.logprob)
 
     def _tree(self, path: np.ndarray, words: Words) -> Tree:
+        """The right-branching tree of a path of arcs."""
         labels = [*self.form.labels, None]
         sources, tags = self._arcs.sources[path].tolist(), self._tags[path].tolist()
         later: list[Tree | str] = []  # last first
@@ -131,7 +135,7 @@ class Automaton:
 
     @transient
     def _shares(self) -> Any:
-        """[states x preterminals] The weight of the arcs that read each, over the state's mass."""
+        """[states x preterminals] The share of a state's mass in the arcs that read each tag."""
         from scipy import sparse
 
         masses, arcs, tags = self.form.log_masses, self._arcs, self.form.preterminals
@@ -166,6 +170,7 @@ def _plus(one: float, other: float, best: bool) -> float:
 
 @inlined
 def _total(one: np.ndarray, other: np.ndarray, best: bool) -> float:
+    """The maximum if `best`, or else the log sum, of `one + other` over the states."""
     total = -np.inf
     for state in range(len(one)):
         total = _plus(total, one[state] + other[state], best)
@@ -174,6 +179,7 @@ def _total(one: np.ndarray, other: np.ndarray, best: bool) -> float:
 
 @kernel
 def _forward(arcs: _Arcs, words: Emissions, forward: np.ndarray, best: bool) -> float:
+    """Fill `forward`, and return the best or total log probability, without the words' scales."""
     # forward[i + 1, B] = sum over A -> T B of forward[i, A] * weight(A -> T B) * P(word i | T)
     length = len(forward) - 1
     for state, weight in enumerate(arcs.first):
@@ -193,6 +199,7 @@ def _forward(arcs: _Arcs, words: Emissions, forward: np.ndarray, best: bool) -> 
 
 @kernel
 def _trace(arcs: _Arcs, words: Emissions, forward: np.ndarray, path: np.ndarray) -> None:
+    """Fill `path` with the arcs of the best path, working backward through a Viterbi trellis."""
     length, state = len(path), 0
     for other in range(len(arcs.last)):
         if forward[length, other] + arcs.last[other] > forward[length, state] + arcs.last[state]:
@@ -214,7 +221,7 @@ def _trace(arcs: _Arcs, words: Emissions, forward: np.ndarray, path: np.ndarray)
 def _count(
     arcs: _Arcs, trellis: _Trellis, backward: np.ndarray, counts: np.ndarray, tags: np.ndarray
 ) -> None:
-    """Add to the counts of rules, and to the posteriors of each word's tags."""
+    """Run the backward algorithm, adding expected counts to `counts` and posteriors to `tags`."""
     words, forward, length = trellis.words, trellis.forward, len(trellis.forward) - 1
     total, after, before = _total(forward[length], arcs.last, False), backward[0], backward[1]
     for state, weight in enumerate(arcs.last):

@@ -14,11 +14,11 @@ from pcfgtool.parsing.cky.expected_counts import tag_posteriors
 from pcfgtool.parsing.forest.packed import SAME, Forest
 from pcfgtool.parsing.results import SpanPosteriors
 
-_LEAST = 0.01
+_LEAST = 0.01  # a chart's phrases with a lower posterior are left out
 
 
 class SpanReader:
-    """Sums the posteriors of all the symbols that show the same label over the same span."""
+    """Sums the posteriors of all the symbols that have the same label over the same span."""
 
     def __init__(self, cky: Cky) -> None:
         form = cky.form
@@ -69,7 +69,10 @@ def _read_spans(
     sums: np.ndarray,
     found: np.ndarray,
 ) -> int:
-    """Returns how many rows `found` needs, which may be more than it has."""
+    """Fill rows of `found` with the start, end, label and posterior of each likely phrase.
+
+    Returns how many rows that takes, which may be more than `found` has.
+    """
     size = 0
     for label in range(len(ends) - 1):
         sums[:], widest = 0, 0

@@ -1,7 +1,7 @@
-"""The derivations that show a given tree.
+"""The probability of a given tree, summed over the derivations that yield it.
 
-Annotations and hidden symbols can give a tree several. Each node is parsed as a small sentence
-whose words are its children, with only hidden symbols between them and it.
+Annotations and hidden symbols can give a tree several derivations. Each node is parsed as a small
+sentence whose words are its children, with only hidden symbols between the node and them.
 """
 
 import functools
@@ -25,7 +25,10 @@ _Cell = dict[int, Any]
 
 
 class _Plan(NamedTuple):
-    """The edges that can lie between one label and its children. A top symbol s is written ~s."""
+    """The edges that may occur between a node of one label and its children.
+
+    `tops` are the symbols with that label. As the top of a node, a symbol s is written ~s.
+    """
 
     tops: frozenset[int]
     binary: dict[int, dict[int, list[tuple[int, int]]]]  # by left and right: parent and step
@@ -33,11 +36,11 @@ class _Plan(NamedTuple):
     unary: dict[int, list[tuple[int, int]]]  # from the tops, by child: parent and step
     empty: list[tuple[int, int]]
     inner_starts: set[int]  # the hidden symbols that can begin after the first child
-    inner_ends: set[int]  # those that can end before the last
+    inner_ends: set[int]  # the hidden symbols that can end before the last child
 
 
 def under_start(tree: Tree, label: str | None) -> Tree:
-    """The tree with the kind of root that a grammar has: its start symbol's label, or none."""
+    """The tree with its root renamed, added or removed to suit the start symbol's `label`."""
     if tree.label == label:
         return tree
     if tree.label not in ROOT_LABELS or tree.is_tag:
@@ -49,7 +52,7 @@ def under_start(tree: Tree, label: str | None) -> Tree:
 
 
 class TreeScorer:
-    """Sums the derivations, as log probabilities."""
+    """Sums a tree's derivations. `times`, `plus` and `leaf` are those of log probabilities."""
 
     def __init__(self, form: BinaryForm) -> None:
         self.form = form
@@ -74,7 +77,7 @@ class TreeScorer:
         return math.log(weight)
 
     def tree_logprob(self, tree: Tree) -> float:
-        """The total log probability of the derivations that show a tree."""
+        """The total log probability of the derivations that yield a tree."""
         logprob = self.value(tree)
         return -math.inf if logprob is None else logprob
 
@@ -92,6 +95,7 @@ class TreeScorer:
         return None
 
     def _cell(self, tree: Tree) -> _Cell:
+        """The value of each symbol that can derive a tree."""
         return fold(tree, lambda node, below: self._node(node.label, below))
 
     def _look_up(self, word: str) -> _Cell:
@@ -138,6 +142,7 @@ class TreeScorer:
         return cell
 
     def _node(self, label: str | None, children: list[_Cell | str]) -> _Cell:
+        """The value of each symbol with a label over some children, by CKY over the children."""
         plan, size, labels = self._plan(label), len(children), self.form.labels
         top: _Cell = {}
         # By start, then end; only the cells that hold something.
@@ -164,6 +169,7 @@ class TreeScorer:
     def _combined(
         self, plan: _Plan, left: _Cell, right: _Cell, starts_late: bool, ends_early: bool
     ) -> Iterable[tuple[int, Any]]:
+        """The parent and value of each binary edge over two adjacent cells."""
         for one in left.keys() & plan.binary.keys():
             for other in right.keys() & plan.binary[one].keys():
                 for parent, step in plan.binary[one][other]:
@@ -174,7 +180,7 @@ class TreeScorer:
 
 
 class ForestMaker(TreeScorer):
-    """Finds the derivation itself, in a grammar that has only one for each tree."""
+    """Finds a tree's derivation, in a grammar that has only one for each tree."""
 
     def times(self, parent: int, step: int, *children: Any) -> Any:
         return parent, step, children
@@ -186,6 +192,7 @@ class ForestMaker(TreeScorer):
         return symbol, WORD, ()
 
     def forest(self, tree: Tree) -> Forest | None:
+        """The tree's derivation as a forest, or None if it has none."""
         if (derivation := self.value(tree)) is None:
             return None
         nodes: list[tuple[int, int, int, int]] = []

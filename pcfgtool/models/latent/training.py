@@ -26,23 +26,23 @@ from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.trees.labels import TOP
 from pcfgtool.trees.tree import Tree, spans_of
 
-_NOISE = 0.6
+_NOISE = 0.6  # the largest relative change of a weight at a split
 _ITERATIONS = 10, 6  # of EM after a split, and after a merge
 # A treebank of fewer words than this gains from more iterations, which cost little there.
 _SMALL_WORDS, _SMALL_ITERATIONS = 20_000, (30, 10)
-_MERGED = 0.45
-_TOPIC_WORDS = 200
-_DEV_WORDS = 40
-_WORDS_FOR_CYCLES = (0, 500, 4_000, 15_000, 50_000, 200_000)  # each earns one more, by default
+_MERGED = 0.45  # the share of a cycle's splits that are undone
+_TOPIC_WORDS = 200  # a tag with this many words has its merge losses halved
+_DEV_WORDS = 40  # longer trees of --dev are not used
+_WORDS_FOR_CYCLES = (0, 500, 4_000, 15_000, 50_000, 200_000)  # each size adds a default cycle
 _DEV_COST = 8  # the time to parse a word of --dev, in the unit of `_cost`
 
 
 def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
-    """With `options.dev`, cycles go on only while they raise F1 on those trees."""
+    """Train a latent grammar or a product. With `options.dev`, it stops when F1 stops rising."""
     cycles, grammars, seed, jobs = options.cycles, options.grammars or 1, options.seed, options.jobs
     xbar = XBar(trees)
     held_out = [tree for tree in options.dev or () if len(tree.words()) <= _DEV_WORDS]
-    # The same trees give other rules if the start symbol is marked, so the mark identifies a run.
+    # The same trees give other rules if the start symbol is marked, so the digest includes it.
     marked = [xbar.start] if xbar.start.endswith(TOP) else []
     saved = options.checkpoint(itertools.chain([seed], trees, [None], held_out, marked))
     done = _resumed(saved, xbar, cycles, bool(held_out))[:grammars]
@@ -85,7 +85,7 @@ def _cost(cycle: int) -> float:
 
 
 def _resumed(saved: Checkpoint, xbar: XBar, cycles: int | None, has_dev: bool) -> list[Refinement]:
-    """A run can be taken further than it was first meant to go, but not back."""
+    """The grammars in a checkpoint, if any. A run can be given more cycles, but not fewer."""
     if not (grammar := saved.load()):
         return []
     found = [Refinement(xbar.frame, refinement.blocks) for refinement in grammar.tables]
@@ -98,6 +98,7 @@ def _resumed(saved: Checkpoint, xbar: XBar, cycles: int | None, has_dev: bool) -
 
 
 def _iterations(xbar: XBar) -> tuple[int, int]:
+    """The numbers of EM iterations after a split and after a merge."""
     return _SMALL_ITERATIONS if len(xbar.lexical.leaves) < _SMALL_WORDS else _ITERATIONS
 
 
@@ -108,6 +109,7 @@ def _cycle(
     jobs: int | None,
     tick: Callable[[], None],
 ) -> tuple[Refinement, float]:
+    """Split, fit, merge and fit again. Returns the grammar and the trees' log probability."""
     after_split, after_merge = _iterations(xbar)
     fitter = Fitter(xbar, split(grammar, xbar.start, _NOISE, rng), jobs)
     losses = fitter.run(after_split, tick, losses=True)
@@ -118,13 +120,14 @@ def _cycle(
 
 
 def _unsplit(xbar: XBar, jobs: int | None) -> Refinement:
+    """The X-bar grammar fitted to the trees, before any split."""
     fitter = Fitter(xbar, xbar.unsplit(), jobs)
     fitter.run(2, lambda: None)
     return fitter.finished()
 
 
 def _loss_weights(xbar: XBar, grammar: Refinement) -> np.ndarray:
-    """[subsymbols] How much a split's likelihood counts.
+    """[subsymbols] The factor on the likelihood that is lost by undoing each split.
 
     A tag of many words gains much by sorting them into topics, which does little for parsing.
     """
@@ -134,6 +137,7 @@ def _loss_weights(xbar: XBar, grammar: Refinement) -> np.ndarray:
 
 
 def _assembled(xbar: XBar, refinements: Sequence[Refinement]) -> Pcfg:
+    """The `Pcfg` whose tables are some refinements of the X-bar grammar."""
     return Pcfg(
         xbar.start,
         merged_rules(refinements),
@@ -146,7 +150,7 @@ def _assembled(xbar: XBar, refinements: Sequence[Refinement]) -> Pcfg:
 
 
 def _dev_score(grammar: Pcfg, trees: Sequence[Tree], jobs: int | None, work: Work) -> float:
-    """F1 over all labelled phrases. Unlike `eval`, it needs to know nothing of punctuation."""
+    """A grammar's F1 on some trees. Unlike `eval`, it counts all phrases and all punctuation."""
     parser = RobustParser(latent_pipeline(Cky(grammar), exact=False))
     parses = ordered_map(lambda tree: parser.best([Request(tree.words())])[0].tree, trees, jobs)
     pairs = []
@@ -158,4 +162,5 @@ def _dev_score(grammar: Pcfg, trees: Sequence[Tree], jobs: int | None, work: Wor
 
 
 def _phrases(tree: Tree) -> list[tuple[str, int, int]]:
+    """The label, start and end of each phrase below the root."""
     return [(node.label, start, end) for node, start, end in spans_of(tree)[:-1] if not node.is_tag]

@@ -23,7 +23,7 @@ SYMBOL = record("i4 label tag tag_label parent", "? is_part is_base is_verb is_p
 
 ITEM = record(
     "f8 score",  # of the events that the link being made adds; only for the two scratch items
-    "f8 base",  # that of `event_logprob`, for its head word
+    "f8 base",  # the base probability of its head word, for `event_logprob`
     "i4 label tag word has_verb",
     # In an unfinished phrase, `label` is the head child's, and these are the next event's:
     "i4 side previous distance anchor anchor_tag anchor_word",
@@ -44,8 +44,8 @@ class HeadModel(NamedTuple):
 class Sentence(NamedTuple):
     """The words under a forest, as the head model numbers them."""
 
-    words: np.ndarray  # their numbers
-    bases: np.ndarray  # [nodes] `word_base`, for those with a word
+    words: np.ndarray  # [words] the number of each word
+    bases: np.ndarray  # [nodes] `word_base`, for the nodes directly above a word
 
 
 class Work(NamedTuple):
@@ -157,6 +157,7 @@ def _turn(item: np.record, side: int) -> None:
 
 @inlined
 def _set_event(event: np.ndarray, parent: int, item: np.record) -> None:
+    """Fill `event` with an item's context, and with STOP as the outcome."""
     event[backoff.PARENT], event[backoff.HEAD] = parent, item.anchor
     event[backoff.TAG], event[backoff.WORD] = item.anchor_tag, item.anchor_word
     event[backoff.SIDE], event[backoff.PREVIOUS] = item.side, item.previous

@@ -1,4 +1,4 @@
-"""From a derivation, as a list of symbols and steps, to the tree that it shows."""
+"""Building a tree from a derivation, which is a list of symbols and steps."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -11,20 +11,20 @@ from pcfgtool.trees.labels import ROOT
 from pcfgtool.trees.tree import Tree
 
 Labels: TypeAlias = Sequence[str | None]
-"""What each symbol shows in trees, if that is to be other than `BinaryForm.labels`."""
+"""Each symbol's label in trees, or None for a hidden symbol, as in `BinaryForm.labels`."""
 
 
 WORD = -1
-"""The last step of a derivation, from a symbol to a word."""
+"""The step of a derivation that rewrites a symbol as a word."""
 
 
 def build(
     form: BinaryForm, nodes: Sequence[Sequence[int]], words: Sequence[str], labels: Labels = ()
 ) -> list[Tree | str]:
-    """What a derivation shows: one tree, or the children of a hidden symbol.
+    """The tree of a derivation, in a list; or the children of its top symbol, if that is hidden.
 
-    `nodes` has a symbol and a step for each node, parents first. A step is WORD, the index of a
-    binary edge, or the number of edges plus the index of a unary.
+    `nodes` has a symbol and a step for each node, in preorder. A step is WORD, the index of a
+    binary edge, or the number of edges plus an index in `form.unaries`.
     """
     labels, edges = labels or form.labels, len(form.table)
     position = len(words)
@@ -48,12 +48,12 @@ def build(
 
 
 def rooted(shown: Sequence[Tree | str]) -> Tree:
-    """The tree that a whole derivation shows. A hidden start symbol may leave several."""
+    """One tree from the result of `build`. The children of a hidden start symbol go under ROOT."""
     return shown[0] if len(shown) == 1 and isinstance(shown[0], Tree) else Tree(ROOT, shown)
 
 
 def empty_trees(form: BinaryForm, symbol: int, labels: Labels) -> list[Tree | str]:
-    """What the best derivation of no words from a symbol shows."""
+    """The trees of a symbol's best derivation of the empty string, as `build` returns them."""
     shown: dict[int, list[Tree | str]] = {}
     stack = [symbol]
     while stack:
@@ -70,9 +70,9 @@ def empty_trees(form: BinaryForm, symbol: int, labels: Labels) -> list[Tree | st
 
 @inlined
 def list_nodes(items: np.ndarray, root: int, nodes: np.ndarray) -> int:
-    """Write out for `build` a tree of records that have `symbol`, `step`, `left` and `right`.
+    """Fill `nodes` for `build`, from a tree of records with `symbol`, `step`, `left` and `right`.
 
-    Item 0 is no child. Returns the number of nodes; or 0, if `nodes` is too short.
+    Item 0 stands for no child. Returns the number of nodes, or 0 if `nodes` is too short.
     """
     size, top = 0, len(nodes) - 1  # the stack of items grows down from the end
     nodes[top, 0] = root

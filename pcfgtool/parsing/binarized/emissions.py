@@ -1,4 +1,4 @@
-"""A sentence's words as the weights at the bottom of a chart."""
+"""Looking up a sentence's words in the lexicon, to get the weights at the bottom of a chart."""
 
 import math
 from typing import NamedTuple
@@ -12,23 +12,23 @@ from pcfgtool.parsing.results import Request
 
 
 class Emissions(NamedTuple):
-    """What the lexicon says of a sentence, with each word's best weight scaled to 1."""
+    """The weight of each tag for each word of a sentence. A word's best weight is scaled to 1."""
 
-    symbols: np.ndarray  # [tags] the symbols that have a word of the sentence
+    symbols: np.ndarray  # [tags] the symbols that produce some word of the sentence
     weights: np.ndarray  # [tags x length]
 
 
 class Leaves(NamedTuple):
-    """The leaves of the lexicon's entries for the words of a sentence, end to end."""
+    """The lexical rules (leaves) that match some words, listed word after word."""
 
-    leaves: np.ndarray
-    factors: np.ndarray
+    leaves: np.ndarray  # indices among the lexicon's leaves
+    factors: np.ndarray  # this and the next are each leaf's fields of `lexicon.ENTRY`
     class_rule: np.ndarray
-    sizes: np.ndarray  # [words] how many leaves each has
+    sizes: np.ndarray  # [words] how many leaves each word has
 
 
 def look_up(lexicon: Lexicon, *requests: Request) -> Leaves:
-    """The lexicon's entries for the words of sentences, limited to any tags that they have."""
+    """The lexicon's entries for the words of sentences, limited to the given tags, if any."""
     packed: list[bytes] = []
     for words, tags, *_ in requests:
         packed += map(lexicon.entries, words, tags) if tags else map(lexicon.entries, words)
@@ -51,21 +51,21 @@ def emissions(form: BinaryForm, found: Leaves) -> tuple[Emissions, np.ndarray]:
 def add_word_counts(
     form: BinaryForm, found: Leaves, words: Emissions, posteriors: np.ndarray, counts: np.ndarray
 ) -> None:
-    """Share out the posterior of each tag, laid out like `words.weights`, among the rules."""
+    """Add expected counts of lexical rules, given tag posteriors laid out like `words.weights`."""
     length = len(found.sizes)
     rows = np.zeros(len(form.names), np.intp)
     rows[words.symbols] = np.arange(len(words.symbols)) * length
     cells = rows[form.leaf_symbols[found.leaves]] + np.repeat(np.arange(length), found.sizes)
     weights = form.leaf_weights[found.leaves] * found.factors
     shares = posteriors[cells] * (weights / np.maximum(np.bincount(cells, weights)[cells], 1e-308))
-    # Rule -1, which is no rule, has the last place.
+    # NONE, which is no rule, indexes a spare last element of `counts`.
     np.add.at(counts, form.leaf_rules[found.leaves], shares)
     np.add.at(counts, found.class_rule, shares)
 
 
 @brief_kernel
 def _list_leaves(entries: np.ndarray, found: Leaves) -> None:
-    """`found.sizes` comes with the bytes of each word's entries."""
+    """Expand entries into `found`, and convert `found.sizes` from bytes of entries to leaves."""
     first, at = 0, 0
     for position, size in enumerate(found.sizes):
         last, before = first + size // entries.itemsize, at

@@ -1,8 +1,8 @@
 """Any grammar as numbered symbols and edges of one or two children, which is what a chart needs.
 
-Long rules are split through hidden symbols for their prefixes, and a word inside a rule gets a
+Long rules are binarized with hidden symbols for their prefixes, and a word inside a rule gets a
 hidden symbol. Where one child of an edge can be empty, a unary edge stands for that case. An edge
-remembers its rule, so derivations map one to one onto the user's own trees.
+records its rule, so derivations map one to one onto the user's own trees.
 """
 
 import math
@@ -28,14 +28,14 @@ from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.binarization import binarized
 
 NONE = -1
-"""No symbol, or no rule. As an index, it is the last place, which arrays keep for it."""
+"""No symbol, or no rule. Arrays that it may index have a spare last element for it."""
 
 VISIBLE, HIDDEN, GATE, OVER_PHRASE = KINDS = range(4)
-"""The kinds of symbols. A visible one shows in trees; the last two occur only in `gates`."""
+"""The kinds of symbols. A visible one appears in trees; the last two occur only in `gates`."""
 
 
 class Edge(NamedTuple):
-    """`parent -> left right`, from rule number `rule`, or from none and with weight one.
+    """`parent -> left right`, from rule number `rule`. An edge with rule NONE has weight one.
 
     `right` is NONE in a unary rule, and `left` too in an empty one.
     """
@@ -47,7 +47,10 @@ class Edge(NamedTuple):
 
 
 class Unary(NamedTuple):
-    """A way for `parent` to cover just what `child` does: by `edge`, with its other child empty."""
+    """A way for `parent` to cover the same span as `child`, by way of `edge`.
+
+    If that edge is binary, its other child `empty` derives the empty string; if not, it is NONE.
+    """
 
     parent: int
     child: int
@@ -68,7 +71,7 @@ class BinaryForm:
         self.grammar = grammar
         self.lexicon = Lexicon(grammar)
         self.numbers: dict[Hashable, int] = {grammar.start: 0}
-        """Each symbol, lifted `Word` and prefix (a pair of numbers), with its number."""
+        """The number of each symbol, `Word` inside a rule, and prefix (a pair of numbers)."""
         self.edges = []
         for index in self.lexicon.phrasal:
             self._add_rule(index)
@@ -78,20 +81,21 @@ class BinaryForm:
         self.leaf_symbols = own[self.lexicon.leaf_symbols]
         self.names = list(self.numbers)
         self.labels = [grammar.label(s) if isinstance(s, str) else None for s in self.names]
-        """What each symbol shows in a tree; None if its children take its place."""
+        """Each symbol's label in trees; None for a hidden one, which its children replace."""
         self.rule_weights, self.leaf_rules = self.lexicon.rule_weights, self.lexicon.leaf_rules
         self.leaf_weights = self.rule_weights[self.leaf_rules]
         self._tabulate_edges()
         self.unaries = self._find_unaries()
 
     def _tabulate_edges(self) -> None:
+        """Compute the arrays and the derivations of the empty string that follow from `edges`."""
         self.table = np.fromiter(chain.from_iterable(self.edges), np.int32).reshape(-1, 4)
         """The edges as an array."""
         self.edge_weights = self.rule_weights[self.table[:, 3]]
         self.empty_total: dict[int, float] = {}
-        """The log probability that a symbol derives nothing, for those that can."""
+        """For each nullable symbol, the total log probability that it derives the empty string."""
         self.empty_best: dict[int, tuple[float, int]] = {}
-        """The log probability and top edge of their best derivations of nothing."""
+        """For each nullable symbol, the log probability and top edge of its best empty tree."""
         if (self.table[:, 1] == NONE).any():
             rules = self.as_rules()
             self.empty_total = {int(s): p for s, p in empty_logprobs(rules).items()}
@@ -99,7 +103,7 @@ class BinaryForm:
 
     @transient
     def kinds(self) -> np.ndarray:
-        """[symbols] The kind of each symbol, by which constraints forbid it over a span."""
+        """[symbols] The kind of each symbol. Constraints on spans forbid symbols by their kind."""
         return np.array([HIDDEN if label is None else VISIBLE for label in self.labels], np.uint8)
 
     @transient
@@ -109,12 +113,12 @@ class BinaryForm:
 
     @transient
     def preterminals(self) -> np.ndarray:
-        """The symbols that have leaves, in order."""
+        """The symbols that have lexical rules, in ascending order."""
         return np.unique(self.leaf_symbols)
 
     @property
     def empty_logprob(self) -> float:
-        """The total log probability of the sentence of no words."""
+        """The total log probability of the empty sentence."""
         return self.empty_total.get(0, -math.inf)
 
     def _add_rule(self, index: int) -> None:
@@ -126,6 +130,7 @@ class BinaryForm:
         self.edges.append(Edge(parent, left, right, index))
 
     def _prefix(self, pair: tuple[int, ...], start: int, end: int) -> int:
+        """The hidden symbol over a pair of symbols. Its edge is added on first use."""
         if pair not in self.numbers:
             self.numbers[pair] = len(self.numbers)
             self.edges.append(Edge(self.numbers[pair], pair[0], pair[1], NONE))
@@ -133,7 +138,7 @@ class BinaryForm:
 
     @property
     def step_edges(self) -> list[int]:
-        """The edge behind each step of a derivation: the edges themselves, then the unaries'."""
+        """The edge that each step of a derivation uses: all edges, then those of `unaries`."""
         return [*range(len(self.table)), *[unary.edge for unary in self.unaries]]
 
     @transient
@@ -142,7 +147,7 @@ class BinaryForm:
         return self.edge_weights[self.step_edges]
 
     def as_rules(self) -> list[Rule]:
-        """The edges in order, then a word for all those of each symbol, for `grammar.analysis`."""
+        """The edges as rules for `grammar.analysis`, then one summed lexical rule for each tag."""
         pairs = zip(self.edges, self.edge_weights.tolist(), strict=True)
         rules = [Rule(str(e[0]), tuple([str(c) for c in e[1:3] if c != NONE]), w) for e, w in pairs]
         totals = np.bincount(self.leaf_symbols, self.leaf_weights * (self.leaf_rules != NONE))
@@ -173,7 +178,7 @@ class BinaryForm:
 
     @transient
     def unary_order(self) -> tuple[np.ndarray, np.ndarray]:
-        """The symbols, each before the parents of its `unaries`; and whether each is on a cycle."""
+        """The symbols with children of `unaries` before parents; and [symbols] which are cyclic."""
         children: dict[int, list[int]] = {}
         for unary in self.unaries:
             children.setdefault(unary.parent, []).append(unary.child)
@@ -184,16 +189,17 @@ class BinaryForm:
         return indices(np.argsort(ranks)), is_cyclic
 
     def unary_weights(self, *, best: bool) -> np.ndarray:
-        """The probability of each of `unaries`, with the best or with every empty derivation."""
+        """The weight of each of `unaries`, times its empty child's `best` or total probability."""
         own, beside = self._unary_parts(best)
         return own * np.exp(beside)
 
     def unary_logprobs(self, *, best: bool) -> np.ndarray:
-        """The logarithms of those, which unlike them cannot underflow."""
+        """The logarithms of `unary_weights`, computed so that they cannot underflow."""
         own, beside = self._unary_parts(best)
         return np.log(own) + beside
 
     def _unary_parts(self, best: bool) -> tuple[np.ndarray, list[float]]:
+        """For each of `unaries`, its edge's weight and its empty child's log probability."""
         empty = {s: top[0] for s, top in self.empty_best.items()} if best else self.empty_total
         beside = [0.0 if unary.empty == NONE else empty[unary.empty] for unary in self.unaries]
         return self.edge_weights[[unary.edge for unary in self.unaries]], beside

@@ -64,7 +64,7 @@ class GatedForm(BinaryForm):
 
 
 def _phrase_symbols(form: BinaryForm) -> set[int]:
-    """The symbols that count as phrases: all that show in trees, but a trained grammar's tags.
+    """The symbols that count as phrases: all visible ones, except a trained grammar's tags.
 
     A hand-written grammar may have `NP -> 'she'`, so its preterminals count as phrases too.
     """
@@ -73,7 +73,7 @@ def _phrase_symbols(form: BinaryForm) -> set[int]:
 
 
 def _above(phrases: set[int], unaries: list[Unary]) -> list[int]:
-    """The other symbols from which unary rules lead down to a phrase."""
+    """The symbols that are not phrases, but from which unary rules lead down to a phrase."""
     found = set(phrases)
     while more := {unary.parent for unary in unaries if unary.child in found} - found:
         found |= more

@@ -17,28 +17,28 @@ from pcfgtool.parsing.binarized.unary_closure import (
 )
 
 TILE = 96
-"""The pairs that are worked on together: few enough for their totals to stay in the L1 cache."""
+"""The most pairs in a tile: few enough for their totals to stay in the L1 cache."""
 
 
 class Pairs(NamedTuple):
-    """The binary edges, grouped by their pair of children, and the pairs cut into tiles.
+    """The binary edges grouped by their pair of children, and the pairs grouped into tiles.
 
     Split points are searched once for a pair, however many parents it has.
     """
 
     lefts: np.ndarray  # [pairs] the left child
     rights: np.ndarray  # [pairs] the right child
-    pair_ends: np.ndarray  # [tiles + 1] where a tile's pairs lie
-    edge_ends: np.ndarray  # [tiles + 1] where its edges lie
+    pair_ends: np.ndarray  # [tiles + 1] the offsets of each tile's pairs
+    edge_ends: np.ndarray  # [tiles + 1] the offsets of each tile's edges
     parents: np.ndarray  # [binary edges]
-    slots: np.ndarray  # [binary edges] which pair of its tile
+    slots: np.ndarray  # [binary edges] the index of the edge's pair within its tile
     edges: np.ndarray  # [binary edges] the index in `BinaryForm.edges`
     kinds: np.ndarray  # [symbols] `BinaryForm.kinds`
-    wide: np.ndarray  # [symbols] 1 if it can cover more than one word
+    wide: np.ndarray  # [symbols] 1 if the symbol can cover more than one word
 
 
 class Weighted(NamedTuple):
-    """Triples of parent, child and weight."""
+    """Unary rules or updates, as parallel arrays of parents, children and weights."""
 
     parents: np.ndarray
     children: np.ndarray
@@ -56,7 +56,7 @@ class Weights(NamedTuple):
 
 
 def pair_arrays(form: BinaryForm) -> Pairs:
-    """Sort a grammar's binary edges into pairs and tiles. Weights play no part."""
+    """Sort a grammar's binary edges into pairs and tiles, which do not depend on the weights."""
     edges = np.flatnonzero(form.table[:, 2] != NONE)
     wide = _wide_symbols(form, form.table[edges, 0])
     parent, left, right, _ = form.table[edges].T
@@ -83,6 +83,7 @@ def pair_arrays(form: BinaryForm) -> Pairs:
 
 
 def _wide_symbols(form: BinaryForm, binary_parents: np.ndarray) -> np.ndarray:
+    """[symbols] 1 for the parents of binary edges, and for symbols above them by unary rules."""
     wide = np.zeros(len(form.names), np.uint8)
     wide[binary_parents] = 1
     parents = indices([unary.parent for unary in form.unaries])
@@ -99,7 +100,7 @@ def weighted_updates(updates: list[Update]) -> Weighted:
 
 
 def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
-    """The weights of those edges, and the unary closure, in one semiring."""
+    """The weights of a grammar's edges, and its unary closure, in one semiring."""
 
     def convert(logs: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
@@ -125,6 +126,8 @@ def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
 
 
 def _closure(form: BinaryForm, pairs: Pairs, unaries: list[Update], best: bool) -> list[Update]:
+    """The updates of the unary closure. Raises `PcfgError` if a cycle makes sums diverge."""
+
     def updates(usable: list[Update]) -> list[Update]:
         # With hidden symbols first, no update of one goes through a symbol that a bracket forbids.
         return closure_updates(usable, best=best, rank=lambda symbol: -int(pairs.kinds[symbol]))

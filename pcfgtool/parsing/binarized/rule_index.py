@@ -9,42 +9,43 @@ from pcfgtool.jit.memory import bounds, record
 from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 
 RULE = record("f8 weight", "i4 step", "u4 parent left right")
-"""`step` is what a derivation calls the rule. A unary rule has its child on both sides."""
+"""A rule, with its number as a `step` of a derivation. A unary rule has `right` equal to `left`."""
 
 
 class RuleIndex(NamedTuple):
-    """The rules that have the key k are `rules[ends[k] : ends[k + 1]]`."""
+    """Rules grouped by a key. The rules with key k are `rules[ends[k] : ends[k + 1]]`."""
 
     ends: np.ndarray
     rules: np.ndarray
 
 
 def rule_index(rules: np.ndarray, keys: np.ndarray, size: int, ranked: bool = False) -> RuleIndex:
-    """Keys are below `size`. Rules that share one keep their order, or are `ranked` best first."""
+    """Group rules by `keys`, which are below `size`. If `ranked`, each group is best first."""
     order = np.lexsort((-rules["weight"], keys) if ranked else (keys,))
     return RuleIndex(bounds(keys[order], size), rules[order])
 
 
 @inlined
 def places(index: RuleIndex, key: int) -> range:
-    """Where in `index.rules` those with a key lie."""
+    """The indices in `index.rules` of the rules that have a key."""
     return range(index.ends[np.uint64(key)], index.ends[np.uint64(key) + np.uint64(1)])
 
 
 def binary_rules(form: BinaryForm, edges: np.ndarray | None = None) -> np.ndarray:
-    """Some edges of two children, or all of them, as an array of `RULE`."""
+    """The binary edges with the given indices, or all of them, as an array of `RULE`."""
     edges = np.flatnonzero(form.table[:, 2] != NONE) if edges is None else edges
     return _rules(form.edge_weights[edges], edges, *form.table[edges, :3].T)
 
 
 def unary_rules(form: BinaryForm, *, best: bool) -> np.ndarray:
-    """`form.unaries` as an array of `RULE`, weighted as `unary_weights` says."""
+    """`form.unaries` as an array of `RULE`, with the weights of `form.unary_weights`."""
     parents, children = ([unary[side] for unary in form.unaries] for side in (0, 1))
     steps = len(form.table) + np.arange(len(parents))
     return _rules(form.unary_weights(best=best), steps, parents, children, children)
 
 
 def _rules(*columns: Any) -> np.ndarray:
+    """An array of `RULE` from one column for each field."""
     rules = np.zeros(len(columns[0]), RULE)
     for name, column in zip(RULE.names or (), columns, strict=True):
         rules[name] = column

@@ -23,7 +23,7 @@ class Diverges(Exception):
 
 
 def log_add(one: float, other: float) -> float:
-    """The logarithm of a sum, from those of its terms."""
+    """log(exp(one) + exp(other)). Kernels use `cells.log_sum` instead."""
     high, low = (one, other) if one > other else (other, one)
     return high + math.log1p(math.exp(low - high)) if -math.inf < low <= high < math.inf else high
 
@@ -58,7 +58,7 @@ def closure_updates(
 
 
 def notice_rounding(series: float) -> None:
-    """Given the log of the most that going round a cycle multiplies a sum by."""
+    """Warn if a recursion loses digits. `series` is the log of the largest 1 / (1 - weight)."""
     if series > math.log(1e9):
         problem = f"a recursion has a weight within {math.exp(-series):.0e} of 1"
         digits = round(16 - series / math.log(10))
@@ -66,6 +66,7 @@ def notice_rounding(series: float) -> None:
 
 
 def _eliminate(order: list[int], rows: dict[int, dict[int, float]], best: bool) -> Iterator[Update]:
+    """The updates for one strongly connected component, by Gaussian elimination in `order`."""
     plus = max if best else log_add
     places = {symbol: place for place, symbol in enumerate(order)}
     parents: dict[int, set[int]] = defaultdict(set)

@@ -1,5 +1,5 @@
-"""The exact best parse of a large grammar, sooner than from the full chart.
+"""The exact best parse of a large grammar, found faster than with the full chart.
 
-Begin with `search`, which searches from the root down, within the `lower_bounds` that a quick first
-pass gives.
+Begin with `search`, which searches from the root down. It prunes with the `lower_bounds` on costs
+that a quick first pass computes.
 """

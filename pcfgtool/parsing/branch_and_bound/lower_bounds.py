@@ -1,8 +1,8 @@
-"""A chart of costs in 16 bits, each a little below the truth.
+"""A chart of 16-bit costs, each of which is a close lower bound on the true cost.
 
 A cost is -SCALE times a log probability. Rules' costs are rounded down, so no derivation costs less
 than its cell says. With half the bytes of a float, far more of the work stays in the cache; and
-with no brackets or scales to mind, the loops have no branch to mispredict.
+with no brackets or scales to check, the loops have no branch to mispredict.
 """
 
 import contextlib
@@ -25,32 +25,34 @@ SCALE = 128
 """The units of cost in one nat."""
 LANES = 16
 GROUP = 4
-"""Pairs, and parents, are taken this many at a time, which shares the cost of their loops."""
+"""How many pairs, or parents, are processed together, to share the overhead of their loops."""
 
 _MOST_PAIRS = (1 << 16) - 4 * GROUP
 _TERM = record("u2 total cost")
 
 
 class Sums(NamedTuple):
-    """For each parent, the pairs of children that it can have."""
+    """The binary rules, arranged by groups of parents."""
 
     parents: np.ndarray  # [groups x GROUP] the last one is repeated to fill its group
-    ends: np.ndarray  # [groups + 1] where a group's terms lie
+    ends: np.ndarray  # [groups + 1] the offsets of each group's terms
     terms: np.ndarray  # [terms x GROUP] a pair, and the cost of the rule
 
 
 class Costs(NamedTuple):
+    """A grammar with rounded costs for weights, arranged for `fill`."""
+
     children: np.ndarray  # [pairs x 2]
-    kind_ends: np.ndarray  # [5] where each kind of pair lies
-    short: Sums  # over two words
-    long: Sums
+    kind_ends: np.ndarray  # [5] offsets of the pairs of kind 2 * wide[left] + wide[right]
+    short: Sums  # all binary rules, for spans of two words
+    long: Sums  # the rules with a wide child, for longer spans
     closure: Weighted
     first_wide_update: int
     wide: np.ndarray  # [symbols] as in `Pairs`
 
 
 class Bounds(NamedTuple):
-    """Laid out like `Cells`, but every symbol has all its values."""
+    """The chart of costs. It is laid out like `Cells`, but `fill` writes every symbol's values."""
 
     length: int
     bases: np.ndarray
@@ -76,7 +78,7 @@ def _rounded_down(logprobs: np.ndarray) -> np.ndarray:
 
 
 def cost_arrays(cky: Cky) -> Costs | None:
-    """None if the grammar does not suit this chart."""
+    """A grammar's `Costs`; None if it has empty rules, weights above one, or too many pairs."""
     pairs, weights = cky.pairs, cky.weights(MAX_PLUS)
     if cky.form.empty_best or cky.form.rule_weights.max() > 1:
         return None
@@ -103,6 +105,7 @@ def cost_arrays(cky: Cky) -> Costs | None:
 
 
 def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.ndarray) -> Sums:
+    """Group binary rules by parent, with parents of similarly many rules in the same group."""
     counts, ranked = np.bincount(parents, minlength=len(wide)), np.flatnonzero(wide)
     ranked = ranked[np.argsort(-counts[ranked], kind="stable")]
     ranks = np.zeros(len(counts), int)
@@ -120,7 +123,7 @@ def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.nd
 
 @inlined
 def lower_bound(bounds: Bounds, symbol: int, start: int, width: int) -> int:
-    """No derivation of a symbol over a span costs less than this."""
+    """A lower bound on the cost of any derivation of a symbol over a span."""
     if width > 1 and not bounds.wide[symbol]:
         return MAX_COST
     return bounds.values[bounds.bases[symbol] + bounds.rows[width] + start]
@@ -128,7 +131,7 @@ def lower_bound(bounds: Bounds, symbol: int, start: int, width: int) -> int:
 
 @kernel
 def fill(costs: Costs, words: Emissions, bounds: Bounds) -> None:
-    """CKY in the tropical semiring."""
+    """Fill the chart of costs, by CKY in the tropical semiring."""
     # cost[A, start, end] = min over split and A -> B C of
     #     cost(A -> B C) + cost[B, start, split] + cost[C, split, end]
     for pair in range(len(costs.children)):
@@ -149,6 +152,7 @@ def fill(costs: Costs, words: Emissions, bounds: Bounds) -> None:
 
 @inlined
 def _emit(words: Emissions, bounds: Bounds, start: int) -> None:
+    """Set the costs of all symbols over a block of single words."""
     for base in bounds.bases:
         store(bounds.values, base + start, zeros(MIN_PLUS))
     for tag, symbol in enumerate(words.symbols):
@@ -161,7 +165,7 @@ def _emit(words: Emissions, bounds: Bounds, start: int) -> None:
 
 @inlined
 def _join_at(costs: Costs, bounds: Bounds, kind: int, start: int, width: int, split: int) -> None:
-    """The pairs with a tag in them have only one split point."""
+    """Compute the totals of one kind of pair that contains a tag, and so has one split point."""
     left, right = bounds.rows[split] + start, bounds.rows[width - split] + start + split
     for pair in range(np.uint64(costs.kind_ends[kind]), np.uint64(costs.kind_ends[kind + 1])):
         store(bounds.totals, pair * LANES, _both(bounds, pair, 0, left, right))
@@ -169,6 +173,7 @@ def _join_at(costs: Costs, bounds: Bounds, kind: int, start: int, width: int, sp
 
 @inlined
 def _join_phrases(costs: Costs, bounds: Bounds, start: int, width: int) -> None:
+    """Compute the totals of the pairs of two phrases, as the minimum over their split points."""
     for first in range(costs.kind_ends[3], costs.kind_ends[4], GROUP):
         pair = np.uint64(first)
         a = b = c = d = zeros(MIN_PLUS)
@@ -187,6 +192,7 @@ def _join_phrases(costs: Costs, bounds: Bounds, start: int, width: int) -> None:
 
 @inlined
 def _both(bounds: Bounds, first: int, member: int, left: int, right: int) -> Any:
+    """The sum of the costs of a pair's children, in the cells `left` and `right`."""
     pair = first + np.uint64(member)
     value = load(MIN_PLUS, bounds.values, bounds.places[pair, 0] + left)
     return value * load(MIN_PLUS, bounds.values, bounds.places[pair, 1] + right)
@@ -194,6 +200,7 @@ def _both(bounds: Bounds, first: int, member: int, left: int, right: int) -> Any
 
 @inlined
 def _apply(sums: Sums, bounds: Bounds, cell: int) -> None:
+    """Set each parent's cost in a block to the minimum over its rules."""
     for group in range(np.uint64(len(sums.parents))):
         a = b = c = d = zeros(MIN_PLUS)
         for at in range(sums.ends[group], sums.ends[group + np.uint64(1)]):
@@ -210,11 +217,13 @@ def _apply(sums: Sums, bounds: Bounds, cell: int) -> None:
 
 @inlined
 def _term(bounds: Bounds, term: np.record) -> Any:
+    """The cost of a rule plus the total of its pair of children."""
     return load(MIN_PLUS, bounds.totals, term.total * LANES) * term.cost
 
 
 @inlined
 def _close(updates: Weighted, first: int, bounds: Bounds, cell: int) -> None:
+    """Apply the updates of the unary closure, from number `first` on, to a block."""
     for at in range(np.uint64(first), np.uint64(len(updates.parents))):
         child, parent = bounds.bases[updates.children[at]], bounds.bases[updates.parents[at]]
         value = load(MIN_PLUS, bounds.values, child + cell) * updates.weights[at]

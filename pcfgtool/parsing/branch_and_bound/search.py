@@ -30,9 +30,11 @@ _NODE = record("f8 budget logprob", "u4 symbol next", "i4 step", "u4 left right"
 
 
 class _Work(NamedTuple):
+    """The memory of the search."""
+
     nodes: np.ndarray  # node 0 stands for no child, and 1 is the root
     edges: np.ndarray  # over nodes, not symbols; each comes before those of its children
-    waiting: np.ndarray  # [cells] the first node that has yet to get edges; `next` leads on
+    waiting: np.ndarray  # [cells] the first node that has yet to get edges; `next` links the rest
     sizes: np.ndarray  # the nodes and the edges so far
     derivation: np.ndarray  # for `derivations.build`
 
@@ -60,7 +62,7 @@ def bounded_viterbi(cky: Cky, request: Request) -> Parse | None:
 
 @kernel
 def _search(rules: RulesByParent, words: Emissions, bounds: Bounds, work: _Work) -> int:
-    """The size of the best derivation; or 0, if it cannot be found this way."""
+    """Write the best derivation to `work.derivation`, and return its size; or 0 on giving up."""
     least = lower_bound(bounds, 0, 0, bounds.length)
     total = least + 1.2 * bounds.length + 4  # what rounding usually takes off
     while total < MAX_COST and _branch(rules, words, bounds, work, total):
@@ -76,7 +78,7 @@ def _search(rules: RulesByParent, words: Emissions, bounds: Bounds, work: _Work)
 def _branch(
     rules: RulesByParent, words: Emissions, bounds: Bounds, work: _Work, total: float
 ) -> bool:
-    """Gather the edges that may be in a tree of at most `total`; or return False, if too many."""
+    """Collect the edges that may be in a tree of cost at most `total`. False if out of room."""
     work.waiting[:] = 0
     work.sizes[0], work.sizes[1], work.nodes[0].logprob = 1, 0, 0
     _node(work, 0, bounds.rows[bounds.length], total)
@@ -106,6 +108,7 @@ def _branch(
 def _split(
     binary: RuleIndex, bounds: Bounds, work: _Work, node: int, start: int, width: int
 ) -> None:
+    """Add a node's binary edges whose lower bounds are within its budget."""
     symbol, budget = work.nodes[node].symbol, work.nodes[node].budget
     for at in places(binary, symbol):
         rule = binary.rules[at]
@@ -124,7 +127,7 @@ def _split(
 
 @inlined
 def _node(work: _Work, symbol: int, cell: int, budget: float) -> int:
-    """A symbol's waiting node, with at least this budget; or 0, if there is no room for it."""
+    """Find or make a symbol's waiting node in a cell, and raise its budget. 0 if out of room."""
     node = np.int64(work.waiting[cell])
     while node and work.nodes[node].symbol != symbol:
         node = np.int64(work.nodes[node].next)
@@ -146,6 +149,7 @@ def _edge(work: _Work, parent: int, step: int, weight: float, left: int, right: 
 
 @inlined
 def _score(work: _Work) -> None:
+    """Give each node its best edge, and the exact log probability of its best derivation."""
     for edge in work.edges[: work.sizes[1]][::-1]:
         logprob = edge.weight + work.nodes[edge.left].logprob + work.nodes[edge.right].logprob
         parent = work.nodes[edge.parent]

@@ -1,10 +1,10 @@
-"""How a chart lies in memory, and the steps that the inside and outside passes share.
+"""The layout of a chart in memory, and the helpers that the inside and outside passes share.
 
-A symbol's values lie together: a row for each width, holding one number for each start. A vector
-takes neighbouring starts, so every rule is applied to 8 or 16 cells at once.
+A symbol's values are contiguous: a row for each width, with one number for each start. A vector
+holds a *block* of neighbouring starts, so every rule is applied to 8 or 16 cells at once.
 
-With probabilities, each cell has a power of two of its own taken out, so that no length underflows.
-A symbol that is far behind the best of its cell still can: see `underflow`.
+With probabilities, each cell is scaled by its own power of two, so that long sentences do not
+underflow. A symbol that is far less likely than the best of its cell still can: see `underflow`.
 """
 
 import math
@@ -27,7 +27,7 @@ _POWERS = np.append(0.0, 2.0 ** np.arange(-1021, 1023))
 
 
 class Layout(NamedTuple):
-    """Where things lie in the chart of a sentence of one length."""
+    """The offsets and the total size of the chart for a sentence of one length."""
 
     bases: np.ndarray  # where each symbol starts
     rows: np.ndarray  # where each width starts, within a symbol
@@ -44,32 +44,32 @@ class Cells(NamedTuple):
     outside: np.ndarray
     first: np.ndarray  # [symbols] the least width at which a symbol was found
     last: np.ndarray  # [symbols] the greatest
-    exponents: np.ndarray  # [cells] the power of two taken out of each cell
+    exponents: np.ndarray  # [cells] a cell's values are to be multiplied by 2 to this power
     forbidden: np.ndarray  # [cells] a bit for each kind of symbol that is forbidden; or empty
     slack: float  # added to every value, in its cell's scale, to give an upper bound; or 0
     # Scratch space for one block of neighbouring cells:
     block: np.ndarray  # [symbols x lanes]
-    touched: np.ndarray  # [symbols] 1 if `block` has anything for it
+    touched: np.ndarray  # [symbols] 1 if `block` has a value for the symbol
     factors: np.ndarray  # [length x lanes] brings each split point to the cell's scale
     totals: np.ndarray  # [TILE x lanes]
-    masks: np.ndarray  # [kinds + 1 x lanes] possible where each kind may stand; last, in the chart
+    masks: np.ndarray  # [kinds + 1 x lanes] the lanes allowed for each kind; then `real_lanes`
 
 
 @inlined
 def power_of_two(exponent: int) -> float:
-    """From a table; 0 below the range of a double."""
+    """2 ** exponent, from a table; 0 below the range of a double."""
     return _POWERS[np.uint64(min(max(exponent + 1022, 0), len(_POWERS) - 1))]
 
 
 @inlined
 def exponent_of(value: float) -> int:
-    """That of the greatest power of two that is not above a positive number."""
+    """floor(log2(value)) for a positive number, read from its bits."""
     return (np.float64(value).view(np.int64) >> 52) - 1023  # type: ignore[return-value]
 
 
 @inlined
 def log_sum(one: float, other: float) -> float:
-    """The logarithm of a sum, from those of its terms."""
+    """log(exp(one) + exp(other)), for kernels."""
     high, low = max(one, other), min(one, other)
     return high + math.log1p(math.exp(low - high)) if low - high > -40 else high
 
@@ -82,7 +82,7 @@ def is_found(cells: Cells, symbol: int, width: int) -> bool:
 
 @inlined
 def value_at(cells: Cells, symbol: int, start: int, width: int, nothing: float) -> float:
-    """A symbol's inside value over a span as it is stored; `nothing` where none is."""
+    """A symbol's stored inside value over a span, or `nothing` if it has none at that width."""
     if cells.first[symbol] <= width and width <= cells.last[symbol]:
         return cells.inside[np.uint64(cells.bases[symbol] + cells.rows[np.uint64(width)] + start)]
     return nothing
@@ -90,14 +90,14 @@ def value_at(cells: Cells, symbol: int, start: int, width: int, nothing: float) 
 
 @inlined
 def splits(cells: Cells, left: int, right: int, width: int) -> range:
-    """The widths that a left child may have, going by those at which both children were found."""
+    """The widths that a left child may have, given the widths at which both children were found."""
     low = max(cells.first[left], width - cells.last[right])
     return range(low, min(cells.last[left], width - cells.first[right]) + 1)
 
 
 @inlined
 def set_masks(ring: Any, cells: Cells, start: int, width: int) -> None:
-    """Mark the lanes of a block that lie past the sentence, or where a kind is forbidden."""
+    """Fill `cells.masks`, to mask the lanes that are past the sentence or forbidden for a kind."""
     no, yes = (0.0, 1.0) if is_scaled(ring) else (-np.inf, 0.0)
     for lane in range(lanes(ring)):
         real = start + lane + width <= cells.length
@@ -117,7 +117,7 @@ def real_lanes(ring: Any, cells: Cells) -> Any:
 
 @inlined
 def split_exponent(cells: Cells, start: int, split: int, width: int) -> int:
-    """The power of two taken out of both children's cells together."""
+    """The sum of the exponents of the two children's cells at a split point."""
     left = cells.exponents[np.uint64(cells.rows[split] + start)]
     return left + cells.exponents[np.uint64(cells.rows[width - split] + start + split)]
 
@@ -136,7 +136,7 @@ def set_factors(ring: Any, cells: Cells, start: int, width: int) -> None:
 
 @inlined
 def split_range(pairs: Pairs, tile: int, width: int) -> tuple[int, int]:
-    """The first and last width that the left children of a tile can have."""
+    """The least and greatest width that the left children of a tile can have."""
     pair = pairs.pair_ends[tile]
     low = 1 if pairs.wide[pairs.rights[pair]] else width - 1
     return low, width - 1 if pairs.wide[pairs.lefts[pair]] else 1
@@ -144,7 +144,7 @@ def split_range(pairs: Pairs, tile: int, width: int) -> tuple[int, int]:
 
 @inlined
 def add_to(ring: Any, cells: Cells, symbol: int, value: Any) -> None:
-    """Add a vector to a symbol's values in the block at hand."""
+    """Add a vector to a symbol's values in the current block."""
     at = symbol * lanes(ring)
     store(cells.block, at, load(ring, cells.block, at) + value)
     cells.touched[symbol] = 1
@@ -152,5 +152,5 @@ def add_to(ring: Any, cells: Cells, symbol: int, value: Any) -> None:
 
 @inlined
 def allowed(ring: Any, pairs: Pairs, cells: Cells, symbol: int, value: Any) -> Any:
-    """A vector of a symbol's values, without the lanes where it may not stand."""
+    """A vector of a symbol's values, with the semiring's zero where the symbol is forbidden."""
     return where(load(ring, cells.masks, pairs.kinds[symbol] * lanes(ring)), value, zeros(ring))

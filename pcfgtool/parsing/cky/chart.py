@@ -1,4 +1,4 @@
-"""Filled charts, and the choice of semiring that fills them."""
+"""`Cky`, which chooses a semiring and fills a chart, and the `Chart` that results."""
 
 import contextlib
 import functools
@@ -27,8 +27,8 @@ from pcfgtool.runtime.pickling import lasting_state, transient
 _NOTHING = np.zeros(0)
 _ANYWHERE = np.zeros(0, np.uint8)
 _PADDING = 2 * VECTOR_BYTES // 4
-_LARGE = 2000  # binary edges, past which single precision saves much time
-_LEAST_POSTERIOR = 1e-7  # in single precision, which cannot tell it from 0 beside 1
+_LARGE = 2000  # with more binary edges than this, single precision saves much time
+_LEAST_POSTERIOR = 1e-7  # in single precision, a smaller posterior is negligible beside 1
 _weighing = threading.Lock()
 
 Table = TypeVar("Table")
@@ -65,7 +65,7 @@ class Cky:
 
     @property
     def is_large(self) -> bool:
-        """Whether it has the edges of a real treebank's grammar."""
+        """Whether the grammar has as many binary edges as one from a real treebank."""
         return len(self.pairs.edges) > _LARGE
 
     def operations(self, length: int) -> int:
@@ -80,7 +80,7 @@ class Cky:
 
     @functools.cached_property
     def growth(self) -> float:
-        """See `underflow.growth`."""
+        """The grammar's `underflow.growth`: the log of the most that a word multiplies a value."""
         return underflow.growth(self.form, self.pairs, self.weights(REAL64))
 
     @transient
@@ -89,7 +89,7 @@ class Cky:
         return functools.lru_cache(1 + (1 << 20) // len(self.form.names))(self._lay_out)
 
     def weights(self, ring: Semiring) -> Weights:
-        """The grammar's weights in a semiring, worked out once."""
+        """The grammar's weights in a semiring, which are computed once."""
         if (key := (type(ring), type(ring.unit))) not in self._weights:
             with _weighing:
                 if key not in self._weights:
@@ -100,8 +100,8 @@ class Cky:
     def viterbi_chart(self, request: Request) -> Iterator["Chart"]:
         """The chart of best log probabilities, for a sentence of one or more words.
 
-        Single precision blurs large negative values, so the chart of a very unlikely sentence is
-        filled again in double precision.
+        Single precision rounds large negative values too coarsely, so the chart of a very unlikely
+        sentence is filled again in double precision.
         """
         with self.fill(MAX_PLUS, request) as chart:
             if not -math.inf < chart.scaled_logprob < (-1000 if self.is_large else -50):
@@ -142,7 +142,7 @@ class Cky:
             return underflow.agree(chart.logprob, upper.logprob)
 
     def _is_plausible(self, chart: "Chart") -> bool:
-        """Whether a chart's total is far from underflow, or else at least the best parse's."""
+        """Whether a chart's total is far from underflow, or at least the best parse's value."""
         if chart.scaled_logprob > -150 or chart.known < len(chart.words):
             return True
         with self.fill(MAX_PLUS, chart.request) as viterbi:
@@ -199,7 +199,7 @@ def crossing(length: int, spans: Spans) -> np.ndarray:
 
 
 def _forbidden(request: Request) -> np.ndarray:
-    """`Cells.forbidden` for a request's constraints. `gates` explains those of its brackets."""
+    """`Cells.forbidden` for a request's constraints. `gates` explains how brackets are required."""
     if not (request.brackets or request.uncrossed):
         return _ANYWHERE
     length = len(request.words)
@@ -212,7 +212,7 @@ def _forbidden(request: Request) -> np.ndarray:
 
 
 class Chart:
-    """The values of every symbol over every span of a sentence. Spans are `start <= word < end`."""
+    """The value of each symbol over each span of a sentence. A span excludes the word at `end`."""
 
     def __init__(self, cky: Cky, weights: Weights, cells: Cells, request: Request) -> None:
         self.cky, self.form, self.pairs = cky, cky.form, cky.pairs
@@ -230,12 +230,12 @@ class Chart:
 
     @property
     def known(self) -> int:
-        """How many words come before the first that no symbol produces."""
+        """The number of words before the first one that no symbol produces."""
         sizes = self.leaves.sizes
         return len(sizes) if sizes.all() else int(sizes.argmin())
 
     def whole(self, end: int) -> float:
-        """The start symbol's value over the words up to an end, as if they were all."""
+        """The log probability, best or total, of the first `end` words as a whole sentence."""
         cells = self.cells
         if not cells.first[0] <= end <= cells.last[0]:
             return -math.inf
@@ -245,7 +245,7 @@ class Chart:
         return value + self._log_scale(0, end)
 
     def _stored(self, values: np.ndarray, start: int, end: int, symbols: np.ndarray) -> np.ndarray:
-        """Logarithms of what the kernels keep, which is without the scales of cell and words."""
+        """The logarithms of some symbols' stored `values` over a span, before `_log_scale`."""
         cells, width = self.cells, end - start
         found = (cells.first[symbols] <= width) & (width <= cells.last[symbols])
         kept = values[cells.bases[symbols[found]] + cells.rows[width] + start].astype(float)
@@ -255,6 +255,7 @@ class Chart:
         return result
 
     def _log_scale(self, start: int, end: int) -> float:
+        """The log of the factor by which the stored inside values of a span were divided."""
         scale = float(self.word_scales[start:end].sum())
         if isinstance(self.weights.ring, Real):
             scale += math.log(2) * int(self.cells.exponents[self.cells.rows[end - start] + start])
@@ -282,7 +283,7 @@ class Chart:
         """Run the outside pass over a sentence that has a parse.
 
         Expected counts are added to `binary`, in the order of `pairs.edges`, and to `unary`, in
-        that of `form.unaries`. In single precision, a symbol with a slight posterior adds none.
+        that of `form.unaries`. In single precision, a symbol with a tiny posterior adds none.
         """
         assert len(self.cells.outside) and self.logprob > -math.inf
         least = _LEAST_POSTERIOR if self.weights.ring.unit.dtype == np.float32 else 0.0

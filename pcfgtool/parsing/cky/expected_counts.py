@@ -15,18 +15,18 @@ from pcfgtool.parsing.cky.chart import Chart, Cky
 
 
 class RuleCounts:
-    """Adds up the E-step over some sentences."""
+    """Accumulates the expected counts of a grammar's rules over sentences, for the E-step."""
 
     def __init__(self, cky: Cky) -> None:
         self._cky = cky
         self.rules = np.zeros(len(cky.form.rule_weights))
-        """Those that are counted by rule, with a last place for NONE."""
+        """The counts that are added by rule rather than by edge, with a last element for NONE."""
         self.empties: dict[int, float] = defaultdict(float)
-        """How often each symbol derived nothing."""
+        """How often each symbol derived the empty string."""
         self._binary, self._unary = np.zeros(len(cky.pairs.edges)), np.zeros(len(cky.form.unaries))
 
     def add(self, chart: Chart) -> None:
-        """Run the outside pass over an inside chart, and count its sentence."""
+        """Run the outside pass over an inside chart, and add its sentence's expected counts."""
         chart.fill_outside(self._binary, self._unary)
         posteriors = tag_posteriors(chart)
         add_word_counts(chart.form, chart.leaves, chart.emissions, posteriors, self.rules)
@@ -48,7 +48,10 @@ class RuleCounts:
 
 
 def _add_empty_derivations(form: BinaryForm, uses: dict[int, float], edges: np.ndarray) -> None:
-    """Given that a symbol derives nothing, its derivations are those of a grammar of their own."""
+    """Add to `edges` their expected counts within derivations of the empty string.
+
+    `uses` says how often each symbol derived it. Conditioned on that, the rules form a PCFG.
+    """
     mass = {str(symbol): total for symbol, total in form.empty_total.items()}
     rules = form.as_rules()[: len(form.table)]
     chosen = [
@@ -62,7 +65,7 @@ def _add_empty_derivations(form: BinaryForm, uses: dict[int, float], edges: np.n
 
 
 def tag_posteriors(chart: Chart) -> np.ndarray:
-    """The chance that each tag produces each word, laid out like `chart.emissions.weights`."""
+    """The posterior of each tag for each word, laid out like `chart.emissions.weights`."""
     found = np.zeros(len(chart.emissions.weights))
     _read_tags(chart.cells, chart.emissions, isinstance(chart.weights.ring, Real), found)
     return found
@@ -70,6 +73,7 @@ def tag_posteriors(chart: Chart) -> np.ndarray:
 
 @brief_kernel
 def _read_tags(cells: Cells, words: Emissions, scaled: bool, found: np.ndarray) -> None:
+    """Fill `found` with each tag's weight for each word, times its outside value there."""
     for tag, symbol in enumerate(words.symbols):
         for position in range(cells.length if cells.first[symbol] == 1 else 0):
             weight = words.weights[tag * cells.length + position]

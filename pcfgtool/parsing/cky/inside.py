@@ -64,6 +64,7 @@ def inside_pass(pairs: Pairs, weights: Weights, words: Emissions, cells: Cells) 
 
 @inlined
 def _choose_exponents(ring: Any, cells: Cells, start: int, width: int) -> None:
+    """Give each cell of a block the highest exponent among its split points."""
     for cell in range(start, min(start + lanes(ring), cells.length - width + 1)):
         highest = 0 if width == 1 else -NEVER
         for split in range(1, width):
@@ -73,6 +74,7 @@ def _choose_exponents(ring: Any, cells: Cells, start: int, width: int) -> None:
 
 @inlined
 def _emit(ring: Any, words: Emissions, cells: Cells, start: int) -> None:
+    """Put the tags' weights for the words into a block of width 1."""
     for tag, symbol in enumerate(words.symbols):
         cells.touched[symbol] = 1
         for lane in range(min(lanes(ring), cells.length - start)):
@@ -84,6 +86,7 @@ def _emit(ring: Any, words: Emissions, cells: Cells, start: int) -> None:
 
 @inlined
 def _combine(pairs: Pairs, weights: Weights, cells: Cells, start: int, width: int) -> None:
+    """Apply the binary edges to a block: sum each pair over the splits, then add to its parents."""
     ring, inside, rows = weights.ring, cells.inside, cells.rows
     real = real_lanes(ring, cells)
     for tile in range(len(pairs.pair_ends) - 1):
@@ -114,6 +117,7 @@ def _combine(pairs: Pairs, weights: Weights, cells: Cells, start: int, width: in
 
 @inlined
 def _add_slack(ring: Any, pairs: Pairs, cells: Cells, width: int) -> None:
+    """Add `cells.slack` to every symbol in the block, for the upper bound of `underflow`."""
     slack = real_lanes(ring, cells) * cells.slack
     for symbol in range(len(cells.touched)):
         if width == 1 or pairs.wide[symbol]:
@@ -122,6 +126,7 @@ def _add_slack(ring: Any, pairs: Pairs, cells: Cells, width: int) -> None:
 
 @inlined
 def _close(pairs: Pairs, weights: Weights, cells: Cells, width: int) -> None:
+    """Apply the unary closure to the block."""
     ring, updates = weights.ring, weights.closure
     for index in range(0 if width == 1 else weights.first_wide_update, len(updates.parents)):
         parent, child = updates.parents[index], updates.children[index]
@@ -135,7 +140,7 @@ def _close(pairs: Pairs, weights: Weights, cells: Cells, width: int) -> None:
 
 @inlined
 def _rescale(ring: Any, pairs: Pairs, cells: Cells, start: int, width: int) -> Any:
-    """The factors that bring each cell's largest value near 1. The exponents take up the change."""
+    """Return factors that bring each cell's largest value near 1, and adjust its exponent."""
     largest = zeros(ring)
     for symbol in range(len(cells.touched)):
         if cells.touched[symbol]:

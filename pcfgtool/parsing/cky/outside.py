@@ -75,6 +75,7 @@ def outside_pass(pairs: Pairs, weights: Weights, cells: Cells, work: Work) -> No
 
 @inlined
 def _clear_outside(ring: Any, pairs: Pairs, cells: Cells) -> None:
+    """Set the outside values of every symbol that was found to the semiring's zero."""
     for symbol, first in enumerate(cells.first):
         if first != NEVER:
             base = cells.bases[symbol]
@@ -87,7 +88,7 @@ def _clear_outside(ring: Any, pairs: Pairs, cells: Cells) -> None:
 
 @inlined
 def _open(pairs: Pairs, weights: Weights, cells: Cells, work: Work, start: int, width: int) -> None:
-    """Bring a block's outside values down through the unary chains: `_close`, backwards."""
+    """Load a block's outside values, and pass them down by the unary closure in reverse."""
     ring, updates = weights.ring, weights.closure
     real = real_lanes(ring, cells)
     cell = cells.rows[width] + start
@@ -126,6 +127,7 @@ def _open(pairs: Pairs, weights: Weights, cells: Cells, work: Work, start: int, 
 def _count_unaries(
     weights: Weights, cells: Cells, start: int, width: int, counts: np.ndarray
 ) -> None:
+    """Add the expected count of each unary edge in the block to `counts`."""
     ring, unaries = weights.ring, weights.unaries
     for index, child in enumerate(unaries.children):
         if cells.touched[unaries.parents[index]] and is_found(cells, child, width):
@@ -138,7 +140,7 @@ def _count_unaries(
 def _divide(
     pairs: Pairs, weights: Weights, cells: Cells, work: Work, start: int, width: int
 ) -> None:
-    """Hand a block's outside values to the children of its binary edges."""
+    """Pass a block's outside values to the children of its binary edges, and count those edges."""
     ring, totals, counts = weights.ring, cells.totals, work.binary_counts
     for tile in range(len(pairs.pair_ends) - 1):
         low, high = split_range(pairs, tile, width)
@@ -154,7 +156,7 @@ def _divide(
             parent = load(ring, cells.block, pairs.parents[edge] * lanes(ring))
             at = pairs.slots[edge] * lanes(ring)
             store(totals, at, load(ring, totals, at) + parent * weights.binary[edge])
-        # Each slot now holds what lies around a pair, and is given what lies inside it.
+        # Each slot now holds a pair's outside value, which is replaced by its inside value.
         slot, anything = 0, zeros(ring)
         for pair in range(pairs.pair_ends[tile], pairs.pair_ends[tile + 1]):
             left, right = pairs.lefts[pair], pairs.rights[pair]

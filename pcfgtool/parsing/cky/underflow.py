@@ -1,14 +1,16 @@
-"""Whether a chart of scaled doubles has lost anything that matters to underflow.
+"""Checks that a chart of scaled doubles has lost nothing that matters to underflow.
 
-A cell has one scale for all its symbols, so one that is 1e-290 behind the best is dropped, though
-the rest of the sentence might have made it the winner. Two checks rule that out:
+A cell has one scale for all its symbols, so one that is 1e-290 times the best is dropped, though
+the rest of the sentence might have made it the winner. Either of two checks rules that out.
 
-1. What a dropped value could have added is bounded by how much a word can multiply a value. If the
-   total is far above that bound, as in all but very long or unlikely sentences, all is well.
-2. Otherwise the chart is filled again, with `SLACK` added to every value. That is more than any of
-   them can lose, so the true total lies between the two; and if those agree, all is well.
+First, what a dropped value could have added is bounded by how much a word can multiply a value. The
+check passes if the total is far above that bound, as it is in all but very long or unlikely
+sentences.
 
-If neither holds, the work is done again in logarithms.
+Second, the chart is filled again, with `SLACK` added to every value. That is more than any value
+can lose, so the true total is between the two totals. The check passes if they agree.
+
+If both checks fail, the chart is filled in logarithms.
 """
 
 import math
@@ -19,9 +21,9 @@ from pcfgtool.parsing.binarized.form import BinaryForm
 from pcfgtool.parsing.binarized.pairs import Pairs, Weights
 
 SLACK = 1e-200
-"""So much more than is dropped that, where it makes no difference, counts are right to 1e-100."""
+"""Added to each value in the second check. If that passes, counts are right to about 1e-100."""
 
-_REACH, _COUNTS_REACH = -600, -400  # logarithms, which leave a wide margin to that of 1e-290
+_REACH, _COUNTS_REACH = -600, -400  # logarithms, with a wide margin above log(1e-290)
 _MOST_GROWTH = 100  # past this, weights could lift what underflows above the slack
 
 
@@ -47,15 +49,15 @@ def growth(form: BinaryForm, pairs: Pairs, weights: Weights) -> float:
 
 
 def suits_doubles(growth: float) -> bool:
-    """Whether the checks hold. They do not for weights far above one, which may also overflow."""
+    """Whether the checks are valid. They are not for weights far above one, which may overflow."""
     return growth < _MOST_GROWTH
 
 
 def is_in_reach(scaled: float, length: int, growth: float, counts: bool = False) -> bool:
-    """The first check, of a log probability in the scale of the words."""
+    """The first check: whether a `Chart.scaled_logprob` is far above all that may be dropped."""
     return scaled - length * growth > (_COUNTS_REACH if counts else _REACH)
 
 
 def agree(lower: float, upper: float) -> bool:
-    """The second check, of log probabilities without and with the slack."""
+    """The second check: whether the log probabilities without and with the slack are equal."""
     return math.isclose(lower, upper, rel_tol=1e-14, abs_tol=1e-10)

@@ -1,7 +1,7 @@
 """The best tree of a Viterbi chart.
 
-The chart keeps no back-pointers. The few cells on the best tree are worked out again, which costs
-far less than remembering how every cell was made.
+The chart keeps no back-pointers. The few cells on the best tree are recomputed, which costs far
+less than recording how every cell was made.
 """
 
 from typing import NamedTuple
@@ -24,7 +24,7 @@ from pcfgtool.trees.tree import Tree
 
 
 class RulesByParent(NamedTuple):
-    """For searching a chart from the root down: likeliest first, with logarithms for weights."""
+    """Rules indexed by parent, likeliest first, with log weights, for searching from the root."""
 
     binary: RuleIndex
     unary: RuleIndex
@@ -44,10 +44,10 @@ def rules_by_parent(cky: Cky) -> RulesByParent:
 def viterbi_trees(
     chart: Chart, item: tuple[int, int, int] | None = None, labels: Labels = ()
 ) -> tuple[list[Tree | str], float]:
-    """The trees that the best derivation of an item shows, and its log probability.
+    """The trees of an item's best derivation, as `build` returns them, and its log probability.
 
-    An item is a symbol, a start and an end; by default, the start symbol over the whole sentence.
-    A hidden symbol may show several trees.
+    An item is a symbol, a start and an end; by default, the start symbol over the whole sentence. A
+    hidden symbol may give several trees.
     """
     symbol, start, end = item or (0, 0, len(chart.words))
     rules, room = chart.cky.derived(rules_by_parent), 8 * (end - start)
@@ -64,7 +64,7 @@ def viterbi_trees(
 
 @inlined
 def _rounded(cells: Cells, value: float) -> float:
-    """To the precision of the chart, so that sums come out as they did there."""
+    """A value rounded to the chart's precision, so that sums come out as they did in the chart."""
     return cells.inside.dtype.type(value)
 
 
@@ -77,6 +77,7 @@ def _value(cells: Cells, symbol: int, start: int, width: int) -> float:
 def _trace(
     rules: RulesByParent, words: Emissions, cells: Cells, stack: np.ndarray, nodes: np.ndarray
 ) -> tuple[int, float]:
+    """Write the best derivation of the item on `stack` to `nodes`. Returns its size and score."""
     (binary, unary), size, depth, logprob = rules, 0, 1, 0.0
     chain = 0  # where the nodes over the present span begin
     while depth and size < len(nodes):
@@ -116,7 +117,11 @@ def _push(stack: np.ndarray, depth: int, symbol: int, start: int, width: int) ->
 def _best_unary(
     unary: RuleIndex, cells: Cells, nodes: np.ndarray, chain: int, size: int, start: int, width: int
 ) -> tuple[float, int]:
-    """The best child for the last node. Rounding must not lead back to a node of its chain."""
+    """The score and index of the best unary rule for the last node.
+
+    Rounding could make a cycle look best, so a child that is already in the node's chain is
+    skipped.
+    """
     best, choice, symbol = _rounded(cells, -np.inf), np.uint64(0), nodes[size - 1, 0]
     for index in places(unary, symbol):
         rule = unary.rules[index]
@@ -133,6 +138,7 @@ def _best_unary(
 def _best_binary(
     binary: RuleIndex, cells: Cells, symbol: int, start: int, width: int, goal: float
 ) -> tuple[float, int, int]:
+    """The score, index and split of an item's best binary edge. It stops on reaching `goal`."""
     best, choice, best_split = _rounded(cells, -np.inf), np.uint64(0), 0
     for edge in places(binary, symbol):
         left, right = binary.rules[edge].left, binary.rules[edge].right

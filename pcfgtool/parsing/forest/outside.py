@@ -28,39 +28,40 @@ from pcfgtool.parsing.forest.packed import SAME, Forest
 LONGEST_CHAIN = 12
 """The most unary rules that a forest puts over one span."""
 
-_SLACK = 2.0  # a node this close to the threshold seldom has an edge above it
+_SLACK = 2.0  # a node whose posterior is below this times the threshold gets no binary edges
 
 ITEM = record("f8 outside", "i8 at", "u4 symbol next")
-"""`at` is its place in the chart."""
+"""A symbol over a span, with its outside value and its offset `at` in the chart."""
 
 
 class PruningRules(NamedTuple):
-    """Binary edges that have a tag as a child are grouped by it; the others join two phrases.
+    """A grammar's rules, indexed for the pruned outside pass.
 
-    The likeliest edge of a group is first, and so is a parent's likeliest join.
+    Binary edges that have a tag as a child are `tagged`; the others are `joins` of two phrases.
+    Within each group of either index, the likeliest edge comes first.
     """
 
     joins: RuleIndex  # by parent
-    tags: int  # how many numbers there are
-    tag_numbers: np.ndarray  # [symbols] 0 for a phrase; in a large grammar, tags share them
+    tags: int  # how many different `tag_numbers` there may be
+    tag_numbers: np.ndarray  # [symbols] 0 for a phrase; in a large grammar, tags share numbers
     tagged: RuleIndex  # by parent, the tag's number, and whether it is on the right
-    most_edges: int  # of one parent
+    most_edges: int  # the most binary edges of one parent
     unary: RuleIndex  # by parent
 
 
 class Work(NamedTuple):
-    """An item is a symbol over a span that some edge has as a child. Item 0 is the root."""
+    """The memory of the pass. An item is a symbol over a span that is a child of a binary edge."""
 
     forest: Forest
     threshold: float
     is_tag: np.ndarray  # [words x symbols]
-    items: np.ndarray  # those of a cell are linked by `next`
-    item_nodes: np.ndarray
+    items: np.ndarray  # the items of a cell are linked by `next`; item 0 stands for none
+    item_nodes: np.ndarray  # [items] the node that each item became
     item_at: np.ndarray  # laid out like the chart; trusted only where the item's `at` agrees
-    heads: np.ndarray  # [cells] the last item of each
+    heads: np.ndarray  # [cells] the last item of each cell
     outside: np.ndarray  # [nodes]
-    latest: np.ndarray  # [symbols] the last node made for each
-    tags: np.ndarray  # [words x tags] for each word, how many tags it has, and then those
+    latest: np.ndarray  # [symbols] the last node made for each symbol
+    tags: np.ndarray  # [words x tags] for each word, the number of its tags, and then the tags
     strips: np.ndarray  # a phrase's values from one start, or to one end, by their other bound
     strip_at: np.ndarray  # [words + 1 x 2 x symbols] where bound 0 would be; 0 if not yet made
     sizes: np.ndarray  # the items, nodes, edges and values of strips so far
@@ -68,7 +69,7 @@ class Work(NamedTuple):
 
 @kernel
 def pruned_outside(ring: Any, rules: PruningRules, cells: Cells, work: Work) -> bool:
-    """Fill `work.forest`; or return False, if it is too small."""
+    """Fill `work.forest` with the likely edges. Returns False if `work` is too small for them."""
     mode = swap_float_mode(FLUSH_DENORMALS)
     has_room = _fill(ring, rules, cells, work)
     swap_float_mode(mode)
@@ -77,6 +78,7 @@ def pruned_outside(ring: Any, rules: PruningRules, cells: Cells, work: Work) -> 
 
 @inlined
 def _fill(ring: Any, rules: PruningRules, cells: Cells, work: Work) -> bool:
+    """The body of `pruned_outside`, which visits the cells from the widest down."""
     work.heads[:] = 0
     work.latest[:] = 0
     work.strip_at[:] = 0
@@ -116,6 +118,7 @@ def _fill(ring: Any, rules: PruningRules, cells: Cells, work: Work) -> bool:
 
 @inlined
 def _list_tags(rules: PruningRules, cells: Cells, work: Work) -> None:
+    """Fill `work.tags` with the symbols that cover each word and are never wider."""
     for symbol, number in enumerate(rules.tag_numbers):
         for position in range(cells.length if number and cells.first[symbol] == 1 else 0):
             if cells.inside[cells.bases[symbol] + position] > 0:
@@ -125,6 +128,7 @@ def _list_tags(rules: PruningRules, cells: Cells, work: Work) -> None:
 
 @inlined
 def _room(work: Work) -> int:
+    """How many more entries fit in the fullest of the arrays of items, nodes, edges and strips."""
     return len(work.items) - 16 - max(work.sizes[0], work.sizes[1], work.sizes[2], work.sizes[3])
 
 
@@ -176,6 +180,7 @@ def _add_chains(rules: PruningRules, cells: Cells, work: Work, first: int) -> in
 
 @inlined
 def _add_item(work: Work, cells: Cells, symbol: int, cell: int, outside: float) -> int:
+    """Add to the outside value of a symbol's item in a cell, making it if needed, and return it."""
     at = cells.bases[symbol] + cell
     item = np.int64(work.item_at[at])
     if not (0 < item < work.sizes[0] and work.items[item].at == at):
@@ -190,7 +195,7 @@ def _add_item(work: Work, cells: Cells, symbol: int, cell: int, outside: float) 
 
 @inlined
 def _set_factors(ring: Any, cells: Cells, start: int, width: int) -> float:
-    """What brings each split point to the scale of a cell. Returns the highest."""
+    """Set the factors that bring each split point to a cell's scale, and return the highest."""
     exponent, highest = cells.exponents[cells.rows[width] + start], 0.0
     for split in range(1, width):
         scale = power_of_two(split_exponent(cells, start, split, width) - exponent)
@@ -202,6 +207,7 @@ def _set_factors(ring: Any, cells: Cells, start: int, width: int) -> float:
 
 @inlined
 def _add_tagged(rules: PruningRules, cells: Cells, work: Work, node: int) -> None:
+    """Add a node's likely binary edges that have a tag as their left or right child."""
     symbol, start = work.forest.nodes[node].symbol, np.int64(work.forest.nodes[node].start)
     width = work.forest.nodes[node].end - start
     for side in range(2):
@@ -227,7 +233,7 @@ def _add_tagged(rules: PruningRules, cells: Cells, work: Work, node: int) -> Non
 def _add_joins(
     ring: Any, rules: PruningRules, cells: Cells, work: Work, node: int, highest: float
 ) -> None:
-    """A vector tries an edge at neighbouring split points."""
+    """Add a node's likely edges that join two phrases. A vector tries several splits at once."""
     symbol, start = work.forest.nodes[node].symbol, np.int64(work.forest.nodes[node].start)
     end = np.int64(work.forest.nodes[node].end)
     for at in places(rules.joins, symbol):
@@ -253,7 +259,10 @@ def _add_joins(
 
 @inlined
 def _strip(cells: Cells, work: Work, symbol: int, start: int, end: int, side: int) -> int:
-    """A child's values by split point. Wide cells come first, so it serves those that follow."""
+    """The offset in `work.strips` of a child's inside values by split point, copied on first use.
+
+    Wider cells come first, so a strip also serves all later cells with the same start or end.
+    """
     bound = np.uint64(end if side else start)
     if not work.strip_at[bound, side, symbol]:
         at = work.strip_at[bound, side, symbol] = work.sizes[3] - start - 1

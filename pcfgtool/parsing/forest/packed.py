@@ -1,8 +1,8 @@
 """A packed forest: the part of a chart that pruning left, for a finer model to search.
 
-Nodes come parents first, and the edges of a node lie together. There is no cycle, since a symbol
-has a node for each depth in a chain of unary rules, which a SAME edge leads from to its other
-edges. Node 0 is the root, so 0 also stands for "no child".
+Nodes come parents first, and the edges of a node are contiguous. There is no cycle, since a symbol
+has a separate node for each depth in a chain of unary rules. From each of those, a SAME edge leads
+to the node with the symbol's other edges. Node 0 is the root, so 0 also stands for "no child".
 """
 
 import math
@@ -15,7 +15,7 @@ from pcfgtool.jit.memory import record
 from pcfgtool.parsing.cky.cells import log_sum
 
 SAME = -2
-"""The step of an edge whose one child is its parent's symbol again, by no rule."""
+"""The step of an edge that uses no rule: its one child has the same symbol as its parent."""
 
 NODE = record("u4 symbol start end edges")
 """A symbol over a span."""
@@ -24,31 +24,31 @@ EDGE = record("i4 step", "u4 left right")
 
 
 class Forest(NamedTuple):
-    """Arrays of `NODE` and `EDGE`, laid out as above."""
+    """A packed forest, as arrays of `NODE` and `EDGE`."""
 
     nodes: np.ndarray  # [nodes + 1] `edges` is where a node's edges begin; the last marks the end
-    edges: np.ndarray  # `step` is SAME, or as `derivations.build` has it
+    edges: np.ndarray  # `step` is SAME, or a step as in `derivations.build`
 
     @property
     def parents(self) -> np.ndarray:
-        """The node of each edge."""
+        """[edges] The parent node of each edge."""
         return np.repeat(np.arange(len(self.nodes) - 1), np.diff(self.nodes["edges"]))
 
     def keeping(self, kept: np.ndarray) -> "Forest | None":
-        """The trees that use only the edges where `kept` is true; None if there are none."""
+        """The forest of the trees that use only the `kept` edges, or None if there are none."""
         smaller = Forest(np.empty_like(self.nodes), np.empty_like(self.edges))
         work = np.zeros((2, len(self.nodes)), np.int32)
         nodes, edges = _compact(self, kept, work[0], work[1], smaller)
         return Forest(smaller.nodes[: nodes + 1], smaller.edges[:edges]) if nodes else None
 
     def best(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The highest sum of `scores` below each node; and for each edge, whether it gives that."""
+        """[nodes] The highest sum of `scores` below each; and [edges] whether each achieves it."""
         best, chosen = np.zeros(len(self.nodes)), np.zeros(len(self.edges), bool)
         _choose(self, scores, best, chosen)
         return best, chosen
 
     def best_trees(self, scores: np.ndarray, roots: np.ndarray) -> "tuple[Forest, np.ndarray]":
-        """For forests that lie end to end from their `roots`: the best tree of each, likewise.
+        """The best tree of each forest that begins at one of `roots`, and the trees' own roots.
 
         A tree's nodes come in the order that `derivations.build` takes, and it has no SAME edge.
         """
@@ -68,6 +68,7 @@ class Forest(NamedTuple):
 def _inside_outside(
     forest: Forest, scores: np.ndarray, inside: np.ndarray, mass: np.ndarray, posteriors: np.ndarray
 ) -> None:
+    """Fill `posteriors`, by an inside pass from the leaves and then a pass from the root."""
     # inside[node] = log sum over its edges of exp(score + inside[left] + inside[right])
     # mass[node] = the sum of the posteriors of the edges above it
     nodes, edges = forest
@@ -91,6 +92,7 @@ def _inside_outside(
 def _compact(
     forest: Forest, kept: np.ndarray, stand_ins: np.ndarray, numbers: np.ndarray, smaller: Forest
 ) -> tuple[int, int]:
+    """Copy the `kept` edges that are in some whole tree to `smaller`. Returns its two sizes."""
     nodes, edges = forest
     # A node stands for itself; or its child does, if SAME is its only edge; or, if dead, -1.
     for node in range(len(nodes) - 2, -1, -1):
@@ -127,6 +129,7 @@ def _compact(
 
 @brief_kernel
 def _choose(forest: Forest, scores: np.ndarray, best: np.ndarray, chosen: np.ndarray) -> None:
+    """Fill `best` with each node's Viterbi score, and mark its best edge as `chosen`."""
     nodes, edges = forest
     for node in range(len(nodes) - 2, -1, -1):
         top, choice = -np.inf, np.uint64(0)
@@ -148,7 +151,11 @@ def _follow(
     trees: Forest,
     ends: np.ndarray,
 ) -> None:
-    """The stack has nodes, each with the parent whose right child it is, or with -1."""
+    """Copy the tree of `chosen` edges below each root to `trees`, and its end to `ends`.
+
+    Each entry of the stack is a node and, if it is a right child, its parent in `trees`; or else
+    -1.
+    """
     nodes, edges = forest
     size = 0
     for sentence in range(len(roots) - 1):

@@ -16,7 +16,7 @@ from pcfgtool.parsing.forest.packed import EDGE, NODE, SAME, Forest
 from pcfgtool.parsing.forest.stages import Forests
 from pcfgtool.parsing.results import Request
 
-_GROUPS = 1 << 21  # pairs of a parent and a tag's number; past that, tags share numbers
+_GROUPS = 1 << 21  # the most pairs of a parent and a tag's number; past that, tags share numbers
 
 
 class ChartPruner:
@@ -73,6 +73,7 @@ def _remove_gates(form: GatedForm, forest: Forest) -> None:
 
 @contextlib.contextmanager
 def _work(rules: PruningRules, chart: Chart, threshold: float, room: int) -> Iterator[Work]:
+    """Borrow the memory for `pruned_outside`, with `room` for that many nodes, edges and items."""
     cells, symbols = chart.cells, len(chart.cells.first)
     tags = np.zeros((cells.length, 1 + np.count_nonzero(rules.tag_numbers)), np.uint32)
     sizes = np.zeros(4, np.int64)
@@ -93,6 +94,7 @@ def _work(rules: PruningRules, chart: Chart, threshold: float, room: int) -> Ite
 
 
 def _arrange(cky: Cky) -> PruningRules:
+    """Index a grammar's rules for pruning. `Cky.derived` keeps the result."""
     wide, symbols = cky.pairs.wide, len(cky.form.names)
     binary, unary = binary_rules(cky.form, cky.pairs.edges), unary_rules(cky.form, best=False)
     is_join = (wide[binary["left"]] & wide[binary["right"]]) > 0

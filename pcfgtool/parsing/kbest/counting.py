@@ -23,23 +23,25 @@ from pcfgtool.parsing.cky.viterbi import RulesByParent
 from pcfgtool.parsing.kbest.graphs import ChartGraph, list_hyperedges
 from pcfgtool.parsing.kbest.hypergraph import Hypergraph, count_derivations
 
-_SPARSEST = 5  # a smoothed grammar takes about one in three or four of `Cky.operations`
+_SPARSEST = 5  # counting with a smoothed grammar takes a third or a quarter of `Cky.operations`
 _CYCLE = -1
-_ONE = 1  # the place of that number among the digits
+_ONE = 1  # the offset of the number 1 in the array of digits
 
 
 class _Work(NamedTuple):
+    """The memory of the counting kernels."""
+
     order: np.ndarray  # this and the next are `BinaryForm.unary_order`
     is_cyclic: np.ndarray
     is_tag: np.ndarray  # [words x symbols]
     found: np.ndarray  # for `list_hyperedges`
-    # The places of numbers; 0 for one that no derivation needs, and 1 until it is known:
+    # The offsets of counts among the digits; 0 if no derivation needs one, and 1 until it is known:
     items: np.ndarray  # laid out like the chart
     empties: np.ndarray  # [unary rules] the derivations of the child that is left empty
 
 
 def check_countable(cky: Cky, length: int) -> None:
-    """Raise `TooLarge` now, where filling the chart would only lead to that.
+    """Raise `TooLarge` before a chart is filled, if counting is sure to go past the limit.
 
     A smoothed grammar's chart is never sparse, and without a cycle its count is not infinite.
     """
@@ -49,7 +51,7 @@ def check_countable(cky: Cky, length: int) -> None:
 
 
 def count(graph: Hypergraph, root: Hashable) -> int | float:
-    """What `count_derivations` gives, but quickly for a chart. One may be `TooLarge`."""
+    """`count_derivations`, with fast kernels for a chart. A large chart raises `TooLarge`."""
     if not (isinstance(graph, ChartGraph) and graph.chart):
         return count_derivations(graph, root)
     rules, chart, cells = graph.rules, graph.chart, graph.chart.cells
@@ -79,7 +81,10 @@ def _check(operations: int) -> None:
 
 
 def _count_empties(graph: ChartGraph, chart: Chart, empties: np.ndarray) -> list[int] | None:
-    """The first digits, with the numbers that `empties` needs; None if one is infinite."""
+    """The initial digits: the number 1, then the counts of the empty children that are needed.
+
+    It stores their offsets in `empties`. Returns None if a count is infinite.
+    """
     digits, counts = [0, 1, 1], dict[Hashable, int]()
     for rule in np.flatnonzero(empties).tolist():
         unary = chart.form.unaries[graph.rules.unary.rules["step"][rule] - len(chart.form.table)]
@@ -93,17 +98,23 @@ def _count_empties(graph: ChartGraph, chart: Chart, empties: np.ndarray) -> list
 
 @inlined
 def _item(cells: Cells, symbol: int, start: int, width: int) -> np.uint64:
+    """The offset in the chart of a symbol over a span."""
     return np.uint64(cells.bases[symbol] + cells.rows[np.uint64(width)] + start)
 
 
 @inlined
 def _starts(cells: Cells, symbol: int, width: int) -> range:
+    """The starts of all spans of a width, or none if the symbol was not found at that width."""
     return range(cells.length - width + 1 if is_found(cells, symbol, width) else 0)
 
 
 @kernel
 def _mark(rules: RulesByParent, cells: Cells, work: _Work, most: int) -> int:
-    """Returns the operations that the items will take; or stops, past `most` or at a `_CYCLE`."""
+    """Mark the items that are in some derivation, and return the operations to count them.
+
+    It stops early once they exceed `most`. It returns `_CYCLE` if a derivation can go round a
+    cycle.
+    """
     for symbol in work.order:
         for width in range(cells.first[symbol], cells.last[symbol] + 1):
             for start in _starts(cells, symbol, width):
@@ -136,7 +147,7 @@ def _mark(rules: RulesByParent, cells: Cells, work: _Work, most: int) -> int:
 def _need(
     rules: RulesByParent, cells: Cells, work: _Work, symbol: int, start: int, width: int
 ) -> int:
-    """Mark an item. A new one is charged for now, long before its turn comes."""
+    """Mark an item as needed. Returns the operations that it will take, or 0 if it was marked."""
     if work.items[_item(cells, symbol, start, width)]:
         return 0
     work.items[_item(cells, symbol, start, width)], operations = _ONE, 1
@@ -148,9 +159,10 @@ def _need(
 
 @kernel
 def _add_up(rules: RulesByParent, cells: Cells, work: _Work, digits: np.ndarray, at: int) -> int:
-    """Put numbers in `digits` from `at` on: each its length, then its digits from the lowest up.
+    """Count the derivations of the marked items, in `digits` from `at` on.
 
-    Returns the place of the root's; or 0, if there is no room.
+    A number is stored as its length and then its digits, lowest first. Returns the offset of the
+    root's count, or 0 if there is no room.
     """
     # count[A, start, end] = sum over split and A -> B C of
     #     count[B, start, split] * count[C, split, end]
@@ -180,7 +192,7 @@ def _add_up(rules: RulesByParent, cells: Cells, work: _Work, digits: np.ndarray,
 
 @inlined
 def _add_product(digits: np.ndarray, total: int, left: int, right: int) -> None:
-    """Long multiplication, into the last number."""
+    """Add the product of two numbers in `digits` to the last one, at offset `total`."""
     if digits[left] > digits[right]:
         left, right = right, left
     size = max(digits[total], digits[left] + digits[right]) + 1

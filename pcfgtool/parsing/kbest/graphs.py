@@ -20,7 +20,7 @@ Item = tuple[int, int, int]
 
 
 class ChartGraph:
-    """Its nodes are items. The sentence of no words has no chart."""
+    """A Viterbi chart as a hypergraph of `Item` nodes. For the empty sentence, `chart` is None."""
 
     def __init__(self, cky: Cky, chart: Chart | None) -> None:
         self.rules, self._form, self.chart = cky.derived(rules_by_parent), cky.form, chart
@@ -45,6 +45,7 @@ class ChartGraph:
         return (self._hyperedge(node, *row.tolist()) for row in ranked)
 
     def _hyperedge(self, node: Item, best: float, choice: float, split: float) -> Hyperedge:
+        """The hyperedge for a row of `list_hyperedges`, or for a word."""
         _, start, end = node
         if choice == WORD:
             assert self.chart
@@ -63,6 +64,7 @@ class ChartGraph:
         return Hyperedge(best, weight, (child, (unary.empty, end, end)))
 
     def _empty_hyperedges(self, symbol: int, position: int) -> Iterator[Hyperedge]:
+        """The hyperedges by which a symbol derives the empty string."""
         form = self._form
         for index in np.flatnonzero(form.table[:, 0] == symbol).tolist():
             children = [child for child in form.edges[index][1:3] if child != NONE]
@@ -76,7 +78,10 @@ class ChartGraph:
 def list_hyperedges(
     rules: RulesByParent, cells: Cells, symbol: int, start: int, width: int, found: np.ndarray
 ) -> int:
-    """Each row of `found` gets a score, a choice, and the width of a binary edge's left child."""
+    """Fill rows of `found` with an item's hyperedges, and return how many there are.
+
+    A row has the best score, the rule's index, and the left child's width, or 0 for a unary rule.
+    """
     (binary, unary), size = rules, 0
     for edge in places(binary, symbol):
         left, right = binary.rules[edge].left, binary.rules[edge].right
@@ -94,9 +99,10 @@ def list_hyperedges(
 
 
 class ForestGraph:
-    """Its nodes are the forest's, and `scores` stand for the log probabilities of edges.
+    """A forest as a hypergraph, in which `scores` stand for the log probabilities of edges.
 
-    A node shows no label when it is reached by a SAME edge, so each has a flag for that.
+    A node is a node of the forest and a flag for whether it has a label. The child of a SAME edge
+    has none.
     """
 
     def __init__(

@@ -16,31 +16,31 @@ _Ranks: TypeAlias = tuple[int, ...]
 
 
 class Hyperedge(NamedTuple):
-    """One way to make a node: of other nodes, its tails, and then perhaps a word."""
+    """One way to derive a node: from other nodes, its `tails`, or from a word."""
 
     best: float  # the log probability of its best derivation; it only sets the order of trying
-    weight: float  # its own share of that
+    weight: float  # the log weight of the hyperedge itself
     tails: tuple[Any, ...]
     word: str | None = None
-    number: int = 0  # what its graph knows it by, if that matters
+    number: int = 0  # in a forest, the index of the edge
 
 
 class Hypergraph(Protocol):
-    """Every node has at least one derivation. There may be cycles."""
+    """A packed set of derivations. Every node has at least one, and there may be cycles."""
 
     def hyperedges(self, node: Any) -> Iterator[Hyperedge]:
-        """Those into a node, best first."""
+        """The hyperedges into a node, best first."""
 
     def label(self, node: Any) -> str | None:
-        """None if the node's children take its place in trees."""
+        """A node's label in trees, or None if its children take its place."""
 
 
 def count_derivations(
     graph: Hypergraph, root: Hashable, counts: dict[Hashable, int] | None = None
 ) -> int | float:
-    """An exact integer, or `math.inf` if a derivation can go round a cycle.
+    """The number of a node's derivations, or `math.inf` if one can go round a cycle.
 
-    `counts` keeps those of the nodes, for further calls.
+    `counts` caches the number for each node, for further calls.
     """
     counts = {} if counts is None else counts
     unfinished: dict[Hashable, list[tuple[Hashable, ...]]] = {}
@@ -75,7 +75,7 @@ class _Progress:
 class KBest:
     """Lazy k-best (Huang and Chiang, 2005), without recursion.
 
-    Where annotations let several derivations show one tree, only the best of them is listed.
+    Where annotations let several derivations yield one tree, only the best of them is listed.
     """
 
     def __init__(self, graph: Hypergraph) -> None:
@@ -85,7 +85,7 @@ class KBest:
         self._tickets = itertools.count()
 
     def derivations(self, root: Hashable) -> Iterator[tuple[float, Shown]]:
-        """The log probability of each, and what it shows."""
+        """The log probability and the trees of each derivation of a node, best first."""
         for rank in itertools.count():
             stack = [self._find_next(root)] if rank == len(self._of(root).found) else []
             while stack:
@@ -98,7 +98,7 @@ class KBest:
             yield self._progress[root].found[rank]
 
     def hyperedges(self, root: Hashable, rank: int) -> Iterator[Hyperedge]:
-        """Those of a derivation that `derivations` has given."""
+        """The hyperedges of the derivation that `derivations` has given at a rank."""
         stack = [(root, rank)]
         while stack:
             node, rank = stack.pop()
@@ -113,12 +113,13 @@ class KBest:
         return progress
 
     def _admit(self, progress: _Progress) -> None:
+        """Make a node's next untried hyperedge a candidate, with each tail's best derivation."""
         if edge := next(progress.untried, None):
             candidate = (-edge.best, next(self._tickets), edge, (0,) * len(edge.tails))
             heapq.heappush(progress.candidates, candidate)
 
     def _fetch(self, edge: Hyperedge, ranks: _Ranks) -> Generator[Hashable, None, list | None]:
-        """The derivations of an edge's tails. It yields each node that has to find one more."""
+        """Return the tails' derivations at `ranks`, or None. Yield each tail that lacks one."""
         derivations = []
         for tail, rank in zip(edge.tails, ranks, strict=True):
             progress = self._of(tail)
@@ -130,6 +131,7 @@ class KBest:
         return derivations
 
     def _find_next(self, node: Hashable) -> Iterator[Hashable]:
+        """Find a node's next derivation, if any. Yield each node that must first find its own."""
         own = self._of(node)
         own.busy, size = True, len(own.found)
         circular = []  # rounding can put an edge first that leads back to a busy node
@@ -152,6 +154,7 @@ class KBest:
         own.busy = False
 
     def _add_successors(self, own: _Progress, edge: Hyperedge, ranks: _Ranks) -> Iterator[Any]:
+        """Add the candidates that differ from a derivation by one rank of one tail."""
         for at, rank in enumerate(ranks):
             higher = (*ranks[:at], rank + 1, *ranks[at + 1 :])
             if tails := (yield from self._fetch(edge, higher)):
@@ -163,6 +166,7 @@ class KBest:
     def _record(
         self, own: _Progress, label: str | None, edge: Hyperedge, ranks: _Ranks, tails: list
     ) -> None:
+        """Add a derivation to those found, unless an earlier one has the same trees."""
         shown = sum([some for _, some in tails], ()) + (() if edge.word is None else (edge.word,))
         key = tuple([child if isinstance(child, str) else id(child) for child in shown])
         if key not in own.seen:

@@ -30,19 +30,23 @@ from pcfgtool.parsing.results import Forecast, Request, Words, conditional
 from pcfgtool.runtime.pickling import lasting_state, transient
 
 ENDLESS = "left recursion never ends in this grammar, so prefix probabilities diverge"
-_MOST_MASS = 50  # the log of a symbol's mass, past which the checks of `underflow` do not hold
+_MOST_MASS = (
+    50  # the log of a symbol's total weight, past which the checks of `underflow` do not hold
+)
 
 
 class _Work(NamedTuple):
+    """The memory of `_forward`."""
+
     forward: np.ndarray  # [symbols x stride] each position scaled so that its largest is 1
-    scales: np.ndarray  # [positions] the log of what each was divided by
+    scales: np.ndarray  # [positions] the log of what each position was divided by
     ending: np.ndarray  # [symbols x stride] inside values of the spans that end here, by start
-    found: np.ndarray  # [symbols] whether `ending` has any
-    column: np.ndarray  # [symbols] the position at hand
+    found: np.ndarray  # [symbols] whether `ending` has any value for the symbol
+    column: np.ndarray  # [symbols] the forward values at the current position
 
 
 class PrefixScorer:
-    """Holds a grammar's left-corner closure, which takes a while to work out."""
+    """Computes prefix probabilities. It holds a grammar's left-corner closure, which is costly."""
 
     __getstate__ = lasting_state
 
@@ -72,6 +76,7 @@ class PrefixScorer:
 
     @transient
     def _log_corners(self) -> Weighted:
+        """The left-corner closure in logarithms. It is recomputed if it may have underflowed."""
         updates, links = self._corners, self._links
         if updates.weights.min(initial=1) > 1e-140 and abs(links.weights).max(initial=0) < 320:
             return updates._replace(weights=np.log(updates.weights))  # so no product underflowed
@@ -92,7 +97,7 @@ class PrefixScorer:
             return self._read(chart)
 
     def _is_exact(self, cky: Cky, chart: Chart, found: Forecast) -> bool:
-        """The checks of `underflow`, for every prefix."""
+        """Whether the checks of `underflow` pass for every prefix."""
         logprobs = found.logprobs[: chart.known]
         if not (self._most_mass < _MOST_MASS and all(value < math.inf for value in logprobs)):
             return False
@@ -107,6 +112,7 @@ class PrefixScorer:
             return all(map(underflow.agree, logprobs, self._read(upper).logprobs))
 
     def _read(self, chart: Chart) -> Forecast:
+        """Run the forward pass over an inside chart, and return the forecast."""
         length, symbols = chart.cells.length, len(chart.form.names)
         size, found = symbols * (length + 8 - length % 8), np.full(length, -np.inf)
         forward, column = aligned(size, np.float64), np.zeros(symbols)
@@ -162,6 +168,7 @@ def _forward(
     work: _Work,
     logprobs: np.ndarray,
 ) -> None:
+    """Fill `work.forward`, and `logprobs` with each prefix's, from a chart of scaled values."""
     # forward[C, j] = sum over i and A -> B C of forward[A, i] * weight(A -> B C) * inside[B, i, j],
     #     and then the same for each left corner of C
     column, stride = work.column, len(work.forward) // len(work.column)
@@ -194,7 +201,7 @@ def _forward(
 
 @inlined
 def _line_up(cells: Cells, work: _Work, end: int) -> float:
-    """Fill `ending`, scaled so that its products with `forward` share the scale returned."""
+    """Fill `work.ending`, so that its products with `forward` share one scale. Returns its log."""
     stride, top = len(work.forward) // len(work.column), -np.inf
     for start in range(end):
         exponent = cells.exponents[cells.rows[end - start] + start]
@@ -214,6 +221,7 @@ def _line_up(cells: Cells, work: _Work, end: int) -> float:
 
 @inlined
 def _advance(by_right: RuleIndex, work: _Work, end: int) -> None:
+    """Fill `work.column` with the forward values of the right children that begin at `end`."""
     stride = len(work.forward) // len(work.column)
     for right in range(len(work.column)):
         total = zeros(REAL64)
@@ -236,7 +244,7 @@ def _log_forward(
     forward: np.ndarray,
     logprobs: np.ndarray,
 ) -> None:
-    """`_forward` in logarithms, from a chart of those. `forward` is [symbols x positions]."""
+    """`_forward` for a chart of logarithms. `forward` is [symbols x positions]."""
     forward[:] = -np.inf
     forward[0, 0] = 0
     for end in range(cells.length + 1):

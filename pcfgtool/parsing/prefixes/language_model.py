@@ -24,7 +24,7 @@ class LanguageModel:
     can_forecast = True
     """False if the grammar is past the limit for `forecast`, though `logprob` still works."""
     cache: Callable[[Callable[[], Any]], Any] | None = None
-    """For a cached grammar, a function that fetches `prefix_scorer`, or calls the one given."""
+    """A function that fetches `prefix_scorer` from the cache, or else calls its argument."""
 
     def __init__(self, search: Search) -> None:
         self.search, self.grammar, self.lexicon = search, search.grammar, search.lexicon

@@ -1,4 +1,4 @@
-"""The symbols that produce words, as a matrix: what turns a `Forecast` into one about words."""
+"""The preterminals' weights for words, which turn a `Forecast` into word probabilities."""
 
 from functools import cached_property
 
@@ -12,13 +12,13 @@ from pcfgtool.parsing.results import Request, Words
 
 
 class Preterminals:
-    """`leaves` is [the lexicon's leaves x preterminals], with each leaf's weight for each."""
+    """The lexical weights of preterminals. `leaves` is [the lexicon's leaves x preterminals]."""
 
     def __init__(self, lexicon: Lexicon, leaves: sparse.csr_array) -> None:
         self._lexicon, self._leaves = lexicon, leaves
 
     def _entries(self, words: Words) -> sparse.csr_array:
-        """[words x leaves]"""
+        """[words x leaves] The factor with which each leaf matches each word."""
         found = look_up(self._lexicon, Request(words))
         ends, shape = np.append(0, np.cumsum(found.sizes)), (len(words), self._leaves.shape[0])
         return sparse.csr_array((found.factors, found.leaves, ends), shape)
@@ -28,12 +28,12 @@ class Preterminals:
         return self._entries(list(map(exact_token, self._lexicon.vocabulary)))
 
     def weights(self, words: Words) -> np.ndarray:
-        """[words x preterminals] The weight with which each produces each word."""
+        """[words x preterminals] The weight with which each preterminal produces each word."""
         return (self._entries(words) @ self._leaves).toarray()
 
     @cached_property
     def totals(self) -> np.ndarray:
-        """The weight of all the words of each."""
+        """[preterminals] Each preterminal's total weight for the words of the vocabulary."""
         return self._vocabulary.sum(0) @ self._leaves
 
     def next_words(self, expected: np.ndarray) -> np.ndarray:
@@ -42,7 +42,7 @@ class Preterminals:
 
 
 def leaf_table(form: BinaryForm) -> sparse.csr_array:
-    """The leaves of an ordinary grammar, for `form.preterminals`."""
+    """[leaves x `form.preterminals`] The weights of an ordinary grammar's lexical rules."""
     columns = np.searchsorted(form.preterminals, form.leaf_symbols)
     places = np.arange(len(columns)), columns
     return sparse.csr_array((form.leaf_weights, places), (len(columns), len(form.preterminals)))

@@ -27,13 +27,13 @@ _LOOK_AHEAD = 200
 
 
 class Corpus(NamedTuple):
-    """Sentences that are yet to be read, and what messages call them."""
+    """Sentences that are yet to be read, and the name of their source in messages."""
 
     sentences: Iterable[Bracketed]
     name: str | None
 
     def usable(self, shortest: int, longest: int) -> list[Bracketed]:
-        """Those of these lengths. Each word is kept once, however often it occurs."""
+        """The sentences from `shortest` to `longest` words, with words interned to save memory."""
         kept, too_long = [], 0
         for words, spans in self.sentences:
             too_long += len(words) > longest
@@ -48,7 +48,7 @@ class Corpus(NamedTuple):
 
 
 def read_corpus(text: Text, *, brackets: bool, format: str | None = None) -> Corpus:
-    """With `brackets`, the text is a treebank or lines such as `the dog (chased it)`."""
+    """A text's sentences. With `brackets`, it is a treebank or lines like `the dog (chased it)`."""
     if not brackets:
         return Corpus((Bracketed(sentence.words) for sentence in text), text.name)
     reader = Reader(Options(format, text.encoding, text.skip_bad))
@@ -62,6 +62,7 @@ def _all_bracketed(paths: Sequence[Path], reader: Reader) -> Iterator[Bracketed]
 
 
 def _bracketed(path: Path, reader: Reader) -> Iterator[Bracketed]:
+    """The sentences of one file or folder, which is detected to hold trees or bracketed lines."""
     options, source = reader.options, source_name(path)
     if is_folder(path):
         return map(of_tree, cleaned(reader.folder(path), options))
@@ -99,7 +100,7 @@ def _are_trees(lines: list[str]) -> bool:
 
 
 def without_labels(labels: Container[str | None], line: str) -> str:
-    """A line for `parse --brackets`. Of a tree, only the words and the phrases' brackets stay.
+    """A line for `parse --brackets`: a tree is reduced to its words and unlabelled brackets.
 
     A line is a tree if it opens with a bracket, and most brackets open with a grammar's `labels`.
 
@@ -119,7 +120,7 @@ def without_labels(labels: Container[str | None], line: str) -> str:
 
 
 def of_tree(tree: Tree) -> Bracketed:
-    """A tree's words and phrases. The fragments of a failed parse are no phrases."""
+    """A tree's words and the spans of its phrases. A failed parse gives only its words."""
     if is_failed_parse(tree):
         return Bracketed(tree.words())
     spans = {(start, end) for _, start, end in spans_of(tree) if end - start > 1}
@@ -127,7 +128,7 @@ def of_tree(tree: Tree) -> Bracketed:
 
 
 def of_line(line: str) -> Bracketed:
-    """Tokens, some of them in brackets without labels."""
+    """The words and spans of a line of tokens with unlabelled brackets."""
     if problem := fault_in(line):
         raise PcfgError(problem)
     words = split_tokens(without_brackets(line))

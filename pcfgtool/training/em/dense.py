@@ -23,11 +23,14 @@ from pcfgtool.training.em.expectation import Estimator
 from pcfgtool.trees.labels import ROOT
 
 _BATCH_NUMBERS = 1 << 19
-_FLOOR = 1e-100  # as a share of the best in a cell; products of smaller values would be slow
+_FLOOR = 1e-100  # a smaller share of a cell's best is dropped, since its products would be slow
 
 
 class DenseModel:
-    """Its weights are the root's, then [phrases x symbols x symbols], then [tags x words]."""
+    """The `Estimable` of a grammar with every possible rule.
+
+    Its weights are one vector: the root's, then [phrases x symbols x symbols], then [tags x words].
+    """
 
     __getstate__ = lasting_state
 
@@ -40,7 +43,7 @@ class DenseModel:
     def random(
         phrases: int, tags: int, words: Sequence[str], rng: np.random.Generator
     ) -> "DenseModel":
-        """With log-normal weights, which break the symmetry between symbols."""
+        """A model with log-normal random weights, which break the symmetry between symbols."""
         size = (phrases + tags) * (1 + phrases * (phrases + tags)) + tags * len(words)
         if size > limits.RANDOM_RULES:
             problem = f"this random grammar would have {size:,} rules, and the limit is"
@@ -74,6 +77,7 @@ class DenseModel:
         return {word: number for number, word in enumerate(self._words)}
 
     def _parts(self, flat: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Views of the root's, the binary and the lexical part of a vector of weights or counts."""
         symbols = self._phrases + self._tags
         root, binary, lexical = np.split(flat, [symbols, symbols + self._phrases * symbols**2])
         return root, binary.reshape(-1, symbols, symbols), lexical.reshape(self._tags, -1)
@@ -100,7 +104,7 @@ class DenseModel:
         return Estimator(Cky(self.grammar))
 
     def _batches(self, sentences: Sequence[Bracketed]) -> Iterator[list[int]]:
-        """The places of sentences of one length, few enough for their pairs to fit the cache."""
+        """The indices of sentences, in batches of one length that fit the CPU's cache."""
         known = [at for at, one in enumerate(sentences) if set(one.words) <= self._numbers.keys()]
         for length, group in itertools.groupby(known, lambda at: len(sentences[at].words)):
             numbers = length * max(self._phrases, self._tags, length) * self._phrases
@@ -109,7 +113,7 @@ class DenseModel:
 
 
 def _pairs(lefts: np.ndarray, rights: np.ndarray) -> np.ndarray:
-    """[sentence, start, left symbol, right symbol], summed over the split points."""
+    """[sentence, start, left, right] The products of children's values, summed over the splits."""
     if lefts.shape[2] == 1:
         return np.einsum("sal,sar->salr", lefts[:, :, 0], rights[:, :, 0])
     return lefts.swapaxes(2, 3) @ rights
@@ -162,15 +166,18 @@ class _Charts:
         return all(map(underflow.agree, self.logprobs.tolist(), upper.tolist()))
 
     def _kind(self, width: int) -> slice:
+        """The symbols that can cover a width: the tags for one word, or else the phrases."""
         return slice(len(self._binary), None) if width == 1 else slice(len(self._binary))
 
     def _matrix(self, kinds: tuple[slice, slice]) -> np.ndarray:
+        """[phrases x pairs of children] The weights of the binary rules for two kinds of child."""
         key = kinds[0].start, kinds[1].start
         if key not in self._matrices:
             self._matrices[key] = self._binary[:, *kinds].reshape(len(self._binary), -1)
         return self._matrices[key]
 
     def _keep(self, width: int, values: np.ndarray, scale: np.ndarray) -> None:
+        """Store the inside values of one width, with each cell's largest scaled to 1."""
         largest = values.max(2)
         alive = largest > 1e-200
         largest[~alive] = 1
@@ -187,9 +194,10 @@ class _Charts:
     def _splits(
         self, width: int, scale: np.ndarray
     ) -> Iterator[tuple[tuple[slice, slice], list[int], np.ndarray, np.ndarray, np.ndarray]]:
-        """Split points by the kinds of their children; with left and right values, and factors.
+        """Group a width's split points by the kinds of their children.
 
-        Those are [sentence, start, split, symbol]. The left values have their factors in them.
+        Yields the kinds, the splits, the left and right values as [sentence, start, split, symbol],
+        and the factors that bring each split to `scale`. The left values include those factors.
         """
         for kinds, group in itertools.groupby(
             range(1, width), lambda split: (self._kind(split), self._kind(width - split))
@@ -202,6 +210,7 @@ class _Charts:
             yield kinds, splits, lefts * factors, rights, factors
 
     def add_counts(self, root: np.ndarray, binary: np.ndarray, lexical: np.ndarray) -> None:
+        """Run the outside pass, and add the expected counts. The charts must be `is_exact`."""
         length = self._length
         outside = {width: np.zeros_like(values) for width, values in self._inside.items()}
         outside[length][:, 0] = 1 / self._totals[:, None] * self._root[self._kind(length)]

@@ -1,7 +1,7 @@
 """How likely each symbol is between two neighbouring tags: a cheap guess at outside probabilities.
 
 This is the boundary figure of merit of Caraballo and Charniak (1998). Its statistics follow from
-the rules alone, so they are in no file, and stay right when EM changes the weights.
+the rules alone, so no file stores them, and they stay right when EM changes the weights.
 """
 
 import contextlib
@@ -16,24 +16,24 @@ from pcfgtool.parsing.binarized.emissions import Emissions
 from pcfgtool.parsing.binarized.form import NONE
 
 _SWEEPS = 12
-_MOST_LABELS = 250  # each takes a row as long as there are symbols
-_RARE_TAG = 1e-4  # uses in a tree
-_LEAST_TAG = 1e-4  # a neighbouring tag that is this much less likely than the best is passed over
+_MOST_LABELS = 250  # each label takes a row with a number for every symbol
+_RARE_TAG = 1e-4  # a tag is rare if it is expected less often than this in a tree
+_LEAST_TAG = 1e-4  # a neighbouring tag with less than this share of the best's weight is skipped
 
 
 class Boundaries(NamedTuple):
-    """Tags are counted by their labels, and label 0 is the edge of the sentence."""
+    """Statistics of the tags next to each symbol. Tags have labels; 0 is the sentence boundary."""
 
-    labels: np.ndarray  # [symbols] for those that have words
-    shares: np.ndarray  # [symbols] of a label's uses
+    labels: np.ndarray  # [symbols] the label of each symbol that has lexical rules
+    shares: np.ndarray  # [symbols] each tag's share of its label's uses
     bigrams: np.ndarray  # [labels x labels] P(next | previous)
-    reversed: np.ndarray  # the transpose of that
+    reversed: np.ndarray  # the transpose of `bigrams`
     after: np.ndarray  # [labels x symbols] how often a symbol is expected to begin after a tag
     before: np.ndarray  # [labels x symbols] P(the tag that follows | symbol)
 
 
 class Contexts(NamedTuple):
-    """For one sentence. A symbol's merit over a span is inside * left[start] * right[end]."""
+    """A sentence's contexts. A symbol's merit over a span is inside * left[start] * right[end]."""
 
     left: np.ndarray  # [words + 1 x symbols]
     right: np.ndarray
@@ -81,7 +81,7 @@ def boundaries(edges: np.ndarray, weights: np.ndarray, own: np.ndarray) -> Bound
 
 
 def occurrences(edges: np.ndarray, weights: np.ndarray, symbols: int) -> np.ndarray:
-    """How often each symbol is expected in a tree, which is never quite 0."""
+    """The expected number of occurrences of each symbol in a tree, kept slightly above 0."""
     parent, left, right = edges
     is_binary = right != NONE
     counts = level = np.eye(1, symbols)[0]
@@ -95,7 +95,7 @@ def occurrences(edges: np.ndarray, weights: np.ndarray, symbols: int) -> np.ndar
 
 @contextlib.contextmanager
 def contexts_for(model: Boundaries, length: int) -> Iterator[Contexts]:
-    """With room for sentences of up to `length` words."""
+    """Borrow the memory for the `Contexts` of sentences of up to `length` words."""
     labels, symbols = model.after.shape
     side = np.float32, length + 1, symbols
     with borrow(left=side, right=side, tags=(np.float32, 3, length + 2, labels)) as arrays:
@@ -111,7 +111,7 @@ def _numbered(counts: np.ndarray) -> np.ndarray:
 def _solved(
     seed: np.ndarray, targets: np.ndarray, sources: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    """Nearly, found[target] = seed[target] + the sum of weight * found[source]."""
+    """An approximate solution of found[target] = seed[target] + sum of weight * found[source]."""
     order, found = np.argsort(targets, kind="stable"), seed.copy()
     terms = indices(targets[order]), indices(sources[order]), weights[order].astype(np.float32)
     _iterate(seed, terms, found)
@@ -122,12 +122,14 @@ def _solved(
 def _add_rows(
     sources: np.ndarray, targets: np.ndarray, weights: np.ndarray, old: np.ndarray, new: np.ndarray
 ) -> None:
+    """For each term, add its weight times row `source` of `old` to row `target` of `new`."""
     for at, weight in enumerate(weights):
         _add(new[targets[at]], old[sources[at]], weight)
 
 
 @kernel
 def _iterate(seed: np.ndarray, terms: tuple[np.ndarray, ...], found: np.ndarray) -> None:
+    """Run the Gauss-Seidel iterations of `_solved`. The terms are sorted by target."""
     targets, sources, weights = terms
     for _ in range(_SWEEPS):
         first = 0
@@ -155,7 +157,10 @@ def _add(total: np.ndarray, values: np.ndarray, weight: np.float32) -> None:
 
 @inlined
 def score_contexts(model: Boundaries, words: Emissions, contexts: Contexts) -> bool:
-    """Forward and backward over the tags, scaled so that merits are like posteriors."""
+    """Fill `contexts` by forward-backward over tag bigrams. False if no tag sequence is possible.
+
+    The values are scaled so that merits approximate posteriors.
+    """
     length, size = len(contexts.scales), len(model.bigrams)
     emitted, forward, backward = contexts.tags[0], contexts.tags[1], contexts.tags[2]
     emitted[: length + 2] = forward[: length + 2] = backward[: length + 2] = 0
@@ -193,6 +198,7 @@ def score_contexts(model: Boundaries, words: Emissions, contexts: Contexts) -> b
 
 @inlined
 def _mix(weights: np.ndarray, table: np.ndarray, mixed: np.ndarray) -> None:
+    """Set `mixed` to the weighted sum of a table's rows, skipping tags of negligible weight."""
     best = np.float32(0)
     for weight in weights:
         best = max(best, weight)

@@ -22,19 +22,19 @@ SUM = -1
 _LONGEST_CHAIN = 5
 
 ITEM = record("u4 symbol start end node", "i4 chain", "f4 margin")
-"""`chain` is how many unary rules it has at its top; `margin`, its merit over the least kept.
-`node` is 0 until an edge of the forest leads to it."""
+"""An item. `chain` is the number of unary rules at its top, and `margin` is its merit divided by
+its cell's threshold. `node` is 0 until an edge of the forest leads to it."""
 JOIN = record("u4 left right pair first last", "f4 margin")
-"""Two items, the number of their pair of symbols, where its rules lie, and margin times margin."""
+"""Two adjacent items, their pair of symbols, its range of rules, and their margins' product."""
 CHILD = record("f8 value", "u4 key item")
-"""An item as one of a pair, with what the search wants to have at hand of it."""
+"""An item as a left or right child, with its margin (`value`) and its key in `DenseRules.keys`."""
 
 
 class Beam(NamedTuple):
-    """How much a search passes over."""
+    """The thresholds of a beam search. Lower ones prune less."""
 
     in_cell: float  # the least merit of an item, as a share of the best in its cell
-    in_width: float  # and as a share of the best that is one word shorter
+    in_width: float  # its least merit as a share of the best item that is one word shorter
     in_join: float  # the least product of a join's margin and a rule's share of its pair's uses
 
 
@@ -45,13 +45,13 @@ class Chart(NamedTuple):
     inside: np.ndarray  # [items x LANES] each subsymbol's value, four times in a row
     children: np.ndarray  # for each cell, the items that can be left children, and then right ones
     spans: np.ndarray  # [starts x ends x 3] where those two lists begin and end
-    placed: np.ndarray  # [symbols] the last item that stands for each
-    # For the cell at hand:
+    placed: np.ndarray  # [symbols] the latest item that holds each symbol's total
+    # For the current cell:
     joins: np.ndarray
     sums: np.ndarray  # [symbols x LANES] a parent's subsymbols, for each of a right child's
-    is_touched: np.ndarray  # [symbols] whether `sums` has anything for it
-    touched: np.ndarray  # [symbols + 1] those that it has
-    merits: np.ndarray  # [symbols] of each of `touched`
+    is_touched: np.ndarray  # [symbols] whether `sums` has a value for the symbol
+    touched: np.ndarray  # [symbols + 1] a list of the touched symbols
+    merits: np.ndarray  # [symbols] the merit of each symbol in `touched`
 
 
 @inlined
@@ -111,6 +111,7 @@ def _add(chart: Chart, symbol: int, value: Any, count: int) -> int:
 
 @inlined
 def _emit(words: Emissions, contexts: Contexts, chart: Chart, position: int) -> int:
+    """Put the subtags' weights for a word into the sums. Returns the number of touched symbols."""
     count = np.uint64(0)
     for row, subtag in enumerate(words.symbols):
         weight = words.weights[row * len(contexts.scales) + position] * contexts.scales[position]
@@ -122,6 +123,7 @@ def _emit(words: Emissions, contexts: Contexts, chart: Chart, position: int) -> 
 
 @inlined
 def _combine(rules: DenseRules, chart: Chart, start: int, end: int, least: float) -> int:
+    """Add the binary rules over a span to the sums. Returns the number of touched symbols."""
     # sums[A, c, a] = sum over split, items B and C, A -> B C and b of
     #     weight[b, c, a] * inside[B, b] * inside[C, c]
     count = np.uint64(0)
@@ -137,7 +139,7 @@ def _combine(rules: DenseRules, chart: Chart, start: int, end: int, least: float
 
 @inlined
 def list_joins(rules: DenseRules, chart: Chart, start: int, end: int, least: float) -> int:
-    """Fill `chart.joins` with the pairs of children that have rules, as far as there is room."""
+    """Fill `chart.joins` with a span's pairs of children that have rules. Returns how many fit."""
     size, ends = np.uint64(0), rules.by_pair.ends
     lefts, rights = chart.spans[start], chart.spans[end]
     for split in range(np.uint64(start + 1), np.uint64(end)):
@@ -168,7 +170,7 @@ def by_left(rules: DenseRules, chart: Chart, at: int, item: int) -> Any:
 
 @inlined
 def _raise(rules: DenseRules, chart: Chart, low: int, high: int) -> int:
-    """Put one more unary rule over some items."""
+    """Add the unary rules over some items to the sums. Returns the number of touched symbols."""
     count = np.uint64(0)
     for item in range(low, high):
         child = load(REAL32, chart.inside, item * LANES)
@@ -180,7 +182,7 @@ def _raise(rules: DenseRules, chart: Chart, low: int, high: int) -> int:
 
 @inlined
 def _weigh(chart: Chart, left: np.ndarray, right: np.ndarray, count: int) -> float:
-    """Add up the sums of each touched symbol in its first lanes. Returns the highest merit."""
+    """Total each touched symbol's sums in its first lanes, set its merit, and return the best."""
     top = np.float32(0)
     for at in range(count):
         symbol, merit = np.uint64(chart.touched[at]), np.float32(0)
@@ -197,7 +199,7 @@ def _weigh(chart: Chart, left: np.ndarray, right: np.ndarray, count: int) -> flo
 def _select(
     chart: Chart, count: int, least: float, start: int, end: int, chain: int, size: int
 ) -> int:
-    """Make items of the touched symbols that have enough merit, and leave none touched."""
+    """Make items of the touched symbols with merit over `least`. Returns the new `size`."""
     for at in range(count):
         symbol = chart.touched[at]
         if chart.merits[at] > least:
@@ -214,7 +216,7 @@ def _select(
 
 @inlined
 def _add_sums(chart: Chart, first: int, last: int) -> int:
-    """Leave in `placed` one item for each symbol of a cell, a new one if the symbol has several."""
+    """Put an item in `placed` for each symbol of a cell: a new SUM item if it has several."""
     size, items = last, chart.items
     for item in range(first, last):
         symbol = items[item].symbol
@@ -236,7 +238,10 @@ def _add_sums(chart: Chart, first: int, last: int) -> int:
 def _index_cell(
     rules: DenseRules, chart: Chart, start: int, end: int, items: range, size: int
 ) -> int:
-    """List a cell's items as children. Its bounds are kept by start and by end, for locality."""
+    """List a cell's items in `chart.children`, and return its new size.
+
+    The lists' bounds are stored both by start and by end, for locality.
+    """
     for side in range(2):
         chart.spans[start, end, side] = chart.spans[end, start, side] = size
         for item in items:

@@ -14,22 +14,22 @@ from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.rule_index import places
 from pcfgtool.parsing.forest.packed import SAME, Forest
 
-_LARGE_EDGE = 0.2  # one that is this much of its node stays, whatever the threshold
+_LARGE_EDGE = 0.2  # an edge with this share of its node's posterior stays, whatever the threshold
 
 
 class Output(NamedTuple):
-    """The forests of a batch, as far as they are made."""
+    """The forests of a batch so far, with the outside pass's scratch space."""
 
     forest: Forest
-    posteriors: np.ndarray  # [edges] as far as the sentence at hand may go
+    posteriors: np.ndarray  # [edges] its length limits the current sentence's edges
     sizes: np.ndarray  # the nodes, edges and words so far
-    outside: np.ndarray  # [items x PARTS] for the sentence at hand
+    outside: np.ndarray  # [items x PARTS] for the current sentence
     lanes: np.ndarray  # scratch: a vector
 
 
 @inlined
 def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found: Output) -> None:
-    """Add a sentence's forest to the others, if there is room for its edges."""
+    """Run the outside pass, and add the sentence's forest to `found` if its edges fit."""
     (nodes, edges), node, first = found.forest, found.sizes[0], found.sizes[1]
     start, end, joins = np.int64(0), np.int64(0), np.uint64(0)
     found.outside[: root + 1] = 0
@@ -63,7 +63,7 @@ def descend(rules: DenseRules, chart: Chart, root: int, threshold: float, found:
 
 @inlined
 def _posterior(chart: Chart, found: Output, outer: int, inner: int) -> np.float32:
-    """One item's outside values times another's inside values."""
+    """The dot product of one item's outside values and another's inside values."""
     total = np.float32(0)
     for part in range(PARTS):
         total += found.outside[outer, part] * chart.inside[inner * LANES + part * PARTS]
@@ -74,6 +74,7 @@ def _posterior(chart: Chart, found: Output, outer: int, inner: int) -> np.float3
 def _add_edge(
     chart: Chart, found: Output, step: int, left: int, right: int, posterior: float
 ) -> None:
+    """Add an edge between items if there is room, and mark its children as needing nodes."""
     if found.sizes[1] < len(found.posteriors):
         edge, found.posteriors[found.sizes[1]] = found.forest.edges[found.sizes[1]], posterior
         edge.step, edge.left, edge.right = step, left, right
@@ -99,7 +100,7 @@ def _hand_down(found: Output, item: int, values: Any) -> None:
 
 @inlined
 def _add_chains(rules: DenseRules, chart: Chart, item: int, least: float, found: Output) -> None:
-    """The edges to the earlier items of the same cell."""
+    """Add an item's likely unary or SAME edges, which lead to earlier items of the same cell."""
     own, around, unary = chart.items[item], _around(found, item), rules.by_child
     for child in range(item - 1, 0, -1):
         other = chart.items[child]
@@ -124,6 +125,7 @@ def _add_chains(rules: DenseRules, chart: Chart, item: int, least: float, found:
 def _add_joins(
     rules: DenseRules, chart: Chart, item: int, joins: np.ndarray, least: float, found: Output
 ) -> None:
+    """Add an item's likely binary edges, and pass its outside values to their children."""
     rule_of, around = rules.by_parent[chart.items[item].symbol], _around(found, item)
     for join in joins:
         at = rule_of[join.pair]

@@ -20,11 +20,11 @@ from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
 from pcfgtool.parsing.forest.stages import Forests
 from pcfgtool.parsing.results import Request
 
-_WIDEST = Beam(1e-5, 1e-9, 0.0)  # is tried if the first beam finds no parse
-_LONGEST = 60  # words; over more, the figure of merit misleads, which costs two points of F1
+_WIDEST = Beam(1e-5, 1e-9, 0.0)  # the second try, if the first beam finds no parse
+_LONGEST = 60  # words; in longer sentences the figure of merit misleads, and costs 2 points of F1
 
-# What a sentence may use depends on its length alone, so that its batch cannot change its tree.
-_ITEMS, _EDGES = 24, 200  # for each cell, and for each word
+# A sentence's memory depends on its length alone, so that its batch cannot change its tree.
+_ITEMS, _EDGES = 24, 200  # items for each cell, and edges for each word
 _JOINS = 1 << 16
 
 
@@ -125,6 +125,7 @@ def _search(
     found: Output,
     roots: np.ndarray,
 ) -> None:
+    """Add each sentence's forest to `found`, from the first beam that finds a parse."""
     mode = swap_float_mode(FLUSH_DENORMALS)
     lengths, rooms, reaches, beams, threshold = plan
     for sentence, length in enumerate(lengths):
@@ -149,7 +150,7 @@ def _search(
 def _look_up(
     rules: DenseRules, words: LexicalRules, first: int, length: int, emitted: Emissions
 ) -> None:
-    """Each subtag's weight for each word of a sentence."""
+    """Fill `emitted` with each subtag's weight for each word of one sentence of the batch."""
     tables = rules.words
     emitted.weights[: len(emitted.symbols) * length] = 0
     for position in range(length):

@@ -15,7 +15,7 @@ from pcfgtool.parsing.binarized.form import NONE, BinaryForm
 from pcfgtool.parsing.binarized.rule_index import RuleIndex, binary_rules, rule_index, unary_rules
 
 PARTS = 4
-"""The subsymbols of a symbol. Where it has fewer, the rest have no weight."""
+"""The number of subsymbols of each symbol. One that has fewer is padded with zero weights."""
 _MOST_PLACES = 1 << 24
 _MOST_PAIRS = 1 << 26
 
@@ -35,13 +35,13 @@ class DenseRules(NamedTuple):
     unary: np.ndarray  # [rules of `by_child` x child x parent]
     by_parent: np.ndarray  # [symbols x pairs] the index of a binary rule in `by_pair`; or -1
     words: Tables
-    subtags: np.ndarray  # the subsymbols that have words
-    first_subtags: np.ndarray  # [symbols] the place of a tag's first among those
+    subtags: np.ndarray  # the subsymbols that have lexical rules
+    first_subtags: np.ndarray  # [symbols] the index in `subtags` of a tag's first subsymbol
     boundaries: Boundaries  # of the subsymbols
 
 
 def dense_rules(form: BinaryForm, tables: Tables) -> DenseRules | None:
-    """None if the grammar does not suit this search."""
+    """A grammar for the beam; None if it has empty rules, or too many subsymbols or pairs."""
     rules, unaries, symbols = binary_rules(form), unary_rules(form, best=True), len(form.names)
     if form.empty_best or tables.sizes.max() > PARTS or not (numbered := _pairs(rules, symbols)):
         return None
@@ -93,7 +93,7 @@ def _pairs(rules: np.ndarray, symbols: int) -> tuple[np.ndarray, np.ndarray] | N
 
 
 def _dense(tables: Tables, index: RuleIndex) -> np.ndarray:
-    """[rules x left x right x parent]"""
+    """[rules x left x right x parent] The full table of each rule's weights."""
     places, firsts, lasts = tables.steps[index.rules["step"]].astype(int).T
     rules = np.repeat(np.arange(len(places)), lasts - firsts)
     ranks = np.arange(len(rules)) - np.searchsorted(rules, rules)
@@ -104,6 +104,7 @@ def _dense(tables: Tables, index: RuleIndex) -> np.ndarray:
 
 
 def _rows(tables: Tables, places: np.ndarray) -> np.ndarray:
+    """[places x PARTS] The rows of weights that begin at some offsets."""
     return tables.weights[places[:, None] + np.arange(PARTS)]
 
 
@@ -115,13 +116,14 @@ def _edges(index: RuleIndex, dense: np.ndarray) -> np.ndarray:
 
 
 def _word_weights(form: BinaryForm, tables: Tables) -> np.ndarray:
-    """[symbols x PARTS] The sum over all words. It means nothing past a symbol's subsymbols."""
+    """[symbols x PARTS] Each subsymbol's total weight for words. The padding is arbitrary."""
     is_rule, own = form.leaf_rules != NONE, np.zeros((len(form.names), PARTS))
     np.add.at(own, form.leaf_symbols[is_rule], _rows(tables, tables.leaves[is_rule]))
     return own
 
 
 def _flat(values: np.ndarray) -> np.ndarray:
+    """A flat copy of an array that is aligned for vector loads."""
     flat = aligned(values.size, np.float32)
     flat[:] = values.ravel()
     return flat
