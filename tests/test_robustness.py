@@ -214,7 +214,7 @@ def test_two_first_runs_share_a_cache_that_survives_damage_and_a_missing_home(
 
     assert results(2) == {(b"(S a (S a))\n", True)}
     assert results(1) == {(b"(S a (S a))\n", False)}
-    for entry in tmp_path.glob("pcfgtool-*/*_list_leaves-*"):
+    for entry in tmp_path.glob("pcfgtool-*/*_count_leaves-*"):
         entry.write_bytes(b"damaged")
     assert results(1) == {(b"(S a (S a))\n", True)}
 

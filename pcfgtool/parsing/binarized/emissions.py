@@ -33,7 +33,7 @@ def look_up(lexicon: Lexicon, *requests: Request) -> Leaves:
     for words, tags, *_ in requests:
         packed += map(lexicon.entries, words, tags) if tags else map(lexicon.entries, words)
     entries, sizes = np.frombuffer(b"".join(packed), ENTRY), np.fromiter(map(len, packed), np.int32)
-    count = np.add.reduce(entries["last"] - entries["first"])
+    count = _count_leaves(entries)
     found = Leaves(np.empty(count, np.int32), np.empty(count), np.empty(count, np.int32), sizes)
     _list_leaves(entries, found)
     return found
@@ -61,6 +61,15 @@ def add_word_counts(
     # NONE, which is no rule, indexes a spare last element of `counts`.
     np.add.at(counts, form.leaf_rules[found.leaves], shares)
     np.add.at(counts, found.class_rule, shares)
+
+
+@brief_kernel
+def _count_leaves(entries: np.ndarray) -> int:
+    """The number of leaves in some entries. NumPy would add microseconds to every sentence."""
+    count = 0
+    for entry in entries:
+        count += entry.last - entry.first
+    return count
 
 
 @brief_kernel
