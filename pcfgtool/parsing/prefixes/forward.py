@@ -43,6 +43,7 @@ class _Work(NamedTuple):
     ending: np.ndarray  # [symbols x stride] inside values of the spans that end here, by start
     found: np.ndarray  # [symbols] whether `ending` has any value for the symbol
     column: np.ndarray  # [symbols] the forward values at the current position
+    logprobs: np.ndarray  # [words] of each prefix, without the words' scales
 
 
 class PrefixScorer:
@@ -118,8 +119,8 @@ class PrefixScorer:
         forward, column = aligned(size, np.float64), np.zeros(symbols)
         if is_scaled := isinstance(chart.weights.ring, Real):
             ending, scales = aligned(size, np.float64), np.full(length + 1, -np.inf)
-            work = _Work(forward, scales, ending, np.zeros(symbols, bool), column)
-            _forward(self._by_right, self._corners, chart.cells, chart.emissions, work, found)
+            work = _Work(forward, scales, ending, np.zeros(symbols, bool), column, found)
+            _forward(self._by_right, self._corners, chart.cells, chart.emissions, work)
         else:
             corners, table = self._log_corners, forward.reshape(symbols, -1)
             _log_forward(self._by_right, corners, chart.cells, chart.emissions, table, found)
@@ -161,14 +162,9 @@ def _series_updates(matrix: sparse.csc_array) -> Weighted:
 
 @kernel
 def _forward(
-    by_right: RuleIndex,
-    corners: Weighted,
-    cells: Cells,
-    words: Emissions,
-    work: _Work,
-    logprobs: np.ndarray,
+    by_right: RuleIndex, corners: Weighted, cells: Cells, words: Emissions, work: _Work
 ) -> None:
-    """Fill `work.forward`, and `logprobs` with each prefix's, from a chart of scaled values."""
+    """Fill `work.forward` and `work.logprobs` from a chart of scaled values."""
     # forward[C, j] = sum over i and A -> B C of forward[A, i] * weight(A -> B C) * inside[B, i, j],
     #     and then the same for each left corner of C
     column, stride = work.column, len(work.forward) // len(work.column)
@@ -196,7 +192,7 @@ def _forward(
             prefix += column[symbol] * words.weights[tag * cells.length + end]
         if not prefix > 0:
             return
-        logprobs[end] = scale + math.log(prefix)
+        work.logprobs[end] = scale + math.log(prefix)
 
 
 @inlined

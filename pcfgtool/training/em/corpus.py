@@ -75,6 +75,7 @@ def _bracketed(path: Path, reader: Reader) -> Iterator[Bracketed]:
 
 
 def _of_lines(file: File) -> Iterator[Bracketed]:
+    """The sentences of a file of bracketed lines. A bad line is reported with its number."""
     for number, line in enumerate(file.lines, 1):
         try:
             yield of_line(line)
