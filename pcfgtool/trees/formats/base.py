@@ -60,10 +60,10 @@ class File(NamedTuple):
             raise PcfgError(problem + SKIP_HINT, self.source, line)
         self.on_bad(PcfgError(problem, self.source, line))
 
-    def located(self, build: Callable[[], Tree], line: int) -> Iterator[Located]:
-        """Yield the tree that `build` makes, at `line`, or report its error as a `fault`."""
+    def located(self, line: int, build: Callable[..., Tree], *args: object) -> Iterator[Located]:
+        """Yield the tree `build(*args)`, located at `line`, or report its error as a `fault`."""
         try:
-            tree = build()
+            tree = build(*args)
         except PcfgError as error:
             return self.fault(error.message, error.line or line)
         yield Located(tree, self.source, line)

@@ -4,14 +4,12 @@ r"""CCGbank's derivations (Hockenmaier and Steedman, 2005), with the categories 
 """
 
 import re
-from collections.abc import Iterator
 
 from pcfgtool.trees.brackets import unreadable
 from pcfgtool.trees.cleaning import is_empty
-from pcfgtool.trees.formats.base import File, Format, Head
-from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.formats.base import Format, Head
+from pcfgtool.trees.formats.penn import Rewriter
 from pcfgtool.trees.labels import escape
-from pcfgtool.trees.tree import Located
 
 _ROLES = r"(?>\s++\{[^{}>]*+\})*+"  # PropBank roles, as in {sing.01:ARG0}
 _PART = (
@@ -39,10 +37,8 @@ def _as_penn(match: re.Match[str]) -> str:
     return (match["opens"] or "") + unreadable(text, why)
 
 
-def _read(file: File) -> Iterator[Located]:
-    skipped = ("ID=", "#")
-    lines = ("#" if one.startswith(skipped) else re.sub(_PART, _as_penn, one) for one in file.lines)
-    return read_rewritten(file, lines)
+def _line(line: str) -> str:
+    return "#" if line.startswith(("ID=", "#")) else re.sub(_PART, _as_penn, line)
 
 
-FORMAT = Format("CCGbank's derivations", _fits, _read)
+FORMAT = Format("CCGbank's derivations", _fits, Rewriter(_line).read)

@@ -7,7 +7,6 @@ the two preceding columns.
     doc 0 1 ran VBD (VP*)))     -
 """
 
-import functools
 import itertools
 import re
 from collections.abc import Iterator, Sequence
@@ -53,7 +52,7 @@ def _read(file: File) -> Iterator[Located]:
     for has_words, run in itertools.groupby(rows, lambda row: _is_word(row[1])):
         if has_words:
             sentence = list(run)
-            yield from file.located(functools.partial(_tree, sentence), sentence[0][0])
+            yield from file.located(sentence[0][0], _tree, sentence)
 
 
 def _tree(rows: Sequence[_Row]) -> Tree:
@@ -67,9 +66,8 @@ def _tree(rows: Sequence[_Row]) -> Tree:
             problem = f"column {column + 1} of {excerpt(' '.join(fields))} is not a piece of a tree"
             raise PcfgError(problem, line=line)
         if stack[0][1]:
-            raise PcfgError(
-                "the tree is closed above this word; is a blank line missing?", line=line
-            )
+            problem = "the tree is closed above this word; is a blank line missing?"
+            raise PcfgError(problem, line=line)
         if column == _COLUMN_IN_2012 and fields[2] != str(position + (rows[0][1][2] == "1")):
             raise PcfgError(f"the word number {fields[2]} is out of sequence", line=line)
         word, tag = fields[column - 2 : column]

@@ -9,7 +9,6 @@ For example:
     #EOS 1
 """
 
-import functools
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -32,9 +31,8 @@ class _Row(NamedTuple):
 
 def _fits(head: Head) -> bool:
     sentence = r"BOS\s.*\n(?:\s*+%%.*\n)*\s*+(?:\S++[ \t]++){4,}[0-9]++(?!\S)"
-    return "#" in head.text and head.search(
-        rf"^#(?:{sentence}|FORMAT\s++[34]\s*$|BOT\s++[A-Z]+\s*$)"
-    )
+    header = r"FORMAT\s++[34]\s*$|BOT\s++[A-Z]+\s*$"
+    return "#" in head.text and head.search(rf"^#(?:{sentence}|{header})")
 
 
 def _read(file: File) -> Iterator[Located]:
@@ -49,7 +47,7 @@ def _read(file: File) -> Iterator[Located]:
         elif not key or (key.startswith("%%") and not (first and _is_row(line))):
             continue
         elif first and key == "#EOS":
-            yield from file.located(functools.partial(_tree, file, rows, first), first)
+            yield from file.located(first, _tree, file, rows, first)
             first = 0
         elif first:
             rows.append((number, line))

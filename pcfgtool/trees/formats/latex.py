@@ -77,9 +77,8 @@ class SquareToRound:
             line = re.sub(rf",{_OPTION}[^\[\]]*+", "", line)
         line = re.sub(r"\[_\{([^{}]*+)\}", r"[\1", line)
         tokens = re.finditer(rf"{_BRACKET}|[^\[\]]++", line, re.ASCII)
-        return "".join(
-            self._bracket(t) if t["open"] or t["close"] else escape(t[0]) for t in tokens
-        )
+        parts = (self._bracket(t) if t["open"] or t["close"] else escape(t[0]) for t in tokens)
+        return "".join(parts)
 
     def _bracket(self, token: re.Match[str]) -> str:
         """Rewrite one opening or closing bracket, and update the depth."""
@@ -92,9 +91,8 @@ class SquareToRound:
             self._has_dots = token["dot"] == "." and not self._is_forest
         self._depth += 1
         if self._has_dots and not token["dot"]:
-            return "(" + unreadable(
-                token.string[token.start() : token.start() + 50], "put the label first, as in [.NP"
-            )
+            text = token.string[token.start() : token.start() + 50]
+            return "(" + unreadable(text, "put the label first, as in [.NP")
         is_mark = self._has_dots or (token["dot"] == "_" and not self._is_forest)
         return "(" if is_mark else "(" + (token["dot"] or "")
 

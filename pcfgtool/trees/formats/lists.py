@@ -110,12 +110,11 @@ def _read(file: File) -> Iterator[Located]:
     first, margin, is_lost, number = 0, "", False, 0
     for number, line in enumerate(file.lines, 1):
         starts_tree = line.startswith(tuple(margin + opener for opener in ("[", "(", "Tree(")))
+        ends_list = parser.in_list and line.rstrip() == "]" and margin
         if starts_tree and parser.stack and parser.last not in "[,":
             file.fault("the tree that starts here is never closed", first)
             parser.stack, parser.last = [], ","
-        elif (
-            is_lost and not starts_tree and not (parser.in_list and line.rstrip() == "]" and margin)
-        ):
+        elif is_lost and not (starts_tree or ends_list):
             continue
         parser.last = "]" if is_lost and not starts_tree else parser.last
         is_lost = False

@@ -3,13 +3,12 @@
 Many other formats use this reader, rewriting their lines before it or their trees after it.
 """
 
-import functools
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from pcfgtool.trees.brackets import scan_trees
 from pcfgtool.trees.formats.base import File, Format
-from pcfgtool.trees.tree import BLANK, Located, Tree
+from pcfgtool.trees.tree import BLANK, Located, Tree, fold
 
 
 def read_brackets(lines: Iterable[str], source: str, **options: Any) -> Iterator[Located]:
@@ -26,18 +25,26 @@ def _read(file: File) -> Iterator[Located]:
 FORMAT = Format("Penn brackets", lambda head: True, _read)
 
 
-def read_rewritten(
-    file: File,
-    lines: Iterable[str] | None = None,
-    rewrite: Callable[[Tree, int], Tree] | None = None,
-) -> Iterator[Located]:
-    """Read a file as Penn brackets, rewriting its lines or its trees.
+class Rewriter(NamedTuple):
+    """Reads a file as Penn brackets, rewriting its lines before and its trees after.
 
-    `lines`, if given, replace the file's lines one for one. `rewrite` maps each tree and its line
-    number to a new tree, and may raise an error for a malformed one.
+    `line` rewrites each line. `node` rebuilds each node from its new children, from the bottom up,
+    and then `tree` maps each tree and its line number to a new tree. Both may raise an error for a
+    malformed tree. With `allows_empty`, brackets without a word are normal and get no notice.
     """
-    for found in _read(file._replace(lines=lines or file.lines)):
-        if rewrite and found.tree.children:
-            yield from file.located(functools.partial(rewrite, found.tree, found.line), found.line)
-        else:
-            yield found
+
+    line: Callable[[str], str] = str
+    node: Callable[[Tree, list[Tree | str]], Tree] | None = None
+    tree: Callable[[Tree, int], Tree] = lambda tree, line: tree
+    allows_empty: bool = False
+
+    def read(self, file: File) -> Iterator[Located]:
+        """Yield the rewritten trees of a file."""
+        on_empty = None if self.allows_empty else file.on_empty
+        for found in _read(file._replace(lines=map(self.line, file.lines), on_empty=on_empty)):
+            yield from file.located(found.line, self._rewritten, found)
+
+    def _rewritten(self, found: Located) -> Tree:
+        if not found.tree.children:  # a blank line or a failed parse
+            return found.tree
+        return self.tree(fold(found.tree, self.node) if self.node else found.tree, found.line)

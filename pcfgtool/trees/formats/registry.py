@@ -146,15 +146,14 @@ def _trial(file: File, name: str, lines: Sequence[str], line: int) -> list[Locat
     """Silently read the first trees of `lines` in the format `name`, numbered from `line`."""
     options = file.options._replace(blanks=False)
     quiet = File(Head(lines), lines, file.source, options, _ignore, _ignore, None)
-    found = []
+    found: list[Located] = []
     with contextlib.suppress(PcfgError):
-        for one in itertools.islice(FORMATS[name].read(quiet), SAMPLED_TREES):
-            found.append(one._replace(line=one.line + line - 1))
-    return found
+        found += itertools.islice(FORMATS[name].read(quiet), SAMPLED_TREES)
+    return [one._replace(line=one.line + line - 1) for one in found]
 
 
 def _ignore(*_: object) -> None:
-    return None
+    """Discard an error or a notice of a trial reading."""
 
 
 def _refuse_two_readings(file: File, head: Head, name: str, line: int) -> None:

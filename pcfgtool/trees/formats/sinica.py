@@ -5,7 +5,6 @@
 A phrase's role becomes its function tag. The punctuation after the last `#` is outside the tree.
 """
 
-import functools
 import re
 from collections.abc import Iterator
 
@@ -15,20 +14,18 @@ from pcfgtool.trees.tree import Located, Tree
 
 _ROLE = r"[a-z]\w*|Head|DUMMY\d?"
 _NUMBER = r"(?:#\S*+[ \t]++)?"
+_OPENS_TREE = rf"^{_NUMBER}[^\s()#]++\([A-Za-z]\w*+[^\s:(]*+:\S++"
+_LEAF = r":[^\s:()|]++:[^\s()|]++[|)]"
 
 
 def _fits(head: Head) -> bool:
-    return (
-        not head.has_round_trees
-        and head.search(rf"^{_NUMBER}[^\s()#]++\([A-Za-z]\w*+[^\s:(]*+:\S++")
-        and head.search(r":[^\s:()|]++:[^\s()|]++[|)]")
-    )
+    return not head.has_round_trees and head.search(_OPENS_TREE) and head.search(_LEAF)
 
 
 def _read(file: File) -> Iterator[Located]:
     for number, line in enumerate(file.lines, 1):
         if line.strip() and not (line.startswith("#") and "(" not in line):
-            yield from file.located(functools.partial(_tree, line.strip()), number)
+            yield from file.located(number, _tree, line.strip())
 
 
 def _tree(line: str) -> Tree:

@@ -13,13 +13,14 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.trees.formats.base import File, Format, Head
 from pcfgtool.trees.formats.dialects.wrapped import unwrapped
 from pcfgtool.trees.formats.latex import OPENS_FOREST, OPENS_QTREE, SquareToRound
-from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.formats.penn import Rewriter
 from pcfgtool.trees.labels import PHRASES, is_usual_label
 from pcfgtool.trees.tree import Located, Tree, fold
 
 _NESTED = r'^[ \t]*+(?:\(?\w{1,3}[.)][ \t]++)?\[[ \t]*+[._]?[^\s\[\]",]++[^\[\]]*+\['
 _OPENS_COMMAND = r"^[ \t]*+\\(?:Tree\b|[A-Za-z]++\*?[\[{])"
 _OPENS_TREE = f"{OPENS_FOREST}|{OPENS_QTREE}"
+_LATEX_GROUP = r"\\(?:qroof|text[a-z]++|emph)\{|\s\{[^{}\s][^{}]*+\}"
 _FLAT = r"(?>\s*+\[\.?[A-Z][A-Z$'-]*+[ \t][^\[\]\n]++\])++\s*+"
 
 
@@ -54,7 +55,7 @@ def _kind(head: Head) -> str | None:
     if head.search(r"\[\.[^\s.\]]"):
         return "qtree"
     seen = Head(list(map(SquareToRound(is_forest=False, is_latex=False), head.lines)))
-    phrases = {node.label for node in seen.nodes if not all(map(_is_word, node.children))}
+    phrases = {node.label for node in seen.nodes if Tree in map(type, node.children)}
     is_label = [leaf.label in phrases or is_usual_label(leaf.label) for leaf in seen.leaves]
     pairs = list(zip(seen.leaves, is_label, strict=True))
     tagged = sum(known and bool(leaf.children) for leaf, known in pairs) + seen.has_loose_words
@@ -69,22 +70,15 @@ def _kind(head: Head) -> str | None:
     raise PcfgError(f"{problem} or a label and a word (--from qtree); choose one", line=1)
 
 
-def _is_word(child: Tree | str) -> bool:
-    return isinstance(child, str)
-
-
 def _read(file: File, is_forest: bool) -> Iterator[Located]:
     has_openers = file.head.search(_OPENS_TREE)
-    is_latex = has_openers or file.head.search(
-        r"\\(?:qroof|text[a-z]++|emph)\{|\s\{[^{}\s][^{}]*+\}"
-    )
+    is_latex = has_openers or file.head.search(_LATEX_GROUP)
+    own_labels = file.options.own_labels
     is_sure = has_openers or file.options.format is not None
 
     def of_qtree(tree: Tree, line: int) -> Tree:
         for node in tree.subtrees():
-            if not node.children and not (
-                is_usual_label(node.label) or node.label in file.options.own_labels
-            ):
+            if not (node.children or is_usual_label(node.label) or node.label in own_labels):
                 raise PcfgError(f"[{node.label}] has no word; if it is one, take its brackets off")
         return tree
 
@@ -95,10 +89,10 @@ def _read(file: File, is_forest: bool) -> Iterator[Located]:
                 raise PcfgError(f"{problem}; give the word brackets, or use --from forest")
         return unwrapped(fold(tree, _with_whole_label))
 
-    lines = map(SquareToRound(is_forest, is_latex, has_openers), file.lines)
-    if is_forest:  # each word is a bracket with only a label, so these are not empty phrases
-        return read_rewritten(file._replace(on_empty=None), lines, of_forest)
-    return read_rewritten(file, lines, of_qtree)
+    as_round = SquareToRound(is_forest, is_latex, has_openers)
+    rewrite = of_forest if is_forest else of_qtree
+    # In forest, each word is a bracket with only a label, so these are not empty phrases.
+    return Rewriter(as_round, tree=rewrite, allows_empty=is_forest).read(file)
 
 
 def _with_whole_label(node: Tree, children: list[Tree | str]) -> Tree:
@@ -106,7 +100,7 @@ def _with_whole_label(node: Tree, children: list[Tree | str]) -> Tree:
     words = [child for child in children if isinstance(child, str)]
     if len(words) == len(children):
         return node
-    if not all(map(_is_word, children[: len(words)])):
+    if children[: len(words)] != words:
         raise PcfgError(f"in {node.label}, a word after a bracket needs brackets of its own")
     return Tree("_".join([node.label, *words]), children[len(words) :])
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from pcfgtool import limits
@@ -140,16 +141,12 @@ def _depth_checked(blocks: Iterable[list[str]], source: str) -> Iterator[list[st
         text = "\n".join(lines)
         opened = text.count("(") + text.count("[")
         if depth + opened > limits.TREE_LEVELS:
-            import numpy as np  # few files come this close
-
-            changes = np.zeros(256, np.int8)
-            changes[[*b"(["]], changes[[*b")]"]] = 1, -1
-            data = np.frombuffer(text.encode(errors="replace"), np.uint8)
-            is_deep = changes[data].cumsum(dtype=np.int32) > limits.TREE_LEVELS - depth
-            if is_deep.any():
-                line += data[: is_deep.argmax()].tobytes().count(b"\n")
-                problem = f"more than {limits.TREE_LEVELS:,} brackets are open here at once"
-                raise TooLarge(problem, source, line)
+            level = depth
+            for bracket in re.finditer(r"[][()]", text):
+                level += 1 if bracket[0] in "([" else -1
+                if level > limits.TREE_LEVELS:
+                    problem = f"more than {limits.TREE_LEVELS:,} brackets are open here at once"
+                    raise TooLarge(problem, source, line + text.count("\n", 0, bracket.start()))
         depth = max(0, depth + opened - text.count(")") - text.count("]"))
         line += len(lines)
         yield lines

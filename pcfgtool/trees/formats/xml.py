@@ -4,7 +4,6 @@ In TIGER-XML, a sentence is a graph of terminals and nonterminals. In Alpino's, 
 Nothing outside the file is fetched, and no entity is expanded but XML's own five.
 """
 
-import functools
 import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -44,7 +43,7 @@ def _format(
             return file.tree_of(nodes(elements), line)
 
         for first, *elements in _sentences(file, top):
-            yield from file.located(functools.partial(tree, elements, first.line), first.line)
+            yield from file.located(first.line, tree, elements, first.line)
 
     return Format(title, fits, read, has_brackets=False, adds_root=True)
 

@@ -11,7 +11,7 @@ from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.brackets import unreadable
 from pcfgtool.trees.crossing import Node
 from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
-from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.formats.penn import Rewriter
 from pcfgtool.trees.labels import escape
 from pcfgtool.trees.tree import Located, Tree
 
@@ -42,9 +42,9 @@ def _with_words(line: str) -> str:
     return re.sub(numbers, lambda m: f"{m[0]}={found.get(int(m[0]), '')} ", text) + ")"
 
 
-def _with_brackets(line: str) -> str:
-    """Convert disco-dop's `#LRB#` and `#RRB#` to Penn's spellings."""
-    return line.replace("#LRB#", "-LRB-").replace("#RRB#", "-RRB-")
+def _line(line: str) -> str:
+    """A line in the newer form, with Penn's spellings for disco-dop's `#LRB#` and `#RRB#`."""
+    return _with_words(line).replace("#LRB#", "-LRB-").replace("#RRB#", "-RRB-")
 
 
 def _read(file: File) -> Iterator[Located]:
@@ -52,14 +52,13 @@ def _read(file: File) -> Iterator[Located]:
         nodes = _graph(tree)
         places = sorted(node.position for node in nodes if node.position is not None)
         if not places or places[0] > 1 or places != [*range(places[0], places[0] + len(places))]:
-            raise PcfgError(
-                "the words' numbers must run from 0 or 1, with none left out or repeated"
-            )
+            problem = "the words' numbers must run from 0 or 1, with none left out or repeated"
+            raise PcfgError(problem)
         if tree.is_tag:
             return Tree(tree.label, [nodes[1].content])
         return file.tree_of(nodes, line)
 
-    return read_rewritten(file, map(_with_brackets, map(_with_words, file.lines)), rewrite)
+    return Rewriter(_line, tree=rewrite).read(file)
 
 
 def _graph(tree: Tree) -> list[Node]:

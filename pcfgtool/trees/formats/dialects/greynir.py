@@ -3,12 +3,10 @@
 The metadata is left out, and so are the fields in brackets after each word.
 """
 
-from collections.abc import Iterator
-
-from pcfgtool.trees.formats.base import File, Format, Head
-from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.formats.base import Format, Head
+from pcfgtool.trees.formats.penn import Rewriter
 from pcfgtool.trees.labels import ROOT
-from pcfgtool.trees.tree import Located, Tree, fold
+from pcfgtool.trees.tree import Tree
 
 
 def _fits(head: Head) -> bool:
@@ -24,9 +22,5 @@ def _without_fields(node: Tree, children: list[Tree | str]) -> Tree:
     return Tree(node.label or ROOT, words or phrases)
 
 
-def _read(file: File) -> Iterator[Located]:
-    file = file._replace(on_empty=None)  # empty brackets such as `(COMMENT )` are normal here
-    return read_rewritten(file, None, lambda tree, _: fold(tree, _without_fields))
-
-
+_read = Rewriter(node=_without_fields, allows_empty=True).read  # as in `(COMMENT )`
 FORMAT = Format("Greynir's format, with fields after each word", _fits, _read)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.trees.cleaning import is_empty, is_phrase
 from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
-from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.formats.penn import Rewriter
 from pcfgtool.trees.labels import TAGS
 from pcfgtool.trees.tree import Located, Tree, fold
 
@@ -94,10 +94,6 @@ def _have_halves(head: Head) -> list[bool]:
     return [bool(_halves(word)) for word in words if any(map(str.isalnum, word))]
 
 
-def _read(file: File) -> Iterator[Located]:
-    return read_rewritten(file, None, lambda tree, _: fold(tree, _without_lemma))
-
-
 def _read_hyphenated(file: File) -> Iterator[Located]:
     are_usual = share(_have_halves(file.head)) > 0.5
 
@@ -112,8 +108,8 @@ def _read_hyphenated(file: File) -> Iterator[Located]:
 
         return fold(tree, first_half)
 
-    return read_rewritten(file, None, rewrite)
+    return Rewriter(tree=rewrite).read(file)
 
 
-FORMAT = Format("trees with a lemma after each word", _fits, _read)
+FORMAT = Format("trees with a lemma after each word", _fits, Rewriter(node=_without_lemma).read)
 HYPHENATED = Format("trees with a lemma after a hyphen", _fits_hyphenated, _read_hyphenated)

@@ -71,12 +71,9 @@ def _joined(words: list[str]) -> str | None:
 
 def _attribute(nodes: list[Tree], words: int) -> str | None:
     """Return a bracket like `(lemma dog)`, if they are frequent and have several parent labels."""
-    found = [
-        (node.label, child)
-        for node in nodes
-        for child in node.children
-        if isinstance(child, Tree) and child.is_tag and child.label.lower() in _ATTRIBUTES
-    ]
+    pairs = ((node.label, child) for node in nodes for child in node.children)
+    tags = ((label, child) for label, child in pairs if isinstance(child, Tree) and child.is_tag)
+    found = [(label, tag) for label, tag in tags if tag.label.lower() in _ATTRIBUTES]
     are_many = 3 * len(found) >= words and len({label for label, _ in found}) > 1
     return str(found[0][1]) if are_many else None
 

@@ -1,13 +1,11 @@
 """The output of `parse --format json`: one object per line, with its trees in brackets."""
 
 import json
-from collections.abc import Iterator
 
 from pcfgtool.text.decoding import compose
 from pcfgtool.trees.brackets import unreadable
-from pcfgtool.trees.formats.base import File, Format, Head
-from pcfgtool.trees.formats.penn import read_rewritten
-from pcfgtool.trees.tree import Located
+from pcfgtool.trees.formats.base import Format, Head
+from pcfgtool.trees.formats.penn import Rewriter
 
 
 def _fits(head: Head) -> bool:
@@ -28,8 +26,5 @@ def _best(line: str) -> str:
     return f"(S (S {unreadable(line, 'it is not a line of parse --format json')}))"
 
 
-def _read(file: File) -> Iterator[Located]:
-    return read_rewritten(file, map(_best, file.lines))
-
-
+_read = Rewriter(_best).read
 FORMAT = Format("the best parse on each line of JSON", _fits, _read, has_brackets=False)

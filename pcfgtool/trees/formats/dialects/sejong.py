@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.trees.cleaning import is_phrase
-from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
-from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.formats.base import Fit, Format, Head, share
+from pcfgtool.trees.formats.penn import Rewriter
 from pcfgtool.trees.labels import TAGS, escape
-from pcfgtool.trees.tree import Located, Tree, fold
+from pcfgtool.trees.tree import Tree
 
 _TAG = r"[A-Z][A-Z$]*+|[-,.:$#`']++[A-Z]*+-?"
 
@@ -54,8 +54,4 @@ def _tagged(node: Tree, children: list[Tree | str]) -> Tree:
     return Tree(node.label, found)
 
 
-def _read(file: File) -> Iterator[Located]:
-    return read_rewritten(file, map(_line, file.lines), lambda tree, _: fold(tree, _tagged))
-
-
-FORMAT = Format("Sejong's format, with leaves of word/TAG", _fits, _read)
+FORMAT = Format("Sejong's format, with leaves of word/TAG", _fits, Rewriter(_line, _tagged).read)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from pcfgtool.trees.formats.base import File, Format, Head
-from pcfgtool.trees.formats.penn import read_rewritten
-from pcfgtool.trees.tree import Located, Tree, fold
+from pcfgtool.trees.formats.penn import Rewriter
+from pcfgtool.trees.tree import Located, Tree
 
 
 def _fits(head: Head) -> bool:
@@ -17,7 +17,7 @@ def _read(file: File) -> Iterator[Located]:
             return Tree(node.label, children)
         return Tree(file.label(node.label[:at]), children)
 
-    return read_rewritten(file, None, None if file.options.raw else lambda t, _: fold(t, bare))
+    return Rewriter(node=None if file.options.raw else bare).read(file)
 
 
 FORMAT = Format("SPMRL's format, whose tags have features between ##", _fits, _read)

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 
 from pcfgtool.trees.cleaning import NOT_WORDS, bare_label, is_empty, is_phrase
 from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
-from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.formats.penn import Rewriter
 from pcfgtool.trees.labels import ROOT_LABELS
-from pcfgtool.trees.tree import Located, Tree, fold
+from pcfgtool.trees.tree import Located, Tree
 
 
 def _is_null_in(node: Tree, at: int) -> bool:
@@ -36,21 +36,15 @@ def _fits(head: Head) -> int:
     return Fit.MAYBE if any(map(_has_nulls, phrases)) else Fit.NO
 
 
-def with_nulls(tree: Tree, label: Callable[[str], str] = str) -> Tree:
-    """Tag a tree's null elements `-NONE-`. `label` rewrites each label over a single word."""
-
-    def rebuild(node: Tree, children: list[Tree | str]) -> Tree:
-        marked = [
-            Tree("-NONE-", [c]) if _is_null_in(node, n) else c for n, c in enumerate(children)
-        ]
-        is_over_word = len(marked) == 1 and isinstance(marked[0], str)
-        return Tree(label(node.label) if is_over_word else node.label, marked)
-
-    return fold(tree, rebuild)
+def with_nulls(node: Tree, children: list[Tree | str], label: Callable[[str], str] = str) -> Tree:
+    """Rebuild a node with its null elements tagged. `label` rewrites a label over a single word."""
+    marked = [Tree("-NONE-", [c]) if _is_null_in(node, n) else c for n, c in enumerate(children)]
+    is_over_word = len(marked) == 1 and isinstance(marked[0], str)
+    return Tree(label(node.label) if is_over_word else node.label, marked)
 
 
 def _read(file: File) -> Iterator[Located]:
-    return read_rewritten(file, None, lambda tree, _: with_nulls(tree, file.label))
+    return Rewriter(node=lambda node, children: with_nulls(node, children, file.label)).read(file)
 
 
 FORMAT = Format("Penn's trees without tags", _fits, _read)

@@ -1,14 +1,12 @@
 """Trees whose words have brackets of their own, as in the Indonesian Treebank: `(PRP (Dia))`."""
 
-from collections.abc import Iterator
-
 from pcfgtool.errors import PcfgError
 from pcfgtool.trees.cleaning import is_empty, is_phrase
-from pcfgtool.trees.formats.base import File, Fit, Format, Head, share
+from pcfgtool.trees.formats.base import Fit, Format, Head, share
 from pcfgtool.trees.formats.dialects.untagged import with_nulls
-from pcfgtool.trees.formats.penn import read_rewritten
+from pcfgtool.trees.formats.penn import Rewriter
 from pcfgtool.trees.labels import TAGS
-from pcfgtool.trees.tree import Located, Tree, fold
+from pcfgtool.trees.tree import Tree, fold
 
 
 def _fits(head: Head) -> int:
@@ -41,21 +39,17 @@ def unwrapped(tree: Tree) -> Tree:
     (NP (NN nasi goreng) (PRP Dia))
     """
 
-    def lifted(node: Tree, below: list[str | list[Tree | str]]) -> list[Tree | str]:
+    def lifted(node: Tree, below: list[list[Tree | str]]) -> list[Tree | str]:
         if all(isinstance(child, str) for child in node.children):
             if not node.label:
                 raise PcfgError("a bracket has no word")
             return [node.label, *node.children]
-        parts = ([part] if isinstance(part, str) else part for part in below)
-        return [Tree(node.label, [child for part in parts for child in part])]
+        return [Tree(node.label, [child for part in below for child in part])]
 
-    if not isinstance(top := fold(tree, lifted)[0], Tree):
+    if not isinstance(top := fold(tree, lifted, lambda word: [word])[0], Tree):
         raise PcfgError("these words have no label over them")
     return top
 
 
-def _read(file: File) -> Iterator[Located]:
-    return read_rewritten(file._replace(on_empty=None), None, lambda t, _: with_nulls(unwrapped(t)))
-
-
+_read = Rewriter(tree=lambda tree, _: fold(unwrapped(tree), with_nulls), allows_empty=True).read
 FORMAT = Format("trees whose words have brackets of their own", _fits, _read)
