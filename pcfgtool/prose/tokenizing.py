@@ -120,11 +120,8 @@ def _check_spaced(chunks: Sequence[str]) -> None:
     """Refuse a sentence in a script without spaces. A short name or phrase in one is allowed."""
     runs = [run for chunk in chunks if (run := "".join(_UNSPACED(chunk)))]
     size = sum(1 if character >= "\u3000" else 1 / 3 for run in runs for character in run)
-    if (
-        not runs
-        or size < _LONGEST_WORD * len(runs)
-        or 2 * sum(map(len, runs)) < sum(map(len, chunks))
-    ):
+    is_minority = 2 * sum(map(len, runs)) < sum(map(len, chunks))
+    if not runs or is_minority or size < _LONGEST_WORD * len(runs):
         return
     if size >= 2 * _LONGEST_WORD or any(mark in run for run in runs for mark in "。、，！？"):
         problem = f"{excerpt(max(runs, key=len), 20)} has no spaces between its words"

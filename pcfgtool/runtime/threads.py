@@ -163,13 +163,11 @@ def _in_order_on_this_thread(
     submit: Callable[[Item], Future[Result]], items: Iterable[Item], workers: int
 ) -> Iterator[Result]:
     """Like `_in_order`, but the caller's thread reads and submits items between results."""
-    pending: collections.deque[Future[Result]] = collections.deque()
     futures = _submitted(submit, items)
-    while True:
-        pending += itertools.islice(futures, workers * _IN_FLIGHT_PER_WORKER - len(pending))
-        if not pending:
-            return
+    pending = collections.deque(itertools.islice(futures, workers * _IN_FLIGHT_PER_WORKER))
+    while pending:
         yield _result(pending.popleft())
+        pending += itertools.islice(futures, 1)
 
 
 def _submitted(

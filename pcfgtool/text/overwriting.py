@@ -43,9 +43,8 @@ def check_outputs(inputs: Sequence[Use], outputs: Sequence[Use]) -> None:
 
 def is_replaced(inputs: Iterable[str], output: str | None) -> bool:
     """Whether an output is one of the files that a run reads, or would read in a folder."""
-    if output is None or not _names_file(output) or not (key := identity(output)):
-        return False
-    return key in _identities(inputs)
+    key = identity(output) if output is not None and _names_file(output) else None
+    return key is not None and key in _identities(inputs)
 
 
 def is_only_input(inputs: Iterable[str], output: str) -> bool:

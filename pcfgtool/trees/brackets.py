@@ -245,10 +245,8 @@ class _Records:
             return [(self._node("", ()), line)]
         if "\\" in text:
             # `\)` is a bracket inside a word, unless only a word that ends in `\` makes sense.
-            try:
+            with contextlib.suppress(PcfgError):
                 return self._build(line, _unescape(text))
-            except PcfgError:
-                pass
         return self._build(line, text)
 
     def _build(self, line: int, text: str) -> list[tuple[Any, int]]:

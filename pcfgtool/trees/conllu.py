@@ -1,6 +1,7 @@
 """Converting a tree to dependencies in CoNLL-U, with Penn tags mapped to universal tags."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from unicodedata import normalize
 
@@ -34,15 +35,8 @@ _TAGS = {
 _UNIVERSAL = {tag: upos for upos, tags in _TAGS.items() for tag in [upos, *tags.split()]}
 _BE = word_set("be am is are was were been being 'm 're 's ai")
 _AUXILIARIES = word_set("have has had having 've 'd do does did get gets got gotten getting")
-_BY_WORD = {
-    **dict.fromkeys([("ADV", "not"), ("ADV", "n't")], "PART"),
-    ("NOUN", "%"): "SYM",
-    **{
-        ("NOUN", kind + ending): "PRON"
-        for kind in ("some", "any", "no", "every")
-        for ending in ("one", "body", "thing")
-    },
-}
+_BY_WORD = {("ADV", "not"): "PART", ("ADV", "n't"): "PART", ("NOUN", "%"): "SYM"}
+_IS_INDEFINITE = re.compile("(some|any|no|every)(one|body|thing)").fullmatch
 
 
 def conllu(tree: Tree, name: str, rules: HeadRules, spaces: Sequence[str] | None = None) -> str:
@@ -102,5 +96,7 @@ def _universal(tag: str, word: str, parent: Tree, at: int) -> str:
     if tag == "TO" and phrase in ("PP", "WHPP", "QP"):
         return "ADP"
     if tag in ("DT", "WDT") and is_last and word in ("this", "that", "these", "those", "which"):
+        return "PRON"
+    if upos == "NOUN" and _IS_INDEFINITE(word):
         return "PRON"
     return _BY_WORD.get((upos, word), upos)

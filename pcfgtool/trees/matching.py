@@ -46,13 +46,10 @@ class Pattern:
         """
         nodes = _nodes(tree)
         try:
-            found = {
-                node.parent() if isinstance(node.source, str) else node
-                for node in nodes
-                if self._fits(node)
-            }
+            fitting = list(filter(self._fits, nodes))
         except (TimeoutError, RecursionError):
             raise PcfgError("the pattern is too complex for this tree; simplify it") from None
+        found = {node.parent() if isinstance(node.source, str) else node for node in fitting}
         return [(node.source, node.start) for node in nodes if node in found]
 
 

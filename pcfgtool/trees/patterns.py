@@ -61,10 +61,9 @@ def _run_together(one: re.Match[str], other: re.Match[str]) -> str | None:
     NLTK would read `PRP$ NN` as a PRP with the sister NN, and `<-LRB-` as a last child `LRB-`.
     """
     kinds = one.lastgroup, other.lastgroup
-    if one.end() == other.start() and (
-        (kinds == ("label", "link") and other[0][0] not in "<>")
-        or (kinds == ("link", "label") and one[0][-1] not in "<>")
-    ):
+    may_be_suffix = kinds == ("label", "link") and other[0][0] not in "<>"
+    may_be_prefix = kinds == ("link", "label") and one[0][-1] not in "<>"
+    if one.end() == other.start() and (may_be_suffix or may_be_prefix):
         return f"{excerpt(one[0] + other[0])} is unclear; put spaces around a link, and {QUOTE}"
     return None
 

@@ -56,20 +56,13 @@ class Tree:
         """A copy of an `nltk.Tree`. A chunker's leaf `("the", "DT")` becomes `(DT the)`."""
         if not is_nltk_tree(tree):
             raise wrong_type("an nltk.Tree", tree)
-        stack: list[tuple[Any, Iterator[Any], list[Tree | str]]] = [(tree, iter(tree), [])]
-        while True:
-            node, rest, children = stack[-1]
-            for child in rest:
-                if is_nltk_tree(child):
-                    stack.append((child, iter(child), []))
-                    break
-                children.append(_nltk_leaf(child))
-            else:
-                stack.pop()
-                copy = Tree(str(node.label()), children)
-                if not stack:
-                    return copy
-                stack[-1][2].append(copy)
+        nodes, stack = [], [tree]
+        while stack:
+            node = stack.pop()
+            children = [None if is_nltk_tree(child) else _nltk_leaf(child) for child in node]
+            nodes.append((str(node.label()), *children))
+            stack += filter(is_nltk_tree, reversed(node))
+        return unflattened(nodes)
 
     def to_nltk(self) -> Any:
         """A copy as an `nltk.Tree`."""
