@@ -3,8 +3,8 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
 
 from pcfgtool.grammar.pcfg import Rule, Word
 
@@ -14,12 +14,16 @@ CONSISTENT = 1 - 1e-6
 """A grammar counts as consistent if its finite trees have at least this total probability."""
 
 _SMALL_MASS = 1e-12
-_Test = Callable[[Rule], bool]
 
 
 def children(rule: Rule) -> list[str]:
     """The nonterminals on a rule's right side."""
     return [item for item in rule.rhs if isinstance(item, str)]
+
+
+def renamed(rules: Iterable[Rule], names: Mapping[Any, Any]) -> list[Rule]:
+    """The rules with each symbol and word that is a key of `names` replaced by its value."""
+    return [Rule(names.get(a, a), tuple(map(names.get, rhs, rhs)), w) for a, rhs, w in rules]
 
 
 def productive(rules: Sequence[Rule]) -> set[str]:
@@ -37,7 +41,8 @@ def nullable(rules: Sequence[Rule]) -> set[str]:
 
 def derives_words(rules: Sequence[Rule]) -> set[str]:
     """The symbols that can derive a string of at least one word."""
-    usable = filter(_productive_rule_test(rules), rules)
+    alive = productive(rules)
+    usable = [rule for rule in rules if alive.issuperset(children(rule))]
     items = [(lhs, item) for lhs, rhs, weight in usable if weight for item in rhs]
     return _derivable([(lhs, [item] if isinstance(item, str) else []) for lhs, item in items])
 
@@ -62,21 +67,17 @@ def _derivable(clauses: Sequence[tuple[str, Sequence[Hashable]]]) -> set[str]:
 
 def reachable(rules: Sequence[Rule], start: str) -> set[str]:
     """The symbols that occur in some derivation from `start`, including `start` itself."""
-    graph = _child_rates(rules)
-    reached = frontier = {start}
-    while frontier := {child for node in frontier for child in graph[node]} - reached:
-        reached |= frontier
-    return reached
+    edges = [(child, [parent]) for parent, row in _child_rates(rules).items() for child in row]
+    return _derivable([(start, []), *edges])
 
 
 def _child_rates(rules: Sequence[Rule]) -> dict[str, dict[str, float]]:
     """By parent and then child: the expected number of such children in one derivation step."""
-    rates: dict[str, dict[str, float]] = defaultdict(dict)
+    rates: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for lhs, rhs, weight in rules:
         for item in rhs:
             if weight and isinstance(item, str):
-                row = rates[lhs]
-                row[item] = row.get(item, 0.0) + weight
+                rates[lhs][item] += weight
     return rates
 
 
@@ -128,50 +129,22 @@ def components(graph: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
     return found
 
 
-def empty_probabilities(rules: Sequence[Rule]) -> dict[str, float]:
-    """The total probability that each nullable symbol derives the empty string.
-
-    A value can be infinite only where weights sum to more than one.
-    """
-    return _masses(rules, _nullable_rule_test(rules))
-
-
-def empty_logprobs(rules: Sequence[Rule]) -> dict[str, float]:
-    """The logarithms of `empty_probabilities`, accurate even where those would underflow."""
-    return _log_masses(rules, _nullable_rule_test(rules))
-
-
-def _nullable_rule_test(rules: Sequence[Rule]) -> _Test:
-    """A test for whether a rule's whole right side can derive the empty string."""
-    symbols = nullable(rules)
-    return lambda rule: symbols.issuperset(rule.rhs)
-
-
-def _productive_rule_test(rules: Sequence[Rule]) -> _Test:
-    """A test for whether all of a rule's children are productive."""
-    alive = productive(rules)
-    return lambda rule: alive.issuperset(children(rule))
-
-
 def best_empty(rules: Sequence[Rule]) -> dict[str, tuple[float, int]]:
     """The log probability and top rule's index of each nullable symbol's best empty derivation.
 
     Expanding by the top rules always terminates (Knuth, 1977). Children are listed before parents.
     """
-    if not (symbols := nullable(rules)):
-        return {}
+    symbols = nullable(rules)
     erasing = {n: r for n, r in enumerate(rules) if r.weight and symbols.issuperset(r.rhs)}
     # A weight above one makes a parent likelier than its child, so lower components go first.
     groups = components(_child_rates(list(erasing.values())))
     ranks = defaultdict(int, {lhs: rank for rank, group in enumerate(groups) for lhs in group})
     waiting = defaultdict(list)
     missing = {index: len(rule.rhs) for index, rule in erasing.items()}
-    agenda: list[tuple[int, float, int]] = []
+    agenda = sorted((ranks[r.lhs], -math.log(r.weight), n) for n, r in erasing.items() if not r.rhs)
     for index, rule in erasing.items():
         for child in children(rule):
             waiting[child].append(index)
-        if not rule.rhs:
-            heapq.heappush(agenda, (ranks[rule.lhs], -math.log(rule.weight), index))
     best: dict[str, tuple[float, int]] = {}
     while agenda:
         _, cost, top = heapq.heappop(agenda)
@@ -193,7 +166,12 @@ def finite_mass(rules: Sequence[Rule]) -> dict[str, float]:
     Every symbol in the rules has a value, which can be infinite only where weights sum to more
     than one.
     """
-    return _zeros(rules) | _masses(rules, _productive_rule_test(rules))
+    return _zeros(rules) | empty_probabilities(_without_words(rules))
+
+
+def _without_words(rules: Sequence[Rule]) -> list[Rule]:
+    """The rules with their words erased, so that every finite tree derives the empty string."""
+    return [Rule(rule.lhs, tuple(children(rule)), rule.weight) for rule in rules]
 
 
 def _zeros(rules: Sequence[Rule]) -> dict[str, float]:
@@ -203,19 +181,16 @@ def _zeros(rules: Sequence[Rule]) -> dict[str, float]:
 
 def log_mass(rules: Sequence[Rule]) -> dict[str, float]:
     """The logarithm of each productive symbol's `finite_mass`, computed without underflow."""
-    return _log_masses(rules, _productive_rule_test(rules))
+    return empty_logprobs(_without_words(rules))
 
 
-def _log_masses(rules: Sequence[Rule], keep: _Test) -> dict[str, float]:
-    """The logarithms of `_masses`, computed without underflow."""
-    mass, scales = _masses(rules, keep), {}
+def empty_logprobs(rules: Sequence[Rule]) -> dict[str, float]:
+    """The logarithms of `empty_probabilities`, accurate even where those would underflow."""
+    mass, scales = empty_probabilities(rules), {}
     if small := {symbol for symbol, total in mass.items() if not total >= _SMALL_MASS}:
         # Recompute each tiny mass as a multiple of the probability of the symbol's best tree.
-        best = best_empty(
-            [Rule(rule.lhs, tuple(children(rule)), rule.weight) for rule in rules if keep(rule)]
-        )
-        scales = {symbol: best[symbol][0] for symbol in small}
-        mass = _masses(rescaled(rules, scales), keep, small)
+        scales = {lhs: best for lhs, (best, _) in best_empty(rules).items() if lhs in small}
+        mass = empty_probabilities(rescaled(rules, scales), small)
     return {symbol: math.log(total) + scales.get(symbol, 0.0) for symbol, total in mass.items()}
 
 
@@ -231,15 +206,17 @@ def rescaled(rules: Iterable[Rule], scales: Mapping[str, float]) -> list[Rule]:
     return [Rule(rule.lhs, rule.rhs, weight(rule)) for rule in rules]
 
 
-def _masses(rules: Sequence[Rule], keep: _Test, scaled: Iterable[str] = ()) -> dict[str, float]:
-    """The least solution of mass[A] = sum of weight * product of mass[child].
+def empty_probabilities(rules: Sequence[Rule], scaled: Iterable[str] = ()) -> dict[str, float]:
+    """The total probability that each nullable symbol derives the empty string.
 
-    The sums are over the rules that pass `keep`, whose children must all have a mass above 0.
-    `scaled` lists the symbols whose weights have been rescaled and are no longer probabilities.
+    It is the least solution of mass[A] = sum of weight * product of mass[child], and can be
+    infinite only where weights sum to more than one. `scaled` lists the symbols whose weights have
+    been rescaled and are no longer probabilities.
     """
+    symbols = nullable(rules)
     terms, leaky = defaultdict(list), set(scaled)
     for rule in rules:
-        if rule.weight and keep(rule):
+        if rule.weight and symbols.issuperset(rule.rhs):
             terms[rule.lhs].append((rule.weight, children(rule)))
         elif rule.weight:
             leaky.add(rule.lhs)

@@ -287,12 +287,9 @@ class _RulesByKind:
         words, classes, symbols = self.words, self.classes, self.symbols
         annotated = grammar.annotated
         lifted: dict[Word, None] = {}
-        previous, is_class = None, False
         for index, (lhs, rhs, weight) in enumerate(grammar.token_rules):
             if not weight:
                 continue
-            if lhs != previous:
-                previous, is_class = lhs, annotated and lhs.startswith(WORD_CLASS)
             only = rhs[0] if len(rhs) == 1 else ""
             if isinstance(only, str):
                 if annotated and only.startswith(WORD_CLASS):
@@ -300,7 +297,7 @@ class _RulesByKind:
                 else:
                     self.phrasal.append(index)
                     lifted.update([(item, None) for item in rhs if not isinstance(item, str)])
-            elif is_class:
+            elif annotated and lhs.startswith(WORD_CLASS):
                 self.in_class += words[only[0]], classes[lhs], index
                 if only[0] == UNKNOWN:
                     self.unknown.append(index)

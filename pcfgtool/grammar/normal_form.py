@@ -47,12 +47,6 @@ class Names:
         return name
 
 
-def _escaped(rule: Rule) -> Rule:
-    """A rule with `@`, `^` and `%` escaped in its symbols, so that they are not annotations."""
-    rhs = tuple(symbol_for(item) if isinstance(item, str) else item for item in rule.rhs)
-    return Rule(symbol_for(rule.lhs), rhs, rule.weight)
-
-
 def rules_alone(grammar: Pcfg) -> Pcfg:
     """The grammar reduced to its rules. A notice lists the model's tables that are dropped."""
     parts = {
@@ -86,8 +80,9 @@ def normal_form(grammar: Pcfg) -> Pcfg:
     start, rules = grammar.start, analysis.useful(grammar.token_rules, grammar.start)
     if not rules:
         raise PcfgError(f"{write_symbol(start)} derives no sentence; see pcfgtool grammar check")
-    if not grammar.annotated:
-        start, rules = symbol_for(start), list(map(_escaped, rules))
+    if not grammar.annotated:  # its `@`, `^` and `%` must not be read as annotations
+        escaped = {symbol: symbol_for(symbol) for symbol in grammar.symbols}
+        start, rules = escaped[start], analysis.renamed(rules, escaped)
     names = Names(rule.lhs for rule in rules)
     # Binarize first: a rule with n nullable symbols would otherwise become 2^n rules.
     rules = _split_long_rules(lift_words(rules, names), names)

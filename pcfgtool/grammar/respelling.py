@@ -63,6 +63,4 @@ def caseless(word: str) -> str:
     >>> [caseless(a) == caseless(b) for a, b in [("Straße", "STRASSE"), ("οδός", "ΟΔΟΣ")]]
     [True, True]
     """
-    if word.isascii():
-        return word.lower()
     return _LOST_IN_CAPITALS.sub("", normalize("NFD", word.upper().casefold()))

@@ -1,7 +1,6 @@
 """A language-independent model that predicts an unknown word's tag from its spelling."""
 
 import dataclasses
-import functools
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,8 +16,7 @@ def shape(word: str) -> str:
     >>> [shape(word) for word in ("Dogs", "BMP-2", "3.14", "犬")]
     ['Xxx', 'XX-d', 'd.dd', 'c']
     """
-    kinds = word.translate(_ASCII_SHAPES) if word.isascii() else "".join(map(_kind, word))
-    return _RUNS.sub(r"\1\1", kinds)[:8]
+    return _RUNS.sub(r"\1\1", "".join(map(_kind, word)))[:8]
 
 
 def _kind(character: str) -> str:
@@ -27,9 +25,6 @@ def _kind(character: str) -> str:
     if character.islower():
         return "x"
     return "d" if character.isdigit() else "c" if character.isalpha() else character
-
-
-_ASCII_SHAPES = {code: _kind(chr(code)) for code in range(128)}
 
 
 def coarse_shape(word: str) -> str:
@@ -63,20 +58,15 @@ def features(word: str, usual: Mapping[str, str]) -> list[str]:
     found += [f"end:{lower[-size:]}" for size in range(1, min(len(lower), 6))]
     found += [f"begin:{lower[:size]}" for size in range(1, min(len(lower), 5))]
     found += [f"ends:{kind}:{word[-size:]}" for size in (1, 2)]
-    for other in (lower, word.capitalize()):
-        if other != word and other in usual:
-            found.append(f"case:{kind}:{usual[other]}")
-            break
+    cases = [other for other in (lower, word.capitalize()) if other != word and other in usual]
+    found += [f"case:{kind}:{usual[other]}" for other in cases[:1]]
     if "-" in word[1:] and (tag := usual.get(lower.rpartition("-")[2])):
         found.append(f"tail:{tag}")
     for size in (1, 2, 3):
         if len(lower) > size + 2 and (tag := usual.get(lower[:-size])):
             found.append(f"stem:{lower[-size:]}:{tag}")
-    for size in (2, 3, 4, 5):
-        if len(lower) > size + 3 and (tag := usual.get(lower[size:])):
-            found.append(f"root:{tag}")
-            break
-    return found
+    roots = [usual.get(lower[size:]) for size in (2, 3, 4, 5) if len(lower) > size + 3]
+    return found + [f"root:{tag}" for tag in roots if tag][:1]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -142,7 +132,6 @@ def read_unknown_words(
     return UnknownWordModel(weights, usual, unknown) if weights else None
 
 
-@functools.lru_cache(1 << 12)
 def _finite(text: str) -> float:
     if not abs(value := float(text)) < 1e100:
         raise ValueError

@@ -10,7 +10,7 @@ from pcfgtool.grammar.formats.exporting import percent_code, respelled, unspaced
 from pcfgtool.grammar.formats.importing import lines_in, of_frequencies
 from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
-from pcfgtool.text.files import Path, source_name
+from pcfgtool.text.files import Path
 from pcfgtool.text.tokens import split_tokens
 
 _LEAST_DIGITS, _MOST_DIGITS = 6, 30  # bounds on frequencies, which must fit in single precision
@@ -25,10 +25,10 @@ def read_bitpar(source: Source) -> Pcfg:
             raise line.unlike("a BitPar rule, such as: 12 S NP VP")
         rules.append((line, Rule(symbols[0], tuple(symbols[1:]), line.weight(frequency))))
     if not rules:
-        raise PcfgError("there are no rules, such as: 12 S NP VP", source_name(source.path))
+        raise PcfgError("there are no rules, such as: 12 S NP VP", source.name)
     if not (lexicon := source.lexicon or (source.text is None and lexicon_beside(source.path))):
         problem = "BitPar keeps words in a second file; name it with grammar convert --lexicon"
-        raise PcfgError(problem, source_name(source.path))
+        raise PcfgError(problem, source.name)
     for line in lines_in(source._replace(path=lexicon, text=None)):
         word, _, rest = line.text.partition("\t")
         fields = split_tokens(rest)

@@ -18,7 +18,6 @@ from pcfgtool.grammar.formats.importing import merge_repeats
 from pcfgtool.grammar.formats.reading import Source, Statements, gather, statements_in
 from pcfgtool.grammar.formats.syntax import is_empty_name
 from pcfgtool.grammar.pcfg import Pcfg, Word
-from pcfgtool.text.files import source_name
 
 if TYPE_CHECKING:
     from pcfgtool.grammar.formats.textbook.transcribing import Transcript
@@ -73,7 +72,7 @@ def _transcribe(source: Source, lines: _Lines) -> Transcript:
     except PcfgError as error:
         is_johnsons = all(_JOHNSON_RULE(line) for _, line in lines)
         hint = " (if the file is in Johnson's format, use --from johnson)" if is_johnsons else ""
-        raise PcfgError(error.message + hint, source_name(source.path), error.line) from None
+        raise PcfgError(error.message + hint, source.name, error.line) from None
 
 
 def _grammar(source: Source, transcript: Transcript) -> Pcfg:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
 
 from pcfgtool.errors import PcfgError, counted, excerpt, notice
+from pcfgtool.grammar.analysis import renamed
 from pcfgtool.grammar.normal_form import Names, lift_words, normal_form, rules_alone
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized
 from pcfgtool.text.tokens import SPACE
@@ -65,8 +65,7 @@ def respelled(
     used = [item.text for rule in grammar.rules for item in rule.rhs if isinstance(item, Word)]
     words = _spellings(dict.fromkeys(used), word, (), tool, "word")
     symbols = _spellings(grammar.symbols, symbol, words.values() if apart else (), tool, "symbol")
-    names: dict[Any, Any] = symbols | {Word(old): Word(new) for old, new in words.items()}
-    rules = [Rule(symbols[a], tuple([names[x] for x in rhs]), w) for a, rhs, w in grammar.rules]
+    rules = renamed(grammar.rules, symbols | {Word(old): Word(new) for old, new in words.items()})
     return Pcfg(symbols[grammar.start], tuple(rules), weighted=grammar.weighted)
 
 

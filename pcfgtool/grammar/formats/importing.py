@@ -16,7 +16,6 @@ from pcfgtool.grammar.pcfg import (
     write_rule,
     wrong_totals,
 )
-from pcfgtool.text.files import source_name
 from pcfgtool.text.tokens import SPACE
 
 
@@ -45,10 +44,9 @@ class Line(NamedTuple):
 
 def lines_in(source: Source) -> Iterator[Line]:
     """The non-blank lines of a file, stripped and numbered."""
-    name = source_name(source.path)
     for number, text in enumerate(source.lines(), 1):
         if text := text.strip(SPACE):
-            yield Line(name, number, text)
+            yield Line(source.name, number, text)
 
 
 def _merged(located: Iterable[tuple[Line, Rule]], weighted: bool) -> list[tuple[Line, Rule]]:

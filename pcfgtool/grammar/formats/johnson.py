@@ -5,7 +5,6 @@ from pcfgtool.grammar.formats.exporting import respelled, unspaced, with_tags
 from pcfgtool.grammar.formats.importing import lines_in, of_frequencies
 from pcfgtool.grammar.formats.reading import Source
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word
-from pcfgtool.text.files import source_name
 from pcfgtool.text.tokens import split_tokens
 
 
@@ -24,7 +23,7 @@ def read_johnson(source: Source) -> Pcfg:
         numbers = [line.weight(field) for field in fields[: arrow - 1]]
         rows.append((line, numbers, fields[arrow - 1], fields[arrow + 1 :]))
     if not rows:
-        raise PcfgError("there are no rules, such as: 0.5 S --> NP VP", source_name(source.path))
+        raise PcfgError("there are no rules, such as: 0.5 S --> NP VP", source.name)
     if biased := next((line for line, numbers, _, _ in rows if numbers[1:]), None):
         notice("the rules' biases are left out; `em` has --prior", biased.source, biased.number)
     parents = {lhs for _, _, lhs, _ in rows}

@@ -12,7 +12,6 @@ from pcfgtool.grammar.formats.reading import Source, Statements, gather, stateme
 from pcfgtool.grammar.formats.syntax import FEATURE_GRAMMAR
 from pcfgtool.grammar.pcfg import Pcfg, Rule, Word, normalized, totals
 from pcfgtool.grammar.quoting import write_word
-from pcfgtool.text.files import source_name
 
 _NLTK_WORD = re.compile(r"""('[^']*'|"[^"]*")|#.*|(?<![^\s|>'"])ε(?![^\s|\['"])""")
 
@@ -43,7 +42,7 @@ def of_nltk(grammar: Any, source: Source) -> Pcfg:
     import nltk
 
     if isinstance(grammar, nltk.grammar.FeatureGrammar):
-        raise PcfgError(FEATURE_GRAMMAR, source_name(source.path))
+        raise PcfgError(FEATURE_GRAMMAR, source.name)
     file = Statements(source)
     file.start = str(grammar.start())
     for number, rule in enumerate(grammar.productions(), 1):
@@ -61,9 +60,8 @@ def nltk_lines(grammar: Pcfg) -> list[str]:
     grammar = respelled(for_export(grammar), "NLTK", _nltk_symbol, _nltk_word)
     rules = grammar.rules
     # NLTK needs each sum to be strictly within 0.01 of one, and refuses any weight above one.
-    if any(abs(total - 1) > 0.00999 for total in totals(rules).values()) or any(
-        rule.weight > 1 + 1e-9 for rule in rules
-    ):
+    has_wrong_sum = any(abs(total - 1) > 0.00999 for total in totals(rules).values())
+    if has_wrong_sum or any(rule.weight > 1 + 1e-9 for rule in rules):
         notice("the weights are scaled to sum to 1, or NLTK would refuse them")
         rules = normalized(rules)
     lines = [f"%start {grammar.start}"]

@@ -59,6 +59,11 @@ class Source(NamedTuple):
     format: str | None = None  # None to detect the format from the file
     text: Iterable[str] | None = None  # lines to read instead of the file; `path` only names them
 
+    @property
+    def name(self) -> str:
+        """The file's name in messages."""
+        return source_name(self.path)
+
     def lines(self) -> Iterable[str]:
         """The lines of the file. Call this only once, since the file may be a pipe."""
         return read_lines(self.path, self.encoding) if self.text is None else self.text
@@ -71,20 +76,18 @@ def read_grammar(source: Source) -> Pcfg:
 
 def statements_in(source: Source) -> list[tuple[int, str]]:
     """A file's numbered lines, without blanks or comments, and joined after a final backslash."""
-    name = source_name(source.path)
     hashes: list[int] = []
-    found = list(_statements(source.lines(), name, hashes))
+    found = list(_statements(source.lines(), source.name, hashes))
     if found and found[0][1].startswith("%format"):
         return found
     if hashes:
         problem = "this line is either a comment or a rule for the symbol #"
-        raise PcfgError(
-            f"{problem}; write ## for a comment, or `#` for the symbol", name, hashes[0]
-        )
+        advice = "write ## for a comment, or `#` for the symbol"
+        raise PcfgError(f"{problem}; {advice}", source.name, hashes[0])
     for number, line in found:
         if len(line) > limits.RULE_CHARACTERS:
             problem = f"the line has more than {limits.RULE_CHARACTERS:,} characters"
-            raise PcfgError(f"{problem}; put each rule on a line of its own", name, number)
+            raise PcfgError(f"{problem}; put each rule on a line of its own", source.name, number)
     return found
 
 
@@ -135,7 +138,7 @@ class Statements:
     """The rules and directives of a file, collected in order and then checked as a whole."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self._options = source_name(source.path), source
+        self.source, self._options = source.name, source
         self._owners = {d: name for name, model in source.models.items() for d in model.directives}
         self.rules: list[Rule] = []
         self.lines: list[int] = []
@@ -240,8 +243,6 @@ class Statements:
         return PcfgError(problem, self.source, self.lines[index])
 
     def _check_duplicates(self) -> None:
-        if len(set(map(itemgetter(0, 1), self.rules))) == len(self.rules):
-            return
         seen: dict[object, int] = {}
         for index, rule in enumerate(self.rules):
             if (first := seen.setdefault(rule[:2], index)) != index:

@@ -130,9 +130,8 @@ class Sides:
         """Refuse signs that may separate alternatives, or be operators in a linguist's grammar."""
         words = {item for items in self._items for item in items if self._is_bare(item)}
         is_prose = sum(word.isalpha() and len(word) > 2 for word in words) > 2
-        is_language = _has_phrases(self._symbols) or (
-            is_prose and {word for word in words if not re.search(r"\w", word)} == {"+"}
-        )
+        signs = {word for word in words if not re.search(r"\w", word)}
+        is_language = _has_phrases(self._symbols) or (is_prose and signs == {"+"})
         for draft, items in zip(self._drafts, self._items, strict=True):
             between = {*items[1::2]} if len(items) % 2 else set()
             is_list = len(between) == 1 and self._symbols.isdisjoint(items)
@@ -161,12 +160,9 @@ def missing_symbols(entries: Sequence[Entry], symbols: Collection[str]) -> set[s
     has_phrases, has_angles = _has_phrases(symbols), any(name[0] in "<⟨" for name in symbols)
     has_capitals = any(name[0].isupper() for name in symbols)
     folded = {symbol.casefold() for symbol in symbols if len(symbol) > 1}
-    missing = {
-        word
-        for entry in entries
-        for word in entry.words
-        if has_phrases and is_label(word) and word != "X" and len(entry.words) < len(entry.rule.rhs)
-    }
+    mixed = [entry for entry in entries if len(entry.words) < len(entry.rule.rhs)]
+    labels = {word for entry in mixed for word in entry.words if is_label(word)}
+    missing = labels - {"X"} if has_phrases else set()
     for entry in entries:
         is_listed = entry.is_lexical and len(entry.rule.rhs) == 1
         for word in (word for word in entry.words if word not in missing):

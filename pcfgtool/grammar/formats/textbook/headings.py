@@ -55,8 +55,7 @@ def without_headings(lines: Lines, conventions: list[str]) -> Iterator[tuple[int
             yield number, line
         elif last.endswith(("|", ",", "->", "→", "::=")) and found:
             remedy = "put # before a heading, or keep the rule on one line"
-            raise two_readings(
-                f"the heading {excerpt(line)}", "more of the rule above", remedy, number
-            )
+            one, other = f"the heading {excerpt(line)}", "more of the rule above"
+            raise two_readings(one, other, remedy, number)
         else:
             conventions.append("headings left out")

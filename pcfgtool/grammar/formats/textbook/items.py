@@ -18,6 +18,7 @@ Side = tuple[str | Word, ...]
 _NEVER_WORDS = frozenset("εϵ𝜖𝜀∅Ø⌀")
 _MAYBE_EMPTY = frozenset({"empty", "null", "nil", "nothing"})
 _OPENS, _CLOSES = "\0(", "\0)"
+_BRACKETS = {_OPENS: "(", _CLOSES: ")"}
 _PIECES = re.compile(rf"{PLACEHOLDER}|[()]|[^()\0]++").findall
 _SPLIT_AT_PLACEHOLDERS = re.compile(rf"{PLACEHOLDER}|[^\0]++").findall
 _IS_WORD_DESPITE_SIGNS = re.compile(rf"{CLITIC}|['\"‘’“”`\[\]]{{1,2}}|[-=]*+>").fullmatch
@@ -56,12 +57,10 @@ class Items:
         if _OPENS in pieces:
             self._check_options(draft, pieces)
         levels: list[list[Side]] = [[()]]
-        for bracket, run in itertools.groupby(
-            pieces, lambda p: p if p in (_OPENS, _CLOSES) else ""
-        ):
-            if bracket == _OPENS:
+        for bracket, run in itertools.groupby(pieces, _BRACKETS.get):
+            if bracket == "(":
                 levels += [[()] for _ in run]
-            elif bracket == _CLOSES:
+            elif bracket == ")":
                 for _ in run:
                     ends = [*levels.pop(), ()]
                     levels[-1] = [side + end for side in levels[-1] for end in ends]
@@ -165,9 +164,8 @@ class Items:
         stem, last = name[:-1], name[-1]
         if last in "*+?" and stem in self._symbols:
             raise _repetition(name)
-        if re.search(r"[^\W\d][,;]|[0-9],$|^;++\w", name) and not (
-            last == ";" and stem in self._symbols
-        ):
+        ends_rule = last == ";" and stem in self._symbols
+        if re.search(r"[^\W\d][,;]|[0-9],$|^;++\w", name) and not ends_rule:
             problem = f"{excerpt(name)} has a comma or semicolon in it"
             raise PcfgError(f"{problem}; separate alternatives with |, and items with spaces")
         if last in ".;:" and stem in self._symbols and stem.isalnum():

@@ -54,7 +54,7 @@ class Layout:
             lines = [(number, self._with_arrow(line)) for number, line in lines]
         lines = [(number, self._standardized(line)) for number, line in lines]
         lines = self._without_numbering(lines, allow_counts)
-        if len(joined := list(_joined(lines))) < len(lines):
+        if len(joined := _joined(lines)) < len(lines):
             self.conventions.append("rules continued on the next line")
         rules = [rule for number, line in joined for rule in self._rules_on(number, line)]
         self.drafts: list[Draft] = []
@@ -138,9 +138,8 @@ class Layout:
         pairs = itertools.zip_longest(rules, rules[1:])
         ends = [rule.body for rule, after in pairs if not after or after.head]
         stops = {end[-1] if _has_stop(end) else "" for end in ends}
-        is_convention = (
-            len(stops) == 1 and "" not in stops and (len(ends) > 1 or not ends[0].endswith(" ."))
-        )
+        may_be_word = len(ends) == 1 and ends[0].endswith(" .")
+        is_convention = len(stops) == 1 and "" not in stops and not may_be_word
         followed = [rule for rule in rules if rule.is_followed]
         signs = {rule.body[-1] if _has_stop(rule.body) else "" for rule in followed}
         if len(signs) > 1 or any(_may_be_word(sign, rules) for sign in signs if sign):
@@ -158,9 +157,8 @@ class Layout:
 
 def _has_stop(body: str) -> bool:
     """Whether a right side ends in `.`, `;` or `,`, other than as in `...` or `U.S.`."""
-    return body.endswith((".", ";", ",")) and not re.search(
-        r"(?:\.\.|\b[A-Z]\.[A-Z])\.$", body[-5:]
-    )
+    is_inside_word = re.search(r"(?:\.\.|\b[A-Z]\.[A-Z])\.$", body[-5:])
+    return body.endswith((".", ";", ",")) and not is_inside_word
 
 
 def _may_be_word(sign: str, rules: list["_Rule"]) -> bool:
@@ -176,21 +174,18 @@ class _Rule(NamedTuple):
     is_followed: bool  # whether another rule follows on the same line
 
 
-def _joined(lines: Lines) -> Iterator[tuple[int, str]]:
+def _joined(lines: Lines) -> Lines:
     """The lines, with each continuation line joined to the one before it.
 
     A continuation has no arrow, and begins with `;` or follows a line that ends in `_OPEN_ENDS`.
     """
-    parts: list[str] = []
-    first = 0
-    for number, line in lines:
-        goes_on = parts and line[:1] != "|" and not ARROW.search(line)
-        if parts and not (goes_on and (parts[-1].endswith(_OPEN_ENDS) or line[:1] == ";")):
-            yield first, " ".join(parts)
-            parts = []
-        first = first if parts else number
-        parts.append(line)
-    yield first, " ".join(parts)
+    runs: list[list[tuple[int, str]]] = []
+    for (_, last), (number, line) in itertools.pairwise([(0, ""), *lines]):
+        is_open = last.endswith(_OPEN_ENDS) or line[:1] == ";"
+        if not (runs and is_open) or line[:1] == "|" or ARROW.search(line):
+            runs.append([])
+        runs[-1].append((number, line))
+    return [(run[0][0], " ".join(line for _, line in run)) for run in runs]
 
 
 def _body_and_next_head(text: str, fields: int) -> tuple[str, str]:

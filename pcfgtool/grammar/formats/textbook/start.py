@@ -34,9 +34,8 @@ def find_start(rules: Sequence[Rule], line: int, in_columns: bool) -> str:
         return best
     one, other = map(write_symbol, likely[:2] if first == best else (first, best))
     remedy = f"add a line such as %start {other}"
-    raise two_readings(
-        f"a grammar that starts at {one}", f"one that starts at {other}", remedy, line
-    )
+    readings = f"a grammar that starts at {one}", f"one that starts at {other}"
+    raise two_readings(*readings, remedy, line)
 
 
 def _is_usual(symbol: str) -> bool:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.grammar.analysis import children
+from pcfgtool.grammar.analysis import children, renamed
 from pcfgtool.grammar.formats import syntax
 from pcfgtool.grammar.formats.textbook import weights
 from pcfgtool.grammar.formats.textbook.columns import in_columns
@@ -144,10 +144,9 @@ def _from_arrows(
     if len(drafts) < len(layout.drafts):
         found.conventions.append("... left out")
     if firsts := [draft for draft in drafts if draft.weight]:
-        if format not in (None, "weight-first") or not drafts[0].weight:
-            clash = (
-                f"so the file is not {format}" if drafts[0].weight else "but not before the first"
-            )
+        is_in_first = bool(drafts[0].weight)
+        if format not in (None, "weight-first") or not is_in_first:
+            clash = f"so the file is not {format}" if is_in_first else "but not before the first"
             problem = f"a weight stands before this rule, {clash}; a file has one notation"
             raise PcfgError(problem, line=firsts[0].line)
         found.conventions.append("the weight first")
@@ -171,10 +170,9 @@ def _from_arrows(
 
 def _trails_off(before: Draft | None, draft: Draft) -> bool:
     """Whether a draft is just the `...` or `etc.` that ends a list of alternatives."""
-    is_listed = (
-        before is not None and before[:2] == draft[:2] and any(map(str.isalnum, before.side))
-    )
-    return is_listed and draft.side in ("...", "…", ". . .", "etc.")
+    if before is None or draft.side not in ("...", "…", ". . .", "etc."):
+        return False
+    return before[:2] == draft[:2] and any(map(str.isalnum, before.side))
 
 
 def _has_commas_between_items(drafts: Sequence[Draft]) -> bool:
@@ -220,10 +218,7 @@ def _settle_words(transcript: Transcript) -> None:
     located = zip(transcript.rules, transcript.lines, strict=True)
     entries = [Entry(rule, line, rule.lhs not in phrases) for rule, line in located]
     refuse_glued(entries, symbols)
-    missing: dict[str | Word, str] = {Word(x): x for x in missing_symbols(entries, symbols)}
-    transcript.rules = [
-        rule._replace(rhs=tuple(missing.get(item, item) for item in rule.rhs))
-        for rule in transcript.rules
-    ]
+    missing = missing_symbols(entries, symbols)
+    transcript.rules = renamed(transcript.rules, {Word(name): name for name in missing})
     if any(entry.words for entry in entries):
         transcript.conventions.append("words without quotes")
