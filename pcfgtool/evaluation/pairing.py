@@ -1,6 +1,6 @@
 """Aligning the trees of a gold file with a parser's output."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool import limits
@@ -20,13 +20,17 @@ class Side(NamedTuple):
     source: str
 
 
+def _read(path: Path, options: Options) -> Iterator[Located]:
+    """Read trees, without advising --skip-bad, since skipping a tree would misalign the files."""
+    try:
+        yield from read_located([path], options)
+    except PcfgError as error:
+        raise PcfgError(error.message.partition(SKIP_HINT)[0], error.source, error.line) from None
+
+
 def read_gold(path: Path, options: Options) -> Side:
     """Read the uncleaned trees of a file or folder. A malformed tree, or no tree, is an error."""
-    try:
-        trees = list(read_located([path], options))
-    except PcfgError as error:
-        raise _without_hint(error) from None
-    return Side(trees, source_name(path))
+    return Side(list(_read(path, options)), source_name(path))
 
 
 def read_predicted(path: Path, gold: Side, options: Options) -> Side:
@@ -38,14 +42,11 @@ def read_predicted(path: Path, gold: Side, options: Options) -> Side:
     options = options._replace(blanks=True, format_is_hint=True)
     wanted, lines = len(gold.trees), []
     blanks = 0
-    try:
-        for located in read_located([path], options):
-            lines.append(located)
-            if located.tree is BLANK and (blanks := blanks + 1) > wanted + limits.SPARE_BLANK_LINES:
-                problem = f"there are over {blanks - 1:,} blank lines"
-                raise PcfgError(f"{problem}, for {counted(wanted, 'gold tree')}", *located[1:])
-    except PcfgError as error:
-        raise _without_hint(error) from None
+    for located in _read(path, options):
+        lines.append(located)
+        if located.tree is BLANK and (blanks := blanks + 1) > wanted + limits.SPARE_BLANK_LINES:
+            problem = f"there are over {blanks - 1:,} blank lines"
+            raise PcfgError(f"{problem}, for {counted(wanted, 'gold tree')}", *located[1:])
     while len(lines) > wanted and lines[-1].tree is BLANK:
         lines.pop()
     trees = [located for located in lines if located.tree is not BLANK]
@@ -57,11 +58,6 @@ def read_predicted(path: Path, gold: Side, options: Options) -> Side:
 
 def _count_with_words(side: Side) -> int:
     return sum(bool(bracketing(located.tree).words) for located in side.trees)
-
-
-def _without_hint(error: PcfgError) -> PcfgError:
-    """Remove the advice to use --skip-bad, since skipping a tree would misalign the files."""
-    return PcfgError(error.message.partition(SKIP_HINT)[0], error.source, error.line)
 
 
 def without_wordless(gold: Side, predicted: Side) -> Side:

@@ -113,8 +113,6 @@ class Pair(NamedTuple):
 
     def by_word(self, tags: list[str]) -> list[str]:
         """Reduce one tag per token to one tag per gold word, which may have several tokens."""
-        if not self.continued:
-            return tags
         return [tag for at, tag in enumerate(tags) if at not in self.continued]
 
 
@@ -123,7 +121,8 @@ def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
     gold = pairing.without_wordless(gold, predicted)
     of_gold = _bracketing_in([gold], settings)
     of_parse = _bracketing_in([gold, predicted], settings)
-    owns_noparse = functools.cache(lambda: _has_label(gold, NOPARSE))
+    labels = (node.label for one in gold.trees for node in one.tree.subtrees())
+    owns_noparse = functools.cache(lambda: NOPARSE in labels)
     for number, (wanted, found) in enumerate(zip(gold.trees, predicted.trees, strict=False), 1):
         truth = of_gold(wanted.tree)
         is_failure = _is_failure(found.tree, wanted.tree, owns_noparse)
@@ -160,14 +159,8 @@ def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
 
 def _bracketing_in(sides: list[Side], settings: Settings) -> Callable[..., Bracketing]:
     """Return `bracketing`, set up with the multiword tags that occur in `sides`."""
-    trees = (one.tree for side in sides for one in side.trees)
-    return functools.partial(
-        bracketing, functions=settings.functions, multiword=multiword_tags(trees)
-    )
-
-
-def _has_label(side: Side, label: str) -> bool:
-    return any(node.label == label for one in side.trees for node in one.tree.subtrees())
+    multiword = multiword_tags(one.tree for side in sides for one in side.trees)
+    return functools.partial(bracketing, functions=settings.functions, multiword=multiword)
 
 
 def _is_failure(tree: Tree, gold: Tree, owns_noparse: Callable[[], bool]) -> bool:
@@ -331,29 +324,30 @@ def _own_f1(one: Counts) -> float:
     return f1_score(one.matched, brackets) if brackets else 100.0
 
 
+def summed(sentences: Sequence[Counts]) -> Counts:
+    """Add up each field of the sentences' counts. `failed` becomes the number of failed parses."""
+    return Counts._make(sum(one[at] for one in sentences) for at in range(len(Counts._fields)))
+
+
 def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
     """Combine per-sentence counts into scores. All but `sentence_f1` are micro-averages."""
-    parsed = [one for one in sentences if not one.failed]
-    matched = sum(one.matched for one in parsed)
-    gold = sum(one.gold for one in sentences)
-    predicted = sum(one.predicted for one in parsed)
+    parsed, sums = [one for one in sentences if not one.failed], summed(sentences)
     exact = sum(one.matched == one.gold == one.predicted for one in parsed)
-    words = sum(one.words for one in sentences)
-    functions = sum(one.matched_functions for one in parsed), sum(one.functions for one in parsed)
+    function_f1 = f1_score(sums.matched_functions, sums.functions)
     return Scores(
-        precision=percent(matched, predicted),
-        recall=percent(matched, gold),
-        f1=f1_score(matched, gold + predicted),
+        precision=percent(sums.matched, sums.predicted),
+        recall=percent(sums.matched, sums.gold),
+        f1=f1_score(sums.matched, sums.gold + sums.predicted),
         exact_match=percent(exact, len(sentences)),
-        tagging_accuracy=percent(sum(one.right_tags for one in parsed), words),
-        average_crossing=sum(one.crossing for one in parsed) / max(len(parsed), 1),
+        tagging_accuracy=percent(sums.right_tags, sums.words),
+        average_crossing=sums.crossing / max(len(parsed), 1),
         no_crossing=percent(sum(not one.crossing for one in parsed), len(sentences)),
-        matched=matched,
-        gold=gold,
-        predicted=predicted,
+        matched=sums.matched,
+        gold=sums.gold,
+        predicted=sums.predicted,
         sentences=len(sentences),
-        failed=len(sentences) - len(parsed),
+        failed=sums.failed,
         signature=settings.signature(),
         sentence_f1=sum(map(_own_f1, parsed)) / max(len(sentences), 1),
-        function_f1=f1_score(*functions) if settings.functions else None,
+        function_f1=function_f1 if settings.functions else None,
     )

@@ -1,6 +1,6 @@
 """Significance tests for the difference between two parsers' F1 on the same sentences."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,14 +80,9 @@ def _shuffle(table: Array, random: np.random.Generator, resamples: int) -> Array
     """Sum the counts for each resample, swapping each sentence's two parses at random."""
     changes = (table[:, ::-1] - table).reshape(-1, 4)
     changes = changes[changes.any(axis=1)]
+    at_once = max(_CELLS_AT_ONCE // max(len(changes), 1), 1)  # resamples, to bound memory
     moved = [
         random.integers(2, size=(batch, len(changes)), dtype=bool).astype(np.float64) @ changes
-        for batch in _batches(resamples, len(changes))
+        for batch in np.diff([*range(0, resamples, at_once), resamples])
     ]
     return table.sum(axis=0) + np.concatenate(moved).reshape(-1, 2, 2)
-
-
-def _batches(resamples: int, width: int) -> Iterator[int]:
-    """Yield batch sizes that add up to `resamples`, small enough to bound memory."""
-    size = max(_CELLS_AT_ONCE // max(width, 1), 1)
-    return (min(size, resamples - done) for done in range(0, resamples, size))

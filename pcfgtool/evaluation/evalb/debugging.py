@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from itertools import chain, zip_longest
 
 from pcfgtool.evaluation.evalb.inputs import raw_bytes
-from pcfgtool.evaluation.evalb.sentences import (
-    DELETED,
-    MATCHED,
-    UNJUDGED,
-    UNMATCHED,
-    Bracket,
-    Sentence,
-)
+from pcfgtool.evaluation.evalb.sentences import Bracket, Sentence
+
+_UNMATCHED, _MATCHED, _DELETED, _UNJUDGED = 0, 1, 5, 9
+
+
+def _result(bracket: Bracket) -> int:
+    """Return evalb's result code for a bracket."""
+    if bracket.is_deleted is None:
+        return _UNJUDGED
+    return _DELETED if bracket.is_deleted else _MATCHED if bracket.partner else _UNMATCHED
 
 
 def listing(gold: Sentence, predicted: Sentence) -> Iterator[str]:
@@ -29,13 +31,13 @@ def listing(gold: Sentence, predicted: Sentence) -> Iterator[str]:
 
 def _listed_words(sentence: Sentence) -> Iterator[str]:
     for index, (tag, word) in enumerate(zip(sentence.tags, sentence.words, strict=True)):
-        result = int(sentence.right_tags[index]) if sentence.right_tags else UNJUDGED
+        result = int(sentence.right_tags[index]) if sentence.right_tags else _UNJUDGED
         yield f"{index:3} : {result} : {_padded(tag, 6)}  {_padded(word, 16)}" if word else ""
 
 
 def _listed_brackets(sentence: Sentence) -> Iterator[str]:
     for index, one in enumerate(sentence.brackets):
-        yield f"{index:3} : {one.result} : {one.start:3}  {one.end:3}  {_padded(one.label, 6)}"
+        yield f"{index:3} : {_result(one)} : {one.start:3}  {one.end:3}  {_padded(one.label, 6)}"
 
 
 def _padded(text: str, size: int) -> str:
@@ -60,28 +62,28 @@ def restoring(sentence: Sentence, index: int) -> Iterator[str]:
 
 def comparisons(gold: Sentence, predicted: Sentence) -> Iterator[str]:
     """Trace the comparisons in evalb's search for each bracket's match, and the errors found."""
-    results = {one: DELETED if one.result == DELETED else UNMATCHED for one in predicted.brackets}
+    results = {one: _DELETED if one.is_deleted else _UNMATCHED for one in predicted.brackets}
     mislabelled = set()
     for wanted in gold.brackets:
-        result = DELETED if wanted.result == DELETED else UNMATCHED
-        is_missing = result != DELETED
+        result = _DELETED if wanted.is_deleted else _UNMATCHED
+        is_missing = not wanted.is_deleted
         for found in predicted.brackets:
             yield (
                 f"1.res={result}, 2.res={results[found]}, 1.start={wanted.start}, "
                 f"2.start={found.start}, 1.end={wanted.end}, 2.end={found.end}"
             )
             same_span = (wanted.start, wanted.end) == (found.start, found.end)
-            if same_span and result == results[found] == UNMATCHED:
+            if same_span and result == results[found] == _UNMATCHED:
                 is_missing = False
                 if found is wanted.partner:
-                    results[found] = MATCHED
+                    results[found] = _MATCHED
                     break
                 mislabelled.add(found)
                 yield _mistake("LABEL", wanted, gold)
         if is_missing:
             yield _mistake("BRACKET", wanted, gold)
     for found in predicted.brackets:
-        if found.result == UNMATCHED and found not in mislabelled:
+        if _result(found) == _UNMATCHED and found not in mislabelled:
             yield _mistake("EXTRA", found, predicted)
     yield from _crossings(gold, predicted)
 
@@ -97,7 +99,7 @@ def _crossings(gold: Sentence, predicted: Sentence) -> Iterator[str]:
 
 
 def _cross(one: Bracket, other: Bracket) -> bool:
-    return DELETED not in (one.result, other.result) and (
+    return not (one.is_deleted or other.is_deleted) and (
         one.start < other.start < one.end < other.end
         or other.start < one.start < other.end < one.end
     )

@@ -110,8 +110,7 @@ def _of_line(line: str, source: str, number: int, settings: Settings) -> Sentenc
 
 def _of_entries(entries: list[Tree | PcfgError], settings: Settings) -> Sentence:
     """Make one sentence from some trees, or an unreadable one if any entry is an error."""
-    for entry in entries:
-        if isinstance(entry, PcfgError):
-            return unreadable(str(entry))
+    if errors := [entry for entry in entries if isinstance(entry, PcfgError)]:
+        return unreadable(str(errors[0]))
     # A tree is printed with a space after an empty phrase's label, and after a backslash.
     return read_sentence(" ".join(map(str, entries)).replace(" )", ")"), settings)

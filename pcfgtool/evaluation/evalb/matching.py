@@ -6,14 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from pcfgtool.evaluation.evalb import debugging
-from pcfgtool.evaluation.evalb.sentences import (
-    DELETED,
-    MATCHED,
-    UNMATCHED,
-    Bracket,
-    Complaint,
-    Sentence,
-)
+from pcfgtool.evaluation.evalb.sentences import Bracket, Complaint, Sentence
 from pcfgtool.evaluation.parseval import Counts
 from pcfgtool.evaluation.settings import Pairs, Settings
 from pcfgtool.evaluation.spans import count_crossing
@@ -83,16 +76,15 @@ def _scored_label(label: str, deleted: frozenset[str], equal: Pairs) -> tuple[st
 def _scored(sentence: Sentence, settings: Settings) -> list[Bracket]:
     """Strip function tags in place, mark the deleted brackets, and return the others."""
     for bracket in sentence.brackets:
-        gone = bracket.start == bracket.end
-        if not gone:
+        bracket.is_deleted = bracket.start == bracket.end
+        if not bracket.is_deleted:
             scored = _scored_label(bracket.label, settings.deleted, settings.equal_labels)
-            bracket.label, gone = scored
-        bracket.result = DELETED if gone else UNMATCHED
-    return [bracket for bracket in sentence.brackets if bracket.result != DELETED]
+            bracket.label, bracket.is_deleted = scored
+    return [bracket for bracket in sentence.brackets if not bracket.is_deleted]
 
 
 def count(gold: Sentence, predicted: Sentence, settings: Settings) -> Counts:
-    """Match the brackets and tags of a pair whose words agree, marking the result of each."""
+    """Match the brackets and tags of a pair whose words agree, recording what matches."""
 
     def same(one: str, other: str) -> bool:
         return one == other or _paired(one, other, settings.equal_labels)
@@ -106,9 +98,9 @@ def count(gold: Sentence, predicted: Sentence, settings: Settings) -> Counts:
         for index, candidate in enumerate(candidates):
             if not settings.labeled or same(bracket.label, candidate.label):
                 bracket.partner = candidates.pop(index)
-                bracket.result = candidate.result = MATCHED
+                candidate.partner = bracket
                 break
-    wrong = [one for one in found if one.result != MATCHED]
+    wrong = [one for one in found if not one.partner]
     nested = sorted(_spans(wanted), key=lambda span: (span[2], -span[1]))
     gold.right_tags = predicted.right_tags = list(map(same, gold.tags, predicted.tags))
     return Counts(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pcfgtool.errors import PcfgError
 from pcfgtool.evaluation.evalb import debugging, matching
 from pcfgtool.evaluation.evalb.sentences import Complaint, Sentence
-from pcfgtool.evaluation.parseval import Counts, percent
+from pcfgtool.evaluation.parseval import Counts, percent, summed
 from pcfgtool.evaluation.settings import Settings
 
 _VALID, _ERROR, _SKIPPED = 0, 1, 2
@@ -102,14 +102,12 @@ def _table_line(number: int, row: _Row) -> str:
     )
 
 
-def _sums(rows: list[_Row]) -> list[int]:
-    """Sum each field of `Counts` over the valid rows."""
-    valid = [row.counts for row in rows if row.status == _VALID]
-    return [sum(counts[column] for counts in valid) for column in range(len(Counts._fields))]
+def _valid(rows: list[_Row]) -> list[Counts]:
+    return [row.counts for row in rows if row.status == _VALID]
 
 
 def _totals(rows: list[_Row], cutoff: int, no_f1: str) -> Iterator[str]:
-    _, matched, gold, predicted, crossing, words, right_tags, *_ = _sums(rows)
+    _, matched, gold, predicted, crossing, words, right_tags, *_ = summed(_valid(rows))
     brackets = (
         f"{percent(matched, gold):22.2f} {percent(matched, predicted):6.2f} "
         f"{matched:6} {gold:5} {predicted:5}  {crossing:5}"
@@ -122,8 +120,8 @@ def _totals(rows: list[_Row], cutoff: int, no_f1: str) -> Iterator[str]:
 
 
 def _summary(title: str, rows: list[_Row], no_f1: str) -> Iterator[str]:
-    _, matched, gold, predicted, crossing, words, right_tags, *_ = _sums(rows)
-    valid = [row.counts for row in rows if row.status == _VALID]
+    valid = _valid(rows)
+    _, matched, gold, predicted, crossing, words, right_tags, *_ = summed(valid)
     recall, precision = percent(matched, gold), percent(matched, predicted)
     complete = sum(one.matched == one.gold == one.predicted for one in valid)
     figures = {

@@ -5,9 +5,6 @@ from dataclasses import dataclass, field
 
 from pcfgtool.evaluation.settings import Settings
 
-UNMATCHED, MATCHED, DELETED, UNJUDGED = 0, 1, 5, 9
-"""The result codes of words and brackets in evalb's DEBUG listing."""
-
 _QUOTES = ("'", '"', "/")
 # An opening bracket with its label, and perhaps a word and its end; or any other character.
 _TOKENS = re.compile(r"\(([^\s()]*+)(?:\s++([^\s()]*+)(\))?)?|\S", re.ASCII).finditer
@@ -26,8 +23,8 @@ class Bracket:
     text_start: int  # where its children start in the line
     end: int = -1
     text_end: int = 0
-    result: int = UNJUDGED
-    partner: "Bracket | None" = None  # the predicted bracket that a gold one matched
+    is_deleted: bool | None = None  # None until the sentence is scored
+    partner: "Bracket | None" = None  # the bracket of the other tree that it matches
 
 
 @dataclass(slots=True)
