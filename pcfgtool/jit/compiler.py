@@ -120,11 +120,7 @@ class _Entry:
         if not instructions.IS_X86:
             return
         builder, number = self.builder, cgutils.int32_t
-
-        def call(name: str, result: Any) -> Any:
-            signature = ir.FunctionType(result, [])
-            return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [])
-
+        call = functools.partial(instructions.call_by_name, builder)
         began = call("llvm.readcyclecounter", ir.IntType(64))
         trying, waiting, done = (builder.append_basic_block() for _ in range(3))
         builder.branch(trying)
@@ -174,9 +170,8 @@ class _Entry:
             first = field(name, cgutils.intp_t.as_pointer())
             return [builder.load(cgutils.gep(builder, first, axis)) for axis in range(kind.ndim)]
 
-        shape = ir.FunctionType(number, [pointer, pointer, number])
-        compare = cgutils.get_or_insert_function(builder.module, shape, "PyObject_RichCompareBool")
-        equal = builder.call(compare, [field("dtype", pointer), self._next_kind(), number(_PY_EQ)])
+        operands = field("dtype", pointer), self._next_kind(), number(_PY_EQ)
+        equal = instructions.call_by_name(builder, "PyObject_RichCompareBool", number, *operands)
         self._require(equal, 1)
         self._require(field("ndim", number), kind.ndim)
         contiguous = builder.and_(field("flags", number), number(_C_CONTIGUOUS))

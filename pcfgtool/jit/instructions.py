@@ -62,13 +62,18 @@ def _splat(builder: Any, vector: _Vector, value: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.Constant(lanes, None))
 
 
+def call_by_name(builder: Any, name: str, result: Any, *values: Any, **flags: Any) -> Any:
+    """Declare and call an LLVM intrinsic or a C function, whose return type is `result`."""
+    signature = ir.FunctionType(result, [value.type for value in values])
+    function = cgutils.get_or_insert_function(builder.module, signature, name)
+    return builder.call(function, values, **flags)
+
+
 def _call(builder: Any, name: str, vector: _Vector, *values: Any, **flags: Any) -> Any:
     """Call the LLVM intrinsic of this name on vectors."""
     letter = "i" if vector.kind is MinPlus else "f"
     name = f"llvm.{name}.v{vector.lanes}{letter}{vector.number.bitwidth}"
-    signature = ir.FunctionType(vector.ir, [vector.ir] * len(values))
-    function = cgutils.get_or_insert_function(builder.module, signature, name)
-    return builder.call(function, values, **flags)
+    return call_by_name(builder, name, vector.ir, *values, **flags)
 
 
 def _larger(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
@@ -234,15 +239,10 @@ def swap_float_mode(_: Any, mode: Any) -> Any:
             return new
         slot = cgutils.alloca_once(builder, ir.IntType(32))
         pointer = builder.bitcast(slot, cgutils.voidptr_t)
-        signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t])
-        read, write = (
-            cgutils.get_or_insert_function(builder.module, signature, f"llvm.x86.sse.{name}")
-            for name in ("stmxcsr", "ldmxcsr")
-        )
-        builder.call(read, [pointer])
+        call_by_name(builder, "llvm.x86.sse.stmxcsr", ir.VoidType(), pointer)
         old = builder.load(slot)
         builder.store(new, slot)
-        builder.call(write, [pointer])
+        call_by_name(builder, "llvm.x86.sse.ldmxcsr", ir.VoidType(), pointer)
         return old
 
     return _emitting(types.int32, (types.int32,), emit)

@@ -14,15 +14,6 @@ from typing import Any
 
 from pcfgtool.errors import PcfgError, notice
 from pcfgtool.jit.functions import Compilable
-from pcfgtool.jit.loader import (
-    MachineCode,
-    architecture,
-    assemble,
-    kinds_of,
-    layout_of,
-    load_code,
-    toolchain,
-)
 from pcfgtool.runtime import cache, ready
 from pcfgtool.runtime.sources import source_digest
 
@@ -46,6 +37,8 @@ class Kernel(Compilable):
         for entry, kinds in self._versions:
             if (result := entry(arguments, kinds)) is not kinds:
                 return result
+        from pcfgtool.jit.loader import kinds_of
+
         with _lock:
             entry, kinds = self._entry(arguments), kinds_of(arguments)
             self._versions.append((entry, kinds))
@@ -72,20 +65,22 @@ class Kernel(Compilable):
 
     def _stored_entry(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
         """Load the cached machine code, or else make it from bitcode or source and cache it."""
-        module, layout = self.function.__module__, layout_of(arguments).encode()
-        facts = [module.encode(), source_digest(module), architecture(), layout]
-        name = cache.entry_name(self.function.__name__, [*facts, toolchain()])
+        from pcfgtool.jit import loader
+
+        module, layout = self.function.__module__, loader.layout_of(arguments).encode()
+        facts = [module.encode(), source_digest(module), loader.architecture(), layout]
+        name = cache.entry_name(self.function.__name__, [*facts, loader.toolchain()])
         if stored := cache.fetch(name):
-            return load_code(MachineCode(*pickle.loads(stored)))
+            return loader.load_code(loader.MachineCode(*pickle.loads(stored)))
         source = cache.entry_name(f"bitcode-{self.function.__name__}", facts)
         if stored := ready.fetch(source):
-            entry = load_code(code := assemble(pickle.loads(stored)))
+            entry = loader.load_code(code := loader.assemble(pickle.loads(stored)))
         else:
             _notice_once(_COMPILING)
             from pcfgtool.jit.compiler import generate
 
             code, bitcode = generate(self, arguments, self.releases_gil)
-            entry = load_code(code)
+            entry = loader.load_code(code)
             if not code.needs_numba:
                 cache.keep(source, [pickle.dumps(bitcode, 5)])
         cache.keep(name, [pickle.dumps(tuple(code))])

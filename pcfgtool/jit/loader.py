@@ -1,7 +1,7 @@
 """Running stored machine code, with nothing but LLVM's loader.
 
 Numba takes longer to import than most inputs take to parse: leaving it out saves a run about 0.7 s
-and 80 MB.
+and 80 MB. LLVM itself is imported with this module, at the first call of a kernel.
 """
 
 import ctypes
@@ -14,7 +14,9 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
+import llvmlite
 import numpy as np
+from llvmlite import binding
 
 ENTRY = "pcfgtool_entry"
 """The name of the function through which Python calls a kernel."""
@@ -39,16 +41,12 @@ class MachineCode(NamedTuple):
 
 def assemble(modules: Sequence[bytes]) -> MachineCode:
     """Make this processor's machine code from LLVM bitcode generated on the same `architecture`."""
-    from llvmlite import binding
-
     options = {"cpu": binding.get_host_cpu_name(), "features": _features(), "opt": 3, "jit": True}
     machine = _target().create_target_machine(**options)
     return MachineCode([machine.emit_object(binding.parse_bitcode(one)) for one in modules], False)
 
 
 def _target() -> Any:
-    from llvmlite import binding
-
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     return binding.Target.from_triple(binding.get_process_triple())
@@ -56,8 +54,6 @@ def _target() -> Any:
 
 def load_code(code: MachineCode) -> Callable[..., Any]:
     """Load machine code, and return its entry as a Python function of `arguments` and `kinds`."""
-    from llvmlite import binding
-
     if code.needs_numba:
         from numba.core.registry import cpu_target
 
@@ -103,8 +99,6 @@ def layout_of(value: Any) -> str:
 @functools.cache
 def architecture() -> bytes:
     """Describe everything about this system that a kernel's bitcode depends on."""
-    from llvmlite import binding
-
     settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS.split()]
     # On macOS the triple ends with the system's release, which an update changes to no effect.
     triple = re.sub(r"(?<=darwin)[\d.]+|(?<=macosx)[\d.]+", "", binding.get_process_triple())
@@ -115,9 +109,6 @@ def architecture() -> bytes:
 @functools.cache
 def toolchain() -> bytes:
     """Describe what machine code depends on besides `architecture`: the processor and releases."""
-    import llvmlite
-    from llvmlite import binding
-
     # Numba's release is in the name of its metadata, so it need not be imported.
     folder = os.path.dirname(os.path.dirname(getattr(find_spec("numba"), "origin", "") or ""))
     releases = glob.glob("numba-*", root_dir=folder), llvmlite.__version__, np.__version__
@@ -125,8 +116,6 @@ def toolchain() -> bytes:
 
 
 def _features() -> str:
-    from llvmlite import binding
-
     try:
         return binding.get_host_cpu_features().flatten()
     except RuntimeError:

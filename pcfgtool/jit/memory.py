@@ -73,9 +73,8 @@ def borrow(**wanted: tuple[Any, ...]) -> Iterator[dict[str, np.ndarray]]:
             try:
                 memory = aligned(max(size, _KEPT_BYTES), np.uint8)
             except MemoryError:
-                raise TooLarge(
-                    f"there is not enough memory for its chart of {size >> 20:,} MB"
-                ) from None
+                problem = f"there is not enough memory for its chart of {size >> 20:,} MB"
+                raise TooLarge(problem) from None
         pairs = zip(wanted.items(), starts, strict=True)
         yield {name: np.ndarray(spec[1:], spec[0], memory, at) for (name, spec), at in pairs}
     finally:

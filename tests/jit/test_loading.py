@@ -95,7 +95,7 @@ def test_a_fault_in_a_kernel_is_not_blamed_on_numba(run, write):
 
 def test_another_processor_needs_only_the_bitcode_and_not_numba(run, tmp_path):
     assert "compiling" in run(RIGHT).stderr
-    other = "from pcfgtool.jit import kernels; kernels.toolchain = lambda: b'another'"
+    other = "from pcfgtool.jit import loader; loader.toolchain = lambda: b'another'"
     found = run(f"import sys; sys.modules['numba'] = None\n{other}\n{RIGHT}")
     assert (found.stdout, found.stderr) == ("45.0\n", "") and stored(tmp_path) == 2
 
