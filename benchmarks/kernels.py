@@ -2,8 +2,8 @@
 
 python -m benchmarks.kernels GRAMMAR TEXT
 
-A step is two loads of 16 cells, a product and a sum: a split point of a pair, or a rule. The limit
-is the rate of such steps in a bare loop, over data of the size of the L1 cache or of a chart.
+An operation is two loads of 16 cells, a product and a sum: a split point of a pair, or a rule. The
+limit is the rate of operations in a bare loop, over data the size of the L1 cache or of a chart.
 """
 
 import argparse
@@ -24,6 +24,7 @@ from pcfgtool.parsing.binarized.emissions import emissions, look_up
 from pcfgtool.parsing.branch_and_bound import lower_bounds
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.inside import inside_pass
+from pcfgtool.parsing.results import Request
 
 ARITHMETIC = re.compile(r"\b(v?(?:(?:add|mul|fmadd\d+)[ps]s|paddusw|pminuw))\s.*%([xyz]mm)")
 
@@ -59,18 +60,18 @@ def blocks(length: int, width: int) -> int:
 
 
 def cost_charts(cky: Cky, sentences: list[list[str]]):
-    """For each sentence: the kernel's arguments, its steps, and the chart's bytes."""
+    """For each sentence: the kernel's arguments, its operations, and the chart's bytes."""
     arrays = lower_bounds.cost_arrays(cky)
     both_narrow, *one_wide, both_wide = np.diff(arrays.kind_ends).tolist()
     for words in sentences:
-        steps = 0
+        operations = 0
         for width in range(2, len(words) + 1):
             rules = (arrays.short if width == 2 else arrays.long).terms.size
             splits = both_narrow * (width == 2) + sum(one_wide) + both_wide * (width - 1)
-            steps += (rules + splits) * blocks(len(words), width)
-        emitted, _ = emissions(cky.form, look_up(cky.form.lexicon, words, None))
+            operations += (rules + splits) * blocks(len(words), width)
+        emitted, _ = emissions(cky.form, look_up(cky.form.lexicon, Request(words)))
         with lower_bounds.lend_bounds(arrays, cky.layout(len(words))) as table:
-            yield (arrays, emitted, table), steps, table.values.nbytes
+            yield (arrays, emitted, table), operations, table.values.nbytes
 
 
 def sum_charts(cky: Cky, sentences: list[list[str]]):
@@ -79,28 +80,28 @@ def sum_charts(cky: Cky, sentences: list[list[str]]):
     left, right = pairs.wide[pairs.lefts] > 0, pairs.wide[pairs.rights] > 0
     rules = np.bincount(np.repeat(pairs.pair_ends[:-1], np.diff(pairs.edge_ends)) + pairs.slots)
     for words in sentences:
-        with cky.total(words, single=True) as chart:
-            steps, least = 0, chart.cells.first[pairs.lefts] + chart.cells.first[pairs.rights]
+        with cky.inside_chart(Request(words), single=True) as chart:
+            operations, least = 0, chart.cells.first[pairs.lefts] + chart.cells.first[pairs.rights]
             for width in range(2, len(words) + 1):
                 searched = (least <= width) & (left | right | (width == 2))
                 work = np.where(left & right, width - 1, 1) + rules
-                steps += int(work[searched].sum()) * blocks(len(words), width)
+                operations += int(work[searched].sum()) * blocks(len(words), width)
             if chart.weights.ring is REAL32:
                 arguments = pairs, chart.weights, chart.emissions, chart.cells
-                yield arguments, steps, chart.cells.inside.nbytes
+                yield arguments, operations, chart.cells.inside.nbytes
 
 
 def report(name: str, function, ring, charts) -> None:
     measured = []
-    for arguments, steps, size in charts:
+    for arguments, operations, size in charts:
         if not measured:
             code = compiled(function, arguments).library.get_asm_str()
             function(*arguments)
-        measured.append((timed(function, *arguments), steps, size))
-    seconds, steps, sizes = np.array(measured).T
+        measured.append((timed(function, *arguments), operations, size))
+    seconds, operations, sizes = np.array(measured).T
     row(f"\n{name}", dict(Counter(map(" ".join, ARITHMETIC.findall(code)))))
-    row("", "million steps/s", "the kernel's share")
-    rate, usual = steps.sum() / seconds.sum(), int(np.average(sizes, weights=steps))
+    row("", "million operations/s", "the kernel's share")
+    rate, usual = operations.sum() / seconds.sum(), int(np.average(sizes, weights=operations))
     row(f"the kernel, at {len(seconds) / seconds.sum():.0f} sentences/s", rate / 1e6)
     for place, size in [("16 kB", 1 << 14), (f"{usual / 1e6:.1f} MB", usual)]:
         row(f"a bare loop over {place}", (most := limit(ring, size)) / 1e6, rate / most)

@@ -62,15 +62,13 @@ def split_by_heads(
     model: HeadModel, forest: Forest, sentence: Sentence
 ) -> tuple[Forest, np.ndarray]:
     """The forest of items and links, and the log probability of the events of each link."""
-    room, event = 32 * len(forest.nodes), np.empty(len(Event._fields), np.int32)
+    items = links = 32 * (nodes := len(forest.nodes))
     while True:
-        with borrow(
-            items=(ITEM, room), ends=(int, len(forest.nodes)), links=(_LINK, room)
-        ) as arrays:
-            work = Work(size=np.zeros(1, int), event=event, **arrays)
+        with borrow(items=(ITEM, items), ends=(int, nodes), links=(_LINK, links)) as arrays:
+            work = Work(size=np.zeros(1, int), event=np.empty(len(Event._fields), "i4"), **arrays)
             if _split(model, forest, sentence, work):
                 return _as_forest(forest, work)
-        room *= 4
+        items, links = (items, 4 * links) if work.size[0] == links else (4 * items, links)
 
 
 def _as_forest(forest: Forest, work: Work) -> tuple[Forest, np.ndarray]:

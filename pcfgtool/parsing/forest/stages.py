@@ -31,7 +31,7 @@ class Forests(NamedTuple):
         return cls([request], leaves, forest, np.array([0, len(forest.nodes) - 1]))
 
     def replacing(self, forest: Forest | None) -> "Forests | None":
-        """The same single sentence with another forest, or None if it has none left."""
+        """A single sentence with its forest replaced, or None if the new forest is None."""
         return forest and Forests.single(self.requests[0], self.leaves, forest)
 
 
