@@ -48,10 +48,8 @@ class Chart:
             problem = f"a chart shows 1 to {limits.CHART_WORDS} words, and this has"
             raise PcfgError(f"{problem} {counted(len(words), 'word')}")
         self._grammar, self._words, self._show = cky.form.grammar, list(words), show
-        self._search = (
-            search_for(self._grammar, algorithm=show) if show == "earley" else Search(cky)
-        )
-        self._request = Request(self._words)
+        search = search_for(self._grammar, algorithm=show) if show == "earley" else Search(cky)
+        self._search, self._request = search, Request(self._words)
         if refines_rules(self._grammar):
             rules = f"the rules that this {self._grammar.model} grammar refines"
             notice(f"showing {rules}, which parse less well")
@@ -59,14 +57,11 @@ class Chart:
         self._tables: list[tables.Table] = []
         if show in ("earley", "derivation"):
             lay_out = tables.earley_sets if show == "earley" else tables.leftmost_derivation
-            self._tables, self._logprob = lay_out(self._search, self._words)
+            self._tables, logprob = lay_out(search, self._words)
         else:
-            self._cells, self._logprob = triangle(cky, self._words, show)
-
-    @property
-    def logprob(self) -> float:
-        """That of the best parse; for `inside`, `outside` and `posterior`, that of all parses."""
-        return float(self._logprob)
+            self._cells, logprob = triangle(cky, self._words, show)
+        self.logprob = float(logprob)
+        """The best parse's log probability; for `inside`, `outside`, `posterior`, the total."""
 
     def __iter__(self) -> Iterator[Any]:
         for span, cell in self._cells.items():
@@ -86,22 +81,19 @@ class Chart:
 
     @cached_property
     def _verdict(self) -> str:
-        if self._logprob == -math.inf:
+        if self.logprob == -math.inf:
             return f"No parse: {rejection(self._search.cky, self._request)}"
         parses = "all parses" if KINDS[self._show].is_summed else "the best parse"
         if refines_rules(self._grammar):
             parses += " under the grammar's coarse rules"
-        return f"Probability of {parses}: {exp_text(self._logprob)}"
+        return f"Probability of {parses}: {exp_text(self.logprob)}"
 
     @cached_property
     def _view(self) -> View:
         search, words, weighted = self._search, self._words, self._grammar.weighted
         if not (best := search.viterbi(self._request)):
-            tree, verdict = (
-                Tree(NOPARSE, fragments(search.cky, self._request)),
-                markup_text(self._verdict),
-            )
-            caption = "The largest pieces that were found"
+            tree = Tree(NOPARSE, fragments(search.cky, self._request))
+            verdict, caption = markup_text(self._verdict), "The largest pieces that were found"
         elif weighted:
             tree, verdict, caption = best.tree, rounded(self._verdict), "The best tree"
         else:

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Iterable
 
-from pcfgtool.teaching.view import View, cell_html, legend, table_html, word_headings
+from pcfgtool.teaching.view import View
 from pcfgtool.text.markup import markup_text
 from pcfgtool.trees.drawing.svg import svg
 
@@ -16,7 +16,7 @@ def notebook_html(view: View) -> str:
     """It can be read even if a viewer removes every attribute."""
     boxes = [_triangle(view)] if view.cells else []
     for table in view.tables:
-        header, *rows = table_html(view, table)
+        header, *rows = view.table_html(table)
         lines = [_cells("th", header), *[_cells("td", row) for row in rows]]
         boxes.append(f"<p>{markup_text(table.title)}</p>{_table(lines)}")
     # A viewer that removes `svg` elements would leave their text behind, in a heap.
@@ -28,14 +28,14 @@ def notebook_html(view: View) -> str:
         f"<p><b>{markup_text(view.title)}</b><br>{view.verdict}</p>"
         '<div style="display:flex;flex-wrap:wrap;gap:0 2em;align-items:flex-start">'
         f"{''.join(map(_BOX.format, boxes))}</div>"
-        f"<p><small>{' '.join(legend(view))}</small></p></div>"
+        f"<p><small>{' '.join(view.legend())}</small></p></div>"
     )
 
 
 def _triangle(view: View) -> str:
-    length, lines = len(view.words), [_cells("th", ["", *word_headings(view)])]
+    length, lines = len(view.words), [_cells("th", ["", *view.word_headings()])]
     for start in range(length):
-        cells = [cell_html(view, (start, end)) for end in range(start + 1, length + 1)]
+        cells = [view.cell_html((start, end)) for end in range(start + 1, length + 1)]
         margin = _cells("th", [f"<small>{start}</small>"]) + "<td></td>" * start
         lines.append(margin + _cells("td", cells, _FRAMED))
     return _table(lines)

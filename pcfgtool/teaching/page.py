@@ -3,15 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from pcfgtool.teaching.triangle import Entry, Span
-from pcfgtool.teaching.view import (
-    View,
-    cell_html,
-    legend,
-    rounded,
-    table_html,
-    value_html,
-    word_headings,
-)
+from pcfgtool.teaching.view import View, rounded
 from pcfgtool.text.markup import markup_text, page_head, resource
 from pcfgtool.trees.drawing.layout import lay_out
 from pcfgtool.trees.drawing.svg import draw, width_of
@@ -23,18 +15,18 @@ def page(view: View) -> Iterator[str]:
     """The lines of a whole document."""
     layout = lay_out(view.tree)
     tree = f'<figure><h2>{view.caption}</h2><div class="scroll">{draw([layout])}</div></figure>'
-    is_beside = width_of(layout) <= _WIDEST_BESIDE
+    above, beside = ("", tree) if width_of(layout) <= _WIDEST_BESIDE else (tree, "")
     yield page_head(view.title, resource(__package__, "page.css"))
     yield f"<h1>{markup_text(view.title)}</h1><p>{view.verdict}</p>"
-    yield "" if is_beside else tree
+    yield above
     yield "<main>"
     if view.cells or view.tables:
         yield '<div class="chart">'
         yield from _triangle(view) if view.cells else _tables(view)
         yield '<div class="legend note"><h2>How to read it</h2><ul>'
-        yield from (f"<li>{line}</li>" for line in [*legend(view), _choosing(view)])
+        yield from (f"<li>{line}</li>" for line in [*view.legend(), _choosing(view)])
         yield "</ul></div></div>"
-    yield f'<aside>{tree * is_beside}<div aria-live="polite">'
+    yield f'<aside>{beside}<div aria-live="polite">'
     yield from _panels(view)
     yield "</div></aside></main>"
     yield f"<script>\n{resource(__package__, 'page.js')}</script>\n</body>\n</html>"
@@ -43,7 +35,7 @@ def page(view: View) -> Iterator[str]:
 def _choosing(view: View) -> str:
     unit = "cell" if view.cells else "row"
     chosen, sources = f'<span class="blue">{unit}</span>', f'<span class="gold">{unit}s</span>'
-    rules = " Choose one of its rules to see that rule's parts." * bool(view.cells)
+    rules = " Choose one of its rules to see that rule's parts." if view.cells else ""
     return f"Choose a {chosen} to see the {sources} that it was made from.{rules}"
 
 
@@ -56,7 +48,7 @@ def _sources(spans: Iterable[Span]) -> str:
 
 
 def _triangle(view: View) -> Iterator[str]:
-    heads = "".join(f"<th>{heading}</th>" for heading in ["", *word_headings(view)])
+    heads = "".join(f"<th>{heading}</th>" for heading in ["", *view.word_headings()])
     yield f'<div class="scroll"><table class="triangle"><tr>{heads}</tr>'
     for start in range(len(view.words)):
         yield f"<tr><th><small>{start}</small></th>" + "<td></td>" * start
@@ -64,7 +56,7 @@ def _triangle(view: View) -> Iterator[str]:
             entries = view.cells[start, end].entries
             parts = entries[0].applications[0].spans if entries and entries[0].applications else []
             attributes = f'id="{_name((start, end))}" tabindex="0" {_sources(parts)}'
-            yield f"<td {attributes}>{cell_html(view, (start, end))}</td>"
+            yield f"<td {attributes}>{view.cell_html((start, end))}</td>"
         yield "</tr>"
     yield "</table></div>"
 
@@ -80,14 +72,14 @@ def _panels(view: View) -> Iterator[str]:
 
 def _entry(view: View, entry: Entry) -> str:
     def note(figures: str) -> str:
-        return f'<div class="note">{rounded(figures)}</div>' * view.weighted
+        return f'<div class="note">{rounded(figures)}</div>' if view.weighted else ""
 
     applications = [
         f'<li tabindex="0" {_sources(step.spans)}><code>{markup_text(step.rule)}</code>'
         f"{note(step.product)}</li>"
         for step in entry.applications
     ]
-    head = f"<h3>{markup_text(entry.symbol)}{value_html(view, entry.logprob)}</h3>"
+    head = f"<h3>{markup_text(entry.symbol)}{view.value_html(entry.logprob)}</h3>"
     return f"{head}{note(entry.note)}<ul>{''.join(applications)}</ul>"
 
 
@@ -95,11 +87,11 @@ def _tables(view: View) -> Iterator[str]:
     """Tables of steps, in which each row names those that it came from."""
     yield '<div class="sets">'
     for table in view.tables:
-        header, *rows = table_html(view, table)
+        header, *rows = view.table_html(table)
         yield f'<section class="scroll"><h2>{markup_text(table.title)}</h2><table class="steps">'
         yield f"<tr>{''.join(f'<th>{column}</th>' for column in header)}</tr>"
         for row, cells in zip(table.rows, rows, strict=True):
-            yield f'<tr id="{row.name}" tabindex="0" data-from="{" ".join(row.sources)}">'
+            yield f'<tr id="{row.cells[0]}" tabindex="0" data-from="{" ".join(row.sources)}">'
             yield "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>"
         yield "</table></section>"
     yield "</div>"

@@ -37,8 +37,9 @@ class Step(NamedTuple):
 
 
 class Row(NamedTuple):
-    name: str
-    cells: list[str]
+    """A row of a table: its text, and the record that iterating over a chart yields."""
+
+    cells: list[str]  # the first is the row's name
     sources: list[str]  # the names of the rows that it was made from
     record: State | Step
 
@@ -67,9 +68,9 @@ def earley_sets(search: Search, words: Words) -> tuple[list[Table], float]:
     def add(node: tuple, rule: str, origin: int, best: float, how: str, *made_of: tuple) -> None:
         names[node] = f"S{len(names)}"
         sources = [names[source] for source in made_of if source in names]
-        cells = [rule, f"[{origin},{end}]", exp_text(best), how, " ".join(sources)]
+        cells = [names[node], rule, f"[{origin},{end}]", exp_text(best), how, " ".join(sources)]
         record = State(names[node], rule, origin, end, float(best), how, tuple(sources))
-        tables[-1].rows.append(Row(names[node], cells, sources, record))
+        tables[-1].rows.append(Row(cells, sources, record))
 
     def complete(symbol: str | Word, start: int, end: int) -> tuple:
         edge = next(chart.hyperedges((symbol, start, end)))
@@ -117,7 +118,7 @@ def leftmost_derivation(search: Search, words: Words) -> tuple[list[Table], floa
         return Word(node) if isinstance(node, str) else node.label
 
     start, done, logprob = write_item(search.grammar.start), [], 0.0
-    rows = [Row("0", ["", "", "1", start], [], Step(0, "", 1.0, logprob, start))]
+    rows = [Row(["0", "", "", "1", start], [], Step(0, "", 1.0, logprob, start))]
     while pending:
         if isinstance(node := pending.pop(0), str):
             done.append(node)
@@ -132,8 +133,8 @@ def leftmost_derivation(search: Search, words: Words) -> tuple[list[Table], floa
         pending[:0] = node.children
         rule = " ".join([write_item(node.label), "->", *map(write_item, rhs)])
         form = [*done, *[n if isinstance(n, str) else write_item(n.label) for n in pending]]
-        cells = [rule, f"{weight:.7g}", exp_text(logprob), " ".join(form)]
+        cells = [str(len(rows)), rule, f"{weight:.7g}", exp_text(logprob), " ".join(form)]
         record = Step(len(rows), rule, float(weight), logprob, cells[-1])
-        rows.append(Row(str(len(rows)), cells, [rows[-1].name], record))
+        rows.append(Row(cells, [str(len(rows) - 1)], record))
     columns = ["", "rule", "weight", "probability", "sentential form"]
     return [Table("Leftmost derivation", columns, rows, (2, 3))], logprob

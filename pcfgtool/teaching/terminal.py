@@ -1,5 +1,6 @@
 """Charts as plain text."""
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 
 from pcfgtool.teaching.tables import Table
@@ -12,27 +13,26 @@ def table_lines(tables: Sequence[Table]) -> Iterator[str]:
     """Each table under its title, with a blank line after it."""
     for title, header, rows, _ in tables:
         yield title
-        yield from aligned_lines([header, *[[row.name, *row.cells] for row in rows]], "  ")
+        yield from aligned_lines([header, *[row.cells for row in rows]], "  ")
         yield ""
 
 
 def triangle_lines(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator[str]:
     """A row for each start, and a column for each end."""
-    rows = [["", *[f"{end} {word}" for end, word in enumerate(words, 1)]]]
+    rows: list[Sequence[str]] = [["", *[f"{end} {word}" for end, word in enumerate(words, 1)]]]
     for start in range(len(words)):
-        texts = [[str(start)]]
-        for end in range(1, len(words) + 1):
-            cell = cells.get((start, end))
-            entries, more = (cell.entries, cell.more) if cell else ([], 0)
-            texts.append([f"{entry.symbol} {exp_text(entry.logprob)}" for entry in entries])
-            texts[-1] += [f"and {more} more"] * (more > 0)
-        rows.append([""] * len(texts))
-        for line in range(max(map(len, texts))):
-            rows.append([text[line] if line < len(text) else "" for text in texts])
+        texts = [_cell_lines(cells.get((start, end))) for end in range(1, len(words) + 1)]
+        rows.append([""] * (1 + len(words)))  # drawn as a horizontal line
+        rows += itertools.zip_longest([str(start)], *texts, fillvalue="")
     lines = aligned_lines(rows, " | ")
     rule = "-" * max(map(columns, lines))
     yield from (line if any(row) else rule for row, line in zip(rows, lines, strict=True))
     yield ""
+
+
+def _cell_lines(cell: Cell | None) -> list[str]:
+    lines = [f"{entry.symbol} {exp_text(entry.logprob)}" for entry in cell.entries] if cell else []
+    return [*lines, f"and {cell.more} more"] if cell and cell.more else lines
 
 
 def pointer_lines(cells: Mapping[Span, Cell]) -> Iterator[str]:

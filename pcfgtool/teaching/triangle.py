@@ -90,22 +90,22 @@ class _Reader:
 
     def cell(self, start: int, end: int) -> Cell:
         inside = (self._total or self._best).inside(start, end)
-        outside = np.full(len(inside), -np.inf)
+        outside = posterior = np.full(len(inside), -np.inf)
         if self._total and self._total.logprob > -math.inf:
             outside = self._total.outside(start, end)
             posterior = inside + outside - self._total.logprob
-        else:
-            posterior = outside
-        values = {"outside": outside, "posterior": posterior}.get(self._show, inside)
+        columns = {"inside": inside, "outside": outside, "posterior": posterior}
+        values = columns.get(self._show, inside)
         found = np.flatnonzero(self._is_named & (values > -np.inf))
         found = found[np.argsort(-values[found], stable=True)]
         entries = []
         for symbol in found[:SYMBOLS_SHOWN].tolist():
-            item, note = (symbol, start, end), ""
+            item = symbol, start, end
             if self._total:
-                columns = {"inside": inside, "outside": outside, "posterior": posterior}
+                value = values[symbol]
                 note = ", ".join(f"{name} {exp_text(c[symbol])}" for name, c in columns.items())
-            value = values[symbol] if self._total else self.value(item)
+            else:
+                value, note = self.value(item), ""
             entries.append(Entry(self._name(item), value, self._applications(item), note))
         logprobs = values[found].astype(float)
         logprobs[: len(entries)] = [entry.logprob for entry in entries]
@@ -137,11 +137,10 @@ class _Reader:
 
     def _application(self, item: Item, edge: Hyperedge, parts: tuple[Item, ...]) -> Application:
         phrases = [part for part in parts if self._is_named[part[0]]]
-        right = [self._name(p) + f"[{p[1]},{p[2]}]" * (p in phrases) for p in parts]
+        right = [self._name(p) + (f"[{p[1]},{p[2]}]" if p in phrases else "") for p in parts]
         right += [] if edge.word is None else [write_item(Word(edge.word))]
         factors = [edge.weight, *map(self.value, phrases)]
-        product = " × ".join(map(exp_text, factors)) + f" = {exp_text(sum(factors))}" * bool(
-            phrases
-        )
+        product = " × ".join(map(exp_text, factors))
+        product += f" = {exp_text(sum(factors))}" if phrases else ""
         spans = [(start, end) for _, start, end in parts]
         return Application(" ".join([self._name(item), "->", *right]), product, sum(factors), spans)
