@@ -5,7 +5,6 @@ The wrong kind of thing is a `TypeError` that says what was expected.
 
 import functools
 import itertools
-import math
 import numbers
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
@@ -17,7 +16,6 @@ from pcfgtool.parsing.results import Parse
 from pcfgtool.prose.sentences import Text, is_likelier_a_sentence
 from pcfgtool.text.decoding import normalized_text
 from pcfgtool.text.files import Path, check_inputs, is_path
-from pcfgtool.text.overwriting import Use, check_outputs
 from pcfgtool.text.tokens import split_sentence, split_tokens
 from pcfgtool.trees.tree import Tree, is_nltk_tree
 
@@ -97,7 +95,7 @@ def tokens_of(sentence: Tokens, grammar: Pcfg | None, noun: str = "token") -> li
         return split_sentence(normalized_text(sentence))
     expected = f"a string or a list of {noun}s"
     if is_tree(sentence) or isinstance(sentence, Set):
-        raise wrong_type(expected, sentence, "give a tree's words" * is_tree(sentence))
+        raise wrong_type(expected, sentence, "give a tree's words" if is_tree(sentence) else "")
     tokens = list(_items(sentence, expected))
     for number, token in enumerate(tokens, 1):
         if not isinstance(token, str):
@@ -136,7 +134,7 @@ def _token_advice(token: object) -> str:
         return "give the words and their tags as two lists"
     if isinstance(token, list):
         return "give several sentences to parse_all"
-    return "give each token's text" * hasattr(token, "text")
+    return "give each token's text" if hasattr(token, "text") else ""
 
 
 def _items(value: Any, expected: str) -> Iterator[Any]:
@@ -149,34 +147,3 @@ def _items(value: Any, expected: str) -> Iterator[Any]:
         return iter(value)
     except TypeError:
         raise wrong_type(expected, value) from None
-
-
-def check_files(inputs: Mapping[str, Any], outputs: Mapping[str, Any]) -> None:
-    """Check the arguments that are paths, by name, as a command checks its files."""
-    read, written = (
-        [Use(os.fspath(value), name) for name, value in side.items() if is_path(value)]
-        for side in (inputs, outputs)
-    )
-    check_outputs(read, written)
-
-
-def check_counts(least: int, **given: object) -> None:
-    """Refuse an argument that is neither None nor a whole number of `least` or more."""
-    for name, value in given.items():
-        if value is None:
-            continue
-        if not isinstance(value, numbers.Integral):
-            raise wrong_type(f"a whole number for {name}", value)
-        if int(value) < least:
-            raise PcfgError(f"{name} must be {least} or more")
-
-
-def check_numbers(most: float = math.inf, **given: object) -> None:
-    """Refuse an argument that is neither None nor a number from 0 to `most`."""
-    for name, value in given.items():
-        if value is None:
-            continue
-        if not isinstance(value, numbers.Real):
-            raise wrong_type(f"a number for {name}", value)
-        if not 0 <= float(value) <= most:
-            raise PcfgError(f"{name} must be from 0 to {most:g}")

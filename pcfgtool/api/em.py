@@ -11,17 +11,8 @@ from typing import Any, NamedTuple, TextIO, TypeAlias
 import numpy as np
 
 from pcfgtool import limits
-from pcfgtool.api.arguments import (
-    Sentences,
-    Trees,
-    check_counts,
-    check_files,
-    check_numbers,
-    each,
-    is_tree,
-    sentence_items,
-    tokens_of,
-)
+from pcfgtool.api.arguments import Sentences, Trees, each, is_tree, sentence_items, tokens_of
+from pcfgtool.api.checks import check_counts, check_files, check_numbers
 from pcfgtool.api.grammar import Grammar, GrammarLike, as_grammar, grammar_of
 from pcfgtool.api.training import training_trees
 from pcfgtool.errors import PcfgError, wrong_type
@@ -132,9 +123,8 @@ def _bracketed(grammar: Pcfg | None, brackets: bool, item: Any) -> Bracketed:
     if brackets and isinstance(item, str):
         return of_line(normalized_text(item))
     words = tokens_of(item, grammar)
-    return Bracketed(
-        literal(Request(words)).words if not grammar or grammar.is_hand_written else words
-    )
+    is_literal = not grammar or grammar.is_hand_written
+    return Bracketed(literal(Request(words)).words if is_literal else words)
 
 
 class Run(NamedTuple):
@@ -170,7 +160,7 @@ def reestimate(
 
     def facts(steps: Options) -> Iterator[object]:
         # A single run can be taken further by asking for more iterations.
-        named = {**steps._asdict(), "iterations": steps.iterations * (steps.restarts > 1)}
+        named = {**steps._asdict(), "iterations": steps.iterations if steps.restarts > 1 else 0}
         first = start if isinstance(start, tuple) else grammar_lines(start)
         yield from sorted({**named, "seed": seed}.items())
         yield from itertools.chain([exact], first, corpus, held_out)

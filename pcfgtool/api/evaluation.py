@@ -1,13 +1,12 @@
 """Scoring parses against gold trees, wherever a program has them."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from pcfgtool.api.arguments import Trees, as_tree, tree_items
 from pcfgtool.evaluation.pairing import Side, read_gold, read_predicted
 from pcfgtool.evaluation.parseval import Scores, count, pair_up, total
 from pcfgtool.evaluation.settings import COLLINS, for_induction
-from pcfgtool.text.files import Path, is_path
+from pcfgtool.text.files import is_path
 from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.tree import BLANK, Located
 
@@ -33,19 +32,16 @@ def evaluate(
     settings = for_induction(None) if induction else replace(COLLINS, labeled=labeled)
     settings = replace(settings, functions=keep_functions)
     reading = Options(keep_functions=keep_functions)
-    truth = _side(gold, "<gold>", reading, read_gold)
-    parses = _side(
-        predicted, "<predicted>", reading, lambda path, how: read_predicted(path, truth, how)
-    )
+    truth = _side(gold, "<gold>", reading)
+    parses = _side(predicted, "<predicted>", reading, truth)
     return total([count(pair, settings) for pair in pair_up(truth, parses, settings)], settings)
 
 
-def _side(
-    trees: Trees, source: str, reading: Options, read: Callable[[Path, Options], Side]
-) -> Side:
+def _side(trees: Trees, source: str, reading: Options, gold: Side | None = None) -> Side:
+    """Read the gold trees; or, given those, the parses. `source` names them in messages."""
     items = list(tree_items(trees))
     if len(items) == 1 and is_path(items[0]):
-        return read(items[0], reading)
+        return read_predicted(items[0], gold, reading) if gold else read_gold(items[0], reading)
     located: list[Located] = []
     for item in items:
         if is_path(item):

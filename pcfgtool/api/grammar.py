@@ -6,10 +6,10 @@ import dataclasses
 import os
 import re
 import sys
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
+from typing import Any, Literal, Protocol, TypeAlias, overload
 
 from pcfgtool import limits
-from pcfgtool.api.arguments import check_counts
+from pcfgtool.api.checks import check_counts
 from pcfgtool.errors import PcfgError, wrong_type
 from pcfgtool.grammar.formats.nltk import nltk_lines, of_nltk
 from pcfgtool.grammar.formats.reading import BUNDLED, Source
@@ -22,9 +22,7 @@ from pcfgtool.models.registry import MODELS
 from pcfgtool.text.decoding import normalized_text
 from pcfgtool.text.files import Path, is_path
 from pcfgtool.text.writing import write_lines
-
-if TYPE_CHECKING:
-    from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.tree import Tree
 
 _FIELDS = [field.name for field in dataclasses.fields(Pcfg)]
 _ARROW = re.compile("->|→|::=|\n").search
@@ -65,16 +63,8 @@ class Grammar(Pcfg):
         """Read a grammar from the text of a grammar file."""
         if not isinstance(text, str):
             raise wrong_type("the text of a grammar", text, "read a file with Grammar.load")
-        lines = normalized_text(text).split("\n")
-        source = Source(
-            "<string>",
-            MODELS,
-            normalize=normalize,
-            as_written=as_written,
-            format=format,
-            text=lines,
-        )
-        return as_grammar(read_source(source))
+        source = Source("<string>", MODELS, None, normalize, as_written=as_written, format=format)
+        return as_grammar(read_source(source._replace(text=normalized_text(text).split("\n"))))
 
     @staticmethod
     def from_nltk(grammar: NltkGrammar) -> Grammar:

@@ -7,16 +7,8 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from pcfgtool.api.arguments import (
-    Sentences,
-    Tokens,
-    check_counts,
-    check_numbers,
-    each,
-    sentence_items,
-    spans_within,
-    tokens_of,
-)
+from pcfgtool.api.arguments import Sentences, Tokens, each, sentence_items, spans_within, tokens_of
+from pcfgtool.api.checks import check_counts, check_numbers
 from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of
 from pcfgtool.api.tokenizing import tokenize, tokenized
 from pcfgtool.errors import PcfgError, TooLarge, counted, notice, wrong_type
@@ -139,11 +131,8 @@ class Parser:
         check_counts(-1, jobs=jobs)
         batches = batched(each(self._request, sentence_items(sentences, self.grammar)), _BATCH)
         parse = functools.partial(self._parser.best, decode=decode)
-        return (
-            one
-            for some in ordered_map(parse, batches, jobs, reads_on_this_thread=True)
-            for one in some
-        )
+        parsed = ordered_map(parse, batches, jobs, reads_on_this_thread=True)
+        return (one for batch in parsed for one in batch)
 
     def parse_text(
         self,

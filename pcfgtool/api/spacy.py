@@ -22,19 +22,14 @@ from pcfgtool.trees.tree import Tree, flattened, fold, unflattened
 # What a sentence holds: its tree, flattened, and where each word lies in its text. That is plain
 # data, which spaCy can store and send between processes, and it outlasts a merging of tokens.
 _STORED = "pcfgtool_parse"
+_DEFAULTS = {"grammar": None, "exact": False, "max_length": None, "jobs": None, "guide": None}
 
 
 @Language.factory(
     "pcfgtool",
     requires=["token.is_sent_start"],
     assigns=["span._.tree", "span._.constituents"],
-    default_config={
-        "grammar": None,
-        "exact": False,
-        "max_length": None,
-        "jobs": None,
-        "guide": None,
-    },
+    default_config=_DEFAULTS,
 )
 def make_component(
     nlp: Language,
@@ -70,8 +65,11 @@ class Component:
         for batch in batched(docs, batch_size):
             try:
                 self._annotate(batch)
-            except Exception:
-                yield from self._one_by_one(batch)
+            except Exception as error:
+                if len(batch) > 1:  # find the documents that fail
+                    yield from self.pipe(batch, batch_size=1)
+                else:
+                    self._error_handler(self._name, self, batch, error)
             else:
                 yield from batch
 
@@ -81,15 +79,6 @@ class Component:
 
     def get_error_handler(self) -> Callable[..., Any]:
         return self._error_handler
-
-    def _one_by_one(self, docs: Iterable[Doc]) -> Iterator[Doc]:
-        for doc in docs:
-            try:
-                self._annotate([doc])
-            except Exception as error:
-                self._error_handler(self._name, self, [doc], error)
-            else:
-                yield doc
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         _register()  # again, for a worker's process, and in case a name has since been taken

@@ -6,14 +6,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
-from pcfgtool.api.arguments import (
-    Trees,
-    as_tree,
-    check_counts,
-    check_files,
-    check_numbers,
-    tree_items,
-)
+from pcfgtool.api.arguments import Trees, as_tree, tree_items
+from pcfgtool.api.checks import check_counts, check_files, check_numbers
 from pcfgtool.api.grammar import Grammar, as_grammar
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.models.base import Options

@@ -57,9 +57,7 @@ _DEFAULTS = {name: one.default for name, one in inspect.signature(em).parameters
 @options.jobs
 @options.scheduler
 @options.skip_bad_lines
-@options.output_of("grammar")
-@options.encoding
-@options.quiet
+@options.common_for("grammar")
 def command(
     texts: tuple[str, ...],
     grammar: options.GrammarFile,

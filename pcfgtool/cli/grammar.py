@@ -62,9 +62,7 @@ _input = options.together(
 _WRITERS = {name: one.write for name, one in FORMATS.items() if one.write}
 _target = options.together(
     options.choice("--to target", _WRITERS, "The format to write."),
-    options.output_of(_kind, companions=_lexicon_written),
-    options.encoding,
-    options.quiet,
+    options.common_for(_kind, companions=_lexicon_written),
 )
 
 

@@ -1,14 +1,12 @@
 """The options and habits that commands share."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 import logging
 import math
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import click
 
@@ -16,13 +14,13 @@ from pcfgtool import limits
 from pcfgtool.cli.paths import Command, Reads, Writes
 from pcfgtool.cli.progress import is_terminal
 from pcfgtool.errors import PcfgError, excerpt, log, notice
+from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.prose.newlines import NEWLINES
 from pcfgtool.prose.sentences import Text, is_likelier_a_sentence
 from pcfgtool.text.overwriting import Use
-
-if TYPE_CHECKING:
-    from pcfgtool.grammar.pcfg import Pcfg
-    from pcfgtool.trees.outputs import Style
+from pcfgtool.trees.formats.registry import FORMATS as TREE_FORMATS
+from pcfgtool.trees.heads import HeadRules
+from pcfgtool.trees.outputs import OUTPUTS, Style
 
 Decorator = Callable[[Any], Any]
 
@@ -80,7 +78,7 @@ def flag(name: str, purpose: str, **more: Any) -> Decorator:
 
 def order(purpose: str) -> Decorator:
     """`--horizontal`, which takes a Markov order."""
-    return click.option("--horizontal", type=_Order(), metavar="N|inf", help=purpose)
+    return click.option("--horizontal", type=_markov_order, metavar="N|inf", help=purpose)
 
 
 def command(name: str) -> Decorator:
@@ -98,18 +96,22 @@ def written_file(name: str, purpose: str, **more: Any) -> Decorator:
     return click.option(*name.split(), type=Writes(**more), metavar="FILE", help=purpose)
 
 
-def output_of(kind: Any, **more: Any) -> Decorator:
-    """`-o`, which may replace an input of the same `kind`."""
+def _output(kind: Any, **more: Any) -> Decorator:
     purpose = "Write here, not to standard output."
     return written_file("-o --output", purpose, kind=kind, piped=True, **more)
 
 
-output = output_of(None)
+def common_for(kind: Any, **more: Any) -> Decorator:
+    """`-o`, `--encoding` and `-q`, where the output may replace an input of the same `kind`."""
+    return together(_output(kind, **more), encoding, quiet)
+
+
+output = _output(None)
 encoding = click.option(
     "--encoding", metavar="NAME", help="The input's encoding, if it cannot be detected."
 )
 quiet = flag("-q --quiet", "Print no notices or progress.", expose_value=False, callback=_silence)
-common = together(output, encoding, quiet)
+common = common_for(None)
 skip_bad = flag("--skip-bad", "Leave out malformed trees.")
 skip_bad_lines = flag("--skip-bad", "Go on past a line or a tree that cannot be read.")
 weights = together(
@@ -157,13 +159,7 @@ def is_given(parameter: str) -> bool:
 
 def tree_format(purpose: str = "The treebank's format") -> Decorator:
     """`--from`, for a command that reads trees and no grammar."""
-    return format_option("format", _tree_formats(), purpose)
-
-
-def _tree_formats() -> list[str]:
-    from pcfgtool.trees.formats.registry import FORMATS  # `parse` starts sooner without them
-
-    return list(FORMATS)
+    return format_option("format", TREE_FORMATS, purpose)
 
 
 def tree_output(name: str, choices: Iterable[str]) -> Decorator:
@@ -177,14 +173,10 @@ def tree_output(name: str, choices: Iterable[str]) -> Decorator:
 
 def tree_style(form: str, head_rules: str | None, spreadsheet: bool) -> Style:
     """What the output `form` needs, from `--head-rules` and `--spreadsheet`."""
-    from pcfgtool.trees.outputs import OUTPUTS, Style
-
     if spreadsheet and is_given("spreadsheet") and form != "spans":
         raise click.UsageError("--spreadsheet goes with the format spans")
     if not (form in OUTPUTS and OUTPUTS[form].needs_heads):
         return Style(None, spreadsheet)
-    from pcfgtool.trees.heads import HeadRules
-
     return Style(HeadRules.load_for_display(head_rules))
 
 
@@ -223,7 +215,7 @@ def grammar(reads_trees: bool = False) -> Decorator:
 
         return run
 
-    names = [*FORMATS, *(_tree_formats() if reads_trees else ())]
+    names = [*FORMATS, *(TREE_FORMATS if reads_trees else ())]
     whose = "The format of the grammar or the trees" if reads_trees else "The grammar's format"
     purpose = "The grammar.  [default: $PCFGTOOL_GRAMMAR, else the bundled English one]"
     more: dict[str, Any] = {"metavar": "FILE", "envvar": "PCFGTOOL_GRAMMAR", "help": purpose}
@@ -273,7 +265,7 @@ def text_paths(paths: Sequence[str], sentences: Sequence[str]) -> Sequence[str]:
         if is_likelier_a_sentence(path):
             problem = "cannot be read: no such file or directory"
             raise PcfgError(f"{problem}; to give a sentence, put -s before it", path)
-    return paths or ["-"] * (not sentences)
+    return paths if paths or sentences else ["-"]
 
 
 class Prose(NamedTuple):
@@ -292,9 +284,8 @@ class Prose(NamedTuple):
 
         Sentences `given` with `-s` are prose too, unless the grammar's author chose its tokens.
         """
-        text = Text(
-            **self._asdict(), **more, split_hyphens=bool(grammar and grammar.splits_hyphens)
-        )
+        splits = bool(grammar and grammar.splits_hyphens)
+        text = Text(**self._asdict(), **more, split_hyphens=splits)
         if text.given and not (text.tagged or (grammar and grammar.is_hand_written)):
             return dataclasses.replace(text, tokenize=True)
         return text
@@ -324,14 +315,10 @@ class _Number(click.FloatRange):
         return number
 
 
-class _Order(click.ParamType):
-    """A Markov order: a whole number, or `inf`."""
-
-    name = "N|inf"
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> float:
-        if str(value).lower() == "inf":
-            return math.inf
-        if not str(value).isdecimal():
-            self.fail(f"{value!r} is neither a whole number nor inf", param, ctx)
-        return int(value)
+def _markov_order(value: str) -> float:
+    """Convert the value of `--horizontal`: a whole number, or `inf`."""
+    if value.lower() == "inf":
+        return math.inf
+    if not value.isdecimal():
+        raise click.BadParameter(f"{value!r} is neither a whole number nor inf")
+    return int(value)

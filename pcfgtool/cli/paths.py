@@ -1,5 +1,6 @@
 """Types for parameters that name files, so that inputs and outputs are checked before any work."""
 
+import dataclasses
 import glob
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -21,6 +22,7 @@ def file_names(ctx: click.Context, param: Any, incomplete: str) -> list[Any]:
     return [CompletionItem(incomplete, type="file")]
 
 
+@dataclasses.dataclass(eq=False)
 class File(click.ParamType):
     """The type of a parameter that names files.
 
@@ -31,16 +33,10 @@ class File(click.ParamType):
     """
 
     name = "file"
-
-    def __init__(
-        self,
-        role: str = "",
-        kind: str | Callable[[Mapping[str, Any]], str | None] | None = None,
-        *,
-        piped: bool = False,
-        companions: Uses = lambda given: (),
-    ) -> None:
-        self._role, self._kind, self._piped, self._companions = role, kind, piped, companions
+    role: str = ""
+    kind: str | Callable[[Mapping[str, Any]], str | None] | None = None
+    piped: bool = False
+    companions: Uses = lambda given: ()
 
     def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> Any:
         return file_names(ctx, param, incomplete)
@@ -48,10 +44,10 @@ class File(click.ParamType):
     def uses(self, parameter: click.Parameter, given: Mapping[str, Any]) -> list[Use]:
         """The files that the parameter names or implies, given all the parameters' values."""
         value = given[parameter.name or ""]
-        paths = [value] if isinstance(value, str) else value or (["-"] if self._piped else [])
-        kind = self._kind(given) if callable(self._kind) else self._kind
-        role = self._role or (parameter.opts[0] if value else "standard output")
-        return [*[Use(path, role, kind) for path in paths], *self._companions(given)]
+        paths = [value] if isinstance(value, str) else value or (["-"] if self.piped else [])
+        kind = self.kind(given) if callable(self.kind) else self.kind
+        role = self.role or (parameter.opts[0] if value else "standard output")
+        return [*[Use(path, role, kind) for path in paths], *self.companions(given)]
 
 
 class Reads(File):
@@ -62,7 +58,7 @@ class Reads(File):
         if not isinstance(value, str):
             return value and tuple(file for path in value for file in _matches(path))
         if len(files := _matches(value)) > 1:
-            problem = f"{value} matches {len(files)} files, but {self._role} must be one"
+            problem = f"{value} matches {len(files)} files, but {self.role} must be one"
             raise click.UsageError(f"{problem} file or folder")
         return files[0]
 

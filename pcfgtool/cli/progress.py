@@ -24,10 +24,7 @@ _SHARE_UNKNOWN = "{desc}, ELAPSED so far"
 
 
 def progress(
-    items: Iterable[Item],
-    unit: str,
-    total: int | None = None,
-    answers_to: Text | None = None,
+    items: Iterable[Item], unit: str, total: int | None = None, answers_to: Text | None = None
 ) -> Iterator[Item]:
     """Yield the items, and show a progress bar if standard error is a terminal.
 

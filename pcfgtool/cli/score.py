@@ -9,6 +9,7 @@ import click
 from pcfgtool.cli import options
 from pcfgtool.cli.progress import progress
 from pcfgtool.errors import excerpt, notice
+from pcfgtool.language.arpa import read_arpa
 from pcfgtool.language.measures import MEASURES, Profile, profile
 from pcfgtool.language.mixture import WordMixture
 from pcfgtool.language.perplexity import Perplexity
@@ -105,11 +106,8 @@ def command(
         raise click.UsageError("-g and --ngram together need --mix X")
     paths = options.inputs_or_usage(texts) if trees else options.text_paths(texts, sentences)
     table = None if column is None else read_table(paths, argument_text(column).strip(), encoding)
-    model = search = language_model = None
-    if ngram:
-        from pcfgtool.language.arpa import read_arpa
-
-        model = read_arpa(ngram)
+    model = read_arpa(ngram) if ngram else None
+    search = language_model = None
     if not ngram or mix is not None:
         from pcfgtool.models.prepared import prepared_language_model, prepared_search
 
@@ -118,20 +116,16 @@ def command(
         if language_model and (words or ngram):  # made once here, and not by each worker
             _ = language_model.prefix_scorer
     # A page always marks unknown words, and draws both parts of a surprisal or neither.
-    parts = ["syntactic", "lexical"] * bool({"syntactic", "lexical"} & {*measures})
+    parts = ["syntactic", "lexical"] if {"syntactic", "lexical"} & {*measures} else []
     computed = [*measures, "unknown", *parts] if html else measures
     mixture = WordMixture(search.lexicon, model, mix or 0.0) if search and model else None
     scorer = Scorer(language_model, model, mixture, words, max_length, computed)
     with spreading(jobs, scheduler) as spread:
         if trees:
             assert search
-            keep = search.grammar.keeps_functions
-            how = Options(tree_format, encoding, skip_bad, keep_functions=keep)
-            if search.grammar.is_hand_written:
-                how = how._replace(
-                    own_labels=frozenset(map(escape, filter(None, search.form.labels)))
-                )
-            read = read_located(paths, how)
+            labels = filter(None, search.form.labels) if pcfg.is_hand_written else ()
+            how = Options(tree_format, encoding, skip_bad, keep_functions=pcfg.keeps_functions)
+            read = read_located(paths, how._replace(own_labels=frozenset(map(escape, labels))))
             text = Text()
             scores = spread(functools.partial(score_trees, search), batched(enumerate(read, 1), 50))
         else:
@@ -146,9 +140,8 @@ def command(
                 vocabulary=search.lexicon if search else (),
             )
             scores = spread(scorer.sentences, text.batches())
-        sheet = _Sheet(
-            ["surprisal", *measures] * words, by == "word", table, bool(html), spreadsheet
-        )
+        values = ["surprisal", *measures] if words else []
+        sheet = _Sheet(values, by == "word", table, bool(html), spreadsheet)
         noun = "tree" if trees else "sentence"
         shown = progress(scores, f"{noun}s", answers_to=text)
         _write(shown, sheet, noun, output)
@@ -181,9 +174,8 @@ class _Sheet:
         words, _, number, source, line, text = scored.sentence[:6]
         cells = self._table.cells(source, line) if self._table else {}
         if not scored.columns:
-            yield self._line(
-                [str(number), str(len(words)), number_text(scored.logprob), *cells.values()]
-            )
+            logprob = number_text(scored.logprob)
+            yield self._line([str(number), str(len(words)), logprob, *cells.values()])
             return
         rows = profile(words, scored.columns, text if self._typed else None)
         if self._keep:

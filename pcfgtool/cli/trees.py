@@ -52,9 +52,7 @@ def _kind(given: Mapping[str, Any]) -> str | None:
 @options.count("--max-length", "Drop longer sentences.", 0)
 @options.tree_format()
 @options.skip_bad
-@options.output_of(_kind)
-@options.encoding
-@options.quiet
+@options.common_for(_kind)
 def command(
     treebanks: tuple[str, ...],
     form: str,

@@ -111,11 +111,10 @@ def _word(profile: Profile, at: int, label: str, middle: float, scale: float, pl
         parts.append(_bar(middle, plot, 'fill="none" stroke="#777" stroke-dasharray="3"'))
     elif math.isnan(total):
         return parts[0] + caption
-    elif "syntactic" in values:
-        parts.append(_bar(middle, total * scale, f'fill="{_LIGHT}"'))
-        parts.append(_bar(middle, values["syntactic"] * scale, f'fill="{_DARK}"'))
     else:
-        parts.append(_bar(middle, total * scale, f'fill="{_DARK}"'))
+        if "syntactic" in values:
+            parts.append(_bar(middle, total * scale, f'fill="{_LIGHT}"'))
+        parts.append(_bar(middle, values.get("syntactic", total) * scale, f'fill="{_DARK}"'))
     if math.isfinite(entropy := values.get("entropy", math.nan)) and at + 1 < len(profile.words):
         # The dot is drawn after the word, since it is the entropy of the next word.
         parts.append(_dot(middle + _BAR / 2 + 7, -entropy * scale))

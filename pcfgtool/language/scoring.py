@@ -85,9 +85,7 @@ class Scorer:
         except TooLarge as error:
             logprobs, logprob, trouble = [math.nan] * len(unknown), math.nan, error.message
         columns = self._columns(words, logprobs, forecast) if self.by_word else None
-        known = [
-            value for value, is_unknown in zip(logprobs, unknown, strict=False) if not is_unknown
-        ]
+        known = [value for at, value in enumerate(logprobs) if not unknown[at]]
         known_logprob = math.fsum(known) if logprobs else math.nan if any(unknown) else logprob
         return Scored(sentence, logprob, columns, trouble, sum(unknown), known_logprob)
 
@@ -124,8 +122,7 @@ class Scorer:
     ) -> Columns:
         surprisals = list(map(bits, logprobs))
         found: dict[str, Sequence[float]] = {"surprisal": surprisals}
-        if "unknown" in self.measures:
-            found["unknown"] = [*[int(self._is_unknown(word)) for word in words], 0]
+        found["unknown"] = [*[int(self._is_unknown(word)) for word in words], 0]
         if self.pcfg and forecast:
             if {"syntactic", "lexical"} & {*self.measures}:
                 found |= split_surprisals(self.pcfg.preterminals, forecast, words, surprisals)

@@ -152,17 +152,15 @@ class Text:
                         yield from filter(None, [batch])
                         raise PcfgError(error.message, source, line) from None
                     text = self._left_out(PcfgError(error.message, source, line), " ")
-                    sentence = Sentence(
-                        words := [], None, number, source, line, text, start, is_prose
-                    )
+                    sentence = Sentence([], None, number, source, line, text, start, is_prose)
                 if text.startswith(UNREADABLE):
                     continue
-                if hint and not is_prose and (word := untokenized_word(words)):
+                if hint and not is_prose and (word := untokenized_word(sentence.words)):
                     advice = "for ordinary prose, use --tokenize"
                     notice(f"{excerpt(word)} is read as one word; {advice}", source, line)
                     hint = False
                 batch.append(sentence)
-                size += len(words) + 1
+                size += len(sentence.words) + 1
                 if size >= _BATCH_TOKENS:
                     yield batch
                     batch, size = [], 0

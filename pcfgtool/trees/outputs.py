@@ -1,22 +1,17 @@
-"""The ways to print a tree: the choices of `trees --to` and `parse --format`.
-
-What only one of them needs is imported there, so that `parse` starts sooner.
-"""
-
-from __future__ import annotations
+"""The ways to print a tree: the choices of `trees --to` and `parse --format`."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from pcfgtool.errors import TooLarge
 from pcfgtool.prose.offsets import spaces_between, span_offsets
+from pcfgtool.prose.sentences import Sentence
 from pcfgtool.text.tables import tsv_line
+from pcfgtool.trees.conllu import conllu
+from pcfgtool.trees.drawing.svg import svg
 from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
+from pcfgtool.trees.heads import HeadRules
 from pcfgtool.trees.tree import Tree
-
-if TYPE_CHECKING:
-    from pcfgtool.prose.sentences import Sentence
-    from pcfgtool.trees.heads import HeadRules
 
 
 class Entry(NamedTuple):
@@ -60,20 +55,18 @@ class Output(NamedTuple):
             yield picture(entry.tree for entry in entries)
             return
         header = before = self.header(style)
-        end = "\n" * (self.layout != "record")
+        end = "" if self.layout == "record" else "\n"
         for entry in entries:
             try:
                 yield before + self.text(entry, style) + end
             except TooLarge as error:
                 raise TooLarge(error.message, *entry.place) from None
-            before = "\n" * (self.layout == "block")
-        yield header * (before == header)
+            before = "\n" if self.layout == "block" else ""
+        yield header if before == header else ""  # the header alone, if there were no entries
 
 
 def picture(trees: Iterable[Tree]) -> str:
     """An SVG document."""
-    from pcfgtool.trees.drawing.svg import svg
-
     return svg(trees) + "\n"
 
 
@@ -102,8 +95,6 @@ def _spans(entry: Entry, style: Style) -> str:
 
 
 def _conllu(entry: Entry, style: Style) -> str:
-    from pcfgtool.trees.conllu import conllu
-
     assert style.rules
     name = f"{entry.sentence}-{entry.match}" if entry.match else str(entry.sentence)
     typed = entry.typed
