@@ -1,6 +1,6 @@
-"""From what programs pass, such as paths and NLTK's objects, to trees and tokens.
+"""Converting the API's arguments, such as paths and NLTK's objects, to trees and tokens.
 
-The wrong kind of thing is a `TypeError` that says what was expected.
+An argument of the wrong type raises a `TypeError` that says what was expected.
 """
 
 import functools
@@ -22,9 +22,9 @@ from pcfgtool.trees.tree import Tree, is_nltk_tree
 Value = TypeVar("Value")
 
 Tokens: TypeAlias = str | Sequence[str]
-"""One sentence."""
+"""One sentence: a list of tokens, or a string of them."""
 Sentences: TypeAlias = Path | Iterable[Tokens]
-"""A file or a folder with a sentence a line, or the sentences themselves."""
+"""A file or a folder with one sentence per line, or the sentences themselves."""
 Trees: TypeAlias = Path | Tree | Parse | Iterable[Any]
 """A path, a `Tree`, an `nltk.Tree` or a `Parse`; or any number of those."""
 
@@ -32,12 +32,12 @@ _TREES = "a path, a Tree or an nltk.Tree, or a list of them"
 
 
 def is_tree(value: object) -> bool:
-    """Whether `as_tree` takes a value."""
+    """Whether a value is a `Tree`, an `nltk.Tree` or a `Parse`."""
     return isinstance(value, Tree | Parse) or is_nltk_tree(value)
 
 
 def as_tree(value: Any) -> Tree:
-    """A `Tree`, an `nltk.Tree` or a `Parse` as a `Tree`."""
+    """Convert a `Tree`, an `nltk.Tree` or a `Parse` to a `Tree`."""
     if isinstance(value, Parse):
         return value.tree
     if not is_tree(value):
@@ -46,7 +46,7 @@ def as_tree(value: Any) -> Tree:
 
 
 def tree_items(trees: Trees) -> Iterator[Any]:
-    """The paths and trees that an argument holds."""
+    """Yield the paths and trees that an argument contains."""
     for item in [trees] if is_path(trees) or is_tree(trees) else _items(trees, _TREES):
         if isinstance(item, str) and item.lstrip().startswith("(") and not os.path.exists(item):
             raise wrong_type(_TREES, item, "read a tree in brackets with Tree.parse")
@@ -60,7 +60,7 @@ def _words_in(text: Text) -> Iterator[list[str]]:
 def sentence_items(
     sentences: Any, grammar: Pcfg | None, read: Callable[[Text], Iterable[Any]] = _words_in
 ) -> Iterator[Any]:
-    """The sentences that an argument holds, lazily. A wrong argument is refused at once.
+    """Iterate lazily over an argument's sentences. A wrong argument is refused at once.
 
     In a list, a string is a sentence and a `pathlib.Path` is a file to `read`.
     """
@@ -77,7 +77,7 @@ def sentence_items(
 
 
 def each(convert: Callable[[Any], Value], sentences: Iterable[Any]) -> Iterator[Value]:
-    """`map`, where an error says which sentence it is about."""
+    """Convert each sentence, adding its number to the message of any error."""
     for number, sentence in enumerate(sentences, 1):
         try:
             yield convert(sentence)
@@ -88,8 +88,10 @@ def each(convert: Callable[[Any], Value], sentences: Iterable[Any]) -> Iterator[
 
 
 def tokens_of(sentence: Tokens, grammar: Pcfg | None, noun: str = "token") -> list[str]:
-    """A string is split at white space. In a list, that would keep a tree from reading back,
-    so it is refused unless the `grammar` takes it.
+    """The checked tokens of a sentence. A string is split at white space.
+
+    A listed token that contains white space is refused if the `grammar` has no such words, since
+    its tree could not be read back.
     """
     if isinstance(sentence, str):
         return split_sentence(normalized_text(sentence))
@@ -111,7 +113,7 @@ def tokens_of(sentence: Tokens, grammar: Pcfg | None, noun: str = "token") -> li
 
 
 def spans_within(brackets: Any, length: int) -> list[tuple[int, int]]:
-    """Pairs of a start and an end, each checked to enclose some of `length` tokens."""
+    """The brackets as (start, end) pairs, each checked to enclose some of `length` tokens."""
     spans, expected = [], "brackets as pairs of a start and an end"
     for span in _items(brackets, expected):
         pair = list(_items(span, expected))
@@ -125,7 +127,10 @@ def spans_within(brackets: Any, length: int) -> list[tuple[int, int]]:
 
 
 def takes_whole(grammar: Pcfg, token: str) -> bool:
-    """Whether a token with a space in it can be a word. A trained grammar has not seen them all."""
+    """Whether a grammar accepts a token with a space in it as one word.
+
+    A hand-written grammar must have that very word; a trained one need only have some such word.
+    """
     return token in grammar.spaced_words if grammar.is_hand_written else bool(grammar.spaced_words)
 
 
@@ -138,7 +143,7 @@ def _token_advice(token: object) -> str:
 
 
 def _items(value: Any, expected: str) -> Iterator[Any]:
-    """A loop over a table would give the names of its columns, and one over bytes their values."""
+    """Iterate over an argument, refusing a table, mapping, tree or bytes as a likely mistake."""
     if hasattr(value, "columns"):
         raise wrong_type(expected, value, "give one of its columns")
     if isinstance(value, Mapping | bytes) or is_tree(value):

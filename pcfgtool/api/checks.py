@@ -12,7 +12,7 @@ from pcfgtool.text.overwriting import Use, check_outputs
 
 
 def check_files(inputs: Mapping[str, Any], outputs: Mapping[str, Any]) -> None:
-    """Check the arguments that are paths, by name, as a command checks its files."""
+    """Check that outputs can be written and would replace no input. Keys are argument names."""
     read, written = (
         [Use(os.fspath(value), name) for name, value in side.items() if is_path(value)]
         for side in (inputs, outputs)

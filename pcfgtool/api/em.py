@@ -35,10 +35,10 @@ SMOOTHED_PRIOR = 1000.0
 """The default of `--prior` for a smoothed grammar, which keeps every one of its rules."""
 
 Log: TypeAlias = Path | Callable[[Row], object] | None
-"""A file for the rows, or a function that is given each."""
+"""Where the log goes: a file, or a function that is called with each row."""
 
 _Models = tuple[Callable[[int], Estimable], Callable[[Pcfg], Estimable]]
-"""The `start` and `restore` of an `Estimation`."""
+"""The functions by which an `Estimation` makes a starting model, and restores a saved one."""
 
 
 def em(
@@ -61,7 +61,7 @@ def em(
     seed: int = 0,
     jobs: int | None = None,
 ) -> Grammar:
-    """A grammar with weights that fit some sentences. The options are those of `pcfgtool em`.
+    """Re-estimate a grammar's weights from sentences. The options are those of `pcfgtool em`.
 
     `log` is a file, or a function that is given each row, such as a list's `append`.
 
@@ -87,8 +87,8 @@ def em(
     read = functools.partial(_corpus, start if isinstance(start, Pcfg) else None, brackets)
     text, held_out = read(sentences), None if dev is None else read(dev)
     prior = None if prior is None else float(prior)  # as a checkpoint of the command's has it
-    steps = Options(iterations, float(tolerance), prior, bool(variational), restarts)
-    run = Run(start, steps, bool(exact), max_length, seed)
+    options = Options(iterations, float(tolerance), prior, bool(variational), restarts)
+    run = Run(start, options, bool(exact), max_length, seed)
     found = reestimate(run, text, held_out, Checkpoint(checkpoint, MODELS), spreading(jobs), log)
     return as_grammar(found)
 
@@ -96,7 +96,7 @@ def em(
 def start_error(
     nonterminals: int | None, preterminals: int | None, restarts: int, has_grammar: bool
 ) -> str | None:
-    """What is wrong with the way that a run is asked to start."""
+    """An error message if the options that choose the starting grammar conflict, else None."""
     if bool(nonterminals) != bool(preterminals):
         return "--nonterminals and --preterminals go together"
     if nonterminals and has_grammar:
@@ -107,6 +107,7 @@ def start_error(
 
 
 def _corpus(grammar: Pcfg | None, brackets: bool, sentences: Any) -> Corpus:
+    """Convert the argument `sentences` or `dev` to a corpus."""
     sentences = [sentences] if brackets and is_tree(sentences) else sentences
     items = sentence_items(
         sentences, grammar, lambda text: read_corpus(text, brackets=brackets).sentences
@@ -116,6 +117,7 @@ def _corpus(grammar: Pcfg | None, brackets: bool, sentences: Any) -> Corpus:
 
 
 def _bracketed(grammar: Pcfg | None, brackets: bool, item: Any) -> Bracketed:
+    """Convert one sentence or tree to its words and, with `brackets`, its spans."""
     if isinstance(item, Bracketed):  # from a file
         return item
     if brackets and is_tree(item):
@@ -128,10 +130,10 @@ def _bracketed(grammar: Pcfg | None, brackets: bool, item: Any) -> Bracketed:
 
 
 class Run(NamedTuple):
-    """How to re-estimate."""
+    """The starting grammar and the options of a run of EM."""
 
-    start: Pcfg | tuple[int, int]  # a grammar, or the phrases and tags of a random one
-    steps: Options
+    start: Pcfg | tuple[int, int]  # a grammar, or a random one's numbers of phrase symbols and tags
+    options: Options
     exact: bool
     max_length: int | None
     seed: int
@@ -145,8 +147,8 @@ def reestimate(
     workers: contextlib.AbstractContextManager[Spread],
     log: Log,
 ) -> Pcfg:
-    """The work of both `em` and the command."""
-    start, steps, exact, max_length, seed = run
+    """Run EM and return the new grammar. Both `em` and `pcfgtool em` call this."""
+    start, options, exact, max_length, seed = run
     shortest, longest = 1, limits.SENTENCE_WORDS
     if isinstance(start, Pcfg):
         estimator = estimator_for(start, exact=exact)
@@ -158,26 +160,29 @@ def reestimate(
     else:
         models = (lambda _: estimator), functools.partial(estimator_for, exact=exact)
 
-    def facts(steps: Options) -> Iterator[object]:
+    def facts(options: Options) -> Iterator[object]:
+        """The inputs and options that identify this run in a checkpoint."""
         # A single run can be taken further by asking for more iterations.
-        named = {**steps._asdict(), "iterations": steps.iterations if steps.restarts > 1 else 0}
+        named = options if options.restarts > 1 else options._replace(iterations=0)
         first = start if isinstance(start, tuple) else grammar_lines(start)
-        yield from sorted({**named, "seed": seed}.items())
+        yield from sorted({**named._asdict(), "seed": seed}.items())
         yield from itertools.chain([exact], first, corpus, held_out)
 
-    if isinstance(start, Pcfg) and start.unknown_words and not (steps.variational or steps.prior):
-        # A checkpoint that names no prior is of a run that took the textbook step, and goes on so.
-        if checkpoint.is_of_run(facts(textbook := steps._replace(prior=None))):
-            steps = textbook
-        elif steps.prior is None:
-            steps = steps._replace(prior=SMOOTHED_PRIOR)
-    checkpoint.of_run(facts(steps))
+    is_smoothed = isinstance(start, Pcfg) and start.unknown_words
+    if is_smoothed and not (options.variational or options.prior):
+        # A run that was saved without a prior used the textbook update, and resumes with it.
+        if checkpoint.is_of_run(facts(textbook := options._replace(prior=None))):
+            options = textbook
+        elif options.prior is None:
+            options = options._replace(prior=SMOOTHED_PRIOR)
+    checkpoint.of_run(facts(options))
     with workers as spread, _logging(log) as add_rows:
-        estimation = Estimation(*models, steps, checkpoint, spread)
+        estimation = Estimation(*models, options, checkpoint, spread)
         return estimation.run(corpus, held_out, text.name, add_rows)
 
 
 def _random_models(phrases: int, tags: int, corpus: list[Bracketed], seed: int) -> _Models:
+    """The model makers for a run that starts from random grammars over the corpus's words."""
     from pcfgtool.training.em.dense import DenseModel
 
     words = sorted({word for sentence in corpus for word in sentence.words})
@@ -193,7 +198,10 @@ def _random_models(phrases: int, tags: int, corpus: list[Bracketed], seed: int) 
 
 @contextlib.contextmanager
 def _logging(log: Log) -> Iterator[Callable[[Sequence[Row]], None]]:
-    """An earlier file is emptied only by the first call, when the run is known to go ahead."""
+    """Provide a function that adds rows to the log.
+
+    An existing file is emptied only by the first call, when the run is known to go ahead.
+    """
     with contextlib.ExitStack() as stack:
 
         @functools.cache

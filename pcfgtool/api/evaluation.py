@@ -1,4 +1,4 @@
-"""Scoring parses against gold trees, wherever a program has them."""
+"""Scoring parses against gold trees, from files or from memory."""
 
 from dataclasses import replace
 

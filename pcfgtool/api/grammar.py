@@ -74,7 +74,7 @@ class Grammar(Pcfg):
         return as_grammar(of_nltk(grammar, Source("<nltk>", MODELS)))
 
     def to_nltk(self) -> Any:
-        """An `nltk.PCFG`, or without weights an `nltk.CFG`, as `grammar convert` would write it."""
+        """Convert to an `nltk.PCFG`, or without weights an `nltk.CFG`, like `grammar convert`."""
         import nltk
 
         return (nltk.PCFG if self.weighted else nltk.CFG).fromstring(nltk_lines(self))
@@ -97,7 +97,7 @@ class Grammar(Pcfg):
         max_length: int = limits.SAMPLE_WORDS,
         seed: int = 0,
     ) -> list[Any]:
-        """Draw `n` sentences, each a list of tokens, or their trees. A seed gives the same ones.
+        """Draw `n` sentences, each a list of tokens, or their trees. A seed fixes the result.
 
         >>> Grammar.parse("S -> 'dogs' 'bark'").sample(2)
         [['dogs', 'bark'], ['dogs', 'bark']]
@@ -144,6 +144,6 @@ def grammar_of(value: Any) -> Grammar:
 
 
 def as_grammar(pcfg: Pcfg) -> Grammar:
-    """A `Pcfg` as the public class. Fields that are still unread stay so."""
+    """Convert a `Pcfg` to the public class, without reading any fields that are still unread."""
     fields: list[Any] = [vars(pcfg).get(name, pcfg.unread) for name in _FIELDS]
     return Grammar(*fields)

@@ -41,7 +41,7 @@ Brackets = Iterable[tuple[int, int]]
 def robust_parser(
     grammar: Pcfg, exact: bool, algorithm: str, max_length: int | None, guide: GuideFile | None
 ) -> RobustParser:
-    """The parser behind both `Parser` and the `parse` command."""
+    """Build the parser that both `Parser` and the `parse` command use."""
     search = prepared_search(grammar, exact, algorithm)
     if guide:
         search = with_guide(search, GuideStage(search.form, guide, exact), exact)
@@ -49,7 +49,7 @@ def robust_parser(
 
 
 class Parser:
-    """Parses sentences with a grammar, or with the bundled English one. Threads may share it.
+    """Parses sentences with a grammar, or with the bundled English one. Thread-safe.
 
     A sentence is a list of tokens, or a string of them. Its `tags`, if given, are kept, and each of
     its `brackets`, a start and an end counted in tokens from 0, becomes a phrase. With a
@@ -121,7 +121,7 @@ class Parser:
     def parse_all(
         self, sentences: Sentences, *, decode: str = "viterbi", jobs: int | None = None
     ) -> Iterator[Parse]:
-        """What `parse` gives for each sentence, in order, as it is asked for, on `jobs` cores.
+        """Parse many sentences on `jobs` cores, and yield their results lazily, in order.
 
         >>> parser = Parser(Grammar.parse("S -> S S | 'x'"))
         >>> [str(parse.tree) for parse in parser.parse_all(["x", "x x"])]
@@ -166,7 +166,7 @@ class Parser:
     def parses(
         self, words: Tokens, tags: Tokens | None = None, *, brackets: Brackets = ()
     ) -> Iterator[Parse]:
-        """Every parse, in the order of `--kbest`, each found when it is asked for.
+        """Yield every parse lazily, in the order of `--kbest`.
 
         A grammar with a cycle may have infinitely many.
         """
@@ -180,10 +180,10 @@ class Parser:
 
     def logprob(self, words: Tokens) -> float:
         """The log of the total probability of all the parses."""
-        return at_most_one(self._language_model.logprob(self._prose(words)), self.grammar)
+        return at_most_one(self._language_model.logprob(self._tokens_to_score(words)), self.grammar)
 
     def surprisals(self, words: Tokens, *, by: str = "token") -> list[Surprisal]:
-        """A row for each token and for the end, in bits; `by="word"`, for each word as typed.
+        """The surprisal in bits of each token (`by="word"`: each word as typed) and of the end.
 
         >>> parser = Parser(Grammar.parse("S -> 'a' [0.25] | 'b' [0.75]"))
         >>> [(row.token, row.surprisal) for row in parser.surprisals("a")]
@@ -191,7 +191,7 @@ class Parser:
         """
         if by not in ("token", "word"):
             raise PcfgError(f"there are no rows by {by!r}; choose token or word")
-        tokens = self._prose(words)
+        tokens = self._tokens_to_score(words)
         sentence = Sentence(list(tokens), None, 1, "", 1)
         scorer = Scorer(self._language_model, None, None, True, len(tokens), MEASURES)
         scored = scorer.sentence(sentence)
@@ -205,7 +205,7 @@ class Parser:
         return list(map(Surprisal, itertools.count(1), rows.words, *columns))
 
     def next_words(self, prefix: Tokens = (), n: int | None = 10) -> list[NextWord]:
-        """The `n` likeliest words to follow a prefix, or with None all. `</s>` is the end.
+        """The `n` likeliest words to follow a prefix, or all if `n` is None. `</s>` is the end.
 
         >>> parser = Parser(Grammar.parse("S -> 'a' [0.25] | 'a' 'b' [0.75]"))
         >>> [(row.word, round(row.probability, 6)) for row in parser.next_words("a")]
@@ -214,18 +214,18 @@ class Parser:
         check_counts(0, n=n)
         # With a word after it, the period of "I met Dr." does not end the sentence.
         if isinstance(prefix, str):
-            prefix = self._cut(f"{prefix} and")[:-1]
-        return next_words(self._language_model, self._prose(prefix), n)
+            prefix = self._tokens(f"{prefix} and")[:-1]
+        return next_words(self._language_model, self._tokens_to_score(prefix), n)
 
     def chart(self, words: Tokens, *, show: str = "viterbi") -> "Chart":
-        """The table that an algorithm fills: to print, to display, or to loop over.
+        """The table that an algorithm fills, which can be printed, displayed or iterated over.
 
         >>> list(Parser(Grammar.parse("S -> 'x'")).chart("x"))
         [Item(start=0, end=1, symbol='S', logprob=0.0)]
         """
         from pcfgtool.teaching.chart import Chart
 
-        return Chart(self._parser.search.cky, self._prose(words), show)
+        return Chart(self._parser.search.cky, self._tokens_to_score(words), show)
 
     def _request(
         self, words: Tokens, tags: Tokens | None = None, brackets: Brackets = ()
@@ -235,16 +235,16 @@ class Parser:
             raise PcfgError(f"{counted(len(tags), 'tag')} for {counted(len(tokens), 'word')}")
         return Request(tokens, tags, spans_within(brackets, len(tokens)))
 
-    def _cut(self, words: Tokens) -> Words:
+    def _tokens(self, words: Tokens) -> Words:
         """The tokens of a sentence. A string is tokenized as the commands' `-s` does it."""
         if isinstance(words, str) and not self.grammar.is_hand_written:
             return tokenize(words, self.grammar)
         request = self._request(words)
         return literal(request).words if self.grammar.is_hand_written else request.words
 
-    def _prose(self, words: Tokens) -> Words:
+    def _tokens_to_score(self, words: Tokens) -> Words:
         """The tokens of a sentence to score, which must be within `max_length`."""
-        return within(self._cut(words), self._parser.max_length)
+        return within(self._tokens(words), self._parser.max_length)
 
 
 def _check_decoder(decode: str) -> None:

@@ -19,8 +19,8 @@ from pcfgtool.prose.typography import in_ascii
 from pcfgtool.runtime.threads import batched
 from pcfgtool.trees.tree import Tree, flattened, fold, unflattened
 
-# What a sentence holds: its tree, flattened, and where each word lies in its text. That is plain
-# data, which spaCy can store and send between processes, and it outlasts a merging of tokens.
+# The attribute for a sentence's flattened tree and its tokens' character offsets. These are plain
+# data, which spaCy can store and send between processes, and they stay valid if tokens are merged.
 _STORED = "pcfgtool_parse"
 _DEFAULTS = {"grammar": None, "exact": False, "max_length": None, "jobs": None, "guide": None}
 
@@ -40,7 +40,7 @@ def make_component(
     jobs: int | None,
     guide: str | None = None,
 ) -> "Component":
-    """`grammar` and `guide` are paths."""
+    """Create the pipeline component. `grammar` and `guide` are paths."""
     return Component(name, grammar, jobs, exact=exact, max_length=max_length, guide=guide)
 
 
@@ -61,7 +61,7 @@ class Component:
         return doc
 
     def pipe(self, docs: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
-        """The sentences of a batch are spread over the cores. A bad `Doc` goes to the handler."""
+        """Parse batches of documents in parallel. A `Doc` that fails goes to the error handler."""
         for batch in batched(docs, batch_size):
             try:
                 self._annotate(batch)
@@ -74,7 +74,7 @@ class Component:
                 yield from batch
 
     def set_error_handler(self, handler: Callable[..., Any]) -> None:
-        """What `nlp.set_error_handler` calls."""
+        """Set the handler for documents that fail. `nlp.set_error_handler` calls this."""
         self._error_handler = handler
 
     def get_error_handler(self) -> Callable[..., Any]:
@@ -92,6 +92,7 @@ class Component:
                 sentence._.set(_STORED, (flattened(_over_tokens(parse.tree, words)), places))
 
     def _spelling(self, word: Sequence[Token]) -> str:
+        """The text that the parser is given for a word of one or more tokens."""
         if " " in (text := "".join(token.text for token in word)):
             from pcfgtool.api.arguments import takes_whole
 
@@ -101,12 +102,12 @@ class Component:
 
 
 def _word(text: str) -> str:
-    """A merged token such as `New York` stays one word of a tree."""
+    """Replace white space with no-break spaces, so that `New York` stays one word of a tree."""
     return re.sub(r"\s+", "\u00a0", text)
 
 
 def _words(sentence: Span, joins: bool) -> list[list[Token]]:
-    """The tokens of each word. spaCy cuts `well-known`, which some grammars know only whole."""
+    """Group tokens into words. With `joins`, rejoin compounds such as `well-known`."""
     words: list[list[Token]] = []
     for token in sentence:
         if token.is_space:
@@ -124,7 +125,7 @@ def _is_compound(left: Token, hyphen: Token, right: Token) -> bool:
 
 
 def _over_tokens(tree: Tree, words: Sequence[Sequence[Token]]) -> Tree:
-    """A leaf for each token: the parts of a compound have its tag, and its hyphens `HYPH`."""
+    """Rebuild a tree with a leaf per token. A compound's hyphens are tagged `HYPH`."""
     rest = iter(words)
 
     def rebuild(node: Tree, below: list[list[Any]]) -> list[Tree]:
@@ -155,7 +156,7 @@ def _constituents(sentence: Span) -> list[Span]:
 
 
 class _Getter:
-    """Ours for a sentence that we parsed; for others, that of a package which had the name."""
+    """A getter for sentences that we parsed, which leaves others to any earlier getter."""
 
     def __init__(self, own: Callable[[Span], Any], other: Callable[[Span], Any] | None) -> None:
         self._own, self._other = own, other
@@ -168,6 +169,7 @@ _GETTERS: dict[str, Callable[[Span], Any]] = {"tree": _tree, "constituents": _co
 
 
 def _register(names: Iterable[str] = _GETTERS) -> None:
+    """Add our attributes to `Span`, keeping any other package's getter as a fallback."""
     if not Span.has_extension(_STORED):
         Span.set_extension(_STORED, default=None)
     for name in names:

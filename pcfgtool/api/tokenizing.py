@@ -1,4 +1,4 @@
-"""Cutting prose into the tokens that a grammar expects."""
+"""Splitting prose into the tokens that a grammar expects."""
 
 import itertools
 from collections.abc import Iterable, Iterator
@@ -37,7 +37,7 @@ def tokenize(
     split_sentences: bool = False,
     newlines: str = "auto",
 ) -> list[str] | list[list[str]]:
-    """The tokens of an English sentence; or with `split_sentences`, of each in some paragraphs.
+    """Tokenize an English sentence; or with `split_sentences`, each sentence of a text.
 
     Hyphens are treated as in the `grammar`'s treebank. The bundled grammar keeps compounds whole.
 
@@ -57,7 +57,7 @@ def tokenize(
 def tokenized(
     lines: Iterable[Block], newlines: str, split_hyphens: bool, source: str | None = None
 ) -> Iterator[tuple[Passage, list[str]]]:
-    """Each sentence of a document, with its tokens."""
+    """Yield each sentence of a document, with its tokens."""
     if newlines not in NEWLINES:
         raise PcfgError(f"newlines cannot be {newlines!r}; choose one of {', '.join(NEWLINES)}")
     for one in itertools.chain.from_iterable(sentences_of_paragraphs(lines, newlines, source)):

@@ -62,7 +62,7 @@ def train(
     trees = _with_one_root(training_trees(trees, keep_functions))
     if not plain and MODELS[model].has_phrases and (tags := multiword_tags(trees)):
         trees = [with_pieces(tree, tags) for tree in trees]
-    # The command brings one of its own, to rescue.
+    # The command passes its own `Checkpoint`, so that it can save the work after an interruption.
     file = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint, MODELS)
     saved = file.of_run
     options = Options(plain, vertical, horizontal, cycles, grammars, dev, saved, heads, seed, jobs)
@@ -98,11 +98,12 @@ def _cleaned_trees(trees: Trees, keep_functions: bool) -> Iterator[Tree]:
 
 
 def _kind(item: object) -> tuple[bool, bool]:
+    """Whether an item is a path, and whether it is a `Tree`."""
     return is_path(item), isinstance(item, Tree)
 
 
 def options_error(model: str, options: Mapping[str, object]) -> str | None:
-    """What is wrong with asking for a model with some options. None and False are not asking."""
+    """An error message if the options do not suit the model. None and False mean not given."""
     if model not in TRAINED_MODELS:
         return f"there is no model {model!r}; choose from {', '.join(TRAINED_MODELS)}"
     particular = set().union(*TRAINED_MODELS.values()).difference(TRAINED_MODELS[model])
@@ -116,7 +117,7 @@ def options_error(model: str, options: Mapping[str, object]) -> str | None:
 
 
 def _with_one_root(trees: Iterable[Tree]) -> list[Tree]:
-    """The trees with the same label at the top: their own if they agree, else a root's."""
+    """Give all the trees the same top label, adding or renaming a root node if they differ."""
     trees = list(trees)
     if not trees:
         raise PcfgError("there are no trees to train on")

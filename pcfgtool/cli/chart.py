@@ -1,4 +1,4 @@
-"""`pcfgtool chart`."""
+"""`pcfgtool chart`: showing the table that a parsing algorithm fills."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""`pcfgtool em`."""
+"""`pcfgtool em`: re-estimating a grammar from sentences."""
 
 import dataclasses
 import inspect
@@ -77,11 +77,11 @@ def command(
     skip_bad: bool,
     output: str | None,
     encoding: str | None,
-    **steps: Any,
+    **settings: Any,
 ) -> None:
     """Re-estimate a grammar's weights from sentences, one a line, with inside-outside."""
     has_grammar = options.is_given("grammar_path")
-    if problem := start_error(nonterminals, preterminals, steps["restarts"], has_grammar):
+    if problem := start_error(nonterminals, preterminals, settings["restarts"], has_grammar):
         raise click.UsageError(problem)
     if brackets and prose.is_asked:
         raise click.UsageError("--brackets input is tokenized already")
@@ -99,7 +99,7 @@ def command(
 
     held_out = read(dataclasses.replace(text, paths=[dev])) if dev else None
     start = given or (nonterminals or 1, preterminals or 1)
-    run = Run(start, Options(**steps), exact, max_length, seed)
+    run = Run(start, Options(**settings), exact, max_length, seed)
     saved = Checkpoint(checkpoint, MODELS)
     with saved.noting_how_to_resume(output):
         found = reestimate(run, read(text), held_out, saved, spreading(jobs, scheduler), log)

@@ -1,4 +1,4 @@
-"""The options and habits that commands share."""
+"""The options that commands share, and helpers for declaring and checking options."""
 
 import dataclasses
 import functools
@@ -31,7 +31,7 @@ def _silence(context: click.Context, parameter: click.Parameter, quiet: bool) ->
 
 
 def together(*decorators: Decorator) -> Decorator:
-    """Several options as one, in the order that `--help` lists them."""
+    """Combine several option decorators into one. `--help` lists them in the order given."""
 
     def decorate(function: Any) -> Any:
         for decorator in reversed(decorators):
@@ -42,7 +42,7 @@ def together(*decorators: Decorator) -> Decorator:
 
 
 class _Count(click.IntRange):
-    """Unlike its parent, it refuses a number too large to count up to. A seed may be any."""
+    """An `IntRange` that also refuses a number above `sys.maxsize`, unless it is a seed."""
 
     def convert(self, value: Any, param: Any, ctx: Any) -> int:
         if (number := super().convert(value, param, ctx)) > sys.maxsize and param.name != "seed":
@@ -53,19 +53,19 @@ class _Count(click.IntRange):
 def count(
     name: str, purpose: str, least: int = 1, most: int | None = None, **more: Any
 ) -> Decorator:
-    """An option that takes a whole number. `name` may be several, as in `-j --jobs`."""
+    """An option that takes a whole number. `name` may list aliases, as in `-j --jobs`."""
     more = {"metavar": "N", "show_default": "default" in more, **more}
     return click.option(*name.split(), type=_Count(least, most), help=purpose, **more)
 
 
 def number(name: str, purpose: str, most: float, **more: Any) -> Decorator:
-    """An option that takes a real number, from 0 on."""
+    """An option that takes a real number from 0 to `most`."""
     more |= {"metavar": "X", "show_default": "default" in more}
     return click.option(name, type=_Number(0, most), help=purpose, **more)
 
 
 def choice(name: str, choices: Iterable[str], purpose: str = "", default: str = "") -> Decorator:
-    """An option that takes one of some words: by default, the first."""
+    """An option that takes one of the `choices`. Without a `default`, the first is used."""
     kind = click.Choice(words := list(choices))
     more: dict[str, Any] = {"default": default or words[0], "show_default": True, "help": purpose}
     return click.option(*name.split(), type=kind, **more)
@@ -77,22 +77,22 @@ def flag(name: str, purpose: str, **more: Any) -> Decorator:
 
 
 def order(purpose: str) -> Decorator:
-    """`--horizontal`, which takes a Markov order."""
+    """The option `--horizontal`, which takes a Markov order."""
     return click.option("--horizontal", type=_markov_order, metavar="N|inf", help=purpose)
 
 
 def command(name: str) -> Decorator:
-    """Makes a command, whose files are checked as `paths` describes."""
+    """A decorator that makes a `paths.Command`, whose files are checked before it runs."""
     return click.command(name, cls=Command)
 
 
 def read_file(name: str, role: str, purpose: str, metavar: str = "FILE") -> Decorator:
-    """An option that names a file to read. `role` is what messages call that."""
+    """An option that names a file to read. `role` describes the file in messages."""
     return click.option(*name.split(), type=Reads(role), metavar=metavar, help=purpose)
 
 
 def written_file(name: str, purpose: str, **more: Any) -> Decorator:
-    """An option that names a file to write. `more` is for `paths.File`."""
+    """An option that names a file to write. `more` has fields of `paths.File`."""
     return click.option(*name.split(), type=Writes(**more), metavar="FILE", help=purpose)
 
 
@@ -152,18 +152,18 @@ seed = count("--seed", "Seed for random choices.", 0, default=0)
 
 
 def is_given(parameter: str) -> bool:
-    """Whether a parameter is on the command line, as opposed to in the environment."""
+    """Whether a parameter was typed, and not taken from its default or the environment."""
     source = click.get_current_context().get_parameter_source(parameter)
     return source is click.core.ParameterSource.COMMANDLINE
 
 
 def tree_format(purpose: str = "The treebank's format") -> Decorator:
-    """`--from`, for a command that reads trees and no grammar."""
+    """The option `--from`, for a command that reads trees and no grammar."""
     return format_option("format", TREE_FORMATS, purpose)
 
 
 def tree_output(name: str, choices: Iterable[str]) -> Decorator:
-    """The option that chooses among `OUTPUTS`. Its choices are listed where lines can break."""
+    """The option that chooses among `OUTPUTS`. The choices are in its help text, which wraps."""
     names = list(choices)
     purpose = f"One of {', '.join(names)}. svg is one picture of all the trees; latex needs the "
     purpose += f"forest package; spans is TSV; conllu has dependencies.  [default: {names[0]}]"
@@ -172,7 +172,7 @@ def tree_output(name: str, choices: Iterable[str]) -> Decorator:
 
 
 def tree_style(form: str, head_rules: str | None, spreadsheet: bool) -> Style:
-    """What the output `form` needs, from `--head-rules` and `--spreadsheet`."""
+    """The `Style` for the output format `form`, given `--head-rules` and `--spreadsheet`."""
     if spreadsheet and is_given("spreadsheet") and form != "spans":
         raise click.UsageError("--spreadsheet goes with the format spans")
     if not (form in OUTPUTS and OUTPUTS[form].needs_heads):
@@ -181,22 +181,22 @@ def tree_style(form: str, head_rules: str | None, spreadsheet: bool) -> Style:
 
 
 def format_option(name: str, formats: Iterable[str], purpose: str, **more: Any) -> Decorator:
-    """`--from`. Its choices are many, so they are listed in the help, where lines can break."""
+    """The option `--from`. Its many choices are listed in its help text, which wraps."""
     names = list(formats)
     more["help"] = f"{purpose}, if it cannot be told: {', '.join(names)}."
     return click.option("--from", name, type=click.Choice(names), metavar="FORMAT", **more)
 
 
 def check_weights(as_written: bool, normalize: bool) -> None:
-    """Refuse the two flags of `weights` together."""
+    """Refuse `--as-written` together with `--normalize`."""
     if as_written and normalize:
         raise click.UsageError("choose one of --as-written and --normalize")
 
 
 def grammar(reads_trees: bool = False) -> Decorator:
-    """`-g` and the flags for reading it, which the command gets as one `GrammarFile`, `grammar`.
+    """The option `-g` and its flags, which the command gets as `grammar`, a `GrammarFile`.
 
-    If it `reads_trees` too, `--from` takes either kind of format, and it also gets `tree_format`.
+    With `reads_trees`, `--from` also takes a treebank format, which is passed as `tree_format`.
     """
     from pcfgtool.grammar.formats.bitpar import lexicon_beside
     from pcfgtool.grammar.formats.registry import FORMATS
@@ -231,13 +231,13 @@ def grammar(reads_trees: bool = False) -> Decorator:
 
 
 class GrammarFile(NamedTuple):
-    """What `-g` names, and how to read it. `--encoding` is about a command's text, not this."""
+    """The file that `-g` names, and the options for reading it. `--encoding` does not apply."""
 
     path: str | None
     how: dict[str, Any]
 
     def load(self, texts: Sequence[str] = ()) -> Pcfg:
-        """The grammar, for a command that also reads `texts`."""
+        """Read the grammar. `texts` are the other inputs, which may not share standard input."""
         from pcfgtool.grammar.formats.reading import BUNDLED, Source
         from pcfgtool.models.prepared import open_grammar
         from pcfgtool.models.registry import MODELS
@@ -250,14 +250,14 @@ class GrammarFile(NamedTuple):
 
 
 def inputs_or_usage(paths: Sequence[str]) -> Sequence[str]:
-    """The named inputs, else standard input, unless that would mean waiting on a terminal."""
+    """The named inputs, or else standard input. Waiting on a terminal is a usage error."""
     if not paths and is_terminal(sys.stdin):
         raise click.UsageError("name a file or folder, or pipe the input in")
     return paths or ["-"]
 
 
 def text_paths(paths: Sequence[str], sentences: Sequence[str]) -> Sequence[str]:
-    """What a command with `-s` reads: nothing if that is given, and by default standard input."""
+    """The files that a command reads: none with `-s`, and standard input if none is named."""
     if paths and sentences:
         problem = f"{excerpt(paths[0])} is not a sentence of -s, and files cannot go with it"
         raise click.UsageError(f"{problem}; put the whole sentence in quotes")
@@ -269,7 +269,7 @@ def text_paths(paths: Sequence[str], sentences: Sequence[str]) -> Sequence[str]:
 
 
 class Prose(NamedTuple):
-    """The flags that say how a command's text is cut."""
+    """The flags that say how a command's text is split into sentences and tokens."""
 
     tokenize: bool
     split_sentences: bool
@@ -277,12 +277,13 @@ class Prose(NamedTuple):
 
     @property
     def is_asked(self) -> bool:
+        """Whether the user asked for the input to be read as prose."""
         return self.tokenize or self.split_sentences
 
     def text(self, grammar: Pcfg | None, **more: Any) -> Text:
-        """A `Text` with `more` fields, to be cut as the grammar's treebank was.
+        """A `Text` with `more` fields, which treats hyphens as the grammar's treebank did.
 
-        Sentences `given` with `-s` are prose too, unless the grammar's author chose its tokens.
+        Sentences from `-s` are tokenized, unless they are tagged or the grammar is hand-written.
         """
         splits = bool(grammar and grammar.splits_hyphens)
         text = Text(**self._asdict(), **more, split_hyphens=splits)
@@ -292,7 +293,7 @@ class Prose(NamedTuple):
 
 
 def prose(command: Any) -> Any:
-    """The flags of `Prose`, which the command gets as one, `prose`."""
+    """Add the flags of `Prose` to a command, which gets them as one argument, `prose`."""
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
@@ -307,7 +308,7 @@ def prose(command: Any) -> Any:
 
 
 class _Number(click.FloatRange):
-    """Unlike its parent, it refuses NaN."""
+    """A `FloatRange` that also refuses NaN."""
 
     def convert(self, value: Any, param: Any, ctx: Any) -> float:
         if math.isnan(number := super().convert(value, param, ctx)):

@@ -1,4 +1,4 @@
-"""`pcfgtool score`."""
+"""`pcfgtool score`: the probabilities of sentences, words or trees, and their perplexity."""
 
 import functools
 import math
@@ -25,6 +25,7 @@ from pcfgtool.trees.labels import escape
 
 
 def _measures(context: click.Context, parameter: click.Parameter, text: str | None) -> list[str]:
+    """Split the value of `--measures` into distinct names, and check each."""
     names = [] if text is None else text.replace(",", " ").split() or [text]
     for name in names:
         if name not in MEASURES:
@@ -152,7 +153,11 @@ def command(
 
 
 class _Sheet:
-    """Makes the lines of the TSV. Without `values`, a sentence has one; with them, each word."""
+    """Formats the TSV output, with a row for each sentence or for each word.
+
+    `values` names the columns of a word's row. With `typed`, a row is for a word as typed and not
+    a token. With `keep`, the rows are also collected in `profiles`, for the HTML page.
+    """
 
     def __init__(
         self, values: Sequence[str], typed: bool, table: Table | None, keep: bool, spreadsheet: bool
@@ -160,7 +165,7 @@ class _Sheet:
         self._values, self._typed, self._table, self._keep = values, typed, table, keep
         self._line = functools.partial(tsv_line, spreadsheet=spreadsheet)
         self.profiles: list[tuple[int, dict[str, str], Profile]] = []
-        """If they are to be kept: each sentence's id, the rest of its row, and its words."""
+        """Each sentence's id, its other cells in the input table, and its words' values."""
 
     def header(self) -> str:
         own = ["token_id", "token", *self._values] if self._values else ["tokens", "logprob"]
@@ -186,6 +191,7 @@ class _Sheet:
 
 
 def _write(batches: Iterable[list[Scored]], sheet: _Sheet, noun: str, output: str | None) -> None:
+    """Print the scores, with a notice for each failure, and then report the perplexity."""
     header, perplexity = sheet.header(), Perplexity(noun)
     with open_output(output, keeps=True) as stream:
         for batch in batches:

@@ -1,4 +1,4 @@
-"""Files, folders and arguments to sentences of tokens."""
+"""Reading sentences of tokens from files, folders, tables and command-line arguments."""
 
 import contextlib
 import dataclasses
@@ -31,10 +31,10 @@ from pcfgtool.text.tagged import refuse_tagged, untagged
 from pcfgtool.text.tokens import COMMENT_MARKS, SPACE, split_sentence, split_tokens
 
 START, END = "<s>", "</s>"
-"""What n-gram models put around a sentence."""
+"""The markers that n-gram models put around a sentence."""
 
 _BATCH_TOKENS = 500
-_OPENING = 1000  # the characters of a file's first sentence that tell whether it is one
+_OPENING = 1000  # the characters of a file's first sentence that are checked for markup
 _ARGUMENT = "<sentence>"
 _RANK = r"(?:(?:-inf|NaN|-?[0-9][-+.e0-9]*+)\t)?"  # as `parse --kbest` prints before a tree
 _OPENS_TREE = re.compile(rf"{_RANK}(?:\( ?)?\([A-Z][^\s()]*+ *+(?:\([A-Z]|$)").match
@@ -45,7 +45,7 @@ _NOT_TEXT = word_set(
     "svg gif tif tiff bmp webp heic eps mp3 wav m4a flac ogg mp4 mov avi lnk url ipynb py r rmd sh "
     "js css json jsonl xml yaml yml toml ini bib tex aux sty pcfg arpa mrg conllu"
 )
-# Names of one word each, or of several with no space after the separators: unlike prose.
+# A table's header: column names of one word each, or with no space after the separators.
 _HEADER = re.compile(r"\w++(?>[\t,;] ?\w++)++|\w[\w ]*+(?>[\t,;]\w[\w ]*+)++").fullmatch
 _SENTENCE_COLUMNS = {"sentence", "text", "stimulus"}
 _TREEBANK_AS_TEXT = (
@@ -67,13 +67,13 @@ class Sentence(NamedTuple):
     source: str
     line: int  # where it starts
     text: str = ""  # as typed
-    start: int = 0  # the place of `text` in its document
+    start: int = 0  # the character offset of `text` in its document
     is_prose: bool = False  # whether it was tokenized here
     brackets: Sequence[tuple[int, int]] = ()  # spans of words that must be phrases
 
     @property
     def offsets(self) -> Offsets:
-        """The place of each word in `text`."""
+        """The character offsets of each word in `text`."""
         if not self.tags:
             return token_offsets(self.text, self.words)
         pairs = zip(self.words, self.tags, strict=True)
@@ -81,13 +81,13 @@ class Sentence(NamedTuple):
 
     @property
     def typed_words(self) -> int:
-        """Its part of what `Text.count_words` finds."""
+        """The number of words in `text`, counted as `Text.count_words` counts them."""
         return len(self.text.encode(errors="replace").split())
 
 
 @dataclasses.dataclass(frozen=True)
 class Text:
-    """Where a command's sentences are, and how to cut them."""
+    """A source of sentences: where they are, and how to split them into tokens."""
 
     paths: Sequence[Path] = ()
     """Files and folders; `-` is standard input."""
@@ -100,37 +100,37 @@ class Text:
     split_sentences: bool = False
     """Whether the input is paragraphs of prose, as a Word or Markdown file always is."""
     newlines: str = "auto"
-    """What a single line end in those is: one of `NEWLINES`."""
+    """Whether a single line break in a paragraph ends a sentence: one of `NEWLINES`."""
     split_hyphens: bool = False
     table: Table | None = None
     """Sentences from a column of a table."""
     skip_bad: bool = False
     """Whether a line that cannot be read is left out, with a notice."""
     is_aligned: bool = False
-    """Whether such a line is given even so, as a blank one."""
+    """Whether a line that is left out still yields a blank sentence, to keep the output aligned."""
     has_marks: bool = False
     """Whether `<s>` and `</s>` may stand around a line, as in text made for n-gram tools."""
     labels: Container[str | None] = ()
-    """The grammar's, which tell whether a token has a tag, and where that begins."""
+    """The grammar's labels, used to detect whether a token has a tag and where the tag begins."""
     vocabulary: Container[str] = ()
-    """The grammar's words. Text that opens with one such as `(A` is no treebank."""
+    """The grammar's words. Text that opens with one such as `(A` is not taken for a treebank."""
     brackets: Callable[[str], str] | None = None
     """If round brackets mark phrases: a function that takes any labels out of a line's brackets."""
 
     @property
     def name(self) -> str | None:
-        """What messages about the whole of it call it, if it is one file or folder."""
+        """The input's name for messages, if it is one file or folder."""
         return source_name(self.paths[0]) if len(self.paths) == 1 else None
 
     @property
     def has_several_files(self) -> bool:
-        """Whether a line's number alone leaves open where it is."""
+        """Whether the input is several files or a folder, so that a line number is ambiguous."""
         return len(self.paths) > 1 or any(map(is_folder, self.paths))
 
     def batches(self) -> Iterator[list[Sentence]]:
-        """The sentences, a few at a time. A batch never waits for input to fill it.
+        """Yield the sentences in small batches. A batch never waits for input to fill it.
 
-        Every sentence before a fault is given.
+        If a line is bad, every sentence before it is yielded before the error is raised.
         """
         number, hint = 0, not self.tagged
         begun = None  # the last file whose first sentence has been read
@@ -144,7 +144,7 @@ class Text:
                     self._check_opening(text, source, line)
                 try:
                     text = self.brackets(text) if self.brackets else text
-                    words, tags = self._cut(text, is_prose)
+                    words, tags = self._tokens(text, is_prose)
                     sentence = Sentence(words, tags, number, source, line, text, start, is_prose)
                     sentence = _with_brackets(sentence) if self.brackets else sentence
                 except PcfgError as error:
@@ -171,7 +171,7 @@ class Text:
         return (sentence for batch in self.batches() for sentence in batch)
 
     def count_words(self) -> int | None:
-        """About how many words the files have. None if looking would use one up, or fails."""
+        """Estimate the number of words in the files; None if one is a pipe or cannot be read."""
         total = 0
         with contextlib.suppress(PcfgError):
             for file in text_files(self.paths, rank=self._rank, quietly=True):
@@ -187,7 +187,7 @@ class Text:
         return self.split_sentences or (is_document(source) and not (self.tagged or self.table))
 
     def _rank(self, path: Path) -> int:
-        """A folder's file is read only if the folder has none that is likelier to be the text."""
+        """Rank a file: 0 is likeliest to be text. Only a folder's best-ranked files are read."""
         if extension(path)[1:] in _NOT_TEXT:
             return 3
         if _refusal(path):
@@ -210,7 +210,8 @@ class Text:
         if _HEADER(names) and _SENTENCE_COLUMNS & {*map(str.strip, re.split("[\t,;]", names))}:
             raise PcfgError(_TABLE_AS_TEXT, source, line)
 
-    def _cut(self, text: str, is_prose: bool) -> tuple[list[str], list[str] | None]:
+    def _tokens(self, text: str, is_prose: bool) -> tuple[list[str], list[str] | None]:
+        """Split a sentence's text into words, and their tags if the input is tagged."""
         if text.startswith(UNREADABLE):
             return [], None
         if len(text) > limits.SENTENCE_CHARACTERS:
@@ -227,12 +228,13 @@ class Text:
         return untagged(tokens, self.labels) if self.tagged else (tokens, None)
 
     def _left_out(self, error: PcfgError, line: str) -> str:
-        """What stands for a bad line. It is as long, so that later lines keep their places."""
+        """Report a bad line, and return a filler of its length, so that offsets stay right."""
         notice(f"left out this line: {error.message}", error.source, error.line)
         is_blank = self.is_aligned or self._has_paragraphs(error.source or "")
         return (" " if is_blank else UNREADABLE) * len(line)
 
     def _blocks(self) -> Iterator[tuple[str, Block]]:
+        """Yield blocks of passages, one for each sentence, with the name of their source."""
         for source, blocks in self._sources():
             if self.has_marks:
                 blocks = (map(_unmarked, block) for block in blocks)
@@ -244,6 +246,7 @@ class Text:
                 yield source, block
 
     def _sources(self) -> Iterator[tuple[str, Iterable[Block]]]:
+        """Yield the name and the lines of each argument, table and file."""
         for number, text in enumerate(self.given, 1):
             yield _ARGUMENT, [[Passage(_decoded(text), 0, number)]]
         for source, rows in self.table.rows.items() if self.table else ():
@@ -274,11 +277,12 @@ def _with_brackets(sentence: Sentence) -> Sentence:
 
 
 def _refusal(path: Path) -> str | None:
+    """The reason why a file cannot be read as sentences, if its name shows one."""
     return _TABLE_AS_TEXT if extension(path) in _TABLE_FILES else refusal(path)
 
 
 def argument_text(text: str) -> str:
-    """Text from the command line, read as a file's would be."""
+    """Decode and normalize a command-line argument, like the text of a file."""
     return compose(_decoded(text))
 
 
@@ -296,13 +300,14 @@ def is_likelier_a_sentence(path: str) -> bool:
 
 
 def within(words: Sequence[str], max_length: int) -> Sequence[str]:
-    """The words, if there are at most `max_length`. Otherwise it raises `TooLarge`."""
+    """Return the words, or raise `TooLarge` if there are more than `max_length`."""
     if len(words) > max_length:
         raise TooLarge(f"{counted(len(words), 'word')} are more than --max-length {max_length}")
     return words
 
 
 def _unmarked(line: Passage) -> Passage:
+    """A line without an opening `<s>` or a closing `</s>`."""
     if "s>" not in line.text or len(line.text) > limits.SENTENCE_CHARACTERS:
         return line
     words = split_tokens(line.text)
@@ -311,8 +316,9 @@ def _unmarked(line: Passage) -> Passage:
 
 
 def _trimmed(line: Passage) -> Passage:
-    """A line without the space around it. Files that were joined with `cat` have a byte-order
-    mark on more than the first line.
+    """A line without surrounding space or a byte-order mark.
+
+    Files that were joined with `cat` have such marks on more than the first line.
     """
     whole = line.text.removesuffix("\n").removesuffix("\r")
     text = whole.lstrip(SPACE + "\ufeff")

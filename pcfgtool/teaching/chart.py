@@ -34,7 +34,7 @@ class Item(NamedTuple):
 
 
 class Chart:
-    """What `pcfgtool chart` shows. Print it, let a notebook display it, or iterate over its rows.
+    """The table of `pcfgtool chart`. Print it, display it in a notebook, or iterate over it.
 
     `show` is `viterbi`, `inside`, `outside` or `posterior`, whose rows have `start end symbol
     logprob`; `earley`, with `state rule start end logprob operation sources`; or `derivation`,
@@ -81,6 +81,7 @@ class Chart:
 
     @cached_property
     def _verdict(self) -> str:
+        """The closing line: the sentence's probability, or why it has no parse."""
         if self.logprob == -math.inf:
             return f"No parse: {rejection(self._search.cky, self._request)}"
         parses = "all parses" if KINDS[self._show].is_summed else "the best parse"
@@ -106,7 +107,7 @@ class Chart:
         return View(self._show, words, weighted, self._grammar.annotated, verdict, caption, *shown)
 
     def _how_many(self) -> tuple[str, str]:
-        """A verdict without probabilities, and a caption for the tree."""
+        """The verdict for an unweighted grammar, which counts parses; and the tree's caption."""
         try:
             number = self._search.count(self._request)
         except TooLarge:
@@ -116,5 +117,5 @@ class Chart:
 
 
 def chart_page(chart: Chart) -> Iterator[str]:
-    """The lines of a self-contained HTML page."""
+    """The lines of a self-contained HTML page that shows a chart."""
     return page(chart._view)

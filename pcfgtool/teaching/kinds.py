@@ -1,15 +1,15 @@
-"""The charts that can be shown, and what is said of each."""
+"""The charts that can be shown, with the titles and legend of each."""
 
 from typing import NamedTuple
 
 
 class Kind(NamedTuple):
-    """A page shows no numbers for a grammar without weights, and so has a `plain_title`."""
+    """One kind of chart. `plain_title` is for the page of a grammar without weights."""
 
     title: str
     plain_title: str
-    numbers: str  # what they are, for the legend
-    is_summed: bool = False  # over all parses
+    numbers: str  # the legend's sentence on what the numbers mean
+    is_summed: bool = False  # whether values are sums over all parses
     is_used: bool = False  # whether a cell has only the symbols that occur in some parse
 
 
@@ -50,4 +50,4 @@ KINDS = {
         "“Probability” is the product of the weights so far.",
     ),
 }
-"""By their names in `--show`."""
+"""The kinds of chart, keyed by their names in `--show`."""

@@ -1,4 +1,4 @@
-"""Charts as HTML for another's page: without ids, scripts, style sheets or colours of text."""
+"""Charts as HTML to embed in a notebook: without ids, scripts, style sheets or text colours."""
 
 import base64
 from collections.abc import Iterable
@@ -13,13 +13,13 @@ _BOX = '<div style="max-width:100%;overflow-x:auto">{}</div>'
 
 
 def notebook_html(view: View) -> str:
-    """It can be read even if a viewer removes every attribute."""
+    """A chart as an HTML fragment, which stays readable if a viewer removes every attribute."""
     boxes = [_triangle(view)] if view.cells else []
     for table in view.tables:
         header, *rows = view.table_html(table)
         lines = [_cells("th", header), *[_cells("td", row) for row in rows]]
         boxes.append(f"<p>{markup_text(table.title)}</p>{_table(lines)}")
-    # A viewer that removes `svg` elements would leave their text behind, in a heap.
+    # The tree is an `img`, since a viewer that removes `svg` elements would leave their text.
     source = f"data:image/svg+xml;base64,{base64.b64encode(svg([view.tree]).encode()).decode()}"
     image = f'<img src="{source}" alt="{markup_text(str(view.tree))}" style="max-width:none">'
     boxes.append(f"<p>{view.caption}</p>{image}")

@@ -12,7 +12,7 @@ _WIDEST_BESIDE = 620  # pixels: a wider tree goes above the table
 
 
 def page(view: View) -> Iterator[str]:
-    """The lines of a whole document."""
+    """The lines of a chart's HTML page."""
     layout = lay_out(view.tree)
     tree = f'<figure><h2>{view.caption}</h2><div class="scroll">{draw([layout])}</div></figure>'
     above, beside = ("", tree) if width_of(layout) <= _WIDEST_BESIDE else (tree, "")
@@ -33,6 +33,7 @@ def page(view: View) -> Iterator[str]:
 
 
 def _choosing(view: View) -> str:
+    """The legend's sentence on what choosing a cell or a row does."""
     unit = "cell" if view.cells else "row"
     chosen, sources = f'<span class="blue">{unit}</span>', f'<span class="gold">{unit}s</span>'
     rules = " Choose one of its rules to see that rule's parts." if view.cells else ""
@@ -40,6 +41,7 @@ def _choosing(view: View) -> str:
 
 
 def _name(span: Span) -> str:
+    """The HTML id of a span's cell."""
     return f"c{span[0]}-{span[1]}"
 
 
@@ -62,7 +64,7 @@ def _triangle(view: View) -> Iterator[str]:
 
 
 def _panels(view: View) -> Iterator[str]:
-    """A hidden one for each cell."""
+    """A hidden panel for each cell, which explains its entries when the cell is chosen."""
     for (start, end), cell in view.cells.items():
         yield f'<section id="about-{_name((start, end))}" hidden>'
         yield f"<h2>[{start},{end}] {markup_text(' '.join(view.words[start:end]))}</h2>"
@@ -75,16 +77,16 @@ def _entry(view: View, entry: Entry) -> str:
         return f'<div class="note">{rounded(figures)}</div>' if view.weighted else ""
 
     applications = [
-        f'<li tabindex="0" {_sources(step.spans)}><code>{markup_text(step.rule)}</code>'
-        f"{note(step.product)}</li>"
-        for step in entry.applications
+        f'<li tabindex="0" {_sources(one.spans)}><code>{markup_text(one.rule)}</code>'
+        f"{note(one.product)}</li>"
+        for one in entry.applications
     ]
     head = f"<h3>{markup_text(entry.symbol)}{view.value_html(entry.logprob)}</h3>"
     return f"{head}{note(entry.note)}<ul>{''.join(applications)}</ul>"
 
 
 def _tables(view: View) -> Iterator[str]:
-    """Tables of steps, in which each row names those that it came from."""
+    """Earley's sets or a derivation as HTML tables. Each row names the rows that it came from."""
     yield '<div class="sets">'
     for table in view.tables:
         header, *rows = view.table_html(table)

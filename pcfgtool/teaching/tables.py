@@ -27,7 +27,7 @@ class State(NamedTuple):
 
 
 class Step(NamedTuple):
-    """A row of a derivation, for programs. `logprob` is that of all the rules so far."""
+    """A row of a derivation, for programs. `logprob` is the total over all the rules so far."""
 
     step: int
     rule: str
@@ -59,7 +59,7 @@ def _dotted(lhs: str, rhs: tuple[str | Word, ...], dot: int) -> str:
 
 
 def earley_sets(search: Search, words: Words) -> tuple[list[Table], float]:
-    """The sets as textbooks have them, with a dummy start state; and the best parse's value."""
+    """Earley's state sets, with a dummy start state; and the best parse's log probability."""
     assert isinstance(search, EarleySearch)
     chart, grammar = EarleyChart(search, words), search.grammar
     names: dict[tuple, str] = {}
@@ -73,10 +73,12 @@ def earley_sets(search: Search, words: Words) -> tuple[list[Table], float]:
         tables[-1].rows.append(Row(cells, sources, record))
 
     def complete(symbol: str | Word, start: int, end: int) -> tuple:
+        """The node of the complete state that best derives a symbol over a span."""
         edge = next(chart.hyperedges((symbol, start, end)))
         return edge.tails[0] if edge.tails else (symbol, start, end)
 
     def predictor(symbol: str | Word, position: int) -> tuple:
+        """The node of the first state that expects a symbol at a position."""
         is_start = position == 0 and symbol == grammar.start
         return (_DUMMY,) if is_start else (chart.columns[position].waiting[symbol][0], position)
 
@@ -109,7 +111,7 @@ def best_derivation(search: Search, words: Words) -> list[Tree | str]:
 
 
 def leftmost_derivation(search: Search, words: Words) -> tuple[list[Table], float]:
-    """That of the best parse, with each symbol under its full name."""
+    """The best parse's leftmost derivation, with full symbol names; and its log probability."""
     if not (pending := best_derivation(search, words)):
         return [], -math.inf
     weights = {rule[:2]: rule.weight for rule in search.grammar.token_rules}

@@ -10,7 +10,7 @@ from pcfgtool.trees.drawing.layout import aligned_lines, columns
 
 
 def table_lines(tables: Sequence[Table]) -> Iterator[str]:
-    """Each table under its title, with a blank line after it."""
+    """The lines of each table under its title, with a blank line after it."""
     for title, header, rows, _ in tables:
         yield title
         yield from aligned_lines([header, *[row.cells for row in rows]], "  ")
@@ -18,7 +18,7 @@ def table_lines(tables: Sequence[Table]) -> Iterator[str]:
 
 
 def triangle_lines(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator[str]:
-    """A row for each start, and a column for each end."""
+    """The lines of the CKY table, with a row for each start and a column for each end."""
     rows: list[Sequence[str]] = [["", *[f"{end} {word}" for end, word in enumerate(words, 1)]]]
     for start in range(len(words)):
         texts = [_cell_lines(cells.get((start, end))) for end in range(1, len(words) + 1)]
@@ -36,7 +36,7 @@ def _cell_lines(cell: Cell | None) -> list[str]:
 
 
 def pointer_lines(cells: Mapping[Span, Cell]) -> Iterator[str]:
-    """The best rule for each entry of the triangle, narrowest spans first."""
+    """The lines that list the best rule for each entry of the CKY table, narrowest spans first."""
     rows = [
         [f"[{start},{end}]", entry.applications[0].rule, entry.applications[0].product]
         for start, end in sorted(cells, key=lambda span: (span[1] - span[0], span))

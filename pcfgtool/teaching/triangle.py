@@ -1,4 +1,4 @@
-"""The CKY triangle in the user's own symbols and rules: each cell's values, and how they came."""
+"""The CKY table in the user's own symbols: each cell's values, and the rules that gave them."""
 
 import contextlib
 import functools
@@ -33,7 +33,7 @@ class Application(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A symbol over a span: its value, and the rules that give that, best first."""
+    """A symbol over a span: its value, and the rule applications behind it, best first."""
 
     symbol: str
     logprob: float
@@ -42,7 +42,7 @@ class Entry(NamedTuple):
 
 
 class Cell(NamedTuple):
-    """What stands over one span, highest first. Only the first few symbols have `entries`."""
+    """The symbols over one span, highest value first. Only the first few have `entries`."""
 
     entries: list[Entry]
     symbols: np.ndarray
@@ -50,7 +50,7 @@ class Cell(NamedTuple):
 
     @property
     def more(self) -> int:
-        """How many have no entry."""
+        """The number of symbols that have no entry."""
         return len(self.symbols) - len(self.entries)
 
 
@@ -70,6 +70,8 @@ def triangle(cky: Cky, words: Words, show: str) -> tuple[dict[Span, Cell], float
 
 
 class _Reader:
+    """Reads cells from a Viterbi chart, `best`, and from a chart of sums, `total`, if any."""
+
     def __init__(self, best: Chart, total: Chart | None, show: str) -> None:
         self._form, self._best, self._total, self._show = best.form, best, total, show
         self._graph = ChartGraph(best.cky, best)
@@ -81,6 +83,7 @@ class _Reader:
             total.fill_outside()
 
     def value(self, item: Item) -> float:
+        """An item's inside log probability; without `total`, that of its best derivation."""
         symbol, start, end = item
         if not self._total:
             return next(self._kbest.derivations(item))[0]  # the chart has fewer digits
@@ -125,7 +128,7 @@ class _Reader:
         return sorted(itertools.islice(found, _APPLICATIONS_SHOWN), key=lambda one: -one.logprob)
 
     def _whole_rules(self, parts: tuple[Item, ...]) -> Iterator[tuple[Item, ...]]:
-        """The parts with a long rule's prefix spelled out again, in each way, the best first."""
+        """Undo binarization: yield each way to expand a long rule's prefix, the best first."""
         stack = [iter([parts])]
         while stack:
             if (found := next(stack[-1], None)) is None:

@@ -1,4 +1,4 @@
-"""What a chart's page and its form in a notebook have in common."""
+"""The content and the pieces of HTML that a chart's page and its notebook display share."""
 
 import re
 from collections.abc import Container, Iterator, Mapping, Sequence
@@ -35,7 +35,7 @@ def rounded(text: str) -> str:
 
 
 class View(NamedTuple):
-    """A chart has either `cells` or `tables`. `verdict` and `caption` are HTML."""
+    """A chart ready to display, with `cells` or `tables`. `verdict` and `caption` are HTML."""
 
     show: str
     words: Sequence[str]
@@ -54,11 +54,11 @@ class View(NamedTuple):
         return f"{kind.title if self.weighted else kind.plain_title}: {' '.join(self.words)}"
 
     def value_html(self, logprob: float) -> str:
-        """What follows a symbol: nothing, if the grammar has no weights."""
+        """The probability to show after a symbol; empty if the grammar has no weights."""
         return f" {rounded(exp_text(logprob))}" if self.weighted else ""
 
     def cell_html(self, span: Span) -> str:
-        """A line for each symbol, or for the highest few if there are very many."""
+        """A cell's symbols, one per line. A crowded cell lists its highest few and the tree's."""
         cell, lines = self.cells[span], []
         for rank, symbol in enumerate(cell.symbols):
             is_used = (symbol, *span) in self.used
@@ -70,19 +70,19 @@ class View(NamedTuple):
         return "<br>".join(lines)
 
     def word_headings(self) -> list[str]:
-        """Those of the triangle's columns: each word, and the position after it."""
+        """The headings of the CKY table's columns: each word, and the position after it."""
         words = map(markup_text, self.words)
         return [f"{word} <small>{end}</small>" for end, word in enumerate(words, 1)]
 
     def table_html(self, table: Table) -> list[list[str]]:
-        """The cells of each row, after those of the header."""
+        """A table's header and rows as lists of HTML cells."""
         kept = [at for at in range(len(table.columns)) if self.weighted or at not in table.figures]
         html = {at: rounded if at in table.figures else markup_text for at in kept}
         rows = [[html[at](row.cells[at]) for at in kept] for row in table.rows]
         return [[table.columns[at] for at in kept], *rows]
 
     def legend(self) -> Iterator[str]:
-        """How to read the chart, as sentences of HTML."""
+        """Yield the sentences of HTML that explain how to read the chart."""
         kind = KINDS[self.show]
         if self.cells:
             verb = "cover those words in some parse" if kind.is_used else "can cover those words"

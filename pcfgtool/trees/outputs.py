@@ -20,13 +20,13 @@ class Entry(NamedTuple):
     tree: Tree
     sentence: int  # from 1
     match: int = 0  # from 1 in each sentence; 0 for the sentence's own tree
-    start: int = 0  # the words before it
+    start: int = 0  # the number of words before it in the sentence
     place: tuple[str | None, int | None] = None, None  # its file and line
-    typed: Sentence | None = None  # what it is the parse of
+    typed: Sentence | None = None  # the input sentence, if the tree is a parse
 
 
 class Style(NamedTuple):
-    """What some outputs need beside the tree."""
+    """The options that some output formats need besides the tree."""
 
     rules: HeadRules | None = None
     spreadsheet: bool = True
@@ -34,11 +34,11 @@ class Style(NamedTuple):
 
 
 class Output(NamedTuple):
-    """Text for each tree, laid out in one of these ways.
+    """An output format: the text for each tree, and one of these layouts.
 
-    - `line`: a line a tree.
+    - `line`: one line per tree.
     - `block`: several lines, with a blank one between trees.
-    - `record`: lines with their own ends, which name their sentence; so a blank one needs none.
+    - `record`: complete lines that name their sentence, so a blank sentence needs no output.
     - `picture`: no text for a tree alone, since all go into one `picture`.
     - `object`: the JSON of `parse`, which writes it itself since it holds more than trees.
     """
@@ -50,7 +50,7 @@ class Output(NamedTuple):
     is_treebank: bool = False
 
     def written(self, entries: Iterable[Entry], style: Style) -> Iterator[str]:
-        """The whole output, in pieces."""
+        """Yield the whole output for some trees, in pieces."""
         if self.layout == "picture":
             yield picture(entry.tree for entry in entries)
             return
@@ -66,11 +66,12 @@ class Output(NamedTuple):
 
 
 def picture(trees: Iterable[Tree]) -> str:
-    """An SVG document."""
+    """Draw all the trees in one SVG document."""
     return svg(trees) + "\n"
 
 
 def _plain(draw: Callable[[Tree], str]) -> Callable[[Entry, Style], str]:
+    """Adapt a function of a tree alone to serve as an `Output.text`."""
     return lambda entry, style: draw(entry.tree)
 
 
