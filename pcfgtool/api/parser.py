@@ -24,7 +24,7 @@ from pcfgtool.parsing.results import Parse, Request, TextParse, Words
 from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.prose.documents import lines_of_file, lines_of_string
 from pcfgtool.prose.offsets import token_offsets
-from pcfgtool.prose.sentences import Sentence, within
+from pcfgtool.prose.sentences import Sentence, checked_length
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
 from pcfgtool.text.decoding import normalized_text
@@ -45,7 +45,7 @@ def robust_parser(
     search = prepared_search(grammar, exact, algorithm)
     if guide:
         search = with_guide(search, GuideStage(search.form, guide, exact), exact)
-    return RobustParser(search, max_length)
+    return RobustParser(search, max_length, bends_tags=not exact)
 
 
 class Parser:
@@ -244,7 +244,7 @@ class Parser:
 
     def _tokens_to_score(self, words: Tokens) -> Words:
         """The tokens of a sentence to score, which must be within `max_length`."""
-        return within(self._tokens(words), self._parser.max_length)
+        return checked_length(self._tokens(words), self._parser.max_length)
 
 
 def _check_decoder(decode: str) -> None:

@@ -42,7 +42,7 @@ class Answerer:
     """Parses a batch of sentences and formats the results. A cluster's workers are sent it."""
 
     parser: RobustParser
-    form: str
+    format_name: str
     decode: str
     count: bool
     most: float | None
@@ -81,7 +81,7 @@ class Answerer:
         """Format a sentence's parses. With `--all`, each is found only as its text is read."""
         first = list(itertools.islice(parses, 1))
         failure, parses = first[0].failure if first else None, itertools.chain(first, parses)
-        layout = FORMATS[self.form].layout
+        layout = FORMATS[self.format_name].layout
         if layout == "picture":
             return Answer(sentence, (), failure, list(self._pictured(parses)))
         text = (self._json if layout == "object" else self._text)(sentence, parses)
@@ -90,7 +90,7 @@ class Answerer:
         return Answer(sentence, pieces, failure, (), headless)
 
     def _text(self, sentence: Sentence, parses: Iterator[Parse]) -> Iterator[str]:
-        layout = FORMATS[self.form].layout
+        layout = FORMATS[self.format_name].layout
         gap, end = ("\n", "\n") if layout == "block" else ("\t", "")
         for parse in parses:
             text = self._drawn(parse.tree, sentence) + end
@@ -101,9 +101,9 @@ class Answerer:
     def _drawn(self, tree: Tree, sentence: Sentence) -> str:
         entry = Entry(tree, sentence.number, typed=sentence)
         try:
-            return FORMATS[self.form].text(entry, self.style)
+            return FORMATS[self.format_name].text(entry, self.style)
         except TooLarge as error:
-            if FORMATS[self.form].layout != "block":
+            if FORMATS[self.format_name].layout != "block":
                 raise PcfgError(error.message, sentence.source, sentence.line) from None
             notice("a tree is too large to draw, so it is indented instead")
             return pretty(tree)
@@ -142,7 +142,7 @@ class Answerer:
             count, failure = math.nan, error.message
         # Unlike `str`, this takes an integer of any length.
         number = "inf" if count == math.inf else str(decimal.Decimal(count))
-        if self.form == "json":
+        if self.format_name == "json":
             number = {"inf": '"inf"', "NaN": "null"}.get(number, number)
             return Answer(sentence, [f'{self._opening(sentence)}, "count": {number}}}\n'], failure)
         return Answer(sentence, [f"{number}\n" if words else "\n"], failure)

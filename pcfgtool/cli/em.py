@@ -33,16 +33,16 @@ _DEFAULTS = {name: one.default for name, one in inspect.signature(em).parameters
 @options.count("--nonterminals", "Start from a random grammar with N phrase symbols.")
 @options.count("--preterminals", "The tags of that grammar.")
 @options.count("--restarts", "Keep the best of N random starts.", default=1, show_default=False)
-@options.count("--iterations", "Take at most N steps.", 0, default=_DEFAULTS["iterations"])
+@options.count("--iterations", "Take at most N iterations.", 0, default=_DEFAULTS["iterations"])
 @options.number(
     "--tolerance",
-    "Stop once a step gains less than this share of the log-likelihood.",
+    "Stop once an iteration gains less than this share of the log-likelihood.",
     math.inf,
     default=_DEFAULTS["tolerance"],
 )
 @options.number(
     "--prior",
-    "Count each symbol's starting weights as X observations; 0 is the textbook step.  "
+    "Count each symbol's starting weights as X observations; 0 is the textbook update.  "
     f"[default: {SMOOTHED_PRIOR:g} for a smoothed grammar, else 0]",
     MOST_WEIGHT,
 )

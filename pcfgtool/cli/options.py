@@ -183,7 +183,7 @@ def tree_style(form: str, head_rules: str | None, spreadsheet: bool) -> Style:
 def format_option(name: str, formats: Iterable[str], purpose: str, **more: Any) -> Decorator:
     """The option `--from`. Its many choices are listed in its help text, which wraps."""
     names = list(formats)
-    more["help"] = f"{purpose}, if it cannot be told: {', '.join(names)}."
+    more["help"] = f"{purpose}, if it cannot be detected: {', '.join(names)}."
     return click.option("--from", name, type=click.Choice(names), metavar="FORMAT", **more)
 
 
@@ -302,7 +302,7 @@ def prose(command: Any) -> Any:
         chosen = Prose(*map(given.pop, Prose._fields))
         command(prose=chosen, **given)
 
-    purpose = "Whether a single line end ends a sentence; auto tells headings from wrapped text."
+    purpose = "Whether a single line end ends a sentence; auto detects headings and wrapped text."
     split = flag("--split-sentences", "Read paragraphs; implies --tokenize.")
     return together(tokenize, split, choice("--newlines", NEWLINES, purpose))(run)
 

@@ -51,7 +51,7 @@ def command(
     sentences: tuple[str, ...],
     grammar: options.GrammarFile,
     guide: str | None,
-    form: str,
+    form: str,  # the name of the output format
     head_rules: str | None,
     spreadsheet: bool,
     offsets: bool,
@@ -97,7 +97,7 @@ def command(
         raise click.UsageError("--head-rules goes with the format conllu")
     paths = options.text_paths(texts, sentences)
     from pcfgtool.api.parser import GuideFile, robust_parser
-    from pcfgtool.training.em.corpus import without_labels
+    from pcfgtool.cli.tree_lines import read_tree_line
 
     pcfg, guide_file = grammar.load(paths), None if guide is None else GuideFile.read(guide)
     parser = robust_parser(pcfg, exact, algorithm, max_length, guide_file)
@@ -112,7 +112,8 @@ def command(
         is_aligned=True,
         labels=labels,
         vocabulary=parser.search.lexicon,
-        brackets=functools.partial(without_labels, labels) if brackets else None,
+        brackets=brackets,
+        read_tree=functools.partial(read_tree_line, labels) if brackets else None,
     )
     most = math.inf if every else kbest
     answerer = Answerer(parser, form, decode, count, most, text.has_several_files, style)
@@ -141,8 +142,8 @@ def _check_form(form: str, kbest: int | None, every: bool, count: bool) -> None:
 
 def _write(batches: Iterable[list[Answer]], answerer: Answerer, stream: TextIO) -> int:
     """Print the answers, with a notice for each failure. Returns the number of failures."""
-    form, rules = FORMATS[answerer.form], answerer.style.rules
-    failures, header = 0, form.header(answerer.style)
+    output, rules = FORMATS[answerer.format_name], answerer.style.rules
+    failures, header = 0, output.header(answerer.style)
     trees: list[Tree] = []
     try:
         for batch in batches:
@@ -158,7 +159,7 @@ def _write(batches: Iterable[list[Answer]], answerer: Answerer, stream: TextIO) 
                     sentence = answer.sentence
                     notice(f"no parse: {answer.failure}", sentence.source, sentence.line)
             stream.flush()
-        last = picture(trees) if form.layout == "picture" else header
+        last = picture(trees) if output.layout == "picture" else header
     except BaseException:
         if trees:
             stream.write(picture(trees))

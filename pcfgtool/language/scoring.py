@@ -12,7 +12,7 @@ from pcfgtool.language.measures import Columns, bits, entropies, split_surprisal
 from pcfgtool.language.mixture import WordMixture
 from pcfgtool.language.ngram import NgramModel
 from pcfgtool.parsing.results import Forecast, Request
-from pcfgtool.prose.sentences import Sentence, within
+from pcfgtool.prose.sentences import Sentence, checked_length
 from pcfgtool.text.numbers import exp_text
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.labels import ROOT_LABELS, escape
@@ -91,7 +91,7 @@ class Scorer:
 
     def _short(self, words: Sequence[str]) -> Sequence[str]:
         assert self.pcfg
-        return within(words, self.max_length or self.pcfg.search.max_length)
+        return checked_length(words, self.max_length or self.pcfg.search.max_length)
 
     def _total(self, words: Sequence[str], has_unknown: bool) -> tuple[float, list[float]]:
         """A sentence's log probability; and that of each word, if unknown ones must be left out."""

@@ -1,7 +1,8 @@
 """The guide as a stage of the parsing pipeline.
 
 Before pruning, the guide names the spans that it is sure of, which no phrase may then cross. After
-the grammar has scored the forest, each edge gains the guide's score for its label over its span.
+the grammar has scored the forest, each edge keeps half its score, and gains the guide's score
+for its label over its span.
 """
 
 from collections import Counter
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _GRAMMAR_WEIGHT = 0.5  # of the grammar's scores, beside the guide's log odds
 _MOST_ODDS = 4.0  # a larger gain could pay for a cycle of unary rules
 _SURE_ODDS = 2.5  # the log odds from which a span may not be crossed
+_ANY_PHRASE = -1  # the column of the log odds that a span has any label
 _UNSEEN_ODDS = -8.0  # for a label that the guide has never seen
 _MOST_FOREIGN = 0.05  # the share of a guide's tags, or phrases, whose labels a grammar may lack
 _NAMED = 8
@@ -74,7 +76,7 @@ class GuideStage:
         for request in batch:
             if request.words:
                 advice = next(advices)
-                sure: Any = np.argwhere(advice.phrases[..., -1] > self._sure_odds).tolist()
+                sure: Any = np.argwhere(advice.phrases[..., _ANY_PHRASE] > self._sure_odds).tolist()
                 request = request._replace(uncrossed=sure, advice=advice)
             found.append(request)
         return found

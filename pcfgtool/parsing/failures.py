@@ -56,8 +56,9 @@ def bracket_conflict(cky: Cky, request: Request, typed: Request) -> str | None:
         with cky.viterbi_chart(request._replace(brackets=request.brackets[some])) as chart:
             return chart.logprob == -math.inf
 
-    sizes = range(len(request.brackets))
-    if not (size := bisect.bisect_left(sizes, True, key=lambda size: fails(slice(size)))):
+    # The fewest brackets, taken from the first on, that leave no parse.
+    size = bisect.bisect_left(range(len(request.brackets)), True, key=lambda n: fails(slice(n)))
+    if not size:
         return None
     start, end = typed.brackets[size - 1]
     words = excerpt(" ".join(typed.words[start:end]))

@@ -23,7 +23,7 @@ from pcfgtool.parsing.binarized.derivations import WORD, build, rooted
 from pcfgtool.parsing.binarized.emissions import emissions
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.forest.pruning import ChartPruner
-from pcfgtool.parsing.forest.stages import Forests, Guide, ModelScorer, Pruner
+from pcfgtool.parsing.forest.stages import Adviser, Forests, ModelScorer, Pruner
 from pcfgtool.parsing.kbest.graphs import ForestGraph
 from pcfgtool.parsing.kbest.hypergraph import KBest
 from pcfgtool.parsing.results import Parse, Request, SpanPosteriors
@@ -42,8 +42,8 @@ class Stages(NamedTuple):
     model: ModelScorer
     narrow: Pruner | None = None  # a quicker first try, whose forests suit only the best tree
     narrow_for_guide: Pruner | None = None  # replaces `narrow`: a guide needs more to choose from
-    guide: Guide | None = None
-    too_long: Callable[["Pipeline", Request], Parse | None] | None = None
+    guide: Adviser | None = None
+    parse_too_long: Callable[["Pipeline", Request], Parse | None] | None = None
     """Gives one parse of a sentence whose chart is past `limits.CHART_OPERATIONS`."""
 
 
@@ -93,7 +93,7 @@ class Pipeline(Search):
         return self.stages.guide.advised(batch) if self.stages.guide else batch
 
     def _is_too_long(self, request: Request) -> bool:
-        operations = self.cky.operations(len(request.words)) if self.stages.too_long else 0
+        operations = self.cky.operations(len(request.words)) if self.stages.parse_too_long else 0
         return operations > limits.CHART_OPERATIONS
 
     def _rescored(self, pruned: Iterable[Forests]) -> Iterator[Forests]:
@@ -127,8 +127,8 @@ class Pipeline(Search):
         return [found.get(id(request)) for request in batch]
 
     def _best_in_wide(self, request: Request) -> Parse | None:
-        if self.stages.too_long and self._is_too_long(request):
-            return self.stages.too_long(self, request)
+        if self.stages.parse_too_long and self._is_too_long(request):
+            return self.stages.parse_too_long(self, request)
         forests = next(self._wide_forests(request), None)
         return forests and self._best_trees(forests)[0]
 
@@ -148,7 +148,7 @@ class Pipeline(Search):
     def _ranked_trees(self, forests: Forests) -> Iterator[Parse]:
         """The trees in one sentence's forest, from the highest score down."""
         graph = ForestGraph(self.form, forests.forest, forests.scores, forests.requests[0].words)
-        ranking, root = KBest(graph), (0, True)
+        ranking, root = KBest(graph), (0, True)  # node 0, with its label shown
         for rank, (_, shown) in enumerate(ranking.derivations(root)):
             used = np.zeros(len(forests.scores), bool)
             used[[edge.number for edge in ranking.hyperedges(root, rank)]] = True
@@ -173,14 +173,16 @@ class RuleScorer(TreeScorer):
         return forests._replace(scores=scores)
 
     def logprobs(self, derivations: Forests, trees: Sequence[Tree | None]) -> Sequence[float]:
+        assert len(trees) == 1  # the chart is pruned for one sentence at a time
         return [self.rescore(derivations).scores.sum().item()]
 
 
-def with_guide(search: Search, guide: Guide, exact: bool) -> Pipeline:
+def with_guide(search: Search, guide: Adviser, exact: bool) -> Pipeline:
     """A search with a guide as its last rescorer. An exact search first becomes a pipeline."""
     if isinstance(search, Pipeline):
         stages = search.stages._replace(narrow=search.stages.narrow_for_guide)
     else:
         pruner = ChartPruner(search.cky, [0.0] if exact else _RULE_THRESHOLDS)
-        stages = Stages(pruner, RuleScorer(search.form), too_long=None if exact else Search.viterbi)
+        unguided = None if exact else Search.viterbi  # which runs none of the stages
+        stages = Stages(pruner, RuleScorer(search.form), parse_too_long=unguided)
     return Pipeline(search.cky, stages._replace(guide=guide), exact=search.exact)

@@ -30,7 +30,7 @@ class Reading(NamedTuple):
     typed: Request
     tags: Tags  # the tags that a parse of `words` must have
     sizes: Sequence[int] = ()  # how many words each token became; empty if each became one
-    given: Tags = None  # the user's tags, which are put back afterwards where the parse has others
+    tags_to_restore: Tags = None  # the user's tags, to put back where the parse has others
     has_tags_as_words: bool = False  # whether those tags stand among `words` for their tokens
     is_loose: bool = False  # whether any word may take any tag, at a small weight
 
@@ -62,17 +62,17 @@ class Reading(NamedTuple):
             elif lexicon.is_smoothed and tag in _PENN_TAGS and _has_penn_tags(lexicon):
                 tags[at] = None
         if lexicon.is_smoothed:
-            return self._replace(tags=tags, given=given)
+            return self._replace(tags=tags, tags_to_restore=given)
         given = [tag if kept is None else None for tag, kept in zip(given, tags, strict=True)]
-        return self._replace(words=words, tags=tags, given=given, has_tags_as_words=True)
+        return self._replace(words=words, tags=tags, tags_to_restore=given, has_tags_as_words=True)
 
     def restored(self, parse: Parse) -> Parse:
         """A parse of the words, with the typed tokens and the given tags put back."""
-        if self.words == self.typed.words and not (self.given or self.is_loose):
+        if self.words == self.typed.words and not (self.tags_to_restore or self.is_loose):
             return parse
         tree, posteriors = parse.tree, parse.posteriors
-        if self.given:
-            tree = retagged(tree, self.given, self.has_tags_as_words)
+        if self.tags_to_restore:
+            tree = retagged(tree, self.tags_to_restore, self.has_tags_as_words)
         if self.sizes:
             kept = self._main_pieces(tree)
             tree, before = _keeping(tree, kept), [0, *itertools.accumulate(kept)]
@@ -82,7 +82,7 @@ class Reading(NamedTuple):
         return dataclasses.replace(parse, tree=tree, posteriors=posteriors)
 
     def _main_pieces(self, tree: Tree) -> list[bool]:
-        """Mark the one word of each token that keeps its leaf: a verb, or else the first word."""
+        """Mark the piece of each token that keeps its leaf: a verb, else the first real word."""
         ranks = [(tag in VERBS, any(map(str.isalnum, word))) for word, tag in tree.tagged()]
         edges = itertools.pairwise(itertools.accumulate(self.sizes, initial=0))
         main = {max(range(start, end), key=ranks.__getitem__) for start, end in edges}

@@ -11,7 +11,7 @@ from pcfgtool.parsing import failures
 from pcfgtool.parsing.readings import Reading, literal, readings, retagged
 from pcfgtool.parsing.results import Parse, Request
 from pcfgtool.parsing.search import Search
-from pcfgtool.prose.sentences import within
+from pcfgtool.prose.sentences import checked_length
 from pcfgtool.trees.labels import NOPARSE
 from pcfgtool.trees.tree import Tree, with_words
 
@@ -19,17 +19,24 @@ from pcfgtool.trees.tree import Tree, with_words
 class RobustParser:
     """Parses tokens as people type them, for both the commands and the Python API. Thread-safe.
 
-    It tries the `readings` of a sentence in turn with a `Search`, and explains any failure.
+    It tries the `readings` of a sentence in turn with a `Search`, and explains any failure. The
+    last reading is a *loose* one, in which any word may take any tag at a small weight.
+
+    A treebank shows few of the places that a tag can have, so the best tree of tagged text that
+    keeps to the rules is at times absurd. With `bends_tags`, such text gets only the loose reading:
+    a word keeps its tag, but may stand where the rules want another.
     """
 
-    def __init__(self, search: Search, max_length: int | None = None) -> None:
-        self.search = search
+    def __init__(
+        self, search: Search, max_length: int | None = None, bends_tags: bool = False
+    ) -> None:
+        self.search, self._bends_tags = search, bends_tags
         self.max_length = search.max_length if max_length is None else max_length
 
     def best(self, batch: Sequence[Request], decode: str = "viterbi") -> list[Parse]:
         """One parse for each sentence. `decode` is `viterbi` for the usual decoder, or `mbr`."""
         find = self.search.min_bayes_risk if decode == "mbr" else self.search.best
-        bends_tags = decode != "mbr" and not self.search.exact
+        bends_tags = decode != "mbr" and self._bends_tags
         parses: dict[int, Parse] = {}
         untried: dict[int, list[Reading]] = {}
         for at, request in enumerate(batch):
@@ -42,7 +49,9 @@ class RobustParser:
             found = find([reading.request for reading in current.values()])
             for (at, reading), parse in zip(current.items(), found, strict=True):
                 if parse:
-                    parses[at] = reading.restored(self._rescored(parse, reading, bends_tags))
+                    parses[at] = reading.restored(
+                        self._with_true_logprob(parse, reading, bends_tags)
+                    )
                 elif not untried[at]:
                     parses[at] = reading.restored(self._without_parse(reading))
         return [parses[at] for at in range(len(batch))]
@@ -68,7 +77,10 @@ class RobustParser:
 
     def _readings(self, request: Request) -> list[Reading]:
         """The readings of a sentence, in the order to try them. Past a limit, `TooLarge`."""
-        lexicon, whole = self.search.lexicon, (0, len(within(request.words, self.max_length)))
+        lexicon, whole = (
+            self.search.lexicon,
+            (0, len(checked_length(request.words, self.max_length))),
+        )
         if request.brackets:  # the root always covers the whole sentence
             request = request._replace(
                 brackets=[span for span in request.brackets if span != whole]
@@ -81,12 +93,7 @@ class RobustParser:
         return [reading.for_grammar(lexicon) for reading in found]
 
     def _attempts(self, request: Request, bends_tags: bool) -> list[Reading]:
-        """The readings of a sentence; and last, one in which any word may take any tag.
-
-        A treebank shows few of the places that a tag can have, so the best tree of tagged text
-        that keeps to the rules is at times absurd. With `bends_tags`, such text gets only the loose
-        reading: a word may, at a cost, stand where the rules want another tag.
-        """
+        """The readings of a sentence, and last the loose one if the grammar allows it."""
         found = self._readings(request)
         if not self._can_loosen(found[-1]):
             return found
@@ -99,8 +106,8 @@ class RobustParser:
         has_tags = all(map(lexicon.has_tag, filter(None, reading.tags or ())))
         return bool(reading.words) and lexicon.is_smoothed and has_tags
 
-    def _rescored(self, parse: Parse, reading: Reading, bends_tags: bool) -> Parse:
-        """A parse with the grammar's own probability, which that of a loose reading is not."""
+    def _with_true_logprob(self, parse: Parse, reading: Reading, bends_tags: bool) -> Parse:
+        """A parse with the grammar's own probability, in place of that of a loose reading."""
         if parse.failure or not reading.is_loose:
             return parse
         if not (bends_tags and reading.tags):  # the strict reading had no tree

@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.jit.semirings import MAX_PLUS, REAL32
-from pcfgtool.parsing.binarized.derivations import empty_trees, rooted
+from pcfgtool.parsing.binarized.derivations import rooted
 from pcfgtool.parsing.branch_and_bound.lower_bounds import cost_arrays
 from pcfgtool.parsing.branch_and_bound.search import bounded_viterbi
 from pcfgtool.parsing.cky.chart import Cky
@@ -28,6 +28,8 @@ from pcfgtool.parsing.tree_scoring import TreeScorer
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.tree import Tree
 
+_START = 0  # the number of the start symbol
+
 
 class Search:
     """Finds, lists and counts the parses of sentences under one grammar. Thread-safe.
@@ -37,7 +39,7 @@ class Search:
 
     Two faster algorithms find the same Viterbi parse as the chart: that of an `automaton` for a
     right-linear grammar, and `branch_and_bound` for a large one. Unless `exact`, sums may be in
-    single precision, and `robust` may bend the rules for tagged text.
+    single precision.
     """
 
     __getstate__ = lasting_state
@@ -78,10 +80,7 @@ class Search:
     def viterbi(self, request: Request) -> Parse | None:
         """The tree of the most probable derivation under the grammar's rules."""
         if not request.words:
-            if 0 not in self.form.empty_best:
-                return None
-            empty = empty_trees(self.form, 0, self.form.labels)
-            return Parse(rooted(empty), self.form.empty_best[0][0])
+            return next(self.ranked(request), None)
         if not request.brackets:
             if self.automaton:
                 return self.automaton.viterbi(request)
@@ -96,8 +95,10 @@ class Search:
     def ranked(self, request: Request) -> Iterator[Parse]:
         """Every distinct tree, best first. Each is found only when it is asked for."""
         with self.hypergraph(request) as found:
-            for logprob, shown in KBest(found[0]).derivations(found[1]) if found else ():
-                yield Parse(rooted(shown), logprob)
+            if found:
+                graph, root = found
+                for logprob, shown in KBest(graph).derivations(root):
+                    yield Parse(rooted(shown), logprob)
 
     def count(self, request: Request) -> int | float:
         """The number of derivations: an exact integer, or `math.inf`."""
@@ -108,11 +109,11 @@ class Search:
     @contextlib.contextmanager
     def hypergraph(self, request: Request) -> Iterator[tuple[Hypergraph, Hashable] | None]:
         """The hypergraph of all derivations, and its root; or None, if there is no parse."""
+        root = _START, 0, len(request.words)
         if not request.words:
-            yield (ChartGraph(self.cky, None), (0, 0, 0)) if 0 in self.form.empty_best else None
+            yield (ChartGraph(self.cky, None), root) if _START in self.form.empty_best else None
             return
         with self.cky.viterbi_chart(request) as chart:
-            root = 0, 0, len(request.words)
             yield (ChartGraph(chart.cky, chart), root) if chart.logprob > -math.inf else None
 
     def posteriors(self, request: Request) -> SpanPosteriors | None:

@@ -26,7 +26,7 @@ def bracket_spans(text: str, tokens: Offsets) -> list[tuple[int, int]]:
         elif starts:
             spans.append((starts.pop(), position))
         else:
-            raise PcfgError("a ) closes nothing; as a word, write it -RRB-")
+            raise PcfgError("a ) closes nothing; as a word, write it -RRB- between spaces")
     if starts:
-        raise PcfgError("a ( is never closed; as a word, write it -LRB-")
+        raise PcfgError("a ( is never closed; as a word, write it -LRB- between spaces")
     return spans

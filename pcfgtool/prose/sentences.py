@@ -33,12 +33,17 @@ from pcfgtool.text.tokens import COMMENT_MARKS, SPACE, split_sentence, split_tok
 START, END = "<s>", "</s>"
 """The markers that n-gram models put around a sentence."""
 
+LOGPROB_COLUMN = r"(?:(?:-inf|NaN|-?[0-9][-+.e0-9]*+)\t)?"
+"""A pattern for what `parse --kbest` may print before a tree."""
+
+TreeLine = tuple[list[str], list[str], list[tuple[int, int]]]
+"""The words of a tree, their tags, and the spans of its phrases."""
+
 _BATCH_TOKENS = 500
 _OPENING = 1000  # the characters of a file's first sentence that are checked for markup
 _ARGUMENT = "<sentence>"
-_RANK = r"(?:(?:-inf|NaN|-?[0-9][-+.e0-9]*+)\t)?"  # as `parse --kbest` prints before a tree
-_OPENS_TREE = re.compile(rf"{_RANK}(?:\( ?)?\([A-Z][^\s()]*+ *+(?:\([A-Z]|$)").match
-_OPENS_BRACKET = re.compile(rf"{_RANK}(?:\( ?)?\([^\s()]++ ").match
+_OPENS_TREE = re.compile(rf"{LOGPROB_COLUMN}(?:\( ?)?\([A-Z][^\s()]*+ *+(?:\([A-Z]|$)").match
+_OPENS_BRACKET = re.compile(rf"{LOGPROB_COLUMN}(?:\( ?)?\([^\s()]++ ").match
 _TABLE_FILES = (".csv", ".tsv")
 # Pictures, recordings, programs and data that people keep beside their texts.
 _NOT_TEXT = word_set(
@@ -114,8 +119,10 @@ class Text:
     """The grammar's labels, used to detect whether a token has a tag and where the tag begins."""
     vocabulary: Container[str] = ()
     """The grammar's words. Text that opens with one such as `(A` is not taken for a treebank."""
-    brackets: Callable[[str], str] | None = None
-    """If round brackets mark phrases: a function that takes any labels out of a line's brackets."""
+    brackets: bool = False
+    """Whether round brackets mark phrases, and are no tokens."""
+    read_tree: Callable[[str], TreeLine | None] | None = None
+    """With `brackets`: the function that reads a line if it is a whole labelled tree."""
 
     @property
     def name(self) -> str | None:
@@ -142,17 +149,15 @@ class Text:
                 if source != begun and text.strip("( \t") and not text.startswith(COMMENT_MARKS):
                     begun = source
                     self._check_opening(text, source, line)
+                sentence = Sentence([], None, number, source, line, text, start, is_prose)
                 try:
-                    text = self.brackets(text) if self.brackets else text
-                    words, tags = self._tokens(text, is_prose)
-                    sentence = Sentence(words, tags, number, source, line, text, start, is_prose)
-                    sentence = _with_brackets(sentence) if self.brackets else sentence
+                    sentence = self._filled(sentence)
                 except PcfgError as error:
                     if not self.skip_bad:
                         yield from filter(None, [batch])
                         raise PcfgError(error.message, source, line) from None
                     text = self._left_out(PcfgError(error.message, source, line), " ")
-                    sentence = Sentence([], None, number, source, line, text, start, is_prose)
+                    sentence = sentence._replace(text=text)
                 if text.startswith(UNREADABLE):
                     continue
                 if hint and not is_prose and (word := untokenized_word(sentence.words)):
@@ -184,7 +189,8 @@ class Text:
         return None
 
     def _has_paragraphs(self, source: Path) -> bool:
-        return self.split_sentences or (is_document(source) and not (self.tagged or self.table))
+        is_by_line = self.tagged or self.table or self.brackets
+        return self.split_sentences or (is_document(source) and not is_by_line)
 
     def _rank(self, path: Path) -> int:
         """Rank a file: 0 is likeliest to be text. Only a folder's best-ranked files are read."""
@@ -209,6 +215,21 @@ class Text:
         names = opening.replace('"', "").lower()
         if _HEADER(names) and _SENTENCE_COLUMNS & {*map(str.strip, re.split("[\t,;]", names))}:
             raise PcfgError(_TABLE_AS_TEXT, source, line)
+
+    def _filled(self, sentence: Sentence) -> Sentence:
+        """A sentence with the words, tags and brackets that its text holds."""
+        text = sentence.text
+        if self.read_tree and (tree := self.read_tree(compose(text))):
+            tags = tree[1] if self.tagged else None
+            return sentence._replace(words=tree[0], tags=tags, brackets=tree[2], is_prose=False)
+        words, tags = self._tokens(text, sentence.is_prose)
+        sentence = sentence._replace(words=words, tags=tags)
+        if not self.brackets:
+            return sentence
+        spans = bracket_spans(text, sentence.offsets)
+        if any(start == end for start, end in spans):
+            raise PcfgError("a pair of brackets has no words; as words, write them -LRB- -RRB-")
+        return sentence._replace(brackets=spans)
 
     def _tokens(self, text: str, is_prose: bool) -> tuple[list[str], list[str] | None]:
         """Split a sentence's text into words, and their tags if the input is tagged."""
@@ -268,14 +289,6 @@ class Text:
                 yield source_name(file), blocks
 
 
-def _with_brackets(sentence: Sentence) -> Sentence:
-    """A sentence with the spans that the brackets in its text enclose."""
-    spans = bracket_spans(sentence.text, sentence.offsets)
-    if any(start == end for start, end in spans):
-        raise PcfgError("a pair of brackets has no words; as words, write them -LRB- -RRB-")
-    return sentence._replace(brackets=spans)
-
-
 def _refusal(path: Path) -> str | None:
     """The reason why a file cannot be read as sentences, if its name shows one."""
     return _TABLE_AS_TEXT if extension(path) in _TABLE_FILES else refusal(path)
@@ -299,7 +312,7 @@ def is_likelier_a_sentence(path: str) -> bool:
     return " " in path and os.sep not in path and not os.path.lexists(path)
 
 
-def within(words: Sequence[str], max_length: int) -> Sequence[str]:
+def checked_length(words: Sequence[str], max_length: int) -> Sequence[str]:
     """Return the words, or raise `TooLarge` if there are more than `max_length`."""
     if len(words) > max_length:
         raise TooLarge(f"{counted(len(words), 'word')} are more than --max-length {max_length}")

@@ -169,6 +169,27 @@ def test_brackets_go_with_prose_stuck_punctuation_and_tags(cli, flags, text, spa
     assert ("NP", *span) in {(one["label"], one["start"], one["end"]) for one in found}
 
 
+@pytest.mark.parametrize(
+    "line", ["(CD players) are cheap .", "(NP is (a label)) here .", "(I (saw it))", "(X rays)"]
+)
+def test_words_that_look_like_labels_stay_words(cli, line):
+    run = cli("parse", "--brackets", "--format", "words", stdin=line)
+    assert run.out.split() == line.replace("(", "").replace(")", "").split()
+
+
+def test_a_tree_gives_its_words_as_they_are_and_on_request_its_tags(cli):
+    tree = "-7.5\t(SATZ (KP (NN cannot) (VBZ dog)) (VBD ran))"
+    run = cli("parse", "--brackets", "--tokenize", "--format", "json", stdin=tree)
+    assert json.loads(run.out)["tokens"] == ["cannot", "dog", "ran"]
+    run = cli("parse", "--brackets", "--tagged", "--format", "tagged", stdin=tree)
+    assert run.out == "cannot/NN dog/VBZ ran/VBD\n"
+
+
+def test_a_markdown_file_is_not_split_inside_a_bracket(cli, write):
+    run = cli("parse", "--brackets", "--tokenize", write("m.md", "I saw (the man. He left) today."))
+    assert run.status == 0 and run.out.count("(ROOT") == 1
+
+
 def test_what_does_not_go_with_brackets_is_refused(cli, data):
     for flags in ["--algorithm", "earley"], ["--split-sentences"], ["--format=spans", "--offsets"]:
         assert cli("parse", "--brackets", *flags).status == 2

@@ -110,3 +110,13 @@ def test_a_users_label_is_a_label_like_any_other(model, old):
         assert found[0][0] == trees[0], label
         if model not in ("latent", "lexicalized"):  # random starts and head rules go by labels
             assert found[1] == pytest.approx(logprobs), label
+
+
+def test_a_small_grammar_bends_its_rules_too_unless_exact():
+    """Only a very rare phrase has a TO, so the tree that keeps to the rules is far behind."""
+    usual = Tree.parse("(ROOT (S (NP (NN dogs)) (VP (VB go) (PP (IN in) (NP (NN cars))))))")
+    rare = Tree.parse("(ROOT (X (Y (Z (NN dogs))) (Y (Z (VB go))) (Y (Z (TO to))) (Y (NN cars))))")
+    grammar, sentence = train([usual] * 50_000 + [rare]), ("dogs go to cars", "NN VB TO NN")
+    bent, strict = (Parser(grammar, exact=exact).parse(*sentence) for exact in (False, True))
+    assert (bent.tree[0].label, strict.tree[0].label) == ("S", "X")
+    assert bent.tree.tagged() == strict.tree.tagged()

@@ -1,7 +1,8 @@
 """The stages of a latent grammar's pipeline, and its max-rule-product scores.
 
 A beam search gives the narrow forests. For the wide ones, the grammar without its splits fills a
-chart, and its projection onto the first splits prunes that chart's forest further.
+chart, and its *projection* prunes that chart's forest further. The projection is the grammar as it
+was after two split-merge cycles; the beam searches with it too.
 
 The full grammar then gives the posterior of each edge that is left, and the tree with the highest
 product of posteriors wins (Petrov and Klein, 2007). Several grammars multiply their posteriors
@@ -40,7 +41,8 @@ _PROJECTED_FACTOR = 30  # the projection knows more than the chart, so its thres
 
 # In a forest from the beam, the full grammars skip what the earlier posteriors make unlikely.
 _LEAST_ROW = 1e-5  # the posterior that a row of a rule's table needs
-_LEAST_EDGE = (3e-3, 2e-2)  # the mean posterior that an edge needs for grammar 2, and for the rest
+# The mean posterior that an edge needs for the second grammar of a product, and for later ones.
+_LEAST_FOR_SECOND, _LEAST_FOR_LATER = 3e-3, 2e-2
 _SKIPPED = 1e-3  # is added to each posterior, since those of skipped edges are only nearly 0
 
 
@@ -94,7 +96,7 @@ class SubsymbolScorer:
         return forests.replacing(forests.forest.keeping(posteriors > _PROJECTED_FACTOR * threshold))
 
     def rescore(self, forests: Forests) -> Forests | None:
-        """An edge scores the mean of its log posteriors under the grammars.
+        """An edge scores the mean of its log posteriors under the grammars of the product.
 
         If the forests come with posteriors, as the beam's do, each grammar is pruned by those of
         the grammars before it.
@@ -106,7 +108,7 @@ class SubsymbolScorer:
             if priors is not None:
                 if number:
                     mean = posteriors[:number].mean(0)
-                    priors = mean * (mean > _LEAST_EDGE[number > 1])
+                    priors = mean * (mean > (_LEAST_FOR_LATER if number > 1 else _LEAST_FOR_SECOND))
                 latent = latent._replace(priors=priors, least=_LEAST_ROW)
             logprobs = inside_outside(latent, packing.tables, Tally(edges=posteriors[number]))
             has_parse.append(logprobs.max() > -math.inf)

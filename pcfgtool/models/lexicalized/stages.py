@@ -40,7 +40,7 @@ def lexicalized_pipeline(cky: Cky, exact: bool) -> Pipeline:
     """The search of a lexicalized grammar. If `exact`, it prunes nothing."""
     wide = ChartPruner(cky, [0.0] if exact else _WIDE_THRESHOLDS)
     narrow, guided = (None if exact else ChartPruner(cky, [one]) for one in _NARROW_THRESHOLDS)
-    stages = Stages(wide, HeadScorer(cky.form), narrow, guided, too_long=_in_parts)
+    stages = Stages(wide, HeadScorer(cky.form), narrow, guided, parse_too_long=_in_parts)
     return Pipeline(cky, stages, exact=exact)
 
 
@@ -71,6 +71,11 @@ def _parts(cky: Cky, words: Words, start: int, end: int) -> list[slice]:
         key=lambda at: (_STOPS.get(words[at - 1], 0), -abs(2 * at - start - end)),
     )
     return _parts(cky, words, start, cut) + _parts(cky, words, cut, end)
+
+
+def _is_part(name: str) -> bool:
+    """Whether a symbol stands for some of the children of a binarized phrase."""
+    return name.startswith(HIDDEN) and not name.startswith((UNTAGGED, PIECE))
 
 
 class HeadScorer:
@@ -120,8 +125,12 @@ class HeadScorer:
         return self.numbers.get(name, len(self.numbers))
 
     def _symbol(self, name: str) -> tuple[int, ...]:
-        """The fields of a symbol's `splitting.SYMBOL`."""
-        is_part = name.startswith(HIDDEN) and not name.startswith((UNTAGGED, PIECE))
+        """The fields of a symbol's `splitting.SYMBOL`, decoded from its name.
+
+        `NP^+base^S` is a base NP under an S. `@VP^S^>PP` is a hidden part of a VP under an S,
+        whose last modifier is on the right, and whose next one is a PP.
+        """
+        is_part = _is_part(name)
         bare, *annotations = name[is_part:].replace(TOP, "").split(CARET)
         has_mark = annotations[:1] == [BASE[1:]]
         is_base = has_mark and bare == "NP"  # on a VP, the same mark is for a verb's base form
@@ -134,11 +143,11 @@ class HeadScorer:
         if edge[2] == NONE:
             return False
         parent, left, right = (str(self.form.names[symbol]) for symbol in edge[:3])
-        parts = [self._symbol(name)[4] for name in (parent, left, right)]
+        parts = [_is_part(name) for name in (parent, left, right)]
         if parts[0]:
             return parent.rpartition(CARET)[2].startswith(events.LEFT)
         if any(parts):
-            return bool(parts[2])
+            return parts[2]
         labels = [label_of(name) or "" for name in (parent, left, right)]
         return self.heads.head(labels[0], labels[1:]) == 1
 

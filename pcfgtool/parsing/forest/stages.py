@@ -18,7 +18,7 @@ class Forests(NamedTuple):
     nodes. The best tree of a sentence is the one whose edges have the highest sum of `scores`.
     """
 
-    requests: Sequence[Request]
+    requests: Sequence[Request]  # the very objects that the pruner was given, not copies
     leaves: Leaves  # the lexicon's entries for all the words
     forest: Forest
     roots: np.ndarray  # [sentences + 1] where the nodes of each sentence begin
@@ -39,7 +39,11 @@ class Pruner(Protocol):
     """The first stage, which finds the likely part of each sentence's chart."""
 
     def forests(self, batch: Sequence[Request]) -> Iterator[Forests]:
-        """Forests for the sentences that it can serve. A sentence may get several, ever wider."""
+        """Forests for the requests, in order, leaving out any that the pruner cannot serve.
+
+        A beam gives one `Forests` for the whole batch. A chart gives one for a single request at
+        a time, and another each time that it lowers its threshold.
+        """
 
 
 class Rescorer(Protocol):
@@ -59,8 +63,8 @@ class ModelScorer(Rescorer, Protocol):
         """The log probability of any tree."""
 
 
-class Guide(Rescorer, Protocol):
-    """A rescorer that also reads the sentences before they are pruned."""
+class Adviser(Rescorer, Protocol):
+    """A rescorer that also reads the sentences before they are pruned, as a neural guide does."""
 
     def advised(self, batch: Sequence[Request]) -> list[Request]:
         """The requests with the guide's `advice`, and the spans that it is sure of `uncrossed`."""

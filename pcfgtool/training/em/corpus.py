@@ -3,7 +3,7 @@
 import itertools
 import re
 import sys
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, counted, notice
@@ -14,15 +14,13 @@ from pcfgtool.prose.sentences import Text
 from pcfgtool.text.files import Path, is_folder, source_name
 from pcfgtool.text.tokens import SPACE, split_tokens
 from pcfgtool.trees.brackets import fault_in
-from pcfgtool.trees.cleaning import NOT_WORDS, bare_label, clean, is_failed_parse
+from pcfgtool.trees.cleaning import is_failed_parse
 from pcfgtool.trees.formats.base import File, Options
 from pcfgtool.trees.formats.registry import format_of, read_file
 from pcfgtool.trees.formats.treebank import Reader, cleaned
-from pcfgtool.trees.labels import ROOT_LABELS
-from pcfgtool.trees.tree import Tree, fold, spans_of
+from pcfgtool.trees.tree import Tree, spans_of
 
 _TOKENS = re.compile(f"[()]|[^(){SPACE}]+").findall
-_FIRST_ITEMS = re.compile(rf"\([{SPACE}]*+([^(){SPACE}]++)").findall
 _LOOK_AHEAD = 200
 
 
@@ -98,26 +96,6 @@ def _are_trees(lines: list[str]) -> bool:
         return True
     firsts = [token for before, token in itertools.pairwise(tokens) if before == "(" != token]
     return bool(firsts) and all(map(str.isupper, firsts)) and any(map(str.islower, tokens))
-
-
-def without_labels(labels: Container[str | None], line: str) -> str:
-    """A line for `parse --brackets`: a tree is reduced to its words and unlabelled brackets.
-
-    A line is a tree if it opens with a bracket, and most brackets open with a grammar's `labels`.
-
-    >>> without_labels({"S", "NP", "V"}, "(S (NP (N dogs)) (V bark))")
-    '( ( dogs ) bark )'
-    """
-    firsts = [bare_label(first) for first in _FIRST_ITEMS(line) if any(map(str.isalpha, first))]
-    is_label = [first in labels or first in ROOT_LABELS or first in NOT_WORDS for first in firsts]
-    if not line.startswith("(") or 2 * sum(is_label) <= len(firsts):
-        return line
-    if line.count("(") != line.count(")"):
-        advice = "give each tree on one line, as pcfgtool trees prints them"
-        raise PcfgError(f"the brackets of this tree do not balance; {advice}")
-    if not (tree := clean(Tree.parse(line))) or is_failed_parse(tree):
-        return " ".join(tree.words() if tree else ())
-    return fold(tree, lambda node, below: below[0] if node.is_tag else f"( {' '.join(below)} )")
 
 
 def of_tree(tree: Tree) -> Bracketed:
