@@ -57,8 +57,9 @@ def decode_blocks(
             raise PcfgError(f"this is a zip archive; {advice}", source)
         if "\0" in line:
             raise PcfgError(f"this looks like a binary file; if it is text, {_ASK}", source, number)
-        if not line.isascii():
-            decoder.check(line, number)
+        if line.isascii():
+            return line
+        decoder.check(line, number)
         # Files that were joined with `cat` have a byte-order mark on more than the first line.
         line = line.lstrip("\ufeff") if form != "typed" or number == 1 else line
         return compose(line) if form == "composed" else line

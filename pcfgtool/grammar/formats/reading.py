@@ -1,12 +1,10 @@
 """Reading a grammar file: NLTK's syntax, and what `writing` adds to it (see docs/formats.md)."""
 
-import itertools
 import math
 import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from operator import itemgetter
 from typing import Any, NamedTuple, Protocol
 
 from pcfgtool import limits
@@ -94,21 +92,15 @@ def statements_in(source: Source) -> list[tuple[int, str]]:
 def gather(source: Source, statements: Sequence[tuple[int, str]]) -> "Statements":
     """Parse each statement separately. `Statements.grammar` checks them against each other."""
     file = Statements(source)
-    matches = list(map(syntax.simple_rule, map(itemgetter(1), statements)))
-    done = 0
-    for is_simple, run in itertools.groupby(matches, bool):
-        found = list(run)
-        own, done = statements[done : done + len(found)], done + len(found)
-        if is_simple and not file.ended:
-            file.add_simple(list(map(itemgetter(0), own)), found)  # type: ignore[arg-type]
-            continue
-        for number, line in own:
-            try:
-                file.add(number, line)
-            except PcfgError as error:
-                cause = syntax.FEATURE_GRAMMAR if syntax.has_features(line) else error.message
-                cut = file.has_header and not file.ended and number == statements[-1][0]
-                raise PcfgError(_CUT_OFF if cut else cause, file.source, number) from None
+    for number, line in statements:
+        try:
+            file.add(number, line)
+        except PcfgError as error:
+            cause = syntax.FEATURE_GRAMMAR if syntax.has_features(line) else error.message
+            cut = file.has_header and not file.ended and number == statements[-1][0]
+            raise PcfgError(_CUT_OFF if cut else cause, file.source, number) from None
+    if file.has_header and not file.ended:
+        raise PcfgError(_CUT_OFF, file.source, number)
     return file
 
 
@@ -144,7 +136,7 @@ class Statements:
         self.lines: list[int] = []
         self.tables: dict[int, str] = {}  # the text in braces, by rule
         self.start: str | None = None
-        self.start_line = self.last_line = 0
+        self.start_line = 0
         self.model = "written"
         self.annotated = self.has_header = self.ended = False  # seen %marked, %format, %end
         self.settings: dict[str, str] = {}
@@ -155,12 +147,17 @@ class Statements:
         """Parse and add one statement: a directive or a line of rules."""
         if self.ended:
             raise PcfgError("there is more after %end; move it above that line")
-        self.last_line = number
         if line[0] == "%":
             fields = syntax.read_fields(line)
             if fields[0] == "%record" and len(fields) > 1:
                 return self.records[fields[1]].append(tuple(fields[2:]))
             return self._directive(number, *fields)
+        if match := syntax.simple_rule(line):
+            if match["tables"]:
+                self.tables[len(self.rules)] = match["tables"]
+            self.rules.append(syntax.read_simple(match))
+            self.lines.append(number)
+            return
         if line[0] == "|" and self.rules:
             line = f"{write_symbol(self.rules[-1].lhs)} -> {line[1:]}"
         rules, tables = syntax.read_rules(line)
@@ -168,15 +165,6 @@ class Statements:
             self.tables[len(self.rules)] = tables
         self.rules += rules
         self.lines += [number] * len(rules)
-
-    def add_simple(self, numbers: list[int], matches: list[re.Match[str]]) -> None:
-        """Add a run of lines that matched `syntax.simple_rule`, with their line numbers."""
-        for index, match in enumerate(matches, len(self.rules)):
-            if match.end() < match.endpos:
-                self.tables[index] = match.string[match.end() + 1 :].partition("#")[0]
-        self.rules += syntax.read_simple(matches)
-        self.lines += numbers
-        self.last_line = numbers[-1]
 
     def _directive(self, number: int, name: str, *rest: str) -> None:
         if name in ("%feature", "%usual", "%unknown") or name in self._owners:
@@ -206,8 +194,6 @@ class Statements:
 
     def grammar(self) -> Pcfg:
         """Check the statements against each other, and return their grammar."""
-        if self.has_header and not self.ended:
-            raise PcfgError(_CUT_OFF, self.source, self.last_line)
         if not self.rules:
             raise PcfgError("there are no rules, such as S -> NP VP [1.0]", self.source)
         self._check_duplicates()

@@ -1,9 +1,10 @@
 """The parser for one line of a grammar file: rules, or the fields of a directive."""
 
+import functools
 import math
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.grammar.pcfg import MOST_WEIGHT, Rule, Word
@@ -50,21 +51,23 @@ _TOKEN = re.compile(
 _NAME = r"(?!ε)[\w@,.$](?>[^\s'\"|\[\]#→⟶>=]++|(?<=\^)>)*+"
 _ITEM = rf"""(?:'[^\s'\\]++'|{_NAME}|"[^\s"\\]++")"""
 _WEIGHT = r"[0-9]\.[0-9]{1,30}+(?>e-[0-9][0-9]?+)?+|[0-9]e-[0-9][0-9]?+"
-simple_rule = re.compile(rf"({_NAME}) ->((?> {_ITEM})++)(?: \[({_WEIGHT})\](?=$| \{{)|$)").match
+simple_rule = re.compile(
+    rf"({_NAME}) ->((?> {_ITEM})++)(?: \[({_WEIGHT})\](?=$| (?P<tables>\{{[^#]*+))|$)"
+).match
 """Matches the commonest kind of rule line, up to any tables, for the fast `read_simple`."""
 
 
-def read_simple(matches: Sequence[re.Match[str]]) -> list[Rule]:
-    """The rules for a list of `simple_rule` matches. A missing weight is NaN."""
-    lefts, rights, weights = zip(*[match.groups("nan") for match in matches], strict=True)
-    sides = {
-        text: tuple([Word(i[1:-1]) if i[0] in "'\"" else i for i in text.split()])
-        if " " in text[1:] or text[1] not in "'\""
-        else (Word(text[2:-1]),)
-        for text in set(rights)
-    }
-    columns = map(sys.intern, lefts), map(sides.__getitem__, rights), map(float, weights)
-    return list(map(Rule, *columns))
+def read_simple(match: re.Match[str]) -> Rule:
+    """The rule that `simple_rule` matched. A missing weight is NaN."""
+    return Rule(sys.intern(match[1]), _simple_side(match[2]), float(match[3] or "nan"))
+
+
+@functools.lru_cache(1 << 16)
+def _simple_side(text: str) -> tuple[str | Word, ...]:
+    """The items of a right side without escapes. Equal sides share one tuple, to save memory."""
+    if text[1] in "'\"" and " " not in text[1:]:  # most rules have just one word
+        return (Word(text[2:-1]),)
+    return tuple([Word(item[1:-1]) if item[0] in "'\"" else item for item in text.split()])
 
 
 def _tokens(line: str) -> Iterator[re.Match[str]]:
@@ -97,8 +100,6 @@ def read_rules(line: str) -> tuple[list[Rule], str]:
         if kind == "bar":
             rules.append(Rule(lhs, tuple(rhs), weight))
             rhs, weight = [], math.nan
-        elif kind == "symbol" and math.isnan(weight) and text != "ε":
-            rhs.append(text)
         elif kind == "tables" and not rules and not tables and not math.isnan(weight):
             tables = text
         elif not math.isnan(weight):
@@ -159,8 +160,8 @@ def _read_item(kind: str | None, text: str) -> list[str | Word]:
         return [Word(unquote(text))] if len(text) > 2 else []
     if kind == "quoted":
         return [unquote(text)]
-    if text == "ε":
-        return []
+    if kind == "symbol":
+        return [] if text == "ε" else [text]
     if kind == "arrow":
         raise PcfgError("there is a second arrow; give each left side a line of its own")
     if kind == "tables":

@@ -85,8 +85,8 @@ def random_lines(count):
 def test_the_quick_reader_agrees_with_the_general_one():
     matches = list(filter(None, map(simple_rule, random_lines(20_000))))
     assert len(matches) > 1000
-    for match, rule in zip(matches, read_simple(matches), strict=True):
-        assert repr([rule]) == repr(read_rules(match[0])[0]), match.string
+    for match in matches:
+        assert repr([read_simple(match)]) == repr(read_rules(match[0])[0]), match.string
 
 
 def test_a_damaged_file_is_refused_or_survives_another_round():
