@@ -247,7 +247,7 @@ def conditioned_on_finite(rules: Sequence[Rule], mass: Mapping[str, float]) -> l
     its symbols has infinite mass.
     """
     scales = {symbol: math.log(m) if m else -math.inf for symbol, m in mass.items() if m < math.inf}
-    kept = [r for r in rules if mass[r.lhs] and all(x in scales for x in (r.lhs, *children(r)))]
+    kept = [r for r in rules if mass[r.lhs] and {r.lhs, *children(r)} <= scales.keys()]
     return rescaled(kept, scales)
 
 

@@ -54,12 +54,11 @@ def _merged(located: Iterable[tuple[Line, Rule]], weighted: bool) -> list[tuple[
     found: dict[object, tuple[Line, Rule]] = {}
     repeats = []
     for line, rule in located:
-        if earlier := found.get(rule[:2]):
-            repeats.append((line, rule, earlier[0].number))
+        place, earlier = found.setdefault(rule[:2], (line, rule))
+        if earlier is not rule:
+            repeats.append((line, rule, place.number))
             if weighted:
-                found[rule[:2]] = earlier[0], rule._replace(weight=earlier[1].weight + rule.weight)
-        else:
-            found[rule[:2]] = line, rule
+                found[rule[:2]] = place, rule._replace(weight=earlier.weight + rule.weight)
     if repeats:
         line, rule, first = repeats[0]
         fate = "have their weights added up" if weighted else "count once"

@@ -29,7 +29,7 @@ def in_columns(
         one, other = _drafts(lines, True, quotes), _drafts(lines, False, quotes)
         is_first = not weights.sums_to_one(other)
         if not is_first and weights.sums_to_one(one):
-            raise Ambiguous(weight_first=one, weight_last=other)
+            raise Ambiguous({"weight-first": one, "weight-last": other})
     conventions += ["columns", "the weight first" if is_first else "the weight last"]
     return _drafts(lines, is_first, quotes)
 

@@ -184,7 +184,7 @@ def _has_commas_between_items(drafts: Sequence[Draft]) -> bool:
 def _both_readings(error: Ambiguous, quotes: Quotes) -> PcfgError:
     """The error that shows the first rule under both readings of the weights."""
     shown = []
-    for name, drafts in error.readings.items():
+    for name, drafts in error.args[0].items():
         draft = drafts[0]
         weight = f" with the weight {draft.weight}" if draft.weight else " with no weight"
         rule = excerpt(quotes.shown(f"{draft.lhs} -> {draft.side}".strip()))

@@ -39,12 +39,8 @@ class Draft(NamedTuple):
     weight: str | None = None
 
 
-class Ambiguous(PcfgError):
-    """The error for weights that can be read in two ways. `readings` has each by `--from` name."""
-
-    def __init__(self, **readings: Sequence[Draft]) -> None:
-        super().__init__("the weights can be read in two ways")
-        self.readings = {name.replace("_", "-"): drafts for name, drafts in readings.items()}
+class Ambiguous(Exception):
+    """Weights can be read in two ways. The argument maps two `--from` names to their drafts."""
 
 
 def value(draft: Draft) -> float:
@@ -113,7 +109,7 @@ def _if_unambiguous(drafts: Sequence[Draft], weighted: list[Draft], is_sure: boo
     """Return `weighted`, or raise if the weights may be words, as in `S -> x = 1` or `f ( 1 )`."""
     are_bits = all(re.fullmatch(r"[01]|.\s++[01]\s++.", one.weight or "") for one in weighted)
     if are_bits and not is_sure and sums_to_one(weighted):
-        raise Ambiguous(weight_last=weighted, unweighted=drafts)
+        raise Ambiguous({"weight-last": weighted, "unweighted": drafts})
     return weighted
 
 
@@ -146,4 +142,4 @@ def _are_weights(drafts: Sequence[Draft], weighted: Sequence[Draft], allow_count
             return True
         if are_like_items and any(map(str.isdecimal, items)):
             return False
-    raise Ambiguous(weight_last=weighted, unweighted=drafts)
+    raise Ambiguous({"weight-last": weighted, "unweighted": drafts})
