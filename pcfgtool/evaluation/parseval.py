@@ -230,8 +230,7 @@ def _aligned_tags(guess: Bracketing, truth: Bracketing) -> list[str]:
 
 def _scored_tags(tags: list[str], kept: list[bool], settings: Settings) -> list[str]:
     equal = settings.label_classes
-    scored = list(compress(tags, kept))
-    return scored if equal.keys().isdisjoint(scored) else [equal.get(tag, tag) for tag in scored]
+    return [equal.get(tag, tag) for tag in compress(tags, kept)]
 
 
 def scored_spans(spans: Sequence[Span], positions: list[int], settings: Settings) -> list[Span]:
@@ -326,7 +325,8 @@ def _own_f1(one: Counts) -> float:
 
 def summed(sentences: Sequence[Counts]) -> Counts:
     """Add up each field of the sentences' counts. `failed` becomes the number of failed parses."""
-    return Counts._make(sum(one[at] for one in sentences) for at in range(len(Counts._fields)))
+    zeros = [0] * len(Counts._fields)
+    return Counts._make(map(sum, zip(zeros, *sentences, strict=True)))
 
 
 def total(sentences: Sequence[Counts], settings: Settings) -> Scores:

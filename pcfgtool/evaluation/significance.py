@@ -70,7 +70,7 @@ def _bootstrap(table: Array, random: np.random.Generator, resamples: int) -> Arr
     """Sum the counts over each resample of the sentences. Both systems get the same resamples."""
     size, rows = len(table), table.reshape(-1, 4)
     sums = [
-        np.bincount(random.integers(size, size=size), minlength=size).astype(np.float64) @ rows
+        np.bincount(random.integers(size, size=size), minlength=size) @ rows
         for _ in range(resamples)
     ]
     return np.array(sums).reshape(-1, 2, 2)
@@ -82,7 +82,7 @@ def _shuffle(table: Array, random: np.random.Generator, resamples: int) -> Array
     changes = changes[changes.any(axis=1)]
     at_once = max(_CELLS_AT_ONCE // max(len(changes), 1), 1)  # resamples, to bound memory
     moved = [
-        random.integers(2, size=(batch, len(changes)), dtype=bool).astype(np.float64) @ changes
+        random.integers(2, size=(batch, len(changes)), dtype=bool) @ changes
         for batch in np.diff([*range(0, resamples, at_once), resamples])
     ]
     return table.sum(axis=0) + np.concatenate(moved).reshape(-1, 2, 2)

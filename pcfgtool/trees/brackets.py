@@ -122,15 +122,12 @@ def fault_in(text: str) -> str:
     return bytes.fromhex(found[1]).decode(errors="replace") if (found := _FAULT(text)) else ""
 
 
-def first_trees(lines: Iterable[str], node: MakeNode, most: int) -> list[Any]:
-    """Return up to `most` well-formed trees from the start, silently skipping malformed ones."""
-    records, found = _Records(lines, "", node, 1), []
+def well_formed_trees(lines: Iterable[str], node: MakeNode) -> Iterator[Any]:
+    """Yield the trees in some lines, silently skipping malformed ones."""
+    records = _Records(lines, "", node, 1)
     for line, text in records:
         with contextlib.suppress(PcfgError):
-            found += [tree for tree, _ in records.trees_of(line, text)]
-        if len(found) >= most:
-            break
-    return found[:most]
+            yield from (tree for tree, _ in records.trees_of(line, text))
 
 
 class _Records:
@@ -209,7 +206,7 @@ class _Records:
                 ends = indent <= margin or _OPENS_ROOT(line, indent) or line[indent:][:1] != "("
                 ends = ends and line[indent:][:1] != ")"
             else:
-                ends = indent <= margin and self._opens_tree(line, indent, len(lines), lines[0])
+                ends = indent <= margin and self._opens_tree(line, indent, lines)
             if ends:
                 self._returned.appendleft(item)
                 return lines
@@ -229,11 +226,11 @@ class _Records:
             return self._lines_of_record(first, lines[0])
         return lines
 
-    def _opens_tree(self, line: str, indent: int, lines_so_far: int, first_line: str) -> bool:
+    def _opens_tree(self, line: str, indent: int, before: list[str]) -> bool:
         """Whether a line at the margin begins a new tree, although the last is still open."""
         if self._trust_indentation:
             return line.startswith("(", indent)
-        return bool(_OPENS_ROOT(line, indent)) and (lines_so_far > 1 or ")" in first_line)
+        return bool(_OPENS_ROOT(line, indent)) and (len(before) > 1 or ")" in before[0])
 
     def trees_of(self, line: int, text: str) -> list[tuple[Any, int]]:
         """Return a record's trees with their lines, or raise an error if it is malformed."""

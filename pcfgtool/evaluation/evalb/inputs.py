@@ -9,9 +9,8 @@ from pcfgtool.errors import PcfgError
 from pcfgtool.evaluation.evalb.sentences import Sentence, read_sentence, unreadable
 from pcfgtool.evaluation.settings import Settings
 from pcfgtool.text.files import Path, read_bytes, read_lines, source_name
-from pcfgtool.trees.brackets import NotATreebank
+from pcfgtool.trees.brackets import NotATreebank, scan_trees
 from pcfgtool.trees.formats.base import ADDED_ROOT, File, Options
-from pcfgtool.trees.formats.penn import read_brackets
 from pcfgtool.trees.formats.registry import FORMATS, format_of, read_file
 from pcfgtool.trees.formats.treebank import Reader
 from pcfgtool.trees.tree import Tree
@@ -90,10 +89,9 @@ def _refuse_other_text(lines: list[str], source: str) -> None:
 def _entries(lines: list[str], source: str, first: int) -> list[Tree | PcfgError]:
     """Read Penn brackets into a list of trees, with an error in place of each malformed one."""
     entries: list[Tree | PcfgError] = []
-    trees = read_brackets(lines, source, on_bad=entries.append, first_line=first)
     try:
-        for located in trees:
-            entries.append(located.tree)
+        for tree, _ in scan_trees(lines, source, Tree, on_bad=entries.append, first_line=first):
+            entries.append(tree)
     except NotATreebank as error:
         entries.append(error)
     return entries

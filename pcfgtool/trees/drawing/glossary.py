@@ -15,6 +15,13 @@ from pcfgtool.trees.labels import HIDDEN, ROOT_LABELS, TEXTBOOK_TAGS, escape
 _PENN_SHARE = 0.8
 _NAME = re.compile(r"-[A-Z]+-|.[^-=^[]*?(?=[-=^[]|\|<|$)", re.IGNORECASE | re.DOTALL)
 _ADDITION = re.compile(r"\[.*\]|\^[^[]*|\|<.*|.[^-=^[]*", re.DOTALL)
+_ADDITION_MEANINGS = {
+    rf"(?:{HIDDEN}|\|<).*": "part of such a phrase, made by binarization",
+    r"\^.*": "annotation, such as the label of the phrase above",
+    r"\[.*\]": "head word",
+    r"-\d+": "index, shared with an empty element or a parallel phrase",
+    r"=\d+": "parallel to the phrase with this index",
+}
 
 
 class Gloss(NamedTuple):
@@ -61,16 +68,9 @@ def parts(label: str) -> list[Gloss]:
 
 def _addition(text: str) -> Gloss:
     """The entry for one addition to a label: an annotation, head word, index or function tag."""
-    if text.startswith((HIDDEN, "|<")):
-        return Gloss(text, "part of such a phrase, made by binarization")
-    if text.startswith("^"):
-        return Gloss(text, "annotation, such as the label of the phrase above")
-    if text.startswith("[") and text.endswith("]"):
-        return Gloss(text, "head word")
-    if re.fullmatch(r"-\d+", text):
-        return Gloss(text, "index, shared with an empty element or a parallel phrase")
-    if re.fullmatch(r"=\d+", text):
-        return Gloss(text, "parallel to the phrase with this index")
+    for pattern, meaning in _ADDITION_MEANINGS.items():
+        if re.fullmatch(pattern, text, re.DOTALL):
+            return Gloss(text, meaning)
     return _find(text)
 
 

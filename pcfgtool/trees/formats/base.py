@@ -4,12 +4,13 @@ import enum
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, Remark, excerpt
 from pcfgtool.text.decoding import compose
 from pcfgtool.text.tokens import split_tokens
-from pcfgtool.trees.brackets import SKIP_HINT, first_trees
+from pcfgtool.trees.brackets import SKIP_HINT, well_formed_trees
 from pcfgtool.trees.cleaning import phrase_label
 from pcfgtool.trees.crossing import RAISED, Node, without_crossing
 from pcfgtool.trees.labels import escape
@@ -107,7 +108,7 @@ class Head:
     @cached_property
     def trees(self) -> Sequence[Tree]:
         """The first well-formed trees, read as Penn brackets."""
-        return first_trees(self.lines, Tree, SAMPLED_TREES)
+        return list(islice(well_formed_trees(self.lines, Tree), SAMPLED_TREES))
 
     @cached_property
     def nodes(self) -> list[Tree]:

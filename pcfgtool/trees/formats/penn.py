@@ -3,23 +3,27 @@
 Many other formats use this reader, rewriting their lines before it or their trees after it.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from pcfgtool.trees.brackets import scan_trees
 from pcfgtool.trees.formats.base import File, Format
 from pcfgtool.trees.tree import BLANK, Located, Tree, fold
 
 
-def read_brackets(lines: Iterable[str], source: str, **options: Any) -> Iterator[Located]:
-    """Yield the trees in some lines. See `scan_trees` for the options; its None becomes `BLANK`."""
-    for tree, line in scan_trees(lines, source, Tree, **options):
-        yield Located(BLANK if tree is None else tree, source, line)
-
-
 def _read(file: File) -> Iterator[Located]:
-    kinds = {"on_empty": file.on_empty, "blanks": file.options.blanks, "remark": file.remark}
-    return read_brackets(file.lines, file.source, on_bad=file.on_bad, on_odd=file.on_odd, **kinds)
+    trees = scan_trees(
+        file.lines,
+        file.source,
+        Tree,
+        on_bad=file.on_bad,
+        on_empty=file.on_empty,
+        blanks=file.options.blanks,
+        on_odd=file.on_odd,
+        remark=file.remark,
+    )
+    for tree, line in trees:
+        yield Located(BLANK if tree is None else tree, file.source, line)
 
 
 FORMAT = Format("Penn brackets", lambda head: True, _read)

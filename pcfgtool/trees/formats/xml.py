@@ -126,12 +126,12 @@ def _tiger_nodes(elements: list[_Element]) -> list[Node]:
     for name, element in own.items():
         above, edge = edges.get(name, ("", _Element("edge", {}, 0)))
         function = edge.values.get("label", "")
-        node = Node("", places.get(above, 0), None, function.upper() in ("HD", "H", "HEAD"))
+        place, is_head = places.get(above, 0), function.upper() in ("HD", "H", "HEAD")
         if element.name == "nt":
-            nodes.append(node._replace(content=label_in(element.value("cat"), function)))
+            nodes.append(Node(label_in(element.value("cat"), function), place, None, is_head))
         else:
             leaf = Tree(label_in(element.value("pos")), words_in(element.value("word")))
-            nodes.append(node._replace(content=leaf, position=position))
+            nodes.append(Node(leaf, place, position, is_head))
             position += 1
     return nodes
 
@@ -143,30 +143,26 @@ def _alpino_nodes(elements: list[_Element]) -> list[Node]:
     if sorted(begins) != sorted(map(str, range(len(begins)))):
         raise PcfgError("the words must begin at 0, 1 and so on, with none left out or repeated")
     nodes = [Node(ADDED_ROOT, 0)]
-    above: list[tuple[int, int]] = [(0, 0)]  # the depth and place of each open phrase with a word
-    waiting: list[_Element] = []  # the open phrases without one yet
+    path: list[_Element] = []  # the open phrases, outermost first
+    places = [0]  # the indices in `nodes` of the root, and of the open phrases that have a word yet
     for element in elements:
-        while waiting and waiting[-1].depth >= element.depth:
-            waiting.pop()
-        while above[-1][0] >= element.depth:
-            above.pop()
+        while path and path[-1].depth >= element.depth:
+            path.pop()
+        del places[len(path) + 1 :]
         if "word" not in element.values:
             if not {"cat", "index"} & {*element.values}:
                 raise PcfgError("this <node> has no cat, word or index", line=element.line)
-            waiting.append(element)
+            path.append(element)
             continue
-        for one in [*waiting, element]:
-            function = one.values.get("rel", "")
-            node = Node("", above[-1][1], None, function == "hd")
-            above.append((one.depth, len(nodes)))
-            if one is element:
-                tag = label_in(one.values.get("pt") or one.value("pos"))
-                leaf = Tree(tag, words_in(one.value("word")))
-                nodes.append(node._replace(content=leaf, position=int(one.value("begin"))))
-            else:
-                nodes.append(node._replace(content=label_in(one.value("cat"), function)))
-        waiting.clear()
-        above.pop()
+        for phrase in path[len(places) - 1 :]:
+            function = phrase.values.get("rel", "")
+            label = label_in(phrase.value("cat"), function)
+            nodes.append(Node(label, places[-1], None, function == "hd"))
+            places.append(len(nodes) - 1)
+        tag = label_in(element.values.get("pt") or element.value("pos"))
+        leaf = Tree(tag, words_in(element.value("word")))
+        is_head = element.values.get("rel") == "hd"
+        nodes.append(Node(leaf, places[-1], int(element.value("begin")), is_head))
     return nodes
 
 

@@ -4,7 +4,7 @@ import nltk
 import pytest
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.trees.formats.penn import read_brackets
+from pcfgtool.trees.brackets import scan_trees
 from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.tree import Tree
 
@@ -102,7 +102,7 @@ def test_skip_bad_loses_only_the_malformed_trees(read, good, bad, caplog):
 def test_an_unclosed_tree_is_found_without_reading_on(good):
     lines = iter(["(S (VP (VB go)", *[good] * 100_000])
     with pytest.raises(PcfgError, match="never closed"):
-        list(read_brackets(lines, "in.mrg"))
+        list(scan_trees(lines, "in.mrg", Tree))
     assert len(list(lines)) > 80_000
 
 

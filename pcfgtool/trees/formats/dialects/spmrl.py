@@ -13,9 +13,8 @@ def _fits(head: Head) -> bool:
 
 def _read(file: File) -> Iterator[Located]:
     def bare(node: Tree, children: list[Tree | str]) -> Tree:
-        if (at := node.label.find("##", 1)) < 0:
-            return Tree(node.label, children)
-        return Tree(file.label(node.label[:at]), children)
+        at = node.label.find("##", 1)
+        return Tree(node.label if at < 0 else file.label(node.label[:at]), children)
 
     return Rewriter(node=None if file.options.raw else bare).read(file)
 
