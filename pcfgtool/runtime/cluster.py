@@ -68,7 +68,7 @@ class Cluster:
         def start(item: Any) -> Future[Any]:
             if self._closing.done():
                 raise PcfgError("the run has ended", self._address)
-            call = functools.partial(_call, VERSION, f"{key}-function", item=pickle.dumps(item))
+            call = functools.partial(_call, VERSION, item=pickle.dumps(item))
             work = self._run(key, payload, pickle.dumps(call))
             return asyncio.run_coroutine_threadsafe(work, self._loop)
 
@@ -207,16 +207,13 @@ def _ticks(seconds: float) -> int:
 
 
 _lock = threading.Lock()
-_functions: dict[str, Callable[[Any], Any]] = {}  # on a worker: the two most recently used
+_unpickled = functools.lru_cache(2)(pickle.loads)  # on a worker: the functions used last
 
 
-def _call(release: str, key: str, payload: bytes, item: bytes) -> Any:
+def _call(release: str, payload: bytes, item: bytes) -> Any:
     """On a worker, apply the pickled function `payload` to a pickled item."""
     if release != VERSION:
         raise PcfgError(f"a worker has pcfgtool {VERSION}; install {release} there")
     with _lock:
-        function = _functions.pop(key) if key in _functions else pickle.loads(payload)
-        _functions[key] = function
-        while len(_functions) > 2:
-            del _functions[next(iter(_functions))]
+        function = _unpickled(payload)
     return function(pickle.loads(item))

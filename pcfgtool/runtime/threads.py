@@ -46,18 +46,14 @@ def batched(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
 
     If reading an item raises an error, the items before it are yielded first.
     """
-    batch: list[Item] = []
-    try:
-        for item in items:
-            batch.append(item)
-            if len(batch) == size:
-                yield batch
-                batch = []
-    except Exception:
-        if batch:
+    rest = iter(items)
+    for first in rest:
+        batch = [first]
+        try:
+            batch.extend(itertools.islice(rest, size - 1))
+        except Exception:
             yield batch
-        raise
-    if batch:
+            raise
         yield batch
 
 

@@ -61,10 +61,7 @@ def read_blocks(
 
     An error comes after the lines before it. See `decode_blocks` for `on_bad` and `remark`.
     """
-    source = source_name(path)
-    with _reading(path), _open_input(path) as file:
-        chunks = _decompressed(_chunks(file), source)
-        yield from decode_blocks(chunks, source, encoding, form, on_bad, remark)
+    return decode_blocks(_read_chunks(path), source_name(path), encoding, form, on_bad, remark)
 
 
 def read_lines(
@@ -76,16 +73,22 @@ def read_lines(
 
 def read_bytes(path: Path) -> bytes:
     """The bytes of a whole file, decompressed but not decoded."""
+    return b"".join(_read_chunks(path))
+
+
+def _read_chunks(path: Path) -> Iterator[bytes]:
+    """Yield the decompressed bytes of a file as they arrive."""
     with _reading(path), _open_input(path) as file:
-        return b"".join(_decompressed(_chunks(file), source_name(path)))
+        yield from _decompressed(_chunks(file), source_name(path))
 
 
 def count_words(path: Path) -> int | None:
     """The approximate number of words in a file, or None if it can be read only once."""
     if not _can_be_read_twice(path):
         return None
+    chunks = _decompressed(_peek_at_stdin(), "") if path == "-" else _read_chunks(path)
     with _reading(path):
-        return sum(len(chunk.split()) for chunk in _decompressed(_peeked(path), ""))
+        return sum(len(chunk.split()) for chunk in chunks)
 
 
 def _can_be_read_twice(path: Path) -> bool:
@@ -95,12 +98,8 @@ def _can_be_read_twice(path: Path) -> bool:
     return bool(identity(path)) and not os.fspath(path).startswith(("/dev/stdin", "/dev/fd/"))
 
 
-def _peeked(path: Path) -> Iterator[bytes]:
-    """Yield the chunks of a file without moving the position of standard input."""
-    if path != "-":
-        with _open_input(path) as file:
-            yield from _chunks(file)
-        return
+def _peek_at_stdin() -> Iterator[bytes]:
+    """Yield the chunks of standard input, which must be a file, without moving its position."""
     position = 0
     while chunk := os.pread(sys.stdin.fileno(), _CHUNK, position):
         position += len(chunk)

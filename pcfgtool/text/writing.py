@@ -197,16 +197,14 @@ def _replacing(path: str, keeps: bool) -> Iterator[BinaryIO]:
 
 def _put_aside(partial: str, path: str, word: str) -> str:
     """Rename a temporary file to a visible name beside `path` if possible, and return its path."""
-    name = None
-    try:
+    with contextlib.suppress(OSError):
         name = new_file_beside(os.path.realpath(path) if os.path.islink(path) else path, word)
-        os.replace(partial, name)
-        return name
-    except OSError:
-        if name:
-            with contextlib.suppress(OSError):
-                os.remove(name)
-        return partial
+        try:
+            os.replace(partial, name)
+            return name
+        except OSError:
+            os.remove(name)
+    return partial
 
 
 def _truncate(path: str, end: int, is_compressed: bool) -> bool:
