@@ -31,9 +31,6 @@ class _Vector(types.Type):
     def constant(self, value: float) -> Any:
         return ir.Constant(self.ir, [value] * self.lanes)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Vector, (types.NamedUniTuple(self.number, 1, self.kind),)
-
 
 @register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):
@@ -81,32 +78,30 @@ def _larger(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
     return _call(builder, "maxnum", vector, one, other, fastmath=("nnan", "nsz"))
 
 
-def _plus(builder: Any, vector: _Vector, one: Any, other: Any) -> Any:
-    """Add two vectors in their semiring."""
-    if vector.kind is Real:
-        return builder.fadd(one, other, flags=["contract"])
-    if vector.kind is MinPlus:
-        return _call(builder, "umin", vector, one, other)
-    high = _larger(builder, vector, one, other)
-    if vector.kind is MaxPlus:
-        return high
-    # `exp` and `log` take a call for each lane, and most sums have a term too small to matter.
-    gap = _call(builder, "fabs", vector, builder.fsub(one, other))
-    is_near = builder.fcmp_ordered("<", gap, vector.constant(40.0))
-    total = cgutils.alloca_once(builder, vector.ir)
-    builder.store(high, total)
-    any_near = cgutils.is_not_null(builder, builder.bitcast(is_near, ir.IntType(vector.lanes)))
-    with builder.if_then(any_near):
-        gap = builder.select(is_near, gap, vector.constant(40.0))
-        ratio = _call(builder, "exp", vector, builder.fneg(gap))
-        gain = _call(builder, "log", vector, builder.fadd(vector.constant(1.0), ratio))
-        builder.store(builder.fadd(high, gain), total)
-    return builder.load(total)
-
-
 @intrinsic
-def _add(_: Any, one: Any, other: Any) -> Any:
-    return _emitting(one, (one, other), lambda _, builder, a, b: _plus(builder, one, a, b))
+def _add(_: Any, vector: Any, addend: Any) -> Any:
+    def emit(context: Any, builder: Any, one: Any, other: Any) -> Any:
+        if vector.kind is Real:
+            return builder.fadd(one, other, flags=["contract"])
+        if vector.kind is MinPlus:
+            return _call(builder, "umin", vector, one, other)
+        high = _larger(builder, vector, one, other)
+        if vector.kind is MaxPlus:
+            return high
+        # `exp` and `log` take a call for each lane, and most sums have a term too small to matter.
+        gap = _call(builder, "fabs", vector, builder.fsub(one, other))
+        is_near = builder.fcmp_ordered("<", gap, vector.constant(40.0))
+        total = cgutils.alloca_once(builder, vector.ir)
+        builder.store(high, total)
+        any_near = cgutils.is_not_null(builder, builder.bitcast(is_near, ir.IntType(vector.lanes)))
+        with builder.if_then(any_near):
+            gap = builder.select(is_near, gap, vector.constant(40.0))
+            ratio = _call(builder, "exp", vector, builder.fneg(gap))
+            gain = _call(builder, "log", vector, builder.fadd(vector.constant(1.0), ratio))
+            builder.store(builder.fadd(high, gain), total)
+        return builder.load(total)
+
+    return _emitting(vector, (vector, addend), emit)
 
 
 @intrinsic
@@ -142,14 +137,12 @@ _define(_multiply, operator.mul, operator.imul)
 
 @intrinsic
 def lanes(_: Any, ring: Any) -> Any:
-    count = _Vector(ring).lanes
-    return _emitting(types.intp, (ring,), lambda c, *_: c.get_constant(types.intp, count))
+    return _emitting(types.intp, (ring,), lambda *_: cgutils.intp_t(_Vector(ring).lanes))
 
 
 @intrinsic
 def is_scaled(_: Any, ring: Any) -> Any:
-    scaled = ring.instance_class is Real
-    return _emitting(types.boolean, (ring,), lambda c, *_: c.get_constant(types.boolean, scaled))
+    return _emitting(types.boolean, (ring,), lambda *_: cgutils.bool_t(ring.instance_class is Real))
 
 
 @intrinsic

@@ -71,7 +71,7 @@ class Kernel(Compilable):
         facts = [module.encode(), source_digest(module), loader.architecture(), layout]
         name = cache.entry_name(self.function.__name__, [*facts, loader.toolchain()])
         if stored := cache.fetch(name):
-            return loader.load_code(loader.MachineCode(*pickle.loads(stored)))
+            return loader.load_code(pickle.loads(stored))
         source = cache.entry_name(f"bitcode-{self.function.__name__}", facts)
         if stored := ready.fetch(source):
             entry = loader.load_code(code := loader.assemble(pickle.loads(stored)))
@@ -83,7 +83,7 @@ class Kernel(Compilable):
             entry = loader.load_code(code)
             if not code.needs_numba:
                 cache.keep(source, [pickle.dumps(bitcode, 5)])
-        cache.keep(name, [pickle.dumps(tuple(code))])
+        cache.keep(name, [pickle.dumps(code)])
         return entry
 
 

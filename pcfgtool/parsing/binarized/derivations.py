@@ -54,16 +54,14 @@ def rooted(shown: Sequence[Tree | str]) -> Tree:
 
 def empty_trees(form: BinaryForm, symbol: int, labels: Labels) -> list[Tree | str]:
     """The trees of a symbol's best derivation of the empty string, as `build` returns them."""
-    shown: dict[int, list[Tree | str]] = {}
+    shown: dict[int, list[Tree | str]] = {NONE: []}
     stack = [symbol]
     while stack:
         parent, left, right, _ = form.edges[form.empty_best[stack[-1]][1]]
-        below = [child for child in (left, right) if child != NONE]
-        if missing := [child for child in below if child not in shown]:
+        if missing := {left, right}.difference(shown):
             stack += missing
             continue
-        children = [tree for child in below for tree in shown[child]]
-        label = labels[stack.pop()]
+        children, label = shown[left] + shown[right], labels[stack.pop()]
         shown[parent] = children if label is None else [Tree(label, children)]
     return shown[symbol]
 

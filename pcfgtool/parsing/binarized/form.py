@@ -6,7 +6,7 @@ records its rule, so derivations map one to one onto the user's own trees.
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -174,6 +174,16 @@ class BinaryForm:
                 found.append(Unary(parent, left, index, right, False))
             if right != NONE and left in empty:
                 found.append(Unary(parent, right, index, left, True))
+        return found
+
+    def with_unary_ancestors(self, symbols: Sequence[int] | np.ndarray) -> np.ndarray:
+        """[symbols] 1 for the given symbols, and for those above them by chains of `unaries`."""
+        found = np.zeros(len(self.names), np.uint8)
+        found[symbols] = 1
+        parents = indices([unary.parent for unary in self.unaries])
+        children = indices([unary.child for unary in self.unaries])
+        while len(gained := parents[found[children] > found[parents]]):
+            found[gained] = 1
         return found
 
     @transient

@@ -27,8 +27,9 @@ class GatedForm(BinaryForm):
     def __init__(self, form: BinaryForm) -> None:
         vars(self).update(lasting_state(form))
         size, phrases = len(form.names), _phrase_symbols(form)
-        gates = dict(zip(sorted({*range(size)} - phrases), itertools.count(size)))
-        copies = dict(zip(_above(phrases, form.unaries), itertools.count(size + len(gates))))
+        numbers, reaches_phrase = itertools.count(size), form.with_unary_ancestors(list(phrases))
+        gates = {symbol: next(numbers) for symbol in range(size) if symbol not in phrases}
+        copies = {symbol: next(numbers) for symbol in gates if reaches_phrase[symbol]}
         self.original_symbols = np.array([*range(size), *gates, *copies])
         self.names = [form.names[symbol] for symbol in self.original_symbols]
         self.labels = [*form.labels, *[None] * len(gates), *[form.labels[s] for s in copies]]
@@ -51,7 +52,7 @@ class GatedForm(BinaryForm):
         for number, original in enumerate(form.unaries, len(form.table)):
             unary = original._replace(edge=renumbered[original.edge])
             unaries.append((unary, number))
-            if unary.parent in copies and (unary.child in phrases or unary.child in copies):
+            if unary.parent in copies and reaches_phrase[unary.child]:
                 parent, child = copies[unary.parent], copies.get(unary.child, unary.child)
                 unaries.append((unary._replace(parent=parent, child=child), number))
         for symbol, gate in gates.items():
@@ -70,11 +71,3 @@ def _phrase_symbols(form: BinaryForm) -> set[int]:
     """
     visible = {symbol for symbol, label in enumerate(form.labels) if label is not None}
     return visible if form.grammar.is_hand_written else visible & {*form.table[:, 0].tolist()}
-
-
-def _above(phrases: set[int], unaries: list[Unary]) -> list[int]:
-    """The symbols that are not phrases, but from which unary rules lead down to a phrase."""
-    found = set(phrases)
-    while more := {unary.parent for unary in unaries if unary.child in found} - found:
-        found |= more
-    return sorted(found - phrases)

@@ -58,7 +58,7 @@ class Weights(NamedTuple):
 def pair_arrays(form: BinaryForm) -> Pairs:
     """Sort a grammar's binary edges into pairs and tiles, which do not depend on the weights."""
     edges = np.flatnonzero(form.table[:, 2] != NONE)
-    wide = _wide_symbols(form, form.table[edges, 0])
+    wide = form.with_unary_ancestors(form.table[edges, 0])
     parent, left, right, _ = form.table[edges].T
     # The pairs of a tile have the same split points, so that the processor can predict its loops.
     kind = 2 * wide[left] + wide[right]
@@ -80,17 +80,6 @@ def pair_arrays(form: BinaryForm) -> Pairs:
         form.kinds,
         wide,
     )
-
-
-def _wide_symbols(form: BinaryForm, binary_parents: np.ndarray) -> np.ndarray:
-    """[symbols] 1 for the parents of binary edges, and for symbols above them by unary rules."""
-    wide = np.zeros(len(form.names), np.uint8)
-    wide[binary_parents] = 1
-    parents = indices([unary.parent for unary in form.unaries])
-    children = indices([unary.child for unary in form.unaries])
-    while len(gained := parents[wide[children] > wide[parents]]):
-        wide[gained] = 1
-    return wide
 
 
 def weighted_updates(updates: list[Update]) -> Weighted:

@@ -46,7 +46,4 @@ def unary_rules(form: BinaryForm, *, best: bool) -> np.ndarray:
 
 def _rules(*columns: Any) -> np.ndarray:
     """An array of `RULE` from one column for each field."""
-    rules = np.zeros(len(columns[0]), RULE)
-    for name, column in zip(RULE.names or (), columns, strict=True):
-        rules[name] = column
-    return rules
+    return np.rec.fromarrays(columns, RULE).view(RULE, np.ndarray)

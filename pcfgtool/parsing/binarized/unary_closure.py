@@ -43,7 +43,6 @@ def closure_updates(
     rows: dict[int, dict[int, float]] = defaultdict(dict)
     for parent, child, weight in unaries:
         rows[parent][child] = plus(rows[parent].get(child, -math.inf), weight)
-        rows.setdefault(child, {})
     updates: list[Update] = []
     for members in components(rows):
         inner = set(members)

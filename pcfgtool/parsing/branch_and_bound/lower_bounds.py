@@ -67,9 +67,12 @@ class Bounds(NamedTuple):
 @contextlib.contextmanager
 def lend_bounds(costs: Costs, layout: Layout) -> Iterator[Bounds]:
     """The memory for a sentence's chart, for `fill`."""
-    pairs, cost = len(costs.children), np.uint16
-    scratch = {"totals": (cost, pairs * LANES), "places": (np.uint32, pairs, 2)}
-    with borrow(values=(cost, layout.size), **scratch) as arrays:
+    pairs = len(costs.children)
+    with borrow(
+        values=(np.uint16, layout.size),
+        totals=(np.uint16, pairs * LANES),
+        places=(np.uint32, pairs, 2),
+    ) as arrays:
         yield Bounds(len(layout.rows) - 2, layout.bases, layout.rows, costs.wide, **arrays)
 
 

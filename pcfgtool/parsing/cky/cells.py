@@ -81,10 +81,16 @@ def is_found(cells: Cells, symbol: int, width: int) -> bool:
 
 
 @inlined
+def offset_of(cells: Cells, symbol: int, start: int, width: int) -> np.uint64:
+    """The offset in the chart of a symbol over a span."""
+    return np.uint64(cells.bases[symbol] + cells.rows[np.uint64(width)] + start)
+
+
+@inlined
 def value_at(cells: Cells, symbol: int, start: int, width: int, nothing: float) -> float:
     """A symbol's stored inside value over a span, or `nothing` if it has none at that width."""
-    if cells.first[symbol] <= width and width <= cells.last[symbol]:
-        return cells.inside[np.uint64(cells.bases[symbol] + cells.rows[np.uint64(width)] + start)]
+    if is_found(cells, symbol, width):
+        return cells.inside[offset_of(cells, symbol, start, width)]
     return nothing
 
 

@@ -90,10 +90,10 @@ class Cky:
 
     def weights(self, ring: Semiring) -> Weights:
         """The grammar's weights in a semiring, which are computed once."""
-        if (key := (type(ring), type(ring.unit))) not in self._weights:
-            with _weighing:
-                if key not in self._weights:
-                    self._weights[key] = weight_arrays(self.form, self.pairs, ring)
+        key = type(ring), type(ring.unit)
+        with _weighing:
+            if key not in self._weights:
+                self._weights[key] = weight_arrays(self.form, self.pairs, ring)
         return self._weights[key]
 
     @contextlib.contextmanager

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from pcfgtool.grammar.analysis import children, expected_counts, rescaled
+from pcfgtool.grammar.analysis import expected_counts, rescaled
 from pcfgtool.jit.kernels import brief_kernel
 from pcfgtool.jit.semirings import Real
 from pcfgtool.parsing.binarized.emissions import Emissions, add_word_counts
@@ -52,13 +52,9 @@ def _add_empty_derivations(form: BinaryForm, uses: dict[int, float], edges: np.n
 
     `uses` says how often each symbol derived it. Conditioned on that, the rules form a PCFG.
     """
-    mass = {str(symbol): total for symbol, total in form.empty_total.items()}
+    mass = {str(symbol): total for symbol, total in form.empty_total.items() if total < math.inf}
     rules = form.as_rules()[: len(form.table)]
-    chosen = [
-        index
-        for index, rule in enumerate(rules)
-        if all(mass.get(symbol, math.inf) < math.inf for symbol in (rule.lhs, *children(rule)))
-    ]
+    chosen = [at for at, rule in enumerate(rules) if {rule.lhs, *rule.rhs} <= mass.keys()]
     given_empty = rescaled([rules[index] for index in chosen], mass)
     visits = expected_counts(given_empty, {str(symbol): count for symbol, count in uses.items()})
     edges[chosen] += [visits[rule.lhs] * rule.weight for rule in given_empty]

@@ -17,7 +17,7 @@ from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import borrow
 from pcfgtool.parsing.binarized.form import NONE
 from pcfgtool.parsing.binarized.rule_index import places
-from pcfgtool.parsing.cky.cells import Cells, is_found, splits
+from pcfgtool.parsing.cky.cells import Cells, is_found, offset_of, splits
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.cky.viterbi import RulesByParent
 from pcfgtool.parsing.kbest.graphs import ChartGraph, list_hyperedges
@@ -97,12 +97,6 @@ def _count_empties(graph: ChartGraph, chart: Chart, empties: np.ndarray) -> list
 
 
 @inlined
-def _item(cells: Cells, symbol: int, start: int, width: int) -> np.uint64:
-    """The offset in the chart of a symbol over a span."""
-    return np.uint64(cells.bases[symbol] + cells.rows[np.uint64(width)] + start)
-
-
-@inlined
 def _starts(cells: Cells, symbol: int, width: int) -> range:
     """The starts of all spans of a width, or none if the symbol was not found at that width."""
     return range(cells.length - width + 1 if is_found(cells, symbol, width) else 0)
@@ -115,16 +109,13 @@ def _mark(rules: RulesByParent, cells: Cells, work: _Work, most: int) -> int:
     It stops early once they exceed `most`. It returns `_CYCLE` if a derivation can go round a
     cycle.
     """
-    for symbol in work.order:
-        for width in range(cells.first[symbol], cells.last[symbol] + 1):
-            for start in _starts(cells, symbol, width):
-                work.items[_item(cells, symbol, start, width)] = 0
+    work.items[:] = 0
     operations = _need(rules, cells, work, 0, 0, cells.length)
     for width in range(cells.length, 0, -1):
         for rank in range(len(work.order) - 1, -1, -1):
             symbol = work.order[rank]
             for start in _starts(cells, symbol, width):
-                if not work.items[_item(cells, symbol, start, width)]:
+                if not work.items[offset_of(cells, symbol, start, width)]:
                     continue
                 for row in range(list_hyperedges(rules, cells, symbol, start, width, work.found)):
                     rule, split = np.uint64(work.found[row, 1]), np.int64(work.found[row, 2])
@@ -148,9 +139,9 @@ def _need(
     rules: RulesByParent, cells: Cells, work: _Work, symbol: int, start: int, width: int
 ) -> int:
     """Mark an item as needed. Returns the operations that it will take, or 0 if it was marked."""
-    if work.items[_item(cells, symbol, start, width)]:
+    if work.items[offset_of(cells, symbol, start, width)]:
         return 0
-    work.items[_item(cells, symbol, start, width)], operations = _ONE, 1
+    work.items[offset_of(cells, symbol, start, width)], operations = _ONE, 1
     for at in places(rules.binary, symbol):
         rule = rules.binary.rules[at]
         operations += len(splits(cells, rule.left, rule.right, width))
@@ -169,25 +160,25 @@ def _add_up(rules: RulesByParent, cells: Cells, work: _Work, digits: np.ndarray,
     for width in range(1, cells.length + 1):
         for symbol in work.order:
             for start in _starts(cells, symbol, width):
-                if not work.items[_item(cells, symbol, start, width)]:
+                if not work.items[offset_of(cells, symbol, start, width)]:
                     continue
                 digits[at] = digits[at + 1] = width == 1 and work.is_tag[start, symbol]
                 for row in range(list_hyperedges(rules, cells, symbol, start, width, work.found)):
                     rule, split = np.uint64(work.found[row, 1]), np.int64(work.found[row, 2])
                     edge = rules.binary.rules[rule] if split else rules.unary.rules[rule]
-                    right = work.items[_item(cells, edge.right, start + split, width - split)]
+                    right = work.items[offset_of(cells, edge.right, start + split, width - split)]
                     if split:
-                        left = work.items[_item(cells, edge.left, start, split)]
+                        left = work.items[offset_of(cells, edge.left, start, split)]
                     else:
                         left = work.empties[rule]
                     if at + digits[at] + digits[left] + digits[right] + 4 > len(digits):
                         return 0
                     _add_product(digits, at, np.int64(left), np.int64(right))
-                work.items[_item(cells, symbol, start, width)] = at
+                work.items[offset_of(cells, symbol, start, width)] = at
                 at += 1 + digits[at]
                 if at + 2 > len(digits):
                     return 0
-    return np.int64(work.items[_item(cells, 0, 0, cells.length)])  # type: ignore[return-value]
+    return np.int64(work.items[offset_of(cells, 0, 0, cells.length)])  # type: ignore[return-value]
 
 
 @inlined

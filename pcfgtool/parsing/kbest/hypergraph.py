@@ -86,16 +86,17 @@ class KBest:
 
     def derivations(self, root: Hashable) -> Iterator[tuple[float, Shown]]:
         """The log probability and the trees of each derivation of a node, best first."""
+        found = self._of(root).found
         for rank in itertools.count():
-            stack = [self._find_next(root)] if rank == len(self._of(root).found) else []
+            stack = [self._find_next(root)] if rank == len(found) else []
             while stack:
                 if (wanted := next(stack[-1], None)) is None:
                     stack.pop()
                 else:
                     stack.append(self._find_next(wanted))
-            if rank == len(self._progress[root].found):
+            if rank == len(found):
                 return
-            yield self._progress[root].found[rank]
+            yield found[rank]
 
     def hyperedges(self, root: Hashable, rank: int) -> Iterator[Hyperedge]:
         """The hyperedges of the derivation that `derivations` has given at a rank."""
