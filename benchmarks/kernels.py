@@ -77,7 +77,7 @@ def cost_charts(cky: Cky, sentences: list[list[str]]):
 def sum_charts(cky: Cky, sentences: list[list[str]]):
     """Likewise. Only the pairs whose children were both found are searched."""
     pairs = cky.pairs
-    left, right = pairs.wide[pairs.lefts] > 0, pairs.wide[pairs.rights] > 0
+    left, right = pairs.multiword[pairs.lefts] > 0, pairs.multiword[pairs.rights] > 0
     rules = np.bincount(np.repeat(pairs.pair_ends[:-1], np.diff(pairs.edge_ends)) + pairs.slots)
     for words in sentences:
         with cky.inside_chart(Request(words), single=True) as chart:

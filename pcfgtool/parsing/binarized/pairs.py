@@ -34,7 +34,7 @@ class Pairs(NamedTuple):
     slots: np.ndarray  # [binary edges] the index of the edge's pair within its tile
     edges: np.ndarray  # [binary edges] the index in `BinaryForm.edges`
     kinds: np.ndarray  # [symbols] `BinaryForm.kinds`
-    wide: np.ndarray  # [symbols] 1 if the symbol can cover more than one word
+    multiword: np.ndarray  # [symbols] 1 if the symbol can cover more than one word
 
 
 class Weighted(NamedTuple):
@@ -52,16 +52,16 @@ class Weights(NamedTuple):
     binary: np.ndarray  # in the order of `Pairs.parents`
     unaries: Weighted  # in the order of `BinaryForm.unaries`
     closure: Weighted  # the updates of `closure_updates`
-    first_wide_update: int  # updates before this one matter only over a single word
+    first_multiword: int  # updates before this one matter only over a single word
 
 
 def pair_arrays(form: BinaryForm) -> Pairs:
     """Sort a grammar's binary edges into pairs and tiles, which do not depend on the weights."""
     edges = np.flatnonzero(form.table[:, 2] != NONE)
-    wide = form.with_unary_ancestors(form.table[edges, 0])
+    multiword = form.with_unary_ancestors(form.table[edges, 0])
     parent, left, right, _ = form.table[edges].T
     # The pairs of a tile have the same split points, so that the processor can predict its loops.
-    kind = 2 * wide[left] + wide[right]
+    kind = 2 * multiword[left] + multiword[right]
     first = np.where(kind == 2, right, left)
     order = np.lexsort((parent, right, left, first, kind))
     parent, left, right, kind = parent[order], left[order], right[order], kind[order]
@@ -78,7 +78,7 @@ def pair_arrays(form: BinaryForm) -> Pairs:
         indices(slots),
         indices(edges[order]),
         form.kinds,
-        wide,
+        multiword,
     )
 
 
@@ -107,9 +107,9 @@ def weight_arrays(form: BinaryForm, pairs: Pairs, ring: Semiring) -> Weights:
     notice_rounding(
         max([weight for parent, child, weight in updates if parent == child], default=0)
     )
-    wide = pairs.wide.tolist()
-    updates.sort(key=lambda update: (wide[update[0]], wide[update[1]]))
-    narrow = sum(not wide[child] for _, child, _ in updates)
+    multiword = pairs.multiword.tolist()
+    updates.sort(key=lambda update: (multiword[update[0]], multiword[update[1]]))
+    narrow = sum(not multiword[child] for _, child, _ in updates)
     binary = convert(np.log(form.edge_weights[pairs.edges]))
     return Weights(ring, binary, weighted(unaries), weighted(updates), narrow)
 

@@ -47,8 +47,8 @@ class Costs(NamedTuple):
     short: Sums  # all binary rules, for spans of two words
     long: Sums  # the rules with a wide child, for longer spans
     closure: Weighted
-    first_wide_update: int
-    wide: np.ndarray  # [symbols] as in `Pairs`
+    first_multiword: int
+    multiword: np.ndarray  # [symbols] as in `Pairs`
 
 
 class Bounds(NamedTuple):
@@ -57,7 +57,7 @@ class Bounds(NamedTuple):
     length: int
     bases: np.ndarray
     rows: np.ndarray
-    wide: np.ndarray
+    multiword: np.ndarray
     values: np.ndarray
     # Scratch space:
     totals: np.ndarray  # [pairs x LANES]
@@ -73,7 +73,7 @@ def lend_bounds(costs: Costs, layout: Layout) -> Iterator[Bounds]:
         totals=(np.uint16, pairs * LANES),
         places=(np.uint32, pairs, 2),
     ) as arrays:
-        yield Bounds(len(layout.rows) - 2, layout.bases, layout.rows, costs.wide, **arrays)
+        yield Bounds(len(layout.rows) - 2, layout.bases, layout.rows, costs.multiword, **arrays)
 
 
 def _rounded_down(logprobs: np.ndarray) -> np.ndarray:
@@ -85,9 +85,9 @@ def cost_arrays(cky: Cky) -> Costs | None:
     pairs, weights = cky.pairs, cky.weights(MAX_PLUS)
     if cky.form.empty_best or cky.form.rule_weights.max() > 1:
         return None
-    if not 0 < len(pairs.lefts) < _MOST_PAIRS or len(pairs.wide) > _MOST_PAIRS:
+    if not 0 < len(pairs.lefts) < _MOST_PAIRS or len(pairs.multiword) > _MOST_PAIRS:
         return None
-    kinds = 2 * pairs.wide[pairs.lefts] + pairs.wide[pairs.rights]
+    kinds = 2 * pairs.multiword[pairs.lefts] + pairs.multiword[pairs.rights]
     counts = np.bincount(kinds, minlength=4)
     ends = np.append(0, np.cumsum(counts + -counts % GROUP))
     places = ends[kinds] + np.arange(len(kinds)) - np.searchsorted(kinds, kinds)
@@ -99,17 +99,17 @@ def cost_arrays(cky: Cky) -> Costs | None:
     return Costs(
         children,
         ends,
-        _sums(pairs.wide, *edges),
-        _sums(pairs.wide, *[column[is_long] for column in edges]),
+        _sums(pairs.multiword, *edges),
+        _sums(pairs.multiword, *[column[is_long] for column in edges]),
         weights.closure._replace(weights=_rounded_down(weights.closure.weights)),
-        weights.first_wide_update,
-        pairs.wide,
+        weights.first_multiword,
+        pairs.multiword,
     )
 
 
-def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.ndarray) -> Sums:
+def _sums(multiword: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.ndarray) -> Sums:
     """Group binary rules by parent, with parents of similarly many rules in the same group."""
-    counts, ranked = np.bincount(parents, minlength=len(wide)), np.flatnonzero(wide)
+    counts, ranked = np.bincount(parents, minlength=len(multiword)), np.flatnonzero(multiword)
     ranked = ranked[np.argsort(-counts[ranked], kind="stable")]
     ranks = np.zeros(len(counts), int)
     ranks[ranked] = np.arange(len(ranked))
@@ -127,7 +127,7 @@ def _sums(wide: np.ndarray, parents: np.ndarray, pairs: np.ndarray, costs: np.nd
 @inlined
 def lower_bound(bounds: Bounds, symbol: int, start: int, width: int) -> int:
     """A lower bound on the cost of any derivation of a symbol over a span."""
-    if width > 1 and not bounds.wide[symbol]:
+    if width > 1 and not bounds.multiword[symbol]:
         return MAX_COST
     return bounds.values[bounds.bases[symbol] + bounds.rows[width] + start]
 
@@ -150,7 +150,7 @@ def fill(costs: Costs, words: Emissions, bounds: Bounds) -> None:
             _join_phrases(costs, bounds, start, width)
             cell = bounds.rows[width] + start
             _apply(costs.short if width == 2 else costs.long, bounds, cell)
-            _close(costs.closure, costs.first_wide_update, bounds, cell)
+            _close(costs.closure, costs.first_multiword, bounds, cell)
 
 
 @inlined

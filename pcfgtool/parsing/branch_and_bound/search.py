@@ -113,8 +113,8 @@ def _split(
     for at in places(binary, symbol):
         rule = binary.rules[at]
         left, right, weight = rule.left, rule.right, rule.weight
-        rest, low = budget + SCALE * weight, 1 if bounds.wide[right] else width - 1
-        for split in range(low, width if bounds.wide[left] else 2):
+        rest, low = budget + SCALE * weight, 1 if bounds.multiword[right] else width - 1
+        for split in range(low, width if bounds.multiword[left] else 2):
             left_cell = bounds.rows[np.uint64(split)] + start
             right_cell = bounds.rows[np.uint64(width - split)] + start + split
             left_cost = bounds.values[np.uint64(bounds.bases[left] + left_cell)]

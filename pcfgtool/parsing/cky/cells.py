@@ -144,8 +144,8 @@ def set_factors(ring: Any, cells: Cells, start: int, width: int) -> None:
 def split_range(pairs: Pairs, tile: int, width: int) -> tuple[int, int]:
     """The least and greatest width that the left children of a tile can have."""
     pair = pairs.pair_ends[tile]
-    low = 1 if pairs.wide[pairs.rights[pair]] else width - 1
-    return low, width - 1 if pairs.wide[pairs.lefts[pair]] else 1
+    low = 1 if pairs.multiword[pairs.rights[pair]] else width - 1
+    return low, width - 1 if pairs.multiword[pairs.lefts[pair]] else 1
 
 
 @inlined

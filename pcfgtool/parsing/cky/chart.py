@@ -76,7 +76,7 @@ class Cky:
     def _joins(self) -> int:
         """How many edges join two phrases. Only these are tried at every split point."""
         _, left, right, _ = self.form.table[self.pairs.edges].T
-        return int(np.count_nonzero(self.pairs.wide[left] & self.pairs.wide[right]))
+        return int(np.count_nonzero(self.pairs.multiword[left] & self.pairs.multiword[right]))
 
     @functools.cached_property
     def growth(self) -> float:
@@ -161,8 +161,8 @@ class Cky:
     def _lay_out(self, length: int) -> Layout:
         rows = np.append(0, np.cumsum(np.append(0, np.arange(length, 0, -1))))
         narrow, extra = length + _PADDING, int(rows[-1]) - length
-        wide_before = np.cumsum(self.pairs.wide, dtype=np.int64) - self.pairs.wide
-        bases = np.arange(len(wide_before)) * narrow + wide_before * extra
+        multiword_before = np.cumsum(self.pairs.multiword, dtype=np.int64) - self.pairs.multiword
+        bases = np.arange(len(multiword_before)) * narrow + multiword_before * extra
         return Layout(bases, rows, int(bases[-1]) + narrow + extra)
 
     @contextlib.contextmanager

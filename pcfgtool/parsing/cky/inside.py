@@ -120,7 +120,7 @@ def _add_slack(ring: Any, pairs: Pairs, cells: Cells, width: int) -> None:
     """Add `cells.slack` to every symbol in the block, for the upper bound of `underflow`."""
     slack = real_lanes(ring, cells) * cells.slack
     for symbol in range(len(cells.touched)):
-        if width == 1 or pairs.wide[symbol]:
+        if width == 1 or pairs.multiword[symbol]:
             add_to(ring, cells, symbol, slack)
 
 
@@ -128,7 +128,7 @@ def _add_slack(ring: Any, pairs: Pairs, cells: Cells, width: int) -> None:
 def _close(pairs: Pairs, weights: Weights, cells: Cells, width: int) -> None:
     """Apply the unary closure to the block."""
     ring, updates = weights.ring, weights.closure
-    for index in range(0 if width == 1 else weights.first_wide_update, len(updates.parents)):
+    for index in range(0 if width == 1 else weights.first_multiword, len(updates.parents)):
         parent, child = updates.parents[index], updates.children[index]
         if cells.touched[child]:
             value = load(ring, cells.block, child * lanes(ring)) * updates.weights[index]
@@ -166,7 +166,7 @@ def _keep(ring: Any, pairs: Pairs, cells: Cells, start: int, width: int) -> None
     floor = 1e-30 if lanes(ring) == 16 else 1e-290
     for symbol in range(len(cells.touched)):
         found = cells.first[symbol] != NEVER
-        if not cells.touched[symbol] and not (found and (width == 1 or pairs.wide[symbol])):
+        if not cells.touched[symbol] and not (found and (width == 1 or pairs.multiword[symbol])):
             continue
         value = allowed(ring, pairs, cells, symbol, load(ring, cells.block, symbol * lanes(ring)))
         if is_scaled(ring):

@@ -79,7 +79,7 @@ def _clear_outside(ring: Any, pairs: Pairs, cells: Cells) -> None:
     for symbol, first in enumerate(cells.first):
         if first != NEVER:
             base = cells.bases[symbol]
-            end = base + cells.rows[cells.length + 1 if pairs.wide[symbol] else 2]
+            end = base + cells.rows[cells.length + 1 if pairs.multiword[symbol] else 2]
             # Vectors reach past the last cell, and must find numbers there.
             store(cells.inside, end, zeros(ring))
             for at in range(base, end + lanes(ring), lanes(ring)):
@@ -98,7 +98,7 @@ def _open(pairs: Pairs, weights: Weights, cells: Cells, work: Work, start: int, 
             value = load(ring, cells.outside, cells.bases[symbol] + cell)
             value, cells.touched[symbol] = allowed(ring, pairs, cells, symbol, value), 1
         store(cells.block, symbol * lanes(ring), value)
-    lowest = 0 if width == 1 else weights.first_wide_update
+    lowest = 0 if width == 1 else weights.first_multiword
     for index in range(len(updates.parents) - 1, lowest - 1, -1):
         parent, child = updates.parents[index], updates.children[index]
         if cells.touched[parent]:

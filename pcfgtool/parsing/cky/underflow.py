@@ -34,7 +34,7 @@ def growth(form: BinaryForm, pairs: Pairs, weights: Weights) -> float:
     shapes that a tree can have. But if no symbol's weights sum to more than one, it is enough to
     shrink each word's weight of 1 until it fits beside its symbol's other rules.
     """
-    size = len(pairs.wide)
+    size = len(pairs.multiword)
     starts = np.ones(size), np.bincount(pairs.parents, weights.binary, size)
     updates = list(zip(*[column.tolist() for column in weights.closure], strict=True))
     found = math.log(4)

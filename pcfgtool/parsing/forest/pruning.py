@@ -95,12 +95,14 @@ def _work(rules: PruningRules, chart: Chart, threshold: float, room: int) -> Ite
 
 def _arrange(cky: Cky) -> PruningRules:
     """Index a grammar's rules for pruning. `Cky.derived` keeps the result."""
-    wide, symbols = cky.pairs.wide, len(cky.form.names)
+    multiword, symbols = cky.pairs.multiword, len(cky.form.names)
     binary, unary = binary_rules(cky.form, cky.pairs.edges), unary_rules(cky.form, best=False)
-    is_join = (wide[binary["left"]] & wide[binary["right"]]) > 0
+    is_join = (multiword[binary["left"]] & multiword[binary["right"]]) > 0
     joins, tagged = binary[is_join], binary[~is_join]
-    tag_numbers = (1 + (np.cumsum(wide == 0) - 1) % (1 + _GROUPS // symbols)) * (wide == 0)
-    is_right = wide[tagged["left"]] > wide[tagged["right"]]
+    tag_numbers = (1 + (np.cumsum(multiword == 0) - 1) % (1 + _GROUPS // symbols)) * (
+        multiword == 0
+    )
+    is_right = multiword[tagged["left"]] > multiword[tagged["right"]]
     tags = tag_numbers[np.where(is_right, tagged["right"], tagged["left"])]
     shape = symbols, int(tag_numbers.max()) + 1, 2
     keys = np.ravel_multi_index((tagged["parent"], tags, is_right), shape)
