@@ -30,32 +30,27 @@ class HmmModel(Model):
     has_phrases = False
 
     def train(self, trees: Sequence[Tree], options: Options) -> Pcfg:
-        return _estimate(trees, options.plain)
+        """Estimate the HMM: by relative frequency if `plain`, or with Witten-Bell transitions."""
+        words: Counter[tuple[str, str]] = Counter()
+        bigrams: Counter[tuple[str, str]] = Counter()
+        for tree in trees:
+            tagged = [(symbol_for(tag), word) for word, tag in tree.tagged()]
+            words.update(tagged)
+            bigrams.update(itertools.pairwise([_EDGE, *[tag for tag, _ in tagged], _EDGE]))
+        start = ROOT + TOP if any(tag == ROOT for tag, _ in words) else ROOT
 
+        def transition(state: str, tag: str, after: str, count: float) -> Rule:
+            rhs = [prefix + name for prefix, name in (("", tag), (HIDDEN, after)) if name != _EDGE]
+            return Rule(start if state == _EDGE else HIDDEN + state, tuple(rhs), count)
 
-def _estimate(trees: Sequence[Tree], plain: bool) -> Pcfg:
-    """Estimate the HMM: by relative frequency if `plain`, or else with Witten-Bell transitions."""
-    words: Counter[tuple[str, str]] = Counter()
-    bigrams: Counter[tuple[str, str]] = Counter()
-    for tree in trees:
-        tagged = [(symbol_for(tag), word) for word, tag in tree.tagged()]
-        words.update(tagged)
-        bigrams.update(itertools.pairwise([_EDGE, *[tag for tag, _ in tagged], _EDGE]))
-    start = ROOT + TOP if any(tag == ROOT for tag, _ in words) else ROOT
+        if options.plain:
+            rules = [transition(tag, tag, after, n) for (tag, after), n in sorted(bigrams.items())]
+            rules += [Rule(tag, (Word(word),), n) for (tag, word), n in sorted(words.items())]
+            return Pcfg(start, normalized(rules), "hmm", annotated=True)
+        from pcfgtool.training.lexicon import smoothed_grammar
 
-    def transition(state: str, tag: str, after: str, count: float) -> Rule:
-        rhs = [prefix + name for prefix, name in (("", tag), (HIDDEN, after)) if name != _EDGE]
-        return Rule(start if state == _EDGE else HIDDEN + state, tuple(rhs), count)
-
-    seen = ((tag, tag, after, count) for (tag, after), count in sorted(bigrams.items()))
-    rules = list(itertools.starmap(transition, seen if plain else _smoothed(bigrams)))
-    if plain:
-        rules += [Rule(tag, (Word(word),), count) for (tag, word), count in sorted(words.items())]
-        return Pcfg(start, normalized(rules), "hmm", annotated=True)
-    from pcfgtool.training.lexicon import SmoothedLexicon
-
-    variants = {(tag, tag, word): count for (tag, word), count in words.items()}
-    return SmoothedLexicon(words, backoff=1.0).grammar("hmm", start, rules, variants)
+        smoothed = itertools.starmap(transition, _smoothed(bigrams))
+        return smoothed_grammar("hmm", start, smoothed, words, backoff=1.0)
 
 
 def _smoothed(bigrams: Counter[tuple[str, str]]) -> Iterator[tuple[str, str, str, float]]:

@@ -9,7 +9,6 @@ some to the tags that its spelling suggests.
 import dataclasses
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +17,7 @@ from pcfgtool.grammar.lexicon import class_symbol
 from pcfgtool.grammar.pcfg import UNKNOWN, Pcfg, Rule, Word, normalized, rounded
 from pcfgtool.grammar.unknown_words import UnknownWordModel, features, signatures
 from pcfgtool.training.unknown_words import Example, Regression, TagCounts, next_tags
-from pcfgtool.trees.labels import UNTAGGED
+from pcfgtool.trees.labels import CARET, UNTAGGED
 
 _RARE = 20  # words up to this count train the tag guesser, and may take unseen tags
 _NEW_TAG = 0.6  # the count that such a word sets aside for those tags
@@ -26,9 +25,6 @@ _LEAST_NEW_TAG = 0.01  # a guessed tag gets a rule if it has this share of the w
 _NEXT_TAG = 0.3  # the count that an open word sets aside for its `next_tags`
 _LEAST_NEXT_TAG = 0.03  # a next tag gets a rule if it has this count
 _CLASS_PRIOR = 8.0  # the weight, in word types, with which a class backs off to the next wider one
-
-
-_VariantCounts = Mapping[tuple[str, str, str], float]  # by tag, variant and word
 
 
 @dataclasses.dataclass
@@ -58,13 +54,6 @@ class TagWords:
         return np.bincount(self.class_of, self.in_class, len(self.classes)) + self.unknown
 
 
-class Estimate(NamedTuple):
-    """The rule probabilities of one tag's variants."""
-
-    direct: np.ndarray  # [seen words x variants] P(word | variant), leaving classes aside
-    to_class: np.ndarray  # [classes x variants] P(class | variant)
-
-
 class SmoothedLexicon:
     """Each tag's word classes and smoothed counts, from which lexical rules are estimated.
 
@@ -85,8 +74,14 @@ class SmoothedLexicon:
         for (tag, word), count in sorted(counts.items()):
             by_word[word][tag] = count
         usual = {w: max(tags, key=tags.__getitem__) for w, tags in sorted(by_word.items())}
-        weights, guesses, unknown = _guess_tags(by_word, usual)
-        further = next_tags({word: by_word[word] for word in _tagged(by_word)}, usual, open_count)
+        # A word that ever has the hidden tag of an untagged word is given no further tags.
+        tagged = {
+            word: tags
+            for word, tags in by_word.items()
+            if not any(tag.startswith(UNTAGGED) for tag in tags)
+        }
+        weights, guesses, unknown = _guess_tags(tagged, usual)
+        further = next_tags(tagged, usual, open_count)
         seen: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
         guessed: dict[str, dict[str, float]] = defaultdict(dict)
         for word, tags in by_word.items():
@@ -113,8 +108,12 @@ class SmoothedLexicon:
         }
         self.unknown_words = UnknownWordModel(weights, usual, sizes) if weights else None
 
-    def estimate(self, tag: str, counts: np.ndarray) -> Estimate:
-        """Estimate the rules of a tag's variants from `counts`, as [seen words x variants]."""
+    def estimate(self, tag: str, counts: np.ndarray) -> np.ndarray:
+        """Estimate the rules of a tag's variants from `counts`, as [seen words x variants].
+
+        Returns P(word | variant) for each seen word, leaving classes aside, and under those rows
+        P(class | variant) for each class.
+        """
         words = self.tags[tag]
         shares = counts / np.maximum(counts.sum(1, keepdims=True), 1e-300)
         # Count types, not tokens: an unknown word resembles rare words more than frequent ones.
@@ -124,8 +123,7 @@ class SmoothedLexicon:
             variants[number] += _CLASS_PRIOR * variants[wider] if wider >= 0 else overall
             variants[number] /= variants[number].sum()
         direct, to_class = counts * words.kept[:, None], variants * words.class_sizes[:, None]
-        total = np.maximum(direct.sum(0) + to_class.sum(0), 1e-300)
-        return Estimate(direct / total, to_class / total)
+        return np.vstack([direct, to_class]) / np.maximum(direct.sum(0) + to_class.sum(0), 1e-300)
 
     def class_rules(self) -> Iterator[Rule]:
         """The rules that lead from each class to its words."""
@@ -140,36 +138,46 @@ class SmoothedLexicon:
                 symbol, total = class_symbol(tag, name), sum(members.values())
                 yield from (Rule(symbol, (Word(w),), n / total) for w, n in members.items())
 
-    def grammar(self, model: str, start: str, rules: Iterable[Rule], words: _VariantCounts) -> Pcfg:
-        """Build a whole grammar from the counts of phrasal `rules` and of `words`."""
-        rules = rounded(normalized([*rules, *self._word_rules(words), *self.class_rules()]))
-        return Pcfg(start, rules, model, annotated=True, unknown_words=self.unknown_words)
+    def variant_rules(self, tag: str, counts: Mapping[tuple[str, str], float]) -> Iterator[Rule]:
+        """The rules from a tag's variants to its classes and words, weighted by smoothed counts.
 
-    def _word_rules(self, counts: _VariantCounts) -> Iterator[Rule]:
-        """The rules from tag variants to words and word classes, weighted by smoothed counts."""
-        by_tag = defaultdict(list)
-        for (tag, variant, word), count in counts.items():
-            by_tag[tag].append((variant, word, count))
-        for tag, words in self.tags.items():
-            variants = sorted({variant for variant, _, _ in by_tag[tag]})
-            columns = {variant: column for column, variant in enumerate(variants)}
-            rows = {word: row for row, word in enumerate(words.words)}
-            table = np.zeros((len(words.kept), len(variants)))
-            for variant, word, count in by_tag[tag]:
-                table[rows[word], columns[variant]] += count
-            direct, to_class = (part * table.sum(0) for part in self.estimate(tag, table))
-            for variant, column in columns.items():
-                weights = to_class[:, column].tolist()
-                for signature, weight in zip(words.classes, weights, strict=True):
-                    yield Rule(variant, (class_symbol(tag, signature),), weight)
-                used = np.flatnonzero(direct[:, column])
-                for row, weight in zip(used.tolist(), direct[used, column].tolist(), strict=True):
-                    yield Rule(variant, (Word(words.words[row]),), weight)
+        `counts` are by variant and word.
+        """
+        words, variants = self.tags[tag], sorted({variant for variant, _ in counts})
+        columns = {variant: column for column, variant in enumerate(variants)}
+        rows = {word: row for row, word in enumerate(words.words[: len(words.kept)])}
+        table = np.zeros((len(rows), len(columns)))
+        for (variant, word), count in counts.items():
+            table[rows[word], columns[variant]] = count
+        # The rules for classes come first, so their rows are rolled to the top.
+        items: list[str | Word] = [class_symbol(tag, name) for name in words.classes]
+        items += map(Word, rows)
+        smoothed = np.roll(self.estimate(tag, table) * table.sum(0), len(words.classes), axis=0)
+        for column, row in np.argwhere(smoothed.T).tolist():
+            yield Rule(variants[column], (items[row],), smoothed.item(row, column))
 
 
-def _tagged(by_word: TagCounts) -> list[str]:
-    """The words that always have a real tag, never the hidden tag of an untagged word."""
-    return [w for w, tags in by_word.items() if not any(tag.startswith(UNTAGGED) for tag in tags)]
+def smoothed_grammar(
+    model: str,
+    start: str,
+    rules: Iterable[Rule],
+    words: Mapping[tuple[str, str], float],
+    backoff: float,
+) -> Pcfg:
+    """Build a whole grammar from the counts of phrasal `rules` and of `words`.
+
+    `words` are counted by variant and word. A variant's name is its tag with any annotations.
+    """
+    tagged: dict[tuple[str, str], float] = defaultdict(int)
+    by_tag: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
+    for (variant, word), count in words.items():
+        tag = variant.partition(CARET)[0]
+        tagged[tag, word] += count
+        by_tag[tag][variant, word] = count
+    lexicon = SmoothedLexicon(tagged, backoff=backoff)
+    lexical = [rule for tag in lexicon.tags for rule in lexicon.variant_rules(tag, by_tag[tag])]
+    rules = rounded(normalized([*rules, *lexical, *lexicon.class_rules()]))
+    return Pcfg(start, rules, model, annotated=True, unknown_words=lexicon.unknown_words)
 
 
 def _guess_tags(by_word: TagCounts, usual: Mapping[str, str]) -> tuple[TagCounts, ...]:
@@ -179,7 +187,7 @@ def _guess_tags(by_word: TagCounts, usual: Mapping[str, str]) -> tuple[TagCounts
     represent unknown words. As in Good-Turing estimation, these are the words with the lowest
     count, normally one.
     """
-    totals = {word: sum(by_word[word].values()) for word in _tagged(by_word)}
+    totals = {word: sum(tags.values()) for word, tags in by_word.items()}
     if not totals:
         return {}, {}, {}
     fewest = min(totals.values())

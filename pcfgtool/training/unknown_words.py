@@ -9,6 +9,7 @@ from scipy import sparse
 
 from pcfgtool import limits
 from pcfgtool.grammar.unknown_words import coarse_shape, features
+from pcfgtool.runtime.threads import batched
 
 _LEAST_WORDS = 2  # a feature of one word says nothing about others
 _PENALTY = 0.6
@@ -66,19 +67,17 @@ class Regression:
 
     def guesses(self, clues: Mapping[str, list[str]]) -> dict[str, dict[str, float]]:
         """The probability of each likely tag for each word, given the word's features."""
-        words, present = list(clues), self._matrix(list(clues.values()))
         found: dict[str, dict[str, float]] = {}
-        for first in range(0, len(words), _BLOCK):
-            chances = _softmax(present[first : first + _BLOCK] @ self._weights)
-            found |= self._named(words[first : first + _BLOCK], chances * (chances >= _LEAST_GUESS))
+        for words in batched(clues, _BLOCK):
+            chances = _softmax(self._matrix([clues[word] for word in words]) @ self._weights)
+            found |= self._named(words, chances * (chances >= _LEAST_GUESS))
         return found
 
     def _named(self, rows: Sequence[str], values: np.ndarray) -> dict[str, dict[str, float]]:
         """The nonzero entries of a [rows x tags] array, by row name and then by tag."""
         named: dict[str, dict[str, float]] = {}
-        places = np.nonzero(values)
-        for row, column, value in zip(*places, values[places].tolist(), strict=True):
-            named.setdefault(rows[row], {})[self._tags[column]] = value
+        for row, column in np.argwhere(values).tolist():
+            named.setdefault(rows[row], {})[self._tags[column]] = values.item(row, column)
         return named
 
 

@@ -13,6 +13,8 @@ from pcfgtool.trees.tree import Tree, tag_of
 
 AnnotatedLabel: TypeAlias = tuple[str, ...]
 """A label followed by its annotations, the most important first."""
+Phrase: TypeAlias = tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]
+"""A phrasal rule: the label of a phrase, and those of its children."""
 
 _TOP_PHRASE = (TOP,)
 _VERB_FORMS = {
@@ -24,14 +26,14 @@ _VERB_FORMS = {
 class TreebankCounts(NamedTuple):
     """The counts of a treebank's annotated rules, before binarization."""
 
-    start: AnnotatedLabel
-    phrases: Counter[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]]
+    start: str
+    phrases: Counter[Phrase]
     words: Counter[tuple[AnnotatedLabel, str]]
 
 
 def count_rules(trees: Iterable[Tree], vertical: int) -> TreebankCounts:
     """Count the rules of trees that share a root label, with all other labels annotated."""
-    phrases: Counter[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]] = Counter()
+    phrases: Counter[Phrase] = Counter()
     words: Counter[tuple[AnnotatedLabel, str]] = Counter()
     for tree in trees:
         leaves: list[tuple[AnnotatedLabel, str]] = []
@@ -43,12 +45,12 @@ def count_rules(trees: Iterable[Tree], vertical: int) -> TreebankCounts:
         start += TOP
     for rhs in [rhs for lhs, rhs in phrases if lhs == _TOP_PHRASE]:
         phrases[(start,), rhs] += phrases.pop((_TOP_PHRASE, rhs))
-    return TreebankCounts((start,), phrases, words)
+    return TreebankCounts(start, phrases, words)
 
 
 def _annotated_rules(
     tree: Tree, vertical: int, leaves: list[tuple[AnnotatedLabel, str]]
-) -> Iterator[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]]]:
+) -> Iterator[Phrase]:
     """Yield a tree's annotated phrasal rules, and append its tags and words to `leaves`."""
     stack = []
     path: list[str] = []

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 
 from pcfgtool import limits
 from pcfgtool.grammar.pcfg import Pcfg, Rule
-from pcfgtool.models.counts.annotation import AnnotatedLabel, TreebankCounts, count_rules
-from pcfgtool.training.lexicon import SmoothedLexicon
+from pcfgtool.models.counts.annotation import AnnotatedLabel, Phrase, TreebankCounts, count_rules
+from pcfgtool.training.lexicon import smoothed_grammar
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN
 from pcfgtool.trees.tree import Tree
@@ -31,30 +31,15 @@ def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Pcf
 
 def counts_grammar(counts: TreebankCounts, rules: list[Rule]) -> Pcfg:
     """Build a grammar from the counts of phrasal `rules`, adding a smoothed lexicon."""
-    words = {(_bare(tag), CARET.join(tag), w): count for (tag, w), count in counts.words.items()}
-    tagged: Counter[tuple[str, str]] = Counter()
-    for (tag, word), count in counts.words.items():
-        tagged[_bare(tag), word] += count
-    lexicon = SmoothedLexicon(tagged, backoff=3.0)
-    return lexicon.grammar("counts", CARET.join(counts.start), rules, words)
-
-
-def _bare(symbol: AnnotatedLabel) -> str:
-    return symbol[0].partition(CARET)[0]
-
-
-def frequencies(counts: TreebankCounts) -> Counter[AnnotatedLabel]:
-    """How often each annotated label occurs, as a phrase or as a tag."""
-    frequency: Counter[AnnotatedLabel] = Counter()
-    for table in (counts.phrases, counts.words):
-        for (symbol, _), count in table.items():
-            frequency[symbol] += count
-    return frequency
+    words = {(CARET.join(tag), word): count for (tag, word), count in counts.words.items()}
+    return smoothed_grammar("counts", counts.start, rules, words, backoff=3.0)
 
 
 def without_rare_annotations(counts: TreebankCounts) -> TreebankCounts:
     """The counts with rare labels stripped of annotations, last first, until they are frequent."""
-    frequency = frequencies(counts)
+    frequency: Counter[AnnotatedLabel] = Counter()
+    for (symbol, _), count in [*counts.phrases.items(), *counts.words.items()]:
+        frequency[symbol] += count
     short = {symbol: symbol for symbol in frequency}
     for size in range(max(map(len, frequency)), 1, -1):
         merged: Counter[AnnotatedLabel] = Counter()
@@ -63,23 +48,23 @@ def without_rare_annotations(counts: TreebankCounts) -> TreebankCounts:
         for symbol, name in short.items():
             if len(name) == size and merged[name] < _LEAST_ANNOTATED:
                 short[symbol] = name[:-1]
-    return renamed(counts, short)
+    return renamed(counts, short.__getitem__)
 
 
 def renamed(
-    counts: TreebankCounts, names: Mapping[AnnotatedLabel, AnnotatedLabel]
+    counts: TreebankCounts, rename: Callable[[AnnotatedLabel], AnnotatedLabel]
 ) -> TreebankCounts:
-    """The counts with labels replaced according to `names`. Counts that coincide are summed."""
+    """The counts with each label replaced by `rename`. Counts that coincide are summed."""
     new = TreebankCounts(counts.start, Counter(), Counter())
     for (lhs, rhs), count in counts.phrases.items():
-        new.phrases[names[lhs], tuple(names[child] for child in rhs)] += count
+        new.phrases[rename(lhs), tuple(map(rename, rhs))] += count
     for (tag, word), count in counts.words.items():
-        new.words[names[tag], word] += count
+        new.words[rename(tag), word] += count
     return new
 
 
 def markovized(
-    phrases: Mapping[tuple[AnnotatedLabel, tuple[AnnotatedLabel, ...]], int],
+    phrases: Mapping[Phrase, int],
     head_of: Callable[[AnnotatedLabel, tuple[AnnotatedLabel, ...]], int],
     history: Callable[[tuple[AnnotatedLabel, ...], int, int, int], list[str]],
 ) -> list[Rule]:

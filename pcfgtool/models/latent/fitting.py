@@ -2,18 +2,14 @@
 
 import functools
 import itertools
-import math
 from collections.abc import Callable
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel
-from pcfgtool.jit.vectors import FLUSH_DENORMALS, swap_float_mode
 from pcfgtool.models.latent import compacting
-from pcfgtool.models.latent.packing import Packing, Tables
-from pcfgtool.models.latent.passes.inside import latent_inside
-from pcfgtool.models.latent.passes.outside import latent_outside
-from pcfgtool.models.latent.passes.values import LatentForest, Tally, Values
+from pcfgtool.models.latent.packing import Packing
+from pcfgtool.models.latent.passes.sweep import inside_outside
+from pcfgtool.models.latent.passes.values import LatentForest, Tally
 from pcfgtool.models.latent.refinement import Block, Refinement
 from pcfgtool.models.latent.splitting import smoothed_counts, smoothing
 from pcfgtool.models.latent.xbar import XBar
@@ -21,7 +17,6 @@ from pcfgtool.runtime.threads import ordered_map
 
 _SMOOTHING = 0.01  # how far a subsymbol's weights move toward its symbol's other subsymbols
 _WORD_SMOOTHING = 0.2
-_DECAY = 0.5  # the factor on another subsymbol's influence for each cycle since the two split
 # EM needs sharp weights to find its subsymbols, so only its result is smoothed this much.
 _LAST_WORD_SMOOTHING = 0.4
 _ROW_PRIOR = 30  # the strength, as a count, of smoothing a row toward similar subsymbols
@@ -37,7 +32,7 @@ class Fitter:
     def __init__(self, xbar: XBar, grammar: Refinement, jobs: int | None) -> None:
         self._xbar, self._jobs = xbar, jobs
         self.grammar = grammar
-        self.logprob = -math.inf
+        self.logprob = -np.inf
         """The log probability of all the trees at the latest E-step."""
         symbols, rules = np.arange(len(grammar.blocks)), np.arange(len(xbar.frame.rules))
         self._packing = Packing(grammar, symbols, rules, rules)
@@ -80,12 +75,13 @@ class Fitter:
     ) -> tuple[float, np.ndarray, np.ndarray]:
         """The log probability, raw counts and merge losses of the trees that begin at `roots`."""
         tables, counts = self._packing.tables, self._packing.empty_counts()
-        lost = np.zeros(self.grammar.firsts[-1] if losses else 0)
+        lost = np.zeros(tables.shares.shape)
         # A loss depends on the outside value even of a subsymbol that has no inside value.
         least = -1.0 if losses else _LEAST_ROW
         latent = LatentForest(self._xbar.forest, roots, self._xbar.lexical, least=least)
-        values, merging = Values.sized(latent, tables), (self.grammar.firsts, lost)
-        return _expect_trees(latent, tables, values, Tally(counts=counts), merging), counts, lost
+        tally = Tally(counts=counts, losses=lost) if losses else Tally(counts=counts)
+        logprobs = inside_outside(latent, tables, tally)
+        return logprobs[logprobs > -np.inf].sum(), counts, lost[tables.shares > 0]
 
     def run(self, iterations: int, tick: Callable[[], None], losses: bool = False) -> np.ndarray:
         """Run EM with smoothing, updating `grammar` and calling `tick` after each iteration.
@@ -116,12 +112,12 @@ class Fitter:
         """The M-step for one symbol, with smoothing among its subsymbols."""
         totals = counts.sum(0, dtype=float) + 1e-20
         if words := self._xbar.words.tags.get(symbol):
-            weights = np.vstack(self._xbar.words.estimate(symbol, counts[: len(words.kept)]))
+            weights = self._xbar.words.estimate(symbol, counts[: len(words.kept)])
             amount = for_words
         else:
             weights, amount = counts / totals.astype(np.float32), _SMOOTHING
         amounts = amount + (1 - amount) / (totals + 1)
-        weights = weights.astype(np.float32) @ smoothing(block.paths, amounts, _DECAY)
+        weights = weights.astype(np.float32) @ smoothing(block.paths, amounts)
         weights /= np.maximum(weights.sum(0, dtype=float), 1e-30).astype(np.float32)
         return block._replace(shares=totals / totals.sum(), weights=weights)
 
@@ -156,36 +152,3 @@ def _extrapolated(before: Block, now: Block) -> Block:
     ratios = np.clip(now.weights / (before.weights + np.float32(1e-30)), 1 / _LEAP, _LEAP)
     weights = now.weights * ratios ** np.float32(_MOMENTUM)
     return now._replace(weights=weights / np.maximum(weights.sum(0), np.float32(1e-30)))
-
-
-@kernel
-def _expect_trees(
-    latent: LatentForest,
-    tables: Tables,
-    values: Values,
-    tally: Tally,
-    merging: tuple[np.ndarray, np.ndarray],
-) -> float:
-    """Run inside-outside on each tree, adding up counts and merge losses. Returns the logprob."""
-    mode, total = swap_float_mode(FLUSH_DENORMALS), 0.0
-    firsts, losses = merging
-    for tree in range(len(latent.roots) - 1):
-        root, end = latent.roots[tree], latent.roots[tree + 1]
-        logprob = latent_inside(latent, tables, values, tree)
-        if logprob == -np.inf:
-            continue
-        total += logprob
-        latent_outside(latent, tables, values, tree, 1.0, tally)
-        # The loss in log probability if a pair of subsymbols were merged at one node alone.
-        for node in range(root + 1, end if len(losses) else 0):
-            symbol = latent.forest.nodes[node].symbol
-            inside, outside = values.inside[node - root], values.outside[node - root]
-            shares = tables.shares[symbol]
-            for one in range(0, tables.sizes[symbol] - 1, 2):
-                other = one + 1
-                mean = shares[one] * inside[one] + shares[other] * inside[other]
-                mean /= shares[one] + shares[other]
-                gain = outside[one] * (mean - inside[one]) + outside[other] * (mean - inside[other])
-                losses[firsts[symbol] + one] -= math.log(max(1 + gain, 1e-9))
-    swap_float_mode(mode)
-    return total

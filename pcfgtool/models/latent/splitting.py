@@ -6,6 +6,8 @@ import numpy as np
 
 from pcfgtool.models.latent.refinement import Block, Refinement
 
+_DECAY = 0.5  # the factor on another subsymbol's influence for each cycle since the two split
+
 
 def split(grammar: Refinement, start: str, noise: float, rng: np.random.Generator) -> Refinement:
     """Split every subsymbol in two, except the start symbol, and perturb the weights by `noise`.
@@ -45,7 +47,7 @@ def merge(grammar: Refinement, losses: np.ndarray, share: float) -> Refinement:
     return grammar.renamed([paths[low:high] for low, high in itertools.pairwise(grammar.firsts)])
 
 
-def smoothing(paths: tuple[str, ...], amounts: np.ndarray, decay: float) -> np.ndarray:
+def smoothing(paths: tuple[str, ...], amounts: np.ndarray) -> np.ndarray:
     """[subsymbols x subsymbols] A matrix whose column a is the mixture that replaces subsymbol a.
 
     The share `amounts[a]` of it is an average over all subsymbols, weighted toward those that split
@@ -53,7 +55,7 @@ def smoothing(paths: tuple[str, ...], amounts: np.ndarray, decay: float) -> np.n
     """
     sides = np.array([list(path) for path in paths], "U1").reshape(len(paths), -1)
     apart = np.logical_or.accumulate(sides[:, None] != sides[None], axis=2).sum(2)
-    kinship = decay**apart
+    kinship = _DECAY**apart
     return (np.diag(1 - amounts) + amounts * kinship / kinship.sum(0)).astype(np.float32)
 
 

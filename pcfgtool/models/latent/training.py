@@ -46,10 +46,10 @@ def train_latent(trees: Sequence[Tree], options: Options) -> Pcfg:
     marked = [xbar.start] if xbar.start.endswith(TOP) else []
     saved = options.checkpoint(itertools.chain([seed], trees, [None], held_out, marked))
     done = _resumed(saved, xbar, cycles, bool(held_out))[:grammars]
-    if cycles is None:
-        cycles = bisect.bisect(_WORDS_FOR_CYCLES, len(xbar.lexical.leaves)) + bool(held_out)
-        cycles = done[0].cycles if done[1:] else cycles
     work, words = Work(), len(xbar.lexical.leaves)
+    if cycles is None:
+        cycles = bisect.bisect(_WORDS_FOR_CYCLES, words) + bool(held_out)
+        cycles = done[0].cycles if done[1:] else cycles
     judging = _DEV_COST * sum(len(tree.words()) for tree in held_out)
     for number in range(max(len(done) - 1, 0), grammars):
         if number == len(done):
@@ -153,12 +153,13 @@ def _dev_score(grammar: Pcfg, trees: Sequence[Tree], jobs: int | None, work: Wor
     """A grammar's F1 on some trees. Unlike `eval`, it counts all phrases and all punctuation."""
     parser = RobustParser(latent_pipeline(Cky(grammar), exact=False))
     parses = ordered_map(lambda tree: parser.best([Request(tree.words())])[0].tree, trees, jobs)
-    pairs = []
+    matched = total = 0
     for tree, parse in zip(trees, parses, strict=True):
-        pairs.append((_phrases(tree), _phrases(parse)))
+        gold, found = _phrases(tree), _phrases(parse)
+        matched += len(gold) - len(unmatched(gold, found))
+        total += len(gold) + len(found)
         work.did(_DEV_COST * len(tree.words()))
-    matched = sum(len(gold) - len(unmatched(gold, found)) for gold, found in pairs)
-    return f1_score(matched, sum(len(gold) + len(found) for gold, found in pairs))
+    return f1_score(matched, total)
 
 
 def _phrases(tree: Tree) -> list[tuple[str, int, int]]:

@@ -30,38 +30,38 @@ class XBar:
     """
 
     def __init__(self, trees: Sequence[Tree]) -> None:
-        self.start, symbols, edges, leaves, roots = _binarized(trees)
+        self.start, sides, edges, roots = _binarized(trees)
+        counts = Counter(sides)
+        leaves = {(tag, word): n for (tag, word), n in counts.items() if isinstance(word, str)}
         self.words = SmoothedLexicon(
-            Counter(leaves), backoff=_BACKOFF, class_words=_CLASS_WORDS, open_count=_OPEN_COUNT
+            leaves, backoff=_BACKOFF, class_words=_CLASS_WORDS, open_count=_OPEN_COUNT
         )
-        sides = [
-            (symbol, (symbols[left], symbols[right]) if right else (symbols[left],))
-            for symbol, (left, right) in zip(symbols, edges, strict=True)
-            if left
-        ]
-        rules = [Rule(lhs, rhs, 1.0) for lhs, rhs in sorted(set(sides))]
+        rules = [Rule(lhs, rhs, 1.0) for lhs, rhs in sorted(counts.keys() - leaves.keys())]
         for tag, words in self.words.tags.items():
             rules += [Rule(tag, (Word(word),), 1.0) for word in words.words[: len(words.kept)]]
             rules += [Rule(tag, (class_symbol(tag, name),), 1.0) for name in words.classes]
-        numbers = {rule[:2]: number for number, rule in enumerate(rules)}
+        numbers = {
+            (lhs, rhs[0].text if isinstance(rhs[0], Word) else rhs): number
+            for number, (lhs, rhs, _) in enumerate(rules)
+        }
         self.frame = Frame.of([*rules, *rounded(self.words.class_rules())])
-        self.roots = np.array([*roots, len(symbols)])
+        self.roots = np.array([*roots, len(sides)])
         """The index of each tree's first node, followed by the total number of nodes."""
 
-        places = {symbol: place for place, symbol in enumerate(self.frame.symbols)}
-        self.forest = Forest(np.zeros(len(symbols) + 1, NODE), np.zeros(len(symbols), EDGE))
+        steps = np.array([numbers[side] for side in sides])
+        symbols, lefts, _ = self.frame.sides[steps].T
+        is_word, size = lefts < 0, sum(leaves.values())
+        self.forest = Forest(np.zeros(len(sides) + 1, NODE), np.zeros(len(sides), EDGE))
         self.forest.edges["left"], self.forest.edges["right"] = np.array(edges).T
-        is_word = self.forest.edges["left"] == 0
-        self.forest.edges["step"] = WORD
-        self.forest.edges["step"][~is_word] = [numbers[side] for side in sides]
-        self.forest.nodes["symbol"][:-1] = [places[symbol] for symbol in symbols]
+        self.forest.edges["step"] = np.where(is_word, WORD, steps)
+        self.forest.nodes["symbol"][:-1] = symbols
         self.forest.nodes["start"][1:] = np.cumsum(is_word)
-        self.forest.nodes["edges"] = np.arange(len(symbols) + 1)
+        self.forest.nodes["edges"] = np.arange(len(sides) + 1)
         self.lexical = LexicalRules(
-            indices(np.arange(len(leaves) + 1)),
-            indices([places[tag] for tag, _ in leaves]),
-            indices([numbers[tag, (Word(word),)] for tag, word in leaves]),
-            np.ones(len(leaves)),
+            indices(np.arange(size + 1)),
+            indices(symbols[is_word]),
+            indices(steps[is_word]),
+            np.ones(size),
         )
 
     def unsplit(self) -> Refinement:
@@ -76,11 +76,11 @@ class XBar:
 
 def _binarized(
     trees: Sequence[Tree],
-) -> tuple[str, list[str], list[tuple[int, int]], list[tuple[str, str]], list[int]]:
+) -> tuple[str, list[tuple[str, Any]], list[tuple[int, int]], list[int]]:
     """Binarize trees into flat lists, with each tree's nodes in breadth-first order.
 
-    Returns the start symbol, each node's symbol, each node's children (0 for none), each leaf's tag
-    and word, and each tree's root.
+    Returns the start symbol, each node's symbol with its word or its children's symbols, each
+    node's children (0 for none), and each tree's root.
     """
     tags, phrases = set(), set()
     for tree in trees:
@@ -96,9 +96,8 @@ def _binarized(
     start = HIDDEN if wrapped else symbol_for(top) + (TOP if is_inside else "")
     names = {label: f"{symbol_for(label)}{CARET}+phrase" for label in {top, *phrases}}
     names |= {label: symbol_for(label) for label in phrases - tags}
-    symbols: list[str] = []
+    sides: list[tuple[str, Any]] = []
     edges: list[tuple[int, int]] = []
-    leaves: list[tuple[str, str]] = []
     roots: list[int] = []
 
     def binary(node: Tree, below: list[Any]) -> tuple[str, Any]:
@@ -110,15 +109,15 @@ def _binarized(
         return symbol, binarized(children, 0, lambda pair, *_: (HIDDEN + symbol, pair))
 
     for tree in trees:
-        roots.append(len(symbols))
+        roots.append(len(sides))
         queue = [(start, [fold(tree, binary)]) if wrapped else fold(tree, binary)]
         for symbol, below in queue:
-            symbols.append(symbol)
             if isinstance(below, str):
                 edges.append((0, 0))
-                leaves.append((symbol, below))
+                sides.append((symbol, below))
             else:
                 first = roots[-1] + len(queue)
                 edges.append((first, first + 1 if len(below) > 1 else 0))
+                sides.append((symbol, tuple([child for child, _ in below])))
                 queue += below
-    return start, symbols, edges, leaves, roots
+    return start, sides, edges, roots

@@ -1,6 +1,7 @@
 """Training the lexicalized model: its event counts, and a PCFG that prunes its search."""
 
 import dataclasses
+import functools
 from collections import Counter
 from collections.abc import Sequence
 
@@ -8,7 +9,6 @@ from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.counts.annotation import AnnotatedLabel, count_rules
 from pcfgtool.models.counts.training import (
     counts_grammar,
-    frequencies,
     markovized,
     renamed,
     without_rare_annotations,
@@ -29,9 +29,8 @@ def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Pcfg:
 
     events = Counter(event for tree in trees for event in events_of(tree, rules))
     rules.notice_missing()
-    counts = count_rules(trees, 2)
-    names = {symbol: _needed_first(symbol) for symbol in frequencies(counts)}
-    counts = without_rare_annotations(renamed(counts, names))
+    counts = renamed(count_rules(trees, 2), functools.cache(_needed_first))
+    counts = without_rare_annotations(counts)
     grammar = counts_grammar(counts, markovized(counts.phrases, head_of, _history))
     rows = tuple([(str(count), *event) for event, count in sorted(events.items())])
     records = {"heads": rules.rows, "event": rows}

@@ -1,5 +1,7 @@
 """The outside pass over the subsymbols of a forest, with posteriors and expected counts."""
 
+import math
+
 import numpy as np
 
 from pcfgtool.jit.kernels import inlined
@@ -42,6 +44,20 @@ def latent_outside(
     least = np.float32(weight * latent.least)
     for node in range(root, end):
         _scatter(latent, tables, values, root, node, least, tally)
+    for node in range(root + 1, end if len(tally.losses) else 0):
+        _add_losses(tables, values, node - root, latent.forest.nodes[node].symbol, tally)
+
+
+@inlined
+def _add_losses(tables: Tables, values: Values, row: int, symbol: int, tally: Tally) -> None:
+    """Record the log probability lost if each pair of subsymbols were merged at one node alone."""
+    inside, outside, shares = values.inside[row], values.outside[row], tables.shares[symbol]
+    for one in range(0, tables.sizes[symbol] - 1, 2):
+        other = one + 1
+        mean = shares[one] * inside[one] + shares[other] * inside[other]
+        mean /= shares[one] + shares[other]
+        gain = outside[one] * (mean - inside[one]) + outside[other] * (mean - inside[other])
+        tally.losses[symbol, one] -= math.log(max(1 + gain, 1e-9))
 
 
 @inlined

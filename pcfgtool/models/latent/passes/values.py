@@ -42,9 +42,7 @@ class LatentForest(NamedTuple):
     roots: np.ndarray  # [sentences + 1] the index of each sentence's first node
     words: LexicalRules
     priors: np.ndarray = _NOTHING  # [edges] or empty
-    least: float = (
-        1e-9  # the outside pass skips rows of lower posterior; if negative, it skips none
-    )
+    least: float = 1e-9  # the outside pass skips rows of lower posterior; none if this is negative
 
 
 class Values(NamedTuple):
@@ -75,6 +73,7 @@ class Tally(NamedTuple):
     edges: np.ndarray = _NOTHING  # the posterior of each edge
     lexical: np.ndarray = _NOTHING  # the posterior of each entry of `LexicalRules`
     counts: np.ndarray = _NOTHING  # expected counts once multiplied by `Tables.weights`
+    losses: np.ndarray = np.zeros((0, 0))  # [symbols x width] the cost of undoing each split
 
 
 @inlined
