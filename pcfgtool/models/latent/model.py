@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import heapq
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from pcfgtool.grammar import analysis
@@ -67,46 +66,43 @@ class LatentModel(Model):
         return [LatentExpander(grammar, refinement) for refinement in grammar.tables]
 
     def describe(self, grammar: Pcfg) -> Iterator[str]:
+        import numpy as np
+
         which = ", in the first grammar" if len(grammar.tables) > 1 else ""
         yield f"likeliest words of each subsymbol{which}:"
-        for (symbol, part), best in _likeliest_words(grammar).items():
-            listed = " ".join(f"{write_word(word)} {chance:.3g}" for word, chance in best)
-            yield f"  {write_symbol(symbol)}[{part}]: {listed}"
+        for symbol, words in sorted(_word_probabilities(grammar).items()):
+            if grammar.label(symbol) is None:
+                continue
+            names = list(words)
+            for part, column in enumerate(np.array(list(words.values())).T):
+                best = [at for at in np.argsort(-column, stable=True)[:_LISTED_WORDS] if column[at]]
+                listed = " ".join(f"{write_word(names[at])} {column[at]:.3g}" for at in best)
+                yield f"  {write_symbol(symbol)}[{part}]: {listed}"
 
 
-def _likeliest_words(grammar: Pcfg) -> dict[tuple[str, int], list[tuple[str, float]]]:
-    """The likeliest words of each subsymbol of each tag, in a latent grammar's first refinement.
+def _word_probabilities(grammar: Pcfg) -> dict[str, dict[str, Any]]:
+    """For each symbol and word, an array of the word's probability under each subsymbol.
 
     A tag has words of its own, and those of the hidden word classes that its unary rules lead to.
+    Only the first grammar of a product is used.
     """
-    import numpy as np
-
     table = grammar.tables[0].table
     own: dict[str, dict[str, int]] = defaultdict(dict)
-    classes: dict[str, dict[str, int]] = defaultdict(dict)
+    classes: dict[str, dict[str, int]] = {symbol: {} for symbol in grammar.symbols}
     for index, (lhs, rhs, _) in enumerate(grammar.rules):
         match rhs:
             case (Word(text),):
                 own[lhs][text] = index
             case (str(word_class),) if grammar.label(word_class) is None:
                 classes[lhs][word_class] = index
-    # For each symbol, its words, and an array [word, subsymbol] of their probabilities.
-    found: dict[str, tuple[list[str], np.ndarray]] = {}
-    graph = {symbol: classes.get(symbol, ()) for symbol in grammar.symbols}
-    for symbol in (symbol for group in analysis.components(graph) for symbol in group):
-        below = [(*found[c], index) for c, index in classes[symbol].items() if c in found]
-        parts = [(words, chances @ table(index).T) for words, chances, index in below]
-        if own[symbol]:
-            parts.append((list(own[symbol]), np.array([table(i) for i in own[symbol].values()])))
-        if parts:
-            place: dict[str, int] = {}
-            rows = [place.setdefault(word, len(place)) for words, _ in parts for word in words]
-            chances = np.zeros((len(place), parts[0][1].shape[1]))
-            np.add.at(chances, rows, np.concatenate([values for _, values in parts]))
-            found[symbol] = (list(place), chances)
-    best = {}
-    for symbol in sorted(s for s in found if grammar.label(s) is not None):
-        for part, column in enumerate(found[symbol][1].T.tolist()):
-            pairs = filter(itemgetter(1), zip(found[symbol][0], column, strict=True))
-            best[symbol, part] = heapq.nlargest(_LISTED_WORDS, pairs, key=itemgetter(1))
-    return best
+    found: dict[str, dict[str, Any]] = {}
+    for symbol in itertools.chain.from_iterable(analysis.components(classes)):
+        words: dict[str, Any] = defaultdict(float)
+        for word_class, index in classes[symbol].items():
+            weights = table(index)
+            for word, chances in found.get(word_class, {}).items():
+                words[word] += weights.dot(chances)
+        for word, index in own[symbol].items():
+            words[word] += table(index)
+        found[symbol] = words
+    return found

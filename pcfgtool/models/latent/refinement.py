@@ -9,10 +9,8 @@ table.
 from __future__ import annotations
 
 import dataclasses
-import itertools
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -34,16 +32,15 @@ class Frame(NamedTuple):
     @staticmethod
     def of(rules: Sequence[Rule]) -> Frame:
         """The frame of some rules, with symbols numbered in order of their first rule."""
-        parents = list(map(itemgetter(0), rules))
+        parents = [rule.lhs for rule in rules]
         symbols = [symbol for symbol in dict.fromkeys(parents) if not symbol.startswith(WORD_CLASS)]
         numbers: dict[object, int] = {symbol: number for number, symbol in enumerate(symbols)}
-        number = numbers.get
         sides = np.full((len(rules), 3), -1, np.int32)
-        sides[:, 0] = list(map(number, parents, itertools.repeat(-1)))
+        sides[:, 0] = [numbers.get(parent, -1) for parent in parents]
         own = np.flatnonzero(sides[:, 0] >= 0)
         rights = [rules[index].rhs for index in own.tolist()]
-        sides[own, 1] = [number(rhs[0], -1) if rhs else -1 for rhs in rights]
-        sides[own, 2] = [number(rhs[1], -1) if len(rhs) > 1 else -1 for rhs in rights]
+        sides[own, 1] = [numbers.get(rhs[0], -1) if rhs else -1 for rhs in rights]
+        sides[own, 2] = [numbers.get(rhs[1], -1) if len(rhs) > 1 else -1 for rhs in rights]
         return Frame(rules, symbols, sides)
 
 
@@ -88,15 +85,13 @@ class Refinement:
     def table(self, index: int) -> np.ndarray:
         """A rule's weights, with an axis for its parent and for each nonterminal child."""
         _, rhs, weight = self.frame.rules[index]
-        sides = self.frame.sides[index]
-        dense = np.zeros(self.sizes[sides])
+        sides, axes = self.frame.sides[index], 1 + sum(isinstance(item, str) for item in rhs)
         if sides[0] < 0:
-            dense += weight
-        else:
-            block = self.blocks[sides[0]]
-            rows = slice(*np.searchsorted(block.rules, [index, index + 1]))
-            dense[:, block.children[rows, 0], block.children[rows, 1]] = block.weights[rows].T
-        return dense.reshape(dense.shape[: 1 + sum(isinstance(item, str) for item in rhs)])
+            return np.array(weight, float, ndmin=axes)
+        block, dense = self.blocks[sides[0]], np.zeros(self.sizes[sides])
+        rows = slice(*block.rules.searchsorted([index, index + 1]))
+        dense[:, block.children[rows, 0], block.children[rows, 1]] = block.weights[rows].T
+        return dense.reshape(dense.shape[:axes])
 
     def renamed(self, paths: Sequence[Sequence[str]]) -> Refinement:
         """The grammar with new `paths` for its subsymbols, merging any that get the same path."""
@@ -180,8 +175,8 @@ def merged_rules(refinements: Sequence[Refinement]) -> tuple[Rule, ...]:
     weights = np.zeros(len(rules))
     for refinement in refinements:
         for block in refinement.blocks:
-            own, places = np.unique(block.rules, return_inverse=True)
-            weights[own] += np.bincount(places, block.weights @ block.shares)
+            sums = np.bincount(block.rules, block.weights @ block.shares)
+            weights[: len(sums)] += sums
     pairs = zip(rules, weights.tolist(), strict=True)
     merged = rounded(normalized(Rule(rule.lhs, rule.rhs, weight) for rule, weight in pairs))
     triples = zip(rules, merged, sides[:, 0].tolist(), strict=True)

@@ -100,8 +100,8 @@ class LatentEstimator(Estimator):
                 own, rest = np.split(rest, [block.weights.size])
                 blocks.append(block._replace(weights=own.reshape(block.weights.shape)))
             refinements.append(Refinement(frame, blocks).with_shares(self.grammar.start))
-        changes = {"rules": merged_rules(refinements), "tables": tuple(refinements)}
-        grammar = dataclasses.replace(self.grammar, **changes)  # type: ignore[arg-type]
+        merged = merged_rules(refinements)
+        grammar = dataclasses.replace(self.grammar, rules=merged, tables=tuple(refinements))
         return LatentEstimator(Cky(grammar), exact=not self.prunes_counts)
 
     def new_counts(self) -> "_Counts":

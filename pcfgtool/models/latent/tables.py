@@ -7,7 +7,6 @@ NN -> 'dog' [0.01] {0.02 0}
 
 import re
 from collections.abc import Sequence
-from operator import itemgetter
 
 import numpy as np
 
@@ -40,7 +39,7 @@ def read_refinements(file: Statements) -> list[Refinement]:
 
 def _check_shapes(file: Statements, frame: Frame, own: np.ndarray) -> None:
     """Raise an error for a rule that a latent grammar cannot have, or a table on a class's rule."""
-    lengths = np.fromiter(map(len, map(itemgetter(1), frame.rules)), int)
+    lengths = np.array([len(rule.rhs) for rule in frame.rules])
     _, left, right = frame.sides.T
     if len(odd := np.flatnonzero(lengths != 1 + ((left >= 0) & (right >= 0)))):
         problem = "a latent rule has one word, or one or two symbols that have rules"

@@ -33,13 +33,6 @@ from pcfgtool.jit.vectors import (
 from pcfgtool.models.latent.prefixes.rows import Rows
 
 
-class Pass(NamedTuple):
-    """The forward values at each position. They are all zero after an impossible word."""
-
-    forward: np.ndarray  # [words + 1 x subsymbols]
-    ends: np.ndarray  # [words + 1] the probability that the sentence ends there
-
-
 class _Work(NamedTuple):
     forward: np.ndarray  # [positions x subsymbols]
     inside: np.ndarray  # [ends x blocks x subsymbols x lanes]
@@ -52,10 +45,14 @@ class _Work(NamedTuple):
     cell: np.ndarray  # [subsymbols] the inside values of the current span
 
 
-def forward_pass(ring: Real, rows: Rows, words: np.ndarray, threshold: float) -> Pass:
+def forward_pass(
+    ring: Real, rows: Rows, words: np.ndarray, threshold: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Compute a sentence's forward values, pruning steps whose posterior is at most `threshold`.
 
     `words` is [words x subsymbols], the weight with which each subsymbol generates each word.
+    Returns the forward values, [words + 1 x subsymbols], and the probability that the sentence ends
+    at each position. Both are zero after an impossible word.
     """
     (length, size), number = words.shape, type(ring.unit)
     width, rules = VECTOR_BYTES // ring.unit.itemsize, len(rows.rules)
@@ -73,7 +70,7 @@ def forward_pass(ring: Real, rows: Rows, words: np.ndarray, threshold: float) ->
             arrays[name].fill(0)
         ends = np.zeros(length + 1)
         _read(ring, rows, words, number(threshold), _Work(**arrays), ends)
-        return Pass(arrays["forward"][:, :size].astype(float), ends)
+        return arrays["forward"][:, :size].astype(float), ends
 
 
 @kernel

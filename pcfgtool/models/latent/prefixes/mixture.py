@@ -63,13 +63,13 @@ class Mixture:
         parts = np.split(words, self._cuts, axis=1)
         pairs = zip(self._grammars, parts, strict=True)
         results = [member.read(self._ring, part, threshold) for member, part in pairs]
-        own = np.array([logprobs for logprobs, _, _ in results]) - math.log(len(results))
+        prefixes, forwards, endings = zip(*results, strict=True)
+        own = np.array(prefixes) - math.log(len(results))
         logprobs = np.logaddexp.reduce(own)
         # The mass lost to infinite trees is charged to the first word: its condition has logprob 0.
         shares = conditional(own[:, :-1], np.append(0, logprobs[1:-1]))
-        weighted = list(zip(shares, results, strict=True))
-        expected = np.hstack([share[:, None] * forward for share, (_, forward, _) in weighted])
-        ends = np.sum([share * ends for share, (_, _, ends) in weighted], axis=0)
+        expected = np.hstack(list(map(np.multiply, shares[..., None], forwards)))
+        ends = (shares * endings).sum(0)
         return Forecast(logprobs[1:].tolist(), expected[:-1], expected[1:], ends[1:])
 
 
@@ -84,7 +84,7 @@ class _Member:
         """Run the forward pass on a sentence.
 
         Returns the log probability of each prefix, the empty one first, and of the whole sentence;
-        then the two arrays of `Pass`, converted back to the grammar's own weights.
+        then the two arrays of `forward_pass`, converted back to the grammar's own weights.
         """
         forward, ends = forward_pass(ring, self._rows, words * self._scales, threshold)
         forward *= self._scales

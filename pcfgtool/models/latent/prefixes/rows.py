@@ -52,14 +52,14 @@ class _Part(NamedTuple):
     weights: np.ndarray  # [rules x parents]
 
 
-class _Masses:
+class _Masses(NamedTuple):
     """The equations for each subsymbol's mass: the total weight of its finite trees.
 
     mass[A] = words[A] + the sum over A -> B C of weight * mass[B] * mass[C]
     """
 
-    def __init__(self, parts: Sequence[_Part], words: np.ndarray) -> None:
-        self.parts, self.words, self.size = parts, words, len(words)
+    parts: Sequence[_Part]
+    words: np.ndarray
 
     def values(self, point: np.ndarray) -> np.ndarray:
         mass = np.append(point, 1)
@@ -72,13 +72,13 @@ class _Masses:
         return lefts + _matrix(self.parts, [(p.right, mass[p.left]) for p in self.parts])
 
     def solved(self) -> np.ndarray:
-        point = np.zeros(self.size)
+        point = np.zeros_like(self.words)
         with np.errstate(all="ignore"):
             for _ in range(_FIXED_POINT_ITERATIONS):
                 point = self.values(point)
             point = newton(self, point)
         # Weights of few digits can sum to a little over one, which is enough to diverge.
-        return point if np.isfinite(point).all() else np.ones(self.size)
+        return point if np.isfinite(point).all() else np.ones_like(point)
 
 
 def lay_out(
@@ -99,18 +99,16 @@ def lay_out(
 
 def _rows(parts: Sequence[_Part], start: int, ring: Real) -> Rows:
     size = parts[-1].parents.stop
-    left = np.concatenate([part.left[part.right < size] for part in parts])
-    right = np.concatenate([part.right[part.right < size] for part in parts])
-    binary = [
-        (part.parents.start, row) for part in parts for row in part.weights[part.right < size]
-    ]
-    order = np.lexsort((left, right))
+    left = np.concatenate([part.left for part in parts])
+    right = np.concatenate([part.right for part in parts])
+    phrasal = [(part.parents.start, row) for part in parts for row in part.weights]
+    order = np.lexsort((left, right))[: (right < size).sum()]  # unary rules sort last
     left, right = left[order], right[order]
     unary = _chains(_matrix(parts, [(part.left, part.right == size) for part in parts])).T
     corners = _chains(_matrix(parts, [(part.left, np.ones(len(part.left))) for part in parts]))
     # Only the start symbol and right children are predicted, so only they begin left-corner chains.
     corners[~np.isin(np.arange(size), np.append(right, start))] = 0
-    every = [*[binary[rule] for rule in order], *map(_trimmed, unary), *map(_trimmed, corners)]
+    every = [*[phrasal[rule] for rule in order], *map(_trimmed, unary), *map(_trimmed, corners)]
     weights, rows = _packed(every, ring)
     left_order = np.argsort(left, kind="stable")
     return Rows(
