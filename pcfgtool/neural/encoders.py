@@ -22,9 +22,9 @@ _HOW = {"trust_remote_code": False, "attn_implementation": "eager", "dtype": tor
 
 def pretrained(name: str) -> Encoder:
     """Load an encoder from a folder, or by its name on Hugging Face's hub."""
-    if not os.path.isdir(name) and (os.path.exists(name) or not _HUB_NAME.fullmatch(name)):
-        raise PcfgError("an encoder is a folder, or a model's name on Hugging Face", name)
     if not os.path.isdir(name):
+        if os.path.exists(name) or not _HUB_NAME.fullmatch(name):
+            raise PcfgError("an encoder is a folder, or a model's name on Hugging Face", name)
         notice(f"fetching {name} from Hugging Face, unless that was done before")
     try:
         with _quiet():

@@ -1,7 +1,6 @@
 """Reading and writing guides and their checkpoints as safetensors files (see docs/formats.md)."""
 
 import json
-import struct
 from collections.abc import Mapping
 from typing import Any
 
@@ -98,7 +97,7 @@ def _read(data: bytes, name: str, kind: str) -> tuple[dict[str, Any], Tensors]:
         raise PcfgError(f"this is not a {kind}; {advice}", name)
     try:
         tensors = safetensors.torch.load(data)
-        header = json.loads(data[8 : 8 + struct.unpack_from("<Q", data)[0]])
+        header = json.loads(data[8 : 8 + int.from_bytes(data[:8], "little")])
         facts = json.loads(header.get("__metadata__", {}).get(_KEY, "{}"))
         found, version = facts.get("kind"), facts.get("version")
     except (safetensors.SafetensorError, ValueError, AttributeError):

@@ -43,7 +43,7 @@ class Splitter:
         """The piece ids of a word, tokenized as if a space preceded it. Cached."""
 
     def _pieces(self, word: str) -> list[int]:
-        for escape, sign in (_ESCAPES | _QUOTES).items() if not word.isalnum() else ():
+        for escape, sign in (_ESCAPES | _QUOTES).items():
             word = word.replace(escape, sign)
         text = " " + word.encode(errors="replace").decode()
         found = self.tokenizer.encode(text, add_special_tokens=False).ids or [self.unknown]

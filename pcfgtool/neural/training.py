@@ -161,11 +161,12 @@ class _Trainer:
         # The embeddings are most of the weights, and most of them are never seen in a treebank.
         network.encoder.get_input_embeddings().requires_grad_(False)
         self._weights = {name: one for name, one in network.named_parameters() if one.requires_grad}
-        parts = defaultdict(list)
-        for name, weights in self._weights.items():
-            parts[name.startswith("encoder.")].append(weights)
-        rates = _RATE, _ENCODER_RATE / max(network.shape["hidden_size"], 256)
-        groups = [{"params": parts[is_encoder], "peak": rates[is_encoder]} for is_encoder in (0, 1)]
+        own = [one for name, one in self._weights.items() if not name.startswith("encoder.")]
+        rate = _ENCODER_RATE / max(network.shape["hidden_size"], 256)
+        groups = [
+            {"params": own, "peak": _RATE},
+            {"params": network.encoder.parameters(), "peak": rate},
+        ]
         self._optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
         self._is_half = has_bfloat16(self.device)
         try:
@@ -203,13 +204,9 @@ class _Trainer:
         numbers = [[tags.get(tag or "", len(tags)) for tag in one.tags] for one in batch]
         length = len(batch[0].words)
         found = torch.zeros(len(batch), length, length + 1, len(phrases) + 1)
-        places = [
-            (row, start, end, column)
-            for row, one in enumerate(batch)
-            for label, start, end in one.phrases
-            for column in (phrases.get(label, -1), -1)
-        ]
-        found[tuple(torch.tensor(places, dtype=torch.long).view(-1, 4).T)] = 1
+        for row, one in zip(found.numpy(), batch, strict=True):
+            for label, start, end in one.phrases:
+                row[start, end, phrases.get(label, -1)] = row[start, end, -1] = 1
         starts, ends = cells(length)
         return torch.tensor(numbers, device=self.device), found[:, starts, ends].to(self.device)
 

@@ -5,6 +5,7 @@
 With every rule present, applying them to all the cells of one width is a matrix product.
 """
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -19,6 +20,7 @@ from pcfgtool.parsing.cky import underflow
 from pcfgtool.parsing.cky.chart import Cky, crossing
 from pcfgtool.parsing.results import Bracketed, Expectation, Parameters
 from pcfgtool.runtime.pickling import lasting_state, transient
+from pcfgtool.runtime.threads import batched
 from pcfgtool.training.em.expectation import Estimator
 from pcfgtool.trees.labels import ROOT
 
@@ -26,18 +28,20 @@ _BATCH_NUMBERS = 1 << 19
 _FLOOR = 1e-100  # a smaller share of a cell's best is dropped, since its products would be slow
 
 
+@dataclasses.dataclass(eq=False)
 class DenseModel:
     """The `Estimable` of a grammar with every possible rule.
 
     Its weights are one vector: the root's, then [phrases x symbols x symbols], then [tags x words].
     """
 
-    __getstate__ = lasting_state
+    phrases: int
+    tags: int
+    words: Sequence[str]
+    weights: np.ndarray
 
     prunes_counts = False
-
-    def __init__(self, phrases: int, tags: int, words: Sequence[str], weights: np.ndarray) -> None:
-        self._phrases, self._tags, self._words, self._weights = phrases, tags, words, weights
+    __getstate__ = lasting_state
 
     @staticmethod
     def random(
@@ -53,44 +57,44 @@ class DenseModel:
         return model.reweighted(weights / np.bincount(groups, weights)[groups])
 
     def parameters(self) -> Parameters:
-        symbols = self._phrases + self._tags
-        sizes = [symbols, *[symbols**2] * self._phrases, *[len(self._words)] * self._tags]
-        return Parameters(self._weights, np.repeat(np.arange(len(sizes)), sizes))
+        symbols = self.phrases + self.tags
+        sizes = [symbols, *[symbols**2] * self.phrases, *[len(self.words)] * self.tags]
+        return Parameters(self.weights, np.repeat(np.arange(len(sizes)), sizes))
 
     def reweighted(self, weights: np.ndarray) -> "DenseModel":
-        return DenseModel(self._phrases, self._tags, self._words, weights)
+        return dataclasses.replace(self, weights=weights)
 
     @cached_property
     def grammar(self) -> Pcfg:
-        phrases = [f"N{number + 1}" for number in range(self._phrases)]
-        tags = [f"T{number + 1}" for number in range(self._tags)]
+        phrases = [f"N{number + 1}" for number in range(self.phrases)]
+        tags = [f"T{number + 1}" for number in range(self.tags)]
         sides = itertools.chain(
             itertools.product([ROOT], [(symbol,) for symbol in phrases + tags]),
             itertools.product(phrases, itertools.product(phrases + tags, repeat=2)),
-            itertools.product(tags, [(Word(word),) for word in self._words]),
+            itertools.product(tags, [(Word(word),) for word in self.words]),
         )
-        pairs = zip(sides, self._weights.tolist(), strict=True)
+        pairs = zip(sides, self.weights.tolist(), strict=True)
         return Pcfg(ROOT, tuple([Rule(lhs, rhs, weight) for (lhs, rhs), weight in pairs]))  # type: ignore[arg-type]
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
-        return {word: number for number, word in enumerate(self._words)}
+        return {word: number for number, word in enumerate(self.words)}
 
     def _parts(self, flat: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Views of the root's, the binary and the lexical part of a vector of weights or counts."""
-        symbols = self._phrases + self._tags
-        root, binary, lexical = np.split(flat, [symbols, symbols + self._phrases * symbols**2])
-        return root, binary.reshape(-1, symbols, symbols), lexical.reshape(self._tags, -1)
+        symbols = self.phrases + self.tags
+        root, binary, lexical = np.split(flat, [symbols, symbols + self.phrases * symbols**2])
+        return root, binary.reshape(-1, symbols, symbols), lexical.reshape(self.tags, -1)
 
     def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
-        counts = np.zeros(len(self._weights) if counting else 0)
+        counts = np.zeros(len(self.weights) if counting else 0)
         logprobs = np.full(len(sentences), -np.inf)
         for places in self._batches(sentences):
-            words = np.array([[self._numbers[w] for w in sentences[at].words] for at in places])
-            spans = [sentences[at].spans for at in places]
-            chart = _Charts(self._parts(self._weights), words, spans)
+            batch = [sentences[at] for at in places]
+            words = np.array([[self._numbers[word] for word in one.words] for one in batch])
+            chart = _Charts(self._parts(self.weights), words, [one.spans for one in batch])
             if not chart.is_exact():
-                found = self._on_chart.expect([sentences[at] for at in places], counting)
+                found = self._on_chart.expect(batch, counting)
                 counts, logprobs[places] = counts + found.counts, found.logprobs
                 continue
             logprobs[places] = chart.logprobs
@@ -107,9 +111,9 @@ class DenseModel:
         """The indices of sentences, in batches of one length that fit the CPU's cache."""
         known = [at for at, one in enumerate(sentences) if set(one.words) <= self._numbers.keys()]
         for length, group in itertools.groupby(known, lambda at: len(sentences[at].words)):
-            numbers = length * max(self._phrases, self._tags, length) * self._phrases
-            places, size = list(group) if length else [], 1 + _BATCH_NUMBERS // (numbers + 1)
-            yield from (places[first : first + size] for first in range(0, len(places), size))
+            numbers = length * max(self.phrases, self.tags, length) * self.phrases
+            if length:
+                yield from batched(group, 1 + _BATCH_NUMBERS // (numbers + 1))
 
 
 def _pairs(lefts: np.ndarray, rights: np.ndarray) -> np.ndarray:

@@ -73,22 +73,18 @@ class _State:
     best: np.ndarray  # the weights of the best finished restart
 
 
+@dataclasses.dataclass
 class Estimation:
     """A run of EM, with restarts.
 
     `start(n)` returns the initial model for restart n, and `restore` the model for a saved grammar.
     """
 
-    def __init__(
-        self,
-        start: Callable[[int], Estimable],
-        restore: Callable[[Pcfg], Estimable],
-        options: Options,
-        checkpoint: Checkpoint,
-        spread: Spread,
-    ) -> None:
-        self._start, self._restore, self._options = start, restore, options
-        self._checkpoint, self._spread = checkpoint, spread
+    start: Callable[[int], Estimable]
+    restore: Callable[[Pcfg], Estimable]
+    options: Options
+    checkpoint: Checkpoint
+    spread: Spread
 
     def run(
         self,
@@ -112,12 +108,12 @@ class Estimation:
             winner = max(last, key=lambda row: row.dev_logprob if dev else row.objective)
             if winner.restart == state.restart:
                 state.best = state.model.parameters().weights
-            if state.restart == self._options.restarts:
+            if state.restart == self.options.restarts:
                 break
             state = self._begin(state.restart + 1, state.rows, state.best)
-        if self._options.restarts > 1:
+        if self.options.restarts > 1:
             notice(f"keeping restart {winner.restart}")
-        first = self._start(winner.restart).parameters().weights
+        first = self.start(winner.restart).parameters().weights
         lost = int(((first > 0) & (state.best == 0)).sum())
         unparsed = f"{winner.unparsed:,} of {counted(len(text), 'sentence')} had no parse"
         notice(f"{unparsed}; {counted(lost, 'rule')} fell to zero")
@@ -129,17 +125,17 @@ class Estimation:
         return dataclasses.replace(model.grammar, settings=settings, weighted=True)
 
     def _updater(self, restart: int) -> Updater:
-        options = self._options
-        return Updater(self._start(restart).parameters(), options.prior, options.variational)
+        options = self.options
+        return Updater(self.start(restart).parameters(), options.prior, options.variational)
 
     def _begin(self, restart: int, rows: list[Row], best: np.ndarray) -> _State:
-        model = self._start(restart)
+        model = self.start(restart)
         penalty = self._updater(restart).penalty(model.parameters().weights)
         return _State(restart, model, np.zeros(0), penalty, rows, best)
 
     def _iterate(self, state: _State) -> None:
         """Iterate until a stopping condition holds. The last row then describes `state.model`."""
-        updater, options = self._updater(state.restart), self._options
+        updater, options = self._updater(state.restart), self.options
         dev = self._expect(state.model, self._dev, False)
         while True:
             earlier = [row for row in state.rows if row.restart == state.restart]
@@ -168,7 +164,7 @@ class Estimation:
         Variational Bayes counts under scaled weights, so the grammar's own log probability takes a
         second pass.
         """
-        counting = iteration < self._options.iterations
+        counting = iteration < self.options.iterations
         if len(state.scales):
             weights, groups = state.model.parameters()
             scaled = state.model.reweighted(weights * state.scales[groups])
@@ -184,12 +180,12 @@ class Estimation:
         return row, found.counts
 
     def _expect(self, model: Estimable, batches: list[list[Bracketed]], counting: bool) -> "_Sums":
-        logprob, unparsed, counts = 0.0, 0, np.zeros(0)
+        logprob, unparsed, counts = 0.0, 0, np.zeros(())
         if batches:
-            for found in self._spread(functools.partial(model.expect, counting=counting), batches):
+            for found in self.spread(functools.partial(model.expect, counting=counting), batches):
                 logprob += math.fsum(value for value in found.logprobs if value > -math.inf)
                 unparsed += found.logprobs.count(-math.inf)
-                counts = counts + found.counts if len(counts) else found.counts
+                counts = counts + found.counts
         return _Sums(logprob, unparsed, counts)
 
     def _logged(self, row: Row) -> Row:
@@ -200,7 +196,7 @@ class Estimation:
 
     def _report(self, row: Row, is_pruned: bool) -> None:
         self._log([self._logged(row)])
-        text = f"restart {row.restart}, " if self._options.restarts > 1 else ""
+        text = f"restart {row.restart}, " if self.options.restarts > 1 else ""
         text += f"iteration {row.iteration}: logprob {row.logprob:.10g}"
         if is_pruned:
             text += " for the parses that pruning left"
@@ -210,23 +206,23 @@ class Estimation:
 
     def _save(self, state: _State) -> None:
         saved = dataclasses.replace(state, rows=list(state.rows))
-        self._checkpoint.save(functools.partial(_as_grammar, saved))
+        self.checkpoint.save(functools.partial(_as_grammar, saved))
 
     def _resumed(self) -> _State | None:
         """The state stored in the checkpoint, or None if there is none."""
-        if not (grammar := self._checkpoint.load()):
+        if not (grammar := self.checkpoint.load()):
             return None
-        records, path = dict(grammar.records), str(self._checkpoint.path)
+        records, path = dict(grammar.records), str(self.checkpoint.path)
         try:
             (restart, penalty), scales, best, *lines = [[*map(float, r)] for r in records.pop("em")]
             rows = [Row(int(n), a, b, int(c), d, int(r)) for n, a, b, c, d, r in lines]
             done = rows[-1].iteration + 1
         except (KeyError, ValueError, IndexError, OverflowError):
             raise PcfgError("this checkpoint is damaged; remove it", path) from None
-        if done > self._options.iterations:
+        if done > self.options.iterations:
             raise PcfgError(f"this checkpoint is past --iterations already, at {done}", path)
         notice(f"resuming after iteration {done}", path)
-        model = self._restore(dataclasses.replace(grammar, records=records))
+        model = self.restore(dataclasses.replace(grammar, records=records))
         return _State(int(restart), model, np.array(scales), penalty, rows, np.array(best))
 
 
