@@ -66,7 +66,13 @@ def train(
     file = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint, MODELS)
     saved = file.of_run
     options = Options(plain, vertical, horizontal, cycles, grammars, dev, saved, heads, seed, jobs)
-    grammar = MODELS[model].train(trees, options)
+    try:
+        grammar = MODELS[model].train(trees, options)
+    except IndexError:  # the cause is looked for only now, since trees from files never have it
+        for node in (node for tree in trees for node in tree.subtrees() if not node.children):
+            problem = f"a phrase {node.label} has no children, which only plain=True can learn"
+            raise PcfgError(f"{problem}; take such phrases out") from None
+        raise
     settings = {name: str(value) for name, value in numbers.items() if value is not None}
     settings = {"trees": str(len(trees)), **settings, **grammar.settings}
     settings |= {"functions": "kept"} if keep_functions else {}

@@ -187,3 +187,10 @@ def test_a_string_is_read_as_the_same_bytes_in_a_file_are(write, large_grammar):
     words, decomposed = ["The", "sautéed", "slept", "."], ["The", "saute\u0301ed", "slept", "."]
     assert parser.logprob(decomposed) == parser.logprob(words) > -math.inf
     assert parser.parse(decomposed).tree.words() == decomposed
+
+
+@pytest.mark.parametrize("model", ["counts", "latent", "lexicalized"])
+def test_a_phrase_without_children_is_named_where_a_model_cannot_learn_it(model):
+    tree = Tree("S", [Tree("NP", []), Tree("VP", [Tree("V", ["rains"])])])
+    with pytest.raises(PcfgError, match="a phrase NP has no children"):
+        train([tree], model=model)

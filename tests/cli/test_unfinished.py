@@ -123,7 +123,8 @@ def test_a_missing_file_is_found_before_the_others_are_read(cli, write, grammar,
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_a_parse_that_is_stopped_keeps_its_answers(spawn, grammar, tmp_path):
+def test_a_parse_that_is_stopped_keeps_its_answers(cli, spawn, grammar, tmp_path):
+    cli("parse", "-g", grammar, stdin=GOOD + b"a\n")  # so that no notice of compiling comes first
     process = spawn("parse", "-g", grammar, "-o", tmp_path / "out")
     process.stdin.write(GOOD + b"a\n")
     process.stdin.flush()
