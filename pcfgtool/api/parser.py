@@ -8,16 +8,15 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from pcfgtool.api.arguments import Sentences, Tokens, each, sentence_items, spans_within, tokens_of
+from pcfgtool.api.assembly import robust_parser
 from pcfgtool.api.checks import check_counts, check_numbers
 from pcfgtool.api.grammar import Grammar, GrammarLike, grammar_of
 from pcfgtool.api.tokenizing import tokenize, tokenized
 from pcfgtool.errors import PcfgError, TooLarge, counted, notice, wrong_type
-from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.language.measures import MEASURES, NextWord, Surprisal, next_words, profile
 from pcfgtool.language.scoring import Scorer, at_most_one
 from pcfgtool.models.prepared import prepared_language_model, prepared_search
-from pcfgtool.neural.decoding import GuideFile, GuideStage
-from pcfgtool.parsing.pipeline import with_guide
+from pcfgtool.neural.decoding import GuideFile
 from pcfgtool.parsing.prefixes.language_model import LanguageModel
 from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Parse, Request, TextParse, Words
@@ -36,16 +35,6 @@ if TYPE_CHECKING:
 _BATCH = 20
 
 Brackets = Iterable[tuple[int, int]]
-
-
-def robust_parser(
-    grammar: Pcfg, exact: bool, algorithm: str, max_length: int | None, guide: GuideFile | None
-) -> RobustParser:
-    """Build the parser that both `Parser` and the `parse` command use."""
-    search = prepared_search(grammar, exact, algorithm)
-    if guide:
-        search = with_guide(search, GuideStage(search.form, guide, exact), exact)
-    return RobustParser(search, max_length, bends_tags=not exact)
 
 
 class Parser:

@@ -11,7 +11,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, TooLarge, notice
-from pcfgtool.parsing.results import Parse, Request
 from pcfgtool.prose.sentences import Sentence
 from pcfgtool.text.numbers import number_text
 from pcfgtool.trees.drawing.text import pretty
@@ -19,6 +18,7 @@ from pcfgtool.trees.outputs import OUTPUTS, Entry, Output, Style
 from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
+    from pcfgtool.parsing.results import Parse, Request
     from pcfgtool.parsing.robust import RobustParser
 
 FORMATS = {**OUTPUTS, "json": Output("object")}
@@ -157,6 +157,8 @@ class Answerer:
 
 
 def _request(sentence: Sentence) -> Request:
+    from pcfgtool.parsing.results import Request  # with NumPy, which `--help` does without
+
     return Request(sentence.words, sentence.tags, sentence.brackets)
 
 

@@ -18,8 +18,6 @@ from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.prose.newlines import NEWLINES
 from pcfgtool.prose.sentences import Text, is_likelier_a_sentence
 from pcfgtool.text.overwriting import Use
-from pcfgtool.trees.formats.registry import FORMATS as TREE_FORMATS
-from pcfgtool.trees.heads import HeadRules
 from pcfgtool.trees.outputs import OUTPUTS, Style
 
 Decorator = Callable[[Any], Any]
@@ -159,7 +157,13 @@ def is_given(parameter: str) -> bool:
 
 def tree_format(purpose: str = "The treebank's format") -> Decorator:
     """The option `--from`, for a command that reads trees and no grammar."""
-    return format_option("format", TREE_FORMATS, purpose)
+    return format_option("format", _tree_formats(), purpose)
+
+
+def _tree_formats() -> list[str]:
+    from pcfgtool.trees.formats.registry import FORMATS  # `parse` starts sooner without them
+
+    return list(FORMATS)
 
 
 def tree_output(name: str, choices: Iterable[str]) -> Decorator:
@@ -177,6 +181,8 @@ def tree_style(form: str, head_rules: str | None, spreadsheet: bool) -> Style:
         raise click.UsageError("--spreadsheet goes with the format spans")
     if not (form in OUTPUTS and OUTPUTS[form].needs_heads):
         return Style(None, spreadsheet)
+    from pcfgtool.trees.heads import HeadRules
+
     return Style(HeadRules.load_for_display(head_rules))
 
 
@@ -215,7 +221,7 @@ def grammar(reads_trees: bool = False) -> Decorator:
 
         return run
 
-    names = [*FORMATS, *(TREE_FORMATS if reads_trees else ())]
+    names = [*FORMATS, *(_tree_formats() if reads_trees else ())]
     whose = "The format of the grammar or the trees" if reads_trees else "The grammar's format"
     purpose = "The grammar.  [default: $PCFGTOOL_GRAMMAR, else the bundled English one]"
     more: dict[str, Any] = {"metavar": "FILE", "envvar": "PCFGTOOL_GRAMMAR", "help": purpose}

@@ -11,6 +11,7 @@ from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.cli.answers import FORMATS, Answer, Answerer
 from pcfgtool.cli.progress import progress
+from pcfgtool.cli.tree_lines import read_tree_line
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.runtime.threads import spreading
 from pcfgtool.text.writing import open_output
@@ -96,8 +97,8 @@ def command(
     if head_rules and not style.rules:
         raise click.UsageError("--head-rules goes with the format conllu")
     paths = options.text_paths(texts, sentences)
-    from pcfgtool.api.parser import GuideFile, robust_parser
-    from pcfgtool.cli.tree_lines import read_tree_line
+    from pcfgtool.api.assembly import robust_parser
+    from pcfgtool.neural.decoding import GuideFile
 
     pcfg, guide_file = grammar.load(paths), None if guide is None else GuideFile.read(guide)
     parser = robust_parser(pcfg, exact, algorithm, max_length, guide_file)

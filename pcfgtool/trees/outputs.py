@@ -1,17 +1,17 @@
 """The ways to print a tree: the choices of `trees --to` and `parse --format`."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pcfgtool.errors import TooLarge
 from pcfgtool.prose.offsets import spaces_between, span_offsets
 from pcfgtool.prose.sentences import Sentence
 from pcfgtool.text.tables import tsv_line
-from pcfgtool.trees.conllu import conllu
-from pcfgtool.trees.drawing.svg import svg
 from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
-from pcfgtool.trees.heads import HeadRules
 from pcfgtool.trees.tree import Tree
+
+if TYPE_CHECKING:  # what only one format needs is imported there, so that `parse` starts sooner
+    from pcfgtool.trees.heads import HeadRules
 
 
 class Entry(NamedTuple):
@@ -28,7 +28,7 @@ class Entry(NamedTuple):
 class Style(NamedTuple):
     """The options that some output formats need besides the tree."""
 
-    rules: HeadRules | None = None
+    rules: "HeadRules | None" = None
     spreadsheet: bool = True
     offsets: bool = False
 
@@ -67,6 +67,8 @@ class Output(NamedTuple):
 
 def picture(trees: Iterable[Tree]) -> str:
     """Draw all the trees in one SVG document."""
+    from pcfgtool.trees.drawing.svg import svg
+
     return svg(trees) + "\n"
 
 
@@ -100,6 +102,8 @@ def _conllu(entry: Entry, style: Style) -> str:
     name = f"{entry.sentence}-{entry.match}" if entry.match else str(entry.sentence)
     typed = entry.typed
     spaces = spaces_between(typed.text, typed.offsets) if typed and typed.is_prose else None
+    from pcfgtool.trees.conllu import conllu
+
     return conllu(entry.tree, name, style.rules, spaces)
 
 

@@ -120,3 +120,9 @@ def test_a_small_grammar_bends_its_rules_too_unless_exact():
     bent, strict = (Parser(grammar, exact=exact).parse(*sentence) for exact in (False, True))
     assert (bent.tree[0].label, strict.tree[0].label) == ("S", "X")
     assert bent.tree.tagged() == strict.tree.tagged()
+
+
+def test_an_hmm_keeps_to_its_rules(data):
+    grammar = train(data / "sample-train.mrg", model="hmm")
+    sentence = "the the . of", "VBZ MD DT PRP$"
+    assert Parser(grammar).parse(*sentence) == Parser(grammar, exact=True).parse(*sentence)
