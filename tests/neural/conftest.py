@@ -12,6 +12,7 @@ def trained(extra, tmp_path_factory, data):
     extra("transformers")
     folder, trees = tmp_path_factory.mktemp("trained"), data / "sample-train.mrg"
     train(trees, model="latent", cycles=0).save(folder / "my.pcfg")
-    flags = "--encoder", SMALLEST, "--epochs", "20", "-q", "-o", str(folder / "my.guide")
+    # One thread: each worker of the tests may train its own guide, and more would fight for cores.
+    flags = "--encoder", SMALLEST, "--epochs", "20", "-j", "1", "-q", "-o", str(folder / "my.guide")
     assert main(["guide", str(trees), *flags]) == 0
     return folder / "my.pcfg", folder / "my.guide"
