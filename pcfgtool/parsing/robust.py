@@ -77,14 +77,11 @@ class RobustParser:
 
     def _readings(self, request: Request) -> list[Reading]:
         """The readings of a sentence, in the order to try them. Past a limit, `TooLarge`."""
-        lexicon, whole = (
-            self.search.lexicon,
-            (0, len(checked_length(request.words, self.max_length))),
-        )
-        if request.brackets:  # the root always covers the whole sentence
-            request = request._replace(
-                brackets=[span for span in request.brackets if span != whole]
-            )
+        checked_length(request.words, self.max_length)
+        if request.brackets:
+            whole = 0, len(request.words)  # the root always covers it, so it asks for nothing
+            request = request._replace(brackets=[one for one in request.brackets if one != whole])
+        lexicon = self.search.lexicon
         is_literal = self.search.grammar.is_hand_written
         found = [literal(request)] if is_literal else list(readings(request, lexicon))
         if (longest := len(found[-1].words)) > self.max_length + limits.STUCK_TOKENS:

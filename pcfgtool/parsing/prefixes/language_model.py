@@ -56,10 +56,10 @@ class LanguageModel:
         return self._prefix_scorer
 
     def _new_prefix_scorer(self) -> Any:
-        from pcfgtool.parsing.prefixes.forward import PrefixScorer
-
         if self.search.automaton:
             return self.search.form.log_masses  # an automaton needs no more, and they may diverge
+        from pcfgtool.parsing.prefixes.forward import PrefixScorer
+
         try:
             return PrefixScorer(self.search.form)
         except PcfgError:
