@@ -8,7 +8,7 @@ import functools
 import itertools
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import Any
 
 from pcfgtool import limits
@@ -19,6 +19,7 @@ from pcfgtool.trees.labels import ROOT_LABELS
 _ATOM = r"[^\s()]++"
 # A tag with its word, an opening bracket with its label, a closing bracket, a word, or a line end.
 _TOKENS = re.compile(rf"\({_ATOM} {_ATOM}\)|\(\s*+[^\s()]*+|\)|{_ATOM}|\n", re.ASCII).findall
+_OPENS = re.compile(rf"\(({_ATOM})", re.ASCII).match
 _OPENS_ROOT = re.compile(r"\((?:ROOT|TOP|S1|VROOT)?\s*\(|\((?:ROOT|TOP|VROOT)\s*$", re.ASCII).match
 _OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
 _FAILED_PARSE = re.compile(r"\((ROOT|TOP|S1|VROOT|NOPARSE)?(\((NOPARSE)?\))?\)").fullmatch
@@ -58,6 +59,8 @@ def scan_trees(
     blanks: bool = False,
     first_line: int = 1,
     on_odd: Callable[[str, list[Any], int], None] | None = None,
+    on_record: Callable[[str, int, str], None] | None = None,
+    top_labels: Container[str] = (),
     remark: Remark = notice,
 ) -> Iterator[tuple[Any, int]]:
     """Yield each uncleaned tree with its line. `(())`, a failed parse, gives an empty node.
@@ -65,10 +68,13 @@ def scan_trees(
     A malformed tree raises an error, unless `on_bad` is given to receive it. `(A )` is an empty
     phrase, as an empty rule produces; `on_empty` receives the lines of a record's empty phrases.
     With `blanks`, a blank line yields None, until the first tree that spans several lines. `on_odd`
-    receives the text, trees and line of a record that may be in another dialect. `remark` receives
+    receives the text, trees and line of a record that may be in another dialect. `on_record`
+    receives the source, line and text of every record, before its trees or its error. A bracket at
+    the margin with one of `top_labels` starts a tree even if the last is open. `remark` receives
     the notice about text outside the trees.
     """
     records = _Records(lines, source, node, first_line)
+    records.top_labels = top_labels
     trees, phrases = 0, False
     for line, text in records:
         if not text:
@@ -76,6 +82,8 @@ def scan_trees(
                 yield None, line
             continue
         blanks = blanks and "\n" not in text
+        if on_record:
+            on_record(source, line, text)
         try:
             found = records.trees_of(line, text)
         except PcfgError as error:
@@ -146,6 +154,7 @@ class _Records:
         """The line of each empty phrase in the last record."""
         self.pieces: deque[tuple[int, str]] = deque()
         """The parts of a malformed record, with their lines, to read before the next record."""
+        self.top_labels: Container[str] = ()
         self._stray_sample: list[str] = []
         self._lines = enumerate(lines, first_line)
         self._returned: deque[tuple[int, str]] = deque()
@@ -230,6 +239,8 @@ class _Records:
         """Whether a line at the margin begins a new tree, although the last is still open."""
         if self._trust_indentation:
             return line.startswith("(", indent)
+        if self.top_labels and (opening := _OPENS(line, indent)) and opening[1] in self.top_labels:
+            return True
         return bool(_OPENS_ROOT(line, indent)) and (len(before) > 1 or ")" in before[0])
 
     def trees_of(self, line: int, text: str) -> list[tuple[Any, int]]:

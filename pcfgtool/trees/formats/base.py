@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from pcfgtool.errors import PcfgError, Remark, excerpt
 from pcfgtool.text.decoding import compose
@@ -28,6 +28,16 @@ SAMPLED_TREES = 60
 _IRREGULAR = (r"\([^\s()]*+(?:\)|\s++[^\s()]++\s*+[^\s)])", r"\)\s*+[^\s()]")
 
 
+class Observer(Protocol):
+    """A caller that is told how each tree is written, and reports malformed trees itself."""
+
+    def record(self, source: str, line: int, text: str) -> None:
+        """Receive the bracketed text that the next trees, or the next fault, come from."""
+
+    def fault(self, error: PcfgError) -> None:
+        """Receive the error of a malformed tree that is skipped."""
+
+
 class Options(NamedTuple):
     """Options for reading trees. See `scan_trees` for `blanks`."""
 
@@ -41,6 +51,7 @@ class Options(NamedTuple):
     # A hand-written grammar's labels. Trees with only these labels are read as Penn brackets.
     own_labels: frozenset[str | None] = frozenset()
     output: str | None = None  # the file being written, which is not read from a folder
+    observer: Observer | None = None  # needs `skip_bad`
 
 
 class File(NamedTuple):

@@ -3,15 +3,27 @@
 Many other formats use this reader, rewriting their lines before it or their trees after it.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from pcfgtool.trees.brackets import scan_trees
-from pcfgtool.trees.formats.base import File, Format
+from pcfgtool.trees.formats.base import File, Format, Head, share
 from pcfgtool.trees.tree import BLANK, Located, Tree, fold
 
 
+def _top_labels(head: Head) -> frozenset[str]:
+    """The labels that start trees, if nearly every bracket at the margin starts a whole tree.
+
+    Without them, a missing `)` and a stray one further down would join all the trees between.
+    """
+    parts = re.split(r"\n(?=\()", head.text)
+    are_whole = share(part.count("(") == part.count(")") > 1 for part in parts) > 2 / 3
+    return frozenset(re.findall(r"(?m)^\(([^\s()]+)", head.text) if are_whole else ())
+
+
 def _read(file: File) -> Iterator[Located]:
+    observer = file.options.observer
     trees = scan_trees(
         file.lines,
         file.source,
@@ -20,6 +32,8 @@ def _read(file: File) -> Iterator[Located]:
         on_empty=file.on_empty,
         blanks=file.options.blanks,
         on_odd=file.on_odd,
+        on_record=observer.record if observer else None,
+        top_labels=_top_labels(file.head) if observer else (),
         remark=file.remark,
     )
     for tree, line in trees:

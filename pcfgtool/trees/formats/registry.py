@@ -144,7 +144,7 @@ def read_file(file: File) -> Iterator[Located]:
 
 def _trial(file: File, name: str, lines: Sequence[str], line: int) -> list[Located]:
     """Silently read the first trees of `lines` in the format `name`, numbered from `line`."""
-    options = file.options._replace(blanks=False)
+    options = file.options._replace(blanks=False, observer=None)
     quiet = File(Head(lines), lines, file.source, options, _ignore, _ignore, None)
     found: list[Located] = []
     with contextlib.suppress(PcfgError):

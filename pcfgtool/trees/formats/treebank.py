@@ -69,10 +69,10 @@ def read_located(paths: Sequence[Path], options: Options) -> Iterator[Located]:
     reader = Reader(options)
     empty = []
     for path in paths:
-        located = None
+        located, spoiled = None, reader.malformed.count
         for located in reader.folder(path) if is_folder(path) else reader.file(path):
             yield located
-        if located is None:
+        if located is None and not reader.has_reported(spoiled):
             empty.append(source_name(path))
     reader.report()
     if empty and len(empty) == len(paths):
@@ -92,12 +92,21 @@ class Reader:
 
     def opened(self, lines: Iterable[str], source: str) -> File:
         """Read the head of some lines, and return the `File` for a format's reader."""
-        on_bad = self.malformed.add if self.options.skip_bad else None
+        on_bad = self._skip if self.options.skip_bad else None
 
         def on_empty(numbers: list[int]) -> None:
             self._empty.add(PcfgError("", source, numbers[0]), len(numbers))
 
         return File(*head_of(lines), source, self.options, on_bad, self._remark, on_empty)
+
+    def _skip(self, fault: PcfgError) -> None:
+        self.malformed.add(fault)
+        if self.options.observer:
+            self.options.observer.fault(fault)
+
+    def has_reported(self, before: int) -> bool:
+        """Whether an observer has been given a fault since there were `before` of them."""
+        return self.options.observer is not None and self.malformed.count > before
 
     def lines(self, path: Path) -> Iterator[str]:
         """Read a file's lines. With `skip_bad`, undecodable bytes affect only their own tree."""
@@ -108,6 +117,8 @@ class Reader:
     def report(self) -> None:
         """Give the notices of skipped files, malformed trees and empty phrases, after reading."""
         notice_passed_over(self._passed_over)
+        if self.options.observer:
+            return
         self.malformed.report()
         if not self.options.own_labels:
             self._empty.report()
@@ -126,7 +137,7 @@ class Reader:
             with contextlib.suppress(NotATreebank):
                 for located in self.file(path):
                     yield located
-            found = found or located is not None
+            found = found or located is not None or self.has_reported(spoiled)
             if located is None and self.malformed.count == spoiled:
                 self._passed_over.append(f"{path} (it holds no trees)")
         if not found:
