@@ -14,8 +14,8 @@ from pcfgtool.cli import _COMMANDS
 from pcfgtool.models.registry import MODELS
 
 PACKAGE = Path(pcfgtool.__file__).parent
-LAYERS = """version errors limits runtime jit text prose trees grammar parsing evaluation training
-    models neural language teaching api cli __init__ __main__""".split()  # noqa: SIM905
+LAYERS = """version errors limits runtime jit text prose trees linting grammar parsing evaluation
+    training models neural language teaching api cli __init__ __main__""".split()  # noqa: SIM905
 MODULES = {
     path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_bytes())
     for path in sorted(PACKAGE.rglob("*.py"))
@@ -139,6 +139,7 @@ def test_the_public_names_are_these():
         ["--help"],
         ["parse", "--help"],
         ["trees", "T"],
+        ["lint", "T"],
         ["eval", "T", "T"],
         ["evalb", "T", "T"],
         ["train", "--plain", "T"],

@@ -61,6 +61,7 @@ EXAMPLES: dict[str, Sequence[str]] = {
         "pcfgtool trees test.mrg --max-length 10 --to svg -o trees.svg",
         'pcfgtool trees treebank/ --match "VP < NP < PP" --to spans',
     ],
+    "lint": ["pcfgtool lint train.mrg", "pcfgtool lint treebank/ --top 50 -o suspects.tsv"],
     "grammar": [
         "pcfgtool grammar check fish.pcfg",
         "pcfgtool grammar cnf fish.pcfg -o cnf.pcfg",

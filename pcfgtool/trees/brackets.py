@@ -19,7 +19,7 @@ from pcfgtool.trees.labels import ROOT_LABELS
 _ATOM = r"[^\s()]++"
 # A tag with its word, an opening bracket with its label, a closing bracket, a word, or a line end.
 _TOKENS = re.compile(rf"\({_ATOM} {_ATOM}\)|\(\s*+[^\s()]*+|\)|{_ATOM}|\n", re.ASCII).findall
-_OPENS = re.compile(rf"\(({_ATOM})", re.ASCII).match
+_OPENS = re.compile(r"\(([^\s()]*+)", re.ASCII).match
 _OPENS_ROOT = re.compile(r"\((?:ROOT|TOP|S1|VROOT)?\s*\(|\((?:ROOT|TOP|VROOT)\s*$", re.ASCII).match
 _OPENS_PHRASE = re.compile(r"\([^\s()]*+\s*+\(", re.ASCII).search
 _FAILED_PARSE = re.compile(r"\((ROOT|TOP|S1|VROOT|NOPARSE)?(\((NOPARSE)?\))?\)").fullmatch

@@ -19,7 +19,7 @@ def _top_labels(head: Head) -> frozenset[str]:
     """
     parts = re.split(r"\n(?=\()", head.text)
     are_whole = share(part.count("(") == part.count(")") > 1 for part in parts) > 2 / 3
-    return frozenset(re.findall(r"(?m)^\(([^\s()]+)", head.text) if are_whole else ())
+    return frozenset(re.findall(r"(?m)^\(([^\s()]*)", head.text) if are_whole else ())
 
 
 def _read(file: File) -> Iterator[Located]:
