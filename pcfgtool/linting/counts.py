@@ -61,9 +61,9 @@ class Counts:
             self._context * self._size + label, return_inverse=True, return_counts=True
         )
         self._types = np.bincount(self._pairs // self._size)
-        self.same = self._counts[pair] - 1
+        self.same = self._counts.astype(np.int32)[pair] - 1
         """For each row, the other rows with its context and its label."""
-        self.total = np.bincount(self._context)[self._context] - 1
+        self.total = np.bincount(self._context).astype(np.int32)[self._context] - 1
         """For each row, the other rows with its context."""
 
     def count(self, rows: Array, labels: Array) -> Array:

@@ -111,7 +111,7 @@ class Nodes:
 
 def _table(sentences: Sequence[Sentence], labels: dict[str, int], words: dict[str, int]) -> array:
     """The rows of `Nodes`, end to end. New labels and words get their numbers on the way."""
-    table = array("q", [0] * _COLUMNS)
+    table = array("i", [0] * _COLUMNS)
     position = bracket = 0
     for number, (tree, record) in enumerate(sentences):
         if not number or record is not sentences[number - 1].record:

@@ -43,10 +43,14 @@ def _findings(nodes: Nodes) -> Iterator[Finding]:
     has_tags = structure.has_tags(nodes)
     yield from variations(nodes, has_tags)
     for sort in (TAG, PHRASE) if has_tags else (PHRASE,):
-        model = labels.LabelModel(nodes, sort)
-        yield from slips.mistyped_labels(model)
-        if has_tags:
-            yield from labels.odd_labels(model)
+        yield from _of_labels(labels.LabelModel(nodes, sort), has_tags)
+
+
+def _of_labels(model: labels.LabelModel, has_tags: bool) -> Iterator[Finding]:
+    """Without tags, the children of a phrase say too little about its label."""
+    yield from slips.mistyped_labels(model)
+    if has_tags:
+        yield from labels.odd_labels(model)
 
 
 def _rank(finding: Finding) -> tuple[float, int]:

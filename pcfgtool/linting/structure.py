@@ -16,7 +16,7 @@ from pcfgtool.trees.labels import ROOT_LABELS
 
 _SURE = 9.0  # the log odds of a fault of form; they fall as such faults grow frequent
 _FEW, _HABIT_SHARE = 8, 0.25  # what is more frequent than both of these is the treebank's habit
-_CUT_PRIOR = -7.0  # the log odds that a tree goes on in the next, where the layout says nothing
+_CUT_PRIOR = -8.0  # the log odds that a tree goes on in the next, where the layout says nothing
 _HAS_WRAPPER = re.compile(rf"\s*\((?:{'|'.join(sorted(ROOT_LABELS))})\s*\(").match
 
 
@@ -96,7 +96,7 @@ def cut_trees(nodes: Nodes) -> Iterator[Finding]:
     pieces: list[int] = []
     for (first, second), joint in zip(pairs, joints, strict=True):
         whole, piece = (label[first], ending[first]), label[second]
-        goes_on = (follows[*whole, piece] + 0.1) / ends[whole]
+        goes_on = (follows[*whole, piece] + 0.1) / (ends[whole] + 1)
         odds = _CUT_PRIOR + math.log(goes_on * len(tops) / at_top[piece])
         # A sentence whose wrapper is merely missing or mistyped is no piece of the one before.
         inner = label[nodes.first[second]] if nodes.first[second] == nodes.last[second] else NONE
