@@ -15,6 +15,7 @@ import pytest
 from pcfgtool import Grammar, Tree, read_trees, train
 from pcfgtool.cli import main
 from pcfgtool.models.prepared import prepared_search
+from pcfgtool.training import backoff
 from pcfgtool.trees.tree import fold
 
 PROJECT = Path(__file__).parent.parent
@@ -114,6 +115,12 @@ def large_grammar(tmp_path_factory, data):
     train(trees).save(path := tmp_path_factory.mktemp("large") / "large.pcfg")
     assert prepared_search(Grammar.load(path))._branch_and_bound
     return path
+
+
+@pytest.fixture
+def no_backoff(monkeypatch):
+    """Have a small treebank give the kind of grammar that a large one does."""
+    monkeypatch.setattr(backoff, "_MOST_WORDS", 0)
 
 
 @pytest.fixture

@@ -66,6 +66,21 @@ def spans(tree):
     return found
 
 
+def nodes(tree):
+    """The label, start and end of each node over some words, and whether it is a tag."""
+    return {
+        (node.label, start, end, node.is_tag) for node, start, end in spans(tree) if start < end
+    }
+
+
+def posteriors(parses):
+    """The share of the parses' probability that has each of their `nodes`."""
+    found, total = Counter(), sum(parse.probability for parse in parses)
+    for parse in parses:
+        found.update(dict.fromkeys(nodes(parse.tree), parse.probability / total))
+    return found
+
+
 def random_grammar(seed, *, empty=False, cycles=False, symbols=3, words="ab", longest=4):
     """A tiny grammar with long rules, unary rules, and words among phrases. Its start is S.
 

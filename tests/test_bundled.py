@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import agreement
+from benchmarks import agreement, confidence
 from benchmarks.english import function_f1, gold_trees, parses
 from pcfgtool import Grammar, Parser, PcfgError, Tree, evaluate, tokenize
 from pcfgtool.grammar.formats.reading import BUNDLED
@@ -85,6 +85,13 @@ def test_everyday_text_is_parsed_as_well_as_the_manual_says(shared):
 
 
 @pytest.mark.accuracy
+def test_the_posteriors_are_calibrated_and_tell_the_worse_sentences(shared):
+    gold = list(map(without_functions, gold_trees(shared / "treebanks/masc/dev")))
+    phrases = confidence.judged(Parser(), gold)
+    assert confidence.calibration_error(phrases) < 0.03 and confidence.correlation(phrases) > 0.45
+
+
+@pytest.mark.accuracy
 def test_a_verb_agrees_with_the_head_of_its_subject():
     assert min(agreement.accuracies(None).values()) > 65
 
@@ -133,7 +140,11 @@ def test_function_tags_are_added_to_the_same_trees(cli):
             )
         )
         assert all("-SBJ " in one["tree"] for one in marked)
-        assert [one | {"tree": str(clean(Tree.parse(one["tree"])))} for one in marked] == plain
+        for one in marked:
+            one["tree"] = str(clean(Tree.parse(one["tree"])))
+            for bracket in one.get("brackets", ()):
+                bracket["label"] = bracket["label"].partition("-")[0]
+        assert marked == plain
 
 
 def test_function_tags_need_a_guide_that_knows_them(cli, data):

@@ -57,6 +57,7 @@ def test_a_frozen_em_checkpoint_resumes(cli, tmp_path):
     assert weights[0] == pytest.approx(weights[1])
 
 
+@pytest.mark.usefixtures("no_backoff")
 def test_a_frozen_latent_checkpoint_resumes(cli, tmp_path):
     saved = shutil.copy(FROZEN / "latent-checkpoint.pcfg.gz", tmp_path)
     flags = "--model", "latent", "--cycles", 3, "--grammars", 2, "--checkpoint", saved
@@ -91,6 +92,7 @@ def test_em_goes_on_from_a_frozen_checkpoint_to_the_releases_result(
     assert before != close or name == "em-random"  # which was saved after its last step
 
 
+@pytest.mark.usefixtures("no_backoff")
 def test_latent_training_goes_on_from_a_frozen_checkpoint(cli, tmp_path, monkeypatch):
     """Today's steps reach another optimum, which must fit the trees as well as the release's."""
     grammars = _, found, wanted = resumed(cli, tmp_path, monkeypatch, "latent-dev")

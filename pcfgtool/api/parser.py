@@ -109,17 +109,25 @@ class Parser:
         *,
         brackets: Brackets = (),
         decode: str = "viterbi",
+        confidence: bool = False,
     ) -> Parse:
         """The best tree; or with `decode="mbr"`, the one with the most expected correct brackets.
+
+        With `confidence`, the parse says how likely each of its `spans` is.
 
         >>> print(Parser(Grammar.parse("S -> S S | 'x'")).parse("x x x", brackets=[(0, 2)]).tree)
         (S (S (S x) (S x)) (S x))
         """
         _check_decoder(decode)
-        return self._parser.best([self._request(words, tags, brackets)], decode)[0]
+        return self._parser.best([self._request(words, tags, brackets)], decode, confidence)[0]
 
     def parse_all(
-        self, sentences: Sentences, *, decode: str = "viterbi", jobs: int | None = None
+        self,
+        sentences: Sentences,
+        *,
+        decode: str = "viterbi",
+        confidence: bool = False,
+        jobs: int | None = None,
     ) -> Iterator[Parse]:
         """Parse many sentences on `jobs` cores, and yield their results lazily, in order.
 
@@ -130,7 +138,7 @@ class Parser:
         _check_decoder(decode)
         check_counts(-1, jobs=jobs)
         batches = batched(each(self._request, sentence_items(sentences, self.grammar)), _BATCH)
-        parse = functools.partial(self._parser.best, decode=decode)
+        parse = functools.partial(self._parser.best, decode=decode, confidence=confidence)
         parsed = ordered_map(parse, batches, jobs, reads_on_this_thread=True)
         return (one for batch in parsed for one in batch)
 
@@ -140,6 +148,7 @@ class Parser:
         *,
         newlines: str = "auto",
         decode: str = "viterbi",
+        confidence: bool = False,
         jobs: int | None = None,
     ) -> list[TextParse]:
         """Split prose into sentences, and tokenize and parse each. A `pathlib.Path` is a file.
@@ -156,7 +165,8 @@ class Parser:
         lines = list(itertools.chain.from_iterable(blocks))
         whole = "".join(line.text for line in lines)
         sentences = list(tokenized([lines], newlines, self.grammar.splits_hyphens, source))
-        parses = self.parse_all((tokens for _, tokens in sentences), decode=decode, jobs=jobs)
+        words = (tokens for _, tokens in sentences)
+        parses = self.parse_all(words, decode=decode, confidence=confidence, jobs=jobs)
         found = []
         for ((typed, start, _, _), tokens), parse in zip(sentences, parses, strict=True):
             offsets = [(start + a, start + b) for a, b in token_offsets(typed, tokens)]

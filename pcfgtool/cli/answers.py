@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, TooLarge, notice
 from pcfgtool.prose.sentences import Sentence
-from pcfgtool.text.numbers import number_text
+from pcfgtool.text.numbers import number_text, posterior_text
 from pcfgtool.trees.drawing.text import pretty
-from pcfgtool.trees.outputs import OUTPUTS, Entry, Output, Style
+from pcfgtool.trees.outputs import OUTPUTS, Entry, Output, Style, with_doubts
 from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
@@ -55,7 +55,8 @@ class Answerer:
             return list(map(self._count, batch))
         if self.most:
             return [self._answer(sentence, self._listed(sentence, self.most)) for sentence in batch]
-        best = iter(self.parser.best([_request(one) for one in batch if one.words], self.decode))
+        requests = [_request(one) for one in batch if one.words]
+        best = iter(self.parser.best(requests, self.decode, self.style.confidence))
         return [self._answer(one, iter([next(best)] if one.words else ())) for one in batch]
 
     def _listed(self, sentence: Sentence, most: float) -> Iterator[Parse]:
@@ -93,26 +94,36 @@ class Answerer:
         layout = FORMATS[self.format_name].layout
         gap, end = ("\n", "\n") if layout == "block" else ("\t", "")
         for parse in parses:
-            text = self._drawn(parse.tree, sentence) + end
-            yield text if self.most is None else f"{number_text(parse.logprob)}{gap}{text}\n"
+            text, score = self._drawn(parse, sentence) + end, self._score(parse)
+            text = text if score is None or layout == "record" else f"{score}{gap}{text}"
+            yield f"{text}\n" if self.most else text
         if layout != "record":
             yield "\n"
 
-    def _drawn(self, tree: Tree, sentence: Sentence) -> str:
-        entry = Entry(tree, sentence.number, typed=sentence)
+    def _score(self, parse: Parse) -> str | None:
+        """The text to print before a tree: its log probability in a list, or its confidence."""
+        if not self.style.confidence:
+            return number_text(parse.logprob) if self.most else None
+        number = posterior_text(parse.confidence or 0)
+        return number if FORMATS[self.format_name].layout == "line" else f"confidence {number}"
+
+    def _drawn(self, parse: Parse, sentence: Sentence) -> str:
+        entry = Entry(parse.tree, sentence.number, typed=sentence)
+        if self.style.confidence:
+            entry = entry._replace(posteriors=parse.node_posteriors, confidence=parse.confidence)
         try:
             return FORMATS[self.format_name].text(entry, self.style)
         except TooLarge as error:
             if FORMATS[self.format_name].layout != "block":
                 raise PcfgError(error.message, sentence.source, sentence.line) from None
             notice("a tree is too large to draw, so it is indented instead")
-            return pretty(tree)
+            return pretty(parse.tree)
 
     def _pictured(self, parses: Iterator[Parse]) -> Iterator[Tree]:
         for parse in parses:
-            if self.most:  # a label over nothing is drawn as a caption
-                yield Tree(number_text(parse.logprob))
-            yield parse.tree
+            if score := self._score(parse):
+                yield Tree(score)  # a label over nothing is drawn as a caption
+            yield with_doubts(parse.tree, parse.node_posteriors if self.style.confidence else ())
 
     def _json(self, sentence: Sentence, parses: Iterator[Parse]) -> Iterator[str]:
         yield f'{self._opening(sentence)}, "parses": ['
@@ -122,11 +133,12 @@ class Answerer:
                 return
             fields: dict[str, Any] = {"tree": str(parse.tree)}
             fields["logprob"] = parse.logprob if parse.logprob > -math.inf else None
-            if self.decode == "mbr":
-                names = "label", "start", "end", "posterior"
+            if parse.confidence is not None:
                 fields["brackets"] = [
-                    dict(zip(names, one, strict=True)) for one in parse.posteriors
+                    {"label": label, "start": start, "end": end, "posterior": posterior}
+                    for label, start, end, posterior in parse.posteriors
                 ]
+                fields["confidence"] = None if math.isnan(parse.confidence) else parse.confidence
             yield f", {_dumps(fields)}" if rank else _dumps(fields)
         yield "]}\n"
 

@@ -22,7 +22,7 @@ EXAMPLES: dict[str, Sequence[str]] = {
     ],
     "parse": [
         'pcfgtool parse -s "The dog chased the cat." --functions --format ascii',
-        "pcfgtool parse -g my.pcfg test.txt -o parses.mrg",
+        "pcfgtool parse -g my.pcfg test.txt --confidence -o parses.mrg",
         "pcfgtool parse --split-sentences story.txt --format spans --offsets",
         'pcfgtool parse -g fish.pcfg -s "people fish tanks with rods" --kbest 3',
     ],
@@ -82,6 +82,7 @@ EXAMPLES: dict[str, Sequence[str]] = {
     ],
     "crossval": [
         "pcfgtool crossval treebank/",
+        "pcfgtool crossval corpus.mrg --sizes 10,30,100 --html curve.html",
         "pcfgtool crossval train.mrg --folds 3 --plain --format json",
     ],
     "ngram": [

@@ -41,6 +41,7 @@ from pcfgtool.trees.tree import Tree
     ["viterbi", "mbr"],
     "The best tree, or the one with the most expected correct brackets.",
 )
+@options.flag("--confidence", "Say how sure the parser is of each tree, and of each phrase.")
 @options.choice("--algorithm", ["cky", "earley"])
 @options.exact
 @options.max_length
@@ -67,6 +68,7 @@ def command(
     every: bool,
     count: bool,
     decode: str,
+    confidence: bool,
     algorithm: str,
     exact: bool,
     max_length: int | None,
@@ -86,6 +88,8 @@ def command(
         raise click.UsageError("--tagged input is tokenized already")
     if bool(kbest) + every + count + (decode == "mbr") > 1:
         raise click.UsageError("choose one of --kbest, --all, --count and --decode mbr")
+    if confidence and (kbest or every or count):
+        raise click.UsageError("--confidence is for one tree; leave out --kbest, --all and --count")
     if algorithm == "earley" and (guide or brackets or decode == "mbr"):
         raise click.UsageError("--guide, --brackets and --decode mbr need --algorithm cky")
     if guide and no_guide:
@@ -99,7 +103,8 @@ def command(
     _check_form(form, kbest, every, count)
     if offsets and form != "spans":
         raise click.UsageError("--offsets goes with the format spans; json has them for prose")
-    style = options.tree_style(form, head_rules, spreadsheet)._replace(offsets=offsets)
+    style = options.tree_style(form, head_rules, spreadsheet)
+    style = style._replace(offsets=offsets, confidence=confidence)
     if head_rules and not style.rules:
         raise click.UsageError("--head-rules goes with the format conllu")
     paths = options.text_paths(texts, sentences)

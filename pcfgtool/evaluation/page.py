@@ -31,18 +31,18 @@ def page(results: Results) -> Iterator[str]:
     yield f'<p class="note"><code>{markup_text(results.scores.signature)}</code></p>'
     yield '<nav><a href="#labels">F1 by label</a> <a href="#worst">Worst sentences</a></nav>'
     yield '<div class="row">'
-    yield _section("Scores", _table(results.score_table()))
-    yield _section("F1 by length", _table(results.length_table(), bar="F1"))
+    yield _section("Scores", html_table(results.score_table()))
+    yield _section("F1 by length", html_table(results.length_table(), bar="F1"))
     if test := results.comparison:
-        table = _table(results.comparison_table(test))
+        table = html_table(results.comparison_table(test))
         yield _section("Comparison", f'{table}<p class="note">{describe_test(test)}</p>')
     yield '</div>\n<div class="row" id="labels">'
     for kind in results.tallies:
-        labels = _table(results.label_table(kind), bar="F1")
+        labels = html_table(results.label_table(kind), bar="F1")
         yield _section(f"F1 by label: {kind}s", f'<div class="long">{labels}</div>')
     yield '</div>\n<div class="row">'
     for kind in results.tallies:
-        yield _section(f"Commonest {kind} confusions", _table(results.confusion_table(kind)))
+        yield _section(f"Commonest {kind} confusions", html_table(results.confusion_table(kind)))
     yield "</div>"
     yield from _worst(results)
     yield "</body>\n</html>"
@@ -52,7 +52,7 @@ def _section(title: str, body: str) -> str:
     return f'<section>\n<h2>{title}</h2>\n<div class="scroll">{body}</div>\n</section>'
 
 
-def _table(table: Table, bar: str | None = None) -> str:
+def html_table(table: Table, bar: str | None = None) -> str:
     """Render a table as HTML. `bar` names a column of percentages to draw as bars too."""
 
     def cell(tag: str, index: int, value: str | float) -> str:

@@ -29,6 +29,8 @@ from pcfgtool.trees.labels import CARET, PIECE, label_of, symbol_for
 
 WORD_CLASS = "@@"
 """The prefix of every word class's symbol."""
+ANY_WORD = f"{WORD_CLASS}{CARET}*"
+"""The class of every word, which all the tags of a small treebank's grammar back off to."""
 
 EITHER = "\n"
 """The separator that joins alternative headwords into one token, which has all their entries."""
@@ -90,6 +92,8 @@ class Lexicon:
         spans = list(itertools.pairwise(ends.tolist()))
         self._given = {label: spans[run] for label, run in kinds.labels.items()}
         self._classes = {spans[r][0]: c for c, r in kinds.classes.items() if ends[r + 1] > ends[r]}
+        self.any_word = slice(*spans[kinds.classes[ANY_WORD]] if ANY_WORD in kinds.classes else [0])
+        """The leaves that lead to `ANY_WORD`."""
         self._unknown_entries: dict[str, dict[str, tuple[_Entry, float]]] = defaultdict(dict)
         if self._unknown_words:
             for index in kinds.unknown:
@@ -131,6 +135,11 @@ class Lexicon:
     def is_smoothed(self) -> bool:
         """Whether the grammar has a model that guesses the tags of unknown words."""
         return self._unknown_words is not None
+
+    @property
+    def backs_off(self) -> bool:
+        """Whether the grammar has the backoff rules of a small treebank."""
+        return bool(self.any_word.stop)
 
     def has_tag(self, tag: str) -> bool:
         """Whether any symbol with this label produces words."""
@@ -241,7 +250,8 @@ class Lexicon:
             return self._known(UNKNOWN) if UNKNOWN in self._words else b""
         word = self.plain(word)
         entries, narrowest_first = [], signatures(word)
-        for tag, guess in self._unknown_words.guess(word, _LEAST_GUESS).items():
+        guesses = {**self._unknown_words.guess(word, _LEAST_GUESS), "": 1.0}  # "" for `ANY_WORD`
+        for tag, guess in guesses.items():
             classes = self._unknown_entries.get(tag, {})
             for name in filter(classes.__contains__, narrowest_first):
                 (first, last, weight, rule), words = classes[name]

@@ -72,7 +72,7 @@ def split_surprisals(
     The first is the surprisal of coming to a preterminal that has the word, and of its taking a
     word rather than a phrase. The second is what that word then adds.
     """
-    reached = (forecast.before * (preterminals.weights(words) > 0) * preterminals.totals).sum(1)
+    reached = (forecast.before * preterminals.has_words(words) * preterminals.totals).sum(1)
     syntactic, lexical = [], []
     for chance, total in zip([*reached.tolist(), None], surprisals, strict=True):
         if chance is None or (total == math.inf and not chance):

@@ -47,7 +47,7 @@ def score_trees(search: "Search", batch: Sequence[tuple[int, Located]]) -> list[
         if tree := raw if as_written else clean(raw, keep_functions=grammar.keeps_functions):
             sentence = Sentence(tree.words(), None, number, source, line)
             logprob = search.tree_logprob(tree)
-            trouble = "the grammar cannot make this tree" if logprob == -math.inf else None
+            trouble = search.tree_rejection(tree) if logprob == -math.inf else None
             unknown = sum(word == UNKNOWN or word not in search.lexicon for word in sentence.words)
             scores.append(Scored(sentence, logprob, None, trouble, unknown))
     return scores

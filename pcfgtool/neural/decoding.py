@@ -2,10 +2,11 @@
 
 Before pruning, the guide names the spans that it is sure of, which no phrase may then cross. After
 the grammar has scored the forest, each edge keeps half its score, and gains the guide's score
-for its label over its span.
+for its label over its span. A posterior is a mixture of the grammar's and the guide's.
 """
 
 import functools
+import itertools
 import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -16,13 +17,13 @@ import numpy as np
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar.formats.reading import BUNDLED
 from pcfgtool.grammar.lexicon import EITHER
-from pcfgtool.neural.chains import with_gains
 from pcfgtool.neural.labels import with_functions
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.binarized.form import BinaryForm
+from pcfgtool.parsing.forest.chains import with_gains
 from pcfgtool.parsing.forest.packed import SAME
 from pcfgtool.parsing.forest.stages import Forests
-from pcfgtool.parsing.results import Request, Words
+from pcfgtool.parsing.results import Nodes, Request, Words
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.text.files import Path, read_bytes, source_name
 from pcfgtool.trees.tree import Tree
@@ -36,6 +37,10 @@ BUNDLED_GUIDE = os.path.join(os.path.dirname(BUNDLED), "english.guide")
 _GRAMMAR_WEIGHT = 0.5  # of the grammar's scores, beside the guide's log odds
 _MOST_ODDS = 4.0  # the most that one phrase gains, however sure the guide is
 _SURE_ODDS = 2.5  # the log odds from which a span may not be crossed
+_GUIDE_SHARE = 0.75  # of a posterior; the rest is the grammar's
+# Log odds are divided by a temperature to calibrate them (Guo, Pleiss, Sun and Weinberger, 2017).
+# The bundled guide was trained for longer, so it is surer of its phrases than a user's.
+_TEMPERATURE, _BUNDLED_TEMPERATURE = 1.5, 2.9
 _ANY_PHRASE = -1  # the column of the log odds that a span has any label
 _UNSEEN_ODDS = -8.0  # for a label that the guide has never seen
 _MOST_FOREIGN = 0.05  # the share of a guide's tags, or phrases, whose labels a grammar may lack
@@ -75,6 +80,7 @@ class GuideStage:
 
     def __init__(self, form: BinaryForm, file: GuideFile | None, exact: bool) -> None:
         self._file, self._sure_odds = file, np.inf if exact else _SURE_ODDS
+        self._temperature = _TEMPERATURE if file else _BUNDLED_TEMPERATURE
         name = file.name if file else BUNDLED_GUIDE
         tags, phrases, functions = self._guide.labels
         own = [
@@ -114,18 +120,44 @@ class GuideStage:
         nodes, steps = forest.nodes[forest.parents], forest.edges["step"]
         tags, phrases = self._tags[nodes["symbol"]], self._phrases[nodes["symbol"]]
         tag_logprobs, odds = np.empty((2, len(nodes)))
-        bounds, offset = forest.nodes["edges"][forests.roots].tolist(), 0
-        for request, first, last in zip(forests.requests, bounds, bounds[1:], strict=False):
+        bounds = itertools.pairwise(forest.nodes["edges"][forests.roots].tolist())
+        sentences = zip(forests.requests, forests.offsets, bounds, strict=False)
+        for request, offset, (first, last) in sentences:
             starts, ends = (nodes[side][first:last] - offset for side in ("start", "end"))
             tag_logprobs[first:last] = request.advice.tags[starts, tags[first:last]]
             odds[first:last] = request.advice.phrases[starts, ends, phrases[first:last]]
-            offset += len(request.words)
         odds[phrases < 0] = _UNSEEN_ODDS
         shows = self._shows[nodes["symbol"]] & (steps != SAME)
         gains = np.where(steps == WORD, tag_logprobs, shows * np.minimum(odds, _MOST_ODDS))
         labels = self._phrases[forest.nodes["symbol"][:-1]]
         scores = with_gains(forest, _GRAMMAR_WEIGHT * forests.scores, gains, labels)
-        return forests._replace(scores=scores, posteriors=None)
+        return forests._replace(scores=scores, posteriors=forests.edge_posteriors())
+
+    def calibrated(
+        self, forests: Forests, nodes: Nodes, labels: Sequence[str], posteriors: np.ndarray
+    ) -> np.ndarray:
+        """Mix the guide's probability of each tag and phrase into the grammar's posterior.
+
+        The forest's guided scores would be far too sure, since it has no rival to a sure span. The
+        guide knows nothing of given tags and brackets, so those keep the grammar's posteriors.
+        """
+        starts, ends, numbers, is_tag = nodes
+        tags, phrases = (_columns(some, labels)[numbers] for some in self._guide.labels[:2])
+        is_judged, odds = np.where(is_tag, tags, phrases) >= 0, np.empty(len(starts))
+        bounds = itertools.pairwise(starts.searchsorted(forests.offsets).tolist())
+        for request, offset, bound in zip(forests.requests, forests.offsets, bounds, strict=False):
+            own = slice(*bound)
+            start, end = starts[own] - offset, ends[own] - offset
+            logprobs = np.minimum(request.advice.tags[start, tags[own]], -1e-6)
+            tag_odds = (logprobs - np.log(-np.expm1(logprobs))) / _TEMPERATURE
+            phrase_odds = request.advice.phrases[start, end, phrases[own]] / self._temperature
+            odds[own] = np.where(is_tag[own], tag_odds, phrase_odds)
+            if request.tags:
+                is_judged[own] &= ~(is_tag[own] & np.array([*map(bool, request.tags)])[start])
+            for low, high in request.brackets:
+                is_judged[own] &= is_tag[own] | (start != low) | (end != high)
+        chances = 0.5 + 0.5 * np.tanh(odds / 2)
+        return posteriors + _GUIDE_SHARE * is_judged * (chances - posteriors)
 
 
 def _spelled(words: Words) -> Words:

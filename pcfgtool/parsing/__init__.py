@@ -6,7 +6,6 @@ has none (`failures`). The types that pass between them are in `results`.
 
 `search.Search` is exact: it uses `cky` over a `binarized` grammar, or the faster `right_linear` and
 `branch_and_bound` where they apply. `earley` is an exact search too. `pipeline.Pipeline` prunes to
-a `forest` and rescores that. All of them decode with `kbest`, and with `mbr` over
-`span_posteriors`. `tree_scoring` gives the probability of a tree, and `prefixes` that of a sentence
-or a prefix.
+a `forest` and rescores that. All of them list trees with `kbest`, and give `posteriors`.
+`tree_scoring` gives the probability of a tree, and `prefixes` that of a sentence or a prefix.
 """

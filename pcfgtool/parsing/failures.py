@@ -1,4 +1,4 @@
-"""A sentence without a parse: why the grammar rejects it, and the fragments that cover it."""
+"""Why a grammar rejects a sentence or a tree, and the fragments that cover such a sentence."""
 
 import bisect
 import math
@@ -25,10 +25,12 @@ from pcfgtool.parsing.cky.cells import Cells, value_at
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.cky.viterbi import viterbi_trees
 from pcfgtool.parsing.results import Parse, Request, Tags, Words
+from pcfgtool.parsing.tree_scoring import TreeScorer, under_start
 from pcfgtool.trees.labels import HIDDEN, NOPARSE, ROOT, ROOT_LABELS
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.tree import Tree, spans_of
 
 _LISTED = 6  # the most expected symbols that a message lists
+_CHILDREN = 20  # the most children of a rule that a message lists
 
 
 def past_limit(request: Request, error: TooLarge) -> Parse:
@@ -64,6 +66,48 @@ def bracket_conflict(cky: Cky, request: Request, typed: Request) -> str | None:
     words = excerpt(" ".join(typed.words[start:end]))
     problem = f"the grammar has no tree in which {words}, from word {start + 1}, is a phrase"
     return problem if fails(slice(size - 1, size)) else f"{problem} along with the other brackets"
+
+
+def tree_rejection(scorer: TreeScorer, tree: Tree) -> str:
+    """The message that names the label or the rule for lack of which a tree is impossible."""
+    labels = scorer.form.labels
+    tree, known = under_start(tree, labels[0]), {*labels, *ROOT_LABELS}
+    for node in tree.subtrees():
+        if node.label not in known:
+            return f"the grammar does not have the label {excerpt(node.label)}"
+    values: dict[int, dict[int, float]] = {}
+    for node, _, _ in spans_of(tree):
+        below = [one if isinstance(one, str) else values[id(one)] for one in node.children]
+        values[id(node)] = scorer.node_values(node.label, below)
+        if not values[id(node)] and (node is not tree or labels[0]):
+            return _missing_rule(scorer, node, below)
+    if labels[0] and tree.label != labels[0]:
+        return f"the grammar starts with {excerpt(labels[0])}, not with {excerpt(tree.label)}"
+    return "the grammar cannot make this tree"
+
+
+def _missing_rule(scorer: TreeScorer, node: Tree, below: list[dict[int, float] | str]) -> str:
+    """The message for a node that has no derivation, though its children have the values `below`.
+
+    An annotated grammar may have the node's rule, and lack that of a child in this place.
+    """
+    for word in (child for child in below if isinstance(child, str)):
+        if cause := _unknown_word(scorer.form.lexicon, [word], None):
+            return cause
+    for at, child in enumerate(node.children):
+        if isinstance(child, Tree):
+            variants = {s: 0.0 for s, one in enumerate(scorer.form.labels) if one == child.label}
+            if scorer.node_values(node.label, [*below[:at], variants, *below[at + 1 :]]):
+                return f"the grammar has the rule {_rule_of(child)}, but not in {_rule_of(node)}"
+    words = "" if node.is_tag else f" for {excerpt(' '.join(node.words()))}"
+    return f"the grammar has no rule {_rule_of(node)}{words}"
+
+
+def _rule_of(node: Tree) -> str:
+    """A node's rule for a message. A long right side is cut short."""
+    items = [excerpt(one) if isinstance(one, str) else one.label for one in node.children]
+    shown = " ".join([node.label, "->", *items[:_CHILDREN]])
+    return f"{shown} ..." if len(items) > _CHILDREN else shown
 
 
 def _unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:

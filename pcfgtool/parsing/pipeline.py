@@ -10,6 +10,7 @@ A model is a choice of these stages; `forest.stages` defines them.
 """
 
 import contextlib
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -26,9 +27,10 @@ from pcfgtool.parsing.forest.pruning import ChartPruner
 from pcfgtool.parsing.forest.stages import Adviser, Forests, ModelScorer, Pruner
 from pcfgtool.parsing.kbest.graphs import ForestGraph
 from pcfgtool.parsing.kbest.hypergraph import KBest
-from pcfgtool.parsing.results import Parse, Request, SpanPosteriors
+from pcfgtool.parsing.posteriors.reading import SpanReader
+from pcfgtool.parsing.posteriors.spans import SpanPosteriors
+from pcfgtool.parsing.results import Parse, Request
 from pcfgtool.parsing.search import Search, within_limits
-from pcfgtool.parsing.span_posteriors import SpanReader
 from pcfgtool.parsing.tree_scoring import TreeScorer
 from pcfgtool.trees.tree import Tree
 
@@ -54,10 +56,12 @@ class Pipeline(Search):
         super().__init__(cky, exact=exact)
         self.stages = stages
 
-    def best(self, batch: Sequence[Request]) -> list[Parse | None]:
+    def best(self, batch: Sequence[Request], confidence: bool = False) -> list[Parse | None]:
+        """The best parses. Their posteriors are those of the forests that they were found in."""
         batch = self._advised(batch)
-        pairs = zip(self._best_in_narrow(batch), batch, strict=True)
-        return [parse or within_limits(self._best_in_wide, request) for parse, request in pairs]
+        in_wide = functools.partial(self._best_in_wide, confidence=confidence)
+        pairs = zip(self._best_in_narrow(batch, confidence), batch, strict=True)
+        return [parse or within_limits(in_wide, request) for parse, request in pairs]
 
     def ranked(self, request: Request) -> Iterator[Parse]:
         """The tree of `best`; then the other trees of each wide forest in turn, by their scores."""
@@ -74,15 +78,17 @@ class Pipeline(Search):
                 seen.add(parse.tree)
                 yield parse
 
-    def posteriors(self, request: Request) -> SpanPosteriors | None:
+    def _risks(self, request: Request) -> tuple[SpanPosteriors, SpanPosteriors] | None:
         if self._is_too_long(request):
             raise TooLarge("it is too long for --decode mbr with this grammar")
-        if not (found := next(self._wide_forests(*self._advised([request])), None)):
+        if not (forests := next(self._wide_forests(*self._advised([request])), None)):
             return None
-        edges = (
-            found.forest.posteriors(found.scores) if found.posteriors is None else found.posteriors
-        )
-        return self.cky.derived(SpanReader).of_forest(found.forest, edges)
+        shown = self._posteriors(forests)
+        if not self.stages.guide:
+            return shown, shown
+        # The guided scores are too sure of themselves to show, but they choose better trees.
+        guided = forests.forest.posteriors(forests.scores, forests.roots)
+        return self.cky.derived(SpanReader).of_forests(forests, guided), shown
 
     def tree_logprob(self, tree: Tree) -> float:
         return self.stages.model.tree_logprob(tree)
@@ -114,36 +120,51 @@ class Pipeline(Search):
 
     # Decoding
 
-    def _best_in_narrow(self, batch: Sequence[Request]) -> list[Parse | None]:
+    def _best_in_narrow(
+        self, batch: Sequence[Request], confidence: bool = False
+    ) -> list[Parse | None]:
         """The best tree in each sentence's narrow forest. None leaves it to the wide forests."""
         found: dict[int, Parse] = {}
         short = [request for request in batch if not self._is_too_long(request)]
         pruned = self.stages.narrow.forests(short) if self.stages.narrow and short else ()
         with contextlib.suppress(TooLarge):
             for forests in self._rescored(pruned):
-                for request, parse in zip(forests.requests, self._best_trees(forests), strict=True):
+                parses = self._best_trees(forests, confidence)
+                for request, parse in zip(forests.requests, parses, strict=True):
                     if parse and parse.logprob > -math.inf:
                         found[id(request)] = parse
         return [found.get(id(request)) for request in batch]
 
-    def _best_in_wide(self, request: Request) -> Parse | None:
+    def _best_in_wide(self, request: Request, confidence: bool = False) -> Parse | None:
         if self.stages.parse_too_long and self._is_too_long(request):
             return self.stages.parse_too_long(self, request)
         forests = next(self._wide_forests(request), None)
-        return forests and self._best_trees(forests)[0]
+        return forests and self._best_trees(forests, confidence)[0]
 
-    def _best_trees(self, forests: Forests) -> list[Parse | None]:
+    def _best_trees(self, forests: Forests, confidence: bool) -> list[Parse | None]:
         """The tree with the highest score in each sentence's forest."""
         best, roots = forests.forest.best_trees(forests.scores, forests.roots)
-        steps = np.column_stack([best.nodes["symbol"][:-1], best.edges["step"]]).tolist()
+        steps = best.derivation
         bounds = zip(forests.requests, itertools.pairwise(roots.tolist()), strict=True)
         trees = [
             rooted(build(self.form, steps[first:last], request.words)) if first < last else None
             for request, (first, last) in bounds
         ]
         derivations = Forests(forests.requests, forests.leaves, best, roots)
-        pairs = zip(trees, self.stages.model.logprobs(derivations, trees), strict=True)
-        return [None if tree is None else Parse(tree, logprob) for tree, logprob in pairs]
+        logprobs = self.stages.model.logprobs(derivations, trees)
+        found = self._posteriors(forests) if confidence else None
+        parses: list[Parse | None] = []
+        for tree, logprob, offset in zip(trees, logprobs, forests.offsets, strict=False):
+            values = found.of_tree(tree, offset) if found and tree else ()
+            parses.append(Parse(tree, logprob, node_posteriors=values) if tree else None)
+        return parses
+
+    def _posteriors(self, forests: Forests) -> SpanPosteriors:
+        """The posteriors of the phrases and tags in scored forests."""
+        found = self.cky.derived(SpanReader).of_forests(forests, forests.edge_posteriors())
+        if guide := self.stages.guide:
+            found.values = guide.calibrated(forests, found.nodes, found.labels, found.values)
+        return found
 
     def _ranked_trees(self, forests: Forests) -> Iterator[Parse]:
         """The trees in one sentence's forest, from the highest score down."""

@@ -6,6 +6,7 @@ treebank grammar. A reading normalizes them, and then puts the typed tokens back
 
 import dataclasses
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from pcfgtool.prose.quotes import with_penn_quotes
 from pcfgtool.prose.tokenizing import attached_tokens
 from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.labels import TAGS, VERBS, escape
-from pcfgtool.trees.tree import Tree, fold, with_words
+from pcfgtool.trees.tree import Tree, fold, preorder_spans, with_words
 
 # Penn's tags, with those that OntoNotes, the Web Treebank and MASC have added.
 _PENN_TAGS = TAGS.union(word_set("HYPH NFP ADD AFX GW XX -LSB- -RSB- -LCB- -RCB- [ ] { } \" '"))
@@ -70,16 +71,13 @@ class Reading(NamedTuple):
         """A parse of the words, with the typed tokens and the given tags put back."""
         if self.words == self.typed.words and not (self.tags_to_restore or self.is_loose):
             return parse
-        tree, posteriors = parse.tree, parse.posteriors
         if self.tags_to_restore:
-            tree = retagged(tree, self.tags_to_restore, self.has_tags_as_words)
+            tree = retagged(parse.tree, self.tags_to_restore, self.has_tags_as_words)
+            parse = with_tree(parse, tree)
         if self.sizes:
-            kept = self._main_pieces(tree)
-            tree, before = _keeping(tree, kept), [0, *itertools.accumulate(kept)]
-            spans = ((label, before[start], before[end], p) for label, start, end, p in posteriors)
-            posteriors = tuple([span for span in spans if span[1] < span[2]])
-        tree = with_words(tree, self.typed.words)
-        return dataclasses.replace(parse, tree=tree, posteriors=posteriors)
+            kept = self._main_pieces(parse.tree)
+            parse = with_tree(parse, _keeping(parse.tree, kept), [0, *itertools.accumulate(kept)])
+        return dataclasses.replace(parse, tree=with_words(parse.tree, self.typed.words))
 
     def _main_pieces(self, tree: Tree) -> list[bool]:
         """Mark the piece of each token that keeps its leaf: a verb, else the first real word."""
@@ -92,6 +90,22 @@ class Reading(NamedTuple):
 def _has_penn_tags(lexicon: Lexicon) -> bool:
     """Whether a lexicon has more than half of the Penn Treebank's tags."""
     return 2 * sum(map(lexicon.has_tag, TAGS)) > len(TAGS)
+
+
+def with_tree(parse: Parse, tree: Tree, moved: Sequence[int] = ()) -> Parse:
+    """A parse with an edited tree, whose nodes keep their posteriors. A tag that is new gets 1.
+
+    If words were taken out, `moved` has the new place of each position between the old words.
+    """
+    if not parse.node_posteriors:
+        return dataclasses.replace(parse, tree=tree)
+    old = preorder_spans(parse.tree)
+    moved, values = moved or range(old[0][2] + 1), defaultdict(list)
+    for (node, start, end), value in zip(old, parse.node_posteriors, strict=True):
+        values[node.label, moved[start], moved[end]].append(value)
+    found = (values[node.label, start, end] for node, start, end in preorder_spans(tree))
+    posteriors = tuple([some.pop(0) if some else 1.0 for some in found])
+    return dataclasses.replace(parse, tree=tree, node_posteriors=posteriors)
 
 
 def retagged(tree: Tree, tags: Sequence[str | None], keeps_labels: bool = False) -> Tree:

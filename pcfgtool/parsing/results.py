@@ -1,13 +1,16 @@
 """The inputs and results of parsing, scoring and EM, which are the same for every model."""
 
 import dataclasses
+import itertools
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from pcfgtool.prose.offsets import Offsets, span_offsets
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.outputs import with_doubts
+from pcfgtool.trees.tree import Tree, preorder_spans
 
 Words: TypeAlias = Sequence[str]
 Tags: TypeAlias = Sequence[str | None] | None
@@ -26,6 +29,16 @@ class Request(NamedTuple):
     advice: Any = None  # a guide's scores for the sentence's tags and spans
 
 
+class Span(NamedTuple):
+    """A node of a parse, over the words from `start` to before `end`, and its posterior."""
+
+    label: str
+    start: int
+    end: int
+    text: str
+    posterior: float
+
+
 @dataclasses.dataclass(frozen=True)
 class Parse:
     """A tree with its log probability."""
@@ -36,10 +49,32 @@ class Parse:
     """Why the sentence has no parse, or None. After a failure the tree is `(NOPARSE ...)`, and
     `logprob` is -inf, or NaN if the sentence is past a limit and was not parsed at all."""
     posteriors: tuple[tuple[str, int, int, float], ...] = ()
-    """With `decode="mbr"`, each bracket's label, start, end and posterior, parents first."""
+    """Each phrase's label, start, end and posterior, parents first. This and the later fields are
+    filled with `confidence=True` or `decode="mbr"`."""
+    confidence: float | None = None
+    """The mean of the `posteriors`; 0 after a failure, and NaN if they could not be computed."""
+    node_posteriors: tuple[float, ...] = dataclasses.field(default=(), repr=False)
+    """The posterior of each node, tags included, parents first. `spans` has them with the nodes."""
+
+    def spans(self) -> list[Span]:
+        """The tree's `spans`, each with its posterior, which is NaN if it was not computed."""
+        posteriors = self.node_posteriors or itertools.repeat(math.nan)
+        return [Span(*span, value) for span, value in zip(self.tree.spans(), posteriors)]  # noqa: B905
 
     def _repr_svg_(self) -> str | None:
-        return self.tree._repr_svg_()
+        return with_doubts(self.tree, self.node_posteriors)._repr_svg_()
+
+
+def with_confidence(parse: Parse) -> Parse:
+    """A parse with the `posteriors` and `confidence` that follow from its `node_posteriors`."""
+    if not (values := parse.node_posteriors):
+        is_impossible = parse.logprob == -math.inf
+        return dataclasses.replace(parse, confidence=0.0 if is_impossible else math.nan)
+    nodes = zip(preorder_spans(parse.tree), values, strict=True)
+    phrases = [(one.label, a, b, value) for (one, a, b), value in nodes if a < b and not one.is_tag]
+    # A tree that is only a tag has no phrase to judge it by.
+    mean = math.fsum([one[3] for one in phrases]) / len(phrases) if phrases else values[0]
+    return dataclasses.replace(parse, posteriors=tuple(phrases), confidence=mean)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -56,14 +91,18 @@ class TextParse(Parse):
         start, end, _ = slice(start, end).indices(len(self.offsets))
         return self.text[slice(*span_offsets(self.offsets, start, end))]
 
+    def spans(self) -> list[Span]:
+        """The tree's `spans` with their posteriors, each with its text as typed."""
+        return [span._replace(text=self.phrase(span.start, span.end)) for span in super().spans()]
 
-class SpanPosteriors(NamedTuple):
-    """The posteriors of a sentence's phrases and tags. Very unlikely phrases may be left out."""
 
-    labels: Sequence[str]
-    phrases: np.ndarray  # [brackets x 3] start, end, index in `labels`; no row occurs twice
-    phrase_posteriors: np.ndarray  # [brackets] the expected count of each row of `phrases`
-    tags: np.ndarray  # [words x labels] the posterior that a label is directly above this word
+class Nodes(NamedTuple):
+    """Phrases and tags that a tree may have, as parallel arrays, with their labels numbered."""
+
+    starts: np.ndarray
+    ends: np.ndarray
+    labels: np.ndarray
+    is_tag: np.ndarray  # whether the label is directly above a word, and not above a phrase or tag
 
 
 class Forecast(NamedTuple):

@@ -65,9 +65,9 @@ def automaton_of(cky: Cky) -> "Automaton | None":
 
 
 class Automaton:
-    """Finds Viterbi parses, prefix probabilities and expected counts with a trellis.
+    """Finds Viterbi parses, prefix probabilities, posteriors and expected counts with a trellis.
 
-    Lists of parses, posteriors and constraints on spans are left to the chart.
+    Lists of parses and constraints on spans are left to the chart.
     """
 
     __getstate__ = lasting_state
@@ -157,10 +157,29 @@ class Automaton:
         """The total log probability of one or more words. Expected counts go to any `tally`."""
         with self._trellis(Request(words), best=False) as trellis:
             if tally and trellis.logprob > -math.inf:
-                tags = np.zeros(len(trellis.words.weights))
-                _count(self._arcs, trellis, np.empty((2, len(self._arcs.first))), tally.rules, tags)
+                tags = self._backward(trellis, tally.rules, np.zeros((0, 0)))
                 add_word_counts(self.form, trellis.leaves, trellis.words, tags, tally.rules)
             return trellis.logprob
+
+    def posteriors(self, request: Request) -> tuple[np.ndarray, np.ndarray] | None:
+        """[symbols x words] The posteriors of the phrases that begin at each word, and of its tags.
+
+        It is None if the words have no parse.
+        """
+        with self._trellis(request, best=False) as trellis:
+            if trellis.logprob == -math.inf:
+                return None
+            states, tags = np.zeros((2, len(self.form.names), len(request.words)))
+            found = self._backward(trellis, np.zeros(len(self.form.rule_weights)), states)
+            tags[trellis.words.symbols] = found.reshape(-1, len(request.words))
+        states[0, 0] = 1 - tags[0, 0]  # the start symbol may lead to another state without a word
+        return states, tags
+
+    def _backward(self, trellis: _Trellis, counts: np.ndarray, states: np.ndarray) -> np.ndarray:
+        """Run `_count`, and return the tags' posteriors, laid out like the trellis's emissions."""
+        tags = np.zeros(len(trellis.words.weights))
+        _count(self._arcs, trellis, np.empty((2, len(self._arcs.first))), counts, states, tags)
+        return tags
 
 
 @inlined
@@ -219,9 +238,17 @@ def _trace(arcs: _Arcs, words: Emissions, forward: np.ndarray, path: np.ndarray)
 
 @kernel
 def _count(
-    arcs: _Arcs, trellis: _Trellis, backward: np.ndarray, counts: np.ndarray, tags: np.ndarray
+    arcs: _Arcs,
+    trellis: _Trellis,
+    backward: np.ndarray,
+    counts: np.ndarray,
+    states: np.ndarray,
+    tags: np.ndarray,
 ) -> None:
-    """Run the backward algorithm, adding expected counts to `counts` and posteriors to `tags`."""
+    """Run the backward algorithm. Expected counts go to `counts`, and posteriors to the other two.
+
+    `states` may be empty. It leaves out a state that is its word's tag.
+    """
     words, forward, length = trellis.words, trellis.forward, len(trellis.forward) - 1
     total, after, before = _total(forward[length], arcs.last, False), backward[0], backward[1]
     for state, weight in enumerate(arcs.last):
@@ -241,6 +268,8 @@ def _count(
                         posterior = math.exp(forward[position, source] + value)
                         counts[arcs.rules[arc]] += posterior
                         tags[row * length + position] += posterior
+                        if len(states) and source != tag:
+                            states[source, position] += posterior
         after, before = before, after
     for state, weight in enumerate(arcs.first):
         counts[arcs.outer_rules[0, state]] += math.exp(weight + after[state])

@@ -1,6 +1,7 @@
 """Parsing that has an answer for every sentence: a tree, or else fragments and the cause."""
 
 import dataclasses
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -8,8 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pcfgtool import limits
 from pcfgtool.errors import TooLarge, counted
 from pcfgtool.parsing import failures
-from pcfgtool.parsing.readings import Reading, literal, readings, retagged
-from pcfgtool.parsing.results import Parse, Request
+from pcfgtool.parsing.readings import Reading, literal, readings, retagged, with_tree
+from pcfgtool.parsing.results import Parse, Request, with_confidence
 from pcfgtool.parsing.search import Search
 from pcfgtool.prose.sentences import checked_length
 from pcfgtool.trees.labels import NOPARSE
@@ -39,9 +40,15 @@ class RobustParser:
         self.search, self._bends_tags, self._relabel = search, bends_tags, relabel
         self.max_length = search.max_length if max_length is None else max_length
 
-    def best(self, batch: Sequence[Request], decode: str = "viterbi") -> list[Parse]:
-        """One parse for each sentence. `decode` is `viterbi` for the usual decoder, or `mbr`."""
-        find = self.search.min_bayes_risk if decode == "mbr" else self.search.best
+    def best(
+        self, batch: Sequence[Request], decode: str = "viterbi", confidence: bool = False
+    ) -> list[Parse]:
+        """One parse for each sentence. `decode` is `viterbi` for the usual decoder, or `mbr`.
+
+        With `confidence` or `mbr`, the parses have their posteriors.
+        """
+        usual = functools.partial(self.search.best, confidence=confidence)
+        find = self.search.min_bayes_risk if decode == "mbr" else usual
         bends_tags = decode != "mbr" and self._bends_tags
         parses: dict[int, Parse] = {}
         untried: dict[int, list[Reading]] = {}
@@ -61,7 +68,8 @@ class RobustParser:
                     whole[at] = self._without_parse(reading)
             for at, parse in zip(whole, self._relabelled([*whole.values()]), strict=True):
                 parses[at] = current[at].restored(parse)
-        return [parses[at] for at in range(len(batch))]
+        in_order = [parses[at] for at in range(len(batch))]
+        return list(map(with_confidence, in_order)) if confidence or decode == "mbr" else in_order
 
     def ranked(self, request: Request) -> Iterator[Parse]:
         """Every parse, in the order of `Search.ranked`. Past a limit, it raises `TooLarge`."""
@@ -128,7 +136,8 @@ class RobustParser:
             return dataclasses.replace(parse, logprob=-math.inf)
         if (tree := retagged(parse.tree, reading.tags)) == parse.tree:
             return parse
-        return Parse(tree, self.search.tree_logprob(with_words(tree, reading.words)))
+        logprob = self.search.tree_logprob(with_words(tree, reading.words))
+        return dataclasses.replace(with_tree(parse, tree), logprob=logprob)
 
     def _without_parse(self, reading: Reading) -> Parse:
         """The answer for a sentence whose last reading has no parse."""

@@ -5,6 +5,7 @@ the models that prune, and `earley.EarleySearch` with Earley's algorithm.
 """
 
 import contextlib
+import dataclasses
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 
@@ -16,14 +17,16 @@ from pcfgtool.parsing.branch_and_bound.lower_bounds import cost_arrays
 from pcfgtool.parsing.branch_and_bound.search import bounded_viterbi
 from pcfgtool.parsing.cky.chart import Cky
 from pcfgtool.parsing.cky.viterbi import rules_by_parent, viterbi_trees
-from pcfgtool.parsing.failures import past_limit
+from pcfgtool.parsing.failures import past_limit, tree_rejection
 from pcfgtool.parsing.kbest.counting import check_countable, count
 from pcfgtool.parsing.kbest.graphs import ChartGraph
 from pcfgtool.parsing.kbest.hypergraph import Hypergraph, KBest
-from pcfgtool.parsing.mbr import MbrDecoder
-from pcfgtool.parsing.results import Parse, Request, SpanPosteriors
+from pcfgtool.parsing.posteriors.mbr import MbrDecoder
+from pcfgtool.parsing.posteriors.own_trees import own_tree
+from pcfgtool.parsing.posteriors.reading import SpanReader
+from pcfgtool.parsing.posteriors.spans import SpanPosteriors
+from pcfgtool.parsing.results import Parse, Request
 from pcfgtool.parsing.right_linear import Automaton
-from pcfgtool.parsing.span_posteriors import SpanReader
 from pcfgtool.parsing.tree_scoring import TreeScorer
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.tree import Tree
@@ -73,9 +76,21 @@ class Search:
         """Whether sums may be in single precision, which drops what is very unlikely."""
         return not self.exact and self.lexicon.is_smoothed and self.cky.is_large
 
-    def best(self, batch: Sequence[Request]) -> list[Parse | None]:
-        """The best parse of each sentence, or None for a sentence that has no parse."""
-        return [within_limits(self.viterbi, request) for request in batch]
+    def best(self, batch: Sequence[Request], confidence: bool = False) -> list[Parse | None]:
+        """The best parse of each sentence, or None for a sentence that has no parse.
+
+        With `confidence`, a parse has its `node_posteriors`, unless they are past a limit.
+        """
+        find = self._with_posteriors if confidence else self.viterbi
+        return [within_limits(find, request) for request in batch]
+
+    def _with_posteriors(self, request: Request) -> Parse | None:
+        """The Viterbi parse, with the posteriors of its nodes."""
+        parse = self.viterbi(request)
+        with contextlib.suppress(TooLarge):
+            if parse and request.words and (found := self._chart_posteriors(request)):
+                return dataclasses.replace(parse, node_posteriors=found.of_tree(parse.tree))
+        return parse
 
     def viterbi(self, request: Request) -> Parse | None:
         """The tree of the most probable derivation under the grammar's rules."""
@@ -116,8 +131,11 @@ class Search:
         with self.cky.viterbi_chart(request) as chart:
             yield (ChartGraph(chart.cky, chart), root) if chart.logprob > -math.inf else None
 
-    def posteriors(self, request: Request) -> SpanPosteriors | None:
-        """The posteriors of the phrases and tags over one or more words, if they have a parse."""
+    def _chart_posteriors(self, request: Request) -> SpanPosteriors | None:
+        """The posteriors under the grammar's rules, for one or more words that have a parse."""
+        if self.automaton and not request.brackets:
+            found = self.automaton.posteriors(request)
+            return found and self.cky.derived(SpanReader).of_trellis(*found)
         with self.cky.inside_chart(request, outside=True, single=self.single_precision) as chart:
             if chart.logprob == -math.inf:
                 return None
@@ -127,21 +145,37 @@ class Search:
     def min_bayes_risk(self, batch: Sequence[Request]) -> list[Parse | None]:
         """For each sentence, the tree with the most expected correct brackets, or None.
 
-        Such a tree is put together from posteriors, so the grammar may have no derivation of it.
+        A smoothed grammar's tree is put together from posteriors, so it may have no derivation.
+        Any other grammar's is one of its own.
         """
         return [within_limits(self._min_bayes_risk, request) for request in batch]
 
     def _min_bayes_risk(self, request: Request) -> Parse | None:
         if not request.words:
             return self.viterbi(request)
-        if (found := self.posteriors(request)) is None:
+        if not (risks := self._risks(request)):
             return None
-        tree, posteriors = self.cky.derived(MbrDecoder).decode(found, request)
-        return Parse(tree, self.tree_logprob(tree), None, posteriors)
+        found, shown = risks
+        if self.lexicon.is_smoothed:
+            tree = self.cky.derived(MbrDecoder).decode(found, request)
+        elif (usual := self.best([request])[0]) and not usual.failure:
+            tree = own_tree(self.cky, found, request, usual.tree)
+        else:
+            return usual
+        return Parse(tree, self.tree_logprob(tree), node_posteriors=shown.of_tree(tree))
+
+    def _risks(self, request: Request) -> tuple[SpanPosteriors, SpanPosteriors] | None:
+        """The posteriors that choose the tree of least risk, and those to show with it."""
+        found = self._chart_posteriors(request)
+        return (found, found) if found else None
 
     def tree_logprob(self, tree: Tree) -> float:
         """The log probability of a tree, summed over the derivations that show it."""
         return self._tree_scorer.tree_logprob(tree)
+
+    def tree_rejection(self, tree: Tree) -> str:
+        """The message that says why a tree has probability zero."""
+        return tree_rejection(self._tree_scorer, tree)
 
     @transient
     def _tree_scorer(self) -> TreeScorer:

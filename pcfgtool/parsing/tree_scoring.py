@@ -5,10 +5,9 @@ sentence whose words are its children, with only hidden symbols between the node
 """
 
 import functools
-import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +32,7 @@ class _Plan(NamedTuple):
     tops: frozenset[int]
     binary: dict[int, dict[int, list[tuple[int, int]]]]  # by left and right: parent and step
     closure: list[tuple[int, int, float]]  # of the unary edges from hidden symbols
+    hidden_steps: dict[tuple[int, int], int]  # of those edges, by parent and child
     unary: dict[int, list[tuple[int, int]]]  # from the tops, by child: parent and step
     empty: list[tuple[int, int]]
     inner_starts: set[int]  # the hidden symbols that can begin after the first child
@@ -89,14 +89,16 @@ class TreeScorer:
             return self._cell(tree).get(0)
         # Under a hidden start symbol, a root may be the grammar's own, or only hold its children.
         for shown in [[tree], tree.children] if tree.label in ROOT_LABELS else [[tree]]:
-            top = self._node(None, [c if isinstance(c, str) else self._cell(c) for c in shown])
+            top = self.node_values(
+                None, [c if isinstance(c, str) else self._cell(c) for c in shown]
+            )
             if 0 in top:
                 return top[0]
         return None
 
     def _cell(self, tree: Tree) -> _Cell:
         """The value of each symbol that can derive a tree."""
-        return fold(tree, lambda node, below: self._node(node.label, below))
+        return fold(tree, lambda node, below: self.node_values(node.label, below))
 
     def _look_up(self, word: str) -> _Cell:
         weights, numbers = self.form.lexicon.weights(word), self.form.numbers
@@ -105,7 +107,7 @@ class TreeScorer:
     def _make_plan(self, label: str | None) -> _Plan:
         labels = self.form.labels
         tops = [0] if label is None else [s for s, own in enumerate(labels) if own == label]
-        plan = _Plan(frozenset(tops), {}, [], {}, [], set(), set())
+        plan = _Plan(frozenset(tops), {}, [], {}, {}, [], set(), set())
         parents, unaries, links = [~top for top in tops], [], []
         seen = set(parents)
         for parent in parents:
@@ -125,6 +127,7 @@ class TreeScorer:
                     plan.unary.setdefault(left, []).append((parent, step))
                 else:
                     unaries.append((parent, left, self._weights[step]))
+                    plan.hidden_steps[parent, left] = step
         plan.closure.extend(closure_updates(unaries, best=False))
         for side, found in ((2, plan.inner_starts), (3, plan.inner_ends)):
             while more := {link[1] for link in links if link[side] or link[0] in found} - found:
@@ -141,7 +144,7 @@ class TreeScorer:
                 self._add(cell, parent, value)
         return cell
 
-    def _node(self, label: str | None, children: list[_Cell | str]) -> _Cell:
+    def node_values(self, label: str | None, children: list[_Cell | str]) -> _Cell:
         """The value of each symbol with a label over some children, by CKY over the children."""
         plan, size, labels = self._plan(label), len(children), self.form.labels
         top: _Cell = {}
@@ -179,30 +182,59 @@ class TreeScorer:
                         yield parent, self.times(symbol, step, left[one], right[other])
 
 
+class _Packed(NamedTuple):
+    """All the derivations of a symbol over a part of a tree."""
+
+    symbol: int
+    words: int
+    height: int  # more than that of any node below
+    edges: tuple[tuple[int, tuple["_Packed", ...]], ...]  # each has a step and its children
+
+
 class ForestMaker(TreeScorer):
-    """Finds a tree's derivation, in a grammar that has only one for each tree."""
+    """Packs a tree's derivations into a forest. Hidden symbols must form no unary cycle."""
 
     def times(self, parent: int, step: int, *children: Any) -> Any:
-        return parent, step, children
+        words, height = sum(one.words for one in children), max(one.height for one in children)
+        return _Packed(parent, words, height + 1, ((step, children),))
 
     def plus(self, one: Any, other: Any) -> Any:
-        return one
+        return one._replace(height=max(one.height, other.height), edges=one.edges + other.edges)
 
     def leaf(self, symbol: int, weight: float) -> Any:
-        return symbol, WORD, ()
+        return _Packed(symbol, 1, 0, ((WORD, ()),))
+
+    def _close(self, plan: _Plan, cell: _Cell) -> _Cell:
+        for parent, child, _ in plan.closure:
+            if child in cell and (parent, child) in plan.hidden_steps:
+                step = plan.hidden_steps[parent, child]
+                self._add(cell, parent, self.times(parent, step, cell[child]))
+        return cell
 
     def forest(self, tree: Tree) -> Forest | None:
-        """The tree's derivation as a forest, or None if it has none."""
-        if (derivation := self.value(tree)) is None:
+        """The forest of a tree's derivations, or None if it has none."""
+        if (root := self.value(tree)) is None:
             return None
-        nodes: list[tuple[int, int, int, int]] = []
-        edges, positions = [], itertools.count()
-        stack = [(derivation, [0, 0, 0], 1)]
+        # A word's nodes are shared among its places, so a node is known by its start too.
+        found, stack = {}, [(root, 0)]
         while stack:
-            (symbol, step, children), above, side = stack.pop()
-            above[side] = len(nodes)
-            nodes.append((symbol, 0 if children else next(positions), 0, len(nodes)))
-            edges.append([step, 0, 0])
-            stack += [(child, edges[-1], at) for at, child in enumerate(children, 1)][::-1]
-        nodes.append((0, 0, 0, len(nodes)))
-        return Forest(np.array(nodes, NODE), np.array([*map(tuple, edges)], EDGE))
+            node, start = stack.pop()
+            if (id(node), start) not in found:
+                found[id(node), start] = node
+                stack += [one for _, below in node.edges for one in _with_starts(below, start)]
+        order = sorted(found, key=lambda key: -found[key].height)
+        numbers = {key: number for number, key in enumerate(order)}
+        nodes = []
+        edges: list[tuple[int, ...]] = []
+        for key in order:
+            node, start = found[key], key[1]
+            nodes.append((node.symbol, start, start + node.words, len(edges)))
+            for step, below in node.edges:
+                children = [numbers[id(one), at] for one, at in _with_starts(below, start)]
+                edges.append((step, *children, 0, 0)[:3])
+        return Forest(np.array([*nodes, (0, 0, 0, len(edges))], NODE), np.array(edges, EDGE))
+
+
+def _with_starts(children: Sequence[_Packed], start: int) -> Iterable[tuple[_Packed, int]]:
+    """The one or two children of an edge, each with the position of its first word."""
+    return zip(children, (start, start + children[0].words), strict=False) if children else ()

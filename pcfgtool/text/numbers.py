@@ -38,3 +38,8 @@ def cell_text(cell: str | float) -> str:
 def number_text(value: float, digits: int = 10) -> str:
     """Format a log probability or a surprisal. `NaN` means that it was not computed."""
     return "NaN" if math.isnan(value) else f"{value:.{digits}g}"
+
+
+def posterior_text(value: float) -> str:
+    """Format a posterior, or a mean of them. Single precision leaves it about six digits."""
+    return number_text(value, 6)

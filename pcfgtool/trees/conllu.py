@@ -7,6 +7,7 @@ from unicodedata import normalize
 
 from pcfgtool.prose.abbreviations import word_set
 from pcfgtool.prose.typography import in_ascii
+from pcfgtool.text.numbers import posterior_text
 from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.cleaning import bare_label
 from pcfgtool.trees.heads import HeadRules, dependencies
@@ -39,10 +40,16 @@ _BY_WORD = {("ADV", "not"): "PART", ("ADV", "n't"): "PART", ("NOUN", "%"): "SYM"
 _IS_INDEFINITE = re.compile("(some|any|no|every)(one|body|thing)").fullmatch
 
 
-def conllu(tree: Tree, name: str, rules: HeadRules, spaces: Sequence[str] | None = None) -> str:
+def conllu(
+    tree: Tree,
+    name: str,
+    rules: HeadRules,
+    spaces: Sequence[str] | None = None,
+    confidence: float | None = None,
+) -> str:
     """The CoNLL-U block for a tree, with `name` as its id; empty if the tree has no words.
 
-    `spaces` is the original white space between the words.
+    `spaces` is the original white space between the words. A `confidence` becomes a comment.
     """
     if not (words := list(map(_field, tree.words()))):
         return ""
@@ -52,6 +59,8 @@ def conllu(tree: Tree, name: str, rules: HeadRules, spaces: Sequence[str] | None
     lines = [f"# sent_id = {name}", f"# text = {text}"]
     if tree.label == NOPARSE:
         lines.append("# parse = failed")
+    if confidence is not None:
+        lines.append(f"# confidence = {posterior_text(confidence)}")
     tags, heads = _tags(tree, words), dependencies(tree, rules)
     for at, (word, head, gap) in enumerate(zip(words, heads, [*gaps, " "], strict=True)):
         upos, tag = tags.get(at, ("X", "_"))

@@ -66,6 +66,11 @@ def label_of(symbol: str) -> str | None:
     return _CODE.sub(lambda match: chr(int(match[1], 16)), label) if "%" in label else label
 
 
+def is_part(symbol: str) -> bool:
+    """Whether a symbol stands for some of the children of a binarized phrase."""
+    return symbol.startswith(HIDDEN) and not symbol.startswith((UNTAGGED, PIECE))
+
+
 def is_usual_label(text: str) -> bool:
     """Whether `text` is a Penn or textbook label that begins with a letter."""
     return text[:1].isalpha() and (text in PHRASES or text in TAGS or text in TEXTBOOK_TAGS)

@@ -1,17 +1,21 @@
 """The ways to print a tree: the choices of `trees --to` and `parse --format`."""
 
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from pcfgtool.errors import TooLarge
 from pcfgtool.prose.offsets import spaces_between, span_offsets
 from pcfgtool.prose.sentences import Sentence
+from pcfgtool.text.numbers import posterior_text
 from pcfgtool.text.tables import tsv_line
 from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
-from pcfgtool.trees.tree import Tree
+from pcfgtool.trees.tree import Tree, flattened, unflattened
 
 if TYPE_CHECKING:  # what only one format needs is imported there, so that `parse` starts sooner
     from pcfgtool.trees.heads import HeadRules
+
+_SURE = 0.9  # a drawing shows a node's posterior if it is lower than this
 
 
 class Entry(NamedTuple):
@@ -23,6 +27,8 @@ class Entry(NamedTuple):
     start: int = 0  # the number of words before it in the sentence
     place: tuple[str | None, int | None] = None, None  # its file and line
     typed: Sentence | None = None  # the input sentence, if the tree is a parse
+    posteriors: Sequence[float] = ()  # of its nodes, in preorder
+    confidence: float | None = None
 
 
 class Style(NamedTuple):
@@ -31,6 +37,7 @@ class Style(NamedTuple):
     rules: "HeadRules | None" = None
     spreadsheet: bool = True
     offsets: bool = False
+    confidence: bool = False
 
 
 class Output(NamedTuple):
@@ -72,6 +79,26 @@ def picture(trees: Iterable[Tree]) -> str:
     return svg(trees) + "\n"
 
 
+def with_doubts(tree: Tree, posteriors: Sequence[float]) -> Tree:
+    """A tree to draw, in which each doubtful node has its posterior after its label.
+
+    >>> print(with_doubts(Tree.parse("(S (NP (N we)) (V fish))"), [1, 0.628, 0.95, 0.5]))
+    (S (NP 62% (N we)) (V 50% fish))
+    """
+    if not posteriors:
+        return tree
+    nodes = [
+        (f"{label} {math.floor(100 * value + 1e-4)}%" if value < _SURE else label, *children)
+        for (label, *children), value in zip(flattened(tree), posteriors, strict=True)
+    ]
+    return unflattened(nodes)
+
+
+def _drawing(draw: Callable[[Tree], str]) -> Callable[[Entry, Style], str]:
+    """Adapt a function that draws a tree to serve as an `Output.text`, which shows its doubts."""
+    return lambda entry, style: draw(with_doubts(entry.tree, entry.posteriors))
+
+
 def _plain(draw: Callable[[Tree], str]) -> Callable[[Entry, Style], str]:
     """Adapt a function of a tree alone to serve as an `Output.text`."""
     return lambda entry, style: draw(entry.tree)
@@ -83,16 +110,20 @@ def _tagged(tree: Tree) -> str:
 
 def _spans_header(style: Style) -> str:
     places = ["file", "char_start", "char_end"] if style.offsets else []
-    return tsv_line(["sentence_id", "label", "start", "end", "text", *places])
+    posterior = ["posterior"] if style.confidence else []
+    return tsv_line(["sentence_id", "label", "start", "end", "text", *places, *posterior])
 
 
 def _spans(entry: Entry, style: Style) -> str:
     typed = entry.typed if style.offsets else None
     offsets, lines = typed.offsets if typed else (), []
+    posteriors = iter(entry.posteriors)
     for label, start, end, text in entry.tree.spans():
         row = [entry.sentence, label, entry.start + start, entry.start + end, text]
         if typed:
             row += [typed.source, *(typed.start + at for at in span_offsets(offsets, start, end))]
+        if style.confidence:
+            row.append(posterior_text(next(posteriors, math.nan)))
         lines.append(tsv_line(map(str, row), style.spreadsheet))
     return "".join(lines)
 
@@ -104,7 +135,7 @@ def _conllu(entry: Entry, style: Style) -> str:
     spaces = spaces_between(typed.text, typed.offsets) if typed and typed.is_prose else None
     from pcfgtool.trees.conllu import conllu
 
-    return conllu(entry.tree, name, style.rules, spaces)
+    return conllu(entry.tree, name, style.rules, spaces, entry.confidence)
 
 
 OUTPUTS = {
@@ -112,9 +143,9 @@ OUTPUTS = {
     "pretty": Output("block", _plain(pretty), is_treebank=True),
     "words": Output("line", _plain(lambda tree: " ".join(tree.words()))),
     "tagged": Output("line", _plain(_tagged)),
-    "ascii": Output("block", _plain(ascii_art)),
+    "ascii": Output("block", _drawing(ascii_art)),
     "svg": Output("picture"),
-    "latex": Output("block", _plain(latex)),
+    "latex": Output("block", _drawing(latex)),
     "spans": Output("record", _spans, _spans_header),
     "conllu": Output("record", _conllu, needs_heads=True),
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar, overload
 
@@ -106,24 +107,13 @@ class Tree:
         >>> Tree.parse("(S (NP the dog) (VP ran))").spans()[1]
         Constituent(label='NP', start=0, end=2, text='the dog')
         """
-        words: list[str] = []
-        ends = [0]  # the character offset after each word and its space
-        found: list[tuple[str, int, int]] = []
-        stack: list[Tree | str | int] = [self]  # an int is the index in `found` of a span to close
-        while stack:
-            if isinstance(node := stack.pop(), str):
-                words.append(node)
-                ends.append(ends[-1] + len(node) + 1)
-            elif isinstance(node, int):
-                found[node] = *found[node][:2], len(words)
-            else:
-                stack += [len(found), *node.children[::-1]]
-                found.append((node.label, len(words), len(words)))
+        words, found = self.words(), preorder_spans(self)
+        ends = [0, *itertools.accumulate(len(word) + 1 for word in words)]
         size = sum(ends[end] - ends[start] for _, start, end in found)
         if size > limits.SPAN_CHARACTERS:
             problem = f"the spans of a tree of {len(words):,} words would have {size:,} characters"
             raise TooLarge(f"{problem}, and the limit is {limits.SPAN_CHARACTERS:,}")
-        return [Constituent(*span, " ".join(words[span[1] : span[2]])) for span in found]
+        return [Constituent(node.label, a, b, " ".join(words[a:b])) for node, a, b in found]
 
     @overload
     def __getitem__(self, index: int | tuple[int, ...]) -> Tree | str: ...
@@ -301,6 +291,25 @@ def spans_of(tree: Tree) -> list[tuple[Tree, int, int]]:
             found.append((*node, position))
         else:
             stack += [(node, position), *node.children[::-1]]
+    return found
+
+
+def preorder_spans(tree: Tree) -> list[tuple[Tree, int, int]]:
+    """Each node with the start and end of its span, parents first, as `Tree.spans` lists them."""
+    found: list[tuple[Tree, int, int]] = []
+    stack: list[Tree | str | int] = [tree]  # an int is the index in `found` of a span to close
+    position = 0
+    while stack:
+        if isinstance(node := stack.pop(), str):
+            position += 1
+        elif isinstance(node, int):
+            found[node] = *found[node][:2], position
+        elif node.is_tag:
+            found.append((node, position, position + 1))
+            position += 1
+        else:
+            stack += [len(found), *node.children[::-1]]
+            found.append((node, position, position))
     return found
 
 

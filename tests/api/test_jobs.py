@@ -50,7 +50,7 @@ def test_parse_all_is_lazy_and_keeps_its_order(jobs):
 
 def test_parse_all_works_on_several_threads_and_draws_on_the_callers(monkeypatch):
     parser, meeting = Parser(TOY), threading.Barrier(2, timeout=20)
-    monkeypatch.setattr(parser._parser, "best", lambda batch, decode: [meeting.wait()] * len(batch))
+    monkeypatch.setattr(parser._parser, "best", lambda batch, **_: [meeting.wait()] * len(batch))
     rows = sqlite3.connect(":memory:").execute(" UNION ALL ".join(["SELECT 'a'"] * 40))
     assert set(parser.parse_all((text for (text,) in rows), jobs=2)) == {0, 1}
 

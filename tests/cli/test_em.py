@@ -183,6 +183,7 @@ def test_a_random_grammar_past_the_limit_is_refused(cli):
 
 
 @pytest.mark.parametrize("model", ["counts", "latent"])
+@pytest.mark.usefixtures("no_backoff")
 def test_a_smoothed_grammar_keeps_its_own_sentences_unless_the_prior_is_0(cli, data, write, model):
     trees = data / "sample-train.mrg"
     grammar, seen = (

@@ -30,6 +30,7 @@ def files(tmp_path_factory, data):
             f"{name}.mrg": mrg for name in ["train", "dev", "test", "parses", "other", "treebank/a"]
         },
         **{"train.txt": text, "test.txt": text, "story.txt": "It rained. We left."},
+        "corpus.mrg": (data / "sample-train.mrg").read_text(),
         "items.csv": "item,sentence\n1,The dog slept.\n",
         "fish.pcfg": (data / "fish.pcfg").read_text(),
         "fish.txt": "people fish tanks\nfish people with rods\n",

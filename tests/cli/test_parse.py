@@ -196,6 +196,7 @@ def test_a_large_grammar_keeps_given_tags(cli, large_grammar):
     assert run.out == "(ROOT (S (NP (DT The) (NN slept)) (VP (VBD dog)) (. .)))\n"
 
 
+@pytest.mark.usefixtures("no_backoff")
 def test_a_tree_that_the_grammar_cannot_make_has_no_probability(cli, write):
     grammar = write("g", cli("train", stdin="(S (A a) (B b))\n" * 30).out)
     (parse,) = json.loads(cli("parse", "-g", grammar, "--format", "json", stdin="b a").out)[

@@ -211,3 +211,35 @@ def test_output_for_a_spreadsheet_has_no_formula(cli, write):
     assert [row["token"] for row in rows] == [f"'{word}" for word in words[:5]] + words[5:]
     assert {(row["'=h"], row["rt"]) for row in rows} == {("' =cmd|x", "-1e-3")}
     assert '"a,=1"' in run.out
+
+
+@pytest.mark.parametrize(
+    ("tree", "cause"),
+    [
+        ("(S (NP (N dogs)) (XP (V ran)))", "does not have the label 'XP'"),
+        ("(S (VP (V ran)) (NP (N dogs)))", "has no rule S -> VP NP for 'ran dogs'"),
+        ("(S (NP (N ran)) (VP (V ran)))", "has no rule N -> 'ran'"),
+        ("(S (NP (N owls)) (VP (V ran)))", "does not have the word 'owls'"),
+        ("(NP (N dogs))", "starts with 'S', not with 'NP'"),
+    ],
+)
+def test_an_impossible_tree_gets_its_label_or_rule_named(cli, write, tree, cause):
+    grammar = write("g", cli("train", "--plain", stdin="(S (NP (N dogs)) (VP (V ran)))").out)
+    run = cli("score", "--trees", "-g", grammar, stdin=tree)
+    assert f"<stdin>:1: tree 1 has probability zero: the grammar {cause}\n" in run.err
+
+
+def test_a_rule_that_an_annotated_grammar_has_elsewhere_is_named_with_its_place(cli, write):
+    seen = "(S (NP (N dogs)) (VP (V saw) (NP (D the) (N dogs))))"
+    grammar = write("g", cli("train", "--plain", "--vertical", 2, stdin=seen).out)
+    unseen = "(S (NP (N dogs)) (VP (V saw) (NP (N dogs))))"
+    run = cli("score", "--trees", "-g", grammar, stdin=unseen)
+    assert "has the rule NP -> N, but not in VP -> V NP" in run.err
+
+
+@pytest.mark.parametrize("model", ["counts", "latent", "lexicalized"])
+def test_every_model_names_a_label_that_it_lacks(cli, write, model):
+    seen = "(ROOT (S (NP (N dogs)) (VP (V ran))))"
+    grammar = write("g", cli("train", "--model", model, stdin=seen).out)
+    run = cli("score", "--trees", "-g", grammar, stdin=seen.replace("VP", "XP"))
+    assert "does not have the label 'XP'" in run.err

@@ -87,15 +87,33 @@ def test_trees_come_in_the_order_of_probability_plus_advice(guided, seed):
     assert [math.exp(one.logprob) for one in found] == pytest.approx(
         [by_tree[one.tree].probability for one in found], rel=1e-9
     )
+
+    def posteriors(weight):
+        found, total = Counter(), sum(map(weight, wanted))
+        for parse in wanted:
+            found.update(dict.fromkeys(items(parse.tree), weight(parse) / total))
+        return found
+
     # For minimum Bayes risk, a tree weighs the exponential of half its score.
-    expected, total = Counter(), sum(math.exp(score(parse) / 2) for parse in wanted)
-    for parse in wanted:
-        for node, start, end in oracle.spans(parse.tree):
-            expected[node.label, start, end] += math.exp(score(parse) / 2) / total
-    brackets = {tuple(span): p for *span, p in parser.parse(words, decode="mbr").posteriors}
-    assert brackets == pytest.approx({span: expected[span] for span in brackets})
-    likely = {span for span, p in expected.items() if p > 0.6 and span[0] not in "XY"}
-    assert likely <= brackets.keys()
+    risks, mbr = posteriors(lambda one: math.exp(score(one) / 2)), parser.parse(words, decode="mbr")
+    gains = {one.tree: sum(risks[item] - 0.4 for item in items(one.tree)) for one in wanted}
+    assert gains[mbr.tree] == pytest.approx(max(gains.values()), abs=1e-4)
+    # The posterior that is shown is a quarter the grammar's, and the rest the guide's.
+    unguided = posteriors(lambda one: one.probability)
+    for parse in mbr, parser.parse(words, confidence=True):
+        for label, start, end, _, shown in parse.spans()[1:]:
+            item = label, start, None if label in "XY" else end
+            odds = math.exp(opinion(*item)) if item[2] else 1 / math.expm1(-opinion(*item))
+            chance = 1 / (1 + odds ** (-1 / 1.5))
+            assert shown == pytest.approx(0.25 * unguided[item] + 0.75 * chance)
+
+
+def test_given_tags_and_brackets_are_not_in_doubt_whatever_the_guide_thinks(guided, data):
+    parser = guided(data / "rods.pcfg", "NVP", ["NP", "VP", "PP"], lambda *_: -5.0)
+    parse = parser.parse(FISH, "N V N P N", brackets=[(2, 5)], confidence=True)
+    sure = [span[:3] for span in parse.spans() if span.posterior > 0.5]
+    tags = [(tag, at, at + 1) for at, tag in enumerate("NVNPN")]
+    assert sorted(sure) == sorted([("S", 0, 5), ("NP", 2, 5), *tags])
 
 
 def test_a_label_gains_only_once_on_a_span(guided):

@@ -216,6 +216,7 @@ def test_a_smoothed_grammar_has_a_tree_for_words_in_any_order(parsers, trees, mo
 
 
 @pytest.mark.parametrize("model", ["counts", "latent", "lexicalized"])
+@pytest.mark.usefixtures("no_backoff")
 def test_a_grammar_with_no_tree_of_a_length_joins_its_fragments(cli, write, model):
     treebank = "(ROOT (S (NP (D the) (N dog)) (V ran)))"
     grammar = write("g", cli("train", "--model", model, stdin=treebank).out)
@@ -225,6 +226,7 @@ def test_a_grammar_with_no_tree_of_a_length_joins_its_fragments(cli, write, mode
     assert Parser(Grammar.load(grammar)).parse("ran").logprob == -math.inf
 
 
+@pytest.mark.usefixtures("no_backoff")
 def test_a_last_resort_is_listed_but_not_counted(cli, write):
     grammar = train([Tree.parse("(S (N dogs) (V ran))")])
     parser, run = (

@@ -1,13 +1,12 @@
-"""Posteriors, expected counts and prefix probabilities, for CKY and for right-linear grammars."""
+"""Expected counts and prefix probabilities, for CKY and for right-linear grammars."""
 
 import dataclasses
 import math
 import random
-from collections import Counter
 
 import pytest
 
-from pcfgtool import Grammar, Parser, Rule, Tree, Word
+from pcfgtool import Grammar, Rule, Tree, Word
 from pcfgtool.grammar.pcfg import normalized
 from pcfgtool.models.registry import estimator_for, search_for
 from pcfgtool.parsing.results import Bracketed, Request
@@ -85,25 +84,11 @@ def test_brackets_leave_only_the_parses_that_do_not_cross_them(seed, bracket, ki
 
 
 @seeds
-def test_posteriors_and_tree_probabilities_are_the_enumerators(seed):
+def test_tree_probabilities_are_the_enumerators(seed):
     search = search_for(grammar := oracle.random_grammar(seed))
     for words in oracle.sentences(4, shortest=3):
-        parses = oracle.enumerate_parses(grammar, words)
-        total, phrases, tags = sum(parse.probability for parse in parses), Counter(), Counter()
-        for tree, probability, _ in parses:
-            for node, start, end in oracle.spans(tree):
-                (tags if node.is_tag else phrases)[node.label, start, end] += probability / total
-        for tree, probability, _ in parses[:5]:
+        for tree, probability, _ in oracle.enumerate_parses(grammar, words)[:5]:
             assert math.exp(search.tree_logprob(tree)) == pytest.approx(probability)
-        if (found := search.posteriors(Request(words))) is None:
-            assert not parses
-            continue
-        pairs = zip(found.phrases.tolist(), found.phrase_posteriors, strict=True)
-        assert {(found.labels[label], s, e): p for (s, e, label), p in pairs} == pytest.approx(
-            {span: posterior for span, posterior in phrases.items() if posterior > 0.01}
-        )
-        for (label, start, _), posterior in tags.items():
-            assert found.tags[start, found.labels.index(label)] == pytest.approx(posterior)
 
 
 def test_a_trees_probability_sums_its_derivations_and_ignores_the_kind_of_root():
@@ -122,20 +107,6 @@ def test_a_trees_probability_sums_its_derivations_and_ignores_the_kind_of_root()
         assert math.exp(search.tree_logprob(Tree.parse(tree))) == pytest.approx(expected)
     with_empty = Tree("TOP", [Tree("A", ["a"]), "b", Tree("B")])
     assert math.exp(search.tree_logprob(with_empty)) == pytest.approx(0.4)
-
-
-def test_mbr_takes_the_brackets_that_most_parses_share():
-    rules = ["S -> X 'c' [0.4] | 'a' Y [0.3] | A Y [0.3]", "X -> 'a' 'b' [1]", "Y -> 'b' 'c' [1]"]
-    parser = Parser(Grammar.parse("\n".join([*rules, "A -> 'a' [1]"])))
-    assert str(parser.parse("a b c").tree) == "(S (X a b) c)"
-    parse = parser.parse("a b c", decode="mbr")
-    assert (str(parse.tree), math.exp(parse.logprob)) == ("(S a (Y b c))", pytest.approx(0.3))
-    assert parse.posteriors == (("S", 0, 3, pytest.approx(1)), ("Y", 1, 3, pytest.approx(0.6)))
-
-
-def test_mbr_keeps_the_order_of_a_unary_chain():
-    parser = Parser(Grammar.parse("S -> B 'x'\nB -> C\nC -> A\nA -> T T\nT -> 't'"))
-    assert str(parser.parse("t t x", decode="mbr").tree) == "(S (B (C (A (T t) (T t)))) x)"
 
 
 @pytest.mark.parametrize("kind", [*oracle.KINDS, "linear"], ids=str)

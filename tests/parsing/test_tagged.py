@@ -37,6 +37,7 @@ def test_every_sequence_of_a_grammars_tags_has_a_tree_with_those_tags(model, exa
             assert parse.tree.tagged() == list(zip(words, tags, strict=True))
 
 
+@pytest.mark.usefixtures("no_backoff")
 def test_a_tree_that_keeps_to_the_rules_has_the_same_probability_as_without_tags():
     parser, words = Parser(trained(TREES)), ["the", "owl", "hunts"]
     assert parser.parse(words, "D N V") == parser.parse(words)

@@ -139,6 +139,7 @@ def test_every_parameter_that_names_a_file_is_under_the_rule():
                     "sentence",
                     "sentences",
                     "scheduler",
+                    "sizes",
                     "encoding",
                     "measures",
                     "column",

@@ -1,11 +1,13 @@
 """The default grammar: relative frequencies of annotated, Markovized rules, and a lexicon."""
 
+import dataclasses
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 
 from pcfgtool import limits
-from pcfgtool.grammar.pcfg import Pcfg, Rule
+from pcfgtool.grammar.pcfg import Pcfg, Rule, normalized, rounded
 from pcfgtool.models.counts.annotation import AnnotatedLabel, Phrase, TreebankCounts, count_rules
+from pcfgtool.training.backoff import backoff_rules
 from pcfgtool.training.lexicon import smoothed_grammar
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN
@@ -26,13 +28,21 @@ def train_counts(trees: Iterable[Tree], vertical: int, horizontal: float) -> Pcf
         return [f">{child[0]}" for child in rhs[end : int(min(end + horizontal, len(rhs)))]]
 
     counts = without_rare_annotations(count_rules(trees, vertical))
-    return counts_grammar(counts, markovized(counts.phrases, lambda lhs, rhs: 0, history))
+    phrasal = markovized(counts.phrases, lambda lhs, rhs: 0, history)
+    grammar = counts_grammar(counts, phrasal)
+    if not (added := backoff_rules(phrasal, _word_counts(counts))):
+        return grammar
+    return dataclasses.replace(grammar, rules=rounded(normalized([*grammar.rules, *added])))
 
 
 def counts_grammar(counts: TreebankCounts, rules: list[Rule]) -> Pcfg:
     """Build a grammar from the counts of phrasal `rules`, adding a smoothed lexicon."""
-    words = {(CARET.join(tag), word): count for (tag, word), count in counts.words.items()}
-    return smoothed_grammar("counts", counts.start, rules, words, backoff=3.0)
+    return smoothed_grammar("counts", counts.start, rules, _word_counts(counts), backoff=3.0)
+
+
+def _word_counts(counts: TreebankCounts) -> dict[tuple[str, str], int]:
+    """The count of each word with each tag's symbol."""
+    return {(CARET.join(tag), word): count for (tag, word), count in counts.words.items()}
 
 
 def without_rare_annotations(counts: TreebankCounts) -> TreebankCounts:

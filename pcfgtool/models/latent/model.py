@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from pcfgtool.grammar import analysis
 from pcfgtool.grammar.expansion import Expander, checked_mass
 from pcfgtool.grammar.formats.reading import Statements
+from pcfgtool.grammar.lexicon import ANY_WORD
 from pcfgtool.grammar.pcfg import Pcfg, Word, normalized
 from pcfgtool.grammar.quoting import write_symbol, write_word
 from pcfgtool.models.base import Model, Options
@@ -93,7 +94,7 @@ def _word_probabilities(grammar: Pcfg) -> dict[str, dict[str, Any]]:
         match rhs:
             case (Word(text),):
                 own[lhs][text] = index
-            case (str(word_class),) if grammar.label(word_class) is None:
+            case (str(word_class),) if grammar.label(word_class) is None and word_class != ANY_WORD:
                 classes[lhs][word_class] = index
     found: dict[str, dict[str, Any]] = {}
     for symbol in itertools.chain.from_iterable(analysis.components(classes)):

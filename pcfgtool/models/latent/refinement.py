@@ -114,6 +114,32 @@ class Refinement:
             blocks.append(Block(new, shares, block.rules[kept], children, weights))
         return Refinement(self.frame, blocks)
 
+    def with_rules(self, added: Sequence[Rule]) -> Refinement:
+        """The grammar with further rules, whose new symbols are not split.
+
+        A rule has the same weight for each subsymbol of its parent, which is then normalized again.
+        It may have a symbol that is split only as its one child, which it takes by its `shares`.
+        """
+        frame, first = Frame.of([*self.frame.rules, *added]), len(self.frame.rules)
+        rows = np.zeros(0, np.int32), np.zeros((0, 2), np.uint8), np.zeros((0, 1), np.float32)
+        unsplit = Block(("-" * self.cycles,), np.ones(1), *rows)
+        blocks = [*self.blocks, *[unsplit] * (len(frame.symbols) - len(self.blocks))]
+        shares = [*[block.shares for block in blocks], np.ones(1)]
+        for number, block in enumerate(blocks):
+            new = [
+                (index, part, frame.rules[index].weight * share)
+                for index in (first + np.flatnonzero(frame.sides[first:, 0] == number)).tolist()
+                for part, share in enumerate(shares[frame.sides[index, 1]])
+            ]
+            rules, parts, weights = np.array(new).reshape(-1, 3).T
+            weights = np.vstack([block.weights, np.tile(weights[:, None], len(block.paths))])
+            blocks[number] = block._replace(
+                rules=np.append(block.rules, rules).astype(np.int32),
+                children=np.vstack([block.children, np.outer(parts, [1, 0])]).astype(np.uint8),
+                weights=to_digits(weights / weights.sum(0), 5).astype(np.float32),
+            )
+        return Refinement(frame, blocks)
+
     def projected(self, cycles: int) -> Refinement:
         """The grammar with only the splits of its first cycles (Petrov and Klein, 2007)."""
         return self.renamed([[path[:cycles] for path in block.paths] for block in self.blocks])

@@ -125,6 +125,8 @@ class SubsymbolScorer:
         return np.array([inside_outside(latent, packing.tables) for packing in self.packings])
 
     def logprobs(self, derivations: Forests, trees: Sequence[Tree | None] = ()) -> Sequence[float]:
+        if trees and self._form.lexicon.backs_off:  # so a tree has further derivations
+            return [self.tree_logprob(tree) if tree else -math.inf for tree in trees]
         return mixed(self.logprobs_by_grammar(derivations)).tolist()
 
     @transient

@@ -40,7 +40,8 @@ _DEV_COST = 8  # the time to parse a word of --dev, in the unit of `_cost`
 def train_latent(trees: Sequence[Tree], options: Options, feature: Feature | None = None) -> Pcfg:
     """Train a latent grammar or a product. With `options.dev`, it stops when F1 stops rising.
 
-    With a `feature`, each grammar is split by it after its last cycle. Checkpoints lack that split.
+    With a `feature`, each grammar is split by it after its last cycle. Checkpoints lack that split,
+    and the backoff rules.
     """
     cycles, grammars, seed, jobs = options.cycles, options.grammars or 1, options.seed, options.jobs
     xbar = XBar(trees)
@@ -82,6 +83,8 @@ def train_latent(trees: Sequence[Tree], options: Options, feature: Feature | Non
     if feature:
         values = values_seen(feature, xbar)
         done = [_split_by(feature, values, xbar, grammar, jobs) for grammar in done]
+    if xbar.backoff:
+        done = [grammar.with_rules(xbar.backoff) for grammar in done]
     return _assembled(xbar, done)
 
 

@@ -13,6 +13,7 @@ from pcfgtool.models.latent.passes.values import LexicalRules
 from pcfgtool.models.latent.refinement import Block, Frame, Refinement
 from pcfgtool.parsing.binarized.derivations import WORD
 from pcfgtool.parsing.forest.packed import EDGE, NODE, Forest
+from pcfgtool.training.backoff import backoff_rules
 from pcfgtool.training.lexicon import SmoothedLexicon
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN, ROOT_LABELS, TOP, symbol_for
@@ -36,7 +37,9 @@ class XBar:
         self.words = SmoothedLexicon(
             leaves, backoff=_BACKOFF, class_words=_CLASS_WORDS, open_count=_OPEN_COUNT
         )
-        rules = [Rule(lhs, rhs, 1.0) for lhs, rhs in sorted(counts.keys() - leaves.keys())]
+        rules = [Rule(*side, counts[side]) for side in sorted(counts.keys() - leaves.keys())]
+        self.backoff = backoff_rules(rules, leaves)
+        """The rules that a finished grammar gains if the treebank is small."""
         for tag, words in self.words.tags.items():
             rules += [Rule(tag, (Word(word),), 1.0) for word in words.words[: len(words.kept)]]
             rules += [Rule(tag, (class_symbol(tag, name),), 1.0) for name in words.classes]

@@ -23,7 +23,7 @@ from pcfgtool.parsing.results import Parse, Request, Words
 from pcfgtool.parsing.tree_scoring import under_start
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.trees.heads import HeadRules, head_rule_error
-from pcfgtool.trees.labels import CARET, HIDDEN, PIECE, TOP, UNTAGGED, VERBS, label_of
+from pcfgtool.trees.labels import CARET, PIECE, TOP, VERBS, is_part, label_of
 from pcfgtool.trees.tree import Tree, with_pieces
 
 _NARROW_THRESHOLDS = 0.005, 1e-3  # without a guide, and with one
@@ -71,11 +71,6 @@ def _parts(cky: Cky, words: Words, start: int, end: int) -> list[slice]:
         key=lambda at: (_STOPS.get(words[at - 1], 0), -abs(2 * at - start - end)),
     )
     return _parts(cky, words, start, cut) + _parts(cky, words, cut, end)
-
-
-def _is_part(name: str) -> bool:
-    """Whether a symbol stands for some of the children of a binarized phrase."""
-    return name.startswith(HIDDEN) and not name.startswith((UNTAGGED, PIECE))
 
 
 class HeadScorer:
@@ -130,20 +125,20 @@ class HeadScorer:
         `NP^+base^S` is a base NP under an S. `@VP^S^>PP` is a hidden part of a VP under an S,
         whose last modifier is on the right, and whose next one is a PP.
         """
-        is_part = _is_part(name)
-        bare, *annotations = name[is_part:].replace(TOP, "").split(CARET)
+        is_hidden = is_part(name)
+        bare, *annotations = name[is_hidden:].replace(TOP, "").split(CARET)
         has_mark = annotations[:1] == [BASE[1:]]
         is_base = has_mark and bare == "NP"  # on a VP, the same mark is for a verb's base form
-        parent = [*annotations[has_mark : len(annotations) - is_part], NO_NAME][0]
+        parent = [*annotations[has_mark : len(annotations) - is_hidden], NO_NAME][0]
         names = bare + BASE if is_base else bare, bare, tag_label(bare), parent
-        return *map(self._number, names), is_part, is_base, bare in VERBS, bare == events.PP
+        return *map(self._number, names), is_hidden, is_base, bare in VERBS, bare == events.PP
 
     def _heads_right(self, edge: tuple[int, int, int, int]) -> bool:
         """Whether the right child of an edge is its head."""
         if edge[2] == NONE:
             return False
         parent, left, right = (str(self.form.names[symbol]) for symbol in edge[:3])
-        parts = [_is_part(name) for name in (parent, left, right)]
+        parts = [is_part(name) for name in (parent, left, right)]
         if parts[0]:
             return parent.rpartition(CARET)[2].startswith(events.LEFT)
         if any(parts):

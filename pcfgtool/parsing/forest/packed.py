@@ -34,6 +34,11 @@ class Forest(NamedTuple):
         """[edges] The parent node of each edge."""
         return np.repeat(np.arange(len(self.nodes) - 1), np.diff(self.nodes["edges"]))
 
+    @property
+    def derivation(self) -> list[list[int]]:
+        """The symbol and step of each node of `best_trees`, as `derivations.build` takes them."""
+        return np.column_stack([self.nodes["symbol"][:-1], self.edges["step"]]).tolist()
+
     def keeping(self, kept: np.ndarray) -> "Forest | None":
         """The forest of the trees that use only the `kept` edges, or None if there are none."""
         smaller = Forest(np.empty_like(self.nodes), np.empty_like(self.edges))
@@ -57,10 +62,11 @@ class Forest(NamedTuple):
         _follow(self, self.best(scores)[1], roots, stack, trees, ends)
         return Forest(trees.nodes[: ends[-1] + 1], trees.edges[: ends[-1]]), ends
 
-    def posteriors(self, scores: np.ndarray) -> np.ndarray:
+    def posteriors(self, scores: np.ndarray, roots: np.ndarray) -> np.ndarray:
         """The posterior of each edge, if a tree's log weight is the sum of its edges' `scores`."""
-        posteriors = np.zeros(len(self.edges))
-        _inside_outside(self, scores, *np.zeros((2, len(self.nodes))), posteriors)
+        posteriors, (inside, mass) = np.zeros(len(self.edges)), np.zeros((2, len(self.nodes)))
+        mass[roots] = 1
+        _inside_outside(self, scores, inside, mass, posteriors)
         return posteriors
 
 
@@ -70,7 +76,7 @@ def _inside_outside(
 ) -> None:
     """Fill `posteriors`, by an inside pass from the leaves and then a pass from the root."""
     # inside[node] = log sum over its edges of exp(score + inside[left] + inside[right])
-    # mass[node] = the sum of the posteriors of the edges above it
+    # mass[node] = the sum of the posteriors of the edges above it; 1 at a root
     nodes, edges = forest
     for node in range(len(nodes) - 2, -1, -1):
         total = -np.inf
@@ -81,9 +87,9 @@ def _inside_outside(
             total = log_sum(total, posteriors[index])
         inside[node] = total
     for node in range(len(nodes) - 1):
-        above = mass[node] if node else 1.0
+        above = mass[node]
         for index in range(nodes[node].edges, nodes[node + 1].edges):
-            posteriors[index] = above * math.exp(posteriors[index] - inside[node])
+            posteriors[index] = above * math.exp(posteriors[index] - inside[node]) if above else 0
             mass[edges[index].left] += posteriors[index]
             mass[edges[index].right] += posteriors[index]
 

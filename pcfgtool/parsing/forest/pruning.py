@@ -1,4 +1,4 @@
-"""From an inside chart to the forest of its likely edges, for any grammar without empty rules."""
+"""From an inside chart to the forest of its likely edges."""
 
 import contextlib
 import math

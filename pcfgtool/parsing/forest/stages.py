@@ -1,5 +1,6 @@
 """The stages of a `Pipeline`: what pruners and rescorers do, and what they hand to one another."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from pcfgtool.parsing.binarized.emissions import Leaves
 from pcfgtool.parsing.forest.packed import Forest
-from pcfgtool.parsing.results import Request
+from pcfgtool.parsing.results import Nodes, Request
 from pcfgtool.trees.tree import Tree
 
 
@@ -23,12 +24,22 @@ class Forests(NamedTuple):
     forest: Forest
     roots: np.ndarray  # [sentences + 1] where the nodes of each sentence begin
     scores: np.ndarray = np.zeros(0)  # [edges] empty until a rescorer has run
-    posteriors: np.ndarray | None = None  # [edges] if the last stage has computed them
+    posteriors: np.ndarray | None = None  # [edges] under the grammar alone, if a stage has them
 
     @classmethod
     def single(cls, request: Request, leaves: Leaves, forest: Forest) -> "Forests":
         """The forest of one sentence, without scores."""
         return cls([request], leaves, forest, np.array([0, len(forest.nodes) - 1]))
+
+    @property
+    def offsets(self) -> list[int]:
+        """The position of each sentence's first word, and then the number of all the words."""
+        return [0, *itertools.accumulate(len(request.words) for request in self.requests)]
+
+    def edge_posteriors(self) -> np.ndarray:
+        """The `posteriors`; or if no stage has them, those that follow from the `scores`."""
+        known = self.posteriors
+        return self.forest.posteriors(self.scores, self.roots) if known is None else known
 
     def replacing(self, forest: Forest | None) -> "Forests | None":
         """A single sentence with its forest replaced, or None if the new forest is None."""
@@ -68,3 +79,8 @@ class Adviser(Rescorer, Protocol):
 
     def advised(self, batch: Sequence[Request]) -> list[Request]:
         """The requests with the guide's `advice`, and the spans that it is sure of `uncrossed`."""
+
+    def calibrated(
+        self, forests: Forests, nodes: Nodes, labels: Sequence[str], posteriors: np.ndarray
+    ) -> np.ndarray:
+        """How likely each node is, given the grammar's `posteriors`. Nodes go by their starts."""

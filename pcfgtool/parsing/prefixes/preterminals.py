@@ -31,6 +31,12 @@ class Preterminals:
         """[words x preterminals] The weight with which each preterminal produces each word."""
         return (self._entries(words) @ self._leaves).toarray()
 
+    def has_words(self, words: Words) -> np.ndarray:
+        """[words x preterminals] Whether a preterminal has a word, other than by backing off."""
+        is_own = np.ones(self._leaves.shape[0])
+        is_own[self._lexicon.any_word] = 0
+        return (self._entries(words).multiply(is_own) @ self._leaves).toarray() > 0
+
     @cached_property
     def totals(self) -> np.ndarray:
         """[preterminals] Each preterminal's total weight for the words of the vocabulary."""

@@ -1,5 +1,6 @@
 """Drawing trees as SVG. Penn labels get a tooltip with their meaning."""
 
+import re
 from collections.abc import Container, Iterable, Iterator, Mapping
 
 from pcfgtool.text.markup import markup_text, picture
@@ -11,11 +12,14 @@ _FONT, _CELL, _ROW, _MARGIN = 15, 9, 40, 12
 _SMALL_FONT, _SMALL_CELL, _LINE, _BRANCH = 13, 8, 22, 8
 _TYPE = 'font-family="DejaVu Sans Mono, Menlo, monospace" font-size="{}" text-anchor="middle"'
 _EDGES = '<path d="{}" fill="none" stroke="#777"/>'
+_DOUBT = re.compile(r" \d\d?%\Z")  # the posterior after a doubtful label
 
 
 def svg(trees: Iterable[Node]) -> str:
-    """One SVG picture of some trees, stacked vertically."""
-    return draw([lay_out(tree) for tree in trees])
+    """One SVG picture of some trees, stacked vertically. Doubtful nodes are framed."""
+    layouts = [lay_out(tree) for tree in trees]
+    labels = (box for layout in layouts for box in layout.boxes if not box.is_word)
+    return draw(layouts, {box for box in labels if _DOUBT.search(box.text)})
 
 
 def width_of(layout: Layout) -> int:
@@ -83,11 +87,12 @@ def _texts(
     places: Mapping[Box, tuple[int, int]], marked: Container[Box], font: int, cell: int
 ) -> Iterator[str]:
     """The SVG for each label and word. `places` gives the middle of each text's baseline."""
-    known = meanings({(box.text, box.is_tag) for box in places if not box.is_word})
+    labels = {box: (_DOUBT.sub("", box.text), box.is_tag) for box in places if not box.is_word}
+    known = meanings({*labels.values()})
     for box, (x, y) in places.items():
         colour = "#b3261e" if box in marked else "#111" if box.is_word else "#17508c"
         text = f'<text x="{x}" y="{y}" fill="{colour}">{markup_text(box.text)}</text>'
-        meaning = not box.is_word and known.get((box.text, box.is_tag))
+        meaning = not box.is_word and known.get(labels[box])
         title = f"<title>{markup_text(meaning)}</title>" if meaning else ""
         if box in marked:
             width = columns(box.text) * cell + 6

@@ -100,10 +100,10 @@ def test_no_node_of_a_forest_crosses_a_span_that_may_not_be_crossed(product):
 
 def test_rows_that_find_no_room_are_listed_again(product, batch, monkeypatch):
     search = search_for(product)
-    parses, brackets = search._best_in_narrow(batch), search.posteriors(batch[0])
+    parses, brackets = search._best_in_narrow(batch), search.min_bayes_risk(batch[:1])
     monkeypatch.setattr(values, "_KEPT_ROWS", 50)
     assert search._best_in_narrow(batch) == parses
-    assert (search.posteriors(batch[0]).phrase_posteriors == brackets.phrase_posteriors).all()
+    assert search.min_bayes_risk(batch[:1]) == brackets
 
 
 def test_first_cycles_that_give_over_four_subsymbols_are_left_to_the_chart():

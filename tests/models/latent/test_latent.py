@@ -274,7 +274,9 @@ def test_weights_keep_the_digits_that_their_counts_earn():
     assert weights.tolist() == pytest.approx([0.988, 0.0088, 0.003, 0.0004, 1e-7])
 
 
-def test_compacting_halves_the_tables_and_keeps_the_likelihood(sample, product, monkeypatch):
+@pytest.mark.usefixtures("no_backoff")
+def test_compacting_halves_the_tables_and_keeps_the_likelihood(sample, monkeypatch):
+    product = train(sample[0], model="latent", cycles=3, grammars=2)
     monkeypatch.setattr(compacting, "without_slight_words", lambda block, _: block)
     monkeypatch.setattr(compacting, "to_digits", lambda values, *_: to_digits(values))
     monkeypatch.setattr(compacting, "_SMALL", 0)

@@ -40,7 +40,7 @@ def test_the_unpruned_list_and_posteriors_are_those_of_the_enumerated_trees():
         f"(S {forks} (NP (PRP we)) (VP (VBD ate) (NP (NN rice)) {forks} {forks}))",
     ]
     grammar = train(MEALS + [Tree.parse(f"(ROOT {text})") for text in texts], model="lexicalized")
-    search, ambiguous = search_for(grammar, exact=True), 0
+    search, parser, ambiguous = search_for(grammar, exact=True), Parser(grammar, exact=True), 0
     for nouns in itertools.product(["rice", "tax", "forks"], repeat=3):
         words = "we ate {} with {} with {}".format(*nouns).split()
         trees = {unbinarize(parse.tree) for parse in oracle.enumerate_parses(grammar, words)}
@@ -54,7 +54,9 @@ def test_the_unpruned_list_and_posteriors_are_those_of_the_enumerated_trees():
             for node, start, end in oracle.spans(tree):
                 if not node.is_tag:
                     expected[node.label, start, end] += math.exp(logprob) / total
-        (parse,) = search.min_bayes_risk([Request(words)])
+        usual = parser.parse(words, confidence=True).posteriors
+        assert [p for *_, p in usual] == pytest.approx([expected[one[:3]] for one in usual])
+        parse = parser.parse(words, decode="mbr")
         found = {tuple(span): posterior for *span, posterior in parse.posteriors}
         assert found == pytest.approx({span: expected[span] for span in found})
         assert {span for span, posterior in expected.items() if posterior > 0.6} <= found.keys()

@@ -34,6 +34,7 @@ def test_too_many_steps_are_refused_unless_a_cycle_settles_the_count(monkeypatch
     assert count("S -> S S | S | 'a'", 100) == math.inf
 
 
+@pytest.mark.usefixtures("no_backoff")
 def test_a_smoothed_grammar_is_refused_before_its_chart_is_filled(monkeypatch):
     pair = "(X (A a) (A a))"
     parser = Parser(train([Tree.parse(f"(S (X {pair} {pair}) {pair})")]))

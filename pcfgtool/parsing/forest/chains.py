@@ -1,6 +1,6 @@
-"""Keeping a chain of unary rules from collecting a guide's gain for one label twice.
+"""Keeping a chain of unary rules from collecting the gain for one label twice.
 
-A guide says that a span has a label, but not how often. If every phrase gained its log odds, then
+A guide or a posterior says that a span has a label, but not how often. If every phrase gained, then
 (S (VP (S (VP to go)))) would gain twice as much as (S (VP to go)).
 """
 
