@@ -17,6 +17,7 @@ from pcfgtool.neural.decoding import BUNDLED_GUIDE
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.tree import with_words
 from tests.conftest import PROJECT
+from tools.conventions import without_functions
 
 TREES = [
     "(SBARQ (WHADVP (WRB Why)) (SQ (VBZ is) (NP (DT the) (NN sky)) (ADJP (JJ blue))) (. ?))",

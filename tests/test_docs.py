@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -12,24 +13,37 @@ from pcfgtool import Grammar, read_trees
 from pcfgtool.trees.formats.registry import FORMATS
 from tests.conftest import PROJECT
 
-TUTORIAL = (PROJECT / "docs" / "tutorial.md").read_text(encoding="utf-8")
-EXAMPLES = re.findall(r"^\$ (.*)\n((?:(?!\$ |```).*\n)*)", TUTORIAL, re.MULTILINE)
+
+def examples(page):
+    """Each command that a page shows, with its output."""
+    text = (PROJECT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+    return re.findall(r"^\$ (.*)\n((?:(?!\$ |```).*\n)*)", text, re.MULTILINE)
 
 
-def printed(command):
+EXAMPLES = examples("tutorial")
+
+
+def printed(command, folder=PROJECT):
     """Results, then notices. The notice about compiling depends on what ran before."""
     program = f'pcfgtool() {{ {shlex.quote(sys.executable)} -m pcfgtool "$@"; }}; {command}'
-    run = subprocess.run(["sh", "-c", program], cwd=PROJECT, capture_output=True, encoding="utf-8")
+    run = subprocess.run(["sh", "-c", program], cwd=folder, capture_output=True, encoding="utf-8")
     return run.stdout + re.sub(r"compiling kernels.*\n", "", run.stderr)
 
 
-def rounded(text):
-    return re.sub(r"(\.\d{6})\d+", r"\1", text)
+def rounded(text, digits=6):
+    return re.sub(rf"(\.\d{{{digits}}})\d+", r"\1", text)
 
 
 @pytest.mark.parametrize(("command", "expected"), EXAMPLES, ids=range(len(EXAMPLES)))
 def test_the_tutorial(command, expected):
     assert rounded(printed(command)) == rounded(expected) != ""
+
+
+def test_the_loop_of_building_a_treebank(tmp_path, data):
+    shutil.copytree(data, tmp_path / "data")
+    assert len(steps := examples("treebank")) > 10
+    for command, expected in steps:
+        assert rounded(printed(command, tmp_path), 4) == rounded(expected, 4), command
 
 
 @pytest.mark.parametrize("page", ["api", "prose"])

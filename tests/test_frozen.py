@@ -26,10 +26,10 @@ def text_of(path):
     return gzip.decompress(path.read_bytes()).decode()
 
 
-def assert_parses_as_recorded(parser, name):
+def assert_parses_as_recorded(parser, name, folder=FROZEN):
     assert type(parser) is Parser and isinstance(parser.grammar, Grammar)
-    assert f"{parser.grammar}\n" == text_of(FROZEN / name)
-    for sentence, (tree, logprob) in RECORDED[name].items():
+    assert f"{parser.grammar}\n" == text_of(folder / name)
+    for sentence, (tree, logprob) in json.loads((folder / "parses.json").read_text())[name].items():
         parse = parser.parse(sentence)
         assert (str(parse.tree), parse.logprob) == (tree, pytest.approx(logprob, rel=1e-4))
 
@@ -37,6 +37,12 @@ def assert_parses_as_recorded(parser, name):
 @pytest.mark.parametrize("name", RECORDED)
 def test_a_frozen_grammar_loses_no_line_and_parses_as_it_did(name):
     assert_parses_as_recorded(Parser(Grammar.load(FROZEN / name)), name)
+
+
+@pytest.mark.parametrize("name", ["counts.pcfg.gz", "latent.pcfg.gz"])
+def test_so_does_one_with_backoff_rules(name):
+    folder = FROZEN.parent / "backoff"
+    assert_parses_as_recorded(Parser(Grammar.load(folder / name)), name, folder)
 
 
 def test_a_frozen_grammar_with_its_weights_as_written_needs_no_flag():

@@ -51,9 +51,9 @@ def of_tags(nodes: Nodes, rows: Array) -> dict[str, Context]:
         "short suffix": Context(affix(-2, None), ("final",), 0, 0, "a word with its ending"),
         "prefix": Context(affix(0, 3), ("short prefix",), 0.11, 0.37),
         "suffix": Context(affix(-3, None), ("short suffix",), 0.11, 0.37),
-        "any case": Context(folded, ("prefix", "suffix"), 0, 0, '"{word}" in any case'),
-        "inside": Context(words, ("any case",), 0.73, 0, '"{word}"'),
-        "both": Context(joined(folded, parent), ("inside",), 0.24, -0.04, '"{word}" in {parent}'),
+        "any case": Context(folded, ("prefix", "suffix"), 0, 0, "{word} in any case"),
+        "inside": Context(words, ("any case",), 0.73, 0, "{word}"),
+        "both": Context(joined(folded, parent), ("inside",), 0.24, -0.04, "{word} in {parent}"),
     }
 
 

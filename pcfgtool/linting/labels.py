@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pcfgtool.errors import excerpt
 from pcfgtool.linting import contexts
 from pcfgtool.linting.counts import Array, Counts
 from pcfgtool.linting.findings import LEAST_LOG_ODDS, Finding, here, times
@@ -68,7 +69,7 @@ class LabelModel:
         left, right = nodes.name(nodes.left[node]), nodes.name(nodes.right[node])
         subject = self._contexts[name].wording.format(
             sort="word" if self.sort == TAG else "phrase",
-            word=nodes.words[nodes.word[node]],
+            word=excerpt(nodes.words[nodes.word[node]]),
             children=nodes.child_names(node),
             parent=nodes.name(nodes.parent[node]) or ROOT,
             place=f"{left and '... '}{left} _ {right}{right and ' ...'}".strip(),

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pcfgtool.errors import PcfgError
+from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.linting.findings import LEAST_LOG_ODDS, Finding, times
 from pcfgtool.linting.nodes import BARE, CHILDLESS, NONE, PHRASE, TAG, Nodes
 from pcfgtool.linting.reading import Record
@@ -74,11 +74,11 @@ def untagged_words(nodes: Nodes) -> Iterator[Finding]:
             suggestion = f"use plain spaces in this file: U+{ord(word[0]):04X} is read as a word"
         elif nodes.word[node] in usual:
             tag, count = usual[nodes.word[node]]
-            suggestion = f'({tag} {word}): "{word}" is {tag} {times(count)}, and has no tag here'
+            suggestion = f"({tag} {word}): {excerpt(word)} is {tag} {times(count)}, and bare here"
         elif nodes.sort[node] == CHILDLESS:
             suggestion = f"add a tag or a word: ({word}) has only one of them"
         else:
-            suggestion = f'add a tag: "{word}" has none, here or elsewhere'
+            suggestion = f"add a tag: {excerpt(word)} has none, here or elsewhere"
         yield Finding(_SURE - 1.5 * math.log(len(found)), node, "untagged", suggestion)
 
 

@@ -42,12 +42,12 @@ def test_a_consistent_treebank_has_no_rows(rows, wrapped):
         ("(VP", "(PV", "slip", "VP: VP occurs 100 times, and PV only here"),
         ("(NN barn)", "(nn barn)", "slip", "NN: NN occurs 302 times, and nn only here"),
         ("(NP-SBJ", "(NP-SJB", "slip", "SBJ: SBJ occurs 100 times, and SJB only here"),
-        ("(DT a)", "(NN a)", "tag", 'DT: "a" is DT 100 times, and NN only here'),
+        ("(DT a)", "(NN a)", "tag", "DT: 'a' is DT 100 times, and NN only here"),
         ("(NN barn)", "(VBD pen)", "tag", "NN: a word in NP is NN 302 times, and VBD only here"),
         ("(PP", "(VP", "label", "PP: a phrase of IN NP is PP 100 times, and VP only here"),
-        ("(DT a)", "a", "untagged", '(DT a): "a" is DT 100 times, and has no tag here'),
-        ("(NN barn)", "(barn)", "untagged", '(NN barn): "barn" is NN 100 times, and has no tag'),
-        ("(NP-SBJ (DT the) (NN dog))", "(NP-SBJ it)", "untagged", 'add a tag: "it" has none'),
+        ("(DT a)", "a", "untagged", "(DT a): 'a' is DT 100 times, and bare here"),
+        ("(NN barn)", "(barn)", "untagged", "(NN barn): 'barn' is NN 100 times, and bare"),
+        ("(NP-SBJ (DT the) (NN dog))", "(NP-SBJ it)", "untagged", "add a tag: 'it' has none"),
     ],
 )
 def test_one_error_gives_one_row(rows, wrapped, right, wrong, kind, suggestion):
