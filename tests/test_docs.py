@@ -41,7 +41,8 @@ def test_the_tutorial(command, expected):
 
 def test_the_loop_of_building_a_treebank(tmp_path, data):
     shutil.copytree(data, tmp_path / "data")
-    assert len(steps := examples("treebank")) > 10
+    steps = examples("treebank")
+    assert len(steps) > 10
     for command, expected in steps:
         assert rounded(printed(command, tmp_path), 4) == rounded(expected, 4), command
 

@@ -40,6 +40,7 @@ def _findings(nodes: Nodes) -> Iterator[Finding]:
     yield from structure.cut_trees(nodes)
     yield from structure.untagged_words(nodes)
     yield from slips.mistyped_functions(nodes)
+    yield from slips.swapped_words(nodes)
     has_tags = structure.has_tags(nodes)
     yield from variations(nodes, has_tags)
     for sort in (TAG, PHRASE) if has_tags else (PHRASE,):

@@ -60,8 +60,9 @@ def _lookalikes(counts: Mapping[str, int]) -> Iterator[tuple[str, str, float, st
 
 def mistyped_labels(model: LabelModel) -> Iterator[Finding]:
     """Find the rare labels whose nodes would suit a common label of similar spelling."""
-    names, frequency = model.nodes.labels, np.bincount(model.label)
-    numbers = {names[number]: number for number in np.flatnonzero(frequency)}
+    # A common tag is no misspelling where it labels a phrase, so both sorts of node are counted.
+    names, frequency = model.nodes.labels, np.bincount(model.nodes.label)
+    numbers = {names[number]: number for number in np.unique(model.label)}
     rows_of = defaultdict(list)
     for row in np.flatnonzero(frequency[model.label] <= _RARE):
         rows_of[names[model.label[row]]].append(row)
@@ -75,6 +76,18 @@ def mistyped_labels(model: LabelModel) -> Iterator[Finding]:
         yield from (
             Finding(odds, node, "slip", suggestion) for node in model.members[rows_of[slip]]
         )
+
+
+def swapped_words(nodes: Nodes) -> Iterator[Finding]:
+    """Find the leaves such as `(the DT)`, whose tag is otherwise a word and whose word is a tag."""
+    leaves = np.flatnonzero(nodes.sort == TAG)
+    counts = np.bincount(nodes.label[leaves], minlength=len(nodes.labels))
+    as_tag = dict(zip(nodes.labels, counts.tolist(), strict=True))
+    for node in leaves[counts[nodes.label[leaves]] == 1].tolist():
+        word, tag = nodes.name(node), nodes.words[nodes.word[node]]
+        if (count := as_tag.get(tag, 0)) >= _TIMES_AS_COMMON and any(map(str.isalnum, tag)):
+            evidence = f"{tag} is a tag {times(count)}, and {word} only here"
+            yield Finding(_SAME_LETTERS, node, "slip", f"({tag} {word}): {evidence}")
 
 
 def mistyped_functions(nodes: Nodes) -> Iterator[Finding]:

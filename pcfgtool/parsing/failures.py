@@ -99,14 +99,14 @@ def _missing_rule(scorer: TreeScorer, node: Tree, below: list[dict[int, float] |
             variants = {s: 0.0 for s, one in enumerate(scorer.form.labels) if one == child.label}
             if scorer.node_values(node.label, [*below[:at], variants, *below[at + 1 :]]):
                 return f"the grammar has the rule {_rule_of(child)}, but not in {_rule_of(node)}"
-    words = "" if node.is_tag else f" for {excerpt(' '.join(node.words()))}"
+    words = f" for {excerpt(' '.join(node.words()))}" if node.words() and not node.is_tag else ""
     return f"the grammar has no rule {_rule_of(node)}{words}"
 
 
 def _rule_of(node: Tree) -> str:
     """A node's rule for a message. A long right side is cut short."""
     items = [excerpt(one) if isinstance(one, str) else one.label for one in node.children]
-    shown = " ".join([node.label, "->", *items[:_CHILDREN]])
+    shown = " ".join([node.label, "->", *(items[:_CHILDREN] or ["(nothing)"])])
     return f"{shown} ..." if len(items) > _CHILDREN else shown
 
 

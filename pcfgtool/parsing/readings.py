@@ -73,7 +73,7 @@ class Reading(NamedTuple):
             return parse
         if self.tags_to_restore:
             tree = retagged(parse.tree, self.tags_to_restore, self.has_tags_as_words)
-            parse = with_tree(parse, tree)
+            parse = with_tree(parse, tree, given=self.tags_to_restore)
         if self.sizes:
             kept = self._main_pieces(parse.tree)
             parse = with_tree(parse, _keeping(parse.tree, kept), [0, *itertools.accumulate(kept)])
@@ -92,8 +92,8 @@ def _has_penn_tags(lexicon: Lexicon) -> bool:
     return 2 * sum(map(lexicon.has_tag, TAGS)) > len(TAGS)
 
 
-def with_tree(parse: Parse, tree: Tree, moved: Sequence[int] = ()) -> Parse:
-    """A parse with an edited tree, whose nodes keep their posteriors. A tag that is new gets 1.
+def with_tree(parse: Parse, tree: Tree, moved: Sequence[int] = (), given: Tags = None) -> Parse:
+    """A parse with an edited tree, whose nodes keep their posteriors. A `given` tag gets 1.
 
     If words were taken out, `moved` has the new place of each position between the old words.
     """
@@ -103,9 +103,12 @@ def with_tree(parse: Parse, tree: Tree, moved: Sequence[int] = ()) -> Parse:
     moved, values = moved or range(old[0][2] + 1), defaultdict(list)
     for (node, start, end), value in zip(old, parse.node_posteriors, strict=True):
         values[node.label, moved[start], moved[end]].append(value)
-    found = (values[node.label, start, end] for node, start, end in preorder_spans(tree))
-    posteriors = tuple([some.pop(0) if some else 1.0 for some in found])
-    return dataclasses.replace(parse, tree=tree, node_posteriors=posteriors)
+    posteriors = []
+    for node, start, end in preorder_spans(tree):
+        own = values[node.label, start, end]
+        is_given = given and node.is_tag and given[start]
+        posteriors.append(own.pop(0) if own and not is_given else 1.0)
+    return dataclasses.replace(parse, tree=tree, node_posteriors=tuple(posteriors))
 
 
 def retagged(tree: Tree, tags: Sequence[str | None], keeps_labels: bool = False) -> Tree:

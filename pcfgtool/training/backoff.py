@@ -15,7 +15,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from pcfgtool.grammar.lexicon import ANY_WORD
 from pcfgtool.grammar.pcfg import UNKNOWN, Rule, Word, normalized
-from pcfgtool.trees.labels import CARET, HIDDEN, TOP, is_part, label_of
+from pcfgtool.trees.labels import CARET, HIDDEN, ROOT_LABELS, TOP, is_part, label_of
 
 _MOST_WORDS = 50_000  # a larger treebank gets no backoff, which would slow its grammar for little
 # The weights of backing off, beside 1 for a symbol's own rules. Both were chosen on MASC.
@@ -74,4 +74,7 @@ def _sequences(children: Mapping[str, Mapping[str, float]]) -> Iterator[Rule]:
             yield Rule(more, (one,), _LAST_CHILD)
             yield from (Rule(one, (child,), count) for child, count in counts.items())
             yield Rule(one, (_ANY,), len(counts))
+    # A top label such as S may yet occur inside a tree, unlike one such as ROOT.
+    inner = {None, *ROOT_LABELS, *map(label_of, everywhere)}
+    everywhere.update(family for family in children if family and label_of(family) not in inner)
     yield from (Rule(_ANY, (child,), count) for child, count in everywhere.items())

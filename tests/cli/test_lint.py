@@ -53,3 +53,10 @@ def test_a_word_that_a_spreadsheet_would_run_is_escaped_unless_asked(cli):
     for flags, start in ([], "'=café+1"), (["--no-spreadsheet"], "=café+1"):
         [row] = cli("lint", "--encoding", "latin-1", *flags, stdin=text).rows()
         assert row["text"].startswith(start)
+
+
+def test_a_common_tag_over_two_words_is_no_slip(cli, data):
+    trees = cli("trees", data / "sample-train.mrg").out.splitlines()[:60]
+    trees.append("(ROOT (S (NP (DT the) (NN big dog)) (VP (VBD ran)) (. .)))")
+    kinds = [row["kind"] for row in cli("lint", stdin="\n".join(trees)).rows()]
+    assert "untagged" in kinds and "slip" not in kinds

@@ -45,6 +45,7 @@ def test_a_consistent_treebank_has_no_rows(rows, wrapped):
         ("(DT a)", "(NN a)", "tag", "DT: 'a' is DT 100 times, and NN only here"),
         ("(NN barn)", "(VBD pen)", "tag", "NN: a word in NP is NN 302 times, and VBD only here"),
         ("(PP", "(VP", "label", "PP: a phrase of IN NP is PP 100 times, and VP only here"),
+        ("(DT a)", "(a DT)", "slip", "(DT a): DT is a tag "),
         ("(DT a)", "a", "untagged", "(DT a): 'a' is DT 100 times, and bare here"),
         ("(NN barn)", "(barn)", "untagged", "(NN barn): 'barn' is NN 100 times, and bare"),
         ("(NP-SBJ (DT the) (NN dog))", "(NP-SBJ it)", "untagged", "add a tag: 'it' has none"),

@@ -35,6 +35,14 @@ def test_any_tree_over_the_labels_has_a_probability_after_a_round_trip(options):
 
 
 @models
+def test_a_top_label_may_occur_inside_a_tree(options):
+    grammar = train([tree[0] for tree in TREES], **options)
+    embedded = Tree.parse("(S (NP (N cats)) (VP (V saw) (S (NP (N cats)) (VP (V ran)))))")
+    assert search_for(grammar).tree_logprob(embedded) > -math.inf
+    assert Parser(grammar).parse(embedded.words()).tree.words() == embedded.words()
+
+
+@models
 def test_the_grammar_is_proper_and_consistent(options):
     grammar = train(TREES, **options)
     assert list(totals(grammar.rules).values()) == pytest.approx([1] * len(grammar.symbols))

@@ -4,17 +4,15 @@ import math
 
 import numpy as np
 
-from pcfgtool.jit.kernels import kernel
-from pcfgtool.jit.memory import bounds, indices
+from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.semirings import Real
 from pcfgtool.parsing.binarized.derivations import WORD
-from pcfgtool.parsing.binarized.form import BinaryForm
-from pcfgtool.parsing.binarized.unary_closure import closure_updates
 from pcfgtool.parsing.cky.cells import Cells
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.cky.expected_counts import tag_posteriors
 from pcfgtool.parsing.forest.packed import SAME, Forest
 from pcfgtool.parsing.forest.stages import Forests
+from pcfgtool.parsing.posteriors.repeats import Terms, terms_of
 from pcfgtool.parsing.posteriors.spans import SpanPosteriors
 from pcfgtool.parsing.results import Nodes
 from pcfgtool.runtime.pickling import lasting_state, transient
@@ -33,10 +31,8 @@ class SpanReader:
         self._numbers = {label: number for number, label in enumerate(labels)}
         numbers = [len(labels) if one is None else self._numbers[one] for one in form.labels]
         self._label_of = np.array(numbers)
-        self._symbols = indices(np.argsort(self._label_of, kind="stable"))
-        self._ends = bounds(self._label_of[self._symbols], len(labels))
 
-    _first_shares = transient(lambda self: _first_shares(self._form))
+    _terms = transient(lambda self: terms_of(self._form, self._label_of, len(self._numbers)))
 
     def of_chart(self, chart: Chart) -> SpanPosteriors:
         """The posteriors in a chart whose inside and outside values are both filled."""
@@ -44,10 +40,10 @@ class SpanReader:
         tags = np.zeros((len(self._form.labels), cells.length))
         tags[chart.emissions.symbols] = tag_posteriors(chart).reshape(-1, cells.length)
         sums, found = np.empty(cells.rows[-1]), np.empty((0, 4))
-        size, groups = 200 * cells.length, (self._ends, self._symbols, self._first_shares)
+        size = 200 * cells.length
         while size > len(found):
             found = np.empty((size, 4))
-            size = _read_spans(cells, groups, scaled, tags, sums, found)
+            size = _read_spans(cells, self._terms, scaled, tags, sums, found)
         starts, ends, labels = found[:size, :3].astype(int).T
         return self._with_tags(starts, ends, labels, found[:size, 3], tags)
 
@@ -82,35 +78,24 @@ class SpanReader:
         return SpanPosteriors(self._numbers, forests.offsets[-1], nodes, posteriors[shows])
 
     def nodes_of(self, forest: Forest) -> tuple[Nodes, np.ndarray]:
-        """The tree nodes that a forest's edges make; and [edges] whether each edge makes one."""
-        parents, steps = forest.parents, forest.edges["step"]
-        labels = self._label_of[forest.nodes["symbol"][parents]]
-        shows = (steps != SAME) & (labels < len(self._numbers))
+        """The tree nodes that a forest's edges make; and [edges] whether each edge makes one.
+
+        A phrase directly above another of its label, over several words, does not count again.
+        """
+        parents, edges = forest.parents, forest.edges
+        steps, lefts, rights = edges["step"], edges["left"], edges["right"]
+        of_node = self._label_of[forest.nodes["symbol"][:-1]]
+        labels, is_long = of_node[parents], forest.nodes["end"] > forest.nodes["start"] + 1
+        repeats = (rights == 0) & (of_node[lefts] == labels) & is_long[parents]
+        shows = (steps != SAME) & (labels < len(self._numbers)) & ~repeats
         shown = forest.nodes[parents[shows]]
         return Nodes(shown["start"], shown["end"], labels[shows], steps[shows] == WORD), shows
-
-
-def _first_shares(form: BinaryForm) -> np.ndarray:
-    """[symbols] The share of a symbol's expected count over a span that is its first use there.
-
-    Only a symbol in a cycle of unary rules has further uses. Each first use leads to as many as the
-    total weight of the chains from the symbol to itself, the empty chain included.
-    """
-    is_cyclic, shares = form.unary_order[1], np.ones(len(form.names))
-    weights = zip(form.unaries, form.unary_logprobs(best=False).tolist(), strict=True)
-    steps = [(u.parent, u.child, w) for u, w in weights if is_cyclic[[u.parent, u.child]].all()]
-    places, chains = np.cumsum(is_cyclic) - 1, np.eye(int(is_cyclic.sum()))
-    for parent, child, weight in closure_updates(steps, best=False):
-        before = 0 if parent == child else chains[places[parent]]
-        chains[places[parent]] = before + math.exp(weight) * chains[places[child]]
-    shares[is_cyclic] = 1 / chains.diagonal()
-    return shares
 
 
 @kernel
 def _read_spans(
     cells: Cells,
-    groups: tuple[np.ndarray, np.ndarray, np.ndarray],
+    terms: Terms,
     scaled: bool,
     tags: np.ndarray,
     sums: np.ndarray,
@@ -118,25 +103,31 @@ def _read_spans(
 ) -> int:
     """Fill rows of `found` with the start, end, label and posterior of each phrase.
 
-    `groups` has where each label's symbols end, those symbols, and their `_first_shares`. Returns
-    the number of rows, which may be more than `found` has.
+    Returns the number of rows, which may be more than `found` has.
     """
-    (ends, symbols, shares), size = groups, 0
-    for label in range(len(ends) - 1):
+    # posterior[label, cell] = sum over its terms of weight * outside[upper] * inside[lower]
+    size = 0
+    for label in range(len(terms.ends) - 1):
         sums[:], widest = 0, 0
-        for symbol in symbols[ends[label] : ends[label + 1]]:
-            last, share = cells.last[symbol], shares[symbol]
-            if last:
-                widest = max(widest, last)
-                base = cells.bases[symbol]
-                inside, outside = cells.inside[base:], cells.outside[base:]
-                low, high = cells.rows[cells.first[symbol]], cells.rows[last + 1]
-                for cell in range(np.uint64(low), np.uint64(high)):
-                    both = inside[cell], outside[cell]
-                    count = both[0] * both[1] if scaled else math.exp(both[0] + both[1])
-                    sums[cell] += share * count
-                for start in range(cells.length):
-                    sums[start] -= share * tags[symbol, start]
+        for term in range(terms.ends[label], terms.ends[label + 1]):
+            upper, lower = terms.uppers[term], terms.lowers[term]
+            first = max(cells.first[upper], cells.first[lower])
+            last = min(cells.last[upper], cells.last[lower])
+            if not 0 < first <= last:
+                continue
+            widest, weight = max(widest, last), terms.weights[term]
+            inside, outside = (
+                cells.inside[cells.bases[lower] :],
+                cells.outside[cells.bases[upper] :],
+            )
+            for cell in range(np.uint64(cells.rows[first]), np.uint64(cells.rows[last + 1])):
+                sums[cell] += weight * _product(inside[cell], outside[cell], scaled)
+            # Over one word, the share of `lower`'s inside value that is the word's own is a tag's.
+            for start in range(cells.length if first == 1 else 0):
+                own = _product(inside[start], cells.outside[cells.bases[lower] + start], scaled)
+                if own > 0:
+                    share = tags[lower, start] / own
+                    sums[start] -= share * weight * _product(inside[start], outside[start], scaled)
         for width in range(1, widest + 1):
             for start in range(cells.length - width + 1):
                 posterior = sums[cells.rows[width] + start]
@@ -146,3 +137,9 @@ def _read_spans(
                         row[0], row[1], row[2], row[3] = start, start + width, label, posterior
                     size += 1
     return size
+
+
+@inlined
+def _product(inside: float, outside: float, scaled: bool) -> float:
+    """The product of two values of a chart, which are probabilities if `scaled`, or else logs."""
+    return np.float64(inside) * outside if scaled else math.exp(inside + outside)

@@ -5,7 +5,8 @@ import statistics
 
 import pytest
 
-from pcfgtool import Grammar, Parser, Tree, limits, read_trees, train
+from pcfgtool import Grammar, Parser, Rule, Tree, limits, read_trees, train
+from pcfgtool.trees.binarization import unbinarize
 from tests import oracle
 from tests.parsing.test_search import right_linear
 
@@ -49,6 +50,30 @@ def test_a_phrase_that_can_repeat_itself_counts_once():
     assert parse.posteriors[1] == ("A", 0, 2, pytest.approx(0.6 + 0.2 * 0.5 / 0.8))
 
 
+@pytest.mark.parametrize("options", [{"plain": True, "vertical": 2}, {"model": "latent"}, {}])
+def test_a_label_that_two_symbols_put_over_one_span_counts_once(options):
+    texts = ["(S (NP (NP (A a) (B b))) (C c))"] * 60 + ["(S (A a) (VP (B b) (C c)))"] * 20
+    parse = Parser(train(map(Tree.parse, texts), **options)).parse("a b c", confidence=True)
+    found = {one[:3]: one[3] for one in parse.posteriors}
+    assert found == pytest.approx({("S", 0, 3): 1, ("NP", 0, 2): 0.75}, abs=0.02)
+
+
+@pytest.mark.parametrize("kind", oracle.KINDS[:2], ids=str)
+@pytest.mark.parametrize("seed", range(12))
+def test_symbols_that_share_a_label_have_the_enumerators_posteriors(seed, kind):
+    rules = oracle.random_grammar(seed, symbols=4, longest=2, **kind).rules
+    names = {"S": "S", "A": "X^1", "B": "X^2", "C": "S^1"}
+    rules = [
+        Rule(names[lhs], tuple(names.get(one, one) for one in rhs), w) for lhs, rhs, w in rules
+    ]
+    parser = Parser(grammar := Grammar("S", tuple(rules), annotated=True))
+    for words in oracle.sentences(3, shortest=1):
+        parses = oracle.enumerate_parses(grammar, words)
+        parses = [one._replace(tree=unbinarize(one.tree)) for one in parses]
+        if parses:
+            assert_has_posteriors(parser.parse(words, confidence=True), oracle.posteriors(parses))
+
+
 def test_a_phrase_of_the_best_tree_may_be_very_unlikely():
     parse = Parser(Grammar.parse("S -> S S [0.5] | 'x' [0.5]")).parse(["x"] * 60, confidence=True)
 
@@ -90,6 +115,14 @@ def test_given_tags_are_certain(parser):
     parse = parser.parse("The dog slept .", "DT NN VBD .", confidence=True)
     tags = [span for span in parse.spans() if span.label in ("DT", "NN", "VBD", ".")]
     assert [span.posterior for span in tags] == pytest.approx([1] * 4, abs=1e-3)
+
+
+def test_so_are_tags_that_bend_the_rules():
+    parse = Parser().parse(
+        "the woman has an eye", "DT UH VBZ DT NN", brackets=[(1, 3)], confidence=True
+    )
+    tags = [span.posterior for span in parse.spans() if span.label in ("DT", "UH", "VBZ", "NN")]
+    assert tags == [1] * 5
 
 
 def test_tags_that_are_a_grammars_words_are_certain_too():
