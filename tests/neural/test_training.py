@@ -165,6 +165,7 @@ def test_function_tags_are_learned_apart_from_labels(guide, write, tmp_path, cli
     assert guide("--functions", "--keep-functions").status == 2
 
 
+@pytest.mark.usefixtures("no_backoff")  # an untrained encoder cannot choose among all trees
 def test_words_need_no_tags_and_labels_may_be_in_any_script(guide, write, tmp_path):
     trees = write("trees.mrg", "(文 (名句 猫 が) (動句 (名句 魚 を) (動詞 食べる)))\n" * 3)
     run = guide(trees=trees)
