@@ -112,7 +112,7 @@ def _comparisons(nodes: Nodes) -> Iterator[tuple[_Comparison, _Spans]]:
         is_phrase = (nodes.start[over] == start) & (nodes.end[over] == end)
         for how, beside in (_SAME_WORDS_BESIDE, words), (_SAME_TAGS_BESIDE, tags):
             key = joined(text(start, end), beside[start - 1], beside[end])
-            kept = np.isin(key, key[is_phrase])
+            kept = np.isin(key, key[is_phrase], kind="sort")  # NumPy 2.0 overflows with a table
             yield how, _Spans(*(column[kept] for column in (start, end, over, key, is_phrase)))
         node = np.minimum(node[:-1], joint[length:])  # in preorder, an ancestor comes first
 
