@@ -18,10 +18,8 @@ def plain_parser(
 ) -> RobustParser:
     """The parser of a grammar alone."""
     search = prepared_search(grammar, exact, algorithm)
-    # Tags alone settle the tree of an automaton, and backoff rules allow any tag anywhere, so
-    # bending the rules would gain nothing there.
-    bends_tags = not (exact or search.automaton or search.lexicon.backs_off)
-    return RobustParser(search, max_length, bends_tags)
+    # Tags alone settle the tree of an automaton, so bending its rules would gain nothing.
+    return RobustParser(search, max_length, bends_tags=not (exact or search.automaton))
 
 
 def guided_parser(
@@ -42,6 +40,6 @@ def guided_parser(
     return RobustParser(
         with_guide(search, stage, exact) if chooses else search,
         plain.max_length,
-        bends_tags=not (exact or search.lexicon.backs_off),
+        bends_tags=not exact,
         relabel=stage.with_functions if functions else None,
     )

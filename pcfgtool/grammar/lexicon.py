@@ -92,7 +92,8 @@ class Lexicon:
         spans = list(itertools.pairwise(ends.tolist()))
         self._given = {label: spans[run] for label, run in kinds.labels.items()}
         self._classes = {spans[r][0]: c for c, r in kinds.classes.items() if ends[r + 1] > ends[r]}
-        self.any_word = slice(*spans[kinds.classes[ANY_WORD]] if ANY_WORD in kinds.classes else [0])
+        has_any_word = ANY_WORD in kinds.classes
+        self.any_word = slice(*spans[kinds.classes[ANY_WORD]]) if has_any_word else slice(0)
         """The leaves that lead to `ANY_WORD`."""
         self._unknown_entries: dict[str, dict[str, tuple[_Entry, float]]] = defaultdict(dict)
         if self._unknown_words:

@@ -37,7 +37,8 @@ class RobustParser:
         bends_tags: bool = False,
         relabel: Callable[[Sequence[Tree]], list[Tree]] | None = None,
     ) -> None:
-        self.search, self._bends_tags, self._relabel = search, bends_tags, relabel
+        self.search, self._relabel = search, relabel
+        self._bends_tags = bends_tags and not search.lexicon.backs_off  # backoff allows any tags
         self.max_length = search.max_length if max_length is None else max_length
 
     def best(
