@@ -33,6 +33,9 @@ STUCK_TOKENS = 20
 TREE_LEVELS = 2_000_000
 """The most brackets open at once in a treebank, and the most lines in one bracketed tree."""
 
+RAISINGS = 500_000
+"""The most times that a part of one sentence moves up a level, to undo crossing branches."""
+
 TABLE_LINES = 5_000_000
 """The most lines in a table for `--column`, which is read whole."""
 

@@ -14,6 +14,7 @@ from pcfgtool.errors import PcfgError, excerpt, wrong_type
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.parsing.results import Parse
 from pcfgtool.prose.sentences import Text, is_likelier_a_sentence
+from pcfgtool.prose.tokenizing import Tokenizer
 from pcfgtool.text.decoding import normalized_text
 from pcfgtool.text.files import Path, check_inputs, is_path
 from pcfgtool.text.tokens import split_sentence, split_tokens
@@ -64,7 +65,7 @@ def sentence_items(
 
     In a list, a string is a sentence and a `pathlib.Path` is a file to `read`.
     """
-    text = functools.partial(Text, split_hyphens=bool(grammar and grammar.splits_hyphens))
+    text = functools.partial(Text, tokenizer=grammar.tokenizer if grammar else Tokenizer())
     if is_path(sentences):
         if isinstance(sentences, str) and is_likelier_a_sentence(sentences):
             problem = f"there is no file {excerpt(sentences)}; to give a sentence, put it in a list"

@@ -22,6 +22,7 @@ def evaluate(
     """Score parses under Collins's conventions. None, like a `NOPARSE` tree, is a failed parse.
 
     Both sides are cleaned first. If they differ in number or in words, `PcfgError` says where.
+    Dependency trees also get `upos`, `uas` and `las`.
 
     >>> from pcfgtool import Tree
     >>> gold = Tree.parse("(S (NP (DT the) (NN dog)) (VP (VBD ran)) (. .))")
@@ -31,7 +32,7 @@ def evaluate(
     """
     settings = for_induction(None) if induction else replace(COLLINS, labeled=labeled)
     settings = replace(settings, functions=keep_functions)
-    reading = Options(keep_functions=keep_functions)
+    reading = Options(keep_functions=keep_functions, counts_lifted=settings != COLLINS)
     truth = _side(gold, "<gold>", reading)
     parses = _side(predicted, "<predicted>", reading, truth)
     return total([count(pair, settings) for pair in pair_up(truth, parses, settings)], settings)

@@ -22,7 +22,7 @@ from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Parse, Request, TextParse, Words
 from pcfgtool.parsing.robust import RobustParser
 from pcfgtool.prose.documents import lines_of_file, lines_of_string
-from pcfgtool.prose.offsets import token_offsets
+from pcfgtool.prose.offsets import token_offsets, typed_words
 from pcfgtool.prose.sentences import Sentence, checked_length
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
@@ -164,12 +164,12 @@ class Parser:
         blocks = lines_of_string(text) if isinstance(text, str) else lines_of_file(text)
         lines = list(itertools.chain.from_iterable(blocks))
         whole = "".join(line.text for line in lines)
-        sentences = list(tokenized([lines], newlines, self.grammar.splits_hyphens, source))
-        words = (tokens for _, tokens in sentences)
+        sentences = list(tokenized([lines], newlines, self.grammar.tokenizer, source))
+        words = (words for _, words, _ in sentences)
         parses = self.parse_all(words, decode=decode, confidence=confidence, jobs=jobs)
         found = []
-        for ((typed, start, _, _), tokens), parse in zip(sentences, parses, strict=True):
-            offsets = [(start + a, start + b) for a, b in token_offsets(typed, tokens)]
+        for ((typed, start, _, _), _, forms), parse in zip(sentences, parses, strict=True):
+            offsets = [(start + a, start + b) for a, b in token_offsets(typed, forms)]
             found.append(TextParse(**vars(parse), offsets=offsets, text=whole))
         return found
 
@@ -209,7 +209,11 @@ class Parser:
             raise TooLarge(scored.trouble or "")
         if scored.trouble:
             notice(f"probability zero: {scored.trouble}")
-        typed = normalized_text(words) if by == "word" and isinstance(words, str) else None
+        typed = None
+        if by == "word" and isinstance(words, str):
+            text, grammar = normalized_text(words), self.grammar
+            forms = tokens if grammar.is_hand_written else grammar.tokenizer.split(text)[1]
+            typed = typed_words(text, forms)
         rows = profile(tokens, scored.columns or {}, typed)
         columns = [rows.columns[name] for name in Surprisal._fields[2:]]
         return list(map(Surprisal, itertools.count(1), rows.words, *columns))

@@ -4,19 +4,24 @@ import dataclasses
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from pcfgtool import limits
 from pcfgtool.api.arguments import Trees, as_tree, tree_items
 from pcfgtool.api.checks import check_counts, check_files, check_numbers
 from pcfgtool.api.grammar import Grammar, as_grammar
 from pcfgtool.errors import PcfgError, counted, notice
+from pcfgtool.grammar.pcfg import DEPENDENCIES, TOKENIZER
 from pcfgtool.models.base import Options
 from pcfgtool.models.registry import MODELS
 from pcfgtool.text.files import Path, is_path
 from pcfgtool.training.checkpoints import Checkpoint
-from pcfgtool.trees.cleaning import is_failed_parse, multiword_tags
+from pcfgtool.training.head_outward import head_outward
+from pcfgtool.trees.cleaning import has_untagged_words, is_failed_parse, multiword_tags
+from pcfgtool.trees.dependencies import is_dependency_tree
 from pcfgtool.trees.formats.base import Options as ReadingOptions
 from pcfgtool.trees.formats.treebank import cleaned, read_trees
+from pcfgtool.trees.head_rules import HeadRules
 from pcfgtool.trees.labels import NOPARSE, ROOT, ROOT_LABELS
 from pcfgtool.trees.tree import Located, Tree, with_pieces
 
@@ -60,12 +65,21 @@ def train(
     check_files({"trees": trees, "dev": dev, "heads": heads}, {"checkpoint": checkpoint})
     dev = None if dev is None else list(training_trees(dev, keep_functions))
     trees = _with_one_root(training_trees(trees, keep_functions))
-    if not plain and MODELS[model].has_phrases and (tags := multiword_tags(trees)):
+    rules, records = HeadRules.load(heads) if heads else None, {}
+    if _are_dependencies(trees):
+        from pcfgtool.training.tokenizer import train_tokenizer
+
+        records = {TOKENIZER: train_tokenizer(trees).rows()}
+        rules = rules or HeadRules.of_dependencies(trees)
+        siblings = MODELS[model].siblings if horizontal is None else horizontal
+        if siblings is not None and not (plain and horizontal in (None, math.inf)):
+            trees = head_outward(trees, int(min(siblings, limits.MARKOV_ORDER)))
+    elif not plain and MODELS[model].has_phrases and (tags := multiword_tags(trees)):
         trees = [with_pieces(tree, tags) for tree in trees]
     # The command passes its own `Checkpoint`, so that it can save the work after an interruption.
     file = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint, MODELS)
     saved = file.of_run
-    options = Options(plain, vertical, horizontal, cycles, grammars, dev, saved, heads, seed, jobs)
+    options = Options(plain, vertical, horizontal, cycles, grammars, dev, saved, rules, seed, jobs)
     try:
         grammar = MODELS[model].train(trees, options)
     except IndexError:  # the cause is looked for only now, since trees from files never have it
@@ -76,7 +90,9 @@ def train(
     settings = {name: str(value) for name, value in numbers.items() if value is not None}
     settings = {"trees": str(len(trees)), **settings, **grammar.settings}
     settings |= {"functions": "kept"} if keep_functions else {}
-    return as_grammar(dataclasses.replace(grammar, settings=settings))
+    settings |= DEPENDENCIES if records else {}
+    records = {**grammar.records, **records}
+    return as_grammar(dataclasses.replace(grammar, settings=settings, records=records))
 
 
 def training_trees(trees: Trees, keep_functions: bool = False) -> Iterator[Tree]:
@@ -120,6 +136,17 @@ def options_error(model: str, options: Mapping[str, object]) -> str | None:
         if isinstance(value := options.get(name), int | float) and not value >= least:
             return f"--{name} must be {least} or more"
     return None
+
+
+def _are_dependencies(trees: Sequence[Tree]) -> bool:
+    """Whether the trees stand for dependencies. One grammar cannot have those and other phrases."""
+    found = sum(map(is_dependency_tree, trees))
+    if 0 < found < len(trees):
+        problem = (
+            f"{counted(found, 'tree')} of {len(trees):,} are dependency trees, as from CoNLL-U"
+        )
+        raise PcfgError(f"{problem}, and the others are not; train on one kind")
+    return bool(found) and not any(map(has_untagged_words, trees))
 
 
 def _with_one_root(trees: Iterable[Tree]) -> list[Tree]:

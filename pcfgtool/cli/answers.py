@@ -108,7 +108,10 @@ class Answerer:
         return number if FORMATS[self.format_name].layout == "line" else f"confidence {number}"
 
     def _drawn(self, parse: Parse, sentence: Sentence) -> str:
-        entry = Entry(parse.tree, sentence.number, typed=sentence)
+        has_dependencies = self.parser.search.grammar.has_dependencies
+        entry = Entry(
+            parse.tree, sentence.number, typed=sentence, has_dependencies=has_dependencies
+        )
         if self.style.confidence:
             entry = entry._replace(posteriors=parse.node_posteriors, confidence=parse.confidence)
         try:

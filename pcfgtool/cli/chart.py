@@ -3,7 +3,6 @@
 import click
 
 from pcfgtool.cli import options
-from pcfgtool.prose import tokenizing
 from pcfgtool.prose.sentences import argument_text
 from pcfgtool.teaching.kinds import KINDS
 from pcfgtool.text.files import read_lines
@@ -37,7 +36,7 @@ def command(
     search = prepared_search(grammar.load(sentence[:1]))
     text = " ".join(read_lines("-") if sentence == ("-",) else map(argument_text, sentence))
     if tokenize:
-        words = tokenizing.tokenize(text, split_hyphens=search.grammar.splits_hyphens)
+        words, _ = search.grammar.tokenizer.split(text)
     else:
         words = split_sentence(text, search.lexicon)
     chart = Chart(search.cky, words, show)

@@ -14,22 +14,33 @@ from pcfgtool.cli import options
 from pcfgtool.cli.progress import progress
 from pcfgtool.cli.train import split_options, training_options
 from pcfgtool.errors import PcfgError, counted, excerpt
+from pcfgtool.evaluation.attachment import ATTACHMENT_NAMES
 from pcfgtool.evaluation.parseval import Scores
 from pcfgtool.evaluation.results import Table
 from pcfgtool.text.writing import open_output, write_lines
 from pcfgtool.trees.formats.treebank import read_trees
 from pcfgtool.trees.tree import Tree
 
-_COLUMNS = {
-    "sentences": "sentences",
-    "failed": "failed",
+_SIZES = {"sentences": "sentences", "failed": "failed"}
+_PARSEVAL = {
     "precision": "precision",
     "recall": "recall",
     "f1": "F1",
     "exact_match": "exact",
     "tagging_accuracy": "tags",
 }
-_PLOTTED = {"f1": "F1", "tagging_accuracy": "tagging accuracy"}
+
+
+def _columns(scores: Scores) -> dict[str, str]:
+    """The fields that a table shows, with their headings."""
+    return _SIZES | (_PARSEVAL if scores.las is None else ATTACHMENT_NAMES)
+
+
+def _plotted(scores: Scores) -> dict[str, str]:
+    """The fields that a learning curve shows, with their names. The first is the main score."""
+    if scores.las is None:
+        return {"f1": "F1", "tagging_accuracy": "tagging accuracy"}
+    return {"las": "LAS", "upos": "UPOS"}
 
 
 def _sizes(context: click.Context, parameter: click.Parameter, text: str | None) -> list[int]:
@@ -109,8 +120,9 @@ def _score(seen: list[Tree], unseen: list[Tree], training: dict[str, Any]) -> Sc
 
 def _summary(scores: Sequence[Scores]) -> dict[str, dict[str, float]]:
     """The `mean` and the `sd` of each column, over the folds."""
+    fields = _SIZES | _PARSEVAL | _columns(scores[0])
     return {
-        name: {field: measure([getattr(fold, field) for fold in scores]) for field in _COLUMNS}
+        name: {field: measure([getattr(fold, field) for fold in scores]) for field in fields}
         for name, measure in (("mean", statistics.fmean), ("sd", statistics.stdev))
     }
 
@@ -126,8 +138,9 @@ def _folds_report(by_size: Mapping[int, list[Scores]], folds: int, form: str) ->
         yield json.dumps({"folds": rows, **summary}, ensure_ascii=False)
         return
     named = {str(number): row for number, row in enumerate(rows, 1)} | summary
-    cells = [[name, *[row[field] for field in _COLUMNS]] for name, row in named.items()]
-    yield from _lines(Table(["fold", *_COLUMNS.values()], cells), scores[0])
+    columns = _columns(scores[0])
+    cells = [[name, *[row[field] for field in columns]] for name, row in named.items()]
+    yield from _lines(Table(["fold", *columns.values()], cells), scores[0])
 
 
 def _curve_report(by_size: Mapping[int, list[Scores]], folds: int, form: str) -> Iterator[str]:
@@ -145,12 +158,15 @@ def _curve_report(by_size: Mapping[int, list[Scores]], folds: int, form: str) ->
 
 
 def _curve_table(by_size: Mapping[int, list[Scores]]) -> Table:
-    """A row for each size, with the means over its folds, and the standard deviation of F1."""
+    """A row for each size, with the means over its folds, and the deviation of the main score."""
+    first = by_size[min(by_size)][0]
+    columns, (main, name) = _columns(first), next(iter(_plotted(first).items()))
     summaries = {size: _summary(scores) for size, scores in by_size.items()}
     rows: list[list[Any]] = [
-        [str(size), *one["mean"].values(), one["sd"]["f1"]] for size, one in summaries.items()
+        [str(size), *map(one["mean"].get, columns), one["sd"][main]]
+        for size, one in summaries.items()
     ]
-    return Table(["size", *_COLUMNS.values(), "sd_F1"], rows)
+    return Table(["size", *columns.values(), f"sd_{name}"], rows)
 
 
 def _curve_page(by_size: Mapping[int, list[Scores]], folds: int) -> Iterator[str]:
@@ -159,7 +175,7 @@ def _curve_page(by_size: Mapping[int, list[Scores]], folds: int) -> Iterator[str
     summaries = list(map(_summary, by_size.values()))
     series = [
         Series(name, *[[one[measure][field] for one in summaries] for measure in ("mean", "sd")])
-        for field, name in _PLOTTED.items()
+        for field, name in _plotted(by_size[min(by_size)][0]).items()
     ]
     note = f"Each point is a mean over {folds} folds, and its bar reaches one standard deviation"
     note += f" each way. Signature: {by_size[min(by_size)][0].signature}"

@@ -62,7 +62,7 @@ def command(
     """Score the parses in PRED against the trees in GOLD. Either may be - for standard input.
 
     Every sentence counts: a failed parse (a blank line, (()) or NOPARSE) costs recall, and the
-    gold tags decide what is punctuation.
+    gold tags decide what is punctuation. CoNLL-U gets UPOS, UAS and LAS, over all words.
     """
     if [gold, pred, other, params].count("-") > 1:
         raise click.UsageError("only one of the inputs can be standard input")
@@ -77,7 +77,10 @@ def command(
     if induction:
         settings = for_induction(settings if params else None)
     settings = replace(settings, functions=keep_functions)
-    reading = Options(format, encoding, keep_functions=keep_functions)
+    scores_arcs = settings == COLLINS and form != "evalb"  # as they are, without lifting
+    reading = Options(
+        format, encoding, keep_functions=keep_functions, counts_lifted=not scores_arcs
+    )
     if form == "evalb":
         _write_evalb(gold, pred, settings, output, reading)
         return

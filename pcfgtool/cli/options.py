@@ -315,12 +315,12 @@ class Prose(NamedTuple):
         return self.tokenize or self.split_sentences
 
     def text(self, grammar: Pcfg | None, **more: Any) -> Text:
-        """A `Text` with `more` fields, which treats hyphens as the grammar's treebank did.
+        """A `Text` with `more` fields, which splits prose as the grammar's treebank did.
 
         Sentences from `-s` are tokenized, unless they are tagged or the grammar is hand-written.
         """
-        splits = bool(grammar and grammar.splits_hyphens)
-        text = Text(**self._asdict(), **more, split_hyphens=splits)
+        more |= {"tokenizer": grammar.tokenizer} if grammar else {}
+        text = Text(**self._asdict(), **more)
         if text.given and not (text.tagged or (grammar and grammar.is_hand_written)):
             return dataclasses.replace(text, tokenize=True)
         return text

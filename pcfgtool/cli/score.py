@@ -14,6 +14,7 @@ from pcfgtool.language.measures import MEASURES, Profile, profile
 from pcfgtool.language.mixture import WordMixture
 from pcfgtool.language.perplexity import Perplexity
 from pcfgtool.language.scoring import Scored, Scorer, score_trees
+from pcfgtool.prose.offsets import typed_words
 from pcfgtool.prose.sentences import Text, argument_text
 from pcfgtool.runtime.threads import batched, spreading
 from pcfgtool.text.numbers import number_text
@@ -182,7 +183,8 @@ class _Sheet:
             logprob = number_text(scored.logprob)
             yield self._line([str(number), str(len(words)), logprob, *cells.values()])
             return
-        rows = profile(words, scored.columns, text if self._typed else None)
+        typed = typed_words(text, scored.sentence.forms or words) if self._typed else None
+        rows = profile(words, scored.columns, typed)
         if self._keep:
             self.profiles.append((number, cells, rows))
         for at, word in enumerate(rows.words):

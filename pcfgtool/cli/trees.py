@@ -15,6 +15,7 @@ from pcfgtool.text.overwriting import is_only_input, is_replaced
 from pcfgtool.text.writing import open_output
 from pcfgtool.trees.binarization import binarize, unbinarize_all
 from pcfgtool.trees.cleaning import clean
+from pcfgtool.trees.dependencies import is_dependency_tree
 from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.treebank import Reader, numbered, read_located
 from pcfgtool.trees.head_rules import HeadRules
@@ -100,12 +101,16 @@ def command(
         found = ((number, one) for number, one in found if len(one.tree.words()) <= max_length)
     if unbinary:
         found = _unbinarized(found, holdings)
-    whole = (Entry(one.tree, number, place=one[1:]) for number, one in found)
+    whole = (
+        Entry(one.tree, number, place=one[1:], has_dependencies=is_dependency_tree(one.tree))
+        for number, one in found
+    )
     entries = _matches(whole, query, keep_functions and not shows_functions) if query else whole
     rules = HeadRules.load_for_display(head_rules) if heads else style.rules
 
     def marked(entry: Entry) -> Entry:
-        tree = with_heads(entry.tree, rules) if heads and rules else entry.tree
+        own_rules = None if entry.has_dependencies else rules
+        tree = with_heads(entry.tree, own_rules) if heads else entry.tree
         if binary and shows_phrases:
             tree = binarize(tree, vertical or 1, math.inf if horizontal is None else horizontal)
         if holdings and not unbinary:

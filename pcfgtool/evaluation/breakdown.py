@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pcfgtool.evaluation.attachment import scored_arcs
 from pcfgtool.evaluation.parseval import Counts, Pair, Scores, f1_score, percent, total
 from pcfgtool.evaluation.settings import Settings
 from pcfgtool.evaluation.spans import unmatched
@@ -37,6 +38,15 @@ class Tally:
         self.wrong: Counter[str] = Counter()
         self.confused: Counter[tuple[str, str]] = Counter()
 
+    def add_words(self, gold: Sequence[str], predicted: Sequence[str]) -> None:
+        """Count the label of each word of a sentence. A failed parse has none."""
+        self.gold.update(gold)
+        self.predicted.update(predicted)
+        for wanted, given in zip(gold, predicted, strict=False):
+            if wanted != given:
+                self.wrong[given] += 1
+                self.confused[wanted, given] += 1
+
     def scores(self) -> list[LabelScores]:
         """Return the scores of each label, the most frequent gold label first."""
         rows = []
@@ -52,6 +62,24 @@ class Tally:
         """Return the confusions, the most frequent first."""
         rows = [Confusion(*labels, times) for labels, times in self.confused.items()]
         return sorted(rows, key=lambda row: (-row.times, row))
+
+
+def tally_arcs(pairs: Sequence[Pair]) -> dict[str, Tally]:
+    """Tally the relations and the tags of dependency trees. A relation needs its head to be right.
+
+    A confusion of relations is a word that has the right head, and another relation to it.
+    """
+    relations, tags = Tally(), Tally()
+    for pair in pairs:
+        gold, predicted = scored_arcs(pair.gold_tree), scored_arcs(pair.predicted_tree)
+        tags.add_words([arc.tag for arc in gold], [arc.tag for arc in predicted])
+        relations.gold.update([arc.relation for arc in gold])
+        relations.predicted.update([arc.relation for arc in predicted])
+        for wanted, given in zip(gold, predicted, strict=False):
+            relations.wrong[given.relation] += wanted[1:] != given[1:]
+            if wanted.head == given.head and wanted.relation != given.relation:
+                relations.confused[wanted.relation, given.relation] += 1
+    return {"relation": relations, "tag": tags}
 
 
 def tally_phrases(pairs: Sequence[Pair]) -> Tally:
@@ -74,13 +102,7 @@ def tally_tags(pairs: Sequence[Pair]) -> Tally:
     """Tally part-of-speech tags. A confusion is a word whose predicted tag is not its gold tag."""
     tally = Tally()
     for pair in pairs:
-        gold, predicted = pair.by_word(pair.gold_tags), pair.by_word(pair.predicted_tags)
-        tally.gold.update(gold)
-        tally.predicted.update(predicted)
-        for wanted, given in zip(gold, predicted, strict=False):
-            if wanted != given:
-                tally.wrong[given] += 1
-                tally.confused[wanted, given] += 1
+        tally.add_words(pair.by_word(pair.gold_tags), pair.by_word(pair.predicted_tags))
     return tally
 
 

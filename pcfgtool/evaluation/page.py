@@ -24,15 +24,16 @@ _WIDEST_UPRIGHT = 640  # pixels: two such trees fit side by side on a laptop
 def page(results: Results) -> Iterator[str]:
     """Yield the lines of the HTML page."""
     predicted, gold = markup_text(results.predicted.source), markup_text(results.gold.source)
-    title = f"F1 {results.scores.f1:.2f}: {results.predicted.source}"
-    yield page_head(title, resource(__package__, "page.css"))
-    yield f"<h1>F1 {results.scores.f1:.2f}</h1>"
+    measure = results.measure
+    title = f"{measure} {getattr(results.scores, measure.lower()):.2f}"
+    yield page_head(f"{title}: {results.predicted.source}", resource(__package__, "page.css"))
+    yield f"<h1>{title}</h1>"
     yield f"<p><code>{predicted}</code> against <code>{gold}</code></p>"
     yield f'<p class="note"><code>{markup_text(results.scores.signature)}</code></p>'
     yield '<nav><a href="#labels">F1 by label</a> <a href="#worst">Worst sentences</a></nav>'
     yield '<div class="row">'
     yield _section("Scores", html_table(results.score_table()))
-    yield _section("F1 by length", html_table(results.length_table(), bar="F1"))
+    yield _section(f"{measure} by length", html_table(results.length_table(), bar=measure))
     if test := results.comparison:
         table = html_table(results.comparison_table(test))
         yield _section("Comparison", f'{table}<p class="note">{describe_test(test)}</p>')

@@ -5,15 +5,15 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import accumulate, compress, pairwise
 from operator import eq
 from typing import Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.evaluation import pairing
+from pcfgtool.evaluation import attachment, pairing
 from pcfgtool.evaluation.pairing import Side
-from pcfgtool.evaluation.settings import Settings
+from pcfgtool.evaluation.settings import COLLINS, Settings
 from pcfgtool.evaluation.spans import (
     Bracketing,
     Span,
@@ -26,12 +26,12 @@ from pcfgtool.evaluation.spans import (
 from pcfgtool.text.markup import markup_text
 from pcfgtool.text.numbers import cell_text
 from pcfgtool.trees.cleaning import clean, multiword_tags
+from pcfgtool.trees.dependencies import is_dependency_tree
 from pcfgtool.trees.labels import NOPARSE
 from pcfgtool.trees.tree import Tree, fold
 
-SCORE_NAMES = {
-    "sentences": "Sentences",
-    "failed": "Failed parses",
+_SIZE_NAMES = {"sentences": "Sentences", "failed": "Failed parses"}
+_PARSEVAL_NAMES = {
     "precision": "Precision",
     "recall": "Recall",
     "f1": "F1",
@@ -45,7 +45,6 @@ SCORE_NAMES = {
     "gold": "Gold brackets",
     "predicted": "Predicted brackets",
 }
-"""The heading of each field of `Scores` in reports, in the order shown."""
 
 # Penn's escapes for punctuation. Opening and closing quotes are merged, as a text may merge them.
 _SIGNS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
@@ -61,7 +60,8 @@ class Scores:
     `average_crossing` is the mean number of crossing brackets per parsed sentence. `sentence_f1` is
     the mean of the sentences' own F1; it is None only if the scores were constructed without it.
     `function_f1` is the F1 of function tags on the brackets that match apart from those tags, or
-    None if function tags were not kept.
+    None if function tags were not kept. `upos`, `uas` and `las` are the attachment scores of
+    dependency trees, and None for other trees.
     """
 
     precision: float
@@ -79,6 +79,9 @@ class Scores:
     signature: str
     sentence_f1: float | None = None
     function_f1: float | None = None
+    upos: float | None = None
+    uas: float | None = None
+    las: float | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """Return the fields by name, omitting any that are None."""
@@ -86,11 +89,16 @@ class Scores:
 
     def _repr_html_(self) -> str:
         rows = [
-            f'<tr><th style="text-align:left">{name}</th><td>{cell_text(value)}</td></tr>'
-            for field, name in SCORE_NAMES.items()
-            if (value := getattr(self, field)) is not None
+            f'<tr><th style="text-align:left">{name}</th><td>{cell_text(vars(self)[key])}</td></tr>'
+            for key, name in headings(self).items()
         ]
         return f"<table>{''.join(rows)}</table><code>{markup_text(self.signature)}</code>"
+
+
+def headings(scores: Scores) -> dict[str, str]:
+    """The fields that a report shows, in order, each with its heading."""
+    names = _SIZE_NAMES | (_PARSEVAL_NAMES if scores.las is None else attachment.ATTACHMENT_NAMES)
+    return {field: name for field, name in names.items() if getattr(scores, field) is not None}
 
 
 class Pair(NamedTuple):
@@ -269,6 +277,10 @@ class Counts(NamedTuple):
     failed: bool
     matched_functions: int = 0
     functions: int = 0  # function tags in both trees, on brackets that otherwise match
+    arcs: int = 0  # one for each word of a dependency tree; the next fields count the right ones
+    right_upos: int = 0
+    right_heads: int = 0
+    right_arcs: int = 0
 
 
 def count(pair: Pair, settings: Settings) -> Counts:
@@ -283,9 +295,18 @@ def count(pair: Pair, settings: Settings) -> Counts:
         count_crossing(wrong, pair.gold, len(pair.gold_tags)) if wrong else 0,
         len(gold_tags),
         sum(map(eq, gold_tags, pair.by_word(pair.predicted_tags))),
-        pair.predicted_tree is None,
-        *(_count_functions(pair) if settings.functions else ()),
+        pair.predicted_tree is None or attachment.is_marked_failed(pair.predicted_tree),
+        *(_count_functions(pair) if settings.functions else (0, 0)),
+        *(_count_arcs(pair) if settings == COLLINS else ()),  # other settings ask for brackets
     )
+
+
+def _count_arcs(pair: Pair) -> tuple[int, ...]:
+    """Count the arcs and the right ones, if both trees are dependency trees or the parse failed."""
+    if not all(map(is_dependency_tree, filter(None, [pair.gold_tree, pair.predicted_tree]))):
+        return ()
+    gold, predicted = map(attachment.scored_arcs, [pair.gold_tree, pair.predicted_tree])
+    return len(gold), *attachment.count_right(gold, predicted)
 
 
 def _count_functions(pair: Pair) -> tuple[int, int]:
@@ -334,7 +355,7 @@ def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
     parsed, sums = [one for one in sentences if not one.failed], summed(sentences)
     exact = sum(one.matched == one.gold == one.predicted for one in parsed)
     function_f1 = f1_score(sums.matched_functions, sums.functions)
-    return Scores(
+    scores = Scores(
         precision=percent(sums.matched, sums.predicted),
         recall=percent(sums.matched, sums.gold),
         f1=f1_score(sums.matched, sums.gold + sums.predicted),
@@ -350,4 +371,13 @@ def total(sentences: Sequence[Counts], settings: Settings) -> Scores:
         signature=settings.signature(),
         sentence_f1=sum(map(_own_f1, parsed)) / max(len(sentences), 1),
         function_f1=function_f1 if settings.functions else None,
+    )
+    if not (sentences and all(one.arcs for one in sentences)):
+        return scores
+    return replace(
+        scores,
+        signature=attachment.SIGNATURE,
+        upos=percent(sums.right_upos, sums.arcs),
+        uas=percent(sums.right_heads, sums.arcs),
+        las=percent(sums.right_arcs, sums.arcs),
     )

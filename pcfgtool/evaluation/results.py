@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pcfgtool.errors import PcfgError, notice
-from pcfgtool.evaluation.breakdown import Tally, by_length, tally_phrases, tally_tags
+from pcfgtool.evaluation.breakdown import Tally, by_length, tally_arcs, tally_phrases, tally_tags
 from pcfgtool.evaluation.pairing import Side
-from pcfgtool.evaluation.parseval import SCORE_NAMES, count, pair_up, total
+from pcfgtool.evaluation.parseval import Counts, count, headings, pair_up, total
 from pcfgtool.evaluation.settings import Settings
 from pcfgtool.text.numbers import cell_text
 from pcfgtool.trees.drawing.layout import aligned_lines
@@ -46,30 +46,42 @@ class Results:
         self.counts = [count(pair, settings) for pair in self.pairs]
         self.scores = total(self.counts, settings)
         self.short = total([one for one in self.counts if one.length <= settings.cutoff], settings)
+        self.measure = "F1" if self.scores.las is None else "LAS"
+        """The name of the main score, which comparisons test."""
         if not self.short.sentences:  # there is nothing to take a percentage of
-            shares = [name for name, value in asdict(self.short).items() if type(value) is float]
+            shares = [name for name, value in asdict(self.scores).items() if type(value) is float]
             self.short = replace(self.short, **dict.fromkeys(shares, math.nan))  # type: ignore[arg-type]
         self.comparison: Comparison | None = None
         self.other_source = ""
 
     def compare_with(self, other: Side, seed: int) -> None:
-        """Test the difference in F1 from another parser's trees. Later reports include the test."""
+        """Test the difference in the `measure` from another parser's trees, for later reports."""
         from pcfgtool.evaluation.significance import compare
 
         counts = [count(pair, self.settings) for pair in pair_up(self.gold, other, self.settings)]
-        self.comparison = compare(self.counts, counts, seed)
+        if self.measure == "LAS" and not all(one.arcs for one in counts):
+            raise PcfgError("these parses are not dependency trees, so have no LAS", other.source)
+        self.comparison = compare(self._tested(self.counts), self._tested(counts), seed)
         self.other_source = other.source
+
+    def _tested(self, counts: list[Counts]) -> list[Counts]:
+        """The counts whose F1 is the `measure`. LAS is the F1 of arcs, of which a word has one."""
+        if self.measure == "F1":
+            return counts
+        return [c._replace(matched=c.right_arcs, gold=c.arcs, predicted=c.arcs) for c in counts]
 
     def notice_other_punctuation(self) -> None:
         """Warn if the gold trees have punctuation tags that Collins's conventions do not delete."""
         tags = {tag for pair in self.pairs[:200] for tag in pair.gold_tags}
-        if found := sorted(tags & _OTHER_PUNCTUATION):
+        if self.measure == "F1" and (found := sorted(tags & _OTHER_PUNCTUATION)):
             advice = "to ignore it, list its tags as DELETE_LABEL in a --params file"
             notice(f"punctuation tagged {' '.join(found)} is scored; {advice}", self.gold.source)
 
     @cached_property
     def tallies(self) -> dict[str, Tally]:
-        """The counts by label, under the keys `phrase` and `tag`."""
+        """The counts by label, under the keys `phrase` or `relation`, and `tag`."""
+        if self.measure == "LAS":
+            return tally_arcs(self.pairs)
         return {"phrase": tally_phrases(self.pairs), "tag": tally_tags(self.pairs)}
 
     def as_json(self, by_label: bool) -> dict[str, Any]:
@@ -82,7 +94,8 @@ class Results:
             data[f"{kind}s"] = [row._asdict() for row in tally.scores()]
             data[f"{kind}_confusions"] = [row._asdict() for row in tally.confusions()]
         if self.comparison:
-            data["comparison"] = asdict(self.comparison)
+            test = asdict(self.comparison).items()
+            data["comparison"] = {key.replace("f1", self.measure.lower()): v for key, v in test}
         return data
 
     def as_text(self, by_label: bool) -> Iterator[str]:
@@ -102,39 +115,39 @@ class Results:
         """Tabulate each score over all sentences and over those within the length cutoff."""
         rows = [
             (name, getattr(self.scores, field), getattr(self.short, field))
-            for field, name in SCORE_NAMES.items()
-            if getattr(self.scores, field) is not None
+            for field, name in headings(self.scores).items()
         ]
         return Table(["", "All", f"<={self.settings.cutoff} words"], rows)
 
     def label_table(self, kind: str) -> Table:
-        """Tabulate the scores of each label. `kind` is `phrase` or `tag`."""
+        """Tabulate the scores of each label. `kind` is a key of `tallies`."""
         header = [kind.capitalize(), "Precision", "Recall", "F1", "Matched", "Gold", "Predicted"]
         return Table(header, [(_shown(row.label), *row[1:]) for row in self.tallies[kind].scores()])
 
     def confusion_table(self, kind: str) -> Table:
-        """Tabulate the most frequent confusions. `kind` is `phrase` or `tag`."""
+        """Tabulate the most frequent confusions. `kind` is a key of `tallies`."""
         commonest = self.tallies[kind].confusions()[:_CONFUSIONS_SHOWN]
         rows = [(_shown(gold), _shown(predicted), times) for gold, predicted, times in commonest]
         return Table([f"Gold {kind}", "Taken for", "Times"], rows, names=2)
 
     def length_table(self) -> Table:
         """Tabulate the scores by sentence length, in bands of ten words."""
-        rows = [
-            (band, scores.sentences, scores.precision, scores.recall, scores.f1)
+        names = ["Precision", "Recall", "F1"] if self.measure == "F1" else ["UPOS", "UAS", "LAS"]
+        rows: list[tuple[Any, ...]] = [
+            (band, scores.sentences, *[getattr(scores, name.lower()) for name in names])
             for band, scores in by_length(self.counts, self.settings).items()
         ]
-        return Table(["Words", "Sentences", "Precision", "Recall", "F1"], rows)
+        return Table(["Words", "Sentences", *names], rows)
 
     def comparison_table(self, test: Comparison) -> Table:
-        """Tabulate both parsers' F1 and their difference, with confidence intervals."""
+        """Tabulate both parsers' `measure` and their difference, with confidence intervals."""
         figures = [
             (self.predicted.source, test.f1, test.f1_interval),
             (self.other_source, test.other_f1, test.other_f1_interval),
             ("Difference", test.difference, test.difference_interval),
         ]
         rows = [(name, f1, f"{low:.2f} to {high:.2f}") for name, f1, (low, high) in figures]
-        return Table(["System", "F1", "95% confidence interval"], rows)
+        return Table(["System", self.measure, "95% confidence interval"], rows)
 
 
 def describe_test(test: Comparison) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 from pcfgtool.trees.cleaning import NOT_WORDS, is_empty, without_metadata
+from pcfgtool.trees.dependencies import is_dependency_tree
 from pcfgtool.trees.labels import ROOT_LABELS, bare_label
 from pcfgtool.trees.tree import Tree
 
@@ -46,6 +47,7 @@ def bracketing(
     (['go'], ['VB'], [('VP', 0, 1), ('S', 0, 1)])
     """
     tree, historical = without_metadata(tree)
+    traces = traces and not is_dependency_tree(tree)
     words: list[str] = []
     tags: list[str] = []
     spans: list[Span] = []

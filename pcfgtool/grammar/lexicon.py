@@ -99,7 +99,7 @@ class Lexicon:
         if self._unknown_words:
             for index in kinds.unknown:
                 word_class, _, weight = grammar.rules[index]
-                tag, _, signature = word_class[len(WORD_CLASS) :].partition(CARET)
+                tag, _, signature = word_class[len(WORD_CLASS) :].rpartition(CARET)
                 entry = *spans[kinds.classes[word_class]], weight, index
                 words = self._unknown_words.unknown.get(word_class, 1.0)
                 self._unknown_entries[tag][label_of(signature) or ""] = entry, words

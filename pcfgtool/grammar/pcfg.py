@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.quoting import write_symbol, write_word
 from pcfgtool.grammar.unknown_words import UnknownWordModel
+from pcfgtool.prose.tokenizing import Tokenizer
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.labels import label_of
@@ -30,6 +31,10 @@ AS_WRITTEN = {"weights": "as-written"}
 """The setting of a grammar whose weights are meant not to sum to one."""
 GUIDED = {"guide": "english"}
 """The setting of the bundled grammar, which says that the bundled guide goes with it."""
+DEPENDENCIES = {"phrases": "dependencies"}
+"""The setting of a grammar that was trained on dependency trees, so that its parses are such."""
+TOKENIZER = "tokenizer"
+"""The name of the record in which such a grammar keeps how its treebank splits text."""
 
 BULKY = ("rules", "unknown_words", "tables", "records")
 """The fields of a `Pcfg` that take long to read from a large file."""
@@ -132,6 +137,20 @@ class Pcfg:
     def splits_hyphens(self) -> bool:
         """Whether `well-known` was three tokens in the trees that it was trained on."""
         return self.settings.get("hyphens") != "whole" and "HYPH" in map(self.label, self.symbols)
+
+    @property
+    def has_dependencies(self) -> bool:
+        """Whether its phrases stand for dependencies, as those of `trees.dependencies` do."""
+        return DEPENDENCIES.items() <= self.settings.items()
+
+    @cached_property
+    def tokenizer(self) -> Tokenizer:
+        """Splits prose as the grammar's treebank did: as was learned, or else by Penn's rules."""
+        if not self.has_dependencies:
+            return Tokenizer(self.splits_hyphens)
+        from pcfgtool.prose.learned import LearnedTokenizer
+
+        return LearnedTokenizer.of_rows(self.records.get(TOKENIZER, ()))
 
     @cached_property
     def spaced_words(self) -> frozenset[str]:

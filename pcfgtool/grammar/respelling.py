@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 from pcfgtool.prose.quotes import CLOSING, OPENING, OPENING_SINGLE
 from pcfgtool.prose.typography import OTHER_SPACE, in_ascii
-from pcfgtool.trees.labels import escape
+from pcfgtool.trees.labels import escape, unescape
 
 # Greek capitals drop their accents, and the capitals of Turkish i and ı do not fold back to them.
 _LOST_IN_CAPITALS = re.compile("(?<=[α-ω])\u0301|(?<=i)\u0307")
@@ -53,8 +53,7 @@ def candidates(word: str) -> Sequence[Sequence[str]]:
     """Groups of the headwords that a plain spelling may stand for, the best group first."""
     if word in _SIGNS:
         return _SIGNS[word]
-    unescaped = word.replace("-LRB-", "(").replace("-RRB-", ")")
-    return [[word], [escape(word)], [word.replace("/", "\\/")], [unescaped]]
+    return [[word], [escape(word)], [word.replace("/", "\\/")], [unescape(word)]]
 
 
 def caseless(word: str) -> str:

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from pcfgtool.grammar.pcfg import UNKNOWN
-from pcfgtool.prose.offsets import typed_words
 from pcfgtool.prose.sentences import END
 
 if TYPE_CHECKING:
@@ -112,15 +111,15 @@ def next_words(model: LanguageModel, prefix: Words, most: int | None) -> list[Ne
     return [NextWord(words[at], chance, bits(math.log(chance))) for at, chance in pairs]
 
 
-def profile(tokens: Words, columns: Columns, typed: str | None = None) -> Profile:
-    """A row for each token; or for each word of the text from which they were cut, if given.
+def profile(tokens: Words, columns: Columns, typed: Sequence[tuple[str, int]] | None) -> Profile:
+    """A row for each token; or for each of the `typed_words` that they were cut from, if given.
 
-    >>> profile(["ca", "n't"], {"surprisal": [3, 1, 2], "entropy": [1, 5, 0]}, "can't")
+    >>> profile(["ca", "n't"], {"surprisal": [3, 1, 2], "entropy": [1, 5, 0]}, [("can't", 2)])
     Profile(words=["can't", '</s>'], columns={'surprisal': [4, 2], 'entropy': [5, 0]})
     """
     if typed is None:
         return Profile([*tokens, END], columns)
-    words, sizes = zip(*typed_words(typed, tokens), (END, 1), strict=True)
+    words, sizes = zip(*typed, (END, 1), strict=True)
     spans = list(itertools.pairwise([0, *itertools.accumulate(sizes)]))
     joined = {
         name: [MEASURES.get(name, sum)(values[first:last]) for first, last in spans]

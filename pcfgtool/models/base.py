@@ -9,8 +9,8 @@ from pcfgtool.grammar.analysis import conditioned_on_finite
 from pcfgtool.grammar.expansion import Expander, checked_mass
 from pcfgtool.grammar.formats.reading import Statements
 from pcfgtool.grammar.pcfg import Pcfg, normalized
-from pcfgtool.text.files import Path
 from pcfgtool.training.checkpoints import Checkpoint
+from pcfgtool.trees.head_rules import HeadRules
 from pcfgtool.trees.tree import Tree
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Options(NamedTuple):
     grammars: int | None
     dev: Iterable[Tree] | None
     checkpoint: Callable[[Iterable[object]], Checkpoint]  # from the facts that identify a run
-    heads: Path | None
+    heads: HeadRules | None
     seed: int
     jobs: int | None
 
@@ -47,6 +47,8 @@ class Model:
     """The `%` lines of a grammar file that only this model reads."""
     has_phrases = True
     """Whether the model learns phrases, and so can learn a word of several tokens as a phrase."""
+    siblings: int | None = None
+    """If the model learns dependency trees from `head_outward`, the default of its `siblings`."""
     refines_rules = False
     """Whether the rules alone are only a coarse form of the model."""
 

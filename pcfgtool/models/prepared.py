@@ -35,7 +35,8 @@ if TYPE_CHECKING:
 _LEAST_BYTES = 200_000  # a smaller file is read in a moment
 
 _HEADER = "start", "model", "weighted", "annotated", "settings"
-_PROPERTIES = "splits_hyphens", "parsing_model"  # every job asks for them, and they need the rules
+# Every job asks for these, and they need the bulky fields.
+_PROPERTIES = "splits_hyphens", "tokenizer", "parsing_model"
 
 
 class _File(NamedTuple):

@@ -151,15 +151,16 @@ def literal(typed: Request) -> Reading:
     return Reading(words, typed, tags, list(map(len, groups)))
 
 
-def readings(typed: Request, lexicon: Lexicon) -> Iterator[Reading]:
+def readings(typed: Request, lexicon: Lexicon, is_english: bool) -> Iterator[Reading]:
     """The readings to try in turn with a trained grammar.
 
     A smoothed grammar gets only the normalized one. An unsmoothed one tries the tokens first.
+    Stuck punctuation is split off by the rules of English, so only if the grammar `is_english`.
     """
     plain, tags = list(map(lexicon.plain, typed.words)), typed.tags
     if not lexicon.is_smoothed:
         yield Reading(plain, typed, tags)
-    words, sizes = (plain, ()) if tags else _split_punctuation(plain, lexicon)
+    words, sizes = _split_punctuation(plain, lexicon) if is_english and not tags else (plain, ())
     # A single quote that is left after this conversion is no opening quote, so it matches only `'`.
     words = [exact_token(word) if word == "'" else word for word in with_penn_quotes(words)]
     if lexicon.is_smoothed:

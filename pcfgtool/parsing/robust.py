@@ -107,9 +107,11 @@ class RobustParser:
         if request.brackets:
             whole = 0, len(request.words)  # the root always covers it, so it asks for nothing
             request = request._replace(brackets=[one for one in request.brackets if one != whole])
-        lexicon = self.search.lexicon
-        is_literal = self.search.grammar.is_hand_written
-        found = [literal(request)] if is_literal else list(readings(request, lexicon))
+        lexicon, grammar = self.search.lexicon, self.search.grammar
+        if grammar.is_hand_written:
+            found = [literal(request)]
+        else:
+            found = list(readings(request, lexicon, not grammar.tokenizer.is_learned))
         if (longest := len(found[-1].words)) > self.max_length + limits.STUCK_TOKENS:
             size = f"cut apart, its tokens make {counted(longest, 'word')}"
             raise TooLarge(f"{size}, which are more than --max-length {self.max_length}")

@@ -28,13 +28,16 @@ Block: TypeAlias = Iterable[Passage]
 def token_offsets(text: str, tokens: Iterable[str]) -> Offsets:
     """The offsets of tokens in the text that they came from, whose accents may be decomposed.
 
+    An empty token is a further word of the one before, as `o` is of `do`, and shares its offsets.
+
     >>> token_offsets("cafe\\u0301,\\r\\nnoir", ["café", ",", "noir"])
     [(0, 5), (5, 6), (8, 12)]
     """
-    composed, found, end = compose(text), [], 0
+    found: list[tuple[int, int]] = []
+    composed, end = compose(text), 0
     for token in tokens:
         start = composed.index(token, end)
-        found.append((start, end := start + len(token)))
+        found.append((start, end := start + len(token)) if token or not found else found[-1])
     if composed == text:
         return found
     # Both spellings have the same length once they are decomposed.

@@ -13,14 +13,14 @@ from pcfgtool.prose.abbreviations import LEADING, SENTENCE_OPENERS, is_abbreviat
 from pcfgtool.prose.newlines import LIST_NUMBER, LineEnds
 from pcfgtool.prose.offsets import Block, Passage
 from pcfgtool.prose.quotes import SPEECH_VERBS
-from pcfgtool.prose.tokenizing import CLOSERS, OPENERS
+from pcfgtool.prose.tokenizing import CLOSERS, OPENERS, Tokenizer
 from pcfgtool.prose.typography import as_typed, in_ascii
 from pcfgtool.text.decoding import compose
 
 TOO_LONG = f"this sentence has more than {limits.SENTENCE_CHARACTERS:,} characters; break it up"
 """The error message for a sentence that is too long even to tokenize."""
 
-_STOPS = (".", "?", "!", "。", "？", "！", "।", "؟")
+_STOPS = (".", "?", "!", "。", "？", "！", "।", "؟", "۔", "։", "።")
 # These words can be followed by `!` in the middle of a sentence.
 _EXCLAIMED = ("Oh", "oh", "Ah", "ah", "Alas", "alas", "Yahoo", "Jeopardy")
 _LIST_NUMBER = re.compile(rf"{LIST_NUMBER}\.").fullmatch
@@ -32,6 +32,8 @@ _RUN_TOGETHER = re.compile(
     (?P<second>[("]?(?P<next>[A-Z][a-z]++|[IA])(?:'[a-z]++)?[,;:.?!]*+[")]?)""",
     re.VERBOSE,
 ).fullmatch
+_WIDE_CLOSERS = "」』）"
+_UNSPACED_SENTENCES = re.compile(rf"(?s)(?=.)[^。？！]*+[。？！]*+[”’{_WIDE_CLOSERS}]*+").findall
 _QUOTES = re.compile(r"""(?<![^-(\["'])(?P<opening>['"])(?=[^-,;:?!)])|(?<!\w)'|'(?!\w)|\"""")
 _SPEAKER = re.compile(r"(?:[A-Z][\w.'-]* ){1,3}(?:\w+ly )?(\w+)(?! that| nothing|:)\b").match
 _CHUNKS_AT_ONCE = 100
@@ -47,10 +49,13 @@ class _Chunk(NamedTuple):
 
 
 def sentences_of_paragraphs(
-    blocks: Iterable[Block], newlines: str = "auto", source: str | None = None
+    blocks: Iterable[Block],
+    newlines: str = "auto",
+    source: str | None = None,
+    tokenizer: Tokenizer = Tokenizer(),  # noqa: B008
 ) -> Iterator[Block]:
     """Split lines (with their ends) into sentences, yielding each as soon as its end is certain."""
-    splitter = _Splitter(newlines, source)
+    splitter = _Splitter(newlines, source, tokenizer)
     try:
         for block in blocks:
             for line in block:
@@ -67,8 +72,8 @@ def sentences_of_paragraphs(
 class _Splitter:
     """Gathers the chunks of a document's lines into sentences."""
 
-    def __init__(self, newlines: str, source: str | None) -> None:
-        self._line_ends, self._source = LineEnds(newlines), source
+    def __init__(self, newlines: str, source: str | None, tokenizer: Tokenizer) -> None:
+        self._line_ends, self._source, self._tokenizer = LineEnds(newlines), source, tokenizer
         self._finished: list[Passage] = []
         self._sentence: list[_Chunk] = []
         self._ahead: list[_Chunk] = []  # chunks that may yet turn out to open a new sentence
@@ -105,10 +110,11 @@ class _Splitter:
 
     def _add_chunks(self, line: Passage) -> None:
         start, text = line.start, line.text.rstrip()
+        split = _UNSPACED_SENTENCES if self._tokenizer.is_learned else _split_run_on
         for space, chunk in map(re.Match.groups, _CHUNKS(text)):
             self._space.append(space)
             start += len(space)
-            for typed in [chunk] if chunk[:-1].isalpha() else _split_run_on(chunk):
+            for typed in [chunk] if chunk[:-1].isalpha() else split(chunk):
                 if plain := typed if typed.isascii() else compose(in_ascii(typed)):
                     self._ahead.append(_Chunk(plain, typed, "".join(self._space), start, line.line))
                     self._space.clear()
@@ -143,7 +149,8 @@ class _Splitter:
     def _may_end_before(self, following: _Chunk) -> bool:
         if not self._sentence or self._sentence[-1].ascii.rstrip(",").isalpha():
             return False
-        return _ends([chunk.ascii for chunk in self._sentence[-3:]], following.ascii, self._quotes)
+        last = [chunk.ascii for chunk in self._sentence[-3:]]
+        return _ends(last, following.ascii, self._quotes, self._tokenizer)
 
     def _may_name_speaker(self) -> bool:
         """Whether the sentence is a quoted question or exclamation that `X said` could follow."""
@@ -192,11 +199,12 @@ def _names_speaker(following: Sequence[str]) -> bool:
     return bool((match := _SPEAKER(words)) and match[1] in SPEECH_VERBS)
 
 
-def _ends(last: list[str], following: str, open_quotes: set[str]) -> bool:
+def _ends(last: list[str], following: str, open_quotes: set[str], tokenizer: Tokenizer) -> bool:
     """Whether a sentence ends between its last chunks (up to three) and the following one.
 
-    >>> _ends(['left."'], "Then", set()), _ends(["Mr."], "Li", set()), _ends(['Why?"'], "he", set())
-    (True, False, False)
+    >>> pairs = [('left."', "Then"), ("Mr.", "Li"), ('Why?"', "he")]
+    >>> [_ends([last], following, set(), Tokenizer()) for last, following in pairs]
+    [True, False, False]
     """
     if len(last) == 1 and _LIST_NUMBER(last[0]):
         return False
@@ -206,12 +214,14 @@ def _ends(last: list[str], following: str, open_quotes: set[str]) -> bool:
             return False
         last = [*last[:-2], last[-2] + last[-1]]
     whole = _FOOTNOTES.sub("", last[-1][-200:])
-    chunk, start = whole.rstrip(CLOSERS), following.lstrip(OPENERS)
+    chunk, start = whole.rstrip(CLOSERS + _WIDE_CLOSERS), following.lstrip(OPENERS)
     is_cut_off = chunk.endswith("--") and whole[-1] in "\"'"
     if not (chunk.endswith(_STOPS) or is_cut_off) or start.startswith(tuple(".,;:?!)]}")):
         return False
     if not start and (following == "''" or following[0] in open_quotes):
         return False
+    if tokenizer.is_learned and (chunk.endswith(".") or is_cut_off):
+        return not (tokenizer.goes_on(whole, following) if whole == chunk else start[:1].islower())
     if chunk.endswith("..") or is_cut_off or (chunk == "." and last[-2:-1] == ["."]):
         is_new = whole != chunk or following[0] == '"' or opens_sentence(start)
         return is_new and start[:1].isupper()

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import itertools
 import os
 import re
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
@@ -12,9 +13,10 @@ from pcfgtool.errors import PcfgError, TooLarge, counted, each_once, excerpt, no
 from pcfgtool.prose.abbreviations import word_set
 from pcfgtool.prose.brackets import bracket_spans, without_brackets
 from pcfgtool.prose.documents import lines_of_file, refusal
-from pcfgtool.prose.offsets import Block, Offsets, Passage, token_offsets
+from pcfgtool.prose.offsets import Block, Offsets, Passage, spaces_between, token_offsets
 from pcfgtool.prose.paragraphs import TOO_LONG, sentences_of_paragraphs
-from pcfgtool.prose.tokenizing import tokenize, untokenized_word
+from pcfgtool.prose.tokenizing import Tokenizer, untokenized_word
+from pcfgtool.text import conllu
 from pcfgtool.text.decoding import UNREADABLE, compose
 from pcfgtool.text.files import (
     Path,
@@ -48,7 +50,7 @@ _TABLE_FILES = (".csv", ".tsv")
 # Pictures, recordings, programs and data that people keep beside their texts.
 _NOT_TEXT = word_set(
     "svg gif tif tiff bmp webp heic eps mp3 wav m4a flac ogg mp4 mov avi lnk url ipynb py r rmd sh "
-    "js css json jsonl xml yaml yml toml ini bib tex aux sty pcfg arpa mrg conllu"
+    "js css json jsonl xml yaml yml toml ini bib tex aux sty pcfg arpa mrg"
 )
 # A table's header: column names of one word each, or with no space after the separators.
 _HEADER = re.compile(r"\w++(?>[\t,;] ?\w++)++|\w[\w ]*+(?>[\t,;]\w[\w ]*+)++").fullmatch
@@ -56,6 +58,10 @@ _SENTENCE_COLUMNS = {"sentence", "text", "stimulus"}
 _TREEBANK_AS_TEXT = (
     "this is a treebank, not sentences; score its trees with score --trees, learn from them with "
     "train or em --brackets, or get their sentences with trees --to words"
+)
+_CONLLU_AS_PROSE = (
+    "this is CoNLL-U, whose words are taken as they are; leave out --tokenize, --split-sentences "
+    "and --brackets"
 )
 _TABLE_AS_TEXT = (
     "this is a table, not sentences; score one of its columns with score --column NAME, or save "
@@ -79,19 +85,32 @@ class Sentence(NamedTuple):
     start: int = 0  # the character offset of `text` in its document
     is_prose: bool = False  # whether it was tokenized here
     brackets: Sequence[tuple[int, int]] = ()  # spans of words that must be phrases
+    forms: Sequence[str] = ()  # in place of the words, for `token_offsets`, if they may differ
+    record: conllu.Record | None = None  # its lines, if it was read from CoNLL-U
 
     @property
     def offsets(self) -> Offsets:
         """The character offsets of each word in `text`."""
-        if not self.tags:
-            return token_offsets(self.text, self.words)
+        if self.forms or not self.tags:
+            return token_offsets(self.text, self.forms or self.words)
         pairs = zip(self.words, self.tags, strict=True)
         return token_offsets(self.text, [part for pair in pairs for part in pair])[::2]
 
     @property
     def typed_words(self) -> int:
         """The number of words in `text`, counted as `Text.count_words` counts them."""
-        return len(self.text.encode(errors="replace").split())
+        text = "\n".join(self.record.file_lines()) if self.record else self.text
+        return len(text.encode(errors="replace").split())
+
+    def tokens(self) -> list[conllu.Token]:
+        """The pieces of `text` that the words were cut from."""
+        forms = self.forms or self.words
+        firsts = [at for at, form in enumerate(forms) if form]
+        spaces = spaces_between(self.text, self.offsets) if self.is_prose else [" "] * len(forms)
+        return [
+            conllu.Token(forms[a], self.words[a:b], spaces[b - 1] if b < len(forms) else "")
+            for a, b in itertools.pairwise([*firsts, len(forms)])
+        ]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -110,7 +129,7 @@ class Text:
     """Whether the input is paragraphs of prose, as a Word or Markdown file always is."""
     newlines: str = "auto"
     """Whether a single line break in a paragraph ends a sentence: one of `NEWLINES`."""
-    split_hyphens: bool = False
+    tokenizer: Tokenizer = dataclasses.field(default_factory=Tokenizer)
     table: Table | None = None
     """Sentences from a column of a table."""
     skip_bad: bool = False
@@ -145,9 +164,10 @@ class Text:
         """
         number, hint = 0, not self.tagged
         begun = None  # the last file whose first sentence has been read
-        for source, block in self._blocks():
+        for source, block, is_conllu in self._blocks():
             batch: list[Sentence] = []
             size, is_prose = 0, self.tokenize or self._has_paragraphs(source)
+            fill, hint = (self._of_record, False) if is_conllu else (self._filled, hint)
             for text, start, line, _ in block:
                 number += 1
                 if source != begun and text.strip("( \t") and not text.startswith(COMMENT_MARKS):
@@ -155,12 +175,13 @@ class Text:
                     self._check_opening(text, source, line)
                 sentence = Sentence([], None, number, source, line, text, start, is_prose)
                 try:
-                    sentence = self._filled(sentence)
+                    sentence = fill(sentence)
                 except PcfgError as error:
+                    fault = PcfgError(error.message, source, error.line or line)
                     if not self.skip_bad:
                         yield from filter(None, [batch])
-                        raise PcfgError(error.message, source, line) from None
-                    text = self._left_out(PcfgError(error.message, source, line), " ")
+                        raise fault from None
+                    text = self._left_out(fault, " ", "sentence" if is_conllu else "line")
                     sentence = sentence._replace(text=text)
                 if text.startswith(UNREADABLE):
                     continue
@@ -206,6 +227,8 @@ class Text:
             return 3
         if _refusal(path):
             return 2
+        if extension(path) == ".conllu":
+            return 3 if self.tokenize or self.split_sentences else 1
         # Beside tokenized text, Word and Markdown files are more likely notes about it.
         return int(is_document(path) and not (self.tokenize or self.split_sentences))
 
@@ -230,8 +253,7 @@ class Text:
         if self.read_tree and (tree := self.read_tree(compose(text))):
             tags = tree[1] if self.tagged else None
             return sentence._replace(words=tree[0], tags=tags, brackets=tree[2], is_prose=False)
-        words, tags = self._tokens(text, sentence.is_prose)
-        sentence = sentence._replace(words=words, tags=tags)
+        sentence = self._with_tokens(sentence)
         if not self.brackets:
             return sentence
         spans = bracket_spans(text, sentence.offsets)
@@ -239,10 +261,29 @@ class Text:
             raise PcfgError("a pair of brackets has no words; as words, write them -LRB- -RRB-")
         return sentence._replace(brackets=spans)
 
-    def _tokens(self, text: str, is_prose: bool) -> tuple[list[str], list[str] | None]:
-        """Split a sentence's text into words, and their tags if the input is tagged."""
-        if text.startswith(UNREADABLE):
-            return [], None
+    def _of_record(self, sentence: Sentence) -> Sentence:
+        """A sentence whose text is its lines of CoNLL-U, with the words and the text they hold."""
+        record = conllu.read_record(sentence.line, compose(sentence.text).split("\n"))
+        words, forms = conllu.words_and_forms(tokens := record.tokens())
+        tags = [self._tag_of(*pair) for pair in zip(record.words, record.lines) if self.tagged]  # noqa: B905
+        text = conllu.text_of(tokens)
+        return sentence._replace(
+            words=words, tags=tags or None, text=text, forms=forms, record=record
+        )
+
+    def _tag_of(self, row: conllu.Row, line: int) -> str:
+        """A word's universal tag; or its treebank's own, if the grammar has only that."""
+        if row.upos == row.xpos == "_":
+            raise PcfgError(
+                "this word has no tag; tag every word, or leave out --tagged", line=line
+            )
+        is_own = row.upos == "_" or (row.upos not in self.labels and row.xpos in self.labels)
+        return row.xpos if is_own else row.upos
+
+    def _with_tokens(self, sentence: Sentence) -> Sentence:
+        """A sentence with the words of its text, and their tags if the input is tagged."""
+        if (text := sentence.text).startswith(UNREADABLE):
+            return sentence
         if len(text) > limits.SENTENCE_CHARACTERS:
             raise PcfgError(TOO_LONG)
         text = without_brackets(text) if self.brackets else text
@@ -251,28 +292,37 @@ class Text:
             raise PcfgError(problem)
         if not self.tagged and ("/" in text or "_" in text):
             refuse_tagged(split_tokens(text), self.labels, self.vocabulary)
-        if is_prose:
-            return tokenize(compose(text), split_hyphens=self.split_hyphens), None
+        if sentence.is_prose:
+            words, forms = self.tokenizer.split(compose(text))
+            return sentence._replace(words=words, forms=forms)
         tokens = split_sentence(compose(text), self.vocabulary)
-        return untagged(tokens, self.labels) if self.tagged else (tokens, None)
+        words, tags = untagged(tokens, self.labels) if self.tagged else (tokens, None)
+        return sentence._replace(words=words, tags=tags)
 
-    def _left_out(self, error: PcfgError, line: str) -> str:
+    def _left_out(self, error: PcfgError, line: str, unit: str = "line") -> str:
         """Report a bad line, and return a filler of its length, so that offsets stay right."""
-        notice(f"left out this line: {error.message}", error.source, error.line)
+        notice(f"left out this {unit}: {error.message}", error.source, error.line)
         is_blank = self.is_aligned or self._has_paragraphs(error.source or "")
+        is_blank = is_blank and not conllu.is_row(line)  # a blank line would end its sentence
         return (" " if is_blank else UNREADABLE) * len(line)
 
-    def _blocks(self) -> Iterator[tuple[str, Block]]:
-        """Yield blocks of passages, one for each sentence, with the name of their source."""
+    def _blocks(self) -> Iterator[tuple[str, Block, bool]]:
+        """Yield blocks of passages, one for each sentence; their source; and if it is CoNLL-U."""
         for source, blocks in self._sources():
+            is_conllu, blocks = (False, blocks) if self.table or self.given else _peeked(blocks)
+            if is_conllu and (self.tokenize or self.brackets or self._has_paragraphs(source)):
+                raise IsATreebank(_CONLLU_AS_PROSE, source)
+            if is_conllu:
+                yield from ((source, block, True) for block in _sentences_of_conllu(blocks))
+                continue
             if self.has_marks:
                 blocks = (map(_unmarked, block) for block in blocks)
             if self._has_paragraphs(source):
-                blocks = sentences_of_paragraphs(blocks, self.newlines, source)
+                blocks = sentences_of_paragraphs(blocks, self.newlines, source, self.tokenizer)
             else:
                 blocks = (map(_trimmed, block) for block in blocks)
             for block in blocks:
-                yield source, block
+                yield source, block, False
 
     def _sources(self) -> Iterator[tuple[str, Iterable[Block]]]:
         """Yield the name and the lines of each argument, table and file."""
@@ -295,6 +345,21 @@ class Text:
                 notice(f"left out this file: {error.message}", error.source, error.line)
             else:
                 yield source_name(file), blocks
+
+
+def _peeked(blocks: Iterable[Block]) -> tuple[bool, Iterable[Block]]:
+    """Whether the lines of a file are CoNLL-U, and those lines again."""
+    blocks = iter(blocks)
+    first = list(next(blocks, ()))
+    return conllu.is_conllu(line.text for line in first), itertools.chain([first], blocks)
+
+
+def _sentences_of_conllu(blocks: Iterable[Block]) -> Iterator[Block]:
+    """A passage with the lines of each sentence, as soon as the blank line after it has come."""
+    gatherer = conllu.Gatherer()
+    for block in itertools.chain(blocks, [None]):
+        found = gatherer.sentences((line.text for line in block or ()), is_last=block is None)
+        yield [Passage("\n".join(lines), 0, first) for first, lines in found]
 
 
 def _refusal(path: Path) -> str | None:

@@ -4,8 +4,10 @@ Text is only split, never rewritten, at the points where its ASCII spelling woul
 repetition in the patterns is possessive or bounded, which keeps the time linear in a line's length.
 """
 
+import dataclasses
 import re
 from collections.abc import Sequence
+from typing import ClassVar
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.prose.abbreviations import ABBREVIATIONS, is_abbreviated, word_set
@@ -85,6 +87,24 @@ _UNSPACED = re.compile(
     "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]"
 ).findall
 _LONGEST_WORD = 4  # on average, in Chinese characters; three Thai characters count as one
+
+
+@dataclasses.dataclass(frozen=True)
+class Tokenizer:
+    """How a grammar's treebank splits prose. This base class follows the Penn Treebank."""
+
+    split_hyphens: bool = False
+    is_learned: ClassVar[bool] = False
+    """Whether it was learned from the treebank, so that no rule of English may be added to it."""
+
+    def split(self, text: str) -> tuple[list[str], list[str]]:
+        """The words of a sentence, and the `forms` that `token_offsets` finds them by."""
+        words = tokenize(text, split_hyphens=self.split_hyphens)
+        return words, words
+
+    def goes_on(self, chunk: str, following: str) -> bool:
+        """If `is_learned`: whether a sentence goes on after a word and its period."""
+        raise NotImplementedError
 
 
 def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from pcfgtool.trees.dependencies import is_dependency_tree
 from pcfgtool.trees.labels import (
     NOPARSE,
     PHRASES,
@@ -93,7 +94,7 @@ def multiword_tags(trees: Iterable[Tree]) -> frozenset[str]:
     """
     tags: set[str] = set()
     phrases: set[str] = set()
-    for tree in filter(_has_untagged_words, trees):
+    for tree in filter(has_untagged_words, trees):
         nodes = [node for node in tree.subtrees() if not node.is_tag]
         upper = [node for node in nodes if node is tree or Tree in map(type, node.children)]
         has_loose_words = any(str in map(type, node.children) for node in upper)
@@ -102,7 +103,7 @@ def multiword_tags(trees: Iterable[Tree]) -> frozenset[str]:
     return frozenset(itertools.filterfalse(is_phrase, tags - phrases))
 
 
-def _has_untagged_words(tree: Tree) -> bool:
+def has_untagged_words(tree: Tree) -> bool:
     """Whether any word of the tree has a sister, and so has no tag of its own."""
     nodes: list[Tree | str] = [tree]
     for node in nodes:
@@ -132,11 +133,13 @@ def _is_plainly_clean(tree: Tree) -> bool:
 def clean(tree: Tree, *, keep_functions: bool = False) -> Tree | None:
     """Drop empty elements, metadata, function tags and indices. None if no word is left.
 
+    A dependency tree has none of those, whatever its words and relations look like.
+
     >>> print(clean(Tree.parse("( (S (NP-SBJ (-NONE- *)) (VP-1 (VB go))) )")))
     (ROOT (S (VP (VB go))))
     """
     tree, historical = without_metadata(tree)
-    if _is_plainly_clean(tree):
+    if is_dependency_tree(tree) or _is_plainly_clean(tree):
         return tree
     stack = []
     above = ""

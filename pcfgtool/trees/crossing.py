@@ -9,7 +9,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pcfgtool.errors import PcfgError
+from pcfgtool import limits
+from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.trees.labels import ROOT_LABELS
 from pcfgtool.trees.tree import Tree
 
@@ -46,13 +47,15 @@ def without_crossing(nodes: Sequence[Node]) -> tuple[Tree, bool]:
     waiting = Counter(node.parent for node in nodes[1:])
     loose: dict[int, _Piece] = {}
     ready = [at for at in range(1, len(nodes)) if not waiting[at]]
-    crossed = False
+    raised = 0
     for at in ready:
         content, parent, position, is_head = nodes[at]
         if position is None:
             pieces = _phrase(str(content), _with_gaps_filled(below[at], loose), 1 + is_head)
             below[parent] += pieces
-            crossed |= len(pieces) > 1
+            if (raised := raised + len(pieces) - 1) > limits.RAISINGS:
+                problem = "this sentence's branches cross so much that its parts would be raised"
+                raise TooLarge(f"{problem} more than {limits.RAISINGS:,} times")
         elif not parent and nodes[0].content in ROOT_LABELS and _is_punctuation(content):
             loose[position] = _Piece(position, position + 1, content)
         else:
@@ -65,7 +68,7 @@ def without_crossing(nodes: Sequence[Node]) -> tuple[Tree, bool]:
         raise PcfgError("a phrase is its own ancestor")
     if not (pieces := sorted([*below[0], *loose.values()])):
         raise PcfgError("the sentence has no words")
-    return Tree(str(nodes[0].content), [piece.tree for piece in pieces]), crossed
+    return Tree(str(nodes[0].content), [piece.tree for piece in pieces]), bool(raised)
 
 
 def _is_punctuation(leaf: Tree | str) -> bool:

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Sequence
 
 from pcfgtool.trees.cleaning import is_empty
+from pcfgtool.trees.dependencies import head_child
 from pcfgtool.trees.head_rules import HeadRules
 from pcfgtool.trees.labels import bare_label
 from pcfgtool.trees.tree import Tree, fold
@@ -13,8 +14,8 @@ _SEPARATORS = _CONJUNCTIONS | {",", ":"}
 _NOUN_MODIFIERS = frozenset({"DT", "PRP$", "CD", "JJ", "JJR", "JJS", "VBN", "VBG", "ADJP"})
 
 
-def with_heads(tree: Tree, rules: HeadRules) -> Tree:
-    """The tree with each phrase's head word in its label.
+def with_heads(tree: Tree, rules: HeadRules | None) -> Tree:
+    """The tree with each phrase's head word in its label. A dependency tree needs no `rules`.
 
     >>> print(with_heads(Tree.parse("(S (NP (PRP we)) (VP (VBD ate)))"), HeadRules.load()))
     (S[ate] (NP[we] (PRP we)) (VP[ate] (VBD ate)))
@@ -75,7 +76,7 @@ def _word_class(label: str) -> str:
 
 
 def _head_words(
-    tree: Tree, rules: HeadRules, rank: Callable[[int], int] = lambda word: 0
+    tree: Tree, rules: HeadRules | None, rank: Callable[[int], int] = lambda word: 0
 ) -> list[tuple[int, list[int]]]:
     """The head word of each node and the head words of its children, in postorder.
 
@@ -85,8 +86,8 @@ def _head_words(
     found, numbers = [], itertools.count(1)
 
     def choose(node: Tree, below: list[int]) -> int:
-        head = below[0] if below else 0
-        if len(below) > 1:
+        head = below[head_child(node)] if below else 0
+        if rules and len(below) > 1:
             best = max(map(rank, below))
             fit = [pair for pair in zip(node.children, below, strict=True) if rank(pair[1]) == best]
             labels = ["" if isinstance(child, str) else child.label for child, _ in fit]

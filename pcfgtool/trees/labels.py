@@ -12,7 +12,8 @@ ROOT_LABELS = frozenset({"", ROOT, "TOP", "S1", "VROOT"})
 """The labels that treebanks give to the bracket around a whole sentence."""
 NOPARSE = "NOPARSE"
 """The root label of the tree that is returned for a failed parse."""
-
+ROOT_RELATION = "root"
+"""The label of the one phrase below `ROOT` in a tree whose phrases stand for dependencies."""
 
 VERBS = frozenset({"VB", "VBD", "VBG", "VBN", "VBP", "VBZ", "MD"})
 """Penn's tags for verbs."""
@@ -27,7 +28,6 @@ _PHRASES = """S SBAR SBARQ SINV SQ ADJP ADVP ADVP|PRT CONJP FRAG INTJ LST NAC NM
 PHRASES = frozenset(_PHRASES.split())
 """Penn's labels for phrases."""
 
-
 HIDDEN = "@"
 """The prefix of a hidden symbol, which is replaced by its children in output trees."""
 CARET = "^"
@@ -37,6 +37,8 @@ UNTAGGED = f"{HIDDEN}'"
 """The prefix of the hidden tag given to a word that has no tag. The word follows it."""
 PIECE = f"{HIDDEN}%+"
 """The prefix of the hidden tag given to each token of a multiword. The multiword's tag follows."""
+MARK = "\t"
+"""In a tree that is prepared for training, this begins a hidden label, or else an annotation."""
 TOP = f"{CARET}+top"
 """The annotation that distinguishes the start symbol from inner nodes with the same label."""
 
@@ -55,7 +57,8 @@ def symbol_for(label: str) -> str:
     """
     if label.isalnum():
         return label
-    return _RESERVED.sub(lambda match: f"%{ord(match[0]):X}", label)
+    symbol = _RESERVED.sub(lambda match: f"%{ord(match[0]):X}", label)
+    return symbol.replace(MARK, HIDDEN if symbol.startswith(MARK) else CARET)
 
 
 def label_of(symbol: str) -> str | None:
@@ -109,3 +112,8 @@ def escape(token: str) -> str:
     'file-LRB-s-RRB-'
     """
     return token.replace("(", "-LRB-").replace(")", "-RRB-")
+
+
+def unescape(token: str) -> str:
+    """A token with the parentheses that `escape` replaced."""
+    return token.replace("-LRB-", "(").replace("-RRB-", ")")

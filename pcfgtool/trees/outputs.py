@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from pcfgtool.errors import TooLarge
-from pcfgtool.prose.offsets import spaces_between, span_offsets
+from pcfgtool.errors import PcfgError, TooLarge
+from pcfgtool.prose.offsets import span_offsets
 from pcfgtool.prose.sentences import Sentence
 from pcfgtool.text.numbers import posterior_text
 from pcfgtool.text.tables import tsv_line
@@ -29,6 +29,7 @@ class Entry(NamedTuple):
     typed: Sentence | None = None  # the input sentence, if the tree is a parse
     posteriors: Sequence[float] = ()  # of its nodes, in preorder
     confidence: float | None = None
+    has_dependencies: bool = False  # whether its phrases stand for those, so need no head rules
 
 
 class Style(NamedTuple):
@@ -116,6 +117,9 @@ def _spans_header(style: Style) -> str:
 
 def _spans(entry: Entry, style: Style) -> str:
     typed = entry.typed if style.offsets else None
+    if typed and typed.record:
+        problem = "--offsets are places in a text, and this is CoNLL-U; leave the flag out"
+        raise PcfgError(problem, typed.source, typed.line)
     offsets, lines = typed.offsets if typed else (), []
     posteriors = iter(entry.posteriors)
     for label, start, end, text in entry.tree.spans():
@@ -129,13 +133,11 @@ def _spans(entry: Entry, style: Style) -> str:
 
 
 def _conllu(entry: Entry, style: Style) -> str:
-    assert style.rules
-    name = f"{entry.sentence}-{entry.match}" if entry.match else str(entry.sentence)
-    typed = entry.typed
-    spaces = spaces_between(typed.text, typed.offsets) if typed and typed.is_prose else None
     from pcfgtool.trees.conllu import conllu
 
-    return conllu(entry.tree, name, style.rules, spaces, entry.confidence)
+    name = f"{entry.sentence}-{entry.match}" if entry.match else str(entry.sentence)
+    rules = None if entry.has_dependencies else style.rules
+    return conllu(entry.tree, name, rules, entry.typed, entry.confidence)
 
 
 OUTPUTS = {

@@ -22,6 +22,7 @@ class CountsModel(Model):
     """Smoothed, Markovized relative frequencies; or with `--plain`, those of `models.plain`."""
 
     options = ("plain", "vertical", "horizontal")
+    siblings = 1
 
     def train(self, trees: Sequence[Tree], options: Options) -> Pcfg:
         vertical, horizontal = options.vertical, options.horizontal

@@ -31,6 +31,7 @@ class LatentModel(Model):
 
     options = ("cycles", "grammars", "dev", "checkpoint")
     directives = ("%split",)
+    siblings = 0
     refines_rules = True
 
     def train(self, trees: Sequence[Tree], options: Options) -> Pcfg:

@@ -14,15 +14,14 @@ from pcfgtool.models.counts.training import (
     without_rare_annotations,
 )
 from pcfgtool.models.lexicalized.events import BASE, LEFT, RIGHT, events_of
-from pcfgtool.text.files import Path
 from pcfgtool.trees.head_rules import HeadRules
 from pcfgtool.trees.labels import CARET, label_of
 from pcfgtool.trees.tree import Tree
 
 
-def train_lexicalized(trees: Sequence[Tree], heads: Path | None) -> Pcfg:
-    """Train a lexicalized model. `heads` is a file of head rules, or None for the Penn rules."""
-    rules = HeadRules.load(heads)
+def train_lexicalized(trees: Sequence[Tree], heads: HeadRules | None) -> Pcfg:
+    """Train a lexicalized model. Without `heads`, it takes the Penn rules."""
+    rules = heads or HeadRules.load()
 
     def head_of(lhs: AnnotatedLabel, rhs: tuple[AnnotatedLabel, ...]) -> int:
         return rules.head(label_of(lhs[0]) or "", [label_of(child[0]) or "" for child in rhs])

@@ -51,6 +51,7 @@ class Options(NamedTuple):
     own_labels: frozenset[str | None] = frozenset()
     output: str | None = None  # the file being written, which is not read from a folder
     observer: Observer | None = None  # needs `skip_bad`
+    counts_lifted: bool = True  # off for a caller that takes the arcs as they were before lifting
 
 
 class File(NamedTuple):
@@ -64,6 +65,7 @@ class File(NamedTuple):
     remark: Remark  # gives each notice once per run
     on_empty: Callable[[list[int]], None] | None  # see `scan_trees`
     on_odd: Callable[[str, list[Tree], int], None] | None = None  # see `scan_trees`
+    on_lifted: Callable[[int, int], None] | None = None  # receives a line and a number of arcs
 
     def fault(self, problem: str, line: int) -> None:
         """Report a malformed tree. Returns only if the reader should skip it and continue."""

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from pcfgtool.errors import PcfgError, excerpt
 from pcfgtool.trees.cleaning import clean, is_phrase
-from pcfgtool.trees.formats import ccgbank, conll, export, lists, penn, sinica, square, xml
+from pcfgtool.trees.formats import conll, conllu, export, lists, penn, sinica, square, xml
 from pcfgtool.trees.formats.base import HEAD_CHARACTERS, SAMPLED_TREES, File, Fit, Head
 from pcfgtool.trees.formats.dialects import (
+    ccgbank,
     discontinuous,
     floresta,
     greynir,
@@ -31,6 +32,7 @@ FORMATS = {
     "alpino": xml.ALPINO,
     "export": export.FORMAT,
     "conll": conll.FORMAT,
+    "conllu": conllu.FORMAT,
     "parses": parses.FORMAT,
     "json": lists.FORMAT,
     "forest": square.FOREST,

@@ -87,6 +87,7 @@ class Reader:
     def __init__(self, options: Options) -> None:
         self.options, self.malformed = options, _Tally("left out {} as malformed")
         self._empty = _Tally("read {}, with a label and no word", "empty phrase")
+        self._lifted = _Tally("lifted {} to a higher head, as phrases have no gaps", "crossing arc")
         self._remark = each_once()
         self._passed_over: list[str] = []
 
@@ -97,7 +98,11 @@ class Reader:
         def on_empty(numbers: list[int]) -> None:
             self._empty.add(PcfgError("", source, numbers[0]), len(numbers))
 
-        return File(*head_of(lines), source, self.options, on_bad, self._remark, on_empty)
+        def on_lifted(line: int, count: int) -> None:
+            self._lifted.add(PcfgError("", source, line), count)
+
+        file = File(*head_of(lines), source, self.options, on_bad, self._remark, on_empty)
+        return file._replace(on_lifted=on_lifted) if self.options.counts_lifted else file
 
     def _skip(self, fault: PcfgError) -> None:
         self.malformed.add(fault)
@@ -115,11 +120,12 @@ class Reader:
         return itertools.chain.from_iterable(_depth_checked(blocks, source_name(path)))
 
     def report(self) -> None:
-        """Give the notices of skipped files, malformed trees and empty phrases, after reading."""
+        """Give the notices of what was skipped, was empty or was lifted, after reading."""
         notice_passed_over(self._passed_over)
         if self.options.observer:
             return
         self.malformed.report()
+        self._lifted.report()
         if not self.options.own_labels:
             self._empty.report()
 

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from pcfgtool.trees import dependencies
 from pcfgtool.trees.labels import ROOT, ROOT_LABELS, phrase_label
 from pcfgtool.trees.matching.heads import head_child
 from pcfgtool.trees.matching.labels import (
@@ -145,9 +146,12 @@ class Nodes:
         """Whether each node is the head child of its parent."""
         heads = np.zeros_like(self.all)
         branching = np.flatnonzero(self.child_count > 1)
+        are_dependencies = [*map(dependencies.is_dependency_tree, self.items(self.roots))]
         heads[branching] = [
-            head_child(item.label, *[getattr(x, "label", x) for x in item.children])
-            for item in self.items(branching)
+            dependencies.head_child(item)
+            if are_dependencies[tree]
+            else head_child(item.label, *[getattr(x, "label", x) for x in item.children])
+            for item, tree in zip(self.items(branching), self.tree[branching].tolist(), strict=True)
         ]
         return self.all_sisters[0] == heads[self.parent]
 
