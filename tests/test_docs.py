@@ -39,7 +39,9 @@ def test_the_tutorial(command, expected):
     assert rounded(printed(command)) == rounded(expected) != ""
 
 
-@pytest.mark.parametrize(("page", "least"), [("treebank", 11), ("search", 3), ("complexity", 2)])
+@pytest.mark.parametrize(
+    ("page", "least"), [("treebank", 11), ("search", 3), ("complexity", 2), ("dependencies", 5)]
+)
 def test_the_steps_of_a_page_in_turn(tmp_path, data, page, least):
     shutil.copytree(data, tmp_path / "data")
     steps = examples(page)

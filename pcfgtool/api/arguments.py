@@ -15,6 +15,7 @@ from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.parsing.results import Parse
 from pcfgtool.prose.sentences import Text, is_likelier_a_sentence
 from pcfgtool.prose.tokenizing import Tokenizer
+from pcfgtool.text.conllu import as_word
 from pcfgtool.text.decoding import normalized_text
 from pcfgtool.text.files import Path, check_inputs, is_path
 from pcfgtool.text.tokens import split_sentence, split_tokens
@@ -110,7 +111,7 @@ def tokens_of(sentence: Tokens, grammar: Pcfg | None, noun: str = "token") -> li
         if grammar and not takes_whole(grammar, token):
             advice = "split it; or if these are several sentences, see parse_all"
             raise PcfgError(f"{noun} {number}, {excerpt(token)}, has white space in it; {advice}")
-    return list(map(str, tokens))
+    return list(map(as_word if grammar and grammar.has_dependencies else str, map(str, tokens)))
 
 
 def spans_within(brackets: Any, length: int) -> list[tuple[int, int]]:

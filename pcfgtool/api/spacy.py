@@ -57,7 +57,8 @@ class Component:
         _register()
         self._parser, self._jobs = Parser(path, **options), jobs
         grammar = self._parser.grammar
-        self._joins = not (grammar.is_hand_written or grammar.splits_hyphens)
+        is_english = not (grammar.is_hand_written or grammar.tokenizer.is_learned)
+        self._joins = is_english and not grammar.splits_hyphens
 
     def __call__(self, doc: Doc) -> Doc:
         self._annotate([doc])

@@ -17,7 +17,7 @@ from pcfgtool.models.registry import MODELS
 from pcfgtool.text.files import Path, is_path
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.training.head_outward import head_outward
-from pcfgtool.trees.cleaning import has_untagged_words, is_failed_parse, multiword_tags
+from pcfgtool.trees.cleaning import is_failed_parse, multiword_tags
 from pcfgtool.trees.dependencies import is_dependency_tree
 from pcfgtool.trees.formats.base import Options as ReadingOptions
 from pcfgtool.trees.formats.treebank import cleaned, read_trees
@@ -146,7 +146,9 @@ def _are_dependencies(trees: Sequence[Tree]) -> bool:
             f"{counted(found, 'tree')} of {len(trees):,} are dependency trees, as from CoNLL-U"
         )
         raise PcfgError(f"{problem}, and the others are not; train on one kind")
-    return bool(found) and not any(map(has_untagged_words, trees))
+    # Trees that only begin as dependency trees do may have untagged words, or empty phrases.
+    phrases = (node for tree in trees for node in tree.subtrees() if not node.is_tag)
+    return bool(found) and all({*map(type, node.children)} == {Tree} for node in phrases)
 
 
 def _with_one_root(trees: Iterable[Tree]) -> list[Tree]:

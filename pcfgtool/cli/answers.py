@@ -13,6 +13,7 @@ from pcfgtool.errors import PcfgError, TooLarge, notice
 from pcfgtool.prose.sentences import Sentence
 from pcfgtool.text.markup import json_text
 from pcfgtool.text.numbers import number_text, posterior_text
+from pcfgtool.trees.dependencies import is_dependency_tree
 from pcfgtool.trees.drawing.text import pretty
 from pcfgtool.trees.outputs import OUTPUTS, Entry, Output, Style, with_doubts
 from pcfgtool.trees.tree import Tree
@@ -108,7 +109,8 @@ class Answerer:
         return number if FORMATS[self.format_name].layout == "line" else f"confidence {number}"
 
     def _drawn(self, parse: Parse, sentence: Sentence) -> str:
-        has_dependencies = self.parser.search.grammar.has_dependencies
+        grammar = self.parser.search.grammar  # a checkpoint or an export has lost the setting
+        has_dependencies = grammar.has_dependencies or is_dependency_tree(parse.tree)
         entry = Entry(
             parse.tree, sentence.number, typed=sentence, has_dependencies=has_dependencies
         )

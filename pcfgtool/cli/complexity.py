@@ -36,7 +36,7 @@ def command(
         nonlocal has_clause
         for batch in map(rooted, entries):
             sums = sentence_sums(batch)
-            has_clause = has_clause or any(sums[:, SUMS.index("C")])
+            has_clause = has_clause or any(sums[:, SUMS.index("C")] > 0)
             if html:
                 page.add(batch, sums)
             yield from ((batch, place, row) for place, row in enumerate(sums))

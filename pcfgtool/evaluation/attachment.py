@@ -18,7 +18,10 @@ ATTACHMENT_NAMES = {"upos": "UPOS", "uas": "UAS", "las": "LAS"}
 
 def scored_arcs(tree: Tree | None) -> list[Arc]:
     """The arcs of a tree as they are compared. A tree from CoNLL-U has those before lifting."""
-    arcs = tree.arcs if isinstance(tree, Annotated) else arcs_of(tree) if tree else []
+    if isinstance(tree, Annotated):
+        arcs = [Arc(row.upos, int(row.head), row.deprel) for row in tree.record.words]
+    else:
+        arcs = arcs_of(tree) if tree else []
     return [Arc(tag, head, relation.partition(":")[0]) for tag, head, relation in arcs]
 
 

@@ -14,6 +14,7 @@ from pcfgtool.grammar.pcfg import (
     AS_WRITTEN,
     GUIDED,
     MOST_WEIGHT,
+    TOKENIZER,
     TOLERANCE,
     Pcfg,
     Rule,
@@ -54,7 +55,8 @@ def rules_alone(grammar: Pcfg) -> Pcfg:
     parts = {
         "the spelling model (<unk> becomes an ordinary word)": grammar.unknown_words,
         f"the {grammar.model} tables": grammar.tables,
-        f"the {grammar.model} model's own tables": grammar.records,
+        f"the {grammar.model} model's own tables": grammar.records.keys() - {TOKENIZER},
+        "the tokenizer": grammar.has_dependencies,
     }
     if lost := [name for name, part in parts.items() if part]:
         notice(f"only the rules are kept, without {' or '.join(lost)}")

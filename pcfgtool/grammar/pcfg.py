@@ -156,7 +156,9 @@ class Pcfg:
     def spaced_words(self) -> frozenset[str]:
         """The words of the rules that contain a space, such as `New York`."""
         items = (item for rule in self.rules for item in rule.rhs)
-        return frozenset(item.text for item in items if isinstance(item, Word) and " " in item.text)
+        words = (item.text for item in items if isinstance(item, Word))
+        space = "\u00a0" if self.has_dependencies else " "  # as `text.conllu.as_word` spells it
+        return frozenset(word for word in words if space in word)
 
     def label(self, symbol: str) -> str | None:
         """The label that a symbol shows in trees; None if its children take its place."""

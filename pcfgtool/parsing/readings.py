@@ -15,7 +15,7 @@ from pcfgtool.parsing.capitals import in_any_case, recased
 from pcfgtool.parsing.results import Parse, Request, Tags, Words
 from pcfgtool.prose.abbreviations import word_set
 from pcfgtool.prose.quotes import with_penn_quotes
-from pcfgtool.prose.tokenizing import attached_tokens
+from pcfgtool.prose.tokenizing import Tokenizer
 from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.labels import TAGS, VERBS, escape
 from pcfgtool.trees.tree import Tree, fold, preorder_spans, with_words
@@ -151,16 +151,15 @@ def literal(typed: Request) -> Reading:
     return Reading(words, typed, tags, list(map(len, groups)))
 
 
-def readings(typed: Request, lexicon: Lexicon, is_english: bool) -> Iterator[Reading]:
+def readings(typed: Request, lexicon: Lexicon, tokenizer: Tokenizer) -> Iterator[Reading]:
     """The readings to try in turn with a trained grammar.
 
     A smoothed grammar gets only the normalized one. An unsmoothed one tries the tokens first.
-    Stuck punctuation is split off by the rules of English, so only if the grammar `is_english`.
     """
     plain, tags = list(map(lexicon.plain, typed.words)), typed.tags
     if not lexicon.is_smoothed:
         yield Reading(plain, typed, tags)
-    words, sizes = _split_punctuation(plain, lexicon) if is_english and not tags else (plain, ())
+    words, sizes = (plain, ()) if tags else _split_punctuation(plain, lexicon, tokenizer)
     # A single quote that is left after this conversion is no opening quote, so it matches only `'`.
     words = [exact_token(word) if word == "'" else word for word in with_penn_quotes(words)]
     if lexicon.is_smoothed:
@@ -171,13 +170,16 @@ def readings(typed: Request, lexicon: Lexicon, is_english: bool) -> Iterator[Rea
             yield Reading(other, typed, tags, sizes)
 
 
-def _split_punctuation(words: Words, lexicon: Lexicon) -> tuple[Words, Sequence[int]]:
+def _split_punctuation(
+    words: Words, lexicon: Lexicon, tokenizer: Tokenizer
+) -> tuple[Words, Sequence[int]]:
     """The words with `Mary.` split into `Mary .` unless it is known; and the `Reading.sizes`."""
     pieces = {}
     for at, word in enumerate(words):
         if word.isalnum() or word in lexicon:
             continue
-        if (some := attached_tokens(word, at + 1 == len(words))) and not lexicon.in_any_case(word):
+        some = tokenizer.attached(word, at + 1 == len(words))
+        if some and not lexicon.in_any_case(word):
             pieces[at] = [one for one in some if one in lexicon or any(map(str.isalnum, one))]
     if not pieces:
         return words, ()

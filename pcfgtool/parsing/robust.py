@@ -108,10 +108,8 @@ class RobustParser:
             whole = 0, len(request.words)  # the root always covers it, so it asks for nothing
             request = request._replace(brackets=[one for one in request.brackets if one != whole])
         lexicon, grammar = self.search.lexicon, self.search.grammar
-        if grammar.is_hand_written:
-            found = [literal(request)]
-        else:
-            found = list(readings(request, lexicon, not grammar.tokenizer.is_learned))
+        is_literal, tokenizer = grammar.is_hand_written, grammar.tokenizer
+        found = [literal(request)] if is_literal else list(readings(request, lexicon, tokenizer))
         if (longest := len(found[-1].words)) > self.max_length + limits.STUCK_TOKENS:
             size = f"cut apart, its tokens make {counted(longest, 'word')}"
             raise TooLarge(f"{size}, which are more than --max-length {self.max_length}")
@@ -149,7 +147,8 @@ class RobustParser:
         cky, request = self.search.cky, reading._replace(is_loose=False).request
         try:
             fragments = failures.fragments(cky, request)
-            if reading.is_loose and not request.brackets:  # a tiny grammar has no tree this long
+            # A tiny grammar has no tree this long. Glued together, fragments would have no head.
+            if reading.is_loose and not (request.brackets or cky.form.grammar.has_dependencies):
                 return Parse(failures.glued(cky.form, fragments), -math.inf)
             conflict = failures.bracket_conflict(cky, reading.request, reading.typed)
             cause = conflict or failures.rejection(cky, request)

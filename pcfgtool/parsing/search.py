@@ -146,7 +146,7 @@ class Search:
         """For each sentence, the tree with the most expected correct brackets, or None.
 
         A smoothed grammar's tree is put together from posteriors, so it may have no derivation.
-        Any other grammar's is one of its own.
+        Any other grammar's is one of its own, and so is one that needs a head in each phrase.
         """
         return [within_limits(self._min_bayes_risk, request) for request in batch]
 
@@ -156,7 +156,7 @@ class Search:
         if not (risks := self._risks(request)):
             return None
         found, shown = risks
-        if self.lexicon.is_smoothed:
+        if self.lexicon.is_smoothed and not self.grammar.has_dependencies:
             tree = self.cky.derived(MbrDecoder).decode(found, request)
         elif (usual := self.best([request])[0]) and not usual.failure:
             tree = own_tree(self.cky, found, request, usual.tree)

@@ -27,6 +27,7 @@ PRIOR = 100
 LONGEST_ENDING = 6
 """The most characters at the end of a new token by which it is split into words."""
 
+_PUNCTUATION = ".,;:?!¿¡()[]\"'"
 _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}]"
 _ATOM = regex.compile(
     rf"""
@@ -35,7 +36,7 @@ _ATOM = regex.compile(
     | -[LR]RB-
     | [\p{{L}}--{_UNSPACED}][[\p{{L}}\p{{M}}\u00ad\u200c\u200d]--{_UNSPACED}]*+
     | \p{{Nd}}++ | \.{{2,}}+ | -{{2,}}+ | `` | ''
-    | [^\s\p{{Cf}}](?>[\p{{M}}\U0001f3fb-\U0001f3ff]|\u200d\p{{So}})*+
+    | [^\s\p{{Cf}}\p{{Cc}}](?>[\p{{M}}\U0001f3fb-\U0001f3ff]|\u200d\p{{So}})*+
     """,
     regex.VERBOSE | regex.VERSION1,
 )
@@ -137,6 +138,12 @@ class LearnedTokenizer(Tokenizer):
             form, first = text[spans[first][0] : spans[at - 1][1]], at
             found.append(Token(form, self.words_of(form), ""))
         return words_and_forms(found)
+
+    def attached(self, chunk: str, is_last: bool) -> list[str]:
+        """Only punctuation is split off, since a parse could not do without any other piece."""
+        pieces = [form for form in self.split(chunk)[1] if form]
+        words = [piece for piece in pieces if piece.strip(_PUNCTUATION)]
+        return pieces if len(words) == 1 < len(pieces) else []
 
     def goes_on(self, chunk: str, following: str) -> bool:
         atoms, (ahead, _) = atoms_of(chunk)[0], atoms_of(following)

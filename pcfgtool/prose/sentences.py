@@ -170,7 +170,8 @@ class Text:
             fill, hint = (self._of_record, False) if is_conllu else (self._filled, hint)
             for text, start, line, _ in block:
                 number += 1
-                if source != begun and text.strip("( \t") and not text.startswith(COMMENT_MARKS):
+                is_opening = source != begun and not is_conllu and text.strip("( \t")
+                if is_opening and not text.startswith(COMMENT_MARKS):
                     begun = source
                     self._check_opening(text, source, line)
                 sentence = Sentence([], None, number, source, line, text, start, is_prose)
@@ -243,6 +244,9 @@ class Text:
         labels = (token for token in split_tokens(opening) if token[0] == "(" and token[1:])
         if is_tree and next(labels, "") not in self.vocabulary:
             raise IsATreebank(_TREEBANK_AS_TEXT, source, line)
+        if conllu.is_row(opening):
+            problem = "this is CoNLL-U, but the lines above were read as text; remove them"
+            raise PcfgError(problem, source, line)
         names = opening.replace('"', "").lower()
         if _HEADER(names) and _SENTENCE_COLUMNS & {*map(str.strip, re.split("[\t,;]", names))}:
             raise PcfgError(_TABLE_AS_TEXT, source, line)

@@ -102,6 +102,17 @@ class Tokenizer:
         words = tokenize(text, split_hyphens=self.split_hyphens)
         return words, words
 
+    def attached(self, chunk: str, is_last: bool) -> list[str]:
+        """The tokens of an ASCII word that has punctuation or a contraction attached; or else [].
+
+        >>> [Tokenizer().attached(one, False) for one in ("(Well,", "don't", "Inc.", "f(x)", "'S")]
+        [['(', 'Well', ','], ['do', "n't"], [], [], []]
+        """
+        if not _STUCK.fullmatch(chunk):
+            return []
+        pieces = tokenize(chunk) if is_last else tokenize(f"{chunk} and")[:-1]
+        return pieces if len(pieces) > 1 else []
+
     def goes_on(self, chunk: str, following: str) -> bool:
         """If `is_learned`: whether a sentence goes on after a word and its period."""
         raise NotImplementedError
@@ -206,15 +217,3 @@ def untokenized_word(words: Sequence[str]) -> str | None:
     if "." in last and len(stem) > 2 and stem.isalpha() and stem not in ABBREVIATIONS:
         return last
     return next(filter(_GLUED.fullmatch, words), None)
-
-
-def attached_tokens(chunk: str, is_last: bool) -> list[str]:
-    """The tokens of an ASCII word that has punctuation or a contraction attached; otherwise [].
-
-    >>> [attached_tokens(chunk, False) for chunk in ("(Well,", "don't", "Inc.", "f(x)", "'S")]
-    [['(', 'Well', ','], ['do', "n't"], [], [], []]
-    """
-    if not _STUCK.fullmatch(chunk):
-        return []
-    pieces = tokenize(chunk) if is_last else tokenize(f"{chunk} and")[:-1]
-    return pieces if len(pieces) > 1 else []

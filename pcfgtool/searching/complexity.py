@@ -1,5 +1,6 @@
 """Measures of syntactic complexity: Lu's (2010), and the depth, Yngve and Frazier measures."""
 
+import math
 import tomllib
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from pcfgtool.searching.batches import Batch
 from pcfgtool.text.markup import resource
 from pcfgtool.trees.cleaning import is_failed_parse
+from pcfgtool.trees.dependencies import is_dependency_tree
 from pcfgtool.trees.labels import ROOT, ROOT_LABELS
 from pcfgtool.trees.matching.labels import BARE, Description
 from pcfgtool.trees.matching.nodes import Numbers
@@ -31,6 +33,7 @@ NAMES: dict[str, str] = {key: one["name"] for key, one in (_STRUCTURES | _RATIOS
 NAMES["unparsed"] = "sentences without a parse"
 SUMS = [*_STRUCTURES, "depth", "yngve", "frazier", "unparsed"]
 """The quantities that add up over sentences, from which the measures follow."""
+_NEED_PENN = [key not in ("W", "S", "depth", "yngve", "unparsed") for key in SUMS]
 
 
 def rooted(entries: Sequence[Entry]) -> Batch:
@@ -43,13 +46,18 @@ def rooted(entries: Sequence[Entry]) -> Batch:
 
 
 def sentence_sums(batch: Batch) -> NDArray[Any]:
-    """A row of `SUMS` for each sentence. One without a parse counts only as `unparsed`."""
+    """A row of `SUMS` for each sentence. One without a parse counts only as `unparsed`.
+
+    A dependency tree has NaN for what is defined by Penn's phrases.
+    """
     found = {key: list(map(batch.find, some)) for key, some in PATTERNS.items()}
     found["W"] = [nodes[batch.nodes.is_word[nodes]] for nodes in found["W"]]  # no empty phrases
     counts = [batch.sums(np.concatenate(nodes)) for nodes in found.values()]
     failed = np.array([is_failed_parse(entry.tree) for entry in batch.entries])
     sums = np.array([*counts, *_shape_sums(batch, found["W"][0])])
-    return np.vstack([np.where(failed, 0, sums), failed]).T
+    rows = np.vstack([np.where(failed, 0, sums), failed]).T.astype(float)
+    rows[np.ix_([is_dependency_tree(entry.tree) for entry in batch.entries], _NEED_PENN)] = np.nan
+    return rows
 
 
 def _shape_sums(batch: Batch, words: Numbers) -> list[NDArray[Any]]:
@@ -69,12 +77,13 @@ def _shape_sums(batch: Batch, words: Numbers) -> list[NDArray[Any]]:
 
 
 def measures(row: NDArray[Any]) -> dict[str, int | float | None]:
-    """The value of each of `NAMES`, given a row of `SUMS`. A ratio over zero is None."""
+    """The value of each of `NAMES`, given a row of `SUMS`. None for NaN, or a ratio over zero."""
     sums = dict(zip(SUMS, row.tolist(), strict=True))
 
     def value(key: str) -> int | float | None:
         if ratio := _RATIOS.get(key):
-            return sums[ratio["of"]] / sums[ratio["per"]] if sums[ratio["per"]] else None
-        return int(sums[key])
+            found = sums[ratio["of"]] / (sums[ratio["per"]] or math.nan)
+            return None if math.isnan(found) else found
+        return None if math.isnan(sums[key]) else int(sums[key])
 
     return {key: value(key) for key in NAMES}

@@ -27,7 +27,9 @@ _MARGIN = SPACE + "\ufeff"  # files that were joined with `cat` have byte-order 
 _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?").fullmatch
 _OPENS_SENTENCE = re.compile(r"(?:1|1-[0-9]++|0\.1)\s").match
 _ROW = re.compile(
-    r"[0-9][-.0-9]*+(?>\t[^\t]*+){7}|[0-9][-.0-9]*+(?> ++\S++){5} ++(?:[0-9]++|_)(?> ++\S++){3}$"
+    r"""[0-9][-.0-9]*+ (?: (?>\t[^\t]*+){2} \t(?:_|[A-Za-z][^\t]*+) (?>\t[^\t]*+){4}
+    | (?=.*\ _) (?>\ ++\S++){2} \ ++(?:_|[A-Z]++) (?>\ ++\S++){6} $ )""",
+    re.VERBOSE,
 ).match
 _OWN_COMMENT = re.compile(r"# ?(?:(?:sent_id|text|generator|global\.columns) ?=|new(?:doc|par)\b)")
 

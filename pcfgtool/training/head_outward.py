@@ -29,13 +29,11 @@ def head_outward(trees: Sequence[Tree], siblings: int) -> list[Tree]:
 
 def _annotated_tags(tree: Tree) -> Iterator[str]:
     """The tag of each word, followed by the values of its `_FEATURES`."""
-    if not isinstance(tree, Annotated):
-        yield from (tag for _, tag in tree.tagged())
-        return
-    for row, arc in zip(tree.record.words, tree.arcs, strict=True):
-        features = (feature.partition("=") for feature in row.feats.split("|"))
+    columns = iter([row.feats for row in tree.record.words] if isinstance(tree, Annotated) else [])
+    for _, tag in tree.tagged():
+        features = (feature.partition("=") for feature in next(columns, "").split("|"))
         values = [value for name, _, value in features if name in _FEATURES and value.isalnum()]
-        yield arc.tag + MARK + "+".join(values) if values else arc.tag
+        yield tag + MARK + "+".join(values) if values else tag
 
 
 def _is_left_last(trees: Sequence[Tree]) -> bool:

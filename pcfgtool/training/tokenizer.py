@@ -16,7 +16,7 @@ from pcfgtool.trees.labels import unescape
 from pcfgtool.trees.tree import Tree
 
 _EPOCHS = 5
-_STEP = PRIOR // 10  # the change in a feature's weight at a mistake
+_STEP = PRIOR // 10  # the least change in a feature's weight at a mistake
 _MOST_REPEATS = 20  # of one example, since more would only slow the training
 _LEAST_FOR_ENDING = 3  # the tokens that an ending must split rightly, beyond those that it spoils
 
@@ -101,7 +101,7 @@ def _perceptron(counts: Counter[_Example]) -> dict[str, int]:
         features, sign = features_of(window), 1 if answer else -1
         score = sum([weights.get(one, 0) for one in features]) + (PRIOR if usual else -PRIOR)
         if sign * score < PRIOR // 2:
-            # The step is large enough for a small treebank's one `Sr.` to be learned at once.
+            # The change mends the mistake at once, so a small treebank's one `Sr.` is learned.
             change = sign * max(_STEP, (PRIOR - sign * score) // len(features))
             for feature in features:
                 weights[feature] += change

@@ -94,7 +94,7 @@ def multiword_tags(trees: Iterable[Tree]) -> frozenset[str]:
     """
     tags: set[str] = set()
     phrases: set[str] = set()
-    for tree in filter(has_untagged_words, trees):
+    for tree in filter(_has_untagged_words, trees):
         nodes = [node for node in tree.subtrees() if not node.is_tag]
         upper = [node for node in nodes if node is tree or Tree in map(type, node.children)]
         has_loose_words = any(str in map(type, node.children) for node in upper)
@@ -103,7 +103,7 @@ def multiword_tags(trees: Iterable[Tree]) -> frozenset[str]:
     return frozenset(itertools.filterfalse(is_phrase, tags - phrases))
 
 
-def has_untagged_words(tree: Tree) -> bool:
+def _has_untagged_words(tree: Tree) -> bool:
     """Whether any word of the tree has a sister, and so has no tag of its own."""
     nodes: list[Tree | str] = [tree]
     for node in nodes:

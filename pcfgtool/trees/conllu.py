@@ -81,8 +81,7 @@ def _record(tree: Tree, typed: Sentence | None, is_dependency: bool) -> Record:
         return typed.record
     words = tree.words()
     tokens = typed.tokens() if typed else [Token(word, [word], " ") for word in words]
-    is_literal = typed is not None and typed.is_prose
-    spelled = (_with_spaces if is_literal else _unescaped) if is_dependency else _field
+    spelled = (_with_spaces if typed else _unescaped) if is_dependency else _field
     fields = [Token(spelled(a), [*map(spelled, b)], _on_one_line(gap)) for a, b, gap in tokens]
     return record_of([*fields[:-1], fields[-1]._replace(space="")])
 

@@ -30,18 +30,18 @@ class Arc(NamedTuple):
 
 
 class Annotated(Tree):
-    """The phrase tree of a CoNLL-U sentence, with that `record`, and its `arcs` before lifting."""
+    """The phrase tree of a CoNLL-U sentence, with that `record`, whose arcs are not lifted."""
 
-    __slots__ = ("arcs", "record")
+    __slots__ = ("record",)
 
-    def __init__(self, tree: Tree, record: Record, arcs: Sequence[Arc]) -> None:
+    def __init__(self, tree: Tree, record: Record) -> None:
         super().__init__(tree.label, tree.children)
-        self.record, self.arcs = record, arcs
+        self.record = record
 
 
 def is_dependency_tree(tree: Tree) -> bool:
-    """Whether a tree's phrases stand for dependencies: it is `(ROOT (root ...))`."""
-    top = tree.children[0] if tree.label == ROOT and len(tree.children) == 1 else ""
+    """Whether a tree's phrases stand for dependencies: it begins `(ROOT (root (`."""
+    top = tree.children[0] if tree.label == ROOT and tree.children else ""
     return isinstance(top, Tree) and top.label == ROOT_RELATION and not top.is_tag
 
 
@@ -56,6 +56,8 @@ def phrase_tree(words: Sequence[str], arcs: Sequence[Arc]) -> tuple[Tree, int]:
     for at, (word, arc) in enumerate(zip(words, arcs, strict=True)):
         nodes.append(Node(Tree(arc.tag, [word]), at + 1, at, is_head=True))
     tree, crossed = without_crossing(nodes)
+    if not is_dependency_tree(tree):  # the root word has a relation of its own, as `pred`
+        tree = Tree(ROOT, [Tree(ROOT_RELATION, tree.children)])
     return tree, sum(map(Arc.__ne__, arcs, arcs_of(tree))) if crossed else 0
 
 
@@ -74,21 +76,23 @@ def arcs_of(tree: Tree) -> list[Arc]:
     arcs: list[Arc] = []
 
     def number(word: str) -> int:
-        arcs.append(Arc(UNKNOWN_TAG, 0, ROOT_RELATION))
+        arcs.append(Arc(UNKNOWN_TAG, 0, ""))
         return len(arcs)
 
     def attach(node: Tree, heads: list[int]) -> int:
         """Attach the head words of a node's children to its own, and return that."""
         head = heads[head_child(node)] if heads else 0
         if node.is_tag:
-            arcs[head - 1] = Arc(node.label, 0, ROOT_RELATION)
-        for child, word in zip(node.children, heads, strict=True):
+            arcs[head - 1] = Arc(node.label, 0, "")
+        elif head and not arcs[head - 1].relation:
+            arcs[head - 1] = Arc(arcs[head - 1].tag, 0, node.label)
+        for word in heads:
             if word and word != head:
-                is_phrase = isinstance(child, Tree) and not child.is_tag
-                label = child.label if isinstance(child, Tree) and is_phrase else ROOT_RELATION
-                relation = UNKNOWN_RELATION if label in (ROOT, ROOT_RELATION) else label
-                arcs[word - 1] = Arc(arcs[word - 1].tag, head, relation)
+                tag, _, relation = arcs[word - 1]
+                is_fragment = node is tree and relation in (ROOT, ROOT_RELATION)
+                arcs[word - 1] = Arc(tag, head, "" if is_fragment else relation)
         return head
 
-    fold(tree, attach, number)
-    return arcs
+    if (root := fold(tree, attach, number)) and not is_dependency_tree(tree):
+        arcs[root - 1] = arcs[root - 1]._replace(relation=ROOT_RELATION)
+    return [arc if arc.relation else arc._replace(relation=UNKNOWN_RELATION) for arc in arcs]

@@ -13,11 +13,10 @@ from pcfgtool.trees.tree import Located, Tree
 def _read(file: File) -> Iterator[Located]:
     def tree(first: int, lines: Sequence[str]) -> Tree:
         record = read_record(first, lines)
-        arcs = _arcs(record)
-        tree, lifted = phrase_tree([as_word(row.form) for row in record.words], arcs)
+        tree, lifted = phrase_tree([as_word(row.form) for row in record.words], _arcs(record))
         if lifted and file.on_lifted:
             file.on_lifted(first, lifted)
-        return Annotated(tree, record, arcs)
+        return Annotated(tree, record)
 
     for first, lines in Gatherer().sentences(file.lines, is_last=True):
         yield from file.located(first, tree, first, lines)
@@ -49,9 +48,6 @@ def _arc(row: Row, length: int, line: int) -> Arc:
     relation = row.deprel
     if relation == "_" or (not head and relation == "ROOT"):  # as CoNLL-X and spaCy spell it
         relation = UNKNOWN_RELATION if head else ROOT_RELATION
-    if (relation == ROOT_RELATION) == bool(head):
-        problem = f"this word has HEAD {head} and DEPREL {excerpt(relation)}"
-        raise PcfgError(f"{problem}, but HEAD 0 and root must go together", line=line)
     tag = next((tag for tag in (row.upos, row.xpos) if tag != "_"), UNKNOWN_TAG)
     return Arc(_label(tag), head, _label(relation))
 

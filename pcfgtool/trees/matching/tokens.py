@@ -24,7 +24,7 @@ _TOKEN = re.compile(
     |(?P<expression>(?:i@)?/(?>[^/\\]|\\.)*+/)
     |(?P<variable>\#[0-9]+%\w+)
     |(?P<relation>{_RELATION})
-    |(?P<label>{_LETTER}+)
+    |(?P<label>[a-z]++(?>:[a-z]{_LETTER}*+)++|{_LETTER}+)  # `nsubj:pass` is one label
     |(?P<sign>\S)""",
     re.VERBOSE | re.ASCII | re.DOTALL,
 )

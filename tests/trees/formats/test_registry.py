@@ -28,8 +28,8 @@ def rootless(trees):
     return [tree.children[0] if tree.label in ("VROOT", "ROOT") else tree for tree in trees]
 
 
-def test_the_tests_write_every_format_that_has_tags():
-    assert {name.split()[0] for name in WRITERS} == {*registry.FORMATS} - {"penn", "prd"}
+def test_the_tests_write_every_format_that_has_tags_and_phrases():
+    assert {name.split()[0] for name in WRITERS} == {*registry.FORMATS} - {"penn", "prd", "conllu"}
 
 
 @each_format
