@@ -11,7 +11,18 @@ from pathlib import Path
 
 import pytest
 
-from pcfgtool import Grammar, Parse, Parser, PcfgError, Rule, Scores, Tree, Word, read_trees
+from pcfgtool import (
+    Grammar,
+    Parse,
+    Parser,
+    PcfgError,
+    Rule,
+    Scores,
+    Tree,
+    Word,
+    read_trees,
+    tokenize,
+)
 from pcfgtool.models.registry import search_for
 from pcfgtool.parsing.earley import EarleySearch
 
@@ -43,6 +54,13 @@ def test_a_frozen_grammar_loses_no_line_and_parses_as_it_did(name):
 def test_so_does_one_with_backoff_rules(name):
     folder = FROZEN.parent / "backoff"
     assert_parses_as_recorded(Parser(Grammar.load(folder / name)), name, folder)
+
+
+def test_so_does_one_from_conllu_with_its_tokenizer():
+    folder, name = FROZEN.parent / "dependencies", "latent.pcfg.gz"
+    assert_parses_as_recorded(Parser(grammar := Grammar.load(folder / name)), name, folder)
+    found = tokenize("O Sr. Reis lavou-se no mar. Pelo sol!", grammar, split_sentences=True)
+    assert [*map(" ".join, found)] == ["O Sr. Reis lavou se em o mar .", "Por o sol !"]
 
 
 def test_a_frozen_grammar_with_its_weights_as_written_needs_no_flag():

@@ -15,6 +15,7 @@ EXAMPLES: dict[str, Sequence[str]] = {
         "pcfgtool train treebank/ -o my.pcfg",
         "pcfgtool train train.mrg --plain -o textbook.pcfg",
         "pcfgtool train train.mrg --model latent --dev dev.mrg -o latent.pcfg",
+        "pcfgtool train pt.conllu --model latent -o pt.pcfg",
     ],
     "guide": [
         "pcfgtool guide treebank/ -o my.guide",
@@ -30,6 +31,7 @@ EXAMPLES: dict[str, Sequence[str]] = {
         "pcfgtool eval test.mrg parses.mrg",
         "pcfgtool eval test.mrg parses.mrg --by-label --html errors.html",
         "pcfgtool eval test.mrg parses.mrg --compare other.mrg",
+        "pcfgtool eval pt.conllu parses.conllu",
     ],
     "evalb": [
         "pcfgtool evalb -p COLLINS.prm test.mrg parses.mrg",

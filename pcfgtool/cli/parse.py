@@ -81,7 +81,7 @@ def command(
     """Parse sentences: a line of tokens in, a line with its tree out.
 
     TEXT is a file or a folder. For ordinary prose, use -s, --tokenize or --split-sentences. Word
-    (.docx) and Markdown files are read as their prose.
+    (.docx) and Markdown files are read as their prose, and CoNLL-U as its words.
     """
     if tagged and prose.is_asked:
         raise click.UsageError("--tagged input is tokenized already")

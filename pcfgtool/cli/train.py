@@ -62,7 +62,7 @@ def split_options(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]
 @options.written_file("--checkpoint", "Latent: save here after each cycle, and resume from here.")
 @options.common
 def command(treebanks: tuple[str, ...], output: str | None, **given: Any) -> None:
-    """Estimate a grammar from the trees of files and folders."""
+    """Estimate a grammar from the trees of files and folders, in brackets or in CoNLL-U."""
     paths = options.inputs_or_usage(treebanks)
     reading, training = split_options(given)
     trees = progress(read_trees(*paths, **reading), "trees")

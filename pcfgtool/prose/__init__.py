@@ -4,5 +4,6 @@ Begin with `sentences`, which reads a command's input. `documents` reads the lin
 `rendering` for Word and Markdown. `paragraphs` splits those lines into sentences, using `newlines`
 for headings and lists, and `tokenizing` splits sentences into tokens; both use `abbreviations`.
 Their rules apply to the ASCII spelling from `typography`, and `offsets` maps the results back to
-the original text. `quotes` decides whether a quotation mark opens or closes.
+the original text. `quotes` decides whether a quotation mark opens or closes. `learned` replaces the
+rules for English where a grammar has learned its treebank's own.
 """

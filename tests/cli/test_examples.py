@@ -31,6 +31,7 @@ def files(tmp_path_factory, data):
         },
         **{"train.txt": text, "test.txt": text, "story.txt": "It rained. We left."},
         "corpus.mrg": (data / "sample-train.mrg").read_text(),
+        **dict.fromkeys(["pt.conllu", "parses.conllu"], (data / "portuguese.conllu").read_text()),
         "patterns.tsv": "objects\tNP > VP\n",
         "items.csv": "item,sentence\n1,The dog slept.\n",
         "fish.pcfg": (data / "fish.pcfg").read_text(),

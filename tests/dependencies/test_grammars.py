@@ -156,8 +156,8 @@ def test_scoring_searching_and_em_take_the_grammar(cli, write, grammars, treeban
     assert [row["token"] for row in tokens.rows()] == ["Gosta", "de", "o", "mar", ".", "</s>"]
     assert [row["token"] for row in words.rows()] == ["Gosta", "do", "mar.", "</s>"]
     assert words.column("surprisal")[1] == pytest.approx(sum(tokens.column("surprisal")[1:3]))
-    rows = cli("search", "ADP", *grammar, "-s", "O cão da menina dorme.").rows()
-    assert [row["match"] for row in rows] == ["da"]
+    rows = cli("search", "ADP", *grammar, "-s", "O cão dorme na rua.").rows()
+    assert [row["match"] for row in rows] == ["na"]
     for flags in [], ["--brackets"]:
         again = write("again", cli("em", *grammar, treebank, "--iterations", 1, *flags).out)
         run = cli("parse", "-g", again, "--format", "conllu", "-s", "O cão dorme no mar.")
