@@ -26,6 +26,7 @@ from pcfgtool.prose.offsets import token_offsets, typed_words
 from pcfgtool.prose.sentences import Sentence, checked_length
 from pcfgtool.runtime.pickling import lasting_state, transient
 from pcfgtool.runtime.threads import batched, ordered_map
+from pcfgtool.text.conllu import is_conllu
 from pcfgtool.text.decoding import normalized_text
 from pcfgtool.text.files import Path, is_path
 
@@ -163,6 +164,8 @@ class Parser:
         source = None if isinstance(text, str) else os.fspath(text)
         blocks = lines_of_string(text) if isinstance(text, str) else lines_of_file(text)
         lines = list(itertools.chain.from_iterable(blocks))
+        if is_conllu(line.text for line in lines):
+            raise PcfgError("this is CoNLL-U, not prose; give its path to parse_all", source)
         whole = "".join(line.text for line in lines)
         sentences = list(tokenized([lines], newlines, self.grammar.tokenizer, source))
         words = (words for _, words, _ in sentences)
@@ -244,6 +247,10 @@ class Parser:
     def _request(
         self, words: Tokens, tags: Tokens | None = None, brackets: Brackets = ()
     ) -> Request:
+        # No tree could show `do` as typed where the grammar has `de o`, so prose is tokenized.
+        is_bare = tags is None and isinstance(brackets, tuple) and not brackets
+        if isinstance(words, str) and is_bare and self.grammar.tokenizer.is_learned:
+            words = tokenize(words, self.grammar)
         tokens = tokens_of(words, self.grammar)
         if tags is not None and len(tags := tokens_of(tags, None, "tag")) != len(tokens):
             raise PcfgError(f"{counted(len(tags), 'tag')} for {counted(len(tokens), 'word')}")

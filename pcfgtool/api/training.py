@@ -18,7 +18,7 @@ from pcfgtool.text.files import Path, is_path
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.training.head_outward import head_outward
 from pcfgtool.trees.cleaning import is_failed_parse, multiword_tags
-from pcfgtool.trees.dependencies import is_dependency_tree
+from pcfgtool.trees.dependencies import head_rules_of, is_dependency_tree
 from pcfgtool.trees.formats.base import Options as ReadingOptions
 from pcfgtool.trees.formats.treebank import cleaned, read_trees
 from pcfgtool.trees.head_rules import HeadRules
@@ -70,7 +70,7 @@ def train(
         from pcfgtool.training.tokenizer import train_tokenizer
 
         records = {TOKENIZER: train_tokenizer(trees).rows()}
-        rules = rules or HeadRules.of_dependencies(trees)
+        rules = rules or head_rules_of(trees)
         siblings = MODELS[model].siblings if horizontal is None else horizontal
         if siblings is not None and not (plain and horizontal in (None, math.inf)):
             trees = head_outward(trees, int(min(siblings, limits.MARKOV_ORDER)))

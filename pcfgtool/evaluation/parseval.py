@@ -28,7 +28,7 @@ from pcfgtool.text.numbers import cell_text
 from pcfgtool.trees.cleaning import clean, multiword_tags
 from pcfgtool.trees.dependencies import is_dependency_tree
 from pcfgtool.trees.labels import NOPARSE
-from pcfgtool.trees.tree import Tree, fold
+from pcfgtool.trees.tree import Located, Tree, fold
 
 _SIZE_NAMES = {"sentences": "Sentences", "failed": "Failed parses"}
 _PARSEVAL_NAMES = {
@@ -144,7 +144,11 @@ def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
             problem = f"sentence {number} {problem} in {wanted.source}:{wanted.line}"
             if len(gold.trees) != len(predicted.trees):
                 problem += f"; {pairing.describe_lengths(gold, predicted)}"
+            elif is_dependency_tree(wanted.tree):
+                problem += "; to score the same words, give the gold file itself to parse"
             raise PcfgError(problem, found.source, found.line)
+        if guess and guess.spans and truth.spans and settings == COLLINS:
+            _check_same_kind(wanted.tree, found)
         if not truth.words:
             pairing.notice_wordless(wanted)
             continue
@@ -163,6 +167,15 @@ def pair_up(gold: Side, predicted: Side, settings: Settings) -> Iterator[Pair]:
             frozenset(positions[at] for at in truth.continued if kept[at]),
         )
     pairing.check_lengths(gold, predicted)
+
+
+def _check_same_kind(gold: Tree, found: Located) -> None:
+    """Refuse to match the labels of a dependency tree with those of other phrases."""
+    if is_dependency_tree(gold) != is_dependency_tree(found.tree):
+        which = "gold tree" if is_dependency_tree(gold) else "parse"
+        problem = f"only the {which} is a dependency tree, so no label can match"
+        advice = "parse with a grammar from the same kind of treebank, or use --unlabeled"
+        raise PcfgError(f"{problem}; {advice}", found.source, found.line)
 
 
 def _bracketing_in(sides: list[Side], settings: Settings) -> Callable[..., Bracketing]:

@@ -56,7 +56,7 @@ def rules_alone(grammar: Pcfg) -> Pcfg:
         "the spelling model (<unk> becomes an ordinary word)": grammar.unknown_words,
         f"the {grammar.model} tables": grammar.tables,
         f"the {grammar.model} model's own tables": grammar.records.keys() - {TOKENIZER},
-        "the tokenizer": grammar.has_dependencies,
+        "the tokenizer and the dependencies": grammar.has_dependencies,
     }
     if lost := [name for name, part in parts.items() if part]:
         notice(f"only the rules are kept, without {' or '.join(lost)}")

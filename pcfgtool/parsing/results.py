@@ -8,7 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from pcfgtool.errors import PcfgError
 from pcfgtool.prose.offsets import Offsets, span_offsets
+from pcfgtool.trees.dependencies import Arc, arcs_of, is_dependency_tree
 from pcfgtool.trees.outputs import with_doubts
 from pcfgtool.trees.tree import Tree, preorder_spans
 
@@ -60,6 +62,12 @@ class Parse:
         """The tree's `spans`, each with its posterior, which is NaN if it was not computed."""
         posteriors = self.node_posteriors or itertools.repeat(math.nan)
         return [Span(*span, value) for span, value in zip(self.tree.spans(), posteriors)]  # noqa: B905
+
+    def dependencies(self) -> list[Arc]:
+        """The `tag`, `head` and `relation` of each word, if the grammar was trained on CoNLL-U."""
+        if not is_dependency_tree(self.tree):
+            raise PcfgError(self.failure or "only a grammar from CoNLL-U gives dependencies")
+        return arcs_of(self.tree)
 
     def _repr_svg_(self) -> str | None:
         return with_doubts(self.tree, self.node_posteriors)._repr_svg_()

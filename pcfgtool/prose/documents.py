@@ -1,10 +1,12 @@
-"""Reading the lines of a text, Word or Markdown file, each with its offset and line number."""
+"""Reading the lines of a text, Word, Markdown or CoNLL-U file, each with its offset and number."""
 
 import io
+import itertools
 from collections.abc import Iterable, Iterator
 
 from pcfgtool.errors import PcfgError, Remark
 from pcfgtool.prose.offsets import Block, Passage
+from pcfgtool.text import conllu
 from pcfgtool.text.decoding import OnBad
 from pcfgtool.text.files import Path, extension, is_document, read_blocks, source_name
 from pcfgtool.text.tables import WORKBOOKS
@@ -49,6 +51,21 @@ def lines_of_file(
 def lines_of_string(text: str) -> Iterator[Block]:
     """The lines of a string, in the form that `lines_of_file` returns."""
     return _with_offsets([io.StringIO(text, newline="").readlines()], None)
+
+
+def detect_conllu(blocks: Iterable[Block]) -> tuple[bool, Iterable[Block]]:
+    """Whether the lines of a file are CoNLL-U, and those lines again."""
+    blocks = iter(blocks)
+    first = list(next(blocks, ()))
+    return conllu.is_conllu(line.text for line in first), itertools.chain([first], blocks)
+
+
+def sentences_of_conllu(blocks: Iterable[Block]) -> Iterator[Block]:
+    """A passage with the lines of each sentence, as soon as the blank line after it has come."""
+    gatherer = conllu.Gatherer()
+    for block in itertools.chain(blocks, [None]):
+        found = gatherer.sentences((line.text for line in block or ()), is_last=block is None)
+        yield [Passage("\n".join(lines), 0, first) for first, lines in found]
 
 
 def _with_offsets(blocks: Iterable[list[str]], source: str | None) -> Iterator[Block]:

@@ -28,6 +28,8 @@ LONGEST_ENDING = 6
 """The most characters at the end of a new token by which it is split into words."""
 
 _PUNCTUATION = ".,;:?!¿¡()[]\"'"
+_IN_WORDS = frozenset("-'.·\u05f3\u05f4")  # the last are Hebrew's geresh and gershayim
+_IN_NUMBERS = frozenset(",:．\u066b\u066c")  # the last are Arabic's separators
 _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Tibetan}]"
 _ATOM = regex.compile(
     rf"""
@@ -35,11 +37,13 @@ _ATOM = regex.compile(
     | (?>[A-Za-z0-9_+]|[-.](?=\w)){{1,64}}+@[\w-]{{1,63}}+(?>\.[\w-]{{1,63}}+)++
     | -[LR]RB-
     | [\p{{L}}--{_UNSPACED}][[\p{{L}}\p{{M}}\u00ad\u200c\u200d]--{_UNSPACED}]*+
-    | \p{{Nd}}++ | \.{{2,}}+ | -{{2,}}+ | `` | ''
-    | [^\s\p{{Cf}}\p{{Cc}}](?>[\p{{M}}\U0001f3fb-\U0001f3ff]|\u200d\p{{So}})*+
+    | [\U0001f1e6-\U0001f1ff]{{2}}                                        # a flag
+    | \p{{Nd}}++\p{{M}}*+ | \.{{2,}}+ | -{{2,}}+ | `` | ''
+    | [^\s\p{{Cf}}\p{{Cc}}](?>[\p{{M}}\u00ad\U0001f3fb-\U0001f3ff]|\u200d\p{{So}})*+
     """,
     regex.VERBOSE | regex.VERSION1,
 )
+_WRAP = regex.compile(rf"(?<={_UNSPACED})\r?\n(?={_UNSPACED})")  # which may fall inside a word
 
 
 def atoms_of(text: str) -> tuple[list[str], list[tuple[int, int]]]:
@@ -48,7 +52,8 @@ def atoms_of(text: str) -> tuple[list[str], list[tuple[int, int]]]:
     atoms, end = [], -1
     for start, stop in spans:
         atom = in_ascii(text[start:stop]) or text[start:stop]
-        atoms.append(atom if start == end else f" {atom}")
+        is_wrapped = 0 < end < start and text[end] in "\r\n" and _WRAP.match(text, end)
+        atoms.append(atom if start == end or is_wrapped else f" {atom}")
         end = stop
     return atoms, spans
 
@@ -82,7 +87,7 @@ def gap_features(window: Window) -> list[str]:
     a, b, c, d = window
     a = "" if b[0] == " " else a
     before, left, right, after = map(_shape, (a, b.lstrip(" "), c, d))
-    one, other, size = b.lstrip(" ").lower(), c.lower(), min(len(b.lstrip(" ")), 4)
+    one, other, size = b.lstrip(" ").lower(), c.lower(), min(len(b.lstrip(" ")), 5)
     found = [f"s:{left}|{right}", f"n:{left}{size}|{right}{after}", f"b:{one}|{right}"]
     found += [f"w:{before}{left}|{right}{after}", f"c:{left}|{other}", f"bc:{one}|{other}"]
     found += [f"B:{b}|{right}", f"m:{before}{left}|{right}{min(len(c), 4)}"]
@@ -103,7 +108,7 @@ def usually_joined(window: Window) -> bool:
     left, sign, right = (b, c, d) if b[-1].isalnum() else (a, b, c)
     if not (left[-1:].isalnum() and right[:1].isalnum()):
         return False
-    return sign in ("-", "'", ".") or (sign in (",", ":") and (left[-1] + right[0]).isdigit())
+    return sign in _IN_WORDS or (sign in _IN_NUMBERS and (left[-1] + right[0]).isdigit())
 
 
 def stop_features(window: Window) -> list[str]:
@@ -154,7 +159,7 @@ class LearnedTokenizer(Tokenizer):
 
     def words_of(self, form: str) -> Sequence[str]:
         """The words that a token stands for."""
-        plain = in_ascii(word := as_word(" ".join(form.split())))
+        plain = in_ascii(word := as_word(" ".join(_unwrapped(form).split())))
         words = self.multiwords.get(plain) or _recased(plain, self._words_in_lower_case(plain))
         if len(words) == 1:
             return [word]
@@ -198,6 +203,10 @@ class LearnedTokenizer(Tokenizer):
         except (KeyError, ValueError):
             raise PcfgError("the grammar's tokenizer is damaged; train the grammar again") from None
         return cls(False, weights, tables["token"], tables["ending"])
+
+
+def _unwrapped(form: str) -> str:
+    return _WRAP.sub("", form) if "\n" in form else form
 
 
 def _recased(token: str, words: Sequence[str]) -> Sequence[str]:

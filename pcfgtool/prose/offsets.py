@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
+from pcfgtool.prose.tokenizing import unspaced_characters
 from pcfgtool.text.decoding import compose
 
 Offsets: TypeAlias = Sequence[tuple[int, int]]
@@ -69,10 +70,17 @@ def spaces_between(text: str, offsets: Offsets) -> list[str]:
 def typed_words(text: str, tokens: Sequence[str]) -> list[tuple[str, int]]:
     """The space-separated words of a sentence, each with its number of tokens.
 
+    In a script without spaces, every token but punctuation begins a word.
+
     >>> typed_words("It didn't fall.", ["It", "did", "n't", "fall", "."])
     [('It', 1), ("didn't", 2), ('fall.', 2)]
     """
     offsets = token_offsets(text, tokens)
-    cuts = [at for at, space in enumerate(spaces_between(text, offsets), 1) if space]
+    spaces = enumerate(spaces_between(text, offsets), 1)
+    cuts = [at for at, space in spaces if space or _are_unspaced_words(*tokens[at - 1 : at + 1])]
     spans = itertools.pairwise([0, *cuts, len(tokens)]) if tokens else ()
     return [(compose(text[slice(*span_offsets(offsets, a, b))]), b - a) for a, b in spans]
+
+
+def _are_unspaced_words(one: str, other: str) -> bool:
+    return other[:1].isalnum() and bool(unspaced_characters(one[-1:] + other[0]))

@@ -20,7 +20,7 @@ from pcfgtool.text.decoding import compose
 TOO_LONG = f"this sentence has more than {limits.SENTENCE_CHARACTERS:,} characters; break it up"
 """The error message for a sentence that is too long even to tokenize."""
 
-_STOPS = (".", "?", "!", "。", "？", "！", "।", "؟", "۔", "։", "።")
+_STOPS = (".", "?", "!", "。", "｡", "．", "？", "！", "।", "॥", "؟", "۔", "։", "።")
 # These words can be followed by `!` in the middle of a sentence.
 _EXCLAIMED = ("Oh", "oh", "Ah", "ah", "Alas", "alas", "Yahoo", "Jeopardy")
 _LIST_NUMBER = re.compile(rf"{LIST_NUMBER}\.").fullmatch
@@ -33,7 +33,10 @@ _RUN_TOGETHER = re.compile(
     re.VERBOSE,
 ).fullmatch
 _WIDE_CLOSERS = "」』）"
-_UNSPACED_SENTENCES = re.compile(rf"(?s)(?=.)[^。？！]*+[。？！]*+[”’{_WIDE_CLOSERS}]*+").findall
+# Where there are no spaces, a quotation's last stop ends a sentence only before another quotation.
+_UNSPACED_SENTENCES = re.compile(
+    rf"(?<=[。｡．？！])(?![。｡．？！\d\"”’{_WIDE_CLOSERS}])|(?<=[。｡．？！][”」』])(?=[“「『])"
+).split
 _QUOTES = re.compile(r"""(?<![^-(\["'])(?P<opening>['"])(?=[^-,;:?!)])|(?<!\w)'|'(?!\w)|\"""")
 _SPEAKER = re.compile(r"(?:[A-Z][\w.'-]* ){1,3}(?:\w+ly )?(\w+)(?! that| nothing|:)\b").match
 _CHUNKS_AT_ONCE = 100
@@ -150,6 +153,10 @@ class _Splitter:
         if not self._sentence or self._sentence[-1].ascii.rstrip(",").isalpha():
             return False
         last = [chunk.ascii for chunk in self._sentence[-3:]]
+        if self._tokenizer.is_learned and last[-1].endswith(".") and following.ascii[0].islower():
+            # A treebank shows few abbreviations. Where sentences begin with capitals, this is one.
+            has_no_capitals = self._sentence[0].ascii.lstrip(OPENERS)[:1].islower()
+            return has_no_capitals and not self._tokenizer.goes_on(last[-1], following.ascii)
         return _ends(last, following.ascii, self._quotes, self._tokenizer)
 
     def _may_name_speaker(self) -> bool:

@@ -12,7 +12,7 @@ from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted, each_once, excerpt, notice
 from pcfgtool.prose.abbreviations import word_set
 from pcfgtool.prose.brackets import bracket_spans, without_brackets
-from pcfgtool.prose.documents import lines_of_file, refusal
+from pcfgtool.prose.documents import detect_conllu, lines_of_file, refusal, sentences_of_conllu
 from pcfgtool.prose.offsets import Block, Offsets, Passage, spaces_between, token_offsets
 from pcfgtool.prose.paragraphs import TOO_LONG, sentences_of_paragraphs
 from pcfgtool.prose.tokenizing import Tokenizer, untokenized_word
@@ -107,10 +107,11 @@ class Sentence(NamedTuple):
         forms = self.forms or self.words
         firsts = [at for at, form in enumerate(forms) if form]
         spaces = spaces_between(self.text, self.offsets) if self.is_prose else [" "] * len(forms)
-        return [
-            conllu.Token(forms[a], self.words[a:b], spaces[b - 1] if b < len(forms) else "")
-            for a, b in itertools.pairwise([*firsts, len(forms)])
-        ]
+        tokens = []
+        for first, last in itertools.pairwise([*firsts, len(forms)]):
+            words, space = self.words[first:last], spaces[last - 1] if last < len(forms) else ""
+            tokens.append(conllu.Token(forms[first] if words[1:] else words[0], words, space))
+        return tokens
 
 
 @dataclasses.dataclass(frozen=True)
@@ -313,11 +314,13 @@ class Text:
     def _blocks(self) -> Iterator[tuple[str, Block, bool]]:
         """Yield blocks of passages, one for each sentence; their source; and if it is CoNLL-U."""
         for source, blocks in self._sources():
-            is_conllu, blocks = (False, blocks) if self.table or self.given else _peeked(blocks)
+            is_conllu, blocks = (
+                (False, blocks) if self.table or self.given else detect_conllu(blocks)
+            )
             if is_conllu and (self.tokenize or self.brackets or self._has_paragraphs(source)):
                 raise IsATreebank(_CONLLU_AS_PROSE, source)
             if is_conllu:
-                yield from ((source, block, True) for block in _sentences_of_conllu(blocks))
+                yield from ((source, block, True) for block in sentences_of_conllu(blocks))
                 continue
             if self.has_marks:
                 blocks = (map(_unmarked, block) for block in blocks)
@@ -349,21 +352,6 @@ class Text:
                 notice(f"left out this file: {error.message}", error.source, error.line)
             else:
                 yield source_name(file), blocks
-
-
-def _peeked(blocks: Iterable[Block]) -> tuple[bool, Iterable[Block]]:
-    """Whether the lines of a file are CoNLL-U, and those lines again."""
-    blocks = iter(blocks)
-    first = list(next(blocks, ()))
-    return conllu.is_conllu(line.text for line in first), itertools.chain([first], blocks)
-
-
-def _sentences_of_conllu(blocks: Iterable[Block]) -> Iterator[Block]:
-    """A passage with the lines of each sentence, as soon as the blank line after it has come."""
-    gatherer = conllu.Gatherer()
-    for block in itertools.chain(blocks, [None]):
-        found = gatherer.sentences((line.text for line in block or ()), is_last=block is None)
-        yield [Passage("\n".join(lines), 0, first) for first, lines in found]
 
 
 def _refusal(path: Path) -> str | None:

@@ -82,10 +82,11 @@ _STUCK = re.compile(
 )
 _GLUED = re.compile(r"[A-Za-z][a-z]++(?:[,;?!]|(?<=n)['’]t|\s[a-z]{2,}+)")
 # Chinese and Japanese, with their punctuation; then Thai, Lao, Burmese and Khmer.
-_UNSPACED = re.compile(
+unspaced_characters = re.compile(
     "[、。，！？\u3005\u3040-\u30ff\u3400-\u9fff\U00020000-\U0003ffff"
     "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]"
 ).findall
+"""The characters of a text that are of a script without spaces."""
 _LONGEST_WORD = 4  # on average, in Chinese characters; three Thai characters count as one
 
 
@@ -149,7 +150,7 @@ def tokenize(line: str, *, split_hyphens: bool = False) -> list[str]:
 
 def _check_spaced(chunks: Sequence[str]) -> None:
     """Refuse a sentence in a script without spaces. A short name or phrase in one is allowed."""
-    runs = [run for chunk in chunks if (run := "".join(_UNSPACED(chunk)))]
+    runs = [run for chunk in chunks if (run := "".join(unspaced_characters(chunk)))]
     size = sum(1 if character >= "\u3000" else 1 / 3 for run in runs for character in run)
     is_minority = 2 * sum(map(len, runs)) < sum(map(len, chunks))
     if not runs or is_minority or size < _LONGEST_WORD * len(runs):

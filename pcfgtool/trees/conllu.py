@@ -108,7 +108,7 @@ def _unescaped(word: str) -> str:
 def _read_back(tree: Tree) -> Iterator[dict[str, str]]:
     """The columns of each word of a tree whose phrases stand for dependencies."""
     for tag, head, relation in arcs_of(tree):
-        yield {"upos": tag, "head": str(head), "deprel": relation}
+        yield {"upos": unescape(tag), "head": str(head), "deprel": unescape(relation)}
 
 
 def _converted(tree: Tree, rules: HeadRules) -> Iterator[dict[str, str]]:

@@ -9,11 +9,12 @@ A phrase has no gaps, so an arc that crosses another is lifted to the nearest an
 does not (Nivre and Nilsson, 2005). Nothing else is lost.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from pcfgtool.text.conllu import Record
 from pcfgtool.trees.crossing import Node, without_crossing
+from pcfgtool.trees.head_rules import HeadRules
 from pcfgtool.trees.labels import ROOT, ROOT_RELATION
 from pcfgtool.trees.tree import Tree, fold
 
@@ -65,6 +66,13 @@ def head_child(phrase: Tree) -> int:
     """The index of a phrase's head: its tag. The fragments of a failed parse may lack one."""
     is_word = (isinstance(child, str) or child.is_tag for child in phrase.children)
     return next((at for at, found in enumerate(is_word) if found), 0)
+
+
+def head_rules_of(trees: Iterable[Tree]) -> HeadRules:
+    """Head rules that find each `head_child` of some dependency trees."""
+    labels = {(node.label, node.is_tag) for tree in trees for node in tree.subtrees()}
+    tags = sorted(label for label, is_tag in labels if is_tag)
+    return HeadRules([label, "left-any", *tags] for label, is_tag in sorted(labels) if not is_tag)
 
 
 def arcs_of(tree: Tree) -> list[Arc]:

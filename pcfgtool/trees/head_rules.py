@@ -7,7 +7,6 @@ from pcfgtool.errors import PcfgError, excerpt, notice
 from pcfgtool.text.files import Path, read_lines, source_name
 from pcfgtool.text.tokens import split_tokens
 from pcfgtool.trees.labels import NOPARSE, ROOT_LABELS, bare_label
-from pcfgtool.trees.tree import Tree
 
 _PENN = os.path.join(os.path.dirname(__file__), "penn.heads")
 _DIRECTIONS = ("left", "right", "left-any", "right-any")
@@ -53,13 +52,6 @@ class HeadRules:
         With the Penn rules alone, the head of `VP -> V NP` would be the object.
         """
         return HeadRules.load(path) if path else HeadRules([*_TEXTBOOK, *HeadRules.load().rows])
-
-    @staticmethod
-    def of_dependencies(trees: Iterable[Tree]) -> "HeadRules":
-        """The rules of some dependency trees, in which the head of every phrase is its tag."""
-        labels = {(node.label, node.is_tag) for tree in trees for node in tree.subtrees()}
-        tags = sorted(label for label, is_tag in labels if is_tag)
-        return HeadRules([one, "left-any", *tags] for one, is_tag in sorted(labels) if not is_tag)
 
     def head(self, label: str, children: Sequence[str]) -> int:
         """The index of the head child, given the labels of a phrase and of its children.

@@ -1,11 +1,9 @@
-import subprocess
-import sys
-
 import conllu
 
 from pcfgtool import Tree
 from pcfgtool.trees.conllu import conllu as written
 from pcfgtool.trees.head_rules import HeadRules
+from tests.dependency_trees import assert_valid
 
 PROSE = (
     "My aunt doesn't charge $40.\r\n\r\n“Zoe\u0301\u200b,” he\u00a0said"
@@ -40,6 +38,4 @@ def test_the_validator_of_universal_dependencies_passes_it_at_level_two(cli, wri
         cli("trees", "--to", "conllu", data / "sample-test.mrg"),
     ]
     for output in outputs:
-        validator = [sys.executable, "-m", "udtools.cli", "--lang", "en", "--level", "2"]
-        run = subprocess.run([*validator, write("a.conllu", output.out)], capture_output=True)
-        assert output.out and b"*** PASSED ***" in run.stderr, run.stderr.decode()
+        assert_valid(write("a.conllu", output.out), "en")

@@ -41,7 +41,7 @@ def _arcs(record: Record) -> list[Arc]:
 
 def _arc(row: Row, length: int, line: int) -> Arc:
     if row.head == "_":
-        raise PcfgError("this word has no HEAD; to give it one, use parse", line=line)
+        raise PcfgError("this word has no HEAD, as in a text that is yet to be parsed", line=line)
     if not (row.head.isdecimal() and len(row.head) < 10 and (head := int(row.head)) <= length):
         problem = f"the HEAD {excerpt(row.head)} is out of range"
         raise PcfgError(f"{problem}, since the sentence has {counted(length, 'word')}", line=line)

@@ -30,10 +30,12 @@ def basic_category(label: str) -> str:
 def treebank_spelling(word: str) -> str:
     """A word as the Penn Treebank would spell it, so that patterns fit typeset text too.
 
+    A no-break space in it becomes an ordinary one, as a user would type it.
+
     >>> treebank_spelling("n’t"), treebank_spelling("(")
     ("n't", '-LRB-')
     """
-    return escape(in_ascii(word))
+    return escape(in_ascii(word)).replace("\u00a0", " ")
 
 
 @dataclass(frozen=True)

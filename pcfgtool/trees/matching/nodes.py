@@ -9,8 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pcfgtool.trees import dependencies
-from pcfgtool.trees.labels import ROOT, ROOT_LABELS, phrase_label
+from pcfgtool.trees.labels import ROOT, ROOT_LABELS, ROOT_RELATION, phrase_label
 from pcfgtool.trees.matching.heads import head_child
 from pcfgtool.trees.matching.labels import (
     BARE,
@@ -146,14 +145,15 @@ class Nodes:
         """Whether each node is the head child of its parent."""
         heads = np.zeros_like(self.all)
         branching = np.flatnonzero(self.child_count > 1)
-        are_dependencies = [*map(dependencies.is_dependency_tree, self.items(self.roots))]
         heads[branching] = [
-            dependencies.head_child(item)
-            if are_dependencies[tree]
-            else head_child(item.label, *[getattr(x, "label", x) for x in item.children])
-            for item, tree in zip(self.items(branching), self.tree[branching].tolist(), strict=True)
+            head_child(item.label, *[getattr(x, "label", x) for x in item.children])
+            for item in self.items(branching)
         ]
-        return self.all_sisters[0] == heads[self.parent]
+        # In a dependency tree, which begins `(ROOT (root (`, a head is a tag among phrases.
+        labels, roots = self.labels(FULL), self.roots[self.child_count[self.roots] > 0]
+        tops = [top for top in roots if (labels[top], labels[top + 1]) == (ROOT, ROOT_RELATION)]
+        by_tag = np.isin(self.tree, self.tree[tops]) & (self.child_count[self.parent] > 1)
+        return np.where(by_tag, ~self.is_phrase, self.all_sisters[0] == heads[self.parent])
 
     @functools.cached_property
     def is_phrase(self) -> Mask:

@@ -8,7 +8,7 @@ import pytest
 from udtools import udeval
 
 from pcfgtool import evaluate
-from tests.dependencies.treebanks import random_sentence, written
+from tests.dependency_trees import random_sentence, written
 
 GOLD = [("we", "PRON", 2, "nsubj"), ("ran", "VERB", 0, "root"), ("home", "NOUN", 2, "obl:arg")]
 
@@ -64,6 +64,14 @@ def test_parses_in_brackets_are_scored_and_a_failed_one_gets_nothing(cli, write)
 def test_other_words_are_an_error(cli, write):
     other = written([("I", *GOLD[0][1:]), *GOLD[1:]])
     assert "differs from word 1" in cli("eval", write("gold", written(GOLD)), "-", stdin=other).err
+
+
+def test_phrases_of_another_kind_are_an_error_but_tags_alone_are_scored(cli, write):
+    evaluation = "eval", write("gold", written(GOLD)), "-", "--format", "json"
+    run = cli(*evaluation, stdin="(S (PRP we) (VP (VBD ran) (NN home)))")
+    assert run.status == 1 and "only the gold tree is a dependency tree" in run.err
+    run = cli(*evaluation, stdin="(ROOT (PRON we) (VERB ran) (NOUN home))")
+    assert json.loads(run.out)["tagging_accuracy"] == 100
 
 
 def test_cross_validation_scores_against_the_arcs_before_lifting(cli, write, tmp_path):

@@ -40,6 +40,17 @@ def test_nothing_of_english_is_left(learned):
     assert " ".join(words) == "« Mr . Li's » cannot , gonna ( 3,5 e-mail ) www.a.pt/b?c ."
 
 
+def test_signs_inside_words_and_numbers_stay_there(learned):
+    words = ["col·lega", "ג׳ון", "٣٫٥", "３．５", "🇧🇷", "1\ufe0f\u20e3", "pára-\u00adquedas"]
+    assert tokenize(" ".join(words), learned("um dois|.")) == words
+
+
+def test_a_small_letter_begins_a_sentence_only_in_a_text_without_capitals(learned):
+    grammar = learned("Um dois|.")
+    texts = "Veio aprox. às dez. Saiu.", "veio às dez. saiu."
+    assert [len(tokenize(text, grammar, split_sentences=True)) for text in texts] == [2, 2]
+
+
 def test_multiword_tokens_take_their_usual_words_in_any_case(learned):
     grammar = learned("gosto do=de+o mar|.", "nos=em+os dias", "viu nos", "ele nos viu", "à=a+a")
     assert tokenize("Do mar, DO sol, do. À nos", grammar) == [
@@ -79,6 +90,7 @@ def test_words_with_spaces_are_joined_and_written_with_a_space(cli, write):
     run = cli("parse", "-g", grammar, "--format", "conllu", "-s", "học sinh học bài.")
     forms = [line.split("\t")[1] for line in run.out.splitlines() if "\t" in line]
     assert forms == ["học sinh", "học", "bài", "."]
+    assert len(cli("search", '"học sinh"', stdin=text).rows()) == 6
     assert Parser(grammar).parse(["học sinh", "đọc"]).tree.words() == ["học\u00a0sinh", "đọc"]
 
 
@@ -89,6 +101,10 @@ def test_a_script_without_spaces_is_segmented(learned):
         ["老师", "在", "图书馆", "看", "书", "。"],
         ["我们", "喜欢", "学生", "。"],
     ]
+    wrapped = tokenize("老\n师看「书。」很好。", grammar, split_sentences=True, newlines="space")
+    assert wrapped == [["老师", "看", "「", "书", "。", "」", "很", "好", "。"]]
+    rows = Parser(grammar).surprisals("老师看书。", by="word")
+    assert [row.token for row in rows] == ["老师", "看", "书。", "</s>"]
 
 
 def test_a_treebank_without_spacing_still_has_punctuation_split_off(learned):

@@ -54,8 +54,22 @@ def tabbed(text):
     return "\n".join(rows) + "\n\n"
 
 
-def assert_valid(path):
+def assert_valid(path, language="ud"):
     """The validator of Universal Dependencies passes a file at level 2."""
-    validator = [sys.executable, "-m", "udtools.cli", "--lang", "ud", "--level", "2"]
+    validator = [sys.executable, "-m", "udtools.cli", "--lang", language, "--level", "2"]
     run = subprocess.run([*validator, path], capture_output=True)
     assert path.read_text() and b"*** PASSED ***" in run.stderr, run.stderr.decode()
+
+
+FULL = tabbed("""
+    # newdoc id = d
+    # sent_id = s1
+    # text = Foi do São Paulo.
+    1|Foi|ir|VERB|v|Mood=Ind|0|root|0:root
+    1.1|ele|_|PRON|_|_|_|_|1:nsubj
+    2-3|do
+    2|de|de|ADP|_|_|4|case|4:case
+    3|o|o|DET|_|_|4|det|4:det
+    4|São Paulo|_|PROPN|_|_|1|obl:arg|1:obl|SpaceAfter=No
+    5|.|.|PUNCT|_|_|1|punct|1:punct
+""")

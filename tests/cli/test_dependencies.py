@@ -5,10 +5,10 @@ import random
 import conllu
 import pytest
 
-from pcfgtool import Grammar, Parser, Tree, read_trees, train
+from pcfgtool import Grammar, Parser, PcfgError, Tree, read_trees, train
 from pcfgtool.models.registry import search_for
-from tests.dependencies.test_conversion import FULL
-from tests.dependencies.treebanks import (
+from tests.dependency_trees import (
+    FULL,
     assert_valid,
     mirrored,
     random_sentence,
@@ -170,9 +170,17 @@ def test_python_has_the_places_of_the_words_of_a_multiword_token(grammars):
     first, second = parser.parse_text(PROSE)
     assert first.tree.words()[2:5] == ["de", "o", "Sr."] and second.phrase() == "Ela viu o mar…"
     assert first.offsets[2:5] == [(7, 9), (7, 9), (10, 13)]
-    assert parser.parse("O cão dorme.").tree == Tree.parse(
-        "(ROOT (root (nsubj (det (DET O)) (NOUN cão)) (VERB dorme.)))"
-    )
+
+
+def test_python_takes_a_string_as_prose_and_gives_the_arcs(grammars, treebank):
+    parser = Parser(grammars / "counts")
+    parse = parser.parse("O cão dorme na cozinha.")
+    assert parse.dependencies() == [row[1:] for row in rows_of(treebank.read_text())[0]]
+    assert str(parser.parse(["Ela", "viu", "o", "mar."]).tree).endswith("(NOUN mar.))))")
+    with pytest.raises(PcfgError, match="not prose"):
+        parser.parse_text(treebank)
+    with pytest.raises(PcfgError, match="only a grammar from CoNLL-U"):
+        Parser(Grammar.parse("S -> 'a'")).parse("a").dependencies()
 
 
 def test_two_kinds_of_trees_do_not_make_one_grammar(cli, treebank, data):

@@ -5,20 +5,8 @@ import random
 import pytest
 
 from pcfgtool import PcfgError, Tree, limits, read_trees
-from tests.dependencies.treebanks import mirrored, random_sentence, rows_of, tabbed, written
+from tests.dependency_trees import FULL, mirrored, random_sentence, rows_of, tabbed, written
 
-FULL = tabbed("""
-    # newdoc id = d
-    # sent_id = s1
-    # text = Foi do São Paulo.
-    1|Foi|ir|VERB|v|Mood=Ind|0|root|0:root
-    1.1|ele|_|PRON|_|_|_|_|1:nsubj
-    2-3|do
-    2|de|de|ADP|_|_|4|case|4:case
-    3|o|o|DET|_|_|4|det|4:det
-    4|São Paulo|_|PROPN|_|_|1|obl:arg|1:obl|SpaceAfter=No
-    5|.|.|PUNCT|_|_|1|punct|1:punct
-""")
 TREE = (
     "(ROOT (root (VERB Foi) (obl:arg (case (ADP de)) (det (DET o)) (PROPN São\u00a0Paulo))"
     " (punct (PUNCT .))))\n"
