@@ -13,8 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.running import middle, pcfgtool, row, run, scores, scratch
-from pcfgtool import read_trees
-from pcfgtool.text.conllu import Row
+from pcfgtool import Grammar, read_trees, tokenize
+from pcfgtool.text.conllu import Row, text_of
 from pcfgtool.text.writing import write_lines
 
 GRAMMARS = {
@@ -45,6 +45,12 @@ def mirror_image(treebank: Path) -> Iterator[str]:
             turned = word._replace(id=places[word.id], head=places[word.head], deps="_", misc="_")
             yield "\t".join(turned)
         yield ""
+
+
+def tokenized_exactly(treebank: Path, grammar_file: Path) -> float:
+    grammar, trees = Grammar.load(grammar_file), list(read_trees(treebank))
+    right = [tokenize(text_of(tree.record.tokens()), grammar) == tree.words() for tree in trees]
+    return 100 * sum(right) / len(right)
 
 
 def main() -> None:
@@ -85,6 +91,8 @@ def main() -> None:
             speed = found["sentences"] / result.seconds
             quality = [found[field] for field in ("upos", "uas", "las")]
             row(name, *quality, training.get(name, ""), speed, ratio, result.megabytes)
+        if not options.mirror:
+            row("sentences tokenized exactly, %", tokenized_exactly(dev, folder / "counts"))
 
 
 if __name__ == "__main__":

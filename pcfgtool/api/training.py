@@ -72,6 +72,7 @@ def train(
         records = {TOKENIZER: train_tokenizer(trees).rows()}
         rules = rules or head_rules_of(trees)
         siblings = MODELS[model].siblings if horizontal is None else horizontal
+        # A plain grammar keeps the flat rules, unless it is to be Markovized.
         if siblings is not None and not (plain and horizontal in (None, math.inf)):
             trees = head_outward(trees, int(min(siblings, limits.MARKOV_ORDER)))
     elif not plain and MODELS[model].has_phrases and (tags := multiword_tags(trees)):
@@ -142,10 +143,8 @@ def _are_dependencies(trees: Sequence[Tree]) -> bool:
     """Whether the trees stand for dependencies. One grammar cannot have those and other phrases."""
     found = sum(map(is_dependency_tree, trees))
     if 0 < found < len(trees):
-        problem = (
-            f"{counted(found, 'tree')} of {len(trees):,} are dependency trees, as from CoNLL-U"
-        )
-        raise PcfgError(f"{problem}, and the others are not; train on one kind")
+        problem = f"only {found:,} of the {len(trees):,} trees have dependencies, as from CoNLL-U"
+        raise PcfgError(f"{problem}; train on one kind")
     # Trees that only begin as dependency trees do may have untagged words, or empty phrases.
     phrases = (node for tree in trees for node in tree.subtrees() if not node.is_tag)
     return bool(found) and all({*map(type, node.children)} == {Tree} for node in phrases)

@@ -270,18 +270,15 @@ class Text:
         """A sentence whose text is its lines of CoNLL-U, with the words and the text they hold."""
         record = conllu.read_record(sentence.line, compose(sentence.text).split("\n"))
         words, forms = conllu.words_and_forms(tokens := record.tokens())
-        tags = [self._tag_of(*pair) for pair in zip(record.words, record.lines) if self.tagged]  # noqa: B905
+        tags = list(map(self._tag_of, record.words, record.lines)) if self.tagged else None
         text = conllu.text_of(tokens)
-        return sentence._replace(
-            words=words, tags=tags or None, text=text, forms=forms, record=record
-        )
+        return sentence._replace(words=words, tags=tags, text=text, forms=forms, record=record)
 
     def _tag_of(self, row: conllu.Row, line: int) -> str:
         """A word's universal tag; or its treebank's own, if the grammar has only that."""
         if row.upos == row.xpos == "_":
-            raise PcfgError(
-                "this word has no tag; tag every word, or leave out --tagged", line=line
-            )
+            problem = "this word has no tag; tag every word, or leave out --tagged"
+            raise PcfgError(problem, line=line)
         is_own = row.upos == "_" or (row.upos not in self.labels and row.xpos in self.labels)
         return row.xpos if is_own else row.upos
 
@@ -314,9 +311,8 @@ class Text:
     def _blocks(self) -> Iterator[tuple[str, Block, bool]]:
         """Yield blocks of passages, one for each sentence; their source; and if it is CoNLL-U."""
         for source, blocks in self._sources():
-            is_conllu, blocks = (
-                (False, blocks) if self.table or self.given else detect_conllu(blocks)
-            )
+            is_file = not (self.table or self.given)
+            is_conllu, blocks = detect_conllu(blocks) if is_file else (False, blocks)
             if is_conllu and (self.tokenize or self.brackets or self._has_paragraphs(source)):
                 raise IsATreebank(_CONLLU_AS_PROSE, source)
             if is_conllu:

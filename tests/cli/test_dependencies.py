@@ -185,3 +185,12 @@ def test_python_takes_a_string_as_prose_and_gives_the_arcs(grammars, treebank):
 
 def test_two_kinds_of_trees_do_not_make_one_grammar(cli, treebank, data):
     assert "train on one kind" in cli("train", treebank, data / "sample-test.mrg").err
+
+
+@pytest.mark.extras
+def test_a_guide_learns_from_conllu(cli, write, tmp_path, grammars, treebank, toy_encoder):
+    guide = tmp_path / "guide"
+    assert cli("guide", treebank, "--encoder", toy_encoder, "--epochs", 1, "-o", guide).status == 0
+    run = cli("parse", "-g", grammars / "latent", "--guide", guide, treebank, "--format", "conllu")
+    assert len(rows_of(run.out)) == 12 and run.err == ""
+    assert_valid(write("out.conllu", run.out))
