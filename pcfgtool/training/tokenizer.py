@@ -5,7 +5,7 @@ import itertools
 import random
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from pcfgtool.prose import learned
 from pcfgtool.prose.learned import PRIOR, LearnedTokenizer, Window
@@ -19,6 +19,9 @@ _EPOCHS = 5
 _STEP = PRIOR // 10  # the least change in a feature's weight at a mistake
 _MOST_REPEATS = 20  # of one example, since more would only slow the training
 _LEAST_FOR_ENDING = 3  # the tokens that an ending must split rightly, beyond those that it spoils
+
+_Readings: TypeAlias = dict[str, Counter[tuple[str, ...]]]  # how often a token had some words
+_Words: TypeAlias = dict[str, tuple[str, ...]]  # the words of each token
 
 
 class _Example(NamedTuple):
@@ -37,18 +40,20 @@ def train_tokenizer(trees: Sequence[Tree]) -> LearnedTokenizer:
         sentences = list(map(_with_punctuation_attached, sentences))
     has_spaced = any(len(token.form.split()) > 1 for tokens in sentences for token in tokens)
     examples: Counter[_Example] = Counter()
-    readings: dict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
+    readings: _Readings = defaultdict(Counter)
     for number, tokens in enumerate(sentences):
         atoms, spans = learned.atoms_of(text_of(tokens))
         whole = list(_of_whole_atoms(tokens, spans))
         # Some text has no capitals, so one sentence in four is followed by none.
         following = atoms[0].lower() if atoms and number % 4 == 3 else ""
         for example in _examples(learned.windows(atoms, following), spans, whole):
-            examples[example] += has_spaced or example.window[2][0] != " "
+            if has_spaced or example.window[2][0] != " ":
+                examples[example] += 1
         for form, words, _ in whole:
             readings[in_ascii(as_word(form))][tuple(map(in_ascii, words))] += 1
-    tokenizer = LearnedTokenizer(weights=_perceptron(examples), endings=_endings(readings))
-    return _with_multiwords(tokenizer, readings)
+    usual = _in_lower_case(readings)
+    tokenizer = LearnedTokenizer(weights=_perceptron(examples), endings=_endings(usual))
+    return _with_multiwords(tokenizer, [usual, _commonest(readings)])
 
 
 def _tokens_of(tree: Tree) -> list[Token]:
@@ -110,12 +115,11 @@ def _perceptron(counts: Counter[_Example]) -> dict[str, int]:
     return {feature: mean for feature, mean in means.items() if mean}
 
 
-def _endings(readings: dict[str, Counter[tuple[str, ...]]]) -> dict[str, Sequence[str]]:
+def _endings(usual: _Words) -> dict[str, Sequence[str]]:
     """The endings by which most tokens are split alike, as `-se` splits `encontra-se`.
 
     A longer ending is kept only where it corrects the shorter ones.
     """
-    usual = _in_lower_case(readings)
     endings: dict[str, Sequence[str]] = {}
     tokenizer = LearnedTokenizer(endings=endings)
     for size in range(2, learned.LONGEST_ENDING + 1):
@@ -134,23 +138,24 @@ def _endings(readings: dict[str, Counter[tuple[str, ...]]]) -> dict[str, Sequenc
     return endings
 
 
-def _in_lower_case(readings: dict[str, Counter[tuple[str, ...]]]) -> dict[str, tuple[str, ...]]:
+def _commonest(readings: _Readings) -> _Words:
+    return {token: counts.most_common(1)[0][0] for token, counts in readings.items()}
+
+
+def _in_lower_case(readings: _Readings) -> _Words:
     """The commonest words of each token, with case ignored."""
-    merged: dict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
+    merged: _Readings = defaultdict(Counter)
     for token, counts in readings.items():
         for words, count in counts.items():
             merged[token.lower()][tuple(map(str.lower, words))] += count
-    return {token: counts.most_common(1)[0][0] for token, counts in merged.items()}
+    return _commonest(merged)
 
 
-def _with_multiwords(
-    tokenizer: LearnedTokenizer, readings: dict[str, Counter[tuple[str, ...]]]
-) -> LearnedTokenizer:
-    """The tokenizer with the commonest words of each token that it would split otherwise."""
+def _with_multiwords(tokenizer: LearnedTokenizer, tables: Iterable[_Words]) -> LearnedTokenizer:
+    """The tokenizer with the words of each token that it would split otherwise, table by table."""
     multiwords: dict[str, Sequence[str]] = {}
     tokenizer = dataclasses.replace(tokenizer, multiwords=multiwords)
-    exact = {token: counts.most_common(1)[0][0] for token, counts in readings.items()}
-    for token, words in [*sorted(_in_lower_case(readings).items()), *sorted(exact.items())]:
+    for token, words in (pair for table in tables for pair in sorted(table.items())):
         if token and all(words) and tuple(tokenizer.words_of(token)) != words:
             multiwords[token] = words
     return tokenizer

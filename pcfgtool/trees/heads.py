@@ -86,8 +86,11 @@ def _head_words(
     found, numbers = [], itertools.count(1)
 
     def choose(node: Tree, below: list[int]) -> int:
-        head = below[head_child(node)] if below else 0
-        if rules and len(below) > 1:
+        if len(below) < 2:
+            head = below[0] if below else 0
+        elif rules is None:
+            head = below[head_child(node)]
+        else:
             best = max(map(rank, below))
             fit = [pair for pair in zip(node.children, below, strict=True) if rank(pair[1]) == best]
             labels = ["" if isinstance(child, str) else child.label for child, _ in fit]
