@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from typing import TYPE_CHECKING, Literal
 
 from pcfgtool.api.arguments import Sentences, Tokens, each, sentence_items, spans_within, tokens_of
@@ -248,7 +248,7 @@ class Parser:
         self, words: Tokens, tags: Tokens | None = None, brackets: Brackets = ()
     ) -> Request:
         # No tree could show `do` as typed where the grammar has `de o`, so prose is tokenized.
-        is_bare = tags is None and isinstance(brackets, tuple) and not brackets
+        is_bare = tags is None and isinstance(brackets, Sized) and len(brackets) == 0
         if isinstance(words, str) and is_bare and self.grammar.tokenizer.is_learned:
             words = tokenize(words, self.grammar)
         tokens = tokens_of(words, self.grammar)

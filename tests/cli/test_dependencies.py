@@ -175,6 +175,7 @@ def test_python_has_the_places_of_the_words_of_a_multiword_token(grammars):
 def test_python_takes_a_string_as_prose_and_gives_the_arcs(grammars, treebank):
     parser = Parser(grammars / "counts")
     parse = parser.parse("O cão dorme na cozinha.")
+    assert parser.parse("O cão dorme na cozinha.", brackets=[]) == parse
     assert parse.dependencies() == [row[1:] for row in rows_of(treebank.read_text())[0]]
     assert str(parser.parse(["Ela", "viu", "o", "mar."]).tree).endswith("(NOUN mar.))))")
     with pytest.raises(PcfgError, match="not prose"):
