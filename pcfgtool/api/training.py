@@ -11,7 +11,7 @@ from pcfgtool.api.arguments import Trees, as_tree, tree_items
 from pcfgtool.api.checks import check_counts, check_files, check_numbers
 from pcfgtool.api.grammar import Grammar, as_grammar
 from pcfgtool.errors import PcfgError, counted, notice
-from pcfgtool.grammar.pcfg import DEPENDENCIES, TOKENIZER
+from pcfgtool.grammar.pcfg import DEPENDENCIES, TOKENIZER, UNKNOWN
 from pcfgtool.models.base import Options
 from pcfgtool.models.registry import MODELS
 from pcfgtool.text.files import Path, is_path
@@ -23,9 +23,9 @@ from pcfgtool.trees.formats.base import Options as ReadingOptions
 from pcfgtool.trees.formats.treebank import cleaned, read_trees
 from pcfgtool.trees.head_rules import HeadRules
 from pcfgtool.trees.labels import NOPARSE, ROOT, ROOT_LABELS
-from pcfgtool.trees.tree import Located, Tree, with_pieces
+from pcfgtool.trees.tree import Located, Tree, with_pieces, with_words
 
-_LEAST = {"vertical": 1, "horizontal": 0, "cycles": 0, "grammars": 1}
+_LEAST = {"vertical": 1, "horizontal": 0, "cycles": 0, "grammars": 1, "rare": 1}
 
 TRAINED_MODELS = {name: one.options for name, one in MODELS.items() if one.options is not None}
 """The choices of `--model`, with the options that apply to each."""
@@ -36,6 +36,7 @@ def train(
     *,
     model: str = "counts",
     plain: bool = False,
+    rare: int | None = None,
     vertical: int | None = None,
     horizontal: float | None = None,
     keep_functions: bool = False,
@@ -56,7 +57,7 @@ def train(
     ["S -> 'a' [0.6666666666666666]", 'S -> S S [0.3333333333333333]']
     """
     numbers = {"vertical": vertical, "horizontal": horizontal, "cycles": cycles}
-    numbers["grammars"] = grammars
+    numbers |= {"grammars": grammars, "rare": rare}
     others = {"plain": plain, "dev": dev, "checkpoint": checkpoint, "heads": heads}
     if problem := options_error(model, {**numbers, **others}):
         raise PcfgError(problem)
@@ -77,6 +78,8 @@ def train(
             trees = head_outward(trees, int(min(siblings, limits.MARKOV_ORDER)))
     elif not plain and MODELS[model].has_phrases and (tags := multiword_tags(trees)):
         trees = [with_pieces(tree, tags) for tree in trees]
+    if rare:
+        trees = _with_unknown_words(trees, rare)
     # The command passes its own `Checkpoint`, so that it can save the work after an interruption.
     file = checkpoint if isinstance(checkpoint, Checkpoint) else Checkpoint(checkpoint, MODELS)
     saved = file.of_run
@@ -133,6 +136,8 @@ def options_error(model: str, options: Mapping[str, object]) -> str | None:
     for name, value in options.items():
         if name in particular and value is not None and value is not False:
             return f"--{name} does not apply to --model {model}"
+    if options.get("rare") is not None and not options.get("plain"):
+        return "--rare goes with --plain; without it, unknown words are guessed from their spelling"
     for name, least in _LEAST.items():
         if isinstance(value := options.get(name), int | float) and not value >= least:
             return f"--{name} must be {least} or more"
@@ -148,6 +153,15 @@ def _are_dependencies(trees: Sequence[Tree]) -> bool:
     # Trees that only begin as dependency trees do may have untagged words, or empty phrases.
     phrases = (node for tree in trees for node in tree.subtrees() if not node.is_tag)
     return bool(found) and all({*map(type, node.children)} == {Tree} for node in phrases)
+
+
+def _with_unknown_words(trees: Sequence[Tree], least: int) -> list[Tree]:
+    """The trees with `UNKNOWN` in place of each word that they have fewer than `least` times."""
+    counts = Counter(word for tree in trees for word in tree.words())
+    kept = {word: word for word, count in counts.items() if count >= least}
+    vocabulary = counted(len(counts), "different word")
+    notice(f"{len(counts) - len(kept):,} of {vocabulary} became {UNKNOWN}")
+    return [with_words(tree, [kept.get(word, UNKNOWN) for word in tree.words()]) for tree in trees]
 
 
 def _with_one_root(trees: Iterable[Tree]) -> list[Tree]:

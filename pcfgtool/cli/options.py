@@ -197,8 +197,9 @@ def _tree_formats() -> list[str]:
 def tree_output(name: str, choices: Iterable[str]) -> Decorator:
     """The option that chooses among `OUTPUTS`. The choices are in its help text, which wraps."""
     names = list(choices)
-    purpose = f"One of {', '.join(names)}. svg is one picture of all the trees; latex needs the "
-    purpose += f"forest package; spans is TSV; conllu has dependencies.  [default: {names[0]}]"
+    purpose = f"One of {', '.join(names)}. lists is nested JSON lists; svg is one picture of all "
+    purpose += "the trees; latex needs the forest package; spans is TSV; conllu has dependencies."
+    purpose += f"  [default: {names[0]}]"
     kind = click.Choice(names)
     return click.option(name, "form", type=kind, default=names[0], metavar="FORMAT", help=purpose)
 

@@ -17,6 +17,7 @@ from pcfgtool.trees.formats.treebank import read_trees
 training_options = options.together(
     options.choice("--model", TRAINED_MODELS),
     options.flag("--plain", "The textbook estimate: no annotation, no smoothing."),
+    options.count("--rare", "With --plain: words seen fewer than N times become <unk>."),
     options.count(
         "--vertical", "Annotate a label with N-1 ancestors.  [default: 2; with --plain, 1]"
     ),

@@ -13,7 +13,7 @@ from pcfgtool.cli import options
 from pcfgtool.text.files import identity
 from pcfgtool.text.overwriting import is_only_input, is_replaced
 from pcfgtool.text.writing import open_output
-from pcfgtool.trees.binarization import binarize, unbinarize_all
+from pcfgtool.trees.binarization import binarize, unbinarize_all, with_plus_escaped
 from pcfgtool.trees.cleaning import clean
 from pcfgtool.trees.dependencies import is_dependency_tree
 from pcfgtool.trees.formats.base import Options
@@ -49,7 +49,10 @@ def _kind(given: Mapping[str, Any]) -> str | None:
 @options.order(
     "With --binarize, annotate an added node with the N children before it.  [default: inf]"
 )
-@options.flag("--unbinarize unbinary", "Undo --binarize, or NLTK's binarization.")
+@options.flag(
+    "--unbinarize unbinary",
+    "Undo --binarize, NLTK's binarization, and labels like NP+NUM.",
+)
 @options.count("--max-length", "Drop longer sentences.", 0)
 @options.tree_format()
 @options.skip_bad
@@ -117,8 +120,11 @@ def command(
             holdings.written(entry.tree, tree)
         return entry._replace(tree=tree)
 
+    shown: Iterator[Entry] = map(marked, entries)
+    if binary and shows_phrases:
+        shown = _with_plus_escaped(shown)
     with open_output(output) as stream:
-        stream.writelines(OUTPUTS[form].written(map(marked, entries), style))
+        stream.writelines(OUTPUTS[form].written(shown, style))
         if holdings:
             holdings.check()
     if rules:
@@ -135,6 +141,12 @@ def _unbinarized(
         if holdings:  # --binarize can restore what is removed here
             holdings.written(one.tree)
         yield number, one._replace(tree=tree)
+
+
+def _with_plus_escaped(entries: Iterable[Entry]) -> Iterator[Entry]:
+    entries, again = itertools.tee(entries)
+    trees = with_plus_escaped(entry.tree for entry in again)
+    return (entry._replace(tree=tree) for tree, entry in zip(trees, entries, strict=True))
 
 
 def _query(pattern: str, sees_functions: bool) -> Query:

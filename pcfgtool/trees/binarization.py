@@ -2,16 +2,26 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import re
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from pcfgtool import limits
-from pcfgtool.trees.labels import CARET, HIDDEN, is_from_nltk, label_of, symbol_for
+from pcfgtool.trees.labels import (
+    CARET,
+    HIDDEN,
+    PHRASES,
+    bare_label,
+    is_from_nltk,
+    label_of,
+    symbol_for,
+)
 from pcfgtool.trees.tree import Tree, fold
 
 Node = TypeVar("Node")
 
 _TREES_SAMPLED = 100
+_PLUS = re.compile(r"\+(?![^\[\]]{0,99}\])")  # but not that of a feature, as in NP[+wh]
 
 
 def binarized(
@@ -95,10 +105,10 @@ def _name(child: Tree | str) -> str:
     return f"%'{symbol_for(child)}" if isinstance(child, str) else child.label.partition(CARET)[0]
 
 
-def unbinarize(tree: Tree, chains: bool = False) -> Tree:
+def unbinarize(tree: Tree, chains: Container[tuple[str, bool]] = ()) -> Tree:
     """Splice out the nodes that `binarize` or NLTK added, and remove all annotations.
 
-    With `chains`, a phrase `S+VP` is a unary chain that NLTK has collapsed.
+    A node is a collapsed unary chain, as in `S+VP`, if its label and `is_tag` are among `chains`.
 
     >>> print(unbinarize(Tree.parse("(VP^S (V put) (@VP (NP it) (PP there)))")))
     (VP (V put) (NP it) (PP there))
@@ -106,12 +116,11 @@ def unbinarize(tree: Tree, chains: bool = False) -> Tree:
 
     def splice(node: Tree, values: list[str | list[Tree | str]]) -> list[Tree | str]:
         children = [c for value in values for c in ([value] if isinstance(value, str) else value)]
-        label = label_of(node.label)
-        if label is None or ("|<" in node.label and is_from_nltk(node.label) and not node.is_tag):
+        if _is_added(node):
             return children
-        parts = label.split("+") if chains and not node.is_tag else [label]
-        for part in reversed(parts if all(parts) else [label]):
-            children = [Tree(part, children)]
+        parts = _chain(node.label) if (node.label, node.is_tag) in chains else [node.label]
+        for part in reversed(parts):
+            children = [Tree(label_of(part) or "", children)]
         return children
 
     top = fold(tree, splice)
@@ -119,12 +128,61 @@ def unbinarize(tree: Tree, chains: bool = False) -> Tree:
 
 
 def unbinarize_all(trees: Iterable[Tree]) -> Iterator[Tree]:
-    """Apply `unbinarize` to each tree.
+    """Apply `unbinarize` to each tree, and expand the unary chains that were collapsed.
 
-    Treebank labels can contain `+` too, so it is read as a collapsed unary chain only if the first
-    trees contain labels from NLTK's binarization.
+    >>> print(*unbinarize_all([Tree.parse("(S+VP (VERB buy) (NP+NUM 3))")]))
+    (S (VP (VERB buy) (NP (NUM 3))))
     """
-    trees = iter(trees)
-    first = list(itertools.islice(trees, _TREES_SAMPLED))
-    chains = any(is_from_nltk(node.label) for tree in first for node in tree.subtrees())
-    return (unbinarize(tree, chains) for tree in itertools.chain(first, trees))
+    return itertools.starmap(unbinarize, _with_chains(trees))
+
+
+def with_plus_escaped(trees: Iterable[Tree]) -> Iterator[Tree]:
+    """Binarized trees with `%2B` for each plus sign that `unbinarize_all` would expand."""
+
+    def escaped(tree: Tree, chains: set[tuple[str, bool]]) -> Tree:
+        def rebuild(node: Tree, children: list[Tree | str]) -> Tree:
+            is_chain = (node.label, node.is_tag) in chains
+            return Tree(node.label.replace("+", "%2B") if is_chain else node.label, children)
+
+        return fold(tree, rebuild) if chains else tree
+
+    return itertools.starmap(escaped, _with_chains(trees))
+
+
+def _with_chains(trees: Iterable[Tree]) -> Iterator[tuple[Tree, set[tuple[str, bool]]]]:
+    """Yield each tree, with the label and `is_tag` of its nodes that are collapsed unary chains.
+
+    A phrase with a plus sign is such a chain. A tag is one if it begins with a phrase's label, as
+    `NP+NUM` does and French `P+D` does not. If most such tags in the first trees begin otherwise,
+    the treebank joins the tags of morphemes, so that Korean `NP+JX` is no chain either.
+    """
+    phrases = set(PHRASES)
+
+    def joined_nodes(tree: Tree) -> set[tuple[str, bool]]:
+        nodes = {(node.label, node.is_tag) for node in tree.subtrees() if not _is_added(node)}
+        for label, is_tag in nodes:
+            phrases.update(() if is_tag else map(bare_label, _chain(label)))
+        return {node for node in nodes if len(_chain(node[0])) > 1}
+
+    def begins_with_phrase(label: str) -> bool:
+        return bare_label(_chain(label)[0]) in phrases
+
+    rest = ((tree, joined_nodes(tree)) for tree in trees)
+    first = list(itertools.islice(rest, _TREES_SAMPLED))
+    tags = {label for _, nodes in first for label, is_tag in nodes if is_tag}
+    in_tags = 2 * sum(map(begins_with_phrase, tags)) >= len(tags)
+    for tree, nodes in itertools.chain(first, rest):
+        yield tree, {one for one in nodes if not one[1] or (in_tags and begins_with_phrase(one[0]))}
+
+
+def _chain(symbol: str) -> list[str]:
+    """The labels that plus signs join in a symbol, without its annotations."""
+    label = symbol.partition(CARET)[0]
+    parts = _PLUS.split(label) if "+" in label else [label]
+    return parts if all(parts) else [label or symbol]
+
+
+def _is_added(node: Tree) -> bool:
+    """Whether `binarize` or NLTK added a node, to group some of a phrase's children."""
+    label = node.label
+    return label.startswith(HIDDEN) or ("|<" in label and is_from_nltk(label) and not node.is_tag)

@@ -46,7 +46,7 @@ TOP = f"{CARET}+top"
 _BARE_LABEL = re.compile(r"-.*|[RP]-SIMPX|EN-ADD|.(?>-[LR]RB-|\[[^\[\]]*+\]|[^-=])*+", re.DOTALL)
 _INDICES = re.compile(r"(?<=.)([-=]\d+)+$")
 _RESERVED = re.compile(r"[@^%]")
-_CODE = re.compile(r"%(40|5E|25)")
+_CODE = re.compile(r"%(40|5E|25|2B)")  # `binarization.with_plus_escaped` writes the last
 
 
 def symbol_for(label: str) -> str:

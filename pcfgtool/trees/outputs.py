@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from pcfgtool.errors import PcfgError, TooLarge
 from pcfgtool.prose.offsets import span_offsets
 from pcfgtool.prose.sentences import Sentence
+from pcfgtool.text.markup import json_text
 from pcfgtool.text.numbers import posterior_text
 from pcfgtool.text.tables import tsv_line
 from pcfgtool.trees.drawing.text import ascii_art, latex, pretty
@@ -109,6 +110,25 @@ def _tagged(tree: Tree) -> str:
     return " ".join(f"{word}/{tag}" for word, tag in tree.tagged())
 
 
+def _lists(tree: Tree) -> str:
+    """A tree as nested JSON lists. The `json` module would recurse over its levels.
+
+    >>> print(_lists(Tree.parse("(S (NP she) ran)")))
+    ["S", ["NP", "she"], "ran"]
+    """
+    parts = []
+    stack: list[Tree | str | None] = [tree]
+    while stack:
+        if (node := stack.pop()) is None:
+            parts.append("]")
+        elif isinstance(node, str):
+            parts.append(f", {json_text(node)}")
+        else:
+            parts.append(f", [{json_text(node.label)}")
+            stack += [None, *node.children[::-1]]
+    return "".join(parts).removeprefix(", ")
+
+
 def _spans_header(style: Style) -> str:
     places = ["file", "char_start", "char_end"] if style.offsets else []
     posterior = ["posterior"] if style.confidence else []
@@ -143,6 +163,7 @@ def _conllu(entry: Entry, style: Style) -> str:
 OUTPUTS = {
     "bracket": Output("line", _plain(str), is_treebank=True),
     "pretty": Output("block", _plain(pretty), is_treebank=True),
+    "lists": Output("line", _plain(_lists)),
     "words": Output("line", _plain(lambda tree: " ".join(tree.words()))),
     "tagged": Output("line", _plain(_tagged)),
     "ascii": Output("block", _drawing(ascii_art)),

@@ -1,6 +1,7 @@
 """The outputs that `parse --format` and `trees --to` share."""
 
 import io
+import json
 import pickle
 from xml.etree import ElementTree
 
@@ -143,3 +144,16 @@ def test_the_picture_of_a_run_that_fails_is_whole(parsed, tmp_path):
 )
 def test_what_a_format_has_no_place_for_is_bad_usage(parsed, flags):
     assert parsed(*flags.split())[:2] == (2, "")
+
+
+def test_lists_are_json_and_are_read_back_as_the_same_trees(cli, parsed, data):
+    lines = parsed("lists", stdin='"a fish (\n\nshe naps\nnaps\n').out.splitlines()
+    assert [json.loads(line or "null") for line in lines[:3]] == [
+        ["S", ["NP", ["N", '"a']], ["VP", ["V", "fish"], ["NP", ["N", "("]]]],
+        None,
+        ["S", ["NP", "she"], ["VP", "naps", ["E"]]],
+    ]
+    assert json.loads(lines[3])[0] == "NOPARSE"
+    for text in (data / "sample-test.mrg").read_text(), "(X " * 3000 + "(A a)" + ")" * 3000:
+        lists = cli("trees", "--to", "lists", stdin=text).out
+        assert cli("trees", stdin=lists).out == cli("trees", stdin=text).out != ""

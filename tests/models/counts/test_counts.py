@@ -79,3 +79,18 @@ def test_the_default_grammar_parses_the_longest_sentence_of_craft(shared):
     parser = Parser(train(trees := list(read_trees(shared / "treebanks/craft/train"))))
     longest = max(map(Tree.words, trees), key=len)
     assert len(longest) == 376 and parser.parse(longest).logprob > -math.inf
+
+
+@pytest.mark.parametrize("model", ["counts", "hmm"])
+def test_rare_words_are_counted_as_the_unknown_word(cli, model):
+    trees = (
+        "(S (N dogs) (V bark)) (S (N dogs) (V sleep)) (S (N cats) (V bark)) (S (N dogs) (V run))"
+    )
+    grammar = Grammar.parse(cli("train", "--model", model, "--plain", "--rare", 2, stdin=trees).out)
+    words = {item.text for rule in grammar.rules for item in rule.rhs if isinstance(item, Word)}
+    assert words == {"dogs", "bark", "<unk>"}
+    parse = Parser(grammar).parse("owls hoot")
+    assert str(parse.tree) == "(S (N owls) (V hoot))"
+    assert math.exp(parse.logprob) == pytest.approx(1 / 4 * 2 / 4)
+    run = cli("train", "--model", model, "--rare", 2, stdin=trees)
+    assert run.status == 2 and "--rare goes with --plain" in run.err

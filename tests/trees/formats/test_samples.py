@@ -350,3 +350,22 @@ def test_unbinarize_leaves_a_treebanks_own_plus_signs(cli):
     assert (
         cli("trees", "--unbinarize", stdin=cli("trees", "--binarize", stdin=text).out).out == text
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("(S (NP+NUM 3) (VP+VERB fell))", "(S (NP (NUM 3)) (VP (VERB fell)))"),
+        ("(S+VP (V go) (@VP (PRT+PRT up) (PRT on)))", "(S (VP (V go) (PRT (PRT up)) (PRT on)))"),
+        ("(Satz (Ph+N a) (Ph (N b) (N c)))", "(Satz (Ph (N a)) (Ph (N b) (N c)))"),
+        ("(S (S+VP+VERB go) (NP[+wh] (N who)))", "(S (S (VP (VERB go))) (NP[+wh] (N who)))"),
+        ("(PP (P+D du) (N chat))", None),
+        ("(S (NP (NP+JX a)) (NP (NNG+JKO b)) (VP (VV+EF c)))", None),
+        ("(S (+ a) (C++ (A b) (A c)) (+X (A d)))", None),
+    ],
+)
+def test_unbinarize_expands_collapsed_chains_and_no_other_plus_sign(cli, text, expected):
+    assert cli("trees", "--unbinarize", stdin=text).out == f"{expected or text}\n"
+    binary = cli("trees", "--binarize", "--vertical", 2, stdin=text).out
+    assert cli("trees", "--unbinarize", stdin=binary).out == f"{text}\n"
+    assert expected or "%2B" not in binary
