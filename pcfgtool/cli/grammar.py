@@ -16,6 +16,7 @@ from pcfgtool.grammar.formats.reading import SUM_REMEDY, Source
 from pcfgtool.grammar.formats.registry import FORMATS, read_source
 from pcfgtool.grammar.formats.rewriting import check_rewrite
 from pcfgtool.grammar.normal_form import normal_form
+from pcfgtool.grammar.normal_form_steps import step_lines
 from pcfgtool.grammar.pcfg import Pcfg
 from pcfgtool.models.registry import MODELS, model_of
 from pcfgtool.text.files import read_bytes, source_name
@@ -44,7 +45,7 @@ def _new_lexicon(given: Mapping[str, Any]) -> str | None:
 
 def _kind(given: Mapping[str, Any]) -> str | None:
     """The kind of output; None for a lossy format, which is never allowed to replace an input."""
-    return "grammar" if given["target"] in ("pcfgtool", "nltk") else None
+    return "grammar" if given["target"] in ("pcfgtool", "nltk") and not given.get("steps") else None
 
 
 _grammar = Reads("the grammar", "grammar", piped=True, companions=_lexicon_read)
@@ -91,14 +92,19 @@ def check(output: str | None, **given: Any) -> None:
 
 @command.command(cls=Command)
 @_input
+@options.flag("--steps", "Show the grammar after each step, with what changed.")
 @_target
-def cnf(output: str | None, **given: Any) -> None:
+def cnf(output: str | None, steps: bool, **given: Any) -> None:
     """Rewrite in Chomsky normal form, keeping every sentence's probability."""
+    if steps and options.is_given("target"):
+        raise click.UsageError("--steps is for reading, and has one format; leave out --to")
     grammar, name = _read(**given)
     try:
+        if steps:
+            return write_lines(output, list(step_lines(grammar)))
         normal = normal_form(grammar)
     except PcfgError as error:
-        raise PcfgError(error.message, name) from None
+        raise PcfgError(error.message, error.source or name) from None
     if is_replaced([given["path"] or "-"], output) and {*grammar.rules} - {*normal.rules}:
         raise would_lose("the rules that are not in normal form", output or "")
     _write(normal, output, given)

@@ -4,15 +4,15 @@ import itertools
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, counted, notice
 from pcfgtool.grammar import analysis
 from pcfgtool.grammar.pcfg import (
     AS_WRITTEN,
-    GUIDED,
     MOST_WEIGHT,
     TOKENIZER,
     TOLERANCE,
@@ -20,17 +20,29 @@ from pcfgtool.grammar.pcfg import (
     Rule,
     Word,
     totals,
-    without,
     write_rule,
 )
 from pcfgtool.grammar.quoting import write_symbol
 from pcfgtool.trees.binarization import binarized
 from pcfgtool.trees.labels import CARET, HIDDEN, symbol_for
 
-_Sides = dict[tuple[str | Word, ...], float]
+_Side = tuple[str | Word, ...]
+_Sides = dict[_Side, float]
+_MOST_NULLABLE = 5  # a rule with n nullable symbols becomes 2ⁿ, unless it is binarized first
 _NOT_NEEDED = "parsing does not need normal form"
 _LEAST = sys.float_info.min
 _TINY = math.ulp(0)  # replaces a weight that underflows, so that its rule can be reported
+
+
+class Step(NamedTuple):
+    """The grammar after one step of the conversion. A rule may be listed more than once."""
+
+    title: str
+    start: str
+    rules: Sequence[Rule]
+    nullable: Mapping[str, float] = {}  # each such symbol's probability of the empty string
+    is_usual: bool = True  # False for a step that most grammars do not need
+    is_unnormalized: bool = False
 
 
 class Names:
@@ -80,44 +92,64 @@ def normal_form(grammar: Pcfg) -> Pcfg:
     S -> 'a' [0.5]
     @a -> 'a' [1.0]
     """
+    *_, last = conversion(grammar)
+    # Round to fifteen digits, so that 0.14 is not written as 0.13999999999999999.
+    rules = [Rule(lhs, rhs, float(f"{weight:.15g}")) for lhs, rhs, weight in last.rules]
+    annotated = grammar.annotated or any(symbol_for(rule.lhs) != rule.lhs for rule in rules)
+    settings = AS_WRITTEN if last.is_unnormalized else {}
+    return Pcfg(last.start, tuple(rules), annotated=annotated, settings=settings)
+
+
+def conversion(grammar: Pcfg) -> Iterator[Step]:
+    """Yield the grammar as given, and then after each step of its conversion to normal form."""
     grammar = rules_alone(grammar)
-    start, rules = grammar.start, analysis.useful(grammar.token_rules, grammar.start)
-    if not rules:
+    start, rules = grammar.start, list(grammar.token_rules)
+    if not analysis.useful(rules, start):
         raise PcfgError(f"{write_symbol(start)} derives no sentence; see pcfgtool grammar check")
     if not grammar.annotated:  # its `@`, `^` and `%` must not be read as annotations
         escaped = {symbol: symbol_for(symbol) for symbol in grammar.symbols}
         start, rules = escaped[start], analysis.renamed(rules, escaped)
+    yield Step("", start, rules)
+    rules = analysis.useful(rules, start)
+    yield Step("remove the rules that no tree uses", start, rules, is_usual=False)
     names = Names(rule.lhs for rule in rules)
-    # Binarize first: a rule with n nullable symbols would otherwise become 2^n rules.
-    rules = _split_long_rules(lift_words(rules, names), names)
+    nullable = analysis.nullable(rules)
+    rules = _binarized(rules, names, lambda rhs: sum(x in nullable for x in rhs) > _MOST_NULLABLE)
+    yield Step("binarize the rules with many nullable symbols", start, rules, is_usual=False)
     empty = {s: max(p, _TINY) for s, p in analysis.empty_probabilities(rules).items()}
     if math.inf in empty.values():
         raise _too_heavy(max(empty, key=empty.__getitem__))
     best = analysis.best_empty(rules)
     merged = any(empty[s] > max(math.exp(min(p, 700) + 1e-9), _TINY) for s, (p, _) in best.items())
-    rules, shared = _without_unary_rules(analysis.useful(_without_empty_rules(rules, empty), start))
+    rules = analysis.useful(_without_empty_rules(rules, empty), start)
+    if start in empty:
+        start, rules = _with_empty_sentence(start, rules, empty[start], names)
+    yield Step("remove empty rules", start, rules, empty)
+    rules, shared = _without_unary_rules(rules)
     if merged or shared:
         notice(
             "the normal form merges some parses, so its best parse may not be the original's; "
             "to rank parses, give `parse` the original"
         )
-    rules = analysis.useful(rules, start)
-    if start in empty:
-        start, rules = _with_empty_sentence(start, rules, empty[start], names)
-    settings = without(grammar.settings, GUIDED)
-    if not grammar.is_unnormalized and _heavy(rules):
+    yield Step("remove unary rules", start, rules := analysis.useful(rules, start))
+    yield Step("replace the words in long rules", start, rules := lift_words(rules, names))
+    yield Step("binarize long rules", start, rules := _binarized(rules, names))
+    rules, is_unnormalized = _fit_for_a_file(rules, start, names, grammar.is_unnormalized)
+    yield Step("adjust the weights", start, rules, is_usual=False, is_unnormalized=is_unnormalized)
+
+
+def _fit_for_a_file(
+    rules: list[Rule], start: str, names: Names, is_unnormalized: bool
+) -> tuple[list[Rule], bool]:
+    """The rules with weights that a file can hold, and whether they do not sum to one."""
+    if not is_unnormalized and _heavy(rules):
         rules = _pushed_weights(rules, start)
         if symbol := _heavy(rules):
             problem = f"the weights under {write_symbol(symbol)} add up to more than 1"
             notice(f"{problem}, so the file is marked to be read as with --as-written")
-            settings = {**settings, **AS_WRITTEN}
+            is_unnormalized = True
     rules = _representable(rules, start)
-    if not AS_WRITTEN.items() <= settings.items():
-        rules = _summing_to_one(rules, names)
-    # Round to fifteen digits, so that 0.14 is not written as 0.13999999999999999.
-    rules = [Rule(lhs, rhs, float(f"{weight:.15g}")) for lhs, rhs, weight in rules]
-    annotated = grammar.annotated or any(symbol_for(rule.lhs) != rule.lhs for rule in rules)
-    return Pcfg(start, tuple(rules), annotated=annotated, settings=settings)
+    return rules if is_unnormalized else _summing_to_one(rules, names), is_unnormalized
 
 
 def lift_words(rules: Sequence[Rule], names: Names, *, also: str | None = None) -> list[Rule]:
@@ -138,17 +170,23 @@ def lift_words(rules: Sequence[Rule], names: Names, *, also: str | None = None) 
     return lifted + [Rule(tag, (word,), 1.0) for word, tag in tags.items()]
 
 
-def _split_long_rules(rules: Sequence[Rule], names: Names) -> list[Rule]:
-    """Binarize: A -> B C D becomes A -> B @C_D and @C_D -> C D. Equal suffixes share a symbol."""
-    ends: dict[tuple[str | Word, ...], str] = {}
+def _binarized(
+    rules: Sequence[Rule], names: Names, is_chosen: Callable[[_Side], bool] = bool
+) -> list[Rule]:
+    """A -> B C D becomes A -> B @C_D and @C_D -> C D. Equal suffixes share a symbol."""
+    ends: dict[_Side, str] = {}
 
-    def join(rhs: tuple[str | Word, ...], pair: tuple[str | Word, ...], at: int, _: int) -> str:
+    def join(rhs: _Side, pair: _Side, at: int, _: int) -> str:
         if pair not in ends:
-            name = "_".join(str(item).lstrip(HIDDEN) for item in rhs[at : at + 3])
+            items = (x if isinstance(x, str) else symbol_for(x.text) for x in rhs[at : at + 3])
+            name = "_".join(item.lstrip(HIDDEN) for item in items)
             ends[pair] = names.fresh(HIDDEN + name + ("_etc" if at + 3 < len(rhs) else ""))
         return ends[pair]
 
-    short = [Rule(a, binarized(rhs, len(rhs) - 1, partial(join, rhs)), w) for a, rhs, w in rules]
+    short = [
+        Rule(lhs, binarized(rhs, len(rhs) - 1, partial(join, rhs)) if is_chosen(rhs) else rhs, w)
+        for lhs, rhs, w in rules
+    ]
     return short + [Rule(name, pair, 1.0) for pair, name in ends.items()]
 
 
@@ -228,10 +266,11 @@ def _with_empty_sentence(
     start: str, rules: list[Rule], empty: float, names: Names
 ) -> tuple[str, list[Rule]]:
     """The start symbol and rules after the empty sentence is restored with probability `empty`."""
-    recursive = any(start in rule.rhs for rule in rules)
-    top = names.fresh(f"{start}{CARET}0") if recursive else start
-    first = [Rule(top, rhs, max(w * _nonempty(empty), _TINY)) for a, rhs, w in rules if a == start]
-    return top, [*first, Rule(top, (), empty), *[rule for rule in rules if rule.lhs != top]]
+    if any(start in rule.rhs for rule in rules):
+        top = names.fresh(f"{start}{CARET}0")
+        return top, [Rule(top, (start,), _nonempty(empty)), Rule(top, (), empty), *rules]
+    own = [Rule(a, rhs, max(w * _nonempty(empty), _TINY)) for a, rhs, w in rules if a == start]
+    return start, [*own, Rule(start, (), empty), *[rule for rule in rules if rule.lhs != start]]
 
 
 def _heavy(rules: list[Rule]) -> str | None:

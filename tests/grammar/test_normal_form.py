@@ -102,3 +102,53 @@ def test_a_normal_form_past_the_limit_is_refused(data, monkeypatch):
     monkeypatch.setattr(limits, "NORMAL_FORM_RULES", 20)
     with pytest.raises(PcfgError, match="more than 20 rules"):
         converted(Grammar.load(data / "fish.pcfg"))
+
+
+def steps(cli, text):
+    """The text of each step, by its title."""
+    blocks = cli("grammar", "cnf", "--steps", stdin=text).out.split("\n\n")
+    return {block.partition("\n")[0].partition(": ")[2]: block for block in blocks}
+
+
+@pytest.mark.parametrize("kind", oracle.KINDS)
+@pytest.mark.parametrize("seed", range(3))
+def test_each_step_is_an_equivalent_grammar_and_the_last_is_the_normal_form(cli, seed, kind):
+    grammar = oracle.random_grammar(seed, **kind)
+    texts = list(steps(cli, str(grammar)).values())[-4:]
+    found = [Grammar.parse(text, as_written=True) for text in texts]
+    for words in oracle.sentences(2):
+        expected = pytest.approx(oracle.total_probability(grammar, words), 1e-9, 0)
+        assert [oracle.total_probability(step, words) for step in found] == [expected] * 4
+    no_empty, no_unary, no_words, last = (step.rules for step in found)
+    assert all(rhs or lhs == found[0].start for lhs, rhs, _ in no_empty)
+    assert not any(len(rhs) == 1 and isinstance(rhs[0], str) for _, rhs, _ in no_unary)
+    assert not any(rhs[1:] and Word in map(type, rhs) for _, rhs, _ in no_words)
+    assert {rule[:2] for rule in last} == {rule[:2] for rule in converted(grammar).rules}
+
+
+def test_a_step_says_what_changed(cli):
+    found = steps(cli, "S -> A B [1]\nA -> 'a' [0.75] | [0.25]\nB -> 'b' [1]")
+    assert found["remove empty rules"].splitlines()[1:] == [
+        "# nullable: A, with probability 0.25",
+        "# removed: A -> [0.25]",
+        "S -> A B [0.75]  # was 1.0",
+        "S -> B [0.25]  # new",
+        "A -> 'a' [1.0]  # was 0.75",
+        "B -> 'b' [1.0]",
+    ]
+    assert "# removed: S -> B [0.25]\n" in found["remove unary rules"]
+    assert "# nothing changes\n" in found["binarize long rules"]
+
+
+def test_further_steps_are_shown_only_where_they_change_something(cli):
+    text = f"S -> {'A ' * 6}[0.5] | B [0.5]\nA -> 'a' [0.5] | [0.5]\nB -> B [1]"
+    first, second, *_, last = steps(cli, text)
+    assert (first, last) == ("remove the rules that no tree uses", "adjust the weights")
+    assert second == "binarize the rules with many nullable symbols"
+    assert "[" not in "".join(steps(cli, "S -> 'a' S 'b' | B |\nB -> B").values())
+
+
+def test_the_steps_never_replace_their_grammar(cli, write):
+    path = write("g.pcfg", "S -> 'a' [1]\n")
+    assert cli("grammar", "cnf", "--steps", path, "-o", path).status
+    assert path.read_text() == "S -> 'a' [1]\n"
