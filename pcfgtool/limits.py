@@ -90,6 +90,12 @@ HMM_TAGS = 500
 PREFIX_SUBSYMBOLS = 5_000
 """The most subsymbols in a latent grammar for `score --words`, which solves dense systems."""
 
+SUBSTRING_RULES = 50_000
+"""The most rules, binarized and without the lexicon, in a grammar for `score --substring`."""
+
+SUBSTRING_OPERATIONS = 10_000_000
+"""The most rules and symbols times (words + 1)³, for one substring."""
+
 RANDOM_RULES = 20_000_000
 """The most rules in the random grammar that `em` starts from."""
 

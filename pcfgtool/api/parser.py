@@ -195,6 +195,16 @@ class Parser:
         """The log of the total probability of all the parses."""
         return at_most_one(self._language_model.logprob(self._tokens_to_score(words)), self.grammar)
 
+    def substring_logprob(self, words: Tokens) -> float:
+        """The log of the probability that a sentence has these words in a row, once or more.
+
+        >>> parser = Parser(Grammar.parse("S -> 'a' S [0.5] | 'b' [0.5]"))
+        >>> round(math.exp(parser.substring_logprob("a a")), 6)
+        0.25
+        """
+        logprob = self._language_model.substring_logprob(self._tokens_to_score(words))
+        return at_most_one(logprob, self.grammar)
+
     def surprisals(self, words: Tokens, *, by: str = "token") -> list[Surprisal]:
         """The surprisal in bits of each token (`by="word"`: each word as typed) and of the end.
 

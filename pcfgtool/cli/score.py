@@ -40,6 +40,7 @@ def _measures(context: click.Context, parameter: click.Parameter, text: str | No
 @options.grammar(reads_trees=True)
 @options.prose
 @options.flag("--trees", "TEXT is a treebank: give each tree's probability.")
+@options.flag("--substring", "Give the probability that a sentence has a line's words in a row.")
 @options.flag("--words", "Give each word's surprisal, in bits.")
 @options.choice(
     "--by", ["token", "word"], "With --words: a row for each token, or each word as typed."
@@ -72,6 +73,7 @@ def command(
     tree_format: str | None,
     prose: options.Prose,
     trees: bool,
+    substring: bool,
     words: bool,
     by: str,
     measures: list[str],
@@ -91,8 +93,12 @@ def command(
     """Give the log probability of each sentence, as TSV, and the perplexity of them all."""
     if trees and (words or ngram):
         raise click.UsageError("--trees goes with neither --words nor --ngram")
+    if substring and (trees or words or ngram):
+        raise click.UsageError("--substring goes with none of --trees, --words and --ngram")
     if trees and (sentences or prose.is_asked):
-        raise click.UsageError("-s, --tokenize and --split-sentences are not for --trees")
+        raise click.UsageError(
+            "-s, --tokenize, --split-sentences and --characters are for text, not --trees"
+        )
     if tree_format and not trees:
         raise click.UsageError(f"--from {tree_format} is for a treebank, so it needs --trees")
     if column is not None and (trees or sentences):
@@ -121,7 +127,7 @@ def command(
     parts = ["syntactic", "lexical"] if {"syntactic", "lexical"} & {*measures} else []
     computed = [*measures, "unknown", *parts] if html else measures
     mixture = WordMixture(search.lexicon, model, mix or 0.0) if search and model else None
-    scorer = Scorer(language_model, model, mixture, words, max_length, computed)
+    scorer = Scorer(language_model, model, mixture, words, max_length, computed, substring)
     with spreading(jobs, scheduler) as spread:
         if trees:
             assert search
@@ -146,7 +152,9 @@ def command(
         sheet = _Sheet(values, by == "word", table, bool(html), spreadsheet)
         noun = "tree" if trees else "sentence"
         shown = progress(scores, f"{noun}s", answers_to=text)
-        _write(shown, sheet, noun, output)
+        perplexity = _write(shown, sheet, noun, output)
+    for line in () if substring else perplexity.lines():
+        notice(line)
     if html:
         from pcfgtool.language.page import page
 
@@ -192,8 +200,10 @@ class _Sheet:
             yield self._line([str(number), str(at + 1), word, *values, *cells.values()])
 
 
-def _write(batches: Iterable[list[Scored]], sheet: _Sheet, noun: str, output: str | None) -> None:
-    """Print the scores, with a notice for each failure, and then report the perplexity."""
+def _write(
+    batches: Iterable[list[Scored]], sheet: _Sheet, noun: str, output: str | None
+) -> Perplexity:
+    """Print the scores, with a notice for each failure. Returns their perplexity."""
     header, perplexity = sheet.header(), Perplexity(noun)
     with open_output(output, keeps=True) as stream:
         for batch in batches:
@@ -209,5 +219,4 @@ def _write(batches: Iterable[list[Scored]], sheet: _Sheet, noun: str, output: st
                     notice(problem, scored.sentence.source, scored.sentence.line)
             stream.flush()
         stream.write(header)
-    for line in perplexity.lines():
-        notice(line)
+    return perplexity

@@ -64,6 +64,8 @@ class Scorer:
     max_length: int | None
     measures: Collection[str] = ()
     """The `MEASURES` to compute. Only `unknown` works with an n-gram model."""
+    as_substrings: bool = False
+    """Whether a line's probability is that of all the sentences that have its words in a row."""
 
     def sentences(self, batch: Sequence[Sentence]) -> list[Scored]:
         """Score a batch. A blank line is skipped, unless the grammar derives the empty sentence."""
@@ -76,7 +78,11 @@ class Scorer:
         unknown = [*map(self._is_unknown, words), False]
         logprobs: list[float] = []
         try:
-            if self.by_word or self.ngram:
+            if self.as_substrings:
+                assert self.pcfg
+                logprob = self.pcfg.substring_logprob(self._short(words))
+                at_most_one(logprob, self.pcfg.grammar)
+            elif self.by_word or self.ngram:
                 logprobs, forecast = self._word_logprobs(words)
                 logprob = math.fsum(logprobs)
             else:
@@ -144,9 +150,12 @@ class Scorer:
             if at == len(words):
                 return "the sentence cannot end here"
             return f"word {at + 1}, {excerpt(words[at])}, has probability zero"
-        from pcfgtool.parsing.failures import rejection
+        from pcfgtool.parsing.failures import rejection, unknown_word
 
         assert self.pcfg
+        if self.as_substrings:
+            cause = unknown_word(self.pcfg.lexicon, words, None)
+            return cause or "no sentence has these words in a row"
         return rejection(self.pcfg.search.cky, Request(words))
 
 

@@ -40,7 +40,7 @@ def past_limit(request: Request, error: TooLarge) -> Parse:
 
 def rejection(cky: Cky, request: Request) -> str:
     """The message that says why the words of a request have no parse."""
-    if cause := _unknown_word(cky.form.lexicon, request.words, request.tags):
+    if cause := unknown_word(cky.form.lexicon, request.words, request.tags):
         return cause
     if not cky.form.grammar.is_hand_written or len(request.words) > limits.SENTENCE_WORDS:
         return "the grammar has no tree for these words"
@@ -92,7 +92,7 @@ def _missing_rule(scorer: TreeScorer, node: Tree, below: list[dict[int, float] |
     An annotated grammar may have the node's rule, and lack that of a child in this place.
     """
     for word in (child for child in below if isinstance(child, str)):
-        if cause := _unknown_word(scorer.form.lexicon, [word], None):
+        if cause := unknown_word(scorer.form.lexicon, [word], None):
             return cause
     for at, child in enumerate(node.children):
         if isinstance(child, Tree):
@@ -110,7 +110,7 @@ def _rule_of(node: Tree) -> str:
     return f"{shown} ..." if len(items) > _CHILDREN else shown
 
 
-def _unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
+def unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
     """The message that names a word or a tag that the lexicon lacks, if there is one."""
     for position, word in enumerate(words):
         tag = tags[position] if tags else None
@@ -118,7 +118,9 @@ def _unknown_word(lexicon: Lexicon, words: Words, tags: Tags) -> str | None:
             continue
         word = word.rpartition(EITHER)[2]
         if tag is None:
-            return f"the grammar does not have the word {excerpt(word)}"
+            is_sequence = len(words) == 1 and len(word) > 2 and all(c in lexicon for c in word)
+            advice = "; to read each character as a word, use --characters" if is_sequence else ""
+            return f"the grammar does not have the word {excerpt(word)}{advice}"
         if lexicon.has_tag(tag):
             return f"the grammar does not have the word {excerpt(word)} as {excerpt(tag)}"
         return f"the grammar does not have the tag {excerpt(tag)}"

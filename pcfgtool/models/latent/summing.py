@@ -45,6 +45,11 @@ class LatentLanguageModel(LanguageModel):
         unpruned = chart_pruner(self.search.cky, self._scorer, exact=True).forests([Request(words)])
         return next((self._scorer.logprobs(forests)[0] for forests in unpruned), -math.inf)
 
+    def substring_logprob(self, words: Words) -> float:
+        problem = "a latent grammar, such as the bundled one, is too large for substrings"
+        limit = f"{limits.SUBSTRING_RULES:,} rules and no subsymbols"
+        raise PcfgError(f"{problem}, whose limit is {limit}; use a counts or hand-written grammar")
+
     def forecast(self, words: Words) -> Forecast:
         return self.prefix_scorer.forecast(self.preterminals.weights(words))
 
@@ -103,6 +108,15 @@ class LatentEstimator(Estimator):
         merged = merged_rules(refinements)
         grammar = dataclasses.replace(self.grammar, rules=merged, tables=tuple(refinements))
         return LatentEstimator(Cky(grammar), exact=not self.prunes_counts)
+
+    def rule_counts(self, counts: np.ndarray) -> np.ndarray:
+        """The counts of each rule's table, summed over subsymbols and over the grammars."""
+        blocks = (block for refinement in self.grammar.tables for block in refinement.blocks)
+        rules = [
+            np.flatnonzero(self._is_class_rule),
+            *[b.rules.repeat(len(b.paths)) for b in blocks],
+        ]
+        return np.bincount(np.concatenate(rules), counts, len(self._is_class_rule))
 
     def new_counts(self) -> "_Counts":
         return _Counts(self._scorer, self._is_class_rule)

@@ -150,11 +150,15 @@ class BinaryForm:
         """The edges as rules for `grammar.analysis`, then one summed lexical rule for each tag."""
         pairs = zip(self.edges, self.edge_weights.tolist(), strict=True)
         rules = [Rule(str(e[0]), tuple([str(c) for c in e[1:3] if c != NONE]), w) for e, w in pairs]
-        totals = np.bincount(self.leaf_symbols, self.leaf_weights * (self.leaf_rules != NONE))
-        for symbol in self.preterminals.tolist():
-            weight = 1.0 if isinstance(self.names[symbol], Word) else totals.item(symbol)
-            rules.append(Rule(str(symbol), (Word("w"),), weight))
-        return rules
+        tags, totals = self.preterminals.tolist(), self.lexical_totals
+        return rules + [Rule(str(tag), (Word("w"),), totals.item(tag)) for tag in tags]
+
+    @property
+    def lexical_totals(self) -> np.ndarray:
+        """[symbols] The total weight with which each symbol produces one word directly."""
+        weights = self.leaf_weights * (self.leaf_rules != NONE)
+        is_word = [isinstance(name, Word) for name in self.names]
+        return np.where(is_word, 1.0, np.bincount(self.leaf_symbols, weights, len(self.names)))
 
     @transient
     def log_masses(self) -> np.ndarray:

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from pcfgtool import limits
 from pcfgtool.errors import PcfgError
 from pcfgtool.jit.semirings import REAL64
 from pcfgtool.parsing.results import Forecast, Request, Words
@@ -39,6 +40,15 @@ class LanguageModel:
             return search.automaton.inside_outside(words, None)
         with search.cky.inside_chart(Request(words), single=search.single_precision) as chart:
             return chart.logprob
+
+    def substring_logprob(self, words: Words) -> float:
+        """The total log probability of the sentences that have some words in a row."""
+        if (size := len(self.search.form.table)) > limits.SUBSTRING_RULES:
+            problem = f"this grammar has {size:,} rules besides its lexicon, once it is binarized"
+            raise PcfgError(f"{problem}, and substrings allow {limits.SUBSTRING_RULES:,}")
+        from pcfgtool.parsing.prefixes.substrings import substring_logprob
+
+        return substring_logprob(self.search.form, words)
 
     def forecast(self, words: Words) -> Forecast:
         """The prefix probabilities of one or more words, and the preterminals expected at each."""
