@@ -17,7 +17,7 @@ from pcfgtool.api.grammar import Grammar, GrammarLike, as_grammar, grammar_of
 from pcfgtool.api.training import training_trees
 from pcfgtool.errors import PcfgError, wrong_type
 from pcfgtool.grammar.formats.writing import grammar_lines
-from pcfgtool.grammar.pcfg import MOST_WEIGHT, Pcfg
+from pcfgtool.grammar.pcfg import MOST_WEIGHT, Pcfg, write_rule
 from pcfgtool.models.registry import MODELS, estimator_for
 from pcfgtool.parsing.readings import literal
 from pcfgtool.parsing.results import Bracketed, Request
@@ -55,6 +55,7 @@ def em(
     brackets: bool = False,
     dev: Sentences | Trees | None = None,
     log: Log = None,
+    counts: Path | None = None,
     checkpoint: Path | None = None,
     exact: bool = False,
     max_length: int | None = None,
@@ -63,7 +64,8 @@ def em(
 ) -> Grammar:
     """Re-estimate a grammar's weights from sentences. The options are those of `pcfgtool em`.
 
-    `log` is a file, or a function that is given each row, such as a list's `append`.
+    `log` is a file, or a function that is given each row, such as a list's `append`. `counts` is
+    a file for the expected count of each rule.
 
     >>> grammar = em(["a a a", "a"], Grammar.parse("S -> 'a' S | 'a' | 'b'"), iterations=1)
     >>> [round(rule.weight, 6) for rule in grammar.rules]
@@ -81,7 +83,9 @@ def em(
     check_numbers(MOST_WEIGHT, prior=prior)
     if not (log is None or callable(log) or is_path(log)):
         raise wrong_type("a path or a function for log", log, "try a list's append")
-    outputs = {"log": log, "checkpoint": checkpoint}
+    if not (counts is None or is_path(counts)):
+        raise wrong_type("a path for counts", counts)
+    outputs = {"log": log, "counts": counts, "checkpoint": checkpoint}
     check_files({"sentences": sentences, "dev": dev, "grammar": grammar}, outputs)
     start = (nonterminals, preterminals) if nonterminals and preterminals else grammar_of(grammar)
     read = functools.partial(_corpus, start if isinstance(start, Pcfg) else None, brackets)
@@ -89,7 +93,10 @@ def em(
     prior = None if prior is None else float(prior)  # as a checkpoint of the command's has it
     options = Options(iterations, float(tolerance), prior, bool(variational), restarts)
     run = Run(start, options, bool(exact), max_length, seed)
-    found = reestimate(run, text, held_out, Checkpoint(checkpoint, MODELS), spreading(jobs), log)
+    saved = Checkpoint(checkpoint, MODELS)
+    found, expected = reestimate(run, text, held_out, saved, spreading(jobs), log, bool(counts))
+    if counts:
+        write_counts(counts, found, expected)
     return as_grammar(found)
 
 
@@ -146,8 +153,9 @@ def reestimate(
     checkpoint: Checkpoint,
     workers: contextlib.AbstractContextManager[Spread],
     log: Log,
-) -> Pcfg:
-    """Run EM and return the new grammar. Both `em` and `pcfgtool em` call this."""
+    keeps_counts: bool,
+) -> tuple[Pcfg, np.ndarray]:
+    """The new grammar, and its rules' counts if they are kept. `pcfgtool em` calls this too."""
     start, options, exact, max_length, seed = run
     shortest, longest = 1, limits.SENTENCE_WORDS
     if isinstance(start, Pcfg):
@@ -177,8 +185,16 @@ def reestimate(
             options = options._replace(prior=SMOOTHED_PRIOR)
     checkpoint.of_run(facts(options))
     with workers as spread, _logging(log) as add_rows:
-        estimation = Estimation(*models, options, checkpoint, spread)
+        estimation = Estimation(*models, options, checkpoint, spread, keeps_counts)
         return estimation.run(corpus, held_out, text.name, add_rows)
+
+
+def write_counts(path: Path, grammar: Pcfg, counts: np.ndarray, spreadsheet: bool = True) -> None:
+    """Write the expected count of each of a grammar's rules, as TSV."""
+    rules = (write_rule(rule, weighted=False) for rule in grammar.rules)
+    rows = zip(rules, map(number_text, counts.tolist()), strict=True)
+    with open_output(path) as stream:
+        stream.writelines(tsv_line(row, spreadsheet) for row in [("rule", "count"), *rows])
 
 
 def _random_models(phrases: int, tags: int, corpus: list[Bracketed], seed: int) -> _Models:

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from pcfgtool.api.em import SMOOTHED_PRIOR, Run, em, reestimate, start_error
+from pcfgtool.api.em import SMOOTHED_PRIOR, Run, em, reestimate, start_error, write_counts
 from pcfgtool.cli import options
 from pcfgtool.grammar.formats.reading import BUNDLED
 from pcfgtool.grammar.formats.rewriting import check_rewrite
@@ -50,6 +50,8 @@ _DEFAULTS = {name: one.default for name, one in inspect.signature(em).parameters
 @options.flag("--brackets", "TEXT has brackets that parses may not cross.")
 @options.read_file("--dev", "--dev", "Stop before the likelihood of this text falls.", "TEXT")
 @options.written_file("--log", "Write each iteration's log-likelihood here, as TSV.")
+@options.written_file("--counts", "Write each rule's expected count in the last iteration, as TSV.")
+@options.spreadsheet
 @options.written_file("--checkpoint", "Save here after each iteration, and resume from here.")
 @options.exact
 @options.max_length
@@ -68,6 +70,8 @@ def command(
     brackets: bool,
     dev: str | None,
     log: str | None,
+    counts: str | None,
+    spreadsheet: bool,
     checkpoint: str | None,
     exact: bool,
     max_length: int | None,
@@ -83,7 +87,7 @@ def command(
     has_grammar = options.is_given("grammar_path")
     if problem := start_error(nonterminals, preterminals, settings["restarts"], has_grammar):
         raise click.UsageError(problem)
-    if brackets and prose.is_asked:
+    if brackets and (prose.tokenize or prose.split_sentences):
         raise click.UsageError("--brackets input is tokenized already")
     if tree_format and not brackets:
         raise click.UsageError(f"--from {tree_format} is for a treebank, so it needs --brackets")
@@ -102,5 +106,8 @@ def command(
     run = Run(start, Options(**settings), exact, max_length, seed)
     saved = Checkpoint(checkpoint, MODELS)
     with saved.noting_how_to_resume(output):
-        found = reestimate(run, read(text), held_out, saved, spreading(jobs, scheduler), log)
+        workers = spreading(jobs, scheduler)
+        found, expected = reestimate(run, read(text), held_out, saved, workers, log, bool(counts))
+        if counts:
+            write_counts(counts, found, expected, spreadsheet)
         write_lines(output, grammar_lines(found))

@@ -149,6 +149,7 @@ sentences = click.option(
     help="Read this sentence, and no file. May be repeated.",
 )
 tokenize = flag("--tokenize", "Split ordinary prose into tokens.")
+characters = flag("--characters", "Each character is a token, and white space is left out.")
 spreadsheet = click.option(
     "--spreadsheet/--no-spreadsheet",
     default=True,
@@ -226,6 +227,12 @@ def check_weights(as_written: bool, normalize: bool) -> None:
     """Refuse `--as-written` together with `--normalize`."""
     if as_written and normalize:
         raise click.UsageError("choose one of --as-written and --normalize")
+
+
+def check_tokens(tokenize: bool, characters: bool) -> None:
+    """Refuse `--tokenize` together with `--characters`."""
+    if tokenize and characters:
+        raise click.UsageError("choose one of --tokenize and --characters")
 
 
 def grammar(reads_trees: bool = False) -> Decorator:
@@ -309,11 +316,12 @@ class Prose(NamedTuple):
     tokenize: bool
     split_sentences: bool
     newlines: str
+    characters: bool
 
     @property
     def is_asked(self) -> bool:
-        """Whether the user asked for the input to be read as prose."""
-        return self.tokenize or self.split_sentences
+        """Whether the user asked for the input to be split into tokens."""
+        return self.tokenize or self.split_sentences or self.characters
 
     def text(self, grammar: Pcfg | None, **more: Any) -> Text:
         """A `Text` with `more` fields, which splits prose as the grammar's treebank did.
@@ -335,11 +343,12 @@ def prose(command: Any) -> Any:
         if is_given("newlines") and not given["split_sentences"]:
             raise click.UsageError("--newlines goes with --split-sentences")
         chosen = Prose(*map(given.pop, Prose._fields))
+        check_tokens(chosen.tokenize, chosen.characters)
         command(prose=chosen, **given)
 
     purpose = "Whether a single line end ends a sentence; auto detects headings and wrapped text."
     split = flag("--split-sentences", "Read paragraphs; implies --tokenize.")
-    return together(tokenize, split, choice("--newlines", NEWLINES, purpose))(run)
+    return together(tokenize, split, choice("--newlines", NEWLINES, purpose), characters)(run)
 
 
 class _Number(click.FloatRange):

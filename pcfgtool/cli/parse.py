@@ -111,6 +111,7 @@ def command(
     plain = plain_parser(pcfg, exact, algorithm, max_length)
     parser = guided_parser(plain, exact, algorithm, chosen, functions)
     labels = frozenset(parser.search.form.labels)
+    may_have_trees = brackets and not prose.characters  # `(GC(AU)GC)` has no labels
     text = prose.text(
         pcfg,
         paths=paths,
@@ -122,7 +123,7 @@ def command(
         labels=labels,
         vocabulary=parser.search.lexicon,
         brackets=brackets,
-        read_tree=functools.partial(read_tree_line, labels) if brackets else None,
+        read_tree=functools.partial(read_tree_line, labels) if may_have_trees else None,
     )
     most = math.inf if every else kbest
     answerer = Answerer(parser, form, decode, count, most, text.has_several_files, style)

@@ -30,7 +30,13 @@ from pcfgtool.text.files import (
 )
 from pcfgtool.text.tables import Table
 from pcfgtool.text.tagged import refuse_tagged, untagged
-from pcfgtool.text.tokens import COMMENT_MARKS, SPACE, split_sentence, split_tokens
+from pcfgtool.text.tokens import (
+    COMMENT_MARKS,
+    SPACE,
+    split_characters,
+    split_sentence,
+    split_tokens,
+)
 
 START, END = "<s>", "</s>"
 """The markers that n-gram models put around a sentence."""
@@ -46,6 +52,7 @@ _OPENING = 1000  # the characters of a file's first sentence that are checked fo
 _ARGUMENT = "<sentence>"
 _OPENS_TREE = re.compile(rf"{LOGPROB_COLUMN}(?:\( ?)?\([A-Z][^\s()]*+ *+(?:\([A-Z]|$)").match
 _OPENS_BRACKET = re.compile(rf"{LOGPROB_COLUMN}(?:\( ?)?\([^\s()]++ ").match
+_FASTA_HEADER = re.compile(r"> ?\w[^<>]*+").fullmatch
 _TABLE_FILES = (".csv", ".tsv")
 # Pictures, recordings, programs and data that people keep beside their texts.
 _NOT_TEXT = word_set(
@@ -60,8 +67,11 @@ _TREEBANK_AS_TEXT = (
     "train or em --brackets, or get their sentences with trees --to words"
 )
 _CONLLU_AS_PROSE = (
-    "this is CoNLL-U, whose words are taken as they are; leave out --tokenize, --split-sentences "
-    "and --brackets"
+    "this is CoNLL-U, whose words are taken as they are; leave out --tokenize, --split-sentences, "
+    "--characters and --brackets"
+)
+_FASTA_AS_TEXT = (
+    "this is FASTA; put each sequence whole on one line, without the lines that begin with >"
 )
 _TABLE_AS_TEXT = (
     "this is a table, not sentences; score one of its columns with score --column NAME, or save "
@@ -130,6 +140,8 @@ class Text:
     """Whether the input is paragraphs of prose, as a Word or Markdown file always is."""
     newlines: str = "auto"
     """Whether a single line break in a paragraph ends a sentence: one of `NEWLINES`."""
+    characters: bool = False
+    """Whether each character is a token."""
     tokenizer: Tokenizer = dataclasses.field(default_factory=Tokenizer)
     table: Table | None = None
     """Sentences from a column of a table."""
@@ -167,7 +179,7 @@ class Text:
         begun = None  # the last file whose first sentence has been read
         for source, block, is_conllu in self._blocks():
             batch: list[Sentence] = []
-            size, is_prose = 0, self.tokenize or self._has_paragraphs(source)
+            size, is_prose = 0, self._is_untokenized(source)
             fill, hint = (self._of_record, False) if is_conllu else (self._filled, hint)
             for text, start, line, _ in block:
                 number += 1
@@ -219,6 +231,9 @@ class Text:
             return total
         return None
 
+    def _is_untokenized(self, source: Path) -> bool:
+        return self.tokenize or self.characters or self._has_paragraphs(source)
+
     def _has_paragraphs(self, source: Path) -> bool:
         is_by_line = self.tagged or self.table or self.brackets
         return self.split_sentences or (is_document(source) and not is_by_line)
@@ -243,7 +258,9 @@ class Text:
         is_tree = _OPENS_TREE(opening) and (is_open or text.endswith(")"))
         is_tree = is_tree or (_OPENS_BRACKET(opening) and text.endswith("))"))
         labels = (token for token in split_tokens(opening) if token[0] == "(" and token[1:])
-        if is_tree and next(labels, "") not in self.vocabulary:
+        if self.characters and _FASTA_HEADER(opening) and ">" not in self.vocabulary:
+            raise PcfgError(_FASTA_AS_TEXT, source, line)
+        if is_tree and ("(" if self.characters else next(labels, "")) not in self.vocabulary:
             raise IsATreebank(_TREEBANK_AS_TEXT, source, line)
         if conllu.is_row(opening):
             problem = "this is CoNLL-U, but the lines above were read as text; remove them"
@@ -292,6 +309,8 @@ class Text:
         if self.has_marks and "s>" in text and {START, END} & {*split_tokens(text)}:
             problem = f"{START} and {END} may only open and close a line; put one sentence on each"
             raise PcfgError(problem)
+        if self.characters:
+            return sentence._replace(words=split_characters(compose(text)))
         if not self.tagged and ("/" in text or "_" in text):
             refuse_tagged(split_tokens(text), self.labels, self.vocabulary)
         if sentence.is_prose:
@@ -313,7 +332,7 @@ class Text:
         for source, blocks in self._sources():
             is_file = not (self.table or self.given)
             is_conllu, blocks = detect_conllu(blocks) if is_file else (False, blocks)
-            if is_conllu and (self.tokenize or self.brackets or self._has_paragraphs(source)):
+            if is_conllu and (self.brackets or self._is_untokenized(source)):
                 raise IsATreebank(_CONLLU_AS_PROSE, source)
             if is_conllu:
                 yield from ((source, block, True) for block in sentences_of_conllu(blocks))

@@ -13,6 +13,20 @@ COMMENT_MARKS = ("#", ";;", "*x*", "%%", "//")
 """The prefixes that mark a comment line in a treebank."""
 
 
+def split_characters(line: str) -> list[str]:
+    """The characters of a line that are not white space, each with its combining marks.
+
+    >>> split_characters("ab (c)"), len(split_characters("t\u032aa"))
+    (['a', 'b', '(', 'c', ')'], 2)
+    """
+    if line.isascii():
+        return list("".join(line.split()))
+    import regex
+
+    visible = line.replace("\ufeff", " ").replace("\u200b", " ").split()
+    return [character for run in visible for character in regex.findall(r"\X", run)]
+
+
 def split_sentence(line: str, vocabulary: Container[str] = ()) -> list[str]:
     """The tokens of a line, split at Unicode spaces too if it would be one unknown word otherwise.
 

@@ -1,10 +1,11 @@
+import csv
 import itertools
 import math
 import time
 
 import pytest
 
-from pcfgtool import Grammar, Parser
+from pcfgtool import Grammar, Parser, em, train
 from tests import oracle
 
 GUNMAN = "the gunman sprayed the building with bullets\n"
@@ -210,3 +211,47 @@ def test_the_log_has_no_value_for_held_out_text_that_there_is_not(cli, write, tm
     run = cli("em", "-g", write("g", "S -> 'a'"), "--log", tmp_path / "log", stdin="a\nb")
     assert all(map(math.isnan, column(tmp_path / "log", "dev_logprob")))
     assert "logprob 0 (without 1 sentence that had no parse)" in run.err
+
+
+def counts_in(path):
+    header, *rows = csv.reader(path.read_text().splitlines(), delimiter="\t")
+    assert header == ["rule", "count"]
+    return {rule: float(count) for rule, count in rows}
+
+
+@pytest.mark.parametrize("iterations", [0, 1])
+def test_the_counts_are_those_that_a_step_by_hand_gives(cli, data, tmp_path, iterations):
+    flags = "--iterations", iterations, "--counts", tmp_path / "counts"
+    assert cli("em", "-g", data / "gunman.pcfg", *flags, stdin=GUNMAN).status == 0
+    found = counts_in(tmp_path / "counts")
+    expected = {"VP -> VP PP": 0.75, "VP -> VBD NP": 1, "NP -> NP PP": 0.25, "DT -> 'the'": 2}
+    assert {rule: found[rule] for rule in expected} == pytest.approx(expected) and len(found) == 13
+
+
+def test_the_counts_give_the_weights_of_the_best_restart_even_when_resumed(cli, drawn, tmp_path):
+    start = "em", drawn, "--nonterminals", 2, "--preterminals", 2, "--iterations", 2
+    flags = "--restarts", 3, "--checkpoint", tmp_path / "saved", "--counts"
+    found = weights(cli(*start, *flags, tmp_path / "first").out)
+    counts = counts_in(tmp_path / "first")
+    for rule, count in counts.items():
+        total = sum(n for other, n in counts.items() if other.split()[0] == rule.split()[0])
+        assert found[rule] == pytest.approx(count / total)
+    assert "resuming" in cli(*start, *flags, tmp_path / "again").err
+    assert counts_in(tmp_path / "again") == counts
+
+
+def test_a_finished_checkpoint_without_counts_cannot_give_them(cli, data, tmp_path):
+    start = "em", "-g", data / "gunman.pcfg", "--iterations", 1, "--checkpoint", tmp_path / "saved"
+    cli(*start, stdin=GUNMAN)
+    run = cli(*start, "--counts", tmp_path / "counts", stdin=GUNMAN)
+    assert run.status == 1 and "saved without --counts" in run.err
+
+
+@pytest.mark.parametrize("options", [{}, {"model": "latent", "cycles": 1, "grammars": 2}])
+def test_the_counts_of_a_trained_grammar_are_for_its_rules(data, tmp_path, options):
+    grammar = train(data / "sample-train.mrg", **options)
+    em(["the dog saw the cat ."] * 3, grammar, iterations=1, counts=tmp_path / "counts")
+    counts = counts_in(tmp_path / "counts")
+    roots = [count for rule, count in counts.items() if rule.startswith(f"{grammar.start} ->")]
+    articles = [count for rule, count in counts.items() if rule.endswith("-> 'the'")]
+    assert (sum(roots), sum(articles)) == pytest.approx((3, 6), 1e-3)

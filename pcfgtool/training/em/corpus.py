@@ -3,7 +3,7 @@
 import itertools
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool.errors import PcfgError, counted, notice
@@ -12,7 +12,7 @@ from pcfgtool.prose.brackets import bracket_spans, without_brackets
 from pcfgtool.prose.offsets import token_offsets
 from pcfgtool.prose.sentences import Text
 from pcfgtool.text.files import Path, is_folder, source_name
-from pcfgtool.text.tokens import SPACE, split_tokens
+from pcfgtool.text.tokens import SPACE, split_characters, split_tokens
 from pcfgtool.trees.brackets import fault_in
 from pcfgtool.trees.cleaning import is_failed_parse
 from pcfgtool.trees.formats.base import File, Options
@@ -22,6 +22,8 @@ from pcfgtool.trees.tree import Tree, spans_of
 
 _TOKENS = re.compile(f"[()]|[^(){SPACE}]+").findall
 _LOOK_AHEAD = 200
+
+_Split = Callable[[str], list[str]]
 
 
 class Corpus(NamedTuple):
@@ -50,16 +52,17 @@ def read_corpus(text: Text, *, brackets: bool, format: str | None = None) -> Cor
     if not brackets:
         return Corpus((Bracketed(sentence.words) for sentence in text), text.name)
     reader = Reader(Options(format, text.encoding, text.skip_bad))
-    return Corpus(_all_bracketed(text.paths, reader), text.name)
+    split = split_characters if text.characters else split_tokens
+    return Corpus(_all_bracketed(text.paths, reader, split), text.name)
 
 
-def _all_bracketed(paths: Sequence[Path], reader: Reader) -> Iterator[Bracketed]:
+def _all_bracketed(paths: Sequence[Path], reader: Reader, split: _Split) -> Iterator[Bracketed]:
     for path in paths:
-        yield from _bracketed(path, reader)
+        yield from _bracketed(path, reader, split)
     reader.report()
 
 
-def _bracketed(path: Path, reader: Reader) -> Iterator[Bracketed]:
+def _bracketed(path: Path, reader: Reader, split: _Split) -> Iterator[Bracketed]:
     """The sentences of one file or folder, which is detected to hold trees or bracketed lines."""
     options, source = reader.options, source_name(path)
     if is_folder(path):
@@ -69,14 +72,14 @@ def _bracketed(path: Path, reader: Reader) -> Iterator[Bracketed]:
     file = reader.opened(itertools.chain(first, lines), source)
     if options.format or _are_trees(first) or format_of(file)[0] != "penn":
         return map(of_tree, cleaned(read_file(file), options))
-    return _of_lines(file)
+    return _of_lines(file, split)
 
 
-def _of_lines(file: File) -> Iterator[Bracketed]:
+def _of_lines(file: File, split: _Split) -> Iterator[Bracketed]:
     """The sentences of a file of bracketed lines. A bad line is reported with its number."""
     for number, line in enumerate(file.lines, 1):
         try:
-            yield of_line(line)
+            yield of_line(line, split)
         except PcfgError as error:
             file.fault(error.message, number)
 
@@ -106,10 +109,10 @@ def of_tree(tree: Tree) -> Bracketed:
     return Bracketed(tree.words(), tuple(sorted(spans)))
 
 
-def of_line(line: str) -> Bracketed:
+def of_line(line: str, split: _Split = split_tokens) -> Bracketed:
     """The words and spans of a line of tokens with unlabelled brackets."""
     if problem := fault_in(line):
         raise PcfgError(problem)
-    words = split_tokens(without_brackets(line))
+    words = split(without_brackets(line))
     spans = bracket_spans(line, token_offsets(line, words))
     return Bracketed(words, tuple(span for span in spans if span[1] - span[0] > 1))

@@ -64,6 +64,9 @@ class DenseModel:
     def reweighted(self, weights: np.ndarray) -> "DenseModel":
         return dataclasses.replace(self, weights=weights)
 
+    def rule_counts(self, counts: np.ndarray) -> np.ndarray:
+        return counts
+
     @cached_property
     def grammar(self) -> Pcfg:
         phrases = [f"N{number + 1}" for number in range(self.phrases)]

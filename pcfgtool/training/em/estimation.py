@@ -33,6 +33,9 @@ class Estimable(Protocol):
     def reweighted(self, weights: np.ndarray) -> "Estimable":
         """A copy of the model with `weights` in place of `parameters().weights`."""
 
+    def rule_counts(self, counts: np.ndarray) -> np.ndarray:
+        """The expected count of each of `grammar.rules`, from those of `parameters()`."""
+
     def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
         """Run the E-step. Without `counting`, only the log probabilities are required.
 
@@ -71,6 +74,7 @@ class _State:
     penalty: float
     rows: list[Row]
     best: np.ndarray  # the weights of the best finished restart
+    counts: dict[int, np.ndarray]  # by restart, if they are kept: the last counts of the rules
 
 
 @dataclasses.dataclass
@@ -78,6 +82,7 @@ class Estimation:
     """A run of EM, with restarts.
 
     `start(n)` returns the initial model for restart n, and `restore` the model for a saved grammar.
+    With `keeps_counts`, a run gives the expected counts of the rules as well.
     """
 
     start: Callable[[int], Estimable]
@@ -85,6 +90,7 @@ class Estimation:
     options: Options
     checkpoint: Checkpoint
     spread: Spread
+    keeps_counts: bool
 
     def run(
         self,
@@ -92,15 +98,15 @@ class Estimation:
         dev: Sequence[Bracketed],
         source: str | None,
         log: Callable[[Sequence[Row]], None],
-    ) -> Pcfg:
-        """Run EM on `text`, and return the grammar of the best restart.
+    ) -> tuple[Pcfg, np.ndarray]:
+        """Run EM on `text`. Return the grammar of the best restart, and the counts that gave it.
 
         `source` names the text in error messages. `log` is called first with the rows of the
         checkpoint, if any, and then with each new row.
         """
         self._text, self._dev, self._source = list(_batches(text)), list(_batches(dev)), source
         self._sentences, self._log = len(text), log
-        state = self._resumed() or self._begin(1, [], np.zeros(0))
+        state = self._resumed() or self._begin(1, [], np.zeros(0), {})
         log(list(map(self._logged, state.rows)))
         while True:
             self._iterate(state)
@@ -110,7 +116,8 @@ class Estimation:
                 state.best = state.model.parameters().weights
             if state.restart == self.options.restarts:
                 break
-            state = self._begin(state.restart + 1, state.rows, state.best)
+            counts = {at: some for at, some in state.counts.items() if at == winner.restart}
+            state = self._begin(state.restart + 1, state.rows, state.best, counts)
         if self.options.restarts > 1:
             notice(f"keeping restart {winner.restart}")
         first = self.start(winner.restart).parameters().weights
@@ -123,16 +130,32 @@ class Estimation:
         settings["em-iterations"] = str(winner.iteration)
         if model.grammar.is_unnormalized and not wrong_totals(model.grammar.rules):
             settings = without(settings, AS_WRITTEN)
-        return dataclasses.replace(model.grammar, settings=settings, weighted=True)
+        grammar = dataclasses.replace(model.grammar, settings=settings, weighted=True)
+        return grammar, self._last_counts(state, winner, model)
+
+    def _last_counts(self, state: _State, winner: Row, model: Estimable) -> np.ndarray:
+        """The counts of the winner's last iteration; if it had none, those under its own model."""
+        if not self.keeps_counts:
+            return np.zeros(0)
+        if not winner.iteration:
+            return model.rule_counts(self._expect(model, self._text, True).counts)
+        if winner.restart not in state.counts:
+            problem = (
+                "this checkpoint was saved without --counts; remove it, or leave out that flag"
+            )
+            raise PcfgError(problem, str(self.checkpoint.path))
+        return state.counts[winner.restart]
 
     def _updater(self, restart: int) -> Updater:
         options = self.options
         return Updater(self.start(restart).parameters(), options.prior, options.variational)
 
-    def _begin(self, restart: int, rows: list[Row], best: np.ndarray) -> _State:
+    def _begin(
+        self, restart: int, rows: list[Row], best: np.ndarray, counts: dict[int, np.ndarray]
+    ) -> _State:
         model = self.start(restart)
         penalty = self._updater(restart).penalty(model.parameters().weights)
-        return _State(restart, model, np.zeros(0), penalty, rows, best)
+        return _State(restart, model, np.zeros(0), penalty, rows, best, counts)
 
     def _iterate(self, state: _State) -> None:
         """Iterate until a stopping condition holds. The last row then describes `state.model`."""
@@ -157,6 +180,8 @@ class Estimation:
             if harm := _dev_worsening(before, dev):
                 return notice(f"stopping, since another iteration would {harm}")
             state.model, state.scales, state.penalty = model, update.scales, update.penalty
+            if self.keeps_counts:
+                state.counts[state.restart] = model.rule_counts(counts)
             self._save(state)
 
     def _measure(self, state: _State, iteration: int, dev: float) -> tuple[Row, np.ndarray]:
@@ -206,7 +231,7 @@ class Estimation:
         notice(f"{text}, dev logprob {row.dev_logprob:.10g}" if self._dev else text)
 
     def _save(self, state: _State) -> None:
-        saved = dataclasses.replace(state, rows=list(state.rows))
+        saved = dataclasses.replace(state, rows=list(state.rows), counts=dict(state.counts))
         self.checkpoint.save(functools.partial(_as_grammar, saved))
 
     def _resumed(self) -> _State | None:
@@ -217,6 +242,7 @@ class Estimation:
         try:
             (restart, penalty), scales, best, *lines = [[*map(float, r)] for r in records.pop("em")]
             rows = [Row(int(n), a, b, int(c), d, int(r)) for n, a, b, c, d, r in lines]
+            counts = {int(at): np.array(some, float) for at, *some in records.pop("em-counts", ())}
             done = rows[-1].iteration + 1
         except (KeyError, ValueError, IndexError, OverflowError):
             raise PcfgError("this checkpoint is damaged; remove it", path) from None
@@ -224,15 +250,25 @@ class Estimation:
             raise PcfgError(f"this checkpoint is past --iterations already, at {done}", path)
         notice(f"resuming after iteration {done}", path)
         model = self.restore(dataclasses.replace(grammar, records=records))
-        return _State(int(restart), model, np.array(scales), penalty, rows, np.array(best))
+        return _State(
+            int(restart),
+            model,
+            np.array(scales),
+            penalty,
+            rows,
+            np.array(best),
+            counts if self.keeps_counts else {},
+        )
 
 
 def _as_grammar(state: _State) -> Pcfg:
     """The state as a grammar to save, with the rest of the state in its `em` records."""
     parts = [[state.restart, state.penalty], state.scales.tolist(), state.best.tolist()]
     lines = tuple([tuple(map(repr, part)) for part in [*parts, *state.rows]])
-    grammar = state.model.grammar
-    return dataclasses.replace(grammar, records={**grammar.records, "em": lines})
+    records = {**state.model.grammar.records, "em": lines}
+    if counts := [(str(at), *map(repr, some.tolist())) for at, some in state.counts.items()]:
+        records["em-counts"] = tuple(counts)
+    return dataclasses.replace(state.model.grammar, records=records)
 
 
 class _Sums(NamedTuple):

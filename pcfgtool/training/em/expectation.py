@@ -41,6 +41,10 @@ class Estimator:
         grammar = dataclasses.replace(self.grammar, rules=rules, weighted=True)
         return Estimator(Cky(grammar), self._single)
 
+    def rule_counts(self, counts: np.ndarray) -> np.ndarray:
+        """The expected count of each of `grammar.rules`, from those of `parameters()`."""
+        return counts
+
     def expect(self, sentences: Sequence[Bracketed], counting: bool = True) -> Expectation:
         """The log probability of each sentence; and if `counting`, the expected counts of all."""
         counts = self.new_counts() if counting else None

@@ -90,7 +90,7 @@ def test_rare_words_are_counted_as_the_unknown_word(cli, model):
     words = {item.text for rule in grammar.rules for item in rule.rhs if isinstance(item, Word)}
     assert words == {"dogs", "bark", "<unk>"}
     parse = Parser(grammar).parse("owls hoot")
-    assert str(parse.tree) == "(S (N owls) (V hoot))"
+    assert parse.tree.tagged() == [("owls", "N"), ("hoot", "V")]
     assert math.exp(parse.logprob) == pytest.approx(1 / 4 * 2 / 4)
     run = cli("train", "--model", model, "--rare", 2, stdin=trees)
     assert run.status == 2 and "--rare goes with --plain" in run.err
