@@ -72,6 +72,12 @@ SAMPLE_WORDS = 10_000
 SAMPLE_STEPS = 2_000_000
 """The most derivation steps tried for one sampled sentence, beyond ten for each word allowed."""
 
+LENGTH_OPERATIONS = 500_000_000_000
+"""The most operations for the table of lengths from which `sample` draws rare ones."""
+
+LENGTH_PAIRS = 50_000_000
+"""The most left children times right children in a grammar for that table."""
+
 NGRAM_ORDER = 20
 """The largest `--order` of an n-gram model."""
 

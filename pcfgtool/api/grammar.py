@@ -81,12 +81,24 @@ class Grammar(Pcfg):
 
     @overload
     def sample(
-        self, n: int = ..., *, trees: Literal[False] = ..., max_length: int = ..., seed: int = ...
+        self,
+        n: int = ...,
+        *,
+        trees: Literal[False] = ...,
+        min_length: int = ...,
+        max_length: int = ...,
+        seed: int = ...,
     ) -> list[list[str]]: ...
 
     @overload
     def sample(
-        self, n: int = ..., *, trees: Literal[True], max_length: int = ..., seed: int = ...
+        self,
+        n: int = ...,
+        *,
+        trees: Literal[True],
+        min_length: int = ...,
+        max_length: int = ...,
+        seed: int = ...,
     ) -> list[Tree]: ...
 
     def sample(
@@ -94,6 +106,7 @@ class Grammar(Pcfg):
         n: int = 10,
         *,
         trees: bool = False,
+        min_length: int = 0,
         max_length: int = limits.SAMPLE_WORDS,
         seed: int = 0,
     ) -> list[Any]:
@@ -102,10 +115,12 @@ class Grammar(Pcfg):
         >>> Grammar.parse("S -> 'dogs' 'bark'").sample(2)
         [['dogs', 'bark'], ['dogs', 'bark']]
         """
-        check_counts(0, n=n, max_length=max_length, seed=seed)
+        check_counts(0, n=n, min_length=min_length, max_length=max_length, seed=seed)
+        if min_length > max_length:
+            raise PcfgError(f"min_length {min_length} is more than max_length {max_length}")
         if n > sys.maxsize:
             raise PcfgError(f"n must be at most {sys.maxsize:,}")
-        return list(Sampler(self, seed, max_length).draws(n, trees))
+        return list(Sampler(self, seed, max_length, min_length).draws(n, trees))
 
     def save(self, path: Path) -> None:
         """Write a grammar file, compressed if the name ends in `.gz`, `.bz2` or `.xz`."""

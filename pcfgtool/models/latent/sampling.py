@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterable
 from typing import Any
 
-from pcfgtool.grammar.expansion import Choice, Expander, Subsymbol
+from pcfgtool.grammar.expansion import EMPTY, Choice, Edges, Expander, Subsymbol
 from pcfgtool.grammar.pcfg import Pcfg, Word
 
 
@@ -37,3 +37,29 @@ class LatentExpander(Expander):
                 cell, child = divmod(cell, next(sizes))
                 nodes.append((item, child))
         return nodes
+
+    def edges(self, grammar: Pcfg) -> Edges:
+        """The edges between subsymbols. Word classes, which are not split, are numbered last."""
+        import numpy as np
+
+        frame, blocks = self._refinement.frame, self._refinement.blocks
+        sizes = {name: len(block.paths) for name, block in zip(frame.symbols, blocks, strict=True)}
+        labels: list[str | Word | None] = [None, None]
+        firsts: dict[str | Word | None, int] = {None: EMPTY}
+        for symbol in grammar.symbols:  # the start comes first
+            firsts[symbol] = len(labels)
+            labels += [grammar.label(symbol)] * sizes.get(symbol, 1)
+        size = len(labels)
+        for word in {x: 0 for rule in frame.rules for x in rule.rhs if isinstance(x, Word)}:
+            firsts[word] = len(labels)
+            labels.append(word)
+        sides = np.array([[firsts[x] for x in (a, *b, None, None)[:3]] for a, b, _ in frame.rules])
+        unsplit = np.flatnonzero(frame.sides[:, 0] < 0)
+        tables, weights = [sides[unsplit]], [[frame.rules[at].weight for at in unsplit.tolist()]]
+        for block in blocks:
+            rows, parts = block.weights.nonzero()
+            tables.append(sides[block.rules[rows]] + np.column_stack([parts, block.children[rows]]))
+            weights.append(block.weights[rows, parts])
+        is_empty = np.arange(size) == EMPTY
+        table = np.concatenate(tables, dtype=np.int32).T
+        return Edges(*table, np.concatenate(weights), labels, is_empty * 1.0, ~is_empty)
