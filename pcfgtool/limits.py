@@ -106,7 +106,16 @@ RANDOM_RULES = 20_000_000
 """The most rules in the random grammar that `em` starts from."""
 
 CHART_WORDS = 100
-"""The most words in a sentence that `chart` shows."""
+"""The most words in a sentence whose chart is drawn. Its rows have the parser's limits."""
+
+LATEX_LINES = 800
+"""The most lines in a chart for LaTeX, whose page is at most 5.7 metres high."""
+
+LATEX_ENTRIES = 8_000
+"""The most cells and symbols in a chart for LaTeX, whose memory is fixed."""
+
+LATEX_CHARACTERS = 1600
+"""The most characters across a chart for LaTeX."""
 
 INDENTED_LEVELS = 200
 """The most levels of indentation in a printed tree, so that its text grows only linearly."""

@@ -119,7 +119,8 @@ def edges_of(rules: Sequence[Rule], start: str, label: Callable[[str], str | Non
         empty.append(empty[left] * empty[right])
         has_words.append(has_words[left] or has_words[right])
     labels += [*[None] * len(hidden), *words]
-    return Edges(*table.T, weights, labels, np.array(empty), np.array(has_words))
+    parents, lefts, rights = table.T
+    return Edges(parents, lefts, rights, weights, labels, np.array(empty), np.array(has_words))
 
 
 def checked_mass(grammar: Pcfg, rules: Sequence[Rule]) -> dict[str, float]:

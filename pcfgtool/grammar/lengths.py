@@ -170,7 +170,8 @@ class _Table:
 
     def draw(self, length: _Length, most: int, rng: random.Random) -> Brackets | None:
         """A random tree of a length; None if that is open, and the tree has over `most` words."""
-        edges, brackets, words = self._edges, [], 0
+        edges, words = self._edges, 0
+        brackets: Brackets = []
         stack: list[tuple[int, _Length] | None] = [(START, length)]
         for _ in range(limits.SAMPLE_STEPS + 10 * most):
             if not stack or words > most:

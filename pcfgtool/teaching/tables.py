@@ -36,6 +36,10 @@ class Step(NamedTuple):
     form: str
 
 
+RECORDS: dict[str, type[State | Step]] = {"earley": State, "derivation": Step}
+"""The kinds of chart that are tables of rows, with the record of a row of each."""
+
+
 class Row(NamedTuple):
     """A row of a table: its text, and the record that iterating over a chart yields."""
 

@@ -9,30 +9,38 @@ from pcfgtool.text.numbers import exp_text
 from pcfgtool.trees.drawing.layout import aligned_lines, columns
 
 
-def table_lines(tables: Sequence[Table]) -> Iterator[str]:
-    """The lines of each table under its title, with a blank line after it."""
+def table_lines(tables: Sequence[Table], is_blank: bool = False) -> Iterator[str]:
+    """The lines of each table under its title. A blank table has only the names of its rows."""
     for title, header, rows, _ in tables:
-        yield title
-        yield from aligned_lines([header, *[row.cells for row in rows]], "  ")
-        yield ""
+        first, *lines = aligned_lines([header, *[row.cells for row in rows]], "  ")
+        yield from [title, first, *([row.cells[0] for row in rows] if is_blank else lines), ""]
 
 
-def triangle_lines(cells: Mapping[Span, Cell], words: Sequence[str]) -> Iterator[str]:
-    """The lines of the CKY table, with a row for each start and a column for each end."""
+def triangle_lines(
+    cells: Mapping[Span, Cell], words: Sequence[str], is_blank: bool = False
+) -> Iterator[str]:
+    """The lines of the CKY table, with a row for each start and a column for each end.
+
+    The cells of a blank table are all as large as the largest answer.
+    """
+    texts = {span: _cell_lines(cell) for span, cell in cells.items()}
+    if is_blank:
+        width = max([8, *[columns(line) for lines in texts.values() for line in lines]])
+        texts = dict.fromkeys(texts, ["." * width] * max(1, *map(len, texts.values())))
     rows: list[Sequence[str]] = [["", *[f"{end} {word}" for end, word in enumerate(words, 1)]]]
     for start in range(len(words)):
-        texts = [_cell_lines(cells.get((start, end))) for end in range(1, len(words) + 1)]
+        own = [texts.get((start, end), ()) for end in range(1, len(words) + 1)]
         rows.append([""] * (1 + len(words)))  # drawn as a horizontal line
-        rows += itertools.zip_longest([str(start)], *texts, fillvalue="")
+        rows += itertools.zip_longest([str(start)], *own, fillvalue="")
     lines = aligned_lines(rows, " | ")
     rule = "-" * max(map(columns, lines))
     yield from (line if any(row) else rule for row, line in zip(rows, lines, strict=True))
     yield ""
 
 
-def _cell_lines(cell: Cell | None) -> list[str]:
-    lines = [f"{entry.symbol} {exp_text(entry.logprob)}" for entry in cell.entries] if cell else []
-    return [*lines, f"and {cell.more} more"] if cell and cell.more else lines
+def _cell_lines(cell: Cell) -> list[str]:
+    lines = [f"{entry.symbol} {exp_text(entry.logprob)}" for entry in cell.entries]
+    return [*lines, f"and {cell.more} more"] if cell.more else lines
 
 
 def pointer_lines(cells: Mapping[Span, Cell]) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """The CKY table in the user's own symbols: each cell's values, and the rules that gave them."""
 
 import contextlib
-import functools
 import itertools
 import math
 from collections.abc import Iterator
@@ -10,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pcfgtool.grammar.pcfg import Word, write_item
-from pcfgtool.jit.semirings import LOG_SUM
 from pcfgtool.parsing.cky.chart import Chart, Cky
 from pcfgtool.parsing.kbest.graphs import ChartGraph, Item
 from pcfgtool.parsing.kbest.hypergraph import Hyperedge, KBest
 from pcfgtool.parsing.results import Request, Words
+from pcfgtool.teaching.values import chart_of_sums, sums_over, symbol_names
 from pcfgtool.text.numbers import exp_text
 
 SYMBOLS_SHOWN = 12
@@ -58,11 +57,7 @@ def triangle(cky: Cky, words: Words, show: str) -> tuple[dict[Span, Cell], float
     """The cells for `viterbi`, `inside`, `outside` or `posterior`, and the sentence's own value."""
     with contextlib.ExitStack() as stack:
         best = stack.enter_context(cky.viterbi_chart(Request(words)))
-        total = None
-        if show != "viterbi":
-            # Logarithms keep even the values that no parse needs, but are slow for a large grammar.
-            fill = cky.inside_chart if cky.is_large else functools.partial(cky.fill, LOG_SUM)
-            total = stack.enter_context(fill(Request(words), outside=True))
+        total = None if show == "viterbi" else stack.enter_context(chart_of_sums(cky, words, show))
         reader = _Reader(best, total, show)
         spans = itertools.combinations(range(len(words) + 1), 2)
         whole = reader.value((0, 0, len(words))) if best.logprob > -math.inf else -math.inf
@@ -76,11 +71,8 @@ class _Reader:
         self._form, self._best, self._total, self._show = best.form, best, total, show
         self._graph = ChartGraph(best.cky, best)
         self._kbest = KBest(self._graph)
-        names = [name if isinstance(name, str) else "" for name in best.form.names]
-        self._symbols = np.array(names, object)
+        self._symbols = symbol_names(best.cky)
         self._is_named = self._symbols != ""
-        if total and total.logprob > -math.inf:
-            total.fill_outside()
 
     def value(self, item: Item) -> float:
         """An item's inside log probability; without `total`, that of its best derivation."""
@@ -92,13 +84,8 @@ class _Reader:
         return float(self._total.inside(start, end, np.array([symbol]))[0])
 
     def cell(self, start: int, end: int) -> Cell:
-        inside = (self._total or self._best).inside(start, end)
-        outside = posterior = np.full(len(inside), -np.inf)
-        if self._total and self._total.logprob > -math.inf:
-            outside = self._total.outside(start, end)
-            posterior = inside + outside - self._total.logprob
-        columns = {"inside": inside, "outside": outside, "posterior": posterior}
-        values = columns.get(self._show, inside)
+        columns = sums_over(self._total, start, end) if self._total else {}
+        values = columns[self._show] if columns else self._best.inside(start, end)
         found = np.flatnonzero(self._is_named & (values > -np.inf))
         found = found[np.argsort(-values[found], stable=True)]
         entries = []

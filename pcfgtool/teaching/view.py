@@ -1,4 +1,4 @@
-"""The content and the pieces of HTML that a chart's page and its notebook display share."""
+"""The content that a chart's drawings share, and the HTML that its page and a notebook share."""
 
 import re
 from collections.abc import Container, Iterator, Mapping, Sequence
@@ -57,17 +57,31 @@ class View(NamedTuple):
         """The probability to show after a symbol; empty if the grammar has no weights."""
         return f" {rounded(exp_text(logprob))}" if self.weighted else ""
 
-    def cell_html(self, span: Span) -> str:
-        """A cell's symbols, one per line. A crowded cell lists its highest few and the tree's."""
-        cell, lines = self.cells[span], []
+    def listed(self, span: Span) -> tuple[list[tuple[str, float, bool]], int]:
+        """The symbols that a cell lists, and how many more it has.
+
+        Each comes with its value, and whether the tree has it. A crowded cell lists its highest few
+        and the tree's.
+        """
+        cell, found = self.cells[span], []
         for rank, symbol in enumerate(cell.symbols):
             is_used = (symbol, *span) in self.used
             if is_used or rank < _FEW or not cell.more:
-                name = (_IN_TREE if is_used else "{}").format(markup_text(write_item(symbol)))
-                lines.append(name + self.value_html(cell.logprobs[rank]))
-        if more := len(cell.symbols) - len(lines):
-            lines.append(f"<small>and {more} more</small>")
-        return "<br>".join(lines)
+                found.append((write_item(symbol), cell.logprobs[rank], is_used))
+        return found, len(cell.symbols) - len(found)
+
+    def cell_html(self, span: Span) -> str:
+        """A cell's symbols, one per line."""
+        listed, more = self.listed(span)
+        lines = [
+            (_IN_TREE if is_used else "{}").format(markup_text(name)) + self.value_html(logprob)
+            for name, logprob, is_used in listed
+        ]
+        return "<br>".join([*lines, f"<small>and {more} more</small>"] if more else lines)
+
+    def shown_columns(self, table: Table) -> list[int]:
+        """The columns of a table to show. A grammar without weights has no figures."""
+        return [at for at in range(len(table.columns)) if self.weighted or at not in table.figures]
 
     def word_headings(self) -> list[str]:
         """The headings of the CKY table's columns: each word, and the position after it."""
@@ -76,7 +90,7 @@ class View(NamedTuple):
 
     def table_html(self, table: Table) -> list[list[str]]:
         """A table's header and rows as lists of HTML cells."""
-        kept = [at for at in range(len(table.columns)) if self.weighted or at not in table.figures]
+        kept = self.shown_columns(table)
         html = {at: rounded if at in table.figures else markup_text for at in kept}
         rows = [[html[at](row.cells[at]) for at in kept] for row in table.rows]
         return [[table.columns[at] for at in kept], *rows]

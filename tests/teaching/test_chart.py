@@ -56,7 +56,7 @@ def test_a_notebook_gets_nothing_that_could_reach_the_rest_of_its_page(show):
     [
         (WORDS, "cky", "cannot show 'cky'"),
         ([], "inside", "0 words"),
-        (["a"] * 101, "inside", "101"),
+        (["a"] * 501, "inside", "501"),
     ],
 )
 def test_what_cannot_be_shown_is_refused(words, show, message):

@@ -61,5 +61,7 @@ class LatentExpander(Expander):
             tables.append(sides[block.rules[rows]] + np.column_stack([parts, block.children[rows]]))
             weights.append(block.weights[rows, parts])
         is_empty = np.arange(size) == EMPTY
-        table = np.concatenate(tables, dtype=np.int32).T
-        return Edges(*table, np.concatenate(weights), labels, is_empty * 1.0, ~is_empty)
+        parents, lefts, rights = np.concatenate(tables, dtype=np.int32).T
+        return Edges(
+            parents, lefts, rights, np.concatenate(weights), labels, is_empty * 1.0, ~is_empty
+        )

@@ -32,6 +32,7 @@ _LEAST_POSTERIOR = 1e-7  # in single precision, a smaller posterior is negligibl
 _weighing = threading.Lock()
 
 Table = TypeVar("Table")
+_Ends = int | np.ndarray  # the end of a span; or of several, for a row of results each
 
 
 class Cky:
@@ -242,26 +243,29 @@ class Chart:
         value = cells.inside.item(cells.rows[end])
         if isinstance(self.weights.ring, Real):
             value = math.log(value) if value else -math.inf
-        return value + self._log_scale(0, end)
+        return value + self._log_scale(0, end).item()
 
-    def _stored(self, values: np.ndarray, start: int, end: int, symbols: np.ndarray) -> np.ndarray:
+    def _stored(
+        self, values: np.ndarray, start: int, end: _Ends, symbols: np.ndarray
+    ) -> np.ndarray:
         """The logarithms of some symbols' stored `values` over a span, before `_log_scale`."""
-        cells, width = self.cells, end - start
+        cells, width = self.cells, np.asarray(end)[..., None] - start
         found = (cells.first[symbols] <= width) & (width <= cells.last[symbols])
-        kept = values[cells.bases[symbols[found]] + cells.rows[width] + start].astype(float)
-        result = np.full(len(symbols), -np.inf)
+        kept = values[(cells.bases[symbols] + cells.rows[width] + start)[found]].astype(float)
+        result = np.full(found.shape, -np.inf)
         with np.errstate(divide="ignore"):
             result[found] = np.log(kept) if isinstance(self.weights.ring, Real) else kept
         return result
 
-    def _log_scale(self, start: int, end: int) -> float:
+    def _log_scale(self, start: int, end: _Ends) -> np.ndarray:
         """The log of the factor by which the stored inside values of a span were divided."""
-        scale = float(self.word_scales[start:end].sum())
+        width = np.asarray(end)[..., None] - start
+        scale = self.word_scales[start:].cumsum()[width - 1]
         if isinstance(self.weights.ring, Real):
-            scale += math.log(2) * int(self.cells.exponents[self.cells.rows[end - start] + start])
+            scale += math.log(2) * self.cells.exponents[self.cells.rows[width] + start]
         return scale
 
-    def inside(self, start: int, end: int, symbols: np.ndarray | None = None) -> np.ndarray:
+    def inside(self, start: int, end: _Ends, symbols: np.ndarray | None = None) -> np.ndarray:
         """The log probability, best or total, of each symbol over a span."""
         symbols = np.arange(len(self.form.names)) if symbols is None else symbols
         return self._stored(self.cells.inside, start, end, symbols) + self._log_scale(start, end)
@@ -292,7 +296,7 @@ class Chart:
         work = Work(least, reached, edges, binary, unary)
         outside_pass(self.pairs, self.weights, self.cells, work)
 
-    def outside(self, start: int, end: int) -> np.ndarray:
+    def outside(self, start: int, end: _Ends) -> np.ndarray:
         """The log outside probability of each symbol that can cover a span; -inf for the others."""
         stored = self._stored(self.cells.outside, start, end, np.arange(len(self.form.names)))
         return stored + self.logprob - self._log_scale(start, end)
