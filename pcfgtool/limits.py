@@ -144,6 +144,9 @@ CONTEXT_WORDS = 500
 PAGE_MATCHES = 1_000
 """The most matches on the page of a search, shared equally among its patterns."""
 
+PLOT_CONDITIONS = 12
+"""The most conditions in the plot of `score --condition`."""
+
 PAGE_SENTENCES = 20_000
 """The most sentences on the page of `complexity`."""
 

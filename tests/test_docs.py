@@ -40,7 +40,15 @@ def test_the_tutorial(command, expected):
 
 
 @pytest.mark.parametrize(
-    ("page", "least"), [("treebank", 11), ("search", 3), ("complexity", 2), ("dependencies", 5)]
+    ("page", "least"),
+    [
+        ("treebank", 11),
+        ("search", 3),
+        ("complexity", 2),
+        ("dependencies", 5),
+        ("course", 14),
+        ("surprisal", 4),
+    ],
 )
 def test_the_steps_of_a_page_in_turn(tmp_path, data, page, least):
     shutil.copytree(data, tmp_path / "data")

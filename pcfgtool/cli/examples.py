@@ -13,7 +13,7 @@ EXAMPLES: dict[str, Sequence[str]] = {
     ],
     "train": [
         "pcfgtool train treebank/ -o my.pcfg",
-        "pcfgtool train train.mrg --plain -o textbook.pcfg",
+        "pcfgtool train train.mrg --plain --rare 2 -o textbook.pcfg",
         "pcfgtool train train.mrg --model latent --dev dev.mrg -o latent.pcfg",
         "pcfgtool train pt.conllu --model latent -o pt.pcfg",
     ],
@@ -38,7 +38,7 @@ EXAMPLES: dict[str, Sequence[str]] = {
         "pcfgtool evalb -c 100 -e 1000 test.mrg parses.mrg",
     ],
     "em": [
-        "pcfgtool em fish.txt -g fish.pcfg --iterations 5 -o new.pcfg",
+        "pcfgtool em fish.txt -g fish.pcfg --iterations 1 --counts n.tsv -o new.pcfg",
         "pcfgtool em fish.txt -g fish.pcfg --prior 10 --log iterations.tsv -o new.pcfg",
         "pcfgtool em fish.txt --nonterminals 3 --preterminals 4 -o induced.pcfg",
     ],
@@ -51,11 +51,13 @@ EXAMPLES: dict[str, Sequence[str]] = {
     "sample": [
         "pcfgtool sample -g fish.pcfg -n 5",
         "pcfgtool sample -g my.pcfg --trees --max-length 15 --seed 7",
+        "pcfgtool sample -g fish.pcfg --min-length 40 --max-length 50",
     ],
     "chart": [
         "pcfgtool chart -g fish.pcfg people fish tanks",
         "pcfgtool chart -g fish.pcfg --show earley people fish tanks",
         "pcfgtool chart -g fish.pcfg --show inside --html chart.html people fish tanks",
+        "pcfgtool chart -g fish.pcfg --format latex --blank -o ex.tex people fish tanks",
     ],
     "trees": [
         "pcfgtool trees treebank/ -o clean.mrg",
@@ -85,6 +87,7 @@ EXAMPLES: dict[str, Sequence[str]] = {
     ],
     "grammar cnf": [
         "pcfgtool grammar cnf fish.pcfg -o cnf.pcfg",
+        "pcfgtool grammar cnf fish.pcfg --steps",
         "pcfgtool grammar cnf fish.pcfg --to nltk",
     ],
     "grammar convert": [

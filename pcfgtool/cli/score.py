@@ -2,23 +2,24 @@
 
 import functools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import click
 
+from pcfgtool import limits
 from pcfgtool.cli import options
 from pcfgtool.cli.progress import progress
-from pcfgtool.errors import excerpt, notice
+from pcfgtool.cli.score_sheet import Sheet
+from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.language.arpa import read_arpa
-from pcfgtool.language.measures import MEASURES, Profile, profile
+from pcfgtool.language.measures import MEASURES
 from pcfgtool.language.mixture import WordMixture
 from pcfgtool.language.perplexity import Perplexity
 from pcfgtool.language.scoring import Scored, Scorer, score_trees
-from pcfgtool.prose.offsets import typed_words
 from pcfgtool.prose.sentences import Text, argument_text
 from pcfgtool.runtime.threads import batched, spreading
-from pcfgtool.text.numbers import number_text
-from pcfgtool.text.tables import Table, distinct, read_table, tsv_line
+from pcfgtool.text.regions import Stimuli
+from pcfgtool.text.tables import Table, read_table
 from pcfgtool.text.writing import open_output, write_lines
 from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.treebank import read_located
@@ -43,7 +44,9 @@ def _measures(context: click.Context, parameter: click.Parameter, text: str | No
 @options.flag("--substring", "Give the probability that a sentence has a line's words in a row.")
 @options.flag("--words", "Give each word's surprisal, in bits.")
 @options.choice(
-    "--by", ["token", "word"], "With --words: a row for each token, or each word as typed."
+    "--by",
+    ["token", "word", "region"],
+    "With --words: a row for each token, each word as typed, or each region.",
 )
 @click.option(
     "--measures",
@@ -53,7 +56,22 @@ def _measures(context: click.Context, parameter: click.Parameter, text: str | No
 )
 @options.written_file("--html", "With --words: also write a page that draws each sentence.")
 @click.option(
-    "--column", metavar="NAME", help="TEXT is CSV or TSV: score this column, and repeat the others."
+    "--column",
+    "columns",
+    metavar="NAME",
+    multiple=True,
+    help="TEXT is CSV or TSV: score this column, and repeat the others. Several are the regions of "
+    "one sentence.",
+)
+@click.option(
+    "--join",
+    metavar="COLUMNS",
+    help="Neighbouring rows that agree in these columns, with commas, are one sentence's regions.",
+)
+@click.option(
+    "--condition",
+    metavar="COLUMN",
+    help="With --html and regions: plot the mean of each region for each value of this column.",
 )
 @options.spreadsheet
 @options.read_file("--ngram", "the n-gram model", "Score with this ARPA file.")
@@ -78,7 +96,9 @@ def command(
     by: str,
     measures: list[str],
     html: str | None,
-    column: str | None,
+    columns: tuple[str, ...],
+    join: str | None,
+    condition: str | None,
     spreadsheet: bool,
     ngram: str | None,
     mix: float | None,
@@ -101,8 +121,17 @@ def command(
         )
     if tree_format and not trees:
         raise click.UsageError(f"--from {tree_format} is for a treebank, so it needs --trees")
-    if column is not None and (trees or sentences):
+    if columns and (trees or sentences):
         raise click.UsageError("--column reads a table, so it goes with neither --trees nor -s")
+    has_regions = len(columns) > 1 or join is not None
+    if join is not None and not columns:
+        raise click.UsageError("--join needs --column, which names the text")
+    if (by == "region" or condition is not None) and not has_regions:
+        raise click.UsageError("--by region and --condition need several --column flags, or --join")
+    if has_regions and prose.split_sentences:
+        raise click.UsageError("regions make one sentence; use --tokenize, not --split-sentences")
+    if condition is not None and not html:
+        raise click.UsageError("--condition is for the plot, so it needs --html FILE")
     for name in ("by", "measures", "html"):
         if options.is_given(name) and not words:
             raise click.UsageError(f"--{name} needs --words")
@@ -113,7 +142,15 @@ def command(
     if ngram and mix is None and options.is_given("grammar_path"):
         raise click.UsageError("-g and --ngram together need --mix X")
     paths = options.inputs_or_usage(texts) if trees else options.text_paths(texts, sentences)
-    table = None if column is None else read_table(paths, argument_text(column).strip(), encoding)
+    table, stimuli = _table(paths, columns, join, encoding)
+    sentence_table = stimuli.sentences if stimuli else table
+    values = ["surprisal", *measures] if words else []
+    others = table if words else sentence_table
+    sheet = Sheet(values, by, others, stimuli, len(columns) > 1, spreadsheet, [] if html else None)
+    if stimuli and condition is not None:
+        from pcfgtool.language.conditions import ConditionMeans
+
+        sheet.means, sheet.conditions = ConditionMeans(), _conditions(stimuli, condition)
     model = read_arpa(ngram) if ngram else None
     search = language_model = None
     if not ngram or mix is not None:
@@ -142,66 +179,49 @@ def command(
                 paths=() if table else paths,
                 given=sentences,
                 encoding=encoding,
-                table=table,
+                table=sentence_table,
                 skip_bad=skip_bad,
-                has_marks=bool(ngram),
+                has_marks=bool(ngram) and not stimuli,
                 vocabulary=search.lexicon if search else (),
             )
             scores = spread(scorer.sentences, text.batches())
-        values = ["surprisal", *measures] if words else []
-        sheet = _Sheet(values, by == "word", table, bool(html), spreadsheet)
         noun = "tree" if trees else "sentence"
         shown = progress(scores, f"{noun}s", answers_to=text)
         perplexity = _write(shown, sheet, noun, output)
     for line in () if substring else perplexity.lines():
         notice(line)
+    if sheet.means and sheet.means.left_out:
+        sentences_left = counted(sheet.means.left_out, "sentence")
+        notice(f"the means leave out {sentences_left} with a region of no finite surprisal")
     if html:
         from pcfgtool.language.page import page
 
-        write_lines(html, page(sheet.profiles))
+        write_lines(html, page(sheet.profiles or [], sheet.means.figure() if sheet.means else ()))
 
 
-class _Sheet:
-    """Formats the TSV output, with a row for each sentence or for each word.
+def _table(
+    paths: Sequence[str], columns: Sequence[str], join: str | None, encoding: str | None
+) -> tuple[Table | None, Stimuli | None]:
+    """The table that `--column` reads, if any; and its sentences, if they have regions."""
+    if not columns:
+        return None, None
+    names = [argument_text(column).strip() for column in columns]
+    has_regions = len(names) > 1 or join is not None
+    table = read_table(paths, *names, encoding=encoding, has_regions=has_regions)
+    return table, Stimuli(table, names, join and argument_text(join)) if has_regions else None
 
-    `values` names the columns of a word's row. With `typed`, a row is for a word as typed and not
-    a token. With `keep`, the rows are also collected in `profiles`, for the HTML page.
-    """
 
-    def __init__(
-        self, values: Sequence[str], typed: bool, table: Table | None, keep: bool, spreadsheet: bool
-    ) -> None:
-        self._values, self._typed, self._table, self._keep = values, typed, table, keep
-        self._line = functools.partial(tsv_line, spreadsheet=spreadsheet)
-        self.profiles: list[tuple[int, dict[str, str], Profile]] = []
-        """Each sentence's id, its other cells in the input table, and its words' values."""
-
-    def header(self) -> str:
-        own = ["token_id", "token", *self._values] if self._values else ["tokens", "logprob"]
-        wanted = ["sentence_id", *own, *(self._table.columns if self._table else ())]
-        for old, new in zip(wanted, names := distinct(wanted), strict=True):
-            if old != new:
-                notice(f"the output has a column {excerpt(old)}, so the table's is {excerpt(new)}")
-        return self._line(names)
-
-    def lines(self, scored: Scored) -> Iterator[str]:
-        words, _, number, source, line, text = scored.sentence[:6]
-        cells = self._table.cells(source, line) if self._table else {}
-        if not scored.columns:
-            logprob = number_text(scored.logprob)
-            yield self._line([str(number), str(len(words)), logprob, *cells.values()])
-            return
-        typed = typed_words(text, scored.sentence.forms or words) if self._typed else None
-        rows = profile(words, scored.columns, typed)
-        if self._keep:
-            self.profiles.append((number, cells, rows))
-        for at, word in enumerate(rows.words):
-            values = [number_text(rows.columns[name][at]) for name in self._values]
-            yield self._line([str(number), str(at + 1), word, *values, *cells.values()])
+def _conditions(stimuli: Stimuli, columns: str) -> dict[tuple[str, int], str]:
+    """The condition of each sentence, of which a plot can show only a few."""
+    conditions = stimuli.conditions(argument_text(columns))
+    if (count := len({*conditions.values()})) > limits.PLOT_CONDITIONS:
+        problem = f"{excerpt(columns)} gives {count:,} conditions"
+        raise PcfgError(f"{problem}, and a plot shows up to {limits.PLOT_CONDITIONS}")
+    return conditions
 
 
 def _write(
-    batches: Iterable[list[Scored]], sheet: _Sheet, noun: str, output: str | None
+    batches: Iterable[list[Scored]], sheet: Sheet, noun: str, output: str | None
 ) -> Perplexity:
     """Print the scores, with a notice for each failure. Returns their perplexity."""
     header, perplexity = sheet.header(), Perplexity(noun)

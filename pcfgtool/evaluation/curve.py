@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pcfgtool.evaluation.page import html_table
+from pcfgtool.evaluation.plots import Axis, Line, Point, line_plot
 from pcfgtool.evaluation.results import Table
-from pcfgtool.text.markup import markup_text, page_head, picture, resource
+from pcfgtool.text.markup import markup_text, page_head, resource
 
-# In pixels: the plot's edges, the room inside its sides, and the least gap between two labels.
-_LEFT, _RIGHT, _TOP, _BOTTOM, _INSET, _GAP = 56, 600, 40, 340, 24, 44
-_COLOURS = "#17508c", "#c2570c"
+# In pixels: the plot's width, the room inside its sides, and the least gap between two labels.
+_WIDTH, _INSET, _GAP = 544, 24, 44
 
 
 class Series(NamedTuple):
@@ -34,48 +34,17 @@ def _plot(sizes: Sequence[int], series: Sequence[Series]) -> str:
     """The `svg` element. Its horizontal axis is logarithmic."""
     reach = math.log(sizes[-1] / sizes[0])
     shares = [math.log(size / sizes[0]) / reach if reach else 0.5 for size in sizes]
-    xs = [round(_LEFT + _INSET + share * (_RIGHT - _LEFT - 2 * _INSET)) for share in shares]
-    ticks = _ticks([point for one in series for point in zip(one.means, one.spreads, strict=True)])
+    places, labelled = [], -_GAP
+    for size, share in zip(sizes, shares, strict=True):
+        x = round(_INSET + share * (_WIDTH - 2 * _INSET))
+        places.append((x, f"{size:,}" if x - labelled >= _GAP else ""))
+        labelled = x if places[-1][1] else labelled
 
-    def y(score: float) -> float:
-        share = (min(max(score, 0), 100) - ticks[0]) / (ticks[-1] - ticks[0])
-        return round(_BOTTOM - share * (_BOTTOM - _TOP), 1)
+    def point(name: str, size: int, mean: float, sd: float) -> Point:
+        return Point(mean, mean - sd, mean + sd, f"{name} {mean:.2f} ± {sd:.2f} at {size:,}")
 
-    parts = [
-        f'<text x="{(_LEFT + _RIGHT) // 2}" y="{_BOTTOM + 44}">training trees (log scale)</text>',
-        f'<text transform="translate(16 {(_TOP + _BOTTOM) // 2}) rotate(-90)">percent</text>',
+    lines = [
+        Line(name, [point(name, *one) for one in zip(sizes, means, spreads, strict=True)])
+        for name, means, spreads in series
     ]
-    for tick in ticks:
-        parts.append(f'<path d="M{_LEFT} {y(tick)}H{_RIGHT}" stroke="#e2e2e2"/>')
-        parts.append(f'<text x="{_LEFT - 8}" y="{y(tick) + 4}" text-anchor="end">{tick}</text>')
-    labelled = -_GAP
-    for size, x in zip(sizes, xs, strict=True):
-        parts.append(f'<path d="M{x} {_BOTTOM}v5" stroke="#777"/>')
-        if x - labelled >= _GAP:
-            parts.append(f'<text x="{x}" y="{_BOTTOM + 20}">{size:,}</text>')
-            labelled = x
-    for number, (one, colour) in enumerate(zip(series, _COLOURS, strict=True)):
-        points = list(zip(sizes, xs, one.means, one.spreads, strict=True))
-        line = "L".join(f"{x} {y(mean)}" for _, x, mean, _ in points)
-        bars = "".join(f"M{x} {y(mean - sd)}V{y(mean + sd)}" for _, x, mean, sd in points)
-        dashes = 'stroke-dasharray="6 3"' if number else ""  # for a page in greyscale
-        key = _LEFT + 90 * number
-        parts.append(f'<g fill="{colour}" stroke="{colour}"><path d="{bars}"/>')
-        parts.append(f'<path d="M{key} 14h24M{line}" fill="none" stroke-width="2" {dashes}/>')
-        parts.append(f'<text x="{key + 30}" y="18" text-anchor="start" stroke="none">')
-        parts.append(f"{one.name}</text>")
-        for size, x, mean, sd in points:
-            title = f"<title>{one.name} {mean:.2f} ± {sd:.2f} at {size:,}</title>"
-            parts.append(f'<circle cx="{x}" cy="{y(mean)}" r="3.5">{title}</circle>')
-        parts.append("</g>")
-    font = 'font-family="Helvetica, Arial, sans-serif" font-size="13" text-anchor="middle"'
-    return picture(_RIGHT + 12, _BOTTOM + 56, font, parts)
-
-
-def _ticks(points: Sequence[tuple[float, float]]) -> range:
-    """At least two round percentages, which enclose each mean and its standard deviation."""
-    low = max(min(mean - sd for mean, sd in points), 0)
-    high = min(max(mean + sd for mean, sd in points), 100)
-    gap = next(size for size in (1, 2, 5, 10, 20) if high - low <= 8 * size)
-    last = max(gap * math.ceil(high / gap), gap)
-    return range(min(gap * math.floor(low / gap), last - gap), last + 1, gap)
+    return line_plot(Axis("training trees (log scale)", _WIDTH, places), lines, "percent", 100)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,13 +17,8 @@ if TYPE_CHECKING:
     from pcfgtool.parsing.prefixes.preterminals import Preterminals
     from pcfgtool.parsing.results import Forecast, Words
 
-MEASURES: dict[str, Callable[[Sequence[float]], Any]] = {
-    "unknown": max,
-    "syntactic": sum,
-    "lexical": sum,
-    "entropy": lambda values: values[-1],
-}
-"""Each measure, with the function that combines its values for the tokens of one typed word."""
+MEASURES = "unknown", "syntactic", "lexical", "entropy"
+"""The measures that a row may have besides its surprisal."""
 
 Columns: TypeAlias = Mapping[str, Sequence[float]]
 """Values by name, with one for each word and one for the end."""
@@ -112,7 +107,7 @@ def next_words(model: LanguageModel, prefix: Words, most: int | None) -> list[Ne
 
 
 def profile(tokens: Words, columns: Columns, typed: Sequence[tuple[str, int]] | None) -> Profile:
-    """A row for each token; or for each of the `typed_words` that they were cut from, if given.
+    """A row for each token; or for each typed word or region, given with its number of tokens.
 
     >>> profile(["ca", "n't"], {"surprisal": [3, 1, 2], "entropy": [1, 5, 0]}, [("can't", 2)])
     Profile(words=["can't", '</s>'], columns={'surprisal': [4, 2], 'entropy': [5, 0]})
@@ -122,7 +117,14 @@ def profile(tokens: Words, columns: Columns, typed: Sequence[tuple[str, int]] | 
     words, sizes = zip(*typed, (END, 1), strict=True)
     spans = list(itertools.pairwise([0, *itertools.accumulate(sizes)]))
     joined = {
-        name: [MEASURES.get(name, sum)(values[first:last]) for first, last in spans]
+        name: [_joined(name, values, first, last) for first, last in spans]
         for name, values in columns.items()
     }
     return Profile(list(words), joined)
+
+
+def _joined(name: str, values: Sequence[float], first: int, last: int) -> float:
+    """The value of a measure for the tokens `first:last`, of which there may be none."""
+    if name == "entropy":
+        return values[last - 1] if last else math.nan
+    return max(values[first:last], default=0) if name == "unknown" else sum(values[first:last])

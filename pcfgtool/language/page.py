@@ -2,11 +2,11 @@
 
 import math
 import statistics
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from pcfgtool.evaluation.plots import text_width
 from pcfgtool.language.measures import Profile
 from pcfgtool.text.markup import markup_text, page_head, picture, resource
-from pcfgtool.trees.drawing.layout import columns
 
 # In pixels. A long sentence wraps into several strips, each with its own axis.
 _WIDTH, _AXIS, _PLOT, _ABOVE, _BELOW, _KEY = 900, 46, 130, 24, 32, 24
@@ -15,12 +15,18 @@ _BAR, _LEAST_SLOT, _LEAST_TICK, _LONGEST_WORD = 26, 48, 22, 30
 _DARK, _LIGHT, _ENTROPY, _INK = "#17508c", "#9cc3e6", "#c2570c", "#1c1c1c"
 
 
-def page(sentences: Sequence[tuple[int, Mapping[str, str], Profile]]) -> Iterator[str]:
-    """The lines of the HTML page, given each sentence's id, other table columns and profile."""
+def page(
+    sentences: Sequence[tuple[int, Mapping[str, str], Profile]], summary: Iterable[str] = ()
+) -> Iterator[str]:
+    """The lines of the HTML page, given each sentence's id, other table columns and profile.
+
+    `summary` is HTML that stands above the sentences.
+    """
     scale = _scale([_highest(profile) for *_, profile in sentences] or [1])
     yield page_head("Surprisal", resource(__package__, "page.css"))
-    yield '<h1>Surprisal</h1><p class="note">In bits for each word, given the words before it.'
+    yield '<h1>Surprisal</h1><p class="note">In bits, given the words before.'
     yield "All the sentences have the same scale.</p>"
+    yield from summary
     for number, cells, profile in sentences:
         total = sum(profile.columns["surprisal"])
         shown = [map(markup_text, cell) for cell in cells.items() if cell[1].strip()]
@@ -59,7 +65,7 @@ def draw(profile: Profile, scale: float) -> str:
     strips: list[list[tuple[int, float]]] = [[]]  # each word's index, and the x of its middle
     ends = [_AXIS]
     for at, label in enumerate(labels):
-        slot = max(_text_width(label) + 12, _LEAST_SLOT)
+        slot = max(text_width(label) + 12, _LEAST_SLOT)
         if ends[-1] + slot > _WIDTH:
             strips.append([])
             ends.append(_AXIS)
@@ -82,13 +88,6 @@ def draw(profile: Profile, scale: float) -> str:
 def _label(word: str, is_unknown: float) -> str:
     shown = word if len(word) <= _LONGEST_WORD else word[: _LONGEST_WORD - 1] + "…"
     return f"{shown}†" if is_unknown else shown
-
-
-def _text_width(text: str) -> int:
-    """An overestimate of a text's width in pixels, since the browser chooses the font."""
-    return sum(
-        15 if sign in "mwMW@%—…" else 11 if sign.isupper() else 9 * columns(sign) for sign in text
-    )
 
 
 def _axis(ticks: range, scale: float, end: int) -> str:

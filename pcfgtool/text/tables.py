@@ -32,12 +32,13 @@ class Row(NamedTuple):
 
     text: str
     cells: dict[str, str]
+    parts: Sequence[str] = ()  # the text under each of the columns that were asked for
 
 
 class Table(NamedTuple):
     """The rows of one or more files."""
 
-    columns: list[str]  # all but the column of sentences
+    columns: list[str]  # all but those of the text
     rows: dict[str, dict[int, Row]]  # by file, then by the line where the row starts
 
     def cells(self, source: str, line: int) -> dict[str, str]:
@@ -53,15 +54,26 @@ class _Record(NamedTuple):
     raw: str  # with its quotes and separators
 
 
-def read_table(paths: Sequence[Path], column: str, encoding: str | None = None) -> Table:
-    """Read tables whose sentences are in `column`. All rows are checked before any is used."""
-    rows = {source_name(file): _read(file, column, encoding) for file in text_files(paths)}
+def read_table(
+    paths: Sequence[Path], *columns: str, encoding: str | None = None, has_regions: bool = False
+) -> Table:
+    """Read tables whose text is in some `columns`. All rows are checked before any is used.
+
+    A row without text gets a notice, unless the table `has_regions`, which may be empty.
+    """
+    rows = {source_name(file): _read(file, columns, encoding) for file in text_files(paths)}
     names = dict.fromkeys(name for header, _ in rows.values() for name in header)
+    for source, (_, found) in () if has_regions else rows.items():
+        for line in (line for line, row in found.items() if not row.text.strip()):
+            notice(f"the row has nothing under {excerpt(columns[0])}", source, line)
     return Table(list(names), {source: found for source, (_, found) in rows.items()})
 
 
-def _read(path: Path, column: str, encoding: str | None) -> tuple[list[str], dict[int, Row]]:
+def _read(
+    path: Path, columns: Sequence[str], encoding: str | None
+) -> tuple[list[str], dict[int, Row]]:
     """The names of one table's other columns, and its rows by line number."""
+    column = columns[0]
     source = source_name(path)
     if problem := WORKBOOKS.get(extension(path)):
         raise PcfgError(problem, source)
@@ -83,10 +95,9 @@ def _read(path: Path, column: str, encoding: str | None) -> tuple[list[str], dic
     if _has_row_names(records, separator):
         header = ["", *header]
     names = [name.strip() for name in header]
-    if len(indices := _find_column(names, column)) != 1:
-        problem = "more than one column is" if indices else "no column is"
-        listed = ", ".join(map(excerpt, filter(None, names)))
-        raise PcfgError(f"{problem} called {excerpt(column)}; there are {listed}", source, first)
+    own = [_only_column(names, wanted, source, first) for wanted in columns]
+    if len({*own}) < len(own):
+        raise PcfgError("--column names one column twice", source, first)
     for line, fields, _ in body:
         if names[0] == "sentence_id":  # one of our own tables
             fields[:] = map(_unescaped, fields)
@@ -94,23 +105,30 @@ def _read(path: Path, column: str, encoding: str | None) -> tuple[list[str], dic
             problem = f"the row has {counted(len(fields), 'field')}, and the header {len(names)}"
             raise PcfgError(f"{problem}; put a field with {separator!r} in quotes", source, line)
         fields += [""] * (len(names) - len(fields))
-    (own,) = indices
     # A spreadsheet saves the empty columns that were ever touched.
     used = [at for at, name in enumerate(names) if name or any(row.fields[at] for row in body)]
-    kept = [at for at in used if at != own]
+    kept = [at for at in used if at not in own]
     others = distinct([names[at] or f"column_{at + 1}" for at in kept])
     rows = {}
     for line, fields, raw in body:
         # R writes a missing value as NA without quotes.
-        is_missing = fields[own] == "NA" and fields.count("NA") > raw.count('"NA"')
-        if is_missing or not fields[own].strip():
-            notice(f"the row has nothing under {excerpt(column)}", source, line)
+        has_missing = fields.count("NA") > raw.count('"NA"')
+        parts = ["" if has_missing and fields[at] == "NA" else fields[at] for at in own]
         cells = {name: fields[at] for name, at in zip(others, kept, strict=True)}
-        rows[line] = Row("" if is_missing else fields[own], cells)
+        rows[line] = Row(" ".join(parts), cells, parts)
     return others, rows
 
 
-def _find_column(names: Sequence[str], column: str) -> list[int]:
+def _only_column(names: Sequence[str], column: str, source: str, line: int) -> int:
+    """The index of a column's name in a header, which must have it once."""
+    if len(indices := find_column(names, column)) != 1:
+        problem = "more than one column is" if indices else "no column is"
+        listed = ", ".join(map(excerpt, filter(None, names)))
+        raise PcfgError(f"{problem} called {excerpt(column)}; there are {listed}", source, line)
+    return indices[0]
+
+
+def find_column(names: Sequence[str], column: str) -> list[int]:
     """The indices of a column's name in a header: exact matches, or else those ignoring case."""
     names = [name.strip() for name in names]
     exact = [at for at, name in enumerate(names) if name == column]
@@ -127,7 +145,7 @@ def _header_index(records: Sequence[_Record], column: str) -> int | None:
     for at, (line, fields, _) in enumerate(records[:_TITLE_ROWS]):
         follows_blank = at > 0 and line > records[at - 1].line + 1
         is_set_off = follows_blank and not any(map(str.isdigit, fields))
-        if _find_column(fields, column) and (is_set_off or max(sizes[:at], default=0) < sizes[at]):
+        if find_column(fields, column) and (is_set_off or max(sizes[:at], default=0) < sizes[at]):
             found.append(at)
     # A title that happens to be the column's name has empty cells beside it.
     filled = (at for at in found if sizes[at] > 1 or len(records[at].fields) == 1)
@@ -143,7 +161,7 @@ def _separator(lines: Sequence[str], column: str) -> str:
             records.extend(itertools.islice(_records(lines, separator, ""), _TITLE_ROWS))
         if records:
             headers[separator] = records[_header_index(records, column) or 0].fields
-    ranks = {one: (bool(_find_column(names, column)), len(names)) for one, names in headers.items()}
+    ranks = {one: (bool(find_column(names, column)), len(names)) for one, names in headers.items()}
     if max(ranks.values(), default=None) != (True, 1):
         return max(ranks, key=ranks.__getitem__, default=",")
     for separator in headers:

@@ -11,9 +11,9 @@ def test_wildcards_are_expanded_where_the_shell_has_not(cli, write, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "line", ["score --column r1 --column r2", "train --dev a --dev b", "parse -g a --grammar b"]
+    "line", ["score --join a --join b", "train --dev a --dev b", "parse -g a --grammar b"]
 )
-def test_a_second_column_or_file_under_one_flag_is_not_dropped(cli, line):
+def test_a_second_value_or_file_under_one_flag_is_not_dropped(cli, line):
     run = cli(*line.split())
     assert run.status == 2 and "is given twice" in run.err
 

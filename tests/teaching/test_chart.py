@@ -62,3 +62,25 @@ def test_a_notebook_gets_nothing_that_could_reach_the_rest_of_its_page(show):
 def test_what_cannot_be_shown_is_refused(words, show, message):
     with pytest.raises(PcfgError, match=message):
         chart_of(PAIRS, words, show)
+
+
+def test_a_long_sentence_has_rows_but_no_drawing():
+    chart = Parser(Grammar.parse("S -> 'a' S [0.001] | 'a' [0.999]")).chart("a " * 150)
+    rows = list(chart)
+    assert len(rows) == 150 * 151 // 2
+    for start, end, _, logprob in rows:
+        assert math.isclose(logprob, (end - start - 1) * math.log(0.001) + math.log(0.999))
+    assert "150 words" in repr(chart) and chart._repr_html_() is None
+    with pytest.raises(PcfgError, match="drawn for up to 100 words, and this has 150"):
+        str(chart)
+
+
+def test_the_posteriors_of_a_long_sentence_are_ratios_of_catalan_numbers():
+    def trees(words):
+        return math.comb(2 * words - 2, words - 1) // words
+
+    shares = [trees(width) * trees(121 - width) / trees(120) for width in range(1, 121)]
+    rows = list(Parser(PAIRS).chart(["<i>"] * 120, show="posterior"))
+    expected = [shares[row.end - row.start - 1] for row in rows]
+    assert [math.exp(row.logprob) for row in rows] == pytest.approx(expected, 1e-9)
+    assert len(rows) == 120 * 121 // 2
