@@ -1,4 +1,4 @@
-"""Hand-written grammars: a large one beside NLTK's chart parsers, counting, and k-best lists.
+"""Hand-written grammars: a large one beside NLTK's chart parsers, and the jobs of small ones.
 
 python -m benchmarks.grammars GRAMMAR
 
@@ -9,6 +9,7 @@ on filling its chart, without reading trees off it.
 
 import argparse
 import random
+from pathlib import Path
 
 from benchmarks.running import pcfgtool, python, row, scratch
 
@@ -51,6 +52,35 @@ def large_grammar(chance: random.Random) -> tuple[list[str], list[str]]:
     return [f"{lhs} -> {' '.join(rhs)}" for lhs in phrases + tags for rhs in sides[lhs]], sentences
 
 
+def small_grammar(chance: random.Random, symbols: int, longest: int) -> str:
+    """Five rules for each symbol: one for a word, and four of two to `longest` symbols."""
+    names, lines = [f"N{number}" for number in range(symbols)], []
+    for at, name in enumerate(names):
+        sides: set[str] = set()
+        while len(sides) < 4:
+            sides.add(" ".join(chance.choices(names, k=chance.randint(2, longest))))
+        lines += [f"{name} -> {side} [0.06]" for side in sorted(sides)]
+        lines.append(f"{name} -> '{'acgu'[at % 4]}' [0.76]")
+    return "\n".join(lines)
+
+
+def small_jobs(grammar: Path) -> None:
+    """Substrings, posteriors and rare lengths, which no peer has, beside `score` of one word."""
+    chance = random.Random(0)
+    sequence = "".join(chance.choices("acgu", k=400))
+    posteriors = "--characters", "--show", "posterior", "--format", "tsv"
+    row("small grammars", "seconds", "x score of one word")
+    for name, symbols, longest, job in [
+        ("5 words, 200 rules", 40, 4, ["score", "--substring", "-s", "a c a g u"]),
+        ("400 symbols, 50 rules", 10, 2, ["chart", *posteriors, sequence]),
+        ("100 sentences, 50 rules", 10, 2, ["sample", "-n", 100, "--min-length", 400]),
+    ]:
+        grammar.write_text(small_grammar(chance, symbols, longest))
+        least = pcfgtool("score", "-s", "a", "-g", grammar, repeats=3).seconds
+        seconds = pcfgtool(*job, "-g", grammar, repeats=3).seconds
+        row(f"{job[0]}, {name}", seconds, seconds / least)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("grammar")
@@ -73,6 +103,7 @@ def main() -> None:
         for size in (1, 1000):
             flags = "-g", treebank_grammar, "--kbest", size
             row(f"--kbest {size}, 30 words", pcfgtool("parse", text, *flags, repeats=3).seconds)
+        small_jobs(grammar)
 
 
 if __name__ == "__main__":
