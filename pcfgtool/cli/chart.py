@@ -1,9 +1,11 @@
 """`pcfgtool chart`: showing the table that a parsing algorithm fills."""
 
+import os
+
 import click
 
 from pcfgtool.cli import options
-from pcfgtool.prose.sentences import argument_text, checked_length
+from pcfgtool.prose.sentences import argument_text, checked_length, refuse_fasta
 from pcfgtool.teaching.kinds import KINDS
 from pcfgtool.text.files import read_lines
 from pcfgtool.text.tokens import split_characters, split_sentence
@@ -55,11 +57,14 @@ def command(
     search = prepared_search(grammar.load(sentence[:1]))
     text = " ".join(read_lines("-") if sentence == ("-",) else map(argument_text, sentence))
     if characters:
+        refuse_fasta(text, search.lexicon, "<stdin>" if sentence == ("-",) else "<sentence>", 1)
         words = split_characters(text)
     elif tokenize:
         words, _ = search.grammar.tokenizer.split(text)
     else:
         words = split_sentence(text, search.lexicon)
+    if os.path.isfile(text) and not all(map(search.lexicon.entries, words)):
+        raise click.UsageError(f"SENTENCE is the words themselves; for a file, write - < {text}")
     chart = Chart(search.cky, checked_length(words, max_length or search.max_length), show)
     if html:
         write_lines(html, chart_page(chart))

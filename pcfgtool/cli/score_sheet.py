@@ -60,7 +60,7 @@ class Sheet:
             return
         regions = self.stimuli.regions(source, line) if self.stimuli else []
         by_region = _region_parts(sentence, regions)
-        if self.means:
+        if self.means and (source, line) in self.conditions:
             *totals, _ = profile(words, scored.columns, by_region).columns["surprisal"]
             named = zip(regions, totals, strict=True)
             values = [(region.name, total if region.text else None) for region, total in named]

@@ -52,7 +52,7 @@ _OPENING = 1000  # the characters of a file's first sentence that are checked fo
 _ARGUMENT = "<sentence>"
 _OPENS_TREE = re.compile(rf"{LOGPROB_COLUMN}(?:\( ?)?\([A-Z][^\s()]*+ *+(?:\([A-Z]|$)").match
 _OPENS_BRACKET = re.compile(rf"{LOGPROB_COLUMN}(?:\( ?)?\([^\s()]++ ").match
-_FASTA_HEADER = re.compile(r"> ?\w[^<>]*+").fullmatch
+_FASTA_HEADER = re.compile(r"> ?\w[^<>]*+(?!<)").match
 _TABLE_FILES = (".csv", ".tsv")
 # Pictures, recordings, programs and data that people keep beside their texts.
 _NOT_TEXT = word_set(
@@ -69,9 +69,6 @@ _TREEBANK_AS_TEXT = (
 _CONLLU_AS_PROSE = (
     "this is CoNLL-U, whose words are taken as they are; leave out --tokenize, --split-sentences, "
     "--characters and --brackets"
-)
-_FASTA_AS_TEXT = (
-    "this is FASTA; put each sequence whole on one line, without the lines that begin with >"
 )
 _TABLE_AS_TEXT = (
     "this is a table, not sentences; score one of its columns with score --column NAME, or save "
@@ -258,8 +255,8 @@ class Text:
         is_tree = _OPENS_TREE(opening) and (is_open or text.endswith(")"))
         is_tree = is_tree or (_OPENS_BRACKET(opening) and text.endswith("))"))
         labels = (token for token in split_tokens(opening) if token[0] == "(" and token[1:])
-        if self.characters and _FASTA_HEADER(opening) and ">" not in self.vocabulary:
-            raise PcfgError(_FASTA_AS_TEXT, source, line)
+        if self.characters:
+            refuse_fasta(opening, self.vocabulary, source, line)
         if is_tree and ("(" if self.characters else next(labels, "")) not in self.vocabulary:
             raise IsATreebank(_TREEBANK_AS_TEXT, source, line)
         if conllu.is_row(opening):
@@ -372,6 +369,13 @@ class Text:
 def _refusal(path: Path) -> str | None:
     """The reason why a file cannot be read as sentences, if its name shows one."""
     return _TABLE_AS_TEXT if extension(path) in _TABLE_FILES else refusal(path)
+
+
+def refuse_fasta(text: str, vocabulary: Container[str], source: str, line: int) -> None:
+    """Refuse sequences that begin with a FASTA header, which would be read as characters."""
+    if _FASTA_HEADER(text) and ">" not in vocabulary:
+        advice = "put each sequence whole on one line, without the lines that begin with >"
+        raise PcfgError(f"this is FASTA; {advice}", source, line)
 
 
 def argument_text(text: str) -> str:

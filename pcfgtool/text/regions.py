@@ -10,8 +10,12 @@ from pcfgtool.errors import PcfgError, counted, excerpt, notice
 from pcfgtool.text.decoding import compose
 from pcfgtool.text.tables import Row, Table, find_column
 
+_NUMBERED = "[ _.-]?(?:name|label|number|num|no|nr|id|index|pos|position)"
 # The names of a column that says which region a row is, the likeliest first.
-_REGION_COLUMNS = "region$", "region|roi", "zone|segment|position"
+_REGION_COLUMNS = (
+    f"(?:region|roi|segment|zone)(?:{_NUMBERED})?",
+    f"position|(?:word|token){_NUMBERED}",
+)
 _NUMBER = re.compile("-?[0-9]{1,9}").fullmatch
 
 _Item = list[tuple[int, Row]]  # the rows of one sentence, each with its line
@@ -43,14 +47,16 @@ class Stimuli:
             for item in _items(source, rows, keys)
         }
         varying = [name for name in table.columns if self._first_change(name)]
-        found = (name for like in _REGION_COLUMNS for name in varying if re.match(like, name, re.I))
-        self._names_in = next(found, None)
+        self._names_in = _first_named(varying, *_REGION_COLUMNS)
+        if self._names_in:
+            self._check_not_interleaved(self._names_in, varying)
         shared = [name for name in table.columns if name not in varying]
         self.sentences = Table(shared, {source: {} for source in table.rows})
         """The whole sentences, with the columns whose value no sentence changes from row to row."""
         for (source, line), item in self._items.items():
-            self._check_one_sentence(source, item)
-            self._check_order(source, item)
+            if self._names_in:
+                _check_no_restart(source, item, self._names_in)
+                _check_numbers(source, item, self._names_in)
             text = " ".join(filter(None, (region.text for region in self.regions(source, line))))
             self.sentences.rows[source][line] = Row(text, item[0][1].cells)
             if not text:
@@ -70,9 +76,10 @@ class Stimuli:
         return regions
 
     def conditions(self, names: str) -> dict[tuple[str, int], str]:
-        """Each sentence's condition, from the columns that `names` lists, with commas.
+        """The condition of each different stimulus, from the columns that `names` lists.
 
-        It is an error if the regions of different sentences cannot be matched with each other.
+        A sentence that comes again, as for each participant, is listed only the first time. It is
+        an error if the regions of different sentences cannot be matched with each other.
         """
         columns = self._named(names)
         for name in columns:
@@ -86,10 +93,14 @@ class Stimuli:
             problem = f"this sentence has {counted(size, 'row')} and another has {other}"
             advice = "name each row in a column called region, or give an empty region its row"
             raise PcfgError(f"{problem}, so their regions cannot be matched; {advice}", *place)
-        return {
-            place: ", ".join(item[0][1].cells[name] or "(empty)" for name in columns)
-            for place, item in self._items.items()
-        }
+        item_column, found = _first_named(self.sentences.columns, f"item(?:{_NUMBERED})?"), {}
+        for source, line in reversed(self._items):
+            text, cells, _ = self.sentences.rows[source][line]
+            condition = ", ".join(cells[name] or "(empty)" for name in columns)
+            found[condition, text, cells.get(item_column or "")] = source, line
+        if repeats := len(self._items) - len(found):
+            notice(f"the means leave out {counted(repeats, 'sentence')} that came before")
+        return {place: condition for (condition, _, _), place in found.items()}
 
     def _named(self, names: str) -> list[str]:
         """The columns in a list with commas, which every file must have."""
@@ -113,25 +124,52 @@ class Stimuli:
                     return source, line
         return None
 
-    def _check_one_sentence(self, source: str, item: _Item) -> None:
-        """Refuse rows whose regions start again just where another column takes a new value."""
-        names = [row.cells.get(self._names_in or "") for _, row in item]
-        starts = [at for at, name in enumerate(names) if at and names[at - 1] != name == names[0]]
-        for column in item[0][1].cells if starts else ():
-            values = [row.cells[column] for _, row in item]
-            changes = {at for at in range(1, len(item)) if values[at] != values[at - 1]}
-            if changes and changes <= {*starts}:
-                problem = f"the regions start again here, where {excerpt(column)} changes"
-                raise PcfgError(f"{problem}; add it to --join", source, item[min(changes)][0])
+    def _check_not_interleaved(self, names_in: str, columns: Sequence[str]) -> None:
+        """Refuse a table in which every region has a row for each value of some other column."""
 
-    def _check_order(self, source: str, item: _Item) -> None:
-        """Refuse rows that each have a region's number, if those do not rise."""
-        names = [row.cells.get(self._names_in or "", "") for _, row in item]
-        if len({*names}) == len(names) and all(map(_NUMBER, names)):
-            for (line, _), before, own in zip(item[1:], names, names[1:], strict=False):
-                if int(own) < int(before):
-                    problem = f"{self._names_in} {own} comes after {before}"
-                    raise PcfgError(f"{problem}; sort the rows of each sentence", source, line)
+        def is_interleaved(item: _Item, column: str) -> bool:
+            runs = itertools.groupby((row.cells for _, row in item), lambda one: one.get(names_in))
+            first, *rest = [[cells.get(column) for cells in run] for _, run in runs]
+            return bool(rest) and len({*first}) == len(first) > 1 and all(r == first for r in rest)
+
+        for column in columns:
+            if all(is_interleaved(item, column) for item in self._items.values()):
+                problem = f"each region has a row for every value of {excerpt(column)}"
+                advice = "add that to --join, and sort the table by sentence"
+                raise PcfgError(f"{problem}; {advice}", *self._first_change(column) or ())
+
+
+def _first_named(columns: Sequence[str], *patterns: str) -> str | None:
+    """The first column whose name fits the first of some patterns that any name fits."""
+    found = (name for like in patterns for name in columns if re.fullmatch(like, name, re.I))
+    return next(found, None)
+
+
+def _check_no_restart(source: str, item: _Item, names_in: str) -> None:
+    """Refuse rows whose regions start again just where another column takes a new value."""
+    names = [row.cells.get(names_in) for _, row in item]
+    starts = {at for at, name in enumerate(names) if at and names[at - 1] != name == names[0]}
+    for column in item[0][1].cells if starts else ():
+        values = [row.cells[column] for _, row in item]
+        changes = {at for at in range(1, len(item)) if values[at] != values[at - 1]}
+        if changes and changes <= starts:
+            problem = f"the regions start again here, where {excerpt(column)} changes"
+            raise PcfgError(f"{problem}; add it to --join", source, item[min(changes)][0])
+
+
+def _check_numbers(source: str, item: _Item, names_in: str) -> None:
+    """Refuse regions whose numbers fall, and report a number that is skipped."""
+    names = [row.cells.get(names_in, "") for _, row in item]
+    pairs = itertools.pairwise(map(int, names) if all(map(_NUMBER, names)) else ())
+    steps = [(line, *pair) for (line, _), pair in zip(item[1:], pairs, strict=False)]
+    is_counting = any(own == before + 1 for _, before, own in steps)
+    for line, before, own in steps:
+        problem = f"{names_in} {own} comes after {before}"
+        if own < before:
+            advice = "sort each sentence's rows, or add to --join what tells the sentences apart"
+            raise PcfgError(f"{problem}; {advice}", source, line)
+        if is_counting and own > before + 1:
+            notice(f"{problem}, and the sentence is read with nothing between them", source, line)
 
 
 def _items(source: str, rows: dict[int, Row], keys: Sequence[str]) -> Iterator[_Item]:
@@ -142,9 +180,14 @@ def _items(source: str, rows: dict[int, Row], keys: Sequence[str]) -> Iterator[_
     last_lines: dict[tuple[str, ...], int] = {}
     runs = itertools.groupby(rows.items(), lambda pair: tuple(pair[1].cells[key] for key in keys))
     for values, run in runs:
-        item = list(run)
-        if not any(values):
-            problem = f"the row has nothing under {excerpt(keys[0])}, so it belongs to no sentence"
+        item, before = list(run), next(reversed(last_lines), ())
+        # A spreadsheet saves merged cells with their value on the first row alone.
+        is_merged = before and all(
+            own in ("", old) for own, old in zip(values, before, strict=True)
+        )
+        if is_merged or not any(values):
+            empty = excerpt(keys[values.index("")])
+            problem = f"the row has nothing under {empty}, so it belongs to no sentence"
             raise PcfgError(f"{problem}; fill that in on every row", source, item[0][0])
         if values in last_lines:
             shared = " and ".join(f"{k} {excerpt(v)}" for k, v in zip(keys, values, strict=True))

@@ -124,7 +124,9 @@ def _only_column(names: Sequence[str], column: str, source: str, line: int) -> i
     if len(indices := find_column(names, column)) != 1:
         problem = "more than one column is" if indices else "no column is"
         listed = ", ".join(map(excerpt, filter(None, names)))
-        raise PcfgError(f"{problem} called {excerpt(column)}; there are {listed}", source, line)
+        is_list = "," in column and all(find_column(names, x.strip()) for x in column.split(","))
+        advice = "give each its own --column" if is_list else f"there are {listed}"
+        raise PcfgError(f"{problem} called {excerpt(column)}; {advice}", source, line)
     return indices[0]
 
 

@@ -152,27 +152,31 @@ def with_plus_escaped(trees: Iterable[Tree]) -> Iterator[Tree]:
 def _with_chains(trees: Iterable[Tree]) -> Iterator[tuple[Tree, set[tuple[str, bool]]]]:
     """Yield each tree, with the label and `is_tag` of its nodes that are collapsed unary chains.
 
-    A phrase with a plus sign is such a chain. A tag is one if it begins with a phrase's label, as
-    `NP+NUM` does and French `P+D` does not. If most such tags in the first trees begin otherwise,
-    the treebank joins the tags of morphemes, so that Korean `NP+JX` is no chain either.
+    A phrase with a plus sign is such a chain. So are the tags with one, if at least half of those
+    in the first trees begin with a phrase's label, as `NP+NUM` does. Otherwise they are the tags of
+    morphemes, as Korean `NP+JX` is. A tag that begins with another tag, like French `P+D`, stays.
     """
-    phrases = set(PHRASES)
+    phrases, tags = set(PHRASES), set[str]()
 
     def joined_nodes(tree: Tree) -> set[tuple[str, bool]]:
         nodes = {(node.label, node.is_tag) for node in tree.subtrees() if not _is_added(node)}
         for label, is_tag in nodes:
-            phrases.update(() if is_tag else map(bare_label, _chain(label)))
+            parts = list(map(bare_label, _chain(label)))
+            (tags if is_tag else phrases).update(parts[-1:] if is_tag else parts)
         return {node for node in nodes if len(_chain(node[0])) > 1}
 
-    def begins_with_phrase(label: str) -> bool:
-        return bare_label(_chain(label)[0]) in phrases
+    def top(label: str) -> str:
+        return bare_label(_chain(label)[0])
+
+    def is_chain(tag: str) -> bool:
+        return has_chains and (top(tag) in phrases or (bool(joined) and top(tag) not in tags))
 
     rest = ((tree, joined_nodes(tree)) for tree in trees)
     first = list(itertools.islice(rest, _TREES_SAMPLED))
-    tags = {label for _, nodes in first for label, is_tag in nodes if is_tag}
-    in_tags = 2 * sum(map(begins_with_phrase, tags)) >= len(tags)
+    joined = {label for _, nodes in first for label, is_tag in nodes if is_tag}
+    has_chains = 2 * sum(top(tag) in phrases for tag in joined) >= len(joined)
     for tree, nodes in itertools.chain(first, rest):
-        yield tree, {one for one in nodes if not one[1] or (in_tags and begins_with_phrase(one[0]))}
+        yield tree, {(label, is_tag) for label, is_tag in nodes if not is_tag or is_chain(label)}
 
 
 def _chain(symbol: str) -> list[str]:

@@ -55,4 +55,6 @@ def test_brackets_need_no_spaces(cli, grammar):
 def test_fasta_is_refused_and_a_sequence_without_the_flag_gets_advice(cli, grammar):
     run = cli("score", "-g", grammar, "--characters", stdin=">seq1 a gene\nAAA\nAA\n")
     assert (run.status, run.out) == (1, "") and "<stdin>:1: this is FASTA" in run.err
+    assert "FASTA" in cli("chart", "-g", grammar, "--characters", "-", stdin=">a\nA\n>b\nA").err
+    assert "for a file, write - <" in cli("chart", "-g", grammar, "--characters", grammar).err
     assert "use --characters" in cli("parse", "-g", grammar, stdin="AAA\n").err

@@ -154,6 +154,9 @@ def test_lists_are_json_and_are_read_back_as_the_same_trees(cli, parsed, data):
         ["S", ["NP", "she"], ["VP", "naps", ["E"]]],
     ]
     assert json.loads(lines[3])[0] == "NOPARSE"
+    listed = parsed("lists", "--kbest", 2).out
+    assert cli("trees", "--raw", stdin=listed).out == parsed("bracket").out.replace("\n\n", "\n")
+    assert "has no word" in cli("trees", stdin='["S", ["N", ["we"]], ["V", ["fish"]]]').err
     for text in (data / "sample-test.mrg").read_text(), "(X " * 3000 + "(A a)" + ")" * 3000:
         lists = cli("trees", "--to", "lists", stdin=text).out
         assert cli("trees", stdin=lists).out == cli("trees", stdin=text).out != ""

@@ -80,6 +80,9 @@ def test_a_whole_sentence_has_only_the_cells_that_its_rows_share(score):
         (LONG, "item", 5, "the regions start again here, where 'cond' changes"),
         (LONG + ",,4,a,1\n", "item,cond", 7, "belongs to no sentence"),
         (LONG + "1,y,2,a,1\n", "item,cond", 7, "region 2 comes after 3"),
+        (LONG + ",y,4,a,1\n", "item,cond", 7, "nothing under 'item'"),
+        ("n,c,ROI,text\n1,a,x,a\n1,b,x,a\n1,a,y,a\n1,b,y,b\n", "n", 3, "every value of 'c'"),
+        ("n,wordnum,text\n1,1,a\n1,2,a\n1,1,a\n1,2,b\n", "n", 4, "wordnum 1 comes after 2"),
         (LONG, "item,list", None, "no column is called 'list'"),
     ],
 )
@@ -130,6 +133,19 @@ def test_the_page_plots_each_conditions_mean_with_its_interval(score, tab, tmp_p
     first, second, other, *_ = (box["y"] + box["height"] / 2 for box in boxes)
     assert other == pytest.approx((first + second) / 2, abs=1) and second < first
     assert tab.title() == "Surprisal"
+
+
+def test_a_skipped_number_is_reported_and_a_length_is_no_regions_number(score):
+    text = "n,region_length,position,text\n1,3,1,a b\n1,1,2,a\n1,2,4,b.\n"
+    run = score(text, "--column", "text", "--join", "n")
+    assert run.column("tokens") == [5] and "t.csv:4: position 4 comes after 2" in run.err
+
+
+def test_a_stimulus_counts_once_however_many_have_read_it(score, tmp_path):
+    rows = [f"{reader},{item},x,a,{word}" for reader in "pqr" for item, word in enumerate("aab")]
+    flags = "--column", "r1", "--column", "r2", "--words", "--condition", "c", "--html"
+    score("\n".join(["reader,item,c,r1,r2", *rows]), *flags, tmp_path / "page.html")
+    assert "r2</td><td>3</td><td>2.33</td>" in (tmp_path / "page.html").read_text()
 
 
 def test_a_sentence_of_probability_zero_is_left_out_of_the_means(cli, write, tmp_path):

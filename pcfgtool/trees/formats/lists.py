@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError, excerpt
+from pcfgtool.prose.sentences import LOGPROB_COLUMN
 from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
 from pcfgtool.trees.tree import Located, Tree
 
@@ -22,7 +23,7 @@ _AS_JSON = {"Tree(": "[", "(": "[", ")": "]"}
 
 
 def _fits(head: Head) -> bool:
-    if not re.match(rf"\s*+{_OPENER}(?:{_OPENER})?{_STRING}\s*+,", head.text):
+    if not re.match(rf"\s*+{LOGPROB_COLUMN}{_OPENER}(?:{_OPENER})?{_STRING}\s*+,", head.text):
         return False
     return head.search(rf"""["']\s*+,\s*+(?:{_OPENER}){{1,2}}["']""")
 
@@ -52,6 +53,7 @@ class _Parser:
     def __init__(self, may_be_empty: frozenset[str | None]) -> None:
         self._may_be_empty = may_be_empty
         self.stack: list[tuple[str | None, list[Tree | str]]] = []
+        self._empty = ""  # the first list of the open tree that has a label alone
         self.in_list = False
         self.last = ","
 
@@ -72,6 +74,7 @@ class _Parser:
         return None
 
     def _open(self) -> None:
+        self._empty = self._empty if self.stack else ""
         if self.stack and self.stack[-1][0] is None:
             if len(self.stack) > 1 or self.in_list:
                 raise PcfgError("a list must begin with its label")
@@ -85,8 +88,11 @@ class _Parser:
             self.in_list = False
             return None
         label, children = self.stack.pop()
-        if label is None or not (children or label in self._may_be_empty):
-            raise PcfgError(f"the list {json.dumps([label] if label else [])} has no word")
+        if not (children or label in self._may_be_empty):
+            self._empty = self._empty or json.dumps([label] if label else [])
+        # In a tree without any word, a list of one string is likelier a word than an empty phrase.
+        if label is None or (self._empty and not (self.stack or Tree(label, children).words())):
+            raise PcfgError(f"the list {'[]' if label is None else self._empty} has no word")
         if not self.stack:
             return Tree(label, children)
         self.stack[-1][1].append(Tree(label, children))
@@ -105,10 +111,15 @@ class _Parser:
             self.stack[-1] = label_in(text) if text or len(self.stack) > 1 else "", []
 
 
+def _without_score(line: str) -> str:
+    """A line without the number that `parse --kbest` or `--confidence` prints before a tree."""
+    return re.sub(rf"^{LOGPROB_COLUMN}(?=\[)", "", line) if "\t[" in line else line
+
+
 def _read(file: File) -> Iterator[Located]:
     parser = _Parser(file.options.own_labels)
     first, margin, is_lost, number = 0, "", False, 0
-    for number, line in enumerate(file.lines, 1):
+    for number, line in enumerate(map(_without_score, file.lines), 1):
         starts_tree = line.startswith(tuple(margin + opener for opener in ("[", "(", "Tree(")))
         ends_list = parser.in_list and line.rstrip() == "]" and margin
         if starts_tree and parser.stack and parser.last not in "[,":

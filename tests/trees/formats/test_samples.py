@@ -359,6 +359,8 @@ def test_unbinarize_leaves_a_treebanks_own_plus_signs(cli):
         ("(S+VP (V go) (@VP (PRT+PRT up) (PRT on)))", "(S (VP (V go) (PRT (PRT up)) (PRT on)))"),
         ("(Satz (Ph+N a) (Ph (N b) (N c)))", "(Satz (Ph (N a)) (Ph (N b) (N c)))"),
         ("(S (S+VP+VERB go) (NP[+wh] (N who)))", "(S (S (VP (VERB go))) (NP[+wh] (N who)))"),
+        ("(S (NP+Pro I) (Nom+N fish))", "(S (NP (Pro I)) (Nom (N fish)))"),
+        ("(S (NP+N il) (P à) (P+D du))", "(S (NP (N il)) (P à) (P+D du))"),
         ("(PP (P+D du) (N chat))", None),
         ("(S (NP (NP+JX a)) (NP (NNG+JKO b)) (VP (VV+EF c)))", None),
         ("(S (+ a) (C++ (A b) (A c)) (+X (A d)))", None),
