@@ -117,7 +117,7 @@ def command(
         raise click.UsageError("--substring goes with none of --trees, --words and --ngram")
     if trees and (sentences or prose.is_asked):
         raise click.UsageError(
-            "-s, --tokenize, --split-sentences and --characters are for text, not --trees"
+            "-s, --tokenize, --split-sentences and --characters are not for --trees"
         )
     if tree_format and not trees:
         raise click.UsageError(f"--from {tree_format} is for a treebank, so it needs --trees")

@@ -2,7 +2,7 @@
 
 A table has the probability that a symbol's tree has exactly n words, and that it has n or more.
 A draw goes down from the root, and chooses each rule together with its children's lengths, in
-proportion to that table (Flajolet, Zimmermann and Van Cutsem, 1994).
+proportion to that table. This is the recursive method of random generation.
 """
 
 import functools
@@ -36,10 +36,10 @@ class LengthSampler:
         logprobs = np.array([table.logprob(length) for table, length in self._roots])
         if logprobs.max() == -math.inf:
             size = counted(most, "word") if least == most else f"{least:,} to {most:,} words"
-            unlikely = (
-                ", or they are too unlikely to draw" if any(t.underflows for t in tables) else ""
-            )
-            raise PcfgError(f"the grammar has no sentence of {size}{unlikely}")
+            problem = f"the grammar has no sentence of {size}"
+            if any(table.underflows for table in tables):
+                problem += ", or they are too unlikely to draw"
+            raise PcfgError(problem)
         self._choice = Choice(np.exp(logprobs - logprobs.max()).tolist())
 
     def draw(self, rng: random.Random) -> Brackets:
@@ -145,8 +145,9 @@ class _Table:
     def _splits(
         self, length: _Length, lefts: np.ndarray, rights: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
-        """For each split of a length, as `_parts` has them: the values of some left children and
-        right children, and a factor on their products. Then the log of the scale of those.
+        """The values of some left and right children at each split of a length, as in `_parts`.
+
+        Then come a factor on each split's products, and the log of the scale that they then share.
         """
         kind, words = length
         kinds = np.append(np.full(words, _EXACTLY), kind), np.full(words + 1, kind)
