@@ -25,7 +25,7 @@ from pcfgtool.runtime.threads import Spread, spreading
 from pcfgtool.text.decoding import normalized_text
 from pcfgtool.text.files import Path, is_path, source_name
 from pcfgtool.text.numbers import number_text
-from pcfgtool.text.tables import tsv_line
+from pcfgtool.text.tables import tsv_line, write_table
 from pcfgtool.text.writing import open_output
 from pcfgtool.training.checkpoints import Checkpoint
 from pcfgtool.training.em.corpus import Corpus, of_line, of_tree, read_corpus
@@ -194,7 +194,7 @@ def write_counts(path: Path, grammar: Pcfg, counts: np.ndarray, spreadsheet: boo
     rules = (write_rule(rule, weighted=False) for rule in grammar.rules)
     rows = zip(rules, map(number_text, counts.tolist()), strict=True)
     with open_output(path) as stream:
-        stream.writelines(tsv_line(row, spreadsheet) for row in [("rule", "count"), *rows])
+        write_table(stream, ["rule", "count"], rows, spreadsheet)
 
 
 def _random_models(phrases: int, tags: int, corpus: list[Bracketed], seed: int) -> _Models:

@@ -158,10 +158,9 @@ def _are_dependencies(trees: Sequence[Tree]) -> bool:
 def _with_unknown_words(trees: Sequence[Tree], least: int) -> list[Tree]:
     """The trees with `UNKNOWN` in place of each word that they have fewer than `least` times."""
     counts = Counter(word for tree in trees for word in tree.words())
-    kept = {word: word for word, count in counts.items() if count >= least}
-    vocabulary = counted(len(counts), "different word")
-    notice(f"{len(counts) - len(kept):,} of {vocabulary} became {UNKNOWN}")
-    return [with_words(tree, [kept.get(word, UNKNOWN) for word in tree.words()]) for tree in trees]
+    rare = {word: UNKNOWN for word, count in counts.items() if count < least}
+    notice(f"{len(rare):,} of {counted(len(counts), 'different word')} became {UNKNOWN}")
+    return [with_words(tree, [rare.get(word, word) for word in tree.words()]) for tree in trees]
 
 
 def _with_one_root(trees: Iterable[Tree]) -> list[Tree]:

@@ -142,7 +142,7 @@ def command(
     if ngram and mix is None and options.is_given("grammar_path"):
         raise click.UsageError("-g and --ngram together need --mix X")
     paths = options.inputs_or_usage(texts) if trees else options.text_paths(texts, sentences)
-    table, stimuli = _table(paths, columns, join, encoding)
+    table, stimuli = _table(paths, columns, join, has_regions, encoding)
     sentence_table = stimuli.sentences if stimuli else table
     values = ["surprisal", *measures] if words else []
     others = table if words else sentence_table
@@ -200,13 +200,16 @@ def command(
 
 
 def _table(
-    paths: Sequence[str], columns: Sequence[str], join: str | None, encoding: str | None
+    paths: Sequence[str],
+    columns: Sequence[str],
+    join: str | None,
+    has_regions: bool,
+    encoding: str | None,
 ) -> tuple[Table | None, Stimuli | None]:
     """The table that `--column` reads, if any; and its sentences, if they have regions."""
     if not columns:
         return None, None
     names = [argument_text(column).strip() for column in columns]
-    has_regions = len(names) > 1 or join is not None
     table = read_table(paths, *names, encoding=encoding, has_regions=has_regions)
     return table, Stimuli(table, names, join and argument_text(join)) if has_regions else None
 

@@ -65,12 +65,12 @@ class Sheet:
             named = zip(regions, totals, strict=True)
             values = [(region.name, total if region.text else None) for region, total in named]
             self.means.add(self.conditions[source, line], values)
-        if self.by == "region":
-            parts, owners = by_region, regions
-        else:
-            tokens = [(word, 1) for word in words]
-            parts = typed_words(text, sentence.forms or words) if self.by == "word" else tokens
-            owners = _owners(parts, regions, by_region)
+        parts = by_region if self.by == "region" else None
+        if self.by == "word":
+            parts = typed_words(text, sentence.forms or words)
+        owners = (
+            regions if self.by == "region" or not regions else _owners(parts, regions, by_region)
+        )
         rows = profile(words, scored.columns, parts)
         if self.profiles is not None:
             self.profiles.append((number, cells, rows))
@@ -86,11 +86,13 @@ class Sheet:
         return own + [cells.get(name, "") for name in (self.table.columns if self.table else ())]
 
 
-def _owners(parts: _Parts, regions: Sequence[Region], by_region: _Parts) -> list[Region]:
-    """The region in which each of a sentence's words or tokens begins."""
+def _owners(typed: _Parts | None, regions: Sequence[Region], by_region: _Parts) -> list[Region]:
+    """The region in which each of a sentence's `typed` words begins; or else each of its tokens."""
     sizes = (size for _, size in by_region)
     of_tokens = list(itertools.chain.from_iterable(map(itertools.repeat, regions, sizes)))
-    firsts = itertools.accumulate((size for _, size in parts), initial=0)
+    if typed is None:
+        return of_tokens
+    firsts = itertools.accumulate((size for _, size in typed), initial=0)
     return [of_tokens[first] for first in firsts if first < len(of_tokens)]
 
 

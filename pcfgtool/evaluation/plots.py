@@ -10,6 +10,7 @@ from pcfgtool.trees.drawing.layout import columns
 
 # In pixels: the left edge of the plot, its height, and the height of a row of the key.
 _LEFT, _HEIGHT, _KEY = 60, 300, 20
+_LONGEST_LABEL = 30  # characters
 _FONT = 'font-family="Helvetica, Arial, sans-serif" font-size="13" text-anchor="middle"'
 # Lines differ in dashes and markers as well as in colour, for greyscale and colour-blind readers.
 _COLOURS = "#17508c", "#c2570c", "#007a5a", "#a04a86", "#1c1c1c", "#8a7400"
@@ -47,6 +48,11 @@ def text_width(text: str) -> int:
     return sum(
         15 if sign in "mwMW@%—…" else 11 if sign.isupper() else 9 * columns(sign) for sign in text
     )
+
+
+def short_label(text: str) -> str:
+    """A text that is cut off where it is too long for a label."""
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 
 def line_plot(axis: Axis, lines: Sequence[Line], measure: str, most: float = math.inf) -> str:

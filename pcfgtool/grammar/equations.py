@@ -3,9 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import SuperLU
 
 Term = tuple[int, float, Sequence[int]]
 """A term of a polynomial system: its equation's index, its coefficient, and its unknowns."""
@@ -98,6 +102,21 @@ def _solve_sparse(matrix: _Matrix, sides: np.ndarray) -> np.ndarray:
             rest = residual[:, at]
             solution[:, at] += gmres(system, rest, rtol=1e-8, restart=_GMRES_RESTART, maxiter=1)[0]
     return splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(sides)
+
+
+def series_factors(matrix: "csc_array") -> "SuperLU | None":
+    """The triangular factors of I - M, for a sparse, nonnegative M; None if that is singular.
+
+    Without pivoting the factors keep their signs, so solving subtracts nothing, and zeros stay.
+    """
+    from scipy.sparse import eye_array
+    from scipy.sparse.linalg import splu
+
+    system = eye_array(matrix.shape[0], format="csc") - matrix
+    try:
+        return splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    except RuntimeError:
+        return None
 
 
 class System(Protocol):

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from pcfgtool import limits
 from pcfgtool.errors import PcfgError, TooLarge, counted
+from pcfgtool.grammar.equations import series_factors
 from pcfgtool.grammar.expansion import EMPTY, START, WORD, Brackets, Choice, Edges
 
 _EXACTLY, _AT_LEAST = 0, 1
@@ -103,13 +103,9 @@ class _Table:
         weights = np.tile(edges.weights, 2) * np.append(after[rights], edges.empty[lefts])
         kept = (weights > 0) & edges.has_words[children]
         entries = weights[kept], (np.tile(edges.parents, 2)[kept], children[kept])
-        system = sparse.eye_array(size, format="csc") - sparse.csc_array(entries, (size, size))
-        try:  # without pivoting nothing is subtracted, so an impossible length stays at zero
-            return splu(
-                system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-            )
-        except RuntimeError:
-            raise PcfgError("a recursion never ends; see pcfgtool grammar check") from None
+        if (factors := series_factors(sparse.csc_array(entries, (size, size)))) is None:
+            raise PcfgError("a recursion never ends; see pcfgtool grammar check")
+        return factors
 
     def _fill(self, least: int, most: int) -> list[_Length]:
         """Add lengths until the table covers enough of a range, and return that cover."""

@@ -104,13 +104,13 @@ def conversion(grammar: Pcfg) -> Iterator[Step]:
     """Yield the grammar as given, and then after each step of its conversion to normal form."""
     grammar = rules_alone(grammar)
     start, rules = grammar.start, list(grammar.token_rules)
-    if not analysis.useful(rules, start):
-        raise PcfgError(f"{write_symbol(start)} derives no sentence; see pcfgtool grammar check")
     if not grammar.annotated:  # its `@`, `^` and `%` must not be read as annotations
         escaped = {symbol: symbol_for(symbol) for symbol in grammar.symbols}
         start, rules = escaped[start], analysis.renamed(rules, escaped)
     yield Step("", start, rules)
-    rules = analysis.useful(rules, start)
+    if not (rules := analysis.useful(rules, start)):
+        problem = f"{write_symbol(grammar.start)} derives no sentence"
+        raise PcfgError(f"{problem}; see pcfgtool grammar check")
     yield Step("remove the rules that no tree uses", start, rules, is_usual=False)
     names = Names(rule.lhs for rule in rules)
     nullable = analysis.nullable(rules)

@@ -7,11 +7,10 @@ from collections.abc import Iterator, Sequence
 
 from pcfgtool.errors import counted
 from pcfgtool.evaluation.page import html_table
-from pcfgtool.evaluation.plots import Axis, Line, Point, line_plot, text_width
+from pcfgtool.evaluation.plots import Axis, Line, Point, line_plot, short_label, text_width
 from pcfgtool.evaluation.results import Table
 
 _LEAST_WIDTH, _LEAST_SLOT, _SPACING = 420, 64, 9  # in pixels
-_LONGEST_NAME = 30
 
 
 class ConditionMeans:
@@ -47,7 +46,7 @@ class ConditionMeans:
         rows: list[list[str | float]] = []
         for condition, own in self._values.items():
             points = [_point(own.get(name, []), f"{condition}, {name}") for name in self._regions]
-            lines.append(Line(_shortened(condition), points))
+            lines.append(Line(short_label(condition), points))
             for name, point in zip(self._regions, points, strict=True):
                 if point:
                     interval = point[1:3] if len(own[name]) > 1 else (math.nan, math.nan)
@@ -63,7 +62,7 @@ class ConditionMeans:
         yield f'<div class="scroll">{html_table(Table(header, rows, 2))}</div>'
 
     def _axis(self) -> Axis:
-        labels = list(map(_shortened, self._regions))
+        labels = list(map(short_label, self._regions))
         room = [_LEAST_SLOT, _LEAST_WIDTH // max(len(labels), 1), _SPACING * len(self._values) + 24]
         slot = max(*room, *[round(0.85 * text_width(label)) + 12 for label in labels])
         places = [(slot * at + slot // 2, label) for at, label in enumerate(labels)]
@@ -81,7 +80,3 @@ def _point(values: Sequence[float], name: str) -> Point | None:
     if size > 1:
         margin = float(stdtrit(size - 1, 0.975)) * statistics.stdev(values) / math.sqrt(size)
     return Point(mean, mean - margin, mean + margin, f"{name}: {mean:.2f} bits")
-
-
-def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"

@@ -4,13 +4,13 @@ import math
 import statistics
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from pcfgtool.evaluation.plots import text_width
+from pcfgtool.evaluation.plots import short_label, text_width
 from pcfgtool.language.measures import Profile
 from pcfgtool.text.markup import markup_text, page_head, picture, resource
 
 # In pixels. A long sentence wraps into several strips, each with its own axis.
 _WIDTH, _AXIS, _PLOT, _ABOVE, _BELOW, _KEY = 900, 46, 130, 24, 32, 24
-_BAR, _LEAST_SLOT, _LEAST_TICK, _LONGEST_WORD = 26, 48, 22, 30
+_BAR, _LEAST_SLOT, _LEAST_TICK = 26, 48, 22
 # These colours are distinguishable in greyscale and by colour-blind readers.
 _DARK, _LIGHT, _ENTROPY, _INK = "#17508c", "#9cc3e6", "#c2570c", "#1c1c1c"
 
@@ -86,8 +86,7 @@ def draw(profile: Profile, scale: float) -> str:
 
 
 def _label(word: str, is_unknown: float) -> str:
-    shown = word if len(word) <= _LONGEST_WORD else word[: _LONGEST_WORD - 1] + "…"
-    return f"{shown}†" if is_unknown else shown
+    return short_label(word) + ("†" if is_unknown else "")
 
 
 def _axis(ticks: range, scale: float, end: int) -> str:

@@ -121,10 +121,8 @@ class Chart:
         cells, parts, logprob = self._drawing
         if not (best := search.viterbi(self._request)):
             tree = Tree(NOPARSE, fragments(search.cky, self._request))
-            verdict, caption = (
-                markup_text(self._verdict(logprob)),
-                "The largest pieces that were found",
-            )
+            verdict = markup_text(self._verdict(logprob))
+            caption = "The largest pieces that were found"
         elif weighted:
             tree, verdict, caption = best.tree, rounded(self._verdict(logprob)), "The best tree"
         else:

@@ -39,7 +39,7 @@ class LatentExpander(Expander):
         return nodes
 
     def edges(self, grammar: Pcfg) -> Edges:
-        """The edges between subsymbols. Word classes, which are not split, are numbered last."""
+        """The edges between subsymbols. A word class is not split, so it has one number."""
         import numpy as np
 
         frame, blocks = self._refinement.frame, self._refinement.blocks

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from pcfgtool.errors import PcfgError
 from pcfgtool.grammar.analysis import derives_words
+from pcfgtool.grammar.equations import series_factors
 from pcfgtool.jit.kernels import inlined, kernel
 from pcfgtool.jit.memory import aligned, indices
 from pcfgtool.jit.semirings import LOG_SUM, REAL64, Real
@@ -136,15 +136,11 @@ class PrefixScorer:
 def _series_updates(matrix: sparse.csc_array) -> Weighted:
     """Updates like those of `closure_updates`, which turn x into x + Mx + MMx + ...
 
-    Left corners have cycles of thousands of symbols, too many for that function. Without pivoting,
-    the triangular factors of I - M keep their signs, so no update subtracts.
+    Left corners have cycles of thousands of symbols, too many for that function. No update
+    subtracts, since `series_factors` keep their signs.
     """
-    try:
-        system = sparse.eye_array(matrix.shape[0], format="csc") - matrix
-        symmetric = {"SymmetricMode": True}
-        factors = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=symmetric)
-    except RuntimeError:
-        raise PcfgError(ENDLESS) from None
+    if (factors := series_factors(matrix)) is None:
+        raise PcfgError(ENDLESS)
     lower, upper = factors.L.tocoo(), factors.U.tocoo()
     if (factors.perm_r != factors.perm_c).any() or not (factors.U.diagonal() > 0).all():
         raise PcfgError(ENDLESS)

@@ -37,11 +37,12 @@ def substring_logprob(form: BinaryForm, words: Words) -> float:
     letters = [_letters(form.lexicon, word) for word in words]
     if not all(letters) or form.log_masses[0] == -math.inf:
         return -math.inf
+    if not words:
+        return form.log_masses.item(0)
     _check_size(form, len(words), len(words) + 1)
     moves, others = _automaton(letters)
     _check_size(form, len(words), len(others))
-    system = _Intersection(form, moves, others)
-    return (system.logprob() if words else 0.0) + form.log_masses.item(0)
+    return _Intersection(form, moves, others).logprob() + form.log_masses.item(0)
 
 
 def _check_size(form: BinaryForm, length: int, states: int) -> None:
