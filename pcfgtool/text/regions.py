@@ -11,11 +11,9 @@ from pcfgtool.text.decoding import compose
 from pcfgtool.text.tables import Row, Table, find_column
 
 _NUMBERED = "[ _.-]?(?:name|label|number|num|no|nr|id|index|pos|position)"
-# The names of a column that says which region a row is, the likeliest first.
-_REGION_COLUMNS = (
-    f"(?:region|roi|segment|zone)(?:{_NUMBERED})?",
-    f"position|(?:word|token){_NUMBERED}",
-)
+# The names of a column that says which region a row is; and failing that, which word.
+_REGION_COLUMN = f"(?:region|roi|segment|zone)(?:{_NUMBERED})?"
+_WORD_COLUMN = f"position|(?:word|token){_NUMBERED}"
 _NUMBER = re.compile("-?[0-9]{1,9}").fullmatch
 
 _Item = list[tuple[int, Row]]  # the rows of one sentence, each with its line
@@ -47,7 +45,7 @@ class Stimuli:
             for item in _items(source, rows, keys)
         }
         varying = [name for name in table.columns if self._first_change(name)]
-        self._names_in = _first_named(varying, *_REGION_COLUMNS)
+        self._names_in = _first_named(varying, _REGION_COLUMN, _WORD_COLUMN)
         if self._names_in:
             self._check_not_interleaved(self._names_in, varying)
         shared = [name for name in table.columns if name not in varying]
@@ -158,18 +156,23 @@ def _check_no_restart(source: str, item: _Item, names_in: str) -> None:
 
 
 def _check_numbers(source: str, item: _Item, names_in: str) -> None:
-    """Refuse regions whose numbers fall, and report a number that is skipped."""
+    """Refuse regions whose numbers fall, and words whose numbers show that one is missing.
+
+    A region's number may be skipped, since a condition may lack a region that another has.
+    """
     names = [row.cells.get(names_in, "") for _, row in item]
     pairs = itertools.pairwise(map(int, names) if all(map(_NUMBER, names)) else ())
     steps = [(line, *pair) for (line, _), pair in zip(item[1:], pairs, strict=False)]
     is_counting = any(own == before + 1 for _, before, own in steps)
+    counts_words = is_counting and _first_named([names_in], _WORD_COLUMN)
     for line, before, own in steps:
         problem = f"{names_in} {own} comes after {before}"
         if own < before:
             advice = "sort each sentence's rows, or add to --join what tells the sentences apart"
             raise PcfgError(f"{problem}; {advice}", source, line)
-        if is_counting and own > before + 1:
-            notice(f"{problem}, and the sentence is read with nothing between them", source, line)
+        if counts_words and own > before + 1:
+            advice = "restore the missing word, or give it a row without text"
+            raise PcfgError(f"{problem}; {advice}", source, line)
 
 
 def _items(source: str, rows: dict[int, Row], keys: Sequence[str]) -> Iterator[_Item]:

@@ -135,10 +135,13 @@ def test_the_page_plots_each_conditions_mean_with_its_interval(score, tab, tmp_p
     assert tab.title() == "Surprisal"
 
 
-def test_a_skipped_number_is_reported_and_a_length_is_no_regions_number(score):
+def test_a_missing_word_is_an_error_and_a_length_is_no_regions_number(score):
     text = "n,region_length,position,text\n1,3,1,a b\n1,1,2,a\n1,2,4,b.\n"
-    run = score(text, "--column", "text", "--join", "n")
-    assert run.column("tokens") == [5] and "t.csv:4: position 4 comes after 2" in run.err
+    flags = "--column", "text", "--join", "n"
+    run = score(text, *flags)
+    assert (run.status, run.out) == (1, "") and "t.csv:4: position 4 comes after 2" in run.err
+    for whole in text.replace(",4,", ",3,"), text.replace("position", "region"):
+        assert score(whole, *flags).column("tokens") == [5]
 
 
 def test_a_stimulus_counts_once_however_many_have_read_it(score, tmp_path):
