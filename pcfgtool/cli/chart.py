@@ -5,9 +5,10 @@ import os
 import click
 
 from pcfgtool.cli import options
-from pcfgtool.prose.sentences import argument_text, checked_length, refuse_fasta
+from pcfgtool.prose.sentences import argument_text, checked_length
 from pcfgtool.teaching.kinds import KINDS
 from pcfgtool.text.files import read_lines
+from pcfgtool.text.openings import refuse_fasta
 from pcfgtool.text.tokens import split_characters, split_sentence
 from pcfgtool.text.writing import open_output, write_lines
 

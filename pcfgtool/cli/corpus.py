@@ -14,8 +14,9 @@ from pcfgtool.cli.answers import Answer, request_of
 from pcfgtool.cli.paths import Reads
 from pcfgtool.cli.progress import progress
 from pcfgtool.errors import PcfgError, notice
-from pcfgtool.prose.sentences import IsATreebank, Sentence, Text
+from pcfgtool.prose.sentences import Sentence, Text
 from pcfgtool.runtime.threads import ordered_map
+from pcfgtool.text.openings import IsATreebank
 from pcfgtool.trees.brackets import NotATreebank
 from pcfgtool.trees.formats.base import Options
 from pcfgtool.trees.formats.treebank import numbered, read_located

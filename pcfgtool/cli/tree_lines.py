@@ -5,7 +5,8 @@ import re
 from collections.abc import Container
 
 from pcfgtool.errors import PcfgError
-from pcfgtool.prose.sentences import LOGPROB_COLUMN, TreeLine
+from pcfgtool.prose.sentences import TreeLine
+from pcfgtool.text.openings import LOGPROB_COLUMN
 from pcfgtool.trees.cleaning import clean, is_failed_parse
 from pcfgtool.trees.labels import bare_label
 from pcfgtool.trees.tree import Tree, spans_of

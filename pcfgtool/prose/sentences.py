@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import itertools
 import os
-import re
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -28,6 +27,7 @@ from pcfgtool.text.files import (
     source_name,
     text_files,
 )
+from pcfgtool.text.openings import TABLE_AS_TEXT, IsATreebank, check_opening
 from pcfgtool.text.tables import Table
 from pcfgtool.text.tagged import refuse_tagged, untagged
 from pcfgtool.text.tokens import (
@@ -41,43 +41,21 @@ from pcfgtool.text.tokens import (
 START, END = "<s>", "</s>"
 """The markers that n-gram models put around a sentence."""
 
-LOGPROB_COLUMN = r"(?:(?:-inf|NaN|-?[0-9][-+.e0-9]*+)\t)?"
-"""A pattern for what `parse --kbest` may print before a tree."""
-
 TreeLine = tuple[list[str], list[str], list[tuple[int, int]]]
 """The words of a tree, their tags, and the spans of its phrases."""
 
 _BATCH_TOKENS = 500
-_OPENING = 1000  # the characters of a file's first sentence that are checked for markup
 _ARGUMENT = "<sentence>"
-_OPENS_TREE = re.compile(rf"{LOGPROB_COLUMN}(?:\( ?)?\([A-Z][^\s()]*+ *+(?:\([A-Z]|$)").match
-_OPENS_BRACKET = re.compile(rf"{LOGPROB_COLUMN}(?:\( ?)?\([^\s()]++ ").match
-_FASTA_HEADER = re.compile(r"> ?\w[^<>]*+(?!<)").match
 _TABLE_FILES = (".csv", ".tsv")
 # Pictures, recordings, programs and data that people keep beside their texts.
 _NOT_TEXT = word_set(
     "svg gif tif tiff bmp webp heic eps mp3 wav m4a flac ogg mp4 mov avi lnk url ipynb py r rmd sh "
     "js css json jsonl xml yaml yml toml ini bib tex aux sty pcfg arpa mrg"
 )
-# A table's header: column names of one word each, or with no space after the separators.
-_HEADER = re.compile(r"\w++(?>[\t,;] ?\w++)++|\w[\w ]*+(?>[\t,;]\w[\w ]*+)++").fullmatch
-_SENTENCE_COLUMNS = {"sentence", "text", "stimulus"}
-_TREEBANK_AS_TEXT = (
-    "this is a treebank, not sentences; score its trees with score --trees, learn from them with "
-    "train or em --brackets, or get their sentences with trees --to words"
-)
 _CONLLU_AS_PROSE = (
     "this is CoNLL-U, whose words are taken as they are; leave out --tokenize, --split-sentences, "
     "--characters and --brackets"
 )
-_TABLE_AS_TEXT = (
-    "this is a table, not sentences; score one of its columns with score --column NAME, or save "
-    "the sentences alone, one on each line, in a .txt file"
-)
-
-
-class IsATreebank(PcfgError):
-    """A treebank that is given where sentences are expected."""
 
 
 class Sentence(NamedTuple):
@@ -248,23 +226,8 @@ class Text:
 
     def _check_opening(self, text: str, source: str, line: int) -> None:
         """Refuse a treebank or a table, whose markup would be taken for words."""
-        if self.table or self.brackets or source == _ARGUMENT or is_document(source):
-            return
-        opening = (text := text.strip())[:_OPENING]
-        is_open = text.count("(") > text.count(")")
-        is_tree = _OPENS_TREE(opening) and (is_open or text.endswith(")"))
-        is_tree = is_tree or (_OPENS_BRACKET(opening) and text.endswith("))"))
-        labels = (token for token in split_tokens(opening) if token[0] == "(" and token[1:])
-        if self.characters:
-            refuse_fasta(opening, self.vocabulary, source, line)
-        if is_tree and ("(" if self.characters else next(labels, "")) not in self.vocabulary:
-            raise IsATreebank(_TREEBANK_AS_TEXT, source, line)
-        if conllu.is_row(opening):
-            problem = "this is CoNLL-U, but the lines above were read as text; remove them"
-            raise PcfgError(problem, source, line)
-        names = opening.replace('"', "").lower()
-        if _HEADER(names) and _SENTENCE_COLUMNS & {*map(str.strip, re.split("[\t,;]", names))}:
-            raise PcfgError(_TABLE_AS_TEXT, source, line)
+        if not (self.table or self.brackets or source == _ARGUMENT or is_document(source)):
+            check_opening(text, self.vocabulary, self.characters, source, line)
 
     def _filled(self, sentence: Sentence) -> Sentence:
         """A sentence with the words, tags and brackets that its text holds."""
@@ -368,14 +331,7 @@ class Text:
 
 def _refusal(path: Path) -> str | None:
     """The reason why a file cannot be read as sentences, if its name shows one."""
-    return _TABLE_AS_TEXT if extension(path) in _TABLE_FILES else refusal(path)
-
-
-def refuse_fasta(text: str, vocabulary: Container[str], source: str, line: int) -> None:
-    """Refuse sequences that begin with a FASTA header, which would be read as characters."""
-    if _FASTA_HEADER(text) and ">" not in vocabulary:
-        advice = "put each sequence whole on one line, without the lines that begin with >"
-        raise PcfgError(f"this is FASTA; {advice}", source, line)
+    return TABLE_AS_TEXT if extension(path) in _TABLE_FILES else refusal(path)
 
 
 def argument_text(text: str) -> str:

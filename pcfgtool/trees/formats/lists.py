@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Iterator
 
 from pcfgtool.errors import PcfgError, excerpt
-from pcfgtool.prose.sentences import LOGPROB_COLUMN
+from pcfgtool.text.openings import LOGPROB_COLUMN
 from pcfgtool.trees.formats.base import File, Format, Head, label_in, words_in
 from pcfgtool.trees.tree import Located, Tree
 
